@@ -41,7 +41,7 @@ def main(arguments: "list[str]") -> None:  # A SyntaxError here means Python 2: 
         hand_over(["-m", "pytest", *(argument for argument in arguments if argument != "--test")])
     else:
         os.environ["PYTHONPATH"] = str(ROOT)
-        hand_over(["-m", "surrogate_core.launcher", *arguments])
+        hand_over(["-m", "surrogate_core.cli.launcher", *arguments])
 
 
 def check_python() -> None:

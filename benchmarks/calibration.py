@@ -13,17 +13,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import surrogate_core as sc
-from surrogate_core.arrays import Floats
-from surrogate_core.fitting import Xmin
-from surrogate_core.nulls import Problem, simulate_seeded
-from surrogate_core.pool import run_tasks
-from surrogate_core.progress import Progress, Steps, finish
-from surrogate_core.pvalues import pvalue_breaking_ties, rejects
-from surrogate_core.rounding import Resolution
-from surrogate_core.sampling.schemes import Scheme
-from surrogate_core.seeds import child_seed
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import judge
+from surrogate_core.data.rounding import Resolution
+from surrogate_core.fitting.fits import Xmin
+from surrogate_core.inference.nulls import Problem, simulate_seeded
+from surrogate_core.inference.pvalues import pvalue_breaking_ties, rejects
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import judge
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime.pool import run_tasks
+from surrogate_core.runtime.progress import Progress, Steps, finish
+from surrogate_core.runtime.seeds import child_seed
 
 ALPHA = 0.1
 N_SURROGATES = 99

@@ -9,8 +9,13 @@ from pages.common.charts.show import show_chart
 from pages.common.charts.style import value_title
 from pages.common.downloads import csv_button, show_table
 from pages.common.text import inert, number
-from surrogate_core.estimation import Chance, chance_of_exceeding, exceedance_curve, mean_warning
-from surrogate_core.sampling.schemes import why_unconstrained
+from surrogate_core.inference.estimation import (
+    Chance,
+    chance_of_exceeding,
+    exceedance_curve,
+    mean_warning,
+)
+from surrogate_core.inference.schemes import why_unconstrained
 
 navigation.enter_page()
 

@@ -11,8 +11,10 @@ from pages.common import jobs, navigation, state
 from pages.common.charts import lesson as charts
 from pages.common.charts.show import show_chart
 from pages.common.text import number, p_value
-from surrogate_core import family, lesson, pvalues
+from surrogate_core import family
 from surrogate_core.families import Family
+from surrogate_core.inference import pvalues
+from surrogate_core.views import lesson
 
 navigation.enter_page()
 

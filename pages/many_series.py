@@ -8,7 +8,7 @@ from pages.common.many.beagle import compare_with_paper
 from pages.common.many.one_series import show_one_series
 from pages.common.many.question import choose_test
 from pages.common.many.source import choose_source
-from surrogate_core.statistics import get_statistic
+from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.studies.many_series import study_series
 
 ASK_ABOVE_SECONDS = 2.0

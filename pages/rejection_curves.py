@@ -8,13 +8,13 @@ from pages.common.charts.show import show_chart
 from pages.common.downloads import show_table
 from pages.common.single_choices import one_family
 from pages.common.text import inert, number
-from surrogate_core import costs
-from surrogate_core.rounding import tie_warning
-from surrogate_core.sampling.schemes import why_unconstrained
-from surrogate_core.statistics import get_statistic
+from surrogate_core.data.rounding import tie_warning
+from surrogate_core.data.tail import FEWEST_VALUES
+from surrogate_core.inference import costs
+from surrogate_core.inference.schemes import why_unconstrained
+from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.studies.curves import RejectionCurve, default_sizes, rejection_curves
 from surrogate_core.studies.trial import Trial
-from surrogate_core.tail import FEWEST_VALUES
 
 USUAL_LARGEST_SIZE = 2000
 

@@ -12,7 +12,7 @@ from pages.common.downloads import show_table
 from pages.common.simulation import form
 from pages.common.simulation.presets import EFFORTS, PRESETS
 from pages.common.simulation.views import VIEWS, process_title
-from surrogate_core.progress import Steps
+from surrogate_core.runtime.progress import Steps
 
 navigation.enter_page()
 

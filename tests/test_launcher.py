@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pages.common import server
-from surrogate_core import launcher
+from surrogate_core.cli import launcher
 
 ROOT = Path(__file__).parents[1]
 

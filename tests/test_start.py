@@ -46,9 +46,9 @@ def machine(monkeypatch, tmp_path):
 
 
 def test_each_requirement_is_installed_once(machine):
-    assert machine.start() == ["venv", "pip", "surrogate_core.launcher"]
+    assert machine.start() == ["venv", "pip", "surrogate_core.cli.launcher"]
     assert machine.start("--test") == ["pip", "pytest"]
-    assert machine.start() == ["surrogate_core.launcher"]
+    assert machine.start() == ["surrogate_core.cli.launcher"]
 
 
 def test_an_interrupted_install_starts_afresh(machine):
@@ -59,7 +59,7 @@ def test_an_interrupted_install_starts_afresh(machine):
     with pytest.raises(SystemExit, match="interrupted"):
         machine.start()
     machine.pip = lambda: 0
-    assert machine.start() == ["venv", "pip", "surrogate_core.launcher"]
+    assert machine.start() == ["venv", "pip", "surrogate_core.cli.launcher"]
 
 
 def test_a_failed_update_leaves_the_dashboard_working(machine):
@@ -67,7 +67,7 @@ def test_a_failed_update_leaves_the_dashboard_working(machine):
     machine.pip = lambda: 1
     with pytest.raises(SystemExit, match="internet connection"):
         machine.start("--test")
-    assert machine.start() == ["surrogate_core.launcher"]
+    assert machine.start() == ["surrogate_core.cli.launcher"]
 
 
 def test_an_old_python_can_read_the_script_and_is_told_what_to_do(machine, monkeypatch):

@@ -15,18 +15,19 @@ import streamlit as st
 from pages.common import jobs, server, state
 from pages.common.cache import Cache
 from pages.common.settings import Settings
-from surrogate_core import InputError, costs, pvalues
-from surrogate_core.cutoff import Candidates, Cutoff
+from surrogate_core import InputError
+from surrogate_core.data.grid import WHOLE_NUMBERS
+from surrogate_core.data.rounding import are_whole, find_grid
+from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Fit, fit
-from surrogate_core.grid import WHOLE_NUMBERS
-from surrogate_core.nulls import Nulls, Problem, simulate_nulls
-from surrogate_core.progress import Progress, Steps, part
-from surrogate_core.rounding import are_whole, find_grid
-from surrogate_core.sample import Sample
-from surrogate_core.sampling.schemes import check_scheme
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import Verdict, direction_of, judge
+from surrogate_core.fitting.cutoff import Candidates, Cutoff
+from surrogate_core.fitting.fits import Fit, fit
+from surrogate_core.inference import costs, pvalues
+from surrogate_core.inference.nulls import Nulls, Problem, simulate_nulls
+from surrogate_core.inference.schemes import check_scheme
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict, direction_of, judge
+from surrogate_core.runtime.progress import Progress, Steps, part
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from pages.common.text import duration
 from surrogate_core import InputError
-from surrogate_core.progress import Progress, Steps
+from surrogate_core.runtime.progress import Progress, Steps
 
 ABANDONED_AFTER_SECONDS = 20.0
 """How long a job outlives its visitor's connection, which may only have dropped for a moment."""

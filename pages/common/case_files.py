@@ -11,11 +11,11 @@ from pages.common import server
 from pages.common.case_studies import CaseStudy
 from pages.common.dataset import Dataset
 from surrogate_core import InputError
+from surrogate_core.data.sample import Sample
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.selection import select_values
 from surrogate_core.reading.source import read_bytes
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
-from surrogate_core.sample import Sample
 
 SILENCE_SECONDS = 10.0
 MOST_SECONDS = 120.0

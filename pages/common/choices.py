@@ -11,9 +11,9 @@ from pages.common.settings import MAX_SEED, MAX_SURROGATES, METHODS
 from pages.common.text import inert
 from surrogate_core import InputError
 from surrogate_core.families import FAMILIES
-from surrogate_core.pvalues import ALTERNATIVES
-from surrogate_core.sampling.schemes import SAMPLERS
-from surrogate_core.statistics import KINDS, STATISTICS, get_statistic
+from surrogate_core.inference.pvalues import ALTERNATIVES
+from surrogate_core.inference.schemes import SAMPLERS
+from surrogate_core.inference.statistics import KINDS, STATISTICS, get_statistic
 
 DIRECTIONS = {
     "usual": "Each statistic's usual direction",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pages.common.text import number
-from surrogate_core.statistics import get_statistic
+from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.studies.curves import ENOUGH_POWER, RejectionCurve
 
 

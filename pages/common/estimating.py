@@ -8,15 +8,15 @@ from pages.common import analysis, jobs
 from pages.common.analysis import Question
 from pages.common.settings import METHODS
 from surrogate_core import InputError
-from surrogate_core.estimation import (
+from surrogate_core.inference.estimation import (
     Estimate,
     MaximumCurve,
     estimate_from,
     expected_maximum_curve,
 )
-from surrogate_core.nulls import Nulls
-from surrogate_core.progress import Steps, part
-from surrogate_core.verdicts import Verdict, judge
+from surrogate_core.inference.nulls import Nulls
+from surrogate_core.inference.verdicts import Verdict, judge
+from surrogate_core.runtime.progress import Steps, part
 
 T = TypeVar("T")
 

@@ -13,12 +13,12 @@ from pages.common.case_studies import CASE_STUDIES
 from pages.common.dataset import Dataset
 from pages.common.settings import Settings
 from surrogate_core import InputError
+from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.selection import Recipe, select_values
 from surrogate_core.reading.source import read_bytes
 from surrogate_core.reading.wording import quoted
-from surrogate_core.sample import Sample
 
 _CLASSIC_FILE = Path(__file__).parents[2] / "assets" / "examples" / "classic.npz"
 _CLASSIC_CREDIT = "Clauset, Shalizi and Newman (2009), as shipped with the powerlaw package."

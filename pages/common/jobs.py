@@ -29,7 +29,7 @@ from pages.common import job_display, server
 from pages.common.background import Job
 from pages.common.cache import Cache
 from pages.common.text import duration
-from surrogate_core.progress import Progress, Steps
+from surrogate_core.runtime.progress import Progress, Steps
 
 T = TypeVar("T")
 

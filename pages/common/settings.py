@@ -7,11 +7,11 @@ from numbers import Real
 from typing import Any, Literal, TypeVar
 
 from surrogate_core import InputError
+from surrogate_core.data.tail import FEWEST_VALUES
 from surrogate_core.families import FAMILIES, Family, family
-from surrogate_core.pvalues import ALTERNATIVES
-from surrogate_core.sampling.schemes import SAMPLERS, Scheme
-from surrogate_core.statistics import get_statistic
-from surrogate_core.tail import FEWEST_VALUES
+from surrogate_core.inference.pvalues import ALTERNATIVES
+from surrogate_core.inference.schemes import SAMPLERS, Scheme
+from surrogate_core.inference.statistics import get_statistic
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from pages.common import jobs, state
 from pages.common.settings import Settings
 from pages.common.text import inert, number
 from surrogate_core.families import FAMILIES
-from surrogate_core.statistics import get_statistic
+from surrogate_core.inference.statistics import get_statistic
 
 _LONGEST_NAME = 100
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.common import choices, state
 from surrogate_core.families import FAMILIES, Family
-from surrogate_core.statistics import STATISTICS, Statistic, get_statistic
+from surrogate_core.inference.statistics import STATISTICS, Statistic, get_statistic
 
 
 def one_family(key: str, offered: Sequence[str], default: str | None = None) -> Family:

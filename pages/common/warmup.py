@@ -7,7 +7,7 @@ import time
 from numba.core import event
 from streamlit import config
 
-from surrogate_core.progress import finish
+from surrogate_core.runtime.progress import finish
 
 _PAUSE_SECONDS = 1.0
 """A shorter pause between two kernels does not make the message flicker."""
@@ -43,7 +43,7 @@ def is_compiling() -> bool:
 
 def _warm_up() -> None:
     # Imported here so that the first page does not wait for the whole library.
-    from surrogate_core.warmup import warm_up
+    from surrogate_core.cli.warmup import warm_up
 
     finish(warm_up())
 

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from pages.common.analysis import Case, Question
 from pages.common.settings import Settings
 from pages.common.text import number, p_value
-from surrogate_core import pvalues
-from surrogate_core.comparison import PairComparison
-from surrogate_core.cutoff import MOST_SLOW_CANDIDATES, Cutoff
+from surrogate_core.data.tail import Tail
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Fit
-from surrogate_core.repeated_search import is_foreign
-from surrogate_core.statistics import Statistic
-from surrogate_core.tail import Tail
-from surrogate_core.verdicts import Verdict
+from surrogate_core.fitting.cutoff import MOST_SLOW_CANDIDATES, Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.comparison import PairComparison
+from surrogate_core.inference.repeated_search import is_foreign
+from surrogate_core.inference.statistics import Statistic
+from surrogate_core.inference.verdicts import Verdict
 from surrogate_core.views.band import Band, Departure
 from surrogate_core.views.fitted import outside_counts
 

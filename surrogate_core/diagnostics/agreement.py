@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from surrogate_core.arrays import Floats
-from surrogate_core.mixing import mid_ranks
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.sampling.mixing import mid_ranks
 
 
 def normal_scores(draws: Floats) -> Floats:

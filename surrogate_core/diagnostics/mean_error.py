@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.arrays import Floats, Ints
 from surrogate_core.diagnostics.walk import Walk
 from surrogate_core.kernels.sampling.moves import Share, WholeShare
-from surrogate_core.pool import Stream, run_streams
-from surrogate_core.progress import Progress, Steps
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.pool import Stream, run_streams
+from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling.chains import LaneChain
-from surrogate_core.seeds import child_seed
 
 PAPER_EPSILON = 2.0**-10
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.arrays import Flags, Floats, Ints
-from surrogate_core.batch import Batch, Tallies
 from surrogate_core.diagnostics.walk import Walk
-from surrogate_core.pool import Stream, run_streams
-from surrogate_core.progress import Progress, Steps
+from surrogate_core.fitting.batch import Batch, Tallies
+from surrogate_core.inference.statistics import Statistic
+from surrogate_core.runtime.arrays import Flags, Floats, Ints
+from surrogate_core.runtime.pool import Stream, run_streams
+from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling.sources import BATCH_VALUES
-from surrogate_core.seeds import child_seed
-from surrogate_core.statistics import Statistic
 
 FROM_DATA = (True, True, False, False)
 

@@ -8,15 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.arrays import Floats, Ints
-from surrogate_core.diagnostics.far_starts import far_start
-from surrogate_core.errors import InputError
+from surrogate_core.data.coordinates import Linear
+from surrogate_core.data.tail import FEWEST_VALUES
 from surrogate_core.families import Family
-from surrogate_core.families.coordinates import Linear
-from surrogate_core.fitting import Fit
-from surrogate_core.sampling.schemes import starting_point, why_unconstrained
-from surrogate_core.seeds import child_seed
-from surrogate_core.tail import FEWEST_VALUES
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference.schemes import starting_point, why_unconstrained
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.seeds import child_seed
+from surrogate_core.sampling.far_starts import far_start
 
 
 def why_no_chain(family: Family) -> str | None:

@@ -1,7 +1,5 @@
 """The registry of families. A new one needs its definition and a line here."""
 
-from surrogate_core.checks import finite_number, one_of
-from surrogate_core.errors import InputError
 from surrogate_core.families.base import Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
@@ -10,6 +8,8 @@ from surrogate_core.families.two_moments import Gaussian, Lognormal
 from surrogate_core.families.uniform import Uniform
 from surrogate_core.families.weibull import Weibull
 from surrogate_core.families.whole_numbers import DiscretePowerLaw, Geometric
+from surrogate_core.runtime.checks import finite_number, one_of
+from surrogate_core.runtime.errors import InputError
 
 __all__ = ["FAMILIES", "Family", "as_family", "family"]
 

@@ -7,10 +7,10 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from surrogate_core.arrays import Floats
-from surrogate_core.families.coordinates import Coordinate
+from surrogate_core.data.coordinates import Coordinate
 from surrogate_core.families.distribution import Distribution
 from surrogate_core.kernels.laws.base import Law
+from surrogate_core.runtime.arrays import Floats
 from surrogate_core.sampling.constraints import Constraint
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surrogate_core.arrays import Floats
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
@@ -16,6 +15,7 @@ from surrogate_core.reading.suggestions import is_label, suggest_counts
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.totals import find_totals
 from surrogate_core.reading.wording import counted, quoted
+from surrogate_core.runtime.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

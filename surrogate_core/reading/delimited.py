@@ -9,7 +9,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.errors import InputError
 from surrogate_core.reading import limits
 from surrogate_core.reading.cells import Kind, is_datum, is_year, kind_of
 from surrogate_core.reading.comments import strip_comments
@@ -26,6 +25,7 @@ from surrogate_core.reading.rows import Body, join_words, one_per_line
 from surrogate_core.reading.separator import find_separator, split_line
 from surrogate_core.reading.table import Column, Table, named
 from surrogate_core.reading.wording import counted
+from surrogate_core.runtime.errors import InputError
 
 _HEAD_BYTES = 2 * limits.MEGABYTE
 _LONGEST_SPLIT = 200_000

@@ -7,12 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.arrays import Flags
-from surrogate_core.errors import InputError
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.dates import parse_dates
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.reading.wording import quoted
+from surrogate_core.runtime.arrays import Flags
+from surrogate_core.runtime.errors import InputError
 
 _TEXT_TESTS = {
     "is": pc.equal,

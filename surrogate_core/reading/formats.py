@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from surrogate_core.errors import InputError
 from surrogate_core.reading.delimited import read_delimited
 from surrogate_core.reading.encoding import to_utf8
 from surrogate_core.reading.json_data import looks_like_json, read_json
@@ -11,6 +10,7 @@ from surrogate_core.reading.source import unpack
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.typed import read_npy, read_parquet
 from surrogate_core.reading.workbook import read_workbook
+from surrogate_core.runtime.errors import InputError
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:

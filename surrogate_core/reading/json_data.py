@@ -5,12 +5,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from surrogate_core.errors import InputError
 from surrogate_core.reading import limits
 from surrogate_core.reading.objects import column_from_objects, table_from_rows
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Table, named
 from surrogate_core.reading.wording import quoted
+from surrogate_core.runtime.errors import InputError
 
 _WRAPPING = re.compile(rb"(?:\s*(?://|```)[^\n]*\n)*+")
 

@@ -9,13 +9,13 @@ from itertools import zip_longest
 import numpy as np
 import pyarrow as pa
 
-from surrogate_core.errors import InputError
 from surrogate_core.reading import limits
 from surrogate_core.reading.cells import is_datum
 from surrogate_core.reading.layout import HEAD_ROWS, LONG_ROW, TAIL_ROWS, find_footnotes, find_top
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Column, Table, named
 from surrogate_core.reading.wording import counted
+from surrogate_core.runtime.errors import InputError
 
 
 def column_from_objects(cells: Sequence[object]) -> Column:

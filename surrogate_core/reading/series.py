@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.arrays import Floats
-from surrogate_core.errors import InputError
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.selection import Recipe, select_values
 from surrogate_core.reading.suggestions import is_label
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.totals import find_totals
 from surrogate_core.reading.wording import counted, listed, quoted
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime.errors import InputError
 
 MAX_SERIES = 10_000
 

@@ -10,9 +10,9 @@ import zlib
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from surrogate_core.errors import InputError
 from surrogate_core.reading import limits
 from surrogate_core.reading.wording import listed
+from surrogate_core.runtime.errors import InputError
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
 

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from surrogate_core.arrays import Floats
-from surrogate_core.errors import InputError
 from surrogate_core.reading.cells import RANGE, Kind, is_year
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import listed, quoted
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime.errors import InputError
 
 _LABEL_NAME = re.compile(
     r"(?:.* )?(?:id|index|idx|rank|ranking|rang|code|key|zip|postcode|fips|isbn|phone)|"

@@ -10,9 +10,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.arrays import Floats
-from surrogate_core.errors import InputError
-from surrogate_core.lazy import lazy
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
 from surrogate_core.reading.numbers import (
     Conventions,
@@ -24,6 +21,9 @@ from surrogate_core.reading.numbers import (
 )
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
 from surrogate_core.reading.wording import listed, quoted
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.lazy import lazy
 
 _PROBE_CELLS = 200
 

@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 from numpy.lib import format as npy
 from pyarrow import parquet
 
-from surrogate_core.errors import InputError
 from surrogate_core.reading import limits
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Column, Table, named
 from surrogate_core.reading.wording import listed
+from surrogate_core.runtime.errors import InputError
 
 
 def read_parquet(data: bytes, options: ReadOptions) -> Table:

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from surrogate_core.arrays import Floats
-from surrogate_core.errors import InputError
 from surrogate_core.kernels.sampling import moves
 from surrogate_core.kernels.sampling.direct import fill_uniform, rescale_rows, shuffle_rows
 from surrogate_core.kernels.sampling.factors import LARGEST_WHOLE
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling.chains import Chain, FactorChain, LaneChain
-from surrogate_core.seeds import child_seed
 
 if TYPE_CHECKING:
-    from surrogate_core.families.coordinates import Coordinate
-    from surrogate_core.tail import Tail
+    from surrogate_core.data.coordinates import Coordinate
+    from surrogate_core.data.tail import Tail
 
 Draw: TypeAlias = Callable[[int, int], Floats]
 """Takes a count and a seed, and gives that many independent data sets as rows."""

@@ -7,11 +7,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from surrogate_core.arrays import Floats, Ints
 from surrogate_core.kernels.sampling.direct import shuffle_rows
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling.chains import Chain, State
 from surrogate_core.sampling.constraints import Draw
-from surrogate_core.seeds import child_seed
 
 Batches: TypeAlias = Iterator[tuple[Ints, Floats] | None]
 """Surrogates as rows, each batch with their places in the result. None is a pause in long work."""

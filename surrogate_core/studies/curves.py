@@ -9,22 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.arrays import Floats, Ints
-from surrogate_core.checks import whole_number
-from surrogate_core.errors import InputError
+from surrogate_core.data.rounding import Resolution
+from surrogate_core.data.sample import Sample
+from surrogate_core.data.tail import FEWEST_VALUES, Tail
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, fit
-from surrogate_core.intervals import wilson_interval
-from surrogate_core.pool import run_tasks
-from surrogate_core.progress import Progress, Steps, finish, part, with_partial
-from surrogate_core.rounding import Resolution
-from surrogate_core.sample import Sample
-from surrogate_core.sampling.schemes import Scheme
-from surrogate_core.seeds import child_seed, root_seed
-from surrogate_core.statistics import StatisticLike
+from surrogate_core.fitting.fits import Fit, Xmin, fit
+from surrogate_core.inference.rates import wilson_interval
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import StatisticLike
+from surrogate_core.inference.verdicts import fixed_by_family
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.checks import whole_number
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.pool import run_tasks
+from surrogate_core.runtime.progress import Progress, Steps, finish, part, with_partial
+from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.studies.trial import Trial
-from surrogate_core.tail import FEWEST_VALUES, Tail
-from surrogate_core.verdicts import fixed_by_family
 
 ENOUGH_POWER = 0.8
 _TESTS_PER_TASK = 50

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.batch import Batch
-from surrogate_core.checks import whole_number
-from surrogate_core.errors import InputError
+from surrogate_core.data.grid import WHOLE_NUMBERS
+from surrogate_core.data.tail import FEWEST_VALUES, Tail
 from surrogate_core.families import FAMILIES, Family, family
 from surrogate_core.families.distribution import Distribution
-from surrogate_core.grid import WHOLE_NUMBERS
-from surrogate_core.lazy import lazy
-from surrogate_core.statistics import get_statistic
-from surrogate_core.tail import FEWEST_VALUES, Tail
+from surrogate_core.fitting.batch import Batch
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.runtime.checks import whole_number
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.lazy import lazy
 
 LARGEST_SIZE = 100_000
 

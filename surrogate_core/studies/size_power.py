@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import binom
 
-from surrogate_core.arrays import Floats, Ints
-from surrogate_core.checks import whole_number
-from surrogate_core.costs import seconds_for_tests
-from surrogate_core.errors import InputError
 from surrogate_core.families import Family
-from surrogate_core.pool import run_tasks
-from surrogate_core.progress import Progress, Steps, part, with_partial
-from surrogate_core.sampling.schemes import Scheme, why_unconstrained
-from surrogate_core.seeds import child_seed, root_seed
-from surrogate_core.statistics import get_statistic
+from surrogate_core.inference.costs import seconds_for_tests
+from surrogate_core.inference.schemes import Scheme, why_unconstrained
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import direction_of
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.checks import whole_number
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.pool import run_tasks
+from surrogate_core.runtime.progress import Progress, Steps, part, with_partial
+from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.studies.processes import Process, check_chosen, check_sizes, in_chunks
 from surrogate_core.studies.trial import Trial
-from surrogate_core.verdicts import direction_of
 
 METHODS = ("constrained", "typical")
 BAND_COVERAGE = 0.9

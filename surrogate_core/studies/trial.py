@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from typing import Any
 
-from surrogate_core import pvalues
-from surrogate_core.checks import significance_level
-from surrogate_core.errors import InputError
+from surrogate_core.data.tail import Tail
 from surrogate_core.families import Family
-from surrogate_core.fitting import fit_tail
-from surrogate_core.lazy import lazy
-from surrogate_core.nulls import Problem, checked_surrogate_count, simulate_seeded
-from surrogate_core.progress import Steps
-from surrogate_core.sampling.schemes import Scheme, check_scheme
-from surrogate_core.seeds import child_seed
-from surrogate_core.statistics import Statistic, StatisticLike, get_statistic
-from surrogate_core.tail import Tail
-from surrogate_core.verdicts import direction_of, fixed_by_family
+from surrogate_core.fitting.fits import fit_tail
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.nulls import Problem, checked_surrogate_count, simulate_seeded
+from surrogate_core.inference.schemes import Scheme, check_scheme
+from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
+from surrogate_core.inference.verdicts import direction_of, fixed_by_family
+from surrogate_core.runtime.checks import significance_level
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime.progress import Steps
+from surrogate_core.runtime.seeds import child_seed
 
 
 @dataclass(frozen=True)

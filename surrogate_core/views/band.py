@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.arrays import Floats, Ints
-from surrogate_core.nulls import Nulls
+from surrogate_core.inference.nulls import Nulls
+from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.views.bins import places_of_ranks
 
 COVERAGE = 0.95

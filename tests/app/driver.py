@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from pages.common.dataset import Dataset
 from pages.common.settings import Settings
-from surrogate_core.sample import Sample
+from surrogate_core.data.sample import Sample
 
 APP = Path(__file__).parents[2] / "app.py"
 TIMEOUT_SECONDS = 300  # The first run may compile kernels.

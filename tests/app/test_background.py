@@ -4,7 +4,7 @@ import time
 from pages.common import background
 from pages.common.background import Job
 from surrogate_core import InputError
-from surrogate_core.progress import Progress
+from surrogate_core.runtime.progress import Progress
 
 PATIENCE = 30
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 from pages.common.cache import Cache, size_in_bytes
-from surrogate_core.progress import Progress
+from surrogate_core.runtime.progress import Progress
 
 
 def test_the_least_recently_used_entry_goes_first():

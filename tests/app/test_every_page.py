@@ -19,10 +19,10 @@ from pages.common.loading.upload import Upload
 from pages.common.navigation import SECTIONS
 from pages.common.settings import ALTERNATIVES, SAMPLERS
 from pages.common.simulation.presets import PRESETS
+from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
+from surrogate_core.inference.statistics import KINDS, STATISTICS
 from surrogate_core.reading.formats import parse_table
-from surrogate_core.sample import Sample
-from surrogate_core.statistics import KINDS, STATISTICS
 from tests.app.driver import go_to, open_page, run
 from tests.shared_files import SHARED, shared_file
 

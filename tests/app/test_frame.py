@@ -6,7 +6,7 @@ import streamlit as st
 from pages.common import navigation, state
 from pages.common.dataset import Dataset
 from surrogate_core import InputError
-from surrogate_core.sample import Sample
+from surrogate_core.data.sample import Sample
 from tests.app.driver import dataset_of, open_page, run, settings_of, text_of
 
 FIRES = Dataset(Sample([1, 2, 3]), "Fires")

@@ -3,7 +3,7 @@ from streamlit.testing.v1 import AppTest
 
 from pages.common import jobs
 from surrogate_core import InputError
-from surrogate_core.progress import Progress
+from surrogate_core.runtime.progress import Progress
 from tests.app.driver import run, text_of
 from tests.app.test_background import PATIENCE, Endless
 

@@ -4,7 +4,7 @@ from pages.common import links
 from pages.common.dataset import Dataset
 from pages.common.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.sample import Sample
+from surrogate_core.data.sample import Sample
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 
 UNUSUAL = Settings(

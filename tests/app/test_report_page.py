@@ -11,9 +11,9 @@ from pages.common.examples import load_example
 from pages.common.report import findings, methods, script
 from pages.common.report.contents import report_html
 from pages.common.settings import Settings
+from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.sample import Sample
-from surrogate_core.verdicts import Verdict
+from surrogate_core.inference.verdicts import Verdict
 from tests.app.driver import open_page, text_of
 
 EXACT = Dataset(Sample(FAMILIES["lognormal"].example(300, 1)), "Draws")

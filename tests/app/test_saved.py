@@ -10,7 +10,7 @@ from pages.common import saved
 from pages.common.dataset import Dataset
 from pages.common.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.sample import Sample
+from surrogate_core.data.sample import Sample
 from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of
 
 SAMPLES = Path(__file__).with_name("saved_files")

@@ -6,7 +6,7 @@ from pages.common import analysis
 from pages.common.examples import load_example
 from pages.common.text import number
 from surrogate_core.families import FAMILIES
-from surrogate_core.statistics import STATISTICS
+from surrogate_core.inference.statistics import STATISTICS
 from tests.app.driver import open_page, run, settings_of, text_of
 
 BLACKOUTS = load_example("blackouts")

@@ -5,11 +5,11 @@ import pytest
 
 from pages.common import wording
 from surrogate_core.families import FAMILIES
-from surrogate_core.nulls import Problem, simulate_nulls
-from surrogate_core.progress import finish
-from surrogate_core.sampling.schemes import Scheme
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import judge
+from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import judge
+from surrogate_core.runtime.progress import finish
 
 
 def verdict(below, level, above, alternative, n=200):

@@ -9,9 +9,9 @@ from pages.common import controls, jobs, sidebar, state
 from pages.common.charts import style
 from pages.common.charts.show import show_chart
 from pages.common.dataset import Dataset
+from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.progress import Progress
-from surrogate_core.sample import Sample
+from surrogate_core.runtime.progress import Progress
 
 HOSTILE = "![x](http://127.0.0.1:9/x.png) <b>b</b> **c** $d$ www.e.org f@g.org :red[h] :smile: a_b_"
 

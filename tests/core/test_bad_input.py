@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.nulls import Problem, simulate_nulls
-from surrogate_core.progress import finish
-from surrogate_core.sampling.schemes import Scheme
-from surrogate_core.statistics import STATISTICS
-from surrogate_core.verdicts import judge
+from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import STATISTICS
+from surrogate_core.inference.verdicts import judge
+from surrogate_core.runtime.progress import finish
 from tests.core.cases import EVERY, over
 
 X = sc.family("powerlaw").example(60, 1)

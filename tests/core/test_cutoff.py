@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import surrogate_core as sc
-from surrogate_core.cutoff import Candidates
-from surrogate_core.cutoff_stability import bootstrap_cutoff, scan_cutoffs, scan_pvalues
-from surrogate_core.progress import finish
-from surrogate_core.sample import Sample
-from surrogate_core.sampling.schemes import Scheme
+from surrogate_core.data.sample import Sample
+from surrogate_core.fitting.cutoff import Candidates
+from surrogate_core.inference.cutoff_stability import bootstrap_cutoff, scan_cutoffs, scan_pvalues
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.runtime.progress import finish
 from tests.core import naive
 from tests.core.cases import BASIC, EVERY, over
 

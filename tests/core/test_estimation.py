@@ -7,10 +7,14 @@ import pytest
 from scipy.special import comb
 
 import surrogate_core as sc
-from surrogate_core.estimation import chance_of_exceeding, exceedance_curve, expected_maximum_curve
-from surrogate_core.nulls import Problem, simulate_nulls
-from surrogate_core.progress import finish
-from surrogate_core.sampling.schemes import Scheme
+from surrogate_core.inference.estimation import (
+    chance_of_exceeding,
+    exceedance_curve,
+    expected_maximum_curve,
+)
+from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.runtime.progress import finish
 
 Z = 4
 N = 20

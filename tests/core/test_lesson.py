@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from surrogate_core import family, lesson
+from surrogate_core import family
+from surrogate_core.views import lesson
 
 HELD = {
     "powerlaw": {"Product"},

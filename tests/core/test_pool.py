@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.pool import run_streams
+from surrogate_core.runtime.pool import run_streams
 
 
 @pytest.mark.parametrize("name", ["powerlaw", "lognormal"])

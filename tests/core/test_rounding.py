@@ -6,9 +6,9 @@ from scipy import stats
 
 import surrogate_core as sc
 from pages.common.examples import load_example
-from surrogate_core.grid import Grid
-from surrogate_core.rounding import find_grid, rounding_warning
-from surrogate_core.sample import Sample
+from surrogate_core.data.grid import Grid
+from surrogate_core.data.rounding import find_grid, rounding_warning
+from surrogate_core.data.sample import Sample
 
 X = np.random.default_rng(1).lognormal(3, 1, 500)
 WHOLE = np.rint(X)

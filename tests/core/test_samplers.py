@@ -10,17 +10,17 @@ from scipy import stats
 
 import surrogate_core as sc
 from benchmarks.twin import paper_surrogate
-from surrogate_core.fitting import fit_tail
+from surrogate_core.fitting.fits import fit_tail
+from surrogate_core.inference.nulls import Problem, simulate_seeded
+from surrogate_core.inference.pvalues import pvalue_breaking_ties
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.kernels.sampling.factors import factorise
 from surrogate_core.kernels.sampling.size_biased import size_biased_moves
-from surrogate_core.nulls import Problem, simulate_seeded
-from surrogate_core.progress import finish
-from surrogate_core.pvalues import pvalue_breaking_ties
+from surrogate_core.runtime.progress import finish
+from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling import sources
 from surrogate_core.sampling.chains import paper_transitions
-from surrogate_core.sampling.schemes import Scheme
-from surrogate_core.seeds import child_seed
-from surrogate_core.statistics import get_statistic
 from tests.core import naive
 from tests.core.cases import (
     CONSTRAINED,

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.statistics import STATISTICS
+from surrogate_core.inference.statistics import STATISTICS
 from tests.core import naive
 
 

@@ -7,15 +7,15 @@ import pytest
 from scipy import signal, stats
 
 import surrogate_core as sc
-from surrogate_core import pvalues
-from surrogate_core.comparison import aic, compare
-from surrogate_core.dependence import check_dependence
-from surrogate_core.nulls import Problem, simulate_nulls
-from surrogate_core.progress import finish
-from surrogate_core.sample import Sample
-from surrogate_core.sampling.schemes import Scheme
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import judge
+from surrogate_core.data.sample import Sample
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.comparison import aic, compare
+from surrogate_core.inference.dependence import check_dependence
+from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import judge
+from surrogate_core.runtime.progress import finish
 from tests.core.cases import BASIC, CONSTRAINED, Z_LIMIT, over, z_of_rate
 
 NULL = np.arange(1.0, 20)

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
+from surrogate_core.data.grid import WHOLE_NUMBERS
+from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.grid import WHOLE_NUMBERS
-from surrogate_core.nulls import Problem, simulate_nulls
-from surrogate_core.progress import finish
-from surrogate_core.sample import Sample
-from surrogate_core.sampling.schemes import Scheme
+from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.runtime.progress import finish
 from surrogate_core.views.band import band_of
 from surrogate_core.views.bins import null_histogram
 from surrogate_core.views.fitted import density_view, outside_counts, quantile_view, survival_view

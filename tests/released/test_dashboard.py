@@ -13,8 +13,8 @@ import pytest
 from pages.common import navigation, saved, server
 from pages.common.examples import suggested_settings
 from pages.common.settings import Settings
-from surrogate_core import launcher
-from surrogate_core.pool import thread_count
+from surrogate_core.cli import launcher
+from surrogate_core.runtime.pool import thread_count
 from tests.app.conftest import restore_main_module  # noqa: F401
 from tests.app.driver import APP, open_page, settings_of
 from tests.released.record import RELEASED

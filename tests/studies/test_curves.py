@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.sampling.schemes import Scheme
+from surrogate_core.inference.schemes import Scheme
 from surrogate_core.studies.curves import rejection_curves
 from surrogate_core.studies.trial import Trial
 from tests.shared_files import reference, shared_file
@@ -32,7 +32,7 @@ def test_the_fire_curve_matches_the_reference(method):
 
 
 def test_points_that_appear_early_are_final(monkeypatch):
-    monkeypatch.setattr("surrogate_core.pool._REPORT_SECONDS", 0)
+    monkeypatch.setattr("surrogate_core.runtime.pool._REPORT_SECONDS", 0)
     monkeypatch.setenv("SURROGATE_LAB_THREADS", "1")
     fitted = sc.fit(sc.family("exponential").example(200, rng=1), "powerlaw", 1)
     trial = Trial(fitted.family, ("ks",), Scheme(), 19, 0.1, None)

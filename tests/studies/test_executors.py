@@ -8,8 +8,8 @@ import pytest
 
 import surrogate_core as sc
 from pages.common import server
-from surrogate_core.progress import finish
-from surrogate_core.sampling.schemes import Scheme
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.runtime.progress import finish
 from surrogate_core.studies.estimation_study import EstimationPlan, estimation_study
 from surrogate_core.studies.many_series import SeriesTest, study_series
 from surrogate_core.studies.processes import Process

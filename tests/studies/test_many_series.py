@@ -5,9 +5,9 @@ import pytest
 from scipy.stats import false_discovery_control
 
 from surrogate_core import InputError, family, select_xmin
-from surrogate_core.progress import finish
+from surrogate_core.inference.schemes import Scheme
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
-from surrogate_core.sampling.schemes import Scheme
+from surrogate_core.runtime.progress import finish
 from surrogate_core.studies.many_series import (
     SeriesTest,
     benjamini_hochberg,

@@ -8,7 +8,7 @@ import pytest
 
 from surrogate_core import InputError, family
 from surrogate_core.families import FAMILIES
-from surrogate_core.progress import finish
+from surrogate_core.runtime.progress import finish
 from surrogate_core.studies.estimation_study import ESTIMATORS, EstimationPlan, estimation_study
 from surrogate_core.studies.processes import Process
 from surrogate_core.studies.size_power import SizePowerPlan, size_and_power

@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pages.common.charts import style
-from surrogate_core.arrays import Floats
-from surrogate_core.estimation import Estimate, MaximumCurve
+from surrogate_core.inference.estimation import Estimate, MaximumCurve
+from surrogate_core.runtime.arrays import Floats
 
 _LOG_FROM_RATIO = 20
 _DATA_LINE = {"color": style.DATA_COLOUR, "width": 2.5}

@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from pages.common.charts import style
 from pages.common.text import number
-from surrogate_core.arrays import Floats
-from surrogate_core.lesson import Ranking, Walk
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.views.lesson import Ranking, Walk
 
 _LETTERS = {"size": 20}
 _HEIGHT = 420

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pages.common.charts import style
-from surrogate_core.statistics import get_statistic
+from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.studies.curves import RejectionCurve
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "star", "triangle-down", "hexagon")

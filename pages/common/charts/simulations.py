@@ -9,10 +9,10 @@ import numpy as np
 from pages.common.charts import style
 from pages.common.charts.panels import Panel, PanelGrid
 from pages.common.text import number
-from surrogate_core.arrays import Floats
 from surrogate_core.families import FAMILIES
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.runtime.arrays import Floats
 from surrogate_core.sampling.chains import paper_transitions
-from surrogate_core.statistics import get_statistic
 from surrogate_core.studies.estimation_study import ESTIMATORS, EstimationStudy
 from surrogate_core.studies.processes import Process
 from surrogate_core.studies.size_power import BAND_COVERAGE, METHODS, SizePower

@@ -6,9 +6,9 @@ from pages.common import jobs, state
 from pages.common.controls import setting
 from pages.common.dataset import Dataset
 from pages.common.text import inert, number
-from surrogate_core.grid import Grid
-from surrogate_core.rounding import find_grid, rounding_warning
-from surrogate_core.sample import Sample
+from surrogate_core.data.grid import Grid
+from surrogate_core.data.rounding import find_grid, rounding_warning
+from surrogate_core.data.sample import Sample
 
 _FOUND, _EXACT, _GIVEN = "As found", "Exact, as in the paper", "Rounded to a step that I give"
 

@@ -10,7 +10,7 @@ from pages.common.case_studies import CASE_STUDIES
 from pages.common.downloads import show_table
 from pages.common.many.source import Source
 from pages.common.text import number, p_value
-from surrogate_core.progress import Steps, part
+from surrogate_core.runtime.progress import Steps, part
 from surrogate_core.studies.many_series import SeriesResults, SeriesTest, study_series
 
 _STUDY = CASE_STUDIES["beagle"]

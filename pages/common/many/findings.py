@@ -8,7 +8,7 @@ import streamlit as st
 from pages.common.charts.many_series import pvalue_by_size, pvalue_by_statistic
 from pages.common.charts.show import show_chart
 from pages.common.downloads import show_table
-from surrogate_core.statistics import get_statistic
+from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.studies.many_series import SeriesResults
 
 PICKED = "many.picked"

@@ -12,9 +12,9 @@ from pages.common.many.findings import PICKED
 from pages.common.many.source import Source
 from pages.common.settings import MAX_STATISTICS
 from pages.common.text import inert, inert_in_chart, number, p_value
-from surrogate_core.pvalues import rejection_bounds
-from surrogate_core.sample import Sample
-from surrogate_core.statistics import get_statistic
+from surrogate_core.data.sample import Sample
+from surrogate_core.inference.pvalues import rejection_bounds
+from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.studies.many_series import SeriesTest
 from surrogate_core.views.bins import null_histogram
 

@@ -8,9 +8,9 @@ from pages.common import choices, state
 from pages.common.case_studies import CASE_STUDIES
 from pages.common.many.source import Source
 from pages.common.single_choices import one_family, one_statistic
+from surrogate_core.data.rounding import Resolution, are_whole
 from surrogate_core.families import FAMILIES
-from surrogate_core.rounding import Resolution, are_whole
-from surrogate_core.sampling.schemes import why_unconstrained
+from surrogate_core.inference.schemes import why_unconstrained
 from surrogate_core.studies.many_series import SeriesTest
 
 _FOR_WORDS = CASE_STUDIES["beagle"].results[0]

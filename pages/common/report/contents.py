@@ -12,7 +12,7 @@ from pages.common.results import cautions, comparison_view, fit_views, surrogate
 from pages.common.results.display import successes
 from pages.common.text import number
 from surrogate_core import __version__
-from surrogate_core.verdicts import Verdict
+from surrogate_core.inference.verdicts import Verdict
 from surrogate_core.views.band import band_of
 
 

@@ -7,10 +7,10 @@ from pages.common.analysis import Case, Question
 from pages.common.dataset import Dataset
 from pages.common.results import cautions, comparison_view, fit_views
 from pages.common.results.display import successes
-from surrogate_core.comparison import PairComparison
-from surrogate_core.cutoff import Cutoff
-from surrogate_core.fitting import Fit
-from surrogate_core.verdicts import Verdict
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference.comparison import PairComparison
+from surrogate_core.inference.verdicts import Verdict
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from pages.common.report.findings import Findings
 from pages.common.results.display import successes
 from pages.common.text import number
 from surrogate_core import __version__
-from surrogate_core.cutoff import Cutoff
-from surrogate_core.fitting import Fit
-from surrogate_core.repeated_search import is_foreign
-from surrogate_core.sampling.schemes import rounds_approximately
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import direction_of
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference.repeated_search import is_foreign
+from surrogate_core.inference.schemes import rounds_approximately
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import direction_of
 
 CITATION = (
     "Jack Murdoch Moore and Eduardo G. Altmann, “Constrained surrogates for arbitrary families "

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from pages.common import analysis, jobs, wording
 from pages.common.analysis import Case, Question
 from pages.common.results.tables import MISFIT
-from surrogate_core.dependence import check_dependence
 from surrogate_core.families import Family
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import Verdict
+from surrogate_core.inference.dependence import check_dependence
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict
 
 
 def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str] | None:

@@ -8,10 +8,10 @@ from pages.common import analysis
 from pages.common.analysis import Question
 from pages.common.results import tables
 from pages.common.results.display import show_text_table
-from surrogate_core import costs
-from surrogate_core.comparison import PairComparison, compare
-from surrogate_core.fitting import Fit
-from surrogate_core.sampling.schemes import Scheme
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference import costs
+from surrogate_core.inference.comparison import PairComparison, compare
+from surrogate_core.inference.schemes import Scheme
 
 BETTER_IS_NOT_RIGHT = (
     "Better is not the same as right: the best of several wrong families is still wrong. "

@@ -12,9 +12,12 @@ from pages.common.charts.style import value_title
 from pages.common.controls import setting
 from pages.common.results.fit_views import pick_cutoff
 from pages.common.text import inert, number
-from surrogate_core import costs
-from surrogate_core.cutoff import USUAL_MIN_TAIL
-from surrogate_core.cutoff_stability import (
+from surrogate_core.data.sample import Sample
+from surrogate_core.data.tail import FEWEST_VALUES
+from surrogate_core.families import FAMILIES
+from surrogate_core.fitting.cutoff import USUAL_MIN_TAIL
+from surrogate_core.inference import costs
+from surrogate_core.inference.cutoff_stability import (
     CutoffScan,
     CutoffSpread,
     PvalueScan,
@@ -22,10 +25,7 @@ from surrogate_core.cutoff_stability import (
     scan_cutoffs,
     scan_pvalues,
 )
-from surrogate_core.families import FAMILIES
-from surrogate_core.progress import Steps
-from surrogate_core.sample import Sample
-from surrogate_core.tail import FEWEST_VALUES
+from surrogate_core.runtime.progress import Steps
 
 _SCAN_COST = 3
 """The tails of a scan shrink by ratio, so together they cost a few times the whole sample."""

@@ -12,7 +12,7 @@ from pages.common.downloads import csv_button
 from pages.common.results.tables import MISFIT
 from pages.common.settings import Settings
 from pages.common.text import inert
-from surrogate_core.verdicts import Verdict
+from surrogate_core.inference.verdicts import Verdict
 
 K = TypeVar("K")
 T = TypeVar("T")

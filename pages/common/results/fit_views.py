@@ -17,10 +17,10 @@ from pages.common.results import tables
 from pages.common.results.display import show_text_table
 from pages.common.text import inert
 from surrogate_core import InputError
-from surrogate_core.cutoff import Cutoff
-from surrogate_core.fitting import Fit
-from surrogate_core.progress import Steps, part
-from surrogate_core.sample import Sample
+from surrogate_core.data.sample import Sample
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.runtime.progress import Steps, part
 from surrogate_core.views import fitted
 from surrogate_core.views.bins import suits_log_axis
 

@@ -12,12 +12,12 @@ from pages.common.results.display import show_text_table
 from pages.common.results.tables import MISFIT
 from pages.common.settings import Settings
 from pages.common.text import inert, number, p_value
+from surrogate_core.data.rounding import find_grid
+from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.progress import Steps, part
-from surrogate_core.rounding import find_grid
-from surrogate_core.sample import Sample
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import Verdict, judge
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict, judge
+from surrogate_core.runtime.progress import Steps, part
 
 _SIDES = {"less": " too small", "greater": " too large", "two-sided": ""}
 

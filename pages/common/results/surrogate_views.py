@@ -16,10 +16,10 @@ from pages.common.downloads import csv_button
 from pages.common.results import tables
 from pages.common.settings import MAX_SURROGATES
 from pages.common.text import inert
-from surrogate_core import pvalues
-from surrogate_core.inference import draw_surrogates
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import Verdict
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.api import draw_surrogates
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict
 from surrogate_core.views.band import COVERAGE, band_of
 from surrogate_core.views.bins import null_histogram
 

@@ -9,13 +9,13 @@ from pages.common import wording
 from pages.common.analysis import Case
 from pages.common.settings import Settings
 from pages.common.text import number, p_value
-from surrogate_core import pvalues
-from surrogate_core.comparison import PairComparison, aic, comparable
-from surrogate_core.cutoff import Cutoff
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Fit
-from surrogate_core.statistics import get_statistic
-from surrogate_core.verdicts import Verdict
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.comparison import PairComparison, aic, comparable
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict
 
 MISFIT = "✕"
 _MOST_STATISTICS_ACROSS = 5

@@ -11,9 +11,9 @@ from pages.common import choices, state
 from pages.common.simulation.presets import PAPER_FAMILIES, PRESETS, Effort, Preset
 from surrogate_core import InputError
 from surrogate_core.families import FAMILIES, Family, family
-from surrogate_core.pvalues import ALTERNATIVES
-from surrogate_core.sampling.schemes import SAMPLERS
-from surrogate_core.statistics import STATISTICS, get_statistic
+from surrogate_core.inference.pvalues import ALTERNATIVES
+from surrogate_core.inference.schemes import SAMPLERS
+from surrogate_core.inference.statistics import STATISTICS, get_statistic
 from surrogate_core.studies.estimation_study import EstimationPlan
 from surrogate_core.studies.processes import Process
 from surrogate_core.studies.size_power import SizePowerPlan

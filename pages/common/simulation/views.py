@@ -13,8 +13,8 @@ from pages.common.charts import simulations
 from pages.common.charts.panels import PanelGrid
 from pages.common.text import number
 from surrogate_core.families import FAMILIES
-from surrogate_core.progress import Steps
-from surrogate_core.statistics import get_statistic
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.runtime.progress import Steps
 from surrogate_core.studies.estimation_study import (
     ESTIMATORS,
     EstimationPlan,

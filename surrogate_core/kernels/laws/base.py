@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from surrogate_core.arrays import Floats
 from surrogate_core.kernels.bits import Word
 from surrogate_core.kernels.jit import generic, implements
+from surrogate_core.runtime.arrays import Floats
 
 WORK_ROWS = 9
 """Rows of scratch space that a law may use while it fits."""

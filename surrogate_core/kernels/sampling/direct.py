@@ -1,8 +1,8 @@
 """The pieces of the samplers that need no chain."""
 
-from surrogate_core.arrays import Floats
 from surrogate_core.kernels.bits import Word, below, unit, word
 from surrogate_core.kernels.jit import kernel, summing_kernel
+from surrogate_core.runtime.arrays import Floats
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from surrogate_core.arrays import Floats, Ints
 from surrogate_core.kernels.jit import kernel
+from surrogate_core.runtime.arrays import Floats, Ints
 
 
 @kernel

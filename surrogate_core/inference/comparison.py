@@ -1,0 +1,107 @@
+"""Which of several families fits the same tail better. The best of them may still be wrong."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from surrogate_core.fitting.fits import Fit, fit_tail
+from surrogate_core.inference.nulls import Problem, simulate_seeded
+from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime.checks import significance_level
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.progress import Steps, part
+from surrogate_core.runtime.seeds import root_seed
+
+_SAME = 1e-7
+"""Log-likelihoods per value that differ by less are those of one and the same distribution."""
+_NESTED_SURROGATES = 199
+
+
+@dataclass(frozen=True)
+class PairComparison:
+    first: Fit
+    second: Fit
+    log_ratio: float
+    """First minus second; NaN if they cannot be compared."""
+    pvalue: float
+    outcome: Literal["better", "worse", "cannot tell apart", "not comparable"]
+    """How the first stands to the second."""
+    test: str
+
+
+def aic(fit: Fit) -> float:
+    return 2 * fit.family.n_fitted - 2 * fit.log_likelihood
+
+
+def comparable(first: Fit, second: Fit) -> bool:
+    """A density cannot be set beside a probability, nor one tail beside another."""
+    a, b = first.tail, second.tail
+    return (a.grid, a.xmin, a.xmax, a.n) == (b.grid, b.xmin, b.xmax, b.n)
+
+
+def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Steps[list[PairComparison]]:
+    """Every pair of fits, by a likelihood-ratio test at level `alpha`."""
+    alpha, seed = significance_level(alpha), root_seed(rng)
+    pairs, results = list(itertools.combinations(fits, 2)), []
+    for done, (first, second) in enumerate(pairs):
+        steps = _compare_pair(first, second, alpha, seed)
+        results.append((yield from part(steps, done / len(pairs), (done + 1) / len(pairs))))
+    return results
+
+
+def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Steps[PairComparison]:
+    if not comparable(first, second):
+        reason = "one has a density and the other probabilities, or their cells differ"
+        return PairComparison(first, second, math.nan, math.nan, "not comparable", reason)
+    tail = first.tail
+    first_masses, second_masses = (
+        fit.distribution.log_mass(tail.values, tail.grid) for fit in (first, second)
+    )
+    differences = first_masses - second_masses
+    log_ratio = float((tail.counts * differences).sum())
+    if np.abs(differences).max() < _SAME:
+        p, test = 1.0, "the two fits are the same distribution"
+    elif first.family.contains(second.family):
+        p, test = (yield from _nested(second, first, alpha, seed)), "nested, by surrogates"
+    elif second.family.contains(first.family):
+        p, test = (yield from _nested(first, second, alpha, seed)), "nested, by surrogates"
+    else:
+        p, test = _vuong(differences, tail.counts), "Vuong's"
+    if not rejects(p, alpha):
+        return PairComparison(first, second, log_ratio, p, "cannot tell apart", test)
+    return PairComparison(first, second, log_ratio, p, "better" if log_ratio > 0 else "worse", test)
+
+
+def _vuong(differences: Floats, counts: Floats) -> float:
+    """Two-sided, from the normal limit of the summed pointwise log-likelihood ratios."""
+    total = float((counts * differences).sum())
+    scatter = float((counts * (differences - total / counts.sum()) ** 2).sum())
+    return max(math.erfc(abs(total) / math.sqrt(2 * scatter)), 1e-300) if scatter else 1.0
+
+
+def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Steps[float]:
+    """The larger family's gain, ranked among its gains on constrained surrogates of the smaller.
+
+    The smaller family often lies on the larger's edge, where χ² does not hold; this needs no limit.
+    """
+
+    def gain(values: Floats) -> float:
+        tail = smaller.tail.holding(values)
+        try:
+            fits = [fit_tail(tail, fit.family) for fit in (larger, smaller)]
+        except InputError:
+            return math.nan
+        difference = fits[0].log_likelihood - fits[1].log_likelihood
+        return difference if difference > _SAME else 0.0
+
+    statistic = get_statistic(gain)
+    count = max(_NESTED_SURROGATES, 4 * fewest_surrogates(alpha, ["greater"]))
+    nulls = yield from simulate_seeded(Problem(smaller), [statistic], Scheme(), count, seed)
+    return pvalue(nulls.observed[statistic.name], nulls.values[statistic.name], "greater")

@@ -1,0 +1,140 @@
+"""How much the fit and the verdict hang on the choice of xmin."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from surrogate_core.data.rounding import Resolution
+from surrogate_core.data.sample import MAX_VALUES, Sample, at_or_above
+from surrogate_core.families import Family
+from surrogate_core.families.base import Description
+from surrogate_core.fitting.batch import BEND, KS, RATE, TOP, Tallies
+from surrogate_core.fitting.cutoff import Candidates
+from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.schemes import Scheme
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import judge
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.pool import Stream, run_streams
+from surrogate_core.runtime.progress import Progress, Steps, part
+from surrogate_core.runtime.seeds import child_seed, root_seed
+
+
+@dataclass(frozen=True)
+class CutoffScan:
+    xmins: Floats
+    n: Ints
+    ks: Floats
+    fits: list[Description]
+
+
+@dataclass(frozen=True)
+class CutoffSpread:
+    """The cutoffs chosen in bootstrap resamples of all the data, and their middle 90%."""
+
+    xmins: Floats
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class PvalueScan:
+    """Tests with each cutoff taken as fixed. NaN marks a statistic that could tell nothing."""
+
+    xmins: Floats
+    n: Ints
+    overall: Floats
+    by_statistic: dict[str, Floats]
+
+
+def spaced_places(candidates: Candidates, points: int, including: float | None = None) -> Ints:
+    """Candidates spread over the tail's size by ratio, with the one at the cutoff `including`."""
+    last = candidates.last
+    places = np.arange(last + 1)
+    if last >= points:
+        remaining = at_or_above(candidates.counts)[: last + 1]
+        wanted = np.geomspace(remaining[0], remaining[-1], points)
+        places = np.minimum(np.searchsorted(-remaining, -wanted * (1 + 1e-12)), last)
+    if including is not None:
+        place = np.searchsorted(candidates.values, including)
+        places = np.append(places, place) if place <= last else places
+    return np.unique(places)
+
+
+def scan_cutoffs(
+    candidates: Candidates, including: float | None = None, points: int = 200
+) -> Steps[CutoffScan]:
+    """The KS distance and the fit at up to about `points` candidate cutoffs."""
+    places, family = spaced_places(candidates, points, including), candidates.rule.family
+    fits = yield from candidates.fits_at(places)
+    found = ~np.isnan(fits[:, KS])
+    places, fits, descriptions = places[found], fits[found], []
+    cutoffs = candidates.cutoffs[places]
+    for cutoff, row in zip(cutoffs.tolist(), fits, strict=True):
+        rate = row[RATE] * family.coordinate.unit(candidates.origin, cutoff)
+        law = candidates.rule.law(cutoff).having(rate=rate, bend=row[BEND], top=row[TOP])
+        descriptions.append(family.describe(law, cutoff))
+    sizes = at_or_above(candidates.counts)[places]
+    return CutoffScan(candidates.as_xmin(cutoffs), sizes, fits[:, KS], descriptions)
+
+
+def bootstrap_cutoff(candidates: Candidates, rng: Any, resamples: int = 200) -> Steps[CutoffSpread]:
+    candidates.check_repeatable()
+    seed, total = root_seed(rng), int(candidates.counts.sum())
+    chances, rule, xmins = candidates.counts / total, candidates.rule, np.empty(resamples)
+
+    def resample(number: int) -> Stream:
+        counts = np.random.default_rng(child_seed(seed, number)).multinomial(total, chances)
+        values = candidates.values[counts > 0]
+        tallies = Tallies.of_one(values, counts[counts > 0].astype(np.float64))
+        xmins[number] = rule.cutoffs(values[rule.search(tallies, candidates.origin)[0]])[0]
+        yield 1
+
+    for done in run_streams(map(resample, range(resamples))):
+        yield Progress(done / resamples)
+    named = candidates.as_xmin(xmins)
+    low, high = np.quantile(named, [0.05, 0.95], method="nearest").tolist()
+    return CutoffSpread(named, low, high)
+
+
+def scan_pvalues(
+    sample: Sample,
+    family: Family,
+    statistics: Sequence[str],
+    scheme: Scheme,
+    *,
+    including: float,
+    alternative: str | None,
+    alpha: float,
+    n_surrogates: int,
+    min_tail: int | None,
+    xmax: float | None,
+    resolution: Resolution,
+    rng: Any,
+    points: int = 14,
+) -> Steps[PvalueScan]:
+    """The test at about `points` cutoffs, the cutoff `including` among them."""
+    candidates = Candidates.of(sample, family, min_tail, xmax, resolution)
+    places = spaced_places(candidates, points, including)
+    sizes = at_or_above(candidates.counts)[places]
+    places, sizes = places[sizes <= MAX_VALUES], sizes[sizes <= MAX_VALUES]
+    xmins = candidates.as_xmin(candidates.cutoffs[places])
+    chosen = [get_statistic(name) for name in statistics]
+    names = [statistic.name for statistic in chosen]
+    table = np.full((1 + len(names), places.size), np.nan)
+    shares = np.append(0, np.cumsum(sizes)) / max(sizes.sum(), 1)
+    for column, xmin in enumerate(xmins.tolist()):
+        try:
+            problem = Problem.pose(sample, family, xmin, xmax, resolution)
+        except InputError:
+            continue
+        steps = simulate_nulls(problem, chosen, scheme, n_surrogates, rng)
+        nulls = yield from part(steps, shares[column], shares[column + 1])
+        verdict = judge(nulls, names, alternative, alpha)
+        table[0, column] = verdict.pvalue if verdict.strongest else np.nan
+        for name, test in verdict.tests.items():
+            table[1 + names.index(name), column] = test.pvalue if test.informative else np.nan
+    return PvalueScan(xmins, sizes, table[0], dict(zip(names, table[1:], strict=True)))

@@ -1,0 +1,187 @@
+"""What a family, given the data, expects a statistic to be."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surrogate_core.data.rounding import Resolution
+from surrogate_core.data.sample import Sample, as_sample
+from surrogate_core.families import Family
+from surrogate_core.fitting.fits import Fit, Xmin, fit
+from surrogate_core.inference.nulls import Nulls, Problem, checked_surrogate_count, simulate_nulls
+from surrogate_core.inference.pvalues import pvalue
+from surrogate_core.inference.rates import wilson_interval
+from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
+from surrogate_core.inference.statistics import StatisticLike, get_statistic
+from surrogate_core.inference.verdicts import is_fixed, mixing_of, warnings_for
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.pool import Stream
+from surrogate_core.runtime.progress import Steps, finish
+from surrogate_core.runtime.seeds import root_seed
+from surrogate_core.sampling.mixing import check_mixing
+
+_FEWEST_TO_JUDGE = 50
+"""Among fewer draws, one may give half of the sum by chance."""
+_DOUBTFUL_FIT = 0.05
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    standard_error: float
+    """The Monte Carlo error of `mean`: it shrinks with more surrogates, not with more data."""
+    median: float
+    low: float
+    high: float
+    """95% of the surrogates lie from `low` to `high`. This is not a confidence interval."""
+    observed: float
+    null_distribution: Floats = field(repr=False)
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Chance:
+    """A share of the surrogates, with its 95% Monte Carlo interval."""
+
+    count: int
+    value: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class MaximumCurve:
+    """The expected largest of `sizes` values drawn without replacement."""
+
+    sizes: Ints
+    data: Floats
+    surrogates: Floats
+    standard_error: Floats
+
+
+def estimate(
+    x: ArrayLike | Sample,
+    family: str | Family,
+    xmin: Xmin,
+    statistic: StatisticLike = "max",
+    *,
+    n_surrogates: int = 999,
+    method: str = "constrained",
+    sampler: str = "fast",
+    transitions: int | None = None,
+    xmax: float | None = None,
+    resolution: Resolution = "auto",
+    rng: Any = None,
+) -> Estimate:
+    """The mean of a statistic over surrogates of the tail. An automatic cutoff is chosen once."""
+    chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
+    sample = as_sample(x)
+    problem = Problem(fit(sample, family, xmin, xmax=xmax, resolution=resolution), None, sample)
+    nulls = finish(
+        simulate_nulls(problem, [chosen, get_statistic("ks")], scheme, n_surrogates, rng)
+    )
+    result = estimate_from(nulls, chosen.name)
+    p = pvalue(nulls.observed["ks"], nulls.values["ks"], "greater")
+    if method in MODEL_FREE or p > _DOUBTFUL_FIT:
+        return result
+    doubt = f"The KS test rules this family out (p = {p:.3g}), so its estimates may mislead."
+    return replace(result, warnings=(*result.warnings, doubt))
+
+
+def estimate_from(nulls: Nulls, name: str) -> Estimate:
+    if name in nulls.skipped:
+        raise InputError(nulls.skipped[name])
+    values, mixing = nulls.values[name], mixing_of(nulls, [name])
+    values = values[~np.isnan(values)]
+    if values.size == 0:
+        raise InputError(f"{nulls.statistics[name].label} is not defined for these surrogates.")
+    effective = min(mixing.effective_surrogates, values.size) if mixing else values.size
+    with np.errstate(over="ignore", invalid="ignore"):
+        mean = float(values.mean())
+        error = float(values.std(ddof=1)) / math.sqrt(effective) if values.size > 1 else math.nan
+        low, median, high = np.quantile(values, [0.025, 0.5, 0.975]).tolist()
+    warnings = warnings_for(nulls, mixing)
+    if is_fixed(nulls, name):
+        label = nulls.statistics[name].label
+        warnings += (f"{label} is the same in every surrogate, so the estimate repeats the data.",)
+    elif unsteady := mean_warning(nulls, name):
+        warnings += (unsteady,)
+    return Estimate(mean, error, median, low, high, nulls.observed[name], values, warnings)
+
+
+def mean_warning(nulls: Nulls, name: str) -> str | None:
+    """Why the mean of a statistic over these surrogates cannot be trusted, if it cannot."""
+    fitted, order = nulls.fit, nulls.statistics[name].order
+    modelled = nulls.scheme.method not in MODEL_FREE
+    law = fitted.distribution.law
+    if modelled and order and fitted.family.mean_is_infinite(law, fitted.tail.xmin, order):
+        return (
+            f"With an exponent of {fitted.params['exponent']:.3g} (at most {order + 1:g}) this "
+            "statistic has no finite mean under the fitted family: any average rests on a few "
+            "huge surrogates and does not settle. Quote the median and the range."
+        )
+    values = nulls.values[name]
+    sizes = np.sort(np.abs(values[~np.isnan(values)]))
+    few = math.ceil(sizes.size / 100)
+    with np.errstate(over="ignore"):
+        dominant = sizes[-few:].sum() >= sizes[:-few].sum() and sizes.any()
+    if sizes.size >= _FEWEST_TO_JUDGE and dominant:
+        return (
+            f"The mean rests on a few draws: the largest {few:,} of {sizes.size:,} surrogates "
+            "give over half of it. Quote the median and the range."
+        )
+    return None
+
+
+def chance_of_exceeding(nulls: Nulls, level: float) -> Chance:
+    """That the largest of as many values as the tail has is above `level`."""
+    mixing = mixing_of(nulls, [])
+    trials = mixing.effective_surrogates if mixing else nulls.largest.size
+    count = int((nulls.largest > level).sum())
+    share = count / nulls.largest.size
+    low, high = wilson_interval(share * trials, trials)
+    return Chance(count, share, float(low), float(high))
+
+
+def exceedance_curve(nulls: Nulls, points: int = 200) -> tuple[Floats, Floats]:
+    """Ascending levels, and the share of surrogates whose largest value reaches each."""
+    ascending = np.sort(nulls.largest)
+    ranks = [spaced(1, ascending.size, points // 2) for spaced in (np.geomspace, np.linspace)]
+    levels = np.unique(ascending[-np.concatenate(ranks).round().astype(np.int64)])
+    return levels, 1 - np.searchsorted(ascending, levels) / ascending.size
+
+
+def expected_maximum_curve(
+    fitted: Fit, scheme: Scheme, n_surrogates: int, rng: Any, points: int = 12
+) -> Steps[MaximumCurve]:
+    """Averaged exactly over all subsamples, of the data and of each surrogate of the whole tail."""
+    count, n = checked_surrogate_count(n_surrogates), fitted.tail.checked_size
+    sizes = np.unique(np.geomspace(2, n, points).round().astype(np.int64))
+    # The j-th largest tops a subsample of m with chance m/n · Π (n - m - i + 1)/(n - i), i < j.
+    weights = []
+    for size in sizes:
+        steps = np.arange(1, min(n - size + 1, math.ceil(60 * n / size)))
+        weights.append(size / n * np.cumprod(np.append(1.0, (n - size - steps + 1) / (n - steps))))
+
+    def expected(ascending: Floats) -> Floats:
+        return np.stack([(ascending[:, : -w.size - 1 : -1] * w).sum(axis=1) for w in weights], 1)
+
+    each = np.empty((count, sizes.size))
+
+    def take(places: Ints, rows: Floats) -> Stream:
+        rows.sort(axis=1)
+        each[places] = expected(rows)
+        yield places.size
+
+    surrogates = Surrogates(fitted.tail, fitted.distribution, scheme, count, root_seed(rng))
+    yield from surrogates.hand_over(take)
+    mixing = check_mixing(surrogates.source.parents, [each[:, -1]])
+    effective = mixing.effective_surrogates if mixing else count
+    with np.errstate(over="ignore", invalid="ignore"):
+        error = each.std(axis=0, ddof=1) if count > 1 else np.full(sizes.size, np.nan)
+    data = expected(fitted.tail.expanded().reshape(1, -1))[0]
+    return MaximumCurve(sizes, data, each.mean(axis=0), error / math.sqrt(effective))

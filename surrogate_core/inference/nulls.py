@@ -1,0 +1,187 @@
+"""Statistics of the data beside those of its surrogates. Level and direction play no part yet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surrogate_core.data.rounding import Resolution
+from surrogate_core.data.sample import Sample, as_sample
+from surrogate_core.families import Family
+from surrogate_core.fitting.batch import Batch, Tallies
+from surrogate_core.fitting.fits import Fit, Xmin, fit
+from surrogate_core.inference.repeated_search import RepeatedSearch
+from surrogate_core.inference.schemes import Scheme, Surrogates
+from surrogate_core.inference.statistics import Statistic
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.checks import whole_number
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.pool import Stream
+from surrogate_core.runtime.progress import Steps
+from surrogate_core.runtime.seeds import child_seed, root_seed
+
+MOST_SURROGATES = 10_000_000
+_PROFILE_RANKS = 40
+_MOST_PROFILES = 1000
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A fitted tail, with what is needed to treat surrogates just as the data were treated."""
+
+    fit: Fit
+    search: RepeatedSearch | None = None
+    sample: Sample | None = None
+    """Gives the values their order, for a statistic that depends on it."""
+
+    @classmethod
+    def pose(
+        cls,
+        x: ArrayLike | Sample,
+        family: str | Family,
+        xmin: Xmin,
+        xmax: float | None = None,
+        resolution: Resolution = "auto",
+    ) -> "Problem":
+        sample = as_sample(x)
+        fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
+        cutoff = fitted.cutoff
+        search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution) if cutoff else None
+        return cls(fitted, search, sample)
+
+
+@dataclass(frozen=True)
+class Nulls:
+    """Keyed by the statistics' names. A seed gives the same surrogates for any statistics."""
+
+    fit: Fit
+    scheme: Scheme
+    seed: int
+    searched: bool
+    """Whether the cutoff search was repeated on each surrogate."""
+    statistics: dict[str, Statistic]
+    observed: dict[str, float]
+    values: dict[str, Floats] = field(repr=False)
+    skipped: dict[str, str]
+    """Why a statistic is not defined here."""
+    largest: Floats = field(repr=False)
+    """Each surrogate's largest value, which is the slowest thing for a chain to change."""
+    parents: Ints | None = field(repr=False)
+    ranks: Ints = field(repr=False)
+    profiles: Floats = field(repr=False)
+    """For up to 1,000 surrogates, the values at `ranks` counted from the top."""
+
+    def joined(self, other: "Nulls") -> "Nulls":
+        """With the statistics of another run on the same surrogates."""
+        names = ("statistics", "observed", "values", "skipped")
+        return replace(self, **{name: getattr(self, name) | getattr(other, name) for name in names})
+
+
+def simulate_nulls(
+    problem: Problem, statistics: Sequence[Statistic], scheme: Scheme, n_surrogates: int, rng: Any
+) -> Steps[Nulls]:
+    return simulate_seeded(problem, statistics, scheme, n_surrogates, root_seed(rng), profiles=True)
+
+
+def simulate_seeded(
+    problem: Problem,
+    statistics: Sequence[Statistic],
+    scheme: Scheme,
+    n_surrogates: int,
+    seed: int,
+    profiles: bool = False,
+) -> Steps[Nulls]:
+    """As `simulate_nulls`, without the costs that matter in a study of thousands of small tests."""
+    n_surrogates = checked_surrogate_count(n_surrogates)
+    fitted, tail, search = problem.fit, problem.fit.tail, problem.search
+    observed, skipped = observe(problem, statistics)
+    usable = {s.name: s for s in statistics if s.name in observed}
+    surrogates = Surrogates(tail, fitted.distribution, scheme, n_surrogates, seed)
+    shared_law = fitted.distribution.law if surrogates.share_the_fit else None
+    ordered = any(statistic.function for statistic in usable.values())
+    values = {name: np.empty(n_surrogates) for name in usable}
+    largest = np.empty(n_surrogates)
+    ranks = _profile_ranks(tail.n) if profiles else np.empty(0, np.int64)
+    stride = -(-n_surrogates // _MOST_PROFILES)
+    kept = np.empty((-(-n_surrogates // stride), ranks.size))
+
+    def measure(sorted_rows: Floats, seeds: Ints | None) -> list[Floats]:
+        if search:
+            return search.measure(list(usable.values()), sorted_rows, seeds)
+        tallies = (Tallies.of_sorted if tail.grid else Tallies.of_singles)(sorted_rows)
+        batch = Batch.above_cutoff(tallies, fitted.family, tail, shared_law, seeds)
+        return [statistic.measure(batch) for statistic in usable.values()]
+
+    def take(places: Ints, rows: Floats) -> Stream:
+        rows.sort(axis=1)
+        largest[places] = rows[:, -1]
+        if profiles:
+            chosen = places % stride == 0
+            kept[places[chosen] // stride] = rows[:, tail.n - ranks][chosen]
+        size = search.rows_at_once if search else places.size
+        for start in range(0, places.size, size):
+            part = slice(start, start + size)
+            seeds = np.array([child_seed(seed, 2, p) for p in places[part]]) if ordered else None
+            for name, found in zip(usable, measure(rows[part], seeds), strict=True):
+                values[name][places[part]] = found
+            yield places[part].size
+
+    # A user's function holds the GIL, and need not be safe to call from two threads.
+    yield from surrogates.hand_over(take, threaded=not ordered)
+    parents = surrogates.source.parents
+    searched = search is not None
+    return Nulls(
+        fitted,
+        scheme,
+        seed,
+        searched,
+        usable,
+        observed,
+        values,
+        skipped,
+        largest,
+        parents,
+        ranks,
+        kept,
+    )
+
+
+def checked_surrogate_count(n_surrogates: int) -> int:
+    count = whole_number(n_surrogates, "The number of surrogates (n_surrogates)")
+    if count > MOST_SURROGATES:
+        raise InputError(f"At most {MOST_SURROGATES:,} surrogates can be drawn, not {count:,}.")
+    return count
+
+
+def observe(
+    problem: Problem, statistics: Sequence[Statistic]
+) -> tuple[dict[str, float], dict[str, str]]:
+    """The data's value of each statistic that has one, and the reason for each that has none."""
+    fitted, tail = problem.fit, problem.fit.tail
+    data = Batch.of_tail(tail, fitted.family, fitted.distribution.law)
+    observed, skipped = {}, {}
+    for statistic in statistics:
+        if obstacle := statistic.obstacle(tail):
+            skipped[statistic.name] = obstacle
+            continue
+        if statistic.function is None:
+            value = float(statistic.measure(data)[0])
+        elif problem.sample is None:
+            value = statistic.function(np.random.default_rng(0).permutation(tail.expanded()))
+        else:
+            value = statistic.function(tail.in_order(problem.sample))
+        if np.isnan(value):
+            skipped[statistic.name] = (
+                f"{statistic.label} is not defined for these {tail.n:,} values."
+            )
+        else:
+            observed[statistic.name] = value
+    return observed, skipped
+
+
+def _profile_ranks(n: int) -> Ints:
+    """Spaced both evenly and by ratio, to show the bulk and the extremes alike."""
+    spaced = np.append(np.geomspace(1, n, _PROFILE_RANKS), np.linspace(1, n, _PROFILE_RANKS))
+    return np.unique(spaced.round().astype(np.int64))

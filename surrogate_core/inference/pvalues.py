@@ -1,0 +1,95 @@
+"""P-values from ranks among surrogates."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime.errors import InputError
+
+ALTERNATIVES = ("less", "greater", "two-sided")
+
+
+def _tolerance(observed: float, null: Floats) -> float:
+    """Differences up to this are rounding noise, and count as ties."""
+    finite = np.sort(null[np.isfinite(null)])
+    spread = finite[finite.size * 3 // 4] - finite[finite.size // 4] if finite.size else 0.0
+    return float(1e-11 * abs(observed) + 1e-9 * spread) if math.isfinite(observed) else 0.0
+
+
+def tally(observed: float, null: Floats) -> tuple[int, int, int]:
+    """How many surrogates lie below, level with and above the data. An undefined one is level."""
+    tolerance = _tolerance(observed, null)
+    below, above = (
+        int((null < observed - tolerance).sum()),
+        int((null > observed + tolerance).sum()),
+    )
+    return below, null.size - below - above, above
+
+
+def _from_counts(at_most: Ints | int, at_least: Ints | int, total: int, alternative: str) -> Floats:
+    """The counts include the data set itself."""
+    if alternative == "two-sided":
+        return np.asarray(np.minimum(2 * np.minimum(at_most, at_least) / total, 1.0))
+    return np.asarray((at_most if alternative == "less" else at_least) / total)
+
+
+def pvalue(observed: float, null: Floats, alternative: str) -> float:
+    """(1 + surrogates at least as extreme) / (surrogates + 1); two-sided, twice the smaller."""
+    below, level, above = tally(observed, null)
+    return float(_from_counts(1 + below + level, 1 + above + level, null.size + 1, alternative))
+
+
+def pvalue_breaking_ties(observed: float, null: Floats, alternative: str, seed: int) -> float:
+    """With the data at a random place among its ties, so that rejection rates are not biased."""
+    below, level, above = tally(observed, null)
+    beaten = seed % (level + 1)
+    at_most, at_least = 1 + below + beaten, 1 + above + level - beaten
+    return float(_from_counts(at_most, at_least, null.size + 1, alternative))
+
+
+def smallest_pvalue_test(tests: Sequence[tuple[float, Floats, str]]) -> float:
+    """The p-value of the smallest of several p-values from the same surrogates.
+
+    Each surrogate is given its own smallest p-value among the others, just as the data are. They
+    are exchangeable, so the rank of the data's is an exact p-value.
+    """
+    smallest = np.ones(tests[0][1].size + 1)
+    for observed, null, alternative in tests:
+        everyone = np.append(observed, np.where(np.isnan(null), observed, null))
+        ascending, tolerance = np.sort(everyone), _tolerance(observed, null)
+        at_most = np.searchsorted(ascending, everyone + tolerance, side="right")
+        at_least = everyone.size - np.searchsorted(ascending, everyone - tolerance, side="left")
+        smallest = np.minimum(smallest, _from_counts(at_most, at_least, everyone.size, alternative))
+    return float(np.mean(smallest <= smallest[0]))
+
+
+def rejects(p: float, alpha: float) -> bool:
+    return p <= alpha * (1 + 1e-12)
+
+
+def rejection_bounds(null: Floats, alternative: str, alpha: float) -> tuple[float, float]:
+    """Data strictly below the first bound, or strictly above the second, would be rejected."""
+    ascending = np.sort(null[~np.isnan(null)])
+    share = alpha / 2 if alternative == "two-sided" else alpha
+    room = math.floor(share * (null.size + 1) + 1e-9) - (null.size - ascending.size)
+    if room < 1:
+        return -math.inf, math.inf
+    low = -math.inf if alternative == "greater" else float(ascending[room - 1])
+    return low, math.inf if alternative == "less" else float(ascending[-room])
+
+
+def fewest_surrogates(alpha: float, alternatives: Sequence[str]) -> int:
+    """With this many, data beyond all surrogates in any one statistic are rejected."""
+    ends = sum(2 if alternative == "two-sided" else 1 for alternative in alternatives)
+    return math.ceil(ends / alpha - 1e-9) - 1
+
+
+def check_level_is_reachable(n_surrogates: int, alpha: float, alternatives: Sequence[str]) -> None:
+    needed = fewest_surrogates(alpha, alternatives)
+    if n_surrogates < needed:
+        raise InputError(
+            f"{n_surrogates:,} surrogates are too few to reach the level {alpha:g} with these "
+            f"statistics. Use at least {needed:,}, or a higher level."
+        )

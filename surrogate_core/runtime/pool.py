@@ -1,0 +1,176 @@
+"""The one thread pool that all work shares.
+
+Work comes as streams: generators that do a little at each step and yield how much. A thread runs
+one for a short slice and then goes to the back of the queue, so that a heavy job cannot starve a
+light one, and cancelling or Ctrl-C takes effect at once.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from functools import cache
+from itertools import groupby
+from typing import TypeAlias, TypeVar
+
+from surrogate_core.runtime.progress import Progress, Steps, finish
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+Stream: TypeAlias = Iterator[float]
+
+_SLICE_SECONDS = 0.03
+_REPORT_SECONDS = 0.1
+_TASKS_IN_FLIGHT = 512
+_SMALL_TEST = 12_000
+"""Tests of fewer values are mostly Python, and slower on two threads that fight over the GIL."""
+
+_local = threading.local()
+
+
+def thread_count() -> int:
+    """SURROGATE_LAB_THREADS if set, else the cores that this process may use."""
+    chosen = os.environ.get("SURROGATE_LAB_THREADS", "")
+    if chosen.isdecimal() and int(chosen) > 0:
+        return int(chosen)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Keyed by process because a forked child inherits the pool but not its threads."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="surrogates")
+
+
+@contextmanager
+def _on_this_thread() -> Iterator[None]:
+    """Work started from inside a task stays on its thread; waiting for the pool could deadlock."""
+    before, _local.inside = getattr(_local, "inside", False), True
+    try:
+        yield
+    finally:
+        _local.inside = before
+
+
+def run_streams(streams: Iterable[Stream], most: int | None = None) -> Generator[float, None, None]:
+    """Run streams to their ends, at most `most` at a time, yielding the work done so far."""
+    threads = 1 if getattr(_local, "inside", False) else thread_count()
+    workers = min(threads, most or threads)
+    waiting, lock, done = iter(streams), threading.Lock(), 0.0
+
+    def worker() -> Stream:
+        while True:
+            with lock:
+                stream = next(waiting, None)
+            if stream is None:
+                return
+            yield from stream
+
+    if workers == 1:
+        for amount in worker():
+            done += amount
+            yield done
+        return
+    pool = _pool(threads, os.getpid())
+    running = {pool.submit(_run_slice, worker()) for _ in range(workers)}
+    try:
+        while running:
+            ended, running = wait(running, _REPORT_SECONDS, FIRST_COMPLETED)
+            for future in ended:
+                amount, unfinished = future.result()
+                done += amount
+                if unfinished is not None:
+                    running.add(pool.submit(_run_slice, unfinished))
+            yield done
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _run_slice(stream: Stream) -> tuple[float, Stream | None]:
+    done, deadline = 0.0, time.monotonic() + _SLICE_SECONDS
+    with _on_this_thread():
+        for amount in stream:
+            done += amount
+            if time.monotonic() > deadline:
+                return done, stream
+    return done, None
+
+
+def run_tasks(
+    function: Callable[[Task], Steps[Result]],
+    tasks: Sequence[Task],
+    executor: Executor | None = None,
+    costs: Sequence[float] | None = None,
+    test_size: Callable[[Task], int] | None = None,
+) -> Steps[list[Result]]:
+    """`function` of each task, in order, on the shared pool or on `executor`.
+
+    `Progress.partial` maps the places of the finished tasks to their results. `costs` weigh the
+    tasks for the progress. For an executor in other processes, function and tasks must pickle.
+    `test_size` gives the values that each of a task's tests draws, where those may be few.
+    """
+    weights = [1.0] * len(tasks) if costs is None else costs
+    total = sum(weights) or 1.0
+    results: dict[int, Result] = {}
+
+    def stream(place: int) -> Stream:
+        steps, reported = function(tasks[place]), 0.0
+        while True:
+            try:
+                fraction = next(steps).fraction
+            except StopIteration as stop:
+                results[place] = stop.value
+                yield (1 - reported) * weights[place]
+                return
+            yield (fraction - reported) * weights[place]
+            reported = fraction
+
+    def elsewhere(executor: Executor) -> Generator[float, None, None]:
+        running: dict[Future[Result], int] = {}
+        submitted, done = 0, 0.0
+        try:
+            while running or submitted < len(tasks):
+                while submitted < len(tasks) and len(running) < _TASKS_IN_FLIGHT:
+                    running[executor.submit(_run_whole, function, tasks[submitted])] = submitted
+                    submitted += 1
+                for future in wait(running, _REPORT_SECONDS, FIRST_COMPLETED).done:
+                    place = running.pop(future)
+                    results[place] = future.result()
+                    done += weights[place]
+                yield done
+        finally:
+            for future in running:
+                future.cancel()
+
+    def is_small(place: int) -> bool:
+        return test_size is not None and test_size(tasks[place]) < _SMALL_TEST
+
+    def here() -> Generator[float, None, None]:
+        before = 0.0
+        for small, places in groupby(range(len(tasks)), is_small):
+            done = 0.0
+            with closing(run_streams(map(stream, list(places)), 1 if small else None)) as streams:
+                for done in streams:
+                    yield before + done
+            before += done
+
+    work = elsewhere(executor) if executor else here()
+    last_report = -_REPORT_SECONDS
+    try:
+        for done in work:
+            if time.monotonic() - last_report >= _REPORT_SECONDS / 2:
+                last_report = time.monotonic()
+                yield Progress(min(done / total, 1.0), results.copy())
+    finally:
+        work.close()
+    return [results[place] for place in range(len(tasks))]
+
+
+def _run_whole(function: Callable[[Task], Steps[Result]], task: Task) -> Result:
+    with _on_this_thread():
+        return finish(function(task))

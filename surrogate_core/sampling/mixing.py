@@ -1,0 +1,59 @@
+"""Whether the surrogates from a chain are as good as independent ones."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from surrogate_core.runtime.arrays import Floats, Ints
+
+POOR_CORRELATION = 0.6
+
+
+@dataclass(frozen=True)
+class Mixing:
+    correlation: float
+    """The largest rank correlation, over the statistics, between neighbours in a chain."""
+    effective_surrogates: float
+    poor: bool
+
+    @property
+    def warning(self) -> str | None:
+        if not self.poor:
+            return None
+        return (
+            f"The chain mixed poorly: neighbouring surrogates have correlation "
+            f"{self.correlation:.2f} (above {POOR_CORRELATION} is poor), so they are worth about "
+            f"{self.effective_surrogates:,.0f} independent ones. A rejection still stands, but a "
+            "misfit may be missed and estimates lean towards the data. Use more transitions, with "
+            "the fast sampler."
+        )
+
+
+def check_mixing(parents: Ints | None, series: Iterable[Floats]) -> Mixing | None:
+    """None for surrogates that came from no chain, or from too few to tell."""
+    if parents is None:
+        return None
+    followers = np.flatnonzero(parents >= 0)
+    if followers.size < 10:
+        return None
+    correlation = 0.0
+    for values in series:
+        ranks = mid_ranks(np.nan_to_num(values))
+        first, second = ranks[followers], ranks[parents[followers]]
+        if first.std() > 0 and second.std() > 0:
+            correlation = max(correlation, float(np.corrcoef(first, second)[0, 1]))
+    # The variance of a mean has a part along the arms, and one from the hub that they all share.
+    memory = correlation / max(1 - correlation, 1e-9)
+    hub = memory * (1 - followers.size / parents.size)
+    effective = max(1 / ((1 + 2 * memory) / parents.size + hub**2), 1.0)
+    # Two standard errors of Fisher's z keep a handful of pairs from raising a false alarm.
+    bar = math.tanh(math.atanh(POOR_CORRELATION) + 2 / math.sqrt(followers.size - 3))
+    return Mixing(correlation, effective, correlation > bar)
+
+
+def mid_ranks(values: Floats) -> Floats:
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    ranks: Floats = (np.cumsum(counts) - (counts - 1) / 2)[places]
+    return ranks
