@@ -1,6 +1,8 @@
 """Surrogate Lab's frame: the menu, the address, the sidebar summary, and the chosen page."""
 
-from pages.common import links, navigation, sidebar, warmup
+from pages.datasets import links
+from pages.session import navigation, warmup
+from pages.widgets import sidebar
 
 page = navigation.menu()
 try:

@@ -10,7 +10,7 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.dashboard import chromium, dashboard, tab
 from benchmarks.timing import duration, print_header, print_row
-from pages.common.navigation import SECTIONS
+from pages.session.navigation import SECTIONS
 
 _TITLES = [title for entries in SECTIONS.values() for _, title, _ in entries]
 _SIZES = (10**4, 10**6)

@@ -21,7 +21,7 @@ from streamlit.proto.Alert_pb2 import Alert
 from benchmarks.dashboard import dashboard
 from benchmarks.timing import duration, print_header, print_row
 from benchmarks.visitor import Visitor, visiting
-from pages.common.examples import Example, catalogue
+from pages.datasets.examples import Example, catalogue
 
 _USERS = 30
 _LONGEST_LESSON_SECONDS = 400

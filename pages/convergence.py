@@ -3,12 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from pages.common import analysis, choices, jobs, navigation, state
-from pages.common.charts import convergence as charts
-from pages.common.charts.show import show_chart
-from pages.common.downloads import show_table
-from pages.common.single_choices import one_family, one_statistic
-from pages.common.text import inert_in_chart, number
+from pages.charts import convergence as charts
+from pages.session import analysis, jobs, navigation, state
+from pages.session.text import inert_in_chart, number
+from pages.widgets import choices
+from pages.widgets.downloads import show_table
+from pages.widgets.show_chart import show_chart
+from pages.widgets.single_choices import one_family, one_statistic
 from surrogate_core.diagnostics.mean_error import r_tilde
 from surrogate_core.diagnostics.result import MOST_R_HAT
 from surrogate_core.diagnostics.run import compare_samplers, seconds_for_comparison

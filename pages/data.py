@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from pages.common import navigation, saved_controls, state
-from pages.common.loading import draft, file_controls, summary
-from pages.common.loading.problem import show_problem
-from pages.common.loading.rounding_choice import choose_rounding
-from pages.common.loading.sources import choose_source
-from pages.common.quick_answer import show_quick_answer
+from pages.datasets import draft
+from pages.parts.data import file_controls, summary
+from pages.parts.data.problem import show_problem
+from pages.parts.data.quick_answer import show_quick_answer
+from pages.parts.data.rounding_choice import choose_rounding
+from pages.parts.data.sources import choose_source
+from pages.session import navigation, state
+from pages.widgets import saved_controls
 
 navigation.enter_page()
 

@@ -3,12 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from pages.common import analysis, choices, estimating, navigation, single_choices, state, wording
-from pages.common.charts import estimates as charts
-from pages.common.charts.show import show_chart
-from pages.common.charts.style import value_title
-from pages.common.downloads import csv_button, show_table
-from pages.common.text import inert, number
+from pages.charts import estimates as charts
+from pages.charts.style import value_title
+from pages.parts.estimate import estimating
+from pages.session import analysis, navigation, state
+from pages.session.text import inert, number
+from pages.widgets import choices, single_choices
+from pages.widgets.downloads import csv_button, show_table
+from pages.widgets.show_chart import show_chart
+from pages.wording import sentences
 from surrogate_core.inference.estimation import (
     Chance,
     chance_of_exceeding,
@@ -63,7 +66,7 @@ with caution:
         st.info(f"Whether the {family.in_prose} suits these data was not tested. {inert(verdict)}")
     elif verdict is not None and verdict.ruled_out:
         st.warning(
-            f"The {family.in_prose} is ruled out for these data. {wording.grounds(verdict)} "
+            f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)} "
             "These estimates say what it would predict, and may be far from the truth.",
             icon=":material/warning:",
         )

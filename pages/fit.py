@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from pages.common import analysis, choices, navigation, state, wording
-from pages.common.results import cautions, comparison_view, cutoff_views, fit_views
-from pages.common.results.display import show_warnings, successes
-from pages.common.text import inert, number
+from pages.session import analysis, navigation, state
+from pages.session.text import inert, number
+from pages.widgets import cautions, choices, comparison_view, cutoff_views, fit_views
+from pages.widgets.display import show_warnings, successes
+from pages.wording import sentences
 
 navigation.enter_page()
 
@@ -32,12 +33,12 @@ reasons = {
     asked.settings.family(name).title: why for name, why in results.items() if isinstance(why, str)
 }
 show_warnings(
-    [*wording.refusals(reasons), *cautions.for_families(asked, (fit.family for fit in fits))]
+    [*sentences.refusals(reasons), *cautions.for_families(asked, (fit.family for fit in fits))]
 )
 if not fits:
     st.stop()
 
-st.markdown(inert(wording.tail_extent(asked, fits[0].tail)))
+st.markdown(inert(sentences.tail_extent(asked, fits[0].tail)))
 view = fit_views.choose_view(data.sample, fits)
 with st.container():
     fit_views.show_view(asked, fits, view, picking=True)

@@ -7,10 +7,10 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.common import jobs, navigation, state
-from pages.common.charts import lesson as charts
-from pages.common.charts.show import show_chart
-from pages.common.text import number, p_value
+from pages.charts import lesson as charts
+from pages.session import jobs, navigation, state
+from pages.session.text import number, p_value
+from pages.widgets.show_chart import show_chart
 from surrogate_core import family
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from pages.common import jobs, navigation, server, state
-from pages.common.many import findings
-from pages.common.many.beagle import compare_with_paper
-from pages.common.many.one_series import show_one_series
-from pages.common.many.question import choose_test
-from pages.common.many.source import choose_source
+from pages.parts.many_series import findings
+from pages.parts.many_series.beagle import compare_with_paper
+from pages.parts.many_series.one_series import show_one_series
+from pages.parts.many_series.question import choose_test
+from pages.parts.many_series.source import choose_source
+from pages.session import jobs, navigation, server, state
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.studies.many_series import study_series
 

@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from pages.common import analysis, choices, curve_findings, jobs, navigation, server, state
-from pages.common.charts.rejection import rejection_chart
-from pages.common.charts.show import show_chart
-from pages.common.downloads import show_table
-from pages.common.single_choices import one_family
-from pages.common.text import inert, number
+from pages.charts.rejection import rejection_chart
+from pages.session import analysis, jobs, navigation, server, state
+from pages.session.text import inert, number
+from pages.widgets import choices
+from pages.widgets.downloads import show_table
+from pages.widgets.show_chart import show_chart
+from pages.widgets.single_choices import one_family
+from pages.wording import curve_findings
 from surrogate_core.data.rounding import tie_warning
 from surrogate_core.data.tail import FEWEST_VALUES
 from surrogate_core.inference import costs

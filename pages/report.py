@@ -4,13 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from pages.common import navigation, saved_controls, state
-from pages.common.downloads import csv_button
-from pages.common.report import methods, script
-from pages.common.report.contents import report_html
-from pages.common.report.findings import gather
-from pages.common.results.display import show_verdicts, show_warnings
-from pages.common.text import inert
+from pages.parts.report import methods, script
+from pages.parts.report.contents import report_html
+from pages.parts.report.findings import gather
+from pages.session import navigation, state
+from pages.session.text import inert
+from pages.widgets import saved_controls
+from pages.widgets.display import show_verdicts, show_warnings
+from pages.widgets.downloads import csv_button
 from surrogate_core import InputError
 
 navigation.enter_page()

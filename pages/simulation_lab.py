@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from pages.common import jobs, navigation, server, state
-from pages.common.charts.panels import PanelGrid, grid_figure
-from pages.common.charts.show import show_chart
-from pages.common.downloads import show_table
-from pages.common.simulation import form
-from pages.common.simulation.presets import EFFORTS, PRESETS
-from pages.common.simulation.views import VIEWS, process_title
+from pages.charts.panels import PanelGrid, grid_figure
+from pages.parts.simulation_lab import form
+from pages.parts.simulation_lab.presets import EFFORTS, PRESETS
+from pages.parts.simulation_lab.views import VIEWS, process_title
+from pages.session import jobs, navigation, server, state
+from pages.widgets.downloads import show_table
+from pages.widgets.show_chart import show_chart
 from surrogate_core.runtime.progress import Steps
 
 navigation.enter_page()

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from pages.common import analysis, choices, navigation, state, wording
-from pages.common.results import cautions, cutoff_views, surrogate_views, tables
-from pages.common.results.display import show_text_table, show_verdicts, show_warnings, successes
-from pages.common.text import inert
+from pages.session import analysis, navigation, state
+from pages.session.text import inert
+from pages.widgets import cautions, choices, cutoff_views, surrogate_views
+from pages.widgets.display import show_text_table, show_verdicts, show_warnings, successes
+from pages.wording import sentences, tables
 
 navigation.enter_page()
 
@@ -49,9 +50,9 @@ with st.container():
 if not judged:
     cutoff_views.link_to_cutoff()
     st.stop()
-st.markdown(inert(wording.tail_extent(asked, next(iter(judged.values())).nulls.fit.tail)))
+st.markdown(inert(sentences.tail_extent(asked, next(iter(judged.values())).nulls.fit.tail)))
 with st.expander("What exactly is tested?", key="test.hypothesis"):
-    st.markdown(inert(f"{wording.hypothesis(asked)} {wording.NO_PROOF}"))
+    st.markdown(inert(f"{sentences.hypothesis(asked)} {sentences.NO_PROOF}"))
     cutoff_views.link_to_cutoff()
 
 st.header("Each statistic by itself", anchor=False)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pages.common import server
+from pages.session import server
 from surrogate_core.cli import launcher
 
 ROOT = Path(__file__).parents[1]

@@ -82,7 +82,7 @@ def _choose_port(address: str, wanted: int | None) -> int:
 
 
 def _environment(options: argparse.Namespace) -> dict[str, str]:
-    """The variables that pages/common/server.py reads."""
+    """The variables that pages/session/server.py reads."""
     variables = {
         "SURROGATE_LAB_SERVED": "1" if options.serve else None,
         "SURROGATE_LAB_DATA": options.data,

@@ -4,8 +4,8 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from pages.common import case_files
-from pages.common.case_studies import CASE_STUDIES
+from pages.datasets import case_files
+from pages.datasets.case_studies import CASE_STUDIES
 from tests.shared_files import shared_file
 
 

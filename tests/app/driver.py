@@ -4,8 +4,8 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from pages.common.dataset import Dataset
-from pages.common.settings import Settings
+from pages.session.dataset import Dataset
+from pages.session.settings import Settings
 from surrogate_core.data.sample import Sample
 
 APP = Path(__file__).parents[2] / "app.py"

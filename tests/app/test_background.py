@@ -1,8 +1,8 @@
 import threading
 import time
 
-from pages.common import background
-from pages.common.background import Job
+from pages.session import background
+from pages.session.background import Job
 from surrogate_core import InputError
 from surrogate_core.runtime.progress import Progress
 

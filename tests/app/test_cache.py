@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from pages.common.cache import Cache, size_in_bytes
+from pages.session.cache import Cache, size_in_bytes
 from surrogate_core.runtime.progress import Progress
 
 

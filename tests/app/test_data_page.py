@@ -1,6 +1,6 @@
 import pytest
 
-from pages.common.loading.upload import Upload
+from pages.session.upload import Upload
 from tests.app.case_server import serving_cases
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 from tests.shared_files import shared_file

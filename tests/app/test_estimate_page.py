@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from pages.common.text import number
+from pages.session.text import number
 from surrogate_core.families import FAMILIES
 from tests.app.driver import go_to, open_page, run, text_of
 

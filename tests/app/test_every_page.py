@@ -11,14 +11,14 @@ import pandas as pd
 import pytest
 from streamlit.runtime.state.common import TESTING_KEY
 
-from pages.common import server
-from pages.common.case_studies import CASE_STUDIES
-from pages.common.dataset import Dataset
-from pages.common.examples import catalogue, load_example, suggested_settings
-from pages.common.loading.upload import Upload
-from pages.common.navigation import SECTIONS
-from pages.common.settings import ALTERNATIVES, SAMPLERS
-from pages.common.simulation.presets import PRESETS
+from pages.datasets.case_studies import CASE_STUDIES
+from pages.datasets.examples import catalogue, load_example, suggested_settings
+from pages.parts.simulation_lab.presets import PRESETS
+from pages.session import server
+from pages.session.dataset import Dataset
+from pages.session.navigation import SECTIONS
+from pages.session.settings import ALTERNATIVES, SAMPLERS
+from pages.session.upload import Upload
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.statistics import KINDS, STATISTICS

@@ -1,8 +1,8 @@
 import pytest
 
-from pages.common import case_files, examples
-from pages.common.case_studies import CASE_STUDIES
-from pages.common.settings import Settings
+from pages.datasets import case_files, examples
+from pages.datasets.case_studies import CASE_STUDIES
+from pages.session.settings import Settings
 from surrogate_core import InputError
 from tests.app.case_server import serving_cases
 from tests.shared_files import reference, shared_file

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from pages.common.examples import load_example
+from pages.datasets.examples import load_example
 from surrogate_core.families import FAMILIES
 from tests.app.driver import go_to, open_page, run, settings_of, text_of
 

@@ -3,8 +3,8 @@
 import pytest
 import streamlit as st
 
-from pages.common import navigation, state
-from pages.common.dataset import Dataset
+from pages.session import navigation, state
+from pages.session.dataset import Dataset
 from surrogate_core import InputError
 from surrogate_core.data.sample import Sample
 from tests.app.driver import dataset_of, open_page, run, settings_of, text_of

@@ -1,7 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.common import jobs
+from pages.session import jobs
 from surrogate_core import InputError
 from surrogate_core.runtime.progress import Progress
 from tests.app.driver import run, text_of

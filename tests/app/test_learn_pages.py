@@ -5,9 +5,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from pages.common.charts.panels import grid_figure
-from pages.common.simulation.presets import PRESETS
-from pages.common.simulation.views import VIEWS
+from pages.charts.panels import grid_figure
+from pages.parts.simulation_lab.presets import PRESETS
+from pages.parts.simulation_lab.views import VIEWS
 from surrogate_core.families import FAMILIES
 from surrogate_core.studies.estimation_study import EstimationPlan
 from surrogate_core.studies.processes import Process

@@ -1,8 +1,8 @@
 import pytest
 
-from pages.common import links
-from pages.common.dataset import Dataset
-from pages.common.settings import Settings
+from pages.datasets import links
+from pages.session.dataset import Dataset
+from pages.session.settings import Settings
 from surrogate_core import InputError
 from surrogate_core.data.sample import Sample
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from pages.common.dataset import Dataset
-from pages.common.downloads import csv_bytes
-from pages.common.examples import load_example
-from pages.common.report import findings, methods, script
-from pages.common.report.contents import report_html
-from pages.common.settings import Settings
+from pages.datasets.examples import load_example
+from pages.parts.report import findings, methods, script
+from pages.parts.report.contents import report_html
+from pages.session.dataset import Dataset
+from pages.session.settings import Settings
+from pages.widgets.downloads import csv_bytes
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.verdicts import Verdict

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.common import saved
-from pages.common.dataset import Dataset
-from pages.common.settings import Settings
+from pages.datasets import saved
+from pages.session.dataset import Dataset
+from pages.session.settings import Settings
 from surrogate_core import InputError
 from surrogate_core.data.sample import Sample
 from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of

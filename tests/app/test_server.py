@@ -4,7 +4,7 @@ import pytest
 from distributed import LocalCluster
 
 from benchmarks.dashboard import free_port
-from pages.common import server
+from pages.session import server
 from surrogate_core import InputError
 
 

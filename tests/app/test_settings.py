@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from pages.common.settings import Settings
+from pages.session.settings import Settings
 from surrogate_core import InputError
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from pages.common import analysis
-from pages.common.examples import load_example
-from pages.common.text import number
+from pages.datasets.examples import load_example
+from pages.session import analysis
+from pages.session.text import number
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.statistics import STATISTICS
 from tests.app.driver import open_page, run, settings_of, text_of

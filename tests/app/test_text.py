@@ -3,8 +3,8 @@ import io
 import pandas as pd
 import pytest
 
-from pages.common import text
-from pages.common.downloads import csv_bytes
+from pages.session import text
+from pages.widgets.downloads import csv_bytes
 
 
 @pytest.mark.parametrize(

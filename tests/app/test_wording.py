@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pages.common import wording
+from pages.wording import sentences
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.nulls import Problem, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
@@ -38,12 +38,12 @@ def verdict(below, level, above, alternative, n=200):
 )  # fmt: skip
 def test_the_sentence_follows_the_direction_and_the_ties(counts, alternative, ruled_out, words):
     found = verdict(*counts, alternative)
-    assert wording.outcome(found) == ("Ruled out" if ruled_out else "Not ruled out")
-    assert wording.grounds(found) == "The largest value, 12,446, is " + words.format(
+    assert sentences.outcome(found) == ("Ruled out" if ruled_out else "Not ruled out")
+    assert sentences.grounds(found) == "The largest value, 12,446, is " + words.format(
         "power law surrogates"
     )
 
 
 def test_only_a_pass_on_few_values_gets_the_note():
-    assert "only 20 values" in wording.grounds(verdict(50, 0, 49, "less", n=20))
-    assert "only 20 values" not in wording.grounds(verdict(0, 0, 99, "less", n=20))
+    assert "only 20 values" in sentences.grounds(verdict(50, 0, 49, "less", n=20))
+    assert "only 20 values" not in sentences.grounds(verdict(0, 0, 99, "less", n=20))

@@ -5,10 +5,11 @@ import time
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.common import controls, jobs, sidebar, state
-from pages.common.charts import style
-from pages.common.charts.show import show_chart
-from pages.common.dataset import Dataset
+from pages.charts import style
+from pages.session import jobs, state
+from pages.session.dataset import Dataset
+from pages.widgets import controls, sidebar
+from pages.widgets.show_chart import show_chart
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.runtime.progress import Progress

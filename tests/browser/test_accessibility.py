@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import tab
-from pages.common.navigation import SECTIONS
+from pages.session.navigation import SECTIONS
 from tests.browser.driver import go_to, settle
 
 TITLES = [title for entries in SECTIONS.values() for _, title, _ in entries]

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from pages.common.case_studies import CASE_STUDIES
+from pages.datasets.case_studies import CASE_STUDIES
 from tests.browser import driver
 from tests.shared_files import shared_file
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import surrogate_core as sc
-from pages.common.examples import load_example
+from pages.datasets.examples import load_example
 from tests.core.cases import BASIC, assert_pvalue_near
 from tests.shared_files import reference, shared_file
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
-from pages.common.examples import load_example
+from pages.datasets.examples import load_example
 from surrogate_core.data.grid import Grid
 from surrogate_core.data.rounding import find_grid, rounding_warning
 from surrogate_core.data.sample import Sample

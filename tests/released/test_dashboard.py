@@ -10,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from pages.common import navigation, saved, server
-from pages.common.examples import suggested_settings
-from pages.common.settings import Settings
+from pages.datasets import saved
+from pages.datasets.examples import suggested_settings
+from pages.session import navigation, server
+from pages.session.settings import Settings
 from surrogate_core.cli import launcher
 from surrogate_core.runtime.pool import thread_count
 from tests.app.conftest import restore_main_module  # noqa: F401

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from pages.common import server
+from pages.session import server
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime.progress import finish
 from surrogate_core.studies.estimation_study import EstimationPlan, estimation_study

@@ -1,0 +1,150 @@
+"""The checks of a chain. Each chart has transitions along the bottom."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from pages.charts import style
+from surrogate_core.diagnostics.mean_error import MeanError, r_tilde
+from surrogate_core.diagnostics.result import Convergence
+from surrogate_core.runtime.arrays import Ints
+from surrogate_core.views.bins import suits_log_axis
+
+SAMPLER_NAMES = {"fast": "Fast sampler", "paper": "The paper's sampler"}
+
+_SAMPLER_LINES = {"fast": style.series_line(4), "paper": style.series_line(3)}
+_FAR_LINE = style.series_line(0) | {"dash": "dot"}
+_GUIDE = {"color": style.GUIDE_COLOUR, "width": 1.5}
+_TRACE_POINTS = 160
+_HEIGHT = 380
+
+
+def trace_chart(
+    result: Convergence, others: Sequence[Convergence], title: str, epsilon: float
+) -> go.Figure:
+    """The vertical axis holds the traces of `others` too, so that the charts can be compared."""
+    everything = np.concatenate([other.traces.values.ravel() for other in others])
+    everything = everything[np.isfinite(everything)]
+    least, most = everything.min(), everything.max()
+    log = suits_log_axis(least, most)
+    ends = np.log10([least, most]) if log else np.array([least, most])
+    y = style.axis(title, log=log)
+    if most > least:
+        y["range"] = (ends + np.ptp(ends) * np.array([-0.05, 0.05])).tolist()
+    chart = style.figure(_transitions(log=True), y, height=_HEIGHT)
+    traces = result.traces
+    shown = _thinned(traces.transitions)
+    for chain, from_data in enumerate(traces.from_data):
+        name = "From the data" if from_data else "From a far-off start"
+        chart.add_scatter(
+            x=traces.transitions[shown],
+            y=traces.values[chain, shown],
+            mode="lines",
+            name=name,
+            legendgroup=name,
+            showlegend=bool(from_data not in traces.from_data[:chain]),
+            line=({"color": style.DATA_COLOUR} if from_data else _FAR_LINE) | {"width": 1.5},
+        )
+    _mark_r_tilde(chart, result.n, epsilon, log=True)
+    return chart
+
+
+def mean_error_chart(measured: MeanError, n: int, epsilon: float) -> go.Figure:
+    y = style.axis("Relative error of the mean", log=True)
+    bottom = min(epsilon, 1e-3) / 10
+    y |= {"range": np.log10([bottom, 3 * n]).tolist(), "dtick": 1}
+    chart, x = style.figure(_transitions(log=False), y, height=420), measured.transitions
+    chart.add_scatter(
+        x=x[1:],
+        y=np.maximum(measured.noise[1:], bottom),
+        mode="none",
+        fill="tozeroy",
+        fillcolor=style.translucent(style.GUIDE_COLOUR),
+        name="Too small to measure",
+        hoverinfo="skip",
+    )
+    chart.add_scatter(
+        x=x, y=measured.bound, mode="lines", name="The paper's bound", line=style.series_line(3)
+    )
+    if measured.exact is not None:
+        chart.add_scatter(
+            x=x, y=measured.exact, mode="lines", name="Exact", line=style.series_line(1)
+        )
+    symbols = np.where(measured.error > measured.noise, "circle", "circle-open")
+    marker = {"color": style.DATA_COLOUR, "size": 8, "symbol": symbols}
+    chart.add_scatter(x=x, y=measured.error, mode="markers", name="Measured", marker=marker)
+    chart.add_scatter(
+        x=[0, max(x[-1], 2 * r_tilde(n, epsilon))],
+        y=[epsilon, epsilon],
+        mode="lines",
+        name="ε",
+        line=_GUIDE | {"dash": "dot"},
+    )
+    _mark_r_tilde(chart, n, epsilon, log=False)
+    return chart
+
+
+def autocorrelation_chart(results: Sequence[Convergence]) -> go.Figure:
+    x, y = style.axis("Transitions apart"), style.axis("Autocorrelation") | {"zeroline": True}
+    chart = style.figure(x, y | {"zerolinecolor": style.GUIDE_COLOUR}, height=_HEIGHT)
+    for result in results:
+        chart.add_scatter(x=result.lags, y=result.autocorrelation, **_of_sampler(result))
+    _mark(chart, results[0].transitions, "next surrogate", log=False, side="left")
+    return chart
+
+
+def pvalue_chart(results: Sequence[Convergence], alpha: float, epsilon: float) -> go.Figure:
+    x = style.axis("Transitions between surrogates", log=True)
+    least = min(alpha, 1 / (results[0].pvalues.n_surrogates + 1))
+    y = style.axis("p-value", log=True) | {"range": [np.log10(least) - 0.1, 0.1], "dtick": 1}
+    chart = style.figure(x, y, height=_HEIGHT)
+    for result in results:
+        tests = result.pvalues
+        chart.add_scatter(x=tests.transitions, y=tests.pvalue, **_of_sampler(result))
+    span = tests.transitions[[0, -1]]
+    if tests.direct is not None:
+        name, line = f"{SAMPLER_NAMES['fast']} (no chain)", _SAMPLER_LINES["fast"]
+        chart.add_scatter(x=span, y=[tests.direct] * 2, mode="lines", name=name, line=line)
+    level = _GUIDE | {"dash": "dot"}
+    chart.add_scatter(x=span, y=[alpha] * 2, mode="lines", name=f"Level ({alpha:g})", line=level)
+    _mark_r_tilde(chart, results[0].n, epsilon, log=True)
+    return chart
+
+
+def drift_chart(results: Sequence[Convergence]) -> go.Figure:
+    y = style.axis("Relative change in what is kept") | {"rangemode": "nonnegative"}
+    chart = style.figure(_transitions(log=True), y, height=_HEIGHT)
+    for result in results:
+        traces = result.traces
+        shown, so_far = _thinned(traces.transitions), np.maximum.accumulate(traces.drift)
+        trace = _of_sampler(result) | {"mode": "lines"}
+        chart.add_scatter(x=traces.transitions[shown], y=so_far[shown], **trace)
+    return chart
+
+
+def _transitions(log: bool) -> dict[str, Any]:
+    return style.axis("Transitions", log=log)
+
+
+def _of_sampler(result: Convergence) -> dict[str, Any]:
+    name, line = SAMPLER_NAMES[result.sampler], _SAMPLER_LINES[result.sampler]
+    return {"mode": "lines+markers", "name": name, "line": line, "showlegend": True}
+
+
+def _thinned(transitions: Ints) -> Ints:
+    """Places about evenly spaced on a log axis."""
+    wanted = np.geomspace(1, transitions[-1], _TRACE_POINTS).round()
+    return np.unique(np.searchsorted(transitions, wanted))
+
+
+def _mark_r_tilde(chart: go.Figure, n: int, epsilon: float, log: bool) -> None:
+    _mark(chart, r_tilde(n, epsilon), "r̃", log, side="right")
+    _mark(chart, 2 * r_tilde(n, epsilon), "2r̃", log, side="left")
+
+
+def _mark(chart: go.Figure, x: float, text: str, log: bool, side: str) -> None:
+    chart.add_vline(x, line=_GUIDE | {"dash": "dash"})
+    place = {"x": np.log10(x) if log else x, "y": 1, "yref": "paper", "yanchor": "top"}
+    chart.add_annotation(text=text, showarrow=False, xanchor=side, font_size=14, **place)

@@ -1,0 +1,81 @@
+"""The data among their surrogates."""
+
+import math
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from pages.charts import style
+from pages.charts.marks import XY_HOVER, bars, upright
+from surrogate_core.families import Family
+from surrogate_core.views.band import Band
+from surrogate_core.views.bins import Histogram, suits_log_axis
+
+_HEIGHT = 380
+
+
+def null_chart(
+    null: Histogram, observed: float, bounds: tuple[float, float], family: Family, label: str
+) -> go.Figure:
+    """Data strictly outside `bounds` are rejected."""
+    top = 1.08 * null.counts.max()
+    ends = np.array([null.edges[0], null.edges[-1], *[observed] * math.isfinite(observed)])
+    low, high = (np.log10(ends) if null.log else ends).take([ends.argmin(), ends.argmax()])
+    span = np.array([low - 0.05 * (high - low), high + 0.05 * (high - low)])
+    left, right = 10**span if null.log else span
+    regions = [(a, b) for a, b in ((left, bounds[0]), (bounds[1], right)) if a < b]
+    shading = {
+        "x": [x for a, b in regions for x in (a, a, b, b, a, math.nan)],
+        "y": [0, top, top, 0, 0, math.nan] * len(regions),
+        "name": "Misfit",
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": style.translucent(style.GUIDE_COLOUR, 0.25),
+        "hoverinfo": "skip",
+    }
+    data = upright("Data", [observed], 0, top) | {"line": {"color": style.DATA_COLOUR, "width": 4}}
+    surrogates = bars("Surrogates", null, style.family_line(family.name)["color"])
+    x_axis = style.axis(label, log=null.log) | {"range": span}
+    y_axis = style.axis("Number of surrogates") | {"range": [0, top]}
+    return style.figure(x_axis, y_axis, height=_HEIGHT).add_traces([shading, surrogates, data])
+
+
+def band_chart(band: Band, family: Family, title: str) -> go.Figure:
+    line, share, outside = style.family_line(family.name), band.survival, band.sides != 0
+
+    def points(name: str, part: Any, symbol: str, size: int) -> dict[str, Any]:
+        return {
+            "x": band.data[part],
+            "y": share[part],
+            "name": name,
+            "mode": "markers",
+            "marker": {"color": style.DATA_COLOUR, "size": size, "symbol": symbol},
+            "hovertemplate": XY_HOVER,
+        }
+
+    traces = [
+        {
+            "x": np.append(band.low, band.high[::-1]),
+            "y": np.append(share, share[::-1]),
+            "name": "Surrogates",
+            "mode": "none",
+            "fill": "toself",
+            "fillcolor": style.translucent(line["color"], 0.3),
+            "hoverinfo": "skip",
+        },
+        {
+            "x": band.middle,
+            "y": share,
+            "name": "Their median",
+            "mode": "lines",
+            "line": line,
+            "showlegend": False,
+            "hovertemplate": XY_HOVER,
+        },
+        points("Data", ~outside, "circle", 6),
+        points("Data outside", outside, "x", 9),
+    ]
+    log = suits_log_axis(min(band.low.min(), band.data.min()), max(band.high[0], band.data[0]))
+    axes = style.axis(title, log=log), style.axis("Share of the tail at least this large", log=True)
+    return style.figure(*axes, height=_HEIGHT).add_traces(traces)

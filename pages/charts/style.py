@@ -1,0 +1,138 @@
+"""The look that all charts share.
+
+Every colour has a contrast of at least 3:1 on the light and the dark background, and text is left
+to the theme, so one figure serves both themes and the report. Use SVG traces (`go.Scatter`, not
+`Scattergl`) on thinned data, so that a downloaded SVG is drawn in lines.
+"""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from pages.session.dataset import Dataset
+from pages.session.text import inert_in_chart
+from surrogate_core.families import FAMILIES
+
+DATA_COLOUR = "#2f80cf"
+BELOW_CUTOFF_COLOUR = "#8c9096"
+GUIDE_COLOUR = "#7b8390"
+"""For reference lines, such as the cutoff or the nominal level."""
+REJECTION_COLOUR = "#d55e00"
+
+_GRID_COLOUR = "rgba(128, 128, 128, 0.2)"
+
+# The first hues are Okabe and Ito's, darkened. Ten colours cannot all be told apart by everyone,
+# so each has its own dash.
+_LINES = (
+    ("#d55e00", "solid"),
+    ("#009e73", "dash"),
+    ("#c4679f", "dot"),
+    ("#b58500", "dashdot"),
+    ("#8f6bd9", "longdash"),
+    ("#1a9cb0", "longdashdot"),
+    ("#e0506a", "6px,3px"),
+    ("#868e22", "10px,3px,2px,3px,2px,3px"),
+    ("#a9714b", "2px,6px"),
+    ("#7080e0", "18px,4px,6px,4px"),
+)
+_METHOD_LINES = {
+    "constrained": ("#8f6bd9", "solid"),
+    "typical": ("#b58500", "dash"),
+    "bootstrap": ("#009e73", "dot"),
+    "shuffle": ("#c4679f", "dashdot"),
+}
+
+
+def figure(
+    x: dict[str, Any] | None = None, y: dict[str, Any] | None = None, *, height: int = 420
+) -> go.Figure:
+    """An empty chart with two axes from `axis`. For subplots, see `layout`."""
+    return go.Figure(layout={**layout(height), "xaxis": x or axis(""), "yaxis": y or axis("")})
+
+
+def layout(height: int = 420) -> dict[str, Any]:
+    """The base layout: `make_subplots(..., figure=go.Figure(layout=layout()))`."""
+    return {
+        # Plotly's own templates are slow to copy, and Streamlit's works only inside Streamlit.
+        "template": {"layout": {"hovermode": "closest"}},
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
+        "paper_bgcolor": "rgba(0, 0, 0, 0)",
+        "plot_bgcolor": "rgba(0, 0, 0, 0)",
+        # Plotly would derive a dark toolbar from the transparent paper.
+        "modebar": {
+            "bgcolor": "rgba(0, 0, 0, 0)",
+            "color": GUIDE_COLOUR,
+            "activecolor": DATA_COLOUR,
+        },
+        "colorway": [DATA_COLOUR, *(colour for colour, _ in _LINES)],
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemwidth": 40},
+    }
+
+
+def axis(title: str, *, log: bool = False) -> dict[str, Any]:
+    """An axis that reads 10³, never 1k. Users' text in `title` must be inert already."""
+    return {
+        "title": {"text": title, "font": {"size": 14}},
+        "type": "log" if log else "-",
+        "exponentformat": "power",
+        "minorloglabels": "complete",
+        "separatethousands": True,
+        "tickfont": {"size": 13},
+        "showgrid": True,
+        "gridcolor": _GRID_COLOUR,
+        "showline": True,
+        "linecolor": GUIDE_COLOUR,
+        "zeroline": False,
+        "automargin": True,
+    }
+
+
+def tick_decades(chart: go.Figure) -> None:
+    """Tick a wide log axis at powers of ten only. `show_chart` does this; so must an export."""
+    ends: dict[str, list[float]] = {}
+    for trace in chart.select_traces(lambda trace: trace.type in ("scatter", "bar")):
+        for letter in "xy":
+            name = f"{letter}axis{(trace[f'{letter}axis'] or letter)[1:]}"
+            if name in chart.layout and chart.layout[name].type == "log":
+                values = np.asarray([] if trace[letter] is None else trace[letter], dtype=float)
+                values = values[np.isfinite(values) & (values > 0)]
+                if values.size:
+                    ends.setdefault(name, []).extend(np.log10([values.min(), values.max()]))
+    for name, logs in ends.items():
+        decades = max(logs) - min(logs)
+        if 0.7 <= decades <= 8 and chart.layout[name].tickvals is None:
+            # "D2" ticks at 1, 2 and 5; Plotly's own choice of every digit makes labels overlap.
+            chart.layout[name].dtick = 1 if decades >= 2 else "D2"
+
+
+def value_title(data: Dataset) -> str:
+    """The column and its units, ready for an axis."""
+    name = data.column or "Value"
+    return inert_in_chart(f"{name} ({data.units})" if data.units else name)
+
+
+def series_line(position: int) -> dict[str, Any]:
+    """The `line` of the n-th of several curves that are neither families nor methods."""
+    return _line(*_LINES[position % len(_LINES)])
+
+
+def family_line(name: str) -> dict[str, Any]:
+    """A family's `line`: its "color", "dash" and "width"."""
+    return series_line(list(FAMILIES).index(name))
+
+
+def method_line(method: str) -> dict[str, Any]:
+    """The `line` of constrained, typical, bootstrap or shuffle surrogates."""
+    return _line(*_METHOD_LINES[method])
+
+
+def translucent(colour: str, opacity: float = 0.2) -> str:
+    """A "#rrggbb" colour as the fill of a band."""
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return f"rgba({red}, {green}, {blue}, {opacity})"
+
+
+def _line(colour: str, dash: str) -> dict[str, Any]:
+    return {"color": colour, "dash": dash, "width": 2.5}

@@ -1,0 +1,149 @@
+"""A file that the user is working on, and how it becomes the loaded data.
+
+A draft replaces the loaded data only once it gives values, so a bad file or choice loses nothing.
+"""
+
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.datasets.adopt import adopt
+from pages.session import jobs, state
+from pages.session.dataset import Dataset
+from pages.session.upload import Upload
+from surrogate_core import InputError
+from surrogate_core.reading.formats import parse_table
+from surrogate_core.reading.options import ReadOptions
+from surrogate_core.reading.selection import TRANSFORMS, Recipe, Selection, select_values
+from surrogate_core.reading.table import Table
+
+T = TypeVar("T")
+
+_PENDING = "data.pending"
+_LOADED = "data.loaded"
+_READ_OPTIONS = {option.name for option in fields(ReadOptions)}
+_KEEP_THE_COLUMNS = {"decimal", "skip_ragged"}
+
+
+@dataclass(frozen=True)
+class Draft:
+    name: str
+    data: bytes = field(repr=False)
+    example: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    recipe: Recipe = field(default_factory=Recipe)
+    units: str = ""
+    token: uuid.UUID = field(default_factory=uuid.uuid4)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How far a draft got. With neither a selection nor an error, it is still being read."""
+
+    draft: Draft
+    table: Table | None = None
+    selection: Selection | None = None
+    error: InputError | None = None
+    dataset: Dataset | None = None
+
+
+def begin(name: str, data: bytes, example: str | None = None) -> None:
+    st.session_state[_PENDING] = Draft(name, data, example)
+
+
+def discard() -> None:
+    st.session_state.pop(_PENDING, None)
+
+
+def change(draft: Draft, **changes: Any) -> None:
+    """Try the draft with other units, or other fields of `ReadOptions` or `Recipe`."""
+    options = {name: value for name, value in changes.items() if name in _READ_OPTIONS}
+    steps = {name: value for name, value in changes.items() if name not in {*options, "units"}}
+    recipe = Recipe() if options.keys() - _KEEP_THE_COLUMNS else draft.recipe
+    st.session_state[_PENDING] = replace(
+        draft,
+        example=None,
+        options=replace(draft.options, **options),
+        recipe=replace(recipe, **steps),
+        units=changes.get("units", draft.units),
+    )
+
+
+def loaded() -> Reading | None:
+    """The reading behind the data under analysis, if they came from a file."""
+    reading: Reading | None = st.session_state.get(_LOADED)
+    if reading is not None and reading.dataset is not state.dataset():
+        del st.session_state[_LOADED]
+        return None
+    return reading
+
+
+def advance() -> Reading | None:
+    """Work on the pending draft, and load it if it gives values. Returns it if it does not."""
+    draft: Draft | None = st.session_state.get(_PENDING)
+    if draft is None:
+        return None
+    table = _table(draft)
+    if not isinstance(table, Table):
+        return Reading(draft, error=table)
+    key = draft.token, draft.options, draft.recipe
+    selection = _attempt("Preparing the values", key, lambda: _select(table, draft.recipe))
+    if not isinstance(selection, Selection):
+        return Reading(draft, table, error=selection)
+
+    dataset = _dataset(draft, table, selection)
+    adopt(dataset)
+    upload = state.upload()
+    if not (isinstance(upload, Upload) and upload.content is table):
+        state.set_upload(Upload(draft.name, table))
+    st.session_state[_LOADED] = Reading(draft, table, selection, dataset=dataset)
+    discard()
+    return None
+
+
+def _table(draft: Draft) -> Table | InputError | None:
+    last = loaded()
+    if last and (last.draft.token, last.draft.options) == (draft.token, draft.options):
+        return last.table
+    key = draft.token, draft.options
+    return _attempt("Reading the file", key, lambda: parse_table(draft.data, draft.options))
+
+
+def _attempt(title: str, key: tuple[Any, ...], work: Callable[[], T]) -> T | InputError | None:
+    """An error is kept as the result, since the page turns it into a question."""
+
+    def outcome() -> T | InputError:
+        try:
+            return work()
+        except InputError as error:
+            # Its traceback and its cause would keep the whole file alive in the cache.
+            error.__cause__ = error.__context__ = None
+            return error.with_traceback(None)
+
+    return jobs.computed(title, key, outcome)
+
+
+def _select(table: Table, recipe: Recipe) -> Selection:
+    if recipe.row_filter and not recipe.row_filter.value:  # The user is still filling it in.
+        recipe = replace(recipe, row_filter=None)
+    selection = select_values(table, recipe)
+    _ = selection.sample.digest  # Hash in the background, not while the page waits.
+    return selection
+
+
+def _dataset(draft: Draft, table: Table, selection: Selection) -> Dataset:
+    recipe, column = draft.recipe, selection.column
+    notes = [*table.notes, *selection.notes]
+    if recipe.row_filter and recipe.row_filter.value:
+        notes.append(f"Kept only the rows where {recipe.row_filter.describe()}.")
+    if recipe.counts is not None:
+        notes.append(f"Each value counts as often as column “{recipe.counts}” says.")
+    if recipe.transform:
+        column = f"{column}: {TRANSFORMS[recipe.transform]}"
+    if selection.account.not_positive:
+        notes.append("Left out the values that are zero or negative.")
+    units = draft.units.strip() or selection.units
+    return Dataset(selection.sample, draft.name, column, units, draft.example, tuple(notes))

@@ -1,0 +1,142 @@
+"""Data that need no upload: classic sets, draws from each family, and a teacher's own files."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pages.datasets import case_files
+from pages.datasets.case_studies import CASE_STUDIES
+from pages.session import server
+from pages.session.dataset import Dataset
+from pages.session.settings import Settings
+from surrogate_core import InputError
+from surrogate_core.data.sample import Sample
+from surrogate_core.families import FAMILIES
+from surrogate_core.reading.formats import parse_table
+from surrogate_core.reading.selection import Recipe, select_values
+from surrogate_core.reading.source import read_bytes
+from surrogate_core.reading.wording import quoted
+
+_CLASSIC_FILE = Path(__file__).parents[2] / "assets" / "examples" / "classic.npz"
+_CLASSIC_CREDIT = "Clauset, Shalizi and Newman (2009), as shipped with the powerlaw package."
+_SYNTHETIC_SIZE = 1_000
+_MOST_FOLDER_FILES = 200
+
+# Key, array in the file, title, column, units, blurb.
+_CLASSICS = (
+    ("blackouts", "blackouts", "US blackouts", "Size of blackout", "customers",
+     "How many customers lost power in each of 211 US blackouts, 1984–2002."),
+    ("us-cities", "cities", "US cities", "Population", "people",
+     "Every US city in the census of 2000, from one inhabitant to eight million."),
+    ("wildfires", "fires", "US wildfires", "Burnt area", "acres",
+     "Wildfires on US federal land, 1986–1996. Most are tiny, and a few are vast."),
+    ("solar-flares", "flares", "Solar flares", "Peak intensity", "counts per second",
+     "The peak gamma-ray intensity of solar flares, 1980–1989."),
+    ("earthquakes", "quakes", "Californian earthquakes", "Intensity", "10 to the magnitude",
+     "Earthquakes of 1910–1992. Magnitudes were noted to one decimal, so many values tie."),
+    ("surnames", "surnames", "US surnames", "Bearers of the name", "people",
+     "How many people bore each common family name in the US census of 1990."),
+    ("terrorism", "terrorism", "Terrorist attacks", "Severity", "deaths",
+     "Deaths in terrorist attacks worldwide, 1968–2006."),
+    ("moby-dick", "words", "Words in Moby Dick", "Word frequency", "occurrences",
+     "How often each distinct word occurs in Herman Melville's novel."),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Example:
+    """`key` appears in shared links, so it never changes. `path` is set for a teacher's file."""
+
+    key: str
+    title: str
+    blurb: str
+    credit: str
+    load: Callable[[], Dataset]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    path: Path | None = None
+
+
+def catalogue() -> dict[str, Example]:
+    """Every example by its key, a teacher's first. Case studies are in `CASE_STUDIES`."""
+    classics = [
+        Example(key, title, blurb, _CLASSIC_CREDIT, partial(_classic, key, array, title, *axis))
+        for key, array, title, *axis, blurb in _CLASSICS
+    ]
+    examples = [*_from_folder(), *classics, *map(_synthetic, FAMILIES)]
+    return {example.key: example for example in examples}
+
+
+def load_example(key: str) -> Dataset:
+    """An example or a case study. Downloads nothing: a missing file raises `InputError`."""
+    if key in CASE_STUDIES:
+        return case_files.open_local(CASE_STUDIES[key]).dataset
+    return _find(key).load()
+
+
+def suggested_settings(key: str) -> dict[str, Any]:
+    """The settings that go with an example or a case study, for `Settings.changed`."""
+    return dict(CASE_STUDIES[key].settings if key in CASE_STUDIES else _find(key).settings)
+
+
+def _find(key: str) -> Example:
+    example = catalogue().get(key)
+    if example is None:
+        raise InputError(f"There is no example called {quoted(key)}. Pick one on the Data page.")
+    return example
+
+
+@cache
+def _classic(key: str, array: str, title: str, column: str, units: str) -> Dataset:
+    with np.load(_CLASSIC_FILE) as arrays:
+        return Dataset(Sample(arrays[array]), title, column, units, key)
+
+
+def _synthetic(name: str) -> Example:
+    family = FAMILIES[name]
+    key, title = f"synthetic-{name}", f"Synthetic: {family.label}"
+
+    def load() -> Dataset:
+        values = family.example(_SYNTHETIC_SIZE, np.random.default_rng(1))
+        return Dataset(Sample(values), title, "Value", example=key)
+
+    blurb = (
+        f"{_SYNTHETIC_SIZE:,} random draws from this family, so the true answer is known. "
+        "Even a true family is ruled out now and then: one time in ten, at a level of 0.1."
+    )
+    families = tuple(dict.fromkeys((name, *Settings().families)))
+    settings = {"xmin": family.example_xmin, "xmin_family": name, "families": families}
+    return Example(key, title, blurb, "", load, settings)
+
+
+def _from_folder() -> list[Example]:
+    folder = server.examples_folder()
+    try:
+        paths = sorted(folder.iterdir()) if folder else []
+    except OSError:
+        return []
+    files = [path for path in paths if path.is_file() and not path.name.startswith((".", "~$"))]
+    blurb = "A file from this server's folder of examples."
+    return [
+        Example(f"file-{path.name}", path.name, blurb, "", partial(_read_file, path), path=path)
+        for path in files[:_MOST_FOLDER_FILES]
+    ]
+
+
+def example_bytes(path: Path) -> bytes:
+    """A teacher's file. Its path stays out of any message, as visitors must not see it."""
+    try:
+        with path.open("rb") as file:
+            return read_bytes(file)
+    except OSError as error:
+        raise InputError(f"The example {quoted(path.name)} cannot be opened.") from error
+
+
+def _read_file(path: Path) -> Dataset:
+    table = parse_table(example_bytes(path))
+    selection = select_values(table, Recipe())
+    notes = (*table.notes, *selection.notes)
+    return Dataset(selection.sample, path.name, selection.column, "", f"file-{path.name}", notes)

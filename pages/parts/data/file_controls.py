@@ -1,0 +1,280 @@
+"""Controls over how a file is read and which of its values are taken."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.datasets import draft
+from pages.datasets.draft import Draft, Reading
+from pages.session.text import inert
+from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.encoding import ENCODINGS
+from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
+from surrogate_core.reading.options import DECIMAL_MARKS, SEPARATORS
+from surrogate_core.reading.selection import TRANSFORMS
+from surrogate_core.reading.suggestions import suggest_counts
+from surrogate_core.reading.table import Table
+
+_PREVIEW_ROWS = 100
+_PREVIEW_COLUMNS = 40
+_HEADERS = {True: "in the file", False: "none"}
+_DATE_ORDERS = {True: "day first", False: "month first"}
+# In a select box None means that nothing is chosen, so it cannot be an option.
+_UNSET = "\u200b"
+
+
+def choose_column(reading: Reading) -> None:
+    """The few choices that most files need: the sheet, the column and its units."""
+    table, current = reading.table, reading.draft
+    if table is None:
+        return
+    with st.container(horizontal=True):
+        if len(table.sheets) > 1:
+            sheets = {sheet: sheet for sheet in table.sheets}
+            _select(current, "sheet", "Sheet", table.found.sheet, sheets, "The sheet to read.")
+        chosen = reading.selection.column if reading.selection else current.recipe.column
+        names = table.names(Kind.NUMBER) + table.names(Kind.DATE) + table.names(Kind.TEXT)
+
+        def take(name: str) -> dict[str, Any]:
+            changes: dict[str, Any] = {"column": name, "units": ""}
+            if table.columns[name].kind is Kind.DATE:
+                changes["transform"] = "waiting_times"
+            elif chosen in table.names(Kind.DATE):
+                changes["transform"] = None
+            if name == current.recipe.counts:
+                changes["counts"] = None
+            return changes
+
+        _bound(
+            st.selectbox,
+            current,
+            "column",
+            "Column",
+            chosen if chosen in names else None,
+            take,
+            options=names,
+            help="The values to analyse. A column of dates gives the waiting times between them.",
+        )
+        _bound(
+            st.text_input,
+            current,
+            "units",
+            "Units",
+            current.units,
+            lambda units: {"units": units},
+            max_chars=40,
+            placeholder=(reading.selection and reading.selection.units) or "optional, such as km²",
+            help="Shown on axes and in the report. They do not change any result.",
+        )
+    pair = suggest_counts(table) if reading.selection and current.recipe.counts is None else None
+    if pair:
+        st.info(
+            inert(
+                f"This looks like a table of counts: “{pair[1]}” may say how often each value "
+                f"of “{pair[0]}” occurs."
+            ),
+            icon=":material/lightbulb:",
+        )
+        st.button(
+            "Read it as values and counts",
+            key="data.use_counts",
+            on_click=draft.change,
+            args=(current,),
+            kwargs={"column": pair[0], "counts": pair[1]},
+            help="Each value is then used as many times as its count says.",
+        )
+
+
+def offer_total(reading: Reading) -> None:
+    current = reading.draft
+    if reading.selection and reading.selection.has_totals:
+        _switch(
+            current,
+            "keep_totals",
+            "Put the total row back",
+            "Only if it is a value like the others. A real total would become the largest value.",
+        )
+
+
+def prepare(reading: Reading) -> None:
+    table, current = reading.table, reading.draft
+    if table is None:
+        return
+    recipe = current.recipe
+    with st.expander("Prepare the values: counts, filter, waiting times", key="data.prepare"):
+        with st.container(horizontal=True):
+            counts = {None: "none: one row, one value"} | {n: n for n in table.names(Kind.NUMBER)}
+            _select(
+                current,
+                "counts",
+                "Column of counts",
+                recipe.counts,
+                counts,
+                "For a table that lists each value once, beside how often it occurs.",
+            )
+            _select(
+                current,
+                "transform",
+                "Analyse",
+                recipe.transform,
+                {None: "the values as they are", **TRANSFORMS},
+                "Powers of 10 undo a logarithm, such as a magnitude. Waiting times are the gaps "
+                "between dates or event times, taken in time order.",
+            )
+            if table.names(Kind.DATE):
+                _select(
+                    current,
+                    "day_first",
+                    "Order of dates",
+                    recipe.day_first,
+                    {None: "automatic", **_DATE_ORDERS},
+                    "Whether 01/02/2024 is the first of February or the second of January.",
+                )
+        _switch(
+            current,
+            "positive_only",
+            "Leave out zero and negative values",
+            "Useful where 0 or −999 stands for “not measured”, and for log axes.",
+        )
+        _filter(current, table)
+
+
+def show_guesses(reading: Reading) -> None:
+    """Each guess, with a way to overrule it, above the first rows as they were understood."""
+    table, current = reading.table, reading.draft
+    found = table.found if table else current.options
+    decimal = reading.selection.decimal if reading.selection else None
+    is_text = table is None or table.format == "text"
+    guesses: list[tuple[str, str, Any, Mapping[Any, str], str]] = []
+    if is_text:
+        hint = "What stands between one column and the next."
+        guesses.append(("separator", "Separator", found.separator, SEPARATORS, hint))
+    if is_text or found.header is not None:
+        hint = "Whether the table begins with a row of names."
+        guesses.append(("header", "Column names", found.header, _HEADERS, hint))
+    if table is None or any(column.is_text for column in table.columns.values()):
+        hint = "With a point, 1,250 is over a thousand. With a comma, it is one and a quarter."
+        guesses.append(("decimal", "Decimal mark", decimal, DECIMAL_MARKS, hint))
+    if is_text or found.encoding:
+        hint = "Try another if letters with accents look wrong."
+        guesses.append(("encoding", "Encoding", found.encoding, ENCODINGS, hint))
+
+    told = [
+        f"{label.lower()}: {names[guess]}"
+        for option, label, guess, names, _ in guesses
+        if guess in names and option != "encoding"
+    ]
+    title = " · ".join(["How the file was read", *told])
+    with st.expander(title, key="data.guesses"):
+        with st.container(horizontal=True):
+            for option, label, guess, names, hint in guesses:
+                given = getattr(current.options, option)
+                # The guess goes in the label: a select box does not redraw its chosen entry.
+                told_label = f"{label}: {names[guess]}" if guess in names else label
+                _select(current, option, told_label, given, {None: "automatic", **names}, hint)
+        if table is not None:
+            _preview(table)
+
+
+def _preview(table: Table) -> None:
+    names = table.names()[:_PREVIEW_COLUMNS]
+    cells = {name: table.columns[name].cells[:_PREVIEW_ROWS].to_pandas() for name in names}
+    frame = pd.DataFrame(cells)
+    st.dataframe(
+        frame.set_axis(frame.index + 1), height=250 if len(frame) > 6 else "content", placeholder=""
+    )
+    st.caption(
+        f"The first {len(frame):,} of {table.n_rows:,} rows and {len(names):,} of "
+        f"{len(table.columns):,} columns, as they stand in the file."
+    )
+
+
+def _filter(current: Draft, table: Table) -> None:
+    applied = current.recipe.row_filter
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+
+        def relations(name: str) -> tuple[str, ...]:
+            ordered = table.columns[name].kind in (Kind.NUMBER, Kind.DATE)
+            return ORDER_RELATIONS if ordered else TEXT_RELATIONS
+
+        _bound(
+            st.selectbox,
+            current,
+            "filter_column",
+            "Keep only rows where",
+            applied.column if applied else _UNSET,
+            lambda name: {
+                "row_filter": None if name == _UNSET else RowFilter(name, relations(name)[0], "")
+            },
+            options=[_UNSET, *table.names()],
+            format_func=lambda name: "no filter" if name == _UNSET else name,
+            help="Choose rows by what this column holds, such as a region or a year.",
+        )
+        if applied is None:
+            return
+        _bound(
+            st.selectbox,
+            current,
+            "filter_relation",
+            "Condition",
+            applied.relation,
+            lambda relation: {"row_filter": replace(applied, relation=relation)},
+            options=relations(applied.column),
+            help="Capital and small letters count as the same.",
+        )
+        _bound(
+            st.text_input,
+            current,
+            "filter_value",
+            "Value",
+            applied.value,
+            lambda value: {"row_filter": replace(applied, value=value.strip())},
+            help="Text, a number such as 1250.5, or a date such as 2024-12-31.",
+        )
+
+
+def _select(
+    current: Draft, option: str, label: str, value: Any, names: Mapping[Any, str], hint: str
+) -> None:
+    shown = {_UNSET if choice is None else choice: name for choice, name in names.items()}
+    _bound(
+        st.selectbox,
+        current,
+        option,
+        label,
+        _UNSET if value is None else value,
+        lambda choice: {option: None if choice == _UNSET else choice},
+        options=list(shown),
+        format_func=shown.get,
+        help=hint,
+    )
+
+
+def _switch(current: Draft, option: str, label: str, hint: str) -> None:
+    value = getattr(current.recipe, option)
+    _bound(st.checkbox, current, option, label, value, lambda on: {option: on}, help=hint)
+
+
+def _bound(
+    widget: Callable[..., Any],
+    current: Draft,
+    name: str,
+    label: str,
+    value: Any,
+    changes: Callable[[Any], dict[str, Any]],
+    **arguments: Any,
+) -> None:
+    """A widget that shows the draft, and whose entry becomes a change to it."""
+    key = f"data.{name}"
+    # Writing an unchanged value would wipe out what the user is typing.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(
+        label,
+        key=key,
+        on_change=lambda: draft.change(current, **changes(st.session_state[key])),
+        **arguments,
+    )

@@ -1,0 +1,83 @@
+"""What is loaded: its name, its source, and where each row of its file went."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.datasets import examples
+from pages.datasets.case_studies import CASE_STUDIES
+from pages.datasets.draft import Reading
+from pages.session import state
+from pages.session.dataset import Dataset
+from pages.session.text import inert, number
+
+_PREVIEW_VALUES = 8
+_LEFT_OUT = {
+    "missing": ("Missing", "Empty cells, and marks such as NA or a dash."),
+    "not_a_number": ("Not a number", "Cells with text, or with an infinite value."),
+    "totals": ("Total rows", "Rows that sum up the others."),
+    "filtered_out": ("Filtered out", "Rows that do not meet your filter."),
+    "first_event": ("First event", "It has no event before it, and so no waiting time."),
+    "not_positive": ("Zero or negative, left out", "As you chose under “Prepare the values”."),
+}
+_ALWAYS_SHOWN = ("missing", "not_a_number")
+
+
+def introduce(data: Dataset) -> None:
+    st.header(inert(data.name), anchor=False)
+    if study := CASE_STUDIES.get(data.example or ""):
+        st.markdown(inert(study.look_at))
+        st.caption(inert(f"Source: {study.credit}"))
+    elif example := examples.catalogue().get(data.example or ""):
+        source = f" Source: {example.credit}" if example.credit else ""
+        st.caption(inert(example.blurb + source))
+
+
+def account(data: Dataset, reading: Reading | None) -> DeltaGenerator:
+    """Returns the row of figures, for `count_below_cutoff` to finish."""
+    st.subheader("What was used", anchor=False)
+    row = st.container(horizontal=True, gap="medium")
+    with row:
+        for label, count, meaning in _figures(data, reading):
+            st.metric(label, f"{count:,}", help=meaning, width="content")
+    values = data.sample.values
+    first = "; ".join(number(value, 10) for value in values[:_PREVIEW_VALUES])
+    more = "; …" if values.size > _PREVIEW_VALUES else "."
+    units = f" ({data.units})" if data.units else ""
+    span = f"From {number(values.min(), 10)} to {number(values.max(), 10)}{units}"
+    st.markdown(inert(f"{span}. The first values: {first}{more}"))
+    if values.min() == values.max():
+        st.warning(
+            "All the values are the same, so no distribution can be fitted to them. "
+            "Choose another column or other data.",
+            icon=":material/warning:",
+        )
+    if data.notes:
+        st.info("\n".join(f"- {inert(note)}" for note in data.notes))
+    return row
+
+
+def count_below_cutoff(data: Dataset) -> None:
+    if (cutoff := state.cutoff()) is not None:
+        values, counts = data.sample.tally
+        below = int(counts[: values.searchsorted(cutoff)].sum())
+        meaning = "Among the values used. They are drawn in grey, and are not fitted or tested."
+        st.metric("Below the cutoff", f"{below:,}", help=meaning, width="content")
+
+
+def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str]]:
+    sample = data.sample
+    figures = [("Values used", sample.size, "The values that every page works with.")]
+    if reading and reading.table and reading.selection:
+        rows = reading.selection.account
+        if sample.counts is not None:
+            figures.insert(0, ("Rows used", rows.used, "Each stands for its count of values."))
+        figures.insert(0, ("Rows", reading.table.n_rows, "Below the names, above any footnotes."))
+        figures += [
+            (label, getattr(rows, name), meaning)
+            for name, (label, meaning) in _LEFT_OUT.items()
+            if getattr(rows, name) or name in _ALWAYS_SHOWN
+        ]
+    low = sample.values <= 0
+    not_positive = int(low.sum() if sample.counts is None else sample.counts[low].sum())
+    meaning = "Among the values used. Families such as the power law need a cutoff above them."
+    return [*figures, ("Zero or negative", not_positive, meaning)]

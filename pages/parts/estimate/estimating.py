@@ -1,0 +1,96 @@
+"""The Estimate page's computations, as jobs. None means that progress or a message is shown."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from pages.session import analysis, jobs
+from pages.session.analysis import Question
+from pages.session.settings import METHODS
+from surrogate_core import InputError
+from surrogate_core.inference.estimation import (
+    Estimate,
+    MaximumCurve,
+    estimate_from,
+    expected_maximum_curve,
+)
+from surrogate_core.inference.nulls import Nulls
+from surrogate_core.inference.verdicts import Verdict, judge
+from surrogate_core.runtime.progress import Steps, part
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Estimated:
+    nulls: Nulls
+    estimate: Estimate
+
+
+def estimates(asked: Question, family: str, statistic: str) -> dict[str, Estimated] | None:
+    """By method, with the cutoff taken as fixed. The surrogates' largest values come too."""
+    wanted = asked.settings.changed({"statistics": (statistic, "max")})
+    fixed = replace(asked, xmin=asked.cutoff, settings=wanted)
+
+    def work(method: str) -> Steps[Estimated]:
+        nulls = yield from analysis.draw_nulls(fixed, (family, method))
+        return Estimated(nulls, estimate_from(nulls, statistic))
+
+    return _by_method("Estimating", fixed, family, statistic, work)
+
+
+def maximum_curves(asked: Question, family: str) -> dict[str, MaximumCurve] | None:
+    fixed, chosen = replace(asked, xmin=asked.cutoff), asked.settings
+
+    def work(method: str) -> Steps[MaximumCurve]:
+        fitted, scheme = fixed.fit(family), fixed.settings.scheme(method)
+        return (yield from expected_maximum_curve(fitted, scheme, chosen.n_surrogates, chosen.seed))
+
+    return _by_method("Following the largest value", fixed, family, None, work)
+
+
+def verdict(asked: Question, family: str) -> Verdict | str | None:
+    """The Test page's verdict on one family, or the reason why there is none."""
+    chosen, possible = asked.settings, _methods(asked, family)
+    case = family, next((method for method in possible if method in chosen.methods), possible[0])
+
+    def work() -> Steps[Verdict | str]:
+        try:
+            analysis.check_level(chosen)
+            nulls = yield from analysis.draw_nulls(asked, case)
+        except InputError as error:
+            return str(error)
+        return judge(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
+
+    key = asked.nulls_key(case), chosen.statistics, chosen.alternative, chosen.alpha
+    return _obtain("Checking the family", key, work, asked.seconds(case), "Check the family")
+
+
+def _methods(asked: Question, family: str) -> tuple[str, ...]:
+    return METHODS if asked.settings.family(family).constraint else ("typical",)
+
+
+def _by_method(
+    title: str, asked: Question, family: str, detail: Hashable, one: Callable[[str], Steps[T]]
+) -> dict[str, T] | None:
+    methods = _methods(asked, family)
+    costs = [asked.seconds((family, method)) for method in methods]
+
+    def work() -> Steps[dict[str, T]]:
+        found, start = {}, 0.0
+        for method, cost in zip(methods, costs, strict=True):
+            end = start + cost / sum(costs)
+            found[method] = yield from part(one(method), start, end)
+            start = end
+        return found
+
+    key = asked.nulls_key((family, methods[0])), detail
+    return _obtain(title, key, work, sum(costs), "Start")
+
+
+def _obtain(
+    title: str, key: Hashable, work: Callable[[], Steps[T]], seconds: float, label: str
+) -> T | None:
+    if seconds > analysis.ASK_ABOVE_SECONDS:
+        return jobs.result_on_request(title, key, work, seconds=seconds, label=label)
+    return jobs.result(title, key, work, seconds=seconds)

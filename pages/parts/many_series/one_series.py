@@ -1,0 +1,79 @@
+"""One series beside its surrogates, and the way from there to the other pages."""
+
+import streamlit as st
+
+from pages.charts.nulls import null_chart
+from pages.datasets import draft
+from pages.datasets.adopt import adopt
+from pages.parts.many_series.findings import PICKED
+from pages.parts.many_series.source import Source
+from pages.session import jobs, state
+from pages.session.dataset import Dataset
+from pages.session.settings import MAX_STATISTICS
+from pages.session.text import inert, inert_in_chart, number, p_value
+from pages.widgets.show_chart import show_chart
+from surrogate_core.data.sample import Sample
+from surrogate_core.inference.pvalues import rejection_bounds
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.studies.many_series import SeriesTest
+from surrogate_core.views.bins import null_histogram
+
+
+def show_one_series(source: Source, test: SeriesTest, seed: int) -> None:
+    st.subheader("One series", anchor=False)
+    name = st.selectbox(
+        "Series",
+        list(source.series.values),
+        None,
+        key=PICKED,
+        persist_state="session",
+        placeholder="Choose one, or click it above",
+        help="Shows this series beside its surrogates.",
+    )
+    if name is None or name not in source.series.values:
+        return
+    values, label = source.series.values[name], get_statistic(test.statistic).label
+    if st.button(
+        "Analyse this series",
+        key="many.analyse",
+        icon=":material/arrow_forward:",
+        help="Loads it in place of your current data, and opens Fit. This page keeps its results.",
+    ):
+        _load(source, name, test)
+        st.switch_page("pages/fit.py")
+    result = jobs.result(
+        "Testing one series", (source.key, name, test, seed), lambda: test.run(name, values, seed)
+    )
+    if result is None:
+        return
+    st.markdown(
+        f"**{inert(name)}** has {result.n:,} values in its tail, from {number(result.xmin, 6)} up. "
+        f"{label}: {number(result.statistic)} ({p_value(result.pvalue)}, taken alone). The test "
+        f"is {'exact' if result.exact else 'approximate'}: {result.basis}."
+    )
+    for warning in result.warnings:
+        st.warning(inert(warning))
+    null = result.null_distribution
+    if result.informative and (bars := null_histogram(null, result.statistic, None)):
+        bounds = rejection_bounds(null, result.alternative, state.settings().alpha)
+        show_chart(
+            null_chart(bars, result.statistic, bounds, test.family, inert_in_chart(label)),
+            "The thick line is this series. In the shaded part it would rule the family out if it "
+            "were the only series tested; the verdict in the table is stricter.",
+            "one-series",
+        )
+
+
+def _load(source: Source, name: str, test: SeriesTest) -> None:
+    values = source.series.values[name]
+    column, units = (f"Wait for the word “{name}”", "words") if source.words else (name, "")
+    draft.discard()
+    adopt(Dataset(Sample(values), source.name, column, units))
+    state.update_settings(
+        xmin=values.min() if test.xmin == "smallest" else test.xmin,
+        xmax=test.xmax,
+        resolution=test.resolution,
+        xmin_family=test.family.name,
+        families=(test.family.name, *state.settings().families),
+        statistics=(test.statistic, *state.settings().statistics)[:MAX_STATISTICS],
+    )

@@ -1,0 +1,170 @@
+"""From the last upload, a table or a text, to named series."""
+
+import uuid
+from collections.abc import Hashable
+from dataclasses import dataclass
+from itertools import islice
+
+import streamlit as st
+
+from pages.session import jobs, state
+from pages.session.text import inert
+from pages.session.upload import Upload
+from surrogate_core import InputError
+from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.formats import parse_table
+from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.series import MAX_SERIES, ManySeries, split_by_column, split_by_group
+from surrogate_core.reading.suggestions import is_label
+from surrogate_core.reading.table import Table
+from surrogate_core.reading.words import read_text, recurrence_times, tokens
+
+_PENDING = "many.pending"
+_SPLITTING = "Splitting into series"
+_SPLITS = {"column": "Every column", "group": "Every group of one column"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """`key` stands for the series in the key of a job."""
+
+    name: str
+    series: ManySeries
+    key: Hashable
+    words: bool = False
+
+
+def choose_source() -> Source | None:
+    with st.expander("Bring a table or a text", expanded=state.upload() is None):
+        _offer_uploads()
+    with st.container():
+        _read_pending()
+    upload: Upload | None = state.upload()
+    if upload is None:
+        st.info(
+            "Bring a table or a text above. A file that you load on the Data page appears here "
+            "too, and so does the case study of Darwin's Voyage of the Beagle."
+        )
+        st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
+        return None
+    st.markdown(f"**From:** {inert(upload.name)}")
+    if isinstance(upload.content, str):
+        return _words(upload, upload.content)
+    return _columns_or_groups(upload, upload.content)
+
+
+def _offer_uploads() -> None:
+    table, text = st.columns(2)
+    table.file_uploader(
+        "A table",
+        key="many.table",
+        on_change=_take_file,
+        args=("many.table", False),
+        help="A series in each column, or one column of values and another that names their group.",
+    )
+    text.file_uploader(
+        "A text",
+        key="many.text",
+        on_change=_take_file,
+        args=("many.text", True),
+        help="A plain .txt file. Each word's series is the waits between its uses, in words.",
+    )
+
+
+def _take_file(key: str, is_text: bool) -> None:
+    file = st.session_state[key]
+    st.session_state[_PENDING] = file and (file.name, file.getvalue(), is_text, uuid.uuid4())
+
+
+def _read_pending() -> None:
+    """A file that cannot be read leaves the last one in place."""
+    if not (pending := st.session_state.get(_PENDING)):
+        return
+    name, data, is_text, token = pending
+
+    def read() -> Upload | InputError:
+        try:
+            return Upload(name, read_text(data) if is_text else parse_table(data))
+        except AmbiguityError as question:
+            return InputError(f"{question} Load it on the Data page, where you can answer this.")
+        except InputError as error:
+            return InputError(str(error))
+
+    outcome = jobs.computed("Reading the series", token, read)
+    if outcome is None:
+        st.stop()
+    del st.session_state[_PENDING]
+    if isinstance(outcome, InputError):
+        st.error(inert(f"{name}: {outcome}"), icon=":material/error:")
+    else:
+        state.set_upload(outcome)
+
+
+def _words(upload: Upload, text: str) -> Source | None:
+    count = st.number_input(
+        "How many of the commonest words",
+        1,
+        MAX_SERIES,
+        1000,
+        100,
+        key="many.words",
+        persist_state="session",
+        width=300,
+        help="Each word's series is the waits between its uses, counted in words.",
+    )
+    waits = jobs.computed(
+        _SPLITTING, upload.token, lambda: recurrence_times(tokens(text), MAX_SERIES)
+    )
+    if waits is None:
+        return None
+    series = ManySeries(dict(islice(waits.items(), count)))
+    return Source(upload.name, series, (upload.token, count), words=True)
+
+
+def _columns_or_groups(upload: Upload, table: Table) -> Source | None:
+    numeric = table.names(Kind.NUMBER)
+    measures = [name for name in numeric if not is_label(table, name)] or numeric
+    can_group = bool(numeric) and len(table.columns) > 1
+    first, second, third = st.columns(3)
+    split = first.radio(
+        "What to test",
+        list(_SPLITS) if can_group else ["column"],
+        int(can_group and len(measures) == 1),
+        format_func=_SPLITS.__getitem__,
+        key=f"many.split.{upload.token}",
+        persist_state="session",
+        help="Groups suit a long table, such as fire sizes with a column that names the region.",
+    )
+    grouping = None
+    if split == "group":
+        column = second.selectbox(
+            "Values",
+            numeric,
+            numeric.index(measures[0]),
+            key=f"many.column.{upload.token}",
+            persist_state="session",
+            help="The column with the numbers to test.",
+        )
+        group = third.selectbox(
+            "Grouped by",
+            [
+                name
+                for name in dict.fromkeys(table.names(Kind.TEXT) + table.names())
+                if name != column
+            ],
+            key=f"many.group.{upload.token}",
+            persist_state="session",
+            help="Rows with the same entry in this column form one series.",
+        )
+        grouping = column, group
+    key = upload.token, grouping
+    series = jobs.computed(
+        _SPLITTING,
+        key,
+        lambda: split_by_group(table, *grouping) if grouping else split_by_column(table),
+    )
+    if series is None:
+        return None
+    if notes := [*table.notes, *series.notes]:
+        st.caption(inert(" ".join(notes)))
+    return Source(upload.name, series, key)

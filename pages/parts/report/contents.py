@@ -1,0 +1,111 @@
+"""What the HTML report says, from top to bottom."""
+
+import datetime
+from collections.abc import Iterator
+
+from pages.charts.nulls import band_chart
+from pages.charts.style import value_title
+from pages.parts.report import markup, methods
+from pages.parts.report.findings import Findings
+from pages.session.text import number
+from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
+from pages.widgets.display import successes
+from pages.wording import sentences, tables
+from surrogate_core import __version__
+from surrogate_core.inference.verdicts import Verdict
+from surrogate_core.views.band import band_of
+
+
+def report_html(found: Findings) -> str:
+    """Needs at least one fit."""
+    sections = (_opening, _verdicts, _fits, _comparison, _departures, _methods)
+    pieces = (piece for section in sections for piece in section(found))
+    return markup.document(f"{found.data.name}: Surrogate Lab report", pieces)
+
+
+def _opening(found: Findings) -> Iterator[str]:
+    data, values = found.data, found.data.sample.tally[0]
+    yield markup.heading(1, data.name)
+    yield markup.paragraph(f"Surrogate Lab {__version__}, {datetime.date.today()}", "note")
+    yield markup.heading(2, "Data")
+    summary = {
+        "Column": data.column,
+        "Units": data.units,
+        "Values": f"{data.sample.size:,}, of which {values.size:,} are distinct",
+        "Range": f"{number(values[0], 10)} to {number(values[-1], 10)}",
+        "Notes": " ".join(data.notes),
+    }
+    yield markup.facts({name: text for name, text in summary.items() if text})
+    yield markup.paragraph(sentences.tail_extent(found.asked, found.fits[0].tail))
+
+
+def _verdicts(found: Findings) -> Iterator[str]:
+    chosen = found.asked.settings
+    yield markup.heading(2, f"Verdicts at a level of {chosen.alpha:g}")
+    for warning in found.warnings:
+        yield markup.paragraph(f"Warning. {warning}", "warning")
+    for case, verdict in found.verdicts.items():
+        headline = f"{sentences.case_title(case, chosen)}: {sentences.outcome(verdict).lower()}."
+        basis = (
+            sentences.basis(verdict) if isinstance(verdict, Verdict) and verdict.strongest else ""
+        )
+        yield markup.verdict(headline, sentences.grounds(verdict), basis)
+    yield markup.paragraph(f"{sentences.hypothesis(found.asked)} {sentences.NO_PROOF}", "note")
+    if judged := successes(found.verdicts):
+        grid, numbers = tables.pvalue_grid(judged, chosen), tables.pvalue_numbers(judged)
+        yield markup.table(grid, numbers, "p-values")
+        yield markup.paragraph(" ".join(cautions.for_grid(judged)), "note")
+
+
+def _fits(found: Findings) -> Iterator[str]:
+    fits, own, sample = found.fits, found.own_cutoffs, found.data.sample
+    yield markup.heading(2, "Fits")
+    yield markup.table(
+        tables.parameters(fits, own), tables.parameter_numbers(fits, own), "parameters"
+    )
+    yield markup.paragraph(" ".join(fit_views.parameter_notes(fits)), "note")
+    for kind, how_to_read in fit_views.HOW_TO_READ.items():
+        view = fit_views.usual_view(kind, sample, fits)
+        chart = view.chart(view.points(sample, fits), fits, found.data)
+        yield markup.chart(chart, f"{kind}. {how_to_read}", view.file_name)
+
+
+def _comparison(found: Findings) -> Iterator[str]:
+    fits, pairs = found.fits, found.pairs
+    if not pairs:
+        return
+    yield markup.heading(2, "Which fits better")
+    yield markup.paragraph(comparison_view.BETTER_IS_NOT_RIGHT)
+    yield markup.table(tables.comparisons(pairs), tables.comparison_numbers(pairs), "comparisons")
+    yield markup.table(tables.likelihoods(fits), tables.likelihood_numbers(fits), "likelihoods")
+    yield markup.paragraph(comparison_view.ABOUT_AIC, "note")
+
+
+def _departures(found: Findings) -> Iterator[str]:
+    judged = successes(found.verdicts)
+    if not judged:
+        return
+    yield markup.heading(2, "Where the data depart")
+    yield markup.paragraph(
+        f"For each family, first the survival curve. {surrogate_views.HOW_TO_READ_BAND} Then the "
+        f"statistic that speaks most against it. {surrogate_views.HOW_TO_READ_NULL}",
+        "note",
+    )
+    for case, verdict in judged.items():
+        name, band = "-".join(case), band_of(verdict.nulls)
+        yield markup.heading(3, sentences.case_title(case, found.asked.settings))
+        chart = band_chart(band, verdict.nulls.fit.family, value_title(found.data))
+        yield markup.chart(chart, sentences.departures(band), f"band-{name}")
+        strongest = verdict.strongest
+        if strongest and (chart := surrogate_views.statistic_chart(verdict, strongest)):
+            yield markup.chart(
+                chart, sentences.single_test(verdict, strongest), f"statistic-{name}"
+            )
+
+
+def _methods(found: Findings) -> Iterator[str]:
+    yield markup.heading(2, "Methods")
+    yield markup.paragraph(methods.paragraph(found))
+    yield markup.paragraph(f"Reference: {methods.CITATION}")
+    yield markup.heading(2, "Settings and versions")
+    yield markup.facts(methods.settings_list(found) | {"Data (SHA-256)": found.data.sample.digest})

@@ -1,0 +1,39 @@
+"""All that a report says, gathered so that it can be written on any thread."""
+
+from dataclasses import dataclass
+
+from pages.session import analysis
+from pages.session.analysis import Case, Question
+from pages.session.dataset import Dataset
+from pages.widgets import cautions, comparison_view, fit_views
+from pages.widgets.display import successes
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference.comparison import PairComparison
+from surrogate_core.inference.verdicts import Verdict
+
+
+@dataclass(frozen=True)
+class Findings:
+    data: Dataset
+    asked: Question
+    fits: list[Fit]
+    own_cutoffs: dict[str, Cutoff | str]
+    verdicts: dict[Case, Verdict | str]
+    warnings: list[str]
+    pairs: list[PairComparison]
+
+
+def gather(data: Dataset, with_comparison: bool) -> Findings | None:
+    """None while some part is being computed, or cannot be."""
+    if (asked := analysis.question()) is None or (results := analysis.fits(asked)) is None:
+        return None
+    if (verdicts := analysis.verdicts()) is None:
+        return None
+    fits = list(successes(results).values())
+    warnings = cautions.for_verdicts(asked, verdicts)
+    own = fit_views.own_cutoffs(asked, fits)
+    pairs = comparison_view.pairwise(asked, fits) if with_comparison else []
+    if warnings is None or own is None or pairs is None:
+        return None
+    return Findings(data, asked, fits, own, verdicts, warnings, pairs)

@@ -1,0 +1,70 @@
+"""The pieces of an HTML report. Each takes plain text and escapes it."""
+
+import base64
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+from string import Template
+
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from pages.charts.style import tick_decades
+from pages.widgets.downloads import csv_bytes
+
+_CHART_HEIGHT = 370
+
+
+def document(title: str, pieces: Iterable[str]) -> str:
+    frame = Template(Path(__file__).with_name("frame.html").read_text(encoding="utf-8"))
+    return frame.substitute(title=escape(title), plotly=get_plotlyjs(), body="\n".join(pieces))
+
+
+def heading(level: int, text: str) -> str:
+    return f"<h{level}>{escape(text)}</h{level}>"
+
+
+def paragraph(text: str, kind: str = "plain") -> str:
+    """`kind` may also be "note" or "warning"."""
+    return f'<p class="{kind}">{escape(text)}</p>'
+
+
+def verdict(headline: str, grounds: str, basis: str) -> str:
+    lines = f"<b>{escape(headline)}</b> {escape(grounds)}<br><small>{escape(basis)}</small>"
+    return f'<p class="verdict">{lines}</p>'
+
+
+def facts(entries: dict[str, str]) -> str:
+    rows = (
+        f'<tr><th scope="row">{escape(name)}</th><td>{escape(text)}</td></tr>'
+        for name, text in entries.items()
+    )
+    return f"<table>{''.join(rows)}</table>"
+
+
+def table(text: pd.DataFrame, numbers: pd.DataFrame, name: str) -> str:
+    head = "".join(f'<th scope="col">{escape(column)}</th>' for column in text.columns)
+    rows = "".join(
+        f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>"
+        for row in text.itertuples(index=False)
+    )
+    address = f"data:text/csv;base64,{base64.b64encode(csv_bytes(numbers)).decode()}"
+    link = f'<a class="download" download="{name}.csv" href="{address}">Download CSV</a>'
+    return f'<div class="table"><table><thead><tr>{head}</tr></thead>{rows}</table>{link}</div>'
+
+
+def chart(figure: go.Figure, caption: str, name: str) -> str:
+    """`name` is ours, and unique in the report."""
+    tick_decades(figure)
+    figure.update_layout(height=_CHART_HEIGHT, font={"family": "system-ui, sans-serif"})
+    figure.update_yaxes(title_standoff=10)
+    drawn = figure.to_html(
+        full_html=False, include_plotlyjs=False, div_id=name, config={"displayModeBar": False}
+    )
+    buttons = " ".join(
+        f"<button class=\"download\" onclick=\"saveChart('{name}', '{kind}')\">"
+        f"{kind.upper()}</button>"
+        for kind in ("svg", "png")
+    )
+    return f"<figure>{drawn}<figcaption>{escape(caption)} {buttons}</figcaption></figure>"

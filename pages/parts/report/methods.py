@@ -1,0 +1,152 @@
+"""How the analysis was done: a paragraph for a paper, the citation, and every setting."""
+
+import platform
+from importlib.metadata import version
+
+from pages.parts.report.findings import Findings
+from pages.session.text import number
+from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
+from pages.widgets.display import successes
+from pages.wording import sentences
+from surrogate_core import __version__
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference.repeated_search import is_foreign
+from surrogate_core.inference.schemes import rounds_approximately
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import direction_of
+
+CITATION = (
+    "Jack Murdoch Moore and Eduardo G. Altmann, “Constrained surrogates for arbitrary families "
+    "of continuous probability distributions”."
+)
+
+_SIDES = {"less": "lower tail", "greater": "upper tail", "two-sided": "two-sided"}
+_METHODS = {
+    "constrained": "constrained surrogates (Moore and Altmann), which have the same likelihood as "
+    "the data under every member of the family",
+    "typical": "typical surrogates, drawn from the fitted distribution and refitted",
+}
+_LIBRARIES = ("numpy", "scipy", "numba")
+
+
+def paragraph(found: Findings) -> str:
+    """Needs at least one fit."""
+    sentences = [
+        *_on_fitting(found),
+        *_on_testing(found),
+        f"We used Surrogate Lab {__version__} with seed {found.asked.settings.seed}.",
+    ]
+    return " ".join(sentences)
+
+
+def settings_list(found: Findings) -> dict[str, str]:
+    chosen = found.asked.settings
+
+    def given(value: float | str | None, otherwise: str) -> str:
+        return otherwise if value is None or isinstance(value, str) else f"{value:,.15g}"
+
+    exact = chosen.resolution == 0
+    return {
+        "Rounding step": "none: treated as exact"
+        if exact
+        else given(chosen.resolution, "as found"),
+        "Cutoff (xmin)": given(chosen.xmin, f"automatic: {found.asked.cutoff:,.15g}"),
+        "Automatic cutoff chosen under": chosen.family(chosen.xmin_family).title,
+        "Smallest tail": given(chosen.min_tail, "automatic"),
+        "Upper cutoff (xmax)": given(chosen.xmax, "none"),
+        "Families": ", ".join(chosen.family(name).title for name in chosen.families),
+        "Statistics": ", ".join(get_statistic(name).label for name in chosen.statistics),
+        "Direction": DIRECTIONS[chosen.alternative or "usual"],
+        "Kinds of surrogate": ", ".join(chosen.methods),
+        "Number of surrogates": f"{chosen.n_surrogates:,}",
+        "Level": f"{chosen.alpha:g}",
+        "Seed": str(chosen.seed),
+        "Sampler": SAMPLER_LABELS[chosen.sampler],
+        "Transitions": given(chosen.transitions, "automatic"),
+        "Surrogate Lab": __version__,
+        "Python": platform.python_version(),
+        "Libraries": ", ".join(f"{name} {version(name)}" for name in _LIBRARIES),
+    }
+
+
+def _on_fitting(found: Findings) -> list[str]:
+    asked, tail = found.asked, found.fits[0].tail
+    families = sentences.listed([fit.family.in_prose for fit in found.fits])
+    xmax = asked.settings.xmax
+    top = "" if xmax is None else f" and at or below xmax = {number(xmax, 8)}"
+    sentences = [
+        f"We fitted the {families} by maximum likelihood to the {tail.n:,} values (of "
+        f"{asked.sample.size:,}) at or above xmin = {number(asked.cutoff, 8)}{top}."
+    ]
+    if isinstance(asked.xmin, Cutoff):
+        among = "all" if asked.xmin.exhaustive else "evenly spaced"
+        sentences.append(
+            "The cutoff minimised the Kolmogorov-Smirnov (KS) distance to the fitted "
+            f"{asked.xmin.family.in_prose}, among {among} cutoffs that left at least "
+            f"{asked.xmin.min_tail:,} values."
+        )
+    continuous = [fit.tail.grid for fit in found.fits if not fit.family.whole_numbers]
+    if continuous and continuous[0] is not None:
+        sentences.append(f"Values were treated as rounded to {continuous[0].describe()}.")
+    elif continuous:
+        sentences.append("Values were treated as exact.")
+    if found.pairs:
+        sentences.append(
+            "Fits were compared by Vuong's likelihood-ratio test or, for nested families, by the "
+            "rank of the likelihood ratio among constrained surrogates of the smaller family."
+        )
+    return sentences
+
+
+def _has_foreign_cutoff(fit: Fit) -> bool:
+    return fit.cutoff is not None and is_foreign(fit.cutoff.family, fit.family)
+
+
+def _on_testing(found: Findings) -> list[str]:
+    chosen, judged = found.asked.settings, successes(found.verdicts)
+    if not judged:
+        return []
+    sentences = []
+    for method in chosen.methods:
+        if tested := [chosen.family(name).in_prose for name, way in judged if way == method]:
+            sentences.append(
+                f"We tested the {sentences.listed(tested)} against {chosen.n_surrogates:,} "
+                f"{_METHODS[method]}."
+            )
+    if any(verdict.nulls.parents is not None for verdict in judged.values()):
+        steps = f"{chosen.transitions:,}" if chosen.transitions else "N(log₂N + 10)"
+        sentences.append(
+            f"Markov chains used the “{chosen.sampler}” sampler, with {steps} transitions between "
+            "surrogates of N values."
+        )
+    nulls = [verdict.nulls for verdict in judged.values()]
+    if any(rounds_approximately(each.fit.family, each.fit.tail) for each in nulls):
+        sentences.append("Surrogates were rounded like the data, which makes the test approximate.")
+    if nulls[0].searched:
+        sentences.append(
+            "The cutoff search was repeated on each surrogate, joined to the observed values "
+            "below the cutoff; the resulting test is approximate."
+        )
+    if foreign := [each.fit.family.in_prose for each in nulls if _has_foreign_cutoff(each.fit)]:
+        sentences.append(
+            f"For the {sentences.listed(list(dict.fromkeys(foreign)))}, a surrogate's distances from "
+            "its fit excluded values below the observed cutoff and were adjusted for its length."
+        )
+    used = [name for name in chosen.statistics if any(name in v.tests for v in judged.values())]
+    statistics = [
+        f"{sentences.statistic_in_prose(each)} ({_SIDES[direction_of(each, chosen.alternative)]})"
+        for each in map(get_statistic, used)
+    ]
+    if statistics:
+        sentences.append(
+            f"We computed {sentences.listed(statistics)}. A one-sided p-value is (1 + the number of "
+            "surrogates at least as extreme) / (1 + the number of surrogates), and a two-sided "
+            "one is twice the smaller of these."
+        )
+    if len(statistics) > 1:
+        sentences.append(
+            "The p-value of a family is the rank of its smallest p-value among those of the "
+            "surrogates (a min-p test), which allows for the number of statistics."
+        )
+    return [*sentences, f"A family was ruled out at p ≤ {chosen.alpha:g}."]

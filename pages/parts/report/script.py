@@ -1,0 +1,86 @@
+"""A Python script that repeats the analysis, and the table of data that it reads."""
+
+import pandas as pd
+
+from pages.session.settings import Settings
+from surrogate_core import __version__
+from surrogate_core.data.sample import Sample
+
+DATA_NAME = "data"
+
+_READ_VALUES = 'x = np.loadtxt("{name}.csv", skiprows=1, encoding="utf-8")'
+_READ_COUNTS = """\
+table = np.loadtxt("{name}.csv", delimiter=",", skiprows=1, ndmin=2, encoding="utf-8")
+x = np.repeat(table[:, 0], table[:, 1].astype(int))"""
+
+_SCRIPT = '''\
+"""Repeats an analysis made with Surrogate Lab {version}. Run it beside {name}.csv."""
+
+import numpy as np
+
+import surrogate_core as sc
+
+{read}
+tail = dict(xmax={s.xmax!r}, resolution={s.resolution!r})
+{cutoff}
+families = [{families}]
+how = dict(
+    alternative={s.alternative!r},
+    n_surrogates={s.n_surrogates},
+    sampler={s.sampler!r},
+    transitions={s.transitions},
+    rng={s.seed},
+    **tail,
+)
+
+for family in families:
+    try:
+        fit = sc.fit(x, family, xmin, **tail)
+    except sc.InputError as error:
+        print(f"{{family.title}}: {{error}}")
+        continue
+    print(f"{{family.title}}: xmin = {{fit.xmin}}, n = {{fit.n}}, {{fit.params}}")
+    for method in {methods!r}:
+        tests = []
+        for statistic in {statistics!r}:
+            try:
+                test = sc.surrogate_test(x, family, xmin, statistic, method=method, **how)
+                tests.append(test)
+                result = f"p = {{test.pvalue}}" if test.informative else "cannot tell"
+            except sc.InputError as error:
+                result = error
+            print(f"  {{method}}, {{statistic}}: {{result}}")
+        if any(test.informative for test in tests):
+            print(f"  {{method}}, all together: p = {{sc.combined_pvalue(tests)}}")
+'''
+
+
+def script(sample: Sample, chosen: Settings) -> str:
+    """It holds only checked settings, and none of the user's text."""
+    cutoff = f"xmin = {chosen.xmin!r}"
+    if chosen.xmin == "auto":
+        searcher = _family(chosen, chosen.xmin_family)
+        cutoff = (
+            "# Given a search's result, and not a number, a test repeats it on each surrogate.\n"
+            f"xmin = sc.select_xmin(x, {searcher}, min_tail={chosen.min_tail}, **tail)"
+        )
+    return _SCRIPT.format(
+        version=__version__,
+        name=DATA_NAME,
+        read=(_READ_VALUES if sample.counts is None else _READ_COUNTS).format(name=DATA_NAME),
+        s=chosen,
+        cutoff=cutoff,
+        families=", ".join(_family(chosen, name) for name in chosen.families),
+        methods=list(chosen.methods),
+        statistics=list(chosen.statistics),
+    )
+
+
+def data_table(sample: Sample) -> pd.DataFrame:
+    counts = {} if sample.counts is None else {"count": sample.counts}
+    return pd.DataFrame({"value": sample.values, **counts})
+
+
+def _family(chosen: Settings, name: str) -> str:
+    known = "".join(f", {key}={value!r}" for key, value in chosen.family(name).known.items())
+    return f"sc.family({name!r}{known})"

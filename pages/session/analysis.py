@@ -1,0 +1,281 @@
+"""From the visitor's data and settings to the cutoff, the fits and the verdicts, all cached.
+
+A function that returns None has drawn progress or a message in its place, and the page reruns
+when the work is done. After a None, call no other function of this module in the same run.
+"""
+
+import uuid
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import streamlit as st
+
+from pages.session import jobs, server, state
+from pages.session.cache import Cache
+from pages.session.settings import Settings
+from surrogate_core import InputError
+from surrogate_core.data.grid import WHOLE_NUMBERS
+from surrogate_core.data.rounding import are_whole, find_grid
+from surrogate_core.data.sample import Sample
+from surrogate_core.families import FAMILIES
+from surrogate_core.fitting.cutoff import Candidates, Cutoff
+from surrogate_core.fitting.fits import Fit, fit
+from surrogate_core.inference import costs, pvalues
+from surrogate_core.inference.nulls import Nulls, Problem, simulate_nulls
+from surrogate_core.inference.schemes import check_scheme
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict, direction_of, judge
+from surrogate_core.runtime.progress import Progress, Steps, part
+
+T = TypeVar("T")
+
+Case = tuple[str, str]
+"""The names of a family and of a method."""
+
+ASK_ABOVE_SECONDS = 30.0
+"""Work that is expected to take longer waits for a button."""
+
+_SEARCHING, _DRAWING, _JUDGING = "Finding the cutoff", "Drawing surrogates", "Counting surrogates"
+
+# One pass over the surrogates gives all statistics of a group.
+_COMPUTED_TOGETHER = (
+    ("mean", "variance", "cv", "skewness", "kurtosis"),
+    ("log_skewness", "log_kurtosis"),
+    ("kuiper", "anderson_darling", "cramer_von_mises", "zhang_k", "zhang_a", "zhang_c"),
+)
+
+# Single families' results, from which a job for another choice of families takes what it can.
+_pieces = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES // 2)
+
+
+@dataclass(frozen=True)
+class Question:
+    """The data, the settings and the cutoff in force. Unlike `state`, a job may use it."""
+
+    sample: Sample
+    settings: Settings
+    xmin: float | Cutoff
+    visitor: uuid.UUID
+
+    @property
+    def tail_key(self) -> Hashable:
+        """All that the tail depends on, for the key of a job."""
+        return self.sample.digest, self.xmin, self.settings.xmax, self.settings.resolution
+
+    @property
+    def cutoff(self) -> float:
+        return self.xmin.xmin if isinstance(self.xmin, Cutoff) else self.xmin
+
+    @property
+    def cases(self) -> list[Case]:
+        return [(name, way) for name in self.settings.families for way in self.settings.methods]
+
+    def fit(self, name: str) -> Fit:
+        chosen = self.settings
+        family = chosen.family(name)
+        key = self.visitor, self.tail_key, family
+        fitted: Fit | None = _pieces.get(key)
+        if fitted is None:
+            fitted = fit(
+                self.sample, family, self.xmin, xmax=chosen.xmax, resolution=chosen.resolution
+            )
+            _pieces.put(key, fitted)
+        return fitted
+
+    def problem(self, name: str) -> Problem:
+        chosen = self.settings
+        return Problem.pose(
+            self.sample, chosen.family(name), self.xmin, chosen.xmax, chosen.resolution
+        )
+
+    def nulls_key(self, case: Case) -> Hashable:
+        chosen = self.settings
+        how = chosen.family(case[0]), chosen.scheme(case[1]), chosen.n_surrogates, chosen.seed
+        return self.visitor, self.tail_key, how
+
+    def seconds(self, case: Case) -> float:
+        """Roughly how long one family's surrogates take."""
+        values, counts = self.sample.tally
+        below = int(np.searchsorted(values, self.cutoff))
+        n = max(int(counts[below:].sum()), 1)
+        return costs.seconds_for_tests(
+            self.settings.family(case[0]),
+            self.settings.scheme(case[1]),
+            n,
+            self.settings.n_surrogates,
+            bounded=self.settings.xmax is not None,
+            searched_values=below + n if isinstance(self.xmin, Cutoff) else 0,
+        )
+
+
+def offered_families(sample: Sample) -> list[str]:
+    """Whole-number families would be ruled out by the gaps of any coarser grid."""
+    grid = find_grid(sample)
+    whole = are_whole(sample.tally[0]) if grid is None else grid == WHOLE_NUMBERS
+    whole = whole and state.settings().resolution in ("auto", 0, 1)
+    return [name for name, family in FAMILIES.items() if whole or not family.whole_numbers]
+
+
+def shared_xmin() -> float | Cutoff | None:
+    """The cutoff of all families. Given a `Cutoff`, the library repeats its search in tests."""
+    sample, chosen = state.require_dataset().sample, state.settings()
+    if chosen.xmin != "auto":
+        return chosen.xmin
+    name, visitor = chosen.xmin_family, visitor_name()
+    key = search_key(sample, chosen, name)
+    found = jobs.result(_SEARCHING, key, lambda: search(sample, chosen, name, visitor))
+    if found is not None:
+        state.note_cutoff(found.xmin)
+    return found
+
+
+def search(sample: Sample, chosen: Settings, name: str, visitor: uuid.UUID) -> Steps[Cutoff]:
+    """The best cutoff under one family."""
+    key = visitor, search_key(sample, chosen, name)
+    found: Cutoff | None = _pieces.get(key)
+    if found is None:
+        found = yield from candidates(sample, chosen, name).best()
+        _pieces.put(key, found)
+    return found
+
+
+def candidates(sample: Sample, chosen: Settings, name: str) -> Candidates:
+    family = chosen.family(name)
+    return Candidates.of(sample, family, chosen.min_tail, chosen.xmax, chosen.resolution)
+
+
+def search_key(sample: Sample, chosen: Settings, name: str) -> Hashable:
+    return sample.digest, chosen.family(name), chosen.min_tail, chosen.xmax, chosen.resolution
+
+
+def visitor_name() -> uuid.UUID:
+    """Keeps one visitor's cached results apart from another's."""
+    name: uuid.UUID = st.session_state.setdefault("analysis.visitor", uuid.uuid4())
+    return name
+
+
+def question() -> Question | None:
+    xmin = shared_xmin()
+    if xmin is None:
+        return None
+    return Question(state.require_dataset().sample, state.settings(), xmin, visitor_name())
+
+
+def family_fit(name: str) -> Fit | None:
+    """One family's fit above the shared cutoff. If there is none, the reason is drawn."""
+    asked = question()
+    if asked is None:
+        return None
+    family = asked.settings.family(name)
+    title = f"Fitting the {FAMILIES[name].in_prose}"
+    return jobs.computed(title, (asked.tail_key, family), lambda: asked.fit(name))
+
+
+def fits(asked: Question) -> dict[str, Fit | str] | None:
+    """Each chosen family's fit, or the reason why it has none."""
+    names = asked.settings.families
+
+    def work() -> Steps[dict[str, Fit | str]]:
+        found: dict[str, Fit | str] = {}
+        for name in names:
+            yield Progress(len(found) / len(names))
+            try:
+                found[name] = fitted = asked.fit(name)
+                _ = fitted.standard_errors  # The fit keeps them, so that no page waits for them.
+            except InputError as error:
+                found[name] = str(error)
+        return found
+
+    return jobs.result("Fitting", (asked.tail_key, tuple(map(asked.settings.family, names))), work)
+
+
+def verdicts() -> dict[Case, Verdict | str] | None:
+    """For each chosen family and method, the verdict or the reason why there is none.
+
+    Too few surrogates for the level raise `InputError` before any work.
+    """
+    check_level(state.settings())
+    asked = question()
+    if asked is None:
+        return None
+    seconds = sum(asked.seconds(case) for case in asked.cases if _missing(asked, case))
+    drawn = result_or_offer(_DRAWING, _drawing_key(asked), lambda: _draw_all(asked), seconds)
+    if drawn is None:
+        if seconds > ASK_ABOVE_SECONDS:
+            quicker = "a typed cutoff" if isinstance(asked.xmin, Cutoff) else "a higher cutoff"
+            st.caption(f"The test is quicker with fewer surrogates or families, or {quicker}.")
+        return None
+    return jobs.computed(_JUDGING, verdicts_key(asked), lambda: _judge_all(drawn, asked.settings))
+
+
+def result_or_offer(
+    title: str, key: Hashable, work: Callable[[], Steps[T]], seconds: float
+) -> T | None:
+    """A job that starts by itself if it is short, and otherwise waits for a button."""
+    obtain = jobs.result_on_request if seconds > ASK_ABOVE_SECONDS else jobs.result
+    return obtain(title, key, work, seconds=seconds)
+
+
+def verdicts_key(asked: Question) -> Hashable:
+    return _drawing_key(asked), asked.settings.alternative, asked.settings.alpha
+
+
+def check_level(chosen: Settings) -> None:
+    sides = [direction_of(get_statistic(name), chosen.alternative) for name in chosen.statistics]
+    pvalues.check_level_is_reachable(chosen.n_surrogates, chosen.alpha, sides)
+
+
+def draw_nulls(asked: Question, case: Case) -> Steps[Nulls]:
+    """The chosen statistics of one family's surrogates, computing only those not yet known."""
+    chosen, key = asked.settings, asked.nulls_key(case)
+    earlier: Nulls | None = _pieces.get(key)
+    missing = _not_in(earlier, chosen.statistics)
+    if earlier is not None and not missing:
+        return earlier
+    for group in _COMPUTED_TOGETHER:
+        if any(name in missing for name in group):
+            missing += [name for name in group if name not in missing]
+    how = chosen.scheme(case[1])
+    check_scheme(chosen.family(case[0]), how)
+    statistics = [get_statistic(name) for name in missing]
+    problem = asked.problem(case[0])
+    nulls = yield from simulate_nulls(problem, statistics, how, chosen.n_surrogates, chosen.seed)
+    nulls = nulls if earlier is None else earlier.joined(nulls)
+    _pieces.put(key, nulls)
+    return nulls
+
+
+def _drawing_key(asked: Question) -> Hashable:
+    return tuple(map(asked.nulls_key, asked.cases)), asked.settings.statistics
+
+
+def _missing(asked: Question, case: Case) -> list[str]:
+    return _not_in(_pieces.get(asked.nulls_key(case)), asked.settings.statistics)
+
+
+def _not_in(nulls: Nulls | None, names: tuple[str, ...]) -> list[str]:
+    known = set() if nulls is None else {*nulls.values, *nulls.skipped}
+    return [name for name in names if name not in known]
+
+
+def _draw_all(asked: Question) -> Steps[dict[Case, Nulls | str]]:
+    shares = [asked.seconds(case) if _missing(asked, case) else 1e-9 for case in asked.cases]
+    ends = np.cumsum([0, *shares]) / sum(shares)
+    drawn: dict[Case, Nulls | str] = {}
+    for case, start, end in zip(asked.cases, ends, ends[1:], strict=False):
+        try:
+            drawn[case] = yield from part(draw_nulls(asked, case), start, end)
+        except InputError as error:
+            drawn[case] = str(error)
+    return drawn
+
+
+def _judge_all(drawn: dict[Case, Nulls | str], chosen: Settings) -> dict[Case, Verdict | str]:
+    return {
+        case: nulls
+        if isinstance(nulls, str)
+        else judge(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
+        for case, nulls in drawn.items()
+    }

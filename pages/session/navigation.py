@@ -1,0 +1,92 @@
+"""The menu of pages. Every page begins with `navigation.enter_page()`."""
+
+import runpy
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from pages.session.text import inert
+from surrogate_core import InputError, __version__
+
+_ROOT = Path(__file__).parents[2]
+_LOGO, _ICON = (str(_ROOT / "assets" / f"{name}.svg") for name in ("logo", "icon"))
+_INSIDE_FRAME = "inside_frame"
+VISIT = "navigation.visit"
+"""The session holds here the page's title and a count that rises with each change of page."""
+
+# Section -> (file name and address, title, icon).
+SECTIONS = {
+    "Analyse": (
+        ("data", "Data", "table"),
+        ("fit", "Fit", "show_chart"),
+        ("test", "Test", "rule"),
+        ("estimate", "Estimate", "straighten"),
+        ("report", "Report", "description"),
+    ),
+    "Look deeper": (
+        ("rejection_curves", "Rejection curves", "trending_up"),
+        ("convergence", "Convergence", "timeline"),
+        ("many_series", "Many series", "stacks"),
+    ),
+    "Learn": (
+        ("how_it_works", "How it works", "school"),
+        ("simulation_lab", "Simulation lab", "science"),
+    ),
+}
+
+
+def enter_page() -> None:
+    """Make sure that the calling page runs inside app.py.
+
+    On a server that has drawn nothing yet, Streamlit runs a linked file of pages/ on its own.
+    AppTest does so on every run, and `st.rerun()` here would make it lose clicks on buttons.
+    """
+    if not st.session_state.pop(_INSIDE_FRAME, False):
+        runpy.run_path(str(_ROOT / "app.py"))
+        st.stop()
+
+
+def menu() -> StreamlitPage:
+    """Draw the menu and return the page that the visitor chose."""
+    # Without an icon of our own, the browser would fetch each page's icon from the web.
+    # The "About" entry makes the toolbar show its menu, which holds the choice of theme.
+    st.set_page_config(
+        page_icon=_ICON,
+        layout="wide",
+        menu_items={"About": f"**Surrogate Lab** {__version__}"},
+    )
+    st.logo(_LOGO, size="large", icon_image=_ICON)
+    st.html(_ROOT / "assets" / "contrast.css")
+    sections = {
+        section: [
+            st.Page(_script(name), title=title, icon=f":material/{icon}:")
+            for name, title, icon in entries
+        ]
+        for section, entries in SECTIONS.items()
+    }
+    # The default page, which is the first, answers only to "/". For "/data" to be an address
+    # too, a hidden copy takes over as the default while the visitor is there.
+    if urlsplit(st.context.url or "").path.rstrip("/").endswith("/data"):
+        sections["Analyse"].append(
+            st.Page(
+                _script("data"), title="Data", url_path="start", default=True, visibility="hidden"
+            )
+        )
+    return st.navigation(sections, expanded=True)
+
+
+def run(page: StreamlitPage) -> None:
+    """Run a page. An `InputError` ends it with one plain message."""
+    st.session_state[_INSIDE_FRAME] = True
+    title, count = st.session_state.get(VISIT, ("", 0))
+    st.session_state[VISIT] = page.title, count + (title != page.title)
+    try:
+        page.run()
+    except InputError as error:
+        st.error(inert(str(error)), icon=":material/error:")
+
+
+def _script(name: str) -> Path:
+    return _ROOT / "pages" / f"{name}.py"

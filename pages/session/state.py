@@ -1,0 +1,102 @@
+"""What one visitor has loaded and chosen. Call these from a page or a callback, never a job."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import streamlit as st
+
+from pages.session.dataset import Dataset
+from pages.session.settings import Settings
+
+_DATA_SPECIFIC = {"xmin": "auto", "xmax": None, "resolution": "auto"}
+_watchers: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("watchers", default=())
+
+
+def dataset() -> Dataset | None:
+    loaded: Dataset | None = st.session_state.get("state.dataset")
+    return loaded
+
+
+def require_dataset() -> Dataset:
+    """The loaded data. Without any, the page ends here with a link to the Data page."""
+    loaded = dataset()
+    if loaded is None:
+        st.info("There are no data yet. Pick an example or bring your own, then come back.")
+        st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
+        st.stop()
+    return loaded
+
+
+def set_dataset(new: Dataset, with_settings: Settings | None = None) -> None:
+    """Load data, with the settings that belong to them if there are any.
+
+    Otherwise new values reset the cutoffs and the rounding step, and the same values under
+    another name or unit do not.
+    """
+    old = dataset()
+    if with_settings is None:
+        same_values = old is not None and old.sample.digest == new.sample.digest
+        with_settings = settings() if same_values else settings().changed(_DATA_SPECIFIC)
+    _store({"state.dataset": new, "state.settings": with_settings})
+
+
+def settings() -> Settings:
+    chosen: Settings = st.session_state.get("state.settings") or Settings()
+    return chosen
+
+
+def update_settings(**changes: Any) -> Settings:
+    """Change some settings. A bad value raises `InputError` and changes nothing."""
+    _store({"state.settings": settings().changed(changes)})
+    return settings()
+
+
+def upload() -> Any:
+    """The parsed table or text of the last upload, which the uploader itself forgets; or None."""
+    return st.session_state.get("state.upload")
+
+
+def set_upload(parsed: Any) -> None:
+    st.session_state["state.upload"] = parsed
+
+
+def note_cutoff(xmin: float) -> None:
+    """Record what the automatic cutoff came to, for the current data and settings."""
+    _store({"state.cutoff": (_cutoff_inputs(), float(xmin))})
+
+
+def cutoff() -> float | None:
+    """The cutoff in force, or None if it is automatic and not yet found."""
+    xmin = settings().xmin
+    if xmin != "auto":
+        return xmin
+    inputs, found = st.session_state.get("state.cutoff", (None, None))
+    return found if inputs == _cutoff_inputs() else None
+
+
+@contextmanager
+def watched(show: Callable[[], None]) -> Iterator[None]:
+    """Call `show` now and after each change inside the block.
+
+    Nothing can be drawn after `st.stop()`, so what mirrors the state cannot wait for the end.
+    """
+    show()
+    token = _watchers.set((*_watchers.get(), show))
+    try:
+        yield
+    finally:
+        _watchers.reset(token)
+
+
+def _store(entries: dict[str, Any]) -> None:
+    st.session_state.update(entries)
+    for show in _watchers.get():
+        show()
+
+
+def _cutoff_inputs() -> Hashable:
+    data, chosen = dataset(), settings()
+    digest = data.sample.digest if data else None
+    return digest, chosen.resolution, chosen.xmin_family, chosen.min_tail, chosen.xmax, chosen.known

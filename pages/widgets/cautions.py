@@ -1,0 +1,88 @@
+"""The warnings that apply to a set of verdicts, each once and with its remedy."""
+
+from collections.abc import Iterable, Mapping
+
+from pages.session import analysis, jobs
+from pages.session.analysis import Case, Question
+from pages.wording import sentences
+from pages.wording.tables import MISFIT
+from surrogate_core.families import Family
+from surrogate_core.inference.dependence import check_dependence
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict
+
+
+def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str] | None:
+    """None while the order of the values is being checked."""
+    judged = {case: found for case, found in verdicts.items() if isinstance(found, Verdict)}
+    if not judged:
+        return []
+    tail = next(iter(judged.values())).nulls.fit.tail
+
+    def dependence() -> list[str]:
+        found = check_dependence(asked.sample, tail)
+        return [found.warning] if found and found.warning else []
+
+    about_order = jobs.computed("Checking the order of the values", asked.tail_key, dependence)
+    if about_order is None:
+        return None
+    return [
+        *_from_tests(asked, judged),
+        *about_order,
+        *for_families(asked, (verdict.nulls.fit.family for verdict in judged.values())),
+        *_for_direction(asked),
+    ]
+
+
+def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
+    """How to read the grid of p-values, and the reason for each kind of cell that has none."""
+    notes = [
+        f"Each cell is the p-value of one statistic by itself; {MISFIT} marks a misfit, a p-value "
+        "at or below the level."
+    ]
+    if any(not test.informative for v in judged.values() for test in v.tests.values()):
+        notes.append(
+            "“Cannot tell” means that the surrogates share this statistic with the data, so it is "
+            "neither a pass nor a failure."
+        )
+    notes += dict.fromkeys(why for v in judged.values() for why in v.skipped.values())
+    return notes
+
+
+def for_families(asked: Question, families: Iterable[Family]) -> list[str]:
+    """A whole-number family can stay chosen from earlier data, or come with a link."""
+    offered = analysis.offered_families(asked.sample)
+    return [
+        f"The {family.in_prose} expects every whole number, but these values are rounded more "
+        "coarsely. The gaps alone count against it, so choose a continuous family instead."
+        for family in dict.fromkeys(families)
+        if family.name not in offered
+    ]
+
+
+def _from_tests(asked: Question, judged: Mapping[Case, Verdict]) -> list[str]:
+    """Poor mixing is told once, with the figures of the worst chain."""
+    mixing = {case: v.mixing for case, v in judged.items() if v.mixing and v.mixing.poor}
+    worst = max(mixing.values(), key=lambda each: each.correlation, default=None)
+    of_mixing = {each.warning for each in mixing.values()}
+    titles: dict[str, list[str]] = {}
+    for case, verdict in judged.items():
+        for warning in verdict.warnings:
+            text = worst.warning if worst and worst.warning and warning in of_mixing else warning
+            titles.setdefault(text, []).append(sentences.case_title(case, asked.settings))
+    return [
+        text if len(names) == len(judged) else f"{sentences.listed(names)}: {text}"
+        for text, names in titles.items()
+    ]
+
+
+def _for_direction(asked: Question) -> list[str]:
+    chosen = asked.settings
+    statistics = [get_statistic(name) for name in chosen.statistics]
+    distances = [sentences.statistic_in_prose(each) for each in statistics if each.goodness_of_fit]
+    if chosen.alternative != "less" or not distances:
+        return []
+    return [
+        f"In the direction “lower”, {sentences.listed(distances)} can show only that a fit is "
+        "suspiciously close, never that it is poor. Use the usual direction for that."
+    ]

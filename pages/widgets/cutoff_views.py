@@ -1,0 +1,200 @@
+"""The controls for the cutoff, and the charts of how much hangs on it."""
+
+import itertools
+
+import streamlit as st
+
+from pages.charts import cutoffs as charts
+from pages.charts.style import value_title
+from pages.session import analysis, jobs, state
+from pages.session.analysis import Case, Question
+from pages.session.text import inert, number
+from pages.widgets import choices
+from pages.widgets.controls import setting
+from pages.widgets.fit_views import pick_cutoff
+from pages.widgets.show_chart import show_chart
+from surrogate_core.data.sample import Sample
+from surrogate_core.data.tail import FEWEST_VALUES
+from surrogate_core.families import FAMILIES
+from surrogate_core.fitting.cutoff import USUAL_MIN_TAIL
+from surrogate_core.inference import costs
+from surrogate_core.inference.cutoff_stability import (
+    CutoffScan,
+    CutoffSpread,
+    PvalueScan,
+    bootstrap_cutoff,
+    scan_cutoffs,
+    scan_pvalues,
+)
+from surrogate_core.runtime.progress import Steps
+
+_SCAN_COST = 3
+"""The tails of a scan shrink by ratio, so together they cost a few times the whole sample."""
+
+
+def choose_cutoff(sample: Sample) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        xmin = setting(
+            st.selectbox,
+            "xmin",
+            "Cutoff (xmin)",
+            key="setting.xmin.kind",
+            options=["Automatic", "Typed"],
+            to_widget=lambda xmin: "Automatic" if xmin == "auto" else "Typed",
+            from_widget=lambda kind: "auto" if kind == "Automatic" else _cutoff_so_far(sample),
+            help="Only values from the cutoff up are fitted. “Automatic” puts it where one "
+            "family's fit is closest to the data, by the KS distance.",
+        )
+        if xmin == "auto":
+            _choose_searcher(sample)
+        else:
+            setting(
+                st.number_input,
+                "xmin",
+                "Fit from",
+                format="%.10g",
+                step=1.0,
+                help="The smallest value to fit. For rounded data, the whole of its step is in.",
+            )
+
+
+def choose_limits() -> None:
+    upper, smallest = st.columns(2)
+    with upper:
+        setting(
+            st.number_input,
+            "xmax",
+            "Upper cutoff (xmax)",
+            value=None,
+            format="%.10g",
+            step=1.0,
+            placeholder="None",
+            help="For values that cannot exceed a limit. Larger ones are left out, and every "
+            "family is cut off there.",
+        )
+    with smallest:
+        setting(
+            st.number_input,
+            "min_tail",
+            "Smallest tail",
+            value=None,
+            min_value=FEWEST_VALUES,
+            step=10,
+            placeholder=f"{USUAL_MIN_TAIL}, or half of small data",
+            help="An automatic cutoff leaves at least this many values. Anything fits a handful.",
+        )
+    chosen = state.settings()
+    if chosen.xmin_family not in chosen.families:
+        choices.known_parameters(chosen.xmin_family)
+
+
+def link_to_cutoff() -> None:
+    st.page_link("pages/fit.py", label="Change the cutoff on the Fit page", icon=":material/tune:")
+
+
+def show_scan(asked: Question) -> None:
+    """The KS distance and each parameter against the cutoff, and the cutoff's uncertainty."""
+    sample, chosen = asked.sample, asked.settings
+    if chosen.xmin != "auto":
+        _choose_searcher(sample)
+    name = chosen.xmin_family
+    family, key = chosen.family(name), analysis.search_key(sample, chosen, name)
+
+    def scanning() -> Steps[CutoffScan]:
+        return (yield from scan_cutoffs(analysis.candidates(sample, chosen, name), asked.cutoff))
+
+    def resampling() -> Steps[CutoffSpread]:
+        return (yield from bootstrap_cutoff(analysis.candidates(sample, chosen, name), chosen.seed))
+
+    scan = jobs.result("Fitting at other cutoffs", (key, asked.cutoff), scanning)
+    if scan is None:
+        return
+    title = value_title(state.require_dataset())
+    columns = itertools.cycle([*st.columns(2), *st.columns(2)])
+    with next(columns):
+        show_chart(
+            charts.scan_chart(scan, family, None, asked.cutoff, title),
+            f"How far the {inert(family.in_prose)} fit is from the data at each cutoff. The "
+            "automatic cutoff is the lowest point. Click a point to put the cutoff there.",
+            "ks-against-cutoff",
+            on_click=pick_cutoff,
+        )
+    gaps = " In a gap, the best fit is a limit in which it becomes another family."
+    for parameter in (each for each in family.parameters if each not in family.known):
+        with next(columns):
+            show_chart(
+                charts.scan_chart(scan, family, parameter, asked.cutoff, title),
+                f"The fitted {parameter} at each cutoff. Where the family holds, it levels off."
+                + (gaps if any(fit.limit for fit in scan.fits) else ""),
+                f"{parameter}-against-cutoff",
+                on_click=pick_cutoff,
+            )
+    with next(columns):
+        spread = jobs.result("Resampling the cutoff", (key, chosen.seed), resampling)
+        if spread is not None:
+            show_chart(
+                charts.spread_chart(spread, asked.cutoff, title),
+                f"The automatic cutoff in {spread.xmins.size} resamples of the data (a bootstrap). "
+                f"**Nine in ten lie from {number(spread.low, 6)} to {number(spread.high, 6)}.**",
+                "cutoff-uncertainty",
+            )
+
+
+def show_pvalue_scan(asked: Question, case: Case) -> None:
+    sample, chosen = asked.sample, asked.settings
+    family, scheme = chosen.family(case[0]), chosen.scheme(case[1])
+
+    def work() -> Steps[PvalueScan]:
+        return scan_pvalues(
+            sample,
+            family,
+            chosen.statistics,
+            scheme,
+            including=asked.cutoff,
+            alternative=chosen.alternative,
+            alpha=chosen.alpha,
+            n_surrogates=chosen.n_surrogates,
+            min_tail=chosen.min_tail,
+            xmax=chosen.xmax,
+            resolution=chosen.resolution,
+            rng=chosen.seed,
+        )
+
+    seconds = costs.seconds_for_tests(
+        family,
+        scheme,
+        sample.size,
+        chosen.n_surrogates,
+        _SCAN_COST,
+        bounded=chosen.xmax is not None,
+    )
+    key = analysis.verdicts_key(asked), case, chosen.min_tail
+    scan = analysis.result_or_offer("Testing at other cutoffs", key, work, seconds)
+    if scan is None:
+        return
+    title = value_title(state.require_dataset())
+    show_chart(
+        charts.pvalue_chart(scan, chosen.alpha, asked.cutoff, title),
+        f"The {inert(family.in_prose)} tested at other cutoffs, each taken as fixed, so the "
+        "p-value at an automatic cutoff can differ from the one above. If the thick line crosses "
+        "the level near your cutoff, the verdict hangs on it. High cutoffs leave few values, and "
+        "almost any family passes there: do not pick a cutoff for its p-value.",
+        "p-value-against-cutoff",
+    )
+
+
+def _choose_searcher(sample: Sample) -> None:
+    setting(
+        st.selectbox,
+        "xmin_family",
+        "Chosen under",
+        options=analysis.offered_families(sample),
+        format_func=lambda name: FAMILIES[name].label,
+        help="The family whose fit places the automatic cutoff. All families then share that "
+        "cutoff, so that they describe the same values.",
+    )
+
+
+def _cutoff_so_far(sample: Sample) -> float:
+    found = state.cutoff()
+    return float(sample.tally[0][0]) if found is None else found

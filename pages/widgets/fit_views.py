@@ -1,0 +1,170 @@
+"""The three charts of the data with their fits, and the table of parameters."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from pages.charts import fits as charts
+from pages.charts.style import value_title
+from pages.session import analysis, jobs, state
+from pages.session.analysis import Question
+from pages.session.dataset import Dataset
+from pages.session.text import inert
+from pages.widgets.display import show_text_table
+from pages.widgets.show_chart import show_chart
+from pages.wording import sentences, tables
+from surrogate_core import InputError
+from surrogate_core.data.sample import Sample
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.runtime.progress import Steps, part
+from surrogate_core.views import fitted
+from surrogate_core.views.bins import suits_log_axis
+
+SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Density", "Q-Q plot"
+HOW_TO_READ = {
+    SURVIVAL: "Each point is the share of the values that are at least that large. A family "
+    "suits the data where its line runs through the blue points; grey points are not fitted.",
+    DENSITY: "Each point is the share of the values in a bin, divided by the bin's width. The "
+    "lines are what each fit expects in the same bins; grey points are not fitted.",
+    QUANTILES: "Each value of the tail against the value that a fit expects at its rank. A good "
+    "fit follows the diagonal; above it, the data are larger than the fit expects.",
+}
+USUAL_BINS = 30
+
+_LOG, _LINEAR = "Logarithmic", "Linear"
+
+
+@dataclass(frozen=True)
+class View:
+    kind: str
+    log: bool
+    bins: int = USUAL_BINS
+
+    @property
+    def file_name(self) -> str:
+        return self.kind.lower().replace(" ", "-")
+
+    def points(self, sample: Sample, fits: Sequence[Fit]) -> fitted.Overlay | list[fitted.Curve]:
+        if self.kind == QUANTILES:
+            return [fitted.quantile_view(fit) for fit in fits]
+        if self.kind == DENSITY:
+            return fitted.density_view(sample, fits, self.log, self.bins)
+        return fitted.survival_view(sample, fits, self.log)
+
+    def chart(
+        self, points: fitted.Overlay | list[fitted.Curve], fits: Sequence[Fit], data: Dataset
+    ) -> go.Figure:
+        if isinstance(points, list):
+            return charts.quantile_chart(points, fits, value_title(data), self.log)
+        height = "Density" if self.kind == DENSITY else "Share of values at least this large"
+        return charts.overlay_chart(points, fits, value_title(data), height)
+
+
+def usual_view(kind: str, sample: Sample, fits: Sequence[Fit]) -> View:
+    values = sample.tally[0]
+    return View(kind, _allows_log(fits) and suits_log_axis(values[0], values[-1]))
+
+
+def choose_view(sample: Sample, fits: Sequence[Fit]) -> View:
+    with st.container(horizontal=True, gap="medium"):
+        kind = st.segmented_control(
+            "Chart",
+            list(HOW_TO_READ),
+            default=SURVIVAL,
+            required=True,
+            key="fit.view",
+            persist_state="session",
+            help="Three ways to look at the same fits.",
+        )
+        log = False
+        if _allows_log(fits):
+            scale = st.segmented_control(
+                "Axes",
+                [_LOG, _LINEAR],
+                default=_LOG if usual_view(kind, sample, fits).log else _LINEAR,
+                required=True,
+                key=f"fit.axes.{sample.digest}",
+                persist_state="session",
+                help="On logarithmic axes a power law is a straight line. They cannot show "
+                "values of zero or less.",
+            )
+            log = scale == _LOG
+        if kind != DENSITY:
+            return View(kind, log)
+        bins = st.slider(
+            "Bins",
+            5,
+            100,
+            USUAL_BINS,
+            key="fit.bins",
+            persist_state="session",
+            width=240,
+            help="More bins show more detail and more noise. The fits do not depend on them.",
+        )
+    return View(kind, log, bins)
+
+
+def show_view(asked: Question, fits: Sequence[Fit], view: View, *, picking: bool = False) -> None:
+    """With `picking`, a click on one of the data's points moves the cutoff there."""
+    key = _fits_key(asked, fits), view
+    points = jobs.computed("Preparing the chart", key, lambda: view.points(asked.sample, fits))
+    if points is None:
+        return
+    how_to_read = HOW_TO_READ[view.kind]
+    on_click: Callable[[dict[str, Any]], None] | None = None
+    if picking and view.kind != QUANTILES:
+        how_to_read += " Click a point to put the cutoff there."
+        on_click = pick_cutoff
+    chart = view.chart(points, fits, state.require_dataset())
+    show_chart(chart, how_to_read, view.file_name, on_click=on_click)
+
+
+def pick_cutoff(point: dict[str, Any]) -> None:
+    state.update_settings(xmin=point["x"])
+
+
+def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str] | None:
+    """Where each family would put the cutoff, or why it has no such place."""
+    names = [fit.family.name for fit in fits]
+
+    def work() -> Steps[dict[str, Cutoff | str]]:
+        found: dict[str, Cutoff | str] = {}
+        for done, name in enumerate(names):
+            try:
+                search = analysis.search(asked.sample, asked.settings, name, asked.visitor)
+                found[name] = yield from part(search, done / len(names), (done + 1) / len(names))
+            except InputError as error:
+                found[name] = str(error)
+        return found
+
+    key = tuple(analysis.search_key(asked.sample, asked.settings, name) for name in names)
+    return jobs.result("Finding each family's own cutoff", key, work)
+
+
+def show_parameters(asked: Question, fits: Sequence[Fit]) -> None:
+    own = own_cutoffs(asked, fits)
+    if own is None:
+        return
+    text, numbers = tables.parameters(fits, own), tables.parameter_numbers(fits, own)
+    show_text_table(text, numbers, "parameters", "Each family's fitted parameters")
+    st.caption("  \n".join(map(inert, parameter_notes(fits))))
+
+
+def parameter_notes(fits: Sequence[Fit]) -> list[str]:
+    notes = [note for fit in fits if (note := sentences.fit_note(fit))]
+    notes += [f"{fit.family.label}: {fit.family.formula}." for fit in fits]
+    if any("exponent" in fit.params for fit in fits):
+        notes.append("An exponent is the density's; a power law's survival curve has 1 less.")
+    return [*notes, "Standard errors take the cutoff as given and the family as true."]
+
+
+def _allows_log(fits: Sequence[Fit]) -> bool:
+    return all(fit.tail.xmin > 0 for fit in fits)
+
+
+def _fits_key(asked: Question, fits: Sequence[Fit]) -> Hashable:
+    return asked.tail_key, tuple(fit.family for fit in fits)

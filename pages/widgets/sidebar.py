@@ -1,0 +1,54 @@
+"""The summary of data and settings that stands beside every page."""
+
+from contextlib import AbstractContextManager
+
+import streamlit as st
+
+from pages.session import jobs, state
+from pages.session.settings import Settings
+from pages.session.text import inert, number
+from surrogate_core.families import FAMILIES
+from surrogate_core.inference.statistics import get_statistic
+
+_LONGEST_NAME = 100
+
+
+def summary() -> AbstractContextManager[None]:
+    """Draw the sidebar, and keep it true while the page inside the block changes the state."""
+    with st.sidebar:
+        with st.container():
+            jobs.show_unattended()
+        slot = st.empty()
+
+    def draw() -> None:
+        slot.caption("  \n".join(f"**{name}:** {text}" for name, text in _lines().items()))
+
+    return state.watched(draw)
+
+
+def _lines() -> dict[str, str]:
+    data, settings = state.dataset(), state.settings()
+    if data is None:
+        return {"Data": "none yet"}
+    names = " · ".join(dict.fromkeys(_shortened(n) for n in (data.name, data.column) if n))
+    lines = {
+        "Data": f"{names} ({data.sample.size:,} values)",
+        "Cutoff": _cutoff(settings),
+        "Families": ", ".join(FAMILIES[name].label for name in settings.families),
+        "Statistics": ", ".join(get_statistic(name).label for name in settings.statistics),
+        "Seed": str(settings.seed),
+    }
+    return {name: inert(text) for name, text in lines.items()}
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
+
+
+def _cutoff(settings: Settings) -> str:
+    xmin = state.cutoff()
+    if xmin is None:
+        text = "automatic"
+    else:
+        text = number(xmin, 6) + (" (automatic)" if settings.xmin == "auto" else "")
+    return text if settings.xmax is None else f"{text}, up to {number(settings.xmax, 6)}"

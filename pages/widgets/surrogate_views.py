@@ -1,0 +1,139 @@
+"""One family's surrogates at close range: a statistic, the band, and the surrogates themselves."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from pages.charts import nulls as charts
+from pages.charts.style import value_title
+from pages.session import analysis, jobs, state
+from pages.session.analysis import Case, Question
+from pages.session.dataset import Dataset
+from pages.session.settings import MAX_SURROGATES
+from pages.session.text import inert
+from pages.widgets.downloads import csv_button
+from pages.widgets.show_chart import show_chart
+from pages.wording import sentences, tables
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.api import draw_surrogates
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict
+from surrogate_core.views.band import COVERAGE, band_of
+from surrogate_core.views.bins import null_histogram
+
+HOW_TO_READ_NULL = (
+    "The bars are the surrogates and the line is your data. A line in a shaded region is a misfit."
+)
+HOW_TO_READ_BAND = (
+    f"At each height the band holds {COVERAGE:.0%} of the surrogates. Crosses mark where the data "
+    "leave it; a few near its edge are to be expected even of a true family."
+)
+
+_MOST_DOWNLOADED_VALUES = 2_000_000
+_MOST_COLUMNS = 16_000  # About as many as a spreadsheet has.
+_USUAL_DOWNLOAD = 20
+
+
+def offer_more_surrogates(verdicts: Mapping[Case, Verdict], count: int) -> None:
+    """A button, if any p-value is too close to the level to call."""
+    close = any(
+        verdict.borderline or any(tables.is_borderline(verdict, name) for name in verdict.tests)
+        for verdict in verdicts.values()
+    )
+    more = min(10 * (count + 1) - 1, MAX_SURROGATES)
+
+    def settle() -> None:
+        state.update_settings(n_surrogates=more)
+
+    if close and more > count:
+        st.button(
+            f"Settle borderline results with {more:,} surrogates",
+            key="test.more",
+            icon=":material/add:",
+            on_click=settle,
+            help="Ten times as many surrogates make a p-value about three times as precise.",
+        )
+
+
+def choose_cell(asked: Question, verdicts: Mapping[Case, Verdict]) -> tuple[Case, str]:
+    names, cases = asked.settings.statistics, {"/".join(case): case for case in verdicts}
+    family, statistic = st.columns(2)
+    label = family.selectbox(
+        "Family",
+        list(cases),
+        format_func=lambda label: sentences.case_title(cases[label], asked.settings),
+        key="test.case",
+        persist_state="session",
+        help="Whose surrogates to look at, here and in the parts below.",
+    )
+    name = statistic.selectbox(
+        "Statistic",
+        names,
+        index=names.index(verdicts[cases[label]].strongest or names[0]),
+        format_func=lambda name: get_statistic(name).label,
+        key=f"test.statistic.{label}",
+        persist_state="session",
+        help="At first, the one that speaks most against this family.",
+    )
+    return cases[label], name
+
+
+def show_statistic(verdict: Verdict, name: str) -> None:
+    chart = statistic_chart(verdict, name)
+    sentence = inert(sentences.single_test(verdict, name))
+    if chart is None:
+        st.info(sentence)
+        return
+    how_to_read = f"{HOW_TO_READ_NULL} What it detects: {inert(get_statistic(name).detects)}"
+    show_chart(chart, f"**{sentence}** {how_to_read}", "surrogate-distribution")
+
+
+def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:
+    """None for a statistic that is not defined or can tell nothing."""
+    test, fit = verdict.tests.get(name), verdict.nulls.fit
+    if test is None or not test.informative:
+        return None
+    bars = null_histogram(test.null_distribution, test.statistic, fit.tail.grid)
+    if bars is None:
+        return None
+    bounds = pvalues.rejection_bounds(test.null_distribution, test.alternative, verdict.alpha)
+    return charts.null_chart(bars, test.statistic, bounds, fit.family, get_statistic(name).label)
+
+
+def show_band(asked: Question, case: Case, verdict: Verdict, data: Dataset) -> None:
+    band = jobs.computed("Finding the band", asked.nulls_key(case), lambda: band_of(verdict.nulls))
+    if band is not None:
+        chart = charts.band_chart(band, verdict.nulls.fit.family, value_title(data))
+        sentence = inert(sentences.departures(band))
+        show_chart(chart, f"**{sentence}** {HOW_TO_READ_BAND}", "surrogate-band")
+
+
+def offer_surrogates(asked: Question, case: Case, verdict: Verdict) -> None:
+    chosen, fit = asked.settings, verdict.nulls.fit
+    most = min(max(_MOST_DOWNLOADED_VALUES // fit.n, 1), _MOST_COLUMNS)
+    count = st.number_input(
+        "Surrogates to download",
+        1,
+        most,
+        min(_USUAL_DOWNLOAD, most),
+        key=f"test.download_count.{most}",
+        persist_state="session",
+        width=240,
+        help=f"Each is a column of {fit.n:,} values, and a file holds up to {most:,}. Ask for as "
+        "many as the test used to get the very same ones.",
+    )
+    rows = analysis.result_or_offer(
+        "Drawing surrogates to download",
+        (asked.nulls_key(case), count),
+        lambda: draw_surrogates(fit, chosen.scheme(case[1]), count, chosen.seed),
+        asked.seconds(case) * count / chosen.n_surrogates,
+    )
+    if rows is not None:
+        names = [f"surrogate_{number + 1}" for number in range(count)]
+        key = f"surrogates-{'-'.join(case)}"
+        csv_button(lambda: pd.DataFrame(rows.T, columns=names), key, "Download surrogates")
+    statistics = {name: test.null_distribution for name, test in verdict.tests.items()}
+    label = f"Download the statistics of all {chosen.n_surrogates:,} surrogates"
+    csv_button(lambda: pd.DataFrame(statistics), f"statistics-{'-'.join(case)}", label)

@@ -1,0 +1,174 @@
+"""Results as tables: of text to read, and of numbers at full precision to download."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from pages.session.analysis import Case
+from pages.session.settings import Settings
+from pages.session.text import number, p_value
+from pages.wording import sentences
+from surrogate_core.families import FAMILIES
+from surrogate_core.fitting.cutoff import Cutoff
+from surrogate_core.fitting.fits import Fit
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.comparison import PairComparison, aic, comparable
+from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.verdicts import Verdict
+
+MISFIT = "✕"
+_MOST_STATISTICS_ACROSS = 5
+
+
+def parameters(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> pd.DataFrame:
+    """`own` holds each family's best cutoff, or the reason why it has none."""
+    return pd.DataFrame(
+        {
+            "Family": fit.family.title,
+            "Parameters ± standard error": _estimates(fit),
+            "KS distance": number(fit.ks, 3),
+            "Its own best cutoff": _own_cutoff(own[fit.family.name]),
+        }
+        for fit in fits
+    )
+
+
+def parameter_numbers(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "family": fit.family.title,
+            "limit": fit.limit,
+            "parameter": name,
+            "estimate": value,
+            "standard_error": fit.standard_errors.get(name),
+            "xmin": fit.xmin,
+            "n": fit.n,
+            "ks": fit.ks,
+            "own_best_xmin": getattr(own[fit.family.name], "xmin", None),
+        }
+        for fit in fits
+        for name, value in fit.params.items()
+    )
+
+
+def likelihood_numbers(fits: Sequence[Fit]) -> pd.DataFrame:
+    """A fit's AIC is set only beside those of fits that it can be compared with."""
+    return pd.DataFrame(
+        {
+            "Family": fit.family.title,
+            "Likelihood of": "densities" if fit.tail.grid is None else fit.tail.grid.describe(),
+            "Log-likelihood": fit.log_likelihood,
+            "AIC": aic(fit),
+            "AIC above the best": aic(fit) - min(aic(f) for f in fits if comparable(fit, f)),
+        }
+        for fit in fits
+    )
+
+
+def likelihoods(fits: Sequence[Fit]) -> pd.DataFrame:
+    table = likelihood_numbers(fits)
+    if table["Likelihood of"].nunique() == 1:
+        table = table.drop(columns="Likelihood of")
+    return table.map(lambda cell: cell if isinstance(cell, str) else number(round(cell, 1), 12))
+
+
+def comparisons(pairs: Sequence[PairComparison]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Finding": sentences.comparison(pair),
+            "p-value": "none" if math.isnan(pair.pvalue) else p_value(pair.pvalue),
+            "Test": "none" if math.isnan(pair.pvalue) else pair.test,
+        }
+        for pair in pairs
+    )
+
+
+def comparison_numbers(pairs: Sequence[PairComparison]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "first": pair.first.family.title,
+            "second": pair.second.family.title,
+            "log_likelihood_ratio": pair.log_ratio,
+            "p_value": pair.pvalue,
+            "first_is": pair.outcome,
+            "test": pair.test,
+        }
+        for pair in pairs
+    )
+
+
+def pvalue_grid(verdicts: Mapping[Case, Verdict], chosen: Settings) -> pd.DataFrame:
+    """Families down and statistics across, unless there are too many statistics for that."""
+    labels = {name: get_statistic(name).label for name in chosen.statistics}
+    cells = {
+        sentences.case_title(case, chosen): {labels[name]: _cell(verdict, name) for name in labels}
+        for case, verdict in verdicts.items()
+    }
+    if len(labels) > max(_MOST_STATISTICS_ACROSS, len(cells)):
+        return pd.DataFrame(cells).reset_index(names="Statistic")
+    return pd.DataFrame(cells).T.reset_index(names="Family")
+
+
+def pvalue_numbers(verdicts: Mapping[Case, Verdict]) -> pd.DataFrame:
+    """A statistic that can tell nothing has no p-value here."""
+    return pd.DataFrame(
+        {
+            "family": verdict.nulls.fit.family.title,
+            "method": method,
+            "statistic": name,
+            "direction": test.alternative,
+            "observed": test.statistic,
+            "p_value": test.pvalue if test.informative else None,
+            "informative": test.informative,
+            "family_p_value": verdict.pvalue if verdict.strongest else None,
+            "family_verdict": sentences.outcome(verdict),
+            "level": verdict.alpha,
+            "exact": test.exact,
+            "xmin": test.xmin,
+            "n": test.n,
+            "surrogates": test.null_distribution.size,
+        }
+        for (_, method), verdict in verdicts.items()
+        for name, test in verdict.tests.items()
+    )
+
+
+def is_borderline(verdict: Verdict, name: str) -> bool:
+    test = verdict.tests[name]
+    return test.informative and verdict.is_borderline(test.pvalue, test.alternative == "two-sided")
+
+
+def _cell(verdict: Verdict, name: str) -> str:
+    if name in verdict.skipped:
+        return "not defined"
+    test = verdict.tests[name]
+    if not test.informative:
+        return "cannot tell"
+    text = number(test.pvalue, 3)
+    if pvalues.rejects(test.pvalue, verdict.alpha):
+        text = f"{MISFIT} {text}"
+    return f"{text} (borderline)" if is_borderline(verdict, name) else text
+
+
+def _estimates(fit: Fit) -> str:
+    listed = ", ".join(_estimate(fit, name) for name in fit.params)
+    return f"{FAMILIES[fit.limit].in_prose} limit: {listed}" if fit.limit else listed
+
+
+def _estimate(fit: Fit, name: str) -> str:
+    value, error = fit.params[name], fit.standard_errors.get(name)
+    if error is None:
+        return f"{name} {number(value, 6)} (given)"
+    if not 0 < error < math.inf:
+        return f"{name} {number(value)} (no standard error)"
+    # The value is shown to the second figure of its error.
+    digits = 2 + math.floor(math.log10(abs(value) or error)) - math.floor(math.log10(error))
+    return f"{name} {number(value, min(max(digits, 2), 10))} ± {number(error, 2)}"
+
+
+def _own_cutoff(found: Cutoff | str) -> str:
+    if isinstance(found, str):
+        return "none"
+    remark = "" if found.exhaustive else "; not all cutoffs tried"
+    return f"{number(found.xmin, 6)} ({found.n:,} values{remark})"
