@@ -13,7 +13,7 @@ from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import STATISTICS
 from surrogate_core.inference.verdicts import judge
 from surrogate_core.runtime.progress import finish
-from tests.core.cases import EVERY, over
+from tests.cases import EVERY, over
 
 X = sc.family("powerlaw").example(60, 1)
 

@@ -6,7 +6,7 @@ import pytest
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from tests.core.cases import BASIC, assert_pvalue_near
+from tests.cases import BASIC, assert_pvalue_near
 from tests.shared_files import reference, shared_file
 
 SURROGATES = 2999

@@ -50,7 +50,7 @@ def test_a_link_keeps_the_meaning_of_what_it_leaves_out():
 
 def test_a_saved_file_keeps_the_meaning_of_what_it_leaves_out():
     file = io.BytesIO()
-    sample = APP.parent / "tests" / "app" / "saved_files" / "version-1.surrogate"
+    sample = APP.parent / "tests/app/datasets/saved_files/version-1.surrogate"
     with zipfile.ZipFile(sample) as old, zipfile.ZipFile(file, "w") as new:
         for name in old.namelist():
             content = old.read(name)

@@ -6,7 +6,7 @@ import pytest
 from surrogate_core import InputError
 from surrogate_core.reading import read_table
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
-from tests.reading.helpers import read, read_with_notes
+from tests.core.reading.helpers import read, read_with_notes
 from tests.shared_files import reference, shared_file
 
 

@@ -9,8 +9,8 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.families import FAMILIES
-from tests.core import naive
-from tests.core.cases import BASIC, EVERY, over, process
+from tests import naive
+from tests.cases import BASIC, EVERY, over, process
 
 SMOOTH = [family for family in EVERY if family.name != "uniform"]
 bounds = pytest.mark.parametrize("bounded", [False, True], ids=["open", "xmax"])

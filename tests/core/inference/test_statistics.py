@@ -6,7 +6,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.inference.statistics import STATISTICS
-from tests.core import naive
+from tests import naive
 
 
 def ranks_and_chances(x):

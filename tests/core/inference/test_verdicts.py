@@ -16,7 +16,7 @@ from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import judge
 from surrogate_core.runtime.progress import finish
-from tests.core.cases import BASIC, CONSTRAINED, Z_LIMIT, over, z_of_rate
+from tests.cases import BASIC, CONSTRAINED, Z_LIMIT, over, z_of_rate
 
 NULL = np.arange(1.0, 20)
 

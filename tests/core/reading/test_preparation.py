@@ -9,7 +9,7 @@ from surrogate_core.reading.selection import Account, Recipe, select_values
 from surrogate_core.reading.series import split_by_column, split_by_group
 from surrogate_core.reading.suggestions import suggest_counts
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
-from tests.reading.helpers import read, read_with_notes, table_of
+from tests.core.reading.helpers import read, read_with_notes, table_of
 
 MESSY = """kind,year,size
 town,2001,5

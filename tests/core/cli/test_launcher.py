@@ -9,7 +9,7 @@ import pytest
 from pages.session import server
 from surrogate_core.cli import launcher
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[3]
 
 
 @pytest.fixture

@@ -21,8 +21,8 @@ from surrogate_core.runtime.progress import finish
 from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling import sources
 from surrogate_core.sampling.chains import paper_transitions
-from tests.core import naive
-from tests.core.cases import (
+from tests import naive
+from tests.cases import (
     CONSTRAINED,
     CONSTRAINT_TOLERANCE,
     Z_LIMIT,

@@ -13,8 +13,8 @@ from surrogate_core.fitting.cutoff import Candidates
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff, scan_cutoffs, scan_pvalues
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime.progress import finish
-from tests.core import naive
-from tests.core.cases import BASIC, EVERY, over
+from tests import naive
+from tests.cases import BASIC, EVERY, over
 
 
 def with_a_body(family, n, seed):

@@ -7,7 +7,7 @@ import pytest
 from surrogate_core import InputError
 from surrogate_core.reading import read_table
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError
-from tests.reading.helpers import read, read_with_notes, table_of
+from tests.core.reading.helpers import read, read_with_notes, table_of
 
 READABLE = {
     "decimal commas between spaces": ("Ort Wert\nAby 1,5\nBy 2,25\nCy 30,5\n", [1.5, 2.25, 30.5]),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.calibration import REGIMES, Cell, rates
-from tests.core.cases import BASIC
+from tests.cases import BASIC
 
 TESTS = 300
 NOISE = 3.5 * math.sqrt(0.1 * 0.9 / TESTS)

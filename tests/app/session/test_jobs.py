@@ -5,7 +5,7 @@ from pages.session import jobs
 from surrogate_core import InputError
 from surrogate_core.runtime.progress import Progress
 from tests.app.driver import run, text_of
-from tests.app.test_background import PATIENCE, Endless
+from tests.app.session.test_background import PATIENCE, Endless
 
 
 def visitor(ask):

@@ -15,7 +15,7 @@ import xlwt
 
 from surrogate_core import InputError
 from surrogate_core.reading import limits, read_values
-from tests.reading.helpers import read, read_with_notes
+from tests.core.reading.helpers import read, read_with_notes
 
 VALUES = [1.125, 2.25, 3.0, 1250.5]
 FRAME = pd.DataFrame({"id": [1, 2, 3, 4], "place": list("abcd"), "size": VALUES})

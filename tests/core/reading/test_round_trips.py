@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from surrogate_core import InputError
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.selection import Recipe, select_values
-from tests.reading.helpers import read, table_of
+from tests.core.reading.helpers import read, table_of
 
 quick = settings(derandomize=True, max_examples=150, deadline=None, database=None)
 any_floats = st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=2, max_size=20)
