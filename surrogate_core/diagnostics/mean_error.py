@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.diagnostics.walk import Walk
+from surrogate_core.diagnostics.runner import Walk
 from surrogate_core.kernels.sampling.moves import Share, WholeShare
 from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.pool import Stream, run_streams

@@ -10,8 +10,8 @@ from surrogate_core.data.rounding import Resolution
 from surrogate_core.data.sample import Sample
 from surrogate_core.diagnostics.mean_error import measure_mean_error
 from surrogate_core.diagnostics.result import Convergence, PValues, looks
+from surrogate_core.diagnostics.runner import Walk
 from surrogate_core.diagnostics.traces import FROM_DATA, run_traces
-from surrogate_core.diagnostics.walk import Walk
 from surrogate_core.families import Family
 from surrogate_core.fitting.fits import Fit, Xmin, fit
 from surrogate_core.inference import costs, pvalues

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.diagnostics.walk import Walk
+from surrogate_core.diagnostics.runner import Walk
 from surrogate_core.fitting.batch import Batch, Tallies
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime.arrays import Flags, Floats, Ints

@@ -8,7 +8,7 @@ from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic
 from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import ANY_RATE, Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.warped import SQUEEZE, Warped
+from surrogate_core.kernels.laws.transformed import SQUEEZE, Warped
 from surrogate_core.sampling.constraints import Constraint, FixedSum
 
 

@@ -11,7 +11,7 @@ from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import SQUARE
-from surrogate_core.kernels.laws.curved import Curved
+from surrogate_core.kernels.laws.log_concave import Curved
 from surrogate_core.kernels.laws.normal import Normal
 from surrogate_core.sampling.constraints import Constraint, FixedSumAndSquares
 

@@ -12,7 +12,7 @@ from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws import exponential
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.warped import STRETCH, Warped
+from surrogate_core.kernels.laws.transformed import STRETCH, Warped
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.sampling.constraints import Constraint, FixedSumAndProduct
 

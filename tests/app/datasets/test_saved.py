@@ -76,7 +76,7 @@ def test_damage_to_any_byte_is_refused_or_harmless():
 
 
 def test_the_uploader_opens_a_good_file_and_a_bad_one_leaves_the_work_alone():
-    script = "from pages.common import saved_controls; saved_controls.opener()"
+    script = "from pages.widgets import saved_controls; saved_controls.opener()"
     app = run(AppTest.from_string(script, default_timeout=TIMEOUT_SECONDS))
     for content in (saved.pack(DATA, SETTINGS), b"not a zip"):
         run(app.file_uploader[0].set_value(("a.surrogate", content, "application/octet-stream")))

@@ -54,5 +54,7 @@ def test_a_busy_port_is_explained_and_passed_over_unless_it_was_asked_for(
 
 
 def test_the_library_and_the_command_import_neither_streamlit_nor_plotly():
-    code = "import sys, surrogate_core.launcher; print({'streamlit', 'plotly'} & set(sys.modules))"
+    code = (
+        "import sys, surrogate_core.cli.launcher; print({'streamlit', 'plotly'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
