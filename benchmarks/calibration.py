@@ -15,14 +15,14 @@ import numpy as np
 import surrogate_core as sc
 from surrogate_core.data.rounding import Resolution
 from surrogate_core.fitting.fits import Xmin
-from surrogate_core.inference.nulls import Problem, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import pvalue_breaking_ties, rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import judge
+from surrogate_core.inference.verdicts import verdict_from
 from surrogate_core.runtime.arrays import Floats
 from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Progress, Steps, finish
+from surrogate_core.runtime.progress import Computation, Progress, finish
 from surrogate_core.runtime.seeds import child_seed
 
 ALPHA = 0.1
@@ -99,7 +99,7 @@ def draw(cell: Cell, seed: int) -> tuple[Floats, float]:
     return np.rint(x * scale), scale
 
 
-def rejections(task: tuple[Cell, range, int]) -> Steps[Floats]:
+def rejections(task: tuple[Cell, range, int]) -> Computation[Floats]:
     """Counts of rejections in the order of `rates`, then of the data sets left untested."""
     cell, tests, seed = task
     statistics = [get_statistic(name) for name in STATISTICS]
@@ -116,12 +116,14 @@ def rejections(task: tuple[Cell, range, int]) -> Steps[Floats]:
                 xmin = found.xmin if cell.as_in_paper else found
                 if found.xmin < true_xmin and cell.regime.body:
                     raise sc.InputError("The family is not true above this cutoff.")
-            problem = Problem.pose(x, cell.family, xmin, None, resolution)
+            hypothesis = Hypothesis.about(x, cell.family, xmin, None, resolution)
         except sc.InputError:
             counts[-1] += 1
             continue
-        steps = simulate_seeded(problem, statistics, Scheme(), N_SURROGATES, child_seed(seed, test))
-        verdict = judge(finish(steps), STATISTICS, None, ALPHA)
+        steps = simulate_seeded(
+            hypothesis, statistics, Scheme(), N_SURROGATES, child_seed(seed, test)
+        )
+        verdict = verdict_from(finish(steps), STATISTICS, None, ALPHA)
         for place, name in enumerate(STATISTICS):
             if (one := verdict.tests.get(name)) and one.informative:
                 counts[place] += rejects(one.pvalue, ALPHA)

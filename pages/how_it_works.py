@@ -79,7 +79,7 @@ def count_moves(key: str) -> int:
     return moves
 
 
-def show_numbers(walk: lesson.Walk, names: Iterable[str]) -> None:
+def show_numbers(walk: lesson.Trajectory, names: Iterable[str]) -> None:
     summaries, columns = walk.summaries(), st.columns(2)
     for name, column in zip(names, cycle(columns)):
         value, held = summaries[name]
@@ -92,7 +92,7 @@ def show_numbers(walk: lesson.Walk, names: Iterable[str]) -> None:
         )
 
 
-def show_values(walk: lesson.Walk) -> None:
+def show_values(walk: lesson.Trajectory) -> None:
     st.metric("Values", ", ".join(f"{value:.1f}" for value in walk.states[-1]))
 
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from pages.charts import style
 from pages.session.text import number
 from surrogate_core.runtime.arrays import Floats
-from surrogate_core.views.lesson import Ranking, Walk
+from surrogate_core.views.lesson import Ranking, Trajectory
 
 _LETTERS = {"size": 20}
 _HEIGHT = 420
@@ -18,7 +18,7 @@ _DASHED = {"color": style.GUIDE_COLOUR, "dash": "dash", "width": 2}
 _PILES = 30
 
 
-def values_chart(walk: Walk) -> go.Figure:
+def values_chart(walk: Trajectory) -> go.Figure:
     now, moved = walk.states[-1], np.array(walk.last_changed)
     chart = _figure(_axis("", visible=False, range=(0.4, now.size + 0.5)), _axis("Value"))
     places = np.arange(1, now.size + 1)
@@ -46,7 +46,7 @@ def values_chart(walk: Walk) -> go.Figure:
     return chart.update_layout(barmode="overlay", yaxis_range=(0, top))
 
 
-def pair_chart(walk: Walk, curve: Floats) -> go.Figure:
+def pair_chart(walk: Trajectory, curve: Floats) -> go.Figure:
     span = {"range": (0, 1.1 * curve.max()), "constrain": "domain"}
     chart = _figure(_axis("First value", **span), _axis("Second value", scaleanchor="x", **span))
     chart.add_vline(walk.xmin, line=_DASHED).add_hline(walk.xmin, line=_DASHED)
@@ -57,7 +57,7 @@ def pair_chart(walk: Walk, curve: Floats) -> go.Figure:
     return chart
 
 
-def triple_chart(walk: Walk, allowed: Floats, forbidden: Floats, plane: Floats) -> go.Figure:
+def triple_chart(walk: Trajectory, allowed: Floats, forbidden: Floats, plane: Floats) -> go.Figure:
     def xyz(points: Floats) -> dict[str, Any]:
         return {"hoverinfo": "skip", **dict(zip("xyz", points.T, strict=True))}
 
@@ -143,7 +143,7 @@ def ranking_chart(ranking: Ranking) -> go.Figure:
     return chart
 
 
-def _visits(walk: Walk, scale: float) -> list[tuple[str, Floats, dict[str, Any]]]:
+def _visits(walk: Trajectory, scale: float) -> list[tuple[str, Floats, dict[str, Any]]]:
     start = {"color": style.DATA_COLOUR, "size": 11 * scale, "symbol": "square"}
     now = {"color": _NOW, "size": 9 * scale, "symbol": "diamond"}
     return [

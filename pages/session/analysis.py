@@ -23,11 +23,11 @@ from surrogate_core.families import FAMILIES
 from surrogate_core.fitting.cutoff import Candidates, Cutoff
 from surrogate_core.fitting.fits import Fit, fit
 from surrogate_core.inference import costs, pvalues
-from surrogate_core.inference.nulls import Nulls, Problem, simulate_nulls
+from surrogate_core.inference.nulls import Hypothesis, NullDistributions, simulate_nulls
 from surrogate_core.inference.schemes import check_scheme
 from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import Verdict, direction_of, judge
-from surrogate_core.runtime.progress import Progress, Steps, part
+from surrogate_core.inference.verdicts import Verdict, direction_of, verdict_from
+from surrogate_core.runtime.progress import Computation, Progress, part
 
 T = TypeVar("T")
 
@@ -84,9 +84,9 @@ class Question:
             _pieces.put(key, fitted)
         return fitted
 
-    def problem(self, name: str) -> Problem:
+    def hypothesis(self, name: str) -> Hypothesis:
         chosen = self.settings
-        return Problem.pose(
+        return Hypothesis.about(
             self.sample, chosen.family(name), self.xmin, chosen.xmax, chosen.resolution
         )
 
@@ -131,7 +131,7 @@ def shared_xmin() -> float | Cutoff | None:
     return found
 
 
-def search(sample: Sample, chosen: Settings, name: str, visitor: uuid.UUID) -> Steps[Cutoff]:
+def search(sample: Sample, chosen: Settings, name: str, visitor: uuid.UUID) -> Computation[Cutoff]:
     """The best cutoff under one family."""
     key = visitor, search_key(sample, chosen, name)
     found: Cutoff | None = _pieces.get(key)
@@ -177,7 +177,7 @@ def fits(asked: Question) -> dict[str, Fit | str] | None:
     """Each chosen family's fit, or the reason why it has none."""
     names = asked.settings.families
 
-    def work() -> Steps[dict[str, Fit | str]]:
+    def work() -> Computation[dict[str, Fit | str]]:
         found: dict[str, Fit | str] = {}
         for name in names:
             yield Progress(len(found) / len(names))
@@ -207,11 +207,13 @@ def verdicts() -> dict[Case, Verdict | str] | None:
             quicker = "a typed cutoff" if isinstance(asked.xmin, Cutoff) else "a higher cutoff"
             st.caption(f"The test is quicker with fewer surrogates or families, or {quicker}.")
         return None
-    return jobs.computed(_JUDGING, verdicts_key(asked), lambda: _judge_all(drawn, asked.settings))
+    return jobs.computed(
+        _JUDGING, verdicts_key(asked), lambda: _verdicts_from(drawn, asked.settings)
+    )
 
 
 def result_or_offer(
-    title: str, key: Hashable, work: Callable[[], Steps[T]], seconds: float
+    title: str, key: Hashable, work: Callable[[], Computation[T]], seconds: float
 ) -> T | None:
     """A job that starts by itself if it is short, and otherwise waits for a button."""
     obtain = jobs.result_on_request if seconds > ASK_ABOVE_SECONDS else jobs.result
@@ -227,10 +229,10 @@ def check_level(chosen: Settings) -> None:
     pvalues.check_level_is_reachable(chosen.n_surrogates, chosen.alpha, sides)
 
 
-def draw_nulls(asked: Question, case: Case) -> Steps[Nulls]:
+def draw_nulls(asked: Question, case: Case) -> Computation[NullDistributions]:
     """The chosen statistics of one family's surrogates, computing only those not yet known."""
     chosen, key = asked.settings, asked.nulls_key(case)
-    earlier: Nulls | None = _pieces.get(key)
+    earlier: NullDistributions | None = _pieces.get(key)
     missing = _not_in(earlier, chosen.statistics)
     if earlier is not None and not missing:
         return earlier
@@ -240,8 +242,8 @@ def draw_nulls(asked: Question, case: Case) -> Steps[Nulls]:
     how = chosen.scheme(case[1])
     check_scheme(chosen.family(case[0]), how)
     statistics = [get_statistic(name) for name in missing]
-    problem = asked.problem(case[0])
-    nulls = yield from simulate_nulls(problem, statistics, how, chosen.n_surrogates, chosen.seed)
+    hypothesis = asked.hypothesis(case[0])
+    nulls = yield from simulate_nulls(hypothesis, statistics, how, chosen.n_surrogates, chosen.seed)
     nulls = nulls if earlier is None else earlier.joined(nulls)
     _pieces.put(key, nulls)
     return nulls
@@ -255,15 +257,15 @@ def _missing(asked: Question, case: Case) -> list[str]:
     return _not_in(_pieces.get(asked.nulls_key(case)), asked.settings.statistics)
 
 
-def _not_in(nulls: Nulls | None, names: tuple[str, ...]) -> list[str]:
+def _not_in(nulls: NullDistributions | None, names: tuple[str, ...]) -> list[str]:
     known = set() if nulls is None else {*nulls.values, *nulls.skipped}
     return [name for name in names if name not in known]
 
 
-def _draw_all(asked: Question) -> Steps[dict[Case, Nulls | str]]:
+def _draw_all(asked: Question) -> Computation[dict[Case, NullDistributions | str]]:
     shares = [asked.seconds(case) if _missing(asked, case) else 1e-9 for case in asked.cases]
     ends = np.cumsum([0, *shares]) / sum(shares)
-    drawn: dict[Case, Nulls | str] = {}
+    drawn: dict[Case, NullDistributions | str] = {}
     for case, start, end in zip(asked.cases, ends, ends[1:], strict=False):
         try:
             drawn[case] = yield from part(draw_nulls(asked, case), start, end)
@@ -272,10 +274,12 @@ def _draw_all(asked: Question) -> Steps[dict[Case, Nulls | str]]:
     return drawn
 
 
-def _judge_all(drawn: dict[Case, Nulls | str], chosen: Settings) -> dict[Case, Verdict | str]:
+def _verdicts_from(
+    drawn: dict[Case, NullDistributions | str], chosen: Settings
+) -> dict[Case, Verdict | str]:
     return {
         case: nulls
         if isinstance(nulls, str)
-        else judge(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
+        else verdict_from(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
         for case, nulls in drawn.items()
     }

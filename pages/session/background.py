@@ -10,7 +10,7 @@ from typing import Any
 
 from pages.session.text import duration
 from surrogate_core import InputError
-from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.progress import Computation, Progress
 
 ABANDONED_AFTER_SECONDS = 20.0
 """How long a job outlives its visitor's connection, which may only have dropped for a moment."""
@@ -29,7 +29,7 @@ class Job:
     def __init__(
         self,
         key: Hashable,
-        work: Callable[[], Steps[Any]],
+        work: Callable[[], Computation[Any]],
         places: threading.Semaphore,
         is_wanted: Callable[[], bool],
         time_limit: float = math.inf,
@@ -70,7 +70,7 @@ class Job:
             return None
         return elapsed * max(1 - fraction, 0) / (fraction - fraction_then)
 
-    def _run(self, work: Callable[[], Steps[Any]], places: threading.Semaphore) -> None:
+    def _run(self, work: Callable[[], Computation[Any]], places: threading.Semaphore) -> None:
         try:
             while self._should_go_on():
                 if places.acquire(timeout=0.1):
@@ -90,7 +90,7 @@ class Job:
             self.progress = Progress(self.progress.fraction)
             self._ended.set()
 
-    def _drive(self, steps: Steps[Any]) -> None:
+    def _drive(self, steps: Computation[Any]) -> None:
         deadline = time.monotonic() + self._time_limit
         with closing(steps):
             while self._should_go_on():

@@ -29,7 +29,7 @@ from pages.session import job_display, server
 from pages.session.background import Job
 from pages.session.cache import Cache
 from pages.session.text import duration
-from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.progress import Computation, Progress
 
 T = TypeVar("T")
 
@@ -53,7 +53,7 @@ class _Visitor:
 def result(
     title: str,
     key: Hashable,
-    work: Callable[[], Steps[T]],
+    work: Callable[[], Computation[T]],
     *,
     seconds: float = 0.0,
     draw_partial: Callable[[Any], None] | None = None,
@@ -69,7 +69,7 @@ def result(
 def result_on_request(
     title: str,
     key: Hashable,
-    work: Callable[[], Steps[T]],
+    work: Callable[[], Computation[T]],
     *,
     seconds: float,
     label: str = "Start",
@@ -84,7 +84,7 @@ def result_on_request(
 def computed(title: str, key: Hashable, function: Callable[[], T]) -> T | None:
     """Like `result`, for a plain function. Cancel frees the page, but the call runs to its end."""
 
-    def work() -> Steps[T]:
+    def work() -> Computation[T]:
         yield Progress(0.0)
         return function()
 
@@ -99,7 +99,7 @@ def show_unattended() -> None:
 def _obtain(
     title: str,
     key: Hashable,
-    work: Callable[[], Steps[T]],
+    work: Callable[[], Computation[T]],
     seconds: float,
     draw_partial: Callable[[Any], None] | None,
     may_start: Callable[[], bool],
@@ -145,11 +145,11 @@ def _known_result(title: str, key: Hashable) -> Any:
     return _results.get((visitor.name, title, key))
 
 
-def _start(title: str, key: Hashable, work: Callable[[], Steps[T]]) -> Job:
+def _start(title: str, key: Hashable, work: Callable[[], Computation[T]]) -> Job:
     visitor = _visitor()
     cache_key = visitor.name, title, key
 
-    def work_and_keep() -> Steps[T]:
+    def work_and_keep() -> Computation[T]:
         value = yield from work()
         _results.put(cache_key, value)
         return value

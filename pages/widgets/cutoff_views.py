@@ -26,7 +26,7 @@ from surrogate_core.inference.cutoff_stability import (
     scan_cutoffs,
     scan_pvalues,
 )
-from surrogate_core.runtime.progress import Steps
+from surrogate_core.runtime.progress import Computation
 
 _SCAN_COST = 3
 """The tails of a scan shrink by ratio, so together they cost a few times the whole sample."""
@@ -100,10 +100,10 @@ def show_scan(asked: Question) -> None:
     name = chosen.xmin_family
     family, key = chosen.family(name), analysis.search_key(sample, chosen, name)
 
-    def scanning() -> Steps[CutoffScan]:
+    def scanning() -> Computation[CutoffScan]:
         return (yield from scan_cutoffs(analysis.candidates(sample, chosen, name), asked.cutoff))
 
-    def resampling() -> Steps[CutoffSpread]:
+    def resampling() -> Computation[CutoffSpread]:
         return (yield from bootstrap_cutoff(analysis.candidates(sample, chosen, name), chosen.seed))
 
     scan = jobs.result("Fitting at other cutoffs", (key, asked.cutoff), scanning)
@@ -144,7 +144,7 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
     sample, chosen = asked.sample, asked.settings
     family, scheme = chosen.family(case[0]), chosen.scheme(case[1])
 
-    def work() -> Steps[PvalueScan]:
+    def work() -> Computation[PvalueScan]:
         return scan_pvalues(
             sample,
             family,

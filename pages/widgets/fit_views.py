@@ -20,7 +20,7 @@ from surrogate_core import InputError
 from surrogate_core.data.sample import Sample
 from surrogate_core.fitting.cutoff import Cutoff
 from surrogate_core.fitting.fits import Fit
-from surrogate_core.runtime.progress import Steps, part
+from surrogate_core.runtime.progress import Computation, part
 from surrogate_core.views import fitted
 from surrogate_core.views.bins import suits_log_axis
 
@@ -131,7 +131,7 @@ def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str]
     """Where each family would put the cutoff, or why it has no such place."""
     names = [fit.family.name for fit in fits]
 
-    def work() -> Steps[dict[str, Cutoff | str]]:
+    def work() -> Computation[dict[str, Cutoff | str]]:
         found: dict[str, Cutoff | str] = {}
         for done, name in enumerate(names):
             try:

@@ -5,12 +5,12 @@ import numpy as np
 from surrogate_core.fitting.cutoff import select_xmin
 from surrogate_core.fitting.fits import fit
 from surrogate_core.inference.api import surrogate_test, surrogates
-from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.progress import Computation, Progress
 
 _DEFAULT_FAMILIES = ("powerlaw", "lognormal")
 
 
-def warm_up() -> Steps[None]:
+def warm_up() -> Computation[None]:
     """What the default fit and test need. Once compiled, kernels load from disk in a moment."""
     # Whole numbers with a long tail take every path: spreading, refits and size-biased moves.
     x = np.rint(np.append(np.geomspace(1, 30, 60), 1e15))

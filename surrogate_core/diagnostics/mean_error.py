@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.diagnostics.runner import Walk
+from surrogate_core.diagnostics.runner import ChainRunner
 from surrogate_core.kernels.sampling.moves import Share, WholeShare
 from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.progress import Computation, Progress
 from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling.chains import LaneChain
 
@@ -48,15 +48,15 @@ class MeanError:
 
 
 def measure_mean_error(
-    walk: Walk, start: Floats, stops: Ints, n_chains: int, seed: int
-) -> Steps[MeanError]:
-    shares = walk.shares(start)
+    runner: ChainRunner, start: Floats, stops: Ints, n_chains: int, seed: int
+) -> Computation[MeanError]:
+    shares = runner.shares(start)
     place, n = int(shares.argmax()), start.size
     watched = np.empty((n_chains, stops.size))
 
     def stream(chain: int) -> Stream:
         seen = 0
-        for step, row in walk.visit(start, stops, child_seed(seed, chain)):
+        for step, row in runner.visit(start, stops, child_seed(seed, chain)):
             if row is not None:
                 watched[chain, seen] = row[place]
                 seen += 1
@@ -64,9 +64,9 @@ def measure_mean_error(
 
     for done in run_streams(map(stream, range(n_chains))):
         yield Progress(done / (n_chains * int(stops[-1])))
-    errors = walk.shares(watched.ravel()).reshape(watched.shape) / shares.mean() - 1
+    errors = runner.shares(watched.ravel()).reshape(watched.shape) / shares.mean() - 1
     exact = None
-    if _splits_uniform_pairs(walk):
+    if _splits_uniform_pairs(runner):
         # A place is in the pair with chance 2/n, and then expects the pair's average. That lies
         # n / (2(n − 1)) of the way from its own value to m.
         exact = (shares[place] / shares.mean() - 1) * (1 - 1 / (n - 1)) ** stops
@@ -75,7 +75,7 @@ def measure_mean_error(
     return MeanError(stops, error, noise, paper_bound(n, stops), exact, n_chains)
 
 
-def _splits_uniform_pairs(walk: Walk) -> bool:
-    chain = walk.chain
+def _splits_uniform_pairs(runner: ChainRunner) -> bool:
+    chain = runner.chain
     splits = isinstance(chain, LaneChain) and isinstance(chain.move, Share | WholeShare)
-    return splits and walk.sampler == "paper"
+    return splits and runner.sampler == "paper"

@@ -10,19 +10,19 @@ from surrogate_core.data.rounding import Resolution
 from surrogate_core.data.sample import Sample
 from surrogate_core.diagnostics.mean_error import measure_mean_error
 from surrogate_core.diagnostics.result import Convergence, PValues, looks
-from surrogate_core.diagnostics.runner import Walk
+from surrogate_core.diagnostics.runner import ChainRunner
 from surrogate_core.diagnostics.traces import FROM_DATA, run_traces
 from surrogate_core.families import Family
 from surrogate_core.fitting.fits import Fit, Xmin, fit
 from surrogate_core.inference import costs, pvalues
-from surrogate_core.inference.nulls import Problem, observe, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, observe, simulate_seeded
 from surrogate_core.inference.schemes import SAMPLERS, Scheme
 from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import direction_of, fixed_by_family
 from surrogate_core.runtime.arrays import Ints
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import thread_count
-from surrogate_core.runtime.progress import Steps, finish, part
+from surrogate_core.runtime.progress import Computation, finish, part
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.sampling.chains import paper_transitions
 
@@ -117,14 +117,14 @@ def seconds_for_comparison(fitted: Fit, transitions: int | None) -> float:
 
 def compare_samplers(
     fitted: Fit, statistic: Statistic, transitions: int | None, alternative: str | None, rng: Any
-) -> Steps[list[Convergence]]:
+) -> Computation[list[Convergence]]:
     """The fast sampler's chain, if it has one, and then the paper's."""
 
-    def check(sampler: str) -> Steps[Convergence]:
+    def check(sampler: str) -> Computation[Convergence]:
         scheme = Scheme("constrained", sampler, transitions)
         return check_convergence(fitted, statistic, scheme, alternative, rng)
 
-    if Walk(fitted, "fast", 0).direct:
+    if ChainRunner(fitted, "fast", 0).direct:
         return [(yield from check("paper"))]
     fast = yield from part(check("fast"), 0, 0.35)
     return [fast, (yield from part(check("paper"), 0.35, 1))]
@@ -132,28 +132,28 @@ def compare_samplers(
 
 def check_convergence(
     fitted: Fit, statistic: Statistic, scheme: Scheme, alternative: str | None, rng: Any
-) -> Steps[Convergence]:
+) -> Computation[Convergence]:
     seed, direction = root_seed(rng), direction_of(statistic, alternative)
-    walk = Walk(fitted, scheme.sampler, child_seed(seed, 0))
-    observed, n = _observed(fitted, statistic), walk.data.size
+    runner = ChainRunner(fitted, scheme.sampler, child_seed(seed, 0))
+    observed, n = _observed(fitted, statistic), runner.data.size
     plan = _Plan(n, scheme.transitions or paper_transitions(n))
-    seconds = plan.seconds(fitted.family, walk.sampler)
+    seconds = plan.seconds(fitted.family, runner.sampler)
     traced, measured, _ = (np.cumsum(seconds) / sum(seconds)).tolist()
 
-    steps = run_traces(walk, statistic, plan.trace_stops, child_seed(seed, 1))
+    steps = run_traces(runner, statistic, plan.trace_stops, child_seed(seed, 1))
     traces = yield from part(steps, 0, traced)
     errors, share = [], (measured - traced) / 2
-    for place, start in enumerate((walk.data, walk.far_start(lopsided=True))):
+    for place, start in enumerate((runner.data, runner.far_start(lopsided=True))):
         work = measure_mean_error(
-            walk, start, plan.error_stops, plan.error_chains, child_seed(seed, 2, place)
+            runner, start, plan.error_stops, plan.error_chains, child_seed(seed, 2, place)
         )
         errors.append((yield from part(work, traced + place * share, traced + (place + 1) * share)))
     tests = yield from part(
-        _pvalues(walk, statistic, direction, plan, child_seed(seed, 3)), measured, 1
+        _pvalues(runner, statistic, direction, plan, child_seed(seed, 3)), measured, 1
     )
     return Convergence(
-        sampler=walk.sampler,
-        direct=walk.direct,
+        sampler=runner.sampler,
+        direct=runner.direct,
         n=n,
         transitions=plan.transitions,
         n_surrogates=plan.surrogates_per_chain,
@@ -171,26 +171,28 @@ def _observed(fitted: Fit, statistic: Statistic) -> float:
             f"{statistic.label} is the same in every {fitted.family.in_prose} surrogate, so it "
             "cannot show how the chain moves. Choose another statistic."
         )
-    observed, skipped = observe(Problem(fitted), [statistic])
+    observed, skipped = observe(Hypothesis(fitted), [statistic])
     if skipped:
         raise InputError(skipped[statistic.name])
     return observed[statistic.name]
 
 
 def _pvalues(
-    walk: Walk, statistic: Statistic, direction: str, plan: _Plan, seed: int
-) -> Steps[PValues]:
+    runner: ChainRunner, statistic: Statistic, direction: str, plan: _Plan, seed: int
+) -> Computation[PValues]:
     lengths, count = plan.test_lengths, plan.surrogates_per_test
 
-    def test(scheme: Scheme) -> Steps[float]:
+    def test(scheme: Scheme) -> Computation[float]:
         own_seed = child_seed(seed, scheme.transitions or 0)
-        nulls = yield from simulate_seeded(Problem(walk.fit), [statistic], scheme, count, own_seed)
+        nulls = yield from simulate_seeded(
+            Hypothesis(runner.fit), [statistic], scheme, count, own_seed
+        )
         name = statistic.name
         return pvalues.pvalue(nulls.observed[name], nulls.values[name], direction)
 
-    direct = (yield from part(test(Scheme()), 0, 0)) if walk.direct else None
+    direct = (yield from part(test(Scheme()), 0, 0)) if runner.direct else None
     found, ends = [], np.append(0, np.cumsum(lengths) / lengths.sum()).tolist()
     for place, length in enumerate(lengths.tolist()):
-        steps = test(Scheme("constrained", walk.sampler, length))
+        steps = test(Scheme("constrained", runner.sampler, length))
         found.append((yield from part(steps, ends[place], ends[place + 1])))
     return PValues(lengths, np.array(found), count, direct)

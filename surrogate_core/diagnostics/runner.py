@@ -34,8 +34,8 @@ def why_no_chain(family: Family) -> str | None:
     return None
 
 
-class Walk:
-    """Where the fast sampler is `direct`, the walk is the paper's chain.
+class ChainRunner:
+    """Where the fast sampler is `direct`, the runner is the paper's chain.
 
     A continuous family walks on the excess itself, since a lopsided start in logarithms can be
     too large for a float in the data's units.

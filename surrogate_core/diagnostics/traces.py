@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.diagnostics.runner import Walk
+from surrogate_core.diagnostics.runner import ChainRunner
 from surrogate_core.fitting.batch import Batch, Tallies
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime.arrays import Flags, Floats, Ints
 from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.progress import Computation, Progress
 from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling.sources import BATCH_VALUES
 
@@ -30,25 +30,27 @@ class Traces:
         return self.values[:, np.searchsorted(self.transitions, transitions)]
 
 
-def run_traces(walk: Walk, statistic: Statistic, stops: Ints, seed: int) -> Steps[Traces]:
-    fitted, tail = walk.fit, walk.fit.tail
+def run_traces(
+    runner: ChainRunner, statistic: Statistic, stops: Ints, seed: int
+) -> Computation[Traces]:
+    fitted, tail = runner.fit, runner.fit.tail
     keeps_fit = tail.grid is None or fitted.family.whole_numbers
     law = fitted.distribution.law if keeps_fit else None
-    starts = {True: walk.data, False: walk.far_start(lopsided=False)}
-    kept = walk.invariants(walk.data)
+    starts = {True: runner.data, False: runner.far_start(lopsided=False)}
+    kept = runner.invariants(runner.data)
     values, drift = np.empty((2, len(FROM_DATA), stops.size))
 
     def record(chain: int, places: range, rows: Floats) -> None:
-        drift[chain, places] = np.abs(walk.invariants(rows) / kept - 1).max(axis=1)
+        drift[chain, places] = np.abs(runner.invariants(rows) / kept - 1).max(axis=1)
         orders = np.array([child_seed(seed, 1, chain, place) for place in places])
-        tallies = Tallies.of_sorted(walk.as_surrogates(rows))
+        tallies = Tallies.of_sorted(runner.as_surrogates(rows))
         batch = Batch.above_cutoff(tallies, fitted.family, tail, law, orders)
         values[chain, places] = statistic.measure(batch)
 
     def stream(chain: int) -> Stream:
         rows: list[Floats] = []
         seen = 0
-        for step, row in walk.visit(starts[FROM_DATA[chain]], stops, child_seed(seed, 0, chain)):
+        for step, row in runner.visit(starts[FROM_DATA[chain]], stops, child_seed(seed, 0, chain)):
             if row is not None:
                 rows.append(row)
                 seen += 1

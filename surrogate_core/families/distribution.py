@@ -55,8 +55,7 @@ class Distribution:
             raise impossible from error
         fields["top"] = min(fields.get("top", math.inf), family.coordinate.length(low, high))
         law = family.law(low, high < math.inf).having(**fields)
-        falls = law.rate > 0 or law.top < math.inf or (law.bend > 0 and law.form >= 0)
-        if not (falls and law.bend >= 0 and law.top > 0):
+        if not law.has_finite_mass:
             raise impossible
         distribution = cls(family, law, low, high)
         if not np.isfinite(distribution.log_pdf([low])).all():

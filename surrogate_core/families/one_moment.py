@@ -11,7 +11,7 @@ from surrogate_core.kernels.laws import exponential
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.sampling.constraints import Constraint, FixedSum
 
-ANY_RATE = exponential.Exponential(form=-math.inf)
+ANY_RATE = exponential.ExponentialLaw(least_rate=-math.inf)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import GROWTH
-from surrogate_core.kernels.laws.log_concave import Curved
+from surrogate_core.kernels.laws.log_concave import LogConcave
 from surrogate_core.sampling.constraints import Constraint, FixedSumAndProduct
 
 
@@ -36,7 +36,7 @@ class PowerLawCutoff(Family):
         return frozenset({"mean"})
 
     def law(self, xmin: float, bounded: bool) -> Law:
-        return Curved(form=GROWTH)
+        return LogConcave(curve=GROWTH)
 
     def describe(self, law: Law, xmin: float) -> Description:
         if law.bend == 0:

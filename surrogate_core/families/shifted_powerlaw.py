@@ -8,7 +8,7 @@ from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic
 from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import ANY_RATE, Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.transformed import SQUEEZE, Warped
+from surrogate_core.kernels.laws.transformed import SQUEEZE, TransformedExponential
 from surrogate_core.sampling.constraints import Constraint, FixedSum
 
 
@@ -36,7 +36,7 @@ class ShiftedPowerLaw(Family):
         return FixedSum(self.coordinate, "the product of the shifted values")
 
     def law(self, xmin: float, bounded: bool) -> Law:
-        return Warped(form=SQUEEZE) if self.shift is None else ANY_RATE
+        return TransformedExponential(transform=SQUEEZE) if self.shift is None else ANY_RATE
 
     def describe(self, law: Law, xmin: float) -> Description:
         if self.shift is not None:

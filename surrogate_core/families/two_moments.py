@@ -11,7 +11,7 @@ from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import SQUARE
-from surrogate_core.kernels.laws.log_concave import Curved
+from surrogate_core.kernels.laws.log_concave import LogConcave
 from surrogate_core.kernels.laws.normal import Normal
 from surrogate_core.sampling.constraints import Constraint, FixedSumAndSquares
 
@@ -36,7 +36,7 @@ class _TruncatedNormal(Family):
         return FixedSumAndSquares(self.coordinate, self.kept)
 
     def law(self, xmin: float, bounded: bool) -> Law:
-        return Curved(form=SQUARE) if bounded else Normal(form=SQUARE)
+        return LogConcave(curve=SQUARE) if bounded else Normal(curve=SQUARE)
 
     def describe(self, law: Law, xmin: float) -> Description:
         if law.bend == 0:

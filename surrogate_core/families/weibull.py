@@ -12,7 +12,7 @@ from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws import exponential
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.transformed import STRETCH, Warped
+from surrogate_core.kernels.laws.transformed import STRETCH, TransformedExponential
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.sampling.constraints import Constraint, FixedSumAndProduct
 
@@ -51,7 +51,11 @@ class Weibull(Family):
         return frozenset({"mean"} if self.shape == 1 else ())
 
     def law(self, xmin: float, bounded: bool) -> Law:
-        return Warped(form=STRETCH) if self.shape is None else exponential.Exponential(form=0.0)
+        return (
+            TransformedExponential(transform=STRETCH)
+            if self.shape is None
+            else exponential.ExponentialLaw(least_rate=0.0)
+        )
 
     def describe(self, law: Law, xmin: float) -> Description:
         shape = self.shape or law.bend

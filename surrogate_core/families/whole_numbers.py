@@ -37,7 +37,7 @@ class DiscretePowerLaw(Family):
         return FixedWholeProduct(self.coordinate, "the product of the values")
 
     def law(self, xmin: float, bounded: bool) -> Law:
-        return Zeta(form=xmin + 0.5)
+        return Zeta(first_whole=xmin + 0.5)
 
     def describe(self, law: Law, xmin: float) -> Description:
         return Description({"exponent": law.rate})

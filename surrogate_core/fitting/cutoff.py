@@ -21,7 +21,7 @@ from surrogate_core.runtime.checks import whole_number
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
 from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Progress, Steps, finish
+from surrogate_core.runtime.progress import Computation, Progress, finish
 
 USUAL_MIN_TAIL = 50
 MOST_SLOW_CANDIDATES = 2000
@@ -159,7 +159,7 @@ class Candidates:
         """A whole-number family names a cutoff by its first whole number."""
         return cutoffs + 0.5 if self.rule.family.whole_numbers else cutoffs
 
-    def fits_at(self, places: Ints) -> Steps[Floats]:
+    def fits_at(self, places: Ints) -> Computation[Floats]:
         """The rows of `fit_tails` for the tails that begin at ascending `places`."""
         law, fits = self.rule.law(self.origin), np.empty((places.size, 4))
         cuts = self.rule.family.coordinate.excess(self.cutoffs[places], self.origin)
@@ -179,7 +179,7 @@ class Candidates:
             yield Progress(done / places.size)
         return fits
 
-    def best(self) -> Steps[Cutoff]:
+    def best(self) -> Computation[Cutoff]:
         rule, spacing = self.rule, self.rule.spacing(self.last)
         if rule.law(self.origin).fits_from_sums:
             places, distances = rule.search(self.tallies, self.origin)

@@ -9,7 +9,7 @@ from surrogate_core.data.rounding import Resolution
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import Family
 from surrogate_core.fitting.fits import Fit, Xmin, fit
-from surrogate_core.inference.nulls import Problem, checked_surrogate_count, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import SurrogateTest, direction_of, tests_of
@@ -17,7 +17,7 @@ from surrogate_core.kernels.sampling.direct import shuffle_rows
 from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import Stream
-from surrogate_core.runtime.progress import Steps, finish
+from surrogate_core.runtime.progress import Computation, finish
 from surrogate_core.runtime.seeds import child_seed, root_seed
 
 _MOST_RETURNED_VALUES = 2**29
@@ -45,7 +45,9 @@ def surrogates(
     return finish(draw_surrogates(fitted, scheme, n_surrogates, rng))
 
 
-def draw_surrogates(fitted: Fit, scheme: Scheme, n_surrogates: int, rng: Any) -> Steps[Floats]:
+def draw_surrogates(
+    fitted: Fit, scheme: Scheme, n_surrogates: int, rng: Any
+) -> Computation[Floats]:
     count, seed = checked_surrogate_count(n_surrogates), root_seed(rng)
     if count * fitted.n > _MOST_RETURNED_VALUES:
         raise InputError(
@@ -87,8 +89,8 @@ def surrogate_test(
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     alternative = direction_of(chosen, alternative)
-    problem = Problem.pose(x, family, xmin, xmax, resolution)
-    nulls = finish(simulate_seeded(problem, [chosen], scheme, n_surrogates, root_seed(rng)))
+    hypothesis = Hypothesis.about(x, family, xmin, xmax, resolution)
+    nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
     if chosen.name in nulls.skipped:
         raise InputError(nulls.skipped[chosen.name])
     return tests_of(nulls, [chosen.name], alternative)[0][chosen.name]

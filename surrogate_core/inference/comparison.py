@@ -9,14 +9,14 @@ from typing import Any, Literal
 import numpy as np
 
 from surrogate_core.fitting.fits import Fit, fit_tail
-from surrogate_core.inference.nulls import Problem, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.runtime.arrays import Floats
 from surrogate_core.runtime.checks import significance_level
 from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.progress import Steps, part
+from surrogate_core.runtime.progress import Computation, part
 from surrogate_core.runtime.seeds import root_seed
 
 _SAME = 1e-7
@@ -46,7 +46,7 @@ def comparable(first: Fit, second: Fit) -> bool:
     return (a.grid, a.xmin, a.xmax, a.n) == (b.grid, b.xmin, b.xmax, b.n)
 
 
-def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Steps[list[PairComparison]]:
+def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Computation[list[PairComparison]]:
     """Every pair of fits, by a likelihood-ratio test at level `alpha`."""
     alpha, seed = significance_level(alpha), root_seed(rng)
     pairs, results = list(itertools.combinations(fits, 2)), []
@@ -56,7 +56,7 @@ def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Steps[list[PairCompa
     return results
 
 
-def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Steps[PairComparison]:
+def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computation[PairComparison]:
     if not comparable(first, second):
         reason = "one has a density and the other probabilities, or their cells differ"
         return PairComparison(first, second, math.nan, math.nan, "not comparable", reason)
@@ -86,7 +86,7 @@ def _vuong(differences: Floats, counts: Floats) -> float:
     return max(math.erfc(abs(total) / math.sqrt(2 * scatter)), 1e-300) if scatter else 1.0
 
 
-def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Steps[float]:
+def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[float]:
     """The larger family's gain, ranked among its gains on constrained surrogates of the smaller.
 
     The smaller family often lies on the larger's edge, where χ² does not hold; this needs no limit.
@@ -103,5 +103,5 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Steps[float]:
 
     statistic = get_statistic(gain)
     count = max(_NESTED_SURROGATES, 4 * fewest_surrogates(alpha, ["greater"]))
-    nulls = yield from simulate_seeded(Problem(smaller), [statistic], Scheme(), count, seed)
+    nulls = yield from simulate_seeded(Hypothesis(smaller), [statistic], Scheme(), count, seed)
     return pvalue(nulls.observed[statistic.name], nulls.values[statistic.name], "greater")

@@ -12,14 +12,14 @@ from surrogate_core.families import Family
 from surrogate_core.families.base import Description
 from surrogate_core.fitting.batch import BEND, KS, RATE, TOP, Tallies
 from surrogate_core.fitting.cutoff import Candidates
-from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import judge
+from surrogate_core.inference.verdicts import verdict_from
 from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Progress, Steps, part
+from surrogate_core.runtime.progress import Computation, Progress, part
 from surrogate_core.runtime.seeds import child_seed, root_seed
 
 
@@ -66,7 +66,7 @@ def spaced_places(candidates: Candidates, points: int, including: float | None =
 
 def scan_cutoffs(
     candidates: Candidates, including: float | None = None, points: int = 200
-) -> Steps[CutoffScan]:
+) -> Computation[CutoffScan]:
     """The KS distance and the fit at up to about `points` candidate cutoffs."""
     places, family = spaced_places(candidates, points, including), candidates.rule.family
     fits = yield from candidates.fits_at(places)
@@ -81,7 +81,9 @@ def scan_cutoffs(
     return CutoffScan(candidates.as_xmin(cutoffs), sizes, fits[:, KS], descriptions)
 
 
-def bootstrap_cutoff(candidates: Candidates, rng: Any, resamples: int = 200) -> Steps[CutoffSpread]:
+def bootstrap_cutoff(
+    candidates: Candidates, rng: Any, resamples: int = 200
+) -> Computation[CutoffSpread]:
     candidates.check_repeatable()
     seed, total = root_seed(rng), int(candidates.counts.sum())
     chances, rule, xmins = candidates.counts / total, candidates.rule, np.empty(resamples)
@@ -115,7 +117,7 @@ def scan_pvalues(
     resolution: Resolution,
     rng: Any,
     points: int = 14,
-) -> Steps[PvalueScan]:
+) -> Computation[PvalueScan]:
     """The test at about `points` cutoffs, the cutoff `including` among them."""
     candidates = Candidates.of(sample, family, min_tail, xmax, resolution)
     places = spaced_places(candidates, points, including)
@@ -128,12 +130,12 @@ def scan_pvalues(
     shares = np.append(0, np.cumsum(sizes)) / max(sizes.sum(), 1)
     for column, xmin in enumerate(xmins.tolist()):
         try:
-            problem = Problem.pose(sample, family, xmin, xmax, resolution)
+            hypothesis = Hypothesis.about(sample, family, xmin, xmax, resolution)
         except InputError:
             continue
-        steps = simulate_nulls(problem, chosen, scheme, n_surrogates, rng)
+        steps = simulate_nulls(hypothesis, chosen, scheme, n_surrogates, rng)
         nulls = yield from part(steps, shares[column], shares[column + 1])
-        verdict = judge(nulls, names, alternative, alpha)
+        verdict = verdict_from(nulls, names, alternative, alpha)
         table[0, column] = verdict.pvalue if verdict.strongest else np.nan
         for name, test in verdict.tests.items():
             table[1 + names.index(name), column] = test.pvalue if test.informative else np.nan

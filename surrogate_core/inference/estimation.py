@@ -11,7 +11,12 @@ from surrogate_core.data.rounding import Resolution
 from surrogate_core.data.sample import Sample, as_sample
 from surrogate_core.families import Family
 from surrogate_core.fitting.fits import Fit, Xmin, fit
-from surrogate_core.inference.nulls import Nulls, Problem, checked_surrogate_count, simulate_nulls
+from surrogate_core.inference.nulls import (
+    Hypothesis,
+    NullDistributions,
+    checked_surrogate_count,
+    simulate_nulls,
+)
 from surrogate_core.inference.pvalues import pvalue
 from surrogate_core.inference.rates import wilson_interval
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
@@ -20,7 +25,7 @@ from surrogate_core.inference.verdicts import is_fixed, mixing_of, warnings_for
 from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import Stream
-from surrogate_core.runtime.progress import Steps, finish
+from surrogate_core.runtime.progress import Computation, finish
 from surrogate_core.runtime.seeds import root_seed
 from surrogate_core.sampling.mixing import check_mixing
 
@@ -80,9 +85,11 @@ def estimate(
     """The mean of a statistic over surrogates of the tail. An automatic cutoff is chosen once."""
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     sample = as_sample(x)
-    problem = Problem(fit(sample, family, xmin, xmax=xmax, resolution=resolution), None, sample)
+    hypothesis = Hypothesis(
+        fit(sample, family, xmin, xmax=xmax, resolution=resolution), None, sample
+    )
     nulls = finish(
-        simulate_nulls(problem, [chosen, get_statistic("ks")], scheme, n_surrogates, rng)
+        simulate_nulls(hypothesis, [chosen, get_statistic("ks")], scheme, n_surrogates, rng)
     )
     result = estimate_from(nulls, chosen.name)
     p = pvalue(nulls.observed["ks"], nulls.values["ks"], "greater")
@@ -92,7 +99,7 @@ def estimate(
     return replace(result, warnings=(*result.warnings, doubt))
 
 
-def estimate_from(nulls: Nulls, name: str) -> Estimate:
+def estimate_from(nulls: NullDistributions, name: str) -> Estimate:
     if name in nulls.skipped:
         raise InputError(nulls.skipped[name])
     values, mixing = nulls.values[name], mixing_of(nulls, [name])
@@ -113,7 +120,7 @@ def estimate_from(nulls: Nulls, name: str) -> Estimate:
     return Estimate(mean, error, median, low, high, nulls.observed[name], values, warnings)
 
 
-def mean_warning(nulls: Nulls, name: str) -> str | None:
+def mean_warning(nulls: NullDistributions, name: str) -> str | None:
     """Why the mean of a statistic over these surrogates cannot be trusted, if it cannot."""
     fitted, order = nulls.fit, nulls.statistics[name].order
     modelled = nulls.scheme.method not in MODEL_FREE
@@ -137,7 +144,7 @@ def mean_warning(nulls: Nulls, name: str) -> str | None:
     return None
 
 
-def chance_of_exceeding(nulls: Nulls, level: float) -> Chance:
+def chance_of_exceeding(nulls: NullDistributions, level: float) -> Chance:
     """That the largest of as many values as the tail has is above `level`."""
     mixing = mixing_of(nulls, [])
     trials = mixing.effective_surrogates if mixing else nulls.largest.size
@@ -147,7 +154,7 @@ def chance_of_exceeding(nulls: Nulls, level: float) -> Chance:
     return Chance(count, share, float(low), float(high))
 
 
-def exceedance_curve(nulls: Nulls, points: int = 200) -> tuple[Floats, Floats]:
+def exceedance_curve(nulls: NullDistributions, points: int = 200) -> tuple[Floats, Floats]:
     """Ascending levels, and the share of surrogates whose largest value reaches each."""
     ascending = np.sort(nulls.largest)
     ranks = [spaced(1, ascending.size, points // 2) for spaced in (np.geomspace, np.linspace)]
@@ -157,7 +164,7 @@ def exceedance_curve(nulls: Nulls, points: int = 200) -> tuple[Floats, Floats]:
 
 def expected_maximum_curve(
     fitted: Fit, scheme: Scheme, n_surrogates: int, rng: Any, points: int = 12
-) -> Steps[MaximumCurve]:
+) -> Computation[MaximumCurve]:
     """Averaged exactly over all subsamples, of the data and of each surrogate of the whole tail."""
     count, n = checked_surrogate_count(n_surrogates), fitted.tail.checked_size
     sizes = np.unique(np.geomspace(2, n, points).round().astype(np.int64))

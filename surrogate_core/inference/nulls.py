@@ -19,7 +19,7 @@ from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.checks import whole_number
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import Stream
-from surrogate_core.runtime.progress import Steps
+from surrogate_core.runtime.progress import Computation
 from surrogate_core.runtime.seeds import child_seed, root_seed
 
 MOST_SURROGATES = 10_000_000
@@ -28,7 +28,7 @@ _MOST_PROFILES = 1000
 
 
 @dataclass(frozen=True)
-class Problem:
+class Hypothesis:
     """A fitted tail, with what is needed to treat surrogates just as the data were treated."""
 
     fit: Fit
@@ -37,14 +37,14 @@ class Problem:
     """Gives the values their order, for a statistic that depends on it."""
 
     @classmethod
-    def pose(
+    def about(
         cls,
         x: ArrayLike | Sample,
         family: str | Family,
         xmin: Xmin,
         xmax: float | None = None,
         resolution: Resolution = "auto",
-    ) -> "Problem":
+    ) -> "Hypothesis":
         sample = as_sample(x)
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
         cutoff = fitted.cutoff
@@ -53,7 +53,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Nulls:
+class NullDistributions:
     """Keyed by the statistics' names. A seed gives the same surrogates for any statistics."""
 
     fit: Fit
@@ -73,30 +73,36 @@ class Nulls:
     profiles: Floats = field(repr=False)
     """For up to 1,000 surrogates, the values at `ranks` counted from the top."""
 
-    def joined(self, other: "Nulls") -> "Nulls":
+    def joined(self, other: "NullDistributions") -> "NullDistributions":
         """With the statistics of another run on the same surrogates."""
         names = ("statistics", "observed", "values", "skipped")
         return replace(self, **{name: getattr(self, name) | getattr(other, name) for name in names})
 
 
 def simulate_nulls(
-    problem: Problem, statistics: Sequence[Statistic], scheme: Scheme, n_surrogates: int, rng: Any
-) -> Steps[Nulls]:
-    return simulate_seeded(problem, statistics, scheme, n_surrogates, root_seed(rng), profiles=True)
+    hypothesis: Hypothesis,
+    statistics: Sequence[Statistic],
+    scheme: Scheme,
+    n_surrogates: int,
+    rng: Any,
+) -> Computation[NullDistributions]:
+    return simulate_seeded(
+        hypothesis, statistics, scheme, n_surrogates, root_seed(rng), profiles=True
+    )
 
 
 def simulate_seeded(
-    problem: Problem,
+    hypothesis: Hypothesis,
     statistics: Sequence[Statistic],
     scheme: Scheme,
     n_surrogates: int,
     seed: int,
     profiles: bool = False,
-) -> Steps[Nulls]:
+) -> Computation[NullDistributions]:
     """As `simulate_nulls`, without the costs that matter in a study of thousands of small tests."""
     n_surrogates = checked_surrogate_count(n_surrogates)
-    fitted, tail, search = problem.fit, problem.fit.tail, problem.search
-    observed, skipped = observe(problem, statistics)
+    fitted, tail, search = hypothesis.fit, hypothesis.fit.tail, hypothesis.search
+    observed, skipped = observe(hypothesis, statistics)
     usable = {s.name: s for s in statistics if s.name in observed}
     surrogates = Surrogates(tail, fitted.distribution, scheme, n_surrogates, seed)
     shared_law = fitted.distribution.law if surrogates.share_the_fit else None
@@ -132,7 +138,7 @@ def simulate_seeded(
     yield from surrogates.hand_over(take, threaded=not ordered)
     parents = surrogates.source.parents
     searched = search is not None
-    return Nulls(
+    return NullDistributions(
         fitted,
         scheme,
         seed,
@@ -156,10 +162,10 @@ def checked_surrogate_count(n_surrogates: int) -> int:
 
 
 def observe(
-    problem: Problem, statistics: Sequence[Statistic]
+    hypothesis: Hypothesis, statistics: Sequence[Statistic]
 ) -> tuple[dict[str, float], dict[str, str]]:
     """The data's value of each statistic that has one, and the reason for each that has none."""
-    fitted, tail = problem.fit, problem.fit.tail
+    fitted, tail = hypothesis.fit, hypothesis.fit.tail
     data = Batch.of_tail(tail, fitted.family, fitted.distribution.law)
     observed, skipped = {}, {}
     for statistic in statistics:
@@ -168,10 +174,10 @@ def observe(
             continue
         if statistic.function is None:
             value = float(statistic.measure(data)[0])
-        elif problem.sample is None:
+        elif hypothesis.sample is None:
             value = statistic.function(np.random.default_rng(0).permutation(tail.expanded()))
         else:
-            value = statistic.function(tail.in_order(problem.sample))
+            value = statistic.function(tail.in_order(hypothesis.sample))
         if np.isnan(value):
             skipped[statistic.name] = (
                 f"{statistic.label} is not defined for these {tail.n:,} values."

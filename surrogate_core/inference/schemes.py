@@ -13,10 +13,10 @@ from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.checks import one_of, whole_number
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Progress, Steps
+from surrogate_core.runtime.progress import Computation, Progress
 from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling.chains import paper_transitions
-from surrogate_core.sampling.sources import Batches, DirectSource, Source, TreeSource
+from surrogate_core.sampling.sources import Batches, DirectSource, SurrogateSource, TreeSource
 
 SAMPLERS = ("fast", "paper")
 _FEWEST_FOR_A_CHAIN = 3
@@ -104,7 +104,7 @@ def starting_point(tail: Tail, fitted: Distribution, seed: int) -> Start:
 
 def _constrained(
     start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> Source:
+) -> SurrogateSource:
     family, x = fitted.family, start.free
     assert family.constraint is not None
     paper = scheme.sampler == "paper"
@@ -122,7 +122,7 @@ def _constrained(
 
 def _typical(
     start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> Source:
+) -> SurrogateSource:
     n = start.free.size
 
     def draw(count: int, seed: int) -> Floats:
@@ -133,7 +133,7 @@ def _typical(
 
 def _bootstrap(
     start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> Source:
+) -> SurrogateSource:
     def draw(count: int, seed: int) -> Floats:
         return np.random.default_rng(seed).choice(start.free, (count, start.free.size))
 
@@ -142,7 +142,7 @@ def _bootstrap(
 
 def _shuffle(
     start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> Source:
+) -> SurrogateSource:
     def draw(count: int, seed: int) -> Floats:
         return np.random.default_rng(seed).permuted(np.tile(start.free, (count, 1)), axis=1)
 
@@ -189,7 +189,7 @@ class Surrogates:
 
     def hand_over(
         self, take: Callable[[Ints, Floats], Stream], threaded: bool = True
-    ) -> Steps[None]:
+    ) -> Computation[None]:
         """Run `take(places, rows)` on every batch; it yields the number of rows it has used up."""
 
         def stream(batches: Batches) -> Stream:

@@ -9,7 +9,7 @@ import numpy as np
 from surrogate_core.data.rounding import tie_warning
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.nulls import Nulls
+from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, rounds_approximately
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime.arrays import Floats
@@ -47,7 +47,7 @@ class SurrogateTest:
 class Verdict:
     """One family, judged by several statistics on the same surrogates."""
 
-    nulls: Nulls = field(repr=False)
+    nulls: NullDistributions = field(repr=False)
     tests: dict[str, SurrogateTest]
     skipped: dict[str, str]
     alpha: float
@@ -79,7 +79,7 @@ def fixed_by_family(family: Family, scheme: Scheme, name: str) -> bool:
     return scheme.method == "constrained" and name in family.fixes
 
 
-def is_fixed(nulls: Nulls, name: str) -> bool:
+def is_fixed(nulls: NullDistributions, name: str) -> bool:
     """Whether the surrogates share the data's value of this statistic by construction."""
     if fixed_by_family(nulls.fit.family, nulls.scheme, name):
         return True
@@ -87,12 +87,12 @@ def is_fixed(nulls: Nulls, name: str) -> bool:
     return pvalues.tally(nulls.observed[name], null)[1] == null.size
 
 
-def mixing_of(nulls: Nulls, names: Sequence[str]) -> Mixing | None:
+def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
     free = [nulls.values[name] for name in names if not is_fixed(nulls, name)]
     return check_mixing(nulls.parents, [nulls.largest, *free])
 
 
-def warnings_for(nulls: Nulls, mixing: Mixing | None) -> tuple[str, ...]:
+def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, ...]:
     tail = nulls.fit.tail
     found = [tie_warning(tail.values, tail.counts, tail.grid), mixing and mixing.warning]
     could_move = tail.grid is None and tail.values[-1] < tail.xmax and nulls.largest.size > 10
@@ -104,7 +104,7 @@ def warnings_for(nulls: Nulls, mixing: Mixing | None) -> tuple[str, ...]:
     return tuple(warning for warning in found if warning)
 
 
-def basis_of(nulls: Nulls) -> Basis:
+def basis_of(nulls: NullDistributions) -> Basis:
     fit, method, tail = nulls.fit, nulls.scheme.method, nulls.fit.tail
     if method in MODEL_FREE:
         return Basis(
@@ -127,7 +127,7 @@ def basis_of(nulls: Nulls) -> Basis:
 
 
 def tests_of(
-    nulls: Nulls, names: Sequence[str], alternative: str | None
+    nulls: NullDistributions, names: Sequence[str], alternative: str | None
 ) -> tuple[dict[str, SurrogateTest], Mixing | None]:
     """A test for each named statistic that is defined. None is each one's default direction."""
     usable = [name for name in names if name in nulls.values]
@@ -177,7 +177,9 @@ def combined_pvalue(tests: Iterable[SurrogateTest]) -> float:
     return max(smallest, pvalues.smallest_pvalue_test(ranked))
 
 
-def judge(nulls: Nulls, names: Sequence[str], alternative: str | None, alpha: float) -> Verdict:
+def verdict_from(
+    nulls: NullDistributions, names: Sequence[str], alternative: str | None, alpha: float
+) -> Verdict:
     """The verdict at level `alpha`; refused if there are too few surrogates to reach it."""
     alpha = significance_level(alpha)
     tests, mixing = tests_of(nulls, names, alternative)
@@ -191,7 +193,7 @@ def judge(nulls: Nulls, names: Sequence[str], alternative: str | None, alpha: fl
     return Verdict(nulls, tests, skipped, alpha, overall, strongest, basis, warnings, mixing)
 
 
-def _uninformative(nulls: Nulls, name: str) -> str:
+def _uninformative(nulls: NullDistributions, name: str) -> str:
     return (
         f"{nulls.statistics[name].label} is the same in these surrogates as in the data, so it "
         "cannot tell them apart. Choose another statistic."

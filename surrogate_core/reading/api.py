@@ -10,7 +10,7 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
 from surrogate_core.reading.selection import Recipe, select_values
-from surrogate_core.reading.source import Source, read_bytes
+from surrogate_core.reading.source import FileLike, read_bytes
 from surrogate_core.reading.suggestions import is_label, suggest_counts
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.totals import find_totals
@@ -27,7 +27,7 @@ class TableResult:
 
 
 def read_values(
-    source: Source,
+    source: FileLike,
     column: str | int | None = None,
     *,
     counts: str | int | None = None,
@@ -71,7 +71,7 @@ def read_values(
 
 
 def read_table(
-    source: Source, *, sheet: str | int | None = None, decimal: str | None = None
+    source: FileLike, *, sheet: str | int | None = None, decimal: str | None = None
 ) -> TableResult:
     """Read a whole table, without its titles, footnotes and total rows.
 

@@ -14,14 +14,14 @@ from surrogate_core.reading import limits
 from surrogate_core.reading.wording import listed
 from surrogate_core.runtime.errors import InputError
 
-Source: TypeAlias = str | os.PathLike[str] | IO[bytes]
+FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 _MAX_LAYERS = 3
 
 
-def read_bytes(source: Source) -> bytes:
+def read_bytes(source: FileLike) -> bytes:
     if isinstance(source, str | os.PathLike):
         try:
             limits.check_file_size(Path(source).stat().st_size)

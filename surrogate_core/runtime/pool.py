@@ -15,7 +15,7 @@ from functools import cache
 from itertools import groupby
 from typing import TypeAlias, TypeVar
 
-from surrogate_core.runtime.progress import Progress, Steps, finish
+from surrogate_core.runtime.progress import Computation, Progress, finish
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -102,12 +102,12 @@ def _run_slice(stream: Stream) -> tuple[float, Stream | None]:
 
 
 def run_tasks(
-    function: Callable[[Task], Steps[Result]],
+    function: Callable[[Task], Computation[Result]],
     tasks: Sequence[Task],
     executor: Executor | None = None,
     costs: Sequence[float] | None = None,
     test_size: Callable[[Task], int] | None = None,
-) -> Steps[list[Result]]:
+) -> Computation[list[Result]]:
     """`function` of each task, in order, on the shared pool or on `executor`.
 
     `Progress.partial` maps the places of the finished tasks to their results. `costs` weigh the
@@ -171,6 +171,6 @@ def run_tasks(
     return [results[place] for place in range(len(tasks))]
 
 
-def _run_whole(function: Callable[[Task], Steps[Result]], task: Task) -> Result:
+def _run_whole(function: Callable[[Task], Computation[Result]], task: Task) -> Result:
     with _on_this_thread():
         return finish(function(task))

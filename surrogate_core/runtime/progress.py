@@ -15,11 +15,11 @@ class Progress:
     partial: Any = None
 
 
-Steps: TypeAlias = Generator[Progress, None, T]
+Computation: TypeAlias = Generator[Progress, None, T]
 """Yields several times a second and returns the result. `close()` cancels the work."""
 
 
-def finish(steps: Steps[T]) -> T:
+def finish(steps: Computation[T]) -> T:
     """Run a computation to its end."""
     while True:
         try:
@@ -29,17 +29,17 @@ def finish(steps: Steps[T]) -> T:
             return result
 
 
-def part(steps: Steps[T], start: float, end: float) -> Steps[T]:
+def part(steps: Computation[T], start: float, end: float) -> Computation[T]:
     """Run `steps` as the share from `start` to `end` of a larger computation."""
     return _relayed(steps, lambda progress: Progress(start + (end - start) * progress.fraction))
 
 
-def with_partial(steps: Steps[T], convert: Callable[[Any], Any]) -> Steps[T]:
+def with_partial(steps: Computation[T], convert: Callable[[Any], Any]) -> Computation[T]:
     """Run `steps`, turning each result so far into something to show."""
     return _relayed(steps, lambda progress: Progress(progress.fraction, convert(progress.partial)))
 
 
-def _relayed(steps: Steps[T], change: Callable[[Progress], Progress]) -> Steps[T]:
+def _relayed(steps: Computation[T], change: Callable[[Progress], Progress]) -> Computation[T]:
     try:
         while True:
             try:

@@ -137,7 +137,7 @@ class FixedSumAndProduct(Constraint):
         if encode(x).max() > 1e100:
             raise InputError("The values span too many powers of ten for this family's surrogates.")
         return LaneChain(
-            moves.Slide(1 + self.coordinate.length(xmin, xmax)),
+            moves.Slide(1 + self.coordinate.length(xmin, xmax), bottom=1.0),
             encode,
             lambda rows: self.coordinate.restore(rows - 1, xmin),
             in_blocks=not paper,

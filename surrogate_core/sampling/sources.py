@@ -25,7 +25,7 @@ _BYTES_PER_VALUE = 128
 """About what a batch's statistics need, or a 16-lane state."""
 
 
-class Source(ABC):
+class SurrogateSource(ABC):
     def __init__(self, n: int, n_surrogates: int, seed: int) -> None:
         self.n, self.n_surrogates, self.seed = n, n_surrogates, seed
         self.batch_size = max(1, BATCH_VALUES // n)
@@ -41,7 +41,7 @@ class Source(ABC):
         return None
 
 
-class DirectSource(Source):
+class DirectSource(SurrogateSource):
     def __init__(self, draw: Draw, n: int, n_surrogates: int, seed: int) -> None:
         super().__init__(n, n_surrogates, seed)
         self.draw = draw
@@ -55,7 +55,7 @@ class DirectSource(Source):
         yield places, self.draw(places.size, child_seed(self.seed, start))
 
 
-class TreeSource(Source):
+class TreeSource(SurrogateSource):
     """Chains that radiate from one hub, with the data at a uniformly random node.
 
     The chain is run from the data inward to the hub, and from there outward along every arm. Data

@@ -22,7 +22,7 @@ from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.checks import whole_number
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Progress, Steps, finish, part, with_partial
+from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.studies.trial import Trial
 
@@ -104,7 +104,7 @@ def rejection_curves(
     n_tests: int,
     rng: Any,
     executor: Executor | None = None,
-) -> Steps[list[RejectionCurve]]:
+) -> Computation[list[RejectionCurve]]:
     """A curve for each trial and statistic, all on the same subsamples.
 
     `Progress.partial` holds the curves over the sizes that are finished.
@@ -160,7 +160,7 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
     return np.unique(checked)
 
 
-def _count_rejections(task: _Task) -> Steps[Ints]:
+def _count_rejections(task: _Task) -> Computation[Ints]:
     values, hits = task.tail.expanded(), np.zeros(len(task.trial.statistics), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
     for done, test in enumerate(task.tests):

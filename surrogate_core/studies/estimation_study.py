@@ -9,7 +9,7 @@ import numpy as np
 from surrogate_core.fitting.fits import Fit, fit_tail
 from surrogate_core.inference.costs import seconds_for_tests
 from surrogate_core.inference.nulls import (
-    Problem,
+    Hypothesis,
     checked_surrogate_count,
     observe,
     simulate_seeded,
@@ -20,7 +20,7 @@ from surrogate_core.runtime.arrays import Floats
 from surrogate_core.runtime.checks import whole_number
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Steps, part, with_partial
+from surrogate_core.runtime.progress import Computation, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.studies.processes import Process, check_chosen, check_sizes, in_chunks
 
@@ -81,7 +81,7 @@ class _Task(NamedTuple):
 
 def estimation_study(
     plan: EstimationPlan, rng: Any, executor: Executor | None = None
-) -> Steps[EstimationStudy]:
+) -> Computation[EstimationStudy]:
     """Surrogates are of each process's own family. `Progress.partial` holds finished sizes."""
     seed, chunks = root_seed(rng), in_chunks(plan.n_samples, _SAMPLES_PER_TASK)
     points = [(row, step) for step in range(len(plan.sizes)) for row in range(len(plan.processes))]
@@ -126,7 +126,7 @@ def _summarise(estimates: Floats) -> Floats:
         )
 
 
-def _estimates(task: _Task) -> Steps[Floats]:
+def _estimates(task: _Task) -> Computation[Floats]:
     plan, count = task.plan, len(task.samples)
     statistic, rows = get_statistic(plan.statistic), np.empty((count, len(ESTIMATORS)))
     for done, sample in enumerate(task.samples):
@@ -135,14 +135,18 @@ def _estimates(task: _Task) -> Steps[Floats]:
     return rows
 
 
-def _estimates_from_one_sample(task: _Task, statistic: Statistic, seed: int) -> Steps[list[float]]:
+def _estimates_from_one_sample(
+    task: _Task, statistic: Statistic, seed: int
+) -> Computation[list[float]]:
     plan, process = task.plan, task.plan.processes[task.process]
     tail = process.tail(task.size, child_seed(seed, 0))
     truth = Fit(process.family, {}, None, tail.n, np.nan, process.distribution, tail)
 
-    def mean_over(fitted: Fit, method: str, place: int) -> Steps[float]:
+    def mean_over(fitted: Fit, method: str, place: int) -> Computation[float]:
         scheme, own_seed = Scheme(method, plan.sampler), child_seed(seed, 1, place)
-        steps = simulate_seeded(Problem(fitted), [statistic], scheme, plan.n_surrogates, own_seed)
+        steps = simulate_seeded(
+            Hypothesis(fitted), [statistic], scheme, plan.n_surrogates, own_seed
+        )
         nulls = yield from part(steps, place / 3, (place + 1) / 3)
         values = nulls.values.get(statistic.name, np.empty(0))
         values = values[~np.isnan(values)]
@@ -158,7 +162,7 @@ def _estimates_from_one_sample(task: _Task, statistic: Statistic, seed: int) -> 
     else:
         constrained = yield from mean_over(fitted, "constrained", 0)
         typical = yield from mean_over(fitted, "typical", 1)
-    original = observe(Problem(fitted), [statistic])[0].get(statistic.name, np.nan)
+    original = observe(Hypothesis(fitted), [statistic])[0].get(statistic.name, np.nan)
     true = yield from mean_over(truth, "typical", 2)
     return [original if mean is None else mean for mean in (constrained, typical)] + [
         original,

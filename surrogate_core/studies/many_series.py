@@ -13,14 +13,14 @@ from surrogate_core.data.rounding import Resolution
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import Family
 from surrogate_core.inference import costs, pvalues
-from surrogate_core.inference.nulls import Problem, checked_surrogate_count, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
 from surrogate_core.inference.schemes import Scheme, check_scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import SurrogateTest, direction_of, fixed_by_family, tests_of
 from surrogate_core.runtime.arrays import Flags, Floats
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Steps
+from surrogate_core.runtime.progress import Computation
 from surrogate_core.runtime.seeds import child_seed, root_seed
 
 _SERIES_PER_MEDIAN = 5
@@ -67,14 +67,14 @@ class SeriesTest:
             for values in series.values()
         )
 
-    def run(self, name: str, values: Floats, rng: Any) -> Steps[SurrogateTest]:
+    def run(self, name: str, values: Floats, rng: Any) -> Computation[SurrogateTest]:
         """The surrogates depend on the seed and the name, and not on what else is tested."""
         sample, statistic = Sample(values), get_statistic(self.statistic)
         xmin = float(sample.values.min()) if self.xmin == "smallest" else self.xmin
-        problem = Problem.pose(sample, self.family, xmin, self.xmax, self.resolution)
+        hypothesis = Hypothesis.about(sample, self.family, xmin, self.xmax, self.resolution)
         seed = child_seed(root_seed(rng), zlib.crc32(name.encode(errors="replace")))
         nulls = yield from simulate_seeded(
-            problem, [statistic], self.scheme, self.n_surrogates, seed
+            hypothesis, [statistic], self.scheme, self.n_surrogates, seed
         )
         if nulls.skipped:
             raise InputError(nulls.skipped[statistic.name])
@@ -144,7 +144,7 @@ def study_series(
     seed: int,
     executor: Executor | None = None,
     unreadable: Mapping[str, str] | None = None,
-) -> Steps[SeriesResults]:
+) -> Computation[SeriesResults]:
     """A row for each series, in order, and then one for each that is `unreadable`."""
     tasks = [_Task(test, name, values, seed) for name, values in series.items()]
     rows = yield from run_tasks(_row, tasks, executor, [task.values.size + 30 for task in tasks])
@@ -152,7 +152,7 @@ def study_series(
     return SeriesResults(test, tuple(rows))
 
 
-def _row(task: _Task) -> Steps[Row]:
+def _row(task: _Task) -> Computation[Row]:
     try:
         test = yield from task.test.run(task.name, task.values, task.seed)
     except InputError as error:

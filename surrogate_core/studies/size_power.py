@@ -19,7 +19,7 @@ from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.checks import whole_number
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Progress, Steps, part, with_partial
+from surrogate_core.runtime.progress import Computation, Progress, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.studies.processes import Process, check_chosen, check_sizes, in_chunks
 from surrogate_core.studies.trial import Trial
@@ -146,7 +146,7 @@ class _Task(NamedTuple):
 
 def size_and_power(
     plan: SizePowerPlan, rng: Any, executor: Executor | None = None
-) -> Steps[SizePower]:
+) -> Computation[SizePower]:
     """All nulls and methods see the same data.
 
     `Progress.partial` grows a whole step at a time, as a grid is slow to redraw.
@@ -182,7 +182,7 @@ def _seconds_per_test(cell: _Cell) -> float:
     return seconds_for_tests(trial.family, trial.scheme, cell.size, trial.n_surrogates)
 
 
-def _count_rejections(task: _Task) -> Steps[Ints]:
+def _count_rejections(task: _Task) -> Computation[Ints]:
     cell, count = task.cell, len(task.tests)
     hits = np.zeros(len(cell.trial.statistics), np.int64)
     for done, test in enumerate(task.tests):

@@ -18,7 +18,7 @@ from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.runtime.checks import whole_number
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.pool import Stream, thread_count
-from surrogate_core.runtime.progress import Steps, part, with_partial
+from surrogate_core.runtime.progress import Computation, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.sampling.chains import paper_transitions
 from surrogate_core.studies.processes import Process, check_chosen, check_sizes
@@ -74,7 +74,7 @@ class Timing:
         return np.array([paper_transitions(size) for size in self.plan.sizes])
 
 
-def time_surrogates(plan: TimingPlan, rng: Any) -> Steps[Timing]:
+def time_surrogates(plan: TimingPlan, rng: Any) -> Computation[Timing]:
     """On the calling thread alone, since work side by side would disturb the clock.
 
     `Progress.partial` holds the finished sizes.
@@ -85,7 +85,7 @@ def time_surrogates(plan: TimingPlan, rng: Any) -> Steps[Timing]:
     ends = np.cumsum([0, *costs]) / sum(costs)
     finished = Timing(plan, seconds.copy())
 
-    def work() -> Steps[Timing]:
+    def work() -> Computation[Timing]:
         nonlocal finished
         for step, size in enumerate(plan.sizes):
             seconds[..., step] = yield from part(
@@ -97,7 +97,7 @@ def time_surrogates(plan: TimingPlan, rng: Any) -> Steps[Timing]:
     return with_partial(work(), lambda _: finished)
 
 
-def _time_size(plan: TimingPlan, size: int, seed: int) -> Steps[Floats]:
+def _time_size(plan: TimingPlan, size: int, seed: int) -> Computation[Floats]:
     medians = np.full((len(plan.processes), len(plan.nulls), len(TIMED)), np.nan)
     panels = list(product(enumerate(plan.processes), enumerate(plan.nulls)))
     share = 1 / (len(panels) * plan.n_samples)
@@ -115,7 +115,7 @@ def _time_size(plan: TimingPlan, size: int, seed: int) -> Steps[Floats]:
     return medians
 
 
-def _time_once(tail: Tail, null: Family, n_surrogates: int, seed: int) -> Steps[list[float]]:
+def _time_once(tail: Tail, null: Family, n_surrogates: int, seed: int) -> Computation[list[float]]:
     def discard(places: Ints, rows: Floats) -> Stream:
         yield places.size
 

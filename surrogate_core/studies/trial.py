@@ -7,14 +7,14 @@ from surrogate_core.data.tail import Tail
 from surrogate_core.families import Family
 from surrogate_core.fitting.fits import fit_tail
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.nulls import Problem, checked_surrogate_count, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
 from surrogate_core.inference.schemes import Scheme, check_scheme
 from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import direction_of, fixed_by_family
 from surrogate_core.runtime.checks import significance_level
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
-from surrogate_core.runtime.progress import Steps
+from surrogate_core.runtime.progress import Computation
 from surrogate_core.runtime.seeds import child_seed
 
 
@@ -43,7 +43,7 @@ class Trial:
     def resolved(self) -> list[Statistic]:
         return [get_statistic(statistic) for statistic in self.statistics]
 
-    def rejections(self, tail: Tail, seed: int) -> Steps[list[bool]]:
+    def rejections(self, tail: Tail, seed: int) -> Computation[list[bool]]:
         """Whether each statistic rejects. Ties are broken at random, so a rate is not biased low.
 
         A tail that cannot be fitted, such as a constant subsample, rejects nothing.
@@ -52,11 +52,11 @@ class Trial:
         if tail.values.size < 2:
             return rejected
         try:
-            problem = Problem(fit_tail(tail, self.family))
+            hypothesis = Hypothesis(fit_tail(tail, self.family))
         except InputError:
             return rejected
         nulls = yield from simulate_seeded(
-            problem, self.resolved, self.scheme, self.n_surrogates, seed
+            hypothesis, self.resolved, self.scheme, self.n_surrogates, seed
         )
         for place, statistic in enumerate(self.resolved):
             if statistic.name in nulls.values:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.inference.nulls import Nulls
+from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.runtime.arrays import Floats, Ints
 from surrogate_core.views.bins import places_of_ranks
 
@@ -58,7 +58,7 @@ class Band:
         return found
 
 
-def band_of(nulls: Nulls) -> Band:
+def band_of(nulls: NullDistributions) -> Band:
     tail, beyond = nulls.fit.tail, (1 - COVERAGE) / 2
     return Band(
         nulls.ranks,

@@ -24,7 +24,7 @@ _CURVE_POINTS = 721
 
 
 @dataclass(frozen=True)
-class Walk:
+class Trajectory:
     """The states of a chain as rows, from the data on. A refused move repeats a row."""
 
     states: Floats
@@ -73,7 +73,9 @@ def families_with_a_chain() -> list[Family]:
     return [family for family in FAMILIES.values() if _chain(family, FEW_VALUES, XMIN)]
 
 
-def walk(family: Family, values: tuple[float, ...], xmin: float, moves: int, seed: int) -> Walk:
+def walk(
+    family: Family, values: tuple[float, ...], xmin: float, moves: int, seed: int
+) -> Trajectory:
     """The paper's chain, a transition at a time. More moves extend the same walk."""
     chain = _chain(family, values, xmin)
     assert chain is not None
@@ -82,10 +84,10 @@ def walk(family: Family, values: tuple[float, ...], xmin: float, moves: int, see
     for move in range(moves):
         chain.advance(state, 1, child_seed(seed, move, 0), child_seed(seed, move, 1))
         states.append(chain.values(state)[0])
-    return Walk(np.array(states), xmin)
+    return Trajectory(np.array(states), xmin)
 
 
-def pair_walk(family: Family, moves: int, seed: int) -> Walk:
+def pair_walk(family: Family, moves: int, seed: int) -> Trajectory:
     """Moves of `PAIR` alone, for a family that keeps one sum.
 
     The kernel needs three values, so the pair has a bystander, and moves that touch it are undone.
@@ -102,7 +104,7 @@ def pair_walk(family: Family, moves: int, seed: int) -> Walk:
         if (moved[2] == state[2]).all():
             state = moved
             states.append(chain.values(state)[0])
-    return Walk(np.array(states)[:, :2], XMIN)
+    return Trajectory(np.array(states)[:, :2], XMIN)
 
 
 def pair_curve(family: Family) -> Floats:

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import STATISTICS
-from surrogate_core.inference.verdicts import judge
+from surrogate_core.inference.verdicts import verdict_from
 from surrogate_core.runtime.progress import finish
 from tests.cases import EVERY, over
 
@@ -101,13 +101,13 @@ def test_awkward_data_give_a_result_or_a_refusal(family, data):
         (x.min(), x.max(), "auto"),
     ):
         with contextlib.suppress(sc.InputError):
-            problem = Problem.pose(x, family, xmin, xmax, resolution)
+            problem = Hypothesis.about(x, family, xmin, xmax, resolution)
             assert 0 <= problem.fit.ks <= 1 and not math.isnan(problem.fit.log_likelihood)
             assert set(problem.fit.standard_errors) <= set(problem.fit.params)
             for method in methods:
                 nulls = finish(
                     simulate_nulls(problem, list(STATISTICS.values()), Scheme(method), 9, 6)
                 )
-                results.append(judge(nulls, ["ks", "max"], "greater", 0.5).pvalue)
+                results.append(verdict_from(nulls, ["ks", "max"], "greater", 0.5).pvalue)
     assert all(0 < p <= 1 for p in results)
     assert results or family.whole_numbers or data == "to 1e200"

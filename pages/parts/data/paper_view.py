@@ -17,8 +17,8 @@ from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import Verdict, judge
-from surrogate_core.runtime.progress import Steps, part
+from surrogate_core.inference.verdicts import Verdict, verdict_from
+from surrogate_core.runtime.progress import Computation, part
 
 _SIDES = {"less": " too small", "greater": " too large", "two-sided": ""}
 
@@ -34,14 +34,14 @@ def show_beside_paper(study: CaseStudy, sample: Sample) -> None:
     st.subheader("Beside the paper", anchor=False)
     seed, visitor = state.settings().seed, analysis.visitor_name()
 
-    def verdict(result: PaperResult, resolution: float | str) -> Steps[Verdict]:
+    def verdict(result: PaperResult, resolution: float | str) -> Computation[Verdict]:
         changes = {"resolution": resolution, "statistics": [result.statistic], "seed": seed}
         chosen = Settings().changed({**study.settings, **changes})
         asked = Question(sample, chosen, result.xmin, visitor)
         nulls = yield from analysis.draw_nulls(asked, (result.family, result.method))
-        return judge(nulls, chosen.statistics, result.alternative, chosen.alpha)
+        return verdict_from(nulls, chosen.statistics, result.alternative, chosen.alpha)
 
-    def work() -> Steps[list[Rerun]]:
+    def work() -> Computation[list[Rerun]]:
         reruns, share = [], 0.5 / len(study.results)
         for done, result in enumerate(study.results):
             start, middle = 2 * done * share, (2 * done + 1) * share

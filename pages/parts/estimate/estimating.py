@@ -14,16 +14,16 @@ from surrogate_core.inference.estimation import (
     estimate_from,
     expected_maximum_curve,
 )
-from surrogate_core.inference.nulls import Nulls
-from surrogate_core.inference.verdicts import Verdict, judge
-from surrogate_core.runtime.progress import Steps, part
+from surrogate_core.inference.nulls import NullDistributions
+from surrogate_core.inference.verdicts import Verdict, verdict_from
+from surrogate_core.runtime.progress import Computation, part
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Estimated:
-    nulls: Nulls
+    nulls: NullDistributions
     estimate: Estimate
 
 
@@ -32,7 +32,7 @@ def estimates(asked: Question, family: str, statistic: str) -> dict[str, Estimat
     wanted = asked.settings.changed({"statistics": (statistic, "max")})
     fixed = replace(asked, xmin=asked.cutoff, settings=wanted)
 
-    def work(method: str) -> Steps[Estimated]:
+    def work(method: str) -> Computation[Estimated]:
         nulls = yield from analysis.draw_nulls(fixed, (family, method))
         return Estimated(nulls, estimate_from(nulls, statistic))
 
@@ -42,7 +42,7 @@ def estimates(asked: Question, family: str, statistic: str) -> dict[str, Estimat
 def maximum_curves(asked: Question, family: str) -> dict[str, MaximumCurve] | None:
     fixed, chosen = replace(asked, xmin=asked.cutoff), asked.settings
 
-    def work(method: str) -> Steps[MaximumCurve]:
+    def work(method: str) -> Computation[MaximumCurve]:
         fitted, scheme = fixed.fit(family), fixed.settings.scheme(method)
         return (yield from expected_maximum_curve(fitted, scheme, chosen.n_surrogates, chosen.seed))
 
@@ -54,13 +54,13 @@ def verdict(asked: Question, family: str) -> Verdict | str | None:
     chosen, possible = asked.settings, _methods(asked, family)
     case = family, next((method for method in possible if method in chosen.methods), possible[0])
 
-    def work() -> Steps[Verdict | str]:
+    def work() -> Computation[Verdict | str]:
         try:
             analysis.check_level(chosen)
             nulls = yield from analysis.draw_nulls(asked, case)
         except InputError as error:
             return str(error)
-        return judge(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
+        return verdict_from(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
 
     key = asked.nulls_key(case), chosen.statistics, chosen.alternative, chosen.alpha
     return _obtain("Checking the family", key, work, asked.seconds(case), "Check the family")
@@ -71,12 +71,12 @@ def _methods(asked: Question, family: str) -> tuple[str, ...]:
 
 
 def _by_method(
-    title: str, asked: Question, family: str, detail: Hashable, one: Callable[[str], Steps[T]]
+    title: str, asked: Question, family: str, detail: Hashable, one: Callable[[str], Computation[T]]
 ) -> dict[str, T] | None:
     methods = _methods(asked, family)
     costs = [asked.seconds((family, method)) for method in methods]
 
-    def work() -> Steps[dict[str, T]]:
+    def work() -> Computation[dict[str, T]]:
         found, start = {}, 0.0
         for method, cost in zip(methods, costs, strict=True):
             end = start + cost / sum(costs)
@@ -89,7 +89,7 @@ def _by_method(
 
 
 def _obtain(
-    title: str, key: Hashable, work: Callable[[], Steps[T]], seconds: float, label: str
+    title: str, key: Hashable, work: Callable[[], Computation[T]], seconds: float, label: str
 ) -> T | None:
     if seconds > analysis.ASK_ABOVE_SECONDS:
         return jobs.result_on_request(title, key, work, seconds=seconds, label=label)

@@ -6,11 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.datasets.case_studies import CASE_STUDIES
-from pages.parts.many_series.source import Source
+from pages.parts.many_series.source import NamedSeries
 from pages.session import jobs
 from pages.session.text import number, p_value
 from pages.widgets.downloads import show_table
-from surrogate_core.runtime.progress import Steps, part
+from surrogate_core.runtime.progress import Computation, part
 from surrogate_core.studies.many_series import SeriesResults, SeriesTest, study_series
 
 _STUDY = CASE_STUDIES["beagle"]
@@ -24,7 +24,7 @@ _PAPER_WORDS = {
 _HANDLINGS = {"Here, values exact as in the paper": 0.0, "Here, allowing for whole numbers": 1.0}
 
 
-def compare_with_paper(source: Source, results: SeriesResults, seed: int) -> None:
+def compare_with_paper(source: NamedSeries, results: SeriesResults, seed: int) -> None:
     """Draws nothing unless the text is the Beagle."""
     waits = source.series.values.get(_STUDY.word or "") if source.words else None
     if waits is None or (waits.size, waits.sum(), waits.max()) != _STUDY.fingerprint:
@@ -60,7 +60,7 @@ def compare_with_paper(source: Source, results: SeriesResults, seed: int) -> Non
     )
 
 
-def _named(source: Source, test: SeriesTest, seed: int) -> Steps[list[SeriesResults]]:
+def _named(source: NamedSeries, test: SeriesTest, seed: int) -> Computation[list[SeriesResults]]:
     series, studies = {word: source.series.values[word] for word in _PAPER_WORDS}, []
     for place, resolution in enumerate(_HANDLINGS.values()):
         steps = study_series(series, replace(test, resolution=resolution), seed)

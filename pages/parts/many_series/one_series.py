@@ -6,7 +6,7 @@ from pages.charts.nulls import null_chart
 from pages.datasets import draft
 from pages.datasets.adopt import adopt
 from pages.parts.many_series.findings import PICKED
-from pages.parts.many_series.source import Source
+from pages.parts.many_series.source import NamedSeries
 from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.settings import MAX_STATISTICS
@@ -19,7 +19,7 @@ from surrogate_core.studies.many_series import SeriesTest
 from surrogate_core.views.bins import null_histogram
 
 
-def show_one_series(source: Source, test: SeriesTest, seed: int) -> None:
+def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     st.subheader("One series", anchor=False)
     name = st.selectbox(
         "Series",
@@ -64,7 +64,7 @@ def show_one_series(source: Source, test: SeriesTest, seed: int) -> None:
         )
 
 
-def _load(source: Source, name: str, test: SeriesTest) -> None:
+def _load(source: NamedSeries, name: str, test: SeriesTest) -> None:
     values = source.series.values[name]
     column, units = (f"Wait for the word “{name}”", "words") if source.words else (name, "")
     draft.discard()

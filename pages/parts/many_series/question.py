@@ -5,7 +5,7 @@ from typing import Literal
 import streamlit as st
 
 from pages.datasets.case_studies import CASE_STUDIES
-from pages.parts.many_series.source import Source
+from pages.parts.many_series.source import NamedSeries
 from pages.session import state
 from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
@@ -22,7 +22,7 @@ _CUTOFFS = {
 }
 
 
-def choose_test(source: Source) -> SeriesTest:
+def choose_test(source: NamedSeries) -> SeriesTest:
     """A text starts with the paper's test of words. Each kind of source keeps its own choices."""
     key, words = ("many.words", True) if source.words else ("many.table", False)
     whole = words or all(map(are_whole, source.series.values.values()))

@@ -25,7 +25,7 @@ _SPLITS = {"column": "Every column", "group": "Every group of one column"}
 
 
 @dataclass(frozen=True)
-class Source:
+class NamedSeries:
     """`key` stands for the series in the key of a job."""
 
     name: str
@@ -34,7 +34,7 @@ class Source:
     words: bool = False
 
 
-def choose_source() -> Source | None:
+def choose_source() -> NamedSeries | None:
     with st.expander("Bring a table or a text", expanded=state.upload() is None):
         _offer_uploads()
     with st.container():
@@ -100,7 +100,7 @@ def _read_pending() -> None:
         state.set_upload(outcome)
 
 
-def _words(upload: Upload, text: str) -> Source | None:
+def _words(upload: Upload, text: str) -> NamedSeries | None:
     count = st.number_input(
         "How many of the commonest words",
         1,
@@ -118,10 +118,10 @@ def _words(upload: Upload, text: str) -> Source | None:
     if waits is None:
         return None
     series = ManySeries(dict(islice(waits.items(), count)))
-    return Source(upload.name, series, (upload.token, count), words=True)
+    return NamedSeries(upload.name, series, (upload.token, count), words=True)
 
 
-def _columns_or_groups(upload: Upload, table: Table) -> Source | None:
+def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
     numeric = table.names(Kind.NUMBER)
     measures = [name for name in numeric if not is_label(table, name)] or numeric
     can_group = bool(numeric) and len(table.columns) > 1
@@ -167,4 +167,4 @@ def _columns_or_groups(upload: Upload, table: Table) -> Source | None:
         return None
     if notes := [*table.notes, *series.notes]:
         st.caption(inert(" ".join(notes)))
-    return Source(upload.name, series, key)
+    return NamedSeries(upload.name, series, key)

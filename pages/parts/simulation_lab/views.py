@@ -14,7 +14,7 @@ from pages.session.text import number
 from pages.widgets import choices
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.runtime.progress import Steps
+from surrogate_core.runtime.progress import Computation
 from surrogate_core.studies.estimation_study import (
     ESTIMATORS,
     EstimationPlan,
@@ -28,7 +28,7 @@ from surrogate_core.studies.timing import TIMED, Timing, TimingPlan, time_surrog
 
 @dataclass(frozen=True)
 class View:
-    run: Callable[[Any, int, Executor | None], Steps[Any]]
+    run: Callable[[Any, int, Executor | None], Computation[Any]]
     describe: Callable[[Any], str]
     """The plan in a sentence."""
     findings: Callable[[Any], list[str]]

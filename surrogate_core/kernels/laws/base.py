@@ -1,9 +1,7 @@
 """What a law is, and what each kind of law must be able to do."""
 
 import math
-from typing import Any, NamedTuple, Self
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 from surrogate_core.kernels.bits import Word
 from surrogate_core.kernels.jit import generic, implements
@@ -13,26 +11,35 @@ WORK_ROWS = 9
 """Rows of scratch space that a law may use while it fits."""
 
 
-class Law(NamedTuple):
-    """A distribution of the excess y, from 0 to `top`. Each subclass says what the fields mean."""
+class Law:
+    """A distribution of the excess y, from 0 to `top`. Each kind is also a named tuple of floats.
 
-    rate: float = 0.0
-    bend: float = 0.0
-    """The second parameter. At 0 the law is exponential: its limiting case."""
-    top: float = np.inf
-    form: float = 0.0
-    """A constant of the family, never fitted."""
-    log_norm: float = 0.0
-    """Set by `settle`."""
+    All have the fields `rate`, `bend` (at 0 the law is exponential, its limiting case), `top` and
+    `log_norm`, which `normalised` sets. Each kind says what they and its own constant mean.
+    """
+
+    if TYPE_CHECKING:
+
+        @property
+        def rate(self) -> float: ...
+        @property
+        def bend(self) -> float: ...
+        @property
+        def top(self) -> float: ...
 
     @property
     def fits_from_sums(self) -> bool:
         """Whether `summarise` lets a tail be fitted without a pass over its values."""
         return True
 
+    @property
+    def has_finite_mass(self) -> bool:
+        return self.bend >= 0 and self.top > 0 and (self.rate > 0 or self.top < math.inf)
+
     def having(self, **fields: float) -> Self:
         """A copy with some fields replaced, all plain floats so that no kernel compiles twice."""
-        return self._replace(**{name: float(value) for name, value in fields.items()})
+        named_tuple: Any = self
+        return cast(Self, named_tuple._replace(**{k: float(v) for k, v in fields.items()}))
 
 
 class Cells(NamedTuple):
@@ -48,7 +55,7 @@ class Cells(NamedTuple):
 
 
 @generic()
-def settle(law: Any, rate: float, bend: float, top: float) -> Any:
+def normalised(law: Any, rate: float, bend: float, top: float) -> Any:
     """A law of the same kind with these parameters, ready to be evaluated."""
     raise NotImplementedError
 
@@ -83,7 +90,7 @@ def summarise(law: Any, cells: Cells) -> None:
 
 
 @generic(inline=True)
-def fit_tail(law: Any, cells: Cells, first: int, cut: float, top: float) -> Any:
+def fit_cells(law: Any, cells: Cells, first: int, cut: float, top: float) -> Any:
     """The maximum-likelihood law of the excess over `cut`, for the cells from `first` on.
 
     `top` is measured from `cut`. The rate is NaN where the likelihood has no maximum.

@@ -1,6 +1,6 @@
 """What the laws with density ∝ exp(-rate·y - bend·g(y)), for a convex g, have in common.
 
-g is y² when `form` is SQUARE and exp(y) - 1 - y when it is GROWTH.
+g is y² when `curve` is SQUARE and exp(y) - 1 - y when it is GROWTH.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 from surrogate_core.kernels.bits import Word, unit, word
 from surrogate_core.kernels.jit import generic, inlined, routine
 from surrogate_core.kernels.laws import base
-from surrogate_core.kernels.laws.base import Cells, Law
+from surrogate_core.kernels.laws.base import Cells
 
 SQUARE, GROWTH = 0.0, 1.0
 
@@ -23,59 +23,59 @@ _SETTLED = 1e-9
 
 
 @inlined
-def curve(form: float, y: float) -> float:
-    return y * y if form == SQUARE else math.expm1(y) - y
+def bent(curve: float, y: float) -> float:
+    return y * y if curve == SQUARE else math.expm1(y) - y
 
 
 @inlined
-def curve_slope(form: float, y: float) -> float:
-    return 2 * y if form == SQUARE else math.expm1(y)
+def bent_slope(curve: float, y: float) -> float:
+    return 2 * y if curve == SQUARE else math.expm1(y)
 
 
 @inlined
-def _peak(law: Law, low: float, high: float) -> float:
+def _peak(law: Any, low: float, high: float) -> float:
     if law.rate >= 0.0:
         return low
     ratio = -law.rate / law.bend
-    return min(max(0.5 * ratio if law.form == SQUARE else math.log1p(ratio), low), high)
+    return min(max(0.5 * ratio if law.curve == SQUARE else math.log1p(ratio), low), high)
 
 
 @routine
-def integrate(law: Law, low: float, high: float) -> tuple[float, float, float]:
+def integrate(law: Any, low: float, high: float) -> tuple[float, float, float]:
     """Between low and high: the log of the unnormalised mass, the mean of y, and the spread.
 
     The spread is E[g(y)] - g(E[y]), which for SQUARE is the variance. Gauss-Legendre panels march
     outward from the peak, each short enough for the density to change little across it.
     """
     peak = _peak(law, low, high)
-    tilt = law.rate + law.bend * curve_slope(law.form, peak)
+    tilt = law.rate + law.bend * bent_slope(law.curve, peak)
     # g(peak + t) = g(peak) + t·g'(peak) + stretch·g(t), so nothing large is ever subtracted.
-    stretch = 1.0 if law.form == SQUARE else math.exp(peak)
+    stretch = 1.0 if law.curve == SQUARE else math.exp(peak)
     bend = law.bend * stretch
     mass = first = second = 0.0
     for direction, length in ((1.0, high - peak), (-1.0, peak - low)):
         covered = 0.0
         for _ in range(_MOST_PANELS):
             t = direction * covered
-            height = -tilt * t - bend * curve(law.form, t) + law.form * max(t, 0.0)
+            height = -tilt * t - bend * bent(law.curve, t) + law.curve * max(t, 0.0)
             if covered >= length or not height > _NEGLIGIBLE:
                 break
-            curvature = 2 * bend if law.form == SQUARE else bend * math.exp(t)
-            steepness = abs(tilt + bend * curve_slope(law.form, t)) + 2.5 * math.sqrt(curvature)
-            half = 0.5 * min(4 / (steepness + 3 * law.form), length - covered)
+            curvature = 2 * bend if law.curve == SQUARE else bend * math.exp(t)
+            steepness = abs(tilt + bend * bent_slope(law.curve, t)) + 2.5 * math.sqrt(curvature)
+            half = 0.5 * min(4 / (steepness + 3 * law.curve), length - covered)
             for node in range(_NODES.size):
                 t = direction * (covered + half * (1 + _NODES[node]))
-                g = curve(law.form, t)
+                g = bent(law.curve, t)
                 weight = half * _WEIGHTS[node] * math.exp(-tilt * t - bend * g)
                 mass += weight
                 first += weight * t
                 second += weight * g
             covered += 2 * half
-    log_mass = math.log(mass) - law.rate * peak - law.bend * curve(law.form, peak)
+    log_mass = math.log(mass) - law.rate * peak - law.bend * bent(law.curve, peak)
     if not mass > 0.0:
         return -math.inf, peak, 0.0
     shift = first / mass
-    return log_mass, peak + shift, stretch * (second / mass - curve(law.form, shift))
+    return log_mass, peak + shift, stretch * (second / mass - bent(law.curve, shift))
 
 
 @routine
@@ -129,6 +129,6 @@ def fit_by_refitting(law: Any, cells: Cells, first: int, cut: float) -> Any:
                 rate = better.rate + leap * (better.rate - law.rate)
                 bend = better.bend + leap * (better.bend - law.bend)
                 if 0.25 * better.bend < bend < 2 * better.bend or (bend == 0.0 and rate > 0.0):
-                    better = base.settle(better, rate, bend, better.top)
+                    better = base.normalised(better, rate, bend, better.top)
         law = better
     return law

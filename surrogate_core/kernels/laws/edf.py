@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.kernels.jit import kernel
-from surrogate_core.kernels.laws.base import fit_tail, log_sf, settle, summarise
+from surrogate_core.kernels.laws.base import fit_cells, log_sf, normalised, summarise
 from surrogate_core.kernels.laws.rows import Rows, Scratch, cells_of
 from surrogate_core.runtime.arrays import Floats, Ints
 
@@ -26,12 +26,12 @@ def edf_statistics(
     """
     results = np.zeros((begins.size, 6))
     above, work, _ = space
-    fitted = law if refit else settle(law, law.rate, law.bend, law.top)
+    fitted = law if refit else normalised(law, law.rate, law.bend, law.top)
     for row in range(begins.size):
         cells = cells_of(rows, row, begins[row], above, work)
         if refit:
             summarise(law, cells)
-            fitted = fit_tail(law, cells, 0, cuts[row], rows.top - cuts[row])
+            fitted = fit_cells(law, cells, 0, cuts[row], rows.top - cuts[row])
         out, n = results[row], above[0]
         rank, over, under = 0.5, 0.0, 0.0  # rank is i - 1/2
         for place in range(cells.counts.size):

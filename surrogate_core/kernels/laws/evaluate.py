@@ -7,7 +7,7 @@ import numpy as np
 
 from surrogate_core.kernels.bits import Word, unit, word
 from surrogate_core.kernels.jit import kernel
-from surrogate_core.kernels.laws.base import draw, log_pdf, log_sf, settle
+from surrogate_core.kernels.laws.base import draw, log_pdf, log_sf, normalised
 from surrogate_core.runtime.arrays import Floats
 
 _MOST_PIECES = 1024
@@ -16,7 +16,7 @@ _MOST_PIECES = 1024
 @kernel
 def evaluate(law: Any, y: Floats, density: bool) -> Floats:
     """The log density at each y, or else the log survival."""
-    law = settle(law, law.rate, law.bend, law.top)
+    law = normalised(law, law.rate, law.bend, law.top)
     out = np.empty(y.size)
     for place in range(y.size):
         if not density:
@@ -30,7 +30,7 @@ def evaluate(law: Any, y: Floats, density: bool) -> Floats:
 
 @kernel
 def fill_with_draws(law: Any, out: Floats, seed: Word) -> None:
-    law = settle(law, law.rate, law.bend, law.top)
+    law = normalised(law, law.rate, law.bend, law.top)
     for place in range(out.size):
         out[place] = draw(law, word(seed, place))
 
@@ -42,7 +42,7 @@ def spread(law: Any, low: Floats, high: Floats, counts: Floats, seed: Word, out:
     The slices keep the spread values' moments close to what the cells imply, so that a verdict
     hardly depends on the seed.
     """
-    law = settle(law, law.rate, law.bend, law.top)
+    law = normalised(law, law.rate, law.bend, law.top)
     mass = np.empty(_MOST_PIECES)
     filled = 0
     for cell in range(counts.size):

@@ -11,8 +11,16 @@ from surrogate_core.kernels.laws.roots import find_root, residual
 from surrogate_core.kernels.laws.suffix_sums import BLUR, FIRST, add_up, first_narrow, midpoint
 
 
-class Exponential(Law):
-    """`form` is the least rate that the family allows."""
+class _Fields(NamedTuple):
+    rate: float = 0.0
+    bend: float = 0.0
+    top: float = math.inf
+    least_rate: float = 0.0
+    log_norm: float = 0.0
+
+
+class ExponentialLaw(_Fields, Law):
+    """`least_rate` is the least rate that the family allows."""
 
 
 class _MeanEquation(NamedTuple):
@@ -95,8 +103,8 @@ def _rounded_mean_residual(equation: _RoundedMeanEquation, x: float) -> float:
     return expected / _mean(rate, equation.top) - 1
 
 
-@implements(base.summarise, Exponential)
-def _summarise(law: Exponential, cells: Cells) -> None:
+@implements(base.summarise, ExponentialLaw)
+def _summarise(law: ExponentialLaw, cells: Cells) -> None:
     add_up(cells)
 
 
@@ -115,31 +123,33 @@ def fitted_rate(cells: Cells, first: int, cut: float, top: float) -> float:
     return float(find_root(equation, rate * mean) / mean)
 
 
-@implements(base.fit_tail, Exponential)
-def _fit_tail(law: Exponential, cells: Cells, first: int, cut: float, top: float) -> Exponential:
+@implements(base.fit_cells, ExponentialLaw)
+def _fit_cells(
+    law: ExponentialLaw, cells: Cells, first: int, cut: float, top: float
+) -> ExponentialLaw:
     if top == math.inf and not cells.rounded:  # the usual case, kept inside the search's loop
         n = cells.above[first]
         rate = n / (n * (cells.low[first] - cut) + cells.work[FIRST, first])
     else:
-        rate = max(fitted_rate(cells, first, cut, top), law.form)
-    return Exponential(rate, 0.0, top, law.form, 0.0)
+        rate = max(fitted_rate(cells, first, cut, top), law.least_rate)
+    return ExponentialLaw(rate, 0.0, top, law.least_rate, 0.0)
 
 
-@implements(base.settle, Exponential)
-def _settle(law: Exponential, rate: float, bend: float, top: float) -> Exponential:
-    return Exponential(rate, 0.0, top, law.form, 0.0)
+@implements(base.normalised, ExponentialLaw)
+def _normalised(law: ExponentialLaw, rate: float, bend: float, top: float) -> ExponentialLaw:
+    return ExponentialLaw(rate, 0.0, top, law.least_rate, 0.0)
 
 
-@implements(base.log_sf, Exponential)
-def _log_sf(law: Exponential, y: float) -> float:
+@implements(base.log_sf, ExponentialLaw)
+def _log_sf(law: ExponentialLaw, y: float) -> float:
     return exponential_log_sf(law.rate, law.top, y)
 
 
-@implements(base.log_pdf, Exponential)
-def _log_pdf(law: Exponential, y: float) -> float:
+@implements(base.log_pdf, ExponentialLaw)
+def _log_pdf(law: ExponentialLaw, y: float) -> float:
     return -law.rate * y - log_integral(law.rate, law.top)
 
 
-@implements(base.draw, Exponential)
-def _draw(law: Exponential, seed: Word) -> float:
+@implements(base.draw, ExponentialLaw)
+def _draw(law: ExponentialLaw, seed: Word) -> float:
     return exponential_draw(law.rate, law.top, seed)

@@ -1,6 +1,7 @@
 """A constant density from 0 to `top`, which is itself the fitted parameter."""
 
 import math
+from typing import NamedTuple
 
 from surrogate_core.kernels.bits import Word, unit
 from surrogate_core.kernels.jit import implements
@@ -8,24 +9,31 @@ from surrogate_core.kernels.laws import base
 from surrogate_core.kernels.laws.base import Cells, Law
 
 
-class Flat(Law):
+class _Fields(NamedTuple):
+    rate: float = 0.0
+    bend: float = 0.0
+    top: float = math.inf
+    log_norm: float = 0.0
+
+
+class Flat(_Fields, Law):
     """Only `top` has a meaning."""
 
 
-@implements(base.fit_tail, Flat)
-def _fit_tail(law: Flat, cells: Cells, first: int, cut: float, top: float) -> Flat:
+@implements(base.fit_cells, Flat)
+def _fit_cells(law: Flat, cells: Cells, first: int, cut: float, top: float) -> Flat:
     # The likelihood is largest when the last cell, cut short if need be, is as dense as the rest.
     last = cells.counts.size - 1
     reach = cells.high[last] - cut
     if cells.rounded and first < last:
         n = cells.above[first]
         reach = min(reach, (cells.low[last] - cut) * n / (n - cells.counts[last]))
-    return Flat(0.0, 0.0, reach, 0.0, 0.0)
+    return Flat(0.0, 0.0, reach, 0.0)
 
 
-@implements(base.settle, Flat)
-def _settle(law: Flat, rate: float, bend: float, top: float) -> Flat:
-    return Flat(0.0, 0.0, top, 0.0, 0.0)
+@implements(base.normalised, Flat)
+def _normalised(law: Flat, rate: float, bend: float, top: float) -> Flat:
+    return Flat(0.0, 0.0, top, 0.0)
 
 
 @implements(base.log_sf, Flat)

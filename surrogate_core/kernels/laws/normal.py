@@ -14,8 +14,20 @@ _FAR = 15.0
 """Beyond this argument erfc is handled as erfcx(z)·exp(-z²)."""
 
 
-class Normal(Law):
+class _Fields(NamedTuple):
+    rate: float = 0.0
+    bend: float = 0.0
+    top: float = math.inf
+    curve: float = 0.0
+    log_norm: float = 0.0
+
+
+class Normal(_Fields, Law):
     """σ = 1/√(2·bend), and the cutoff lies a = rate·σ standard deviations above the mean."""
+
+    @property
+    def has_finite_mass(self) -> bool:
+        return (self.bend > 0 and self.top > 0) or super().has_finite_mass
 
 
 class _VariationEquation(NamedTuple):
@@ -77,8 +89,8 @@ def _with_moments(law: Normal, mean: float, variance: float) -> Normal:
         a = find_root(_VariationEquation(target), target - 0.8)
         sigma = mean / _standard_excess(a)[0]
         rate, bend = a / sigma, 0.5 / (sigma * sigma)
-    settled: Normal = base.settle(law, rate, bend, math.inf)
-    return settled
+    ready: Normal = base.normalised(law, rate, bend, math.inf)
+    return ready
 
 
 @implements(concave.refit, Normal)
@@ -114,14 +126,14 @@ def _summarise(law: Normal, cells: Cells) -> None:
     sums.add_up(cells)
 
 
-@implements(base.fit_tail, Normal)
-def _fit_tail(law: Normal, cells: Cells, first: int, cut: float, top: float) -> Normal:
+@implements(base.fit_cells, Normal)
+def _fit_cells(law: Normal, cells: Cells, first: int, cut: float, top: float) -> Normal:
     fitted: Normal = concave.fit_by_refitting(law, cells, first, cut)
     return fitted
 
 
-@implements(base.settle, Normal)
-def _settle(law: Normal, rate: float, bend: float, top: float) -> Normal:
+@implements(base.normalised, Normal)
+def _normalised(law: Normal, rate: float, bend: float, top: float) -> Normal:
     log_norm = 0.0
     if bend > 0.0:
         start = 0.5 * rate / math.sqrt(bend)

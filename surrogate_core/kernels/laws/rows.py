@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from surrogate_core.kernels.jit import allocating, kernel
-from surrogate_core.kernels.laws.base import WORK_ROWS, Cells, fit_tail, settle, summarise
+from surrogate_core.kernels.laws.base import WORK_ROWS, Cells, fit_cells, normalised, summarise
 from surrogate_core.kernels.laws.distance import ks_distance
 from surrogate_core.runtime.arrays import Floats, Ints
 
@@ -58,7 +58,7 @@ def fit_tails(
     """
     results = np.empty((row_of.size, 4))
     above, work, queue = space
-    fitted = law if refit else settle(law, law.rate, law.bend, law.top)
+    fitted = law if refit else normalised(law, law.rate, law.bend, law.top)
     tail = 0
     while tail < row_of.size:
         row, begin = row_of[tail], begins[tail]
@@ -68,7 +68,7 @@ def fit_tails(
         while tail < row_of.size and row_of[tail] == row:
             first, cut = begins[tail] - begin, cuts[tail]
             if refit:
-                fitted = fit_tail(law, cells, first, cut, rows.top - cut)
+                fitted = fit_cells(law, cells, first, cut, rows.top - cut)
             results[tail, 0], results[tail, 1] = fitted.rate, fitted.bend
             results[tail, 2] = fitted.top
             results[tail, 3] = ks_distance(fitted, cells, first, cut, np.inf, queue)[0]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.kernels.jit import inlined, kernel, routine
-from surrogate_core.kernels.laws.base import Cells, fit_tail, summarise
+from surrogate_core.kernels.laws.base import Cells, fit_cells, summarise
 from surrogate_core.kernels.laws.distance import deviation, ks_distance
 from surrogate_core.kernels.laws.rows import Rows, Scratch, cells_of
 from surrogate_core.runtime.arrays import Floats, Ints
@@ -64,7 +64,7 @@ def _search(
             if first and cuts[first] <= cuts[first - 1]:
                 continue
             cut = cuts[first]
-            fitted = fit_tail(law, cells, first, cut, top - cut)
+            fitted = fit_cells(law, cells, first, cut, top - cut)
             if _fails_at_a_peak(fitted, cells, first, cut, least + TIE, peaks):
                 continue
             distance, peak = ks_distance(fitted, cells, first, cut, least + TIE, queue)

@@ -28,8 +28,16 @@ _FEW_CELLS = 200
 """With fewer cells than this, SQUEEZE's likelihood can have a second, higher peak."""
 
 
-class Warped(Law):
-    """`bend` is k and `form` is STRETCH or SQUEEZE."""
+class _Fields(NamedTuple):
+    rate: float = 0.0
+    bend: float = 0.0
+    top: float = math.inf
+    transform: float = 0.0
+    log_norm: float = 0.0
+
+
+class TransformedExponential(_Fields, Law):
+    """`bend` is k and `transform` is STRETCH or SQUEEZE."""
 
     @property
     def fits_from_sums(self) -> bool:
@@ -41,28 +49,28 @@ class _Profile(NamedTuple):
     first: int
     cut: float
     top: float
-    form: float
+    transform: float
 
 
 @inlined
-def _warp(form: float, k: float, y: float) -> float:
+def _warp(transform: float, k: float, y: float) -> float:
     if k == 0.0:
         return y
-    return (math.expm1(k * y) if form == STRETCH else math.log1p(k * y)) / k
+    return (math.expm1(k * y) if transform == STRETCH else math.log1p(k * y)) / k
 
 
 @inlined
-def _log_slope(form: float, k: float, y: float) -> float:
-    return k * y if form == STRETCH else -math.log1p(k * y)
+def _log_slope(transform: float, k: float, y: float) -> float:
+    return k * y if transform == STRETCH else -math.log1p(k * y)
 
 
 @inlined
-def _warp_by_k(form: float, k: float, y: float, v: float) -> float:
+def _warp_by_k(transform: float, k: float, y: float, v: float) -> float:
     x = k * y
     if x < 1e-4:
-        series = 1 + x * (2 / 3 + x / 4) if form == STRETCH else -1 + x * (4 / 3 - 1.5 * x)
+        series = 1 + x * (2 / 3 + x / 4) if transform == STRETCH else -1 + x * (4 / 3 - 1.5 * x)
         return 0.5 * y * y * series
-    return (y * (1 + k * v) - v if form == STRETCH else y / (1 + x) - v) / k
+    return (y * (1 + k * v) - v if transform == STRETCH else y / (1 + x) - v) / k
 
 
 @inlined
@@ -73,32 +81,34 @@ def _bernoulli(x: float) -> float:
 @routine
 def _at(profile: _Profile, k: float) -> tuple[float, float]:
     """The best rate at this k, and the derivative in k of the mean log-likelihood."""
-    cells, first, cut, top, form = profile
+    cells, first, cut, top, transform = profile
     size = cells.counts.size - first
     low, high = cells.work[WORK_ROWS - 2][:size], cells.work[WORK_ROWS - 1][:size]
     for place in range(size):
-        low[place] = high[place] = _warp(form, k, cells.low[first + place] - cut)
+        low[place] = high[place] = _warp(transform, k, cells.low[first + place] - cut)
         if cells.rounded:
-            high[place] = _warp(form, k, cells.high[first + place] - cut)
+            high[place] = _warp(transform, k, cells.high[first + place] - cut)
     warped = Cells(low, high, cells.counts[first:], cells.above[first:], cells.work, cells.rounded)
     add_up(warped)
-    warped_top = _warp(form, k, top)
+    warped_top = _warp(transform, k, top)
     rate = fitted_rate(warped, 0, 0.0, warped_top)
-    if form == STRETCH and k > 0.0:
+    if transform == STRETCH and k > 0.0:
         rate = max(rate, 0.0)
     score = 0.0
     for place in range(size):
         start, end = cells.low[first + place] - cut, cells.high[first + place] - cut
-        by_k, width = _warp_by_k(form, k, start, low[place]), high[place] - low[place]
+        by_k, width = _warp_by_k(transform, k, start, low[place]), high[place] - low[place]
         if end - start > 1e-5 * end:
-            widening = (_warp_by_k(form, k, end, high[place]) - by_k) / width
+            widening = (_warp_by_k(transform, k, end, high[place]) - by_k) / width
         else:
             middle = 0.5 * (start + end)
-            widening = middle if form == STRETCH else -middle / (1 + k * middle)
+            widening = middle if transform == STRETCH else -middle / (1 + k * middle)
         score += warped.counts[place] * (widening * _bernoulli(rate * width) - rate * by_k)
     score /= warped.above[0]
     if rate * warped_top < 700:
-        score -= _warp_by_k(form, k, top, warped_top) / warped_top * _bernoulli(rate * warped_top)
+        score -= (
+            _warp_by_k(transform, k, top, warped_top) / warped_top * _bernoulli(rate * warped_top)
+        )
     return rate, score
 
 
@@ -114,7 +124,7 @@ def _score_residual(profile: _Profile, x: float) -> float:
 
 
 @routine
-def _log_likelihood(law: Warped, profile: _Profile) -> float:
+def _log_likelihood(law: TransformedExponential, profile: _Profile) -> float:
     cells, total = profile.cells, 0.0
     for place in range(profile.first, cells.counts.size):
         low, high = cells.low[place] - profile.cut, cells.high[place] - profile.cut
@@ -127,47 +137,59 @@ def _log_likelihood(law: Warped, profile: _Profile) -> float:
     return total
 
 
-@implements(base.fit_tail, Warped)
-def _fit_tail(law: Warped, cells: Cells, first: int, cut: float, top: float) -> Warped:
-    profile = _Profile(cells, first, cut, top, law.form)
+@implements(base.fit_cells, TransformedExponential)
+def _fit_cells(
+    law: TransformedExponential, cells: Cells, first: int, cut: float, top: float
+) -> TransformedExponential:
+    profile = _Profile(cells, first, cut, top, law.transform)
     rate, score = _at(profile, 0.0)
-    best = Warped(rate, 0.0, top, law.form, 0.0)
-    if law.form == STRETCH and rate <= 0.0:
+    best = TransformedExponential(rate, 0.0, top, law.transform, 0.0)
+    if law.transform == STRETCH and rate <= 0.0:
         # A rising power law is itself a Weibull with rate 0, so start from there.
         score = 1.0
-    thorough = law.form == SQUEEZE and cells.counts.size - first < _FEW_CELLS
+    thorough = law.transform == SQUEEZE and cells.counts.size - first < _FEW_CELLS
     best_likelihood = -math.inf if score > 0.0 else _log_likelihood(best, profile)
-    x, last = _SCAN_START, math.log(600.0) if law.form == STRETCH else 80.0
+    x, last = _SCAN_START, math.log(600.0) if law.transform == STRETCH else 80.0
     while x <= last and (score > 0.0 or thorough):
         rising, score = score > 0.0, _at(profile, _k(profile, x))[1]
         if rising and score <= 0.0:
             k = _k(profile, find_root(profile, x - 0.5 * _SCAN_STEP))
-            peak = Warped(_at(profile, k)[0], k, top, law.form, 0.0)
+            peak = TransformedExponential(_at(profile, k)[0], k, top, law.transform, 0.0)
             likelihood = _log_likelihood(peak, profile)
             if likelihood > best_likelihood:
                 best, best_likelihood = peak, likelihood
         x += _SCAN_STEP
-    return best if best_likelihood > -math.inf else Warped(math.nan, 0.0, top, law.form, 0.0)
+    return (
+        best
+        if best_likelihood > -math.inf
+        else TransformedExponential(math.nan, 0.0, top, law.transform, 0.0)
+    )
 
 
-@implements(base.settle, Warped)
-def _settle(law: Warped, rate: float, bend: float, top: float) -> Warped:
-    return Warped(rate, bend, top, law.form, 0.0)
+@implements(base.normalised, TransformedExponential)
+def _normalised(
+    law: TransformedExponential, rate: float, bend: float, top: float
+) -> TransformedExponential:
+    return TransformedExponential(rate, bend, top, law.transform, 0.0)
 
 
-@implements(base.log_sf, Warped)
-def _log_sf(law: Warped, y: float) -> float:
-    top = _warp(law.form, law.bend, law.top)
-    return exponential_log_sf(law.rate, top, _warp(law.form, law.bend, y))
+@implements(base.log_sf, TransformedExponential)
+def _log_sf(law: TransformedExponential, y: float) -> float:
+    top = _warp(law.transform, law.bend, law.top)
+    return exponential_log_sf(law.rate, top, _warp(law.transform, law.bend, y))
 
 
-@implements(base.log_pdf, Warped)
-def _log_pdf(law: Warped, y: float) -> float:
-    log_norm = log_integral(law.rate, _warp(law.form, law.bend, law.top))
-    return _log_slope(law.form, law.bend, y) - law.rate * _warp(law.form, law.bend, y) - log_norm
+@implements(base.log_pdf, TransformedExponential)
+def _log_pdf(law: TransformedExponential, y: float) -> float:
+    log_norm = log_integral(law.rate, _warp(law.transform, law.bend, law.top))
+    return (
+        _log_slope(law.transform, law.bend, y)
+        - law.rate * _warp(law.transform, law.bend, y)
+        - log_norm
+    )
 
 
-@implements(base.draw, Warped)
-def _draw(law: Warped, seed: Word) -> float:
-    v = exponential_draw(law.rate, _warp(law.form, law.bend, law.top), seed)
-    return _warp(-law.form, law.bend, v)  # each warp is the other's inverse
+@implements(base.draw, TransformedExponential)
+def _draw(law: TransformedExponential, seed: Word) -> float:
+    v = exponential_draw(law.rate, _warp(law.transform, law.bend, law.top), seed)
+    return _warp(-law.transform, law.bend, v)  # each warp is the other's inverse

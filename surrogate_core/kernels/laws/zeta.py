@@ -15,8 +15,16 @@ from surrogate_core.kernels.laws.roots import find_root, residual
 _EULER_MACLAURIN = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600, 1 / 47900160, -691 / 1307674368000)
 
 
-class Zeta(Law):
-    """`form` is the whole number whose cell starts at y = 0."""
+class _Fields(NamedTuple):
+    rate: float = 0.0
+    bend: float = 0.0
+    top: float = math.inf
+    first_whole: float = 0.0
+    log_norm: float = 0.0
+
+
+class Zeta(_Fields, Law):
+    """`first_whole` is the whole number whose cell starts at y = 0."""
 
 
 class _LogMeanEquation(NamedTuple):
@@ -77,13 +85,13 @@ def _summarise(law: Zeta, cells: Cells) -> None:
     for place in range(cells.counts.size - 1, -1, -1):
         if place + 1 < cells.counts.size:
             gap = cells.low[place + 1] - cells.low[place]
-            total += cells.above[place + 1] * math.log1p(gap / (law.form + cells.low[place]))
+            total += cells.above[place + 1] * math.log1p(gap / (law.first_whole + cells.low[place]))
         cells.work[0, place] = total
 
 
-@implements(base.fit_tail, Zeta)
-def _fit_tail(law: Zeta, cells: Cells, first: int, cut: float, top: float) -> Zeta:
-    least = law.form + cut
+@implements(base.fit_cells, Zeta)
+def _fit_cells(law: Zeta, cells: Cells, first: int, cut: float, top: float) -> Zeta:
+    least = law.first_whole + cut
     log_mean = cells.work[0, first] / cells.above[first]
     log_mean += math.log1p((cells.low[first] - cut) / least)
     exponent = 60 / math.log1p(1 / least)  # all in the first cell: steep enough to be certain
@@ -94,15 +102,15 @@ def _fit_tail(law: Zeta, cells: Cells, first: int, cut: float, top: float) -> Ze
     return Zeta(exponent, 0.0, top, least, _log_sum(exponent, least, 0.0, top))
 
 
-@implements(base.settle, Zeta)
-def _settle(law: Zeta, rate: float, bend: float, top: float) -> Zeta:
-    return Zeta(rate, 0.0, top, law.form, _log_sum(rate, law.form, 0.0, top))
+@implements(base.normalised, Zeta)
+def _normalised(law: Zeta, rate: float, bend: float, top: float) -> Zeta:
+    return Zeta(rate, 0.0, top, law.first_whole, _log_sum(rate, law.first_whole, 0.0, top))
 
 
 @implements(base.log_sf, Zeta)
 def _log_sf(law: Zeta, y: float) -> float:
     passed = np.floor(y)
-    beyond = _log_sum(law.rate, law.form, passed, law.top) - law.log_norm
+    beyond = _log_sum(law.rate, law.first_whole, passed, law.top) - law.log_norm
     if y > passed and beyond > -math.inf:
         beyond += math.log1p(-(y - passed) * min(math.exp(base.log_pdf(law, y) - beyond), 1.0))
     return beyond
@@ -110,7 +118,7 @@ def _log_sf(law: Zeta, y: float) -> float:
 
 @implements(base.log_pdf, Zeta)
 def _log_pdf(law: Zeta, y: float) -> float:
-    return -law.rate * math.log1p(np.floor(y) / law.form) - law.log_norm
+    return -law.rate * math.log1p(np.floor(y) / law.first_whole) - law.log_norm
 
 
 @routine
@@ -122,13 +130,15 @@ def _log_ratio(exponent: float, k: float) -> float:
 @implements(base.draw, Zeta)
 def _draw(law: Zeta, seed: Word) -> float:
     """Round a continuous power law down, and reject the difference between the two."""
-    reach = math.log1p(law.top / law.form)
-    log_bound = _log_ratio(law.rate, law.form if law.rate >= 0.0 else law.form + law.top - 1)
+    reach = math.log1p(law.top / law.first_whole)
+    log_bound = _log_ratio(
+        law.rate, law.first_whole if law.rate >= 0.0 else law.first_whole + law.top - 1
+    )
     attempt = 0
     while True:
         growth = min(exponential_draw(law.rate - 1, reach, word(seed, attempt)), 600.0)
-        passed = min(np.floor(law.form * math.expm1(growth)), law.top - 1)
+        passed = min(np.floor(law.first_whole * math.expm1(growth)), law.top - 1)
         level = math.log(unit(word(seed, attempt + 1))) + log_bound
-        if not level > _log_ratio(law.rate, law.form + passed):
+        if not level > _log_ratio(law.rate, law.first_whole + passed):
             return float(passed + 0.5)
         attempt += 2

@@ -29,6 +29,8 @@ _TWO_LEADING_DIGITS = np.uint64(0xFFF8000000000000)
 class Move(NamedTuple):
     top: float
     """No value may exceed this."""
+    bottom: float = 0.0
+    """Nor fall below this. Only `Slide` has another than 0."""
 
 
 class Share(Move):
@@ -48,7 +50,7 @@ class ShortTurn(Move):
 
 
 class Slide(Move):
-    """Slide along the curve of triples, all at least 1, with the same sum and product."""
+    """Slide along the curve of triples with the same sum and product."""
 
 
 @generic(inline=True)
@@ -148,7 +150,7 @@ def _slide(move: Move, a: float, b: float, c: float, bits: Word) -> Triple:
     allowed = (
         (gap_squared > 0.0)
         & (b + c + freed > 0.0)
-        & (_least(x, small) >= 1.0)
+        & (_least(x, small) >= move.bottom)
         & (_most(x, large) <= move.top)
         & (unit(accept_bits) * gap < abs(b - c))
     )

@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 import surrogate_core as sc
 from surrogate_core.diagnostics import agreement
 from surrogate_core.diagnostics.mean_error import measure_mean_error, paper_bound, r_tilde
-from surrogate_core.diagnostics.runner import Walk, why_no_chain
+from surrogate_core.diagnostics.runner import ChainRunner, why_no_chain
 from surrogate_core.families import FAMILIES
 from surrogate_core.runtime.progress import finish
 from surrogate_core.sampling.chains import paper_transitions
@@ -90,7 +90,7 @@ def test_far_starts_keep_the_constraint_and_the_bounds(family, bounded):
     x = example(family)
     xmax = x.max() + 1 if bounded else None
     fitted = sc.fit(x, family, 1, xmax=xmax)
-    walk = Walk(fitted, "fast", 1)
+    walk = ChainRunner(fitted, "fast", 1)
     starts = np.array([walk.far_start(False), walk.data, walk.far_start(True)])
     even, data, lopsided = starts.max(axis=1)
     assert even <= data <= lopsided
@@ -105,7 +105,7 @@ def test_far_starts_keep_the_constraint_and_the_bounds(family, bounded):
 @pytest.mark.parametrize("family", CHAINED, ids=lambda family: family.title)
 def test_a_walk_is_the_chain_that_tests_use(family):
     x = example(family)
-    walk = Walk(sc.fit(x, family, 1), "paper", 1)
+    walk = ChainRunner(sc.fit(x, family, 1), "paper", 1)
     real = family.constraint.chain(np.sort(x), 1.0, math.inf, paper=True)
     states = [walk.chain.start(walk.data), real.start(np.sort(x))]
     for chain, state in zip((walk.chain, real), states, strict=True):
@@ -116,7 +116,7 @@ def test_a_walk_is_the_chain_that_tests_use(family):
 
 def test_pair_moves_decay_as_theory_says_which_is_slower_than_the_papers_bound():
     n = 16
-    walk = Walk(sc.fit(example(sc.family("exponential"), n), "exponential", 1), "paper", 1)
+    walk = ChainRunner(sc.fit(example(sc.family("exponential"), n), "exponential", 1), "paper", 1)
     stops = np.arange(0, 65, 16)
     found = finish(measure_mean_error(walk, walk.far_start(lopsided=True), stops, 4000, 1))
     np.testing.assert_allclose(found.exact, (n - 1) * (1 - 1 / (n - 1)) ** stops)

@@ -12,7 +12,7 @@ from surrogate_core.inference.estimation import (
     exceedance_curve,
     expected_maximum_curve,
 )
-from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime.progress import finish
 
@@ -32,8 +32,8 @@ def power_law(exponent, n=200):
 
 
 def nulls_of(x, family, n_surrogates):
-    problem = Problem.pose(x, family, 1, resolution=0)
-    return finish(simulate_nulls(problem, [], Scheme(), n_surrogates, 1))
+    hypothesis = Hypothesis.about(x, family, 1, resolution=0)
+    return finish(simulate_nulls(hypothesis, [], Scheme(), n_surrogates, 1))
 
 
 @pytest.mark.parametrize("sampler", ["fast", "paper"])

@@ -11,10 +11,10 @@ from surrogate_core.data.sample import Sample
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.comparison import aic, compare
 from surrogate_core.inference.dependence import check_dependence
-from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import judge
+from surrogate_core.inference.verdicts import verdict_from
 from surrogate_core.runtime.progress import finish
 from tests.cases import BASIC, CONSTRAINED, Z_LIMIT, over, z_of_rate
 
@@ -50,14 +50,16 @@ def test_the_headline_keeps_its_level_where_the_smallest_pvalue_does_not():
 
 def nulls_for(x, family, names, n_surrogates=199):
     statistics = [get_statistic(name) for name in names]
-    return finish(simulate_nulls(Problem.pose(x, family, 1), statistics, Scheme(), n_surrogates, 2))
+    return finish(
+        simulate_nulls(Hypothesis.about(x, family, 1), statistics, Scheme(), n_surrogates, 2)
+    )
 
 
 def test_too_few_surrogates_are_refused_and_just_enough_can_reject():
     x, names = sc.family("uniform").example(200, 2), ["ks", "max", "log_kurtosis"]
     with pytest.raises(sc.InputError, match="at least 49"):
-        judge(nulls_for(x, "powerlaw", names, 48), names, None, 0.1)
-    assert judge(nulls_for(x, "powerlaw", names, 49), names, None, 0.1).ruled_out
+        verdict_from(nulls_for(x, "powerlaw", names, 48), names, None, 0.1)
+    assert verdict_from(nulls_for(x, "powerlaw", names, 49), names, None, 0.1).ruled_out
     with pytest.raises(sc.InputError, match="too few"):
         sc.rejection_curve(x, "powerlaw", 1, n_surrogates=5)
 
@@ -66,7 +68,8 @@ def test_only_tests_on_the_same_surrogates_can_be_combined():
     x, names = sc.family("lognormal").example(100, 3), ["ks", "max", "hill"]
     tests = [sc.surrogate_test(x, "powerlaw", 1, name, n_surrogates=199, rng=2) for name in names]
     assert (
-        sc.combined_pvalue(tests) == judge(nulls_for(x, "powerlaw", names), names, None, 0.1).pvalue
+        sc.combined_pvalue(tests)
+        == verdict_from(nulls_for(x, "powerlaw", names), names, None, 0.1).pvalue
     )
     with pytest.raises(sc.InputError, match="different surrogates"):
         sc.combined_pvalue([*tests, sc.surrogate_test(x, "powerlaw", 1, n_surrogates=199, rng=3)])
@@ -74,9 +77,9 @@ def test_only_tests_on_the_same_surrogates_can_be_combined():
 
 def test_a_pvalue_near_the_level_is_borderline():
     nulls = nulls_for(sc.family("powerlaw").example(100, 3), "powerlaw", ["ks"], 999)
-    p = judge(nulls, ["ks"], None, 0.1).pvalue
-    assert judge(nulls, ["ks"], None, p - 0.005).borderline
-    assert not judge(nulls, ["ks"], None, p / 2).borderline
+    p = verdict_from(nulls, ["ks"], None, 0.1).pvalue
+    assert verdict_from(nulls, ["ks"], None, p - 0.005).borderline
+    assert not verdict_from(nulls, ["ks"], None, p / 2).borderline
 
 
 def test_statistics_can_be_added_to_the_same_surrogates():

@@ -11,7 +11,7 @@ from scipy import stats
 import surrogate_core as sc
 from benchmarks.twin import paper_surrogate
 from surrogate_core.fitting.fits import fit_tail
-from surrogate_core.inference.nulls import Problem, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import pvalue_breaking_ties
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
@@ -172,7 +172,7 @@ def size_z(family, scheme, bounded=False, tests=500, n_surrogates=39, statistic=
         0,
     )
     for test, x in enumerate(data):
-        problem = Problem(fit_tail(template.holding(x), family))
+        problem = Hypothesis(fit_tail(template.holding(x), family))
         nulls = finish(
             simulate_seeded(problem, [chosen], scheme, n_surrogates, child_seed(7, test))
         )

@@ -8,7 +8,7 @@ import surrogate_core as sc
 from surrogate_core.data.grid import WHOLE_NUMBERS
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.nulls import Problem, simulate_nulls
+from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime.progress import finish
 from surrogate_core.views.band import band_of
@@ -105,7 +105,7 @@ def test_quantiles_pair_each_value_with_its_plotting_position():
 
 
 def band(x, family):
-    problem = Problem.pose(x, family, 1)
+    problem = Hypothesis.about(x, family, 1)
     return band_of(finish(simulate_nulls(problem, [], Scheme(), 199, rng=3)))
 
 
