@@ -2,43 +2,36 @@
 
 import sys
 import threading
-from collections import OrderedDict
 from collections.abc import Hashable
+from contextlib import suppress
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache
 
 
 class Cache:
     """Bounded in entries and in bytes, and safe to share between threads. Values are not copied."""
 
     def __init__(self, max_entries: int, max_bytes: int) -> None:
-        self._max_entries = max_entries
-        self._max_bytes = max_bytes
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._bytes = 0
+        # Charging each entry at least its share of the bytes bounds their number too.
+        least = max_bytes // max_entries
+        self._entries: LRUCache[Hashable, Any] = LRUCache(
+            max_bytes, lambda value: max(size_in_bytes(value), least)
+        )
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
         """The value, or None."""
         with self._lock:
-            if key not in self._entries:
-                return None
-            self._entries.move_to_end(key)
-            return self._entries[key][0]
+            return self._entries.get(key)
 
     def put(self, key: Hashable, value: Any) -> None:
         """Keep a value, unless it alone is larger than the cache."""
-        size = size_in_bytes(value)
-        if size > self._max_bytes:
-            return
-        with self._lock:
-            self._bytes += size - self._entries.pop(key, (None, 0))[1]
-            self._entries[key] = value, size
-            while len(self._entries) > self._max_entries or self._bytes > self._max_bytes:
-                self._bytes -= self._entries.popitem(last=False)[1][1]
+        with self._lock, suppress(ValueError):
+            self._entries[key] = value
 
 
 def size_in_bytes(value: Any) -> int:

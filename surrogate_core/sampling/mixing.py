@@ -54,6 +54,6 @@ def check_mixing(parents: Ints | None, series: Iterable[Floats]) -> Mixing | Non
 
 
 def mid_ranks(values: Floats) -> Floats:
-    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
-    ranks: Floats = (np.cumsum(counts) - (counts - 1) / 2)[places]
-    return ranks
+    from scipy.stats import rankdata  # Slow to import, and the first page must not wait.
+
+    return np.asarray(rankdata(values), np.float64)

@@ -163,10 +163,10 @@ def _row(task: _Task) -> Computation[Row]:
 
 def benjamini_hochberg(p: Floats) -> Floats:
     """The least false-discovery rate at which each test is a discovery. NaN is no test."""
-    order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
-    scaled = p[order] * order.size / np.arange(1, order.size + 1)
-    adjusted = np.full(p.size, np.nan)
-    adjusted[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    from scipy.stats import false_discovery_control  # Slow to import, and seldom needed.
+
+    adjusted, tested = p.copy(), ~np.isnan(p)
+    adjusted[tested] = false_discovery_control(p[tested])
     return adjusted
 
 
