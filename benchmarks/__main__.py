@@ -4,7 +4,7 @@ import argparse
 import platform
 
 from benchmarks import browser, growth, peers
-from surrogate_core.runtime.pool import thread_count
+from surrogate_core.runtime import thread_count
 
 PARTS = {"peers": peers.main, "growth": growth.main, "browser": browser.main}
 

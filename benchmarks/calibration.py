@@ -13,17 +13,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import surrogate_core as sc
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.fitting.fits import Xmin
-from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
-from surrogate_core.inference.pvalues import pvalue_breaking_ties, rejects
-from surrogate_core.inference.schemes import Scheme
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import verdict_from
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Computation, Progress, finish
-from surrogate_core.runtime.seeds import child_seed
+from surrogate_core.data import Resolution
+from surrogate_core.fitting import Xmin
+from surrogate_core.inference import (
+    Hypothesis,
+    Scheme,
+    get_statistic,
+    pvalue_breaking_ties,
+    rejects,
+    simulate_seeded,
+    verdict_from,
+)
+from surrogate_core.runtime import Computation, Floats, Progress, child_seed, finish, run_tasks
 
 ALPHA = 0.1
 N_SURROGATES = 99

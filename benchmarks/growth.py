@@ -7,7 +7,7 @@ from collections.abc import Callable
 import surrogate_core as sc
 from benchmarks.peers import example, with_a_body
 from benchmarks.timing import duration, figure, print_header, print_row, side_by_side
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 MOST_GROWTH = 15
 

@@ -17,8 +17,8 @@ from benchmarks.timing import (
     side_by_side,
 )
 from benchmarks.twin import paper_surrogate
-from surrogate_core.fitting.fits import Xmin
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.fitting import Xmin
+from surrogate_core.runtime import Floats
 
 COUNT = 999
 FIRE_SIZES = np.geomspace(4, 475, 9).round().astype(int)

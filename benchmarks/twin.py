@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 LOG_FAMILIES = ("powerlaw", "lognormal")
 

@@ -1,0 +1,1 @@
+"""The dashboard: one short script a page, and the folders that they draw on."""

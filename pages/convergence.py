@@ -10,10 +10,13 @@ from pages.widgets import choices
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
 from pages.widgets.single_choices import one_family, one_statistic
-from surrogate_core.diagnostics.mean_error import r_tilde
-from surrogate_core.diagnostics.result import MOST_R_HAT
-from surrogate_core.diagnostics.run import compare_samplers, seconds_for_comparison
-from surrogate_core.diagnostics.runner import why_no_chain
+from surrogate_core.diagnostics import (
+    MOST_R_HAT,
+    compare_samplers,
+    r_tilde,
+    seconds_for_comparison,
+    why_no_chain,
+)
 
 ASK_ABOVE_SECONDS = 5.0
 

@@ -12,13 +12,13 @@ from pages.widgets import choices, single_choices
 from pages.widgets.downloads import csv_button, show_table
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences
-from surrogate_core.inference.estimation import (
+from surrogate_core.inference import (
     Chance,
     chance_of_exceeding,
     exceedance_curve,
     mean_warning,
+    why_unconstrained,
 )
-from surrogate_core.inference.schemes import why_unconstrained
 
 navigation.enter_page()
 

@@ -8,8 +8,8 @@ from pages.parts.many_series.one_series import show_one_series
 from pages.parts.many_series.question import choose_test
 from pages.parts.many_series.source import choose_source
 from pages.session import jobs, navigation, server, state
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.studies.many_series import study_series
+from surrogate_core.inference import get_statistic
+from surrogate_core.studies import study_series
 
 ASK_ABOVE_SECONDS = 2.0
 

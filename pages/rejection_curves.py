@@ -10,13 +10,9 @@ from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
 from pages.widgets.single_choices import one_family
 from pages.wording import curve_findings
-from surrogate_core.data.rounding import tie_warning
-from surrogate_core.data.tail import FEWEST_VALUES
-from surrogate_core.inference import costs
-from surrogate_core.inference.schemes import why_unconstrained
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.studies.curves import RejectionCurve, default_sizes, rejection_curves
-from surrogate_core.studies.trial import Trial
+from surrogate_core.data import FEWEST_VALUES, tie_warning
+from surrogate_core.inference import costs, get_statistic, why_unconstrained
+from surrogate_core.studies import RejectionCurve, Trial, default_sizes, rejection_curves
 
 USUAL_LARGEST_SIZE = 2000
 

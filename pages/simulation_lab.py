@@ -12,7 +12,7 @@ from pages.parts.simulation_lab.views import VIEWS, process_title
 from pages.session import jobs, navigation, server, state
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
-from surrogate_core.runtime.progress import Computation
+from surrogate_core.runtime import Computation
 
 navigation.enter_page()
 

@@ -7,10 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pages.charts import style
-from surrogate_core.diagnostics.mean_error import MeanError, r_tilde
-from surrogate_core.diagnostics.result import Convergence
-from surrogate_core.runtime.arrays import Ints
-from surrogate_core.views.bins import suits_log_axis
+from surrogate_core.diagnostics import Convergence, MeanError, r_tilde
+from surrogate_core.runtime import Ints
+from surrogate_core.views import suits_log_axis
 
 SAMPLER_NAMES = {"fast": "Fast sampler", "paper": "The paper's sampler"}
 

@@ -8,10 +8,9 @@ import plotly.graph_objects as go
 from pages.charts import style
 from pages.charts.marks import XY_HOVER, bars, log_range, upright
 from surrogate_core.families import Family
-from surrogate_core.inference.cutoff_stability import CutoffScan, CutoffSpread, PvalueScan
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.views.bins import null_histogram, suits_log_axis
+from surrogate_core.inference import CutoffScan, CutoffSpread, PvalueScan, get_statistic
+from surrogate_core.runtime import Floats
+from surrogate_core.views import null_histogram, suits_log_axis
 
 _HEIGHT = 320
 

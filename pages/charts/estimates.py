@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pages.charts import style
-from surrogate_core.inference.estimation import Estimate, MaximumCurve
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.inference import Estimate, MaximumCurve
+from surrogate_core.runtime import Floats
 
 _LOG_FROM_RATIO = 20
 _DATA_LINE = {"color": style.DATA_COLOUR, "width": 2.5}

@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from pages.charts import style
 from pages.charts.marks import XY_HOVER, log_range, upright
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.views.fitted import Curve, Overlay
+from surrogate_core.fitting import Fit
+from surrogate_core.views import Curve, Overlay
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
 

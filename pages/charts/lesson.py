@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from pages.charts import style
 from pages.session.text import number
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.views.lesson import Ranking, Trajectory
+from surrogate_core.runtime import Floats
+from surrogate_core.views import Ranking, Trajectory
 
 _LETTERS = {"size": 20}
 _HEIGHT = 420

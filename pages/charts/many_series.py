@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 
 from pages.charts import style
 from pages.session.text import inert_in_chart
-from surrogate_core.studies.many_series import median_by_size
-from surrogate_core.views.bins import suits_log_axis
+from surrogate_core.studies import median_by_size
+from surrogate_core.views import suits_log_axis
 
 # Blue to orange through purple, all dark enough for the light theme and light enough for the dark.
 _SCALE = [[0, style.DATA_COLOUR], [0.5, "#c4679f"], [1, style.REJECTION_COLOUR]]

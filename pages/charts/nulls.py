@@ -9,8 +9,7 @@ import plotly.graph_objects as go
 from pages.charts import style
 from pages.charts.marks import XY_HOVER, bars, upright
 from surrogate_core.families import Family
-from surrogate_core.views.band import Band
-from surrogate_core.views.bins import Histogram, suits_log_axis
+from surrogate_core.views import Band, Histogram, suits_log_axis
 
 _HEIGHT = 380
 

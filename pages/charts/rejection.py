@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pages.charts import style
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.studies.curves import RejectionCurve
+from surrogate_core.inference import get_statistic
+from surrogate_core.studies import RejectionCurve
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "star", "triangle-down", "hexagon")
 

@@ -10,13 +10,19 @@ from pages.charts import style
 from pages.charts.panels import Panel, PanelGrid
 from pages.session.text import number
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.sampling.chains import paper_transitions
-from surrogate_core.studies.estimation_study import ESTIMATORS, EstimationStudy
-from surrogate_core.studies.processes import Process
-from surrogate_core.studies.size_power import BAND_COVERAGE, METHODS, SizePower
-from surrogate_core.studies.timing import TIMED, Timing
+from surrogate_core.inference import get_statistic
+from surrogate_core.runtime import Floats
+from surrogate_core.sampling import paper_transitions
+from surrogate_core.studies import (
+    BAND_COVERAGE,
+    ESTIMATORS,
+    METHODS,
+    TIMED,
+    EstimationStudy,
+    Process,
+    SizePower,
+    Timing,
+)
 
 ESTIMATOR_LABELS = {
     "constrained": "Constrained",

@@ -11,11 +11,15 @@ from pages.datasets.case_studies import CaseStudy
 from pages.session import server
 from pages.session.dataset import Dataset
 from surrogate_core import InputError
-from surrogate_core.data.sample import Sample
-from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.selection import select_values
-from surrogate_core.reading.source import read_bytes
-from surrogate_core.reading.words import read_text, recurrence_times, tokens
+from surrogate_core.data import Sample
+from surrogate_core.reading import (
+    parse_table,
+    read_bytes,
+    read_text,
+    recurrence_times,
+    select_values,
+    tokens,
+)
 
 SILENCE_SECONDS = 10.0
 MOST_SECONDS = 120.0

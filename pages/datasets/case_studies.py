@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from surrogate_core.reading.filters import RowFilter
-from surrogate_core.reading.selection import Recipe
+from surrogate_core.reading import Recipe, RowFilter
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,15 @@ from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.upload import Upload
 from surrogate_core import InputError
-from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.options import ReadOptions
-from surrogate_core.reading.selection import TRANSFORMS, Recipe, Selection, select_values
-from surrogate_core.reading.table import Table
+from surrogate_core.reading import (
+    TRANSFORMS,
+    ReadOptions,
+    Recipe,
+    Selection,
+    Table,
+    parse_table,
+    select_values,
+)
 
 T = TypeVar("T")
 

@@ -14,12 +14,9 @@ from pages.session import server
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.selection import Recipe, select_values
-from surrogate_core.reading.source import read_bytes
-from surrogate_core.reading.wording import quoted
+from surrogate_core.reading import Recipe, parse_table, quoted, read_bytes, select_values
 
 _CLASSIC_FILE = Path(__file__).parents[2] / "assets" / "examples" / "classic.npz"
 _CLASSIC_CREDIT = "Clauset, Shalizi and Newman (2009), as shipped with the powerlaw package."

@@ -11,7 +11,7 @@ import numpy as np
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from surrogate_core import InputError, __version__
-from surrogate_core.data.sample import MAX_VALUES, Sample
+from surrogate_core.data import MAX_VALUES, Sample
 
 EXTENSION = "surrogate"
 FORMAT_VERSION = 1

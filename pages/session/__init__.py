@@ -1,0 +1,14 @@
+"""One visitor's data and settings, and the jobs and caches that compute from them."""
+
+__all__ = [
+    "analysis",
+    "dataset",
+    "jobs",
+    "navigation",
+    "server",
+    "settings",
+    "state",
+    "text",
+    "upload",
+    "warmup",
+]

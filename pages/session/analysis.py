@@ -16,18 +16,22 @@ from pages.session import jobs, server, state
 from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data.grid import WHOLE_NUMBERS
-from surrogate_core.data.rounding import are_whole, find_grid
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import WHOLE_NUMBERS, Sample, are_whole, find_grid
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting.cutoff import Candidates, Cutoff
-from surrogate_core.fitting.fits import Fit, fit
-from surrogate_core.inference import costs, pvalues
-from surrogate_core.inference.nulls import Hypothesis, NullDistributions, simulate_nulls
-from surrogate_core.inference.schemes import check_scheme
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import Verdict, direction_of, verdict_from
-from surrogate_core.runtime.progress import Computation, Progress, part
+from surrogate_core.fitting import Candidates, Cutoff, Fit, fit
+from surrogate_core.inference import (
+    Hypothesis,
+    NullDistributions,
+    Verdict,
+    check_scheme,
+    costs,
+    direction_of,
+    get_statistic,
+    pvalues,
+    simulate_nulls,
+    verdict_from,
+)
+from surrogate_core.runtime import Computation, Progress, part
 
 T = TypeVar("T")
 

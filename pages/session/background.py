@@ -10,7 +10,7 @@ from typing import Any
 
 from pages.session.text import duration
 from surrogate_core import InputError
-from surrogate_core.runtime.progress import Computation, Progress
+from surrogate_core.runtime import Computation, Progress
 
 ABANDONED_AFTER_SECONDS = 20.0
 """How long a job outlives its visitor's connection, which may only have dropped for a moment."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Sample
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ from pages.session import job_display, server
 from pages.session.background import Job
 from pages.session.cache import Cache
 from pages.session.text import duration
-from surrogate_core.runtime.progress import Computation, Progress
+from surrogate_core.runtime import Computation, Progress
 
 T = TypeVar("T")
 

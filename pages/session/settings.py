@@ -7,11 +7,9 @@ from numbers import Real
 from typing import Any, Literal, TypeVar
 
 from surrogate_core import InputError
-from surrogate_core.data.tail import FEWEST_VALUES
+from surrogate_core.data import FEWEST_VALUES
 from surrogate_core.families import FAMILIES, Family, family
-from surrogate_core.inference.pvalues import ALTERNATIVES
-from surrogate_core.inference.schemes import SAMPLERS, Scheme
-from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference import ALTERNATIVES, SAMPLERS, Scheme, get_statistic
 
 T = TypeVar("T")
 

@@ -3,7 +3,7 @@
 import uuid
 from dataclasses import dataclass, field
 
-from surrogate_core.reading.table import Table
+from surrogate_core.reading import Table
 
 
 @dataclass(frozen=True, eq=False)

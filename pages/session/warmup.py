@@ -7,7 +7,7 @@ import time
 from numba.core import event
 from streamlit import config
 
-from surrogate_core.runtime.progress import finish
+from surrogate_core.runtime import finish
 
 _PAUSE_SECONDS = 1.0
 """A shorter pause between two kernels does not make the message flicker."""

@@ -1,1 +1,17 @@
-"""The parts of the Fit and Test pages, which the Data page and the report also use."""
+"""Controls and blocks of results that several pages show."""
+
+__all__ = [
+    "cautions",
+    "choices",
+    "comparison_view",
+    "controls",
+    "cutoff_views",
+    "display",
+    "downloads",
+    "fit_views",
+    "saved_controls",
+    "show_chart",
+    "sidebar",
+    "single_choices",
+    "surrogate_views",
+]

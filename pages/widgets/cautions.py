@@ -7,9 +7,7 @@ from pages.session.analysis import Case, Question
 from pages.wording import sentences
 from pages.wording.tables import MISFIT
 from surrogate_core.families import Family
-from surrogate_core.inference.dependence import check_dependence
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import Verdict
+from surrogate_core.inference import Verdict, check_dependence, get_statistic
 
 
 def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str] | None:

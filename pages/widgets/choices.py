@@ -11,9 +11,7 @@ from pages.session.text import inert
 from pages.widgets.controls import setting
 from surrogate_core import InputError
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.pvalues import ALTERNATIVES
-from surrogate_core.inference.schemes import SAMPLERS
-from surrogate_core.inference.statistics import KINDS, STATISTICS, get_statistic
+from surrogate_core.inference import ALTERNATIVES, KINDS, SAMPLERS, STATISTICS, get_statistic
 
 DIRECTIONS = {
     "usual": "Each statistic's usual direction",

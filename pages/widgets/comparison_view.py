@@ -8,10 +8,8 @@ from pages.session import analysis
 from pages.session.analysis import Question
 from pages.widgets.display import show_text_table
 from pages.wording import tables
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.inference import costs
-from surrogate_core.inference.comparison import PairComparison, compare
-from surrogate_core.inference.schemes import Scheme
+from surrogate_core.fitting import Fit
+from surrogate_core.inference import PairComparison, Scheme, compare, costs
 
 BETTER_IS_NOT_RIGHT = (
     "Better is not the same as right: the best of several wrong families is still wrong. "

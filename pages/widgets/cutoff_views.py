@@ -13,20 +13,19 @@ from pages.widgets import choices
 from pages.widgets.controls import setting
 from pages.widgets.fit_views import pick_cutoff
 from pages.widgets.show_chart import show_chart
-from surrogate_core.data.sample import Sample
-from surrogate_core.data.tail import FEWEST_VALUES
+from surrogate_core.data import FEWEST_VALUES, Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting.cutoff import USUAL_MIN_TAIL
-from surrogate_core.inference import costs
-from surrogate_core.inference.cutoff_stability import (
+from surrogate_core.fitting import USUAL_MIN_TAIL
+from surrogate_core.inference import (
     CutoffScan,
     CutoffSpread,
     PvalueScan,
     bootstrap_cutoff,
+    costs,
     scan_cutoffs,
     scan_pvalues,
 )
-from surrogate_core.runtime.progress import Computation
+from surrogate_core.runtime import Computation
 
 _SCAN_COST = 3
 """The tails of a scan shrink by ratio, so together they cost a few times the whole sample."""

@@ -12,7 +12,7 @@ from pages.session.text import inert
 from pages.widgets.downloads import csv_button
 from pages.wording import sentences
 from pages.wording.tables import MISFIT
-from surrogate_core.inference.verdicts import Verdict
+from surrogate_core.inference import Verdict
 
 K = TypeVar("K")
 T = TypeVar("T")

@@ -17,12 +17,10 @@ from pages.widgets.display import show_text_table
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from surrogate_core import InputError
-from surrogate_core.data.sample import Sample
-from surrogate_core.fitting.cutoff import Cutoff
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.runtime.progress import Computation, part
-from surrogate_core.views import fitted
-from surrogate_core.views.bins import suits_log_axis
+from surrogate_core.data import Sample
+from surrogate_core.fitting import Cutoff, Fit
+from surrogate_core.runtime import Computation, part
+from surrogate_core.views import fitted, suits_log_axis
 
 SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Density", "Q-Q plot"
 HOW_TO_READ = {

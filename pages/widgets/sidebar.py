@@ -8,7 +8,7 @@ from pages.session import jobs, state
 from pages.session.settings import Settings
 from pages.session.text import inert, number
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference import get_statistic
 
 _LONGEST_NAME = 100
 

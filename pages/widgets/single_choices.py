@@ -7,7 +7,7 @@ import streamlit as st
 from pages.session import state
 from pages.widgets import choices
 from surrogate_core.families import FAMILIES, Family
-from surrogate_core.inference.statistics import STATISTICS, Statistic, get_statistic
+from surrogate_core.inference import STATISTICS, Statistic, get_statistic
 
 
 def one_family(key: str, offered: Sequence[str], default: str | None = None) -> Family:

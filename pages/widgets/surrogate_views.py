@@ -16,12 +16,8 @@ from pages.session.text import inert
 from pages.widgets.downloads import csv_button
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
-from surrogate_core.inference import pvalues
-from surrogate_core.inference.api import draw_surrogates
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import Verdict
-from surrogate_core.views.band import COVERAGE, band_of
-from surrogate_core.views.bins import null_histogram
+from surrogate_core.inference import Verdict, draw_surrogates, get_statistic, pvalues
+from surrogate_core.views import COVERAGE, band_of, null_histogram
 
 HOW_TO_READ_NULL = (
     "The bars are the surrogates and the line is your data. A line in a shaded region is a misfit."

@@ -1,0 +1,3 @@
+"""Pure functions from a result to a sentence or a table."""
+
+__all__ = ["curve_findings", "sentences", "tables"]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from pages.session.text import number
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.studies.curves import ENOUGH_POWER, RejectionCurve
+from surrogate_core.inference import get_statistic
+from surrogate_core.studies import ENOUGH_POWER, RejectionCurve
 
 
 def sentence(curve: RejectionCurve, n: int) -> str:

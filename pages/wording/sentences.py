@@ -6,17 +6,11 @@ from collections.abc import Mapping
 from pages.session.analysis import Case, Question
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
-from surrogate_core.data.tail import Tail
+from surrogate_core.data import Tail
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting.cutoff import MOST_SLOW_CANDIDATES, Cutoff
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.inference import pvalues
-from surrogate_core.inference.comparison import PairComparison
-from surrogate_core.inference.repeated_search import is_foreign
-from surrogate_core.inference.statistics import Statistic
-from surrogate_core.inference.verdicts import Verdict
-from surrogate_core.views.band import Band, Departure
-from surrogate_core.views.fitted import outside_counts
+from surrogate_core.fitting import MOST_SLOW_CANDIDATES, Cutoff, Fit
+from surrogate_core.inference import PairComparison, Statistic, Verdict, is_foreign, pvalues
+from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
 NO_PROOF = "“Not ruled out” is no proof of a family: others may pass too."

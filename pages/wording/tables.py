@@ -10,12 +10,15 @@ from pages.session.settings import Settings
 from pages.session.text import number, p_value
 from pages.wording import sentences
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting.cutoff import Cutoff
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.inference import pvalues
-from surrogate_core.inference.comparison import PairComparison, aic, comparable
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import Verdict
+from surrogate_core.fitting import Cutoff, Fit
+from surrogate_core.inference import (
+    PairComparison,
+    Verdict,
+    aic,
+    comparable,
+    get_statistic,
+    pvalues,
+)
 
 MISFIT = "✕"
 _MOST_STATISTICS_ACROSS = 5

@@ -1,0 +1,1 @@
+"""The `surrogate-lab` command, and compiling kernels ahead of need."""

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from surrogate_core.fitting.cutoff import select_xmin
-from surrogate_core.fitting.fits import fit
-from surrogate_core.inference.api import surrogate_test, surrogates
-from surrogate_core.runtime.progress import Computation, Progress
+from surrogate_core.fitting import fit, select_xmin
+from surrogate_core.inference import surrogate_test, surrogates
+from surrogate_core.runtime import Computation, Progress
 
 _DEFAULT_FAMILIES = ("powerlaw", "lognormal")
 

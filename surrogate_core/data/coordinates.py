@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 
 class Coordinate(ABC):

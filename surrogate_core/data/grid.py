@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 _SLACK = 1e-6
 """In steps: a cutoff this close to a point is on it."""

@@ -9,9 +9,7 @@ import numpy as np
 
 from surrogate_core.data.grid import Grid
 from surrogate_core.data.sample import Sample
-from surrogate_core.runtime.arrays import Flags, Floats
-from surrogate_core.runtime.checks import finite_number
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Flags, Floats, InputError, finite_number
 
 Resolution: TypeAlias = float | Literal["auto"]
 

@@ -5,9 +5,7 @@ import hashlib
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime import Floats, InputError, Ints, lazy
 
 MAX_VALUES = 10_000_000
 """The most values that are ever held one by one. A table of counts may stand for more."""

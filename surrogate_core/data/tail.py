@@ -5,14 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data.grid import WHOLE_NUMBERS, Grid
-from surrogate_core.data.rounding import Resolution, are_whole, grid_for, snapped_tally
+from surrogate_core.data.grid import Grid
+from surrogate_core.data.rounding import snapped_tally
 from surrogate_core.data.sample import MAX_VALUES, Sample
-from surrogate_core.families import Family
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.checks import finite_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime import Floats, InputError, finite_number, lazy
 
 FEWEST_VALUES = 3
 
@@ -69,18 +65,6 @@ class Tail:
         return Tail(distinct, weights, self.xmin, self.xmax, self.grid)
 
 
-def grid_under(family: Family, sample: Sample, resolution: Resolution) -> Grid | None:
-    grid = grid_for(sample, resolution)
-    if not family.whole_numbers:
-        return grid
-    if not are_whole(sample.tally[0]):
-        raise InputError(
-            f"The {family.in_prose} family is for whole numbers below about 10¹⁵, and these "
-            "data are not. Choose a continuous family."
-        )
-    return WHOLE_NUMBERS
-
-
 def up_to(sample: Sample, xmax: float | None, grid: Grid | None) -> tuple[Floats, Floats, float]:
     """The distinct values up to xmax, their counts, and xmax as a cell edge."""
     values, counts = sample.tally
@@ -94,32 +78,6 @@ def up_to(sample: Sample, xmax: float | None, grid: Grid | None) -> tuple[Floats
     if stop == 0:
         raise InputError(f"xmax ({xmax:g}) is below the smallest value ({values[0]:g}). Raise it.")
     return values[:stop], weights[:stop], edge
-
-
-def take_tail(
-    sample: Sample, family: Family, xmin: float, xmax: float | None, resolution: Resolution
-) -> Tail:
-    xmin = edge = finite_number(xmin, 'xmin, unless it is "auto",')
-    grid = grid_under(family, sample, resolution)
-    values, counts, top = up_to(sample, xmax, grid)
-    if xmax is not None and xmax <= xmin:
-        raise InputError(f"xmax ({xmax:g}) must be above xmin ({xmin:g}).")
-    if grid is not None:
-        edge = float(grid.edges(np.array(grid.point_from(xmin)))[0])
-    if min(xmin, edge) <= family.coordinate.floor:
-        raise InputError(
-            f"The {family.in_prose} family needs a cutoff (xmin) above "
-            f"{family.coordinate.floor:g}, and it is {min(xmin, edge):g}. Raise the cutoff, or "
-            "choose a family that allows it, such as the exponential."
-        )
-    start = np.searchsorted(values, edge)
-    if start == values.size:
-        raise InputError(
-            f"The cutoff xmin ({xmin:g}) is above the largest value ({values[-1]:g}). Lower it."
-        )
-    tail = Tail(values[start:], counts[start:], edge, top, grid)
-    check_enough(tail.values, tail.counts, f"at or above xmin ({xmin:g})", bool(start))
-    return tail
 
 
 def check_enough(values: Floats, counts: Floats, where: str, more_below: bool) -> None:

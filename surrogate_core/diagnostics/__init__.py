@@ -1,1 +1,17 @@
 """Whether a chain runs long enough between surrogates."""
+
+from surrogate_core.diagnostics.mean_error import MeanError, r_tilde
+from surrogate_core.diagnostics.result import MOST_R_HAT, Convergence
+from surrogate_core.diagnostics.run import compare_samplers, convergence, seconds_for_comparison
+from surrogate_core.diagnostics.runner import why_no_chain
+
+__all__ = [
+    "MOST_R_HAT",
+    "Convergence",
+    "MeanError",
+    "compare_samplers",
+    "convergence",
+    "r_tilde",
+    "seconds_for_comparison",
+    "why_no_chain",
+]

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.sampling.mixing import mid_ranks
+from surrogate_core.runtime import Floats
+from surrogate_core.sampling import mid_ranks
 
 
 def normal_scores(draws: Floats) -> Floats:

@@ -11,11 +11,16 @@ import numpy as np
 
 from surrogate_core.diagnostics.runner import ChainRunner
 from surrogate_core.kernels.sampling.moves import Share, WholeShare
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Computation, Progress
-from surrogate_core.runtime.seeds import child_seed
-from surrogate_core.sampling.chains import LaneChain
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    Ints,
+    Progress,
+    Stream,
+    child_seed,
+    run_streams,
+)
+from surrogate_core.sampling import LaneChain
 
 PAPER_EPSILON = 2.0**-10
 

@@ -8,9 +8,8 @@ import numpy as np
 from surrogate_core.diagnostics import agreement
 from surrogate_core.diagnostics.mean_error import MeanError
 from surrogate_core.diagnostics.traces import Traces
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.lazy import lazy
-from surrogate_core.sampling.mixing import POOR_CORRELATION
+from surrogate_core.runtime import Floats, Ints, lazy
+from surrogate_core.sampling import POOR_CORRELATION
 
 MOST_R_HAT = 1.05
 LEAST_EFFECTIVE_SHARE = (1 - POOR_CORRELATION) / (1 + POOR_CORRELATION)

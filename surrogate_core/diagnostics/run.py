@@ -6,25 +6,38 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Resolution, Sample
 from surrogate_core.diagnostics.mean_error import measure_mean_error
 from surrogate_core.diagnostics.result import Convergence, PValues, looks
 from surrogate_core.diagnostics.runner import ChainRunner
 from surrogate_core.diagnostics.traces import FROM_DATA, run_traces
 from surrogate_core.families import Family
-from surrogate_core.fitting.fits import Fit, Xmin, fit
-from surrogate_core.inference import costs, pvalues
-from surrogate_core.inference.nulls import Hypothesis, observe, simulate_seeded
-from surrogate_core.inference.schemes import SAMPLERS, Scheme
-from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
-from surrogate_core.inference.verdicts import direction_of, fixed_by_family
-from surrogate_core.runtime.arrays import Ints
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import thread_count
-from surrogate_core.runtime.progress import Computation, finish, part
-from surrogate_core.runtime.seeds import child_seed, root_seed
-from surrogate_core.sampling.chains import paper_transitions
+from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.inference import (
+    SAMPLERS,
+    Hypothesis,
+    Scheme,
+    Statistic,
+    StatisticLike,
+    costs,
+    direction_of,
+    fixed_by_family,
+    get_statistic,
+    observe,
+    pvalues,
+    simulate_seeded,
+)
+from surrogate_core.runtime import (
+    Computation,
+    InputError,
+    Ints,
+    child_seed,
+    finish,
+    part,
+    root_seed,
+    thread_count,
+)
+from surrogate_core.sampling import paper_transitions
 
 _TRANSITIONS_PER_CHAIN = 10_000_000
 _SECONDS_PER_SINGLE_MOVE = 3e-8

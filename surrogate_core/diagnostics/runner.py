@@ -8,15 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data.coordinates import Linear
-from surrogate_core.data.tail import FEWEST_VALUES
+from surrogate_core.data import FEWEST_VALUES, Linear
 from surrogate_core.families import Family
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.inference.schemes import starting_point, why_unconstrained
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.seeds import child_seed
-from surrogate_core.sampling.far_starts import far_start
+from surrogate_core.fitting import Fit
+from surrogate_core.inference import starting_point, why_unconstrained
+from surrogate_core.runtime import Floats, InputError, Ints, child_seed
+from surrogate_core.sampling import far_start
 
 
 def why_no_chain(family: Family) -> str | None:
@@ -35,7 +32,7 @@ def why_no_chain(family: Family) -> str | None:
 
 
 class ChainRunner:
-    """Where the fast sampler is `direct`, the runner is the paper's chain.
+    """Where the fast sampler is `direct`, it runs the paper's chain.
 
     A continuous family walks on the excess itself, since a lopsided start in logarithms can be
     too large for a float in the data's units.

@@ -5,13 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.diagnostics.runner import ChainRunner
-from surrogate_core.fitting.batch import Batch, Tallies
-from surrogate_core.inference.statistics import Statistic
-from surrogate_core.runtime.arrays import Flags, Floats, Ints
-from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Computation, Progress
-from surrogate_core.runtime.seeds import child_seed
-from surrogate_core.sampling.sources import BATCH_VALUES
+from surrogate_core.fitting import Batch, Tallies
+from surrogate_core.inference import Statistic
+from surrogate_core.runtime import (
+    Computation,
+    Flags,
+    Floats,
+    Ints,
+    Progress,
+    Stream,
+    child_seed,
+    run_streams,
+)
+from surrogate_core.sampling import BATCH_VALUES
 
 FROM_DATA = (True, True, False, False)
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from surrogate_core.data.coordinates import Coordinate
+from surrogate_core.data import Coordinate
 from surrogate_core.families.distribution import Distribution
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.sampling.constraints import Constraint
+from surrogate_core.runtime import Floats
+from surrogate_core.sampling import Constraint
 
 
 class Description(NamedTuple):

@@ -8,13 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.grid import WHOLE_NUMBERS, Grid
+from surrogate_core.data import WHOLE_NUMBERS, Grid
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.checks import finite_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.seeds import root_seed
+from surrogate_core.runtime import Floats, InputError, finite_number, root_seed
 
 if TYPE_CHECKING:
     from surrogate_core.families.base import Family

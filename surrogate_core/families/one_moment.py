@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic
+from surrogate_core.data import Coordinate, Linear, Logarithmic
 from surrogate_core.families.base import Description, Family
 from surrogate_core.kernels.laws import exponential
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.sampling.constraints import Constraint, FixedSum
+from surrogate_core.sampling import Constraint, FixedSum
 
 ANY_RATE = exponential.ExponentialLaw(least_rate=-math.inf)
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from surrogate_core.data.coordinates import Coordinate, Logarithmic, Power
+from surrogate_core.data import Coordinate, Logarithmic, Power
 from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import GROWTH
 from surrogate_core.kernels.laws.log_concave import LogConcave
-from surrogate_core.sampling.constraints import Constraint, FixedSumAndProduct
+from surrogate_core.sampling import Constraint, FixedSumAndProduct
 
 
 @dataclass(frozen=True)

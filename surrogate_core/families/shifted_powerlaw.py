@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic
+from surrogate_core.data import Coordinate, Linear, Logarithmic
 from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import ANY_RATE, Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.transformed import SQUEEZE, TransformedExponential
-from surrogate_core.sampling.constraints import Constraint, FixedSum
+from surrogate_core.sampling import Constraint, FixedSum
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from surrogate_core.data.coordinates import Coordinate
+from surrogate_core.data import Coordinate
 from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import SQUARE
 from surrogate_core.kernels.laws.log_concave import LogConcave
 from surrogate_core.kernels.laws.normal import Normal
-from surrogate_core.sampling.constraints import Constraint, FixedSumAndSquares
+from surrogate_core.sampling import Constraint, FixedSumAndSquares
 
 
 @dataclass(frozen=True)

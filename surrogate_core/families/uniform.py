@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from surrogate_core.data.coordinates import Coordinate, Linear
+from surrogate_core.data import Coordinate, Linear
 from surrogate_core.families.base import Description, Family
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.flat import Flat
-from surrogate_core.sampling.constraints import Constraint, FixedMaximum
+from surrogate_core.sampling import Constraint, FixedMaximum
 
 
 @dataclass(frozen=True)

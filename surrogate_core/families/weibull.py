@@ -7,14 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from surrogate_core.data.coordinates import Coordinate, Logarithmic, Power
+from surrogate_core.data import Coordinate, Logarithmic, Power
 from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
 from surrogate_core.kernels.laws import exponential
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.transformed import STRETCH, TransformedExponential
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.sampling.constraints import Constraint, FixedSumAndProduct
+from surrogate_core.runtime import InputError
+from surrogate_core.sampling import Constraint, FixedSumAndProduct
 
 
 @dataclass(frozen=True)

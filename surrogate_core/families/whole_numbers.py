@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from surrogate_core.data.coordinates import Coordinate, Linear
+from surrogate_core.data import Coordinate, Linear
 from surrogate_core.families.base import Description, Family
 from surrogate_core.families.one_moment import Exponential
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.zeta import Zeta
-from surrogate_core.sampling.constraints import Constraint, FixedWholeProduct, FixedWholeSum
+from surrogate_core.sampling import Constraint, FixedWholeProduct, FixedWholeSum
 
 
 @dataclass(frozen=True)

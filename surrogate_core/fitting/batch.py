@@ -5,16 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from surrogate_core.data.grid import Grid
-from surrogate_core.data.tail import Tail
+from surrogate_core.data import Grid, Tail
 from surrogate_core.families import Family
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.edf import edf_statistics
 from surrogate_core.kernels.laws.rows import Rows, Scratch, fit_tails, scratch
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.kernels.summaries.tally import tally_rows
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime import Floats, Ints, lazy
 
 NOTHING = np.empty(0)
 RATE, BEND, TOP, KS = range(4)

@@ -6,22 +6,38 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.grid import WHOLE_NUMBERS, Grid
-from surrogate_core.data.rounding import Resolution, are_whole
-from surrogate_core.data.sample import MAX_VALUES, Sample, as_sample, at_or_above
-from surrogate_core.data.tail import FEWEST_VALUES, check_enough, grid_under, up_to
+from surrogate_core.data import (
+    FEWEST_VALUES,
+    MAX_VALUES,
+    WHOLE_NUMBERS,
+    Grid,
+    Resolution,
+    Sample,
+    are_whole,
+    as_sample,
+    at_or_above,
+    check_enough,
+    up_to,
+)
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting.batch import KS, Tallies
+from surrogate_core.fitting.ranges import grid_under
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
 from surrogate_core.kernels.laws.search import TIE, search_rows
 from surrogate_core.kernels.summaries.tally import last_candidates
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.checks import whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
-from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Computation, Progress, finish
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Progress,
+    Stream,
+    finish,
+    lazy,
+    run_streams,
+    whole_number,
+)
 
 USUAL_MIN_TAIL = 50
 MOST_SLOW_CANDIDATES = 2000

@@ -7,17 +7,13 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample, as_sample
-from surrogate_core.data.tail import Tail, take_tail
-from surrogate_core.families import Family, as_family
-from surrogate_core.families.distribution import Distribution
+from surrogate_core.data import Resolution, Sample, Tail, as_sample
+from surrogate_core.families import Distribution, Family, as_family
 from surrogate_core.fitting.batch import Batch
 from surrogate_core.fitting.cutoff import Candidates, Cutoff
+from surrogate_core.fitting.ranges import take_tail
 from surrogate_core.fitting.standard_errors import standard_errors
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
-from surrogate_core.runtime.progress import finish
+from surrogate_core.runtime import InputError, finish, lazy
 
 Xmin: TypeAlias = float | Literal["auto"] | Cutoff
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data.tail import Tail
-from surrogate_core.families.distribution import Distribution
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.data import Tail
+from surrogate_core.families import Distribution
+from surrogate_core.runtime import Floats
 
 _MOST_CELLS = 2000
 _STEP = 0.02

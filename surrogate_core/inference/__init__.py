@@ -1,0 +1,127 @@
+"""Statistics, null distributions, p-values, verdicts, estimates and comparisons."""
+
+from surrogate_core.inference import costs, pvalues
+from surrogate_core.inference.api import draw_surrogates, surrogate_test, surrogates
+from surrogate_core.inference.comparison import PairComparison, aic, comparable, compare
+from surrogate_core.inference.costs import seconds_for_tests
+from surrogate_core.inference.cutoff_stability import (
+    CutoffScan,
+    CutoffSpread,
+    PvalueScan,
+    bootstrap_cutoff,
+    scan_cutoffs,
+    scan_pvalues,
+)
+from surrogate_core.inference.dependence import check_dependence
+from surrogate_core.inference.estimation import (
+    Chance,
+    Estimate,
+    MaximumCurve,
+    chance_of_exceeding,
+    estimate,
+    estimate_from,
+    exceedance_curve,
+    expected_maximum_curve,
+    mean_warning,
+)
+from surrogate_core.inference.nulls import (
+    Hypothesis,
+    NullDistributions,
+    checked_surrogate_count,
+    observe,
+    simulate_nulls,
+    simulate_seeded,
+)
+from surrogate_core.inference.pvalues import (
+    ALTERNATIVES,
+    pvalue_breaking_ties,
+    rejection_bounds,
+    rejects,
+    tally,
+)
+from surrogate_core.inference.rates import wilson_interval
+from surrogate_core.inference.repeated_search import is_foreign
+from surrogate_core.inference.schemes import (
+    METHODS,
+    SAMPLERS,
+    Scheme,
+    Surrogates,
+    check_scheme,
+    rounds_approximately,
+    starting_point,
+    why_unconstrained,
+)
+from surrogate_core.inference.statistics import STATISTICS, StatisticLike, get_statistic
+from surrogate_core.inference.statistics.base import Statistic
+from surrogate_core.inference.statistics.own import KINDS
+from surrogate_core.inference.verdicts import (
+    SurrogateTest,
+    Verdict,
+    combined_pvalue,
+    direction_of,
+    fixed_by_family,
+    tests_of,
+    verdict_from,
+)
+
+__all__ = [
+    "ALTERNATIVES",
+    "KINDS",
+    "METHODS",
+    "SAMPLERS",
+    "STATISTICS",
+    "Chance",
+    "CutoffScan",
+    "CutoffSpread",
+    "Estimate",
+    "Hypothesis",
+    "MaximumCurve",
+    "NullDistributions",
+    "PairComparison",
+    "PvalueScan",
+    "Scheme",
+    "Statistic",
+    "StatisticLike",
+    "SurrogateTest",
+    "Surrogates",
+    "Verdict",
+    "aic",
+    "bootstrap_cutoff",
+    "chance_of_exceeding",
+    "check_dependence",
+    "check_scheme",
+    "checked_surrogate_count",
+    "combined_pvalue",
+    "comparable",
+    "compare",
+    "costs",
+    "direction_of",
+    "draw_surrogates",
+    "estimate",
+    "estimate_from",
+    "exceedance_curve",
+    "expected_maximum_curve",
+    "fixed_by_family",
+    "get_statistic",
+    "is_foreign",
+    "mean_warning",
+    "observe",
+    "pvalue_breaking_ties",
+    "pvalues",
+    "rejection_bounds",
+    "rejects",
+    "rounds_approximately",
+    "scan_cutoffs",
+    "scan_pvalues",
+    "seconds_for_tests",
+    "simulate_nulls",
+    "simulate_seeded",
+    "starting_point",
+    "surrogate_test",
+    "surrogates",
+    "tally",
+    "tests_of",
+    "verdict_from",
+    "why_unconstrained",
+    "wilson_interval",
+]

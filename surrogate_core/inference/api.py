@@ -5,20 +5,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Resolution, Sample
 from surrogate_core.families import Family
-from surrogate_core.fitting.fits import Fit, Xmin, fit
+from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import SurrogateTest, direction_of, tests_of
 from surrogate_core.kernels.sampling.direct import shuffle_rows
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import Stream
-from surrogate_core.runtime.progress import Computation, finish
-from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Stream,
+    child_seed,
+    finish,
+    root_seed,
+)
 
 _MOST_RETURNED_VALUES = 2**29
 

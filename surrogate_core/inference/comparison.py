@@ -8,16 +8,19 @@ from typing import Any, Literal
 
 import numpy as np
 
-from surrogate_core.fitting.fits import Fit, fit_tail
+from surrogate_core.fitting import Fit, fit_tail
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.checks import significance_level
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.progress import Computation, part
-from surrogate_core.runtime.seeds import root_seed
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    part,
+    root_seed,
+    significance_level,
+)
 
 _SAME = 1e-7
 """Log-likelihoods per value that differ by less are those of one and the same distribution."""

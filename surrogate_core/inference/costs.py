@@ -2,8 +2,8 @@
 
 from surrogate_core.families import Family
 from surrogate_core.inference.schemes import Scheme
-from surrogate_core.runtime.pool import thread_count
-from surrogate_core.sampling.chains import paper_transitions
+from surrogate_core.runtime import thread_count
+from surrogate_core.sampling import paper_transitions
 
 _PER_TEST = 4e-4
 _PER_VALUE = 1.5e-8

@@ -6,21 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import MAX_VALUES, Sample, at_or_above
-from surrogate_core.families import Family
-from surrogate_core.families.base import Description
-from surrogate_core.fitting.batch import BEND, KS, RATE, TOP, Tallies
-from surrogate_core.fitting.cutoff import Candidates
+from surrogate_core.data import MAX_VALUES, Resolution, Sample, at_or_above
+from surrogate_core.families import Description, Family
+from surrogate_core.fitting import BEND, KS, RATE, TOP, Candidates, Tallies
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Computation, Progress, part
-from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Progress,
+    Stream,
+    child_seed,
+    part,
+    root_seed,
+    run_streams,
+)
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data.sample import Sample
-from surrogate_core.data.tail import Tail
+from surrogate_core.data import Sample, Tail
 from surrogate_core.inference.pvalues import pvalue
 from surrogate_core.kernels.sampling.direct import shuffle_rows
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.seeds import child_seed
-from surrogate_core.sampling.mixing import mid_ranks
+from surrogate_core.runtime import Floats, child_seed
+from surrogate_core.sampling import mid_ranks
 
 _FEWEST_VALUES = 20
 _MOST_VALUES = 20_000

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample, as_sample
+from surrogate_core.data import Resolution, Sample, as_sample
 from surrogate_core.families import Family
-from surrogate_core.fitting.fits import Fit, Xmin, fit
+from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import (
     Hypothesis,
     NullDistributions,
@@ -22,12 +21,8 @@ from surrogate_core.inference.rates import wilson_interval
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import is_fixed, mixing_of, warnings_for
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import Stream
-from surrogate_core.runtime.progress import Computation, finish
-from surrogate_core.runtime.seeds import root_seed
-from surrogate_core.sampling.mixing import check_mixing
+from surrogate_core.runtime import Computation, Floats, InputError, Ints, Stream, finish, root_seed
+from surrogate_core.sampling import check_mixing
 
 _FEWEST_TO_JUDGE = 50
 """Among fewer draws, one may give half of the sum by chance."""

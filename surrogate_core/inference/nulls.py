@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample, as_sample
+from surrogate_core.data import Resolution, Sample, as_sample
 from surrogate_core.families import Family
-from surrogate_core.fitting.batch import Batch, Tallies
-from surrogate_core.fitting.fits import Fit, Xmin, fit
+from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, fit
 from surrogate_core.inference.repeated_search import RepeatedSearch
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.checks import whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import Stream
-from surrogate_core.runtime.progress import Computation
-from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Stream,
+    child_seed,
+    root_seed,
+    whole_number,
+)
 
 MOST_SURROGATES = 10_000_000
 _PROFILE_RANKS = 40

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Floats, InputError, Ints
 
 ALTERNATIVES = ("less", "greater", "two-sided")
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 
 def wilson_interval(hits: ArrayLike, trials: float) -> tuple[Floats, Floats]:

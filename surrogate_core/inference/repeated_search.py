@@ -5,16 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Resolution, Sample
 from surrogate_core.families import Family
-from surrogate_core.fitting.batch import Batch, Tallies
-from surrogate_core.fitting.cutoff import Candidates, Cutoff, SearchRule
-from surrogate_core.fitting.fits import Fit
+from surrogate_core.fitting import Batch, Candidates, Cutoff, Fit, SearchRule, Tallies
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.sampling.sources import BATCH_VALUES
+from surrogate_core.runtime import Floats, InputError, Ints
+from surrogate_core.sampling import BATCH_VALUES
 
 
 def is_foreign(searcher: Family, tested: Family) -> bool:

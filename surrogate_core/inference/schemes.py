@@ -5,18 +5,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data.tail import Tail
-from surrogate_core.families import Family
-from surrogate_core.families.distribution import HUGE, Distribution
+from surrogate_core.data import Tail
+from surrogate_core.families import HUGE, Distribution, Family
 from surrogate_core.kernels.laws.evaluate import spread
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.checks import one_of, whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import Stream, run_streams
-from surrogate_core.runtime.progress import Computation, Progress
-from surrogate_core.runtime.seeds import child_seed
-from surrogate_core.sampling.chains import paper_transitions
-from surrogate_core.sampling.sources import Batches, DirectSource, SurrogateSource, TreeSource
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Progress,
+    Stream,
+    child_seed,
+    one_of,
+    run_streams,
+    whole_number,
+)
+from surrogate_core.sampling import (
+    Batches,
+    DirectSource,
+    SurrogateSource,
+    TreeSource,
+    paper_transitions,
+)
 
 SAMPLERS = ("fast", "paper")
 _FEWEST_FOR_A_CHAIN = 3

@@ -6,16 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surrogate_core.data.rounding import tie_warning
+from surrogate_core.data import tie_warning
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, rounds_approximately
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.checks import one_of, significance_level
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.sampling.mixing import Mixing, check_mixing
+from surrogate_core.runtime import Floats, InputError, one_of, significance_level
+from surrogate_core.sampling import Mixing, check_mixing
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,46 @@
 """From the bytes of a file to a table, and from a table to values."""
 
 from surrogate_core.reading.api import read_table, read_values
+from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.encoding import ENCODINGS
+from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
+from surrogate_core.reading.formats import parse_table
+from surrogate_core.reading.options import DECIMAL_MARKS, SEPARATORS, AmbiguityError, ReadOptions
+from surrogate_core.reading.selection import TRANSFORMS, Recipe, Selection, select_values
+from surrogate_core.reading.series import MAX_SERIES, ManySeries, split_by_column, split_by_group
+from surrogate_core.reading.source import read_bytes
+from surrogate_core.reading.suggestions import is_label, suggest_counts
+from surrogate_core.reading.table import Table
+from surrogate_core.reading.wording import quoted
+from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
-__all__ = ["read_table", "read_values"]
+__all__ = [
+    "DECIMAL_MARKS",
+    "ENCODINGS",
+    "MAX_SERIES",
+    "ORDER_RELATIONS",
+    "SEPARATORS",
+    "TEXT_RELATIONS",
+    "TRANSFORMS",
+    "AmbiguityError",
+    "Kind",
+    "ManySeries",
+    "ReadOptions",
+    "Recipe",
+    "RowFilter",
+    "Selection",
+    "Table",
+    "is_label",
+    "parse_table",
+    "quoted",
+    "read_bytes",
+    "read_table",
+    "read_text",
+    "read_values",
+    "recurrence_times",
+    "select_values",
+    "split_by_column",
+    "split_by_group",
+    "suggest_counts",
+    "tokens",
+]

@@ -15,7 +15,7 @@ from surrogate_core.reading.suggestions import is_label, suggest_counts
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.totals import find_totals
 from surrogate_core.reading.wording import counted, quoted
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column
 from surrogate_core.reading.wording import quoted
-from surrogate_core.runtime.arrays import Flags, Floats
+from surrogate_core.runtime import Flags, Floats
 
 _DAY_AND_MONTH = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{2,4})"
 _MICROSECONDS = {"days": 86_400e6, "hours": 3_600e6, "minutes": 60e6, "seconds": 1e6}

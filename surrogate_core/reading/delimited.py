@@ -25,7 +25,7 @@ from surrogate_core.reading.rows import Body, join_words, one_per_line
 from surrogate_core.reading.separator import find_separator, split_line
 from surrogate_core.reading.table import Column, Table, named
 from surrogate_core.reading.wording import counted
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 _HEAD_BYTES = 2 * limits.MEGABYTE
 _LONGEST_SPLIT = 200_000

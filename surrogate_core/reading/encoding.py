@@ -5,7 +5,7 @@ import re
 
 import charset_normalizer
 
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,8 +11,7 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.dates import parse_dates
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.reading.wording import quoted
-from surrogate_core.runtime.arrays import Flags
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Flags, InputError
 
 _TEXT_TESTS = {
     "is": pc.equal,

@@ -10,7 +10,7 @@ from surrogate_core.reading.source import unpack
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.typed import read_npy, read_parquet
 from surrogate_core.reading.workbook import read_workbook
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:

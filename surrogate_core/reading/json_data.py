@@ -10,7 +10,7 @@ from surrogate_core.reading.objects import column_from_objects, table_from_rows
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Table, named
 from surrogate_core.reading.wording import quoted
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 _WRAPPING = re.compile(rb"(?:\s*(?://|```)[^\n]*\n)*+")
 

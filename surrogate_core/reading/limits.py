@@ -1,7 +1,7 @@
 """How large a file may be. Each check comes before the work that it would make too costly."""
 
-from surrogate_core.data.sample import MAX_VALUES
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.data import MAX_VALUES
+from surrogate_core.runtime import InputError
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 200 * MEGABYTE

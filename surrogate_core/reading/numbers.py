@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from surrogate_core.reading.cells import FULL_WIDTH, MISSING, NUMBER, SPACES, UNDRESS
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.wording import quoted
-from surrogate_core.runtime.arrays import Flags, Floats
+from surrogate_core.runtime import Flags, Floats
 
 _PLAIN = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SMALL_WHOLE = "[-+]?[1-9][0-9]{0,2}"

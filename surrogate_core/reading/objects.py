@@ -15,7 +15,7 @@ from surrogate_core.reading.layout import HEAD_ROWS, LONG_ROW, TAIL_ROWS, find_f
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Column, Table, named
 from surrogate_core.reading.wording import counted
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 
 def column_from_objects(cells: Sequence[object]) -> Column:

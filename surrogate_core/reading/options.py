@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 ONE_COLUMN = "none"
 ONE_LIST = "list"

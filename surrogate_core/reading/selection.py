@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Sample
 from surrogate_core.reading.cells import RANGE, Kind
 from surrogate_core.reading.dates import in_natural_unit, parse_dates, waiting_times
 from surrogate_core.reading.filters import RowFilter
@@ -13,8 +13,7 @@ from surrogate_core.reading.suggestions import binned_refusal, default_column
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.totals import find_totals, note_on_inner_totals
 from surrogate_core.reading.wording import counted, listed, quoted
-from surrogate_core.runtime.arrays import Flags, Floats
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Flags, Floats, InputError
 
 TRANSFORMS = {
     "absolute": "absolute values",

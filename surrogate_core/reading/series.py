@@ -11,8 +11,7 @@ from surrogate_core.reading.suggestions import is_label
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.totals import find_totals
 from surrogate_core.reading.wording import counted, listed, quoted
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Floats, InputError
 
 MAX_SERIES = 10_000
 

@@ -12,7 +12,7 @@ from typing import IO, TypeAlias
 
 from surrogate_core.reading import limits
 from surrogate_core.reading.wording import listed
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
 

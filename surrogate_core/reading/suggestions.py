@@ -9,8 +9,7 @@ from surrogate_core.reading.cells import RANGE, Kind, is_year
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import listed, quoted
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Floats, InputError
 
 _LABEL_NAME = re.compile(
     r"(?:.* )?(?:id|index|idx|rank|ranking|rang|code|key|zip|postcode|fips|isbn|phone)|"

@@ -21,9 +21,7 @@ from surrogate_core.reading.numbers import (
 )
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
 from surrogate_core.reading.wording import listed, quoted
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime import Floats, InputError, lazy
 
 _PROBE_CELLS = 200
 

@@ -12,7 +12,7 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.numbers import matches
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import counted, quoted
-from surrogate_core.runtime.arrays import Flags, Floats
+from surrogate_core.runtime import Flags, Floats
 
 _TOTAL = (
     "(?:grand |sub-?)?totals?|totale|totaal|totalt|sum|summe|summa|suma|somme|soma|gesamt|"

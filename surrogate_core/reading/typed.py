@@ -14,7 +14,7 @@ from surrogate_core.reading import limits
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Column, Table, named
 from surrogate_core.reading.wording import listed
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 
 def read_parquet(data: bytes, options: ReadOptions) -> Table:

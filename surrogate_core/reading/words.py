@@ -9,11 +9,10 @@ from itertools import count
 
 import numpy as np
 
-from surrogate_core.data.sample import MAX_VALUES
+from surrogate_core.data import MAX_VALUES
 from surrogate_core.reading.encoding import to_utf8
 from surrogate_core.reading.source import unpack
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Floats, InputError
 
 _START = re.compile(r"\*\*\* ?START OF (?:THE|THIS) PROJECT GUTENBERG[^*]*\*\*\*")
 _END = re.compile(r"\*\*\* ?END OF (?:THE|THIS) PROJECT GUTENBERG")

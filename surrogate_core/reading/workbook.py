@@ -13,7 +13,7 @@ from surrogate_core.reading.objects import table_from_rows
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import listed, quoted
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import InputError
 
 _ENOUGH_ROWS = 10
 _ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})([0-9]{1,7})"')

@@ -1,0 +1,34 @@
+"""Errors, checks of arguments, the thread pool, progress and seeds."""
+
+from surrogate_core.runtime.arrays import Flags, Floats, Ints
+from surrogate_core.runtime.checks import finite_number, one_of, significance_level, whole_number
+from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime.pool import Stream, run_streams, run_tasks, thread_count
+from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
+from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.runtime.version import __version__
+
+__all__ = [
+    "Computation",
+    "Flags",
+    "Floats",
+    "InputError",
+    "Ints",
+    "Progress",
+    "Stream",
+    "__version__",
+    "child_seed",
+    "finish",
+    "finite_number",
+    "lazy",
+    "one_of",
+    "part",
+    "root_seed",
+    "run_streams",
+    "run_tasks",
+    "significance_level",
+    "thread_count",
+    "whole_number",
+    "with_partial",
+]

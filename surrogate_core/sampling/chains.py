@@ -13,8 +13,7 @@ from surrogate_core.kernels.sampling.factors import factorise, refactorise_pairs
 from surrogate_core.kernels.sampling.lanes import MOVES_PER_ROW_IN_A_PASS, copy_lanes, sweep
 from surrogate_core.kernels.sampling.moves import Move
 from surrogate_core.kernels.sampling.size_biased import size_biased_moves
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.seeds import child_seed
+from surrogate_core.runtime import Floats, child_seed
 
 State: TypeAlias = NDArray[Any]
 

@@ -4,21 +4,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
+from surrogate_core.data import Coordinate, Tail
 from surrogate_core.kernels.sampling import moves
 from surrogate_core.kernels.sampling.direct import fill_uniform, rescale_rows, shuffle_rows
 from surrogate_core.kernels.sampling.factors import LARGEST_WHOLE
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.seeds import child_seed
+from surrogate_core.runtime import Floats, InputError, child_seed
 from surrogate_core.sampling.chains import Chain, FactorChain, LaneChain
-
-if TYPE_CHECKING:
-    from surrogate_core.data.coordinates import Coordinate
-    from surrogate_core.data.tail import Tail
 
 Draw: TypeAlias = Callable[[int, int], Floats]
 """Takes a count and a seed, and gives that many independent data sets as rows."""
@@ -28,7 +23,7 @@ Draw: TypeAlias = Callable[[int, int], Floats]
 class Constraint(ABC):
     """For whole numbers, `xmin` and `xmax` are the least and the greatest that are allowed."""
 
-    coordinate: "Coordinate"
+    coordinate: Coordinate
     keeps: str
 
     @abstractmethod
@@ -39,7 +34,7 @@ class Constraint(ABC):
         """A sampler that needs no chain, if there is one."""
         return None
 
-    def direct_on_grid(self, tail: "Tail") -> Draw | None:
+    def direct_on_grid(self, tail: Tail) -> Draw | None:
         """A sampler that keeps the likelihood of rounded values exactly, if there is one."""
         return None
 
@@ -166,7 +161,7 @@ class FixedMaximum(Constraint):
 
         return draw
 
-    def direct_on_grid(self, tail: "Tail") -> Draw | None:
+    def direct_on_grid(self, tail: Tail) -> Draw | None:
         """The likelihood depends on the last cell and its count; the rest is uniform below it."""
         if tail.grid is None:
             return None

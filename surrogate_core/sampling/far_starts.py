@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from surrogate_core.kernels.sampling.factors import LARGEST_WHOLE, factorise
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 from surrogate_core.sampling.constraints import Constraint, FixedWholeProduct, FixedWholeSum
 
 _ROUNDS_OF_PAIRING = 40

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime import Floats, Ints
 
 POOR_CORRELATION = 0.6
 

@@ -9,21 +9,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample
-from surrogate_core.data.tail import FEWEST_VALUES, Tail
+from surrogate_core.data import FEWEST_VALUES, Resolution, Sample, Tail
 from surrogate_core.families import Family
-from surrogate_core.fitting.fits import Fit, Xmin, fit
-from surrogate_core.inference.rates import wilson_interval
-from surrogate_core.inference.schemes import Scheme
-from surrogate_core.inference.statistics import StatisticLike
-from surrogate_core.inference.verdicts import fixed_by_family
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.checks import whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
-from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Progress,
+    child_seed,
+    finish,
+    part,
+    root_seed,
+    run_tasks,
+    whole_number,
+    with_partial,
+)
 from surrogate_core.studies.trial import Trial
 
 ENOUGH_POWER = 0.8

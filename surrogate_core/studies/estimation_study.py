@@ -6,22 +6,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from surrogate_core.fitting.fits import Fit, fit_tail
-from surrogate_core.inference.costs import seconds_for_tests
-from surrogate_core.inference.nulls import (
+from surrogate_core.fitting import Fit, fit_tail
+from surrogate_core.inference import (
     Hypothesis,
+    Scheme,
+    Statistic,
     checked_surrogate_count,
+    get_statistic,
     observe,
+    seconds_for_tests,
     simulate_seeded,
 )
-from surrogate_core.inference.schemes import Scheme
-from surrogate_core.inference.statistics import Statistic, get_statistic
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.checks import whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Computation, part, with_partial
-from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    child_seed,
+    part,
+    root_seed,
+    run_tasks,
+    whole_number,
+    with_partial,
+)
 from surrogate_core.studies.processes import Process, check_chosen, check_sizes, in_chunks
 
 ESTIMATORS = ("constrained", "typical", "original", "true")

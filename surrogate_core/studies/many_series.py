@@ -9,19 +9,31 @@ from typing import Any, Literal
 
 import numpy as np
 
-from surrogate_core.data.rounding import Resolution
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Resolution, Sample
 from surrogate_core.families import Family
-from surrogate_core.inference import costs, pvalues
-from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
-from surrogate_core.inference.schemes import Scheme, check_scheme
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import SurrogateTest, direction_of, fixed_by_family, tests_of
-from surrogate_core.runtime.arrays import Flags, Floats
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Computation
-from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.inference import (
+    Hypothesis,
+    Scheme,
+    SurrogateTest,
+    check_scheme,
+    checked_surrogate_count,
+    costs,
+    direction_of,
+    fixed_by_family,
+    get_statistic,
+    pvalues,
+    simulate_seeded,
+    tests_of,
+)
+from surrogate_core.runtime import (
+    Computation,
+    Flags,
+    Floats,
+    InputError,
+    child_seed,
+    root_seed,
+    run_tasks,
+)
 
 _SERIES_PER_MEDIAN = 5
 

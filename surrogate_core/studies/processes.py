@@ -6,15 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data.grid import WHOLE_NUMBERS
-from surrogate_core.data.tail import FEWEST_VALUES, Tail
-from surrogate_core.families import FAMILIES, Family, family
-from surrogate_core.families.distribution import Distribution
-from surrogate_core.fitting.batch import Batch
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.runtime.checks import whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
+from surrogate_core.data import FEWEST_VALUES, WHOLE_NUMBERS, Tail
+from surrogate_core.families import FAMILIES, Distribution, Family, family
+from surrogate_core.fitting import Batch
+from surrogate_core.inference import get_statistic
+from surrogate_core.runtime import InputError, lazy, whole_number
 
 LARGEST_SIZE = 100_000
 

@@ -11,16 +11,26 @@ import numpy as np
 from scipy.stats import binom
 
 from surrogate_core.families import Family
-from surrogate_core.inference.costs import seconds_for_tests
-from surrogate_core.inference.schemes import Scheme, why_unconstrained
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import direction_of
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.checks import whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import run_tasks
-from surrogate_core.runtime.progress import Computation, Progress, part, with_partial
-from surrogate_core.runtime.seeds import child_seed, root_seed
+from surrogate_core.inference import (
+    Scheme,
+    direction_of,
+    get_statistic,
+    seconds_for_tests,
+    why_unconstrained,
+)
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Progress,
+    child_seed,
+    part,
+    root_seed,
+    run_tasks,
+    whole_number,
+    with_partial,
+)
 from surrogate_core.studies.processes import Process, check_chosen, check_sizes, in_chunks
 from surrogate_core.studies.trial import Trial
 

@@ -8,19 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data.tail import Tail
+from surrogate_core.data import Tail
 from surrogate_core.families import Family
-from surrogate_core.fitting.fits import fit_tail
-from surrogate_core.inference.costs import seconds_for_tests
-from surrogate_core.inference.nulls import checked_surrogate_count
-from surrogate_core.inference.schemes import Scheme, Surrogates, why_unconstrained
-from surrogate_core.runtime.arrays import Floats, Ints
-from surrogate_core.runtime.checks import whole_number
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.pool import Stream, thread_count
-from surrogate_core.runtime.progress import Computation, part, with_partial
-from surrogate_core.runtime.seeds import child_seed, root_seed
-from surrogate_core.sampling.chains import paper_transitions
+from surrogate_core.fitting import fit_tail
+from surrogate_core.inference import (
+    Scheme,
+    Surrogates,
+    checked_surrogate_count,
+    seconds_for_tests,
+    why_unconstrained,
+)
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Stream,
+    child_seed,
+    part,
+    root_seed,
+    thread_count,
+    whole_number,
+    with_partial,
+)
+from surrogate_core.sampling import paper_transitions
 from surrogate_core.studies.processes import Process, check_chosen, check_sizes
 
 _SCHEMES = {"fast": Scheme(), "paper": Scheme(sampler="paper"), "typical": Scheme("typical")}

@@ -3,19 +3,23 @@
 from dataclasses import dataclass
 from typing import Any
 
-from surrogate_core.data.tail import Tail
+from surrogate_core.data import Tail
 from surrogate_core.families import Family
-from surrogate_core.fitting.fits import fit_tail
-from surrogate_core.inference import pvalues
-from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
-from surrogate_core.inference.schemes import Scheme, check_scheme
-from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
-from surrogate_core.inference.verdicts import direction_of, fixed_by_family
-from surrogate_core.runtime.checks import significance_level
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
-from surrogate_core.runtime.progress import Computation
-from surrogate_core.runtime.seeds import child_seed
+from surrogate_core.fitting import fit_tail
+from surrogate_core.inference import (
+    Hypothesis,
+    Scheme,
+    Statistic,
+    StatisticLike,
+    check_scheme,
+    checked_surrogate_count,
+    direction_of,
+    fixed_by_family,
+    get_statistic,
+    pvalues,
+    simulate_seeded,
+)
+from surrogate_core.runtime import Computation, InputError, child_seed, lazy, significance_level
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.inference.nulls import NullDistributions
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.inference import NullDistributions
+from surrogate_core.runtime import Floats, Ints
 from surrogate_core.views.bins import places_of_ranks
 
 COVERAGE = 0.95

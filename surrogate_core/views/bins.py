@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data.grid import WHOLE_NUMBERS, Grid
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.data import WHOLE_NUMBERS, Grid
+from surrogate_core.runtime import Floats, Ints
 
 _WIDE_RATIO = 20
 _NULL_BINS = 40

@@ -6,12 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data.grid import Grid
-from surrogate_core.data.rounding import find_grid, snapped_tally
-from surrogate_core.data.sample import Sample, at_or_above
-from surrogate_core.data.tail import Tail
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.runtime.arrays import Flags, Floats
+from surrogate_core.data import Grid, Sample, Tail, at_or_above, find_grid, snapped_tally
+from surrogate_core.fitting import Fit
+from surrogate_core.runtime import Flags, Floats
 from surrogate_core.views.bins import histogram, places_of_ranks, spaced, thinned_ranks
 
 _DATA_POINTS = 200

@@ -6,12 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.families import FAMILIES, Family
-from surrogate_core.inference.api import surrogate_test, surrogates
-from surrogate_core.inference.pvalues import tally
-from surrogate_core.inference.schemes import METHODS
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.seeds import child_seed
-from surrogate_core.sampling.chains import Chain
+from surrogate_core.inference import METHODS, surrogate_test, surrogates, tally
+from surrogate_core.runtime import Floats, child_seed
+from surrogate_core.sampling import Chain
 
 XMIN = 1.0
 FEW_VALUES = (3.0, 9.0, 2.0, 6.0, 12.0, 4.0)

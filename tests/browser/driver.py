@@ -1,4 +1,4 @@
-"""Computation that the browser tests share. The server and the tab come from benchmarks/dashboard.py."""
+"""Steps that the browser tests share. The server and the tab come from benchmarks/dashboard.py."""
 
 
 def settle(page):

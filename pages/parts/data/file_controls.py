@@ -10,13 +10,18 @@ import streamlit as st
 from pages.datasets import draft
 from pages.datasets.draft import Draft, Reading
 from pages.session.text import inert
-from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.encoding import ENCODINGS
-from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
-from surrogate_core.reading.options import DECIMAL_MARKS, SEPARATORS
-from surrogate_core.reading.selection import TRANSFORMS
-from surrogate_core.reading.suggestions import suggest_counts
-from surrogate_core.reading.table import Table
+from surrogate_core.reading import (
+    DECIMAL_MARKS,
+    ENCODINGS,
+    ORDER_RELATIONS,
+    SEPARATORS,
+    TEXT_RELATIONS,
+    TRANSFORMS,
+    Kind,
+    RowFilter,
+    Table,
+    suggest_counts,
+)
 
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 40

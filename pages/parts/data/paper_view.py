@@ -13,12 +13,10 @@ from pages.session.text import inert, number, p_value
 from pages.widgets.display import show_text_table
 from pages.wording import sentences
 from pages.wording.tables import MISFIT
-from surrogate_core.data.rounding import find_grid
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Sample, find_grid
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import Verdict, verdict_from
-from surrogate_core.runtime.progress import Computation, part
+from surrogate_core.inference import Verdict, get_statistic, verdict_from
+from surrogate_core.runtime import Computation, part
 
 _SIDES = {"less": " too small", "greater": " too large", "two-sided": ""}
 

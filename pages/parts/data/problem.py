@@ -8,7 +8,7 @@ from pages.datasets import draft
 from pages.datasets.draft import Reading
 from pages.session import state
 from pages.session.text import inert
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading import AmbiguityError
 
 _ARGUMENTS = re.compile(r" \(decimal=[^)]*\)")
 

@@ -6,9 +6,7 @@ from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
 from pages.widgets.controls import setting
-from surrogate_core.data.grid import Grid
-from surrogate_core.data.rounding import find_grid, rounding_warning
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Grid, Sample, find_grid, rounding_warning
 
 _FOUND, _EXACT, _GIVEN = "As found", "Exact, as in the paper", "Rounded to a step that I give"
 

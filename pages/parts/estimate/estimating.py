@@ -8,15 +8,16 @@ from pages.session import analysis, jobs
 from pages.session.analysis import Question
 from pages.session.settings import METHODS
 from surrogate_core import InputError
-from surrogate_core.inference.estimation import (
+from surrogate_core.inference import (
     Estimate,
     MaximumCurve,
+    NullDistributions,
+    Verdict,
     estimate_from,
     expected_maximum_curve,
+    verdict_from,
 )
-from surrogate_core.inference.nulls import NullDistributions
-from surrogate_core.inference.verdicts import Verdict, verdict_from
-from surrogate_core.runtime.progress import Computation, part
+from surrogate_core.runtime import Computation, part
 
 T = TypeVar("T")
 

@@ -10,8 +10,8 @@ from pages.parts.many_series.source import NamedSeries
 from pages.session import jobs
 from pages.session.text import number, p_value
 from pages.widgets.downloads import show_table
-from surrogate_core.runtime.progress import Computation, part
-from surrogate_core.studies.many_series import SeriesResults, SeriesTest, study_series
+from surrogate_core.runtime import Computation, part
+from surrogate_core.studies import SeriesResults, SeriesTest, study_series
 
 _STUDY = CASE_STUDIES["beagle"]
 _WORDS = 1000

@@ -8,8 +8,8 @@ import streamlit as st
 from pages.charts.many_series import pvalue_by_size, pvalue_by_statistic
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.studies.many_series import SeriesResults
+from surrogate_core.inference import get_statistic
+from surrogate_core.studies import SeriesResults
 
 PICKED = "many.picked"
 _TABLE = "many-series"

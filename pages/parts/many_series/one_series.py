@@ -12,11 +12,10 @@ from pages.session.dataset import Dataset
 from pages.session.settings import MAX_STATISTICS
 from pages.session.text import inert, inert_in_chart, number, p_value
 from pages.widgets.show_chart import show_chart
-from surrogate_core.data.sample import Sample
-from surrogate_core.inference.pvalues import rejection_bounds
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.studies.many_series import SeriesTest
-from surrogate_core.views.bins import null_histogram
+from surrogate_core.data import Sample
+from surrogate_core.inference import get_statistic, rejection_bounds
+from surrogate_core.studies import SeriesTest
+from surrogate_core.views import null_histogram
 
 
 def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:

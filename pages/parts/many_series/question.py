@@ -9,10 +9,10 @@ from pages.parts.many_series.source import NamedSeries
 from pages.session import state
 from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
-from surrogate_core.data.rounding import Resolution, are_whole
+from surrogate_core.data import Resolution, are_whole
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.schemes import why_unconstrained
-from surrogate_core.studies.many_series import SeriesTest
+from surrogate_core.inference import why_unconstrained
+from surrogate_core.studies import SeriesTest
 
 _FOR_WORDS = CASE_STUDIES["beagle"].results[0]
 _CUTOFFS = {

@@ -11,13 +11,20 @@ from pages.session import jobs, state
 from pages.session.text import inert
 from pages.session.upload import Upload
 from surrogate_core import InputError
-from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.series import MAX_SERIES, ManySeries, split_by_column, split_by_group
-from surrogate_core.reading.suggestions import is_label
-from surrogate_core.reading.table import Table
-from surrogate_core.reading.words import read_text, recurrence_times, tokens
+from surrogate_core.reading import (
+    MAX_SERIES,
+    AmbiguityError,
+    Kind,
+    ManySeries,
+    Table,
+    is_label,
+    parse_table,
+    read_text,
+    recurrence_times,
+    split_by_column,
+    split_by_group,
+    tokens,
+)
 
 _PENDING = "many.pending"
 _SPLITTING = "Splitting into series"

@@ -12,8 +12,8 @@ from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
 from pages.widgets.display import successes
 from pages.wording import sentences, tables
 from surrogate_core import __version__
-from surrogate_core.inference.verdicts import Verdict
-from surrogate_core.views.band import band_of
+from surrogate_core.inference import Verdict
+from surrogate_core.views import band_of
 
 
 def report_html(found: Findings) -> str:

@@ -7,10 +7,8 @@ from pages.session.analysis import Case, Question
 from pages.session.dataset import Dataset
 from pages.widgets import cautions, comparison_view, fit_views
 from pages.widgets.display import successes
-from surrogate_core.fitting.cutoff import Cutoff
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.inference.comparison import PairComparison
-from surrogate_core.inference.verdicts import Verdict
+from surrogate_core.fitting import Cutoff, Fit
+from surrogate_core.inference import PairComparison, Verdict
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,10 @@ from pages.session.text import number
 from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
 from pages.widgets.display import successes
 from pages.wording import sentences
+from pages.wording.sentences import listed
 from surrogate_core import __version__
-from surrogate_core.fitting.cutoff import Cutoff
-from surrogate_core.fitting.fits import Fit
-from surrogate_core.inference.repeated_search import is_foreign
-from surrogate_core.inference.schemes import rounds_approximately
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.inference.verdicts import direction_of
+from surrogate_core.fitting import Cutoff, Fit
+from surrogate_core.inference import direction_of, get_statistic, is_foreign, rounds_approximately
 
 CITATION = (
     "Jack Murdoch Moore and Eduardo G. Altmann, “Constrained surrogates for arbitrary families "
@@ -32,12 +29,12 @@ _LIBRARIES = ("numpy", "scipy", "numba")
 
 def paragraph(found: Findings) -> str:
     """Needs at least one fit."""
-    sentences = [
+    said = [
         *_on_fitting(found),
         *_on_testing(found),
         f"We used Surrogate Lab {__version__} with seed {found.asked.settings.seed}.",
     ]
-    return " ".join(sentences)
+    return " ".join(said)
 
 
 def settings_list(found: Findings) -> dict[str, str]:
@@ -72,31 +69,31 @@ def settings_list(found: Findings) -> dict[str, str]:
 
 def _on_fitting(found: Findings) -> list[str]:
     asked, tail = found.asked, found.fits[0].tail
-    families = sentences.listed([fit.family.in_prose for fit in found.fits])
+    families = listed([fit.family.in_prose for fit in found.fits])
     xmax = asked.settings.xmax
     top = "" if xmax is None else f" and at or below xmax = {number(xmax, 8)}"
-    sentences = [
+    said = [
         f"We fitted the {families} by maximum likelihood to the {tail.n:,} values (of "
         f"{asked.sample.size:,}) at or above xmin = {number(asked.cutoff, 8)}{top}."
     ]
     if isinstance(asked.xmin, Cutoff):
         among = "all" if asked.xmin.exhaustive else "evenly spaced"
-        sentences.append(
+        said.append(
             "The cutoff minimised the Kolmogorov-Smirnov (KS) distance to the fitted "
             f"{asked.xmin.family.in_prose}, among {among} cutoffs that left at least "
             f"{asked.xmin.min_tail:,} values."
         )
     continuous = [fit.tail.grid for fit in found.fits if not fit.family.whole_numbers]
     if continuous and continuous[0] is not None:
-        sentences.append(f"Values were treated as rounded to {continuous[0].describe()}.")
+        said.append(f"Values were treated as rounded to {continuous[0].describe()}.")
     elif continuous:
-        sentences.append("Values were treated as exact.")
+        said.append("Values were treated as exact.")
     if found.pairs:
-        sentences.append(
+        said.append(
             "Fits were compared by Vuong's likelihood-ratio test or, for nested families, by the "
             "rank of the likelihood ratio among constrained surrogates of the smaller family."
         )
-    return sentences
+    return said
 
 
 def _has_foreign_cutoff(fit: Fit) -> bool:
@@ -107,30 +104,30 @@ def _on_testing(found: Findings) -> list[str]:
     chosen, judged = found.asked.settings, successes(found.verdicts)
     if not judged:
         return []
-    sentences = []
+    said = []
     for method in chosen.methods:
         if tested := [chosen.family(name).in_prose for name, way in judged if way == method]:
-            sentences.append(
-                f"We tested the {sentences.listed(tested)} against {chosen.n_surrogates:,} "
+            said.append(
+                f"We tested the {listed(tested)} against {chosen.n_surrogates:,} "
                 f"{_METHODS[method]}."
             )
     if any(verdict.nulls.parents is not None for verdict in judged.values()):
         steps = f"{chosen.transitions:,}" if chosen.transitions else "N(log₂N + 10)"
-        sentences.append(
+        said.append(
             f"Markov chains used the “{chosen.sampler}” sampler, with {steps} transitions between "
             "surrogates of N values."
         )
     nulls = [verdict.nulls for verdict in judged.values()]
     if any(rounds_approximately(each.fit.family, each.fit.tail) for each in nulls):
-        sentences.append("Surrogates were rounded like the data, which makes the test approximate.")
+        said.append("Surrogates were rounded like the data, which makes the test approximate.")
     if nulls[0].searched:
-        sentences.append(
+        said.append(
             "The cutoff search was repeated on each surrogate, joined to the observed values "
             "below the cutoff; the resulting test is approximate."
         )
     if foreign := [each.fit.family.in_prose for each in nulls if _has_foreign_cutoff(each.fit)]:
-        sentences.append(
-            f"For the {sentences.listed(list(dict.fromkeys(foreign)))}, a surrogate's distances from "
+        said.append(
+            f"For the {listed(list(dict.fromkeys(foreign)))}, a surrogate's distances from "
             "its fit excluded values below the observed cutoff and were adjusted for its length."
         )
     used = [name for name in chosen.statistics if any(name in v.tests for v in judged.values())]
@@ -139,14 +136,14 @@ def _on_testing(found: Findings) -> list[str]:
         for each in map(get_statistic, used)
     ]
     if statistics:
-        sentences.append(
-            f"We computed {sentences.listed(statistics)}. A one-sided p-value is (1 + the number of "
+        said.append(
+            f"We computed {listed(statistics)}. A one-sided p-value is (1 + the number of "
             "surrogates at least as extreme) / (1 + the number of surrogates), and a two-sided "
             "one is twice the smaller of these."
         )
     if len(statistics) > 1:
-        sentences.append(
+        said.append(
             "The p-value of a family is the rank of its smallest p-value among those of the "
             "surrogates (a min-p test), which allows for the number of statistics."
         )
-    return [*sentences, f"A family was ruled out at p ≤ {chosen.alpha:g}."]
+    return [*said, f"A family was ruled out at p ≤ {chosen.alpha:g}."]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pages.session.settings import Settings
 from surrogate_core import __version__
-from surrogate_core.data.sample import Sample
+from surrogate_core.data import Sample
 
 DATA_NAME = "data"
 

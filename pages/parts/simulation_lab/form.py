@@ -12,13 +12,8 @@ from pages.session import state
 from pages.widgets import choices
 from surrogate_core import InputError
 from surrogate_core.families import FAMILIES, Family, family
-from surrogate_core.inference.pvalues import ALTERNATIVES
-from surrogate_core.inference.schemes import SAMPLERS
-from surrogate_core.inference.statistics import STATISTICS, get_statistic
-from surrogate_core.studies.estimation_study import EstimationPlan
-from surrogate_core.studies.processes import Process
-from surrogate_core.studies.size_power import SizePowerPlan
-from surrogate_core.studies.timing import TimingPlan
+from surrogate_core.inference import ALTERNATIVES, SAMPLERS, STATISTICS, get_statistic
+from surrogate_core.studies import EstimationPlan, Process, SizePowerPlan, TimingPlan
 
 Plan: TypeAlias = SizePowerPlan | EstimationPlan | TimingPlan
 

@@ -13,17 +13,23 @@ from pages.charts.panels import PanelGrid
 from pages.session.text import number
 from pages.widgets import choices
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.statistics import get_statistic
-from surrogate_core.runtime.progress import Computation
-from surrogate_core.studies.estimation_study import (
+from surrogate_core.inference import get_statistic
+from surrogate_core.runtime import Computation
+from surrogate_core.studies import (
     ESTIMATORS,
+    METHODS,
+    TIMED,
     EstimationPlan,
     EstimationStudy,
+    Process,
+    SizePower,
+    SizePowerPlan,
+    Timing,
+    TimingPlan,
     estimation_study,
+    size_and_power,
+    time_surrogates,
 )
-from surrogate_core.studies.processes import Process
-from surrogate_core.studies.size_power import METHODS, SizePower, SizePowerPlan, size_and_power
-from surrogate_core.studies.timing import TIMED, Timing, TimingPlan, time_surrogates
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from typing import TypeAlias
 from surrogate_core.inference.statistics.base import Statistic
 from surrogate_core.inference.statistics.built_in import BUILT_IN
 from surrogate_core.inference.statistics.own import KINDS, from_function, from_kind
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.checks import one_of
+from surrogate_core.runtime import Floats, one_of
 
 __all__ = ["KINDS", "STATISTICS", "Statistic", "StatisticLike", "get_statistic"]
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 
-from surrogate_core.data.tail import Tail
-from surrogate_core.fitting.batch import Batch
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.data import Tail
+from surrogate_core.fitting import Batch
+from surrogate_core.runtime import Floats
 
 
 class Needs(Enum):

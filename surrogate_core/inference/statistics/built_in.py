@@ -1,6 +1,6 @@
 """The named statistics. A new one is one entry here."""
 
-from surrogate_core.fitting.batch import KS
+from surrogate_core.fitting import KS
 from surrogate_core.inference.statistics import measures
 from surrogate_core.inference.statistics.base import Needs, Statistic
 from surrogate_core.kernels.laws import edf

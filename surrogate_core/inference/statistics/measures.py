@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from surrogate_core.fitting.batch import Batch
+from surrogate_core.fitting import Batch
 from surrogate_core.kernels.summaries import descriptive
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 
 def maximum(batch: Batch) -> Floats:

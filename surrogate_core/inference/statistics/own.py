@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.fitting.batch import Batch
+from surrogate_core.fitting import Batch
 from surrogate_core.inference.statistics import measures
 from surrogate_core.inference.statistics.base import Needs, Statistic
 from surrogate_core.kernels.sampling.direct import shuffle_rows
-from surrogate_core.runtime.arrays import Floats
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime import Floats, InputError
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
 
 from surrogate_core.kernels.bits import Word
 from surrogate_core.kernels.jit import generic, implements
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 WORK_ROWS = 9
 """Rows of scratch space that a law may use while it fits."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from surrogate_core.kernels.jit import inlined, routine
 from surrogate_core.kernels.laws.base import Cells, survival
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 
 @inlined

@@ -8,7 +8,7 @@ import numpy as np
 from surrogate_core.kernels.jit import kernel
 from surrogate_core.kernels.laws.base import fit_cells, log_sf, normalised, summarise
 from surrogate_core.kernels.laws.rows import Rows, Scratch, cells_of
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime import Floats, Ints
 
 KUIPER, CRAMER_VON_MISES, ANDERSON_DARLING, ZHANG_K, ZHANG_A, ZHANG_C = range(6)
 

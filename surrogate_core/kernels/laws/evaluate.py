@@ -8,7 +8,7 @@ import numpy as np
 from surrogate_core.kernels.bits import Word, unit, word
 from surrogate_core.kernels.jit import kernel
 from surrogate_core.kernels.laws.base import draw, log_pdf, log_sf, normalised
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 _MOST_PIECES = 1024
 

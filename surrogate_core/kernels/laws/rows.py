@@ -7,7 +7,7 @@ import numpy as np
 from surrogate_core.kernels.jit import allocating, kernel
 from surrogate_core.kernels.laws.base import WORK_ROWS, Cells, fit_cells, normalised, summarise
 from surrogate_core.kernels.laws.distance import ks_distance
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime import Floats, Ints
 
 Scratch: TypeAlias = tuple[Floats, Floats, Floats]
 

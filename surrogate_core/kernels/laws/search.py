@@ -9,7 +9,7 @@ from surrogate_core.kernels.jit import inlined, kernel, routine
 from surrogate_core.kernels.laws.base import Cells, fit_cells, summarise
 from surrogate_core.kernels.laws.distance import deviation, ks_distance
 from surrogate_core.kernels.laws.rows import Rows, Scratch, cells_of
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime import Floats, Ints
 
 TIE = 1e-10
 """Distances closer than this are equal, and the lower cutoff wins."""

@@ -2,7 +2,7 @@
 
 from surrogate_core.kernels.bits import Word, below, unit, word
 from surrogate_core.kernels.jit import kernel, summing_kernel
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 
 @kernel

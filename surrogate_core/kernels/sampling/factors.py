@@ -12,7 +12,7 @@ import numpy as np
 from surrogate_core.kernels.bits import Word, below, word
 from surrogate_core.kernels.jit import kernel, routine
 from surrogate_core.kernels.sampling.lanes import distinct_rows
-from surrogate_core.runtime.arrays import Ints
+from surrogate_core.runtime import Ints
 
 LARGEST_WHOLE = 2**53 - 1
 """Floats hold every whole number up to here, and none of them has more than 13 distinct primes."""

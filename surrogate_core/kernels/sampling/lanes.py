@@ -11,7 +11,7 @@ import numpy as np
 from surrogate_core.kernels.bits import Word, below, halves, word
 from surrogate_core.kernels.jit import inlined, kernel, routine
 from surrogate_core.kernels.sampling.moves import Move, apply_move
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 MOVES_PER_ROW_IN_A_PASS = 10
 

@@ -5,7 +5,7 @@ import numpy as np
 from surrogate_core.kernels.bits import Word, below, halves, unit, word
 from surrogate_core.kernels.jit import inlined, kernel, routine
 from surrogate_core.kernels.sampling.moves import Move, apply_move, size_of
-from surrogate_core.runtime.arrays import Floats
+from surrogate_core.runtime import Floats
 
 
 @kernel

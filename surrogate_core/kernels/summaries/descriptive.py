@@ -3,7 +3,7 @@
 import numpy as np
 
 from surrogate_core.kernels.jit import kernel, summing_kernel
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime import Floats, Ints
 
 SIZE, MEAN, DEVIATION, SKEWNESS, KURTOSIS = range(5)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from surrogate_core.kernels.jit import kernel
-from surrogate_core.runtime.arrays import Floats, Ints
+from surrogate_core.runtime import Floats, Ints
 
 
 @kernel
