@@ -1,17 +1,12 @@
-"""How kernels are compiled, specialised and cached."""
+"""How kernels are compiled and specialised."""
 
-import hashlib
-import inspect
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import overload, register_jitable
-from platformdirs import user_cache_path
+
+from surrogate_core.kernels.disk_cache import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -78,30 +73,7 @@ def implements(declared: Callable[..., Any], *kinds: type) -> Callable[[F], F]:
 
 
 def _compile(function: F, **options: Any) -> F:
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    # Numba reads its cache folder once, on decoration; other users of Numba keep their own.
-    config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
-    try:
-        jit = numba.njit(nogil=True, cache=folder is not None, **_ARITHMETIC, **options)
-        return cast(F, jit(function))
-    finally:
-        config.CACHE_DIR = previous
-
-
-@cache
-def _cache_folder(sources: Path) -> str | None:
-    """A writable folder named after all the source that kernels in `sources` can call.
-
-    Numba notices changes to a kernel's own file only, so a changed callee would leave it stale.
-    """
-    files = sorted({*Path(__file__).parent.glob("*.py"), *sources.glob("*.py")})
-    version = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
-    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("surrogate-lab") / "kernels"
-    folder = Path(root) / version
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return str(folder)
+    compiled = numba.njit(nogil=True, **_ARITHMETIC, **options)(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        keep_on_disk(compiled)
+    return cast(F, compiled)

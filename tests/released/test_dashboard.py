@@ -102,4 +102,4 @@ def test_kernels_are_kept_where_numba_cache_dir_says(tmp_path):
     program = "import surrogate_core as sc; sc.family('uniform').example(3)"
     variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     subprocess.run([sys.executable, "-c", program], env=variables, cwd=APP.parent, check=True)
-    assert list(tmp_path.rglob("*.nbi"))
+    assert list(tmp_path.rglob("*.kernel"))

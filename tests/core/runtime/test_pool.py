@@ -82,8 +82,9 @@ def test_the_library_needs_no_dashboard_and_no_writable_cache(tmp_path):
 
 def test_a_restart_compiles_nothing():
     program = (
-        "from numba.core import event; from surrogate_core import progress, warmup\n"
-        "with event.install_recorder('numba:compile') as seen: progress.finish(warmup.warm_up())\n"
+        "from numba.core import event; from surrogate_core.runtime import finish\n"
+        "from surrogate_core.cli.warmup import warm_up\n"
+        "with event.install_recorder('numba:compile') as seen: finish(warm_up())\n"
         "print(len(seen.buffer))"
     )
     runs = [subprocess.check_output([sys.executable, "-c", program], text=True) for _ in range(2)]
