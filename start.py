@@ -38,7 +38,8 @@ def main(arguments: "list[str]") -> None:  # A SyntaxError here means Python 2: 
         sys.exit(f"Cannot install into {VENV}: {error}. Copy this folder to where you can write.")
     if testing:
         os.chdir(ROOT)
-        hand_over(["-m", "pytest", *(argument for argument in arguments if argument != "--test")])
+        arguments = [argument for argument in arguments if argument != "--test"]
+        hand_over(["-m", "pytest", "-n", "auto", *arguments])
     else:
         os.environ["PYTHONPATH"] = str(ROOT)
         hand_over(["-m", "surrogate_core.cli.launcher", *arguments])
