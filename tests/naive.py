@@ -143,3 +143,20 @@ def best_cutoff(x, family, min_tail):
         if tail.size >= min_tail:
             results.append((stats.ks_1samp(tail, fitted_cdf(tail, family, xmin)).statistic, xmin))
     return min(results)
+
+
+def rank_pvalue(value, everyone, alternative):
+    """The share of all data sets, this one among them, that are at least as extreme."""
+    less, greater = (int(np.sum(side)) for side in (everyone <= value, everyone >= value))
+    counts = {"less": less, "greater": greater, "two-sided": 2 * min(less, greater)}
+    return min(counts[alternative] / len(everyone), 1)
+
+
+def smallest_pvalue_test(tests):
+    """From (observed, null, alternative) triples, by giving each data set the data's part."""
+    columns = [(np.append(observed, null), side) for observed, null, side in tests]
+    smallest = [
+        min(rank_pvalue(everyone[k], everyone, side) for everyone, side in columns)
+        for k in range(len(columns[0][0]))
+    ]
+    return sum(p <= smallest[0] for p in smallest) / len(smallest)

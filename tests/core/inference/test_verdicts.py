@@ -16,6 +16,7 @@ from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
 from surrogate_core.runtime.progress import finish
+from tests import naive
 from tests.cases import BASIC, CONSTRAINED, Z_LIMIT, over, z_of_rate
 
 NULL = np.arange(1.0, 20)
@@ -67,10 +68,13 @@ def test_too_few_surrogates_are_refused_and_just_enough_can_reject():
 def test_only_tests_on_the_same_surrogates_can_be_combined():
     x, names = sc.family("lognormal").example(100, 3), ["ks", "max", "hill"]
     tests = [sc.surrogate_test(x, "powerlaw", 1, name, n_surrogates=199, rng=2) for name in names]
-    assert (
-        sc.combined_pvalue(tests)
-        == verdict_from(nulls_for(x, "powerlaw", names), names, None, 0.1).pvalue
+    expected = naive.smallest_pvalue_test(
+        [(test.statistic, test.null_distribution, test.alternative) for test in tests]
     )
+    assert expected > min(test.pvalue for test in tests)
+    assert sc.combined_pvalue(tests) == pytest.approx(expected)
+    verdict = verdict_from(nulls_for(x, "powerlaw", names), names, None, 0.1)
+    assert verdict.pvalue == pytest.approx(expected)
     with pytest.raises(sc.InputError, match="different surrogates"):
         sc.combined_pvalue([*tests, sc.surrogate_test(x, "powerlaw", 1, n_surrogates=199, rng=3)])
 

@@ -2,7 +2,9 @@
 
 import itertools
 import math
+import zlib
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
@@ -29,7 +31,6 @@ from tests.cases import (
     over,
     process,
     z_of_mean,
-    z_of_rate,
 )
 
 samplers = pytest.mark.parametrize("sampler", ["fast", "paper"])
@@ -162,34 +163,59 @@ def test_fast_sampler_agrees_with_the_plain_twin(name):
     assert stats.ks_2samp(twin, ours).pvalue > 1e-3 > stats.ks_2samp(twin, typical).pvalue
 
 
-def size_z(family, scheme, bounded=False, tests=500, n_surrogates=39, statistic="kth_largest:2"):
-    """Two-sided at 30%, which shows a fault in either direction with few tests."""
+SETTINGS = [
+    (Scheme("constrained", sampler, transitions), bounded)
+    for sampler in ("fast", "paper")
+    for bounded, transitions in [(False, None), (False, 2), (True, 5)]
+]
+QUICK_TESTS = 300
+
+
+@cache
+def places(family, scheme, bounded=False, tests=QUICK_TESTS, statistic="kth_largest:2"):
+    """Where true data fall among 39 surrogates: in an exact test, evenly from 0 to 39."""
+    # Each case has data of its own, so that cases can be pooled.
+    seed = zlib.crc32(f"{family.title} {scheme.sampler} {scheme.transitions}".encode())
     distribution, xmax = process(family, bounded and family.name != "uniform")
-    data = distribution.draw(tests * 12, 7).reshape(tests, 12)
-    template, chosen, hits = (
-        sc.fit(data.ravel(), family, 1.0, xmax=xmax).tail,
-        get_statistic(statistic),
-        0,
-    )
+    data = distribution.draw(tests * 12, seed).reshape(tests, 12)
+    template, chosen = sc.fit(data.ravel(), family, 1.0, xmax=xmax).tail, get_statistic(statistic)
+    found = []
     for test, x in enumerate(data):
-        problem = Hypothesis(fit_tail(template.holding(x), family))
-        nulls = finish(
-            simulate_seeded(problem, [chosen], scheme, n_surrogates, child_seed(7, test))
-        )
+        hypothesis = Hypothesis(fit_tail(template.holding(x), family))
+        nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, 39, child_seed(seed, test)))
         observed, null = nulls.observed[chosen.name], nulls.values[chosen.name]
-        hits += pvalue_breaking_ties(observed, null, "two-sided", child_seed(8, test)) <= 0.3
-    return z_of_rate(hits, tests, 0.3)
+        found.append(pvalue_breaking_ties(observed, null, "less", child_seed(seed, test, 1)))
+    return np.rint(np.array(found) * 40).astype(int) - 1
+
+
+def size_z(*cases):
+    """The worst of three checks. The size at two-sided 30% alone hardly notices a shift."""
+    found, every = np.concatenate(cases), np.arange(40)
+    scores = [every, abs(every - 19.5), (every < 6) | (every > 33)]
+    return max(abs(s[found].mean() - s.mean()) / s.std() * math.sqrt(found.size) for s in scores)
 
 
 @over(CONSTRAINED)
-@samplers
-@pytest.mark.parametrize(("bounded", "transitions"), [(False, None), (False, 2), (True, 5)])
-def test_size_is_nominal_however_few_the_transitions(family, sampler, bounded, transitions):
-    assert abs(size_z(family, Scheme("constrained", sampler, transitions), bounded)) < Z_LIMIT
+def test_size_is_nominal_for_each_family_however_few_the_transitions(family):
+    cases = [places(family, *setting) for setting in SETTINGS]
+    assert max(size_z(*cases), *map(size_z, cases)) < Z_LIMIT
+
+
+def test_size_is_nominal_for_each_setting_and_overall():
+    """Overall, some 20,000 tests hold the size at 30% to within 1.4 points."""
+    pools = [np.concatenate([places(f, *setting) for f in CONSTRAINED]) for setting in SETTINGS]
+    assert max(size_z(*pools), *map(size_z, pools)) < Z_LIMIT
+
+
+@pytest.mark.slow
+@over(CONSTRAINED)
+@pytest.mark.parametrize("setting", SETTINGS, ids=lambda s: f"{s[0].sampler}-{s[0].transitions}")
+def test_size_is_within_three_points_in_every_single_case(family, setting):
+    assert size_z(places(family, *setting, tests=4200)) < Z_LIMIT
 
 
 def test_size_is_wrong_for_typical_surrogates():
-    assert abs(size_z(sc.family("lognormal"), Scheme("typical"))) > Z_LIMIT
+    assert size_z(places(sc.family("lognormal"), Scheme("typical"))) > Z_LIMIT
 
 
 def test_size_is_wrong_for_a_chain_that_only_runs_forward(monkeypatch):
@@ -203,10 +229,7 @@ def test_size_is_wrong_for_a_chain_that_only_runs_forward(monkeypatch):
 
     monkeypatch.setattr(sources.TreeSource, "stages", lambda source: iter([(1, [forward(source)])]))
     scheme = Scheme("constrained", "paper", 1)
-    assert (
-        size_z(sc.family("powerlaw"), scheme, tests=1000, n_surrogates=19, statistic="gini")
-        > Z_LIMIT
-    )
+    assert size_z(places(sc.family("powerlaw"), scheme, tests=1000, statistic="gini")) > Z_LIMIT
 
 
 @pytest.mark.parametrize("n", [6, 5000], ids=["whole", "in blocks"])
