@@ -6,12 +6,13 @@ light one, and cancelling or Ctrl-C takes effect at once.
 """
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
-from functools import cache
+from functools import cache, partial
 from itertools import groupby
 from typing import TypeAlias, TypeVar
 
@@ -112,6 +113,7 @@ def run_tasks(
 
     `Progress.partial` maps the places of the finished tasks to their results. `costs` weigh the
     tasks for the progress. For an executor in other processes, function and tasks must pickle.
+    Bind data that all tasks share to `function`, with `partial`: a Dask cluster is sent it once.
     `test_size` gives the values that each of a task's tests draws, where those may be few.
     """
     weights = [1.0] * len(tasks) if costs is None else costs
@@ -131,21 +133,12 @@ def run_tasks(
             reported = fraction
 
     def elsewhere(executor: Executor) -> Generator[float, None, None]:
-        running: dict[Future[Result], int] = {}
-        submitted, done = 0, 0.0
-        try:
-            while running or submitted < len(tasks):
-                while submitted < len(tasks) and len(running) < _TASKS_IN_FLIGHT:
-                    running[executor.submit(_run_whole, function, tasks[submitted])] = submitted
-                    submitted += 1
-                for future in wait(running, _REPORT_SECONDS, FIRST_COMPLETED).done:
-                    place = running.pop(future)
-                    results[place] = future.result()
-                    done += weights[place]
+        done = 0.0
+        with closing(_run_elsewhere(function, tasks, executor)) as arrivals:
+            for arrived in arrivals:
+                results.update(arrived)
+                done += sum(weights[place] for place in arrived)
                 yield done
-        finally:
-            for future in running:
-                future.cancel()
 
     def is_small(place: int) -> bool:
         return test_size is not None and test_size(tasks[place]) < _SMALL_TEST
@@ -171,6 +164,35 @@ def run_tasks(
     return [results[place] for place in range(len(tasks))]
 
 
-def _run_whole(function: Callable[[Task], Computation[Result]], task: Task) -> Result:
+def _run_elsewhere(
+    function: Callable[[Task], Computation[Result]], tasks: Sequence[Task], executor: Executor
+) -> Generator[dict[int, Result], None, None]:
+    """Yield the results that have come in, by their places."""
+    alone = partial(_alone, function)
+    dask = sys.modules.get("distributed.cfexecutor")
+    if dask is not None and isinstance(executor, dask.ClientExecutor):
+        from surrogate_core.runtime.cluster import run_on_cluster
+
+        yield from run_on_cluster(alone, tasks, executor, _TASKS_IN_FLIGHT)
+        return
+    running: dict[Future[Result], int] = {}
+    submitted = 0
+    try:
+        while running or submitted < len(tasks):
+            while submitted < len(tasks) and len(running) < _TASKS_IN_FLIGHT:
+                running[executor.submit(_run_whole, alone, tasks[submitted])] = submitted
+                submitted += 1
+            ended = wait(running, _REPORT_SECONDS, FIRST_COMPLETED).done
+            yield {running.pop(future): future.result() for future in ended}
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _alone(function: Callable[[Task], Computation[Result]], task: Task) -> Computation[Result]:
     with _on_this_thread():
-        return finish(function(task))
+        return (yield from function(task))
+
+
+def _run_whole(function: Callable[[Task], Computation[Result]], task: Task) -> Result:
+    return finish(function(task))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,6 @@ class RejectionCurve:
 @dataclass(frozen=True)
 class _Task:
     trial: Trial
-    tail: Tail
     size: int
     tests: range
     seed: int
@@ -120,7 +120,7 @@ def rejection_curves(
             if obstacle := statistic.obstacle(tail):
                 raise InputError(obstacle)
     tasks = [
-        _Task(trial, tail, int(size), range(n_tests)[start : start + _TESTS_PER_TASK], seed)
+        _Task(trial, int(size), range(n_tests)[start : start + _TESTS_PER_TASK], seed)
         for size in checked
         for trial in trials
         for start in range(0, n_tests, _TESTS_PER_TASK)
@@ -141,7 +141,11 @@ def rejection_curves(
 
     costs = [len(task.tests) * (task.size + 200) for task in tasks]
     work = run_tasks(
-        _count_rejections, tasks, executor, costs, lambda task: task.size * task.trial.n_surrogates
+        partial(_count_rejections, tail),
+        tasks,
+        executor,
+        costs,
+        lambda task: task.size * task.trial.n_surrogates,
     )
     results = yield from with_partial(work, curves)
     return curves(dict(enumerate(results)))
@@ -163,11 +167,11 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
     return np.unique(checked)
 
 
-def _count_rejections(task: _Task) -> Computation[Ints]:
-    values, hits = task.tail.expanded(), np.zeros(len(task.trial.statistics), np.int64)
+def _count_rejections(tail: Tail, task: _Task) -> Computation[Ints]:
+    values, hits = tail.expanded(), np.zeros(len(task.trial.statistics), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
     for done, test in enumerate(task.tests):
-        subsample = task.tail.holding(rng.choice(values, task.size, replace=False, shuffle=False))
+        subsample = tail.holding(rng.choice(values, task.size, replace=False, shuffle=False))
         steps = task.trial.rejections(subsample, child_seed(task.seed, task.size, test, 0))
         hits += yield from part(steps, done / len(task.tests), (done + 1) / len(task.tests))
     yield Progress(1.0)
