@@ -13,6 +13,11 @@ from surrogate_core.runtime import __version__
 _LOOPBACK = "127.0.0.1"
 _EVERY_INTERFACE = "0.0.0.0"
 _USUAL_PORTS = range(8501, 8521)
+_ANY_FREE_PORT = 0
+_PORT_REFUSALS = {
+    errno.EADDRINUSE: "is in use, perhaps by another Surrogate Lab",
+    errno.EACCES: "is reserved by the system",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -68,17 +73,17 @@ def _folder(text: str) -> str:
 
 
 def _choose_port(address: str, wanted: int | None) -> int:
-    ports = _USUAL_PORTS if wanted is None else [wanted]
+    # Windows reserves ports by the hundred, which can cover all the usual ones.
+    ports = [*_USUAL_PORTS, _ANY_FREE_PORT] if wanted is None else [wanted]
     for port in ports:
         try:
-            socket.create_server((address, port)).close()
+            with socket.create_server((address, port)) as probe:
+                return int(probe.getsockname()[1])
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            if error.errno not in _PORT_REFUSALS or port == _ANY_FREE_PORT:
                 sys.exit(f"Cannot listen on {address}, port {port}: {error.strerror}.")
-            print(f"Port {port} is in use, perhaps by another Surrogate Lab.", file=sys.stderr)
-        else:
-            return port
-    sys.exit("Stop the other program, or choose another port with --port.")
+            print(f"Port {port} {_PORT_REFUSALS[error.errno]}.", file=sys.stderr)
+    sys.exit("Choose another port with --port, or leave --port out to get a free one.")
 
 
 def _environment(options: argparse.Namespace) -> dict[str, str]:

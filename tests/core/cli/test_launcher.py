@@ -1,3 +1,4 @@
+import errno
 import os
 import socket
 import subprocess
@@ -6,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.dashboard import free_port
 from pages.session import server
 from surrogate_core.cli import launcher
 
@@ -49,8 +51,25 @@ def test_a_busy_port_is_explained_and_passed_over_unless_it_was_asked_for(
         with pytest.raises(SystemExit, match="another port"):
             launch(f"--port={busy}")
         assert f"Port {busy} is in use" in capsys.readouterr().err
-        monkeypatch.setattr(launcher, "_USUAL_PORTS", [busy, 0])
-        assert "--server.port=0" in launch()
+        free = free_port()
+        monkeypatch.setattr(launcher, "_USUAL_PORTS", [busy, free])
+        assert f"--server.port={free}" in launch()
+
+
+def test_reserved_ports_are_passed_over_even_if_all_usual_ones_are(launch, monkeypatch, capsys):
+    create_server, reserved = socket.create_server, range(8450, 8550)
+
+    def as_on_windows(address):
+        if address[1] in reserved:
+            raise PermissionError(errno.EACCES, "forbidden by its access permissions")
+        return create_server(address)
+
+    monkeypatch.setattr(socket, "create_server", as_on_windows)
+    with pytest.raises(SystemExit, match="another port"):
+        launch("--port=8501")
+    assert "Port 8501 is reserved" in capsys.readouterr().err
+    flags = dict(argument.split("=") for argument in launch()[2:])
+    assert int(flags["--server.port"]) not in (0, *reserved)
 
 
 def test_the_library_and_the_command_import_neither_streamlit_nor_plotly():
