@@ -7,6 +7,8 @@ Standard library only, in syntax that Python 3.6 can read, so that an old Python
 """
 
 import os
+import platform
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -24,11 +26,15 @@ UNFINISHED = VENV / "install-unfinished"
 
 # Building these from source takes very long and fails on most computers.
 BINARY_ONLY = "llvmlite,numba,numpy,pandas,pyarrow,python-calamine,scipy"
+# With these, pip would count packages elsewhere as installed, or install elsewhere.
+MISLEADING_VARIABLES = ("PYTHONPATH", "PIP_PREFIX", "PIP_ROOT", "PIP_TARGET", "PIP_USER")
 
 
 def main(arguments: "list[str]") -> None:  # A SyntaxError here means Python 2: use python3.
     check_python()
     testing = "--test" in arguments
+    for name in MISLEADING_VARIABLES:
+        os.environ.pop(name, None)
     try:
         prepare_environment()
         install(requirements(testing))
@@ -59,7 +65,7 @@ def requirements(testing: bool) -> "list[str]":
     import tomllib  # Not in the old Pythons that check_python turns away.
 
     lines = (ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
-    wanted = [line for line in lines if line and not line.startswith("#")]
+    wanted = list(filter(None, (line.split("#")[0].strip() for line in lines)))
     if testing:
         project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
         wanted += project["optional-dependencies"]["test"]
@@ -96,21 +102,45 @@ def install(wanted: "list[str]") -> None:
         return
     say("Installing what Surrogate Lab needs. This happens once and takes a few minutes.")
     UNFINISHED.touch()
-    pip = [str(PYTHON), "-m", "pip", "install", "--disable-pip-version-check", "--no-input"]
-    status = subprocess.call([*pip, "--only-binary", BINARY_ONLY, *wanted])
+    status, complaints = pip_install(["--prefer-binary", "--only-binary", BINARY_ONLY, *wanted])
     if status == 0:
         INSTALLED.write_text("\n".join(wanted), encoding="utf-8")
     if status >= 0:  # pip ended in good order; a failed update must not cost a working install.
         UNFINISHED.unlink()
     if status != 0:
-        sys.exit(install_advice())
+        sys.exit(install_advice(complaints))
 
 
-def install_advice() -> str:
-    advice = (
-        "The installation failed; the lines above say why. Check the internet connection and the "
-        "free disk space, then run this command again."
-    )
+def pip_install(arguments: "list[str]") -> "tuple[int, str]":
+    """pip's exit status, and its warnings and errors, which are also shown as they come."""
+    # -P keeps packages in the working folder from counting as installed.
+    pip = [str(PYTHON), "-P", "-m", "pip", "install", "--disable-pip-version-check", "--no-input"]
+    complaints = []
+    with subprocess.Popen([*pip, *arguments], stderr=subprocess.PIPE, errors="replace") as process:
+        for line in process.stderr or ():
+            sys.stderr.write(line)
+            complaints.append(line)
+    return process.returncode, "".join(complaints)
+
+
+def install_advice(complaints: str) -> str:
+    unavailable = re.search(r"No matching distribution found for (\S+)|Impossible", complaints)
+    if re.search(r"No space left|not enough space|quota exceeded", complaints):
+        advice = "The disk is full. Free about 1 GB, then run this command again."
+    # Without a connection pip finds no version either, so this comes before the next.
+    elif re.search(r"Retrying|Connection|Proxy|SSL|timed out|HTTP error", complaints):
+        advice = (
+            "The packages could not be downloaded. Check the internet connection and any proxy, "
+            "then run this command again."
+        )
+    elif unavailable:
+        advice = (
+            f"pip found no ready-made version of {unavailable.group(1) or 'some packages'} for "
+            f"Python {dotted(sys.version_info[:2])} on {platform.platform(terse=True)} "
+            f"({platform.machine()}). Another version of Python, or a newer system, may have one."
+        )
+    else:
+        advice = "The installation failed; the lines above say why."
     if sys.version_info[:2] > NEWEST_PYTHON_TRIED:
         advice += (
             f"\nSome packages may not be ready for Python {dotted(sys.version_info[:2])}. "

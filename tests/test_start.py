@@ -1,7 +1,11 @@
 """start.py's decisions, with the programs that it calls replaced."""
 
 import ast
+import os
+import shutil
+import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -13,6 +17,7 @@ class Machine:
     def __init__(self):
         self.calls = []
         self.pip = lambda: 0
+        self.complaints = ""
 
     def call(self, command, **options):
         if "venv" in command:
@@ -21,10 +26,11 @@ class Machine:
             for file in start.VENV.iterdir():
                 file.unlink()
             return 0
-        if "install" in command:
-            self.calls.append("pip")
-            return self.pip()
         return 0 if start.VENV.exists() else 1
+
+    def pip_install(self, arguments):
+        self.calls.append("pip")
+        return self.pip(), self.complaints
 
     def start(self, *arguments):
         self.calls = []
@@ -39,6 +45,7 @@ def machine(monkeypatch, tmp_path):
         monkeypatch.setattr(start, name, venv / getattr(start, name).name)
     monkeypatch.setattr(start, "VENV", venv)
     monkeypatch.setattr(start.subprocess, "call", machine.call)
+    monkeypatch.setattr(start, "pip_install", machine.pip_install)
     monkeypatch.setattr(start, "hand_over", lambda arguments: machine.calls.append(arguments[1]))
     monkeypatch.setenv("PYTHONPATH", "")
     monkeypatch.chdir(tmp_path)
@@ -65,7 +72,7 @@ def test_an_interrupted_install_starts_afresh(machine):
 def test_a_failed_update_leaves_the_dashboard_working(machine):
     machine.start()
     machine.pip = lambda: 1
-    with pytest.raises(SystemExit, match="internet connection"):
+    with pytest.raises(SystemExit, match="installation failed"):
         machine.start("--test")
     assert machine.start() == ["surrogate_core.cli.launcher"]
 
@@ -76,3 +83,58 @@ def test_an_old_python_can_read_the_script_and_is_told_what_to_do(machine, monke
         patch.setattr(sys, "version_info", (3, 9, 0))
         machine.start()
     assert not machine.calls
+
+
+NO_VERSION = "ERROR: No matching distribution found for numba>=0.68\n"
+NO_NETWORK = "WARNING: Retrying (Retry(total=4)) after connection broken by 'NewConnectionError'\n"
+
+
+@pytest.mark.parametrize(
+    ("complaints", "advice"),
+    [
+        (NO_VERSION, "no ready-made version of numba>=0.68 for Python"),
+        ("ERROR: ResolutionImpossible: for help visit", "no ready-made version of some packages"),
+        (NO_NETWORK + NO_VERSION, "internet connection"),
+        ("ERROR: Could not install packages: [Errno 28] No space left on device", "disk is full"),
+    ],
+)
+def test_a_failed_install_names_its_own_cause(machine, complaints, advice):
+    machine.pip, machine.complaints = lambda: 1, complaints
+    with pytest.raises(SystemExit, match=advice) as stop:
+        machine.start()
+    assert ("connection" in str(stop.value)) == (NO_NETWORK in complaints)
+
+
+def test_pip_is_not_misled_by_the_users_variables(machine, monkeypatch):
+    seen = {}
+    machine.pip = lambda: seen.update(os.environ) or 0
+    for name in ("PYTHONPATH", "PIP_TARGET", "PIP_INDEX_URL"):
+        monkeypatch.setenv(name, "theirs")
+    machine.start()
+    assert [name for name, value in seen.items() if value == "theirs"] == ["PIP_INDEX_URL"]
+
+
+@pytest.mark.slow
+def test_a_real_install_ignores_packages_on_pythonpath(tmp_path):
+    """A checkout that needs one small package, which a folder of wheels offers."""
+    checkout, elsewhere = tmp_path / "checkout", tmp_path / "elsewhere"
+    (checkout / "surrogate_core/cli").mkdir(parents=True)
+    (checkout / "surrogate_core/cli/launcher.py").write_text("import tiny; print(tiny.__file__)")
+    (checkout / "surrogate_core/__init__.py").touch()
+    shutil.copy(start.__file__, checkout)
+    with zipfile.ZipFile(tmp_path / "tiny-1-py3-none-any.whl", "w") as wheel:
+        wheel.writestr("tiny.py", "")
+        wheel.writestr("tiny-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: tiny\nVersion: 1")
+        wheel.writestr("tiny-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+        wheel.writestr("tiny-1.dist-info/RECORD", "")
+        wheel.extractall(elsewhere)
+    variables = {"PYTHONPATH": str(elsewhere), "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
+
+    def run(requirement):
+        (checkout / "requirements.txt").write_text(requirement)
+        command, env = [sys.executable, checkout / "start.py"], os.environ | variables
+        return subprocess.run(command, env=env, cwd=elsewhere, capture_output=True, text=True)
+
+    assert "no ready-made version of tiny>=2" in run("tiny>=2").stderr
+    assert run("tiny>=1  # A comment.").returncode == 0
+    assert list((checkout / ".venv").rglob("tiny.py"))
