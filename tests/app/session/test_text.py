@@ -1,3 +1,4 @@
+import csv
 import io
 
 import pandas as pd
@@ -58,3 +59,16 @@ def test_csv_holds_no_formula_and_keeps_numbers():
     assert read["x"].tolist() == [-1 / 3, 2, 3]
     assert read["y"].tolist() == ["-1", "'-a", "b"]
     assert table.iloc[0, 0] == "=1+1"
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("cell", ["a;=4+4;b", "a\t+4\tb", "a,=4+4,b", 'a;"=4+4', "a\n@b", "a; =4"])
+def test_csv_holds_no_formula_whatever_a_spreadsheet_splits_on(cell, separator):
+    content = csv_bytes(pd.DataFrame({cell: [cell], "n": [1], f"{cell}.": [cell]}))
+    rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), delimiter=separator)
+    assert not [c for row in rows for c in row if c.lstrip().startswith(tuple("=+-@"))]
+
+
+def test_csv_quotes_text_and_changes_none_that_is_harmless():
+    content = csv_bytes(pd.DataFrame({"name": ["a;b - c"], "x": [-0.1]}))
+    assert content.decode("utf-8-sig") == '"name","x"\r\n"a;b - c",-0.1\r\n'
