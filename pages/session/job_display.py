@@ -19,18 +19,26 @@ _SIDEBAR_SECONDS = 0.7
 _UNATTENDED_AFTER_SECONDS = 1.5
 
 
-def offer(title: str, label: str, seconds: float) -> bool:
-    """Draw the estimate and the button that starts the work; say whether it was pressed."""
+def offer(title: str, label: str, seconds: float, start: Callable[[], None]) -> None:
+    """Draw the estimate and the button that starts the work."""
     with st.container(horizontal=True, vertical_alignment="center"):
-        pressed = st.button(
+        st.button(
             label,
             key=f"start.{title}",
+            on_click=start,
             type="primary",
             icon=":material/play_arrow:",
             help="Runs in the background. You can visit other pages meanwhile, or cancel.",
         )
         st.markdown(f"This takes about {duration(seconds)}.")
-    return pressed
+
+
+def refusal(seconds: float, cap: float) -> None:
+    st.warning(
+        f"This would take about {duration(seconds)}, and this shared server allows "
+        f"{duration(cap)} for one request. Ask for fewer surrogates, tests or values, or "
+        "run Surrogate Lab on your own computer, where there is no limit."
+    )
 
 
 def progress(title: str, job: Job, draw_partial: Callable[[Any], None] | None) -> None:
@@ -67,8 +75,8 @@ def unattended(jobs: dict[str, Job]) -> None:
         _poll(draw, any_running, _SIDEBAR_SECONDS)
 
 
-def ending(title: str, job: Job, *, raise_bugs: bool) -> bool:
-    """Say why a job has no result; return whether the visitor asked to start it again."""
+def ending(title: str, job: Job, start: Callable[[], None], *, raise_bugs: bool) -> None:
+    """Say why a job has no result, and offer to start it again."""
     if job.error is None:
         st.info(f"{title}: cancelled.")
     elif isinstance(job.error, InputError):
@@ -82,9 +90,10 @@ def ending(title: str, job: Job, *, raise_bugs: bool) -> bool:
             "The details are in the window where Surrogate Lab was started.",
             icon=":material/error:",
         )
-    return st.button(
+    st.button(
         "Start again",
         key=f"again.{title}",
+        on_click=start,
         icon=":material/replay:",
         help="Runs the same work again, with the same settings.",
     )
@@ -107,7 +116,7 @@ def _poll(draw: Callable[[], None], running: Callable[[], bool], seconds: float)
 
     @st.fragment(run_every=seconds)
     def live() -> None:
-        # A rerun in the middle of the page would lose a click on a button further down.
+        # A rerun in the middle of the page would lose a click on a plain button further down.
         if page_drawn and not running():
             st.rerun()
         draw()

@@ -28,13 +28,13 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from pages.session import job_display, server
 from pages.session.background import Job
 from pages.session.cache import Cache
-from pages.session.text import duration
 from surrogate_core.runtime import Computation, Progress
 
 T = TypeVar("T")
 
 _QUICK_SECONDS = 0.7
 """Work that ends within this time appears in the same run, with no progress bar."""
+_GLANCE_SECONDS = 0.03
 
 _results = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES)
 
@@ -48,6 +48,8 @@ class _Visitor:
     places: threading.Semaphore = field(
         default_factory=lambda: threading.Semaphore(server.JOBS_PER_VISITOR)
     )
+    clicked: set[str] = field(default_factory=set)
+    """Slots whose button has been pressed, and which no run of the page has reached since."""
 
 
 def result(
@@ -63,7 +65,7 @@ def result(
     A shared server refuses work whose estimate, `seconds`, is above its cap. While the work
     runs, `draw_partial` draws the latest `Progress.partial` under the progress bar.
     """
-    return _obtain(title, key, work, seconds, draw_partial, may_start=lambda: True)
+    return _obtain(title, key, work, seconds, draw_partial, label=None)
 
 
 def result_on_request(
@@ -76,9 +78,7 @@ def result_on_request(
     draw_partial: Callable[[Any], None] | None = None,
 ) -> T | None:
     """Like `result`, but shows the estimate and waits for a button, keyed "start.<title>"."""
-    return _obtain(
-        title, key, work, seconds, draw_partial, lambda: job_display.offer(title, label, seconds)
-    )
+    return _obtain(title, key, work, seconds, draw_partial, label)
 
 
 def computed(title: str, key: Hashable, function: Callable[[], T]) -> T | None:
@@ -96,76 +96,95 @@ def show_unattended() -> None:
     job_display.unattended(_visitor().jobs)
 
 
+def forget_clicks() -> None:
+    """From here on, a click that its page has not answered starts no work for other settings."""
+    _visitor().clicked.clear()
+
+
 def _obtain(
     title: str,
     key: Hashable,
     work: Callable[[], Computation[T]],
     seconds: float,
     draw_partial: Callable[[Any], None] | None,
-    may_start: Callable[[], bool],
+    label: str | None,
 ) -> T | None:
-    # Taking one place in the page whatever happens keeps the elements below from being redrawn.
-    place = st.empty()
-    jobs = _visitor().jobs
+    """Takes exactly one place in the page, so that the elements below are not redrawn.
+
+    The place is never emptied first and filled later: on a busy server the browser would remove
+    the button in between, and lose a press that was under way.
+    """
+    visitor = _visitor()
+    jobs, start = visitor.jobs, _starter(visitor, title, key, work)
+    # A setting that was edited just before a click arrives with it, and the click is meant for it.
+    wanted = label is None or title in visitor.clicked
     if title in jobs and jobs[title].key != key:
         jobs.pop(title).cancel()
-    value: T | None = _known_result(title, key)
-    if value is not None:
-        return value
+    value: T | None = _known_result(visitor, title, key)
+    if value is None and title not in jobs and wanted and seconds <= server.work_cap():
+        start()
+    visitor.clicked.discard(title)
 
-    if title not in jobs:
-        with place.container():
-            if not (_within_cap(seconds) and may_start()):
-                return None
-        jobs[title] = _start(title, key, work)
-        place.empty()
-    job = jobs[title]
+    def on_click() -> None:
+        # A button's value would be lost with a run that is cut short before it gets there. So would
+        # the rest of this function at any use of `st`.
+        visitor.clicked.add(title)
+        start()
+
+    job, running = jobs.get(title), False
+    if value is None and job is not None:
+        _wait_briefly(job)
+        running = job.running  # Read first: a job that has ended has its value.
+        value = job.value
+    if value is not None:
+        st.empty()
+        return value
+    with st.container():
+        if job is None and label is not None and seconds <= server.work_cap():
+            job_display.offer(title, label, seconds, on_click)
+        elif job is None:
+            job_display.refusal(seconds, server.work_cap())
+        elif running:
+            job_display.progress(title, job, draw_partial)
+        else:
+            job_display.ending(title, job, on_click, raise_bugs=_under_app_test())
+    return None
+
+
+def _wait_briefly(job: Job) -> None:
     if _under_app_test():
         job.wait()
-    else:
-        job.wait(max(job.created + _QUICK_SECONDS - time.monotonic(), 0))
-
-    running = job.running  # Read first: a job that has ended has its value.
-    outcome: T | None = job.value
-    if outcome is None:
-        with place.container():
-            if running:
-                job_display.progress(title, job, draw_partial)
-            elif job_display.ending(title, job, raise_bugs=_under_app_test()):
-                jobs[title] = _start(title, key, work)
-                st.rerun()
-    return outcome
+    while not job.wait(0) and time.monotonic() < job.created + _QUICK_SECONDS:
+        job.wait(_GLANCE_SECONDS)
+        _visitor()  # Any use of the session lets Streamlit end this run for a newer one.
 
 
-def _known_result(title: str, key: Hashable) -> Any:
-    visitor = _visitor()
+def _known_result(visitor: _Visitor, title: str, key: Hashable) -> Any:
     job = visitor.jobs.get(title)
-    if job is not None and job.key == key and job.value is not None:
+    if job is not None and job.value is not None:
         return job.value
     return _results.get((visitor.name, title, key))
 
 
-def _start(title: str, key: Hashable, work: Callable[[], Computation[T]]) -> Job:
-    visitor = _visitor()
-    cache_key = visitor.name, title, key
+def _starter(
+    visitor: _Visitor, title: str, key: Hashable, work: Callable[[], Computation[T]]
+) -> Callable[[], None]:
+    """A function that starts the work unless it is running or done, and that uses no `st`."""
+    is_wanted = _connection_check()
 
     def work_and_keep() -> Computation[T]:
         value = yield from work()
-        _results.put(cache_key, value)
+        _results.put((visitor.name, title, key), value)
         return value
 
-    return Job(key, work_and_keep, visitor.places, _connection_check(), server.time_limit())
+    def start() -> None:
+        job = visitor.jobs.get(title)
+        if job is None or not (job.running or job.value is not None):
+            visitor.jobs[title] = Job(
+                key, work_and_keep, visitor.places, is_wanted, server.time_limit()
+            )
 
-
-def _within_cap(seconds: float) -> bool:
-    cap = server.work_cap()
-    if seconds > cap:
-        st.warning(
-            f"This would take about {duration(seconds)}, and this shared server allows "
-            f"{duration(cap)} for one request. Ask for fewer surrogates, tests or values, or "
-            "run Surrogate Lab on your own computer, where there is no limit."
-        )
-    return seconds <= cap
+    return start
 
 
 def _connection_check() -> Callable[[], bool]:

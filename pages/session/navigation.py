@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
+from pages.session import jobs
 from pages.session.text import inert
 from surrogate_core import InputError, __version__
 
@@ -59,6 +60,7 @@ def menu() -> StreamlitPage:
     )
     st.logo(_LOGO, size="large", icon_image=_ICON)
     st.html(_ROOT / "assets" / "contrast.css")
+    st.html(_ROOT / "assets" / "steady.css")
     sections = {
         section: [
             st.Page(_script(name), title=title, icon=f":material/{icon}:")
@@ -82,9 +84,12 @@ def run(page: StreamlitPage) -> None:
     st.session_state[_INSIDE_FRAME] = True
     title, count = st.session_state.get(VISIT, ("", 0))
     st.session_state[VISIT] = page.title, count + (title != page.title)
+    if title != page.title:
+        jobs.forget_clicks()
     try:
         page.run()
     except InputError as error:
+        jobs.forget_clicks()
         st.error(inert(str(error)), icon=":material/error:")
 
 

@@ -61,7 +61,31 @@ def seed():
     st.stop()
 
 
+class SlowKey:
+    """Looking it up stands for a thread that loses the processor in the middle of a run."""
+
+    def __init__(self, note):
+        self.note = note
+
+    def __eq__(self, other):
+        return self.note == other.note
+
+    def __hash__(self):
+        time.sleep(0.2)
+        return hash(self.note)
+
+
+def busy():
+    note = st.text_input("Note")
+    st.checkbox("Something else")
+    st.session_state["runs"] = st.session_state.get("runs", 0) + 1
+    st.caption(f"Run {st.session_state['runs']}")
+    time.sleep(0.3)
+    done = jobs.result_on_request("Busy", SlowKey(note), lambda: count(1), seconds=1)
+    st.text(f"{done} for “{note}”")
+
+
 st.set_page_config(layout="wide")
-page = st.navigation([st.Page(page, title=page.__name__) for page in (work, chart, seed)])
+page = st.navigation([st.Page(page, title=page.__name__) for page in (work, chart, seed, busy)])
 with sidebar.summary():
     page.run()

@@ -28,3 +28,22 @@ def test_a_study_fills_in_survives_a_page_switch_and_can_be_cancelled(page):
     page.get_by_test_id("stMain").get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Simulating: cancelled.")).to_be_visible()
     expect(points).to_have_count(0)
+
+
+def test_the_button_does_not_slide_away_while_the_form_above_it_opens(page):
+    page.goto("/simulation_lab")
+    settle(page)
+    heights = page.evaluate(
+        """async () => {
+            const top = () => document.querySelector('[class*="st-key-start-"] button')
+                .getBoundingClientRect().top;
+            const seen = new Set([top()]), end = performance.now() + 800;
+            document.querySelector('[data-testid="stMain"] summary').click();
+            while (performance.now() < end || seen.size < 2) {
+                await new Promise(requestAnimationFrame);
+                seen.add(top());
+            }
+            return [...seen];
+        }"""
+    )
+    assert len(heights) == 2, heights

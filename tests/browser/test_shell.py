@@ -54,6 +54,42 @@ def test_a_job_survives_a_page_switch_and_another_is_cancelled(shell, browser, s
     main.get_by_role("button", name="Cancel").click()
 
 
+@pytest.fixture
+def busy(shell):
+    shell.goto("/busy")
+    expect(shell.get_by_text("None for")).to_be_visible()
+    driver.settle(shell)
+    return shell
+
+
+def test_a_press_outlasts_the_run_that_leaving_a_box_starts(busy):
+    busy.get_by_label("Note").fill("new")
+    busy.get_by_role("button", name="Start").hover()
+    busy.mouse.down()
+    expect(busy.get_by_text("None for “new”")).to_be_visible()
+    busy.mouse.up()
+    expect(busy.get_by_text("counted 1 for “new”")).to_be_visible()
+
+
+@pytest.mark.parametrize("then", ["input[type=checkbox]", "a[href$=seed]"], ids=["tick", "leave"])
+def test_a_click_outlasts_an_interruption_of_its_run(busy, then):
+    busy.evaluate(
+        """async then => {
+            const find = selector => document.querySelector(selector);
+            const run = () => find('[data-testid="stMain"] [data-testid="stCaptionContainer"]');
+            const before = run().textContent;
+            find('[class*="st-key-start-"] button').click();
+            while (run().textContent === before) await new Promise(go => setTimeout(go, 5));
+            find(then).click();
+        }""",
+        then,
+    )
+    if "seed" in then:
+        expect(busy.get_by_role("spinbutton", name="Seed")).to_be_visible()
+        driver.go_to(busy, "busy")
+    expect(busy.get_by_text("counted 1")).to_be_visible()
+
+
 def test_a_chart_downloads_as_svg_and_png(shell):
     shell.goto("/chart")
     expect(shell.locator(".scatterlayer .point")).to_have_count(3)

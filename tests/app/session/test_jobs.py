@@ -88,3 +88,26 @@ def test_new_settings_cancel_the_old_job_and_a_cancelled_one_stays_so(in_backgro
     assert works[2].closed.wait(PATIENCE)
     assert "Waiting: cancelled." in text_of(run(run(app)))
     assert app.button(key="again.Waiting")
+
+
+def test_a_click_that_comes_with_a_new_setting_is_for_that_setting():
+    def ask(key):
+        return jobs.result_on_request("Doubling", key, lambda: doubling([], key), seconds=key)
+
+    app = run(visitor(ask))
+    app.number_input[0].set_value(4)
+    assert run(app.button(key="start.Doubling").click()).text[0].value == "8"
+    assert run(app.number_input[0].set_value(5)).text[0].value == "None"
+
+
+def test_a_click_does_not_carry_a_new_setting_past_the_cap(monkeypatch):
+    monkeypatch.setenv("SURROGATE_LAB_SERVED", "1")
+    calls = []
+
+    def ask(key):
+        return jobs.result_on_request("Doubling", key, lambda: doubling(calls, key), seconds=key)
+
+    app = run(visitor(ask))
+    app.number_input[0].set_value(999)
+    assert "allows 2 minutes" in run(app.button(key="start.Doubling").click()).warning[0].value
+    assert 999 not in calls
