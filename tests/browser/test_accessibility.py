@@ -4,11 +4,12 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import tab
 from pages.session.navigation import SECTIONS
 from tests.browser.driver import go_to, settle
 
 TITLES = [title for entries in SECTIONS.values() for _, title, _ in entries]
+BACKGROUNDS = {"light": "rgb(255, 255, 255)", "dark": "rgb(15, 20, 27)"}
+COLOUR = ["color-contrast", "link-in-text-block"]
 TABLE = "a,b\n" + "\n".join(f"{1.07**k:.4f},{k * k}" for k in range(1, 61))
 SMALL_STUDIES = {
     "Rejection curves": ("More settings", "Subsamples of each size", "10"),
@@ -22,8 +23,8 @@ STREAMLITS_OWN = {
 }
 
 
-def violations(page):
-    response = Axe().run(page).response
+def violations(page, **options):
+    response = Axe().run(page, options={"resultTypes": ["violations"], **options}).response
     return [
         f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
         for rule in response["violations"]
@@ -60,16 +61,24 @@ def bring_up_results(page, title):
         settle(page)
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_no_page_has_a_serious_violation(browser, address, theme):
-    found = []
-    with tab(browser, address, color_scheme=theme) as page:
-        page.goto("/?example=blackouts")
-        for title in TITLES:
-            go_to(page, title)
-            bring_up_results(page, title)
-            page.mouse.move(0, 0)
-            found += [f"{title}: {violation}" for violation in violations(page)]
+def switch_theme(page, theme):
+    page.emulate_media(color_scheme=theme)
+    expect(page.get_by_test_id("stApp")).to_have_css("background-color", BACKGROUNDS[theme])
+    settle(page)
+
+
+def test_no_page_has_a_serious_violation(page):
+    """The themes differ only in colour, so each page's second theme gets only those rules."""
+    found, themes = [], ["light", "dark"]
+    page.goto("/?example=blackouts")
+    for title in TITLES:
+        go_to(page, title)
+        bring_up_results(page, title)
+        page.mouse.move(0, 0)
+        found += [f"{title}, {themes[0]}: {fault}" for fault in violations(page)]
+        themes.reverse()
+        switch_theme(page, themes[0])
+        found += [f"{title}, {themes[0]}: {fault}" for fault in violations(page, runOnly=COLOUR)]
     assert not found, "\n".join(found)
 
 
