@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.datasets import draft
 from pages.parts.data import file_controls, summary
+from pages.parts.data.largest import show_largest
 from pages.parts.data.problem import show_problem
 from pages.parts.data.quick_answer import show_quick_answer
 from pages.parts.data.rounding_choice import choose_rounding
@@ -39,11 +40,13 @@ with st.container():
     summary.introduce(data)
     if reading is not None:
         file_controls.choose_column(reading)
+        summary.show_cautions(reading)
 answer = st.container()
 
 with st.container():
     figures = summary.account(data, reading)
     if reading is not None:
+        show_largest(reading)
         file_controls.offer_total(reading)
 with st.container():
     choose_rounding(data)

@@ -16,6 +16,7 @@ from pages.session.dataset import Dataset
 from pages.session.upload import Upload
 from surrogate_core import InputError
 from surrogate_core.reading import (
+    DEGREES,
     TRANSFORMS,
     ReadOptions,
     Recipe,
@@ -30,7 +31,12 @@ T = TypeVar("T")
 _PENDING = "data.pending"
 _LOADED = "data.loaded"
 _READ_OPTIONS = {option.name for option in fields(ReadOptions)}
-_KEEP_THE_COLUMNS = {"decimal", "skip_ragged"}
+_KEEP_THE_COLUMNS = {"decimal", "skip_ragged", "suffixes", "clock"}
+_ANSWERS_FOR_ONE_COLUMN: dict[str, Any] = {
+    "suffixes": None,
+    "clock": None,
+    "drop_unreadable": False,
+}
 
 
 @dataclass(frozen=True)
@@ -65,13 +71,15 @@ def discard() -> None:
 
 def change(draft: Draft, **changes: Any) -> None:
     """Try the draft with other units, or other fields of `ReadOptions` or `Recipe`."""
+    if changes.keys() & {"column", "sheet", "member"}:
+        changes = _ANSWERS_FOR_ONE_COLUMN | changes
     options = {name: value for name, value in changes.items() if name in _READ_OPTIONS}
     steps = {name: value for name, value in changes.items() if name not in {*options, "units"}}
     recipe = Recipe() if options.keys() - _KEEP_THE_COLUMNS else draft.recipe
     st.session_state[_PENDING] = replace(
         draft,
         example=None,
-        options=replace(draft.options, **options),
+        options=replace(ReadOptions() if "member" in options else draft.options, **options),
         recipe=replace(recipe, **steps),
         units=changes.get("units", draft.units),
     )
@@ -146,7 +154,7 @@ def _dataset(draft: Draft, table: Table, selection: Selection) -> Dataset:
         notes.append(f"Kept only the rows where {recipe.row_filter.describe()}.")
     if recipe.counts is not None:
         notes.append(f"Each value counts as often as column “{recipe.counts}” says.")
-    if recipe.transform:
+    if recipe.transform and recipe.transform not in DEGREES:
         column = f"{column}: {TRANSFORMS[recipe.transform]}"
     if selection.account.not_positive:
         notes.append("Left out the values that are zero or negative.")

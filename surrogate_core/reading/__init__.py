@@ -2,27 +2,41 @@
 
 from surrogate_core.reading.api import read_table, read_values
 from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.edges import DEGREES, link_columns
 from surrogate_core.reading.encoding import ENCODINGS
 from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
 from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.options import DECIMAL_MARKS, SEPARATORS, AmbiguityError, ReadOptions
-from surrogate_core.reading.selection import TRANSFORMS, Recipe, Selection, select_values
+from surrogate_core.reading.options import (
+    CLOCKS,
+    DECIMAL_MARKS,
+    ONE_LIST,
+    SEPARATORS,
+    SUFFIXES,
+    AmbiguityError,
+    ReadOptions,
+)
+from surrogate_core.reading.selection import TRANSFORMS, Entry, Recipe, Selection, select_values
 from surrogate_core.reading.series import MAX_SERIES, ManySeries, split_by_column, split_by_group
 from surrogate_core.reading.source import read_bytes
-from surrogate_core.reading.suggestions import is_label, suggest_counts
+from surrogate_core.reading.suggestions import is_label, may_be_one_list, suggest_counts
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import quoted
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
 __all__ = [
+    "CLOCKS",
     "DECIMAL_MARKS",
+    "DEGREES",
     "ENCODINGS",
     "MAX_SERIES",
+    "ONE_LIST",
     "ORDER_RELATIONS",
     "SEPARATORS",
+    "SUFFIXES",
     "TEXT_RELATIONS",
     "TRANSFORMS",
     "AmbiguityError",
+    "Entry",
     "Kind",
     "ManySeries",
     "ReadOptions",
@@ -31,6 +45,8 @@ __all__ = [
     "Selection",
     "Table",
     "is_label",
+    "link_columns",
+    "may_be_one_list",
     "parse_table",
     "quoted",
     "read_bytes",

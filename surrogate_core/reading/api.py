@@ -1,29 +1,69 @@
 """The two public ways to read a file."""
 
+import textwrap
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.options import AmbiguityError, ReadOptions
+from surrogate_core.reading.gaps import account_for_gaps
+from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
 from surrogate_core.reading.selection import Recipe, select_values
 from surrogate_core.reading.source import FileLike, read_bytes
-from surrogate_core.reading.suggestions import is_label, suggest_counts
+from surrogate_core.reading.suggestions import (
+    is_label,
+    likeliest_first,
+    may_be_one_list,
+    suggest_counts,
+)
+from surrogate_core.reading.summaries import find_summaries, row_labels
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.totals import find_totals
 from surrogate_core.reading.wording import counted, quoted
 from surrogate_core.runtime import Floats
 
+_DEGREES = {"all": "degrees", "in": "in_degrees", "out": "out_degrees"}
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class TableResult:
-    """A file as a data frame, and sentences on what was skipped or assumed in reading it."""
+    r"""A file as a data frame, with an account of how it was read.
+
+    Printed, it shows the size of the table, its first rows, its largest values and the notes.
+
+    Attributes
+    ----------
+    frame : pandas.DataFrame
+        Columns of numbers are floats, with NaN where a cell has no number. The others are text.
+    notes : list of str
+        Sentences on what was skipped, converted or assumed.
+    largest : str
+        The three largest values of the likeliest column with their rows' labels, in which a
+        total that was not recognised would show. Empty if no column holds numbers.
+
+    Examples
+    --------
+    >>> import io
+    >>> import surrogate_core as sc
+    >>> table = sc.read_table(io.BytesIO(b"town,people\nAby,850\nBy,1.2K\n"))
+    >>> table.frame["people"].tolist()
+    [850.0, 1200.0]
+    >>> table.notes
+    ['Column “people”: Read K as 1,000.']
+    """
 
     frame: pd.DataFrame
     notes: list[str]
+    largest: str = ""
+
+    def __repr__(self) -> str:
+        rows, columns = self.frame.shape
+        shown = self.frame.to_string(max_rows=6, max_cols=8, max_colwidth=24)
+        notes = [textwrap.fill(f"- {note}", 88, subsequent_indent="  ") for note in self.notes]
+        title = f"Table of {counted(rows, 'row')} and {counted(columns, 'column')}"
+        return "\n".join(filter(None, [title, shown, self.largest, *notes]))
 
 
 def read_values(
@@ -33,36 +73,115 @@ def read_values(
     counts: str | int | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
+    summary_rows: str = "auto",
+    member: str | int | None = None,
+    separator: str | None = None,
+    header: bool | None = None,
+    suffixes: str | None = None,
+    clock: str | None = None,
+    unreadable: str = "ask",
+    degrees: str | None = None,
 ) -> Floats:
-    """Read one column of numbers from a file, in file order.
+    r"""Read one column of numbers from a file, in file order.
+
+    Most files need no argument but `source`. Where one can be read in two ways, the error says
+    which argument settles it. The rules and limits are in docs/inputs.md.
 
     Parameters
     ----------
-    source : a path or an open binary file
-        Text, a workbook, Parquet, JSON or .npy, compressed or not.
-    column : a name or a position, optional
-        By default the first column of numbers that is not an id, a rank or a year.
-    counts : a name or a position, optional
+    source : path or binary file
+        Text, a workbook, Parquet, JSON, .npy, or a file of SPSS, Stata, SAS, R or MATLAB,
+        compressed or not. The content decides the format, never the name.
+    column : str or int, optional
+        A name, or a position from 0. By default the first column of numbers that is not an id,
+        an index, a rank or a year.
+    counts : str or int, optional
         The column that says how often each value occurs.
-    sheet : a name or a position, optional
-        By default the first sheet with a table of numbers.
-    decimal : "." or ",", optional
-        Needed only where the file does not show it.
+    sheet : str or int, optional
+        A workbook's sheet, or a variable of R or MATLAB. By default the first with a table of
+        numbers that has `column`.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file does not show it, as in 16.342.
+    summary_rows : {"auto", "keep"}
+        Whether rows that hold a total, a subtotal, a mean or the like are left out.
+    member : str or int, optional
+        The file to read from a zip or tar archive of several.
+    separator : {",", ";", "\t", "|", " ", "none", "list"}, optional
+        What parts the columns of a text. With "none" each line is one number, and with "list"
+        all the numbers form one list.
+    header : bool, optional
+        Whether the table begins with column names.
+    suffixes : {"multiply", "ignore"}, optional
+        Whether a letter as in "300 K" is a multiple, or a unit or flag.
+    clock : {"m:ss", "h:mm"}, optional
+        What a duration such as 12:30 means. Durations are read in seconds.
+    unreadable : {"ask", "drop"}
+        With "ask", more than a few cells of text, or any bound such as "<0.5", raise an error.
+        With "drop" they are left out, with a warning, and so are rows with too many cells.
+    degrees : {"all", "in", "out"}, optional
+        Take the file as a network's list of links, and return the degree of each node.
 
-    Warns of each thing that it leaves out, such as titles, totals and cells without a number.
-    Raises `InputError` if the file is unusable, or can be read in more than one way.
+    Returns
+    -------
+    numpy.ndarray
+        Finite floats. With `counts`, each value is repeated as often as it occurs.
+
+    Raises
+    ------
+    InputError
+        If the file is unusable, damaged or over a limit, or can be read in more than one way.
+
+    Warns
+    -----
+    UserWarning
+        For each thing that is left out or assumed, such as titles, totals and empty cells.
+
+    See Also
+    --------
+    read_table : All the columns, with notes in place of warnings.
+
+    Examples
+    --------
+    >>> import io, warnings
+    >>> import surrogate_core as sc
+    >>> text = b"fire,hectares\nDale,12.5\nHove,40\nRye,7.5\nTotal,60\n"
+    >>> with warnings.catch_warnings(record=True, action="always") as told:
+    ...     sc.read_values(io.BytesIO(text), "hectares")
+    array([12.5, 40. ,  7.5])
+    >>> print(told[0].message)
+    Left out a total row (“Total”, 60): it equals the sum of the others.
+    >>> sc.read_values(io.BytesIO(text), summary_rows="keep")
+    array([12.5, 40. ,  7.5, 60. ])
     """
-    several = counts is not None or (isinstance(column, int) and column > 0)
-    options = ReadOptions(sheet=sheet, decimal=decimal, several_columns=several)
+    check_choice("summary_rows", summary_rows, ("auto", "keep"))
+    check_choice("unreadable", unreadable, ("ask", "drop"))
+    check_choice("degrees", degrees, _DEGREES)
+    options = ReadOptions(
+        sheet=sheet,
+        member=member,
+        separator=separator,
+        header=header,
+        decimal=decimal,
+        suffixes=suffixes,
+        clock=clock,
+        skip_ragged=unreadable == "drop",
+        several_columns=bool(degrees)
+        or counts is not None
+        or (isinstance(column, int) and column > 0),
+        wanted=column if isinstance(column, str) else None,
+    )
     table = parse_table(read_bytes(source), options)
     if column is None and counts is not None:
         others = [name for name in table.names(Kind.NUMBER) if name != table.resolve(counts)]
         column = min(others, key=lambda name: is_label(table, name), default=None)
-    selection = select_values(table, Recipe(column, counts))
+    recipe = Recipe(column, counts, summary_rows == "keep", drop_unreadable=unreadable == "drop")
+    selection = select_values(table, replace(recipe, transform=_DEGREES.get(degrees or "")))
     notes = [*table.notes, *selection.notes]
-    if column is None and len(table.names(Kind.NUMBER)) > 1:
+    if column is None and degrees is None and len(table.names(Kind.NUMBER)) > 1:
         notes.append(f"Read column {quoted(selection.column)}, one of several with numbers.")
-    if counts is None:
+        if may_be_one_list(table):
+            notes.append("If all the numbers form one list, give separator='list'.")
+    if counts is None and degrees is None:
         notes += _note_on_counts(table)
     for note in notes:
         warnings.warn(note, stacklevel=2)
@@ -71,41 +190,127 @@ def read_values(
 
 
 def read_table(
-    source: FileLike, *, sheet: str | int | None = None, decimal: str | None = None
+    source: FileLike,
+    *,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    summary_rows: str = "auto",
+    member: str | int | None = None,
+    separator: str | None = None,
+    header: bool | None = None,
+    suffixes: str | None = None,
+    clock: str | None = None,
+    unreadable: str = "ask",
 ) -> TableResult:
-    """Read a whole table, without its titles, footnotes and total rows.
+    r"""Read a whole table, without its titles, footnotes and summary rows.
 
-    The arguments are those of `read_values`. In `.frame`, columns of numbers are floats, with NaN
-    where a cell has no number, and the others are text. `.notes` says what was left out.
+    Parameters
+    ----------
+    source : path or binary file
+        Any file that `read_values` takes.
+    sheet : str or int, optional
+        A workbook's sheet, or a variable of R or MATLAB. By default the first with a table.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file does not show it.
+    summary_rows : {"auto", "keep"}
+        Whether rows that hold a total, a subtotal, a mean or the like are left out.
+    member : str or int, optional
+        The file to read from a zip or tar archive of several.
+    separator, header, suffixes, clock : optional
+        Answers to what the file leaves open, as for `read_values`.
+    unreadable : {"ask", "drop"}
+        With "ask", a column stays text if it has more than a few cells of text, or any bound
+        such as "<0.5". With "drop" those cells become NaN, and rows with too many cells go.
+
+    Returns
+    -------
+    TableResult
+        The data frame as `.frame`, and what was left out or assumed as `.notes`. A column
+        that can be read in two ways stays text, with a note.
+
+    Raises
+    ------
+    InputError
+        If the file is unusable, damaged or over a limit, or if all of its measurements can be
+        read in more than one way.
+
+    See Also
+    --------
+    read_values : One column, ready for a test.
+
+    Examples
+    --------
+    >>> import io
+    >>> import surrogate_core as sc
+    >>> sc.read_table(io.BytesIO(b"fire;area\nDale;12,5\nHove;40\nRye;7,5\nTotal;60\n"))
+    Table of 3 rows and 2 columns
+       fire  area
+    0  Dale  12.5
+    1  Hove  40.0
+    2   Rye   7.5
+    Largest in “area”: 40 (Hove), 12.5 (Dale), 7.5 (Rye)
+    - Left out a total row (“Total”, 60): it equals the sum of the others.
     """
-    table = parse_table(read_bytes(source), ReadOptions(sheet=sheet, decimal=decimal))
-    notes = list(table.notes)
-    numeric: dict[str, Floats] = {}
-    questions = []
-    for name in table.names(Kind.NUMBER):
-        try:
-            numbers = table.numbers(name)
-        except AmbiguityError as question:
-            questions.append(question)
-            notes.append(f"{question} It was left as text.")
-            continue
-        numeric[name] = numbers.values
-        notes += [f"Column {quoted(name)}: {note}" for note in numbers.notes]
-        if gaps := int(np.isnan(numbers.values).sum()):
-            notes.append(f"Column {quoted(name)} has {counted(gaps, 'cell')} with no number.")
-    if questions and all(is_label(table, name) for name in numeric):
-        raise questions[0]
-
+    check_choice("summary_rows", summary_rows, ("auto", "keep"))
+    check_choice("unreadable", unreadable, ("ask", "drop"))
+    options = ReadOptions(
+        sheet=sheet,
+        member=member,
+        separator=separator,
+        header=header,
+        decimal=decimal,
+        suffixes=suffixes,
+        clock=clock,
+        skip_ragged=unreadable == "drop",
+    )
+    table = parse_table(read_bytes(source), options)
+    numeric, notes = _numeric_columns(table, may_drop=unreadable == "drop")
     columns = {
         name: numeric[name] if name in numeric else column.text.to_pandas()
         for name, column in table.columns.items()
     }
-    frame = pd.DataFrame(columns)
-    measures = [name for name in numeric if not is_label(table, name)] or list(numeric)
-    if measures and (totals := find_totals(table, numeric[measures[0]])):
-        frame = frame.drop(index=[total.row for total in totals]).reset_index(drop=True)
-        notes += [f"Left out a total row: {total.reason}." for total in totals]
-    return TableResult(frame, notes + _note_on_counts(table))
+    frame, largest = pd.DataFrame(columns), ""
+    if numeric:
+        main, rows = likeliest_first(table, list(numeric))[0], list[int]()
+        if summary_rows != "keep":
+            summaries = find_summaries(table, main)
+            rows = list(summaries.reasons)
+            notes += summaries.describe(table, main) + summaries.doubts
+        if rows:
+            frame = frame.drop(index=rows)
+        largest = _largest(table, frame[main])
+    notes = [*table.notes, *notes, *_note_on_counts(table)]
+    return TableResult(frame.reset_index(drop=True), notes, largest)
+
+
+def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], list[str]]:
+    numeric: dict[str, Floats] = {}
+    notes, questions = [], []
+    for name in table.names(Kind.NUMBER):
+        try:
+            numbers = table.numbers(name)
+            gaps = account_for_gaps(table, {name: numbers}, np.ones(table.n_rows, bool), may_drop)
+        except AmbiguityError as question:
+            if "drop_unreadable" not in dict(question.answers.values()):
+                questions.append(question)
+            notes.append(f"{question} It was left as text.")
+            continue
+        numeric[name] = numbers.values
+        notes += [f"Column {quoted(name)}: {note}" for note in numbers.notes]
+        if count := gaps.missing + gaps.unreadable:
+            notes.append(f"Column {quoted(name)} has {counted(count, 'cell')} with no number.")
+    if questions and all(is_label(table, name) for name in numeric):
+        raise questions[0]
+    return numeric, notes
+
+
+def _largest(table: Table, values: "pd.Series[float]") -> str:
+    top, name = values.nlargest(3).dropna(), str(values.name)
+    told = [
+        f"{value:.10g} ({label})" if label else f"{value:.10g}"
+        for value, label in zip(top, row_labels(table, top.index.tolist(), name), strict=True)
+    ]
+    return f"Largest in {quoted(name)}: {', '.join(told)}" if told else ""
 
 
 def _note_on_counts(table: Table) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum
+from functools import lru_cache
 
 SPACES = " \u00a0\u202f\u2009"
 CURRENCY = (
@@ -13,7 +14,7 @@ SPREADSHEET_ERROR = (
 )
 MISSING = (
     "(?i:|[-–—.?*:…]+|n[./]?a[.]?|n[./]d[.]?|k[.]a[.]|-?nan|nat|null|none|nil|missing|unknown|"
-    f"no data|not available|<na>|[\\\\]N|{SPREADSHEET_ERROR})"
+    f"no data|not available|: [a-z]{{1,3}}|<na>|[\\\\]N|{SPREADSHEET_ERROR})"
 )
 _EXPONENT = "(?:[eEdD][-+]?[0-9]+)?"
 
@@ -32,9 +33,25 @@ NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
 FULL_WIDTH = dict(zip("０１２３４５６７８９．，－％", "0123456789.,-%", strict=True))
 """Digits and signs as East Asian keyboards type them."""
 
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+POWER_OF_TEN = f"(?:.*[×x*·] ?)?10⁻?[{_RAISED}]+"
+"""Not 10 with a footnote."""
+
+REMARKS = (
+    f"^(?:[~≈*†]|ca?[.]|about |approx[.]? )[{SPACES}]*([^*]*[0-9][^*]*)$",
+    f"^(.*[0-9].*?)(?:[{SPACES}]*(?:[*†‡§]+|\\[[^\\]]{{1,20}}\\]))+$",
+    f"^(.*[0-9%])[{SPACES}]*[{_RAISED}ᵃᵇᶜᵈᵉᵖʳ⁽][{_RAISED}ᵃᵇᶜᵈᵉᵖʳ⁾,)]*$",
+    f"^(.*[0-9%])(?:[{SPACES}]*[(](?:[0-9]{{1,2}}|[A-Za-z.]{{1,5}})[)]|[ ]+[0-9a-z][)])$",
+    "^(.*[0-9]) ?(?:±|[+]/-) ?[0-9.,]+$",
+    "^([^#]*[0-9])(?: *# | +#[A-Za-z]| *// | +% [A-Za-z]+ ).*$",
+)
+"""What may stand around a number and leave its value alone, which is the pattern's one group:
+"about", footnote marks, a margin of error, a comment."""
+
 UNDRESS = (
     ('^\'|^="|"$', ""),
     ("[−–]", "-"),
+    (" ?[×x*·] ?10\\^([-+]?[0-9]+)$", r"e\1"),
     (f"^([-+(]?)[{SPACES}]*{CURRENCY}[{SPACES}]*", r"\1"),
     (f"[{SPACES}]*(?:{CURRENCY}|[%‰])([)]?)$", r"\1"),
     ("^[(]([0-9.,' ]+)[)]$", r"-\1"),
@@ -42,11 +59,58 @@ UNDRESS = (
 )
 """Replacements that leave a bare number: text marks, signs, currency, accountants' negatives."""
 
-_BOUND = "[$€£]?[0-9][0-9.,]*"
+MULTIPLES = {
+    name: size
+    for names, size in {
+        "k K thousand tsd": 1e3,
+        "lakh": 1e5,
+        "m M mn million mln mio": 1e6,
+        "crore": 1e7,
+        "b B G bn Bn billion bln mrd": 1e9,
+        "T tn trillion": 1e12,
+    }.items()
+    for name in names.split()
+}
+FLAG = "(?:[bcdefnprsuzABEFPR]|b?d?e?[pu]|b?de?|be)"
+"""The status letters of statistical offices, such as p for provisional."""
+SUFFIXED = (
+    f"(?P<number>[-+]?[.]?[0-9](?:[0-9.,'’{SPACES}]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
+    f"(?P<suffix>[{SPACES}]?[A-Za-zÀ-ÖØ-öø-ÿµμΩ°А-я/][^0-9,;|\t]{{0,24}}[23]?)"
+)
+"""A number and the letters after it. `suffixes.py` says what they mean."""
+_SURE_SUFFIX = (
+    f"[{SPACES}]?(?:[kKMB]|(?i:{'|'.join(name for name in MULTIPLES if len(name) > 1)})s?[.]?)|"
+    f"[{SPACES}]{FLAG}|[epr]"
+)
+
+_BOUND = "[$€£]?[0-9][0-9.,]*[kKM%]?"
+_WORD = "(?: ?[A-Za-zµμ°%][^0-9]{0,15})?"
 RANGE = (
     f"(?:[\\[(]? ?{_BOUND} ?(?:-|–|—|to|bis|[.][.]|- ?<) ?{_BOUND} ?[\\])]?|"
     f"[\\[(]{_BOUND}[,;] ?{_BOUND}[\\])]|{_BOUND} ?(?:[+]|or more|and over))"
 )
+_LIMIT = "[-+$€£]?[.]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?"
+BELOW = f"(?i:(?:<=?|≤|less than|under|below|up to) ?{_LIMIT}{_WORD}|{_LIMIT} or (?:less|fewer))"
+ABOVE = (
+    f"(?i:(?:>=?|≥|more than|over|above|at least) ?{_LIMIT}{_WORD}|"
+    f"{_LIMIT}[kmb]? ?(?:[+]|or more|and over|and above){_WORD})"
+)
+INTERVAL = f"{BELOW}|{ABOVE}|{RANGE}{_WORD}|(?i:[<>] ?[LU]?(?:LOD|LOQ|DL|MDL|RL)|BDL|BLQ)"
+"""Cells that say only between which limits a value lies. None is ever read as a number."""
+
+_PART = "[0-9]{1,9}(?:[.][0-9]+)?"
+CLOCK_DURATION = (
+    "(?:(?P<d>[0-9]{1,9}) ?(?:d|days?),? )?(?:(?P<h>[0-9]{1,9}):)?(?P<m>[0-9]{1,9}):"
+    "(?P<s>[0-5][0-9](?:[.,][0-9]+)?)"
+)
+WORDED_DURATION = (
+    f"(?i:P?(?:(?P<d>{_PART}) ?d(?:ays?)?,? ?)?T?(?:(?P<h>{_PART}) ?h(?:rs?|ours?)?,? ?)?"
+    f"(?:(?P<m>{_PART}) ?m(?:in(?:ute)?s?)?,? ?)?(?:(?P<s>{_PART}) ?s(?:ec(?:ond)?s?)?)?)"
+)
+DURATION = re.sub("[?]P<.>", "?:", f"{CLOCK_DURATION}|{WORDED_DURATION}")
+COMPOUND = "(?i:PT[0-9].*|.*[0-9][^0-9.,]+[0-9].*)"
+"""Of the cells that match `DURATION`, those that can be nothing else. 5m may be metres."""
+
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[.]?"
 _CLOCK = "[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.][0-9]+)?)?(?: ?[ap]m)?"
 DATE = (
@@ -59,7 +123,15 @@ DATE = (
 _IS_NUMBER = re.compile(f"{NUMBER['.']}|{NUMBER[',']}|[-+]?(?i:inf|infinity)").fullmatch
 _IS_MISSING = re.compile(MISSING).fullmatch
 _IS_DATE = re.compile(DATE).fullmatch
-_UNDRESS = [(re.compile(pattern), replacement) for pattern, replacement in UNDRESS]
+_IS_DURATION = re.compile(f"(?={COMPOUND})(?:{DURATION})").fullmatch
+_IS_MARKED = re.compile(
+    f"(?:{NUMBER['.']}|{NUMBER[',']})(?:{_SURE_SUFFIX})|[0-9]+[.][0-9]+[mb]|[<>≤≥]=? ?{_LIMIT}|"
+    f"{_LIMIT}[kKM]?[+]"
+).fullmatch
+_UNDRESS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (*((remark, r"\1") for remark in REMARKS), *UNDRESS)
+]
 _NARROW = str.maketrans(FULL_WIDTH)
 _LONGEST_NUMBER = 400
 
@@ -71,22 +143,33 @@ class Kind(Enum):
     TEXT = "text"
 
 
+def undress(cell: str) -> str:
+    cell = cell.translate(_NARROW)
+    for pattern, replacement in _UNDRESS:
+        cell = pattern.sub(replacement, cell)
+    return cell
+
+
 def kind_of(cell: str) -> Kind:
+    """A number may carry marks, or be only a bound such as <5: either way it is no heading."""
     cell = cell.strip()
-    if len(cell) > _LONGEST_NUMBER:
-        return Kind.TEXT
+    return Kind.TEXT if len(cell) > _LONGEST_NUMBER else _kind_of(cell)
+
+
+@lru_cache(maxsize=20_000)
+def _kind_of(cell: str) -> Kind:
     if _IS_NUMBER(cell):
         return Kind.NUMBER
     if _IS_MISSING(cell):
         return Kind.MISSING
     if not any(map(str.isdigit, cell)):
         return Kind.TEXT
+    if _IS_DURATION(cell):
+        return Kind.NUMBER
     if _IS_DATE(cell):
         return Kind.DATE
-    cell = cell.translate(_NARROW)
-    for pattern, replacement in _UNDRESS:
-        cell = pattern.sub(replacement, cell)
-    return Kind.NUMBER if _IS_NUMBER(cell) else Kind.TEXT
+    cell = undress(cell)
+    return Kind.NUMBER if _IS_NUMBER(cell) or _IS_MARKED(cell) else Kind.TEXT
 
 
 def is_datum(cell: str) -> bool:
@@ -94,4 +177,6 @@ def is_datum(cell: str) -> bool:
 
 
 def is_year(cell: str) -> bool:
-    return re.fullmatch("(?:1[89]|20)[0-9]{2}", cell.strip()) is not None
+    """With any mark that a heading may carry, as in 2021* or 2021 (p)."""
+    year = f"(?:1[89]|20)[0-9]{{2}}(?: ?(?:[*†‡(\\[{_RAISED}ᵃᵇᶜᵈᵉᵖʳ].*|{FLAG}|[0-9a-z][)]))?"
+    return re.fullmatch(year, cell.strip()) is not None

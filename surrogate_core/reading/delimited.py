@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import takewhile
 from statistics import median_low
 
 import numpy as np
@@ -20,15 +21,17 @@ from surrogate_core.reading.layout import (
     find_footnotes,
     find_top,
 )
+from surrogate_core.reading.lists import is_wrapped
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
 from surrogate_core.reading.rows import Body, join_words, one_per_line
 from surrogate_core.reading.separator import find_separator, split_line
-from surrogate_core.reading.table import Column, Table, named
+from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
 from surrogate_core.reading.wording import counted
-from surrogate_core.runtime import InputError
+from surrogate_core.runtime import Flags, InputError
 
 _HEAD_BYTES = 2 * limits.MEGABYTE
 _LONGEST_SPLIT = 200_000
+_UNIQ_LINE = re.compile(rb"(?=[ 0-9]{3}[0-9] |[ 0-9]{6}[0-9] ) *[0-9]+ \S+")
 
 
 def read_delimited(text: bytes, options: ReadOptions) -> Table:
@@ -59,34 +62,54 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
         if sum(map(is_datum, rows[index][:60])) >= LONG_ROW:
             return _read_list(text[_length(lines[:index]) :], separator, options)
 
+    last = _rows([text[-_LONGEST_SPLIT:].rstrip(b"\n").rpartition(b"\n")[2]], separator)[0]
+    if is_wrapped(rows, last, separator, options):
+        return _read_list(text, ONE_LIST, options)
+
     top = find_top(rows, options.header)
     body, footnotes = _without_footnotes(text[_length(lines[: top.start]) :], separator)
     sample = rows[top.start : top.start + body.count(b"\n", 0, _HEAD_BYTES) + 1]
     sample = [row for row in sample if any(map(is_datum, row[:60]))] or sample
-    if top.header is not None:
-        names = list(rows[top.header])
-    else:
-        names = _names_in_comment(heading, sample, separator) if options.header is not False else []
-    names, width = _fit_names(names, sample, separator, quoted_labels=body.startswith(b'"'))
+    names = top.names
+    if not names and options.header is not False:
+        names = _names_in_comment(heading, sample, separator)
+    names, width = _fit_names(names, sample, separator, quoted_labels=_has_row_names(body))
 
     lines_of_data = int(np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")))
     if lines_of_data > limits.MAX_ROWS:
         lines_of_data -= body.count(b"\n\n")
     limits.check_shape(lines_of_data - limits.SPARE_ROWS, width)
     splitter = Body(separator, width, options.skip_ragged)
-    cells, empty_rows = _without_empty_rows(splitter.split(body))
+    cells = splitter.split(body)
+    empty = _empty_rows(cells)
+    skipped = [f"Skipped {counted(int(empty.sum()), 'empty row')}."] if empty.any() else []
+    cells = [column.filter(~empty) for column in cells] if skipped else cells
     limits.check_shape(len(cells[0]), width)
     return Table(
-        named(names, [Column(column) for column in cells]),
+        named(
+            names, [Column(column) for column in cells], top.aliases if names == top.names else None
+        ),
         "text",
         replace(options, separator=separator, header=bool(names)),
-        (*top.notes, *footnotes, *empty_rows, *splitter.notes),
+        (*top.notes, *footnotes, *skipped, *splitter.notes),
+        gaps=rows_after_gaps(empty) if skipped else (),
+        counts_first=all(_UNIQ_LINE.fullmatch(line) for line in lines if line),
     )
 
 
 def _read_list(text: bytes, separator: str, options: ReadOptions) -> Table:
-    table = _read_table(one_per_line(text, separator), ONE_COLUMN, "", options)
+    # Numbers may hold commas, but hardly more than two each.
+    limits.check_shape(sum(map(text.count, (b",", b";", b"|"))) // 3, 1)
+    titles = list(takewhile(lambda line: not _has_number_first(line), _head(text)))
+    start = _length(titles) if separator == ONE_LIST and _length(titles) < len(text) else 0
+    table = _read_table(
+        text[:start] + one_per_line(text[start:], separator), ONE_COLUMN, "", options
+    )
     return replace(table, found=replace(table.found, separator=separator))
+
+
+def _has_number_first(line: bytes) -> bool:
+    return any(map(is_datum, re.split(r"[\s,;|]+", line[:200].decode(errors="ignore").strip())[:2]))
 
 
 def _head(text: bytes) -> list[bytes]:
@@ -176,7 +199,7 @@ def _fit_names(
         # R leaves the column of row names without a heading.
         labels = [row[0] for row in sample]
         numbered = labels == [str(number + 1) for number in range(len(labels))]
-        if numbered or (separator in "\t " and (quoted_labels or len(set(labels)) == len(labels))):
+        if numbered or quoted_labels or (separator in "\t " and len(set(labels)) == len(labels)):
             return ["", *names], usual
     if separator == " " and len(names) > usual:
         return [], max(usual, 1)
@@ -185,11 +208,17 @@ def _fit_names(
     return names, len(names)
 
 
-def _without_empty_rows(columns: list[pa.Array]) -> tuple[list[pa.Array], tuple[str, ...]]:
+def _has_row_names(body: bytes) -> bool:
+    """R puts them in quotation marks even if they are numbers."""
+    lines = body[:_LONGEST_SPLIT].split(b"\n", HEAD_ROWS)[:HEAD_ROWS]
+    labels = [re.match(rb'"[^"]*"', line) for line in lines if line]
+    return all(labels) and len({label and label[0] for label in labels}) == len(labels)
+
+
+def _empty_rows(columns: list[pa.Array]) -> Flags:
     empty = np.ones(len(columns[0]), dtype=bool)
     for cells in columns:
         empty &= np.asarray(pc.binary_length(cells)) == 0
         if not empty.any():
-            return columns, ()
-    note = f"Skipped {counted(int(empty.sum()), 'empty row')}."
-    return [cells.filter(~empty) for cells in columns], (note,)
+            break
+    return empty

@@ -44,7 +44,7 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
     data = data.rstrip(b"\x00\x1a")
     if data.startswith(b"%PDF") or len(_CONTROL.findall(data[:_PROBE_BYTES])) > 2:
         raise InputError(
-            "This file is not text, a workbook, Parquet, JSON or .npy. Save the data as CSV."
+            "This file is not text, nor in a format that can be read here. Save the data as CSV."
         )
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -49,7 +49,7 @@ class RowFilter:
         column = table.columns[name]
         relation = _OPPOSITES.get(self.relation, self.relation)
         if relation in _COMPARISONS or (relation == "is" and column.kind is Kind.NUMBER):
-            is_date = column.kind is Kind.DATE
+            is_date = column.kind is Kind.DATE or (column.is_clock and ":" in self.value)
             cells = parse_dates(column, day_first) if is_date else table.numbers(name)
             found = _COMPARISONS.get(relation, operator.eq)(cells.values, self._bound(is_date))
         else:

@@ -2,10 +2,12 @@
 
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from surrogate_core.reading import limits
+from surrogate_core.reading.cells import Kind, kind_of
 from surrogate_core.reading.objects import column_from_objects, table_from_rows
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.table import Table, named
@@ -13,6 +15,12 @@ from surrogate_core.reading.wording import quoted
 from surrogate_core.runtime import InputError
 
 _WRAPPING = re.compile(rb"(?:\s*(?://|```)[^\n]*\n)*+")
+_DATA_KEY = re.compile("(?i)data|features|records|results?|rows|items|observations")
+_ABOUT_KEY = re.compile(
+    "(?i)_?(?:meta(?:data)?|bbox|bounds|extent|crs|shape|range|version|links|fields|schema|"
+    "columns|header|info|pag(?:e|es|ing|ination))"
+)
+_FEW_PARTS = 5
 
 
 def looks_like_json(text: bytes) -> bool:
@@ -51,8 +59,11 @@ def _parse(text: bytes) -> Any:
 def _table(content: Any, options: ReadOptions) -> Table:
     if isinstance(content, list):
         limits.check_shape(len(content), 1)
-        if content and all(isinstance(item, list) for item in content):
+        inner = [item for item in content if isinstance(item, list)]
+        if inner and len(inner) == len(content) and not any(map(_holds_records, inner[:9])):
             return table_from_rows(content, "JSON", options)
+        if inner and len(content) <= _FEW_PARTS:
+            return _read_part(dict(enumerate(content, 1)), options)
         if any(isinstance(item, dict) for item in content):
             return _from_columns(_columns_of_records(content), options)
         return _from_columns({"value": content}, options)
@@ -68,33 +79,71 @@ def _table(content: Any, options: ReadOptions) -> Table:
     if not nested:
         return _from_columns({"name": list(content), "value": list(content.values())}, options)
     lists = {key: item for key, item in nested.items() if isinstance(item, list)}
-    if lists and not any(isinstance(cell, list | dict) for c in lists.values() for cell in c[:9]):
-        return _from_columns(lists, options)
+    flat = {key: cells for key, cells in lists.items() if _is_flat(cells[:9])}
+    main = _main_part(nested)
+    if main in flat:
+        # A list that is far shorter than the longest describes the data, so it goes last.
+        order = sorted(
+            flat, key=lambda key: 10 * len(flat[key]) <= len(flat[main]) or _is_about(key)
+        )
+        return _from_columns({key: flat[key] for key in order}, options)
     first = next(iter(nested.values()))
-    if not lists and len(nested) == len(content) and _is_flat(first):
+    alike = all(item.keys() & first.keys() for item in nested.values()) if not lists else False
+    if alike and len(nested) == len(content) and _is_flat(first.values()):
         # pandas writes {column: {row: cell}}; others write {row: {column: cell}}.
         if len(nested) > len(first) and not all(map(str.isdecimal, first)):
             records = [{"name": key, **record} for key, record in nested.items()]
             return _from_columns(_columns_of_records(records), options)
         rows = list({row: None for cells in nested.values() for row in cells})
-        limits.check_shape(len(rows), len(nested))
+        limits.check_sheet_size(len(rows), len(nested))
         return _from_columns({k: [c.get(row) for row in rows] for k, c in nested.items()}, options)
-    key = max(nested, key=lambda key: (key == "data", _size(nested[key])))
-    table = _table(nested[key], options)
-    return replace(table, notes=(f"Read the part {quoted(key)} of the JSON.", *table.notes))
+    return _read_part(nested, options)
 
 
-def _is_flat(record: dict[str, Any]) -> bool:
-    return not any(isinstance(cell, list | dict) for cell in record.values())
+def _read_part(parts: dict[Any, Any], options: ReadOptions) -> Table:
+    key = _main_part({key: item for key, item in parts.items() if isinstance(item, list | dict)})
+    table = _table(parts[key], options)
+    return replace(table, notes=(f"Read the part {quoted(str(key))} of the JSON.", *table.notes))
+
+
+def _main_part(parts: dict[Any, Any]) -> Any:
+    """The part that is named as data, or else has the longest list and is not named otherwise."""
+
+    def merit(key: Any) -> tuple[bool, bool, int]:
+        return (
+            bool(_DATA_KEY.fullmatch(str(key)) and parts[key]),
+            not _is_about(key),
+            _size(parts[key]),
+        )
+
+    return max(parts, key=merit)
+
+
+def _is_about(key: Any) -> bool:
+    return _ABOUT_KEY.fullmatch(str(key)) is not None
+
+
+def _is_flat(cells: Iterable[Any]) -> bool:
+    return not any(isinstance(cell, list | dict) for cell in cells)
+
+
+def _holds_records(items: list[Any]) -> bool:
+    return bool(items) and all(isinstance(item, dict) for item in items[:9])
 
 
 def _size(item: Any) -> int:
+    """Roughly how many numbers its lists hold."""
     if isinstance(item, dict):
         return sum(map(_size, item.values()))
-    return len(item) if isinstance(item, list) else 0
+    if not isinstance(item, list) or not item:
+        return 0
+    cells = list(_flatten(item[0]).values()) if isinstance(item[0], dict) else item[:1]
+    return len(item) * sum(_size(c) or kind_of(str(c)) is not Kind.TEXT for c in cells)
 
 
 def _flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    if not prefix and _is_flat(record.values()):
+        return record
     flat: dict[str, Any] = {}
     for key, cell in record.items():
         flat |= (
@@ -107,15 +156,17 @@ def _columns_of_records(items: list[Any]) -> dict[str, list[Any]]:
     records = [_flatten(item) if isinstance(item, dict) else {} for item in items]
     names = {name: None for record in records for name in record}
     limits.check_shape(len(records), len(names))
+    limits.check_sheet_size(len(records), len(names))
     return {name: [record.get(name) for record in records] for name in names}
 
 
 def _from_columns(columns: dict[str, list[Any]], options: ReadOptions) -> Table:
     length = max(map(len, columns.values()), default=0)
     limits.check_shape(length, len(columns))
+    limits.check_sheet_size(length, len(columns))
     padded = [cells + [None] * (length - len(cells)) for cells in columns.values()]
     return Table(
         named(list(columns), [column_from_objects(cells) for cells in padded]),
         "JSON",
-        ReadOptions(decimal=options.decimal),
+        options.for_typed_cells(),
     )

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TypeAlias
 
 from surrogate_core.reading.cells import Kind, is_datum, is_year, kind_of
+from surrogate_core.reading.headers import column_names
+from surrogate_core.reading.suffixes import without_shared_unit
 from surrogate_core.reading.wording import counted, quoted
 
 Row: TypeAlias = Sequence[str]
@@ -18,6 +20,10 @@ LONG_ROW = 3
 """A lone row with this many numbers is a list of values, not a table of one row."""
 _MOST_PREAMBLE_NUMBERS = 8
 _PROFILED_COLUMNS = 50
+_MOST_HEADER_ROWS = 4
+_NUMBER_FIRST = re.compile(
+    r"(?i)(?:[-+<>≤≥=~≈$€£.]{1,2} ?|(?:over|under|(?:less|more) than) )?[0-9]"
+)
 _REMARK = re.compile(
     r"(?i)(?:data )?(?:sources?|notes?|footnotes?|quelle|fonte|fuente|stand|(?:last )?updated)\s*:|"
     r"(?:generated|exported|downloaded|retrieved|printed|created|copyright|last updated)\b|"
@@ -31,10 +37,11 @@ _LABEL_HEADING = re.compile(
 
 @dataclass(frozen=True)
 class Top:
-    """The row of column names, if there is one, and the first row of data."""
+    """The first row of data, and the column names if there are any, with their other names."""
 
-    header: int | None
     start: int
+    names: list[str] = field(default_factory=list)
+    aliases: dict[str, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
@@ -42,44 +49,137 @@ def filled(row: Row) -> list[str]:
     return [cell.strip() for cell in row if cell.strip()]
 
 
-def find_top(rows: Sequence[Row], has_header: bool | None) -> Top:
+def find_top(written: Sequence[Row], has_header: bool | None) -> Top:
+    rows = _without_units(written)
     kinds = _column_kinds(rows)
     occupied = [index for index, row in enumerate(rows) if filled(row)]
     if not occupied:
-        return Top(None, 0)
+        return Top(0)
     width = Counter(len(filled(rows[index])) for index in reversed(occupied)).most_common(1)[0][0]
     data = [index for index in occupied if _is_data(rows[index], kinds)]
     if not data:
         first = occupied[0]
-        return Top(None, first) if has_header is False else Top(first, first + 1)
+        return Top(first) if has_header is False else Top(first + 1, list(written[first]))
 
     start = _past_preamble(rows, data, kinds, width)
     header = _header_above(rows, start, kinds, width)
-    notes = []
     if has_header is False:
-        header, start = None, start if header is None else header
-    elif len(data) > 1 and _numbers_are_names(rows, start, kinds, header is not None):
+        start = start if header is None else header
+        return Top(
+            start, notes=_skipped([r for r in written[:start] if filled(r)], "title row", "above")
+        )
+    notes = []
+    if len(data) > 1 and _numbers_are_names(rows, start, kinds, header is not None):
         header, start = start, start + 1
         if has_header is None:
-            notes.append(f"The row {quoted(' '.join(rows[header]))} was read as column names.")
-    elif header is not None:
-        start = header + 1
-    elif has_header:
+            notes.append(f"The row {quoted(' '.join(written[header]))} was read as column names.")
+    elif header is None and has_header:
         header, start = start, start + 1
-    else:
+    elif header is None:
         if _may_be_year_heading(rows, start, kinds):
             notes.append(
-                f"The first row, {quoted(' '.join(rows[start]))}, was read as data, "
+                f"The first row, {quoted(' '.join(written[start]))}, was read as data, "
                 "though it could be a year that heads the column."
             )
         while start and _is_missing_row(rows[start - 1], kinds):
             start -= 1
-    titles = [row for row in rows[: start if header is None else header] if filled(row)]
-    return Top(header, start, (*_skipped(titles, "title row", "above"), *notes))
+        titles = [row for row in written[:start] if filled(row)]
+        return Top(start, notes=(*_skipped(titles, "title row", "above"), *notes))
+    elif has_header is None and _begins_with_a_number(rows[header], kinds):
+        notes.append(f"The row {quoted(' '.join(written[header]))} was read as column names.")
+
+    first, start = _header_rows(rows, header, start, kinds)
+    names, aliases = column_names(written[first:start], header - first)
+    if start - first > 1:
+        last = quoted(" ".join(written[start - 1]))
+        notes = [f"Read {start - first} rows as column names, ending with {last}."]
+    titles = [row for row in written[:first] if filled(row)]
+    return Top(start, names, aliases, (*_skipped(titles, "title row", "above"), *notes))
+
+
+def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
+    """So that cells such as `5 km` count as numbers where a whole column has them."""
+    bare = [list(row) for row in rows]
+    for place in range(min(max(map(len, rows), default=0), _PROFILED_COLUMNS)):
+        reaching = [
+            row for row in bare if place < len(row) and _NUMBER_FIRST.match(row[place].strip())
+        ]
+        texts = [row[place] for row in reaching]
+        if any(kind_of(cell) is Kind.TEXT for cell in texts[:20]):
+            for row, cell in zip(reaching, without_shared_unit(texts) or texts, strict=True):
+                row[place] = cell
+    return bare
+
+
+def _header_rows(
+    rows: Sequence[Row], header: int, data: int, kinds: dict[int, Kind]
+) -> tuple[int, int]:
+    """The first row of a header that may have several, and the first row after it."""
+    end = header + 1
+    while end < len(rows) - 1 and end - header < _MOST_HEADER_ROWS:
+        if not _continues_header(rows, end, kinds, is_above_data=end < data):
+            break
+        end += 1
+    names = [cell.strip() for place, cell in enumerate(rows[header]) if place in kinds]
+    needs_more = len(set(names)) < len(names) or not all(names) or all(map(is_year, names))
+    first = header
+    while first and header - first < _MOST_HEADER_ROWS and needs_more:
+        above = rows[first - 1]
+        over_numbers = any(
+            cell.strip() for place, cell in enumerate(above) if place and place in kinds
+        )
+        if not over_numbers or _is_title(above) or len(above) > len(rows[header]):
+            break
+        first -= 1
+    return first, end
+
+
+def _continues_header(
+    rows: Sequence[Row], index: int, kinds: dict[int, Kind], is_above_data: bool
+) -> bool:
+    """Whether a row under the names holds more of them: units, years or column numbers."""
+    row, above = rows[index], rows[index - 1]
+    cells = [row[place].strip() for place in kinds if place < len(row) and row[place].strip()]
+    if not cells or _begins_with_a_number(row, kinds):
+        return False
+    is_unlabelled = _lacks_labels(rows, index, kinds)
+    if all(kind_of(cell) is Kind.TEXT for cell in cells):
+        spans = any(place >= len(above) or not above[place].strip() for place in kinds)
+        years_above = any(is_year(above[place]) for place in kinds if place < len(above))
+        in_brackets = all(cell[0] in "([" for cell in cells)
+        return (
+            is_unlabelled
+            or in_brackets
+            or years_above
+            or (is_above_data and (spans or len(cells) > 1))
+        )
+    if _is_row_of_years(rows, index, kinds):
+        repeats = [cell.strip() for place, cell in enumerate(above) if place in kinds]
+        return is_unlabelled or len(set(repeats) - {""}) < len(cells)
+    numbers = [cell.strip("()[]") for cell in cells]
+    in_brackets = all(cell[0] in "([" for cell in cells)
+    counts_up = any(numbers == [str(n) for n in range(k, k + len(cells))] for k in (1, 2))
+    return counts_up and len(cells) > 1 and (in_brackets or (is_unlabelled and len(cells) > 2))
+
+
+def _lacks_labels(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:
+    """Whether a row has no label of its own in the first column, where the rows below do."""
+    label = rows[index][0].strip()
+    repeats_heading = index > 0 and bool(rows[index - 1]) and label == rows[index - 1][0].strip()
+    below = [row[0].strip() for row in rows[index + 1 : index + 6] if filled(row)]
+    return (not label or (repeats_heading and 0 not in kinds)) and any(below)
+
+
+def _begins_with_a_number(row: Row, kinds: dict[int, Kind]) -> bool:
+    """Whether the cells above the numbers are like `31 or so`, which may be values too."""
+    cells = [row[place].strip() for place in kinds if place < len(row) and row[place].strip()]
+    texts = [cell for cell in cells if kind_of(cell) is Kind.TEXT]
+    return bool(texts) and all(_NUMBER_FIRST.match(c) and not is_year(c[:4]) for c in texts)
 
 
 def find_footnotes(rows: Sequence[Row]) -> tuple[int, tuple[str, ...]]:
     """How many of these last rows of a table lie below its data, and a note on them."""
+    written, rows = rows, _without_units(rows)
     end = len(rows)
     for index in reversed(range(len(rows))):
         cells = filled(rows[index])
@@ -88,10 +188,12 @@ def find_footnotes(rows: Sequence[Row]) -> tuple[int, tuple[str, ...]]:
         elif any(map(is_datum, cells)) and not _is_numbered_footnote(rows, index):
             break
         elif not cells or (end == index + 1 and len(cells) == 1 and _is_prose(cells[0])):
+            if cells and _may_be_value(rows, index):
+                break
             end = index
     else:
         return 0, ()
-    below = [row for row in rows[end:] if filled(row)]
+    below = [row for row in written[end:] if filled(row)]
     return len(rows) - end, _skipped(below, "footnote row", "below")
 
 
@@ -104,6 +206,13 @@ def _skipped(rows: Sequence[Row], noun: str, where: str) -> tuple[str, ...]:
 
 def _is_prose(cell: str) -> bool:
     return kind_of(cell) is not Kind.MISSING and (len(cell.split()) > 2 or not cell[0].isalnum())
+
+
+def _may_be_value(rows: Sequence[Row], index: int) -> bool:
+    """A last cell such as `over 100 kg`, straight below a single column of numbers."""
+    above = filled(rows[index - 1]) if index else []
+    (cell,) = filled(rows[index])
+    return len(above) == 1 and bool(_NUMBER_FIRST.match(cell) or cell[0] in "<>")
 
 
 def _is_remark(rows: Sequence[Row], index: int) -> bool:
@@ -209,7 +318,14 @@ def _header_above(
     if not heads or (not filled(rows[start - 1]) and len(rows[heads[-1]]) != len(rows[start])):
         return None
     header = heads.pop()
-    while heads and heads[-1] == header - 1 and _heads_better(rows[header - 1], rows[header]):
+    while (
+        heads
+        and heads[-1] == header - 1
+        and (
+            _begins_with_a_number(rows[header], kinds)
+            or _heads_better(rows[header - 1], rows[header])
+        )
+    ):
         header = heads.pop()
     return header
 
@@ -239,15 +355,33 @@ def _numbers_are_names(
         return False
     if filled(row) == [str(place) for place in range(len(filled(row)))] and not has_other_header:
         return not row[0] or (len(row) > 2 and any("." in "".join(other) for other in below))
-    cells_below = [other[place] for other in below for place in kinds if place < len(other)]
-    if not all(map(is_year, numbers)) or sum(map(is_year, cells_below)) > len(cells_below) / 2:
+    is_heading = bool(labels) and _LABEL_HEADING.fullmatch(labels[0]) is not None
+    if not has_other_header and all(number[-1].isalpha() for number in numbers):
+        # Terms such as 1M, 3M and 6M above numbers that have no letters.
+        lettered = any(
+            c.strip()[-1:].isalpha() for r in below for p, c in enumerate(r) if p in kinds
+        )
+        return not lettered and (len(numbers) > 1 or is_heading)
+    if not _is_row_of_years(rows, index, kinds):
         return False
-    steps = [int(later) - int(earlier) for earlier, later in pairwise(numbers)]
+    steps = [int(later[:4]) - int(earlier[:4]) for earlier, later in pairwise(numbers)]
     if not steps:
-        is_heading = bool(labels) and _LABEL_HEADING.fullmatch(labels[0]) is not None
         return is_heading and not has_other_header
     in_order = all(0 < step <= 25 for step in steps) or all(-25 <= step < 0 for step in steps)
-    return in_order and (not has_other_header or len(steps) > 1)
+    if has_other_header:
+        return in_order and len(steps) > 1
+    return in_order or is_heading
+
+
+def _is_row_of_years(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:
+    """Years, in columns that do not hold years. Over a column of ids there may be a word."""
+
+    def numbers(row: Row) -> list[str]:
+        return [row[place] for place in kinds if place < len(row) and is_datum(row[place])]
+
+    below = [cell for row in rows[index + 1 : index + 21] for cell in numbers(row)]
+    own = numbers(rows[index])
+    return bool(own) and all(map(is_year, own)) and sum(map(is_year, below)) <= len(below) / 2
 
 
 def _may_be_year_heading(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:

@@ -10,6 +10,11 @@ MAX_ROWS = MAX_VALUES
 MAX_COLUMNS = 5_000
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
+MAX_JSON_BYTES = 200 * MEGABYTE
+MAX_JSON_ITEMS = 12_000_000
+MAX_MEMBERS = 10_000
+MAX_PARSER_BYTES = 1_536 * MEGABYTE
+MAX_PARSER_SECONDS = 120
 SPARE_ROWS = 1_000
 """Titles, headers and footnotes, which a count made before parsing cannot tell from data."""
 
@@ -48,9 +53,48 @@ def check_shape(rows: int, columns: int) -> None:
         )
 
 
+def check_json_size(text: bytes) -> None:
+    """Parsed, each number, list and record takes ten or more times the room of its text."""
+    if len(text) > MAX_JSON_BYTES or sum(map(text.count, (b",", b"[", b"{"))) > MAX_JSON_ITEMS:
+        raise InputError(
+            f"The JSON is larger than the limit of {MAX_JSON_BYTES // MEGABYTE} MB or "
+            f"{MAX_JSON_ITEMS:,} items. Save the data as CSV or Parquet."
+        )
+
+
+def check_members(count: int) -> None:
+    if count > MAX_MEMBERS:
+        raise InputError(
+            f"The archive holds more than the limit of {MAX_MEMBERS:,} files. Unpack it first."
+        )
+
+
+def too_hungry(form: str) -> InputError:
+    causes = "A stray cell far from the data, or a long text in many cells,"
+    return InputError(
+        f"Reading this {form} needs more than the limit of {MAX_PARSER_BYTES / 2**30:.2g} GB of "
+        f"memory. {causes if form == 'workbook' else 'Its size, or damage,'} can be the cause. "
+        "Copy the data that you need to a new file, or save them as CSV."
+    )
+
+
+def too_slow(form: str) -> InputError:
+    return InputError(
+        f"Reading this {form} took longer than the limit of {MAX_PARSER_SECONDS} seconds. "
+        "Copy the data that you need to a new file, or save them as CSV."
+    )
+
+
+def out_of_memory() -> InputError:
+    return InputError(
+        "Reading the file reached the limit of this computer's memory. "
+        "Save only the column that you need."
+    )
+
+
 def check_sheet_size(rows: int, columns: int) -> None:
     if rows * columns > MAX_SHEET_CELLS:
         raise InputError(
-            f"The sheet spans {rows:,} rows and {columns:,} columns, more than the limit of "
-            f"{MAX_SHEET_CELLS:,} cells. Copy the data to a new sheet, or save them as CSV."
+            f"The table spans {rows:,} rows and {columns:,} columns, more than the limit of "
+            f"{MAX_SHEET_CELLS:,} cells. Copy the data to a new file, or save them as CSV."
         )

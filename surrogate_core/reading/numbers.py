@@ -1,5 +1,6 @@
 """A column of text turned into correctly rounded floats, whichever marks it is written with."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,33 +8,52 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.reading.cells import FULL_WIDTH, MISSING, NUMBER, SPACES, UNDRESS
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.cells import (
+    COMPOUND,
+    DURATION,
+    FULL_WIDTH,
+    INTERVAL,
+    MISSING,
+    NUMBER,
+    POWER_OF_TEN,
+    REMARKS,
+    SPACES,
+    SUFFIXED,
+    UNDRESS,
+)
+from surrogate_core.reading.durations import parse_durations
+from surrogate_core.reading.options import AmbiguityError, ReadOptions
+from surrogate_core.reading.suffixes import Meaning, interpret
 from surrogate_core.reading.wording import quoted
 from surrogate_core.runtime import Flags, Floats
 
 _PLAIN = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SMALL_WHOLE = "[-+]?[1-9][0-9]{0,2}"
 _PROBE_CELLS = 200
+_MOST_SUFFIXES = 200
 _OTHER = {".": ",", ",": "."}
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """One float a row. It is NaN where the cell is `missing`, and where it is not a number."""
+    """One float a row. It is NaN where the cell is `missing`, and where it is not a number.
+
+    Among the latter, `intervals` marks the cells that give only limits, such as <0.5 or 10–19.
+    """
 
     values: Floats
     missing: Flags
     decimal: str | None = None
     notes: tuple[str, ...] = ()
+    unit: str = ""
+    intervals: Flags | None = None
 
 
 @dataclass(frozen=True)
 class Conventions:
     """What the rest of the file says about a number that could be read in two ways."""
 
-    decimal: str | None
-    separator: str | None
+    options: ReadOptions
     marks_elsewhere: Callable[[], set[str]]
 
 
@@ -44,13 +64,13 @@ def matches(cells: pa.Array, pattern: str) -> Flags:
 
 def proven_marks(cells: pa.Array) -> set[str]:
     """The decimal marks without which some of these cells would not be numbers."""
-    bare = _undress(pc.utf8_trim_whitespace(cells))
+    bare = _undress(_without_remarks(pc.utf8_trim_whitespace(cells)))
     point, comma = matches(bare, NUMBER["."]), matches(bare, NUMBER[","])
     return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
 
 
 def parse_numbers(cells: pa.Array, conventions: Conventions) -> Numbers:
-    return _parse_plain(cells, conventions.decimal) or _parse_dressed(cells, conventions)
+    return _parse_plain(cells, conventions.options.decimal) or _parse_dressed(cells, conventions)
 
 
 def finite_numbers(values: Floats, decimal: str | None = None) -> Numbers:
@@ -72,13 +92,41 @@ def _parse_plain(cells: pa.Array, decimal: str | None) -> Numbers | None:
 
 
 def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
+    """Each step takes one kind of mark off the cells that are not yet bare numbers."""
     cells = pc.utf8_trim_whitespace(pc.fill_null(cells, ""))
     missing = matches(cells, MISSING)
-    bare = cells
-    if not (missing | matches(cells, "[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")).all():
-        bare = _undress(cells)
+    odd = ~(missing | matches(cells, "[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?"))
+    if not odd.any():
+        values, decimal, notes = _parse_bare(cells, cells, conventions)
+        return Numbers(values, missing, decimal, tuple(notes))
+
+    dressed = cells.filter(odd)
+    unmarked = _without_remarks(dressed)
+    remarked = np.asarray(pc.not_equal(unmarked, dressed))
+    bare = pc.replace_with_mask(cells, pa.array(odd), _undress(unmarked))
+    intervals = odd & matches(bare, INTERVAL)
+    durations = odd & matches(bare, DURATION)
+    if (durations & matches(bare, COMPOUND)).sum() > 0.1 * (~missing).sum():
+        values = np.full(len(cells), np.nan)
+        values[durations] = parse_durations(bare.filter(durations), conventions.options.clock)
+        return Numbers(values, missing, None, ("Read the times as seconds.",), "seconds", intervals)
+
+    bare, factors, meaning = _without_suffixes(cells, bare, intervals, conventions.options)
+    values, decimal, notes = _parse_bare(cells, bare, conventions)
+    values = values if factors is None else _multiplied(values, factors)
+    read = ~np.isnan(values[odd])
+    notes += meaning.notes + _notes_on_signs(unmarked.filter(read))
+    if (remarked & read).any():
+        example = quoted(dressed[int((remarked & read).argmax())].as_py())
+        notes.append(f"Read numbers without their footnote marks or remarks, as in {example}.")
+    return Numbers(values, missing, decimal, tuple(notes), meaning.unit, intervals)
+
+
+def _parse_bare(
+    cells: pa.Array, bare: pa.Array, conventions: Conventions
+) -> tuple[Floats, str | None, list[str]]:
     valid = {mark: matches(bare, pattern) for mark, pattern in NUMBER.items()}
-    decimal, notes = conventions.decimal, list[str]()
+    decimal, notes = conventions.options.decimal, list[str]()
     if decimal is None:
         decimal, notes = _find_decimal(cells, bare, valid, conventions)
     mark = decimal or "."
@@ -91,9 +139,16 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
     values = np.full(len(cells), np.nan)
     values[valid[mark]] = np.asarray(pc.cast(plain, pa.float64()))
     values[np.isinf(values)] = np.nan
-    if bare is not cells:
-        notes += _notes_on_signs(cells.filter(valid[mark]))
-    return Numbers(values, missing, decimal, tuple(notes))
+    return values, decimal, notes
+
+
+def _without_remarks(cells: pa.Array) -> pa.Array:
+    unmarked = cells
+    for pattern in REMARKS:
+        if (found := matches(unmarked, pattern)).any():
+            numbers = pc.replace_substring_regex(unmarked.filter(found), pattern, r"\1")
+            unmarked = pc.replace_with_mask(unmarked, pa.array(found), numbers)
+    return pc.if_else(matches(cells, POWER_OF_TEN), cells, unmarked)
 
 
 def _undress(cells: pa.Array) -> pa.Array:
@@ -103,6 +158,47 @@ def _undress(cells: pa.Array) -> pa.Array:
     for pattern, replacement in UNDRESS:
         cells = pc.replace_substring_regex(cells, pattern, replacement)
     return cells
+
+
+def _without_suffixes(
+    cells: pa.Array, bare: pa.Array, intervals: Flags, options: ReadOptions
+) -> tuple[pa.Array, Floats | None, Meaning]:
+    """The numbers alone, and what to multiply each by: NaN where its suffix is not understood."""
+    plain = matches(bare, f"{NUMBER['.']}|{NUMBER[',']}")
+    suffixed = ~plain & ~intervals & matches(bare, SUFFIXED)
+    if not suffixed.any():
+        return bare, None, Meaning({})
+    parts = pc.extract_regex(bare.filter(suffixed), f"^{SUFFIXED}$")
+    spaced = pc.replace_substring_regex(parts.field("suffix"), f"[{SPACES}]+", " ")
+    suffixes = pc.dictionary_encode(spaced)
+    codes, names = np.asarray(suffixes.indices), suffixes.dictionary
+    _, firsts, uses = np.unique(codes, return_index=True, return_counts=True)
+    common = {
+        names[int(c)].as_py(): int(c) for c in np.argsort(-uses, kind="stable")[:_MOST_SUFFIXES]
+    }
+    written = cells.filter(suffixed)
+    meaning = interpret(
+        +Counter({"": int(plain.sum())} | {name: int(uses[c]) for name, c in common.items()}),
+        {name: written[int(firsts[code])].as_py() for name, code in common.items()},
+        bool(matches(written, ".*[$€£¥₹].*").any()),
+        options.suffixes,
+    )
+    by_code = np.full(len(names), np.nan)
+    by_code[list(common.values())] = [meaning.factors.get(name, np.nan) for name in common]
+    factors = np.full(len(cells), meaning.factors.get("", np.nan), np.float64)
+    factors[suffixed] = by_code[codes]
+    numbers = pc.if_else(np.isnan(by_code[codes]), "", parts.field("number"))
+    return pc.replace_with_mask(bare, pa.array(suffixed), numbers), factors, meaning
+
+
+def _multiplied(values: Floats, factors: Floats) -> Floats:
+    """To 15 digits, so that 1.1K is 1100 and not 1100.0000000000002. Zero needs no unit."""
+    with np.errstate(all="ignore"):
+        product = values * factors
+        digits = 14 - np.floor(np.log10(np.abs(product)))
+        tidy = np.rint(product * 10.0**digits) / 10.0**digits
+    product = np.where((factors != 1) & (digits >= 0) & (digits <= 22), tidy, product)
+    return np.where(values == 0, 0.0, np.where(np.isinf(product), np.nan, product))
 
 
 def _notes_on_signs(cells: pa.Array) -> list[str]:
@@ -162,24 +258,23 @@ def _likely_decimal(
     elsewhere: str | None,
 ) -> str | None:
     """The decimal mark, where custom leaves little doubt."""
-    whole = int(matches(bare, _SMALL_WHOLE).sum())
-    beside_whole = whole > 0
+    separator = conventions.options.separator
+    beside_whole = matches(bare, _SMALL_WHOLE).any()
     # With decimals, 850 beside 1.250 would be written 850.000, or 1.250 would be 1.25.
     like_thousands = beside_whole and (marked & matches(bare, ".*0")).any()
     if mark == ".":
         if elsewhere == ",":
-            return "," if beside_whole or conventions.separator != "," else None
+            return "," if beside_whole or separator != "," else None
         if elsewhere == "." or matches(bare, "[-+]?[0-9]{4,}").any():
             return "."
-        # Decimals that are not padded seldom come only in threes or not at all.
-        doubtful = conventions.separator == ";" or (beside_whole and whole + marked.sum() >= 5)
-        return None if like_thousands or doubtful or matches(cells, ".*€.*").any() else "."
+        # In half of Europe 16.342 is a town's population, though not its price in dollars.
+        return "." if matches(cells, "(?:US)?[$£].*|.*[0-9][kKMB]").any() else None
     if elsewhere is not None:
         return None if like_thousands and elsewhere == "," else elsewhere
-    if conventions.separator == ";":
+    if separator == ";":
         return None
     in_english = matches(cells, "[-(]?(?:US)?[$£].*").any()
-    return "." if like_thousands or in_english or conventions.separator == "," else None
+    return "." if like_thousands or in_english or separator == "," else None
 
 
 def _question(cause: str) -> AmbiguityError:

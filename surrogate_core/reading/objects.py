@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
-from itertools import zip_longest
+from itertools import compress, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +13,7 @@ from surrogate_core.reading import limits
 from surrogate_core.reading.cells import is_datum
 from surrogate_core.reading.layout import HEAD_ROWS, LONG_ROW, TAIL_ROWS, find_footnotes, find_top
 from surrogate_core.reading.options import ReadOptions
-from surrogate_core.reading.table import Column, Table, named
+from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
 from surrogate_core.reading.wording import counted
 from surrogate_core.runtime import InputError
 
@@ -38,18 +38,20 @@ def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOp
     top = find_top(head, options.header)
     rows = rows[top.start :]
     below, footnotes = find_footnotes(_as_texts(rows[-TAIL_ROWS:]))
-    body = [row for row in rows[: len(rows) - below] if any(cell != "" for cell in row)]
+    is_filled = np.array([any(c != "" for c in row) for row in rows[: len(rows) - below]], bool)
+    body = list(compress(rows, is_filled))
     if not body:
         raise InputError("The sheet is empty: it has no rows of data.")
     limits.check_shape(len(body), max(map(len, body)))
+    limits.check_sheet_size(len(body), max(map(len, body)))
     empty = len(rows) - below - len(body)
     notes = [f"Skipped {counted(empty, 'empty row')}."] if empty else []
-    names = [] if top.header is None else head[top.header]
     return Table(
-        named(names, [column_from_objects(cells) for cells in zip_longest(*body)]),
+        named(top.names, [column_from_objects(cells) for cells in zip_longest(*body)], top.aliases),
         form,
-        replace(options, header=bool(names), separator=None),
+        replace(options, header=bool(top.names), separator=None),
         (*top.notes, *footnotes, *notes),
+        gaps=rows_after_gaps(~is_filled),
     )
 
 
@@ -65,8 +67,11 @@ def _as_float(cell: object) -> float:
 
 
 def _as_text(cell: object) -> str:
-    if isinstance(cell, float | timedelta):
-        return repr(_as_float(cell)).removesuffix(".0")
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
     return "" if cell is None else str(cell).encode(errors="replace").decode()
 
 

@@ -1,6 +1,7 @@
 """The guesses that a user may overrule, and the error that asks them to."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from surrogate_core.runtime import InputError
 
@@ -16,6 +17,8 @@ SEPARATORS = {
     ONE_LIST: "any (one list of numbers)",
 }
 DECIMAL_MARKS = {".": "point", ",": "comma"}
+SUFFIXES = {"multiply": "K is a thousand, M a million", "ignore": "units or flags"}
+CLOCKS = {"m:ss": "minutes and seconds", "h:mm": "hours and minutes"}
 
 
 @dataclass(frozen=True)
@@ -23,17 +26,34 @@ class ReadOptions:
     """How to read a file. `None` leaves the matter to be guessed."""
 
     sheet: str | int | None = None
+    member: str | int | None = None
     encoding: str | None = None
     separator: str | None = None
     header: bool | None = None
     decimal: str | None = None
+    suffixes: str | None = None
+    clock: str | None = None
     skip_ragged: bool = False
     several_columns: bool = False
     """The caller asked for a second column, so a line such as `1,9` is not one number."""
+    wanted: str | None = None
+    """The column that the caller will ask for, by which its sheet can be found."""
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
+        check_choice("decimal", self.decimal, DECIMAL_MARKS)
+        check_choice("separator", self.separator, SEPARATORS)
+        check_choice("suffixes", self.suffixes, SUFFIXES)
+        check_choice("clock", self.clock, CLOCKS)
+        check_choice("header", self.header, (True, False))
+
+    def for_typed_cells(self) -> "ReadOptions":
+        """Without the options that only a grid of text has."""
+        return replace(self, encoding=None, separator=None, header=None)
+
+
+def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
+    if value is not None and value not in list(choices):
+        raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
 
 
 class AmbiguityError(InputError):

@@ -121,7 +121,7 @@ class Body:
             f"Row {number:,} of the data, {quoted(self.separator.join(row))}, has "
             f"{counted(len(row), 'cell')} where the table has {self.width}, so its numbers could "
             "land in the wrong column. Put quotation marks around cells that hold the separator, "
-            "or choose another separator.",
+            "or choose another separator (separator=…).",
             answers,
         )
 
@@ -138,6 +138,8 @@ def join_words(row: list[str]) -> list[str]:
 def one_per_line(text: bytes, separator: str) -> bytes:
     """A list of numbers, whether on one line or on several, as one column."""
     if separator == ONE_LIST:
+        # A separator that ends a line stands for the line end, and leaves no empty cell.
+        text = re.sub(rb"[,;\t|] *\n", b"\n", text)
         separator = next((mark for mark in ";\t|," if mark.encode() in text), " ")
     if separator == " ":
         return _single_spaced(text).replace(b" ", b"\n")

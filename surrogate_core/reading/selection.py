@@ -1,25 +1,29 @@
 """From a table to a sample, with an account of every row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surrogate_core.data import Sample
 from surrogate_core.reading.cells import RANGE, Kind
 from surrogate_core.reading.dates import in_natural_unit, parse_dates, waiting_times
+from surrogate_core.reading.edges import DEGREES, degrees
 from surrogate_core.reading.filters import RowFilter
+from surrogate_core.reading.gaps import account_for_gaps
 from surrogate_core.reading.numbers import Numbers, matches
-from surrogate_core.reading.suggestions import binned_refusal, default_column
+from surrogate_core.reading.suggestions import binned_refusal, default_column, doubts_on_column
+from surrogate_core.reading.summaries import Summaries, find_summaries, row_labels
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.totals import find_totals, note_on_inner_totals
 from surrogate_core.reading.wording import counted, listed, quoted
-from surrogate_core.runtime import Flags, Floats, InputError
+from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
 TRANSFORMS = {
     "absolute": "absolute values",
     "power_of_ten": "10 to the power of each value",
     "waiting_times": "waiting times between events",
+    **DEGREES,
 }
+_LARGEST = 5
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,10 @@ class Recipe:
     transform: str | None = None
     day_first: bool | None = None
     positive_only: bool = False
+    left_out: tuple[int, ...] = ()
+    """Rows of the table that the user picked out."""
+    drop_unreadable: bool = False
+    """Leave out bounds such as <0.5, and any number of cells with text, without asking."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +54,22 @@ class Account:
     filtered_out: int = 0
     first_event: int = 0
     not_positive: int = 0
+    picked_out: int = 0
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A value with its label. `row` is `None` if it does not come from one row of the table."""
+
+    value: float
+    label: str
+    row: int | None
 
 
 @dataclass(frozen=True)
 class Selection:
+    """`notes` tells all that was done. `cautions` repeats those that could change the answer."""
+
     sample: Sample
     column: str
     account: Account
@@ -57,68 +77,156 @@ class Selection:
     decimal: str | None
     has_totals: bool
     units: str = ""
+    cautions: tuple[str, ...] = ()
+    largest: tuple[Entry, ...] = ()
 
 
 def select_values(table: Table, recipe: Recipe) -> Selection:
+    chosen = _chosen_rows(table, recipe)
+    if recipe.transform in DEGREES:
+        return _select_degrees(table, recipe, chosen)
     name = default_column(table) if recipe.column is None else table.resolve(recipe.column)
-    from_dates = recipe.transform == "waiting_times" and table.columns[name].kind is Kind.DATE
-    if from_dates:
-        numbers = parse_dates(table.columns[name], recipe.day_first)
-    else:
-        numbers = table.numbers(name)
+    column = table.columns[name]
+    from_dates = recipe.transform == "waiting_times" and (
+        column.kind is Kind.DATE or column.is_clock
+    )
+    numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
     _require_numbers(table, name, numbers, tallied=recipe.counts is not None)
-    counts = None if recipe.counts is None else _counts(table, name, recipe)
-    notes = list(numbers.notes)
+    count_name = None if recipe.counts is None else table.resolve(recipe.counts)
+    counts = None if count_name is None else _counts(table, name, count_name, recipe)
+    notes, cautions = list(numbers.notes), doubts_on_column(table, name, recipe.column is None)
 
-    kept = np.ones(table.n_rows, dtype=bool)
     # Dates and tallied values do not add up to anything; counts do.
-    totals = [] if from_dates else find_totals(table, (counts or numbers).values)
+    summaries = Summaries() if from_dates else _summaries(table, count_name or name, chosen)
     if counts is not None:
-        totals = [t for t in totals if "sum" not in t.reason or np.isnan(numbers.values[t.row])]
+        summaries = Summaries(
+            {r: why for r, why in summaries.reasons.items() if np.isnan(numbers.values[r])}
+        )
+    kept = np.ones(table.n_rows, dtype=bool)
     if not recipe.keep_totals:
-        for total in totals:
-            kept[total.row] = False
-            value = (counts or numbers).values[total.row]
-            notes.append(f"Left out a total row ({value:,.12g}): {total.reason}.")
+        kept[list(summaries.reasons)] = False
+        notes += summaries.describe(table, count_name or name) if summaries.reasons else []
+        cautions += [] if recipe.left_out else summaries.doubts
     n_totals = table.n_rows - int(kept.sum())
-    if recipe.row_filter:
-        kept &= recipe.row_filter.keeps(table, recipe.day_first)
-        if not kept.any():
-            raise InputError(f"In no row {recipe.row_filter.describe()}. Change the filter.")
+    if chosen is not None:
+        kept &= chosen
+    n_filtered = table.n_rows - n_totals - int(kept.sum())
+    picked = [row for row in recipe.left_out if kept[row]]
+    kept[picked] = False
+    notes += _note_on_picked(table, name, numbers, picked)
 
-    missing, unreadable = numbers.missing.copy(), np.isnan(numbers.values)
-    if counts is not None:
-        missing |= counts.missing
-        unreadable |= np.isnan(counts.values)
-    missing &= kept
-    unreadable &= kept & ~missing
-    used = kept & ~missing & ~unreadable
+    gaps = account_for_gaps(
+        table,
+        {name: numbers} | ({count_name: counts} if count_name and counts else {}),
+        kept,
+        recipe.drop_unreadable,
+    )
+    used = gaps.used
     if not used.any():
         raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
-    notes += _notes_on_gaps(table, name, missing, unreadable)
-    if not recipe.keep_totals:
-        notes += note_on_inner_totals(table, used)
+    cautions += gaps.cautions
 
-    values = _transform(numbers.values if used.all() else numbers.values[used], recipe.transform)
-    values, units = in_natural_unit(values) if from_dates else (values, "")
+    is_whole = bool(used.all())
+    values = _transform(numbers.values if is_whole else numbers.values[used], recipe.transform)
+    values, units = in_natural_unit(values) if from_dates else (values, numbers.unit)
     weights = None if counts is None else counts.values[used]
+    top = _largest(values if weights is None else np.where(weights > 0, values, -np.inf))
+    if recipe.transform == "waiting_times":
+        largest = [Entry(float(value), "", None) for value in values[top]]
+    else:
+        rows = (top if is_whole else np.flatnonzero(used)[top]).tolist()
+        labels = row_labels(table, rows, name)
+        largest = list(map(Entry, values[top].tolist(), labels, rows))
     prepared = values.size
     if recipe.positive_only:
-        positive = values > 0
-        if not positive.any():
-            raise InputError("Every value is zero or negative. Keep them, or take absolute values.")
-        values, weights = values[positive], None if weights is None else weights[positive]
+        values, weights = _positive(values, weights)
+        largest = [entry for entry in largest if entry.value > 0]
     account = Account(
         used=values.size,
-        missing=int(missing.sum()),
-        not_a_number=int(unreadable.sum()),
+        missing=gaps.missing,
+        not_a_number=gaps.unreadable,
         totals=n_totals,
-        filtered_out=table.n_rows - n_totals - int(kept.sum()),
+        filtered_out=n_filtered,
         first_event=int(used.sum()) - prepared,
         not_positive=prepared - values.size,
+        picked_out=len(picked),
     )
-    sample = Sample(values, weights)
-    return Selection(sample, name, account, tuple(notes), numbers.decimal, bool(totals), units)
+    return Selection(
+        Sample(values, weights),
+        name,
+        account,
+        (*notes, *gaps.notes, *cautions),
+        numbers.decimal,
+        bool(summaries.reasons),
+        "" if recipe.transform == "power_of_ten" else units,
+        tuple(cautions),
+        tuple(largest),
+    )
+
+
+def _chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
+    if recipe.row_filter is None:
+        return None
+    chosen = recipe.row_filter.keeps(table, recipe.day_first)
+    if not chosen.any():
+        raise InputError(f"In no row {recipe.row_filter.describe()}. Change the filter.")
+    return chosen
+
+
+def _summaries(table: Table, name: str, chosen: Flags | None) -> Summaries:
+    """A filter may bring a total to light, or pick the subtotals themselves as the data."""
+    overall = find_summaries(table, name)
+    if chosen is None:
+        return overall
+    within = find_summaries(table, name, chosen)
+    if chosen[list(overall.reasons)].sum() > chosen.sum() / 2:
+        return within
+    return replace(within, reasons=overall.reasons | within.reasons)
+
+
+def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selection:
+    assert recipe.transform is not None
+    if recipe.counts is not None:
+        raise InputError("Degrees need one row for each link, not a table of counts.")
+    rows = np.ones(table.n_rows, bool) if chosen is None else chosen
+    values, nodes, used = degrees(table, rows, recipe.transform)
+    largest = tuple(Entry(float(values[at]), f"node {nodes[at]}", None) for at in _largest(values))
+    account = Account(int(used.sum()), int((rows & ~used).sum()), filtered_out=int((~rows).sum()))
+    notes = [
+        f"Counted the links of {counted(values.size, 'node')} in {counted(account.used, 'row')}. "
+        "A link that is listed twice counts once, and a node without links cannot be seen."
+    ]
+    if account.missing:
+        notes.append(f"Left out {counted(account.missing, 'row')} with an end missing.")
+    if recipe.positive_only and (zeros := int((values == 0).sum())):
+        values = values[values > 0]
+        notes.append(f"Left out {counted(zeros, 'node')} with no such link.")
+    name = recipe.transform.replace("_", "-").removesuffix("s")
+    return Selection(Sample(values), name, account, tuple(notes), None, False, largest=largest)
+
+
+def _largest(values: Floats) -> Ints:
+    # The largest of a thinned copy are a floor, which leaves few values to sort.
+    floor = np.sort(values[:: values.size // 1_000 + 1])[-_LARGEST:][0]
+    places = np.flatnonzero(values > floor)
+    if places.size < _LARGEST:
+        places = np.r_[places, np.flatnonzero(values == floor)[:_LARGEST]]
+    return places[np.argsort(-values[places], kind="stable")[:_LARGEST]]
+
+
+def _positive(values: Floats, weights: Floats | None) -> tuple[Floats, Floats | None]:
+    positive = values > 0
+    if not positive.any():
+        raise InputError("Every value is zero or negative. Keep them, or take absolute values.")
+    return values[positive], None if weights is None else weights[positive]
+
+
+def _note_on_picked(table: Table, name: str, numbers: Numbers, rows: list[int]) -> list[str]:
+    told = [
+        f"{numbers.values[row]:,.12g} ({quoted(label) if label else f'row {row + 1:,}'})"
+        for row, label in zip(rows, row_labels(table, rows, name), strict=True)
+    ]
+    return [f"Left out by choice: {'; '.join(told)}."] if rows else []
 
 
 def _require_numbers(table: Table, name: str, numbers: Numbers, tallied: bool) -> None:
@@ -127,7 +235,7 @@ def _require_numbers(table: Table, name: str, numbers: Numbers, tallied: bool) -
     if unreadable.any():
         others = column.text.filter(unreadable)
         ranges = matches(others, RANGE)
-        if ranges.sum() > (0 if tallied else table.n_rows / 4):
+        if ranges.sum() > (0 if tallied else table.n_rows / 2):
             raise binned_refusal(name, others[int(ranges.argmax())].as_py())
     if np.isnan(numbers.values).all():
         if column.kind is Kind.DATE:
@@ -142,9 +250,7 @@ def _require_numbers(table: Table, name: str, numbers: Numbers, tallied: bool) -
         )
 
 
-def _counts(table: Table, name: str, recipe: Recipe) -> Numbers:
-    assert recipe.counts is not None
-    count_name = table.resolve(recipe.counts)
+def _counts(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
     if count_name == name:
         raise InputError("The values and their counts must be two different columns.")
     if recipe.transform == "waiting_times":
@@ -158,19 +264,6 @@ def _counts(table: Table, name: str, recipe: Recipe) -> Numbers:
             f"{counts.values[wrong][0]:g}."
         )
     return counts
-
-
-def _notes_on_gaps(table: Table, name: str, missing: Flags, unreadable: Flags) -> list[str]:
-    notes = []
-    if missing.any():
-        notes.append(f"Left out {counted(int(missing.sum()), 'row')} with no number (missing).")
-    if unreadable.any():
-        cells = table.columns[name].text_at(np.flatnonzero(unreadable)[:50].tolist())
-        notes.append(
-            f"Left out {counted(int(unreadable.sum()), 'row')} whose cell is not a finite number: "
-            f"{listed(list(dict.fromkeys(cells)))}."
-        )
-    return notes
 
 
 def _transform(values: Floats, transform: str | None) -> Floats:

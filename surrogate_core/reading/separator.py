@@ -9,12 +9,15 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from surrogate_core.reading.cells import NUMBER, Kind, is_datum, kind_of
+from surrogate_core.reading.cells import NUMBER, SUFFIXED, Kind, is_datum, kind_of
 from surrogate_core.reading.options import ONE_COLUMN, AmbiguityError, ReadOptions
+from surrogate_core.reading.suffixes import without_shared_unit
 from surrogate_core.reading.wording import quoted
 
 _BY_PRIORITY = ("\t", ";", "|", ",", " ")
 _PROBE_CHARACTERS = 2_000
+_LETTER_APART = re.compile(r"[0-9][ \t][A-Za-z]\s*$")
+_IS_SUFFIXED = re.compile(SUFFIXED).fullmatch
 _TOKEN = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t]+)')
 
 
@@ -33,10 +36,12 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
-    lines = [line[:_PROBE_CHARACTERS] for line in lines]
+    lines = _without_units([line[:_PROBE_CHARACTERS] for line in lines])
     with_digits = [line for line in lines if re.search("[0-9]", line)][-100:]
     scores = {mark: sum(_splits(line, mark) for line in with_digits) for mark in _BY_PRIORITY}
     whole = [line for line in with_digits if is_datum(split_line(line, ONE_COLUMN)[0])]
+    if all(_LETTER_APART.search(line) for line in whole):
+        whole = []  # A column of numbers beside one of letters, such as M and F.
     best = max(scores.values())
     if not best and not whole:
         last = next((line for line in reversed(lines) if line.strip()), "")
@@ -57,6 +62,17 @@ def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
     return separator
 
 
+def _without_units(lines: list[str]) -> list[str]:
+    """Lines such as `5 km` are one number each, unless a header names both of their parts."""
+    rows = [line for line in lines if _IS_SUFFIXED(line.strip())]
+    bare = without_shared_unit(lines) if rows else None
+    heading = _line_above(lines, rows) or ""
+    endings = {line.split()[-1] for line in rows}
+    if bare is None or (len(heading.split()) == 2 and len(endings) == 1 and "(" not in heading):
+        return lines
+    return bare
+
+
 def _line_above(lines: Sequence[str], rows: Sequence[str]) -> str | None:
     """The line before the first row of data, which may be the header."""
     first = next((n for n, line in enumerate(lines) if line in rows or is_datum(line)), 0)
@@ -65,6 +81,8 @@ def _line_above(lines: Sequence[str], rows: Sequence[str]) -> str | None:
 
 def _splits(line: str, separator: str) -> bool:
     cells = split_line(line, separator)
+    if len(cells) > 1 and separator != " " and any(_IS_SUFFIXED(c.strip()) for c in cells[:60]):
+        return True
     return len(cells) > 1 and any(map(is_datum, cells[:60]))
 
 
@@ -131,7 +149,7 @@ def _question(mark: str, cells: Sequence[str]) -> AmbiguityError:
     line = quoted(mark.join(cells))
     if mark == " ":
         cause = f"The space in {line} may separate columns or mark thousands."
-        remedy = "Choose the separator, or put one name above each column."
+        remedy = "Choose the separator (separator=' ' or separator='none'), or name each column."
     else:
         cause = f"The comma in {line} may separate columns or be part of one number."
         remedy = "Choose the separator or the decimal mark (decimal=',' or decimal='.')."

@@ -6,14 +6,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.gaps import account_for_gaps
 from surrogate_core.reading.selection import Recipe, select_values
 from surrogate_core.reading.suggestions import is_label
+from surrogate_core.reading.summaries import find_summaries
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.totals import find_totals
 from surrogate_core.reading.wording import counted, listed, quoted
 from surrogate_core.runtime import Floats, InputError
 
 MAX_SERIES = 10_000
+_MOST_CAUTIONS = 5
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class ManySeries:
     values: dict[str, Floats] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
 
 
 def split_by_column(table: Table) -> ManySeries:
@@ -42,10 +45,15 @@ def split_by_column(table: Table) -> ManySeries:
             series.problems[name] = str(error)
             continue
         series.values[name] = selection.sample.values
+        series.cautions.extend(f"{quoted(name)}: {told}" for told in selection.cautions)
         totals += selection.has_totals
         gaps += selection.account.missing + selection.account.not_a_number
+    if (more := len(series.cautions) - _MOST_CAUTIONS) > 0:
+        series.cautions[_MOST_CAUTIONS:] = [f"There are {more:,} more such remarks."]
     if totals:
-        series.notes.append(f"Left out a total row in {counted(totals, 'column')}.")
+        series.notes.append(
+            f"Left out totals or other summary rows in {counted(totals, 'column')}."
+        )
     if gaps:
         series.notes.append(f"Left out {counted(gaps, 'cell')} with no number.")
     return series
@@ -61,12 +69,12 @@ def split_by_group(table: Table, column: str | int, group: str | int) -> ManySer
         raise InputError(f"Column {quoted(name)} holds no numbers. Choose another column.")
     series = ManySeries(notes=list(numbers.notes))
     kept = np.ones(table.n_rows, dtype=bool)
-    for total in find_totals(table, numbers.values):
-        kept[total.row] = False
-        series.notes.append(f"Left out a total row: {total.reason}.")
+    summaries = find_summaries(table, name)
+    kept[list(summaries.reasons)] = False
+    gaps = account_for_gaps(table, {name: numbers}, kept, may_drop=True)
+    series.notes.extend([*summaries.describe(table, name), *gaps.notes])
+    series.cautions.extend([*summaries.doubts, *gaps.cautions])
     values = numbers.values[kept]
-    if gaps := int(np.isnan(values).sum()):
-        series.notes.append(f"Left out {counted(gaps, 'row')} with no number.")
 
     groups = pc.dictionary_encode(table.columns[group_name].text.filter(kept))
     if len(groups.dictionary) > MAX_SERIES:

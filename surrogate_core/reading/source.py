@@ -5,20 +5,47 @@ import gzip
 import io
 import lzma
 import os
+import re
+import struct
+import tarfile
 import zipfile
 import zlib
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from pathlib import Path, PurePosixPath
 from typing import IO, TypeAlias
 
 from surrogate_core.reading import limits
-from surrogate_core.reading.wording import listed
+from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.wording import listed, quoted
 from surrogate_core.runtime import InputError
 
 FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
-_MAX_LAYERS = 3
+_DAMAGE = (
+    *(OSError, EOFError, ValueError, RuntimeError, OverflowError, LookupError, struct.error),
+    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
+)
+_MAX_LAYERS = 4
+_LITTER = re.compile(r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|Thumbs\.db)")
+_PAPERWORK = re.compile(
+    r"(?i)(?:read_?me|licen[cs]e|copying|citation|changelog|codebook|metadata).*|"
+    r".*\.(?:md|rst|pdf|docx?|rtf|html?|png|jpe?g|svg|py|r|m|do|ipynb)"
+)
+_Stream: TypeAlias = IO[bytes] | io.BufferedIOBase
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """The content, and if it came from an archive of several files, which one it is."""
+
+    data: bytes
+    member: str | None = None
+    members: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def read_bytes(source: FileLike) -> bytes:
@@ -38,48 +65,88 @@ def read_bytes(source: FileLike) -> bytes:
     return b"".join(pieces)
 
 
-def unpack(data: bytes) -> bytes:
-    """Undo gzip, bzip2, xz or a zip of one file. A workbook is a zip too, and stays as it is."""
+def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
+    """Undo gzip, bzip2, xz, zip and tar. A workbook is a zip too, and stays as it is."""
     limits.check_file_size(len(data))
+    found = Unpacked(data)
     for _ in range(_MAX_LAYERS):
         try:
-            packed = _open_packed(data)
-            if packed is None:
-                return data
-            with packed:
-                data = packed.read(limits.MAX_UNPACKED_BYTES + 1)
+            files = _packed_files(found.data)
+            if files is None:
+                return found
+            name = _choose(list(files), None if found.members else member)
+            with files[name]() as packed:
+                found = replace(found, data=_read_at_most(packed))
         except InputError:
             raise
-        except (*_DAMAGE, zipfile.BadZipFile) as error:
+        except _DAMAGE as error:
             raise InputError(
                 "The file is damaged, incomplete or locked with a password. Save or download it "
                 "again."
             ) from error
-        limits.check_unpacked_size(len(data))
+        if len(files) > 1 and not found.members:
+            note = f"Read the file {quoted(name)}, out of {listed(list(files), 8)}."
+            found = Unpacked(found.data, name, tuple(files), (note,) if member is None else ())
     raise InputError("The file is compressed several times over. Unpack it first.")
 
 
-def _open_packed(data: bytes) -> IO[bytes] | io.BufferedIOBase | None:
+def _read_at_most(packed: _Stream) -> bytes:
+    content = io.BytesIO()
+    while piece := packed.read(limits.MEGABYTE):
+        content.write(piece)
+        limits.check_unpacked_size(content.tell())
+    return content.getvalue()
+
+
+def _packed_files(data: bytes) -> dict[str, Callable[[], _Stream]] | None:
     if data.startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=io.BytesIO(data))
+        return {"": lambda: gzip.GzipFile(fileobj=io.BytesIO(data))}
     if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-        return bz2.BZ2File(io.BytesIO(data))
+        return {"": lambda: bz2.BZ2File(io.BytesIO(data))}
     if data.startswith(b"\xfd7zXZ\x00"):
-        return lzma.LZMAFile(io.BytesIO(data))
-    if not data.startswith(b"PK\x03\x04"):
+        return {"": lambda: lzma.LZMAFile(io.BytesIO(data))}
+    files: dict[str, Callable[[], _Stream]]
+    if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
+        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+            entries = list(islice(tar, limits.MAX_MEMBERS + 1))
+        limits.check_members(len(entries))
+        files = {e.name: partial(_tar_member, data, e) for e in entries if e.isfile()}
+    elif data.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if _WORKBOOK_PARTS.intersection(archive.namelist()):
+            limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
+            return None
+        limits.check_members(len(archive.infolist()))
+        files = {n: partial(archive.open, n) for n in archive.namelist() if not n.endswith("/")}
+    else:
         return None
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    limits.check_unpacked_size(sum(member.file_size for member in archive.infolist()))
-    if _WORKBOOK_PARTS.intersection(archive.namelist()):
-        return None
-    names = [
-        name
-        for name in archive.namelist()
-        if not name.endswith(("/", ".DS_Store")) and not name.startswith("__MACOSX")
-    ]
-    if len(names) != 1:
+    return {name: opener for name, opener in files.items() if not _LITTER.fullmatch(name)}
+
+
+def _tar_member(data: bytes, entry: tarfile.TarInfo) -> _Stream:
+    return io.BytesIO(data[entry.offset_data : entry.offset_data + entry.size])
+
+
+def _choose(names: list[str], member: str | int | None) -> str:
+    if not names:
+        raise InputError("The archive is empty: it holds no file.")
+    if names == [""]:
+        return ""
+    if isinstance(member, int) and -len(names) <= member < len(names):
+        return names[member]
+    if member is not None:
+        paths = {name: PurePosixPath(name) for name in names}
+        alike = [name for name, path in paths.items() if member in (path.name, path.stem)]
+        if member in names or len(alike) == 1:
+            return str(member) if member in names else alike[0]
         raise InputError(
-            f"This is an archive of {len(names):,} files ({listed(names)}), not a table. "
-            "Unpack it and choose one file, or save the data as CSV."
+            f"There is no file {quoted(str(member))} in the archive. It holds {listed(names, 20)}."
         )
-    return archive.open(names[0])
+    likely = [name for name in names if not _PAPERWORK.fullmatch(PurePosixPath(name).name)] or names
+    if len(likely) == 1:
+        return likely[0]
+    raise AmbiguityError(
+        f"This is an archive of {len(names):,} files ({listed(likely, 8)}). "
+        f"Say which to read (member={likely[0]!r}).",
+        {name: ("member", name) for name in likely},
+    )

@@ -1,10 +1,12 @@
 """A file's cells in named columns. Text becomes numbers only when a column is asked for."""
 
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,18 +22,26 @@ from surrogate_core.reading.numbers import (
     proven_marks,
 )
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
+from surrogate_core.reading.suffixes import without_shared_unit
 from surrogate_core.reading.wording import listed, quoted
-from surrogate_core.runtime import Floats, InputError, lazy
+from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
 _PROBE_CELLS = 200
+_MOST_GAPS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`cells` holds text or floats. Beside text, `stored` has the numbers of a workbook or JSON."""
+    """`cells` holds text or floats. Beside text, `stored` has the numbers of a workbook or JSON.
+
+    `codes` has the labels that a statistics program gave to some of the numbers, and `aliases`
+    the cells of a header of several rows that stand above the column.
+    """
 
     cells: pa.Array
     stored: Floats | None = None
+    codes: Mapping[float, str] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
 
     @property
     def is_text(self) -> bool:
@@ -57,21 +67,37 @@ class Column:
     @lazy
     def kind(self) -> Kind:
         kinds = Counter(map(kind_of, self.probe))
+        if kinds[Kind.TEXT] > kinds[Kind.NUMBER]:
+            kinds = Counter(map(kind_of, without_shared_unit(self.probe) or self.probe))
         if not kinds:
             return Kind.MISSING
         return max((Kind.NUMBER, Kind.DATE, Kind.TEXT), key=lambda kind: kinds[kind])
 
+    @lazy
+    def is_clock(self) -> bool:
+        """Cells such as 9:30:00, which are durations or times of day."""
+        clocks = sum(bool(re.match("[0-9]{1,2}:[0-9]{2}", cell)) for cell in self.probe)
+        return self.kind is Kind.NUMBER and clocks > len(self.probe) / 2
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`found` holds the options as they were guessed or given; `None` where one does not apply."""
+    """`found` holds the options as they were guessed or given; `None` where one does not apply.
+
+    `gaps` has the rows that follow an empty one. `counts_first` is the layout of `uniq -c`.
+    """
 
     columns: dict[str, Column]
     format: str
     found: ReadOptions = field(default_factory=ReadOptions)
     notes: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
+    members: tuple[str, ...] = ()
+    gaps: tuple[int, ...] = ()
+    counts_first: bool = False
     _parsed: dict[str, Numbers] = field(default_factory=dict, init=False, repr=False)
+    memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+    """What other modules have worked out about the table."""
 
     @property
     def n_rows(self) -> int:
@@ -81,19 +107,29 @@ class Table:
         """The columns of these kinds, or all of them."""
         return [name for name, column in self.columns.items() if not kinds or column.kind in kinds]
 
-    def resolve(self, column: str | int) -> str:
+    def find(self, column: str | int) -> str | None:
         """The name of a column that is given by its name, in any case, or by its position."""
         names = self.names()
         if isinstance(column, Integral) and -len(names) <= int(column) < len(names):
             return names[int(column)]
         if column in self.columns:
             return str(column)
-        alike = [name for name in names if name.casefold() == _tidy(str(column)).casefold()]
-        if len(alike) == 1:
-            return alike[0]
-        raise InputError(
-            f"There is no column {quoted(str(column))}. The columns are {listed(names, 20)}."
-        )
+        wanted = _tidy(str(column)).casefold()
+        alike = [name for name in names if name.casefold() == wanted] or [
+            name
+            for name in names
+            if wanted in map(str.casefold, self.columns[name].aliases)
+            or name.casefold().endswith(f".{wanted}")
+        ]
+        return alike[0] if len(alike) == 1 else None
+
+    def resolve(self, column: str | int) -> str:
+        if (name := self.find(column)) is None:
+            raise InputError(
+                f"There is no column {quoted(str(column))}. "
+                f"The columns are {listed(self.names(), 20)}."
+            )
+        return name
 
     def numbers(self, name: str) -> Numbers:
         if name not in self._parsed:
@@ -108,7 +144,7 @@ class Table:
     def _parse(self, column: Column) -> Numbers:
         if not column.is_text:
             return finite_numbers(np.asarray(column.cells, dtype=np.float64))
-        conventions = Conventions(self.found.decimal, self.found.separator, lambda: self._marks)
+        conventions = Conventions(self.found, lambda: self._marks)
         if column.stored is None:
             return parse_numbers(column.cells, conventions)
         stored = np.isfinite(column.stored)
@@ -127,18 +163,28 @@ class Table:
         return proven_marks(pa.array(written, pa.string()))
 
 
-def named(names: Sequence[str], columns: Sequence[Column]) -> dict[str, Column]:
+def named(
+    names: Sequence[str], columns: Sequence[Column], aliases: Mapping[str, int] | None = None
+) -> dict[str, Column]:
     """Columns under distinct names. One with neither a name nor any content is dropped."""
     result: dict[str, Column] = {}
     for position, column in enumerate(columns):
         name = _tidy(names[position]) if position < len(names) else ""
         if not name and len(columns) > 1 and column.kind is Kind.MISSING:
             continue
+        if others := [_tidy(alias) for alias, at in (aliases or {}).items() if at == position]:
+            column = replace(column, aliases=tuple(filter(None, others)))
         name = name or ("value" if len(columns) == 1 else f"column {position + 1}")
         result[f"{name} ({position + 1})" if name in result else name] = column
     if not result or not len(columns[0].cells):
         raise InputError("The file is empty: it has no rows of data.")
     return result
+
+
+def rows_after_gaps(empty: Flags) -> tuple[int, ...]:
+    """Counted among the rows that are not empty."""
+    follows = np.r_[False, empty[:-1]][~empty]
+    return tuple(row for row in np.flatnonzero(follows)[-_MOST_GAPS:].tolist() if row)
 
 
 def _tidy(name: str) -> str:

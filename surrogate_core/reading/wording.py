@@ -1,5 +1,6 @@
 """Small pieces of the reader's messages."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -14,3 +15,8 @@ def listed(texts: Sequence[str], most: int = 3) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def words_of(name: str) -> str:
+    """A column's name as lower-case words: `FromNodeId` and `from_node_id` give the same."""
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()))

@@ -23,7 +23,7 @@ _PIECE = re.compile(r"(?s).{1,200000}[^\W\d_]*")
 def read_text(data: bytes) -> str:
     """A plain text in any encoding. Of a Project Gutenberg file, only the book itself."""
     try:
-        utf8, _ = to_utf8(unpack(data))
+        utf8, _ = to_utf8(unpack(data).data)
     except InputError as error:
         raise InputError(f"The text cannot be read as a plain .txt file. {error}") from error
     text = utf8.decode()

@@ -3,6 +3,7 @@ import pytest
 from pages.session.upload import Upload
 from tests.app.case_server import serving_cases
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
+from tests.core.reading.test_programs import archive
 from tests.shared_files import shared_file
 
 TABLE = """id,kind,size,age
@@ -170,3 +171,51 @@ def test_a_teachers_file_is_an_example_whose_column_can_be_chosen(monkeypatch, t
     app = click(open_page(), "load_example")
     assert dataset_of(app).example == "file-class.csv"
     assert dataset_of(choose(app, "column", "age")).example is None
+
+
+def test_a_largest_value_is_left_out_by_a_click_and_put_back():
+    app = upload(open_page(), "place,size\nAby,5\nEurope,900\nBy,12\nCy,7\n")
+    assert app.button(key="data.leave_out.1").label == "900 · Europe"
+    assert values_of(click(app, "leave_out.1")) == [5, 12, 7]
+    assert figures_of(app)["Left out by you"] == "1"
+    assert "900 (“Europe”)" in " ".join(dataset_of(app).notes)
+    assert values_of(click(app, "put_back")) == [5, 900, 12, 7]
+
+
+def test_bounds_are_a_question_and_then_a_warning():
+    app = upload(open_page(), "lead,zinc\n<0.5,4\n3,>90\n9,2\n")
+    assert "only a limit" in app.warning[0].value
+    assert "unreadable=" not in app.warning[0].value
+    assert values_of(click(app, "answer.0")) == [3, 9]
+    assert "Left out 1 cell with only a limit" in app.warning[0].value
+    assert "Say whether" in choose(app, "column", "zinc").warning[0].value
+
+
+def test_an_answer_about_letters_holds_for_one_column():
+    app = click(upload(open_page(), "people,height\n1.2m,12m\n850,7m\n"), "answer.0")
+    assert values_of(app) == [1_200_000, 850]
+    assert (values_of(choose(app, "column", "height")), dataset_of(app).units) == ([12, 7], "m")
+
+
+def test_a_list_of_links_gives_degrees():
+    app = click(upload(open_page(), "source,target\na,b\na,c\nd,a\n"), "answer.0")
+    assert (values_of(app), dataset_of(app).column) == ([3, 1, 1, 1], "degree")
+    app = upload(app, "source,target,weight\na,b,2.5\na,c,7\n")
+    assert values_of(app) == [2.5, 7]
+    assert values_of(click(app, "use_degrees")) == [2, 1, 1]
+    assert values_of(choose(app, "column", "weight")) == [2.5, 7]
+
+
+def test_a_block_of_numbers_can_be_read_as_one_list():
+    app = upload(open_page(), "1.5 9 4\n7 2 30\n3 5 1\n")
+    assert values_of(click(app, "use_list")) == [1.5, 9, 4, 7, 2, 30, 3, 5, 1]
+
+
+@pytest.mark.parametrize("count", [2, 9])
+def test_a_member_of_an_archive_is_chosen_and_changed(count):
+    files = {f"{n}_csv": f"x\n{n}.5\n70\n".encode() for n in range(count - 1)}
+    app = upload(open_page(), archive("zip", **files, bad_csv=b""), "all.zip")
+    click(app, "answer.0") if count == 2 else choose(app, "answers", "data/0.csv")
+    assert values_of(app) == [0.5, 70]
+    assert "empty" in choose(app, "member", "data/bad.csv").error[0].value
+    assert "Say which to read." in click(app, "answer.0").warning[0].value

@@ -11,15 +11,21 @@ from pages.datasets import draft
 from pages.datasets.draft import Draft, Reading
 from pages.session.text import inert
 from surrogate_core.reading import (
+    CLOCKS,
     DECIMAL_MARKS,
+    DEGREES,
     ENCODINGS,
+    ONE_LIST,
     ORDER_RELATIONS,
     SEPARATORS,
+    SUFFIXES,
     TEXT_RELATIONS,
     TRANSFORMS,
     Kind,
     RowFilter,
     Table,
+    link_columns,
+    may_be_one_list,
     suggest_counts,
 )
 
@@ -37,9 +43,16 @@ def choose_column(reading: Reading) -> None:
     if table is None:
         return
     with st.container(horizontal=True):
+        if len(table.members) > 1:
+            members = {member: member for member in table.members}
+            _select(current, "member", "File", table.found.member, members, "From the archive.")
         if len(table.sheets) > 1:
             sheets = {sheet: sheet for sheet in table.sheets}
-            _select(current, "sheet", "Sheet", table.found.sheet, sheets, "The sheet to read.")
+            noun = "Sheet" if table.format == "workbook" else "Variable"
+            _select(
+                current, "sheet", noun, table.found.sheet, sheets, "The part of the file to read."
+            )
+        as_degrees = current.recipe.transform in DEGREES
         chosen = reading.selection.column if reading.selection else current.recipe.column
         names = table.names(Kind.NUMBER) + table.names(Kind.DATE) + table.names(Kind.TEXT)
 
@@ -47,7 +60,7 @@ def choose_column(reading: Reading) -> None:
             changes: dict[str, Any] = {"column": name, "units": ""}
             if table.columns[name].kind is Kind.DATE:
                 changes["transform"] = "waiting_times"
-            elif chosen in table.names(Kind.DATE):
+            elif as_degrees or chosen in table.names(Kind.DATE):
                 changes["transform"] = None
             if name == current.recipe.counts:
                 changes["counts"] = None
@@ -58,9 +71,10 @@ def choose_column(reading: Reading) -> None:
             current,
             "column",
             "Column",
-            chosen if chosen in names else None,
+            chosen if chosen in names and not as_degrees else None,
             take,
             options=names,
+            placeholder="none: degrees of the nodes" if as_degrees else None,
             help="The values to analyse. A column of dates gives the waiting times between them.",
         )
         _bound(
@@ -74,23 +88,35 @@ def choose_column(reading: Reading) -> None:
             placeholder=(reading.selection and reading.selection.units) or "optional, such as km²",
             help="Shown on axes and in the report. They do not change any result.",
         )
-    pair = suggest_counts(table) if reading.selection and current.recipe.counts is None else None
-    if pair:
-        st.info(
-            inert(
-                f"This looks like a table of counts: “{pair[1]}” may say how often each value "
-                f"of “{pair[0]}” occurs."
-            ),
-            icon=":material/lightbulb:",
+    if reading.selection and current.recipe.counts is None and not as_degrees:
+        _suggest(current, table)
+
+
+def _suggest(current: Draft, table: Table) -> None:
+    """Another way to read the table, where it looks like one, a click away."""
+    changes: dict[str, Any]
+    if pair := suggest_counts(table):
+        told = (
+            f"This looks like a table of counts: “{pair[1]}” may say how often each value "
+            f"of “{pair[0]}” occurs."
         )
-        st.button(
-            "Read it as values and counts",
-            key="data.use_counts",
-            on_click=draft.change,
-            args=(current,),
-            kwargs={"column": pair[0], "counts": pair[1]},
-            help="Each value is then used as many times as its count says.",
-        )
+        key, label = "use_counts", "Read it as values and counts"
+        hint = "Each value is then used as many times as its count says."
+        changes = {"column": pair[0], "counts": pair[1]}
+    elif pair := link_columns(table):
+        told = f"This looks like a network, with links from “{pair[0]}” to “{pair[1]}”."
+        key, label = "use_degrees", "Take the degrees of its nodes"
+        hint, changes = "A node's degree is its number of links.", {"transform": "degrees"}
+    elif current.options.separator is None and may_be_one_list(table):
+        told = "Only one column is used, but the columns look alike and may be one list."
+        key, label = "use_list", "Read all the numbers as one list"
+        hint, changes = "Line by line, from left to right.", {"separator": ONE_LIST}
+    else:
+        return
+    st.info(inert(told), icon=":material/lightbulb:")
+    st.button(
+        label, key=f"data.{key}", on_click=draft.change, args=(current,), kwargs=changes, help=hint
+    )
 
 
 def offer_total(reading: Reading) -> None:
@@ -99,8 +125,8 @@ def offer_total(reading: Reading) -> None:
         _switch(
             current,
             "keep_totals",
-            "Put the total row back",
-            "Only if it is a value like the others. A real total would become the largest value.",
+            "Put the total and summary rows back",
+            "Only if they are values like the others. A real total would be the largest value.",
         )
 
 
@@ -127,7 +153,8 @@ def prepare(reading: Reading) -> None:
                 recipe.transform,
                 {None: "the values as they are", **TRANSFORMS},
                 "Powers of 10 undo a logarithm, such as a magnitude. Waiting times are the gaps "
-                "between dates or event times, taken in time order.",
+                "between dates or event times, taken in time order. Degrees are for a network's "
+                "list of links.",
             )
             if table.names(Kind.DATE):
                 _select(
@@ -163,6 +190,12 @@ def show_guesses(reading: Reading) -> None:
     if table is None or any(column.is_text for column in table.columns.values()):
         hint = "With a point, 1,250 is over a thousand. With a comma, it is one and a quarter."
         guesses.append(("decimal", "Decimal mark", decimal, DECIMAL_MARKS, hint))
+    column = table.columns.get(reading.selection.column) if table and reading.selection else None
+    if column and column.is_clock:
+        guesses.append(("clock", "12:30 means", found.clock, CLOCKS, "Times are read in seconds."))
+    elif column and any(cell[-1:] in "kKmMbBGT" for cell in column.probe if cell):
+        hint = "Whether 300 K is 300,000, or 300 with a unit."
+        guesses.append(("suffixes", "Letters after numbers", found.suffixes, SUFFIXES, hint))
     if is_text or found.encoding:
         hint = "Try another if letters with accents look wrong."
         guesses.append(("encoding", "Encoding", found.encoding, ENCODINGS, hint))

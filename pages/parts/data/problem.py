@@ -5,12 +5,14 @@ import re
 import streamlit as st
 
 from pages.datasets import draft
-from pages.datasets.draft import Reading
+from pages.datasets.draft import Draft, Reading
 from pages.session import state
 from pages.session.text import inert
 from surrogate_core.reading import AmbiguityError
 
-_ARGUMENTS = re.compile(r" \(decimal=[^)]*\)")
+_KEYWORDS = "decimal|separator|suffixes|clock|unreadable|degrees|column"
+_ARGUMENTS = re.compile(rf" \((?:member=.*|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])")
+_MOST_BUTTONS = 6
 
 
 def show_problem(reading: Reading) -> None:
@@ -28,10 +30,19 @@ def show_problem(reading: Reading) -> None:
         st.warning(message, icon=":material/help:")
     else:
         st.error(message, icon=":material/error:")
+    if len(answers) > _MOST_BUTTONS:
+        _offer_list(current, answers)
+        answers = {}
+    if reading.table is None and not answers:
+        # With no table there is no list of sheets or files to go back by.
+        if current.options.sheet is not None:
+            answers = {"Choose another sheet": ("sheet", None)}
+        elif current.options.member is not None:
+            answers = {"Choose another file": ("member", None)}
     with st.container(horizontal=True):
         for number, (label, (option, value)) in enumerate(answers.items()):
             st.button(
-                label,
+                inert(label),
                 key=f"data.answer.{number}",
                 on_click=draft.change,
                 args=(current,),
@@ -47,3 +58,21 @@ def show_problem(reading: Reading) -> None:
                 icon=":material/undo:",
                 help="Forget this file or this change.",
             )
+
+
+def _offer_list(current: Draft, answers: dict[str, tuple[str, object]]) -> None:
+    key = "data.answers"
+
+    def answer() -> None:
+        if st.session_state[key] is not None:
+            option, value = answers[st.session_state[key]]
+            draft.change(current, **{option: value})
+
+    st.selectbox(
+        "Choose one",
+        list(answers),
+        None,
+        key=key,
+        on_change=answer,
+        help="Type to search the list.",
+    )

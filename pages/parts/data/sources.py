@@ -71,8 +71,8 @@ def _offer_upload() -> None:
         key="data.file",
         on_change=_take_file,
         help=(
-            "CSV, text, Excel, OpenDocument, Parquet, JSON or .npy, compressed or not. "
-            "Titles, footnotes and totals can stay in."
+            "CSV, text, Excel, OpenDocument, SPSS, Stata, SAS, R, MATLAB, Parquet, JSON or .npy, "
+            "compressed or not. Titles, footnotes and totals can stay in."
         ),
     )
     paste = st.popover(

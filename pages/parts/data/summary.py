@@ -14,7 +14,8 @@ _PREVIEW_VALUES = 8
 _LEFT_OUT = {
     "missing": ("Missing", "Empty cells, and marks such as NA or a dash."),
     "not_a_number": ("Not a number", "Cells with text, or with an infinite value."),
-    "totals": ("Total rows", "Rows that sum up the others."),
+    "totals": ("Total rows", "Totals, subtotals, means and other summaries of rows."),
+    "picked_out": ("Left out by you", "The largest values that you clicked."),
     "filtered_out": ("Filtered out", "Rows that do not meet your filter."),
     "first_event": ("First event", "It has no event before it, and so no waiting time."),
     "not_positive": ("Zero or negative, left out", "As you chose under “Prepare the values”."),
@@ -51,9 +52,16 @@ def account(data: Dataset, reading: Reading | None) -> DeltaGenerator:
             "Choose another column or other data.",
             icon=":material/warning:",
         )
-    if data.notes:
-        st.info("\n".join(f"- {inert(note)}" for note in data.notes))
+    cautions = reading.selection.cautions if reading and reading.selection else ()
+    if notes := [note for note in data.notes if note not in cautions]:
+        st.info("\n".join(f"- {inert(note)}" for note in notes))
     return row
+
+
+def show_cautions(reading: Reading) -> None:
+    """What the reader did or doubts that could change the answer. It belongs above the answer."""
+    if reading.selection and reading.selection.cautions:
+        st.warning("\n\n".join(map(inert, reading.selection.cautions)), icon=":material/warning:")
 
 
 def count_below_cutoff(data: Dataset) -> None:
@@ -69,8 +77,13 @@ def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str
     figures = [("Values used", sample.size, "The values that every page works with.")]
     if reading and reading.table and reading.selection:
         rows = reading.selection.account
-        if sample.counts is not None:
-            figures.insert(0, ("Rows used", rows.used, "Each stands for its count of values."))
+        if rows.used != sample.size:
+            meaning = (
+                "Each is a link."
+                if sample.counts is None
+                else "Each stands for its count of values."
+            )
+            figures.insert(0, ("Rows used", rows.used, meaning))
         figures.insert(0, ("Rows", reading.table.n_rows, "Below the names, above any footnotes."))
         figures += [
             (label, getattr(rows, name), meaning)

@@ -174,4 +174,6 @@ def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
         return None
     if notes := [*table.notes, *series.notes]:
         st.caption(inert(" ".join(notes)))
+    if series.cautions:
+        st.warning("\n\n".join(map(inert, series.cautions)), icon=":material/warning:")
     return NamedSeries(upload.name, series, key)

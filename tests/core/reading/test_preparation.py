@@ -9,7 +9,7 @@ from surrogate_core.reading.selection import Account, Recipe, select_values
 from surrogate_core.reading.series import split_by_column, split_by_group
 from surrogate_core.reading.suggestions import suggest_counts
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
-from tests.core.reading.helpers import read, read_with_notes, table_of
+from tests.core.reading.helpers import read, table_of
 
 MESSY = """kind,year,size
 town,2001,5
@@ -37,11 +37,6 @@ def test_every_row_is_accounted_for():
 
 def test_a_total_can_be_put_back():
     assert prepared(MESSY, keep_totals=True).sample.values.max() == 100
-
-
-def test_subtotals_are_pointed_out():
-    _, notes = read_with_notes("a,b\nx,1\ny,2\nSubtotal,3\nz,5\nw,9\n")
-    assert "Kept 1 row labelled like “Subtotal”" in notes
 
 
 @pytest.mark.parametrize(

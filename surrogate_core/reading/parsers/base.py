@@ -1,0 +1,38 @@
+"""What every parser offers: a file as named parts, such as sheets or variables."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+Part: TypeAlias = dict[str, Any]
+"""Either `rows` of cells, or an Arrow `table` with `notes` and each column's value `labels`."""
+
+Parts: TypeAlias = dict[str, Callable[[], Part]]
+"""In the file's order. A part is read only when it is called."""
+
+
+class RefusalError(Exception):
+    """The file is sound, but holds nothing usable. The message is for the user."""
+
+
+class LimitError(Exception):
+    """The name of a check in `reading/limits.py`, and the sizes that it is to refuse."""
+
+
+class Limits:
+    """The limits that a parser can check before the work that they would make too costly."""
+
+    def __init__(self, unpacked: int, rows: int, columns: int, cells: int, sheet: int) -> None:
+        self.unpacked = unpacked
+        self._rows, self._columns, self._cells, self._sheet = rows, columns, cells, sheet
+
+    def check_shape(self, rows: int, columns: int) -> None:
+        if rows > self._rows or columns > self._columns or rows * columns > self._cells:
+            raise LimitError("check_shape", rows, columns)
+
+    def check_sheet_size(self, rows: int, columns: int) -> None:
+        if rows * columns > self._sheet:
+            raise LimitError("check_sheet_size", rows, columns)
+
+    def check_unpacked_size(self, size: int) -> None:
+        if size > self.unpacked:
+            raise LimitError("check_unpacked_size", size)

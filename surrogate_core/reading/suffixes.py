@@ -1,0 +1,187 @@
+"""What the letters after a number mean: a multiple, a unit or a status flag.
+
+No cell can tell alone: `m` is metres beside `km`, and millions beside `k`. So a column decides.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from surrogate_core.reading.cells import FLAG, MULTIPLES, SUFFIXED, Kind, kind_of, undress
+from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.wording import listed, quoted
+
+
+def _by_name(sizes: Mapping[str, float]) -> dict[str, float]:
+    return {name: size for names, size in sizes.items() for name in names.split()}
+
+
+_DIMENSIONS = [
+    _by_name(sizes)
+    for sizes in (
+        {"nm": 1e-9, "µm μm um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m metre meter": 1, "km": 1e3},
+        {"in inch inche": 1, "ft foot feet": 12, "yd yard": 36, "mi mile": 63_360},
+        {"µg μg ug": 1e-6, "mg": 1e-3, "g gram": 1, "kg": 1e3, "t tonne": 1e6},
+        {"oz": 1, "lb": 16},
+        {"µl μl ul": 1e-6, "ml mL": 1e-3, "cl": 1e-2, "l L litre liter": 1},
+        {"m2 m²": 1, "ha hectare": 1e4, "km2 km²": 1e6},
+        {"W": 1, "kW": 1e3, "MW": 1e6, "GW": 1e9},
+        {"Wh": 1, "kWh": 1e3, "MWh": 1e6, "GWh": 1e9, "TWh": 1e12},
+        {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9},
+        {"B byte": 1, "kB KB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12}
+        | {"KiB": 2**10, "MiB": 2**20, "GiB": 2**30, "TiB": 2**40},
+        {"ns": 1e-9, "µs μs us": 1e-6, "ms": 1e-3, "s sec second": 1, "m min minute": 60}
+        | {"h hr hour": 3_600, "d day": 86_400, "wk week": 604_800}
+        | {"mo month": 2_629_800, "y yr year": 31_557_600},
+    )
+]
+_UNITS = {name for sizes in _DIMENSIONS for name in sizes}
+_ORDINALS = {"st", "nd", "rd", "th"}
+_SPLIT = re.compile(SUFFIXED).fullmatch
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What to multiply by for each suffix, "" for none. A suffix that is absent is unreadable."""
+
+    factors: dict[str, float]
+    unit: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def without_shared_unit(cells: Sequence[str]) -> list[str] | None:
+    """The cells as bare numbers, if most end in one word, or in units that are known."""
+    parts = [_SPLIT(undress(cell.strip())) if len(cell) < 60 else None for cell in cells]
+    words = Counter(_stem(_multiple(part["suffix"])[1]) for part in parts if part)
+    present = sum(kind_of(cell) is not Kind.MISSING for cell in cells) if words else 0
+    if words.total() < max(2, present / 2):
+        return None
+    shared = {words.most_common(1)[0][0], "", *_UNITS} - _ORDINALS
+    is_lettered = any(len(word) == 1 for word in words.keys() - shared)  # Such as M beside F.
+    spare = words.total() > 3 and not is_lettered
+    if sum(words[word] for word in shared) < 0.9 * words.total() - spare:
+        return None
+    return [
+        part["number"] if part and _stem(_multiple(part["suffix"])[1]) in shared else cell
+        for cell, part in zip(cells, parts, strict=True)
+    ]
+
+
+def are_mixed_units(cells: Sequence[str]) -> bool:
+    """Whether a column of text holds the units or multiples of its neighbour, and several."""
+    words = {_stem(cell) for cell in cells}
+    return any(
+        words <= sizes.keys() and len({sizes[word] for word in words}) > 1
+        for sizes in (*_DIMENSIONS, MULTIPLES)
+    )
+
+
+def interpret(
+    tally: Counter[str], examples: Mapping[str, str], is_money: bool, choice: str | None
+) -> Meaning:
+    """`tally` counts the cells by suffix, with its leading space; `examples` has a cell of each."""
+    if converted := _convert(tally):
+        return converted
+    multiples = {suffix: size for suffix in tally if (size := _multiple(suffix)[0]) > 1}
+    if multiples and not _are_multiples(tally, multiples, examples, is_money, choice):
+        multiples = {}
+    notes = []
+    if (
+        1e3 in multiples.values()
+        and not is_money
+        and re.fullmatch("[0-9]{3}B", examples.get("B", ""))
+    ):
+        multiples["B"] = 1  # File sizes: 512B beside 1.5K.
+    if multiples:
+        sizes = {suffix.split()[0]: size for suffix, size in multiples.items()}
+        told = ", ".join(
+            f"{name} as {sizes[name]:,.0f}" for name in sorted(sizes, key=sizes.__getitem__)
+        )
+        notes.append(f"Read {told}.")
+
+    rests = {
+        suffix: _multiple(suffix)[1] if suffix in multiples else suffix.strip() for suffix in tally
+    }
+    words: Counter[str] = Counter()
+    for suffix, rest in rests.items():
+        words[_stem(rest)] += tally[suffix]
+    stem, uses = words.most_common(1)[0]
+    unit = ""
+    if stem and uses > tally.total() / 2:
+        unit = next(
+            rests[suffix] for suffix, _ in tally.most_common() if _stem(rests[suffix]) == stem
+        )
+        notes.append(f"Read the numbers without their unit, {quoted(unit)}.")
+    readable = {suffix for suffix, rest in rests.items() if _stem(rest) in ("", _stem(unit))}
+    flags = [
+        suffix
+        for suffix, rest in rests.items()
+        if suffix not in readable
+        and (re.fullmatch(FLAG, rest) or (choice == "ignore" and rest in MULTIPLES))
+    ]
+    if flags:
+        shown = listed([examples[suffix] for suffix in flags])
+        notes.append(f"Read numbers without the status letter that follows them, as in {shown}.")
+    return Meaning(
+        {suffix: multiples.get(suffix, 1) for suffix in (*readable, *flags)}, unit, notes
+    )
+
+
+def _stem(word: str) -> str:
+    word = word.strip().removesuffix(".")
+    return word if word in _UNITS or len(word) < 3 else word.removesuffix("s")
+
+
+def _multiple(suffix: str) -> tuple[float, str]:
+    """The multiple that a suffix begins with, or 1, and the rest."""
+    first, _, rest = suffix.strip().partition(" ")
+    name = first if len(first) < 3 else _stem(first.lower())
+    return (MULTIPLES[name], rest) if name in MULTIPLES else (1, suffix.strip())
+
+
+def _convert(tally: Counter[str]) -> Meaning | None:
+    """Several units of one quantity, all turned into the commonest."""
+    for sizes in _DIMENSIONS:
+        known = {suffix: sizes[_stem(suffix)] for suffix in tally if _stem(suffix) in sizes}
+        covered = sum(tally[suffix] for suffix in known)
+        if len(set(known.values())) > 1 and covered > 0.7 * tally.total():
+            target = max(known, key=lambda suffix: (tally[suffix], -known[suffix]))
+            others = [suffix.strip() for suffix in known if known[suffix] != known[target]]
+            note = f"Converted {listed(others, 6)} to {quoted(target)}."
+            factors = {suffix: size / known[target] for suffix, size in known.items()}
+            return Meaning(factors, target.strip(), [note])
+    return None
+
+
+def _are_multiples(
+    tally: Counter[str],
+    multiples: dict[str, float],
+    examples: Mapping[str, str],
+    is_money: bool,
+    choice: str | None,
+) -> bool:
+    if choice is not None:
+        return choice == "multiply"
+    names = {suffix.split()[0] for suffix in multiples}
+    if is_money or "k" in names or any(len(name) > 1 for name in names):
+        return True
+    beside_letters = any(len(s.strip()) == 1 and s not in multiples for s in tally)
+    in_every_cell = sum(tally[suffix] for suffix in multiples) > 0.9 * tally.total()
+    if list(multiples) == [" b"] or (names == {"m"} and not tally[""]):
+        return False  # A break in a series, and metres.
+    if len(set(multiples.values())) > 1 and ("K" in names or not beside_letters):
+        return True
+    attached = {"K", "M"} if in_every_cell else {"K", "M", "B", " K"}
+    if attached.issuperset(multiples) and not beside_letters:
+        return True
+    suffix = next(iter(multiples))
+    raise AmbiguityError(
+        f"The {suffix.split()[0]} in {quoted(examples[suffix])} may stand for "
+        f"{multiples[suffix]:,.0f}, or be a unit or a flag. "
+        "Say which (suffixes='multiply' or suffixes='ignore').",
+        {
+            f"It means × {multiples[suffix]:,.0f}": ("suffixes", "multiply"),
+            "It is a unit or a flag": ("suffixes", "ignore"),
+        },
+    )
