@@ -25,7 +25,7 @@ UNFINISHED = VENV / "install-unfinished"
 """Exists while pip runs. A pip that was interrupted may have left half a package."""
 
 # Building these from source takes very long and fails on most computers.
-BINARY_ONLY = "llvmlite,numba,numpy,pandas,pyarrow,python-calamine,scipy"
+BINARY_ONLY = "h5py,llvmlite,numba,numpy,pandas,psutil,pyarrow,pyreadstat,python-calamine,scipy"
 # With these, pip would count packages elsewhere as installed, or install elsewhere.
 MISLEADING_VARIABLES = ("PYTHONPATH", "PIP_PREFIX", "PIP_ROOT", "PIP_TARGET", "PIP_USER")
 

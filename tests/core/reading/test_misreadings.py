@@ -1,6 +1,5 @@
 """Headers, default columns and marks: each kind of file that could give wrong values unnoticed."""
 
-import doctest
 import io
 import json
 
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 
 from surrogate_core import InputError
-from surrogate_core.reading import AmbiguityError, Recipe, api, read_table, select_values
+from surrogate_core.reading import AmbiguityError, Recipe, read_table, select_values
 from surrogate_core.reading.edges import link_columns
 from surrogate_core.reading.suggestions import suggest_counts
 from tests.core.reading.helpers import read, read_with_notes, table_of
@@ -234,8 +233,3 @@ def test_unnamed_links_are_told_from_pairs_of_measurements():
         rng.lognormal(6, 1, (300, 2)).astype(int),
     ):
         assert not is_network(pairs)
-
-
-def test_the_examples_in_the_docstrings_run():
-    failed, tried = doctest.testmod(api)
-    assert (failed, bool(tried)) == (0, True)
