@@ -17,6 +17,7 @@ from benchmarks.timing import (
     side_by_side,
 )
 from benchmarks.twin import paper_surrogate
+from surrogate_core.families import constraint_above_cutoff
 from surrogate_core.fitting import Xmin
 from surrogate_core.runtime import Floats
 
@@ -135,7 +136,7 @@ def against_itself() -> None:
 
 
 def _million_moves(lanes: int) -> Work:
-    x, constraint = example("lognormal", 1000), sc.family("lognormal").constraint
+    x, constraint = example("lognormal", 1000), constraint_above_cutoff(sc.family("lognormal"))
     chain = constraint.chain(x, 1.0, math.inf, False) if constraint else None
     assert chain is not None
     state = chain.widen(chain.start(x), lanes)

@@ -15,7 +15,6 @@ from surrogate_core.diagnostics import (
     compare_samplers,
     r_tilde,
     seconds_for_comparison,
-    why_no_chain,
 )
 
 ASK_ABOVE_SECONDS = 5.0
@@ -55,9 +54,6 @@ with st.expander("More settings", icon=":material/tune:"):
         choices.seed()
 epsilon = 2.0**-halvings
 
-if reason := why_no_chain(family):
-    st.info(reason)
-    st.stop()
 fitted = analysis.family_fit(family.name) or st.stop()
 
 settings, tail = state.settings(), fitted.tail
@@ -168,10 +164,9 @@ st.caption(
 )
 
 st.subheader("Drift of the constraint", anchor=False)
-assert family.constraint is not None
 show_chart(
     charts.drift_chart(results),
-    f"Every transition should keep {family.constraint.keeps}. The largest relative change was "
+    f"Every transition should keep {results[0].keeps}. The largest relative change was "
     f"{number(max(result.drift for result in results), 2)}; anything below 10⁻⁹ is harmless "
     "rounding in the computer's arithmetic.",
     "constraint-drift",

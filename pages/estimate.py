@@ -12,12 +12,12 @@ from pages.widgets import choices, single_choices
 from pages.widgets.downloads import csv_button, show_table
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences
+from pages.wording.sentences import from_cutoff
 from surrogate_core.inference import (
     Chance,
     chance_of_exceeding,
     exceedance_curve,
     mean_warning,
-    why_unconstrained,
 )
 
 navigation.enter_page()
@@ -70,8 +70,6 @@ with caution:
             "These estimates say what it would predict, and may be far from the truth.",
             icon=":material/warning:",
         )
-    if reason := why_unconstrained(family):
-        st.info(f"Only typical surrogates are shown. {reason}")
 
 estimates = {method: result.estimate for method, result in found.items()}
 lead_method, lead = next(iter(estimates.items()))
@@ -79,7 +77,7 @@ fitted, total = found[lead_method].nulls.fit, asked.settings.n_surrogates
 
 st.header(statistic.label, anchor=False)
 st.markdown(
-    f"Your {fitted.n:,} values from {number(fitted.xmin, 6)} up give **{number(lead.observed)}**. "
+    f"Your {fitted.n:,} values{from_cutoff(fitted.xmin)} give **{number(lead.observed)}**. "
     f"{lead_method.capitalize()} {family.in_prose} surrogates give **{number(lead.mean)}** on "
     f"average (Monte Carlo error {number(lead.standard_error, 2)}). Half of them are below "
     f"**{number(lead.median)}**, and 95% lie from {number(lead.low)} to {number(lead.high)}."

@@ -4,14 +4,15 @@ import streamlit as st
 
 from pages.charts.rejection import rejection_chart
 from pages.session import analysis, jobs, navigation, server, state
-from pages.session.text import inert, number
+from pages.session.text import inert
 from pages.widgets import choices
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
 from pages.widgets.single_choices import one_family
 from pages.wording import curve_findings
+from pages.wording.sentences import from_cutoff
 from surrogate_core.data import FEWEST_VALUES, tie_warning
-from surrogate_core.inference import costs, get_statistic, why_unconstrained
+from surrogate_core.inference import costs, get_statistic
 from surrogate_core.studies import RejectionCurve, Trial, default_sizes, rejection_curves
 
 USUAL_LARGEST_SIZE = 2000
@@ -85,9 +86,6 @@ settings, tail = state.settings(), fitted.tail
 
 with st.container():
     methods, statistics = settings.methods, []
-    if "constrained" in methods and (reason := why_unconstrained(family)):
-        st.info(f"{reason} Only typical surrogates are used here.")
-        methods = ("typical",)
     for name in settings.statistics:
         if obstacle := get_statistic(name).obstacle(tail):
             st.warning(inert(obstacle))
@@ -96,7 +94,7 @@ with st.container():
     if ties := tie_warning(tail.values, tail.counts, tail.grid):
         st.warning(inert(ties))
     st.caption(
-        f"The tail has {tail.n:,} values from {number(fitted.xmin, 6)} up. Every subsample keeps "
+        f"The tail has {tail.n:,} values{from_cutoff(fitted.xmin)}. Every subsample keeps "
         "this cutoff; no search for one is repeated."
     )
 if not statistics:

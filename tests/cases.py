@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.families import FAMILIES
+from surrogate_core.families import FAMILIES, with_law
 
 CONSTRAINT_TOLERANCE = 1e-9
 Z_LIMIT = 4.2
@@ -14,7 +14,9 @@ Z_LIMIT = 4.2
 
 BASIC = ["powerlaw", "lognormal", "exponential", "gaussian", "uniform"]
 KNOWN = [sc.family("weibull", shape=0.5), sc.family("shifted_powerlaw", shift=5)]
-EVERY = [*FAMILIES.values(), *KNOWN]
+LAWFUL = [family for family in FAMILIES.values() if with_law(family)]
+"""Those with kernels of their own above a cutoff."""
+EVERY = [*LAWFUL, *KNOWN]
 CONSTRAINED = [family for family in EVERY if family.constraint is not None]
 
 

@@ -23,7 +23,6 @@ from surrogate_core.inference import (
     Hypothesis,
     NullDistributions,
     Verdict,
-    check_scheme,
     costs,
     direction_of,
     get_statistic,
@@ -244,7 +243,6 @@ def draw_nulls(asked: Question, case: Case) -> Computation[NullDistributions]:
         if any(name in missing for name in group):
             missing += [name for name in group if name not in missing]
     how = chosen.scheme(case[1])
-    check_scheme(chosen.family(case[0]), how)
     statistics = [get_statistic(name) for name in missing]
     hypothesis = asked.hypothesis(case[0])
     nulls = yield from simulate_nulls(hypothesis, statistics, how, chosen.n_surrogates, chosen.seed)

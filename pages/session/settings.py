@@ -138,7 +138,7 @@ def _known(entries: Any) -> tuple[tuple[str, str, float], ...]:
         raise InputError("A known parameter needs a family, a parameter and a value.")
     known = {}
     for name, parameter, value in entries:
-        if parameter not in FAMILIES[_family_name(name)].knowable:
+        if parameter not in FAMILIES[_family_name(name)].parameters:
             raise InputError(f"{_quoted(parameter)} cannot be fixed for the family {name}.")
         known[name, parameter] = _number(value, f"The known {parameter}")
         family(name, **{parameter: known[name, parameter]})  # The family checks the range.

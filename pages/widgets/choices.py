@@ -43,7 +43,7 @@ def families() -> tuple[str, ...]:
 
 def known_parameters(name: str) -> None:
     """Draws nothing for a family that has no parameter to give."""
-    for parameter in FAMILIES[name].knowable:
+    for parameter in FAMILIES[name].exact_if_known:
         _known_parameter(name, parameter)
 
 
@@ -205,5 +205,5 @@ def _known_parameter(name: str, parameter: str) -> None:
         to_widget=given,
         from_widget=replaced,
         help=f"Give the {parameter} only if it is known from elsewhere than these data. "
-        "Constrained surrogates of this family need it.",
+        "The test is then exact.",
     )

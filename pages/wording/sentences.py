@@ -8,8 +8,8 @@ from pages.session.settings import Settings
 from pages.session.text import number, p_value
 from surrogate_core.data import Tail
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import MOST_SLOW_CANDIDATES, Cutoff, Fit
-from surrogate_core.inference import PairComparison, Statistic, Verdict, is_foreign, pvalues
+from surrogate_core.fitting import Cutoff, Fit
+from surrogate_core.inference import PairComparison, Statistic, Verdict, is_repeated, pvalues
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
@@ -29,6 +29,11 @@ def case_title(case: Case, chosen: Settings) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def from_cutoff(xmin: float | None) -> str:
+    """To follow "values": " from 7 up", or nothing if there is no cutoff."""
+    return "" if xmin is None else f" from {number(xmin, 6)} up"
 
 
 def statistic_in_prose(statistic: Statistic) -> str:
@@ -109,7 +114,7 @@ def tail_extent(asked: Question, tail: Tail) -> str:
     if isinstance(asked.xmin, Cutoff):
         text += f", where the {asked.xmin.family.in_prose} fits best"
         if not asked.xmin.exhaustive:
-            text += f" of at most {MOST_SLOW_CANDIDATES:,} evenly spaced candidates (not of all)"
+            text += f" of {asked.xmin.candidates:,} spaced candidates (not of all)"
     below, above = outside_counts(asked.sample, tail)
     if not (below or above):
         return f"{text}. All {tail.n:,} values are in the tail, which is fitted and tested."
@@ -132,15 +137,20 @@ def hypothesis(asked: Question) -> str:
     if not isinstance(asked.xmin, Cutoff):
         return text
     searcher = asked.xmin.family
-    text += (
-        " As the cutoff was chosen from the data, each surrogate is joined to the values below it "
-        f"and gets its own search under the {searcher.in_prose}."
-    )
     tested = [asked.settings.family(name) for name in asked.settings.families]
-    if foreign := [f"the {each.in_prose}" for each in tested if is_foreign(searcher, each)]:
+    names: dict[bool, list[str]] = {True: [], False: []}
+    for each in tested:
+        names[is_repeated(asked.xmin, each, xmax is not None)].append(f"the {each.in_prose}")
+    text += " The cutoff was chosen from the data, and the test allows for that."
+    if names[True]:
         text += (
-            f" For {listed(foreign)}, a surrogate's distance from its fit leaves out any values "
-            "below the data's cutoff, and is adjusted for the length of its tail."
+            f" For {listed(names[True])}, each surrogate is joined to the values below the cutoff "
+            f"and gets its own search under the {searcher.in_prose}."
+        )
+    if names[False]:
+        text += (
+            f" For {listed(names[False])}, fixed cutoffs up to about this one are each tested, and "
+            "the largest p-value counts."
         )
     if any(each != searcher for each in tested):
         text += (

@@ -2,6 +2,7 @@
 
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
 from surrogate_core.data.grid import WHOLE_NUMBERS, Grid
+from surrogate_core.data.real_line import RealLine
 from surrogate_core.data.rounding import (
     Resolution,
     are_whole,
@@ -11,7 +12,7 @@ from surrogate_core.data.rounding import (
     snapped_tally,
     tie_warning,
 )
-from surrogate_core.data.sample import MAX_VALUES, Sample, as_sample, at_or_above
+from surrogate_core.data.sample import MAX_VALUES, Data, Sample, as_sample, at_or_above
 from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, up_to
 
 __all__ = [
@@ -19,10 +20,12 @@ __all__ = [
     "MAX_VALUES",
     "WHOLE_NUMBERS",
     "Coordinate",
+    "Data",
     "Grid",
     "Linear",
     "Logarithmic",
     "Power",
+    "RealLine",
     "Resolution",
     "Sample",
     "Tail",

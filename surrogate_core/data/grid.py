@@ -36,6 +36,11 @@ class Grid:
             return points * 10 ** (-self.step / 2), points * 10 ** (self.step / 2)
         return points - self.step / 2, points + self.step / 2
 
+    def widths(self, points: Floats) -> Floats:
+        """Unlike a difference of edges, this keeps its digits far out on a fine grid."""
+        low, high = self.edges(points)
+        return high - low if self.logarithmic else np.full(points.shape, self.step)
+
     def point_from(self, x: float) -> float:
         """The lowest point at or above x."""
         return float(self._point(np.ceil(self._position(np.array(x)) - _SLACK)))

@@ -1,6 +1,7 @@
 """Checked data: finite numbers in their original order, or distinct values with counts."""
 
 import hashlib
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,7 +63,10 @@ def at_or_above(counts: Floats | Ints) -> Ints:
     return np.cumsum(counts[::-1], dtype=np.int64)[::-1]
 
 
-def as_sample(x: "ArrayLike | Sample") -> Sample:
+Data: TypeAlias = ArrayLike | Sample
+
+
+def as_sample(x: Data) -> Sample:
     return x if isinstance(x, Sample) else Sample(x)
 
 

@@ -3,7 +3,6 @@
 from surrogate_core.diagnostics.mean_error import MeanError, r_tilde
 from surrogate_core.diagnostics.result import MOST_R_HAT, Convergence
 from surrogate_core.diagnostics.run import compare_samplers, convergence, seconds_for_comparison
-from surrogate_core.diagnostics.runner import why_no_chain
 
 __all__ = [
     "MOST_R_HAT",
@@ -13,5 +12,4 @@ __all__ = [
     "convergence",
     "r_tilde",
     "seconds_for_comparison",
-    "why_no_chain",
 ]

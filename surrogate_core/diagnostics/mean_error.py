@@ -40,7 +40,8 @@ class MeanError:
     error: Floats
     noise: Floats
     """Two standard errors of `error`: anything smaller cannot be told from zero."""
-    bound: Floats
+    bound: Floats | None
+    """None for the general sampler, to which it does not apply."""
     exact: Floats | None
     """The true error, where theory gives it."""
     n_chains: int
@@ -49,7 +50,7 @@ class MeanError:
     def breaks_bound(self) -> bool:
         """Whether the error is above the bound: by theory, or else by four standard errors."""
         least = self.error - 2 * self.noise if self.exact is None else self.exact
-        return bool((least > self.bound).any())
+        return self.bound is not None and bool((least > self.bound).any())
 
 
 def measure_mean_error(
@@ -77,7 +78,8 @@ def measure_mean_error(
         exact = (shares[place] / shares.mean() - 1) * (1 - 1 / (n - 1)) ** stops
     noise = 2 * errors.std(axis=0, ddof=1) / math.sqrt(n_chains)
     error = np.abs(errors.mean(axis=0))
-    return MeanError(stops, error, noise, paper_bound(n, stops), exact, n_chains)
+    bound = None if runner.sampler == "general" else paper_bound(n, stops)
+    return MeanError(stops, error, noise, bound, exact, n_chains)
 
 
 def _splits_uniform_pairs(runner: ChainRunner) -> bool:

@@ -1,14 +1,14 @@
 """What the checks of a chain found, and the verdict in words."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from surrogate_core.diagnostics import agreement
 from surrogate_core.diagnostics.mean_error import MeanError
 from surrogate_core.diagnostics.traces import Traces
-from surrogate_core.runtime import Floats, Ints, lazy
+from surrogate_core.runtime import Floats, Ints, lazy, summary
 from surrogate_core.sampling import POOR_CORRELATION
 
 MOST_R_HAT = 1.05
@@ -35,25 +35,57 @@ class PValues:
     """The p-value from the sampler that needs no chain, if there is one."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Convergence:
+    """Whether a chain runs long enough between surrogates.
+
+    Attributes
+    ----------
+    converged : bool
+    verdict : str
+        The finding in words.
+    warnings : tuple of str
+        One for each check that failed.
+    r_hat : float
+        The rank-normalised split R-hat of the chains, which should be at most 1.05.
+    effective_sample_size : float
+    autocorrelation : ndarray
+        At `lags`, which are in transitions.
+    drift : float
+        The largest relative change in what the chain `keeps`.
+    sampler : str
+        Whose chain was traced.
+    direct : bool
+        Whether the fast sampler needs no chain here, so that another's was traced.
+    n, transitions, n_surrogates : int
+        The values that move, the moves between surrogates, and the surrogates from each chain.
+    statistic : float
+        The data's own value.
+    traces : Traces
+        The statistic along each chain.
+    error_from_data, error_from_worst : MeanError
+        How fast the largest value is forgotten, from the data and from a lopsided start.
+    pvalues : PValues
+        Real tests at several numbers of transitions.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> sc.convergence(sc.family("gamma").example(100, rng=1), "gamma", rng=1).sampler
+    'general'
+    """
+
     sampler: str
-    """Whose chain was traced."""
     direct: bool
-    """Whether the fast sampler needs no chain here. The paper's chain is then the one traced."""
     n: int
-    """The number of values that the chain moves."""
     transitions: int
-    """Between one surrogate and the next."""
     n_surrogates: int
-    """Taken from each chain."""
     statistic: float
-    """The data's own value."""
-    traces: Traces = field(repr=False)
-    error_from_data: MeanError = field(repr=False)
-    error_from_worst: MeanError = field(repr=False)
-    """From the most lopsided values that the constraint allows."""
-    pvalues: PValues = field(repr=False)
+    traces: Traces
+    error_from_data: MeanError
+    error_from_worst: MeanError
+    pvalues: PValues
+    keeps: str
 
     @lazy
     def _looks(self) -> Floats:
@@ -132,7 +164,7 @@ class Convergence:
     @property
     def verdict(self) -> str:
         gap = f"{self.transitions:,} transition{'' if self.transitions == 1 else 's'}"
-        chain = "the paper's chain" if self.sampler == "paper" else "the fast chain"
+        chain = "the paper's chain" if self.sampler == "paper" else f"the {self.sampler} chain"
         if self.converged:
             worth = min(self.effective_sample_size, self.draws.size)
             return (
@@ -147,4 +179,12 @@ class Convergence:
             f"Too short: {chain} needs more than {gap} between surrogates. "
             f"{' '.join(self.warnings)} A rejection still stands, but a misfit may be missed and "
             f"estimates lean towards the data. {remedy}."
+        )
+
+    def __repr__(self) -> str:
+        return summary(
+            "Convergence of a chain",
+            self,
+            "converged sampler transitions r_hat effective_sample_size drift",
+            self.warnings,
         )

@@ -4,24 +4,22 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from surrogate_core.data import Resolution, Sample
+from surrogate_core.data import Data, Resolution
 from surrogate_core.diagnostics.mean_error import measure_mean_error
 from surrogate_core.diagnostics.result import Convergence, PValues, looks
-from surrogate_core.diagnostics.runner import ChainRunner
+from surrogate_core.diagnostics.runner import ChainRunner, runner_for
 from surrogate_core.diagnostics.traces import FROM_DATA, run_traces
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import (
-    SAMPLERS,
     Hypothesis,
     Scheme,
     Statistic,
     StatisticLike,
+    Surrogates,
     costs,
     direction_of,
-    fixed_by_family,
     get_statistic,
     observe,
     pvalues,
@@ -32,22 +30,22 @@ from surrogate_core.runtime import (
     InputError,
     Ints,
     child_seed,
+    documented,
     finish,
     part,
     root_seed,
     thread_count,
 )
-from surrogate_core.sampling import paper_transitions
 
 _TRANSITIONS_PER_CHAIN = 10_000_000
-_SECONDS_PER_SINGLE_MOVE = 3e-8
 _SECONDS_OF_BOOKKEEPING = 0.4
 
 
+@documented
 def convergence(
-    x: ArrayLike | Sample,
+    x: Data,
     family: str | Family,
-    xmin: Xmin,
+    xmin: Xmin = None,
     statistic: StatisticLike = "max",
     *,
     alternative: str | None = None,
@@ -57,10 +55,46 @@ def convergence(
     resolution: Resolution = "auto",
     rng: Any = None,
 ) -> Convergence:
-    """Check whether `transitions` between constrained surrogates are enough for a statistic.
+    """Check whether a chain runs long enough between constrained surrogates, for a statistic.
 
-    Where the fast sampler needs no chain, `.direct` is true and the paper's chain is checked. An
-    automatic cutoff is chosen once. A family with no chain at all raises `InputError`.
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(statistic)s
+    %(alternative)s
+    %(sampler)s
+    %(transitions)s
+    %(xmax)s
+    %(resolution)s
+    %(rng)s
+
+    Returns
+    -------
+    Convergence
+        With `converged`, and a `verdict` in words.
+
+    Raises
+    ------
+    InputError
+        If the family has no chain at all.
+
+    Notes
+    -----
+    Four chains are run, two from the data and two from far away. Where the fast sampler needs no
+    chain, `direct` is true and another's is checked. An automatic cutoff is chosen once.
+
+    References
+    ----------
+    Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), Rank-normalization, folding, and
+    localization.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> sc.convergence(sc.family("gamma").example(100, rng=1), "gamma", rng=1).converged
+    True
     """
     chosen, scheme = get_statistic(statistic), Scheme("constrained", sampler, transitions)
     fitted = fit(x, family, xmin, xmax=xmax, resolution=resolution)
@@ -69,16 +103,29 @@ def convergence(
 
 @dataclass(frozen=True)
 class _Plan:
-    n: int
-    transitions: int
+    runner: ChainRunner
+    asked: int | None
+
+    @property
+    def n(self) -> int:
+        return self.runner.data.size
 
     @property
     def usual(self) -> int:
-        return paper_transitions(self.n)
+        return self.runner.chain.usual_transitions(self.n)
+
+    @property
+    def transitions(self) -> int:
+        return self.asked or self.usual
+
+    @property
+    def _moves_per_transition(self) -> int:
+        return self.n if self.runner.sampler == "general" else 1
 
     @property
     def surrogates_per_chain(self) -> int:
-        return min(max(_TRANSITIONS_PER_CHAIN // self.transitions, 60), 200)
+        moves = self.transitions * self._moves_per_transition
+        return min(max(_TRANSITIONS_PER_CHAIN // moves, 60), 200)
 
     @property
     def trace_stops(self) -> Ints:
@@ -88,11 +135,12 @@ class _Plan:
 
     @property
     def error_stops(self) -> Ints:
-        return np.unique(np.linspace(0, self.usual, 21).round().astype(np.int64))
+        return np.unique(np.linspace(0, max(self.usual, 6), 21).round().astype(np.int64))
 
     @property
     def error_chains(self) -> int:
-        return min(max(_TRANSITIONS_PER_CHAIN // self.usual, 24), 256)
+        moves = int(self.error_stops[-1]) * self._moves_per_transition
+        return min(max(_TRANSITIONS_PER_CHAIN // moves, 24), 256)
 
     @property
     def test_lengths(self) -> Ints:
@@ -103,42 +151,39 @@ class _Plan:
     def surrogates_per_test(self) -> int:
         return 199 if max(self.transitions, self.usual) < 50_000 else 99
 
-    def seconds(self, family: Family, sampler: str) -> tuple[float, float, float]:
+    def seconds(self) -> tuple[float, float, float]:
         """Roughly, for the traces, for the two errors of the mean, and for the tests."""
-        assert family.constraint is not None
-        per_move = max(family.constraint.seconds_per_move(True, True), _SECONDS_PER_SINGLE_MOVE)
-        per_move /= min(thread_count(), len(FROM_DATA))
-        all_tests = Scheme("constrained", sampler, int(self.test_lengths.sum()))
+        each = self.runner.seconds_per_transition / min(thread_count(), len(FROM_DATA))
+        all_tests = Scheme("constrained", self.runner.sampler, int(self.test_lengths.sum()))
         return (
-            len(FROM_DATA) * int(self.trace_stops[-1]) * per_move,
-            2 * self.error_chains * self.usual * per_move + _SECONDS_OF_BOOKKEEPING,
+            len(FROM_DATA) * int(self.trace_stops[-1]) * each,
+            2 * self.error_chains * int(self.error_stops[-1]) * each + _SECONDS_OF_BOOKKEEPING,
             costs.seconds_for_tests(
-                family, all_tests, self.n, self.surrogates_per_test, bounded=True
+                self.runner.fit.family, all_tests, self.n, self.surrogates_per_test, bounded=True
             ),
         )
 
 
+def _runners(fitted: Fit) -> list[ChainRunner]:
+    """The fast sampler's chain, if it has one, and then the paper's, if there is one."""
+    first = runner_for(fitted, "fast", 0)
+    return [first, runner_for(fitted, "paper", 0)] if first.sampler == "fast" else [first]
+
+
 def seconds_for_comparison(fitted: Fit, transitions: int | None) -> float:
-    family, n = fitted.family, fitted.tail.checked_size
-    assert family.constraint is not None
-    plan = _Plan(n, transitions or paper_transitions(n))
-    direct = family.constraint.seconds_per_move(False, fitted.tail.xmax < np.inf) == 0
-    return sum(
-        sum(plan.seconds(family, sampler)) for sampler in (["paper"] if direct else SAMPLERS)
-    )
+    """Raises `InputError` if there is no chain to check."""
+    return sum(sum(_Plan(runner, transitions).seconds()) for runner in _runners(fitted))
 
 
 def compare_samplers(
     fitted: Fit, statistic: Statistic, transitions: int | None, alternative: str | None, rng: Any
 ) -> Computation[list[Convergence]]:
-    """The fast sampler's chain, if it has one, and then the paper's."""
-
     def check(sampler: str) -> Computation[Convergence]:
         scheme = Scheme("constrained", sampler, transitions)
         return check_convergence(fitted, statistic, scheme, alternative, rng)
 
-    if ChainRunner(fitted, "fast", 0).direct:
-        return [(yield from check("paper"))]
+    if runner_for(fitted, "fast", 0).sampler != "fast":
+        return [(yield from check("fast"))]
     fast = yield from part(check("fast"), 0, 0.35)
     return [fast, (yield from part(check("paper"), 0.35, 1))]
 
@@ -147,10 +192,10 @@ def check_convergence(
     fitted: Fit, statistic: Statistic, scheme: Scheme, alternative: str | None, rng: Any
 ) -> Computation[Convergence]:
     seed, direction = root_seed(rng), direction_of(statistic, alternative)
-    runner = ChainRunner(fitted, scheme.sampler, child_seed(seed, 0))
+    runner = runner_for(fitted, scheme.sampler, child_seed(seed, 0))
     observed, n = _observed(fitted, statistic), runner.data.size
-    plan = _Plan(n, scheme.transitions or paper_transitions(n))
-    seconds = plan.seconds(fitted.family, runner.sampler)
+    plan = _Plan(runner, scheme.transitions)
+    seconds = plan.seconds()
     traced, measured, _ = (np.cumsum(seconds) / sum(seconds)).tolist()
 
     steps = run_traces(runner, statistic, plan.trace_stops, child_seed(seed, 1))
@@ -175,11 +220,12 @@ def check_convergence(
         error_from_data=errors[0],
         error_from_worst=errors[1],
         pvalues=tests,
+        keeps=runner.keeps,
     )
 
 
 def _observed(fitted: Fit, statistic: Statistic) -> float:
-    if fixed_by_family(fitted.family, Scheme(), statistic.name):
+    if statistic.name in Surrogates(fitted, Scheme(), 1, 0).plan.fixes:
         raise InputError(
             f"{statistic.label} is the same in every {fitted.family.in_prose} surrogate, so it "
             "cannot show how the chain moves. Choose another statistic."

@@ -3,75 +3,58 @@
 Lanes of one state share their choice of values to move, so they are not independent chains.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from surrogate_core.data import FEWEST_VALUES, Linear
-from surrogate_core.families import Family
-from surrogate_core.fitting import Fit
-from surrogate_core.inference import starting_point, why_unconstrained
+from surrogate_core.families import ExcessDistribution
+from surrogate_core.fitting import Fit, Refit
+from surrogate_core.inference import general_chain, own_constraint, starting_point
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
-from surrogate_core.sampling import far_start
+from surrogate_core.sampling import Chain, Constraint, far_start, look_up
+
+_SECONDS_PER_SINGLE_MOVE = 3e-8
+_FRESH_DRAWS = 20
 
 
-def why_no_chain(family: Family) -> str | None:
-    if family.constraint is None:
-        return (
-            f"The {family.in_prose} has no chain to check, as typical surrogates are drawn "
-            f"directly. {why_unconstrained(family)}"
-        )
-    if family.constraint.seconds_per_move(paper=True, bounded=True) == 0:
-        return (
-            f"The {family.in_prose} family has no chain at all: in the paper and here, each of its "
-            "surrogates is drawn directly, so nothing has to converge. Choose another family to "
-            "see a chain."
-        )
-    return None
+class ChainRunner(ABC):
+    """Where the fast sampler is `direct`, another chain is run in its place."""
 
+    chain: Chain
+    data: Floats
+    """In the chain's own units, as are all values until `as_surrogates`."""
+    sampler: str
+    direct: bool
+    keeps: str
+    refit: Refit
+    seconds_per_transition: float
 
-class ChainRunner:
-    """Where the fast sampler is `direct`, it runs the paper's chain.
-
-    A continuous family walks on the excess itself, since a lopsided start in logarithms can be
-    too large for a float in the data's units.
-    """
-
-    def __init__(self, fitted: Fit, sampler: str, seed: int) -> None:
-        family = fitted.family
-        if reason := why_no_chain(family):
-            raise InputError(reason)
-        assert family.constraint is not None
-        self.fit, self._coordinate = fitted, family.constraint.coordinate
-        self._start = start = starting_point(fitted.tail, fitted.distribution, seed)
-        if start.free.size < FEWEST_VALUES:
+    def __init__(self, fitted: Fit, seed: int, as_counts: bool) -> None:
+        self.fit, self._start = fitted, starting_point(fitted, seed, as_counts)
+        if self._start.free.size < FEWEST_VALUES:
             raise InputError(
                 f"A chain needs at least {FEWEST_VALUES} values that are not on a cutoff. "
                 "Lower the cutoff."
             )
-        self.direct = family.constraint.direct(start.free, start.xmin, start.xmax) is not None
-        self.sampler = "paper" if self.direct else sampler
-        if family.whole_numbers:
-            self._constraint = family.constraint
-            self.data, self._low, self._high = start.free, start.xmin, start.xmax
-        else:
-            self._constraint = replace(family.constraint, coordinate=Linear())
-            self.data = self._coordinate.excess(start.free, start.xmin)
-            self._low, self._high = 0.0, self._coordinate.length(start.xmin, start.xmax)
-        chain = self._constraint.chain(self.data, self._low, self._high, self.sampler == "paper")
-        assert chain is not None
-        self.chain = chain
 
+    @abstractmethod
     def far_start(self, lopsided: bool) -> Floats:
-        return far_start(self._constraint, self.data, self._low, self._high, lopsided)
+        """Values with a very large maximum, or else a very small one."""
 
+    @abstractmethod
     def invariants(self, rows: Floats) -> Floats:
-        return self._constraint.invariants(rows, self._low)
+        """What the chain keeps, one quantity to a column; none is near zero."""
 
+    @abstractmethod
     def shares(self, values: Floats) -> Floats:
-        """What each value adds to the sum that the chain keeps."""
-        return self.invariants(values[:, None])[:, 0]
+        """A measure of each value's size that has the same mean in every place in the long run."""
+
+    @abstractmethod
+    def _in_data_units(self, rows: Floats) -> Floats: ...
 
     def visit(self, start: Floats, stops: Ints, seed: int) -> Iterator[tuple[int, Floats | None]]:
         """The transitions just made, with the values if the chain is now at one of `stops`."""
@@ -89,7 +72,92 @@ class ChainRunner:
 
     def as_surrogates(self, rows: Floats) -> Floats:
         """Sorted rows in the data's units, rounded as the data are, with any held values."""
-        family, tail = self.fit.family, self.fit.tail
-        if not family.whole_numbers:
-            rows = self._coordinate.restore(rows.copy(), tail.xmin)
-        return np.sort(self._start.finished(rows, tail), axis=1)
+        return np.sort(self._start.finished(self._in_data_units(rows), self.fit.tail), axis=1)
+
+
+def runner_for(fitted: Fit, sampler: str, seed: int) -> ChainRunner:
+    constraint = own_constraint(fitted, sampler)
+    if constraint is None or not isinstance(fitted.distribution, ExcessDistribution):
+        return _ScoreRunner(fitted, constraint is not None, seed)
+    if constraint.seconds_per_move(paper=True, bounded=True) == 0:
+        raise InputError(
+            f"The {fitted.family.in_prose} family has no chain at all here: each of its "
+            "surrogates is drawn directly, so nothing has to converge. Choose another family to "
+            "see a chain."
+        )
+    return _MoveRunner(fitted, constraint, sampler, seed)
+
+
+class _MoveRunner(ChainRunner):
+    """A continuous family walks on the excess itself, since a lopsided start in logarithms can be
+    too large for a float in the data's units."""
+
+    def __init__(self, fitted: Fit, constraint: Constraint, sampler: str, seed: int) -> None:
+        self._counts = fitted.family.whole_numbers
+        super().__init__(fitted, seed, self._counts)
+        start, self._coordinate, self.keeps = self._start, constraint.coordinate, constraint.keeps
+        self.direct = constraint.direct(start.free, start.xmin, start.xmax) is not None
+        self.sampler = "paper" if self.direct or sampler == "paper" else "fast"
+        self.refit = Refit.NONE if fitted.tail.grid is None or self._counts else Refit.FULL
+        per_move = constraint.seconds_per_move(paper=True, bounded=True)
+        self.seconds_per_transition = max(per_move, _SECONDS_PER_SINGLE_MOVE)
+        if self._counts:
+            self._constraint = constraint
+            self.data, self._low, self._high = start.free, start.xmin, start.xmax
+        else:
+            self._constraint = replace(constraint, coordinate=Linear())
+            self.data = self._coordinate.excess(start.free, start.xmin)
+            self._low, self._high = 0.0, self._coordinate.length(start.xmin, start.xmax)
+        chain = self._constraint.chain(self.data, self._low, self._high, self.sampler == "paper")
+        assert chain is not None
+        self.chain = chain
+
+    def far_start(self, lopsided: bool) -> Floats:
+        return far_start(self._constraint, self.data, self._low, self._high, lopsided)
+
+    def invariants(self, rows: Floats) -> Floats:
+        return self._constraint.invariants(rows, self._low)
+
+    def shares(self, values: Floats) -> Floats:
+        """What each value adds to the sum that the chain keeps."""
+        return self.invariants(values[:, None])[:, 0]
+
+    def _in_data_units(self, rows: Floats) -> Floats:
+        return rows if self._counts else self._coordinate.restore(rows.copy(), self.fit.tail.xmin)
+
+
+class _ScoreRunner(ChainRunner):
+    """The general sampler, on normal scores."""
+
+    sampler = "general"
+    keeps = "the sums of the scores, and with them the best fit"
+
+    def __init__(self, fitted: Fit, direct: bool, seed: int) -> None:
+        super().__init__(fitted, seed, as_counts=False)
+        chain = general_chain(fitted, self._start, seed) if fitted.family.n_fitted else None
+        if chain is None:
+            raise InputError(
+                f"The {fitted.family.in_prose} has no chain here: with nothing to fit, or a fit "
+                "as irregular as this one, its surrogates are drawn directly from the fit."
+            )
+        self.chain = self._chain = replace(chain, to_data=np.copy)
+        self.data, self.direct, self._seed = chain.first, direct, seed
+        self.refit = Refit.NONE if fitted.tail.grid is None else Refit.ONE_STEP
+        self.seconds_per_transition = 2 * _SECONDS_PER_SINGLE_MOVE * max(chain.n, 500)
+
+    def far_start(self, lopsided: bool) -> Floats:
+        """The most extreme of some fresh draws; a proposal forgets any start in one step."""
+        count = _FRESH_DRAWS if self.data.size < 10**5 else 2
+        draws = [self._chain.drawn_afresh(child_seed(self._seed, k)) for k in range(count)]
+        found = [draw for draw in draws if draw is not None]
+        return (max if lopsided else min)(found or [self.data], key=np.max)
+
+    def invariants(self, rows: Floats) -> Floats:
+        pieces = self._chain.tables.scores
+        return np.stack([1 + look_up(score, rows).mean(axis=-1) for score in pieces], axis=-1)
+
+    def shares(self, values: Floats) -> Floats:
+        return np.asarray(ndtr(values))
+
+    def _in_data_units(self, rows: Floats) -> Floats:
+        return self.fit.distribution.from_normal_scores(rows)

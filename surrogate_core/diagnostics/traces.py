@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.diagnostics.runner import ChainRunner
-from surrogate_core.fitting import Batch, Tallies
+from surrogate_core.fitting import Batch, Tallies, reference_for
 from surrogate_core.inference import Statistic
 from surrogate_core.runtime import (
     Computation,
@@ -40,8 +40,7 @@ def run_traces(
     runner: ChainRunner, statistic: Statistic, stops: Ints, seed: int
 ) -> Computation[Traces]:
     fitted, tail = runner.fit, runner.fit.tail
-    keeps_fit = tail.grid is None or fitted.family.whole_numbers
-    law = fitted.distribution.law if keeps_fit else None
+    reference = reference_for(fitted, runner.refit)
     starts = {True: runner.data, False: runner.far_start(lopsided=False)}
     kept = runner.invariants(runner.data)
     values, drift = np.empty((2, len(FROM_DATA), stops.size))
@@ -50,7 +49,7 @@ def run_traces(
         drift[chain, places] = np.abs(runner.invariants(rows) / kept - 1).max(axis=1)
         orders = np.array([child_seed(seed, 1, chain, place) for place in places])
         tallies = Tallies.of_sorted(runner.as_surrogates(rows))
-        batch = Batch.above_cutoff(tallies, fitted.family, tail, law, orders)
+        batch = Batch.above_cutoff(tallies, tail, reference, orders)
         values[chain, places] = statistic.measure(batch)
 
     def stream(chain: int) -> Stream:

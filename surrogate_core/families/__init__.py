@@ -1,7 +1,29 @@
 """The families of distributions. Nothing outside this folder asks which one it has."""
 
-from surrogate_core.families.base import Description, Family
-from surrogate_core.families.distribution import HUGE, Distribution
+from surrogate_core.families.base import Family
+from surrogate_core.families.density import DensityDistribution, log_difference, log_survival_within
+from surrogate_core.families.distribution import HUGE, Description, Distribution
+from surrogate_core.families.excess import (
+    ExcessDistribution,
+    ExcessFamily,
+    constraint_above_cutoff,
+    with_law,
+)
 from surrogate_core.families.registry import FAMILIES, as_family, family
 
-__all__ = ["FAMILIES", "HUGE", "Description", "Distribution", "Family", "as_family", "family"]
+__all__ = [
+    "FAMILIES",
+    "HUGE",
+    "DensityDistribution",
+    "Description",
+    "Distribution",
+    "ExcessDistribution",
+    "ExcessFamily",
+    "Family",
+    "as_family",
+    "constraint_above_cutoff",
+    "family",
+    "log_difference",
+    "log_survival_within",
+    "with_law",
+]

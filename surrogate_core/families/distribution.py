@@ -1,127 +1,218 @@
 """One member of a family: its density, survival, quantiles and draws, in the data's units."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data import WHOLE_NUMBERS, Grid
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws
-from surrogate_core.runtime import Floats, InputError, finite_number, root_seed
-
-if TYPE_CHECKING:
-    from surrogate_core.families.base import Family
+from surrogate_core.data import Grid, RealLine
+from surrogate_core.families.quantiles import QuantileTable, normal_score
+from surrogate_core.runtime import Floats, lazy, root_seed
+from surrogate_core.sampling import PADDED_KNOTS, Constraint, Scores, look_up, tabulate
 
 HUGE = 1e300
 """Draws from a very heavy tail are held here rather than overflow."""
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
-_HALVINGS = 64
+_SCORE_STEPS = (1e-4, 1e-7)
+"""The second is for a support that moves, which the first would step out of."""
 
 
-@dataclass(frozen=True)
-class Distribution:
-    """For rounded data and whole-number families, `xmin` and `xmax` are cell edges."""
+class Description(NamedTuple):
+    params: dict[str, float]
+    limit: str | None = None
+    """The limiting family whose parameters these are, where no finite fit exists."""
 
-    family: "Family"
-    law: Law
+
+class Distribution(ABC):
+    """One member of a family, on a range. Its methods are named as in `scipy.stats`.
+
+    `pdf`, `logpdf`, `cdf`, `sf` and `logsf` take values, `ppf` and `isf` take chances, and `rvs`
+    draws values.
+
+    Attributes
+    ----------
+    family : Family
+    params : dict of str to float
+    xmin, xmax : float
+        The range, which may be infinite. For rounded data and whole numbers these are the outer
+        edges of cells, such as 6.5 for values from 7 up.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> member = sc.family("powerlaw").distribution({"exponent": 2}, xmin=1)
+    >>> member
+    Power law with exponent = 2, from 1
+    >>> float(member.sf(4)), round(float(member.ppf(0.5)), 6)
+    (0.25, 2.0)
+    """
+
+    family: Any
     xmin: float
-    xmax: float = math.inf
+    xmax: float
 
-    @classmethod
-    def with_params(
-        cls, family: "Family", params: Mapping[str, float], xmin: float, xmax: float | None
-    ) -> "Distribution":
-        values = {name: finite_number(params.get(name), name) for name in family.parameters}
-        low, high = finite_number(xmin, "xmin"), math.inf if xmax is None else float(xmax)
-        if family.whole_numbers:
-            low, high = math.ceil(low) - 0.5, float(np.floor(high)) + 0.5
-        listed = ", ".join(f"{name} = {value:g}" for name, value in values.items())
-        impossible = InputError(
-            f"There is no {family.in_prose} distribution above {xmin:g} with {listed}."
-        )
-        if not family.coordinate.floor < low < high:
-            raise impossible
-        try:
-            fields = family.law_fields(values, low)
-        except (ArithmeticError, ValueError) as error:
-            raise impossible from error
-        fields["top"] = min(fields.get("top", math.inf), family.coordinate.length(low, high))
-        law = family.law(low, high < math.inf).having(**fields)
-        if not law.has_finite_mass:
-            raise impossible
-        distribution = cls(family, law, low, high)
-        if not np.isfinite(distribution.log_pdf([low])).all():
-            raise impossible
-        return distribution
+    @abstractmethod
+    def describe(self) -> Description: ...
 
-    def log_pdf(self, x: ArrayLike) -> Floats:
-        """For a whole-number family, `log_mass` gives probabilities."""
-        points = np.asarray(x, dtype=np.float64)
-        inside = np.clip(points, self.xmin, self.xmax).reshape(-1)
-        slope = self.family.coordinate.log_slope(inside, self.xmin)
-        density = (self._evaluate(inside, density=True) + slope).reshape(points.shape)
-        return np.where((points >= self.xmin) & (points <= self.xmax), density, -np.inf)
+    @abstractmethod
+    def logpdf(self, x: ArrayLike) -> Floats:
+        """The log of the density at each value."""
 
-    def log_sf(self, x: ArrayLike) -> Floats:
-        points = np.asarray(x, dtype=np.float64)
-        inside = np.clip(points, self.xmin, min(self.xmax, HUGE)).reshape(-1)
-        return self._evaluate(inside, density=False).reshape(points.shape)
+    @abstractmethod
+    def logsf(self, x: ArrayLike) -> Floats:
+        """The log of the chance to exceed each value."""
+
+    @abstractmethod
+    def isf(self, survival: ArrayLike) -> Floats:
+        """The value that is exceeded with each chance."""
+
+    @abstractmethod
+    def draw_seeded(self, n: int, seed: int) -> Floats: ...
+
+    @abstractmethod
+    def spread(self, low: Floats, high: Floats, counts: Floats, seed: int) -> Floats:
+        """Each cell's values placed inside it, one in each equal slice of its probability."""
+
+    @abstractmethod
+    def nearby_log_densities(self, x: Floats, step: float) -> Floats:
+        """Up to a constant, after a step forward (row 0) and back (row 1) in each fitted direction.
+
+        The shape is (2, directions, values). A parameter on an edge of its range has no direction.
+        """
+
+    @property
+    @abstractmethod
+    def constraint(self) -> Constraint | None:
+        """What fixes the likelihood, if it has a sampler of its own; None for the general one."""
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.describe().params
 
     def pdf(self, x: ArrayLike) -> Floats:
-        return np.exp(self.log_pdf(x))
+        """The density at each value."""
+        return np.exp(self.logpdf(x))
 
     def sf(self, x: ArrayLike) -> Floats:
-        return np.exp(self.log_sf(x))
+        """The chance to exceed each value."""
+        return np.exp(self.logsf(x))
 
     def cdf(self, x: ArrayLike) -> Floats:
-        return -np.expm1(self.log_sf(x))
+        """The chance not to exceed each value."""
+        return -np.expm1(self.logsf(x))
+
+    def ppf(self, q: ArrayLike) -> Floats:
+        """The quantiles: the value that is not exceeded with each chance."""
+        return self.isf(1 - np.asarray(q, dtype=np.float64))
+
+    def rvs(self, size: int | tuple[int, ...] = 1, random_state: Any = None) -> Floats:
+        """Independent draws. `random_state` is anything that `numpy.random.default_rng` takes."""
+        return self.draw(int(np.prod(size)), random_state).reshape(size)
+
+    def draw(self, n: int, rng: Any = None) -> Floats:
+        """`rvs`, with this library's names for its arguments."""
+        return self.draw_seeded(n, root_seed(rng))
+
+    def log_pdf(self, x: ArrayLike) -> Floats:
+        """Another spelling of `logpdf`."""
+        return self.logpdf(x)
+
+    def log_sf(self, x: ArrayLike) -> Floats:
+        """Another spelling of `logsf`."""
+        return self.logsf(x)
 
     def log_mass(self, points: Floats, grid: Grid | None) -> Floats:
         """The log-likelihood of each value: of its cell on a grid, else its log density."""
         if grid is None:
-            return self.log_pdf(points)
-        low, high = grid.edges(points)
-        start = self.log_sf(low)
+            return self.logpdf(points)
+        low, high = (np.clip(edge, self.xmin, self.xmax) for edge in grid.edges(points))
+        start = self.logsf(low)
         with np.errstate(divide="ignore", invalid="ignore"):
-            fall = self.log_sf(high) - start
+            fall = self.logsf(high) - start
             mass = start + np.log(-np.expm1(fall))
         # Where the survival hardly changes across a cell its difference is noise; integrate.
-        flat = np.flatnonzero(~(fall < -1e-3))
-        width = (high - low)[flat] if grid.logarithmic else np.full(flat.size, grid.step)
-        heights = self.log_pdf(low[flat, None] + width[:, None] * (1 + _NODES) / 2)
+        flat = np.flatnonzero(~(fall < -1e-3) & (low > self.xmin) | ~np.isfinite(mass))
+        width = grid.widths(points[flat])
+        heights = self.logpdf(low[flat, None] + width[:, None] * (1 + _NODES) / 2)
         mass[flat] = np.logaddexp.reduce(heights + np.log(_WEIGHTS / 2), axis=1) + np.log(width)
         return mass
 
-    def isf(self, survival: ArrayLike) -> Floats:
-        """The value that is exceeded with each chance; by bisection in log y."""
-        with np.errstate(divide="ignore"):
-            target = np.log(np.asarray(survival, dtype=np.float64))
-        low = np.full(target.size, -690.0)
-        high = np.full(target.size, math.log(min(self.law.top, HUGE)))
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            beyond = evaluate(self.law, np.exp(middle), False) > target.reshape(-1)
-            low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
-        return self._values(np.exp(high)).reshape(target.shape)
+    @lazy
+    def tail_exponent(self) -> float:
+        """The exponent of the power law that the density follows far out; infinite if none."""
+        far = float(np.abs(self.isf([0.5, 0.25])).sum()) * np.array([1e40, 1e41, 1e80, 1e81])
+        with np.errstate(all="ignore"):
+            near, further = -np.diff(self.logpdf(far))[::2] / math.log(10)
+            return float(further) if abs(near - further) < 1e-6 else math.inf
 
-    def draw(self, n: int, rng: Any = None) -> Floats:
-        return self.draw_seeded(n, root_seed(rng))
+    def moment_is_infinite(self, order: float) -> bool:
+        return self.tail_exponent <= order + 1 + 1e-9
 
-    def draw_seeded(self, n: int, seed: int) -> Floats:
-        y = np.empty(n)
-        fill_with_draws(self.law, y, seed)
-        return self._values(y)
+    @lazy
+    def table(self) -> QuantileTable:
+        return QuantileTable.of(self.logpdf, RealLine(self.xmin, self.xmax), self.isf([0.75, 0.25]))
 
-    def _values(self, y: Floats) -> Floats:
-        x = self.family.coordinate.restore(y, self.xmin)
-        if self.family.whole_numbers:
-            return WHOLE_NUMBERS.snap(np.clip(x, self.xmin + 0.5, min(self.xmax - 0.5, HUGE)))
-        return np.clip(x, self.xmin, min(self.xmax, HUGE), out=x)
+    def hazard(self, x: Floats) -> Floats:
+        """-logsf, quickly. It is 0 only at the start of the range."""
+        hazards = self.table.hazard(x)
+        if not hazards.all():
+            hazards[(hazards == 0) & (x > self.xmin)] = 1e-300
+        return hazards
 
-    def _evaluate(self, x: Floats, density: bool) -> Floats:
-        return evaluate(self.law, self.family.coordinate.excess(x, self.xmin), density)
+    def normal_scores(self, x: Floats) -> Floats:
+        """Φ⁻¹(F(x)), which is standard normal if x follows the distribution."""
+        return normal_score(self.hazard(x))
+
+    def from_normal_scores(self, v: Floats) -> Floats:
+        """The inverse of `normal_scores`, within seven standard deviations."""
+        return self.table.line.restore(look_up(self._place_pieces, v))
+
+    @lazy
+    def scores(self) -> Scores:
+        for step in _SCORE_STEPS:
+            with np.errstate(all="ignore"):
+                forward, back = self.nearby_log_densities(self._knots, step)
+                changes = forward - back
+            if (finite := np.isfinite(changes)).all():
+                break
+        for row, known in zip(changes, finite, strict=True):
+            row[:] = np.interp(PADDED_KNOTS, PADDED_KNOTS[known], row[known]) if known.any() else 0
+        return Scores.spanning(changes)
+
+    @lazy
+    def is_exponential_family(self) -> bool:
+        """Whether other members differ from this one by a sum of scores, which then suffice."""
+        with np.errstate(all="ignore"):
+            forward, back = self.nearby_log_densities(self._knots, 0.3)
+            here = self.nearby_log_densities(self._knots, 0.0)[0]
+            return all(map(self.scores.explain, [*(forward - here), *(back - here)]))
+
+    @lazy
+    def fixed_by_scores(self) -> frozenset[str]:
+        """The statistics that the general sampler leaves as they are in the data."""
+        x = self._knots - np.median(self._knots)
+        if not self.scores.explain(x):
+            return frozenset()
+        squares = self.scores.explain((x / np.abs(x).max()) ** 2)
+        return frozenset({"mean", "variance", "cv"} if squares else {"mean"})
+
+    @lazy
+    def _places(self) -> Floats:
+        return self.table.place_at(PADDED_KNOTS)
+
+    @lazy
+    def _place_pieces(self) -> Floats:
+        return tabulate(self._places)
+
+    @lazy
+    def _knots(self) -> Floats:
+        return self.table.line.restore(self._places)
+
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name} = {value:.4g}" for name, value in self.params.items())
+        start = f", from {self.xmin:g}" if self.xmin > -math.inf else ""
+        end = f", up to {self.xmax:g}" if self.xmax < math.inf else ""
+        return f"{self.family.label} with {listed}{start}{end}"

@@ -1,27 +1,59 @@
 """A power law that bends into an exponential."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from surrogate_core.data import Coordinate, Logarithmic, Power
-from surrogate_core.families.base import Description, Family
-from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
+import numpy as np
+
+from surrogate_core.data import Coordinate, Logarithmic, Power, Tail
+from surrogate_core.families.base import POSITIVE, REAL, Family, Group
+from surrogate_core.families.distribution import Description
+from surrogate_core.families.excess import ExcessFamily, smallest_edge
+from surrogate_core.families.exponential import Exponential, as_limit
+from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import GROWTH
 from surrogate_core.kernels.laws.log_concave import LogConcave
+from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedSumAndProduct
 
 
-@dataclass(frozen=True)
-class PowerLawCutoff(Family):
+@dataclass(frozen=True, repr=False)
+class PowerLawCutoff(ExcessFamily):
     """In y = log(x / xmin) the density is ∝ exp((1 - exponent)·y - rate·xmin·e^y)."""
 
     name = "powerlaw_cutoff"
     label = "Power law with cutoff"
     formula = "p(x) ∝ x^(−exponent) · exp(−rate·x)"
-    parameters = ("exponent", "rate")
+    arises = "A power law that a finite system reins in: fires, avalanches, networks."
+    group = Group.HEAVY
+    domains: ClassVar = {"exponent": REAL, "rate": POSITIVE}
     example_params: ClassVar = {"exponent": 1.5, "rate": 0.01}
+    support = (0.0, math.inf)
+    normalised = False
+    note = EXPONENT_NOTE
+
+    def log_density(self, x: Floats, *theta: Any) -> Any:
+        exponent, rate = theta
+        return -exponent * np.log(x / self.origin) - rate * (x - self.origin)
+
+    def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
+        return [[1.0, 0.5 / (x.mean() - self.origin)]]
+
+    def limits(self, cut: bool) -> Sequence[Family]:
+        return [PowerLaw()]
+
+    def special_cases(self, cut: bool) -> Sequence[Family]:
+        return [Exponential()] if cut else []
+
+    def start_for(self, whole: Tail) -> float:
+        return smallest_edge(whole)
+
+    @property
+    def cutoff_floor(self) -> float:
+        return self.coordinate.floor
 
     @property
     def coordinate(self) -> Coordinate:
@@ -33,7 +65,7 @@ class PowerLawCutoff(Family):
 
     @property
     def fixes(self) -> frozenset[str]:
-        return frozenset({"mean"})
+        return frozenset(() if "rate" in self.known else {"mean"})
 
     def law(self, xmin: float, bounded: bool) -> Law:
         return LogConcave(curve=GROWTH)
@@ -46,6 +78,3 @@ class PowerLawCutoff(Family):
     def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         bend = params["rate"] * xmin
         return {"rate": params["exponent"] - 1 + bend, "bend": bend}
-
-    def contains(self, other: Family) -> bool:
-        return other in (PowerLaw(), Exponential())

@@ -1,41 +1,81 @@
-"""The registry of families. A new one needs its definition and a line here."""
+"""The named families. A new one needs its file and a line here."""
+
+from importlib import import_module
+from typing import Any
 
 from surrogate_core.families.base import Family
-from surrogate_core.families.one_moment import Exponential, PowerLaw
-from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
-from surrogate_core.families.shifted_powerlaw import ShiftedPowerLaw
-from surrogate_core.families.two_moments import Gaussian, Lognormal
-from surrogate_core.families.uniform import Uniform
-from surrogate_core.families.weibull import Weibull
-from surrogate_core.families.whole_numbers import DiscretePowerLaw, Geometric
-from surrogate_core.runtime import InputError, finite_number, one_of
+from surrogate_core.families.from_scipy import scipy_family
+from surrogate_core.runtime import one_of
 
-FAMILIES: dict[str, Family] = {
-    member.name: member
-    for member in (
-        PowerLaw(),
-        Lognormal(),
-        Exponential(),
-        Gaussian(),
-        Uniform(),
-        PowerLawCutoff(),
-        Weibull(),
-        ShiftedPowerLaw(),
-        DiscretePowerLaw(),
-        Geometric(),
-    )
-}
-
-
-def family(name: str, **known: float) -> Family:
-    """The family of this name, with any known parameters: `family("weibull", shape=0.7)`."""
-    found = FAMILIES[one_of(name, "The family", FAMILIES)]
-    for parameter in known:
-        if parameter not in found.knowable:
-            allowed = f"only {', '.join(found.knowable)}" if found.knowable else "no parameter"
-            raise InputError(f"For {name}, {allowed} can be given as known; {parameter} cannot.")
-    return type(found)(**{key: finite_number(value, key) for key, value in known.items()})
+# A family's place gives it its colour in charts, so new ones go last.
+_DEFINITIONS = (
+    "powerlaw.PowerLaw",
+    "lognormal.Lognormal",
+    "exponential.Exponential",
+    "gaussian.Gaussian",
+    "uniform.Uniform",
+    "powerlaw_cutoff.PowerLawCutoff",
+    "weibull.Weibull",
+    "shifted_powerlaw.ShiftedPowerLaw",
+    "discrete_powerlaw.DiscretePowerLaw",
+    "geometric.Geometric",
+    "gamma.Gamma",
+    "inverse_gaussian.InverseGaussian",
+    "beta.Beta",
+    "loglogistic.LogLogistic",
+    "logistic.Logistic",
+    "gumbel.Gumbel",
+    "student_t.StudentT",
+    "gev.GeneralisedExtremeValue",
+    "gpd.GeneralisedPareto",
+    "poisson.Poisson",
+    "negative_binomial.NegativeBinomial",
+)
 
 
-def as_family(given: str | Family) -> Family:
-    return given if isinstance(given, Family) else family(given)
+def _load(definition: str) -> Family:
+    module, kind = definition.split(".")
+    found: Family = getattr(import_module(f"surrogate_core.families.{module}"), kind)()
+    return found
+
+
+FAMILIES: dict[str, Family] = {each.name: each for each in map(_load, _DEFINITIONS)}
+
+
+def family(name: Any, **known: float) -> Family:
+    """A family of distributions, to fit, to test or to draw from.
+
+    Parameters
+    ----------
+    name : str or scipy.stats.rv_continuous
+        One of "gaussian", "logistic", "student_t", "uniform", "beta", "exponential", "gamma",
+        "weibull", "lognormal", "inverse_gaussian", "loglogistic", "powerlaw", "powerlaw_cutoff",
+        "shifted_powerlaw", "gumbel", "gev", "gpd", "poisson", "negative_binomial", "geometric" and
+        "discrete_powerlaw". Or any continuous SciPy distribution, whose parameters are then its
+        shapes, `loc` and `scale`.
+    **known : float
+        Parameters that are known from elsewhere than the data, and are not to be fitted.
+
+    Returns
+    -------
+    Family
+        Every function that takes a family's name takes this too.
+
+    Examples
+    --------
+    >>> import scipy.stats
+    >>> import surrogate_core as sc
+    >>> sc.family("weibull", shape=0.7)
+    <Family Weibull (shape 0.7): fits scale>
+    >>> sc.family(scipy.stats.nakagami, loc=0)
+    <Family nakagami (loc 0): fits nu, scale>
+    """
+    if isinstance(name, Family):
+        return name.knowing(**known) if known else name
+    if hasattr(name, "logpdf") or hasattr(name, "logpmf"):
+        return scipy_family(name).knowing(**known)
+    return FAMILIES[one_of(name, "The family", FAMILIES)].knowing(**known)
+
+
+def as_family(given: Any) -> Family:
+    return family(given)

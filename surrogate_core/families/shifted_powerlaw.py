@@ -1,29 +1,66 @@
 """A power law in x + shift."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from surrogate_core.data import Coordinate, Linear, Logarithmic
-from surrogate_core.families.base import Description, Family
-from surrogate_core.families.one_moment import ANY_RATE, Exponential, PowerLaw, as_limit
+import numpy as np
+
+from surrogate_core.data import Coordinate, Linear, Logarithmic, Tail
+from surrogate_core.families.base import LOCATION, REAL, Family, Group
+from surrogate_core.families.distribution import Description
+from surrogate_core.families.excess import ExcessFamily, smallest_edge
+from surrogate_core.families.exponential import ANY_RATE, Exponential, as_limit
+from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.transformed import SQUEEZE, TransformedExponential
+from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedSum
 
 
-@dataclass(frozen=True)
-class ShiftedPowerLaw(Family):
+@dataclass(frozen=True, repr=False)
+class ShiftedPowerLaw(ExcessFamily):
     """With an unknown shift, the law's bend is 1 / (xmin + shift)."""
-
-    shift: float | None = None
 
     name = "shifted_powerlaw"
     label = "Shifted power law"
     formula = "p(x) ∝ (x + shift)^(−exponent)"
-    parameters = ("exponent", "shift")
-    knowable = ("shift",)
+    arises = (
+        "A power law that flattens among its small values: citations, links. Also called Lomax."
+    )
+    group = Group.HEAVY
+    domains: ClassVar = {"exponent": REAL, "shift": LOCATION}
+    exact_if_known = ("shift",)
     example_params: ClassVar = {"exponent": 2.5, "shift": 5.0}
+    note = EXPONENT_NOTE
+
+    @property
+    def shift(self) -> float | None:
+        return self.known.get("shift")
+
+    def log_density(self, x: Floats, *theta: Any) -> Any:
+        exponent, shift = theta
+        return self.log_survival(x, *theta) + np.log(exponent - 1) - np.log(x + shift)
+
+    def log_survival(self, x: Floats, *theta: Any) -> Any:
+        exponent, shift = theta
+        return (1 - exponent) * np.log1p((x - self.origin) / (self.origin + shift))
+
+    def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
+        return [[3.0, 2 * np.median(x - self.origin) - self.origin]]
+
+    def limits(self, cut: bool) -> Sequence[Family]:
+        return [Exponential()]
+
+    def special_cases(self, cut: bool) -> Sequence[Family]:
+        return [PowerLaw()]
+
+    def start_for(self, whole: Tail) -> float:
+        return smallest_edge(whole)
+
+    @property
+    def cutoff_floor(self) -> float:
+        return self.coordinate.floor
 
     @property
     def coordinate(self) -> Coordinate:
@@ -50,7 +87,3 @@ class ShiftedPowerLaw(Family):
             return {"rate": params["exponent"] - 1}
         bend = 1 / (xmin + params["shift"])
         return {"rate": (params["exponent"] - 1) * bend, "bend": bend}
-
-    def contains(self, other: Family) -> bool:
-        special = isinstance(other, ShiftedPowerLaw) and other.shift is not None
-        return self.shift is None and (special or other in (PowerLaw(), Exponential()))

@@ -1,39 +1,62 @@
 """The Weibull, or stretched exponential, family."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from surrogate_core.data import Coordinate, Logarithmic, Power
-from surrogate_core.families.base import Description, Family
-from surrogate_core.families.one_moment import Exponential, PowerLaw, as_limit
-from surrogate_core.kernels.laws import exponential
+from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.distribution import Description
+from surrogate_core.families.excess import ExcessFamily
+from surrogate_core.families.exponential import Exponential, as_limit
+from surrogate_core.families.powerlaw import PowerLaw
 from surrogate_core.kernels.laws.base import Law
+from surrogate_core.kernels.laws.exponential import ExponentialLaw
 from surrogate_core.kernels.laws.transformed import STRETCH, TransformedExponential
-from surrogate_core.runtime import InputError
+from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedSumAndProduct
 
 
-@dataclass(frozen=True)
-class Weibull(Family):
+@dataclass(frozen=True, repr=False)
+class Weibull(ExcessFamily):
     """(x / xmin)^shape - 1 is exponential, with the rate (xmin / scale)^shape."""
-
-    shape: float | None = None
 
     name = "weibull"
     label = "Weibull"
     named_after_someone = True
     formula = "p(x) ∝ x^(shape − 1) · exp(−(x / scale)^shape)"
-    parameters = ("shape", "scale")
-    knowable = ("shape",)
+    arises = "The weakest link: lifetimes, strengths, wind speeds."
+    group = Group.SKEWED
+    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    exact_if_known = ("shape",)
     example_params: ClassVar = {"shape": 0.5, "scale": 2.0}
+    support = (0.0, math.inf)
 
-    def __post_init__(self) -> None:
-        if self.shape is not None and not self.shape > 0:
-            raise InputError(f"The Weibull shape must be above 0, not {self.shape:g}.")
+    @property
+    def shape(self) -> float | None:
+        return self.known.get("shape")
+
+    def log_density(self, x: Floats, *theta: Any) -> Any:
+        shape, scale = theta
+        log_hazard = shape * np.log(x / scale)
+        return np.log(shape / x) + log_hazard - np.exp(log_hazard)
+
+    def log_survival(self, x: Floats, *theta: Any) -> Any:
+        shape, scale = theta
+        return -((x / scale) ** shape)
+
+    def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
+        shape = math.pi / math.sqrt(6) / np.log(x).std()  # log x follows a Gumbel law, mirrored.
+        return [[shape, np.exp(np.log(x).mean() + np.euler_gamma / shape)]]
+
+    def limits(self, cut: bool) -> Sequence[Family]:
+        return [PowerLaw()] if cut else []
+
+    def special_cases(self, cut: bool) -> Sequence[Family]:
+        return [Exponential()]
 
     @property
     def coordinate(self) -> Coordinate:
@@ -48,14 +71,10 @@ class Weibull(Family):
 
     @property
     def fixes(self) -> frozenset[str]:
-        return frozenset({"mean"} if self.shape == 1 else ())
+        return frozenset({"mean"} if self.known == {"shape": 1} else ())
 
     def law(self, xmin: float, bounded: bool) -> Law:
-        return (
-            TransformedExponential(transform=STRETCH)
-            if self.shape is None
-            else exponential.ExponentialLaw(least_rate=0.0)
-        )
+        return TransformedExponential(transform=STRETCH) if self.shape is None else ExponentialLaw()
 
     def describe(self, law: Law, xmin: float) -> Description:
         shape = self.shape or law.bend
@@ -70,7 +89,3 @@ class Weibull(Family):
         shape = params["shape"]
         rate = math.exp(shape * math.log(xmin / params["scale"]))
         return {"rate": rate} if self.shape else {"rate": rate * shape, "bend": shape}
-
-    def contains(self, other: Family) -> bool:
-        special = isinstance(other, Weibull) and other.shape is not None
-        return self.shape is None and (special or other in (PowerLaw(), Exponential()))

@@ -1,18 +1,20 @@
 """Several data sets at once, in the form that the kernels take. The data are a batch of one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from surrogate_core.data import Grid, Tail
-from surrogate_core.families import Family
+from surrogate_core.families import ExcessFamily
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.edf import edf_statistics
 from surrogate_core.kernels.laws.rows import Rows, Scratch, fit_tails, scratch
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.kernels.summaries.tally import tally_rows
-from surrogate_core.runtime import Floats, Ints, lazy
+from surrogate_core.runtime import Flags, Floats, Ints, lazy
 
 NOTHING = np.empty(0)
 RATE, BEND, TOP, KS = range(4)
@@ -51,14 +53,49 @@ class Tallies:
         """Sorted rows as they are, for when ties are too rare to be worth a pass."""
         return cls(rows, _ones(rows.shape), np.full(len(rows), rows.shape[1]), singles=True)
 
-    def in_coordinate(self, family: Family, grid: Grid | None, origin: float, xmax: float) -> Rows:
+    def in_coordinate(
+        self, family: ExcessFamily, grid: Grid | None, origin: float, xmax: float
+    ) -> Rows:
         coordinate = family.coordinate
         if grid is None:
             low = high = coordinate.excess(self.values, origin)
         else:
-            low, high = (coordinate.excess(edge, origin) for edge in grid.edges(self.values))
+            low, high = grid.edges(self.values)
+            low = coordinate.excess(np.maximum(low, origin), origin)
+            high = coordinate.excess(high, origin)
         top = coordinate.length(origin, xmax) if xmax < np.inf else np.inf
         return Rows(low, high, self.counts, self.ends, top, grid is not None, self.singles)
+
+
+class Comparison(NamedTuple):
+    """Data sets and a law in one coordinate, ready for the kernels of distances."""
+
+    law: Law
+    rows: Rows
+    cuts: Floats
+    refit: bool
+    failed: Flags | None = None
+    """The rows that have no fit to be compared with."""
+
+
+Reference: TypeAlias = Callable[["Batch"], Comparison]
+"""What the distances of a batch are measured from."""
+
+
+@dataclass(frozen=True)
+class ByLaw:
+    family: ExcessFamily
+    origin: float
+    """Where the family's coordinate starts: at or below every cutoff."""
+    shared: Law | None = None
+    """The fit, if it is the same for every row; else each is fitted."""
+
+    def __call__(self, batch: "Batch") -> Comparison:
+        family, tail = self.family, batch.tail
+        law = self.shared or family.law(self.origin, tail.xmax < np.inf)
+        rows = batch.tallies.in_coordinate(family, tail.grid, self.origin, tail.xmax)
+        cuts = family.coordinate.excess(batch.xmins, self.origin)
+        return Comparison(law, rows, cuts, self.shared is None)
 
 
 @dataclass(frozen=True)
@@ -68,53 +105,53 @@ class Batch:
     tallies: Tallies
     begins: Ints
     xmins: Floats
-    family: Family
     tail: Tail
-    """The data's own tail, for its grid and its xmax."""
-    origin: float
-    """Where the family's coordinate starts: at or below every cutoff."""
-    shared_law: Law | None = None
-    """The fit, if it is known to be the same for every row."""
+    """The data's own tail, for its grid and its range."""
+    reference: Reference
     seeds: Ints | None = None
     """One to a row, for a statistic that needs the values in random order."""
 
     @classmethod
     def above_cutoff(
-        cls,
-        tallies: Tallies,
-        family: Family,
-        tail: Tail,
-        shared_law: Law | None = None,
-        seeds: Ints | None = None,
+        cls, tallies: Tallies, tail: Tail, reference: Reference, seeds: Ints | None = None
     ) -> "Batch":
-        """Rows that are all tail, above the cutoff of `tail`."""
+        """Rows that are all tail, in the range of `tail`."""
         begins, xmins = np.zeros_like(tallies.ends), np.full(tallies.ends.size, tail.xmin)
-        return cls(tallies, begins, xmins, family, tail, tail.xmin, shared_law, seeds)
-
-    @classmethod
-    def of_tail(cls, tail: Tail, family: Family, law: Law | None = None) -> "Batch":
-        return cls.above_cutoff(Tallies.of_one(tail.values, tail.counts), family, tail, law)
+        return cls(tallies, begins, xmins, tail, reference, seeds)
 
     @lazy
-    def _law_and_rows(self) -> tuple[Law, Rows, Scratch]:
-        law = self.shared_law or self.family.law(self.origin, self.tail.xmax < np.inf)
-        grid, xmax = self.tail.grid, self.tail.xmax
-        rows = self.tallies.in_coordinate(self.family, grid, self.origin, xmax)
-        return law, rows, scratch(rows)
+    def _comparison(self) -> Comparison:
+        return self.reference(self)
 
     @lazy
-    def _cuts(self) -> Floats:
-        return self.family.coordinate.excess(self.xmins, self.origin)
+    def _scratch(self) -> Scratch:
+        return scratch(self._comparison.rows)
 
     @lazy
     def fits(self) -> Floats:
-        each_row, refit = np.arange(self.begins.size), self.shared_law is None
-        return fit_tails(*self._law_and_rows, each_row, self.begins, self._cuts, refit)
+        law, rows, cuts, refit, _ = self._comparison
+        each_row = np.arange(self.begins.size)
+        return self._masked(fit_tails(law, rows, self._scratch, each_row, self.begins, cuts, refit))
 
     @lazy
     def edf(self) -> Floats:
-        refit = self.shared_law is None
-        return edf_statistics(*self._law_and_rows, self.begins, self._cuts, refit)
+        return self._edf(every=True)
+
+    @lazy
+    def quick_edf(self) -> Floats:
+        """`edf` without Zhang's K and C, which take most of the time."""
+        return self.edf if "edf" in vars(self) else self._edf(every=False)
+
+    def _edf(self, every: bool) -> Floats:
+        law, rows, cuts, refit, _ = self._comparison
+        return self._masked(
+            edf_statistics(law, rows, self._scratch, self.begins, cuts, refit, every)
+        )
+
+    def _masked(self, results: Floats) -> Floats:
+        if self._comparison.failed is not None:
+            results[self._comparison.failed] = np.nan
+        return results
 
     @property
     def spans(self) -> tuple[Floats, Ints, Ints]:

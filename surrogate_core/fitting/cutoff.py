@@ -1,10 +1,10 @@
 """Choosing xmin: the cutoff at which a family's fit has the least KS distance."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from surrogate_core.data import (
     FEWEST_VALUES,
@@ -13,15 +13,17 @@ from surrogate_core.data import (
     Grid,
     Resolution,
     Sample,
+    Tail,
     are_whole,
-    as_sample,
     at_or_above,
     check_enough,
     up_to,
 )
-from surrogate_core.families import Family, as_family
-from surrogate_core.fitting.batch import KS, Tallies
-from surrogate_core.fitting.ranges import grid_under
+from surrogate_core.families import Description, ExcessFamily, Family, with_law
+from surrogate_core.fitting.batch import BEND, KS, RATE, TOP, Tallies
+from surrogate_core.fitting.fits import fit_tail
+from surrogate_core.fitting.ranges import grid_under, natural_bound
+from surrogate_core.fitting.results import Cutoff
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
 from surrogate_core.kernels.laws.search import TIE, search_rows
@@ -33,7 +35,6 @@ from surrogate_core.runtime import (
     Ints,
     Progress,
     Stream,
-    finish,
     lazy,
     run_streams,
     whole_number,
@@ -42,22 +43,21 @@ from surrogate_core.runtime import (
 USUAL_MIN_TAIL = 50
 MOST_SLOW_CANDIDATES = 2000
 """Where each candidate's fit needs a pass over its tail, no more than this many are tried."""
+MOST_GENERAL_CANDIDATES = 100
+"""For a family with no kernels of its own, whose every fit is a search."""
 
 _VALUES_PER_STEP = 200_000
 _MOST_VALUES_FOR_REPEATED_SLOW_SEARCHES = 5000
 
 
-@dataclass(frozen=True)
-class Cutoff:
-    """The result of a search. Given as `xmin` to a test, it is repeated on every surrogate."""
+def usual_min_tail(n: int) -> int:
+    return min(USUAL_MIN_TAIL, max(n // 2, min(n, 5)))
 
-    xmin: float
-    n: int
-    ks: float
-    family: Family
-    min_tail: int
-    exhaustive: bool
-    """False if only evenly spaced candidates were tried."""
+
+def lowest_cutoff(family: Family) -> float:
+    """Candidates lie above this."""
+    lawful = with_law(family)
+    return lawful.coordinate.floor if lawful else max(family.support[0], family.cutoff_floor)
 
 
 @dataclass(frozen=True)
@@ -70,15 +70,28 @@ class SearchRule:
     """Whole numbers treated as exact still have their cutoffs halfway between them."""
     xmax: float
     min_tail: int
+    bound: float
+    """No cell reaches below this."""
 
     def cutoffs(self, values: Floats) -> Floats:
         """The cutoff that makes each value the first of its tail."""
         if self.grid is not None:
-            return self.grid.edges(values)[0]
+            return np.maximum(self.grid.edges(values)[0], self.bound)
         return np.floor(values - 0.5) + 0.5 if self.half_integers else values
 
+    @property
+    def is_fast(self) -> bool:
+        """Whether each candidate is fitted from running sums, without a pass over its tail."""
+        return with_law(self.family) is not None and self.law(1.0).fits_from_sums
+
+    @property
+    def lawful(self) -> ExcessFamily:
+        family = with_law(self.family)
+        assert family is not None
+        return family
+
     def law(self, origin: float) -> Law:
-        return self.family.law(origin, self.xmax < math.inf)
+        return self.lawful.law(origin, self.xmax < math.inf)
 
     def lasts(self, tallies: Tallies) -> Ints:
         # A tail with hardly more distinct values than parameters is fitted almost perfectly.
@@ -86,14 +99,14 @@ class SearchRule:
         return last_candidates(tallies.counts, tallies.ends, self.min_tail, distinct)
 
     def spacing(self, last: int) -> int:
-        return 1 if self.law(1.0).fits_from_sums else last // MOST_SLOW_CANDIDATES + 1
+        return 1 if self.is_fast else last // MOST_SLOW_CANDIDATES + 1
 
     def search(self, tallies: Tallies, origin: float) -> tuple[Ints, Floats]:
         """For each row, where its best tail begins and its KS. No cutoff may lie below `origin`."""
-        rows = tallies.in_coordinate(self.family, self.grid, origin, self.xmax)
+        rows = tallies.in_coordinate(self.lawful, self.grid, origin, self.xmax)
         cuts = rows.low
         if self.half_integers:
-            cuts = self.family.coordinate.excess(self.cutoffs(tallies.values), origin)
+            cuts = self.lawful.coordinate.excess(self.cutoffs(tallies.values), origin)
         lasts = self.lasts(tallies)
         return search_rows(
             self.law(origin), rows, scratch(rows), cuts, lasts, self.spacing(int(lasts.max()))
@@ -121,7 +134,7 @@ class Candidates:
         values, counts, top = up_to(sample, xmax, grid)
         half_integers = grid is None and are_whole(sample.tally[0])
         lowest = (grid or WHOLE_NUMBERS).edges(values)[0] if grid or half_integers else values
-        floor = family.coordinate.floor
+        floor = lowest_cutoff(family)
         start = np.searchsorted(lowest, floor, side="right")
         values, counts = values[start:], counts[start:]
         where = f"above {floor:g}, as the {family.in_prose} needs" if start else "in the data"
@@ -133,13 +146,16 @@ class Candidates:
                 values, counts = values[short], counts[short]
         n = int(counts.sum())
         if min_tail is None:
-            min_tail = min(USUAL_MIN_TAIL, max(n // 2, min(n, 5)))
+            min_tail = usual_min_tail(n)
         elif whole_number(min_tail, "The smallest tail (min_tail)", FEWEST_VALUES) > n:
             raise InputError(
                 f"The smallest tail allowed (min_tail) is {min_tail:,} values, but only {n:,} "
                 f"are {where}. Lower it."
             )
-        return cls(SearchRule(family, grid, half_integers, top, int(min_tail)), values, counts)
+        rule = SearchRule(
+            family, grid, half_integers, top, int(min_tail), natural_bound(family, sample)
+        )
+        return cls(rule, values, counts)
 
     @lazy
     def tallies(self) -> Tallies:
@@ -160,25 +176,56 @@ class Candidates:
     @lazy
     def _rows(self) -> Rows:
         rule = self.rule
-        return self.tallies.in_coordinate(rule.family, rule.grid, self.origin, rule.xmax)
+        return self.tallies.in_coordinate(rule.lawful, rule.grid, self.origin, rule.xmax)
 
     def check_repeatable(self) -> None:
-        limit = _MOST_VALUES_FOR_REPEATED_SLOW_SEARCHES
-        if self.values.size > limit and not self.rule.law(self.origin).fits_from_sums:
+        few = self.values.size <= _MOST_VALUES_FOR_REPEATED_SLOW_SEARCHES
+        if not (self.rule.is_fast or (few and with_law(self.rule.family))):
             raise InputError(
                 f"Repeating the cutoff search under the {self.rule.family.in_prose} many times "
-                f"would take too long with over {limit:,} distinct values. Type the cutoff in, or "
-                "choose it under the power law."
+                "would take too long. Choose the cutoff under the power law to see how it varies."
             )
+
+    def spaced_places(self, points: int, including: float | None = None) -> Ints:
+        """Candidates spaced by the ratio of their tails' sizes, and the one at `including`."""
+        places = np.arange(self.last + 1)
+        if self.last >= points:
+            remaining = at_or_above(self.counts)[: self.last + 1]
+            wanted = np.geomspace(remaining[0], remaining[-1], points)
+            places = np.minimum(np.searchsorted(-remaining, -wanted * (1 + 1e-12)), self.last)
+        if including is not None:
+            place = np.searchsorted(self.values, including)
+            places = np.append(places, place) if place <= self.last else places
+        return np.unique(places)
 
     def as_xmin(self, cutoffs: Floats) -> Floats:
         """A whole-number family names a cutoff by its first whole number."""
         return cutoffs + 0.5 if self.rule.family.whole_numbers else cutoffs
 
-    def fits_at(self, places: Ints) -> Computation[Floats]:
+    def fits_at(self, places: Ints) -> Computation[tuple[Floats, list[Description | None]]]:
+        """The KS distance and the fit for the tails that begin at ascending `places`, or NaN."""
+        rule, cutoffs = self.rule, self.cutoffs[places].tolist()
+        found: list[Description | None] = [None] * places.size
+        if with_law(rule.family):
+            rows, family = (yield from self._laws_at(places)), rule.lawful
+            for k in np.flatnonzero(~np.isnan(rows[:, KS])).tolist():
+                rate = rows[k, RATE] * family.coordinate.unit(self.origin, cutoffs[k])
+                law = rule.law(cutoffs[k]).having(rate=rate, bend=rows[k, BEND], top=rows[k, TOP])
+                found[k] = family.describe(law, cutoffs[k])
+            return rows[:, KS], found
+        distances, top = np.full(places.size, np.nan), min(rule.xmax, rule.family.support[1])
+        for k, place in enumerate(places):
+            yield Progress(k / places.size)
+            with suppress(InputError):
+                tail = Tail(self.values[place:], self.counts[place:], cutoffs[k], top, rule.grid)
+                fitted = fit_tail(tail, rule.family)
+                distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit)
+        return distances, found
+
+    def _laws_at(self, places: Ints) -> Computation[Floats]:
         """The rows of `fit_tails` for the tails that begin at ascending `places`."""
         law, fits = self.rule.law(self.origin), np.empty((places.size, 4))
-        cuts = self.rule.family.coordinate.excess(self.cutoffs[places], self.origin)
+        cuts = self.rule.lawful.coordinate.excess(self.cutoffs[places], self.origin)
         size = places.size if law.fits_from_sums else _VALUES_PER_STEP // (self.values.size + 2000)
         size, rows = max(size, 1), self._rows
 
@@ -196,30 +243,19 @@ class Candidates:
         return fits
 
     def best(self) -> Computation[Cutoff]:
-        rule, spacing = self.rule, self.rule.spacing(self.last)
-        if rule.law(self.origin).fits_from_sums:
+        rule, tried = self.rule, self.last + 1
+        if rule.is_fast:
             places, distances = rule.search(self.tallies, self.origin)
-        else:  # slow enough to need progress and cancelling
-            places = np.arange(0, self.last + 1, spacing)
-            distances = (yield from self.fits_at(places))[:, KS]
+        elif with_law(rule.family):  # slow enough to need progress and cancelling
+            places = np.arange(0, self.last + 1, rule.spacing(self.last))
+            distances, tried = (yield from self._laws_at(places))[:, KS], places.size
+        else:
+            places = self.spaced_places(MOST_GENERAL_CANDIDATES)
+            distances, tried = (yield from self.fits_at(places))[0], places.size
         if not np.isfinite(distances).any():
             raise InputError(f"The {rule.family.in_prose} has no best fit at any cutoff.")
         chosen = int(np.argmax(distances <= np.nanmin(distances) + TIE))
         xmin = float(self.as_xmin(self.cutoffs[places])[chosen])
         n = int(self.counts[places[chosen] :].sum())
-        return Cutoff(xmin, n, float(distances[chosen]), rule.family, rule.min_tail, spacing == 1)
-
-
-def select_xmin(
-    x: ArrayLike | Sample,
-    family: str | Family,
-    *,
-    min_tail: int | None = None,
-    xmax: float | None = None,
-    resolution: Resolution = "auto",
-) -> Cutoff:
-    """The cutoff that minimises the KS distance between the tail and its maximum-likelihood fit.
-
-    `min_tail` is the fewest values that the tail may have: 50, or half the data if that is less.
-    """
-    return finish(Candidates.of(as_sample(x), as_family(family), min_tail, xmax, resolution).best())
+        ks, exhaustive = float(distances[chosen]), tried > self.last
+        return Cutoff(xmin, n, ks, rule.family, rule.min_tail, exhaustive, tried)

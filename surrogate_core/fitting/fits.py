@@ -1,76 +1,66 @@
 """The maximum-likelihood fit of a family to a tail."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from surrogate_core.data import Resolution, Sample, Tail, as_sample
-from surrogate_core.families import Distribution, Family, as_family
-from surrogate_core.fitting.batch import Batch
-from surrogate_core.fitting.cutoff import Candidates, Cutoff
-from surrogate_core.fitting.ranges import take_tail
-from surrogate_core.fitting.standard_errors import standard_errors
-from surrogate_core.runtime import InputError, finish, lazy
+from surrogate_core.data import Tail, at_or_above
+from surrogate_core.families import (
+    FAMILIES,
+    Distribution,
+    ExcessDistribution,
+    ExcessFamily,
+    Family,
+    with_law,
+)
+from surrogate_core.fitting.batch import Batch, ByLaw, Tallies
+from surrogate_core.fitting.general import Optimum, optimum
+from surrogate_core.fitting.ranges import all_values
+from surrogate_core.fitting.results import Cutoff, Fit
+from surrogate_core.runtime import InputError
 
-Xmin: TypeAlias = float | Literal["auto"] | Cutoff
-
-
-@dataclass(frozen=True)
-class Fit:
-    family: Family
-    params: dict[str, float]
-    limit: str | None
-    """None, or the limiting family that fits best; `params` are then that family's."""
-    n: int
-    ks: float
-    distribution: Distribution = field(repr=False)
-    tail: Tail = field(repr=False)
-    cutoff: Cutoff | None = field(default=None, repr=False)
-    """The search that chose xmin, if one did."""
-
-    @property
-    def xmin(self) -> float:
-        """The cutoff: on rounded data a cell edge, for a whole-number family a whole number."""
-        return self.tail.value_range[0] if self.family.whole_numbers else self.tail.xmin
-
-    @lazy
-    def log_likelihood(self) -> float:
-        """Of the cells for rounded data, and of the density for exact values."""
-        masses = self.distribution.log_mass(self.tail.values, self.tail.grid)
-        return float((self.tail.counts * masses).sum())
-
-    @lazy
-    def standard_errors(self) -> dict[str, float]:
-        return standard_errors(self.distribution, self.tail)
+_AS_GOOD = 1e-8
+"""In log-likelihood per value: a limit this close to the best member is where it was heading."""
+_FEW_VALUES = 2000
 
 
-def fit(
-    x: ArrayLike | Sample,
-    family: str | Family,
-    xmin: Xmin,
-    *,
-    xmax: float | None = None,
-    resolution: Resolution = "auto",
+def fit_tail(
+    tail: Tail, family: Family, cutoff: Cutoff | None = None, near: Fit | None = None
 ) -> Fit:
-    """Fit a family by maximum likelihood to the values from xmin to xmax."""
-    sample, family = as_sample(x), as_family(family)
-    if isinstance(xmin, str) and xmin == "auto":
-        xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
-    if isinstance(xmin, Cutoff):
-        return fit_tail(take_tail(sample, family, xmin.xmin, xmax, resolution), family, xmin)
-    return fit_tail(take_tail(sample, family, xmin, xmax, resolution), family)
+    """`near` is a fit to similar data, from which a search may start."""
+    lawful = with_law(family, tail.xmin)
+    fitted = _by_law(tail, lawful) if lawful else _by_search(tail, family, near)
+    params, warnings = fitted.params, fitted.warnings
+    if fitted.limit:
+        limit = FAMILIES[fitted.limit].in_prose
+        warnings += (
+            f"The {family.in_prose} fits best in the limit where it becomes the {limit}, so it "
+            f"has the parameters and the curve of the {limit}.",
+        )
+    if tail.start == "data":
+        params = family.params_with_start(params, tail.xmin)
+        warnings += (
+            f"The {family.in_prose} has no natural start, so it starts at the smallest value, "
+            f"{tail.values[0]:,.6g}.",
+        )
+    return replace(fitted, params=params, cutoff=cutoff, warnings=warnings)
 
 
-def fit_tail(tail: Tail, family: Family, cutoff: Cutoff | None = None) -> Fit:
+def fit_alike(tail: Tail, family: Family, near: Fit | None = None) -> Fit:
+    """For a tail made for other values or another family: with no cutoff, it starts anew."""
+    return fit_tail(tail if tail.start == "cutoff" else all_values(tail, family), family, near=near)
+
+
+def _by_law(tail: Tail, family: ExcessFamily) -> Fit:
     if not 1e-140 < family.coordinate.length(tail.xmin, tail.values[-1]) < 1e140:
         raise InputError(
             f"These values are too extreme for the arithmetic of the {family.in_prose} "
             "family. Change their units, or choose another family."
         )
-    rate, bend, top, ks = Batch.of_tail(tail, family).fits[0].tolist()
+    data = Tallies.of_one(tail.values, tail.counts)
+    rate, bend, top, ks = Batch.above_cutoff(data, tail, ByLaw(family, tail.xmin)).fits[0].tolist()
     if not all(map(math.isfinite, (rate, bend, ks))):
         raise InputError(
             f"The {family.in_prose} has no best fit here: its likelihood keeps growing as a "
@@ -78,5 +68,79 @@ def fit_tail(tail: Tail, family: Family, cutoff: Cutoff | None = None) -> Fit:
         )
     law = family.law(tail.xmin, tail.xmax < np.inf).having(rate=rate, bend=bend, top=top)
     params, limit = family.describe(law, tail.xmin)
-    distribution = Distribution(family, law, tail.xmin, tail.xmax)
-    return Fit(family, params, limit, tail.n, ks, distribution, tail, cutoff)
+    distribution = ExcessDistribution(family, law, tail.xmin, tail.xmax)
+    return Fit(family, params, limit, tail.n, ks, distribution, tail)
+
+
+def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
+    """The best member, or else a limit of members that is at least as good."""
+    if tail.values.size < 2:
+        raise InputError("No distribution can be fitted to a constant.")
+    limits = []
+    for limit in () if family.given else family.limits(cut=tail.start != "support"):
+        if tail.xmin > limit.cutoff_floor or tail.start == "support":
+            with suppress(InputError):
+                found = fit_tail(
+                    replace(tail, start="cutoff" if tail.start == "data" else tail.start), limit
+                )
+                name = found.limit or limit.name
+                limits.append(replace(found, family=family, limit=name, tail=tail, warnings=()))
+    limits = [each for each in limits if math.isfinite(each.log_likelihood)]
+    best_limit = max(limits, key=lambda each: each.log_likelihood, default=None)
+    start = (
+        list(near.params.values())
+        if near and near.smooth and not (near.limit or near.at_edge) and tail.start != "data"
+        else None
+    )
+    try:
+        inner = _as_fit(optimum(family, tail, start), family, tail)
+    except InputError:
+        if best_limit is None or tail.counts.max() > 1:  # Ties can make a likelihood unbounded.
+            raise
+        return best_limit
+    if best_limit and not inner.log_likelihood > best_limit.log_likelihood + _AS_GOOD * tail.n:
+        return best_limit
+    return inner
+
+
+def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
+    warnings = []
+    if found.at_edge:
+        names = [family.edges[name] for name in found.at_edge if name in family.edges]
+        warnings.append(
+            f"The {family.in_prose} fits best at an edge of its range, where "
+            f"{' and '.join(found.at_edge)} {'is' if len(found.at_edge) == 1 else 'are'} "
+            f"as extreme as can be{f' and it becomes {names[0]}' if names else ''}. The curve is "
+            "sound, but the parameters mean little."
+        )
+    elif not found.smooth:
+        warnings.append(
+            f"The likelihood of the {family.in_prose} has no smooth peak here. This is the best "
+            "fit that was found, and it has no standard errors."
+        )
+    distribution = found.distribution
+    return Fit(
+        family,
+        distribution.params,
+        None,
+        tail.n,
+        _ks_distance(distribution, tail),
+        distribution,
+        tail,
+        warnings=tuple(warnings),
+        errors_found=found.errors,
+        at_edge=found.at_edge,
+        smooth=found.smooth,
+    )
+
+
+def _ks_distance(distribution: Distribution, tail: Tail) -> float:
+    low, high = tail.edges(tail.values)
+    x = low if tail.grid is None else np.append(low, high)
+    survival = distribution.sf(x) if x.size < _FEW_VALUES else np.exp(-distribution.hazard(x))
+    above = at_or_above(tail.counts) / tail.n
+    before, after = (
+        survival[: low.size] - above,
+        survival[-low.size :] - above + tail.counts / tail.n,
+    )
+    return float(max(np.abs(before).max(), np.abs(after).max()))

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from surrogate_core.data import Tail
-from surrogate_core.families import Distribution
+from surrogate_core.families import ExcessDistribution
 from surrogate_core.runtime import Floats
 
-_MOST_CELLS = 2000
+_MOST_CELLS = 4000
 _STEP = 0.02
 """In standard errors."""
 
 
-def standard_errors(fitted: Distribution, tail: Tail) -> dict[str, float]:
+def standard_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
     """For each fitted parameter, with the cutoff taken as given; NaN where it cannot be had."""
     family, law = fitted.family, fitted.law
     if (errors := family.edge_errors(law, tail.n)) is not None:
@@ -24,9 +24,10 @@ def standard_errors(fitted: Distribution, tail: Tail) -> dict[str, float]:
     if law.rate == 0 and limit:
         return dict.fromkeys(names, np.nan)
     centre = np.array([law.rate, law.bend] if law.bend else [law.rate])
-    values, counts = _thinned(tail)
+    few = tail.thinned(_MOST_CELLS)
+    values, counts = few.values, few.counts
 
-    def moved(step: Floats) -> Distribution:
+    def moved(step: Floats) -> ExcessDistribution:
         fields = dict(zip(("rate", "bend"), centre + step, strict=False))
         return replace(fitted, law=law.having(**fields))
 
@@ -68,13 +69,3 @@ def _curvature(function: Callable[[Floats], float], steps: Floats) -> Floats:
         first, second = steps.T
         curvature[0, 1] = curvature[1, 0] = (along(first + second) - along(first - second)) / 4
     return curvature
-
-
-def _thinned(tail: Tail) -> tuple[Floats, Floats]:
-    """Runs of neighbouring values, each stood for by its middle one; shorter towards the top."""
-    size = tail.values.size
-    if size <= _MOST_CELLS:
-        return tail.values, tail.counts
-    starts = np.unique(size - np.geomspace(1, size, _MOST_CELLS).round().astype(np.int64))
-    middles = (starts + np.append(starts[1:], size)) // 2
-    return tail.values[middles], np.add.reduceat(tail.counts, starts)

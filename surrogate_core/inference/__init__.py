@@ -40,16 +40,15 @@ from surrogate_core.inference.pvalues import (
     tally,
 )
 from surrogate_core.inference.rates import wilson_interval
-from surrogate_core.inference.repeated_search import is_foreign
+from surrogate_core.inference.repeated_search import is_repeated
 from surrogate_core.inference.schemes import (
     METHODS,
     SAMPLERS,
     Scheme,
     Surrogates,
-    check_scheme,
-    rounds_approximately,
+    general_chain,
+    own_constraint,
     starting_point,
-    why_unconstrained,
 )
 from surrogate_core.inference.statistics import STATISTICS, StatisticLike, get_statistic
 from surrogate_core.inference.statistics.base import Statistic
@@ -89,7 +88,6 @@ __all__ = [
     "bootstrap_cutoff",
     "chance_of_exceeding",
     "check_dependence",
-    "check_scheme",
     "checked_surrogate_count",
     "combined_pvalue",
     "comparable",
@@ -102,15 +100,16 @@ __all__ = [
     "exceedance_curve",
     "expected_maximum_curve",
     "fixed_by_family",
+    "general_chain",
     "get_statistic",
-    "is_foreign",
+    "is_repeated",
     "mean_warning",
     "observe",
+    "own_constraint",
     "pvalue_breaking_ties",
     "pvalues",
     "rejection_bounds",
     "rejects",
-    "rounds_approximately",
     "scan_cutoffs",
     "scan_pvalues",
     "seconds_for_tests",
@@ -122,6 +121,5 @@ __all__ = [
     "tally",
     "tests_of",
     "verdict_from",
-    "why_unconstrained",
     "wilson_interval",
 ]

@@ -3,9 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from surrogate_core.data import Resolution, Sample
+from surrogate_core.data import Data, Resolution
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
@@ -20,6 +19,7 @@ from surrogate_core.runtime import (
     Ints,
     Stream,
     child_seed,
+    documented,
     finish,
     root_seed,
 )
@@ -27,10 +27,11 @@ from surrogate_core.runtime import (
 _MOST_RETURNED_VALUES = 2**29
 
 
+@documented
 def surrogates(
-    x: ArrayLike | Sample,
+    x: Data,
     family: str | Family,
-    xmin: Xmin,
+    xmin: Xmin = None,
     *,
     n_surrogates: int = 1,
     method: str = "constrained",
@@ -40,9 +41,38 @@ def surrogates(
     resolution: Resolution = "auto",
     rng: Any = None,
 ) -> Floats:
-    """Surrogates of the tail, one to a row, each in random order.
+    """Artificial data sets that follow a family, and that it cannot tell from the data.
 
-    With the same arguments and seed, these are the surrogates that `surrogate_test` uses.
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(n_surrogates)s
+    %(method)s
+    %(sampler)s
+    %(transitions)s
+    %(xmax)s
+    %(resolution)s
+    %(rng)s
+
+    Returns
+    -------
+    ndarray
+        One surrogate of the fitted values to a row, each in random order. With the same arguments
+        and seed, these are the surrogates that `surrogate_test` uses.
+
+    References
+    ----------
+    Moore and Altmann, Constrained surrogates for arbitrary families of continuous probability
+    distributions.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> rows = sc.surrogates([1.5, 2.0, 4.0, 9.5], "exponential", n_surrogates=2, resolution=0)
+    >>> rows.sum(axis=1).round(9)
+    array([17., 17.])
     """
     scheme = Scheme(method, sampler, transitions)
     fitted = fit(x, family, xmin, xmax=xmax, resolution=resolution)
@@ -58,7 +88,7 @@ def draw_surrogates(
             f"{count:,} surrogates of {fitted.n:,} values would fill more than 4 GB. Ask for "
             "fewer; a test or an estimate needs no such memory."
         )
-    drawn = Surrogates(fitted.tail, fitted.distribution, scheme, count, seed)
+    drawn = Surrogates(fitted, scheme, count, seed)
     result = np.empty((count, fitted.n))
 
     def take(places: Ints, rows: Floats) -> Stream:
@@ -71,10 +101,11 @@ def draw_surrogates(
     return result
 
 
+@documented
 def surrogate_test(
-    x: ArrayLike | Sample,
+    x: Data,
     family: str | Family,
-    xmin: Xmin,
+    xmin: Xmin = None,
     statistic: StatisticLike = "ks",
     *,
     alternative: str | None = None,
@@ -86,10 +117,54 @@ def surrogate_test(
     resolution: Resolution = "auto",
     rng: Any = None,
 ) -> SurrogateTest:
-    """Test whether the values from xmin on follow some member of a family.
+    """Test whether the values follow some member of a family.
 
-    `xmin="auto"`, or a result of `select_xmin`, repeats the cutoff search on every surrogate. The
-    default `alternative` is "greater" for distances from the fit and "two-sided" otherwise.
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(statistic)s
+    %(alternative)s
+    %(n_surrogates)s
+    %(method)s
+    %(sampler)s
+    %(transitions)s
+    %(xmax)s
+    %(resolution)s
+    %(rng)s
+
+    Returns
+    -------
+    SurrogateTest
+        With `pvalue`, and with `exact` and `basis`, which say how far it can be trusted.
+
+    Notes
+    -----
+    The data are ranked among constrained surrogates. Where those keep the likelihood under every
+    member of the family, the test is exact with any statistic. Elsewhere they keep the best fit.
+
+    A cutoff that was chosen from the data is allowed for. If the family contains the one that
+    chose it and the search is fast, the search is repeated on each surrogate. Otherwise the p-value
+    is the largest among cutoffs fixed by rank, up to the first at or above the chosen one.
+
+    References
+    ----------
+    Moore and Altmann, Constrained surrogates for arbitrary families of continuous probability
+    distributions.
+
+    Besag and Clifford (1989), Generalized Monte Carlo significance tests.
+
+    Lindqvist and Taraldsen (2005), Monte Carlo conditioning on a sufficient statistic.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("lognormal").distribution({"mu": 0, "sigma": 1}).rvs(500, 1)
+    >>> sc.surrogate_test(x, "gamma", rng=1).pvalue < 0.01
+    True
+    >>> sc.surrogate_test(x, "lognormal", statistic="max", rng=1).exact
+    True
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     alternative = direction_of(chosen, alternative)
@@ -97,4 +172,4 @@ def surrogate_test(
     nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
     if chosen.name in nulls.skipped:
         raise InputError(nulls.skipped[chosen.name])
-    return tests_of(nulls, [chosen.name], alternative)[0][chosen.name]
+    return tests_of(nulls, [chosen.name], alternative)[chosen.name]

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from surrogate_core.fitting import Fit, fit_tail
+from surrogate_core.fitting import Fit, fit_alike
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
@@ -40,13 +40,13 @@ class PairComparison:
 
 
 def aic(fit: Fit) -> float:
-    return 2 * fit.family.n_fitted - 2 * fit.log_likelihood
+    return 2 * fit.n_parameters - 2 * fit.log_likelihood
 
 
 def comparable(first: Fit, second: Fit) -> bool:
     """A density cannot be set beside a probability, nor one tail beside another."""
     a, b = first.tail, second.tail
-    return (a.grid, a.xmin, a.xmax, a.n) == (b.grid, b.xmin, b.xmax, b.n)
+    return (a.grid, a.n, a.values[0], a.values[-1]) == (b.grid, b.n, b.values[0], b.values[-1])
 
 
 def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Computation[list[PairComparison]]:
@@ -64,6 +64,7 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
         reason = "one has a density and the other probabilities, or their cells differ"
         return PairComparison(first, second, math.nan, math.nan, "not comparable", reason)
     tail = first.tail
+    cut = "cutoff" in (tail.start, second.tail.start)
     first_masses, second_masses = (
         fit.distribution.log_mass(tail.values, tail.grid) for fit in (first, second)
     )
@@ -71,9 +72,9 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
     log_ratio = float((tail.counts * differences).sum())
     if np.abs(differences).max() < _SAME:
         p, test = 1.0, "the two fits are the same distribution"
-    elif first.family.contains(second.family):
+    elif first.family.contains(second.family, cut):
         p, test = (yield from _nested(second, first, alpha, seed)), "nested, by surrogates"
-    elif second.family.contains(first.family):
+    elif second.family.contains(first.family, cut):
         p, test = (yield from _nested(first, second, alpha, seed)), "nested, by surrogates"
     else:
         p, test = _vuong(differences, tail.counts), "Vuong's"
@@ -98,7 +99,7 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
     def gain(values: Floats) -> float:
         tail = smaller.tail.holding(values)
         try:
-            fits = [fit_tail(tail, fit.family) for fit in (larger, smaller)]
+            fits = [fit_alike(tail, fit.family) for fit in (larger, smaller)]
         except InputError:
             return math.nan
         difference = fits[0].log_likelihood - fits[1].log_likelihood

@@ -1,6 +1,6 @@
 """Rough running times, to show before long work starts. Good to a factor of about three."""
 
-from surrogate_core.families import Family
+from surrogate_core.families import Family, with_law
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime import thread_count
 from surrogate_core.sampling import paper_transitions
@@ -9,6 +9,10 @@ _PER_TEST = 4e-4
 _PER_VALUE = 1.5e-8
 _PER_TYPICAL_VALUE = 5e-8
 _PER_SEARCHED_VALUE = 6e-8
+_PER_PROPOSED_VALUE = 4e-8
+_FEWEST_PROPOSED_VALUES = 1000
+_PER_GENERAL_FIT = 4e-3
+_PER_GENERAL_FIT_VALUE = 5e-7
 _PER_SLOW_FIT = 3e-4
 _PER_SLOW_FIT_VALUE = 2e-7
 
@@ -21,16 +25,24 @@ def seconds_for_tests(
     n_tests: int = 1,
     *,
     bounded: bool = False,
+    cut: bool = True,
     searched_values: int = 0,
 ) -> float:
     """For tails of n values; `searched_values` is how many each repeated search sees."""
     each = n * _PER_VALUE + searched_values * _PER_SEARCHED_VALUE
-    constraint = family.constraint
-    if scheme.method == "constrained" and constraint is not None:
+    lawful = with_law(family) if cut else None
+    constraint = lawful.constraint if lawful else None if cut else family.constraint_on_support
+    if scheme.method != "constrained":
+        each += n * _PER_TYPICAL_VALUE
+        if lawful is None:
+            each += (_PER_GENERAL_FIT + n * _PER_GENERAL_FIT_VALUE) * thread_count()
+        elif not lawful.law(1.0, bounded).fits_from_sums:
+            each += _PER_SLOW_FIT + n * _PER_SLOW_FIT_VALUE
+    elif constraint is None or scheme.sampler == "general":
+        each += _PER_PROPOSED_VALUE * max(n * (scheme.transitions or 1), _FEWEST_PROPOSED_VALUES)
+    else:
         per_move = constraint.seconds_per_move(scheme.sampler == "paper", bounded)
         each += per_move * (scheme.transitions or paper_transitions(n))
-    else:
-        each += n * _PER_TYPICAL_VALUE
-        if not family.law(1.0, bounded).fits_from_sums:
-            each += _PER_SLOW_FIT + n * _PER_SLOW_FIT_VALUE
+    if lawful is None:
+        each += _PER_GENERAL_FIT * thread_count() / n_surrogates
     return n_tests * (_PER_TEST + n_surrogates * each / thread_count())

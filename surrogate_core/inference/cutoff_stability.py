@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.data import MAX_VALUES, Resolution, Sample, at_or_above
 from surrogate_core.families import Description, Family
-from surrogate_core.fitting import BEND, KS, RATE, TOP, Candidates, Tallies
+from surrogate_core.fitting import Candidates, Tallies
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
@@ -54,35 +54,17 @@ class PvalueScan:
     by_statistic: dict[str, Floats]
 
 
-def spaced_places(candidates: Candidates, points: int, including: float | None = None) -> Ints:
-    """Candidates spread over the tail's size by ratio, with the one at the cutoff `including`."""
-    last = candidates.last
-    places = np.arange(last + 1)
-    if last >= points:
-        remaining = at_or_above(candidates.counts)[: last + 1]
-        wanted = np.geomspace(remaining[0], remaining[-1], points)
-        places = np.minimum(np.searchsorted(-remaining, -wanted * (1 + 1e-12)), last)
-    if including is not None:
-        place = np.searchsorted(candidates.values, including)
-        places = np.append(places, place) if place <= last else places
-    return np.unique(places)
-
-
 def scan_cutoffs(
     candidates: Candidates, including: float | None = None, points: int = 200
 ) -> Computation[CutoffScan]:
     """The KS distance and the fit at up to about `points` candidate cutoffs."""
-    places, family = spaced_places(candidates, points, including), candidates.rule.family
-    fits = yield from candidates.fits_at(places)
-    found = ~np.isnan(fits[:, KS])
-    places, fits, descriptions = places[found], fits[found], []
-    cutoffs = candidates.cutoffs[places]
-    for cutoff, row in zip(cutoffs.tolist(), fits, strict=True):
-        rate = row[RATE] * family.coordinate.unit(candidates.origin, cutoff)
-        law = candidates.rule.law(cutoff).having(rate=rate, bend=row[BEND], top=row[TOP])
-        descriptions.append(family.describe(law, cutoff))
-    sizes = at_or_above(candidates.counts)[places]
-    return CutoffScan(candidates.as_xmin(cutoffs), sizes, fits[:, KS], descriptions)
+    places = candidates.spaced_places(points, including)
+    distances, fits = yield from candidates.fits_at(places)
+    places, sizes = places[~np.isnan(distances)], at_or_above(candidates.counts)
+    xmins = candidates.as_xmin(candidates.cutoffs[places])
+    return CutoffScan(
+        xmins, sizes[places], distances[~np.isnan(distances)], list(filter(None, fits))
+    )
 
 
 def bootstrap_cutoff(
@@ -112,7 +94,7 @@ def scan_pvalues(
     statistics: Sequence[str],
     scheme: Scheme,
     *,
-    including: float,
+    including: float | None,
     alternative: str | None,
     alpha: float,
     n_surrogates: int,
@@ -124,7 +106,7 @@ def scan_pvalues(
 ) -> Computation[PvalueScan]:
     """The test at about `points` cutoffs, the cutoff `including` among them."""
     candidates = Candidates.of(sample, family, min_tail, xmax, resolution)
-    places = spaced_places(candidates, points, including)
+    places = candidates.spaced_places(points, including)
     sizes = at_or_above(candidates.counts)[places]
     places, sizes = places[sizes <= MAX_VALUES], sizes[sizes <= MAX_VALUES]
     xmins = candidates.as_xmin(candidates.cutoffs[places])

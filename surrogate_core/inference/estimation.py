@@ -1,13 +1,12 @@
 """What a family, given the data, expects a statistic to be."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from surrogate_core.data import Resolution, Sample, as_sample
+from surrogate_core.data import Data, Resolution, as_sample
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import (
@@ -21,7 +20,17 @@ from surrogate_core.inference.rates import wilson_interval
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import is_fixed, mixing_of, warnings_for
-from surrogate_core.runtime import Computation, Floats, InputError, Ints, Stream, finish, root_seed
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Stream,
+    documented,
+    finish,
+    root_seed,
+    summary,
+)
 from surrogate_core.sampling import check_mixing
 
 _FEWEST_TO_JUDGE = 50
@@ -29,18 +38,46 @@ _FEWEST_TO_JUDGE = 50
 _DOUBTFUL_FIT = 0.05
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Estimate:
+    """A statistic over surrogates of the data.
+
+    Attributes
+    ----------
+    mean, median : float
+    standard_error : float
+        The Monte Carlo error of `mean`: it shrinks with more surrogates, not with more data.
+    low, high : float
+        95% of the surrogates lie between them. This is not a confidence interval.
+    observed : float
+        The data's own value.
+    null_distribution : ndarray
+        The surrogates' values.
+    warnings : tuple of str
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> sc.estimate([1.0, 2.0, 3.0, 9.0], "exponential", resolution=0, rng=1).observed
+    9.0
+    """
+
     mean: float
     standard_error: float
-    """The Monte Carlo error of `mean`: it shrinks with more surrogates, not with more data."""
     median: float
     low: float
     high: float
-    """95% of the surrogates lie from `low` to `high`. This is not a confidence interval."""
     observed: float
-    null_distribution: Floats = field(repr=False)
+    null_distribution: Floats
     warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return summary(
+            "Estimate from surrogates",
+            self,
+            "observed mean standard_error median low high",
+            self.warnings,
+        )
 
 
 @dataclass(frozen=True)
@@ -63,10 +100,11 @@ class MaximumCurve:
     standard_error: Floats
 
 
+@documented
 def estimate(
-    x: ArrayLike | Sample,
+    x: Data,
     family: str | Family,
-    xmin: Xmin,
+    xmin: Xmin = None,
     statistic: StatisticLike = "max",
     *,
     n_surrogates: int = 999,
@@ -77,7 +115,42 @@ def estimate(
     resolution: Resolution = "auto",
     rng: Any = None,
 ) -> Estimate:
-    """The mean of a statistic over surrogates of the tail. An automatic cutoff is chosen once."""
+    """What a family expects a statistic to be: its mean over surrogates of the data.
+
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(statistic)s
+    %(n_surrogates)s
+    %(method)s
+    %(sampler)s
+    %(transitions)s
+    %(xmax)s
+    %(resolution)s
+    %(rng)s
+
+    Returns
+    -------
+    Estimate
+
+    Notes
+    -----
+    An automatic cutoff is chosen once.
+
+    References
+    ----------
+    Moore and Altmann, Constrained surrogates for arbitrary families of continuous probability
+    distributions.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> found = sc.estimate(sc.family("gamma").example(100, rng=1), "gamma", statistic="max", rng=1)
+    >>> found.low < found.median < found.high
+    True
+    """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     sample = as_sample(x)
     hypothesis = Hypothesis(
@@ -119,10 +192,10 @@ def mean_warning(nulls: NullDistributions, name: str) -> str | None:
     """Why the mean of a statistic over these surrogates cannot be trusted, if it cannot."""
     fitted, order = nulls.fit, nulls.statistics[name].order
     modelled = nulls.scheme.method not in MODEL_FREE
-    law = fitted.distribution.law
-    if modelled and order and fitted.family.mean_is_infinite(law, fitted.tail.xmin, order):
+    if modelled and order and fitted.distribution.moment_is_infinite(order):
         return (
-            f"With an exponent of {fitted.params['exponent']:.3g} (at most {order + 1:g}) this "
+            f"With an exponent of {fitted.distribution.tail_exponent:.3g} "
+            f"(at most {order + 1:g}) this "
             "statistic has no finite mean under the fitted family: any average rests on a few "
             "huge surrogates and does not settle. Quote the median and the range."
         )
@@ -179,7 +252,7 @@ def expected_maximum_curve(
         each[places] = expected(rows)
         yield places.size
 
-    surrogates = Surrogates(fitted.tail, fitted.distribution, scheme, count, root_seed(rng))
+    surrogates = Surrogates(fitted, scheme, count, root_seed(rng))
     yield from surrogates.hand_over(take)
     mixing = check_mixing(surrogates.source.parents, [each[:, -1]])
     effective = mixing.effective_surrogates if mixing else count

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from surrogate_core.data import Resolution, Sample, as_sample
 from surrogate_core.families import Family
-from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, fit
-from surrogate_core.inference.repeated_search import RepeatedSearch
+from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit
+from surrogate_core.inference.ladder import fits_up_to
+from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import (
@@ -20,6 +21,7 @@ from surrogate_core.runtime import (
     Ints,
     Stream,
     child_seed,
+    part,
     root_seed,
     whole_number,
 )
@@ -37,6 +39,8 @@ class Hypothesis:
     search: RepeatedSearch | None = None
     sample: Sample | None = None
     """Gives the values their order, for a statistic that depends on it."""
+    ladder: tuple[Fit, ...] = ()
+    """For a chosen cutoff whose search is not repeated: the fixed cutoffs that stand in for it."""
 
     @classmethod
     def about(
@@ -50,8 +54,11 @@ class Hypothesis:
         sample = as_sample(x)
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
         cutoff = fitted.cutoff
-        search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution) if cutoff else None
-        return cls(fitted, search, sample)
+        if cutoff is None:
+            return cls(fitted, None, sample)
+        if is_repeated(cutoff, fitted.family, fitted.tail.xmax < np.inf):
+            return cls(fitted, RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution), sample)
+        return cls(fitted, None, sample, tuple(fits_up_to(sample, fitted, xmax, resolution)))
 
 
 @dataclass(frozen=True)
@@ -74,11 +81,23 @@ class NullDistributions:
     ranks: Ints = field(repr=False)
     profiles: Floats = field(repr=False)
     """For up to 1,000 surrogates, the values at `ranks` counted from the top."""
+    fixes: frozenset[str]
+    """The statistics that the surrogates share with the data by construction."""
+    approximations: tuple[str, ...]
+    chosen: Fit | None = None
+    """For a ladder, the fit at the cutoff that was chosen. These are then the highest rung's."""
+    lower_rungs: tuple["NullDistributions", ...] = field(default=(), repr=False)
+
+    @property
+    def rungs(self) -> tuple["NullDistributions", ...]:
+        return (self, *self.lower_rungs)
 
     def joined(self, other: "NullDistributions") -> "NullDistributions":
         """With the statistics of another run on the same surrogates."""
         names = ("statistics", "observed", "values", "skipped")
-        return replace(self, **{name: getattr(self, name) | getattr(other, name) for name in names})
+        merged = {name: getattr(self, name) | getattr(other, name) for name in names}
+        lower = map(NullDistributions.joined, self.lower_rungs, other.lower_rungs)
+        return replace(self, **merged, lower_rungs=tuple(lower))
 
 
 def simulate_nulls(
@@ -103,12 +122,22 @@ def simulate_seeded(
 ) -> Computation[NullDistributions]:
     """As `simulate_nulls`, without the costs that matter in a study of thousands of small tests."""
     n_surrogates = checked_surrogate_count(n_surrogates)
+    if hypothesis.ladder:
+        ends = np.cumsum([0, *(fit.n for fit in hypothesis.ladder)]).tolist()
+        rungs = []
+        for fitted, start, end in zip(hypothesis.ladder, ends, ends[1:], strict=False):
+            rung = Hypothesis(fitted, None, hypothesis.sample)
+            work = simulate_seeded(rung, statistics, scheme, n_surrogates, seed, profiles)
+            found = yield from part(work, start / ends[-1], end / ends[-1])
+            rungs.append(replace(found, chosen=hypothesis.fit))
+        return replace(rungs[-1], lower_rungs=tuple(rungs[:-1]))
     fitted, tail, search = hypothesis.fit, hypothesis.fit.tail, hypothesis.search
     observed, skipped = observe(hypothesis, statistics)
     usable = {s.name: s for s in statistics if s.name in observed}
-    surrogates = Surrogates(tail, fitted.distribution, scheme, n_surrogates, seed)
-    shared_law = fitted.distribution.law if surrogates.share_the_fit else None
+    surrogates = Surrogates(fitted, scheme, n_surrogates, seed)
+    reference = surrogates.reference
     ordered = any(statistic.function for statistic in usable.values())
+    slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())
     values = {name: np.empty(n_surrogates) for name in usable}
     largest = np.empty(n_surrogates)
     ranks = _profile_ranks(tail.n) if profiles else np.empty(0, np.int64)
@@ -119,7 +148,7 @@ def simulate_seeded(
         if search:
             return search.measure(list(usable.values()), sorted_rows, seeds)
         tallies = (Tallies.of_sorted if tail.grid else Tallies.of_singles)(sorted_rows)
-        batch = Batch.above_cutoff(tallies, fitted.family, tail, shared_law, seeds)
+        batch = Batch.above_cutoff(tallies, tail, reference, seeds)
         return [statistic.measure(batch) for statistic in usable.values()]
 
     def take(places: Ints, rows: Floats) -> Stream:
@@ -128,16 +157,16 @@ def simulate_seeded(
         if profiles:
             chosen = places % stride == 0
             kept[places[chosen] // stride] = rows[:, tail.n - ranks][chosen]
-        size = search.rows_at_once if search else places.size
+        size = search.rows_at_once if search else 4 if slow else places.size
         for start in range(0, places.size, size):
-            part = slice(start, start + size)
-            seeds = np.array([child_seed(seed, 2, p) for p in places[part]]) if ordered else None
-            for name, found in zip(usable, measure(rows[part], seeds), strict=True):
-                values[name][places[part]] = found
-            yield places[part].size
+            some = slice(start, start + size)
+            seeds = np.array([child_seed(seed, 2, p) for p in places[some]]) if ordered else None
+            for name, found in zip(usable, measure(rows[some], seeds), strict=True):
+                values[name][places[some]] = found
+            yield places[some].size
 
     # A user's function holds the GIL, and need not be safe to call from two threads.
-    yield from surrogates.hand_over(take, threaded=not ordered)
+    yield from surrogates.hand_over(take, threaded=not (ordered or slow))
     parents = surrogates.source.parents
     searched = search is not None
     return NullDistributions(
@@ -153,6 +182,8 @@ def simulate_seeded(
         parents,
         ranks,
         kept,
+        surrogates.plan.fixes,
+        surrogates.plan.approximations,
     )
 
 
@@ -168,7 +199,7 @@ def observe(
 ) -> tuple[dict[str, float], dict[str, str]]:
     """The data's value of each statistic that has one, and the reason for each that has none."""
     fitted, tail = hypothesis.fit, hypothesis.fit.tail
-    data = Batch.of_tail(tail, fitted.family, fitted.distribution.law)
+    data = batch_of(fitted)
     observed, skipped = {}, {}
     for statistic in statistics:
         if obstacle := statistic.obstacle(tail):

@@ -1,34 +1,36 @@
 """The four kinds of surrogate, each as a source of data sets for a fitted tail."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surrogate_core.data import Tail
-from surrogate_core.families import HUGE, Distribution, Family
-from surrogate_core.kernels.laws.evaluate import spread
+from surrogate_core.families import HUGE, ExcessDistribution, with_law
+from surrogate_core.fitting import Fit, Reference, Refit, reference_for
 from surrogate_core.runtime import (
     Computation,
     Floats,
-    InputError,
     Ints,
     Progress,
     Stream,
     child_seed,
+    lazy,
     one_of,
     run_streams,
     whole_number,
 )
 from surrogate_core.sampling import (
     Batches,
+    Constraint,
     DirectSource,
+    ScoreChain,
     SurrogateSource,
     TreeSource,
-    paper_transitions,
+    score_chain,
 )
 
-SAMPLERS = ("fast", "paper")
+SAMPLERS = ("fast", "paper", "general")
 _FEWEST_FOR_A_CHAIN = 3
 
 
@@ -43,29 +45,6 @@ class Scheme:
         one_of(self.sampler, "sampler", SAMPLERS)
         if self.transitions is not None:
             object.__setattr__(self, "transitions", whole_number(self.transitions, "transitions"))
-
-
-def why_unconstrained(family: Family) -> str | None:
-    if family.constraint is not None:
-        return None
-    unknown = family.knowable[0]
-    return (
-        f"With an unknown {unknown}, the likelihood of the {family.in_prose} depends on every "
-        "single value, so only shuffles would keep it. Use typical surrogates, or give the "
-        f"{unknown}."
-    )
-
-
-def check_scheme(family: Family, scheme: Scheme) -> None:
-    if scheme.method == "constrained" and (reason := why_unconstrained(family)):
-        raise InputError(reason)
-
-
-def rounds_approximately(family: Family, tail: Tail) -> bool:
-    """Whether this tail's surrogates are continuous ones rounded, and only nearly keep its fit."""
-    if tail.grid is None or family.whole_numbers:
-        return False
-    return family.constraint is None or family.constraint.direct_on_grid(tail) is None
 
 
 @dataclass(frozen=True)
@@ -93,70 +72,148 @@ class Start:
         return whole
 
 
-def starting_point(tail: Tail, fitted: Distribution, seed: int) -> Start:
-    """Rounded values are spread over their cells, so that a continuous family can move them.
+def starting_point(fit: Fit, seed: int, as_counts: bool) -> Start:
+    """Rounded values are spread over their cells, so that a continuous sampler can move them.
 
     A value exactly at a cutoff is usually there because the cutoff was put on it. One such value
     stays there in every surrogate, which keeps the test exact.
     """
-    if fitted.family.whole_numbers:
+    tail = fit.tail
+    if as_counts:
         return Start(tail.expanded(), *tail.value_range)
     if tail.grid is None:
         low, high = bool(tail.values[0] == tail.xmin), bool(tail.values[-1] == tail.xmax)
         return Start(tail.expanded()[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
-    coordinate, y = fitted.family.coordinate, np.empty(tail.checked_size)
-    edges = [coordinate.excess(edge, tail.xmin) for edge in tail.grid.edges(tail.values)]
-    spread(fitted.law, np.maximum(edges[0], 0), edges[1], tail.counts, seed, y)
-    return Start(
-        np.clip(coordinate.restore(y, tail.xmin), tail.xmin, tail.xmax), tail.xmin, tail.xmax
-    )
+    _ = tail.checked_size
+    spread = fit.distribution.spread(*tail.edges(tail.values), tail.counts, seed)
+    return Start(spread, tail.xmin, tail.xmax)
 
 
-def _constrained(
-    start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> SurrogateSource:
-    family, x = fitted.family, start.free
-    assert family.constraint is not None
-    paper = scheme.sampler == "paper"
-    draw = family.constraint.direct(x, start.xmin, start.xmax)
-    chain = None
+def own_constraint(fit: Fit, sampler: str) -> Constraint | None:
+    """The constraint with a sampler of its own that is to be used; None for the general sampler."""
+    constraint = fit.distribution.constraint
+    stepped = isinstance(fit.distribution, ExcessDistribution) and fit.family.whole_numbers
+    smooth = constraint is None or (constraint.seconds_per_move(True, True) and not stepped)
+    return None if sampler == "general" and (smooth or fit.tail.start == "support") else constraint
+
+
+def general_chain(fit: Fit, start: Start, seed: int) -> ScoreChain | None:
+    if not fit.smooth:
+        return None
+    distribution = fit.distribution
+    v = distribution.normal_scores(start.free)
+    return score_chain(distribution.scores, v, distribution.from_normal_scores, seed)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How surrogates are to be drawn, and what they will have in common with the data."""
+
+    start: Start
+    source: SurrogateSource
+    refit: Refit
+    fixes: frozenset[str] = frozenset()
+    approximations: tuple[str, ...] = ()
+    """The reasons, if any, why a test on them is not exact."""
+
+    def noting(self, reason: str) -> "Plan":
+        return replace(self, approximations=(*self.approximations, reason))
+
+
+def _constrained(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
+    if fit.family.n_fitted == 0:  # With nothing fitted, plain draws give an exact test.
+        return replace(_typical(fit, scheme, count, seed), refit=Refit.NONE, approximations=())
+    constraint = own_constraint(fit, scheme.sampler)
+    if constraint is None:
+        plan = _by_scores(fit, scheme, count, seed)
+    else:
+        plan = _by_constraint(fit, constraint, scheme, count, seed)
+    whole_family = constraint is not None and fit.distribution.family == fit.family
+    if (fit.limit or fit.at_edge) and not whole_family and plan.refit is not Refit.FULL:
+        return plan.noting("the best fit is at an edge of the family, and the surrogates follow it")
+    return plan
+
+
+def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int, seed: int) -> Plan:
+    tail, family, own_seed = fit.tail, fit.distribution.family, child_seed(seed, 1)
+    if on_grid := constraint.direct_on_grid(tail):
+        source: SurrogateSource = DirectSource(on_grid, tail.n, count, own_seed)
+        return Plan(Start(tail.expanded(), tail.xmin, tail.xmax), source, Refit.NONE, family.fixes)
+    start = starting_point(fit, child_seed(seed, 0), family.whole_numbers)
+    x, paper = start.free, scheme.sampler == "paper"
+    draw, chain = constraint.direct(x, start.xmin, start.xmax), None
     if x.size >= _FEWEST_FOR_A_CHAIN and (paper or draw is None):
-        chain = family.constraint.chain(x, start.xmin, start.xmax, paper)
+        chain = constraint.chain(x, start.xmin, start.xmax, paper)
     if chain is not None:
-        transitions = scheme.transitions or paper_transitions(x.size)
-        return TreeSource(chain, x, transitions, n_surrogates, seed)
-    if draw is None:
-        return _shuffle(start, fitted, scheme, n_surrogates, seed)
-    return DirectSource(draw, x.size, n_surrogates, seed)
+        transitions = scheme.transitions or chain.usual_transitions(x.size)
+        source = TreeSource(chain, x, transitions, count, own_seed)
+    else:
+        source = DirectSource(draw or _shuffler(x), x.size, count, own_seed)
+    if tail.grid is None or family.whole_numbers:
+        return Plan(start, source, Refit.NONE, family.fixes)
+    refit = Refit.FULL if with_law(fit.family, tail.xmin) else Refit.ONE_STEP
+    return Plan(start, source, refit, family.fixes, _rounding(fit))
 
 
-def _typical(
-    start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> SurrogateSource:
+def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
+    distribution, start = fit.distribution, starting_point(fit, child_seed(seed, 0), False)
+    chain = general_chain(fit, start, child_seed(seed, 5))
+    if chain is None:
+        reason = "the fit is too irregular for constrained surrogates, so typical ones stand in"
+        return replace(_typical(fit, scheme, count, seed), approximations=(reason, *_rounding(fit)))
+    transitions = scheme.transitions or chain.proposals
+    source = TreeSource(chain, chain.first, transitions, count, child_seed(seed, 1))
+    refit = Refit.NONE if fit.tail.grid is None else Refit.ONE_STEP
+    fixes = distribution.fixed_by_scores | distribution.family.fixes
+    plan = Plan(start, source, refit, fixes, _rounding(fit))
+    if not distribution.is_exponential_family:
+        return plan.noting(
+            "the surrogates keep the best fit, which is not all that the data say of the parameters"
+        )
+    if not chain.from_data:
+        return plan.noting("the data are so unusual under the fit that the surrogates start afresh")
+    if fit.family.whole_numbers:
+        return plan.noting("the surrogates keep the sum only nearly")
+    return plan
+
+
+def _rounding(fit: Fit) -> tuple[str, ...]:
+    grid = fit.tail.grid
+    if grid is None or fit.family.whole_numbers:
+        return ()
+    return (f"the values are rounded to {grid.describe()}, as are the surrogates",)
+
+
+def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
+    start = starting_point(fit, child_seed(seed, 0), fit.family.whole_numbers)
     n = start.free.size
 
     def draw(count: int, seed: int) -> Floats:
-        return fitted.draw_seeded(count * n, seed).reshape(count, n)
+        return fit.distribution.draw_seeded(count * n, seed).reshape(count, n)
 
-    return DirectSource(draw, n, n_surrogates, seed)
+    source = DirectSource(draw, n, count, child_seed(seed, 1))
+    reasons = ("typical surrogates assume the fitted parameters", *_rounding(fit))
+    return Plan(start, source, Refit.FULL, approximations=reasons)
 
 
-def _bootstrap(
-    start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> SurrogateSource:
+def _bootstrap(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
+    x = fit.tail.expanded()
+
     def draw(count: int, seed: int) -> Floats:
-        return np.random.default_rng(seed).choice(start.free, (count, start.free.size))
+        return np.random.default_rng(seed).choice(x, (count, x.size))
 
-    return DirectSource(draw, start.free.size, n_surrogates, seed)
+    source = DirectSource(draw, x.size, count, child_seed(seed, 1))
+    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax), source, Refit.FULL)
 
 
-def _shuffle(
-    start: Start, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-) -> SurrogateSource:
-    def draw(count: int, seed: int) -> Floats:
-        return np.random.default_rng(seed).permuted(np.tile(start.free, (count, 1)), axis=1)
+def _shuffle(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
+    x = fit.tail.expanded()
+    source = DirectSource(_shuffler(x), x.size, count, child_seed(seed, 1))
+    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax), source, Refit.NONE)
 
-    return DirectSource(draw, start.free.size, n_surrogates, seed)
+
+def _shuffler(x: Floats) -> Callable[[int, int], Floats]:
+    return lambda count, seed: np.random.default_rng(seed).permuted(np.tile(x, (count, 1)), axis=1)
 
 
 METHODS = {
@@ -171,26 +228,18 @@ MODEL_FREE = ("bootstrap", "shuffle")
 class Surrogates:
     """A fixed set of surrogates of one tail, handed over in batches and never held all at once."""
 
-    def __init__(
-        self, tail: Tail, fitted: Distribution, scheme: Scheme, n_surrogates: int, seed: int
-    ) -> None:
-        check_scheme(fitted.family, scheme)
-        self.tail = tail
-        constraint = fitted.family.constraint if scheme.method == "constrained" else None
-        on_grid = constraint.direct_on_grid(tail) if constraint else None
-        if on_grid or scheme.method in MODEL_FREE:
-            self.start = Start(tail.expanded(), tail.xmin, tail.xmax)
-        else:
-            self.start = starting_point(tail, fitted, child_seed(seed, 0))
-        build = METHODS[scheme.method]
-        self.source = (
-            DirectSource(on_grid, tail.n, n_surrogates, child_seed(seed, 1))
-            if on_grid
-            else build(self.start, fitted, scheme, n_surrogates, child_seed(seed, 1))
-        )
-        self.share_the_fit = scheme.method == "shuffle" or (
-            constraint is not None and not rounds_approximately(fitted.family, tail)
-        )
+    def __init__(self, fit: Fit, scheme: Scheme, n_surrogates: int, seed: int) -> None:
+        self.fit, self.plan = fit, METHODS[scheme.method](fit, scheme, n_surrogates, seed)
+        self.start, self.source = self.plan.start, self.plan.source
+
+    @lazy
+    def reference(self) -> Reference:
+        return reference_for(self.fit, self.plan.refit)
+
+    @property
+    def refits_slowly(self) -> bool:
+        """Whether each surrogate needs a search in Python, so that work comes in small steps."""
+        return self.plan.refit is Refit.FULL and not with_law(self.fit.family, self.fit.tail.xmin)
 
     @property
     def in_random_order(self) -> bool:
@@ -207,7 +256,7 @@ class Surrogates:
                 if batch is None:
                     yield 0
                 else:
-                    yield from take(batch[0], self.start.finished(batch[1], self.tail))
+                    yield from take(batch[0], self.start.finished(batch[1], self.fit.tail))
 
         before = 0.0
         for count, stage in self.source.stages():

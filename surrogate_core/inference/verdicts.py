@@ -10,9 +10,9 @@ from surrogate_core.data import tie_warning
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.nulls import NullDistributions
-from surrogate_core.inference.schemes import MODEL_FREE, Scheme, rounds_approximately
+from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.runtime import Floats, InputError, one_of, significance_level
+from surrogate_core.runtime import Floats, InputError, one_of, significance_level, summary
 from surrogate_core.sampling import Mixing, check_mixing
 
 
@@ -24,21 +24,65 @@ class Basis:
     reason: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class SurrogateTest:
+    """Where the data stand among their surrogates in one statistic.
+
+    Attributes
+    ----------
+    statistic : float
+        The data's value.
+    pvalue : float
+        The share of the data sets, the data included, that are at least as extreme.
+    standard_error : float
+        The Monte Carlo error of `pvalue`: how much another seed would move it.
+    null_distribution : ndarray
+        The surrogates' values.
+    alternative : str
+    informative : bool
+        False if the surrogates cannot differ from the data in this statistic; p is then 1.
+    exact : bool
+        Whether a true family is ruled out with just the chance that the level says.
+    basis : str
+        Why the test is exact, or why not.
+    warnings : tuple of str
+    xmin : float or None
+        The cutoff, as in `Fit`.
+    n : int
+        The number of values from there up.
+    tested_from : float or None
+        The cutoff that `statistic` and `null_distribution` belong to. It differs from `xmin` where
+        a chosen cutoff is allowed for by testing fixed ones.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> test = sc.surrogate_test(sc.family("gamma").example(200, rng=1), "gaussian", rng=1)
+    >>> test.pvalue < 0.1, test.exact
+    (True, True)
+    """
+
     statistic: float
     pvalue: float
-    null_distribution: Floats = field(repr=False)
+    null_distribution: Floats
     informative: bool
-    """False if the surrogates cannot differ from the data in this statistic; p is then 1."""
     warnings: tuple[str, ...]
     alternative: str
     exact: bool
     basis: str
-    xmin: float
+    xmin: float | None
     n: int
-    surrogates_key: Hashable = field(repr=False)
+    surrogates_key: Hashable
     """Equal for tests on the same surrogates."""
+    tested_from: float | None = None
+    standard_error: float = 0.0
+    rungs: tuple[tuple[float, Floats] | None, ...] = ()
+    """The statistic and its null distribution at each cutoff; None where it tells nothing."""
+
+    def __repr__(self) -> str:
+        fields = "pvalue standard_error statistic alternative xmin n exact basis"
+        title = f"Test against {self.null_distribution.size:,} surrogates"
+        return summary(title, self, fields, self.warnings)
 
 
 @dataclass(frozen=True)
@@ -46,6 +90,7 @@ class Verdict:
     """One family, judged by several statistics on the same surrogates."""
 
     nulls: NullDistributions = field(repr=False)
+    """For a ladder of cutoffs, those of the rung that gave the p-value."""
     tests: dict[str, SurrogateTest]
     skipped: dict[str, str]
     alpha: float
@@ -67,10 +112,12 @@ class Verdict:
 
     def is_borderline(self, p: float, two_sided: bool = False) -> bool:
         """Whether p is within two Monte Carlo errors of the level, so that a seed may flip it."""
-        count = self.mixing.effective_surrogates if self.mixing else self.nulls.largest.size
-        return abs(p - self.alpha) <= 2 * math.sqrt(
-            self.alpha * (1 + two_sided - self.alpha) / count
-        )
+        return abs(p - self.alpha) <= 2 * _error_of(self.alpha, two_sided, self.nulls, self.mixing)
+
+    @property
+    def standard_error(self) -> float:
+        """The Monte Carlo error of `pvalue`."""
+        return _error_of(self.pvalue, False, self.nulls, self.mixing)
 
 
 def fixed_by_family(family: Family, scheme: Scheme, name: str) -> bool:
@@ -79,7 +126,7 @@ def fixed_by_family(family: Family, scheme: Scheme, name: str) -> bool:
 
 def is_fixed(nulls: NullDistributions, name: str) -> bool:
     """Whether the surrogates share the data's value of this statistic by construction."""
-    if fixed_by_family(nulls.fit.family, nulls.scheme, name):
+    if name in nulls.fixes:
         return True
     null = nulls.values[name]
     return pvalues.tally(nulls.observed[name], null)[1] == null.size
@@ -108,47 +155,68 @@ def basis_of(nulls: NullDistributions) -> Basis:
         return Basis(
             method == "shuffle", f"{method} surrogates reuse the data and do not test the family"
         )
-    reasons = []
-    if method == "typical":
-        reasons.append("typical surrogates assume the fitted parameters")
-    if tail.grid is not None and rounds_approximately(fit.family, tail):
-        reasons.append(f"the values are rounded to {tail.grid.describe()}, as are the surrogates")
+    reasons = list(nulls.approximations)
     if tail.grid is None and tail.values.size < tail.n:
         reasons.append("some values are tied but all are treated as exact")
-    if nulls.searched and fit.cutoff is not None:
-        searcher = fit.cutoff.family
-        under = "" if searcher == fit.family else f" under the {searcher.in_prose}"
-        reasons.append(f"the cutoff was chosen from the data{under}, and again on each surrogate")
+    if cutoff := (nulls.chosen or fit).cutoff:
+        under = "" if cutoff.family == fit.family else f" under the {cutoff.family.in_prose}"
+        if nulls.searched:
+            reasons.append(
+                f"the cutoff was chosen from the data{under}, and again on each surrogate"
+            )
+        elif nulls.chosen:
+            reasons.append(
+                f"the cutoff was chosen from the data{under}, so p is the largest from fixed "
+                "cutoffs up to about there, which errs in the family's favour"
+            )
     if reasons:
         return Basis(False, "; ".join(reasons))
+    if tail.start != "cutoff":
+        return Basis(True, "constrained surrogates of all the values")
     return Basis(True, "constrained surrogates, with a cutoff that was fixed beforehand")
 
 
 def tests_of(
     nulls: NullDistributions, names: Sequence[str], alternative: str | None
-) -> tuple[dict[str, SurrogateTest], Mixing | None]:
+) -> dict[str, SurrogateTest]:
     """A test for each named statistic that is defined. None is each one's default direction."""
     usable = [name for name in names if name in nulls.values]
-    mixing, basis = mixing_of(nulls, usable), basis_of(nulls)
-    warnings, tests = warnings_for(nulls, mixing), {}
+    mixing, chosen, tests = mixing_of(nulls, usable), nulls.chosen or nulls.fit, {}
+    warnings = warnings_for(nulls, mixing)
     for name in usable:
-        observed, null = nulls.observed[name], nulls.values[name]
         direction = direction_of(nulls.statistics[name], alternative)
-        informative = not is_fixed(nulls, name)
+        ranked = tuple(
+            (rung.observed[name], rung.values[name])
+            if name in rung.values and not is_fixed(rung, name)
+            else None
+            for rung in nulls.rungs
+        )
+        each = [pvalues.pvalue(*pair, direction) if pair else -1.0 for pair in ranked]
+        informative = ranked[0] is not None
+        kindest = nulls.rungs[int(np.argmax(each)) if informative else 0]
+        p, basis = max(each) if informative else 1.0, basis_of(kindest)
         tests[name] = SurrogateTest(
-            statistic=observed,
-            pvalue=pvalues.pvalue(observed, null, direction) if informative else 1.0,
-            null_distribution=null,
+            statistic=kindest.observed[name],
+            pvalue=p,
+            null_distribution=kindest.values[name],
             informative=informative,
             warnings=warnings if informative else (*warnings, _uninformative(nulls, name)),
             alternative=direction,
             exact=basis.exact,
             basis=basis.reason,
-            xmin=nulls.fit.xmin,
-            n=nulls.fit.n,
-            surrogates_key=(nulls.seed, nulls.fit.family, nulls.scheme, nulls.fit.ks),
+            xmin=chosen.xmin,
+            n=chosen.n,
+            surrogates_key=(nulls.seed, chosen.family, nulls.scheme, chosen.ks),
+            tested_from=kindest.fit.xmin,
+            standard_error=informative * _error_of(p, direction == "two-sided", nulls, mixing),
+            rungs=ranked,
         )
-    return tests, mixing
+    return tests
+
+
+def _error_of(p: float, two_sided: bool, nulls: NullDistributions, mixing: Mixing | None) -> float:
+    count = mixing.effective_surrogates if mixing else nulls.largest.size
+    return math.sqrt(p * (1 + two_sided - p) / count)
 
 
 def direction_of(statistic: Statistic, alternative: str | None) -> str:
@@ -158,9 +226,30 @@ def direction_of(statistic: Statistic, alternative: str | None) -> str:
 
 
 def combined_pvalue(tests: Iterable[SurrogateTest]) -> float:
-    """One p-value for several tests of a family, allowing for their number (a min-p test).
+    """One p-value for several tests of a family, allowing for their number.
 
-    The tests must share their surrogates: the same arguments and seed, but for the statistic.
+    Parameters
+    ----------
+    tests : iterable of SurrogateTest
+        Tests on the same surrogates: the same arguments and whole-number seed, but for the
+        statistic. Those that are not informative are left out.
+
+    Returns
+    -------
+    float
+
+    Notes
+    -----
+    This is a min-p test. Each surrogate gets its own smallest p-value over the statistics, and the
+    data's is ranked among them, so the result is as exact as the tests are.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("gamma").example(200, rng=1)
+    >>> tests = [sc.surrogate_test(x, "gaussian", None, name, rng=1) for name in ("ks", "max")]
+    >>> sc.combined_pvalue(tests) >= min(test.pvalue for test in tests)
+    True
     """
     telling = [test for test in tests if test.informative]
     if len({(test.surrogates_key, test.null_distribution.size) for test in telling}) > 1:
@@ -171,8 +260,19 @@ def combined_pvalue(tests: Iterable[SurrogateTest]) -> float:
     smallest = min((test.pvalue for test in telling), default=1.0)
     if len(telling) < 2:
         return smallest
-    ranked = [(test.statistic, test.null_distribution, test.alternative) for test in telling]
-    return max(smallest, pvalues.smallest_pvalue_test(ranked))
+    return max(smallest, *_at_each_rung(telling))
+
+
+def _at_each_rung(telling: Sequence[SurrogateTest]) -> list[float]:
+    found = []
+    for pairs in zip(*(test.rungs for test in telling), strict=True):
+        ranked = [
+            (pair[0], pair[1], t.alternative)
+            for pair, t in zip(pairs, telling, strict=True)
+            if pair
+        ]
+        found.append(pvalues.smallest_pvalue_test(ranked) if ranked else 0.0)
+    return found
 
 
 def verdict_from(
@@ -180,14 +280,18 @@ def verdict_from(
 ) -> Verdict:
     """The verdict at level `alpha`; refused if there are too few surrogates to reach it."""
     alpha = significance_level(alpha)
-    tests, mixing = tests_of(nulls, names, alternative)
+    tests = tests_of(nulls, names, alternative)
     telling = {name: test for name, test in tests.items() if test.informative}
     directions = [test.alternative for test in telling.values()]
     pvalues.check_level_is_reachable(nulls.largest.size, alpha, directions)
     strongest = min(telling, key=lambda name: telling[name].pvalue, default=None)
     overall = combined_pvalue(telling.values())
     skipped = {name: nulls.skipped[name] for name in names if name in nulls.skipped}
-    basis, warnings = basis_of(nulls), warnings_for(nulls, mixing)
+    mixing = mixing_of(nulls, list(tests))
+    warnings = warnings_for(nulls, mixing)
+    if nulls.lower_rungs and telling:
+        nulls = nulls.rungs[int(np.argmax(_at_each_rung(list(telling.values()))))]
+    basis = basis_of(nulls)
     return Verdict(nulls, tests, skipped, alpha, overall, strongest, basis, warnings, mixing)
 
 

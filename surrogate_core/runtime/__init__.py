@@ -2,9 +2,11 @@
 
 from surrogate_core.runtime.arrays import Flags, Floats, Ints
 from surrogate_core.runtime.checks import finite_number, one_of, significance_level, whole_number
+from surrogate_core.runtime.docstrings import documented
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
 from surrogate_core.runtime.pool import Stream, run_streams, run_tasks, thread_count
+from surrogate_core.runtime.printing import summary
 from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.runtime.version import __version__
@@ -19,6 +21,7 @@ __all__ = [
     "Stream",
     "__version__",
     "child_seed",
+    "documented",
     "finish",
     "finite_number",
     "lazy",
@@ -28,6 +31,7 @@ __all__ = [
     "run_streams",
     "run_tasks",
     "significance_level",
+    "summary",
     "thread_count",
     "whole_number",
     "with_partial",

@@ -4,14 +4,18 @@ from surrogate_core.sampling.chains import Chain, LaneChain, paper_transitions
 from surrogate_core.sampling.constraints import (
     Constraint,
     FixedMaximum,
+    FixedMeanAndSpread,
     FixedSum,
     FixedSumAndProduct,
     FixedSumAndSquares,
+    FixedUrnSum,
     FixedWholeProduct,
     FixedWholeSum,
 )
 from surrogate_core.sampling.far_starts import far_start
 from surrogate_core.sampling.mixing import POOR_CORRELATION, Mixing, check_mixing, mid_ranks
+from surrogate_core.sampling.score_chain import ScoreChain, score_chain
+from surrogate_core.sampling.scores import PADDED_KNOTS, Scores, look_up, tabulate
 from surrogate_core.sampling.sources import (
     BATCH_VALUES,
     Batches,
@@ -22,23 +26,31 @@ from surrogate_core.sampling.sources import (
 
 __all__ = [
     "BATCH_VALUES",
+    "PADDED_KNOTS",
     "POOR_CORRELATION",
     "Batches",
     "Chain",
     "Constraint",
     "DirectSource",
     "FixedMaximum",
+    "FixedMeanAndSpread",
     "FixedSum",
     "FixedSumAndProduct",
     "FixedSumAndSquares",
+    "FixedUrnSum",
     "FixedWholeProduct",
     "FixedWholeSum",
     "LaneChain",
     "Mixing",
+    "ScoreChain",
+    "Scores",
     "SurrogateSource",
     "TreeSource",
     "check_mixing",
     "far_start",
+    "look_up",
     "mid_ranks",
     "paper_transitions",
+    "score_chain",
+    "tabulate",
 ]

@@ -28,8 +28,19 @@ def paper_transitions(n: int) -> int:
 
 
 class Chain(ABC):
-    lanes: int
-    """How many chains are best run side by side."""
+    hub_stretch = 1
+    """How many times longer than the others a tree's steps to its hub are."""
+
+    @property
+    @abstractmethod
+    def lanes(self) -> int:
+        """How many chains are best run side by side."""
+
+    def arm_length(self, n_surrogates: int) -> int:
+        return 16
+
+    def usual_transitions(self, n: int) -> int:
+        return paper_transitions(n)
 
     def moves_in_a_piece(self, n: int) -> int:
         """As many transitions as take a small fraction of a second."""
@@ -74,7 +85,10 @@ class LaneChain(Chain):
     in_blocks: bool = True
     size_biased_share: float = 0.0
     """Size-biased moves made for each ordinary one. It must depend on the constraint alone."""
-    lanes: int = _LANES
+
+    @property
+    def lanes(self) -> int:
+        return _LANES
 
     def moves_in_a_piece(self, n: int) -> int:
         if not self.in_blocks:
@@ -125,7 +139,10 @@ class FactorChain(Chain):
 
     least: float
     most: float
-    lanes: int = 1
+
+    @property
+    def lanes(self) -> int:
+        return 1
 
     def start(self, x: Floats) -> State:
         return factorise(x.astype(np.int64))

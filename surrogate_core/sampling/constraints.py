@@ -10,7 +10,12 @@ import numpy as np
 
 from surrogate_core.data import Coordinate, Tail
 from surrogate_core.kernels.sampling import moves
-from surrogate_core.kernels.sampling.direct import fill_uniform, rescale_rows, shuffle_rows
+from surrogate_core.kernels.sampling.direct import (
+    fill_sphere,
+    fill_uniform,
+    rescale_rows,
+    shuffle_rows,
+)
 from surrogate_core.kernels.sampling.factors import LARGEST_WHOLE
 from surrogate_core.runtime import Floats, InputError, child_seed
 from surrogate_core.sampling.chains import Chain, FactorChain, LaneChain
@@ -115,6 +120,28 @@ class FixedSumAndSquares(Constraint):
         return self._scaled_chain(turn, x, xmin, xmax, paper, share)
 
 
+class FixedMeanAndSpread(FixedSumAndSquares):
+    """The same two sums with no bounds, which leave a whole sphere."""
+
+    def seconds_per_move(self, paper: bool, bounded: bool) -> float:
+        return 0.0
+
+    def direct(self, x: Floats, xmin: float, xmax: float) -> Draw:
+        origin = float(x[x.size // 2])
+        y = self.coordinate.excess(x, origin)
+        mean, deviation = float(y.mean()), float(y.std())
+
+        def draw(count: int, seed: int) -> Floats:
+            rows = np.empty((count, x.size))
+            fill_sphere(rows, mean, deviation, np.random.Generator(np.random.SFC64(seed)))
+            return self.coordinate.restore(rows, origin)
+
+        return draw
+
+    def chain(self, x: Floats, xmin: float, xmax: float, paper: bool) -> None:  # type: ignore[override]
+        return None
+
+
 class FixedSumAndProduct(Constraint):
     """The sum and product of 1 + y."""
 
@@ -162,16 +189,20 @@ class FixedMaximum(Constraint):
         return draw
 
     def direct_on_grid(self, tail: Tail) -> Draw | None:
-        """The likelihood depends on the last cell and its count; the rest is uniform below it."""
+        """The likelihood depends on the last cell and its count; the rest is uniform below it.
+
+        If the lower end was fitted too, the same goes for the first cell.
+        """
         if tail.grid is None:
             return None
-        edge = float(tail.grid.edges(tail.values[-1:])[0][0])
+        low, high = tail.edges(tail.values[[0, -1]])
+        first = int(tail.counts[0]) if tail.start == "data" else 0
+        start, edge = float(high[0]) if first else tail.xmin, float(low[1])
 
         def draw(count: int, seed: int) -> Floats:
             rows = _uniform_rows(count, tail.checked_size, seed)
-            rows = self.coordinate.restore(
-                rows * self.coordinate.length(tail.xmin, edge), tail.xmin
-            )
+            rows = self.coordinate.restore(rows * self.coordinate.length(start, edge), start)
+            rows[:, tail.n - first :] = tail.values[0]
             rows[:, : int(tail.counts[-1])] = tail.values[-1]
             shuffle_rows(rows, child_seed(seed, 0))
             return rows
@@ -197,6 +228,30 @@ class FixedWholeSum(FixedSum):
         _exact_total(x - xmin)
         move = moves.WholeShare(xmax - xmin)
         return LaneChain(move, lambda values: values - xmin, lambda rows: rows + xmin, not paper)
+
+
+@dataclass(frozen=True)
+class FixedUrnSum(Constraint):
+    """The sum of counts from 0 up: negative binomial, or Poisson if `size` is infinite."""
+
+    size: float
+
+    def seconds_per_move(self, paper: bool, bounded: bool) -> float:
+        return 0.0
+
+    def invariants(self, x: Floats, xmin: float) -> Floats:
+        return np.stack([x.sum(axis=-1)], axis=-1)
+
+    def direct(self, x: Floats, xmin: float, xmax: float) -> Draw:
+        total = _exact_total(x)
+
+        def draw(count: int, seed: int) -> Floats:
+            rng, chances = np.random.default_rng(seed), np.full((count, x.size), 1 / x.size)
+            if self.size < math.inf:
+                chances = rng.dirichlet(np.full(x.size, self.size), count)
+            return rng.multinomial(total, chances).astype(np.float64)
+
+        return draw
 
 
 def _exact_total(excess: Floats) -> int:

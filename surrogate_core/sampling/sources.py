@@ -18,7 +18,6 @@ Offers: TypeAlias = Iterator[tuple[State, range] | None]
 """Lanes of a state that are surrogates until it next moves."""
 
 BATCH_VALUES = 2**16
-_ARM_LENGTH = 16
 _WORKING_BYTES = 400 * 2**20
 _BYTES_PER_VALUE = 128
 """About what a batch's statistics need, or a 16-lane state."""
@@ -67,10 +66,9 @@ class TreeSource(SurrogateSource):
     ) -> None:
         super().__init__(x.size, n_surrogates, seed)
         self.chain, self.transitions = chain, transitions
-        self.pieces = math.ceil(transitions / chain.moves_in_a_piece(x.size))
         self.nodes = n_surrogates + 1
         self.lanes = min(chain.lanes, self.nodes)
-        self.groups = math.ceil(self.nodes / (self.lanes * _ARM_LENGTH))
+        self.groups = math.ceil(self.nodes / (self.lanes * chain.arm_length(n_surrogates)))
         self.arms = self.groups * self.lanes
         self.data_node = child_seed(seed, 0) % self.nodes
         self.data_depth, self.data_arm = divmod(self.data_node, self.arms)
@@ -94,12 +92,15 @@ class TreeSource(SurrogateSource):
 
     def _step(self, state: State, group: int, depth: int, backward: bool) -> Offers:
         """One edge of the tree, in pieces short enough to cancel between."""
-        for count in range(self.pieces):
+        transitions = self.transitions * (1 if depth else self.chain.hub_stretch)
+        pieces = math.ceil(transitions / self.chain.moves_in_a_piece(self.n))
+        for count in range(pieces):
             if count:
                 yield None
-            piece = self.pieces - 1 - count if backward else count
-            moves = (self.transitions + piece) // self.pieces
-            schedule = child_seed(self.seed, 2 + group, depth * self.pieces + piece)
+            piece = pieces - 1 - count if backward else count
+            moves = (transitions + piece) // pieces
+            place = depth * pieces * self.chain.hub_stretch + piece
+            schedule = child_seed(self.seed, 2 + group, place)
             self.chain.advance(state, moves, schedule, child_seed(schedule, backward), backward)
 
     def _inward(self, state: State) -> Batches:

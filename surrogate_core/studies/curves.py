@@ -8,9 +8,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from surrogate_core.data import FEWEST_VALUES, Resolution, Sample, Tail
+from surrogate_core.data import FEWEST_VALUES, Data, Resolution, Tail
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
@@ -21,10 +20,12 @@ from surrogate_core.runtime import (
     Ints,
     Progress,
     child_seed,
+    documented,
     finish,
     part,
     root_seed,
     run_tasks,
+    summary,
     whole_number,
     with_partial,
 )
@@ -34,13 +35,35 @@ ENOUGH_POWER = 0.8
 _TESTS_PER_TASK = 50
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RejectionCurve:
+    """The share of subsamples that rule a family out, against their size.
+
+    Attributes
+    ----------
+    sizes : ndarray
+        Ascending.
+    rate, low, high : ndarray
+        The share at each size, and its 95% binomial band.
+    enough : float or None
+        About the size from which the rate stays at 80% or more; None if it never does.
+    statistic, method, alpha, n_tests
+        As they were asked for.
+    informative : bool
+        False if the surrogates share the statistic with the data.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("powerlaw").example(100, rng=1)
+    >>> sc.rejection_curve(x, "powerlaw", 1, sizes=[50, 20], n_tests=10).sizes
+    array([20, 50])
+    """
+
     sizes: Ints
     rate: Floats
     low: Floats
     high: Floats
-    """With `low`, the 95% binomial band of each rate."""
     statistic: str
     method: str
     alpha: float
@@ -58,6 +81,9 @@ class RejectionCurve:
         pair = slice(weak[-1], weak[-1] + 2)
         return math.exp(np.interp(ENOUGH_POWER, self.rate[pair], np.log(self.sizes[pair])))
 
+    def __repr__(self) -> str:
+        return summary("Rejection curve", self, "statistic alpha sizes rate enough")
+
 
 @dataclass(frozen=True)
 class _Task:
@@ -67,10 +93,11 @@ class _Task:
     seed: int
 
 
+@documented
 def rejection_curve(
-    x: ArrayLike | Sample,
+    x: Data,
     family: str | Family,
-    xmin: Xmin,
+    xmin: Xmin = None,
     statistic: StatisticLike = "ks",
     *,
     sizes: Sequence[int] | Ints | None = None,
@@ -86,9 +113,49 @@ def rejection_curve(
     rng: Any = None,
     executor: Executor | None = None,
 ) -> RejectionCurve:
-    """The share of subsamples of the tail, drawn without replacement, that reject the family.
+    """How often a family is ruled out, against the number of values drawn from the data.
 
-    An automatic cutoff is chosen once, from all the data. Sizes come back in ascending order.
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(statistic)s
+    sizes : sequence of int, optional
+        The sizes of the subsamples; by default nine, from 8 up to all the fitted values.
+    n_tests : int
+        The subsamples of each size, drawn without replacement.
+    %(n_surrogates)s
+    %(alpha)s
+    %(alternative)s
+    %(method)s
+    %(sampler)s
+    %(transitions)s
+    %(xmax)s
+    %(resolution)s
+    %(rng)s
+    %(executor)s
+
+    Returns
+    -------
+    RejectionCurve
+
+    Notes
+    -----
+    An automatic cutoff is chosen once, from all the data.
+
+    References
+    ----------
+    Moore and Altmann, Constrained surrogates for arbitrary families of continuous probability
+    distributions.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("exponential").example(1000, rng=1)
+    >>> curve = sc.rejection_curve(x, "gaussian", sizes=[10, 200], n_tests=50, rng=1)
+    >>> float(curve.rate[-1])
+    1.0
     """
     fitted = fit(x, family, xmin, xmax=xmax, resolution=resolution)
     scheme = Scheme(method, sampler, transitions)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from surrogate_core.fitting import Fit, fit_tail
+from surrogate_core.fitting import Fit, fit_alike
 from surrogate_core.inference import (
     Hypothesis,
     Scheme,
@@ -160,7 +160,7 @@ def _estimates_from_one_sample(
             return float(values.mean()) if values.size else np.nan
 
     try:
-        fitted = fit_tail(tail, process.family)
+        fitted = fit_alike(tail, process.family)
     except InputError:
         # Such as all ones, which are their own only surrogate. Leaving them out would be a bias.
         fitted = truth

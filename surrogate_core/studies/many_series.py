@@ -15,7 +15,6 @@ from surrogate_core.inference import (
     Hypothesis,
     Scheme,
     SurrogateTest,
-    check_scheme,
     checked_surrogate_count,
     costs,
     direction_of,
@@ -44,8 +43,8 @@ class SeriesTest:
 
     family: Family
     statistic: str
-    xmin: float | Literal["auto", "smallest"]
-    """With "auto" each series has its own search; with "smallest", it is tested whole."""
+    xmin: float | Literal["auto", "smallest"] | None
+    """With "auto" each series has its own search, and with "smallest" it is cut at its minimum."""
     scheme: Scheme
     n_surrogates: int
     alternative: str | None = None
@@ -53,7 +52,6 @@ class SeriesTest:
     resolution: Resolution = "auto"
 
     def __post_init__(self) -> None:
-        check_scheme(self.family, self.scheme)
         checked_surrogate_count(self.n_surrogates)
         statistic = get_statistic(self.statistic)
         if fixed_by_family(self.family, self.scheme, statistic.name):
@@ -74,6 +72,7 @@ class SeriesTest:
                 max(values.size, 2),
                 self.n_surrogates,
                 bounded=self.xmax is not None,
+                cut=self.xmin is not None,
                 searched_values=values.size if self.xmin == "auto" else 0,
             )
             for values in series.values()
@@ -90,7 +89,7 @@ class SeriesTest:
         )
         if nulls.skipped:
             raise InputError(nulls.skipped[statistic.name])
-        return tests_of(nulls, [statistic.name], self.alternative)[0][statistic.name]
+        return tests_of(nulls, [statistic.name], self.alternative)[statistic.name]
 
 
 @dataclass(frozen=True)
@@ -170,7 +169,14 @@ def _row(task: _Task) -> Computation[Row]:
     except InputError as error:
         return Row(task.name, note=str(error))
     pvalue = test.pvalue if test.informative else math.nan
-    return Row(task.name, test.n, test.xmin, test.statistic, pvalue, " ".join(test.warnings))
+    return Row(
+        task.name,
+        test.n,
+        math.nan if test.xmin is None else test.xmin,
+        test.statistic,
+        pvalue,
+        " ".join(test.warnings),
+    )
 
 
 def benjamini_hochberg(p: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.data import FEWEST_VALUES, WHOLE_NUMBERS, Tail
 from surrogate_core.families import FAMILIES, Distribution, Family, family
-from surrogate_core.fitting import Batch
+from surrogate_core.fitting import Batch, Tallies, reference_to
 from surrogate_core.inference import get_statistic
 from surrogate_core.runtime import InputError, lazy, whole_number
 
@@ -21,7 +21,7 @@ class Process:
 
     name: str
     params: tuple[tuple[str, float], ...]
-    xmin: float
+    xmin: float | None
 
     @classmethod
     def of(cls, name: str, xmin: float | None = None, **params: float) -> "Process":
@@ -39,8 +39,8 @@ class Process:
 
     @lazy
     def family(self) -> Family:
-        """With every parameter known that can be, so that it has constrained surrogates."""
-        knowable = FAMILIES[self.name].knowable
+        """With every parameter known that makes its test exact."""
+        knowable = FAMILIES[self.name].exact_if_known
         return family(self.name, **{key: value for key, value in self.params if key in knowable})
 
     @lazy
@@ -49,21 +49,21 @@ class Process:
 
     def belongs_to(self, null: Family) -> bool:
         """Whether the null hypothesis is true, so that its rejection rate is a size."""
-        limit = self.family.describe(self.distribution.law, self.distribution.xmin).limit
-        # A whole-number family may inherit from the continuous one that it is a rounding of.
-        homes = [
-            home
-            for home in FAMILIES.values()
-            if isinstance(self.family, type(home)) or home.name == limit
-        ]
-        return any(null == home or null.contains(home) for home in (self.family, *homes))
+        limit = self.distribution.describe().limit
+        homes = [self.family, *self.family.equivalents, *([FAMILIES[limit]] if limit else [])]
+        return any(null == home or null.contains(home, self.xmin is not None) for home in homes)
 
     def obstacle(self, null: Family) -> str | None:
         """Why these data cannot be tested against `null`, if they cannot."""
+        low, high = self.distribution.xmin, self.distribution.xmax
         if null.whole_numbers and not self.family.whole_numbers:
             return "Needs whole numbers"
-        if self.distribution.xmin <= null.coordinate.floor:
+        if self.xmin is not None and (low <= null.cutoff_floor or low < null.support[0]):
             return "Needs a higher cutoff"
+        if low < null.natural_start and self.xmin is None and not self.family.whole_numbers:
+            return "Needs values above 0"
+        if high > null.support[1]:
+            return f"Needs values below {null.support[1]:g}"
         return None
 
     def tail(self, n: int, seed: int) -> Tail:
@@ -73,8 +73,10 @@ class Process:
     def check_statistics(self, names: Iterable[str], n: int) -> None:
         """Refuse a statistic that no n values of this process could give."""
         empty = self._empty_tail()
-        tail = empty.holding(np.arange(1, n + 1, dtype=np.float64) + empty.value_range[0])
-        batch = Batch.of_tail(tail, self.family, self.distribution.law)
+        start = max(empty.value_range[0], 0)
+        tail = empty.holding(np.arange(1, n + 1, dtype=np.float64) + start)
+        data = Tallies.of_one(tail.values, tail.counts)
+        batch = Batch.above_cutoff(data, tail, reference_to(self.distribution))
         for statistic in map(get_statistic, names):
             if obstacle := statistic.obstacle(tail):
                 raise InputError(obstacle)
@@ -85,7 +87,8 @@ class Process:
 
     def _empty_tail(self) -> Tail:
         grid = WHOLE_NUMBERS if self.family.whole_numbers else None
-        return Tail(np.empty(0), np.empty(0), self.distribution.xmin, np.inf, grid)
+        low, high, nothing = self.distribution.xmin, self.distribution.xmax, np.empty(0)
+        return Tail(nothing, nothing, low, high, grid, "support" if self.xmin is None else "cutoff")
 
 
 def check_chosen(**choices: Sequence[object]) -> None:

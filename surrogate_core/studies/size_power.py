@@ -16,7 +16,6 @@ from surrogate_core.inference import (
     direction_of,
     get_statistic,
     seconds_for_tests,
-    why_unconstrained,
 )
 from surrogate_core.runtime import (
     Computation,
@@ -96,7 +95,7 @@ class SizePowerPlan:
             enumerate(METHODS),
         ):
             constrained = method == "constrained"
-            if process.obstacle(null) or (constrained and why_unconstrained(null)):
+            if process.obstacle(null):
                 continue
             size, transitions, steps = self.sizes[0], None, slice(step, step + 1)
             if self.transitions is None:

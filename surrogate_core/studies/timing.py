@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.data import Tail
-from surrogate_core.families import Family
-from surrogate_core.fitting import fit_tail
+from surrogate_core.families import Family, constraint_above_cutoff
+from surrogate_core.fitting import fit_alike
 from surrogate_core.inference import (
     Scheme,
     Surrogates,
     checked_surrogate_count,
     seconds_for_tests,
-    why_unconstrained,
 )
 from surrogate_core.runtime import (
     Computation,
@@ -73,7 +72,10 @@ class Timing:
 
         Only the larger half of the sizes counts: below, the fixed cost of a call hides the chain.
         """
-        constraint, sizes = self.plan.nulls[null].constraint, np.array(self.plan.sizes)
+        constraint, sizes = (
+            constraint_above_cutoff(self.plan.nulls[null]),
+            np.array(self.plan.sizes),
+        )
         if constraint is None or constraint.seconds_per_move(paper=True, bounded=False) == 0:
             return None
         ratios = self.seconds[process, null, TIMED.index("paper")] / self.transitions
@@ -131,14 +133,11 @@ def _time_once(tail: Tail, null: Family, n_surrogates: int, seed: int) -> Comput
         yield places.size
 
     start = time.perf_counter()
-    fitted = fit_tail(tail, null)
+    fitted = fit_alike(tail, null)
     fitting, times = time.perf_counter() - start, []
     for place, scheme in enumerate(_SCHEMES.values()):
-        if scheme.method == "constrained" and why_unconstrained(null):
-            times.append(np.nan)
-            continue
         start = time.perf_counter()
-        surrogates = Surrogates(tail, fitted.distribution, scheme, n_surrogates, seed)
+        surrogates = Surrogates(fitted, scheme, n_surrogates, seed)
         steps = surrogates.hand_over(discard, threaded=False)
         yield from part(steps, place / len(_SCHEMES), (place + 1) / len(_SCHEMES))
         times.append((time.perf_counter() - start) / n_surrogates)

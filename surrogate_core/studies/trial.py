@@ -5,16 +5,14 @@ from typing import Any
 
 from surrogate_core.data import Tail
 from surrogate_core.families import Family
-from surrogate_core.fitting import fit_tail
+from surrogate_core.fitting import fit_alike
 from surrogate_core.inference import (
     Hypothesis,
     Scheme,
     Statistic,
     StatisticLike,
-    check_scheme,
     checked_surrogate_count,
     direction_of,
-    fixed_by_family,
     get_statistic,
     pvalues,
     simulate_seeded,
@@ -34,7 +32,6 @@ class Trial:
     alternative: str | None
 
     def __post_init__(self) -> None:
-        check_scheme(self.family, self.scheme)
         count, alpha = checked_surrogate_count(self.n_surrogates), significance_level(self.alpha)
         for statistic in self.resolved:
             direction = direction_of(statistic, self.alternative)
@@ -56,7 +53,7 @@ class Trial:
         if tail.values.size < 2:
             return rejected
         try:
-            hypothesis = Hypothesis(fit_tail(tail, self.family))
+            hypothesis = Hypothesis(fit_alike(tail, self.family))
         except InputError:
             return rejected
         nulls = yield from simulate_seeded(
@@ -65,7 +62,7 @@ class Trial:
         for place, statistic in enumerate(self.resolved):
             if statistic.name in nulls.values:
                 observed, null = nulls.observed[statistic.name], nulls.values[statistic.name]
-                if fixed_by_family(self.family, self.scheme, statistic.name):
+                if statistic.name in nulls.fixes:
                     null.fill(observed)
                 direction, luck = direction_of(statistic, self.alternative), child_seed(seed, 4)
                 p = pvalues.pvalue_breaking_ties(observed, null, direction, luck)

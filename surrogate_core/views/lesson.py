@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.families import FAMILIES, Family
+from surrogate_core.families import FAMILIES, Family, constraint_above_cutoff
 from surrogate_core.inference import METHODS, surrogate_test, surrogates, tally
 from surrogate_core.runtime import Floats, child_seed
 from surrogate_core.sampling import Chain
@@ -106,9 +106,11 @@ def pair_walk(family: Family, moves: int, seed: int) -> Trajectory:
 
 def pair_curve(family: Family) -> Floats:
     """All pairs above the cutoff, as rows, that `family` cannot tell from `PAIR`."""
-    total = family.coordinate.excess(np.array(PAIR), XMIN).sum()
+    constraint = constraint_above_cutoff(family)
+    assert constraint is not None
+    total = constraint.coordinate.excess(np.array(PAIR), XMIN).sum()
     first = np.linspace(0, total, _CURVE_POINTS)
-    return family.coordinate.restore(np.stack([first, total - first], axis=1), XMIN)
+    return constraint.coordinate.restore(np.stack([first, total - first], axis=1), XMIN)
 
 
 def triple_circle(xmin: float) -> tuple[Floats, Floats]:
@@ -154,5 +156,5 @@ def rank_largest(family: Family, largest: float, seed: int) -> Ranking:
 
 
 def _chain(family: Family, values: tuple[float, ...], xmin: float) -> Chain | None:
-    constraint = family.constraint
+    constraint = constraint_above_cutoff(family)
     return constraint.chain(np.array(values), xmin, math.inf, paper=True) if constraint else None

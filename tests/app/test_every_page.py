@@ -66,7 +66,7 @@ def random_settings(rng, sample):
     values = np.repeat(*sample.tally)
     typed = float(values[-min(rng.choice([3, 30, 300, 1000]), values.size)])
     own = [f"{name}:{kind.example}" for name, kind in KINDS.items()]
-    knowable = [(name, key) for name, family in FAMILIES.items() for key in family.knowable]
+    knowable = [(name, key) for name, family in FAMILIES.items() for key in family.exact_if_known]
     often = {
         "families": rng.sample(list(FAMILIES), rng.randint(1, 3)),
         "statistics": rng.sample([*STATISTICS, *own], rng.randint(1, 3)),

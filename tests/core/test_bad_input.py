@@ -38,7 +38,7 @@ X = sc.family("powerlaw").example(60, 1)
         ({"xmax": 0.5}, "below the smallest"),
         ({"family": "pareto"}, "one of powerlaw"),
         ({"family": "geometric"}, "whole numbers"),
-        ({"family": "weibull"}, "only shuffles"),
+        ({"family": "beta"}, "1 or more"),
         ({"family": "gaussian", "xmin": -1, "statistic": "log_kurtosis"}, "above zero"),
         ({"statistic": "mode"}, "one of ks"),
         ({"statistic": "quantile:2"}, "between 0 and 1"),
@@ -62,7 +62,7 @@ def test_the_message_names_the_cause(change, cause):
 def test_known_parameters_are_checked():
     for name, known in (
         ("weibull", {"shape": -1}),
-        ("weibull", {"scale": 1}),
+        ("weibull", {"scale": 0}),
         ("uniform", {"a": 1}),
     ):
         with pytest.raises(sc.InputError, match=next(iter(known))):

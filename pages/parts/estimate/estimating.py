@@ -52,7 +52,7 @@ def maximum_curves(asked: Question, family: str) -> dict[str, MaximumCurve] | No
 
 def verdict(asked: Question, family: str) -> Verdict | str | None:
     """The Test page's verdict on one family, or the reason why there is none."""
-    chosen, possible = asked.settings, _methods(asked, family)
+    chosen, possible = asked.settings, METHODS
     case = family, next((method for method in possible if method in chosen.methods), possible[0])
 
     def work() -> Computation[Verdict | str]:
@@ -67,14 +67,10 @@ def verdict(asked: Question, family: str) -> Verdict | str | None:
     return _obtain("Checking the family", key, work, asked.seconds(case), "Check the family")
 
 
-def _methods(asked: Question, family: str) -> tuple[str, ...]:
-    return METHODS if asked.settings.family(family).constraint else ("typical",)
-
-
 def _by_method(
     title: str, asked: Question, family: str, detail: Hashable, one: Callable[[str], Computation[T]]
 ) -> dict[str, T] | None:
-    methods = _methods(asked, family)
+    methods = METHODS
     costs = [asked.seconds((family, method)) for method in methods]
 
     def work() -> Computation[dict[str, T]]:

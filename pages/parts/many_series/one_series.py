@@ -12,6 +12,7 @@ from pages.session.dataset import Dataset
 from pages.session.settings import MAX_STATISTICS
 from pages.session.text import inert, inert_in_chart, number, p_value
 from pages.widgets.show_chart import show_chart
+from pages.wording.sentences import from_cutoff
 from surrogate_core.data import Sample
 from surrogate_core.inference import get_statistic, rejection_bounds
 from surrogate_core.studies import SeriesTest
@@ -46,7 +47,7 @@ def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     if result is None:
         return
     st.markdown(
-        f"**{inert(name)}** has {result.n:,} values in its tail, from {number(result.xmin, 6)} up. "
+        f"**{inert(name)}** has {result.n:,} values{from_cutoff(result.xmin)}. "
         f"{label}: {number(result.statistic)} ({p_value(result.pvalue)}, taken alone). The test "
         f"is {'exact' if result.exact else 'approximate'}: {result.basis}."
     )

@@ -11,7 +11,6 @@ from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
 from surrogate_core.data import Resolution, are_whole
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference import why_unconstrained
 from surrogate_core.studies import SeriesTest
 
 _FOR_WORDS = CASE_STUDIES["beagle"].results[0]
@@ -53,12 +52,8 @@ def choose_test(source: NamedSeries) -> SeriesTest:
                 help="Larger values are left out of every series, and the family ends here.",
             )
             resolution = _resolution(key, words)
-    method = "constrained"
-    if reason := why_unconstrained(family):
-        st.info(f"{reason} Typical surrogates are used here.")
-        method = "typical"
     settings = state.settings()
-    how = settings.scheme(method), settings.n_surrogates, settings.alternative
+    how = settings.scheme("constrained"), settings.n_surrogates, settings.alternative
     return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution)
 
 

@@ -10,8 +10,8 @@ from pages.widgets.display import successes
 from pages.wording import sentences
 from pages.wording.sentences import listed
 from surrogate_core import __version__
-from surrogate_core.fitting import Cutoff, Fit
-from surrogate_core.inference import direction_of, get_statistic, is_foreign, rounds_approximately
+from surrogate_core.fitting import Cutoff
+from surrogate_core.inference import direction_of, get_statistic
 
 CITATION = (
     "Jack Murdoch Moore and Eduardo G. Altmann, “Constrained surrogates for arbitrary families "
@@ -96,10 +96,6 @@ def _on_fitting(found: Findings) -> list[str]:
     return said
 
 
-def _has_foreign_cutoff(fit: Fit) -> bool:
-    return fit.cutoff is not None and is_foreign(fit.cutoff.family, fit.family)
-
-
 def _on_testing(found: Findings) -> list[str]:
     chosen, judged = found.asked.settings, successes(found.verdicts)
     if not judged:
@@ -118,17 +114,17 @@ def _on_testing(found: Findings) -> list[str]:
             "surrogates of N values."
         )
     nulls = [verdict.nulls for verdict in judged.values()]
-    if any(rounds_approximately(each.fit.family, each.fit.tail) for each in nulls):
+    if any(each.fit.tail.grid and each.approximations for each in nulls):
         said.append("Surrogates were rounded like the data, which makes the test approximate.")
-    if nulls[0].searched:
+    if any(each.searched for each in nulls):
         said.append(
             "The cutoff search was repeated on each surrogate, joined to the observed values "
             "below the cutoff; the resulting test is approximate."
         )
-    if foreign := [each.fit.family.in_prose for each in nulls if _has_foreign_cutoff(each.fit)]:
+    if climbed := [each.fit.family.in_prose for each in nulls if each.chosen]:
         said.append(
-            f"For the {listed(list(dict.fromkeys(foreign)))}, a surrogate's distances from "
-            "its fit excluded values below the observed cutoff and were adjusted for its length."
+            f"For the {listed(list(dict.fromkeys(climbed)))}, the p-value is instead the largest "
+            "among tests at cutoffs fixed by rank, up to the first at or above the chosen one."
         )
     used = [name for name in chosen.statistics if any(name in v.tests for v in judged.values())]
     statistics = [

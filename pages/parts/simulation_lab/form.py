@@ -247,7 +247,7 @@ def _cutoff(form: _Form) -> float:
         st.number_input,
         "xmin",
         "Cutoff (xmin)",
-        value=Family.example_xmin,
+        value=1.0,
         format="%g",
         width=200,
         help="No value is drawn below this, and every test knows it.",
@@ -286,6 +286,6 @@ def _known(form: _Form, name: str) -> dict[str, float]:
             width=360,
             help=f"Constrained surrogates of this family need a known {parameter}.",
         )
-        for parameter in kind.knowable
+        for parameter in kind.exact_if_known
     }
     return {parameter: value for parameter, value in given.items() if value is not None}

@@ -78,12 +78,6 @@ def _test_findings(result: SizePower) -> list[str]:
         )
     if any(process.family.whole_numbers for process in plan.processes):
         found.append("Continuous families treat whole numbers as rounded, which is approximate.")
-    for null in plan.nulls:
-        if null.constraint is None:
-            found.append(
-                f"The {null.in_prose} has typical surrogates only, unless you give its "
-                f"{null.knowable[0]} under “Parameters”."
-            )
     if any(name in null.fixes for null in plan.nulls for name in plan.statistics):
         found.append(
             "Where constrained surrogates keep the statistic fixed, as the uniform keeps the "
@@ -133,9 +127,8 @@ def _estimation_findings(study: EstimationStudy) -> list[str]:
                 f"Constrained {process.family.in_prose} surrogates keep this statistic fixed, so "
                 "their estimate is the sample's own value."
             )
-        law, xmin = process.distribution.law, process.distribution.xmin
-        if order and process.family.mean_is_infinite(law, xmin, 2 * order):
-            lacks = "mean" if process.family.mean_is_infinite(law, xmin, order) else "variance"
+        if order and process.distribution.moment_is_infinite(2 * order):
+            lacks = "mean" if process.distribution.moment_is_infinite(order) else "variance"
             found.append(
                 f"Under the {process.family.in_prose} this statistic has no finite {lacks}, so "
                 "that column rests on a few huge draws and changes with the seed."

@@ -23,9 +23,6 @@ class Statistic:
     measure: Callable[[Batch], Floats] = field(compare=False, repr=False)
     goodness_of_fit: bool = False
     """Whether it is a distance from the fit, so that only a large value speaks against it."""
-    length_power: float = 0
-    """After a search under a foreign family, a surrogate's distance is multiplied by its tail's
-    length over the data's, to this power. It is set by simulation, to keep close to the level."""
     needs: Needs = Needs.ANY
     order: float = 0
     """The power of the largest value that it grows with; its mean needs that moment to exist."""
@@ -38,7 +35,8 @@ class Statistic:
 
     def obstacle(self, tail: Tail) -> str | None:
         """Why the statistic is not defined for this tail and its surrogates, if it is not."""
-        least = tail.value_range[0]
+        # With no cutoff a surrogate may still stray below the data; it then counts as a tie.
+        least = tail.value_range[0] if tail.start == "cutoff" else float(tail.values[0])
         zero_occurs = least == 0 and (tail.grid is not None or tail.values[0] == 0)
         if (least < 0 and self.needs != Needs.ANY) or (
             zero_occurs and self.needs == Needs.POSITIVE

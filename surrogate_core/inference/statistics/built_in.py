@@ -1,15 +1,20 @@
 """The named statistics. A new one is one entry here."""
 
-from surrogate_core.fitting import KS
+from surrogate_core.fitting import KS, Batch
 from surrogate_core.inference.statistics import measures
 from surrogate_core.inference.statistics.base import Needs, Statistic
 from surrogate_core.kernels.laws import edf
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.kernels.summaries.descriptive import KURTOSIS, MEAN, SKEWNESS
+from surrogate_core.runtime import Floats
 
 
-def _distance(name: str, label: str, detects: str, column: int, length_power: float) -> Statistic:
-    return Statistic(name, label, detects, lambda batch: batch.edf[:, column], True, length_power)
+def _distance(name: str, label: str, detects: str, column: int) -> Statistic:
+    def measure(batch: Batch) -> Floats:
+        slow = column in (edf.ZHANG_K, edf.ZHANG_C)
+        return (batch.edf if slow else batch.quick_edf)[:, column]
+
+    return Statistic(name, label, detects, measure, goodness_of_fit=True)
 
 
 BUILT_IN = (
@@ -19,49 +24,42 @@ BUILT_IN = (
         "The largest gap between the data and the fit; it sees the bulk best.",
         lambda batch: batch.fits[:, KS],
         goodness_of_fit=True,
-        length_power=1 / 3,
     ),
     _distance(
         "kuiper",
         "Kuiper distance",
         "The largest gaps above and below the fit, added; it sees a wrong spread.",
         edf.KUIPER,
-        1 / 3,
     ),
     _distance(
         "anderson_darling",
         "Anderson-Darling distance",
         "All gaps from the fit, with extra weight on both ends.",
         edf.ANDERSON_DARLING,
-        -1 / 3,
     ),
     _distance(
         "cramer_von_mises",
         "Cramér-von Mises distance",
         "All gaps from the fit, weighted evenly; it sees small, widespread misfit.",
         edf.CRAMER_VON_MISES,
-        -1 / 3,
     ),
     _distance(
         "zhang_k",
         "Zhang's K distance",
         "The single most improbable gap from the fit, wherever it lies.",
         edf.ZHANG_K,
-        -1 / 6,
     ),
     _distance(
         "zhang_a",
         "Zhang's A distance",
         "How improbable all gaps from the fit are, with great weight on both ends.",
         edf.ZHANG_A,
-        0,
     ),
     _distance(
         "zhang_c",
         "Zhang's C distance",
         "All gaps from the fit on the scale of odds; it sees both ends well.",
         edf.ZHANG_C,
-        -1 / 6,
     ),
     Statistic(
         "max",
@@ -69,6 +67,12 @@ BUILT_IN = (
         "Whether the family expects extremes that are too large or too small.",
         measures.maximum,
         order=1,
+    ),
+    Statistic(
+        "min",
+        "Smallest value",
+        "Whether the family expects a smallest value that is too small or too large.",
+        measures.minimum,
     ),
     Statistic(
         "mean",

@@ -11,6 +11,10 @@ def maximum(batch: Batch) -> Floats:
     return batch.tallies.values[:, -1]  # short rows are padded with their last value
 
 
+def minimum(batch: Batch) -> Floats:
+    return batch.tallies.values[np.arange(batch.begins.size), batch.begins]
+
+
 def variance(batch: Batch) -> Floats:
     with np.errstate(over="ignore"):
         return batch.moments[:, descriptive.DEVIATION] ** 2

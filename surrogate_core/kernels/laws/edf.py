@@ -17,12 +17,13 @@ _LEAST_CHANCE = 1e-16
 
 @kernel
 def edf_statistics(
-    law: Any, rows: Rows, space: Scratch, begins: Ints, cuts: Floats, refit: bool
+    law: Any, rows: Rows, space: Scratch, begins: Ints, cuts: Floats, refit: bool, every: bool
 ) -> Floats:
     """The six statistics of each row's tail against its own fit, or else against `law`.
 
     Rounded values are spread evenly over their cell's probability. A value exactly at an end of
     the range would give log 0, so in the logarithmic statistics it sits where it is expected.
+    Without `every`, Zhang's K and C are left at zero.
     """
     results = np.zeros((begins.size, 6))
     above, work, _ = space
@@ -48,11 +49,13 @@ def edf_statistics(
                     chance, log_above = rank / n, math.log1p(-rank / n)
                 log_below, rest = math.log(max(chance, _LEAST_CHANCE)), n - rank
                 out[ANDERSON_DARLING] -= 2 * (rank * log_below + rest * log_above) / n + 1
-                surprise = rank * (math.log(rank / n) - log_below)
-                out[ZHANG_K] = max(out[ZHANG_K], surprise + rest * (math.log(rest / n) - log_above))
                 out[ZHANG_A] -= log_below / rest + log_above / rank
-                odds = math.log((rest - 0.25) / (rank - 0.25))
-                out[ZHANG_C] += (log_above - log_below - odds) ** 2
+                if every:
+                    surprise = rank * (math.log(rank / n) - log_below)
+                    surprise += rest * (math.log(rest / n) - log_above)
+                    out[ZHANG_K] = max(out[ZHANG_K], surprise)
+                    odds = math.log((rest - 0.25) / (rank - 0.25))
+                    out[ZHANG_C] += (log_above - log_below - odds) ** 2
                 rank += 1
         out[KUIPER] = over + under
         out[CRAMER_VON_MISES] += 1 / (12 * n)

@@ -10,14 +10,15 @@ from scipy.signal import lfilter
 import surrogate_core as sc
 from surrogate_core.diagnostics import agreement
 from surrogate_core.diagnostics.mean_error import measure_mean_error, paper_bound, r_tilde
-from surrogate_core.diagnostics.runner import ChainRunner, why_no_chain
+from surrogate_core.diagnostics.runner import runner_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.runtime.progress import finish
 from surrogate_core.sampling.chains import paper_transitions
+from tests.cases import LAWFUL
 from tests.shared_files import shared_file
 
 CHAINED = [
-    *(family for family in FAMILIES.values() if not why_no_chain(family)),
+    *(family for family in LAWFUL if family.constraint and family.name != "uniform"),
     sc.family("weibull", shape=0.7),
     sc.family("shifted_powerlaw", shift=2),
 ]
@@ -90,7 +91,7 @@ def test_far_starts_keep_the_constraint_and_the_bounds(family, bounded):
     x = example(family)
     xmax = x.max() + 1 if bounded else None
     fitted = sc.fit(x, family, 1, xmax=xmax)
-    walk = ChainRunner(fitted, "fast", 1)
+    walk = runner_for(fitted, "fast", 1)
     starts = np.array([walk.far_start(False), walk.data, walk.far_start(True)])
     even, data, lopsided = starts.max(axis=1)
     assert even <= data <= lopsided
@@ -105,7 +106,7 @@ def test_far_starts_keep_the_constraint_and_the_bounds(family, bounded):
 @pytest.mark.parametrize("family", CHAINED, ids=lambda family: family.title)
 def test_a_walk_is_the_chain_that_tests_use(family):
     x = example(family)
-    walk = ChainRunner(sc.fit(x, family, 1), "paper", 1)
+    walk = runner_for(sc.fit(x, family, 1), "paper", 1)
     real = family.constraint.chain(np.sort(x), 1.0, math.inf, paper=True)
     states = [walk.chain.start(walk.data), real.start(np.sort(x))]
     for chain, state in zip((walk.chain, real), states, strict=True):
@@ -116,7 +117,7 @@ def test_a_walk_is_the_chain_that_tests_use(family):
 
 def test_pair_moves_decay_as_theory_says_which_is_slower_than_the_papers_bound():
     n = 16
-    walk = ChainRunner(sc.fit(example(sc.family("exponential"), n), "exponential", 1), "paper", 1)
+    walk = runner_for(sc.fit(example(sc.family("exponential"), n), "exponential", 1), "paper", 1)
     stops = np.arange(0, 65, 16)
     found = finish(measure_mean_error(walk, walk.far_start(lopsided=True), stops, 4000, 1))
     np.testing.assert_allclose(found.exact, (n - 1) * (1 - 1 / (n - 1)) ** stops)
@@ -154,7 +155,7 @@ def test_a_seed_gives_the_same_traces_on_any_threads(monkeypatch):
     ("name", "statistic", "message"),
     [
         ("uniform", "ks", "no chain at all"),
-        ("weibull", "max", "no chain to check"),
+        ("gamma", "mean", "Choose another statistic"),
         ("exponential", "mean", "Choose another statistic"),
     ],
 )

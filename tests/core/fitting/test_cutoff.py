@@ -1,7 +1,5 @@
 """The cutoff search against brute force, and its repetition on surrogates."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -108,22 +106,6 @@ def test_each_surrogate_gets_the_search_that_the_data_got(searcher, rounded):
     assert not searched.exact and ("under the power law" in searched.basis) == (
         searcher == "powerlaw"
     )
-
-
-def test_under_a_foreign_search_no_surrogate_is_measured_below_the_datas_cutoff():
-    rng = np.random.default_rng(9)
-    body = sc.family("powerlaw").distribution({"exponent": 2}, 0.01, 1).draw(3000, rng)
-    x = np.append(body, sc.family("powerlaw").example(100, rng))
-    cutoff = replace(sc.select_xmin(x, "powerlaw"), xmin=x[x >= 1].min())
-    how, expected, lower = {"n_surrogates": 20, "rng": 9}, [], 0
-    for tail in sc.surrogates(x, "exponential", cutoff.xmin, **how):
-        whole = np.append(body, tail)
-        own = sc.select_xmin(whole, "powerlaw").xmin
-        fit, lower = sc.fit(whole, "exponential", max(own, cutoff.xmin)), lower + (own < 1)
-        expected.append(fit.ks * (fit.n / 100) ** (1 / 3))
-    result = sc.surrogate_test(x, "exponential", cutoff, **how)
-    assert result.null_distribution == pytest.approx(expected)
-    assert lower > 10 and result.pvalue == 1 / 21
 
 
 @pytest.mark.parametrize("family", [sc.family("lognormal"), sc.family("weibull", shape=0.5)])

@@ -56,6 +56,7 @@ TWINS = {
     "zhang_a": zhang_a,
     "zhang_c": zhang_c,
     "max": np.max,
+    "min": np.min,
     "mean": np.mean,
     "median": np.median,
     "variance": np.var,
@@ -91,7 +92,7 @@ def test_statistic_of_data_and_of_each_surrogate(name, method):
     assert result.statistic == pytest.approx(TWINS[name](x), rel=1e-9)
     assert result.null_distribution == pytest.approx(expected, rel=1e-9)
     assert result.statistic != pytest.approx(
-        TWINS[name](np.append(x, np.arange(40.0, 70))), rel=1e-9
+        TWINS[name](np.append(x, [0.9, *range(40, 70)])), rel=1e-9
     )
 
 

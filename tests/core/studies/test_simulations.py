@@ -88,13 +88,17 @@ def test_true_nulls_mind_the_parameters(process, null, true):
 
 
 def test_every_pair_of_families_runs_or_is_left_blank():
-    plan = plan_for(FAMILIES, FAMILIES, ("ks", "quantile:0.9"), None, (4,), n_tests=2)
+    plan = plan_for(FAMILIES, FAMILIES, ("quantile:0.9",), None, (12,), n_tests=1, n_surrogates=19)
     blank = np.isnan(finish(size_and_power(plan, rng=1)).rate[:, 0, :, :, 0])
+    signed = {"logistic", "gumbel", "student_t", "gev"}
     for row, process in enumerate(FAMILIES.values()):
         for column, null in enumerate(FAMILIES.values()):
-            impossible = null.whole_numbers and not process.whole_numbers
-            expected = [impossible or null.constraint is None, impossible]
-            assert blank[row, column].tolist() == expected
+            impossible = (
+                (null.whole_numbers and not process.whole_numbers)
+                or (process.name in signed and null.natural_start > -np.inf)
+                or (null.name == "beta" != process.name)
+            )
+            assert blank[row, column].tolist() == [impossible] * 2
 
 
 def test_the_band_is_around_the_level_that_the_surrogates_can_reach():
@@ -145,7 +149,7 @@ def test_timing_covers_what_exists():
     nulls = tuple(map(family, ("lognormal", "uniform", "weibull", "geometric")))
     timing = finish(time_surrogates(TimingPlan((Process.of("powerlaw"),), nulls, (8, 16), 2), 1))
     timed = (timing.seconds[0] > 0).all(axis=2).tolist()
-    assert timed == [[True] * len(TIMED)] * 2 + [[False, False, True, True], [False] * len(TIMED)]
+    assert timed == [[True] * len(TIMED)] * 3 + [[False] * len(TIMED)]
     assert [timing.per_transition(0, null) is None for null in range(4)] == [False] + [True] * 3
 
 

@@ -14,6 +14,7 @@ from surrogate_core.runtime.progress import finish
 from surrogate_core.views.band import band_of
 from surrogate_core.views.bins import null_histogram
 from surrogate_core.views.fitted import density_view, outside_counts, quantile_view, survival_view
+from tests.cases import LAWFUL
 
 
 def pareto(n, seed=0):
@@ -75,7 +76,7 @@ def test_a_true_family_lies_on_the_data_however_they_are_rounded(rounding, log):
     assert view.fitted[0].y == pytest.approx(view.data.y[view.in_tail], rel=0.1)
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("name", [family.name for family in LAWFUL])
 def test_every_familys_curve_follows_its_own_draws(name):
     family = FAMILIES[name]
     x = family.example(20_000, 2)

@@ -1,0 +1,70 @@
+"""The exponential family, whose likelihood is fixed by the sum."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from surrogate_core.data import Coordinate, Linear
+from surrogate_core.families.base import POSITIVE, Group
+from surrogate_core.families.distribution import Description
+from surrogate_core.families.excess import ExcessFamily
+from surrogate_core.kernels.laws.base import Law
+from surrogate_core.kernels.laws.exponential import ExponentialLaw
+from surrogate_core.runtime import Floats
+from surrogate_core.sampling import Constraint, FixedSum
+
+ANY_RATE = ExponentialLaw(least_rate=-math.inf)
+
+
+@dataclass(frozen=True, repr=False)
+class Exponential(ExcessFamily):
+    name = "exponential"
+    label = "Exponential"
+    formula = "p(x) ∝ exp(−rate·x)"
+    arises = "Waits between events that happen at random, at a steady rate."
+    group = Group.SKEWED
+    domains: ClassVar = {"rate": POSITIVE}
+    example_params: ClassVar = {"rate": 1.0}
+    includes_start = True
+
+    def log_density(self, x: Floats, *theta: Any) -> Any:
+        return np.log(theta[0]) + self.log_survival(x, *theta)
+
+    def log_survival(self, x: Floats, *theta: Any) -> Any:
+        return -theta[0] * (x - self.origin)
+
+    def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
+        return [[1 / (x.mean() - self.origin)]]
+
+    @property
+    def natural_start(self) -> float:
+        return 0.0
+
+    @property
+    def coordinate(self) -> Coordinate:
+        return Linear()
+
+    @property
+    def constraint(self) -> Constraint:
+        return FixedSum(self.coordinate, "the sum of the values")
+
+    @property
+    def fixes(self) -> frozenset[str]:
+        return frozenset({"mean"})
+
+    def law(self, xmin: float, bounded: bool) -> Law:
+        return ANY_RATE
+
+    def describe(self, law: Law, xmin: float) -> Description:
+        return Description({"rate": law.rate})
+
+    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+        return {"rate": params["rate"]}
+
+
+def as_limit(family: ExcessFamily, rate: float, xmin: float) -> Description:
+    """The description of a fit that has become the exponential law of `family`."""
+    return Description(family.describe(ANY_RATE.having(rate=rate), xmin).params, family.name)

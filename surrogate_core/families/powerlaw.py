@@ -1,0 +1,64 @@
+"""The power law, whose likelihood is fixed by the product."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from surrogate_core.data import Coordinate, Logarithmic, Tail
+from surrogate_core.families.base import REAL, Group
+from surrogate_core.families.distribution import Description
+from surrogate_core.families.excess import ExcessFamily, smallest_edge
+from surrogate_core.families.exponential import ANY_RATE
+from surrogate_core.kernels.laws.base import Law
+from surrogate_core.runtime import Floats
+from surrogate_core.sampling import Constraint, FixedSum
+
+EXPONENT_NOTE = "An exponent is the density's; a power law's survival curve has 1 less."
+
+
+@dataclass(frozen=True, repr=False)
+class PowerLaw(ExcessFamily):
+    name = "powerlaw"
+    label = "Power law"
+    formula = "p(x) ∝ x^(−exponent)"
+    arises = "Sizes with no typical scale: cities, earthquakes, fortunes."
+    group = Group.HEAVY
+    domains: ClassVar = {"exponent": REAL}
+    example_params: ClassVar = {"exponent": 2.5}
+    support = (0.0, math.inf)
+    scale_free = True
+    normalised = False
+    note = EXPONENT_NOTE
+
+    def log_density(self, x: Floats, *theta: Any) -> Any:
+        return -theta[0] * np.log(x / self.origin)
+
+    def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
+        return [[1 + 1 / np.log(x / self.origin).mean()]]
+
+    def start_for(self, whole: Tail) -> float:
+        return smallest_edge(whole)
+
+    @property
+    def cutoff_floor(self) -> float:
+        return self.coordinate.floor
+
+    @property
+    def coordinate(self) -> Coordinate:
+        return Logarithmic()
+
+    @property
+    def constraint(self) -> Constraint:
+        return FixedSum(self.coordinate, "the product of the values")
+
+    def law(self, xmin: float, bounded: bool) -> Law:
+        return ANY_RATE
+
+    def describe(self, law: Law, xmin: float) -> Description:
+        return Description({"exponent": 1 + law.rate})
+
+    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+        return {"rate": params["exponent"] - 1}

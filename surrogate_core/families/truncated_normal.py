@@ -1,0 +1,74 @@
+"""What the Gaussian and the lognormal share: two moments fix the likelihood."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import special
+
+from surrogate_core.data import Coordinate
+from surrogate_core.families.base import Family
+from surrogate_core.families.distribution import Description
+from surrogate_core.families.excess import ExcessFamily
+from surrogate_core.families.exponential import as_limit
+from surrogate_core.kernels.laws.base import Law
+from surrogate_core.kernels.laws.concave import SQUARE
+from surrogate_core.kernels.laws.log_concave import LogConcave
+from surrogate_core.kernels.laws.normal import Normal
+from surrogate_core.runtime import Floats
+from surrogate_core.sampling import Constraint, FixedMeanAndSpread, FixedSumAndSquares
+
+
+@dataclass(frozen=True, repr=False)
+class TruncatedNormal(ExcessFamily):
+    example_params: ClassVar = {"mu": -1.0, "sigma": 1.0}
+    limit: ClassVar[ExcessFamily]
+    kept: ClassVar[str]
+
+    @abstractmethod
+    def on_scale_of_mu(self, x: Any) -> Any: ...
+
+    def log_survival(self, x: Floats, *theta: Any) -> Any:
+        mu, sigma = theta
+        return special.log_ndtr((mu - self.on_scale_of_mu(x)) / sigma)
+
+    def log_density(self, x: Floats, *theta: Any) -> Any:
+        mu, sigma = theta
+        z = (self.on_scale_of_mu(x) - mu) / sigma
+        return self.coordinate.log_slope(x, 1.0) - 0.5 * z * z - np.log(sigma * math.tau**0.5)
+
+    def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
+        return [[self.on_scale_of_mu(x).mean(), self.on_scale_of_mu(x).std()]]
+
+    def limits(self, cut: bool) -> Sequence[Family]:
+        return [self.limit] if cut else []
+
+    @property
+    def constraint_on_support(self) -> Constraint | None:
+        return None if self.given else FixedMeanAndSpread(self.coordinate, self.kept)
+
+    @property
+    def coordinate(self) -> Coordinate:
+        return self.limit.coordinate
+
+    @property
+    def constraint(self) -> Constraint:
+        return FixedSumAndSquares(self.coordinate, self.kept)
+
+    def law(self, xmin: float, bounded: bool) -> Law:
+        return LogConcave(curve=SQUARE) if bounded else Normal(curve=SQUARE)
+
+    def describe(self, law: Law, xmin: float) -> Description:
+        if law.bend == 0:
+            return as_limit(self.limit, law.rate, xmin)
+        variance = 0.5 / law.bend
+        mu = float(self.on_scale_of_mu(xmin)) - law.rate * variance
+        return Description({"mu": mu, "sigma": math.sqrt(variance)})
+
+    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+        variance = params["sigma"] * abs(params["sigma"])  # a negative sigma must not pass
+        rate = (self.on_scale_of_mu(xmin) - params["mu"]) / variance
+        return {"rate": rate, "bend": 0.5 / variance}

@@ -1,0 +1,100 @@
+"""The public ways to fit a family and to choose its cutoff."""
+
+from surrogate_core.data import Data, Resolution, as_sample
+from surrogate_core.families import Family, as_family
+from surrogate_core.fitting.cutoff import Candidates
+from surrogate_core.fitting.fits import fit_tail
+from surrogate_core.fitting.ranges import take_tail
+from surrogate_core.fitting.results import Cutoff, Fit, Xmin
+from surrogate_core.runtime import documented, finish
+
+
+@documented
+def fit(
+    x: Data,
+    family: str | Family,
+    xmin: Xmin = None,
+    *,
+    xmax: float | None = None,
+    resolution: Resolution = "auto",
+) -> Fit:
+    """Fit a family by maximum likelihood, to all the values or to those from xmin to xmax.
+
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(xmax)s
+    %(resolution)s
+
+    Returns
+    -------
+    Fit
+        With `params`, `standard_errors`, `log_likelihood`, `ks` and `distribution`.
+
+    Raises
+    ------
+    InputError
+        If the family cannot give these values, or has no best member.
+
+    Notes
+    -----
+    Rounded values enter through the probabilities of their cells. A good fit is no test of the
+    family: see `surrogate_test`.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("gamma").distribution({"shape": 3, "scale": 2}).rvs(5000, random_state=1)
+    >>> fit = sc.fit(x, "gamma")
+    >>> round(fit.params["shape"]), round(fit.params["scale"])
+    (3, 2)
+    """
+    sample, family = as_sample(x), as_family(family)
+    if isinstance(xmin, str) and xmin == "auto":
+        xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
+    if isinstance(xmin, Cutoff):
+        return fit_tail(take_tail(sample, family, xmin.xmin, xmax, resolution), family, xmin)
+    return fit_tail(take_tail(sample, family, xmin, xmax, resolution), family)
+
+
+@documented
+def select_xmin(
+    x: Data,
+    family: str | Family,
+    *,
+    min_tail: int | None = None,
+    xmax: float | None = None,
+    resolution: Resolution = "auto",
+) -> Cutoff:
+    """The cutoff that minimises the KS distance between the tail and its maximum-likelihood fit.
+
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    min_tail : int, optional
+        The fewest values that the tail may have: 50, or half the data if that is less.
+    %(xmax)s
+    %(resolution)s
+
+    Returns
+    -------
+    Cutoff
+        With `xmin`, `n` and `ks`. Give the whole result as the `xmin` of a test, so that the test
+        allows for the choice.
+
+    References
+    ----------
+    Clauset, Shalizi and Newman (2009), Power-law distributions in empirical data.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import surrogate_core as sc
+    >>> x = np.append(np.linspace(0.1, 5, 500), 5 * sc.family("powerlaw").example(2000, rng=1))
+    >>> 4 < sc.select_xmin(x, "powerlaw").xmin < 15
+    True
+    """
+    return finish(Candidates.of(as_sample(x), as_family(family), min_tail, xmax, resolution).best())

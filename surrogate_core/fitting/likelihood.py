@@ -1,0 +1,111 @@
+"""The log-likelihood of a tail under any family, for many sets of parameters at once."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from surrogate_core.data import RealLine, Tail
+from surrogate_core.families import Family, log_difference, log_survival_within
+from surrogate_core.runtime import Floats
+
+_NARROW = 1e-3
+"""A cell this small beside the data's spread counts as its middle, to about seven digits."""
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_OUTWARD = np.cumsum(0.25 * 1.45 ** np.arange(40))
+_VALUES_AT_ONCE = 2**14
+_LEAK = 1e-7
+"""A last panel with more of the mass than this belongs to a density with no finite integral."""
+
+
+class Likelihood:
+    """Of intervals, each with a count; an exact value is an interval of no width."""
+
+    def __init__(self, family: Family, tail: Tail, bulk: Floats) -> None:
+        """`bulk` holds evenly spaced quantiles of the data."""
+        self.family, self.n = family.starting_at(tail.xmin), float(tail.counts.sum())
+        low, high = tail.edges(tail.values)
+        counts, widths = tail.counts, high - low
+        room = np.minimum(np.minimum(low - tail.xmin, tail.xmax - high), spread_of(bulk))
+        wide = widths > _NARROW * room
+        self._points = (low + widths / 2)[~wide]
+        self._point_shares, self._cell_shares = counts[~wide] / self.n, counts[wide] / self.n
+        self._cell_middles, self._cell_widths = (low + widths / 2)[wide], widths[wide]
+        ends = np.concatenate([[tail.xmin, tail.xmax], low[wide], high[wide]])
+        self._edges, places = np.unique(ends, return_inverse=True)
+        self._starts, self._stops = places[2:].reshape(2, -1)
+        whole = family.normalised and (tail.xmin, tail.xmax) == family.support
+        self._needs_masses = bool(wide.any()) or not whole
+        self._panels = None
+        if self._needs_masses and not family.has_survival:
+            self._panels = _Panels(tail, bulk, self._edges)
+
+    def __call__(self, thetas: Floats) -> Floats:
+        """The mean log-likelihood of each row of parameters, less a constant; -∞ if impossible."""
+        theta, total = thetas.T[..., None], np.zeros(len(thetas))
+        with np.errstate(all="ignore"):
+            for start in range(0, self._points.size, _VALUES_AT_ONCE):
+                part = slice(start, start + _VALUES_AT_ONCE)
+                logs = self.family.log_density(self._points[part], *theta)
+                total += np.einsum("...i,i", logs, self._point_shares[part])
+            if self._needs_masses:
+                whole, cells = self._masses(theta)
+                if not np.isfinite(cells).all():  # Too far out for a float to hold its chance.
+                    middle = self.family.log_density(self._cell_middles, *theta)
+                    cells = np.where(np.isfinite(cells), cells, middle + np.log(self._cell_widths))
+                total += cells @ self._cell_shares - whole
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    def _masses(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The logs of the density's integral over the range, and over each wide cell."""
+        if self._panels is None:
+            logs, whole = log_survival_within(self.family, self._edges, *theta), 0.0
+        else:
+            logs, whole = self._panels.log_survival(self.family, theta)
+        cells = log_difference(logs[:, self._starts], logs[:, self._stops])
+        return log_difference(logs[:, 0], logs[:, -1]) + whole, cells + np.reshape(whole, (-1, 1))
+
+
+def spread_of(bulk: Floats) -> float:
+    """The distance between the quartiles, or between the ends where the quartiles coincide."""
+    return float(bulk[-1 - bulk.size // 4] - bulk[bulk.size // 4] or bulk[-1] - bulk[0])
+
+
+class _Panels:
+    """Gauss-Legendre panels that follow the data and not the parameters, to keep sums smooth."""
+
+    def __init__(self, tail: Tail, bulk: Floats, edges: Floats) -> None:
+        line = RealLine(tail.xmin, tail.xmax, float(np.median(bulk)), spread_of(bulk))
+        inner = line.place(np.concatenate([bulk, tail.values[[0, -1]]]))
+        inner = np.sort(inner[np.isfinite(inner)])
+        if inner.size < 2 or inner[0] == inner[-1]:
+            inner = np.array([-1.0, 1.0]) + (inner[0] if inner.size else 0.0)
+        outward = _OUTWARD * min(spread_of(inner), 1.0)
+        marks = np.clip(line.place(edges), *line.reach)
+        even = np.linspace(inner[0], inner[-1], 17)
+        parts = [inner[:: max(inner.size // 12, 1)], even, inner[0] - outward, inner[-1] + outward]
+        t = np.unique(np.clip(np.concatenate([*parts, marks]), *line.reach))
+        halves = np.diff(t)[:, None] / 2
+        nodes = t[:-1, None] + halves * (1 + _NODES)
+        self._x = line.restore(nodes.ravel())
+        self._log_weights = (line.log_slope(nodes) + np.log(halves * _WEIGHTS)).ravel()
+        self._marks = np.searchsorted(t, marks)
+
+    def log_survival(self, family: Family, theta: Floats) -> tuple[Floats, Any]:
+        """At the edges, and the log of the whole integral."""
+        logs = np.fmax(family.log_density(self._x, *theta) + self._log_weights, -np.inf)
+        peak = logs.max(axis=1, keepdims=True)
+        panels = np.zeros((len(logs), self._x.size // _NODES.size + 2))
+        # exp is many times slower where it underflows.
+        heights = np.exp(np.maximum(logs - peak, -700.0))
+        panels[:, 1:-1] = heights.reshape(len(logs), -1, _NODES.size) @ np.ones(_NODES.size)
+        below = np.cumsum(panels[:, :-1], axis=1)
+        above = np.cumsum(panels[:, :0:-1], axis=1)[:, ::-1]
+        whole = np.where(
+            heights[:, -1] + heights[:, 0] < _LEAK * below[:, -1], below[:, -1], math.inf
+        )
+        below, above = (each[:, self._marks] / whole[:, None] for each in (below, above))
+        survival = np.where(
+            below < 0.5, np.log1p(-below), np.log(np.where(above > 1e-280, above, 0))
+        )
+        return survival, np.log(whole) + peak[:, 0]

@@ -1,0 +1,130 @@
+"""What a fit and a cutoff search return."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from surrogate_core.data import Tail
+from surrogate_core.families import Distribution, ExcessDistribution, Family
+from surrogate_core.fitting.standard_errors import standard_errors
+from surrogate_core.runtime import lazy, summary
+
+
+@dataclass(frozen=True, repr=False)
+class Cutoff:
+    """The cutoff at which a family fits best. As the `xmin` of a test, its choice is allowed for.
+
+    Attributes
+    ----------
+    xmin : float
+        On rounded data a cell edge, and for a whole-number family the first whole number.
+    n : int
+        The number of values from there up.
+    ks : float
+        The Kolmogorov-Smirnov distance between them and their fit.
+    family : Family
+    min_tail : int
+        The fewest values that a candidate had to leave.
+    exhaustive : bool
+        False if only `candidates` of the possible cutoffs were tried.
+    candidates : int
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> cutoff = sc.select_xmin(sc.family("powerlaw").example(500, rng=1), "powerlaw")
+    >>> cutoff.exhaustive, cutoff.n >= 50
+    (True, True)
+    """
+
+    xmin: float
+    n: int
+    ks: float
+    family: Family
+    min_tail: int
+    exhaustive: bool
+    candidates: int = 0
+
+    def __repr__(self) -> str:
+        return summary(f"Cutoff under the {self.family.in_prose}", self, "xmin n ks exhaustive")
+
+
+Xmin: TypeAlias = float | Literal["auto"] | Cutoff | None
+
+
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """The maximum-likelihood member of a family.
+
+    Attributes
+    ----------
+    family : Family
+    params : dict of str to float
+    standard_errors : dict of str to float
+        From the curvature of the likelihood, with the cutoff taken as given. NaN on an edge.
+    limit : str or None
+        The name of the family that this one turns into, if that fits best. `params` and
+        `distribution` are then that family's.
+    xmin : float or None
+        The cutoff: on rounded data a cell edge, and for a whole-number family a whole number.
+        With no cutoff it is None, unless the family had to start at the smallest value.
+    n : int
+        The number of values fitted.
+    ks : float
+        The Kolmogorov-Smirnov distance between them and the fit.
+    log_likelihood : float
+        Of the cells for rounded data, and of the density for exact values.
+    distribution : Distribution
+    cutoff : Cutoff or None
+        The search that chose xmin, if one did.
+    warnings : tuple of str
+        What a reader must know to use `params`.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> fit = sc.fit([1.0, 2.0, 3.0, 6.0], "exponential", resolution=0)
+    >>> round(fit.params["rate"], 4), fit.xmin, fit.n
+    (0.3333, None, 4)
+    """
+
+    family: Family
+    params: dict[str, float]
+    limit: str | None
+    n: int
+    ks: float
+    distribution: Distribution
+    tail: Tail
+    cutoff: Cutoff | None = None
+    warnings: tuple[str, ...] = ()
+    errors_found: dict[str, float] | None = field(default=None, compare=False)
+    """The standard errors, where the search for the fit gave them for free."""
+    at_edge: tuple[str, ...] = ()
+    """The parameters that ran to an extreme where the family turns into none with a name."""
+    smooth: bool = True
+    """Whether the likelihood has a rounded peak here, and not a corner."""
+
+    @property
+    def xmin(self) -> float | None:
+        if self.tail.start == "support":
+            return None
+        return self.tail.value_range[0] if self.family.whole_numbers else self.tail.xmin
+
+    @property
+    def n_parameters(self) -> int:
+        """How many numbers were taken from the data, a start at the smallest value included."""
+        return self.family.n_fitted + (self.tail.start == "data")
+
+    @lazy
+    def log_likelihood(self) -> float:
+        masses = self.distribution.log_mass(self.tail.values, self.tail.grid)
+        return float((self.tail.counts * masses).sum())
+
+    @lazy
+    def standard_errors(self) -> dict[str, float]:
+        if isinstance(self.distribution, ExcessDistribution):
+            return standard_errors(self.distribution, self.tail)
+        return dict(self.errors_found or {})
+
+    def __repr__(self) -> str:
+        fields = "params standard_errors xmin n ks log_likelihood" + " limit" * bool(self.limit)
+        return summary(f"Fit of the {self.family.in_prose}", self, fields, self.warnings)

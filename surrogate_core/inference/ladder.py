@@ -1,0 +1,100 @@
+"""Cutoffs fixed by rank, tested from the bottom up.
+
+A family that holds above one cutoff holds above every higher one. So a true family is wrongly
+ruled out on all rungs up to some point only if it is on its first true rung, which has chance α.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from surrogate_core.data import (
+    FEWEST_VALUES,
+    MAX_VALUES,
+    Resolution,
+    Sample,
+    Tail,
+    at_or_above,
+    up_to,
+)
+from surrogate_core.families import Family
+from surrogate_core.fitting import Fit, fit_alike, fit_tail, grid_under, take_tail
+from surrogate_core.runtime import InputError
+
+SCREEN_LEVEL = 1e-4
+"""The most that a screen can add to the chance of ruling out a true family."""
+
+_RATIO = math.sqrt(2)
+_GROSS = math.sqrt(math.log(2 / SCREEN_LEVEL) / 2)
+"""P(√n·KS > c) ≤ 2·exp(-2c²) for a given distribution (Massart, 1990), and a fit is closer."""
+_SUBSAMPLES = (1000, 25_000)
+
+
+def rungs(
+    sample: Sample, family: Family, xmax: float | None, resolution: Resolution, least: int
+) -> list[float]:
+    """The values of rank N, N/√2, N/2 and so on from the top, down to `least`.
+
+    Where ties give a rank the value of the rung before, it takes the next value up.
+    """
+    values, counts, _ = up_to(sample, xmax, grid_under(family, sample, resolution))
+    remaining, places = at_or_above(counts), [0]
+    rank = remaining[0] / _RATIO
+    while rank >= least:
+        place = int(np.searchsorted(-remaining, -math.ceil(rank), side="right")) - 1
+        place = max(place, places[-1] + 1)
+        if place >= values.size or remaining[place] < least:
+            break
+        places.append(place)
+        rank = min(rank, remaining[place] * _RATIO**0.5) / _RATIO
+    return list(values[places].tolist())
+
+
+def screened_fit(tail: Tail, family: Family) -> Fit | None:
+    """The fit, or None if the family misfits so grossly that no surrogates are needed to say so.
+
+    A long tail is first tried through random subsamples, which are far quicker to fit.
+    """
+    for size in _SUBSAMPLES:
+        if 8 * size <= tail.n and 2 * size <= tail.values.size:
+            counts = np.random.default_rng(size).multinomial(size, tail.counts / tail.n)
+            few = replace(
+                tail, values=tail.values[counts > 0], counts=counts[counts > 0].astype(float)
+            )
+            try:
+                # Drawing with replacement adds the subsample's own chance to the data's.
+                if is_gross(fit_alike(few, family), 1 + size / tail.n):
+                    return None
+            except InputError:
+                continue
+    fitted = fit_tail(tail, family)
+    return None if is_gross(fitted) else fitted
+
+
+def is_gross(fit: Fit, variance: float = 1.0) -> bool:
+    return fit.ks * math.sqrt(fit.n / variance) > _GROSS
+
+
+def fits_up_to(
+    sample: Sample, fit: Fit, xmax: float | None, resolution: Resolution
+) -> Iterator[Fit]:
+    """The fits at the rungs that a test at a chosen cutoff must answer for, the highest last.
+
+    These are the rungs below the cutoff that pass the screen, and the first at or above it.
+    """
+    for rung in rungs(sample, fit.family, xmax, resolution, FEWEST_VALUES):
+        last = rung >= fit.tail.value_range[0]
+        try:
+            tail = take_tail(sample, fit.family, rung, xmax, resolution)
+            found = fit_tail(tail, fit.family) if last else screened_fit(tail, fit.family)
+        except InputError:
+            found = None
+        if found is not None and (last or found.n <= MAX_VALUES):
+            yield found
+            if last:
+                return
+        elif last:
+            break
+    yield fit

@@ -1,0 +1,1 @@
+"""Kernels that work on tabulated functions, and so serve every family alike."""

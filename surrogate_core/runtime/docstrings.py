@@ -1,0 +1,59 @@
+"""The arguments that many public functions share, described once."""
+
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_SHARED = """
+x : array_like
+    All the data, as finite numbers in one dimension. They are never changed.
+family : str or Family
+    A name such as "gaussian", "gamma" or "powerlaw", or a family object; see `family`.
+xmin : float, "auto", Cutoff or None
+    None takes all the values, with the family on its natural support. A number is a cutoff that
+    was fixed beforehand: the family is cut off there, and lower values are left out. "auto" or a
+    result of `select_xmin` is a cutoff chosen from the data.
+xmax : float, optional
+    An upper cutoff, inclusive.
+resolution : "auto" or float
+    The step that the values were rounded to. "auto" finds it, and 0 treats values as exact.
+statistic : str or callable
+    A distance from the fit ("ks", "kuiper", "anderson_darling", "cramer_von_mises", "zhang_k",
+    "zhang_a", "zhang_c"), a summary ("max", "min", "mean", "median", "variance", "cv", "skewness",
+    "kurtosis", "log_skewness", "log_kurtosis", "iqr", "gini", "top_share", "hill"), one with a
+    number ("quantile:0.9", "count_above:100", "kth_largest:3", "top_share:1"), or a function from
+    a 1-D array to a number. A function sees the data in their own order.
+alternative : {"less", "greater", "two-sided"}, optional
+    Which side counts against the family: by default "greater" for a distance, else "two-sided".
+n_surrogates : int
+    How many artificial data sets to draw.
+alpha : float
+    The level: a family is ruled out if its p-value is at most this.
+method : {"constrained", "typical", "bootstrap", "shuffle"}
+    Constrained surrogates keep the data's fit. Typical ones are drawn from it and fitted anew. The
+    last two reuse the data, and do not test the family.
+sampler : {"fast", "paper", "general"}
+    How constrained surrogates are drawn: in the quickest way, by Moore and Altmann's own chain
+    where there is one, or by the sampler that serves every smooth family.
+transitions : int, optional
+    The moves between a chain's surrogates: by default N(log₂N + 10), or a few for the general
+    sampler, whose every move redraws all values. Direct draws ignore it.
+rng : int or numpy.random.Generator, optional
+    A seed gives the same result on any number of threads.
+executor : concurrent.futures.Executor, optional
+    Where to run the work, such as a Dask client's `get_executor()`. The result is the same.
+"""
+_ENTRIES = {entry.split()[0]: entry.rstrip() for entry in re.split(r"\n(?=\w)", _SHARED.strip())}
+
+
+def documented(function: F) -> F:
+    """Replace each line such as `%(xmin)s` in the docstring by that argument's description."""
+    function.__doc__ = re.sub(
+        r"(?m)^( *)%\((\w+)\)s$",
+        lambda line: textwrap.indent(_ENTRIES[line[2]], line[1]),
+        function.__doc__ or "",
+    )
+    return function

@@ -1,0 +1,169 @@
+"""Fits of families that have only a log-density, and of any family with no cutoff."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import surrogate_core as sc
+from tests.shared_files import shared_file
+from tests.twins import CONTINUOUS, COUNTS, TWINS, scipy_fit, twin_of
+
+
+def drawn(name, n=300, seed=1):
+    return twin_of(sc.family(name)).rvs(n, random_state=seed).astype(float)
+
+
+@pytest.mark.parametrize("n", [40, 3000])
+@pytest.mark.parametrize("name", CONTINUOUS)
+def test_the_likelihood_is_never_below_scipys(name, n):
+    x = drawn(name, n)
+    fit = sc.fit(x, name)
+    ours = TWINS[fit.limit or name](**fit.params)
+    assert fit.log_likelihood == pytest.approx(ours.logpdf(x).sum())
+    assert fit.log_likelihood >= scipy_fit(sc.family(name), x).logpdf(x).sum() - 1e-7
+    assert fit.ks == pytest.approx(stats.kstest(x, ours.cdf).statistic, abs=1e-7)
+    assert (fit.xmin, fit.n) == (None, n)
+
+
+@pytest.mark.parametrize("name", [name for name in TWINS if name != "gpd"])
+def test_a_rounded_fit_between_cutoffs_is_a_maximum(name):
+    x = drawn(name, 4000)
+    step = 1.0 if name in COUNTS else float(f"{np.subtract(*np.quantile(x, [0.7, 0.3])) / 4:.0e}")
+    x = np.round(x / step) * step
+    low, high = np.quantile(x, [0.2, 0.98], method="nearest")
+    fit = sc.fit(x, name, low, xmax=high, resolution=step)
+    values, counts = np.unique(x[(x >= low) & (x <= high)], return_counts=True)
+
+    def cost(params):
+        cdf = TWINS[name](*params).cdf
+        cells = cdf(values + step / 2) - cdf(values - step / 2)
+        return -counts @ np.log(cells / (cdf(high + step / 2) - cdf(low - step / 2)))
+
+    found = np.array(list(fit.params.values()))
+    assert -cost(found) == pytest.approx(fit.log_likelihood)
+    nearby = optimize.minimize(cost, found * 1.02, method="Nelder-Mead", options={"maxfev": 80})
+    assert cost(found) <= nearby.fun + 1e-6 < cost(found * 1.02)
+
+
+@pytest.mark.parametrize("cut", [False, True])
+@pytest.mark.parametrize("name", [name for name in CONTINUOUS if name != "beta"])
+def test_units_change_no_fit(name, cut):
+    x = drawn(name)
+    xmin = np.quantile(x, 0.2)
+    plain = sc.fit(x, name, xmin if cut else None)
+    for unit in (1e-12, 1e12):
+        scaled = sc.fit(x * unit, name, xmin * unit if cut else None)
+        assert scaled.ks == pytest.approx(plain.ks, abs=1e-6)
+        assert scaled.distribution.isf(0.01) / unit == pytest.approx(
+            plain.distribution.isf(0.01), 1e-5
+        )
+
+
+@pytest.mark.parametrize("name", ["gaussian", "lognormal", "gamma", "weibull", "student_t", "gev"])
+def test_a_large_offset_costs_no_accuracy(name):
+    x = 1e6 + drawn("gumbel")
+    assert sc.fit(x, name).log_likelihood == pytest.approx(
+        sc.fit(x - 9e5, name).log_likelihood, abs=0.05
+    )
+
+
+def test_standard_errors_are_those_of_theory():
+    x = drawn("gaussian", 500)
+    errors = sc.fit(x, "gaussian").standard_errors
+    assert errors == pytest.approx({"mu": x.std() / 500**0.5, "sigma": x.std() / 1000**0.5}, 1e-4)
+
+
+def test_known_parameters_stay():
+    x = drawn("gamma")
+    assert sc.fit(x, sc.family("gamma", shape=2)).params == pytest.approx(
+        {"shape": 2, "scale": x.mean() / 2}
+    )
+    fit = sc.fit(x, sc.family("gaussian", mu=0), 1)
+    assert (fit.params["mu"], list(fit.standard_errors)) == (0, ["sigma"])
+    simple = sc.surrogate_test(x, sc.family("gamma", shape=3, scale=2), rng=1)
+    assert simple.exact
+    assert simple.pvalue == pytest.approx(stats.kstest(x, "gamma", (3, 0, 2)).pvalue, abs=0.06)
+
+
+EVEN = (np.arange(200) + 0.5) / 200
+
+
+@pytest.mark.parametrize(
+    ("name", "x", "xmin", "limit"),
+    [
+        ("student_t", EVEN, None, "gaussian"),
+        ("gpd", EVEN**0.7, None, "uniform"),
+        ("negative_binomial", stats.binom(10, 0.5).ppf(EVEN), None, "poisson"),
+        ("gamma", EVEN**-0.5, 1, "powerlaw_cutoff"),
+        ("loglogistic", np.exp(np.log(EVEN) ** 2), 1, "powerlaw"),
+        ("logistic", EVEN**-0.5, 1, "exponential"),
+        ("gumbel", EVEN**-0.5, 1, "exponential"),
+    ],
+)
+def test_a_limit_is_named(name, x, xmin, limit):
+    fit = sc.fit(x, name, xmin, resolution=0)
+    assert (fit.limit, tuple(fit.params)) == (limit, sc.family(limit).parameters)
+    assert "limit" in fit.warnings[0]
+    assert "edge" in sc.surrogate_test(x, name, xmin, n_surrogates=9, resolution=0).basis
+
+
+def test_an_edge_with_no_family_is_told():
+    fit = sc.fit(-(EVEN**2), "gev", resolution=0)
+    assert fit.params["shape"] == -1
+    assert "mirrored exponential" in fit.warnings[0]
+    assert np.isfinite(fit.log_likelihood)
+
+
+def test_a_spike_is_no_fit():
+    with pytest.raises(sc.InputError, match="grows without bound"):
+        sc.fit(np.append(np.zeros(300), drawn("gaussian", 100)), "student_t", resolution=0)
+
+
+def test_where_families_start_without_a_cutoff():
+    x = 3 + drawn("gamma")
+    assert sc.fit(x, "exponential").params["rate"] == pytest.approx(1 / x.mean())
+    assert sc.fit(x, "uniform").params == pytest.approx({"lower": x.min(), "upper": x.max()})
+    power = sc.fit(x, "powerlaw")
+    assert (power.xmin, power.params) == (x.min(), sc.fit(x, "powerlaw", x.min()).params)
+    assert "starts at the smallest value" in power.warnings[0]
+    assert sc.fit(x, "lognormal", 0).params == sc.fit(x, "lognormal").params
+
+
+@pytest.mark.parametrize(
+    ("name", "extra", "said"),
+    [
+        ("gamma", [0, 0, -1.5], "3 are 0 or less"),
+        ("exponential", [0, -1.5], "1 is below 0"),
+        ("powerlaw", [0], "1 is 0 or less"),
+        ("beta", [1, 2, -1], "1 is below 0 and 2 are 1 or more"),
+    ],
+)
+def test_impossible_values_are_counted(name, extra, said):
+    with pytest.raises(sc.InputError, match=said):
+        sc.fit(np.append(drawn("beta"), extra), name)
+
+
+def test_a_rounded_zero_stands_for_a_small_value():
+    x = np.rint(stats.expon(scale=2).ppf(EVEN))
+    for name in ("exponential", "gamma", "weibull"):
+        assert sc.fit(x, name).distribution.sf(2) == pytest.approx(np.exp(-1), abs=0.01)
+    assert sc.fit(x, "exponential", 0).params["rate"] == pytest.approx(0.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "xmin", "expected"),
+    [
+        ("groundbeef", "weibull", None, [2.18561, 83.3467]),
+        ("groundbeef", "gamma", None, [4.00834, 18.3731]),
+        ("groundbeef", "lognormal", None, [4.16937, 0.536610]),
+        ("danish", "gpd", 10, [0.496986, 6.97547]),
+        ("toxocara", "negative_binomial", None, [8.67925, 0.396996]),
+        ("portpirie", "gev", None, [-0.050110, 3.87475, 0.198044]),
+    ],
+)
+def test_published_fits(file, name, xmin, expected):
+    x = pd.read_csv(shared_file(f"data/everyday/{file}.csv")).iloc[:, -1]
+    assert list(sc.fit(x, name, xmin, resolution=0).params.values()) == pytest.approx(
+        expected, 2e-5
+    )

@@ -1,0 +1,77 @@
+"""Cutoffs fixed by rank, and the p-value that they give for a cutoff chosen in any way."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import surrogate_core as sc
+from surrogate_core.data import Sample
+from surrogate_core.fitting import take_tail
+from surrogate_core.inference.ladder import rungs, screened_fit
+from tests.cases import Z_LIMIT, z_of_rate
+
+EXPONENTIAL = sc.family("exponential")
+
+
+def with_a_body(n, seed):
+    rng = np.random.default_rng(seed)
+    return np.append(rng.uniform(0.5, 1, n // 2), 1 + rng.exponential(size=n))
+
+
+def test_rungs_are_the_values_at_fixed_ranks():
+    x = np.arange(1, 1001.0)
+    found = rungs(Sample(x), EXPONENTIAL, None, 0, 100)
+    assert [int((x >= rung).sum()) for rung in found] == [1000, 708, 500, 354, 250, 177, 125]
+
+
+def test_ties_never_repeat_a_rung():
+    sample = Sample([0, 1, 2, 3], [900, 50, 30, 20])
+    assert rungs(sample, EXPONENTIAL, None, "auto", 50) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("statistic", ["ks", "zhang_a"])
+def test_the_p_value_is_the_largest_from_fixed_cutoffs(statistic):
+    x = with_a_body(400, 1)
+    cutoff, how = sc.select_xmin(x, "powerlaw"), {"n_surrogates": 99, "rng": 1}
+    ladder = rungs(Sample(x), EXPONENTIAL, None, "auto", 3)
+    tested = ladder[: np.searchsorted(ladder, cutoff.xmin) + 1]
+    each = [sc.surrogate_test(x, "exponential", rung, statistic, **how).pvalue for rung in tested]
+    test = sc.surrogate_test(x, "exponential", cutoff, statistic, **how)
+    assert len(tested) > 2
+    assert (test.pvalue, test.tested_from) == (max(each), tested[np.argmax(each)])
+    assert (test.xmin, test.n, test.exact) == (cutoff.xmin, cutoff.n, False)
+
+
+def test_a_cutoff_picked_to_rule_a_family_out_does_not():
+    ladder = fixed = 0
+    for seed in range(120):
+        x = np.sort(EXPONENTIAL.example(100, seed))
+        worst = max(x[:80:5], key=lambda u: sc.fit(x, EXPONENTIAL, u).ks * np.sqrt((x >= u).sum()))
+        chosen = replace(sc.select_xmin(x, "powerlaw"), xmin=worst)
+        how = {"n_surrogates": 19, "rng": seed}
+        ladder += sc.surrogate_test(x, EXPONENTIAL, chosen, **how).pvalue <= 0.1
+        fixed += sc.surrogate_test(x, EXPONENTIAL, worst, **how).pvalue <= 0.1
+    assert ladder <= 0.1 * 120
+    assert z_of_rate(fixed, 120, 0.1) > Z_LIMIT
+
+
+def test_a_foreign_cutoff_does_not_hide_a_misfit():
+    x = sc.family("powerlaw").example(3000, 1)
+    cutoff = sc.select_xmin(x, "powerlaw")
+    assert sc.surrogate_test(x, "exponential", cutoff, n_surrogates=99, rng=1).pvalue == 0.01
+
+
+def test_a_slow_search_is_allowed_for_too():
+    x = sc.family("gamma").example(150, 1)
+    test = sc.surrogate_test(x, "gamma", "auto", n_surrogates=19, rng=1)
+    assert "largest from fixed cutoffs" in test.basis
+
+
+def test_the_screen_passes_true_families_and_stops_gross_misfits():
+    for seed in range(5):
+        sample = Sample(sc.family("gamma").example(20_000, seed))
+        for name, passes in (("gamma", True), ("gaussian", False)):
+            family = sc.family(name)
+            tail = take_tail(sample, family, None, None, "auto")
+            assert (screened_fit(tail, family) is not None) is passes
