@@ -1,10 +1,11 @@
-"""Data that need no upload: classic sets, draws from each family, and a teacher's own files."""
+"""Data that need no upload: everyday and classic sets, draws from each family, a teacher's own."""
 
+import csv
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +19,52 @@ from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.reading import Recipe, parse_table, quoted, read_bytes, select_values
 
-_CLASSIC_FILE = Path(__file__).parents[2] / "assets" / "examples" / "classic.npz"
+_ASSETS = Path(__file__).parents[2] / "assets" / "examples"
+_CLASSIC_FILE = _ASSETS / "classic.npz"
+PENGUIN_TABLE = _ASSETS / "penguins.csv"
+"""The example of a table with groups."""
+PENGUIN_CREDIT = "Gorman, Williams and Fraser (2014) and the Palmer Station LTER; CC0."
+_FROM_STATSMODELS = "as shipped with the statsmodels package; public domain."
 _CLASSIC_CREDIT = "Clauset, Shalizi and Newman (2009), as shipped with the powerlaw package."
 _SYNTHETIC_SIZE = 1_000
 _MOST_FOLDER_FILES = 200
+YEARLY_EXAMPLES = frozenset({"sea-temperatures"})
+"""The examples that hold one value a year."""
+
+
+class _Everyday(NamedTuple):
+    key: str
+    title: str
+    file: str
+    heading: str
+    column: str
+    units: str
+    blurb: str
+    credit: str
+    only: tuple[str, str] | None = None
+    """A heading, and what the rows to keep hold under it."""
+
+
+_EVERYDAY = (
+    _Everyday("penguin-flippers", "Penguin flippers", PENGUIN_TABLE.name, "Flipper length (mm)",
+              "Flipper length", "mm", "The flippers of 151 Adélie penguins: a bell.",
+              PENGUIN_CREDIT, ("Species", "Adelie")),
+    _Everyday("household-incomes", "Household incomes", "incomes.csv", "Income",
+              "Yearly income", "Belgian francs",
+              "What 235 working households in Belgium earned in 1857: a skewed amount.",
+              f"Engel (1857) and Koenker and Bassett (1982), {_FROM_STATSMODELS}"),
+    _Everyday("doctor-visits", "Visits to the doctor", "doctor-visits.csv", "Visits",
+              "Visits in a year", "",
+              "How often each of 5,638 Americans saw a doctor in a year: counts, many of them 0.",
+              f"The RAND Health Insurance Experiment, {_FROM_STATSMODELS}"),
+    _Everyday("sea-temperatures", "Yearly highs of the Pacific", "sea-temperatures.csv",
+              "Warmest month", "Warmest month of the year", "°C",
+              "The sea's surface off Peru in the warmest month of each year, 1950–2010: maxima.",
+              f"NOAA's ERSST v3b for the region Niño 1+2, {_FROM_STATSMODELS}"),
+    _Everyday("penguins", "Penguins of three species", PENGUIN_TABLE.name, "Body mass (g)",
+              "Body mass", "g", "The weights of 342 penguins: three groups mixed in one column.",
+              PENGUIN_CREDIT),
+)  # fmt: skip
 
 # Key, array in the file, title, column, units, blurb.
 _CLASSICS = (
@@ -63,7 +106,11 @@ def catalogue() -> dict[str, Example]:
         Example(key, title, blurb, _CLASSIC_CREDIT, partial(_classic, key, array, title, *axis))
         for key, array, title, *axis, blurb in _CLASSICS
     ]
-    examples = [*_from_folder(), *classics, *map(_synthetic, FAMILIES)]
+    everyday = [
+        Example(each.key, each.title, each.blurb, each.credit, partial(_everyday, each))
+        for each in _EVERYDAY
+    ]
+    examples = [*_from_folder(), *everyday, *classics, *map(_synthetic, FAMILIES)]
     return {example.key: example for example in examples}
 
 
@@ -84,6 +131,16 @@ def _find(key: str) -> Example:
     if example is None:
         raise InputError(f"There is no example called {quoted(key)}. Pick one on the Data page.")
     return example
+
+
+@cache
+def _everyday(source: _Everyday) -> Dataset:
+    with (_ASSETS / source.file).open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    if source.only:
+        rows = [row for row in rows if row[source.only[0]] == source.only[1]]
+    sample = Sample([float(row[source.heading]) for row in rows])
+    return Dataset(sample, source.title, source.column, source.units, source.key)
 
 
 @cache

@@ -39,8 +39,8 @@ def figures_of(app):
 
 def test_one_click_loads_an_example():
     app = click(open_page(), "load_example")
-    assert (dataset_of(app).example, dataset_of(app).sample.size) == ("blackouts", 211)
-    assert "Clauset" in text_of(app.main)
+    assert (dataset_of(app).example, dataset_of(app).sample.size) == ("penguin-flippers", 151)
+    assert "Gorman" in text_of(app.main)
 
 
 def test_an_upload_accounts_for_every_row_and_its_total_can_be_put_back():

@@ -4,7 +4,8 @@ from tests.app.driver import open_page, run, text_of
 
 
 def test_one_click_gives_a_chart_and_verdicts():
-    app = run(open_page().button(key="data.load_example").click())
+    app = run(open_page().selectbox(key="data.example").set_value("blackouts"))
+    app = run(app.button(key="data.load_example").click())
     assert len(app.get("plotly_chart")) == 1
     assert "leaves out 152 below the cutoff" in text_of(app)
     assert text_of(app).count("Not ruled out]") == 2

@@ -20,7 +20,7 @@ def case_server(monkeypatch, tmp_path):
 def test_every_example_loads_with_valid_settings(key):
     data = examples.load_example(key)
     assert data.example == key
-    assert data.sample.size >= 200
+    assert data.sample.size >= 50
     assert data.sample.digest == examples.load_example(key).sample.digest
     xmin = Settings().changed(examples.suggested_settings(key)).xmin
     assert xmin == "auto" or data.sample.values.min() >= xmin
@@ -84,3 +84,12 @@ def test_an_oversized_download_is_stopped(case_server, monkeypatch):
     monkeypatch.setattr(case_files, "MOST_BYTES", 2_000)
     with pytest.raises(InputError, match="not the expected file"):
         case_files.obtain(FIRES)
+
+
+def test_everyday_examples_come_first_and_bring_no_settings():
+    sizes = {"penguin-flippers": 151, "household-incomes": 235, "doctor-visits": 5638,
+             "sea-temperatures": 61, "penguins": 342}  # fmt: skip
+    assert list(examples.catalogue())[:5] == list(sizes)
+    for key, size in sizes.items():
+        assert examples.load_example(key).sample.size == size
+        assert examples.suggested_settings(key) == {}
