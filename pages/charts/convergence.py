@@ -11,9 +11,17 @@ from surrogate_core.diagnostics import Convergence, MeanError, r_tilde
 from surrogate_core.runtime import Ints
 from surrogate_core.views import suits_log_axis
 
-SAMPLER_NAMES = {"fast": "Fast sampler", "paper": "The paper's sampler"}
+SAMPLER_NAMES = {
+    "fast": "Fast sampler",
+    "paper": "Moore and Altmann's sampler",
+    "general": "General sampler",
+}
 
-_SAMPLER_LINES = {"fast": style.series_line(4), "paper": style.series_line(3)}
+_SAMPLER_LINES = {
+    "fast": style.series_line(4),
+    "paper": style.series_line(3),
+    "general": style.series_line(1),
+}
 _FAR_LINE = style.series_line(0) | {"dash": "dot"}
 _GUIDE = {"color": style.GUIDE_COLOUR, "width": 1.5}
 _TRACE_POINTS = 160

@@ -16,7 +16,7 @@ _HEIGHT = 320
 
 
 def scan_chart(
-    scan: CutoffScan, family: Family, parameter: str | None, xmin: float, title: str
+    scan: CutoffScan, family: Family, parameter: str | None, xmin: float | None, title: str
 ) -> go.Figure:
     """A parameter against the cutoff, or with None the KS distance."""
     y = scan.ks
@@ -36,22 +36,22 @@ def scan_chart(
     }
     y_axis = style.axis((parameter or "").capitalize() or "KS distance")
     chart = style.figure(_cutoff_axis(scan.xmins, xmin, title), y_axis, height=_HEIGHT)
-    return chart.add_traces([trace, upright("Cutoff", [xmin], low, high)])
+    return chart.add_traces([trace, *_cutoff_line(xmin, low, high)])
 
 
-def spread_chart(spread: CutoffSpread, xmin: float, title: str) -> go.Figure:
-    found = null_histogram(spread.xmins, xmin, None)
+def spread_chart(spread: CutoffSpread, xmin: float | None, title: str) -> go.Figure:
+    found = null_histogram(spread.xmins, spread.low if xmin is None else xmin, None)
     assert found is not None
     axes = style.axis(f"Cutoff: {title}", log=found.log), style.axis("Number of resamples")
     return style.figure(*axes, height=_HEIGHT).add_traces(
         [
             bars("Resamples", found, style.DATA_COLOUR),
-            upright("Cutoff", [xmin], 0, 1.05 * found.counts.max()),
+            *_cutoff_line(xmin, 0, 1.05 * found.counts.max()),
         ]
     )
 
 
-def pvalue_chart(scan: PvalueScan, alpha: float, xmin: float, title: str) -> go.Figure:
+def pvalue_chart(scan: PvalueScan, alpha: float, xmin: float | None, title: str) -> go.Figure:
     def curve(name: str, y: Floats, line: dict[str, Any]) -> dict[str, Any]:
         return {
             "x": scan.xmins,
@@ -70,7 +70,7 @@ def pvalue_chart(scan: PvalueScan, alpha: float, xmin: float, title: str) -> go.
             for position, (name, y) in enumerate(scan.by_statistic.items())
         ]
     low = float(np.nanmin(np.concatenate([[alpha], *scan.by_statistic.values()]))) / 1.5
-    places = np.append(scan.xmins, xmin)
+    places = _places(scan.xmins, xmin)
     level = {
         "x": [places.min(), places.max()],
         "y": [alpha, alpha],
@@ -80,9 +80,17 @@ def pvalue_chart(scan: PvalueScan, alpha: float, xmin: float, title: str) -> go.
     }
     y_axis = style.axis("p-value", log=True) | log_range(low, 1.3)
     chart = style.figure(_cutoff_axis(scan.xmins, xmin, title), y_axis)
-    return chart.add_traces([*traces, level, upright("Cutoff", [xmin], low, 1.3)])
+    return chart.add_traces([*traces, level, *_cutoff_line(xmin, low, 1.3)])
 
 
-def _cutoff_axis(xmins: Floats, xmin: float, title: str) -> dict[str, Any]:
-    places = np.append(xmins, xmin)
+def _cutoff_line(xmin: float | None, low: float, high: float) -> list[dict[str, Any]]:
+    return [] if xmin is None else [upright("Cutoff", [xmin], low, high)]
+
+
+def _places(xmins: Floats, xmin: float | None) -> Floats:
+    return xmins if xmin is None else np.append(xmins, xmin)
+
+
+def _cutoff_axis(xmins: Floats, xmin: float | None, title: str) -> dict[str, Any]:
+    places = _places(xmins, xmin)
     return style.axis(f"Cutoff: {title}", log=suits_log_axis(places.min(), places.max()))

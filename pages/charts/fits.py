@@ -7,9 +7,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pages.charts import style
-from pages.charts.marks import XY_HOVER, log_range, upright
+from pages.charts.marks import XY_HOVER, bars, log_range, upright
+from pages.session.text import inert_in_chart
 from surrogate_core.fitting import Fit
-from surrogate_core.views import Curve, Overlay
+from surrogate_core.views import Curve, Histogram, Overlay
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
 
@@ -20,6 +21,9 @@ def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str
     x_axis, y_axis = style.axis(x_title, log=view.log), style.axis(y_title, log=view.log)
     # The data set the scale: a poor fit falls by hundreds of decades.
     low, high = (y[drawn].min() / 3, y.max() * 2) if view.log else (0, y.max() * 1.08)
+    if not view.log:  # Leave room for a fit's peak, but not for a spike.
+        peak = max((curve.y.max(initial=0) for curve in view.fitted), default=0)
+        high = min(max(high, 1.05 * peak), 1.5 * high)
     y_axis |= log_range(low, high) if view.log else {"range": [-0.02 * high, high]}
     parts = (
         ("Not fitted", drawn & ~view.in_tail, style.BELOW_CUTOFF_COLOUR, "circle-open"),
@@ -27,6 +31,8 @@ def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str
     )
     traces = [
         _markers(name, Curve(x[part], y[part]), colour, symbol)
+        if view.edges is None or view.log
+        else bars(name, Histogram(view.edges, np.where(part, y, 0), False), colour)
         for name, part, colour, symbol in parts
         if part.any()
     ]
@@ -35,15 +41,15 @@ def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str
             {
                 "x": curve.x,
                 "y": np.where(curve.y > 0, curve.y, np.nan) if view.log else curve.y,
-                "name": fit.family.title,
+                "name": inert_in_chart(fit.family.title),
                 "mode": "lines",
                 "line": style.family_line(fit.family.name),
                 "hoverinfo": "skip",  # so that a click finds the data's point beneath
             }
         )
     tail = fits[0].tail
-    cutoffs = [tail.xmin] + [tail.xmax] * bool(tail.xmax < x[-1])
-    if not view.in_tail.all():
+    cutoffs = [end for end, cut in ((tail.xmin, 0), (tail.xmax, -1)) if not view.in_tail[cut]]
+    if cutoffs:
         traces.append(upright("Cutoff", cutoffs, low, high))
     return style.figure(x_axis, y_axis).add_traces(traces)
 
@@ -51,13 +57,18 @@ def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str
 def quantile_chart(
     curves: Sequence[Curve], fits: Sequence[Fit], title: str, log: bool
 ) -> go.Figure:
-    ends = [min(curve.y.min() for curve in curves), max(curve.y.max() for curve in curves)]
+    if log:
+        curves = [Curve(c.x[kept], c.y[kept]) for c in curves for kept in [(c.x > 0) & (c.y > 0)]]
+    ends = [
+        min(curve.y.min(initial=np.inf) for curve in curves),
+        max(curve.y.max(initial=-np.inf) for curve in curves),
+    ]
     line = {"color": style.GUIDE_COLOUR, "width": 1.5}
     traces = [{"x": ends, "y": ends, "name": "Perfect fit", "mode": "lines", "line": line}]
     for position, (fit, curve) in enumerate(zip(fits, curves, strict=True)):
         colour = style.family_line(fit.family.name)["color"]
         symbol = f"{_SYMBOLS[position % len(_SYMBOLS)]}-open"
-        traces.append(_markers(fit.family.title, curve, colour, symbol))
+        traces.append(_markers(inert_in_chart(fit.family.title), curve, colour, symbol))
     axes = style.axis(f"Expected: {title}", log=log), style.axis(f"Observed: {title}", log=log)
     return style.figure(*axes).add_traces(traces)
 

@@ -24,20 +24,21 @@ def upright(name: str, places: Sequence[float], low: float, high: float) -> dict
 
 
 def bars(name: str, histogram: Histogram, colour: str) -> dict[str, Any]:
+    """One outline that goes down to the axis between bars, and skips the empty ones."""
+    filled = histogram.counts > 0
+    left, right = histogram.edges[:-1][filled], histogram.edges[1:][filled]
     return {
-        "x": np.repeat(histogram.edges, 2),
-        "y": np.concatenate([[0], np.repeat(histogram.counts, 2), [0]]),
+        "x": np.column_stack([left, left, right, right]).ravel(),
+        "y": np.outer(histogram.counts[filled], [0, 1, 1, 0]).ravel(),
         "name": name,
         "mode": "lines",
         "fill": "toself",
-        "fillcolor": style.translucent(colour, 0.45),
-        "line": {"color": colour, "width": 1.5},
+        "fillcolor": style.translucent(colour, 0.3),
+        "line": {"color": style.translucent(colour, 0.7), "width": 1},
         "hoverinfo": "skip",
     }
 
 
 def log_range(low: float, high: float) -> dict[str, Any]:
     """For a log axis that shows less than its traces hold."""
-    ends = [math.log10(low), math.log10(high)]
-    decades = ends[1] - ends[0]
-    return {"range": ends, "dtick": math.ceil(decades / 8) if decades >= 2 else "D2"}
+    return {"range": [math.log10(low), math.log10(high)]}

@@ -5,6 +5,8 @@ to the theme, so one figure serves both themes and the report. Use SVG traces (`
 `Scattergl`) on thinned data, so that a downloaded SVG is drawn in lines.
 """
 
+import math
+import zlib
 from typing import Any
 
 import numpy as np
@@ -36,6 +38,9 @@ _LINES = (
     ("#a9714b", "2px,6px"),
     ("#7080e0", "18px,4px,6px,4px"),
 )
+# Later families take these places' colours, chosen so that rivals for the same data differ.
+_REUSED = (4, 7, 5, 8, 6, 5, 2, 4, 9, 3, 6)
+_OWN_DASHES = ("3px,3px,12px,3px", "14px,3px,3px,3px,3px,3px,3px,3px", "24px,5px")
 _METHOD_LINES = {
     "constrained": ("#8f6bd9", "solid"),
     "typical": ("#b58500", "dash"),
@@ -77,6 +82,7 @@ def axis(title: str, *, log: bool = False) -> dict[str, Any]:
         "title": {"text": title, "font": {"size": 14}},
         "type": "log" if log else "-",
         "exponentformat": "power",
+        "minexponent": 3 if log else 6,
         "minorloglabels": "complete",
         "separatethousands": True,
         "tickfont": {"size": 13},
@@ -90,7 +96,7 @@ def axis(title: str, *, log: bool = False) -> dict[str, Any]:
 
 
 def tick_decades(chart: go.Figure) -> None:
-    """Tick a wide log axis at powers of ten only. `show_chart` does this; so must an export."""
+    """Label log axes with round numbers. `show_chart` does this; so must an export."""
     ends: dict[str, list[float]] = {}
     for trace in chart.select_traces(lambda trace: trace.type in ("scatter", "bar")):
         for letter in "xy":
@@ -101,10 +107,27 @@ def tick_decades(chart: go.Figure) -> None:
                 if values.size:
                     ends.setdefault(name, []).extend(np.log10([values.min(), values.max()]))
     for name, logs in ends.items():
-        decades = max(logs) - min(logs)
-        if 0.7 <= decades <= 8 and chart.layout[name].tickvals is None:
-            # "D2" ticks at 1, 2 and 5; Plotly's own choice of every digit makes labels overlap.
-            chart.layout[name].dtick = 1 if decades >= 2 else "D2"
+        shown = chart.layout[name]
+        low, high = (
+            shown.range if shown.range and None not in shown.range else (min(logs), max(logs))
+        )
+        if high - low >= 0.7 and shown.tickvals is None:
+            shown.tickvals, shown.ticktext = _log_ticks(low, high)
+
+
+def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
+    """Between two logarithms. Plotly's own labels would read 2x10 for 20."""
+    step = max(math.ceil((high - low) / 8), 1)
+    digits = (1,) if high - low >= 2 else (1, 2, 5)
+    powers = range(step * math.floor(low / step), min(math.ceil(high) + 1, 308), step)
+    ticks = [(digit, power) for power in powers for digit in digits]
+    labels = [
+        f"{digit * 10.0**power:g}"
+        if abs(power) < 3
+        else f"{digit}×" * (digit > 1) + f"10<sup>{power}</sup>".replace("-", "−")
+        for digit, power in ticks
+    ]
+    return [digit * 10.0**power for digit, power in ticks], labels
 
 
 def value_title(data: Dataset) -> str:
@@ -119,8 +142,17 @@ def series_line(position: int) -> dict[str, Any]:
 
 
 def family_line(name: str) -> dict[str, Any]:
-    """A family's `line`: its "color", "dash" and "width"."""
-    return series_line(list(FAMILIES).index(name))
+    """A family's `line`: its "color", "dash" and "width". No named family shares another's."""
+    count = len(_LINES)
+    if name not in FAMILIES:
+        dash, colour = divmod(zlib.crc32(name.encode()), count)
+        return _line(_LINES[colour][0], _OWN_DASHES[dash % len(_OWN_DASHES)])
+    position = list(FAMILIES).index(name)
+    if position < count:
+        return series_line(position)
+    earlier = [_REUSED[place % len(_REUSED)] for place in range(position - count + 1)]
+    colour = earlier[-1]
+    return _line(_LINES[colour][0], _LINES[(colour + 6 * earlier.count(colour)) % count][1])
 
 
 def method_line(method: str) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from surrogate_core import InputError, __version__
 from surrogate_core.data import MAX_VALUES, Sample
 
 EXTENSION = "surrogate"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _FORMAT = "surrogate-lab-analysis"
 _MANIFEST, _VALUES, _COUNTS = "analysis.json", "values.f64", "counts.i64"

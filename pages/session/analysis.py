@@ -59,7 +59,8 @@ class Question:
 
     sample: Sample
     settings: Settings
-    xmin: float | Cutoff
+    xmin: float | Cutoff | None
+    """None is all the values. Given a `Cutoff`, a test allows for its search."""
     visitor: uuid.UUID
 
     @property
@@ -68,7 +69,7 @@ class Question:
         return self.sample.digest, self.xmin, self.settings.xmax, self.settings.resolution
 
     @property
-    def cutoff(self) -> float:
+    def cutoff(self) -> float | None:
         return self.xmin.xmin if isinstance(self.xmin, Cutoff) else self.xmin
 
     @property
@@ -101,7 +102,7 @@ class Question:
     def seconds(self, case: Case) -> float:
         """Roughly how long one family's surrogates take."""
         values, counts = self.sample.tally
-        below = int(np.searchsorted(values, self.cutoff))
+        below = 0 if self.cutoff is None else int(np.searchsorted(values, self.cutoff))
         n = max(int(counts[below:].sum()), 1)
         return costs.seconds_for_tests(
             self.settings.family(case[0]),
@@ -109,6 +110,7 @@ class Question:
             n,
             self.settings.n_surrogates,
             bounded=self.settings.xmax is not None,
+            cut=self.xmin is not None,
             searched_values=below + n if isinstance(self.xmin, Cutoff) else 0,
         )
 
@@ -119,19 +121,6 @@ def offered_families(sample: Sample) -> list[str]:
     whole = are_whole(sample.tally[0]) if grid is None else grid == WHOLE_NUMBERS
     whole = whole and state.settings().resolution in ("auto", 0, 1)
     return [name for name, family in FAMILIES.items() if whole or not family.whole_numbers]
-
-
-def shared_xmin() -> float | Cutoff | None:
-    """The cutoff of all families. Given a `Cutoff`, the library repeats its search in tests."""
-    sample, chosen = state.require_dataset().sample, state.settings()
-    if chosen.xmin != "auto":
-        return chosen.xmin
-    name, visitor = chosen.xmin_family, visitor_name()
-    key = search_key(sample, chosen, name)
-    found = jobs.result(_SEARCHING, key, lambda: search(sample, chosen, name, visitor))
-    if found is not None:
-        state.note_cutoff(found.xmin)
-    return found
 
 
 def search(sample: Sample, chosen: Settings, name: str, visitor: uuid.UUID) -> Computation[Cutoff]:
@@ -160,10 +149,17 @@ def visitor_name() -> uuid.UUID:
 
 
 def question() -> Question | None:
-    xmin = shared_xmin()
-    if xmin is None:
+    """None while the automatic cutoff is being searched for."""
+    sample, chosen, visitor = state.require_dataset().sample, state.settings(), visitor_name()
+    if chosen.xmin != "auto":
+        return Question(sample, chosen, chosen.xmin, visitor)
+    name = chosen.xmin_family
+    key = search_key(sample, chosen, name)
+    found = jobs.result(_SEARCHING, key, lambda: search(sample, chosen, name, visitor))
+    if found is None:
         return None
-    return Question(state.require_dataset().sample, state.settings(), xmin, visitor_name())
+    state.note_cutoff(found.xmin)
+    return Question(sample, chosen, found, visitor)
 
 
 def family_fit(name: str) -> Fit | None:
@@ -172,7 +168,7 @@ def family_fit(name: str) -> Fit | None:
     if asked is None:
         return None
     family = asked.settings.family(name)
-    title = f"Fitting the {FAMILIES[name].in_prose}"
+    title = f"Fitting the {family.in_prose}"
     return jobs.computed(title, (asked.tail_key, family), lambda: asked.fit(name))
 
 
@@ -208,6 +204,7 @@ def verdicts() -> dict[Case, Verdict | str] | None:
     if drawn is None:
         if seconds > ASK_ABOVE_SECONDS:
             quicker = "a typed cutoff" if isinstance(asked.xmin, Cutoff) else "a higher cutoff"
+            quicker = "a cutoff" if asked.xmin is None else quicker
             st.caption(f"The test is quicker with fewer surrogates or families, or {quicker}.")
         return None
     return jobs.computed(

@@ -25,7 +25,8 @@ class Settings:
 
     resolution: float | Literal["auto"] = "auto"
     """The grid that the values were rounded to; 0 treats them as exact."""
-    xmin: float | Literal["auto"] = "auto"
+    xmin: float | Literal["auto"] | None = "auto"
+    """None takes all the values, with no cutoff."""
     xmin_family: str = "powerlaw"
     """The family under which an automatic cutoff is chosen."""
     min_tail: int | None = None
@@ -147,7 +148,7 @@ def _known(entries: Any) -> tuple[tuple[str, str, float], ...]:
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "resolution": _resolution,
-    "xmin": lambda v: v if v == "auto" else _number(v, "The cutoff (xmin)"),
+    "xmin": lambda v: v if v is None or v == "auto" else _number(v, "The cutoff (xmin)"),
     "xmin_family": _family_name,
     "min_tail": lambda v: v if v is None else _whole(v, "The smallest tail", FEWEST_VALUES, 10**9),
     "xmax": lambda v: v if v is None else _number(v, "The upper cutoff (xmax)"),

@@ -68,7 +68,7 @@ def note_cutoff(xmin: float) -> None:
 
 
 def cutoff() -> float | None:
-    """The cutoff in force, or None if it is automatic and not yet found."""
+    """The cutoff in force, or None if there is none or the automatic one is not yet found."""
     xmin = settings().xmin
     if xmin != "auto":
         return xmin

@@ -19,7 +19,7 @@ DIRECTIONS = {
     "greater": "Higher than the surrogates",
     "two-sided": "Either lower or higher",
 }
-SAMPLER_LABELS = {"fast": "Fast", "paper": "The paper's chain"}
+SAMPLER_LABELS = {"fast": "Fast", "paper": "Moore and Altmann's chain", "general": "General"}
 
 # In a column, Streamlit would hide the chosen entries that do not fit on one line.
 _wrapping_list = partial(st.multiselect, wrap=True)

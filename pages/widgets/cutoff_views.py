@@ -30,23 +30,30 @@ from surrogate_core.runtime import Computation
 _SCAN_COST = 3
 """The tails of a scan shrink by ratio, so together they cost a few times the whole sample."""
 
+_KINDS = {"All values": None, "Automatic": "auto"}
+_TYPED = "Typed"
+
 
 def choose_cutoff(sample: Sample) -> None:
+    def xmin_of(kind: str) -> float | str | None:
+        return _cutoff_so_far(sample) if kind == _TYPED else _KINDS[kind]
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
         xmin = setting(
             st.selectbox,
             "xmin",
             "Cutoff (xmin)",
             key="setting.xmin.kind",
-            options=["Automatic", "Typed"],
-            to_widget=lambda xmin: "Automatic" if xmin == "auto" else "Typed",
-            from_widget=lambda kind: "auto" if kind == "Automatic" else _cutoff_so_far(sample),
-            help="Only values from the cutoff up are fitted. “Automatic” puts it where one "
-            "family's fit is closest to the data, by the KS distance.",
+            options=[*_KINDS, _TYPED],
+            to_widget=lambda xmin: next((k for k in _KINDS if _KINDS[k] == xmin), _TYPED),
+            from_widget=xmin_of,
+            help="“All values” asks about the whole of your data. With a cutoff, only the values "
+            "from there up are fitted. “Automatic” puts it where one family's fit is closest to "
+            "the data, by the KS distance.",
         )
         if xmin == "auto":
             _choose_searcher(sample)
-        else:
+        elif xmin is not None:
             setting(
                 st.number_input,
                 "xmin",

@@ -1,7 +1,7 @@
 """The three charts of the data with their fits, and the table of parameters."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import plotly.graph_objects as go
@@ -20,15 +20,15 @@ from surrogate_core import InputError
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.runtime import Computation, part
-from surrogate_core.views import fitted, suits_log_axis
+from surrogate_core.views import fitted, suited_look
 
-SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Density", "Q-Q plot"
+SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
 HOW_TO_READ = {
+    DENSITY: "Blue is the share of the values in each bin, divided by the bin's width. Each line "
+    "is what a fit expects there.",
     SURVIVAL: "Each point is the share of the values that are at least that large. A family "
-    "suits the data where its line runs through the blue points; grey points are not fitted.",
-    DENSITY: "Each point is the share of the values in a bin, divided by the bin's width. The "
-    "lines are what each fit expects in the same bins; grey points are not fitted.",
-    QUANTILES: "Each value of the tail against the value that a fit expects at its rank. A good "
+    "suits the data where its line runs through the blue points.",
+    QUANTILES: "Each fitted value against the value that a fit expects at its rank. A good "
     "fit follows the diagonal; above it, the data are larger than the fit expects.",
 }
 USUAL_BINS = 30
@@ -46,6 +46,11 @@ class View:
     def file_name(self) -> str:
         return self.kind.lower().replace(" ", "-")
 
+    @property
+    def has_points(self) -> bool:
+        """Whether it draws the data as points at their values, which can be clicked."""
+        return self.kind == SURVIVAL or (self.kind == DENSITY and self.log)
+
     def points(self, sample: Sample, fits: Sequence[Fit]) -> fitted.Overlay | list[fitted.Curve]:
         if self.kind == QUANTILES:
             return [fitted.quantile_view(fit) for fit in fits]
@@ -62,30 +67,39 @@ class View:
         return charts.overlay_chart(points, fits, value_title(data), height)
 
 
+def best_view(sample: Sample, fits: Sequence[Fit]) -> View:
+    """The chart and the axes that suit these data."""
+    look = suited_look(sample, fits)
+    return View(DENSITY if look.histogram else SURVIVAL, look.log, look.bins)
+
+
 def usual_view(kind: str, sample: Sample, fits: Sequence[Fit]) -> View:
-    values = sample.tally[0]
-    return View(kind, _allows_log(fits) and suits_log_axis(values[0], values[-1]))
+    """One kind of chart, on the axes that suit these data."""
+    return replace(best_view(sample, fits), kind=kind)
 
 
 def choose_view(sample: Sample, fits: Sequence[Fit]) -> View:
+    """A choice lasts while the data and the view that suits them stay the same."""
+    best = best_view(sample, fits)
+    suffix = f"{sample.digest}.{best.file_name}"
     with st.container(horizontal=True, gap="medium"):
         kind = st.segmented_control(
             "Chart",
             list(HOW_TO_READ),
-            default=SURVIVAL,
+            default=best.kind,
             required=True,
-            key="fit.view",
+            key=f"fit.view.{suffix}",
             persist_state="session",
             help="Three ways to look at the same fits.",
         )
         log = False
-        if _allows_log(fits):
+        if suited_look(sample, fits).log_is_possible:
             scale = st.segmented_control(
                 "Axes",
                 [_LOG, _LINEAR],
-                default=_LOG if usual_view(kind, sample, fits).log else _LINEAR,
+                default=_LOG if best.log else _LINEAR,
                 required=True,
-                key=f"fit.axes.{sample.digest}",
+                key=f"fit.axes.{suffix}",
                 persist_state="session",
                 help="On logarithmic axes a power law is a straight line. They cannot show "
                 "values of zero or less.",
@@ -97,8 +111,8 @@ def choose_view(sample: Sample, fits: Sequence[Fit]) -> View:
             "Bins",
             5,
             100,
-            USUAL_BINS,
-            key="fit.bins",
+            best.bins,
+            key=f"fit.bins.{suffix}",
             persist_state="session",
             width=240,
             help="More bins show more detail and more noise. The fits do not depend on them.",
@@ -113,8 +127,10 @@ def show_view(asked: Question, fits: Sequence[Fit], view: View, *, picking: bool
     if points is None:
         return
     how_to_read = HOW_TO_READ[view.kind]
+    if isinstance(points, fitted.Overlay) and not points.in_tail.all():
+        how_to_read += " Grey values are not fitted."
     on_click: Callable[[dict[str, Any]], None] | None = None
-    if picking and view.kind != QUANTILES:
+    if picking and view.has_points:
         how_to_read += " Click a point to put the cutoff there."
         on_click = pick_cutoff
     chart = view.chart(points, fits, state.require_dataset())
@@ -158,10 +174,6 @@ def parameter_notes(fits: Sequence[Fit]) -> list[str]:
     if any("exponent" in fit.params for fit in fits):
         notes.append("An exponent is the density's; a power law's survival curve has 1 less.")
     return [*notes, "Standard errors take the cutoff as given and the family as true."]
-
-
-def _allows_log(fits: Sequence[Fit]) -> bool:
-    return all(fit.tail.xmin > 0 for fit in fits)
 
 
 def _fits_key(asked: Question, fits: Sequence[Fit]) -> Hashable:

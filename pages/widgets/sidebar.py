@@ -47,7 +47,9 @@ def _shortened(name: str) -> str:
 
 def _cutoff(settings: Settings) -> str:
     xmin = state.cutoff()
-    if xmin is None:
+    if settings.xmin is None:
+        text = "none (all values)" if settings.xmax is None else "none below"
+    elif xmin is None:
         text = "automatic"
     else:
         text = number(xmin, 6) + (" (automatic)" if settings.xmin == "auto" else "")

@@ -36,6 +36,17 @@ def from_cutoff(xmin: float | None) -> str:
     return "" if xmin is None else f" from {number(xmin, 6)} up"
 
 
+def value_range(xmin: float | None, xmax: float | None, n: int | None = None) -> str:
+    """Such as "all 500 values" or "the values from 7 up"."""
+    values = "values" if n is None else f"{n:,} values"
+    if xmax is None:
+        if xmin is None:
+            return "all the values" if n is None else f"all {values}"
+        return f"the {values}{from_cutoff(xmin)}"
+    start = "up" if xmin is None else f"from {number(xmin, 6)}"
+    return f"the {values} {start} to {number(xmax, 6)}"
+
+
 def statistic_in_prose(statistic: Statistic) -> str:
     label = statistic.label
     if not (statistic.goodness_of_fit or label.startswith(_PROPER_NAMES)):
@@ -110,12 +121,19 @@ def basis(verdict: Verdict) -> str:
 
 def tail_extent(asked: Question, tail: Tail) -> str:
     """Where the cutoff is, how it got there, and how many values it leaves out."""
+    below, above = outside_counts(asked.sample, tail)
+    if asked.cutoff is None:
+        if not above:
+            return f"There is no cutoff: all {tail.n:,} values are fitted and tested."
+        return (
+            f"The {tail.n:,} values up to the upper cutoff are fitted and tested; that leaves out "
+            f"{above:,} above it."
+        )
     text = f"The cutoff is {number(asked.cutoff, 6)}"
     if isinstance(asked.xmin, Cutoff):
         text += f", where the {asked.xmin.family.in_prose} fits best"
         if not asked.xmin.exhaustive:
             text += f" of {asked.xmin.candidates:,} spaced candidates (not of all)"
-    below, above = outside_counts(asked.sample, tail)
     if not (below or above):
         return f"{text}. All {tail.n:,} values are in the tail, which is fitted and tested."
     left_out = [f"{below:,} below the cutoff"] * bool(below)
@@ -129,9 +147,8 @@ def tail_extent(asked: Question, tail: Tail) -> str:
 def hypothesis(asked: Question) -> str:
     """Exactly what a verdict is about."""
     xmax = asked.settings.xmax
-    reach = "up" if xmax is None else f"to {number(xmax, 6)}"
     text = (
-        f"Each verdict is on one claim: that the values from {number(asked.cutoff, 6)} {reach} "
+        f"Each verdict is on one claim: that {value_range(asked.cutoff, xmax)} "
         "are independent draws from that family, with any parameters."
     )
     if not isinstance(asked.xmin, Cutoff):

@@ -1,4 +1,7 @@
-"""The data beside fits to their tail. Each curve is computed just as the data's points are."""
+"""The data beside their fits. Each curve is computed just as the data's points are.
+
+The fits are of the same values, but each family may start and end somewhere else.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,11 +12,20 @@ import numpy as np
 from surrogate_core.data import Grid, Sample, Tail, at_or_above, find_grid, snapped_tally
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Flags, Floats
-from surrogate_core.views.bins import histogram, places_of_ranks, spaced, thinned_ranks
+from surrogate_core.views.bins import (
+    histogram,
+    places_of_ranks,
+    spaced,
+    suits_log_axis,
+    thinned_ranks,
+)
 
 _DATA_POINTS = 200
 _CURVE_POINTS = 150
 _QUANTILES = 80
+_SQUEEZED = 0.15
+"""If the middle 80% of the values take less of the range than this, most of a histogram is bare."""
+_LOG_BINS = 30
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,33 @@ class Overlay:
     in_tail: Flags
     fitted: list[Curve]
     log: bool
+    edges: Floats | None = None
+    """Of the bins, where the data's points stand for bins."""
+
+
+@dataclass(frozen=True)
+class Look:
+    """How some data are best drawn."""
+
+    histogram: bool
+    """Whether a histogram shows them better than a survival curve does."""
+    log: bool
+    log_is_possible: bool
+    bins: int
+
+
+def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
+    """A histogram on linear axes, unless the story is in a long tail, which needs log axes."""
+    tail = fits[0].tail
+    values, counts = sample.tally
+    positive = _drawable(sample, tail.grid or find_grid(sample), log=True)[0]
+    possible = bool(tail.values[0] >= 0 and positive.size > 1 and tail.values[-2] > 0)
+    low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * sample.size)]
+    squeezed = high - low < _SQUEEZED * (values[-1] - values[0])
+    of_a_tail = any(fit.tail.start == "cutoff" and fit.tail.xmin > 0 for fit in fits)
+    log = bool(possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1]))
+    rice = 2 * sample.size ** (1 / 3) * (2 if squeezed else 1)
+    return Look(not log, log, possible, _LOG_BINS if log else round(min(max(rice, 8), 60)))
 
 
 def outside_counts(sample: Sample, tail: Tail) -> tuple[int, int]:
@@ -60,12 +99,12 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
     # Rounded values need whole cells in a bin even if they are treated as exact.
     grid = tail.grid or find_grid(sample)
     values, counts = _drawable(sample, grid, log)
-    breaks = [tail.xmin]
-    if tail.xmax < values[-1]:
-        breaks.append(math.nextafter(tail.xmax, math.inf))
+    left_below, left_above = outside_counts(sample, tail)
+    start, stop = tail.xmin, math.nextafter(tail.xmax, math.inf)
     if grid is not None and tail.grid is None:
         cells = grid.edges(grid.snap(tail.values[[0, -1]]))
-        breaks = [cells[0][0], cells[1][1]]
+        start, stop = cells[0][0], cells[1][1]
+    breaks = [start] * bool(left_below) + [stop] * bool(left_above)
     binned = histogram(values, counts, bins, log, grid, [b for b in breaks if b > 0 or not log])
     low, high = binned.edges[:-1], binned.edges[1:]
     first, last = low, high
@@ -73,14 +112,20 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
         first = np.array([grid.point_from(edge) for edge in low])
         last = np.array([grid.point_up_to(edge) for edge in high])
     centres = np.sqrt(first) * np.sqrt(last) if log else (first + last) / 2
-    in_tail = (centres >= tail.xmin) & (centres <= tail.xmax)
+    in_tail = ((centres >= start) | (not left_below)) & ((centres <= stop) | (not left_above))
+    fitted_bins = np.flatnonzero(in_tail)
 
     def expected(fit: Fit) -> Curve:
-        chances = fit.distribution.sf(low[in_tail]) - fit.distribution.sf(high[in_tail])
-        return Curve(centres[in_tail], chances * fit.n / sample.size / (high - low)[in_tail])
+        # Over bars, a bin that slides from one to the next draws a smooth curve.
+        places = fitted_bins.astype(np.float64)
+        if places.size and not (log or fit.family.whole_numbers):
+            places = np.union1d(places, np.linspace(places[0], places[-1], _CURVE_POINTS))
+        x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
+        chances = fit.distribution.sf(a) - fit.distribution.sf(b)
+        return Curve(x, chances * fit.n / sample.size / (b - a))
 
     data = Curve(centres, binned.counts / sample.size / (high - low))
-    return Overlay(data, in_tail, [expected(fit) for fit in fits], log)
+    return Overlay(data, in_tail, [expected(fit) for fit in fits], log, binned.edges)
 
 
 def quantile_view(fit: Fit) -> Curve:
@@ -95,7 +140,10 @@ def quantile_view(fit: Fit) -> Curve:
 
 def _fitted_survival(sample: Sample, fit: Fit, log: bool) -> Curve:
     tail = fit.tail
-    x = starts = spaced(tail.value_range[0], tail.values[-1], _CURVE_POINTS, log)
+    first = tail.value_range[0] if tail.start == "cutoff" else tail.values[0]
+    if log and first <= 0:
+        first = tail.values[tail.values > 0][0]
+    x = starts = spaced(first, tail.values[-1], _CURVE_POINTS, log)
     if tail.grid is not None:
         x = np.unique(tail.grid.snap(x))
         starts = tail.grid.edges(x)[0]

@@ -70,7 +70,7 @@ def random_settings(rng, sample):
     often = {
         "families": rng.sample(list(FAMILIES), rng.randint(1, 3)),
         "statistics": rng.sample([*STATISTICS, *own], rng.randint(1, 3)),
-        "xmin": rng.choice(["auto", typed, typed, typed - 0.3 * abs(typed)]),
+        "xmin": rng.choice(["auto", None, typed, typed - 0.3 * abs(typed)]),
         "methods": rng.choice([["constrained"], ["typical"], ["constrained", "typical"]]),
     }
     seldom = {

@@ -1,7 +1,7 @@
 import numpy as np
-import pytest
 
 import surrogate_core as sc
+from pages.charts.style import family_line
 from pages.datasets.examples import load_example
 from surrogate_core.families import FAMILIES
 from tests.app.driver import go_to, open_page, run, settings_of, text_of
@@ -52,7 +52,7 @@ def test_whole_number_families_are_not_offered_on_a_coarser_grid():
 
 def test_a_search_that_skips_candidates_says_so():
     x = FAMILIES["weibull"].example(2_200, 1)
-    assert "evenly spaced" in text_of(open_page("fit", x, xmin_family="weibull"))
+    assert "spaced candidates (not of all)" in text_of(open_page("fit", x, xmin_family="weibull"))
 
 
 def test_a_density_is_never_compared_with_a_probability():
@@ -63,13 +63,30 @@ def test_a_density_is_never_compared_with_a_probability():
     assert list(app.table[2].value["AIC above the best"]) == ["0", "0"]
 
 
-@pytest.mark.parametrize("view", ["Survival curve", "Density", "Q-Q plot"])
-def test_every_family_is_drawn_with_an_upper_cutoff(view):
-    app = open_page("fit", load_example("terrorism"), families=list(FAMILIES), xmin=5, xmax=400)
-    app.session_state["fit.view"] = view
+def every_view(app):
+    for view in app.button_group[0].options:
+        yield run(app.button_group[0].set_value(view)).get("plotly_chart")[0].proto.spec
+
+
+def test_every_family_is_drawn_with_an_upper_cutoff():
+    families = [name for name, family in FAMILIES.items() if family.support[1] > 400]
+    app = open_page("fit", load_example("terrorism"), families=families, xmin=5, xmax=400)
+    for chart in every_view(app):
+        assert all(f'"name":"{FAMILIES[name].label}"' in chart for name in families)
     app.session_state["fit.scan"] = True
-    run(app)
-    chart = app.get("plotly_chart")[0].proto.spec
-    assert all(f'"name":"{family.label}"' in chart for family in FAMILIES.values())
-    assert "above the upper cutoff" in text_of(app)
+    assert "above the upper cutoff" in text_of(run(app))
     assert "Nine in ten lie from" in text_of(app)
+
+
+def test_all_values_of_a_bell_get_a_histogram_under_families_whose_ranges_differ():
+    heights = np.random.default_rng(0).normal(170, 9, 300)
+    app = open_page("fit", heights, families=["uniform", "gaussian", "powerlaw", "gamma"])
+    run(app.selectbox(key="setting.xmin.kind").select("All values"))
+    assert settings_of(app).xmin is None
+    assert [group.value for group in app.button_group[:2]] == ["Histogram", "Linear"]
+    assert "all 300 values are fitted" in text_of(app)
+    assert all("Not fitted" not in chart and "Gamma" in chart for chart in every_view(app))
+
+
+def test_no_two_families_share_a_line():
+    assert len({tuple(family_line(name).values()) for name in FAMILIES}) == len(FAMILIES)

@@ -48,7 +48,8 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Rounding step": "none: treated as exact"
         if exact
         else given(chosen.resolution, "as found"),
-        "Cutoff (xmin)": given(chosen.xmin, f"automatic: {found.asked.cutoff:,.15g}"),
+        "Cutoff (xmin)": "automatic: " * (chosen.xmin == "auto")
+        + given(found.asked.cutoff, "none: all values"),
         "Automatic cutoff chosen under": chosen.family(chosen.xmin_family).title,
         "Smallest tail": given(chosen.min_tail, "automatic"),
         "Upper cutoff (xmax)": given(chosen.xmax, "none"),
@@ -71,13 +72,14 @@ def _on_fitting(found: Findings) -> list[str]:
     asked, tail = found.asked, found.fits[0].tail
     families = listed([fit.family.in_prose for fit in found.fits])
     xmax = asked.settings.xmax
-    top = "" if xmax is None else f" and at or below xmax = {number(xmax, 8)}"
-    said = [
-        f"We fitted the {families} by maximum likelihood to the {tail.n:,} values (of "
-        f"{asked.sample.size:,}) at or above xmin = {number(asked.cutoff, 8)}{top}."
-    ]
+    ends = {"at or above xmin": asked.cutoff, "at or below xmax": xmax}
+    within = [f"{side} = {number(end, 8)}" for side, end in ends.items() if end is not None]
+    values = f"all {tail.n:,} values, with no cutoff"
+    if within:
+        values = f"the {tail.n:,} values (of {asked.sample.size:,}) {' and '.join(within)}"
+    said = [f"We fitted the {families} by maximum likelihood to {values}."]
     if isinstance(asked.xmin, Cutoff):
-        among = "all" if asked.xmin.exhaustive else "evenly spaced"
+        among = "all" if asked.xmin.exhaustive else f"{asked.xmin.candidates:,} spaced"
         said.append(
             "The cutoff minimised the Kolmogorov-Smirnov (KS) distance to the fitted "
             f"{asked.xmin.family.in_prose}, among {among} cutoffs that left at least "

@@ -23,7 +23,7 @@ def test_every_example_loads_with_valid_settings(key):
     assert data.sample.size >= 50
     assert data.sample.digest == examples.load_example(key).sample.digest
     xmin = Settings().changed(examples.suggested_settings(key)).xmin
-    assert xmin == "auto" or data.sample.values.min() >= xmin
+    assert xmin in ("auto", None) or data.sample.values.min() >= xmin
 
 
 def test_classic_examples_have_their_published_tails():

@@ -31,6 +31,11 @@ def test_settings_come_back_from_an_address(settings, base):
     assert links.from_query(links.to_query(settings, base), base) == (settings, [])
 
 
+def test_all_values_are_none_in_an_address():
+    assert links.to_query(Settings(xmin=None), Settings()) == {"xmin": "none"}
+    assert links.from_query({"xmin": "none"}, Settings()) == (Settings(xmin=None), [])
+
+
 def test_a_link_loads_its_example_and_bad_values_fall_back_with_a_note():
     app = open_page(query={"example": "blackouts", "seed": "7", "alpha": "lots"})
     assert dataset_of(app).example == "blackouts"

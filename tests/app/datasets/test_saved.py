@@ -16,6 +16,7 @@ from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of
 SAMPLES = Path(__file__).with_name("saved_files")
 DATA = Dataset(Sample([0.1, 2.5, 1e15], [3, 2, 1]), "Größen", "size", "km²", notes=("A note.",))
 SETTINGS = Settings(xmin=0.1, families=("weibull",), known=(("weibull", "shape", 0.7),), seed=7)
+SAVED = {1: SETTINGS, 2: SETTINGS.changed({"xmin": None})}
 
 
 def edited(members=None, **manifest):
@@ -39,13 +40,13 @@ def test_data_and_settings_come_back_exactly(data):
 @pytest.mark.parametrize("version", range(1, saved.FORMAT_VERSION + 1))
 def test_a_sample_of_every_format_version_opens(version):
     data, settings = saved.unpack((SAMPLES / f"version-{version}.surrogate").read_bytes())
-    assert (data.sample.digest, data.units, settings) == (DATA.sample.digest, "km²", SETTINGS)
+    assert (data.sample.digest, data.units, settings) == (DATA.sample.digest, "km²", SAVED[version])
 
 
 @pytest.mark.parametrize(
     ("members", "manifest", "cause"),
     [
-        ({}, {"version": 2}, "newer"),
+        ({}, {"version": saved.FORMAT_VERSION + 1}, "newer"),
         ({}, {"version": "1"}, "damaged"),
         ({}, {"data": None}, "damaged"),
         ({}, {"written_by": "\ud800"}, "damaged"),

@@ -57,7 +57,8 @@ def test_linear_bins_agree_with_numpy_and_scale_the_fit_by_the_tail():
     counts, edges = np.histogram(x[x >= -1], view.in_tail.sum(), (-1, x.max()))
     assert view.data.y[view.in_tail] == pytest.approx(counts / x.size / np.diff(edges))
     chances = np.diff(stats.expon(-1, 1 / fit.params["rate"]).cdf(edges))
-    assert view.fitted[0].y == pytest.approx((x >= -1).mean() * chances / np.diff(edges))
+    at_bins = np.interp(view.data.x[view.in_tail], view.fitted[0].x, view.fitted[0].y)
+    assert at_bins == pytest.approx((x >= -1).mean() * chances / np.diff(edges))
 
 
 ROUNDINGS = {
