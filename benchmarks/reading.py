@@ -1,6 +1,10 @@
-"""Reading clean CSV files beside `pandas.read_csv`. Run as `python -m benchmarks.reading`."""
+"""Reading clean CSV files beside `pandas.read_csv`. Run as `python -m benchmarks.reading`.
+
+With `--false-alarms`, how often a column of random values loses a row as a supposed summary.
+"""
 
 import io
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 
@@ -10,7 +14,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from benchmarks.timing import best_seconds, duration, print_header, print_row
-from surrogate_core.reading import read_table, read_values
+from surrogate_core.reading import Recipe, parse_table, read_table, read_values, select_values
 
 MOST_TIMES_SLOWER = 3.0
 
@@ -34,6 +38,25 @@ def _seconds(read: Callable[[io.BytesIO], object], data: bytes) -> float:
     return best_seconds(lambda: read(io.BytesIO(data)), budget=6, most=5)
 
 
+def false_alarms(tables: int = 200) -> None:
+    rng = np.random.default_rng(0)
+    draws: dict[str, Callable[[int], np.ndarray]] = {
+        "Zipf, exponent 2": lambda n: rng.zipf(2.0, n),
+        "Poisson, mean 6": lambda n: rng.poisson(6, n),
+        "Lognormal, whole numbers": lambda n: np.rint(rng.lognormal(5, 1.5, n)).astype(int),
+        "Lognormal, hundreds": lambda n: np.round(rng.lognormal(7, 1, n), -2).astype(int),
+        "Normal, one decimal": lambda n: np.round(rng.normal(2, 5, n), 1),
+    }
+    sizes = (8, 30, 300)
+    print_header(f"Of {tables} tables, those that lost a row", *(f"{n} rows" for n in sizes))
+    for name, draw in draws.items():
+        lost = []
+        for size in sizes:
+            texts = ("\n".join(["x", *map(str, draw(size))]).encode() for _ in range(tables))
+            lost.append(sum(select_values(parse_table(t), Recipe()).has_totals for t in texts))
+        print_row(name, *map(str, lost))
+
+
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
     print_header("File", "Rows", "`pandas.read_csv`", "`read_values`", "`read_table`")
@@ -48,4 +71,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    false_alarms() if "--false-alarms" in sys.argv else main()

@@ -11,7 +11,7 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.gaps import account_for_gaps
 from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
-from surrogate_core.reading.selection import Recipe, select_values
+from surrogate_core.reading.selection import Recipe, largest_places, select_values
 from surrogate_core.reading.source import FileLike, read_bytes
 from surrogate_core.reading.suggestions import (
     is_label,
@@ -278,7 +278,7 @@ def read_table(
             notes += summaries.describe(table, main) + summaries.doubts
         if rows:
             frame = frame.drop(index=rows)
-        largest = _largest(table, frame[main])
+        largest = _largest(table, frame[main]) if len(frame) else ""
     notes = [*table.notes, *notes, *_note_on_counts(table)]
     return TableResult(frame.reset_index(drop=True), notes, largest)
 
@@ -305,7 +305,7 @@ def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], l
 
 
 def _largest(table: Table, values: "pd.Series[float]") -> str:
-    top, name = values.nlargest(3).dropna(), str(values.name)
+    top, name = values.iloc[largest_places(values.to_numpy())[:3]], str(values.name)
     told = [
         f"{value:.10g} ({label})" if label else f"{value:.10g}"
         for value, label in zip(top, row_labels(table, top.index.tolist(), name), strict=True)

@@ -38,12 +38,12 @@ POWER_OF_TEN = f"(?:.*[×x*·] ?)?10⁻?[{_RAISED}]+"
 """Not 10 with a footnote."""
 
 REMARKS = (
-    f"^(?:[~≈*†]|ca?[.]|about |approx[.]? )[{SPACES}]*([^*]*[0-9][^*]*)$",
+    f"^(?:[~≈*†]|ca?[.]|about |approx[.]? |[epr] |[(][epr][)])[{SPACES}]*([^*]*[0-9][^*]*)$",
     f"^(.*[0-9].*?)(?:[{SPACES}]*(?:[*†‡§]+|\\[[^\\]]{{1,20}}\\]))+$",
     f"^(.*[0-9%])[{SPACES}]*[{_RAISED}ᵃᵇᶜᵈᵉᵖʳ⁽][{_RAISED}ᵃᵇᶜᵈᵉᵖʳ⁾,)]*$",
     f"^(.*[0-9%])(?:[{SPACES}]*[(](?:[0-9]{{1,2}}|[A-Za-z.]{{1,5}})[)]|[ ]+[0-9a-z][)])$",
     "^(.*[0-9]) ?(?:±|[+]/-) ?[0-9.,]+$",
-    "^([^#]*[0-9])(?: *# | +#[A-Za-z]| *// | +% [A-Za-z]+ ).*$",
+    "^([^#]*[0-9])(?: *# | +#[A-Za-z]| *// | *(?:;| %| !| <-| --) [A-Za-z]).*$",
 )
 """What may stand around a number and leave its value alone, which is the pattern's one group:
 "about", footnote marks, a margin of error, a comment."""
@@ -71,7 +71,7 @@ MULTIPLES = {
     }.items()
     for name in names.split()
 }
-FLAG = "(?:[bcdefnprsuzABEFPR]|b?d?e?[pu]|b?de?|be)"
+FLAG = "(?:[a-fijn-suvxzA-EFPRUX]|b?d?e?[pu]|b?de?|be)"
 """The status letters of statistical offices, such as p for provisional."""
 SUFFIXED = (
     f"(?P<number>[-+]?[.]?[0-9](?:[0-9.,'’{SPACES}]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
@@ -178,5 +178,5 @@ def is_datum(cell: str) -> bool:
 
 def is_year(cell: str) -> bool:
     """With any mark that a heading may carry, as in 2021* or 2021 (p)."""
-    year = f"(?:1[89]|20)[0-9]{{2}}(?: ?(?:[*†‡(\\[{_RAISED}ᵃᵇᶜᵈᵉᵖʳ].*|{FLAG}|[0-9a-z][)]))?"
+    year = f"(?:1[89]|20)[0-9]{{2}}(?:[.]0| ?(?:[*†‡(\\[{_RAISED}ᵃᵇᶜᵈᵉᵖʳ].*|{FLAG}|[0-9a-z][)]))?"
     return re.fullmatch(year, cell.strip()) is not None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from surrogate_core.reading.cells import SPREADSHEET_ERROR
 
-_NOT_AN_ERROR = rb"(?!" + SPREADSHEET_ERROR.encode() + rb"(?:[,;\t|\n]|\Z))"
+_NOT_AN_ERROR = rb"(?!(?!##\s)" + SPREADSHEET_ERROR.encode() + rb"(?:[,;\t|\n]|\Z))"
 _SPACED = rb"(?:#+(?= |\n|\Z)(?<!###)|##+ |//|%[ %])"
 _ANY = rb"(?:" + _NOT_AN_ERROR + rb"#|//|%)"
 _AFTER_NUMBERS = re.compile(rb"(?m)^([-+0-9eE.,; \t]*[0-9])(?: *#(?![A-Z/0]+[!?]|N/A)|\t+# ).*$")

@@ -182,7 +182,8 @@ def _without_footnotes(body: bytes, separator: str) -> tuple[bytes, tuple[str, .
 def _names_in_comment(comment: str, sample: list[list[str]], separator: str) -> list[str]:
     names = comment.split() if separator == ONE_COLUMN else split_line(comment, separator)
     fits = bool(sample) and len(names) == len(sample[0]) and not any(map(is_datum, names))
-    return names if fits else []
+    # KONECT's lists of links begin with the kind of network.
+    return names if fits and names[:1] not in (["sym"], ["asym"], ["bip"]) else []
 
 
 def _fit_names(

@@ -99,6 +99,9 @@ def _by_entries(table: Table) -> tuple[str, str] | None:
     tails, heads = np.unique(links[0]), np.unique(links[1])
     nodes, size = np.union1d(tails, heads), links.shape[1]
     # Pairs of measurements tie and repeat; values with counts or ranks have a column that does not.
+    is_tree = nodes.size == size + 1 == np.ptp(nodes) + 1 and min(tails.size, heads.size) < size
+    if is_tree and (links[0] != links[1]).all() and np.intersect1d(tails, heads).size:
+        return (names[0], names[1]) if abs(np.sign(links[0] - links[1]).sum()) == size else None
     if (links[0] == links[1]).mean() > 0.05 or max(tails.size, heads.size) == size:
         return None
     if np.unique(links[0] + 1j * links[1]).size < 0.95 * size:

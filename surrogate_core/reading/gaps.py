@@ -30,6 +30,8 @@ def account_for_gaps(
     table: Table, columns: Mapping[str, Numbers], kept: Flags, may_drop: bool
 ) -> Gaps:
     """Which of the `kept` rows have a number in each column, and what to say of the rest."""
+    if not any(np.isnan(numbers.values).any() for numbers in columns.values()):
+        return Gaps(kept)
     used, missing = kept.copy(), np.zeros_like(kept)
     for numbers in columns.values():
         used &= ~np.isnan(numbers.values)

@@ -77,10 +77,7 @@ def find_top(written: Sequence[Row], has_header: bool | None) -> Top:
         header, start = start, start + 1
     elif header is None:
         if _may_be_year_heading(rows, start, kinds):
-            notes.append(
-                f"The first row, {quoted(' '.join(written[start]))}, was read as data, "
-                "though it could be a year that heads the column."
-            )
+            notes.append(_may_head(written[start]))
         while start and _is_missing_row(rows[start - 1], kinds):
             start -= 1
         titles = [row for row in written[:start] if filled(row)]
@@ -93,8 +90,22 @@ def find_top(written: Sequence[Row], has_header: bool | None) -> Top:
     if start - first > 1:
         last = quoted(" ".join(written[start - 1]))
         notes = [f"Read {start - first} rows as column names, ending with {last}."]
+    elif len(kinds) == 1 and start < len(rows) - 1 and _is_lone_recent_year(rows, start):
+        notes.append(_may_head(written[start]))
     titles = [row for row in written[:first] if filled(row)]
     return Top(start, names, aliases, (*_skipped(titles, "title row", "above"), *notes))
+
+
+def _may_head(row: Row) -> str:
+    return (
+        f"The first row, {quoted(' '.join(row))}, was read as data, "
+        "though it could be a year that heads the column."
+    )
+
+
+def _is_lone_recent_year(rows: Sequence[Row], index: int) -> bool:
+    is_recent = re.fullmatch("199[0-9]|20[0-3][0-9]", "".join(rows[index]).strip()) is not None
+    return is_recent and _may_be_year_heading(rows, index, {0: Kind.NUMBER})
 
 
 def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
@@ -143,10 +154,12 @@ def _continues_header(
     if not cells or _begins_with_a_number(row, kinds):
         return False
     is_unlabelled = _lacks_labels(rows, index, kinds)
-    if all(kind_of(cell) is Kind.TEXT for cell in cells):
+    in_brackets = all(cell[0] in "([" and cell[-1] in ")]" for cell in cells)
+    if not any(kind_of(row[place]) is kinds[place] for place in kinds if place < len(row)) and any(
+        kind_of(cell) is not Kind.MISSING for cell in cells
+    ):
         spans = any(place >= len(above) or not above[place].strip() for place in kinds)
         years_above = any(is_year(above[place]) for place in kinds if place < len(above))
-        in_brackets = all(cell[0] in "([" for cell in cells)
         return (
             is_unlabelled
             or in_brackets
@@ -155,9 +168,9 @@ def _continues_header(
         )
     if _is_row_of_years(rows, index, kinds):
         repeats = [cell.strip() for place, cell in enumerate(above) if place in kinds]
-        return is_unlabelled or len(set(repeats) - {""}) < len(cells)
+        is_named_so = re.fullmatch("(?i)years?|jahr|année|a[ñn]o", row[0].strip()) is not None
+        return is_unlabelled or is_named_so or len(set(repeats) - {""}) < len(cells)
     numbers = [cell.strip("()[]") for cell in cells]
-    in_brackets = all(cell[0] in "([" for cell in cells)
     counts_up = any(numbers == [str(n) for n in range(k, k + len(cells))] for k in (1, 2))
     return counts_up and len(cells) > 1 and (in_brackets or (is_unlabelled and len(cells) > 2))
 

@@ -21,12 +21,15 @@ _OPENING = re.compile(
 )
 _CLOSING = re.compile(rb"[\])}](?:[\])}\s;'`]|, *(?:dtype|name)=[\w.'\"]+)*\Z")
 _R_PRINT = re.compile(_PROMPTS + rb"(?:>[^\n]*\n)*+(?= *\[1\] +[-0-9N])")
+_ABRIDGED = re.compile(rb"Length: [0-9]+, dtype: |\[[0-9]+ rows x [0-9]+ columns\]")
 _ITEM_DRESS = re.compile(rb"np\.(?:float|u?int)[0-9]+\(([^()]*)\)")
 _ITEM_NAME = re.compile(rb"""(?:[\w.]+|"[^"\n]*"|`[^`\n]*`) *= *""")
 
 
 def items_in_code(text: bytes) -> bytes | None:
     """One item a line, from the likes of `x <- c(1, 2)`, `array([1 2])` or R's `[1] 1 2`."""
+    if _ABRIDGED.search(text[-200:]) and b".." in text[:10_000]:
+        raise _cut_short()
     if b"np." in text[:10_000]:
         text = _ITEM_DRESS.sub(rb"\1", text)
     if printed := _R_PRINT.match(text):
@@ -46,20 +49,35 @@ def items_in_code(text: bytes) -> bytes | None:
             return None
         inner = inner[: closing.start()]
         if any(mark in inner for mark in (b"[", b"(", b"{", b":")) or _is_matrix(inner):
+            if opening["brackets"].strip(b"[({ \n") or opening["name"]:
+                _refuse_other_code(inner)
             return None
         if b"=" in inner:
             inner = _ITEM_NAME.sub(b"", inner)
     inner = re.sub(rb"\.\.\. *\n|\n\+ ", b" ", inner)  # MATLAB's and R's line continuations.
     if b"..." in inner or b"max.print" in inner:
-        raise InputError(
-            "The program that printed this list left values out of it. Save them to a file, "
-            "or print them all."
-        )
+        raise _cut_short()
     if b"L" in inner:
         inner = re.sub(rb"(?<=[0-9])L\b", b"", inner)
     items = one_per_line(inner.translate(_AS_SPACES), " ").replace(b"NA_real_", b"NA")
     kinds = [kind_of(item.decode(errors="ignore")) for item in items[:2_000].split()]
     return items if Kind.NUMBER in kinds and kinds.count(Kind.TEXT) <= len(kinds) / 10 else None
+
+
+def _cut_short() -> InputError:
+    return InputError(
+        "The program that printed this list left values out of it. Save them to a file, "
+        "or print them all."
+    )
+
+
+def _refuse_other_code(inner: bytes) -> None:
+    """Split at its commas as if it were a table, it would give some of its numbers."""
+    if re.match(rb"[-.0-9]|\w+ *= *(?:c?\(|\[)", inner):
+        raise InputError(
+            "This looks like program code with more than one plain list in it. "
+            "Paste one list of numbers, or save the data as CSV."
+        )
 
 
 def _is_matrix(inner: bytes) -> bool:

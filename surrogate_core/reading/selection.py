@@ -130,7 +130,7 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     values = _transform(numbers.values if is_whole else numbers.values[used], recipe.transform)
     values, units = in_natural_unit(values) if from_dates else (values, numbers.unit)
     weights = None if counts is None else counts.values[used]
-    top = _largest(values if weights is None else np.where(weights > 0, values, -np.inf))
+    top = largest_places(values if weights is None else np.where(weights > 0, values, -np.inf))
     if recipe.transform == "waiting_times":
         largest = [Entry(float(value), "", None) for value in values[top]]
     else:
@@ -190,7 +190,9 @@ def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selec
         raise InputError("Degrees need one row for each link, not a table of counts.")
     rows = np.ones(table.n_rows, bool) if chosen is None else chosen
     values, nodes, used = degrees(table, rows, recipe.transform)
-    largest = tuple(Entry(float(values[at]), f"node {nodes[at]}", None) for at in _largest(values))
+    largest = tuple(
+        Entry(float(values[at]), f"node {nodes[at]}", None) for at in largest_places(values)
+    )
     account = Account(int(used.sum()), int((rows & ~used).sum()), filtered_out=int((~rows).sum()))
     notes = [
         f"Counted the links of {counted(values.size, 'node')} in {counted(account.used, 'row')}. "
@@ -205,9 +207,11 @@ def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selec
     return Selection(Sample(values), name, account, tuple(notes), None, False, largest=largest)
 
 
-def _largest(values: Floats) -> Ints:
+def largest_places(values: Floats) -> Ints:
+    """Where the largest few of these values are, in falling order."""
     # The largest of a thinned copy are a floor, which leaves few values to sort.
-    floor = np.sort(values[:: values.size // 1_000 + 1])[-_LARGEST:][0]
+    thinned = np.nan_to_num(values[:: values.size // 1_000 + 1], nan=-np.inf)
+    floor = np.sort(thinned)[-_LARGEST:][0]
     places = np.flatnonzero(values > floor)
     if places.size < _LARGEST:
         places = np.r_[places, np.flatnonzero(values == floor)[:_LARGEST]]

@@ -91,7 +91,8 @@ def _commas_lie_within_numbers(lines: Sequence[str], heading: str | None) -> boo
     spaced = [
         words
         for words in map(str.split, lines)
-        if len(words) > 1 and all(kind_of(word) is Kind.NUMBER for word in words if "," in word)
+        if len(words) > 1
+        and all(kind_of(w) is Kind.NUMBER and w[-1] != "," for w in words if "," in w)
     ]
     return "," not in (heading or "") and len(spaced) >= 0.7 * len(lines)
 

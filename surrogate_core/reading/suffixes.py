@@ -20,10 +20,10 @@ def _by_name(sizes: Mapping[str, float]) -> dict[str, float]:
 _DIMENSIONS = [
     _by_name(sizes)
     for sizes in (
-        {"nm": 1e-9, "µm μm um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m metre meter": 1, "km": 1e3},
-        {"in inch inche": 1, "ft foot feet": 12, "yd yard": 36, "mi mile": 63_360},
-        {"µg μg ug": 1e-6, "mg": 1e-3, "g gram": 1, "kg": 1e3, "t tonne": 1e6},
-        {"oz": 1, "lb": 16},
+        {"nm": 1e-9, "µm μm um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m metre meter": 1, "km": 1e3}
+        | {"in inch inche": 0.0254, "ft foot feet": 0.3048, "yd yard": 0.9144, "mi mile": 1609.344},
+        {"µg μg ug": 1e-6, "mg": 1e-3, "g gram": 1, "kg": 1e3, "t tonne": 1e6}
+        | {"oz": 28.349523125, "lb": 453.59237},
         {"µl μl ul": 1e-6, "ml mL": 1e-3, "cl": 1e-2, "l L litre liter": 1},
         {"m2 m²": 1, "ha hectare": 1e4, "km2 km²": 1e6},
         {"W": 1, "kW": 1e3, "MW": 1e6, "GW": 1e9},

@@ -17,13 +17,12 @@ _ID_NAME = re.compile(
     r"(?:.* )?(?:id|ids|idx|code|key|zip|zipcode|postcode|fips|isbn|phone|uid|pid|ssn|plz|ags|"
     r"(?:object|geo|f|g|user|event|case|sub|subj|hh|person)id|seqn|pmid|identifier)(?: [0-9]+)?|"
     r"(?:id|unnamed|fips|code) .*|index|row ?names?|"
-    r"(?:row|serial|case|record|order|subject|participant|patient|sample|account|invoice|"
-    r"customer|ticket|item|trial|run|line|obs|observation|node|station|plot|s|sl|sr)"
-    r" ?(?:no|nr|number|#)|"
-    r"row|serial|case|record|order|subject|participant|obs|node|no|nr|#"
+    r".* (?:no|nr|#)|no|nr|#|(?:order|sample|item|line|event|phone|house) number|"
+    r"(?:row|serial|case|record|subject|participant|patient|user|account|invoice|customer|ticket|"
+    r"trial|obs|observation|node|station|site|plot)(?: number)?"
 )
 _LABEL_NAME = re.compile(
-    rf"{_ID_NAME.pattern}|(?:.* )?(?:index|rank|ranking|rang)|(?:rank|index) .*|sumlev|"
+    rf"{_ID_NAME.pattern}|order|(?:.* )?(?:index|rank|ranking|rang)|(?:rank|index) .*|sumlev|"
     r"(?:fiscal |calendar |birth |start |end )?(?:year|yr|jahr|ano|año|année)|year of .*|"
     r"(?:begin |end )?(?:yearmonth|month|day|date|timestamp)|"
     r"(?:.* )?(?:lat|latitude|lon|lng|longitude)"
@@ -94,10 +93,11 @@ def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
     if column.codes:
         codes = listed([f"{code:g} = {text}" for code, text in column.codes.items()])
         doubts.append(f"Some numbers in column {quoted(name)} are codes, and were kept: {codes}.")
-    for other in names[names.index(name) + 1 :][:1]:
-        if table.columns[other].kind is Kind.TEXT and are_mixed_units(table.columns[other].probe):
-            units = listed(list(dict.fromkeys(table.columns[other].probe)))
-            doubts.append(f"Column {quoted(other)} holds units, {units}, that were not applied.")
+    beside = [n for n in names[names.index(name) + 1 :][:3:2] if table.columns[n].kind is Kind.TEXT]
+    for neighbours in (beside[:1], beside):
+        units = list(dict.fromkeys(cell for n in neighbours for cell in table.columns[n].probe))
+        if are_mixed_units(units):
+            return [*doubts, f"Units beside the numbers, {listed(units)}, were not applied."]
     return doubts
 
 
@@ -106,7 +106,11 @@ def may_be_one_list(table: Table) -> bool:
     names = table.names()
     if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
         return False
-    if names != table.names(Kind.NUMBER) or any(is_label(table, name) for name in names):
+    if (
+        names != table.names(Kind.NUMBER)
+        or link_columns(table)
+        or any(is_label(table, name) for name in names)
+    ):
         return False
     columns = [_first_values(table, name) for name in names]
     return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))
@@ -146,7 +150,7 @@ def _is_second_choice(table: Table, name: str) -> bool:
         return False
     # An index from which rows were deleted rises evenly; sorted sizes spread out at the top.
     is_even = values.size >= 8 and np.median(steps) <= 5 and steps.max() <= 20
-    return name == "column 1" or bool(is_even)
+    return name in ("column 1", "X", "V1", "...1") or bool(is_even)
 
 
 def is_label(table: Table, name: str) -> bool:
@@ -154,10 +158,7 @@ def is_label(table: Table, name: str) -> bool:
     if _LABEL_NAME.fullmatch(words_of(name)) or _is_index(table, name):
         return True
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
-    if (
-        all(map(is_year, cells))
-        or sum(bool(re.match(r"0\d+$", c)) for c in cells) > len(cells) / 20
-    ):
+    if all(map(is_year, cells)):
         return True
     values = _first_values(table, name)
     if values.size < 3 or (values != np.rint(values)).any():
@@ -168,8 +169,10 @@ def is_label(table: Table, name: str) -> bool:
 
 
 def _is_index(table: Table, name: str) -> bool:
-    """pandas and R leave the column of row names without a heading."""
-    cells = (cell.removesuffix(".0") for cell in table.columns[name].probe)
+    """Codes with leading zeros, or the row names that pandas and R leave without a heading."""
+    cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
+    if sum(bool(re.match(r"0\d+$", cell)) for cell in cells) > len(cells) / 20:
+        return True
     return name == "column 1" and bool(table.found.header) and all(map(str.isdecimal, cells))
 
 

@@ -13,11 +13,21 @@ _PROBE = 2_000
 def step_of(values: Floats) -> float:
     """The power of ten to which the values are rounded, or 0."""
     probe = values[:: values.size // _PROBE + 1]
-    return next((10.0**-d for d in range(8) if (np.round(probe, d) == probe).all()), 0.0)
+    with np.errstate(all="ignore"):
+        return next((10.0**-d for d in range(8) if (np.round(probe, d) == probe).all()), 0.0)
 
 
 def own_step(value: float) -> float:
-    return step_of(np.array([value]))
+    value = float(value)
+    return next((10.0**-d for d in range(8) if round(value, d) == value), 0.0)
+
+
+def grid_of(values: Floats, step: float) -> float:
+    """The largest multiple of the step that divides the values, such as 100 for round hundreds."""
+    probe = values[:: values.size // _PROBE + 1]
+    if not step or not probe.size or np.abs(probe).max() > 2**53 * step:
+        return step
+    return step * max(int(np.gcd.reduce(np.rint(probe / step).astype(np.int64))), 1)
 
 
 class Parts:

@@ -9,11 +9,18 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.suggestions import is_label
 from surrogate_core.reading.summaries import runs
-from surrogate_core.reading.summaries.arithmetic import STATISTICS, Parts, own_step, step_of
+from surrogate_core.reading.summaries.arithmetic import (
+    STATISTICS,
+    Parts,
+    grid_of,
+    own_step,
+    step_of,
+)
 from surrogate_core.reading.summaries.labels import (
     END_ROWS,
     SEARCHED_ROWS,
     Label,
+    nameless_rows,
     row_labels,
     summary_labels,
 )
@@ -97,17 +104,19 @@ class _Judge:
         self.labels = {
             row: label for each in reversed(self.by_column) for row, label in each.items()
         }
+        self.nameless = nameless_rows(table)
         self.found = Summaries()
         self._update()
         inner = self.rest[END_ROWS:-END_ROWS] if self.rest.size > 4 * END_ROWS else self.rest
         self.step = step_of(inner[: max(inner.size // 2, 3)])
+        self.grid = grid_of(self.rest, self.step)
 
     def decide(self) -> Summaries:
         if self.rows.size > 1:
             with np.errstate(all="ignore"):
                 self._at_end(from_below=True)
                 self._at_end(from_below=False)
-                for labels in self.by_column:
+                for labels in (*self.by_column, self.nameless):
                     self._by_label(labels)
                 self._by_runs()
                 self._by_sum_of_all()
@@ -127,7 +136,7 @@ class _Judge:
             self._update()
 
     def _is_fine(self, value: float) -> bool:
-        return abs(value) >= _FINE * self.step
+        return abs(value) >= _FINE * self.grid
 
     def _is_sorted(self) -> bool:
         steps = np.diff(self.rest)
@@ -144,6 +153,7 @@ class _Judge:
         for start in range(rows.size - depth, rows.size):
             low, high = sorted(rows[start - 1 : start + 1].tolist())
             is_apart = bool(((gaps > low) & (gaps <= high)).any())
+            is_apart |= rows[start] in self.nameless and rows[start - 1] not in self.nameless
             parts = Parts(values[:start], self.step, total)
             block, hits = self._block(rows[start:].tolist(), parts, is_apart)
             # On a tie the smaller block wins: a minimum holds for fewer rows too.
@@ -155,13 +165,12 @@ class _Judge:
 
     def _block(self, rows: list[int], parts: Parts, is_apart: bool) -> tuple[dict[int, str], int]:
         """The summaries among these rows, if they are proof enough, and how many add up."""
-        fewest = (
-            2 if is_apart else 3 if abs(self.values[rows[0]]) >= 5 * _FINE * self.step else _MANY
-        )
+        fewest = 2 if is_apart else 3 if self._is_fine(self.values[rows[0]] / 5) else _MANY
         if not (is_apart or rows[0] in self.labels):
             # With nothing else to show it, a block begins with its sum or its mean, or a count.
             first = [self.values[row] for row in rows[:2]]
-            begins = parts.add_up_to(first[0], fewest) or self._is_plainly_mean(first[0], parts)
+            is_sum = self._is_fine(10 * first[0]) and parts.add_up_to(first[0], fewest)
+            begins = is_sum or self._is_plainly_mean(first[0], parts)
             if not (
                 begins or (first[0] == parts.values.size and parts.add_up_to(first[-1], _MANY))
             ):
@@ -176,7 +185,8 @@ class _Judge:
             count = max(count, labelled[-1] + 1)
         if count and is_apart and len(rows) < parts.values.size and not self._has_names(rows):
             count = len(rows)  # Beside a sum or a mean, the rest are statistics too.
-        is_whole, rows = count == len(rows), rows[:count]
+        beyond, rows = len(rows) - count, rows[:count]
+        is_whole = not beyond
         hits = {held[row] for row in rows} - {None}
         claimed = {self.labels[row].statistic for row in rows if row in self.labels}
         if any(held[row] and row in self.labels for row in rows):
@@ -185,7 +195,7 @@ class _Judge:
             is_proof = is_proof or (is_whole and (is_apart or not self._is_sorted()))
         elif "sum" in hits:
             is_proof = any(parts.add_up_to(self.values[row], fewest) for row in rows)
-            is_proof = is_proof and (is_whole or self._is_fine(parts.total))
+            is_proof = is_proof and (is_whole or (self._is_fine(parts.total) and beyond <= 2))
         elif "mean" in hits:
             mean = next(self.values[row] for row in rows if held[row] == "mean")
             digits = abs(mean) >= _FINE / 2 * own_step(mean) or own_step(mean) < self.step
@@ -246,6 +256,8 @@ class _Judge:
             is_stacked = row - 1 in labels or row + 1 in labels
             is_sum = label.statistic.startswith("sum")
             is_single = len(by_label[label]) == 1
+            if not label.text and is_single and not self._is_fine(self.values[row]):
+                return False
             if not (is_sum or is_stacked or not is_single or self._is_fine(self.values[row])):
                 return False
             # A total of a higher level stands next to one of a lower level.
@@ -253,7 +265,7 @@ class _Judge:
             others = {*edges[max(at - reach, 0) : at + reach + 1].tolist()}
             others |= {0, values.size} if is_sum and is_single else set()
             spans = (sorted((int(edges[at]), other)) for other in others)
-            fewest = 1 if label.statistic == "sum" or not is_single else 2
+            fewest = 1 if label.statistic == "sum" or (label.text and not is_single) else 2
             return everything.have(label.statistic, self.values[row], True) or any(
                 Parts(values[a:b], self.step, sums[b] - sums[a]).have(
                     label.statistic, self.values[row], True
@@ -268,7 +280,9 @@ class _Judge:
             # In a long table, the rows "Total" may lie anywhere, and still add up to the rest.
             total = float(self.values[own].sum())
             together = label.statistic.startswith("sum") and everything.have("sum", total, True)
-            if together or sum(holds(row, label) for row in tried) > 0.6 * len(tried):
+            if (together and (label.text or len(own) > 1)) or sum(
+                holds(row, label) for row in tried
+            ) > 0.6 * len(tried):
                 reasons |= dict.fromkeys(own, _reason(label.statistic, label, "other rows"))
         # A lone Max is a name. Beside a mean that holds, even a mode is a summary.
         major = {row for row in reasons if labels[row].statistic.startswith(("sum", "mean"))}
@@ -276,7 +290,12 @@ class _Judge:
         for row in sorted(major):
             for direction in (-1, 1):
                 near = row + direction
-                while near in labels and self.is_open[near] and near not in reasons:
+                while (
+                    near in labels
+                    and labels[near].text
+                    and self.is_open[near]
+                    and near not in reasons
+                ):
                     label = labels[near]
                     if labels[row].statistic != "mean" and not holds(near, label):
                         break
@@ -322,7 +341,7 @@ class _Judge:
         others = Parts(np.delete(self.rest, place), self.step)
         adds_up = others.add_up_to(value, 3 if self._is_fine(value / 5) else _MANY)
         is_at_end = place in (0, self.rows.size - 1)
-        if adds_up and (self._is_fine(value) or is_at_end):
+        if adds_up and self._is_fine(10 * value if is_at_end else value):
             self._leave_out({row: _reason("sum", None)}, self._is_fine(value))
         elif (adds_up or self.rows.size > 2 * _MANY) and 2 * others.values.max() != value:
             self._doubt(row, "it is close to the sum of all the others, and may be their total")

@@ -70,14 +70,32 @@ def summary_labels(table: Table) -> list[dict[int, Label]]:
 
 def row_labels(table: Table, rows: Sequence[int], values: str) -> list[str]:
     """From the column of text that best tells the rows apart, or else from the first column."""
-    names = table.names(Kind.TEXT) or [name for name in table.names()[:1] if name != values]
-    if not names:
+    best = _label_column(table) or next((n for n in table.names()[:1] if n != values), None)
+    if best is None:
         return [""] * len(rows)
-    best = max(names, key=lambda name: len(set(table.columns[name].probe)))
     cells = table.columns[best].text_at(rows)
     if table.columns[best].kind is Kind.NUMBER:
-        return [cell and f"{best}: {cell.removesuffix('.0')}" for cell in cells]
+        return [
+            f"{best} {cell.removesuffix('.0')}" if cell[:1].isdigit() else cell for cell in cells
+        ]
     return cells
+
+
+def nameless_rows(table: Table) -> dict[int, Label]:
+    """Where most rows have a name, one without may be a sum."""
+    name = _label_column(table)
+    if name is None or table.n_rows > SEARCHED_ROWS:
+        return {}
+    rows = np.flatnonzero(matches(table.columns[name].text, "")).tolist()
+    return dict.fromkeys(rows, Label("", "sum of some")) if 2 * len(rows) < table.n_rows else {}
+
+
+def _label_column(table: Table) -> str | None:
+    if "label column" not in table.memo:
+        variety = {name: len(set(table.columns[name].probe)) for name in table.names(Kind.TEXT)}
+        table.memo["label column"] = max(variety, key=variety.__getitem__, default=None)
+    name: str | None = table.memo["label column"]
+    return name
 
 
 def _labels_in(column: Column) -> dict[int, Label]:

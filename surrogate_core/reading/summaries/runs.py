@@ -18,6 +18,9 @@ _ODDS = 4_000
 _ODDS_FOR_NEXT_LEVEL = 10
 _MOST_BETWEEN = 3
 """Between two groups there may be the totals of higher levels."""
+_FALSE_GROUPS = 0.05
+_NEIGHBOURS = 50
+_ROUND = 2**20 * 3**2 * 5**9
 _MOST_REGIONS = 60
 _MOST_OUTSIDE = 10
 
@@ -37,6 +40,8 @@ def on_grid(values: Floats, step: float) -> Ints:
 
 def find_groups(values: Ints, is_expected: Flags) -> list[Group]:
     """In positive values. A head `is_expected` where a lower level of subtotals points to it."""
+    if whole := _tiling(values):
+        return whole
     matches = _matches(values)
     scores: dict[int, float] = {}
     follower: dict[int, int] = {}
@@ -52,17 +57,68 @@ def find_groups(values: Ints, is_expected: Flags) -> list[Group]:
             follower[head] = after
 
     groups, taken = [], np.zeros(values.size, bool)
+    in_company = _log_odds_in_company([group.log_odds for group in matches.values()], values.size)
     for start in sorted(scores, key=scores.__getitem__, reverse=True):
         needed = _ODDS * (_MOST_BETWEEN if start < _MOST_BETWEEN else values.size)
-        is_pair = matches[start].end - start <= 3 and start not in follower
-        if is_expected[start]:
-            needed, is_pair = _ODDS_FOR_NEXT_LEVEL, False
-        first: int | None = None if is_pair or scores[start] < math.log(needed) else start
+        needed = _ODDS_FOR_NEXT_LEVEL if is_expected[start] else needed
+        first = start if scores[start] >= min(math.log(needed), in_company) else None
         while first is not None and not taken[first : matches[first].end].any():
             groups.append(matches[first])
             taken[first : matches[first].end] = True
             first = follower.get(first)
-    return groups + _between(values, taken) if len(groups) > 1 else groups
+    return groups + _between(values, taken) if len(groups) > 1 and taken.mean() > 0.5 else groups
+
+
+def _log_odds_in_company(log_odds: list[float], rows: int) -> float:
+    """What is enough for groups that lie apart, where there are too many of them for chance."""
+    enough = math.inf
+    for count, each in enumerate(sorted(log_odds, reverse=True), 1):
+        expected = math.log(rows) - each
+        if expected > math.log(_FALSE_GROUPS):
+            break
+        # The chance of a Poisson count this high is about expected^count / count!.
+        if count * expected - math.lgamma(count + 1) < -math.log(_ODDS):
+            enough = each
+    return enough
+
+
+def _hidden_grid(values: Ints, targets: Ints) -> Floats:
+    """Round amounts that were converted or deflated lie on a grid that only their ties show.
+
+    Among neighbours in size that are s apart, a grid g ties a share of about g / 2s. A group of
+    one is a tie as well, so values that repeat the one before them do not count.
+    """
+    ordered = np.sort(values[np.r_[True, values[1:] != values[:-1]]])
+    ties = np.r_[0, np.cumsum(np.diff(ordered) == 0)]
+    middle = np.minimum(np.searchsorted(ordered, targets), ordered.size - 1)
+    low, high = (np.clip(middle + way, 0, ordered.size - 1) for way in (-_NEIGHBOURS, _NEIGHBOURS))
+    spacing = np.minimum(ordered[high] - ordered[low], targets) / np.maximum(high - low, 1)
+    return np.asarray(
+        2 * spacing * np.maximum(ties[high] - ties[low] - 1, 0) / np.maximum(high - low, 1)
+    )
+
+
+def _tiling(values: Ints) -> list[Group]:
+    """Exact groups that fill the whole table. That is one event, so round numbers can show it."""
+    sums, grid = np.r_[0, np.cumsum(values)], int(np.gcd.reduce(values))
+    for first in range(_MOST_BETWEEN):
+        groups, head = [], first
+        while head < values.size - 1:
+            end = int(np.searchsorted(sums, sums[head + 1] + values[head]))
+            if end > values.size or sums[end] - sums[head + 1] != values[head]:
+                break
+            steps = end - head - 1
+            odds = values[head] / (steps * grid) if steps > 1 else 1
+            groups.append(Group(head, end, math.log(odds)))
+            head = end
+        heads = {int(values[group.head]) for group in groups}
+        if (
+            head == values.size
+            and len(heads) > 1
+            and sum(g.log_odds for g in groups) > math.log(_ODDS)
+        ):
+            return groups
+    return []
 
 
 def _between(values: Ints, taken: Flags) -> list[Group]:
@@ -88,6 +144,8 @@ def count_regions(values: Ints, is_total_known: bool) -> int:
 
 def _regions(values: Ints, is_total_known: bool) -> int:
     sums = np.r_[0, np.cumsum(values)]
+    if values.size < 5:
+        return 0
     counts = np.arange(2, min(_MOST_REGIONS, (values.size - 1) // 2) + 1)
     ends, odds = _reach(values, sums, counts, sums[counts])
     fits = (ends > 2 * counts) & (ends >= values.size - min(_MOST_OUTSIDE, values.size // 5))
@@ -116,8 +174,13 @@ def _reach(values: Ints, sums: Ints, starts: Ints, targets: Ints) -> tuple[Ints,
     miss, steps = np.abs(sums[ends] - wanted), np.maximum(ends - starts, 1)
     # Round numbers add up to round numbers, so the grid is the one that these few lie on.
     few = (targets, values[starts], values[starts + steps // 2], values[ends - 1])
-    grid = np.maximum(np.gcd.reduce(few), 1)
+    common = np.maximum(np.gcd.reduce(few), 1)
+    # A common factor such as 77 is luck, unless the values are small multiples of it.
+    grid = np.where(targets < 100 * common, common, np.gcd(common, _ROUND))
     # Rounded parts may miss by 2.5 standard deviations. Exact sums get three quarters of the odds.
     slack = np.floor(0.75 * np.sqrt(steps + 1))
-    width = np.where(miss == 0, grid / 0.75, (2 * slack + 1) / 0.25)
+    hidden = _hidden_grid(values, targets)
+    width = np.where(
+        miss == 0, np.maximum(grid, hidden) / 0.75, np.maximum(2 * slack + 1, hidden) / 0.25
+    )
     return ends, np.where((miss <= slack) & (steps > 1), targets / (steps * width), 0.0)

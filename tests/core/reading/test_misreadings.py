@@ -22,6 +22,10 @@ GIVE_X = {
     "comment": "12.5# first\n40\n7\n98\n",
     "comment with slashes": "12.5 // first\n40\n7\n98\n",
     "comment after a label": "a,12.5 # first\nb,40\nc,7\nd,98\n",
+    "comment with a sign": "12.5 <- check\n40\n7\n98\n",
+    "a row called year": "Place,N\nYear,2010\na,12.5\nb,40\nc,7\nd,98\n",
+    "years as floats": "Place,N,N\n,1990.0,2000.0\na,12.5,1\nb,40,2\nc,7,9\nd,98,3\n",
+    "flags first": "n\n(p) 12.5\n40 a\nr 7\n98\n",
     "remark in brackets": "12.5 (est.)\n40\n7\n98\n",
     "years below names": "Place,People,\n,2010,2020\na,12.5,1\nb,40,2\nc,7,9\nd,98,3\n",
     "one year below a name": "Place,People\n,2010\na,12.5\nb,40\nc,7\nd,98\n",
@@ -87,6 +91,8 @@ MARKED = {
     "laps": ("t\n1:12.5\n0:59.25\n", [72.5, 59.25]),
     "days": ("id,t\n1,0 days 00:01:12\n2,2 days 01:00:00\n3,0 days 00:00:01\n", [72, 176_400, 1]),
     "hours and minutes": ("t\n1h 30m\n45m\n2h\nPT1M5S\n", [5400, 2700, 7200, 65]),
+    "even lines": ("1, 2, 3,\n6, 7, 8\n", [1, 2, 3, 6, 7, 8]),
+    "a name with brackets": ("Area(km)\n1\n(3)\n", [1, -3]),
     "data like years": ("place,n\na,2010\nb,40\nc,7\n", [2010, 40, 7]),
     "a first row like numbering": ("a,b,c\n1,2,3\n9,4,4\n5,8,1\n", [1, 9, 5]),
     "sorted sizes": ("size,age\n1,5\n2,9\n5,2\n40,7\n900,3\n", [1, 2, 5, 40, 900]),
@@ -111,6 +117,7 @@ ASKED = {
     "much text": ("x\n" + "5\n9\nlots\n" * 4, {"unreadable": "drop"}, [5, 9] * 4),
     "only ids": ("event_id,kind\n71,a\n9,b\n33,a\n", {"column": 0}, [71, 9, 33]),
     "links": ("source,target\na,b\nb,a\na,c\nd,a\n", {"degrees": "all"}, [3, 1, 1, 1]),
+    "a tree": ("0\t1\n0\t2\n0\t3\n1\t4\n1\t5\n", {"degrees": "all"}, [3, 3, 1, 1, 1, 1]),
     "links in": ("from,to\n5,7\n5,9\n7,9\n", {"degrees": "in"}, [0, 1, 2]),
     "links out": ("1\t2\n1\t3\n2\t3\n4\t1\n4\t3\n", {"degrees": "out"}, [2, 1, 2, 0]),
 }
@@ -185,6 +192,14 @@ def test_columns_under_several_rows_go_by_any_of_their_names():
 def test_a_list_that_was_cut_short_is_refused():
     with pytest.raises(InputError, match="left values out"):
         read("array([1, 2, 3, ..., 8, 9])")
+    with pytest.raises(InputError, match="left values out"):
+        read("0  12.5\n    ...\n99  3.0\nLength: 100, dtype: float64\n")
+
+
+@pytest.mark.parametrize("code", ["data.frame(a = c(1, 2, 5), b = c(3, 4, 9))", "x = [1 2; 3 4]"])
+def test_code_with_several_lists_is_refused(code):
+    with pytest.raises(InputError, match="program code"):
+        read(code)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from surrogate_core.reading import Recipe, RowFilter, read_table, select_values,
 from surrogate_core.reading.summaries import find_summaries
 from tests.core.reading.helpers import read, read_with_notes, table_of
 from tests.core.reading.test_formats import saved, xlsx
+from tests.shared_files import shared_file
 
 SIZES = [12.5, 40.25, 7.75, 98.0, 23.5, 61.25]
 NAMED = [(f"town {letter}", size) for letter, size in zip("abcdef", SIZES, strict=True)]
@@ -51,6 +52,7 @@ AROUND_SIZES = {
     "mean below a gap": [*BARE, (), (40.54,), (34.34,)],
     "sum, gap and count": [*BARE, (), (243.25,), (), (6,)],
     "count, then sum": [*BARE, (6,), (243.25,)],
+    "no name": [*NAMED, ("", 40.54)],
     "a long mean": [*BARE, (40.5416667,)],
 }
 AROUND_PARTS = {
@@ -71,6 +73,7 @@ AROUND_PARTS = {
         *((f"Region {n}", sum(PARTS[n::4])) for n in range(4)),
         *((f"state {n}", value) for n, value in enumerate(PARTS)),
     ],
+    "no names": nested(""),
     "a city state": nested("Region {}", groups=[GROUPS[0], GROUPS[1], [293], [13006], GROUPS[3]]),
 }
 ORDINARY = {
@@ -114,6 +117,11 @@ def test_ordinary_rows_stay(rows):
     assert read(text_of(rows), "size") == [row[-1] for row in rows if row]
 
 
+def test_round_subtotals_that_fill_the_table():
+    rows = [("Nation", 1460), *nested("Region {}", groups=[[100, 200], [500, 250], [300, 110]])]
+    assert read(text_of(rows)) == [100, 200, 500, 250, 300, 110]
+
+
 def test_a_row_below_the_total_that_it_does_not_cover_stays():
     assert read(text_of([*NAMED, ("Total", 243.25), ("Overseas", 15.5)])) == [*SIZES, 15.5]
 
@@ -134,6 +142,22 @@ def test_rounded_subtotals_among_thousands_of_rows():
     groups = [rng.lognormal(6, 1.2, rng.integers(3, 60)) + 5 for _ in range(50)]
     rows = [("x", round(v)) for group in groups for v in (group.sum(), *group)]
     assert read(text_of(rows)) == np.rint(np.concatenate(groups)).tolist()
+
+
+def test_a_few_cities_above_their_districts_among_many_without():
+    rng = np.random.default_rng(2)
+    sizes = np.rint(rng.lognormal(12, 1, 400)).astype(int).tolist()
+    rows = [("x", size) for size in sizes]
+    for start, parts in [(390, 2), (250, 4), (120, 2), (33, 3)]:
+        rows.insert(start, ("x", sum(sizes[start : start + parts])))
+    assert read(text_of(rows)) == sizes
+
+
+def test_round_amounts_that_were_deflated_are_no_subtotals():
+    rng = np.random.default_rng(0)
+    claims = np.round(np.rint(10 * (1 + rng.pareto(1.3, 2000))) / 9.55, 6).tolist()
+    assert read(text_of(zip(claims), "x")) == claims
+    assert len(read(shared_file("data/everyday/danish.csv").read_bytes())) == 2167
 
 
 def test_a_category_that_totals_the_others_can_be_chosen_by_a_filter():
