@@ -305,7 +305,7 @@ def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], l
 
 
 def _largest(table: Table, values: "pd.Series[float]") -> str:
-    top, name = values.iloc[largest_places(values.to_numpy())[:3]], str(values.name)
+    top, name = values.iloc[largest_places(np.asarray(values, np.float64))[:3]], str(values.name)
     told = [
         f"{value:.10g} ({label})" if label else f"{value:.10g}"
         for value, label in zip(top, row_labels(table, top.index.tolist(), name), strict=True)

@@ -10,7 +10,7 @@ _NUMERIC = (b"double", b"single", b"int", b"uint")
 
 
 def open_mat(data: bytes, limits: Limits) -> Parts:
-    variables = _load_hdf5(data, limits) if data.startswith(b"MATLAB 7.3") else _load(data)
+    variables = _load_hdf5(data, limits) if data.startswith(b"\x89HDF", 512) else _load(data)
     parts = workspace(variables, limits)
     if not parts:
         raise RefusalError(
