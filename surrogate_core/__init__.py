@@ -1,7 +1,7 @@
 """Constrained surrogates: exact tests of whether data follow a family of distributions."""
 
 from surrogate_core.diagnostics import convergence
-from surrogate_core.families import family
+from surrogate_core.families import family, formula_family
 from surrogate_core.fitting import Fit, fit, select_xmin
 from surrogate_core.inference import combined_pvalue, estimate, surrogate_test, surrogates
 from surrogate_core.reading import read_table, read_values
@@ -17,6 +17,7 @@ __all__ = [
     "estimate",
     "family",
     "fit",
+    "formula_family",
     "read_table",
     "read_values",
     "rejection_curve",

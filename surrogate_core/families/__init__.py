@@ -9,6 +9,7 @@ from surrogate_core.families.excess import (
     constraint_above_cutoff,
     with_law,
 )
+from surrogate_core.families.formula import formula_family
 from surrogate_core.families.registry import FAMILIES, as_family, family
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "as_family",
     "constraint_above_cutoff",
     "family",
+    "formula_family",
     "log_difference",
     "log_survival_within",
     "with_law",
