@@ -11,6 +11,7 @@ import numpy as np
 from scipy import stats
 
 import surrogate_core as sc
+from surrogate_core.families import FAMILIES
 from surrogate_core.inference import (
     Hypothesis,
     Scheme,
@@ -59,6 +60,10 @@ TAILS: dict[str, Draw] = {
     "exponential": _tail_of("exponential", rate=1),
     "powerlaw_cutoff": _tail_of("powerlaw_cutoff", exponent=1.5, rate=0.03),
     "shifted_powerlaw": _tail_of("shifted_powerlaw", exponent=4, shift=3),
+    "ends abruptly": lambda rng, n: (1 - (1 - 3 / n) * rng.random(n)) ** -0.4,
+    "two far outliers": lambda rng, n: (
+        rng.random(n) ** -0.4 * np.append([100, 100], np.ones(n - 2))
+    ),
 }
 
 
@@ -98,7 +103,7 @@ def main(tests: int) -> None:
         (a, b): (TAILS[a], b, 1.0)
         for a in TAILS
         for b in nulls
-        if a != b and not sc.family(b).contains(sc.family(a))
+        if a != b and not (a in FAMILIES and FAMILIES[b].contains(FAMILIES[a]))
     }
     for n in (50, 300):
         row("Tails", cases, n, tests // 2)

@@ -4,11 +4,12 @@ import html
 import math
 import re
 
+from surrogate_core.runtime import number as number
+
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&{}]")
 _LIST_MARKER = re.compile(r"^(\d*)([-+.)])(?= |$)")
 # Streamlit turns these into links, icons, arrows or dashes even when they are escaped.
 _SURVIVES_ESCAPING = re.compile(r":\S|@|www\.|--|->|<-|[<>~]=", re.IGNORECASE)
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def inert(text: str) -> str:
@@ -24,22 +25,6 @@ def inert_in_chart(text: str) -> str:
     """Plotly text that shows `text` as it is. In a hover template, use %{fullData.name}."""
     # Plotly reads $...$ as a formula and %{...} as a field.
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
-
-
-def number(value: float, digits: int = 4) -> str:
-    """12,446 or 32.5 or 1.2 × 10⁻⁷: `digits` significant figures, but every whole digit."""
-    if math.isnan(value):
-        return "undefined"
-    size = abs(value)
-    if math.isinf(size):
-        text = "∞"
-    elif size == 0 or 1e-4 <= size < 1e12:
-        decimals = max(digits - 1 - math.floor(math.log10(size or 1)), 0)
-        text = _trimmed(f"{size:,.{decimals}f}")
-    else:
-        mantissa, exponent = f"{size:.{digits - 1}e}".split("e")
-        text = f"{_trimmed(mantissa)} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
-    return f"−{text}" if value < 0 else text
 
 
 def p_value(p: float) -> str:
@@ -63,7 +48,3 @@ def duration(seconds: float) -> str:
 def _code_span(word: str) -> str:
     fence = "`" * (1 + max((len(run) for run in re.findall("`+", word)), default=0))
     return f"{fence} {word} {fence}" if "`" in word else f"`{word}`"
-
-
-def _trimmed(decimal: str) -> str:
-    return decimal.rstrip("0").rstrip(".") if "." in decimal else decimal

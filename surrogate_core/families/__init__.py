@@ -1,6 +1,6 @@
 """The families of distributions. Nothing outside this folder asks which one it has."""
 
-from surrogate_core.families.base import Family
+from surrogate_core.families.base import Family, Group
 from surrogate_core.families.density import DensityDistribution, log_difference, log_survival_within
 from surrogate_core.families.distribution import HUGE, Description, Distribution
 from surrogate_core.families.excess import (
@@ -21,6 +21,7 @@ __all__ = [
     "ExcessDistribution",
     "ExcessFamily",
     "Family",
+    "Group",
     "as_family",
     "constraint_above_cutoff",
     "family",

@@ -97,6 +97,8 @@ class Family(ABC):
     """Whether the density integrates to 1 over the support as it is written."""
     whole_numbers: ClassVar[bool] = False
     named_after_someone: ClassVar[bool] = False
+    is_adjective: ClassVar[bool] = False
+    """Whether values can be said to look so, as in "look Gaussian"."""
     scale_free: ClassVar[bool] = False
     """Whether it is a pure power law, a claim that means little over less than a decade."""
     note: ClassVar[str] = ""

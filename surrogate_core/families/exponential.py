@@ -23,6 +23,7 @@ ANY_RATE = ExponentialLaw(least_rate=-math.inf)
 class Exponential(ExcessFamily):
     name = "exponential"
     label = "Exponential"
+    is_adjective = True
     formula = "p(x) ∝ exp(−rate·x)"
     arises = "Waits between events that happen at random, at a steady rate."
     group = Group.SKEWED

@@ -13,6 +13,7 @@ class Gaussian(TruncatedNormal):
     name = "gaussian"
     label = "Gaussian"
     named_after_someone = True
+    is_adjective = True
     formula = "p(x) ∝ exp(−(x − mu)² / 2 sigma²)"
     arises = "Sums of many small effects: heights, errors of measurement. Also called normal."
     group = Group.BELL

@@ -15,6 +15,7 @@ from surrogate_core.families.truncated_normal import TruncatedNormal
 class Lognormal(TruncatedNormal):
     name = "lognormal"
     label = "Lognormal"
+    is_adjective = True
     formula = "p(x) ∝ exp(−(ln x − mu)² / 2 sigma²) / x"
     arises = "Results of many small multiplications: incomes, concentrations, durations."
     group = Group.SKEWED

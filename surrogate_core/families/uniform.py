@@ -21,6 +21,7 @@ from surrogate_core.sampling import Constraint, FixedMaximum
 class Uniform(ExcessFamily):
     name = "uniform"
     label = "Uniform"
+    is_adjective = True
     formula = "p(x) is constant up to upper"
     arises = "Every value between two ends as likely as any other: angles, random numbers."
     group = Group.BELL

@@ -2,7 +2,7 @@
 
 from surrogate_core.fitting.api import fit, select_xmin
 from surrogate_core.fitting.batch import KS, Batch, ByLaw, Reference, Tallies
-from surrogate_core.fitting.cutoff import USUAL_MIN_TAIL, Candidates, SearchRule
+from surrogate_core.fitting.cutoff import USUAL_MIN_TAIL, Candidates, SearchRule, usual_min_tail
 from surrogate_core.fitting.fits import fit_alike, fit_tail
 from surrogate_core.fitting.ranges import grid_under, take_tail
 from surrogate_core.fitting.refits import Refit, batch_of, reference_for, reference_to
@@ -30,4 +30,5 @@ __all__ = [
     "reference_to",
     "select_xmin",
     "take_tail",
+    "usual_min_tail",
 ]

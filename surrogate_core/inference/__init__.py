@@ -24,6 +24,7 @@ from surrogate_core.inference.estimation import (
     expected_maximum_curve,
     mean_warning,
 )
+from surrogate_core.inference.identification.search import identify
 from surrogate_core.inference.nulls import (
     Hypothesis,
     NullDistributions,
@@ -102,6 +103,7 @@ __all__ = [
     "fixed_by_family",
     "general_chain",
     "get_statistic",
+    "identify",
     "is_repeated",
     "mean_warning",
     "observe",

@@ -119,8 +119,12 @@ def simulate_seeded(
     n_surrogates: int,
     seed: int,
     profiles: bool = False,
+    surrogates: Surrogates | None = None,
 ) -> Computation[NullDistributions]:
-    """As `simulate_nulls`, without the costs that matter in a study of thousands of small tests."""
+    """As `simulate_nulls`, without the costs that matter in a study of thousands of small tests.
+
+    `surrogates` may have been planned already, with the same scheme, number and seed.
+    """
     n_surrogates = checked_surrogate_count(n_surrogates)
     if hypothesis.ladder:
         ends = np.cumsum([0, *(fit.n for fit in hypothesis.ladder)]).tolist()
@@ -134,7 +138,7 @@ def simulate_seeded(
     fitted, tail, search = hypothesis.fit, hypothesis.fit.tail, hypothesis.search
     observed, skipped = observe(hypothesis, statistics)
     usable = {s.name: s for s in statistics if s.name in observed}
-    surrogates = Surrogates(fitted, scheme, n_surrogates, seed)
+    surrogates = surrogates or Surrogates(fitted, scheme, n_surrogates, seed)
     reference = surrogates.reference
     ordered = any(statistic.function for statistic in usable.values())
     slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())

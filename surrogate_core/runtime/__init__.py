@@ -6,7 +6,7 @@ from surrogate_core.runtime.docstrings import documented
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
 from surrogate_core.runtime.pool import Stream, run_streams, run_tasks, thread_count
-from surrogate_core.runtime.printing import summary
+from surrogate_core.runtime.printing import listed, number, shown, summary, to_its_error
 from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.runtime.version import __version__
@@ -25,14 +25,18 @@ __all__ = [
     "finish",
     "finite_number",
     "lazy",
+    "listed",
+    "number",
     "one_of",
     "part",
     "root_seed",
     "run_streams",
     "run_tasks",
+    "shown",
     "significance_level",
     "summary",
     "thread_count",
+    "to_its_error",
     "whole_number",
     "with_partial",
 ]

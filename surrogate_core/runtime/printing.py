@@ -1,11 +1,13 @@
-"""Results as small readable tables."""
+"""Numbers, lists and results as a reader wants them."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 _WIDTH = 88
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def summary(title: str, result: object, fields: str, notes: Iterable[str] = ()) -> str:
@@ -27,3 +29,35 @@ def shown(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
     return str(value)
+
+
+def number(value: float, digits: int = 4) -> str:
+    """12,446 or 32.5 or 1.2 × 10⁻⁷: `digits` significant figures, but every whole digit."""
+    if math.isnan(value):
+        return "undefined"
+    size = abs(value)
+    if math.isinf(size):
+        text = "∞"
+    elif size == 0 or 1e-4 <= size < 1e12:
+        decimals = max(digits - 1 - math.floor(math.log10(size or 1)), 0)
+        text = _trimmed(f"{size:,.{decimals}f}")
+    else:
+        mantissa, exponent = f"{size:.{digits - 1}e}".split("e")
+        text = f"{_trimmed(mantissa)} × 10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return f"−{text}" if value < 0 else text
+
+
+def to_its_error(value: float, error: float | None) -> str:
+    """To the place of the error's first digit, but with two digits at least: 171.3, or 14,000."""
+    if not (error and math.isfinite(error) and math.isfinite(value) and value):
+        return number(value, 3)
+    digits = max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1, 2)
+    return number(float(f"{value:.{digits}g}"), digits)
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _trimmed(decimal: str) -> str:
+    return decimal.rstrip("0").rstrip(".") if "." in decimal else decimal

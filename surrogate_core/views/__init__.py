@@ -3,7 +3,7 @@
 from surrogate_core.views import fitted, lesson
 from surrogate_core.views.band import COVERAGE, Band, Departure, band_of
 from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis
-from surrogate_core.views.fitted import Curve, Look, Overlay, outside_counts, suited_look
+from surrogate_core.views.fitted import Curve, Overlay, outside_counts, suited_look
 from surrogate_core.views.lesson import Ranking, Trajectory
 
 __all__ = [
@@ -12,7 +12,6 @@ __all__ = [
     "Curve",
     "Departure",
     "Histogram",
-    "Look",
     "Overlay",
     "Ranking",
     "Trajectory",

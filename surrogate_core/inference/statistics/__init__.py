@@ -8,11 +8,21 @@ from surrogate_core.inference.statistics.built_in import BUILT_IN
 from surrogate_core.inference.statistics.own import KINDS, from_function, from_kind
 from surrogate_core.runtime import Floats, one_of
 
-__all__ = ["KINDS", "STATISTICS", "Statistic", "StatisticLike", "get_statistic"]
+__all__ = [
+    "DEFAULT_STATISTIC",
+    "KINDS",
+    "STATISTICS",
+    "Statistic",
+    "StatisticLike",
+    "get_statistic",
+]
 
 StatisticLike: TypeAlias = str | Callable[[Floats], float]
 
 STATISTICS: dict[str, Statistic] = {statistic.name: statistic for statistic in BUILT_IN}
+
+DEFAULT_STATISTIC = "zhang_a"
+"""What a first verdict rests on, for all values and for a tail; docs/calibration.md says why."""
 
 
 def get_statistic(given: StatisticLike) -> Statistic:

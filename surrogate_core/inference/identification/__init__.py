@@ -1,0 +1,1 @@
+"""Which families describe the data, and over what range."""

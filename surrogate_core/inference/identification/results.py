@@ -1,0 +1,184 @@
+"""What `identify` returns."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from surrogate_core.families import Group
+from surrogate_core.fitting import Fit
+from surrogate_core.runtime import InputError, lazy, number, shown, summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FEW_VALUES = 100
+"""Among fewer values than this, even a wrong family often passes."""
+
+
+@dataclass(frozen=True, repr=False)
+class Row:
+    """The widest range on which one family is not ruled out.
+
+    Attributes
+    ----------
+    family : str
+        Its name.
+    xmin : float or None
+        The lowest cutoff from which it is not ruled out; None for all values with no cutoff.
+    n : int
+        The number of values that it describes; 0 if it is ruled out everywhere. The figures
+        below are then those of its fit to all the values, or NaN if there is none.
+    params : dict of str to float
+    pvalue : float
+        From `n_surrogates` surrogates, which are few where the verdict is plain.
+    ks, bic : float
+        The Kolmogorov-Smirnov distance and the Bayesian information criterion, which counts a
+        cutoff as a parameter. BIC compares only rows with the same `n`.
+    caution : str
+        Why the row means little, if it does.
+    fit : Fit or None
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> row = sc.identify(sc.family("gamma").example(300, rng=1), ["gamma"], rng=1)["gamma"]
+    >>> row.xmin, row.n
+    (None, 300)
+    """
+
+    family: str
+    label: str
+    xmin: float | None
+    n: int
+    pvalue: float
+    fit: Fit | None
+    n_surrogates: int = 0
+    settled: bool = True
+    """False if the verdict is close, and more surrogates would have taken too long."""
+
+    @property
+    def params(self) -> dict[str, float]:
+        return self.fit.params if self.fit else {}
+
+    @property
+    def ks(self) -> float:
+        return self.fit.ks if self.fit else math.nan
+
+    @property
+    def n_parameters(self) -> int:
+        return self.fit.n_parameters + (self.xmin is not None) if self.fit else 0
+
+    @lazy
+    def bic(self) -> float:
+        if self.fit is None:
+            return math.nan
+        return self.n_parameters * math.log(self.fit.n) - 2 * self.fit.log_likelihood
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The smallest and the largest value that it describes."""
+        if self.fit is None or self.n == 0:
+            return math.nan, math.nan
+        return float(self.fit.tail.values[0]), float(self.fit.tail.values[-1])
+
+    @property
+    def decades(self) -> float:
+        low, high = self.span
+        return math.log10(high / low) if low > 0 else math.nan
+
+    @property
+    def is_power_law(self) -> bool:
+        return bool(
+            self.fit and (self.fit.family.scale_free or self.fit.family.group is Group.HEAVY)
+        )
+
+    @property
+    def caution(self) -> str:
+        if self.n and self.is_power_law and self.decades < 1:
+            return "less than a decade"
+        return f"only {self.n} values" if 0 < self.n < FEW_VALUES else ""
+
+    def __repr__(self) -> str:
+        notes = [f"This means little: {self.caution}."] if self.caution else []
+        return summary(self.label, self, "xmin n params pvalue ks bic", notes)
+
+
+@dataclass(frozen=True, repr=False)
+class Identification:
+    """Which families describe the data, and over what range.
+
+    `found["gamma"]` looks a row up, and `to_frame()` gives all rows as a data frame.
+
+    Attributes
+    ----------
+    summary : str
+        The answer in words.
+    rows : tuple of Row
+        Best first: by the share of the data described, then by BIC. Among tails, a family with
+        fewer parameters goes ahead of one that reaches just one step lower.
+    closest : Fit or None
+        If no family describes all the values, the fit that comes closest to them.
+    n : int
+        The number of values.
+    alpha : float
+    warnings : tuple of str
+        What in the data may have ruled out a true family.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> found = sc.identify(sc.family("gamma").example(300, rng=1), ["gamma", "gaussian"], rng=1)
+    >>> found.to_frame()["family"].tolist()
+    ['gamma', 'gaussian']
+    """
+
+    summary: str
+    """Empty while it could still change."""
+    rows: tuple[Row, ...]
+    closest: Fit | None
+    n: int
+    alpha: float
+    warnings: tuple[str, ...] = ()
+    pending: tuple[str, ...] = field(default=())
+    """The families that are still being tried, in a result that is not finished."""
+
+    @property
+    def best(self) -> Row | None:
+        """The first row, unless every family is ruled out everywhere."""
+        return self.rows[0] if self.rows and self.rows[0].n else None
+
+    def __getitem__(self, family: str) -> Row:
+        for row in self.rows:
+            if row.family == family:
+                return row
+        tried = ", ".join(row.family for row in self.rows)
+        raise UnknownFamilyError(f"{family!r} was not among the families tried: {tried}.")
+
+    def __contains__(self, family: object) -> bool:
+        return any(row.family == family for row in self.rows)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One line for each row, best first."""
+        import pandas as pd
+
+        names = ["family", "xmin", "n", "params", "pvalue", "ks", "bic", "caution"]
+        return pd.DataFrame(
+            [[getattr(row, name) for name in names] for row in self.rows], columns=names
+        )
+
+    def __repr__(self) -> str:
+        lines = [("family", "xmin", "n", "pvalue", "params")]
+        for row in self.rows:
+            caution = f"  ({row.caution})" if row.caution else ""
+            found = shown({name: number(value) for name, value in row.params.items()}) + caution
+            cells = row.family, shown(row.xmin), str(row.n), f"{row.pvalue:.2g}", found
+            lines.append(cells if row.n else (row.family, "", "0", "", "ruled out everywhere"))
+        widths = [max(len(line[column]) for line in lines) for column in range(4)]
+        table = ["  ".join(map(str.ljust, line, [*widths, 0])) for line in lines]
+        return "\n".join([self.summary, *(f"! {each}" for each in self.warnings), "", *table])
+
+
+class UnknownFamilyError(InputError, KeyError):
+    """A lookup that fails, so also a `KeyError`."""
+
+    __str__ = InputError.__str__

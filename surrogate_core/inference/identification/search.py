@@ -1,0 +1,265 @@
+"""For each family, the lowest cutoff from which it is not ruled out."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from surrogate_core.data import (
+    WHOLE_NUMBERS,
+    Data,
+    Resolution,
+    Sample,
+    Tail,
+    are_whole,
+    as_sample,
+    check_enough,
+    grid_for,
+    rounding_warning,
+)
+from surrogate_core.families import FAMILIES, Family, as_family
+from surrogate_core.fitting import Fit, fit_tail, take_tail, usual_min_tail
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.identification.results import Identification, Row
+from surrogate_core.inference.identification.sequential import Look, look_at
+from surrogate_core.inference.identification.wording import summarise
+from surrogate_core.inference.ladder import SCREEN_LEVEL, rungs, screened_fit
+from surrogate_core.runtime import (
+    Computation,
+    InputError,
+    Progress,
+    documented,
+    finish,
+    root_seed,
+    run_tasks,
+    significance_level,
+)
+
+_FEWEST_IN_A_TAIL = 10
+_NEARLY = 0.7
+"""One step of the ladder, which is as finely as it can tell two ranges apart."""
+_ROUGH_VALUES = 1500
+_LONG_TEST = 30_000
+"""A test of more values keeps all threads busy by itself."""
+
+
+@documented
+def identify(
+    x: Data,
+    families: Iterable[str | Family] | None = None,
+    *,
+    alpha: float = 0.1,
+    resolution: Resolution = "auto",
+    rng: Any = None,
+) -> Identification:
+    """Find which families describe the data, and over what range.
+
+    Parameters
+    ----------
+    %(x)s
+    families : iterable of str or Family, optional
+        By default every named family that suits the data's sign, bounds and whole numbers.
+    %(alpha)s
+    %(resolution)s
+    %(rng)s
+
+    Returns
+    -------
+    Identification
+        With a `summary` in words, and a row for each family, best first.
+
+    Notes
+    -----
+    Each family is tested on all the values, and then on the largest N, N/√2, N/2 and so on, until
+    it is not ruled out. A family that holds above a cutoff holds above every higher one, so the
+    answer lies above the first true step only with chance `alpha`, however many steps there are.
+    Each test is `surrogate_test` with the statistic "zhang_a", stopped once its verdict is plain.
+
+    "Not ruled out" is no proof, least of all on a short tail.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> heights = sc.family("gaussian").distribution({"mu": 171, "sigma": 9}).rvs(500, 1)
+    >>> found = sc.identify(heights, ["gaussian", "exponential", "powerlaw"], rng=1)
+    >>> print(found.summary)
+    All 500 values look Gaussian (mean 17..., SD ...).
+    >>> found["powerlaw"].caution
+    'less than a decade'
+    """
+    return finish(identification(as_sample(x), families, alpha, resolution, rng))
+
+
+def suitable_families(sample: Sample, resolution: Resolution) -> list[Family]:
+    """A power law is tried on the upper tail of any data that have one above zero."""
+    values, grid = sample.tally[0], grid_for(sample, resolution)
+    counts = are_whole(values) and grid in (None, WHOLE_NUMBERS) and values[0] >= 0
+
+    def suits(family: Family) -> bool:
+        low, high = family.support
+        if family.whole_numbers:
+            return bool(counts)
+        return bool(values[-1] <= high and (values[0] >= low or family.scale_free))
+
+    return [family for family in FAMILIES.values() if suits(family)]
+
+
+@dataclass
+class _Climb:
+    """One family on its way up the ladder."""
+
+    family: Family
+    sample: Sample
+    resolution: Resolution
+    alpha: float
+    seed: int
+    row: Row | None = None
+    kindest: float = math.nan
+    tried: set[tuple[float | None, int]] = field(default_factory=set)
+
+    def tail(self, xmin: float | None) -> Tail:
+        tail = take_tail(self.sample, self.family, xmin, None, self.resolution)
+        # With hardly more distinct values than parameters, a fit has nothing left to get wrong.
+        spare = 1 if self.family.whole_numbers and xmin is None else 2
+        if tail.values.size < self.family.n_fitted + spare:
+            raise InputError("Too few distinct values.")
+        return tail
+
+    def attempt(self, cutoffs: Sequence[float | None]) -> Computation[None]:
+        for xmin in cutoffs:
+            with suppress(InputError):
+                yield from self._test(xmin)
+            if self.row is not None:
+                return
+
+    def _test(self, xmin: float | None) -> Computation[None]:
+        tail = self.tail(xmin)
+        if (tail.xmin, tail.n) in self.tried or (xmin is not None and (None, tail.n) in self.tried):
+            return
+        self.tried.add((tail.xmin, tail.n))
+        if tail.start == "data":
+            self.tried.add((None, tail.n))
+        fit = screened_fit(tail, self.family)
+        look = Look(SCREEN_LEVEL, 0, True)
+        yield Progress(0.0)
+        if fit is not None:
+            look = yield from look_at(fit, self.alpha, self.seed)
+        self.kindest = look.pvalue if math.isnan(self.kindest) else max(self.kindest, look.pvalue)
+        if fit is not None and not pvalues.rejects(look.pvalue, self.alpha):
+            names = self.family.name, self.family.title
+            self.row = Row(*names, xmin, fit.n, look.pvalue, fit, look.n_surrogates, look.settled)
+
+    def fit_to_all(self, most: int | None = None) -> Fit | None:
+        try:
+            tail = self.tail(None)
+            return fit_tail(tail.thinned(most) if most else tail, self.family)
+        except InputError:
+            return None
+
+    def ruled_out(self) -> Row:
+        return Row(self.family.name, self.family.title, None, 0, self.kindest, self.fit_to_all())
+
+
+def identification(
+    sample: Sample,
+    families: Iterable[str | Family] | None,
+    alpha: float,
+    resolution: Resolution,
+    rng: Any,
+) -> Computation[Identification]:
+    """All families climb together, so the best rows come first; `Progress.partial` has them."""
+    alpha, seed, (values, counts) = significance_level(alpha), root_seed(rng), sample.tally
+    check_enough(values, counts.astype(float), "in the data", more_below=False)
+    chosen = _chosen(families, sample, resolution)
+    climbs = [_Climb(family, sample, resolution, alpha, seed) for family in chosen]
+    steps = _steps(sample, resolution)
+    warnings = tuple(filter(None, [rounding_warning(sample, grid_for(sample, resolution))]))
+    found = Identification(
+        "", (), None, sample.size, alpha, warnings, tuple(f.name for f in chosen)
+    )
+
+    def so_far(closest: Fit | None, final: bool) -> Identification:
+        rows = ranked([climb.row for climb in climbs if climb.row], sample.size)
+        pending = tuple(climb.family.name for climb in climbs if climb.row is None)
+        summary = found.summary or (
+            summarise(rows, closest, sample.size, values.size) if final else ""
+        )
+        return replace(found, summary=summary, rows=rows, closest=closest, pending=pending)
+
+    for step, cutoffs in enumerate(steps):
+        had_a_row, shown = bool(found.rows), found
+        work = _attempt_all([climb for climb in climbs if climb.row is None], cutoffs, sample)
+        for _ in work:
+            yield Progress(max(1 - len(found.pending) / len(climbs), step / len(steps)), shown)
+        closest = found.closest
+        if step == 0 and not any(climb.row for climb in climbs):
+            closest = _closest(climbs)
+        # One step after the first row, no simpler family can still go ahead of it.
+        found = so_far(closest, had_a_row or (step == 0 and any(climb.row for climb in climbs)))
+        if not found.pending:
+            break
+    found = so_far(found.closest, True)
+    rest = sorted((climb.ruled_out() for climb in climbs if climb.row is None), key=_by_distance)
+    return replace(found, rows=(*found.rows, *rest), pending=())
+
+
+def _chosen(
+    families: Iterable[str | Family] | None, sample: Sample, resolution: Resolution
+) -> list[Family]:
+    if families is None:
+        return suitable_families(sample, resolution)
+    given = [families] if isinstance(families, str | Family) else families
+    chosen = list(dict.fromkeys(map(as_family, given)))
+    if not chosen:
+        raise InputError("Give at least one family, or None for all that suit the data.")
+    return chosen
+
+
+def _steps(sample: Sample, resolution: Resolution) -> list[list[float | None]]:
+    """The first step holds both ways to describe all values: uncut, and cut at the least."""
+    least = max(usual_min_tail(sample.size), _FEWEST_IN_A_TAIL)
+    first, *others = rungs(sample, FAMILIES["exponential"], None, resolution, least)
+    values, counts = sample.tally
+    # Zeros are often a class of their own, such as days with no rain.
+    if values[0] == 0 and sample.size - counts[0] >= least and values[1] not in others[:1]:
+        others.insert(0, float(values[1]))
+    return [[None, first], *([rung] for rung in others)]
+
+
+def _attempt_all(
+    climbs: Sequence[_Climb], cutoffs: Sequence[float | None], sample: Sample
+) -> Computation[None]:
+    values, counts = sample.tally
+    if counts[values.searchsorted(cutoffs[-1]) :].sum() > _LONG_TEST:
+        for climb in climbs:
+            yield from climb.attempt(cutoffs)
+    else:
+        yield from run_tasks(lambda climb: climb.attempt(cutoffs), climbs)
+
+
+def _closest(climbs: Sequence[_Climb]) -> Fit | None:
+    rough = [
+        (fit.ks, climb)
+        for climb in climbs
+        if (fit := climb.fit_to_all(_ROUGH_VALUES)) and not fit.limit
+    ]
+    return min(rough, key=lambda pair: pair[0])[1].fit_to_all() if rough else None
+
+
+def _by_distance(row: Row) -> float:
+    return math.inf if math.isnan(row.ks) else row.ks
+
+
+def ranked(rows: Sequence[Row], n: int) -> tuple[Row, ...]:
+    left, order = sorted(rows, key=lambda row: (-row.n, row.bic)), []
+    while left:
+        widest = left[0]
+        simpler = [
+            row
+            for row in left
+            if _NEARLY * widest.n <= row.n < widest.n < n and row.n_parameters < widest.n_parameters
+        ]
+        order.append(min(simpler, key=lambda row: row.n_parameters, default=widest))
+        left = [row for row in left if row is not order[-1]]
+    return tuple(order)

@@ -1,0 +1,83 @@
+"""A verdict from as few surrogates as it takes.
+
+Most verdicts are plain after a few dozen. One that stays close is settled by the very test that
+`surrogate_test` runs with the same seed, so the two agree.
+"""
+
+import math
+from dataclasses import dataclass
+
+from scipy.special import betainc
+
+from surrogate_core.fitting import Fit
+from surrogate_core.inference import pvalues
+from surrogate_core.inference.costs import seconds_for_tests
+from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
+from surrogate_core.inference.schemes import Scheme, Surrogates
+from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
+from surrogate_core.runtime import Computation, child_seed, thread_count
+
+FULL_TEST = 999
+
+_DOUBT = 0.005
+"""A look settles a verdict if the chance that more surrogates would overturn it is below this."""
+_LOOKS = (6, 20)
+"""In units of 1/α surrogates. With 6/α, none as extreme as the data is just enough to settle it."""
+_FEWEST = 2
+_MOST_CORE_SECONDS = 3.0
+"""No look is taken that is estimated at more. The estimate is a formula, so results repeat."""
+
+
+@dataclass(frozen=True)
+class Look:
+    pvalue: float
+    n_surrogates: int
+    settled: bool
+    """False if it is close, and more surrogates would have taken too long."""
+
+
+def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
+    quick = min(_stand_ins(fit), key=lambda scheme: _core_seconds(fit, scheme, FULL_TEST))
+    extreme = total = 0
+    for stage, size in enumerate(_LOOKS):
+        count = math.ceil(size / alpha) - (stage == 0)
+        too_long = _core_seconds(fit, quick, count) > _MOST_CORE_SECONDS
+        if stage and (too_long or total + count >= FULL_TEST):
+            break
+        surrogates = Surrogates(fit, quick, count, child_seed(seed, 6, stage))
+        last = surrogates.refits_slowly or too_long
+        if last:
+            count = math.ceil(_FEWEST / alpha) - 1
+            surrogates = Surrogates(fit, quick, count, child_seed(seed, 6, stage))
+        extreme += yield from _as_extreme(fit, quick, count, child_seed(seed, 6, stage), surrogates)
+        total += count
+        below_level = float(betainc(extreme + 1, total - extreme + 1, alpha))
+        look = Look((extreme + 1) / (total + 1), total, not _DOUBT < below_level < 1 - _DOUBT)
+        if look.settled or last:
+            return look
+    if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
+        return look
+    extreme = yield from _as_extreme(fit, Scheme(), FULL_TEST, seed)
+    return Look((extreme + 1) / (FULL_TEST + 1), FULL_TEST, True)
+
+
+def _stand_ins(fit: Fit) -> list[Scheme]:
+    """Schemes whose distances have the same distribution, or for counts very nearly."""
+    return [Scheme(), Scheme("typical") if fit.family.whole_numbers else Scheme(sampler="general")]
+
+
+def _core_seconds(fit: Fit, scheme: Scheme, count: int) -> float:
+    cut = fit.tail.start != "support"
+    return seconds_for_tests(fit.family, scheme, fit.n, count, cut=cut) * thread_count()
+
+
+def _as_extreme(
+    fit: Fit, scheme: Scheme, count: int, seed: int, surrogates: Surrogates | None = None
+) -> Computation[int]:
+    statistic = get_statistic(DEFAULT_STATISTIC)
+    nulls = yield from simulate_seeded(
+        Hypothesis(fit), [statistic], scheme, count, seed, surrogates=surrogates
+    )
+    if statistic.name not in nulls.values:
+        return 0
+    return count - pvalues.tally(nulls.observed[statistic.name], nulls.values[statistic.name])[0]

@@ -1,0 +1,110 @@
+"""The first answer as a sentence or two."""
+
+from collections.abc import Sequence
+
+from surrogate_core.fitting import Fit
+from surrogate_core.inference.identification.results import FEW_VALUES, Row
+from surrogate_core.inference.misfit import describe_misfit
+from surrogate_core.runtime import listed, number, to_its_error
+
+_TOO_FEW_TO_CHOOSE = 30
+_MOST_NAMED = 3
+_FEW_DISTINCT = 7
+
+
+def summarise(rows: Sequence[Row], closest: Fit | None, n: int, distinct: int) -> str:
+    """`rows` come best first."""
+    best = rows[0] if rows and rows[0].n else None
+    if best and best.n == n:
+        said = _on_all_values(best, [row for row in rows[1:] if row.n == n])
+    elif closest is None and best is None:
+        return f"The data take only {distinct} different values, too few to test these families."
+    else:
+        said = ["No family describes all the values."]
+        if closest:
+            said.append(f"The {closest.family.in_prose} comes closest: {describe_misfit(closest)}.")
+        if best:
+            said += _on_a_tail(best, [row for row in rows[1:] if row.n >= best.n])
+    if distinct <= _FEW_DISTINCT < n / 4:
+        said.append(f"With only {distinct} different values, their counts say more than any curve.")
+    return " ".join(said)
+
+
+def parameters_in_words(fit: Fit) -> str:
+    """Such as "mean 171, SD 9", each with the digits that its error supports."""
+    family = fit.distribution.family
+    spoken, errors = family.spoken if fit.xmin is None else {}, fit.standard_errors
+    return ", ".join(
+        f"{spoken.get(name, name)} {to_its_error(value, errors.get(name))}"
+        for name, value in fit.params.items()
+    )
+
+
+def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
+    fit = best.fit
+    assert fit is not None
+    family, rivals = fit.family, _rivals(best, others)
+    if best.n < _TOO_FEW_TO_CHOOSE and rivals:
+        return [
+            f"{best.n} values are too few to choose a family: {len(others) + 1} are not ruled out.",
+            f"The {family.in_prose} fits best ({parameters_in_words(fit)}), but that means little.",
+        ]
+    looks = family.in_prose
+    if not family.is_adjective:
+        article, noun = (
+            "an" if looks[0] in "aeiou" else "a",
+            "" if best.is_power_law else " distribution",
+        )
+        looks = f"like draws from {article} {looks}{noun}"
+    cut = "" if best.xmin is None else f", cut off at {number(best.xmin)}"
+    decades = (
+        f"; {number(best.decades, 2)} decades" if best.is_power_law and best.decades >= 1 else ""
+    )
+    said = [f"All {best.n:,} values look {looks}{cut} ({parameters_in_words(fit)}{decades})."]
+    return said + _also(rivals, "") + _caution(best)
+
+
+def _on_a_tail(best: Row, others: Sequence[Row]) -> list[str]:
+    assert best.fit is not None
+    assert best.xmin is not None
+    extent = f"{best.n:,} values"
+    if best.is_power_law and best.decades >= 1:
+        extent += f", {number(best.decades, 2)} decades"
+    first = (
+        f"From {number(best.xmin)} up ({extent}), the {best.fit.family.in_prose} is not ruled out."
+    )
+    return [first, *_also(_rivals(best, others), " there"), *_caution(best)]
+
+
+def _rivals(best: Row, others: Sequence[Row]) -> list[str]:
+    """A family that contains the best one, or has become another, passes for that reason alone.
+
+    One that must be cut off is no rival to one that need not be.
+    """
+    assert best.fit is not None
+    cut = best.fit.tail.start != "support"
+    return [
+        f"the {row.fit.family.in_prose}"
+        for row in others
+        if row.fit
+        and not (row.fit.limit or row.fit.family.contains(best.fit.family, cut))
+        and (cut or row.xmin is None)
+    ]
+
+
+def _also(rivals: Sequence[str], where: str) -> list[str]:
+    if not rivals:
+        return []
+    if len(rivals) > _MOST_NAMED:
+        rivals = [*rivals[: _MOST_NAMED - 1], f"{len(rivals) - _MOST_NAMED + 1} more"]
+    names = listed(list(rivals))
+    verb = "is" if len(rivals) == 1 else "are"
+    return [f"{names[0].upper()}{names[1:]} {verb} not ruled out{where} either."]
+
+
+def _caution(best: Row) -> list[str]:
+    if best.is_power_law and best.decades < 1:
+        return ["Over less than a decade, many shapes pass for a power law, so this means little."]
+    if best.n < FEW_VALUES:
+        return ["With so few values, even a wrong family often passes."]
+    return []

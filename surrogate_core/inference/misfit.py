@@ -1,0 +1,86 @@
+"""How large a fit's misfit is, and where it lies, in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import rel_entr
+
+from surrogate_core.fitting import Fit
+from surrogate_core.runtime import Floats, number
+
+_MARKS = 24
+_AS_TELLING = 0.7
+"""An end of the data is simpler to speak of than a stretch inside, if it is nearly as telling."""
+_FAR_SHARE = 0.03
+
+
+@dataclass(frozen=True)
+class Departure:
+    """The stretch of values whose count is least likely under a fit."""
+
+    low: float
+    high: float
+    """Either is infinite if the stretch goes on to that end."""
+    observed: int
+    expected: float
+
+
+def largest_departure(fit: Fit) -> Departure:
+    tail, n = fit.tail, fit.n
+    ends = np.geomspace(0.5 / n, 0.5, _MARKS // 2)
+    shares = np.concatenate([ends, 1 - ends, np.linspace(0, 1, _MARKS)[1:-1]])
+    before = np.append(0, np.cumsum(tail.counts))
+    in_data = tail.values[np.minimum(np.searchsorted(before, shares * n), tail.values.size - 1)]
+    marks = np.append(in_data, fit.distribution.ppf(shares))
+    marks = marks[(marks > tail.value_range[0]) & (marks < tail.xmax)]
+    if tail.grid is not None:
+        marks = tail.grid.snap(marks)
+    marks = np.unique(marks)
+    counts = np.concatenate([[0], before[np.searchsorted(tail.values, marks)], [n]])
+    beyond: Floats = np.concatenate([[1], fit.distribution.sf(tail.edges(marks)[0]), [0]])
+    first, last = np.triu_indices(counts.size, 1)
+    observed = counts[last] - counts[first]
+    expected = np.clip(n * (beyond[first] - beyond[last]), 1e-12, n * (1 - 1e-12))
+    surprise = rel_entr(observed, expected) + rel_entr(n - observed, n - expected)
+    # An end has the same surprise as all the rest, and says more.
+    surprise[np.minimum(observed, expected) > n / 2] = 0
+    at_an_end = (first == 0) | (last == counts.size - 1)
+    worst = int(np.argmax(np.where(at_an_end, surprise, _AS_TELLING * surprise)))
+    bounds = np.concatenate([[-np.inf], marks, [np.inf]])
+    low, high = float(bounds[first[worst]]), float(bounds[last[worst]])
+    if tail.grid is not None and np.isfinite(low) and np.isfinite(high):
+        high = tail.grid.point_up_to(float(tail.edges(np.array(high))[0]))
+    return Departure(low, high, int(observed[worst]), float(expected[worst]))
+
+
+def describe_misfit(fit: Fit) -> str:
+    """Such as "never more than 1.2 percentage points off; the data have too few very large values".
+
+    The size is the KS distance: the most by which the fit misstates the share below any value.
+    """
+    found, points = largest_departure(fit), number(100 * fit.ks, 2)
+    size = "never more than" if fit.ks < 0.05 else "up to"
+    amount = "too many" if found.observed > found.expected else "too few"
+    far = "very " * (max(found.observed, found.expected) < _FAR_SHARE * fit.n)
+    ends = fit.tail.value_range[0], fit.tail.xmax
+    low, high = _told_apart(max(found.low, ends[0]), min(found.high, ends[1]))
+    if found.high == np.inf:
+        kind, where = f"{far}large values", f" from {low} up"
+    elif found.low == -np.inf:
+        kind, where = f"{far}small values", f" below {high}"
+    else:
+        kind, where = f"values of {low}" if low == high else f"values from {low} to {high}", ""
+    expected = "almost none" if found.expected < 0.1 else number(found.expected, 2)
+    return (
+        f"{size} {points} percentage point{'' if points == '1' else 's'} off; the data have "
+        f"{amount} {kind} ({found.observed or 'none':{',' if found.observed else ''}}{where}, "
+        f"where it expects {expected})"
+    )
+
+
+def _told_apart(low: float, high: float) -> tuple[str, str]:
+    for digits in range(3, 12):
+        shown = number(low, digits), number(high, digits)
+        if shown[0] != shown[1] or low == high:
+            break
+    return shown
