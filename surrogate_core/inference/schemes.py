@@ -32,6 +32,8 @@ from surrogate_core.sampling import (
 
 SAMPLERS = ("fast", "paper", "general")
 _FEWEST_FOR_A_CHAIN = 3
+_SPARSE_CELL = 10
+"""In a cell that expects more values, one more is under a third of a standard deviation."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,22 @@ def starting_point(fit: Fit, seed: int, as_counts: bool) -> Start:
         return Start(tail.expanded()[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
     _ = tail.checked_size
     spread = fit.distribution.spread(*tail.edges(tail.values), tail.counts, seed)
-    return Start(spread, tail.xmin, tail.xmax)
+    low, high = _on_a_cutoff(fit)
+    return Start(spread[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
+
+
+def _on_a_cutoff(fit: Fit) -> tuple[bool, bool]:
+    """Whether the first and the last cell hold a value that a fine grid would seldom put there."""
+    tail = fit.tail
+    ends = tail.values[[0, -1]]
+    on_end = (ends == tail.value_range) & [
+        tail.start != "support",
+        tail.xmax < fit.family.support[1],
+    ]
+    if not on_end.any():
+        return False, False
+    sparse = on_end & (tail.n * np.exp(fit.distribution.log_mass(ends, tail.grid)) < _SPARSE_CELL)
+    return bool(sparse[0]), bool(sparse[1])
 
 
 def own_constraint(fit: Fit, sampler: str) -> Constraint | None:
