@@ -148,7 +148,8 @@ class Table:
         if column.stored is None:
             return parse_numbers(column.cells, conventions)
         stored = np.isfinite(column.stored)
-        rest = parse_numbers(pc.if_else(stored, "", column.cells), conventions)
+        # A zero counts as a number without a unit, and says nothing about the decimal mark.
+        rest = parse_numbers(pc.if_else(stored, "0", column.cells), conventions)
         values = np.where(stored, column.stored, rest.values)
         return replace(rest, values=values, missing=rest.missing & ~stored)
 

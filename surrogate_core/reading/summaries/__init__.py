@@ -1,6 +1,7 @@
 """Rows that sum up the others. Left in, one of them would become the largest value."""
 
-from surrogate_core.reading.summaries.judge import Summaries, find_summaries
 from surrogate_core.reading.summaries.labels import row_labels
+from surrogate_core.reading.summaries.result import Summaries
+from surrogate_core.reading.summaries.search import find_summaries
 
 __all__ = ["Summaries", "find_summaries", "row_labels"]

@@ -1,13 +1,9 @@
 """Which rows are summaries. Arithmetic decides; a label lowers the evidence that it needs."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.suggestions import is_label
 from surrogate_core.reading.summaries import runs
 from surrogate_core.reading.summaries.arithmetic import (
     STATISTICS,
@@ -24,6 +20,7 @@ from surrogate_core.reading.summaries.labels import (
     row_labels,
     summary_labels,
 )
+from surrogate_core.reading.summaries.result import SHOWN, Summaries
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import counted, quoted
 from surrogate_core.runtime import Flags, Floats, Ints
@@ -32,71 +29,13 @@ _MANY = 5
 _FINE = 200
 """A value of this many rounding steps seldom equals a sum or a mean by chance."""
 _MOST_LEVELS = 6
-_OTHER_COLUMNS = 3
 _NEAREST_LABELS = 40
-_SHOWN = 4
 _NAMES = {"sd": "standard deviation", "se": "standard error", "sum of some": "sum"}
 
 
-@dataclass
-class Summaries:
-    """The reason for each summary row, and sentences on rows that may be such but stay in."""
+class Judge:
+    """Takes summaries out of one column, rule by rule. `rest` has the values still in it."""
 
-    reasons: dict[int, str] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)
-    proven: set[int] = field(default_factory=set)
-    """The rows whose evidence is strong enough to count for the other columns too."""
-
-    def describe(self, table: Table, name: str) -> list[str]:
-        values = table.numbers(name).values
-        rows = sorted(self.reasons, key=lambda row: -abs(values[row]))
-        shown = [
-            f"{quoted(label)}, {values[row]:,.12g}" if label else f"{values[row]:,.12g}"
-            for row, label in zip(rows, row_labels(table, rows[:_SHOWN], name), strict=False)
-        ]
-        if len(rows) == 1:
-            reason = self.reasons[rows[0]]
-            noun = "total" if "sum" in reason or "total" in reason else "summary"
-            return [f"Left out a {noun} row ({shown[0]}): {reason}."]
-        told = "; ".join(
-            f"{cell} ({self.reasons[r]})" for r, cell in zip(rows, shown, strict=False)
-        )
-        more = "; …" if len(rows) > _SHOWN else "."
-        return (
-            [f"Left out {len(rows):,} total rows or other summaries: {told}{more}"] if rows else []
-        )
-
-
-def find_summaries(table: Table, name: str, among: Flags | None = None) -> Summaries:
-    """In one column, or in some of its rows. A rate adds up to nothing, so others are consulted."""
-    own = _in_column(table, name, among)
-    found = Summaries(dict(own.reasons), own.doubts, own.proven)
-    if table.n_rows > SEARCHED_ROWS or not table.names(Kind.TEXT):
-        return found
-    values = table.numbers(name).values
-    measures = (other for other in table.names(Kind.NUMBER) if not is_label(table, other))
-    for other, _ in zip(measures, range(_OTHER_COLUMNS), strict=False):
-        try:
-            proven = _in_column(table, other, among).proven
-        except AmbiguityError:
-            continue
-        for row in proven - found.reasons.keys():
-            if not np.isnan(values[row]):
-                found.reasons[row] = f"it sums up other rows in column {quoted(other)}"
-                found.doubts = []
-    return found
-
-
-def _in_column(table: Table, name: str, among: Flags | None) -> Summaries:
-    if among is not None:
-        return _Judge(table, name, among).decide()
-    if ("summaries", name) not in table.memo:
-        table.memo["summaries", name] = _Judge(table, name, None).decide()
-    found: Summaries = table.memo["summaries", name]
-    return found
-
-
-class _Judge:
     def __init__(self, table: Table, name: str, among: Flags | None) -> None:
         self.table, self.name, self.values = table, name, table.numbers(name).values
         self.is_open = ~np.isnan(self.values) if among is None else among & ~np.isnan(self.values)
@@ -371,7 +310,7 @@ class _Judge:
                 reason = f"it is labelled {quoted(label.text)}, and is as large as a total"
                 self._leave_out(dict.fromkeys(rows, reason), is_proven=is_plain)
                 if (
-                    len(self.found.doubts) < _SHOWN
+                    len(self.found.doubts) < SHOWN
                     and parts.min() >= 0
                     and float(parts.sum()) > 1.5 * float(self.values[rows].sum())
                 ):
@@ -379,7 +318,7 @@ class _Judge:
                         f"The other rows add up to far more than {quoted(label.text)}, so some of "
                         "them may be sums too. Check the largest values."
                     )
-            elif len(self.found.doubts) < _SHOWN and (
+            elif len(self.found.doubts) < SHOWN and (
                 is_plain or value > parts.max() or (rows[-1] == ends[1] and is_last)
             ):
                 self.found.doubts.append(

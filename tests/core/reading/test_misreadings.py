@@ -221,6 +221,11 @@ def test_read_table_leaves_bounds_as_text():
     assert "only a limit" in table.notes[0]
 
 
+def test_one_cell_of_text_gives_a_workbook_no_unit():
+    values, notes = read_with_notes(xlsx(Data=[["n"], [5], ["12 or so"], [9], ["1.2K"], [2]]))
+    assert (values, "“12 or so”" in notes) == ([5, 9, 1200, 2], True)
+
+
 def test_a_unit_is_handed_on():
     assert select_values(table_of(GIVE_X["a unit"]), Recipe()).units == "km"
 
