@@ -3,6 +3,7 @@ import os
 import pytest
 
 from benchmarks.dashboard import chromium, dashboard, find_chromium, tab
+from tests.browser.driver import leave
 from tests.shared_files import SHARED
 
 
@@ -31,7 +32,14 @@ def address(browser):
         yield address
 
 
-@pytest.fixture
-def page(browser, address):
+@pytest.fixture(scope="session")
+def shared_tab(browser, address):
+    """A new tab would spend two seconds on fetching and compiling Streamlit's scripts again."""
     with tab(browser, address) as page:
         yield page
+
+
+@pytest.fixture
+def page(shared_tab):
+    yield shared_tab
+    leave(shared_tab)

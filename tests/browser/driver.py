@@ -24,3 +24,11 @@ def go_to(page, title):
     """Follow the menu, which keeps the visitor's data; `page.goto` starts afresh."""
     page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
     settle(page)
+
+
+def leave(page):
+    """End the visit and forget it, so that the tab can serve the next test as a new visitor."""
+    page.goto("/_stcore/health")  # On the same site, the tab keeps its compiled scripts.
+    page.evaluate("localStorage.clear(); sessionStorage.clear()")
+    page.emulate_media(color_scheme="light")
+    page.mouse.move(0, 0)

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -20,10 +21,16 @@ def shell_address(browser):
         yield address
 
 
-@pytest.fixture
-def shell(browser, shell_address):
+@pytest.fixture(scope="module")
+def shell_tab(browser, shell_address):
     with tab(browser, shell_address) as page:
         yield page
+
+
+@pytest.fixture
+def shell(shell_tab):
+    yield shell_tab
+    driver.leave(shell_tab)
 
 
 def test_a_job_survives_a_page_switch_and_another_is_cancelled(shell, browser, shell_address):
@@ -31,7 +38,7 @@ def test_a_job_survives_a_page_switch_and_another_is_cancelled(shell, browser, s
     main, sidebar = shell.get_by_test_id("stMain"), shell.get_by_test_id("stSidebar")
     shell.get_by_role("button", name="Start Endless").click()
     expect(main).to_contain_text("reached")
-    expect(main).to_contain_text("minutes left")
+    expect(main).to_contain_text(re.compile("(minutes|hours) left"))  # By how busy the machine is.
     shell.get_by_role("button", name="Start Short").click()
     expect(main).to_contain_text("Short")
     expect(main.get_by_role("button", name="Cancel")).to_have_count(2)
