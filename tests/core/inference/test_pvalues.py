@@ -147,8 +147,16 @@ def test_each_surrogate_has_its_own_cutoff_search_with_the_datas_lower_values():
     assert found == pytest.approx(expected)
 
 
-def test_a_fixed_statistic_does_not_dilute_a_combined_pvalue():
-    x = sc.family("uniform").example(100, 7)
-    ks, mean = (sc.surrogate_test(x, "exponential", 1, name, rng=7) for name in ("ks", "mean"))
-    assert sc.combined_pvalue([ks, mean]) == ks.pvalue == 0.001
+def test_a_combined_pvalue_allows_for_each_statistic_that_is_free_and_for_no_other():
+    # Rounding makes the surrogates' means wobble, but that says nothing of the family.
+    x = np.rint(sc.family("exponential").example(100, 7) * 10.5)
+    *free, mean = (
+        sc.surrogate_test(x, "exponential", 10.5, name, rng=7) for name in ("ks", "gini", "mean")
+    )
+    assert np.ptp(mean.null_distribution) > 0
+    assert sc.combined_pvalue([free[0], mean]) == free[0].pvalue
     assert sc.combined_pvalue([mean]) == 1
+    expected = naive.smallest_pvalue_test(
+        [(test.statistic, test.null_distribution, test.alternative) for test in free]
+    )
+    assert sc.combined_pvalue(free) == expected > min(test.pvalue for test in free)
