@@ -22,6 +22,8 @@ PYTHONS = [start.dotted(start.OLDEST_PYTHON), start.dotted(start.NEWEST_PYTHON_T
 FOR_TYPES_AND_STYLE = re.compile(r"mypy|ruff|import-linter|types-.*|.*-stubs")
 LEFT_OUT = ["tests/browser", "tests/app/test_every_page.py"]
 """The slowest tests. The others run the whole library and draw each page."""
+NO_ENDLESS_TEST = ["-o", "faulthandler_timeout=600", "-o", "faulthandler_exit_on_timeout=true"]
+"""Other versions round otherwise, and nothing can interrupt a kernel that then never ends."""
 
 
 def requirements(testing=False, **system):
@@ -58,4 +60,5 @@ def test_the_lowest_versions_pass_the_tests(tmp_path):
     ]
     run(sys.executable, "-m", "venv", tmp_path)
     run(python, "-m", "pip", "install", *map(at_its_lowest, requirements()), *tools)
-    run(python, "-m", "pytest", "-n", "auto", *(f"--ignore={path}" for path in LEFT_OUT))
+    ignored = [f"--ignore={path}" for path in LEFT_OUT]
+    run(python, "-m", "pytest", "-n", "auto", *ignored, *NO_ENDLESS_TEST)
