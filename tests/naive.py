@@ -33,7 +33,7 @@ def shape(name, params):
         "lognormal": lambda x: mp.exp(-((mp.log(x) - p["mu"]) ** 2) / (2 * p["sigma"] ** 2)) / x,
         "exponential": lambda x: mp.exp(-p["rate"] * x),
         "gaussian": lambda x: mp.exp(-((x - p["mu"]) ** 2) / (2 * p["sigma"] ** 2)),
-        "uniform": lambda x: mp.mpf(x <= p["upper"]),
+        "uniform": lambda x: mp.mpf(bool(x <= p["upper"])),
         "powerlaw_cutoff": lambda x: x ** -p["exponent"] * mp.exp(-p["rate"] * x),
         "weibull": lambda x: x ** (p["shape"] - 1) * mp.exp(-((x / p["scale"]) ** p["shape"])),
         "shifted_powerlaw": lambda x: (x + p["shift"]) ** -p["exponent"],
