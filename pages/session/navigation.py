@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from pages.session import jobs
+from pages.session import delivery, jobs
 from pages.session.text import inert
 from surrogate_core import InputError, __version__
 
@@ -91,6 +91,8 @@ def run(page: StreamlitPage) -> None:
     except InputError as error:
         jobs.forget_clicks()
         st.error(inert(str(error)), icon=":material/error:")
+    finally:
+        delivery.wait_for_server()
 
 
 def _script(name: str) -> Path:

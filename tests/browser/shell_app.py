@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.charts import style
-from pages.session import jobs, state
+from pages.session import jobs, navigation, state
 from pages.session.dataset import Dataset
 from pages.widgets import controls, sidebar
 from pages.widgets.show_chart import show_chart
@@ -88,4 +88,4 @@ def busy():
 st.set_page_config(layout="wide")
 page = st.navigation([st.Page(page, title=page.__name__) for page in (work, chart, seed, busy)])
 with sidebar.summary():
-    page.run()
+    navigation.run(page)
