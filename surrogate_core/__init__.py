@@ -3,7 +3,15 @@
 from surrogate_core.diagnostics import convergence
 from surrogate_core.families import family, formula_family
 from surrogate_core.fitting import Fit, fit, select_xmin
-from surrogate_core.inference import combined_pvalue, estimate, identify, surrogate_test, surrogates
+from surrogate_core.inference import (
+    combined_pvalue,
+    compare_groups,
+    estimate,
+    identify,
+    interval,
+    surrogate_test,
+    surrogates,
+)
 from surrogate_core.reading import read_table, read_values
 from surrogate_core.runtime import InputError, __version__
 from surrogate_core.studies import rejection_curve
@@ -13,12 +21,14 @@ __all__ = [
     "InputError",
     "__version__",
     "combined_pvalue",
+    "compare_groups",
     "convergence",
     "estimate",
     "family",
     "fit",
     "formula_family",
     "identify",
+    "interval",
     "read_table",
     "read_values",
     "rejection_curve",

@@ -10,6 +10,7 @@ from surrogate_core.families.excess import (
     with_law,
 )
 from surrogate_core.families.formula import formula_family
+from surrogate_core.families.pivots import Plausible
 from surrogate_core.families.registry import FAMILIES, as_family, family
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "ExcessFamily",
     "Family",
     "Group",
+    "Plausible",
     "as_family",
     "constraint_above_cutoff",
     "family",

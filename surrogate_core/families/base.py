@@ -12,6 +12,7 @@ import numpy as np
 from surrogate_core.data import Tail
 from surrogate_core.families.density import DensityDistribution
 from surrogate_core.families.distribution import Distribution
+from surrogate_core.families.pivots import Plausible
 from surrogate_core.runtime import Floats, InputError, finite_number
 from surrogate_core.sampling import Constraint
 
@@ -109,6 +110,10 @@ class Family(ABC):
     """What it becomes when a parameter runs to an extreme, where that is no family of ours."""
     exact_if_known: ClassVar[tuple[str, ...]] = ()
     """The parameters whose being known makes its test exact."""
+    tied_to_cutoff: ClassVar[tuple[str, ...]] = ()
+    """The parameters that change with the cutoff though the distribution stays the same."""
+    regular: ClassVar[bool] = True
+    """Whether its likelihood peaks smoothly, so that the slopes there say what the data do."""
 
     @abstractmethod
     def log_density(self, x: Floats, *theta: Any) -> Any: ...
@@ -145,6 +150,13 @@ class Family(ABC):
     @property
     def constraint_on_support(self) -> Constraint | None:
         """What fixes the likelihood when there is no cutoff, if it can be sampled directly."""
+        return None
+
+    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+        """Members drawn by inverting pivots, for a family and data that have exact intervals.
+
+        `normals` has five rows of standard normal numbers, and a column for each member.
+        """
         return None
 
     def start_for(self, whole: Tail) -> float | None:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from surrogate_core.data import WHOLE_NUMBERS, Coordinate, Tail
 from surrogate_core.families.base import Family
 from surrogate_core.families.distribution import HUGE, Description, Distribution
+from surrogate_core.families.pivots import Plausible, gamma_at, is_exact
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws, spread
 from surrogate_core.runtime import Floats
@@ -50,6 +51,26 @@ class ExcessFamily(Family):
     def edge_errors(self, law: Law, n: int) -> dict[str, float] | None:
         """Standard errors, for a family whose likelihood has no curvature to give them."""
         return None
+
+    def plausible_rates(
+        self, tail: Tail, normals: Floats, name: str, offset: float
+    ) -> Plausible | None:
+        """For an exponential excess, whose rate is the parameter `name` less `offset`.
+
+        The rate times the summed excess is a gamma variable. Where the smallest value stands in
+        for the start, it lies an exponential step above the true one.
+        """
+        if name in self.known or tail.xmax < math.inf or not is_exact(tail):
+            return None
+        from_data = tail.start == "data"
+        total = tail.counts @ self.coordinate.excess(tail.values, tail.xmin)
+        rates = gamma_at(tail.n - from_data, normals[0]) / total
+        lead = gamma_at(1, normals[1]) / tail.n if from_data else 0.0
+
+        def log_survival(x: float) -> Floats:
+            return -rates * self.coordinate.length(tail.xmin, max(x, tail.xmin)) - lead
+
+        return Plausible({name: offset + rates}, log_survival)
 
     def has_law_above(self, xmin: float) -> bool:
         return xmin > self.coordinate.floor and self.known.keys() <= set(self.exact_if_known)

@@ -7,10 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Linear
+from surrogate_core.data import Coordinate, Linear, Tail
 from surrogate_core.families.base import POSITIVE, Group
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
+from surrogate_core.families.pivots import Plausible
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.exponential import ExponentialLaw
 from surrogate_core.runtime import Floats
@@ -39,6 +40,9 @@ class Exponential(ExcessFamily):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 / (x.mean() - self.origin)]]
+
+    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+        return self.plausible_rates(tail, normals, "rate", 0.0)
 
     @property
     def natural_start(self) -> float:

@@ -33,6 +33,7 @@ class GeneralisedPareto(Family):
     domains: ClassVar = {"shape": SHAPE, "scale": POSITIVE}
     example_params: ClassVar = {"shape": 0.25, "scale": 2.0}
     includes_start = True
+    tied_to_cutoff = ("scale",)
     note = SHAPE_NOTE
 
     def log_density(self, x: Floats, *theta: Any) -> Any:

@@ -30,7 +30,7 @@ class NegativeBinomial(WholeNumberFamily):
         mean, size = theta
         share = mean / (mean + size)
         upper = special.betainc(x + 0.5, size, share)
-        lower = special.betaincc(x + 0.5, size, share, out=1 - upper, where=upper > 0.999)
+        lower = special.betaincc(x + 0.5, size, share, out=np.array(1 - upper), where=upper > 0.999)
         return log_of_upper(lower, upper)
 
     def log_pmf(self, k: Floats, *theta: Any) -> Any:

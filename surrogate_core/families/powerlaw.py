@@ -12,6 +12,7 @@ from surrogate_core.families.base import REAL, Group
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily, smallest_edge
 from surrogate_core.families.exponential import ANY_RATE
+from surrogate_core.families.pivots import Plausible
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedSum
@@ -38,6 +39,9 @@ class PowerLaw(ExcessFamily):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]
+
+    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+        return self.plausible_rates(tail, normals, "exponent", 1.0)
 
     def start_for(self, whole: Tail) -> float:
         return smallest_edge(whole)

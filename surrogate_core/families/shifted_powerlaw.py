@@ -11,6 +11,7 @@ from surrogate_core.families.base import LOCATION, REAL, Family, Group
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily, smallest_edge
 from surrogate_core.families.exponential import ANY_RATE, Exponential, as_limit
+from surrogate_core.families.pivots import Plausible
 from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.transformed import SQUEEZE, TransformedExponential
@@ -54,6 +55,9 @@ class ShiftedPowerLaw(ExcessFamily):
 
     def special_cases(self, cut: bool) -> Sequence[Family]:
         return [PowerLaw()]
+
+    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+        return None if self.shift is None else self.plausible_rates(tail, normals, "exponent", 1.0)
 
     def start_for(self, whole: Tail) -> float:
         return smallest_edge(whole)

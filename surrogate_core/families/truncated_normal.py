@@ -9,11 +9,12 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Coordinate
+from surrogate_core.data import Coordinate, Tail
 from surrogate_core.families.base import Family
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import as_limit
+from surrogate_core.families.pivots import Plausible, gamma_at, is_exact
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import SQUARE
 from surrogate_core.kernels.laws.log_concave import LogConcave
@@ -45,6 +46,25 @@ class TruncatedNormal(ExcessFamily):
 
     def limits(self, cut: bool) -> Sequence[Family]:
         return [self.limit] if cut else []
+
+    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+        """With no cutoff the mean is Gaussian, and the sum of squares chi-squared."""
+        if (tail.xmin, tail.xmax) != self.support or not is_exact(tail):
+            return None
+        y, known = self.on_scale_of_mu(tail.values), self.known
+        mu = sigma = np.zeros_like(normals[0])
+        mu = mu + known.get("mu", tail.counts @ y / tail.n)
+        if "sigma" in known:
+            sigma = sigma + known["sigma"]
+        else:
+            freedom = tail.n - ("mu" not in known)
+            sigma = np.sqrt(tail.counts @ (y - mu[0]) ** 2 / gamma_at(freedom / 2, normals[0]) / 2)
+        if "mu" not in known:
+            mu = mu + sigma * normals[1] / math.sqrt(tail.n)
+        return Plausible(
+            {"mu": mu, "sigma": sigma},
+            lambda x: self.log_survival(np.maximum(x, tail.xmin), mu, sigma),
+        )
 
     @property
     def constraint_on_support(self) -> Constraint | None:

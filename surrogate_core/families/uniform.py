@@ -11,6 +11,7 @@ from surrogate_core.data import Coordinate, Linear, Tail
 from surrogate_core.families.base import LOCATION, Group
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
+from surrogate_core.families.pivots import Plausible, gamma_at, is_exact
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.flat import Flat
 from surrogate_core.runtime import Floats
@@ -27,6 +28,7 @@ class Uniform(ExcessFamily):
     group = Group.BELL
     domains: ClassVar = {"upper": LOCATION}
     example_params: ClassVar = {"upper": 9.0}
+    regular = False
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         return np.where(x <= theta[0], -np.log(theta[0] - self.origin), -np.inf)
@@ -47,6 +49,38 @@ class Uniform(ExcessFamily):
             return float(low[0])
         density = whole.counts[1:-1].sum() / (low[-1] - high[0])
         return float(max(low[0], high[0] - whole.counts[0] / density))
+
+    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+        """The gaps between neighbouring values, and out to the ends, are exponential alike.
+
+        An extreme that was rounded lies as many gaps into its cell as the cell has values, or
+        else at the cell's far edge.
+        """
+        low, high = tail.edges(tail.values)
+        if (
+            self.given
+            or not np.isfinite(high[-1])
+            or (high[:-1] > low[1:] + 1e-9 * (high - low)[1:]).any()
+        ):
+            return None
+        exact, from_data = is_exact(tail), tail.start == "data"
+        start = high[0] if from_data else tail.xmin
+        gaps = tail.n - (from_data if exact else tail.counts[-1] + from_data * tail.counts[0])
+        if gaps < 1 or not low[-1] > start:
+            return None
+        gap = (low[-1] - start) / gamma_at(gaps, normals[1])
+
+        def reach(place: int, outer: Floats, inner: Floats) -> Floats:
+            within = np.minimum(gap * gamma_at(tail.counts[place], inner), high[place] - low[place])
+            return np.asarray(within + gap * gamma_at(1, outer))
+
+        upper = np.minimum(low[-1] + reach(-1, normals[0], normals[2]), tail.xmax)
+        lower = start - from_data * reach(0, normals[3], normals[4])
+        return Plausible(
+            {"lower": lower, "upper": upper},
+            lambda x: np.log(np.clip((upper - x) / (upper - lower), 0, 1)),
+            exact and tail.xmax == math.inf,
+        )
 
     def params_with_start(self, params: dict[str, float], start: float) -> dict[str, float]:
         return {"lower": start, **params}

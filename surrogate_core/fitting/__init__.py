@@ -4,9 +4,12 @@ from surrogate_core.fitting.api import fit, select_xmin
 from surrogate_core.fitting.batch import KS, Batch, ByLaw, Reference, Tallies
 from surrogate_core.fitting.cutoff import USUAL_MIN_TAIL, Candidates, SearchRule, usual_min_tail
 from surrogate_core.fitting.fits import fit_alike, fit_tail
+from surrogate_core.fitting.likelihood import spread_of
+from surrogate_core.fitting.newton import Objective, Peak
 from surrogate_core.fitting.ranges import grid_under, take_tail
 from surrogate_core.fitting.refits import Refit, batch_of, reference_for, reference_to
 from surrogate_core.fitting.results import Cutoff, Fit, Xmin
+from surrogate_core.fitting.surface import Surface, climb
 
 __all__ = [
     "KS",
@@ -16,12 +19,16 @@ __all__ = [
     "Candidates",
     "Cutoff",
     "Fit",
+    "Objective",
+    "Peak",
     "Reference",
     "Refit",
     "SearchRule",
+    "Surface",
     "Tallies",
     "Xmin",
     "batch_of",
+    "climb",
     "fit",
     "fit_alike",
     "fit_tail",
@@ -29,6 +36,7 @@ __all__ = [
     "reference_for",
     "reference_to",
     "select_xmin",
+    "spread_of",
     "take_tail",
     "usual_min_tail",
 ]

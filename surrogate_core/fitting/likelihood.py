@@ -28,7 +28,7 @@ class Likelihood:
         counts, widths = tail.counts, high - low
         room = np.minimum(np.minimum(low - tail.xmin, tail.xmax - high), spread_of(bulk))
         wide = widths > _NARROW * room
-        self._points = (low + widths / 2)[~wide]
+        self._wide, self._points = wide, (low + widths / 2)[~wide]
         self._point_shares, self._cell_shares = counts[~wide] / self.n, counts[wide] / self.n
         self._cell_middles, self._cell_widths = (low + widths / 2)[wide], widths[wide]
         ends = np.concatenate([[tail.xmin, tail.xmax], low[wide], high[wide]])
@@ -50,11 +50,18 @@ class Likelihood:
                 total += np.einsum("...i,i", logs, self._point_shares[part])
             if self._needs_masses:
                 whole, cells = self._masses(theta)
-                if not np.isfinite(cells).all():  # Too far out for a float to hold its chance.
-                    middle = self.family.log_density(self._cell_middles, *theta)
-                    cells = np.where(np.isfinite(cells), cells, middle + np.log(self._cell_widths))
                 total += cells @ self._cell_shares - whole
         return np.where(np.isfinite(total), total, -np.inf)
+
+    def terms(self, thetas: Floats) -> Floats:
+        """The log-likelihood of each of the tail's distinct values, less a constant, as columns."""
+        theta, logs = thetas.T[..., None], np.empty((len(thetas), self._wide.size))
+        with np.errstate(all="ignore"):
+            logs[:, ~self._wide] = self.family.log_density(self._points, *theta)
+            if self._needs_masses:
+                whole, logs[:, self._wide] = self._masses(theta)
+                logs -= whole[:, None]
+        return logs
 
     def _masses(self, theta: Floats) -> tuple[Floats, Floats]:
         """The logs of the density's integral over the range, and over each wide cell."""
@@ -63,7 +70,36 @@ class Likelihood:
         else:
             logs, whole = self._panels.log_survival(self.family, theta)
         cells = log_difference(logs[:, self._starts], logs[:, self._stops])
-        return log_difference(logs[:, 0], logs[:, -1]) + whole, cells + np.reshape(whole, (-1, 1))
+        cells += np.reshape(whole, (-1, 1))
+        if not np.isfinite(cells).all():  # Too far out for a float to hold its chance.
+            middle = self.family.log_density(self._cell_middles, *theta)
+            cells = np.where(np.isfinite(cells), cells, middle + np.log(self._cell_widths))
+        return log_difference(logs[:, 0], logs[:, -1]) + whole, cells
+
+
+class Survival:
+    """The log of the chance to pass one level within a tail's range, for rows of parameters."""
+
+    def __init__(self, family: Family, tail: Tail, bulk: Floats, level: float) -> None:
+        self.family = family.starting_at(tail.xmin)
+        self._edges = np.array([tail.xmin, np.clip(level, tail.xmin, tail.xmax), tail.xmax])
+        self._panels = None
+        if not family.has_survival:
+            # Far out, the data's own panels are too wide to follow the density's fall.
+            steps = (abs(level - np.median(bulk)) + spread_of(bulk)) * np.geomspace(0.01, 10, 10)
+            around = np.clip(level + np.append(steps, -steps), tail.xmin, tail.xmax)
+            self._panels = _Panels(tail, bulk, np.append(self._edges, around))
+
+    def __call__(self, thetas: Floats) -> Floats:
+        theta = thetas.T[..., None]
+        with np.errstate(all="ignore"):
+            if self._panels is None:
+                logs = log_survival_within(self.family, self._edges, *theta)
+            else:
+                logs = self._panels.log_survival(self.family, theta)[0]
+            start, level, end = logs.T[:3]
+            beyond = log_difference(level, end) - log_difference(start, end)
+        return np.where(level == -np.inf, level, np.minimum(beyond, 0.0))
 
 
 def spread_of(bulk: Floats) -> float:

@@ -24,7 +24,12 @@ from surrogate_core.inference.estimation import (
     expected_maximum_curve,
     mean_warning,
 )
+from surrogate_core.inference.groups.api import compare_groups
+from surrogate_core.inference.groups.common import pvalue_of_common
+from surrogate_core.inference.groups.pooled import Pooled
 from surrogate_core.inference.identification.search import identify
+from surrogate_core.inference.intervals.api import interval
+from surrogate_core.inference.intervals.uncertainty import Uncertainty
 from surrogate_core.inference.nulls import (
     Hypothesis,
     NullDistributions,
@@ -78,12 +83,14 @@ __all__ = [
     "MaximumCurve",
     "NullDistributions",
     "PairComparison",
+    "Pooled",
     "PvalueScan",
     "Scheme",
     "Statistic",
     "StatisticLike",
     "SurrogateTest",
     "Surrogates",
+    "Uncertainty",
     "Verdict",
     "aic",
     "bootstrap_cutoff",
@@ -93,6 +100,7 @@ __all__ = [
     "combined_pvalue",
     "comparable",
     "compare",
+    "compare_groups",
     "costs",
     "direction_of",
     "draw_surrogates",
@@ -104,11 +112,13 @@ __all__ = [
     "general_chain",
     "get_statistic",
     "identify",
+    "interval",
     "is_repeated",
     "mean_warning",
     "observe",
     "own_constraint",
     "pvalue_breaking_ties",
+    "pvalue_of_common",
     "pvalues",
     "rejection_bounds",
     "rejects",

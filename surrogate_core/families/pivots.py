@@ -1,0 +1,37 @@
+"""Exact intervals, from functions of data and parameters whose distribution is known.
+
+Solving such pivots for the parameters turns their distribution into one of members of the family.
+The middle 95% of any quantity over those members is then a 95% confidence interval (Weerahandi's
+generalised pivots). It is exact because the families that have them are groups of transformations.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from surrogate_core.data import Tail
+from surrogate_core.runtime import Floats
+
+_KNOTS = np.linspace(-5, 5, 401)
+
+
+class Plausible(NamedTuple):
+    """Many members of a family, in the proportions in which the data support them."""
+
+    params: dict[str, Floats]
+    log_survival: Callable[[float], Floats]
+    """Each member's log of the chance to pass a level."""
+    exact: bool = True
+
+
+def is_exact(tail: Tail) -> bool:
+    low, high = tail.edges(tail.values)
+    return bool((low == high).all())
+
+
+def gamma_at(shape: float, normals: Floats) -> Floats:
+    """The standard gamma variables that have these normal scores."""
+    logs = np.log(special.gammaincinv(shape, special.ndtr(_KNOTS)))
+    return np.exp(np.interp(normals, _KNOTS, logs))

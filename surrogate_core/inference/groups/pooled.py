@@ -1,0 +1,124 @@
+"""Whether one member describes all the groups, by dealing their values out anew.
+
+If it does, every way of dealing is as likely as the one that was seen. So the test is exact for
+any sizes, and stays so if the family is wrong; the family only says which differences to look for.
+"""
+
+import itertools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from surrogate_core.data import Resolution, Sample, Tail
+from surrogate_core.families import Family
+from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike
+from surrogate_core.inference.pvalues import pvalue
+from surrogate_core.runtime import Computation, Floats, InputError, Ints, Progress
+
+_RUNS = 200
+"""Neighbouring values are dealt as alike beyond this many, so that long data cost no more."""
+_MOST_DEALT = 10**9 - 1
+"""NumPy's limit."""
+
+
+def pool(samples: list[Sample]) -> Sample:
+    counts = [np.ones(each.size) if each.counts is None else each.counts for each in samples]
+    return Sample(np.concatenate([each.values for each in samples]), np.concatenate(counts))
+
+
+@dataclass(frozen=True)
+class Pooled:
+    fit: Fit
+    """Of all the groups as one sample. A cutoff chosen there is the same for every deal."""
+    table: Ints
+    """How often each group, as a row, has each of the tail's distinct values."""
+
+    @classmethod
+    def of(
+        cls,
+        samples: Mapping[str, Sample],
+        family: Family,
+        xmin: Xmin,
+        xmax: float | None,
+        resolution: Resolution,
+    ) -> "Pooled":
+        everyone = pool(list(samples.values()))
+        fitted = fit(everyone, family, xmin, xmax=xmax, resolution=resolution)
+        tail, ends = fitted.tail, np.cumsum([0, *(each.values.size for each in samples.values())])
+        if tail.n > _MOST_DEALT:
+            raise InputError("Groups can be compared on fewer than a billion values in all.")
+        points = everyone.values if tail.grid is None else tail.grid.snap(everyone.values)
+        places = np.minimum(np.searchsorted(tail.values, points), tail.values.size - 1)
+        counts = everyone.counts * (tail.values[places] == points)
+        table = [
+            np.bincount(places[start:stop], counts[start:stop], tail.values.size)
+            for start, stop in itertools.pairwise(ends)
+        ]
+        return cls(fitted, np.array(table).astype(np.int64))
+
+    def pvalue(
+        self, deals: int, rng: Any, rows: tuple[int, ...] | None = None
+    ) -> Computation[float]:
+        """For the groups in `rows`, by default all."""
+        table, fitted = self.table if rows is None else self.table[list(rows)], self.fit
+        if rows is not None:
+            fitted = fit_alike(_with_counts(fitted.tail, table.sum(axis=0)), fitted.family, fitted)
+            table = table[:, table.any(axis=0)]
+        table, measure = (_by_scores if fitted.family.regular else _by_refits)(fitted, table)
+        generator, sizes, null = np.random.default_rng(rng), table.sum(axis=1), np.empty(deals)
+        dealt, everything = np.empty_like(table), table.sum(axis=0)
+        for deal in range(deals):
+            if deal % 100 == 0:
+                yield Progress(deal / deals)
+            dealt[-1] = everything
+            for row, size in enumerate(sizes[:-1]):
+                dealt[row] = generator.multivariate_hypergeometric(dealt[-1], size)
+                dealt[-1] -= dealt[row]
+            null[deal] = measure(dealt)
+        return pvalue(measure(table), null, "greater")
+
+
+def _with_counts(tail: Tail, counts: Ints) -> Tail:
+    return replace(tail, values=tail.values[counts > 0], counts=counts[counts > 0].astype(float))
+
+
+def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
+    """Rao's score statistic, which approximates the likelihood ratio and needs no further fit.
+
+    It adds up how hard each group pulls the common fit away, in units of what chance would do.
+    """
+    surface, counts = Surface(fitted.family, fitted.tail, fitted), table.sum(axis=0)
+    scores = np.zeros((1, counts.size))
+    if surface.axes:
+        known = np.nan_to_num(surface.scores, posinf=0, neginf=0)
+        scores = np.array(
+            [np.interp(fitted.tail.values, surface.tail.values, row) for row in known]
+        )
+    if counts.size > _RUNS:  # Shorter at both ends, where the scores change fastest.
+        bounds = counts.size * (1 - np.cos(np.linspace(0, np.pi, _RUNS, endpoint=False))) / 2
+        starts = np.unique(bounds.astype(np.int64))
+        scores, table = (np.add.reduceat(each, starts, axis=1) for each in (scores * counts, table))
+        counts = table.sum(axis=0)
+        scores /= counts
+    weights = np.sqrt(counts)
+    centred = (scores - scores @ counts[:, None] / counts.sum()) * weights
+    centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300
+    _, lengths, directions = np.linalg.svd(centred, full_matrices=False)
+    whitened: Floats = (directions[lengths > 1e-6] / weights).T
+    sizes = table.sum(axis=1)
+    return table, lambda dealt: float(((dealt @ whitened) ** 2).sum(axis=1) @ (1 / sizes))
+
+
+def _by_refits(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
+    """The likelihood ratio itself, for a family whose likelihood has no slopes at its peak."""
+
+    def measure(dealt: Ints) -> float:
+        tails = (_with_counts(fitted.tail, counts) for counts in dealt)
+        try:
+            return sum(fit_alike(tail, fitted.family).log_likelihood for tail in tails)
+        except InputError:  # A group of equal values, whose likelihood has no bound.
+            return np.inf
+
+    return table, measure

@@ -1,0 +1,1 @@
+"""Intervals for parameters, quantiles, chances and the largest of values still to come."""

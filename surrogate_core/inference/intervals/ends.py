@@ -1,0 +1,44 @@
+"""Where a rising score reaches a target, in few evaluations, since each may be a fit."""
+
+import math
+from collections.abc import Callable
+
+_CLOSE = 3e-3
+"""In score. The last secant step, which is not evaluated, leaves far less."""
+_MOST_STEPS = 50
+
+
+def crossing(
+    score: Callable[[float], float], target: float, start: float, step: float, reach: float
+) -> float:
+    """On the target's side of `start`, where the score is about 0; infinite past `reach`."""
+    way = math.copysign(1.0, target)
+    goal, inner, outer = abs(target), 0.0, math.inf
+    before, distance = (0.0, 0.0), step
+    for _ in range(_MOST_STEPS):
+        height = way * score(start + way * distance)
+        if height < goal:
+            if distance >= reach:
+                return way * math.inf
+            inner = distance
+        else:
+            outer = distance
+        rise = (height - before[1]) / (distance - before[0])
+        guess = distance + (goal - height) / rise if 0 < rise < math.inf else math.nan
+        if abs(height - goal) < _CLOSE:
+            return start + way * (guess if inner <= guess <= outer else distance)
+        if outer - inner < 1e-4 * inner:  # The score jumps across the target.
+            break
+        # A secant that has not halved the miss is creeping, and bisection takes over.
+        creeping = before[0] > 0 and abs(height - goal) > abs(before[1] - goal) / 2
+        before = distance, height
+        if outer == math.inf:
+            farthest = min(6 * distance, reach)
+            distance = (
+                min(max(guess, 1.5 * distance * creeping), farthest) if guess > inner else farthest
+            )
+        elif inner < guess < outer and not creeping:
+            distance = guess
+        else:
+            distance = (inner + outer) / 2 if inner else outer / 4
+    return start + way * outer

@@ -1,0 +1,125 @@
+"""What the data say about a claim, under a family: above one cutoff, or a chosen one's rivals."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from surrogate_core.data import Resolution, Sample, at_or_above, up_to
+from surrogate_core.fitting import Candidates, Fit, Surface, fit_tail, take_tail
+from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
+from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
+from surrogate_core.inference.intervals.pivotal import Pivotal, lattice
+from surrogate_core.inference.intervals.profile import Profiled
+from surrogate_core.runtime import Computation, Floats, InputError, lazy
+
+_RIVALS = 8
+_RESAMPLES = 100
+_RESAMPLED_VALUES = 2_000_000
+"""Long data get fewer resamples, down to four for each rival."""
+
+
+class Evidence:
+    """Above a fixed cutoff the family speaks. Below it, the values are only counted."""
+
+    def __init__(self, fit: Fit, values: Floats, counts: Floats) -> None:
+        """`values` and `counts` are all the data, those below the cutoff too."""
+        self.fit, self.values, self.counts = fit, values, counts
+        self.total = int(counts.sum())
+        self.below = self.total - fit.n
+        self.members = fit.family.plausible(fit.tail, lattice()[:5])
+
+    @lazy
+    def surface(self) -> Surface:
+        return Surface(self.fit.family, self.fit.tail, self.fit)
+
+    @lazy
+    def _source(self) -> Pivotal | Profiled:
+        if self.members is not None:
+            return Pivotal(self.members, self.fit.n, self.below)
+        family, tail, limits = self.fit.family, self.fit.tail, []
+        for limit in () if family.given else family.limits(cut=tail.start != "support"):
+            if limit.regular and (tail.xmin > limit.cutoff_floor or tail.start == "support"):
+                with suppress(InputError):
+                    limits.append(Surface(limit, tail))
+        return Profiled(self.surface, limits, self.below)
+
+    def counted_above(self, level: float) -> int:
+        return int(self.counts[self.values > level].sum())
+
+    def is_counted(self, level: float) -> bool:
+        return self.below > 0 and level < self.fit.tail.xmin
+
+    def score(self, claim: Claim) -> float:
+        if isinstance(claim, ParameterAtMost) or not self.is_counted(claim.level):
+            return self._source.score(claim)
+        # Jeffreys's interval for a binomial share.
+        above = self.counted_above(claim.level)
+        a, b = above + 0.5, self.total - above + 0.5
+        if isinstance(claim, LargestAtMost):
+            confidence = math.exp(special.betaln(a, b + claim.count) - special.betaln(a, b))
+        else:
+            confidence = float(special.betainc(a, b, claim.chance))
+        return float(special.ndtri(confidence))
+
+
+def averaged_score(rivals: Sequence[tuple[Evidence, float]], claim: Claim) -> float:
+    """The score of the mean confidence, for evidence with weights that add up to 1."""
+    scores = np.array([evidence.score(claim) for evidence, _ in rivals])
+    if scores.size == 1:
+        return float(scores[0])
+    logs = np.log([weight for _, weight in rivals])
+    under, over = (np.logaddexp.reduce(logs + special.log_ndtr(way * scores)) for way in (1, -1))
+    return float(special.ndtri_exp(under) if under < over else -special.ndtri_exp(over))
+
+
+def rival_cutoffs(
+    sample: Sample, fit: Fit, xmax: float | None, resolution: Resolution, rng: Any
+) -> Computation[list[float]]:
+    """Equally likely cutoffs that other data like these might have led to.
+
+    A fast search is repeated on resamples. Any other choice is stood in for by itself and the next
+    two rungs of the ladder, since a family that holds above one cutoff holds above those too.
+    """
+    if fit.cutoff is not None:
+        cutoff = fit.cutoff
+        candidates = Candidates.of(sample, cutoff.family, cutoff.min_tail, xmax, resolution)
+        if candidates.rule.is_fast:
+            resamples = min(
+                max(_RESAMPLED_VALUES // candidates.values.size, 4 * _RIVALS), _RESAMPLES
+            )
+            spread = yield from bootstrap_cutoff(candidates, rng, resamples)
+            middles = (np.arange(_RIVALS) + 0.5) / _RIVALS
+            return list(np.quantile(spread.xmins, middles, method="nearest").tolist())
+    tail = fit.tail
+    sizes = np.maximum(tail.n * np.sqrt([0.5, 0.25]), min(tail.n, 20))
+    places = np.searchsorted(-at_or_above(tail.counts), -sizes, side="right") - 1
+    return [tail.value_range[0], *np.maximum(tail.values[places], tail.value_range[0]).tolist()]
+
+
+def evidence_of(sample: Sample, fit: Fit, xmax: float | None) -> Evidence:
+    return Evidence(fit, *up_to(sample, xmax, fit.tail.grid)[:2])
+
+
+def evidence_above(
+    chosen: Evidence,
+    sample: Sample,
+    xmins: Sequence[float],
+    xmax: float | None,
+    resolution: Resolution,
+) -> list[tuple[Evidence, float]]:
+    """With weights. A cutoff at which the family has no fit is left out."""
+    family, found = chosen.fit.family, []
+    for xmin in sorted(set(xmins)):
+        with suppress(InputError):
+            tail = take_tail(sample, family, xmin, xmax, resolution)
+            same = tail.xmin == chosen.fit.tail.xmin
+            fit = chosen.fit if same else fit_tail(tail, family, near=chosen.fit)
+            found.append(
+                (chosen if same else Evidence(fit, chosen.values, chosen.counts), xmins.count(xmin))
+            )
+    total = sum(count for _, count in found)
+    return [(evidence, count / total) for evidence, count in found] or [(chosen, 1.0)]

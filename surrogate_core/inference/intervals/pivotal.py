@@ -1,0 +1,57 @@
+"""Scores from a family's pivots: the share of its plausible members under which a claim holds."""
+
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from surrogate_core.families import Plausible
+from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
+from surrogate_core.runtime import Floats, lazy
+
+_MEMBERS = 2**15
+_TRUSTED = 3.5
+"""Beyond this score few members are left, and a parameter's score goes on in a straight line."""
+_KNOTS = np.linspace(-5, 5, 201)
+
+
+@cache
+def lattice() -> Floats:
+    """Six rows of normal scores that fill their space evenly: a quadrature, not a simulation."""
+    steps = np.array([1 / _MEMBERS, (5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11])])
+    return np.asarray(special.ndtri(steps[:, None] * (np.arange(_MEMBERS) + 0.5) % 1))
+
+
+class Pivotal:
+    def __init__(self, members: Plausible, n: int, below: int) -> None:
+        """Of the data, `n` are in the tail and `below` under its cutoff."""
+        self.members, self._n, self._below = members, n, below
+        self._sorted: dict[str, Floats] = {}
+
+    @lazy
+    def _log_shares(self) -> Floats | float:
+        if not self._below:
+            return 0.0
+        shares = special.betaincinv(self._n + 0.5, self._below + 0.5, special.ndtr(_KNOTS))
+        return np.asarray(np.interp(lattice()[5], _KNOTS, np.log(shares)))
+
+    def score(self, claim: Claim) -> float:
+        if isinstance(claim, ParameterAtMost):
+            return self._of_parameter(claim)
+        with np.errstate(divide="ignore"):
+            chances = self.members.log_survival(claim.level) + self._log_shares
+            if isinstance(claim, LargestAtMost):
+                # Given a member, the chance that none passes is known.
+                none_passes = np.exp(claim.count * np.log1p(-np.exp(chances)))
+                return float(special.ndtri(none_passes.mean()))
+            return float(special.ndtri(np.mean(chances <= np.log(claim.chance))))
+
+    def _of_parameter(self, claim: ParameterAtMost) -> float:
+        if claim.name not in self._sorted:
+            self._sorted[claim.name] = np.sort(self.members.params[claim.name])
+        values, scores = self._sorted[claim.name], lattice()[0]
+        low, middle, high = np.interp([-_TRUSTED, 0, _TRUSTED], scores, values)
+        if low < claim.value < high:
+            return float(np.interp(claim.value, values, scores))
+        reach = middle - low if claim.value <= low else high - middle
+        return float(_TRUSTED * (claim.value - middle) / max(reach, 1e-300))

@@ -1,0 +1,246 @@
+"""Scores from the likelihood: how far it must fall for a claim to hold with equality.
+
+The signed root r of twice that fall is standard normal in long samples. In short ones it is biased,
+so the score is Barndorff-Nielsen's r* = r + log(q / r) / r, with Severini's (1999) q from the
+values' own slopes, which needs nothing but each value's likelihood.
+
+The tail's share of the data, and the normal score of a largest value still to come, are further
+coordinates with likelihoods of their own.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg, special
+
+from surrogate_core.fitting import Objective, Peak, Surface, climb
+from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
+from surrogate_core.runtime import Floats, lazy
+
+_STIFFNESS = 50.0
+"""How much harder the penalty on a missed claim bends than the likelihood does."""
+_ROUNDS = 6
+_STEP = 1e-3
+"""For slopes, in standard errors."""
+_NEAR_PEAK = 0.2
+"""Below this r, the correction is a ratio of two rounding errors."""
+_LARGEST_CORRECTION = 1.0
+_LOOSE = 3.0
+"""In the surface's coordinates: a standard error this large is a factor of 20 or more."""
+_AS_GOOD = 0.01
+"""In log-likelihood: a member this close to a limit is on its way there."""
+_OFF_THE_MAP = 15.0
+"""At this coordinate a positive parameter is about 10¹⁰⁰, and floats soon end."""
+
+
+@dataclass(frozen=True)
+class Root:
+    """The best fit under a claim."""
+
+    sign: float
+    height: float
+    """The log-likelihood, up to a constant of the data."""
+    correction: float = 0.0
+    off_the_map: bool = False
+
+
+class Profile:
+    """One family's surface, with the share and the largest value as needed."""
+
+    def __init__(self, surface: Surface, below: int = 0, predicts: bool = False) -> None:
+        self.surface, self.n, self._below, self._predicts = surface, surface.n, below, predicts
+        self._d = len(surface.axes)
+        # Each further coordinate is scaled to bend, for each value, by about 1.
+        self._share_unit = math.sqrt(1 + self.n / below) if below else 0.0
+        extra, peak = bool(below) + predicts, surface.peak
+        self.peak = Peak(
+            np.append(peak.point, np.zeros(extra)),
+            peak.height,
+            linalg.block_diag(peak.axes, np.eye(extra)).reshape((self._d + extra,) * 2),
+            np.append(peak.curvatures, np.ones(extra)),
+            peak.converged,
+        )
+        self._errors = (
+            self.peak.axes / np.sqrt(np.maximum(self.n * self.peak.curvatures, 1))[:, None]
+        )
+        self._solved: list[Peak] = []
+
+    def _log_odds_of_tail(self, points: Floats) -> Floats:
+        return math.log(self.n / self._below) + self._share_unit * points[:, self._d]
+
+    def _heights(self, points: Floats) -> Floats:
+        heights = self.surface(points[:, : self._d])
+        if self._below:
+            odds, total = self._log_odds_of_tail(points), self.n + self._below
+            heights += special.log_expit(odds) - math.log(self.n / total)
+            heights += (
+                self._below / self.n * (special.log_expit(-odds) - math.log1p(-self.n / total))
+            )
+        return heights - points[:, -1] ** 2 / 2 if self._predicts else heights
+
+    def _gap(self, claim: Claim) -> Objective:
+        """Negative at the points where the claim holds."""
+        if isinstance(claim, ParameterAtMost):
+            column = list(self.surface.axes).index(claim.name)
+            target = self.surface.axes[claim.name].coordinate(claim.value)
+            return lambda points: points[:, column] - target
+        survival = self.surface.survival(claim.level)
+
+        def gap(points: Floats) -> Floats:
+            logs = survival(points[:, : self._d])
+            if self._below:
+                logs = logs + special.log_expit(self._log_odds_of_tail(points))
+            if isinstance(claim, LargestAtMost):
+                return _logit(logs) - _logit(claim.log_chance(math.sqrt(self.n) * points[:, -1]))
+            return _logit(logs) - float(special.logit(claim.chance))
+
+        return gap
+
+    def root(self, claim: Claim) -> Root:
+        gap = self._gap(claim)
+        sign = -1.0 if gap(self.peak.point[None])[0] > 0 else 1.0
+        start = self._start(gap) if self.peak.point.size else None
+        if start is not None and self._is_lost(start) and isinstance(claim, ParameterAtMost):
+            return Root(sign, self.n * start.height, off_the_map=True)
+        found = None if start is None else self._constrained(gap, start)
+        if found is None:
+            return Root(sign, -math.inf)
+        peak, height = found
+        self._solved = [*self._solved[-15:], peak]
+        r = math.sqrt(2 * self.n * max(self.peak.height - height, 0))
+        return Root(sign, self.n * height, self._correction(gap, peak, r), self._is_lost(peak))
+
+    def _is_lost(self, peak: Peak) -> bool:
+        return bool((np.abs(peak.point[: self._d]) > _OFF_THE_MAP).any())
+
+    def _start(self, gap: Objective) -> Peak | None:
+        """The nearest solution short of the claim, or else a likely point with it in reach.
+
+        One from beyond the claim may have slipped off the ridge that leads there.
+        """
+        known = [self.peak, *self._solved]
+        gaps = gap(np.array([each.point for each in known]))
+        gaps = np.where(gaps * np.sign(gaps[0]) >= 0, np.abs(gaps), np.inf)
+        if gaps.min() < np.inf:
+            return known[int(gaps.argmin())]
+        points, heights = self._cloud
+        gaps = np.abs(gap(points))
+        merits = np.where(np.isfinite(gaps), self.n * heights - np.log1p(gaps), -np.inf)
+        return replace(self.peak, point=points[merits.argmax()]) if merits.max() > -np.inf else None
+
+    @lazy
+    def _cloud(self) -> tuple[Floats, Floats]:
+        steps = np.random.default_rng(0).standard_normal((200, self.peak.point.size))
+        points = self.peak.point + steps * np.linspace(0.5, 4, len(steps))[:, None] @ self._errors
+        return points, self._heights(points)
+
+    def _constrained(self, gap: Objective, near: Peak) -> tuple[Peak, float] | None:
+        """The highest point with no gap, and its height, by the method of multipliers."""
+        error = float(np.linalg.norm(_slopes(gap, near.point, self._errors)))
+        if not 0 < error < math.inf:
+            error = 1.0
+        weight, aim = _STIFFNESS / (self.n * error**2), 0.0
+        for _ in range(_ROUNDS):
+
+            def penalised(points: Floats, weight: float = weight, aim: float = aim) -> Floats:
+                heights = self._heights(points) - weight / 2 * (gap(points) - aim) ** 2
+                return np.where(np.isnan(heights), -np.inf, heights)
+
+            near = climb(penalised, near.point, near)
+            missed = float(gap(near.point[None])[0])
+            if not math.isfinite(missed + near.height):
+                return None
+            # What is left of the way is covered along the profile's slope, which is known here.
+            slope, height = weight * (missed - aim), float(self._heights(near.point[None])[0])
+            fall = self.peak.height - height
+            if abs(slope * missed) < 0.05 * fall + 1e-3 / self.n:
+                bend = (slope * missed) ** 2 / (4 * fall) if fall > 1e-3 / self.n else 0.0
+                return near, height - slope * missed - bend
+            weight, aim = 4 * weight, (aim - missed) / 4
+        return near, height - slope * missed
+
+    def _canonical(self, points: Floats) -> Floats:
+        """The parameters in which the likelihood is closest to an exponential family's."""
+        surface = self.surface
+        terms = surface.terms(points[:, : self._d]) @ (surface.scores * surface.tail.counts).T
+        return np.hstack([terms / self.n, points[:, self._d :]])
+
+    @lazy
+    def _at_peak(self) -> tuple[Floats, float]:
+        """The canonical parameters, and the root of their information's determinant."""
+        peak = self.peak
+        slopes = _slopes(self._canonical, peak.point, self._errors)
+        information = self._errors @ _information(peak, self.n) @ self._errors.T
+        volume = np.sqrt(np.linalg.det(information)) / abs(np.linalg.det(slopes))
+        return self._canonical(peak.point[None])[0], float(volume)
+
+    def _correction(self, gap: Objective, found: Peak, r: float) -> float:
+        """What r* adds to the size of r.
+
+        Its theory needs a peak that pins each parameter down, so it fades out as a standard error
+        passes `_LOOSE`, which happens on the way to an edge.
+        """
+        if r < _NEAR_PEAK or not (self.peak.converged and found.converged):
+            return 0.0
+        normal = _slopes(gap, found.point, self._errors)
+        if not np.isfinite(normal).all() or not normal.any():
+            return 0.0
+        along = np.linalg.svd(normal[None])[2][1:] @ self._errors
+        information = along @ _information(found, self.n) @ along.T
+        top, volume = self._at_peak
+        rows = top - self._canonical(found.point[None])
+        if along.size:
+            rows = np.vstack([rows, _slopes(self._canonical, found.point, along)])
+        q = abs(np.linalg.det(rows)) * volume / np.sqrt(np.linalg.det(information))
+        if not 0 < q < math.inf:
+            return 0.0
+        least = min(self.peak.curvatures.min(), found.curvatures.min())
+        firmness = min(1.0, self.n * least * _LOOSE**2)
+        size = min(max(math.log(q / r) / r, -_LARGEST_CORRECTION), _LARGEST_CORRECTION)
+        return float(max(firmness, 0.0) * size)
+
+
+class Profiled:
+    """A family together with the limits that it turns into, which may fit a claim better."""
+
+    def __init__(self, surface: Surface, limits: list[Surface], below: int) -> None:
+        self._surfaces, self._below = [surface, *limits], below
+        self._top = surface.n * max(each.peak.height for each in self._surfaces)
+        self._profiles: dict[tuple[int, type], Profile] = {}
+
+    def _profile(self, place: int, claim: Claim) -> Profile:
+        if (key := (place, type(claim))) not in self._profiles:
+            below = 0 if isinstance(claim, ParameterAtMost) else self._below
+            predicts = isinstance(claim, LargestAtMost)
+            self._profiles[key] = Profile(self._surfaces[place], below, predicts)
+        return self._profiles[key]
+
+    def score(self, claim: Claim) -> float:
+        with np.errstate(all="ignore"):
+            best = self._profile(0, claim).root(claim)
+            for place, limit in enumerate(self._surfaces[1:], 1):
+                if limit.n * limit.peak.height < best.height - _AS_GOOD:
+                    continue
+                if not isinstance(claim, ParameterAtMost):
+                    other = self._profile(place, claim).root(claim)
+                    if other.height > best.height - _AS_GOOD:
+                        best = replace(other, sign=best.sign)
+                elif best.off_the_map:
+                    best = Root(best.sign, limit.n * limit.peak.height)
+        return best.sign * (math.sqrt(2 * max(self._top - best.height, 0)) + best.correction)
+
+
+def _logit(logs: Floats) -> Floats:
+    return logs - np.log(-np.expm1(logs))
+
+
+def _slopes(function: Callable[[Floats], Floats], point: Floats, steps: Floats) -> Floats:
+    """The derivative along each row of `steps`."""
+    heights = function(point + _STEP * np.vstack([steps, -steps]))
+    return (heights[: len(steps)] - heights[len(steps) :]) / (2 * _STEP)
+
+
+def _information(peak: Peak, n: int) -> Floats:
+    return n * (peak.axes.T * peak.curvatures) @ peak.axes

@@ -1,0 +1,270 @@
+"""All the intervals of one fit."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from surrogate_core.data import RealLine, Resolution, Sample, at_or_above
+from surrogate_core.fitting import Fit, spread_of
+from surrogate_core.inference.intervals.claims import Quantity
+from surrogate_core.inference.intervals.ends import crossing
+from surrogate_core.inference.intervals.evidence import (
+    Evidence,
+    averaged_score,
+    evidence_above,
+    evidence_of,
+    rival_cutoffs,
+)
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Progress,
+    finite_number,
+    summary,
+)
+
+_PARAMETER_REACH = 12.0
+_REACH = 60.0
+"""In powers of e: an end farther than this from the estimate is no end."""
+
+
+@dataclass(frozen=True, repr=False)
+class Interval:
+    """An estimate, and the range of values that the data do not rule out if the family is true.
+
+    Attributes
+    ----------
+    quantity : str
+    estimate : float
+        That of the best fit; for `largest_of`, the median. Infinite or 0 for a parameter that runs
+        to an edge.
+    low, high : float
+        Each misses the truth with chance (1 - level) / 2. An end that the data do not set is the
+        edge of what is possible, which may be infinite.
+    level : float
+    exact : bool
+        Whether theory gives that chance at any sample size.
+    method : str
+    warnings : tuple of str
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> found = sc.interval([1.0, 2.0, 3.0, 6.0], "exponential", None, "rate", resolution=0)
+    >>> round(found.low, 3), round(found.high, 3), found.exact
+    (0.091, 0.731, True)
+    """
+
+    quantity: str
+    estimate: float
+    low: float
+    high: float
+    level: float
+    exact: bool
+    method: str
+    fit: Fit
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        title = f"{100 * self.level:g}% interval for {self.quantity} under the "
+        fields = "estimate low high exact method"
+        return summary(title + self.fit.family.in_prose, self, fields, self.warnings)
+
+
+@dataclass(frozen=True)
+class ReturnLevels:
+    """The values that are passed once in `periods` values, with each one's interval."""
+
+    periods: Floats
+    estimate: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Not for two threads at once: each answer starts from the fits of those before it."""
+
+    chosen: Evidence
+    rivals: list[tuple[Evidence, float]]
+    """For a cutoff that was chosen from the data: the evidence above others, with weights."""
+    left_out: int
+    """How many values lie above xmax."""
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        fit: Fit,
+        xmax: float | None = None,
+        resolution: Resolution = "auto",
+        rng: Any = None,
+        chosen_from_data: bool = False,
+    ) -> Computation["Uncertainty"]:
+        """`chosen_from_data` is for a cutoff that was chosen other than by `select_xmin`."""
+        chosen, rivals = evidence_of(sample, fit, xmax), []
+        if fit.cutoff is not None or (chosen_from_data and chosen.below):
+            xmins = yield from rival_cutoffs(sample, fit, xmax, resolution, rng)
+            rivals = evidence_above(chosen, sample, xmins, xmax, resolution)
+        return cls(chosen, rivals, sample.size - chosen.total)
+
+    @property
+    def fit(self) -> Fit:
+        return self.chosen.fit
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """Those that have an interval: the fitted ones."""
+        family = self.fit.family
+        names = family.parameters if self.chosen.members is None else self.fit.params
+        return tuple(name for name in names if name not in family.known)
+
+    @property
+    def share(self) -> float:
+        """Of the data, the part that the family describes."""
+        return self.fit.n / self.chosen.total
+
+    def quantity(self, text: str) -> Quantity:
+        if isinstance(text, str) and text in self.fit.family.known:
+            raise InputError(f"The {text} was given as known, so it has no interval.")
+        found = Quantity.parse(text, self.parameters)
+        if found.kind == "chance_above" and self.fit.family.whole_numbers:
+            return replace(found, number=math.floor(found.number) + 0.5)
+        return found
+
+    def averaged_score(self, quantity: Quantity, value: float) -> float:
+        """Standard normal at the true value. A whole-number family's value is before rounding."""
+        return averaged_score(self._rivals_for(quantity), quantity.at_most(value))
+
+    def score(self, quantity: Quantity, value: float) -> float:
+        """As an interval uses it: doubt about the cutoff never rules a value out."""
+        averaged = self.averaged_score(quantity, value)
+        if self._rivals_for(quantity) is not self.rivals:
+            return averaged
+        return sorted([averaged, 0.0, self.chosen.score(quantity.at_most(value))])[1]
+
+    def _rivals_for(self, quantity: Quantity) -> list[tuple[Evidence, float]]:
+        if self.rivals and quantity.name not in self.fit.family.tied_to_cutoff:
+            return self.rivals
+        return [(self.chosen, 1.0)]
+
+    def interval(self, text: str, level: float = 0.95) -> Interval:
+        if not 0.5 <= finite_number(level, "The level") <= 0.999:
+            raise InputError("The level of an interval must be from 0.5 to 0.999, such as 0.95.")
+        quantity, z = self.quantity(text), float(special.ndtri((1 + level) / 2))
+        estimate, line = self.estimate(quantity), self.line(quantity)
+        is_parameter = quantity.kind == "parameter"
+        if quantity.kind == "chance_above":
+            start = float(np.clip(special.logit(estimate), -_REACH / 2, _REACH / 2))
+        else:
+            start = float(np.clip(line.place(np.array([estimate]))[0], *line.reach))
+
+        def value(place: float) -> float:
+            if math.isinf(place):
+                return line.low if place < 0 else line.high
+            return float(line.restore(np.array([place]))[0])
+
+        def end(target: float) -> float:
+            reach = _PARAMETER_REACH if is_parameter else _REACH
+            # An estimate on an edge is far from where the likelihood begins to fall.
+            if is_parameter:
+                reach += max(math.copysign(1, target) * (self._centre(quantity, line) - start), 0)
+            step = z / math.sqrt(self.fit.n)
+            return value(
+                crossing(lambda t: self.score(quantity, value(t)), target, start, step, reach)
+            )
+
+        low, high = end(-z), end(z)
+        if is_parameter and (self.fit.limit or self.fit.at_edge) and self.chosen.members is None:
+            leaning = start - self._centre(quantity, line)
+            estimate = low if leaning < 0 and low == line.low else estimate
+            estimate = high if leaning > 0 and high == line.high else estimate
+        if quantity.kind == "chance_above":
+            low, high = (0.0 if each < 1e-13 and not estimate else each for each in (low, high))
+        elif quantity.is_value and self.fit.family.whole_numbers:
+            low, high = (max(float(np.ceil(each - 0.5)), 0.0) + 0.0 for each in (low, high))
+        low, high = min(low, estimate), max(high, estimate)
+        exact, method = self._method(quantity, estimate)
+        warnings = self._warnings(quantity, estimate)
+        return Interval(text, estimate, low, high, level, exact, method, self.fit, warnings)
+
+    def return_levels(self, periods: Floats, level: float = 0.95) -> Computation[ReturnLevels]:
+        found: list[tuple[float, float, float]] = []
+        for period in periods.tolist():
+            yield Progress(len(found) / periods.size)
+            each = self.interval(f"once_in:{period!r}", level)
+            found.append((each.estimate, each.low, each.high))
+        return ReturnLevels(periods, *np.array(found).reshape(-1, 3).T)
+
+    def estimate(self, quantity: Quantity) -> float:
+        fit, chosen = self.fit, self.chosen
+        if quantity.kind == "parameter":
+            if not (fit.limit or fit.at_edge) or chosen.members is not None:
+                return fit.params[quantity.name]
+            theta = chosen.surface.thetas(chosen.surface.peak.point[None])[0]
+            return float(theta[fit.family.parameters.index(quantity.name)])
+        if quantity.kind == "chance_above":
+            if chosen.is_counted(quantity.number):
+                return chosen.counted_above(quantity.number) / chosen.total
+            return self.share * float(fit.distribution.sf(quantity.number))
+        if quantity.chance < self.share:
+            return float(fit.distribution.isf(quantity.chance / self.share))
+        reached = at_or_above(chosen.counts) > quantity.chance * chosen.total
+        return float(chosen.values[reached][-1])
+
+    def line(self, quantity: Quantity) -> RealLine:
+        """The quantity's range, stretched so that its score is nearly straight."""
+        family, tail = self.fit.family, self.fit.tail
+        if quantity.kind == "chance_above":
+            return RealLine(0.0, 1.0)
+        bulk = tail.quantiles(20)
+        if quantity.is_value:
+            low = tail.xmin if tail.start == "support" else -math.inf
+            if tail.start != "support" and self.chosen.values[0] > 0:
+                low = 0.0
+            return RealLine(low, tail.xmax, float(np.median(bulk)), spread_of(bulk))
+        if self.chosen.members is not None:
+            low, middle, high = np.quantile(
+                self.chosen.members.params[quantity.name], [0.1, 0.5, 0.9]
+            )
+            return RealLine(-math.inf, math.inf, middle, (high - low) * math.sqrt(tail.n) or 1.0)
+        axis = self.chosen.surface.axes[quantity.name]
+        return RealLine(family.domains[quantity.name].low, math.inf, axis.origin, axis.unit)
+
+    def _centre(self, quantity: Quantity, line: RealLine) -> float:
+        """The place of a moderate value of a parameter."""
+        if self.chosen.members is not None:
+            return 0.0
+        surface = self.chosen.surface
+        return float(line.place(surface.moderate[[surface.axes[quantity.name].place]])[0])
+
+    def _is_counted(self, quantity: Quantity, estimate: float) -> bool:
+        level = estimate if quantity.is_value else quantity.number
+        return quantity.kind != "parameter" and self.chosen.is_counted(level)
+
+    def _method(self, quantity: Quantity, estimate: float) -> tuple[bool, str]:
+        members = self.chosen.members
+        if self._is_counted(quantity, estimate):
+            return False, "counting"
+        method = "profile likelihood" if members is None else "pivots"
+        if self._rivals_for(quantity) is self.rivals:
+            return False, f"{method}, averaged over cutoffs"
+        if quantity.kind != "parameter" and self.chosen.below:
+            return False, f"{method}, with the tail's share"
+        return members is not None and members.exact, method
+
+    def _warnings(self, quantity: Quantity, estimate: float) -> tuple[str, ...]:
+        found = list(self.fit.warnings)
+        if self._is_counted(quantity, estimate):
+            found.append(
+                "This lies below the cutoff, so it comes from counting, not from the family."
+            )
+        if self.rivals and quantity.name in self.fit.family.tied_to_cutoff:
+            found.append(f"The {quantity.name} changes with the cutoff, which is taken as given.")
+        if self.left_out and quantity.kind != "parameter":
+            found.append(f"This leaves out the {self.left_out:,} values above the upper cutoff.")
+        return tuple(found)
