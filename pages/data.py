@@ -1,37 +1,39 @@
-"""Data: load an example, a file or a case study, and see what was made of it."""
+"""Data: load an example, a file or a case study, and see which families describe it."""
 
 import streamlit as st
 
 from pages.datasets import draft
-from pages.parts.data import file_controls, summary
+from pages.parts.data import file_controls, sources, summary
+from pages.parts.data.first_answer import show_first_answer
 from pages.parts.data.largest import show_largest
 from pages.parts.data.problem import show_problem
-from pages.parts.data.quick_answer import show_quick_answer
 from pages.parts.data.rounding_choice import choose_rounding
-from pages.parts.data.sources import choose_source
 from pages.session import navigation, state
-from pages.widgets import saved_controls
 
 navigation.enter_page()
 
-st.title("Data", anchor=False)
-st.markdown("Do your numbers follow a power law, a lognormal or another family? Start here.")
-
 # Each part has a container of its own, so that a message in one does not move and reset the next.
+top = st.container()
 with st.container():
-    choose_source()
-with st.expander("Open a saved analysis", key="data.saved", type="compact"):
-    saved_controls.opener()
+    sources.finish_loading()
 with st.container():
     unfinished = draft.advance()
+data = state.dataset() if unfinished is None else None
+with top:
+    if data is None:
+        st.title("Data", anchor=False)
+        st.markdown("Which distribution do your numbers follow, and over what range? Start here.")
+        sources.choose_source()
+    else:
+        with st.expander(
+            "Load other data", key=f"data.sources.{data.sample.digest}", type="compact"
+        ):
+            sources.choose_source()
 if unfinished is not None:
     show_problem(unfinished)
     file_controls.choose_column(unfinished)
     file_controls.prepare(unfinished)
     file_controls.show_guesses(unfinished)
-    st.stop()
-
-data = state.dataset()
 if data is None:
     st.stop()
 reading = draft.loaded()
@@ -44,7 +46,7 @@ with st.container():
 answer = st.container()
 
 with st.container():
-    figures = summary.account(data, reading)
+    summary.account(data, reading)
     if reading is not None:
         show_largest(reading)
         file_controls.offer_total(reading)
@@ -54,12 +56,6 @@ if reading is not None:
     file_controls.prepare(reading)
     file_controls.show_guesses(reading)
 
-st.page_link(
-    "pages/fit.py", label="Next: fit families to these data", icon=":material/arrow_forward:"
-)
-
 # Filled last, so that the rest of the page does not wait for it.
 with answer:
-    show_quick_answer(data)
-with figures:
-    summary.count_below_cutoff(data)
+    show_first_answer(data)

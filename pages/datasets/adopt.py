@@ -8,9 +8,12 @@ from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from surrogate_core import InputError
 
+_CLASSIC_CHOICES = {name: getattr(Settings(), name) for name in ("xmin", "families", "statistics")}
+"""What an example's own settings build on, whatever the last data's first answer chose."""
+
 
 def adopt(new: Dataset) -> None:
-    """Load data. The settings that an example brought go with it, and the user's own stay."""
+    """Load data. An example's own settings go with it; other data start from their first answer."""
     old = state.dataset()
     if old is not None and old.example is not None:
         defaults, current = Settings(), state.settings()
@@ -19,5 +22,10 @@ def adopt(new: Dataset) -> None:
             untouched = [name for name, value in brought.items() if getattr(current, name) == value]
             state.update_settings(**{name: getattr(defaults, name) for name in untouched})
     state.set_dataset(new)
-    if new.example is not None:
-        state.update_settings(**examples.suggested_settings(new.example))
+    if new.example is not None and examples.has_own_settings(new.example):
+        state.set_dataset(
+            new,
+            state.settings().changed(_CLASSIC_CHOICES | examples.suggested_settings(new.example)),
+        )
+    elif old is None or old.example is not None or old.sample.digest != new.sample.digest:
+        state.await_first_answer(True)

@@ -126,6 +126,15 @@ def suggested_settings(key: str) -> dict[str, Any]:
     return dict(CASE_STUDIES[key].settings if key in CASE_STUDIES else _find(key).settings)
 
 
+def has_own_settings(key: str) -> bool:
+    """False for the examples that, like an upload, start from their first answer."""
+    return not (key.startswith("file-") or is_everyday(key))
+
+
+def is_everyday(key: str) -> bool:
+    return any(key == each.key for each in _EVERYDAY)
+
+
 def _find(key: str) -> Example:
     example = catalogue().get(key)
     if example is None:

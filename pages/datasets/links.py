@@ -11,7 +11,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.datasets.examples import load_example, suggested_settings
+from pages.datasets.adopt import adopt
+from pages.datasets.examples import is_everyday, load_example, suggested_settings
 from pages.session import state
 from pages.session.settings import Settings
 from pages.session.text import inert
@@ -57,6 +58,9 @@ def _follow(query: dict[str, str]) -> None:
     if "example" not in query:
         return
     key = query["example"]
+    if query.keys() == {"example"} and is_everyday(key):
+        adopt(load_example(key))
+        return
     try:
         settings, notes = from_query(query, _suggested(key))
         for note in notes:

@@ -3,6 +3,7 @@
 __all__ = [
     "analysis",
     "dataset",
+    "identification",
     "jobs",
     "navigation",
     "server",

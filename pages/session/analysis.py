@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 import streamlit as st
 
-from pages.session import jobs, server, state
+from pages.session import identification, jobs, server, state
 from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
@@ -149,7 +149,9 @@ def visitor_name() -> uuid.UUID:
 
 
 def question() -> Question | None:
-    """None while the automatic cutoff is being searched for."""
+    """None while the first answer or the automatic cutoff is being searched for."""
+    if not identification.settings_are_ready():
+        return None
     sample, chosen, visitor = state.require_dataset().sample, state.settings(), visitor_name()
     if chosen.xmin != "auto":
         return Question(sample, chosen, chosen.xmin, visitor)

@@ -39,7 +39,19 @@ def set_dataset(new: Dataset, with_settings: Settings | None = None) -> None:
     if with_settings is None:
         same_values = old is not None and old.sample.digest == new.sample.digest
         with_settings = settings() if same_values else settings().changed(_DATA_SPECIFIC)
+        await_first_answer(awaits_first_answer() and same_values)
+    else:
+        await_first_answer(False)
     _store({"state.dataset": new, "state.settings": with_settings})
+
+
+def awaits_first_answer() -> bool:
+    """Whether the cutoff and the families are still to be taken from the data's first answer."""
+    return bool(st.session_state.get("state.awaiting"))
+
+
+def await_first_answer(waiting: bool) -> None:
+    st.session_state["state.awaiting"] = waiting
 
 
 def settings() -> Settings:
@@ -50,6 +62,8 @@ def settings() -> Settings:
 def update_settings(**changes: Any) -> Settings:
     """Change some settings. A bad value raises `InputError` and changes nothing."""
     _store({"state.settings": settings().changed(changes)})
+    if changes.keys() & {"xmin", "families"}:
+        await_first_answer(False)
     return settings()
 
 

@@ -24,6 +24,8 @@ from surrogate_core.inference.estimation import (
     expected_maximum_curve,
     mean_warning,
 )
+from surrogate_core.inference.first_answer.results import Identification, Row
+from surrogate_core.inference.first_answer.search import identification, identify
 from surrogate_core.inference.groups.api import compare_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled
@@ -56,7 +58,12 @@ from surrogate_core.inference.schemes import (
     own_constraint,
     starting_point,
 )
-from surrogate_core.inference.statistics import STATISTICS, StatisticLike, get_statistic
+from surrogate_core.inference.statistics import (
+    DEFAULT_STATISTIC,
+    STATISTICS,
+    StatisticLike,
+    get_statistic,
+)
 from surrogate_core.inference.statistics.base import Statistic
 from surrogate_core.inference.statistics.own import KINDS
 from surrogate_core.inference.verdicts import (
@@ -71,6 +78,7 @@ from surrogate_core.inference.verdicts import (
 
 __all__ = [
     "ALTERNATIVES",
+    "DEFAULT_STATISTIC",
     "KINDS",
     "METHODS",
     "SAMPLERS",
@@ -80,11 +88,13 @@ __all__ = [
     "CutoffSpread",
     "Estimate",
     "Hypothesis",
+    "Identification",
     "MaximumCurve",
     "NullDistributions",
     "PairComparison",
     "Pooled",
     "PvalueScan",
+    "Row",
     "Scheme",
     "Statistic",
     "StatisticLike",
@@ -111,6 +121,7 @@ __all__ = [
     "fixed_by_family",
     "general_chain",
     "get_statistic",
+    "identification",
     "identify",
     "interval",
     "is_repeated",

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import rel_entr
 
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import Floats, number
+from surrogate_core.runtime import Floats, digits_to_tell_apart, number
 
 _MARKS = 24
 _AS_TELLING = 0.7
@@ -62,8 +62,8 @@ def describe_misfit(fit: Fit) -> str:
     size = "never more than" if fit.ks < 0.05 else "up to"
     amount = "too many" if found.observed > found.expected else "too few"
     far = "very " * (max(found.observed, found.expected) < _FAR_SHARE * fit.n)
-    ends = fit.tail.value_range[0], fit.tail.xmax
-    low, high = _told_apart(max(found.low, ends[0]), min(found.high, ends[1]))
+    ends = max(found.low, fit.tail.value_range[0]), min(found.high, fit.tail.xmax)
+    low, high = (number(end, max(digits_to_tell_apart(*ends, 1), 3)) for end in ends)
     if found.high == np.inf:
         kind, where = f"{far}large values", f" from {low} up"
     elif found.low == -np.inf:
@@ -76,11 +76,3 @@ def describe_misfit(fit: Fit) -> str:
         f"{amount} {kind} ({found.observed or 'none':{',' if found.observed else ''}}{where}, "
         f"where it expects {expected})"
     )
-
-
-def _told_apart(low: float, high: float) -> tuple[str, str]:
-    for digits in range(3, 12):
-        shown = number(low, digits), number(high, digits)
-        if shown[0] != shown[1] or low == high:
-            break
-    return shown

@@ -6,7 +6,14 @@ from surrogate_core.runtime.docstrings import documented
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
 from surrogate_core.runtime.pool import Stream, run_streams, run_tasks, thread_count
-from surrogate_core.runtime.printing import listed, number, shown, summary, to_its_error
+from surrogate_core.runtime.printing import (
+    digits_to_tell_apart,
+    listed,
+    number,
+    shown,
+    summary,
+    to_its_error,
+)
 from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.runtime.version import __version__
@@ -21,6 +28,7 @@ __all__ = [
     "Stream",
     "__version__",
     "child_seed",
+    "digits_to_tell_apart",
     "documented",
     "finish",
     "finite_number",

@@ -55,6 +55,13 @@ def to_its_error(value: float, error: float | None) -> str:
     return number(float(f"{value:.{digits}g}"), digits)
 
 
+def digits_to_tell_apart(low: float, high: float, more: int = 3) -> int:
+    """Those that the two share, and `more`."""
+    if not (math.isfinite(high - low) and high > low):
+        return more
+    return more + max(math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))), 0)
+
+
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 

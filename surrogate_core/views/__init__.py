@@ -5,6 +5,7 @@ from surrogate_core.views.band import COVERAGE, Band, Departure, band_of
 from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis
 from surrogate_core.views.fitted import Curve, Overlay, outside_counts, suited_look
 from surrogate_core.views.lesson import Ranking, Trajectory
+from surrogate_core.views.ranges import RangeAxis
 
 __all__ = [
     "COVERAGE",
@@ -13,6 +14,7 @@ __all__ = [
     "Departure",
     "Histogram",
     "Overlay",
+    "RangeAxis",
     "Ranking",
     "Trajectory",
     "band_of",

@@ -13,6 +13,7 @@ from pages.datasets.case_studies import CASE_STUDIES, CaseStudy
 from pages.session import jobs, state
 from pages.session.text import inert
 from pages.session.upload import Upload
+from pages.widgets import saved_controls
 from surrogate_core import InputError
 
 _WANTED = "data.wanted_study"
@@ -28,6 +29,12 @@ def choose_source() -> None:
         _offer_upload()
     with study:
         _offer_case_studies()
+    with st.expander("Open a saved analysis", key="data.saved", type="compact"):
+        saved_controls.opener()
+
+
+def finish_loading() -> None:
+    """What a choice of source still needs. It stays in view when the choices are folded away."""
     if refusal := st.session_state.pop(_REFUSAL, None):
         st.error(inert(refusal), icon=":material/error:")
     _fetch_wanted_study()

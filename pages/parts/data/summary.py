@@ -1,14 +1,13 @@
 """What is loaded: its name, its source, and where each row of its file went."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.datasets import examples
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.draft import Reading
-from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
+from surrogate_core.runtime import digits_to_tell_apart
 
 _PREVIEW_VALUES = 8
 _LEFT_OUT = {
@@ -24,7 +23,7 @@ _ALWAYS_SHOWN = ("missing", "not_a_number")
 
 
 def introduce(data: Dataset) -> None:
-    st.header(inert(data.name), anchor=False)
+    st.title(inert(data.name), anchor=False)
     if study := CASE_STUDIES.get(data.example or ""):
         st.markdown(inert(study.look_at))
         st.caption(inert(f"Source: {study.credit}"))
@@ -33,18 +32,17 @@ def introduce(data: Dataset) -> None:
         st.caption(inert(example.blurb + source))
 
 
-def account(data: Dataset, reading: Reading | None) -> DeltaGenerator:
-    """Returns the row of figures, for `count_below_cutoff` to finish."""
-    st.subheader("What was used", anchor=False)
-    row = st.container(horizontal=True, gap="medium")
-    with row:
+def account(data: Dataset, reading: Reading | None) -> None:
+    st.header("What was used", anchor=False)
+    with st.container(horizontal=True, gap="medium"):
         for label, count, meaning in _figures(data, reading):
             st.metric(label, f"{count:,}", help=meaning, width="content")
     values = data.sample.values
     first = "; ".join(number(value, 10) for value in values[:_PREVIEW_VALUES])
     more = "; …" if values.size > _PREVIEW_VALUES else "."
     units = f" ({data.units})" if data.units else ""
-    span = f"From {number(values.min(), 10)} to {number(values.max(), 10)}{units}"
+    digits = digits_to_tell_apart(values.min(), values.max())
+    span = f"From {number(values.min(), digits)} to {number(values.max(), digits)}{units}"
     st.markdown(inert(f"{span}. The first values: {first}{more}"))
     if values.min() == values.max():
         st.warning(
@@ -55,21 +53,12 @@ def account(data: Dataset, reading: Reading | None) -> DeltaGenerator:
     cautions = reading.selection.cautions if reading and reading.selection else ()
     if notes := [note for note in data.notes if note not in cautions]:
         st.info("\n".join(f"- {inert(note)}" for note in notes))
-    return row
 
 
 def show_cautions(reading: Reading) -> None:
     """What the reader did or doubts that could change the answer. It belongs above the answer."""
     if reading.selection and reading.selection.cautions:
         st.warning("\n\n".join(map(inert, reading.selection.cautions)), icon=":material/warning:")
-
-
-def count_below_cutoff(data: Dataset) -> None:
-    if (cutoff := state.cutoff()) is not None:
-        values, counts = data.sample.tally
-        below = int(counts[: values.searchsorted(cutoff)].sum())
-        meaning = "Among the values used. They are drawn in grey, and are not fitted or tested."
-        st.metric("Below the cutoff", f"{below:,}", help=meaning, width="content")
 
 
 def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from surrogate_core.fitting import Fit
-from surrogate_core.inference.identification.results import FEW_VALUES, Row
+from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
 from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.runtime import listed, number, to_its_error
 

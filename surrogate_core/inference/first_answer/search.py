@@ -21,9 +21,9 @@ from surrogate_core.data import (
 from surrogate_core.families import FAMILIES, Family, as_family
 from surrogate_core.fitting import Fit, fit_tail, take_tail, usual_min_tail
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.identification.results import Identification, Row
-from surrogate_core.inference.identification.sequential import Look, look_at
-from surrogate_core.inference.identification.wording import summarise
+from surrogate_core.inference.first_answer.results import Identification, Row
+from surrogate_core.inference.first_answer.sequential import Look, look_at
+from surrogate_core.inference.first_answer.wording import summarise
 from surrogate_core.inference.ladder import SCREEN_LEVEL, rungs, screened_fit
 from surrogate_core.runtime import (
     Computation,
@@ -147,8 +147,9 @@ class _Climb:
             look = yield from look_at(fit, self.alpha, self.seed)
         self.kindest = look.pvalue if math.isnan(self.kindest) else max(self.kindest, look.pvalue)
         if fit is not None and not pvalues.rejects(look.pvalue, self.alpha):
-            names = self.family.name, self.family.title
-            self.row = Row(*names, xmin, fit.n, look.pvalue, fit, look.n_surrogates, look.settled)
+            self.row = Row(
+                self.family, xmin, fit.n, look.pvalue, fit, look.n_surrogates, look.settled
+            )
 
     def fit_to_all(self, most: int | None = None) -> Fit | None:
         try:
@@ -158,7 +159,7 @@ class _Climb:
             return None
 
     def ruled_out(self) -> Row:
-        return Row(self.family.name, self.family.title, None, 0, self.kindest, self.fit_to_all())
+        return Row(self.family, None, 0, self.kindest, self.fit_to_all())
 
 
 def identification(
@@ -224,14 +225,15 @@ def _steps(sample: Sample, resolution: Resolution) -> list[list[float | None]]:
     # Zeros are often a class of their own, such as days with no rain.
     if values[0] == 0 and sample.size - counts[0] >= least and values[1] not in others[:1]:
         others.insert(0, float(values[1]))
-    return [[None, first], *([rung] for rung in others)]
+    steps: list[list[float | None]] = [[rung] for rung in others]
+    return [[None, first], *steps]
 
 
 def _attempt_all(
     climbs: Sequence[_Climb], cutoffs: Sequence[float | None], sample: Sample
 ) -> Computation[None]:
     values, counts = sample.tally
-    if counts[values.searchsorted(cutoffs[-1]) :].sum() > _LONG_TEST:
+    if counts[values.searchsorted(cutoffs[-1] or 0.0) :].sum() > _LONG_TEST:
         for climb in climbs:
             yield from climb.attempt(cutoffs)
     else:

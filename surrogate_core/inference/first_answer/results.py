@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from surrogate_core.families import Group
+from surrogate_core.families import Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import InputError, lazy, number, shown, summary
 
@@ -46,8 +46,7 @@ class Row:
     (None, 300)
     """
 
-    family: str
-    label: str
+    kind: Family
     xmin: float | None
     n: int
     pvalue: float
@@ -55,6 +54,23 @@ class Row:
     n_surrogates: int = 0
     settled: bool = True
     """False if the verdict is close, and more surrogates would have taken too long."""
+
+    @property
+    def family(self) -> str:
+        return self.kind.name
+
+    @property
+    def label(self) -> str:
+        return self.kind.title
+
+    @property
+    def was_tested(self) -> bool:
+        return not math.isnan(self.pvalue)
+
+    @property
+    def always_shown(self) -> bool:
+        """Many come to ask about the power law, wherever it ranks."""
+        return self.kind.scale_free and not self.kind.whole_numbers
 
     @property
     def params(self) -> dict[str, float]:
@@ -88,9 +104,7 @@ class Row:
 
     @property
     def is_power_law(self) -> bool:
-        return bool(
-            self.fit and (self.fit.family.scale_free or self.fit.family.group is Group.HEAVY)
-        )
+        return self.kind.scale_free or self.kind.group is Group.HEAVY
 
     @property
     def caution(self) -> str:

@@ -1,0 +1,77 @@
+"""The top of the Data page: which families describe the data, and over what range."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from pages.datasets.case_studies import CASE_STUDIES
+from pages.parts.data.paper_view import show_beside_paper
+from pages.parts.data.range_picture import show_ranges
+from pages.session import identification
+from pages.session.dataset import Dataset
+from pages.session.text import inert
+from pages.widgets import fit_views
+from pages.widgets.display import show_warnings
+from pages.widgets.show_chart import show_chart
+from surrogate_core.fitting import Fit
+from surrogate_core.inference import Identification
+from surrogate_core.views import RangeAxis
+
+_CHART_HEIGHT = 330
+_DRAWN = "data.drawn"
+
+
+def show_first_answer(data: Dataset) -> None:
+    if data.sample.tally[0].size == 1:
+        return  # The summary says why nothing can be fitted.
+    with st.container():
+        found = identification.first_answer(lambda so_far: _show(so_far, data))
+    if found is not None:
+        _show(found, data)
+        st.markdown(
+            "“Not ruled out” is no proof: it means that made-up data from that family look no "
+            f"different. A true family is ruled out by bad luck {found.alpha * 100:g}% of the time."
+        )
+    with st.container(horizontal=True, gap="medium"):
+        st.page_link("pages/fit.py", label="See the fits", icon=":material/show_chart:")
+        st.page_link("pages/test.py", label="See where the data depart", icon=":material/rule:")
+        st.page_link(
+            "pages/estimate.py", label="How large could it get?", icon=":material/straighten:"
+        )
+        st.page_link("pages/report.py", label="Get a report", icon=":material/description:")
+    if study := CASE_STUDIES.get(data.example or ""):
+        with st.container():
+            show_beside_paper(study, data.sample)
+
+
+def _show(found: Identification, data: Dataset) -> None:
+    if not found.summary:
+        return
+    with st.container(key="first-answer"):
+        st.markdown(inert(found.summary))
+    show_warnings(found.warnings)
+    fit = found.best.fit if found.best else found.closest
+    if fit is None:
+        return
+    figure, view = _chart(data, fit, found.closest)
+    chart, ranges = st.columns(2, gap="large")
+    with chart:
+        show_chart(figure, fit_views.HOW_TO_READ[view.kind], "first-answer")
+    with ranges:
+        title = f"{data.column or 'Value'} ({data.units})" if data.units else data.column or "Value"
+        show_ranges(found, RangeAxis.spanning(data.sample, view.log), title)
+
+
+def _chart(data: Dataset, best: Fit, closest: Fit | None) -> tuple[go.Figure, fit_views.View]:
+    """Kept between runs, since the page is drawn again for each row that comes in."""
+    drawn = st.session_state.get(_DRAWN)
+    if drawn is None or drawn[0] is not data or drawn[1] is not best:
+        fits = [best, closest] if closest and 2 * best.n <= data.sample.size else [best]
+        view = fit_views.best_view(data.sample, fits)
+        figure = view.chart(view.points(data.sample, fits), fits, data)
+        drawn = st.session_state[_DRAWN] = (
+            data,
+            best,
+            figure.update_layout(height=_CHART_HEIGHT),
+            view,
+        )
+    return drawn[2], drawn[3]

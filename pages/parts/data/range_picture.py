@@ -1,0 +1,87 @@
+"""A bar for each family over the values where it is not ruled out. Each row is a button."""
+
+import html
+from collections.abc import Sequence
+
+import streamlit as st
+
+from pages.charts.style import GUIDE_COLOUR, family_line, translucent
+from pages.session import identification, state
+from pages.session.text import inert, number
+from pages.wording import rows as words
+from surrogate_core.inference import Identification, Row
+from surrogate_core.views import RangeAxis
+
+_SHOWN_ROWS = 5
+_STYLE = """
+[class*="st-key-row-"] button {
+    position: relative; justify-content: start; min-height: 0; padding: 0 0 0.95rem;
+    text-align: left; border-radius: 0;
+}
+[class*="st-key-row-"] button > div { justify-content: start; }
+[class*="st-key-row-"] button::after {
+    content: ""; position: absolute; inset: auto 0 0.3rem; height: 0.55rem; border-radius: 2px;
+}
+.range-ticks { position: relative; height: 1.4rem; font-size: 0.82rem; }
+.range-ticks span { position: absolute; transform: translateX(-50%); white-space: nowrap; }
+"""
+
+
+def show_ranges(found: Identification, axis: RangeAxis, title: str) -> None:
+    """The first few rows and the pure power law's; the rest are folded away."""
+    always = [row for row in found.rows if row.always_shown]
+    others = [row for row in found.rows if row.n and not row.always_shown]
+    kept = {row.family for row in (*always, *others[: _SHOWN_ROWS - len(always)])}
+    st.html(f"<style>{_STYLE}{''.join(_bar(row, axis) for row in found.rows)}</style>")
+    st.markdown("**Where each family is not ruled out.** Click one to go on with it.")
+    _show_rows(found, [row for row in found.rows if row.family in kept], axis, title)
+    rest = [row for row in found.rows if row.family not in kept]
+    if rest and not found.pending:
+        with st.expander(f"{len(rest)} more families", key="data.rows", type="compact"):
+            _show_rows(found, rest, axis, title)
+
+
+def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, title: str) -> None:
+    with st.container(gap=None):
+        for row in rows:
+            doubt = words.reservation(row)
+            label = f"**{inert(row.label)}:** {words.extent(row, found.n)}"
+            if st.button(
+                f"{label} · *{doubt}*" if doubt else label,
+                key=f"row-{row.family}",
+                type="tertiary",
+                width="stretch",
+                on_click=_choose,
+                args=(found, row),
+            ):
+                st.switch_page("pages/fit.py")
+        ticks = "".join(
+            f'<span style="left:{axis.share(tick):.2%}">{_tick(tick, axis.log)}</span>'
+            for tick in axis.ticks()
+        )
+        st.html(
+            f'<div aria-hidden="true"><div class="range-ticks">{ticks}</div>'
+            f'<div style="text-align:center;font-size:0.875rem">{html.escape(title)}</div></div>'
+        )
+
+
+def _choose(found: Identification, row: Row) -> None:
+    state.update_settings(**identification.settings_for(found, row))
+
+
+def _bar(row: Row, axis: RangeAxis) -> str:
+    """Stripes mark a row that means little, as its words do."""
+    start = min(axis.share(row.span[0]), 0.99) if row.n else 1
+    colour, track = family_line(row.family)["color"], translucent(GUIDE_COLOUR)
+    fill = f"linear-gradient({colour}, {colour})"
+    if row.caution:
+        fill = f"repeating-linear-gradient(120deg, {colour} 0 2px, transparent 2px 6px)"
+    bar = f"{fill} right / {1 - start:.2%} 100% no-repeat"
+    return f".st-key-row-{row.family} button::after {{ background: {bar}, {track}; }}"
+
+
+def _tick(value: float, log: bool) -> str:
+    mantissa, power = f"{value:.0e}".split("e")
+    if log and mantissa == "1" and abs(int(power)) >= 3:
+        return f"10<sup>{number(int(power))}</sup>"
+    return number(value, 12)

@@ -1,0 +1,142 @@
+"""The first answer: which families describe the data, and over what range."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import surrogate_core as sc
+from surrogate_core.data import Sample
+from surrogate_core.inference.first_answer.search import identification, ranked, suitable_families
+from surrogate_core.inference.misfit import describe_misfit, largest_departure
+
+EVEN = (np.arange(500) + 0.5) / 500
+FEW = ["gaussian", "gamma", "lognormal", "exponential", "powerlaw"]
+
+
+def quantiles(distribution, n=500):
+    """A sample with no bad luck in it, in an order that shows no dependence."""
+    return np.random.default_rng(1).permutation(distribution.ppf((np.arange(n) + 0.5) / n))
+
+
+@pytest.fixture(scope="module")
+def heights():
+    return sc.identify(quantiles(stats.norm(171, 9)), rng=1)
+
+
+def test_heights_look_gaussian(heights):
+    assert heights.summary.startswith("All 500 values look Gaussian (mean 171, SD 9). The gamma")
+    best = heights.rows[0]
+    assert (best.family, best.xmin, best.n) == ("gaussian", None, 500)
+    expected = 2 * np.log(500) - 2 * stats.norm(*best.params.values()).logpdf(stats.norm(171, 9).ppf(EVEN)).sum()
+    assert best.bic == pytest.approx(expected)
+    assert heights.to_frame()["family"].tolist() == [row.family for row in heights.rows]
+
+
+def test_a_power_law_on_a_short_tail_says_that_it_means_little(heights):
+    row = heights["powerlaw"]
+    assert 0 < row.n < 250
+    assert row.caution == "less than a decade"
+    assert "power law" not in heights.summary
+
+
+def test_no_row_is_contradicted_by_the_test_of_its_family(heights):
+    x = quantiles(stats.norm(171, 9))
+    for row in (heights[name] for name in FEW):
+        test = sc.surrogate_test(x, row.family, row.xmin, "zhang_a", rng=1)
+        assert test.pvalue > 0.1
+        assert (test.n, sc.fit(x, row.family, row.xmin).params) == (row.n, row.params)
+
+
+def test_a_close_verdict_is_that_of_the_full_test():
+    close = 0
+    for seed in range(60):
+        x = sc.family("gamma").example(60, seed)
+        row = sc.identify(x, ["gamma"], rng=seed)["gamma"]
+        p = sc.surrogate_test(x, "gamma", None, "zhang_a", rng=seed).pvalue
+        assert (row.n == 60 and row.xmin is None) == (p > 0.1)
+        close += row.pvalue == p and row.n_surrogates == 999
+    assert close
+
+
+def test_a_tail_above_a_body_is_found():
+    x = np.append(quantiles(stats.uniform(0.2, 0.8), 1000), quantiles(stats.pareto(1.5), 1000))
+    found = sc.identify(np.random.default_rng(1).permutation(x), FEW, rng=1)
+    assert (found.rows[0].family, found.rows[0].n) == ("powerlaw", 1000)
+    assert found.summary.startswith("No family describes all the values. The ")
+    assert "From 1 up (1,000 values, 2.2 decades), the power law is not ruled out" in found.summary
+
+
+def test_a_cut_family_says_so_and_pays_for_its_cutoff():
+    found = sc.identify(10 + quantiles(stats.expon()), ["gaussian", "exponential"], rng=1)
+    assert "look exponential, cut off at 10" in found.summary
+    assert [row.n_parameters for row in found.rows] == [2, 3]
+
+
+def test_a_simpler_family_goes_ahead_of_one_that_reaches_a_step_lower(heights):
+    def order(*rows):
+        found = [replace(heights[name], xmin=1.0, n=n) for name, n in rows]
+        return [row.family for row in ranked(found, 1000)]
+
+    assert order(("gamma", 500), ("exponential", 354)) == ["exponential", "gamma"]
+    assert order(("gamma", 500), ("exponential", 250)) == ["gamma", "exponential"]
+    assert order(("gamma", 1000), ("exponential", 708)) == ["gamma", "exponential"]
+
+
+@pytest.mark.parametrize(
+    ("x", "offered", "left_out"),
+    [
+        ([-1.5, 0.2, 3.3], ["gaussian", "powerlaw"], ["gamma", "beta", "poisson"]),
+        ([0.1, 0.25, 0.7], ["beta", "gamma"], ["poisson"]),
+        ([0, 1, 2, 7], ["poisson", "gamma"], ["beta"]),
+        ([1000, 2000, 7000], ["gamma"], ["poisson"]),
+    ],
+)
+def test_only_families_that_suit_the_data_are_tried(x, offered, left_out):
+    names = {family.name for family in suitable_families(Sample(x), "auto")}
+    assert names >= set(offered)
+    assert not names & set(left_out)
+
+
+def test_zeros_do_not_hide_the_rest():
+    x = np.random.default_rng(1).permutation(np.append(np.zeros(60), quantiles(stats.gamma(3))))
+    assert sc.identify(x, ["gamma"], rng=1)["gamma"].n == 500
+
+
+def test_ten_values_choose_no_family():
+    assert "too few to choose" in sc.identify(quantiles(stats.gamma(3), 10), FEW, rng=1).summary
+
+
+def test_a_family_that_is_ruled_out_everywhere():
+    found = sc.identify(quantiles(stats.pareto(0.8)), ["uniform"], rng=1)
+    assert (found["uniform"].n, found.best) == (0, None)
+    assert found["uniform"].pvalue <= 0.1
+    with pytest.raises(KeyError, match="not among"):
+        found["gamma"]
+
+
+def test_the_sentence_comes_before_the_last_row_and_never_changes():
+    work, partial = identification(Sample(quantiles(stats.norm(171, 9))), FEW, 0.1, "auto", 1), []
+    with pytest.raises(StopIteration) as end:
+        while True:
+            partial.append(next(work).partial)
+    early = [each for each in partial if each.summary]
+    assert early[0].pending
+    assert {each.summary for each in early} == {end.value.value.summary}
+
+
+@pytest.mark.parametrize(
+    ("x", "name", "said"),
+    [
+        (quantiles(stats.norm(171, 9)) + 60 * (EVEN > 0.5), "gaussian", "too few values from 1"),
+        (quantiles(stats.pareto(2.0, loc=-1), 5000), "exponential", "too many very large values"),
+        (quantiles(stats.truncpareto(1.0, 30), 5000), "powerlaw", "too few very large values"),
+    ],
+)
+def test_a_misfit_is_put_in_words(x, name, said):
+    fit = sc.fit(x, name)
+    found = largest_departure(fit)
+    assert said in describe_misfit(fit)
+    assert found.observed == ((x >= found.low) & (x < found.high)).sum()
+    assert found.expected == pytest.approx(x.size * -np.diff(fit.distribution.sf([found.low, found.high]))[0], abs=1e-6)
