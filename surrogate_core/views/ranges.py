@@ -40,6 +40,4 @@ class RangeAxis:
         if self.log:
             return [value for value in rounds if self.low <= value <= self.high]
         gap = next(value for value in rounds if value >= rough)
-        return [
-            k * gap for k in range(math.ceil(self.low / gap), math.floor(self.high / gap) + 1)
-        ]
+        return [k * gap for k in range(math.ceil(self.low / gap), math.floor(self.high / gap) + 1)]

@@ -115,7 +115,7 @@ def test_pasted_dates_give_waiting_times():
 
 def test_names_and_cells_stay_text():
     app = upload(open_page(), "**size**\n5\n![x](y)\n9\n", "<b>_a_</b>.csv")
-    assert app.header[0].value == r"\<b\>\_a\_\</b\>.csv"
+    assert app.title[0].value == r"\<b\>\_a\_\</b\>.csv"
     assert r"!\[x\](y)" in app.info[-1].value
 
 

@@ -29,7 +29,10 @@ def test_heights_look_gaussian(heights):
     assert heights.summary.startswith("All 500 values look Gaussian (mean 171, SD 9). The gamma")
     best = heights.rows[0]
     assert (best.family, best.xmin, best.n) == ("gaussian", None, 500)
-    expected = 2 * np.log(500) - 2 * stats.norm(*best.params.values()).logpdf(stats.norm(171, 9).ppf(EVEN)).sum()
+    expected = (
+        2 * np.log(500)
+        - 2 * stats.norm(*best.params.values()).logpdf(stats.norm(171, 9).ppf(EVEN)).sum()
+    )
     assert best.bic == pytest.approx(expected)
     assert heights.to_frame()["family"].tolist() == [row.family for row in heights.rows]
 
@@ -49,15 +52,15 @@ def test_no_row_is_contradicted_by_the_test_of_its_family(heights):
         assert (test.n, sc.fit(x, row.family, row.xmin).params) == (row.n, row.params)
 
 
-def test_a_close_verdict_is_that_of_the_full_test():
-    close = 0
-    for seed in range(60):
-        x = sc.family("gamma").example(60, seed)
-        row = sc.identify(x, ["gamma"], rng=seed)["gamma"]
-        p = sc.surrogate_test(x, "gamma", None, "zhang_a", rng=seed).pvalue
-        assert (row.n == 60 and row.xmin is None) == (p > 0.1)
-        close += row.pvalue == p and row.n_surrogates == 999
-    assert close
+@pytest.mark.parametrize("seed", range(3))
+def test_a_close_verdict_is_that_of_the_full_test(seed):
+    x = sc.family("gamma").example(60, seed)
+    p = sc.surrogate_test(x, "gamma", None, "zhang_a", rng=seed).pvalue
+    passed, failed = (
+        sc.identify(x, ["gamma"], alpha=at, rng=seed)["gamma"] for at in (p - 1e-4, p)
+    )
+    assert (passed.n, passed.xmin, passed.pvalue) == (60, None, p)
+    assert failed.n == 0 or failed.xmin is not None
 
 
 def test_a_tail_above_a_body_is_found():
@@ -130,7 +133,11 @@ def test_the_sentence_comes_before_the_last_row_and_never_changes():
     ("x", "name", "said"),
     [
         (quantiles(stats.norm(171, 9)) + 60 * (EVEN > 0.5), "gaussian", "too few values from 1"),
-        (quantiles(stats.pareto(2.0, loc=-1), 5000), "exponential", "too many very large values"),
+        (
+            np.append(quantiles(stats.expon(), 5000), 15 + EVEN[::20]),
+            "exponential",
+            "too many very large values",
+        ),
         (quantiles(stats.truncpareto(1.0, 30), 5000), "powerlaw", "too few very large values"),
     ],
 )
@@ -139,4 +146,6 @@ def test_a_misfit_is_put_in_words(x, name, said):
     found = largest_departure(fit)
     assert said in describe_misfit(fit)
     assert found.observed == ((x >= found.low) & (x < found.high)).sum()
-    assert found.expected == pytest.approx(x.size * -np.diff(fit.distribution.sf([found.low, found.high]))[0], abs=1e-6)
+    assert found.expected == pytest.approx(
+        x.size * -np.diff(fit.distribution.sf([found.low, found.high]))[0], abs=1e-6
+    )

@@ -1,0 +1,47 @@
+import numpy as np
+from scipy import stats
+
+from tests.app.driver import go_to, open_page, run, settings_of, text_of
+
+HEIGHTS = np.random.default_rng(1).permutation(stats.norm(171, 9).ppf((np.arange(200) + 0.5) / 200))
+
+
+def uploaded(values):
+    content = "\n".join(["height", *map(str, values)]).encode()
+    return run(open_page().file_uploader(key="data.file").set_value(("h.csv", content, "text/csv")))
+
+
+def test_an_upload_gets_its_answer_and_the_other_pages_start_from_it():
+    app = uploaded(HEIGHTS)
+    assert "All 200 values look Gaussian (mean 171, SD 9)" in text_of(app)
+    assert len(app.get("plotly_chart")) == 1
+    assert "means little" in app.button(key="row-powerlaw").label
+    chosen = settings_of(app)
+    assert (chosen.xmin, chosen.families[0], chosen.statistics) == (None, "gaussian", ("zhang_a",))
+    assert "Ruled out]" not in text_of(go_to(app, "test"))
+
+
+def test_a_click_on_a_row_takes_its_family_and_range_further():
+    app = uploaded(HEIGHTS)
+    app = run(app.button(key="row-powerlaw").click())
+    assert settings_of(app).families[0] == "powerlaw"
+    assert settings_of(app).xmin > 171
+    assert "Ruled out]" not in text_of(go_to(app, "test"))
+
+
+def test_another_page_waits_for_the_first_answer():
+    app = open_page("fit", query={"example": "penguin-flippers"})
+    assert settings_of(app).xmin is None
+
+
+def test_a_classic_example_keeps_its_own_cutoff_after_an_upload():
+    app = run(uploaded(HEIGHTS).selectbox(key="data.example").set_value("blackouts"))
+    app = run(app.button(key="data.load_example").click())
+    assert (settings_of(app).xmin, settings_of(app).families[0]) == ("auto", "powerlaw")
+    assert "211 values" in text_of(app.main)
+
+
+def test_without_an_answer_the_cause_is_named_and_the_page_stays():
+    app = open_page("data", [1.0, 2.5])
+    assert "Too few values" in text_of(app)
+    assert "What was used" in text_of(app)
