@@ -29,7 +29,6 @@ from surrogate_core.inference.first_answer.search import identification, identif
 from surrogate_core.inference.groups.api import compare_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled
-from surrogate_core.inference.identification.search import identify
 from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
 from surrogate_core.inference.nulls import (

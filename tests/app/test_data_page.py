@@ -139,7 +139,9 @@ def test_a_case_study_brings_its_settings_and_takes_them_away_again(monkeypatch)
     book = app.session_state["state.upload"]
     assert isinstance(book, Upload)
     assert "Tierra del Fuego" in book.content
-    assert settings_of(upload(app, TABLE)) == before
+    from_first_answer = {name: getattr(before, name) for name in ("xmin", "families", "statistics")}
+    assert settings_of(upload(app, TABLE)).changed(from_first_answer) == before
+    assert settings_of(app).statistics == ("zhang_a",)
 
 
 @pytest.fixture
