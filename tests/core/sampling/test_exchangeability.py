@@ -13,6 +13,8 @@ from surrogate_core.sampling import chains, sources
 class Footprints(chains.Chain):
     """Each step marks a place of its own, so rows differ in as many places as steps part them."""
 
+    lanes = 1
+
     def __init__(self, lanes, piece=1):
         self.lanes, self.piece, self.steps = lanes, piece, []
 
@@ -73,7 +75,7 @@ def test_the_way_in_reverses_the_way_out_with_other_noise(seed):
     inward = [step[1:3] for step in chain.steps if step[0]]
     outward = [step[1:3] for step in chain.steps if not step[0]]
     arm_lengths = [len(range(arm, 40, source.arms)) for arm in range(source.data_arm)]
-    first = source.pieces * sum(arm_lengths)
+    first = math.ceil(8 / chain.piece) * sum(arm_lengths)
     assert sum(moves for moves, _ in inward) == 8 * (source.data_depth + 1)
     assert inward[::-1] == outward[first : first + len(inward)]
     assert len({noise for *_, noise in chain.steps}) == len(chain.steps)
