@@ -1,30 +1,44 @@
-"""Fit: choose the cutoff, and see each family's best fit to the values above it."""
+"""Fit: each family's best fit, to all the values or to those from a cutoff up."""
 
 import streamlit as st
 
+from pages.parts.fit import own_family
 from pages.session import analysis, navigation, state
 from pages.session.text import inert, number
-from pages.widgets import cautions, choices, comparison_view, cutoff_views, fit_views
+from pages.widgets import cautions, comparison_view, cutoff_views, family_choices, fit_views
 from pages.widgets.display import show_warnings, successes
+from pages.widgets.impossible_values import offer_to_leave_out
 from pages.wording import sentences
 
 navigation.enter_page()
 
 st.title("Fit", anchor=False)
 data = state.require_dataset()
-st.markdown("Each family's closest match to your values, from a cutoff up.")
 
 families, cutoff = st.columns(2)
 with families:
-    choices.families()
+    family_choices.families()
 with cutoff:
     cutoff_views.choose_cutoff(data.sample)
-xmax = state.settings().xmax
-limits = "Upper cutoff and smallest tail" if xmax is None else f"Upper cutoff: {number(xmax, 6)}"
-with st.expander(limits, key="fit.limits"):
-    cutoff_views.choose_limits()
+chosen = state.settings()
+with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
+    family_choices.guide()
+    searcher = [chosen.xmin_family] * (chosen.xmin == "auto")
+    family_choices.known_parameters([*chosen.families, *searcher])
+    limits = "Upper cutoff" + ("" if chosen.xmax is None else f" ({number(chosen.xmax, 6)})")
+    with st.popover(limits, type="tertiary", key="fit.limits"):
+        cutoff_views.choose_limits()
+    adding = st.toggle(
+        "A family of your own",
+        key=own_family.SHOWN,
+        help="Type a formula for the density, or pick any continuous distribution of SciPy.",
+    )
+own = st.container()
 
 asked = analysis.question()
+if adding:
+    with own:
+        own_family.choose_own_family(data)
 results = analysis.fits(asked) if asked else None
 if asked is None or results is None:
     st.stop()
@@ -35,6 +49,7 @@ reasons = {
 show_warnings(
     [*sentences.refusals(reasons), *cautions.for_families(asked, (fit.family for fit in fits))]
 )
+offer_to_leave_out(name for name, why in results.items() if isinstance(why, str))
 if not fits:
     st.stop()
 
@@ -47,7 +62,11 @@ st.header("Parameters", anchor=False)
 with st.container():
     fit_views.show_parameters(asked, fits)
 
-with st.expander("How sure is the cutoff?", key="fit.scan", on_change="rerun") as part:
+with st.expander(
+    "Would a cutoff help?" if asked.xmin is None else "How sure is the cutoff?",
+    key="fit.scan",
+    on_change="rerun",
+) as part:
     if part.open:
         cutoff_views.show_scan(asked)
 with st.expander("Which fits better?", key="fit.comparison", on_change="rerun") as part:

@@ -5,12 +5,13 @@ import streamlit as st
 from pages.charts.rejection import rejection_chart
 from pages.session import analysis, jobs, navigation, server, state
 from pages.session.text import inert
-from pages.widgets import choices
+from pages.widgets import choices, cutoff_views
 from pages.widgets.downloads import show_table
+from pages.widgets.impossible_values import fit_or_stop
 from pages.widgets.show_chart import show_chart
 from pages.widgets.single_choices import one_family
 from pages.wording import curve_findings
-from pages.wording.sentences import from_cutoff
+from pages.wording.sentences import value_range
 from surrogate_core.data import FEWEST_VALUES, tie_warning
 from surrogate_core.inference import costs, get_statistic
 from surrogate_core.studies import RejectionCurve, Trial, default_sizes, rejection_curves
@@ -22,17 +23,20 @@ navigation.enter_page()
 st.title("Rejection curves", anchor=False)
 st.markdown(
     "How many values does it take to rule a family out? This tests many random subsamples of "
-    "your tail, of growing size, and counts how often the family is ruled out."
+    "your values, of growing size, and counts how often the family is ruled out."
 )
 data = state.require_dataset()
 
 left, right = st.columns([1, 2])
 with left:
     family = one_family("deeper", analysis.offered_families(data.sample))
-    choices.direction()
+with right:
+    cutoff_views.choose_cutoff(data.sample)
+left, right = st.columns([1, 2])
+with left:
+    choices.methods()
 with right:
     choices.statistics()
-    choices.methods()
 with st.expander("More settings", icon=":material/tune:"):
     left, middle, right = st.columns(3)
     with left:
@@ -44,7 +48,7 @@ with st.expander("More settings", icon=":material/tune:"):
             100,
             key="curves.tests",
             persist_state="session",
-            help="More subsamples give narrower bands and take longer. The paper uses 1,000.",
+            help="More subsamples give narrower bands and take longer.",
         )
         n_surrogates = st.number_input(
             "Surrogates for each subsample",
@@ -54,7 +58,7 @@ with st.expander("More settings", icon=":material/tune:"):
             100,
             key="curves.surrogates",
             persist_state="session",
-            help="A rate needs fewer than a single test does. The paper uses 99.",
+            help="A rate needs fewer than a single test does.",
         )
         choices.level()
     with middle:
@@ -74,14 +78,15 @@ with st.expander("More settings", icon=":material/tune:"):
             step=1000,
             key="curves.largest",
             persist_state="session",
-            help="The curve ends here, or at the whole tail if that is smaller.",
+            help="The curve ends here, or at all your values if they are fewer.",
         )
         choices.seed()
     with right:
+        choices.direction()
         choices.sampler()
         choices.transitions()
 
-fitted = analysis.family_fit(family.name) or st.stop()
+fitted = fit_or_stop(family.name)
 settings, tail = state.settings(), fitted.tail
 
 with st.container():
@@ -93,19 +98,19 @@ with st.container():
             statistics.append(name)
     if ties := tie_warning(tail.values, tail.counts, tail.grid):
         st.warning(inert(ties))
-    st.caption(
-        f"The tail has {tail.n:,} values{from_cutoff(fitted.xmin)}. Every subsample keeps "
-        "this cutoff; no search for one is repeated."
-    )
+    kept = " Each keeps this cutoff; no search is repeated." * (settings.xmin == "auto")
+    st.markdown(f"Subsamples come from {value_range(state.cutoff(), settings.xmax, tail.n)}.{kept}")
 if not statistics:
     st.stop()
 
 sizes = default_sizes(min(tail.checked_size, largest), n_sizes).tolist()
 how = n_surrogates, settings.alpha, settings.alternative
 trials = [Trial(family, tuple(statistics), settings.scheme(method), *how) for method in methods]
-bounded = settings.xmax is not None
+bounded, cut = settings.xmax is not None, tail.start != "support"
 seconds = sum(
-    costs.seconds_for_tests(family, trial.scheme, size, n_surrogates, n_tests, bounded=bounded)
+    costs.seconds_for_tests(
+        family, trial.scheme, size, n_surrogates, n_tests, bounded=bounded, cut=cut
+    )
     for trial in trials
     for size in sizes
 )
@@ -114,15 +119,15 @@ seconds = sum(
 def draw(curves: list[RejectionCurve]) -> None:
     show_chart(
         rejection_chart(curves, sizes, tail.n),
-        f"A curve that climbs above the level shows a misfit of the {family.in_prose}; one that "
-        "stays near or below it finds none. Bands are 95% ranges for the chance in counting. As "
-        "the size nears the whole tail (shaded from half of it on), the subsamples overlap, so "
-        "the curve tends to one verdict, 0% or 100%.",
+        f"A curve that climbs above the level shows a misfit of the {inert(family.in_prose)}; "
+        "one that stays near or below it finds none. Bands are 95% ranges for the chance in "
+        "counting. As the size nears all the values (shaded from half of them on), the "
+        "subsamples overlap, so the curve tends to one verdict, 0% or 100%.",
         "rejection-curves",
     )
 
 
-tail_key = data.sample.digest, tail.xmin, tail.xmax, settings.resolution
+tail_key = data.sample.digest, tail.start, tail.xmin, tail.xmax, settings.resolution
 curves = jobs.result_on_request(
     "Testing subsamples",
     (tail_key, tuple(trials), tuple(sizes), n_tests, settings.seed),

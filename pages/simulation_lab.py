@@ -12,6 +12,7 @@ from pages.parts.simulation_lab.views import VIEWS, process_title
 from pages.session import jobs, navigation, server, state
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
+from pages.wording.sentences import from_cutoff
 from surrogate_core.runtime import Computation
 
 navigation.enter_page()
@@ -22,7 +23,7 @@ PANEL_PIXELS = 135
 st.title("Simulation lab", anchor=False)
 st.markdown(
     "Try the method on made-up data, where the truth is known. Each study starts as a figure of "
-    "Moore and Altmann's paper. Your own data play no part."
+    "the paper in which Moore and Altmann introduced the method. Your own data play no part."
 )
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -47,10 +48,10 @@ st.markdown(f"**{PRESETS[preset].question}**")
 
 plan = form.plan(preset, effort)
 seed, view = state.settings().seed, VIEWS[type(plan)]
-st.caption(
-    f"{view.describe(plan)} Data from {plan.processes[0].xmin:g} up: "
-    f"{'; '.join(map(process_title, plan.processes))}."
-)
+starts = {process.xmin for process in plan.processes}
+shared = from_cutoff(plan.processes[0].xmin) if len(starts) == 1 else ""
+titles = [process_title(p) + ("" if shared else from_cutoff(p.xmin)) for p in plan.processes]
+st.caption(f"{view.describe(plan)} Data{shared}: {'; '.join(titles)}.")
 
 
 def work() -> Computation[Any]:

@@ -4,8 +4,9 @@ import streamlit as st
 
 from pages.session import analysis, navigation, state
 from pages.session.text import inert
-from pages.widgets import cautions, choices, cutoff_views, surrogate_views
+from pages.widgets import cautions, choices, cutoff_views, family_choices, surrogate_views
 from pages.widgets.display import show_text_table, show_verdicts, show_warnings, successes
+from pages.widgets.impossible_values import offer_to_leave_out
 from pages.wording import sentences, tables
 
 navigation.enter_page()
@@ -17,12 +18,13 @@ st.markdown(
     "If your data stand out among them, that family is ruled out."
 )
 
-families, statistics = st.columns(2)
+families, cutoff = st.columns(2)
 with families:
-    choices.families()
-with statistics:
+    family_choices.families()
+with cutoff:
+    cutoff_views.choose_cutoff(data.sample)
+with st.expander("Statistics, direction, level and more", key="test.settings"):
     choices.statistics()
-with st.expander("Direction, level, surrogates and more", key="test.settings"):
     for row in (
         (choices.direction, choices.level),
         (choices.methods, choices.surrogate_count, choices.seed),
@@ -32,12 +34,12 @@ with st.expander("Direction, level, surrogates and more", key="test.settings"):
             with column:
                 control()
     choices.own_statistic()
+    family_choices.known_parameters(state.settings().families)
 
 analysis.check_level(state.settings())
 asked = analysis.question()
 verdicts = analysis.verdicts() if asked else None
 if asked is None or verdicts is None:
-    cutoff_views.link_to_cutoff()
     st.stop()
 chosen, judged = asked.settings, successes(verdicts)
 
@@ -46,14 +48,20 @@ with st.container():
     show_warnings(cautions.for_verdicts(asked, verdicts) or [])
 with st.container():
     show_verdicts(verdicts, chosen)
+    offer_to_leave_out(case[0] for case in verdicts if case not in judged)
     surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
 if not judged:
-    cutoff_views.link_to_cutoff()
     st.stop()
-st.markdown(inert(sentences.tail_extent(asked, next(iter(judged.values())).nulls.fit.tail)))
+if any(not verdict.ruled_out for verdict in judged.values()):
+    st.markdown(sentences.NO_PROOF)
+if note := sentences.ladder_note(judged.values()):
+    st.markdown(inert(note))
 with st.expander("What exactly is tested?", key="test.hypothesis"):
-    st.markdown(inert(f"{sentences.hypothesis(asked)} {sentences.NO_PROOF}"))
-    cutoff_views.link_to_cutoff()
+    fits = [sentences.fit_of(verdict) for verdict in judged.values()]
+    st.markdown(inert(sentences.tail_extent(asked, fits[0].tail)))
+    st.markdown(inert(sentences.hypothesis(asked)))
+    for warning in dict.fromkeys(warning for fit in fits for warning in fit.warnings):
+        st.markdown(inert(warning))
 
 st.header("Each statistic by itself", anchor=False)
 st.caption("  \n".join(map(inert, cautions.for_grid(judged))))
@@ -73,7 +81,11 @@ with band:
     surrogate_views.show_band(asked, case, judged[case], data)
 
 with st.expander(
-    "Does the verdict hang on the cutoff?", key="test.scan", on_change="rerun"
+    "Does the verdict hang on the cutoff?"
+    if asked.xmin is not None
+    else "Does it hold above some cutoff?",
+    key="test.scan",
+    on_change="rerun",
 ) as part:
     if part.open:
         cutoff_views.show_pvalue_scan(asked, case)

@@ -28,9 +28,7 @@ _TRACE_POINTS = 160
 _HEIGHT = 380
 
 
-def trace_chart(
-    result: Convergence, others: Sequence[Convergence], title: str, epsilon: float
-) -> go.Figure:
+def trace_chart(result: Convergence, others: Sequence[Convergence], title: str) -> go.Figure:
     """The vertical axis holds the traces of `others` too, so that the charts can be compared."""
     everything = np.concatenate([other.traces.values.ravel() for other in others])
     everything = everything[np.isfinite(everything)]
@@ -54,7 +52,7 @@ def trace_chart(
             showlegend=bool(from_data not in traces.from_data[:chain]),
             line=({"color": style.DATA_COLOUR} if from_data else _FAR_LINE) | {"width": 1.5},
         )
-    _mark_r_tilde(chart, result.n, epsilon, log=True)
+    _mark(chart, result.transitions, "first surrogate", log=True, side="left")
     return chart
 
 
@@ -72,9 +70,6 @@ def mean_error_chart(measured: MeanError, n: int, epsilon: float) -> go.Figure:
         name="Too small to measure",
         hoverinfo="skip",
     )
-    chart.add_scatter(
-        x=x, y=measured.bound, mode="lines", name="The paper's bound", line=style.series_line(3)
-    )
     if measured.exact is not None:
         chart.add_scatter(
             x=x, y=measured.exact, mode="lines", name="Exact", line=style.series_line(1)
@@ -82,6 +77,9 @@ def mean_error_chart(measured: MeanError, n: int, epsilon: float) -> go.Figure:
     symbols = np.where(measured.error > measured.noise, "circle", "circle-open")
     marker = {"color": style.DATA_COLOUR, "size": 8, "symbol": symbols}
     chart.add_scatter(x=x, y=measured.error, mode="markers", name="Measured", marker=marker)
+    if measured.bound is None:
+        return chart
+    chart.add_scatter(x=x, y=measured.bound, mode="lines", name="Bound", line=style.series_line(3))
     chart.add_scatter(
         x=[0, max(x[-1], 2 * r_tilde(n, epsilon))],
         y=[epsilon, epsilon],
@@ -89,7 +87,8 @@ def mean_error_chart(measured: MeanError, n: int, epsilon: float) -> go.Figure:
         name="ε",
         line=_GUIDE | {"dash": "dot"},
     )
-    _mark_r_tilde(chart, n, epsilon, log=False)
+    _mark(chart, r_tilde(n, epsilon), "r̃", log=False, side="right")
+    _mark(chart, 2 * r_tilde(n, epsilon), "2r̃", log=False, side="left")
     return chart
 
 
@@ -102,7 +101,7 @@ def autocorrelation_chart(results: Sequence[Convergence]) -> go.Figure:
     return chart
 
 
-def pvalue_chart(results: Sequence[Convergence], alpha: float, epsilon: float) -> go.Figure:
+def pvalue_chart(results: Sequence[Convergence], alpha: float) -> go.Figure:
     x = style.axis("Transitions between surrogates", log=True)
     least = min(alpha, 1 / (results[0].pvalues.n_surrogates + 1))
     y = style.axis("p-value", log=True) | {"range": [np.log10(least) - 0.1, 0.1], "dtick": 1}
@@ -116,7 +115,7 @@ def pvalue_chart(results: Sequence[Convergence], alpha: float, epsilon: float) -
         chart.add_scatter(x=span, y=[tests.direct] * 2, mode="lines", name=name, line=line)
     level = _GUIDE | {"dash": "dot"}
     chart.add_scatter(x=span, y=[alpha] * 2, mode="lines", name=f"Level ({alpha:g})", line=level)
-    _mark_r_tilde(chart, results[0].n, epsilon, log=True)
+    _mark(chart, results[0].transitions, "in use", log=True, side="right")
     return chart
 
 
@@ -144,11 +143,6 @@ def _thinned(transitions: Ints) -> Ints:
     """Places about evenly spaced on a log axis."""
     wanted = np.geomspace(1, transitions[-1], _TRACE_POINTS).round()
     return np.unique(np.searchsorted(transitions, wanted))
-
-
-def _mark_r_tilde(chart: go.Figure, n: int, epsilon: float, log: bool) -> None:
-    _mark(chart, r_tilde(n, epsilon), "r̃", log, side="right")
-    _mark(chart, 2 * r_tilde(n, epsilon), "2r̃", log, side="left")
 
 
 def _mark(chart: go.Figure, x: float, text: str, log: bool, side: str) -> None:

@@ -9,7 +9,8 @@ import plotly.graph_objects as go
 from pages.charts import style
 from pages.charts.marks import XY_HOVER, bars, upright
 from surrogate_core.families import Family
-from surrogate_core.views import Band, Histogram, suits_log_axis
+from surrogate_core.runtime import Floats
+from surrogate_core.views import Band, Histogram
 
 _HEIGHT = 380
 
@@ -41,12 +42,28 @@ def null_chart(
 
 
 def band_chart(band: Band, family: Family, title: str) -> go.Figure:
-    line, share, outside = style.family_line(family.name), band.survival, band.sides != 0
+    """A long tail as its survival curve; other data by their gap from the surrogates' median."""
+    line, outside = style.family_line(family.name), band.sides != 0
+    if band.log:
+        axes = style.axis(title, log=True), style.axis("Share at least this large", log=True)
+    else:
+        axes = (
+            style.axis(f"Expected: {title}"),
+            style.axis("Gap from that, in half-widths of the band"),
+        )
+
+    def placed(values: Floats) -> Floats:
+        if band.log:
+            return np.array([values, band.survival])
+        return np.array([band.middle, (values - band.middle) / band.half_widths])
+
+    data, middle = placed(band.data), placed(band.middle)
+    outline = np.hstack([placed(band.low), placed(band.high)[:, ::-1]])
 
     def points(name: str, part: Any, symbol: str, size: int) -> dict[str, Any]:
         return {
-            "x": band.data[part],
-            "y": share[part],
+            "x": data[0, part],
+            "y": data[1, part],
             "name": name,
             "mode": "markers",
             "marker": {"color": style.DATA_COLOUR, "size": size, "symbol": symbol},
@@ -55,8 +72,8 @@ def band_chart(band: Band, family: Family, title: str) -> go.Figure:
 
     traces = [
         {
-            "x": np.append(band.low, band.high[::-1]),
-            "y": np.append(share, share[::-1]),
+            "x": outline[0],
+            "y": outline[1],
             "name": "Surrogates",
             "mode": "none",
             "fill": "toself",
@@ -64,8 +81,8 @@ def band_chart(band: Band, family: Family, title: str) -> go.Figure:
             "hoverinfo": "skip",
         },
         {
-            "x": band.middle,
-            "y": share,
+            "x": middle[0],
+            "y": middle[1],
             "name": "Their median",
             "mode": "lines",
             "line": line,
@@ -75,6 +92,4 @@ def band_chart(band: Band, family: Family, title: str) -> go.Figure:
         points("Data", ~outside, "circle", 6),
         points("Data outside", outside, "x", 9),
     ]
-    log = suits_log_axis(min(band.low.min(), band.data.min()), max(band.high[0], band.data[0]))
-    axes = style.axis(title, log=log), style.axis("Share of the tail at least this large", log=True)
     return style.figure(*axes, height=_HEIGHT).add_traces(traces)

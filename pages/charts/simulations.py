@@ -32,7 +32,7 @@ ESTIMATOR_LABELS = {
 }
 TIMED_LABELS = {
     "fast": "Constrained, fast",
-    "paper": "Constrained, the paper's chain",
+    "paper": "Constrained, the authors' chain",
     "typical": "Typical",
     "fit": "One fit",
 }
@@ -69,7 +69,7 @@ def size_power_grid(result: SizePower) -> PanelGrid:
         traces = [_band(ends, *bands[statistic]) if true else _guide("Ideal power", ends, (1, 1))]
         if plan.transitions:
             enough = paper_transitions(plan.sizes[0]) / 2
-            marker = _guide("r̃, the paper's bound", (enough, enough), (-1, 2))
+            marker = _guide("r̃, the authors' estimate", (enough, enough), (-1, 2))
             traces.append(marker | {"line": _DATA_LINE | {"width": 1.5}})
         for layer, method in enumerate(METHODS):
             rate, error = result.rate[where][layer], errors[where][layer]

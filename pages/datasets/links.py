@@ -5,6 +5,7 @@
 The names are the fields of `Settings`. What is left out takes the example's suggested value.
 """
 
+import json
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
 from typing import Any
@@ -20,6 +21,7 @@ from surrogate_core import InputError
 
 _NONE = "none"
 _LISTS = ("families", "statistics", "methods", "known")
+_FORMULAS = "formulas"
 _FOLLOWED = "links.followed"
 _WAITING = "links.waiting"
 
@@ -38,7 +40,9 @@ def to_query(settings: Settings, base: Settings) -> dict[str, str]:
     """The settings that differ from `base`, as text."""
     usual = base.as_dict()
     return {
-        name: _text(value) for name, value in settings.as_dict().items() if value != usual[name]
+        name: json.dumps(value, separators=(",", ":")) if name == _FORMULAS else _text(value)
+        for name, value in settings.as_dict().items()
+        if value != usual[name]
     }
 
 
@@ -102,11 +106,16 @@ def _text(value: Any, separator: str = ",") -> str:
 
 
 def _value(name: str, text: str) -> Any:
+    if name == _FORMULAS:
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            return text
     if name not in _LISTS:
         return _scalar(text)
     items = [] if text == _NONE else text.split(",")
     if name == "known":
-        return [[_scalar(part) for part in item.split(":")] for item in items]
+        return [[*parts[:-1], _scalar(parts[-1])] for parts in (i.rsplit(":", 2) for i in items)]
     return items
 
 

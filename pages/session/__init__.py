@@ -6,6 +6,7 @@ __all__ = [
     "identification",
     "jobs",
     "navigation",
+    "own_families",
     "server",
     "settings",
     "state",

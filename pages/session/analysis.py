@@ -17,8 +17,8 @@ from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
 from surrogate_core.data import WHOLE_NUMBERS, Sample, are_whole, find_grid
-from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Candidates, Cutoff, Fit, fit
+from surrogate_core.families import Family, Group
+from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
 from surrogate_core.inference import (
     Hypothesis,
     NullDistributions,
@@ -40,6 +40,8 @@ Case = tuple[str, str]
 ASK_ABOVE_SECONDS = 30.0
 """Work that is expected to take longer waits for a button."""
 
+_FEW = 0.1
+"""A family that cannot give more than this share of the values is not offered."""
 _SEARCHING, _DRAWING, _JUDGING = "Finding the cutoff", "Drawing surrogates", "Counting surrogates"
 
 # One pass over the surrogates gives all statistics of a group.
@@ -116,11 +118,31 @@ class Question:
 
 
 def offered_families(sample: Sample) -> list[str]:
+    """Those that could give nearly all the values in play, in the order of their groups."""
+    chosen, (values, counts) = state.settings(), sample.tally
+    low = chosen.xmin if isinstance(chosen.xmin, float) else -np.inf
+    in_play = (values >= low) & (values <= (np.inf if chosen.xmax is None else chosen.xmax))
+    values, before = values[in_play], np.append(0, np.cumsum(counts[in_play]))
+    whole = has_every_whole_number(sample)
+
+    def suits(family: Family) -> bool:
+        # A value on the start, as 0 often is, does not count against a family: it can be left out.
+        start = family.natural_start if chosen.xmin is None else family.support[0]
+        below = before[np.searchsorted(values, min(start, 0) if family.whole_numbers else start)]
+        above = before[-1] - before[np.searchsorted(values, family.support[1], side="right")]
+        if chosen.xmin == "auto" and before[-1] - below >= USUAL_MIN_TAIL:
+            below = 0
+        return (whole or not family.whole_numbers) and below + above <= _FEW * before[-1]
+
+    kinds = map(chosen.kind, chosen.names)
+    return [family.name for family in kinds if family.group is Group.OWN or suits(family)]
+
+
+def has_every_whole_number(sample: Sample) -> bool:
     """Whole-number families would be ruled out by the gaps of any coarser grid."""
     grid = find_grid(sample)
     whole = are_whole(sample.tally[0]) if grid is None else grid == WHOLE_NUMBERS
-    whole = whole and state.settings().resolution in ("auto", 0, 1)
-    return [name for name, family in FAMILIES.items() if whole or not family.whole_numbers]
+    return whole and state.settings().resolution in ("auto", 0, 1)
 
 
 def search(sample: Sample, chosen: Settings, name: str, visitor: uuid.UUID) -> Computation[Cutoff]:
@@ -170,7 +192,8 @@ def family_fit(name: str) -> Fit | None:
     if asked is None:
         return None
     family = asked.settings.family(name)
-    title = f"Fitting the {family.in_prose}"
+    kind = asked.settings.kind(name)
+    title = "Fitting your family" if kind.group is Group.OWN else f"Fitting the {kind.in_prose}"
     return jobs.computed(title, (asked.tail_key, family), lambda: asked.fit(name))
 
 

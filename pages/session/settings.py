@@ -1,14 +1,16 @@
 """The choices that all pages share."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from numbers import Real
 from typing import Any, Literal, TypeVar
 
+from pages.session import own_families
+from pages.session.own_families import MOST_FORMULAS, SCIPY_PREFIX, Formula
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES
-from surrogate_core.families import FAMILIES, Family, family
+from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.inference import ALTERNATIVES, SAMPLERS, Scheme, get_statistic
 
 T = TypeVar("T")
@@ -23,6 +25,8 @@ MAX_STATISTICS = 40
 class Settings:
     """Valid and hashable. A bad value raises `InputError`; lists become tuples."""
 
+    formulas: tuple[Formula, ...] = ()
+    """The visitor's own. They come first, since a link's other settings may name them."""
     resolution: float | Literal["auto"] = "auto"
     """The grid that the values were rounded to; 0 treats them as exact."""
     xmin: float | Literal["auto"] | None = "auto"
@@ -47,10 +51,40 @@ class Settings:
     def __post_init__(self) -> None:
         for field in fields(self):
             object.__setattr__(self, field.name, _CHECKS[field.name](getattr(self, field.name)))
+        for name in (*self.families, self.xmin_family):
+            self.kind(name)
+        for name, parameter, _ in self.known:
+            if parameter not in self.kind(name).parameters:
+                raise InputError(f"{_quoted(parameter)} cannot be fixed for the family {name}.")
+            self.family(name)  # The family checks the range.
+
+    def kind(self, name: str) -> Family:
+        """The named or own family that is called so, with none of its parameters fixed."""
+        if name.startswith(SCIPY_PREFIX):
+            return own_families.from_scipy(name.removeprefix(SCIPY_PREFIX))
+        kinds = FAMILIES | {own.name: own for own in map(own_families.from_formula, self.formulas)}
+        return kinds[_choice(name, "family", kinds)]
+
+    @property
+    def names(self) -> list[str]:
+        """Of every named family and of the visitor's own, in the order of their groups."""
+        own = [own_families.from_formula(formula).name for formula in self.formulas]
+        names = dict.fromkeys([*FAMILIES, *own, *self.families, self.xmin_family])
+        return sorted(names, key=lambda name: list(Group).index(self.kind(name).group))
+
+    def labels(self, offered: Iterable[str]) -> dict[str, str]:
+        """By name, for these families and those in use. No two are the same."""
+        labels: dict[str, str] = {}
+        for name in dict.fromkeys([*offered, *self.families]):
+            label = self.kind(name).label
+            labels[name] = f"{label} ({len(labels) + 1})" if label in labels.values() else label
+        return labels
 
     def family(self, name: str) -> Family:
         """The family of that name, with the parameters that the user has fixed."""
-        return family(name, **{key: value for owner, key, value in self.known if owner == name})
+        return self.kind(name).knowing(
+            **{key: value for owner, key, value in self.known if owner == name}
+        )
 
     def scheme(self, method: str) -> Scheme:
         return Scheme(method, self.sampler, self.transitions)
@@ -116,7 +150,15 @@ def _alpha(value: Any) -> float:
 
 
 def _family_name(value: Any) -> str:
-    return _choice(value, "family", FAMILIES)
+    if not isinstance(value, str):
+        raise InputError(f"{_quoted(value)} is not a family.")
+    return value
+
+
+def _formulas(entries: Any) -> tuple[Formula, ...]:
+    if not isinstance(entries, list | tuple) or len(entries) > MOST_FORMULAS:
+        raise InputError(f"The formulas must be a list of at most {MOST_FORMULAS}.")
+    return tuple(dict.fromkeys(map(own_families.as_formula, entries)))
 
 
 def _statistic_name(value: Any) -> str:
@@ -137,16 +179,15 @@ def _known(entries: Any) -> tuple[tuple[str, str, float], ...]:
         isinstance(entry, list | tuple) and len(entry) == 3 for entry in entries
     ):
         raise InputError("A known parameter needs a family, a parameter and a value.")
-    known = {}
-    for name, parameter, value in entries:
-        if parameter not in FAMILIES[_family_name(name)].parameters:
-            raise InputError(f"{_quoted(parameter)} cannot be fixed for the family {name}.")
-        known[name, parameter] = _number(value, f"The known {parameter}")
-        family(name, **{parameter: known[name, parameter]})  # The family checks the range.
+    known = {
+        (_family_name(name), str(parameter)): _number(value, f"The known {str(parameter)[:40]}")
+        for name, parameter, value in entries
+    }
     return tuple((*where, value) for where, value in sorted(known.items()))
 
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
+    "formulas": _formulas,
     "resolution": _resolution,
     "xmin": lambda v: v if v is None or v == "auto" else _number(v, "The cutoff (xmin)"),
     "xmin_family": _family_name,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pages.session import analysis, jobs
 from pages.session.analysis import Case, Question
 from pages.wording import sentences
-from pages.wording.tables import MISFIT
+from pages.wording.tables import MISFIT, is_borderline
 from surrogate_core.families import Family
 from surrogate_core.inference import Verdict, check_dependence, get_statistic
 
@@ -15,7 +15,7 @@ def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> lis
     judged = {case: found for case, found in verdicts.items() if isinstance(found, Verdict)}
     if not judged:
         return []
-    tail = next(iter(judged.values())).nulls.fit.tail
+    tail = sentences.fit_of(next(iter(judged.values()))).tail
 
     def dependence() -> list[str]:
         found = check_dependence(asked.sample, tail)
@@ -38,23 +38,28 @@ def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
         f"Each cell is the p-value of one statistic by itself; {MISFIT} marks a misfit, a p-value "
         "at or below the level."
     ]
-    if any(not test.informative for v in judged.values() for test in v.tests.values()):
+    if any(is_borderline(v, name) for v in judged.values() for name in v.tests):
+        notes.append("After ± is the Monte Carlo error: about how far another seed would move p.")
+    mute = [(v, name) for v in judged.values() for name in v.tests if not v.tests[name].informative]
+    undefined = [sentences.single_test(v, n) for v, n in mute if sentences.is_undefined(v.tests[n])]
+    if len(mute) > len(undefined):
         notes.append(
             "“Cannot tell” means that the surrogates share this statistic with the data, so it is "
             "neither a pass nor a failure."
         )
+    notes += dict.fromkeys(undefined)
     notes += dict.fromkeys(why for v in judged.values() for why in v.skipped.values())
     return notes
 
 
 def for_families(asked: Question, families: Iterable[Family]) -> list[str]:
     """A whole-number family can stay chosen from earlier data, or come with a link."""
-    offered = analysis.offered_families(asked.sample)
+    whole = analysis.has_every_whole_number(asked.sample)
     return [
         f"The {family.in_prose} expects every whole number, but these values are rounded more "
         "coarsely. The gaps alone count against it, so choose a continuous family instead."
         for family in dict.fromkeys(families)
-        if family.name not in offered
+        if family.whole_numbers and not whole
     ]
 
 

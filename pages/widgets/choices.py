@@ -1,16 +1,14 @@
 """The controls for the shared settings. Each draws itself and returns the value in force."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
-from pages.session import analysis, state
+from pages.session import state
 from pages.session.settings import MAX_SEED, MAX_SURROGATES, METHODS
 from pages.session.text import inert
 from pages.widgets.controls import setting
 from surrogate_core import InputError
-from surrogate_core.families import FAMILIES
 from surrogate_core.inference import ALTERNATIVES, KINDS, SAMPLERS, STATISTICS, get_statistic
 
 DIRECTIONS = {
@@ -20,31 +18,14 @@ DIRECTIONS = {
     "two-sided": "Either lower or higher",
 }
 SAMPLER_LABELS = {"fast": "Fast", "paper": "Moore and Altmann's chain", "general": "General"}
+SAMPLER_HELP = (
+    "All make the same kind of constrained surrogate. “Fast” takes the quickest way for each "
+    "family. The chain of the method's authors needs many more steps. “General” works for any "
+    "family, and is always used for those that have no sampler of their own."
+)
 
 # In a column, Streamlit would hide the chosen entries that do not fit on one line.
 _wrapping_list = partial(st.multiselect, wrap=True)
-
-
-def families() -> tuple[str, ...]:
-    """The families, with a box for each parameter of theirs that may be given as known."""
-    chosen: tuple[str, ...] = setting(
-        _wrapping_list,
-        "families",
-        "Families",
-        options=analysis.offered_families(state.require_dataset().sample),
-        format_func=lambda name: FAMILIES[name].label,
-        help="The kinds of distribution to compare with your data. Those for whole numbers are "
-        "offered only for whole numbers.",
-    )
-    for name in chosen:
-        known_parameters(name)
-    return chosen
-
-
-def known_parameters(name: str) -> None:
-    """Draws nothing for a family that has no parameter to give."""
-    for parameter in FAMILIES[name].exact_if_known:
-        _known_parameter(name, parameter)
 
 
 def statistics() -> tuple[str, ...]:
@@ -165,8 +146,7 @@ def sampler() -> str:
         "Sampler",
         options=SAMPLERS,
         format_func=SAMPLER_LABELS.get,
-        help="Both make the same kind of constrained surrogate. The paper's chain needs many "
-        "more steps to forget the data.",
+        help=SAMPLER_HELP,
     )
     return chosen
 
@@ -181,29 +161,7 @@ def transitions() -> int | None:
         step=1000,
         placeholder="Automatic",
         help="The small random steps from one surrogate of a chain to the next. Empty means "
-        "N (log₂N + 10) for N values. Samplers that need no chain ignore it.",
+        "N (log₂N + 10) for N values, or just a few for the general sampler, each of whose steps "
+        "proposes a whole new data set. Samplers that need no chain ignore it.",
     )
     return chosen
-
-
-def _known_parameter(name: str, parameter: str) -> None:
-    def given(known: Any) -> float | None:
-        return next((entry[2] for entry in known if entry[:2] == (name, parameter)), None)
-
-    def replaced(value: float | None) -> list[Any]:
-        others = [entry for entry in state.settings().known if entry[:2] != (name, parameter)]
-        return others if value is None else [*others, (name, parameter, value)]
-
-    setting(
-        st.number_input,
-        "known",
-        f"{FAMILIES[name].label}: known {parameter}",
-        key=f"setting.known.{name}.{parameter}",
-        value=None,
-        format="%g",
-        placeholder="Unknown: fit it",
-        to_widget=given,
-        from_widget=replaced,
-        help=f"Give the {parameter} only if it is known from elsewhere than these data. "
-        "The test is then exact.",
-    )

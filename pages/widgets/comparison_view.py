@@ -9,7 +9,7 @@ from pages.session.analysis import Question
 from pages.widgets.display import show_text_table
 from pages.wording import tables
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import PairComparison, Scheme, compare, costs
+from surrogate_core.inference import PairComparison, Scheme, compare, costs, is_nested
 
 BETTER_IS_NOT_RIGHT = (
     "Better is not the same as right: the best of several wrong families is still wrong. "
@@ -27,11 +27,12 @@ _NESTED_REFITS = 1_000
 def pairwise(asked: Question, fits: Sequence[Fit]) -> list[PairComparison] | None:
     chosen = asked.settings
     key = asked.tail_key, tuple(fit.family for fit in fits), chosen.alpha, chosen.seed
+    cut = asked.xmin is not None
     seconds = sum(
-        costs.seconds_for_tests(outer.family, Scheme("typical"), inner.n, _NESTED_REFITS)
+        costs.seconds_for_tests(outer.family, Scheme("typical"), inner.n, _NESTED_REFITS, cut=cut)
         for inner in fits
         for outer in fits
-        if outer.family.contains(inner.family)
+        if is_nested(inner, outer)
     )
     return analysis.result_or_offer(
         "Comparing the fits", key, lambda: compare(fits, chosen.alpha, chosen.seed), seconds

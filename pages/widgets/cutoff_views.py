@@ -9,12 +9,10 @@ from pages.charts.style import value_title
 from pages.session import analysis, jobs, state
 from pages.session.analysis import Case, Question
 from pages.session.text import inert, number
-from pages.widgets import choices
 from pages.widgets.controls import setting
 from pages.widgets.fit_views import pick_cutoff
 from pages.widgets.show_chart import show_chart
 from surrogate_core.data import FEWEST_VALUES, Sample
-from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import USUAL_MIN_TAIL
 from surrogate_core.inference import (
     CutoffScan,
@@ -89,13 +87,6 @@ def choose_limits() -> None:
             placeholder=f"{USUAL_MIN_TAIL}, or half of small data",
             help="An automatic cutoff leaves at least this many values. Anything fits a handful.",
         )
-    chosen = state.settings()
-    if chosen.xmin_family not in chosen.families:
-        choices.known_parameters(chosen.xmin_family)
-
-
-def link_to_cutoff() -> None:
-    st.page_link("pages/fit.py", label="Change the cutoff on the Fit page", icon=":material/tune:")
 
 
 def show_scan(asked: Question) -> None:
@@ -140,9 +131,9 @@ def show_scan(asked: Question) -> None:
         if spread is not None:
             show_chart(
                 charts.spread_chart(spread, asked.cutoff, title),
-                f"The automatic cutoff in {spread.xmins.size} resamples of the data (a bootstrap). "
-                f"**Nine in ten lie from {number(spread.low, 6)} to {number(spread.high, 6)}.**",
+                f"The automatic cutoff in {spread.xmins.size} resamples of the data (a bootstrap).",
                 "cutoff-uncertainty",
+                finding=f"Nine in ten lie from {number(spread.low)} to {number(spread.high)}.",
             )
 
 
@@ -190,12 +181,14 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
 
 
 def _choose_searcher(sample: Sample) -> None:
+    chosen = state.settings()
+    offered = analysis.offered_families(sample)
     setting(
         st.selectbox,
         "xmin_family",
         "Chosen under",
-        options=analysis.offered_families(sample),
-        format_func=lambda name: FAMILIES[name].label,
+        options=offered,
+        format_func=chosen.labels([*offered, chosen.xmin_family]).__getitem__,
         help="The family whose fit places the automatic cutoff. All families then share that "
         "cutoff, so that they describe the same values.",
     )

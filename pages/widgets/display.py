@@ -34,9 +34,8 @@ def show_verdicts(
 ) -> None:
     """`briefly` leaves the reason why a verdict is exact or approximate to a tooltip."""
     for case, verdict in verdicts.items():
-        title = (
-            f"**{inert(sentences.case_title(case, chosen))}** {_BADGES[sentences.outcome(verdict)]}"
-        )
+        badge, scope = _BADGES[sentences.outcome(verdict)], sentences.scope(verdict, chosen)
+        title = f"**{inert(sentences.case_title(case, chosen))}** {badge} {scope}"
         judged = verdict if isinstance(verdict, Verdict) and verdict.strongest else None
         with st.container(gap="xxsmall", key=f"verdict-{'-'.join(case)}"):
             if judged and briefly:
@@ -44,7 +43,7 @@ def show_verdicts(
                 st.markdown(f"{title} :small[{kind}]", help=inert(sentences.basis(judged)))
             else:
                 st.markdown(title)
-            st.markdown(inert(sentences.grounds(verdict)))
+            st.markdown(inert(f"{sentences.grounds(verdict)} {sentences.weight(verdict)}"))
             if judged and not briefly:
                 st.caption(inert(sentences.basis(judged)))
 

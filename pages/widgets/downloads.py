@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+_USUAL_LABEL = "Download CSV"
 _WITHOUT_SEPARATORS = re.compile(r"[^;\t\r\n]+")
 _FORMULA = re.compile(r"""[\s"]*[-=+@]""")
 
@@ -23,7 +24,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def csv_button(
-    table: pd.DataFrame | Callable[[], pd.DataFrame], key: str, label: str = "Download CSV"
+    table: pd.DataFrame | Callable[[], pd.DataFrame], key: str, label: str = _USUAL_LABEL
 ) -> None:
     """A button that downloads "<key>.csv".
 
@@ -36,6 +37,7 @@ def csv_button(
         mime="text/csv",
         key=f"csv.{key}",
         on_click="ignore",
+        type="tertiary" if label == _USUAL_LABEL else "secondary",
         icon=":material/download:",
         help="A table at full precision, which any spreadsheet opens.",
     )

@@ -142,7 +142,9 @@ def pick_cutoff(point: dict[str, Any]) -> None:
 
 
 def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str] | None:
-    """Where each family would put the cutoff, or why it has no such place."""
+    """Where each family would put the cutoff, or why it has no such place. Empty for all values."""
+    if asked.xmin is None:
+        return {}
     names = [fit.family.name for fit in fits]
 
     def work() -> Computation[dict[str, Cutoff | str]]:
@@ -160,20 +162,27 @@ def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str]
 
 
 def show_parameters(asked: Question, fits: Sequence[Fit]) -> None:
-    own = own_cutoffs(asked, fits)
-    if own is None:
-        return
+    table = st.container()
+    own = own_cutoffs(asked, fits) or {}  # The parameters do not wait for these searches.
     text, numbers = tables.parameters(fits, own), tables.parameter_numbers(fits, own)
-    show_text_table(text, numbers, "parameters", "Each family's fitted parameters")
-    st.caption("  \n".join(map(inert, parameter_notes(fits))))
+    with table:
+        show_text_table(text, numbers, "parameters", "Each family's fitted parameters")
+        if warnings := parameter_warnings(fits):
+            st.markdown("\n".join(f"- {inert(warning)}" for warning in warnings))
+        st.caption("  \n".join(map(inert, parameter_notes(fits))))
+
+
+def parameter_warnings(fits: Sequence[Fit]) -> list[str]:
+    return [note for fit in fits for note in sentences.fit_notes(fit)]
 
 
 def parameter_notes(fits: Sequence[Fit]) -> list[str]:
-    notes = [note for fit in fits if (note := sentences.fit_note(fit))]
-    notes += [f"{fit.family.label}: {fit.family.formula}." for fit in fits]
-    if any("exponent" in fit.params for fit in fits):
-        notes.append("An exponent is the density's; a power law's survival curve has 1 less.")
-    return [*notes, "Standard errors take the cutoff as given and the family as true."]
+    notes = [f"{fit.family.label}: {fit.family.formula}." for fit in fits]
+    notes += dict.fromkeys(
+        note for fit in fits for note in (fit.family.note, fit.distribution.family.note) if note
+    )
+    cut = "the cutoff as given and " * any(fit.tail.start == "cutoff" for fit in fits)
+    return [*notes, f"Standard errors take {cut}the family as true."]
 
 
 def _fits_key(asked: Question, fits: Sequence[Fit]) -> Hashable:

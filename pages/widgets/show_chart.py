@@ -18,12 +18,14 @@ def show_chart(
     how_to_read: str,
     key: str,
     *,
+    finding: str | None = None,
     alt: str | None = None,
     on_click: Callable[[dict[str, Any]], None] | None = None,
 ) -> None:
-    """Draw a chart, the line on how to read it, and buttons that save it as SVG and PNG.
+    """Draw a chart, the line on how to read it, and a control that saves it as SVG or PNG.
 
-    `how_to_read` is Markdown, and also the text for screen readers unless there is an `alt`.
+    `finding` stands above the chart in ordinary print. It and `how_to_read` are Markdown, and
+    together the text for screen readers unless there is an `alt`.
     `key` is unique on the page and names the downloaded files. `on_click` receives a clicked
     point ("x", "y", "curve_number", "point_index", "customdata") once, before the page reruns,
     so it can call `state.update_settings`.
@@ -37,10 +39,12 @@ def show_chart(
 
     tick_decades(figure)
     with st.container(key=f"chart-{key}", gap="xsmall"):
+        if finding:
+            st.markdown(finding)
         st.plotly_chart(
             figure,
             key=chart_key,
-            alt=alt or how_to_read,
+            alt=alt or f"{finding or ''} {how_to_read}".strip(),
             config=_CONFIG,
             on_select="ignore" if on_click is None else clicked,
             selection_mode="points",

@@ -7,7 +7,6 @@ import streamlit as st
 from pages.session import jobs, state
 from pages.session.settings import Settings
 from pages.session.text import inert, number
-from surrogate_core.families import FAMILIES
 from surrogate_core.inference import get_statistic
 
 _LONGEST_NAME = 100
@@ -34,7 +33,7 @@ def _lines() -> dict[str, str]:
     lines = {
         "Data": f"{names} ({data.sample.size:,} values)",
         "Cutoff": _cutoff(settings),
-        "Families": ", ".join(FAMILIES[name].label for name in settings.families),
+        "Families": ", ".join(settings.family(name).title for name in settings.families),
         "Statistics": ", ".join(get_statistic(name).label for name in settings.statistics),
         "Seed": str(settings.seed),
     }

@@ -5,25 +5,26 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pages.session import state
-from pages.widgets import choices
-from surrogate_core.families import FAMILIES, Family
+from pages.widgets import family_choices
+from surrogate_core.families import Family
 from surrogate_core.inference import STATISTICS, Statistic, get_statistic
 
 
 def one_family(key: str, offered: Sequence[str], default: str | None = None) -> Family:
     """By default the first of the shared families. The choice lasts while that default does."""
     default = default or state.settings().families[0]
+    labels = state.settings().labels([*offered, default])
     options = list(dict.fromkeys([*offered, default]))
     name = st.selectbox(
         "Family",
         options,
         options.index(default),
-        format_func=lambda name: FAMILIES[name].label,
+        format_func=labels.__getitem__,
         key=f"{key}.family.{default}",
         persist_state="session",
         help="The kind of distribution that the surrogates follow.",
     )
-    choices.known_parameters(name)
+    family_choices.known_parameters([name])
     return state.settings().family(name)
 
 

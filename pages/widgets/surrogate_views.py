@@ -17,19 +17,23 @@ from pages.widgets.downloads import csv_button
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from surrogate_core.inference import Verdict, draw_surrogates, get_statistic, pvalues
-from surrogate_core.views import COVERAGE, band_of, null_histogram
+from surrogate_core.views import band_of, null_histogram
 
 HOW_TO_READ_NULL = (
     "The bars are the surrogates and the line is your data. A line in a shaded region is a misfit."
-)
-HOW_TO_READ_BAND = (
-    f"At each height the band holds {COVERAGE:.0%} of the surrogates. Crosses mark where the data "
-    "leave it; a few near its edge are to be expected even of a true family."
 )
 
 _MOST_DOWNLOADED_VALUES = 2_000_000
 _MOST_COLUMNS = 16_000  # About as many as a spreadsheet has.
 _USUAL_DOWNLOAD = 20
+
+
+def how_to_read_band(alpha: float) -> str:
+    return (
+        "Each point is one of the sorted values, and the band is where the surrogates' lie. Data "
+        f"that do follow the family leave it anywhere at all only {100 * alpha:g}% of the time, or "
+        "less if values are tied."
+    )
 
 
 def offer_more_surrogates(verdicts: Mapping[Case, Verdict], count: int) -> None:
@@ -83,7 +87,7 @@ def show_statistic(verdict: Verdict, name: str) -> None:
         st.info(sentence)
         return
     how_to_read = f"{HOW_TO_READ_NULL} What it detects: {inert(get_statistic(name).detects)}"
-    show_chart(chart, f"**{sentence}** {how_to_read}", "surrogate-distribution")
+    show_chart(chart, how_to_read, "surrogate-distribution", finding=sentence)
 
 
 def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:
@@ -99,11 +103,12 @@ def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:
 
 
 def show_band(asked: Question, case: Case, verdict: Verdict, data: Dataset) -> None:
-    band = jobs.computed("Finding the band", asked.nulls_key(case), lambda: band_of(verdict.nulls))
+    alpha, key = verdict.alpha, (analysis.verdicts_key(asked), case)
+    band = jobs.computed("Finding the band", key, lambda: band_of(verdict.nulls, alpha))
     if band is not None:
         chart = charts.band_chart(band, verdict.nulls.fit.family, value_title(data))
-        sentence = inert(sentences.departures(band))
-        show_chart(chart, f"**{sentence}** {HOW_TO_READ_BAND}", "surrogate-band")
+        finding = inert(sentences.departures(band, verdict))
+        show_chart(chart, how_to_read_band(alpha), "surrogate-band", finding=finding)
 
 
 def offer_surrogates(asked: Question, case: Case, verdict: Verdict) -> None:
@@ -122,7 +127,7 @@ def offer_surrogates(asked: Question, case: Case, verdict: Verdict) -> None:
     )
     rows = analysis.result_or_offer(
         "Drawing surrogates to download",
-        (asked.nulls_key(case), count),
+        (asked.nulls_key(case), fit.xmin, count),
         lambda: draw_surrogates(fit, chosen.scheme(case[1]), count, chosen.seed),
         asked.seconds(case) * count / chosen.n_surrogates,
     )

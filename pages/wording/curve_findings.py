@@ -23,7 +23,7 @@ def sentence(curve: RejectionCurve, n: int) -> str:
     if enough == curve.sizes[0]:
         return f"{lead} even {curve.sizes[0]:,} values rule the family out {often}."
     rough = number(min(float(f"{enough:.2g}"), n))
-    caution = " That is most of your tail, so take it as a rough guide." * (enough > n / 2)
+    caution = " That is most of your values, so take it as a rough guide." * (enough > n / 2)
     return (
         f"{lead} about {rough} values are enough to see this misfit; from there on the family is "
         f"ruled out {often}.{caution}"

@@ -1,15 +1,24 @@
 """Results as plain sentences, the same on every page and in the report. None holds markup."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+
+import numpy as np
 
 from pages.session.analysis import Case, Question
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
 from surrogate_core.data import Tail
-from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Cutoff, Fit
-from surrogate_core.inference import PairComparison, Statistic, Verdict, is_repeated, pvalues
+from surrogate_core.inference import (
+    PairComparison,
+    Statistic,
+    SurrogateTest,
+    Verdict,
+    describe_misfit,
+    is_repeated,
+    pvalues,
+)
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
@@ -60,6 +69,59 @@ def outcome(verdict: Verdict | str) -> str:
     return RULED_OUT if verdict.ruled_out else NOT_RULED_OUT
 
 
+def fit_of(verdict: Verdict) -> Fit:
+    """The fit that the Fit page shows, even where the p-value comes from another cutoff."""
+    return verdict.nulls.chosen or verdict.nulls.fit
+
+
+def scope(verdict: Verdict | str, chosen: Settings) -> str:
+    """To follow the `outcome`: "for all 500 values". Empty if there is no verdict.
+
+    What is ruled out from a higher cutoff is so from the chosen one too, but a pass holds only
+    where it was earned.
+    """
+    if isinstance(verdict, str) or verdict.strongest is None:
+        return ""
+    fit = fit_of(verdict) if verdict.ruled_out else verdict.nulls.fit
+    typed = chosen.xmin if isinstance(chosen.xmin, float) else None
+    xmin = fit.xmin if fit.tail.start == "cutoff" else typed
+    return f"for {value_range(xmin, chosen.xmax, fit.n)}"
+
+
+def weight(verdict: Verdict | str) -> str:
+    """How large the misfit is, or how little a pass may mean."""
+    if isinstance(verdict, str) or verdict.strongest is None:
+        return ""
+    if verdict.ruled_out:
+        return f"The best fit is {describe_misfit(fit_of(verdict))}."
+    fit, said = verdict.nulls.fit, []
+    if fit.n < SMALL_TAIL:
+        said.append(f"With only {fit.n} values, even a wrong family often passes.")
+    if "ks" in verdict.tests:
+        by_chance = verdict.nulls.values["ks"]
+        gap = pvalues.rejection_bounds(by_chance, "greater", verdict.alpha)[1]
+        if math.isfinite(gap):
+            said.append(
+                f"A misfit of up to {number(100 * gap, 2)} percentage points could go unseen."
+            )
+    if fit.family.scale_free and fit.tail.values[-1] < 10 * fit.tail.values[0]:
+        said.append("These values span less than a factor of 10, too little to show a power law.")
+    return " ".join(said)
+
+
+def ladder_note(verdicts: Iterable[Verdict]) -> str | None:
+    """How a chosen cutoff is allowed for, where that is by fixed ones."""
+    names = [f"the {v.nulls.fit.family.in_prose}" for v in verdicts if v.nulls.chosen]
+    if not names:
+        return None
+    return (
+        f"The cutoff was picked by looking at the data, which could be unfair to a family. So "
+        f"{listed(list(dict.fromkeys(names)))} {'is' if len(set(names)) == 1 else 'are each'} "
+        "tested from a series of fixed cutoffs, up to the first one at or above it, and the result "
+        "that is kindest to the family counts. The p-value then belongs to that cutoff."
+    )
+
+
 def grounds(verdict: Verdict | str) -> str:
     """The sentences that follow the `outcome`."""
     if isinstance(verdict, str):
@@ -82,9 +144,8 @@ def grounds(verdict: Verdict | str) -> str:
     else:
         text = f"No statistic shows a misfit ({overall})."
     if verdict.borderline:
-        text += " This is borderline: another seed could tip it."
-    if not verdict.ruled_out and verdict.nulls.fit.n < SMALL_TAIL:
-        text += f" With only {verdict.nulls.fit.n} values, even a wrong family often passes."
+        error = number(verdict.standard_error, 1)
+        text += f" This is borderline: another seed could tip it (Monte Carlo error {error})."
     return text
 
 
@@ -99,8 +160,15 @@ def standing(verdict: Verdict, name: str) -> str:
         f"{statistic_in_prose(nulls.statistics[name])}, {number(test.statistic)}, is {side} than "
         f"in {_share(beyond, total)} {nulls.fit.family.in_prose} surrogates"
     )
+    if nulls.chosen and test.tested_from != test.xmin:
+        text = f"{from_cutoff(test.tested_from).strip()}, {text}".removeprefix(", ")
     text = text[0].upper() + text[1:]
     return f"{text} and the same as in {_percent(level / total)}" if level else text
+
+
+def is_undefined(test: SurrogateTest) -> bool:
+    """Whether the data have the statistic, and none of the surrogates has."""
+    return bool(np.isnan(test.null_distribution).all())
 
 
 def single_test(verdict: Verdict, name: str) -> str:
@@ -108,12 +176,19 @@ def single_test(verdict: Verdict, name: str) -> str:
     if name in verdict.skipped:
         return verdict.skipped[name]
     test = verdict.tests[name]
+    if is_undefined(test):
+        return (
+            f"{verdict.nulls.statistics[name].label} is not defined for the surrogates of the "
+            f"{verdict.nulls.fit.family.in_prose}, whose values can be zero or less."
+        )
     if not test.informative:
         return test.warnings[-1]
     return f"{standing(verdict, name)} ({p_value(test.pvalue)})."
 
 
 def basis(verdict: Verdict) -> str:
+    if verdict.basis.exact and verdict.nulls.fit.tail.start != "cutoff":
+        return "Exact: a true family is ruled out no more often than the level says."
     if verdict.basis.exact:
         return "Exact, provided that the cutoff was not picked to suit these data."
     return f"Approximate: {verdict.basis.reason}."
@@ -177,21 +252,16 @@ def hypothesis(asked: Question) -> str:
     return text
 
 
-def fit_note(fit: Fit) -> str | None:
-    """For a fit that is a limit, or so near one that its parameters mean little."""
-    if fit.limit is None:
-        vague = [error > abs(fit.params[name]) for name, error in fit.standard_errors.items()]
-        if len(vague) < 2 or not all(vague):
-            return None
-        return (
-            f"The data barely pin down the {fit.family.in_prose}'s parameters: very different "
-            "pairs give almost the same curve."
-        )
-    limit = FAMILIES[fit.limit].in_prose
-    return (
-        f"The {fit.family.in_prose} fits best in the limit where it becomes the {limit}, so it "
-        f"has the parameters and the curve of the {limit}."
-    )
+def fit_notes(fit: Fit) -> list[str]:
+    """What a reader must know to use its parameters."""
+    vague = [error > abs(fit.params[name]) for name, error in fit.standard_errors.items()]
+    if fit.limit or len(vague) < 2 or not all(vague):
+        return list(fit.warnings)
+    return [
+        *fit.warnings,
+        f"The data barely pin down the parameters of the {fit.family.in_prose}: very different "
+        "ones give almost the same curve.",
+    ]
 
 
 def refusals(reasons: Mapping[str, str]) -> list[str]:
@@ -202,13 +272,29 @@ def refusals(reasons: Mapping[str, str]) -> list[str]:
     ]
 
 
-def departures(band: Band) -> str:
-    found = band.departures
+def departures(band: Band, verdict: Verdict) -> str:
+    """Where the data leave the band. It is another test than the verdict, and may differ."""
+    found, family = band.departures, verdict.nulls.fit.family.in_prose
+    start = from_cutoff(verdict.nulls.fit.xmin) if verdict.nulls.chosen else ""
     if not found:
-        return "The data stay inside the band."
+        text = f"The data{start} stay inside the band of the {family}."
+        if verdict.ruled_out and verdict.strongest:
+            statistic = statistic_in_prose(verdict.nulls.statistics[verdict.strongest])
+            text = (
+                f"The misfit lies in no one stretch of the data{start}: they stay inside the "
+                f"band, and it takes {statistic} to show it."
+            )
+        return text
+    stretches = [_stretch(each) for each in reversed(found)]
     if len(found) > _MOST_DEPARTURES:
-        return f"The data leave the band {len(found)} times, last {_stretch(found[0])}."
-    return f"The data leave the band {listed([_stretch(each) for each in found])}."
+        stretches[1:-1] = [f"in {len(found) - 2} stretches in between"]
+    text = f"The data{start} leave the band of the {family} {listed(stretches)}."
+    if verdict.ruled_out:
+        return text
+    return (
+        f"{text} Take that as a hint of where to look. It leaves the verdict as it is, since each "
+        "further test is another chance of a false alarm."
+    )
 
 
 def comparison(pair: PairComparison) -> str:
@@ -223,7 +309,7 @@ def comparison(pair: PairComparison) -> str:
 def _stretch(departure: Departure) -> str:
     low, high = number(departure.lowest), number(departure.highest)
     where = f"at {low}" if low == high else f"from {low} to {high}"
-    return f"{where} (too {'large' if departure.larger else 'small'})"
+    return f"{where} ({'larger' if departure.larger else 'smaller'} than expected)"
 
 
 def _share(count: int, total: int) -> str:

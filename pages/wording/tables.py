@@ -25,14 +25,14 @@ _MOST_STATISTICS_ACROSS = 5
 
 
 def parameters(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> pd.DataFrame:
-    """`own` holds each family's best cutoff, or the reason why it has none."""
+    """`own` holds each family's best cutoff, or the reason why it has none; it may be empty."""
     return pd.DataFrame(
         {
             "Family": fit.family.title,
             "Parameters ± standard error": _estimates(fit),
             "KS distance": number(fit.ks, 3),
-            "Its own best cutoff": _own_cutoff(own[fit.family.name]),
         }
+        | ({"Its own best cutoff": _own_cutoff(own[fit.family.name])} if own else {})
         for fit in fits
     )
 
@@ -48,7 +48,7 @@ def parameter_numbers(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> p
             "xmin": fit.xmin,
             "n": fit.n,
             "ks": fit.ks,
-            "own_best_xmin": getattr(own[fit.family.name], "xmin", None),
+            "own_best_xmin": getattr(own.get(fit.family.name), "xmin", None),
         }
         for fit in fits
         for name, value in fit.params.items()
@@ -123,6 +123,7 @@ def pvalue_numbers(verdicts: Mapping[Case, Verdict]) -> pd.DataFrame:
             "direction": test.alternative,
             "observed": test.statistic,
             "p_value": test.pvalue if test.informative else None,
+            "monte_carlo_error": test.standard_error if test.informative else None,
             "informative": test.informative,
             "family_p_value": verdict.pvalue if verdict.strongest else None,
             "family_verdict": sentences.outcome(verdict),
@@ -130,6 +131,7 @@ def pvalue_numbers(verdicts: Mapping[Case, Verdict]) -> pd.DataFrame:
             "exact": test.exact,
             "xmin": test.xmin,
             "n": test.n,
+            "tested_from": test.tested_from,
             "surrogates": test.null_distribution.size,
         }
         for (_, method), verdict in verdicts.items()
@@ -147,11 +149,15 @@ def _cell(verdict: Verdict, name: str) -> str:
         return "not defined"
     test = verdict.tests[name]
     if not test.informative:
-        return "cannot tell"
+        return "not defined" if sentences.is_undefined(test) else "cannot tell"
     text = number(test.pvalue, 3)
     if pvalues.rejects(test.pvalue, verdict.alpha):
         text = f"{MISFIT} {text}"
-    return f"{text} (borderline)" if is_borderline(verdict, name) else text
+    return (
+        f"{text} ± {number(test.standard_error, 1)} (borderline)"
+        if is_borderline(verdict, name)
+        else text
+    )
 
 
 def _estimates(fit: Fit) -> str:
@@ -161,13 +167,18 @@ def _estimates(fit: Fit) -> str:
 
 def _estimate(fit: Fit, name: str) -> str:
     value, error = fit.params[name], fit.standard_errors.get(name)
-    if error is None:
+    known = name in fit.distribution.family.known or name in fit.family.known
+    if fit.tail.start == "support" and name in fit.family.spoken:
+        name = f"{fit.family.spoken[name]} ({name})"
+    if known:
         return f"{name} {number(value, 6)} (given)"
-    if not 0 < error < math.inf:
+    if error is None or not 0 < error < math.inf:
         return f"{name} {number(value)} (no standard error)"
     # The value is shown to the second figure of its error.
     digits = 2 + math.floor(math.log10(abs(value) or error)) - math.floor(math.log10(error))
-    return f"{name} {number(value, min(max(digits, 2), 10))} ± {number(error, 2)}"
+    digits = min(max(digits, 2), 10)
+    value, error = float(f"{value:.{digits}g}"), float(f"{error:.2g}")
+    return f"{name} {number(value, digits)} ± {number(error, 2)}"
 
 
 def _own_cutoff(found: Cutoff | str) -> str:

@@ -2,12 +2,18 @@
 
 from surrogate_core.diagnostics.mean_error import MeanError, r_tilde
 from surrogate_core.diagnostics.result import MOST_R_HAT, Convergence
-from surrogate_core.diagnostics.run import compare_samplers, convergence, seconds_for_comparison
+from surrogate_core.diagnostics.run import (
+    check_convergence,
+    compare_samplers,
+    convergence,
+    seconds_for_comparison,
+)
 
 __all__ = [
     "MOST_R_HAT",
     "Convergence",
     "MeanError",
+    "check_convergence",
     "compare_samplers",
     "convergence",
     "r_tilde",

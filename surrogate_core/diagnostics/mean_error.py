@@ -47,6 +47,11 @@ class MeanError:
     n_chains: int
 
     @property
+    def seen_above_bound(self) -> bool:
+        """Whether a measured error is above the bound by four standard errors."""
+        return self.bound is not None and bool((self.error - 2 * self.noise > self.bound).any())
+
+    @property
     def breaks_bound(self) -> bool:
         """Whether the error is above the bound: by theory, or else by four standard errors."""
         least = self.error - 2 * self.noise if self.exact is None else self.exact

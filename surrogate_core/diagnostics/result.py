@@ -164,7 +164,9 @@ class Convergence:
     @property
     def verdict(self) -> str:
         gap = f"{self.transitions:,} transition{'' if self.transitions == 1 else 's'}"
-        chain = "the paper's chain" if self.sampler == "paper" else f"the {self.sampler} chain"
+        chain = (
+            "Moore and Altmann's chain" if self.sampler == "paper" else f"the {self.sampler} chain"
+        )
         if self.converged:
             worth = min(self.effective_sample_size, self.draws.size)
             return (

@@ -10,12 +10,15 @@ from surrogate_core.families.excess import (
     with_law,
 )
 from surrogate_core.families.formula import formula_family
+from surrogate_core.families.formula_syntax import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.families.pivots import Plausible
 from surrogate_core.families.registry import FAMILIES, as_family, family
 
 __all__ = [
     "FAMILIES",
+    "FUNCTIONS",
     "HUGE",
+    "LONGEST",
     "DensityDistribution",
     "Description",
     "Distribution",
@@ -30,5 +33,6 @@ __all__ = [
     "formula_family",
     "log_difference",
     "log_survival_within",
+    "parameters_in",
     "with_law",
 ]

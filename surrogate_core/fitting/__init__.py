@@ -6,7 +6,7 @@ from surrogate_core.fitting.cutoff import USUAL_MIN_TAIL, Candidates, SearchRule
 from surrogate_core.fitting.fits import fit_alike, fit_tail
 from surrogate_core.fitting.likelihood import spread_of
 from surrogate_core.fitting.newton import Objective, Peak
-from surrogate_core.fitting.ranges import grid_under, take_tail
+from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, take_tail
 from surrogate_core.fitting.refits import Refit, batch_of, reference_for, reference_to
 from surrogate_core.fitting.results import Cutoff, Fit, Xmin
 from surrogate_core.fitting.surface import Surface, climb
@@ -20,6 +20,7 @@ __all__ = [
     "Cutoff",
     "Fit",
     "Objective",
+    "OutsideSupportError",
     "Peak",
     "Reference",
     "Refit",

@@ -2,7 +2,7 @@
 
 from surrogate_core.inference import costs, pvalues
 from surrogate_core.inference.api import draw_surrogates, surrogate_test, surrogates
-from surrogate_core.inference.comparison import PairComparison, aic, comparable, compare
+from surrogate_core.inference.comparison import PairComparison, aic, comparable, compare, is_nested
 from surrogate_core.inference.costs import seconds_for_tests
 from surrogate_core.inference.cutoff_stability import (
     CutoffScan,
@@ -31,6 +31,7 @@ from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled
 from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
+from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.inference.nulls import (
     Hypothesis,
     NullDistributions,
@@ -111,6 +112,7 @@ __all__ = [
     "compare",
     "compare_groups",
     "costs",
+    "describe_misfit",
     "direction_of",
     "draw_surrogates",
     "estimate",
@@ -123,6 +125,7 @@ __all__ = [
     "identification",
     "identify",
     "interval",
+    "is_nested",
     "is_repeated",
     "mean_warning",
     "observe",

@@ -24,6 +24,8 @@ from surrogate_core.runtime import (
 
 _SAME = 1e-7
 """Log-likelihoods per value that differ by less are those of one and the same distribution."""
+_SAME_CURVE = 1e-4
+"""Two searches for one distribution, as a formula's and a named family's, agree this closely."""
 _NESTED_SURROGATES = 199
 
 
@@ -49,6 +51,13 @@ def comparable(first: Fit, second: Fit) -> bool:
     return (a.grid, a.n, a.values[0], a.values[-1]) == (b.grid, b.n, b.values[0], b.values[-1])
 
 
+def is_nested(smaller: Fit, larger: Fit) -> bool:
+    """With no cutoff, a family that starts at the smallest value holds none that starts at 0."""
+    a, b = smaller.tail, larger.tail
+    cut = not a.start == b.start == "support"
+    return (not cut or a.xmin == b.xmin) and larger.family.contains(smaller.family, cut)
+
+
 def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Computation[list[PairComparison]]:
     """Every pair of fits, by a likelihood-ratio test at level `alpha`."""
     alpha, seed = significance_level(alpha), root_seed(rng)
@@ -64,17 +73,16 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
         reason = "one has a density and the other probabilities, or their cells differ"
         return PairComparison(first, second, math.nan, math.nan, "not comparable", reason)
     tail = first.tail
-    cut = "cutoff" in (tail.start, second.tail.start)
     first_masses, second_masses = (
         fit.distribution.log_mass(tail.values, tail.grid) for fit in (first, second)
     )
     differences = first_masses - second_masses
     log_ratio = float((tail.counts * differences).sum())
-    if np.abs(differences).max() < _SAME:
+    if np.abs(differences).max() < _SAME_CURVE:
         p, test = 1.0, "the two fits are the same distribution"
-    elif first.family.contains(second.family, cut):
+    elif is_nested(second, first):
         p, test = (yield from _nested(second, first, alpha, seed)), "nested, by surrogates"
-    elif second.family.contains(first.family, cut):
+    elif is_nested(first, second):
         p, test = (yield from _nested(first, second, alpha, seed)), "nested, by surrogates"
     else:
         p, test = _vuong(differences, tail.counts), "Vuong's"

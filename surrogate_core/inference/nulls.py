@@ -227,4 +227,5 @@ def observe(
 def _profile_ranks(n: int) -> Ints:
     """Spaced both evenly and by ratio, to show the bulk and the extremes alike."""
     spaced = np.append(np.geomspace(1, n, _PROFILE_RANKS), np.linspace(1, n, _PROFILE_RANKS))
+    spaced = np.append(spaced, n + 1 - np.geomspace(1, n, _PROFILE_RANKS // 2))
     return np.unique(spaced.round().astype(np.int64))

@@ -1,14 +1,13 @@
 """What a chart shows, as numbers: few enough to draw, however many values there are."""
 
 from surrogate_core.views import fitted, lesson
-from surrogate_core.views.band import COVERAGE, Band, Departure, band_of
+from surrogate_core.views.band import Band, Departure, band_of
 from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis
 from surrogate_core.views.fitted import Curve, Overlay, outside_counts, suited_look
 from surrogate_core.views.lesson import Ranking, Trajectory
 from surrogate_core.views.ranges import RangeAxis
 
 __all__ = [
-    "COVERAGE",
     "Band",
     "Curve",
     "Departure",

@@ -1,4 +1,8 @@
-"""The data's survival curve inside the band of their surrogates', and where it leaves the band."""
+"""A band around the surrogates' sorted values that a true family leaves with chance α.
+
+It is the global envelope by extreme rank length (Myllymäki, Mrkvička, Grabarnik, Seijo and Hahn,
+2017). The data are one of the curves that are ranked, so the band is as exact as the surrogates.
+"""
 
 import itertools
 from dataclasses import dataclass
@@ -7,9 +11,10 @@ import numpy as np
 
 from surrogate_core.inference import NullDistributions
 from surrogate_core.runtime import Floats, Ints
-from surrogate_core.views.bins import places_of_ranks
+from surrogate_core.views.bins import places_of_ranks, suits_log_axis
 
-COVERAGE = 0.95
+_LONG_TAIL = 5
+"""A largest value this many times the median needs logarithmic axes."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Departure:
 
 @dataclass(frozen=True)
 class Band:
-    """Values at ranks counted from the top. The coverage holds for each rank by itself."""
+    """Values at ranks counted from the top. Ties make it less likely than `alpha` to be left."""
 
     ranks: Ints
     n: int
@@ -31,20 +36,30 @@ class Band:
     low: Floats
     middle: Floats
     high: Floats
+    alpha: float
 
     @property
     def survival(self) -> Floats:
         return self.ranks / self.n
 
     @property
-    def sides(self) -> Ints:
-        """1 where the data are larger than the band, −1 where smaller, and 0 inside.
+    def log(self) -> bool:
+        """Whether it is best drawn on logarithmic axes."""
+        median = self.data[np.searchsorted(self.ranks, self.n / 2)]
+        largest = max(self.middle[0], self.data[0])
+        least = min(self.low.min(), self.data.min())
+        return suits_log_axis(least, self.high[0]) and bool(largest > _LONG_TAIL * median)
 
-        The smallest value is not judged, as the cutoff was often put just below it.
-        """
-        noise = 1e-9 * (self.data[self.data.size // 2] - self.data[-1]) + 1e-11 * np.abs(self.data)
-        larger, smaller = self.data > self.high + noise, self.data < self.low - noise
-        return np.select([self.ranks == self.n, larger, smaller], [0, 1, -1])
+    @property
+    def half_widths(self) -> Floats:
+        """Where ties leave the band no width, the least that it has elsewhere."""
+        halves = (self.high - self.low) / 2
+        return np.where(halves > 0, halves, min(halves[halves > 0], default=1.0))
+
+    @property
+    def sides(self) -> Ints:
+        """1 where the data are larger than the band, −1 where smaller, and 0 inside."""
+        return np.select([self.data > self.high, self.data < self.low], [1, -1])
 
     @property
     def departures(self) -> list[Departure]:
@@ -58,13 +73,29 @@ class Band:
         return found
 
 
-def band_of(nulls: NullDistributions) -> Band:
-    tail, beyond = nulls.fit.tail, (1 - COVERAGE) / 2
-    return Band(
-        nulls.ranks,
-        tail.n,
-        data=tail.values[places_of_ranks(tail.counts, nulls.ranks)],
-        low=np.quantile(nulls.profiles, beyond, axis=0, method="lower"),
-        middle=np.quantile(nulls.profiles, 0.5, axis=0, method="nearest"),
-        high=np.quantile(nulls.profiles, 1 - beyond, axis=0, method="higher"),
-    )
+def band_of(nulls: NullDistributions, alpha: float) -> Band:
+    """Above a cutoff the smallest value is left out, as the cutoff was often put just below it."""
+    tail = nulls.fit.tail
+    judged = nulls.ranks < tail.n + (tail.start != "cutoff")
+    ranks, profiles = nulls.ranks[judged], nulls.profiles[:, judged]
+    data = tail.values[places_of_ranks(tail.counts, ranks)]
+    noise = 1e-9 * (data[data.size // 2] - data[-1]) + 1e-11 * np.abs(data)
+    curves = np.vstack([data, np.where(np.abs(profiles - data) <= noise, data, profiles)])
+    usual = curves[_extreme_rank_pvalues(curves) > alpha * (1 + 1e-12)]
+    middle = np.quantile(profiles, 0.5, axis=0, method="nearest")
+    return Band(ranks, tail.n, data, usual.min(axis=0), middle, usual.max(axis=0), alpha)
+
+
+def _extreme_rank_pvalues(curves: Floats) -> Floats:
+    """For each row, the share of the rows that are at least as extreme.
+
+    Rows are ordered by their most extreme rank at any point, then by the next, and so on.
+    """
+    depths = np.empty(curves.shape, np.int64)
+    for column, values in enumerate(curves.T):
+        ascending = np.sort(values)
+        at_most = np.searchsorted(ascending, values, side="right")
+        depths[:, column] = np.minimum(at_most, values.size - np.searchsorted(ascending, values))
+    depths.sort(axis=1)
+    _, places, counts = np.unique(depths, axis=0, return_inverse=True, return_counts=True)
+    return np.asarray(np.cumsum(counts)[places.ravel()] / len(curves))

@@ -36,15 +36,28 @@ def many_series(table):
     return upload(app, "table", "series.csv", table.to_csv(index=False).encode())
 
 
-@pytest.mark.parametrize("name", FAMILIES)
-def test_every_family_gets_curves_and_a_word_on_its_chain(name):
-    app = curves(COUNTS, families=[name], xmin=1, xmax=60, statistics=["ks", "quantile:0.9"])
+@pytest.mark.parametrize(
+    ("name", "xmin", "word"),
+    [
+        ("powerlaw", 1, "Long enough"),
+        ("lognormal", 1, "Long enough"),
+        ("geometric", 1, "Long enough"),
+        ("uniform", 1, "no chain"),
+        ("weibull", 1, "proposes a whole new data set"),
+        ("gamma", None, "Long enough"),
+        ("gaussian", None, "drawn directly"),
+    ],
+)
+def test_every_kind_of_sampler_gets_curves_and_a_word_on_its_chain(name, xmin, word):
+    how = {"xmin": xmin, "xmax": xmin and 60, "statistics": ["ks", "quantile:0.9"]}
+    app = curves(COUNTS, families=[name], **how)
     assert not app.error
     assert len(app.dataframe[0].value) == 2 * 4
+    app.session_state["convergence.error"] = app.session_state["convergence.drift"] = True
     go_to(app, "convergence")
-    assert not app.error
-    chained = name not in ("uniform", "weibull", "shifted_powerlaw")
-    assert ("Long enough" if chained else "no chain") in text_of(app.main)
+    assert bool(app.error) == (word == "no chain")
+    assert word in text_of(app.main)
+    assert "paper" not in text_of(app.main)
 
 
 def test_curves_say_how_many_values_are_enough_and_go_when_a_setting_changes():
@@ -70,15 +83,16 @@ def test_convergence_compares_samplers_and_flags_a_short_chain():
     assert [warning.value[:9] for warning in app.warning] == ["Too short"] * 2
     run(app.selectbox(key="deeper.family.gaussian").set_value("powerlaw"))
     assert "needs no convergence" in text_of(app)
-    run(app.toggle(key="convergence.worst").set_value(True))
-    assert "the error exceeds the bound" in text_of(app)
-    run(app.select_slider(key="convergence.epsilon").set_value(2))
+    opened = {"convergence.error": True, "convergence.worst": True, "convergence.epsilon": 2}
+    for key, value in opened.items():
+        app.session_state[key] = value
+    assert "the measured error exceeds the bound" in text_of(run(app))
     assert f"r̃ = {150 * np.log2(300 * 4):,.0f}" in text_of(app)
 
 
 def test_every_column_is_tested_and_a_bad_one_gets_a_reason():
-    app = many_series(wide_table())
-    run(app.selectbox(key="many.table.cutoff").set_value("smallest"))
+    app = many_series(wide_table() - 1)  # The exponential's examples start at 1.
+    run(app.selectbox(key="many.table.cutoff").set_value("all"))
     table = table_of(app)
     assert table["Verdict"].tolist() == [*["Not ruled out"] * 3, "Ruled out", "Not tested"]
     assert "are the same" in table["Note"]["constant"]

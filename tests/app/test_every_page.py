@@ -28,7 +28,14 @@ from tests.shared_files import SHARED, shared_file
 
 SEEDS = range(int(os.environ.get("SURROGATE_LAB_TEST_SEEDS", "1")))
 PAGES = [name for name, _, _ in (*SECTIONS["Analyse"], *SECTIONS["Look deeper"])]
-FOLDED_PARTS = ("fit.scan", "fit.comparison", "test.scan", "test.download")
+FOLDED_PARTS = (
+    "guide",
+    "convergence.error",
+    "fit.scan",
+    "fit.comparison",
+    "test.scan",
+    "test.download",
+)
 CHOOSERS = ("selectbox", "radio", "select_slider", "button_group")
 INPUTS = (*CHOOSERS, "multiselect", "checkbox", "toggle", "number_input", "slider", "text_input")
 MARKUP = "**a** <b>$x$</b> ![i](i.png) `:red[%{y}] {0} \\"

@@ -90,3 +90,40 @@ def test_all_values_of_a_bell_get_a_histogram_under_families_whose_ranges_differ
 
 def test_no_two_families_share_a_line():
     assert len({tuple(family_line(name).values()) for name in FAMILIES}) == len(FAMILIES)
+
+
+def test_only_families_that_suit_the_data_are_offered_and_the_guide_groups_them():
+    app = open_page("fit", np.random.default_rng(0).normal(size=200), xmin=None, families=["gev"])
+    offered = set(app.multiselect[0].options)
+    assert {"Gaussian", "Gumbel"} < offered and not offered & {"Gamma", "Beta", "Poisson"}
+    app.session_state["guide"] = True
+    box = run(app).checkbox(key="setting.families.gaussian")
+    assert FAMILIES["gaussian"].arises in box.label and "Extremes" in text_of(app)
+    app.session_state["guide"] = True
+    assert settings_of(run(box.check())).families == ("gev", "gaussian")
+
+
+def test_a_formula_is_previewed_added_and_usable_on_every_page():
+    app = open_page("fit", FAMILIES["gamma"].example(80, 1), xmin=None, families=["gamma"])
+    run(app.toggle(key="own_family.shown").set_value(True))
+    run(app.text_input(key="own_family.text").set_value("c * exp(-x/b)"))
+    assert "c is redundant" in app.warning[0].value
+    run(app.text_input(key="own_family.text").set_value("x^(a-1) * exp(-x/b)"))
+    assert "Its best fit to your values: a = " in text_of(app)
+    run(app.button(key="own_family.add").click())
+    name = settings_of(app).families[-1]
+    assert list(app.table[0].value["Family"]) == ["Gamma", "Formula x^(a−1)·exp(−x/b)"]
+    app.session_state["fit.comparison"] = True
+    assert "the same distribution" in run(app).table[1].value.iloc[0, 2]
+    run(app.multiselect(key="setting.families").set_value([name]))
+    for page in ("test", "estimate", "rejection_curves", "convergence", "report"):
+        assert not go_to(app, page).error, page
+
+
+def test_a_scipy_distribution_is_added_by_name():
+    app = open_page("fit", FAMILIES["gamma"].example(80, 1), xmin=None, families=["gamma"])
+    run(app.toggle(key="own_family.shown").set_value(True))
+    run(app.button_group(key="own_family.kind").set_value("From SciPy"))
+    run(app.selectbox(key="own_family.scipy").set_value("nakagami"))
+    run(app.button(key="own_family.add").click())
+    assert app.table[0].value["Family"].iloc[-1] == "nakagami (loc 0)"

@@ -70,17 +70,27 @@ def test_every_preset_runs_and_has_a_full_setting(preset):
     assert not app.dataframe
 
 
-def test_all_families_with_a_known_parameter_and_a_page_switch():
+def test_many_families_with_a_known_parameter_and_a_page_switch():
     app = shrunk("max_less")
     app.multiselect(key="lab.max_less.0.processes").set_value(["weibull", "geometric"])
-    run(app.multiselect(key="lab.max_less.0.nulls").set_value(list(FAMILIES)))
+    nulls = ["powerlaw", "uniform", "weibull", "shifted_powerlaw", "geometric", "beta", "poisson"]
+    run(app.multiselect(key="lab.max_less.0.nulls").set_value(nulls))
     run(app.number_input(key="lab.max_less.0.weibull.known.shape").set_value(0.5))
     app = go_to(go_to(press(app, "start.Simulating"), "data"), "simulation_lab")
     sizes = app.dataframe[0].value.query("Measures == 'Size'")
     assert {"Weibull (shape 0.5)", "Geometric"} <= set(sizes["Family tested"])
-    assert "shifted power law has typical surrogates only" in text_of(app.main)
+    tested = app.dataframe[0].value.query("Surrogates == 'Constrained'")["Family tested"]
+    assert "Shifted power law" in set(tested)
     assert len(app.get("plotly_chart")) == 2
     assert len(run(app.selectbox(key="lab.columns").set_value("Uniform")).get("plotly_chart")) == 1
+
+
+def test_with_all_values_only_a_process_with_no_natural_start_is_cut():
+    app = shrunk("ks")
+    run(app.selectbox(key="lab.ks.0.cut").set_value("All values"))
+    assert text_of(app.main).count(" from 1 up") == 2  # The power law and the uniform.
+    sizes = press(app, "start.Simulating").dataframe[0].value.query("Measures == 'Size'")
+    assert "Gaussian" in set(sizes["Family tested"])
 
 
 @pytest.mark.parametrize(

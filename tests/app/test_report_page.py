@@ -1,3 +1,4 @@
+import re
 import runpy
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from pages.datasets.examples import load_example
 from pages.parts.report import findings, methods, script
 from pages.parts.report.contents import report_html
 from pages.session.dataset import Dataset
+from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from pages.widgets.downloads import csv_bytes
 from surrogate_core.data.sample import Sample
@@ -31,6 +33,14 @@ UNUSUAL = {
     "n_surrogates": 49,
     "seed": 7,
 }
+FORMULA = ("x^(a-1) * exp(-lambda*x)", (("a", 1.0), ("lambda", 1.0)), 0.0, None)
+OWN = {
+    "formulas": [FORMULA],
+    "families": [from_formula(FORMULA).name, "scipy:nakagami", "powerlaw"],
+    "known": [[from_formula(FORMULA).name, "lambda", 0.5], ["scipy:nakagami", "loc", 0]],
+    "xmin": None,
+    "n_surrogates": 99,
+}
 
 
 @pytest.fixture
@@ -50,7 +60,9 @@ def reported(monkeypatch):
     return open_report
 
 
-@pytest.mark.parametrize(("data", "settings"), [(EXACT, {"min_tail": 80}), (COUNTS, UNUSUAL)])
+@pytest.mark.parametrize(
+    ("data", "settings"), [(EXACT, {"min_tail": 80}), (COUNTS, UNUSUAL), (EXACT, OWN)]
+)
 def test_the_script_prints_the_pages_numbers(
     data, settings, reported, tmp_path, monkeypatch, capsys
 ):
@@ -61,7 +73,7 @@ def test_the_script_prints_the_pages_numbers(
     monkeypatch.chdir(tmp_path)
     runpy.run_path("analysis.py")
     printed = capsys.readouterr().out.splitlines()
-    assert [line for line in printed if ": p = " in line] == [
+    assert [re.sub(r" from \S+:", ":", line) for line in printed if ": p = " in line] == [
         f"  {method}, {name}: p = {result.pvalue}"
         for (_, method), verdict in found.verdicts.items()
         if isinstance(verdict, Verdict)
@@ -86,7 +98,7 @@ def test_the_report_is_complete_and_users_text_stays_text(reported):
 def test_each_setting_shows_in_the_report(reported):
     found = reported(COUNTS, n_surrogates=99)
     changes = UNUSUAL | {"resolution": 0, "xmin_family": "gaussian", "min_tail": 9, "alpha": 0.2}
-    changes["families"] = ["weibull"]
+    changes |= {"families": ["weibull"], "formulas": [FORMULA]}
     assert set(changes) == set(Settings().as_dict())
     for name, value in changes.items():
         before = found.asked.settings.changed({"families": ["weibull"]} if name == "known" else {})
@@ -103,6 +115,13 @@ def test_the_methods_paragraph_follows_the_settings(reported):
     assert "repeated on each surrogate" in searched and "treated as exact" in searched
     assert "repeated" not in typed and "rounded to whole numbers" in typed
     assert "xmax = 900" in typed and "500 transitions" in typed
+
+
+def test_the_report_gives_a_family_of_ones_own_in_full(reported):
+    found = reported(EXACT, **OWN)
+    assert "p(x) ∝ x^(a−1)·exp(−lambda·x) for x from 0 to ∞" in methods.paragraph(found)
+    assert "all 300 values, with no cutoff" in methods.paragraph(found)
+    assert "scipy.stats.nakagami(nu, loc, scale)" in report_html(found)
 
 
 def test_work_can_be_saved_even_when_there_is_nothing_to_report():

@@ -6,6 +6,7 @@ from pages.datasets.examples import load_example
 from pages.session import analysis
 from pages.session.text import number
 from surrogate_core.families import FAMILIES
+from surrogate_core.inference import describe_misfit
 from surrogate_core.inference.statistics import STATISTICS
 from tests.app.driver import open_page, run, settings_of, text_of
 
@@ -103,7 +104,40 @@ def test_every_family_method_and_statistic_gives_a_verdict_or_a_reason():
     x = FAMILIES["geometric"].example(80, 1)
     how = {"methods": ["constrained", "typical"], "statistics": list(STATISTICS), "alpha": 0.5}
     app = open_page("test", x, families=list(FAMILIES), xmin=1, n_surrogates=69, **how)
-    assert app.table[0].value.set_index("Statistic").shape == (len(STATISTICS), 18)
-    assert text_of(app).count("only shuffles would keep it") == 2
+    tested = 2 * (len(FAMILIES) - 1)  # The beta cannot give these values.
+    assert grid(app).shape == (tested, len(STATISTICS))
+    assert text_of(app).count("which the beta cannot give") == 2
     app.session_state["test.scan"] = app.session_state["test.download"] = True
     assert len(run(app).get("plotly_chart")) == 3
+
+
+def test_a_verdict_names_its_range_and_says_how_much_it_means():
+    x = FAMILIES["gamma"].distribution({"shape": 3, "scale": 2}).ppf(np.arange(1, 401) / 401)
+    text = text_of(open_page("test", x, xmin=None, families=["gamma", "gaussian"]))
+    assert "Not ruled out] for all 400 values" in text and "could go unseen" in text
+    assert "Ruled out] for all 400 values" in text
+    assert describe_misfit(sc.fit(x, "gaussian")) in text
+    assert "cutoff was" not in text
+    assert "Log-kurtosis is not defined for the surrogates of the Gaussian" in text
+
+
+def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
+    app = open_page("test", BLACKOUTS, families=["gamma"], statistics=["ks"])
+    cutoff = sc.select_xmin(BLACKOUTS.sample, "powerlaw")
+    test = sc.surrogate_test(BLACKOUTS.sample, "gamma", cutoff, rng=1)
+    assert test.pvalue > 0.1 and test.tested_from != test.xmin
+    assert f"values from {number(test.tested_from, 6)} up" in text_of(app)
+    assert "kindest to the family" in text_of(app)
+    assert f"The cutoff is {number(cutoff.xmin, 6)}" in text_of(app)
+    assert f"has {cutoff.n} of the" in text_of(app)
+
+
+@pytest.mark.parametrize("page", ["fit", "test", "rejection_curves", "convergence"])
+def test_one_click_goes_on_without_the_values_that_a_family_cannot_give(page):
+    x = np.append(FAMILIES["gamma"].example(100, 1), [0, 0, -1])
+    app = open_page(page, x, xmin=None, families=["gamma"], resolution=0, n_surrogates=99)
+    assert "3 are 0 or less" in text_of(app)
+    assert app.button(key="leave_out.0").label == "Go on without those 3 values"
+    run(app.button(key="leave_out.0").click())
+    assert settings_of(app).xmin == x[:100].min()
+    assert "cannot give" not in text_of(app)

@@ -53,11 +53,11 @@ def test_the_bushfires_pass_ks_and_fail_on_their_largest_value(page):
 
     driver.go_to(page, "Test")
     verdict = page.locator(".st-key-verdict-lognormal-constrained")
+    page.get_by_text("Statistics, direction, level").click()
     only(page, "setting-statistics", "KS distance")
     expect(verdict).to_contain_text(re.compile("Not ruled out.*The KS distance"))
     choose(page, "setting-statistics", "Largest value")
     only(page, "setting-statistics", "Largest value")
-    page.get_by_text("Direction, level").click()
     choose(page, "setting-alternative", "Lower than the surrogates")
     expect(verdict).to_contain_text(re.compile("Ruled out.*largest value, 12,446, is smaller"))
 
@@ -104,6 +104,7 @@ def test_the_report_opens_offline_and_a_saved_analysis_reopens(page, browser, tm
         expect(reader.locator(".verdict").first).to_contain_text(p)
         assert (requests, errors) == ([report.as_uri()], [])
         with reader.expect_download() as started:
+            reader.locator(".download summary").first.click()
             reader.get_by_role("button", name="SVG").first.click()
         assert started.value.path().read_text().startswith("<svg")
 
@@ -124,4 +125,4 @@ def test_shared_choices_show_on_every_page_that_has_them(page):
     ]:
         driver.go_to(page, title)
         for field, shown in fields.items():
-            assert shown in page.locator(f".st-key-setting-{field}").inner_text()
+            assert shown in page.locator(f".st-key-setting-{field}").text_content()

@@ -101,6 +101,7 @@ def test_a_chart_downloads_as_svg_and_png(shell):
     shell.goto("/chart")
     expect(shell.locator(".scatterlayer .point")).to_have_count(3)
     for kind, start in (("svg", b"<svg"), ("png", b"\x89PNG")):
+        shell.locator(".chart-downloads summary").click()
         with shell.expect_download() as download:
             shell.get_by_role("button", name=kind).click()
         assert download.value.suggested_filename == f"survival.{kind}"

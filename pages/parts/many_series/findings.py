@@ -6,8 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from pages.charts.many_series import pvalue_by_size, pvalue_by_statistic
+from pages.session.text import inert
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
+from pages.wording.sentences import value_range
 from surrogate_core.inference import get_statistic
 from surrogate_core.studies import SeriesResults
 
@@ -25,20 +27,25 @@ def show_verdict(results: SeriesResults, frame: pd.DataFrame, alpha: float) -> N
     if tested == 0:
         st.warning("No series could be tested. The table gives the reason for each.")
         return
+    test = results.test
+    values = "the values from its own cutoff up"
+    if not isinstance(test.xmin, str):
+        values = value_range(test.xmin, test.xmax)
     chance = (
         f"At most about {100 * alpha:g}% of those are expected to be false alarms."
         if found
         else "That allows for the number of series tried."
     )
     st.markdown(
-        f"**The {results.test.family.in_prose} is ruled out for {found:,} of {tested:,} series.** "
+        f"**The {inert(test.family.in_prose)} is ruled out for {found:,} of {tested:,} series,** "
+        f"each judged by {values}. "
         f"{chance} Not being ruled out does not show that a series follows the family."
     )
     if untested := len(frame) - tested:
-        st.caption(f"Another {untested:,} could not be tested. The table gives the reasons.")
+        st.markdown(f"Another {untested:,} could not be tested. The table gives the reasons.")
     if doubtful := int((frame["pvalue"].notna() & (frame["note"] != "")).sum()):
         remedy = " If it is about ties, turn off “Treat values as exact” under More settings."
-        st.caption(
+        st.markdown(
             f"For {doubtful:,} series the table's last column has a warning."
             + remedy * (results.test.resolution == 0)
         )
@@ -56,7 +63,10 @@ def narrowed(frame: pd.DataFrame, label: str) -> pd.DataFrame:
         help="Narrows the table and the charts to names that contain this. Verdicts stay the same.",
     )
     shown = frame[frame["name"].str.contains(wanted.strip(), case=False, regex=False)]
-    with ranges.popover("Narrow by range", help="As in the paper's figure of words."):
+    with ranges.popover(
+        "Narrow by range",
+        help="Show only series of some sizes, or with some values of the statistic.",
+    ):
         for column, name in (("n", "N"), ("statistic", label)):
             low, high = (_end(name, end) for end in ("from", "to"))
             shown = shown if low is None else shown[shown[column] >= low]
@@ -82,6 +92,9 @@ def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
         }
     )
 
+    if shown["xmin"].isna().all():
+        table = table.drop(columns="Cutoff")
+
     def picked_row() -> None:
         for row in st.session_state[f"table.{_TABLE}"]["selection"]["rows"]:
             st.session_state[PICKED] = shown["name"].iloc[row]
@@ -98,7 +111,7 @@ def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
     )
     st.caption(
         "Click a heading to sort, or the box beside a row to look at that series. N counts the "
-        "values in the tail. The adjusted p-value (Benjamini-Hochberg) allows for the number of "
+        "values tested. The adjusted p-value (Benjamini-Hochberg) allows for the number of "
         "series, and decides the verdict."
     )
 

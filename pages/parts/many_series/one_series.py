@@ -70,7 +70,7 @@ def _load(source: NamedSeries, name: str, test: SeriesTest) -> None:
     draft.discard()
     adopt(Dataset(Sample(values), source.name, column, units))
     state.update_settings(
-        xmin=values.min() if test.xmin == "smallest" else test.xmin,
+        xmin=test.xmin,
         xmax=test.xmax,
         resolution=test.resolution,
         xmin_family=test.family.name,

@@ -10,14 +10,13 @@ from pages.session import state
 from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
 from surrogate_core.data import Resolution, are_whole
-from surrogate_core.families import FAMILIES
 from surrogate_core.studies import SeriesTest
 
 _FOR_WORDS = CASE_STUDIES["beagle"].results[0]
 _CUTOFFS = {
+    "all": "All values",
     "auto": "Automatic for each series",
-    "smallest": "None: use all values",
-    "typed": "The same for all",
+    "typed": "Typed, the same for all",
 }
 
 
@@ -25,7 +24,8 @@ def choose_test(source: NamedSeries) -> SeriesTest:
     """A text starts with the paper's test of words. Each kind of source keeps its own choices."""
     key, words = ("many.words", True) if source.words else ("many.table", False)
     whole = words or all(map(are_whole, source.series.values.values()))
-    offered = [name for name, family in FAMILIES.items() if whole or not family.whole_numbers]
+    chosen = state.settings()
+    offered = [name for name in chosen.names if whole or not chosen.kind(name).whole_numbers]
     first, second, third = st.columns(3)
     with first:
         family = one_family(key, offered, _FOR_WORDS.family if words else None)
@@ -57,19 +57,20 @@ def choose_test(source: NamedSeries) -> SeriesTest:
     return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution)
 
 
-def _cutoff(key: str, words: bool) -> float | Literal["auto", "smallest"]:
+def _cutoff(key: str, words: bool) -> float | Literal["auto"] | None:
+    default = "typed" if words else "all" if state.settings().xmin is None else "auto"
     rule = st.selectbox(
         "Cutoff (xmin)",
         list(_CUTOFFS),
-        list(_CUTOFFS).index("typed" if words else "auto"),
+        list(_CUTOFFS).index(default),
         format_func=_CUTOFFS.__getitem__,
         key=f"{key}.cutoff",
         persist_state="session",
-        help="Only values from the cutoff up are tested. An automatic cutoff is searched for "
-        "again on every surrogate.",
+        help="With a cutoff, only the values from there up are tested. The test allows for an "
+        "automatic one having been chosen from the data.",
     )
     if rule != "typed":
-        return "auto" if rule == "auto" else "smallest"
+        return "auto" if rule == "auto" else None
     return st.number_input(
         "Test the values from",
         value=_FOR_WORDS.xmin if words else 1.0,
@@ -77,7 +78,7 @@ def _cutoff(key: str, words: bool) -> float | Literal["auto", "smallest"]:
         format="%g",
         key=f"{key}.xmin",
         persist_state="session",
-        help="For words the paper uses 9.5, which is about the length of a clause.",
+        help="For words, 9.5 is about the length of a clause.",
     )
 
 
@@ -88,7 +89,7 @@ def _resolution(key: str, words: bool) -> Resolution:
         default,
         key=f"{key}.exact.{default}",
         persist_state="session",
-        help="As the paper does. Otherwise rounding, such as to whole numbers, is allowed for, "
+        help="If this is off, rounding, such as to whole numbers, is allowed for, "
         "so that ties alone do not rule a family out.",
     )
     if exact:

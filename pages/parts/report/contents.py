@@ -45,13 +45,17 @@ def _verdicts(found: Findings) -> Iterator[str]:
     for warning in found.warnings:
         yield markup.paragraph(f"Warning. {warning}", "warning")
     for case, verdict in found.verdicts.items():
-        headline = f"{sentences.case_title(case, chosen)}: {sentences.outcome(verdict).lower()}."
+        outcome = f"{sentences.outcome(verdict).lower()} {sentences.scope(verdict, chosen)}".strip()
+        headline = f"{sentences.case_title(case, chosen)}: {outcome}."
+        grounds = f"{sentences.grounds(verdict)} {sentences.weight(verdict)}".strip()
         basis = (
             sentences.basis(verdict) if isinstance(verdict, Verdict) and verdict.strongest else ""
         )
-        yield markup.verdict(headline, sentences.grounds(verdict), basis)
-    yield markup.paragraph(f"{sentences.hypothesis(found.asked)} {sentences.NO_PROOF}", "note")
+        yield markup.verdict(headline, grounds, basis)
+    yield markup.paragraph(f"{sentences.hypothesis(found.asked)} {sentences.NO_PROOF}")
     if judged := successes(found.verdicts):
+        if note := sentences.ladder_note(judged.values()):
+            yield markup.paragraph(note)
         grid, numbers = tables.pvalue_grid(judged, chosen), tables.pvalue_numbers(judged)
         yield markup.table(grid, numbers, "p-values")
         yield markup.paragraph(" ".join(cautions.for_grid(judged)), "note")
@@ -63,6 +67,7 @@ def _fits(found: Findings) -> Iterator[str]:
     yield markup.table(
         tables.parameters(fits, own), tables.parameter_numbers(fits, own), "parameters"
     )
+    yield from map(markup.paragraph, fit_views.parameter_warnings(fits))
     yield markup.paragraph(" ".join(fit_views.parameter_notes(fits)), "note")
     for kind, how_to_read in fit_views.HOW_TO_READ.items():
         view = fit_views.usual_view(kind, sample, fits)
@@ -86,16 +91,17 @@ def _departures(found: Findings) -> Iterator[str]:
     if not judged:
         return
     yield markup.heading(2, "Where the data depart")
+    about_band = surrogate_views.how_to_read_band(found.asked.settings.alpha)
     yield markup.paragraph(
-        f"For each family, first the survival curve. {surrogate_views.HOW_TO_READ_BAND} Then the "
+        f"For each family, first the band. {about_band} Then the "
         f"statistic that speaks most against it. {surrogate_views.HOW_TO_READ_NULL}",
         "note",
     )
     for case, verdict in judged.items():
-        name, band = "-".join(case), band_of(verdict.nulls)
+        name, band = "-".join(case), band_of(verdict.nulls, verdict.alpha)
         yield markup.heading(3, sentences.case_title(case, found.asked.settings))
         chart = band_chart(band, verdict.nulls.fit.family, value_title(found.data))
-        yield markup.chart(chart, sentences.departures(band), f"band-{name}")
+        yield markup.chart(chart, sentences.departures(band, verdict), f"band-{name}")
         strongest = verdict.strongest
         if strongest and (chart := surrogate_views.statistic_chart(verdict, strongest)):
             yield markup.chart(

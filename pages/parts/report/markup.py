@@ -56,6 +56,7 @@ def table(text: pd.DataFrame, numbers: pd.DataFrame, name: str) -> str:
 
 def chart(figure: go.Figure, caption: str, name: str) -> str:
     """`name` is ours, and unique in the report."""
+    name = name.replace(":", "-")
     tick_decades(figure)
     figure.update_layout(height=_CHART_HEIGHT, font={"family": "system-ui, sans-serif"})
     figure.update_yaxes(title_standoff=10)
@@ -67,4 +68,5 @@ def chart(figure: go.Figure, caption: str, name: str) -> str:
         f"{kind.upper()}</button>"
         for kind in ("svg", "png")
     )
-    return f"<figure>{drawn}<figcaption>{escape(caption)} {buttons}</figcaption></figure>"
+    saving = f'<details class="download"><summary>Download</summary>{buttons}</details>'
+    return f"<figure>{drawn}<figcaption>{escape(caption)} {saving}</figcaption></figure>"

@@ -4,14 +4,16 @@ import platform
 from importlib.metadata import version
 
 from pages.parts.report.findings import Findings
+from pages.session.own_families import from_formula
 from pages.session.text import number
 from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
 from pages.widgets.display import successes
 from pages.wording import sentences
 from pages.wording.sentences import listed
 from surrogate_core import __version__
+from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
-from surrogate_core.inference import direction_of, get_statistic
+from surrogate_core.inference import direction_of, get_statistic, own_constraint
 
 CITATION = (
     "Jack Murdoch Moore and Eduardo G. Altmann, “Constrained surrogates for arbitrary families "
@@ -20,8 +22,8 @@ CITATION = (
 
 _SIDES = {"less": "lower tail", "greater": "upper tail", "two-sided": "two-sided"}
 _METHODS = {
-    "constrained": "constrained surrogates (Moore and Altmann), which have the same likelihood as "
-    "the data under every member of the family",
+    "constrained": "constrained surrogates (Moore and Altmann), which are drawn from the family "
+    "given what the data say of its parameters",
     "typical": "typical surrogates, drawn from the fitted distribution and refitted",
 }
 _LIBRARIES = ("numpy", "scipy", "numba")
@@ -44,6 +46,11 @@ def settings_list(found: Findings) -> dict[str, str]:
         return otherwise if value is None or isinstance(value, str) else f"{value:,.15g}"
 
     exact = chosen.resolution == 0
+    formulas = [
+        f"{from_formula(each).formula}, starting from "
+        + ", ".join(f"{name} = {value:g}" for name, value in each[1])
+        for each in chosen.formulas
+    ]
     return {
         "Rounding step": "none: treated as exact"
         if exact
@@ -54,6 +61,7 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Smallest tail": given(chosen.min_tail, "automatic"),
         "Upper cutoff (xmax)": given(chosen.xmax, "none"),
         "Families": ", ".join(chosen.family(name).title for name in chosen.families),
+        "Own formulas": "; ".join(formulas) or "none",
         "Statistics": ", ".join(get_statistic(name).label for name in chosen.statistics),
         "Direction": DIRECTIONS[chosen.alternative or "usual"],
         "Kinds of surrogate": ", ".join(chosen.methods),
@@ -85,6 +93,12 @@ def _on_fitting(found: Findings) -> list[str]:
             f"{asked.xmin.family.in_prose}, among {among} cutoffs that left at least "
             f"{asked.xmin.min_tail:,} values."
         )
+    for fit in found.fits:
+        if fit.family.group is Group.OWN:
+            how = "" if fit.family.normalised else ", normalised numerically"
+            said.append(f"The {fit.family.in_prose} is {fit.family.formula}{how}.")
+        if fit.tail.start == "data":
+            said.append(f"The {fit.family.in_prose} was taken to start at the smallest value.")
     continuous = [fit.tail.grid for fit in found.fits if not fit.family.whole_numbers]
     if continuous and continuous[0] is not None:
         said.append(f"Values were treated as rounded to {continuous[0].describe()}.")
@@ -109,14 +123,35 @@ def _on_testing(found: Findings) -> list[str]:
                 f"We tested the {listed(tested)} against {chosen.n_surrogates:,} "
                 f"{_METHODS[method]}."
             )
-    if any(verdict.nulls.parents is not None for verdict in judged.values()):
-        steps = f"{chosen.transitions:,}" if chosen.transitions else "N(log₂N + 10)"
-        said.append(
-            f"Markov chains used the “{chosen.sampler}” sampler, with {steps} transitions between "
-            "surrogates of N values."
-        )
     nulls = [verdict.nulls for verdict in judged.values()]
-    if any(each.fit.tail.grid and each.approximations for each in nulls):
+    general: dict[bool, dict[str, None]] = {True: {}, False: {}}
+    for each in nulls:
+        if each.parents is not None:
+            general[own_constraint(each.fit, chosen.sampler) is None][each.fit.family.in_prose] = (
+                None
+            )
+    if general[False]:
+        steps = f"{chosen.transitions:,}" if chosen.transitions else "N(log₂N + 10)"
+        chain = (
+            "Moore and Altmann's Markov chain" if chosen.sampler == "paper" else "a Markov chain"
+        )
+        said.append(
+            f"Constrained surrogates of the {listed(list(general[False]))} came from {chain} that "
+            f"keeps the sufficient statistics, with {steps} transitions between surrogates of N "
+            "values."
+        )
+    if general[True]:
+        steps = (
+            f", with {chosen.transitions:,} transitions between surrogates"
+            if chosen.transitions
+            else ""
+        )
+        said.append(
+            f"Constrained surrogates of the {listed(list(general[True]))} came from a Markov chain "
+            f"that keeps the sums of the scores at the fit{steps}. This is exact for an "
+            "exponential family, and approximate for any other."
+        )
+    if any(each.fit.tail.grid and not each.fit.family.whole_numbers for each in nulls):
         said.append("Surrogates were rounded like the data, which makes the test approximate.")
     if any(each.searched for each in nulls):
         said.append(
@@ -125,7 +160,7 @@ def _on_testing(found: Findings) -> list[str]:
         )
     if climbed := [each.fit.family.in_prose for each in nulls if each.chosen]:
         said.append(
-            f"For the {listed(list(dict.fromkeys(climbed)))}, the p-value is instead the largest "
+            f"For the {listed(list(dict.fromkeys(climbed)))}, the p-value is the largest "
             "among tests at cutoffs fixed by rank, up to the first at or above the chosen one."
         )
     used = [name for name in chosen.statistics if any(name in v.tests for v in judged.values())]

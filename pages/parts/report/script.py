@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from pages.session.own_families import SCIPY_PREFIX, from_formula
 from pages.session.settings import Settings
 from surrogate_core import __version__
 from surrogate_core.data import Sample
@@ -17,7 +18,7 @@ _SCRIPT = '''\
 """Repeats an analysis made with Surrogate Lab {version}. Run it beside {name}.csv."""
 
 import numpy as np
-
+{scipy}
 import surrogate_core as sc
 
 {read}
@@ -47,6 +48,8 @@ for family in families:
                 test = sc.surrogate_test(x, family, xmin, statistic, method=method, **how)
                 tests.append(test)
                 result = f"p = {{test.pvalue}}" if test.informative else "cannot tell"
+                if test.tested_from != test.xmin:
+                    statistic += f" from {{test.tested_from}}"
             except sc.InputError as error:
                 result = error
             print(f"  {{method}}, {{statistic}}: {{result}}")
@@ -56,18 +59,19 @@ for family in families:
 
 
 def script(sample: Sample, chosen: Settings) -> str:
-    """It holds only checked settings, and none of the user's text."""
-    cutoff = f"xmin = {chosen.xmin!r}"
+    """It holds only checked settings. A formula, the only text of the user's, is a literal."""
+    cutoff, used = f"xmin = {chosen.xmin!r}", (*chosen.families, chosen.xmin_family)
     if chosen.xmin == "auto":
         searcher = _family(chosen, chosen.xmin_family)
         cutoff = (
-            "# Given a search's result, and not a number, a test repeats it on each surrogate.\n"
+            "# Given a search's result, and not a number, a test allows for the search.\n"
             f"xmin = sc.select_xmin(x, {searcher}, min_tail={chosen.min_tail}, **tail)"
         )
     return _SCRIPT.format(
         version=__version__,
         name=DATA_NAME,
         read=(_READ_VALUES if sample.counts is None else _READ_COUNTS).format(name=DATA_NAME),
+        scipy="import scipy.stats\n" * any(name.startswith(SCIPY_PREFIX) for name in used),
         s=chosen,
         cutoff=cutoff,
         families=", ".join(_family(chosen, name) for name in chosen.families),
@@ -82,5 +86,15 @@ def data_table(sample: Sample) -> pd.DataFrame:
 
 
 def _family(chosen: Settings, name: str) -> str:
-    known = "".join(f", {key}={value!r}" for key, value in chosen.family(name).known.items())
-    return f"sc.family({name!r}{known})"
+    known = chosen.family(name).known
+    given = "".join(f", {key}={value!r}" for key, value in known.items())
+    if name.startswith(SCIPY_PREFIX):
+        return f"sc.family(scipy.stats.{name.removeprefix(SCIPY_PREFIX)}{given})"
+    for formula in chosen.formulas:
+        if from_formula(formula).name == name:
+            text, start, low, high = formula
+            ends = f"({'-np.inf' if low is None else low}, {'np.inf' if high is None else high})"
+            own = f"sc.formula_family({text!r}, {dict(start)!r}, {ends})"
+            # A parameter may be called lambda, which is no keyword argument.
+            return f"sc.family({own}, **{known!r})" if known else own
+    return f"sc.family({name!r}{given})"

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import streamlit as st
@@ -11,7 +12,8 @@ from pages.parts.simulation_lab.presets import PAPER_FAMILIES, PRESETS, Effort, 
 from pages.session import state
 from pages.widgets import choices
 from surrogate_core import InputError
-from surrogate_core.families import FAMILIES, Family, family
+from surrogate_core.data import FEWEST_VALUES
+from surrogate_core.families import FAMILIES, Family
 from surrogate_core.inference import ALTERNATIVES, SAMPLERS, STATISTICS, get_statistic
 from surrogate_core.studies import EstimationPlan, Process, SizePowerPlan, TimingPlan
 
@@ -77,8 +79,9 @@ def plan(preset_name: str, effort_name: str) -> Plan:
             help="Puts every study on this page back as it started.",
         )
 
-    true = tuple(Process.of(name, xmin, **params[name]) for name in processes)
-    tested: tuple[Family, ...] = tuple(family(name, **known[name]) for name in nulls)
+    kind = state.settings().kind
+    true = tuple(_process(name, xmin, params[name]) for name in processes)
+    tested: tuple[Family, ...] = tuple(kind(name).knowing(**known[name]) for name in nulls)
     ns = _whole_numbers(sizes, "sample sizes")
     if study == "timing":
         return TimingPlan(true, tested, ns, repeats, n_surrogates)
@@ -106,13 +109,15 @@ def _families(form: _Form, role: str, default: tuple[str, ...]) -> list[str]:
         "processes": ("True processes", "The distributions that the data are really drawn from."),
         "nulls": ("Families to test", "The null hypotheses: each is a column of the grid."),
     }[role]
+    settings = state.settings()
+    offered = [name for name in settings.names if role == "nulls" or name in FAMILIES]
     chosen: list[str] = form.ask(
         st.multiselect,
         role,
         label,
-        options=list(FAMILIES),
+        options=offered,
         default=default,
-        format_func=lambda name: FAMILIES[name].label,
+        format_func=settings.labels(offered).__getitem__,
         help=explanation,
     )
     return chosen
@@ -236,17 +241,40 @@ def _sampler(form: _Form) -> str:
         options=SAMPLERS,
         index=SAMPLERS.index(form.preset.sampler),
         format_func=choices.SAMPLER_LABELS.get,
-        help="Both make the same kind of constrained surrogate. The fast one needs no chain, and "
-        "so no transitions, for the power law and the exponential.",
+        help=choices.SAMPLER_HELP,
     )
     return chosen
 
 
-def _cutoff(form: _Form) -> float:
+def _process(name: str, xmin: float | None, params: dict[str, float]) -> Process:
+    """With all values, a family that has no natural start keeps that of its example."""
+    process = Process.of(name, xmin, **params)
+    if xmin is None:
+        with suppress(InputError):
+            uncut = replace(process, xmin=None)
+            if uncut.family.start_for(process.tail(FEWEST_VALUES, 0)) is None:
+                _ = uncut.distribution
+                return uncut
+    return process
+
+
+def _cutoff(form: _Form) -> float | None:
+    rule = form.ask(
+        st.selectbox,
+        "cut",
+        "Cutoff (xmin)",
+        options=["All values", "Typed"],
+        index=1,
+        width=200,
+        help="With all values, each process has its whole range. One with no natural start, such "
+        "as a power law, still starts at 1.",
+    )
+    if rule != "Typed":
+        return None
     xmin: float = form.ask(
         st.number_input,
         "xmin",
-        "Cutoff (xmin)",
+        "Draw from",
         value=1.0,
         format="%g",
         width=200,
@@ -274,7 +302,7 @@ def _parameters(form: _Form, name: str) -> dict[str, float]:
 
 
 def _known(form: _Form, name: str) -> dict[str, float]:
-    kind = FAMILIES[name]
+    kind = state.settings().kind(name)
     given = {
         parameter: form.ask(
             st.number_input,
@@ -284,7 +312,7 @@ def _known(form: _Form, name: str) -> dict[str, float]:
             format="%g",
             placeholder="Unknown: fit it",
             width=360,
-            help=f"Constrained surrogates of this family need a known {parameter}.",
+            help=f"With a known {parameter}, the test of this family is exact.",
         )
         for parameter in kind.exact_if_known
     }

@@ -2,31 +2,35 @@ import pytest
 
 from pages.datasets import links
 from pages.session.dataset import Dataset
+from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from surrogate_core import InputError
 from surrogate_core.data.sample import Sample
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 
+FORMULA = ("x^(a+1) * exp(-x/b)", (("a", 1.0), ("b", 2.5)), 0.0, None)
 UNUSUAL = Settings(
+    formulas=(FORMULA,),
     resolution=0,
     xmin=1 / 3,
     min_tail=20,
     xmax=1e21,
-    families=("weibull",),
-    known=(("weibull", "shape", 0.7),),
+    families=("weibull", "scipy:nakagami", from_formula(FORMULA).name),
+    known=(("weibull", "shape", 0.7), ("scipy:nakagami", "loc", 0)),
     statistics=("quantile:0.9", "ks"),
     alternative="two-sided",
     methods=("constrained", "typical"),
     seed=2**53 - 1,
     transitions=100,
 )
+WITHOUT_OWN = UNUSUAL.changed({"formulas": [], "families": ["weibull"]})
 
 
 def query_of(app):
     return {name: "".join(value) for name, value in app.query_params.items()}
 
 
-@pytest.mark.parametrize(("settings", "base"), [(UNUSUAL, Settings()), (Settings(), UNUSUAL)])
+@pytest.mark.parametrize(("settings", "base"), [(UNUSUAL, Settings()), (Settings(), WITHOUT_OWN)])
 def test_settings_come_back_from_an_address(settings, base):
     assert links.from_query(links.to_query(settings, base), base) == (settings, [])
 
@@ -34,6 +38,24 @@ def test_settings_come_back_from_an_address(settings, base):
 def test_all_values_are_none_in_an_address():
     assert links.to_query(Settings(xmin=None), Settings()) == {"xmin": "none"}
     assert links.from_query({"xmin": "none"}, Settings()) == (Settings(xmin=None), [])
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"formulas": "[" * 100_000},
+        {"formulas": '[["open(x)*a", [["a", 1]], 0, null]]'},
+        {"formulas": '[["exp(-a*x)", [["a", {}]], 0, null]]'},
+        {"formulas": '[["exp(-a*x)", [[[], 1]], "0", null]]'},
+        {"families": "formula-00000000"},
+        {"families": "scipy:kstest"},
+        {"known": "scipy:nakagami:shape:2"},
+        {"known": "2"},
+    ],
+)
+def test_a_bad_family_of_ones_own_falls_back_with_a_note(query):
+    settings, notes = links.from_query(query, Settings())
+    assert (settings, len(notes)) == (Settings(), 1)
 
 
 def test_a_link_loads_its_example_and_bad_values_fall_back_with_a_note():

@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from pages.datasets import saved
 from pages.session.dataset import Dataset
+from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from surrogate_core import InputError
 from surrogate_core.data.sample import Sample
@@ -16,7 +17,9 @@ from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of
 SAMPLES = Path(__file__).with_name("saved_files")
 DATA = Dataset(Sample([0.1, 2.5, 1e15], [3, 2, 1]), "Größen", "size", "km²", notes=("A note.",))
 SETTINGS = Settings(xmin=0.1, families=("weibull",), known=(("weibull", "shape", 0.7),), seed=7)
-SAVED = {1: SETTINGS, 2: SETTINGS.changed({"xmin": None})}
+FORMULA = ("x^(a-1) * exp(-x/b)", (("a", 1.0), ("b", 2.0)), 0.0, None)
+OWN = {"formulas": [FORMULA], "families": ["weibull", "scipy:nakagami", from_formula(FORMULA).name]}
+SAVED = {1: SETTINGS, 2: SETTINGS.changed({"xmin": None, **OWN})}
 
 
 def edited(members=None, **manifest):

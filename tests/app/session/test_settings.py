@@ -24,7 +24,7 @@ def test_settings_come_back_from_json_equal_and_hashable():
     ("changes", "cause"),
     [
         ({"xmin": float("nan")}, "cutoff"),
-        ({"xmin": None}, "cutoff"),
+        ({"xmin": "all"}, "cutoff"),
         ({"xmax": 10**400}, "upper cutoff"),
         ({"resolution": -1}, "negative"),
         ({"families": []}, "at least one family"),

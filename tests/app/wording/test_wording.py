@@ -10,6 +10,7 @@ from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
 from surrogate_core.runtime.progress import finish
+from surrogate_core.views import Band
 
 
 def verdict(below, level, above, alternative, n=200):
@@ -45,5 +46,16 @@ def test_the_sentence_follows_the_direction_and_the_ties(counts, alternative, ru
 
 
 def test_only_a_pass_on_few_values_gets_the_note():
-    assert "only 20 values" in sentences.grounds(verdict(50, 0, 49, "less", n=20))
-    assert "only 20 values" not in sentences.grounds(verdict(0, 0, 99, "less", n=20))
+    assert "only 20 values" in sentences.weight(verdict(50, 0, 49, "less", n=20))
+    assert "only 20 values" not in sentences.weight(verdict(0, 0, 99, "less", n=20))
+
+
+@pytest.mark.parametrize("ruled_out", [True, False])
+@pytest.mark.parametrize("largest", [5.0, 50.0])
+def test_the_band_is_told_in_the_light_of_the_verdict(ruled_out, largest):
+    found = verdict(0, 0, 99, "less") if ruled_out else verdict(50, 0, 49, "less")
+    ends = np.array([[largest, 2], [3, 1], [6, 2], [9, 3]])
+    text = sentences.departures(Band(np.array([1, 2]), 2, *ends, alpha=0.1), found)
+    assert ("at 50 (larger than expected)" in text) == (largest == 50)
+    assert ("leaves the verdict as it is" in text) == (largest == 50 and not ruled_out)
+    assert ("it takes the largest value to show it" in text) == (largest == 5 and ruled_out)

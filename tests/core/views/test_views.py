@@ -106,20 +106,33 @@ def test_quantiles_pair_each_value_with_its_plotting_position():
     assert view.x == pytest.approx(law.isf((np.arange(40) + 0.5) / 40))
 
 
-def band(x, family):
-    problem = Hypothesis.about(x, family, 1)
-    return band_of(finish(simulate_nulls(problem, [], Scheme(), 199, rng=3)))
+def band(x, family, xmin=1, seed=3, count=199):
+    problem = Hypothesis.about(x, family, xmin)
+    return band_of(finish(simulate_nulls(problem, [], Scheme(), count, rng=seed)), 0.1)
 
 
-def test_the_band_is_the_middle_of_the_surrogates_and_finds_a_cut_tail():
+def test_the_band_is_the_hull_of_the_least_extreme_curves_and_finds_a_cut_tail():
     x = pareto(3_000)
     x = x[x < 15]
     found = band(x, "powerlaw")
-    drawn = np.sort(sc.surrogates(x, "powerlaw", 1, n_surrogates=199, rng=3))[:, -found.ranks]
-    assert np.array_equal(found.data, np.sort(x)[-found.ranks])
-    assert np.array_equal(np.sort(drawn, axis=0)[[4, -5]], [found.low, found.high])
+    drawn = sc.surrogates(x, "powerlaw", 1, n_surrogates=199, rng=3)
+    curves = np.sort(np.vstack([x, drawn]))[:, -found.ranks]
+    ranks = stats.rankdata(curves, axis=0)
+    depths = [sorted(row) for row in np.minimum(ranks, 201 - ranks).tolist()]
+    usual = curves[sorted(range(200), key=depths.__getitem__)[20:]]
+    assert np.array_equal(
+        [found.data, found.low, found.high], [curves[0], usual.min(0), usual.max(0)]
+    )
     top = found.departures[0]
     assert (top.larger, top.highest) == (False, x.max())
+
+
+@pytest.mark.parametrize(("name", "xmin"), [("gaussian", None), ("powerlaw", 1), ("geometric", 1)])
+def test_a_true_family_leaves_the_band_as_often_as_the_level_says(name, xmin):
+    member = FAMILIES[name].distribution(FAMILIES[name].example_params, xmin)
+    left = sum(bool(band(member.draw(60, k), name, xmin, k, 49).departures) for k in range(300))
+    low, high = stats.binom.interval(0.999, 300, 0.1)
+    assert (1 if FAMILIES[name].whole_numbers else low) <= left <= high
 
 
 def test_a_maximum_that_the_family_fixes_is_no_departure():
