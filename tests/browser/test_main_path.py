@@ -40,7 +40,7 @@ def test_the_bushfires_pass_ks_and_fail_on_their_largest_value(page):
     page.goto("/")
     fires = shared_file("data/fires/fireSize-2019.npy")
     page.locator(".st-key-data-file input[type=file]").set_input_files(fires)
-    expect(page.locator(".st-key-verdict-lognormal-constrained")).to_be_visible()
+    expect(page.locator(".st-key-first-answer")).to_be_in_viewport()
     expect(page.locator(".js-plotly-plot")).to_be_visible()
     driver.settle(page)
     page.get_by_text("Rounding: whole numbers").click()
@@ -48,12 +48,16 @@ def test_the_bushfires_pass_ks_and_fail_on_their_largest_value(page):
     driver.settle(page)
 
     driver.go_to(page, "Fit")
+    choose(page, "setting-xmin-kind", "Automatic")
     choose(page, "setting-xmin_family", "Lognormal")
+    if "Lognormal" not in page.locator(".st-key-setting-families").inner_text():
+        choose(page, "setting-families", "Lognormal")
     expect(page.get_by_text("The cutoff is 32.5, where the lognormal fits best")).to_be_visible()
 
     driver.go_to(page, "Test")
     verdict = page.locator(".st-key-verdict-lognormal-constrained")
     page.get_by_text("Statistics, direction, level").click()
+    choose(page, "setting-statistics", "KS distance")
     only(page, "setting-statistics", "KS distance")
     expect(verdict).to_contain_text(re.compile("Not ruled out.*The KS distance"))
     choose(page, "setting-statistics", "Largest value")
@@ -111,6 +115,8 @@ def test_the_report_opens_offline_and_a_saved_analysis_reopens(page, browser, tm
     page.goto("/")
     page.get_by_text("Open a saved analysis").first.click()
     page.locator(".st-key-saved-uploader input[type=file]").set_input_files(saved)
+    expect(page.locator(".st-key-first-answer")).to_be_visible()
+    driver.go_to(page, "Report")
     expect(verdict).to_contain_text(p)
 
 

@@ -7,7 +7,7 @@ Most verdicts are plain after a few dozen. One that stays close is settled by th
 import math
 from dataclasses import dataclass
 
-from scipy.special import betainc
+from scipy.special import bdtr, bdtrc
 
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import pvalues
@@ -19,8 +19,8 @@ from surrogate_core.runtime import Computation, child_seed, thread_count
 
 FULL_TEST = 999
 
-_DOUBT = 0.005
-"""A look settles a verdict if the chance that more surrogates would overturn it is below this."""
+_DOUBT = 0.0025
+"""A look settles a verdict if a p-value just at the level would give its count this seldom."""
 _LOOKS = (6, 20)
 """In units of 1/α surrogates. With 6/α, none as extreme as the data is just enough to settle it."""
 _FEWEST = 2
@@ -51,8 +51,8 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
             surrogates = Surrogates(fit, quick, count, child_seed(seed, 6, stage))
         extreme += yield from _as_extreme(fit, quick, count, child_seed(seed, 6, stage), surrogates)
         total += count
-        below_level = float(betainc(extreme + 1, total - extreme + 1, alpha))
-        look = Look((extreme + 1) / (total + 1), total, not _DOUBT < below_level < 1 - _DOUBT)
+        chance = min(bdtr(extreme, total, alpha), bdtrc(extreme - 1, total, alpha))
+        look = Look((extreme + 1) / (total + 1), total, bool(chance < _DOUBT))
         if look.settled or last:
             return look
     if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
