@@ -67,6 +67,15 @@ def _by_law(tail: Tail, family: ExcessFamily) -> Fit:
             "parameter runs off to an extreme. Try another cutoff or another family."
         )
     law = family.law(tail.xmin, tail.xmax < np.inf).having(rate=rate, bend=bend, top=top)
+    # The log-density is then a difference of terms this large, and keeps too few digits.
+    if (
+        not law.fits_from_sums
+        and abs(rate) * family.coordinate.length(tail.xmin, tail.values[0]) > 1e12
+    ):
+        raise InputError(
+            f"These values lie too close together, and too far from the cutoff, for the arithmetic "
+            f"of the {family.in_prose}. Raise the cutoff, or choose another family."
+        )
     params, limit = family.describe(law, tail.xmin)
     distribution = ExcessDistribution(family, law, tail.xmin, tail.xmax)
     return Fit(family, params, limit, tail.n, ks, distribution, tail)

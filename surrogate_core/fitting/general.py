@@ -10,8 +10,9 @@ import numpy as np
 
 from surrogate_core.data import Tail
 from surrogate_core.families import DensityDistribution, Family
+from surrogate_core.fitting.chart import Chart
 from surrogate_core.fitting.likelihood import Likelihood, spread_of
-from surrogate_core.fitting.newton import Objective, Peak, maximise
+from surrogate_core.fitting.newton import MOST_STEPS, Peak, maximise
 from surrogate_core.runtime import Flags, Floats, InputError
 
 _QUANTILES = 200
@@ -19,47 +20,12 @@ _ROUGH_VALUES = 400
 """A long tail is first fitted through this many stand-ins."""
 _FLAT = 1e-6
 """Less curvature than this, for each value, is the asymptote on the way to an edge."""
+_ROUNDS = (12, 20, MOST_STEPS)
+"""Newton's steps after which the coordinates are chosen anew, for where the search now is."""
 _ON_BOUND = 0.01
+_TOUCH = 1e-6
 _SPIKE = math.log(1e6)
 """A density this far above that of evenly spread data has collapsed onto a value."""
-
-
-@dataclass(frozen=True)
-class Chart:
-    """Coordinates for the fitted parameters in which a step of 1 is a large one, in any units."""
-
-    origin: Floats
-    """Every parameter, at the point 0."""
-    free: Flags
-    by_ratio: Flags
-    units: Floats
-    low: Floats
-
-    @classmethod
-    def around(cls, family: Family, theta: Floats, spread: float, by_size: bool = False) -> "Chart":
-        """With `by_size` an undeclared parameter keeps its sign, and may cross powers of ten."""
-        domains = list(family.domains.values())
-        undeclared = np.array([domain.is_undeclared for domain in domains])
-        by_ratio = np.array([d.by_ratio for d in domains]) | (undeclared & by_size & (theta != 0))
-        units = np.where([domain.is_location for domain in domains], spread, 1.0)
-        units = np.where(undeclared & (theta != 0), np.abs(theta), units)
-        free = np.array([name not in family.known for name in family.domains])
-        return cls(theta, free, by_ratio, units, np.array([domain.low for domain in domains]))
-
-    def thetas(self, points: Floats) -> Floats:
-        steps = np.zeros((*points.shape[:-1], self.origin.size))
-        steps[..., self.free] = points
-        scaled = self.origin * np.exp(np.clip(steps, -300, 300))
-        return np.where(self.by_ratio, scaled, self.origin + self.units * steps)
-
-    def objective(self, likelihood: Likelihood) -> Objective:
-        def heights(points: Floats) -> Floats:
-            thetas = self.thetas(points)
-            return np.where(
-                ((thetas >= self.low) | ~self.free).all(axis=1), likelihood(thetas), -np.inf
-            )
-
-        return heights
 
 
 @dataclass(frozen=True)
@@ -84,13 +50,18 @@ def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> 
     with np.errstate(all="ignore"):
         theta = _best_guess(family, _with_extremes(bulk, tail), rough, near)
         zero = np.zeros(family.n_fitted)
-        if zero.size and any(domain.is_undeclared for domain in family.domains.values()):
-            chart = Chart.around(family, theta, spread, by_size=True)
-            theta = chart.thetas(_climb(chart, rough, zero).point)
-        chart = Chart.around(family, theta, spread)
-        if any(domain.is_undeclared for domain in family.domains.values()):
-            chart = _with_room(chart, rough)
-        peak = _climb(chart, rough, zero)
+        low, high = tail.edges(tail.values)
+        extremes = np.array([high.min(), low.max()])
+        undeclared = zero.size and any(domain.is_undeclared for domain in family.domains.values())
+        for by_size in (True, False) if undeclared else (False,):
+            for most_steps in _ROUNDS:
+                chart = Chart.around(family, theta, spread, by_size)
+                chart = chart.with_room(rough) if undeclared and not by_size else chart
+                chart = chart.tethered(family, extremes, spread)
+                peak = _climb(chart, rough, zero, most_steps=most_steps)
+                theta = chart.thetas(peak.point)
+                if peak.converged or peak.height == -np.inf or _on_bound(chart, theta).any():
+                    break
         if is_long:
             peak = _climb(chart, likelihood, peak.point, peak)
         if corners := family.corners(_with_extremes(bulk, tail)) if not family.given else None:
@@ -129,27 +100,21 @@ def _best_guess(
     return best
 
 
-def _with_room(chart: Chart, likelihood: Likelihood) -> Chart:
-    """A parameter that came out near 0 is no measure of its steps: widen them until they tell."""
-    zero, unit = np.zeros((1, int(chart.free.sum()))), np.eye(int(chart.free.sum()))
-    for _ in range(4):
-        heights = chart.objective(likelihood)(np.vstack([zero, 0.5 * unit, -0.5 * unit]))
-        bends = np.abs((heights[1:] - heights[0]).reshape(2, -1)).sum(axis=0)
-        units = chart.units.copy()
-        units[chart.free] *= np.where(bends < 1e-3, 30, 1)
-        if (units == chart.units).all():
-            break
-        chart = replace(chart, units=units)
-    return chart
-
-
-def _climb(chart: Chart, likelihood: Likelihood, start: Floats, near: Peak | None = None) -> Peak:
+def _climb(
+    chart: Chart,
+    likelihood: Likelihood,
+    start: Floats,
+    near: Peak | None = None,
+    most_steps: int = MOST_STEPS,
+) -> Peak:
     """Newton's method, helped by Nelder and Mead's where the likelihood has a corner."""
     objective = chart.objective(likelihood)
     if start.size == 0:
         return Peak(start, float(objective(start[None])[0]), np.empty((0, 0)), start, True)
     floor = np.where(chart.by_ratio, -np.inf, chart.low + _ON_BOUND - chart.origin)[chart.free]
-    peak = maximise(objective, start, near, floor)
+    peak = maximise(objective, start, near, floor, most_steps)
+    if most_steps < MOST_STEPS:
+        return peak
     if peak.converged or peak.height == -np.inf or (peak.point < floor).any():
         return peak
     from scipy.optimize import minimize  # Slow to import, and seldom needed.
@@ -166,6 +131,10 @@ def _climb(chart: Chart, likelihood: Likelihood, start: Floats, near: Peak | Non
     return again if again.height > peak.height else peak
 
 
+def _on_bound(chart: Chart, theta: Floats) -> Flags:
+    return ((theta - chart.low < _ON_BOUND) & ~chart.by_ratio)[chart.free]
+
+
 def _stepped(chart: Chart, point: Floats, axes: Floats, step: float) -> Floats:
     return chart.thetas(point + step * axes)
 
@@ -173,7 +142,11 @@ def _stepped(chart: Chart, point: Floats, axes: Floats, step: float) -> Floats:
 def _described(family: Family, tail: Tail, bulk: Floats, chart: Chart, peak: Peak) -> Optimum:
     theta, names = chart.thetas(peak.point), np.array(family.parameters)[chart.free]
     flat = ~(peak.curvatures > _FLAT)
-    on_bound = ((theta - chart.low < _ON_BOUND) & ~chart.by_ratio)[chart.free]
+    on_bound = _on_bound(chart, theta)
+    if chart.tether and abs(chart.tether.end(theta) - chart.tether.extreme) < _TOUCH * spread_of(
+        bulk
+    ):
+        peak = replace(peak, converged=False)  # The support ends on a value, which is a corner.
     running = (np.abs(peak.axes[flat]) > 0.5).any(axis=0) & peak.converged
     # One step along an axis changes the log-density by about 1, if that is not a very long way.
     axes = peak.axes[~flat] / np.sqrt(np.maximum(peak.curvatures[~flat], 1e-2))[:, None]
@@ -190,7 +163,7 @@ def _described(family: Family, tail: Tail, bulk: Floats, chart: Chart, peak: Pea
     extremes = tail.values[[0, -1, int(tail.counts.argmax())]]
     spikes = distribution.logpdf(extremes) + math.log(spread_of(bulk)) > _SPIKE
     ends = np.array(family.support_of(*theta), np.float64)
-    touches = np.abs(extremes[:2] - ends) < 1e-6 * spread_of(bulk)
+    touches = np.abs(extremes[:2] - ends) < _TOUCH * spread_of(bulk)
     moving = ends != np.array([tail.xmin, tail.xmax])
     steep = distribution.logpdf(extremes[:2]) + math.log(spread_of(bulk)) > _SPIKE / 3
     collapsed = (spikes.any() and not peak.converged) or (touches & moving & steep).any()
@@ -200,10 +173,13 @@ def _described(family: Family, tail: Tail, bulk: Floats, chart: Chart, peak: Pea
             "the density piles up on one value. Give a parameter as known, or the step that the "
             "values were rounded to, or choose another family."
         )
-    slopes = np.where(chart.by_ratio, theta, chart.units)[chart.free]
-    variances = (peak.axes[~flat] ** 2 / peak.curvatures[~flat, None]).sum(axis=0) / tail.n
+    steps = 1e-6 * peak.axes[~flat]
+    slopes = (chart.thetas(peak.point + steps) - chart.thetas(peak.point - steps))[
+        :, chart.free
+    ] / 2e-6
+    variances = (slopes**2 / peak.curvatures[~flat, None]).sum(axis=0) / tail.n
     known_well = peak.converged & ~running & ~on_bound.any()
-    errors = np.where(known_well, np.abs(slopes) * np.sqrt(variances), np.nan)
+    errors = np.where(known_well, np.sqrt(variances), np.nan)
     at_edge = tuple(names[running | on_bound].tolist())
     return Optimum(
         distribution,

@@ -25,7 +25,7 @@ _COARSE = 1e-2
 _WIDEST_STENCIL = 2e-3
 _LONGEST_STEP = 2.0
 _LENGTHS = np.array([1.0, 2.0, 4.0, 0.5, 0.2, 0.05, 0.01, 1e-3])
-_MOST_STEPS = 120
+MOST_STEPS = 120
 _SETTLED = 1e-11
 """A step that promises less than this is the last."""
 
@@ -42,7 +42,11 @@ class Peak:
 
 
 def maximise(
-    objective: Objective, start: Floats, near: Peak | None = None, floor: Floats | None = None
+    objective: Objective,
+    start: Floats,
+    near: Peak | None = None,
+    floor: Floats | None = None,
+    most_steps: int = MOST_STEPS,
 ) -> Peak:
     """`near` is the peak of a similar function, whose axes spare the first steps.
 
@@ -51,7 +55,7 @@ def maximise(
     point, d = start.astype(np.float64), start.size
     axes, curvatures = (np.eye(d), np.ones(d)) if near is None else (near.axes, near.curvatures)
     height, shrink, before = -np.inf, 1.0, None
-    for count in range(_MOST_STEPS):
+    for count in range(most_steps):
         steps = shrink * axes * _stencil_widths(curvatures)[:, None]
         heights = objective(point + _stencil(d) @ steps)
         if before is not None and not heights[0] >= before[1] + 0.5 * before[3]:

@@ -115,6 +115,27 @@ def test_an_edge_with_no_family_is_told():
     assert np.isfinite(fit.log_likelihood)
 
 
+@pytest.mark.parametrize(("name", "shape"), [("gev", -0.8), ("gpd", -0.8), ("gev", 2.5)])
+def test_a_support_that_ends_near_the_data_is_no_obstacle(name, shape):
+    x = TWINS[name](**sc.family(name).example_params | {"shape": shape}).rvs(500, random_state=1)
+    fit = sc.fit(x, name)
+    found = np.array(list(fit.params.values()))
+    nearby = optimize.minimize(
+        lambda params: -TWINS[name](*params).logpdf(x).sum(),
+        found,
+        method="Nelder-Mead",
+        options={"maxfev": 150},
+    )
+    assert fit.smooth
+    assert fit.log_likelihood > -nearby.fun - 1e-6
+    assert fit.params["shape"] == pytest.approx(shape, rel=0.15)
+
+
+def test_a_fit_that_has_lost_its_digits_is_refused():
+    with pytest.raises(sc.InputError, match="too close together"):
+        sc.fit(1e9 + np.random.default_rng(4).normal(size=50), "powerlaw_cutoff", 1)
+
+
 def test_a_spike_is_no_fit():
     with pytest.raises(sc.InputError, match="grows without bound"):
         sc.fit(np.append(np.zeros(300), drawn("gaussian", 100)), "student_t", resolution=0)

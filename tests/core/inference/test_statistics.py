@@ -97,7 +97,8 @@ def test_statistic_of_data_and_of_each_surrogate(name, method):
 
 
 def test_anderson_darling_is_scipys():
-    expected = stats.anderson(np.log(X), "expon", method="interpolate").statistic
+    how = {"known_params": {"loc": 0}, "statistic": "ad", "n_mc_samples": 1}
+    expected = stats.goodness_of_fit(stats.expon, np.log(X), **how).statistic
     result = sc.surrogate_test(X, "powerlaw", 1.0, "anderson_darling", n_surrogates=1)
     assert result.statistic == pytest.approx(expected)
 

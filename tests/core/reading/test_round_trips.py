@@ -64,7 +64,7 @@ def test_any_form_gives_the_values_or_a_question(
     rows = [[NAMES[i % len(NAMES)], cell] for i, cell in enumerate(cells)]
     rows = [row if labelled else row[1:] for row in [["place", "Größe"]] * header + rows]
     if framed:
-        rows = [["Table 4. Sizes in 2021"], [], *rows, [], ["FileLike: a survey of 2021"]]
+        rows = [["Table 4. Sizes in 2021"], [], *rows, [], ["Source: a survey of 2021"]]
     text = io.StringIO()
     csv.writer(text, delimiter=separator, quoting=quoting, lineterminator=newline).writerows(rows)
     data = text.getvalue().encode(encoding)
