@@ -45,7 +45,7 @@ chosen, judged = asked.settings, successes(verdicts)
 
 st.header(f"Verdicts at a level of {chosen.alpha:g}", anchor=False)
 with st.container():
-    show_warnings(cautions.for_verdicts(asked, verdicts) or [])
+    show_warnings(cautions.for_verdicts(asked, verdicts))
 with st.container():
     show_verdicts(verdicts, chosen)
     offer_to_leave_out(case[0] for case in verdicts if case not in judged)

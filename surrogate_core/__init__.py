@@ -1,5 +1,6 @@
 """Constrained surrogates: exact tests of whether data follow a family of distributions."""
 
+from surrogate_core.data import binned, counted
 from surrogate_core.diagnostics import convergence
 from surrogate_core.families import family, formula_family
 from surrogate_core.fitting import Fit, fit, select_xmin
@@ -20,9 +21,11 @@ __all__ = [
     "Fit",
     "InputError",
     "__version__",
+    "binned",
     "combined_pvalue",
     "compare_groups",
     "convergence",
+    "counted",
     "estimate",
     "family",
     "fit",

@@ -2,31 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 
-from pages.session import analysis, jobs
+from pages.session import analysis
 from pages.session.analysis import Case, Question
 from pages.wording import sentences
 from pages.wording.tables import MISFIT, is_borderline
 from surrogate_core.families import Family
-from surrogate_core.inference import Verdict, check_dependence, get_statistic
+from surrogate_core.inference import Verdict, get_statistic
 
 
-def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str] | None:
-    """None while the order of the values is being checked."""
+def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str]:
     judged = {case: found for case, found in verdicts.items() if isinstance(found, Verdict)}
     if not judged:
         return []
-    tail = sentences.fit_of(next(iter(judged.values()))).tail
-
-    def dependence() -> list[str]:
-        found = check_dependence(asked.sample, tail)
-        return [found.warning] if found and found.warning else []
-
-    about_order = jobs.computed("Checking the order of the values", asked.tail_key, dependence)
-    if about_order is None:
-        return None
     return [
         *_from_tests(asked, judged),
-        *about_order,
         *for_families(asked, (verdict.nulls.fit.family for verdict in judged.values())),
         *_for_direction(asked),
     ]

@@ -1,19 +1,31 @@
 """Checked values, how they were recorded, and the part of them in a range. Knows no family."""
 
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
-from surrogate_core.data.grid import WHOLE_NUMBERS, Grid
+from surrogate_core.data.grid import WHOLE_NUMBERS, Grid, Rounding, Steps
+from surrogate_core.data.heaps import find_ties, rounding_warning, tie_warning, ties_in, with_limits
+from surrogate_core.data.intervals import Intervals
 from surrogate_core.data.real_line import RealLine
+from surrogate_core.data.recording import Recording
 from surrogate_core.data.rounding import (
     Resolution,
     are_whole,
+    coarser_above,
     find_grid,
     grid_for,
-    rounding_warning,
     snapped_tally,
-    tie_warning,
 )
-from surrogate_core.data.sample import MAX_VALUES, Data, Sample, as_sample, at_or_above
-from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, up_to
+from surrogate_core.data.sample import (
+    MAX_VALUES,
+    Data,
+    Sample,
+    Thinning,
+    as_sample,
+    at_or_above,
+    binned,
+    counted,
+)
+from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, one_side, up_to
+from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned
 
 __all__ = [
     "FEWEST_VALUES",
@@ -21,22 +33,38 @@ __all__ = [
     "WHOLE_NUMBERS",
     "Coordinate",
     "Data",
+    "Dependence",
     "Grid",
+    "Intervals",
     "Linear",
     "Logarithmic",
     "Power",
     "RealLine",
+    "Recording",
     "Resolution",
+    "Rounding",
     "Sample",
+    "Steps",
     "Tail",
+    "Thin",
+    "Thinning",
     "are_whole",
     "as_sample",
     "at_or_above",
+    "binned",
+    "check_dependence",
     "check_enough",
+    "coarser_above",
+    "counted",
     "find_grid",
+    "find_ties",
     "grid_for",
+    "one_side",
     "rounding_warning",
     "snapped_tally",
+    "thinned",
     "tie_warning",
+    "ties_in",
     "up_to",
+    "with_limits",
 ]

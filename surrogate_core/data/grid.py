@@ -1,7 +1,9 @@
-"""The evenly spaced points to which data were rounded. Each point stands for a cell around it."""
+"""The points at which values were recorded. Each point stands for an interval, its cell."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -9,52 +11,98 @@ from surrogate_core.runtime import Floats
 
 _SLACK = 1e-6
 """In steps: a cutoff this close to a point is on it."""
+_BELOW_MIDDLE = {"nearest": 0.0, "down": 0.5, "up": -0.5}
+"""In steps: how far a point lies below the middle of its cell."""
+_FINEST = -300
+_TENS = np.array([float(f"1e{power}") for power in range(309)])
+
+
+class Grid(ABC):
+    @abstractmethod
+    def describe(self) -> str: ...
+
+    @abstractmethod
+    def snap(self, x: Floats) -> Floats:
+        """The point of each value's cell."""
+
+    @abstractmethod
+    def edges(self, points: Floats) -> tuple[Floats, Floats]: ...
+
+    @abstractmethod
+    def point_from(self, x: float) -> float:
+        """The point of the first cell that a cutoff at x keeps."""
+
+    @abstractmethod
+    def point_up_to(self, x: float) -> float:
+        """The point of the last cell that an upper cutoff at x keeps."""
+
+    def widths(self, points: Floats) -> Floats:
+        low, high = self.edges(points)
+        return high - low
+
+
+class Rounding(Grid):
+    """Cells that are numbered by the whole numbers. A cutoff keeps those whose middles it keeps."""
+
+    @abstractmethod
+    def position(self, x: Floats) -> Floats:
+        """Rises with x, and is a cell's number at its middle."""
+
+    @abstractmethod
+    def point(self, k: Floats) -> Floats:
+        """The points of the cells with these numbers."""
+
+    def snap(self, x: Floats) -> Floats:
+        return self.point(np.rint(self.position(x)))
+
+    def point_from(self, x: float) -> float:
+        return float(self.point(np.ceil(self.position(np.array(x)) - _SLACK)))
+
+    def point_up_to(self, x: float) -> float:
+        return float(self.point(np.floor(self.position(np.array(x)) + _SLACK)))
 
 
 @dataclass(frozen=True)
-class Grid:
+class Steps(Rounding):
     """The points offset + k·step, or 10 to those powers if `logarithmic`."""
 
     step: float
     offset: float = 0.0
     logarithmic: bool = False
+    direction: Literal["nearest", "down", "up"] = "nearest"
 
     def describe(self) -> str:
-        if self == WHOLE_NUMBERS:
-            return "whole numbers"
         step = f"{self.step:,.0f}" if 1e4 <= self.step < 1e15 else f"{self.step:,.6g}"
         if self.logarithmic:
             return f"steps of {step} in the base-10 logarithm"
-        return f"steps of {step}" if self.offset else f"multiples of {step}"
+        points = f"steps of {step}" if self.offset else f"multiples of {step}"
+        points = "whole numbers" if (self.step, self.offset) == (1, 0) else points
+        return points if self.direction == "nearest" else f"{points} ({self.direction}wards)"
 
     def snap(self, x: Floats) -> Floats:
-        """The point of each value's cell."""
-        return self._point(np.rint(self._position(x)))
+        if self.direction == "nearest":
+            return super().snap(x)
+        # A point lies on the edge of its own cell, and must not fall off it.
+        return self.point(np.rint(self.position(x) + _SLACK * _BELOW_MIDDLE[self.direction]))
 
     def edges(self, points: Floats) -> tuple[Floats, Floats]:
         if self.logarithmic:
             return points * 10 ** (-self.step / 2), points * 10 ** (self.step / 2)
-        return points - self.step / 2, points + self.step / 2
+        shift = _BELOW_MIDDLE[self.direction]
+        return points - self.step * (0.5 - shift), points + self.step * (0.5 + shift)
 
     def widths(self, points: Floats) -> Floats:
         """Unlike a difference of edges, this keeps its digits far out on a fine grid."""
-        low, high = self.edges(points)
-        return high - low if self.logarithmic else np.full(points.shape, self.step)
+        return super().widths(points) if self.logarithmic else np.full(points.shape, self.step)
 
-    def point_from(self, x: float) -> float:
-        """The lowest point at or above x."""
-        return float(self._point(np.ceil(self._position(np.array(x)) - _SLACK)))
-
-    def point_up_to(self, x: float) -> float:
-        """The highest point at or below x."""
-        return float(self._point(np.floor(self._position(np.array(x)) + _SLACK)))
-
-    def _position(self, x: Floats) -> Floats:
+    def position(self, x: Floats) -> Floats:
+        if self == WHOLE_NUMBERS:
+            return x
         if self.logarithmic:
             x = np.log10(np.maximum(x, 1e-300))
-        return x if self == WHOLE_NUMBERS else (x - self.offset) / self.step
+        return (x - (self.offset + self.step * _BELOW_MIDDLE[self.direction])) / self.step
 
-    def _point(self, k: Floats) -> Floats:
+    def point(self, k: Floats) -> Floats:
         if self == WHOLE_NUMBERS:
             return k + 0.0  # turns -0.0 into 0.0
         per_unit = round(1 / self.step)
@@ -64,4 +112,44 @@ class Grid:
         return 10.0**point if self.logarithmic else point
 
 
-WHOLE_NUMBERS = Grid(1.0)
+@dataclass(frozen=True)
+class Digits(Rounding):
+    """So many significant digits, with no step below 10 to the power `finest`."""
+
+    digits: int
+    finest: int = _FINEST
+
+    def describe(self) -> str:
+        return f"{self.digits} significant digit{'s' * (self.digits > 1)}"
+
+    def edges(self, points: Floats) -> tuple[Floats, Floats]:
+        k = np.rint(self.position(points))
+        return self.point(k - 0.5), self.point(k + 0.5)
+
+    def position(self, x: Floats) -> Floats:
+        size = np.abs(x)
+        power = np.floor(np.log10(np.clip(size, 1e-305, 1e305))) - (self.digits - 1)
+        power = np.maximum(power, self.finest)
+        number = (power - self.finest) * self._per_decade + _scaled(size, -power)
+        return np.asarray(np.copysign(number, x))
+
+    def point(self, k: Floats) -> Floats:
+        size = np.abs(k)
+        decades = np.floor((size - self._per_decade / 9) / self._per_decade)
+        decades = np.clip(decades, 0, 305 - self.finest)
+        found = _scaled(size - decades * self._per_decade, decades + self.finest)
+        return np.where(k < 0, -found, found)
+
+    @property
+    def _per_decade(self) -> float:
+        return 9 * 10.0 ** (self.digits - 1)
+
+
+def _scaled(x: Floats, power: Floats) -> Floats:
+    """x times 10 to a whole power, as the float that prints with the same digits."""
+    tens: Floats = _TENS[np.abs(power).astype(np.int64)]
+    with np.errstate(over="ignore"):
+        return np.where(power < 0, x / tens, x * tens)
+
+
+WHOLE_NUMBERS = Steps(1.0)

@@ -1,17 +1,19 @@
-"""Finding the grid that data were rounded to, and ties that no grid explains."""
+"""Finding the grid that the tested values were recorded on."""
 
 import math
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surrogate_core.data.grid import Grid
-from surrogate_core.data.sample import Sample
-from surrogate_core.runtime import Flags, Floats, InputError, finite_number
+from surrogate_core.data.grid import Digits, Grid, Rounding, Steps
+from surrogate_core.data.intervals import Intervals
+from surrogate_core.data.sample import Sample, at_or_above
+from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number
 
-Resolution: TypeAlias = float | Literal["auto"]
+Resolution: TypeAlias = float | str
 
 _FIRST_LOOK = 64
 """Most wrong guesses fail on the first few values, which spares a pass over all of them."""
@@ -21,32 +23,191 @@ _LOOSE = 0.02
 """In steps: how far from its point a value may lie, having been rounded again for printing."""
 _NEGLIGIBLE = 1e-6
 """Without ties, a step this small beside the spread of the data changes nothing."""
+_MOST_DIGITS = 5
+"""Ties among values with more digits than this are too rare to matter."""
+_BEYOND_CHANCE = math.log(1e5)
+"""Values lie on a coarser grid by design if by chance they would do so this rarely."""
+_STRAYS = 0.05
+"""Up to this share of finer values are rounded like the rest."""
 
-_found: WeakKeyDictionary[Sample, Grid | None] = WeakKeyDictionary()
+
+@dataclass(frozen=True)
+class _Found:
+    """The rounding of all the values, and a coarser one that holds above some value."""
+
+    everywhere: Rounding | None
+    upper: Rounding | None = None
+    upper_above: float = math.inf
 
 
-def grid_for(sample: Sample, resolution: Resolution) -> Grid | None:
-    """The grid that a `resolution` argument asks for; None means exact values."""
+_found: WeakKeyDictionary[Sample, _Found] = WeakKeyDictionary()
+
+
+def grid_for(sample: Sample, resolution: Resolution, xmin: float | None = None) -> Grid | None:
+    """The grid that a `resolution` argument asks for, from xmin up; None means exact values."""
+    intervals = sample.intervals
     if isinstance(resolution, str) and resolution == "auto":
-        return find_grid(sample)
-    step = finite_number(resolution, 'resolution, unless it is "auto",')
-    if step < 0:
-        raise InputError(f"resolution must be 0 (exact values) or a positive step, not {step:g}.")
-    if step == 0:
-        return None
-    values = sample.tally[0]
-    if step < 1e-15 * np.abs(values[values.size // 2]):
-        raise InputError(f"A resolution of {step:g} is too fine for these values. Use 0 for exact.")
-    if not _on_grid(values, step, _LOOSE) and _on_grid(values - values[0], step, _LOOSE):
-        return Grid(step, float(values[0] % step))
-    return Grid(step)
+        found = _rounding_in(sample)
+        upper = xmin is not None and xmin > found.upper_above
+        rounding = found.upper if upper else found.everywhere
+    else:
+        rounding = _declared(_uncensored(sample)[0], resolution)
+    if intervals is None:
+        return rounding
+    return intervals if intervals.binned or not rounding else _with_rounding(sample, rounding)
 
 
 def find_grid(sample: Sample) -> Grid | None:
-    """The coarsest even grid that the values lie on, in x or else in log x."""
+    """The coarsest grid that all the values lie on, but for a few strays."""
+    return grid_for(sample, "auto")
+
+
+def coarser_above(sample: Sample, resolution: Resolution) -> float | None:
+    """The value above which the data are rounded more coarsely than below it, if there is one."""
+    found = _rounding_in(sample) if resolution == "auto" and not sample.intervals else None
+    return found.upper_above if found and found.upper else None
+
+
+def _uncensored(sample: Sample) -> tuple[Floats, Ints]:
+    values, counts = sample.tally
+    exact = ~sample.intervals.find(values)[1] if sample.intervals else slice(None)
+    return values[exact], counts[exact]
+
+
+def _declared(values: Floats, resolution: Resolution) -> Rounding | None:
+    kind, size = "nearest", resolution
+    if isinstance(resolution, str):
+        kind, _, text = resolution.partition(":")
+        try:
+            size = float(text)
+        except ValueError:
+            size = math.nan
+        if kind not in ("significant", "down", "up") or not 0 < size < math.inf:
+            raise InputError(
+                'resolution must be "auto", a step, 0 for exact values, or of the form '
+                f'"significant:2", "down:1" or "up:0.5", not {resolution!r}.'
+            )
+    step = finite_number(size, 'resolution, unless it is "auto",')
+    if kind == "significant":
+        if step not in range(1, 11):
+            raise InputError(f"The resolution must have 1 to 10 significant digits, not {step:g}.")
+        return _digits(values, int(step))
+    if step < 0:
+        raise InputError(f"resolution must be 0 (exact values) or a positive step, not {step:g}.")
+    if step == 0 or values.size == 0:
+        return None
+    if step < 1e-15 * np.abs(values[values.size // 2]):
+        raise InputError(f"A resolution of {step:g} is too fine for these values. Use 0 for exact.")
+    grid = Steps(step, direction="down" if kind == "down" else "up" if kind == "up" else "nearest")
+    if not _on_grid(values, step, _LOOSE) and _on_grid(values - values[0], step, _LOOSE):
+        return replace(grid, offset=float(values[0] % step))
+    return grid
+
+
+def _with_rounding(sample: Sample, rounding: Rounding) -> Intervals:
+    """A limit beyond all the exact values takes in the whole cell that it falls in.
+
+    That holds whether the values were rounded before or after they were compared with it.
+    """
+    assert sample.intervals is not None
+    (values, counts), intervals = sample.tally, sample.intervals
+    low, high, exact = intervals.low.copy(), intervals.high.copy(), _uncensored(sample)[0]
+    starts, stops = intervals.edges(values)
+    seen, shared = [-np.inf, np.inf], counts > noticeable_tie(sample.size)
+    for side, (limits, ends, outer) in enumerate(((stops, high, low), (starts, low, high))):
+        piles = limits[shared & np.isinf((starts, stops)[side])]
+        if piles.size and exact.size:
+            limit = piles.max() if side else piles.min()
+            cell = rounding.edges(rounding.snap(np.array(limit)))
+            outermost = exact[-1] < cell[1] if side else exact[0] > cell[0]
+            if outermost and min(limit - cell[0], cell[1] - limit) > 1e-6 * (cell[1] - cell[0]):
+                seen[side] = ends[np.isinf(outer) & (ends == limit)] = float(cell[1 - side])
+    return replace(intervals, low=low, high=high, rounding=rounding, seen=(seen[0], seen[1]))
+
+
+def noticeable_tie(n: float) -> float:
+    """A tie of m values is a step of m/n in the distribution, and chance moves KS by about 1/√n."""
+    return max(0.25 * math.sqrt(n), 2)
+
+
+def _rounding_in(sample: Sample) -> _Found:
     if sample not in _found:
-        _found[sample] = _find_grid(sample.tally[0], has_ties=sample.tally[0].size < sample.size)
+        values, counts = _uncensored(sample)
+        has_ties = values.size < counts.sum()
+        if sample.intervals and 0 < values.size < _ENOUGH_DISTINCT:
+            ends = np.concatenate([values, *sample.bounds])
+            found = _Found(_find_grid(np.unique(ends[np.isfinite(ends)]), has_ties))
+        else:
+            found = _Found(_find_grid(values, has_ties))
+            if has_ties:
+                found = _with_upper(values, counts, _or_digits(values, found.everywhere))
+        _found[sample] = found
     return _found[sample]
+
+
+def _evidence(values: Floats, coarse: Rounding, fine: Rounding | None) -> float:
+    """-log of the chance that distinct values of the fine grid all lie on the coarse one.
+
+    No one value counts for much, since a single round outlier is common.
+    """
+    if fine is None:
+        return math.inf
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(
+            np.nansum(np.log(np.minimum(coarse.widths(values) / fine.widths(values), 100)))
+        )
+
+
+def _lie_on(values: Floats, grid: Rounding, slack: float) -> Flags:
+    position = grid.position(values)
+    return np.abs(position - np.rint(position)) <= slack
+
+
+def _or_digits(values: Floats, even: Rounding | None) -> Rounding | None:
+    """Significant digits, if they explain more of the values than even steps do."""
+    few = values[np.linspace(0, values.size - 1, min(values.size, _FIRST_LOOK)).astype(np.int64)]
+    few = np.abs(few[np.abs(few) > 1e-290])
+    leading = few / 10 ** np.floor(np.log10(few))
+    shifted = np.multiply.outer(10.0 ** np.arange(_MOST_DIGITS), leading)
+    fitting = (np.abs(shifted - np.rint(shifted)) < 2e-7 * shifted).all(axis=1)
+    if values.size < _ENOUGH_DISTINCT or not fitting.any():
+        return even
+    for digits in range(int(fitting.argmax()) + 1, _MOST_DIGITS + 1):
+        if isinstance(even, Steps) and few.max() <= even.step * 10**digits and not even.logarithmic:
+            break  # Every value has room for all its digits.
+        if _lie_on(values, Digits(digits), 2e-7 * 10**digits).all():
+            grid = _digits(values, digits)
+            return grid if _evidence(values, grid, even) > _BEYOND_CHANCE / 2 else even
+    return even
+
+
+def _digits(values: Floats, digits: int) -> Digits:
+    """Small values may have fewer digits, as whole numbers have; so must a recorded 0."""
+    sizes = np.abs(values[values != 0])
+    if sizes.size == 0:
+        return Digits(digits)
+    power = finest = max(math.floor(math.log10(sizes.min()) + 1e-9) - digits + 1, -300)
+    while power < finest + digits - 1 and _on_grid(sizes, 10.0 ** (power + 1), 1e-7, 1.2e-7):
+        power += 1
+    limited = Digits(digits, power)
+    if sizes.size < values.size or _evidence(sizes, limited, Digits(digits)) > _BEYOND_CHANCE / 2:
+        return limited
+    return Digits(digits)
+
+
+def _with_upper(values: Floats, counts: Ints, everywhere: Rounding | None) -> _Found:
+    """The largest values suggest a grid, which then holds as far down as strays are few."""
+    for size in (2 * _ENOUGH_DISTINCT, _ENOUGH_DISTINCT):
+        top = values[-size:]
+        grid = _find_grid(top, has_ties=True) if size < values.size else None
+        if grid is None or grid == everywhere or _evidence(top, grid, everywhere) < _BEYOND_CHANCE:
+            continue
+        on = _lie_on(values, grid, 1e-6 if everywhere is None else _LOOSE)
+        failing = np.flatnonzero(at_or_above(counts * ~on) > _STRAYS * at_or_above(counts))
+        start = failing[-1] + 1 if failing.size else 0
+        if not on.all() and (counts[start:] * on[start:]).max(initial=0) > 1:
+            return _Found(everywhere, grid, float(values[start - 1])) if start else _Found(grid)
+    return _Found(everywhere)
 
 
 def are_whole(values: Floats) -> bool:
@@ -55,7 +216,7 @@ def are_whole(values: Floats) -> bool:
     return bool(typical < 2**49 and _passes(values, lambda x: x == np.rint(x)))
 
 
-def _find_grid(values: Floats, has_ties: bool) -> Grid | None:
+def _find_grid(values: Floats, has_ties: bool) -> Steps | None:
     if values.size < 2:
         return None
     spread = values[values.size // 2] - values[0]
@@ -66,7 +227,7 @@ def _find_grid(values: Floats, has_ties: bool) -> Grid | None:
         logarithms = np.log10(values)
         grid = _any_grid(logarithms)
         if grid and (best is None or values[-1] * grid.step > 10 * best.step):
-            return Grid(grid.step, grid.offset, logarithmic=True)
+            return Steps(grid.step, grid.offset, logarithmic=True)
     return best if best and (has_ties or best.step > _NEGLIGIBLE * spread) else None
 
 
@@ -82,7 +243,7 @@ def _on_grid(values: Floats, step: float, slack: float, precision: float = 1e-15
     return _passes(values, close)
 
 
-def _decimal_grid(values: Floats) -> Grid | None:
+def _decimal_grid(values: Floats) -> Steps | None:
     """A power of ten, times whatever common factor the values are unlikely to share by chance."""
     magnitudes = np.abs(values[values != 0])
     typical = float(np.median(magnitudes[:: max(1, magnitudes.size // 1000)]))
@@ -103,11 +264,11 @@ def _decimal_grid(values: Floats) -> Grid | None:
                 factor = 1
             step = float(f"{factor}e{power}")
             # Few values can all be multiples of ten by chance, too.
-            return Grid(1.0 if whole.size < 3 and step > 1 else step, float(f"{offset}e{power}"))
+            return Steps(1.0 if whole.size < 3 and step > 1 else step, float(f"{offset}e{power}"))
     return None
 
 
-def _any_grid(values: Floats) -> Grid | None:
+def _any_grid(values: Floats) -> Steps | None:
     """The smallest gap as the step, as after a change of units; refined outward value by value."""
     gaps, distances = np.diff(values), values - values[0]
     step = float(gaps.min())
@@ -125,14 +286,8 @@ def _any_grid(values: Floats) -> Grid | None:
     rounded = float(f"{step:.10g}")
     step = rounded if abs(rounded - step) * distances[-1] < 1e-7 * step * step else step
     if _on_grid(values, step, slack):
-        return Grid(step)
-    return Grid(step, float(values[0] % step)) if values.size >= _ENOUGH_DISTINCT else None
-
-
-def rounding_warning(sample: Sample, grid: Grid | None) -> str | None:
-    """A warning if the data have heavy ties that `grid` does not account for."""
-    values, counts = sample.tally
-    return tie_warning(*snapped_tally(values, counts.astype(np.float64), grid), grid)
+        return Steps(step)
+    return Steps(step, float(values[0] % step)) if values.size >= _ENOUGH_DISTINCT else None
 
 
 def snapped_tally(values: Floats, counts: Floats, grid: Grid | None) -> tuple[Floats, Floats]:
@@ -140,32 +295,8 @@ def snapped_tally(values: Floats, counts: Floats, grid: Grid | None) -> tuple[Fl
     if grid is None:
         return values, counts
     points = grid.snap(values)
+    if isinstance(grid, Intervals):  # Rounding can carry a value past an interval's point.
+        order = np.argsort(points, kind="stable")
+        points, counts = points[order], counts[order]
     starts = np.flatnonzero(np.diff(points, prepend=-np.inf))
     return points[starts], np.add.reduceat(counts, starts)
-
-
-def tie_warning(values: Floats, counts: Floats, grid: Grid | None) -> str | None:
-    # A tie of m values is a step of m/n in the distribution, and chance moves KS by about 1/√n.
-    noticeable = 0.25 * math.sqrt(counts.sum())
-    if counts.max() <= max(noticeable, 2):
-        return None
-    if grid is None:
-        return (
-            f"The value {values[counts.argmax()]:,.6g} occurs {counts.max():,.0f} times, but the "
-            "values are treated as exact. Ties alone can rule out a true family, so the verdict "
-            "is unreliable. Give the step that the data were rounded to, if there is one."
-        )
-    low, high = grid.edges(values)
-    touching = low[1:] - high[:-1] < 0.5 * (high - low)[1:]
-    before, after = (counts[:-1] * touching)[:-1], (counts[1:] * touching)[1:]
-    neighbour = np.maximum(before, after)
-    excess = np.where(counts[1:-1] > 2 * neighbour + 4, counts[1:-1] - neighbour, 0)
-    excess[excess < 3.5 * np.sqrt(neighbour)] = 0
-    if values.size < 10 or excess.max() <= noticeable:
-        return None
-    heap = 1 + int(excess.argmax())
-    return (
-        f"Values pile up on some numbers: {values[heap]:,.6g} occurs {counts[heap]:,.0f} times, "
-        f"far more than its neighbours among the {grid.describe()}. Uneven rounding can rule out "
-        "a true family, so the verdict is unreliable. Try a coarser step or a higher cutoff."
-    )

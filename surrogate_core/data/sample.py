@@ -1,21 +1,59 @@
-"""Checked data: finite numbers in their original order, or distinct values with counts."""
+"""Checked data: values in their original order, a table of counts, bins or censored values."""
 
 import hashlib
-from typing import TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from surrogate_core.data.intervals import Intervals
 from surrogate_core.runtime import Floats, InputError, Ints, lazy
 
 MAX_VALUES = 10_000_000
 """The most values that are ever held one by one. A table of counts may stand for more."""
 
 
-class Sample:
-    """Data that are checked, sorted and fingerprinted once, however often they are analysed."""
+class Thinning(NamedTuple):
+    """Every `step`-th value is kept, which leaves `kept` of `total`."""
 
-    def __init__(self, values: ArrayLike, counts: ArrayLike | None = None) -> None:
+    step: int
+    kept: int
+    total: int
+
+    def describe(self) -> str:
+        return f"one value in every {self.step:,} is kept ({self.kept:,} of {self.total:,} remain)"
+
+
+class Sample:
+    """Data that are checked, sorted and fingerprinted once, however often they are analysed.
+
+    Attributes
+    ----------
+    values : ndarray
+        A bin or a censored value appears as its middle, or if it is open as its limit.
+    counts : ndarray or None
+        How often each entry of `values` occurs, for a table.
+    size : int
+        The number of values in all.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> sc.counted([1, 2, 5], [70, 20, 10])
+    <Sample of 100 values, as a table of counts>
+    """
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        counts: ArrayLike | None = None,
+        intervals: Intervals | None = None,
+        *,
+        ordered: bool = True,
+        thinning: Thinning | None = None,
+    ) -> None:
+        self.intervals, self.thinning = intervals, thinning
+        self.ordered = ordered and counts is None
         self.values: Floats = _checked_values(values)
         self.counts: Ints | None = None
         if counts is not None:
@@ -42,7 +80,27 @@ class Sample:
         if self.counts is not None:
             fingerprint.update(b"counts")
             fingerprint.update(self.counts.data)
+        if self.intervals is not None:
+            fingerprint.update(self.intervals.key + bytes([self.ordered]))
+        if self.thinning is not None:
+            fingerprint.update(repr(self.thinning).encode())
         return fingerprint.hexdigest()
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The interval of each entry of `values`, with no rounding allowed for."""
+        return self.intervals.edges(self.values) if self.intervals else (self.values, self.values)
+
+    def taking(self, rows: Ints | slice) -> "Sample":
+        """Some entries, recorded in the same way; one may be taken more than once."""
+        counts = None if self.counts is None else self.counts[rows]
+        return Sample(self.values[rows], counts, self.intervals, ordered=self.ordered)
+
+    def __repr__(self) -> str:
+        how = "" if self.counts is None else ", as a table of counts"
+        if self.intervals:
+            how = ", in bins" if self.intervals.binned else ", some censored"
+        return f"<Sample of {self.size:,} values{how}>"
 
     def between(self, low: float = -np.inf, high: float = np.inf) -> Floats:
         """The values from `low` to `high` inclusive, one by one and in their original order."""
@@ -53,7 +111,8 @@ class Sample:
         if total > MAX_VALUES:
             raise InputError(
                 f"The counts add up to {total:,} values, and at most {MAX_VALUES:,} can be "
-                "handled one by one. Choose a higher cutoff (xmin)."
+                "listed one by one. Read the two columns with read_table, and give "
+                "counted(values, counts) as the data."
             )
         return np.repeat(self.values[inside], self.counts[inside])
 
@@ -63,14 +122,105 @@ def at_or_above(counts: Floats | Ints) -> Ints:
     return np.cumsum(counts[::-1], dtype=np.int64)[::-1]
 
 
-Data: TypeAlias = ArrayLike | Sample
+class _CensoredData(Protocol):
+    """`scipy.stats.CensoredData`, which takes half a second to import."""
+
+    def num_censored(self) -> Any: ...
+
+
+Data: TypeAlias = ArrayLike | Sample | _CensoredData
 
 
 def as_sample(x: Data) -> Sample:
-    return x if isinstance(x, Sample) else Sample(x)
+    if isinstance(x, Sample):
+        return x
+    if not hasattr(type(x), "num_censored"):
+        return Sample(cast(ArrayLike, x))
+    # SciPy has no public way to read these back.
+    exact, left, right, pairs = (
+        getattr(x, f"_{part}") for part in ("uncensored", "left", "right", "interval")
+    )
+    low = np.concatenate([exact, np.full(left.size, -np.inf), right, pairs[:, 0]])
+    high = np.concatenate([exact, left, np.full(right.size, np.inf), pairs[:, 1]])
+    return censored(low, high, ordered=low.size == exact.size)
 
 
-def _checked_values(values: ArrayLike) -> Floats:
+def counted(values: ArrayLike, counts: ArrayLike) -> Sample:
+    """A table of values and how often each occurs, to stand for the data in any function.
+
+    Parameters
+    ----------
+    values : array_like
+    counts : array_like
+        Whole numbers, which may add up to 9 × 10¹⁵.
+
+    Returns
+    -------
+    Sample
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> goals = sc.counted([0, 1, 2, 3, 4], [37e6, 37e6, 18e6, 6e6, 2e6])
+    >>> round(sc.fit(goals, "poisson").params["mean"], 2)
+    0.99
+    """
+    return Sample(values, counts)
+
+
+def binned(edges: ArrayLike, counts: ArrayLike) -> Sample:
+    """A histogram, to stand for the data in any function.
+
+    Parameters
+    ----------
+    edges : array_like
+        Ascending, and one more than the counts. A bin holds its lower edge and not its upper. The
+        first may be -inf and the last inf. Beyond a finite end no value was seen; if such values
+        were left out, give that end as `xmin` or `xmax`.
+    counts : array_like
+        Whole numbers, which may add up to 9 × 10¹⁵.
+
+    Returns
+    -------
+    Sample
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> waits = sc.binned([0, 1, 2, 4, float("inf")], [400, 200, 150, 50])
+    >>> round(sc.fit(waits, "exponential").params["rate"], 3)
+    0.693
+    """
+    ends, times = _checked_values(edges, open_ended=True), _checked_values(counts)
+    if ends.size != times.size + 1:
+        raise InputError(
+            f"{times.size:,} counts need {times.size + 1:,} edges, and there are {ends.size:,}. "
+            "Give both ends of every bin, with inf for an open one."
+        )
+    if not (ends[1:] > ends[:-1]).all() or np.isinf(ends).all():
+        raise InputError("Each edge must be above the one before, and one must be finite.")
+    bins = Intervals.of_bins(ends)
+    return Sample(bins.points[np.searchsorted(bins.low, ends[:-1])], times, bins)
+
+
+def censored(
+    low: ArrayLike, high: ArrayLike, counts: ArrayLike | None = None, *, ordered: bool = True
+) -> Sample:
+    """Rows that each lie from `low` to `high`: equal for an exact value, infinite if open."""
+    starts, stops = (_checked_values(ends, open_ended=True) for ends in (low, high))
+    if starts.size != stops.size:
+        raise InputError(f"There are {starts.size:,} lower ends but {stops.size:,} upper ends.")
+    if backward := int((starts > stops).sum()):
+        raise InputError(f"In {backward:,} of the rows the lower end is above the upper end.")
+    if blank := int((np.isinf(starts) & np.isinf(stops)).sum()):
+        raise InputError(f"In {blank:,} of the rows neither end is known. Remove them first.")
+    wide, intervals = starts < stops, None
+    if wide.any():
+        intervals, starts[wide] = Intervals.of_rows(starts[wide], stops[wide], bool(wide.all()))
+    return Sample(starts, counts, intervals, ordered=ordered)
+
+
+def _checked_values(values: ArrayLike, open_ended: bool = False) -> Floats:
     if np.ma.is_masked(values):
         raise InputError("The data have masked entries. Remove them first, with x.compressed().")
     try:
@@ -84,7 +234,7 @@ def _checked_values(values: ArrayLike) -> Floats:
         raise InputError(f"The data must be one column of numbers, but have shape {array.shape}.")
     if array.size == 0:
         raise InputError("The data are empty: there are no numbers to analyse.")
-    unusable = int(array.size - np.isfinite(array).sum())
+    unusable = int(array.size - (~np.isnan(array) if open_ended else np.isfinite(array)).sum())
     if unusable:
         raise InputError(
             f"{unusable:,} of the {array.size:,} values are missing (NaN) or infinite. "

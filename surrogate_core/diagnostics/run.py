@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution
+from surrogate_core.data import Data, Resolution, Thin, thinned
 from surrogate_core.diagnostics.mean_error import measure_mean_error
 from surrogate_core.diagnostics.result import Convergence, PValues, looks
 from surrogate_core.diagnostics.runner import ChainRunner, runner_for
@@ -53,6 +53,7 @@ def convergence(
     transitions: int | None = None,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
 ) -> Convergence:
     """Check whether a chain runs long enough between constrained surrogates, for a statistic.
@@ -68,6 +69,7 @@ def convergence(
     %(transitions)s
     %(xmax)s
     %(resolution)s
+    %(thin)s
     %(rng)s
 
     Returns
@@ -97,7 +99,7 @@ def convergence(
     True
     """
     chosen, scheme = get_statistic(statistic), Scheme("constrained", sampler, transitions)
-    fitted = fit(x, family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
     return finish(check_convergence(fitted, chosen, scheme, alternative, rng))
 
 

@@ -76,6 +76,11 @@ class ChainRunner(ABC):
 
 
 def runner_for(fitted: Fit, sampler: str, seed: int) -> ChainRunner:
+    if fitted.tail.is_table:
+        raise InputError(
+            f"With {fitted.n:,} values there is no chain: each surrogate is a table of counts that "
+            "is drawn directly, so nothing has to converge."
+        )
     constraint = own_constraint(fitted, sampler)
     if constraint is None or not isinstance(fitted.distribution, ExcessDistribution):
         return _ScoreRunner(fitted, constraint is not None, seed)

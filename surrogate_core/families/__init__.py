@@ -12,6 +12,7 @@ from surrogate_core.families.excess import (
 from surrogate_core.families.formula import formula_family
 from surrogate_core.families.formula_syntax import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.quantiles import normal_score
 from surrogate_core.families.registry import FAMILIES, as_family, family
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "formula_family",
     "log_difference",
     "log_survival_within",
+    "normal_score",
     "parameters_in",
     "with_law",
 ]

@@ -134,8 +134,10 @@ class Distribution(ABC):
             fall = self.logsf(high) - start
             mass = start + np.log(-np.expm1(fall))
         # Where the survival hardly changes across a cell its difference is noise; integrate.
-        flat = np.flatnonzero(~(fall < -1e-3) & (low > self.xmin) | ~np.isfinite(mass))
-        width = grid.widths(points[flat])
+        widths = grid.widths(points)
+        flat = ~(fall < -1e-3) & (low > self.xmin) | ~np.isfinite(mass)
+        flat &= (widths > 0) & (widths < math.inf)
+        mass[widths == 0], width = self.logpdf(points[widths == 0]), widths[flat]
         heights = self.logpdf(low[flat, None] + width[:, None] * (1 + _NODES) / 2)
         mass[flat] = np.logaddexp.reduce(heights + np.log(_WEIGHTS / 2), axis=1) + np.log(width)
         return mass

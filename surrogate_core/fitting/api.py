@@ -1,6 +1,8 @@
 """The public ways to fit a family and to choose its cutoff."""
 
-from surrogate_core.data import Data, Resolution, as_sample
+from dataclasses import replace
+
+from surrogate_core.data import Data, Resolution, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting.cutoff import Candidates
 from surrogate_core.fitting.fits import fit_tail
@@ -17,6 +19,7 @@ def fit(
     *,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
 ) -> Fit:
     """Fit a family by maximum likelihood, to all the values or to those from xmin to xmax.
 
@@ -27,6 +30,7 @@ def fit(
     %(xmin)s
     %(xmax)s
     %(resolution)s
+    %(thin)s
 
     Returns
     -------
@@ -40,8 +44,8 @@ def fit(
 
     Notes
     -----
-    Rounded values enter through the probabilities of their cells. A good fit is no test of the
-    family: see `surrogate_test`.
+    Rounded, binned and censored values enter through the probabilities of their intervals. A good
+    fit is no test of the family: see `surrogate_test`.
 
     Examples
     --------
@@ -51,12 +55,15 @@ def fit(
     >>> round(fit.params["shape"]), round(fit.params["scale"])
     (3, 2)
     """
-    sample, family = as_sample(x), as_family(family)
+    sample, family = thinned(x, thin), as_family(family)
     if isinstance(xmin, str) and xmin == "auto":
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
-    if isinstance(xmin, Cutoff):
-        return fit_tail(take_tail(sample, family, xmin.xmin, xmax, resolution), family, xmin)
-    return fit_tail(take_tail(sample, family, xmin, xmax, resolution), family)
+    cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
+    fitted = fit_tail(take_tail(sample, family, value, xmax, resolution), family, cutoff)
+    if sample.thinning is None:
+        return fitted
+    note = f"Of the data, {sample.thinning.describe()}."
+    return replace(fitted, warnings=(*fitted.warnings, note))
 
 
 @documented
@@ -67,6 +74,7 @@ def select_xmin(
     min_tail: int | None = None,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
 ) -> Cutoff:
     """The cutoff that minimises the KS distance between the tail and its maximum-likelihood fit.
 
@@ -78,6 +86,7 @@ def select_xmin(
         The fewest values that the tail may have: 50, or half the data if that is less.
     %(xmax)s
     %(resolution)s
+    %(thin)s
 
     Returns
     -------
@@ -97,4 +106,6 @@ def select_xmin(
     >>> 4 < sc.select_xmin(x, "powerlaw").xmin < 15
     True
     """
-    return finish(Candidates.of(as_sample(x), as_family(family), min_tail, xmax, resolution).best())
+    return finish(
+        Candidates.of(thinned(x, thin), as_family(family), min_tail, xmax, resolution).best()
+    )

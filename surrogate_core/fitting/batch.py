@@ -78,8 +78,8 @@ class Comparison(NamedTuple):
     """The rows that have no fit to be compared with."""
 
 
-Reference: TypeAlias = Callable[["Batch"], Comparison]
-"""What the distances of a batch are measured from."""
+Reference: TypeAlias = Callable[["Batch"], Comparison | Floats]
+"""What the distances of a batch are measured from; or the result of `distances_of` itself."""
 
 
 @dataclass(frozen=True)
@@ -120,8 +120,13 @@ class Batch:
         return cls(tallies, begins, xmins, tail, reference, seeds)
 
     @lazy
-    def _comparison(self) -> Comparison:
+    def _measured(self) -> Comparison | Floats:
         return self.reference(self)
+
+    @lazy
+    def _comparison(self) -> Comparison:
+        assert isinstance(self._measured, Comparison)
+        return self._measured
 
     @lazy
     def _scratch(self) -> Scratch:
@@ -133,6 +138,10 @@ class Batch:
         each_row = np.arange(self.begins.size)
         return self._masked(fit_tails(law, rows, self._scratch, each_row, self.begins, cuts, refit))
 
+    @property
+    def ks(self) -> Floats:
+        return self.fits[:, KS] if isinstance(self._measured, Comparison) else self._measured[:, -1]
+
     @lazy
     def edf(self) -> Floats:
         return self._edf(every=True)
@@ -143,6 +152,8 @@ class Batch:
         return self.edf if "edf" in vars(self) else self._edf(every=False)
 
     def _edf(self, every: bool) -> Floats:
+        if not isinstance(self._measured, Comparison):
+            return self._measured
         law, rows, cuts, refit, _ = self._comparison
         return self._masked(
             edf_statistics(law, rows, self._scratch, self.begins, cuts, refit, every)

@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,18 +11,20 @@ from surrogate_core.data import (
     MAX_VALUES,
     WHOLE_NUMBERS,
     Grid,
+    Intervals,
     Resolution,
     Sample,
     Tail,
     are_whole,
     at_or_above,
     check_enough,
+    coarser_above,
     up_to,
 )
 from surrogate_core.families import Description, ExcessFamily, Family, with_law
 from surrogate_core.fitting.batch import BEND, KS, RATE, TOP, Tallies
 from surrogate_core.fitting.fits import fit_tail
-from surrogate_core.fitting.ranges import grid_under, natural_bound
+from surrogate_core.fitting.ranges import above_cutoff, grid_under, natural_bound, take_tail
 from surrogate_core.fitting.results import Cutoff
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
@@ -36,6 +38,7 @@ from surrogate_core.runtime import (
     Progress,
     Stream,
     lazy,
+    part,
     run_streams,
     whole_number,
 )
@@ -60,6 +63,12 @@ def lowest_cutoff(family: Family) -> float:
     return lawful.coordinate.floor if lawful else max(family.support[0], family.cutoff_floor)
 
 
+def lower_ends(whole: Tail) -> tuple[Floats, Floats]:
+    """The distinct lower ends of the values' intervals, and how many begin at each."""
+    ends, places = np.unique(whole.edges(whole.values)[0], return_inverse=True)
+    return ends, np.bincount(places, whole.counts).astype(np.float64)
+
+
 @dataclass(frozen=True)
 class SearchRule:
     """The search as a procedure, the same for the data and for every surrogate."""
@@ -75,14 +84,20 @@ class SearchRule:
 
     def cutoffs(self, values: Floats) -> Floats:
         """The cutoff that makes each value the first of its tail."""
+        if isinstance(self.grid, Intervals):
+            return values
         if self.grid is not None:
             return np.maximum(self.grid.edges(values)[0], self.bound)
         return np.floor(values - 0.5) + 0.5 if self.half_integers else values
 
     @property
+    def has_law(self) -> bool:
+        return with_law(self.family) is not None and not isinstance(self.grid, Intervals)
+
+    @property
     def is_fast(self) -> bool:
         """Whether each candidate is fitted from running sums, without a pass over its tail."""
-        return with_law(self.family) is not None and self.law(1.0).fits_from_sums
+        return self.has_law and self.law(1.0).fits_from_sums
 
     @property
     def lawful(self) -> ExcessFamily:
@@ -119,7 +134,13 @@ class Candidates:
 
     rule: SearchRule
     values: Floats
+    """For bins and censored values, the distinct lower ends."""
     counts: Floats
+    whole: Tail
+    coarser: "Candidates | None" = None
+    """The larger values, if they are rounded more coarsely; they are searched by themselves."""
+    below: float = math.inf
+    """Where those begin."""
 
     @classmethod
     def of(
@@ -130,17 +151,41 @@ class Candidates:
         xmax: float | None,
         resolution: Resolution,
     ) -> "Candidates":
-        grid = grid_under(family, sample, resolution)
+        found = cls._above(-math.inf, sample, family, min_tail, xmax, resolution)
+        change = None if family.whole_numbers else coarser_above(sample, resolution)
+        if change is not None:
+            with suppress(InputError):
+                coarser = cls._above(change, sample, family, found.rule.min_tail, xmax, resolution)
+                if found.cutoffs[0] > change:
+                    return coarser
+                return replace(found, coarser=coarser, below=change)
+        return found
+
+    @classmethod
+    def _above(
+        cls,
+        change: float,
+        sample: Sample,
+        family: Family,
+        min_tail: int | None,
+        xmax: float | None,
+        resolution: Resolution,
+    ) -> "Candidates":
+        grid = grid_under(family, sample, resolution, math.nextafter(change, math.inf))
         values, counts, top = up_to(sample, xmax, grid)
+        whole = Tail(values, counts, -math.inf, top, grid)
         half_integers = grid is None and are_whole(sample.tally[0])
         lowest = (grid or WHOLE_NUMBERS).edges(values)[0] if grid or half_integers else values
-        floor = lowest_cutoff(family)
+        if whole.intervals:
+            values, counts = lower_ends(whole)
+            lowest = values
+        floor = max(lowest_cutoff(family), change)
         start = np.searchsorted(lowest, floor, side="right")
         values, counts = values[start:], counts[start:]
         where = f"above {floor:g}, as the {family.in_prose} needs" if start else "in the data"
         check_enough(values, counts, where, more_below=False)
-        if counts.sum() > MAX_VALUES:
-            # A longer tail could be fitted but never tested, so it is a last resort.
+        if counts.sum() > MAX_VALUES and not whole.intervals:
+            # A longer tail would win by its length alone, and no real data of that size pass.
             short = at_or_above(counts) <= MAX_VALUES
             if short.sum() > FEWEST_VALUES and counts[short].sum() >= (min_tail or USUAL_MIN_TAIL):
                 values, counts = values[short], counts[short]
@@ -152,10 +197,14 @@ class Candidates:
                 f"The smallest tail allowed (min_tail) is {min_tail:,} values, but only {n:,} "
                 f"are {where}. Lower it."
             )
-        rule = SearchRule(
-            family, grid, half_integers, top, int(min_tail), natural_bound(family, sample)
-        )
-        return cls(rule, values, counts)
+        bound = natural_bound(family, sample)
+        if grid is not None and not whole.intervals and values.size == whole.values.size:
+            with suppress(InputError):  # The values may start inside their first cell.
+                first = take_tail(sample, family, float(values[0]), xmax, resolution)
+                if first.bound is not None and fit_tail(first, family).tail.xmin == first.bound:
+                    bound = first.bound
+        rule = SearchRule(family, grid, half_integers, top, int(min_tail), bound)
+        return cls(rule, values, counts, whole)
 
     @lazy
     def tallies(self) -> Tallies:
@@ -171,7 +220,8 @@ class Candidates:
 
     @lazy
     def last(self) -> int:
-        return int(self.rule.lasts(self.tallies)[0])
+        before_coarser = int(np.searchsorted(self.cutoffs, self.below, side="right")) - 1
+        return min(int(self.rule.lasts(self.tallies)[0]), before_coarser)
 
     @lazy
     def _rows(self) -> Rows:
@@ -179,8 +229,13 @@ class Candidates:
         return self.tallies.in_coordinate(rule.lawful, rule.grid, self.origin, rule.xmax)
 
     def check_repeatable(self) -> None:
+        if self.whole.intervals:
+            raise InputError(
+                "Repeating the cutoff search many times would take too long for bins or censored "
+                "values."
+            )
         few = self.values.size <= _MOST_VALUES_FOR_REPEATED_SLOW_SEARCHES
-        if not (self.rule.is_fast or (few and with_law(self.rule.family))):
+        if not (self.rule.is_fast or (few and self.rule.has_law)):
             raise InputError(
                 f"Repeating the cutoff search under the {self.rule.family.in_prose} many times "
                 "would take too long. Choose the cutoff under the power law to see how it varies."
@@ -206,7 +261,7 @@ class Candidates:
         """The KS distance and the fit for the tails that begin at ascending `places`, or NaN."""
         rule, cutoffs = self.rule, self.cutoffs[places].tolist()
         found: list[Description | None] = [None] * places.size
-        if with_law(rule.family):
+        if rule.has_law:
             rows, family = (yield from self._laws_at(places)), rule.lawful
             for k in np.flatnonzero(~np.isnan(rows[:, KS])).tolist():
                 rate = rows[k, RATE] * family.coordinate.unit(self.origin, cutoffs[k])
@@ -218,6 +273,8 @@ class Candidates:
             yield Progress(k / places.size)
             with suppress(InputError):
                 tail = Tail(self.values[place:], self.counts[place:], cutoffs[k], top, rule.grid)
+                if tail.intervals:
+                    tail = replace(above_cutoff(self.whole, cutoffs[k]), xmax=top)
                 fitted = fit_tail(tail, rule.family)
                 distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit)
         return distances, found
@@ -230,10 +287,10 @@ class Candidates:
         size, rows = max(size, 1), self._rows
 
         def stream(start: int) -> Stream:
-            part = slice(start, start + size)
-            first_row = np.zeros_like(places[part])
-            fits[part] = fit_tails(
-                law, rows, scratch(rows), first_row, places[part], cuts[part], True
+            some = slice(start, start + size)
+            first_row = np.zeros_like(places[some])
+            fits[some] = fit_tails(
+                law, rows, scratch(rows), first_row, places[some], cuts[some], True
             )
             yield first_row.size
 
@@ -243,10 +300,19 @@ class Candidates:
         return fits
 
     def best(self) -> Computation[Cutoff]:
+        if self.coarser is None:
+            return (yield from self._best())
+        found = [
+            (yield from part(self._best(), 0, 0.5)),
+            (yield from part(self.coarser.best(), 0.5, 1)),
+        ]
+        return min(found, key=lambda cutoff: cutoff.ks)
+
+    def _best(self) -> Computation[Cutoff]:
         rule, tried = self.rule, self.last + 1
-        if rule.is_fast:
+        if rule.is_fast and self.coarser is None:
             places, distances = rule.search(self.tallies, self.origin)
-        elif with_law(rule.family):  # slow enough to need progress and cancelling
+        elif rule.has_law:  # slow enough to need progress and cancelling
             places = np.arange(0, self.last + 1, rule.spacing(self.last))
             distances, tried = (yield from self._laws_at(places))[:, KS], places.size
         else:
@@ -257,5 +323,7 @@ class Candidates:
         chosen = int(np.argmax(distances <= np.nanmin(distances) + TIE))
         xmin = float(self.as_xmin(self.cutoffs[places])[chosen])
         n = int(self.counts[places[chosen] :].sum())
+        if self.whole.intervals:
+            n = above_cutoff(self.whole, float(self.cutoffs[places[chosen]])).n
         ks, exhaustive = float(distances[chosen]), tried > self.last
         return Cutoff(xmin, n, ks, rule.family, rule.min_tail, exhaustive, tried)

@@ -13,26 +13,39 @@ from surrogate_core.families import (
     ExcessDistribution,
     ExcessFamily,
     Family,
-    with_law,
 )
 from surrogate_core.fitting.batch import Batch, ByLaw, Tallies
 from surrogate_core.fitting.general import Optimum, optimum
-from surrogate_core.fitting.ranges import all_values
+from surrogate_core.fitting.hazards import distances_of
+from surrogate_core.fitting.ranges import all_values, law_for
 from surrogate_core.fitting.results import Cutoff, Fit
 from surrogate_core.runtime import InputError
 
 _AS_GOOD = 1e-8
 """In log-likelihood per value: a limit this close to the best member is where it was heading."""
 _FEW_VALUES = 2000
+_CLEARLY_BETTER = 1.92
+"""In log-likelihood: half the 95% point of χ² with one degree of freedom."""
+_MOST_STARTS = 30
 
 
 def fit_tail(
     tail: Tail, family: Family, cutoff: Cutoff | None = None, near: Fit | None = None
 ) -> Fit:
     """`near` is a fit to similar data, from which a search may start."""
-    lawful = with_law(family, tail.xmin)
-    fitted = _by_law(tail, lawful) if lawful else _by_search(tail, family, near)
-    params, warnings = fitted.params, fitted.warnings
+    fitted = _in_range(replace(tail, bound=None) if tail.bound is not None else tail, family, near)
+    if tail.bound is not None:
+        fitted = _or_from_bound(fitted, tail.bound)
+    elif tail.start == "data" and tail.grid and family.cutoff_floor > -math.inf:
+        fitted = fitted if family.whole_numbers else _with_best_start(fitted)
+    tail, params, warnings = fitted.tail, fitted.params, fitted.warnings
+    if tail.intervals and tail.start == "cutoff":
+        low = tail.intervals.edges(tail.values)[0]
+        if count := int(tail.counts[low < tail.xmin].sum()):
+            warnings += (
+                f"{count:,} of the values are known only as intervals that reach below the cutoff, "
+                f"{tail.xmin:,.6g}. They are taken to lie above it.",
+            )
     if fitted.limit:
         limit = FAMILIES[fitted.limit].in_prose
         warnings += (
@@ -41,16 +54,72 @@ def fit_tail(
         )
     if tail.start == "data":
         params = family.params_with_start(params, tail.xmin)
-        warnings += (
-            f"The {family.in_prose} has no natural start, so it starts at the smallest value, "
-            f"{tail.values[0]:,.6g}.",
-        )
+        where = f"at the smallest value, {tail.values[0]:,.6g}"
+        if tail.intervals or tail.has_fitted_start:
+            where = f"where the smallest values suggest, at {tail.xmin:,.6g}"
+        warnings += (f"The {family.in_prose} has no natural start, so it starts {where}.",)
     return replace(fitted, params=params, cutoff=cutoff, warnings=warnings)
 
 
 def fit_alike(tail: Tail, family: Family, near: Fit | None = None) -> Fit:
     """For a tail made for other values or another family: with no cutoff, it starts anew."""
     return fit_tail(tail if tail.start == "cutoff" else all_values(tail, family), family, near=near)
+
+
+def _in_range(tail: Tail, family: Family, near: Fit | None) -> Fit:
+    lawful = law_for(family, tail)
+    return _by_law(tail, lawful) if lawful else _by_search(tail, family, near)
+
+
+def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
+    """Values from 1.0 kept to 0.1 fill half their first cell; those picked after rounding, all."""
+    tail = whole_cell.tail
+    ends = tail.edges(tail.values[:1])[1] if tail.intervals is None else tail.turnbull.high[:1]
+    share = tail.counts[0] / tail.n if tail.intervals is None else tail.turnbull.shares[0]
+    if share >= whole_cell.distribution.cdf(ends)[0]:
+        return whole_cell
+    with suppress(InputError):
+        cut = _in_range(replace(tail, xmin=bound), whole_cell.family, whole_cell)
+        if cut.log_likelihood > whole_cell.log_likelihood + _CLEARLY_BETTER:
+            note = (
+                f"The values seem to start at {bound:,.6g} itself, and not at the edge of its cell "
+                f"({tail.xmin:,.6g}), so the fit starts there too."
+            )
+            return replace(cut, warnings=(*cut.warnings, note))
+    return whole_cell
+
+
+def _with_best_start(fitted: Fit) -> Fit:
+    """The likelihood is greatest where the first cell gets just its share, if it has room for it.
+
+    The search is by secants, in the logarithm of how far the start lies below that cell's end.
+    """
+    tail, family, floor = fitted.tail, fitted.family, fitted.family.cutoff_floor
+    assert tail.grid is not None
+    low, high = tail.grid.edges(tail.values)
+    first = int(high.argmin())
+    end, lowest = float(high[first]), float(low[first])
+    share = tail.counts[0] / tail.n
+    if tail.intervals:
+        share = tail.turnbull.shares[0]
+    if lowest == end or not 0 < share < 1:
+        return fitted
+    wanted, tolerance = -math.log1p(-share), 0.01 * math.sqrt(share / tail.n)
+    deepest = math.log((end - floor) / (lowest - floor)) if lowest > floor else 30.0
+    depth, before = math.log((end - floor) / (tail.xmin - floor)), (0.0, 0.0)
+    with suppress(InputError):
+        for _ in range(_MOST_STARTS):
+            hazard = -float(fitted.distribution.logsf(end))
+            slope = (hazard - before[1]) / (depth - before[0])
+            if abs(hazard - wanted) < tolerance or not slope > 0:
+                break
+            step = min(max(depth + (wanted - hazard) / slope, depth / 20), 4 * depth, deepest)
+            if abs(step - depth) < 1e-9 * depth:
+                break
+            before, depth = (depth, hazard), step
+            start = max(floor + (end - floor) * math.exp(-depth), lowest)
+            fitted = _in_range(replace(tail, xmin=start), family, fitted)
+    return fitted
 
 
 def _by_law(tail: Tail, family: ExcessFamily) -> Fit:
@@ -145,6 +214,9 @@ def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
 
 def _ks_distance(distribution: Distribution, tail: Tail) -> float:
     low, high = tail.edges(tail.values)
+    if tail.intervals:
+        hazards = -distribution.logsf(np.stack([low, high]))
+        return float(distances_of(hazards[:1], hazards[1:], tail.counts[None])[0, -1])
     x = low if tail.grid is None else np.append(low, high)
     survival = distribution.sf(x) if x.size < _FEW_VALUES else np.exp(-distribution.hazard(x))
     above = at_or_above(tail.counts) / tail.n

@@ -73,8 +73,8 @@ def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> 
 
 
 def _with_extremes(bulk: Floats, tail: Tail) -> Floats:
-    low, high = tail.edges(tail.values[[0, -1]])
-    return np.concatenate([[(low[0] + high[0]) / 2], bulk[1:-1], [(low[1] + high[1]) / 2]])
+    least, most = tail.middles(tail.values[[0, -1]])
+    return np.concatenate([[min(least, bulk[0])], bulk[1:-1], [max(most, bulk[-1])]])
 
 
 def _best_guess(

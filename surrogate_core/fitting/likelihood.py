@@ -26,11 +26,13 @@ class Likelihood:
         self.family, self.n = family.starting_at(tail.xmin), float(tail.counts.sum())
         low, high = tail.edges(tail.values)
         counts, widths = tail.counts, high - low
-        room = np.minimum(np.minimum(low - tail.xmin, tail.xmax - high), spread_of(bulk))
-        wide = widths > _NARROW * room
-        self._wide, self._points = wide, (low + widths / 2)[~wide]
+        with np.errstate(invalid="ignore"):  # An open interval has no room, and is wide.
+            room = np.minimum(np.minimum(low - tail.xmin, tail.xmax - high), spread_of(bulk))
+        wide, middles = ~(widths <= _NARROW * room), tail.middles(tail.values)
+        self._wide, self._points = wide, middles[~wide]
         self._point_shares, self._cell_shares = counts[~wide] / self.n, counts[wide] / self.n
-        self._cell_middles, self._cell_widths = (low + widths / 2)[wide], widths[wide]
+        self._cell_middles = middles[wide]
+        self._cell_widths = np.where(np.isinf(widths), spread_of(bulk), widths)[wide]
         ends = np.concatenate([[tail.xmin, tail.xmax], low[wide], high[wide]])
         self._edges, places = np.unique(ends, return_inverse=True)
         self._starts, self._stops = places[2:].reshape(2, -1)

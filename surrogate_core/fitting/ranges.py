@@ -8,15 +8,17 @@ import numpy as np
 from surrogate_core.data import (
     WHOLE_NUMBERS,
     Grid,
+    Intervals,
     Resolution,
     Sample,
     Tail,
     are_whole,
     check_enough,
     grid_for,
+    one_side,
     up_to,
 )
-from surrogate_core.families import Family
+from surrogate_core.families import ExcessFamily, Family, with_law
 from surrogate_core.runtime import Flags, Floats, InputError, finite_number
 
 
@@ -30,16 +32,29 @@ class OutsideSupportError(InputError):
         self.count, self.xmin, self.xmax = count, xmin, xmax
 
 
-def grid_under(family: Family, sample: Sample, resolution: Resolution) -> Grid | None:
-    grid = grid_for(sample, resolution)
+def law_for(family: Family, tail: Tail) -> ExcessFamily | None:
+    """The family, if its kernels can fit this tail: they take no open or overlapping intervals."""
+    return None if tail.intervals else with_law(family, tail.xmin)
+
+
+def grid_under(
+    family: Family, sample: Sample, resolution: Resolution, xmin: float | None = None
+) -> Grid | None:
+    grid = grid_for(sample, resolution, xmin)
     if not family.whole_numbers:
         return grid
-    if not are_whole(sample.tally[0]):
-        raise InputError(
-            f"The {family.in_prose} family is for whole numbers below about 10¹⁵, and these "
-            "data are not. Choose a continuous family."
-        )
-    return WHOLE_NUMBERS
+    values = sample.tally[0]
+    if isinstance(grid, Intervals):
+        whole, exact = grid.for_whole_numbers(), values[~grid.find(values)[1]]
+        low, high = whole.edges(values)
+        if (low < high).all() and (exact.size == 0 or are_whole(exact)):
+            return whole
+    elif are_whole(values):
+        return WHOLE_NUMBERS
+    raise InputError(
+        f"The {family.in_prose} family is for whole numbers below about 10¹⁵, and these "
+        "data are not. Choose a continuous family."
+    )
 
 
 def natural_bound(family: Family, sample: Sample) -> float:
@@ -53,15 +68,15 @@ def take_tail(
     """The values from xmin to xmax; with no xmin, all of them."""
     if xmin is not None:
         xmin = finite_number(xmin, 'xmin, unless it is "auto" or None,')
-    grid = grid_under(family, sample, resolution)
+    grid = grid_under(family, sample, resolution, xmin)
     values, counts, top = up_to(sample, xmax, grid)
     whole = Tail(values, counts, -math.inf, top, grid, "support")
     if xmin is None:
         return all_values(whole, family)
     if xmax is not None and xmax <= xmin:
         raise InputError(f"xmax ({xmax:g}) must be above xmin ({xmin:g}).")
-    edge = xmin if grid is None else float(grid.edges(np.array(grid.point_from(xmin)))[0])
-    start = int(np.searchsorted(values, edge))
+    tail = above_cutoff(whole, xmin)
+    edge = tail.xmin
     if xmin >= natural_bound(family, sample) > edge:
         edge = natural_bound(family, sample)
     if min(xmin, edge) <= family.cutoff_floor:
@@ -70,37 +85,61 @@ def take_tail(
             f"and it is {min(xmin, edge):g}. Raise the cutoff, or choose a family that allows it, "
             "such as the exponential."
         )
-    if start == values.size:
+    if tail.values.size == 0:
         raise InputError(
             f"The cutoff xmin ({xmin:g}) is above the largest value ({values[-1]:g}). Lower it."
         )
-    check_enough(values[start:], counts[start:], f"at or above xmin ({xmin:g})", bool(start))
-    tail = Tail(values[start:], counts[start:], edge, top, grid)
+    is_all = tail.values.size == values.size
+    check_enough(tail.values, tail.counts, f"at or above xmin ({xmin:g})", not is_all)
     if edge <= family.support[0]:
-        return _inside(replace(tail, start="support"), family, family.support[0])
-    return _inside(tail, family, edge)
+        return _inside(replace(tail, xmin=edge, start="support"), family, family.support[0])
+    if is_all and grid is not None and not family.whole_numbers and xmin > edge:
+        tail = replace(tail, bound=xmin if xmin < tail.edges(values)[1].min() else None)
+    return _inside(replace(tail, xmin=edge), family, edge)
+
+
+def above_cutoff(whole: Tail, xmin: float) -> Tail:
+    """The part from xmin up, which may be empty, with xmin moved to an edge."""
+    values, counts, grid = whole.values, whole.counts, whole.grid
+    if isinstance(grid, Intervals):
+        counts, edge = one_side(grid, values, counts, xmin, above=True)
+        return Tail(values[counts > 0], counts[counts > 0], edge, whole.xmax, grid)
+    first = edge = xmin
+    if grid is not None:
+        first = grid.point_from(xmin)
+        edge = float(grid.edges(np.array(first))[0])
+    start = int(np.searchsorted(values, first))
+    return Tail(values[start:], counts[start:], edge, whole.xmax, grid)
 
 
 def all_values(whole: Tail, family: Family) -> Tail:
     """These values under a family with no cutoff, which starts where it naturally does."""
     check_enough(whole.values, whole.counts, "in the data", more_below=False)
-    whole = replace(whole, xmin=-math.inf, start="support")
+    whole = replace(whole, xmin=-math.inf, start="support", bound=None)
     start = family.start_for(whole)
     if start is None:
         return _inside(whole, family, family.natural_start)
-    _refuse_outside(
-        whole, family, whole.edges(whole.values)[0] <= family.cutoff_floor, family.cutoff_floor
-    )
+    (low, high), floor = whole.edges(whole.values), family.cutoff_floor
+    _refuse_outside(whole, family, (high if whole.intervals else low) <= floor, floor)
+    if whole.intervals:
+        start = float(low[high.argmin()])
+        if start <= floor:  # Only a first guess: the fit moves it.
+            start = floor + 0.5 if family.whole_numbers else (floor + float(high.min())) / 2
+        if not math.isfinite(start):
+            raise InputError(
+                f"The {family.in_prose} has no natural start, and the lowest values are known only "
+                "to lie below a limit. Give the least that they could be as the cutoff (xmin)."
+            )
     return replace(whole, xmin=start, start="data")
 
 
 def _inside(tail: Tail, family: Family, start: float) -> Tail:
     """The tail with its range cut to the family's support, which must hold every value."""
     low, high = tail.edges(tail.values)
-    closed = tail.grid is None and (family.includes_start or tail.start == "cutoff")
-    _refuse_outside(
-        tail, family, high < start if closed else high <= start, start, low >= family.support[1]
-    )
+    too_low = high <= start
+    if (tail.grid is None or tail.intervals) and (family.includes_start or tail.start == "cutoff"):
+        too_low &= (high < start) | (tail.values != high)  # An exact value may lie on the start.
+    _refuse_outside(tail, family, too_low, start, low >= family.support[1])
     return replace(tail, xmin=start, xmax=min(tail.xmax, family.support[1]))
 
 

@@ -1,18 +1,20 @@
 """What each surrogate's distances are measured from: the data's fit, or a fit of its own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
 
 from surrogate_core.data import Tail
-from surrogate_core.families import Distribution, ExcessDistribution, with_law
+from surrogate_core.families import Distribution, ExcessDistribution
 from surrogate_core.fitting.batch import Batch, ByLaw, Comparison, Reference, Tallies
 from surrogate_core.fitting.fits import fit_alike
+from surrogate_core.fitting.hazards import distances_of
+from surrogate_core.fitting.ranges import law_for
 from surrogate_core.fitting.results import Fit
 from surrogate_core.kernels.laws.exponential import ExponentialLaw
 from surrogate_core.kernels.laws.rows import Rows
-from surrogate_core.runtime import Floats, InputError
+from surrogate_core.runtime import Flags, Floats, InputError
 
 _UNIT_RATE = ExponentialLaw(rate=1.0)
 """Under any distribution, the hazard -log(survival) of a value follows this law."""
@@ -32,11 +34,29 @@ class Refit(Enum):
 def reference_for(fit: Fit, refit: Refit) -> Reference:
     tail, distribution = fit.tail, fit.distribution
     if refit is Refit.FULL:
-        lawful = with_law(fit.family, tail.xmin)
-        return ByLaw(lawful, tail.xmin) if lawful else _Refitted(fit)
-    if refit is Refit.ONE_STEP and _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS:
+        return _Refitted(fit) if is_slow_to_refit(fit) else _by_law(fit)
+    stepping = refit is Refit.ONE_STEP
+    if _by_intervals(tail) or (stepping and tail.has_fitted_start):
+        return _ByHazards(distribution, stepping)
+    if stepping and _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS:
         return _ByHazards(distribution, stepping=True)
     return reference_to(distribution)
+
+
+def is_slow_to_refit(fit: Fit) -> bool:
+    """Whether each surrogate's own fit needs a call from Python."""
+    return fit.tail.is_table or fit.tail.has_fitted_start or not law_for(fit.family, fit.tail)
+
+
+def _by_law(fit: Fit) -> ByLaw:
+    lawful = law_for(fit.family, fit.tail)
+    assert lawful is not None
+    return ByLaw(lawful, fit.tail.xmin)
+
+
+def _by_intervals(tail: Tail) -> bool:
+    """The kernels of laws take no overlapping intervals, and visit the values one by one."""
+    return tail.intervals is not None or tail.is_table
 
 
 def reference_to(distribution: Distribution) -> Reference:
@@ -56,10 +76,10 @@ class _ByHazards:
     distribution: Distribution
     stepping: bool
 
-    def __call__(self, batch: Batch) -> Comparison:
+    def __call__(self, batch: Batch) -> Comparison | Floats:
         low, high = _hazards(self.distribution, batch.tail, batch.tallies.values)
         if self.stepping:
-            low, high = _after_one_step(self.distribution, low, high, batch.tallies.counts)
+            low, high = _after_one_step(self.distribution, batch, low, high)
         return _comparison(batch, low, high)
 
 
@@ -67,18 +87,22 @@ class _ByHazards:
 class _Refitted:
     fit: Fit
 
-    def __call__(self, batch: Batch) -> Comparison:
-        values, tail = batch.tallies.values, batch.tail
+    def __call__(self, batch: Batch) -> Comparison | Floats:
+        values, counts = batch.tallies.values, batch.tallies.counts
         low, high = np.ones((2, *values.shape))
         failed = np.zeros(len(values), bool)
         for row in range(len(values)):
+            tail = replace(batch.tail, values=values[row]).with_counts(counts[row])
+            if batch.tallies.singles:
+                tail = tail.holding(tail.values)
             try:
-                own = fit_alike(tail.holding(batch.expanded(row)), self.fit.family, self.fit)
+                own = fit_alike(tail, self.fit.family, self.fit)
             except InputError:
                 failed[row] = True
             else:
-                low[row], high[row] = -own.distribution.logsf(tail.edges(values[row]))
-        return _comparison(batch, low, high)._replace(failed=failed)
+                ends = own.tail if tail.grid else batch.tail
+                low[row], high[row] = -own.distribution.logsf(ends.edges(values[row]))
+        return _comparison(batch, low, high, failed)
 
 
 def _hazards(distribution: Distribution, tail: Tail, values: Floats) -> tuple[Floats, Floats]:
@@ -86,13 +110,28 @@ def _hazards(distribution: Distribution, tail: Tail, values: Floats) -> tuple[Fl
         hazards = distribution.hazard(values)
         return hazards, hazards
     low, high = tail.edges(values)
-    return distribution.hazard(low), distribution.hazard(high)
+    if tail.is_table:  # So many values would show the errors of the quick table.
+        return -distribution.logsf(low), -distribution.logsf(high)
+    if tail.intervals is None:
+        return distribution.hazard(low), distribution.hazard(high)
+    return hazards_of(distribution, low), hazards_of(distribution, high)
 
 
-def _comparison(batch: Batch, low: Floats, high: Floats) -> Comparison:
+def hazards_of(distribution: Distribution, ends: Floats) -> Floats:
+    """At the ends of intervals, which may be infinite."""
+    hazards = distribution.hazard(np.clip(ends, -1e300, 1e300))
+    return np.where(ends >= distribution.xmax, np.inf, hazards * (ends > distribution.xmin))
+
+
+def _comparison(
+    batch: Batch, low: Floats, high: Floats, failed: Flags | None = None
+) -> Comparison | Floats:
     tallies, rounded = batch.tallies, batch.tail.grid is not None
+    if _by_intervals(batch.tail):
+        distances = distances_of(low, high, tallies.counts)
+        return distances if failed is None else np.where(failed[:, None], np.nan, distances)
     rows = Rows(low, high, tallies.counts, tallies.ends, np.inf, rounded, tallies.singles)
-    return Comparison(_UNIT_RATE, rows, np.zeros(len(low)), refit=False)
+    return Comparison(_UNIT_RATE, rows, np.zeros(len(low)), False, failed)
 
 
 def _information_lost(distribution: Distribution, tail: Tail) -> float:
@@ -103,10 +142,10 @@ def _information_lost(distribution: Distribution, tail: Tail) -> float:
 
 
 def _after_one_step(
-    distribution: Distribution, low: Floats, high: Floats, counts: Floats
+    distribution: Distribution, batch: Batch, low: Floats, high: Floats
 ) -> tuple[Floats, Floats]:
     """The hazards of each row's cells under a fit that has taken one scoring step towards them."""
-    scores = distribution.scores
+    scores, tail, counts = distribution.scores, batch.tail, batch.tallies.counts
     with np.errstate(all="ignore"):
         low, high = np.minimum(low, 1e300), np.minimum(high, 1e300)
         fall_low, fall_high = scores.relative_fall(low), scores.relative_fall(high)
@@ -115,10 +154,18 @@ def _after_one_step(
         cells = (low[..., None] * fall_low - kept * high[..., None] * fall_high) / (1 - kept)
         narrow = ~(high - low > _NARROW * np.minimum(high, 1.0))
         cells[narrow] = scores.at_hazards(low[narrow])
+        if tail.has_fitted_start:
+            # An earlier start adds the same to every hazard but 0: one more direction to step in.
+            size = np.sqrt(tail.turnbull.shares[0] / (1 - tail.turnbull.shares[0]))
+            moves = [np.where(h > 0, -size / h, 0)[..., None] for h in (low, high)]
+            own = np.where(low > 0, -size, size / np.expm1(high))[..., None]
+            pairs = ((fall_low, moves[0]), (fall_high, moves[1]), (cells, own))
+            fall_low, fall_high, cells = (np.concatenate(pair, axis=-1) for pair in pairs)
         weighted = np.swapaxes(cells * counts[..., None], 1, 2)
         # One value's worth of information keeps a row with very few cells solvable.
         information = weighted @ cells + np.eye(cells.shape[-1])
         step = np.linalg.solve(information, weighted.sum(axis=2, keepdims=True))
         low, high = low * np.exp(-fall_low @ step)[..., 0], high * np.exp(-fall_high @ step)[..., 0]
-    low = np.maximum.accumulate(low, axis=1)
+    if tail.intervals is None:
+        low = np.maximum.accumulate(low, axis=1)
     return low, np.maximum(high, low)

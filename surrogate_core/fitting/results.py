@@ -72,7 +72,7 @@ class Fit:
     ks : float
         The Kolmogorov-Smirnov distance between them and the fit.
     log_likelihood : float
-        Of the cells for rounded data, and of the density for exact values.
+        Of the interval for a rounded, binned or censored value, and else of the density.
     distribution : Distribution
     cutoff : Cutoff or None
         The search that chose xmin, if one did.
@@ -107,7 +107,7 @@ class Fit:
     def xmin(self) -> float | None:
         if self.tail.start == "support":
             return None
-        return self.tail.value_range[0] if self.family.whole_numbers else self.tail.xmin
+        return self.tail.xmin + 0.5 if self.family.whole_numbers else self.tail.xmin
 
     @property
     def n_parameters(self) -> int:

@@ -12,7 +12,6 @@ from surrogate_core.inference.cutoff_stability import (
     scan_cutoffs,
     scan_pvalues,
 )
-from surrogate_core.inference.dependence import check_dependence
 from surrogate_core.inference.estimation import (
     Chance,
     Estimate,
@@ -105,7 +104,6 @@ __all__ = [
     "aic",
     "bootstrap_cutoff",
     "chance_of_exceeding",
-    "check_dependence",
     "checked_surrogate_count",
     "combined_pvalue",
     "comparable",

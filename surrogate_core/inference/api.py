@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution
+from surrogate_core.data import Data, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
@@ -39,6 +39,7 @@ def surrogates(
     transitions: int | None = None,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
 ) -> Floats:
     """Artificial data sets that follow a family, and that it cannot tell from the data.
@@ -54,13 +55,15 @@ def surrogates(
     %(transitions)s
     %(xmax)s
     %(resolution)s
+    %(thin)s
     %(rng)s
 
     Returns
     -------
     ndarray
         One surrogate of the fitted values to a row, each in random order. With the same arguments
-        and seed, these are the surrogates that `surrogate_test` uses.
+        and seed, these are the surrogates that `surrogate_test` uses, unless it draws a large
+        table's counts directly. A binned or censored value appears as its middle or its limit.
 
     References
     ----------
@@ -75,7 +78,7 @@ def surrogates(
     array([17., 17.])
     """
     scheme = Scheme(method, sampler, transitions)
-    fitted = fit(x, family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
     return finish(draw_surrogates(fitted, scheme, n_surrogates, rng))
 
 
@@ -89,12 +92,12 @@ def draw_surrogates(
             "fewer; a test or an estimate needs no such memory."
         )
     drawn = Surrogates(fitted, scheme, count, seed)
-    result = np.empty((count, fitted.n))
+    result, intervals = np.empty((count, fitted.n)), fitted.tail.intervals
 
     def take(places: Ints, rows: Floats) -> Stream:
         if not drawn.in_random_order:
             shuffle_rows(rows, child_seed(seed, 3, places[0]))
-        result[places] = rows
+        result[places] = intervals.shown(rows) if intervals else rows
         yield places.size
 
     yield from drawn.hand_over(take)
@@ -115,6 +118,7 @@ def surrogate_test(
     transitions: int | None = None,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
 ) -> SurrogateTest:
     """Test whether the values follow some member of a family.
@@ -132,6 +136,7 @@ def surrogate_test(
     %(transitions)s
     %(xmax)s
     %(resolution)s
+    %(thin)s
     %(rng)s
 
     Returns
@@ -168,7 +173,7 @@ def surrogate_test(
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     alternative = direction_of(chosen, alternative)
-    hypothesis = Hypothesis.about(x, family, xmin, xmax, resolution)
+    hypothesis = Hypothesis.about(thinned(x, thin), family, xmin, xmax, resolution)
     nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
     if chosen.name in nulls.skipped:
         raise InputError(nulls.skipped[chosen.name])

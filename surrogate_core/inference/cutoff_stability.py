@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import MAX_VALUES, Resolution, Sample, at_or_above
+from surrogate_core.data import Resolution, Sample, at_or_above
 from surrogate_core.families import Description, Family
 from surrogate_core.fitting import Candidates, Tallies
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
@@ -108,7 +108,6 @@ def scan_pvalues(
     candidates = Candidates.of(sample, family, min_tail, xmax, resolution)
     places = candidates.spaced_places(points, including)
     sizes = at_or_above(candidates.counts)[places]
-    places, sizes = places[sizes <= MAX_VALUES], sizes[sizes <= MAX_VALUES]
     xmins = candidates.as_xmin(candidates.cutoffs[places])
     chosen = [get_statistic(name) for name in statistics]
     names = [statistic.name for statistic in chosen]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, as_sample
+from surrogate_core.data import Data, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import (
@@ -113,6 +113,7 @@ def estimate(
     transitions: int | None = None,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
 ) -> Estimate:
     """What a family expects a statistic to be: its mean over surrogates of the data.
@@ -129,6 +130,7 @@ def estimate(
     %(transitions)s
     %(xmax)s
     %(resolution)s
+    %(thin)s
     %(rng)s
 
     Returns
@@ -152,7 +154,7 @@ def estimate(
     True
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
-    sample = as_sample(x)
+    sample = thinned(x, thin)
     hypothesis = Hypothesis(
         fit(sample, family, xmin, xmax=xmax, resolution=resolution), None, sample
     )

@@ -6,21 +6,21 @@ ruled out on all rungs up to some point only if it is on its first true rung, wh
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from surrogate_core.data import (
     FEWEST_VALUES,
-    MAX_VALUES,
+    Intervals,
     Resolution,
     Sample,
+    Steps,
     Tail,
     at_or_above,
     up_to,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, fit_alike, fit_tail, grid_under, take_tail
+from surrogate_core.fitting import Fit, fit_alike, fit_tail, grid_under, lower_ends, take_tail
 from surrogate_core.runtime import InputError
 
 SCREEN_LEVEL = 1e-4
@@ -37,9 +37,19 @@ def rungs(
 ) -> list[float]:
     """The values of rank N, N/√2, N/2 and so on from the top, down to `least`.
 
-    Where ties give a rank the value of the rung before, it takes the next value up.
+    Where ties give a rank the value of the rung before, it takes the next value up. For bins,
+    censored values and values rounded down or up, a rung is the lower end of an interval.
     """
-    values, counts, _ = up_to(sample, xmax, grid_under(family, sample, resolution))
+    grid = grid_under(family, sample, resolution)
+    values, counts, top = up_to(sample, xmax, grid)
+    if isinstance(grid, Intervals):
+        values, counts = lower_ends(Tail(values, counts, -math.inf, top, grid))
+        values, counts = values[np.isfinite(values)], counts[np.isfinite(values)]
+        values = values + 0.5 * family.whole_numbers
+    elif isinstance(grid, Steps) and grid.direction != "nearest":
+        values = grid.edges(values)[0]
+    if values.size == 0:
+        return []
     remaining, places = at_or_above(counts), [0]
     rank = remaining[0] / _RATIO
     while rank >= least:
@@ -60,9 +70,7 @@ def screened_fit(tail: Tail, family: Family) -> Fit | None:
     for size in _SUBSAMPLES:
         if 8 * size <= tail.n and 2 * size <= tail.values.size:
             counts = np.random.default_rng(size).multinomial(size, tail.counts / tail.n)
-            few = replace(
-                tail, values=tail.values[counts > 0], counts=counts[counts > 0].astype(float)
-            )
+            few = tail.with_counts(counts.astype(np.float64))
             try:
                 # Drawing with replacement adds the subsample's own chance to the data's.
                 if is_gross(fit_alike(few, family), 1 + size / tail.n):
@@ -85,13 +93,13 @@ def fits_up_to(
     These are the rungs below the cutoff that pass the screen, and the first at or above it.
     """
     for rung in rungs(sample, fit.family, xmax, resolution, FEWEST_VALUES):
-        last = rung >= fit.tail.value_range[0]
+        last = rung >= fit.tail.xmin
         try:
             tail = take_tail(sample, fit.family, rung, xmax, resolution)
             found = fit_tail(tail, fit.family) if last else screened_fit(tail, fit.family)
         except InputError:
             found = None
-        if found is not None and (last or found.n <= MAX_VALUES):
+        if found is not None:
             yield found
             if last:
                 return

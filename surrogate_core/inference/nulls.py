@@ -5,20 +5,39 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from surrogate_core.data import Resolution, Sample, as_sample
+from surrogate_core.data import (
+    Data,
+    Dependence,
+    Resolution,
+    Sample,
+    Thinning,
+    as_sample,
+    check_dependence,
+)
 from surrogate_core.families import Family
-from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit
+from surrogate_core.fitting import (
+    Batch,
+    Fit,
+    Refit,
+    Tallies,
+    Xmin,
+    batch_of,
+    fit,
+    law_for,
+    reference_for,
+)
 from surrogate_core.inference.ladder import fits_up_to
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
-from surrogate_core.inference.schemes import Scheme, Surrogates
+from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.inference.statistics import Statistic
+from surrogate_core.inference.tables import TableSource, from_top
 from surrogate_core.runtime import (
     Computation,
     Floats,
     InputError,
     Ints,
+    Progress,
     Stream,
     child_seed,
     part,
@@ -45,7 +64,7 @@ class Hypothesis:
     @classmethod
     def about(
         cls,
-        x: ArrayLike | Sample,
+        x: Data,
         family: str | Family,
         xmin: Xmin,
         xmax: float | None = None,
@@ -56,7 +75,8 @@ class Hypothesis:
         cutoff = fitted.cutoff
         if cutoff is None:
             return cls(fitted, None, sample)
-        if is_repeated(cutoff, fitted.family, fitted.tail.xmax < np.inf):
+        by_values = not (fitted.tail.intervals or fitted.tail.is_table)
+        if by_values and is_repeated(cutoff, fitted.family, fitted.tail.xmax < np.inf):
             return cls(fitted, RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution), sample)
         return cls(fitted, None, sample, tuple(fits_up_to(sample, fitted, xmax, resolution)))
 
@@ -87,6 +107,9 @@ class NullDistributions:
     chosen: Fit | None = None
     """For a ladder, the fit at the cutoff that was chosen. These are then the highest rung's."""
     lower_rungs: tuple["NullDistributions", ...] = field(default=(), repr=False)
+    dependence: Dependence | None = None
+    """Between neighbours among the tested values, where their order is known."""
+    thinning: Thinning | None = None
 
     @property
     def rungs(self) -> tuple["NullDistributions", ...]:
@@ -138,15 +161,37 @@ def simulate_seeded(
     fitted, tail, search = hypothesis.fit, hypothesis.fit.tail, hypothesis.search
     observed, skipped = observe(hypothesis, statistics)
     usable = {s.name: s for s in statistics if s.name in observed}
-    surrogates = surrogates or Surrogates(fitted, scheme, n_surrogates, seed)
-    reference = surrogates.reference
     ordered = any(statistic.function for statistic in usable.values())
-    slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())
     values = {name: np.empty(n_surrogates) for name in usable}
     largest = np.empty(n_surrogates)
     ranks = _profile_ranks(tail.n) if profiles else np.empty(0, np.int64)
     stride = -(-n_surrogates // _MOST_PROFILES)
     kept = np.empty((-(-n_surrogates // stride), ranks.size))
+
+    sample = hypothesis.sample
+    nulls = NullDistributions(
+        fitted,
+        scheme,
+        seed,
+        search is not None,
+        usable,
+        observed,
+        values,
+        skipped,
+        largest,
+        None,
+        ranks,
+        kept,
+        frozenset(),
+        (),
+        dependence=check_dependence(sample, tail) if sample else None,
+        thinning=sample.thinning if sample else None,
+    )
+    if tail.is_table:
+        return (yield from _filled_from_tables(nulls, stride))
+    surrogates = surrogates or Surrogates(fitted, scheme, n_surrogates, seed)
+    reference = surrogates.reference
+    slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())
 
     def measure(sorted_rows: Floats, seeds: Ints | None) -> list[Floats]:
         if search:
@@ -171,24 +216,35 @@ def simulate_seeded(
 
     # A user's function holds the GIL, and need not be safe to call from two threads.
     yield from surrogates.hand_over(take, threaded=not (ordered or slow))
-    parents = surrogates.source.parents
-    searched = search is not None
-    return NullDistributions(
-        fitted,
-        scheme,
-        seed,
-        searched,
-        usable,
-        observed,
-        values,
-        skipped,
-        largest,
-        parents,
-        ranks,
-        kept,
-        surrogates.plan.fixes,
-        surrogates.plan.approximations,
-    )
+    plan, parents = surrogates.plan, surrogates.source.parents
+    return replace(nulls, parents=parents, fixes=plan.fixes, approximations=plan.approximations)
+
+
+def _filled_from_tables(nulls: NullDistributions, stride: int) -> Computation[NullDistributions]:
+    """With so many values, surrogates drawn from the fit and refitted are as good as any."""
+    fitted, method, count = nulls.fit, nulls.scheme.method, nulls.largest.size
+    seed, tail = child_seed(nulls.seed, 1), fitted.tail
+    if method in MODEL_FREE:
+        source = TableSource.of_data(fitted, seed, shuffled=method == "shuffle")
+    else:
+        source = TableSource.of_fit(fitted, seed)
+    near = method == "constrained" and fitted.smooth and not law_for(fitted.family, tail)
+    refit = Refit.ONE_STEP if near else Refit.FULL
+    if method == "shuffle" or fitted.n_parameters == 0:
+        refit = Refit.NONE
+    reference = reference_for(fitted, refit)
+    for start in range(0, count, source.rows_at_once):
+        places = np.arange(start, min(start + source.rows_at_once, count))
+        seeds = np.array([child_seed(nulls.seed, 2, place) for place in places.tolist()])
+        batch = Batch.above_cutoff(source.draw(places), tail, reference, seeds)
+        for name, statistic in nulls.statistics.items():
+            nulls.values[name][places] = statistic.measure(batch)
+        nulls.largest[places], chosen = batch.tallies.values[:, -1], places % stride == 0
+        nulls.profiles[places[chosen] // stride] = from_top(batch.tallies, nulls.ranks)[chosen]
+        yield Progress((places[-1] + 1) / count)
+    fixes = fitted.family.fixes if method == "constrained" else frozenset()
+    reason = "the values are so many that each surrogate is a table of counts drawn from the fit"
+    return replace(nulls, fixes=fixes, approximations=(reason,))
 
 
 def checked_surrogate_count(n_surrogates: int) -> int:
@@ -206,7 +262,7 @@ def observe(
     data = batch_of(fitted)
     observed, skipped = {}, {}
     for statistic in statistics:
-        if obstacle := statistic.obstacle(tail):
+        if obstacle := statistic.obstacle(tail, fitted.n_parameters):
             skipped[statistic.name] = obstacle
             continue
         if statistic.function is None:

@@ -40,11 +40,13 @@ class RepeatedSearch:
         cls, sample: Sample, fit: Fit, cutoff: Cutoff, xmax: float | None, resolution: Resolution
     ) -> "RepeatedSearch":
         candidates = Candidates.of(sample, cutoff.family, cutoff.min_tail, xmax, resolution)
+        if candidates.coarser and fit.tail.xmin > candidates.below:
+            candidates = candidates.coarser
         family = with_law(fit.family)
         assert family is not None
         # The tested family must be defined above whichever cutoff a surrogate picks.
         start = np.searchsorted(candidates.cutoffs, family.coordinate.floor, side="right")
-        body = slice(start, np.searchsorted(candidates.values, fit.tail.xmin))
+        body = slice(start, np.searchsorted(candidates.values, fit.tail.value_range[0]))
         origin = min(float(candidates.cutoffs[start]), fit.tail.xmin)
         reference = ByLaw(family, origin)
         return cls(

@@ -2,12 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from surrogate_core.data import Tail
-from surrogate_core.families import HUGE, ExcessDistribution, with_law
-from surrogate_core.fitting import Fit, Reference, Refit, reference_for
+from surrogate_core.data import Recording, Tail
+from surrogate_core.families import HUGE, ExcessDistribution, normal_score
+from surrogate_core.fitting import (
+    Fit,
+    Reference,
+    Refit,
+    hazards_of,
+    is_slow_to_refit,
+    reference_for,
+)
 from surrogate_core.runtime import (
     Computation,
     Floats,
@@ -58,13 +66,19 @@ class Start:
     xmax: float
     held_low: bool = False
     held_high: bool = False
+    recorded: bool = False
+    """Whether the rows are made of the data's own entries, and so are censored already."""
 
-    def finished(self, rows: Floats, tail: Tail) -> Floats:
-        """Rows of free values, which it may overwrite, rounded and with the held values added."""
+    def finished(self, rows: Floats, tail: Tail, seed: int = 0) -> Floats:
+        """Rows of free values, which it may overwrite, recorded and with the held values added."""
         least, most = tail.value_range
-        if tail.grid is not None:
-            rows = tail.grid.snap(rows)
-        np.clip(rows, least, min(most, HUGE), out=rows)
+        if tail.intervals:
+            least, most = tail.xmin, tail.xmax
+            inside = max(np.nextafter(least, most), -HUGE), min(np.nextafter(most, least), HUGE)
+            rows = rows if self.recorded else tail.recorded(np.clip(rows, *inside), seed)
+        else:
+            rows = rows if tail.grid is None else tail.grid.snap(rows)
+            np.clip(rows, least, min(most, HUGE), out=rows)
         low, high = int(self.held_low), int(self.held_high)
         if not (low or high):
             return rows
@@ -81,6 +95,8 @@ def starting_point(fit: Fit, seed: int, as_counts: bool) -> Start:
     stays there in every surrogate, which keeps the test exact.
     """
     tail = fit.tail
+    if tail.intervals:
+        return _start_in_intervals(fit, seed)
     if as_counts:
         return Start(tail.expanded(), *tail.value_range)
     if tail.grid is None:
@@ -106,9 +122,25 @@ def _on_a_cutoff(fit: Fit) -> tuple[bool, bool]:
     return bool(sparse[0]), bool(sparse[1])
 
 
+def _start_in_intervals(fit: Fit, seed: int) -> Start:
+    """Each interval's values are placed one in each equal slice of its probability."""
+    tail, times = fit.tail, fit.tail.counts.astype(np.int64)
+    low, high = tail.edges(tail.expanded())
+    start, end = (hazards_of(fit.distribution, ends) for ends in (low, high))
+    member = np.arange(tail.n) - np.repeat(np.cumsum(times) - times, times)
+    share = (member + np.random.default_rng(seed).random(tail.n)) / np.repeat(times, times)
+    with np.errstate(invalid="ignore"):
+        v = normal_score(start - np.log1p(share * np.nan_to_num(np.expm1(start - end))))
+    x = np.sort(np.clip(fit.distribution.from_normal_scores(np.clip(v, -7, 7)), low, high))
+    held_low, held_high = bool((high == tail.xmin).any()), bool((low == tail.xmax).any())
+    return Start(x[int(held_low) : tail.n - held_high], tail.xmin, tail.xmax, held_low, held_high)
+
+
 def own_constraint(fit: Fit, sampler: str) -> Constraint | None:
     """The constraint with a sampler of its own that is to be used; None for the general sampler."""
     constraint = fit.distribution.constraint
+    if fit.tail.intervals and fit.family.whole_numbers:
+        return None
     stepped = isinstance(fit.distribution, ExcessDistribution) and fit.family.whole_numbers
     smooth = constraint is None or (constraint.seconds_per_move(True, True) and not stepped)
     return None if sampler == "general" and (smooth or fit.tail.start == "support") else constraint
@@ -168,7 +200,7 @@ def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int,
         source = DirectSource(draw or _shuffler(x), x.size, count, own_seed)
     if tail.grid is None or family.whole_numbers:
         return Plan(start, source, Refit.NONE, family.fixes)
-    refit = Refit.FULL if with_law(fit.family, tail.xmin) else Refit.ONE_STEP
+    refit = Refit.ONE_STEP if is_slow_to_refit(fit) else Refit.FULL
     return Plan(start, source, refit, family.fixes, _rounding(fit))
 
 
@@ -195,10 +227,11 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
 
 
 def _rounding(fit: Fit) -> tuple[str, ...]:
-    grid = fit.tail.grid
-    if grid is None or fit.family.whole_numbers:
+    tail = fit.tail
+    if tail.grid is None or (fit.family.whole_numbers and not tail.intervals):
         return ()
-    return (f"the values are rounded to {grid.describe()}, as are the surrogates",)
+    how = Recording.of(tail.values, tail.counts, tail.grid).describe()
+    return () if how == "exact" else (f"the values are {how}, as are the surrogates",)
 
 
 def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
@@ -220,13 +253,13 @@ def _bootstrap(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
         return np.random.default_rng(seed).choice(x, (count, x.size))
 
     source = DirectSource(draw, x.size, count, child_seed(seed, 1))
-    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax), source, Refit.FULL)
+    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax, recorded=True), source, Refit.FULL)
 
 
 def _shuffle(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
     x = fit.tail.expanded()
     source = DirectSource(_shuffler(x), x.size, count, child_seed(seed, 1))
-    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax), source, Refit.NONE)
+    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax, recorded=True), source, Refit.NONE)
 
 
 def _shuffler(x: Floats) -> Callable[[int, int], Floats]:
@@ -246,8 +279,21 @@ class Surrogates:
     """A fixed set of surrogates of one tail, handed over in batches and never held all at once."""
 
     def __init__(self, fit: Fit, scheme: Scheme, n_surrogates: int, seed: int) -> None:
-        self.fit, self.plan = fit, METHODS[scheme.method](fit, scheme, n_surrogates, seed)
-        self.start, self.source = self.plan.start, self.plan.source
+        self.fit, self.seed = fit, seed
+        self._planner = partial(METHODS[scheme.method], fit, scheme, n_surrogates, seed)
+
+    @lazy
+    def plan(self) -> Plan:
+        """Not made until needed, since a test on a table draws its counts without one."""
+        return self._planner()
+
+    @property
+    def start(self) -> Start:
+        return self.plan.start
+
+    @property
+    def source(self) -> SurrogateSource:
+        return self.plan.source
 
     @lazy
     def reference(self) -> Reference:
@@ -256,7 +302,11 @@ class Surrogates:
     @property
     def refits_slowly(self) -> bool:
         """Whether each surrogate needs a search in Python, so that work comes in small steps."""
-        return self.plan.refit is Refit.FULL and not with_law(self.fit.family, self.fit.tail.xmin)
+        return (
+            not self.fit.tail.is_table
+            and self.plan.refit is Refit.FULL
+            and is_slow_to_refit(self.fit)
+        )
 
     @property
     def in_random_order(self) -> bool:
@@ -273,7 +323,9 @@ class Surrogates:
                 if batch is None:
                     yield 0
                 else:
-                    yield from take(batch[0], self.start.finished(batch[1], self.fit.tail))
+                    places, tail = batch[0], self.fit.tail
+                    seed = child_seed(self.seed, 6, places[0]) if tail.intervals else 0
+                    yield from take(places, self.start.finished(batch[1], tail, seed))
 
         before = 0.0
         for count, stage in self.source.stages():

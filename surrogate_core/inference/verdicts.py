@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surrogate_core.data import tie_warning
+from surrogate_core.data import find_ties
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.nulls import NullDistributions
@@ -139,7 +139,10 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
 
 def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, ...]:
     tail = nulls.fit.tail
-    found = [tie_warning(tail.values, tail.counts, tail.grid), mixing and mixing.warning]
+    ties = find_ties(tail.values, tail.counts, tail.grid)
+    found = [*ties.warnings, mixing and mixing.warning]
+    if nulls.dependence and nulls.scheme.method != "shuffle":
+        found.append(nulls.dependence.warning)
     could_move = tail.grid is None and tail.values[-1] < tail.xmax and nulls.largest.size > 10
     if nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0:
         found.append(
@@ -158,6 +161,10 @@ def basis_of(nulls: NullDistributions) -> Basis:
     reasons = list(nulls.approximations)
     if tail.grid is None and tail.values.size < tail.n:
         reasons.append("some values are tied but all are treated as exact")
+    if nulls.dependence and nulls.dependence.warning:
+        reasons.append("neighbouring values depend on each other")
+    if nulls.thinning:
+        reasons.append(f"{nulls.thinning.describe()}, and some dependence may remain")
     if cutoff := (nulls.chosen or fit).cutoff:
         under = "" if cutoff.family == fit.family else f" under the {cutoff.family.in_prose}"
         if nulls.searched:

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SHARED = """
-x : array_like
-    All the data, as finite numbers in one dimension. They are never changed.
+x : array_like, Sample or scipy.stats.CensoredData
+    All the data: finite numbers in one dimension, a table from `counted` or `binned`, or censored
+    values. They are never changed.
 family : str or Family
     A name such as "gaussian", "gamma" or "powerlaw", or a family object; see `family`.
 xmin : float, "auto", Cutoff or None
@@ -18,8 +19,11 @@ xmin : float, "auto", Cutoff or None
     result of `select_xmin` is a cutoff chosen from the data.
 xmax : float, optional
     An upper cutoff, inclusive.
-resolution : "auto" or float
+resolution : float or str
     The step that the values were rounded to. "auto" finds it, and 0 treats values as exact.
+    "significant:2" is two significant digits; "down:1" and "up:1" are rounding down and up.
+thin : int or "auto", optional
+    Keep every k-th value of a series whose neighbours depend on each other. "auto" chooses k.
 statistic : str or callable
     A distance from the fit ("ks", "kuiper", "anderson_darling", "cramer_von_mises", "zhang_k",
     "zhang_a", "zhang_c"), a summary ("max", "min", "mean", "median", "variance", "cv", "skewness",

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, Data, Resolution, Tail
+from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Data, Resolution, Tail, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
@@ -32,6 +32,7 @@ from surrogate_core.runtime import (
 from surrogate_core.studies.trial import Trial
 
 ENOUGH_POWER = 0.8
+_LARGEST_FROM_TABLE = 10_000
 _TESTS_PER_TASK = 50
 
 
@@ -110,6 +111,7 @@ def rejection_curve(
     transitions: int | None = None,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
     executor: Executor | None = None,
 ) -> RejectionCurve:
@@ -133,6 +135,7 @@ def rejection_curve(
     %(transitions)s
     %(xmax)s
     %(resolution)s
+    %(thin)s
     %(rng)s
     %(executor)s
 
@@ -157,7 +160,7 @@ def rejection_curve(
     >>> float(curve.rate[-1])
     1.0
     """
-    fitted = fit(x, family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
     scheme = Scheme(method, sampler, transitions)
     trial = Trial(fitted.family, (statistic,), scheme, n_surrogates, alpha, alternative)
     return finish(rejection_curves(fitted, [trial], sizes, n_tests, rng, executor))[0]
@@ -181,7 +184,11 @@ def rejection_curves(
     """
     tail, seed = fitted.tail, root_seed(rng)
     n_tests = whole_number(n_tests, "The number of tests (n_tests)")
-    checked = default_sizes(tail.checked_size) if sizes is None else _checked_sizes(sizes, tail.n)
+    checked = (
+        default_sizes(tail.n if tail.n <= MAX_VALUES else _LARGEST_FROM_TABLE)
+        if sizes is None
+        else _checked_sizes(sizes, tail.n)
+    )
     for trial in trials:
         for statistic in trial.resolved:
             if obstacle := statistic.obstacle(tail):
@@ -234,11 +241,22 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
     return np.unique(checked)
 
 
+def _from_table(tail: Tail, size: int, rng: np.random.Generator) -> Tail:
+    """Drawn without replacement, by rank."""
+    ranks = rng.choice(tail.n, size, replace=False, shuffle=False)
+    cells = np.searchsorted(np.cumsum(tail.counts), ranks, side="right")
+    return tail.with_counts(np.bincount(cells, minlength=tail.values.size).astype(np.float64))
+
+
 def _count_rejections(tail: Tail, task: _Task) -> Computation[Ints]:
-    values, hits = tail.expanded(), np.zeros(len(task.trial.statistics), np.int64)
+    values = tail.expanded() if tail.n <= MAX_VALUES and not tail.is_table else None
+    hits = np.zeros(len(task.trial.statistics), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
     for done, test in enumerate(task.tests):
-        subsample = tail.holding(rng.choice(values, task.size, replace=False, shuffle=False))
+        if values is None:
+            subsample = _from_table(tail, task.size, rng)
+        else:
+            subsample = tail.holding(rng.choice(values, task.size, replace=False, shuffle=False))
         steps = task.trial.rejections(subsample, child_seed(task.seed, task.size, test, 0))
         hits += yield from part(steps, done / len(task.tests), (done + 1) / len(task.tests))
     yield Progress(1.0)

@@ -6,7 +6,7 @@ from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
 from pages.widgets.controls import setting
-from surrogate_core.data import Grid, Sample, find_grid, rounding_warning
+from surrogate_core.data import Grid, Sample, Steps, find_grid, rounding_warning
 
 _FOUND, _EXACT, _GIVEN = "As found", "Exact, as in the paper", "Rounded to a step that I give"
 
@@ -33,7 +33,7 @@ def choose_rounding(data: Dataset) -> None:
         steps = {
             _FOUND: "auto",
             _EXACT: 0.0,
-            _GIVEN: grid.step if grid and not grid.logarithmic else 1.0,
+            _GIVEN: grid.step if isinstance(grid, Steps) and not grid.logarithmic else 1.0,
         }
         setting(
             st.radio,

@@ -32,6 +32,6 @@ def gather(data: Dataset, with_comparison: bool) -> Findings | None:
     warnings = cautions.for_verdicts(asked, verdicts)
     own = fit_views.own_cutoffs(asked, fits)
     pairs = comparison_view.pairwise(asked, fits) if with_comparison else []
-    if warnings is None or own is None or pairs is None:
+    if own is None or pairs is None:
         return None
     return Findings(data, asked, fits, own, verdicts, warnings, pairs)

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
 
-from surrogate_core.data import Tail
-from surrogate_core.fitting import Batch
+import numpy as np
+
+from surrogate_core.data import MAX_VALUES, Recording, Tail
+from surrogate_core.fitting import Batch, Tallies
 from surrogate_core.runtime import Floats
 
 
@@ -33,8 +35,12 @@ class Statistic:
     def default_alternative(self) -> str:
         return "greater" if self.goodness_of_fit else "two-sided"
 
-    def obstacle(self, tail: Tail) -> str | None:
+    def obstacle(self, tail: Tail, n_parameters: int = 0) -> str | None:
         """Why the statistic is not defined for this tail and its surrogates, if it is not."""
+        if self.function and tail.n > MAX_VALUES:
+            return f"{self.label} needs the values one by one, and {tail.n:,} are too many."
+        if tail.intervals and (reason := self._hidden_by_intervals(tail, n_parameters)):
+            return reason
         # With no cutoff a surrogate may still stray below the data; it then counts as a tie.
         least = tail.value_range[0] if tail.start == "cutoff" else float(tail.values[0])
         zero_occurs = least == 0 and (tail.grid is not None or tail.values[0] == 0)
@@ -46,3 +52,38 @@ class Statistic:
                 "Raise the cutoff or choose another statistic."
             )
         return None
+
+    def _hidden_by_intervals(self, tail: Tail, n_parameters: int) -> str | None:
+        grid = tail.intervals
+        assert grid is not None
+        if self.goodness_of_fit or self.function:
+            bins = int(np.less(*tail.edges(grid.points)).sum())
+            if grid.binned and bins <= n_parameters + 1:
+                return (
+                    f"With {bins} bins, a family with {n_parameters} fitted "
+                    f"parameter{'s' * (n_parameters != 1)} can match any counts, so there is "
+                    "nothing to test. More bins are needed."
+                )
+            return None
+        # A summary is known if it stays as it is when the values in open intervals move outward.
+        (low, high), values = grid.edges(tail.values), tail.values
+        reach = 10 * np.abs(values).max()
+        lower = np.where(values > 0, values / 10, values - reach)
+        moved = np.where(np.isinf(high), values + reach, np.where(np.isinf(low), lower, values))
+        order = np.argsort(moved)
+        both = Tallies(
+            np.stack([values, moved[order]]),
+            np.stack([tail.counts, tail.counts[order]]),
+            np.full(2, values.size),
+        )
+        near, far = self.measure(Batch.above_cutoff(both, tail, lambda batch: np.empty(0)))
+        if np.isclose(near, far, rtol=1e-9, atol=0, equal_nan=True):
+            return None
+        recording = Recording.of(values, tail.counts, grid)
+        sides = {"below": recording.below, "above": recording.above}
+        hidden = " and ".join(f"{count:,} {side}" for side, count in sides.items() if count)
+        return (
+            f"{self.label} cannot be had from these data: of some values it is known only that "
+            f"they lie beyond a limit ({hidden}). Choose a distance from the fit, which allows for "
+            "that."
+        )

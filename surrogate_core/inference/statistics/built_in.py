@@ -1,6 +1,6 @@
 """The named statistics. A new one is one entry here."""
 
-from surrogate_core.fitting import KS, Batch
+from surrogate_core.fitting import Batch
 from surrogate_core.inference.statistics import measures
 from surrogate_core.inference.statistics.base import Needs, Statistic
 from surrogate_core.kernels.laws import edf
@@ -22,7 +22,7 @@ BUILT_IN = (
         "ks",
         "KS distance",
         "The largest gap between the data and the fit; it sees the bulk best.",
-        lambda batch: batch.fits[:, KS],
+        lambda batch: batch.ks,
         goodness_of_fit=True,
     ),
     _distance(

@@ -6,8 +6,8 @@ from scipy import stats
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from surrogate_core.data.grid import Grid
-from surrogate_core.data.rounding import find_grid, rounding_warning
+from surrogate_core.data import find_grid, rounding_warning
+from surrogate_core.data.grid import Steps
 from surrogate_core.data.sample import Sample
 
 X = np.random.default_rng(1).lognormal(3, 1, 500)
@@ -17,24 +17,24 @@ WHOLE = np.rint(X)
 @pytest.mark.parametrize(
     ("x", "expected"),
     [
-        (WHOLE, Grid(1)),
-        (WHOLE - 30, Grid(1)),
-        (X.round(1), Grid(0.1)),
-        (X.round(2).astype(np.float32), Grid(0.01)),
-        (WHOLE * 1000, Grid(1000)),
-        (WHOLE * 5, Grid(5)),
-        (WHOLE / 4, Grid(0.25)),
-        (WHOLE + 0.5, Grid(1, 0.5)),
-        (WHOLE * 1e-12, Grid(1e-12)),
-        (WHOLE * 1e12, Grid(1e12)),
-        (WHOLE * 2.54, Grid(2.54)),
-        ((WHOLE / 3).round(3), Grid(1 / 3)),
-        (np.append(WHOLE, 1e15), Grid(1)),
-        (np.rint(X * 1000), Grid(1)),
-        ([1] * 50 + [1000], Grid(1)),
-        ([1, 3, 7, 3, 1], Grid(1)),
-        ([10, 10, 20], Grid(1)),
-        (10 ** np.log10(X).round(1), Grid(0.1, logarithmic=True)),
+        (WHOLE, Steps(1)),
+        (WHOLE - 30, Steps(1)),
+        (X.round(1), Steps(0.1)),
+        (X.round(2).astype(np.float32), Steps(0.01)),
+        (WHOLE * 1000, Steps(1000)),
+        (WHOLE * 5, Steps(5)),
+        (WHOLE / 4, Steps(0.25)),
+        (WHOLE + 0.5, Steps(1, 0.5)),
+        (WHOLE * 1e-12, Steps(1e-12)),
+        (WHOLE * 1e12, Steps(1e12)),
+        (WHOLE * 2.54, Steps(2.54)),
+        ((WHOLE / 3).round(3), Steps(1 / 3)),
+        (np.append(WHOLE, 1e15), Steps(1)),
+        (np.rint(X * 1000), Steps(1)),
+        ([1] * 50 + [1000], Steps(1)),
+        ([1, 3, 7, 3, 1], Steps(1)),
+        ([10, 10, 20], Steps(1)),
+        (10 ** np.log10(X).round(1), Steps(0.1, logarithmic=True)),
         (X, None),
         (X * 1e12, None),
         (X * 1e20, None),
@@ -87,5 +87,5 @@ def test_ties_that_no_grid_explains_are_warned_about():
 def test_earthquake_intensities_lie_on_a_logarithmic_grid():
     sample = load_example("earthquakes").sample
     result = sc.surrogate_test(sample, "powerlaw", "auto", n_surrogates=19, rng=4)
-    assert find_grid(sample) == Grid(0.1, logarithmic=True)
+    assert find_grid(sample) == Steps(0.1, logarithmic=True)
     assert "logarithm" in result.basis and result.null_distribution.max() < 0.1

@@ -84,8 +84,9 @@ def test_hundreds_of_millions_of_counts_expand_only_the_tail():
     counts = np.append([1e8] * 3, np.random.default_rng(5).poisson(3e4 * values[3:] ** -2))
     sample = Sample(values, counts)
     assert sc.surrogate_test(sample, "powerlaw", "auto", n_surrogates=19, rng=5).n < 30_000
+    assert sc.surrogate_test(sample, "powerlaw", 1, n_surrogates=19, rng=5).pvalue == 0.05
     with pytest.raises(sc.InputError, match="higher cutoff"):
-        sc.surrogate_test(sample, "powerlaw", 1)
+        sc.surrogate_test(sample, "powerlaw", 1, resolution=0)
 
 
 @pytest.mark.parametrize("searcher", ["powerlaw", "lognormal"])

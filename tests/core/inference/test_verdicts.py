@@ -8,9 +8,9 @@ from scipy import signal, stats
 
 import surrogate_core as sc
 from surrogate_core.data.sample import Sample
+from surrogate_core.data.thinning import check_dependence
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.comparison import aic, compare
-from surrogate_core.inference.dependence import check_dependence
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic

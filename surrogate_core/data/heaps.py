@@ -1,0 +1,220 @@
+"""Ties that the grid does not explain, each with its remedy: piles at the ends, and heaps."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import betainc
+
+from surrogate_core.data.grid import Grid, Rounding
+from surrogate_core.data.intervals import Intervals
+from surrogate_core.data.rounding import noticeable_tie, snapped_tally
+from surrogate_core.data.sample import Sample, binned, censored
+from surrogate_core.runtime import Floats
+
+_LEVEL = 0.005
+"""The most that clean data have of a false alarm, at each end and among all the inner cells."""
+_EXCESS = 2.0
+"""A smooth density does not make one cell this much fuller than its neighbours suggest."""
+_NEIGHBOURS = 10
+"""So many values beside an end give the density there to about a third."""
+_WINDOW = 5
+_FEWEST_CELLS = 10
+_ROUND_WIDTHS = np.array([1, 2, 2.5, 5, 10])
+
+
+@dataclass(frozen=True)
+class Pile:
+    """Too many values on the smallest or the largest one."""
+
+    side: Literal["low", "high"]
+    value: float
+    count: int
+    limit: float
+    """What their true values would lie beyond; see `with_limits`."""
+
+    @property
+    def warning(self) -> str:
+        end, cause = "largest", "were capped there"
+        if self.side == "low":
+            end, cause = "smallest", "were set to a detection limit"
+        return (
+            f"{self.count:,} values pile up on the {end} value, {self.value:,.6g}, as if they "
+            f"{cause}. That alone can rule out a true family. If it is a limit, treat these values "
+            "as censored."
+        )
+
+
+@dataclass(frozen=True)
+class Heaping:
+    """Too many values on some inner numbers; `value` and `count` are the worst one's."""
+
+    value: float
+    count: int
+    width: float
+    edges: tuple[float, ...]
+    """Of bins of that width, which absorb the heaps; see `in_bins`."""
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"Values pile up on some numbers: {self.value:,.6g} occurs {self.count:,} times, far "
+            "more than its neighbours. Uneven rounding can rule out a true family, so the verdict "
+            f"is unreliable. Bins of width {self.width:,.6g} would absorb it."
+        )
+
+
+@dataclass(frozen=True)
+class Ties:
+    piles: tuple[Pile, ...] = ()
+    heaping: Heaping | None = None
+    unrounded: tuple[float, int] | None = None
+    """The most frequent value and its count, if values that are treated as exact tie heavily."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = [each.warning for each in (*self.piles, self.heaping) if each]
+        if self.unrounded:
+            found.append(
+                f"The value {self.unrounded[0]:,.6g} occurs {self.unrounded[1]:,} times, but the "
+                "values are treated as exact. Ties alone can rule out a true family, so the "
+                "verdict is unreliable. Give the step that the data were rounded to, if any."
+            )
+        return tuple(found)
+
+
+def ties_in(sample: Sample, grid: Grid | None) -> Ties:
+    values, counts = sample.tally
+    return find_ties(*snapped_tally(values, counts.astype(np.float64), grid), grid)
+
+
+def rounding_warning(sample: Sample, grid: Grid | None) -> str | None:
+    """A warning if the data have heavy ties that `grid` does not account for."""
+    return " ".join(ties_in(sample, grid).warnings) or None
+
+
+def tie_warning(values: Floats, counts: Floats, grid: Grid | None) -> str | None:
+    return " ".join(find_ties(values, counts, grid).warnings) or None
+
+
+def find_ties(values: Floats, counts: Floats, grid: Grid | None) -> Ties:
+    """Among distinct ascending points of the grid."""
+    noticeable = noticeable_tie(counts.sum())
+    if isinstance(grid, Intervals):
+        exact = ~grid.find(values)[1]
+        values, counts, grid = values[exact], counts[exact], grid.rounding
+    if values.size < 3 or counts.max() <= noticeable:
+        return Ties()
+    assert grid is None or isinstance(grid, Rounding)
+    ends = (_pile(values, counts, grid, side, noticeable) for side in ("low", "high"))
+    piles = tuple(pile for pile in ends if pile)
+    rest = ~np.isin(values, [pile.value for pile in piles])
+    values, counts = values[rest], counts[rest]
+    if grid is not None:
+        return Ties(piles, _heaping(values, counts, grid, noticeable))
+    most = int(counts.argmax())
+    return Ties(
+        piles, None, (values[most], int(counts[most])) if counts[most] > noticeable else None
+    )
+
+
+def with_limits(sample: Sample, low: float | None = None, high: float | None = None) -> Sample:
+    """The data with values at or below `low`, and at or above `high`, censored there."""
+    starts, stops = sample.bounds
+    if low is not None:
+        starts, stops = np.where(stops <= low, -np.inf, starts), np.maximum(stops, low)
+    if high is not None:
+        starts, stops = np.minimum(starts, high), np.where(starts >= high, np.inf, stops)
+    return censored(starts, stops, sample.counts, ordered=sample.ordered)
+
+
+def in_bins(sample: Sample, edges: ArrayLike) -> Sample:
+    """The data in bins, in their own order. Values beyond the edges fall in open bins."""
+    bins = binned(edges, np.ones(max(np.size(edges) - 1, 1))).intervals
+    assert bins is not None
+    if sample.intervals is None:
+        return Sample(bins.snap(sample.values), sample.counts, bins, ordered=sample.ordered)
+    low, high = sample.bounds
+    first = np.searchsorted(bins.low, low, side="right") - 1
+    last = np.maximum(np.searchsorted(bins.low, high) - 1, first)
+    return censored(bins.low[first], bins.high[last], sample.counts, ordered=sample.ordered)
+
+
+def _chance_of(count: Floats | float, others: Floats | float, odds: Floats | float) -> Floats:
+    """That a cell with these odds against some others gets at least `count` of what they share."""
+    return np.asarray(betainc(count, others + 1, odds / (1 + odds)))
+
+
+def _pile(
+    values: Floats,
+    counts: Floats,
+    grid: Rounding | None,
+    side: Literal["low", "high"],
+    least: float,
+) -> Pile | None:
+    if side == "high":
+        values, counts = values[::-1], counts[::-1]
+    count, inward = float(counts[0]), int(side == "low")
+    if count <= least:
+        return None
+    passed = np.cumsum(counts[1:])
+    reach = min(int(np.searchsorted(passed, _NEIGHBOURS)), passed.size - 1)
+    if grid is None:
+        is_pile, inner = count > _EXCESS * counts[1:-1].max(), values[:2]
+    else:
+        away = np.abs(np.rint(grid.position(values[1:])) - np.rint(grid.position(values[0])))
+        cells, near = away[reach], passed[reach]
+        further = passed[np.searchsorted(away, 3 * cells, side="right") - 1] - near
+        # A density may soar towards its start, as a power of the distance from there.
+        growth = max(2 * near / (further + 1), 1.0) if inward else 1.0
+        odds = _EXCESS * growth ** (2 + math.log2(cells) / 2) / cells
+        is_pile = count - odds * near > least and bool(_chance_of(count, near, odds) < _LEVEL)
+        inner = np.array([grid.edges(values[0])[inward], grid.edges(values[1])[1 - inward]])
+    if not is_pile:
+        return None
+    # Values under a limit are often written as half of it, or as 0, which leaves a gap.
+    gap = reach > 0 and abs(inner[1] - inner[0]) > abs(values[1 + reach] - values[1]) and inward
+    limit = np.nextafter(inner[1], inner[0]) if gap else values[0]
+    return Pile(side, float(values[0]), int(count), float(limit))
+
+
+def _heaping(values: Floats, counts: Floats, grid: Rounding, least: float) -> Heaping | None:
+    if values.size < _FEWEST_CELLS:
+        return None
+    cells, total = np.rint(grid.position(values)), np.append(0, np.cumsum(counts))
+    places = 1 + np.flatnonzero(counts[1:-1] > least)
+    # For each side of each full cell, the counts of the nearest 1, 2, ... cells.
+    steps, at = np.arange(1, _WINDOW + 1)[:, None], cells[places]
+    sides = np.array(
+        [
+            total[places] - total[np.searchsorted(cells, at - steps)],
+            total[np.searchsorted(cells, at + steps, side="right")] - total[places + 1],
+        ]
+    )
+    nearest, second, count = sides[:, 0], sides[:, 1] - sides[:, 0], counts[places]
+    trend = (nearest * np.maximum(nearest / (second + 1), 1)).max(axis=0)
+    around = sides[:, -1].max(axis=0)
+    chances = _chance_of(count, around, _EXCESS / _WINDOW)
+    heaps = (count > _EXCESS * trend) & (count - trend > least) & (chances < _LEVEL)
+    if not (chances[heaps] < _LEVEL / values.size).any():
+        return None
+    heaped, rank = values[places[heaps]], int(count[heaps].argmax())
+    worst = places[heaps][rank]
+    if heaped.size > 1:  # A heap draws its values from as far as halfway to the next.
+        width = float(np.diff(heaped[max(rank - 1, 0) : rank + 2]).max())
+    else:
+        width = float((grid.widths(values[places]) * count * _WINDOW / (around + 1))[heaps][0])
+    if heaped.size == 1 or not np.allclose(heaped / width, np.rint(heaped / width), rtol=0):
+        power = 10.0 ** math.floor(math.log10(width))
+        width = float(power * _ROUND_WIDTHS[np.searchsorted(_ROUND_WIDTHS, width / power - 1e-6)])
+    return Heaping(float(values[worst]), int(counts[worst]), width, _edges(values, grid, width))
+
+
+def _edges(values: Floats, grid: Rounding, width: float) -> tuple[float, ...]:
+    """Of the occupied bins around multiples of the width, moved so that they split no cell."""
+    middles = np.unique(np.floor(values / width + 0.5))
+    wanted = np.union1d(middles - 0.5, middles + 0.5) * width
+    edges = grid.edges(grid.point(np.ceil(grid.position(wanted) - 1e-6)))[0]
+    return tuple(np.unique(np.maximum(edges, 0) if values[0] >= 0 else edges).tolist())

@@ -1,0 +1,147 @@
+"""Whether neighbouring values resemble each other, and keeping only well-separated ones."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy.special import ndtri
+
+from surrogate_core.data.sample import Data, Sample, Thinning, as_sample
+from surrogate_core.data.tail import FEWEST_VALUES, Tail
+from surrogate_core.runtime import Floats, InputError, whole_number
+
+Thin: TypeAlias = int | Literal["auto"] | None
+
+_FEWEST_VALUES = 20
+_MOST_VALUES = 20_000
+_MOST_FOR_THINNING = 2**20
+_LEVEL = 0.001
+"""A false alarm costs a test the name "exact", so it must be rare."""
+_LEVEL_FOR_THINNING = 0.05
+_HARMLESS_CORRELATION = 0.05
+_SEPARATED = 0.1
+"""Values are well separated at the first lag whose autocorrelations are below this."""
+_SORTED_SHARE = 0.8
+"""Steps go up as often as down in any reversible series; this lopsided, the file was sorted."""
+
+
+@dataclass(frozen=True)
+class Dependence:
+    correlation: float
+    """The rank correlation of each value with the next."""
+    pvalue: float
+    """Against shuffles, allowing for both kinds of correlation."""
+    in_sizes: bool = False
+    """Whether it is that of the distances from the median, as in daily returns."""
+
+    @property
+    def warning(self) -> str | None:
+        if self.pvalue > _LEVEL or self.correlation < _HARMLESS_CORRELATION:
+            return None
+        how = " in how far they lie from the middle" if self.in_sizes else ""
+        return (
+            f"Neighbouring values resemble each other{how} (rank correlation "
+            f"{self.correlation:.2f}). The test assumes independent values, and dependence makes "
+            "it rule out true families too often. If the order is time or place, thin the data to "
+            "well-separated values."
+        )
+
+
+def check_dependence(sample: Sample, tail: Tail | None = None) -> Dependence | None:
+    """In the tail, or else in all the values.
+
+    None where the order says nothing: a table of counts, a sorted file, or very few values.
+    """
+    if not sample.ordered:
+        return None
+    values = sample.values if tail is None or tail.n == sample.size else tail.in_order(sample)
+    if not _has_telling_order(values):
+        return None
+    ranks = _centred_ranks(values[:_MOST_VALUES])
+    plain, sizes = _lag_one(ranks), _lag_one(np.abs(ranks))
+    in_sizes = sizes[1] < plain[1] and not (
+        plain[0] >= _HARMLESS_CORRELATION and plain[1] < _LEVEL / 2
+    )
+    correlation, p = sizes if in_sizes else plain
+    return Dependence(correlation, min(2 * p, 1.0), in_sizes)
+
+
+def thinning_for(sample: Sample) -> Thinning:
+    """What `thin="auto"` keeps: a step of 1 where no dependence shows."""
+    step, found = 1, check_dependence(sample)
+    if found and found.pvalue <= _LEVEL_FOR_THINNING:
+        values = sample.values[:_MOST_FOR_THINNING]
+        scores = ndtri(0.5 + _centred_ranks(values) / values.size)
+        lags = values.size // (_FEWEST_VALUES // 2)
+        largest = np.maximum(
+            *(np.abs(_autocorrelations(x, lags)) for x in (scores, np.abs(scores)))
+        )
+        step = 1 + int(np.append(largest[:-1] < _SEPARATED, True).argmax())
+    return Thinning(step, -(-sample.size // step), sample.size)
+
+
+def thinned(x: Data, thin: Thin) -> Sample:
+    """The data with every k-th value kept; `thinning` then says how many remain."""
+    sample = as_sample(x)
+    if thin is None:
+        return sample
+    if isinstance(thin, str) and thin == "auto":
+        step = thinning_for(sample).step
+    else:
+        step = whole_number(thin, 'thin, unless it is "auto" or None,')
+    if step == 1:
+        return sample
+    if not sample.ordered:
+        raise InputError("A table of counts or a CensoredData has no order to thin by.")
+    values, before = sample.values[::step], sample.thinning or Thinning(1, 0, sample.size)
+    if values.size < FEWEST_VALUES:
+        raise InputError(
+            f"Keeping one value in every {step:,} leaves {values.size} of {sample.size:,}, and a "
+            f"fit needs at least {FEWEST_VALUES}. Use a smaller step (thin)."
+        )
+    thinning = Thinning(step * before.step, values.size, before.total)
+    return Sample(values, None, sample.intervals, thinning=thinning)
+
+
+def _has_telling_order(values: Floats) -> bool:
+    rises = np.count_nonzero(values[1:] > values[:-1])
+    falls = np.count_nonzero(values[1:] < values[:-1])
+    return bool(
+        values.size >= _FEWEST_VALUES and max(rises, falls) < _SORTED_SHARE * (rises + falls)
+    )
+
+
+def _centred_ranks(values: Floats) -> Floats:
+    """Tied values share their mean rank."""
+    order, ranks = np.argsort(values), np.empty(values.size)
+    ascending, places = values[order], np.arange(values.size) + 0.5
+    if (tied := ascending[1:] == ascending[:-1]).any():
+        ends = np.concatenate([[0], 1 + np.flatnonzero(~tied), [values.size]])
+        places = np.repeat((ends[1:] + ends[:-1]) / 2, np.diff(ends))
+    ranks[order] = places - values.size / 2
+    return ranks
+
+
+def _lag_one(x: Floats) -> tuple[float, float]:
+    """The correlation of neighbours, and the chance that a shuffle has as much.
+
+    That is about normal with variance 1/n. Wilson and Hilferty's cube root allows for its skew,
+    which is large when most of the values tie.
+    """
+    n, x = x.size, x - x.sum() / x.size
+    squares = x * x
+    total = float(squares.sum())
+    if total < 1e-9:
+        return 0.0, 1.0
+    correlation = float(np.einsum("i,i", x[1:], x[:-1])) / total
+    z = (correlation + 1 / n) * math.sqrt(n)
+    skew = max(float(np.einsum("i,i", squares, x)) ** 2 / total**3 * math.sqrt(n), 1e-6)
+    z = (math.cbrt(1 + skew * z / 2) - 1) * 6 / skew + skew / 6
+    return correlation, max(0.5 * math.erfc(z / math.sqrt(2)), 1e-300)
+
+
+def _autocorrelations(x: Floats, lags: int) -> Floats:
+    """At lags from 1 up."""
+    sums = np.fft.irfft(np.abs(np.fft.rfft(x - x.mean(), 2 * x.size)) ** 2)
+    return np.asarray(sums[1 : lags + 1] / max(sums[0], 1e-9))

@@ -1,0 +1,103 @@
+"""Surrogates of a table too large to list, drawn as the counts of its cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surrogate_core.data import Rounding
+from surrogate_core.fitting import Fit, Tallies
+from surrogate_core.runtime import Floats, InputError, Ints, child_seed
+
+_MOST_CELLS = 2_000_000
+_FEW_CELLS = 200
+_MOST_SINGLES = 2_000_000
+_CELLS_AT_ONCE = 2**15
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """Multinomial counts. The few values beyond the listed cells are drawn one by one."""
+
+    fit: Fit
+    points: Floats
+    chances: Floats
+    """Of a value below the listed cells, in each of them, and above."""
+    seed: int
+    shuffled: bool = False
+
+    @classmethod
+    def of_data(cls, fit: Fit, seed: int, shuffled: bool) -> "TableSource":
+        return cls(fit, fit.tail.values, np.pad(fit.tail.counts / fit.n, 1), seed, shuffled)
+
+    @classmethod
+    def of_fit(cls, fit: Fit, seed: int) -> "TableSource":
+        tail = fit.tail
+        if tail.intervals:
+            low, high = tail.edges(tail.intervals.points)
+            points = tail.intervals.points[low < high]
+        else:
+            points = _crowded_cells(fit)
+        low, high = tail.edges(points)
+        logs = fit.distribution.logsf(np.append(low, high[-1]))
+        survival = np.minimum.accumulate(np.concatenate([[1], np.exp(logs), [0]]))
+        if high[-1] >= tail.xmax:
+            survival[-2] = 0
+        return cls(fit, points, -np.diff(survival), seed)
+
+    @property
+    def rows_at_once(self) -> int:
+        return min(max(_CELLS_AT_ONCE // self.points.size, 1), 16)
+
+    def draw(self, places: Ints) -> Tallies:
+        rows = [self._row(child_seed(self.seed, place)) for place in places]
+        ends = np.array([values.size for values, _ in rows])
+        values, counts = np.zeros((2, ends.size, ends.max()))
+        for row, (points, times) in enumerate(rows):
+            values[row], counts[row, : times.size] = points[-1], times
+            values[row, : points.size] = points
+        return Tallies(values, counts, ends)
+
+    def _row(self, seed: int) -> tuple[Floats, Floats]:
+        tail, rng = self.fit.tail, np.random.default_rng(seed)
+        if self.shuffled:
+            return tail.values, tail.counts
+        # NumPy gives the last outcome whatever rounding leaves over, so the likeliest goes last.
+        turn = self.chances.size - 1 - int(self.chances.argmax())
+        drawn = np.roll(rng.multinomial(tail.n, np.roll(self.chances, turn)), -turn)
+        points, counts = self.points, drawn[1:-1].astype(np.float64)
+        if drawn[0] or drawn[-1]:
+            below, above = (self.chances[end] * (1 - rng.random(drawn[end])) for end in (0, -1))
+            far = self._values_at(np.append(1 - below, above))
+            points, cell = np.unique(np.append(points, far), return_inverse=True)
+            counts = np.bincount(cell, np.append(counts, np.ones(far.size))).astype(np.float64)
+        return points[counts > 0], counts[counts > 0]
+
+    def _values_at(self, survival: Floats) -> Floats:
+        tail = self.fit.tail
+        return np.clip(tail.recorded(self.fit.distribution.isf(survival), 0), *tail.value_range)
+
+
+def _crowded_cells(fit: Fit) -> Floats:
+    """The points of the run of cells that makes the least work, with the values left outside it."""
+    tail, grid = fit.tail, fit.tail.grid
+    assert isinstance(grid, Rounding)
+    outside = np.geomspace(0.1, min(_MOST_SINGLES, tail.n / 4), 30)
+    ends = fit.distribution.isf(np.stack([1 - outside / tail.n, outside / tail.n]))
+    first, last = np.rint(grid.position(np.clip(ends, *tail.value_range)))
+    # A value drawn by itself needs a search for its quantile, which costs about 30 cells.
+    best = int((last - first + 30 * outside).argmin())
+    if not last[best] - first[best] < _MOST_CELLS:
+        raise InputError(
+            f"These {tail.n:,} values spread over too many {grid.describe()} for surrogates to be "
+            'drawn. Give a coarser resolution, such as "significant:3", or a higher cutoff (xmin).'
+        )
+    start = float(np.rint(grid.position(np.array(tail.value_range[0]))))
+    near = first[best] - start < _FEW_CELLS
+    return grid.point(np.arange(start if near else first[best], last[best] + 1, dtype=np.float64))
+
+
+def from_top(tallies: Tallies, ranks: Ints) -> Floats:
+    """Each row's values at these ranks, counted from the largest."""
+    passed = np.cumsum(tallies.counts, axis=1)
+    places = np.array([np.searchsorted(row, row[-1] - ranks + 1) for row in passed])
+    return np.take_along_axis(tallies.values, places, axis=1)
