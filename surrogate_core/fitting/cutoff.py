@@ -181,6 +181,11 @@ class Candidates:
             lowest = values
         floor = max(lowest_cutoff(family), change)
         start = np.searchsorted(lowest, floor, side="right")
+        if beyond := int(counts[lowest >= family.support[1]].sum()):
+            raise InputError(
+                f"The {family.in_prose} ends at {family.support[1]:g}, and {beyond:,} of the "
+                "values lie beyond, so no cutoff suits it. Choose another family."
+            )
         values, counts = values[start:], counts[start:]
         where = f"above {floor:g}, as the {family.in_prose} needs" if start else "in the data"
         check_enough(values, counts, where, more_below=False)

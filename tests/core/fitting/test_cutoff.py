@@ -137,3 +137,8 @@ def test_bootstrap_and_pvalues_show_where_the_true_cutoff_lies():
     )  # fmt: skip
     assert (scan.overall[scan.xmins < 0.8] == 0.01).all()
     assert np.median(scan.overall[scan.xmins >= 1]) > 0.1
+
+
+def test_a_search_under_a_family_that_ends_below_the_values_is_refused():
+    with pytest.raises(sc.InputError, match="beta ends at 1"):
+        sc.select_xmin(sc.family("gamma").example(100, 1), "beta")
