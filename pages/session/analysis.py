@@ -16,7 +16,7 @@ from pages.session import identification, jobs, server, state
 from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data import WHOLE_NUMBERS, Sample, are_whole, find_grid
+from surrogate_core.data import WHOLE_NUMBERS, Sample, Tail, are_whole, find_grid
 from surrogate_core.families import Family, Group
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
 from surrogate_core.inference import (
@@ -176,14 +176,29 @@ def question() -> Question | None:
         return None
     sample, chosen, visitor = state.require_dataset().sample, state.settings(), visitor_name()
     if chosen.xmin != "auto":
-        return Question(sample, chosen, chosen.xmin, visitor)
+        return Question(sample, possible_defaults(), chosen.xmin, visitor)
     name = chosen.xmin_family
     key = search_key(sample, chosen, name)
     found = jobs.result(_SEARCHING, key, lambda: search(sample, chosen, name, visitor))
     if found is None:
         return None
     state.note_cutoff(found.xmin)
-    return Question(sample, chosen, found, visitor)
+    return Question(sample, possible_defaults(), found, visitor)
+
+
+def possible_defaults() -> Settings:
+    """The settings, after the default statistics have lost any that the values cannot have."""
+    chosen, data, xmin = state.settings(), state.dataset(), state.cutoff()
+    unknown = chosen.xmin == "auto" and xmin is None
+    if data is None or unknown or chosen.statistics != Settings.statistics:
+        return chosen
+    least = data.sample.tally[0][0] if xmin is None else xmin
+    edge = Tail(np.array([least]), np.ones(1), least, np.inf, None)
+    possible = tuple(name for name in chosen.statistics if not get_statistic(name).obstacle(edge))
+    zero_is_absent = least == 0 and 0 not in data.sample.tally[0]
+    if possible == chosen.statistics or zero_is_absent:
+        return chosen
+    return state.update_settings(statistics=possible)
 
 
 def family_fit(name: str) -> Fit | None:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.session import state
+from pages.session import analysis, state
 from pages.session.settings import MAX_SEED, MAX_SURROGATES, METHODS
 from pages.session.text import inert
 from pages.widgets.controls import setting
@@ -29,6 +29,7 @@ _wrapping_list = partial(st.multiselect, wrap=True)
 
 
 def statistics() -> tuple[str, ...]:
+    analysis.possible_defaults()
     chosen: tuple[str, ...] = setting(
         _wrapping_list,
         "statistics",

@@ -71,7 +71,9 @@ def test_curves_say_how_many_values_are_enough_and_go_when_a_setting_changes():
 
 
 def test_a_statistic_that_needs_positive_values_is_left_out_of_the_curves():
-    app = curves(FLAT - 3, families=["exponential"], xmin=-2)
+    app = curves(
+        FLAT - 3, families=["exponential"], xmin=-2, statistics=["log_kurtosis", "ks", "max"]
+    )
     assert "Log-kurtosis needs values above zero" in text_of(app)
     assert set(app.dataframe[0].value["Statistic"]) == {"KS distance", "Largest value"}
 

@@ -158,8 +158,14 @@ def assert_all_have_help(app):
     assert not [widget.label for widget in widgets if not widget.proto.help]
 
 
-@pytest.mark.parametrize("name", [*catalogue(), *CASE_STUDIES, *AWKWARD])
-@pytest.mark.parametrize("seed", SEEDS)
+def visits():
+    """The synthetic examples are much alike, so each seed takes a quarter of them."""
+    synthetic = [name for name in catalogue() if name.startswith("synthetic-")]
+    others = [name for name in (*catalogue(), *CASE_STUDIES, *AWKWARD) if name not in synthetic]
+    return [(name, seed) for seed in SEEDS for name in (*others, *synthetic[seed % 4 :: 4])]
+
+
+@pytest.mark.parametrize(("name", "seed"), visits())
 def test_no_page_fails_with_random_settings(name, seed):
     rng = random.Random(f"{name} {seed}")
     data, suggested = load(name)

@@ -141,3 +141,10 @@ def test_one_click_goes_on_without_the_values_that_a_family_cannot_give(page):
     run(app.button(key="leave_out.0").click())
     assert settings_of(app).xmin == x[:100].min()
     assert "cannot give" not in text_of(app)
+
+
+def test_a_statistic_that_the_values_cannot_have_is_no_default():
+    x = np.random.default_rng(1).normal(size=100)
+    app = open_page("test", x, xmin=None, families=["gaussian"])
+    assert app.multiselect(key="setting.statistics").value == ["ks", "max"]
+    assert "not defined" not in grid(app).to_numpy()
