@@ -24,12 +24,13 @@ from surrogate_core.inference.estimation import (
     mean_warning,
 )
 from surrogate_core.inference.first_answer.results import Identification, Row
-from surrogate_core.inference.first_answer.search import identification, identify
+from surrogate_core.inference.first_answer.search import identification, identify, suitable_families
 from surrogate_core.inference.groups.api import compare_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled
 from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
+from surrogate_core.inference.ladder import rungs
 from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.inference.nulls import (
     Hypothesis,
@@ -133,12 +134,14 @@ __all__ = [
     "pvalues",
     "rejection_bounds",
     "rejects",
+    "rungs",
     "scan_cutoffs",
     "scan_pvalues",
     "seconds_for_tests",
     "simulate_nulls",
     "simulate_seeded",
     "starting_point",
+    "suitable_families",
     "surrogate_test",
     "surrogates",
     "tally",

@@ -39,6 +39,7 @@ from surrogate_core.runtime import (
 _FEWEST_IN_A_TAIL = 10
 _NEARLY = 0.7
 """One step of the ladder, which is as finely as it can tell two ranges apart."""
+_SAME_BIC = 0.01
 _ROUGH_VALUES = 1500
 _LONG_TEST = 30_000
 """A test of more values keeps all threads busy by itself."""
@@ -253,8 +254,13 @@ def _by_distance(row: Row) -> float:
     return math.inf if math.isnan(row.ks) else row.ks
 
 
+def _width_then_bic(row: Row) -> tuple[int, float]:
+    """Two families can give the very same fit. The one that needs no cutoff then goes first."""
+    return -row.n, row.bic + _SAME_BIC * (row.xmin is not None)
+
+
 def ranked(rows: Sequence[Row], n: int) -> tuple[Row, ...]:
-    left, order = sorted(rows, key=lambda row: (-row.n, row.bic)), []
+    left, order = sorted(rows, key=_width_then_bic), []
     while left:
         widest = left[0]
         simpler = [

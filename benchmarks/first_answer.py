@@ -1,0 +1,165 @@
+"""How often `identify` names the truth, and how often a chosen cutoff rules out a true family.
+
+python -m benchmarks.first_answer [--only truth peers cutoffs] [--trials 100]
+"""
+
+import argparse
+import logging
+import math
+import warnings
+from contextlib import closing, suppress
+
+import numpy as np
+
+import surrogate_core as sc
+from benchmarks.families import standard_member
+from benchmarks.timing import print_header, print_row
+from surrogate_core.data import Sample
+from surrogate_core.families import FAMILIES, Family
+from surrogate_core.inference import (
+    Hypothesis,
+    Row,
+    Scheme,
+    get_statistic,
+    identification,
+    is_repeated,
+    rungs,
+    simulate_seeded,
+    suitable_families,
+    verdict_from,
+)
+from surrogate_core.runtime import Floats, child_seed, finish
+
+SIZES = (100, 1000, 10_000)
+EVERYDAY = {"gaussian": "norm", "gamma": "gamma", "lognormal": "lognorm", "exponential": "expon"}
+
+
+def _bic(sample: Sample, family: Family, cut: bool) -> float:
+    with suppress(sc.InputError):
+        fit = sc.fit(sample, family, float(sample.values.min()) if cut else None)
+        counted = fit.n_parameters + (fit.tail.start == "cutoff")
+        return counted * math.log(fit.n) - 2 * fit.log_likelihood
+    return math.inf
+
+
+def _first_rows(sample: Sample, families: list[Family], seed: int) -> tuple[Row, ...]:
+    """The rows as they stand when the sentence is known."""
+    with closing(identification(sample, families, 0.1, "auto", seed)) as work:
+        while True:
+            try:
+                found = next(work).partial
+            except StopIteration as end:
+                found = end.value
+            if found.summary:
+                rows: tuple[Row, ...] = found.rows
+                return rows
+
+
+def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool, bool]:
+    """Whether the truth passes on all values, comes first, and has the least BIC."""
+    sample = Sample(standard_member(truth).draw(n, seed))
+    families = list(dict.fromkeys([truth, *suitable_families(sample, "auto")]))
+    plain = {family: _bic(sample, family, False) for family in families}
+    # A family whose BIC is higher, cut off or not, cannot go ahead of the truth on all values.
+    bar = plain[truth] + math.log(n)
+    rivals = [f for f in families if plain[f] <= bar or _bic(sample, f, True) <= bar]
+    rows = _first_rows(sample, rivals, seed)
+    passes = any(row.kind == truth and row.n == n and row.xmin is None for row in rows)
+    first = bool(rows) and rows[0].kind == truth and rows[0].n == n
+    return passes, first, min(plain, key=plain.__getitem__) == truth
+
+
+def truth(trials: int) -> None:
+    print_header("Truth: passes / first / first by BIC", *(f"N = {n:,}" for n in SIZES))
+    everything = []
+    for place, family in enumerate(FAMILIES.values()):
+        found = [[_trial(family, n, child_seed(place, n, k)) for k in range(trials)] for n in SIZES]
+        everything.append(100 * np.mean(found, axis=1))
+        print_row(family.label, *(" / ".join(f"{r:.0f}" for r in cell) for cell in everything[-1]))
+    print_row("All", *(" / ".join(f"{r:.1f}" for r in cell) for cell in np.mean(everything, 0)))
+
+
+def _peers_name(x: Floats) -> tuple[str, str]:
+    from distfit import distfit
+    from fitter import Fitter, get_common_distributions
+
+    logging.disable(logging.CRITICAL)
+    with warnings.catch_warnings(action="ignore"):
+        fitter = Fitter(x, distributions=get_common_distributions())
+        fitter.fit(max_workers=1)
+        chosen = distfit(verbose="silent").fit_transform(x)["model"]["name"]
+    return next(iter(fitter.get_best())), chosen
+
+
+def peers(trials: int) -> None:
+    print_header("Truth, N = 500", "`identify`", "BIC", "`fitter`", "`distfit`")
+    everything = []
+    for place, (name, theirs) in enumerate(EVERYDAY.items()):
+        found = []
+        for seed in (child_seed(place, k) for k in range(trials // 2)):
+            x = standard_member(FAMILIES[name]).draw(500, seed)
+            named = [each == theirs for each in _peers_name(x)]
+            found.append([*_trial(FAMILIES[name], 500, seed)[1:], *named])
+        everything.append(100 * np.mean(found, axis=0))
+        print_row(FAMILIES[name].label, *(f"{rate:.0f}" for rate in everything[-1]))
+    print_row("All", *(f"{rate:.0f}" for rate in np.mean(everything, axis=0)))
+
+
+def _above_a_body(family: Family, n: int, seed: int) -> tuple[Floats, float]:
+    """A third of the values lie evenly below the point from which the family holds."""
+    start = 3.0 if family.whole_numbers else max(float(standard_member(family).ppf(0.3)), 0.0)
+    start = start or 1.0
+    tail = family.distribution(family.example_params, start).draw(n - n // 3, seed)
+    body = start * np.random.default_rng(seed).uniform(0.34, 1, n // 3)
+    return np.append(np.floor(body) if family.whole_numbers else body, tail), start
+
+
+def _ruled_out(family: Family, searcher: Family, seed: int) -> list[bool] | None:
+    x, start = _above_a_body(family, 300, seed)
+    cutoff = sc.select_xmin(x, searcher)
+    if cutoff.xmin < start - 0.5 * family.whole_numbers:
+        return None  # No family is true from there.
+    names = ("ks", "zhang_a", "max")
+    work = simulate_seeded(
+        Hypothesis.about(x, family, cutoff), list(map(get_statistic, names)), Scheme(), 99, seed
+    )
+    nulls = finish(work)
+    return [verdict_from(nulls, [name], None, 0.1).ruled_out for name in names]
+
+
+def cutoffs(trials: int) -> None:
+    print_header("Power law above a body, N", "Trials", "Cutoff above the first true step")
+    power_law = FAMILIES["powerlaw"]
+    for n in (300, 3000):
+        late = 0
+        for seed in range(10 * trials):
+            x, start = _above_a_body(power_law, n, seed)
+            first_true = next(
+                u for u in rungs(Sample(x), power_law, None, "auto", 50) if u >= start
+            )
+            row = sc.identify(x, [power_law], rng=seed).rows[0]
+            late += row.n == 0 or (row.xmin or 0) > first_true
+        print_row(f"{n:,}", f"{10 * trials:,}", f"{10 * late / trials:.1f}")
+
+    print_header("Family, N = 300", "Cutoff chosen under", "Tests", "KS / Zhang's A / largest")
+    for family in FAMILIES.values():
+        repeated = family != power_law and is_repeated(
+            sc.select_xmin(_above_a_body(family, 300, 0)[0], family), family, False
+        )
+        for searcher in (power_law, family) if repeated else (power_law,):
+            found = [
+                each for seed in range(5 * trials) if (each := _ruled_out(family, searcher, seed))
+            ]
+            rates = " / ".join(f"{100 * rate:.1f}" for rate in np.mean(found, axis=0))
+            print_row(family.label, searcher.in_prose, f"{len(found):,}", rates)
+
+
+PARTS = {"truth": truth, "peers": peers, "cutoffs": cutoffs}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--trials", type=int, default=100)
+    options = parser.parse_args()
+    for part in options.only:
+        PARTS[part](options.trials)
