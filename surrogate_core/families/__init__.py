@@ -1,6 +1,6 @@
 """The families of distributions. Nothing outside this folder asks which one it has."""
 
-from surrogate_core.families.base import Family, Group
+from surrogate_core.families.base import Family, Group, WholeNumberFamily
 from surrogate_core.families.density import DensityDistribution, log_difference, log_survival_within
 from surrogate_core.families.distribution import HUGE, Description, Distribution
 from surrogate_core.families.excess import (
@@ -28,6 +28,7 @@ __all__ = [
     "Family",
     "Group",
     "Plausible",
+    "WholeNumberFamily",
     "as_family",
     "constraint_above_cutoff",
     "family",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.data import RealLine, Tail
-from surrogate_core.families import Family, log_difference, log_survival_within
+from surrogate_core.families import Family, WholeNumberFamily, log_difference, log_survival_within
 from surrogate_core.runtime import Floats
 
 _NARROW = 1e-3
@@ -29,6 +29,9 @@ class Likelihood:
         with np.errstate(invalid="ignore"):  # An open interval has no room, and is wide.
             room = np.minimum(np.minimum(low - tail.xmin, tail.xmax - high), spread_of(bulk))
         wide, middles = ~(widths <= _NARROW * room), tail.middles(tail.values)
+        self._at_points: Any = self.family.log_density
+        if isinstance(self.family, WholeNumberFamily) and not tail.intervals:
+            wide, self._at_points = np.zeros_like(wide), self.family.log_pmf  # Far quicker.
         self._wide, self._points = wide, middles[~wide]
         self._point_shares, self._cell_shares = counts[~wide] / self.n, counts[wide] / self.n
         self._cell_middles = middles[wide]
@@ -48,7 +51,7 @@ class Likelihood:
         with np.errstate(all="ignore"):
             for start in range(0, self._points.size, _VALUES_AT_ONCE):
                 part = slice(start, start + _VALUES_AT_ONCE)
-                logs = self.family.log_density(self._points[part], *theta)
+                logs = self._at_points(self._points[part], *theta)
                 total += np.einsum("...i,i", logs, self._point_shares[part])
             if self._needs_masses:
                 whole, cells = self._masses(theta)
@@ -59,7 +62,7 @@ class Likelihood:
         """The log-likelihood of each of the tail's distinct values, less a constant, as columns."""
         theta, logs = thetas.T[..., None], np.empty((len(thetas), self._wide.size))
         with np.errstate(all="ignore"):
-            logs[:, ~self._wide] = self.family.log_density(self._points, *theta)
+            logs[:, ~self._wide] = self._at_points(self._points, *theta)
             if self._needs_masses:
                 whole, logs[:, self._wide] = self._masses(theta)
                 logs -= whole[:, None]

@@ -6,6 +6,7 @@ ruled out on all rungs up to some point only if it is on its first true rung, wh
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,8 +70,7 @@ def screened_fit(tail: Tail, family: Family) -> Fit | None:
     """
     for size in _SUBSAMPLES:
         if 8 * size <= tail.n and 2 * size <= tail.values.size:
-            counts = np.random.default_rng(size).multinomial(size, tail.counts / tail.n)
-            few = tail.with_counts(counts.astype(np.float64))
+            few = _subsample(tail, size)
             try:
                 # Drawing with replacement adds the subsample's own chance to the data's.
                 if is_gross(fit_alike(few, family), 1 + size / tail.n):
@@ -79,6 +79,14 @@ def screened_fit(tail: Tail, family: Family) -> Fit | None:
                 continue
     fitted = fit_tail(tail, family)
     return None if is_gross(fitted) else fitted
+
+
+def _subsample(tail: Tail, size: int) -> Tail:
+    ranks = np.random.default_rng(size).integers(tail.n, size=size)
+    if tail.n > tail.values.size:
+        ranks = np.searchsorted(np.cumsum(tail.counts), ranks, side="right")
+    places, counts = np.unique(ranks, return_counts=True)
+    return replace(tail, values=tail.values[places], counts=counts.astype(np.float64))
 
 
 def is_gross(fit: Fit, variance: float = 1.0) -> bool:

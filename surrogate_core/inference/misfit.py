@@ -58,12 +58,21 @@ def describe_misfit(fit: Fit) -> str:
 
     The size is the KS distance: the most by which the fit misstates the share below any value.
     """
-    found, points = largest_departure(fit), number(100 * fit.ks, 2)
+    points = number(100 * fit.ks, 2)
     size = "never more than" if fit.ks < 0.05 else "up to"
+    size += f" {points} percentage point{'' if points == '1' else 's'} off"
+    if fit.tail.intervals and not fit.tail.intervals.binned:
+        return size  # Censored values cannot be counted in a stretch.
+    found = largest_departure(fit)
     amount = "too many" if found.observed > found.expected else "too few"
     far = "very " * (max(found.observed, found.expected) < _FAR_SHARE * fit.n)
     ends = max(found.low, fit.tail.value_range[0]), min(found.high, fit.tail.xmax)
     low, high = (number(end, max(digits_to_tell_apart(*ends, 1), 3)) for end in ends)
+    if fit.tail.intervals:
+        low, high = (
+            number(float(fit.tail.edges(np.array([end]))[side][0]), 6)
+            for end, side in ((ends[0], 0), (ends[1], int(found.low > -np.inf)))
+        )
     if found.high == np.inf:
         kind, where = f"{far}large values", f" from {low} up"
     elif found.low == -np.inf:
@@ -72,7 +81,7 @@ def describe_misfit(fit: Fit) -> str:
         kind, where = f"values of {low}" if low == high else f"values from {low} to {high}", ""
     expected = "almost none" if found.expected < 0.1 else number(found.expected, 2)
     return (
-        f"{size} {points} percentage point{'' if points == '1' else 's'} off; the data have "
+        f"{size}; the data have "
         f"{amount} {kind} ({found.observed or 'none':{',' if found.observed else ''}}{where}, "
         f"where it expects {expected})"
     )

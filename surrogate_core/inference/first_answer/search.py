@@ -9,14 +9,17 @@ from typing import Any
 from surrogate_core.data import (
     WHOLE_NUMBERS,
     Data,
+    Intervals,
     Resolution,
     Sample,
     Tail,
+    Thin,
     are_whole,
-    as_sample,
+    check_dependence,
     check_enough,
     grid_for,
-    rounding_warning,
+    thinned,
+    ties_in,
 )
 from surrogate_core.families import FAMILIES, Family, as_family
 from surrogate_core.fitting import Fit, fit_tail, take_tail, usual_min_tail
@@ -52,6 +55,7 @@ def identify(
     *,
     alpha: float = 0.1,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
 ) -> Identification:
     """Find which families describe the data, and over what range.
@@ -63,6 +67,7 @@ def identify(
         By default every named family that suits the data's sign, bounds and whole numbers.
     %(alpha)s
     %(resolution)s
+    %(thin)s
     %(rng)s
 
     Returns
@@ -89,13 +94,20 @@ def identify(
     >>> found["powerlaw"].caution
     'less than a decade'
     """
-    return finish(identification(as_sample(x), families, alpha, resolution, rng))
+    return finish(identification(thinned(x, thin), families, alpha, resolution, rng))
 
 
 def suitable_families(sample: Sample, resolution: Resolution) -> list[Family]:
     """A power law is tried on the upper tail of any data that have one above zero."""
     values, grid = sample.tally[0], grid_for(sample, resolution)
-    counts = are_whole(values) and grid in (None, WHOLE_NUMBERS) and values[0] >= 0
+    rounding = grid.rounding if isinstance(grid, Intervals) else grid
+    counts = values[0] >= 0 and rounding in (None, WHOLE_NUMBERS)
+    if isinstance(grid, Intervals):
+        # The edges of bins are whole for measurements too, so only exact values show counts.
+        exact = values[~grid.find(values)[1]]
+        counts = counts and exact.size > 0 and are_whole(exact)
+    else:
+        counts = counts and are_whole(values)
 
     def suits(family: Family) -> bool:
         low, high = family.support
@@ -176,7 +188,7 @@ def identification(
     chosen = _chosen(families, sample, resolution)
     climbs = [_Climb(family, sample, resolution, alpha, seed) for family in chosen]
     steps = _steps(sample, resolution)
-    warnings = tuple(filter(None, [rounding_warning(sample, grid_for(sample, resolution))]))
+    warnings = _warnings(sample, resolution)
     found = Identification(
         "", (), None, sample.size, alpha, warnings, tuple(f.name for f in chosen)
     )
@@ -206,6 +218,12 @@ def identification(
     return replace(found, rows=(*found.rows, *rest), pending=())
 
 
+def _warnings(sample: Sample, resolution: Resolution) -> tuple[str, ...]:
+    dependence = check_dependence(sample)
+    of_order = [dependence.warning] if dependence and dependence.warning else []
+    return (*ties_in(sample, grid_for(sample, resolution)).warnings, *of_order)
+
+
 def _chosen(
     families: Iterable[str | Family] | None, sample: Sample, resolution: Resolution
 ) -> list[Family]:
@@ -221,13 +239,15 @@ def _chosen(
 def _steps(sample: Sample, resolution: Resolution) -> list[list[float | None]]:
     """The first step holds both ways to describe all values: uncut, and cut at the least."""
     least = max(usual_min_tail(sample.size), _FEWEST_IN_A_TAIL)
-    first, *others = rungs(sample, FAMILIES["exponential"], None, resolution, least)
+    ladder = rungs(sample, FAMILIES["exponential"], None, resolution, least)
+    first, others = ladder[:1], ladder[1:]
     values, counts = sample.tally
     # Zeros are often a class of their own, such as days with no rain.
-    if values[0] == 0 and sample.size - counts[0] >= least and values[1] not in others[:1]:
+    zeros = values[0] == 0 and sample.intervals is None
+    if zeros and sample.size - counts[0] >= least and values[1] not in others[:1]:
         others.insert(0, float(values[1]))
     steps: list[list[float | None]] = [[rung] for rung in others]
-    return [[None, first], *steps]
+    return [[None, *first], *steps]
 
 
 def _attempt_all(

@@ -107,6 +107,24 @@ def test_zeros_do_not_hide_the_rest():
     assert sc.identify(x, ["gamma"], rng=1)["gamma"].n == 500
 
 
+def test_bins_and_censored_values_get_an_answer_too():
+    x, edges = quantiles(stats.gamma(3), 2000), [0, 1, 1.5, 2, 3, 4, 6, 8, np.inf]
+    capped = stats.CensoredData.right_censored(np.minimum(x, 6), x > 6)
+    for data in (sc.binned(edges, np.histogram(x, edges)[0]), capped):
+        assert (
+            "All 2,000 values look like draws from a gamma" in sc.identify(data, FEW, rng=1).summary
+        )
+        assert "points off" in sc.identify(data, ["exponential"], rng=1).summary
+
+
+def test_dependent_values_are_warned_of_and_can_be_thinned():
+    x = np.convolve(np.random.default_rng(1).normal(size=3000), np.ones(6), "valid")
+    assert "resemble" in sc.identify(x, ["gaussian"], rng=1).warnings[0]
+    thinned = sc.identify(x, ["gaussian"], thin="auto", rng=1)
+    assert thinned.n <= 600
+    assert not thinned.warnings
+
+
 def test_ten_values_choose_no_family():
     assert "too few to choose" in sc.identify(quantiles(stats.gamma(3), 10), FEW, rng=1).summary
 
