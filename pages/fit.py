@@ -54,8 +54,9 @@ if not fits:
     st.stop()
 
 st.markdown(inert(sentences.tail_extent(asked, fits[0].tail)))
+chart = st.container()
 view = fit_views.choose_view(data.sample, fits)
-with st.container():
+with chart:
     fit_views.show_view(asked, fits, view, picking=True)
 
 st.header("Parameters", anchor=False)

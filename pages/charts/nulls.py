@@ -48,14 +48,14 @@ def band_chart(band: Band, family: Family, title: str) -> go.Figure:
         axes = style.axis(title, log=True), style.axis("Share at least this large", log=True)
     else:
         axes = (
-            style.axis(f"Expected: {title}"),
-            style.axis("Gap from that, in half-widths of the band"),
+            style.axis(title),
+            style.axis("Gap from expected, in half-widths"),
         )
 
     def placed(values: Floats) -> Floats:
         if band.log:
             return np.array([values, band.survival])
-        return np.array([band.middle, (values - band.middle) / band.half_widths])
+        return np.array([band.data, (values - band.middle) / band.half_widths])
 
     data, middle = placed(band.data), placed(band.middle)
     outline = np.hstack([placed(band.low), placed(band.high)[:, ::-1]])

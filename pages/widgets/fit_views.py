@@ -18,6 +18,7 @@ from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from surrogate_core import InputError
 from surrogate_core.data import Sample
+from surrogate_core.families import with_law
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import fitted, suited_look
@@ -142,10 +143,15 @@ def pick_cutoff(point: dict[str, Any]) -> None:
 
 
 def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str] | None:
-    """Where each family would put the cutoff, or why it has no such place. Empty for all values."""
+    """Where each family would put the cutoff, or why it has no such place.
+
+    Left out are all families if there is no cutoff, and those whose search takes a fit by
+    iteration at every candidate, unless it has been made already.
+    """
     if asked.xmin is None:
         return {}
-    names = [fit.family.name for fit in fits]
+    searcher = asked.xmin.family if isinstance(asked.xmin, Cutoff) else None
+    names = [fit.family.name for fit in fits if with_law(fit.family) or fit.family == searcher]
 
     def work() -> Computation[dict[str, Cutoff | str]]:
         found: dict[str, Cutoff | str] = {}

@@ -25,14 +25,14 @@ _MOST_STATISTICS_ACROSS = 5
 
 
 def parameters(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> pd.DataFrame:
-    """`own` holds each family's best cutoff, or the reason why it has none; it may be empty."""
+    """`own` holds each family's best cutoff, or the reason why it has none; some may be missing."""
     return pd.DataFrame(
         {
             "Family": fit.family.title,
             "Parameters ± standard error": _estimates(fit),
             "KS distance": number(fit.ks, 3),
         }
-        | ({"Its own best cutoff": _own_cutoff(own[fit.family.name])} if own else {})
+        | ({"Its own best cutoff": _own_cutoff(own.get(fit.family.name))} if own else {})
         for fit in fits
     )
 
@@ -181,7 +181,9 @@ def _estimate(fit: Fit, name: str) -> str:
     return f"{name} {number(value, digits)} ± {number(error, 2)}"
 
 
-def _own_cutoff(found: Cutoff | str) -> str:
+def _own_cutoff(found: Cutoff | str | None) -> str:
+    if found is None:
+        return "not searched"
     if isinstance(found, str):
         return "none"
     remark = "" if found.exhaustive else "; not all cutoffs tried"

@@ -13,8 +13,8 @@ from surrogate_core.inference import NullDistributions
 from surrogate_core.runtime import Floats, Ints
 from surrogate_core.views.bins import places_of_ranks, suits_log_axis
 
-_LONG_TAIL = 5
-"""A largest value this many times the median needs logarithmic axes."""
+_LONG_TAIL = 12
+"""A largest value this many times the median makes the tail the story."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Band:
 
     @property
     def log(self) -> bool:
-        """Whether it is best drawn on logarithmic axes."""
+        """Whether it is best drawn as a survival curve on log axes, which hides the body."""
         median = self.data[np.searchsorted(self.ranks, self.n / 2)]
         largest = max(self.middle[0], self.data[0])
         least = min(self.low.min(), self.data.min())
