@@ -52,8 +52,12 @@ class Rounding(Grid):
     def point(self, k: Floats) -> Floats:
         """The points of the cells with these numbers."""
 
+    def number(self, x: Floats) -> Floats:
+        """Of each value's cell."""
+        return np.rint(self.position(x))
+
     def snap(self, x: Floats) -> Floats:
-        return self.point(np.rint(self.position(x)))
+        return self.point(self.number(x))
 
     def point_from(self, x: float) -> float:
         return float(self.point(np.ceil(self.position(np.array(x)) - _SLACK)))
@@ -79,11 +83,11 @@ class Steps(Rounding):
         points = "whole numbers" if (self.step, self.offset) == (1, 0) else points
         return points if self.direction == "nearest" else f"{points} ({self.direction}wards)"
 
-    def snap(self, x: Floats) -> Floats:
+    def number(self, x: Floats) -> Floats:
         if self.direction == "nearest":
-            return super().snap(x)
+            return super().number(x)
         # A point lies on the edge of its own cell, and must not fall off it.
-        return self.point(np.rint(self.position(x) + _SLACK * _BELOW_MIDDLE[self.direction]))
+        return np.rint(self.position(x) + _SLACK * _BELOW_MIDDLE[self.direction])
 
     def edges(self, points: Floats) -> tuple[Floats, Floats]:
         if self.logarithmic:
@@ -123,7 +127,7 @@ class Digits(Rounding):
         return f"{self.digits} significant digit{'s' * (self.digits > 1)}"
 
     def edges(self, points: Floats) -> tuple[Floats, Floats]:
-        k = np.rint(self.position(points))
+        k = self.number(points)
         return self.point(k - 0.5), self.point(k + 0.5)
 
     def position(self, x: Floats) -> Floats:

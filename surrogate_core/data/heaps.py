@@ -164,12 +164,17 @@ def _pile(
     if grid is None:
         is_pile, inner = count > _EXCESS * counts[1:-1].max(), values[:2]
     else:
-        away = np.abs(np.rint(grid.position(values[1:])) - np.rint(grid.position(values[0])))
-        cells, near = away[reach], passed[reach]
+        away = np.abs(grid.number(values[1:]) - grid.number(values[0]))
+        cells, near = max(away[reach], 1), passed[reach]
         further = passed[np.searchsorted(away, 3 * cells, side="right") - 1] - near
-        # A density may soar towards its start, as a power of the distance from there.
+        # A density may soar towards its start, as a power of the distance from 0.
         growth = max(2 * near / (further + 1), 1.0) if inward else 1.0
-        odds = _EXCESS * growth ** (2 + math.log2(cells) / 2) / cells
+        start = abs(values[0]) / float(grid.widths(values[:1])[0])
+        middles = np.log(
+            [max(start - 0.25, 0.15), start + (cells + 1) / 2, start + 2 * cells + 0.5]
+        )
+        rises = np.maximum(np.diff(middles), 1e-12)
+        odds = _EXCESS * growth ** min(rises[0] / rises[1], 5) / cells
         is_pile = count - odds * near > least and bool(_chance_of(count, near, odds) < _LEVEL)
         inner = np.array([grid.edges(values[0])[inward], grid.edges(values[1])[1 - inward]])
     if not is_pile:
@@ -183,7 +188,7 @@ def _pile(
 def _heaping(values: Floats, counts: Floats, grid: Rounding, least: float) -> Heaping | None:
     if values.size < _FEWEST_CELLS:
         return None
-    cells, total = np.rint(grid.position(values)), np.append(0, np.cumsum(counts))
+    cells, total = grid.number(values), np.append(0, np.cumsum(counts))
     places = 1 + np.flatnonzero(counts[1:-1] > least)
     # For each side of each full cell, the counts of the nearest 1, 2, ... cells.
     steps, at = np.arange(1, _WINDOW + 1)[:, None], cells[places]
@@ -197,8 +202,8 @@ def _heaping(values: Floats, counts: Floats, grid: Rounding, least: float) -> He
     trend = (nearest * np.maximum(nearest / (second + 1), 1)).max(axis=0)
     around = sides[:, -1].max(axis=0)
     chances = _chance_of(count, around, _EXCESS / _WINDOW)
-    heaps = (count > _EXCESS * trend) & (count - trend > least) & (chances < _LEVEL)
-    if not (chances[heaps] < _LEVEL / values.size).any():
+    heaps = (count > _EXCESS * trend) & (count - trend > least) & (chances < _LEVEL / values.size)
+    if not heaps.any():
         return None
     heaped, rank = values[places[heaps]], int(count[heaps].argmax())
     worst = places[heaps][rank]

@@ -200,9 +200,12 @@ def _with_upper(values: Floats, counts: Ints, everywhere: Rounding | None) -> _F
     for size in (2 * _ENOUGH_DISTINCT, _ENOUGH_DISTINCT):
         top = values[-size:]
         grid = _find_grid(top, has_ties=True) if size < values.size else None
-        if grid is None or grid == everywhere or _evidence(top, grid, everywhere) < _BEYOND_CHANCE:
+        if grid is None or grid == everywhere:
             continue
         on = _lie_on(values, grid, 1e-6 if everywhere is None else _LOOSE)
+        unbroken = values[np.flatnonzero(~on).max(initial=-1) + 1 :]
+        if _evidence(unbroken, grid, everywhere) < _BEYOND_CHANCE:
+            continue
         failing = np.flatnonzero(at_or_above(counts * ~on) > _STRAYS * at_or_above(counts))
         start = failing[-1] + 1 if failing.size else 0
         if not on.all() and (counts[start:] * on[start:]).max(initial=0) > 1:

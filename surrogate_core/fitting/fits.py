@@ -26,6 +26,8 @@ _AS_GOOD = 1e-8
 _FEW_VALUES = 2000
 _CLEARLY_BETTER = 1.92
 """In log-likelihood: half the 95% point of χ² with one degree of freedom."""
+_UNNOTICED = 0.1
+"""In values: a gap at the start that is expected to hold fewer changes no statistic."""
 _MOST_STARTS = 30
 
 
@@ -72,20 +74,23 @@ def _in_range(tail: Tail, family: Family, near: Fit | None) -> Fit:
 
 
 def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
-    """Values from 1.0 kept to 0.1 fill half their first cell; those picked after rounding, all."""
+    """Values from 1.0 kept to 0.1 fill half their first cell; those picked after rounding, all.
+
+    The likelier start is taken even on slight evidence, since some statistics notice a single
+    value that is missing at an end.
+    """
     tail = whole_cell.tail
-    ends = tail.edges(tail.values[:1])[1] if tail.intervals is None else tail.turnbull.high[:1]
-    share = tail.counts[0] / tail.n if tail.intervals is None else tail.turnbull.shares[0]
-    if share >= whole_cell.distribution.cdf(ends)[0]:
+    if tail.n * whole_cell.distribution.cdf([bound])[0] < _UNNOTICED:
         return whole_cell
     with suppress(InputError):
         cut = _in_range(replace(tail, xmin=bound), whole_cell.family, whole_cell)
-        if cut.log_likelihood > whole_cell.log_likelihood + _CLEARLY_BETTER:
-            note = (
-                f"The values seem to start at {bound:,.6g} itself, and not at the edge of its cell "
-                f"({tail.xmin:,.6g}), so the fit starts there too."
-            )
-            return replace(cut, warnings=(*cut.warnings, note))
+        gain = cut.log_likelihood - whole_cell.log_likelihood
+        note = (
+            f"The values seem to start at {bound:,.6g} itself, and not at the edge of its cell "
+            f"({tail.xmin:,.6g}), so the fit starts there too."
+        )
+        if gain > 0:
+            return replace(cut, warnings=cut.warnings + (note,) * (gain > _CLEARLY_BETTER))
     return whole_cell
 
 

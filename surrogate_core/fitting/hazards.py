@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from surrogate_core.data import MAX_VALUES
 from surrogate_core.kernels.summaries.intervals import interval_distances
 from surrogate_core.runtime import Floats
 
@@ -27,9 +28,9 @@ def _ranks(n: float) -> tuple[Floats, Floats, Floats]:
         ends = np.union1d(half.round(), n - half.round())
     ranks, weights = (ends[1:] + ends[:-1]) / 2, np.diff(ends)
     perfect = np.zeros(7)
-    if n <= _EVERY_RANK:  # Beyond, these constants would drown the differences that matter.
+    if n <= MAX_VALUES:  # Beyond, these constants would drown the differences that matter.
         below, above = np.log(ranks / n), np.log1p(-ranks / n)
         perfect[1] = 1 / (12 * n)
-        perfect[2] = -(2 * (ranks * below + (n - ranks) * above) / n + 1).sum()
-        perfect[4] = -(below / (n - ranks) + above / ranks).sum()
+        perfect[2] = -(weights * (2 * (ranks * below + (n - ranks) * above) / n + 1)).sum()
+        perfect[4] = -(weights * (below / (n - ranks) + above / ranks)).sum()
     return ranks, weights, perfect

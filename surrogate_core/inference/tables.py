@@ -83,7 +83,7 @@ def _crowded_cells(fit: Fit) -> Floats:
     assert isinstance(grid, Rounding)
     outside = np.geomspace(0.1, min(_MOST_SINGLES, tail.n / 4), 30)
     ends = fit.distribution.isf(np.stack([1 - outside / tail.n, outside / tail.n]))
-    first, last = np.rint(grid.position(np.clip(ends, *tail.value_range)))
+    first, last = grid.number(np.clip(ends, *tail.value_range))
     # A value drawn by itself needs a search for its quantile, which costs about 30 cells.
     best = int((last - first + 30 * outside).argmin())
     if not last[best] - first[best] < _MOST_CELLS:
@@ -91,7 +91,7 @@ def _crowded_cells(fit: Fit) -> Floats:
             f"These {tail.n:,} values spread over too many {grid.describe()} for surrogates to be "
             'drawn. Give a coarser resolution, such as "significant:3", or a higher cutoff (xmin).'
         )
-    start = float(np.rint(grid.position(np.array(tail.value_range[0]))))
+    start = float(grid.number(np.array(tail.value_range[0])))
     near = first[best] - start < _FEW_CELLS
     return grid.point(np.arange(start if near else first[best], last[best] + 1, dtype=np.float64))
 

@@ -109,7 +109,7 @@ def interval_distances(
                 out[1] += weight * (above - share) ** 2
                 out[2] += weight * 2 * surprise / n
                 out[3] = max(out[3], surprise)
-                out[4] += weight * surprise * n / (rank * rest)
+                out[4] += weight * surprise / (rank * rest)
                 out[5] += weight * (up - down) ** 2
                 done += 1
             at, passed, inside = knots[knot], after, inside + opened[knot]

@@ -1,0 +1,136 @@
+"""Digits, declared rounding, bounds, piles, heaps and order."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal, stats
+
+import surrogate_core as sc
+from surrogate_core.data.grid import Digits, Steps
+from surrogate_core.data.heaps import in_bins, ties_in, with_limits
+from surrogate_core.data.rounding import find_grid
+from surrogate_core.data.sample import Sample
+from surrogate_core.data.thinning import check_dependence, thinned
+from tests.shared_files import shared_file
+
+SHARES = np.random.default_rng(1).permutation((np.arange(3000) + 0.5) / 3000)
+PARETO, LOGNORMAL = stats.pareto(1.5).ppf(SHARES), stats.lognorm(1, scale=20).ppf(SHARES)
+
+
+def printed(x, digits):
+    return np.array([float(f"{value:.{digits}g}") for value in x])
+
+
+def ties(x):
+    sample = Sample(x)
+    return ties_in(sample, find_grid(sample))
+
+
+def run(x, family, xmin=None, **how):
+    return sc.surrogate_test(x, family, xmin, n_surrogates=19, rng=1, **how)
+
+
+@pytest.mark.parametrize("digits", [1, 2, 3])
+def test_significant_digits_round_as_printing_does(digits):
+    x = np.append(LOGNORMAL**3 * 1e-6, -LOGNORMAL)
+    points = Digits(digits).snap(x)
+    low, high = Digits(digits).edges(points)
+    assert (points == printed(x, digits)).all() and ((low <= x) & (x <= high)).all()
+    assert find_grid(Sample(points)) == Digits(digits)
+
+
+def test_a_power_law_kept_to_two_digits_passes_only_if_they_are_allowed_for():
+    x = printed(4.5 * PARETO, 2)
+    assert run(x, "powerlaw", 5).pvalue > 0.5
+    assert run(np.repeat(x, 10), "powerlaw", 5, resolution=0.1).pvalue == 0.05
+    declared = sc.fit(4.5 * PARETO, "powerlaw", 5, resolution="significant:2")
+    assert declared.params == sc.fit(x, "powerlaw", 5).params
+    assert find_grid(Sample(printed(np.rint(LOGNORMAL**1.5), 2))) == Digits(2, finest=0)
+
+
+@pytest.mark.parametrize(("way", "rounded"), [("down", np.floor), ("up", np.ceil)])
+def test_values_can_be_declared_rounded_down_or_up(way, rounded):
+    x, how = rounded(stats.expon(scale=2).ppf(SHARES)), {"resolution": f"{way}:1"}
+    for xmin in (None, 2, "auto"):
+        assert sc.fit(x, "exponential", xmin, **how).params["rate"] == pytest.approx(0.5, abs=0.01)
+    assert run(x, "exponential", **how).pvalue > 0.5 > 0.1 > run(x, "exponential").pvalue
+    rows = sc.surrogates(x, "exponential", xmax=5, rng=1, **how)
+    assert set(rows[0]) == set(rounded(np.arange(5) + 0.5))
+
+
+def test_a_start_inside_the_first_cell_is_told_from_a_whole_cell():
+    from_one, picked = PARETO.round(1), (0.95 * PARETO).round(1)
+    assert [sc.fit(x, "powerlaw", 1).xmin for x in (from_one, picked)] == [1, 0.95]
+    assert sc.fit((1.02 * PARETO).round(1), "powerlaw").xmin == pytest.approx(1.02, abs=1e-3)
+    for xmin in (1, None, "auto"):
+        assert run(from_one, "powerlaw", xmin).pvalue > 0.5
+
+
+def test_rounding_is_found_in_the_values_that_are_tested():
+    tail = (4.45 + stats.expon(scale=0.4).ppf(SHARES)).round(1)
+    x = np.append(np.random.default_rng(2).uniform(1, 4.4, 1000).round(2), tail)
+    assert sc.fit(x, "exponential", 4.5).tail.grid == Steps(0.1)
+    assert sc.fit(x, "exponential", 2).tail.grid == Steps(0.01)
+    for family in ("exponential", "gamma"):
+        test = run(x, family, "auto")
+        assert test.xmin >= 4.45 and test.pvalue > 0.5
+
+
+def test_finer_small_values_are_not_taken_for_significant_digits():
+    x = stats.gamma(2, scale=2).ppf(SHARES)
+    assert sc.fit(np.where(x < 1.5, x.round(2), x.round(1)), "gamma", 2).tail.grid == Steps(0.1)
+
+
+def test_piles_at_both_ends_are_found_and_their_limits_mend_the_fit():
+    x = np.clip(LOGNORMAL, 8, 60).round(1)
+    low, high = ties(x).piles
+    assert (low.limit, high.limit, high.count) == (8, 60, (x == 60).sum())
+    assert "largest value, 60" in run(x, "lognormal").warnings[1]
+    mended = with_limits(Sample(x), low.limit, high.limit)
+    assert sc.fit(mended, "lognormal").params == pytest.approx({"mu": 3, "sigma": 1}, abs=0.01)
+    assert run(mended, "lognormal").warnings == ()
+    halved = ties(np.where(LOGNORMAL < 8, 4, LOGNORMAL)).piles[0]
+    assert (halved.value, halved.limit) == pytest.approx((4, 8), abs=0.02)
+
+
+def test_clean_samples_are_seldom_warned_about():
+    rng = np.random.default_rng(3)
+    samples = [rng.normal(size=500).round(1) for _ in range(300)]
+    assert sum(bool(ties(x).warnings) for x in samples) <= 6
+    assert sum(bool(check_dependence(Sample(x)).warning) for x in samples) <= 2
+
+
+def test_the_offered_bins_absorb_heaping():
+    x = np.where(np.arange(3000) % 2, np.rint(LOGNORMAL * 3), 10 * np.rint(LOGNORMAL * 0.3))
+    heaping = ties(x).heaping
+    assert heaping.width == 10 and run(x, "lognormal").pvalue == 0.05
+    test = run(in_bins(Sample(x), heaping.edges), "lognormal")
+    assert test.pvalue > 0.1 and test.warnings == ()
+
+
+def test_servings_of_beef_are_heaped():
+    x = pd.read_csv(shared_file("data/everyday/groundbeef.csv")).serving.to_numpy()
+    assert (ties(x).heaping.value, ties(x).heaping.width) == (80, 50)
+
+
+def test_dependence_costs_exactness_and_thinning_removes_it():
+    noise = np.random.default_rng(4).normal(size=5000)
+    x = signal.lfilter([1], [1, -0.8], noise)
+    assert run(noise, "gaussian").exact and thinned(noise, "auto").thinning is None
+    assert not run(x, "gaussian").exact and "resemble" in run(x, "gaussian").warnings[0]
+    kept = thinned(x, "auto")
+    assert kept.thinning.step == pytest.approx(np.log(0.1) / np.log(0.8), abs=3)
+    assert (kept.values == x[:: kept.thinning.step]).all()
+    test = run(x, "gaussian", thin="auto")
+    assert test.n == kept.size and f"{kept.size} of 5,000" in test.basis
+    assert sc.fit(x, "gaussian", thin=10).params == sc.fit(x[::10], "gaussian").params
+
+
+def test_dependence_in_the_sizes_of_deviations_is_found():
+    rng = np.random.default_rng(5)
+    returns = rng.normal(size=3000) * np.exp(
+        signal.lfilter([0.3], [1, -0.9], rng.normal(size=3000))
+    )
+    found = check_dependence(Sample(returns))
+    assert found.in_sizes and "how far" in found.warning
+    assert thinned(returns, "auto").thinning.step > 3
