@@ -6,14 +6,16 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from scipy.special import ndtri
 
 from surrogate_core.data import Grid, Tail
-from surrogate_core.families import ExcessFamily
+from surrogate_core.families import Distribution, ExcessFamily
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.edf import edf_statistics
 from surrogate_core.kernels.laws.rows import Rows, Scratch, fit_tails, scratch
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.kernels.summaries.tally import tally_rows
+from surrogate_core.kernels.tables.widest_gaps import widest_gaps
 from surrogate_core.runtime import Flags, Floats, Ints, lazy
 
 NOTHING = np.empty(0)
@@ -99,6 +101,31 @@ class ByLaw:
 
 
 @dataclass(frozen=True)
+class ByQuantiles:
+    """A fit that many rows share, with a shortcut to their KS distances that pays for its table."""
+
+    usual: Reference
+    distribution: Distribution
+    n: int
+
+    def __call__(self, batch: "Batch") -> Comparison | Floats:
+        return self.usual(batch)
+
+    @lazy
+    def _quantiles(self) -> Floats:
+        table, ends = self.distribution.table, np.full(self.n + 2, np.inf)
+        inner = table.line.restore(table.place_at(ndtri(np.arange(1, self.n) / self.n)))
+        return np.concatenate([-ends[1:], inner, ends])
+
+    def ks(self, rows: Floats) -> Floats:
+        places, starts = widest_gaps(rows, self._quantiles)
+        x, exact = rows.reshape(-1)[places], isinstance(self.usual, ByLaw)
+        below = self.distribution.cdf(x) if exact else -np.expm1(-self.distribution.hazard(x))
+        gaps = np.abs(below - (places % self.n + 0.5) / self.n) + 0.5 / self.n
+        return np.maximum.reduceat(gaps, starts)
+
+
+@dataclass(frozen=True)
 class Batch:
     """Tails under one family. Each summary is computed when first asked for, and only once."""
 
@@ -140,6 +167,8 @@ class Batch:
 
     @property
     def ks(self) -> Floats:
+        if self.tallies.singles and isinstance(self.reference, ByQuantiles):
+            return self.reference.ks(self.tallies.values)
         return self.fits[:, KS] if isinstance(self._measured, Comparison) else self._measured[:, -1]
 
     @lazy

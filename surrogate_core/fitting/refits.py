@@ -7,7 +7,7 @@ import numpy as np
 
 from surrogate_core.data import Tail
 from surrogate_core.families import Distribution, ExcessDistribution
-from surrogate_core.fitting.batch import Batch, ByLaw, Comparison, Reference, Tallies
+from surrogate_core.fitting.batch import Batch, ByLaw, ByQuantiles, Comparison, Reference, Tallies
 from surrogate_core.fitting.fits import fit_alike
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.ranges import law_for
@@ -31,7 +31,7 @@ class Refit(Enum):
     FULL = auto()
 
 
-def reference_for(fit: Fit, refit: Refit) -> Reference:
+def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
     tail, distribution = fit.tail, fit.distribution
     if refit is Refit.FULL:
         return _Refitted(fit) if is_slow_to_refit(fit) else _by_law(fit)
@@ -40,7 +40,8 @@ def reference_for(fit: Fit, refit: Refit) -> Reference:
         return _ByHazards(distribution, stepping)
     if stepping and _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS:
         return _ByHazards(distribution, stepping=True)
-    return reference_to(distribution)
+    usual, many = reference_to(distribution), min(rows, tail.n) >= 100 and rows * tail.n > 300_000
+    return ByQuantiles(usual, distribution, tail.n) if many and tail.grid is None else usual
 
 
 def is_slow_to_refit(fit: Fit) -> bool:

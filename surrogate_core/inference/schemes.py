@@ -297,7 +297,7 @@ class Surrogates:
 
     @lazy
     def reference(self) -> Reference:
-        return reference_for(self.fit, self.plan.refit)
+        return reference_for(self.fit, self.plan.refit, self.source.n_surrogates)
 
     @property
     def refits_slowly(self) -> bool:

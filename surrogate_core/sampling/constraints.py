@@ -11,12 +11,12 @@ import numpy as np
 from surrogate_core.data import Coordinate, Tail
 from surrogate_core.kernels.sampling import moves
 from surrogate_core.kernels.sampling.direct import (
-    fill_sphere,
     fill_uniform,
     rescale_rows,
     shuffle_rows,
 )
 from surrogate_core.kernels.sampling.factors import LARGEST_WHOLE
+from surrogate_core.kernels.tables.normals import fill_sphere
 from surrogate_core.runtime import Floats, InputError, child_seed
 from surrogate_core.sampling.chains import Chain, FactorChain, LaneChain
 
@@ -133,7 +133,7 @@ class FixedMeanAndSpread(FixedSumAndSquares):
 
         def draw(count: int, seed: int) -> Floats:
             rows = np.empty((count, x.size))
-            fill_sphere(rows, mean, deviation, np.random.Generator(np.random.SFC64(seed)))
+            fill_sphere(rows, mean, deviation, seed)
             return self.coordinate.restore(rows, origin)
 
         return draw

@@ -101,8 +101,7 @@ class ScoreChain(Chain):
         return None
 
     def _run(self, state: State, proposals: int, redraw: bool, seed: int) -> None:
-        rng = np.random.Generator(np.random.SFC64(seed))
-        advance(self.tables, state, proposals, redraw, self.weighted, rng)
+        advance(self.tables[:], state, proposals, redraw, self.weighted, seed)
 
 
 def score_chain(

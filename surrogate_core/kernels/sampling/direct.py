@@ -1,8 +1,5 @@
 """The pieces of the samplers that need no chain."""
 
-import math
-from typing import Any
-
 from surrogate_core.kernels.bits import Word, below, unit, word
 from surrogate_core.kernels.jit import kernel, summing_kernel
 from surrogate_core.runtime import Floats
@@ -36,19 +33,3 @@ def shuffle_rows(rows: Floats, seed: Word) -> None:
         for column in range(n - 1, 0, -1):
             other = below(word(seed, row * n + column), column + 1)
             line[column], line[other] = line[other], line[column]
-
-
-@summing_kernel
-def fill_sphere(rows: Floats, mean: float, deviation: float, rng: Any) -> None:
-    """Normal draws, centred and scaled so that each row has just this mean and deviation."""
-    for row in range(rows.shape[0]):
-        line, total, squares = rows[row], 0.0, 0.0
-        for column in range(line.size):
-            line[column] = rng.standard_normal()
-        for column in range(line.size):
-            total += line[column]
-            squares += line[column] * line[column]
-        centre = total / line.size
-        scale = deviation / math.sqrt(squares / line.size - centre * centre)
-        for column in range(line.size):
-            line[column] = mean + scale * (line[column] - centre)

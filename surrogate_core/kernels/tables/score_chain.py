@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from surrogate_core.kernels.bits import Word, unit, word
 from surrogate_core.kernels.jit import inlined, routine, summing_kernel
+from surrogate_core.kernels.tables.normals import fill_normal
 from surrogate_core.runtime import Floats
 
 REACH = 7.0
@@ -39,23 +41,31 @@ class Tables(NamedTuple):
 
 @summing_kernel
 def advance(
-    tables: Tables, states: Floats, proposals: int, redraw: bool, weighted: bool, rng: Any
+    arrays: tuple[Floats, Floats, Floats],
+    states: Floats,
+    proposals: int,
+    redraw: bool,
+    weighted: bool,
+    seed: Word,
 ) -> None:
     """Make `proposals` in each row, which holds the values and then their log-weight.
 
     A row whose log-weight is -∞ takes the first valid proposal, and one with +∞ takes none. With
     `redraw`, each step starts from a new η and so a new weight; with no proposals, that is all.
     """
+    tables = Tables(*arrays)  # A named tuple takes far longer to pass in.
     n, d = states.shape[1] - 1, tables.means.size
     z, v = np.empty(n), np.empty(n)
     eta, root, system = np.empty(d), np.empty(d), np.empty((d, d + 1))
     work, places = np.empty((2 * d + 3, _BLOCK)), np.empty(_BLOCK, np.uint32)
     for lane in range(states.shape[0]):
         state = states[lane]
-        for _ in range(max(proposals, 1)):
+        for step in range(max(proposals, 1)):
+            own = word(word(seed, lane), step)
             if redraw and state[n] > -math.inf:
+                fill_normal(eta, word(own, 0))
                 for k in range(d):
-                    eta[k] = rng.standard_normal() / math.sqrt(n)
+                    eta[k] /= math.sqrt(n)
                 state[n] = math.inf
                 if _increasing(tables.shifts, eta):
                     _invert(tables.shifts, eta, state[:n], z)
@@ -67,12 +77,11 @@ def advance(
                         state[n] = weight if weighted else 0.0
             if proposals == 0:
                 break
-            for place in range(n):
-                z[place] = rng.standard_normal()
+            fill_normal(z, word(own, 1))
             weight = _propose(tables, z, v, root, system, work, places)
             if weight > -math.inf and not weighted:
                 weight = 0.0
-            if weight > -math.inf and math.log(rng.random()) < weight - state[n]:
+            if weight > -math.inf and math.log(unit(word(own, 2))) < weight - state[n]:
                 for place in range(n):
                     state[place] = v[place]
                 state[n] = weight

@@ -9,6 +9,7 @@ from scipy import special, stats
 import surrogate_core as sc
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import schemes
+from surrogate_core.kernels.tables.normals import fill_sphere
 from tests.cases import Z_LIMIT, z_of_rate
 from tests.twins import CONTINUOUS, COUNTS, twin_of
 
@@ -51,11 +52,11 @@ def test_any_other_family_keeps_its_fit(name, cut):
 
 
 def distance_from_todays_sampler(name, xmin, x):
-    """The p-value of a two-sample test on the largest value, with chains thinned to be safe."""
+    """The p-value of a two-sample test on the largest value, on chains thinned to independence."""
     general = sc.surrogates(
-        x, name, xmin, n_surrogates=30_000, sampler="general", transitions=12, rng=1
+        x, name, xmin, n_surrogates=30_000, sampler="general", transitions=30, rng=1
     )
-    own = sc.surrogates(x, name, xmin, n_surrogates=30_000, rng=2)
+    own = sc.surrogates(x, name, xmin, n_surrogates=30_000, transitions=1000, rng=2)
     return min(
         stats.ks_2samp(pick(general, axis=1), pick(own, axis=1)).pvalue for pick in (np.max, np.min)
     )
@@ -78,6 +79,30 @@ def test_without_its_weights_it_does_not(monkeypatch):
         schemes, "score_chain", lambda *given: replace(real(*given), weighted=False)
     )
     assert distance_from_todays_sampler("lognormal", 1, SMALL) < 1e-3
+
+
+def test_the_normal_draws_are_normal_far_into_their_tails():
+    rows = np.empty((1, 4_000_000))
+    fill_sphere(rows, 0.0, 1.0, 1)
+    edges = np.array([-np.inf, -4.2, -3.9, *np.linspace(-3.65, 3.65, 201), 3.9, 4.2, np.inf])
+    counts = np.histogram(rows, edges)[0]
+    assert stats.chisquare(counts, rows.size * np.diff(special.ndtr(edges))).pvalue > 1e-3
+    assert stats.chisquare(counts, rows.size * np.diff(special.ndtr(edges * 1.005))).pvalue < 1e-3
+
+
+@pytest.mark.parametrize("method", ["constrained", "shuffle"])
+@pytest.mark.parametrize(
+    ("name", "xmin"), [("gaussian", None), ("gev", None), ("uniform", None), ("lognormal", 1)]
+)
+def test_the_shortcut_to_many_ks_distances_gives_scipys(name, xmin, method):
+    x, how = (
+        sc.family("lognormal").example(1003, 1),
+        {"n_surrogates": 300, "method": method, "rng": 1},
+    )
+    cdf = sc.fit(x, name, xmin).distribution.cdf
+    expected = stats.ks_1samp(sc.surrogates(x, name, xmin, **how)[:30], cdf, axis=1, method="asymp")
+    found = sc.surrogate_test(x, name, xmin, **how).null_distribution[:30]
+    assert found == pytest.approx(expected.statistic, abs=1e-7)
 
 
 def test_one_eta_for_the_whole_chain_gives_the_exact_law_too():
