@@ -14,6 +14,7 @@ from pages.datasets.case_studies import CASE_STUDIES
 from pages.session import server
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
+from pages.session.upload import Upload
 from surrogate_core import InputError
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
@@ -119,6 +120,12 @@ def load_example(key: str) -> Dataset:
     if key in CASE_STUDIES:
         return case_files.open_local(CASE_STUDIES[key]).dataset
     return _find(key).load()
+
+
+def example_table() -> Upload:
+    """The penguins, for the pages that take a table with groups."""
+    name = f"Penguins of three species. {PENGUIN_CREDIT}"
+    return Upload(name, parse_table(PENGUIN_TABLE.read_bytes()))
 
 
 def suggested_settings(key: str) -> dict[str, Any]:

@@ -11,6 +11,7 @@ __all__ = [
     "settings",
     "state",
     "text",
+    "uncertainty",
     "upload",
     "warmup",
 ]

@@ -27,6 +27,7 @@ SECTIONS = {
         ("report", "Report", "description"),
     ),
     "Look deeper": (
+        ("groups", "Groups", "compare_arrows"),
         ("rejection_curves", "Rejection curves", "trending_up"),
         ("convergence", "Convergence", "timeline"),
         ("many_series", "Many series", "stacks"),

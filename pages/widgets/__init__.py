@@ -8,6 +8,7 @@ __all__ = [
     "cutoff_views",
     "display",
     "downloads",
+    "example_table",
     "family_choices",
     "fit_views",
     "impossible_values",

@@ -22,6 +22,7 @@ from surrogate_core.data.sample import (
     as_sample,
     at_or_above,
     binned,
+    censored,
     counted,
 )
 from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, one_side, up_to
@@ -52,6 +53,7 @@ __all__ = [
     "as_sample",
     "at_or_above",
     "binned",
+    "censored",
     "check_dependence",
     "check_enough",
     "coarser_above",

@@ -50,7 +50,8 @@ class Surface:
     def __init__(self, family: Family, tail: Tail, fit: Fit | None = None) -> None:
         """A `fit` of this family spares the search for the peak, unless it lies on an edge."""
         self.family, self.n = family.starting_at(tail.xmin), tail.n
-        self.tail, self.bulk = tail.thinned(_STAND_INS), tail.quantiles(200)
+        self.tail = tail if tail.intervals else tail.thinned(_STAND_INS)
+        self.bulk = tail.quantiles(200)
         self._likelihood = Likelihood(family, self.tail, self.bulk)
         self._origin = self.moderate = self._first_guess()
         """Parameters that suit the data and lie near no edge."""
@@ -70,8 +71,7 @@ class Surface:
 
     def _first_guess(self) -> Floats:
         family = self.family
-        low, high = self.tail.edges(self.tail.values[[0, -1]])
-        ends = np.where(np.isfinite(low + high), (low + high) / 2, self.tail.values[[0, -1]])
+        ends = np.sort(np.r_[self.tail.middles(self.tail.values[[0, -1]]), self.bulk])[[0, -1]]
         with np.errstate(all="ignore"):
             guesses = np.array(
                 family.first_guesses(np.r_[ends[0], self.bulk[1:-1], ends[1]]), float

@@ -25,11 +25,12 @@ from surrogate_core.inference.estimation import (
 )
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify, suitable_families
-from surrogate_core.inference.groups.api import compare_groups
+from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled
+from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.api import interval
-from surrogate_core.inference.intervals.uncertainty import Uncertainty
+from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevels, Uncertainty
 from surrogate_core.inference.ladder import rungs
 from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.inference.nulls import (
@@ -81,19 +82,23 @@ __all__ = [
     "DEFAULT_STATISTIC",
     "KINDS",
     "METHODS",
+    "MOST_GROUPS",
     "SAMPLERS",
     "STATISTICS",
     "Chance",
     "CutoffScan",
     "CutoffSpread",
     "Estimate",
+    "GroupComparison",
     "Hypothesis",
     "Identification",
+    "Interval",
     "MaximumCurve",
     "NullDistributions",
     "PairComparison",
     "Pooled",
     "PvalueScan",
+    "ReturnLevels",
     "Row",
     "Scheme",
     "Statistic",
@@ -110,6 +115,7 @@ __all__ = [
     "comparable",
     "compare",
     "compare_groups",
+    "comparing_groups",
     "costs",
     "describe_misfit",
     "direction_of",

@@ -4,8 +4,10 @@ from surrogate_core.views import fitted, lesson
 from surrogate_core.views.band import Band, Departure, band_of
 from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis
 from surrogate_core.views.fitted import Curve, Overlay, outside_counts, suited_look
+from surrogate_core.views.groups import familiar_family
 from surrogate_core.views.lesson import Ranking, Trajectory
 from surrogate_core.views.ranges import RangeAxis
+from surrogate_core.views.returns import ReturnView, chance_among, return_view
 
 __all__ = [
     "Band",
@@ -15,12 +17,16 @@ __all__ = [
     "Overlay",
     "RangeAxis",
     "Ranking",
+    "ReturnView",
     "Trajectory",
     "band_of",
+    "chance_among",
+    "familiar_family",
     "fitted",
     "lesson",
     "null_histogram",
     "outside_counts",
+    "return_view",
     "suited_look",
     "suits_log_axis",
 ]

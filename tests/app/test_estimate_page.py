@@ -4,16 +4,26 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
+from pages.datasets.examples import load_example
 from pages.session.text import number
+from pages.wording.intervals import figures, percentages
 from surrogate_core.families import FAMILIES, with_law
 from tests.app.driver import go_to, open_page, run, text_of
 
 HEAVY = ((np.arange(300) + 0.5) / 300) ** (-1 / 0.8)
 
 
+def unfolded(data, **settings):
+    app = open_page("estimate", data, **settings)
+    app.session_state["estimate.surrogates"] = True
+    return run(app)
+
+
 def choose(app, what, value):
     box = next(box for box in app.selectbox if box.label == what.capitalize())
-    return run(box.set_value(value))
+    box.set_value(value)
+    app.session_state["estimate.surrogates"] = True
+    return run(app)
 
 
 def warnings_of(app):
@@ -21,7 +31,7 @@ def warnings_of(app):
 
 
 def test_the_page_gives_the_librarys_estimate_with_the_cutoff_fixed():
-    app = open_page("estimate", HEAVY)
+    app = unfolded(HEAVY)
     for method in ("constrained", "typical"):
         expected = sc.estimate(HEAVY, "powerlaw", "auto", method=method, rng=1)
         row = app.dataframe[0].value.set_index("Surrogates").loc[method.capitalize()]
@@ -30,7 +40,7 @@ def test_the_page_gives_the_librarys_estimate_with_the_cutoff_fixed():
 
 
 def test_only_the_warnings_that_apply():
-    app = open_page("estimate", HEAVY, xmin=1)
+    app = unfolded(HEAVY, xmin=1)
     assert "no finite mean" in warnings_of(app)
     assert "ruled out" not in warnings_of(app)
     assert not choose(app, "statistic", "median").warning
@@ -38,15 +48,17 @@ def test_only_the_warnings_that_apply():
     assert "exponential is ruled out" in warnings_of(go_to(go_to(app, "data"), "estimate"))
 
 
-def test_a_typed_level_never_has_a_chance_of_zero():
-    app = open_page("estimate", HEAVY, xmin=1)
+def test_a_level_that_no_surrogate_passes_is_not_called_impossible():
+    app = unfolded(HEAVY, xmin=1)
     level = next(box for box in app.number_input if box.label == "Level to pass")
-    assert "below about **0.383%**: none of 999" in text_of(run(level.set_value(1e200)).main)
+    level.set_value(1e200)
+    app.session_state["estimate.surrogates"] = True
+    assert "**none** of 999" in text_of(run(app).main)
 
 
 def test_every_family_works_on_counts():
     counts = sc.family("discrete_powerlaw").example(200, rng=1)
-    app = open_page("estimate", counts, xmin=1, n_surrogates=49, statistics=("quantile:0.9",))
+    app = unfolded(counts, xmin=1, n_surrogates=49, statistics=("quantile:0.9",))
     choose(app, "statistic", "quantile:0.9")
     for name in (name for name, family in FAMILIES.items() if with_law(family)):
         assert not choose(app, "family", name).error
@@ -62,5 +74,48 @@ def test_every_family_works_on_counts():
 )
 def test_a_dead_end_names_its_cause(settings, statistic, message):
     values = np.random.default_rng(1).normal(size=100)
-    app = open_page("estimate", values, xmin=-5, families=("gaussian",), **settings)
+    app = unfolded(values, xmin=-5, families=("gaussian",), **settings)
     assert message in text_of(choose(app, "statistic", statistic).main)
+
+
+def ask(app, kind):
+    return run(app.button_group(key="estimate.question").set_value(kind))
+
+
+def test_yearly_maxima_get_return_levels_from_every_family_that_stands():
+    data = load_example("sea-temperatures")
+    app = open_page("estimate", data, xmin=None, families=("gev", "exponential"))
+    found = sc.interval(data.sample, "gev", None, "once_in:100")
+    estimate, low, high = figures(found.estimate, found.low, found.high)
+    assert f"100 years, on average, a value passes **{estimate} °C**" in text_of(app)
+    assert f"(95% interval {low} to {high})" in text_of(app)
+    assert "1.6 times as far as your 61 years" in text_of(app)
+    families = app.table[0].value["Family"].tolist()
+    assert "Gumbel" in families
+    assert "Exponential" not in families
+    assert not app.dataframe
+    assert "The largest in the next 100 years" in text_of(ask(app, "largest_of"))
+
+
+def test_a_span_of_years_turns_a_chance_into_a_yearly_one():
+    app = open_page("estimate", HEAVY, xmin=1, families=("powerlaw",), n_surrogates=99)
+    choose(ask(app, "chance_above"), "time", "They span some years")
+    run(next(box for box in app.number_input if box.label == "Years spanned").set_value(30))
+    found = sc.interval(HEAVY, "powerlaw", 1, f"chance_above:{HEAVY.max()}")
+    yearly = [1 - (1 - each) ** 10 for each in (found.estimate, found.low, found.high)]
+    assert "chance **{}** (95% interval {} to {})".format(*percentages(*yearly)) in text_of(app)
+
+
+@pytest.mark.parametrize(
+    ("numbers", "texts"),
+    [
+        ((14_272_331, 12_714_000, 15_830_000), ("14.3 million", "12.7 million", "15.8 million")),
+        ((2.2726, 1.9688, 2.6173), ("2.27", "1.97", "2.62")),
+        ((0.0013, -0.21, 0.2), ("0.00", "−0.21", "0.20")),
+        ((343.2, 80.1, 8012.0), ("340", "80", "8,000")),
+        ((np.inf, 2.54, np.inf), ("∞", "2.5", "∞")),
+        ((12.0, 12.0, 13.0), ("12", "12", "13")),
+    ],
+)
+def test_figures_have_the_digits_that_their_range_supports(numbers, texts):
+    assert figures(*numbers) == texts

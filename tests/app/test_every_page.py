@@ -31,6 +31,7 @@ PAGES = [name for name, _, _ in (*SECTIONS["Analyse"], *SECTIONS["Look deeper"])
 FOLDED_PARTS = (
     "guide",
     "convergence.error",
+    "estimate.surrogates",
     "fit.scan",
     "fit.comparison",
     "test.scan",

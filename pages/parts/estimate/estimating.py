@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from pages.session import analysis, jobs
-from pages.session.analysis import Question
+from pages.session.analysis import Case, Question
 from pages.session.settings import METHODS
 from surrogate_core import InputError
 from surrogate_core.inference import (
@@ -50,21 +50,36 @@ def maximum_curves(asked: Question, family: str) -> dict[str, MaximumCurve] | No
     return _by_method("Following the largest value", fixed, family, None, work)
 
 
-def verdict(asked: Question, family: str) -> Verdict | str | None:
+def case_of(asked: Question, family: str) -> Case:
+    return family, next(method for method in METHODS if method in asked.settings.methods)
+
+
+def verdict_key(asked: Question, family: str) -> Hashable:
+    chosen = asked.settings
+    return (
+        asked.nulls_key(case_of(asked, family)),
+        chosen.statistics,
+        chosen.alternative,
+        chosen.alpha,
+    )
+
+
+def judging(asked: Question, family: str) -> Computation[Verdict | str]:
     """The Test page's verdict on one family, or the reason why there is none."""
-    chosen, possible = asked.settings, METHODS
-    case = family, next((method for method in possible if method in chosen.methods), possible[0])
+    chosen = asked.settings
+    try:
+        analysis.check_level(chosen)
+        nulls = yield from analysis.draw_nulls(asked, case_of(asked, family))
+    except InputError as error:
+        return str(error)
+    return verdict_from(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
 
-    def work() -> Computation[Verdict | str]:
-        try:
-            analysis.check_level(chosen)
-            nulls = yield from analysis.draw_nulls(asked, case)
-        except InputError as error:
-            return str(error)
-        return verdict_from(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
 
-    key = asked.nulls_key(case), chosen.statistics, chosen.alternative, chosen.alpha
-    return _obtain("Checking the family", key, work, asked.seconds(case), "Check the family")
+def verdict(asked: Question, family: str) -> Verdict | str | None:
+    key, seconds = verdict_key(asked, family), asked.seconds(case_of(asked, family))
+    return _obtain(
+        "Checking the family", key, lambda: judging(asked, family), seconds, "Check the family"
+    )
 
 
 def _by_method(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Sample, as_sample
+from surrogate_core.data import Data, Resolution, Sample, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.groups.common import pvalue_of_common
@@ -46,6 +46,7 @@ def compare_groups(
     n_surrogates: int = 999,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
 ) -> GroupComparison:
     """Whether one member of a family describes several groups, and if not, which differ.
@@ -67,6 +68,7 @@ def compare_groups(
         How often the values are dealt out anew, and how many surrogates test each group.
     %(xmax)s
     %(resolution)s
+    %(thin)s
     %(rng)s
 
     Returns
@@ -95,11 +97,11 @@ def compare_groups(
     'exponent'
     """
     options = parameter, alpha, n_surrogates, xmax, resolution, rng
-    return finish(comparing_groups(groups, family, xmin, *options))
+    return finish(comparing_groups(_named(groups, thin), family, xmin, *options))
 
 
 def comparing_groups(
-    groups: Sequence[Data] | Mapping[Any, Data],
+    samples: Mapping[str, Sample],
     family: str | Family,
     xmin: Any,
     parameter: str | None,
@@ -109,7 +111,7 @@ def comparing_groups(
     resolution: Resolution,
     rng: Any,
 ) -> Computation[GroupComparison]:
-    samples, family, seed = _named(groups), as_family(family), root_seed(rng)
+    family, seed = as_family(family), root_seed(rng)
     alpha, count, k = significance_level(alpha), checked_surrogate_count(n_surrogates), len(samples)
     if not family.n_fitted:
         raise InputError("Every parameter is given as known, so the groups have none to differ in.")
@@ -168,7 +170,7 @@ def comparing_groups(
     )
 
 
-def _named(groups: Any) -> dict[str, Sample]:
+def _named(groups: Any, thin: Thin) -> dict[str, Sample]:
     if not hasattr(groups, "items"):
         if isinstance(groups, str) or not hasattr(groups, "__iter__"):
             raise InputError("The groups must be a list of sets of values, or a dict of them.")
@@ -178,7 +180,7 @@ def _named(groups: Any) -> dict[str, Sample]:
         raise InputError(f"From 2 to {MOST_GROUPS} groups can be compared, not {len(given):,}.")
     for name, values in given:
         with _about(str(name)):
-            samples[str(name)] = as_sample(values)
+            samples[str(name)] = thinned(values, thin)
     if len(samples) < len(given):
         raise InputError("Two groups have the same name.")
     return samples

@@ -6,12 +6,12 @@ any sizes, and stays so if the family is wrong; the family only says which diffe
 
 import itertools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Resolution, Sample, Tail
+from surrogate_core.data import Resolution, Sample, censored
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike
 from surrogate_core.inference.pvalues import pvalue
@@ -24,8 +24,14 @@ _MOST_DEALT = 10**9 - 1
 
 
 def pool(samples: list[Sample]) -> Sample:
-    counts = [np.ones(each.size) if each.counts is None else each.counts for each in samples]
-    return Sample(np.concatenate([each.values for each in samples]), np.concatenate(counts))
+    """With the rows in their order. Groups that share their bins keep them."""
+    counts = np.concatenate([np.ones(s.size) if s.counts is None else s.counts for s in samples])
+    if all(each.intervals == samples[0].intervals for each in samples):
+        return Sample(
+            np.concatenate([each.values for each in samples]), counts, samples[0].intervals
+        )
+    low, high = np.concatenate([each.bounds for each in samples], axis=1)
+    return censored(low, high, counts)
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,7 @@ class Pooled:
         """For the groups in `rows`, by default all."""
         table, fitted = self.table if rows is None else self.table[list(rows)], self.fit
         if rows is not None:
-            fitted = fit_alike(_with_counts(fitted.tail, table.sum(axis=0)), fitted.family, fitted)
+            fitted = fit_alike(fitted.tail.with_counts(table.sum(axis=0)), fitted.family, fitted)
             table = table[:, table.any(axis=0)]
         table, measure = (_by_scores if fitted.family.regular else _by_refits)(fitted, table)
         generator, sizes, null = np.random.default_rng(rng), table.sum(axis=1), np.empty(deals)
@@ -78,10 +84,6 @@ class Pooled:
                 dealt[-1] -= dealt[row]
             null[deal] = measure(dealt)
         return pvalue(measure(table), null, "greater")
-
-
-def _with_counts(tail: Tail, counts: Ints) -> Tail:
-    return replace(tail, values=tail.values[counts > 0], counts=counts[counts > 0].astype(float))
 
 
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
@@ -115,7 +117,7 @@ def _by_refits(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     """The likelihood ratio itself, for a family whose likelihood has no slopes at its peak."""
 
     def measure(dealt: Ints) -> float:
-        tails = (_with_counts(fitted.tail, counts) for counts in dealt)
+        tails = (fitted.tail.with_counts(counts.astype(float)) for counts in dealt)
         try:
             return sum(fit_alike(tail, fitted.family).log_likelihood for tail in tails)
         except InputError:  # A group of equal values, whose likelihood has no bound.

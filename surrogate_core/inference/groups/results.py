@@ -10,8 +10,6 @@ from surrogate_core.inference.pvalues import rejects
 from surrogate_core.runtime import number
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     import pandas as pd
 
 _MOST_PAIRS_NAMED = 4
@@ -84,11 +82,11 @@ class GroupComparison:
     def summary(self) -> str:
         return " ".join(filter(None, [self.doubt(), self.verdict()]))
 
-    def doubt(self, named: "Callable[[str], str]" = str) -> str:
-        """For which groups the family is ruled out, if any. `named` shows a group's name."""
+    def doubt(self) -> str:
+        """For which groups the family is ruled out, if any."""
         if not self.ruled_out:
             return ""
-        who = _listed([named(name) for name in self.ruled_out])
+        who = _listed(list(self.ruled_out))
         who = "every group" if len(self.ruled_out) == len(self.names) else who
         standing = (
             "A difference that is found is still real, but one may be missed."
@@ -96,17 +94,19 @@ class GroupComparison:
             else "The comparison below may mislead."
         )
         return (
-            f"The {self.family.in_prose} is ruled out for {who}, so its parameters mean little "
-            f"there. {standing}"
+            f"The {self.family.in_prose} is ruled out for {who}, so its curve and intervals are "
+            f"doubtful there. {standing}"
         )
 
-    def verdict(self, named: "Callable[[str], str]" = str) -> str:
+    def verdict(self) -> str:
         count, family = len(self.names), self.family.in_prose
         everyone = "both groups" if count == 2 else f"all {count} groups"
         p = "p < 0.0001" if self.pvalue < 1e-4 else f"p = {self.pvalue:.2g}"
         start = self.pooled.xmin if self.pooled and self.pooled.tail.start == "cutoff" else None
         where = "" if start is None else f" from {number(start)} up"
-        what = f"{family} distribution" if self.parameter is None else f"{family} {self.parameter}"
+        spoken = self.family.spoken if all(fit.xmin is None for fit in self.fits) else {}
+        name = self.parameter or "distribution"
+        what = f"{family} {spoken.get(name, name)}"
         if not self.differ:
             return (
                 f"No difference was found: one {what} could serve {everyone}{where} ({p}). That "
@@ -121,7 +121,7 @@ class GroupComparison:
         few = min(self.different, tuple(alike), key=len)
         if len(few) > _MOST_PAIRS_NAMED:
             return f"{found} Of the {len(self.pairs)} pairs, {len(self.different)} differ."
-        listed = "; ".join(f"{named(a)} and {named(b)}" for a, b in few)
+        listed = "; ".join(f"{a} and {b}" for a, b in few)
         if few == self.different:
             return f"{found} A difference shows between {listed}."
         return f"{found} A difference shows in every pair but {listed}."

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from surrogate_core.data import Data, Resolution, as_sample
+from surrogate_core.data import Data, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Xmin, fit
 from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty
@@ -19,6 +19,7 @@ def interval(
     level: float = 0.95,
     xmax: float | None = None,
     resolution: Resolution = "auto",
+    thin: Thin = None,
     rng: Any = None,
 ) -> Interval:
     """How sure a parameter, a quantile or a chance is, if the data follow a family.
@@ -36,6 +37,7 @@ def interval(
         How often such intervals hold the truth, from 0.5 to 0.999.
     %(xmax)s
     %(resolution)s
+    %(thin)s
     rng : int or numpy.random.Generator, optional
         Used only to resample the search for an automatic cutoff.
 
@@ -69,6 +71,6 @@ def interval(
     >>> found.high - found.estimate > found.estimate - found.low > 0
     True
     """
-    sample = as_sample(x)
+    sample = thinned(x, thin)
     fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
     return finish(Uncertainty.of(sample, fitted, xmax, resolution, rng)).interval(quantity, level)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Resolution, Sample, at_or_above, up_to
+from surrogate_core.data import Resolution, Sample, Tail, at_or_above, up_to
 from surrogate_core.fitting import Candidates, Fit, Surface, fit_tail, take_tail
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
 from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
@@ -25,11 +25,15 @@ _RESAMPLED_VALUES = 2_000_000
 class Evidence:
     """Above a fixed cutoff the family speaks. Below it, the values are only counted."""
 
-    def __init__(self, fit: Fit, values: Floats, counts: Floats) -> None:
-        """`values` and `counts` are all the data, those below the cutoff too."""
-        self.fit, self.values, self.counts = fit, values, counts
-        self.total = int(counts.sum())
-        self.below = self.total - fit.n
+    def __init__(self, fit: Fit, whole: Tail) -> None:
+        """`whole` holds all the data, those below the cutoff too."""
+        self.fit, self.whole, self.below = fit, whole, whole.n - fit.n
+        if self.below and whole.intervals and not whole.intervals.binned:
+            # A value that was censored below the cutoff may yet lie above it. The share is then
+            # Turnbull's, and as sure as if it came from a sample with this many in the tail.
+            under = min(float(whole.turnbull.share_below(fit.tail.xmin)), 1 - 1 / whole.n)
+            self.below = round(fit.n * under / (1 - under))
+        self.total = fit.n + self.below
         self.members = fit.family.plausible(fit.tail, lattice()[:5])
 
     @lazy
@@ -47,8 +51,23 @@ class Evidence:
                     limits.append(Surface(limit, tail))
         return Profiled(self.surface, limits, self.below)
 
-    def counted_above(self, level: float) -> int:
-        return int(self.counts[self.values > level].sum())
+    def counted_share(self, level: float) -> float:
+        """Of the data, above a level."""
+        whole = self.whole
+        if whole.intervals:
+            return 1 - float(whole.turnbull.share_below(np.nextafter(level, math.inf)))
+        return float(whole.counts[whole.values > level].sum() / whole.n)
+
+    def counted_levels(self, chances: Floats) -> Floats:
+        """The values that so large a share of the data passes; inside a bin, by interpolation."""
+        whole = self.whole
+        if not whole.intervals:
+            reached = np.searchsorted(-at_or_above(whole.counts), -chances * whole.n)
+            return whole.values[np.maximum(reached - 1, 0)]
+        estimate = whole.turnbull
+        ends = np.column_stack([estimate.low, estimate.high]).ravel()
+        shares = np.column_stack([estimate.reaching, estimate.reaching - estimate.shares]).ravel()
+        return np.interp(-chances, -shares[np.isfinite(ends)], ends[np.isfinite(ends)])
 
     def is_counted(self, level: float) -> bool:
         return self.below > 0 and level < self.fit.tail.xmin
@@ -57,7 +76,7 @@ class Evidence:
         if isinstance(claim, ParameterAtMost) or not self.is_counted(claim.level):
             return self._source.score(claim)
         # Jeffreys's interval for a binomial share.
-        above = self.counted_above(claim.level)
+        above = self.counted_share(claim.level) * self.total
         a, b = above + 0.5, self.total - above + 0.5
         if isinstance(claim, LargestAtMost):
             confidence = math.exp(special.betaln(a, b + claim.count) - special.betaln(a, b))
@@ -101,7 +120,10 @@ def rival_cutoffs(
 
 
 def evidence_of(sample: Sample, fit: Fit, xmax: float | None) -> Evidence:
-    return Evidence(fit, *up_to(sample, xmax, fit.tail.grid)[:2])
+    # The tail's rounding may be coarser than that of the values below it.
+    grid = fit.tail.grid if fit.tail.intervals or xmax is not None else None
+    values, counts, top = up_to(sample, xmax, grid)
+    return Evidence(fit, Tail(values, counts, -math.inf, top, grid, "support"))
 
 
 def evidence_above(
@@ -118,8 +140,6 @@ def evidence_above(
             tail = take_tail(sample, family, xmin, xmax, resolution)
             same = tail.xmin == chosen.fit.tail.xmin
             fit = chosen.fit if same else fit_tail(tail, family, near=chosen.fit)
-            found.append(
-                (chosen if same else Evidence(fit, chosen.values, chosen.counts), xmins.count(xmin))
-            )
+            found.append((chosen if same else Evidence(fit, chosen.whole), xmins.count(xmin)))
     total = sum(count for _, count in found)
     return [(evidence, count / total) for evidence, count in found] or [(chosen, 1.0)]

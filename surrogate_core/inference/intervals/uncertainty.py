@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import RealLine, Resolution, Sample, at_or_above
+from surrogate_core.data import RealLine, Resolution, Sample
 from surrogate_core.fitting import Fit, spread_of
 from surrogate_core.inference.intervals.claims import Quantity
 from surrogate_core.inference.intervals.ends import crossing
@@ -110,7 +110,7 @@ class Uncertainty:
         if fit.cutoff is not None or (chosen_from_data and chosen.below):
             xmins = yield from rival_cutoffs(sample, fit, xmax, resolution, rng)
             rivals = evidence_above(chosen, sample, xmins, xmax, resolution)
-        return cls(chosen, rivals, sample.size - chosen.total)
+        return cls(chosen, rivals, sample.size - chosen.whole.n)
 
     @property
     def fit(self) -> Fit:
@@ -209,12 +209,11 @@ class Uncertainty:
             return float(theta[fit.family.parameters.index(quantity.name)])
         if quantity.kind == "chance_above":
             if chosen.is_counted(quantity.number):
-                return chosen.counted_above(quantity.number) / chosen.total
+                return chosen.counted_share(quantity.number)
             return self.share * float(fit.distribution.sf(quantity.number))
         if quantity.chance < self.share:
             return float(fit.distribution.isf(quantity.chance / self.share))
-        reached = at_or_above(chosen.counts) > quantity.chance * chosen.total
-        return float(chosen.values[reached][-1])
+        return float(chosen.counted_levels(np.array([quantity.chance]))[0])
 
     def line(self, quantity: Quantity) -> RealLine:
         """The quantity's range, stretched so that its score is nearly straight."""
@@ -224,7 +223,7 @@ class Uncertainty:
         bulk = tail.quantiles(20)
         if quantity.is_value:
             low = tail.xmin if tail.start == "support" else -math.inf
-            if tail.start != "support" and self.chosen.values[0] > 0:
+            if tail.start != "support" and self.chosen.whole.values[0] > 0:
                 low = 0.0
             return RealLine(low, tail.xmax, float(np.median(bulk)), spread_of(bulk))
         if self.chosen.members is not None:

@@ -77,3 +77,16 @@ def test_an_automatic_cutoff_is_shared_unless_one_parameter_is_compared():
 def test_bad_requests_are_explained(groups, xmin, options, message):
     with pytest.raises(sc.InputError, match=message):
         compare(groups, "gaussian", xmin, **options)
+
+
+def test_binned_and_censored_groups():
+    edges = np.arange(-5, 9.0)
+    tables = [sc.binned(edges, np.histogram(x, edges)[0]) for x in np.add(BELLS, [[0], [0], [2]])]
+    capped = [
+        stats.CensoredData.right_censored(np.minimum(x, 2), x > 2)
+        for x in np.add(BELLS, [[0], [0], [2]])
+    ]
+    for groups in (tables, capped):
+        found = compare(groups, "gaussian")
+        assert found.different == (("group 1", "group 3"), ("group 2", "group 3"))
+        assert found.pooled.n == 180

@@ -191,3 +191,37 @@ def test_thinning_a_long_sample_moves_no_end():
 def test_bad_requests_are_explained(family, quantity, level, message):
     with pytest.raises(sc.InputError, match=message):
         sc.interval(BELL, family, None, quantity, level=level)
+
+
+def test_censored_values_give_the_profile_of_their_own_likelihood(monkeypatch):
+    monkeypatch.setattr(profile, "_LARGEST_CORRECTION", 0.0)
+    x, limits = np.random.default_rng(1).exponential(size=(2, 80))
+    seen, data = np.minimum(x, limits), x > limits
+    found = sc.interval(stats.CensoredData.right_censored(seen, data), "exponential", None, "rate")
+    events = (~data).sum()
+    ratios = np.array([found.low, found.high]) * seen.sum() / events
+    assert 2 * events * (ratios - 1 - np.log(ratios)) == pytest.approx([3.84] * 2, rel=2e-3)
+    assert not found.exact
+
+
+def test_values_censored_below_the_cutoff_count_towards_the_tails_share():
+    x, limits = np.random.default_rng(1).exponential(size=(2, 4000))
+    data = stats.CensoredData.right_censored(np.minimum(x, limits), x > limits)
+    for level in (0.5, 2):
+        low, high = ends(data, "exponential", 1, f"chance_above:{level}", level=0.999)
+        assert 0.7 * high < math.exp(-level) < high
+        assert low < math.exp(-level)
+
+
+@pytest.mark.parametrize(("family", "xmin"), [("gamma", None), ("weibull", None), ("gpd", 6)])
+def test_bins_say_nearly_what_the_values_do(family, xmin):
+    x, edges = sc.family("gamma").example(1000, rng=1), np.arange(0, 41.0)
+    table = sc.binned(edges, np.histogram(x, edges)[0])
+    for quantity in ("quantile:0.99", "quantile:0.3"):
+        exact = ends(x, family, xmin, quantity)
+        assert ends(table, family, xmin, quantity) == pytest.approx(exact, abs=0.4 * np.ptp(exact))
+
+
+def test_thinning_widens_an_interval():
+    x = sc.family("gamma").example(400, rng=1)
+    assert ends(x, "gamma", None, "shape", thin=4) == ends(x[::4], "gamma", None, "shape")

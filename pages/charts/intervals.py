@@ -1,0 +1,102 @@
+"""Answers with their ranges, and the return-level plot."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from pages.charts import style
+from pages.charts.marks import XY_HOVER
+from pages.session.text import inert_in_chart
+from surrogate_core.families import Family
+from surrogate_core.inference import Interval
+from surrogate_core.runtime import Floats
+from surrogate_core.views import ReturnView
+
+_LOG_FROM_RATIO = 15
+_DEEPEST = 1e-4
+"""A log axis ends this far below the least estimate, however low an interval reaches."""
+
+
+def _framed(title: str, shown: Floats, floor: float = 0.0) -> tuple[dict[str, Any], float, float]:
+    """An axis around the finite values, and two values beyond its ends for bars without end."""
+    shown = shown[np.isfinite(shown)]
+    if floor > 0:
+        shown = np.maximum(shown, floor) if shown.max() > _LOG_FROM_RATIO * shown.min() else shown
+    low, high = (float(shown.min()), float(shown.max())) if shown.size else (0.0, 1.0)
+    if 0 < _LOG_FROM_RATIO * low < high:
+        ends = np.log10([low, high]) + 0.04 * np.log10(high / low) * np.array([-1, 1])
+        return (
+            style.axis(title, log=True) | {"range": ends.tolist()},
+            low / 1e3,
+            min(high * 1e3, 1e300),
+        )
+    room = 0.05 * (high - low) or 0.05 * abs(high) or 1.0
+    return style.axis(title) | {"range": [low - room, high + room]}, low - 3 * room, high + 3 * room
+
+
+def ranges_chart(
+    answers: Sequence[Interval], names: Sequence[str], title: str, scale: float = 1.0
+) -> go.Figure:
+    """A row for each answer, the first on top. `title` must be inert already."""
+    ends = scale * np.array([(each.low, each.estimate, each.high) for each in answers])
+    positive = ends[:, 1][ends[:, 1] > 0]
+    floor = max(_DEEPEST * positive.min(), 1e-12 * positive.max()) if positive.size else 0.0
+    across, least, most = _framed(title, ends.ravel(), floor if ends.min() >= 0 else 0.0)
+    rows = list(range(len(answers), 0, -1))
+    labels = {"tickvals": rows, "ticktext": list(map(inert_in_chart, names)), "showgrid": False}
+    upright = style.axis("") | labels | {"range": (0.4, len(rows) + 0.6)}
+    chart = style.figure(across, upright, height=max(340, 110 + 22 * len(rows)))
+    for row, found, name, three in zip(rows, answers, names, ends, strict=True):
+        line = style.family_line(found.fit.family.name)
+        chart.add_scatter(
+            x=np.clip(three, least, most),
+            y=[row] * 3,
+            name=inert_in_chart(name),
+            mode="lines+markers",
+            line={"color": line["color"], "width": 3},
+            marker={
+                "size": [9, 11, 9],
+                "symbol": ["line-ns-open", "circle", "line-ns-open"],
+                "opacity": 1,
+            },
+            showlegend=False,
+            hovertemplate="%{x:,.4~g}<extra>%{fullData.name}</extra>",
+        )
+    return chart
+
+
+def return_chart(
+    view: ReturnView, family: Family, title: str, per_year: float | None, asked: float | None
+) -> go.Figure:
+    """`asked` is a period to mark, counted in values."""
+    band, line, rate = view.band, style.family_line(family.name), per_year or 1.0
+    upright, least, most = _framed(title, np.concatenate([view.data.y, band.low, band.high]))
+    across = "Return period (years)" if per_year else "Passed once in so many values"
+    chart = style.figure(style.axis(across, log=True), upright, height=340)
+    chart.add_scatter(
+        name="95% band",
+        x=np.append(band.periods, band.periods[::-1]) / rate,
+        y=np.clip(np.append(band.low, band.high[::-1]), least, most),
+        mode="lines",
+        fill="toself",
+        fillcolor=style.translucent(line["color"]),
+        line={"width": 0},
+        hoverinfo="skip",
+    )
+    for name, curve, look in (
+        ("Data", view.data, {"mode": "markers", "marker": {"color": style.DATA_COLOUR, "size": 6}}),
+        ("Fit", view.fitted, {"mode": "lines", "line": line}),
+    ):
+        chart.add_scatter(name=name, x=curve.x / rate, y=curve.y, hovertemplate=XY_HOVER, **look)
+    if asked is not None and band.periods[0] <= asked <= band.periods[-1]:
+        chart.add_scatter(
+            name="Asked",
+            x=[asked / rate] * 2,
+            y=[least, most],
+            mode="lines",
+            line={"color": style.GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
+            hoverinfo="skip",
+        )
+    return chart

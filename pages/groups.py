@@ -1,0 +1,79 @@
+"""Groups: whether one member of a family describes them all, and if not, which differ."""
+
+import streamlit as st
+
+from pages.parts.groups import findings, source
+from pages.parts.groups.question import choose_comparison
+from pages.session import jobs, navigation, state
+from pages.session.text import inert
+from pages.widgets.display import show_text_table, show_warnings
+from pages.widgets.show_chart import show_chart
+from surrogate_core.inference import GroupComparison, comparing_groups
+from surrogate_core.runtime import Computation
+from surrogate_core.views import Overlay
+
+navigation.enter_page()
+
+st.title("Groups", anchor=False)
+chosen = source.choose_table()
+if chosen is None:
+    st.info("Do your groups differ? Bring a table above, or try the example.")
+    st.stop()
+
+controls, answer = st.container(horizontal=True), st.container(key="groups-answer")
+with controls:
+    columns = source.choose_columns(*chosen)
+picture = st.container()
+groups = source.choose_groups(*chosen, columns)
+if groups is None:
+    st.stop()
+with controls:
+    asked = choose_comparison(groups)
+if asked is None:
+    st.stop()
+
+settings = state.settings()
+how = asked.parameter, settings.alpha, settings.n_surrogates
+
+
+def compare() -> Computation[tuple[GroupComparison, list[Overlay]]]:
+    assert groups is not None and asked is not None
+    found = yield from comparing_groups(
+        groups.samples, asked.family, asked.xmin, *how, None, "auto", settings.seed
+    )
+    return found, findings.overlays(groups, found)
+
+
+with answer:
+    outcome = jobs.result("Comparing the groups", (groups.key, asked, how, settings.seed), compare)
+    if outcome is None:
+        st.stop()
+    found, views = outcome
+    show_warnings(filter(None, [found.doubt(), *groups.cautions]))
+    st.markdown(f"#### {inert(found.verdict())}", anchors=False)
+
+with picture:
+    marks = "Points" if views[0].edges is None else "Bars"
+    show_chart(
+        findings.overlay_chart(views, found.names, groups.column),
+        f"{marks} are each group's values, and the line is its own fit.",
+        "groups",
+    )
+    show_text_table(findings.group_table(found), found.to_frame(), "groups", "Each group's fit")
+
+if len(found.names) > 2:
+    with st.expander("Each pair"):
+        pairs = findings.pair_table(found), findings.pair_numbers(found)
+        show_text_table(*pairs, "pairs", "Which pairs of groups differ")
+method = (
+    f"The test deals the values out anew {settings.n_surrogates:,} times, and is exact."
+    if found.exact
+    else "The test is a likelihood ratio, and is approximate."
+)
+notes = [
+    f"{method} The level is {settings.alpha:g}, and p-values allow for the number of groups.",
+    "The groups must be independent: two measurements of the same subjects are not.",
+    *dict.fromkeys(warning for fit in found.fits for warning in fit.warnings),
+    *groups.notes,
+]
+st.caption("  \n".join(map(inert, notes)))

@@ -1,0 +1,170 @@
+"""Moore and Altmann's estimates: a statistic over constrained and typical surrogates."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.charts import estimates as charts
+from pages.charts.style import value_title
+from pages.parts.estimate import estimating
+from pages.parts.estimate.estimating import Estimated
+from pages.session.analysis import Question
+from pages.session.dataset import Dataset
+from pages.session.text import inert, number
+from pages.widgets import choices, single_choices
+from pages.widgets.downloads import csv_button, show_table
+from pages.widgets.show_chart import show_chart
+from pages.wording.intervals import figures
+from pages.wording.sentences import from_cutoff
+from surrogate_core.families import Family
+from surrogate_core.inference import (
+    Chance,
+    Statistic,
+    chance_of_exceeding,
+    exceedance_curve,
+    mean_warning,
+)
+
+_COLUMNS = {
+    "Your data": "observed",
+    "Mean": "mean",
+    "Monte Carlo error": "standard_error",
+    "Median": "median",
+    "Surrogates' range from (2.5%)": "low",
+    "to (97.5%)": "high",
+}
+
+
+def show_estimates(asked: Question, family: Family, data: Dataset) -> None:
+    st.markdown(
+        "Surrogates are artificial data sets as long as yours that follow the family. Constrained "
+        "ones keep your fit, as Moore and Altmann propose. Typical ones are drawn from it."
+    )
+    with st.container(horizontal=True):
+        statistic = single_choices.one_statistic("estimate", "max")
+    with st.expander("More settings", icon=":material/tune:"):
+        with st.container(horizontal=True):
+            choices.surrogate_count()
+            choices.seed()
+            choices.sampler()
+            choices.transitions()
+        choices.own_statistic("estimate.own")
+    found = estimating.estimates(asked, family.name, statistic.name)
+    if found is not None:
+        _show_statistic(found, statistic, family, data)
+        _show_exceedance(found, family, data)
+        _show_growth(asked, found, family, data)
+
+
+def _show_statistic(
+    found: dict[str, Estimated], statistic: Statistic, family: Family, data: Dataset
+) -> None:
+    estimates = {method: result.estimate for method, result in found.items()}
+    method, lead = next(iter(estimates.items()))
+    fitted = found[method].nulls.fit
+    median, low, high = figures(lead.median, lead.low, lead.high)
+    mean = figures(lead.mean, min(lead.low, lead.mean), max(lead.high, lead.mean))[0]
+    st.subheader(statistic.label, anchor=False)
+    st.markdown(
+        f"Your {fitted.n:,} values{from_cutoff(fitted.xmin)} give **{number(lead.observed)}**. "
+        f"{method.capitalize()} {inert(family.in_prose)} surrogates give "
+        f"**{mean}** on average. "
+        f"Half of them are below **{median}**, and 95% lie from {low} to {high}."
+    )
+    for warning in dict.fromkeys(warning for one in estimates.values() for warning in one.warnings):
+        methods = [method for method, one in estimates.items() if warning in one.warnings]
+        scope = "" if len(methods) == len(estimates) else f"{methods[0].capitalize()} surrogates: "
+        st.warning(scope + inert(warning), icon=":material/warning:")
+    is_value = statistic.order == 1
+    show_chart(
+        charts.range_chart(
+            estimates, f"{statistic.label}: {value_title(data)}" if is_value else statistic.label
+        ),
+        "A bar is the range of the surrogates, not a confidence interval. Constrained surrogates "
+        "are unbiased if the family is true. Typical ones take the best fit to be the truth.",
+        "estimate",
+    )
+    table = pd.DataFrame(
+        {"Surrogates": method.capitalize()}
+        | {title: getattr(one, field) for title, field in _COLUMNS.items()}
+        for method, one in estimates.items()
+    )
+    st.dataframe(
+        table.assign(**{title: table[title].map(number) for title in _COLUMNS}),
+        hide_index=True,
+        alt="The estimate by each kind of surrogate",
+    )
+    csv_button(table, "estimate")
+    st.caption(
+        "The Monte Carlo error shrinks with more surrogates. It does not say how far the mean may "
+        "be from the truth. The cutoff is taken as fixed."
+    )
+
+
+def _in_words(chance: Chance, total: int) -> str:
+    if chance.count in (0, total):
+        return f"**{'all' if chance.count else 'none'}** of {total:,}"
+    return f"**{number(100 * chance.value, 2)}%**, or {chance.count:,} of {total:,}"
+
+
+def _show_exceedance(found: dict[str, Estimated], family: Family, data: Dataset) -> None:
+    nulls = next(iter(found.values())).nulls
+    fitted, total = nulls.fit, nulls.largest.size
+    st.subheader("How often does a surrogate pass a level?", anchor=False)
+    level = st.number_input(
+        "Level to pass",
+        value=float(fitted.tail.values[-1]),
+        format="%.10g",
+        key=f"estimate.level.{data.sample.digest[:16]}",
+        persist_state="session",
+        width=260,
+        help="In the units of your data. It starts at your largest value.",
+    )
+    chances = [
+        f"- {method.capitalize()}: {_in_words(chance_of_exceeding(result.nulls, level), total)}."
+        for method, result in found.items()
+    ]
+    st.markdown(
+        f"Surrogates whose largest of {fitted.n:,} values is above {number(level, 10)}:\n"
+        + "\n".join(chances)
+    )
+    if "constrained" in found and "max" in family.fixes:
+        st.info(
+            f"Constrained {inert(family.in_prose)} surrogates all keep your largest value, "
+            "so they say nothing about higher ones."
+        )
+    largest_title = f"Largest value: {value_title(data)}"
+    exceedances = {method: exceedance_curve(result.nulls) for method, result in found.items()}
+    show_chart(
+        charts.exceedance_chart(exceedances, level, largest_title),
+        "The share of surrogates whose largest value reaches each level. It leaves out how unsure "
+        "the fit is, which the answers at the top of the page include.",
+        "exceedance",
+    )
+
+
+def _show_growth(
+    asked: Question, found: dict[str, Estimated], family: Family, data: Dataset
+) -> None:
+    st.subheader("How the largest value grows with N", anchor=False)
+    curves = estimating.maximum_curves(asked, family.name)
+    if curves is None:
+        return
+    if any(mean_warning(result.nulls, "max") for result in found.values()):
+        st.caption(
+            ":material/warning: The surrogates' curves are means that rest on a few huge draws, so "
+            "they change with the seed."
+        )
+    show_chart(
+        charts.maximum_chart(curves, f"Expected largest: {value_title(data)}"),
+        "The average largest of N values picked from your data, or from a surrogate. Where the "
+        "surrogates climb above your data, the family expects larger extremes than you saw. "
+        "Bars are Monte Carlo errors.",
+        "expected-maximum",
+    )
+    first = next(iter(curves.values()))
+    growth = {"N": first.sizes, "Your data": first.data}
+    for method, curve in curves.items():
+        growth[method.capitalize()] = curve.surrogates
+        growth[f"{method.capitalize()}: Monte Carlo error"] = curve.standard_error
+    with st.expander("The numbers", icon=":material/table:"):
+        show_table(pd.DataFrame(growth), "The expected largest value against N", "expected-maximum")

@@ -1,0 +1,122 @@
+"""The answer to a question, in sentences and as a table."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from pages.parts.estimate.asking import CHANCE, LARGEST, RARE, Ask, recorded
+from pages.session.dataset import Dataset
+from pages.session.text import inert, number
+from pages.wording.intervals import basis, figures, percentages
+from surrogate_core.inference import Interval
+from surrogate_core.views import chance_among
+
+_FAR = 10
+"""A question this many times the data's length away leans almost wholly on the family."""
+
+
+def texts(ask: Ask, found: Interval) -> tuple[str, str, str]:
+    form = percentages if ask.kind == CHANCE else figures
+    return form(found.estimate, found.low, found.high)
+
+
+def headline(ask: Ask, found: Interval, data: Dataset) -> str:
+    """As Markdown."""
+    units = f" {inert(data.units)}" if data.units else ""
+    estimate, low, high = texts(ask, found)
+    if ask.kind == RARE:
+        return (
+            f"Once in {ask.stretch}, on average, a value passes **{estimate}{units}** "
+            f"(95% interval {low} to {high})."
+        )
+    if ask.kind == LARGEST:
+        return (
+            f"The largest {'in' if ask.per_year else 'of'} the next {ask.stretch} will typically "
+            f"be **{estimate}{units}**, and with 95% chance from {low} to {high}."
+        )
+    chances = found.estimate, found.low, found.high
+    if ask.per_year:
+        yearly = (chance_among(ask.per_year, each) for each in chances)
+        estimate, low, high = percentages(*yearly)
+    what = "A year brings a value" if ask.per_year else "A value is"
+    return (
+        f"{what} above {number(ask.amount, 10)}{units} with chance **{estimate}** "
+        f"(95% interval {low} to {high})."
+    )
+
+
+def period(ask: Ask, found: Interval) -> str:
+    """A chance as a return period."""
+    if ask.kind != CHANCE or not 1e-12 < found.estimate < 0.5:
+        return ""
+    rates = (each * (ask.per_year or 1) for each in (found.estimate, found.high, found.low))
+    estimate, low, high = figures(*(1 / rate if rate else float("inf") for rate in rates))
+    ends = f"{low} or more" if high == "∞" else f"{low} to {high}"
+    return f"That is once in {estimate} {'years' if ask.per_year else 'values'} ({ends})."
+
+
+def reach(ask: Ask, found: Interval, data: Dataset) -> str:
+    """How far beyond the data the question goes."""
+    sample, size = data.sample, recorded(data)
+    record = f"{number(size / ask.per_year, 3)} years" if ask.per_year else f"{size:,} values"
+    largest = float(sample.tally[0][-1])
+    top = "" if sample.intervals else f", whose largest is {number(largest)}"
+    if ask.kind == CHANCE and ask.amount < largest:
+        above = int(sample.tally[1][sample.tally[0] > ask.amount].sum())
+        if sample.intervals:
+            return "The level lies within the range of your data."
+        return f"Of your {sample.size:,} values, {above:,} passed the level."
+    if ask.kind == CHANCE:
+        times = 1 / (found.estimate * size) if found.estimate > 1e-12 else float("inf")
+        start = f"The level was never passed in your {record}{top}"
+    else:
+        times = ask.count / size
+        if times <= 1:
+            return f"The question is within the reach of your {record}{top}."
+        start = f"The question reaches {number(times, 2)} times as far as your {record}{top}"
+    how = "almost wholly" if times > _FAR else "partly"
+    return f"{start}, so the answer rests {how} on the family's shape holding further out."
+
+
+def disagreement(ask: Ask, lead: Interval, others: Sequence[Interval], lead_stands: bool) -> str:
+    """As Markdown."""
+    answers = [lead, *others] if lead_stands else list(others)
+    if not others:
+        return f"No {'other ' * lead_stands}family was found that is not ruled out on these values."
+    if len(answers) == 1:
+        estimate, low, high = texts(ask, others[0])
+        name = inert(others[0].fit.family.in_prose)
+        return f"The {name}, which is not ruled out, says **{estimate}** ({low} to {high})."
+    least, most = (pick(answers, key=lambda each: each.estimate) for pick in (min, max))
+    lowest, highest = (
+        min(answers, key=lambda each: each.low),
+        max(answers, key=lambda each: each.high),
+    )
+    first, last = texts(ask, least)[0], texts(ask, most)[0]
+    each = " for one value" * (ask.kind == CHANCE and ask.per_year not in (None, 1))
+    return (
+        f"The {len(answers)} families that are not ruled out say "
+        f"{first if first == last else f'from {first} to {last}'}{each}. Between them, their "
+        f"ranges run from **{texts(ask, lowest)[1]}** to **{texts(ask, highest)[2]}**."
+    )
+
+
+def table(ask: Ask, answers: Sequence[Interval], names: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Family": name,
+            "Answer": estimate,
+            "95% range": f"{low} to {high}",
+            "The range is": basis(found),
+        }
+        for name, found in zip(names, answers, strict=True)
+        for estimate, low, high in [texts(ask, found)]
+    )
+
+
+def numbers(answers: Sequence[Interval], names: Sequence[str]) -> pd.DataFrame:
+    fields = "quantity", "estimate", "low", "high", "level", "exact", "method"
+    return pd.DataFrame(
+        {"family": name, "xmin": found.fit.xmin} | {key: getattr(found, key) for key in fields}
+        for name, found in zip(names, answers, strict=True)
+    )

@@ -1,0 +1,42 @@
+"""Intervals for the fits in force. These run inside jobs."""
+
+from collections.abc import Sequence
+
+from pages.session import jobs
+from pages.session.analysis import Question
+from surrogate_core import InputError
+from surrogate_core.data import FEWEST_VALUES
+from surrogate_core.fitting import Fit
+from surrogate_core.inference import Interval, Uncertainty, rungs
+from surrogate_core.runtime import Computation, Progress, part
+
+Parameters = dict[str, dict[str, Interval] | str]
+"""By family: the interval of each fitted parameter, or the reason why there are none."""
+
+
+def uncertainty_of(asked: Question, fitted: Fit) -> Computation[Uncertainty]:
+    """A cutoff on the ladder that the Data page climbs counts as chosen from the data."""
+    chosen, sample = asked.settings, asked.sample
+    climbed = isinstance(asked.xmin, float) and asked.xmin in rungs(
+        sample, fitted.family, chosen.xmax, chosen.resolution, FEWEST_VALUES
+    )
+    return Uncertainty.of(sample, fitted, chosen.xmax, chosen.resolution, chosen.seed, climbed)
+
+
+def parameter_steps(asked: Question, fits: Sequence[Fit]) -> Computation[Parameters]:
+    found: Parameters = {}
+    for fitted in fits:
+        done = len(found) / len(fits)
+        yield Progress(done)
+        try:
+            each = yield from part(uncertainty_of(asked, fitted), done, done)
+            found[fitted.family.name] = {name: each.interval(name) for name in each.parameters}
+        except InputError as error:
+            found[fitted.family.name] = str(error)
+    return found
+
+
+def parameter_intervals(asked: Question, fits: Sequence[Fit]) -> Parameters | None:
+    """For a page. None means that progress or a message is shown."""
+    key = asked.tail_key, tuple(each.family for each in fits), asked.settings.seed
+    return jobs.result("Finding intervals", key, lambda: parameter_steps(asked, fits))

@@ -1,0 +1,108 @@
+"""Estimates with their ranges, in the digits that those support."""
+
+import math
+from collections.abc import Callable, Mapping
+
+from pages.session.text import number
+from surrogate_core.families import FAMILIES
+from surrogate_core.fitting import Fit
+from surrogate_core.inference import Interval
+
+_WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+_SMALLEST_CHANCE = 1e-12
+
+
+def figures(estimate: float, low: float, high: float) -> tuple[str, str, str]:
+    """The last digit of each is worth at most a quarter of the way to the nearer end."""
+    gaps = [
+        gap for gap in (estimate - low, high - estimate) if 1e-9 * abs(estimate) < gap < math.inf
+    ]
+    whole = all(math.isinf(each) or each == round(each) for each in (estimate, low, high))
+    nearest = min(gaps, default=abs(estimate) * 1e-3)
+
+    def shown(value: float) -> str:
+        if value == 0 or not math.isfinite(value):
+            return number(value)
+        step = min(max(nearest, abs(value - estimate) / 3) / 4, abs(value) / 10)
+        if low < 0 < high and math.isfinite(nearest):  # Being near 0 earns no further digits.
+            step = max(step, nearest / 4)
+        return _rounded(value, max(step, 1.0) if whole else step)
+
+    return shown(estimate), shown(low), shown(high)
+
+
+def _rounded(value: float, step: float) -> str:
+    power = math.floor(math.log10(max(step, 1e-15 * abs(value), 1e-300)))
+    value = round(value, -power) + 0.0
+    if value and not 1e-4 <= abs(value) < 1e15:
+        return number(value, max(math.floor(math.log10(abs(value))) - power + 1, 1))
+    size, word = next(((s, f" {w}") for s, w in _WORDS if abs(value) >= s <= 1e3 * step), (1.0, ""))
+    decimals = max(round(math.log10(size)) - power, 0)
+    return f"{value / size:,.{decimals}f}{word}".replace("-", "−")
+
+
+def percentages(estimate: float, low: float, high: float) -> tuple[str, str, str]:
+    chances = estimate, low, high
+    kept = [each if each >= _SMALLEST_CHANCE else 0.0 for each in chances]
+    if kept[0] > 0.5:
+        kept = [round(each, 12) for each in kept]
+    texts = figures(*(100 * each for each in kept))
+    first, second, third = (
+        "nearly 0%" if not shown and (exact or place == 2) else f"{text}%"
+        for place, (exact, shown, text) in enumerate(zip(chances, kept, texts, strict=True))
+    )
+    return first, second, third
+
+
+def with_range(
+    found: Interval, form: Callable[[float, float, float], tuple[str, str, str]] = figures
+) -> str:
+    """Such as "2.27 (1.97 to 2.62)"."""
+    return "{} ({} to {})".format(*form(found.estimate, found.low, found.high))
+
+
+def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) -> str:
+    """At a limit, that family's estimates come first. A text is why there are no intervals."""
+    ranged = {} if isinstance(intervals, str) else intervals
+    spoken = fit.family.spoken if fit.tail.start == "support" else {}
+
+    def named(name: str) -> str:
+        return f"{spoken[name]} ({name})" if name in spoken else name
+
+    bare = [
+        f"{named(name)} {number(value, 6)} (given)"
+        if name in fit.family.known or name in fit.distribution.family.known
+        else f"{named(name)} {number(value)}" + " (no interval)" * (not fit.limit)
+        for name, value in fit.params.items()
+        if fit.limit or name not in ranged
+    ]
+    cells = [f"{named(name)} {with_range(each)}" for name, each in ranged.items()]
+    if not fit.limit:
+        return ", ".join(cells + bare)
+    limit = f"{FAMILIES[fit.limit].in_prose} limit: {', '.join(bare)}"
+    return f"{limit}. Its own: {', '.join(cells)}" if cells else limit
+
+
+def parameter_note(intervals: Mapping[str, Mapping[str, Interval] | str]) -> str:
+    found = [
+        each for one in intervals.values() if not isinstance(one, str) for each in one.values()
+    ]
+    exact = dict.fromkeys(each.fit.family.in_prose for each in found if each.exact)
+    note = "Intervals take the family as true"
+    if any("cutoffs" in each.method for each in found):
+        note += ", and allow for the cutoff having been chosen from the data"
+    elif any(each.fit.tail.start == "cutoff" for each in found):
+        note += " and the cutoff as given"
+    if not exact:
+        return f"{note}. They are approximate."
+    return f"{note}. They are exact for the {' and the '.join(exact)}."
+
+
+def basis(found: Interval) -> str:
+    """How an interval was found, for a reader."""
+    if found.method == "counting":
+        return "counted, as it lies below the cutoff"
+    kind = "exact" if found.exact else "approximate"
+    if "cutoffs" in found.method:
+        return f"{kind}, allowing for the choice of cutoff"
+    return kind

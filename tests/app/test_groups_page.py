@@ -1,0 +1,40 @@
+"""The Groups page, and the table that it shares with Many series."""
+
+import numpy as np
+
+from pages.session.upload import Upload
+from surrogate_core.reading import parse_table
+from tests.app.driver import go_to, open_page, run, text_of
+
+
+def choose(app, label, value):
+    return run(next(box for box in app.selectbox if box.label == label).set_value(value))
+
+
+def with_table(text):
+    app = open_page("groups", n_surrogates=99)
+    app.session_state["state.upload"] = Upload("test.csv", parse_table(text.encode()))
+    return run(app)
+
+
+def test_the_example_needs_no_data_and_serves_many_series_too():
+    app = run(open_page("groups", n_surrogates=99).button(key="example_table").click())
+    assert "every pair but Adelie and Chinstrap" in text_of(app)
+    assert app.table[0].value["Values"].tolist() == ["151", "123", "68"]
+    assert "no one Gaussian mean serves" in text_of(choose(app, "Compare", "mu"))
+    assert choose(app, "Groups", "Sex").table[0].value["Group"].tolist() == ["male", "female"]
+    assert "Penguins" in text_of(go_to(app, "many_series"))
+
+
+def test_columns_with_cutoffs_of_their_own():
+    tails = (1 + np.random.default_rng(1).pareto(1.5, size=(300, 2))) * [1, 100]
+    app = with_table("a,b\n" + "\n".join(f"{a},{b}" for a, b in tails))
+    choose(choose(app, "Family", "powerlaw"), "Compare", "exponent")
+    assert "power law exponent" in text_of(app)
+    first, second = (float(cell) for cell in app.table[0].value["From"])
+    assert first < 100 <= second
+
+
+def test_a_table_with_no_groups_is_explained():
+    app = with_table("name,size\n" + "\n".join(f"n{k},{k * k}" for k in range(9)))
+    assert "two are needed" in app.error[0].value

@@ -1,0 +1,38 @@
+"""From a file of yearly maxima to the 100-year level."""
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import driver
+from tests.browser.test_main_path import download
+from tests.shared_files import shared_file
+
+
+def pick(page, label, option):
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    driver.settle(page)
+
+
+def test_port_piries_hundred_year_level(page, tmp_path):
+    page.goto("/")
+    levels = shared_file("data/everyday/portpirie.csv")
+    page.locator(".st-key-data-file input[type=file]").set_input_files(levels)
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("65 values")
+    driver.settle(page)
+    driver.go_to(page, "Estimate")
+    pick(page, "Time", "One value a year")
+    pick(page, "Family", "Generalised extreme value")
+
+    answer = page.locator(".st-key-estimate-answer")
+    expect(answer).to_contain_text("Once in 100 years, on average, a value passes 4.69")
+    expect(answer).to_contain_text("families that are not ruled out")
+    expect(answer).to_be_in_viewport(ratio=1)
+    expect(page.locator(".st-key-chart-return-levels")).to_contain_text("Return period (years)")
+    found = pd.read_csv(download(page, "Download CSV", tmp_path)).iloc[0]
+    assert found["estimate"] == pytest.approx(4.688, abs=5e-4)
+    assert found["high"] - found["estimate"] > 2 * (found["estimate"] - found["low"]) > 0
+    expect(answer).to_contain_text(f"{found['low']:.2f} to {found['high']:.2f}")
