@@ -13,9 +13,11 @@ from pages.session import analysis, jobs, state
 from pages.session.analysis import Question
 from pages.session.dataset import Dataset
 from pages.session.text import inert
+from pages.session.uncertainty import Parameters, parameter_intervals
 from pages.widgets.display import show_text_table
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
+from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
 from surrogate_core.data import Sample
 from surrogate_core.families import with_law
@@ -168,27 +170,30 @@ def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str]
 
 
 def show_parameters(asked: Question, fits: Sequence[Fit]) -> None:
+    intervals = parameter_intervals(asked, fits)
+    if intervals is None:
+        return
     table = st.container()
     own = own_cutoffs(asked, fits) or {}  # The parameters do not wait for these searches.
-    text, numbers = tables.parameters(fits, own), tables.parameter_numbers(fits, own)
+    text = tables.parameters(fits, own, intervals)
+    numbers = tables.parameter_numbers(fits, own, intervals)
     with table:
         show_text_table(text, numbers, "parameters", "Each family's fitted parameters")
         if warnings := parameter_warnings(fits):
             st.markdown("\n".join(f"- {inert(warning)}" for warning in warnings))
-        st.caption("  \n".join(map(inert, parameter_notes(fits))))
+        st.caption("  \n".join(map(inert, parameter_notes(fits, intervals))))
 
 
 def parameter_warnings(fits: Sequence[Fit]) -> list[str]:
     return [note for fit in fits for note in sentences.fit_notes(fit)]
 
 
-def parameter_notes(fits: Sequence[Fit]) -> list[str]:
+def parameter_notes(fits: Sequence[Fit], intervals: Parameters) -> list[str]:
     notes = [f"{fit.family.label}: {fit.family.formula}." for fit in fits]
     notes += dict.fromkeys(
         note for fit in fits for note in (fit.family.note, fit.distribution.family.note) if note
     )
-    cut = "the cutoff as given and " * any(fit.tail.start == "cutoff" for fit in fits)
-    return [*notes, f"Standard errors take {cut}the family as true."]
+    return [*notes, parameter_note(intervals)]
 
 
 def _fits_key(asked: Question, fits: Sequence[Fit]) -> Hashable:

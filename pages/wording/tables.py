@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
 from pages.session.analysis import Case
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
+from pages.session.uncertainty import Parameters
 from pages.wording import sentences
-from surrogate_core.families import FAMILIES
+from pages.wording.intervals import parameters_with_ranges
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
+    Interval,
     PairComparison,
     Verdict,
     aic,
@@ -24,12 +27,14 @@ MISFIT = "✕"
 _MOST_STATISTICS_ACROSS = 5
 
 
-def parameters(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> pd.DataFrame:
+def parameters(
+    fits: Sequence[Fit], own: Mapping[str, Cutoff | str], intervals: Parameters
+) -> pd.DataFrame:
     """`own` holds each family's best cutoff, or the reason why it has none; some may be missing."""
     return pd.DataFrame(
         {
             "Family": fit.family.title,
-            "Parameters ± standard error": _estimates(fit),
+            "Parameters (95% interval)": parameters_with_ranges(fit, intervals[fit.family.name]),
             "KS distance": number(fit.ks, 3),
         }
         | ({"Its own best cutoff": _own_cutoff(own.get(fit.family.name))} if own else {})
@@ -37,7 +42,9 @@ def parameters(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> pd.DataF
     )
 
 
-def parameter_numbers(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> pd.DataFrame:
+def parameter_numbers(
+    fits: Sequence[Fit], own: Mapping[str, Cutoff | str], intervals: Parameters
+) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "family": fit.family.title,
@@ -50,6 +57,7 @@ def parameter_numbers(fits: Sequence[Fit], own: Mapping[str, Cutoff | str]) -> p
             "ks": fit.ks,
             "own_best_xmin": getattr(own.get(fit.family.name), "xmin", None),
         }
+        | _interval_numbers(intervals[fit.family.name], None if fit.limit else name)
         for fit in fits
         for name, value in fit.params.items()
     )
@@ -160,25 +168,9 @@ def _cell(verdict: Verdict, name: str) -> str:
     )
 
 
-def _estimates(fit: Fit) -> str:
-    listed = ", ".join(_estimate(fit, name) for name in fit.params)
-    return f"{FAMILIES[fit.limit].in_prose} limit: {listed}" if fit.limit else listed
-
-
-def _estimate(fit: Fit, name: str) -> str:
-    value, error = fit.params[name], fit.standard_errors.get(name)
-    known = name in fit.distribution.family.known or name in fit.family.known
-    if fit.tail.start == "support" and name in fit.family.spoken:
-        name = f"{fit.family.spoken[name]} ({name})"
-    if known:
-        return f"{name} {number(value, 6)} (given)"
-    if error is None or not 0 < error < math.inf:
-        return f"{name} {number(value)} (no standard error)"
-    # The value is shown to the second figure of its error.
-    digits = 2 + math.floor(math.log10(abs(value) or error)) - math.floor(math.log10(error))
-    digits = min(max(digits, 2), 10)
-    value, error = float(f"{value:.{digits}g}"), float(f"{error:.2g}")
-    return f"{name} {number(value, digits)} ± {number(error, 2)}"
+def _interval_numbers(intervals: Mapping[str, Interval] | str, name: str | None) -> dict[str, Any]:
+    found = None if isinstance(intervals, str) or name is None else intervals.get(name)
+    return {f"interval_{field}": getattr(found, field, None) for field in ("low", "high", "exact")}
 
 
 def _own_cutoff(found: Cutoff | str | None) -> str:

@@ -3,6 +3,7 @@ import numpy as np
 import surrogate_core as sc
 from pages.charts.style import family_line
 from pages.datasets.examples import load_example
+from pages.wording.intervals import with_range
 from surrogate_core.families import FAMILIES
 from tests.app.driver import go_to, open_page, run, settings_of, text_of
 
@@ -12,7 +13,9 @@ WORDS = load_example("moby-dick")
 def test_the_table_holds_the_librarys_fits_and_names_a_limit():
     app = open_page("fit", WORDS)
     table = app.table[0].value.set_index("Family")
-    assert table.iloc[0, 0] == "exponent 1.952 ± 0.018"
+    exponent = sc.interval(WORDS.sample, "powerlaw", "auto", "exponent", rng=1)
+    assert table.iloc[0, 0] == f"exponent {with_range(exponent)}"
+    assert table.iloc[0, 0].startswith("exponent 1.95")
     assert table.iloc[1, 0].startswith("power law limit")
     own = sc.select_xmin(WORDS.sample, "exponential")
     assert table.iloc[2, -1] == f"{own.xmin} ({own.n} values)"

@@ -10,6 +10,7 @@ import streamlit as st
 from pages.session import jobs, state
 from pages.session.text import inert
 from pages.session.upload import Upload
+from pages.widgets.example_table import offer_example_table
 from surrogate_core import InputError
 from surrogate_core.reading import (
     MAX_SERIES,
@@ -44,6 +45,7 @@ class NamedSeries:
 def choose_source() -> NamedSeries | None:
     with st.expander("Bring a table or a text", expanded=state.upload() is None):
         _offer_uploads()
+        offer_example_table()
     with st.container():
         _read_pending()
     upload: Upload | None = state.upload()

@@ -65,10 +65,12 @@ def _fits(found: Findings) -> Iterator[str]:
     fits, own, sample = found.fits, found.own_cutoffs, found.data.sample
     yield markup.heading(2, "Fits")
     yield markup.table(
-        tables.parameters(fits, own), tables.parameter_numbers(fits, own), "parameters"
+        tables.parameters(fits, own, found.intervals),
+        tables.parameter_numbers(fits, own, found.intervals),
+        "parameters",
     )
     yield from map(markup.paragraph, fit_views.parameter_warnings(fits))
-    yield markup.paragraph(" ".join(fit_views.parameter_notes(fits)), "note")
+    yield markup.paragraph(" ".join(fit_views.parameter_notes(fits, found.intervals)), "note")
     for kind, how_to_read in fit_views.HOW_TO_READ.items():
         view = fit_views.usual_view(kind, sample, fits)
         chart = view.chart(view.points(sample, fits), fits, found.data)

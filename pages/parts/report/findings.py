@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pages.session import analysis
 from pages.session.analysis import Case, Question
 from pages.session.dataset import Dataset
+from pages.session.uncertainty import Parameters, parameter_intervals
 from pages.widgets import cautions, comparison_view, fit_views
 from pages.widgets.display import successes
 from surrogate_core.fitting import Cutoff, Fit
@@ -20,6 +21,7 @@ class Findings:
     verdicts: dict[Case, Verdict | str]
     warnings: list[str]
     pairs: list[PairComparison]
+    intervals: Parameters
 
 
 def gather(data: Dataset, with_comparison: bool) -> Findings | None:
@@ -32,6 +34,7 @@ def gather(data: Dataset, with_comparison: bool) -> Findings | None:
     warnings = cautions.for_verdicts(asked, verdicts)
     own = fit_views.own_cutoffs(asked, fits)
     pairs = comparison_view.pairwise(asked, fits) if with_comparison else []
-    if own is None or pairs is None:
+    intervals = parameter_intervals(asked, fits)
+    if own is None or pairs is None or intervals is None:
         return None
-    return Findings(data, asked, fits, own, verdicts, warnings, pairs)
+    return Findings(data, asked, fits, own, verdicts, warnings, pairs, intervals)
