@@ -2,6 +2,7 @@
 
 __all__ = [
     "analysis",
+    "cache",
     "dataset",
     "identification",
     "jobs",

@@ -65,7 +65,10 @@ class Surface:
         spread, domains = spread_of(self.bulk), family.domains.items()
         self.axes: dict[str, _Axis] = {}
         for place, ((name, domain), value) in enumerate(zip(domains, self._origin, strict=True)):
-            unit = spread if domain.is_location else (domain.is_undeclared and abs(value)) or 1.0
+            # A parameter that lies far out moves in steps of its own size.
+            unit = (domain.is_undeclared and abs(value)) or max(abs(value), 1.0)
+            if domain.is_location:
+                unit = max(spread, abs(value - tail.xmin)) if tail.xmin > -math.inf else spread
             if name not in family.known:
                 self.axes[name] = _Axis(place, float(value), domain.low, float(unit))
 
