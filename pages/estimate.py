@@ -3,7 +3,6 @@
 import streamlit as st
 
 from pages.charts import intervals as charts
-from pages.charts.style import value_title
 from pages.parts.estimate import answering, asking, estimating, words
 from pages.parts.estimate.surrogates import show_estimates
 from pages.session import analysis, navigation, state
@@ -12,6 +11,7 @@ from pages.widgets import single_choices
 from pages.widgets.display import show_text_table
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences
+from surrogate_core.charts.style import value_title
 
 navigation.enter_page()
 

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.charts.rejection import rejection_chart
 from pages.session import analysis, jobs, navigation, server, state
 from pages.session.text import inert
 from pages.widgets import choices, cutoff_views
@@ -12,6 +11,7 @@ from pages.widgets.show_chart import show_chart
 from pages.widgets.single_choices import one_family
 from pages.wording import curve_findings
 from pages.wording.sentences import value_range
+from surrogate_core.charts.rejection import rejection_chart
 from surrogate_core.data import FEWEST_VALUES, tie_warning
 from surrogate_core.inference import costs, get_statistic
 from surrogate_core.studies import RejectionCurve, Trial, default_sizes, rejection_curves

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.charts import style
-from pages.charts.marks import XY_HOVER, bars, log_range, upright
+from surrogate_core.charts import style
+from surrogate_core.charts.marks import XY_HOVER, bars, log_range, upright
 from surrogate_core.families import Family
 from surrogate_core.inference import CutoffScan, CutoffSpread, PvalueScan, get_statistic
 from surrogate_core.runtime import Floats

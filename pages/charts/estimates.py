@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.charts import style
+from surrogate_core.charts import style
 from surrogate_core.inference import Estimate, MaximumCurve
 from surrogate_core.runtime import Floats
 

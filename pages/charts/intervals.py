@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.charts import style
-from pages.charts.marks import XY_HOVER
 from pages.session.text import inert_in_chart
+from surrogate_core.charts import style
+from surrogate_core.charts.marks import XY_HOVER
 from surrogate_core.families import Family
 from surrogate_core.inference import Interval
 from surrogate_core.runtime import Floats

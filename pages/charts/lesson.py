@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.charts import style
 from pages.session.text import number
+from surrogate_core.charts import style
 from surrogate_core.runtime import Floats
 from surrogate_core.views import Ranking, Trajectory
 

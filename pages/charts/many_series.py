@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pages.charts import style
 from pages.session.text import inert_in_chart
+from surrogate_core.charts import style
 from surrogate_core.studies import median_by_size
 from surrogate_core.views import suits_log_axis
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from pages.charts import style
+from surrogate_core.charts import style
 
 _ROW_HEIGHT, _SINGLE_ROW_HEIGHT, _ROW_GAP = 150, 340, 14
 _MARGIN = {"l": 10, "r": 6, "t": 80, "b": 56}

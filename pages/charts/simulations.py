@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from pages.charts import style
 from pages.charts.panels import Panel, PanelGrid
 from pages.session.text import number
+from surrogate_core.charts import style
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import get_statistic
 from surrogate_core.runtime import Floats

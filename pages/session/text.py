@@ -1,9 +1,9 @@
 """Users' text made harmless, and numbers made readable."""
 
-import html
 import math
 import re
 
+from surrogate_core.charts.style import inert_in_chart as inert_in_chart
 from surrogate_core.runtime import number as number
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&{}]")
@@ -19,12 +19,6 @@ def inert(text: str) -> str:
         for word in text.split()
     )
     return _LIST_MARKER.sub(r"\1\\\2", " ".join(words))
-
-
-def inert_in_chart(text: str) -> str:
-    """Plotly text that shows `text` as it is. In a hover template, use %{fullData.name}."""
-    # Plotly reads $...$ as a formula and %{...} as a field.
-    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
 
 
 def p_value(p: float) -> str:

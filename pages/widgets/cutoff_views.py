@@ -5,13 +5,13 @@ import itertools
 import streamlit as st
 
 from pages.charts import cutoffs as charts
-from pages.charts.style import value_title
 from pages.session import analysis, jobs, state
 from pages.session.analysis import Case, Question
 from pages.session.text import inert, number
 from pages.widgets.controls import setting
 from pages.widgets.fit_views import pick_cutoff
 from pages.widgets.show_chart import show_chart
+from surrogate_core.charts.style import value_title
 from surrogate_core.data import FEWEST_VALUES, Sample
 from surrogate_core.fitting import USUAL_MIN_TAIL
 from surrogate_core.inference import (

@@ -7,8 +7,6 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.charts import fits as charts
-from pages.charts.style import value_title
 from pages.session import analysis, jobs, state
 from pages.session.analysis import Question
 from pages.session.dataset import Dataset
@@ -19,6 +17,8 @@ from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
+from surrogate_core.charts import fits as charts
+from surrogate_core.charts.style import value_title
 from surrogate_core.data import Sample
 from surrogate_core.families import with_law
 from surrogate_core.fitting import Cutoff, Fit

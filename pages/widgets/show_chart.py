@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.charts.style import tick_decades
+from surrogate_core.charts.style import tick_decades
 
 _DOWNLOAD_BUTTONS = Path(__file__).with_name("download_buttons.html").read_text(encoding="utf-8")
 _CONFIG = {"modeBarButtonsToRemove": ["toImage", "autoScale2d"], "showSendToCloud": False}

@@ -6,8 +6,6 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.charts import nulls as charts
-from pages.charts.style import value_title
 from pages.session import analysis, jobs, state
 from pages.session.analysis import Case, Question
 from pages.session.dataset import Dataset
@@ -16,6 +14,8 @@ from pages.session.text import inert
 from pages.widgets.downloads import csv_button
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
+from surrogate_core.charts import nulls as charts
+from surrogate_core.charts.style import value_title
 from surrogate_core.inference import Verdict, draw_surrogates, get_statistic, pvalues
 from surrogate_core.views import band_of, null_histogram
 

@@ -1,9 +1,9 @@
 import numpy as np
 
 import surrogate_core as sc
-from pages.charts.style import family_line
 from pages.datasets.examples import load_example
 from pages.wording.intervals import with_range
+from surrogate_core.charts.style import family_line
 from surrogate_core.families import FAMILIES
 from tests.app.driver import go_to, open_page, run, settings_of, text_of
 

@@ -5,11 +5,11 @@ import time
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.charts import style
 from pages.session import jobs, navigation, state
 from pages.session.dataset import Dataset
 from pages.widgets import controls, sidebar
 from pages.widgets.show_chart import show_chart
+from surrogate_core.charts import style
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.runtime.progress import Progress

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from pages.charts.style import GUIDE_COLOUR, family_line, translucent
 from pages.session import identification, state
 from pages.session.text import inert, number
 from pages.wording import rows as words
+from surrogate_core.charts.style import GUIDE_COLOUR, family_line, translucent
 from surrogate_core.inference import Identification, Row
 from surrogate_core.views import RangeAxis
 

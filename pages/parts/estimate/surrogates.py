@@ -4,7 +4,6 @@ import pandas as pd
 import streamlit as st
 
 from pages.charts import estimates as charts
-from pages.charts.style import value_title
 from pages.parts.estimate import estimating
 from pages.parts.estimate.estimating import Estimated
 from pages.session.analysis import Question
@@ -15,6 +14,7 @@ from pages.widgets.downloads import csv_button, show_table
 from pages.widgets.show_chart import show_chart
 from pages.wording.intervals import figures
 from pages.wording.sentences import from_cutoff
+from surrogate_core.charts.style import value_title
 from surrogate_core.families import Family
 from surrogate_core.inference import (
     Chance,

@@ -5,11 +5,11 @@ import math
 import pandas as pd
 import plotly.graph_objects as go
 
-from pages.charts import style
-from pages.charts.marks import XY_HOVER, bars, log_range
 from pages.parts.groups.source import Groups
 from pages.session.text import inert_in_chart, number, p_value
 from pages.wording.intervals import with_range
+from surrogate_core.charts import style
+from surrogate_core.charts.marks import XY_HOVER, bars, log_range
 from surrogate_core.inference import GroupComparison
 from surrogate_core.views import Histogram, Overlay, fitted, suited_look
 

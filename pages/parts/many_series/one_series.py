@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.charts.nulls import null_chart
 from pages.datasets import draft
 from pages.datasets.adopt import adopt
 from pages.parts.many_series.findings import PICKED
@@ -13,6 +12,7 @@ from pages.session.settings import MAX_STATISTICS
 from pages.session.text import inert, inert_in_chart, number, p_value
 from pages.widgets.show_chart import show_chart
 from pages.wording.sentences import from_cutoff
+from surrogate_core.charts.nulls import null_chart
 from surrogate_core.data import Sample
 from surrogate_core.inference import get_statistic, rejection_bounds
 from surrogate_core.studies import SeriesTest

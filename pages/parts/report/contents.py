@@ -3,8 +3,6 @@
 import datetime
 from collections.abc import Iterator
 
-from pages.charts.nulls import band_chart
-from pages.charts.style import value_title
 from pages.parts.report import markup, methods
 from pages.parts.report.findings import Findings
 from pages.session.text import number
@@ -12,6 +10,8 @@ from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
 from pages.widgets.display import successes
 from pages.wording import sentences, tables
 from surrogate_core import __version__
+from surrogate_core.charts.nulls import band_chart
+from surrogate_core.charts.style import value_title
 from surrogate_core.inference import Verdict
 from surrogate_core.views import band_of
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.charts import style
-from pages.charts.marks import XY_HOVER, bars, log_range, upright
-from pages.session.text import inert_in_chart
+from surrogate_core.charts import style
+from surrogate_core.charts.marks import XY_HOVER, bars, log_range, upright
+from surrogate_core.charts.style import inert_in_chart
 from surrogate_core.fitting import Fit
 from surrogate_core.views import Curve, Histogram, Overlay
 

@@ -5,15 +5,14 @@ to the theme, so one figure serves both themes and the report. Use SVG traces (`
 `Scattergl`) on thinned data, so that a downloaded SVG is drawn in lines.
 """
 
+import html
 import math
 import zlib
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.session.dataset import Dataset
-from pages.session.text import inert_in_chart
 from surrogate_core.families import FAMILIES
 
 DATA_COLOUR = "#2f80cf"
@@ -130,7 +129,21 @@ def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
     return [digit * 10.0**power for digit, power in ticks], labels
 
 
-def value_title(data: Dataset) -> str:
+def inert_in_chart(text: str) -> str:
+    """Plotly text that shows `text` as it is. In a hover template, use %{fullData.name}."""
+    # Plotly reads $...$ as a formula and %{...} as a field.
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+
+
+class Named(Protocol):
+    @property
+    def column(self) -> str | None: ...
+
+    @property
+    def units(self) -> str | None: ...
+
+
+def value_title(data: Named) -> str:
     """The column and its units, ready for an axis."""
     name = data.column or "Value"
     return inert_in_chart(f"{name} ({data.units})" if data.units else name)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pages.charts import style
+from surrogate_core.charts import style
 from surrogate_core.views import Histogram
 
 XY_HOVER = "%{x:,.6~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.charts import style
+from surrogate_core.charts import style
 from surrogate_core.inference import get_statistic
 from surrogate_core.studies import RejectionCurve
 
