@@ -7,7 +7,6 @@ __all__ = [
     "intervals",
     "lesson",
     "many_series",
-    "marks",
     "panels",
     "simulations",
 ]

@@ -1,15 +1,12 @@
 """The three charts of the data with their fits, and the table of parameters."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from pages.session import analysis, jobs, state
 from pages.session.analysis import Question
-from pages.session.dataset import Dataset
 from pages.session.text import inert
 from pages.session.uncertainty import Parameters, parameter_intervals
 from pages.widgets.display import show_text_table
@@ -17,68 +14,14 @@ from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
-from surrogate_core.charts import fits as charts
-from surrogate_core.charts.style import value_title
+from surrogate_core.charts.fits import DENSITY, HOW_TO_READ, View, best_view
 from surrogate_core.data import Sample
 from surrogate_core.families import with_law
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import fitted, suited_look
 
-SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
-HOW_TO_READ = {
-    DENSITY: "Blue is the share of the values in each bin, divided by the bin's width. Each line "
-    "is what a fit expects there.",
-    SURVIVAL: "Each point is the share of the values that are at least that large. A family "
-    "suits the data where its line runs through the blue points.",
-    QUANTILES: "Each fitted value against the value that a fit expects at its rank. A good "
-    "fit follows the diagonal; above it, the data are larger than the fit expects.",
-}
-USUAL_BINS = 30
-
 _LOG, _LINEAR = "Logarithmic", "Linear"
-
-
-@dataclass(frozen=True)
-class View:
-    kind: str
-    log: bool
-    bins: int = USUAL_BINS
-
-    @property
-    def file_name(self) -> str:
-        return self.kind.lower().replace(" ", "-")
-
-    @property
-    def has_points(self) -> bool:
-        """Whether it draws the data as points at their values, which can be clicked."""
-        return self.kind == SURVIVAL or (self.kind == DENSITY and self.log)
-
-    def points(self, sample: Sample, fits: Sequence[Fit]) -> fitted.Overlay | list[fitted.Curve]:
-        if self.kind == QUANTILES:
-            return [fitted.quantile_view(fit) for fit in fits]
-        if self.kind == DENSITY:
-            return fitted.density_view(sample, fits, self.log, self.bins)
-        return fitted.survival_view(sample, fits, self.log)
-
-    def chart(
-        self, points: fitted.Overlay | list[fitted.Curve], fits: Sequence[Fit], data: Dataset
-    ) -> go.Figure:
-        if isinstance(points, list):
-            return charts.quantile_chart(points, fits, value_title(data), self.log)
-        height = "Density" if self.kind == DENSITY else "Share of values at least this large"
-        return charts.overlay_chart(points, fits, value_title(data), height)
-
-
-def best_view(sample: Sample, fits: Sequence[Fit]) -> View:
-    """The chart and the axes that suit these data."""
-    look = suited_look(sample, fits)
-    return View(DENSITY if look.histogram else SURVIVAL, look.log, look.bins)
-
-
-def usual_view(kind: str, sample: Sample, fits: Sequence[Fit]) -> View:
-    """One kind of chart, on the axes that suit these data."""
-    return replace(best_view(sample, fits), kind=kind)
 
 
 def choose_view(sample: Sample, fits: Sequence[Fit]) -> View:

@@ -1,6 +1,7 @@
 """The data with the fitted families drawn over them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,64 @@ import plotly.graph_objects as go
 from surrogate_core.charts import style
 from surrogate_core.charts.marks import XY_HOVER, bars, log_range, upright
 from surrogate_core.charts.style import inert_in_chart
+from surrogate_core.data import Sample
 from surrogate_core.fitting import Fit
-from surrogate_core.views import Curve, Histogram, Overlay
+from surrogate_core.views import Curve, Histogram, Overlay, fitted, suited_look
+
+SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
+HOW_TO_READ = {
+    DENSITY: "Blue is the share of the values in each bin, divided by the bin's width. Each line "
+    "is what a fit expects there.",
+    SURVIVAL: "Each point is the share of the values that are at least that large. A family "
+    "suits the data where its line runs through the blue points.",
+    QUANTILES: "Each fitted value against the value that a fit expects at its rank. A good "
+    "fit follows the diagonal; above it, the data are larger than the fit expects.",
+}
+USUAL_BINS = 30
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
+
+
+@dataclass(frozen=True)
+class View:
+    kind: str
+    log: bool
+    bins: int = USUAL_BINS
+
+    @property
+    def file_name(self) -> str:
+        return self.kind.lower().replace(" ", "-")
+
+    @property
+    def has_points(self) -> bool:
+        """Whether it draws the data as points at their values, which can be clicked."""
+        return self.kind == SURVIVAL or (self.kind == DENSITY and self.log)
+
+    def points(self, sample: Sample, fits: Sequence[Fit]) -> fitted.Overlay | list[fitted.Curve]:
+        if self.kind == QUANTILES:
+            return [fitted.quantile_view(fit) for fit in fits]
+        if self.kind == DENSITY:
+            return fitted.density_view(sample, fits, self.log, self.bins)
+        return fitted.survival_view(sample, fits, self.log)
+
+    def chart(
+        self, points: fitted.Overlay | list[fitted.Curve], fits: Sequence[Fit], data: style.Named
+    ) -> go.Figure:
+        if isinstance(points, list):
+            return quantile_chart(points, fits, style.value_title(data), self.log)
+        height = "Density" if self.kind == DENSITY else "Share of values at least this large"
+        return overlay_chart(points, fits, style.value_title(data), height)
+
+
+def best_view(sample: Sample, fits: Sequence[Fit]) -> View:
+    """The chart and the axes that suit these data."""
+    look = suited_look(sample, fits)
+    return View(DENSITY if look.histogram else SURVIVAL, look.log, look.bins)
+
+
+def usual_view(kind: str, sample: Sample, fits: Sequence[Fit]) -> View:
+    """One kind of chart, on the axes that suit these data."""
+    return replace(best_view(sample, fits), kind=kind)
 
 
 def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str) -> go.Figure:

@@ -25,6 +25,7 @@ from surrogate_core.inference.estimation import (
 )
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify, suitable_families
+from surrogate_core.inference.first_answer.wording import row_extent, row_reservation
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled
@@ -140,6 +141,8 @@ __all__ = [
     "pvalues",
     "rejection_bounds",
     "rejects",
+    "row_extent",
+    "row_reservation",
     "rungs",
     "scan_cutoffs",
     "scan_pvalues",

@@ -9,9 +9,9 @@ from pages.parts.data.range_picture import show_ranges
 from pages.session import identification
 from pages.session.dataset import Dataset
 from pages.session.text import inert
-from pages.widgets import fit_views
 from pages.widgets.display import show_warnings
 from pages.widgets.show_chart import show_chart
+from surrogate_core.charts.fits import HOW_TO_READ, View, best_view
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification
 from surrogate_core.views import RangeAxis
@@ -55,18 +55,18 @@ def _show(found: Identification, data: Dataset) -> None:
     figure, view = _chart(data, fit, found.closest)
     chart, ranges = st.columns(2, gap="large")
     with chart:
-        show_chart(figure, fit_views.HOW_TO_READ[view.kind], "first-answer")
+        show_chart(figure, HOW_TO_READ[view.kind], "first-answer")
     with ranges:
         title = f"{data.column or 'Value'} ({data.units})" if data.units else data.column or "Value"
         show_ranges(found, RangeAxis.spanning(data.sample, view.log), title)
 
 
-def _chart(data: Dataset, best: Fit, closest: Fit | None) -> tuple[go.Figure, fit_views.View]:
+def _chart(data: Dataset, best: Fit, closest: Fit | None) -> tuple[go.Figure, View]:
     """Kept between runs, since the page is drawn again for each row that comes in."""
     drawn = st.session_state.get(_DRAWN)
     if drawn is None or drawn[0] is not data or drawn[1] is not best:
         fits = [best, closest] if closest and 2 * best.n <= data.sample.size else [best]
-        view = fit_views.best_view(data.sample, fits)
+        view = best_view(data.sample, fits)
         figure = view.chart(view.points(data.sample, fits), fits, data)
         drawn = st.session_state[_DRAWN] = (
             data,

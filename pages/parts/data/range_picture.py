@@ -7,9 +7,8 @@ import streamlit as st
 
 from pages.session import identification, state
 from pages.session.text import inert, number
-from pages.wording import rows as words
 from surrogate_core.charts.style import GUIDE_COLOUR, family_line, translucent
-from surrogate_core.inference import Identification, Row
+from surrogate_core.inference import Identification, Row, row_extent, row_reservation
 from surrogate_core.views import RangeAxis
 
 _SHOWN_ROWS = 5
@@ -44,8 +43,8 @@ def show_ranges(found: Identification, axis: RangeAxis, title: str) -> None:
 def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, title: str) -> None:
     with st.container(gap=None):
         for row in rows:
-            doubt = words.reservation(row)
-            label = f"**{inert(row.label)}:** {words.extent(row, found.n)}"
+            doubt = row_reservation(row)
+            label = f"**{inert(row.label)}:** {row_extent(row, found.n)}"
             if st.button(
                 f"{label} · *{doubt}*" if doubt else label,
                 key=f"row-{row.family}",

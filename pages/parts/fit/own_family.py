@@ -9,9 +9,9 @@ from pages.session import analysis, jobs, own_families, state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.text import inert, number
-from pages.widgets import fit_views
 from pages.widgets.show_chart import show_chart
 from surrogate_core import InputError
+from surrogate_core.charts.fits import View, best_view
 from surrogate_core.families import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.fitting import Fit
 from surrogate_core.views import Curve, Overlay
@@ -152,9 +152,9 @@ def _show_preview(data: Dataset, trial: Settings) -> None:
     asked = analysis.Question(data.sample, trial, state.cutoff(), analysis.visitor_name())
     key = asked.tail_key, trial.family(name)
 
-    def fitted() -> tuple[list[Fit], fit_views.View, Overlay | list[Curve]]:
+    def fitted() -> tuple[list[Fit], View, Overlay | list[Curve]]:
         fits = [asked.fit(name)]
-        view = fit_views.best_view(data.sample, fits)
+        view = best_view(data.sample, fits)
         return fits, view, view.points(data.sample, fits)
 
     if (found := jobs.computed("Drawing your family", key, fitted)) is None:

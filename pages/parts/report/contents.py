@@ -10,6 +10,7 @@ from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
 from pages.widgets.display import successes
 from pages.wording import sentences, tables
 from surrogate_core import __version__
+from surrogate_core.charts.fits import HOW_TO_READ, usual_view
 from surrogate_core.charts.nulls import band_chart
 from surrogate_core.charts.style import value_title
 from surrogate_core.inference import Verdict
@@ -71,8 +72,8 @@ def _fits(found: Findings) -> Iterator[str]:
     )
     yield from map(markup.paragraph, fit_views.parameter_warnings(fits))
     yield markup.paragraph(" ".join(fit_views.parameter_notes(fits, found.intervals)), "note")
-    for kind, how_to_read in fit_views.HOW_TO_READ.items():
-        view = fit_views.usual_view(kind, sample, fits)
+    for kind, how_to_read in HOW_TO_READ.items():
+        view = usual_view(kind, sample, fits)
         chart = view.chart(view.points(sample, fits), fits, found.data)
         yield markup.chart(chart, f"{kind}. {how_to_read}", view.file_name)
 

@@ -1,7 +1,8 @@
-"""The first answer as a sentence or two."""
+"""The first answer as a sentence or two, and each of its rows in a few words."""
 
 from collections.abc import Sequence
 
+from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
 from surrogate_core.inference.misfit import describe_misfit
@@ -38,6 +39,32 @@ def parameters_in_words(fit: Fit) -> str:
         f"{spoken.get(name, name)} {to_its_error(value, errors.get(name))}"
         for name, value in fit.params.items()
     )
+
+
+def row_extent(row: Row, total: int) -> str:
+    """Such as "from 11 up (607 values, 2.4 decades)"."""
+    if row.n == 0:
+        return "ruled out everywhere" if row.was_tested else "too few values to test"
+    facts = [] if row.n == total else [f"{row.n:,} values"]
+    if row.is_power_law and row.decades >= 1:
+        facts.append(f"{number(row.decades, 2)} decades")
+    if row.xmin is None:
+        text = "all values"
+    elif row.n == total:
+        text = f"all values, if cut off at {number(row.xmin)}"
+    else:
+        text = f"from {number(row.xmin)} up"
+    return f"{text} ({', '.join(facts)})" if facts else text
+
+
+def row_reservation(row: Row) -> str:
+    if row.caution:
+        return (
+            f"means little: {row.caution if row.is_power_law and row.decades < 1 else 'few values'}"
+        )
+    if row.n and row.fit and row.fit.limit:
+        return f"acts as the {FAMILIES[row.fit.limit].in_prose}"
+    return "" if row.settled else "borderline"
 
 
 def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
