@@ -14,6 +14,7 @@ from surrogate_core.runtime import Floats, InputError, whole_number
 Thin: TypeAlias = int | Literal["auto"] | None
 
 _FEWEST_VALUES = 20
+_FEWEST_KEPT = 5
 _MOST_VALUES = 20_000
 _MOST_FOR_THINNING = 2**20
 _LEVEL = 0.001
@@ -73,7 +74,7 @@ def thinning_for(sample: Sample) -> Thinning:
     if found and found.pvalue <= _LEVEL_FOR_THINNING:
         values = sample.values[:_MOST_FOR_THINNING]
         scores = ndtri(0.5 + _centred_ranks(values) / values.size)
-        lags = values.size // (_FEWEST_VALUES // 2)
+        lags = values.size // _FEWEST_KEPT
         largest = np.maximum(
             *(np.abs(_autocorrelations(x, lags)) for x in (scores, np.abs(scores)))
         )
@@ -142,6 +143,8 @@ def _lag_one(x: Floats) -> tuple[float, float]:
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:
-    """At lags from 1 up."""
+    """At lags from 1 up. Taking off the sample's own mean lowers each by about τ/n, where τ is
+    the sum over all lags; that is put back, with τ summed as far as each lag."""
     sums = np.fft.irfft(np.abs(np.fft.rfft(x - x.mean(), 2 * x.size)) ** 2)
-    return np.asarray(sums[1 : lags + 1] / max(sums[0], 1e-9))
+    found = sums[1 : lags + 1] / max(sums[0], 1e-9)
+    return np.asarray(found + (1 - found) * (1 + 2 * np.cumsum(found)) / x.size)
