@@ -1,13 +1,19 @@
 """Compiles or loads the kernels once per process, behind the first page."""
 
+import atexit
 import math
+import subprocess
+import sys
 import threading
 import time
+from contextlib import suppress
+from pathlib import Path
 
 from numba.core import event
 from streamlit import config
 
-from surrogate_core.runtime import finish
+import surrogate_core
+from surrogate_core.runtime import finish, thread_count
 
 _PAUSE_SECONDS = 1.0
 """A shorter pause between two kernels does not make the message flicker."""
@@ -21,13 +27,15 @@ class _Compiling(event.Listener):
 
     def on_start(self, event: event.Event) -> None:
         self.depth += 1
+        if _once.locked() and thread_count() > 1 and _second.acquire(blocking=False):
+            threading.Thread(target=_compile_beside, name="second-compiler", daemon=True).start()
 
     def on_end(self, event: event.Event) -> None:
         self.ended = time.monotonic()
         self.depth -= 1
 
 
-_once = threading.Lock()
+_once, _second = threading.Lock(), threading.Lock()
 _compiling = _Compiling()
 
 
@@ -39,6 +47,18 @@ def start() -> None:
 def is_compiling() -> bool:
     """Also for kernels that are left until they are needed, such as another family's."""
     return _compiling.depth > 0 or time.monotonic() - _compiling.ended < _PAUSE_SECONDS
+
+
+def _compile_beside() -> None:
+    """A second process fills the same cache. If it fails, this one compiles everything."""
+    home = Path(surrogate_core.__file__).parents[1]
+    with suppress(OSError):
+        command = [sys.executable, "-m", "surrogate_core.cli.warmup"]
+        process = subprocess.Popen(
+            command, cwd=home, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        atexit.register(process.terminate)
+        process.wait()
 
 
 def _warm_up() -> None:
