@@ -134,6 +134,11 @@ class Family(ABC):
         """The families that it turns into at its edges, with or without a cutoff."""
         return ()
 
+    @property
+    def when_narrow(self) -> "Family | None":
+        """The plainer family that its members resemble when they are narrow and far from 0."""
+        return None
+
     def corners(self, x: Floats) -> Sequence[Sequence[float]]:
         """Sets of parameters at which the likelihood may peak in a corner that no search finds."""
         return ()

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.runtime import Floats
 
 
@@ -29,3 +30,7 @@ class Beta(Family):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         total = max(x.mean() * (1 - x.mean()) / x.var() - 1, 0.1)
         return [[total * x.mean(), total * (1 - x.mean())]]
+
+    @property
+    def when_narrow(self) -> Family:
+        return Gaussian()

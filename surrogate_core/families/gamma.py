@@ -10,6 +10,7 @@ from scipy import special
 
 from surrogate_core.families.base import POSITIVE, Family, Group
 from surrogate_core.families.exponential import Exponential
+from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
 from surrogate_core.runtime import Floats
 
@@ -43,3 +44,7 @@ class Gamma(Family):
 
     def special_cases(self, cut: bool) -> Sequence[Family]:
         return [Exponential()]
+
+    @property
+    def when_narrow(self) -> Family:
+        return Gaussian()

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
 from surrogate_core.runtime import Floats
 
@@ -34,3 +35,7 @@ class InverseGaussian(Family):
 
     def limits(self, cut: bool) -> Sequence[Family]:
         return [PowerLawCutoff().knowing(exponent=1.5)] if cut else []
+
+    @property
+    def when_narrow(self) -> Family:
+        return Gaussian()

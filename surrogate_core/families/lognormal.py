@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from surrogate_core.families.base import POSITIVE, REAL, Group
+from surrogate_core.families.base import POSITIVE, REAL, Family, Group
+from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.powerlaw import PowerLaw
 from surrogate_core.families.truncated_normal import TruncatedNormal
 
@@ -26,3 +27,7 @@ class Lognormal(TruncatedNormal):
 
     def on_scale_of_mu(self, x: Any) -> Any:
         return np.log(x)
+
+    @property
+    def when_narrow(self) -> Family:
+        return Gaussian()

@@ -129,7 +129,8 @@ class Identification:
         The answer in words.
     rows : tuple of Row
         Best first: by the share of the data described, then by BIC. Among tails, a family with
-        fewer parameters goes ahead of one that reaches just one step lower.
+        fewer parameters goes ahead of one that reaches just one step lower, and the Gaussian goes
+        ahead of a skewed family that has taken on its shape.
     closest : Fit or None
         If no family describes all the values, the fit that comes closest to them.
     n : int

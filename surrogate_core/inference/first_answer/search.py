@@ -42,6 +42,8 @@ from surrogate_core.runtime import (
 _FEWEST_IN_A_TAIL = 10
 _NEARLY = 0.7
 """One step of the ladder, which is as finely as it can tell two ranges apart."""
+_NO_EVIDENCE = 2.0
+"""A smaller difference in BIC is by convention no evidence for either family."""
 _SAME_BIC = 0.01
 _ROUGH_VALUES = 1500
 _LONG_TEST = 30_000
@@ -279,15 +281,19 @@ def _width_then_bic(row: Row) -> tuple[int, float]:
     return -row.n, row.bic + _SAME_BIC * (row.xmin is not None)
 
 
+def _goes_ahead(row: Row, widest: Row, n: int) -> bool:
+    """Whether a simpler row says nearly as much. Nobody would call a bell a gamma of shape 850."""
+    if row.n == widest.n:
+        plainer = row.kind == widest.kind.when_narrow and row.xmin is None
+        return plainer and row.bic < widest.bic + _NO_EVIDENCE
+    return _NEARLY * widest.n <= row.n < widest.n < n and row.n_parameters < widest.n_parameters
+
+
 def ranked(rows: Sequence[Row], n: int) -> tuple[Row, ...]:
     left, order = sorted(rows, key=_width_then_bic), []
     while left:
         widest = left[0]
-        simpler = [
-            row
-            for row in left
-            if _NEARLY * widest.n <= row.n < widest.n < n and row.n_parameters < widest.n_parameters
-        ]
+        simpler = [row for row in left if _goes_ahead(row, widest, n)]
         order.append(min(simpler, key=lambda row: row.n_parameters, default=widest))
         left = [row for row in left if row is not order[-1]]
     return tuple(order)

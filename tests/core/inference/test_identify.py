@@ -63,6 +63,13 @@ def test_a_close_verdict_is_that_of_the_full_test(seed):
     assert failed.n == 0 or failed.xmin is not None
 
 
+@pytest.mark.parametrize(("shape", "first"), [(1000, "gaussian"), (20, "gamma")])
+def test_a_gamma_that_has_become_a_bell_is_called_gaussian(shape, first):
+    found = sc.identify(quantiles(stats.gamma(shape), 150), ["gamma", "gaussian"], rng=1)
+    assert found["gamma"].bic < found["gaussian"].bic
+    assert found.rows[0].family == first
+
+
 def test_a_tail_above_a_body_is_found():
     x = np.append(quantiles(stats.uniform(0.2, 0.8), 1000), quantiles(stats.pareto(1.5), 1000))
     found = sc.identify(np.random.default_rng(1).permutation(x), FEW, rng=1)
