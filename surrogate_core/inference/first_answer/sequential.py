@@ -15,7 +15,7 @@ from surrogate_core.inference.costs import seconds_for_tests
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
-from surrogate_core.runtime import Computation, child_seed, thread_count
+from surrogate_core.runtime import Computation, InputError, child_seed, thread_count
 
 FULL_TEST = 999
 
@@ -78,6 +78,6 @@ def _as_extreme(
     nulls = yield from simulate_seeded(
         Hypothesis(fit), [statistic], scheme, count, seed, surrogates=surrogates
     )
-    if statistic.name not in nulls.values:
-        return 0
+    if statistic.name in nulls.skipped:
+        raise InputError(nulls.skipped[statistic.name])
     return count - pvalues.tally(nulls.observed[statistic.name], nulls.values[statistic.name])[0]
