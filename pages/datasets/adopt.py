@@ -6,15 +6,18 @@ from pages.datasets import examples
 from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
+from pages.session.treatment import UNTREATED
 from surrogate_core import InputError
 
-_CLASSIC_CHOICES = {name: getattr(Settings(), name) for name in ("xmin", "families", "statistics")}
+_CLASSIC_CHOICES = {
+    name: getattr(Settings(), name) for name in ("xmin", "families", "statistics", *UNTREATED)
+}
 """What an example's own settings build on, whatever the last data's first answer chose."""
 
 
 def adopt(new: Dataset) -> None:
     """Load data. An example's own settings go with it; other data start from their first answer."""
-    old = state.dataset()
+    old = state.loaded_dataset()
     if old is not None and old.example is not None:
         defaults, current = Settings(), state.settings()
         with suppress(InputError):  # A saved analysis may name an example that is not here.

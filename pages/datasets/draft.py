@@ -88,7 +88,7 @@ def change(draft: Draft, **changes: Any) -> None:
 def loaded() -> Reading | None:
     """The reading behind the data under analysis, if they came from a file."""
     reading: Reading | None = st.session_state.get(_LOADED)
-    if reading is not None and reading.dataset is not state.dataset():
+    if reading is not None and reading.dataset is not state.loaded_dataset():
         del st.session_state[_LOADED]
         return None
     return reading

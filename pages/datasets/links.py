@@ -17,10 +17,11 @@ from pages.datasets.examples import is_everyday, load_example, suggested_setting
 from pages.session import state
 from pages.session.settings import Settings
 from pages.session.text import inert
+from pages.session.treatment import UNTREATED
 from surrogate_core import InputError
 
 _NONE = "none"
-_LISTS = ("families", "statistics", "methods", "known")
+_LISTS = ("families", "statistics", "methods", "known", "bin_edges")
 _FORMULAS = "formulas"
 _FOLLOWED = "links.followed"
 _WAITING = "links.waiting"
@@ -81,7 +82,11 @@ def _apply_waiting_settings() -> None:
     if data is not None and _WAITING in st.session_state:
         key, settings = st.session_state.pop(_WAITING)
         if data.example == key:
-            state.set_dataset(data, settings)
+            try:
+                state.set_dataset(data, settings)
+            except InputError as error:
+                st.warning(inert(f"The link's limits, bins and thinning were ignored. {error}"))
+                state.set_dataset(data, settings.changed(UNTREATED))
 
 
 def _publish() -> None:
@@ -116,7 +121,7 @@ def _value(name: str, text: str) -> Any:
     items = [] if text == _NONE else text.split(",")
     if name == "known":
         return [[*parts[:-1], _scalar(parts[-1])] for parts in (i.rsplit(":", 2) for i in items)]
-    return items
+    return list(map(_scalar, items)) if name == "bin_edges" else items
 
 
 def _scalar(text: str) -> float | str | None:

@@ -10,14 +10,22 @@ import numpy as np
 
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
+from pages.session.treatment import treated
 from surrogate_core import InputError, __version__
-from surrogate_core.data import MAX_VALUES, Sample
+from surrogate_core.data import MAX_VALUES, Sample, binned, censored
+from surrogate_core.runtime import Floats
+from surrogate_core.views import table_of_bins
 
 EXTENSION = "surrogate"
 FORMAT_VERSION = 2
 
 _FORMAT = "surrogate-lab-analysis"
-_MANIFEST, _VALUES, _COUNTS = "analysis.json", "values.f64", "counts.i64"
+_MANIFEST, _COUNTS = "analysis.json", "counts.i64"
+_MEMBERS = {
+    "values": ("values.f64",),
+    "censored": ("low.f64", "high.f64"),
+    "binned": ("edges.f64",),
+}
 _MAX_MANIFEST_BYTES = 2**20
 _MAX_MEMBERS = 100
 _MEMBER_SIGNATURE = b"PK\x01\x02"
@@ -35,6 +43,13 @@ _DAMAGE = (
 
 
 def pack(data: Dataset, settings: Settings) -> bytes:
+    """The data as they were loaded, so that a treatment can still be undone."""
+    sample = data.as_loaded
+    counts: Any = sample.counts
+    arrays: tuple[Floats, ...]
+    form, arrays = ("censored", sample.bounds) if sample.intervals else ("values", (sample.values,))
+    if bins := table_of_bins(sample):
+        form, arrays, counts = "binned", (bins.edges,), bins.counts
     manifest = {
         "format": _FORMAT,
         "version": FORMAT_VERSION,
@@ -44,16 +59,18 @@ def pack(data: Dataset, settings: Settings) -> bytes:
             "column": data.column,
             "units": data.units,
             "notes": data.notes,
-            "has_counts": data.sample.counts is not None,
+            "form": form,
+            "has_counts": counts is not None,
         },
         "settings": settings.as_dict(),
     }
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
-        archive.writestr(_VALUES, data.sample.values.astype("<f8").tobytes())
-        if data.sample.counts is not None:
-            archive.writestr(_COUNTS, data.sample.counts.astype("<i8").tobytes())
+        for name, array in zip(_MEMBERS[form], arrays, strict=True):
+            archive.writestr(name, array.astype("<f8").tobytes())
+        if counts is not None:
+            archive.writestr(_COUNTS, counts.astype("<i8").tobytes())
     return file.getvalue()
 
 
@@ -66,7 +83,10 @@ def unpack(content: bytes) -> tuple[Dataset, Settings]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             manifest = json.loads(_member(archive, _MANIFEST, _MAX_MANIFEST_BYTES))
             _check_version(manifest)
-            return _dataset(archive, manifest), Settings().changed(dict(manifest["settings"]))
+            data = _dataset(archive, manifest)
+            settings = Settings().changed(dict(manifest["settings"]))
+            treated(data.sample, settings)  # Refuses a treatment that these data cannot take.
+            return data, settings
     except InputError as error:
         raise InputError(f"This saved analysis cannot be opened. {error}") from error
     except _DAMAGE as error:
@@ -95,11 +115,18 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset:
             f"Saved by Surrogate Lab {written_by} and opened in {__version__}: "
             "results that rest on random numbers may differ a little."
         )
-    values = np.frombuffer(_member(archive, _VALUES, 8 * MAX_VALUES), "<f8")
+    return Dataset(_sample(archive, about), name, column, units, notes=tuple(notes))
+
+
+def _sample(archive: zipfile.ZipFile, about: dict[str, Any]) -> Sample:
+    form = about.get("form", "values")
+    arrays = [np.frombuffer(_member(archive, n, 8 * MAX_VALUES), "<f8") for n in _MEMBERS[form]]
     counts = None
     if about["has_counts"]:
         counts = np.frombuffer(_member(archive, _COUNTS, 8 * MAX_VALUES), "<i8")
-    return Dataset(Sample(values, counts), name, column, units, notes=tuple(notes))
+    if form == "binned":
+        return binned(arrays[0], [] if counts is None else counts)
+    return Sample(arrays[0], counts) if form == "values" else censored(arrays[0], arrays[1], counts)
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:

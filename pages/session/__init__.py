@@ -12,6 +12,7 @@ __all__ = [
     "settings",
     "state",
     "text",
+    "treatment",
     "uncertainty",
     "upload",
     "warmup",

@@ -16,3 +16,9 @@ class Dataset:
     example: str | None = None
     """The key of the example or case study that these data are, unchanged."""
     notes: tuple[str, ...] = ()
+    untreated: Sample | None = None
+    """The data as they were loaded, if the settings' limits, bins or thinning changed them."""
+
+    @property
+    def as_loaded(self) -> Sample:
+        return self.untreated or self.sample

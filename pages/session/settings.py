@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 from pages.session import own_families
 from pages.session.own_families import MOST_FORMULAS, SCIPY_PREFIX, Formula
 from surrogate_core import InputError
-from surrogate_core.data import FEWEST_VALUES
+from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Sample, grid_for
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.inference import ALTERNATIVES, SAMPLERS, Scheme, get_statistic
 
@@ -19,6 +19,7 @@ METHODS = ("constrained", "typical")
 MAX_SURROGATES = 1_000_000
 MAX_SEED = 2**53 - 1  # The largest whole number that a browser holds exactly.
 MAX_STATISTICS = 40
+MAX_EDGES = 10_000
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,15 @@ class Settings:
 
     formulas: tuple[Formula, ...] = ()
     """The visitor's own. They come first, since a link's other settings may name them."""
-    resolution: float | Literal["auto"] = "auto"
-    """The grid that the values were rounded to; 0 treats them as exact."""
+    resolution: float | str = "auto"
+    """As in the library: a step, 0 for exact values, "significant:2", "down:1" or "up:1"."""
+    low_limit: float | None = None
+    """Values at or below it count as censored there."""
+    high_limit: float | None = None
+    bin_edges: tuple[float, ...] = ()
+    """If there are any, the values are put in these bins."""
+    thin: int | None = None
+    """One value in every so many is kept."""
     xmin: float | Literal["auto"] | None = "auto"
     """None takes all the values, with no cutoff."""
     xmin_family: str = "powerlaw"
@@ -51,6 +59,9 @@ class Settings:
     def __post_init__(self) -> None:
         for field in fields(self):
             object.__setattr__(self, field.name, _CHECKS[field.name](getattr(self, field.name)))
+        low, high = self.low_limit, self.high_limit
+        if low is not None and high is not None and low >= high:
+            raise InputError("The lower limit must lie below the upper limit.")
         for name in (*self.families, self.xmin_family):
             self.kind(name)
         for name, parameter, _ in self.known:
@@ -136,10 +147,23 @@ def _several(values: Any, what: str, check: Callable[[Any], T]) -> tuple[T, ...]
 def _resolution(value: Any) -> float | str:
     if value == "auto":
         return "auto"
+    if isinstance(value, str) and len(value) < 40:
+        grid_for(Sample([0.0]), value)  # The library checks the form.
+        kind, _, size = value.partition(":")
+        return f"{kind}:{float(size):.15g}"
     step = _number(value, "The rounding step")
     if step < 0:
         raise InputError("The rounding step cannot be negative. Use 0 for exact values.")
     return step
+
+
+def _edges(values: Any) -> tuple[float, ...]:
+    if not isinstance(values, list | tuple) or len(values) == 1 or len(values) > MAX_EDGES:
+        raise InputError(f"Bins need a list of 2 to {MAX_EDGES:,} edges.")
+    edges = tuple(_number(value, "An edge of a bin") for value in values)
+    if list(edges) != sorted(set(edges)):
+        raise InputError("Each edge of a bin must be above the one before.")
+    return edges
 
 
 def _alpha(value: Any) -> float:
@@ -189,6 +213,10 @@ def _known(entries: Any) -> tuple[tuple[str, str, float], ...]:
 _CHECKS: dict[str, Callable[[Any], Any]] = {
     "formulas": _formulas,
     "resolution": _resolution,
+    "low_limit": lambda v: v if v is None else _number(v, "The lower limit"),
+    "high_limit": lambda v: v if v is None else _number(v, "The upper limit"),
+    "bin_edges": _edges,
+    "thin": lambda v: v if v is None else _whole(v, "The step of thinning", 1, MAX_VALUES),
     "xmin": lambda v: v if v is None or v == "auto" else _number(v, "The cutoff (xmin)"),
     "xmin_family": _family_name,
     "min_tail": lambda v: v if v is None else _whole(v, "The smallest tail", FEWEST_VALUES, 10**9),

@@ -3,20 +3,29 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
+from pages.session.treatment import UNTREATED, treated, treatment_key
 
-_DATA_SPECIFIC = {"xmin": "auto", "xmax": None, "resolution": "auto"}
+_DATA_SPECIFIC = {"xmin": "auto", "xmax": None, "resolution": "auto", **UNTREATED}
 _watchers: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("watchers", default=())
 
 
-def dataset() -> Dataset | None:
+def loaded_dataset() -> Dataset | None:
+    """The data before any limits, bins or thinning."""
     loaded: Dataset | None = st.session_state.get("state.dataset")
     return loaded
+
+
+def dataset() -> Dataset | None:
+    """The data that every page works with."""
+    loaded = loaded_dataset()
+    return loaded and _treated(loaded, settings())
 
 
 def require_dataset() -> Dataset:
@@ -32,15 +41,18 @@ def require_dataset() -> Dataset:
 def set_dataset(new: Dataset, with_settings: Settings | None = None) -> None:
     """Load data, with the settings that belong to them if there are any.
 
-    Otherwise new values reset the cutoffs and the rounding step, and the same values under
-    another name or unit do not.
+    Otherwise new values reset the cutoffs, the rounding and any treatment, and the same values
+    under another name or unit do not. Settings that the data cannot take raise `InputError`.
     """
-    old = dataset()
+    old = loaded_dataset()
+    if new.untreated:
+        new = replace(new, sample=new.untreated, untreated=None)
     if with_settings is None:
         same_values = old is not None and old.sample.digest == new.sample.digest
         with_settings = settings() if same_values else settings().changed(_DATA_SPECIFIC)
         await_first_answer(awaits_first_answer() and same_values)
     else:
+        _treated(new, with_settings)
         await_first_answer(False)
     _store({"state.dataset": new, "state.settings": with_settings})
 
@@ -61,7 +73,10 @@ def settings() -> Settings:
 
 def update_settings(**changes: Any) -> Settings:
     """Change some settings. A bad value raises `InputError` and changes nothing."""
-    _store({"state.settings": settings().changed(changes)})
+    changed = settings().changed(changes)
+    if loaded := loaded_dataset():
+        _treated(loaded, changed)
+    _store({"state.settings": changed})
     if changes.keys() & {"xmin", "families"}:
         await_first_answer(False)
     return settings()
@@ -102,6 +117,17 @@ def watched(show: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _watchers.reset(token)
+
+
+def _treated(loaded: Dataset, chosen: Settings) -> Dataset:
+    key = treatment_key(chosen)
+    last: tuple[Dataset, object, Dataset] | None = st.session_state.get("state.treated")
+    if last is None or last[0] is not loaded or last[1] != key:
+        sample = treated(loaded.sample, chosen)
+        same = sample is loaded.sample
+        new = loaded if same else replace(loaded, sample=sample, untreated=loaded.sample)
+        last = st.session_state["state.treated"] = loaded, key, new
+    return last[2]
 
 
 def _store(entries: dict[str, Any]) -> None:

@@ -194,6 +194,18 @@ def basis(verdict: Verdict) -> str:
     return f"Approximate: {verdict.basis.reason}."
 
 
+def declared_rounding(resolution: float | str) -> str | None:
+    """None if the rounding is left to be found."""
+    if resolution == "auto":
+        return None
+    if not isinstance(resolution, str):
+        return f"steps of {number(resolution, 10)}" if resolution else "treated as exact"
+    kind, _, size = resolution.partition(":")
+    if kind == "significant":
+        return f"{size} significant digit{'s' * (size != '1')}"
+    return f"{kind} to steps of {number(float(size), 10)}"
+
+
 def tail_extent(asked: Question, tail: Tail) -> str:
     """Where the cutoff is, how it got there, and how many values it leaves out."""
     below, above = outside_counts(asked.sample, tail)

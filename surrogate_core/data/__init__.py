@@ -2,7 +2,14 @@
 
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
 from surrogate_core.data.grid import WHOLE_NUMBERS, Grid, Rounding, Steps
-from surrogate_core.data.heaps import find_ties, rounding_warning, tie_warning, ties_in, with_limits
+from surrogate_core.data.heaps import (
+    find_ties,
+    in_bins,
+    rounding_warning,
+    tie_warning,
+    ties_in,
+    with_limits,
+)
 from surrogate_core.data.intervals import Intervals
 from surrogate_core.data.real_line import RealLine
 from surrogate_core.data.recording import Recording
@@ -61,6 +68,7 @@ __all__ = [
     "find_grid",
     "find_ties",
     "grid_for",
+    "in_bins",
     "one_side",
     "rounding_warning",
     "snapped_tally",

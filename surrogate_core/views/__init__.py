@@ -2,7 +2,7 @@
 
 from surrogate_core.views import fitted, lesson
 from surrogate_core.views.band import Band, Departure, band_of
-from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis
+from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis, table_of_bins
 from surrogate_core.views.fitted import Curve, Overlay, outside_counts, suited_look
 from surrogate_core.views.groups import familiar_family
 from surrogate_core.views.lesson import Ranking, Trajectory
@@ -29,4 +29,5 @@ __all__ = [
     "return_view",
     "suited_look",
     "suits_log_axis",
+    "table_of_bins",
 ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import WHOLE_NUMBERS, Grid
+from surrogate_core.data import WHOLE_NUMBERS, Grid, Sample
 from surrogate_core.runtime import Floats, Ints
 
 _WIDE_RATIO = 20
@@ -20,6 +20,15 @@ class Histogram:
     edges: Floats
     counts: Floats
     log: bool
+
+
+def table_of_bins(sample: Sample) -> Histogram | None:
+    """All the bins of binned data, empty ones included. The outer edges are infinite."""
+    bins, (values, times) = sample.intervals, sample.tally
+    if bins is None or not bins.binned:
+        return None
+    counts = np.bincount(bins.find(values)[0], times, bins.points.size).astype(np.float64)
+    return Histogram(np.append(bins.low, np.inf), counts, False)
 
 
 def suits_log_axis(lowest: float, highest: float) -> bool:

@@ -41,6 +41,18 @@ OWN = {
     "xmin": None,
     "n_surrogates": 99,
 }
+_QUICK = {"xmin": None, "families": ["lognormal"], "statistics": ["ks"], "n_surrogates": 39}
+_LIMITS = dict(
+    zip(("low_limit", "high_limit"), np.quantile(EXACT.sample.values, [0.1, 0.8]), strict=True)
+)
+_EDGES = np.quantile(EXACT.sample.values, [0, 0.1, 0.3, 0.5, 0.6, 0.9]).tolist()
+RECORDED = [
+    (EXACT, _QUICK | _LIMITS | {"thin": 2}),
+    (EXACT, _QUICK | {"bin_edges": _EDGES, "thin": 2}),
+    (EXACT, _QUICK | _LIMITS | {"bin_edges": _EDGES}),
+    (COUNTS, _QUICK | {"xmin": 20, "high_limit": 100, "resolution": "down:1"}),
+    (Dataset(sc.binned([0, 1, 2, 4, 5, 9, np.inf], [4e4, 7e4, 5e4, 0, 1e4, 99]), "Bins"), _QUICK),
+]
 
 
 @pytest.fixture
@@ -61,15 +73,17 @@ def reported(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("data", "settings"), [(EXACT, {"min_tail": 80}), (COUNTS, UNUSUAL), (EXACT, OWN)]
+    ("data", "settings"),
+    [(EXACT, {"min_tail": 80}), (COUNTS, UNUSUAL), (EXACT, OWN), *RECORDED],
 )
 def test_the_script_prints_the_pages_numbers(
     data, settings, reported, tmp_path, monkeypatch, capsys
 ):
     found = reported(data, **settings)
-    source = script.script(data.sample, found.asked.settings)
+    assert found.fits
+    source = script.script(found.data.sample, found.asked.settings)
     (tmp_path / "analysis.py").write_text(source)
-    (tmp_path / "data.csv").write_bytes(csv_bytes(script.data_table(data.sample)))
+    (tmp_path / "data.csv").write_bytes(csv_bytes(script.data_table(found.data.sample)))
     monkeypatch.chdir(tmp_path)
     runpy.run_path("analysis.py")
     printed = capsys.readouterr().out.splitlines()
@@ -98,6 +112,7 @@ def test_the_report_is_complete_and_users_text_stays_text(reported):
 def test_each_setting_shows_in_the_report(reported):
     found = reported(COUNTS, n_surrogates=99)
     changes = UNUSUAL | {"resolution": 0, "xmin_family": "gaussian", "min_tail": 9, "alpha": 0.2}
+    changes |= {"low_limit": 1, "high_limit": 9, "bin_edges": [1, 2], "thin": 3}
     changes |= {"families": ["weibull"], "formulas": [FORMULA]}
     assert set(changes) == set(Settings().as_dict())
     for name, value in changes.items():

@@ -4,8 +4,9 @@ import streamlit as st
 
 from pages.session import jobs, state
 from pages.session.dataset import Dataset
-from pages.session.text import inert, number
+from pages.session.text import inert
 from pages.widgets.controls import setting
+from pages.wording.sentences import declared_rounding
 from surrogate_core.data import Grid, Sample, Steps, find_grid, rounding_warning
 
 _FOUND, _EXACT, _GIVEN = "As found", "Exact, as in the paper", "Rounded to a step that I give"
@@ -18,10 +19,7 @@ def choose_rounding(data: Dataset) -> None:
     grid, warning = finding
     resolution = state.settings().resolution
     found = grid.describe() if grid else "none found"
-    if resolution == "auto":
-        title = found
-    else:
-        title = "treated as exact" if resolution == 0 else f"steps of {number(resolution, 10)}"
+    title = declared_rounding(resolution) or found
     if warning and not (resolution == 0 and grid):
         st.warning(inert(warning), icon=":material/warning:")
 
@@ -45,7 +43,7 @@ def choose_rounding(data: Dataset) -> None:
             from_widget=steps.get,
             help="Fits, plots and tests all follow this choice.",
         )
-        if resolution not in ("auto", 0):
+        if resolution and isinstance(resolution, float):
             setting(
                 st.number_input,
                 "resolution",

@@ -6,11 +6,13 @@ from importlib.metadata import version
 from pages.parts.report.findings import Findings
 from pages.session.own_families import from_formula
 from pages.session.text import number
+from pages.session.treatment import treatments
 from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
 from pages.widgets.display import successes
 from pages.wording import sentences
 from pages.wording.sentences import listed
 from surrogate_core import __version__
+from surrogate_core.data import Recording
 from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import direction_of, get_statistic, own_constraint
@@ -32,6 +34,7 @@ _LIBRARIES = ("numpy", "scipy", "numba")
 def paragraph(found: Findings) -> str:
     """Needs at least one fit."""
     said = [
+        *treatments(found.asked.sample, found.asked.settings).values(),
         *_on_fitting(found),
         *_on_testing(found),
         f"We used Surrogate Lab {__version__} with seed {found.asked.settings.seed}.",
@@ -45,16 +48,17 @@ def settings_list(found: Findings) -> dict[str, str]:
     def given(value: float | str | None, otherwise: str) -> str:
         return otherwise if value is None or isinstance(value, str) else f"{value:,.15g}"
 
-    exact = chosen.resolution == 0
     formulas = [
         f"{from_formula(each).formula}, starting from "
         + ", ".join(f"{name} = {value:g}" for name, value in each[1])
         for each in chosen.formulas
     ]
     return {
-        "Rounding step": "none: treated as exact"
-        if exact
-        else given(chosen.resolution, "as found"),
+        "Rounding": sentences.declared_rounding(chosen.resolution) or "as found",
+        "Lower limit of censoring": given(chosen.low_limit, "none set"),
+        "Upper limit of censoring": given(chosen.high_limit, "none set"),
+        "Edges of bins": "; ".join(given(edge, "") for edge in chosen.bin_edges) or "none set",
+        "Thinning": f"one value in every {chosen.thin:,}" if chosen.thin else "none",
         "Cutoff (xmin)": "automatic: " * (chosen.xmin == "auto")
         + given(found.asked.cutoff, "none: all values"),
         "Automatic cutoff chosen under": chosen.family(chosen.xmin_family).title,
@@ -99,11 +103,12 @@ def _on_fitting(found: Findings) -> list[str]:
             said.append(f"The {fit.family.in_prose} is {fit.family.formula}{how}.")
         if fit.tail.start == "data":
             said.append(f"The {fit.family.in_prose} was taken to start at the smallest value.")
-    continuous = [fit.tail.grid for fit in found.fits if not fit.family.whole_numbers]
-    if continuous and continuous[0] is not None:
-        said.append(f"Values were treated as rounded to {continuous[0].describe()}.")
-    elif continuous:
-        said.append("Values were treated as exact.")
+    tails = [fit.tail for fit in found.fits if fit.tail.intervals or not fit.family.whole_numbers]
+    for each in tails[:1]:
+        recording = Recording.of(each.values, each.counts, each.grid)
+        said.append(f"Values were treated as {recording.describe()}.")
+        if each.intervals:
+            said.append("Such a value entered the likelihood by the probability of its interval.")
     if found.pairs:
         said.append(
             "Fits were compared by Vuong's likelihood-ratio test or, for nested families, by the "
@@ -151,7 +156,17 @@ def _on_testing(found: Findings) -> list[str]:
             f"that keeps the sums of the scores at the fit{steps}. This is exact for an "
             "exponential family, and approximate for any other."
         )
-    if any(each.fit.tail.grid and not each.fit.family.whole_numbers for each in nulls):
+    if any(each.fit.tail.is_table for each in nulls):
+        said.append(
+            "As the table is large, each surrogate was instead a multinomial draw of its counts "
+            "from the fit, and was refitted; the test is approximate."
+        )
+    elif any(each.fit.tail.intervals for each in nulls):
+        said.append(
+            "The values were first spread over their intervals by the fit. Each surrogate was "
+            "binned or censored like the data, and refitted, which makes the test approximate."
+        )
+    elif any(each.fit.tail.grid and not each.fit.family.whole_numbers for each in nulls):
         said.append("Surrogates were rounded like the data, which makes the test approximate.")
     if any(each.searched for each in nulls):
         said.append(

@@ -4,15 +4,23 @@ import pandas as pd
 
 from pages.session.own_families import SCIPY_PREFIX, from_formula
 from pages.session.settings import Settings
+from pages.session.treatment import treatments
 from surrogate_core import __version__
 from surrogate_core.data import Sample
+from surrogate_core.views import table_of_bins
 
 DATA_NAME = "data"
 
 _READ_VALUES = 'x = np.loadtxt("{name}.csv", skiprows=1, encoding="utf-8")'
-_READ_COUNTS = """\
-table = np.loadtxt("{name}.csv", delimiter=",", skiprows=1, ndmin=2, encoding="utf-8")
-x = np.repeat(table[:, 0], table[:, 1].astype(int))"""
+_READ_TABLE = 'np.loadtxt("{name}.csv", delimiter=",", skiprows=1, ndmin=2, encoding="utf-8").T'
+_READ_COUNTS = f"values, counts = {_READ_TABLE}\nx = sc.counted(values, counts)"
+_READ_BINS = f"low, high, counts = {_READ_TABLE}\nx = sc.binned([*low, high[-1]], counts)"
+_CENSORED = "x = scipy.stats.CensoredData.interval_censored(low, high)"
+_READ_CENSORED = f"low, high = {_READ_TABLE}\n{_CENSORED}"
+_READ_CENSORED_COUNTS = f"""\
+low, high, counts = {_READ_TABLE}
+low, high = np.repeat([low, high], counts.astype(int), axis=1)
+{_CENSORED}"""
 
 _SCRIPT = '''\
 """Repeats an analysis made with Surrogate Lab {version}. Run it beside {name}.csv."""
@@ -67,11 +75,15 @@ def script(sample: Sample, chosen: Settings) -> str:
             "# Given a search's result, and not a number, a test allows for the search.\n"
             f"xmin = sc.select_xmin(x, {searcher}, min_tail={chosen.min_tail}, **tail)"
         )
+    done = treatments(sample, chosen).values()
+    read = "".join(f"# Already done to the data in the file: {each}\n" for each in done)
+    read += _reading(sample).format(name=DATA_NAME)
+    needs_scipy = _CENSORED in read or any(name.startswith(SCIPY_PREFIX) for name in used)
     return _SCRIPT.format(
         version=__version__,
         name=DATA_NAME,
-        read=(_READ_VALUES if sample.counts is None else _READ_COUNTS).format(name=DATA_NAME),
-        scipy="import scipy.stats\n" * any(name.startswith(SCIPY_PREFIX) for name in used),
+        read=read,
+        scipy="import scipy.stats\n" * needs_scipy,
         s=chosen,
         cutoff=cutoff,
         families=", ".join(_family(chosen, name) for name in chosen.families),
@@ -81,8 +93,21 @@ def script(sample: Sample, chosen: Settings) -> str:
 
 
 def data_table(sample: Sample) -> pd.DataFrame:
+    if bins := table_of_bins(sample):
+        ends = {"low": bins.edges[:-1], "high": bins.edges[1:]}
+        return pd.DataFrame({**ends, "count": bins.counts.astype(int)})
+    low, high = sample.bounds
+    values = {"low": low, "high": high} if sample.intervals else {"value": sample.values}
     counts = {} if sample.counts is None else {"count": sample.counts}
-    return pd.DataFrame({"value": sample.values, **counts})
+    return pd.DataFrame({**values, **counts})
+
+
+def _reading(sample: Sample) -> str:
+    if sample.intervals is None:
+        return _READ_VALUES if sample.counts is None else _READ_COUNTS
+    if sample.intervals.binned:
+        return _READ_BINS
+    return _READ_CENSORED if sample.counts is None else _READ_CENSORED_COUNTS
 
 
 def _family(chosen: Settings, name: str) -> str:

@@ -3,6 +3,7 @@ import json
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -11,7 +12,7 @@ from pages.session.dataset import Dataset
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Sample, binned, censored
 from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of
 
 SAMPLES = Path(__file__).with_name("saved_files")
@@ -19,7 +20,10 @@ DATA = Dataset(Sample([0.1, 2.5, 1e15], [3, 2, 1]), "Größen", "size", "km²", 
 SETTINGS = Settings(xmin=0.1, families=("weibull",), known=(("weibull", "shape", 0.7),), seed=7)
 FORMULA = ("x^(a-1) * exp(-x/b)", (("a", 1.0), ("b", 2.0)), 0.0, None)
 OWN = {"formulas": [FORMULA], "families": ["weibull", "scipy:nakagami", from_formula(FORMULA).name]}
-SAVED = {1: SETTINGS, 2: SETTINGS.changed({"xmin": None, **OWN})}
+CENSORED = Dataset(censored([-np.inf, 1, 2, 7], [0.5, 1, 4, np.inf], [3, 2, 1, 4]), "A", "b", "km²")
+BINNED = Dataset(binned([0, 1, 5, 6, np.inf], [4, 0, 9, 2]), "Bins")
+TREATED = {"resolution": "down:1", "low_limit": 0.5, "high_limit": 6, "bin_edges": [0, 2, 4, 8]}
+SAVED = {1: (DATA, SETTINGS), 2: (CENSORED, SETTINGS.changed({"xmin": None, **OWN, **TREATED}))}
 
 
 def edited(members=None, **manifest):
@@ -33,7 +37,9 @@ def edited(members=None, **manifest):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("data", [DATA, Dataset(Sample([3, 1 / 3, -2]), "In file order")])
+@pytest.mark.parametrize(
+    "data", [DATA, CENSORED, BINNED, Dataset(Sample([3, 1 / 3, -2]), "In file order")]
+)
 def test_data_and_settings_come_back_exactly(data):
     opened, settings = saved.unpack(saved.pack(data, SETTINGS))
     assert vars(opened) == vars(data) | {"sample": opened.sample}
@@ -43,7 +49,8 @@ def test_data_and_settings_come_back_exactly(data):
 @pytest.mark.parametrize("version", range(1, saved.FORMAT_VERSION + 1))
 def test_a_sample_of_every_format_version_opens(version):
     data, settings = saved.unpack((SAMPLES / f"version-{version}.surrogate").read_bytes())
-    assert (data.sample.digest, data.units, settings) == (DATA.sample.digest, "km²", SAVED[version])
+    written, chosen = SAVED[version]
+    assert (data.sample.digest, data.units, settings) == (written.sample.digest, "km²", chosen)
 
 
 @pytest.mark.parametrize(
@@ -54,6 +61,8 @@ def test_a_sample_of_every_format_version_opens(version):
         ({}, {"data": None}, "damaged"),
         ({}, {"written_by": "\ud800"}, "damaged"),
         ({}, {"settings": {"alpha": 7}}, "level"),
+        ({}, {"settings": {"thin": 2}}, "no order"),
+        ({}, {"settings": {"bin_edges": [2, 1]}}, "above the one before"),
         ({"analysis.json": "[" * 100_000}, {}, "damaged"),
         ({"values.f64": b"123"}, {}, "damaged"),
         ({"values.f64": b"\xff" * 24}, {}, "NaN"),
