@@ -1,5 +1,7 @@
 """Many series: one test on every column, every group or every frequent word."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.parts.many_series import findings
@@ -39,7 +41,7 @@ results = (jobs.result_on_request if seconds > ASK_ABOVE_SECONDS else jobs.resul
 if results is None:
     st.stop()
 
-frame = findings.frame_of(results, settings.alpha)
+frame = replace(results, alpha=settings.alpha).to_frame()
 with st.container():
     findings.show_verdict(results, frame, settings.alpha)
 with st.container():

@@ -6,6 +6,7 @@ from surrogate_core.families import family, formula_family
 from surrogate_core.fitting import Fit, fit, select_xmin
 from surrogate_core.inference import (
     combined_pvalue,
+    compare_families,
     compare_groups,
     estimate,
     identify,
@@ -15,7 +16,7 @@ from surrogate_core.inference import (
 )
 from surrogate_core.reading import read_table, read_values
 from surrogate_core.runtime import InputError, __version__
-from surrogate_core.studies import rejection_curve
+from surrogate_core.studies import many_series, rejection_curve
 
 __all__ = [
     "Fit",
@@ -23,6 +24,7 @@ __all__ = [
     "__version__",
     "binned",
     "combined_pvalue",
+    "compare_families",
     "compare_groups",
     "convergence",
     "counted",
@@ -32,6 +34,7 @@ __all__ = [
     "formula_family",
     "identify",
     "interval",
+    "many_series",
     "read_table",
     "read_values",
     "rejection_curve",

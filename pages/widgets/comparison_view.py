@@ -9,12 +9,15 @@ from pages.session.analysis import Question
 from pages.widgets.display import show_text_table
 from pages.wording import tables
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import PairComparison, Scheme, compare, costs, is_nested
-
-BETTER_IS_NOT_RIGHT = (
-    "Better is not the same as right: the best of several wrong families is still wrong. "
-    "Only the surrogate test rules a family out."
+from surrogate_core.inference import (
+    BETTER_IS_NOT_RIGHT,
+    PairComparison,
+    Scheme,
+    compare,
+    costs,
+    is_nested,
 )
+
 ABOUT_AIC = (
     "A higher log-likelihood is a closer fit. AIC also charges for each parameter, and lower is "
     "better. The pairwise tests say whether a difference is more than chance."

@@ -16,8 +16,8 @@ from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from surrogate_core.charts import nulls as charts
 from surrogate_core.charts.style import value_title
-from surrogate_core.inference import Verdict, draw_surrogates, get_statistic, pvalues
-from surrogate_core.views import band_of, null_histogram
+from surrogate_core.inference import Verdict, draw_surrogates, get_statistic
+from surrogate_core.views import band_of
 
 HOW_TO_READ_NULL = (
     "The bars are the surrogates and the line is your data. A line in a shaded region is a misfit."
@@ -92,14 +92,8 @@ def show_statistic(verdict: Verdict, name: str) -> None:
 
 def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:
     """None for a statistic that is not defined or can tell nothing."""
-    test, fit = verdict.tests.get(name), verdict.nulls.fit
-    if test is None or not test.informative:
-        return None
-    bars = null_histogram(test.null_distribution, test.statistic, fit.tail.grid)
-    if bars is None:
-        return None
-    bounds = pvalues.rejection_bounds(test.null_distribution, test.alternative, verdict.alpha)
-    return charts.null_chart(bars, test.statistic, bounds, fit.family, get_statistic(name).label)
+    test = verdict.tests.get(name)
+    return None if test is None else charts.statistic_chart(test, verdict.alpha)
 
 
 def show_band(asked: Question, case: Case, verdict: Verdict, data: Dataset) -> None:

@@ -11,7 +11,6 @@ from pages.session.text import number, p_value
 from surrogate_core.data import Tail
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
-    PairComparison,
     Statistic,
     SurrogateTest,
     Verdict,
@@ -307,15 +306,6 @@ def departures(band: Band, verdict: Verdict) -> str:
         f"{text} Take that as a hint of where to look. It leaves the verdict as it is, since each "
         "further test is another chance of a false alarm."
     )
-
-
-def comparison(pair: PairComparison) -> str:
-    first, second = pair.first.family.in_prose, pair.second.family.in_prose
-    if pair.outcome == "not comparable":
-        return f"The {first} and the {second} cannot be compared: {pair.test}."
-    if pair.outcome == "cannot tell apart":
-        return f"These data cannot tell the {first} and the {second} apart."
-    return f"The {first} fits {pair.outcome} than the {second}."
 
 
 def _stretch(departure: Departure) -> str:

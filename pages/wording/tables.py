@@ -18,7 +18,7 @@ from surrogate_core.inference import (
     PairComparison,
     Verdict,
     aic,
-    comparable,
+    aic_above_best,
     get_statistic,
     pvalues,
 )
@@ -64,14 +64,13 @@ def parameter_numbers(
 
 
 def likelihood_numbers(fits: Sequence[Fit]) -> pd.DataFrame:
-    """A fit's AIC is set only beside those of fits that it can be compared with."""
     return pd.DataFrame(
         {
             "Family": fit.family.title,
             "Likelihood of": "densities" if fit.tail.grid is None else fit.tail.grid.describe(),
             "Log-likelihood": fit.log_likelihood,
             "AIC": aic(fit),
-            "AIC above the best": aic(fit) - min(aic(f) for f in fits if comparable(fit, f)),
+            "AIC above the best": aic_above_best(fit, fits),
         }
         for fit in fits
     )
@@ -87,7 +86,7 @@ def likelihoods(fits: Sequence[Fit]) -> pd.DataFrame:
 def comparisons(pairs: Sequence[PairComparison]) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "Finding": sentences.comparison(pair),
+            "Finding": pair.finding,
             "p-value": "none" if math.isnan(pair.pvalue) else p_value(pair.pvalue),
             "Test": "none" if math.isnan(pair.pvalue) else pair.test,
         }

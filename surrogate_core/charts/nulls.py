@@ -9,10 +9,20 @@ import plotly.graph_objects as go
 from surrogate_core.charts import style
 from surrogate_core.charts.marks import XY_HOVER, bars, upright
 from surrogate_core.families import Family
+from surrogate_core.inference import SurrogateTest, rejection_bounds
 from surrogate_core.runtime import Floats
-from surrogate_core.views import Band, Histogram
+from surrogate_core.views import Band, Histogram, null_histogram
 
 _HEIGHT = 380
+
+
+def statistic_chart(test: SurrogateTest, alpha: float) -> go.Figure | None:
+    """None for a statistic that can tell nothing."""
+    null = test.null_distribution
+    if not test.informative or (counts := null_histogram(null, test.statistic, test.grid)) is None:
+        return None
+    bounds = rejection_bounds(null, test.alternative, alpha)
+    return null_chart(counts, test.statistic, bounds, test.family, style.inert_in_chart(test.label))
 
 
 def null_chart(

@@ -8,7 +8,7 @@ to the theme, so one figure serves both themes and the report. Use SVG traces (`
 import html
 import math
 import zlib
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import plotly.graph_objects as go
@@ -136,11 +136,18 @@ def inert_in_chart(text: str) -> str:
 
 
 class Named(Protocol):
+    """What an axis of values is called."""
+
     @property
     def column(self) -> str | None: ...
 
     @property
     def units(self) -> str | None: ...
+
+
+class Name(NamedTuple):
+    column: str
+    units: str = ""
 
 
 def value_title(data: Named) -> str:

@@ -60,10 +60,8 @@ def fit(
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
     fitted = fit_tail(take_tail(sample, family, value, xmax, resolution), family, cutoff)
-    if sample.thinning is None:
-        return fitted
-    note = f"Of the data, {sample.thinning.describe()}."
-    return replace(fitted, warnings=(*fitted.warnings, note))
+    notes = [f"Of the data, {sample.thinning.describe()}."] if sample.thinning else []
+    return replace(fitted, warnings=(*fitted.warnings, *notes), sample=sample)
 
 
 @documented

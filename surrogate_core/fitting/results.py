@@ -1,12 +1,17 @@
 """What a fit and a cutoff search return."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Sample, Tail
 from surrogate_core.families import Distribution, ExcessDistribution, Family
 from surrogate_core.fitting.standard_errors import standard_errors
-from surrogate_core.runtime import lazy, summary
+from surrogate_core.runtime import lazy, plotted, summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,6 +107,12 @@ class Fit:
     """The parameters that ran to an extreme where the family turns into none with a name."""
     smooth: bool = True
     """Whether the likelihood has a rounded peak here, and not a corner."""
+    sample: Sample | None = field(default=None, compare=False)
+    """All the data, where the fit was made from them and not from a bare tail."""
+
+    @property
+    def data(self) -> Sample:
+        return self.sample or Sample(self.tail.values, self.tail.counts, self.tail.intervals)
 
     @property
     def xmin(self) -> float | None:
@@ -124,6 +135,39 @@ class Fit:
         if isinstance(self.distribution, ExcessDistribution):
             return standard_errors(self.distribution, self.tail)
         return dict(self.errors_found or {})
+
+    def plot(self, kind: str | None = None, *, label: str = "Value") -> "Figure":
+        """The data with this fit drawn over them, as on the Fit page.
+
+        Parameters
+        ----------
+        kind : {"survival", "histogram", "qq"}, optional
+            By default a survival curve on log axes for a long tail, and else a histogram.
+        label : str
+            The name of the values, for the axis.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> import surrogate_core as sc
+        >>> figure = sc.fit(sc.family("gamma").example(200, rng=1), "gamma").plot(label="Wait")
+        >>> figure.layout.xaxis.title.text
+        'Wait'
+        """
+        return plotted(self, kind=kind, label=label)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One line for each parameter, with its estimate and standard error."""
+        import pandas as pd
+
+        errors = self.standard_errors
+        return pd.DataFrame(
+            [(name, value, errors.get(name, math.nan)) for name, value in self.params.items()],
+            columns=["parameter", "estimate", "standard_error"],
+        )
 
     def __repr__(self) -> str:
         fields = "params standard_errors xmin n ks log_likelihood" + " limit" * bool(self.limit)

@@ -2,7 +2,15 @@
 
 from surrogate_core.inference import costs, pvalues
 from surrogate_core.inference.api import draw_surrogates, surrogate_test, surrogates
-from surrogate_core.inference.comparison import PairComparison, aic, comparable, compare, is_nested
+from surrogate_core.inference.comparison import (
+    BETTER_IS_NOT_RIGHT,
+    PairComparison,
+    aic,
+    aic_above_best,
+    compare,
+    compare_families,
+    is_nested,
+)
 from surrogate_core.inference.costs import seconds_for_tests
 from surrogate_core.inference.cutoff_stability import (
     CutoffScan,
@@ -80,6 +88,7 @@ from surrogate_core.inference.verdicts import (
 
 __all__ = [
     "ALTERNATIVES",
+    "BETTER_IS_NOT_RIGHT",
     "DEFAULT_STATISTIC",
     "KINDS",
     "METHODS",
@@ -109,12 +118,13 @@ __all__ = [
     "Uncertainty",
     "Verdict",
     "aic",
+    "aic_above_best",
     "bootstrap_cutoff",
     "chance_of_exceeding",
     "checked_surrogate_count",
     "combined_pvalue",
-    "comparable",
     "compare",
+    "compare_families",
     "compare_groups",
     "comparing_groups",
     "costs",

@@ -2,13 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.fitting import Fit, fit_alike
+from surrogate_core.data import Data, Resolution, Thin, thinned
+from surrogate_core.families import Family, as_family
+from surrogate_core.fitting import Fit, Xmin, fit, fit_alike, select_xmin
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
@@ -17,9 +19,22 @@ from surrogate_core.runtime import (
     Computation,
     Floats,
     InputError,
+    documented,
+    finish,
+    noted,
     part,
     root_seed,
+    shown,
     significance_level,
+    tabulated,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BETTER_IS_NOT_RIGHT = (
+    "Better is not the same as right: the best of several wrong families is still wrong. "
+    "Only the surrogate test rules a family out."
 )
 
 _SAME = 1e-7
@@ -29,8 +44,10 @@ _SAME_CURVE = 1e-4
 _NESTED_SURROGATES = 199
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class PairComparison:
+    """Whether one fit is closer to the data than another by more than chance."""
+
     first: Fit
     second: Fit
     log_ratio: float
@@ -40,9 +57,164 @@ class PairComparison:
     """How the first stands to the second."""
     test: str
 
+    @property
+    def finding(self) -> str:
+        first, second = self.first.family.in_prose, self.second.family.in_prose
+        if self.outcome == "not comparable":
+            return f"The {first} and the {second} cannot be compared: {self.test}."
+        if self.outcome == "cannot tell apart":
+            return f"These data cannot tell the {first} and the {second} apart."
+        return f"The {first} fits {self.outcome} than the {second}."
+
+    def __repr__(self) -> str:
+        if math.isnan(self.pvalue):
+            return self.finding
+        return f"{self.finding} (p = {self.pvalue:.3g}; {self.test})"
+
+
+@dataclass(frozen=True, repr=False)
+class FamilyComparison:
+    """Which of several families fits the same values better.
+
+    Attributes
+    ----------
+    summary : str
+        How the fit with the lowest AIC stands to each of the others, in words.
+    fits : tuple of Fit
+        By AIC, the lowest first.
+    pairs : tuple
+        For each pair its `first` and `second` fit, their `log_ratio` of likelihoods, the `pvalue`,
+        the `test` that gave it, and the `outcome` for the first: "better", "worse", "cannot tell
+        apart" or "not comparable".
+    alpha : float
+    warnings : tuple of str
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("lognormal").distribution({"mu": 0, "sigma": 1}).rvs(500, 1)
+    >>> sc.compare_families(x, ["gaussian", "lognormal"]).to_frame()["family"].tolist()
+    ['lognormal', 'gaussian']
+    """
+
+    fits: tuple[Fit, ...]
+    pairs: tuple[PairComparison, ...]
+    alpha: float
+
+    @property
+    def summary(self) -> str:
+        return " ".join(pair.finding for pair in self.pairs if pair.first is self.fits[0])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(f"{fit.family.title}: {each}" for fit in self.fits for each in fit.warnings)
+
+    def to_frame(self, pairs: bool = False) -> "pd.DataFrame":
+        """One line for each family, or with `pairs` for each pair."""
+        import pandas as pd
+
+        if pairs:
+            return pd.DataFrame(
+                {"first": pair.first.family.name, "second": pair.second.family.name}
+                | {name: getattr(pair, name) for name in ("log_ratio", "pvalue", "outcome", "test")}
+                for pair in self.pairs
+            )
+        return pd.DataFrame(
+            {"family": fit.family.name}
+            | {name: getattr(fit, name) for name in ("xmin", "n", "params", "log_likelihood")}
+            | {"aic": aic(fit), "aic_above_best": aic_above_best(fit, self.fits)}
+            for fit in self.fits
+        )
+
+    def __repr__(self) -> str:
+        lines = [("family", "n", "log_likelihood", "aic_above_best", "params")]
+        for each in self.fits:
+            figures = f"{each.log_likelihood:.1f}", f"{aic_above_best(each, self.fits):.1f}"
+            lines.append((each.family.name, str(each.n), *figures, shown(each.params)))
+        notes = noted([*self.warnings, BETTER_IS_NOT_RIGHT])
+        return "\n".join([*map(repr, self.pairs), "", tabulated(lines), *notes])
+
+
+@documented
+def compare_families(
+    x: Data,
+    families: Iterable[str | Family],
+    xmin: Xmin = None,
+    *,
+    alpha: float = 0.1,
+    xmax: float | None = None,
+    resolution: Resolution = "auto",
+    thin: Thin = None,
+    rng: Any = None,
+) -> FamilyComparison:
+    """Find which of several families fits the same values better.
+
+    Parameters
+    ----------
+    %(x)s
+    families : iterable of str or Family
+        At least two.
+    xmin : float, "auto", Cutoff or None
+        One cutoff for all the families; None takes all the values. "auto" chooses it under the
+        first family, which favours that one.
+    alpha : float
+        The level of each pair's test. The number of pairs is not allowed for.
+    %(xmax)s
+    %(resolution)s
+    %(thin)s
+    %(rng)s
+
+    Returns
+    -------
+    FamilyComparison
+        With a `summary` in words, the `fits` by AIC, and a test for each of their `pairs`.
+
+    Raises
+    ------
+    InputError
+        If one of the families cannot be fitted to these values.
+
+    Notes
+    -----
+    Each pair gets a likelihood-ratio test: Vuong's, or where one family contains the other, a
+    ranking of the ratio among constrained surrogates of the smaller one.
+
+    The best of several wrong families is still wrong. To rule one out, see `surrogate_test`.
+
+    References
+    ----------
+    Vuong (1989), Likelihood ratio tests for model selection and non-nested hypotheses.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("lognormal").distribution({"mu": 0, "sigma": 1}).rvs(500, 1)
+    >>> sc.compare_families(x, ["gamma", "lognormal"], rng=1).summary
+    'The lognormal fits better than the gamma.'
+    """
+    several = isinstance(families, Iterable) and not isinstance(families, str)
+    chosen = list(dict.fromkeys(map(as_family, families))) if several else []
+    if len(chosen) < 2:
+        raise InputError('Give at least two different families, as in ["gamma", "lognormal"].')
+    alpha, sample, fits = significance_level(alpha), thinned(x, thin), []
+    if isinstance(xmin, str) and xmin == "auto":
+        xmin = select_xmin(sample, chosen[0], xmax=xmax, resolution=resolution)
+    for family in chosen:
+        try:
+            fits.append(fit(sample, family, xmin, xmax=xmax, resolution=resolution))
+        except InputError as error:
+            raise InputError(f"The {family.in_prose} cannot be fitted. {error}") from error
+    fits.sort(key=aic)
+    return FamilyComparison(tuple(fits), tuple(finish(compare(fits, alpha, rng))), alpha)
+
 
 def aic(fit: Fit) -> float:
     return 2 * fit.n_parameters - 2 * fit.log_likelihood
+
+
+def aic_above_best(fit: Fit, fits: Iterable[Fit]) -> float:
+    """A fit's AIC is set only beside those of fits that it can be compared with."""
+    return aic(fit) - min(aic(other) for other in fits if comparable(fit, other))
 
 
 def comparable(first: Fit, second: Fit) -> bool:

@@ -3,17 +3,21 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from surrogate_core.data import find_ties
+from surrogate_core.data import Grid, find_ties
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.runtime import Floats, InputError, one_of, significance_level, summary
+from surrogate_core.runtime import Floats, InputError, one_of, plotted, significance_level, summary
 from surrogate_core.sampling import Mixing, check_mixing
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True)
@@ -74,10 +78,35 @@ class SurrogateTest:
     n: int
     surrogates_key: Hashable
     """Equal for tests on the same surrogates."""
+    family: Family
+    label: str
+    """The statistic's name in words."""
+    grid: Grid | None
     tested_from: float | None = None
     standard_error: float = 0.0
     rungs: tuple[tuple[float, Floats] | None, ...] = ()
     """The statistic and its null distribution at each cutoff; None where it tells nothing."""
+
+    def plot(self, *, alpha: float = 0.1) -> "Figure":
+        """The data's statistic among those of the surrogates, as on the Test page.
+
+        Parameters
+        ----------
+        alpha : float
+            The level: values of the statistic that would rule the family out at it are shaded.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> import surrogate_core as sc
+        >>> test = sc.surrogate_test(sc.family("gamma").example(200, rng=1), "gaussian", rng=1)
+        >>> [trace.name for trace in test.plot().data]
+        ['Misfit', 'Surrogates', 'Data']
+        """
+        return plotted(self, alpha=alpha)
 
     def __repr__(self) -> str:
         fields = "pvalue standard_error statistic alternative xmin n exact basis"
@@ -214,6 +243,9 @@ def tests_of(
             xmin=chosen.xmin,
             n=chosen.n,
             surrogates_key=(nulls.seed, chosen.family, nulls.scheme, chosen.ks),
+            family=chosen.family,
+            label=nulls.statistics[name].label,
+            grid=kindest.fit.tail.grid,
             tested_from=kindest.fit.xmin,
             standard_error=informative * _error_of(p, direction == "two-sided", nulls, mixing),
             rungs=ranked,

@@ -58,6 +58,10 @@ class TableResult:
     notes: list[str]
     largest: str = ""
 
+    def to_frame(self) -> pd.DataFrame:
+        """`frame`, by the name that other results give theirs."""
+        return self.frame
+
     def __repr__(self) -> str:
         rows, columns = self.frame.shape
         shown = self.frame.to_string(max_rows=6, max_cols=8, max_colwidth=24)

@@ -5,13 +5,16 @@ from surrogate_core.runtime.checks import finite_number, one_of, significance_le
 from surrogate_core.runtime.docstrings import documented
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime.plotting import plotted
 from surrogate_core.runtime.pool import Stream, run_streams, run_tasks, thread_count
 from surrogate_core.runtime.printing import (
     digits_to_tell_apart,
     listed,
+    noted,
     number,
     shown,
     summary,
+    tabulated,
     to_its_error,
 )
 from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
@@ -34,15 +37,18 @@ __all__ = [
     "finite_number",
     "lazy",
     "listed",
+    "noted",
     "number",
     "one_of",
     "part",
+    "plotted",
     "root_seed",
     "run_streams",
     "run_tasks",
     "shown",
     "significance_level",
     "summary",
+    "tabulated",
     "thread_count",
     "to_its_error",
     "whole_number",

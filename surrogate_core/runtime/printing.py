@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -15,10 +15,19 @@ def summary(title: str, result: object, fields: str, notes: Iterable[str] = ()) 
     names = fields.split()
     width = max(map(len, names))
     lines = [f"  {name:<{width}}  {shown(getattr(result, name))}" for name in names]
-    wrapped = [
+    return "\n".join([title, *lines, *noted(notes)])
+
+
+def noted(notes: Iterable[str]) -> list[str]:
+    return [
         textwrap.fill(note, _WIDTH, initial_indent="! ", subsequent_indent="  ") for note in notes
     ]
-    return "\n".join([title, *lines, *wrapped])
+
+
+def tabulated(lines: Sequence[Sequence[str]]) -> str:
+    """Cells in columns that line up."""
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
 def shown(value: object) -> str:

@@ -13,13 +13,14 @@ from surrogate_core.studies.estimation_study import (
     EstimationStudy,
     estimation_study,
 )
-from surrogate_core.studies.many_series import (
+from surrogate_core.studies.processes import Process
+from surrogate_core.studies.series import (
     SeriesResults,
     SeriesTest,
+    many_series,
     median_by_size,
     study_series,
 )
-from surrogate_core.studies.processes import Process
 from surrogate_core.studies.size_power import (
     BAND_COVERAGE,
     METHODS,
@@ -49,6 +50,7 @@ __all__ = [
     "Trial",
     "default_sizes",
     "estimation_study",
+    "many_series",
     "median_by_size",
     "rejection_curve",
     "rejection_curves",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from surrogate_core.runtime import (
     documented,
     finish,
     part,
+    plotted,
     root_seed,
     run_tasks,
     summary,
@@ -30,6 +31,10 @@ from surrogate_core.runtime import (
     with_partial,
 )
 from surrogate_core.studies.trial import Trial
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
 
 ENOUGH_POWER = 0.8
 _LARGEST_FROM_TABLE = 10_000
@@ -52,6 +57,8 @@ class RejectionCurve:
         As they were asked for.
     informative : bool
         False if the surrogates share the statistic with the data.
+    n : int
+        The number of values that the subsamples were drawn from.
 
     Examples
     --------
@@ -70,6 +77,7 @@ class RejectionCurve:
     alpha: float
     n_tests: int
     informative: bool
+    n: int
 
     @property
     def enough(self) -> float | None:
@@ -81,6 +89,30 @@ class RejectionCurve:
             return float(self.sizes[0])
         pair = slice(weak[-1], weak[-1] + 2)
         return math.exp(np.interp(ENOUGH_POWER, self.rate[pair], np.log(self.sizes[pair])))
+
+    def plot(self) -> "Figure":
+        """The rate against the size, with its band, as on the Rejection curves page.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> import surrogate_core as sc
+        >>> x = sc.family("powerlaw").example(100, rng=1)
+        >>> sc.rejection_curve(x, "powerlaw", 1, n_tests=10).plot().layout.xaxis.type
+        'log'
+        """
+        return plotted(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One line for each size, with the rate and its band."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"size": self.sizes, "rate": self.rate, "low": self.low, "high": self.high}
+        )
 
     def __repr__(self) -> str:
         return summary("Rejection curve", self, "statistic alpha sizes rate enough")
@@ -210,7 +242,9 @@ def rejection_curves(
                 if place % per_size * len(trials) // per_size == number:
                     hits[:, place // per_size] += results[place]
             for statistic, counts in zip(trial.resolved, hits, strict=True):
-                found.append(_curve(trial, statistic.name, checked[:ready], counts, n_tests))
+                found.append(
+                    _curve(trial, statistic.name, checked[:ready], counts, n_tests, tail.n)
+                )
         return found
 
     costs = [len(task.tests) * (task.size + 200) for task in tasks]
@@ -225,12 +259,14 @@ def rejection_curves(
     return curves(dict(enumerate(results)))
 
 
-def _curve(trial: Trial, name: str, sizes: Ints, hits: Floats, n_tests: int) -> RejectionCurve:
+def _curve(
+    trial: Trial, name: str, sizes: Ints, hits: Floats, n_tests: int, n: int
+) -> RejectionCurve:
     low, high = wilson_interval(hits, n_tests)
     informative = not fixed_by_family(trial.family, trial.scheme, name)
     method = trial.scheme.method
     return RejectionCurve(
-        sizes, hits / n_tests, low, high, name, method, trial.alpha, n_tests, informative
+        sizes, hits / n_tests, low, high, name, method, trial.alpha, n_tests, informative, n
     )
 
 

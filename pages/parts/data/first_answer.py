@@ -11,13 +11,15 @@ from pages.session.dataset import Dataset
 from pages.session.text import inert
 from pages.widgets.display import show_warnings
 from pages.widgets.show_chart import show_chart
-from surrogate_core.charts.fits import HOW_TO_READ, View, best_view
+from surrogate_core.charts.first_answer import fit_chart
+from surrogate_core.charts.fits import HOW_TO_READ, View
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification
 from surrogate_core.views import RangeAxis
 
 _CHART_HEIGHT = 330
 _DRAWN = "data.drawn"
+_Kept = tuple[Dataset, Fit | None, tuple[go.Figure, View] | None]
 
 
 def show_first_answer(data: Dataset) -> None:
@@ -49,10 +51,9 @@ def _show(found: Identification, data: Dataset) -> None:
     with st.container(key="first-answer"):
         st.markdown(inert(found.summary))
     show_warnings(found.warnings)
-    fit = found.best.fit if found.best else found.closest
-    if fit is None:
+    if (drawn := _chart(data, found)) is None:
         return
-    figure, view = _chart(data, fit, found.closest)
+    figure, view = drawn
     chart, ranges = st.columns(2, gap="large")
     with chart:
         show_chart(figure, HOW_TO_READ[view.kind], "first-answer")
@@ -61,17 +62,12 @@ def _show(found: Identification, data: Dataset) -> None:
         show_ranges(found, RangeAxis.spanning(data.sample, view.log), title)
 
 
-def _chart(data: Dataset, best: Fit, closest: Fit | None) -> tuple[go.Figure, View]:
+def _chart(data: Dataset, found: Identification) -> tuple[go.Figure, View] | None:
     """Kept between runs, since the page is drawn again for each row that comes in."""
-    drawn = st.session_state.get(_DRAWN)
-    if drawn is None or drawn[0] is not data or drawn[1] is not best:
-        fits = [best, closest] if closest and 2 * best.n <= data.sample.size else [best]
-        view = best_view(data.sample, fits)
-        figure = view.chart(view.points(data.sample, fits), fits, data)
-        drawn = st.session_state[_DRAWN] = (
-            data,
-            best,
-            figure.update_layout(height=_CHART_HEIGHT),
-            view,
-        )
-    return drawn[2], drawn[3]
+    best = found.best.fit if found.best else found.closest
+    kept: _Kept | None = st.session_state.get(_DRAWN)
+    if kept is None or kept[0] is not data or kept[1] is not best:
+        if (drawn := fit_chart(found, data)) is not None:
+            drawn[0].update_layout(height=_CHART_HEIGHT)
+        kept = st.session_state[_DRAWN] = data, best, drawn
+    return kept[2]

@@ -11,7 +11,6 @@ from surrogate_core.charts.style import GUIDE_COLOUR, family_line, translucent
 from surrogate_core.inference import Identification, Row, row_extent, row_reservation
 from surrogate_core.views import RangeAxis
 
-_SHOWN_ROWS = 5
 _STYLE = """
 [class*="st-key-row-"] button {
     position: relative; justify-content: start; min-height: 0; padding: 0 0 0.95rem;
@@ -28,12 +27,10 @@ _STYLE = """
 
 def show_ranges(found: Identification, axis: RangeAxis, title: str) -> None:
     """The first few rows and the pure power law's; the rest are folded away."""
-    always = [row for row in found.rows if row.always_shown]
-    others = [row for row in found.rows if row.n and not row.always_shown]
-    kept = {row.family for row in (*always, *others[: _SHOWN_ROWS - len(always)])}
+    kept = {row.family for row in found.leading}
     st.html(f"<style>{_STYLE}{''.join(_bar(row, axis) for row in found.rows)}</style>")
     st.markdown("**Where each family is not ruled out.** Click one to go on with it.")
-    _show_rows(found, [row for row in found.rows if row.family in kept], axis, title)
+    _show_rows(found, found.leading, axis, title)
     rest = [row for row in found.rows if row.family not in kept]
     if rest and not found.pending:
         with st.expander(f"{len(rest)} more families", key="data.rows", type="compact"):

@@ -17,11 +17,6 @@ PICKED = "many.picked"
 _TABLE = "many-series"
 
 
-def frame_of(results: SeriesResults, alpha: float) -> pd.DataFrame:
-    frame = pd.DataFrame(map(vars, results.rows))
-    return frame.assign(adjusted=results.adjusted, ruled_out=results.discoveries(alpha))
-
-
 def show_verdict(results: SeriesResults, frame: pd.DataFrame, alpha: float) -> None:
     tested, found = results.n_tested, int(frame["ruled_out"].sum())
     if tested == 0:

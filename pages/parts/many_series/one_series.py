@@ -9,14 +9,13 @@ from pages.parts.many_series.source import NamedSeries
 from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.settings import MAX_STATISTICS
-from pages.session.text import inert, inert_in_chart, number, p_value
+from pages.session.text import inert, number, p_value
 from pages.widgets.show_chart import show_chart
 from pages.wording.sentences import from_cutoff
-from surrogate_core.charts.nulls import null_chart
+from surrogate_core.charts.nulls import statistic_chart
 from surrogate_core.data import Sample
-from surrogate_core.inference import get_statistic, rejection_bounds
+from surrogate_core.inference import get_statistic
 from surrogate_core.studies import SeriesTest
-from surrogate_core.views import null_histogram
 
 
 def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
@@ -53,11 +52,9 @@ def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     )
     for warning in result.warnings:
         st.warning(inert(warning))
-    null = result.null_distribution
-    if result.informative and (bars := null_histogram(null, result.statistic, None)):
-        bounds = rejection_bounds(null, result.alternative, state.settings().alpha)
+    if (chart := statistic_chart(result, state.settings().alpha)) is not None:
         show_chart(
-            null_chart(bars, result.statistic, bounds, test.family, inert_in_chart(label)),
+            chart,
             "The thick line is this series. In the shaded part it would rule the family out if it "
             "were the only series tested; the verdict in the table is stricter.",
             "one-series",

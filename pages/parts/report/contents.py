@@ -13,7 +13,7 @@ from surrogate_core import __version__
 from surrogate_core.charts.fits import HOW_TO_READ, usual_view
 from surrogate_core.charts.nulls import band_chart
 from surrogate_core.charts.style import value_title
-from surrogate_core.inference import Verdict
+from surrogate_core.inference import BETTER_IS_NOT_RIGHT, Verdict
 from surrogate_core.views import band_of
 
 
@@ -83,7 +83,7 @@ def _comparison(found: Findings) -> Iterator[str]:
     if not pairs:
         return
     yield markup.heading(2, "Which fits better")
-    yield markup.paragraph(comparison_view.BETTER_IS_NOT_RIGHT)
+    yield markup.paragraph(BETTER_IS_NOT_RIGHT)
     yield markup.table(tables.comparisons(pairs), tables.comparison_numbers(pairs), "comparisons")
     yield markup.table(tables.likelihoods(fits), tables.likelihood_numbers(fits), "likelihoods")
     yield markup.paragraph(comparison_view.ABOUT_AIC, "note")

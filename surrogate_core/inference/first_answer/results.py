@@ -4,15 +4,27 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from surrogate_core.data import Sample
 from surrogate_core.families import Family, Group
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import InputError, lazy, number, shown, summary
+from surrogate_core.runtime import (
+    InputError,
+    lazy,
+    noted,
+    number,
+    plotted,
+    shown,
+    summary,
+    tabulated,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
+    from plotly.graph_objects import Figure
 
 FEW_VALUES = 100
 """Among fewer values than this, even a wrong family often passes."""
+_LEADING_ROWS = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,7 +133,7 @@ class Row:
 class Identification:
     """Which families describe the data, and over what range.
 
-    `found["gamma"]` looks a row up, and `to_frame()` gives all rows as a data frame.
+    `found["gamma"]` looks a row up, `to_frame()` gives all rows, and `plot()` the picture.
 
     Attributes
     ----------
@@ -151,11 +163,23 @@ class Identification:
     """Empty while it could still change."""
     rows: tuple[Row, ...]
     closest: Fit | None
-    n: int
+    sample: Sample = field(compare=False)
     alpha: float
     warnings: tuple[str, ...] = ()
     pending: tuple[str, ...] = field(default=())
     """The families that are still being tried, in a result that is not finished."""
+
+    @property
+    def n(self) -> int:
+        return self.sample.size
+
+    @property
+    def leading(self) -> list[Row]:
+        """The first few rows, and the pure power law's wherever it ranks."""
+        always = [row for row in self.rows if row.always_shown]
+        others = [row for row in self.rows if row.n and not row.always_shown]
+        kept = {row.family for row in (*always, *others[: _LEADING_ROWS - len(always)])}
+        return [row for row in self.rows if row.family in kept]
 
     @property
     def best(self) -> Row | None:
@@ -171,6 +195,27 @@ class Identification:
 
     def __contains__(self, family: object) -> bool:
         return any(row.family == family for row in self.rows)
+
+    def plot(self, *, label: str = "Value") -> "Figure":
+        """The data with the best fit, above a bar for each leading family over its range.
+
+        Parameters
+        ----------
+        label : str
+            The name of the values, for the axis.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> import surrogate_core as sc
+        >>> found = sc.identify(sc.family("gamma").example(300, rng=1), ["gamma"], rng=1)
+        >>> found.plot().layout.annotations[-1].text
+        '<b>Gamma:</b> all values'
+        """
+        return plotted(self, label=label)
 
     def to_frame(self) -> "pd.DataFrame":
         """One line for each row, best first."""
@@ -188,9 +233,7 @@ class Identification:
             found = shown({name: number(value) for name, value in row.params.items()}) + caution
             cells = row.family, shown(row.xmin), str(row.n), f"{row.pvalue:.2g}", found
             lines.append(cells if row.n else (row.family, "", "0", "", "ruled out everywhere"))
-        widths = [max(len(line[column]) for line in lines) for column in range(4)]
-        table = ["  ".join(map(str.ljust, line, [*widths, 0])) for line in lines]
-        return "\n".join([self.summary, *(f"! {each}" for each in self.warnings), "", *table])
+        return "\n".join([self.summary, *noted(self.warnings), "", tabulated(lines)])
 
 
 class UnknownFamilyError(InputError, KeyError):

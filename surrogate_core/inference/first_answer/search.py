@@ -162,6 +162,7 @@ class _Climb:
             look = yield from look_at(fit, self.alpha, self.seed)
         self.kindest = look.pvalue if math.isnan(self.kindest) else max(self.kindest, look.pvalue)
         if fit is not None and not pvalues.rejects(look.pvalue, self.alpha):
+            fit = replace(fit, sample=self.sample)
             self.row = Row(
                 self.family, xmin, fit.n, look.pvalue, fit, look.n_surrogates, look.settled
             )
@@ -169,7 +170,8 @@ class _Climb:
     def fit_to_all(self, most: int | None = None) -> Fit | None:
         try:
             tail = self.tail(None)
-            return fit_tail(tail.thinned(most) if most else tail, self.family)
+            fit = fit_tail(tail.thinned(most) if most else tail, self.family)
+            return replace(fit, sample=self.sample)
         except InputError:
             return None
 
@@ -191,9 +193,7 @@ def identification(
     climbs = [_Climb(family, sample, resolution, alpha, seed) for family in chosen]
     steps = _steps(sample, resolution)
     warnings = _warnings(sample, resolution)
-    found = Identification(
-        "", (), None, sample.size, alpha, warnings, tuple(f.name for f in chosen)
-    )
+    found = Identification("", (), None, sample, alpha, warnings, tuple(f.name for f in chosen))
 
     def so_far(closest: Fit | None, final: bool) -> Identification:
         rows = ranked([climb.row for climb in climbs if climb.row], sample.size)

@@ -11,8 +11,8 @@ from pages.session import server
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime.progress import finish
 from surrogate_core.studies.estimation_study import EstimationPlan, estimation_study
-from surrogate_core.studies.many_series import SeriesTest, study_series
 from surrogate_core.studies.processes import Process
+from surrogate_core.studies.series import SeriesTest, study_series
 from surrogate_core.studies.size_power import SizePowerPlan, size_and_power
 
 LOGNORMAL = sc.family("lognormal")

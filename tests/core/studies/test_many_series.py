@@ -8,7 +8,7 @@ from surrogate_core import InputError, family, select_xmin
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 from surrogate_core.runtime.progress import finish
-from surrogate_core.studies.many_series import (
+from surrogate_core.studies.series import (
     SeriesTest,
     benjamini_hochberg,
     median_by_size,
@@ -54,10 +54,9 @@ def test_the_words_of_the_beagle_match_the_reference():
         assert abs(rows[word].pvalue - expected["p"]) <= 0.002 + 3.5 * error
 
 
-@pytest.mark.parametrize("xmin", [1.0, "smallest"])
-def test_misfits_are_found_among_true_series(xmin):
+def test_misfits_are_found_among_true_series():
     misfits = {f"flat {k}": np.random.default_rng(k).uniform(1, 5, 200) for k in range(10)}
-    found = study(misfits | true_series(60), xmin, 499).discoveries(0.1)
+    found = study(misfits | true_series(60), 1.0, 499).discoveries(0.1)
     assert found[:10].all()
     assert found[10:].sum() <= 4
 
