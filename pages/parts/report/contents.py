@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator
 
-from pages.parts.report import markup, methods
+from pages.parts.report import methods
 from pages.parts.report.findings import Findings
 from pages.session.text import number
 from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
@@ -14,6 +14,7 @@ from surrogate_core.charts.fits import HOW_TO_READ, usual_view
 from surrogate_core.charts.nulls import band_chart
 from surrogate_core.charts.style import value_title
 from surrogate_core.inference import BETTER_IS_NOT_RIGHT, Verdict
+from surrogate_core.reports import markup
 from surrogate_core.views import band_of
 
 

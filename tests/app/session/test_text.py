@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from pages.session import text
-from pages.widgets.downloads import csv_bytes
+from surrogate_core.reports.spreadsheet import csv_bytes
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from pages.widgets.downloads import csv_bytes
 from surrogate_core.charts.style import tick_decades
+from surrogate_core.reports.spreadsheet import csv_bytes
 
 _CHART_HEIGHT = 370
 
