@@ -45,7 +45,7 @@ class Uniform(ExcessFamily):
     def start_for(self, whole: Tail) -> float:
         """On a grid, where the first cell, cut short if need be, is as dense as the inner ones."""
         low, high = whole.edges(whole.values)
-        if whole.values.size < 3:
+        if whole.values.size < 3 or whole.intervals:
             return float(low[0])
         density = whole.counts[1:-1].sum() / (low[-1] - high[0])
         return float(max(low[0], high[0] - whole.counts[0] / density))

@@ -48,6 +48,8 @@ def largest_departure(fit: Fit) -> Departure:
     worst = int(np.argmax(np.where(at_an_end, surprise, _AS_TELLING * surprise)))
     bounds = np.concatenate([[-np.inf], marks, [np.inf]])
     low, high = float(bounds[first[worst]]), float(bounds[last[worst]])
+    if observed[worst] > expected[worst] and np.isfinite(low):
+        low = max(low, float(tail.values[0]))
     if tail.grid is not None and np.isfinite(low) and np.isfinite(high):
         high = tail.grid.point_up_to(float(tail.edges(np.array(high))[0]))
     return Departure(low, high, int(observed[worst]), float(expected[worst]))

@@ -140,9 +140,8 @@ class Identification:
     summary : str
         The answer in words.
     rows : tuple of Row
-        Best first: by the share of the data described, then by BIC. Among tails, a family with
-        fewer parameters goes ahead of one that reaches just one step lower, and the Gaussian goes
-        ahead of a skewed family that has taken on its shape.
+        Best first: by the share of the data described, then by BIC. A simpler family goes ahead
+        of one that describes hardly more, or hardly better.
     closest : Fit or None
         If no family describes all the values, the fit that comes closest to them.
     n : int

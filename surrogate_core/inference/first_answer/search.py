@@ -196,7 +196,7 @@ def identification(
     found = Identification("", (), None, sample, alpha, warnings, tuple(f.name for f in chosen))
 
     def so_far(closest: Fit | None, final: bool) -> Identification:
-        rows = ranked([climb.row for climb in climbs if climb.row], sample.size)
+        rows = ranked([climb.row for climb in climbs if climb.row], sample.size, values[0] <= 1)
         pending = tuple(climb.family.name for climb in climbs if climb.row is None)
         summary = found.summary or (
             summarise(rows, closest, sample.size, values.size) if final else ""
@@ -281,19 +281,27 @@ def _width_then_bic(row: Row) -> tuple[int, float]:
     return -row.n, row.bic + _SAME_BIC * (row.xmin is not None)
 
 
-def _goes_ahead(row: Row, widest: Row, n: int) -> bool:
-    """Whether a simpler row says nearly as much. Nobody would call a bell a gamma of shape 850."""
-    if row.n == widest.n:
-        plainer = row.kind == widest.kind.when_narrow and row.xmin is None
-        return plainer and row.bic < widest.bic + _NO_EVIDENCE
-    return _NEARLY * widest.n <= row.n < widest.n < n and row.n_parameters < widest.n_parameters
+def _goes_ahead(row: Row, widest: Row, n: int, counts: bool) -> bool:
+    """Whether a simpler row says nearly as much."""
+    if row.n != widest.n:
+        nearly = _NEARLY * widest.n <= row.n < widest.n < n
+        return nearly and row.n_parameters < widest.n_parameters
+    if row.bic >= widest.bic + _NO_EVIDENCE:
+        return False
+    if (row.xmin is None) != (widest.xmin is None):
+        return row.xmin is None
+    if row.kind.whole_numbers != widest.kind.whole_numbers:
+        return row.kind.whole_numbers == counts
+    # Nobody would call a bell a gamma of shape 850.
+    return row.xmin is None and row.kind == widest.kind.when_narrow
 
 
-def ranked(rows: Sequence[Row], n: int) -> tuple[Row, ...]:
+def ranked(rows: Sequence[Row], n: int, counts: bool = False) -> tuple[Row, ...]:
+    """`counts` says that whole numbers start at 0 or 1, and so are counted and not measured."""
     left, order = sorted(rows, key=_width_then_bic), []
     while left:
         widest = left[0]
-        simpler = [row for row in left if _goes_ahead(row, widest, n)]
+        simpler = [row for row in left if _goes_ahead(row, widest, n, counts)]
         order.append(min(simpler, key=lambda row: row.n_parameters, default=widest))
         left = [row for row in left if row is not order[-1]]
     return tuple(order)

@@ -88,7 +88,14 @@ def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
         f"; {number(best.decades, 2)} decades" if best.is_power_law and best.decades >= 1 else ""
     )
     said = [f"All {best.n:,} values look {looks}{cut} ({parameters_in_words(fit)}{decades})."]
-    return said + _also(rivals, "") + _caution(best)
+    if best.xmin is None:
+        return said + _also(rivals, "") + _caution(best)
+    uncut = _rivals(best, [row for row in others if row.xmin is None])
+    return (
+        said
+        + (_also(uncut, "") if uncut else _also(rivals, ", if cut off there,"))
+        + _caution(best)
+    )
 
 
 def _on_a_tail(best: Row, others: Sequence[Row]) -> list[str]:

@@ -70,6 +70,12 @@ def test_a_gamma_that_has_become_a_bell_is_called_gaussian(shape, first):
     assert found.rows[0].family == first
 
 
+@pytest.mark.parametrize(("start", "first"), [(1, "geometric"), (50, "exponential")])
+def test_of_two_equal_fits_the_one_that_suits_the_kind_of_data_goes_first(start, first):
+    x = quantiles(stats.geom(0.2, loc=start - 1))
+    assert sc.identify(x, ["exponential", "geometric"], rng=1).rows[0].family == first
+
+
 def test_a_tail_above_a_body_is_found():
     x = np.append(quantiles(stats.uniform(0.2, 0.8), 1000), quantiles(stats.pareto(1.5), 1000))
     found = sc.identify(np.random.default_rng(1).permutation(x), FEW, rng=1)
