@@ -6,6 +6,7 @@ ends, for the width.
 """
 
 import argparse
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -38,6 +39,8 @@ class Case:
     """Draws the values below the member's start, which are half of all on average."""
     step: float = 0.0
     predicts: bool = False
+    identified: bool = False
+    """Whether the cutoff is the lowest from which `identify` does not rule the family out."""
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         below = 0 if self.body is None else rng.binomial(n, 0.5)
@@ -70,10 +73,14 @@ def _trials(case: Case, count: int) -> Iterator[tuple[Uncertainty, dict[str, flo
         x = case.draw(case.n, rng)
         sample = Sample(np.round(x / case.step) * case.step if case.step else x)
         try:
-            fit = sc.fit(sample, family, case.xmin, resolution=resolution)
+            xmin = case.xmin
+            if case.identified:
+                xmin = sc.identify(sample, [family], resolution=resolution, rng=rng).rows[0].xmin
+            fit = sc.fit(sample, family, xmin, resolution=resolution)
         except sc.InputError:
             continue
-        yield finish(Uncertainty.of(sample, fit, None, resolution, rng)), case.truths(rng)
+        steps = Uncertainty.of(sample, fit, None, resolution, rng, case.identified)
+        yield finish(steps), case.truths(rng)
 
 
 def _row(case: Case, count: int) -> None:
@@ -133,17 +140,25 @@ def cutoffs(trials: int) -> None:
         _row(replace(case, title=f"{case.title}, rounded", step=1.0, predicts=True), trials)
 
 
+def _smooth(rng: np.random.Generator, n: int) -> Floats:
+    """An exponential body that meets a power law of exponent 2.5 with the same slope."""
+    return 1 - np.log1p(rng.random(n) * math.expm1(1.5)) / 2.5
+
+
 def automatic(trials: int) -> None:
     _header()
-    for n in (500, 5000):
-        case = _above("Power law above a flat body, automatic cutoff", "powerlaw", n, "auto")
-        _row(case, trials)
-        _row(replace(case, title="Power law alone, automatic cutoff", body=None), trials)
-    _row(
-        _above("Exponential above a flat body, automatic cutoff", "exponential", 500, "auto"),
-        trials,
-    )
-    _row(_above("Weibull above a flat body, automatic cutoff", "weibull", 200, "auto"), trials // 4)
+    flat = _above("Power law above a flat body, automatic cutoff", "powerlaw", 500, "auto")
+    smooth = replace(flat, title="Power law above a smooth body, automatic cutoff", body=_smooth)
+    for case, share in (
+        (flat, 1),
+        (replace(flat, title="Power law alone, automatic cutoff", body=None), 1),
+        (smooth, 1),
+        (replace(smooth, title="The same, cutoff from identify", identified=True), 0.4),
+        (_above("Exponential above a flat body, automatic cutoff", "exponential", 500, "auto"), 1),
+        (replace(flat, n=5000), 0.3),
+        (_above("Weibull above a flat body, automatic cutoff", "weibull", 200, "auto"), 0.15),
+    ):
+        _row(case, round(share * trials))
 
 
 def _pvalue(groups: Sequence[Floats], case: Case, rng: np.random.Generator) -> float:

@@ -14,9 +14,9 @@ _SMALLEST_CHANCE = 1e-12
 
 def figures(estimate: float, low: float, high: float) -> tuple[str, str, str]:
     """The last digit of each is worth at most a quarter of the way to the nearer end."""
-    gaps = [
-        gap for gap in (estimate - low, high - estimate) if 1e-9 * abs(estimate) < gap < math.inf
-    ]
+    gaps = [gap for gap in (estimate - low, high - estimate) if 0 < gap < math.inf]
+    # An estimate that all but sits on one end, as a largest value does, is judged by the other.
+    gaps = [gap for gap in gaps if gap > 1e-3 * min(max(gaps), abs(estimate))]
     whole = all(math.isinf(each) or each == round(each) for each in (estimate, low, high))
     nearest = min(gaps, default=abs(estimate) * 1e-3)
 

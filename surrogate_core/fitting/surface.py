@@ -19,6 +19,7 @@ _TETHER = 1e-4
 """A pull towards the origin, in log-likelihood, that gives a ridge without end a highest point."""
 _EVEN = 3.0
 """Within about this many powers of e, a positive parameter moves evenly in its logarithm."""
+_ON_BOUND = 0.02
 _SCORE_STEP = 1e-3
 
 
@@ -109,6 +110,16 @@ class Surface:
             if not zero.size:
                 return Peak(zero, float(self(zero[None])[0]), np.empty((0, 0)), zero, True)
             return climb(self, zero)
+
+    @lazy
+    def on_bound(self) -> bool:
+        """Whether the peak has a parameter on a bound where the likelihood is still rising."""
+        theta = self.thetas(self.peak.point[None])[0]
+        domains = list(self.family.domains.values())
+        return any(
+            not domains[axis.place].by_ratio and theta[axis.place] - axis.low < _ON_BOUND
+            for axis in self.axes.values()
+        )
 
     @lazy
     def scores(self) -> Floats:

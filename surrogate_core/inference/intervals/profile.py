@@ -29,6 +29,8 @@ _NEAR_PEAK = 0.2
 _LARGEST_CORRECTION = 1.0
 _LOOSE = 3.0
 """In the surface's coordinates: a standard error this large is a factor of 20 or more."""
+_MOST_FOR_PREDICTION = 100_000
+"""With more, a new value's scatter dwarfs the fit's so much that no search resolves both."""
 _AS_GOOD = 0.01
 """In log-likelihood: a member this close to a limit is on its way there."""
 _OFF_THE_MAP = 15.0
@@ -49,8 +51,8 @@ class Root:
 class Profile:
     """One family's surface, with the share and the largest value as needed."""
 
-    def __init__(self, surface: Surface, below: int = 0, predicts: bool = False) -> None:
-        self.surface, self.n, self._below, self._predicts = surface, surface.n, below, predicts
+    def __init__(self, surface: Surface, n: float, below: float, predicts: bool) -> None:
+        self.surface, self.n, self._below, self._predicts = surface, n, below, predicts
         self._d = len(surface.axes)
         # Each further coordinate is scaled to bend, for each value, by about 1.
         self._share_unit = math.sqrt(1 + self.n / below) if below else 0.0
@@ -62,9 +64,11 @@ class Profile:
             np.append(peak.curvatures, np.ones(extra)),
             peak.converged,
         )
-        self._errors = (
-            self.peak.axes / np.sqrt(np.maximum(self.n * self.peak.curvatures, 1))[:, None]
-        )
+        # A search cannot leave a corner, whose curvature says nothing of the surface around it.
+        size = self.peak.point.size
+        moderate = Peak(np.zeros(size), 0.0, np.eye(size), np.ones(size), False)
+        home = self._home = moderate if surface.on_bound else self.peak
+        self._errors: Floats = home.axes / np.sqrt(np.maximum(self.n * home.curvatures, 1))[:, None]
         self._solved: list[Peak] = []
 
     def _log_odds_of_tail(self, points: Floats) -> Floats:
@@ -120,7 +124,7 @@ class Profile:
 
         One from beyond the claim may have slipped off the ridge that leads there.
         """
-        known = [self.peak, *self._solved]
+        known = [self._home] if self.surface.on_bound else [self.peak, *self._solved]
         gaps = gap(np.array([each.point for each in known]))
         gaps = np.where(gaps * np.sign(gaps[0]) >= 0, np.abs(gaps), np.inf)
         if gaps.min() < np.inf:
@@ -128,12 +132,14 @@ class Profile:
         points, heights = self._cloud
         gaps = np.abs(gap(points))
         merits = np.where(np.isfinite(gaps), self.n * heights - np.log1p(gaps), -np.inf)
-        return replace(self.peak, point=points[merits.argmax()]) if merits.max() > -np.inf else None
+        return (
+            replace(self._home, point=points[merits.argmax()]) if merits.max() > -np.inf else None
+        )
 
     @lazy
     def _cloud(self) -> tuple[Floats, Floats]:
         steps = np.random.default_rng(0).standard_normal((200, self.peak.point.size))
-        points = self.peak.point + steps * np.linspace(0.5, 4, len(steps))[:, None] @ self._errors
+        points = self._home.point + steps * np.linspace(0.5, 4, len(steps))[:, None] @ self._errors
         return points, self._heights(points)
 
     def _constrained(self, gap: Objective, near: Peak) -> tuple[Peak, float] | None:
@@ -182,7 +188,7 @@ class Profile:
         Its theory needs a peak that pins each parameter down, so it fades out as a standard error
         passes `_LOOSE`, which happens on the way to an edge.
         """
-        if r < _NEAR_PEAK or not (self.peak.converged and found.converged):
+        if r < _NEAR_PEAK or self.surface.on_bound or not (self.peak.converged and found.converged):
             return 0.0
         normal = _slopes(gap, found.point, self._errors)
         if not np.isfinite(normal).all() or not normal.any():
@@ -207,29 +213,35 @@ class Profiled:
 
     def __init__(self, surface: Surface, limits: list[Surface], below: int) -> None:
         self._surfaces, self._below = [surface, *limits], below
-        self._top = surface.n * max(each.peak.height for each in self._surfaces)
+        self._top = max(each.peak.height for each in self._surfaces)
         self._profiles: dict[tuple[int, type], Profile] = {}
+
+    def _size(self, claim: Claim) -> int:
+        n = self._surfaces[0].n
+        return min(n, _MOST_FOR_PREDICTION) if isinstance(claim, LargestAtMost) else n
 
     def _profile(self, place: int, claim: Claim) -> Profile:
         if (key := (place, type(claim))) not in self._profiles:
             below = 0 if isinstance(claim, ParameterAtMost) else self._below
             predicts = isinstance(claim, LargestAtMost)
-            self._profiles[key] = Profile(self._surfaces[place], below, predicts)
+            surface, n = self._surfaces[place], self._size(claim)
+            self._profiles[key] = Profile(surface, n, below * n / surface.n, predicts)
         return self._profiles[key]
 
     def score(self, claim: Claim) -> float:
+        n = self._size(claim)
         with np.errstate(all="ignore"):
             best = self._profile(0, claim).root(claim)
             for place, limit in enumerate(self._surfaces[1:], 1):
-                if limit.n * limit.peak.height < best.height - _AS_GOOD:
+                if n * limit.peak.height < best.height - _AS_GOOD:
                     continue
                 if not isinstance(claim, ParameterAtMost):
                     other = self._profile(place, claim).root(claim)
                     if other.height > best.height - _AS_GOOD:
                         best = replace(other, sign=best.sign)
                 elif best.off_the_map:
-                    best = Root(best.sign, limit.n * limit.peak.height)
-        return best.sign * (math.sqrt(2 * max(self._top - best.height, 0)) + best.correction)
+                    best = Root(best.sign, n * limit.peak.height)
+        return best.sign * (math.sqrt(2 * max(n * self._top - best.height, 0)) + best.correction)
 
 
 def _logit(logs: Floats) -> Floats:
@@ -242,5 +254,5 @@ def _slopes(function: Callable[[Floats], Floats], point: Floats, steps: Floats) 
     return (heights[: len(steps)] - heights[len(steps) :]) / (2 * _STEP)
 
 
-def _information(peak: Peak, n: int) -> Floats:
+def _information(peak: Peak, n: float) -> Floats:
     return n * (peak.axes.T * peak.curvatures) @ peak.axes

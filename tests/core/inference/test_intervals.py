@@ -225,3 +225,16 @@ def test_bins_say_nearly_what_the_values_do(family, xmin):
 def test_thinning_widens_an_interval():
     x = sc.family("gamma").example(400, rng=1)
     assert ends(x, "gamma", None, "shape", thin=4) == ends(x[::4], "gamma", None, "shape")
+
+
+def test_a_fit_in_a_corner_still_reaches_the_plausible_shapes():
+    x = [1.3, 2.9, 3.1, 4.4, 9.7]
+    shape = sc.interval(x, "gpd", None, "shape", resolution=0)
+    assert shape.estimate == -1 < 0 < shape.high
+    # The exponential is within reach, so its best fit's quantile is too.
+    assert ends(x, "gpd", None, "once_in:100", resolution=0)[1] > np.mean(x) * math.log(100)
+
+
+def test_the_next_value_keeps_its_scatter_after_a_huge_table():
+    table = sc.counted(range(20), np.round(1e12 * stats.poisson.pmf(range(20), 4)))
+    assert ends(table, "poisson", None, "largest_of:1") == stats.poisson.ppf(ENDS, 4).tolist()
