@@ -1,7 +1,9 @@
 """Install what Surrogate Lab needs into .venv, then open it.
 
-    python3 start.py           open the dashboard; --help lists its options
-    python3 start.py --test    run the tests; further arguments go to pytest
+    python3 start.py               open the dashboard; --help lists its options
+    python3 start.py FILE          open it on that file
+    python3 start.py check FILE    print the first answer, with no browser
+    python3 start.py --test        run the tests; further arguments go to pytest
 
 Standard library only, in syntax that Python 3.6 can read, so that an old Python explains itself.
 """
@@ -28,6 +30,8 @@ UNFINISHED = VENV / "install-unfinished"
 BINARY_ONLY = "h5py,llvmlite,numba,numpy,pandas,psutil,pyarrow,pyreadstat,python-calamine,scipy"
 # With these, pip would count packages elsewhere as installed, or install elsewhere.
 MISLEADING_VARIABLES = ("PYTHONPATH", "PIP_PREFIX", "PIP_ROOT", "PIP_TARGET", "PIP_USER")
+# News of the installation goes there, so that what `check --json` prints is only JSON.
+STANDARD_ERROR = 2
 
 
 def main(arguments: "list[str]") -> None:  # A SyntaxError here means Python 2: use python3.
@@ -116,7 +120,9 @@ def pip_install(arguments: "list[str]") -> "tuple[int, str]":
     # -P keeps packages in the working folder from counting as installed.
     pip = [str(PYTHON), "-P", "-m", "pip", "install", "--disable-pip-version-check", "--no-input"]
     complaints = []
-    with subprocess.Popen([*pip, *arguments], stderr=subprocess.PIPE, errors="replace") as process:
+    with subprocess.Popen(
+        [*pip, *arguments], stdout=STANDARD_ERROR, stderr=subprocess.PIPE, errors="replace"
+    ) as process:
         for line in process.stderr or ():
             sys.stderr.write(line)
             complaints.append(line)
@@ -167,7 +173,7 @@ def dotted(version: "tuple[int, int]") -> str:
 
 
 def say(message: str) -> None:
-    print(message, flush=True)
+    print(message, file=sys.stderr, flush=True)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from pages.widgets import saved_controls
 from pages.widgets.display import show_verdicts, show_warnings
 from pages.widgets.downloads import csv_button
 from surrogate_core import InputError
+from surrogate_core.reports.markup import CITATION
 
 navigation.enter_page()
 
@@ -80,6 +81,6 @@ show_verdicts(found.verdicts, chosen, briefly=True)
 
 st.header("Methods, to paste into a paper", anchor=False)
 st.code(methods.paragraph(found), language=None, wrap_lines=True)
-st.markdown(f"Please cite: {inert(methods.CITATION)}")
+st.markdown(f"Please cite: {inert(CITATION)}")
 with st.expander("The script", key="report.source"):
     st.code(source, language="python")

@@ -1,3 +1,3 @@
 """Where data come from: uploads, examples, case studies, links and saved files."""
 
-__all__ = ["adopt", "case_files", "case_studies", "draft", "examples", "links", "saved"]
+__all__ = ["adopt", "case_files", "case_studies", "draft", "examples", "links", "opening", "saved"]

@@ -202,7 +202,7 @@ def example_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             return read_bytes(file)
     except OSError as error:
-        raise InputError(f"The example {quoted(path.name)} cannot be opened.") from error
+        raise InputError(f"The file {quoted(path.name)} cannot be opened.") from error
 
 
 def _read_file(path: Path) -> Dataset:

@@ -38,12 +38,17 @@ def time_limit() -> float:
 
 def data_folder() -> Path:
     """Where the case studies' files are looked for before any download. It need not exist."""
-    return _folder("SURROGATE_LAB_DATA") or Path(__file__).parents[2] / "data"
+    return _path("SURROGATE_LAB_DATA") or Path(__file__).parents[2] / "data"
 
 
 def examples_folder() -> Path | None:
     """A teacher's folder, whose files appear among the examples."""
-    return _folder("SURROGATE_LAB_EXAMPLES")
+    return _path("SURROGATE_LAB_EXAMPLES")
+
+
+def given_file() -> Path | None:
+    """The file that every visitor starts with."""
+    return _path("SURROGATE_LAB_FILE")
 
 
 def download_base() -> str:
@@ -85,6 +90,6 @@ def _connect(address: str) -> Any:
         ) from error
 
 
-def _folder(variable: str) -> Path | None:
+def _path(variable: str) -> Path | None:
     name = os.environ.get(variable)
     return Path(name).expanduser() if name else None

@@ -1,4 +1,4 @@
-"""The `surrogate-lab` command, which runs the dashboard."""
+"""The `surrogate-lab` command, which runs the dashboard or hands over to `check`."""
 
 import argparse
 import errno
@@ -21,7 +21,24 @@ _PORT_REFUSALS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    options = _parser().parse_args(arguments)
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    if arguments[:1] == ["check"]:
+        from surrogate_core.cli import check  # It loads Plotly.
+
+        check.main(arguments[1:])
+    else:
+        _serve(_options(arguments))
+
+
+def _options(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.serve and Path(options.serve).is_file():
+        parser.error(f"--serve takes an address. Put the file first: {options.serve} --serve")
+    return options
+
+
+def _serve(options: argparse.Namespace) -> None:
     address = options.serve or _LOOPBACK
     port = _choose_port(address, options.port)
     os.environ.update(_environment(options))
@@ -29,7 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     host = socket.gethostname() if address == _EVERY_INTERFACE else address
     print(f"Surrogate Lab is starting at http://{host}:{port} (Ctrl-C stops it).", flush=True)
     if options.serve:
-        print("There is no login: anyone who can reach this address can use it.", flush=True)
+        also = f", and see {Path(options.file).name}" if options.file else ""
+        print(f"There is no login: anyone who can reach this address can use it{also}.", flush=True)
 
     # Imported here because the library itself must work without loading Streamlit.
     from streamlit.web import cli
@@ -39,9 +57,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="surrogate-lab", description="Do my data follow this distribution?"
+        prog="surrogate-lab",
+        description="Which distribution do my data follow? This opens the dashboard.",
+        epilog="For the first answer with no browser: surrogate-lab check FILE (see check --help).",
     )
     add = parser.add_argument
+    add("file", nargs="?", type=_file, metavar="FILE", help="data or a saved analysis to open")
     add("--port", type=_port, help="the port to listen on (default: the first free one from 8501)")
     add("--no-browser", action="store_true", help="do not open a browser")
     add(
@@ -63,6 +84,13 @@ def _port(text: str) -> int:
     if not text.isdecimal() or not 0 < int(text) < 2**16:
         raise argparse.ArgumentTypeError(f"{text} is not a port number from 1 to 65535")
     return int(text)
+
+
+def _file(text: str) -> str:
+    file = Path(text).expanduser()
+    if not file.is_file():
+        raise argparse.ArgumentTypeError(f"there is no file {text}")
+    return str(file.absolute())
 
 
 def _folder(text: str) -> str:
@@ -90,6 +118,7 @@ def _environment(options: argparse.Namespace) -> dict[str, str]:
     """The variables that pages/session/server.py reads."""
     variables = {
         "SURROGATE_LAB_SERVED": "1" if options.serve else None,
+        "SURROGATE_LAB_FILE": options.file,
         "SURROGATE_LAB_DATA": options.data,
         "SURROGATE_LAB_EXAMPLES": options.examples,
         "SURROGATE_LAB_SCHEDULER": options.scheduler,

@@ -33,7 +33,12 @@ from surrogate_core.inference.estimation import (
 )
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify, suitable_families
-from surrogate_core.inference.first_answer.wording import row_extent, row_reservation
+from surrogate_core.inference.first_answer.wording import (
+    no_proof,
+    parameters_in_words,
+    row_extent,
+    row_reservation,
+)
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled
@@ -144,8 +149,10 @@ __all__ = [
     "is_nested",
     "is_repeated",
     "mean_warning",
+    "no_proof",
     "observe",
     "own_constraint",
+    "parameters_in_words",
     "pvalue_breaking_ties",
     "pvalue_of_common",
     "pvalues",

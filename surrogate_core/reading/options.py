@@ -1,5 +1,6 @@
 """The guesses that a user may overrule, and the error that asks them to."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -19,6 +20,9 @@ SEPARATORS = {
 DECIMAL_MARKS = {".": "point", ",": "comma"}
 SUFFIXES = {"multiply": "K is a thousand, M a million", "ignore": "units or flags"}
 CLOCKS = {"m:ss": "minutes and seconds", "h:mm": "hours and minutes"}
+
+_KEYWORDS = "decimal|separator|suffixes|clock|unreadable|degrees|column"
+_ARGUMENTS = re.compile(rf" \((?:member=.*|or give a scipy[^)]*|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])")
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,10 @@ class AmbiguityError(InputError):
     def __init__(self, message: str, answers: dict[str, tuple[str, object]]) -> None:
         super().__init__(message)
         self.answers = answers
+
+    def without_arguments(self) -> str:
+        """The message names keywords of `read_values`, where others offer buttons or flags."""
+        return _ARGUMENTS.sub("", str(self))
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (str(self), self.answers)

@@ -1,6 +1,7 @@
 """The pieces of an HTML report. Each takes plain text and escapes it."""
 
 import base64
+import datetime
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
@@ -12,6 +13,12 @@ from plotly.offline import get_plotlyjs
 
 from surrogate_core.charts.style import tick_decades
 from surrogate_core.reports.spreadsheet import csv_bytes
+from surrogate_core.runtime import __version__
+
+CITATION = (
+    "Jack Murdoch Moore and Eduardo G. Altmann, “Constrained surrogates for arbitrary families "
+    "of continuous probability distributions”."
+)
 
 _CHART_HEIGHT = 370
 
@@ -21,12 +28,17 @@ def document(title: str, pieces: Iterable[str]) -> str:
     return frame.substitute(title=escape(title), plotly=get_plotlyjs(), body="\n".join(pieces))
 
 
+def opening(title: str) -> list[str]:
+    made = f"Surrogate Lab {__version__}, {datetime.date.today()}"
+    return [heading(1, title), paragraph(made, "note")]
+
+
 def heading(level: int, text: str) -> str:
     return f"<h{level}>{escape(text)}</h{level}>"
 
 
 def paragraph(text: str, kind: str = "plain") -> str:
-    """`kind` may also be "note" or "warning"."""
+    """`kind` may also be "answer", "note" or "warning"."""
     return f'<p class="{kind}">{escape(text)}</p>'
 
 
@@ -54,11 +66,11 @@ def table(text: pd.DataFrame, numbers: pd.DataFrame, name: str) -> str:
     return f'<div class="table"><table><thead><tr>{head}</tr></thead>{rows}</table>{link}</div>'
 
 
-def chart(figure: go.Figure, caption: str, name: str) -> str:
+def chart(figure: go.Figure, caption: str, name: str, height: int = _CHART_HEIGHT) -> str:
     """`name` is ours, and unique in the report."""
     name = name.replace(":", "-")
     tick_decades(figure)
-    figure.update_layout(height=_CHART_HEIGHT, font={"family": "system-ui, sans-serif"})
+    figure.update_layout(height=height, font={"family": "system-ui, sans-serif"})
     figure.update_yaxes(title_standoff=10)
     drawn = figure.to_html(
         full_html=False, include_plotlyjs=False, div_id=name, config={"displayModeBar": False}

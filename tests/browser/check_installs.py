@@ -1,9 +1,12 @@
-"""Installs a wheel and a git address into fresh environments, and uses each in a browser.
+"""Installs a wheel and a git address into fresh environments, and runs `check` and the app.
 
 This takes minutes and needs the package index, so pytest runs it only when it is named, as in
 .ci/run. The git install is of the last commit.
 """
 
+import html
+import json
+import shutil
 import subprocess
 import sys
 
@@ -43,6 +46,14 @@ def test_an_install_serves_the_whole_dashboard(source, options, browser, tmp_pat
     assert added == {"surrogate_core", ".."}  # The command itself is in ../../../bin.
 
     output("chmod", "-R", "a-w", venv, cwd=tmp_path)
+    elsewhere = tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    shutil.copy(ROOT / "assets" / "examples" / "incomes.csv", elsewhere)
+    check = [venv / "bin" / "surrogate-lab", "check", "incomes.csv", "--json", "--report=out.html"]
+    answer = json.loads(output("env", "PYTHONPATH=", *check, cwd=elsewhere))
+    assert answer["n"] == 235 and answer["rows"][0]["n"] > 0
+    assert html.escape(answer["summary"]) in (elsewhere / "out.html").read_text(encoding="utf-8")
+
     port = free_port()
     command = [venv / "bin" / "surrogate-lab", f"--port={port}", "--no-browser", *options]
     with (

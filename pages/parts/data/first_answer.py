@@ -14,7 +14,7 @@ from pages.widgets.show_chart import show_chart
 from surrogate_core.charts.first_answer import fit_chart
 from surrogate_core.charts.fits import HOW_TO_READ, View
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import Identification
+from surrogate_core.inference import Identification, no_proof
 from surrogate_core.views import RangeAxis
 
 _CHART_HEIGHT = 330
@@ -29,10 +29,7 @@ def show_first_answer(data: Dataset) -> None:
         found = identification.first_answer(lambda so_far: _show(so_far, data))
     if found is not None:
         _show(found, data)
-        st.markdown(
-            "“Not ruled out” is no proof: it means that made-up data from that family look no "
-            f"different. A true family is ruled out by bad luck {found.alpha * 100:g}% of the time."
-        )
+        st.markdown(no_proof(found.alpha))
     with st.container(horizontal=True, gap="medium"):
         st.page_link("pages/fit.py", label="See the fits", icon=":material/show_chart:")
         st.page_link("pages/test.py", label="See where the data depart", icon=":material/rule:")

@@ -116,6 +116,6 @@ def _departures(found: Findings) -> Iterator[str]:
 def _methods(found: Findings) -> Iterator[str]:
     yield markup.heading(2, "Methods")
     yield markup.paragraph(methods.paragraph(found))
-    yield markup.paragraph(f"Reference: {methods.CITATION}")
+    yield markup.paragraph(f"Reference: {markup.CITATION}")
     yield markup.heading(2, "Settings and versions")
     yield markup.facts(methods.settings_list(found) | {"Data (SHA-256)": found.data.sample.digest})

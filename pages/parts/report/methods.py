@@ -17,11 +17,6 @@ from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import direction_of, get_statistic, own_constraint
 
-CITATION = (
-    "Jack Murdoch Moore and Eduardo G. Altmann, “Constrained surrogates for arbitrary families "
-    "of continuous probability distributions”."
-)
-
 _SIDES = {"less": "lower tail", "greater": "upper tail", "two-sided": "two-sided"}
 _METHODS = {
     "constrained": "constrained surrogates (Moore and Altmann), which are drawn from the family "

@@ -31,6 +31,13 @@ def summarise(rows: Sequence[Row], closest: Fit | None, n: int, distinct: int) -
     return " ".join(said)
 
 
+def no_proof(alpha: float) -> str:
+    return (
+        "“Not ruled out” is no proof: it means that made-up data from that family look no "
+        f"different. A true family is ruled out by bad luck {alpha * 100:g}% of the time."
+    )
+
+
 def parameters_in_words(fit: Fit) -> str:
     """Such as "mean 171, SD 9", each with the digits that its error supports."""
     family = fit.distribution.family

@@ -43,6 +43,16 @@ def test_options_reach_the_dashboard(launch, tmp_path):
     assert (server.data_folder(), server.examples_folder()) == (tmp_path.resolve(), ROOT.resolve())
 
 
+def test_a_file_reaches_the_dashboard_and_is_not_taken_for_an_address(launch, capsys):
+    file = ROOT / "assets" / "examples" / "incomes.csv"
+    assert "--server.address=127.0.0.1" in launch(str(file), "--serve", "127.0.0.1")
+    assert server.given_file() == file.absolute()
+    for arguments, cause in (["absent.csv"], "no file"), (["--serve", str(file)], "file first"):
+        with pytest.raises(SystemExit):
+            launch(*arguments)
+        assert cause in capsys.readouterr().err
+
+
 def test_a_busy_port_is_explained_and_passed_over_unless_it_was_asked_for(
     launch, monkeypatch, capsys
 ):

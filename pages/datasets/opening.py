@@ -1,0 +1,31 @@
+"""The file that `surrogate-lab FILE` was started on."""
+
+import streamlit as st
+
+from pages.datasets import draft, examples, saved
+from pages.session import server, state
+from pages.session.text import inert
+from surrogate_core import InputError
+
+_OPENED = "opening.done"
+
+
+def open_given_file() -> None:
+    """Once for each visitor, unless they arrive by a link to an example."""
+    path = server.given_file()
+    if path is None:
+        return
+    with st.container():  # One place, so that a message does not shift the page's elements.
+        if _OPENED in st.session_state:
+            return
+        st.session_state[_OPENED] = True
+        if "example" in st.query_params:
+            return
+        try:
+            content = examples.example_bytes(path)
+            if path.suffix == f".{saved.EXTENSION}":
+                state.set_dataset(*saved.unpack(content))
+            else:
+                draft.begin(path.name, content)
+        except InputError as error:
+            st.error(inert(str(error)), icon=":material/error:")

@@ -1,0 +1,192 @@
+"""`surrogate-lab check FILE`: the first answer, with no browser."""
+
+import argparse
+import json
+import math
+import re
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from surrogate_core.charts.style import Name
+from surrogate_core.cli import reader_flags
+from surrogate_core.data import thinned
+from surrogate_core.inference import Identification, identification, no_proof
+from surrogate_core.reading import AmbiguityError
+from surrogate_core.reports import first_answer, markup
+from surrogate_core.runtime import Computation, InputError, __version__, whole_number
+
+T = TypeVar("T")
+
+_WIDTH = 88
+_INTERRUPTED = 130
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_ROW_FIELDS = ("family", "xmin", "n", "params", "pvalue", "ks", "bic", "caution")
+
+
+def main(arguments: Sequence[str]) -> None:
+    flags = _parser().parse_args(arguments)
+    try:
+        _check(flags)
+    except AmbiguityError as error:
+        sys.exit(_for(sys.stderr, reader_flags.as_question(error)))
+    except InputError as error:
+        sys.exit(_for(sys.stderr, str(error)))
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="surrogate-lab check",
+        description="Say which distributions describe a column of numbers, and over what range.",
+        epilog="Notes and warnings go to standard error. The status is 0 whatever the answer, and "
+        "not 0 if there is none.",
+    )
+    add = parser.add_argument
+    add("file", metavar="FILE", help="any file of data that the dashboard reads")
+    add("--json", action="store_true", help="print the answer as JSON")
+    add("--report", type=Path, metavar="OUT.html", help="also write the answer with its picture")
+    add("--alpha", type=float, default=0.1, help="the level of each test (default: 0.1)")
+    add("--seed", type=int, default=1, help="for the surrogates (default: 1, as in the dashboard)")
+    add(
+        "--resolution",
+        type=_number_or_word,
+        default="auto",
+        help="the step that values were rounded to, 0 if exact, or as in significant:2 or down:1",
+    )
+    add("--thin", type=_number_or_word, metavar="K", help="keep every K-th value; K may be auto")
+    reader_flags.add_flags(parser)
+    return parser
+
+
+def _number_or_word(text: str) -> float | str:
+    with suppress(ValueError):
+        return int(text) if text.isdecimal() else float(text)
+    return text
+
+
+def _check(flags: argparse.Namespace) -> None:
+    whole_number(flags.seed, "The seed", 0)
+    if flags.report:
+        _check_destination(flags.report, Path(flags.file))
+    selection, notes = reader_flags.read(flags.file, flags)
+    sample, name = thinned(selection.sample, flags.thin), Name(selection.column, selection.units)
+    if sample.thinning:
+        notes.append(f"Of the data, {sample.thinning.describe()}.")
+    _tell("Note", notes)
+    found = _with_progress(identification(sample, None, flags.alpha, flags.resolution, flags.seed))
+    _tell("Warning", found.warnings)
+    if flags.json:
+        print(json.dumps(_record(found, name, notes, flags), indent=2, allow_nan=False))
+    else:
+        print(_for(sys.stdout, _in_words(found)))
+    if flags.report:
+        try:
+            flags.report.write_text(_report(found, name, notes, flags), "utf-8", "replace")
+        except OSError as error:
+            raise InputError(f"{flags.report} cannot be written: {error.strerror}.") from error
+
+
+def _check_destination(report: Path, data: Path) -> None:
+    if report.is_dir() or not report.parent.is_dir():
+        raise InputError(f"{report} cannot be written. Name a file in a folder that exists.")
+    if report.exists() and data.exists() and report.samefile(data):
+        raise InputError(f"The report would overwrite the data, {data}. Give it another name.")
+
+
+def _with_progress(steps: Computation[T]) -> T:
+    """One line, on a terminal only, which is wiped at the end."""
+
+    def show(text: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{text:<60}\r", end="", file=sys.stderr, flush=True)
+
+    show("Trying each family. The very first run is the slowest.")
+    try:
+        with closing(steps):
+            while True:
+                if fraction := next(steps).fraction:
+                    show(f"Trying each family: {fraction:.0%}")
+    except StopIteration as stop:
+        result: T = stop.value
+        return result
+    finally:
+        show("")
+
+
+def _tell(kind: str, sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        print(_for(sys.stderr, f"{kind}: {sentence}"), file=sys.stderr)
+
+
+def _for(stream: Any, text: str) -> str:
+    """A file's text must not steer the terminal, nor fail in an encoding that lacks its signs."""
+    text, encoding = _CONTROLS.sub("?", text), stream.encoding or "utf-8"
+    if not encoding.lower().startswith("utf"):
+        text = text.replace("−", "-")
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _in_words(found: Identification) -> str:
+    lines = [
+        "{Family}: {Not ruled out on}\n    p = {p-value}; {Fit}".format_map(row)
+        for row in first_answer.standing(found)
+    ]
+    ranges = ["\n".join(["Where each family is not ruled out, best first:", *lines])] * bool(lines)
+    first, *last = (
+        textwrap.fill(text, _WIDTH)
+        for text in (found.summary, *first_answer.others(found), no_proof(found.alpha))
+    )
+    return "\n\n".join([first, *ranges, *last])
+
+
+def _record(found: Identification, name: Name, notes: list[str], flags: argparse.Namespace) -> Any:
+    record = {
+        "file": flags.file,
+        "column": name.column,
+        "n": found.n,
+        "alpha": found.alpha,
+        "seed": flags.seed,
+        "summary": found.summary,
+        "rows": [{field: getattr(row, field) for field in _ROW_FIELDS} for row in found.rows],
+        "notes": notes,
+        "warnings": list(found.warnings),
+        "version": __version__,
+    }
+    return _finite(record)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN and no infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _report(found: Identification, name: Name, notes: list[str], flags: argparse.Namespace) -> str:
+    title = Path(flags.file).name
+    about = {
+        "Column": name.column,
+        "Units": name.units,
+        "Values": f"{found.n:,}",
+        "Notes": " ".join(notes),
+        "Rounding": "as found" if flags.resolution == "auto" else str(flags.resolution),
+        "Seed": str(flags.seed),
+        "Data (SHA-256)": found.sample.digest,
+    }
+    pieces = [
+        *markup.opening(title),
+        *first_answer.section(found, name),
+        markup.heading(2, "Data"),
+        markup.facts({label: text for label, text in about.items() if text}),
+        markup.heading(2, "Methods"),
+        markup.paragraph(first_answer.method(found)),
+        markup.paragraph(f"Reference: {markup.CITATION}"),
+    ]
+    return markup.document(f"{title}: Surrogate Lab report", pieces)

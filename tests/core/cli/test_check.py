@@ -1,0 +1,113 @@
+import io
+import json
+import re
+import shlex
+import sys
+import zipfile
+
+import numpy as np
+import pytest
+
+import surrogate_core as sc
+from surrogate_core.cli import check, launcher
+
+VALUES = np.random.default_rng(1).gamma(3, 2, 120).round(3)
+
+
+def lines(*columns):
+    return "".join(f"{';'.join(map(str, row))}\n" for row in zip(*columns, strict=True)).encode()
+
+
+def archive(**files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as packed:
+        for name, data in files.items():
+            packed.writestr(f"{name} file.csv", data)
+    return content.getvalue()
+
+
+PLAIN = b"name;wait\n" + lines(["a"] * 120, VALUES) + f"Total;{VALUES.sum():.3f}\n".encode()
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(content, *flags):
+        (tmp_path / "data").write_bytes(content)
+        launcher.main(["check", "data", *flags])
+        return capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def one_family(monkeypatch):
+    """Enough where only the reading is under test."""
+    search = check.identification
+    monkeypatch.setattr(check, "identification", lambda x, _, *how: search(x, ["gaussian"], *how))
+
+
+def test_the_answer_is_the_librarys_and_only_notes_go_to_standard_error(run, tmp_path):
+    said = run(PLAIN, "--json", "--report=out.html")
+    answer = json.loads(said.out, parse_constant=pytest.fail)
+    found = sc.identify(VALUES, rng=1)
+    assert (answer["summary"], answer["column"], answer["n"]) == (found.summary, "wait", 120)
+    assert [row["params"] for row in answer["rows"]] == [row.params for row in found.rows]
+    assert "total row" in said.err and "\r" not in said.err
+    assert found.summary in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_what_could_not_be_computed_is_null(run):
+    answer = json.loads(run(b"1\n2\n" * 30, "--json").out, parse_constant=pytest.fail)
+    assert None in [row["pvalue"] for row in answer["rows"]]
+
+
+def test_a_terminal_gets_progress_and_none_of_a_files_control_codes(run, monkeypatch, one_family):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    said = run(b"\x1b[2Jwait;other\n" + lines(VALUES, VALUES[::-1]))
+    assert "\rTrying each family" in said.err and "\x1b" not in said.err
+    assert "no proof" in said.out
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"size\n" + lines([f"{k}.{7 * k + 100}" for k in range(10, 50)]),
+        b"size\n" + lines([f"{k} K" for k in VALUES]),
+        b"time\n" + lines([f"{k % 20}:{k + 10}" for k in range(40)]),
+        b"size\n" + lines([*VALUES, *["lost", "broken"] * 15]),
+        b"name;wait\n" + lines(["a"] * 60, VALUES[:60]) + b"a;b;4.5\n" + lines("abc", VALUES[:3]),
+        archive(first=PLAIN, second=PLAIN),
+    ],
+    ids=["decimal", "suffix", "clock", "text", "ragged", "archive"],
+)
+def test_each_flag_that_a_question_offers_answers_it(content, run, one_family):
+    try:
+        run(content)
+    except SystemExit as question:
+        flags = re.findall(r"(?m)^  (--.*?)  ", question.code)
+        assert flags, question.code
+    else:
+        pytest.fail("nothing was asked")
+    for flag in flags:
+        assert json.loads(run(content, *shlex.split(flag), "--json").out)["n"] >= 40
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "cause"),
+    [
+        (b"", [], "empty"),
+        (b"a\nb\nc\n", [], "number"),
+        (b"5\n" * 40, [], "same"),
+        (PLAIN, ["--column=height"], "no column"),
+        (PLAIN, ["--alpha=2"], "between 0 and 1"),
+        (PLAIN, ["--seed=-1"], "seed"),
+        (PLAIN, ["--resolution=coarse"], "resolution"),
+        (PLAIN, ["--report=data"], "overwrite"),
+        (PLAIN, ["--report=absent/out.html"], "cannot be written"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_input_ends_with_its_cause(content, flags, cause, run):
+    with pytest.raises(SystemExit, match=cause):
+        run(content, *flags)
