@@ -9,6 +9,7 @@ from pages.parts.data.largest import show_largest
 from pages.parts.data.problem import show_problem
 from pages.parts.data.rounding_choice import choose_rounding
 from pages.session import navigation, state
+from pages.widgets.remedies import show_treatments
 
 navigation.enter_page()
 
@@ -43,6 +44,7 @@ with st.container():
     if reading is not None:
         file_controls.choose_column(reading)
         summary.show_cautions(reading)
+    show_treatments(describe=True, start_over=True)
 answer = st.container()
 
 with st.container():

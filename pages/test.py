@@ -5,8 +5,9 @@ import streamlit as st
 from pages.session import analysis, navigation, state
 from pages.session.text import inert
 from pages.widgets import cautions, choices, cutoff_views, family_choices, surrogate_views
-from pages.widgets.display import show_text_table, show_verdicts, show_warnings, successes
+from pages.widgets.display import show_text_table, show_verdicts, successes
 from pages.widgets.impossible_values import offer_to_leave_out
+from pages.widgets.remedies import show_treatments, show_with_remedies
 from pages.wording import sentences, tables
 
 navigation.enter_page()
@@ -36,6 +37,8 @@ with st.expander("Statistics, direction, level and more", key="test.settings"):
     choices.own_statistic()
     family_choices.known_parameters(state.settings().families)
 
+with st.container():
+    show_treatments()
 analysis.check_level(state.settings())
 asked = analysis.question()
 verdicts = analysis.verdicts() if asked else None
@@ -45,7 +48,7 @@ chosen, judged = asked.settings, successes(verdicts)
 
 st.header(f"Verdicts at a level of {chosen.alpha:g}", anchor=False)
 with st.container():
-    show_warnings(cautions.for_verdicts(asked, verdicts))
+    show_with_remedies(cautions.for_verdicts(asked, verdicts), cautions.of_order(judged))
 with st.container():
     show_verdicts(verdicts, chosen)
     offer_to_leave_out(case[0] for case in verdicts if case not in judged)

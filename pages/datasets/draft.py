@@ -17,6 +17,7 @@ from pages.session.upload import Upload
 from surrogate_core import InputError
 from surrogate_core.reading import (
     DEGREES,
+    EDGES,
     TRANSFORMS,
     ReadOptions,
     Recipe,
@@ -24,6 +25,7 @@ from surrogate_core.reading import (
     Table,
     parse_table,
     select_values,
+    with_layout,
 )
 
 T = TypeVar("T")
@@ -36,6 +38,10 @@ _ANSWERS_FOR_ONE_COLUMN: dict[str, Any] = {
     "suffixes": None,
     "clock": None,
     "drop_unreadable": False,
+    "upper": None,
+    "edge": None,
+    "boundary": None,
+    "flag": None,
 }
 
 
@@ -102,6 +108,7 @@ def advance() -> Reading | None:
     table = _table(draft)
     if not isinstance(table, Table):
         return Reading(draft, error=table)
+    draft = replace(draft, recipe=with_layout(table, draft.recipe))
     key = draft.token, draft.options, draft.recipe
     selection = _attempt("Preparing the values", key, lambda: _select(table, draft.recipe))
     if not isinstance(selection, Selection):
@@ -142,7 +149,7 @@ def _attempt(title: str, key: tuple[Any, ...], work: Callable[[], T]) -> T | Inp
 def _select(table: Table, recipe: Recipe) -> Selection:
     if recipe.row_filter and not recipe.row_filter.value:  # The user is still filling it in.
         recipe = replace(recipe, row_filter=None)
-    selection = select_values(table, recipe)
+    selection = select_values(table, replace(recipe, intervals=True))
     _ = selection.sample.digest  # Hash in the background, not while the page waits.
     return selection
 
@@ -152,11 +159,24 @@ def _dataset(draft: Draft, table: Table, selection: Selection) -> Dataset:
     notes = [*table.notes, *selection.notes]
     if recipe.row_filter and recipe.row_filter.value:
         notes.append(f"Kept only the rows where {recipe.row_filter.describe()}.")
+    if recipe.upper is not None:
+        notes.append(
+            f"Each value lies from “{column}” to “{recipe.upper}”; an empty cell is an open end."
+        )
+        column = _shared_words(column, recipe.upper)
+    if recipe.edge is not None:
+        notes.append(f"Each number in column “{column}” is {EDGES[recipe.edge]}.")
     if recipe.counts is not None:
-        notes.append(f"Each value counts as often as column “{recipe.counts}” says.")
+        notes.append(f"Each row counts as often as column “{recipe.counts}” says.")
     if recipe.transform and recipe.transform not in DEGREES:
         column = f"{column}: {TRANSFORMS[recipe.transform]}"
     if selection.account.not_positive:
         notes.append("Left out the values that are zero or negative.")
     units = draft.units.strip() or selection.units
     return Dataset(selection.sample, draft.name, column, units, draft.example, tuple(notes))
+
+
+def _shared_words(first: str, second: str) -> str:
+    """“dose_low” and “dose_high” are the ends of a dose."""
+    words, others = (name.replace("_", " ").split() for name in (first, second))
+    return " ".join(word for word in words if word in others) or "Value"

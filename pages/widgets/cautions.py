@@ -21,6 +21,12 @@ def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> lis
     ]
 
 
+def of_order(judged: Mapping[Case, Verdict]) -> list[str]:
+    """Those of the warnings that are about dependence."""
+    found = [verdict.nulls.dependence for verdict in judged.values()]
+    return [each.warning for each in found if each and each.warning]
+
+
 def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
     """How to read the grid of p-values, and the reason for each kind of cell that has none."""
     notes = [

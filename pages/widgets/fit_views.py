@@ -14,12 +14,12 @@ from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
-from surrogate_core.charts.fits import DENSITY, HOW_TO_READ, View, best_view
+from surrogate_core.charts.fits import DENSITY, HOW_TO_READ, View, best_view, how_to_read
 from surrogate_core.data import Sample
 from surrogate_core.families import with_law
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.runtime import Computation, part
-from surrogate_core.views import fitted, suited_look
+from surrogate_core.views import Overlay, suited_look
 
 _LOG, _LINEAR = "Logarithmic", "Linear"
 
@@ -51,7 +51,7 @@ def choose_view(sample: Sample, fits: Sequence[Fit]) -> View:
                 "values of zero or less.",
             )
             log = scale == _LOG
-        if kind != DENSITY:
+        if kind != DENSITY or (sample.intervals and sample.intervals.binned):
             return View(kind, log)
         bins = st.slider(
             "Bins",
@@ -72,15 +72,15 @@ def show_view(asked: Question, fits: Sequence[Fit], view: View, *, picking: bool
     points = jobs.computed("Preparing the chart", key, lambda: view.points(asked.sample, fits))
     if points is None:
         return
-    how_to_read = HOW_TO_READ[view.kind]
-    if isinstance(points, fitted.Overlay) and not points.in_tail.all():
-        how_to_read += " Grey values are not fitted."
+    caption = how_to_read(view.kind, asked.sample, points)
+    if isinstance(points, Overlay) and not points.in_tail.all():
+        caption += " Grey values are not fitted."
     on_click: Callable[[dict[str, Any]], None] | None = None
     if picking and view.has_points:
-        how_to_read += " Click a point to put the cutoff there."
+        caption += " Click a point to put the cutoff there."
         on_click = pick_cutoff
     chart = view.chart(points, fits, state.require_dataset())
-    show_chart(chart, how_to_read, view.file_name, on_click=on_click)
+    show_chart(chart, caption, view.file_name, on_click=on_click)
 
 
 def pick_cutoff(point: dict[str, Any]) -> None:

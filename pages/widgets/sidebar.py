@@ -7,6 +7,7 @@ import streamlit as st
 from pages.session import jobs, state
 from pages.session.settings import Settings
 from pages.session.text import inert, number
+from surrogate_core.data import Sample
 from surrogate_core.inference import get_statistic
 
 _LONGEST_NAME = 100
@@ -31,13 +32,20 @@ def _lines() -> dict[str, str]:
         return {"Data": "none yet"}
     names = " · ".join(dict.fromkeys(_shortened(n) for n in (data.name, data.column) if n))
     lines = {
-        "Data": f"{names} ({data.sample.size:,} values)",
+        "Data": f"{names} ({data.sample.size:,} values{_form(data.sample)})",
         "Cutoff": _cutoff(settings),
         "Families": ", ".join(settings.family(name).title for name in settings.families),
         "Statistics": ", ".join(get_statistic(name).label for name in settings.statistics),
         "Seed": str(settings.seed),
     }
     return {name: inert(text) for name, text in lines.items()}
+
+
+def _form(sample: Sample) -> str:
+    form = " after thinning" if sample.thinning else ""
+    if sample.intervals:
+        form += ", in bins" if sample.intervals.binned else ", with censoring"
+    return form
 
 
 def _shortened(name: str) -> str:

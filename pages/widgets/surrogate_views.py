@@ -11,13 +11,15 @@ from pages.session.analysis import Case, Question
 from pages.session.dataset import Dataset
 from pages.session.settings import MAX_SURROGATES
 from pages.session.text import inert
+from pages.widgets import fit_views
 from pages.widgets.downloads import csv_button
 from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from surrogate_core.charts import nulls as charts
+from surrogate_core.charts.fits import best_view
 from surrogate_core.charts.style import value_title
 from surrogate_core.inference import Verdict, draw_surrogates, get_statistic
-from surrogate_core.views import band_of
+from surrogate_core.views import band_obstacle, band_of
 
 HOW_TO_READ_NULL = (
     "The bars are the surrogates and the line is your data. A line in a shaded region is a misfit."
@@ -97,6 +99,11 @@ def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:
 
 
 def show_band(asked: Question, case: Case, verdict: Verdict, data: Dataset) -> None:
+    if obstacle := band_obstacle(verdict.nulls.fit.tail):
+        fits = [sentences.fit_of(verdict)]
+        st.markdown(f"{obstacle} Here is the fit beside the data.")
+        fit_views.show_view(asked, fits, best_view(asked.sample, fits))
+        return
     alpha, key = verdict.alpha, (analysis.verdicts_key(asked), case)
     band = jobs.computed("Finding the band", key, lambda: band_of(verdict.nulls, alpha))
     if band is not None:

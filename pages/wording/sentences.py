@@ -8,7 +8,7 @@ import numpy as np
 from pages.session.analysis import Case, Question
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
-from surrogate_core.data import Tail
+from surrogate_core.data import Sample, Tail
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
     Statistic,
@@ -18,6 +18,7 @@ from surrogate_core.inference import (
     is_repeated,
     pvalues,
 )
+from surrogate_core.runtime import digits_to_tell_apart
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
@@ -203,6 +204,26 @@ def declared_rounding(resolution: float | str) -> str | None:
     if kind == "significant":
         return f"{size} significant digit{'s' * (size != '1')}"
     return f"{kind} to steps of {number(float(size), 10)}"
+
+
+def interval(low: float, high: float) -> str:
+    """One value as it was recorded."""
+    if low == -math.inf:
+        return f"below {number(high, 10)}"
+    if high == math.inf:
+        return f"{number(low, 10)} or more"
+    return number(low, 10) + ("" if low == high else f" to {number(high, 10)}")
+
+
+def span(sample: Sample) -> str:
+    """Such as "below 0.5 to 100 or more"."""
+    low, high = sample.bounds
+    finite = [ends[abs(ends) < math.inf] for ends in (low, high)] if sample.intervals else [low]
+    least = min(ends.min(initial=math.inf) for ends in finite)
+    most = max(ends.max(initial=-math.inf) for ends in finite)
+    digits = 10 if sample.intervals else digits_to_tell_apart(least, most)
+    start, end = "below " * bool(low.min() < least), " or more" * bool(high.max() > most)
+    return f"{start}{number(least, digits)} to {number(most, digits)}{end}"
 
 
 def tail_extent(asked: Question, tail: Tail) -> str:

@@ -12,6 +12,7 @@ from surrogate_core.charts.marks import XY_HOVER, bars, log_range, upright
 from surrogate_core.charts.style import inert_in_chart
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Fit
+from surrogate_core.runtime import number
 from surrogate_core.views import Curve, Histogram, Overlay, fitted, suited_look
 
 SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
@@ -43,7 +44,7 @@ class View:
         """Whether it draws the data as points at their values, which can be clicked."""
         return self.kind == SURVIVAL or (self.kind == DENSITY and self.log)
 
-    def points(self, sample: Sample, fits: Sequence[Fit]) -> fitted.Overlay | list[fitted.Curve]:
+    def points(self, sample: Sample, fits: Sequence[Fit]) -> Overlay | list[Curve]:
         if self.kind == QUANTILES:
             return [fitted.quantile_view(fit) for fit in fits]
         if self.kind == DENSITY:
@@ -51,12 +52,30 @@ class View:
         return fitted.survival_view(sample, fits, self.log)
 
     def chart(
-        self, points: fitted.Overlay | list[fitted.Curve], fits: Sequence[Fit], data: style.Named
+        self, points: Overlay | list[Curve], fits: Sequence[Fit], data: style.Named
     ) -> go.Figure:
         if isinstance(points, list):
             return quantile_chart(points, fits, style.value_title(data), self.log)
         height = "Density" if self.kind == DENSITY else "Share of values at least this large"
         return overlay_chart(points, fits, style.value_title(data), height)
+
+
+def how_to_read(kind: str, sample: Sample, points: Overlay | list[Curve] | None = None) -> str:
+    text, intervals = HOW_TO_READ[kind], sample.intervals
+    if intervals is None:
+        return text
+    if not intervals.binned:
+        low, high = intervals.low, intervals.high
+        one_sided = np.isinf(low).all() or np.isinf(high).all()
+        name = "the Kaplan-Meier" if one_sided else "Turnbull's"
+        text += f" The shares are {name} estimate, which allows for the censored values."
+    elif kind != DENSITY:
+        text += " The points are the edges of the bins."
+    if isinstance(points, Overlay) and points.undrawn * sample.size >= 0.5:
+        text += f" {number(100 * points.undrawn, 2)}% of the values lie beyond the ends shown."
+    elif points is None and kind == DENSITY:
+        text += " An open end has no bar."
+    return text
 
 
 def best_view(sample: Sample, fits: Sequence[Fit]) -> View:

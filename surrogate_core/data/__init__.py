@@ -1,18 +1,11 @@
 """Checked values, how they were recorded, and the part of them in a range. Knows no family."""
 
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
-from surrogate_core.data.grid import WHOLE_NUMBERS, Grid, Rounding, Steps
-from surrogate_core.data.heaps import (
-    find_ties,
-    in_bins,
-    rounding_warning,
-    tie_warning,
-    ties_in,
-    with_limits,
-)
+from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Grid, Rounding, Steps
+from surrogate_core.data.heaps import find_ties, in_bins, tie_warning, ties_in, with_limits
 from surrogate_core.data.intervals import Intervals
 from surrogate_core.data.real_line import RealLine
-from surrogate_core.data.recording import Recording
+from surrogate_core.data.recording import Recording, recording_of
 from surrogate_core.data.rounding import (
     Resolution,
     are_whole,
@@ -33,7 +26,8 @@ from surrogate_core.data.sample import (
     counted,
 )
 from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, one_side, up_to
-from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned
+from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned, thinning_for
+from surrogate_core.data.turnbull import Turnbull
 
 __all__ = [
     "FEWEST_VALUES",
@@ -42,6 +36,7 @@ __all__ = [
     "Coordinate",
     "Data",
     "Dependence",
+    "Digits",
     "Grid",
     "Intervals",
     "Linear",
@@ -56,6 +51,7 @@ __all__ = [
     "Tail",
     "Thin",
     "Thinning",
+    "Turnbull",
     "are_whole",
     "as_sample",
     "at_or_above",
@@ -70,9 +66,10 @@ __all__ = [
     "grid_for",
     "in_bins",
     "one_side",
-    "rounding_warning",
+    "recording_of",
     "snapped_tally",
     "thinned",
+    "thinning_for",
     "tie_warning",
     "ties_in",
     "up_to",

@@ -1,11 +1,14 @@
 """From the bytes of a file to a table, and from a table to values."""
 
 from surrogate_core.reading.api import read_table, read_values
+from surrogate_core.reading.binning import BOUNDARIES
+from surrogate_core.reading.bounds import EDGES, SIDES, Flag, flag_values
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.edges import DEGREES, link_columns
 from surrogate_core.reading.encoding import ENCODINGS
 from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
 from surrogate_core.reading.formats import parse_table
+from surrogate_core.reading.layouts import likely_flag, suggest_ends, suggest_flags, with_layout
 from surrogate_core.reading.options import (
     CLOCKS,
     DECIMAL_MARKS,
@@ -24,19 +27,23 @@ from surrogate_core.reading.wording import quoted
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
 __all__ = [
+    "BOUNDARIES",
     "CLOCKS",
     "DECIMAL_MARKS",
     "DEGREES",
+    "EDGES",
     "ENCODINGS",
     "MAX_SERIES",
     "ONE_LIST",
     "ORDER_RELATIONS",
     "SEPARATORS",
+    "SIDES",
     "SUFFIXES",
     "TEXT_RELATIONS",
     "TRANSFORMS",
     "AmbiguityError",
     "Entry",
+    "Flag",
     "Kind",
     "ManySeries",
     "ReadOptions",
@@ -44,7 +51,9 @@ __all__ = [
     "RowFilter",
     "Selection",
     "Table",
+    "flag_values",
     "is_label",
+    "likely_flag",
     "link_columns",
     "may_be_one_list",
     "parse_table",
@@ -58,5 +67,8 @@ __all__ = [
     "split_by_column",
     "split_by_group",
     "suggest_counts",
+    "suggest_ends",
+    "suggest_flags",
     "tokens",
+    "with_layout",
 ]

@@ -63,7 +63,9 @@ def _tell_of_bounds(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: 
     if not may_drop:
         raise AmbiguityError(
             f"Column {quoted(name)} has {what}: {_examples(table, name, rows)}. {bias} "
-            "Say whether to do so anyway (unreadable='drop').",
+            "Say whether to do so anyway (unreadable='drop'). To keep them, state each limit as a "
+            "number, as in <0.5, and load the file on the Data page (or give a "
+            "scipy.stats.CensoredData as the data).",
             _ANSWERS,
         )
     gaps.cautions.append(f"Left out {what}: {_examples(table, name, rows)}. {bias}")

@@ -5,12 +5,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surrogate_core.data import Sample
+from surrogate_core.reading.binning import Assembled, assemble
+from surrogate_core.reading.bounds import (
+    Bounds,
+    Flag,
+    from_edges,
+    in_two_columns,
+    in_words,
+    with_flag,
+)
 from surrogate_core.reading.cells import RANGE, Kind
 from surrogate_core.reading.dates import in_natural_unit, parse_dates, waiting_times
 from surrogate_core.reading.edges import DEGREES, degrees
 from surrogate_core.reading.filters import RowFilter
 from surrogate_core.reading.gaps import account_for_gaps
 from surrogate_core.reading.numbers import Numbers, matches
+from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.suggestions import binned_refusal, default_column, doubts_on_column
 from surrogate_core.reading.summaries import Summaries, find_summaries, row_labels
 from surrogate_core.reading.table import Table
@@ -40,7 +50,16 @@ class Recipe:
     left_out: tuple[int, ...] = ()
     """Rows of the table that the user picked out."""
     drop_unreadable: bool = False
-    """Leave out bounds such as <0.5, and any number of cells with text, without asking."""
+    """Leave out bounds that are not read, and any number of cells with text, without asking."""
+    intervals: bool = False
+    """Read cells such as <0.5 and 10–19, for a caller that can use bins and censored values."""
+    upper: str | None = None
+    """The column of upper ends; `column` then holds the lower ones."""
+    edge: str | None = None
+    """Which edge of its bin each value is, if it is one: a key of `EDGES`."""
+    boundary: str | None = None
+    """A key of `BOUNDARIES`."""
+    flag: Flag | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +98,7 @@ class Selection:
     units: str = ""
     cautions: tuple[str, ...] = ()
     largest: tuple[Entry, ...] = ()
+    boundary: str | None = None
 
 
 def select_values(table: Table, recipe: Recipe) -> Selection:
@@ -90,14 +110,19 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     from_dates = recipe.transform == "waiting_times" and (
         column.kind is Kind.DATE or column.is_clock
     )
-    numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
-    _require_numbers(table, name, numbers, tallied=recipe.counts is not None)
+    bounds = None if from_dates else _bounds(table, name, recipe)
+    if bounds is not None:
+        numbers = bounds.numbers
+    else:
+        numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
+    _require_numbers(table, name, numbers, recipe.counts is not None, has_bounds=bounds is not None)
     count_name = None if recipe.counts is None else table.resolve(recipe.counts)
     counts = None if count_name is None else _counts(table, name, count_name, recipe)
     notes, cautions = list(numbers.notes), doubts_on_column(table, name, recipe.column is None)
+    summable = not from_dates and (counts or not bounds or _has_plain_numbers(table, name))
 
     # Dates and tallied values do not add up to anything; counts do.
-    summaries = Summaries() if from_dates else _summaries(table, count_name or name, chosen)
+    summaries = _summaries(table, count_name or name, chosen) if summable else Summaries()
     if counts is not None:
         summaries = Summaries(
             {r: why for r, why in summaries.reasons.items() if np.isnan(numbers.values[r])}
@@ -139,6 +164,8 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
         largest = list(map(Entry, values[top].tolist(), labels, rows))
     prepared = values.size
     if recipe.positive_only:
+        if bounds is not None:
+            used = used & (numbers.values > 0)
         values, weights = _positive(values, weights)
         largest = [entry for entry in largest if entry.value > 0]
     account = Account(
@@ -151,17 +178,52 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
         not_positive=prepared - values.size,
         picked_out=len(picked),
     )
+    made = (
+        _assembled(bounds, used, weights, recipe) if bounds else Assembled(Sample(values, weights))
+    )
+    if made.sample.intervals and (counts or made.sample.intervals.binned):
+        largest = []  # The limits of bins say nothing of a total that was read as data.
     return Selection(
-        Sample(values, weights),
+        made.sample,
         name,
         account,
-        (*notes, *gaps.notes, *cautions),
+        (*notes, *made.notes, *gaps.notes, *cautions),
         numbers.decimal,
         bool(summaries.reasons),
         "" if recipe.transform == "power_of_ten" else units,
         tuple(cautions),
         tuple(largest),
+        made.boundary,
     )
+
+
+def _bounds(table: Table, name: str, recipe: Recipe) -> Bounds | None:
+    if recipe.upper is not None:
+        bounds: Bounds | None = in_two_columns(table, name, table.resolve(recipe.upper))
+    elif recipe.edge is not None:
+        bounds = from_edges(table, name, recipe.edge)
+    else:
+        bounds = in_words(table, name) if recipe.intervals else None
+    return with_flag(table, name, recipe.flag, bounds) if recipe.flag else bounds
+
+
+def _has_plain_numbers(table: Table, name: str) -> bool:
+    """Without its bounds, which may be what shows its decimal mark."""
+    try:
+        return not np.isnan(table.numbers(name).values).all()
+    except AmbiguityError:
+        return False
+
+
+def _assembled(bounds: Bounds, used: Flags, weights: Floats | None, recipe: Recipe) -> Assembled:
+    low, high = bounds.low[used], bounds.high[used]
+    if recipe.transform is not None:
+        raise InputError(
+            f"Bins and censored values cannot be turned into {TRANSFORMS[recipe.transform]}. "
+            "Analyse the values as they are."
+        )
+    includes_low = None if bounds.includes_low is None else bounds.includes_low[used]
+    return assemble(low, high, weights, includes_low, recipe.boundary)
 
 
 def _chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
@@ -233,10 +295,12 @@ def _note_on_picked(table: Table, name: str, numbers: Numbers, rows: list[int]) 
     return [f"Left out by choice: {'; '.join(told)}."] if rows else []
 
 
-def _require_numbers(table: Table, name: str, numbers: Numbers, tallied: bool) -> None:
+def _require_numbers(
+    table: Table, name: str, numbers: Numbers, tallied: bool, has_bounds: bool = False
+) -> None:
     column = table.columns[name]
     unreadable = np.isnan(numbers.values) & ~numbers.missing
-    if unreadable.any():
+    if unreadable.any() and not has_bounds:
         others = column.text.filter(unreadable)
         ranges = matches(others, RANGE)
         if ranges.sum() > (0 if tallied else table.n_rows / 2):

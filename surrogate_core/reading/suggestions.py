@@ -112,7 +112,7 @@ def may_be_one_list(table: Table) -> bool:
         or any(is_label(table, name) for name in names)
     ):
         return False
-    columns = [_first_values(table, name) for name in names]
+    columns = [first_values(table, name) for name in names]
     return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))
 
 
@@ -132,7 +132,7 @@ def _links_question(links: tuple[str, str], numeric: list[str]) -> AmbiguityErro
 
 def _is_second_choice(table: Table, name: str) -> bool:
     """Whether a column could be a measurement, but is more often something else."""
-    column, values = table.columns[name], _first_values(table, name)
+    column, values = table.columns[name], first_values(table, name)
     if column.is_clock:
         return not _DURATION_NAME.fullmatch(words_of(name))
     if not values.size:  # It will be asked about.
@@ -160,7 +160,7 @@ def is_label(table: Table, name: str) -> bool:
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
     if all(map(is_year, cells)):
         return True
-    values = _first_values(table, name)
+    values = first_values(table, name)
     if values.size < 3 or (values != np.rint(values)).any():
         return False
     in_order = (np.diff(values) > 0).all()
@@ -196,7 +196,7 @@ def suggest_counts(table: Table) -> tuple[str, str] | None:
 
 
 def _is_tally(table: Table, value_name: str, count_name: str, is_expected: bool) -> bool:
-    values, counts = _first_values(table, value_name), _first_values(table, count_name)
+    values, counts = first_values(table, value_name), first_values(table, count_name)
     if min(values.size, counts.size) < 2 or np.unique(values).size < values.size:
         return False
     if (counts < 0).any() or (counts != np.rint(counts)).any():
@@ -210,9 +210,9 @@ def _is_tally(table: Table, value_name: str, count_name: str, is_expected: bool)
 
 def binned_refusal(name: str, example: str) -> InputError:
     return InputError(
-        f"Column {quoted(name)} holds binned ranges such as {quoted(example)}. The tests need "
-        "the values themselves, which ranges no longer hold. Use the data from before they were "
-        "binned, or a table of single values and their counts."
+        f"Column {quoted(name)} holds binned ranges such as {quoted(example)}, and not single "
+        "values. The Data page reads such a table. In Python, give binned(edges, counts) as the "
+        "data."
     )
 
 
@@ -230,7 +230,7 @@ def _refuse_binned_table(table: Table) -> None:
         if len(ranges) > len(cells) / 2 and not seasons and (tallied or not numeric):
             raise binned_refusal(name, ranges[0])
     if len(numeric) == 3 and _COUNT_NAME.fullmatch(words_of(numeric[2])):
-        low, high = (_first_values(table, name) for name in numeric[:2])
+        low, high = (first_values(table, name) for name in numeric[:2])
         edges = list(zip(low, high, strict=False))
         if len(edges) > 2 and all(
             0 <= b[0] - a[1] <= 1 and a[0] < a[1] for a, b in pairwise(edges)
@@ -238,9 +238,13 @@ def _refuse_binned_table(table: Table) -> None:
             raise binned_refusal(numeric[0], f"{low[0]:g} to {high[0]:g}")
 
 
-def _first_values(table: Table, name: str) -> Floats:
+def is_count_name(name: str) -> bool:
+    return bool(_COUNT_NAME.fullmatch(words_of(name)))
+
+
+def first_values(table: Table, name: str, gaps: bool = False) -> Floats:
     try:
         values = table.numbers(name).values[:_PROBE_ROWS]
     except AmbiguityError:
         return np.empty(0)
-    return values[~np.isnan(values)]
+    return values if gaps else values[~np.isnan(values)]

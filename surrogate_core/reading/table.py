@@ -134,14 +134,14 @@ class Table:
     def numbers(self, name: str) -> Numbers:
         if name not in self._parsed:
             try:
-                self._parsed[name] = self._parse(self.columns[name])
+                self._parsed[name] = self.parse(self.columns[name])
             except AmbiguityError as error:
                 where = f"Column {quoted(name)}: " if len(self.columns) > 1 else ""
                 message = f"{where}{error}"
                 raise AmbiguityError(message, error.answers) from None
         return self._parsed[name]
 
-    def _parse(self, column: Column) -> Numbers:
+    def parse(self, column: Column) -> Numbers:
         if not column.is_text:
             return finite_numbers(np.asarray(column.cells, dtype=np.float64))
         conventions = Conventions(self.found, lambda: self._marks)

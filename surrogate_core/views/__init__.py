@@ -1,13 +1,14 @@
 """What a chart shows, as numbers: few enough to draw, however many values there are."""
 
 from surrogate_core.views import fitted, lesson
-from surrogate_core.views.band import Band, Departure, band_of
+from surrogate_core.views.band import Band, Departure, band_obstacle, band_of
 from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis, table_of_bins
-from surrogate_core.views.fitted import Curve, Overlay, outside_counts, suited_look
+from surrogate_core.views.fitted import outside_counts, suited_look
 from surrogate_core.views.groups import familiar_family
 from surrogate_core.views.lesson import Ranking, Trajectory
 from surrogate_core.views.ranges import RangeAxis
 from surrogate_core.views.returns import ReturnView, chance_among, return_view
+from surrogate_core.views.shapes import Curve, Overlay
 
 __all__ = [
     "Band",
@@ -19,6 +20,7 @@ __all__ = [
     "Ranking",
     "ReturnView",
     "Trajectory",
+    "band_obstacle",
     "band_of",
     "chance_among",
     "familiar_family",

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surrogate_core.data import Tail
 from surrogate_core.inference import NullDistributions
 from surrogate_core.runtime import Floats, Ints
 from surrogate_core.views.bins import places_of_ranks, suits_log_axis
@@ -71,6 +72,14 @@ class Band:
             if side:
                 found.append(Departure(side > 0, values[-1], values[0]))
         return found
+
+
+def band_obstacle(tail: Tail) -> str | None:
+    """Why these values have no band, if they have none."""
+    if tail.intervals is None:
+        return None
+    lost = "Bins do not keep" if tail.intervals.binned else "Censoring hides"
+    return f"There is no band here: it ranks the values one by one. {lost} their order of size."
 
 
 def band_of(nulls: NullDistributions, alpha: float) -> Band:

@@ -5,13 +5,13 @@ The fits are of the same values, but each family may start and end somewhere els
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from surrogate_core.data import Grid, Sample, Tail, at_or_above, find_grid, snapped_tally
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import Flags, Floats
+from surrogate_core.runtime import Floats
+from surrogate_core.views import intervals
 from surrogate_core.views.bins import (
     histogram,
     places_of_ranks,
@@ -19,56 +19,25 @@ from surrogate_core.views.bins import (
     suits_log_axis,
     thinned_ranks,
 )
+from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
 
 _DATA_POINTS = 200
-_CURVE_POINTS = 150
 _QUANTILES = 80
-_SQUEEZED = 0.15
-"""If the middle 80% of the values take less of the range than this, most of a histogram is bare."""
-_LOG_BINS = 30
-
-
-@dataclass(frozen=True)
-class Curve:
-    x: Floats
-    y: Floats
-
-
-@dataclass(frozen=True)
-class Overlay:
-    """Shares are of all the data. `fitted` has a curve for each fit, in their order."""
-
-    data: Curve
-    in_tail: Flags
-    fitted: list[Curve]
-    log: bool
-    edges: Floats | None = None
-    """Of the bins, where the data's points stand for bins."""
-
-
-@dataclass(frozen=True)
-class Look:
-    """How some data are best drawn."""
-
-    histogram: bool
-    """Whether a histogram shows them better than a survival curve does."""
-    log: bool
-    log_is_possible: bool
-    bins: int
 
 
 def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
     """A histogram on linear axes, unless the story is in a long tail, which needs log axes."""
+    if sample.intervals:
+        return intervals.suited_look(sample, fits)
     tail = fits[0].tail
     values, counts = sample.tally
     positive = _drawable(sample, tail.grid or find_grid(sample), log=True)[0]
     possible = bool(tail.values[0] >= 0 and positive.size > 1 and tail.values[-2] > 0)
     low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * sample.size)]
-    squeezed = high - low < _SQUEEZED * (values[-1] - values[0])
+    squeezed = high - low < SQUEEZED * (values[-1] - values[0])
     of_a_tail = any(fit.tail.start == "cutoff" and fit.tail.xmin > 0 for fit in fits)
     log = bool(possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1]))
-    rice = 2 * sample.size ** (1 / 3) * (2 if squeezed else 1)
-    return Look(not log, log, possible, _LOG_BINS if log else round(min(max(rice, 8), 60)))
+    return Look(not log, log, possible, usual_bins(sample.size, log, squeezed))
 
 
 def outside_counts(sample: Sample, tail: Tail) -> tuple[int, int]:
@@ -81,6 +50,8 @@ def outside_counts(sample: Sample, tail: Tail) -> tuple[int, int]:
 
 def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
     """The share of the values at or above x. A log axis leaves out those not above zero."""
+    if sample.intervals:
+        return intervals.survival_view(sample, fits, log)
     tail = fits[0].tail
     values, counts = _drawable(sample, tail.grid, log)
     by_rank = places_of_ranks(counts, thinned_ranks(int(counts.sum()), _DATA_POINTS))
@@ -95,6 +66,8 @@ def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
 
 def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
     """The share of the values in each bin, over its width; for a fit, the share it expects."""
+    if sample.intervals:
+        return intervals.density_view(sample, fits, log, bins)
     tail = fits[0].tail
     # Rounded values need whole cells in a bin even if they are treated as exact.
     grid = tail.grid or find_grid(sample)
@@ -119,7 +92,7 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
         # Over bars, a bin that slides from one to the next draws a smooth curve.
         places = fitted_bins.astype(np.float64)
         if places.size and not (log or fit.family.whole_numbers):
-            places = np.union1d(places, np.linspace(places[0], places[-1], _CURVE_POINTS))
+            places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
         x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
         chances = fit.distribution.sf(a) - fit.distribution.sf(b)
         return Curve(x, chances * fit.n / sample.size / (b - a))
@@ -131,6 +104,8 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
 def quantile_view(fit: Fit) -> Curve:
     """The tail's values (y) against those that the fit expects at the same ranks (x)."""
     tail = fit.tail
+    if tail.intervals:
+        return intervals.quantile_view(fit)
     ranks = thinned_ranks(tail.n, _QUANTILES)
     expected = fit.distribution.isf((ranks - 0.5) / tail.n)
     if tail.grid is not None:
@@ -143,7 +118,7 @@ def _fitted_survival(sample: Sample, fit: Fit, log: bool) -> Curve:
     first = tail.value_range[0] if tail.start == "cutoff" else tail.values[0]
     if log and first <= 0:
         first = tail.values[tail.values > 0][0]
-    x = starts = spaced(first, tail.values[-1], _CURVE_POINTS, log)
+    x = starts = spaced(first, tail.values[-1], CURVE_POINTS, log)
     if tail.grid is not None:
         x = np.unique(tail.grid.snap(x))
         starts = tail.grid.edges(x)[0]

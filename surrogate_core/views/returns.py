@@ -8,7 +8,7 @@ import numpy as np
 from surrogate_core.inference import ReturnLevels, Uncertainty
 from surrogate_core.runtime import Computation
 from surrogate_core.views.bins import thinned_ranks
-from surrogate_core.views.fitted import Curve
+from surrogate_core.views.shapes import Curve
 
 _BAND_POINTS = 7
 _DATA_POINTS = 120

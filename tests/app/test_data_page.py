@@ -184,10 +184,10 @@ def test_a_largest_value_is_left_out_by_a_click_and_put_back():
     assert values_of(click(app, "put_back")) == [5, 900, 12, 7]
 
 
-def test_bounds_are_a_question_and_then_a_warning():
-    app = upload(open_page(), "lead,zinc\n<0.5,4\n3,>90\n9,2\n")
+def test_bounds_without_a_number_are_a_question_and_then_a_warning():
+    app = upload(open_page(), "lead,zinc\n<LOD,4\n3,>LOQ\n9,2\n")
     assert "only a limit" in app.warning[0].value
-    assert "unreadable=" not in app.warning[0].value
+    assert "unreadable=" not in app.warning[0].value and "scipy" not in app.warning[0].value
     assert values_of(click(app, "answer.0")) == [3, 9]
     assert "Left out 1 cell with only a limit" in app.warning[0].value
     assert "Say whether" in choose(app, "column", "zinc").warning[0].value

@@ -19,7 +19,7 @@ from pages.session.dataset import Dataset
 from pages.session.navigation import SECTIONS
 from pages.session.settings import ALTERNATIVES, SAMPLERS
 from pages.session.upload import Upload
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Sample, binned, censored
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.statistics import KINDS, STATISTICS
 from surrogate_core.reading.formats import parse_table
@@ -42,6 +42,7 @@ INPUTS = (*CHOOSERS, "multiselect", "checkbox", "toggle", "number_input", "slide
 MARKUP = "**a** <b>$x$</b> ![i](i.png) `:red[%{y}] {0} \\"
 
 _draws = np.random.default_rng(1)
+_lives = np.random.default_rng(2).lognormal(1, 0.6, 60).round(1)
 AWKWARD = {
     "negative": Sample(_draws.normal(-5, 3, 200)),
     "zeros": Sample(_draws.geometric(0.3, 200) - 1.0),
@@ -51,6 +52,10 @@ AWKWARD = {
     "nearly all ones": Sample([1.0] * 300 + [2, 2, 3]),
     "vast range": Sample(10 ** _draws.uniform(-40, 40, 100)),
     "narrow range": Sample(1e9 + _draws.random(100)),
+    "bins": binned([-np.inf, 5, 10, 20, 25, 50, 200, np.inf], [9, 30, 41, 0, 22, 7, 2]),
+    "censored": censored(
+        np.r_[[-np.inf] * 8, _lives], np.r_[[0.5] * 8, _lives + [0, 0, 0, 1, np.inf] * 12]
+    ),
 }
 
 
@@ -94,6 +99,15 @@ def random_settings(rng, sample):
     }
     chosen = {name: value for name, value in often.items() if rng.random() < 0.8}
     chosen |= {name: value for name, value in seldom.items() if rng.random() < 0.3}
+    low, high = np.quantile(values, [0.1, 0.9]).tolist()
+    recorded = {
+        "resolution": rng.choice(["down:1", "up:0.1", "significant:2"]),
+        "low_limit": low if low < high else None,
+        "high_limit": high,
+        "bin_edges": sorted({*np.quantile(values, np.linspace(0, 1, 8))}) if low < high else [],
+        "thin": 2 if sample.ordered and values.size > 10 else None,
+    }
+    chosen |= {name: value for name, value in recorded.items() if rng.random() < 0.12}
     return chosen | {"n_surrogates": rng.choice([19, 39]), "seed": rng.randrange(1000)}
 
 

@@ -11,26 +11,35 @@ from pages.datasets import draft
 from pages.datasets.draft import Draft, Reading
 from pages.session.text import inert
 from surrogate_core.reading import (
+    BOUNDARIES,
     CLOCKS,
     DECIMAL_MARKS,
     DEGREES,
+    EDGES,
     ENCODINGS,
     ONE_LIST,
     ORDER_RELATIONS,
     SEPARATORS,
+    SIDES,
     SUFFIXES,
     TEXT_RELATIONS,
     TRANSFORMS,
+    Flag,
     Kind,
     RowFilter,
     Table,
+    flag_values,
+    likely_flag,
     link_columns,
     may_be_one_list,
     suggest_counts,
+    suggest_ends,
+    suggest_flags,
 )
 
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 40
+_MOST_FLAGS = 20
 _HEADERS = {True: "in the file", False: "none"}
 _DATE_ORDERS = {True: "day first", False: "month first"}
 # In a select box None means that nothing is chosen, so it cannot be an option.
@@ -88,8 +97,37 @@ def choose_column(reading: Reading) -> None:
             placeholder=(reading.selection and reading.selection.units) or "optional, such as km²",
             help="Shown on axes and in the report. They do not change any result.",
         )
-    if reading.selection and current.recipe.counts is None and not as_degrees:
-        _suggest(current, table)
+    recipe = current.recipe
+    if reading.selection and not (as_degrees or recipe.upper or recipe.flag):
+        if flags := [] if recipe.transform else suggest_flags(table, reading.selection.column):
+            _ask_about_flags(current, flags)
+        elif recipe.counts is None:
+            _suggest(current, table)
+
+
+def _ask_about_flags(current: Draft, flags: list[Flag]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            ":material/lightbulb: "
+            + inert(
+                f"Does “{flags[0].column}” flag censored rows? For now all values count as exact."
+            ),
+            width="content",
+        )
+        for place, flag in enumerate(flags):
+            meaning = "larger" if flag.side == "above" else "smaller"
+            st.button(
+                inert(f"{_cell(flag.value)} means “really {meaning}”"),
+                key=f"data.use_flag.{place}",
+                on_click=draft.change,
+                args=(current,),
+                kwargs={"flag": flag},
+                help=inert(f"{flag.describe()} You can change this under “Prepare the values”."),
+            )
+
+
+def _cell(value: str) -> str:
+    return value or "An empty cell"
 
 
 def _suggest(current: Draft, table: Table) -> None:
@@ -103,6 +141,11 @@ def _suggest(current: Draft, table: Table) -> None:
         key, label = "use_counts", "Read it as values and counts"
         hint = "Each value is then used as many times as its count says."
         changes = {"column": pair[0], "counts": pair[1]}
+    elif pair := suggest_ends(table):
+        told = f"“{pair[0]}” and “{pair[1]}” may be the limits between which each value lies."
+        key, label = "use_ends", "Read them as lower and upper ends"
+        hint = "For censored values. An empty cell is an open end."
+        changes = {"column": pair[0], "upper": pair[1]}
     elif pair := link_columns(table):
         told = f"This looks like a network, with links from “{pair[0]}” to “{pair[1]}”."
         key, label = "use_degrees", "Take the degrees of its nodes"
@@ -135,7 +178,9 @@ def prepare(reading: Reading) -> None:
     if table is None:
         return
     recipe = current.recipe
-    with st.expander("Prepare the values: counts, filter, waiting times", key="data.prepare"):
+    with st.expander(
+        "Prepare the values: counts, bins, censoring, filter, waiting times", key="data.prepare"
+    ):
         with st.container(horizontal=True):
             counts = {None: "none: one row, one value"} | {n: n for n in table.names(Kind.NUMBER)}
             _select(
@@ -165,6 +210,7 @@ def prepare(reading: Reading) -> None:
                     {None: "automatic", **_DATE_ORDERS},
                     "Whether 01/02/2024 is the first of February or the second of January.",
                 )
+        _intervals(reading, table)
         _switch(
             current,
             "positive_only",
@@ -172,6 +218,71 @@ def prepare(reading: Reading) -> None:
             "Useful where 0 or −999 stands for “not measured”, and for log axes.",
         )
         _filter(current, table)
+
+
+def _intervals(reading: Reading, table: Table) -> None:
+    current, recipe, selection = reading.draft, reading.draft.recipe, reading.selection
+    name = selection.column if selection else str(recipe.column or table.names()[0])
+    others = [other for other in table.names() if other != name]
+    with st.container(horizontal=True):
+        uppers = {None: "none"} | {n: n for n in table.names(Kind.NUMBER) if n != name}
+        hint = "If each value lies between two columns. An empty cell is an open end."
+        _select(current, "upper", "Column of upper ends", recipe.upper, uppers, hint)
+        if recipe.upper is None and (recipe.counts is not None or recipe.edge):
+            hint = "A bin reaches to the next edge, and the outermost one is open."
+            _select(
+                current, "edge", "Each number is", recipe.edge, {None: "a value", **EDGES}, hint
+            )
+        if selection and selection.boundary:
+            hint = "Between 10–19 and 20–29 the edge may lie at 20, at 19.5 or at 19."
+            _select(current, "boundary", "Bins meet", selection.boundary, BOUNDARIES, hint)
+
+    def first_flag(column: str) -> dict[str, Any]:
+        if column == _UNSET:
+            return {"flag": None}
+        value = (flag_values(table, column) or [""])[0]
+        return {"flag": likely_flag(table, name, column, value)}
+
+    flag = recipe.flag
+    with st.container(horizontal=True):
+        _bound(
+            st.selectbox,
+            current,
+            "flag_column",
+            "Column that flags censored rows",
+            flag.column if flag else _UNSET,
+            first_flag,
+            options=[
+                _UNSET,
+                *(n for n in others if len(set(table.columns[n].probe)) <= _MOST_FLAGS),
+            ],
+            format_func=lambda column: "none" if column == _UNSET else column,
+            help="Such as whether a patient was still alive, or a reading below detection.",
+        )
+        if flag is None:
+            return
+        _bound(
+            st.selectbox,
+            current,
+            "flag_value",
+            "Censored where it is",
+            flag.value,
+            lambda value: {"flag": replace(flag, value=value)},
+            options=flag_values(table, flag.column) or [flag.value],
+            format_func=_cell,
+            help="Check this: some tables mark censored rows with 1, and others with 0.",
+        )
+        _bound(
+            st.selectbox,
+            current,
+            "flag_side",
+            "The true value is then",
+            flag.side,
+            lambda side: {"flag": replace(flag, side=side)},
+            options=list(SIDES),
+            format_func=SIDES.get,
+            help="Larger for a lifetime that had not ended; smaller under a detection limit.",
+        )
 
 
 def show_guesses(reading: Reading) -> None:

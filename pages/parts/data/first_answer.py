@@ -9,10 +9,10 @@ from pages.parts.data.range_picture import show_ranges
 from pages.session import identification
 from pages.session.dataset import Dataset
 from pages.session.text import inert
-from pages.widgets.display import show_warnings
+from pages.widgets.remedies import show_with_remedies
 from pages.widgets.show_chart import show_chart
 from surrogate_core.charts.first_answer import fit_chart
-from surrogate_core.charts.fits import HOW_TO_READ, View
+from surrogate_core.charts.fits import View, how_to_read
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, no_proof
 from surrogate_core.views import RangeAxis
@@ -47,13 +47,13 @@ def _show(found: Identification, data: Dataset) -> None:
         return
     with st.container(key="first-answer"):
         st.markdown(inert(found.summary))
-    show_warnings(found.warnings)
+    show_with_remedies(found.warnings, start_over=True)
     if (drawn := _chart(data, found)) is None:
         return
     figure, view = drawn
     chart, ranges = st.columns(2, gap="large")
     with chart:
-        show_chart(figure, HOW_TO_READ[view.kind], "first-answer")
+        show_chart(figure, how_to_read(view.kind, data.sample), "first-answer")
     with ranges:
         title = f"{data.column or 'Value'} ({data.units})" if data.units else data.column or "Value"
         show_ranges(found, RangeAxis.spanning(data.sample, view.log), title)

@@ -12,7 +12,7 @@ _LONGEST_LABEL = 24
 
 def show_largest(reading: Reading) -> None:
     """One line of buttons, each of which leaves its row out."""
-    if reading.selection is None:
+    if reading.selection is None or not reading.selection.largest:
         return
     current, entries = reading.draft, reading.selection.largest
     if any(entry.row is None for entry in entries):

@@ -7,43 +7,66 @@ from pages.session.dataset import Dataset
 from pages.session.text import inert
 from pages.widgets.controls import setting
 from pages.wording.sentences import declared_rounding
-from surrogate_core.data import Grid, Sample, Steps, find_grid, rounding_warning
+from surrogate_core.data import Digits, Grid, Intervals, Resolution, Sample, Steps, find_grid
 
-_FOUND, _EXACT, _GIVEN = "As found", "Exact, as in the paper", "Rounded to a step that I give"
+_KINDS = {
+    "auto": "As found",
+    "exact": "Exact, as in the paper",
+    "nearest": "Rounded to a step that I give",
+    "down": "Rounded down",
+    "up": "Rounded up",
+    "significant": "Significant digits",
+}
+_USUAL_DIGITS = 2
 
 
 def choose_rounding(data: Dataset) -> None:
+    if data.sample.intervals and data.sample.intervals.binned:
+        return
     finding = jobs.computed("Looking for rounding", data.sample.digest, lambda: _find(data.sample))
     if finding is None:
         return
-    grid, warning = finding
-    resolution = state.settings().resolution
+    grid, resolution = finding[0], state.settings().resolution
     found = grid.describe() if grid else "none found"
+    kind, size = _parts(resolution)
+    step = grid.step if isinstance(grid, Steps) and not grid.logarithmic else 1.0
+    step = size if kind in ("nearest", "down", "up") else step
+    digits = grid.digits if isinstance(grid, Digits) else _USUAL_DIGITS
+    choices = {
+        label: _joined(each, digits if each == "significant" else step)
+        for each, label in _KINDS.items()
+    }
     title = declared_rounding(resolution) or found
-    if warning and not (resolution == 0 and grid):
-        st.warning(inert(warning), icon=":material/warning:")
-
     with st.expander(f"Rounding: {inert(title)}", key="data.rounding"):
         st.markdown(
             f"Rounding in these data: **{inert(found)}**. Rounded values tie, and a test that "
             "takes them for exact can rule out a true family far too often."
         )
-        steps = {
-            _FOUND: "auto",
-            _EXACT: 0.0,
-            _GIVEN: grid.step if isinstance(grid, Steps) and not grid.logarithmic else 1.0,
-        }
         setting(
             st.radio,
             "resolution",
             "Treat the values as",
-            options=list(steps),
+            options=list(choices),
             horizontal=True,
-            to_widget=lambda step: {"auto": _FOUND, 0.0: _EXACT}.get(step, _GIVEN),
-            from_widget=steps.get,
-            help="Fits, plots and tests all follow this choice.",
+            to_widget=lambda chosen: _KINDS[_parts(chosen)[0]],
+            from_widget=choices.get,
+            help="Ages are rounded down, and billed minutes up; the numbers cannot show that. "
+            "Fits, plots and tests all follow this choice.",
         )
-        if resolution and isinstance(resolution, float):
+        if kind == "significant":
+            setting(
+                st.number_input,
+                "resolution",
+                "Digits",
+                key="setting.resolution.digits",
+                min_value=1,
+                max_value=10,
+                width=200,
+                to_widget=lambda _: int(size),
+                from_widget=lambda given: _joined(kind, given),
+                help="2 for values such as 0.47, 12 and 3,400.",
+            )
+        elif size:
             setting(
                 st.number_input,
                 "resolution",
@@ -52,10 +75,28 @@ def choose_rounding(data: Dataset) -> None:
                 min_value=0.0,
                 format="%g",
                 width=200,
+                to_widget=lambda _: size,
+                from_widget=lambda given: _joined(kind, given),
                 help="1 for whole numbers, 0.1 for one decimal, 1000 for thousands.",
             )
 
 
-def _find(sample: Sample) -> tuple[Grid | None, str | None]:
+def _parts(resolution: Resolution) -> tuple[str, float]:
+    if not isinstance(resolution, str):
+        return "nearest" if resolution else "exact", resolution
+    kind, _, size = resolution.partition(":")
+    return kind, float(size or 0)
+
+
+def _joined(kind: str, size: float) -> Resolution:
+    if kind == "auto":
+        return kind
+    if kind == "exact" or not size:
+        return 0.0
+    return size if kind == "nearest" else f"{kind}:{size}"
+
+
+def _find(sample: Sample) -> tuple[Grid | None]:
+    """In a tuple, since a job's None means that it is still running."""
     grid = find_grid(sample)
-    return grid, rounding_warning(sample, grid)
+    return (grid.rounding if isinstance(grid, Intervals) else grid,)

@@ -6,8 +6,8 @@ from pages.datasets import examples
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.draft import Reading
 from pages.session.dataset import Dataset
-from pages.session.text import inert, number
-from surrogate_core.runtime import digits_to_tell_apart
+from pages.session.text import inert
+from pages.wording import sentences
 
 _PREVIEW_VALUES = 8
 _LEFT_OUT = {
@@ -38,12 +38,13 @@ def account(data: Dataset, reading: Reading | None) -> None:
         for label, count, meaning in _figures(data, reading):
             st.metric(label, f"{count:,}", help=meaning, width="content")
     values = data.sample.values
-    first = "; ".join(number(value, 10) for value in values[:_PREVIEW_VALUES])
+    rows = data.sample.taking(slice(_PREVIEW_VALUES)).bounds
+    first = "; ".join(map(sentences.interval, *rows))
+    noun = "rows" if data.sample.counts is not None and data.sample.intervals else "values"
     more = "; …" if values.size > _PREVIEW_VALUES else "."
     units = f" ({data.units})" if data.units else ""
-    digits = digits_to_tell_apart(values.min(), values.max())
-    span = f"From {number(values.min(), digits)} to {number(values.max(), digits)}{units}"
-    st.markdown(inert(f"{span}. The first values: {first}{more}"))
+    span = f"From {sentences.span(data.sample)}{units}"
+    st.markdown(inert(f"{span}. The first {noun}: {first}{more}"))
     if values.min() == values.max():
         st.warning(
             "All the values are the same, so no distribution can be fitted to them. "
@@ -66,10 +67,10 @@ def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str
     figures = [("Values used", sample.size, "The values that every page works with.")]
     if reading and reading.table and reading.selection:
         rows = reading.selection.account
-        if rows.used != sample.size:
+        if rows.used != data.as_loaded.size:
             meaning = (
                 "Each is a link."
-                if sample.counts is None
+                if data.as_loaded.counts is None
                 else "Each stands for its count of values."
             )
             figures.insert(0, ("Rows used", rows.used, meaning))
@@ -79,7 +80,7 @@ def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str
             for name, (label, meaning) in _LEFT_OUT.items()
             if getattr(rows, name) or name in _ALWAYS_SHOWN
         ]
-    low = sample.values <= 0
+    low = sample.bounds[1] <= 0
     not_positive = int(low.sum() if sample.counts is None else sample.counts[low].sum())
     meaning = "Among the values used. Families such as the power law need a cutoff above them."
     return [*figures, ("Zero or negative", not_positive, meaning)]

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 
 from pages.parts.report import methods
 from pages.parts.report.findings import Findings
-from pages.session.text import number
+from pages.session.treatment import treatments
 from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
 from pages.widgets.display import successes
 from pages.wording import sentences, tables
 from surrogate_core import __version__
-from surrogate_core.charts.fits import HOW_TO_READ, usual_view
+from surrogate_core.charts.fits import HOW_TO_READ, how_to_read, usual_view
 from surrogate_core.charts.nulls import band_chart
 from surrogate_core.charts.style import value_title
+from surrogate_core.data import recording_of
 from surrogate_core.inference import BETTER_IS_NOT_RIGHT, Verdict
 from surrogate_core.reports import markup
-from surrogate_core.views import band_of
+from surrogate_core.views import band_obstacle, band_of
 
 
 def report_html(found: Findings) -> str:
@@ -30,11 +31,15 @@ def _opening(found: Findings) -> Iterator[str]:
     yield markup.heading(1, data.name)
     yield markup.paragraph(f"Surrogate Lab {__version__}, {datetime.date.today()}", "note")
     yield markup.heading(2, "Data")
+    kinds = f"of which {values.size:,} are distinct"
+    if data.sample.intervals:
+        kinds = recording_of(data.sample, 0).describe()
     summary = {
         "Column": data.column,
         "Units": data.units,
-        "Values": f"{data.sample.size:,}, of which {values.size:,} are distinct",
-        "Range": f"{number(values[0], 10)} to {number(values[-1], 10)}",
+        "Values": f"{data.sample.size:,}, {kinds}",
+        "Range": sentences.span(data.sample),
+        "Treatment": " ".join(treatments(data.sample, found.asked.settings).values()),
         "Notes": " ".join(data.notes),
     }
     yield markup.facts({name: text for name, text in summary.items() if text})
@@ -73,10 +78,11 @@ def _fits(found: Findings) -> Iterator[str]:
     )
     yield from map(markup.paragraph, fit_views.parameter_warnings(fits))
     yield markup.paragraph(" ".join(fit_views.parameter_notes(fits, found.intervals)), "note")
-    for kind, how_to_read in HOW_TO_READ.items():
+    for kind in HOW_TO_READ:
         view = usual_view(kind, sample, fits)
-        chart = view.chart(view.points(sample, fits), fits, found.data)
-        yield markup.chart(chart, f"{kind}. {how_to_read}", view.file_name)
+        points = view.points(sample, fits)
+        caption = f"{kind}. {how_to_read(kind, sample, points)}"
+        yield markup.chart(view.chart(points, fits, found.data), caption, view.file_name)
 
 
 def _comparison(found: Findings) -> Iterator[str]:
@@ -96,16 +102,20 @@ def _departures(found: Findings) -> Iterator[str]:
         return
     yield markup.heading(2, "Where the data depart")
     about_band = surrogate_views.how_to_read_band(found.asked.settings.alpha)
+    obstacle = band_obstacle(found.fits[0].tail)
+    first = f"For each family, first the band. {about_band} Then"
     yield markup.paragraph(
-        f"For each family, first the band. {about_band} Then the "
-        f"statistic that speaks most against it. {surrogate_views.HOW_TO_READ_NULL}",
+        (f"{obstacle} For each family, this is" if obstacle else first)
+        + f" the statistic that speaks most against it. {surrogate_views.HOW_TO_READ_NULL}",
         "note",
     )
     for case, verdict in judged.items():
-        name, band = "-".join(case), band_of(verdict.nulls, verdict.alpha)
+        name = "-".join(case)
         yield markup.heading(3, sentences.case_title(case, found.asked.settings))
-        chart = band_chart(band, verdict.nulls.fit.family, value_title(found.data))
-        yield markup.chart(chart, sentences.departures(band, verdict), f"band-{name}")
+        if not obstacle:
+            band = band_of(verdict.nulls, verdict.alpha)
+            figure = band_chart(band, verdict.nulls.fit.family, value_title(found.data))
+            yield markup.chart(figure, sentences.departures(band, verdict), f"band-{name}")
         strongest = verdict.strongest
         if strongest and (chart := surrogate_views.statistic_chart(verdict, strongest)):
             yield markup.chart(

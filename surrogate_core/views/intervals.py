@@ -1,0 +1,175 @@
+"""Binned and censored data beside their fits, by Turnbull's estimate of their distribution.
+
+That is the Kaplan-Meier estimate under right censoring, and the plain shares for bins. It is known
+only at the ends of its intervals, so those are the points that are drawn.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from surrogate_core.data import Grid, Intervals, Sample, Tail, Turnbull, snapped_tally
+from surrogate_core.fitting import Fit
+from surrogate_core.runtime import Flags, Floats, Ints
+from surrogate_core.views.bins import spaced, suits_log_axis
+from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
+
+_DATA_POINTS = 150
+_estimates: WeakKeyDictionary[Sample, tuple[Grid, Turnbull]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class _Part:
+    """The shares of all the data that lie below a tail and above it."""
+
+    tail: Tail
+    below: float
+    above: float
+
+    @classmethod
+    def of(cls, tail: Tail, sample: Sample) -> "_Part":
+        if tail.n == sample.size:
+            return cls(tail, 0.0, 0.0)
+        estimate = _estimate(sample, tail)
+        below = float(estimate.share_below(tail.xmin)) if tail.start == "cutoff" else 0.0
+        up_to = estimate.share_below(math.nextafter(tail.xmax, math.inf))
+        return cls(tail, below, 1 - float(up_to) if tail.xmax < math.inf else 0.0)
+
+    def holds(self, x: Floats) -> Flags:
+        slack = 1e-9 * np.abs(x)
+        from_start = (x + slack >= self.tail.xmin) | (self.below == 0)
+        return from_start & ((x - slack <= self.tail.xmax) | (self.above == 0))
+
+    def expected(self, fit: Fit, x: Floats) -> Floats:
+        """The share of all the data that the fit puts above x."""
+        return self.above + (1 - self.below - self.above) * fit.distribution.sf(x)
+
+
+def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
+    """Bins are shown as they are. Censored values get their survival curve."""
+    tail, estimate = fits[0].tail, _estimate(sample, fits[0].tail)
+    ends = _finite_ends(estimate)
+    positive = ends[ends > 0]
+    possible = bool(tail.values[0] > -1e-300 and positive.size > 2)
+    low, high = np.interp([0.1, 0.9], estimate.share_below(ends), ends)
+    squeezed = bool(high - low < SQUEEZED * (ends[-1] - ends[0]))
+    of_a_tail = any(fit.tail.start == "cutoff" and fit.tail.xmin > 0 for fit in fits)
+    log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
+    bins = usual_bins(sample.size, log, squeezed)
+    return Look(_grid(tail).binned and not log, log, possible, bins)
+
+
+def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
+    estimate = _estimate(sample, fits[0].tail)
+    # Iteration leaves a trace of a share in intervals that should have none.
+    least, floor = 1e-3 / sample.size, 0 if log else -np.inf
+    held = estimate.shares > least
+    known = held & (estimate.low > floor)
+    # The foot of each step too, or the points would seem to lie above a true fit.
+    after = np.append(estimate.reaching[1:], 0)
+    feet = held & (estimate.low < estimate.high) & (after > least) & (estimate.high > floor)
+    x, first_of = np.unique(np.append(estimate.low[known], estimate.high[feet]), return_index=True)
+    y = np.append(estimate.reaching[known], after[feet])[first_of]
+    x, y = (x, y) if x.size else _one(estimate)
+    places = _spread(y)
+    curves = []
+    for fit in fits:
+        part = _Part.of(fit.tail, sample)
+        first = max(x[0], fit.tail.xmin) if part.below else x[0]
+        at = spaced(first, max(min(x[-1], fit.tail.xmax), first), CURVE_POINTS, log)
+        if fit.family.whole_numbers:
+            at = np.unique(np.maximum(np.floor(at), log) + 0.5)
+        curves.append(Curve(at, part.expected(fit, at)))
+    in_tail = _Part.of(fits[0].tail, sample).holds(x[places])
+    return Overlay(Curve(x[places], y[places]), in_tail, curves, log)
+
+
+def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
+    """An open interval has no height. It is left out, unless the family's support closes it."""
+    tail, estimate = fits[0].tail, _estimate(sample, fits[0].tail)
+    part, edges = _Part.of(tail, sample), _edges(estimate, tail, log, bins)
+    below = estimate.share_below(edges)
+    closed = tail.start == "support" and -math.inf < tail.xmin < edges[0]
+    if closed and _grid(tail).binned and not log and np.isinf(estimate.low[0]):
+        edges, below = np.append(tail.xmin, edges), np.append(0, below)
+    low, high = edges[:-1], edges[1:]
+    centres = np.sqrt(low) * np.sqrt(high) if log else (low + high) / 2
+
+    def expected(fit: Fit) -> Curve:
+        own = _Part.of(fit.tail, sample)
+        places = np.flatnonzero(own.holds(centres)).astype(np.float64)
+        if places.size and not (log or fit.family.whole_numbers):
+            places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
+        x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
+        return Curve(x, (own.expected(fit, a) - own.expected(fit, b)) / (b - a))
+
+    data, curves = Curve(centres, np.diff(below) / (high - low)), list(map(expected, fits))
+    undrawn = float(1 - (below[-1] - below[0]))
+    return Overlay(data, part.holds(centres), curves, log, edges, undrawn)
+
+
+def quantile_view(fit: Fit) -> Curve:
+    """An interval's lower end, or an exact value, against the fit's at the same share."""
+    estimate = fit.tail.turnbull
+    shares = estimate.reaching - (estimate.low == estimate.high) * estimate.shares / 2
+    known = np.flatnonzero((shares < 1 - 1e-9) & (estimate.shares > 1e-3 / fit.n))
+    known = known[_spread(shares[known])] if known.size else known
+    return Curve(fit.distribution.isf(shares[known]), estimate.low[known])
+
+
+def _grid(tail: Tail) -> Intervals:
+    assert tail.intervals is not None
+    return tail.intervals
+
+
+def _estimate(sample: Sample, tail: Tail) -> Turnbull:
+    """Of all the values. It can take seconds, and each run of a page asks for it."""
+    grid, last = _grid(tail), _estimates.get(sample)
+    if last is None or last[0] != grid:
+        distinct, times = sample.tally
+        values, counts = snapped_tally(distinct, times.astype(np.float64), grid)
+        last = _estimates[sample] = grid, Turnbull.of(*grid.edges(values), counts)
+    return last[1]
+
+
+def _finite_ends(estimate: Turnbull) -> Floats:
+    ends = np.union1d(estimate.low, estimate.high)
+    return np.asarray(ends[np.isfinite(ends)])
+
+
+def _one(estimate: Turnbull) -> tuple[Floats, Floats]:
+    end = _finite_ends(estimate)[-1:]
+    return end, np.maximum(1 - estimate.share_below(end), estimate.shares[-1])
+
+
+def _edges(estimate: Turnbull, tail: Tail, log: bool, bins: int) -> Floats:
+    grid, ends = _grid(tail), _finite_ends(estimate)
+    if grid.binned:
+        ends = grid.low[(grid.low >= ends[0]) & (grid.low <= ends[-1])]
+    ends = ends[ends > 0] if log else ends
+    if ends.size < 2:
+        return np.array([ends[0], ends[0] + (abs(ends[0]) or 1)])
+    if grid.binned:
+        return np.unique(ends)
+    cutoffs = [end for end in (tail.xmin, tail.xmax) if ends[0] < end < ends[-1]]
+    stops = np.array([ends[0], *cutoffs, math.nextafter(ends[-1], math.inf)])
+    even = spaced(ends[0], ends[-1], bins + 1, log)
+    inner = even[1:-1]
+    for cutoff in cutoffs:  # It takes the place of the nearest edge, and so leaves no sliver.
+        inner = np.delete(inner, np.abs(inner - cutoff).argmin()) if inner.size else inner
+    if grid.rounding:
+        inner = grid.rounding.edges(grid.rounding.snap(inner))[0]
+    near = np.isclose(inner[:, None], stops, rtol=1e-12, atol=0).any(axis=1)
+    return np.union1d(stops, inner[(inner > stops[0]) & (inner < stops[-1]) & ~near])
+
+
+def _spread(falling: Floats) -> Ints:
+    """Places among falling shares: evenly, and by ratio so that the far tail keeps its points."""
+    if falling.size <= 2 * _DATA_POINTS:
+        return np.arange(falling.size)
+    wanted = [spaced(falling[-1], falling[0], _DATA_POINTS, log) for log in (False, True)]
+    places = np.searchsorted(-falling, -np.concatenate(wanted))
+    return np.unique(np.minimum(places, falling.size - 1))

@@ -1,0 +1,46 @@
+"""What the charts of data and fits are made from."""
+
+from dataclasses import dataclass
+
+from surrogate_core.runtime import Flags, Floats
+
+CURVE_POINTS = 150
+SQUEEZED = 0.15
+"""If the middle 80% of the values take less of the range than this, most of a histogram is bare."""
+_LOG_BINS = 30
+
+
+@dataclass(frozen=True)
+class Curve:
+    x: Floats
+    y: Floats
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Shares are of all the data. `fitted` has a curve for each fit, in their order."""
+
+    data: Curve
+    in_tail: Flags
+    fitted: list[Curve]
+    log: bool
+    edges: Floats | None = None
+    """Of the bins, where the data's points stand for bins."""
+    undrawn: float = 0.0
+    """The share of binned or censored values that lie beyond the outer edges."""
+
+
+@dataclass(frozen=True)
+class Look:
+    """How some data are best drawn."""
+
+    histogram: bool
+    """Whether a histogram shows them better than a survival curve does."""
+    log: bool
+    log_is_possible: bool
+    bins: int
+
+
+def usual_bins(n: int, log: bool, squeezed: bool) -> int:
+    rice: float = 2 * n ** (1 / 3) * (2 if squeezed else 1)
+    return _LOG_BINS if log else round(min(max(rice, 8), 60))

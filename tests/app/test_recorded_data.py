@@ -1,0 +1,96 @@
+"""Bins, censoring and the remedies for piles, heaps and dependence, as a visitor meets them."""
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from pages.datasets import saved
+from pages.datasets.examples import load_example
+from pages.session.settings import Settings
+from pages.session.treatment import treated
+from surrogate_core.data.sample import Sample
+from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
+from tests.app.test_data_page import choose, click, upload
+from tests.shared_files import shared_file
+
+_draws = np.random.default_rng(1)
+CAPPED = np.minimum(_draws.lognormal(1, 0.5, 150), 4.0)
+SERIES = lfilter([1], [1, -0.9], _draws.normal(size=1500))
+
+
+def press(app, key):
+    return run(app.button(key=key).click())
+
+
+def told(app, phrase):
+    return text_of(app.main).count(phrase)
+
+
+def test_a_pile_is_told_once_and_one_click_censors_it_and_another_undoes_that():
+    app, capped = open_page("data", CAPPED), int((CAPPED == 4).sum())
+    assert told(app, "pile up on the largest") == 1
+    press(app, "remedy.high_limit")
+    assert told(app, "pile up") == 0 and told(app, f"censored ({capped} above a limit)") == 1
+    press(app, "undo.high_limit")
+    assert told(app, "pile up on the largest") == 1 and settings_of(app).high_limit is None
+
+
+def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
+    app = open_page("test", SERIES, xmin=None, families=["gaussian"], n_surrogates=39)
+    label = app.button(key="remedy.thin").label
+    press(app, "remedy.thin")
+    kept = SERIES[:: settings_of(app).thin].size
+    assert label == f"Thin to {kept} values" and told(app, f"{kept} of 1,500 remain.") == 1
+    assert told(app, f"all {kept} values") and settings_of(app).families == ("gaussian",)
+
+
+def test_heaped_servings_are_binned_in_one_click_and_new_data_start_untreated():
+    app = upload(open_page(), shared_file("data/everyday/groundbeef.csv").read_bytes())
+    assert told(app, "pile up on some numbers") == 1
+    press(app, "remedy.bin_edges")
+    assert told(app, "pile up") == 0 and "in bins" in text_of(app.sidebar)
+    assert app.selectbox(key="data.column").value == "serving"
+    assert settings_of(upload(app, "x\n1\n5\n9\n")).bin_edges == ()
+
+
+def test_a_flag_is_asked_about_and_can_be_turned_round():
+    app = upload(open_page(), "days,status\n5.5,1\n8,0\n2.5,1\n4,1\n")
+    assert told(app, "flag censored rows") == 1
+    assert dataset_of(click(app, "use_flag.0")).sample.bounds[1].tolist() == [5.5, np.inf, 2.5, 4]
+    assert told(choose(app, "flag_value", "1"), "censored (3 above a limit)") == 1
+    assert dataset_of(choose(app, "flag_column", "\u200b")).sample.intervals is None
+
+
+def test_a_table_of_ranges_loads_at_once_and_the_test_page_says_why_it_has_no_band():
+    app = upload(open_page(), "age,n\nunder 5,9\n5-9,30\n10-19,41\n20-49,22\n50-79,7\n80+,1\n")
+    assert told(app, "The 110 values are counted in 6 bins.") == 1
+    assert told(app, "From below 5 to 80 or more") == 1
+    assert dataset_of(choose(app, "boundary", "halfway")).sample.bounds[1][0] == 4.5
+    assert told(go_to(app, "test"), "There is no band here") == 1
+
+
+@pytest.mark.parametrize(
+    ("label", "resolution"),
+    [("Rounded down", "down:1"), ("Rounded up", "up:1"), ("Significant digits", "significant:2")],
+)
+def test_rounding_can_be_declared(label, resolution):
+    app = open_page("data", [1.0, 2, 2, 3, 7])
+    run(app.radio(key="setting.resolution").set_value(label))
+    assert settings_of(app).resolution == resolution
+    assert settings_of(run(app.number_input[0].set_value(3))).resolution == f"{resolution[:-1]}3"
+
+
+def test_a_value_that_was_rounded_up_to_an_edge_goes_in_the_bin_below():
+    for resolution, start in (("up:1", 0), ("down:1", 5)):
+        chosen = Settings(resolution=resolution, bin_edges=(0, 5, 10))
+        assert treated(Sample([5.0]), chosen).bounds[0] == pytest.approx(start)
+
+
+def test_a_link_and_a_saved_file_carry_the_treatments_and_the_untreated_data():
+    query = {"example": "penguin-flippers", "thin": "2", "high_limit": "200", "xmin": "none"}
+    query |= {"bin_edges": "170,180,185,190,195,200", "resolution": "down:1"}
+    app = open_page("fit", query=query)
+    assert "76 values after thinning" in text_of(app.sidebar)
+    assert app.query_params["bin_edges"] in (query["bin_edges"], [query["bin_edges"]])
+    data, chosen = saved.unpack(saved.pack(app.session_state["state.treated"][2], settings_of(app)))
+    assert (data.sample.digest, chosen.thin) == (load_example("penguin-flippers").sample.digest, 2)
