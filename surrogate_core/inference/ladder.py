@@ -25,7 +25,7 @@ from surrogate_core.fitting import Fit, fit_alike, fit_tail, grid_under, lower_e
 from surrogate_core.runtime import InputError
 
 SCREEN_LEVEL = 1e-4
-"""The most that a screen can add to the chance of ruling out a true family."""
+"""The most that each screen can add to the chance of ruling out a true family."""
 
 _RATIO = math.sqrt(2)
 _GROSS = math.sqrt(math.log(2 / SCREEN_LEVEL) / 2)
@@ -78,7 +78,7 @@ def screened_fit(tail: Tail, family: Family) -> Fit | None:
             except InputError:
                 continue
     fitted = fit_tail(tail, family)
-    return None if is_gross(fitted) else fitted
+    return None if is_gross(fitted) or is_beyond_its_limit(fitted) else fitted
 
 
 def _subsample(tail: Tail, size: int) -> Tail:
@@ -87,6 +87,23 @@ def _subsample(tail: Tail, size: int) -> Tail:
         ranks = np.searchsorted(np.cumsum(tail.counts), ranks, side="right")
     places, counts = np.unique(ranks, return_counts=True)
     return replace(tail, values=tail.values[places], counts=counts.astype(np.float64))
+
+
+def is_beyond_its_limit(fit: Fit) -> bool:
+    """Whether a fit at a limit all but cannot give the largest value, while its surrogates must.
+
+    Surrogates that keep the data's spread keep a far outlier too, so no statistic would see it.
+    """
+    if (
+        fit.limit is None
+        or fit.distribution.family != fit.family
+        or not fit.distribution.constraint
+    ):
+        return False
+    largest = fit.tail.edges(fit.tail.values[-1:])[0]
+    return bool(
+        largest[0] < fit.tail.xmax and fit.n * fit.distribution.sf(largest)[0] < SCREEN_LEVEL
+    )
 
 
 def is_gross(fit: Fit, variance: float = 1.0) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from surrogate_core.data import Grid, find_ties
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
+from surrogate_core.inference.ladder import is_beyond_its_limit
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
@@ -172,6 +173,16 @@ def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, 
     found = [*ties.warnings, mixing and mixing.warning]
     if nulls.dependence and nulls.scheme.method != "shuffle":
         found.append(nulls.dependence.warning)
+    if (
+        nulls.parents is not None
+        and nulls.scheme.sampler != "general"
+        and is_beyond_its_limit(nulls.fit)
+    ):
+        found.append(
+            f"No {nulls.fit.family.in_prose} comes near giving the largest value. Its surrogates "
+            "keep the data's spread, and with it such a value, so they cannot show this misfit: "
+            "a pass means nothing here. Typical surrogates do show it."
+        )
     could_move = tail.grid is None and tail.values[-1] < tail.xmax and nulls.largest.size > 10
     if nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0:
         found.append(

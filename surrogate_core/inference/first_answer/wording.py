@@ -98,11 +98,8 @@ def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
     if best.xmin is None:
         return said + _also(rivals, "") + _caution(best)
     uncut = _rivals(best, [row for row in others if row.xmin is None])
-    return (
-        said
-        + (_also(uncut, "") if uncut else _also(rivals, ", if cut off there,"))
-        + _caution(best)
-    )
+    also = _also(uncut, "") or [f"Cut off there, t{each[1:]}" for each in _also(rivals, "")]
+    return said + also + _caution(best)
 
 
 def _on_a_tail(best: Row, others: Sequence[Row]) -> list[str]:
@@ -130,6 +127,7 @@ def _rivals(best: Row, others: Sequence[Row]) -> list[str]:
         if row.fit
         and not (row.fit.limit or row.fit.family.contains(best.fit.family, cut))
         and (cut or row.xmin is None)
+        and not (row.is_power_law and row.decades < 1)
     ]
 
 

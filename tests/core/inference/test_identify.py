@@ -138,6 +138,13 @@ def test_dependent_values_are_warned_of_and_can_be_thinned():
     assert not thinned.warnings
 
 
+def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
+    x = np.append(quantiles(stats.pareto(12), 110), 10)
+    assert sc.identify(x, ["lognormal"], rng=1)["lognormal"].n == 0
+    assert "a pass means nothing" in " ".join(sc.surrogate_test(x, "lognormal", 1, rng=1).warnings)
+    assert not sc.surrogate_test(x[:-1], "lognormal", 1, rng=1).warnings
+
+
 def test_ten_values_choose_no_family():
     assert "too few to choose" in sc.identify(quantiles(stats.gamma(3), 10), FEW, rng=1).summary
 
