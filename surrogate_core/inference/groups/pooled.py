@@ -90,6 +90,8 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     """Rao's score statistic, which approximates the likelihood ratio and needs no further fit.
 
     It adds up how hard each group pulls the common fit away, in units of what chance would do.
+    Groups differ most often in position, then in spread, then in shape, so the pulls in those
+    directions count 1, 1/2, 1/3. Equal weights would let a shift drown among further parameters.
     """
     surface, counts = Surface(fitted.family, fitted.tail, fitted), table.sum(axis=0)
     scores = np.zeros((1, counts.size))
@@ -108,7 +110,11 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     centred = (scores - scores @ counts[:, None] / counts.sum()) * weights
     centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300
     _, lengths, directions = np.linalg.svd(centred, full_matrices=False)
-    whitened: Floats = (directions[lengths > 1e-6] / weights).T
+    basis = directions[lengths > 1e-6]
+    ranks = 2 * (np.cumsum(counts) - counts / 2) / counts.sum() - 1
+    shapes = np.polynomial.legendre.legvander(ranks, len(basis))[:, 1:] * weights[:, None]
+    ordered = basis.T @ np.linalg.qr(basis @ shapes)[0] if len(basis) else basis.T
+    whitened: Floats = ordered / weights[:, None] / np.sqrt(np.arange(1, len(basis) + 1))
     sizes = table.sum(axis=1)
     return table, lambda dealt: float(((dealt @ whitened) ** 2).sum(axis=1) @ (1 / sizes))
 
