@@ -44,7 +44,7 @@ def cache_folder() -> Path:
 
 
 def is_at_hand(study: CaseStudy) -> bool:
-    return bool(_copies(study))
+    return bool(copies(study))
 
 
 def open_local(study: CaseStudy) -> CaseData:
@@ -53,7 +53,7 @@ def open_local(study: CaseStudy) -> CaseData:
         f"The data of “{study.title}” have not been downloaded yet. "
         "Load the case study on the Data page."
     )
-    for path in _copies(study):
+    for path in copies(study):
         try:
             return open_bytes(study, read_bytes(path))
         except InputError:
@@ -95,7 +95,7 @@ def open_bytes(study: CaseStudy, data: bytes) -> CaseData:
     return CaseData(dataset, text)
 
 
-def _copies(study: CaseStudy) -> list[Path]:
+def copies(study: CaseStudy) -> list[Path]:
     local = Path(study.file.local)
     places = (
         server.data_folder() / local,

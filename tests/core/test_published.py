@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import surrogate_core as sc
+from pages.datasets import case_files
+from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.examples import load_example
 from tests.cases import BASIC, assert_pvalue_near
 from tests.shared_files import reference, shared_file
@@ -32,6 +34,20 @@ def cities(country):
 
 def fires():
     return np.load(shared_file("data/fires/fireSize-2019.npy"))
+
+
+@pytest.mark.parametrize("study", CASE_STUDIES.values(), ids=CASE_STUDIES)
+def test_each_case_study_has_the_papers_results(study):
+    """Needs only the file that the app downloads. A remark marks a p-value that is not matched."""
+    content = shared_file(f"data/{study.file.local}").read_bytes()
+    x, count = case_files.open_bytes(study, content).dataset.sample, 499
+    for paper in study.results:
+        how = {"n_surrogates": count, "alternative": paper.alternative, "method": paper.method}
+        found = sc.surrogate_test(x, paper.family, paper.xmin, paper.statistic, **AS_IN_PAPER | how)
+        if paper.pvalue is None:
+            assert (found.pvalue <= 0.1) == paper.ruled_out, paper
+        elif not paper.remark:
+            assert_pvalue_near(found.pvalue, paper.pvalue, count)
 
 
 @pytest.mark.parametrize("country", COUNTRIES)
