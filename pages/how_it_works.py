@@ -247,12 +247,55 @@ def the_p_value() -> None:
         st.markdown("p is not the chance that the family is true, and a large p proves nothing.")
 
 
+def the_straight_line() -> None:
+    picture, side = slide(
+        "A straight line proves little",
+        "These values are lognormal, yet a piece of any smooth curve looks straight.",
+    )
+    size = side.select_slider(
+        "Test the largest",
+        lesson.TAIL_SIZES,
+        100,
+        format_func="{:,}".format,
+        key="lesson.tail",
+        persist_state="session",
+        help=f"Of {lesson.IMPOSTOR_SIZE:,} values. They stay the same; only the cutoff moves.",
+    )
+    both = jobs.computed(
+        WORKING,
+        ("line", size, seed),
+        lambda: (lesson.impostor(size, seed), lesson.impostors_that_pass(size, LEVEL, seed)),
+    )
+    if both is None:
+        return
+    found, passing = both
+    with picture:
+        show_chart(
+            charts.impostor_chart(found),
+            "On log axes a power law is a straight line. Test more values: R² stays high, but the "
+            "test finds the bend.",
+            "straight-line",
+        )
+    ruled_out = pvalues.rejects(found.pvalue, LEVEL)
+    with side:
+        left, right = st.columns(2)
+        left.metric("Straightness (R²)", f"{found.straightness:.2f}")
+        right.metric("Decades", f"{found.decades:.1f}")
+        st.metric(
+            f"The power law, with {p_value(found.pvalue)}",
+            "Ruled out" if ruled_out else "Not ruled out",
+        )
+        st.metric("Other such data sets that pass", f"{passing} of {lesson.N_IMPOSTORS}")
+        st.markdown("A short tail is too little to show a bend. Ask what a pass rests on.")
+
+
 STEPS = {
     "1 · The chain": the_chain,
     "2 · A pair": the_pair,
     "3 · A triple": the_triple,
     "4 · Four kinds": four_kinds,
     "5 · The p-value": the_p_value,
+    "6 · A straight line": the_straight_line,
 }
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -264,7 +307,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         required=True,
         key="lesson.step",
         persist_state="session",
-        help="Five short steps. Each runs the same code as a real test.",
+        help="Six short steps. Each runs the same code as a real test.",
     )
 with st.container(key=f"lesson-{STEPS[step].__name__}"):
     STEPS[step]()

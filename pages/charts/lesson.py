@@ -7,8 +7,9 @@ import plotly.graph_objects as go
 
 from pages.session.text import number
 from surrogate_core.charts import style
+from surrogate_core.charts.marks import log_range
 from surrogate_core.runtime import Floats
-from surrogate_core.views import Ranking, Trajectory
+from surrogate_core.views import Impostor, Ranking, Trajectory
 
 _LETTERS = {"size": 20}
 _HEIGHT = 420
@@ -143,6 +144,27 @@ def ranking_chart(ranking: Ranking) -> go.Figure:
     return chart
 
 
+def impostor_chart(impostor: Impostor) -> go.Figure:
+    """The upper half of the values, on axes that stay as they are when the tail changes."""
+    view = impostor.view
+    x, y, line = view.data.x, view.data.y, view.fitted[0]
+    shown = y <= 0.6
+    chart = _figure(
+        _axis("Value", log=True, **log_range(x[shown].min(), 2 * x.max())),
+        _axis("Share at least this large", log=True, **log_range(y.min() / 3, 1)),
+    )
+    parts = (
+        ("Left out", shown & ~view.in_tail, style.BELOW_CUTOFF_COLOUR, "circle-open"),
+        ("Tested", view.in_tail, style.DATA_COLOUR, "circle"),
+    )
+    for name, part, colour, symbol in parts:
+        marker = {"color": colour, "symbol": symbol, "size": 9}
+        chart.add_scatter(name=name, x=x[part], y=y[part], mode="markers", marker=marker)
+    look = style.family_line("powerlaw") | {"width": 4}
+    chart.add_scatter(name="Best power law", x=line.x, y=line.y, mode="lines", line=look)
+    return chart.update_traces(hoverinfo="skip")
+
+
 def _visits(walk: Trajectory, scale: float) -> list[tuple[str, Floats, dict[str, Any]]]:
     start = {"color": style.DATA_COLOUR, "size": 11 * scale, "symbol": "square"}
     now = {"color": _NOW, "size": 9 * scale, "symbol": "diamond"}
@@ -160,4 +182,4 @@ def _figure(x: dict[str, Any], y: dict[str, Any]) -> go.Figure:
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:
     large = {"title": {"text": title, "font": _LETTERS}, "tickfont": _LETTERS, "fixedrange": True}
-    return style.axis(title) | large | more
+    return style.axis(title, log=more.pop("log", False)) | large | more

@@ -5,7 +5,7 @@ from surrogate_core.views.band import Band, Departure, band_obstacle, band_of
 from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis, table_of_bins
 from surrogate_core.views.fitted import outside_counts, suited_look
 from surrogate_core.views.groups import familiar_family
-from surrogate_core.views.lesson import Ranking, Trajectory
+from surrogate_core.views.lesson import Impostor, Ranking, Trajectory
 from surrogate_core.views.ranges import RangeAxis
 from surrogate_core.views.returns import ReturnView, chance_among, return_view
 from surrogate_core.views.shapes import Curve, Overlay
@@ -15,6 +15,7 @@ __all__ = [
     "Curve",
     "Departure",
     "Histogram",
+    "Impostor",
     "Overlay",
     "RangeAxis",
     "Ranking",

@@ -2,13 +2,23 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from surrogate_core.families import FAMILIES, Family, constraint_above_cutoff
-from surrogate_core.inference import METHODS, surrogate_test, surrogates, tally
+from surrogate_core.fitting import Fit, fit
+from surrogate_core.inference import (
+    DEFAULT_STATISTIC,
+    METHODS,
+    rejects,
+    surrogate_test,
+    surrogates,
+    tally,
+)
 from surrogate_core.runtime import Floats, child_seed
 from surrogate_core.sampling import Chain
+from surrogate_core.views.fitted import Overlay, survival_view
 
 XMIN = 1.0
 FEW_VALUES = (3.0, 9.0, 2.0, 6.0, 12.0, 4.0)
@@ -16,6 +26,9 @@ PAIR = (2.0, 7.0)
 TRIPLE = (2.0, 4.0, 9.0)
 ORDINARY_VALUES = (1.1, 1.3, 1.4, 1.6, 1.9, 2.1, 2.4, 2.8, 3.2, 3.7, 4.3, 5.1, 6.2, 7.8)
 N_SURROGATES = 99
+TAIL_SIZES = (30, 100, 300, 1_000, 3_000, 10_000)
+IMPOSTOR_SIZE = 20_000
+N_IMPOSTORS = 40
 
 _CURVE_POINTS = 721
 
@@ -63,6 +76,17 @@ class Ranking:
     observed: float
     null: Floats
     as_large: int
+    pvalue: float
+
+
+@dataclass(frozen=True)
+class Impostor:
+    """The largest of some lognormal values, fitted and tested as a power law."""
+
+    view: Overlay
+    straightness: float
+    """The R² of a line through the tail's survival curve on log axes."""
+    decades: float
     pvalue: float
 
 
@@ -153,6 +177,32 @@ def rank_largest(family: Family, largest: float, seed: int) -> Ranking:
     )
     below = tally(test.statistic, test.null_distribution)[0]
     return Ranking(test.statistic, test.null_distribution, N_SURROGATES - below, test.pvalue)
+
+
+def impostor(tail_size: int, seed: int) -> Impostor:
+    """The same values for every size of tail."""
+    x, fitted, pvalue = _as_power_law(tail_size, child_seed(seed, 0), 999)
+    tail = x[-tail_size:]
+    correlation = np.corrcoef(np.log(tail), np.log(np.arange(tail_size, 0, -1)))[0, 1]
+    view = survival_view(fitted.data, [fitted], log=True)
+    return Impostor(view, float(correlation**2), math.log10(tail[-1] / tail[0]), pvalue)
+
+
+def impostors_that_pass(tail_size: int, alpha: float, seed: int) -> int:
+    """Among `N_IMPOSTORS` other sets of such values, so that the lesson rests on no one draw."""
+    seeds = (child_seed(seed, 1, each) for each in range(N_IMPOSTORS))
+    return sum(not rejects(_as_power_law(tail_size, each, 19)[2], alpha) for each in seeds)
+
+
+def _as_power_law(tail_size: int, seed: Any, n_surrogates: int) -> tuple[Floats, Fit, float]:
+    """The cutoff is the next value down."""
+    rng = np.random.default_rng(seed)
+    x = np.sort(rng.lognormal(0, 3, IMPOSTOR_SIZE))
+    xmin = math.nextafter(x[-tail_size - 1], math.inf)
+    test = surrogate_test(
+        x, "powerlaw", xmin, DEFAULT_STATISTIC, n_surrogates=n_surrogates, resolution=0, rng=rng
+    )
+    return x, fit(x, "powerlaw", xmin, resolution=0), test.pvalue
 
 
 def _chain(family: Family, values: tuple[float, ...], xmin: float) -> Chain | None:

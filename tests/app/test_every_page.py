@@ -192,7 +192,7 @@ def test_no_page_fails_with_random_settings(name, seed):
         visit(app, page, rng)
 
 
-@pytest.mark.parametrize("step", range(5))
+@pytest.mark.parametrize("step", range(6))
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_step_of_the_lesson_fails(step, seed):
     rng = random.Random(f"{step} {seed}")

@@ -60,3 +60,9 @@ def test_the_p_value_is_the_count_that_the_lesson_shows():
         assert ranking.as_large == (ranking.null >= ranking.observed).sum()
         assert ranking.pvalue == (ranking.as_large + 1) / (lesson.N_SURROGATES + 1)
     assert huge.pvalue <= 0.1 < ordinary.pvalue
+
+
+def test_a_lognormal_tail_looks_straight_and_passes_for_a_power_law_only_when_short():
+    assert min(lesson.impostor(size, 1).straightness for size in (100, 3000)) > 0.9
+    short, long = (lesson.impostors_that_pass(size, 0.1, 1) for size in (30, 3000))
+    assert short > 0.6 * lesson.N_IMPOSTORS and long < 0.2 * lesson.N_IMPOSTORS
