@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts.many_series import findings
 from pages.parts.many_series.beagle import compare_with_paper
-from pages.parts.many_series.one_series import show_one_series
+from pages.parts.many_series.one_series import leave_if_asked, show_one_series
 from pages.parts.many_series.question import choose_test
 from pages.parts.many_series.source import choose_source
 from pages.session import jobs, navigation, server, state
@@ -16,6 +16,7 @@ from surrogate_core.studies import study_series
 ASK_ABOVE_SECONDS = 2.0
 
 navigation.enter_page()
+leave_if_asked()
 
 st.title("Many series", anchor=False)
 st.markdown(

@@ -54,7 +54,7 @@ def own_statistic(key: str = "own") -> None:
             help="Pick a kind, give its number, and add it to the statistics.",
         )
         kind = KINDS[name]
-        number = st.number_input(
+        st.number_input(
             kind.number_label,
             value=float(kind.example),
             format="%g",
@@ -62,14 +62,25 @@ def own_statistic(key: str = "own") -> None:
             persist_state="session",
             help=f"Must be {kind.rule}. {kind.detects}",
         )
-        add = st.button("Add", key=f"{key}.add", help="Adds this to the chosen statistics.")
-    if add:
-        try:
-            state.update_settings(statistics=(*state.settings().statistics, f"{name}:{number}"))
-        except InputError as error:
-            st.warning(inert(str(error)))
-        else:
-            st.rerun()
+        st.button(
+            "Add",
+            key=f"{key}.add",
+            on_click=_add_statistic,
+            args=(key,),
+            help="Adds this to the chosen statistics.",
+        )
+    if refusal := st.session_state.pop(f"{key}.refusal", None):
+        st.warning(inert(refusal))
+
+
+def _add_statistic(key: str) -> None:
+    """Reads the boxes itself, since a number that was just typed arrives with the click."""
+    name = st.session_state[f"{key}.kind"]
+    number = st.session_state.get(f"{key}.{name}", KINDS[name].example)
+    try:
+        state.update_settings(statistics=(*state.settings().statistics, f"{name}:{number}"))
+    except InputError as error:
+        st.session_state[f"{key}.refusal"] = str(error)
 
 
 def direction() -> str | None:

@@ -17,6 +17,14 @@ from surrogate_core.data import Sample
 from surrogate_core.inference import get_statistic
 from surrogate_core.studies import SeriesTest
 
+_LEAVING = "many.leaving"
+
+
+def leave_if_asked() -> None:
+    """For the top of the page: a callback cannot change the page itself."""
+    if st.session_state.pop(_LEAVING, False):
+        st.switch_page("pages/fit.py")
+
 
 def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     st.subheader("One series", anchor=False)
@@ -32,14 +40,14 @@ def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     if name is None or name not in source.series.values:
         return
     values, label = source.series.values[name], get_statistic(test.statistic).label
-    if st.button(
+    st.button(
         "Analyse this series",
         key="many.analyse",
         icon=":material/arrow_forward:",
+        on_click=_load,
+        args=(source, name, test),
         help="Loads it in place of your current data, and opens Fit. This page keeps its results.",
-    ):
-        _load(source, name, test)
-        st.switch_page("pages/fit.py")
+    )
     result = jobs.result(
         "Testing one series", (source.key, name, test, seed), lambda: test.run(name, values, seed)
     )
@@ -74,3 +82,4 @@ def _load(source: NamedSeries, name: str, test: SeriesTest) -> None:
         families=(test.family.name, *state.settings().families),
         statistics=(test.statistic, *state.settings().statistics)[:MAX_STATISTICS],
     )
+    st.session_state[_LEAVING] = True
