@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 import streamlit as st
 
-from pages.session import identification, jobs, server, state
+from pages.session import identification, jobs, server, sharing, state
 from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
@@ -169,7 +169,9 @@ def search_key(sample: Sample, chosen: Settings, name: str) -> Hashable:
 
 
 def visitor_name() -> uuid.UUID:
-    """Keeps one visitor's cached results apart from another's."""
+    """Keeps one visitor's cached results apart from another's, except those on an example."""
+    if state.require_dataset().example is not None:
+        return sharing.EVERYONE
     name: uuid.UUID = st.session_state.setdefault("analysis.visitor", uuid.uuid4())
     return name
 

@@ -10,8 +10,9 @@ title cancels the work for the old one, so ask for a title only once in a run. T
 hashable that holds all that the result depends on. The work runs on another thread, so it must
 not touch `st` or `state`. It must not return None, and nobody may change what it returns.
 
-Results and jobs belong to one visitor. Under AppTest each call waits for its result, and a
-failure other than `InputError` is raised.
+Results and jobs belong to one visitor, unless the key holds the digest of a loaded example: that
+work is done once for all who ask, and each can cancel only their own wait for it. Under AppTest
+each call waits for its result, and a failure other than `InputError` is raised.
 """
 
 import threading
@@ -25,12 +26,14 @@ import streamlit as st
 from streamlit import config, runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pages.session import job_display, server
+from pages.session import job_display, server, sharing
 from pages.session.background import Job
 from pages.session.cache import Cache
 from surrogate_core.runtime import Computation, Progress
 
 T = TypeVar("T")
+_Address = tuple[uuid.UUID, str, Hashable]
+"""Whose result it is, its title and its key."""
 
 _QUICK_SECONDS = 0.7
 """Work that ends within this time appears in the same run, with no progress bar."""
@@ -115,12 +118,14 @@ def _obtain(
     the button in between, and lose a press that was under way.
     """
     visitor = _visitor()
-    jobs, start = visitor.jobs, _starter(visitor, title, key, work)
+    owner = sharing.EVERYONE if sharing.is_about_an_example(key) else visitor.name
+    address = owner, title, key
+    jobs, start = visitor.jobs, _starter(visitor, address, work)
     # A setting that was edited just before a click arrives with it, and the click is meant for it.
     wanted = label is None or title in visitor.clicked
     if title in jobs and jobs[title].key != key:
         jobs.pop(title).cancel()
-    value: T | None = _known_result(visitor, title, key)
+    value: T | None = _known_result(jobs.get(title), address)
     if value is None and title not in jobs and wanted and seconds <= server.work_cap():
         start()
     visitor.clicked.discard(title)
@@ -159,30 +164,33 @@ def _wait_briefly(job: Job) -> None:
         _visitor()  # Any use of the session lets Streamlit end this run for a newer one.
 
 
-def _known_result(visitor: _Visitor, title: str, key: Hashable) -> Any:
-    job = visitor.jobs.get(title)
+def _known_result(job: Job | None, address: _Address) -> Any:
     if job is not None and job.value is not None:
         return job.value
-    return _results.get((visitor.name, title, key))
+    return _results.get(address)
 
 
 def _starter(
-    visitor: _Visitor, title: str, key: Hashable, work: Callable[[], Computation[T]]
+    visitor: _Visitor, address: _Address, work: Callable[[], Computation[T]]
 ) -> Callable[[], None]:
     """A function that starts the work unless it is running or done, and that uses no `st`."""
-    is_wanted = _connection_check()
+    (owner, title, key), is_wanted = address, _connection_check()
 
     def work_and_keep() -> Computation[T]:
-        value = yield from work()
-        _results.put((visitor.name, title, key), value)
+        value: T | None = _results.get(address)  # Another visitor's job may just have ended.
+        if value is None:
+            value = yield from work()
+            _results.put(address, value)
         return value
+
+    def steps() -> Computation[T]:
+        shared = owner == sharing.EVERYONE
+        return sharing.together(address, work_and_keep) if shared else work_and_keep()
 
     def start() -> None:
         job = visitor.jobs.get(title)
         if job is None or not (job.running or job.value is not None):
-            visitor.jobs[title] = Job(
-                key, work_and_keep, visitor.places, is_wanted, server.time_limit()
-            )
+            visitor.jobs[title] = Job(key, steps, visitor.places, is_wanted, server.time_limit())
 
     return start
 
