@@ -18,7 +18,8 @@ from surrogate_core.inference import (
 )
 from surrogate_core.runtime import Floats, child_seed
 from surrogate_core.sampling import Chain
-from surrogate_core.views.fitted import Overlay, survival_view
+from surrogate_core.views.fitted import survival_view
+from surrogate_core.views.shapes import Overlay
 
 XMIN = 1.0
 FEW_VALUES = (3.0, 9.0, 2.0, 6.0, 12.0, 4.0)
