@@ -114,7 +114,8 @@ class Intervals(Grid):
             return np.ceil(ends) - 0.5 if self.binned else np.floor(ends) + 0.5
 
         rounding = None if self.binned else WHOLE_NUMBERS
-        return replace(self, low=moved(self.low), high=moved(self.high), rounding=rounding)
+        low, high, seen = moved(self.low), moved(self.high), moved(np.array(self.seen))
+        return replace(self, low=low, high=high, rounding=rounding, seen=(seen[0], seen[1]))
 
     @lazy
     def key(self) -> bytes:

@@ -134,7 +134,9 @@ def _rounding_in(sample: Sample) -> _Found:
     if sample not in _found:
         values, counts = _uncensored(sample)
         has_ties = values.size < counts.sum()
-        if sample.intervals and 0 < values.size < _ENOUGH_DISTINCT:
+        few = bool(sample.intervals) and 0 < values.size < _ENOUGH_DISTINCT
+        # Tied whole numbers in a row show their own grid, though a limit lies halfway between two.
+        if few and not (has_ties and are_whole(values) and 1 in np.diff(values)):
             ends = np.concatenate([values, *sample.bounds])
             found = _Found(_find_grid(np.unique(ends[np.isfinite(ends)]), has_ties))
         else:

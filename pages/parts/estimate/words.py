@@ -1,5 +1,6 @@
 """The answer to a question, in sentences and as a table."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -61,6 +62,14 @@ def reach(ask: Ask, found: Interval, data: Dataset) -> str:
     record = f"{number(size / ask.per_year, 3)} years" if ask.per_year else f"{size:,} values"
     largest = float(sample.tally[0][-1])
     top = "" if sample.intervals else f", whose largest is {number(largest)}"
+    low, high = sample.bounds
+    if sample.intervals and high.max() == math.inf:
+        limit = max(low.max(), high[high < math.inf].max(initial=-math.inf))
+        if (ask.amount if ask.kind == CHANCE else found.estimate) > limit:
+            return (
+                f"Your data say only that some values pass {number(limit)}, and not how far. So "
+                "the answer rests on the family's shape holding beyond that."
+            )
     if ask.kind == CHANCE and ask.amount < largest:
         above = int(sample.tally[1][sample.tally[0] > ask.amount].sum())
         if sample.intervals:

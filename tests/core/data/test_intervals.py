@@ -10,6 +10,7 @@ from scipy import optimize, stats
 import surrogate_core as sc
 from surrogate_core.data.heaps import in_bins, with_limits
 from surrogate_core.data.recording import empirical_distribution, recording_of
+from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Sample, as_sample, censored
 from surrogate_core.data.turnbull import Turnbull
 from surrogate_core.fitting.hazards import distances_of
@@ -185,3 +186,12 @@ def test_digests_tell_recordings_apart():
 def test_bad_input_names_its_cause(make, message):
     with pytest.raises(sc.InputError, match=message):
         make()
+
+
+def test_a_limit_halfway_between_a_few_whole_numbers_leaves_their_grid_alone():
+    goals = np.random.default_rng(1).poisson(3, 400)
+    capped = with_limits(Sample(goals), high=4.5)
+    assert find_grid(capped).rounding.step == 1
+    for resolution in ("auto", 0.5):
+        fitted = sc.fit(capped, "poisson", resolution=resolution)
+        assert fitted.params["mean"] == pytest.approx(3, abs=0.25)
