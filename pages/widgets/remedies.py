@@ -10,6 +10,7 @@ from pages.session import state
 from pages.session.settings import MAX_EDGES
 from pages.session.text import inert, number
 from pages.session.treatment import UNTREATED, treatments
+from pages.wording.sentences import listed
 from surrogate_core import InputError
 from surrogate_core.data import (
     Resolution,
@@ -54,11 +55,13 @@ def show_with_remedies(
                 st.warning(inert(warning), icon=":material/warning:")
                 continue
             offered.add(remedy.setting)
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.warning(inert(warning), icon=":material/warning:")
+            text, action = st.columns([4, 1], vertical_alignment="center")
+            text.warning(inert(warning), icon=":material/warning:")
+            with action:
                 st.button(
                     inert(remedy.label),
                     key=f"remedy.{remedy.setting}",
+                    width="stretch",
                     on_click=_change,
                     args=(remedy.setting, remedy.value, start_over),
                     help=f"{remedy.help} You can undo it.",
@@ -93,9 +96,10 @@ def _described(sample: Sample) -> str:
     found = recording_of(sample, 0)
     if found.bins:
         return f"The {sample.size:,} values are {found.describe()}."
-    count = found.below + found.above + found.between
-    verb = "is" if count == 1 else "are"
-    return f"Of the {sample.size:,} values, {count:,} {verb} {found.describe()}."
+    kinds = {"below a limit": found.below, "above a limit": found.above}
+    kinds["between two limits"] = found.between
+    told = listed([f"{count:,} {kind}" for kind, count in kinds.items() if count] or ["none"])
+    return f"Censored, of the {sample.size:,} values: {told}."
 
 
 def _answers(remedy: Remedy, warning: str, of_order: Collection[str]) -> bool:

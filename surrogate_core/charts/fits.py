@@ -73,7 +73,7 @@ def how_to_read(kind: str, sample: Sample, points: Overlay | list[Curve] | None 
         text += " The points are the edges of the bins."
     if isinstance(points, Overlay) and points.undrawn * sample.size >= 0.5:
         text += f" {number(100 * points.undrawn, 2)}% of the values lie beyond the ends shown."
-    elif points is None and kind == DENSITY:
+    elif points is None and kind == DENSITY and np.isinf(sample.bounds).any():
         text += " An open end has no bar."
     return text
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Sample, are_whole, binned, censored
+from surrogate_core.data import MAX_VALUES, Sample, are_whole, binned, censored
 from surrogate_core.runtime import Flags, Floats
 
 BOUNDARIES = {
@@ -33,12 +33,14 @@ def assemble(
     boundary: str | None,
 ) -> Assembled:
     ranges = (low < high) & np.isfinite(high - low)
-    if ranges.any() and (bins := _as_bins(low, high, counts, boundary)):
+    # Only as bins can so many values be tested without listing them.
+    is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
+    if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary)):
         return bins
     exact = low[low == high]
     if includes_low is not None and exact.size and are_whole(np.sort(exact)):
         # An interval excludes its lower end, but among whole numbers “10+” holds 10.
-        low = np.where(includes_low & (low > exact.max()) & (low % 1 == 0), low - 0.5, low)
+        low = np.where(includes_low & (low > exact.max()) & (low == np.rint(low)), low - 0.5, low)
     if counts is not None:
         low, high, counts = (
             each[counts > 0] if counts.any() else each for each in (low, high, counts)
@@ -56,13 +58,17 @@ def _as_bins(
     closed = np.isfinite(starts[:-1]) & np.isfinite(stops[1:])
     if not gaps.size or (gaps < 0).any():
         return None
-    unit = _unit(gaps[closed] if closed.any() else gaps)
+    # Beside an open bin a gap of 0 says nothing, as in “under 5”, “5–9”.
+    unit = _unit(gaps[closed] if closed.any() else gaps.max(keepdims=True))
     if single.any() and not (unit and gaps.max() < 1.5 * unit):
         return None
     notes, told = [], None
     if unit:
         told = boundary or _usual_boundary(starts, stops, unit)
-        shift, example = _SHIFTS[told] * unit, int(np.argmax(np.isfinite(stops - starts) & ~single))
+        shift, example = (
+            _SHIFTS[told] * unit,
+            int(np.argmax(np.isfinite(stops - starts) * (2 - single))),
+        )
         written = f"{starts[example]:,.12g}–{stops[example]:,.12g}"
         first, (starts, stops) = starts[0], (starts - shift, stops + unit - shift)
         starts[0] = max(starts[0], 0) if first >= 0 and stops[0] > 0 else starts[0]

@@ -11,6 +11,7 @@ from surrogate_core.reading.bounds import (
     flag_values,
     flagged_rows,
     in_two_columns,
+    in_words,
     split_cell,
 )
 from surrogate_core.reading.cells import Kind, is_year
@@ -72,6 +73,8 @@ def _ranges(table: Table, name: str, numeric: list[str]) -> tuple[str, str | Non
     named = next(filter(is_count_name, numeric), None)
     is_tally, mostly = len(set(cells)) == len(cells), len(parts) > len(cells) / 2
     if table.columns[name].kind is Kind.NUMBER:
+        if not named and len(table.columns) == 2 and numeric and _are_classes(table, name):
+            named = None if (first_values(table, numeric[0]) % 1).any() else numeric[0]
         return (name, named) if named and is_tally else None
     if not mostly or any(re.search("[0-9]{8}|^0[0-9]{2}", part[1]) for part in parts):
         return None
@@ -79,7 +82,21 @@ def _ranges(table: Table, name: str, numeric: list[str]) -> tuple[str, str | Non
     if named or not (measures or (numeric and is_tally)):
         return name, named
     whole = [each for each in measures or numeric if not (first_values(table, each) % 1).any()]
-    return (name, (whole or measures or numeric)[0]) if is_tally else None
+    return (name, (whole or measures or numeric)[0]) if _are_classes(table, name) else None
+
+
+def _are_classes(table: Table, name: str) -> bool:
+    """Whether no two rows overlap, and single numbers among them come in a row, as 1, 2, 3+ do."""
+    try:
+        bounds = in_words(table, name)
+    except InputError:
+        return True  # Reading the column will ask.
+    if bounds is None or (bounds.low > bounds.high).any():
+        return False
+    order = np.argsort(bounds.low)[: int((bounds.low <= bounds.high).sum())]
+    low, high = bounds.low[order], bounds.high[order]
+    gaps, single = low[1:] - high[:-1], low == high
+    return bool((gaps >= 0).all() and (gaps[single[:-1]] == 1).all())
 
 
 def _are_bins(table: Table, low_name: str, high_name: str) -> bool:

@@ -211,8 +211,8 @@ def _is_tally(table: Table, value_name: str, count_name: str, is_expected: bool)
 def binned_refusal(name: str, example: str) -> InputError:
     return InputError(
         f"Column {quoted(name)} holds binned ranges such as {quoted(example)}, and not single "
-        "values. The Data page reads such a table. In Python, give binned(edges, counts) as the "
-        "data."
+        "values. To fit bins, choose that column and its counts on the Data page (or give "
+        "binned(edges, counts) as the data). Otherwise choose another column."
     )
 
 

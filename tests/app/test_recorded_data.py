@@ -30,7 +30,7 @@ def test_a_pile_is_told_once_and_one_click_censors_it_and_another_undoes_that():
     app, capped = open_page("data", CAPPED), int((CAPPED == 4).sum())
     assert told(app, "pile up on the largest") == 1
     press(app, "remedy.high_limit")
-    assert told(app, "pile up") == 0 and told(app, f"censored ({capped} above a limit)") == 1
+    assert told(app, "pile up") == 0 and told(app, f"values: {capped} above a limit.") == 1
     press(app, "undo.high_limit")
     assert told(app, "pile up on the largest") == 1 and settings_of(app).high_limit is None
 
@@ -57,8 +57,8 @@ def test_a_flag_is_asked_about_and_can_be_turned_round():
     app = upload(open_page(), "days,status\n5.5,1\n8,0\n2.5,1\n4,1\n")
     assert told(app, "flag censored rows") == 1
     assert dataset_of(click(app, "use_flag.0")).sample.bounds[1].tolist() == [5.5, np.inf, 2.5, 4]
-    assert told(choose(app, "flag_value", "1"), "censored (3 above a limit)") == 1
-    assert dataset_of(choose(app, "flag_column", "\u200b")).sample.intervals is None
+    assert told(choose(app, "flag_value", "1"), "values: 3 above a limit.") == 1
+    assert dataset_of(click(app, "undo_flag")).sample.intervals is None
 
 
 def test_a_table_of_ranges_loads_at_once_and_the_test_page_says_why_it_has_no_band():

@@ -12,7 +12,7 @@ def test_salinity_gives_the_published_lognormal(page):
     page.goto("/")
     salinity = shared_file("data/everyday/salinity.csv")
     page.locator(".st-key-data-file input[type=file]").set_input_files(salinity)
-    expect(page.locator(".st-key-treatments")).to_contain_text("108 values, 89 are censored")
+    expect(page.locator(".st-key-treatments")).to_contain_text("108 values: 60 above a limit")
     driver.settle(page)
     page.locator(".st-key-row-lognormal button").dispatch_event("click")
 

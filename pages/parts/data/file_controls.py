@@ -98,7 +98,19 @@ def choose_column(reading: Reading) -> None:
             help="Shown on axes and in the report. They do not change any result.",
         )
     recipe = current.recipe
-    if reading.selection and not (as_degrees or recipe.upper or recipe.flag):
+    if recipe.flag:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(inert(recipe.flag.describe()), width="content")
+            st.button(
+                "Undo",
+                key="data.undo_flag",
+                type="tertiary",
+                icon=":material/undo:",
+                on_click=draft.change,
+                args=(current,),
+                kwargs={"flag": None},
+            )
+    elif reading.selection and not (as_degrees or recipe.upper):
         if flags := [] if recipe.transform else suggest_flags(table, reading.selection.column):
             _ask_about_flags(current, flags)
         elif recipe.counts is None:

@@ -11,7 +11,9 @@ from pages.session.text import inert
 from surrogate_core.reading import AmbiguityError
 
 _KEYWORDS = "decimal|separator|suffixes|clock|unreadable|degrees|column"
-_ARGUMENTS = re.compile(rf" \((?:member=.*|or give a scipy[^)]*|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])")
+_ARGUMENTS = re.compile(
+    rf" \((?:member=.*|or give .*? as the data|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])"
+)
 _MOST_BUTTONS = 6
 
 

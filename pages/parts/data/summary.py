@@ -51,8 +51,10 @@ def account(data: Dataset, reading: Reading | None) -> None:
             "Choose another column or other data.",
             icon=":material/warning:",
         )
-    cautions = reading.selection.cautions if reading and reading.selection else ()
-    if notes := [note for note in data.notes if note not in cautions]:
+    above = list(reading.selection.cautions) if reading and reading.selection else []
+    if reading and (flag := reading.draft.recipe.flag):
+        above.append(flag.describe())
+    if notes := [note for note in data.notes if note not in above]:
         st.info("\n".join(f"- {inert(note)}" for note in notes))
 
 

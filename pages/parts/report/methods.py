@@ -103,7 +103,7 @@ def _on_fitting(found: Findings) -> list[str]:
         recording = Recording.of(each.values, each.counts, each.grid)
         said.append(f"Values were treated as {recording.describe()}.")
         if each.intervals:
-            said.append("Such a value entered the likelihood by the probability of its interval.")
+            said.append("The likelihood used the probability of each value's interval.")
     if found.pairs:
         said.append(
             "Fits were compared by Vuong's likelihood-ratio test or, for nested families, by the "

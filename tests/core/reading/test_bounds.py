@@ -31,6 +31,8 @@ BINS = {
         [0.5, 1.5, 2.5, 5.5, 10.5, INF],
         [9, 6, 4, 2, 1],
     ),
+    "a census": ("people,n\n1,3e7\n2,4e7\n3+,5e7\n", [0.5, 1.5, 2.5, INF], [3e7, 4e7, 5e7]),
+    "one closed bin": ("x,n\n<5,4\n5-9,2\n10+,1\n", [-INF, 5, 10, INF], [4, 2, 1]),
     "from one": ("x,n\n1-10,4\n11-20,2\n21-50,1\n", [0.5, 10.5, 20.5, 50.5], [4, 2, 1]),
     "decimal commas": ("x;n\n0,5-0,9;4\n1,0-1,4;2\n1,5-1,9;1\n", [0.5, 1, 1.5, 2], [4, 2, 1]),
     "pandas": (
@@ -93,6 +95,12 @@ def test_the_edge_between_bins_is_told_and_can_be_moved():
     assert select(text, boundary="halfway").sample.bounds[0].tolist() == [9.5, 19.5, 29.5]
 
 
+def test_classes_of_a_count_take_the_other_column_as_counts_whatever_its_name():
+    sample = select("children,families\n0,50\n1,40\n2,30\n3 or more,9\n").sample
+    assert (sample.size, sample.bounds[0].tolist()) == (129, [0, 1, 2, 2.5])
+    assert select("lead,zinc\n<0.5,4\n3,5\n9,2\n").sample.size == 3
+
+
 def test_a_flag_is_suggested_both_ways_and_never_assumed():
     text = "time,status\n5.5,1\n8,0\n2.5,1\n"
     flags = suggest_flags(parse_table(text.encode()), "time")
@@ -112,6 +120,7 @@ def test_flagged_rows_that_share_the_smallest_value_lie_below_it():
     [
         ("x\n<LOD\n3\n<1\n", {}, "state each limit as a number"),
         ("a,b\n5,3\n1,2\n", {"column": "a", "upper": "b"}, "first in row 1"),
+        ("score,crowd\n2-1,300\n0-3,410\n1-4,95\n", {}, "choose another column"),
         ("x\n<1\n3\n4\n", {"transform": "absolute"}, "cannot be turned into"),
         ("x,share\n0-1,0.5\n1-2,0.3\n2-3,0.2\n", {}, "whole numbers"),
     ],
