@@ -16,13 +16,11 @@ from pages.session.dataset import Dataset
 from pages.session.upload import Upload
 from surrogate_core import InputError
 from surrogate_core.reading import (
-    DEGREES,
-    EDGES,
-    TRANSFORMS,
     ReadOptions,
     Recipe,
     Selection,
     Table,
+    described,
     parse_table,
     select_values,
     with_layout,
@@ -155,28 +153,6 @@ def _select(table: Table, recipe: Recipe) -> Selection:
 
 
 def _dataset(draft: Draft, table: Table, selection: Selection) -> Dataset:
-    recipe, column = draft.recipe, selection.column
-    notes = [*table.notes, *selection.notes]
-    if recipe.row_filter and recipe.row_filter.value:
-        notes.append(f"Kept only the rows where {recipe.row_filter.describe()}.")
-    if recipe.upper is not None:
-        notes.append(
-            f"Each value lies from “{column}” to “{recipe.upper}”; an empty cell is an open end."
-        )
-        column = _shared_words(column, recipe.upper)
-    if recipe.edge is not None:
-        notes.append(f"Each number in column “{column}” is {EDGES[recipe.edge]}.")
-    if recipe.counts is not None:
-        notes.append(f"Each row counts as often as column “{recipe.counts}” says.")
-    if recipe.transform and recipe.transform not in DEGREES:
-        column = f"{column}: {TRANSFORMS[recipe.transform]}"
-    if selection.account.not_positive:
-        notes.append("Left out the values that are zero or negative.")
+    column, notes = described(table, draft.recipe, selection)
     units = draft.units.strip() or selection.units
     return Dataset(selection.sample, draft.name, column, units, draft.example, tuple(notes))
-
-
-def _shared_words(first: str, second: str) -> str:
-    """“dose_low” and “dose_high” are the ends of a dose."""
-    words, others = (name.replace("_", " ").split() for name in (first, second))
-    return " ".join(word for word in words if word in others) or "Value"

@@ -15,7 +15,7 @@ from surrogate_core.charts.style import Name
 from surrogate_core.cli import reader_flags
 from surrogate_core.data import thinned
 from surrogate_core.inference import Identification, identification, no_proof
-from surrogate_core.reading import AmbiguityError
+from surrogate_core.reading import AmbiguityError, without_arguments
 from surrogate_core.reports import first_answer, markup
 from surrogate_core.runtime import Computation, InputError, __version__, whole_number
 
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str]) -> None:
     except AmbiguityError as error:
         sys.exit(_for(sys.stderr, reader_flags.as_question(error)))
     except InputError as error:
-        sys.exit(_for(sys.stderr, str(error)))
+        sys.exit(_for(sys.stderr, without_arguments(error)))
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
 

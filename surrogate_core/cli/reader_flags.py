@@ -7,26 +7,36 @@ from dataclasses import fields, replace
 from typing import Any
 
 from surrogate_core.reading import (
+    BOUNDARIES,
     CLOCKS,
     DECIMAL_MARKS,
+    EDGES,
     ENCODINGS,
     ONE_LIST,
     SEPARATORS,
+    SIDES,
     SUFFIXES,
     TRANSFORMS,
     AmbiguityError,
+    Flag,
     Kind,
     ReadOptions,
     Recipe,
     Selection,
     Table,
+    described,
     may_be_one_list,
     parse_table,
     quoted,
     read_bytes,
     select_values,
     suggest_counts,
+    suggest_ends,
+    suggest_flags,
+    with_layout,
+    without_arguments,
 )
+from surrogate_core.runtime import one_of
 
 _SPELT_OUT = {"\t": "tab", " ": "space"}
 _MOST_ANSWERS = 20
@@ -50,6 +60,15 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--clock", choices=CLOCKS, help="what a duration such as 12:30 means")
     add("--day-first", action=either, help="whether 01/02/2024 is the first of February")
     add("--transform", choices=TRANSFORMS, metavar="KIND", help=f"one of {' '.join(TRANSFORMS)}")
+    add("--upper", metavar="NAME", help="the column of upper ends, if --column has lower ones")
+    add("--edge", choices=EDGES, help="which edge of its bin each value is")
+    add("--boundary", choices=BOUNDARIES, help="where the edge lies between 10-19 and 20-29")
+    add(
+        "--flag",
+        nargs=3,
+        metavar=("NAME", "VALUE", "SIDE"),
+        help="rows with this value in this column are censored: truly above or below their number",
+    )
     add("--keep-totals", action="store_true", help="keep rows that look like totals or means")
     add("--positive-only", action="store_true", help="leave out zero and negative values")
     add("--drop-unreadable", action="store_true", help="leave out cells that are not numbers")
@@ -62,6 +81,9 @@ def read(path: str, flags: argparse.Namespace) -> tuple[Selection, list[str]]:
     marks = {word: mark for mark, word in _SPELT_OUT.items()}
     if flags.separator in marks:
         given["separator"] = marks[flags.separator]
+    if flags.flag:
+        column, value, side = flags.flag
+        given["flag"] = Flag(column, value, one_of(side, "The side of --flag", SIDES))
     options = ReadOptions(
         **_fields_of(ReadOptions, given), wanted=flags.column, several_columns=bool(flags.counts)
     )
@@ -69,15 +91,17 @@ def read(path: str, flags: argparse.Namespace) -> tuple[Selection, list[str]]:
     dated = flags.column and table.columns[table.resolve(flags.column)].kind is Kind.DATE
     if dated and recipe.transform is None:
         recipe = replace(recipe, transform="waiting_times")
-    selection = select_values(table, recipe)
-    return selection, [*table.notes, *selection.notes, *_hints(table, recipe, selection)]
+    recipe = with_layout(table, recipe)
+    selection = select_values(table, replace(recipe, intervals=True))
+    name, notes = described(table, recipe, selection)
+    return replace(selection, column=name), [*notes, *_hints(table, recipe, selection)]
 
 
 def as_question(error: AmbiguityError) -> str:
     answers = [(_flag(*answer), meaning) for meaning, answer in error.answers.items()]
     width = max(len(flag) for flag, _ in answers)
     lines = [f"  {flag:<{width}}  {meaning}" for flag, meaning in answers[:_MOST_ANSWERS]]
-    return "\n".join([error.without_arguments(), "Run this again with one of:", *lines])
+    return "\n".join([without_arguments(error), "Run this again with one of:", *lines])
 
 
 def _fields_of(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
@@ -99,6 +123,13 @@ def _hints(table: Table, recipe: Recipe, selection: Selection) -> Iterator[str]:
         yield f"Read column {quoted(selection.column)}; --column chooses another."
         if may_be_one_list(table):
             yield f"If all the numbers form one list, give {_flag('separator', ONE_LIST)}."
+    if selection.sample.intervals is None:
+        for flag in suggest_flags(table, selection.column):
+            words = shlex.join(["--flag", flag.column, flag.value, flag.side])
+            yield f"All values count as exact. If this holds, give {words}: {flag.describe()}"
+        if pair := suggest_ends(table):
+            flags = f"{_flag('column', pair[0])} {_flag('upper', pair[1])}"
+            yield f"If two columns are the limits between which each value lies, give {flags}."
     if recipe.counts is None and (pair := suggest_counts(table)):
         flags = f"{_flag('column', pair[0])} {_flag('counts', pair[1])}"
         yield f"This looks like a table of values and counts. To read it as one, give {flags}."

@@ -4,6 +4,7 @@ from surrogate_core.reading.api import read_table, read_values
 from surrogate_core.reading.binning import BOUNDARIES
 from surrogate_core.reading.bounds import EDGES, SIDES, Flag, flag_values
 from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.description import described
 from surrogate_core.reading.edges import DEGREES, link_columns
 from surrogate_core.reading.encoding import ENCODINGS
 from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
@@ -17,6 +18,7 @@ from surrogate_core.reading.options import (
     SUFFIXES,
     AmbiguityError,
     ReadOptions,
+    without_arguments,
 )
 from surrogate_core.reading.selection import TRANSFORMS, Entry, Recipe, Selection, select_values
 from surrogate_core.reading.series import MAX_SERIES, ManySeries, split_by_column, split_by_group
@@ -51,6 +53,7 @@ __all__ = [
     "RowFilter",
     "Selection",
     "Table",
+    "described",
     "flag_values",
     "is_label",
     "likely_flag",
@@ -71,4 +74,5 @@ __all__ = [
     "suggest_flags",
     "tokens",
     "with_layout",
+    "without_arguments",
 ]

@@ -22,7 +22,9 @@ SUFFIXES = {"multiply": "K is a thousand, M a million", "ignore": "units or flag
 CLOCKS = {"m:ss": "minutes and seconds", "h:mm": "hours and minutes"}
 
 _KEYWORDS = "decimal|separator|suffixes|clock|unreadable|degrees|column"
-_ARGUMENTS = re.compile(rf" \((?:member=.*|or give a scipy[^)]*|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])")
+_ARGUMENTS = re.compile(
+    rf" \((?:member=.*|or give .*? as the data|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])"
+)
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,10 @@ class AmbiguityError(InputError):
         super().__init__(message)
         self.answers = answers
 
-    def without_arguments(self) -> str:
-        """The message names keywords of `read_values`, where others offer buttons or flags."""
-        return _ARGUMENTS.sub("", str(self))
-
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (str(self), self.answers)
+
+
+def without_arguments(error: InputError) -> str:
+    """A message names keywords of `read_values`, where a page has buttons and a command flags."""
+    return _ARGUMENTS.sub("", str(error))

@@ -47,8 +47,10 @@ def test_a_fit_is_drawn_over_all_the_data():
     [
         GAMMA,
         sc.counted([1, 2, 3, 4, 5, 6, 7], [50, 90, 70, 40, 22, 9, 4]),
+        sc.binned([0, 2, 4, 6, 9, 14, np.inf], [30, 95, 110, 100, 55, 10]),
+        stats.CensoredData.right_censored(np.minimum(GAMMA, 10), GAMMA > 10),
     ],
-    ids=["plain", "counted"],
+    ids=["plain", "counted", "binned", "censored"],
 )
 def test_every_kind_of_data_can_be_drawn(data):
     fit = sc.fit(data, "gamma")

@@ -1,19 +1,13 @@
 """What the page says when a file, or a choice about it, gives no values."""
 
-import re
-
 import streamlit as st
 
 from pages.datasets import draft
 from pages.datasets.draft import Draft, Reading
 from pages.session import state
 from pages.session.text import inert
-from surrogate_core.reading import AmbiguityError
+from surrogate_core.reading import AmbiguityError, without_arguments
 
-_KEYWORDS = "decimal|separator|suffixes|clock|unreadable|degrees|column"
-_ARGUMENTS = re.compile(
-    rf" \((?:member=.*|or give .*? as the data|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])"
-)
 _MOST_BUTTONS = 6
 
 
@@ -22,8 +16,7 @@ def show_problem(reading: Reading) -> None:
     error, current = reading.error, reading.draft
     if error is None:
         return
-    # The library's messages name its keyword arguments, where the page has buttons.
-    message = inert(f"{current.name}: {_ARGUMENTS.sub('', str(error))}")
+    message = inert(f"{current.name}: {without_arguments(error)}")
     has_data = state.dataset() is not None
     if has_data:
         message += "\n\nThe data that were loaded before are still in place."

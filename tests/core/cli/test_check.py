@@ -4,12 +4,15 @@ import re
 import shlex
 import sys
 import zipfile
+from dataclasses import fields
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.cli import check, launcher
+from surrogate_core.reading import ReadOptions, Recipe
 
 VALUES = np.random.default_rng(1).gamma(3, 2, 120).round(3)
 
@@ -91,6 +94,30 @@ def test_each_flag_that_a_question_offers_answers_it(content, run, one_family):
         pytest.fail("nothing was asked")
     for flag in flags:
         assert json.loads(run(content, *shlex.split(flag), "--json").out)["n"] >= 40
+
+
+def test_bins_and_censored_values_are_read_as_such(run, one_family):
+    def fitted(content, *flags):
+        return json.loads(run(content, "--json", "--report=r.html", *flags).out)["rows"][0][
+            "params"
+        ]
+
+    table = b"size,count\n0-10,12\n10-20,60\n20-30,85\n30-40,35\n40-50,8\n"
+    bins = sc.binned([0, 10, 20, 30, 40, 50], [12, 60, 85, 35, 8])
+    assert fitted(table) == sc.identify(bins, ["gaussian"], rng=1).rows[0].params
+    waits = np.random.default_rng(1).normal(size=120).round(3) + 7
+    flagged = b"wait;censored\n" + lines(np.minimum(waits, 7.5), (waits > 7.5).astype(int))
+    hint = re.search("--flag censored 1 above", run(flagged).err)
+    expected = stats.norm.fit(
+        stats.CensoredData.right_censored(np.minimum(waits, 7.5), waits > 7.5)
+    )
+    assert list(fitted(flagged, *hint[0].split()).values()) == pytest.approx(expected, rel=1e-3)
+
+
+def test_every_choice_of_the_reader_has_a_flag():
+    choices = {field.name for kind in (ReadOptions, Recipe) for field in fields(kind)}
+    never_asked = {"several_columns", "wanted", "intervals", "row_filter", "left_out"}
+    assert choices - set(vars(check._parser().parse_args(["file"]))) == never_asked
 
 
 @pytest.mark.parametrize(
