@@ -116,6 +116,8 @@ def _above_a_body(family: Family, n: int, seed: int) -> tuple[Floats, float]:
 
 def _ruled_out(family: Family, searcher: Family, seed: int) -> list[bool] | None:
     x, start = _above_a_body(family, 300, seed)
+    if searcher == family:  # Its own search would seldom end above the body.
+        x = x[x >= start]
     cutoff = sc.select_xmin(x, searcher)
     if cutoff.xmin < start - 0.5 * family.whole_numbers:
         return None  # No family is true from there.

@@ -271,6 +271,10 @@ def hypothesis(asked: Question) -> str:
             f" For {listed(names[True])}, each surrogate is joined to the values below the cutoff "
             f"and gets its own search under the {searcher.in_prose}."
         )
+        if any(searcher != each and each.contains(searcher) for each in tested):
+            text += (
+                " Under a wider family, distances other than KS must reject at fixed cutoffs too."
+            )
     if names[False]:
         text += (
             f" For {listed(names[False])}, fixed cutoffs up to about this one are each tested, and "

@@ -59,7 +59,7 @@ class Hypothesis:
     sample: Sample | None = None
     """Gives the values their order, for a statistic that depends on it."""
     ladder: tuple[Fit, ...] = ()
-    """For a chosen cutoff whose search is not repeated: the fixed cutoffs that stand in for it."""
+    """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
 
     @classmethod
     def about(
@@ -76,9 +76,12 @@ class Hypothesis:
         if cutoff is None:
             return cls(fitted, None, sample)
         by_values = not (fitted.tail.intervals or fitted.tail.is_table)
+        search = None
         if by_values and is_repeated(cutoff, fitted.family, fitted.tail.xmax < np.inf):
-            return cls(fitted, RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution), sample)
-        return cls(fitted, None, sample, tuple(fits_up_to(sample, fitted, xmax, resolution)))
+            search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution)
+            if cutoff.family == fitted.family:
+                return cls(fitted, search, sample)
+        return cls(fitted, search, sample, tuple(fits_up_to(sample, fitted, xmax, resolution)))
 
 
 @dataclass(frozen=True)
@@ -119,8 +122,8 @@ class NullDistributions:
         """With the statistics of another run on the same surrogates."""
         names = ("statistics", "observed", "values", "skipped")
         merged = {name: getattr(self, name) | getattr(other, name) for name in names}
-        lower = map(NullDistributions.joined, self.lower_rungs, other.lower_rungs)
-        return replace(self, **merged, lower_rungs=tuple(lower))
+        lower = tuple(map(NullDistributions.joined, self.lower_rungs, other.lower_rungs))
+        return replace(self, **merged, lower_rungs=lower or self.lower_rungs or other.lower_rungs)
 
 
 def simulate_nulls(
@@ -150,14 +153,9 @@ def simulate_seeded(
     """
     n_surrogates = checked_surrogate_count(n_surrogates)
     if hypothesis.ladder:
-        ends = np.cumsum([0, *(fit.n for fit in hypothesis.ladder)]).tolist()
-        rungs = []
-        for fitted, start, end in zip(hypothesis.ladder, ends, ends[1:], strict=False):
-            rung = Hypothesis(fitted, None, hypothesis.sample)
-            work = simulate_seeded(rung, statistics, scheme, n_surrogates, seed, profiles)
-            found = yield from part(work, start / ends[-1], end / ends[-1])
-            rungs.append(replace(found, chosen=hypothesis.fit))
-        return replace(rungs[-1], lower_rungs=tuple(rungs[:-1]))
+        return (
+            yield from _on_the_ladder(hypothesis, statistics, scheme, n_surrogates, seed, profiles)
+        )
     fitted, tail, search = hypothesis.fit, hypothesis.fit.tail, hypothesis.search
     observed, skipped = observe(hypothesis, statistics)
     usable = {s.name: s for s in statistics if s.name in observed}
@@ -245,6 +243,36 @@ def _filled_from_tables(nulls: NullDistributions, stride: int) -> Computation[Nu
     fixes = fitted.family.fixes if method == "constrained" else frozenset()
     reason = "the values are so many that each surrogate is a table of counts drawn from the fit"
     return replace(nulls, fixes=fixes, approximations=(reason,))
+
+
+def _on_the_ladder(
+    hypothesis: Hypothesis,
+    statistics: Sequence[Statistic],
+    scheme: Scheme,
+    n_surrogates: int,
+    seed: int,
+    profiles: bool,
+) -> Computation[NullDistributions]:
+    """The last run is the repeated search if there is one, and else the highest rung.
+
+    A smaller family's search tends to stop just below a cluster of values, which surrogates of the
+    larger family lack. The distances that it did not minimise notice, so they climb the ladder too.
+    """
+    search, climbing = hypothesis.search, statistics
+    if search:
+        climbing = [each for each in statistics if each.goodness_of_fit and each.name != "ks"]
+    runs = [
+        (Hypothesis(fit, None, hypothesis.sample), climbing)
+        for fit in hypothesis.ladder
+        if climbing or not search
+    ]
+    runs += [(replace(hypothesis, ladder=()), statistics)] if search else []
+    ends, found = np.cumsum([0, *(run.fit.n for run, _ in runs)]).tolist(), []
+    for (run, wanted), start, end in zip(runs, ends, ends[1:], strict=False):
+        work = simulate_seeded(run, wanted, scheme, n_surrogates, seed, profiles)
+        nulls = yield from part(work, start / ends[-1], end / ends[-1])
+        found.append(nulls if run.search else replace(nulls, chosen=hypothesis.fit))
+    return replace(found[-1], lower_rungs=tuple(found[:-1]))
 
 
 def checked_surrogate_count(n_surrogates: int) -> int:

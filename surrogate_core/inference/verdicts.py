@@ -310,12 +310,18 @@ def combined_pvalue(tests: Iterable[SurrogateTest]) -> float:
     smallest = min((test.pvalue for test in telling), default=1.0)
     if len(telling) < 2:
         return smallest
+    if not _climbed_alike(telling):
+        return min(len(telling) * smallest, 1.0)  # Bonferroni's bound needs no shared surrogates.
     return max(smallest, *_at_each_rung(telling))
+
+
+def _climbed_alike(tests: Iterable[SurrogateTest]) -> bool:
+    return len({any(test.rungs[1:]) for test in tests}) == 1
 
 
 def _at_each_rung(telling: Sequence[SurrogateTest]) -> list[float]:
     found = []
-    for pairs in zip(*(test.rungs for test in telling), strict=True):
+    for pairs in zip(*(test.rungs for test in telling), strict=False):
         ranked = [
             (pair[0], pair[1], t.alternative)
             for pair, t in zip(pairs, telling, strict=True)
@@ -339,7 +345,7 @@ def verdict_from(
     skipped = {name: nulls.skipped[name] for name in names if name in nulls.skipped}
     mixing = mixing_of(nulls, list(tests))
     warnings = warnings_for(nulls, mixing)
-    if nulls.lower_rungs and telling:
+    if nulls.lower_rungs and _climbed_alike(telling.values()):
         nulls = nulls.rungs[int(np.argmax(_at_each_rung(list(telling.values()))))]
     basis = basis_of(nulls)
     return Verdict(nulls, tests, skipped, alpha, overall, strongest, basis, warnings, mixing)

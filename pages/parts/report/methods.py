@@ -168,6 +168,11 @@ def _on_testing(found: Findings) -> list[str]:
             "The cutoff search was repeated on each surrogate, joined to the observed values "
             "below the cutoff; the resulting test is approximate."
         )
+    if any(each.searched and each.lower_rungs for each in nulls):
+        said.append(
+            "Under a family wider than the searching one, a distance other than KS also had to "
+            "reject at cutoffs fixed by rank; Bonferroni's bound combined it with other statistics."
+        )
     if climbed := [each.fit.family.in_prose for each in nulls if each.chosen]:
         said.append(
             f"For the {listed(list(dict.fromkeys(climbed)))}, the p-value is the largest "

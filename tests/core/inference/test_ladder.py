@@ -8,7 +8,9 @@ import pytest
 import surrogate_core as sc
 from surrogate_core.data import Sample
 from surrogate_core.fitting import take_tail
+from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
 from surrogate_core.inference.ladder import rungs, screened_fit
+from surrogate_core.runtime import finish
 from tests.cases import Z_LIMIT, z_of_rate
 
 EXPONENTIAL = sc.family("exponential")
@@ -60,6 +62,28 @@ def test_a_foreign_cutoff_does_not_hide_a_misfit():
     x = sc.family("powerlaw").example(3000, 1)
     cutoff = sc.select_xmin(x, "powerlaw")
     assert sc.surrogate_test(x, "exponential", cutoff, n_surrogates=99, rng=1).pvalue == 0.01
+
+
+def test_under_a_wider_family_other_distances_climb_the_ladder_too():
+    x = np.append(np.linspace(0.3, 1, 100), sc.family("lognormal").example(200, 2))
+    cutoff, how = sc.select_xmin(x, "powerlaw"), {"n_surrogates": 99, "rng": 1}
+    ks, zhang = (
+        sc.surrogate_test(x, "lognormal", cutoff, name, **how) for name in ("ks", "zhang_a")
+    )
+    rung = next(u for u in rungs(Sample(x), EXPONENTIAL, None, "auto", 3) if u >= cutoff.xmin)
+    assert "again on each surrogate" in ks.basis
+    assert len(ks.rungs) == 1 < len(zhang.rungs)
+    assert zhang.pvalue >= sc.surrogate_test(x, "lognormal", rung, "zhang_a", **how).pvalue
+    assert sc.combined_pvalue([ks, zhang]) == min(2 * ks.pvalue, 2 * zhang.pvalue, 1)
+
+    hypothesis, names = Hypothesis.about(x, "lognormal", cutoff), ["ks", "zhang_a"]
+    first, second = (
+        finish(simulate_nulls(hypothesis, [get_statistic(n)], Scheme(), 99, 1)) for n in names
+    )
+    assert verdict_from(first.joined(second), names, None, 0.1).pvalue == sc.combined_pvalue(
+        [ks, zhang]
+    )
+    assert verdict_from(first.joined(second), ["ks"], None, 0.1).pvalue == ks.pvalue
 
 
 def test_a_slow_search_is_allowed_for_too():
