@@ -3,10 +3,15 @@
 import argparse
 import platform
 
-from benchmarks import browser, growth, peers
+from benchmarks import any_family, browser, growth, peers
 from surrogate_core.runtime import thread_count
 
-PARTS = {"peers": peers.main, "growth": growth.main, "browser": browser.main}
+PARTS = {
+    "peers": peers.main,
+    "families": any_family.main,
+    "growth": growth.main,
+    "browser": browser.main,
+}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))

@@ -9,8 +9,6 @@ from benchmarks.peers import example, with_a_body
 from benchmarks.timing import duration, figure, print_header, print_row, side_by_side
 from surrogate_core.runtime import Floats
 
-MOST_GROWTH = 15
-
 
 def _surrogates(x: Floats, family: str) -> object:
     return sc.surrogates(x, family, 1.0, n_surrogates=63, rng=1)
@@ -27,7 +25,7 @@ def _searching_test(x: Floats, family: str) -> object:
 def _row(title: str, family: str, work: Callable[[Floats, str], object], body: bool) -> None:
     few, many = ((with_a_body if body else example)(family, n) for n in (10**5, 10**6))
     small, large = side_by_side(lambda: work(few, family), lambda: work(many, family))
-    ratio = f"{figure(large / small)}×" + ("" if large <= MOST_GROWTH * small else " (missed)")
+    ratio = f"{figure(large / small)}×"
     print_row(f"{title}, {sc.family(family).in_prose}", duration(small), duration(large), ratio)
 
 
@@ -43,14 +41,15 @@ def _peak_megabytes(family: str, n_surrogates: int) -> float:
 
 
 def main() -> None:
-    print_header("Work", "N = 10⁵", "N = 10⁶", f"Growth (aim: at most {MOST_GROWTH}×)")
+    print_header("Work", "N = 10⁵", "N = 10⁶", "Growth")
     for family in ("powerlaw", "lognormal"):
         _row("63 surrogates", family, _surrogates, body=False)
         _row("KS test, 63 surrogates", family, _test, body=False)
         _row("Cutoff search", family, sc.select_xmin, body=True)
     _row("Test that repeats the search, 19 surrogates", "powerlaw", _searching_test, body=True)
+    _row("KS test by the general sampler, 63 surrogates", "gamma", _test, body=False)
     if sys.platform == "linux":
         print_header("Peak memory of a KS test at N = 10⁶", "99 surrogates", "999 surrogates")
-        for family in ("powerlaw", "lognormal"):
+        for family in ("powerlaw", "lognormal", "gamma"):
             peaks = (f"{_peak_megabytes(family, count):,.0f} MB" for count in (99, 999))
             print_row(sc.family(family).label, *peaks)

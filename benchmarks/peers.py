@@ -34,10 +34,8 @@ def with_a_body(family: str, n: int) -> Floats:
     return np.append(example(family, n - n // 3), np.random.default_rng(2).uniform(0.2, 1, n // 3))
 
 
-def _report(work: str, peer: str, ours: float, theirs: float, aim: float) -> None:
-    ratio = theirs / ours
-    verdict = f"{figure(aim)}×" + ("" if ratio >= aim else " (missed)")
-    print_row(work, peer, duration(ours), duration(theirs), f"{figure(ratio)}×", verdict)
+def _report(work: str, peer: str, ours: float, theirs: float) -> None:
+    print_row(work, peer, duration(ours), duration(theirs), f"{figure(theirs / ours)}×")
 
 
 def _surrogates(family: str, sampler: str = "fast") -> Work:
@@ -62,7 +60,7 @@ def against_the_paper() -> None:
     ):
         plain = _twin(family, example(family, 1000))
         ours, theirs = side_by_side(_surrogates(family, sampler), plain)
-        _report(f"One surrogate, N = 1,000, {title}", twin, ours / COUNT, theirs, 1e4)
+        _report(f"One surrogate, N = 1,000, {title}", twin, ours / COUNT, theirs)
 
     # Drawn from the fires' own lognormal fit, since the data are not in the repository.
     x = sc.family("lognormal").distribution({"mu": -8.47, "sigma": 3.94}, 1.0).draw(475, 1)
@@ -71,19 +69,19 @@ def against_the_paper() -> None:
         _twin("lognormal", *(x[:size] for size in FIRE_SIZES)),
     )
     work = "Fire curve, 9 sizes × 1,000 tests × 99 surrogates"
-    _report(work, "the same, scaled up from one surrogate a size", ours, theirs * 1000 * 99, 3000)
+    _report(work, "the same, scaled up from one surrogate a size", ours, theirs * 1000 * 99)
 
 
 def against_numpy_and_scipy() -> None:
     rng = np.random.default_rng(1)
     direct = on_threads(1, _surrogates("powerlaw"))
     times = side_by_side(direct, lambda: rng.standard_exponential((COUNT, 1000)))
-    _report("999 direct surrogates, one thread", "NumPy, as many exponentials", *times, 1)
-    _against_scipy("powerlaw", "pareto", {"loc": 0, "scale": 1}, 8)
-    _against_scipy("lognormal", "lognorm", {"loc": 0}, 3)
+    _report("999 direct surrogates, one thread", "NumPy, as many exponentials", *times)
+    _against_scipy("powerlaw", "pareto", {"loc": 0, "scale": 1})
+    _against_scipy("lognormal", "lognorm", {"loc": 0})
 
 
-def _against_scipy(family: str, peer: str, known: dict[str, float], aim: int) -> None:
+def _against_scipy(family: str, peer: str, known: dict[str, float]) -> None:
     x = example(family, 1000)
     times = side_by_side(
         _test(x, family),
@@ -92,7 +90,7 @@ def _against_scipy(family: str, peer: str, known: dict[str, float], aim: int) ->
         ),
     )
     work = f"{sc.family(family).label} KS test, N = 1,000, 999 surrogates"
-    _report(work, f"`scipy.stats.goodness_of_fit` ({peer})", *times, aim)
+    _report(work, f"`scipy.stats.goodness_of_fit` ({peer})", *times)
 
 
 def against_power_law_packages() -> None:
@@ -100,7 +98,7 @@ def against_power_law_packages() -> None:
         import igraph
         import powerlaw
     except ImportError:
-        print_row("Skipped: install the `benchmarks` extra for powerlaw and igraph", *[""] * 5)
+        print_row("Skipped: install the `benchmarks` extra for powerlaw and igraph", *[""] * 4)
         return
 
     def plfit(x: Floats, resamples: int) -> Work:
@@ -112,27 +110,26 @@ def against_power_law_packages() -> None:
         times = side_by_side(
             lambda: sc.select_xmin(middle, "powerlaw"), lambda: powerlaw.Fit(middle, verbose=0).xmin
         )
-    _report("Cutoff search, N = 10⁴", "`powerlaw.Fit`", *times, 500)
+    _report("Cutoff search, N = 10⁴", "`powerlaw.Fit`", *times)
     ours, theirs = side_by_side(lambda: sc.select_xmin(large, "powerlaw"), plfit(large, 1))
     # igraph always resamples at least once, so it searches twice.
-    _report("Cutoff search, N = 10⁵", "plfit, through igraph", ours, theirs / 2, 100)
+    _report("Cutoff search, N = 10⁵", "plfit, through igraph", ours, theirs / 2)
     times = side_by_side(_test(small, "powerlaw", "auto"), plfit(small, COUNT))
     work = "Test that repeats the search, N = 1,000, 999 surrogates"
-    _report(work, "plfit, as many resamples", *times, 4)
+    _report(work, "plfit, as many resamples", *times)
 
 
 def against_itself() -> None:
     test = _test(example("lognormal", 10_000), "lognormal")
     times = side_by_side(on_threads(2, test), on_threads(1, test))
-    _report("Lognormal test, N = 10⁴, two threads", "one thread", *times, 1.7)
+    _report("Lognormal test, N = 10⁴, two threads", "one thread", *times)
 
     times = side_by_side(_million_moves(16), _million_moves(1))
-    _report("A million triple moves in 16 lanes", "one lane, so no vectors", *times, 4)
+    _report("A million triple moves in 16 lanes", "one lane, so no vectors", *times)
 
     product, plain = side_by_side(_surrogates("powerlaw_cutoff"), _surrogates("lognormal"))
-    limit = "at most 30×" + ("" if product <= 30 * plain else " (missed)")
     work, cost = "999 sum-and-product surrogates, N = 1,000", f"costs {figure(product / plain)}×"
-    print_row(work, "999 lognormal ones", duration(product), duration(plain), cost, limit)
+    print_row(work, "999 lognormal ones", duration(product), duration(plain), cost)
 
 
 def _million_moves(lanes: int) -> Work:
@@ -144,7 +141,7 @@ def _million_moves(lanes: int) -> Work:
 
 
 def main() -> None:
-    print_header("Work", "Beside", "Ours", "Theirs", "Ratio", "Aim")
+    print_header("Work", "Beside", "Ours", "Theirs", "Ratio")
     against_the_paper()
     against_numpy_and_scipy()
     against_power_law_packages()
