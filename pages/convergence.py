@@ -5,7 +5,7 @@ import streamlit as st
 
 from pages.charts import convergence as charts
 from pages.parts.convergence import details
-from pages.session import analysis, jobs, navigation, state
+from pages.session import analysis, exhibits, jobs, navigation, state
 from pages.session.text import inert, inert_in_chart
 from pages.widgets import choices, cutoff_views
 from pages.widgets.downloads import show_table
@@ -30,6 +30,7 @@ st.markdown(
     "A chain makes surrogates from your data by random steps, called transitions. "
     "Does it take enough of them to forget where it began?"
 )
+exhibits.begin(exhibits.CONVERGENCE)
 data = state.require_dataset()
 
 left, middle, right = st.columns([1, 1, 2])
@@ -73,21 +74,23 @@ results = (jobs.result_on_request if seconds > ASK_ABOVE_SECONDS else jobs.resul
 if results is None:
     st.stop()
 
+exhibits.said(inert(f"Chains of {family.in_prose} surrogates. Statistic: {statistic.label}."))
 unused = results[0].direct and results[0].sampler != settings.sampler
 if unused:
-    st.info(
+    direct = (
         f"Each surrogate of the {inert(family.in_prose)} is drawn directly here, so it needs no "
         "convergence. Your tests do not use the chain below."
     )
+    st.info(exhibits.said(direct))
 by_proposals = results[0].sampler == "general"
 for column, result in zip(st.columns(len(results)), results, strict=True):
     with column:
         in_use = " (in use)" * (len(results) > 1 and result.sampler == settings.sampler)
         st.subheader(charts.SAMPLER_NAMES[result.sampler] + in_use, anchor=False)
         if result.converged:
-            st.success(result.verdict, icon=":material/check_circle:")
+            st.success(exhibits.said(result.verdict), icon=":material/check_circle:")
         else:
-            st.warning(result.verdict, icon=":material/warning:")
+            st.warning(exhibits.said(result.verdict, "warning"), icon=":material/warning:")
 for column, result in zip(st.columns(len(results)), results, strict=True):
     with column:
         show_chart(
@@ -115,11 +118,12 @@ show_table(
     "convergence",
     column_config={name: st.column_config.NumberColumn(format=f) for name, f in formats.items()},
 )
-st.caption(
+about_checks = (
     f"Split R-hat is near 1 when all chains agree; above {MOST_R_HAT} they do not. The effective "
     "sample size is the number of independent surrogates that would tell as much; by chance it "
     "can exceed their number. Drift is how far the constraint has slipped."
 )
+st.caption(exhibits.said(about_checks, "note"))
 
 left, right = st.columns(2)
 with left:
@@ -139,6 +143,8 @@ with right:
         "it levels off, apart from chance.",
         "p-value-by-transitions",
     )
+
+exhibits.finish()
 
 with st.expander(
     "How fast is the start forgotten?", key="convergence.error", on_change="rerun"

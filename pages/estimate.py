@@ -5,7 +5,7 @@ import streamlit as st
 from pages.charts import intervals as charts
 from pages.parts.estimate import answering, asking, estimating, words
 from pages.parts.estimate.surrogates import show_estimates
-from pages.session import analysis, navigation, state
+from pages.session import analysis, exhibits, navigation, state
 from pages.session.text import inert
 from pages.widgets import single_choices
 from pages.widgets.display import show_text_table
@@ -16,6 +16,7 @@ from surrogate_core.charts.style import value_title
 navigation.enter_page()
 
 st.title("Estimate", anchor=False)
+exhibits.begin(exhibits.ESTIMATES)
 data = state.require_dataset()
 asked = analysis.question()
 if asked is None:
@@ -33,24 +34,29 @@ with answer:
     lead = answering.answer(asked, family.name, ask.quantity)
 if lead is None:
     st.stop()
-answer.markdown(f"#### {words.headline(ask, lead, data)}", anchors=False)
+answer.markdown(exhibits.said(f"#### {words.headline(ask, lead, data)}", "answer"), anchors=False)
 described = sentences.value_range(asked.cutoff, asked.settings.xmax, lead.fit.n)
 condition = f"This holds if the {family.in_prose} describes {described}."
-answer.markdown(inert(f"{words.period(ask, lead)} {condition} {words.reach(ask, lead, data)}"))
+answer.markdown(
+    exhibits.said(inert(f"{words.period(ask, lead)} {condition} {words.reach(ask, lead, data)}"))
+)
 
 with caution:
     verdict = estimating.verdict(asked, family.name)
     ruled_out = not isinstance(verdict, str | None) and verdict.ruled_out
     if isinstance(verdict, str):
-        st.info(inert(f"Whether the {family.in_prose} suits these data was not tested. {verdict}"))
-    elif verdict is not None and ruled_out:
-        st.warning(
-            inert(
-                f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)} "
-                "Its answers may be far from the truth, and their ranges do not allow for that."
-            ),
-            icon=":material/warning:",
+        st.info(
+            exhibits.said(
+                inert(f"Whether the {family.in_prose} suits these data was not tested. {verdict}"),
+                "warning",
+            )
         )
+    elif verdict is not None and ruled_out:
+        doubt = (
+            f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)} "
+            "Its answers may be far from the truth, and their ranges do not allow for that."
+        )
+        st.warning(exhibits.said(inert(doubt), "warning"), icon=":material/warning:")
 
 left, right = st.columns(2)
 with left:
@@ -70,7 +76,7 @@ with right:
     names = [each.fit.family.title for each in answers]
     names[0] += " (ruled out)" * ruled_out
     if others is not None:
-        answer.markdown(words.disagreement(ask, lead, others, not ruled_out))
+        answer.markdown(exhibits.said(words.disagreement(ask, lead, others, not ruled_out)))
         is_chance = kind == asking.CHANCE
         title = "Chance for one value (%)" if is_chance else value_title(data)
         show_chart(
@@ -82,8 +88,10 @@ with right:
 text, numbers = words.table(ask, answers, names), words.numbers(answers, names)
 show_text_table(text, numbers, "answers", "Each family's answer, with its range")
 assumed = "Every range assumes independent values from a source that does not change."
-st.caption("  \n".join(map(inert, [*lead.warnings, assumed])))
+st.caption(exhibits.said("  \n".join(map(inert, [*lead.warnings, assumed])), "note"))
 
 with st.expander("Estimates from surrogates", key="estimate.surrogates", on_change="rerun") as part:
     if part.open:
         show_estimates(asked, family, data)
+if others is not None:
+    exhibits.finish()

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts.groups import findings, source
 from pages.parts.groups.question import choose_comparison
-from pages.session import jobs, navigation, state
+from pages.session import exhibits, jobs, navigation, state
 from pages.session.text import inert
 from pages.widgets.display import show_text_table, show_warnings
 from pages.widgets.show_chart import show_chart
@@ -15,6 +15,7 @@ from surrogate_core.views import Overlay
 navigation.enter_page()
 
 st.title("Groups", anchor=False)
+exhibits.begin(exhibits.GROUPS)
 chosen = source.choose_table()
 if chosen is None:
     st.info("Do your groups differ? Bring a table above, or try the example.")
@@ -49,8 +50,9 @@ with answer:
     if outcome is None:
         st.stop()
     found, views = outcome
+    exhibits.said(inert(f"“{groups.column}” in the table: {chosen[0].name}"), "note")
     show_warnings(filter(None, [found.doubt(), *groups.cautions]))
-    st.markdown(f"#### {inert(found.verdict())}", anchors=False)
+    st.markdown(exhibits.said(f"#### {inert(found.verdict())}", "answer"), anchors=False)
 
 with picture:
     marks = "Points" if views[0].edges is None else "Bars"
@@ -76,4 +78,5 @@ notes = [
     *dict.fromkeys(warning for fit in found.fits for warning in fit.warnings),
     *groups.notes,
 ]
-st.caption("  \n".join(map(inert, notes)))
+st.caption(exhibits.said("  \n".join(map(inert, notes)), "note"))
+exhibits.finish()

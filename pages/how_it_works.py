@@ -286,7 +286,7 @@ def the_straight_line() -> None:
             "Ruled out" if ruled_out else "Not ruled out",
         )
         st.metric("Other such data sets that pass", f"{passing} of {lesson.N_IMPOSTORS}")
-        st.markdown("A short tail is too little to show a bend. Ask what a pass rests on.")
+        st.markdown("A short tail cannot show the bend. Ask what a pass rests on.")
 
 
 STEPS = {

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.session import analysis, jobs, navigation, server, state
+from pages.session import analysis, exhibits, jobs, navigation, server, state
 from pages.session.text import inert
 from pages.widgets import choices, cutoff_views
 from pages.widgets.downloads import show_table
@@ -25,6 +25,7 @@ st.markdown(
     "How many values does it take to rule a family out? This tests many random subsamples of "
     "your values, of growing size, and counts how often the family is ruled out."
 )
+exhibits.begin(exhibits.CURVES)
 data = state.require_dataset()
 
 left, right = st.columns([1, 2])
@@ -97,9 +98,14 @@ with st.container():
         else:
             statistics.append(name)
     if ties := tie_warning(tail.values, tail.counts, tail.grid):
-        st.warning(inert(ties))
+        st.warning(exhibits.said(inert(ties), "warning"))
     kept = " Each keeps this cutoff; no search is repeated." * (settings.xmin == "auto")
-    st.markdown(f"Subsamples come from {value_range(state.cutoff(), settings.xmax, tail.n)}.{kept}")
+    exhibits.said(
+        f"The {inert(family.in_prose)} was tested on {n_tests:,} subsamples of each size, each "
+        f"against {n_surrogates:,} surrogates."
+    )
+    source = value_range(state.cutoff(), settings.xmax, tail.n)
+    st.markdown(exhibits.said(f"Subsamples come from {source}.{kept}"))
 if not statistics:
     st.stop()
 
@@ -139,8 +145,11 @@ curves = jobs.result_on_request(
 if curves is None:
     st.stop()
 
-st.markdown("\n".join(f"- {curve_findings.sentence(curve, tail.n)}" for curve in curves))
+st.markdown(
+    exhibits.said("\n".join(f"- {curve_findings.sentence(curve, tail.n)}" for curve in curves))
+)
 if drawn := [curve for curve in curves if curve.informative]:
     draw(curves)
     with st.expander("The numbers", icon=":material/table:"):
         show_table(curve_findings.table(drawn), "Rejection rates by size", "rejection-rates")
+exhibits.finish()

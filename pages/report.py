@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts.report import methods, script
+from pages.parts.report import extras, methods, script
 from pages.parts.report.contents import report_html
 from pages.parts.report.findings import gather
 from pages.session import navigation, state
@@ -19,14 +19,12 @@ navigation.enter_page()
 
 st.title("Report", anchor=False)
 data, chosen = state.require_dataset(), state.settings()
-st.markdown("Take away the analysis as it stands on the Fit and Test pages.")
+st.markdown("Take away the analysis as it stands on the other pages.")
 
 document, saving, code = st.columns(3, border=True)
 with document:
     st.subheader("Read or print", anchor=False)
-    st.markdown(
-        "One file with the verdicts, charts and settings. It opens in any browser, offline."
-    )
+    st.markdown("One file with the answer, charts and settings. It opens in any browser, offline.")
     download = st.container()
     with_comparison = st.checkbox(
         "Add “Which fits better?”",
@@ -34,9 +32,10 @@ with document:
         persist_state="session",
         help="The likelihoods and pairwise comparisons from the Fit page.",
     )
+    added = extras.choose()
 with saving:
     st.subheader("Continue later", anchor=False)
-    st.markdown("Your data and settings. Open the file on the Data page for the same results.")
+    st.markdown("Your data and every page's choices. Open the file on the Data page.")
     saved_controls.save_button()
 with code:
     st.subheader("Repeat in Python", anchor=False)
@@ -55,7 +54,7 @@ with code:
     csv_button(lambda: script.data_table(data.sample), script.DATA_NAME, "Download its data")
 
 with st.container():
-    found = gather(data, with_comparison)
+    found = gather(data, with_comparison, added)
 if found is None:
     download.caption("The report can be downloaded once the work below is done.")
     st.stop()

@@ -1,3 +1,13 @@
 """Where data come from: uploads, examples, case studies, links and saved files."""
 
-__all__ = ["adopt", "case_files", "case_studies", "draft", "examples", "links", "opening", "saved"]
+__all__ = [
+    "adopt",
+    "case_files",
+    "case_studies",
+    "draft",
+    "examples",
+    "links",
+    "opening",
+    "page_choices",
+    "saved",
+]

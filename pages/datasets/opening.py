@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.datasets import draft, examples, saved
-from pages.session import server, state
+from pages.session import server
 from pages.session.text import inert
 from surrogate_core import InputError
 
@@ -24,7 +24,7 @@ def open_given_file() -> None:
         try:
             content = examples.example_bytes(path)
             if path.suffix == f".{saved.EXTENSION}":
-                state.set_dataset(*saved.unpack(content))
+                saved.reopen(content)
             else:
                 draft.begin(path.name, content)
         except InputError as error:

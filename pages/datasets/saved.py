@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from pages.datasets import page_choices
+from pages.datasets.page_choices import Choices
+from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.treatment import treated
@@ -42,7 +45,7 @@ _DAMAGE = (
 )
 
 
-def pack(data: Dataset, settings: Settings) -> bytes:
+def pack(data: Dataset, settings: Settings, choices: Choices | None = None) -> bytes:
     """The data as they were loaded, so that a treatment can still be undone."""
     sample = data.as_loaded
     counts: Any = sample.counts
@@ -63,6 +66,7 @@ def pack(data: Dataset, settings: Settings) -> bytes:
             "has_counts": counts is not None,
         },
         "settings": settings.as_dict(),
+        "choices": choices or {},
     }
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -74,8 +78,20 @@ def pack(data: Dataset, settings: Settings) -> bytes:
     return file.getvalue()
 
 
+def reopen(content: bytes) -> None:
+    """Load a saved analysis. A bad file raises `InputError` and changes nothing."""
+    data, settings, choices = _read(content)
+    state.set_dataset(data, settings)
+    state.set_upload(None)
+    page_choices.restore(choices)
+
+
 def unpack(content: bytes) -> tuple[Dataset, Settings]:
-    """Read what `pack` wrote. Anything else raises `InputError`."""
+    """The data and settings that `pack` wrote. Anything else raises `InputError`."""
+    return _read(content)[:2]
+
+
+def _read(content: bytes) -> tuple[Dataset, Settings, Choices]:
     try:
         # Opening an archive lists all its members, so count them first.
         if content.count(_MEMBER_SIGNATURE) > _MAX_MEMBERS:
@@ -86,7 +102,7 @@ def unpack(content: bytes) -> tuple[Dataset, Settings]:
             data = _dataset(archive, manifest)
             settings = Settings().changed(dict(manifest["settings"]))
             treated(data.sample, settings)  # Refuses a treatment that these data cannot take.
-            return data, settings
+            return data, settings, page_choices.checked(manifest.get("choices", {}))
     except InputError as error:
         raise InputError(f"This saved analysis cannot be opened. {error}") from error
     except _DAMAGE as error:

@@ -4,6 +4,7 @@ __all__ = [
     "analysis",
     "cache",
     "dataset",
+    "exhibits",
     "identification",
     "jobs",
     "navigation",

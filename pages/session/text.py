@@ -10,6 +10,7 @@ _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&{}]")
 _LIST_MARKER = re.compile(r"^(\d*)([-+.)])(?= |$)")
 # Streamlit turns these into links, icons, arrows or dashes even when they are escaped.
 _SURVIVES_ESCAPING = re.compile(r":\S|@|www\.|--|->|<-|[<>~]=", re.IGNORECASE)
+_OUR_MARKUP = re.compile(r"\\(?P<escaped>.)|(`+) ?(?P<code>.+?) ?\2(?!`)|\*\*|^(?:#+|-) ")
 
 
 def inert(text: str) -> str:
@@ -19,6 +20,11 @@ def inert(text: str) -> str:
         for word in text.split()
     )
     return _LIST_MARKER.sub(r"\1\\\2", " ".join(words))
+
+
+def plain(markdown: str) -> str:
+    """One line of our own Markdown, with users' text from `inert`, as it reads on the page."""
+    return _OUR_MARKUP.sub(lambda found: found["escaped"] or found["code"] or "", markdown).strip()
 
 
 def p_value(p: float) -> str:

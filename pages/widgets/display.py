@@ -6,6 +6,7 @@ from typing import TypeVar
 import pandas as pd
 import streamlit as st
 
+from pages.session import exhibits
 from pages.session.analysis import Case
 from pages.session.settings import Settings
 from pages.session.text import inert
@@ -51,11 +52,12 @@ def show_verdicts(
 def show_warnings(warnings: Iterable[str]) -> None:
     with st.container():
         for warning in warnings:
-            st.warning(inert(warning), icon=":material/warning:")
+            st.warning(exhibits.said(inert(warning), "warning"), icon=":material/warning:")
 
 
 def show_text_table(table: pd.DataFrame, numbers: pd.DataFrame, key: str, alt: str) -> None:
     """A few rows of text that wraps, and a download of the numbers behind them."""
+    exhibits.add(exhibits.Table(table, numbers, key))
     with st.container(key=f"table-{key}", gap="xsmall"):
         marked = table.map(_marked).rename(columns=inert)
         st.table(marked, hide_index=True, border="horizontal", alt=alt)

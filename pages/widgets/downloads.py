@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from pages.session import exhibits
 from surrogate_core.reports.spreadsheet import csv_bytes
 
 _USUAL_LABEL = "Download CSV"
@@ -36,6 +37,7 @@ def show_table(table: pd.DataFrame, description: str, key: str, **arguments: Any
 
     Further arguments, and the result, are those of `st.dataframe`.
     """
+    exhibits.add(exhibits.Table(table, table, key))
     shown = st.dataframe(table, hide_index=True, alt=description, key=f"table.{key}", **arguments)
     csv_button(table, key)
     return shown

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.datasets import saved
+from pages.datasets import page_choices, saved
 from pages.session import state
 from pages.session.text import inert
 from surrogate_core import InputError
@@ -14,9 +14,10 @@ _REFUSAL = "saved.refusal"
 def save_button() -> None:
     """Download the loaded data and the settings as they are at this point of the page."""
     data, settings = state.require_dataset(), state.settings()
+    choices = page_choices.gathered()
     st.download_button(
         "Save analysis",
-        lambda: saved.pack(data, settings),
+        lambda: saved.pack(data, settings, choices),
         file_name=f"analysis.{saved.EXTENSION}",
         mime="application/octet-stream",
         key="saved.download",
@@ -45,9 +46,6 @@ def _open() -> None:
     if file is None:
         return
     try:
-        data, settings = saved.unpack(file.getvalue())
+        saved.reopen(file.getvalue())
     except InputError as error:
         st.session_state[_REFUSAL] = str(error)
-    else:
-        state.set_upload(None)
-        state.set_dataset(data, settings)

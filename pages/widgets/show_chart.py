@@ -7,6 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from pages.session import exhibits
 from surrogate_core.charts.style import tick_decades
 
 _DOWNLOAD_BUTTONS = Path(__file__).with_name("download_buttons.html").read_text(encoding="utf-8")
@@ -38,6 +39,7 @@ def show_chart(
             on_click(points[0])
 
     tick_decades(figure)
+    exhibits.add(exhibits.Chart(figure, f"{finding or ''} {how_to_read}", key))
     with st.container(key=f"chart-{key}", gap="xsmall"):
         if finding:
             st.markdown(finding)

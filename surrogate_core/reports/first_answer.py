@@ -58,8 +58,8 @@ def others(found: Identification) -> list[str]:
 
 def method(found: Identification) -> str:
     return (
-        f"Each of {len(found.rows)} families was fitted by maximum likelihood and tested on all "
-        "the values, and then on the largest N, N/√2, N/2 and so on, until it was not ruled out at "
-        f"a level of {found.alpha:g}. Each test ranked Zhang's Z_A among constrained surrogates "
-        "(Moore and Altmann), and stopped once its verdict was plain."
+        f"To find its range, each of {len(found.rows)} families was fitted by maximum likelihood "
+        "and tested on all N values, and then on the largest N/√2, N/2 and so on, until it was "
+        f"not ruled out at a level of {found.alpha:g}. Each test ranked Zhang's Z_A among "
+        "constrained surrogates (Moore and Altmann), and stopped once its verdict was plain."
     )

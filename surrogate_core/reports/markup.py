@@ -55,7 +55,7 @@ def facts(entries: dict[str, str]) -> str:
     return f"<table>{''.join(rows)}</table>"
 
 
-def table(text: pd.DataFrame, numbers: pd.DataFrame, name: str) -> str:
+def table(text: pd.DataFrame, numbers: pd.DataFrame, name: str, folded: bool = False) -> str:
     head = "".join(f'<th scope="col">{escape(column)}</th>' for column in text.columns)
     rows = "".join(
         f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>"
@@ -63,7 +63,8 @@ def table(text: pd.DataFrame, numbers: pd.DataFrame, name: str) -> str:
     )
     address = f"data:text/csv;base64,{base64.b64encode(csv_bytes(numbers)).decode()}"
     link = f'<a class="download" download="{name}.csv" href="{address}">Download CSV</a>'
-    return f'<div class="table"><table><thead><tr>{head}</tr></thead>{rows}</table>{link}</div>'
+    whole = f'<div class="table"><table><thead><tr>{head}</tr></thead>{rows}</table>{link}</div>'
+    return f"<details><summary>The numbers</summary>{whole}</details>" if folded else whole
 
 
 def chart(figure: go.Figure, caption: str, name: str, height: int = _CHART_HEIGHT) -> str:

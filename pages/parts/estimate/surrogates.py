@@ -6,6 +6,7 @@ import streamlit as st
 from pages.charts import estimates as charts
 from pages.parts.estimate import estimating
 from pages.parts.estimate.estimating import Estimated
+from pages.session import exhibits
 from pages.session.analysis import Question
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
@@ -63,17 +64,18 @@ def _show_statistic(
     fitted = found[method].nulls.fit
     median, low, high = figures(lead.median, lead.low, lead.high)
     mean = figures(lead.mean, min(lead.low, lead.mean), max(lead.high, lead.mean))[0]
-    st.subheader(statistic.label, anchor=False)
-    st.markdown(
+    st.subheader(exhibits.said(statistic.label, "answer"), anchor=False)
+    found_in_words = (
         f"Your {fitted.n:,} values{from_cutoff(fitted.xmin)} give **{number(lead.observed)}**. "
         f"{method.capitalize()} {inert(family.in_prose)} surrogates give "
         f"**{mean}** on average. "
         f"Half of them are below **{median}**, and 95% lie from {low} to {high}."
     )
+    st.markdown(exhibits.said(found_in_words))
     for warning in dict.fromkeys(warning for one in estimates.values() for warning in one.warnings):
         methods = [method for method, one in estimates.items() if warning in one.warnings]
         scope = "" if len(methods) == len(estimates) else f"{methods[0].capitalize()} surrogates: "
-        st.warning(scope + inert(warning), icon=":material/warning:")
+        st.warning(exhibits.said(scope + inert(warning), "warning"), icon=":material/warning:")
     is_value = statistic.order == 1
     show_chart(
         charts.range_chart(
@@ -124,8 +126,10 @@ def _show_exceedance(found: dict[str, Estimated], family: Family, data: Dataset)
         for method, result in found.items()
     ]
     st.markdown(
-        f"Surrogates whose largest of {fitted.n:,} values is above {number(level, 10)}:\n"
-        + "\n".join(chances)
+        exhibits.said(
+            f"Surrogates whose largest of {fitted.n:,} values is above {number(level, 10)}:\n"
+            + "\n".join(chances)
+        )
     )
     if "constrained" in found and "max" in family.fixes:
         st.info(
@@ -150,10 +154,11 @@ def _show_growth(
     if curves is None:
         return
     if any(mean_warning(result.nulls, "max") for result in found.values()):
-        st.caption(
-            ":material/warning: The surrogates' curves are means that rest on a few huge draws, so "
-            "they change with the seed."
+        doubt = (
+            "The surrogates' curves are means that rest on a few huge draws, so they change with "
+            "the seed."
         )
+        st.caption(f":material/warning: {exhibits.said(doubt, 'warning')}")
     show_chart(
         charts.maximum_chart(curves, f"Expected largest: {value_title(data)}"),
         "The average largest of N values picked from your data, or from a surrogate. Where the "

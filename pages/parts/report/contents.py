@@ -1,35 +1,36 @@
 """What the HTML report says, from top to bottom."""
 
-import datetime
 from collections.abc import Iterator
 
-from pages.parts.report import methods
+from pages.parts.report import extras, methods
 from pages.parts.report.findings import Findings
 from pages.session.treatment import treatments
 from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
 from pages.widgets.display import successes
 from pages.wording import sentences, tables
-from surrogate_core import __version__
 from surrogate_core.charts.fits import HOW_TO_READ, how_to_read, usual_view
 from surrogate_core.charts.nulls import band_chart
 from surrogate_core.charts.style import value_title
 from surrogate_core.data import recording_of
 from surrogate_core.inference import BETTER_IS_NOT_RIGHT, Verdict
-from surrogate_core.reports import markup
+from surrogate_core.reports import first_answer, markup
 from surrogate_core.views import band_obstacle, band_of
 
 
 def report_html(found: Findings) -> str:
     """Needs at least one fit."""
-    sections = (_opening, _verdicts, _fits, _comparison, _departures, _methods)
+    sections = (_opening, _data, _verdicts, _fits, _comparison, _departures, _extras, _methods)
     pieces = (piece for section in sections for piece in section(found))
     return markup.document(f"{found.data.name}: Surrogate Lab report", pieces)
 
 
 def _opening(found: Findings) -> Iterator[str]:
+    yield from markup.opening(found.data.name)
+    yield from first_answer.section(found.first, found.data)
+
+
+def _data(found: Findings) -> Iterator[str]:
     data, values = found.data, found.data.sample.tally[0]
-    yield markup.heading(1, data.name)
-    yield markup.paragraph(f"Surrogate Lab {__version__}, {datetime.date.today()}", "note")
     yield markup.heading(2, "Data")
     kinds = f"of which {values.size:,} are distinct"
     if data.sample.intervals:
@@ -123,8 +124,13 @@ def _departures(found: Findings) -> Iterator[str]:
             )
 
 
+def _extras(found: Findings) -> Iterator[str]:
+    return extras.sections(found.extras)
+
+
 def _methods(found: Findings) -> Iterator[str]:
     yield markup.heading(2, "Methods")
+    yield markup.paragraph(first_answer.method(found.first))
     yield markup.paragraph(methods.paragraph(found))
     yield markup.paragraph(f"Reference: {markup.CITATION}")
     yield markup.heading(2, "Settings and versions")

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from pages.session import analysis
+from pages.parts.report.extras import Extras
+from pages.session import analysis, identification
 from pages.session.analysis import Case, Question
 from pages.session.dataset import Dataset
 from pages.session.uncertainty import Parameters, parameter_intervals
 from pages.widgets import cautions, comparison_view, fit_views
 from pages.widgets.display import successes
 from surrogate_core.fitting import Cutoff, Fit
-from surrogate_core.inference import PairComparison, Verdict
+from surrogate_core.inference import Identification, PairComparison, Verdict
 
 
 @dataclass(frozen=True)
@@ -22,9 +23,11 @@ class Findings:
     warnings: list[str]
     pairs: list[PairComparison]
     intervals: Parameters
+    first: Identification
+    extras: Extras
 
 
-def gather(data: Dataset, with_comparison: bool) -> Findings | None:
+def gather(data: Dataset, with_comparison: bool, extras: Extras) -> Findings | None:
     """None while some part is being computed, or cannot be."""
     if (asked := analysis.question()) is None or (results := analysis.fits(asked)) is None:
         return None
@@ -35,6 +38,7 @@ def gather(data: Dataset, with_comparison: bool) -> Findings | None:
     own = fit_views.own_cutoffs(asked, fits)
     pairs = comparison_view.pairwise(asked, fits) if with_comparison else []
     intervals = parameter_intervals(asked, fits)
-    if own is None or pairs is None or intervals is None:
+    first = identification.first_answer()
+    if own is None or pairs is None or intervals is None or first is None:
         return None
-    return Findings(data, asked, fits, own, verdicts, warnings, pairs, intervals)
+    return Findings(data, asked, fits, own, verdicts, warnings, pairs, intervals, first, extras)
