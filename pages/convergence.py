@@ -37,7 +37,7 @@ left, middle, right = st.columns([1, 1, 2])
 with left:
     family = one_family("deeper", analysis.offered_families(data.sample))
 with middle:
-    statistic = one_statistic("convergence", "max")
+    statistic = one_statistic("convergence", "ks" if data.sample.intervals else "max")
 with right:
     cutoff_views.choose_cutoff(data.sample)
 with st.expander("Transitions and more", icon=":material/tune:"):

@@ -18,7 +18,14 @@ from pages.session.upload import Upload
 from surrogate_core import InputError
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.reading import Recipe, parse_table, quoted, read_bytes, select_values
+from surrogate_core.reading import (
+    Recipe,
+    parse_table,
+    quoted,
+    read_bytes,
+    select_values,
+    with_layout,
+)
 
 _ASSETS = Path(__file__).parents[2] / "assets" / "examples"
 _CLASSIC_FILE = _ASSETS / "classic.npz"
@@ -207,6 +214,6 @@ def example_bytes(path: Path) -> bytes:
 
 def _read_file(path: Path) -> Dataset:
     table = parse_table(example_bytes(path))
-    selection = select_values(table, Recipe())
+    selection = select_values(table, with_layout(table, Recipe(intervals=True)))
     notes = (*table.notes, *selection.notes)
     return Dataset(selection.sample, path.name, selection.column, "", f"file-{path.name}", notes)

@@ -43,7 +43,13 @@ def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
 def outside_counts(sample: Sample, tail: Tail) -> tuple[int, int]:
     """How many values lie below the tail, and how many above."""
     values, counts = sample.tally
-    above = int(counts[np.searchsorted(values, tail.xmax, side="right") :].sum())
+    if tail.start != "cutoff":
+        return 0, sample.size - tail.n
+    if tail.xmax == math.inf:
+        return sample.size - tail.n, 0
+    # By points, since a value that was rounded down lies on the very edge of its cell.
+    points = values if tail.grid is None else tail.grid.snap(values)
+    above = int(counts[points > tail.values[-1]].sum())
     above = min(above, sample.size - tail.n)
     return sample.size - tail.n - above, above
 

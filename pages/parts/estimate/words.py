@@ -58,7 +58,8 @@ def period(ask: Ask, found: Interval) -> str:
 
 def reach(ask: Ask, found: Interval, data: Dataset) -> str:
     """How far beyond the data the question goes."""
-    sample, size = data.sample, recorded(data)
+    # Values that were thinned away were still seen.
+    sample, size = data.sample if data.sample.intervals else data.as_loaded, recorded(data)
     record = f"{number(size / ask.per_year, 3)} years" if ask.per_year else f"{size:,} values"
     largest = float(sample.tally[0][-1])
     top = "" if sample.intervals else f", whose largest is {number(largest)}"

@@ -4,7 +4,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.data.sample import as_sample
-from surrogate_core.views.fitted import density_view, quantile_view, survival_view
+from surrogate_core.views.fitted import density_view, outside_counts, quantile_view, survival_view
 
 _draws = np.random.default_rng(1)
 LIVES, LIMITS = _draws.exponential(1, 3000), _draws.exponential(1.5, 3000)
@@ -36,3 +36,10 @@ def test_bins_keep_their_widths_and_an_open_one_is_left_out_unless_the_support_c
 def test_the_quantiles_of_bins_are_their_edges():
     curve = quantile_view(sc.fit(BINS, "exponential"))
     np.testing.assert_allclose([curve.x, curve.y], [[1, 2, 4]] * 2, rtol=1e-3)
+
+
+@pytest.mark.parametrize(("xmin", "counts"), [(None, (0, 3)), (2, (1, 3))])
+def test_a_value_rounded_down_to_the_upper_cutoff_lies_above_it(xmin, counts):
+    ages = as_sample([1, 2, 2, 3, 4, 5, 6, 6, 9])
+    fit = sc.fit(ages, "gaussian", xmin, xmax=6, resolution="down:1")
+    assert outside_counts(ages, fit.tail) == counts
