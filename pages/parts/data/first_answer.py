@@ -39,7 +39,7 @@ def show_first_answer(data: Dataset) -> None:
         st.page_link("pages/report.py", label="Get a report", icon=":material/description:")
     if study := CASE_STUDIES.get(data.example or ""):
         with st.container():
-            show_beside_paper(study, data.sample)
+            show_beside_paper(study, data.as_loaded)
 
 
 def _show(found: Identification, data: Dataset) -> None:
