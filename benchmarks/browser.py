@@ -15,8 +15,6 @@ from pages.session.navigation import SECTIONS
 _TITLES = [title for entries in SECTIONS.values() for _, title, _ in entries]
 _SIZES = (10**4, 10**6)
 _TAIL_FROM, _TAIL_SHARE = 10, 0.1
-_AUTOMATIC_UP_TO = 10**5
-"""For more values, a test that repeats the search takes minutes, so the cutoff is typed."""
 _LONGEST_WAIT_MS = 900_000
 _STOPWATCH = Path(__file__).with_name("stopwatch.js")
 
@@ -25,7 +23,9 @@ def main() -> None:
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
         files = {size: _write_values(Path(folder), size) for size in _SIZES}
         kernels = {"NUMBA_CACHE_DIR": str(Path(folder) / "kernels")}
-        print_header("Start", "Data page", "Fit drawn", "Test drawn", "Message meanwhile")
+        print_header(
+            "Start", "Data page", "First answer", "Fit drawn", "Test drawn", "Message meanwhile"
+        )
         for name in ("First start", "Restart"):
             _time_start(browser, name, kernels)
         with dashboard() as address:
@@ -52,7 +52,8 @@ def _time_start(browser: Browser, name: str, env: dict[str, str]) -> None:
         _open(page, "/")
         moments = [time.perf_counter()]
         page.get_by_role("button", name="Load example").click()
-        page.get_by_test_id("stSidebar").get_by_text("values)").wait_for()
+        page.locator(".st-key-first-answer").wait_for(timeout=_LONGEST_WAIT_MS)
+        moments.append(time.perf_counter())
         for title in ("Fit", "Test"):
             _visit(page, title)
             moments.append(time.perf_counter())
@@ -64,27 +65,21 @@ def _time_pages(page: Page, file: Path, size: int) -> None:
     print_header(f"{size:,} values", "First visit", "Cached", "Note")
     _open(page, "/")
     uploader = page.locator(".st-key-data-file input[type=file]")
-    typed = size > _AUTOMATIC_UP_TO
     seconds = _timed(page, lambda: uploader.set_input_files(file), chart=True)
-    done = "cutoff and fits" if typed else "cutoff, fits and verdicts"
-    print_row("Upload", duration(seconds), "", f"reading, {done}")
+    print_row("Upload", duration(seconds), "", "reading, and the whole first answer")
 
-    for title in [*_TITLES[1:], _TITLES[0]]:
-        seconds, notes = _visit(page, title), []
-        if typed and title not in ("Fit", "How it works", "Simulation lab"):
-            notes.append("typed cutoff")
-        if typed and title == "Many series":
-            seconds += _type_cutoff(
-                page, "many-table-cutoff", "The same for all", "many-table-xmin"
-            )
+    # Groups comes last, since its example replaces the table that Many series reads.
+    for title in sorted([*_TITLES[1:], _TITLES[0]], key=lambda title: title == "Groups"):
+        if title == "Groups":
+            seconds, notes = _load_example_table(page, file), ["on the example table"]
+        else:
+            seconds, notes = _visit(page, title), []
         start = page.locator('[class*="st-key-start-"] button:visible')
         if start.count():
             notes.append(f"with “{start.inner_text().splitlines()[-1]}” pressed")
             seconds += _timed(page, start.click, chart=True)
         _visit(page, "Report" if title == "How it works" else "How it works")
         print_row(title, duration(seconds), duration(_visit(page, title)), ", ".join(notes))
-        if typed and title == "Fit":
-            _type_cutoff(page, "setting-xmin-kind", "Typed", "setting-xmin")
 
     _visit(page, "Test")
     page.get_by_text("Direction, level").click()
@@ -100,14 +95,16 @@ def _open(page: Page, path: str) -> None:
     _wait(page, chart=False)
 
 
+def _load_example_table(page: Page, loaded: Path) -> float:
+    page.get_by_test_id("stSidebarNav").get_by_text("Groups", exact=True).click()
+    page.get_by_text(f"From: {loaded.name}").click()
+    page.locator(".st-key-example_table button:visible").click()
+    page.get_by_text("From: Penguins").wait_for()
+    return _wait(page, chart=True)
+
+
 def _visit(page: Page, title: str) -> float:
     return _timed(page, page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click)
-
-
-def _type_cutoff(page: Page, list_key: str, option: str, box_key: str) -> float:
-    page.locator(f".st-key-{list_key} input").click()
-    _timed(page, page.get_by_role("option", name=option).click)
-    return _enter(page, box_key, _TAIL_FROM)
 
 
 def _enter(page: Page, key: str, value: float) -> float:

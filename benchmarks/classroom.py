@@ -1,15 +1,17 @@
 """Thirty users at once on a served dashboard on loopback: `python -m benchmarks.classroom`.
 
-Each loads an example and opens Fit and Test, with no pause and no shared results. Thirty
-browsers would measure this machine and not the server, so drawing in the browser is left out.
+Each loads an example and opens Fit and Test, with no pause. Every class has a server of its own,
+on which no example has been analysed yet. Thirty browsers would measure this machine and not the
+server, so drawing in the browser is left out. An argument gives another number of users.
 """
 
 import asyncio
+import difflib
 import re
 import sys
 import time
 from collections import defaultdict
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from itertools import count, cycle, islice
@@ -26,10 +28,20 @@ from pages.datasets.examples import Example, catalogue
 _USERS = 30
 _LONGEST_LESSON_SECONDS = 400
 _EXAMPLES = (
-    "blackouts", "us-cities", "solar-flares", "surnames", "terrorism", "moby-dick",
-    "synthetic-powerlaw", "synthetic-lognormal", "synthetic-exponential", "synthetic-gaussian",
+    "penguin-flippers", "blackouts", "household-incomes", "doctor-visits", "sea-temperatures",
+    "solar-flares", "surnames", "terrorism", "synthetic-powerlaw", "synthetic-lognormal",
 )  # fmt: skip
+_CLASSES = {
+    "one example": (_EXAMPLES[:1], False),
+    "one with a long tail": (_EXAMPLES[1:2], False),
+    "ten examples": (_EXAMPLES, False),
+    "one example, and a heavy job": (_EXAMPLES[:1], True),
+}
+_WARM_UP = ("synthetic-gamma", "synthetic-geometric")
+"""They load the kernels, and share no result with the classes."""
 _HEAVY_QUERY = "example=moby-dick&families=lognormal&xmin=1&n_surrogates=20000"
+_SERVED = {"SURROGATE_LAB_SERVED": "1"}
+_ANSWER = re.compile(r"All [\d,]+ values|No family describes")
 _PRESS = {"trigger_value": True}
 
 
@@ -50,65 +62,80 @@ class Record:
 
 
 def main() -> None:
-    examples = [catalogue()[key] for key in _EXAMPLES]
-    with dashboard({"SURROGATE_LAB_SERVED": "1"}) as address:
-        errors = asyncio.run(_measure(address, examples))
-    sys.exit("\n".join(errors) or None)
-
-
-async def _measure(address: str, examples: list[Example]) -> list[str]:
-    """First each example by itself: that loads the kernels, and gives the verdicts to expect."""
-    alone = Record()
-    expected = {example.key: await _attend(address, example, alone) for example in examples}
-    errors = alone.errors
-    print_header("Users", "Step", "Median", "Slowest")
+    users, errors = int(sys.argv[1]) if sys.argv[1:] else _USERS, []
+    with dashboard(_SERVED) as address:
+        expected = asyncio.run(_alone(address, _EXAMPLES[:users]))
+    print_header(f"{users} users", "Step", "Median", "Slowest")
     summaries = []
-    for name, heavy in ((f"{_USERS}", False), (f"{_USERS} and a heavy job", True)):
-        record = Record()
-        async with asyncio.timeout(_LONGEST_LESSON_SECONDS), asyncio.TaskGroup() as tasks:
-            beside = [tasks.create_task(_watch_memory(record))]
-            if heavy:
-                started = asyncio.Event()
-                beside.append(tasks.create_task(_keep_busy(address, started)))
-                await started.wait()
-            users = list(islice(cycle(examples), _USERS))
-            answers = await asyncio.gather(
-                *(_attend(address, example, record) for example in users), return_exceptions=True
-            )
-            for task in beside:
-                task.cancel()
-        record.errors += [
-            f"{example.key}: expected {expected[example.key]}, got {answer!r}"
-            for example, answer in zip(users, answers, strict=True)
-            if answer != expected[example.key]
-        ]
+    for name, (keys, heavy) in _CLASSES.items():
+        with dashboard(_SERVED) as address:
+            asyncio.run(_alone(address, _WARM_UP))
+            lessons = [(key, expected[key]) for key in islice(cycle(keys), users)]
+            record = asyncio.run(_together(address, lessons, heavy))
         for step, seconds in record.seconds.items():
             print_row(name, step, duration(float(np.median(seconds))), duration(max(seconds)))
         summaries.append((name, str(len(record.errors)), f"{record.peak_bytes / 1e6:,.0f} MB"))
         errors += record.errors
-    print_header("Users", "Errors", "The server's peak memory")
+    print_header(f"{users} users", "Errors", "The server's peak memory")
     for summary in summaries:
         print_row(*summary)
-    return errors
+    sys.exit("\n".join(errors) or None)
+
+
+async def _alone(address: str, keys: Sequence[str]) -> dict[str, list[str]]:
+    record = Record()
+    answers = {key: await _attend(address, catalogue()[key], record) for key in keys}
+    if record.errors:
+        raise RuntimeError("\n".join(record.errors))
+    return answers
+
+
+async def _together(address: str, lessons: list[tuple[str, list[str]]], heavy: bool) -> Record:
+    """A lesson is a user's example, and the sentences that it gave to a user alone."""
+    record, examples = Record(), catalogue()
+    async with asyncio.timeout(_LONGEST_LESSON_SECONDS), asyncio.TaskGroup() as tasks:
+        beside = [tasks.create_task(_watch_memory(record))]
+        if heavy:
+            started = asyncio.Event()
+            beside.append(tasks.create_task(_keep_busy(address, started)))
+            await started.wait()
+        answers = await asyncio.gather(
+            *(_attend(address, examples[key], record) for key, _ in lessons), return_exceptions=True
+        )
+        for task in beside:
+            task.cancel()
+    record.errors += [
+        f"{key}: {_difference(expected, answer)}"
+        for (key, expected), answer in zip(lessons, answers, strict=True)
+        if answer != expected
+    ]
+    return record
+
+
+def _difference(expected: list[str], answer: list[str] | BaseException) -> str:
+    if isinstance(answer, BaseException):
+        return repr(answer)
+    return "\n".join(difflib.unified_diff(expected, answer, "alone", "in class", n=0, lineterm=""))
 
 
 async def _attend(address: str, example: Example, record: Record) -> list[str]:
-    """Go through the lesson, and return the sentences of the verdicts."""
+    """Go through the lesson, and return the sentences of the first answer and the verdicts."""
     async with visiting(address) as visitor:
         async with record.step("Open", visitor):
             await visitor.open("")
-        async with record.step("Example, with its verdicts", visitor):
+        async with record.step("Example, with its first answer", visitor):
             choice = {"string_value": example.title}
             await visitor.use({"data.example": choice, "data.load_example": _PRESS})
+        first = [text.body for text in visitor.shows("markdown") if _ANSWER.match(text.body)]
         for page in ("fit", "test"):
             async with record.step(page.capitalize(), visitor):
                 await visitor.open(page)
         texts = [text.body.replace("\\", "") for text in visitor.shows("markdown")]
         verdicts = [text for text in texts if re.search(r"[Rr]uled out\]|\bp [=≤<] ?0\.", text)]
         named = any(f"**Data:** {example.title}" in text for text in texts)
-        if not (verdicts and named and visitor.shows("plotly_chart")):
+        if not (first and verdicts and named and visitor.shows("plotly_chart")):
             raise RuntimeError(f"{example.key} got no verdict: {texts}")
-        return verdicts
+        return first + verdicts
 
 
 async def _keep_busy(address: str, started: asyncio.Event) -> None:

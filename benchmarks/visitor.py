@@ -21,10 +21,12 @@ class Visitor:
         self.elements: dict[tuple[int, ...], Element] = {}
         self._socket = socket
         self._page = ""
+        self._page_hash = ""
+        """Without it, a progress bar that reruns its page would land on the default page."""
         self._polls: dict[str, float] = {}
 
     async def open(self, page: str, query: str = "") -> None:
-        self._page = page
+        self._page, self._page_hash = page, ""
         await self._run(query_string=query)
 
     async def use(self, widgets: dict[str, dict[str, Any]]) -> None:
@@ -52,7 +54,8 @@ class Visitor:
         raise LookupError(f"The page has no widget {key}.")
 
     async def _run(self, **state: Any) -> None:
-        request = BackMsg(rerun_script=ClientState(page_name=self._page, **state))
+        client = ClientState(page_name=self._page, page_script_hash=self._page_hash, **state)
+        request = BackMsg(rerun_script=client)
         await self._socket.send(request.SerializeToString())
         while True:
             message = ForwardMsg.FromString(await self._socket.recv(decode=False))
@@ -61,6 +64,8 @@ class Visitor:
                 self.elements, self._polls = {}, {}
             elif kind == "delta":
                 self.elements[tuple(message.metadata.delta_path)] = message.delta.new_element
+            elif kind == "navigation":
+                self._page_hash = message.navigation.page_script_hash
             elif kind == "auto_rerun":
                 self._polls[message.auto_rerun.fragment_id] = message.auto_rerun.interval
             elif (
