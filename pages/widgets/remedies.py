@@ -23,6 +23,8 @@ from surrogate_core.data import (
 )
 
 _FOUND, _REFUSAL = "remedies.found", "remedies.refusal"
+_FEWEST_THINNED = 20
+"""Fewer values rule out nothing, so thinning to them is no remedy."""
 _UNDO = {
     "low_limit": "Undo the lower limit",
     "high_limit": "Undo the upper limit",
@@ -137,7 +139,7 @@ def _find(sample: Sample, resolution: Resolution) -> list[Remedy]:
         label = f"Use bins of width {number(heaps.width, 6)}"
         hint = "Fits and tests then use only which bin each value is in."
         found.append(Remedy(heaps.warning, "bin_edges", heaps.edges, label, hint))
-    if (thinning := thinning_for(sample)).step > 1:
+    if (thinning := thinning_for(sample)).step > 1 and thinning.kept >= _FEWEST_THINNED:
         dependence = check_dependence(sample)
         step = thinning.step * (sample.thinning.step if sample.thinning else 1)
         label = f"Thin to {thinning.kept:,} values"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from scipy.special import bdtrc
 
 from surrogate_core.data import Coordinate, Tail
 from surrogate_core.kernels.sampling import moves
@@ -22,6 +23,8 @@ from surrogate_core.sampling.chains import Chain, FactorChain, LaneChain
 
 Draw: TypeAlias = Callable[[int, int], Floats]
 """Takes a count and a seed, and gives that many independent data sets as rows."""
+
+_OVERFULL = 1e-4
 
 
 @dataclass(frozen=True)
@@ -191,11 +194,15 @@ class FixedMaximum(Constraint):
     def direct_on_grid(self, tail: Tail) -> Draw | None:
         """The likelihood depends on the last cell and its count; the rest is uniform below it.
 
-        If the lower end was fitted too, the same goes for the first cell.
+        If the lower end was fitted too, the same goes for the first cell. An end cell that is far
+        too full for any uniform is not kept, or the surrogates would share the misfit and hide it.
         """
         if tail.grid is None:
             return None
         low, high = tail.edges(tail.values[[0, -1]])
+        shares = np.minimum((high - low) / (low[1] - tail.xmin), 1)
+        if (bdtrc(tail.counts[[0, -1]] - 1, tail.n, shares) < _OVERFULL).any():
+            return None
         first = int(tail.counts[0]) if tail.start == "data" else 0
         start, edge = float(high[0]) if first else tail.xmin, float(low[1])
 

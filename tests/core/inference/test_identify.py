@@ -145,6 +145,12 @@ def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
     assert not sc.surrogate_test(x[:-1], "lognormal", 1, rng=1).warnings
 
 
+def test_a_pile_at_the_top_does_not_pass_as_uniform():
+    x = np.minimum(np.rint(quantiles(stats.lognorm(0.9, scale=22), 150)), 50)
+    assert sc.surrogate_test(x, "uniform", None, "zhang_a", rng=1).pvalue < 0.01
+    assert "look uniform" not in sc.identify(x, ["uniform"], rng=1).summary
+
+
 def test_ten_values_choose_no_family():
     assert "too few to choose" in sc.identify(quantiles(stats.gamma(3), 10), FEW, rng=1).summary
 
