@@ -12,6 +12,7 @@ import numpy as np
 
 from surrogate_core.data import (
     FEWEST_VALUES,
+    Grid,
     Intervals,
     Resolution,
     Sample,
@@ -22,7 +23,7 @@ from surrogate_core.data import (
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, fit_alike, fit_tail, grid_under, lower_ends, take_tail
-from surrogate_core.runtime import InputError
+from surrogate_core.runtime import Flags, Floats, InputError
 
 SCREEN_LEVEL = 1e-4
 """The most that each screen can add to the chance of ruling out a true family."""
@@ -31,6 +32,8 @@ _RATIO = math.sqrt(2)
 _GROSS = math.sqrt(math.log(2 / SCREEN_LEVEL) / 2)
 """P(√n·KS > c) ≤ 2·exp(-2c²) for a given distribution (Massart, 1990), and a fit is closer."""
 _SUBSAMPLES = (1000, 25_000)
+_RARE_TIE = 0.01
+"""A tie has about the chance of a cell's width over the gap between values."""
 
 
 def rungs(
@@ -40,6 +43,7 @@ def rungs(
 
     Where ties give a rank the value of the rung before, it takes the next value up. For bins,
     censored values and values rounded down or up, a rung is the lower end of an interval.
+    A rung steps over heaps, since a cutoff right at one makes it look like a steep start.
     """
     grid = grid_under(family, sample, resolution)
     values, counts, top = up_to(sample, xmax, grid)
@@ -47,7 +51,10 @@ def rungs(
         values, counts = lower_ends(Tail(values, counts, -math.inf, top, grid))
         values, counts = values[np.isfinite(values)], counts[np.isfinite(values)]
         values = values + 0.5 * family.whole_numbers
-    elif isinstance(grid, Steps) and grid.direction != "nearest":
+        heaped = np.zeros(values.size, dtype=bool)
+    else:
+        heaped = _heaps(values, counts, grid)
+    if isinstance(grid, Steps) and grid.direction != "nearest":
         values = grid.edges(values)[0]
     if values.size == 0:
         return []
@@ -58,9 +65,24 @@ def rungs(
         place = max(place, places[-1] + 1)
         if place >= values.size or remaining[place] < least:
             break
+        before_next = np.searchsorted(-remaining, -max(rank / _RATIO, least), side="right")
+        if before_next > place:
+            place += int(heaped[place:before_next].argmin())
         places.append(place)
         rank = min(rank, remaining[place] * _RATIO**0.5) / _RATIO
     return list(values[places].tolist())
+
+
+def _heaps(values: Floats, counts: Floats, grid: Grid | None) -> Flags:
+    """Which values are tied more than their rounding explains.
+
+    Only the gap below a value is used, so that the choice of a rung says nothing of those above.
+    """
+    heaped = counts > 1
+    if grid is not None:
+        low, high = grid.edges(values)
+        heaped &= high - low < _RARE_TIE * np.diff(values, prepend=values[:1])
+    return heaped
 
 
 def screened_fit(tail: Tail, family: Family) -> Fit | None:

@@ -7,10 +7,11 @@ from surrogate_core.views.fitted import outside_counts, suited_look
 from surrogate_core.views.groups import familiar_family
 from surrogate_core.views.lesson import Impostor, Ranking, Trajectory
 from surrogate_core.views.ranges import RangeAxis
-from surrogate_core.views.returns import ReturnView, chance_among, return_view
+from surrogate_core.views.returns import BAND_POINTS, ReturnView, chance_among, return_view
 from surrogate_core.views.shapes import Curve, Overlay
 
 __all__ = [
+    "BAND_POINTS",
     "Band",
     "Curve",
     "Departure",

@@ -10,7 +10,7 @@ from surrogate_core.runtime import Computation
 from surrogate_core.views.bins import thinned_ranks
 from surrogate_core.views.shapes import Curve
 
-_BAND_POINTS = 7
+BAND_POINTS = 7
 _DATA_POINTS = 120
 _CURVE_POINTS = 60
 _LONGEST = 1e14
@@ -32,7 +32,7 @@ def return_view(uncertainty: Uncertainty, including: float) -> Computation[Retur
     # Even in the log of the hazard, in which extremes follow nearly straight lines.
     start, end = -math.log1p(-1 / first), -math.log1p(-1 / last)
     band, dense = (
-        -1 / np.expm1(-np.geomspace(start, end, k)) for k in (_BAND_POINTS, _CURVE_POINTS)
+        -1 / np.expm1(-np.geomspace(start, end, k)) for k in (BAND_POINTS, _CURVE_POINTS)
     )
     fitted = uncertainty.fit.distribution.isf(1 / (dense * uncertainty.share))
     if chosen.whole.intervals:

@@ -9,9 +9,10 @@ from pages.session.analysis import Question
 from pages.session.cache import Cache
 from pages.session.uncertainty import uncertainty_of
 from surrogate_core import InputError
+from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import Interval, Verdict
 from surrogate_core.runtime import Computation, Progress, part
-from surrogate_core.views import ReturnView, return_view
+from surrogate_core.views import BAND_POINTS, ReturnView, return_view
 
 # Each family's answer, so that putting another family first computes none again.
 _answers = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES // 4)
@@ -40,7 +41,10 @@ def returns(asked: Question, name: str, including: float) -> ReturnView | None:
         found = yield from part(uncertainty_of(asked, asked.fit(name)), 0, 0)
         return (yield from return_view(found, including))
 
-    return jobs.result("Drawing return levels", (_key(asked, name), including), work)
+    # With a chosen cutoff, every point of the band searches over refits, much as a test does.
+    seconds = BAND_POINTS * asked.seconds((name, "typical")) * isinstance(asked.xmin, Cutoff)
+    key = _key(asked, name), including
+    return analysis.result_or_offer("Drawing return levels", key, work, seconds)
 
 
 def standing_families(asked: Question, lead: str) -> list[str] | None:

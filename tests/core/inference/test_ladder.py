@@ -99,3 +99,11 @@ def test_the_screen_passes_true_families_and_stops_gross_misfits():
             family = sc.family(name)
             tail = take_tail(sample, family, None, None, "auto")
             assert (screened_fit(tail, family) is not None) is passes
+
+
+def test_a_rung_steps_over_a_heap_but_not_over_ordinary_ties():
+    x = 1000.0 * np.arange(1, 101) + 7
+    plain = rungs(Sample(x), EXPONENTIAL, None, 1, 50)
+    heaped = np.where(np.abs(x - plain[1] - 500) < 1000, plain[1], x)
+    assert rungs(Sample(heaped), EXPONENTIAL, None, 1, 50)[1] == plain[1] + 2000
+    assert rungs(Sample(heaped - 7), EXPONENTIAL, None, 1000, 50)[1] == plain[1] - 7
