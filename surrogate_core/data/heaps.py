@@ -209,8 +209,9 @@ def _heaping(values: Floats, counts: Floats, grid: Rounding, least: float) -> He
     worst = places[heaps][rank]
     if heaped.size > 1:  # A heap draws its values from as far as halfway to the next.
         width = float(np.diff(heaped[max(rank - 1, 0) : rank + 2]).max())
-    else:
-        width = float((grid.widths(values[places]) * count * _WINDOW / (around + 1))[heaps][0])
+    else:  # A lone heap needs a bin that holds as many of its neighbours.
+        ranks = total[worst : worst + 2] + np.array([-0.5, 0.5]) * counts[worst]
+        width = float(np.ptp(values[np.searchsorted(total[1:-1], ranks)]))
     if heaped.size == 1 or not np.allclose(heaped / width, np.rint(heaped / width), rtol=0):
         power = 10.0 ** math.floor(math.log10(width))
         width = float(power * _ROUND_WIDTHS[np.searchsorted(_ROUND_WIDTHS, width / power - 1e-6)])

@@ -28,6 +28,7 @@ def parse_dates(column: Column, day_first: bool | None) -> Numbers:
     text = text.str.replace(r"^([0-9]{1,2}:)", r"1970-01-01 \1", regex=True)
     moments = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us")
     if moments.isna().any():
+        moments = moments.copy()  # pandas 2 takes what `.dt` returns for a view.
         with warnings.catch_warnings(action="ignore"):
             usual = guess_datetime_format(text[moments.isna()].iloc[0], dayfirst=bool(day_first))
         for form in (usual or "mixed", "mixed"):

@@ -89,10 +89,11 @@ def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
     """The column of values and the one that groups them; None if each column is a group."""
     numeric = table.names(Kind.NUMBER)
     if not numeric or len(table.columns) < 2:
-        raise InputError(
+        st.info(
             "Groups need a table with two or more columns, and numbers in at least one. Bring "
             "another above, or try the example."
         )
+        st.stop()
     measures = [name for name in numeric if not is_label(table, name)] or numeric
     options = list(dict.fromkeys([*table.names(Kind.TEXT), _COLUMNS, *table.names()]))
     group = st.selectbox(
