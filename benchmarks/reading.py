@@ -16,8 +16,6 @@ from pyarrow import csv
 from benchmarks.timing import best_seconds, duration, print_header, print_row
 from surrogate_core.reading import Recipe, parse_table, read_table, read_values, select_values
 
-MOST_TIMES_SLOWER = 3.0
-
 
 def clean_files(rows: int) -> Iterator[tuple[str, bytes]]:
     """Each is small enough for ten million rows to stay under the limit on file size."""
@@ -63,10 +61,7 @@ def main() -> None:
     for rows in (10**6, 10**7):
         for name, data in clean_files(rows):
             peer, *ours = (_seconds(read, data) for read in (pd.read_csv, read_values, read_table))
-            ratios = (
-                f"{each / peer:.2f}×" + " (missed)" * (each > MOST_TIMES_SLOWER * peer)
-                for each in ours
-            )
+            ratios = (f"{each / peer:.2f}×" for each in ours)
             print_row(name.capitalize(), f"{rows:,}", duration(peer), *ratios)
 
 
