@@ -90,11 +90,6 @@ def ties_in(sample: Sample, grid: Grid | None) -> Ties:
     return find_ties(*snapped_tally(values, counts.astype(np.float64), grid), grid)
 
 
-def rounding_warning(sample: Sample, grid: Grid | None) -> str | None:
-    """A warning if the data have heavy ties that `grid` does not account for."""
-    return " ".join(ties_in(sample, grid).warnings) or None
-
-
 def tie_warning(values: Floats, counts: Floats, grid: Grid | None) -> str | None:
     return " ".join(find_ties(values, counts, grid).warnings) or None
 

@@ -45,6 +45,8 @@ _NEARLY = 0.7
 _NO_EVIDENCE = 2.0
 """A smaller difference in BIC is by convention no evidence for either family."""
 _SAME_BIC = 0.01
+_KS_SPREAD = 0.26
+"""The standard deviation of √n·KS."""
 _ROUGH_VALUES = 1500
 _LONG_TEST = 30_000
 """A test of more values keeps all threads busy by itself."""
@@ -217,6 +219,9 @@ def identification(
             break
     found = so_far(found.closest, True)
     rest = sorted((climb.ruled_out() for climb in climbs if climb.row is None), key=_by_distance)
+    if found.closest is not None:
+        nearest = found.closest.family
+        rest.sort(key=lambda row: row.kind != nearest)
     return replace(found, rows=(*found.rows, *rest), pending=())
 
 
@@ -264,12 +269,16 @@ def _attempt_all(
 
 
 def _closest(climbs: Sequence[_Climb]) -> Fit | None:
+    """By KS distance, and by BIC among those whose distances differ by no more than chance."""
     rough = [
-        (fit.ks, climb)
+        (Row(climb.family, None, 0, math.nan, fit), climb)
         for climb in climbs
         if (fit := climb.fit_to_all(_ROUGH_VALUES)) and not fit.limit
     ]
-    return min(rough, key=lambda pair: pair[0])[1].fit_to_all() if rough else None
+    if not rough:
+        return None
+    bar = min(row.ks for row, _ in rough) + _KS_SPREAD / math.sqrt(climbs[0].sample.size)
+    return min(rough, key=lambda pair: (pair[0].ks > bar, pair[0].bic))[1].fit_to_all()
 
 
 def _by_distance(row: Row) -> float:

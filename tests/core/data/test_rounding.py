@@ -6,7 +6,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from surrogate_core.data import find_grid, rounding_warning
+from surrogate_core.data import find_grid, ties_in
 from surrogate_core.data.grid import Steps
 from surrogate_core.data.sample import Sample
 
@@ -79,7 +79,7 @@ def test_a_typed_resolution_rounds_the_data_to_it():
 def test_ties_that_no_grid_explains_are_warned_about():
     heaped = np.where(np.arange(X.size) % 2, WHOLE, 10 * np.ceil(X / 10))
     assert "pile up" in sc.surrogate_test(heaped, "lognormal", 1, n_surrogates=9).warnings[0]
-    assert "treated as exact" in rounding_warning(Sample(WHOLE), None)
+    assert "treated as exact" in ties_in(Sample(WHOLE), None).warnings[0]
     for x in (WHOLE, np.ceil(X / 20), X, sc.family("discrete_powerlaw").example(100_000, 3)):
         assert sc.surrogate_test(x, "powerlaw", 1, n_surrogates=9).warnings == ()
 

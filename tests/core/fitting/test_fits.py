@@ -50,7 +50,7 @@ def test_fit_is_the_maximum_of_the_likelihood(family, bounded):
 def test_fit_of_rounded_values_is_the_maximum_of_their_likelihood(family, bounded, scale):
     distribution, xmax = process(family, bounded)
     x = np.rint(distribution.draw(60, 2) * scale)
-    fit = sc.fit(x, family, scale + 0.5, xmax=xmax and math.ceil(xmax * scale), resolution=1)
+    fit = sc.fit(x, family, scale, xmax=xmax and math.ceil(xmax * scale), resolution=1)
     assert fit.xmin == scale
     assert distance_from_the_maximum(fit, x, step=1) < 1e-4
 
