@@ -61,8 +61,9 @@ AWKWARD = {
 
 @pytest.fixture(autouse=True)
 def small_work_only(monkeypatch):
-    """The caps of a shared server, set low, turn away whatever would take long."""
+    """The caps of a shared server, set low, turn away or stop whatever takes long."""
     monkeypatch.setattr(server, "work_cap", lambda: 0.3)
+    monkeypatch.setattr(server, "time_limit", lambda: 10.0)
     monkeypatch.setenv("SURROGATE_LAB_DATA", str(SHARED / "data"))
 
 
@@ -174,10 +175,17 @@ def assert_all_have_help(app):
 
 
 def visits():
-    """The synthetic examples are much alike, so each seed takes a quarter of them."""
+    """The synthetic examples are much alike, so each seed takes a quarter of them.
+
+    The quick suite takes the awkward kinds of data, and leaves the examples to `-m slow`.
+    """
     synthetic = [name for name in catalogue() if name.startswith("synthetic-")]
     others = [name for name in (*catalogue(), *CASE_STUDIES, *AWKWARD) if name not in synthetic]
-    return [(name, seed) for seed in SEEDS for name in (*others, *synthetic[seed % 4 :: 4])]
+    return [
+        pytest.param(name, seed, marks=() if name in AWKWARD else pytest.mark.slow)
+        for seed in SEEDS
+        for name in (*others, *synthetic[seed % 4 :: 4])
+    ]
 
 
 @pytest.mark.parametrize(("name", "seed"), visits())
