@@ -67,6 +67,7 @@ def switch_theme(page, theme):
     settle(page)
 
 
+@pytest.mark.slow
 def test_no_page_has_a_serious_violation(page):
     """The themes differ only in colour, so each page's second theme gets only those rules."""
     found, themes = [], ["light", "dark"]
