@@ -152,7 +152,7 @@ class Tail:
         size = self.values.size
         if size <= most:
             return self
-        even = np.arange(0, size, size * 2 / most)
+        even = np.linspace(0, size, most // 2, endpoint=False)
         ends = np.geomspace(1, size / 2, most // 4)
         starts = np.unique(np.concatenate([even, ends, size - ends]).astype(np.int64))
         middles = (starts + np.append(starts[1:], size) - np.arange(starts.size) % 2) // 2
