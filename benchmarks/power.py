@@ -60,10 +60,6 @@ TAILS: dict[str, Draw] = {
     "exponential": _tail_of("exponential", rate=1),
     "powerlaw_cutoff": _tail_of("powerlaw_cutoff", exponent=1.5, rate=0.03),
     "shifted_powerlaw": _tail_of("shifted_powerlaw", exponent=4, shift=3),
-    "ends abruptly": lambda rng, n: (1 - (1 - 3 / n) * rng.random(n)) ** -0.4,
-    "two far outliers": lambda rng, n: (
-        rng.random(n) ** -0.4 * np.append([100, 100], np.ones(n - 2))
-    ),
 }
 
 
