@@ -57,6 +57,7 @@ AWKWARD = {
         np.r_[[-np.inf] * 8, _lives], np.r_[[0.5] * 8, _lives + [0, 0, 0, 1, np.inf] * 12]
     ),
 }
+QUICK = ("negative", "zeros", "one value")
 
 
 @pytest.fixture(autouse=True)
@@ -177,12 +178,12 @@ def assert_all_have_help(app):
 def visits():
     """The synthetic examples are much alike, so each seed takes a quarter of them.
 
-    The quick suite takes the awkward kinds of data, and leaves the examples to `-m slow`.
+    The quick suite takes a few kinds of data, and leaves the others to `-m slow`.
     """
     synthetic = [name for name in catalogue() if name.startswith("synthetic-")]
     others = [name for name in (*catalogue(), *CASE_STUDIES, *AWKWARD) if name not in synthetic]
     return [
-        pytest.param(name, seed, marks=() if name in AWKWARD else pytest.mark.slow)
+        pytest.param(name, seed, marks=() if name in QUICK else pytest.mark.slow)
         for seed in SEEDS
         for name in (*others, *synthetic[seed % 4 :: 4])
     ]

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
@@ -24,6 +25,7 @@ def set_number(page, label, value):
     driver.settle(page)
 
 
+@pytest.mark.slow
 def test_curves_go_on_while_the_page_is_left_and_others_are_cancelled(page):
     shared_file("data/fires/fireSize-2019.npy")
     main, sidebar = page.get_by_test_id("stMain"), page.get_by_test_id("stSidebar")
