@@ -8,6 +8,7 @@ from pages.wording import sentences
 from pages.wording.tables import MISFIT, is_borderline
 from surrogate_core.families import Family
 from surrogate_core.inference import Verdict, get_statistic
+from surrogate_core.runtime import listed
 
 
 def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str]:
@@ -69,7 +70,7 @@ def _from_tests(asked: Question, judged: Mapping[Case, Verdict]) -> list[str]:
             text = worst.warning if worst and worst.warning and warning in of_mixing else warning
             titles.setdefault(text, []).append(sentences.case_title(case, asked.settings))
     return [
-        text if len(names) == len(judged) else f"{sentences.listed(names)}: {text}"
+        text if len(names) == len(judged) else f"{listed(names)}: {text}"
         for text, names in titles.items()
     ]
 
@@ -81,6 +82,6 @@ def _for_direction(asked: Question) -> list[str]:
     if chosen.alternative != "less" or not distances:
         return []
     return [
-        f"In the direction “lower”, {sentences.listed(distances)} can show only that a fit is "
+        f"In the direction “lower”, {listed(distances)} can show only that a fit is "
         "suspiciously close, never that it is poor. Use the usual direction for that."
     ]

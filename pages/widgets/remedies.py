@@ -10,7 +10,6 @@ from pages.session import state
 from pages.session.settings import MAX_EDGES
 from pages.session.text import inert, number
 from pages.session.treatment import UNTREATED, treatments
-from pages.wording.sentences import listed
 from surrogate_core import InputError
 from surrogate_core.data import (
     Resolution,
@@ -21,6 +20,7 @@ from surrogate_core.data import (
     thinning_for,
     ties_in,
 )
+from surrogate_core.runtime import listed
 
 _FOUND, _REFUSAL = "remedies.found", "remedies.refusal"
 _FEWEST_THINNED = 20

@@ -18,7 +18,7 @@ from surrogate_core.inference import (
     is_repeated,
     pvalues,
 )
-from surrogate_core.runtime import digits_to_tell_apart
+from surrogate_core.runtime import digits_to_tell_apart, listed
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
@@ -34,10 +34,6 @@ def case_title(case: Case, chosen: Settings) -> str:
     """The family, and the method unless it is just the usual one."""
     title = chosen.family(case[0]).title
     return title if chosen.methods == ("constrained",) else f"{title}, {case[1]}"
-
-
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def from_cutoff(xmin: float | None) -> str:

@@ -10,12 +10,12 @@ from pages.session.treatment import treatments
 from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
 from pages.widgets.display import successes
 from pages.wording import sentences
-from pages.wording.sentences import listed
 from surrogate_core import __version__
 from surrogate_core.data import Recording
 from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import direction_of, get_statistic, own_constraint
+from surrogate_core.runtime import listed
 
 _SIDES = {"less": "lower tail", "greater": "upper tail", "two-sided": "two-sided"}
 _METHODS = {

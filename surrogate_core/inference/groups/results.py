@@ -7,7 +7,7 @@ from surrogate_core.families import Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.inference.pvalues import rejects
-from surrogate_core.runtime import number
+from surrogate_core.runtime import listed, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,7 +86,7 @@ class GroupComparison:
         """For which groups the family is ruled out, if any."""
         if not self.ruled_out:
             return ""
-        who = _listed(list(self.ruled_out))
+        who = listed(list(self.ruled_out))
         who = "every group" if len(self.ruled_out) == len(self.names) else who
         standing = (
             "A difference that is found is still real, but one may be missed."
@@ -121,10 +121,10 @@ class GroupComparison:
         few = min(self.different, tuple(alike), key=len)
         if len(few) > _MOST_PAIRS_NAMED:
             return f"{found} Of the {len(self.pairs)} pairs, {len(self.different)} differ."
-        listed = "; ".join(f"{a} and {b}" for a, b in few)
+        named = "; ".join(f"{a} and {b}" for a, b in few)
         if few == self.different:
-            return f"{found} A difference shows between {listed}."
-        return f"{found} A difference shows in every pair but {listed}."
+            return f"{found} A difference shows between {named}."
+        return f"{found} A difference shows in every pair but {named}."
 
     def to_frame(self) -> "pd.DataFrame":
         """One line for each group, with each parameter's estimate and the ends of its interval."""
@@ -152,7 +152,3 @@ class GroupComparison:
             ]
             lines.append(f"{name:<{width}}  {', '.join(cells)}")
         return "\n".join(lines)
-
-
-def _listed(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
