@@ -259,11 +259,16 @@ def verdicts() -> dict[Case, Verdict | str] | None:
 
 
 def result_or_offer(
-    title: str, key: Hashable, work: Callable[[], Computation[T]], seconds: float
+    title: str,
+    key: Hashable,
+    work: Callable[[], Computation[T]],
+    seconds: float,
+    label: str = "Start",
 ) -> T | None:
     """A job that starts by itself if it is short, and otherwise waits for a button."""
-    obtain = jobs.result_on_request if seconds > ASK_ABOVE_SECONDS else jobs.result
-    return obtain(title, key, work, seconds=seconds)
+    if seconds > ASK_ABOVE_SECONDS:
+        return jobs.result_on_request(title, key, work, seconds=seconds, label=label)
+    return jobs.result(title, key, work, seconds=seconds)
 
 
 def verdicts_key(asked: Question) -> Hashable:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from pages.session import analysis, jobs
+from pages.session import analysis
 from pages.session.analysis import Case, Question
 from pages.session.settings import METHODS
 from surrogate_core import InputError
@@ -77,7 +77,7 @@ def judging(asked: Question, family: str) -> Computation[Verdict | str]:
 
 def verdict(asked: Question, family: str) -> Verdict | str | None:
     key, seconds = verdict_key(asked, family), asked.seconds(case_of(asked, family))
-    return _obtain(
+    return analysis.result_or_offer(
         "Checking the family", key, lambda: judging(asked, family), seconds, "Check the family"
     )
 
@@ -85,24 +85,15 @@ def verdict(asked: Question, family: str) -> Verdict | str | None:
 def _by_method(
     title: str, asked: Question, family: str, detail: Hashable, one: Callable[[str], Computation[T]]
 ) -> dict[str, T] | None:
-    methods = METHODS
-    costs = [asked.seconds((family, method)) for method in methods]
+    costs = [asked.seconds((family, method)) for method in METHODS]
 
     def work() -> Computation[dict[str, T]]:
         found, start = {}, 0.0
-        for method, cost in zip(methods, costs, strict=True):
+        for method, cost in zip(METHODS, costs, strict=True):
             end = start + cost / sum(costs)
             found[method] = yield from part(one(method), start, end)
             start = end
         return found
 
-    key = asked.nulls_key((family, methods[0])), detail
-    return _obtain(title, key, work, sum(costs), "Start")
-
-
-def _obtain(
-    title: str, key: Hashable, work: Callable[[], Computation[T]], seconds: float, label: str
-) -> T | None:
-    if seconds > analysis.ASK_ABOVE_SECONDS:
-        return jobs.result_on_request(title, key, work, seconds=seconds, label=label)
-    return jobs.result(title, key, work, seconds=seconds)
+    key = asked.nulls_key((family, METHODS[0])), detail
+    return analysis.result_or_offer(title, key, work, sum(costs))
