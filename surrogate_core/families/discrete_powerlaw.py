@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Coordinate, Linear, Tail
+from surrogate_core.data import Coordinate, Linear
 from surrogate_core.families.base import REAL, WholeNumberFamily
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import ExcessFamily, smallest_edge
+from surrogate_core.families.excess import StartsWithTheData
 from surrogate_core.families.powerlaw import EXPONENT_NOTE
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.zeta import Zeta
@@ -27,7 +27,7 @@ class _PositiveLinear(Linear):
 
 
 @dataclass(frozen=True, repr=False)
-class DiscretePowerLaw(WholeNumberFamily, ExcessFamily):
+class DiscretePowerLaw(WholeNumberFamily, StartsWithTheData):
     name = "discrete_powerlaw"
     label = "Discrete power law"
     formula = "P(k) ∝ k^(−exponent)"
@@ -47,13 +47,6 @@ class DiscretePowerLaw(WholeNumberFamily, ExcessFamily):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]
-
-    def start_for(self, whole: Tail) -> float:
-        return smallest_edge(whole)
-
-    @property
-    def cutoff_floor(self) -> float:
-        return self.coordinate.floor
 
     @property
     def coordinate(self) -> Coordinate:

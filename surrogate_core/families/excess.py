@@ -175,3 +175,14 @@ class ExcessDistribution(Distribution):
 
     def _evaluate(self, law: Law, x: Floats, density: bool) -> Floats:
         return evaluate(law, self.family.coordinate.excess(x, self.xmin), density)
+
+
+class StartsWithTheData(ExcessFamily):
+    """A family with no natural start, which with no cutoff begins at the smallest value."""
+
+    def start_for(self, whole: Tail) -> float:
+        return smallest_edge(whole)
+
+    @property
+    def cutoff_floor(self) -> float:
+        return self.coordinate.floor

@@ -10,7 +10,7 @@ import numpy as np
 from surrogate_core.data import Coordinate, Logarithmic, Tail
 from surrogate_core.families.base import REAL, Group
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import ExcessFamily, smallest_edge
+from surrogate_core.families.excess import StartsWithTheData
 from surrogate_core.families.exponential import ANY_RATE
 from surrogate_core.families.pivots import Plausible
 from surrogate_core.kernels.laws.base import Law
@@ -21,7 +21,7 @@ EXPONENT_NOTE = "An exponent is the density's; a power law's survival curve has 
 
 
 @dataclass(frozen=True, repr=False)
-class PowerLaw(ExcessFamily):
+class PowerLaw(StartsWithTheData):
     name = "powerlaw"
     label = "Power law"
     formula = "p(x) ∝ x^(−exponent)"
@@ -42,13 +42,6 @@ class PowerLaw(ExcessFamily):
 
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         return self.plausible_rates(tail, normals, "exponent", 1.0)
-
-    def start_for(self, whole: Tail) -> float:
-        return smallest_edge(whole)
-
-    @property
-    def cutoff_floor(self) -> float:
-        return self.coordinate.floor
 
     @property
     def coordinate(self) -> Coordinate:

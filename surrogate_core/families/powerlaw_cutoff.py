@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Logarithmic, Power, Tail
+from surrogate_core.data import Coordinate, Logarithmic, Power
 from surrogate_core.families.base import POSITIVE, REAL, Family, Group
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import ExcessFamily, smallest_edge
+from surrogate_core.families.excess import StartsWithTheData
 from surrogate_core.families.exponential import Exponential, as_limit
 from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
 from surrogate_core.kernels.laws.base import Law
@@ -21,7 +21,7 @@ from surrogate_core.sampling import Constraint, FixedSumAndProduct
 
 
 @dataclass(frozen=True, repr=False)
-class PowerLawCutoff(ExcessFamily):
+class PowerLawCutoff(StartsWithTheData):
     """In y = log(x / xmin) the density is ∝ exp((1 - exponent)·y - rate·xmin·e^y)."""
 
     name = "powerlaw_cutoff"
@@ -47,13 +47,6 @@ class PowerLawCutoff(ExcessFamily):
 
     def special_cases(self, cut: bool) -> Sequence[Family]:
         return [Exponential()] if cut else []
-
-    def start_for(self, whole: Tail) -> float:
-        return smallest_edge(whole)
-
-    @property
-    def cutoff_floor(self) -> float:
-        return self.coordinate.floor
 
     @property
     def coordinate(self) -> Coordinate:

@@ -9,7 +9,7 @@ import numpy as np
 from surrogate_core.data import Coordinate, Linear, Logarithmic, Tail
 from surrogate_core.families.base import LOCATION, REAL, Family, Group
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import ExcessFamily, smallest_edge
+from surrogate_core.families.excess import StartsWithTheData
 from surrogate_core.families.exponential import ANY_RATE, Exponential, as_limit
 from surrogate_core.families.pivots import Plausible
 from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
@@ -20,7 +20,7 @@ from surrogate_core.sampling import Constraint, FixedSum
 
 
 @dataclass(frozen=True, repr=False)
-class ShiftedPowerLaw(ExcessFamily):
+class ShiftedPowerLaw(StartsWithTheData):
     """With an unknown shift, the law's bend is 1 / (xmin + shift)."""
 
     name = "shifted_powerlaw"
@@ -58,13 +58,6 @@ class ShiftedPowerLaw(ExcessFamily):
 
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         return None if self.shift is None else self.plausible_rates(tail, normals, "exponent", 1.0)
-
-    def start_for(self, whole: Tail) -> float:
-        return smallest_edge(whole)
-
-    @property
-    def cutoff_floor(self) -> float:
-        return self.coordinate.floor
 
     @property
     def coordinate(self) -> Coordinate:
