@@ -8,7 +8,6 @@ from surrogate_core.data.grid import Grid
 from surrogate_core.data.intervals import Intervals
 from surrogate_core.data.rounding import Resolution, grid_for, snapped_tally
 from surrogate_core.data.sample import Sample
-from surrogate_core.data.turnbull import Turnbull
 from surrogate_core.runtime import Floats
 
 
@@ -46,16 +45,5 @@ class Recording:
 
 
 def recording_of(sample: Sample, resolution: Resolution = "auto") -> Recording:
-    return Recording.of(*_on_grid(sample, resolution))
-
-
-def empirical_distribution(sample: Sample, resolution: Resolution = 0) -> Turnbull:
-    """Of all the values, with censoring allowed for."""
-    values, counts, grid = _on_grid(sample, resolution)
-    low, high = grid.edges(values) if grid else (values, values)
-    return Turnbull.of(low, high, counts)
-
-
-def _on_grid(sample: Sample, resolution: Resolution) -> tuple[Floats, Floats, Grid | None]:
     (values, counts), grid = sample.tally, grid_for(sample, resolution)
-    return *snapped_tally(values, counts.astype(np.float64), grid), grid
+    return Recording.of(*snapped_tally(values, counts.astype(np.float64), grid), grid)

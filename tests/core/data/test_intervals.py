@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import surrogate_core as sc
 from surrogate_core.data.heaps import in_bins, with_limits
-from surrogate_core.data.recording import empirical_distribution, recording_of
+from surrogate_core.data.recording import recording_of
 from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Sample, as_sample, censored
 from surrogate_core.data.turnbull import Turnbull
@@ -60,7 +60,7 @@ def test_the_salinity_fit_is_the_published_one():
 
 
 def test_turnbulls_estimate_is_kaplan_and_meiers_under_right_censoring():
-    curve, expected = empirical_distribution(as_sample(RIGHT)), stats.ecdf(RIGHT).cdf
+    curve, expected = sc.fit(RIGHT, "gaussian", resolution=0).tail.turnbull, stats.ecdf(RIGHT).cdf
     at = np.linspace(0.5, 6, 50)
     assert curve.share_below(at) == pytest.approx(expected.evaluate(at))
 
