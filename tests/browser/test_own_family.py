@@ -22,8 +22,8 @@ def test_servings_are_fitted_with_no_cutoff_and_a_typed_formula_is_tested(page):
     page.get_by_text("A family of your own").click()
     page.locator(".st-key-own_family-text input").fill("x^(k-1) * exp(-(x/s)^k)")
     page.keyboard.press("Enter")
-    # The Weibull's published fit to these data has shape 2.186 and scale 83.35, between two tenths.
-    expect(page.get_by_text(re.compile(r"k = 2\.19, s = 83\.[34]"))).to_be_visible()
+    # The Weibull's published fit to these data has shape 2.186 and scale 83.35 (83.353 as rounded).
+    expect(page.get_by_text(re.compile(r"k = 2\.19, s = 83\.4"))).to_be_visible()
     expect(page.locator(".st-key-chart-own-family .js-plotly-plot")).to_be_visible()
     driver.settle(page)
     page.get_by_role("button", name="Add to the families").click()
