@@ -16,11 +16,9 @@ from surrogate_core.families.base import Family
 from surrogate_core.families.distribution import HUGE, Description, Distribution
 from surrogate_core.families.pivots import Plausible, gamma_at, is_exact
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws, spread
+from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws, invert, spread
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint
-
-_HALVINGS = 64
 
 
 @dataclass(frozen=True, repr=False)
@@ -131,16 +129,10 @@ class ExcessDistribution(Distribution):
         return self._evaluate(self.law, inside, density=False).reshape(points.shape)
 
     def isf(self, survival: ArrayLike) -> Floats:
-        """The value that is exceeded with each chance; by bisection in log y."""
         with np.errstate(divide="ignore"):
             target = np.log(np.asarray(survival, dtype=np.float64))
-        low = np.full(target.size, -690.0)
-        high = np.full(target.size, math.log(min(self.law.top, HUGE)))
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            beyond = evaluate(self.law, np.exp(middle), False) > target.reshape(-1)
-            low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
-        return self._values(np.exp(high)).reshape(target.shape)
+        y = invert(self.law, target.reshape(-1), min(self.law.top, HUGE))
+        return self._values(y).reshape(target.shape)
 
     def draw_seeded(self, n: int, seed: int) -> Floats:
         y = np.empty(n)

@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.special import ndtri
 
 from surrogate_core.data import Grid, Tail
 from surrogate_core.families import Distribution, ExcessFamily
@@ -113,8 +112,10 @@ class ByQuantiles:
 
     @lazy
     def _quantiles(self) -> Floats:
-        table, ends = self.distribution.table, np.full(self.n + 2, np.inf)
-        inner = table.line.restore(table.place_at(ndtri(np.arange(1, self.n) / self.n)))
+        inner, ends = (
+            self.distribution.ppf(np.arange(1, self.n) / self.n),
+            np.full(self.n + 2, np.inf),
+        )
         return np.concatenate([-ends[1:], inner, ends])
 
     def ks(self, rows: Floats) -> Floats:

@@ -59,10 +59,10 @@ class Chart:
         scales = [k for k, domain in enumerate(domains) if domain.by_ratio][-1:]
         gaps = np.array(family.support_of(*self.origin), np.float64) - extremes
         for side in np.argsort(np.abs(gaps)).tolist():
-            for place in (k for k in locations + scales if self.free[k]):
+            near = 0 < gaps[side] * (2 * side - 1) < _NEAR * spread
+            for place in (k for k in locations + scales if near and self.free[k]):
                 tether = Tether(family, place, side, extremes[side], gaps[side])
-                moves = tether.end(self._nudged(self.origin, place)) != tether.end(self.origin)
-                if moves and 0 < gaps[side] * (2 * side - 1) < _NEAR * spread:
+                if tether.end(self._nudged(self.origin, place)) != tether.end(self.origin):
                     return replace(self, tether=tether)
         return self
 

@@ -1,4 +1,4 @@
-"""One law at many points: its density and survival, draws from it, and spreading over cells."""
+"""One law at many points: density, survival, quantiles, draws, and spreading over cells."""
 
 import math
 from typing import Any
@@ -11,6 +11,10 @@ from surrogate_core.kernels.laws.base import draw, log_pdf, log_sf, normalised
 from surrogate_core.runtime import Floats
 
 _MOST_PIECES = 1024
+_TINY = 1e-300
+_NEWTON_STEPS, _HALVINGS = 8, 64
+_SETTLED = 1e-9
+"""One more Newton step leaves an error of about the square of this."""
 
 
 @kernel
@@ -25,6 +29,29 @@ def evaluate(law: Any, y: Floats, density: bool) -> Floats:
             out[place] = log_pdf(law, y[place])
         else:
             out[place] = -math.inf
+    return out
+
+
+@kernel
+def invert(law: Any, log_survivals: Floats, top: float) -> Floats:
+    """The least y at which the log survival has fallen to each value.
+
+    Newton's method starts from the last answer, and halving in log y takes over if it stalls.
+    """
+    law = normalised(law, law.rate, law.bend, law.top)
+    out, y = np.empty(log_survivals.size), min(1.0, top / 2)
+    for place in range(out.size):
+        low, high = _TINY, top
+        for count in range(_NEWTON_STEPS + _HALVINGS):
+            beyond = log_sf(law, y)
+            excess = beyond - log_survivals[place]
+            low, high = (y, high) if excess > 0 else (low, y)
+            step = excess * math.exp(beyond - log_pdf(law, y)) if count < _NEWTON_STEPS else np.nan
+            if abs(excess) <= -_SETTLED * log_survivals[place] and low <= y + step <= high:
+                high = y + step
+                break
+            y = y + step if low < y + step < high else math.sqrt(low) * math.sqrt(high)
+        out[place] = y = high
     return out
 
 

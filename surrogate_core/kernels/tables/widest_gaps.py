@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from surrogate_core.kernels.jit import kernel
+from surrogate_core.kernels.jit import inlined, kernel
 from surrogate_core.runtime import Floats, Ints
 
-_STRIDE = 16
+_BLOCK = 64
+_SAMPLED = 16
 
 
 @kernel
@@ -14,32 +15,39 @@ def widest_gaps(rows: Floats, quantiles: Floats) -> tuple[Ints, Ints]:
 
     `quantiles[n + j]` has the share j/n below it, and n infinities pad each end. A value of rank i
     that lies k quantiles from the i-th has a gap between k/n and (k + 1)/n, so only those with the
-    largest k matter. One k less is kept too, which allows for errors in the quantiles.
+    largest k matter. An error in the quantiles can cost the distance as much, and no more.
     """
     count, n = rows.shape
     places, starts, found = np.empty(rows.size, np.int64), np.empty(count, np.int64), 0
     for row in range(count):
-        x, k = rows[row], 0
-        for i in range(0, n, _STRIDE):
-            while x[i] < quantiles[n + i - k] or x[i] >= quantiles[n + i + k + 1]:
-                k += 1
-        starts[row] = last = found
-        for first in range(0, n, _STRIDE):
-            stop = min(first + _STRIDE, n)
-            if (
-                x[first] >= quantiles[n + stop + 1 - k]
-                and x[stop - 1] < quantiles[n + first + k - 1]
-            ):
+        k, starts[row], last = 0, found, found
+        # A few values give most of k, so that few blocks need a second look.
+        while k + 3 < n and _beyond(rows, row, quantiles, 0, n // _SAMPLED, _SAMPLED, k + 3):
+            k += 4
+        for first in range(0, n, _BLOCK):
+            size = min(_BLOCK, n - first)
+            if not _beyond(rows, row, quantiles, first, size, 1, k - 1):
                 continue
-            for i in range(first, stop):
-                while x[i] < quantiles[n + i - k] or x[i] >= quantiles[n + i + k + 1]:
-                    k += 1
-                if x[i] < quantiles[n + i + 2 - k] or x[i] >= quantiles[n + i + k - 1]:
-                    places[last] = i
-                    last += 1
+            while _beyond(rows, row, quantiles, first, size, 1, k):
+                k += 1
+            for i in range(first, first + size):
+                places[np.uint64(last)] = i
+                last += _beyond(rows, row, quantiles, i, 1, 1, k - 1)
         for place in range(found, last):
             i = places[place]
-            if x[i] < quantiles[n + i + 2 - k] or x[i] >= quantiles[n + i + k - 1]:
-                places[found] = row * n + i
-                found += 1
+            places[found] = row * n + i
+            found += _beyond(rows, row, quantiles, i, 1, 1, k - 1)
     return places[:found], starts
+
+
+@inlined
+def _beyond(
+    rows: Floats, row: int, quantiles: Floats, first: int, count: int, stride: int, k: int
+) -> int:
+    """How many of these values lie over k quantiles from their own. Unsigned places vectorise."""
+    n, total = rows.shape[1], 0
+    for step in range(count):
+        i = first + step * stride
+        x = rows[np.uint64(row), np.uint64(i)]
+        total += (x < quantiles[np.uint64(n + i - k)]) | (x >= quantiles[np.uint64(n + i + k + 1)])
+    return total
