@@ -62,7 +62,8 @@ class Logarithmic(Coordinate):
         return 0.0 - self.shift
 
     def excess(self, x: Floats, xmin: float) -> Floats:
-        ratio = (x + self.shift if self.shift else x) / (xmin + self.shift)
+        with np.errstate(over="ignore"):
+            ratio = (x + self.shift if self.shift else x) / (xmin + self.shift)
         return np.log(ratio, out=ratio)
 
     def restore(self, y: Floats, xmin: float) -> Floats:

@@ -19,6 +19,8 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _NEGLIGIBLE = -36.0
 _MOST_PANELS = 2000
 _MOST_REFITS = 240
+_MOST_ATTEMPTS = 1000
+"""One attempt in four succeeds, unless the law is beyond the arithmetic."""
 _SETTLED = 1e-9
 
 
@@ -85,8 +87,7 @@ def draw_by_rejection(law: Any, seed: Word) -> float:
     log_height = base.log_pdf(law, peak)
     if not math.isfinite(log_height):
         return math.nan
-    attempt = 0
-    while True:
+    for attempt in range(0, 2 * _MOST_ATTEMPTS, 2):
         bits = word(seed, attempt)
         distance, log_bound = 2 * unit(bits), 0.0
         if distance > 1.0:
@@ -98,7 +99,7 @@ def draw_by_rejection(law: Any, seed: Word) -> float:
             level = math.log(unit(word(seed, attempt + 1))) + log_bound + log_height
             if level <= base.log_pdf(law, y):
                 return y
-        attempt += 2
+    return math.nan
 
 
 @generic()
