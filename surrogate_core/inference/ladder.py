@@ -6,9 +6,11 @@ ruled out on all rungs up to some point only if it is on its first true rung, wh
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from surrogate_core.data import (
     FEWEST_VALUES,
@@ -24,6 +26,7 @@ from surrogate_core.data import (
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, fit_alike, fit_tail, grid_under, lower_ends, take_tail
 from surrogate_core.runtime import Flags, Floats, InputError
+from surrogate_core.sampling import FARTHEST_DATA
 
 SCREEN_LEVEL = 1e-4
 """The most that each screen can add to the chance of ruling out a true family."""
@@ -32,6 +35,8 @@ _RATIO = math.sqrt(2)
 _GROSS = math.sqrt(math.log(2 / SCREEN_LEVEL) / 2)
 """P(√n·KS > c) ≤ 2·exp(-2c²) for a given distribution (Massart, 1990), and a fit is closer."""
 _SUBSAMPLES = (1000, 25_000)
+_INDISTINCT = 0.5
+"""In log-likelihood: one standard error."""
 _RARE_TIE = 0.01
 """A tie has about the chance of a cell's width over the gap between values."""
 
@@ -100,7 +105,7 @@ def screened_fit(tail: Tail, family: Family) -> Fit | None:
             except InputError:
                 continue
     fitted = fit_tail(tail, family)
-    return None if is_gross(fitted) or is_beyond_its_limit(fitted) else fitted
+    return None if is_gross(fitted) or hides_an_outlier(fitted) else fitted
 
 
 def _subsample(tail: Tail, size: int) -> Tail:
@@ -111,21 +116,37 @@ def _subsample(tail: Tail, size: int) -> Tail:
     return replace(tail, values=tail.values[places], counts=counts.astype(np.float64))
 
 
-def is_beyond_its_limit(fit: Fit) -> bool:
-    """Whether a fit at a limit all but cannot give the largest value, while its surrogates must.
+def hides_an_outlier(fit: Fit) -> bool:
+    """Whether the fit all but cannot give the largest value, while its surrogates must."""
+    return fit.n * _chance_of_largest(fit) < SCREEN_LEVEL and _as_good_limit(fit) is not None
 
-    Surrogates that keep the data's spread keep a far outlier too, so no statistic would see it.
+
+def testable(fit: Fit) -> Fit:
+    """The fit, as a member of its limiting family if it would otherwise hide a far outlier.
+
+    Far is where the general sampler, too, lets go of the data. A nearer outlier leaves the exact
+    test some power, and gets a warning.
     """
-    if (
-        fit.limit is None
-        or fit.distribution.family != fit.family
-        or not fit.distribution.constraint
-    ):
-        return False
+    if _chance_of_largest(fit) < ndtr(-FARTHEST_DATA) and (limit := _as_good_limit(fit)):
+        return replace(fit, distribution=limit.distribution, limit=limit.family.name)
+    return fit
+
+
+def _chance_of_largest(fit: Fit) -> float:
     largest = fit.tail.edges(fit.tail.values[-1:])[0]
-    return bool(
-        largest[0] < fit.tail.xmax and fit.n * fit.distribution.sf(largest)[0] < SCREEN_LEVEL
-    )
+    has_chain = fit.distribution.family == fit.family and fit.distribution.constraint is not None
+    return float(fit.distribution.sf(largest)[0]) if has_chain and largest < fit.tail.xmax else 1.0
+
+
+def _as_good_limit(fit: Fit) -> Fit | None:
+    """At a limit, a fit cannot follow the spread that one value makes. Surrogates keep it."""
+    tail = replace(fit.tail, start="cutoff", bound=None)
+    for family in fit.family.limits(cut=True) if fit.tail.start != "support" else ():
+        with suppress(InputError):
+            limit = fit_tail(tail, family)
+            if limit.log_likelihood > fit.log_likelihood - _INDISTINCT:
+                return limit
+    return None
 
 
 def is_gross(fit: Fit, variance: float = 1.0) -> bool:

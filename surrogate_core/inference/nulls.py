@@ -27,7 +27,7 @@ from surrogate_core.fitting import (
     law_for,
     reference_for,
 )
-from surrogate_core.inference.ladder import fits_up_to
+from surrogate_core.inference.ladder import fits_up_to, testable
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.inference.statistics import Statistic
@@ -60,6 +60,8 @@ class Hypothesis:
     """Gives the values their order, for a statistic that depends on it."""
     ladder: tuple[Fit, ...] = ()
     """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
+    for_a_verdict: bool = False
+    """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
 
     @classmethod
     def about(
@@ -74,14 +76,15 @@ class Hypothesis:
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
         cutoff = fitted.cutoff
         if cutoff is None:
-            return cls(fitted, None, sample)
+            return cls(fitted, None, sample, for_a_verdict=True)
         by_values = not (fitted.tail.intervals or fitted.tail.is_table)
         search = None
         if by_values and is_repeated(cutoff, fitted.family, fitted.tail.xmax < np.inf):
             search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution)
             if cutoff.family == fitted.family:
-                return cls(fitted, search, sample)
-        return cls(fitted, search, sample, tuple(fits_up_to(sample, fitted, xmax, resolution)))
+                return cls(fitted, search, sample, for_a_verdict=True)
+        ladder = tuple(fits_up_to(sample, fitted, xmax, resolution))
+        return cls(fitted, search, sample, ladder, for_a_verdict=True)
 
 
 @dataclass(frozen=True)
@@ -156,6 +159,8 @@ def simulate_seeded(
         return (
             yield from _on_the_ladder(hypothesis, statistics, scheme, n_surrogates, seed, profiles)
         )
+    if hypothesis.for_a_verdict and scheme == Scheme():
+        hypothesis = replace(hypothesis, fit=testable(hypothesis.fit))
     fitted, tail, search = hypothesis.fit, hypothesis.fit.tail, hypothesis.search
     observed, skipped = observe(hypothesis, statistics)
     usable = {s.name: s for s in statistics if s.name in observed}
@@ -262,7 +267,7 @@ def _on_the_ladder(
     if search:
         climbing = [each for each in statistics if each.goodness_of_fit and each.name != "ks"]
     runs = [
-        (Hypothesis(fit, None, hypothesis.sample), climbing)
+        (replace(hypothesis, fit=fit, search=None, ladder=()), climbing)
         for fit in hypothesis.ladder
         if climbing or not search
     ]

@@ -10,7 +10,7 @@ import numpy as np
 from surrogate_core.data import Grid, find_ties
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.ladder import is_beyond_its_limit
+from surrogate_core.inference.ladder import hides_an_outlier
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
@@ -176,7 +176,7 @@ def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, 
     if (
         nulls.parents is not None
         and nulls.scheme.sampler != "general"
-        and is_beyond_its_limit(nulls.fit)
+        and hides_an_outlier(nulls.fit)
     ):
         found.append(
             f"No {nulls.fit.family.in_prose} comes near giving the largest value. Its surrogates "

@@ -14,7 +14,7 @@ from surrogate_core.sampling.constraints import (
 )
 from surrogate_core.sampling.far_starts import far_start
 from surrogate_core.sampling.mixing import POOR_CORRELATION, Mixing, check_mixing, mid_ranks
-from surrogate_core.sampling.score_chain import ScoreChain, score_chain
+from surrogate_core.sampling.score_chain import FARTHEST_DATA, ScoreChain, score_chain
 from surrogate_core.sampling.scores import PADDED_KNOTS, Scores, look_up, tabulate
 from surrogate_core.sampling.sources import (
     BATCH_VALUES,
@@ -26,6 +26,7 @@ from surrogate_core.sampling.sources import (
 
 __all__ = [
     "BATCH_VALUES",
+    "FARTHEST_DATA",
     "PADDED_KNOTS",
     "POOR_CORRELATION",
     "Batches",

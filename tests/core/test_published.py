@@ -128,5 +128,4 @@ def test_slow_chains_are_flagged_and_the_default_is_not():
         return sc.surrogate_test(cities("USA"), "gaussian", 54060.5, **how).warnings
 
     assert "mixed poorly" in warnings("paper")[0]
-    (only,) = warnings("fast")
-    assert only.startswith("No Gaussian comes near giving the largest value.")
+    assert not warnings("fast")

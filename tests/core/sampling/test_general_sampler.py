@@ -149,6 +149,16 @@ def test_gross_misfits_are_caught(family):
         assert sc.combined_pvalue(tests) <= 0.1, kind
 
 
+@pytest.mark.parametrize("name", ["gaussian", "powerlaw_cutoff"])
+@pytest.mark.parametrize("statistic", ["zhang_a", "max"])
+def test_an_outlier_that_drives_a_fit_to_its_limit_is_not_hidden_in_the_spread(name, statistic):
+    x = np.append(sc.family(name).example(300, rng=1), 1e17)
+    test = sc.surrogate_test(x, name, 1, statistic, n_surrogates=79, rng=1)
+    assert test.pvalue <= 0.05
+    assert "at an edge of the family" in test.basis
+    assert np.median(sc.surrogates(x, name, 1, n_surrogates=19, rng=1).max(axis=1)) > 1e16
+
+
 def test_an_irregular_fit_falls_back_and_says_so():
     x = stats.genpareto(-0.75).rvs(200, random_state=1)
     assert "typical ones stand in" in sc.surrogate_test(x, "gpd", n_surrogates=9, rng=1).basis
