@@ -1,5 +1,7 @@
 """Rejection curves: how many values it takes to rule a family out."""
 
+from typing import Any
+
 import streamlit as st
 
 from pages.session import analysis, exhibits, jobs, navigation, server, state
@@ -112,11 +114,13 @@ if not statistics:
 sizes = default_sizes(min(tail.checked_size, largest), n_sizes).tolist()
 how = n_surrogates, settings.alpha, settings.alternative
 trials = [Trial(family, tuple(statistics), settings.scheme(method), *how) for method in methods]
-bounded, cut = settings.xmax is not None, tail.start != "support"
+kind: dict[str, Any] = {
+    "bounded": settings.xmax is not None,
+    "cut": tail.start != "support",
+    "intervals": tail.intervals is not None,
+}
 seconds = sum(
-    costs.seconds_for_tests(
-        family, trial.scheme, size, n_surrogates, n_tests, bounded=bounded, cut=cut
-    )
+    costs.seconds_for_tests(family, trial.scheme, size, n_surrogates, n_tests, **kind)
     for trial in trials
     for size in sizes
 )

@@ -116,7 +116,9 @@ def _with_best_start(fitted: Fit) -> Fit:
         for _ in range(_MOST_STARTS):
             hazard = -float(fitted.distribution.logsf(end))
             slope = (hazard - before[1]) / (depth - before[0])
-            if abs(hazard - wanted) < tolerance or not slope > 0:
+            # A density that stays finite at the floor gains nothing from a still earlier start.
+            stalled = depth > 2 * before[0] > 0 and hazard - before[1] < tolerance
+            if abs(hazard - wanted) < tolerance or stalled or not slope > 0:
                 break
             step = min(max(depth + (wanted - hazard) / slope, depth / 20), 4 * depth, deepest)
             if abs(step - depth) < 1e-9 * depth:

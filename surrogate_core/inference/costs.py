@@ -7,6 +7,7 @@ from surrogate_core.sampling import paper_transitions
 
 _PER_TEST = 4e-4
 _PER_VALUE = 1.5e-8
+_PER_INTERVAL = 3e-7
 _PER_TYPICAL_VALUE = 5e-8
 _PER_SEARCHED_VALUE = 6e-8
 _PER_PROPOSED_VALUE = 4e-8
@@ -27,10 +28,14 @@ def seconds_for_tests(
     bounded: bool = False,
     cut: bool = True,
     searched_values: int = 0,
+    intervals: bool = False,
 ) -> float:
-    """For tails of n values; `searched_values` is how many each repeated search sees."""
-    each = n * _PER_VALUE + searched_values * _PER_SEARCHED_VALUE
-    lawful = with_law(family) if cut else None
+    """For tails of n values; `searched_values` is how many each repeated search sees.
+
+    `intervals` is for bins and censored values, which no law's kernels take.
+    """
+    each = n * (_PER_INTERVAL if intervals else _PER_VALUE) + searched_values * _PER_SEARCHED_VALUE
+    lawful = with_law(family) if cut and not intervals else None
     constraint = lawful.constraint if lawful else None if cut else family.constraint_on_support
     if scheme.method != "constrained":
         each += n * _PER_TYPICAL_VALUE

@@ -279,7 +279,7 @@ class Surrogates:
     """A fixed set of surrogates of one tail, handed over in batches and never held all at once."""
 
     def __init__(self, fit: Fit, scheme: Scheme, n_surrogates: int, seed: int) -> None:
-        self.fit, self.seed = fit, seed
+        self.fit, self.seed, self._method = fit, seed, scheme.method
         self._planner = partial(METHODS[scheme.method], fit, scheme, n_surrogates, seed)
 
     @lazy
@@ -297,7 +297,10 @@ class Surrogates:
 
     @lazy
     def reference(self) -> Reference:
-        return reference_for(self.fit, self.plan.refit, self.source.n_surrogates)
+        fit = self.fit
+        if fit.limit and fit.tail.start == "cutoff" and self._method == "constrained":
+            fit = replace(fit, family=fit.distribution.family)  # The surrogates follow the limit.
+        return reference_for(fit, self.plan.refit, self.source.n_surrogates)
 
     @property
     def refits_slowly(self) -> bool:
