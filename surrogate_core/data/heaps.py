@@ -40,6 +40,7 @@ class Pile:
         end, cause = "largest", "were capped there"
         if self.side == "low":
             end, cause = "smallest", "were set to a detection limit"
+            cause += " or were a class of their own, like days with no rain" * (self.value == 0)
         return (
             f"{self.count:,} values pile up on the {end} value, {self.value:,.6g}, as if they "
             f"{cause}. That alone can rule out a true family. If it is a limit, treat these values "

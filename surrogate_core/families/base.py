@@ -139,6 +139,10 @@ class Family(ABC):
         """The plainer family that its members resemble when they are narrow and far from 0."""
         return None
 
+    def better_known_as(self, params: Mapping[str, float]) -> str | None:
+        """The name of another family, where its own would mislead about this member."""
+        return None
+
     def corners(self, x: Floats) -> Sequence[Sequence[float]]:
         """Sets of parameters at which the likelihood may peak in a corner that no search finds."""
         return ()

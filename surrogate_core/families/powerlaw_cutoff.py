@@ -48,6 +48,9 @@ class PowerLawCutoff(StartsWithTheData):
     def special_cases(self, cut: bool) -> Sequence[Family]:
         return [Exponential()] if cut else []
 
+    def better_known_as(self, params: Mapping[str, float]) -> str | None:
+        return "gamma" if params["exponent"] < 0 else None  # The density rises to a hump.
+
     @property
     def coordinate(self) -> Coordinate:
         return Logarithmic()

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import rel_entr
+from scipy.special import betainc, rel_entr
 
+from surrogate_core.data import Tail
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats, digits_to_tell_apart, number
 
@@ -12,6 +13,9 @@ _MARKS = 24
 _AS_TELLING = 0.7
 """An end of the data is simpler to speak of than a stretch inside, if it is nearly as telling."""
 _FAR_SHARE = 0.03
+_HUMP_BINS = 20
+_HUMP_LEVEL = 0.01 / _HUMP_BINS**2
+"""One per cent, shared among all pairs of bins."""
 
 
 @dataclass(frozen=True)
@@ -86,4 +90,34 @@ def describe_misfit(fit: Fit) -> str:
         f"{size}; the data have "
         f"{amount} {kind} ({found.observed or 'none':{',' if found.observed else ''}}{where}, "
         f"where it expects {expected})"
+    )
+
+
+def separate_humps(tail: Tail) -> tuple[float, float] | None:
+    """The middles of two bins with a clear valley between them, at most half as high as either.
+
+    Under a density with one hump, no bin expects less than a bin on each side of it.
+    """
+    if tail.intervals:
+        return None
+    low, high = tail.edges(tail.values)
+    before = np.append(0, np.cumsum(tail.counts))
+    first, last = np.searchsorted(before[1:], [0.01 * tail.n, 0.99 * tail.n])
+    edges = np.linspace(low[first], high[last], _HUMP_BINS + 1)
+    # A rounded value is spread over its cell, so that bins need not line up with the grid.
+    ends, below = (
+        np.column_stack(pair).ravel() for pair in ((low, high), (before[:-1], before[1:]))
+    )
+    counts = np.diff(np.interp(edges, ends, below)).round()
+    lower_peak = np.minimum(
+        np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1]
+    )
+    # The chance of so few in the valley, if it shared their values evenly with the lower peak.
+    chances = np.where(2 * counts < lower_peak, betainc(lower_peak, counts + 1, 0.5), 1)
+    valley = int(chances.argmin())
+    if not chances[valley] < _HUMP_LEVEL:
+        return None
+    middles = (edges[1:] + edges[:-1]) / 2
+    return float(middles[counts[:valley].argmax()]), float(
+        middles[valley + counts[valley:].argmax()]
     )

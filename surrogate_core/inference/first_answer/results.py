@@ -85,6 +85,13 @@ class Row:
         return self.kind.scale_free and not self.kind.whole_numbers
 
     @property
+    def acts_as(self) -> str | None:
+        """The name of another family that the fit has turned into."""
+        if self.fit is None:
+            return None
+        return self.fit.limit or self.kind.better_known_as(self.fit.params)
+
+    @property
     def params(self) -> dict[str, float]:
         return self.fit.params if self.fit else {}
 
@@ -174,9 +181,10 @@ class Identification:
 
     @property
     def leading(self) -> list[Row]:
-        """The first few rows, and the pure power law's wherever it ranks."""
+        """The first few rows that add something, and the pure power law's wherever it ranks."""
         always = [row for row in self.rows if row.always_shown]
         others = [row for row in self.rows if row.n and not row.always_shown]
+        others = [row for row in others if row is self.best or not row.acts_as]
         kept = {row.family for row in (*always, *others[: _LEADING_ROWS - len(always)])}
         return [row for row in self.rows if row.family in kept]
 

@@ -194,15 +194,18 @@ def identification(
     chosen = _chosen(families, sample, resolution)
     climbs = [_Climb(family, sample, resolution, alpha, seed) for family in chosen]
     steps = _steps(sample, resolution)
-    warnings = _warnings(sample, resolution)
+    of_ties = ties_in(sample, grid_for(sample, resolution)).warnings
+    dependence = check_dependence(sample)
+    of_order = [dependence.warning] if dependence and dependence.warning else []
+    warnings = (*of_ties, *of_order)
     found = Identification("", (), None, sample, alpha, warnings, tuple(f.name for f in chosen))
 
     def so_far(closest: Fit | None, final: bool) -> Identification:
         rows = ranked([climb.row for climb in climbs if climb.row], sample.size, values[0] <= 1)
         pending = tuple(climb.family.name for climb in climbs if climb.row is None)
-        summary = found.summary or (
-            summarise(rows, closest, sample.size, values.size) if final else ""
-        )
+        summary = found.summary
+        if final and not summary:
+            summary = summarise(rows, closest, sample.size, values.size, bool(of_ties))
         return replace(found, summary=summary, rows=rows, closest=closest, pending=pending)
 
     for step, cutoffs in enumerate(steps):
@@ -223,12 +226,6 @@ def identification(
         nearest = found.closest.family
         rest.sort(key=lambda row: row.kind != nearest)
     return replace(found, rows=(*found.rows, *rest), pending=())
-
-
-def _warnings(sample: Sample, resolution: Resolution) -> tuple[str, ...]:
-    dependence = check_dependence(sample)
-    of_order = [dependence.warning] if dependence and dependence.warning else []
-    return (*ties_in(sample, grid_for(sample, resolution)).warnings, *of_order)
 
 
 def _chosen(
@@ -285,13 +282,15 @@ def _by_distance(row: Row) -> float:
     return math.inf if math.isnan(row.ks) else row.ks
 
 
-def _width_then_bic(row: Row) -> tuple[int, float]:
+def _width_then_bic(row: Row) -> tuple[int, bool, float]:
     """Two families can give the very same fit. The one that needs no cutoff then goes first."""
-    return -row.n, row.bic + _SAME_BIC * (row.xmin is not None)
+    return -row.n, bool(row.acts_as), row.bic + _SAME_BIC * (row.xmin is not None)
 
 
 def _goes_ahead(row: Row, widest: Row, n: int, counts: bool) -> bool:
     """Whether a simpler row says nearly as much."""
+    if row.acts_as:
+        return False
     if row.n != widest.n:
         nearly = _NEARLY * widest.n <= row.n < widest.n < n
         return nearly and row.n_parameters < widest.n_parameters

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
-from surrogate_core.inference.misfit import describe_misfit
-from surrogate_core.runtime import listed, number, to_its_error
+from surrogate_core.inference.misfit import describe_misfit, separate_humps
+from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_error
 
 _TOO_FEW_TO_CHOOSE = 30
 _MOST_NAMED = 3
 _FEW_DISTINCT = 7
 
 
-def summarise(rows: Sequence[Row], closest: Fit | None, n: int, distinct: int) -> str:
-    """`rows` come best first."""
+def summarise(rows: Sequence[Row], closest: Fit | None, n: int, distinct: int, piled: bool) -> str:
+    """`rows` come best first. With `piled`, a warning already accounts for any second hump."""
     best = rows[0] if rows and rows[0].n else None
     if best and best.n == n:
         said = _on_all_values(best, [row for row in rows[1:] if row.n == n])
@@ -22,7 +22,10 @@ def summarise(rows: Sequence[Row], closest: Fit | None, n: int, distinct: int) -
         return f"The data take only {distinct} different values, too few to test these families."
     else:
         said = ["No family describes all the values."]
-        if closest:
+        if closest and not piled and (humps := separate_humps(closest.tail)):
+            near = " and ".join(number(hump, digits_to_tell_apart(*humps, 1)) for hump in humps)
+            said.append(f"They have separate humps, near {near}, so they may mix several groups.")
+        elif closest:
             said.append(f"The {closest.family.in_prose} comes closest: {describe_misfit(closest)}.")
         if best:
             said += _on_a_tail(best, [row for row in rows[1:] if row.n >= best.n])
@@ -58,19 +61,19 @@ def row_extent(row: Row, total: int) -> str:
     if row.xmin is None:
         text = "all values"
     elif row.n == total:
-        text = f"all values, if cut off at {number(row.xmin)}"
+        text = f"all values, if cut off below {number(row.xmin)}"
     else:
         text = f"from {number(row.xmin)} up"
     return f"{text} ({', '.join(facts)})" if facts else text
 
 
 def row_reservation(row: Row) -> str:
+    if row.n and row.acts_as:
+        return f"acts as the {FAMILIES[row.acts_as].in_prose}"
     if row.caution:
         return (
             f"means little: {row.caution if row.is_power_law and row.decades < 1 else 'few values'}"
         )
-    if row.n and row.fit and row.fit.limit:
-        return f"acts as the {FAMILIES[row.fit.limit].in_prose}"
     return "" if row.settled else "borderline"
 
 
@@ -90,7 +93,7 @@ def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
             "" if best.is_power_law else " distribution",
         )
         looks = f"like draws from {article} {looks}{noun}"
-    cut = "" if best.xmin is None else f", cut off at {number(best.xmin)}"
+    cut = "" if best.xmin is None else f", cut off below {number(best.xmin)}"
     decades = (
         f"; {number(best.decades, 2)} decades" if best.is_power_law and best.decades >= 1 else ""
     )
@@ -125,7 +128,7 @@ def _rivals(best: Row, others: Sequence[Row]) -> list[str]:
         f"the {row.fit.family.in_prose}"
         for row in others
         if row.fit
-        and not (row.fit.limit or row.fit.family.contains(best.fit.family, cut))
+        and not (row.acts_as or row.fit.family.contains(best.fit.family, cut))
         and (cut or row.xmin is None)
         and not (row.is_power_law and row.decades < 1)
     ]

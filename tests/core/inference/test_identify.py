@@ -1,5 +1,6 @@
 """The first answer: which families describe the data, and over what range."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import stats
 import surrogate_core as sc
 from surrogate_core.data import Sample
 from surrogate_core.inference.first_answer.search import identification, ranked, suitable_families
-from surrogate_core.inference.misfit import describe_misfit, largest_departure
+from surrogate_core.inference.misfit import describe_misfit, largest_departure, separate_humps
 
 EVEN = (np.arange(500) + 0.5) / 500
 FEW = ["gaussian", "gamma", "lognormal", "exponential", "powerlaw"]
@@ -86,7 +87,7 @@ def test_a_tail_above_a_body_is_found():
 
 def test_a_cut_family_says_so_and_pays_for_its_cutoff():
     found = sc.identify(10 + quantiles(stats.expon()), ["gaussian", "exponential"], rng=1)
-    assert "look exponential, cut off at 10" in found.summary
+    assert "look exponential, cut off below 10" in found.summary
     assert [row.n_parameters for row in found.rows] == [2, 3]
 
 
@@ -139,8 +140,9 @@ def test_dependent_values_are_warned_of_and_can_be_thinned():
 
 
 def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
-    x = np.append(quantiles(stats.pareto(12), 110), 10)
+    x = np.append(quantiles(stats.pareto(12), 110), 5)
     assert sc.identify(x, ["lognormal"], rng=1)["lognormal"].n == 0
+    assert sc.surrogate_test(np.append(x[:-1], 10), "lognormal", 1, "max", rng=1).pvalue < 0.01
     assert "a pass means nothing" in " ".join(sc.surrogate_test(x, "lognormal", 1, rng=1).warnings)
     assert not sc.surrogate_test(x[:-1], "lognormal", 1, rng=1).warnings
 
@@ -193,3 +195,26 @@ def test_a_misfit_is_put_in_words(x, name, said):
     assert found.expected == pytest.approx(
         x.size * -np.diff(fit.distribution.sf([found.low, found.high]))[0], abs=1e-6
     )
+
+
+@pytest.mark.parametrize("digits", [8, 0])
+def test_separate_humps_are_named(digits):
+    x = np.append(quantiles(stats.norm(20, 2), 300), quantiles(stats.norm(40, 3), 200))
+    found = sc.identify(np.random.default_rng(1).permutation(x).round(digits), FEW, rng=1)
+    near = re.search(r"They have separate humps, near (\d+) and (\d+),", found.summary)
+    assert list(map(int, near.groups())) == pytest.approx([20, 40], abs=1)
+
+
+@pytest.mark.parametrize("shape", [stats.uniform(0, 9), stats.expon(0, 3), stats.t(1, 0, 3)])
+def test_one_hump_is_not_taken_for_two(shape):
+    for seed in range(40):
+        x = shape.rvs(30 * 10 ** (seed % 3), seed).round(seed % 2)
+        assert separate_humps(sc.fit(x, "gaussian").tail) is None
+
+
+def test_a_power_law_that_is_really_a_gamma_is_folded_away():
+    found = sc.identify(quantiles(stats.gamma(30)), ["powerlaw_cutoff", "gamma"], rng=1)
+    row = found["powerlaw_cutoff"]
+    assert (row.n, row.acts_as) == (500, "gamma")
+    assert [each.family for each in found.leading] == ["gamma"]
+    assert "power law" not in found.summary
