@@ -99,10 +99,15 @@ def _moving_maximum(n: int, rng: Rng) -> Floats:
     return np.asarray(np.lib.stride_tricks.sliding_window_view(rng.random(n + 4), 5).max(1) ** 5)
 
 
-def _regimes(n: int, rng: Rng) -> Floats:
-    """The upper or the lower half of the distribution, with a switch every 20 values."""
-    upper = (rng.integers(2) + np.cumsum(rng.random(n) < 0.05)) % 2
-    return np.asarray((upper + rng.random(n)) / 2)
+def _spells(n: int, rng: Rng) -> Floats:
+    """0 or 1, with a switch every 20 values."""
+    return np.asarray((rng.integers(2) + np.cumsum(rng.random(n) < 0.05)) % 2)
+
+
+def _overlapping_regimes(n: int, rng: Rng) -> Floats:
+    """Gaussian noise around -1 or 1, so that the regime explains half the variance."""
+    z = 2 * _spells(n, rng) - 1 + rng.standard_normal(n)
+    return np.asarray((special.ndtr(z - 1) + special.ndtr(z + 1)) / 2)
 
 
 def _clustered_sizes(n: int, rng: Rng) -> Floats:
@@ -115,7 +120,8 @@ PROCESSES: dict[str, Callable[[int, Rng], Floats]] = {
     "autoregressive-0.6": lambda n, rng: special.ndtr(_autoregressive(n, rng, 0.6)),
     "autoregressive-0.9": lambda n, rng: special.ndtr(_autoregressive(n, rng, 0.9)),
     "moving-maximum": _moving_maximum,
-    "regimes": _regimes,
+    "overlapping-regimes": _overlapping_regimes,
+    "regimes": lambda n, rng: (_spells(n, rng) + rng.random(n)) / 2,
     "clustered-sizes": _clustered_sizes,
 }
 

@@ -78,7 +78,11 @@ def thinning_for(sample: Sample) -> Thinning:
         largest = np.maximum(
             *(np.abs(_autocorrelations(x, lags)) for x in (scores, np.abs(scores)))
         )
-        step = 1 + int(np.append(largest[:-1] < _SEPARATED, True).argmax())
+        lag = 1 + int(np.append(largest[:-1] < _SEPARATED, True).argmax())
+        # A correlation time found within this lag has this relative error (Madras and Sokal, 1988).
+        # Too short a step rules out true families, so one such error is added.
+        error = math.sqrt(2 * (2 * lag + 1) / values.size)
+        step = min(round(lag * (1 + error)), lags)
     return Thinning(step, -(-sample.size // step), sample.size)
 
 
