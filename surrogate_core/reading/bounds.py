@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from surrogate_core.reading.binning import Assembled, assemble
 from surrogate_core.reading.cells import MULTIPLES
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.reading.wording import counted, quoted
-from surrogate_core.runtime import Flags, Floats, InputError
+from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
 SIDES = {"above": "larger than the number shown", "below": "smaller than the number shown"}
 EDGES = {"lower": "the lower edge of a bin", "upper": "the upper edge of a bin"}
@@ -85,6 +86,12 @@ class Bounds:
         values = np.where(np.isinf(self.high), self.low, self.high)
         usable = np.isfinite(values) & (self.low <= self.high)
         return replace(self.cells, values=np.where(usable, values, np.nan))
+
+    def assembled(
+        self, rows: Flags | Ints, counts: Floats | None = None, boundary: str | None = None
+    ) -> Assembled:
+        includes_low = None if self.includes_low is None else self.includes_low[rows]
+        return assemble(self.low[rows], self.high[rows], counts, includes_low, boundary)
 
 
 def split_cell(cell: str) -> tuple[str, str, str] | None:

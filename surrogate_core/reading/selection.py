@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surrogate_core.data import Sample
-from surrogate_core.reading.binning import Assembled, assemble
+from surrogate_core.reading.binning import Assembled
 from surrogate_core.reading.bounds import (
     Bounds,
     Flag,
@@ -216,14 +216,12 @@ def _has_plain_numbers(table: Table, name: str) -> bool:
 
 
 def _assembled(bounds: Bounds, used: Flags, weights: Floats | None, recipe: Recipe) -> Assembled:
-    low, high = bounds.low[used], bounds.high[used]
     if recipe.transform is not None:
         raise InputError(
             f"Bins and censored values cannot be turned into {TRANSFORMS[recipe.transform]}. "
             "Analyse the values as they are."
         )
-    includes_low = None if bounds.includes_low is None else bounds.includes_low[used]
-    return assemble(low, high, weights, includes_low, recipe.boundary)
+    return bounds.assembled(used, weights, recipe.boundary)
 
 
 def _chosen_rows(table: Table, recipe: Recipe) -> Flags | None:

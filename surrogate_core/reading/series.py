@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
+from surrogate_core.data import Sample
+from surrogate_core.reading.bounds import in_words
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.gaps import account_for_gaps
 from surrogate_core.reading.selection import Recipe, select_values
@@ -20,9 +22,12 @@ _MOST_CAUTIONS = 5
 
 @dataclass(frozen=True)
 class ManySeries:
-    """Finite values by name. A series that cannot be read has its reason in `problems` instead."""
+    """Finite values by name, or a `Sample` where cells give limits or ranges.
 
-    values: dict[str, Floats] = field(default_factory=dict)
+    A series that cannot be read has its reason in `problems` instead.
+    """
+
+    values: dict[str, Floats | Sample] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
@@ -40,11 +45,11 @@ def split_by_column(table: Table) -> ManySeries:
     totals = gaps = 0
     for name in measures:
         try:
-            selection = select_values(table, Recipe(name))
+            selection = select_values(table, Recipe(name, intervals=True))
         except InputError as error:
             series.problems[name] = str(error)
             continue
-        series.values[name] = selection.sample.values
+        series.values[name] = _plain_if_exact(selection.sample)
         series.cautions.extend(f"{quoted(name)}: {told}" for told in selection.cautions)
         totals += selection.has_totals
         gaps += selection.account.missing + selection.account.not_a_number
@@ -64,7 +69,8 @@ def split_by_group(table: Table, column: str | int, group: str | int) -> ManySer
     name, group_name = table.resolve(column), table.resolve(group)
     if name == group_name:
         raise InputError("The values and their groups must be two different columns.")
-    numbers = table.numbers(name)
+    bounds = in_words(table, name)
+    numbers = bounds.numbers if bounds else table.numbers(name)
     if np.isnan(numbers.values).all():
         raise InputError(f"Column {quoted(name)} holds no numbers. Choose another column.")
     series = ManySeries(notes=list(numbers.notes))
@@ -74,7 +80,6 @@ def split_by_group(table: Table, column: str | int, group: str | int) -> ManySer
     gaps = account_for_gaps(table, {name: numbers}, kept, may_drop=True)
     series.notes.extend([*summaries.describe(table, name), *gaps.notes])
     series.cautions.extend([*summaries.doubts, *gaps.cautions])
-    values = numbers.values[kept]
 
     groups = pc.dictionary_encode(table.columns[group_name].text.filter(kept))
     if len(groups.dictionary) > MAX_SERIES:
@@ -83,10 +88,20 @@ def split_by_group(table: Table, column: str | int, group: str | int) -> ManySer
             f"the limit is {MAX_SERIES:,} groups. Group by a column with fewer."
         )
     codes = np.asarray(groups.indices)
-    parts = np.split(values[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
+    rows = np.flatnonzero(kept)[np.argsort(codes, kind="stable")]
+    parts = np.split(rows, np.cumsum(np.bincount(codes))[:-1])
+    # Where bins meet is decided once, since a group may lack some of them.
+    boundary = bounds.assembled(gaps.used).boundary if bounds and gaps.used.any() else None
     for label, part in zip(groups.dictionary.to_pylist(), parts, strict=True):
-        if np.isnan(part).all():
-            series.problems[label or "(empty)"] = "None of its rows has a number."
+        title, used = label or "(empty)", part[gaps.used[part]]
+        if not used.size:
+            series.problems[title] = "None of its rows has a number."
+        elif bounds is None:
+            series.values[title] = numbers.values[used]
         else:
-            series.values[label or "(empty)"] = part[~np.isnan(part)]
+            series.values[title] = _plain_if_exact(bounds.assembled(used, None, boundary).sample)
     return series
+
+
+def _plain_if_exact(sample: Sample) -> Floats | Sample:
+    return sample if sample.intervals else sample.values

@@ -76,7 +76,7 @@ class SeriesTest:
     def direction(self) -> str:
         return direction_of(get_statistic(self.statistic), self.alternative)
 
-    def seconds(self, series: Mapping[str, Floats]) -> float:
+    def seconds(self, series: Mapping[str, Floats | Sample]) -> float:
         return sum(
             costs.seconds_for_tests(
                 self.family,

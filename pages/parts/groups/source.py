@@ -11,7 +11,7 @@ from pages.session.text import inert
 from pages.session.upload import Upload
 from pages.widgets.example_table import offer_example_table
 from surrogate_core import InputError
-from surrogate_core.data import FEWEST_VALUES, Sample
+from surrogate_core.data import FEWEST_VALUES, Sample, as_sample
 from surrogate_core.inference import MOST_GROUPS
 from surrogate_core.reading import (
     AmbiguityError,
@@ -130,10 +130,12 @@ def choose_groups(upload: Upload, table: Table, columns: tuple[str, str] | None)
         return None
     usable = [name for name, values in series.values.items() if values.size >= FEWEST_VALUES]
     if len(usable) < 2:
-        raise InputError(
+        st.info(
             f"That gives {len(usable)} group{'s' * (not usable)} with {FEWEST_VALUES} or more "
-            "values, and two are needed. Choose another column under Groups."
+            "values, and two are needed. Choose another column under Groups, or bring a table "
+            "with a column that names each row's group."
         )
+        return None
     named = [name for name in usable if name not in _UNNAMED]
     largest = sorted(named, key=lambda name: -series.values[name].size)[:MOST_GROUPS]
     names = st.multiselect(
@@ -151,7 +153,7 @@ def choose_groups(upload: Upload, table: Table, columns: tuple[str, str] | None)
     notes = [*table.notes, *series.notes]
     if left_out := len(series.values) + len(series.problems) - len(names):
         notes.append(f"{left_out:,} group{' is' if left_out == 1 else 's are'} not compared.")
-    samples = {name: Sample(series.values[name]) for name in names}
+    samples = {name: as_sample(series.values[name]) for name in names}
     return Groups(
         samples, columns[0] if columns else "Value", (key, *names), notes, series.cautions
     )

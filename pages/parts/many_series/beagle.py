@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -27,7 +28,10 @@ _HANDLINGS = {"Here, values exact as in the paper": 0.0, "Here, allowing for who
 def compare_with_paper(source: NamedSeries, results: SeriesResults, seed: int) -> None:
     """Draws nothing unless the text is the Beagle."""
     waits = source.series.values.get(_STUDY.word or "") if source.words else None
-    if waits is None or (waits.size, waits.sum(), waits.max()) != _STUDY.fingerprint:
+    if (
+        not isinstance(waits, np.ndarray)
+        or (waits.size, waits.sum(), waits.max()) != _STUDY.fingerprint
+    ):
         return
     st.subheader("Beside the paper", anchor=False)
     test, paper = results.test, _STUDY.results[0]

@@ -13,7 +13,7 @@ from pages.session.text import inert, number, p_value
 from pages.widgets.show_chart import show_chart
 from pages.wording.sentences import from_cutoff
 from surrogate_core.charts.nulls import statistic_chart
-from surrogate_core.data import Sample
+from surrogate_core.data import as_sample
 from surrogate_core.inference import get_statistic
 from surrogate_core.studies import SeriesTest
 
@@ -73,7 +73,7 @@ def _load(source: NamedSeries, name: str, test: SeriesTest) -> None:
     values = source.series.values[name]
     column, units = (f"Wait for the word “{name}”", "words") if source.words else (name, "")
     draft.discard()
-    adopt(Dataset(Sample(values), source.name, column, units))
+    adopt(Dataset(as_sample(values), source.name, column, units))
     state.update_settings(
         xmin=test.xmin,
         xmax=test.xmax,

@@ -1,5 +1,6 @@
 from dataclasses import astuple
 
+import numpy as np
 import pytest
 
 from surrogate_core import InputError
@@ -152,3 +153,14 @@ def test_recurrence_times():
     ]
     with pytest.raises(InputError, match="twice"):
         recurrence_times(tokens(""))
+
+
+def test_series_keep_their_limits_and_ranges():
+    rows = "<0.5,a,2\n1.5,a,3\n2.25,a,>9\n4,b,5\n>7,b,1\n3,c,8\n5,c,2\n"
+    table = table_of(f"level,site,depth\n{rows}")
+    groups = split_by_group(table, "level", "site")
+    assert np.array_equal(groups.values["a"].bounds, [[-np.inf, 1.5, 2.25], [0.5, 1.5, 2.25]])
+    assert np.array_equal(groups.values["b"].bounds, [[4, 7], [4, np.inf]])
+    assert groups.values["c"].tolist() == [3, 5]
+    assert not groups.cautions
+    assert np.isinf(split_by_column(table).values["depth"].bounds[1]).sum() == 1
