@@ -5,7 +5,7 @@ import streamlit as st
 
 from pages.charts import convergence as charts
 from pages.parts.convergence import details
-from pages.session import analysis, exhibits, jobs, navigation, state
+from pages.session import analysis, exhibits, navigation, state
 from pages.session.text import inert, inert_in_chart
 from pages.widgets import choices, cutoff_views
 from pages.widgets.downloads import show_table
@@ -65,11 +65,12 @@ def check() -> Computation[list[Convergence]]:
 
 seconds = seconds_for_comparison(fitted, settings.transitions)
 ends = tail.start, tail.xmin, tail.xmax
-results = (jobs.result_on_request if seconds > ASK_ABOVE_SECONDS else jobs.result)(
+results = analysis.result_or_offer(
     "Running chains",
     (data.sample.digest, ends, settings.resolution, family, general, how),
     check,
-    seconds=seconds,
+    seconds,
+    ask_above=ASK_ABOVE_SECONDS,
 )
 if results is None:
     st.stop()

@@ -9,7 +9,7 @@ from pages.parts.many_series.beagle import compare_with_paper
 from pages.parts.many_series.one_series import leave_if_asked, show_one_series
 from pages.parts.many_series.question import choose_test
 from pages.parts.many_series.source import choose_source
-from pages.session import jobs, navigation, server, state
+from pages.session import analysis, navigation, server, state
 from surrogate_core.inference import get_statistic
 from surrogate_core.studies import study_series
 
@@ -29,15 +29,18 @@ with st.container():
 if source is None:
     st.stop()
 with st.container():
-    test = choose_test(source)
+    chosen = choose_test(source)
+if chosen is None:
+    st.stop()
 
-settings, series = state.settings(), source.series
+test, settings, series = chosen, state.settings(), source.series
 seconds = test.seconds(series.values)
-results = (jobs.result_on_request if seconds > ASK_ABOVE_SECONDS else jobs.result)(
+results = analysis.result_or_offer(
     "Testing the series",
     (source.key, test, settings.seed),
     lambda: study_series(series.values, test, settings.seed, server.executor(), series.problems),
-    seconds=seconds,
+    seconds,
+    ask_above=ASK_ABOVE_SECONDS,
 )
 if results is None:
     st.stop()

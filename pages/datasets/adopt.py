@@ -25,6 +25,8 @@ def adopt(new: Dataset) -> None:
             untouched = [name for name, value in brought.items() if getattr(current, name) == value]
             state.update_settings(**{name: getattr(defaults, name) for name in untouched})
     state.set_dataset(new)
+    if table := examples.table_of(new):
+        state.set_upload(table)
     if new.example is not None and examples.has_own_settings(new.example):
         state.set_dataset(
             new,

@@ -135,6 +135,11 @@ def example_table() -> Upload:
     return Upload(name, parse_table(PENGUIN_TABLE.read_bytes()))
 
 
+def table_of(data: Dataset) -> Upload | None:
+    """The table with groups that an example was taken from, if there is one."""
+    return example_table() if data.example == "penguins" else None
+
+
 def suggested_settings(key: str) -> dict[str, Any]:
     """The settings that go with an example or a case study, for `Settings.changed`."""
     return dict(CASE_STUDIES[key].settings if key in CASE_STUDIES else _find(key).settings)

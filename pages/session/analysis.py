@@ -264,9 +264,10 @@ def result_or_offer(
     work: Callable[[], Computation[T]],
     seconds: float,
     label: str = "Start",
+    ask_above: float = ASK_ABOVE_SECONDS,
 ) -> T | None:
     """A job that starts by itself if it is short, and otherwise waits for a button."""
-    if seconds > ASK_ABOVE_SECONDS:
+    if seconds > ask_above:
         return jobs.result_on_request(title, key, work, seconds=seconds, label=label)
     return jobs.result(title, key, work, seconds=seconds)
 

@@ -41,7 +41,7 @@ def show_verdicts(
         with st.container(gap="xxsmall", key=f"verdict-{'-'.join(case)}"):
             if judged and briefly:
                 kind = "exact" if judged.basis.exact else "approximate"
-                st.markdown(f"{title} :small[{kind}]", help=inert(sentences.basis(judged)))
+                st.markdown(f"{title} :small[({kind} test)]", help=inert(sentences.basis(judged)))
             else:
                 st.markdown(title)
             st.markdown(inert(f"{sentences.grounds(verdict)} {sentences.weight(verdict)}"))

@@ -1,18 +1,22 @@
 """The controls for the test that every series gets."""
 
+from itertools import islice
 from typing import Literal
 
 import streamlit as st
 
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.parts.many_series.source import NamedSeries
-from pages.session import state
+from pages.session import jobs, state
 from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
-from surrogate_core.data import Resolution, are_whole
+from surrogate_core.data import FEWEST_VALUES, Resolution, are_whole, as_sample
+from surrogate_core.runtime import Computation
 from surrogate_core.studies import SeriesTest
+from surrogate_core.views import familiar_family
 
 _FOR_WORDS = CASE_STUDIES["beagle"].results[0]
+_SERIES_TO_SUIT = 5
 _CUTOFFS = {
     "all": "All values",
     "auto": "Automatic for each series",
@@ -20,19 +24,25 @@ _CUTOFFS = {
 }
 
 
-def choose_test(source: NamedSeries) -> SeriesTest:
-    """A text starts with the paper's test of words. Each kind of source keeps its own choices."""
+def choose_test(source: NamedSeries) -> SeriesTest | None:
+    """A text starts with the paper's test of words, and a table with a family that suits it.
+
+    Each kind of source keeps its own choices. None means that progress is shown.
+    """
     key, words = ("many.words", True) if source.words else ("many.table", False)
-    whole = words or all(map(are_whole, source.series.values.values()))
+    whole = words or all(are_whole(as_sample(x).values) for x in source.series.values.values())
     chosen = state.settings()
     offered = [name for name in chosen.names if whole or not chosen.kind(name).whole_numbers]
+    suggested = _FOR_WORDS.family if words else _suited_family(source, offered)
+    if suggested is None:
+        return None
     first, second, third = st.columns(3)
     with first:
-        family = one_family(key, offered, _FOR_WORDS.family if words else None)
+        family = one_family(key, offered, suggested)
     with second:
         statistic = one_statistic(key, _FOR_WORDS.statistic if words else "ks")
     with third:
-        xmin = _cutoff(key, words)
+        xmin = _cutoff(key, words, chosen.kind(suggested).scale_free)
     with st.expander("More settings", icon=":material/tune:"):
         first, second, third = st.columns(3)
         with first:
@@ -57,8 +67,16 @@ def choose_test(source: NamedSeries) -> SeriesTest:
     return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution)
 
 
-def _cutoff(key: str, words: bool) -> float | Literal["auto"] | None:
-    default = "typed" if words else "all" if state.settings().xmin is None else "auto"
+def _suited_family(source: NamedSeries, offered: list[str]) -> str | None:
+    def work() -> Computation[str]:
+        usable = (x for x in source.series.values.values() if x.size >= FEWEST_VALUES)
+        return familiar_family(list(map(as_sample, islice(usable, _SERIES_TO_SUIT))), offered)
+
+    return jobs.result("Choosing a family for the series", source.key, work)
+
+
+def _cutoff(key: str, words: bool, for_a_tail: bool) -> float | Literal["auto"] | None:
+    default = "typed" if words else "auto" if for_a_tail else "all"
     rule = st.selectbox(
         "Cutoff (xmin)",
         list(_CUTOFFS),
