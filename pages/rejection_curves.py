@@ -147,6 +147,8 @@ curves = jobs.result_on_request(
     draw_partial=draw,
 )
 if curves is None:
+    if seconds > analysis.ASK_ABOVE_SECONDS:
+        st.caption("Fewer subsamples, under More settings, give rougher curves sooner.")
     st.stop()
 
 st.markdown(

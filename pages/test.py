@@ -66,14 +66,16 @@ with st.expander("What exactly is tested?", key="test.hypothesis"):
     for warning in dict.fromkeys(warning for fit in fits for warning in fit.warnings):
         st.markdown(inert(warning))
 
-st.header("Each statistic by itself", anchor=False)
-st.caption("  \n".join(map(inert, cautions.for_grid(judged))))
-show_text_table(
-    tables.pvalue_grid(judged, chosen),
-    tables.pvalue_numbers(judged),
-    "p-values",
-    "The p-value of each family and statistic",
-)
+if len(chosen.statistics) > 1:
+    st.header("Each statistic by itself", anchor=False)
+with st.container() if len(chosen.statistics) > 1 else st.expander("The p-values as a table"):
+    st.caption("  \n".join(map(inert, cautions.for_grid(judged))))
+    show_text_table(
+        tables.pvalue_grid(judged, chosen),
+        tables.pvalue_numbers(judged),
+        "p-values",
+        "The p-value of each family and statistic",
+    )
 
 st.header("Where the data depart", anchor=False)
 case, name = surrogate_views.choose_cell(asked, judged)

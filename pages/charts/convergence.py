@@ -148,4 +148,5 @@ def _thinned(transitions: Ints) -> Ints:
 def _mark(chart: go.Figure, x: float, text: str, log: bool, side: str) -> None:
     chart.add_vline(x, line=_GUIDE | {"dash": "dash"})
     place = {"x": np.log10(x) if log else x, "y": 1, "yref": "paper", "yanchor": "top"}
+    place["xshift"] = 4 if side == "left" else -4
     chart.add_annotation(text=text, showarrow=False, xanchor=side, font_size=14, **place)

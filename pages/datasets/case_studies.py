@@ -93,7 +93,7 @@ def _bushfires() -> CaseStudy:
             "Above 32.5 pixels the sizes lie close to a straight line on log axes, and the KS "
             "distance finds no fault with a lognormal or a power law. Now look at the largest "
             "fire. Surrogates of both families nearly always hold a larger one, so a model that "
-            "suits most fires overstates the worst. The paper asks only whether the largest "
+            "suits most fires overstates the worst. Moore and Altmann ask only if the largest "
             "value is too small; choose that direction on the Test page to do the same."
         ),
         file=PublishedFile("fires/fireSize-2019.npy", *_PAPER_DATA, "data/fires/fireSize-2019.npy"),

@@ -44,7 +44,8 @@ def settings_are_ready() -> bool:
 
 def settings_for(found: Identification, row: Row) -> dict[str, Any]:
     """The row's own test, beside the best of the families that pass from the same cutoff."""
-    alike = [each.family for each in found.rows if each.n and each.xmin == row.xmin]
+    passing = (each for each in found.rows if each.n and not each.acts_as)
+    alike = [each.family for each in passing if each.xmin == row.xmin]
     families = list(dict.fromkeys([row.family, *alike]))[:_MOST_FAMILIES]
     return {
         "xmin": row.xmin,

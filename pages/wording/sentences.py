@@ -81,6 +81,8 @@ def scope(verdict: Verdict | str, chosen: Settings) -> str:
     fit = fit_of(verdict) if verdict.ruled_out else verdict.nulls.fit
     typed = chosen.xmin if isinstance(chosen.xmin, float) else None
     xmin = fit.xmin if fit.tail.start == "cutoff" else typed
+    if typed is not None and not fit.tail.intervals and fit.tail.xmin < typed:
+        xmin = typed  # The fit starts at the edge of that value's cell.
     return f"for {value_range(xmin, chosen.xmax, fit.n)}"
 
 

@@ -111,9 +111,11 @@ def find_ties(values: Floats, counts: Floats, grid: Grid | None) -> Ties:
     if grid is not None:
         return Ties(piles, _heaping(values, counts, grid, noticeable))
     most = int(counts.argmax())
-    return Ties(
-        piles, None, (values[most], int(counts[most])) if counts[most] > noticeable else None
-    )
+    if counts[most] <= noticeable:
+        return Ties(piles)
+    # Where most values tie, the rounding explains a full end too.
+    is_rounded = counts[counts > 1].sum() > counts.sum() / 2
+    return Ties(() if is_rounded else piles, None, (values[most], int(counts[most])))
 
 
 def with_limits(sample: Sample, low: float | None = None, high: float | None = None) -> Sample:

@@ -39,6 +39,11 @@ def largest_departure(fit: Fit) -> Departure:
     marks = marks[(marks > tail.value_range[0]) & (marks < tail.xmax)]
     if tail.grid is not None:
         marks = tail.grid.snap(marks)
+    else:  # A stretch that ended right at tied values would be surprised by the ties alone.
+        above = np.clip(np.searchsorted(tail.values, marks), 1, tail.values.size - 1)
+        under, over = tail.values[above - 1], tail.values[above]
+        tied = (tail.counts[above - 1] > 1) & (tail.counts[above] > 1)
+        marks = np.where(tied & (under < marks) & (marks <= over), (under + over) / 2, marks)
     marks = np.unique(marks)
     counts = np.concatenate([[0], before[np.searchsorted(tail.values, marks)], [n]])
     beyond: Floats = np.concatenate([[1], fit.distribution.sf(tail.edges(marks)[0]), [0]])

@@ -125,7 +125,7 @@ def test_rounding_is_shown_and_can_be_changed():
     run(app.radio(key="setting.resolution").set_value("Rounded to a step that I give"))
     run(app.number_input(key="setting.resolution.step").set_value(0.5))
     assert settings_of(app).resolution == 0.5
-    run(app.radio(key="setting.resolution").set_value("Exact, as in the paper"))
+    run(app.radio(key="setting.resolution").set_value("Exact, with no rounding"))
     assert settings_of(app).resolution == 0
 
 

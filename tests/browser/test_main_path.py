@@ -44,7 +44,7 @@ def test_the_bushfires_pass_ks_and_fail_on_their_largest_value(page):
     expect(page.locator(".js-plotly-plot")).to_be_visible()
     driver.settle(page)
     page.get_by_text("Rounding: whole numbers").click()
-    page.get_by_text("Exact, as in the paper").click()
+    page.get_by_text("Exact, with no rounding").click()
     driver.settle(page)
 
     driver.go_to(page, "Fit")

@@ -29,7 +29,7 @@ class Rerun:
 
 
 def show_beside_paper(study: CaseStudy, sample: Sample) -> None:
-    st.subheader("Beside the paper", anchor=False)
+    st.subheader("Beside Moore and Altmann's paper", anchor=False)
     seed, visitor = state.settings().seed, analysis.visitor_name()
 
     def verdict(result: PaperResult, resolution: float | str) -> Computation[Verdict]:

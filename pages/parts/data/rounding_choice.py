@@ -11,7 +11,7 @@ from surrogate_core.data import Digits, Grid, Intervals, Resolution, Sample, Ste
 
 _KINDS = {
     "auto": "As found",
-    "exact": "Exact, as in the paper",
+    "exact": "Exact, with no rounding",
     "nearest": "Rounded to a step that I give",
     "down": "Rounded down",
     "up": "Rounded up",

@@ -33,7 +33,7 @@ def compare_with_paper(source: NamedSeries, results: SeriesResults, seed: int) -
         or (waits.size, waits.sum(), waits.max()) != _STUDY.fingerprint
     ):
         return
-    st.subheader("Beside the paper", anchor=False)
+    st.subheader("Beside Moore and Altmann's paper", anchor=False)
     test, paper = results.test, _STUDY.results[0]
     asked = test.family.name, test.statistic, test.xmin, test.xmax, test.direction
     published = paper.family, paper.statistic, paper.xmin, None, paper.alternative
