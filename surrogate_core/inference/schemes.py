@@ -200,7 +200,9 @@ def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int,
         source = DirectSource(draw or _shuffler(x), x.size, count, own_seed)
     if tail.grid is None or family.whole_numbers:
         return Plan(start, source, Refit.NONE, family.fixes)
-    refit = Refit.ONE_STEP if is_slow_to_refit(fit) else Refit.FULL
+    member = fit.distribution
+    from_sums = isinstance(member, ExcessDistribution) and member.law.fits_from_sums
+    refit = Refit.FULL if from_sums and not is_slow_to_refit(fit) else Refit.ONE_STEP
     return Plan(start, source, refit, family.fixes, _rounding(fit))
 
 
