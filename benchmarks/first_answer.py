@@ -1,6 +1,6 @@
 """How often `identify` names the truth, and how often a chosen cutoff rules out a true family.
 
-python -m benchmarks.first_answer [--only truth peers cutoffs] [--trials 100]
+python -m benchmarks.first_answer [--only truth peers late cutoffs] [--families ...] [--trials 100]
 """
 
 import argparse
@@ -55,8 +55,14 @@ def _first_rows(sample: Sample, families: list[Family], seed: int) -> tuple[Row,
                 return rows
 
 
-def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool, bool]:
-    """Whether the truth passes on all values, comes first, and has the least BIC."""
+def _passes(truth: Family, n: int, seed: int) -> bool:
+    """On all values, with no cutoff."""
+    rows = _first_rows(Sample(standard_member(truth).draw(n, seed)), [truth], seed)
+    return any(row.n == n and row.xmin is None for row in rows)
+
+
+def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool]:
+    """Whether the truth comes first, and whether it has the least BIC."""
     sample = Sample(standard_member(truth).draw(n, seed))
     families = list(dict.fromkeys([truth, *suitable_families(sample, "auto")]))
     plain = {family: _bic(sample, family, False) for family in families}
@@ -64,19 +70,22 @@ def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool, bool]:
     bar = plain[truth] + math.log(n)
     rivals = [f for f in families if plain[f] <= bar or _bic(sample, f, True) <= bar]
     rows = _first_rows(sample, rivals, seed)
-    passes = any(row.kind == truth and row.n == n and row.xmin is None for row in rows)
     first = bool(rows) and rows[0].kind == truth and rows[0].n == n
-    return passes, first, min(plain, key=plain.__getitem__) == truth
+    return first, min(plain, key=plain.__getitem__) == truth
 
 
-def truth(trials: int) -> None:
+def _truth_cell(family: Family, n: int, trials: int) -> str:
+    """A pass is quick to check, so it gets four times the trials."""
+    seeds = [child_seed(list(FAMILIES).index(family.name), n, k) for k in range(4 * trials)]
+    ranked = np.mean([_trial(family, n, seed) for seed in seeds[:trials]], axis=0)
+    rates = np.mean([_passes(family, n, seed) for seed in seeds]), *ranked
+    return " / ".join(f"{100 * rate:.0f}" for rate in rates)
+
+
+def truth(trials: int, families: list[Family]) -> None:
     print_header("Truth: passes / first / first by BIC", *(f"N = {n:,}" for n in SIZES))
-    everything = []
-    for place, family in enumerate(FAMILIES.values()):
-        found = [[_trial(family, n, child_seed(place, n, k)) for k in range(trials)] for n in SIZES]
-        everything.append(100 * np.mean(found, axis=1))
-        print_row(family.label, *(" / ".join(f"{r:.0f}" for r in cell) for cell in everything[-1]))
-    print_row("All", *(" / ".join(f"{r:.1f}" for r in cell) for cell in np.mean(everything, 0)))
+    for family in families:
+        print_row(family.label, *(_truth_cell(family, n, trials) for n in SIZES))
 
 
 def _peers_name(x: Floats) -> tuple[str, str]:
@@ -99,7 +108,7 @@ def peers(trials: int) -> None:
         for seed in (child_seed(place, k) for k in range(trials // 2)):
             x = standard_member(FAMILIES[name]).draw(500, seed)
             named = [each == theirs for each in _peers_name(x)]
-            found.append([*_trial(FAMILIES[name], 500, seed)[1:], *named])
+            found.append([*_trial(FAMILIES[name], 500, seed), *named])
         everything.append(100 * np.mean(found, axis=0))
         print_row(FAMILIES[name].label, *(f"{rate:.0f}" for rate in everything[-1]))
     print_row("All", *(f"{rate:.0f}" for rate in np.mean(everything, axis=0)))
@@ -129,7 +138,7 @@ def _ruled_out(family: Family, searcher: Family, seed: int) -> list[bool] | None
     return [verdict_from(nulls, [name], None, 0.1).ruled_out for name in names]
 
 
-def cutoffs(trials: int) -> None:
+def late_cutoffs(trials: int) -> None:
     print_header("Power law above a body, N", "Trials", "Cutoff above the first true step")
     power_law = FAMILIES["powerlaw"]
     for n in (300, 3000):
@@ -143,8 +152,11 @@ def cutoffs(trials: int) -> None:
             late += row.n == 0 or (row.xmin or 0) > first_true
         print_row(f"{n:,}", f"{10 * trials:,}", f"{10 * late / trials:.1f}")
 
+
+def cutoffs(trials: int, families: list[Family]) -> None:
+    power_law = FAMILIES["powerlaw"]
     print_header("Family, N = 300", "Cutoff chosen under", "Tests", "KS / Zhang's A / largest")
-    for family in FAMILIES.values():
+    for family in families:
         repeated = family != power_law and is_repeated(
             sc.select_xmin(_above_a_body(family, 300, 0)[0], family), family, False
         )
@@ -156,12 +168,23 @@ def cutoffs(trials: int) -> None:
             print_row(family.label, searcher.in_prose, f"{len(found):,}", rates)
 
 
-PARTS = {"truth": truth, "peers": peers, "cutoffs": cutoffs}
+def main() -> None:
+    parts = ["truth", "peers", "late", "cutoffs"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    parser.add_argument("--trials", type=int, default=100)
+    asked = parser.parse_args()
+    families = [FAMILIES[name] for name in asked.families]
+    if "truth" in asked.only:
+        truth(asked.trials, families)
+    if "peers" in asked.only:
+        peers(asked.trials)
+    if "late" in asked.only:
+        late_cutoffs(asked.trials)
+    if "cutoffs" in asked.only:
+        cutoffs(asked.trials, families)
+
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
-    parser.add_argument("--trials", type=int, default=100)
-    options = parser.parse_args()
-    for part in options.only:
-        PARTS[part](options.trials)
+    main()
