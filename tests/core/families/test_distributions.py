@@ -92,3 +92,14 @@ def test_an_impossible_member_is_refused(name, params):
 
 def test_each_family_says_where_it_arises():
     assert len({family.arises for family in FAMILIES.values()}) == len(FAMILIES) >= 21
+
+
+@pytest.mark.parametrize("name", ["powerlaw", "gaussian", "powerlaw_cutoff", "weibull"])
+@pytest.mark.parametrize("xmax", [None, 3.0])
+def test_a_quantile_does_not_depend_on_the_one_asked_before(name, xmax):
+    family = sc.family(name)
+    member = family.distribution(family.example_params, 1, xmax)
+    chances = np.array([1e-9, 0.999999, 0.5, 0, 0.25, 1, 1e-3, 0.9])
+    found = member.isf(chances)
+    assert found == pytest.approx([member.isf([chance])[0] for chance in chances], rel=1e-9)
+    assert member.sf(found) == pytest.approx(chances, rel=1e-5, abs=1e-14)
