@@ -1,5 +1,6 @@
 """What a visitor waits for in Chromium: from a click to the last chart of a page, and a start."""
 
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Browser, Page
 
-from benchmarks.dashboard import chromium, dashboard, tab
+from benchmarks.dashboard import chromium, dashboard, free_port, serving, tab
 from benchmarks.timing import duration, print_header, print_row
 from pages.session.navigation import SECTIONS
 
@@ -48,7 +49,15 @@ def _write_values(folder: Path, size: int) -> Path:
 def _time_start(browser: Browser, name: str, env: dict[str, str]) -> None:
     """Seconds since the command was given, for a visitor who loads an example at once."""
     began = time.perf_counter()
-    with dashboard(env) as address, tab(browser, address) as page:
+    port = free_port()
+    command = [
+        sys.executable,
+        "-m",
+        "surrogate_core.cli.launcher",
+        "--no-browser",
+        f"--port={port}",
+    ]
+    with serving(command, port, env) as address, tab(browser, address) as page:
         _open(page, "/")
         moments = [time.perf_counter()]
         page.get_by_role("button", name="Load example").click()

@@ -1,18 +1,12 @@
 """Compiles or loads the kernels once per process, behind the first page."""
 
-import atexit
 import math
-import subprocess
-import sys
 import threading
 import time
-from contextlib import suppress
-from pathlib import Path
 
 from numba.core import event
 from streamlit import config
 
-import surrogate_core
 from surrogate_core.runtime import finish, thread_count
 
 _PAUSE_SECONDS = 1.0
@@ -50,15 +44,10 @@ def is_compiling() -> bool:
 
 
 def _compile_beside() -> None:
-    """A second process fills the same cache. If it fails, this one compiles everything."""
-    home = Path(surrogate_core.__file__).parents[1]
-    with suppress(OSError):
-        command = [sys.executable, "-m", "surrogate_core.cli.warmup"]
-        process = subprocess.Popen(
-            command, cwd=home, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        atexit.register(process.terminate)
-        process.wait()
+    """For a server that was not started by the launcher, which has done this already."""
+    from surrogate_core.cli.warmup import start_helper
+
+    start_helper()
 
 
 def _warm_up() -> None:

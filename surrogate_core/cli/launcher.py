@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from surrogate_core.cli.warmup import start_helper
 from surrogate_core.runtime import __version__
 
 _LOOPBACK = "127.0.0.1"
@@ -49,6 +50,7 @@ def _serve(options: argparse.Namespace) -> None:
         also = f", and see {Path(options.file).name}" if options.file else ""
         print(f"There is no login: anyone who can reach this address can use it{also}.", flush=True)
 
+    start_helper()
     # Imported here because the library itself must work without loading Streamlit.
     from streamlit.web import cli
 

@@ -1,33 +1,73 @@
 """Compiling the kernels before they are asked for. Once compiled, they load from disk in a moment.
 
-`python -m surrogate_core.cli.warmup` takes the same list from its other end. Numba compiles one
-kernel at a time, so only a second process can use a second core.
+Numba compiles one kernel at a time, so only a second process can use a second core. That helper
+takes the same list from its other end, and fills the same cache.
 """
 
+import atexit
+import subprocess
+import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
+from numba.core import event
 
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import select_xmin
+from surrogate_core.fitting import fit, select_xmin
 from surrogate_core.inference import DEFAULT_STATISTIC, surrogate_test
-from surrogate_core.runtime import Computation, InputError, Progress, finish
+from surrogate_core.runtime import Computation, InputError, Progress, thread_count
 
 # Whole numbers with a long tail take every path: spreading, refits and size-biased moves.
 _VALUES = np.rint(np.append(np.geomspace(1, 30, 60), 1e4))
 
 
-def warm_up(backward: bool = False) -> Computation[None]:
-    """What the first answer needs, in the order in which it tries the families; then the rest."""
+def _steps(backward: bool) -> list[Callable[[], object]]:
+    """The first answer cannot do without the fits and the general sampler, so they come first."""
     families = [family for family in FAMILIES.values() if family.support[1] > _VALUES[-1]]
-    for done, family in enumerate(families[::-1] if backward else families):
+    test = partial(surrogate_test, _VALUES, n_surrogates=3, rng=0)
+    tests = [partial(test, family, None, DEFAULT_STATISTIC) for family in families]
+    stages: list[list[Callable[[], object]]] = [
+        [*(partial(fit, _VALUES, family) for family in families), tests[-1]],
+        [*tests],
+        [partial(select_xmin, _VALUES, family) for family in families[:2]],
+        [partial(test, family, 1, "log_kurtosis") for family in families[:2]],
+    ]
+    return [step for stage in stages for step in (stage[::-1] if backward else stage)]
+
+
+def warm_up() -> Computation[None]:
+    steps = _steps(backward=False)
+    for done, step in enumerate(steps):
         with suppress(InputError):
-            surrogate_test(_VALUES, family, None, DEFAULT_STATISTIC, n_surrogates=3, rng=0)
-        yield Progress(done / len(families))
-    for family in families[1:2] if backward else families[:1]:
-        select_xmin(_VALUES, family)
-        surrogate_test(_VALUES, family, 1, "log_kurtosis", n_surrogates=3, rng=0)
+            step()
+        yield Progress(done / len(steps))
+
+
+@cache
+def start_helper() -> None:
+    """Once in a process. If the helper fails, this process compiles everything."""
+    if thread_count() > 1:
+        with suppress(OSError):
+            helper = subprocess.Popen(
+                [sys.executable, "-m", __name__],
+                cwd=Path(__file__).parents[2],
+                stdin=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
+            atexit.register(helper.terminate)
+
+
+def _help() -> None:
+    with event.install_recorder("numba:compile") as compiled:
+        for step in _steps(backward=True):
+            with suppress(InputError):
+                step()
+            if not compiled.buffer:  # The cache is full already.
+                return
 
 
 if __name__ == "__main__":
-    finish(warm_up(backward=True))
+    _help()

@@ -8,7 +8,6 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import binom
 
 from surrogate_core.families import Family
 from surrogate_core.inference import (
@@ -123,6 +122,8 @@ class SizePowerPlan:
 
     def band(self, statistic: str) -> tuple[float, float]:
         """Where the measured rate of an exact test falls 90% of the time."""
+        from scipy.stats import binom  # Slow to import, and the first page must not wait.
+
         low, high = binom.interval(BAND_COVERAGE, self.n_tests, self.exact_size(statistic))
         return float(low) / self.n_tests, float(high) / self.n_tests
 
