@@ -8,6 +8,7 @@ import logging
 import math
 import warnings
 from contextlib import closing, suppress
+from functools import cache
 
 import numpy as np
 
@@ -55,6 +56,7 @@ def _first_rows(sample: Sample, families: list[Family], seed: int) -> tuple[Row,
                 return rows
 
 
+@cache
 def _passes(truth: Family, n: int, seed: int) -> bool:
     """On all values, with no cutoff."""
     rows = _first_rows(Sample(standard_member(truth).draw(n, seed)), [truth], seed)
@@ -66,9 +68,9 @@ def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool]:
     sample = Sample(standard_member(truth).draw(n, seed))
     families = list(dict.fromkeys([truth, *suitable_families(sample, "auto")]))
     plain = {family: _bic(sample, family, False) for family in families}
-    # A family whose BIC is higher, cut off or not, cannot go ahead of the truth on all values.
-    bar = plain[truth] + math.log(n)
-    rivals = [f for f in families if plain[f] <= bar or _bic(sample, f, True) <= bar]
+    # A family whose BIC is clearly higher, cut off or not, cannot go ahead of the truth.
+    bar = 2 + (plain[truth] if _passes(truth, n, seed) else _bic(sample, truth, True))
+    rivals = [f for f in families if f == truth or plain[f] <= bar or _bic(sample, f, True) <= bar]
     rows = _first_rows(sample, rivals, seed)
     first = bool(rows) and rows[0].kind == truth and rows[0].n == n
     return first, min(plain, key=plain.__getitem__) == truth
