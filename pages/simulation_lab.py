@@ -73,17 +73,18 @@ def draw(grid: PanelGrid, rows: Sequence[int], columns: Sequence[int]) -> None:
 
 def draw_partial(partial: Any) -> None:
     grid = view.grid(partial)
-    draw(grid, range(len(grid.rows)), range(len(grid.columns)))
+    draw(grid, [0], range(len(grid.columns)))
 
 
-def choose(what: str, titles: list[str]) -> Sequence[int]:
+def choose(what: str, titles: list[str], start_with_one: bool = False) -> Sequence[int]:
     names = [title.replace("\n", ": ") for title in titles]
     chosen = st.selectbox(
         what.capitalize(),
         ["All", *names],
+        int(start_with_one),
         key=f"lab.{what}",
         persist_state="session",
-        help=f"Pick one of the {what} to see it larger.",
+        help=f"One of the study's {what}, or all of them.",
     )
     return [names.index(chosen)] if chosen in names else range(len(names))
 
@@ -102,7 +103,7 @@ if result is None:
 st.markdown("\n".join(f"- {finding}" for finding in view.findings(result)))
 panels = view.grid(result)
 with st.container(horizontal=True):
-    shown = choose("rows", panels.rows), choose("columns", panels.columns)
+    shown = choose("rows", panels.rows, start_with_one=True), choose("columns", panels.columns)
 draw(panels, *shown)
 
 with st.expander("The numbers", icon=":material/table:"):

@@ -16,8 +16,8 @@ from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
 from surrogate_core.charts.fits import DENSITY, HOW_TO_READ, View, best_view, how_to_read
 from surrogate_core.data import Sample
-from surrogate_core.families import with_law
 from surrogate_core.fitting import Cutoff, Fit
+from surrogate_core.inference import is_quick_to_search
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import Overlay, suited_look
 
@@ -96,7 +96,12 @@ def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str]
     if asked.xmin is None:
         return {}
     searcher = asked.xmin.family if isinstance(asked.xmin, Cutoff) else None
-    names = [fit.family.name for fit in fits if with_law(fit.family) or fit.family == searcher]
+    bounded = asked.settings.xmax is not None
+    names = [
+        fit.family.name
+        for fit in fits
+        if fit.family == searcher or is_quick_to_search(fit.family, bounded)
+    ]
 
     def work() -> Computation[dict[str, Cutoff | str]]:
         found: dict[str, Cutoff | str] = {}

@@ -19,10 +19,15 @@ def is_repeated(cutoff: Cutoff, tested: Family, bounded: bool) -> bool:
     The tested family must contain the searching one. If not, a surrogate's search could end among
     the data's lower values, misfit for that reason alone, and so excuse any misfit in the data.
     """
-    searcher, lawful = with_law(cutoff.family), with_law(tested)
-    if searcher is None or lawful is None or not searcher.law(1.0, bounded).fits_from_sums:
+    if with_law(tested) is None or not is_quick_to_search(cutoff.family, bounded):
         return False
-    return searcher == tested or tested.contains(searcher)
+    return cutoff.family == tested or tested.contains(cutoff.family)
+
+
+def is_quick_to_search(family: Family, bounded: bool) -> bool:
+    """Whether running sums give its fit above every cutoff, with no iteration over the values."""
+    lawful = with_law(family)
+    return lawful is not None and lawful.law(1.0, bounded).fits_from_sums
 
 
 @dataclass(frozen=True)

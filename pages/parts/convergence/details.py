@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
 import streamlit as st
 
 from pages.charts import convergence as charts
+from pages.session import exhibits
 from pages.session.text import number
+from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
-from surrogate_core.diagnostics import Convergence, MeanError, r_tilde
+from surrogate_core.diagnostics import MOST_R_HAT, Convergence, MeanError, r_tilde
 
 _HALVINGS = 10
 
@@ -76,3 +79,50 @@ def _against_the_bound(measured: MeanError) -> str:
             "falls more slowly and passes it where it is too small to measure."
         )
     return "no measured point is clearly above the bound."
+
+
+def show_checks(results: Sequence[Convergence], alpha: float) -> None:
+    summary = pd.DataFrame(
+        {
+            "Sampler": charts.SAMPLER_NAMES[result.sampler],
+            "Split R-hat": result.r_hat,
+            "Surrogates": result.draws.size,
+            "Effective sample size": result.effective_sample_size,
+            "Largest drift": result.drift,
+        }
+        for result in results
+    )
+    formats = {"Split R-hat": "%.3f", "Effective sample size": "%.0f", "Largest drift": "%.1e"}
+    show_table(
+        summary,
+        "The checks of each sampler",
+        "convergence",
+        column_config={
+            name: st.column_config.NumberColumn(format=f) for name, f in formats.items()
+        },
+    )
+    about_checks = (
+        f"Split R-hat is near 1 when all chains agree; above {MOST_R_HAT} they do not. The "
+        "effective sample size is the number of independent surrogates that would tell as much; by "
+        "chance it can exceed their number. Drift is how far the constraint has slipped."
+    )
+    st.caption(exhibits.said(about_checks, "note"))
+
+    left, right = st.columns(2)
+    with left:
+        st.subheader("Memory of the chain", anchor=False)
+        show_chart(
+            charts.autocorrelation_chart(results),
+            "How much the statistic resembles its earlier self: 1 is a copy and 0 is no trace. It "
+            "should be well on its way to 0 by the next surrogate.",
+            "autocorrelation",
+        )
+    with right:
+        st.subheader("Effect on the p-value", anchor=False)
+        show_chart(
+            charts.pvalue_chart(results, alpha),
+            f"Each point is a test with {results[0].pvalues.n_surrogates} surrogates, any cutoff "
+            "held fixed. With too few transitions it jumps about and can miss a misfit. With "
+            "enough it levels off, apart from chance.",
+            "p-value-by-transitions",
+        )

@@ -14,6 +14,8 @@ from surrogate_core.inference import get_statistic
 from surrogate_core.studies import SeriesResults
 
 PICKED = "many.picked"
+_FEWEST_TO_CHART = 5
+"""With fewer series, a chart says no more than their table."""
 _TABLE = "many-series"
 
 
@@ -113,7 +115,7 @@ def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
 
 def show_charts(shown: pd.DataFrame, results: SeriesResults) -> None:
     tested = shown[shown["pvalue"].notna()]
-    if tested.empty:
+    if tested.empty or results.n_tested < _FEWEST_TO_CHART:
         return
     label, picked = get_statistic(results.test.statistic).label, st.session_state.get(PICKED)
 
