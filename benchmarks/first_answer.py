@@ -1,6 +1,6 @@
 """How often `identify` names the truth, and how often a chosen cutoff rules out a true family.
 
-python -m benchmarks.first_answer [--only truth peers late cutoffs] [--families ...] [--trials 100]
+python -m benchmarks.first_answer [--only truth peers late cutoffs] [--trials 100] ...
 """
 
 import argparse
@@ -69,7 +69,7 @@ def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool]:
     families = list(dict.fromkeys([truth, *suitable_families(sample, "auto")]))
     plain = {family: _bic(sample, family, False) for family in families}
     # A family whose BIC is clearly higher, cut off or not, cannot go ahead of the truth.
-    bar = 2 + (plain[truth] if _passes(truth, n, seed) else _bic(sample, truth, True))
+    bar = 2 + (plain[truth] if _passes(truth, n, seed) else _bic(sample, truth, True) + math.log(n))
     rivals = [f for f in families if f == truth or plain[f] <= bar or _bic(sample, f, True) <= bar]
     rows = _first_rows(sample, rivals, seed)
     first = bool(rows) and rows[0].kind == truth and rows[0].n == n
@@ -84,10 +84,10 @@ def _truth_cell(family: Family, n: int, trials: int) -> str:
     return " / ".join(f"{100 * rate:.0f}" for rate in rates)
 
 
-def truth(trials: int, families: list[Family]) -> None:
-    print_header("Truth: passes / first / first by BIC", *(f"N = {n:,}" for n in SIZES))
+def truth(trials: int, families: list[Family], sizes: list[int]) -> None:
+    print_header("Truth: passes / first / first by BIC", *(f"N = {n:,}" for n in sizes))
     for family in families:
-        print_row(family.label, *(_truth_cell(family, n, trials) for n in SIZES))
+        print_row(family.label, *(_truth_cell(family, n, trials) for n in sizes))
 
 
 def _peers_name(x: Floats) -> tuple[str, str]:
@@ -175,11 +175,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    parser.add_argument("--sizes", nargs="+", type=int, default=SIZES)
     parser.add_argument("--trials", type=int, default=100)
     asked = parser.parse_args()
     families = [FAMILIES[name] for name in asked.families]
     if "truth" in asked.only:
-        truth(asked.trials, families)
+        truth(asked.trials, families, asked.sizes)
     if "peers" in asked.only:
         peers(asked.trials)
     if "late" in asked.only:

@@ -304,11 +304,23 @@ def _goes_ahead(row: Row, widest: Row, n: int, counts: bool) -> bool:
     return row.xmin is None and row.kind == widest.kind.when_narrow
 
 
+def _or_uncut(widest: Row, rows: Sequence[Row]) -> Row:
+    """The best row that needs no start from the data, unless a cutoff is clearly called for.
+
+    The data fix a start to within 1/n, and other parameters only to 1/√n. By BIC's own argument it
+    therefore costs twice as much as they do.
+    """
+    uncut = next((row for row in rows if row.xmin is None and row.n == widest.n), None)
+    if uncut is None or uncut.fit is None or uncut.acts_as or uncut.fit.tail.start != "support":
+        return widest
+    return uncut if uncut.bic < widest.bic + math.log(widest.n) else widest
+
+
 def ranked(rows: Sequence[Row], n: int, counts: bool = False) -> tuple[Row, ...]:
     """`counts` says that whole numbers start at 0 or 1, and so are counted and not measured."""
     left, order = sorted(rows, key=_width_then_bic), []
     while left:
-        widest = left[0]
+        widest = _or_uncut(left[0], left)
         simpler = [row for row in left if _goes_ahead(row, widest, n, counts)]
         order.append(min(simpler, key=lambda row: row.n_parameters, default=widest))
         left = [row for row in left if row is not order[-1]]

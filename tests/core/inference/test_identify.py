@@ -218,3 +218,10 @@ def test_a_power_law_that_is_really_a_gamma_is_folded_away():
     assert (row.n, row.acts_as) == (500, "gamma")
     assert [each.family for each in found.leading] == ["gamma"]
     assert "power law" not in found.summary
+
+
+@pytest.mark.parametrize(("gain", "first"), [(5, "gaussian"), (7, "gamma")])
+def test_a_cutoff_at_the_smallest_value_must_gain_a_second_log_n(heights, gain, first):
+    cut = replace(heights["gamma"], xmin=1.0)
+    vars(cut)["bic"] = heights["gaussian"].bic - gain  # log 500 is 6.2.
+    assert ranked([cut, heights["gaussian"]], 500)[0].family == first
