@@ -101,7 +101,7 @@ def _described(sample: Sample) -> str:
     kinds = {"below a limit": found.below, "above a limit": found.above}
     kinds["between two limits"] = found.between
     told = listed([f"{count:,} {kind}" for kind, count in kinds.items() if count] or ["none"])
-    return f"Of the {sample.size:,} values, some are not known exactly (censored): {told}."
+    return f"Known only by a limit (censored), among the {sample.size:,} values: {told}."
 
 
 def _answers(remedy: Remedy, warning: str, of_order: Collection[str]) -> bool:

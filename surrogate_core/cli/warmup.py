@@ -7,6 +7,7 @@ takes the same list from its other end, and fills the same cache.
 import atexit
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
@@ -58,6 +59,7 @@ def start_helper() -> None:
                 stderr=subprocess.DEVNULL,
             )
             atexit.register(helper.terminate)
+            threading.Thread(target=helper.wait, name="helper", daemon=True).start()
 
 
 def _help() -> None:

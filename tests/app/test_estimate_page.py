@@ -56,6 +56,7 @@ def test_a_level_that_no_surrogate_passes_is_not_called_impossible():
     assert "**none** of 999" in text_of(run(app).main)
 
 
+@pytest.mark.slow
 def test_every_family_works_on_counts():
     counts = sc.family("discrete_powerlaw").example(200, rng=1)
     app = unfolded(counts, xmin=1, n_surrogates=49, statistics=("quantile:0.9",))

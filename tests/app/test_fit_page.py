@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
@@ -71,6 +72,7 @@ def every_view(app):
         yield run(app.button_group[0].set_value(view)).get("plotly_chart")[0].proto.spec
 
 
+@pytest.mark.slow
 def test_every_family_is_drawn_with_an_upper_cutoff():
     families = [name for name, family in FAMILIES.items() if family.support[1] > 400]
     app = open_page("fit", load_example("terrorism"), families=families, xmin=5, xmax=400)

@@ -37,4 +37,4 @@ def test_columns_with_cutoffs_of_their_own():
 
 def test_a_table_with_no_groups_is_explained():
     app = with_table("name,size\n" + "\n".join(f"n{k},{k * k}" for k in range(9)))
-    assert "two are needed" in app.error[0].value
+    assert "two are needed" in app.info[0].value

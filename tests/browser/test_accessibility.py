@@ -101,6 +101,7 @@ def pick(page, key, option):
     settle(page)
 
 
+@pytest.mark.slow
 def test_the_keyboard_alone_leads_from_an_example_to_another_statistic(page):
     page.goto("/")
     settle(page)

@@ -51,6 +51,7 @@ def test_curves_go_on_while_the_page_is_left_and_others_are_cancelled(page):
     expect(main).to_contain_text("Testing subsamples: cancelled.")
 
 
+@pytest.mark.slow
 def test_the_words_of_the_beagle_stand_beside_the_papers(page):
     shared_file("data/words/944.txt")
     main = page.get_by_test_id("stMain")

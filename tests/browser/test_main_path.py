@@ -78,6 +78,7 @@ def test_a_click_on_a_point_moves_the_cutoff(page):
 
 
 @pytest.mark.parametrize("key", ["bushfires", "beagle", "neuron-degrees", "cities-uk"])
+@pytest.mark.slow
 def test_a_case_study_gives_the_papers_verdicts(page, key):
     study = CASE_STUDIES[key]
     shared_file(f"data/{study.file.local}")

@@ -27,9 +27,10 @@ def show_first_answer(data: Dataset) -> None:
         return  # The summary says why nothing can be fitted.
     with st.container():
         found = identification.first_answer(lambda so_far: _show(so_far, data))
-    if found is not None:
-        _show(found, data)
-        st.markdown(no_proof(found.alpha))
+    with st.container():  # One place, so that what follows does not move when the answer is in.
+        if found is not None:
+            _show(found, data)
+            st.markdown(no_proof(found.alpha))
     with st.container(horizontal=True, gap="medium"):
         st.page_link("pages/fit.py", label="See the fits", icon=":material/show_chart:")
         st.page_link("pages/test.py", label="See where the data depart", icon=":material/rule:")

@@ -8,6 +8,7 @@ import streamlit as st
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.parts.many_series.source import NamedSeries
 from pages.session import jobs, state
+from pages.session.settings import Settings
 from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
 from surrogate_core.data import FEWEST_VALUES, Resolution, are_whole, as_sample
@@ -25,7 +26,7 @@ _CUTOFFS = {
 
 
 def choose_test(source: NamedSeries) -> SeriesTest | None:
-    """A text starts with the paper's test of words, and a table with a family that suits it.
+    """A text starts with the paper's test of words, and a new table with a family that suits it.
 
     Each kind of source keeps its own choices. None means that progress is shown.
     """
@@ -33,16 +34,20 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
     whole = words or all(are_whole(as_sample(x).values) for x in source.series.values.values())
     chosen = state.settings()
     offered = [name for name in chosen.names if whole or not chosen.kind(name).whole_numbers]
-    suggested = _FOR_WORDS.family if words else _suited_family(source, offered)
-    if suggested is None:
-        return None
+    suggested, for_a_tail = chosen.families[0], chosen.xmin is not None
+    if words:
+        suggested = _FOR_WORDS.family
+    elif not _settings_are_for(source):
+        if (suited := _suited_family(source, offered)) is None:
+            return None
+        suggested, for_a_tail = suited, chosen.kind(suited).scale_free
     first, second, third = st.columns(3)
     with first:
         family = one_family(key, offered, suggested)
     with second:
         statistic = one_statistic(key, _FOR_WORDS.statistic if words else "ks")
     with third:
-        xmin = _cutoff(key, words, chosen.kind(suggested).scale_free)
+        xmin = _cutoff(key, words, for_a_tail)
     with st.expander("More settings", icon=":material/tune:"):
         first, second, third = st.columns(3)
         with first:
@@ -67,10 +72,17 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
     return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution)
 
 
+def _settings_are_for(source: NamedSeries) -> bool:
+    """Whether the shared families were chosen, and not for other data."""
+    data = state.dataset()
+    return data.name == source.name if data else state.settings().families != Settings().families
+
+
 def _suited_family(source: NamedSeries, offered: list[str]) -> str | None:
     def work() -> Computation[str]:
-        usable = (x for x in source.series.values.values() if x.size >= FEWEST_VALUES)
-        return familiar_family(list(map(as_sample, islice(usable, _SERIES_TO_SUIT))), offered)
+        samples = map(as_sample, source.series.values.values())
+        usable = (each for each in samples if each.tally[0].size >= FEWEST_VALUES)
+        return familiar_family(list(islice(usable, _SERIES_TO_SUIT)), offered)
 
     return jobs.result("Choosing a family for the series", source.key, work)
 

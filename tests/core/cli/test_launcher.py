@@ -20,6 +20,7 @@ def launch(monkeypatch):
     given = []
     monkeypatch.setattr("streamlit.web.cli.main", lambda arguments, name: given.extend(arguments))
     monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(launcher, "start_helper", lambda: None)
 
     def run(*arguments):
         launcher.main(arguments)
