@@ -1,8 +1,8 @@
 """Thirty users at once on a served dashboard on loopback: `python -m benchmarks.classroom`.
 
-Each loads an example and opens Fit and Test, with no pause. Every class has a server of its own,
-on which no example has been analysed yet. Thirty browsers would measure this machine and not the
-server, so drawing in the browser is left out. An argument gives another number of users.
+Each loads an example and opens Fit and Test, with no pause. Every class has a server of its own.
+Thirty browsers would measure this machine and not the server, so drawing in the browser is left
+out. An argument gives another number of users.
 """
 
 import asyncio
@@ -32,11 +32,13 @@ _EXAMPLES = (
     "solar-flares", "surnames", "terrorism", "synthetic-powerlaw", "synthetic-lognormal",
 )  # fmt: skip
 _CLASSES = {
-    "one example": (_EXAMPLES[:1], False),
-    "one with a long tail": (_EXAMPLES[1:2], False),
-    "ten examples": (_EXAMPLES, False),
-    "one example, and a heavy job": (_EXAMPLES[:1], True),
+    "one example": (_EXAMPLES[:1], False, False),
+    "one with a long tail": (_EXAMPLES[1:2], False, False),
+    "the same, shown by the teacher first": (_EXAMPLES[1:2], True, False),
+    "ten examples": (_EXAMPLES, False, False),
+    "one example, and a heavy job": (_EXAMPLES[:1], False, True),
 }
+"""The examples; whether one user has been through them; whether another runs a long test."""
 _WARM_UP = ("synthetic-gamma", "synthetic-geometric")
 """They load the kernels, and share no result with the classes."""
 _HEAVY_QUERY = "example=moby-dick&families=lognormal&xmin=1&n_surrogates=20000"
@@ -67,9 +69,9 @@ def main() -> None:
         expected = asyncio.run(_alone(address, _EXAMPLES[:users]))
     print_header(f"{users} users", "Step", "Median", "Slowest")
     summaries = []
-    for name, (keys, heavy) in _CLASSES.items():
+    for name, (keys, shown, heavy) in _CLASSES.items():
         with dashboard(_SERVED) as address:
-            asyncio.run(_alone(address, _WARM_UP))
+            asyncio.run(_alone(address, _WARM_UP + keys * shown))
             lessons = [(key, expected[key]) for key in islice(cycle(keys), users)]
             record = asyncio.run(_together(address, lessons, heavy))
         for step, seconds in record.seconds.items():

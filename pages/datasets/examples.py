@@ -177,6 +177,7 @@ def _classic(key: str, array: str, title: str, column: str, units: str) -> Datas
         return Dataset(Sample(arrays[array]), title, column, units, key)
 
 
+@cache
 def _synthetic(name: str) -> Example:
     family = FAMILIES[name]
     key, title = f"synthetic-{name}", f"Synthetic: {family.label}"

@@ -30,6 +30,7 @@ SEEDS = range(int(os.environ.get("SURROGATE_LAB_TEST_SEEDS", "1")))
 PAGES = [name for name, _, _ in (*SECTIONS["Analyse"], *SECTIONS["Look deeper"])]
 FOLDED_PARTS = (
     "guide",
+    "data.rows",
     "convergence.checks",
     "convergence.error",
     "estimate.surrogates",

@@ -33,8 +33,10 @@ def show_ranges(found: Identification, axis: RangeAxis, title: str) -> None:
     _show_rows(found, found.leading, axis, title)
     rest = [row for row in found.rows if row.family not in kept]
     if rest and not found.pending:
-        with st.expander(f"{len(rest)} more families", key="data.rows", type="compact"):
-            _show_rows(found, rest, axis, title)
+        more = f"{len(rest)} more families"
+        with st.expander(more, key="data.rows", type="compact", on_change="rerun") as part:
+            if part.open:
+                _show_rows(found, rest, axis, title)
 
 
 def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, title: str) -> None:
