@@ -10,7 +10,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from benchmarks.families import standard_member
-from benchmarks.timing import best_seconds, duration, figure, print_header, print_row
+from benchmarks.timing import best_seconds, duration, figure, print_header, print_row, side_by_side
 from surrogate_core.data import Sample
 from surrogate_core.inference import identification
 from surrogate_core.runtime import Floats
@@ -34,20 +34,33 @@ PEERS: dict[str, tuple[Any, dict[str, int]]] = {
     "student_t": (stats.t, {}),
 }
 _ONE_BY_ONE = list(PEERS)[:6]
-_SLOW_COUNT = 100
+_SLOW_COUNT, _SLOW_SECONDS = 100, 0.1
+
+
+def _scipys(name: str, x: Floats, count: int) -> Callable[[], object]:
+    kind, known = PEERS[name]
+    how: Any = {"known_params": known, "statistic": "ks", "n_mc_samples": count}
+
+    def test() -> object:
+        with warnings.catch_warnings(action="ignore"):
+            return stats.goodness_of_fit(kind, x, **how)
+
+    return test
 
 
 def _scipy_seconds(name: str, x: Floats) -> float:
     """A slow test is timed on 100 surrogates and scaled up, since each is one more fit."""
-    kind, known = PEERS[name]
+    few = best_seconds(_scipys(name, x, _SLOW_COUNT), 0)
+    if few > _SLOW_SECONDS:
+        return few * (COUNT + 1) / (_SLOW_COUNT + 1)
+    return best_seconds(_scipys(name, x, COUNT), 1)
 
-    def test(count: int) -> Callable[[], object]:
-        how: Any = {"known_params": known, "statistic": "ks", "n_mc_samples": count}
-        return lambda: stats.goodness_of_fit(kind, x, **how)
 
-    with warnings.catch_warnings(action="ignore"):
-        few = best_seconds(test(_SLOW_COUNT), 0)
-        return few * (COUNT + 1) / (_SLOW_COUNT + 1) if few > 0.1 else best_seconds(test(COUNT), 1)
+def _both_seconds(name: str, x: Floats) -> tuple[float, float]:
+    _ours(name, x)()
+    if best_seconds(_scipys(name, x, _SLOW_COUNT), 0) > _SLOW_SECONDS:
+        return best_seconds(_ours(name, x), 1), _scipy_seconds(name, x)
+    return side_by_side(_ours(name, x), _scipys(name, x, COUNT))
 
 
 def _ours(name: str, x: Floats) -> Callable[[], object]:
@@ -71,12 +84,7 @@ def main() -> None:
     print_header("All of 1,000 values, 999 surrogates", "Ours", "SciPy's", "Ratio")
     for name in _ONE_BY_ONE:
         x = standard_member(sc.family(name)).draw(1000, 1)
-        _ours(name, x)()
-        _row(
-            f"{sc.family(name).label}, KS test",
-            best_seconds(_ours(name, x), 1),
-            _scipy_seconds(name, x),
-        )
+        _row(f"{sc.family(name).label}, KS test", *_both_seconds(name, x))
     x = standard_member(sc.family("gamma")).draw(1000, 1)
     ours = best_seconds(lambda: sc.identify(x, PEERS, rng=1), 3)
     theirs = sum(_scipy_seconds(name, x) for name in PEERS)

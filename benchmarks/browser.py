@@ -86,7 +86,9 @@ def _time_pages(page: Page, file: Path, size: int) -> None:
         start = page.locator('[class*="st-key-start-"] button:visible')
         if start.count():
             notes.append(f"with “{start.inner_text().splitlines()[-1]}” pressed")
-            seconds += _timed(page, start.click, chart=True)
+            seconds += _timed(
+                page, start.click, chart=title != "Many series"
+            )  # One series has none.
         _visit(page, "Report" if title == "How it works" else "How it works")
         print_row(title, duration(seconds), duration(_visit(page, title)), ", ".join(notes))
 
