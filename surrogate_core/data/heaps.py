@@ -107,6 +107,7 @@ def find_ties(values: Floats, counts: Floats, grid: Grid | None) -> Ties:
     ends = (_pile(values, counts, grid, side, noticeable) for side in ("low", "high"))
     piles = tuple(pile for pile in ends if pile)
     rest = ~np.isin(values, [pile.value for pile in piles])
+    commonest = values[counts.argmax()], int(counts.max())
     values, counts = values[rest], counts[rest]
     if grid is not None:
         return Ties(piles, _heaping(values, counts, grid, noticeable))
@@ -114,8 +115,9 @@ def find_ties(values: Floats, counts: Floats, grid: Grid | None) -> Ties:
     if counts[most] <= noticeable:
         return Ties(piles)
     # Where most values tie, the rounding explains a full end too.
-    is_rounded = counts[counts > 1].sum() > counts.sum() / 2
-    return Ties(() if is_rounded else piles, None, (values[most], int(counts[most])))
+    if counts[counts > 1].sum() > counts.sum() / 2:
+        return Ties((), None, commonest)
+    return Ties(piles, None, (values[most], int(counts[most])))
 
 
 def with_limits(sample: Sample, low: float | None = None, high: float | None = None) -> Sample:
