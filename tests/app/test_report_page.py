@@ -109,6 +109,7 @@ def test_the_report_is_complete_and_users_text_stays_text(reported):
         assert needed in body
 
 
+@pytest.mark.slow
 def test_each_setting_shows_in_the_report(reported):
     found = reported(COUNTS, n_surrogates=99)
     changes = UNUSUAL | {"resolution": 0, "xmin_family": "gaussian", "min_tail": 9, "alpha": 0.2}

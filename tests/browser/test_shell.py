@@ -33,6 +33,7 @@ def shell(shell_tab):
     driver.leave(shell_tab)
 
 
+@pytest.mark.slow
 def test_a_job_survives_a_page_switch_and_another_is_cancelled(shell, browser, shell_address):
     shell.goto("/")
     main, sidebar = shell.get_by_test_id("stMain"), shell.get_by_test_id("stSidebar")
