@@ -7,7 +7,7 @@ import time
 from numba.core import event
 from streamlit import config
 
-from surrogate_core.runtime import finish, thread_count
+from surrogate_core.runtime import finish
 
 _PAUSE_SECONDS = 1.0
 """A shorter pause between two kernels does not make the message flicker."""
@@ -21,7 +21,7 @@ class _Compiling(event.Listener):
 
     def on_start(self, event: event.Event) -> None:
         self.depth += 1
-        if _once.locked() and thread_count() > 1 and _second.acquire(blocking=False):
+        if _once.locked() and _second.acquire(blocking=False):
             threading.Thread(target=_compile_beside, name="second-compiler", daemon=True).start()
 
     def on_end(self, event: event.Event) -> None:

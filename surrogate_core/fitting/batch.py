@@ -112,10 +112,8 @@ class ByQuantiles:
 
     @lazy
     def _quantiles(self) -> Floats:
-        inner, ends = (
-            self.distribution.ppf(np.arange(1, self.n) / self.n),
-            np.full(self.n + 2, np.inf),
-        )
+        inner = self.distribution.ppf(np.arange(1, self.n) / self.n)
+        ends = np.full(self.n + 2, np.inf)
         return np.concatenate([-ends[1:], inner, ends])
 
     def ks(self, rows: Floats) -> Floats:

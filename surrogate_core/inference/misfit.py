@@ -123,6 +123,5 @@ def separate_humps(tail: Tail) -> tuple[float, float] | None:
     if not chances[valley] < _HUMP_LEVEL:
         return None
     middles = (edges[1:] + edges[:-1]) / 2
-    return float(middles[counts[:valley].argmax()]), float(
-        middles[valley + counts[valley:].argmax()]
-    )
+    left, right = counts[:valley].argmax(), valley + counts[valley:].argmax()
+    return float(middles[left]), float(middles[right])

@@ -74,17 +74,16 @@ class Hypothesis:
     ) -> "Hypothesis":
         sample = as_sample(x)
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
-        cutoff = fitted.cutoff
+        hypothesis, cutoff = cls(fitted, None, sample, for_a_verdict=True), fitted.cutoff
         if cutoff is None:
-            return cls(fitted, None, sample, for_a_verdict=True)
+            return hypothesis
         by_values = not (fitted.tail.intervals or fitted.tail.is_table)
-        search = None
         if by_values and is_repeated(cutoff, fitted.family, fitted.tail.xmax < np.inf):
             search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution)
+            hypothesis = replace(hypothesis, search=search)
             if cutoff.family == fitted.family:
-                return cls(fitted, search, sample, for_a_verdict=True)
-        ladder = tuple(fits_up_to(sample, fitted, xmax, resolution))
-        return cls(fitted, search, sample, ladder, for_a_verdict=True)
+                return hypothesis
+        return replace(hypothesis, ladder=tuple(fits_up_to(sample, fitted, xmax, resolution)))
 
 
 @dataclass(frozen=True)

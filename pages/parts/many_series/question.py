@@ -11,7 +11,7 @@ from pages.session import jobs, state
 from pages.session.settings import Settings
 from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
-from surrogate_core.data import FEWEST_VALUES, Resolution, are_whole, as_sample
+from surrogate_core.data import FEWEST_VALUES, Resolution, Sample, are_whole, as_sample
 from surrogate_core.runtime import Computation
 from surrogate_core.studies import SeriesTest
 from surrogate_core.views import familiar_family
@@ -31,7 +31,8 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
     Each kind of source keeps its own choices. None means that progress is shown.
     """
     key, words = ("many.words", True) if source.words else ("many.table", False)
-    whole = words or all(are_whole(as_sample(x).values) for x in source.series.values.values())
+    values = (x.values if isinstance(x, Sample) else x for x in source.series.values.values())
+    whole = words or all(map(are_whole, values))
     chosen = state.settings()
     offered = [name for name in chosen.names if whole or not chosen.kind(name).whole_numbers]
     suggested, for_a_tail = chosen.families[0], chosen.xmin is not None
