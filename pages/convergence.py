@@ -70,7 +70,7 @@ results = analysis.result_or_offer(
     ask_above=ASK_ABOVE_SECONDS,
 )
 if results is None:
-    st.stop()
+    navigation.end_page()
 
 exhibits.said(inert(f"Chains of {family.in_prose} surrogates. Statistic: {statistic.label}."))
 unused = results[0].direct and results[0].sampler != settings.sampler

@@ -36,7 +36,7 @@ if unfinished is not None:
     file_controls.prepare(unfinished)
     file_controls.show_guesses(unfinished)
 if data is None:
-    st.stop()
+    navigation.end_page()
 reading = draft.loaded()
 
 with st.container():

@@ -20,7 +20,7 @@ exhibits.begin(exhibits.ESTIMATES)
 data = state.require_dataset()
 asked = analysis.question()
 if asked is None:
-    st.stop()
+    navigation.end_page()
 
 kind = asking.choose_question()
 with st.container(horizontal=True):
@@ -33,7 +33,7 @@ caution, answer = st.container(), st.container(key="estimate-answer", gap="xsmal
 with answer:
     lead = answering.answer(asked, family.name, ask.quantity)
 if lead is None:
-    st.stop()
+    navigation.end_page()
 answer.markdown(exhibits.said(f"#### {words.headline(ask, lead, data)}", "answer"), anchors=False)
 described = sentences.value_range(asked.cutoff, asked.settings.xmax, lead.fit.n)
 condition = f"This holds if the {family.in_prose} describes {described}."

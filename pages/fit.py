@@ -41,7 +41,7 @@ if adding:
         own_family.choose_own_family(data)
 results = analysis.fits(asked) if asked else None
 if asked is None or results is None:
-    st.stop()
+    navigation.end_page()
 fits = list(successes(results).values())
 reasons = {
     asked.settings.family(name).title: why for name, why in results.items() if isinstance(why, str)
@@ -51,7 +51,7 @@ show_warnings(
 )
 offer_to_leave_out(name for name, why in results.items() if isinstance(why, str))
 if not fits:
-    st.stop()
+    navigation.end_page()
 
 st.markdown(inert(sentences.tail_extent(asked, fits[0].tail)))
 chart = st.container()

@@ -19,7 +19,7 @@ exhibits.begin(exhibits.GROUPS)
 chosen = source.choose_table()
 if chosen is None:
     st.info("Do your groups differ? Bring a table above, or try the example.")
-    st.stop()
+    navigation.end_page()
 
 controls, answer = st.container(horizontal=True), st.container(key="groups-answer")
 with controls:
@@ -27,11 +27,11 @@ with controls:
 picture = st.container()
 groups = source.choose_groups(*chosen, columns)
 if groups is None:
-    st.stop()
+    navigation.end_page()
 with controls:
     asked = choose_comparison(groups)
 if asked is None:
-    st.stop()
+    navigation.end_page()
 
 settings = state.settings()
 how = asked.parameter, settings.alpha, settings.n_surrogates
@@ -48,7 +48,7 @@ def compare() -> Computation[tuple[GroupComparison, list[Overlay]]]:
 with answer:
     outcome = jobs.result("Comparing the groups", (groups.key, asked, how, settings.seed), compare)
     if outcome is None:
-        st.stop()
+        navigation.end_page()
     found, views = outcome
     exhibits.said(inert(f"“{groups.column}” in the table: {chosen[0].name}"), "note")
     show_warnings(filter(None, [found.doubt(), *groups.cautions]))

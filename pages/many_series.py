@@ -27,11 +27,11 @@ st.markdown(
 with st.container():
     source = choose_source()
 if source is None:
-    st.stop()
+    navigation.end_page()
 with st.container():
     chosen = choose_test(source)
 if chosen is None:
-    st.stop()
+    navigation.end_page()
 
 test, settings, series = chosen, state.settings(), source.series
 seconds = test.seconds(series.values)
@@ -43,7 +43,7 @@ results = analysis.result_or_offer(
     ask_above=ASK_ABOVE_SECONDS,
 )
 if results is None:
-    st.stop()
+    navigation.end_page()
 
 frame = replace(results, alpha=settings.alpha).to_frame()
 with st.container():

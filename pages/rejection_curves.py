@@ -109,7 +109,7 @@ with st.container():
     source = value_range(state.cutoff(), settings.xmax, tail.n)
     st.markdown(exhibits.said(f"Subsamples come from {source}.{kept}"))
 if not statistics:
-    st.stop()
+    navigation.end_page()
 
 sizes = default_sizes(min(tail.checked_size, largest), n_sizes).tolist()
 how = n_surrogates, settings.alpha, settings.alternative
@@ -149,7 +149,7 @@ curves = jobs.result_on_request(
 if curves is None:
     if seconds > analysis.ASK_ABOVE_SECONDS:
         st.caption("Fewer subsamples, under More settings, give rougher curves sooner.")
-    st.stop()
+    navigation.end_page()
 
 st.markdown(
     exhibits.said("\n".join(f"- {curve_findings.sentence(curve, tail.n)}" for curve in curves))

@@ -57,7 +57,7 @@ with st.container():
     found = gather(data, with_comparison, added)
 if found is None:
     download.caption("The report can be downloaded once the work below is done.")
-    st.stop()
+    navigation.end_page()
 if not found.fits:
     reason = next(iter(found.verdicts.values()))
     raise InputError(f"There is nothing to report, as no family could be fitted. {reason}")

@@ -98,7 +98,7 @@ result = jobs.result_on_request(
     draw_partial=draw_partial,
 )
 if result is None:
-    st.stop()
+    navigation.end_page()
 
 st.markdown("\n".join(f"- {finding}" for finding in view.findings(result)))
 panels = view.grid(result)

@@ -43,7 +43,7 @@ analysis.check_level(state.settings())
 asked = analysis.question()
 verdicts = analysis.verdicts() if asked else None
 if asked is None or verdicts is None:
-    st.stop()
+    navigation.end_page()
 chosen, judged = asked.settings, successes(verdicts)
 
 st.header(f"Verdicts at a level of {chosen.alpha:g}", anchor=False)
@@ -54,7 +54,7 @@ with st.container():
     offer_to_leave_out(case[0] for case in verdicts if case not in judged)
     surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
 if not judged:
-    st.stop()
+    navigation.end_page()
 if any(not verdict.ruled_out for verdict in judged.values()):
     st.markdown(sentences.NO_PROOF)
 if note := sentences.ladder_note(judged.values()):

@@ -9,7 +9,7 @@ _LONGEST_WAIT_SECONDS = 5.0
 
 
 def wait_for_server() -> None:
-    """Call this last in a run. It returns once Streamlit's event loop has taken in the run.
+    """Call this before a run ends. It returns once Streamlit's event loop has taken in the run.
 
     If a progress bar's timer asks for a run just after another has ended, Streamlit discards what
     its loop has not yet taken from that one. On a busy machine that can be half of the page, with

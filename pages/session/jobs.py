@@ -3,7 +3,7 @@
     key = (data.sample.digest, settings.xmin, settings.seed)
     outcome = jobs.result("Testing", key, lambda: some_steps(...))
     if outcome is None:  # Progress or a message stands in its place; the page reruns when done.
-        st.stop()
+        navigation.end_page()
 
 The title is our own text. It names the work on screen and is its slot: a new key under the same
 title cancels the work for the old one, so ask for a title only once in a run. The key is any

@@ -2,6 +2,7 @@
 
 import runpy
 from pathlib import Path
+from typing import NoReturn
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -47,7 +48,13 @@ def enter_page() -> None:
     """
     if not st.session_state.pop(_INSIDE_FRAME, False):
         runpy.run_path(str(_ROOT / "app.py"))
-        st.stop()
+        end_page()
+
+
+def end_page() -> NoReturn:
+    """End the run here. After a bare `st.stop()`, a timer could discard what has been drawn."""
+    delivery.wait_for_server()
+    st.stop()  # noqa: TID251
 
 
 def menu() -> StreamlitPage:
@@ -92,8 +99,7 @@ def run(page: StreamlitPage) -> None:
     except InputError as error:
         jobs.forget_clicks()
         st.error(inert(str(error)), icon=":material/error:")
-    finally:
-        delivery.wait_for_server()
+    delivery.wait_for_server()
 
 
 def _script(name: str) -> Path:

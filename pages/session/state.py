@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.session import navigation
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.treatment import UNTREATED, treated, treatment_key
@@ -34,7 +35,7 @@ def require_dataset() -> Dataset:
     if loaded is None:
         st.info("There are no data yet. Pick an example or bring your own, then come back.")
         st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
-        st.stop()
+        navigation.end_page()
     return loaded
 
 
@@ -109,7 +110,7 @@ def cutoff() -> float | None:
 def watched(show: Callable[[], None]) -> Iterator[None]:
     """Call `show` now and after each change inside the block.
 
-    Nothing can be drawn after `st.stop()`, so what mirrors the state cannot wait for the end.
+    Nothing can be drawn after `end_page()`, so what mirrors the state cannot wait for the end.
     """
     show()
     token = _watchers.set((*_watchers.get(), show))

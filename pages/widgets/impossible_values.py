@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from pages.session import analysis, state
+from pages.session import analysis, navigation, state
 from pages.session.text import number
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES
@@ -48,7 +48,7 @@ def fit_or_stop(name: str) -> Fit:
     fitted = analysis.family_fit(name)
     if fitted is None:
         offer_to_leave_out([name])
-        st.stop()
+        navigation.end_page()
     return fitted
 
 

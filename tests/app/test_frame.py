@@ -21,7 +21,7 @@ def page_doing(monkeypatch):
         def enter_and_act():
             enter_page()
             action()
-            st.stop()
+            navigation.end_page()
 
         monkeypatch.setattr(navigation, "enter_page", enter_and_act)
         return open_page("fit", data, **settings)

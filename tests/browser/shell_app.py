@@ -1,9 +1,12 @@
 """The real frame around small pages, with work whose length does not depend on the machine."""
 
+import threading
 import time
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.session import jobs, navigation, state
 from pages.session.dataset import Dataset
@@ -35,7 +38,7 @@ def work():
             draw_partial=lambda step: st.text(f"reached {step}"),
         )
         st.text(counted)
-    st.stop()
+    navigation.end_page()
 
 
 def chart():
@@ -58,7 +61,7 @@ def chart():
 
 def seed():
     controls.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
-    st.stop()
+    navigation.end_page()
 
 
 class SlowKey:
@@ -85,7 +88,27 @@ def busy():
     st.text(f"{done} for “{note}”")
 
 
+def late():
+    """Draws and ends while the server, short of the processor, is taking in a timer's request."""
+    sessions = runtime.get_instance()._session_mgr
+    session = sessions.get_active_session_info(get_script_run_ctx().session_id).session
+    request_rerun, arrived = session.request_rerun, threading.Event()
+
+    def stalled(request):
+        session.request_rerun = request_rerun
+        arrived.set()
+        time.sleep(0.5)
+        request_rerun(request)
+
+    session.request_rerun = stalled
+    st.fragment(lambda: st.text("Timer set"), run_every=0.3)()
+    arrived.wait()
+    st.text("Drawn last")
+    navigation.end_page()
+
+
 st.set_page_config(layout="wide")
-page = st.navigation([st.Page(page, title=page.__name__) for page in (work, chart, seed, busy)])
+PAGES = work, chart, seed, busy, late
+page = st.navigation([st.Page(page, title=page.__name__) for page in PAGES])
 with sidebar.summary():
     navigation.run(page)

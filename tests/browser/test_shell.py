@@ -41,7 +41,6 @@ def test_a_job_survives_a_page_switch_and_another_is_cancelled(shell, browser, s
     expect(main).to_contain_text("reached")
     expect(main).to_contain_text(re.compile("(minutes|hours) left"))  # By how busy the machine is.
     shell.get_by_role("button", name="Start Short").click()
-    expect(main).to_contain_text("Short")
     expect(main.get_by_role("button", name="Cancel")).to_have_count(2)
     driver.go_to(shell, "seed")
     expect(sidebar).to_contain_text("Endless:")
@@ -96,6 +95,11 @@ def test_a_click_outlasts_an_interruption_of_its_run(busy, then):
         expect(busy.get_by_role("spinbutton", name="Seed")).to_be_visible()
         driver.go_to(busy, "busy")
     expect(busy.get_by_text("counted 1")).to_be_visible()
+
+
+def test_a_page_that_ends_early_is_shown_whole_though_a_timer_fires(shell):
+    shell.goto("/late")
+    expect(shell.get_by_text("Drawn last")).to_be_visible()
 
 
 def test_a_chart_downloads_as_svg_and_png(shell):

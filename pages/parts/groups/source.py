@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from pages.session import jobs, state
+from pages.session import jobs, navigation, state
 from pages.session.text import inert
 from pages.session.upload import Upload
 from pages.widgets.example_table import offer_example_table
@@ -76,7 +76,7 @@ def _read_pending() -> None:
 
     table = jobs.computed("Reading the groups", token, read)
     if table is None:
-        st.stop()
+        navigation.end_page()
     del st.session_state[_PENDING]
     if isinstance(table, str):
         st.error(inert(table), icon=":material/error:")
@@ -93,7 +93,7 @@ def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
             "Groups need a table with two or more columns, and numbers in at least one. Bring "
             "another above, or try the example."
         )
-        st.stop()
+        navigation.end_page()
     measures = [name for name in numeric if not is_label(table, name)] or numeric
     options = list(dict.fromkeys([*table.names(Kind.TEXT), _COLUMNS, *table.names()]))
     group = st.selectbox(

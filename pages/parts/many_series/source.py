@@ -7,7 +7,7 @@ from itertools import islice
 
 import streamlit as st
 
-from pages.session import jobs, state
+from pages.session import jobs, navigation, state
 from pages.session.text import inert
 from pages.session.upload import Upload
 from pages.widgets.example_table import offer_example_table
@@ -101,7 +101,7 @@ def _read_pending() -> None:
 
     outcome = jobs.computed("Reading the series", token, read)
     if outcome is None:
-        st.stop()
+        navigation.end_page()
     del st.session_state[_PENDING]
     if isinstance(outcome, InputError):
         st.error(inert(f"{name}: {outcome}"), icon=":material/error:")
