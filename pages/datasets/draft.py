@@ -116,7 +116,9 @@ def advance() -> Reading | None:
     adopt(dataset)
     upload = state.upload()
     if not (isinstance(upload, Upload) and upload.content is table):
-        state.set_upload(Upload(draft.name, table))
+        upload = Upload(draft.name, table)
+    chosen = Recipe() if draft.recipe.transform else replace(draft.recipe, column=selection.column)
+    state.set_upload(replace(upload, chosen=chosen))
     st.session_state[_LOADED] = Reading(draft, table, selection, dataset=dataset)
     discard()
     return None

@@ -3,7 +3,8 @@
 import uuid
 from dataclasses import dataclass, field
 
-from surrogate_core.reading import Table
+from surrogate_core.reading import Recipe, Table, with_layout
+from surrogate_core.runtime import lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,3 +14,11 @@ class Upload:
     name: str
     content: Table | str
     token: uuid.UUID = field(default_factory=uuid.uuid4)
+    chosen: Recipe | None = None
+    """How the Data page reads the table, if it has."""
+
+    @lazy
+    def recipe(self) -> Recipe:
+        """Which column holds the values, with their ends, counts and flags."""
+        assert isinstance(self.content, Table)
+        return self.chosen or with_layout(self.content, Recipe())

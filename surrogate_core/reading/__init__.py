@@ -21,9 +21,16 @@ from surrogate_core.reading.options import (
     without_arguments,
 )
 from surrogate_core.reading.selection import TRANSFORMS, Entry, Recipe, Selection, select_values
-from surrogate_core.reading.series import MAX_SERIES, ManySeries, split_by_column, split_by_group
+from surrogate_core.reading.series import (
+    MAX_SERIES,
+    ManySeries,
+    measured_columns,
+    split_by_column,
+    split_by_group,
+    value_columns,
+)
 from surrogate_core.reading.source import read_bytes
-from surrogate_core.reading.suggestions import is_label, may_be_one_list, suggest_counts
+from surrogate_core.reading.suggestions import may_be_one_list, suggest_counts
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import quoted
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
@@ -55,10 +62,10 @@ __all__ = [
     "Table",
     "described",
     "flag_values",
-    "is_label",
     "likely_flag",
     "link_columns",
     "may_be_one_list",
+    "measured_columns",
     "parse_table",
     "quoted",
     "read_bytes",
@@ -73,6 +80,7 @@ __all__ = [
     "suggest_ends",
     "suggest_flags",
     "tokens",
+    "value_columns",
     "with_layout",
     "without_arguments",
 ]

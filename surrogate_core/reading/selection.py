@@ -61,6 +61,25 @@ class Recipe:
     """A key of `BOUNDARIES`."""
     flag: Flag | None = None
 
+    def layout_of(self, column: str) -> "Recipe":
+        """Only what says how that column's values were recorded, for work on the whole table."""
+        if column != self.column:
+            return Recipe(column, intervals=True)
+        return Recipe(
+            column,
+            self.counts,
+            intervals=True,
+            upper=self.upper,
+            edge=self.edge,
+            boundary=self.boundary,
+            flag=self.flag,
+        )
+
+    @property
+    def columns(self) -> set[str | int | None]:
+        """That of the values, and those that qualify them."""
+        return {self.column, self.counts, self.upper, self.flag.column if self.flag else None}
+
 
 @dataclass(frozen=True)
 class Account:
@@ -110,23 +129,20 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     from_dates = recipe.transform == "waiting_times" and (
         column.kind is Kind.DATE or column.is_clock
     )
-    bounds = None if from_dates else _bounds(table, name, recipe)
+    bounds = None if from_dates else bounds_of(table, name, recipe)
     if bounds is not None:
         numbers = bounds.numbers
     else:
         numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
     _require_numbers(table, name, numbers, recipe.counts is not None, has_bounds=bounds is not None)
     count_name = None if recipe.counts is None else table.resolve(recipe.counts)
-    counts = None if count_name is None else _counts(table, name, count_name, recipe)
+    counts = None if count_name is None else counts_of(table, name, count_name, recipe)
     notes, cautions = list(numbers.notes), doubts_on_column(table, name, recipe.column is None)
     summable = not from_dates and (counts or not bounds or _has_plain_numbers(table, name))
 
     # Dates and tallied values do not add up to anything; counts do.
     summaries = _summaries(table, count_name or name, chosen) if summable else Summaries()
-    if counts is not None:
-        summaries = Summaries(
-            {r: why for r, why in summaries.reasons.items() if np.isnan(numbers.values[r])}
-        )
+    summaries = summaries if counts is None else among_counts(summaries, numbers)
     kept = np.ones(table.n_rows, dtype=bool)
     if not recipe.keep_totals:
         kept[list(summaries.reasons)] = False
@@ -197,7 +213,7 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     )
 
 
-def _bounds(table: Table, name: str, recipe: Recipe) -> Bounds | None:
+def bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
     if recipe.upper is not None:
         bounds: Bounds | None = in_two_columns(table, name, table.resolve(recipe.upper))
     elif recipe.edge is not None:
@@ -205,6 +221,11 @@ def _bounds(table: Table, name: str, recipe: Recipe) -> Bounds | None:
     else:
         bounds = in_words(table, name) if recipe.intervals else None
     return with_flag(table, name, recipe.flag, bounds) if recipe.flag else bounds
+
+
+def among_counts(summaries: Summaries, values: Numbers) -> Summaries:
+    """A row that has a value is no total, whatever its count adds up."""
+    return Summaries({r: why for r, why in summaries.reasons.items() if np.isnan(values.values[r])})
 
 
 def _has_plain_numbers(table: Table, name: str) -> bool:
@@ -316,7 +337,7 @@ def _require_numbers(
         )
 
 
-def _counts(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
+def counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
     if count_name == name:
         raise InputError("The values and their counts must be two different columns.")
     if recipe.transform == "waiting_times":

@@ -6,10 +6,16 @@ import numpy as np
 import pyarrow.compute as pc
 
 from surrogate_core.data import Sample
-from surrogate_core.reading.bounds import in_words
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.gaps import account_for_gaps
-from surrogate_core.reading.selection import Recipe, select_values
+from surrogate_core.reading.layouts import suggest_flags
+from surrogate_core.reading.selection import (
+    Recipe,
+    among_counts,
+    bounds_of,
+    counts_of,
+    select_values,
+)
 from surrogate_core.reading.suggestions import is_label
 from surrogate_core.reading.summaries import find_summaries
 from surrogate_core.reading.table import Table
@@ -18,11 +24,12 @@ from surrogate_core.runtime import Floats, InputError
 
 MAX_SERIES = 10_000
 _MOST_CAUTIONS = 5
+_PLAIN = Recipe()
 
 
 @dataclass(frozen=True)
 class ManySeries:
-    """Finite values by name, or a `Sample` where cells give limits or ranges.
+    """Finite values by name, or a `Sample` where rows give limits, ranges or counts.
 
     A series that cannot be read has its reason in `problems` instead.
     """
@@ -33,19 +40,33 @@ class ManySeries:
     cautions: list[str] = field(default_factory=list)
 
 
-def split_by_column(table: Table) -> ManySeries:
-    """Every column of numbers, ids, ranks and years aside."""
+def value_columns(table: Table, recipe: Recipe) -> list[str]:
+    """Those that can be split into series: the recipe's own, then measurements, then the rest."""
     numeric = table.names(Kind.NUMBER)
-    if not numeric:
+    chosen = [name for name in table.names(Kind.NUMBER, Kind.TEXT) if name == recipe.column]
+    return list(dict.fromkeys([*chosen, *measured_columns(table, recipe), *numeric]))
+
+
+def measured_columns(table: Table, recipe: Recipe) -> list[str]:
+    """Without ids, ranks and years, and the counts, flags or upper ends of the recipe's column."""
+    ranges = [name for name in table.names(Kind.TEXT) if name == recipe.column]
+    qualifying = recipe.columns - {recipe.column}
+    numeric = [name for name in table.names(Kind.NUMBER) if name not in qualifying]
+    return ranges + [name for name in numeric if not is_label(table, name)] or numeric
+
+
+def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
+    """Every column of measurements. `recipe` may say how one of them was recorded."""
+    measures, series = measured_columns(table, recipe), ManySeries()
+    if not measures:
         raise InputError(f"No column holds numbers. The columns are {listed(table.names(), 8)}.")
-    measures = [name for name in numeric if not is_label(table, name)] or numeric
-    series = ManySeries()
-    if labels := [name for name in numeric if name not in measures]:
+    used = {*measures, *recipe.columns}
+    if labels := [name for name in table.names(Kind.NUMBER) if name not in used]:
         series.notes.append(f"Skipped what look like ids, ranks or years: {listed(labels)}.")
     totals = gaps = 0
     for name in measures:
         try:
-            selection = select_values(table, Recipe(name, intervals=True))
+            selection = select_values(table, recipe.layout_of(name))
         except InputError as error:
             series.problems[name] = str(error)
             continue
@@ -64,22 +85,36 @@ def split_by_column(table: Table) -> ManySeries:
     return series
 
 
-def split_by_group(table: Table, column: str | int, group: str | int) -> ManySeries:
+def split_by_group(
+    table: Table, column: str | int, group: str | int, recipe: Recipe = _PLAIN
+) -> ManySeries:
     """One column, split by what another holds. Groups come in order of first appearance."""
     name, group_name = table.resolve(column), table.resolve(group)
     if name == group_name:
         raise InputError("The values and their groups must be two different columns.")
-    bounds = in_words(table, name)
+    recipe = recipe.layout_of(name)
+    bounds = bounds_of(table, name, recipe)
     numbers = bounds.numbers if bounds else table.numbers(name)
     if np.isnan(numbers.values).all():
         raise InputError(f"Column {quoted(name)} holds no numbers. Choose another column.")
-    series = ManySeries(notes=list(numbers.notes))
+    series, read, counts = ManySeries(notes=list(numbers.notes)), {name: numbers}, None
+    summed = name if recipe.counts is None else table.resolve(recipe.counts)
+    summaries = find_summaries(table, summed)
+    if recipe.counts is not None:
+        read[summed] = counts_of(table, name, summed, recipe)
+        counts, summaries = read[summed].values, among_counts(summaries, numbers)
     kept = np.ones(table.n_rows, dtype=bool)
-    summaries = find_summaries(table, name)
     kept[list(summaries.reasons)] = False
-    gaps = account_for_gaps(table, {name: numbers}, kept, may_drop=True)
-    series.notes.extend([*summaries.describe(table, name), *gaps.notes])
+    gaps = account_for_gaps(table, read, kept, may_drop=True)
+    series.notes.extend([*summaries.describe(table, summed), *gaps.notes])
+    series.notes.extend(_how_recorded(recipe))
     series.cautions.extend([*summaries.doubts, *gaps.cautions])
+    flags = [] if recipe.flag or recipe.upper else suggest_flags(table, name)
+    if flags and flags[0].column != group_name:
+        series.cautions.append(
+            f"All values count as exact. If {quoted(flags[0].column)} flags censored rows, load "
+            "the table on the Data page and say so there."
+        )
 
     groups = pc.dictionary_encode(table.columns[group_name].text.filter(kept))
     if len(groups.dictionary) > MAX_SERIES:
@@ -91,17 +126,31 @@ def split_by_group(table: Table, column: str | int, group: str | int) -> ManySer
     rows = np.flatnonzero(kept)[np.argsort(codes, kind="stable")]
     parts = np.split(rows, np.cumsum(np.bincount(codes))[:-1])
     # Where bins meet is decided once, since a group may lack some of them.
-    boundary = bounds.assembled(gaps.used).boundary if bounds and gaps.used.any() else None
+    boundary = recipe.boundary
+    if bounds and gaps.used.any():
+        boundary = bounds.assembled(gaps.used, None, boundary).boundary
     for label, part in zip(groups.dictionary.to_pylist(), parts, strict=True):
         title, used = label or "(empty)", part[gaps.used[part]]
-        if not used.size:
+        weights = None if counts is None else counts[used]
+        if not (used.size if weights is None else weights.any()):
             series.problems[title] = "None of its rows has a number."
-        elif bounds is None:
-            series.values[title] = numbers.values[used]
+        elif bounds is not None:
+            made = bounds.assembled(used, weights, boundary)
+            series.values[title] = _plain_if_exact(made.sample)
         else:
-            series.values[title] = _plain_if_exact(bounds.assembled(used, None, boundary).sample)
+            values = numbers.values[used]
+            series.values[title] = values if weights is None else Sample(values, weights)
     return series
 
 
+def _how_recorded(recipe: Recipe) -> list[str]:
+    notes = [recipe.flag.describe()] if recipe.flag else []
+    if recipe.upper is not None:
+        notes.append(f"The upper ends are in {quoted(recipe.upper)}.")
+    if recipe.counts is not None:
+        notes.append(f"Each row counts as often as {quoted(str(recipe.counts))} says.")
+    return notes
+
+
 def _plain_if_exact(sample: Sample) -> Floats | Sample:
-    return sample if sample.intervals else sample.values
+    return sample if sample.intervals or sample.counts is not None else sample.values

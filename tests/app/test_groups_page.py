@@ -38,3 +38,13 @@ def test_columns_with_cutoffs_of_their_own():
 def test_a_table_with_no_groups_is_explained():
     app = with_table("name,size\n" + "\n".join(f"n{k},{k * k}" for k in range(9)))
     assert "two are needed" in app.info[0].value
+
+
+def test_a_table_of_bins_is_compared_by_its_ranges_and_counts():
+    counts = {"north": (9, 30, 42, 15, 4), "south": (2, 11, 35, 38, 14)}
+    ranges = "0-10", "10-20", "20-30", "30-40", "40+"
+    rows = [f"{r},{site},{n}" for site in counts for r, n in zip(ranges, counts[site], strict=True)]
+    app = with_table("age,site,count\n" + "\n".join(rows))
+    assert app.table[0].value["Values"].tolist() == ["100", "100"]
+    assert "Each row counts as often as “count” says." in text_of(app)
+    assert "2 series" in text_of(go_to(app, "many_series"))

@@ -18,10 +18,10 @@ from surrogate_core.reading import (
     Kind,
     ManySeries,
     Table,
-    is_label,
     parse_table,
     split_by_column,
     split_by_group,
+    value_columns,
 )
 
 _PENDING = "groups.pending"
@@ -87,15 +87,16 @@ def _read_pending() -> None:
 
 def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
     """The column of values and the one that groups them; None if each column is a group."""
-    numeric = table.names(Kind.NUMBER)
+    recipe = upload.recipe
+    numeric = value_columns(table, recipe)
     if not numeric or len(table.columns) < 2:
         st.info(
             "Groups need a table with two or more columns, and numbers in at least one. Bring "
             "another above, or try the example."
         )
         navigation.end_page()
-    measures = [name for name in numeric if not is_label(table, name)] or numeric
-    options = list(dict.fromkeys([*table.names(Kind.TEXT), _COLUMNS, *table.names()]))
+    labels = [name for name in table.names(Kind.TEXT) if name not in recipe.columns]
+    options = list(dict.fromkeys([*labels, _COLUMNS, *table.names()]))
     group = st.selectbox(
         "Groups",
         options,
@@ -104,7 +105,7 @@ def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
         persist_state="session",
         help="Rows with the same entry in a column form a group.",
     )
-    values = [name for name in dict.fromkeys(measures + numeric) if name != group]
+    values = [name for name in numeric if name != group]
     if group == _COLUMNS:
         return None
     if not values:
@@ -120,11 +121,14 @@ def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
 
 
 def choose_groups(upload: Upload, table: Table, columns: tuple[str, str] | None) -> Groups | None:
-    key = upload.token, columns
+    recipe = upload.recipe
+    key = upload.token, columns, recipe
     series: ManySeries | None = jobs.computed(
         "Splitting into groups",
         key,
-        lambda: split_by_group(table, *columns) if columns else split_by_column(table),
+        lambda: (
+            split_by_group(table, *columns, recipe) if columns else split_by_column(table, recipe)
+        ),
     )
     if series is None:
         return None
@@ -143,7 +147,7 @@ def choose_groups(upload: Upload, table: Table, columns: tuple[str, str] | None)
         usable,
         [name for name in usable if name in largest],
         max_selections=MOST_GROUPS,
-        key=f"groups.names.{key}",
+        key=f"groups.names.{upload.token}.{columns}",
         persist_state="session",
         wrap=True,
         help=f"Up to {MOST_GROUPS}. Many series tests any number of groups, each on its own.",

@@ -18,13 +18,14 @@ from surrogate_core.reading import (
     Kind,
     ManySeries,
     Table,
-    is_label,
+    measured_columns,
     parse_table,
     read_text,
     recurrence_times,
     split_by_column,
     split_by_group,
     tokens,
+    value_columns,
 )
 
 _PENDING = "many.pending"
@@ -131,8 +132,8 @@ def _words(upload: Upload, text: str) -> NamedSeries | None:
 
 
 def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
-    numeric = table.names(Kind.NUMBER)
-    measures = [name for name in numeric if not is_label(table, name)] or numeric
+    recipe = upload.recipe
+    numeric, measures = value_columns(table, recipe), measured_columns(table, recipe)
     can_group = bool(numeric) and len(table.columns) > 1
     first, second, third = st.columns(3)
     split = first.radio(
@@ -149,7 +150,6 @@ def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
         column = second.selectbox(
             "Values",
             numeric,
-            numeric.index(measures[0]),
             key=f"many.column.{upload.token}",
             persist_state="session",
             help="The column with the numbers to test.",
@@ -166,11 +166,13 @@ def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
             help="Rows with the same entry in this column form one series.",
         )
         grouping = column, group
-    key = upload.token, grouping
+    key = upload.token, grouping, recipe
     series = jobs.computed(
         _SPLITTING,
         key,
-        lambda: split_by_group(table, *grouping) if grouping else split_by_column(table),
+        lambda: (
+            split_by_group(table, *grouping, recipe) if grouping else split_by_column(table, recipe)
+        ),
     )
     if series is None:
         return None

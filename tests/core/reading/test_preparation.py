@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from surrogate_core import InputError
+from surrogate_core.reading.bounds import Flag
 from surrogate_core.reading.filters import RowFilter
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.selection import Account, Recipe, select_values
@@ -164,3 +165,22 @@ def test_series_keep_their_limits_and_ranges():
     assert groups.values["c"].tolist() == [3, 5]
     assert not groups.cautions
     assert np.isinf(split_by_column(table).values["depth"].bounds[1]).sum() == 1
+
+
+def test_groups_follow_the_flags_ends_and_counts_of_their_column():
+    table = table_of("time,upto,status,n,arm\n5,6,1,2,a\n7,,0,3,a\n2,4,1,1,b\n9,9,1,4,b\n")
+    flagged = split_by_group(table, "time", "arm", Recipe("time", flag=Flag("status", "0")))
+    assert np.array_equal(flagged.values["a"].bounds, [[5, 7], [5, np.inf]])
+    assert not flagged.cautions
+    paired = split_by_group(table, "time", "arm", Recipe("time", upper="upto"))
+    assert np.array_equal(paired.values["b"].bounds, [[2, 9], [4, 9]])
+    tallied = split_by_group(table, "time", "arm", Recipe("time", "n"))
+    assert [sample.size for sample in tallied.values.values()] == [5, 5]
+    assert list(split_by_column(table, Recipe("time", "n", upper="upto")).values) == [
+        "time",
+        "status",
+    ]
+
+    of_another_column = split_by_group(table, "time", "arm", Recipe("upto", "n"))
+    assert of_another_column.values["a"].tolist() == [5, 7]
+    assert "If “status” flags censored rows" in of_another_column.cautions[0]
