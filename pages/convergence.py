@@ -99,11 +99,12 @@ for column, result in zip(st.columns(len(results)), results, strict=True):
             f"trace-{result.sampler}",
         )
 
+details.report_checks(results)
+exhibits.finish()
+
 with st.expander("The checks behind this", key="convergence.checks", on_change="rerun") as part:
     if part.open:
         details.show_checks(results, settings.alpha)
-exhibits.finish()
-
 with st.expander(
     "How fast is the start forgotten?", key="convergence.error", on_change="rerun"
 ) as part:

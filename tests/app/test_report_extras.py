@@ -52,6 +52,7 @@ def test_the_report_holds_what_was_made_and_nothing_stale(report):
     places = [body.index(f"<h2>{title}") for title in titles]
     assert places == sorted(places)
     assert UNITS in plain(headline) and html.escape(plain(headline)) in body
+    assert "Split R-hat" in body
     assert "<b>*km" not in body and "**" not in body
     run(app.checkbox(key="report.with.groups").uncheck())
     assert "<h2>Groups" not in report(app)

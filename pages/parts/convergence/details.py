@@ -13,6 +13,11 @@ from pages.widgets.show_chart import show_chart
 from surrogate_core.diagnostics import MOST_R_HAT, Convergence, MeanError, r_tilde
 
 _HALVINGS = 10
+_ABOUT_CHECKS = (
+    f"Split R-hat is near 1 when all chains agree; above {MOST_R_HAT} they do not. The "
+    "effective sample size is the number of independent surrogates that would tell as much; by "
+    "chance it can exceed their number. Drift is how far the constraint has slipped."
+)
 
 
 def show_mean_errors(results: Sequence[Convergence]) -> None:
@@ -81,8 +86,8 @@ def _against_the_bound(measured: MeanError) -> str:
     return "no measured point is clearly above the bound."
 
 
-def show_checks(results: Sequence[Convergence], alpha: float) -> None:
-    summary = pd.DataFrame(
+def _checks(results: Sequence[Convergence]) -> pd.DataFrame:
+    return pd.DataFrame(
         {
             "Sampler": charts.SAMPLER_NAMES[result.sampler],
             "Split R-hat": result.r_hat,
@@ -92,21 +97,26 @@ def show_checks(results: Sequence[Convergence], alpha: float) -> None:
         }
         for result in results
     )
+
+
+def report_checks(results: Sequence[Convergence]) -> None:
+    """The report has the figures whether or not the reader has unfolded them."""
+    table = _checks(results)
+    exhibits.add(exhibits.Table(table, table, "convergence"))
+    exhibits.said(_ABOUT_CHECKS, "note")
+
+
+def show_checks(results: Sequence[Convergence], alpha: float) -> None:
     formats = {"Split R-hat": "%.3f", "Effective sample size": "%.0f", "Largest drift": "%.1e"}
     show_table(
-        summary,
+        _checks(results),
         "The checks of each sampler",
         "convergence",
         column_config={
             name: st.column_config.NumberColumn(format=f) for name, f in formats.items()
         },
     )
-    about_checks = (
-        f"Split R-hat is near 1 when all chains agree; above {MOST_R_HAT} they do not. The "
-        "effective sample size is the number of independent surrogates that would tell as much; by "
-        "chance it can exceed their number. Drift is how far the constraint has slipped."
-    )
-    st.caption(exhibits.said(about_checks, "note"))
+    st.caption(_ABOUT_CHECKS)
 
     left, right = st.columns(2)
     with left:
