@@ -28,10 +28,17 @@ def plain(markdown: str) -> str:
 
 
 def p_value(p: float) -> str:
-    """Such as "p = 0.003": three figures, so that 0.101 is not read as 0.1, and never 0."""
+    """Such as "p = 0.003", and never 0."""
     if math.isnan(p):
         return "p undefined"
-    return "p < 10⁻¹⁵" if p < 1e-15 else f"p = {number(p, 3)}"
+    return "p < 10⁻¹⁵" if p < 1e-15 else f"p = {p_digits(p)}"
+
+
+def p_digits(p: float) -> str:
+    """The two figures that surrogates support. 0.101 keeps a third, since 0.1 is a level."""
+    rounded = float(f"{p:.2g}")
+    looks_like_a_level = rounded == 1 or (rounded <= 0.25 and f"{p:.1e}"[2] in "05")
+    return number(p, 3) if looks_like_a_level else number(rounded, 2)
 
 
 def duration(seconds: float) -> str:

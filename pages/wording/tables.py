@@ -8,7 +8,7 @@ import pandas as pd
 
 from pages.session.analysis import Case
 from pages.session.settings import Settings
-from pages.session.text import number, p_value
+from pages.session.text import number, p_digits, p_value
 from pages.session.uncertainty import Parameters
 from pages.wording import sentences
 from pages.wording.intervals import parameters_with_ranges
@@ -157,7 +157,7 @@ def _cell(verdict: Verdict, name: str) -> str:
     test = verdict.tests[name]
     if not test.informative:
         return "not defined" if sentences.is_undefined(test) else "cannot tell"
-    text = number(test.pvalue, 3)
+    text = p_digits(test.pvalue)
     if pvalues.rejects(test.pvalue, verdict.alpha):
         text = f"{MISFIT} {text}"
     return (

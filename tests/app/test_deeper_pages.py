@@ -110,7 +110,7 @@ def test_a_long_table_is_split_by_group_and_a_series_can_be_analysed():
     run(app.selectbox(key="many.picked").set_value("constant"))
     assert "are the same" in app.error[0].value
     run(app.selectbox(key="many.picked").set_value("true 1"))
-    assert f"p = {table_of(app)['p-value']['true 1']:g}," in text_of(app)
+    assert f"p = {table_of(app)['p-value']['true 1']:.2g}," in text_of(app)
     run(app.button(key="many.analyse").click())
     np.testing.assert_allclose(dataset_of(app).sample.values, wide_table()["true 1"])
     assert settings_of(app).xmin_family == "exponential"

@@ -4,7 +4,7 @@ import pytest
 import surrogate_core as sc
 from pages.datasets.examples import load_example
 from pages.session import analysis
-from pages.session.text import number
+from pages.session.text import number, p_digits
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import describe_misfit
 from surrogate_core.inference.statistics import STATISTICS
@@ -37,7 +37,7 @@ def test_the_grid_has_the_p_values_of_the_public_function():
         for statistic in settings_of(app).statistics:
             p = sc.surrogate_test(BLACKOUTS.sample, name, cutoff, statistic, rng=5).pvalue
             cell = grid(app).loc[FAMILIES[name].label, STATISTICS[statistic].label]
-            assert number(p, 3) in cell.split()
+            assert p_digits(p) in cell.split()
     assert "gets its own search under the power law" in text_of(app)
 
 
@@ -53,7 +53,7 @@ def test_a_change_redoes_only_what_depends_on_it(drawn):
     p = sc.surrogate_test(
         BLACKOUTS.sample, "powerlaw", "auto", "quantile:0.9", alternative="greater", rng=1
     ).pvalue
-    assert number(p, 3) in grid(app).iloc[0, -1].split()
+    assert p_digits(p) in grid(app).iloc[0, -1].split()
     run(app.multiselect(key="setting.families").select("uniform"))
     assert [name for name, _ in drawn] == ["powerlaw", "uniform"]
 

@@ -32,6 +32,11 @@ def test_a_p_value_is_never_zero_nor_rounded_onto_the_level():
     assert shown == ["p = 0.003", "p = 0.101", "p = 1", "p = 1 × 10⁻⁶", "p < 10⁻¹⁵"]
 
 
+def test_a_p_value_has_two_figures_away_from_the_levels():
+    shown = [text.p_digits(p) for p in (0.337, 0.647, 0.0234, 0.0504, 0.998)]
+    assert shown == ["0.34", "0.65", "0.023", "0.0504", "0.998"]
+
+
 def test_durations():
     shown = [text.duration(seconds) for seconds in (0.1, 40, 200, 7300)]
     assert shown == ["1 second", "40 seconds", "3 minutes", "2 hours"]
