@@ -6,7 +6,7 @@ when the work is done. After a None, call no other function of this module in th
 
 import uuid
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -28,6 +28,7 @@ from surrogate_core.inference import (
     get_statistic,
     pvalues,
     simulate_nulls,
+    testable,
     verdict_from,
 )
 from surrogate_core.runtime import Computation, Progress, part
@@ -114,6 +115,7 @@ class Question:
             bounded=self.settings.xmax is not None,
             cut=self.xmin is not None,
             searched_values=below + n if isinstance(self.xmin, Cutoff) else 0,
+            intervals=self.sample.intervals is not None,
         )
 
 
@@ -281,9 +283,16 @@ def check_level(chosen: Settings) -> None:
     pvalues.check_level_is_reachable(chosen.n_surrogates, chosen.alpha, sides)
 
 
-def draw_nulls(asked: Question, case: Case) -> Computation[NullDistributions]:
-    """The chosen statistics of one family's surrogates, computing only those not yet known."""
+def draw_nulls(
+    asked: Question, case: Case, for_a_verdict: bool = True
+) -> Computation[NullDistributions]:
+    """The chosen statistics of one family's surrogates, computing only those not yet known.
+
+    An estimate shares a verdict's surrogates, unless those are of the family's limit.
+    """
     chosen, key = asked.settings, asked.nulls_key(case)
+    apart = not for_a_verdict and testable(fitted := asked.fit(case[0])) is not fitted
+    key = (key, "estimate") if apart else key
     earlier: NullDistributions | None = _pieces.get(key)
     missing = _not_in(earlier, chosen.statistics)
     if earlier is not None and not missing:
@@ -293,7 +302,7 @@ def draw_nulls(asked: Question, case: Case) -> Computation[NullDistributions]:
             missing += [name for name in group if name not in missing]
     how = chosen.scheme(case[1])
     statistics = [get_statistic(name) for name in missing]
-    hypothesis = asked.hypothesis(case[0])
+    hypothesis = replace(asked.hypothesis(case[0]), for_a_verdict=not apart)
     nulls = yield from simulate_nulls(hypothesis, statistics, how, chosen.n_surrogates, chosen.seed)
     nulls = nulls if earlier is None else earlier.joined(nulls)
     _pieces.put(key, nulls)

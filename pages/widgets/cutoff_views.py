@@ -164,6 +164,7 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
         chosen.n_surrogates,
         _SCAN_COST,
         bounded=chosen.xmax is not None,
+        intervals=sample.intervals is not None,
     )
     key = analysis.verdicts_key(asked), case, chosen.min_tail
     scan = analysis.result_or_offer("Testing at other cutoffs", key, work, seconds)

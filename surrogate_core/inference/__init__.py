@@ -45,7 +45,7 @@ from surrogate_core.inference.groups.pooled import Pooled
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevels, Uncertainty
-from surrogate_core.inference.ladder import rungs
+from surrogate_core.inference.ladder import rungs, testable
 from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.inference.nulls import (
     Hypothesis,
@@ -172,6 +172,7 @@ __all__ = [
     "surrogate_test",
     "surrogates",
     "tally",
+    "testable",
     "tests_of",
     "verdict_from",
     "wilson_interval",

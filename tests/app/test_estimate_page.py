@@ -39,6 +39,15 @@ def test_the_page_gives_the_librarys_estimate_with_the_cutoff_fixed():
     assert "not a confidence interval" in text_of(app.main)
 
 
+def test_a_far_outlier_changes_the_tests_surrogates_and_not_the_estimates():
+    x = np.append(FAMILIES["gaussian"].example(300, rng=1), 1e9)
+    app = go_to(open_page("test", x, xmin=1, families=["gaussian"], statistics=["max"]), "estimate")
+    app.session_state["estimate.surrogates"] = True
+    row = run(app).dataframe[0].value.set_index("Surrogates").loc["Constrained"]
+    assert row["Median"] == number(sc.estimate(x, "gaussian", 1, rng=1).median)
+    assert "Gaussian is ruled out" in warnings_of(app)
+
+
 def test_only_the_warnings_that_apply():
     app = unfolded(HEAVY, xmin=1)
     assert "no finite mean" in warnings_of(app)

@@ -34,7 +34,7 @@ def estimates(asked: Question, family: str, statistic: str) -> dict[str, Estimat
     fixed = replace(asked, xmin=asked.cutoff, settings=wanted)
 
     def work(method: str) -> Computation[Estimated]:
-        nulls = yield from analysis.draw_nulls(fixed, (family, method))
+        nulls = yield from analysis.draw_nulls(fixed, (family, method), for_a_verdict=False)
         return Estimated(nulls, estimate_from(nulls, statistic))
 
     return _by_method("Estimating", fixed, family, statistic, work)
