@@ -116,9 +116,9 @@ def _subsample(tail: Tail, size: int) -> Tail:
     return replace(tail, values=tail.values[places], counts=counts.astype(np.float64))
 
 
-def hides_an_outlier(fit: Fit) -> bool:
-    """Whether the fit all but cannot give the largest value, while its surrogates must."""
-    return fit.n * _chance_of_largest(fit) < SCREEN_LEVEL and _as_good_limit(fit) is not None
+def hides_an_outlier(fit: Fit, level: float = SCREEN_LEVEL) -> bool:
+    """Whether the fit gives the largest value with a chance below `level`, and surrogates must."""
+    return fit.n * _chance_of_largest(fit) < level and _as_good_limit(fit) is not None
 
 
 def testable(fit: Fit) -> Fit:

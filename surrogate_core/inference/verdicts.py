@@ -20,6 +20,9 @@ from surrogate_core.sampling import Mixing, check_mixing
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+_RARE_OUTLIER = 0.01
+"""A warning changes no verdict, so it can afford false alarms that a screen cannot."""
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -176,12 +179,13 @@ def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, 
     if (
         nulls.parents is not None
         and nulls.scheme.sampler != "general"
-        and hides_an_outlier(nulls.fit)
+        and hides_an_outlier(nulls.fit, _RARE_OUTLIER)
     ):
         found.append(
-            f"No {nulls.fit.family.in_prose} comes near giving the largest value. Its surrogates "
-            "keep the data's spread, and with it such a value, so they cannot show this misfit: "
-            "a pass means nothing here. Typical surrogates do show it."
+            f"The best {nulls.fit.family.in_prose} gives so large a value in under "
+            f"{_RARE_OUTLIER:.0%} of data sets. Its surrogates keep the data's spread, and with it "
+            "such a value, so they cannot show this misfit: a pass means nothing here. Typical "
+            "surrogates do show it."
         )
     could_move = tail.grid is None and tail.values[-1] < tail.xmax and nulls.largest.size > 10
     if nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0:

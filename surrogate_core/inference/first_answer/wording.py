@@ -68,13 +68,11 @@ def row_extent(row: Row, total: int) -> str:
 
 
 def row_reservation(row: Row) -> str:
-    if row.n and row.acts_as:
-        return f"acts as the {FAMILIES[row.acts_as].in_prose}"
+    doubts = [f"acts as the {FAMILIES[row.acts_as].in_prose}"] if row.n and row.acts_as else []
     if row.caution:
-        return (
-            f"means little: {row.caution if row.is_power_law and row.decades < 1 else 'few values'}"
-        )
-    return "" if row.settled else "borderline"
+        narrow = row.is_power_law and row.decades < 1
+        doubts.append(f"means little: {row.caution if narrow else 'few values'}")
+    return "; ".join(doubts) or ("" if row.settled else "borderline")
 
 
 def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:

@@ -147,6 +147,14 @@ def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
     assert not sc.surrogate_test(x[:-1], "lognormal", 1, rng=1).warnings
 
 
+def test_a_pass_with_a_nearer_outlier_comes_with_a_warning():
+    x = sc.family("powerlaw_cutoff").example(300, rng=1)
+    # The nearest power law gives the first with a chance of about 1 in 1,000.
+    for largest, warned in ((1e6 * x.max(), True), (x.max(), False)):
+        test = sc.surrogate_test(np.append(x, largest), "powerlaw_cutoff", 1, rng=1)
+        assert ("a pass means nothing" in " ".join(test.warnings)) == warned
+
+
 def test_a_pile_at_the_top_does_not_pass_as_uniform():
     x = np.minimum(np.rint(quantiles(stats.lognorm(0.9, scale=22), 150)), 50)
     assert sc.surrogate_test(x, "uniform", None, "zhang_a", rng=1).pvalue < 0.01
