@@ -5,14 +5,15 @@ index that two processes can write at once, which can pair a signature with anot
 each signature has one file of its own, with a checksum, and there is no index.
 """
 
+import gc
 import hashlib
 import inspect
 import os
 import pickle
 import sys
 import uuid
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -78,6 +79,7 @@ class _Store(caching.NullCache):
                         self._folder.mkdir(parents=True, exist_ok=True)
                         lock = FileLock(file.with_suffix(".lock"), timeout=_LONGEST_WAIT_SECONDS)
                         turn.enter_context(lock)
+                        turn.enter_context(_without_collections())
                 return compile_(sig)
 
         return compile_once
@@ -91,6 +93,18 @@ class _Store(caching.NullCache):
             (sys.implementation.cache_tag, numba.__version__, np.__version__),
         )
         return self._folder / f"{function.__name__}-{_digest(repr(identity).encode())}.kernel"
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """The compiler makes so many objects that collecting garbage takes a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @cache

@@ -98,6 +98,17 @@ def fit_cells(law: Any, cells: Cells, first: int, cut: float, top: float) -> Any
     raise NotImplementedError
 
 
+@generic(inline=True)
+def above_cut(law: Any, cut: float) -> Any:
+    """The law of the same kind for the excess over `cut`, still to be `normalised`."""
+    raise NotImplementedError
+
+
+@implements(above_cut, Law)
+def _same_at_any_cut(law: Any, cut: float) -> Any:
+    return law
+
+
 @implements(survival, Law)
 def _survival_from_its_log(law: Any, y: float) -> float:
     return math.exp(log_sf(law, y))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.kernels.jit import kernel
-from surrogate_core.kernels.laws.base import fit_cells, log_sf, normalised, summarise
+from surrogate_core.kernels.laws.base import above_cut, log_sf, normalised
 from surrogate_core.kernels.laws.rows import Rows, Scratch, cells_of
 from surrogate_core.runtime import Floats, Ints
 
@@ -17,22 +17,25 @@ _LEAST_CHANCE = 1e-16
 
 @kernel
 def edf_statistics(
-    law: Any, rows: Rows, space: Scratch, begins: Ints, cuts: Floats, refit: bool, every: bool
+    law: Any, rows: Rows, space: Scratch, begins: Ints, cuts: Floats, fits: Floats, every: bool
 ) -> Floats:
-    """The six statistics of each row's tail against its own fit, or else against `law`.
+    """The six statistics of each row's tail against a law of this kind.
 
+    `fits` starts with rate, bend and top, and has a row for each tail or one for all.
     Rounded values are spread evenly over their cell's probability. A value exactly at an end of
     the range would give log 0, so in the logarithmic statistics it sits where it is expected.
     Without `every`, Zhang's K and C are left at zero.
     """
     results = np.zeros((begins.size, 6))
     above, work, _ = space
-    fitted = law if refit else normalised(law, law.rate, law.bend, law.top)
+    fitted = law
     for row in range(begins.size):
+        if row < fits.shape[0]:
+            if math.isnan(fits[row, 0]):
+                results[row] = math.nan
+                continue
+            fitted = normalised(above_cut(law, cuts[row]), fits[row, 0], fits[row, 1], fits[row, 2])
         cells = cells_of(rows, row, begins[row], above, work)
-        if refit:
-            summarise(law, cells)
-            fitted = fit_cells(law, cells, 0, cuts[row], rows.top - cuts[row])
         out, n = results[row], above[0]
         rank, over, under = 0.5, 0.0, 0.0  # rank is i - 1/2
         for place in range(cells.counts.size):
@@ -59,6 +62,4 @@ def edf_statistics(
                 rank += 1
         out[KUIPER] = over + under
         out[CRAMER_VON_MISES] += 1 / (12 * n)
-        if math.isnan(fitted.rate):
-            out[:] = math.nan
     return results

@@ -102,6 +102,11 @@ def _fit_cells(law: Zeta, cells: Cells, first: int, cut: float, top: float) -> Z
     return Zeta(exponent, 0.0, top, least, _log_sum(exponent, least, 0.0, top))
 
 
+@implements(base.above_cut, Zeta)
+def _above_cut(law: Zeta, cut: float) -> Zeta:
+    return Zeta(law.rate, 0.0, law.top, law.first_whole + cut, 0.0)
+
+
 @implements(base.normalised, Zeta)
 def _normalised(law: Zeta, rate: float, bend: float, top: float) -> Zeta:
     return Zeta(rate, 0.0, top, law.first_whole, _log_sum(rate, law.first_whole, 0.0, top))

@@ -104,7 +104,7 @@ def _piece_of(v: float) -> Any:
     return np.uint32(position if position < PIECES - 1 else PIECES - 1)
 
 
-@summing_kernel
+@routine
 def _propose(
     tables: Tables, z: Floats, v: Floats, eta: Floats, system: Floats, work: Floats, places: Any
 ) -> float:
@@ -128,7 +128,7 @@ def _propose(
     return -math.inf
 
 
-@summing_kernel
+@routine
 def _linearise(
     tables: Tables, z: Floats, eta: Floats, system: Floats, work: Floats, places: Any
 ) -> None:
@@ -168,7 +168,7 @@ def _linearise(
                 system[k, j] += total / n
 
 
-@summing_kernel
+@routine
 def _shift(shifts: Floats, z: Floats, eta: Floats, v: Floats, work: Floats, places: Any) -> float:
     """Fill v, and give Σ log(dv/dz) + (z² - v²)/2, or -∞ if a value leaves the table."""
     stretch, total, outside = work[0], 0.0, 0
