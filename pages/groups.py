@@ -51,7 +51,7 @@ with answer:
         navigation.end_page()
     found, views = outcome
     exhibits.said(inert(f"“{groups.column}” in the table: {chosen[0].name}"), "note")
-    show_warnings(filter(None, [found.doubt(), *groups.cautions]))
+    show_warnings(filter(None, [found.doubt(), *found.warnings, *groups.cautions]))
     st.markdown(exhibits.said(f"#### {inert(found.verdict())}", "answer"), anchors=False)
 
 with picture:
@@ -68,10 +68,10 @@ if len(found.names) > 2:
         pairs = findings.pair_table(found), findings.pair_numbers(found)
         show_text_table(*pairs, "pairs", "Which pairs of groups differ")
 method = (
-    f"The test deals the values out anew {settings.n_surrogates:,} times, and is exact."
-    if found.exact
-    else "The test is a likelihood ratio, and is approximate."
-)
+    f"The test deals the values out anew {settings.n_surrogates:,} times"
+    if found.pooled
+    else "The test is a likelihood ratio"
+) + f", and is {'exact' if found.exact else 'approximate'}."
 notes = [
     f"{method} The level is {settings.alpha:g}, and p-values allow for the number of groups.",
     "The groups must be independent: two measurements of the same subjects are not.",

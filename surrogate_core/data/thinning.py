@@ -37,15 +37,22 @@ class Dependence:
     """Whether it is that of the distances from the median, as in daily returns."""
 
     @property
+    def matters(self) -> bool:
+        return self.pvalue <= _LEVEL and self.correlation >= _HARMLESS_CORRELATION
+
+    @property
     def warning(self) -> str | None:
-        if self.pvalue > _LEVEL or self.correlation < _HARMLESS_CORRELATION:
+        return self.warning_for("test", "rule out true families too often")
+
+    def warning_for(self, method: str, harm: str) -> str | None:
+        if not self.matters:
             return None
         how = " in how far they lie from the middle" if self.in_sizes else ""
         return (
             f"Neighbouring values resemble each other{how} (rank correlation "
-            f"{self.correlation:.2f}). The test assumes independent values, and dependence makes "
-            "it rule out true families too often. If the order is time or place, thin the data to "
-            "well-separated values."
+            f"{self.correlation:.2f}). The {method} assumes independent values, and dependence "
+            f"makes it {harm}. If the order is time or place, thin the data to well-separated "
+            "values."
         )
 
 

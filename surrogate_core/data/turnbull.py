@@ -50,6 +50,11 @@ class Turnbull:
         """The share of the values in each of its intervals or above."""
         return np.cumsum(self.shares[::-1])[::-1]
 
+    def shares_above(self, x: float) -> tuple[float, float]:
+        """The least and the most that can lie above x."""
+        surely = (self.low >= x) & (self.high > x)
+        return float(self.shares[surely].sum()), float(self.shares[self.high > x].sum())
+
     def share_below(self, x: Floats | float) -> Floats:
         """Strictly below x. A share is spread evenly, or if its interval is open lies far out."""
         at = np.asarray(x, dtype=np.float64)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Thin, thinned
+from surrogate_core.data import Data, Resolution, Thin, check_dependence, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit, fit_alike, select_xmin
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
@@ -107,7 +107,11 @@ class FamilyComparison:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(f"{fit.family.title}: {each}" for fit in self.fits for each in fit.warnings)
+        found = [f"{fit.family.title}: {each}" for fit in self.fits for each in fit.warnings]
+        first = self.fits[0]
+        order = check_dependence(first.sample, first.tail) if first.sample else None
+        doubt = order and order.warning_for("comparison", "tell families apart too readily")
+        return (*found, doubt) if doubt else tuple(found)
 
     def to_frame(self, pairs: bool = False) -> "pd.DataFrame":
         """One line for each family, or with `pairs` for each pair."""

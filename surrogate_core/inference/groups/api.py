@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Sample, Thin, thinned
+from surrogate_core.data import Data, Grid, Resolution, Sample, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.groups.common import pvalue_of_common
-from surrogate_core.inference.groups.pooled import Pooled
+from surrogate_core.inference.groups.pooled import Pooled, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
 from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
@@ -27,6 +27,7 @@ from surrogate_core.runtime import (
     child_seed,
     documented,
     finish,
+    listed,
     part,
     root_seed,
     significance_level,
@@ -119,7 +120,10 @@ def comparing_groups(
     parameter = _compared(family, parameter, own_cutoffs, isinstance(xmin, str))
     if own_cutoffs and len(xmin) != k:
         raise InputError(f"There are {k} groups but {len(xmin)} cutoffs.")
-    pooled = None if parameter else Pooled.of(samples, family, xmin, xmax, resolution)
+    pooled, common_grid = None, None
+    if parameter is None:
+        alike, common_grid = rounded_alike(samples, family, resolution, child_seed(seed, 3))
+        pooled = Pooled.of(alike, family, xmin, xmax, resolution)
     if pooled is not None and pooled.fit.cutoff is not None:
         xmin = pooled.fit.cutoff.xmin
 
@@ -155,10 +159,12 @@ def comparing_groups(
         shares = 0.8 + 0.2 * np.array([place, place + 1]) / len(pairs)
         raw[place] = yield from part(test_of(pair, deals), *shares)
     names, adjusted = tuple(samples), np.maximum(_stepped_down(raw, most_true), overall).tolist()
+    dependent = [name for name, each in zip(names, found, strict=True) if each.dependence]
+    warnings = _warnings(samples if pooled else {}, common_grid, dependent)
     return GroupComparison(
         family,
         overall,
-        pooled is not None,
+        pooled is not None and not warnings,
         parameter,
         names,
         tuple(each.fit for each in found),
@@ -167,7 +173,31 @@ def comparing_groups(
         {(names[a], names[b]): p for (a, b), p in zip(pairs, adjusted, strict=True)},
         tuple(_stepped_down(family_pvalues, k)),
         alpha,
+        warnings,
     )
+
+
+def _warnings(
+    dealt: Mapping[str, Sample], common_grid: Grid | None, dependent: list[str]
+) -> tuple[str, ...]:
+    found = []
+    if common_grid is not None:
+        found.append(
+            f"The groups were rounded differently, so all are compared in {common_grid.describe()}."
+        )
+    bins = {
+        each.intervals if each.intervals and each.intervals.binned else None
+        for each in dealt.values()
+    }
+    if len(bins) > 1:
+        found.append("The groups do not share their bins, so the p-value is only approximate.")
+    if dependent:
+        found.append(
+            f"Neighbouring values resemble each other in {listed(dependent)}. The comparison "
+            "assumes independent values, and dependence makes it find differences that are not "
+            "there. If the order is time or place, keep only well-separated values."
+        )
+    return tuple(found)
 
 
 def _named(groups: Any, thin: Thin) -> dict[str, Sample]:

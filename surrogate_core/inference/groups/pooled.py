@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Resolution, Sample, censored
+from surrogate_core.data import FEWEST_VALUES, Grid, Resolution, Sample, censored
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike
+from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike, grid_under
 from surrogate_core.inference.pvalues import pvalue
 from surrogate_core.runtime import Computation, Floats, InputError, Ints, Progress
 
@@ -32,6 +32,32 @@ def pool(samples: list[Sample]) -> Sample:
         )
     low, high = np.concatenate([each.bounds for each in samples], axis=1)
     return censored(low, high, counts)
+
+
+def rounded_alike(
+    samples: Mapping[str, Sample], family: Family, resolution: Resolution, seed: int
+) -> tuple[Mapping[str, Sample], Grid | None]:
+    """All on the coarsest of their grids, and that grid if they had different ones.
+
+    Otherwise the digits alone would tell the groups apart. A value is first spread over its own
+    cell, so that those halfway between two coarser points go to either.
+    """
+    grids = {name: grid_under(family, each, resolution) for name, each in samples.items()}
+    if len(set(grids.values())) == 1 or any(each.intervals for each in samples.values()):
+        return samples, None
+    middle = np.median(np.concatenate([each.values for each in samples.values()]), keepdims=True)
+    coarsest = max(filter(None, grids.values()), key=lambda grid: float(grid.widths(middle)[0]))
+    alike, rng = {}, np.random.default_rng(seed)
+    for name, sample in samples.items():
+        x, grid = sample.values, grids[name]
+        if grid is not None and grid != coarsest and sample.counts is None:
+            x = rng.uniform(*grid.edges(x))
+        alike[name] = Sample(coarsest.snap(x), sample.counts)
+        if (
+            alike[name].tally[0].size < FEWEST_VALUES
+        ):  # On such different scales, digits matter little.
+            return samples, None
+    return alike, coarsest
 
 
 @dataclass(frozen=True)

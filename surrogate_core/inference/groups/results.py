@@ -7,7 +7,7 @@ from surrogate_core.families import Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.inference.pvalues import rejects
-from surrogate_core.runtime import listed, number
+from surrogate_core.runtime import listed, noted, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,6 +44,8 @@ class GroupComparison:
     ruled_out : tuple of str
         The pairs, and the groups, whose p-value is at most `alpha`.
     alpha : float
+    warnings : tuple of str
+        Why the p-value is not exact: unlike rounding or bins, or dependence within a group.
 
     Examples
     --------
@@ -64,6 +66,7 @@ class GroupComparison:
     pairs: dict[tuple[str, str], float]
     family_pvalues: tuple[float, ...]
     alpha: float
+    warnings: tuple[str, ...] = ()
 
     @property
     def differ(self) -> bool:
@@ -90,7 +93,7 @@ class GroupComparison:
         who = "every group" if len(self.ruled_out) == len(self.names) else who
         standing = (
             "A difference that is found is still real, but one may be missed."
-            if self.parameter is None
+            if self.exact
             else "The comparison below may mislead."
         )
         return (
@@ -151,4 +154,4 @@ class GroupComparison:
                 for key, each in intervals.items()
             ]
             lines.append(f"{name:<{width}}  {', '.join(cells)}")
-        return "\n".join(lines)
+        return "\n".join([*lines, *noted(self.warnings)])

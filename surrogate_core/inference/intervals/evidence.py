@@ -11,7 +11,12 @@ from scipy import special
 from surrogate_core.data import Resolution, Sample, Tail, at_or_above, up_to
 from surrogate_core.fitting import Candidates, Fit, Surface, fit_tail, take_tail
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
-from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
+from surrogate_core.inference.intervals.claims import (
+    ChanceAtMost,
+    Claim,
+    LargestAtMost,
+    ParameterAtMost,
+)
 from surrogate_core.inference.intervals.pivotal import Pivotal, lattice
 from surrogate_core.inference.intervals.profile import Profiled
 from surrogate_core.runtime import Computation, Floats, InputError, lazy
@@ -75,9 +80,15 @@ class Evidence:
     def score(self, claim: Claim) -> float:
         if isinstance(claim, ParameterAtMost) or not self.is_counted(claim.level):
             return self._source.score(claim)
-        # Jeffreys's interval for a binomial share.
-        above = self.counted_share(claim.level) * self.total
-        a, b = above + 0.5, self.total - above + 0.5
+        # Inside a bin the share is known only between two bounds. No value there is ruled out.
+        shares = [self.counted_share(claim.level)] * 2
+        if self.whole.intervals:
+            shares = list(self.whole.turnbull.shares_above(claim.level))
+        return sorted([0.0, *(self._binomial_score(claim, share) for share in shares)])[1]
+
+    def _binomial_score(self, claim: ChanceAtMost | LargestAtMost, share: float) -> float:
+        """By Jeffreys's interval."""
+        a, b = share * self.total + 0.5, (1 - share) * self.total + 0.5
         if isinstance(claim, LargestAtMost):
             confidence = math.exp(special.betaln(a, b + claim.count) - special.betaln(a, b))
         else:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import RealLine, Resolution, Sample
+from surrogate_core.data import Dependence, RealLine, Resolution, Sample, check_dependence
 from surrogate_core.fitting import Fit, spread_of
 from surrogate_core.inference.intervals.claims import Quantity
 from surrogate_core.inference.intervals.ends import crossing
@@ -94,6 +94,8 @@ class Uncertainty:
     """For a cutoff that was chosen from the data: the evidence above others, with weights."""
     left_out: int
     """How many values lie above xmax."""
+    dependence: Dependence | None = None
+    """Between neighbours in the tail, if there is enough of it to matter."""
 
     @classmethod
     def of(
@@ -110,7 +112,9 @@ class Uncertainty:
         if fit.cutoff is not None or (chosen_from_data and chosen.below):
             xmins = yield from rival_cutoffs(sample, fit, xmax, resolution, rng)
             rivals = evidence_above(chosen, sample, xmins, xmax, resolution)
-        return cls(chosen, rivals, sample.size - chosen.whole.n)
+        order = check_dependence(sample, fit.tail)
+        dependence = order if order and order.matters else None
+        return cls(chosen, rivals, sample.size - chosen.whole.n, dependence)
 
     @property
     def fit(self) -> Fit:
@@ -254,10 +258,12 @@ class Uncertainty:
             return False, f"{method}, averaged over cutoffs"
         if quantity.kind != "parameter" and self.chosen.below:
             return False, f"{method}, with the tail's share"
-        return members is not None and members.exact, method
+        return members is not None and members.exact and not self.dependence, method
 
     def _warnings(self, quantity: Quantity, estimate: float) -> tuple[str, ...]:
         found = list(self.fit.warnings)
+        if self.dependence:
+            found.append(str(self.dependence.warning_for("interval", "too narrow")))
         if self._is_counted(quantity, estimate):
             found.append(
                 "This lies below the cutoff, so it comes from counting, not from the family."

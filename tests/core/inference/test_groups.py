@@ -90,3 +90,18 @@ def test_binned_and_censored_groups():
         found = compare(groups, "gaussian")
         assert found.different == (("group 1", "group 3"), ("group 2", "group 3"))
         assert found.pooled.n == 180
+
+
+def test_unlike_rounding_is_no_difference():
+    x = np.random.default_rng(1).permutation(stats.gamma(2).ppf((np.arange(4000) + 0.5) / 4000))
+    found = compare([x.round(), x.round(1)], "gamma")
+    assert found.pvalue > 0.5
+    assert not found.exact and "all are compared in whole numbers" in found.warnings[0]
+    assert compare([x.round(), (1.1 * x).round(1)], "gamma").pvalue < 0.01
+    assert compare([x.round(), x.round()], "gamma").exact
+
+
+def test_dependence_within_a_group_is_named():
+    found = compare({"walk": np.cumsum(BELLS.ravel()), "plain": BELLS[0]}, "gaussian")
+    assert not found.exact and "resemble each other in walk." in found.warnings[0]
+    assert "still real" not in found.summary

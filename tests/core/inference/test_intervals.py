@@ -219,7 +219,10 @@ def test_bins_say_nearly_what_the_values_do(family, xmin):
     table = sc.binned(edges, np.histogram(x, edges)[0])
     for quantity in ("quantile:0.99", "quantile:0.3"):
         exact = ends(x, family, xmin, quantity)
-        assert ends(table, family, xmin, quantity) == pytest.approx(exact, abs=0.4 * np.ptp(exact))
+        slack = 0.4 * np.ptp(exact)
+        if xmin and exact[1] < xmin:  # Counting cannot see inside a bin.
+            exact = [np.floor(exact[0]), np.ceil(exact[1])]
+        assert ends(table, family, xmin, quantity) == pytest.approx(exact, abs=slack)
 
 
 def test_thinning_widens_an_interval():
@@ -238,3 +241,22 @@ def test_a_fit_in_a_corner_still_reaches_the_plausible_shapes():
 def test_the_next_value_keeps_its_scatter_after_a_huge_table():
     table = sc.counted(range(20), np.round(1e12 * stats.poisson.pmf(range(20), 4)))
     assert ends(table, "poisson", None, "largest_of:1") == stats.poisson.ppf(ENDS, 4).tolist()
+
+
+def test_inside_a_bin_below_the_cutoff_an_interval_spans_what_the_bin_hides():
+    truth, edges = stats.lognorm(1, scale=20), [0, 10, 20, 50, 100, 200, 500, np.inf]
+    x = sc.binned(edges, np.rint(5000 * np.diff(truth.cdf(edges))))
+    assert ends(x, "lognormal", 50, "chance_above:35") == pytest.approx(
+        truth.sf([50, 20]), abs=0.02
+    )
+    assert ends(x, "lognormal", 50, "quantile:0.7") == pytest.approx([20, 50], rel=0.01)
+    assert ends(x, "lognormal", 50, "chance_above:20") == pytest.approx([0.486, 0.514], abs=0.001)
+
+
+def test_dependent_values_have_no_exact_interval():
+    walk = np.cumsum(np.random.default_rng(1).normal(size=300))
+    found = sc.interval(walk, "gaussian", None, "mu")
+    assert not found.exact and "makes it too narrow" in found.warnings[0]
+    assert "resemble each other" in sc.compare_families(walk, ["gaussian", "gumbel"]).warnings[-1]
+    shuffled = sc.interval(np.random.default_rng(1).permutation(walk), "gaussian", None, "mu")
+    assert shuffled.exact and not shuffled.warnings
