@@ -91,6 +91,10 @@ class Sample:
         """The interval of each entry of `values`, with no rounding allowed for."""
         return self.intervals.edges(self.values) if self.intervals else (self.values, self.values)
 
+    @property
+    def thinning_notes(self) -> tuple[str, ...]:
+        return (f"Of the data, {self.thinning.describe()}.",) if self.thinning else ()
+
     def taking(self, rows: Ints | slice) -> "Sample":
         """Some entries, recorded in the same way; one may be taken more than once."""
         counts = None if self.counts is None else self.counts[rows]

@@ -60,8 +60,7 @@ def fit(
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
     fitted = fit_tail(take_tail(sample, family, value, xmax, resolution), family, cutoff)
-    notes = [f"Of the data, {sample.thinning.describe()}."] if sample.thinning else []
-    return replace(fitted, warnings=(*fitted.warnings, *notes), sample=sample)
+    return replace(fitted, warnings=(*fitted.warnings, *sample.thinning_notes), sample=sample)
 
 
 @documented

@@ -37,6 +37,7 @@ _GROSS = math.sqrt(math.log(2 / SCREEN_LEVEL) / 2)
 _SUBSAMPLES = (1000, 25_000)
 _INDISTINCT = 0.5
 """In log-likelihood: one standard error."""
+_STRAY = 0.05
 _RARE_TIE = 0.01
 """A tie has about the chance of a cell's width over the gap between values."""
 
@@ -121,6 +122,21 @@ def hides_an_outlier(fit: Fit, level: float = SCREEN_LEVEL) -> bool:
     return fit.n * _chance_of_largest(fit) < level and _as_good_limit(fit) is not None
 
 
+def starts_with_a_stray(fit: Fit) -> bool:
+    """Whether the value on the cutoff lies where the fit has next to no density.
+
+    Surrogates hold that value in place, so no statistic can object to it. Given the second
+    smallest value, the chance of a first this far down is at most the ratio of the density there
+    to the mean density between them, wherever the family really starts.
+    """
+    tail = fit.tail
+    if tail.intervals or tail.start == "support" or tail.values[0] != tail.value_range[0]:
+        return False
+    first, second = lowest = tail.values[:2]
+    between = float(np.diff(fit.distribution.cdf(lowest))[0])
+    return bool(fit.distribution.pdf(first) * (second - first) < _STRAY * between)
+
+
 def testable(fit: Fit) -> Fit:
     """The fit, as a member of its limiting family if it would otherwise hide a far outlier.
 
@@ -167,6 +183,8 @@ def fits_up_to(
             found = fit_tail(tail, fit.family) if last else screened_fit(tail, fit.family)
         except InputError:
             found = None
+        if found and found.tail.intervals and found.tail.values.size < found.n_parameters + 2:
+            break  # So few bins leave nothing to test.
         if found is not None:
             yield found
             if last:

@@ -10,11 +10,19 @@ import numpy as np
 from surrogate_core.data import Grid, find_ties
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.ladder import hides_an_outlier
+from surrogate_core.inference.ladder import hides_an_outlier, starts_with_a_stray
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.runtime import Floats, InputError, one_of, plotted, significance_level, summary
+from surrogate_core.runtime import (
+    Floats,
+    InputError,
+    number,
+    one_of,
+    plotted,
+    significance_level,
+    summary,
+)
 from surrogate_core.sampling import Mixing, check_mixing
 
 if TYPE_CHECKING:
@@ -186,6 +194,13 @@ def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, 
             f"{_RARE_OUTLIER:.0%} of data sets. Its surrogates keep the data's spread, and with it "
             "such a value, so they cannot show this misfit: a pass means nothing here. Typical "
             "surrogates do show it."
+        )
+    if starts_with_a_stray(nulls.fit):
+        found.append(
+            f"The smallest value, {number(float(tail.values[0]), 6)}, lies far below the rest, "
+            f"where the {nulls.fit.family.in_prose} gives almost none. It is on the cutoff, so "
+            "every surrogate has it too and the test cannot object to it. Check it, or raise the "
+            "cutoff."
         )
     could_move = tail.grid is None and tail.values[-1] < tail.xmax and nulls.largest.size > 10
     if nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0:

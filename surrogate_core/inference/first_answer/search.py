@@ -27,7 +27,8 @@ from surrogate_core.inference import pvalues
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.sequential import Look, look_at
 from surrogate_core.inference.first_answer.wording import summarise
-from surrogate_core.inference.ladder import SCREEN_LEVEL, rungs, screened_fit
+from surrogate_core.inference.ladder import SCREEN_LEVEL, rungs, screened_fit, starts_with_a_stray
+from surrogate_core.inference.misfit import values_far_below
 from surrogate_core.runtime import (
     Computation,
     InputError,
@@ -98,7 +99,9 @@ def identify(
     >>> found["powerlaw"].caution
     'less than a decade'
     """
-    return finish(identification(thinned(x, thin), families, alpha, resolution, rng))
+    sample = thinned(x, thin)
+    found = finish(identification(sample, families, alpha, resolution, rng))
+    return replace(found, warnings=(*sample.thinning_notes, *found.warnings))
 
 
 def suitable_families(sample: Sample, resolution: Resolution) -> list[Family]:
@@ -158,6 +161,8 @@ class _Climb:
         if tail.start == "data":
             self.tried.add((None, tail.n))
         fit = screened_fit(tail, self.family)
+        if fit is not None and starts_with_a_stray(fit):
+            return
         look = Look(SCREEN_LEVEL, 0, True)
         yield Progress(0.0)
         if fit is not None:
@@ -245,13 +250,20 @@ def _steps(sample: Sample, resolution: Resolution) -> list[list[float | None]]:
     least = max(usual_min_tail(sample.size), _FEWEST_IN_A_TAIL)
     ladder = rungs(sample, FAMILIES["exponential"], None, resolution, least)
     first, others = ladder[:1], ladder[1:]
-    values, counts = sample.tally
-    # Zeros are often a class of their own, such as days with no rain.
-    zeros = values[0] == 0 and sample.intervals is None
-    if zeros and sample.size - counts[0] >= least and values[1] not in others[:1]:
-        others.insert(0, float(values[1]))
+    apart = [] if sample.intervals else _above_values_apart(sample, least)
+    others = sorted({*others, *apart})
     steps: list[list[float | None]] = [[rung] for rung in others]
     return [[None, *first], *steps]
+
+
+def _above_values_apart(sample: Sample, least: int) -> list[float]:
+    """Cutoffs just above low values that may be a class of their own.
+
+    Those are zeros, such as days with no rain, and typing errors or codes for "missing".
+    """
+    values, counts = sample.tally
+    places = [1] * bool(values[0] == 0) + [values_far_below(values, counts)]
+    return [float(values[k]) for k in places if k and counts[k:].sum() >= least]
 
 
 def _attempt_all(

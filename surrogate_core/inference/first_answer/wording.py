@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
-from surrogate_core.inference.misfit import describe_misfit, separate_humps
+from surrogate_core.inference.misfit import describe_misfit, separate_humps, values_far_below
 from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_error
 
 _TOO_FEW_TO_CHOOSE = 30
@@ -22,16 +22,27 @@ def summarise(rows: Sequence[Row], closest: Fit | None, n: int, distinct: int, p
         return f"The data take only {distinct} different values, too few to test these families."
     else:
         said = ["No family describes all the values."]
-        if closest and not piled and (humps := separate_humps(closest.tail)):
-            near = " and ".join(number(hump, digits_to_tell_apart(*humps, 1)) for hump in humps)
-            said.append(f"They have separate humps, near {near}, so they may mix several groups.")
-        elif closest:
-            said.append(f"The {closest.family.in_prose} comes closest: {describe_misfit(closest)}.")
+        said += _why_none(closest, best, piled) if closest else []
         if best:
             said += _on_a_tail(best, [row for row in rows[1:] if row.n >= best.n])
     if distinct <= _FEW_DISTINCT < n / 4:
         said.append(f"With only {distinct} different values, their counts say more than any curve.")
     return " ".join(said)
+
+
+def _why_none(closest: Fit, best: Row | None, piled: bool) -> list[str]:
+    tail, said = closest.tail, []
+    if apart := 0 if tail.intervals else values_far_below(tail.values, tail.counts):
+        count, level = int(tail.counts[:apart].sum()), number(float(tail.values[apart - 1]), 6)
+        which = f"One, {level}, lies" if count == 1 else f"{count:,} of them lie"
+        where = "" if count == 1 else f", at {level}{' or less' * (apart > 1)}"
+        said.append(f"{which} far below the rest{where}.")
+        if best and best.n == tail.n - count:
+            return said
+    if not piled and (humps := separate_humps(tail)):
+        near = " and ".join(number(hump, digits_to_tell_apart(*humps, 1)) for hump in humps)
+        return [*said, f"They have separate humps, near {near}, so they may mix several groups."]
+    return [*said, f"The {closest.family.in_prose} comes closest: {describe_misfit(closest)}."]
 
 
 def no_proof(alpha: float) -> str:
@@ -95,7 +106,9 @@ def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
     decades = (
         f"; {number(best.decades, 2)} decades" if best.is_power_law and best.decades >= 1 else ""
     )
-    said = [f"All {best.n:,} values look {looks}{cut} ({parameters_in_words(fit)}{decades})."]
+    acting = f"acting as the {FAMILIES[best.acts_as].in_prose}: " if best.acts_as else ""
+    facts = f"{acting}{parameters_in_words(fit)}{decades}"
+    said = [f"All {best.n:,} values look {looks}{cut} ({facts})."]
     if best.xmin is None:
         return said + _also(rivals, "") + _caution(best)
     uncut = _rivals(best, [row for row in others if row.xmin is None])

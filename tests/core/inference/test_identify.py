@@ -136,7 +136,7 @@ def test_dependent_values_are_warned_of_and_can_be_thinned():
     assert "resemble" in sc.identify(x, ["gaussian"], rng=1).warnings[0]
     thinned = sc.identify(x, ["gaussian"], thin="auto", rng=1)
     assert thinned.n <= 600
-    assert not thinned.warnings
+    assert thinned.warnings == thinned.sample.thinning_notes
 
 
 def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
@@ -233,3 +233,24 @@ def test_a_cutoff_at_the_smallest_value_must_gain_a_second_log_n(heights, gain, 
     cut = replace(heights["gamma"], xmin=1.0)
     vars(cut)["bic"] = heights["gaussian"].bic - gain  # log 500 is 6.2.
     assert ranked([cut, heights["gaussian"]], 500)[0].family == first
+
+
+@pytest.mark.parametrize(
+    ("strays", "told"), [([17], "One, 17, lies"), ([-999] * 3, "3 of them lie")]
+)
+def test_no_cutoff_excuses_values_far_below_the_rest(strays, told):
+    x = quantiles(stats.norm(170, 9), 300)
+    found = sc.identify(np.insert(x, [50, 150, 250][: len(strays)], strays), rng=1)
+    assert found.summary.startswith(f"No family describes all the values. {told} far below")
+    assert (found.best.family, found.best.n) == ("gaussian", 300)
+
+
+def test_a_test_says_that_it_cannot_see_a_stray_on_its_cutoff():
+    x = quantiles(stats.norm(170, 9), 300)
+    assert "17, lies far below" in sc.surrogate_test(np.append(x, 17), "gaussian", 17).warnings[0]
+    assert not sc.surrogate_test(x, "gaussian", x.min()).warnings
+
+
+def test_thinning_is_told():
+    found = sc.identify(quantiles(stats.norm()), ["gaussian"], thin=5, rng=1)
+    assert "(100 of 500 remain)" in found.warnings[0]

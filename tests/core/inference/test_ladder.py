@@ -107,3 +107,11 @@ def test_a_rung_steps_over_a_heap_but_not_over_ordinary_ties():
     heaped = np.where(np.abs(x - plain[1] - 500) < 1000, plain[1], x)
     assert rungs(Sample(heaped), EXPONENTIAL, None, 1, 50)[1] == plain[1] + 2000
     assert rungs(Sample(heaped - 7), EXPONENTIAL, None, 1000, 50)[1] == plain[1] - 7
+
+
+def test_a_chosen_cutoff_among_few_bins_can_always_be_tested():
+    edges = np.array([0, 2, 4, 6, 8, 10, 15, 20, np.inf])
+    chances = -np.diff(np.exp(-((edges / 10) ** 1.5)))
+    for seed in range(6):
+        x = sc.binned(edges, np.random.default_rng(seed).multinomial(1000, chances))
+        assert sc.surrogate_test(x, "weibull", "auto", n_surrogates=19, rng=1).informative
