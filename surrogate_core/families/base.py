@@ -187,6 +187,11 @@ class Family(ABC):
         return -math.inf
 
     @property
+    def may_have_corners(self) -> bool:
+        """The named families' densities are smooth, but a user's need not be."""
+        return self.group is Group.OWN
+
+    @property
     def has_survival(self) -> bool:
         return type(self).log_survival is not Family.log_survival
 

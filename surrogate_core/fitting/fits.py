@@ -35,6 +35,7 @@ def fit_tail(
     tail: Tail, family: Family, cutoff: Cutoff | None = None, near: Fit | None = None
 ) -> Fit:
     """`near` is a fit to similar data, from which a search may start."""
+    _refuse_if_one_sided(tail)
     fitted = _in_range(replace(tail, bound=None) if tail.bound is not None else tail, family, near)
     if tail.bound is not None:
         fitted = _or_from_bound(fitted, tail.bound)
@@ -66,6 +67,17 @@ def fit_tail(
 def fit_alike(tail: Tail, family: Family, near: Fit | None = None) -> Fit:
     """For a tail made for other values or another family: with no cutoff, it starts anew."""
     return fit_tail(tail if tail.start == "cutoff" else all_values(tail, family), family, near=near)
+
+
+def _refuse_if_one_sided(tail: Tail) -> None:
+    if tail.intervals is None:
+        return
+    for side, ends in zip(("below", "above"), tail.intervals.edges(tail.values), strict=True):
+        if np.isinf(ends).all():
+            raise InputError(
+                f"All {tail.n:,} values are known only to lie {side} a limit, so nothing says how "
+                "far, and no family has a best fit."
+            )
 
 
 def _in_range(tail: Tail, family: Family, near: Fit | None) -> Fit:

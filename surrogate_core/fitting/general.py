@@ -12,7 +12,7 @@ from surrogate_core.data import Tail
 from surrogate_core.families import DensityDistribution, Family
 from surrogate_core.fitting.chart import Chart
 from surrogate_core.fitting.likelihood import Likelihood, spread_of
-from surrogate_core.fitting.newton import MOST_STEPS, Peak, maximise
+from surrogate_core.fitting.newton import MOST_STEPS, Objective, Peak, maximise
 from surrogate_core.runtime import Flags, Floats, InputError
 
 _QUANTILES = 200
@@ -69,6 +69,9 @@ def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> 
             if heights.max() > peak.height:
                 chart = Chart.around(family, np.array(corners[int(heights.argmax())]), spread)
                 peak = Peak(zero, float(heights.max()), np.eye(zero.size), zero, False)
+        if family.may_have_corners and peak.converged and zero.size:
+            kinked = _is_kinked(chart.objective(likelihood), peak, tail.n)
+            peak = replace(peak, converged=not kinked)
         return _described(family, tail, bulk, chart, peak)
 
 
@@ -129,6 +132,22 @@ def _climb(
     found = minimize(depth, peak.point.tolist(), method="Nelder-Mead", options=options)
     again = maximise(objective, found.x)
     return again if again.height > peak.height else peak
+
+
+def _is_kinked(objective: Objective, peak: Peak, n: int) -> bool:
+    """Whether the curvature at the peak fails to hold a fifth of a standard error away.
+
+    A density with a corner gives a likelihood of straight pieces. The search then ends on a joint,
+    which looks far too sharp, or on a level piece, which looks like the way to an edge.
+    """
+    flat = ~(peak.curvatures > _FLAT)
+    steps = np.where(flat, 0.05, 0.2 / np.sqrt(n * np.abs(peak.curvatures) + 1e-300))
+    moves = np.minimum(steps, 0.05)[:, None] * peak.axes
+    heights = objective(np.vstack([peak.point, peak.point + moves, peak.point - moves]))
+    falls = (heights[0] - heights[1:]).reshape(2, -1)
+    expected = 0.5 * peak.curvatures * (moves**2).sum(axis=1)
+    too_sharp = ~flat & (falls.mean(axis=0) < expected / 3)
+    return bool((too_sharp | (flat & (falls.min(axis=0) > 100 * _FLAT))).any())
 
 
 def _on_bound(chart: Chart, theta: Floats) -> Flags:

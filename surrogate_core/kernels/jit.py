@@ -73,7 +73,7 @@ def implements(declared: Callable[..., Any], *kinds: type) -> Callable[[F], F]:
 
 
 def _compile(function: F, **options: Any) -> F:
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_ARITHMETIC, **options)(function)
+    compiled = numba.njit(nogil=True, **_ARITHMETIC, **options)(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
         keep_on_disk(compiled)
     return cast(F, compiled)

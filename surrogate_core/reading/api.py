@@ -10,6 +10,7 @@ import pandas as pd
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.gaps import account_for_gaps
+from surrogate_core.reading.layouts import suggest_ends
 from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
 from surrogate_core.reading.selection import Recipe, largest_places, select_values
 from surrogate_core.reading.source import FileLike, read_bytes
@@ -187,6 +188,12 @@ def read_values(
             notes.append("If all the numbers form one list, give separator='list'.")
     if counts is None and degrees is None:
         notes += _note_on_counts(table)
+    if (pair := suggest_ends(table)) and selection.column in pair:
+        notes.append(
+            f"{quoted(pair[0])} and {quoted(pair[1])} look like the two ends of censored values, "
+            "and one alone misleads. Take both from read_table, and give a "
+            "scipy.stats.CensoredData as the data."
+        )
     for note in notes:
         warnings.warn(note, stacklevel=2)
     sample = selection.sample

@@ -188,3 +188,20 @@ def test_published_fits(file, name, xmin, expected):
     assert list(sc.fit(x, name, xmin, resolution=0).params.values()) == pytest.approx(
         expected, 2e-5
     )
+
+
+@pytest.mark.parametrize("member", [stats.laplace(), stats.triang(0.3), stats.skewnorm(3)])
+def test_a_density_with_a_corner_gets_no_standard_errors(member):
+    for seed in (1, 2):
+        fitted = sc.fit(
+            member.rvs(300, random_state=seed), sc.family(getattr(stats, member.dist.name))
+        )
+        has_corner = member.dist.name != "skewnorm"
+        assert ("no smooth peak" in " ".join(fitted.warnings)) == has_corner
+        assert np.isnan(fitted.standard_errors["loc"]) == has_corner
+
+
+@pytest.mark.parametrize(("side", "word"), [("left", "below"), ("right", "above")])
+def test_limits_on_one_side_alone_have_no_fit(side, word):
+    with pytest.raises(sc.InputError, match=f"known only to lie {word} a limit"):
+        sc.fit(stats.CensoredData(**{side: [1.0, 2, 3, 4, 5] * 5}), "weibull")

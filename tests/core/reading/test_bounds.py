@@ -136,3 +136,9 @@ def test_what_cannot_be_read_names_its_cause(text, steps, cause):
 def test_read_values_names_a_route_that_works(text, route):
     with pytest.raises(sc.InputError, match=route):
         sc.read_values(io.BytesIO(text.encode()))
+
+
+def test_plain_values_from_a_pair_of_ends_come_with_a_warning():
+    with pytest.warns(UserWarning) as told:
+        sc.read_values(io.BytesIO(b"left,right\n1,4\n2,NA\n5,5\n3,8\n"))
+    assert "the two ends of censored values" in str(told[-1].message)
