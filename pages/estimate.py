@@ -81,7 +81,8 @@ with right:
         title = "Chance for one value (%)" if is_chance else value_title(data)
         show_chart(
             charts.ranges_chart(answers, names, title, 100 if is_chance else 1),
-            "Each family's answer and 95% range. The data do not choose between them.",
+            "Each family's answer and 95% range."
+            + " The data do not choose between them." * (len(answers) - ruled_out > 1),
             "answers",
         )
 

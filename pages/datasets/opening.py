@@ -1,4 +1,4 @@
-"""The file that `surrogate-lab FILE` was started on."""
+"""A file of data or a saved analysis, uploaded or given as `surrogate-lab FILE`."""
 
 import streamlit as st
 
@@ -8,6 +8,13 @@ from pages.session.text import inert
 from surrogate_core import InputError
 
 _OPENED = "opening.done"
+
+
+def open_content(name: str, content: bytes) -> None:
+    if name.lower().endswith(f".{saved.EXTENSION}"):
+        saved.reopen(content)
+    else:
+        draft.begin(name, content)
 
 
 def open_given_file() -> None:
@@ -22,10 +29,6 @@ def open_given_file() -> None:
         if "example" in st.query_params:
             return
         try:
-            content = examples.example_bytes(path)
-            if path.suffix == f".{saved.EXTENSION}":
-                saved.reopen(content)
-            else:
-                draft.begin(path.name, content)
+            open_content(path.name, examples.example_bytes(path))
         except InputError as error:
             st.error(inert(str(error)), icon=":material/error:")

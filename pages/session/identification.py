@@ -44,11 +44,12 @@ def settings_are_ready() -> bool:
 
 def settings_for(found: Identification, row: Row) -> dict[str, Any]:
     """The row's own test, beside the best of the families that pass from the same cutoff."""
+    xmin = row.xmin if row.n else row.first_tested
     passing = (each for each in found.rows if each.n and not each.acts_as)
-    alike = [each.family for each in passing if each.xmin == row.xmin]
+    alike = [each.family for each in passing if each.xmin == xmin]
     families = list(dict.fromkeys([row.family, *alike]))[:_MOST_FAMILIES]
     return {
-        "xmin": row.xmin,
+        "xmin": xmin,
         "xmax": None,
         "families": families,
         "known": [entry for entry in state.settings().known if entry[0] not in families],

@@ -37,7 +37,7 @@ def p_value(p: float) -> str:
 def p_digits(p: float) -> str:
     """The two figures that surrogates support. 0.101 keeps a third, since 0.1 is a level."""
     rounded = float(f"{p:.2g}")
-    looks_like_a_level = rounded == 1 or (rounded <= 0.25 and f"{p:.1e}"[2] in "05")
+    looks_like_a_level = rounded == 1 or (rounded <= 0.2 and f"{p:.1e}"[2] in "05")
     return number(p, 3) if looks_like_a_level else number(rounded, 2)
 
 

@@ -38,7 +38,8 @@ class Remedy:
     warning: str | None
     setting: str
     value: Any
-    label: str
+    label: str | None
+    """None if it cannot be had; `help` then says why."""
     help: str
 
 
@@ -57,6 +58,9 @@ def show_with_remedies(
                 st.warning(inert(warning), icon=":material/warning:")
                 continue
             offered.add(remedy.setting)
+            if remedy.label is None:
+                st.warning(inert(f"{warning} {remedy.help}"), icon=":material/warning:")
+                continue
             text, action = st.columns([4, 1], vertical_alignment="center")
             text.warning(inert(warning), icon=":material/warning:")
             with action:
@@ -139,10 +143,15 @@ def _find(sample: Sample, resolution: Resolution) -> list[Remedy]:
         label = f"Use bins of width {number(heaps.width, 6)}"
         hint = "Fits and tests then use only which bin each value is in."
         found.append(Remedy(heaps.warning, "bin_edges", heaps.edges, label, hint))
-    if (thinning := thinning_for(sample)).step > 1 and thinning.kept >= _FEWEST_THINNED:
+    if (thinning := thinning_for(sample)).step > 1:
         dependence = check_dependence(sample)
+        warning = dependence.warning if dependence else None
         step = thinning.step * (sample.thinning.step if sample.thinning else 1)
-        label = f"Thin to {thinning.kept:,} values"
-        hint = f"Keeps one value in every {step:,}. Fewer values show fewer misfits."
-        found.append(Remedy(dependence.warning if dependence else None, "thin", step, label, hint))
+        if thinning.kept >= _FEWEST_THINNED:
+            label = f"Thin to {thinning.kept:,} values"
+            hint = f"Keeps one value in every {step:,}. Fewer values show fewer misfits."
+            found.append(Remedy(warning, "thin", step, label, hint))
+        else:
+            why = f"Here that would leave only {thinning.kept}, too few to test."
+            found.append(Remedy(warning, "thin", step, None, why))
     return found

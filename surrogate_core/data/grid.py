@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, number
 
 _SLACK = 1e-6
 """In steps: a cutoff this close to a point is on it."""
@@ -76,7 +76,7 @@ class Steps(Rounding):
     direction: Literal["nearest", "down", "up"] = "nearest"
 
     def describe(self) -> str:
-        step = f"{self.step:,.0f}" if 1e4 <= self.step < 1e15 else f"{self.step:,.6g}"
+        step = number(self.step, 6)
         if self.logarithmic:
             return f"steps of {step} in the base-10 logarithm"
         points = f"steps of {step}" if self.offset else f"multiples of {step}"

@@ -37,14 +37,16 @@ class Pile:
 
     @property
     def warning(self) -> str:
-        end, cause = "largest", "were capped there"
+        end, cause, otherwise = "largest", "were capped there", ""
         if self.side == "low":
             end, cause = "smallest", "were set to a detection limit"
-            cause += " or were a class of their own, like days with no rain" * (self.value == 0)
+            if self.value == 0:
+                cause += " or were a class of their own, like days with no rain"
+                otherwise = " If not, test only the values above them."
         return (
             f"{self.count:,} values pile up on the {end} value, {self.value:,.6g}, as if they "
             f"{cause}. That alone can rule out a true family. If it is a limit, treat these values "
-            "as censored."
+            f"as censored.{otherwise}"
         )
 
 

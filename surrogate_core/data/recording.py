@@ -21,6 +21,8 @@ class Recording:
     above: int = 0
     between: int = 0
     """The censored values with two finite ends."""
+    with_limit: tuple[bool, bool] = (False, False)
+    """Whether values rounded to the lower, and to the upper limit, count among those beyond it."""
 
     @classmethod
     def of(cls, values: Floats, counts: Floats, grid: Grid | None) -> "Recording":
@@ -31,13 +33,17 @@ class Recording:
         below, above = int(counts[np.isinf(low)].sum()), int(counts[np.isinf(high)].sum())
         if grid.binned:
             return cls(None, int(places[-1] - places[0]) + 1, below, above)
-        return cls(grid.rounding, 0, below, above, int(counts[listed].sum()) - below - above)
+        between, (floor, ceiling) = int(counts[listed].sum()) - below - above, grid.seen
+        return cls(
+            grid.rounding, 0, below, above, between, (bool(floor > -np.inf), bool(ceiling < np.inf))
+        )
 
     def describe(self) -> str:
         """Completes "the values are ..."."""
         if self.bins:
             return f"counted in {self.bins:,} bins"
-        kinds = {"below a limit": self.below, "above a limit": self.above}
+        low, high = ("at or " * each for each in self.with_limit)
+        kinds = {f"{low}below a limit": self.below, f"{high}above a limit": self.above}
         kinds["between two limits"] = self.between
         listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
         parts = [f"rounded to {self.rounding.describe()}"] if self.rounding else []

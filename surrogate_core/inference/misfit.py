@@ -62,6 +62,8 @@ def largest_departure(fit: Fit) -> Departure:
         low = max(low, float(tail.values[0]))
     if tail.grid is not None and np.isfinite(low) and np.isfinite(high):
         high = tail.grid.point_up_to(float(tail.edges(np.array(high))[0]))
+    if observed[worst] > expected[worst] and tail.values[-1] < high < np.inf:
+        high = float(tail.values[-1])
     return Departure(low, high, int(observed[worst]), float(expected[worst]))
 
 

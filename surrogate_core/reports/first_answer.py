@@ -27,6 +27,11 @@ def section(found: Identification, data: Named) -> Iterator[str]:
         yield markup.chart(figure, caption, "first-answer", figure.layout.height)
     if found.best:
         yield markup.table(pd.DataFrame(standing(found)), found.to_frame(), "first-answer")
+        rough = (
+            "These p-values are rough, since each test stops once its verdict is plain. A full "
+            "test of the same family gives a somewhat different one."
+        )
+        yield markup.paragraph(rough, "note")
     yield from map(markup.paragraph, [*others(found), no_proof(found.alpha)])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from surrogate_core.data import Sample
 
 _MOST_TICKS = 6
+_ROOM_FOR_ZEROS = 0.15
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,10 @@ class RangeAxis:
     @classmethod
     def spanning(cls, sample: Sample, log: bool) -> "RangeAxis":
         values = sample.tally[0]
-        values = values[np.isfinite(values) & (values > 0 if log else True)]
-        return cls(float(values[0]), float(values[-1]), log)
+        low, high = values[np.isfinite(values) & (values > 0 if log else True)][[0, -1]].tolist()
+        if log and values[0] <= 0:  # Room for them, so that a bar that leaves them out is shorter.
+            low *= (low / high) ** _ROOM_FOR_ZEROS
+        return cls(low, high, log)
 
     def share(self, value: float) -> float:
         """How far along the axis a value lies, from 0 to 1."""

@@ -1,6 +1,10 @@
 import numpy as np
 from scipy import stats
 
+from pages.datasets import saved
+from pages.session.dataset import Dataset
+from pages.session.settings import Settings
+from surrogate_core.data import Sample
 from tests.app.driver import go_to, open_page, run, settings_of, text_of
 
 HEIGHTS = np.random.default_rng(1).permutation(stats.norm(171, 9).ppf((np.arange(200) + 0.5) / 200))
@@ -45,3 +49,25 @@ def test_without_an_answer_the_cause_is_named_and_the_page_stays():
     app = open_page("data", [1.0, 2.5])
     assert "Too few values" in text_of(app)
     assert "What was used" in text_of(app)
+
+
+def test_a_row_that_is_ruled_out_everywhere_leads_to_a_range_that_was_tested():
+    app = uploaded(np.insert(HEIGHTS - 150, [20, 90], [-9, -10]).clip(max=30).round(1))
+    assert "ruled out everywhere" in app.button(key="row-powerlaw").label
+    app = run(app.button(key="row-powerlaw").click())
+    assert settings_of(app).xmin > 0
+    assert "Ruled out]" in text_of(go_to(app, "test"))
+
+
+def test_a_saved_analysis_opens_from_the_main_uploader_too():
+    content = saved.pack(Dataset(Sample(HEIGHTS), "Heights"), Settings(seed=5))
+    for data, seed in ((b"damaged", 1), (content, 5)):
+        file = "analysis.surrogate", data, "application/octet-stream"
+        app = run(open_page().file_uploader(key="data.file").set_value(file))
+        assert (settings_of(app).seed, bool(app.error)) == (seed, seed == 1)
+
+
+def test_a_trend_that_thinning_cannot_remove_gets_a_reason_and_no_button():
+    app = uploaded(HEIGHTS + np.arange(200.0))
+    assert "too few to test" in app.warning[0].value
+    assert "remedy.thin" not in [button.key for button in app.button]

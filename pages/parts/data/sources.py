@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from pages.datasets import case_files, draft, examples
+from pages.datasets import case_files, draft, examples, opening
 from pages.datasets.adopt import adopt
 from pages.datasets.case_files import CaseData
 from pages.datasets.case_studies import CASE_STUDIES, CaseStudy
@@ -102,8 +102,11 @@ def _offer_upload() -> None:
 def _take_file() -> None:
     file = st.session_state["data.file"]
     _forget_unfinished()
-    if file is not None:
-        draft.begin(file.name, file.getvalue())
+    try:
+        if file is not None:
+            opening.open_content(file.name, file.getvalue())
+    except InputError as error:
+        st.session_state[_REFUSAL] = str(error)
 
 
 def _take_pasted() -> None:

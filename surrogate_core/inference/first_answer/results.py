@@ -65,7 +65,9 @@ class Row:
     fit: Fit | None
     n_surrogates: int = 0
     settled: bool = True
-    """False if the verdict is close, and more surrogates would have taken too long."""
+    """False if the verdict is so close that another seed could tip it."""
+    first_tested: float | None = None
+    """For a family that is ruled out everywhere, the lowest cutoff that it could be tested from."""
 
     @property
     def family(self) -> str:
@@ -185,6 +187,8 @@ class Identification:
         always = [row for row in self.rows if row.always_shown]
         others = [row for row in self.rows if row.n and not row.always_shown]
         others = [row for row in others if row is self.best or not row.acts_as]
+        if not others and self.closest is not None:
+            others = [row for row in self.rows if row.kind == self.closest.family]
         kept = {row.family for row in (*always, *others[: _LEADING_ROWS - len(always)])}
         return [row for row in self.rows if row.family in kept]
 

@@ -136,6 +136,7 @@ class _Climb:
     seed: int
     row: Row | None = None
     kindest: float = math.nan
+    cutoffs: list[float | None] = field(default_factory=list)
     tried: set[tuple[float | None, int]] = field(default_factory=set)
 
     def tail(self, xmin: float | None) -> Tail:
@@ -158,6 +159,7 @@ class _Climb:
         if (tail.xmin, tail.n) in self.tried or (xmin is not None and (None, tail.n) in self.tried):
             return
         self.tried.add((tail.xmin, tail.n))
+        self.cutoffs.append(xmin)
         if tail.start == "data":
             self.tried.add((None, tail.n))
         fit = screened_fit(tail, self.family)
@@ -183,7 +185,8 @@ class _Climb:
             return None
 
     def ruled_out(self) -> Row:
-        return Row(self.family, None, 0, self.kindest, self.fit_to_all())
+        first = next(iter(self.cutoffs), None)
+        return Row(self.family, None, 0, self.kindest, self.fit_to_all(), first_tested=first)
 
 
 def identification(
@@ -210,7 +213,7 @@ def identification(
         pending = tuple(climb.family.name for climb in climbs if climb.row is None)
         summary = found.summary
         if final and not summary:
-            summary = summarise(rows, closest, sample.size, values.size, bool(of_ties))
+            summary = summarise(rows, closest, sample, bool(of_ties))
         return replace(found, summary=summary, rows=rows, closest=closest, pending=pending)
 
     for step, cutoffs in enumerate(steps):

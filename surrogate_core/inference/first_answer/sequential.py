@@ -33,7 +33,7 @@ class Look:
     pvalue: float
     n_surrogates: int
     settled: bool
-    """False if it is close, and more surrogates would have taken too long."""
+    """False if it is so close that another seed could tip it."""
 
 
 def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
@@ -58,7 +58,8 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
     if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
         return look
     extreme = yield from _as_extreme(fit, Scheme(), FULL_TEST, seed)
-    return Look((extreme + 1) / (FULL_TEST + 1), FULL_TEST, True)
+    p = (extreme + 1) / (FULL_TEST + 1)
+    return Look(p, FULL_TEST, abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST))
 
 
 def _stand_ins(fit: Fit) -> list[Scheme]:

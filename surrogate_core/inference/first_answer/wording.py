@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
@@ -11,23 +12,31 @@ from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_
 _TOO_FEW_TO_CHOOSE = 30
 _MOST_NAMED = 3
 _FEW_DISTINCT = 7
+_SPARE_COUNTS = 3
+"""Beyond one for each parameter: one for the total, and two that a fit could get wrong."""
 
 
-def summarise(rows: Sequence[Row], closest: Fit | None, n: int, distinct: int, piled: bool) -> str:
+def summarise(rows: Sequence[Row], closest: Fit | None, sample: Sample, piled: bool) -> str:
     """`rows` come best first. With `piled`, a warning already accounts for any second hump."""
-    best = rows[0] if rows and rows[0].n else None
+    best, n, distinct = rows[0] if rows and rows[0].n else None, sample.size, sample.tally[0].size
+    binned = sample.intervals is not None and sample.intervals.binned
+    kinds = f"{distinct} bins" if binned else f"{distinct} different values"
+    if closest is None and best is None:
+        verb = "fill" if binned else "take"
+        return f"The data {verb} only {kinds}, too few to test these families."
+    few = [f"With only {kinds}, their counts say more than any curve."]
+    few *= distinct <= _FEW_DISTINCT < n / 4
+    if best and best.n == n and few and best.n_parameters + _SPARE_COUNTS > distinct:
+        name = best.kind.in_prose
+        return f"{few[0]} The {name} is not ruled out, but with so few that means little."
     if best and best.n == n:
         said = _on_all_values(best, [row for row in rows[1:] if row.n == n])
-    elif closest is None and best is None:
-        return f"The data take only {distinct} different values, too few to test these families."
     else:
         said = ["No family describes all the values."]
         said += _why_none(closest, best, piled) if closest else []
         if best:
             said += _on_a_tail(best, [row for row in rows[1:] if row.n >= best.n])
-    if distinct <= _FEW_DISTINCT < n / 4:
-        said.append(f"With only {distinct} different values, their counts say more than any curve.")
-    return " ".join(said)
+    return " ".join(said + few)
 
 
 def _why_none(closest: Fit, best: Row | None, piled: bool) -> list[str]:
@@ -108,9 +117,9 @@ def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
     )
     acting = f"acting as the {FAMILIES[best.acts_as].in_prose}: " if best.acts_as else ""
     facts = f"{acting}{parameters_in_words(fit)}{decades}"
-    said = [f"All {best.n:,} values look {looks}{cut} ({facts})."]
+    said = [f"All {best.n:,} values look {looks}{cut} ({facts}){_if_close(best)}."]
     if best.xmin is None:
-        return said + _also(rivals, "") + _caution(best)
+        return said + _also(rivals, "", sum(row.xmin is None for row in others)) + _caution(best)
     uncut = _rivals(best, [row for row in others if row.xmin is None])
     also = _also(uncut, "") or [f"Cut off there, t{each[1:]}" for each in _also(rivals, "")]
     return said + also + _caution(best)
@@ -122,10 +131,13 @@ def _on_a_tail(best: Row, others: Sequence[Row]) -> list[str]:
     extent = f"{best.n:,} values"
     if best.is_power_law and best.decades >= 1:
         extent += f", {number(best.decades, 2)} decades"
-    first = (
-        f"From {number(best.xmin)} up ({extent}), the {best.fit.family.in_prose} is not ruled out."
-    )
-    return [first, *_also(_rivals(best, others), " there"), *_caution(best)]
+    name = best.fit.family.in_prose
+    first = f"From {number(best.xmin)} up ({extent}), the {name} is not ruled out{_if_close(best)}."
+    return [first, *_also(_rivals(best, others), " there", len(others)), *_caution(best)]
+
+
+def _if_close(row: Row) -> str:
+    return "" if row.settled else ", though that is borderline"
 
 
 def _rivals(best: Row, others: Sequence[Row]) -> list[str]:
@@ -145,11 +157,12 @@ def _rivals(best: Row, others: Sequence[Row]) -> list[str]:
     ]
 
 
-def _also(rivals: Sequence[str], where: str) -> list[str]:
+def _also(rivals: Sequence[str], where: str, passing: int = 0) -> list[str]:
+    """A count takes in all the other `passing` families, as the rows do."""
     if not rivals:
         return []
     if len(rivals) > _MOST_NAMED:
-        rivals = [*rivals[: _MOST_NAMED - 1], f"{len(rivals) - _MOST_NAMED + 1} more"]
+        rivals = [*rivals[: _MOST_NAMED - 1], f"{max(len(rivals), passing) - _MOST_NAMED + 1} more"]
     names = listed(list(rivals))
     verb = "is" if len(rivals) == 1 else "are"
     return [f"{names[0].upper()}{names[1:]} {verb} not ruled out{where} either."]

@@ -10,6 +10,7 @@ from scipy import stats
 import surrogate_core as sc
 from surrogate_core.data import Sample
 from surrogate_core.inference.first_answer.search import identification, ranked, suitable_families
+from surrogate_core.inference.first_answer.wording import summarise
 from surrogate_core.inference.misfit import describe_misfit, largest_departure, separate_humps
 
 EVEN = (np.arange(500) + 0.5) / 500
@@ -254,3 +255,15 @@ def test_a_test_says_that_it_cannot_see_a_stray_on_its_cutoff():
 def test_thinning_is_told():
     found = sc.identify(quantiles(stats.norm()), ["gaussian"], thin=5, rng=1)
     assert "(100 of 500 remain)" in found.warnings[0]
+
+
+def test_a_close_pass_is_called_borderline_in_the_sentence(heights):
+    close = replace(heights.rows[0], settled=False)
+    assert "SD 9), though that is borderline." in summarise([close], None, heights.sample, False)
+    assert "borderline" not in heights.summary
+
+
+def test_five_ratings_get_their_counts_before_any_family():
+    found = sc.identify(sc.counted([1, 2, 3, 4, 5], [20, 28, 48, 86, 118]), ["gev"], rng=1)
+    assert found["gev"].n == 300
+    assert found.summary.startswith("With only 5 different values, their counts say more")
