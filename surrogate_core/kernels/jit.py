@@ -28,7 +28,8 @@ def summing_kernel(function: F) -> F:
 
 def routine(function: F) -> F:
     """A function for kernels to call. It counts no references: it may make or return no array."""
-    return register_jitable(**_UNCOUNTED)(function)
+    # Left unset, forceinline is inherited from the caller, and each routine compiles once more.
+    return register_jitable(forceinline=False, **_UNCOUNTED)(function)
 
 
 def inlined(function: F) -> F:
