@@ -15,8 +15,15 @@ import numpy as np
 from scipy import signal, special, stats
 
 import surrogate_core as sc
-from surrogate_core.data import Sample, check_dependence, find_grid, ties_in, with_limits
-from surrogate_core.inference import Hypothesis, Scheme, get_statistic, pvalues, simulate_seeded
+from surrogate_core.data import Sample, check_dependence, find_grid, thinned, ties_in, with_limits
+from surrogate_core.inference import (
+    Hypothesis,
+    Scheme,
+    get_statistic,
+    pvalues,
+    simulate_seeded,
+    tests_of,
+)
 from surrogate_core.runtime import Floats, finish
 
 ALPHA, SURROGATES = 0.1, 19
@@ -146,6 +153,8 @@ KINDS: dict[str, Callable[[Quantiles, int, Rng], Case]] = {
     "right-censored": lambda q, n, rng: _right(q, n, rng, at_random=False),
     "randomly-censored": lambda q, n, rng: _right(q, n, rng, at_random=True),
     "interval-censored": _inspected,
+    "binned-chosen-cutoff": lambda q, n, rng: Case(_binned(q, n, rng).x, {"xmin": "auto"}),
+    "censored-chosen-cutoff": lambda q, n, rng: Case(_right(q, n, rng, True).x, {"xmin": "auto"}),
     **{name: _series(name) for name in PROCESSES},
 }
 
@@ -156,11 +165,17 @@ def rejections(kind: str, family: str, q: Quantiles, n: int, tests: int) -> Floa
     chosen, hits = [get_statistic(name) for name in STATISTICS], np.zeros(len(STATISTICS))
     for _ in range(tests):
         case = KINDS[kind](q, n, rng)
-        options = {"xmin": 1.0 if family == "powerlaw" else None, **(case.options or {})}
-        hypothesis, seed = Hypothesis(sc.fit(case.x, family, **options)), int(rng.integers(2**62))
+        options: dict[str, Any] = {
+            "xmin": 1.0 if family == "powerlaw" else None,
+            **(case.options or {}),
+        }
+        sample = thinned(case.x, options.pop("thin", None))
+        hypothesis, seed = Hypothesis.about(sample, family, **options), int(rng.integers(2**62))
         nulls = finish(simulate_seeded(hypothesis, chosen, Scheme(), SURROGATES, seed))
-        found = [pvalues.pvalue(nulls.observed[s], nulls.values[s], "greater") for s in STATISTICS]
-        hits += [pvalues.rejects(p, ALPHA) for p in found]
+        found = tests_of(nulls, STATISTICS, None)
+        hits += [
+            name in found and pvalues.rejects(found[name].pvalue, ALPHA) for name in STATISTICS
+        ]
     return hits / tests
 
 
