@@ -23,6 +23,8 @@ _BEND = 1e-7
 _COARSE = 1e-2
 """A second difference this large says nothing of the derivatives."""
 _WIDEST_STENCIL = 2e-3
+_FINEST = 1e-14
+"""A stencil this narrow is lost in the rounding of its centre, and would find any point level."""
 _LONGEST_STEP = 2.0
 _LENGTHS = np.array([1.0, 2.0, 4.0, 0.5, 0.2, 0.05, 0.01, 1e-3])
 MOST_STEPS = 120
@@ -56,7 +58,10 @@ def maximise(
     axes, curvatures = (np.eye(d), np.ones(d)) if near is None else (near.axes, near.curvatures)
     height, shrink, before = -np.inf, 1.0, None
     for count in range(most_steps):
-        steps = shrink * axes * _stencil_widths(curvatures)[:, None]
+        widths = shrink * _stencil_widths(curvatures)
+        if not widths.min() > _FINEST * max(1.0, np.abs(point).max()):
+            break
+        steps = axes * widths[:, None]
         heights = objective(point + _stencil(d) @ steps)
         if before is not None and not heights[0] >= before[1] + 0.5 * before[3]:
             # The full step, taken on trust, fell short of its promise.
@@ -80,13 +85,13 @@ def maximise(
             )
             continue
         bends, mixes = np.linalg.eigh(-hessian)
-        axes = mixes.T @ steps
-        lengths = np.linalg.norm(axes, axis=1)
-        axes, curvatures = axes / lengths[:, None], bends / lengths**2
-        slopes = mixes.T @ gradient / lengths
-        moves = slopes / np.maximum(np.abs(curvatures), np.abs(slopes) / _LONGEST_STEP + 1e-300)
-        promise, step = 0.5 * float(moves @ slopes), moves @ axes
-        axes, curvatures = _orthogonal(axes, curvatures)
+        conjugate = mixes.T @ steps
+        lengths = np.linalg.norm(conjugate, axis=1)
+        slopes, sharpness = mixes.T @ gradient / lengths, np.abs(bends) / lengths**2
+        moves = slopes / np.maximum(sharpness, np.abs(slopes) / _LONGEST_STEP + 1e-300)
+        promise, step = 0.5 * float(moves @ slopes), moves / lengths @ conjugate
+        curvatures, turns = np.linalg.eigh(-hessian / np.outer(widths, widths))
+        axes = turns.T @ axes
         if promise < _SETTLED and (count or near is not None):
             small = np.abs(moves).max() < 1e-3 and shrink == 1
             return Peak(point + step * small, height, axes, curvatures, True)
@@ -104,13 +109,6 @@ def maximise(
 
 def _stencil_widths(curvatures: Floats) -> Floats:
     return np.minimum(np.sqrt(_BEND / (np.abs(curvatures) + 1e-300)), _WIDEST_STENCIL)
-
-
-def _orthogonal(axes: Floats, curvatures: Floats) -> tuple[Floats, Floats]:
-    """The principal axes of the quadratic form that is diagonal along `axes`."""
-    duals = np.linalg.inv(axes)
-    sizes, directions = np.linalg.eigh(duals * curvatures @ duals.T)
-    return directions.T, sizes
 
 
 @cache
