@@ -34,6 +34,7 @@ REAL = Domain()
 POSITIVE = Domain(low=0.0, by_ratio=True)
 LOCATION = Domain(is_location=True)
 UNDECLARED = Domain(is_undeclared=True)
+DOWN, UP = -1, 1
 
 
 class Group(StrEnum):
@@ -108,6 +109,8 @@ class Family(ABC):
     """What a reader calls a parameter when there is no cutoff, if not by its name."""
     edges: ClassVar[Mapping[str, str]] = {}
     """What it becomes when a parameter runs to an extreme, where that is no family of ours."""
+    runs_off: ClassVar[Mapping[str, int]] = {}
+    """The parameters that go `UP` or `DOWN` to the end of their range on the way to its limit."""
     exact_if_known: ClassVar[tuple[str, ...]] = ()
     """The parameters whose being known makes its test exact."""
     tied_to_cutoff: ClassVar[tuple[str, ...]] = ()
@@ -133,6 +136,10 @@ class Family(ABC):
     def limits(self, cut: bool) -> Sequence["Family"]:
         """The families that it turns into at its edges, with or without a cutoff."""
         return ()
+
+    def running_off(self, limit: "Family", *theta: float) -> Mapping[str, int]:
+        """`runs_off`, for a family in which it depends on the limit or on that one's parameters."""
+        return self.runs_off
 
     @property
     def when_narrow(self) -> "Family | None":

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, POSITIVE, Family, Group
 from surrogate_core.families.exponential import Exponential
 from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
@@ -24,6 +24,7 @@ class Gamma(Family):
     group = Group.SKEWED
     domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
     example_params: ClassVar = {"shape": 3.0, "scale": 2.0}
+    runs_off: ClassVar = {"shape": DOWN}
     support = (0.0, math.inf)
 
     def log_density(self, x: Floats, *theta: Any) -> Any:

@@ -1,13 +1,13 @@
 """The generalised extreme value family, for maxima."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
-from surrogate_core.families.base import LOCATION, POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, LOCATION, POSITIVE, UP, Family, Group
 from surrogate_core.families.gpd import SHAPE, SHAPE_NOTE, GeneralisedPareto, log1p_over
 from surrogate_core.families.gumbel import Gumbel
 from surrogate_core.runtime import Floats
@@ -54,6 +54,9 @@ class GeneralisedExtremeValue(Family):
 
     def limits(self, cut: bool) -> Sequence[Family]:
         return [GeneralisedPareto()] if cut else []
+
+    def running_off(self, limit: Family, *theta: float) -> Mapping[str, int]:
+        return {"scale": DOWN} if theta[0] > 0 else {"loc": DOWN, "scale": UP}
 
     def special_cases(self, cut: bool) -> Sequence[Family]:
         return [Gumbel()]

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from surrogate_core.families.base import LOCATION, POSITIVE, Family, Group, log_of_upper
+from surrogate_core.families.base import DOWN, LOCATION, POSITIVE, Family, Group, log_of_upper
 from surrogate_core.families.exponential import Exponential
 from surrogate_core.runtime import Floats
 
@@ -22,6 +22,7 @@ class Gumbel(Family):
     group = Group.EXTREMES
     domains: ClassVar = {"loc": LOCATION, "scale": POSITIVE}
     example_params: ClassVar = {"loc": 10.0, "scale": 2.0}
+    runs_off: ClassVar = {"loc": DOWN}
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         loc, scale = theta

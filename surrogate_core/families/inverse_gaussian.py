@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, POSITIVE, Family, Group
 from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
 from surrogate_core.runtime import Floats
@@ -22,6 +22,7 @@ class InverseGaussian(Family):
     group = Group.SKEWED
     domains: ClassVar = {"mean": POSITIVE, "shape": POSITIVE}
     example_params: ClassVar = {"mean": 2.0, "shape": 3.0}
+    runs_off: ClassVar = {"mean": DOWN, "shape": DOWN}
     support = (0.0, math.inf)
     edges: ClassVar = {"mean": "the Lévy distribution"}
 

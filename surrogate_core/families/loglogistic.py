@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, POSITIVE, Family, Group
 from surrogate_core.families.logistic import Logistic
 from surrogate_core.families.powerlaw import PowerLaw
 from surrogate_core.runtime import Floats
@@ -22,6 +22,7 @@ class LogLogistic(Family):
     group = Group.SKEWED
     domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
     example_params: ClassVar = {"shape": 3.0, "scale": 2.0}
+    runs_off: ClassVar = {"scale": DOWN}
     support = (0.0, math.inf)
 
     def log_density(self, x: Floats, *theta: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Linear
-from surrogate_core.families.base import POSITIVE, Family, WholeNumberFamily, log_of_upper
+from surrogate_core.families.base import POSITIVE, UP, Family, WholeNumberFamily, log_of_upper
 from surrogate_core.families.geometric import Geometric
 from surrogate_core.families.poisson import Poisson
 from surrogate_core.runtime import Floats
@@ -23,6 +23,7 @@ class NegativeBinomial(WholeNumberFamily):
     arises = "Counts that clump, and so vary more than Poisson counts: parasites, accidents."
     domains: ClassVar = {"mean": POSITIVE, "size": POSITIVE}
     example_params: ClassVar = {"mean": 12.0, "size": 2.0}
+    runs_off: ClassVar = {"size": UP}
     exact_if_known = ("size",)
     edges: ClassVar = {"size": "the logarithmic series"}
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from surrogate_core.data import Coordinate, Logarithmic, Power
-from surrogate_core.families.base import POSITIVE, REAL, Family, Group
+from surrogate_core.families.base import DOWN, POSITIVE, REAL, Family, Group
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import StartsWithTheData
 from surrogate_core.families.exponential import Exponential, as_limit
@@ -31,6 +31,7 @@ class PowerLawCutoff(StartsWithTheData):
     group = Group.HEAVY
     domains: ClassVar = {"exponent": REAL, "rate": POSITIVE}
     example_params: ClassVar = {"exponent": 1.5, "rate": 0.01}
+    runs_off: ClassVar = {"rate": DOWN}
     support = (0.0, math.inf)
     normalised = False
     note = EXPONENT_NOTE

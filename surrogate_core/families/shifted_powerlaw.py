@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from surrogate_core.data import Coordinate, Linear, Logarithmic, Tail
-from surrogate_core.families.base import LOCATION, REAL, Family, Group
+from surrogate_core.families.base import LOCATION, REAL, UP, Family, Group
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import StartsWithTheData
 from surrogate_core.families.exponential import ANY_RATE, Exponential, as_limit
@@ -33,6 +33,7 @@ class ShiftedPowerLaw(StartsWithTheData):
     domains: ClassVar = {"exponent": REAL, "shift": LOCATION}
     exact_if_known = ("shift",)
     example_params: ClassVar = {"exponent": 2.5, "shift": 5.0}
+    runs_off: ClassVar = {"exponent": UP, "shift": UP}
     note = EXPONENT_NOTE
 
     @property

@@ -1,14 +1,14 @@
 """Student's t family."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
 
-from surrogate_core.families.base import LOCATION, POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, LOCATION, POSITIVE, UP, Family, Group
 from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.shifted_powerlaw import ShiftedPowerLaw
 from surrogate_core.runtime import Floats
@@ -36,3 +36,6 @@ class StudentT(Family):
 
     def limits(self, cut: bool) -> Sequence[Family]:
         return [Gaussian(), ShiftedPowerLaw()] if cut else [Gaussian()]
+
+    def running_off(self, limit: Family, *theta: float) -> Mapping[str, int]:
+        return {"df": UP} if isinstance(limit, Gaussian) else {"scale": DOWN}

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Coordinate, Tail
-from surrogate_core.families.base import Family
+from surrogate_core.families.base import DOWN, UP, Family
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import as_limit
@@ -26,6 +26,7 @@ from surrogate_core.sampling import Constraint, FixedMeanAndSpread, FixedSumAndS
 @dataclass(frozen=True, repr=False)
 class TruncatedNormal(ExcessFamily):
     example_params: ClassVar = {"mu": -1.0, "sigma": 1.0}
+    runs_off: ClassVar = {"mu": DOWN, "sigma": UP}
     limit: ClassVar[ExcessFamily]
     kept: ClassVar[str]
 

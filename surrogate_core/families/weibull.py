@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from surrogate_core.data import Coordinate, Logarithmic, Power
-from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, POSITIVE, Family, Group
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import Exponential, as_limit
@@ -33,6 +33,7 @@ class Weibull(ExcessFamily):
     domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
     exact_if_known = ("shape",)
     example_params: ClassVar = {"shape": 0.5, "scale": 2.0}
+    runs_off: ClassVar = {"shape": DOWN, "scale": DOWN}
     support = (0.0, math.inf)
 
     @property

@@ -20,6 +20,8 @@ _TETHER = 1e-4
 _EVEN = 3.0
 """Within about this many powers of e, a positive parameter moves evenly in its logarithm."""
 _ON_BOUND = 0.02
+_FARTHEST = 15.0
+"""Here a positive parameter is about 10¹⁰⁰ and a location 10⁶ units away. Then digits run out."""
 _SCORE_STEP = 1e-3
 
 
@@ -92,7 +94,8 @@ class Surface:
 
     def __call__(self, points: Floats) -> Floats:
         pull = _TETHER / self.n * (points * points).sum(axis=1)
-        return np.asarray(self._likelihood(self.thetas(points)) - pull)
+        heights = self._likelihood(self.thetas(points)) - pull
+        return np.where((np.abs(points) <= _FARTHEST).all(axis=1), heights, -np.inf)
 
     def terms(self, points: Floats) -> Floats:
         """The log-likelihood of each value of `tail`, as columns."""
@@ -111,10 +114,15 @@ class Surface:
                 return Peak(zero, float(self(zero[None])[0]), np.empty((0, 0)), zero, True)
             return climb(self, zero)
 
+    @property
+    def best(self) -> Floats:
+        """The parameters at the peak."""
+        return np.asarray(self.thetas(self.peak.point[None])[0])
+
     @lazy
     def on_bound(self) -> bool:
         """Whether the peak has a parameter on a bound where the likelihood is still rising."""
-        theta = self.thetas(self.peak.point[None])[0]
+        theta = self.best
         domains = list(self.family.domains.values())
         return any(
             not domains[axis.place].by_ratio and theta[axis.place] - axis.low < _ON_BOUND

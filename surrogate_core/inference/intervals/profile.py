@@ -33,8 +33,6 @@ _MOST_FOR_PREDICTION = 100_000
 """With more, a new value's scatter dwarfs the fit's so much that no search resolves both."""
 _AS_GOOD = 0.01
 """In log-likelihood: a member this close to a limit is on its way there."""
-_OFF_THE_MAP = 15.0
-"""At this coordinate a positive parameter is about 10¹⁰⁰, and floats soon end."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,6 @@ class Root:
     height: float
     """The log-likelihood, up to a constant of the data."""
     correction: float = 0.0
-    off_the_map: bool = False
 
 
 class Profile:
@@ -106,18 +103,13 @@ class Profile:
         gap = self._gap(claim)
         sign = -1.0 if gap(self.peak.point[None])[0] > 0 else 1.0
         start = self._start(gap) if self.peak.point.size else None
-        if start is not None and self._is_lost(start) and isinstance(claim, ParameterAtMost):
-            return Root(sign, self.n * start.height, off_the_map=True)
         found = None if start is None else self._constrained(gap, start)
         if found is None:
             return Root(sign, -math.inf)
         peak, height = found
         self._solved = [*self._solved[-15:], peak]
         r = math.sqrt(2 * self.n * max(self.peak.height - height, 0))
-        return Root(sign, self.n * height, self._correction(gap, peak, r), self._is_lost(peak))
-
-    def _is_lost(self, peak: Peak) -> bool:
-        return bool((np.abs(peak.point[: self._d]) > _OFF_THE_MAP).any())
+        return Root(sign, self.n * height, self._correction(gap, peak, r))
 
     def _start(self, gap: Objective) -> Peak | None:
         """The nearest solution short of the claim, or else a likely point with it in reach.
@@ -214,6 +206,8 @@ class Profiled:
     def __init__(self, surface: Surface, limits: list[Surface], below: int) -> None:
         self._surfaces, self._below = [surface, *limits], below
         self._top = max(each.peak.height for each in self._surfaces)
+        as_good = surface.peak.height - _AS_GOOD / surface.n
+        self._at_a_limit = any(limit.peak.height > as_good for limit in limits)
         self._profiles: dict[tuple[int, type], Profile] = {}
 
     def _size(self, claim: Claim) -> int:
@@ -229,9 +223,11 @@ class Profiled:
         return self._profiles[key]
 
     def score(self, claim: Claim) -> float:
-        n = self._size(claim)
+        n, family = self._size(claim), self._surfaces[0].family
         with np.errstate(all="ignore"):
             best = self._profile(0, claim).root(claim)
+            if self._at_a_limit:  # The family has no peak of its own for r* to start from.
+                best = replace(best, correction=0.0)
             for place, limit in enumerate(self._surfaces[1:], 1):
                 if n * limit.peak.height < best.height - _AS_GOOD:
                     continue
@@ -239,8 +235,9 @@ class Profiled:
                     other = self._profile(place, claim).root(claim)
                     if other.height > best.height - _AS_GOOD:
                         best = replace(other, sign=best.sign)
-                elif best.off_the_map:
-                    best = Root(best.sign, n * limit.peak.height)
+                elif family.running_off(limit.family, *limit.best).get(claim.name) == best.sign:
+                    # The ridge leads on to the limit, whether or not a search can follow it.
+                    best = Root(best.sign, max(best.height, n * limit.peak.height))
         return best.sign * (math.sqrt(2 * max(n * self._top - best.height, 0)) + best.correction)
 
 

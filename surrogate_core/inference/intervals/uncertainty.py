@@ -209,8 +209,7 @@ class Uncertainty:
         if quantity.kind == "parameter":
             if not (fit.limit or fit.at_edge) or chosen.members is not None:
                 return fit.params[quantity.name]
-            theta = chosen.surface.thetas(chosen.surface.peak.point[None])[0]
-            return float(theta[fit.family.parameters.index(quantity.name)])
+            return float(chosen.surface.best[fit.family.parameters.index(quantity.name)])
         if quantity.kind == "chance_above":
             if chosen.is_counted(quantity.number):
                 return chosen.counted_share(quantity.number)

@@ -9,6 +9,7 @@ import surrogate_core as sc
 from pages.datasets.examples import load_example
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
+from surrogate_core.fitting import Surface
 from surrogate_core.inference import Uncertainty
 from surrogate_core.inference.intervals import profile
 from surrogate_core.runtime import finish
@@ -127,6 +128,51 @@ def test_a_plausible_limit_leaves_parameters_open_and_quantiles_closed():
         assert getattr(found.interval(side[0]), side[1]) == side[2]
         limit = sc.interval(BLACKOUTS, "powerlaw", 230_000, "once_in:100")
         assert found.interval("once_in:100").high == pytest.approx(limit.high, rel=0.15)
+
+
+@pytest.mark.parametrize("nudge", [0, 2**-30, 2**-29])
+def test_ends_on_the_way_to_a_limit_do_not_hang_on_the_last_digits(nudge):
+    x, xmin = BLACKOUTS * (1 + nudge), 230_000 * (1 + nudge)
+    assert ends(x, "lognormal", xmin, "sigma")[1] == math.inf
+    low, high = ends(x, "exponential", xmin, "rate")
+    for name in ("logistic", "gumbel"):
+        assert ends(x, name, xmin, "loc")[0] == -math.inf
+        assert ends(x, name, xmin, "scale") == pytest.approx([1 / high, 1 / low], rel=0.02)
+
+
+def test_the_closed_end_of_a_fit_at_its_limit_is_where_scipys_likelihood_has_fallen():
+    x = BLACKOUTS[BLACKOUTS >= 230_000]
+    mu = ends(x, "gaussian", 230_000, "mu", resolution=0)[1]
+
+    def depth(log_sigma):
+        bell = stats.norm(mu, math.exp(log_sigma))
+        return x.size * bell.logsf(230_000) - bell.logpdf(x).sum()
+
+    top = stats.expon(230_000, x.mean() - 230_000).logpdf(x).sum()
+    fall = top + optimize.minimize_scalar(depth, bounds=(10, 20), method="bounded").fun
+    assert 2 * fall == pytest.approx(stats.chi2.ppf(0.95, 1), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("name", "limit"),
+    [
+        (name, limit)
+        for name, family in FAMILIES.items()
+        for limit in family.limits(cut=True)
+        if limit.regular
+    ],
+    ids=lambda each: getattr(each, "name", each),
+)
+def test_the_parameters_said_to_run_off_are_those_that_a_search_sees_move(name, limit):
+    """On the limit's own quantiles, a plain search heads from a moderate guess for that limit."""
+    family, params = FAMILIES[name], {**limit.example_params, **limit.known}
+    x = limit.distribution(params, xmin=1.5).ppf((np.arange(2000) + 0.5) / 2000)
+    tail = sc.fit(x, limit, 1.5).tail
+    surface = Surface(family, tail)
+    running = family.running_off(limit, *Surface(limit, tail).best)
+    moved = dict(zip(family.domains, np.sign(surface.best - surface.moderate), strict=True))
+    assert running
+    assert {each: moved[each] for each in running} == running
 
 
 def test_a_fit_at_its_limit_has_its_own_parameters_at_their_edges():
