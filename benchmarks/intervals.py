@@ -16,7 +16,7 @@ from scipy import special, stats
 
 import surrogate_core as sc
 from benchmarks.timing import figure, print_header, print_row
-from surrogate_core.data import Resolution, Sample
+from surrogate_core.data import Resolution, Sample, as_sample
 from surrogate_core.families import FAMILIES, Distribution
 from surrogate_core.fitting import Xmin
 from surrogate_core.inference import Pooled, Uncertainty, pvalue_of_common
@@ -219,9 +219,32 @@ def groups(trials: int) -> None:
         print_row(case.title, change, f"{count:,}", *_rates(case, (30, 60), changes, count))
 
 
+def censored(trials: int) -> None:
+    """Weibull lifetimes of scale 1, each followed for a time that is uniform up to the longest."""
+    print_header("Sizes", "Longest follow-up", "Trials", "Called different, %")
+    family, rng = sc.family("weibull"), np.random.default_rng(0)
+
+    def followed(n: int, longest: float) -> Sample:
+        life, limit = rng.weibull(1.5, n), rng.uniform(0, longest, n)
+        return as_sample(stats.CensoredData.right_censored(np.minimum(life, limit), life > limit))
+
+    for sizes, longest in (
+        ((20, 20), (2, 2)),
+        ((30, 150), (10, 0.75)),
+        ((150, 30), (10, 0.75)),
+        ((1000, 1000), (10, 1)),
+    ):
+        different = 0
+        for _ in range(trials):
+            pair = dict(zip("ab", map(followed, sizes, longest), strict=True))
+            different += finish(Pooled.of(pair, family, None, None, 0).pvalue(199, rng)) <= ALPHA
+        listed = (", ".join(map(str, each)) for each in (sizes, longest))
+        print_row(*listed, f"{trials:,}", f"{100 * different / trials:.1f}")
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parts = ("families", "cutoffs", "automatic", "groups")
+    parts = ("families", "cutoffs", "automatic", "groups", "censored")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
@@ -229,7 +252,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     if "families" in options.only:
         families(options.trials, options.families, options.sizes)
-    for part in (cutoffs, automatic, groups):
+    for part in (cutoffs, automatic, groups, censored):
         if part.__name__ in options.only:
             part(options.trials)
 

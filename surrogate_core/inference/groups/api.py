@@ -12,7 +12,7 @@ from surrogate_core.data import Data, Grid, Resolution, Sample, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.groups.common import pvalue_of_common
-from surrogate_core.inference.groups.pooled import Pooled, rounded_alike
+from surrogate_core.inference.groups.pooled import Pooled, is_censored, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
 from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
@@ -164,7 +164,7 @@ def comparing_groups(
     return GroupComparison(
         family,
         overall,
-        pooled is not None and not warnings,
+        pooled is not None and not (warnings or is_censored(pooled.fit)),
         parameter,
         names,
         tuple(each.fit for each in found),

@@ -17,8 +17,10 @@ from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike, grid_unde
 from surrogate_core.inference.pvalues import pvalue
 from surrogate_core.runtime import Computation, Floats, InputError, Ints, Progress
 
-_RUNS = 200
-"""Neighbouring values are dealt as alike beyond this many, so that long data cost no more."""
+_FEW = 200
+"""Beyond this many values, those with like scores are dealt as one, so long data cost no more."""
+_LIKE = 0.1
+"""In standard deviations of a score. Rounding to it loses under a thousandth of its variance."""
 _MOST_DEALT = 10**9 - 1
 """NumPy's limit."""
 
@@ -112,12 +114,20 @@ class Pooled:
         return pvalue(measure(table), null, "greater")
 
 
+def is_censored(pooled: Fit) -> bool:
+    """Whether the groups may have been censored unlike each other, which dealing would undo."""
+    return pooled.tail.intervals is not None and not pooled.tail.intervals.binned
+
+
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
     """Rao's score statistic, which approximates the likelihood ratio and needs no further fit.
 
     It adds up how hard each group pulls the common fit away, in units of what chance would do.
     Groups differ most often in position, then in spread, then in shape, so the pulls in those
     directions count 1, 1/2, 1/3. Equal weights would let a shift drown among further parameters.
+
+    A censored value pulls less, so chance is then measured within each group. In long samples
+    that keeps the level however each was censored, as Janssen and Mayer show for the log-rank test.
     """
     surface, counts = Surface(fitted.family, fitted.tail, fitted), table.sum(axis=0)
     scores = np.zeros((1, counts.size))
@@ -126,12 +136,6 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
         scores = np.array(
             [np.interp(fitted.tail.values, surface.tail.values, row) for row in known]
         )
-    if counts.size > _RUNS:  # Shorter at both ends, where the scores change fastest.
-        bounds = counts.size * (1 - np.cos(np.linspace(0, np.pi, _RUNS, endpoint=False))) / 2
-        starts = np.unique(bounds.astype(np.int64))
-        scores, table = (np.add.reduceat(each, starts, axis=1) for each in (scores * counts, table))
-        counts = table.sum(axis=0)
-        scores /= counts
     weights = np.sqrt(counts)
     centred = (scores - scores @ counts[:, None] / counts.sum()) * weights
     centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300
@@ -140,9 +144,28 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     ranks = 2 * (np.cumsum(counts) - counts / 2) / counts.sum() - 1
     shapes = np.polynomial.legendre.legvander(ranks, len(basis))[:, 1:] * weights[:, None]
     ordered = basis.T @ np.linalg.qr(basis @ shapes)[0] if len(basis) else basis.T
-    whitened: Floats = ordered / weights[:, None] / np.sqrt(np.arange(1, len(basis) + 1))
-    sizes = table.sum(axis=1)
-    return table, lambda dealt: float(((dealt @ whitened) ** 2).sum(axis=1) @ (1 / sizes))
+    standard: Floats = ordered / weights[:, None] * np.sqrt(counts.sum())
+    if counts.size > _FEW:
+        table, standard = _merged(table, standard)
+    shares, sizes = 1 / np.arange(1, len(basis) + 1), table.sum(axis=1, keepdims=True)
+    squares = standard**2 if is_censored(fitted) else None
+
+    def measure(dealt: Ints) -> float:
+        # One value's worth of variance keeps a group with no spread finite.
+        variances = sizes if squares is None else dealt @ squares + 1
+        return float(((dealt @ standard) ** 2 / variances).sum(axis=0) @ shares)
+
+    return table, measure
+
+
+def _merged(table: Ints, scores: Floats) -> tuple[Ints, Floats]:
+    """By score and not by position, where a censored value would lie among exact ones."""
+    steps = np.rint(scores / _LIKE)
+    order = np.lexsort(steps.T) if steps.size else np.arange(len(steps))
+    starts = np.flatnonzero(np.append(True, np.diff(steps[order], axis=0).any(axis=1)))
+    totals = np.add.reduceat((scores * table.sum(axis=0)[:, None])[order], starts)
+    merged = np.add.reduceat(table[:, order], starts, axis=1)
+    return merged, totals / merged.sum(axis=0)[:, None]
 
 
 def _by_refits(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:

@@ -26,7 +26,7 @@ class GroupComparison:
     pvalue : float
         Small if the groups differ.
     exact : bool
-        Whether that p-value holds at any sizes.
+        Whether that p-value holds at any sizes. With censored values it never quite does.
     parameter : str or None
         The one that was compared; None if the whole distributions were.
     names : tuple of str

@@ -5,6 +5,9 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
+from surrogate_core.data import as_sample
+from surrogate_core.inference import Pooled
+from surrogate_core.runtime import finish
 
 RNG = np.random.default_rng(1)
 BELLS = RNG.normal(size=(3, 60))
@@ -90,6 +93,24 @@ def test_binned_and_censored_groups():
         found = compare(groups, "gaussian")
         assert found.different == (("group 1", "group 3"), ("group 2", "group 3"))
         assert found.pooled.n == 180
+        assert found.exact == (groups is tables)
+
+
+def followed(n, longest, rng, scale=1.0):
+    life, limit = scale * rng.weibull(1.5, n), rng.uniform(0, longest, n)
+    return as_sample(stats.CensoredData.right_censored(np.minimum(life, limit), life > limit))
+
+
+def dealt_pvalue(first, second, rng):
+    pooled = Pooled.of({"a": first, "b": second}, sc.family("weibull"), None, None, 0)
+    return finish(pooled.pvalue(99, rng))
+
+
+def test_unlike_follow_up_is_no_difference():
+    rng = np.random.default_rng(1)
+    found = [dealt_pvalue(followed(200, 10, rng), followed(800, 1, rng), rng) for _ in range(40)]
+    assert stats.kstest(found, "uniform").pvalue > 0.01
+    assert dealt_pvalue(followed(200, 10, rng, scale=1.5), followed(800, 1, rng), rng) == 0.01
 
 
 def test_unlike_rounding_is_no_difference():
