@@ -40,6 +40,9 @@ condition = f"This holds if the {family.in_prose} describes {described}."
 answer.markdown(
     exhibits.said(inert(f"{words.period(ask, lead)} {condition} {words.reach(ask, lead, data)}"))
 )
+for remark in lead.warnings:
+    if remark not in lead.fit.warnings:
+        answer.markdown(exhibits.said(inert(remark)))
 
 with caution:
     verdict = estimating.verdict(asked, family.name)
@@ -89,7 +92,7 @@ with right:
 text, numbers = words.table(ask, answers, names), words.numbers(answers, names)
 show_text_table(text, numbers, "answers", "Each family's answer, with its range")
 assumed = "Every range assumes independent values from a source that does not change."
-st.caption(exhibits.said("  \n".join(map(inert, [*lead.warnings, assumed])), "note"))
+st.caption(exhibits.said("  \n".join(map(inert, [*lead.fit.warnings, assumed])), "note"))
 
 with st.expander("Estimates from surrogates", key="estimate.surrogates", on_change="rerun") as part:
     if part.open:

@@ -22,7 +22,7 @@ from surrogate_core.families.formula_syntax import (
     typeset,
 )
 from surrogate_core.families.formula_values import Term
-from surrogate_core.runtime import Flags, Floats, InputError, finite_number, lazy
+from surrogate_core.runtime import Flags, Floats, InputError, finite_number, lazy, number
 
 MOST_PARAMETERS = 5
 
@@ -96,8 +96,8 @@ class FormulaFamily(Family):
     def start_for(self, whole: Tail) -> float | None:
         if self.needs_cutoff:
             raise InputError(
-                f"The {self.in_prose} has no finite integral down to {self.ends[0]:g}. Fit it "
-                "from a cutoff (xmin) up, or let its support start higher."
+                f"The {self.in_prose} has no finite integral down to {number(self.ends[0])}. "
+                "Fit it from a cutoff (xmin) up, or let its support start higher."
             )
         return None
 
@@ -261,8 +261,8 @@ def _checked(family: FormulaFamily) -> FormulaFamily:
         )
     if not family.settles_at(-1).any():
         raise InputError(
-            f"The formula has no finite integral up to {family.ends[1]:g}, with parameters of the "
-            "signs that they start with. Make it fall faster, or end its range of x sooner."
+            f"The formula has no finite integral up to {number(family.ends[1])}, with parameters "
+            "of the signs that they start with. Make it fall faster, or end its range of x sooner."
         )
     if len(idle := family.redundant()) == 1:
         raise InputError(

@@ -144,7 +144,7 @@ def split_by_group(
 
 
 def _how_recorded(recipe: Recipe) -> list[str]:
-    notes = [recipe.flag.describe()] if recipe.flag else []
+    notes = []
     if recipe.upper is not None:
         notes.append(f"The upper ends are in {quoted(recipe.upper)}.")
     if recipe.counts is not None:

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Dependence, RealLine, Resolution, Sample, check_dependence
+from surrogate_core.data import (
+    Dependence,
+    Intervals,
+    RealLine,
+    Resolution,
+    Sample,
+    check_dependence,
+)
 from surrogate_core.fitting import Fit, spread_of
 from surrogate_core.inference.intervals.claims import Quantity
 from surrogate_core.inference.intervals.ends import crossing
@@ -24,6 +31,7 @@ from surrogate_core.runtime import (
     InputError,
     Progress,
     finite_number,
+    number,
     summary,
 )
 
@@ -267,8 +275,31 @@ class Uncertainty:
             found.append(
                 "This lies below the cutoff, so it comes from counting, not from the family."
             )
+        elif quantity.kind in ("quantile", "once_in", "chance_above"):
+            found += self._if_rounding_shows(estimate if quantity.is_value else quantity.number)
         if self.rivals and quantity.name in self.fit.family.tied_to_cutoff:
             found.append(f"The {quantity.name} changes with the cutoff, which is taken as given.")
         if self.left_out and quantity.kind != "parameter":
             found.append(f"This leaves out the {self.left_out:,} values above the upper cutoff.")
         return tuple(found)
+
+    def _if_rounding_shows(self, level: float) -> list[str]:
+        """A warning if a count of the recorded values would contradict the chance to pass a level.
+
+        That takes two standard errors of the count, and a tenth of the chance.
+        """
+        grid = self.fit.tail.grid
+        grid = grid.rounding if isinstance(grid, Intervals) else grid
+        if grid is None or self.fit.family.whole_numbers:
+            return []
+        point = grid.snap(np.array([level]))
+        low, high = grid.edges(point)
+        edge = low[0] if point[0] > level and not math.isclose(point[0], level) else high[0]
+        true, recorded = (self.share * self.fit.distribution.sf([level, edge])).tolist()
+        error = math.sqrt(max(true, recorded) * (1 - min(true, recorded)) / self.chosen.total)
+        if abs(recorded - true) <= max(2 * error, min(true, 1 - true) / 10):
+            return []
+        return [
+            f"This is about the values before they were rounded to {grid.describe()}. As recorded, "
+            f"about {number(100 * recorded, 2)}% of values lie above that level."
+        ]

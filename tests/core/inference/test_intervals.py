@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -181,6 +182,17 @@ def test_a_fit_at_its_limit_has_its_own_parameters_at_their_edges():
     assert 2 < df.low < df.estimate == df.high == math.inf
     assert "Gaussian" in df.warnings[0]
     assert ends(x, "student_t", None, "loc") == pytest.approx(ends(x, "gaussian", None, "mu"), 0.03)
+
+
+def test_an_answer_that_rounding_hides_says_what_the_recorded_values_give():
+    x = stats.norm(10, 1).ppf((np.arange(1000) + 0.5) / 1000)
+    found = sc.interval(x.round(), "gaussian", None, "chance_above:11")
+    assert found.estimate == pytest.approx(stats.norm.sf(1), abs=0.005)
+    for each in (found, sc.interval(x.round(), "gaussian", None, "quantile:0.97")):
+        said = re.search(r"As recorded, about ([\d.]+)%", each.warnings[0])[1]
+        assert float(said) == pytest.approx(100 * np.mean(x.round() > 11), abs=0.2)
+    assert not sc.interval(x.round(), "gaussian", None, "chance_above:11.5").warnings
+    assert not sc.interval(x.round(2), "gaussian", None, "chance_above:11").warnings
 
 
 def test_a_level_beyond_the_fitted_end_may_still_be_passed():

@@ -172,6 +172,7 @@ def test_groups_follow_the_flags_ends_and_counts_of_their_column():
     flagged = split_by_group(table, "time", "arm", Recipe("time", flag=Flag("status", "0")))
     assert np.array_equal(flagged.values["a"].bounds, [[5, 7], [5, np.inf]])
     assert not flagged.cautions
+    assert flagged.notes == [Flag("status", "0").describe()]
     paired = split_by_group(table, "time", "arm", Recipe("time", upper="upto"))
     assert np.array_equal(paired.values["b"].bounds, [[2, 9], [4, 9]])
     tallied = split_by_group(table, "time", "arm", Recipe("time", "n"))
