@@ -117,14 +117,18 @@ class _Panels:
 
     def __init__(self, tail: Tail, bulk: Floats, edges: Floats) -> None:
         line = RealLine(tail.xmin, tail.xmax, float(np.median(bulk)), spread_of(bulk))
-        inner = line.place(np.concatenate([bulk, tail.values[[0, -1]]]))
+        inner = line.place(np.concatenate([bulk, tail.middles(tail.values[[0, -1]])]))
         inner = np.sort(inner[np.isfinite(inner)])
         if inner.size < 2 or inner[0] == inner[-1]:
             inner = np.array([-1.0, 1.0]) + (inner[0] if inner.size else 0.0)
         outward = _OUTWARD * min(spread_of(inner), 1.0)
         marks = np.clip(line.place(edges), *line.reach)
         even = np.linspace(inner[0], inner[-1], 17)
-        parts = [inner[:: max(inner.size // 12, 1)], even, inner[0] - outward, inner[-1] + outward]
+        knots = inner[:: max(inner.size // 12, 1)]
+        parts = [knots, even, inner[0] - outward, inner[-1] + outward]
+        # A far value stretches the even panels, so the way to it needs some that widen gradually.
+        between = np.append(knots[1] - outward, knots[-2] + outward)
+        parts.append(between[(between > inner[0]) & (between < inner[-1])])
         t = np.unique(np.clip(np.concatenate([*parts, marks]), *line.reach))
         halves = np.diff(t)[:, None] / 2
         nodes = t[:-1, None] + halves * (1 + _NODES)

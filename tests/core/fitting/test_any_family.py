@@ -141,6 +141,21 @@ def test_a_spike_is_no_fit():
         sc.fit(np.append(np.zeros(300), drawn("gaussian", 100)), "student_t", resolution=0)
 
 
+@pytest.mark.parametrize("first", [(-0.5, 0.5), (1e-200, 1e-200)])
+def test_a_row_next_to_zero_does_not_spoil_the_quadrature(first):
+    x = stats.gamma(2).ppf((np.arange(300) + 0.5) / 300)
+    low, high = np.array([first, *((each, each if each < 4 else np.inf) for each in x)]).T
+    fit = sc.fit(stats.CensoredData.interval_censored(low, high), "gamma", resolution=0)
+
+    def depth(logs):
+        twin = stats.gamma(np.exp(logs[0]), scale=np.exp(logs[1]))
+        masses = np.where(low == high, twin.pdf(low), twin.sf(low) - twin.sf(high))
+        return -np.log(masses).sum()
+
+    ours = np.log(list(fit.params.values()))
+    assert depth(ours) < optimize.minimize(depth, ours, method="Nelder-Mead").fun + 1e-6
+
+
 def test_where_families_start_without_a_cutoff():
     x = 3 + drawn("gamma")
     assert sc.fit(x, "exponential").params["rate"] == pytest.approx(1 / x.mean())
