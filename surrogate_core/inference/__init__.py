@@ -41,7 +41,7 @@ from surrogate_core.inference.first_answer.wording import (
 )
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
-from surrogate_core.inference.groups.pooled import Pooled
+from surrogate_core.inference.groups.pooled import Pooled, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevels, Uncertainty
@@ -159,6 +159,7 @@ __all__ = [
     "pvalues",
     "rejection_bounds",
     "rejects",
+    "rounded_alike",
     "row_extent",
     "row_reservation",
     "rungs",

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, Grid, Resolution, Sample, censored
+from surrogate_core.data import FEWEST_VALUES, Grid, Intervals, Resolution, Sample, censored
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike, grid_under
 from surrogate_core.inference.pvalues import pvalue
@@ -42,11 +42,15 @@ def rounded_alike(
     """All on the coarsest of their grids, and that grid if they had different ones.
 
     Otherwise the digits alone would tell the groups apart. A value is first spread over its own
-    cell, so that those halfway between two coarser points go to either.
+    cell, so that those halfway between two coarser points go to either. Beside bins
+    or censored values, its cell becomes one more interval instead.
     """
     grids = {name: grid_under(family, each, resolution) for name, each in samples.items()}
-    if len(set(grids.values())) == 1 or any(each.intervals for each in samples.values()):
+    roundings = {grid.rounding if isinstance(grid, Intervals) else grid for grid in grids.values()}
+    if len(roundings) == 1:
         return samples, None
+    if any(each.intervals for each in samples.values()):
+        return {name: _in_cells(each, grids[name]) for name, each in samples.items()}, None
     middle = np.median(np.concatenate([each.values for each in samples.values()]), keepdims=True)
     coarsest = max(filter(None, grids.values()), key=lambda grid: float(grid.widths(middle)[0]))
     alike, rng = {}, np.random.default_rng(seed)
@@ -55,11 +59,15 @@ def rounded_alike(
         if grid is not None and grid != coarsest and sample.counts is None:
             x = rng.uniform(*grid.edges(x))
         alike[name] = Sample(coarsest.snap(x), sample.counts)
-        if (
-            alike[name].tally[0].size < FEWEST_VALUES
-        ):  # On such different scales, digits matter little.
-            return samples, None
+        if alike[name].tally[0].size < FEWEST_VALUES:
+            return samples, None  # On such different scales, digits matter little.
     return alike, coarsest
+
+
+def _in_cells(sample: Sample, grid: Grid | None) -> Sample:
+    if grid is None:
+        return sample
+    return censored(*grid.edges(grid.snap(sample.values)), sample.counts)
 
 
 @dataclass(frozen=True)

@@ -122,6 +122,17 @@ def test_unlike_rounding_is_no_difference():
     assert compare([x.round(), x.round()], "gamma").exact
 
 
+def test_nor_is_unlike_rounding_of_censored_values():
+    x = np.random.default_rng(1).permutation(stats.gamma(2).ppf((np.arange(2000) + 0.5) / 2000))
+
+    def capped(values):
+        return stats.CensoredData.right_censored(np.minimum(values, 5), values > 5)
+
+    assert compare([capped(x.round()), capped(x.round(2))], "gamma").pvalue > 0.5
+    assert compare([capped(x.round()), x], "gamma").pvalue > 0.5
+    assert compare([capped(x.round()), 1.1 * x], "gamma").pvalue < 0.05
+
+
 def test_dependence_within_a_group_is_named():
     found = compare({"walk": np.cumsum(BELLS.ravel()), "plain": BELLS[0]}, "gaussian")
     assert not found.exact and "resemble each other in walk." in found.warnings[0]
