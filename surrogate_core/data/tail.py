@@ -164,9 +164,11 @@ class Tail:
         count = min(count, self.n)
         ranks = (np.arange(count) + 0.5) * (self.n / count)
         places = np.searchsorted(np.cumsum(self.counts), ranks)
-        if places[0] == places[-1]:
-            places[[0, -1]] = 0, self.values.size - 1
-        return np.sort(self.middles(self.values[places]))
+        found = np.sort(self.middles(self.values[places]))
+        if found[0] == found[-1]:
+            middles = self.middles(self.values)
+            found[[0, -1]] = middles.min(), middles.max()
+        return found
 
 
 def up_to(sample: Sample, xmax: float | None, grid: Grid | None) -> tuple[Floats, Floats, float]:

@@ -80,6 +80,17 @@ def _refuse_if_one_sided(tail: Tail) -> None:
             )
 
 
+def _refuse_if_constant(tail: Tail, family: Family) -> None:
+    """If all intervals share a point, a family with a spread of its own would collapse onto it."""
+    low, high = tail.edges(tail.values)
+    overlap = family.n_fitted > 1 and low.max() < high.min()
+    if overlap or np.ptp(tail.middles(tail.values)) == 0:
+        raise InputError(
+            f"All these values could be the same ({low.max() / 2 + high.min() / 2:g}), and no "
+            "distribution can be fitted to a constant."
+        )
+
+
 def _in_range(tail: Tail, family: Family, near: Fit | None) -> Fit:
     lawful = law_for(family, tail)
     return _by_law(tail, lawful) if lawful else _by_search(tail, family, near)
@@ -171,8 +182,7 @@ def _by_law(tail: Tail, family: ExcessFamily) -> Fit:
 
 def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
     """The best member, or else a limit of members that is at least as good."""
-    if tail.values.size < 2:
-        raise InputError("No distribution can be fitted to a constant.")
+    _refuse_if_constant(tail, family)
     limits = []
     for limit in () if family.given else family.limits(cut=tail.start != "support"):
         if tail.xmin > limit.cutoff_floor or tail.start == "support":

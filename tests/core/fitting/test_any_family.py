@@ -156,6 +156,17 @@ def test_a_row_next_to_zero_does_not_spoil_the_quadrature(first):
     assert depth(ours) < optimize.minimize(depth, ours, method="Nelder-Mead").fun + 1e-6
 
 
+def test_intervals_around_one_point_are_no_more_than_a_constant():
+    nested = stats.CensoredData.interval_censored([1, 2, 1, 2, 1], [5, 4, 5, 4, 5])
+    with pytest.raises(sc.InputError, match=r"could be the same \(3\)"):
+        sc.fit(nested, "exponential")
+    overlapping = stats.CensoredData.interval_censored([1, 2] * 500 + [2.5], [5, 4] * 500 + [6])
+    with pytest.raises(sc.InputError, match="could be the same"):
+        sc.fit(overlapping, "gamma")
+    scale = stats.expon.fit(overlapping, floc=0)[1]
+    assert sc.fit(overlapping, "exponential").params["rate"] == pytest.approx(1 / scale, rel=1e-3)
+
+
 def test_where_families_start_without_a_cutoff():
     x = 3 + drawn("gamma")
     assert sc.fit(x, "exponential").params["rate"] == pytest.approx(1 / x.mean())
