@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
@@ -12,6 +14,8 @@ from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_
 _TOO_FEW_TO_CHOOSE = 30
 _MOST_NAMED = 3
 _FEW_DISTINCT = 7
+_MUCH = 0.1
+"""Of the values: so many beyond a limit are worth a sentence."""
 _SPARE_COUNTS = 3
 """Beyond one for each parameter: one for the total, and two that a fit could get wrong."""
 
@@ -36,7 +40,20 @@ def summarise(rows: Sequence[Row], closest: Fit | None, sample: Sample, piled: b
         said += _why_none(closest, best, piled) if closest else []
         if best:
             said += _on_a_tail(best, [row for row in rows[1:] if row.n >= best.n])
-    return " ".join(said + few)
+    return " ".join(said + (_unseen(best.fit) if best and best.fit else []) + few)
+
+
+def _unseen(fit: Fit) -> list[str]:
+    """A test checks how many values lie beyond the last limit, and not how they lie."""
+    if fit.tail.intervals is None:
+        return []
+    low, high = fit.tail.intervals.edges(fit.tail.values)
+    estimate, places = fit.tail.turnbull, []
+    if np.isinf(low[high.argmin()]) and estimate.shares[0] >= _MUCH:
+        places.append(f"below {number(float(high.min()))} ({estimate.shares[0]:.0%} of them)")
+    if np.isinf(high[low.argmax()]) and estimate.shares[-1] >= _MUCH:
+        places.append(f"above {number(float(low.max()))} ({estimate.shares[-1]:.0%} of them)")
+    return [f"The data do not show how the values lie {' or '.join(places)}."] * bool(places)
 
 
 def _why_none(closest: Fit, best: Row | None, piled: bool) -> list[str]:

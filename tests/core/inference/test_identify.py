@@ -267,3 +267,15 @@ def test_five_ratings_get_their_counts_before_any_family():
     found = sc.identify(sc.counted([1, 2, 3, 4, 5], [20, 28, 48, 86, 118]), ["gev"], rng=1)
     assert found["gev"].n == 300
     assert found.summary.startswith("With only 5 different values, their counts say more")
+
+
+def test_the_answer_says_where_limits_hide_the_shape():
+    x = stats.weibull_min(2, scale=100).ppf((np.arange(400) + 0.5) / 400)
+
+    def summary(kind, values, censored):
+        data = getattr(stats.CensoredData, f"{kind}_censored")(values, censored)
+        return sc.identify(data, ["weibull"], rng=1).summary
+
+    assert summary("right", np.minimum(x, 40), x > 40).endswith("lie above 40 (85% of them).")
+    assert summary("left", np.maximum(x, 100), x < 100).endswith("lie below 100 (63% of them).")
+    assert "do not show" not in summary("right", np.minimum(x, 200), x > 200)
