@@ -71,6 +71,8 @@ def _number_or_word(text: str) -> float | str:
 
 def _check(flags: argparse.Namespace) -> None:
     whole_number(flags.seed, "The seed", 0)
+    if Path(flags.file).suffix.lower() == ".surrogate":
+        raise InputError("This is a saved analysis. To open it, leave out the word “check”.")
     if flags.report:
         _check_destination(flags.report, Path(flags.file))
     selection, notes = reader_flags.read(flags.file, flags)
@@ -137,9 +139,9 @@ def _in_words(found: Identification) -> str:
         for row in first_answer.standing(found)
     ]
     ranges = ["\n".join(["Where each family is not ruled out, best first:", *lines])] * bool(lines)
+    remarks = [first_answer.ROUGH] * bool(lines) + first_answer.others(found)
     first, *last = (
-        textwrap.fill(text, _WIDTH)
-        for text in (found.summary, *first_answer.others(found), no_proof(found.alpha))
+        textwrap.fill(text, _WIDTH) for text in (found.summary, *remarks, no_proof(found.alpha))
     )
     return "\n\n".join([first, *ranges, *last])
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from surrogate_core.charts.first_answer import answer_chart
 from surrogate_core.charts.style import Named
+from surrogate_core.families import FAMILIES
 from surrogate_core.inference import (
     Identification,
     no_proof,
@@ -15,6 +16,11 @@ from surrogate_core.inference import (
 )
 from surrogate_core.reports import markup
 from surrogate_core.runtime import listed, number
+
+ROUGH = (
+    "These p-values are rough, since each test stops once its verdict is plain. A full test of "
+    "the same family gives a somewhat different one."
+)
 
 
 def section(found: Identification, data: Named) -> Iterator[str]:
@@ -27,11 +33,7 @@ def section(found: Identification, data: Named) -> Iterator[str]:
         yield markup.chart(figure, caption, "first-answer", figure.layout.height)
     if found.best:
         yield markup.table(pd.DataFrame(standing(found)), found.to_frame(), "first-answer")
-        rough = (
-            "These p-values are rough, since each test stops once its verdict is plain. A full "
-            "test of the same family gives a somewhat different one."
-        )
-        yield markup.paragraph(rough, "note")
+        yield markup.paragraph(ROUGH, "note")
     yield from map(markup.paragraph, [*others(found), no_proof(found.alpha)])
 
 
@@ -45,7 +47,7 @@ def standing(found: Identification) -> list[dict[str, str]]:
             ),
             "p-value": number(row.pvalue, 2),
             "Fit": parameters_in_words(row.fit)
-            + (f" (of the {row.fit.distribution.family.in_prose})" if row.fit.limit else ""),
+            + (f" (of the {FAMILIES[row.fit.limit].in_prose})" if row.fit.limit else ""),
         }
         for row in found.rows
         if row.n and row.fit

@@ -138,3 +138,14 @@ def test_every_choice_of_the_reader_has_a_flag():
 def test_bad_input_ends_with_its_cause(content, flags, cause, run):
     with pytest.raises(SystemExit, match=cause):
         run(content, *flags)
+
+
+def test_a_saved_analysis_is_sent_to_the_dashboard():
+    with pytest.raises(SystemExit, match="saved analysis"):
+        launcher.main(["check", "analysis.surrogate"])
+
+
+def test_a_fit_at_a_limit_names_the_family_whose_parameters_it_shows(run):
+    x = sc.family("exponential").distribution({"rate": 1}).ppf((np.arange(50) + 0.5) / 50)
+    said = run(lines(x)).out
+    assert re.search(r"Shifted power law: all values.*\n.*rate 1\S* \(of the exponential\)", said)
