@@ -1,7 +1,7 @@
 """Maximum-likelihood fits, their standard errors, and the search for a cutoff."""
 
 from surrogate_core.fitting.api import fit, select_xmin
-from surrogate_core.fitting.batch import Batch, ByLaw, Reference, Tallies
+from surrogate_core.fitting.batch import Batch, ByLaw, Reference, Tallies, shortcut_to_ks
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
     Candidates,
@@ -53,6 +53,7 @@ __all__ = [
     "reference_for",
     "reference_to",
     "select_xmin",
+    "shortcut_to_ks",
     "spread_of",
     "take_tail",
     "usual_min_tail",

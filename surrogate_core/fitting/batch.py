@@ -9,12 +9,12 @@ import numpy as np
 
 from surrogate_core.data import Grid, Tail
 from surrogate_core.families import Distribution, ExcessFamily
+from surrogate_core.fitting.counted_ks import CountedKS
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.edf import edf_statistics
 from surrogate_core.kernels.laws.rows import Rows, Scratch, fit_tails, scratch
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.kernels.summaries.tally import tally_rows
-from surrogate_core.kernels.tables.widest_gaps import widest_gaps
 from surrogate_core.runtime import Flags, Floats, Ints, lazy
 
 NOTHING = np.empty(0)
@@ -100,7 +100,7 @@ class ByLaw:
 
 
 @dataclass(frozen=True)
-class ByQuantiles:
+class Shared:
     """A fit that many rows share, with a shortcut to their KS distances that pays for its table."""
 
     usual: Reference
@@ -111,17 +111,18 @@ class ByQuantiles:
         return self.usual(batch)
 
     @lazy
-    def _quantiles(self) -> Floats:
-        inner = self.distribution.ppf(np.arange(1, self.n) / self.n)
-        ends = np.full(self.n + 2, np.inf)
-        return np.concatenate([-ends[1:], inner, ends])
+    def counted_ks(self) -> CountedKS | None:
+        return CountedKS.of(self._cdf, self.distribution.ppf, self.n)
 
-    def ks(self, rows: Floats) -> Floats:
-        places, starts = widest_gaps(rows, self._quantiles)
-        x, exact = rows.reshape(-1)[places], isinstance(self.usual, ByLaw)
-        below = self.distribution.cdf(x) if exact else -np.expm1(-self.distribution.hazard(x))
-        gaps = np.abs(below - (places % self.n + 0.5) / self.n) + 0.5 / self.n
-        return np.maximum.reduceat(gaps, starts)
+    def _cdf(self, x: Floats) -> Floats:
+        """Just as the data's own distance has it."""
+        if isinstance(self.usual, ByLaw):
+            return self.distribution.cdf(x)
+        return -np.expm1(-self.distribution.hazard(x))
+
+
+def shortcut_to_ks(reference: Reference) -> CountedKS | None:
+    return reference.counted_ks if isinstance(reference, Shared) else None
 
 
 @dataclass(frozen=True)
@@ -166,8 +167,8 @@ class Batch:
 
     @property
     def ks(self) -> Floats:
-        if self.tallies.singles and isinstance(self.reference, ByQuantiles):
-            return self.reference.ks(self.tallies.values)
+        if self.tallies.singles and (shortcut := shortcut_to_ks(self.reference)):
+            return shortcut(self.tallies.values)
         return self.fits[:, KS] if isinstance(self._measured, Comparison) else self._measured[:, -1]
 
     @lazy

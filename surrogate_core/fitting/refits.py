@@ -7,7 +7,7 @@ import numpy as np
 
 from surrogate_core.data import Tail
 from surrogate_core.families import Distribution, ExcessDistribution
-from surrogate_core.fitting.batch import Batch, ByLaw, ByQuantiles, Comparison, Reference, Tallies
+from surrogate_core.fitting.batch import Batch, ByLaw, Comparison, Reference, Shared, Tallies
 from surrogate_core.fitting.fits import fit_alike
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.ranges import law_for
@@ -41,7 +41,7 @@ def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
     if stepping and _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS:
         return _ByHazards(distribution, stepping=True)
     usual, many = reference_to(distribution), min(rows, tail.n) >= 100 and rows * tail.n > 300_000
-    return ByQuantiles(usual, distribution, tail.n) if many and tail.grid is None else usual
+    return Shared(usual, distribution, tail.n) if many and tail.grid is None else usual
 
 
 def is_slow_to_refit(fit: Fit) -> bool:

@@ -26,6 +26,7 @@ from surrogate_core.fitting import (
     fit,
     law_for,
     reference_for,
+    shortcut_to_ks,
 )
 from surrogate_core.inference.ladder import fits_up_to, testable
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
@@ -194,6 +195,8 @@ def simulate_seeded(
     surrogates = surrogates or Surrogates(fitted, scheme, n_surrogates, seed)
     reference = surrogates.reference
     slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())
+    ks_alone = list(usable) == ["ks"] and not (ordered or profiles or search)
+    unsorted_ks = shortcut_to_ks(reference) if ks_alone else None
 
     def measure(sorted_rows: Floats, seeds: Ints | None) -> list[Floats]:
         if search:
@@ -203,6 +206,10 @@ def simulate_seeded(
         return [statistic.measure(batch) for statistic in usable.values()]
 
     def take(places: Ints, rows: Floats) -> Stream:
+        if unsorted_ks:
+            values["ks"][places], largest[places] = unsorted_ks(rows), rows.max(axis=1)
+            yield places.size
+            return
         rows.sort(axis=1)
         largest[places] = rows[:, -1]
         if profiles:

@@ -1,53 +1,84 @@
-"""Where the KS distance of sorted values can lie, found by comparisons alone."""
+"""Where the KS distance of values in any order can lie, found by counting them in cells.
+
+Sorting would cost most of a quick test, and on some processors several times the rest.
+"""
+
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from surrogate_core.kernels.jit import inlined, kernel
+from surrogate_core.kernels.bits import bits_of_float, float_of_bits
+from surrogate_core.kernels.jit import kernel, routine
 from surrogate_core.runtime import Floats, Ints
 
-_BLOCK = 64
-_SAMPLED = 16
+Array: TypeAlias = NDArray[Any]
+
+_SLACK = 1e-9
+_MOST_SHIFTS = 10
+"""For each value. Beyond this, putting the chosen values in order costs more than a full sort."""
 
 
 @kernel
-def widest_gaps(rows: Floats, quantiles: Floats) -> tuple[Ints, Ints]:
-    """Flat places in `rows` that include each row's widest gap, and where each row's places start.
+def widest_gaps(
+    rows: Floats, origin: float, first: int, shift: int, shares: Floats
+) -> tuple[Floats, Ints, Ints]:
+    """Values that include each row's widest gap, their ranks from 0, and where each row's start.
 
-    `quantiles[n + j]` has the share j/n below it, and n infinities pad each end. A value of rank i
-    that lies k quantiles from the i-th has a gap between k/n and (k + 1)/n, so only those with the
-    largest k matter. An error in the quantiles can cost the distance as much, and no more.
+    A value's cell is the bit pattern of x - origin, shifted down by `shift`, less `first`; the end
+    cells take all beyond. `shares` is the fitted distribution at the cells' edges, from 0 to 1.
+    Nothing is returned if the values crowd into a few cells. That never happens to sorted rows.
     """
     count, n = rows.shape
-    places, starts, found = np.empty(rows.size, np.int64), np.empty(count, np.int64), 0
+    values, ranks = np.empty(rows.size), np.empty(rows.size, np.int64)
+    starts, found, shifts = np.empty(count, np.int64), 0, 0
+    cells, below = np.empty(n, np.uint32), np.empty(shares.size, np.int32)
+    wanted, expected = np.empty(shares.size, np.bool_), shares * n
     for row in range(count):
-        k, starts[row], last = 0, found, found
-        # A few values give most of k, so that few blocks need a second look.
-        while k + 3 < n and _beyond(rows, row, quantiles, 0, n // _SAMPLED, _SAMPLED, k + 3):
-            k += 4
-        for first in range(0, n, _BLOCK):
-            size = min(_BLOCK, n - first)
-            if not _beyond(rows, row, quantiles, first, size, 1, k - 1):
-                continue
-            while _beyond(rows, row, quantiles, first, size, 1, k):
-                k += 1
-            for i in range(first, first + size):
-                places[np.uint64(last)] = i
-                last += _beyond(rows, row, quantiles, i, 1, 1, k - 1)
-        for place in range(found, last):
-            i = places[place]
-            places[found] = row * n + i
-            found += _beyond(rows, row, quantiles, i, 1, 1, k - 1)
-    return places[:found], starts
+        line, starts[row] = rows[row], found
+        _count(line, origin, first, shift, cells, below)
+        _mark(below, expected, wanted)
+        for i in range(n):
+            if wanted[cells[i]]:
+                place = found
+                while place > starts[row] and values[place - 1] > line[i]:
+                    values[place], ranks[place] = values[place - 1], ranks[place - 1]
+                    place -= 1
+                values[place], ranks[place] = line[i], cells[i]
+                shifts, found = shifts + found - place, found + 1
+                if shifts > _MOST_SHIFTS * rows.size:
+                    return values[:0], ranks[:0], starts[:0]
+        for place in range(starts[row], found):
+            cell = ranks[place]
+            ranks[place] = below[cell]
+            below[cell] += 1
+    return values[:found], ranks[:found], starts
 
 
-@inlined
-def _beyond(
-    rows: Floats, row: int, quantiles: Floats, first: int, count: int, stride: int, k: int
-) -> int:
-    """How many of these values lie over k quantiles from their own. Unsigned places vectorise."""
-    n, total = rows.shape[1], 0
-    for step in range(count):
-        i = first + step * stride
-        x = rows[np.uint64(row), np.uint64(i)]
-        total += (x < quantiles[np.uint64(n + i - k)]) | (x >= quantiles[np.uint64(n + i + k + 1)])
-    return total
+@routine
+def _count(line: Floats, origin: float, first: int, shift: int, cells: Array, below: Array) -> None:
+    """Each value's cell, and how many values lie below each edge."""
+    last = below.size - 2
+    for i in range(line.size):
+        pattern: Any = np.int64(bits_of_float(line[i] - origin))  # Negative below the origin.
+        cells[i] = min(max((max(pattern, 0) >> shift) - first, 0), last)
+    for edge in range(below.size):
+        below[edge] = 0
+    for i in range(line.size):
+        below[np.uint64(cells[i]) + np.uint64(1)] += 1
+    total = 0
+    for edge in range(below.size):
+        total += below[edge]
+        below[edge] = total
+
+
+@routine
+def _mark(below: Array, expected: Floats, wanted: Array) -> None:
+    """The cells inside which a gap could reach the widest one at an edge."""
+    pattern = np.uint64(0)  # The patterns of positive floats rise with them, and vectorise.
+    for edge in range(below.size):
+        pattern = max(pattern, bits_of_float(abs(below[edge] - expected[edge])))
+    widest = float_of_bits(pattern) * (1 - _SLACK)
+    for cell in range(below.size - 1):
+        over, under = below[cell + 1] - expected[cell], expected[cell + 1] - below[cell]
+        wanted[cell] = (over >= widest) | (under >= widest)
