@@ -50,9 +50,9 @@ def _unseen(fit: Fit) -> list[str]:
     low, high = fit.tail.intervals.edges(fit.tail.values)
     estimate, places = fit.tail.turnbull, []
     if np.isinf(low[high.argmin()]) and estimate.shares[0] >= _MUCH:
-        places.append(f"below {number(float(high.min()))} ({estimate.shares[0]:.0%} of them)")
+        places.append(f"below {number(float(high.min()), 3)} ({estimate.shares[0]:.0%} of them)")
     if np.isinf(high[low.argmax()]) and estimate.shares[-1] >= _MUCH:
-        places.append(f"above {number(float(low.max()))} ({estimate.shares[-1]:.0%} of them)")
+        places.append(f"above {number(float(low.max()), 3)} ({estimate.shares[-1]:.0%} of them)")
     return [f"The data do not show how the values lie {' or '.join(places)}."] * bool(places)
 
 
