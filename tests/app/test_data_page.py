@@ -150,6 +150,7 @@ def case_server(monkeypatch, tmp_path):
         yield server
 
 
+@pytest.mark.slow
 def test_a_case_study_is_downloaded_only_on_a_click(case_server):
     app = open_page()
     assert not case_server.requests
@@ -157,6 +158,7 @@ def test_a_case_study_is_downloaded_only_on_a_click(case_server):
     assert len(case_server.requests) == 1
 
 
+@pytest.mark.slow
 def test_offline_a_case_study_is_accepted_as_an_upload(case_server):
     case_server.files.clear()
     app = click(open_page(), "load_study")

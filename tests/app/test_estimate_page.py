@@ -30,6 +30,7 @@ def warnings_of(app):
     return " ".join(warning.value for warning in app.warning)
 
 
+@pytest.mark.slow
 def test_the_page_gives_the_librarys_estimate_with_the_cutoff_fixed():
     app = unfolded(HEAVY)
     for method in ("constrained", "typical"):

@@ -76,6 +76,7 @@ def reported(monkeypatch):
     ("data", "settings"),
     [(EXACT, {"min_tail": 80}), (COUNTS, UNUSUAL), (EXACT, OWN), *RECORDED],
 )
+@pytest.mark.slow
 def test_the_script_prints_the_pages_numbers(
     data, settings, reported, tmp_path, monkeypatch, capsys
 ):
@@ -125,6 +126,7 @@ def test_each_setting_shows_in_the_report(reported):
         assert lists[0] != lists[1], name
 
 
+@pytest.mark.slow
 def test_the_methods_paragraph_follows_the_settings(reported):
     searched = methods.paragraph(reported(EXACT))
     typed = methods.paragraph(reported(COUNTS, **UNUSUAL))

@@ -100,6 +100,7 @@ def test_a_cutoff_chosen_under_another_family_hides_no_plain_misfit():
     assert "larger than in all 99 exponential surrogates" in text
 
 
+@pytest.mark.slow
 def test_every_family_method_and_statistic_gives_a_verdict_or_a_reason():
     x = FAMILIES["geometric"].example(80, 1)
     how = {"methods": ["constrained", "typical"], "statistics": list(STATISTICS), "alpha": 0.5}

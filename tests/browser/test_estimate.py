@@ -17,6 +17,7 @@ def pick(page, label, option):
     driver.settle(page)
 
 
+@pytest.mark.slow
 def test_port_piries_hundred_year_level(page, tmp_path):
     page.goto("/")
     levels = shared_file("data/everyday/portpirie.csv")

@@ -1,10 +1,12 @@
 """What only a browser shows of the Simulation lab: a grid that fills in."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import go_to, settle
 
 
+@pytest.mark.slow
 def test_a_study_fills_in_survives_a_page_switch_and_can_be_cancelled(page):
     page.goto("/simulation_lab")
     settle(page)

@@ -124,6 +124,7 @@ def test_the_report_opens_offline_and_a_saved_analysis_reopens(page, browser, tm
     expect(verdict).to_contain_text(p)
 
 
+@pytest.mark.slow
 def test_shared_choices_show_on_every_page_that_has_them(page):
     page.goto("/fit?example=blackouts&families=gaussian&statistics=gini&n_surrogates=99")
     driver.settle(page)

@@ -147,6 +147,7 @@ def test_users_text_stays_text(shell):
 
 
 @pytest.mark.parametrize("path", ["/data", "/test"])
+@pytest.mark.slow
 def test_a_link_to_a_cold_server_shows_the_menu(browser, path):
     with dashboard() as address, tab(browser, address) as page:
         page.goto(path)
