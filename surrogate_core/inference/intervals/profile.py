@@ -48,8 +48,11 @@ class Root:
 class Profile:
     """One family's surface, with the share and the largest value as needed."""
 
-    def __init__(self, surface: Surface, n: float, below: float, predicts: bool) -> None:
+    def __init__(
+        self, surface: Surface, n: float, below: float, predicts: bool, at_a_limit: bool
+    ) -> None:
         self.surface, self.n, self._below, self._predicts = surface, n, below, predicts
+        self._has_peak = surface.peak.converged and not (at_a_limit or surface.on_bound)
         self._d = len(surface.axes)
         # Each further coordinate is scaled to bend, for each value, by about 1.
         self._share_unit = math.sqrt(1 + self.n / below) if below else 0.0
@@ -180,7 +183,7 @@ class Profile:
         Its theory needs a peak that pins each parameter down, so it fades out as a standard error
         passes `_LOOSE`, which happens on the way to an edge.
         """
-        if r < _NEAR_PEAK or self.surface.on_bound or not (self.peak.converged and found.converged):
+        if r < _NEAR_PEAK or not (self._has_peak and found.converged):
             return 0.0
         normal = _slopes(gap, found.point, self._errors)
         if not np.isfinite(normal).all() or not normal.any():
@@ -219,15 +222,14 @@ class Profiled:
             below = 0 if isinstance(claim, ParameterAtMost) else self._below
             predicts = isinstance(claim, LargestAtMost)
             surface, n = self._surfaces[place], self._size(claim)
-            self._profiles[key] = Profile(surface, n, below * n / surface.n, predicts)
+            at_a_limit = place == 0 and self._at_a_limit
+            self._profiles[key] = Profile(surface, n, below * n / surface.n, predicts, at_a_limit)
         return self._profiles[key]
 
     def score(self, claim: Claim) -> float:
         n, family = self._size(claim), self._surfaces[0].family
         with np.errstate(all="ignore"):
             best = self._profile(0, claim).root(claim)
-            if self._at_a_limit:  # The family has no peak of its own for r* to start from.
-                best = replace(best, correction=0.0)
             for place, limit in enumerate(self._surfaces[1:], 1):
                 if n * limit.peak.height < best.height - _AS_GOOD:
                     continue
