@@ -3,7 +3,7 @@
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Grid, Rounding, Steps
 from surrogate_core.data.heaps import find_ties, in_bins, tie_warning, ties_in, with_limits
-from surrogate_core.data.intervals import Intervals
+from surrogate_core.data.intervals import Intervals, rounding_of
 from surrogate_core.data.real_line import RealLine
 from surrogate_core.data.recording import Recording, recording_of
 from surrogate_core.data.rounding import (
@@ -67,6 +67,7 @@ __all__ = [
     "in_bins",
     "one_side",
     "recording_of",
+    "rounding_of",
     "snapped_tally",
     "thinned",
     "thinning_for",

@@ -129,6 +129,11 @@ class Intervals(Grid):
         return hash((self.key, self.rounding))
 
 
+def rounding_of(grid: Grid | None) -> Grid | None:
+    """The grid of the values that are neither binned nor censored."""
+    return grid.rounding if isinstance(grid, Intervals) else grid
+
+
 def _anchors(low: Floats, high: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
         return np.where(np.isinf(low), high, np.where(np.isinf(high), low, low / 2 + high / 2))

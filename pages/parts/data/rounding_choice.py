@@ -7,7 +7,15 @@ from pages.session.dataset import Dataset
 from pages.session.text import inert
 from pages.widgets.controls import setting
 from pages.wording.sentences import declared_rounding
-from surrogate_core.data import Digits, Grid, Intervals, Resolution, Sample, Steps, find_grid
+from surrogate_core.data import (
+    Digits,
+    Grid,
+    Resolution,
+    Sample,
+    Steps,
+    find_grid,
+    rounding_of,
+)
 
 _KINDS = {
     "auto": "As found",
@@ -99,4 +107,4 @@ def _joined(kind: str, size: float) -> Resolution:
 def _find(sample: Sample) -> tuple[Grid | None]:
     """In a tuple, since a job's None means that it is still running."""
     grid = find_grid(sample)
-    return (grid.rounding if isinstance(grid, Intervals) else grid,)
+    return (rounding_of(grid),)

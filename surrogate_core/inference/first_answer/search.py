@@ -18,6 +18,7 @@ from surrogate_core.data import (
     check_dependence,
     check_enough,
     grid_for,
+    rounding_of,
     thinned,
     ties_in,
 )
@@ -107,7 +108,7 @@ def identify(
 def suitable_families(sample: Sample, resolution: Resolution) -> list[Family]:
     """A power law is tried on the upper tail of any data that have one above zero."""
     values, grid = sample.tally[0], grid_for(sample, resolution)
-    rounding = grid.rounding if isinstance(grid, Intervals) else grid
+    rounding = rounding_of(grid)
     counts = values[0] >= 0 and rounding in (None, WHOLE_NUMBERS)
     if isinstance(grid, Intervals):
         # The edges of bins are whole for measurements too, so only exact values show counts.

@@ -11,7 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, Grid, Intervals, Resolution, Sample, censored
+from surrogate_core.data import (
+    FEWEST_VALUES,
+    Grid,
+    Resolution,
+    Sample,
+    censored,
+    rounding_of,
+)
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike, grid_under
 from surrogate_core.inference.pvalues import pvalue
@@ -46,7 +53,7 @@ def rounded_alike(
     or censored values, its cell becomes one more interval instead.
     """
     grids = {name: grid_under(family, each, resolution) for name, each in samples.items()}
-    roundings = {grid.rounding if isinstance(grid, Intervals) else grid for grid in grids.values()}
+    roundings = {rounding_of(grid) for grid in grids.values()}
     if len(roundings) == 1:
         return samples, None
     if any(each.intervals for each in samples.values()):

@@ -9,11 +9,11 @@ from scipy import special
 
 from surrogate_core.data import (
     Dependence,
-    Intervals,
     RealLine,
     Resolution,
     Sample,
     check_dependence,
+    rounding_of,
 )
 from surrogate_core.fitting import Fit, spread_of
 from surrogate_core.inference.intervals.claims import Quantity
@@ -288,8 +288,7 @@ class Uncertainty:
 
         That takes two standard errors of the count, and a tenth of the chance.
         """
-        grid = self.fit.tail.grid
-        grid = grid.rounding if isinstance(grid, Intervals) else grid
+        grid = rounding_of(self.fit.tail.grid)
         if grid is None or self.fit.family.whole_numbers:
             return []
         point = grid.snap(np.array([level]))
