@@ -1,4 +1,4 @@
-"""The flags, variables, addresses and saved files of version 1.0.0 keep their meaning."""
+"""The flags, variables, addresses and saved files of every release keep their meaning."""
 
 import io
 import json
@@ -14,21 +14,22 @@ from pages.datasets import saved
 from pages.datasets.examples import suggested_settings
 from pages.session import navigation, server
 from pages.session.settings import Settings
-from surrogate_core.cli import launcher
+from surrogate_core.cli import check, launcher
 from surrogate_core.runtime.pool import thread_count
 from tests.app.conftest import restore_main_module  # noqa: F401
 from tests.app.driver import APP, open_page, settings_of
-from tests.released.record import RELEASED
+from tests.released.record import RELEASES, over_released
 
 ADDRESSES = (
     "data fit test estimate report rejection_curves convergence many_series how_it_works "
-    "simulation_lab"
+    "simulation_lab groups"
 )
+LATEST = RELEASES[max(RELEASES)]
 
 
-def released_part(settings):
+def released_part(settings, release=LATEST):
     as_saved = json.loads(json.dumps(settings.as_dict()))
-    return {name: as_saved[name] for name in RELEASED["settings"]}
+    return {name: as_saved[name] for name in release["settings"]}
 
 
 @pytest.mark.parametrize("address", ADDRESSES.split())
@@ -37,15 +38,21 @@ def test_pages_keep_their_addresses(address):
     assert (APP.parent / "pages" / f"{address}.py").is_file()
 
 
-@pytest.mark.parametrize("key", RELEASED["examples"])
-def test_an_example_keeps_its_settings(key):
-    settings = Settings().changed(suggested_settings(key))
-    assert released_part(settings) == RELEASED["settings"] | RELEASED["examples"][key]
+@over_released("examples")
+def test_an_example_keeps_its_settings(release, name, record):
+    settings = Settings().changed(suggested_settings(name))
+    assert released_part(settings, release) == release["settings"] | record
+
+
+@over_released("flags")
+def test_commands_keep_their_flags(release, name, record):
+    parser = {"app": launcher, "check": check}[name]._parser()
+    assert set(record) <= {flag for action in parser._actions for flag in action.option_strings}
 
 
 def test_a_link_keeps_the_meaning_of_what_it_leaves_out():
     app = open_page("how_it_works", query={"example": "blackouts", "seed": "7"})
-    assert released_part(settings_of(app)) == RELEASED["settings"] | {"seed": 7}
+    assert released_part(settings_of(app)) == LATEST["settings"] | {"seed": 7}
 
 
 def test_a_saved_file_keeps_the_meaning_of_what_it_leaves_out():
@@ -58,7 +65,7 @@ def test_a_saved_file_keeps_the_meaning_of_what_it_leaves_out():
                 content = json.dumps(json.loads(content) | {"settings": {}})
             new.writestr(name, content)
     data, settings = saved.unpack(file.getvalue())
-    assert released_part(settings) == RELEASED["settings"]
+    assert released_part(settings) == LATEST["settings"]
     assert data.sample.values.tolist() == [0.1, 2.5, 1e15]
     assert data.sample.counts.tolist() == [3, 2, 1]
 
