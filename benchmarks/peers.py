@@ -17,7 +17,6 @@ from benchmarks.timing import (
     side_by_side,
 )
 from benchmarks.twin import paper_surrogate
-from surrogate_core.families import constraint_above_cutoff
 from surrogate_core.fitting import Xmin
 from surrogate_core.runtime import Floats
 
@@ -133,7 +132,7 @@ def against_itself() -> None:
 
 
 def _million_moves(lanes: int) -> Work:
-    x, constraint = example("lognormal", 1000), constraint_above_cutoff(sc.family("lognormal"))
+    x, constraint = example("lognormal", 1000), sc.family("lognormal").constraint()
     chain = constraint.chain(x, 1.0, math.inf, False) if constraint else None
     assert chain is not None
     state = chain.widen(chain.start(x), lanes)

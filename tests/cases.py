@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.families import FAMILIES, with_law
+from surrogate_core.families import FAMILIES
 
 CONSTRAINT_TOLERANCE = 1e-9
 Z_LIMIT = 4.2
@@ -14,10 +14,10 @@ Z_LIMIT = 4.2
 
 BASIC = ["powerlaw", "lognormal", "exponential", "gaussian", "uniform"]
 KNOWN = [sc.family("weibull", shape=0.5), sc.family("shifted_powerlaw", shift=5)]
-LAWFUL = [family for family in FAMILIES.values() if with_law(family)]
+LAWFUL = [family for family in FAMILIES.values() if family.excess_law()]
 """Those with kernels of their own above a cutoff."""
 EVERY = [*LAWFUL, *KNOWN]
-CONSTRAINED = [family for family in EVERY if family.constraint is not None]
+CONSTRAINED = [family for family in EVERY if family.constraint() is not None]
 
 
 def over(families):

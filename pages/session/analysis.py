@@ -137,7 +137,7 @@ def offered_families(sample: Sample) -> list[str]:
         return (whole or not family.whole_numbers) and below + above <= _FEW * before[-1]
 
     kinds = map(chosen.kind, chosen.names)
-    return [family.name for family in kinds if family.group is Group.OWN or suits(family)]
+    return [family.name for family in kinds if family.words.group is Group.OWN or suits(family)]
 
 
 def has_every_whole_number(sample: Sample) -> bool:
@@ -216,7 +216,9 @@ def family_fit(name: str) -> Fit | None:
         return None
     family = asked.settings.family(name)
     kind = asked.settings.kind(name)
-    title = "Fitting your family" if kind.group is Group.OWN else f"Fitting the {kind.in_prose}"
+    title = (
+        "Fitting your family" if kind.words.group is Group.OWN else f"Fitting the {kind.in_prose}"
+    )
     return jobs.computed(title, (asked.tail_key, family), lambda: asked.fit(name))
 
 

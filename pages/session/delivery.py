@@ -2,7 +2,9 @@
 
 import threading
 from contextlib import suppress
+from typing import NoReturn
 
+import streamlit as st
 from streamlit import config, runtime
 
 _LONGEST_WAIT_SECONDS = 5.0
@@ -22,3 +24,9 @@ def wait_for_server() -> None:
     with suppress(AttributeError, RuntimeError):
         runtime.get_instance()._get_async_objs().eventloop.call_soon_threadsafe(reached.set)
         reached.wait(_LONGEST_WAIT_SECONDS)
+
+
+def end_page() -> NoReturn:
+    """End the run here. After a bare `st.stop()`, a timer could discard what has been drawn."""
+    wait_for_server()
+    st.stop()  # noqa: TID251

@@ -2,7 +2,6 @@
 
 import runpy
 from pathlib import Path
-from typing import NoReturn
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -17,6 +16,8 @@ _LOGO, _ICON = (str(_ROOT / "assets" / f"{name}.svg") for name in ("logo", "icon
 _INSIDE_FRAME = "inside_frame"
 VISIT = "navigation.visit"
 """The session holds here the page's title and a count that rises with each change of page."""
+
+end_page = delivery.end_page
 
 # Section -> (file name and address, title, icon).
 SECTIONS = {
@@ -49,12 +50,6 @@ def enter_page() -> None:
     if not st.session_state.pop(_INSIDE_FRAME, False):
         runpy.run_path(str(_ROOT / "app.py"))
         end_page()
-
-
-def end_page() -> NoReturn:
-    """End the run here. After a bare `st.stop()`, a timer could discard what has been drawn."""
-    delivery.wait_for_server()
-    st.stop()  # noqa: TID251
 
 
 def menu() -> StreamlitPage:

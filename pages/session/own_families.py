@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from surrogate_core import InputError
-from surrogate_core.families import Family, family, formula_family
+from surrogate_core.families import Family, family, formula_family, scipy_obstacle
 from surrogate_core.runtime import finite_number
 
 Formula = tuple[str, tuple[tuple[str, float], ...], float | None, float | None]
@@ -14,8 +14,8 @@ Formula = tuple[str, tuple[tuple[str, float], ...], float | None, float | None]
 SCIPY_PREFIX = "scipy:"
 MOST_FORMULAS = 10
 
-_UNFIT = ("kstwo", "ksone", "levy_stable", "studentized_range", "irwinhall", "erlang", "vonmises")
-"""SciPy distributions that take minutes to fit, need a whole-number shape or lie on a circle."""
+_SLOW = ("levy_stable", "studentized_range")
+"""SciPy distributions that take minutes to fit."""
 
 
 @lru_cache(maxsize=256)
@@ -41,7 +41,9 @@ def scipy_names() -> list[str]:
     from scipy import stats  # Slow to import, and seldom needed.
 
     found = [name for name, each in vars(stats).items() if isinstance(each, stats.rv_continuous)]
-    return sorted(set(found) - set(_UNFIT))
+    return sorted(
+        name for name in found if not (name in _SLOW or scipy_obstacle(vars(stats)[name]))
+    )
 
 
 @lru_cache(maxsize=256)

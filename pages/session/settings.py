@@ -81,7 +81,7 @@ class Settings:
         """Of every named family and of the visitor's own, in the order of their groups."""
         own = [own_families.from_formula(formula).name for formula in self.formulas]
         names = dict.fromkeys([*FAMILIES, *own, *self.families, self.xmin_family])
-        return sorted(names, key=lambda name: list(Group).index(self.kind(name).group))
+        return sorted(names, key=lambda name: list(Group).index(self.kind(name).words.group))
 
     def labels(self, offered: Iterable[str]) -> dict[str, str]:
         """By name, for these families and those in use. No two are the same."""

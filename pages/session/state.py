@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.session import navigation
+from pages.session import delivery
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.treatment import UNTREATED, treated, treatment_key
@@ -35,7 +35,7 @@ def require_dataset() -> Dataset:
     if loaded is None:
         st.info("There are no data yet. Pick an example or bring your own, then come back.")
         st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
-        navigation.end_page()
+        delivery.end_page()
     return loaded
 
 

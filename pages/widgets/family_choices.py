@@ -34,7 +34,7 @@ def guide() -> None:
     with st.popover("Browse families", type="tertiary", key="guide", on_change="rerun") as part:
         if not part.open:
             return
-        for group, members in itertools.groupby(offered, lambda family: family.group):
+        for group, members in itertools.groupby(offered, lambda family: family.words.group):
             with st.container(gap="xxsmall"):
                 st.markdown(f"##### {group}", anchors=False)
                 for family in members:

@@ -16,8 +16,7 @@ from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
 from surrogate_core.charts.fits import DENSITY, HOW_TO_READ, View, best_view, how_to_read
 from surrogate_core.data import Sample
-from surrogate_core.fitting import Cutoff, Fit
-from surrogate_core.inference import is_quick_to_search
+from surrogate_core.fitting import Cutoff, Fit, is_quick_to_search
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import Overlay, suited_look
 
@@ -139,7 +138,10 @@ def parameter_warnings(fits: Sequence[Fit]) -> list[str]:
 def parameter_notes(fits: Sequence[Fit], intervals: Parameters) -> list[str]:
     notes = [f"{fit.family.label}: {fit.family.formula}." for fit in fits]
     notes += dict.fromkeys(
-        note for fit in fits for note in (fit.family.note, fit.distribution.family.note) if note
+        note
+        for fit in fits
+        for note in (fit.family.words.note, fit.distribution.family.words.note)
+        if note
     )
     return [*notes, parameter_note(intervals)]
 

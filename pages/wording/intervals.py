@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Mapping
 
 from pages.session.text import number
-from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Interval
 
@@ -64,7 +63,7 @@ def with_range(
 def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) -> str:
     """At a limit, that family's estimates come first. A text is why there are no intervals."""
     ranged = {} if isinstance(intervals, str) else intervals
-    spoken = fit.family.spoken if fit.tail.start == "support" else {}
+    spoken = fit.family.words.spoken if fit.tail.start == "support" else {}
 
     def named(name: str) -> str:
         return f"{spoken[name]} ({name})" if name in spoken else name
@@ -77,9 +76,9 @@ def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) ->
         if fit.limit or name not in ranged
     ]
     cells = [f"{named(name)} {with_range(each)}" for name, each in ranged.items()]
-    if not fit.limit:
+    if not fit.limit_family:
         return ", ".join(cells + bare)
-    limit = f"{FAMILIES[fit.limit].in_prose} limit: {', '.join(bare)}"
+    limit = f"{fit.limit_family.in_prose} limit: {', '.join(bare)}"
     return f"{limit}. Its own: {', '.join(cells)}" if cells else limit
 
 

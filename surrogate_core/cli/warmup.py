@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from numba.core import event
 
-from surrogate_core.families import FAMILIES, Family, with_law
+from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import fit, select_xmin
 from surrogate_core.inference import DEFAULT_STATISTIC, surrogate_test
 from surrogate_core.runtime import Computation, InputError, Progress, thread_count
@@ -25,22 +25,18 @@ from surrogate_core.runtime import Computation, InputError, Progress, thread_cou
 _VALUES = np.rint(np.append(np.geomspace(1, 30, 60), 1e4))
 
 
-def _is_large(family: Family) -> bool:
-    """Such laws take longest to compile, so the helper begins with them."""
-    lawful = with_law(family)
-    return lawful is not None and not lawful.law(1.0, False).fits_from_sums
-
-
 def _steps(backward: bool) -> list[Callable[[], object]]:
-    """The first answer cannot do without the fits and the general sampler, so they come first."""
+    """What the first answer needs comes first, and the slow laws, which it does without, last."""
     families = [family for family in FAMILIES.values() if family.support[1] > _VALUES[-1]]
+    quick = [family.without_slow_laws() for family in families]
     test = partial(surrogate_test, _VALUES, n_surrogates=3, rng=0)
-    tests = [partial(test, family, None, DEFAULT_STATISTIC) for family in families]
+    tests = [partial(test, family, None, DEFAULT_STATISTIC) for family in quick]
     stages: list[list[Callable[[], object]]] = [
-        [tests[-1], *(partial(fit, _VALUES, family) for family in sorted(families, key=_is_large))],
+        [tests[-1], *(partial(fit, _VALUES, family) for family in quick)],
         [*tests],
         [partial(select_xmin, _VALUES, family) for family in families[:2]],
         [partial(test, family, 1, "log_kurtosis") for family in families[:2]],
+        [partial(test, family, None, DEFAULT_STATISTIC) for family in families],
     ]
     return [step for stage in stages for step in (stage[::-1] if backward else stage)]
 

@@ -25,7 +25,7 @@ from surrogate_core.data.sample import (
     censored,
     counted,
 )
-from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, one_side, up_to
+from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, one_side, spread_of, up_to
 from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned, thinning_for
 from surrogate_core.data.turnbull import Turnbull
 
@@ -69,6 +69,7 @@ __all__ = [
     "recording_of",
     "rounding_of",
     "snapped_tally",
+    "spread_of",
     "thinned",
     "thinning_for",
     "tie_warning",

@@ -147,7 +147,7 @@ class Tail:
         """The same values, each so many times."""
         return replace(self, values=self.values[counts > 0], counts=counts[counts > 0] + 0.0)
 
-    def thinned(self, most: int) -> "Tail":
+    def condensed(self, most: int) -> "Tail":
         """Runs of neighbouring values, each stood for by its middle one; shorter at both ends."""
         size = self.values.size
         if size <= most:
@@ -158,6 +158,11 @@ class Tail:
         middles = (starts + np.append(starts[1:], size) - np.arange(starts.size) % 2) // 2
         counts = np.add.reduceat(self.counts, starts)
         return replace(self, values=self.values[middles], counts=counts)
+
+    @lazy
+    def bulk(self) -> Floats:
+        """Enough quantiles to guess a fit from."""
+        return self.quantiles(200)
 
     def quantiles(self, count: int) -> Floats:
         """Up to `count` values at evenly spaced ranks, each moved to the middle of its cell."""
@@ -247,3 +252,8 @@ def check_enough(values: Floats, counts: Floats, where: str, more_below: bool) -
             f"All {n:,} values {where} are the same ({values[0]:g}), and no distribution can be "
             f"fitted to a constant. {remedy}"
         )
+
+
+def spread_of(bulk: Floats) -> float:
+    """The distance between the quartiles, or between the ends where the quartiles coincide."""
+    return float(bulk[-1 - bulk.size // 4] - bulk[bulk.size // 4] or bulk[-1] - bulk[0])

@@ -1,41 +1,44 @@
-"""The families of distributions. Nothing outside this folder asks which one it has."""
+"""The families of distributions. Other folders ask a family what it can do, not which it is."""
 
-from surrogate_core.families.base import Family, Group, WholeNumberFamily
-from surrogate_core.families.density import DensityDistribution, log_difference, log_survival_within
-from surrogate_core.families.distribution import HUGE, Description, Distribution
-from surrogate_core.families.excess import (
-    ExcessDistribution,
-    ExcessFamily,
-    constraint_above_cutoff,
-    with_law,
-)
+from surrogate_core.families.base import Family, Limit, WholeNumberFamily
+from surrogate_core.families.density import DensityDistribution
+from surrogate_core.families.distribution import HUGE, NEARBY_STEPS, Description, Distribution
+from surrogate_core.families.domains import NEGATIVE, POSITIVE, REAL, Axis
+from surrogate_core.families.excess_distribution import ExcessDistribution
 from surrogate_core.families.formula import formula_family
 from surrogate_core.families.formula_syntax import FUNCTIONS, LONGEST, parameters_in
+from surrogate_core.families.from_scipy import scipy_obstacle
 from surrogate_core.families.pivots import Plausible
 from surrogate_core.families.quantiles import normal_score
 from surrogate_core.families.registry import FAMILIES, as_family, family
+from surrogate_core.families.truncated import Truncated, log_difference
+from surrogate_core.families.wording import Group
 
 __all__ = [
     "FAMILIES",
     "FUNCTIONS",
     "HUGE",
     "LONGEST",
+    "NEARBY_STEPS",
+    "NEGATIVE",
+    "POSITIVE",
+    "REAL",
+    "Axis",
     "DensityDistribution",
     "Description",
     "Distribution",
     "ExcessDistribution",
-    "ExcessFamily",
     "Family",
     "Group",
+    "Limit",
     "Plausible",
+    "Truncated",
     "WholeNumberFamily",
     "as_family",
-    "constraint_above_cutoff",
     "family",
     "formula_family",
     "log_difference",
-    "log_survival_within",
     "normal_score",
     "parameters_in",
-    "with_law",
+    "scipy_obstacle",
 ]

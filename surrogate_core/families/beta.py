@@ -1,26 +1,28 @@
 """The beta family, for proportions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from surrogate_core.families.base import POSITIVE, Family, Group
-from surrogate_core.families.gaussian import Gaussian
+from surrogate_core.families.base import Family
+from surrogate_core.families.domains import POSITIVE
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 
 
-@dataclass(frozen=True, repr=False)
 class Beta(Family):
     name = "beta"
-    label = "Beta"
-    formula = "p(x) ∝ x^(a − 1) · (1 − x)^(b − 1)"
-    arises = "Proportions and chances, between 0 and 1."
-    group = Group.BELL
-    domains: ClassVar = {"a": POSITIVE, "b": POSITIVE}
-    example_params: ClassVar = {"a": 2.0, "b": 5.0}
+    words = Wording(
+        "Beta",
+        "p(x) ∝ x^(a − 1) · (1 − x)^(b − 1)",
+        "Proportions and chances, between 0 and 1.",
+        Group.BELL,
+        when_narrow="gaussian",
+    )
+    domains = {"a": POSITIVE, "b": POSITIVE}
+    example_params = {"a": 2.0, "b": 5.0}
     support = (0.0, 1.0)
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
@@ -30,7 +32,3 @@ class Beta(Family):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         total = max(x.mean() * (1 - x.mean()) / x.var() - 1, 0.1)
         return [[total * x.mean(), total * (1 - x.mean())]]
-
-    @property
-    def when_narrow(self) -> Family:
-        return Gaussian()

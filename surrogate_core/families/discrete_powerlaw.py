@@ -3,20 +3,22 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Coordinate, Linear
-from surrogate_core.families.base import REAL, WholeNumberFamily
+from surrogate_core.data import Linear
+from surrogate_core.families.base import WholeNumberFamily
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import StartsWithTheData
+from surrogate_core.families.domains import REAL
+from surrogate_core.families.excess import ABOVE_ZERO, ExcessFamily
 from surrogate_core.families.powerlaw import EXPONENT_NOTE
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.zeta import Zeta
 from surrogate_core.runtime import Floats
-from surrogate_core.sampling import Constraint, FixedWholeProduct
+from surrogate_core.sampling import FixedWholeProduct
 
 
 @dataclass(frozen=True)
@@ -26,18 +28,23 @@ class _PositiveLinear(Linear):
         return 0.0
 
 
-@dataclass(frozen=True, repr=False)
-class DiscretePowerLaw(WholeNumberFamily, StartsWithTheData):
+class DiscretePowerLaw(WholeNumberFamily, ExcessFamily):
     name = "discrete_powerlaw"
-    label = "Discrete power law"
-    formula = "P(k) ∝ k^(−exponent)"
-    arises = "Counts with no typical size: uses of a word, links to a page. Also called Zipf."
-    domains: ClassVar = {"exponent": REAL}
-    example_params: ClassVar = {"exponent": 2.0}
+    words = Wording(
+        "Discrete power law",
+        "P(k) ∝ k^(−exponent)",
+        "Counts with no typical size: uses of a word, links to a page. Also called Zipf.",
+        Group.COUNTS,
+        note=EXPONENT_NOTE,
+    )
+    domains = {"exponent": REAL}
+    example_params = {"exponent": 2.0}
     example_xmin = 1.0
     support = (0.5, math.inf)
     scale_free = True
-    note = EXPONENT_NOTE
+    start = ABOVE_ZERO
+    coordinate = _PositiveLinear()
+    constraint_on_excess = FixedWholeProduct(coordinate, "the product of the values")
 
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         return np.log(special.zeta(theta[0], x + 0.5) / special.zeta(theta[0], 1))
@@ -47,14 +54,6 @@ class DiscretePowerLaw(WholeNumberFamily, StartsWithTheData):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]
-
-    @property
-    def coordinate(self) -> Coordinate:
-        return _PositiveLinear()
-
-    @property
-    def constraint(self) -> Constraint:
-        return FixedWholeProduct(self.coordinate, "the product of the values")
 
     def law(self, xmin: float, bounded: bool) -> Law:
         return Zeta(first_whole=xmin + 0.5)

@@ -18,11 +18,14 @@ HUGE = 1e300
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _SCORE_STEPS = (1e-4, 1e-7)
 """The second is for a support that moves, which the first would step out of."""
+_LONG_STEP = 0.3
+NEARBY_STEPS = (*_SCORE_STEPS, _LONG_STEP, 0.0)
+"""The steps that `nearby_log_densities` is asked for."""
 
 
 class Description(NamedTuple):
     params: dict[str, float]
-    limit: str | None = None
+    limit: Any = None
     """The limiting family whose parameters these are, where no finite fit exists."""
 
 
@@ -84,9 +87,15 @@ class Distribution(ABC):
         """
 
     @property
-    @abstractmethod
     def constraint(self) -> Constraint | None:
         """What fixes the likelihood, if it has a sampler of its own; None for the general one."""
+        found: Constraint | None = self.family.constraint(self.xmin, self.xmax)
+        return found
+
+    @property
+    def fits_from_sums(self) -> bool:
+        """Whether running sums give its family's fit on this range, with no search."""
+        return False
 
     @property
     def params(self) -> dict[str, float]:
@@ -188,7 +197,7 @@ class Distribution(ABC):
     def is_exponential_family(self) -> bool:
         """Whether other members differ from this one by a sum of scores, which then suffice."""
         with np.errstate(all="ignore"):
-            forward, back = self.nearby_log_densities(self._knots, 0.3)
+            forward, back = self.nearby_log_densities(self._knots, _LONG_STEP)
             here = self.nearby_log_densities(self._knots, 0.0)[0]
             return all(map(self.scores.explain, [*(forward - here), *(back - here)]))
 

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Linear, Tail
-from surrogate_core.families.base import POSITIVE, Group
+from surrogate_core.data import Linear, Tail
+from surrogate_core.families.base import Start
 from surrogate_core.families.distribution import Description
+from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.exponential import ExponentialLaw
 from surrogate_core.runtime import Floats
@@ -20,17 +21,20 @@ from surrogate_core.sampling import Constraint, FixedSum
 ANY_RATE = ExponentialLaw(least_rate=-math.inf)
 
 
-@dataclass(frozen=True, repr=False)
 class Exponential(ExcessFamily):
     name = "exponential"
-    label = "Exponential"
-    is_adjective = True
-    formula = "p(x) ∝ exp(−rate·x)"
-    arises = "Waits between events that happen at random, at a steady rate."
-    group = Group.SKEWED
-    domains: ClassVar = {"rate": POSITIVE}
-    example_params: ClassVar = {"rate": 1.0}
-    includes_start = True
+    words = Wording(
+        "Exponential",
+        "p(x) ∝ exp(−rate·x)",
+        "Waits between events that happen at random, at a steady rate.",
+        Group.SKEWED,
+        is_adjective=True,
+    )
+    domains = {"rate": POSITIVE}
+    example_params = {"rate": 1.0}
+    start = Start(0.0, included=True)
+    coordinate = Linear()
+    constraint_on_excess: Constraint = FixedSum(coordinate, "the sum of the values")
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         return np.log(theta[0]) + self.log_survival(x, *theta)
@@ -43,18 +47,6 @@ class Exponential(ExcessFamily):
 
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         return self.plausible_rates(tail, normals, "rate", 0.0)
-
-    @property
-    def natural_start(self) -> float:
-        return 0.0
-
-    @property
-    def coordinate(self) -> Coordinate:
-        return Linear()
-
-    @property
-    def constraint(self) -> Constraint:
-        return FixedSum(self.coordinate, "the sum of the values")
 
     @property
     def fixes(self) -> frozenset[str]:
@@ -70,6 +62,6 @@ class Exponential(ExcessFamily):
         return {"rate": params["rate"]}
 
 
-def as_limit(family: ExcessFamily, rate: float, xmin: float) -> Description:
+def as_limit(family: Any, rate: float, xmin: float) -> Description:
     """The description of a fit that has become the exponential law of `family`."""
-    return Description(family.describe(ANY_RATE.having(rate=rate), xmin).params, family.name)
+    return Description(family.describe(ANY_RATE.having(rate=rate), xmin).params, family)

@@ -2,26 +2,21 @@
 
 import math
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from surrogate_core.data import RealLine, Tail
-from surrogate_core.families.base import UNDECLARED, Domain, Family, Group
+from surrogate_core.families.base import Family, Start
 from surrogate_core.families.distribution import Distribution
+from surrogate_core.families.domains import UNDECLARED
 from surrogate_core.families.formula_search import rough_fits
-from surrogate_core.families.formula_syntax import (
-    VARIABLE,
-    Node,
-    parameters_in,
-    parse,
-    typeset,
-)
+from surrogate_core.families.formula_syntax import VARIABLE, parameters_in, parse, typeset
 from surrogate_core.families.formula_values import Term
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Flags, Floats, InputError, finite_number, lazy, number
 
 MOST_PARAMETERS = 5
@@ -35,44 +30,26 @@ _INDEPENDENT = 1e-8
 """Far above the error of a five-point derivative with that step, which is about 10⁻¹²."""
 
 
-@dataclass(frozen=True, repr=False)
 class FormulaFamily(Family):
-    text: str
-    start: tuple[tuple[str, float], ...]
-    ends: tuple[float, float]
-
-    arises = "A formula of your own."
-    group = Group.OWN
     normalised = False
+    may_have_corners = True
 
-    @lazy
-    def name(self) -> str:
-        return f"formula-{zlib.crc32(repr((self.text, self.start, self.ends)).encode()):08x}"
+    def __init__(
+        self, text: str, start: tuple[tuple[str, float], ...], ends: tuple[float, float]
+    ) -> None:
+        self._definition = text, start, ends
+        self.name = f"formula-{zlib.crc32(repr(self._definition).encode()):08x}"
+        self.tree, self.support, self.example_params = parse(text), ends, dict(start)
+        self.domains = dict.fromkeys(self.example_params, UNDECLARED)
+        low, high = (f"{end:g}".replace("inf", "∞").replace("-", "−") for end in ends)
+        formula = f"p(x) ∝ {typeset(text)} for x from {low} to {high}"
+        self.words = Wording(
+            f"Formula {typeset(text)}", formula, "A formula of your own.", Group.OWN
+        )
 
-    @lazy
-    def label(self) -> str:
-        return f"Formula {typeset(self.text)}"
-
-    @lazy
-    def formula(self) -> str:
-        low, high = (f"{end:g}".replace("inf", "∞").replace("-", "−") for end in self.ends)
-        return f"p(x) ∝ {typeset(self.text)} for x from {low} to {high}"
-
-    @lazy
-    def domains(self) -> Mapping[str, Domain]:
-        return dict.fromkeys(self.example_params, UNDECLARED)
-
-    @lazy
-    def example_params(self) -> Mapping[str, float]:
-        return dict(self.start)
-
-    @lazy
-    def support(self) -> tuple[float, float]:
-        return self.ends
-
-    @lazy
-    def tree(self) -> Node:
-        return parse(self.text)
+    @property
+    def _identity(self) -> Hashable:
+        return self._definition
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         """Infinite where the formula is no density, so that no fit takes such parameters."""
@@ -81,9 +58,11 @@ class FormulaFamily(Family):
             return np.where(term.is_negative | term.undefined, np.inf, term.signed_log[1])
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
-        start = np.array([self.known.get(name, value) for name, value in self.start])
+        start = np.array(
+            [self.known.get(name, value) for name, value in self.example_params.items()]
+        )
         free = np.array([name not in self.known for name in self.domains])
-        low, high = max(self.origin, self.ends[0]), self.ends[1]
+        low, high = max(self.origin, self.support[0]), self.support[1]
         if not (free.any() and ((x > low) & (x < high)).any()):
             return [start.tolist()]
         return [start.tolist(), *rough_fits(self.log_density, start, free, x, low, high).tolist()]
@@ -93,17 +72,17 @@ class FormulaFamily(Family):
             raise ValueError(fault)
         return super().member(theta, xmin, xmax)
 
-    def start_for(self, whole: Tail) -> float | None:
-        if self.needs_cutoff:
-            raise InputError(
-                f"The {self.in_prose} has no finite integral down to {number(self.ends[0])}. "
-                "Fit it from a cutoff (xmin) up, or let its support start higher."
-            )
-        return None
+    @lazy
+    def start(self) -> Start:
+        if not self.needs_cutoff:
+            return Start()
+        return Start(floor=self.support[0], from_data=self._refuse_all_values)
 
-    @property
-    def cutoff_floor(self) -> float:
-        return self.ends[0] if self.needs_cutoff else -math.inf
+    def _refuse_all_values(self, whole: Tail) -> float:
+        raise InputError(
+            f"The {self.in_prose} has no finite integral down to {number(self.support[0])}. "
+            "Fit it from a cutoff (xmin) up, or let its support start higher."
+        )
 
     @lazy
     def needs_cutoff(self) -> bool:
@@ -111,12 +90,12 @@ class FormulaFamily(Family):
 
     def settles_at(self, end: int) -> Flags:
         """For each set of parameters tried, whether the integral is finite at an end (0 or -1)."""
-        line = RealLine(*self.ends)
+        line = RealLine(*self.support)
         # Next to an end other than 0, floats run out long before the stretched range does.
-        edge = self.ends[end]
+        edge = self.support[end]
         reach = 300.0 if math.isinf(edge) or edge == 0 else max(25 - math.log(abs(edge)), 2)
-        if np.isfinite(self.ends).all() and edge:
-            reach = max(reach + math.log(self.ends[1] - self.ends[0]), 2)
+        if np.isfinite(self.support).all() and edge:
+            reach = max(reach + math.log(self.support[1] - self.support[0]), 2)
         t = (1 if end else -1) * np.array([reach - 1, reach])
         with np.errstate(all="ignore"):
             logs = self.log_density(line.restore(t), *self._trials().T[..., None])
@@ -138,10 +117,10 @@ class FormulaFamily(Family):
 
         That is so when a constant and the derivatives of the log are linearly dependent.
         """
-        x = RealLine(*self.ends).restore(np.linspace(-5, 5, 41))
+        x = RealLine(*self.support).restore(np.linspace(-5, 5, 41))
         start = tuple(self.example_params.values())
         with suppress(ValueError, ArithmeticError):
-            x = np.append(x, self.member(start, *self.ends).ppf(np.linspace(0.02, 0.98, 25)))
+            x = np.append(x, self.member(start, *self.support).ppf(np.linspace(0.02, 0.98, 25)))
         count, found = len(start), []
         steps = np.exp(_STEP * np.array([-2, -1, 1, 2])[:, None, None] * np.eye(count))
         for theta in self._trials()[1:7]:
@@ -219,7 +198,7 @@ def formula_family(
         everywhere = _checked(FormulaFamily(formula, values, (-math.inf, math.inf)))
         # A power of a negative x is defined at a start of 1, but not beside it.
         beside = [1.01 * value for _, value in values]
-        if not (everywhere.needs_cutoff or everywhere.fault(beside, *everywhere.ends)):
+        if not (everywhere.needs_cutoff or everywhere.fault(beside, *everywhere.support)):
             return everywhere
     return _checked(FormulaFamily(formula, values, (0.0, math.inf)))
 
@@ -254,15 +233,16 @@ def _checked_support(support: Any) -> tuple[float, float]:
 
 
 def _checked(family: FormulaFamily) -> FormulaFamily:
-    if fault := family.fault(list(family.example_params.values()), *family.ends):
+    if fault := family.fault(list(family.example_params.values()), *family.support):
         raise InputError(
             f"With its starting values the formula is {fault}, so it is no density. Change the "
             "formula, the starting values or the range of x (its support)."
         )
     if not family.settles_at(-1).any():
         raise InputError(
-            f"The formula has no finite integral up to {number(family.ends[1])}, with parameters "
-            "of the signs that they start with. Make it fall faster, or end its range of x sooner."
+            f"The formula has no finite integral up to {number(family.support[1])}, with "
+            "parameters of the signs that they start with. Make it fall faster, or end its range "
+            "of x sooner."
         )
     if len(idle := family.redundant()) == 1:
         raise InputError(

@@ -13,6 +13,8 @@ _QUANTILES = 24
 _OUTWARD = 1.5 ** np.arange(-4, 13)
 _MOST_TRIALS = 6000
 _PROPOSALS, _ROUNDS = 12, 24
+_MOST_KEPT = 3
+"""A full search starts from each, and most lie on the same hill."""
 _LEAK = 1e-8
 """An end of the range with this share of the mass belongs to a density with no finite integral."""
 
@@ -20,7 +22,7 @@ _LEAK = 1e-8
 def rough_fits(
     log_density: Callable[..., Any], start: Floats, free: Any, x: Floats, low: float, high: float
 ) -> Floats:
-    """Rows of parameters, climbed from `start` and from the best of many trials.
+    """The best few rows of parameters, climbed from `start` and from the best of many trials.
 
     A formula does not say which parameter is a scale, a rate or a location, so each is tried as
     each. `x` holds quantiles of the values, and `free` marks the parameters that may change.
@@ -50,7 +52,7 @@ def rough_fits(
         tried = best[:, None] * np.exp(steps)
         heights = height(tried.reshape(-1, start.size)).reshape(shape[:2])
         best = tried[np.arange(len(best)), heights.argmax(axis=1)]
-    return best
+    return np.asarray(best[np.argsort(-height(best))[:_MOST_KEPT]])
 
 
 def _rough_likelihood(

@@ -2,53 +2,33 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from surrogate_core.families.base import (
-    LOCATION,
-    POSITIVE,
-    UNDECLARED,
-    Domain,
-    Family,
-    Group,
-    log_of_upper,
-)
+from surrogate_core.families.base import Family, log_of_upper
+from surrogate_core.families.domains import LOCATION, POSITIVE, UNDECLARED
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats, InputError, lazy
 
 
-@dataclass(frozen=True, repr=False)
 class ScipyFamily(Family):
-    source: Any
+    may_have_corners = True
 
-    arises = "A distribution of scipy.stats."
-    group = Group.OWN
-    named_after_someone = True
-
-    @property
-    def name(self) -> str:  # type: ignore[override]
-        return f"scipy:{self.source.name}"
-
-    @property
-    def label(self) -> str:  # type: ignore[override]
-        return str(self.source.name)
+    def __init__(self, source: Any) -> None:
+        self.source, self.name = source, f"scipy:{source.name}"
+        shapes = (source.shapes or "").replace(",", " ").split()
+        self.domains = dict.fromkeys(shapes, UNDECLARED) | {"loc": LOCATION, "scale": POSITIVE}
+        self.example_params = dict.fromkeys(self.domains, 1.0) | {"loc": 0.0}
+        formula = f"scipy.stats.{source.name}({', '.join(self.domains)})"
+        arises = "A distribution of scipy.stats."
+        self.words = Wording(str(source.name), formula, arises, Group.OWN, keeps_capital=True)
 
     @property
-    def formula(self) -> str:  # type: ignore[override]
-        return f"scipy.stats.{self.source.name}({', '.join(self.domains)})"
-
-    @lazy
-    def domains(self) -> Mapping[str, Domain]:
-        shapes = (self.source.shapes or "").replace(",", " ").split()
-        return dict.fromkeys(shapes, UNDECLARED) | {"loc": LOCATION, "scale": POSITIVE}
-
-    @property
-    def example_params(self) -> Mapping[str, float]:  # type: ignore[override]
-        return dict.fromkeys(self.domains, 1.0) | {"loc": 0.0}
+    def _identity(self) -> Hashable:
+        return self.name, id(type(self.source)), self.source.a, self.source.b
 
     @lazy
     def support(self) -> tuple[float, float]:
@@ -94,12 +74,46 @@ class ScipyFamily(Family):
         return guesses + [[*g[:-2], g[-2] - 0.1 * g[-1], 1.3 * g[-1]] for g in guesses]
 
 
-def scipy_family(source: Any) -> ScipyFamily:
-    from scipy.stats import rv_continuous
+def is_from_scipy(source: Any) -> bool:
+    """Whether it is a SciPy distribution of any kind, or the class of one."""
+    return hasattr(source, "logpdf") or hasattr(source, "logpmf")
 
-    if not isinstance(source, rv_continuous):
-        raise InputError(
+
+def scipy_obstacle(source: Any, known: Collection[str] = ()) -> str | None:
+    """Why a SciPy distribution cannot be fitted as a family, if it cannot."""
+    from scipy import stats  # Slow to import, and seldom needed.
+
+    if isinstance(getattr(source, "dist", source), stats.rv_discrete):
+        return (
+            "SciPy's discrete distributions cannot be used as families. For counts there are "
+            '"poisson", "negative_binomial", "geometric" and "discrete_powerlaw".'
+        )
+    if isinstance(getattr(source, "dist", None), stats.rv_continuous):
+        return (
             "A SciPy family must be a continuous distribution without its parameters, such as "
             "scipy.stats.gamma. Give known parameters as keywords."
         )
-    return ScipyFamily(source)
+    if not isinstance(source, stats.rv_continuous):
+        return (
+            "SciPy's new-style distributions, such as scipy.stats.Normal, cannot be used as "
+            "families. Give the classic one, such as scipy.stats.norm."
+        )
+    if isinstance(source, type(stats.vonmises)) and math.isinf(source.a):
+        return (
+            "scipy.stats.vonmises lies on a circle: its density repeats along the line, and has no "
+            "finite integral there. For angles within one turn, use scipy.stats.vonmises_line."
+        )
+    # SciPy's own `fit` reads this, but a distribution of the user's need not have it.
+    shapes: list[Any] = getattr(source, "_shape_info", list)()
+    if whole := [shape.name for shape in shapes if shape.integrality and shape.name not in known]:
+        return (
+            f"The parameter {whole[0]} of scipy.stats.{source.name} must be a whole number, which "
+            f"a fit cannot keep to. Give it as known, as in {whole[0]}=2."
+        )
+    return None
+
+
+def scipy_family(source: Any, known: Mapping[str, float]) -> ScipyFamily:
+    if obstacle := scipy_obstacle(source, known):
+        raise InputError(obstacle)
+    return ScipyFamily(source).knowing(**known)

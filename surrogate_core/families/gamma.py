@@ -2,30 +2,33 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from surrogate_core.families.base import DOWN, POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, Family, Limit, Subfamily
+from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.exponential import Exponential
-from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 
 
-@dataclass(frozen=True, repr=False)
 class Gamma(Family):
     name = "gamma"
-    label = "Gamma"
-    formula = "p(x) ∝ x^(shape − 1) · exp(−x / scale)"
-    arises = "Sums of a few random waits or amounts: rainfall, claims, service times."
-    group = Group.SKEWED
-    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
-    example_params: ClassVar = {"shape": 3.0, "scale": 2.0}
-    runs_off: ClassVar = {"shape": DOWN}
+    words = Wording(
+        "Gamma",
+        "p(x) ∝ x^(shape − 1) · exp(−x / scale)",
+        "Sums of a few random waits or amounts: rainfall, claims, service times.",
+        Group.SKEWED,
+        when_narrow="gaussian",
+    )
+    domains = {"shape": POSITIVE, "scale": POSITIVE}
+    example_params = {"shape": 3.0, "scale": 2.0}
     support = (0.0, math.inf)
+    limits = (Limit(PowerLawCutoff().knowing(exponent=1), {"shape": DOWN}, needs_cutoff=True),)
+    special_cases = (Subfamily(Exponential()),)
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         shape, scale = theta
@@ -39,13 +42,3 @@ class Gamma(Family):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         shape = 1 / (x / x.mean()).var()
         return [[shape, x.mean() / shape]]
-
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [PowerLawCutoff().knowing(exponent=1)] if cut else []
-
-    def special_cases(self, cut: bool) -> Sequence[Family]:
-        return [Exponential()]
-
-    @property
-    def when_narrow(self) -> Family:
-        return Gaussian()

@@ -1,26 +1,33 @@
 """The Gaussian, or normal, family."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
-from surrogate_core.families.base import LOCATION, POSITIVE, Group
+from surrogate_core.data import Linear
+from surrogate_core.families.base import DOWN, UP, Limit
+from surrogate_core.families.domains import LOCATION, POSITIVE
 from surrogate_core.families.exponential import Exponential
 from surrogate_core.families.truncated_normal import TruncatedNormal
+from surrogate_core.families.wording import Group, Wording
+from surrogate_core.sampling import FixedSumAndSquares
 
 
-@dataclass(frozen=True, repr=False)
 class Gaussian(TruncatedNormal):
     name = "gaussian"
-    label = "Gaussian"
-    named_after_someone = True
-    is_adjective = True
-    formula = "p(x) ∝ exp(−(x − mu)² / 2 sigma²)"
-    arises = "Sums of many small effects: heights, errors of measurement. Also called normal."
-    group = Group.BELL
-    domains: ClassVar = {"mu": LOCATION, "sigma": POSITIVE}
-    spoken: ClassVar = {"mu": "mean", "sigma": "SD"}
-    limit = Exponential()
-    kept = "the sum of the values and the sum of their squares"
+    words = Wording(
+        "Gaussian",
+        "p(x) ∝ exp(−(x − mu)² / 2 sigma²)",
+        "Sums of many small effects: heights, errors of measurement. Also called normal.",
+        Group.BELL,
+        keeps_capital=True,
+        is_adjective=True,
+        spoken={"mu": "mean", "sigma": "SD"},
+    )
+    domains = {"mu": LOCATION, "sigma": POSITIVE}
+    limits = (Limit(Exponential(), {"mu": DOWN, "sigma": UP}, needs_cutoff=True),)
+    coordinate = Linear()
+    constraint_on_excess = FixedSumAndSquares(
+        coordinate, "the sum of the values and the sum of their squares"
+    )
 
     def on_scale_of_mu(self, x: Any) -> Any:
         return x

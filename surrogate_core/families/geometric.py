@@ -1,34 +1,23 @@
 """The geometric family."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar
-
-from surrogate_core.families.base import Family, Group
+from surrogate_core.families.base import Start
 from surrogate_core.families.exponential import Exponential
-from surrogate_core.sampling import Constraint, FixedWholeSum
+from surrogate_core.families.wording import Group, Wording
+from surrogate_core.sampling import FixedWholeSum
 
 
-@dataclass(frozen=True, repr=False)
 class Geometric(Exponential):
     """An exponential rounded to whole numbers is exactly geometric, with the same rate."""
 
     name = "geometric"
-    label = "Geometric"
-    formula = "P(k) ∝ exp(−rate·k)"
-    arises = "The number of failures before a first success."
-    group = Group.COUNTS
+    words = Wording(
+        "Geometric",
+        "P(k) ∝ exp(−rate·k)",
+        "The number of failures before a first success.",
+        Group.COUNTS,
+    )
     whole_numbers = True
-    example_params: ClassVar = {"rate": 0.2}
-
-    @property
-    def natural_start(self) -> float:
-        return -0.5
-
-    @property
-    def equivalents(self) -> Sequence[Family]:
-        return [Exponential()]
-
-    @property
-    def constraint(self) -> Constraint:
-        return FixedWholeSum(self.coordinate, "the sum of the values")
+    example_params = {"rate": 0.2}
+    start = Start(-0.5, included=True)
+    rounded_from = Exponential()
+    constraint_on_excess = FixedWholeSum(Exponential.coordinate, "the sum of the values")

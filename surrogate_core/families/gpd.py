@@ -1,18 +1,19 @@
 """The generalised Pareto family, for what passes a threshold."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from surrogate_core.families.base import POSITIVE, Domain, Family, Group
+from surrogate_core.families.base import Family, Limit, Start, Subfamily
+from surrogate_core.families.domains import Domain
 from surrogate_core.families.exponential import Exponential
 from surrogate_core.families.shifted_powerlaw import ShiftedPowerLaw
 from surrogate_core.families.uniform import Uniform
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 
-SHAPE = Domain(low=-1.0)
+SHAPE = Domain(low=-1.0, margin=0.01)
 """Below -1 the density is infinite at its upper end, and so is the likelihood."""
 SHAPE_NOTE = "A positive shape is a heavy tail, and a negative one has an upper end."
 
@@ -23,18 +24,20 @@ def log1p_over(shape: Any, z: Any) -> Any:
     return np.log1p(shape * z) / shape
 
 
-@dataclass(frozen=True, repr=False)
 class GeneralisedPareto(Family):
     name = "gpd"
-    label = "Generalised Pareto"
-    formula = "P(X > x) = (1 + shape·(x − xmin) / scale)^(−1 / shape)"
-    arises = "The amounts by which values pass a high threshold: losses, floods."
-    group = Group.EXTREMES
-    domains: ClassVar = {"shape": SHAPE, "scale": POSITIVE}
-    example_params: ClassVar = {"shape": 0.25, "scale": 2.0}
-    includes_start = True
-    tied_to_cutoff = ("scale",)
-    note = SHAPE_NOTE
+    words = Wording(
+        "Generalised Pareto",
+        "P(X > x) = (1 + shape·(x − xmin) / scale)^(−1 / shape)",
+        "The amounts by which values pass a high threshold: losses, floods.",
+        Group.EXTREMES,
+        note=SHAPE_NOTE,
+    )
+    domains = {"shape": SHAPE, "scale": Domain(low=0.0, tied_to_cutoff=True)}
+    example_params = {"shape": 0.25, "scale": 2.0}
+    limits = (Limit(Uniform()),)
+    special_cases = (Subfamily(Exponential()), Subfamily(ShiftedPowerLaw(), needs_cutoff=True))
+    start = Start(0.0, included=True)
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         shape, scale = theta
@@ -49,15 +52,8 @@ class GeneralisedPareto(Family):
         return self.origin, np.where(shape < 0, self.origin + scale / (1e-300 - shape), np.inf)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
-        middle = np.median(x - self.origin) or (x - self.origin).mean()
-        return [[shape, middle * shape / (2**shape - 1)] for shape in (0.1, 1.0, 4.0)]
-
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [Uniform()]
-
-    def special_cases(self, cut: bool) -> Sequence[Family]:
-        return [Exponential(), ShiftedPowerLaw()] if cut else [Exponential()]
-
-    @property
-    def natural_start(self) -> float:
-        return 0.0
+        """The upper quartile of the excess is 2^shape + 1 times its median."""
+        excess = x - self.origin
+        middle = np.median(excess) or excess.mean()
+        shape = float(np.log2(max(excess[-1 - x.size // 4] / middle - 1, 2**0.1)))
+        return [[shape, middle * shape / (2**shape - 1)]]

@@ -2,29 +2,35 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from surrogate_core.families.base import DOWN, POSITIVE, Family, Group
-from surrogate_core.families.gaussian import Gaussian
+from surrogate_core.families.base import DOWN, Family, Limit
+from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 
 
-@dataclass(frozen=True, repr=False)
 class InverseGaussian(Family):
     name = "inverse_gaussian"
-    label = "Inverse Gaussian"
-    formula = "p(x) ∝ x^(−3/2) · exp(−shape·(x − mean)² / (2·mean²·x))"
-    arises = "The time that a drifting process takes to reach a level: reaction times."
-    group = Group.SKEWED
-    domains: ClassVar = {"mean": POSITIVE, "shape": POSITIVE}
-    example_params: ClassVar = {"mean": 2.0, "shape": 3.0}
-    runs_off: ClassVar = {"mean": DOWN, "shape": DOWN}
+    words = Wording(
+        "Inverse Gaussian",
+        "p(x) ∝ x^(−3/2) · exp(−shape·(x − mean)² / (2·mean²·x))",
+        "The time that a drifting process takes to reach a level: reaction times.",
+        Group.SKEWED,
+        edges={"mean": "the Lévy distribution"},
+        when_narrow="gaussian",
+    )
+    domains = {"mean": POSITIVE, "shape": POSITIVE}
+    example_params = {"mean": 2.0, "shape": 3.0}
     support = (0.0, math.inf)
-    edges: ClassVar = {"mean": "the Lévy distribution"}
+    limits = (
+        Limit(
+            PowerLawCutoff().knowing(exponent=1.5), {"mean": DOWN, "shape": DOWN}, needs_cutoff=True
+        ),
+    )
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         mean, shape = theta
@@ -33,10 +39,3 @@ class InverseGaussian(Family):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x.mean(), 1 / (1 / x - 1 / x.mean()).mean()]]
-
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [PowerLawCutoff().knowing(exponent=1.5)] if cut else []
-
-    @property
-    def when_narrow(self) -> Family:
-        return Gaussian()

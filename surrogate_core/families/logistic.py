@@ -2,27 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from surrogate_core.families.base import DOWN, LOCATION, POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, Family, Limit
+from surrogate_core.families.domains import LOCATION, POSITIVE
 from surrogate_core.families.exponential import Exponential
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 
 
-@dataclass(frozen=True, repr=False)
 class Logistic(Family):
     name = "logistic"
-    label = "Logistic"
-    formula = "P(X ≤ x) = 1 / (1 + exp(−(x − loc) / scale))"
-    arises = "A bell with somewhat longer tails than the Gaussian: ratings, tolerances."
-    group = Group.BELL
-    domains: ClassVar = {"loc": LOCATION, "scale": POSITIVE}
-    example_params: ClassVar = {"loc": 10.0, "scale": 2.0}
-    runs_off: ClassVar = {"loc": DOWN}
+    words = Wording(
+        "Logistic",
+        "P(X ≤ x) = 1 / (1 + exp(−(x − loc) / scale))",
+        "A bell with somewhat longer tails than the Gaussian: ratings, tolerances.",
+        Group.BELL,
+    )
+    domains = {"loc": LOCATION, "scale": POSITIVE}
+    example_params = {"loc": 10.0, "scale": 2.0}
+    limits = (Limit(Exponential(), {"loc": DOWN}, needs_cutoff=True),)
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         loc, scale = theta
@@ -35,6 +37,3 @@ class Logistic(Family):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[np.median(x), np.abs(x - np.median(x)).mean() / math.log(4)]]
-
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [Exponential()] if cut else []

@@ -1,33 +1,36 @@
 """The lognormal family."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from surrogate_core.families.base import POSITIVE, REAL, Family, Group
-from surrogate_core.families.gaussian import Gaussian
+from surrogate_core.data import Logarithmic
+from surrogate_core.families.base import DOWN, UP, Limit
+from surrogate_core.families.domains import POSITIVE, REAL
 from surrogate_core.families.powerlaw import PowerLaw
 from surrogate_core.families.truncated_normal import TruncatedNormal
+from surrogate_core.families.wording import Group, Wording
+from surrogate_core.sampling import FixedSumAndSquares
 
 
-@dataclass(frozen=True, repr=False)
 class Lognormal(TruncatedNormal):
     name = "lognormal"
-    label = "Lognormal"
-    is_adjective = True
-    formula = "p(x) ∝ exp(−(ln x − mu)² / 2 sigma²) / x"
-    arises = "Results of many small multiplications: incomes, concentrations, durations."
-    group = Group.SKEWED
-    domains: ClassVar = {"mu": REAL, "sigma": POSITIVE}
+    words = Wording(
+        "Lognormal",
+        "p(x) ∝ exp(−(ln x − mu)² / 2 sigma²) / x",
+        "Results of many small multiplications: incomes, concentrations, durations.",
+        Group.SKEWED,
+        is_adjective=True,
+        when_narrow="gaussian",
+    )
+    domains = {"mu": REAL, "sigma": POSITIVE}
     support = (0.0, math.inf)
-    limit = PowerLaw()
-    kept = "the product of the values and the sum of their squared logarithms"
+    limits = (Limit(PowerLaw(), {"mu": DOWN, "sigma": UP}, needs_cutoff=True),)
+    coordinate = Logarithmic()
+    constraint_on_excess = FixedSumAndSquares(
+        coordinate, "the product of the values and the sum of their squared logarithms"
+    )
 
     def on_scale_of_mu(self, x: Any) -> Any:
         return np.log(x)
-
-    @property
-    def when_narrow(self) -> Family:
-        return Gaussian()

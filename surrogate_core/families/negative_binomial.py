@@ -1,31 +1,36 @@
 """The negative binomial family."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from surrogate_core.data import Linear
-from surrogate_core.families.base import POSITIVE, UP, Family, WholeNumberFamily, log_of_upper
+from surrogate_core.families.base import UP, Limit, Subfamily, WholeNumberFamily, log_of_upper
+from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.geometric import Geometric
 from surrogate_core.families.poisson import Poisson
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedUrnSum
 
 
-@dataclass(frozen=True, repr=False)
 class NegativeBinomial(WholeNumberFamily):
     name = "negative_binomial"
-    label = "Negative binomial"
-    formula = "P(k) ∝ Γ(k + size) / k! · (mean / (mean + size))^k"
-    arises = "Counts that clump, and so vary more than Poisson counts: parasites, accidents."
-    domains: ClassVar = {"mean": POSITIVE, "size": POSITIVE}
-    example_params: ClassVar = {"mean": 12.0, "size": 2.0}
-    runs_off: ClassVar = {"size": UP}
+    words = Wording(
+        "Negative binomial",
+        "P(k) ∝ Γ(k + size) / k! · (mean / (mean + size))^k",
+        "Counts that clump, and so vary more than Poisson counts: parasites, accidents.",
+        Group.COUNTS,
+        edges={"size": "the logarithmic series"},
+    )
+    domains = {"mean": POSITIVE, "size": POSITIVE}
+    example_params = {"mean": 12.0, "size": 2.0}
     exact_if_known = ("size",)
-    edges: ClassVar = {"size": "the logarithmic series"}
+    limits = (Limit(Poisson(), {"size": UP}),)
+    special_cases = (Subfamily(Geometric()),)
 
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         mean, size = theta
@@ -43,15 +48,8 @@ class NegativeBinomial(WholeNumberFamily):
         mean = x.mean() + 0.01
         return [[mean, mean / max(x.var() / mean - 1, 0.1)]]
 
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [Poisson()]
-
-    def special_cases(self, cut: bool) -> Sequence[Family]:
-        return [Geometric()]
-
-    @property
-    def constraint_on_support(self) -> Constraint | None:
-        if self.known.keys() != {"size"}:
+    def constraint(self, xmin: float = math.inf, xmax: float = math.inf) -> Constraint | None:
+        if self.known.keys() != {"size"} or not self.is_uncut_by(xmin, xmax):
             return None
         return FixedUrnSum(Linear(), "the sum of the values", self.known["size"])
 

@@ -2,37 +2,41 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Logarithmic, Tail
-from surrogate_core.families.base import REAL, Group
+from surrogate_core.data import Logarithmic, Tail
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import StartsWithTheData
+from surrogate_core.families.domains import REAL
+from surrogate_core.families.excess import ABOVE_ZERO, ExcessFamily
 from surrogate_core.families.exponential import ANY_RATE
 from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.runtime import Floats
-from surrogate_core.sampling import Constraint, FixedSum
+from surrogate_core.sampling import FixedSum
 
 EXPONENT_NOTE = "An exponent is the density's; a power law's survival curve has 1 less."
 
 
-@dataclass(frozen=True, repr=False)
-class PowerLaw(StartsWithTheData):
+class PowerLaw(ExcessFamily):
     name = "powerlaw"
-    label = "Power law"
-    formula = "p(x) ∝ x^(−exponent)"
-    arises = "Sizes with no typical scale: cities, earthquakes, fortunes."
-    group = Group.HEAVY
-    domains: ClassVar = {"exponent": REAL}
-    example_params: ClassVar = {"exponent": 2.5}
+    words = Wording(
+        "Power law",
+        "p(x) ∝ x^(−exponent)",
+        "Sizes with no typical scale: cities, earthquakes, fortunes.",
+        Group.HEAVY,
+        note=EXPONENT_NOTE,
+    )
+    domains = {"exponent": REAL}
+    example_params = {"exponent": 2.5}
     support = (0.0, math.inf)
     scale_free = True
     normalised = False
-    note = EXPONENT_NOTE
+    start = ABOVE_ZERO
+    coordinate = Logarithmic()
+    constraint_on_excess = FixedSum(coordinate, "the product of the values")
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         return -theta[0] * np.log(x / self.origin)
@@ -42,14 +46,6 @@ class PowerLaw(StartsWithTheData):
 
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         return self.plausible_rates(tail, normals, "exponent", 1.0)
-
-    @property
-    def coordinate(self) -> Coordinate:
-        return Logarithmic()
-
-    @property
-    def constraint(self) -> Constraint:
-        return FixedSum(self.coordinate, "the product of the values")
 
     def law(self, xmin: float, bounded: bool) -> Law:
         return ANY_RATE

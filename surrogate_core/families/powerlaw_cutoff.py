@@ -2,39 +2,50 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Logarithmic, Power
-from surrogate_core.families.base import DOWN, POSITIVE, REAL, Family, Group
+from surrogate_core.data import Logarithmic, Power
+from surrogate_core.families.base import DOWN, Limit, Subfamily
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import StartsWithTheData
+from surrogate_core.families.domains import POSITIVE, REAL
+from surrogate_core.families.excess import ABOVE_ZERO, ExcessFamily
 from surrogate_core.families.exponential import Exponential, as_limit
 from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.concave import GROWTH
 from surrogate_core.kernels.laws.log_concave import LogConcave
 from surrogate_core.runtime import Floats
-from surrogate_core.sampling import Constraint, FixedSumAndProduct
+from surrogate_core.sampling import FixedSumAndProduct
 
 
-@dataclass(frozen=True, repr=False)
-class PowerLawCutoff(StartsWithTheData):
+def _gamma_if_humped(params: Mapping[str, float]) -> str | None:
+    return "gamma" if params["exponent"] < 0 else None
+
+
+class PowerLawCutoff(ExcessFamily):
     """In y = log(x / xmin) the density is ∝ exp((1 - exponent)·y - rate·xmin·e^y)."""
 
     name = "powerlaw_cutoff"
-    label = "Power law with cutoff"
-    formula = "p(x) ∝ x^(−exponent) · exp(−rate·x)"
-    arises = "A power law that a finite system reins in: fires, avalanches, networks."
-    group = Group.HEAVY
-    domains: ClassVar = {"exponent": REAL, "rate": POSITIVE}
-    example_params: ClassVar = {"exponent": 1.5, "rate": 0.01}
-    runs_off: ClassVar = {"rate": DOWN}
+    words = Wording(
+        "Power law with cutoff",
+        "p(x) ∝ x^(−exponent) · exp(−rate·x)",
+        "A power law that a finite system reins in: fires, avalanches, networks.",
+        Group.HEAVY,
+        note=EXPONENT_NOTE,
+        better_known_as=_gamma_if_humped,
+    )
+    domains = {"exponent": REAL, "rate": POSITIVE}
+    example_params = {"exponent": 1.5, "rate": 0.01}
     support = (0.0, math.inf)
     normalised = False
-    note = EXPONENT_NOTE
+    limits = (Limit(PowerLaw(), {"rate": DOWN}),)
+    special_cases = (Subfamily(Exponential(), needs_cutoff=True),)
+    start = ABOVE_ZERO
+    coordinate = Logarithmic()
+    constraint_on_excess = FixedSumAndProduct(Power(1.0), "the sum and the product of the values")
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         exponent, rate = theta
@@ -42,23 +53,6 @@ class PowerLawCutoff(StartsWithTheData):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1.0, 0.5 / (x.mean() - self.origin)]]
-
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [PowerLaw()]
-
-    def special_cases(self, cut: bool) -> Sequence[Family]:
-        return [Exponential()] if cut else []
-
-    def better_known_as(self, params: Mapping[str, float]) -> str | None:
-        return "gamma" if params["exponent"] < 0 else None  # The density rises to a hump.
-
-    @property
-    def coordinate(self) -> Coordinate:
-        return Logarithmic()
-
-    @property
-    def constraint(self) -> Constraint:
-        return FixedSumAndProduct(Power(1.0), "the sum and the product of the values")
 
     @property
     def fixes(self) -> frozenset[str]:

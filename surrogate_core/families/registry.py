@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import Any
 
 from surrogate_core.families.base import Family
-from surrogate_core.families.from_scipy import scipy_family
+from surrogate_core.families.from_scipy import is_from_scipy, scipy_family
 from surrogate_core.runtime import one_of
 
 # A family's place gives it its colour in charts, so new ones go last.
@@ -72,8 +72,8 @@ def family(name: Any, **known: float) -> Family:
     """
     if isinstance(name, Family):
         return name.knowing(**known) if known else name
-    if hasattr(name, "logpdf") or hasattr(name, "logpmf"):
-        return scipy_family(name).knowing(**known)
+    if is_from_scipy(name):
+        return scipy_family(name, known)
     return FAMILIES[one_of(name, "The family", FAMILIES)].knowing(**known)
 
 

@@ -1,40 +1,41 @@
 """A power law in x + shift."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from surrogate_core.data import Coordinate, Linear, Logarithmic, Tail
-from surrogate_core.families.base import LOCATION, REAL, UP, Family, Group
+from surrogate_core.families.base import UP, Limit, Start, Subfamily
 from surrogate_core.families.distribution import Description
-from surrogate_core.families.excess import StartsWithTheData
+from surrogate_core.families.domains import LOCATION, REAL
+from surrogate_core.families.excess import ExcessFamily, smallest_edge
 from surrogate_core.families.exponential import ANY_RATE, Exponential, as_limit
 from surrogate_core.families.pivots import Plausible
 from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.transformed import SQUEEZE, TransformedExponential
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, lazy
 from surrogate_core.sampling import Constraint, FixedSum
 
 
-@dataclass(frozen=True, repr=False)
-class ShiftedPowerLaw(StartsWithTheData):
+class ShiftedPowerLaw(ExcessFamily):
     """With an unknown shift, the law's bend is 1 / (xmin + shift)."""
 
     name = "shifted_powerlaw"
-    label = "Shifted power law"
-    formula = "p(x) ∝ (x + shift)^(−exponent)"
-    arises = (
-        "A power law that flattens among its small values: citations, links. Also called Lomax."
+    words = Wording(
+        "Shifted power law",
+        "p(x) ∝ (x + shift)^(−exponent)",
+        "A power law that flattens among its small values: citations, links. Also called Lomax.",
+        Group.HEAVY,
+        note=EXPONENT_NOTE,
     )
-    group = Group.HEAVY
-    domains: ClassVar = {"exponent": REAL, "shift": LOCATION}
+    domains = {"exponent": REAL, "shift": LOCATION}
     exact_if_known = ("shift",)
-    example_params: ClassVar = {"exponent": 2.5, "shift": 5.0}
-    runs_off: ClassVar = {"exponent": UP, "shift": UP}
-    note = EXPONENT_NOTE
+    example_params = {"exponent": 2.5, "shift": 5.0}
+    limits = (Limit(Exponential(), {"exponent": UP, "shift": UP}),)
+    special_cases = (Subfamily(PowerLaw()),)
 
     @property
     def shift(self) -> float | None:
@@ -51,21 +52,19 @@ class ShiftedPowerLaw(StartsWithTheData):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[3.0, 2 * np.median(x - self.origin) - self.origin]]
 
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [Exponential()]
-
-    def special_cases(self, cut: bool) -> Sequence[Family]:
-        return [PowerLaw()]
-
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         return None if self.shift is None else self.plausible_rates(tail, normals, "exponent", 1.0)
 
-    @property
+    @lazy
+    def start(self) -> Start:
+        return Start(floor=self.coordinate.floor, from_data=smallest_edge)
+
+    @lazy
     def coordinate(self) -> Coordinate:
         return Linear() if self.shift is None else Logarithmic(self.shift)
 
-    @property
-    def constraint(self) -> Constraint | None:
+    @lazy
+    def constraint_on_excess(self) -> Constraint | None:
         if self.shift is None:
             return None
         return FixedSum(self.coordinate, "the product of the shifted values")

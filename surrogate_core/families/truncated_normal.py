@@ -3,14 +3,12 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Coordinate, Tail
-from surrogate_core.families.base import DOWN, UP, Family
+from surrogate_core.data import Tail
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import as_limit
@@ -20,15 +18,12 @@ from surrogate_core.kernels.laws.concave import SQUARE
 from surrogate_core.kernels.laws.log_concave import LogConcave
 from surrogate_core.kernels.laws.normal import Normal
 from surrogate_core.runtime import Floats
-from surrogate_core.sampling import Constraint, FixedMeanAndSpread, FixedSumAndSquares
+from surrogate_core.sampling import Constraint, FixedMeanAndSpread
 
 
-@dataclass(frozen=True, repr=False)
 class TruncatedNormal(ExcessFamily):
-    example_params: ClassVar = {"mu": -1.0, "sigma": 1.0}
-    runs_off: ClassVar = {"mu": DOWN, "sigma": UP}
-    limit: ClassVar[ExcessFamily]
-    kept: ClassVar[str]
+    example_params = {"mu": -1.0, "sigma": 1.0}
+    constraint_on_excess: Constraint
 
     @abstractmethod
     def on_scale_of_mu(self, x: Any) -> Any: ...
@@ -44,9 +39,6 @@ class TruncatedNormal(ExcessFamily):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[self.on_scale_of_mu(x).mean(), self.on_scale_of_mu(x).std()]]
-
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [self.limit] if cut else []
 
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         """With no cutoff the mean is Gaussian, and the sum of squares chi-squared."""
@@ -67,24 +59,17 @@ class TruncatedNormal(ExcessFamily):
             lambda x: self.log_survival(np.maximum(x, tail.xmin), mu, sigma),
         )
 
-    @property
-    def constraint_on_support(self) -> Constraint | None:
-        return None if self.given else FixedMeanAndSpread(self.coordinate, self.kept)
-
-    @property
-    def coordinate(self) -> Coordinate:
-        return self.limit.coordinate
-
-    @property
-    def constraint(self) -> Constraint:
-        return FixedSumAndSquares(self.coordinate, self.kept)
+    def constraint(self, xmin: float = math.inf, xmax: float = math.inf) -> Constraint | None:
+        if self.is_uncut_by(xmin, xmax) and not self.given:
+            return FixedMeanAndSpread(self.coordinate, self.constraint_on_excess.keeps)
+        return super().constraint(xmin, xmax)
 
     def law(self, xmin: float, bounded: bool) -> Law:
         return LogConcave(curve=SQUARE) if bounded else Normal(curve=SQUARE)
 
     def describe(self, law: Law, xmin: float) -> Description:
         if law.bend == 0:
-            return as_limit(self.limit, law.rate, xmin)
+            return as_limit(self.limits[0].family, law.rate, xmin)
         variance = 0.5 / law.bend
         mu = float(self.on_scale_of_mu(xmin)) - law.rate * variance
         return Description({"mu": mu, "sigma": math.sqrt(variance)})

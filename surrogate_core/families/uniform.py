@@ -2,33 +2,47 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Linear, Tail
-from surrogate_core.families.base import LOCATION, Group
+from surrogate_core.data import Linear, Tail
+from surrogate_core.families.base import Start
 from surrogate_core.families.distribution import Description
+from surrogate_core.families.domains import LOCATION
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.pivots import Plausible, gamma_at, is_exact
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.flat import Flat
 from surrogate_core.runtime import Floats
-from surrogate_core.sampling import Constraint, FixedMaximum
+from surrogate_core.sampling import FixedMaximum
 
 
-@dataclass(frozen=True, repr=False)
+def _lower_end(whole: Tail) -> float:
+    """On a grid, where the first cell, cut short if need be, is as dense as the inner ones."""
+    low, high = whole.edges(whole.values)
+    if whole.values.size < 3 or whole.intervals:
+        return float(low[0])
+    density = whole.counts[1:-1].sum() / (low[-1] - high[0])
+    return float(max(low[0], high[0] - whole.counts[0] / density))
+
+
 class Uniform(ExcessFamily):
     name = "uniform"
-    label = "Uniform"
-    is_adjective = True
-    formula = "p(x) is constant up to upper"
-    arises = "Every value between two ends as likely as any other: angles, random numbers."
-    group = Group.BELL
-    domains: ClassVar = {"upper": LOCATION}
-    example_params: ClassVar = {"upper": 9.0}
+    words = Wording(
+        "Uniform",
+        "p(x) is constant up to upper",
+        "Every value between two ends as likely as any other: angles, random numbers.",
+        Group.BELL,
+        is_adjective=True,
+    )
+    domains = {"upper": LOCATION}
+    example_params = {"upper": 9.0}
     regular = False
+    start = Start(from_data=_lower_end, parameter="lower")
+    coordinate = Linear()
+    constraint_on_excess = FixedMaximum(coordinate, "the largest value")
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
         return np.where(x <= theta[0], -np.log(theta[0] - self.origin), -np.inf)
@@ -41,14 +55,6 @@ class Uniform(ExcessFamily):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x[-1] + (x[-1] - x[0]) * share] for share in (0.01, 1.0)]
-
-    def start_for(self, whole: Tail) -> float:
-        """On a grid, where the first cell, cut short if need be, is as dense as the inner ones."""
-        low, high = whole.edges(whole.values)
-        if whole.values.size < 3 or whole.intervals:
-            return float(low[0])
-        density = whole.counts[1:-1].sum() / (low[-1] - high[0])
-        return float(max(low[0], high[0] - whole.counts[0] / density))
 
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         """The gaps between neighbouring values, and out to the ends, are exponential alike.
@@ -81,17 +87,6 @@ class Uniform(ExcessFamily):
             lambda x: np.log(np.clip((upper - x) / (upper - lower), 0, 1)),
             exact and tail.xmax == math.inf,
         )
-
-    def params_with_start(self, params: dict[str, float], start: float) -> dict[str, float]:
-        return {"lower": start, **params}
-
-    @property
-    def coordinate(self) -> Coordinate:
-        return Linear()
-
-    @property
-    def constraint(self) -> Constraint:
-        return FixedMaximum(self.coordinate, "the largest value")
 
     @property
     def fixes(self) -> frozenset[str]:

@@ -2,39 +2,42 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from surrogate_core.data import Coordinate, Logarithmic, Power
-from surrogate_core.families.base import DOWN, POSITIVE, Family, Group
+from surrogate_core.families.base import DOWN, Limit, Subfamily
 from surrogate_core.families.distribution import Description
+from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import Exponential, as_limit
 from surrogate_core.families.powerlaw import PowerLaw
+from surrogate_core.families.wording import Group, Wording
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.exponential import ExponentialLaw
 from surrogate_core.kernels.laws.transformed import STRETCH, TransformedExponential
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, lazy
 from surrogate_core.sampling import Constraint, FixedSumAndProduct
 
 
-@dataclass(frozen=True, repr=False)
 class Weibull(ExcessFamily):
     """(x / xmin)^shape - 1 is exponential, with the rate (xmin / scale)^shape."""
 
     name = "weibull"
-    label = "Weibull"
-    named_after_someone = True
-    formula = "p(x) ∝ x^(shape − 1) · exp(−(x / scale)^shape)"
-    arises = "The weakest link: lifetimes, strengths, wind speeds."
-    group = Group.SKEWED
-    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    words = Wording(
+        "Weibull",
+        "p(x) ∝ x^(shape − 1) · exp(−(x / scale)^shape)",
+        "The weakest link: lifetimes, strengths, wind speeds.",
+        Group.SKEWED,
+        keeps_capital=True,
+    )
+    domains = {"shape": POSITIVE, "scale": POSITIVE}
     exact_if_known = ("shape",)
-    example_params: ClassVar = {"shape": 0.5, "scale": 2.0}
-    runs_off: ClassVar = {"shape": DOWN, "scale": DOWN}
+    example_params = {"shape": 0.5, "scale": 2.0}
     support = (0.0, math.inf)
+    limits = (Limit(PowerLaw(), {"shape": DOWN, "scale": DOWN}, needs_cutoff=True),)
+    special_cases = (Subfamily(Exponential()),)
 
     @property
     def shape(self) -> float | None:
@@ -53,18 +56,12 @@ class Weibull(ExcessFamily):
         shape = math.pi / math.sqrt(6) / np.log(x).std()  # log x follows a Gumbel law, mirrored.
         return [[shape, np.exp(np.log(x).mean() + np.euler_gamma / shape)]]
 
-    def limits(self, cut: bool) -> Sequence[Family]:
-        return [PowerLaw()] if cut else []
-
-    def special_cases(self, cut: bool) -> Sequence[Family]:
-        return [Exponential()]
-
-    @property
+    @lazy
     def coordinate(self) -> Coordinate:
         return Logarithmic() if self.shape is None else Power(self.shape)
 
-    @property
-    def constraint(self) -> Constraint | None:
+    @lazy
+    def constraint_on_excess(self) -> Constraint | None:
         if self.shape is None:
             return None
         kept = f"the product of the values and the sum of their powers x^{self.shape:g}"

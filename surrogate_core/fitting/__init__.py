@@ -1,28 +1,33 @@
 """Maximum-likelihood fits, their standard errors, and the search for a cutoff."""
 
 from surrogate_core.fitting.api import fit, select_xmin
-from surrogate_core.fitting.batch import Batch, ByLaw, Reference, Tallies, shortcut_to_ks
+from surrogate_core.fitting.batch import Batch, batch_of
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
     Candidates,
     SearchRule,
+    is_quick_to_search,
     lower_ends,
+    lowest_cutoff,
     usual_min_tail,
 )
-from surrogate_core.fitting.fits import fit_alike, fit_tail
-from surrogate_core.fitting.likelihood import spread_of
-from surrogate_core.fitting.newton import Objective, Peak
-from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, law_for, take_tail
-from surrogate_core.fitting.refits import (
+from surrogate_core.fitting.fit_surface import FitSurface
+from surrogate_core.fitting.fits import fit_alike, fit_tail, fits_of_limits
+from surrogate_core.fitting.newton import Objective, Peak, climb
+from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, take_tail
+from surrogate_core.fitting.references import (
+    ByLaw,
+    Reference,
     Refit,
-    batch_of,
     hazards_of,
     is_slow_to_refit,
     reference_for,
     reference_to,
+    refit_after_rounding,
+    refit_of_tables,
 )
 from surrogate_core.fitting.results import Cutoff, Fit, Xmin
-from surrogate_core.fitting.surface import Surface, climb
+from surrogate_core.fitting.tallies import Tallies
 
 __all__ = [
     "USUAL_MIN_TAIL",
@@ -31,13 +36,13 @@ __all__ = [
     "Candidates",
     "Cutoff",
     "Fit",
+    "FitSurface",
     "Objective",
     "OutsideSupportError",
     "Peak",
     "Reference",
     "Refit",
     "SearchRule",
-    "Surface",
     "Tallies",
     "Xmin",
     "batch_of",
@@ -45,16 +50,18 @@ __all__ = [
     "fit",
     "fit_alike",
     "fit_tail",
+    "fits_of_limits",
     "grid_under",
     "hazards_of",
+    "is_quick_to_search",
     "is_slow_to_refit",
-    "law_for",
     "lower_ends",
+    "lowest_cutoff",
     "reference_for",
     "reference_to",
+    "refit_after_rounding",
+    "refit_of_tables",
     "select_xmin",
-    "shortcut_to_ks",
-    "spread_of",
     "take_tail",
     "usual_min_tail",
 ]

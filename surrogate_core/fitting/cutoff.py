@@ -21,12 +21,11 @@ from surrogate_core.data import (
     coarser_above,
     up_to,
 )
-from surrogate_core.families import Description, ExcessFamily, Family, with_law
-from surrogate_core.fitting.batch import BEND, KS, RATE, TOP, Tallies
+from surrogate_core.families import HUGE, Description, ExcessDistribution, Family
 from surrogate_core.fitting.fits import fit_tail
 from surrogate_core.fitting.ranges import above_cutoff, grid_under, natural_bound, take_tail
 from surrogate_core.fitting.results import Cutoff
-from surrogate_core.kernels.laws.base import Law
+from surrogate_core.fitting.tallies import BEND, KS, RATE, TOP, Tallies
 from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
 from surrogate_core.kernels.laws.search import TIE, search_rows
 from surrogate_core.kernels.summaries.tally import last_candidates
@@ -59,8 +58,14 @@ def usual_min_tail(n: int) -> int:
 
 def lowest_cutoff(family: Family) -> float:
     """Candidates lie above this."""
-    lawful = with_law(family)
-    return lawful.coordinate.floor if lawful else max(family.support[0], family.cutoff_floor)
+    law = family.excess_law()
+    return law.coordinate.floor if law else max(family.support[0], family.start.floor)
+
+
+def is_quick_to_search(family: Family, bounded: bool) -> bool:
+    """Whether running sums give its fit above every cutoff, with no pass over the values."""
+    law = family.excess_law(xmax=HUGE if bounded else math.inf)
+    return law is not None and law.fits_from_sums
 
 
 def lower_ends(whole: Tail) -> tuple[Floats, Floats]:
@@ -92,21 +97,16 @@ class SearchRule:
 
     @property
     def has_law(self) -> bool:
-        return with_law(self.family) is not None and not isinstance(self.grid, Intervals)
+        return self.family.excess_law() is not None and not isinstance(self.grid, Intervals)
 
     @property
     def is_fast(self) -> bool:
-        """Whether each candidate is fitted from running sums, without a pass over its tail."""
-        return self.has_law and self.law(1.0).fits_from_sums
+        return self.has_law and is_quick_to_search(self.family, self.xmax < math.inf)
 
-    @property
-    def lawful(self) -> ExcessFamily:
-        family = with_law(self.family)
-        assert family is not None
-        return family
-
-    def law(self, origin: float) -> Law:
-        return self.lawful.law(origin, self.xmax < math.inf)
+    def law(self, origin: float) -> ExcessDistribution:
+        found = self.family.excess_law(origin, self.xmax)
+        assert found is not None
+        return found
 
     def lasts(self, tallies: Tallies) -> Ints:
         # A tail with hardly more distinct values than parameters is fitted almost perfectly.
@@ -118,13 +118,14 @@ class SearchRule:
 
     def search(self, tallies: Tallies, origin: float) -> tuple[Ints, Floats]:
         """For each row, where its best tail begins and its KS. No cutoff may lie below `origin`."""
-        rows = tallies.in_coordinate(self.lawful, self.grid, origin, self.xmax)
+        member = self.law(origin)
+        rows = tallies.in_coordinate(member, self.grid)
         cuts = rows.low
         if self.half_integers:
-            cuts = self.lawful.coordinate.excess(self.cutoffs(tallies.values), origin)
+            cuts = member.coordinate.excess(self.cutoffs(tallies.values), origin)
         lasts = self.lasts(tallies)
         return search_rows(
-            self.law(origin), rows, scratch(rows), cuts, lasts, self.spacing(int(lasts.max()))
+            member.law, rows, scratch(rows), cuts, lasts, self.spacing(int(lasts.max()))
         )
 
 
@@ -230,8 +231,7 @@ class Candidates:
 
     @lazy
     def _rows(self) -> Rows:
-        rule = self.rule
-        return self.tallies.in_coordinate(rule.lawful, rule.grid, self.origin, rule.xmax)
+        return self.tallies.in_coordinate(self.rule.law(self.origin), self.rule.grid)
 
     def check_repeatable(self) -> None:
         if self.whole.intervals:
@@ -267,11 +267,11 @@ class Candidates:
         rule, cutoffs = self.rule, self.cutoffs[places].tolist()
         found: list[Description | None] = [None] * places.size
         if rule.has_law:
-            rows, family = (yield from self._laws_at(places)), rule.lawful
+            rows = yield from self._laws_at(places)
             for k in np.flatnonzero(~np.isnan(rows[:, KS])).tolist():
-                rate = rows[k, RATE] * family.coordinate.unit(self.origin, cutoffs[k])
-                law = rule.law(cutoffs[k]).having(rate=rate, bend=rows[k, BEND], top=rows[k, TOP])
-                found[k] = family.describe(law, cutoffs[k])
+                member = rule.law(cutoffs[k])
+                rate = rows[k, RATE] * member.coordinate.unit(self.origin, cutoffs[k])
+                found[k] = member.having(rate=rate, bend=rows[k, BEND], top=rows[k, TOP]).describe()
             return rows[:, KS], found
         distances, top = np.full(places.size, np.nan), min(rule.xmax, rule.family.support[1])
         for k, place in enumerate(places):
@@ -281,13 +281,13 @@ class Candidates:
                 if tail.intervals:
                     tail = replace(above_cutoff(self.whole, cutoffs[k]), xmax=top)
                 fitted = fit_tail(tail, rule.family)
-                distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit)
+                distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit_family)
         return distances, found
 
     def _laws_at(self, places: Ints) -> Computation[Floats]:
         """The rows of `fit_tails` for the tails that begin at ascending `places`."""
-        law, fits = self.rule.law(self.origin), np.empty((places.size, 4))
-        cuts = self.rule.lawful.coordinate.excess(self.cutoffs[places], self.origin)
+        member, fits = self.rule.law(self.origin), np.empty((places.size, 4))
+        law, cuts = member.law, member.coordinate.excess(self.cutoffs[places], self.origin)
         size = places.size if law.fits_from_sums else _VALUES_PER_STEP // (self.values.size + 2000)
         size, rows = max(size, 1), self._rows
 

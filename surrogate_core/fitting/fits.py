@@ -7,18 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from surrogate_core.data import Tail, at_or_above
-from surrogate_core.families import (
-    FAMILIES,
-    Distribution,
-    ExcessDistribution,
-    ExcessFamily,
-    Family,
-)
-from surrogate_core.fitting.batch import Batch, ByLaw, Tallies
+from surrogate_core.families import Distribution, ExcessDistribution, Family
 from surrogate_core.fitting.general import Optimum, optimum
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.ranges import all_values, law_for
 from surrogate_core.fitting.results import Cutoff, Fit
+from surrogate_core.fitting.tallies import Tallies
+from surrogate_core.kernels.laws.rows import fit_tails, scratch
 from surrogate_core.runtime import InputError
 
 _AS_GOOD = 1e-8
@@ -39,7 +34,7 @@ def fit_tail(
     fitted = _in_range(replace(tail, bound=None) if tail.bound is not None else tail, family, near)
     if tail.bound is not None:
         fitted = _or_from_bound(fitted, tail.bound)
-    elif tail.start == "data" and tail.grid and family.cutoff_floor > -math.inf:
+    elif tail.start == "data" and tail.grid and family.start.floor > -math.inf:
         fitted = fitted if family.whole_numbers else _with_best_start(fitted)
     tail, params, warnings = fitted.tail, fitted.params, fitted.warnings
     if tail.intervals and tail.start == "cutoff":
@@ -49,14 +44,15 @@ def fit_tail(
                 f"{count:,} of the values are known only as intervals that reach below the cutoff, "
                 f"{tail.xmin:,.6g}. They are taken to lie above it.",
             )
-    if fitted.limit:
-        limit = FAMILIES[fitted.limit].in_prose
+    if fitted.limit_family:
+        limit = fitted.limit_family.in_prose
         warnings += (
             f"The {family.in_prose} fits best in the limit where it becomes the {limit}, so it "
             f"has the parameters and the curve of the {limit}.",
         )
     if tail.start == "data":
-        params = family.params_with_start(params, tail.xmin)
+        if family.start.parameter:
+            params = {family.start.parameter: tail.xmin, **params}
         where = f"at the smallest value, {tail.values[0]:,.6g}"
         if tail.intervals or tail.has_fitted_start:
             where = f"where the smallest values suggest, at {tail.xmin:,.6g}"
@@ -92,8 +88,8 @@ def _refuse_if_constant(tail: Tail, family: Family) -> None:
 
 
 def _in_range(tail: Tail, family: Family, near: Fit | None) -> Fit:
-    lawful = law_for(family, tail)
-    return _by_law(tail, lawful) if lawful else _by_search(tail, family, near)
+    law = law_for(family, tail)
+    return _by_law(tail, law) if law else _by_search(tail, family, near)
 
 
 def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
@@ -122,7 +118,7 @@ def _with_best_start(fitted: Fit) -> Fit:
 
     The search is by secants, in the logarithm of how far the start lies below that cell's end.
     """
-    tail, family, floor = fitted.tail, fitted.family, fitted.family.cutoff_floor
+    tail, family, floor = fitted.tail, fitted.family, fitted.family.start.floor
     assert tail.grid is not None
     low, high = tail.grid.edges(tail.values)
     first = int(high.argmin())
@@ -152,68 +148,68 @@ def _with_best_start(fitted: Fit) -> Fit:
     return fitted
 
 
-def _by_law(tail: Tail, family: ExcessFamily) -> Fit:
-    if not 1e-140 < family.coordinate.length(tail.xmin, tail.values[-1]) < 1e140:
+def _by_law(tail: Tail, unfitted: ExcessDistribution) -> Fit:
+    family, coordinate = unfitted.family, unfitted.coordinate
+    if not 1e-140 < coordinate.length(tail.xmin, tail.values[-1]) < 1e140:
         raise InputError(
             f"These values are too extreme for the arithmetic of the {family.in_prose} "
             "family. Change their units, or choose another family."
         )
-    data = Tallies.of_one(tail.values, tail.counts)
-    rate, bend, top, ks = Batch.above_cutoff(data, tail, ByLaw(family, tail.xmin)).fits[0].tolist()
+    rows = Tallies.of_one(tail.values, tail.counts).in_coordinate(unfitted, tail.grid)
+    first = np.zeros(1, np.int64)
+    found = fit_tails(unfitted.law, rows, scratch(rows), first, first, np.zeros(1), True)
+    rate, bend, top, ks = found[0].tolist()
     if not all(map(math.isfinite, (rate, bend, ks))):
         raise InputError(
             f"The {family.in_prose} has no best fit here: its likelihood keeps growing as a "
             "parameter runs off to an extreme. Try another cutoff or another family."
         )
-    law = family.law(tail.xmin, tail.xmax < np.inf).having(rate=rate, bend=bend, top=top)
+    member = unfitted.having(rate=rate, bend=bend, top=top)
     # The log-density is then a difference of terms this large, and keeps too few digits.
     if (
-        not law.fits_from_sums
-        and abs(rate) * family.coordinate.length(tail.xmin, tail.values[0]) > 1e12
+        not member.fits_from_sums
+        and abs(rate) * coordinate.length(tail.xmin, tail.values[0]) > 1e12
     ):
         raise InputError(
             f"These values lie too close together, and too far from the cutoff, for the arithmetic "
             f"of the {family.in_prose}. Raise the cutoff, or choose another family."
         )
-    params, limit = family.describe(law, tail.xmin)
-    distribution = ExcessDistribution(family, law, tail.xmin, tail.xmax)
-    return Fit(family, params, limit, tail.n, ks, distribution, tail)
+    return Fit(family, *member.describe(), tail.n, ks, member, tail)
+
+
+def fits_of_limits(family: Family, tail: Tail) -> list[Fit]:
+    """Of each family that this one turns into on the same range, where it has a fit."""
+    same_range = replace(tail, start="cutoff" if tail.start == "data" else tail.start, bound=None)
+    found = []
+    for limit in family.limits_on(tail):
+        with suppress(InputError):
+            kind = limit.family if family.uses_slow_laws else limit.family.without_slow_laws()
+            found.append(fit_tail(same_range, kind))
+    return [fit for fit in found if math.isfinite(fit.log_likelihood)]
 
 
 def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
     """The best member, or else a limit of members that is at least as good."""
     _refuse_if_constant(tail, family)
-    limits = []
-    for limit in () if family.given else family.limits(cut=tail.start != "support"):
-        if tail.xmin > limit.cutoff_floor or tail.start == "support":
-            with suppress(InputError):
-                found = fit_tail(
-                    replace(tail, start="cutoff" if tail.start == "data" else tail.start), limit
-                )
-                name = found.limit or limit.name
-                limits.append(replace(found, family=family, limit=name, tail=tail, warnings=()))
-    limits = [each for each in limits if math.isfinite(each.log_likelihood)]
-    best_limit = max(limits, key=lambda each: each.log_likelihood, default=None)
+    limit = max(fits_of_limits(family, tail), key=lambda fit: fit.log_likelihood, default=None)
     start = (
-        list(near.params.values())
-        if near and near.smooth and not (near.limit or near.at_edge) and tail.start != "data"
-        else None
+        list(near.params.values()) if near and near.is_interior and tail.start != "data" else None
     )
     try:
         inner = _as_fit(optimum(family, tail, start), family, tail)
+        if limit is None or inner.log_likelihood > limit.log_likelihood + _AS_GOOD * tail.n:
+            return inner
     except InputError:
-        if best_limit is None or tail.counts.max() > 1:  # Ties can make a likelihood unbounded.
+        if limit is None or tail.counts.max() > 1:  # Ties can make a likelihood unbounded.
             raise
-        return best_limit
-    if best_limit and not inner.log_likelihood > best_limit.log_likelihood + _AS_GOOD * tail.n:
-        return best_limit
-    return inner
+    reached = limit.limit_family or limit.family
+    return replace(limit, family=family, limit_family=reached, tail=tail, warnings=())
 
 
 def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
     warnings = []
     if found.at_edge:
-        names = [family.edges[name] for name in found.at_edge if name in family.edges]
+        names = [family.words.edges[name] for name in found.at_edge if name in family.words.edges]
         warnings.append(
             f"The {family.in_prose} fits best at an edge of its range, where "
             f"{' and '.join(found.at_edge)} {'is' if len(found.at_edge) == 1 else 'are'} "

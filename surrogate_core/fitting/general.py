@@ -1,31 +1,27 @@
-"""The maximum-likelihood member of any family, from its log-density and a first guess."""
+"""The maximum-likelihood member of any family, from its log-density and its first guesses."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from surrogate_core.data import Tail
-from surrogate_core.families import DensityDistribution, Family
-from surrogate_core.fitting.chart import Chart
-from surrogate_core.fitting.likelihood import Likelihood, spread_of
-from surrogate_core.fitting.newton import MOST_STEPS, Objective, Peak, maximise
-from surrogate_core.runtime import Flags, Floats, InputError
+from surrogate_core.families import NEARBY_STEPS, DensityDistribution, Family
+from surrogate_core.fitting.collapse import has_collapsed, touches
+from surrogate_core.fitting.likelihood import Likelihood
+from surrogate_core.fitting.newton import Peak, climb, maximise
+from surrogate_core.fitting.surface import Surface, starting_points
+from surrogate_core.fitting.transform import Transform
+from surrogate_core.runtime import Floats, InputError
 
-_QUANTILES = 200
 _ROUGH_VALUES = 400
-"""A long tail is first fitted through this many stand-ins."""
+"""Long data are first fitted through this many stand-ins."""
 _FLAT = 1e-6
 """Less curvature than this, for each value, is the asymptote on the way to an edge."""
-_ROUNDS = (12, 20, MOST_STEPS)
+_ROUNDS = (12, 20, None)
 """Newton's steps after which the coordinates are chosen anew, for where the search now is."""
-_ON_BOUND = 0.01
-_TOUCH = 1e-6
-_SPIKE = math.log(1e6)
-"""A density this far above that of evenly spread data has collapsed onto a value."""
+_AS_HIGH = 1e-8
+"""In log-likelihood per value: two searches that end this close have found the same peak."""
 
 
 @dataclass(frozen=True)
@@ -35,106 +31,84 @@ class Optimum:
     """Standard errors; NaN where the likelihood has no curvature to give one."""
     at_edge: tuple[str, ...]
     """The parameters that ran to an extreme, or to a bound."""
-    height: float
-    """The mean log-likelihood, up to a constant of the data."""
     smooth: bool
     """Whether it is a rounded peak, and not a corner or a place where the search gave up."""
 
 
 def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> Optimum:
-    """`near` holds the parameters of a fit to similar data, to be tried beside the guesses."""
-    family, bulk = family.starting_at(tail.xmin), tail.quantiles(_QUANTILES)
-    spread, likelihood = spread_of(bulk), Likelihood(family, tail, bulk)
-    is_long = tail.values.size > 4 * _ROUGH_VALUES
-    rough = Likelihood(family, tail.thinned(_ROUGH_VALUES), bulk) if is_long else likelihood
+    """The highest of the peaks above the first guesses that is no collapse onto one value.
+
+    `near` holds the parameters of a fit to similar data. One search is then enough.
+    """
+    likelihood = rough = Likelihood(family, tail, tail.bulk)
+    if tail.values.size > 4 * _ROUGH_VALUES:
+        rough = Likelihood(family, tail.condensed(_ROUGH_VALUES), tail.bulk)
+    starts = starting_points(rough, near)[: 1 if near else None]
     with np.errstate(all="ignore"):
-        theta = _best_guess(family, _with_extremes(bulk, tail), rough, near)
-        zero = np.zeros(family.n_fitted)
-        low, high = tail.edges(tail.values)
-        extremes = np.array([high.min(), low.max()])
-        undeclared = zero.size and any(domain.is_undeclared for domain in family.domains.values())
-        for by_size in (True, False) if undeclared else (False,):
-            for most_steps in _ROUNDS:
-                chart = Chart.around(family, theta, spread, by_size)
-                chart = chart.with_room(rough) if undeclared and not by_size else chart
-                chart = chart.tethered(family, extremes, spread)
-                peak = _climb(chart, rough, zero, most_steps=most_steps)
-                theta = chart.thetas(peak.point)
-                if peak.converged or peak.height == -np.inf or _on_bound(chart, theta).any():
-                    break
-        if is_long:
-            peak = _climb(chart, likelihood, peak.point, peak)
-        if corners := family.corners(_with_extremes(bulk, tail)) if not family.given else None:
-            heights = likelihood(np.array(corners))
-            if heights.max() > peak.height:
-                chart = Chart.around(family, np.array(corners[int(heights.argmax())]), spread)
-                peak = Peak(zero, float(heights.max()), np.eye(zero.size), zero, False)
-        if family.may_have_corners and peak.converged and zero.size:
-            kinked = _is_kinked(chart.objective(likelihood), peak, tail.n)
-            peak = replace(peak, converged=not kinked)
-        return _described(family, tail, bulk, chart, peak)
+        climbs = [_climb_from(theta, rough, tail) for theta in starts]
+        climbs.sort(key=lambda pair: -pair[1].log_likelihood - _AS_HIGH * pair[1].converged)
+        for surface, peak in climbs:
+            if rough is not likelihood:
+                surface = replace(surface, likelihood=likelihood)
+                peak = climb(surface, peak.point, peak, surface.transform.floor)
+            surface, peak = _or_a_corner(surface, peak, likelihood)
+            found = _described(likelihood, tail, surface, peak)
+            if peak.log_likelihood > -np.inf and not has_collapsed(
+                found.distribution, tail, found.smooth
+            ):
+                return found
+    step = ", or the step that the values were rounded to," * (tail.grid is None)
+    raise InputError(
+        f"The {family.in_prose} has no best fit here: its likelihood grows without bound as "
+        f"the density piles up on one value. Give a parameter as known{step} or choose another "
+        "family."
+    )
 
 
-def _with_extremes(bulk: Floats, tail: Tail) -> Floats:
-    least, most = tail.middles(tail.values[[0, -1]])
-    return np.concatenate([[min(least, bulk[0])], bulk[1:-1], [max(most, bulk[-1])]])
+def _climb_from(theta: Floats, likelihood: Likelihood, tail: Tail) -> tuple[Surface, Peak]:
+    family, spread = likelihood.family, likelihood.spread
+    low, high = tail.edges(tail.values)
+    extremes = np.array([high.min(), low.max()])
+    undeclared = family.n_fitted and any(d.is_undeclared for d in family.domains.values())
+    for keep_signs in (True, False) if undeclared else (False,):
+        for most_steps in _ROUNDS:
+            transform = Transform.around(family, theta, spread, keep_signs)
+            if undeclared and not keep_signs:
+                transform = _with_telling_steps(transform, likelihood)
+            surface = Surface(likelihood, transform.with_gap(family, extremes, spread))
+            if most_steps:
+                peak = maximise(surface, transform.zero, None, transform.floor, most_steps)
+            else:
+                peak = climb(surface, transform.zero, None, transform.floor)
+            theta = surface.transform.thetas(peak.point)
+            if peak.converged or peak.log_likelihood == -np.inf or transform.on_bound(theta).any():
+                break
+    return surface, peak
 
 
-def _best_guess(
-    family: Family, bulk: Floats, likelihood: Likelihood, near: Sequence[float] | None
-) -> Floats:
-    guesses = np.array([*family.first_guesses(bulk), *([near] if near else [])], np.float64)
-    guesses = guesses.reshape(-1, len(family.domains))
-    for place, name in enumerate(family.domains):
-        guesses[:, place] = family.known.get(name, guesses[:, place])
-    heights = likelihood(guesses)
-    if guesses.size and heights.max() == -np.inf and family.n_fitted:
-        # A known parameter or a far value can put every guess out of reach: look around them.
-        chart = Chart.around(family, guesses[0], spread_of(bulk), by_size=True)
-        steps = np.random.default_rng(0).standard_normal((200, family.n_fitted))
-        steps *= np.geomspace(0.1, 20, len(steps))[:, None]
-        guesses, heights = chart.thetas(steps), chart.objective(likelihood)(steps)
-    if not (heights > -np.inf).any():
-        raise InputError(
-            f"No member of the {family.in_prose} family was found that could give all these "
-            "values. Try a cutoff, other known or starting parameters, or another family."
-        )
-    best: Floats = guesses[heights.argmax()]
-    return best
+def _with_telling_steps(transform: Transform, likelihood: Likelihood) -> Transform:
+    """A parameter near 0 is no measure of its steps: widen them until the likelihood notices."""
+    unit = np.eye(len(transform.axes))
+    for _ in range(4):
+        values = Surface(likelihood, transform)(np.vstack([transform.zero, unit / 2, -unit / 2]))
+        too_short = np.abs((values[1:] - values[0]).reshape(2, -1)).sum(axis=0) < 1e-3
+        if not too_short.any():
+            break
+        transform = transform.widened(np.where(too_short, 30.0, 1.0))
+    return transform
 
 
-def _climb(
-    chart: Chart,
-    likelihood: Likelihood,
-    start: Floats,
-    near: Peak | None = None,
-    most_steps: int = MOST_STEPS,
-) -> Peak:
-    """Newton's method, helped by Nelder and Mead's where the likelihood has a corner."""
-    objective = chart.objective(likelihood)
-    if start.size == 0:
-        return Peak(start, float(objective(start[None])[0]), np.empty((0, 0)), start, True)
-    floor = np.where(chart.by_ratio, -np.inf, chart.low + _ON_BOUND - chart.origin)[chart.free]
-    peak = maximise(objective, start, near, floor, most_steps)
-    if most_steps < MOST_STEPS:
-        return peak
-    if peak.converged or peak.height == -np.inf or (peak.point < floor).any():
-        return peak
-    from scipy.optimize import minimize  # Slow to import, and seldom needed.
-
-    simplex = peak.point + np.vstack([np.zeros(start.size), 0.05 * np.eye(start.size)])
-    options: Any = {"initial_simplex": simplex, "xatol": 1e-7, "fatol": 1e-9}
-    options["maxfev"] = 150 * start.size
-
-    def depth(point: Any) -> float:
-        return -float(objective(point[None])[0])
-
-    found = minimize(depth, peak.point.tolist(), method="Nelder-Mead", options=options)
-    again = maximise(objective, found.x)
-    return again if again.height > peak.height else peak
+def _or_a_corner(surface: Surface, peak: Peak, likelihood: Likelihood) -> tuple[Surface, Peak]:
+    family, zero = likelihood.family, surface.transform.zero
+    corners = np.array(() if family.given else family.corners(likelihood.with_extremes))
+    if not corners.size or not (values := likelihood(corners)).max() > peak.log_likelihood:
+        return surface, peak
+    transform = Transform.around(family, corners[values.argmax()], likelihood.spread)
+    corner = Peak(zero, float(values.max()), np.eye(zero.size), zero, False)
+    return Surface(likelihood, transform), corner
 
 
-def _is_kinked(objective: Objective, peak: Peak, n: int) -> bool:
+def _is_kinked(surface: Surface, peak: Peak, n: int) -> bool:
     """Whether the curvature at the peak fails to hold a fifth of a standard error away.
 
     A density with a corner gives a likelihood of straight pieces. The search then ends on a joint,
@@ -143,67 +117,33 @@ def _is_kinked(objective: Objective, peak: Peak, n: int) -> bool:
     flat = ~(peak.curvatures > _FLAT)
     steps = np.where(flat, 0.05, 0.2 / np.sqrt(n * np.abs(peak.curvatures) + 1e-300))
     moves = np.minimum(steps, 0.05)[:, None] * peak.axes
-    heights = objective(np.vstack([peak.point, peak.point + moves, peak.point - moves]))
-    falls = (heights[0] - heights[1:]).reshape(2, -1)
+    values = surface(np.vstack([peak.point, peak.point + moves, peak.point - moves]))
+    falls = (values[0] - values[1:]).reshape(2, -1)
     expected = 0.5 * peak.curvatures * (moves**2).sum(axis=1)
     too_sharp = ~flat & (falls.mean(axis=0) < expected / 3)
     return bool((too_sharp | (flat & (falls.min(axis=0) > 100 * _FLAT))).any())
 
 
-def _on_bound(chart: Chart, theta: Floats) -> Flags:
-    return ((theta - chart.low < _ON_BOUND) & ~chart.by_ratio)[chart.free]
-
-
-def _stepped(chart: Chart, point: Floats, axes: Floats, step: float) -> Floats:
-    return chart.thetas(point + step * axes)
-
-
-def _described(family: Family, tail: Tail, bulk: Floats, chart: Chart, peak: Peak) -> Optimum:
-    theta, names = chart.thetas(peak.point), np.array(family.parameters)[chart.free]
-    flat = ~(peak.curvatures > _FLAT)
-    on_bound = _on_bound(chart, theta)
-    if chart.tether and abs(chart.tether.end(theta) - chart.tether.extreme) < _TOUCH * spread_of(
-        bulk
-    ):
-        peak = replace(peak, converged=False)  # The support ends on a value, which is a corner.
-    running = (np.abs(peak.axes[flat]) > 0.5).any(axis=0) & peak.converged
+def _described(likelihood: Likelihood, tail: Tail, surface: Surface, peak: Peak) -> Optimum:
+    family, transform = likelihood.family, surface.transform
+    theta, fitted = transform.thetas(peak.point), list(transform.axes)
+    smooth, gap = peak.converged, transform.gap
+    if gap and touches(gap.end(theta), gap.extreme, likelihood.spread):
+        smooth = False  # The support ends on a value, which is a corner.
+    if smooth and fitted and family.may_have_corners:
+        smooth = not _is_kinked(surface, peak, tail.n)
+    firm, on_bound = peak.curvatures > _FLAT, transform.on_bound(theta)
+    running = (np.abs(peak.axes[~firm]) > 0.5).any(axis=0) & smooth
     # One step along an axis changes the log-density by about 1, if that is not a very long way.
-    axes = peak.axes[~flat] / np.sqrt(np.maximum(peak.curvatures[~flat], 1e-2))[:, None]
-    if not peak.converged:
-        axes = np.eye(peak.point.size)
-    distribution = DensityDistribution(
-        family,
-        tuple(theta.tolist()),
-        tail.xmin,
-        tail.xmax,
-        bulk[[bulk.size // 4, -1 - bulk.size // 4]],
-        partial(_stepped, chart, peak.point, axes),
+    axes = peak.axes[firm] / np.sqrt(np.maximum(peak.curvatures[firm], 1e-2))[:, None]
+    steps = np.multiply.outer(np.outer(NEARBY_STEPS, [1, -1]), axes if smooth else peak.axes)
+    quartiles = tail.bulk[[tail.bulk.size // 4, -1 - tail.bulk.size // 4]]
+    neighbours = transform.thetas(peak.point + steps)
+    member = DensityDistribution(
+        family, tuple(theta.tolist()), tail.xmin, tail.xmax, quartiles, neighbours
     )
-    extremes = tail.values[[0, -1, int(tail.counts.argmax())]]
-    spikes = distribution.logpdf(extremes) + math.log(spread_of(bulk)) > _SPIKE
-    ends = np.array(family.support_of(*theta), np.float64)
-    touches = np.abs(extremes[:2] - ends) < _TOUCH * spread_of(bulk)
-    moving = ends != np.array([tail.xmin, tail.xmax])
-    steep = distribution.logpdf(extremes[:2]) + math.log(spread_of(bulk)) > _SPIKE / 3
-    collapsed = (spikes.any() and not peak.converged) or (touches & moving & steep).any()
-    if peak.height == -np.inf or (tail.grid is None and collapsed):
-        raise InputError(
-            f"The {family.in_prose} has no best fit here: its likelihood grows without bound as "
-            "the density piles up on one value. Give a parameter as known, or the step that the "
-            "values were rounded to, or choose another family."
-        )
-    steps = 1e-6 * peak.axes[~flat]
-    slopes = (chart.thetas(peak.point + steps) - chart.thetas(peak.point - steps))[
-        :, chart.free
-    ] / 2e-6
-    variances = (slopes**2 / peak.curvatures[~flat, None]).sum(axis=0) / tail.n
-    known_well = peak.converged & ~running & ~on_bound.any()
-    errors = np.where(known_well, np.sqrt(variances), np.nan)
+    errors = surface.standard_errors(peak, tail.n, firm)[fitted]
+    errors[running | on_bound.any() | (not smooth)] = np.nan
+    names = np.array(family.parameters)[fitted]
     at_edge = tuple(names[running | on_bound].tolist())
-    return Optimum(
-        distribution,
-        dict(zip(names.tolist(), errors.tolist(), strict=True)),
-        at_edge,
-        peak.height,
-        peak.converged,
-    )
+    return Optimum(member, dict(zip(names.tolist(), errors.tolist(), strict=True)), at_edge, smooth)

@@ -9,16 +9,16 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from surrogate_core.runtime import Floats
 
 Objective: TypeAlias = Callable[[Floats], Floats]
-"""From points as rows to their heights, which are of order 1 and -∞ where impossible."""
+"""From points as rows to log-likelihoods per value: of order 1, and -∞ where impossible."""
 
-_BEND = 1e-7
+_SECOND_DIFFERENCE = 1e-7
 """The second difference that a stencil aims at: far above rounding noise, and still local."""
 _COARSE = 1e-2
 """A second difference this large says nothing of the derivatives."""
@@ -35,7 +35,7 @@ _SETTLED = 1e-11
 @dataclass(frozen=True)
 class Peak:
     point: Floats
-    height: float
+    log_likelihood: float
     axes: Floats
     """The principal directions, as rows of length 1."""
     curvatures: Floats
@@ -56,59 +56,107 @@ def maximise(
     """
     point, d = start.astype(np.float64), start.size
     axes, curvatures = (np.eye(d), np.ones(d)) if near is None else (near.axes, near.curvatures)
-    height, shrink, before = -np.inf, 1.0, None
+    if d == 0:
+        return Peak(point, float(objective(point[None])[0]), axes, curvatures, True)
+    value, shrink, before = -np.inf, 1.0, None
     for count in range(most_steps):
         widths = shrink * _stencil_widths(curvatures)
         if not widths.min() > _FINEST * max(1.0, np.abs(point).max()):
             break
         steps = axes * widths[:, None]
-        heights = objective(point + _stencil(d) @ steps)
-        if before is not None and not heights[0] >= before[1] + 0.5 * before[3]:
+        values = objective(point + _stencil(d) @ steps)
+        if before is not None and not values[0] >= before[1] + 0.5 * before[3]:
             # The full step, taken on trust, fell short of its promise.
-            point, height = _search(objective, *before[:3], axes, curvatures)
-            if height <= before[1]:
+            point, value = _search(objective, *before[:3], axes, curvatures)
+            if value <= before[1]:
                 return Peak(before[0], before[1], axes, curvatures, before[3] < 1e-8)
             before = None
             continue
-        height, before = float(heights[0]), None
+        value, before = float(values[0]), None
         if floor is not None and (point < floor).any():
             break
-        if not np.isfinite(heights).all():
+        if not np.isfinite(values).all():
             shrink /= 30
-            if height == -np.inf or shrink < 1e-5:
+            if value == -np.inf or shrink < 1e-5:
                 break
             continue
-        gradient, hessian = _derivatives(heights, d)
+        gradient, hessian = _derivatives(values, d)
         if (too_wide := np.abs(hessian.diagonal()) > _COARSE).any():
             curvatures = np.where(
-                too_wide, 1e4 * _BEND / _stencil_widths(curvatures) ** 2, curvatures
+                too_wide, 1e4 * _SECOND_DIFFERENCE / _stencil_widths(curvatures) ** 2, curvatures
             )
             continue
-        bends, mixes = np.linalg.eigh(-hessian)
+        eigenvalues, mixes = np.linalg.eigh(-hessian)
         conjugate = mixes.T @ steps
         lengths = np.linalg.norm(conjugate, axis=1)
-        slopes, sharpness = mixes.T @ gradient / lengths, np.abs(bends) / lengths**2
+        slopes, sharpness = mixes.T @ gradient / lengths, np.abs(eigenvalues) / lengths**2
         moves = slopes / np.maximum(sharpness, np.abs(slopes) / _LONGEST_STEP + 1e-300)
         promise, step = 0.5 * float(moves @ slopes), moves / lengths @ conjugate
-        curvatures, turns = np.linalg.eigh(-hessian / np.outer(widths, widths))
-        axes = turns.T @ axes
+        axes, curvatures = _principal(hessian, axes, widths)
         if promise < _SETTLED and (count or near is not None):
             small = np.abs(moves).max() < 1e-3 and shrink == 1
-            return Peak(point + step * small, height, axes, curvatures, True)
+            return Peak(point + step * small, value, axes, curvatures, True)
         if np.abs(moves).max() < 0.4:
-            before, point = (point, height, step, promise), point + step
+            before, point = (point, value, step, promise), point + step
             continue
-        found, higher = _search(objective, point, height, step, axes, curvatures)
-        if higher <= height + _SETTLED:
-            return Peak(point, height, axes, curvatures, promise < 1e-8)
-        point, height = found, higher
+        found, higher = _search(objective, point, value, step, axes, curvatures)
+        if higher <= value + _SETTLED:
+            return Peak(point, value, axes, curvatures, promise < 1e-8)
+        point, value = found, higher
     if before is not None:
-        point, height = before[:2]
-    return Peak(point, height, axes, curvatures, False)
+        point, value = before[:2]
+    return Peak(point, value, axes, curvatures, False)
+
+
+def climb(
+    objective: Objective,
+    start: Floats,
+    near: Peak | None = None,
+    floor: Floats | None = None,
+    precise: bool = True,
+) -> Peak:
+    """`maximise`, helped by Nelder and Mead's method where it stalls at a corner."""
+    peak = maximise(objective, start, near, floor)
+    gave_up = floor is not None and (peak.point < floor).any()
+    if peak.converged or peak.log_likelihood == -np.inf or gave_up:
+        return peak
+    from scipy.optimize import minimize  # Slow to import, and seldom needed.
+
+    simplex = peak.point + np.vstack([np.zeros(start.size), 0.05 * np.eye(start.size)])
+    xatol, fatol, calls = (1e-7, 1e-9, 150) if precise else (1e-4, 1e-7, 60)
+    options: Any = {"initial_simplex": simplex, "xatol": xatol, "fatol": fatol}
+    options["maxfev"] = calls * start.size
+
+    def loss(point: Any) -> float:
+        return -float(objective(point[None])[0])
+
+    found = minimize(loss, peak.point.tolist(), method="Nelder-Mead", options=options)
+    if not precise:
+        return Peak(found.x, -float(found.fun), peak.axes, peak.curvatures, False)
+    again = maximise(objective, found.x)
+    return again if again.log_likelihood > peak.log_likelihood else peak
+
+
+def peak_at(objective: Objective, point: Floats) -> Peak:
+    """The curvatures at a maximum that was found in another way."""
+    axes, curvatures = np.eye(point.size), np.ones(point.size)
+    for _ in range(3):  # Each round measures along the axes that the last one found.
+        widths = _stencil_widths(curvatures)
+        values = objective(point + _stencil(point.size) @ (axes * widths[:, None]))
+        if not np.isfinite(values).all():
+            return Peak(point, float(values[0]), axes, curvatures, False)
+        axes, curvatures = _principal(_derivatives(values, point.size)[1], axes, widths)
+    return Peak(point, float(values[0]), axes, curvatures, bool(curvatures.min() > 0))
+
+
+def _principal(hessian: Floats, axes: Floats, widths: Floats) -> tuple[Floats, Floats]:
+    """The principal axes and their curvatures, from second differences along other axes."""
+    curvatures, turns = np.linalg.eigh(-hessian / np.outer(widths, widths))
+    return turns.T @ axes, curvatures
 
 
 def _stencil_widths(curvatures: Floats) -> Floats:
-    return np.minimum(np.sqrt(_BEND / (np.abs(curvatures) + 1e-300)), _WIDEST_STENCIL)
+    return np.minimum(np.sqrt(_SECOND_DIFFERENCE / (np.abs(curvatures) + 1e-300)), _WIDEST_STENCIL)
 
 
 @cache
@@ -119,19 +167,19 @@ def _stencil(d: int) -> Floats:
     return np.vstack([np.zeros(d), forward, -forward])
 
 
-def _derivatives(heights: Floats, d: int) -> tuple[Floats, Floats]:
-    forward, back = (heights[1:] - heights[0]).reshape(2, -1)
-    bends = forward + back
-    hessian = np.diag(bends[:d])
-    for bend, (i, j) in zip(bends[d:], itertools.combinations(range(d), 2), strict=True):
-        hessian[i, j] = hessian[j, i] = (bend - bends[i] - bends[j]) / 2
+def _derivatives(values: Floats, d: int) -> tuple[Floats, Floats]:
+    forward, back = (values[1:] - values[0]).reshape(2, -1)
+    seconds = forward + back
+    hessian = np.diag(seconds[:d])
+    for second, (i, j) in zip(seconds[d:], itertools.combinations(range(d), 2), strict=True):
+        hessian[i, j] = hessian[j, i] = (second - seconds[i] - seconds[j]) / 2
     return (forward - back)[:d] / 2, hessian
 
 
 def _search(
     objective: Objective,
     point: Floats,
-    height: float,
+    value: float,
     step: Floats,
     axes: Floats,
     curvatures: Floats,
@@ -142,17 +190,17 @@ def _search(
     steep axes, which are all but the flattest.
     """
     trials = point + _LENGTHS[:, None] * step
-    heights = objective(trials)
-    if point.size > 1 and not heights[:3].max() > max(height, heights[3:].max()):
+    values = objective(trials)
+    if point.size > 1 and not values[:3].max() > max(value, values[3:].max()):
         steep, widths = axes[1:], _stencil_widths(curvatures[1:])
         nudges = np.stack([steep, -steep]) * widths[:, None]
-        climbing, level = trials, heights
+        climbing, level = trials, values
         for _ in range(2):
             sides = objective((climbing[:, None, None] + nudges).reshape(-1, point.size))
             forward, back = sides.reshape(len(climbing), 2, -1).swapaxes(0, 1) - level[:, None]
             moves = np.nan_to_num((forward - back) / (2 * np.abs(forward + back)) * widths)
             climbing = climbing + np.clip(moves, -_LONGEST_STEP, _LONGEST_STEP) @ steep
             level = objective(climbing)
-            trials, heights = np.vstack([trials, climbing]), np.append(heights, level)
-    best = int(heights.argmax())
-    return trials[best], float(heights[best])
+            trials, values = np.vstack([trials, climbing]), np.append(values, level)
+    best = int(values.argmax())
+    return trials[best], float(values[best])

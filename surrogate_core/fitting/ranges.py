@@ -18,7 +18,7 @@ from surrogate_core.data import (
     one_side,
     up_to,
 )
-from surrogate_core.families import ExcessFamily, Family, with_law
+from surrogate_core.families import ExcessDistribution, Family
 from surrogate_core.runtime import Flags, Floats, InputError, finite_number
 
 
@@ -32,9 +32,9 @@ class OutsideSupportError(InputError):
         self.count, self.xmin, self.xmax = count, xmin, xmax
 
 
-def law_for(family: Family, tail: Tail) -> ExcessFamily | None:
-    """The family, if its kernels can fit this tail: they take no open or overlapping intervals."""
-    return None if tail.intervals else with_law(family, tail.xmin)
+def law_for(family: Family, tail: Tail) -> ExcessDistribution | None:
+    """The law that fits these values, if any. Laws take no open or overlapping intervals."""
+    return None if tail.intervals else family.excess_law(tail.xmin, tail.xmax)
 
 
 def grid_under(
@@ -79,9 +79,9 @@ def take_tail(
     edge = tail.xmin
     if xmin >= natural_bound(family, sample) > edge:
         edge = natural_bound(family, sample)
-    if min(xmin, edge) <= family.cutoff_floor:
+    if min(xmin, edge) <= family.start.floor:
         raise InputError(
-            f"The {family.in_prose} family needs a cutoff (xmin) above {family.cutoff_floor:g}, "
+            f"The {family.in_prose} family needs a cutoff (xmin) above {family.start.floor:g}, "
             f"and it is {min(xmin, edge):g}. Raise the cutoff, or choose a family that allows it, "
             "such as the exponential."
         )
@@ -116,10 +116,10 @@ def all_values(whole: Tail, family: Family) -> Tail:
     """These values under a family with no cutoff, which starts where it naturally does."""
     check_enough(whole.values, whole.counts, "in the data", more_below=False)
     whole = replace(whole, xmin=-math.inf, start="support", bound=None)
-    start = family.start_for(whole)
-    if start is None:
+    if family.start.from_data is None:
         return _inside(whole, family, family.natural_start)
-    (low, high), floor = whole.edges(whole.values), family.cutoff_floor
+    start = family.start.from_data(whole)
+    (low, high), floor = whole.edges(whole.values), family.start.floor
     _refuse_outside(whole, family, (high if whole.intervals else low) <= floor, floor)
     if whole.intervals:
         start = float(low[high.argmin()])
@@ -137,7 +137,7 @@ def _inside(tail: Tail, family: Family, start: float) -> Tail:
     """The tail with its range cut to the family's support, which must hold every value."""
     low, high = tail.edges(tail.values)
     too_low = high <= start
-    if (tail.grid is None or tail.intervals) and (family.includes_start or tail.start == "cutoff"):
+    if (tail.grid is None or tail.intervals) and (family.start.included or tail.start == "cutoff"):
         too_low &= (high < start) | (tail.values != high)  # An exact value may lie on the start.
     _refuse_outside(tail, family, too_low, start, low >= family.support[1])
     return replace(tail, xmin=start, xmax=min(tail.xmax, family.support[1]))

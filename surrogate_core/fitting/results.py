@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from surrogate_core.data import Sample, Tail
 from surrogate_core.families import Distribution, ExcessDistribution, Family
-from surrogate_core.fitting.standard_errors import standard_errors
+from surrogate_core.fitting.law_errors import law_errors
 from surrogate_core.runtime import lazy, plotted, summary
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class Fit:
 
     family: Family
     params: dict[str, float]
-    limit: str | None
+    limit_family: Family | None
     n: int
     ks: float
     distribution: Distribution
@@ -115,6 +115,15 @@ class Fit:
         return self.sample or Sample(self.tail.values, self.tail.counts, self.tail.intervals)
 
     @property
+    def limit(self) -> str | None:
+        return self.limit_family.name if self.limit_family else None
+
+    @property
+    def is_interior(self) -> bool:
+        """Whether it is a smooth peak, away from every edge of the family."""
+        return self.smooth and not (self.limit or self.at_edge)
+
+    @property
     def xmin(self) -> float | None:
         if self.tail.start == "support":
             return None
@@ -133,7 +142,7 @@ class Fit:
     @lazy
     def standard_errors(self) -> dict[str, float]:
         if isinstance(self.distribution, ExcessDistribution):
-            return standard_errors(self.distribution, self.tail)
+            return law_errors(self.distribution, self.tail)
         return dict(self.errors_found or {})
 
     def plot(self, kind: str | None = None, *, label: str = "Value") -> "Figure":

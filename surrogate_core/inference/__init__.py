@@ -63,7 +63,7 @@ from surrogate_core.inference.pvalues import (
     tally,
 )
 from surrogate_core.inference.rates import wilson_interval
-from surrogate_core.inference.repeated_search import is_quick_to_search, is_repeated
+from surrogate_core.inference.repeated_search import is_repeated
 from surrogate_core.inference.schemes import (
     METHODS,
     SAMPLERS,
@@ -147,7 +147,6 @@ __all__ = [
     "identify",
     "interval",
     "is_nested",
-    "is_quick_to_search",
     "is_repeated",
     "mean_warning",
     "no_proof",

@@ -22,6 +22,7 @@ from surrogate_core.runtime import (
     documented,
     finish,
     root_seed,
+    run_stages,
 )
 
 _MOST_RETURNED_VALUES = 2**29
@@ -94,13 +95,14 @@ def draw_surrogates(
     drawn = Surrogates(fitted, scheme, count, seed)
     result, intervals = np.empty((count, fitted.n)), fitted.tail.intervals
 
-    def take(places: Ints, rows: Floats) -> Stream:
+    def take(batch: tuple[Ints, Floats]) -> Stream:
+        places, rows = batch
         if not drawn.in_random_order:
             shuffle_rows(rows, child_seed(seed, 3, places[0]))
         result[places] = intervals.shown(rows) if intervals else rows
         yield places.size
 
-    yield from drawn.hand_over(take)
+    yield from run_stages(drawn.stages(), take)
     return result
 
 

@@ -1,6 +1,7 @@
 """Rough running times, to show before long work starts. Good to a factor of about three."""
 
-from surrogate_core.families import Family, with_law
+from surrogate_core.families import Family
+from surrogate_core.fitting import is_quick_to_search
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime import thread_count
 from surrogate_core.sampling import paper_transitions
@@ -35,19 +36,19 @@ def seconds_for_tests(
     `intervals` is for bins and censored values, which no law's kernels take.
     """
     each = n * (_PER_INTERVAL if intervals else _PER_VALUE) + searched_values * _PER_SEARCHED_VALUE
-    lawful = with_law(family) if cut and not intervals else None
-    constraint = lawful.constraint if lawful else None if cut else family.constraint_on_support
+    compiled = cut and not intervals and family.excess_law() is not None
+    constraint = None if cut and intervals else family.constraint(*(() if cut else family.support))
     if scheme.method != "constrained":
         each += n * _PER_TYPICAL_VALUE
-        if lawful is None:
+        if not compiled:
             each += (_PER_GENERAL_FIT + n * _PER_GENERAL_FIT_VALUE) * thread_count()
-        elif not lawful.law(1.0, bounded).fits_from_sums:
+        elif not is_quick_to_search(family, bounded):
             each += _PER_SLOW_FIT + n * _PER_SLOW_FIT_VALUE
     elif constraint is None or scheme.sampler == "general":
         each += _PER_PROPOSED_VALUE * max(n * (scheme.transitions or 1), _FEWEST_PROPOSED_VALUES)
     else:
         per_move = constraint.seconds_per_move(scheme.sampler == "paper", bounded)
         each += per_move * (scheme.transitions or paper_transitions(n))
-    if lawful is None:
+    if not compiled:
         each += _PER_GENERAL_FIT * thread_count() / n_surrogates
     return n_tests * (_PER_TEST + n_surrogates * each / thread_count())

@@ -29,6 +29,7 @@ from surrogate_core.runtime import (
     documented,
     finish,
     root_seed,
+    run_stages,
     summary,
 )
 from surrogate_core.sampling import check_mixing
@@ -249,13 +250,14 @@ def expected_maximum_curve(
 
     each = np.empty((count, sizes.size))
 
-    def take(places: Ints, rows: Floats) -> Stream:
+    def take(batch: tuple[Ints, Floats]) -> Stream:
+        places, rows = batch
         rows.sort(axis=1)
         each[places] = expected(rows)
         yield places.size
 
     surrogates = Surrogates(fitted, scheme, count, root_seed(rng))
-    yield from surrogates.hand_over(take)
+    yield from run_stages(surrogates.stages(), take)
     mixing = check_mixing(surrogates.source.parents, [each[:, -1]])
     effective = mixing.effective_surrogates if mixing else count
     with np.errstate(over="ignore", invalid="ignore"):

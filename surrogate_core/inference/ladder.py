@@ -6,7 +6,6 @@ ruled out on all rungs up to some point only if it is on its first true rung, wh
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +23,15 @@ from surrogate_core.data import (
     up_to,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, fit_alike, fit_tail, grid_under, lower_ends, take_tail
+from surrogate_core.fitting import (
+    Fit,
+    fit_alike,
+    fit_tail,
+    fits_of_limits,
+    grid_under,
+    lower_ends,
+    take_tail,
+)
 from surrogate_core.runtime import Flags, Floats, InputError
 from surrogate_core.sampling import FARTHEST_DATA
 
@@ -144,7 +151,7 @@ def testable(fit: Fit) -> Fit:
     test some power, and gets a warning.
     """
     if _chance_of_largest(fit) < ndtr(-FARTHEST_DATA) and (limit := _as_good_limit(fit)):
-        return replace(fit, distribution=limit.distribution, limit=limit.family.name)
+        return replace(fit, distribution=limit.distribution, limit_family=limit.family)
     return fit
 
 
@@ -156,13 +163,9 @@ def _chance_of_largest(fit: Fit) -> float:
 
 def _as_good_limit(fit: Fit) -> Fit | None:
     """At a limit, a fit cannot follow the spread that one value makes. Surrogates keep it."""
-    tail = replace(fit.tail, start="cutoff", bound=None)
-    for family in fit.family.limits(cut=True) if fit.tail.start != "support" else ():
-        with suppress(InputError):
-            limit = fit_tail(tail, family)
-            if limit.log_likelihood > fit.log_likelihood - _INDISTINCT:
-                return limit
-    return None
+    least = fit.log_likelihood - _INDISTINCT
+    limits = fits_of_limits(fit.family, fit.tail) if fit.tail.start != "support" else []
+    return next((limit for limit in limits if limit.log_likelihood > least), None)
 
 
 def is_gross(fit: Fit, variance: float = 1.0) -> bool:

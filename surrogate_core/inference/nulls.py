@@ -16,23 +16,12 @@ from surrogate_core.data import (
     check_dependence,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import (
-    Batch,
-    Fit,
-    Refit,
-    Tallies,
-    Xmin,
-    batch_of,
-    fit,
-    law_for,
-    reference_for,
-    shortcut_to_ks,
-)
+from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit
 from surrogate_core.inference.ladder import fits_up_to, testable
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
-from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
+from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.inference.tables import TableSource, from_top
+from surrogate_core.inference.tables import from_top, table_plan
 from surrogate_core.runtime import (
     Computation,
     Floats,
@@ -43,6 +32,7 @@ from surrogate_core.runtime import (
     child_seed,
     part,
     root_seed,
+    run_stages,
     whole_number,
 )
 
@@ -196,7 +186,7 @@ def simulate_seeded(
     reference = surrogates.reference
     slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())
     ks_alone = list(usable) == ["ks"] and not (ordered or profiles or search)
-    unsorted_ks = shortcut_to_ks(reference) if ks_alone else None
+    unsorted_ks = reference.counted_ks if ks_alone else None
 
     def measure(sorted_rows: Floats, seeds: Ints | None) -> list[Floats]:
         if search:
@@ -205,7 +195,8 @@ def simulate_seeded(
         batch = Batch.above_cutoff(tallies, tail, reference, seeds)
         return [statistic.measure(batch) for statistic in usable.values()]
 
-    def take(places: Ints, rows: Floats) -> Stream:
+    def take(batch: tuple[Ints, Floats]) -> Stream:
+        places, rows = batch
         if unsorted_ks:
             values["ks"][places], largest[places] = unsorted_ks(rows), rows.max(axis=1)
             yield places.size
@@ -224,28 +215,18 @@ def simulate_seeded(
             yield places[some].size
 
     # A user's function holds the GIL, and need not be safe to call from two threads.
-    yield from surrogates.hand_over(take, threaded=not (ordered or slow))
+    yield from run_stages(surrogates.stages(threaded=not (ordered or slow)), take)
     plan, parents = surrogates.plan, surrogates.source.parents
     return replace(nulls, parents=parents, fixes=plan.fixes, approximations=plan.approximations)
 
 
 def _filled_from_tables(nulls: NullDistributions, stride: int) -> Computation[NullDistributions]:
-    """With so many values, surrogates drawn from the fit and refitted are as good as any."""
     fitted, method, count = nulls.fit, nulls.scheme.method, nulls.largest.size
-    seed, tail = child_seed(nulls.seed, 1), fitted.tail
-    if method in MODEL_FREE:
-        source = TableSource.of_data(fitted, seed, shuffled=method == "shuffle")
-    else:
-        source = TableSource.of_fit(fitted, seed)
-    near = method == "constrained" and fitted.smooth and not law_for(fitted.family, tail)
-    refit = Refit.ONE_STEP if near else Refit.FULL
-    if method == "shuffle" or fitted.n_parameters == 0:
-        refit = Refit.NONE
-    reference = reference_for(fitted, refit)
+    source, reference = table_plan(fitted, method, child_seed(nulls.seed, 1))
     for start in range(0, count, source.rows_at_once):
         places = np.arange(start, min(start + source.rows_at_once, count))
         seeds = np.array([child_seed(nulls.seed, 2, place) for place in places.tolist()])
-        batch = Batch.above_cutoff(source.draw(places), tail, reference, seeds)
+        batch = Batch.above_cutoff(source.draw(places), fitted.tail, reference, seeds)
         for name, statistic in nulls.statistics.items():
             nulls.values[name][places] = statistic.measure(batch)
         nulls.largest[places], chosen = batch.tallies.values[:, -1], places % stride == 0

@@ -6,8 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.data import Resolution, Sample
-from surrogate_core.families import Family, with_law
-from surrogate_core.fitting import Batch, ByLaw, Candidates, Cutoff, Fit, SearchRule, Tallies
+from surrogate_core.families import Family
+from surrogate_core.fitting import (
+    Batch,
+    ByLaw,
+    Candidates,
+    Cutoff,
+    Fit,
+    SearchRule,
+    Tallies,
+    is_quick_to_search,
+    lowest_cutoff,
+)
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import Floats, Ints
 from surrogate_core.sampling import BATCH_VALUES
@@ -19,15 +29,9 @@ def is_repeated(cutoff: Cutoff, tested: Family, bounded: bool) -> bool:
     The tested family must contain the searching one. If not, a surrogate's search could end among
     the data's lower values, misfit for that reason alone, and so excuse any misfit in the data.
     """
-    if with_law(tested) is None or not is_quick_to_search(cutoff.family, bounded):
+    if tested.excess_law() is None or not is_quick_to_search(cutoff.family, bounded):
         return False
     return cutoff.family == tested or tested.contains(cutoff.family)
-
-
-def is_quick_to_search(family: Family, bounded: bool) -> bool:
-    """Whether running sums give its fit above every cutoff, with no iteration over the values."""
-    lawful = with_law(family)
-    return lawful is not None and lawful.law(1.0, bounded).fits_from_sums
 
 
 @dataclass(frozen=True)
@@ -47,20 +51,20 @@ class RepeatedSearch:
         candidates = Candidates.of(sample, cutoff.family, cutoff.min_tail, xmax, resolution)
         if candidates.coarser and fit.tail.xmin > candidates.below:
             candidates = candidates.coarser
-        family = with_law(fit.family)
-        assert family is not None
         # The tested family must be defined above whichever cutoff a surrogate picks.
-        start = np.searchsorted(candidates.cutoffs, family.coordinate.floor, side="right")
+        start = np.searchsorted(candidates.cutoffs, lowest_cutoff(fit.family), side="right")
         body = slice(start, np.searchsorted(candidates.values, fit.tail.value_range[0]))
         origin = min(float(candidates.cutoffs[start]), fit.tail.xmin)
-        reference = ByLaw(family, origin)
+        member = fit.family.excess_law(origin, fit.tail.xmax)
+        assert member is not None
+        reference = ByLaw(member, refit=True)
         return cls(
             candidates.rule, fit, candidates.values[body], candidates.counts[body], reference
         )
 
     @property
     def rows_at_once(self) -> int:
-        if not self.reference.family.law(1.0, self.rule.xmax < np.inf).fits_from_sums:
+        if not self.reference.member.fits_from_sums:
             return 1
         return max(1, BATCH_VALUES // (self.body.size + self.fit.tail.values.size))
 
@@ -69,7 +73,7 @@ class RepeatedSearch:
     ) -> list[Floats]:
         """Each statistic of the tail that the search picks for each surrogate."""
         tallies = Tallies.of_sorted(sorted_tails, self.body, self.body_counts)
-        begins = self.rule.search(tallies, self.reference.origin)[0]
+        begins = self.rule.search(tallies, self.reference.member.xmin)[0]
         xmins = self.rule.cutoffs(tallies.values[np.arange(begins.size), begins])
         picked = Batch(tallies, begins, xmins, self.fit.tail, self.reference, seeds)
         return [statistic.measure(picked) for statistic in statistics]

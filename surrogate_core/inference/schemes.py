@@ -1,13 +1,13 @@
 """The four kinds of surrogate, each as a source of data sets for a fitted tail."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from surrogate_core.data import Recording, Tail
-from surrogate_core.families import HUGE, ExcessDistribution, normal_score
+from surrogate_core.families import HUGE, normal_score
 from surrogate_core.fitting import (
     Fit,
     Reference,
@@ -15,19 +15,9 @@ from surrogate_core.fitting import (
     hazards_of,
     is_slow_to_refit,
     reference_for,
+    refit_after_rounding,
 )
-from surrogate_core.runtime import (
-    Computation,
-    Floats,
-    Ints,
-    Progress,
-    Stream,
-    child_seed,
-    lazy,
-    one_of,
-    run_streams,
-    whole_number,
-)
+from surrogate_core.runtime import Floats, Ints, Stage, child_seed, lazy, one_of, whole_number
 from surrogate_core.sampling import (
     Batches,
     Constraint,
@@ -139,11 +129,11 @@ def _start_in_intervals(fit: Fit, seed: int) -> Start:
 def own_constraint(fit: Fit, sampler: str) -> Constraint | None:
     """The constraint with a sampler of its own that is to be used; None for the general sampler."""
     constraint = fit.distribution.constraint
-    if fit.tail.intervals and fit.family.whole_numbers:
+    tail, whole = fit.tail, fit.family.whole_numbers
+    if tail.intervals and (whole or not fit.distribution.family.is_uncut_by(tail.xmin, tail.xmax)):
         return None
-    stepped = isinstance(fit.distribution, ExcessDistribution) and fit.family.whole_numbers
-    smooth = constraint is None or (constraint.seconds_per_move(True, True) and not stepped)
-    return None if sampler == "general" and (smooth or fit.tail.start == "support") else constraint
+    smooth = constraint is None or (constraint.seconds_per_move(True, True) and not whole)
+    return None if sampler == "general" and (smooth or tail.start == "support") else constraint
 
 
 def general_chain(fit: Fit, start: Start, seed: int) -> ScoreChain | None:
@@ -200,10 +190,7 @@ def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int,
         source = DirectSource(draw or _shuffler(x), x.size, count, own_seed)
     if tail.grid is None or family.whole_numbers:
         return Plan(start, source, Refit.NONE, family.fixes)
-    member = fit.distribution
-    from_sums = isinstance(member, ExcessDistribution) and member.law.fits_from_sums
-    refit = Refit.FULL if from_sums and not is_slow_to_refit(fit) else Refit.ONE_STEP
-    return Plan(start, source, refit, family.fixes, _rounding(fit))
+    return Plan(start, source, refit_after_rounding(fit), family.fixes, _rounding(fit))
 
 
 def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
@@ -318,24 +305,17 @@ class Surrogates:
         held = self.start.held_low or self.start.held_high
         return isinstance(self.source, DirectSource) and not held
 
-    def hand_over(
-        self, take: Callable[[Ints, Floats], Stream], threaded: bool = True
-    ) -> Computation[None]:
-        """Run `take(places, rows)` on every batch; it yields the number of rows it has used up."""
-
-        def stream(batches: Batches) -> Stream:
-            for batch in batches:
-                if batch is None:
-                    yield 0
-                else:
-                    places, tail = batch[0], self.fit.tail
-                    seed = child_seed(self.seed, 6, places[0]) if tail.intervals else 0
-                    yield from take(places, self.start.finished(batch[1], tail, seed))
-
-        before = 0.0
-        for count, stage in self.source.stages():
+    def stages(self, threaded: bool = True) -> Iterator[Stage[tuple[Ints, Floats]]]:
+        """The batches of surrogates, for `run_stages`. None stands for work that gave no batch."""
+        for count, streams in self.source.stages():
             most = min(count, self.source.most_at_once) if threaded else 1
-            done = 0.0
-            for done in run_streams(map(stream, stage), most):
-                yield Progress((before + done) / self.source.n_surrogates)
-            before += done
+            yield Stage(map(self._recorded, streams), most, self.source.n_surrogates)
+
+    def _recorded(self, batches: Batches) -> Batches:
+        tail = self.fit.tail
+        for batch in batches:
+            if batch is not None:
+                places, rows = batch
+                seed = child_seed(self.seed, 6, places[0]) if tail.intervals else 0
+                batch = places, self.start.finished(rows, tail, seed)
+            yield batch

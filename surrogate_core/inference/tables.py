@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.data import Rounding
-from surrogate_core.fitting import Fit, Tallies
+from surrogate_core.fitting import Fit, Reference, Refit, Tallies, reference_for, refit_of_tables
+from surrogate_core.inference.schemes import MODEL_FREE
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
 
 _MOST_CELLS = 2_000_000
@@ -75,6 +76,17 @@ class TableSource:
     def _values_at(self, survival: Floats) -> Floats:
         tail = self.fit.tail
         return np.clip(tail.recorded(self.fit.distribution.isf(survival), 0), *tail.value_range)
+
+
+def table_plan(fit: Fit, method: str, seed: int) -> tuple[TableSource, Reference]:
+    """With so many values, tables drawn from the fit and refitted are as good as any surrogates."""
+    if method in MODEL_FREE:
+        source = TableSource.of_data(fit, seed, shuffled=method == "shuffle")
+    else:
+        source = TableSource.of_fit(fit, seed)
+    refit = refit_of_tables(fit) if method == "constrained" else Refit.FULL
+    keeps_fit = method == "shuffle" or fit.n_parameters == 0
+    return source, reference_for(fit, Refit.NONE if keeps_fit else refit)
 
 
 def _crowded_cells(fit: Fit) -> Floats:

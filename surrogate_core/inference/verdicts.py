@@ -259,12 +259,12 @@ def tests_of(
         )
         each = [pvalues.pvalue(*pair, direction) if pair else -1.0 for pair in ranked]
         informative = ranked[0] is not None
-        kindest = nulls.rungs[int(np.argmax(each)) if informative else 0]
-        p, basis = max(each) if informative else 1.0, basis_of(kindest)
+        weakest = nulls.rungs[int(np.argmax(each)) if informative else 0]
+        p, basis = max(each) if informative else 1.0, basis_of(weakest)
         tests[name] = SurrogateTest(
-            statistic=kindest.observed[name],
+            statistic=weakest.observed[name],
             pvalue=p,
-            null_distribution=kindest.values[name],
+            null_distribution=weakest.values[name],
             informative=informative,
             warnings=warnings if informative else (*warnings, _uninformative(nulls, name)),
             alternative=direction,
@@ -275,8 +275,8 @@ def tests_of(
             surrogates_key=(nulls.seed, chosen.family, nulls.scheme, chosen.ks),
             family=chosen.family,
             label=nulls.statistics[name].label,
-            grid=kindest.fit.tail.grid,
-            tested_from=kindest.fit.xmin,
+            grid=weakest.fit.tail.grid,
+            tested_from=weakest.fit.xmin,
             standard_error=informative * _error_of(p, direction == "two-sided", nulls, mixing),
             rungs=ranked,
         )

@@ -6,7 +6,6 @@ import pandas as pd
 
 from surrogate_core.charts.first_answer import answer_chart
 from surrogate_core.charts.style import Named
-from surrogate_core.families import FAMILIES
 from surrogate_core.inference import (
     Identification,
     no_proof,
@@ -47,7 +46,7 @@ def standing(found: Identification) -> list[dict[str, str]]:
             ),
             "p-value": number(row.pvalue, 2),
             "Fit": parameters_in_words(row.fit)
-            + (f" (of the {FAMILIES[row.fit.limit].in_prose})" if row.fit.limit else ""),
+            + (f" (of the {row.fit.limit_family.in_prose})" if row.fit.limit_family else ""),
         }
         for row in found.rows
         if row.n and row.fit

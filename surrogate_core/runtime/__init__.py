@@ -5,8 +5,15 @@ from surrogate_core.runtime.checks import finite_number, one_of, significance_le
 from surrogate_core.runtime.docstrings import documented
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
-from surrogate_core.runtime.plotting import plotted
-from surrogate_core.runtime.pool import Stream, run_streams, run_tasks, thread_count
+from surrogate_core.runtime.plotting import plot_with, plotted
+from surrogate_core.runtime.pool import (
+    Stage,
+    Stream,
+    run_stages,
+    run_streams,
+    run_tasks,
+    thread_count,
+)
 from surrogate_core.runtime.printing import (
     digits_to_tell_apart,
     listed,
@@ -28,6 +35,7 @@ __all__ = [
     "InputError",
     "Ints",
     "Progress",
+    "Stage",
     "Stream",
     "__version__",
     "child_seed",
@@ -41,8 +49,10 @@ __all__ = [
     "number",
     "one_of",
     "part",
+    "plot_with",
     "plotted",
     "root_seed",
+    "run_stages",
     "run_streams",
     "run_tasks",
     "shown",

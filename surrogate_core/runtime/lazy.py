@@ -20,3 +20,10 @@ class lazy(Generic[T]):
             return self  # type: ignore[return-value]
         value: T = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
         return value
+
+    @staticmethod
+    def forget(instance: object) -> None:
+        """Have every lazy attribute of this object computed anew."""
+        for name in list(vars(instance)):
+            if isinstance(getattr(type(instance), name, None), lazy):
+                del vars(instance)[name]

@@ -12,9 +12,10 @@ import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from functools import cache, partial
 from itertools import groupby
-from typing import TypeAlias, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 from surrogate_core.runtime.progress import Computation, Progress, finish
 
@@ -90,6 +91,33 @@ def run_streams(streams: Iterable[Stream], most: int | None = None) -> Generator
     finally:
         for future in running:
             future.cancel()
+
+
+@dataclass(frozen=True)
+class Stage(Generic[Task]):
+    """Producers that may run side by side. Each yields its items, and None between slow ones."""
+
+    producers: Iterable[Iterable[Task | None]]
+    most_at_once: int
+    total: float
+    """The work of all the stages together."""
+
+
+def run_stages(
+    stages: Iterable[Stage[Task]], consume: Callable[[Task], Stream]
+) -> Computation[None]:
+    """Consume every item on the thread that produced it, one stage after another."""
+
+    def stream(items: Iterable[Task | None]) -> Stream:
+        for item in items:
+            yield from (0,) if item is None else consume(item)
+
+    before = 0.0
+    for stage in stages:
+        done = 0.0
+        for done in run_streams(map(stream, stage.producers), stage.most_at_once):
+            yield Progress((before + done) / stage.total)
+        before += done
 
 
 def _run_slice(stream: Stream) -> tuple[float, Stream | None]:

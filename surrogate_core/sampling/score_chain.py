@@ -40,8 +40,6 @@ class ScoreChain(Chain):
     """False if the chain could not leave the data, and starts from one of its own draws."""
     proposals: int = 1
     """Enough that a surrogate seldom repeats the one before."""
-    weighted: bool = True
-    """Without its weights the chain is wrong, which the tests use as a control."""
 
     hub_stretch = 4
     """Were the hub to repeat the data, so would the start of many arms."""
@@ -101,7 +99,7 @@ class ScoreChain(Chain):
         return None
 
     def _run(self, state: State, proposals: int, redraw: bool, seed: int) -> None:
-        advance(self.tables[:], state, proposals, redraw, self.weighted, seed)
+        advance(self.tables[:], state, proposals, redraw, seed)
 
 
 def score_chain(

@@ -50,7 +50,7 @@ class Process:
     def belongs_to(self, null: Family) -> bool:
         """Whether the null hypothesis is true, so that its rejection rate is a size."""
         limit = self.distribution.describe().limit
-        homes = [self.family, *self.family.equivalents, *([FAMILIES[limit]] if limit else [])]
+        homes = filter(None, [self.family, self.family.rounded_from, limit])
         return any(null == home or null.contains(home, self.xmin is not None) for home in homes)
 
     def obstacle(self, null: Family) -> str | None:
@@ -58,7 +58,7 @@ class Process:
         low, high = self.distribution.xmin, self.distribution.xmax
         if null.whole_numbers and not self.family.whole_numbers:
             return "Needs whole numbers"
-        if self.xmin is not None and (low <= null.cutoff_floor or low < null.support[0]):
+        if self.xmin is not None and (low <= null.start.floor or low < null.support[0]):
             return "Needs a higher cutoff"
         if low < null.natural_start and self.xmin is None and not self.family.whole_numbers:
             return "Needs values above 0"

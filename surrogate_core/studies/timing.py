@@ -9,14 +9,9 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.data import Tail
-from surrogate_core.families import Family, constraint_above_cutoff
+from surrogate_core.families import Family
 from surrogate_core.fitting import fit_alike
-from surrogate_core.inference import (
-    Scheme,
-    Surrogates,
-    checked_surrogate_count,
-    seconds_for_tests,
-)
+from surrogate_core.inference import Scheme, Surrogates, checked_surrogate_count, seconds_for_tests
 from surrogate_core.runtime import (
     Computation,
     Floats,
@@ -26,6 +21,7 @@ from surrogate_core.runtime import (
     child_seed,
     part,
     root_seed,
+    run_stages,
     thread_count,
     whole_number,
     with_partial,
@@ -72,10 +68,7 @@ class Timing:
 
         Only the larger half of the sizes counts: below, the fixed cost of a call hides the chain.
         """
-        constraint, sizes = (
-            constraint_above_cutoff(self.plan.nulls[null]),
-            np.array(self.plan.sizes),
-        )
+        constraint, sizes = self.plan.nulls[null].constraint(), np.array(self.plan.sizes)
         if constraint is None or constraint.seconds_per_move(paper=True, bounded=False) == 0:
             return None
         ratios = self.seconds[process, null, TIMED.index("paper")] / self.transitions
@@ -129,8 +122,8 @@ def _time_size(plan: TimingPlan, size: int, seed: int) -> Computation[Floats]:
 
 
 def _time_once(tail: Tail, null: Family, n_surrogates: int, seed: int) -> Computation[list[float]]:
-    def discard(places: Ints, rows: Floats) -> Stream:
-        yield places.size
+    def discard(batch: tuple[Ints, Floats]) -> Stream:
+        yield batch[0].size
 
     start = time.perf_counter()
     fitted = fit_alike(tail, null)
@@ -138,7 +131,7 @@ def _time_once(tail: Tail, null: Family, n_surrogates: int, seed: int) -> Comput
     for place, scheme in enumerate(_SCHEMES.values()):
         start = time.perf_counter()
         surrogates = Surrogates(fitted, scheme, n_surrogates, seed)
-        steps = surrogates.hand_over(discard, threaded=False)
+        steps = run_stages(surrogates.stages(threaded=False), discard)
         yield from part(steps, place / len(_SCHEMES), (place + 1) / len(_SCHEMES))
         times.append((time.perf_counter() - start) / n_surrogates)
     return [*times, fitting]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.families import FAMILIES, Family, constraint_above_cutoff
+from surrogate_core.families import FAMILIES, Family
 from surrogate_core.fitting import Fit, fit
 from surrogate_core.inference import (
     DEFAULT_STATISTIC,
@@ -131,7 +131,7 @@ def pair_walk(family: Family, moves: int, seed: int) -> Trajectory:
 
 def pair_curve(family: Family) -> Floats:
     """All pairs above the cutoff, as rows, that `family` cannot tell from `PAIR`."""
-    constraint = constraint_above_cutoff(family)
+    constraint = family.constraint()
     assert constraint is not None
     total = constraint.coordinate.excess(np.array(PAIR), XMIN).sum()
     first = np.linspace(0, total, _CURVE_POINTS)
@@ -207,5 +207,5 @@ def _as_power_law(tail_size: int, seed: Any, n_surrogates: int) -> tuple[Floats,
 
 
 def _chain(family: Family, values: tuple[float, ...], xmin: float) -> Chain | None:
-    constraint = constraint_above_cutoff(family)
+    constraint = family.constraint()
     return constraint.chain(np.array(values), xmin, math.inf, paper=True) if constraint else None

@@ -94,7 +94,7 @@ AWKWARD = {
 @pytest.mark.filterwarnings("error")
 def test_awkward_data_give_a_result_or_a_refusal(family, data):
     x, results = np.array(AWKWARD[data], dtype=float), []
-    methods = ["typical"] + ["constrained"] * (family.constraint is not None)
+    methods = ["typical"] + ["constrained"] * (family.constraint() is not None)
     for xmin, xmax, resolution in (
         (1, None, "auto"),
         ("auto", None, 0),

@@ -111,7 +111,7 @@ def test_us_cities_reach_their_long_run_maximum_within_twice_the_papers_transiti
     transitions = 2 * round(x.size * (np.log2(x.size) + 10))
 
     def maximum(paper, transitions):
-        chain = sc.family("gaussian").constraint.chain(x, xmin, np.inf, paper)
+        chain = sc.family("gaussian").constraint().chain(x, xmin, np.inf, paper)
         state = chain.widen(chain.start(x), 64)
         chain.advance(state, transitions, 1, 2)
         return (chain.values(state, 0, 64).max(axis=1).mean() - xmin) / (x.mean() - xmin)

@@ -93,7 +93,7 @@ def _on_fitting(found: Findings) -> list[str]:
             f"{asked.xmin.min_tail:,} values."
         )
     for fit in found.fits:
-        if fit.family.group is Group.OWN:
+        if fit.family.words.group is Group.OWN:
             how = "" if fit.family.normalised else ", normalised numerically"
             said.append(f"The {fit.family.in_prose} is {fit.family.formula}{how}.")
         if fit.tail.start == "data":

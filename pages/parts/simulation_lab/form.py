@@ -12,7 +12,6 @@ from pages.parts.simulation_lab.presets import PAPER_FAMILIES, PRESETS, Effort, 
 from pages.session import state
 from pages.widgets import choices
 from surrogate_core import InputError
-from surrogate_core.data import FEWEST_VALUES
 from surrogate_core.families import FAMILIES, Family
 from surrogate_core.inference import ALTERNATIVES, SAMPLERS, STATISTICS, get_statistic
 from surrogate_core.studies import EstimationPlan, Process, SizePowerPlan, TimingPlan
@@ -252,7 +251,7 @@ def _process(name: str, xmin: float | None, params: dict[str, float]) -> Process
     if xmin is None:
         with suppress(InputError):
             uncut = replace(process, xmin=None)
-            if uncut.family.start_for(process.tail(FEWEST_VALUES, 0)) is None:
+            if uncut.family.start.from_data is None:
                 _ = uncut.distribution
                 return uncut
     return process

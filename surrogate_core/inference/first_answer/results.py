@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from surrogate_core.data import Sample
-from surrogate_core.families import Family, Group
+from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import (
     InputError,
@@ -87,11 +87,13 @@ class Row:
         return self.kind.scale_free and not self.kind.whole_numbers
 
     @property
-    def acts_as(self) -> str | None:
-        """The name of another family that the fit has turned into."""
+    def acts_as(self) -> Family | None:
+        """Another family that the fit has turned into."""
         if self.fit is None:
             return None
-        return self.fit.limit or self.kind.better_known_as(self.fit.params)
+        alias = self.kind.words.better_known_as
+        name = alias(self.fit.params) if alias and not self.fit.limit else None
+        return FAMILIES[name] if name else self.fit.limit_family
 
     @property
     def params(self) -> dict[str, float]:
@@ -125,7 +127,7 @@ class Row:
 
     @property
     def is_power_law(self) -> bool:
-        return self.kind.scale_free or self.kind.group is Group.HEAVY
+        return self.kind.scale_free or self.kind.words.group is Group.HEAVY
 
     @property
     def caution(self) -> str:

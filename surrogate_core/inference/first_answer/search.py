@@ -136,7 +136,7 @@ class _Climb:
     alpha: float
     seed: int
     row: Row | None = None
-    kindest: float = math.nan
+    largest_pvalue: float = math.nan
     cutoffs: list[float | None] = field(default_factory=list)
     tried: set[tuple[float | None, int]] = field(default_factory=set)
 
@@ -163,14 +163,18 @@ class _Climb:
         self.cutoffs.append(xmin)
         if tail.start == "data":
             self.tried.add((None, tail.n))
-        fit = screened_fit(tail, self.family)
+        fit = screened_fit(tail, self.family.without_slow_laws())
         if fit is not None and starts_with_a_stray(fit):
             return
         look = Look(SCREEN_LEVEL, 0, True)
         yield Progress(0.0)
         if fit is not None:
             look = yield from look_at(fit, self.alpha, self.seed)
-        self.kindest = look.pvalue if math.isnan(self.kindest) else max(self.kindest, look.pvalue)
+        self.largest_pvalue = (
+            look.pvalue
+            if math.isnan(self.largest_pvalue)
+            else max(self.largest_pvalue, look.pvalue)
+        )
         if fit is not None and not pvalues.rejects(look.pvalue, self.alpha):
             fit = replace(fit, sample=self.sample)
             self.row = Row(
@@ -180,14 +184,14 @@ class _Climb:
     def fit_to_all(self, most: int | None = None) -> Fit | None:
         try:
             tail = self.tail(None)
-            fit = fit_tail(tail.thinned(most) if most else tail, self.family)
+            fit = fit_tail(tail.condensed(most) if most else tail, self.family.without_slow_laws())
             return replace(fit, sample=self.sample)
         except InputError:
             return None
 
     def ruled_out(self) -> Row:
         first = next(iter(self.cutoffs), None)
-        return Row(self.family, None, 0, self.kindest, self.fit_to_all(), first_tested=first)
+        return Row(self.family, None, 0, self.largest_pvalue, self.fit_to_all(), first_tested=first)
 
 
 def identification(
@@ -317,7 +321,7 @@ def _goes_ahead(row: Row, widest: Row, n: int, counts: bool) -> bool:
     if row.kind.whole_numbers != widest.kind.whole_numbers:
         return row.kind.whole_numbers == counts
     # Nobody would call a bell a gamma of shape 850.
-    return row.xmin is None and row.kind == widest.kind.when_narrow
+    return row.xmin is None and row.family == widest.kind.words.when_narrow
 
 
 def _or_uncut(widest: Row, rows: Sequence[Row]) -> Row:

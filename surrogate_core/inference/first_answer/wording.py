@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from surrogate_core.data import Sample
-from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
 from surrogate_core.inference.misfit import describe_misfit, separate_humps, values_far_below
@@ -81,7 +80,7 @@ def no_proof(alpha: float) -> str:
 def parameters_in_words(fit: Fit) -> str:
     """Such as "mean 171, SD 9", each with the digits that its error supports."""
     family = fit.distribution.family
-    spoken, errors = family.spoken if fit.xmin is None else {}, fit.standard_errors
+    spoken, errors = family.words.spoken if fit.xmin is None else {}, fit.standard_errors
     return ", ".join(
         f"{spoken.get(name, name)} {to_its_error(value, errors.get(name))}"
         for name, value in fit.params.items()
@@ -105,7 +104,7 @@ def row_extent(row: Row, total: int) -> str:
 
 
 def row_reservation(row: Row) -> str:
-    doubts = [f"acts as the {FAMILIES[row.acts_as].in_prose}"] if row.n and row.acts_as else []
+    doubts = [f"acts as the {row.acts_as.in_prose}"] if row.n and row.acts_as else []
     if row.caution:
         narrow = row.is_power_law and row.decades < 1
         doubts.append(f"means little: {row.caution if narrow else 'few values'}")
@@ -122,7 +121,7 @@ def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
             f"The {family.in_prose} fits best ({parameters_in_words(fit)}), but that means little.",
         ]
     looks = family.in_prose
-    if not family.is_adjective:
+    if not family.words.is_adjective:
         article, noun = (
             "an" if looks[0] in "aeiou" else "a",
             "" if best.is_power_law else " distribution",
@@ -132,7 +131,7 @@ def _on_all_values(best: Row, others: Sequence[Row]) -> list[str]:
     decades = (
         f"; {number(best.decades, 2)} decades" if best.is_power_law and best.decades >= 1 else ""
     )
-    acting = f"acting as the {FAMILIES[best.acts_as].in_prose}: " if best.acts_as else ""
+    acting = f"acting as the {best.acts_as.in_prose}: " if best.acts_as else ""
     facts = f"{acting}{parameters_in_words(fit)}{decades}"
     said = [f"All {best.n:,} values look {looks}{cut} ({facts}){_if_close(best)}."]
     if best.xmin is None:

@@ -236,7 +236,11 @@ def _compared(family: Family, parameter: str | None, listed: bool, automatic: bo
             if parameter is None
             else f"The {family.in_prose} fits {', '.join(fitted)}, and no {str(parameter)[:40]}."
         )
-    if parameter in family.tied_to_cutoff and (listed or automatic):
+    if (
+        parameter in family.domains
+        and family.domains[parameter].tied_to_cutoff
+        and (listed or automatic)
+    ):
         raise InputError(f"The {parameter} changes with the cutoff, so the groups must share one.")
     return parameter
 

@@ -11,16 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import (
-    FEWEST_VALUES,
-    Grid,
-    Resolution,
-    Sample,
-    censored,
-    rounding_of,
-)
+from surrogate_core.data import FEWEST_VALUES, Grid, Resolution, Sample, censored, rounding_of
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Surface, Xmin, fit, fit_alike, grid_under
+from surrogate_core.fitting import Fit, FitSurface, Xmin, fit, fit_alike, grid_under
 from surrogate_core.inference.pvalues import pvalue
 from surrogate_core.runtime import Computation, Floats, InputError, Ints, Progress
 
@@ -144,7 +137,7 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     A censored value pulls less, so chance is then measured within each group. In long samples
     that keeps the level however each was censored, as Janssen and Mayer show for the log-rank test.
     """
-    surface, counts = Surface(fitted.family, fitted.tail, fitted), table.sum(axis=0)
+    surface, counts = FitSurface(fitted.family, fitted.tail, fitted), table.sum(axis=0)
     scores = np.zeros((1, counts.size))
     if surface.axes:
         known = np.nan_to_num(surface.scores, posinf=0, neginf=0)

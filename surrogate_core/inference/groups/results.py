@@ -107,7 +107,7 @@ class GroupComparison:
         p = "p < 0.0001" if self.pvalue < 1e-4 else f"p = {self.pvalue:.2g}"
         start = self.pooled.xmin if self.pooled and self.pooled.tail.start == "cutoff" else None
         where = "" if start is None else f" from {number(start)} up"
-        spoken = self.family.spoken if all(fit.xmin is None for fit in self.fits) else {}
+        spoken = self.family.words.spoken if all(fit.xmin is None for fit in self.fits) else {}
         name = self.parameter or "distribution"
         what = f"{family} {spoken.get(name, name)}"
         if not self.differ:

@@ -16,22 +16,22 @@ def crossing(
     goal, inner, outer = abs(target), 0.0, math.inf
     before, distance = (0.0, 0.0), step
     for _ in range(_MOST_STEPS):
-        height = way * score(start + way * distance)
-        if height < goal:
+        reached = way * score(start + way * distance)
+        if reached < goal:
             if distance >= reach:
                 return way * math.inf
             inner = distance
         else:
             outer = distance
-        rise = (height - before[1]) / (distance - before[0])
-        guess = distance + (goal - height) / rise if 0 < rise < math.inf else math.nan
-        if abs(height - goal) < _CLOSE:
+        rise = (reached - before[1]) / (distance - before[0])
+        guess = distance + (goal - reached) / rise if 0 < rise < math.inf else math.nan
+        if abs(reached - goal) < _CLOSE:
             return start + way * (guess if inner <= guess <= outer else distance)
         if outer - inner < 1e-4 * inner:  # The score jumps across the target.
             break
         # A secant that has not halved the miss is creeping, and bisection takes over.
-        creeping = before[0] > 0 and abs(height - goal) > abs(before[1] - goal) / 2
-        before = distance, height
+        creeping = before[0] > 0 and abs(reached - goal) > abs(before[1] - goal) / 2
+        before = distance, reached
         if outer == math.inf:
             farthest = min(6 * distance, reach)
             distance = (

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Resolution, Sample, Tail, at_or_above, up_to
-from surrogate_core.fitting import Candidates, Fit, Surface, fit_tail, take_tail
+from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_tail, take_tail
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
 from surrogate_core.inference.intervals.claims import (
     ChanceAtMost,
@@ -42,18 +42,18 @@ class Evidence:
         self.members = fit.family.plausible(fit.tail, lattice()[:5])
 
     @lazy
-    def surface(self) -> Surface:
-        return Surface(self.fit.family, self.fit.tail, self.fit)
+    def surface(self) -> FitSurface:
+        return FitSurface(self.fit.family, self.fit.tail, self.fit)
 
     @lazy
     def _source(self) -> Pivotal | Profiled:
         if self.members is not None:
             return Pivotal(self.members, self.fit.n, self.below)
         family, tail, limits = self.fit.family, self.fit.tail, []
-        for limit in () if family.given else family.limits(cut=tail.start != "support"):
-            if limit.regular and (tail.xmin > limit.cutoff_floor or tail.start == "support"):
+        for limit in family.limits_on(tail):
+            if limit.family.regular:
                 with suppress(InputError):
-                    limits.append(Surface(limit, tail))
+                    limits.append((limit, FitSurface(limit.family, tail)))
         return Profiled(self.surface, limits, self.below)
 
     def counted_share(self, level: float) -> float:

@@ -15,12 +15,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg, special
 
-from surrogate_core.fitting import Objective, Peak, Surface, climb
+from surrogate_core.families import Limit
+from surrogate_core.fitting import FitSurface, Objective, Peak, climb
 from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
 from surrogate_core.runtime import Floats, lazy
 
 _STIFFNESS = 50.0
-"""How much harder the penalty on a missed claim bends than the likelihood does."""
+"""How much harder the penalty on a missed claim curves than the likelihood does."""
 _ROUNDS = 6
 _STEP = 1e-3
 """For slopes, in standard errors."""
@@ -40,8 +41,8 @@ class Root:
     """The best fit under a claim."""
 
     sign: float
-    height: float
-    """The log-likelihood, up to a constant of the data."""
+    log_likelihood: float
+    """Up to a constant of the data."""
     correction: float = 0.0
 
 
@@ -49,17 +50,17 @@ class Profile:
     """One family's surface, with the share and the largest value as needed."""
 
     def __init__(
-        self, surface: Surface, n: float, below: float, predicts: bool, at_a_limit: bool
+        self, surface: FitSurface, n: float, below: float, predicts: bool, at_a_limit: bool
     ) -> None:
         self.surface, self.n, self._below, self._predicts = surface, n, below, predicts
         self._has_peak = surface.peak.converged and not (at_a_limit or surface.on_bound)
         self._d = len(surface.axes)
-        # Each further coordinate is scaled to bend, for each value, by about 1.
+        # Each further coordinate is scaled to a curvature, for each value, of about 1.
         self._share_unit = math.sqrt(1 + self.n / below) if below else 0.0
         extra, peak = bool(below) + predicts, surface.peak
         self.peak = Peak(
             np.append(peak.point, np.zeros(extra)),
-            peak.height,
+            peak.log_likelihood,
             linalg.block_diag(peak.axes, np.eye(extra)).reshape((self._d + extra,) * 2),
             np.append(peak.curvatures, np.ones(extra)),
             peak.converged,
@@ -74,15 +75,15 @@ class Profile:
     def _log_odds_of_tail(self, points: Floats) -> Floats:
         return math.log(self.n / self._below) + self._share_unit * points[:, self._d]
 
-    def _heights(self, points: Floats) -> Floats:
-        heights = self.surface(points[:, : self._d])
+    def _log_likelihoods(self, points: Floats) -> Floats:
+        values = self.surface.log_likelihood(points[:, : self._d])
         if self._below:
             odds, total = self._log_odds_of_tail(points), self.n + self._below
-            heights += special.log_expit(odds) - math.log(self.n / total)
-            heights += (
+            values += special.log_expit(odds) - math.log(self.n / total)
+            values += (
                 self._below / self.n * (special.log_expit(-odds) - math.log1p(-self.n / total))
             )
-        return heights - points[:, -1] ** 2 / 2 if self._predicts else heights
+        return values - points[:, -1] ** 2 / 2 if self._predicts else values
 
     def _gap(self, claim: Claim) -> Objective:
         """Negative at the points where the claim holds."""
@@ -109,10 +110,10 @@ class Profile:
         found = None if start is None else self._constrained(gap, start)
         if found is None:
             return Root(sign, -math.inf)
-        peak, height = found
+        peak, value = found
         self._solved = [*self._solved[-15:], peak]
-        r = math.sqrt(2 * self.n * max(self.peak.height - height, 0))
-        return Root(sign, self.n * height, self._correction(gap, peak, r))
+        r = math.sqrt(2 * self.n * max(self.peak.log_likelihood - value, 0))
+        return Root(sign, self.n * value, self._correction(gap, peak, r))
 
     def _start(self, gap: Objective) -> Peak | None:
         """The nearest solution short of the claim, or else a likely point with it in reach.
@@ -124,9 +125,9 @@ class Profile:
         gaps = np.where(gaps * np.sign(gaps[0]) >= 0, np.abs(gaps), np.inf)
         if gaps.min() < np.inf:
             return known[int(gaps.argmin())]
-        points, heights = self._cloud
+        points, values = self._cloud
         gaps = np.abs(gap(points))
-        merits = np.where(np.isfinite(gaps), self.n * heights - np.log1p(gaps), -np.inf)
+        merits = np.where(np.isfinite(gaps), self.n * values - np.log1p(gaps), -np.inf)
         return (
             replace(self._home, point=points[merits.argmax()]) if merits.max() > -np.inf else None
         )
@@ -135,10 +136,10 @@ class Profile:
     def _cloud(self) -> tuple[Floats, Floats]:
         steps = np.random.default_rng(0).standard_normal((200, self.peak.point.size))
         points = self._home.point + steps * np.linspace(0.5, 4, len(steps))[:, None] @ self._errors
-        return points, self._heights(points)
+        return points, self._log_likelihoods(points)
 
     def _constrained(self, gap: Objective, near: Peak) -> tuple[Peak, float] | None:
-        """The highest point with no gap, and its height, by the method of multipliers."""
+        """The highest point with no gap, and its log-likelihood, by the method of multipliers."""
         error = float(np.linalg.norm(_slopes(gap, near.point, self._errors)))
         if not 0 < error < math.inf:
             error = 1.0
@@ -146,21 +147,24 @@ class Profile:
         for _ in range(_ROUNDS):
 
             def penalised(points: Floats, weight: float = weight, aim: float = aim) -> Floats:
-                heights = self._heights(points) - weight / 2 * (gap(points) - aim) ** 2
-                return np.where(np.isnan(heights), -np.inf, heights)
+                values = self._log_likelihoods(points) - weight / 2 * (gap(points) - aim) ** 2
+                return np.where(np.isnan(values), -np.inf, values)
 
-            near = climb(penalised, near.point, near)
+            near = climb(penalised, near.point, near, precise=False)
             missed = float(gap(near.point[None])[0])
-            if not math.isfinite(missed + near.height):
+            if not math.isfinite(missed + near.log_likelihood):
                 return None
             # What is left of the way is covered along the profile's slope, which is known here.
-            slope, height = weight * (missed - aim), float(self._heights(near.point[None])[0])
-            fall = self.peak.height - height
+            slope, value = (
+                weight * (missed - aim),
+                float(self._log_likelihoods(near.point[None])[0]),
+            )
+            fall = self.peak.log_likelihood - value
             if abs(slope * missed) < 0.05 * fall + 1e-3 / self.n:
-                bend = (slope * missed) ** 2 / (4 * fall) if fall > 1e-3 / self.n else 0.0
-                return near, height - slope * missed - bend
+                second_order = (slope * missed) ** 2 / (4 * fall) if fall > 1e-3 / self.n else 0.0
+                return near, value - slope * missed - second_order
             weight, aim = 4 * weight, (aim - missed) / 4
-        return near, height - slope * missed
+        return near, value - slope * missed
 
     def _canonical(self, points: Floats) -> Floats:
         """The parameters in which the likelihood is closest to an exponential family's."""
@@ -206,11 +210,14 @@ class Profile:
 class Profiled:
     """A family together with the limits that it turns into, which may fit a claim better."""
 
-    def __init__(self, surface: Surface, limits: list[Surface], below: int) -> None:
-        self._surfaces, self._below = [surface, *limits], below
-        self._top = max(each.peak.height for each in self._surfaces)
-        as_good = surface.peak.height - _AS_GOOD / surface.n
-        self._at_a_limit = any(limit.peak.height > as_good for limit in limits)
+    def __init__(
+        self, surface: FitSurface, limits: list[tuple[Limit, FitSurface]], below: int
+    ) -> None:
+        self._surfaces, self._below = [surface, *(each for _, each in limits)], below
+        self._limits = [limit for limit, _ in limits]
+        self._top = max(each.peak.log_likelihood for each in self._surfaces)
+        as_good = surface.peak.log_likelihood - _AS_GOOD / surface.n
+        self._at_a_limit = any(each.peak.log_likelihood > as_good for _, each in limits)
         self._profiles: dict[tuple[int, type], Profile] = {}
 
     def _size(self, claim: Claim) -> int:
@@ -227,20 +234,22 @@ class Profiled:
         return self._profiles[key]
 
     def score(self, claim: Claim) -> float:
-        n, family = self._size(claim), self._surfaces[0].family
+        n = self._size(claim)
         with np.errstate(all="ignore"):
             best = self._profile(0, claim).root(claim)
             for place, limit in enumerate(self._surfaces[1:], 1):
-                if n * limit.peak.height < best.height - _AS_GOOD:
+                if n * limit.peak.log_likelihood < best.log_likelihood - _AS_GOOD:
                     continue
                 if not isinstance(claim, ParameterAtMost):
                     other = self._profile(place, claim).root(claim)
-                    if other.height > best.height - _AS_GOOD:
+                    if other.log_likelihood > best.log_likelihood - _AS_GOOD:
                         best = replace(other, sign=best.sign)
-                elif family.running_off(limit.family, *limit.best).get(claim.name) == best.sign:
+                elif self._limits[place - 1].directions(*limit.best).get(claim.name) == best.sign:
                     # The ridge leads on to the limit, whether or not a search can follow it.
-                    best = Root(best.sign, max(best.height, n * limit.peak.height))
-        return best.sign * (math.sqrt(2 * max(n * self._top - best.height, 0)) + best.correction)
+                    best = Root(best.sign, max(best.log_likelihood, n * limit.peak.log_likelihood))
+        return best.sign * (
+            math.sqrt(2 * max(n * self._top - best.log_likelihood, 0)) + best.correction
+        )
 
 
 def _logit(logs: Floats) -> Floats:
@@ -249,8 +258,8 @@ def _logit(logs: Floats) -> Floats:
 
 def _slopes(function: Callable[[Floats], Floats], point: Floats, steps: Floats) -> Floats:
     """The derivative along each row of `steps`."""
-    heights = function(point + _STEP * np.vstack([steps, -steps]))
-    return (heights[: len(steps)] - heights[len(steps) :]) / (2 * _STEP)
+    values = function(point + _STEP * np.vstack([steps, -steps]))
+    return (values[: len(steps)] - values[len(steps) :]) / (2 * _STEP)
 
 
 def _information(peak: Peak, n: float) -> Floats:

@@ -14,8 +14,9 @@ from surrogate_core.data import (
     Sample,
     check_dependence,
     rounding_of,
+    spread_of,
 )
-from surrogate_core.fitting import Fit, spread_of
+from surrogate_core.fitting import Fit
 from surrogate_core.inference.intervals.claims import Quantity
 from surrogate_core.inference.intervals.ends import crossing
 from surrogate_core.inference.intervals.evidence import (
@@ -159,8 +160,12 @@ class Uncertainty:
             return averaged
         return sorted([averaged, 0.0, self.chosen.score(quantity.at_most(value))])[1]
 
+    def _is_tied_to_cutoff(self, quantity: Quantity) -> bool:
+        domain = self.fit.family.domains.get(quantity.name)
+        return domain is not None and domain.tied_to_cutoff
+
     def _rivals_for(self, quantity: Quantity) -> list[tuple[Evidence, float]]:
-        if self.rivals and quantity.name not in self.fit.family.tied_to_cutoff:
+        if self.rivals and not self._is_tied_to_cutoff(quantity):
             return self.rivals
         return [(self.chosen, 1.0)]
 
@@ -228,7 +233,7 @@ class Uncertainty:
 
     def line(self, quantity: Quantity) -> RealLine:
         """The quantity's range, stretched so that its score is nearly straight."""
-        family, tail = self.fit.family, self.fit.tail
+        tail = self.fit.tail
         if quantity.kind == "chance_above":
             return RealLine(0.0, 1.0)
         bulk = tail.quantiles(20)
@@ -243,14 +248,14 @@ class Uncertainty:
             )
             return RealLine(-math.inf, math.inf, middle, (high - low) * math.sqrt(tail.n) or 1.0)
         axis = self.chosen.surface.axes[quantity.name]
-        return RealLine(family.domains[quantity.name].low, math.inf, axis.origin, axis.unit)
+        return RealLine(axis.domain.low, axis.domain.high, axis.origin, axis.unit)
 
     def _centre(self, quantity: Quantity, line: RealLine) -> float:
         """The place of a moderate value of a parameter."""
         if self.chosen.members is not None:
             return 0.0
-        surface = self.chosen.surface
-        return float(line.place(surface.moderate[[surface.axes[quantity.name].place]])[0])
+        place = self.fit.family.parameters.index(quantity.name)
+        return float(line.place(self.chosen.surface.moderate[[place]])[0])
 
     def _is_counted(self, quantity: Quantity, estimate: float) -> bool:
         level = estimate if quantity.is_value else quantity.number
@@ -277,7 +282,7 @@ class Uncertainty:
             )
         elif quantity.kind in ("quantile", "once_in", "chance_above"):
             found += self._if_rounding_shows(estimate if quantity.is_value else quantity.number)
-        if self.rivals and quantity.name in self.fit.family.tied_to_cutoff:
+        if self.rivals and self._is_tied_to_cutoff(quantity):
             found.append(f"The {quantity.name} changes with the cutoff, which is taken as given.")
         if self.left_out and quantity.kind != "parameter":
             found.append(f"This leaves out the {self.left_out:,} values above the upper cutoff.")

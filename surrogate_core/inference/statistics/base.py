@@ -76,7 +76,7 @@ class Statistic:
             np.stack([tail.counts, tail.counts[order]]),
             np.full(2, values.size),
         )
-        near, far = self.measure(Batch.above_cutoff(both, tail, lambda batch: np.empty(0)))
+        near, far = self.measure(Batch.above_cutoff(both, tail, None))
         if np.isclose(near, far, rtol=1e-9, atol=0, equal_nan=True):
             return None
         recording = Recording.of(values, tail.counts, grid)

@@ -45,7 +45,6 @@ def advance(
     states: Floats,
     proposals: int,
     redraw: bool,
-    weighted: bool,
     seed: Word,
 ) -> None:
     """Make `proposals` in each row, which holds the values and then their log-weight.
@@ -74,13 +73,11 @@ def advance(
                     for k in range(d):
                         apart += abs(root[k] - eta[k])
                     if weight > -math.inf and apart < _SAME_ROOT:
-                        state[n] = weight if weighted else 0.0
+                        state[n] = weight
             if proposals == 0:
                 break
             fill_normal(z, word(own, 1))
             weight = _propose(tables, z, v, root, system, work, places)
-            if weight > -math.inf and not weighted:
-                weight = 0.0
             if weight > -math.inf and math.log(unit(word(own, 2))) < weight - state[n]:
                 for place in range(n):
                     state[place] = v[place]

@@ -18,7 +18,7 @@ from tests.cases import LAWFUL
 from tests.shared_files import shared_file
 
 CHAINED = [
-    *(family for family in LAWFUL if family.constraint and family.name != "uniform"),
+    *(family for family in LAWFUL if family.constraint() and family.name != "uniform"),
     sc.family("weibull", shape=0.7),
     sc.family("shifted_powerlaw", shift=2),
 ]
@@ -98,7 +98,7 @@ def test_far_starts_keep_the_constraint_and_the_bounds(family, bounded):
     assert np.abs(np.diff(np.sort(starts), axis=0)).max(axis=1).min() > 0.1
     # Clipping to the bounds, or rounding to whole numbers, would change what is kept.
     rows = walk.as_surrogates(starts)
-    kept = family.constraint.invariants(rows, 1.0)
+    kept = family.constraint().invariants(rows, 1.0)
     np.testing.assert_allclose(kept, kept[[1, 1, 1]], rtol=1e-9)
     np.testing.assert_allclose(rows[1], np.sort(x))
 
@@ -107,7 +107,7 @@ def test_far_starts_keep_the_constraint_and_the_bounds(family, bounded):
 def test_a_walk_is_the_chain_that_tests_use(family):
     x = example(family)
     walk = runner_for(sc.fit(x, family, 1), "paper", 1)
-    real = family.constraint.chain(np.sort(x), 1.0, math.inf, paper=True)
+    real = family.constraint().chain(np.sort(x), 1.0, math.inf, paper=True)
     states = [walk.chain.start(walk.data), real.start(np.sort(x))]
     for chain, state in zip((walk.chain, real), states, strict=True):
         chain.advance(state, 200, 1, 2)

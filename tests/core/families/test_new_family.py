@@ -1,26 +1,27 @@
 """A family needs no more than docs/architecture.md says, and then works everywhere."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pytest
 from scipy import special, stats
 
 import surrogate_core as sc
-from surrogate_core.families.base import POSITIVE, Family, Group
+from surrogate_core.families.base import Family
+from surrogate_core.families.domains import POSITIVE
+from surrogate_core.families.wording import Group, Wording
 
 
-@dataclass(frozen=True, repr=False)
 class InverseGamma(Family):
     name = "inverse_gamma"
-    label = "Inverse gamma"
-    formula = "p(x) ∝ x^(−shape − 1) · exp(−scale / x)"
-    arises = "The reciprocal of a gamma value."
-    group = Group.HEAVY
-    domains: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
-    example_params: ClassVar = {"shape": 0.8, "scale": 2.0}
+    words = Wording(
+        "Inverse gamma",
+        "p(x) ∝ x^(−shape − 1) · exp(−scale / x)",
+        "The reciprocal of a gamma value.",
+        Group.HEAVY,
+    )
+    domains = {"shape": POSITIVE, "scale": POSITIVE}
+    example_params = {"shape": 0.8, "scale": 2.0}
     support = (0.0, math.inf)
 
     def log_density(self, x, *theta):

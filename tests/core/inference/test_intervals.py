@@ -10,7 +10,7 @@ import surrogate_core as sc
 from pages.datasets.examples import load_example
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Surface
+from surrogate_core.fitting import FitSurface
 from surrogate_core.inference import Uncertainty
 from surrogate_core.inference.intervals import profile
 from surrogate_core.runtime import finish
@@ -159,18 +159,19 @@ def test_the_closed_end_of_a_fit_at_its_limit_is_where_scipys_likelihood_has_fal
     [
         (name, limit)
         for name, family in FAMILIES.items()
-        for limit in family.limits(cut=True)
-        if limit.regular
+        for limit in family.limits
+        if limit.family.regular
     ],
-    ids=lambda each: getattr(each, "name", each),
+    ids=lambda each: each if isinstance(each, str) else each.family.name,
 )
 def test_the_parameters_said_to_run_off_are_those_that_a_search_sees_move(name, limit):
     """On the limit's own quantiles, a plain search heads from a moderate guess for that limit."""
+    directions, limit = limit.directions, limit.family
     family, params = FAMILIES[name], {**limit.example_params, **limit.known}
     x = limit.distribution(params, xmin=1.5).ppf((np.arange(2000) + 0.5) / 2000)
     tail = sc.fit(x, limit, 1.5).tail
-    surface = Surface(family, tail)
-    running = family.running_off(limit, *Surface(limit, tail).best)
+    surface = FitSurface(family, tail)
+    running = directions(*FitSurface(limit, tail).best)
     moved = dict(zip(family.domains, np.sign(surface.best - surface.moderate), strict=True))
     assert running
     assert {each: moved[each] for each in running} == running

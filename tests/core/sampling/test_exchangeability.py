@@ -103,7 +103,7 @@ def test_data_and_surrogates_would_be_given_the_same_chain(name):
     family = sc.family(name)
     x = np.append(np.linspace(1.01, 1.5, 12), [2, 3.5])
     rows = [x, *sc.surrogates(x, family, 1, n_surrogates=20, rng=1)]
-    built = [family.constraint.chain(row, 1.0, math.inf, False) for row in rows]
+    built = [family.constraint().chain(row, 1.0, math.inf, False) for row in rows]
     assert len({chain.size_biased_share for chain in built}) == 1
 
 

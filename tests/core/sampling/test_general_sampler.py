@@ -1,6 +1,6 @@
 """The sampler that serves every smooth family."""
 
-from dataclasses import replace
+import itertools
 
 import numpy as np
 import pytest
@@ -8,8 +8,8 @@ from scipy import special, stats
 
 import surrogate_core as sc
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference import schemes
 from surrogate_core.kernels.tables.normals import fill_sphere
+from surrogate_core.sampling import ScoreChain
 from tests.cases import Z_LIMIT, z_of_rate
 from tests.twins import CONTINUOUS, COUNTS, twin_of
 
@@ -74,10 +74,12 @@ def test_it_agrees_with_the_samplers_of_particular_families(name, xmin):
 
 
 def test_without_its_weights_it_does_not(monkeypatch):
-    real = schemes.score_chain
-    monkeypatch.setattr(
-        schemes, "score_chain", lambda *given: replace(real(*given), weighted=False)
-    )
+    def take_every_proposal(chain, state, *_, **__):
+        state[:, -1] = -np.inf  # Such a state takes the first valid proposal.
+        chain._run(state, 1, False, next(seeds))
+
+    seeds = itertools.count()
+    monkeypatch.setattr(ScoreChain, "advance", take_every_proposal)
     assert distance_from_todays_sampler("lognormal", 1, SMALL) < 1e-3
 
 

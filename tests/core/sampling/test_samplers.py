@@ -24,14 +24,7 @@ from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling import sources
 from surrogate_core.sampling.chains import paper_transitions
 from tests import naive
-from tests.cases import (
-    CONSTRAINED,
-    CONSTRAINT_TOLERANCE,
-    Z_LIMIT,
-    over,
-    process,
-    z_of_mean,
-)
+from tests.cases import CONSTRAINED, CONSTRAINT_TOLERANCE, Z_LIMIT, over, process, z_of_mean
 
 samplers = pytest.mark.parametrize("sampler", ["fast", "paper"])
 bounds = pytest.mark.parametrize("bounded", [False, True], ids=["open", "xmax"])
@@ -98,7 +91,7 @@ def largest_z(before, after):
 
 
 def one_surrogate_each(family, data, xmax, sampler):
-    constraint, top, rows = family.constraint, xmax or math.inf, []
+    constraint, top, rows = family.constraint(), xmax or math.inf, []
     top = math.floor(top) if family.whole_numbers and xmax else top
     for seed, x in enumerate(data):
         draw = constraint.direct(x, 1.0, top)
@@ -146,7 +139,7 @@ def test_redrawing_refused_moves_is_found_out(redraw):
 def test_size_biased_moves_alone_keep_the_distribution(name):
     family = sc.family(name)
     data = family.example(6 * 20_000, 5).reshape(-1, 6)
-    chain = family.constraint.chain(data[0], 1.0, math.inf, False)
+    chain = family.constraint().chain(data[0], 1.0, math.inf, False)
     state = chain.encode(data).T.copy()
     size_biased_moves(chain.move, state, 100, 5)
     moved = chain.decode(state.T.copy())
@@ -236,7 +229,7 @@ def test_size_is_wrong_for_a_chain_that_only_runs_forward(monkeypatch):
 def test_a_backward_step_replays_the_schedule_in_reverse(n):
     # With one unit of mass, a pair move can only pass it along a path that the schedule allows.
     x = np.ones(n)
-    chain = sc.family("exponential").constraint.chain(x + 1, 1.0, math.inf, False)
+    chain = sc.family("exponential").constraint().chain(x + 1, 1.0, math.inf, False)
 
     def reached(source, backward):
         state = chain.start(x + (np.arange(n) == source))

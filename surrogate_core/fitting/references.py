@@ -1,20 +1,24 @@
 """What each surrogate's distances are measured from: the data's fit, or a fit of its own."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from surrogate_core.data import Tail
 from surrogate_core.families import Distribution, ExcessDistribution
-from surrogate_core.fitting.batch import Batch, ByLaw, Comparison, Reference, Shared, Tallies
+from surrogate_core.fitting.counted_ks import CountedKS
 from surrogate_core.fitting.fits import fit_alike
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.ranges import law_for
 from surrogate_core.fitting.results import Fit
+from surrogate_core.fitting.tallies import Tallies
+from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.exponential import ExponentialLaw
 from surrogate_core.kernels.laws.rows import Rows
-from surrogate_core.runtime import Flags, Floats, InputError
+from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
 _UNIT_RATE = ExponentialLaw(rate=1.0)
 """Under any distribution, the hazard -log(survival) of a value follows this law."""
@@ -31,28 +35,64 @@ class Refit(Enum):
     FULL = auto()
 
 
+class Comparison(NamedTuple):
+    """Data sets and a law in one coordinate, ready for the kernels of distances."""
+
+    law: Law
+    rows: Rows
+    cuts: Floats
+    refit: bool
+    failed: Flags | None = None
+    """The rows that have no fit to be compared with."""
+
+
+class Reference(ABC):
+    @abstractmethod
+    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+        """For data sets that were recorded as `tail` was, each with its own cutoff.
+
+        Where the kernels of laws cannot take them, it is the result of `distances_of` itself.
+        """
+
+    @property
+    def counted_ks(self) -> CountedKS | None:
+        """A shortcut to the KS distances, for a fit that so many rows share that it pays."""
+        return None
+
+
 def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
     tail, distribution = fit.tail, fit.distribution
     if refit is Refit.FULL:
-        return _Refitted(fit) if is_slow_to_refit(fit) else _by_law(fit)
+        law = _law_to_refit(fit)
+        return ByLaw(law, refit=True) if law else _Refitted(fit)
     stepping = refit is Refit.ONE_STEP
     if _by_intervals(tail) or (stepping and tail.has_fitted_start):
         return _ByHazards(distribution, stepping)
     if stepping and _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS:
         return _ByHazards(distribution, stepping=True)
     usual, many = reference_to(distribution), min(rows, tail.n) >= 100 and rows * tail.n > 300_000
-    return Shared(usual, distribution, tail.n) if many and tail.grid is None else usual
+    return _Shared(usual, distribution, tail.n) if many and tail.grid is None else usual
 
 
 def is_slow_to_refit(fit: Fit) -> bool:
     """Whether each surrogate's own fit needs a call from Python."""
-    return fit.tail.is_table or fit.tail.has_fitted_start or not law_for(fit.family, fit.tail)
+    return _law_to_refit(fit) is None
 
 
-def _by_law(fit: Fit) -> ByLaw:
-    lawful = law_for(fit.family, fit.tail)
-    assert lawful is not None
-    return ByLaw(lawful, fit.tail.xmin)
+def refit_after_rounding(fit: Fit) -> Refit:
+    """The quickest way to the fits of surrogates that had the data's until they were rounded."""
+    in_full = fit.distribution.fits_from_sums and not is_slow_to_refit(fit)
+    return Refit.FULL if in_full else Refit.ONE_STEP
+
+
+def refit_of_tables(fit: Fit) -> Refit:
+    """The same for tables of counts that were drawn from the fit."""
+    return Refit.ONE_STEP if fit.smooth and not law_for(fit.family, fit.tail) else Refit.FULL
+
+
+def _law_to_refit(fit: Fit) -> ExcessDistribution | None:
+    one_by_one = fit.tail.is_table or fit.tail.has_fitted_start
+    return None if one_by_one else law_for(fit.family, fit.tail)
 
 
 def _by_intervals(tail: Tail) -> bool:
@@ -61,49 +101,76 @@ def _by_intervals(tail: Tail) -> bool:
 
 
 def reference_to(distribution: Distribution) -> Reference:
-    if isinstance(distribution, ExcessDistribution) and distribution.law.fits_from_sums:
-        return ByLaw(distribution.family, distribution.xmin, distribution.law)
+    if isinstance(distribution, ExcessDistribution) and distribution.fits_from_sums:
+        return ByLaw(distribution, refit=False)
     return _ByHazards(distribution, stepping=False)
 
 
-def batch_of(fit: Fit) -> Batch:
-    """The data themselves, beside their fit."""
-    data = Tallies.of_one(fit.tail.values, fit.tail.counts)
-    return Batch.above_cutoff(data, fit.tail, reference_for(fit, Refit.NONE))
+@dataclass(frozen=True)
+class ByLaw(Reference):
+    member: ExcessDistribution
+    """It starts at or below every cutoff."""
+    refit: bool
+    """Whether each row is fitted, or all are compared with `member` as it is."""
+
+    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison:
+        member = self.member
+        cuts = member.coordinate.excess(xmins, member.xmin)
+        return Comparison(member.law, tallies.in_coordinate(member, tail.grid), cuts, self.refit)
 
 
 @dataclass(frozen=True)
-class _ByHazards:
+class _Shared(Reference):
+    usual: Reference
+    distribution: Distribution
+    n: int
+
+    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+        return self.usual.compare(tallies, tail, xmins)
+
+    @lazy
+    def counted_ks(self) -> CountedKS | None:
+        return CountedKS.of(self._cdf, self.distribution.ppf, self.n)
+
+    def _cdf(self, x: Floats) -> Floats:
+        """Just as the data's own distance has it."""
+        if isinstance(self.usual, ByLaw):
+            return self.distribution.cdf(x)
+        return -np.expm1(-self.distribution.hazard(x))
+
+
+@dataclass(frozen=True)
+class _ByHazards(Reference):
     distribution: Distribution
     stepping: bool
 
-    def __call__(self, batch: Batch) -> Comparison | Floats:
-        low, high = _hazards(self.distribution, batch.tail, batch.tallies.values)
+    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+        low, high = _hazards(self.distribution, tail, tallies.values)
         if self.stepping:
-            low, high = _after_one_step(self.distribution, batch, low, high)
-        return _comparison(batch, low, high)
+            low, high = _after_one_step(self.distribution, tail, tallies.counts, low, high)
+        return _comparison(tallies, tail, low, high)
 
 
 @dataclass(frozen=True)
-class _Refitted:
+class _Refitted(Reference):
     fit: Fit
 
-    def __call__(self, batch: Batch) -> Comparison | Floats:
-        values, counts = batch.tallies.values, batch.tallies.counts
+    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+        values, counts = tallies.values, tallies.counts
         low, high = np.ones((2, *values.shape))
         failed = np.zeros(len(values), bool)
         for row in range(len(values)):
-            tail = replace(batch.tail, values=values[row]).with_counts(counts[row])
-            if batch.tallies.singles:
-                tail = tail.holding(tail.values)
+            own = replace(tail, values=values[row]).with_counts(counts[row])
+            if tallies.singles:
+                own = own.holding(own.values)
             try:
-                own = fit_alike(tail, self.fit.family, self.fit)
+                fit = fit_alike(own, self.fit.family, self.fit)
             except InputError:
                 failed[row] = True
             else:
-                ends = own.tail if tail.grid else batch.tail
-                low[row], high[row] = -own.distribution.logsf(ends.edges(values[row]))
-        return _comparison(batch, low, high, failed)
+                ends = fit.tail if tail.grid else tail
+                low[row], high[row] = -fit.distribution.logsf(ends.edges(values[row]))
+        return _comparison(tallies, tail, low, high, failed)
 
 
 def _hazards(distribution: Distribution, tail: Tail, values: Floats) -> tuple[Floats, Floats]:
@@ -125,10 +192,10 @@ def hazards_of(distribution: Distribution, ends: Floats) -> Floats:
 
 
 def _comparison(
-    batch: Batch, low: Floats, high: Floats, failed: Flags | None = None
+    tallies: Tallies, tail: Tail, low: Floats, high: Floats, failed: Flags | None = None
 ) -> Comparison | Floats:
-    tallies, rounded = batch.tallies, batch.tail.grid is not None
-    if _by_intervals(batch.tail):
+    rounded = tail.grid is not None
+    if _by_intervals(tail):
         distances = distances_of(low, high, tallies.counts)
         return distances if failed is None else np.where(failed[:, None], np.nan, distances)
     rows = Rows(low, high, tallies.counts, tallies.ends, np.inf, rounded, tallies.singles)
@@ -137,16 +204,16 @@ def _comparison(
 
 def _information_lost(distribution: Distribution, tail: Tail) -> float:
     """Roughly: the variance of the scores within the cells, as if each were straight there."""
-    few = tail.thinned(400)
+    few = tail.condensed(400)
     low, high = (distribution.scores.at_hazards(h) for h in _hazards(distribution, few, few.values))
     return float((few.counts @ (high - low) ** 2).sum() / (12 * tail.n))
 
 
 def _after_one_step(
-    distribution: Distribution, batch: Batch, low: Floats, high: Floats
+    distribution: Distribution, tail: Tail, counts: Floats, low: Floats, high: Floats
 ) -> tuple[Floats, Floats]:
     """The hazards of each row's cells under a fit that has taken one scoring step towards them."""
-    scores, tail, counts = distribution.scores, batch.tail, batch.tallies.counts
+    scores = distribution.scores
     with np.errstate(all="ignore"):
         low, high = np.minimum(low, 1e300), np.minimum(high, 1e300)
         fall_low, fall_high = scores.relative_fall(low), scores.relative_fall(high)

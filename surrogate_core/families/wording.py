@@ -1,0 +1,46 @@
+"""How a family is spoken of. No calculation depends on anything here."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class Group(StrEnum):
+    """The headings under which families are listed, in their order."""
+
+    BELL = "Bell-shaped or flat"
+    SKEWED = "Positive and skewed"
+    HEAVY = "Heavy tails"
+    EXTREMES = "Extremes"
+    COUNTS = "Whole numbers"
+    OWN = "Your own"
+
+
+@dataclass(frozen=True)
+class Wording:
+    label: str
+    formula: str
+    arises: str
+    group: Group
+    keeps_capital: bool = False
+    """Whether the label begins with someone's name."""
+    is_adjective: bool = False
+    """Whether values can be said to look so, as in "look Gaussian"."""
+    note: str = ""
+    """On a convention in its parameters that a reader could mistake."""
+    spoken: Mapping[str, str] = field(default_factory=dict)
+    """What a reader calls a parameter when there is no cutoff, if not by its name."""
+    edges: Mapping[str, str] = field(default_factory=dict)
+    """What it becomes when a parameter runs to an extreme, where that is not one of its limits."""
+    when_narrow: str | None = None
+    """The name of the plainer family that its members resemble when narrow and far from 0."""
+    better_known_as: Callable[[Mapping[str, float]], str | None] | None = None
+    """From a member's parameters to another family's name, where its own would mislead."""
+
+    def title(self, known: Mapping[str, float]) -> str:
+        listed = ", ".join(f"{name} {value:g}" for name, value in known.items())
+        return f"{self.label} ({listed})" if listed else self.label
+
+    def in_prose(self, known: Mapping[str, float]) -> str:
+        title = self.title(known)
+        return title if self.keeps_capital else title[0].lower() + title[1:]

@@ -1,0 +1,31 @@
+"""Whether a fit has spent its parameters on a spike at one value, and so describes nothing."""
+
+import math
+
+import numpy as np
+
+from surrogate_core.data import Tail, spread_of
+from surrogate_core.families import DensityDistribution
+from surrogate_core.runtime import Flags, Floats
+
+_TOUCH = 1e-6
+"""In spreads of the data."""
+_SPIKE = math.log(1e6)
+"""A density this far above that of evenly spread data has collapsed onto a value."""
+_STEEP = math.log(100)
+
+
+def touches(ends: Floats, values: Floats | float, spread: float) -> Flags:
+    return np.asarray(np.abs(ends - values) < _TOUCH * spread)
+
+
+def has_collapsed(member: DensityDistribution, tail: Tail, smooth: bool) -> bool:
+    if tail.grid is not None:
+        return False
+    spread = spread_of(tail.bulk)
+    suspects = tail.values[[0, -1, int(tail.counts.argmax())]]
+    excess = member.logpdf(suspects) + math.log(spread)
+    ends = np.array(member.family.support_of(*member.theta), np.float64)
+    moving = ends != np.array([tail.xmin, tail.xmax])
+    on_an_end = touches(ends, suspects[:2], spread) & moving & (excess[:2] > _STEEP)
+    return bool(((excess > _SPIKE).any() and not smooth) or on_an_end.any())

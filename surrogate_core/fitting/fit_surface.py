@@ -1,0 +1,76 @@
+"""The surface around a fit, in coordinates that reach every edge of its family."""
+
+import math
+
+import numpy as np
+
+from surrogate_core.data import Tail
+from surrogate_core.families import Axis, Family
+from surrogate_core.fitting.likelihood import Likelihood
+from surrogate_core.fitting.newton import Objective, Peak, climb
+from surrogate_core.fitting.results import Fit
+from surrogate_core.fitting.surface import Surface, starting_points
+from surrogate_core.fitting.transform import Transform
+from surrogate_core.runtime import Floats, InputError, lazy
+
+_STAND_INS = 2000
+"""More values are condensed to this many, which moves an end by under 1% of its distance."""
+_PULL = 1e-4
+"""In log-likelihood."""
+_SCORE_STEP = 1e-3
+
+
+class FitSurface:
+    def __init__(self, family: Family, tail: Tail, fit: Fit | None = None) -> None:
+        """A `fit` of this family spares the search for the peak, unless it lies on an edge."""
+        self.family, self.n = family, tail.n
+        self.tail = tail if tail.intervals else tail.condensed(_STAND_INS)
+        self._likelihood = Likelihood(family, self.tail, tail.bulk)
+        origin = self.moderate = starting_points(self._likelihood)[0]
+        """Parameters that suit the data and lie near no edge."""
+        if fit is not None and fit.is_interior:
+            origin = np.array([fit.params[name] for name in family.domains])
+        if self._likelihood(origin[None])[0] == -np.inf:
+            raise InputError(
+                f"The likelihood of the {family.in_prose} is too irregular here to give an "
+                "interval. Try another cutoff or another family."
+            )
+        # A location that lies far from the cutoff moves in steps of that distance.
+        locations = origin[[domain.is_location for domain in family.domains.values()]]
+        distances = np.abs(locations - tail.xmin) if tail.xmin > -math.inf else []
+        transform = Transform.around(family, origin, max([self._likelihood.spread, *distances]))
+        self.log_likelihood = Surface(self._likelihood, transform, _PULL / self.n)
+        self._thetas = transform.thetas
+        self.axes: dict[str, Axis] = {family.parameters[k]: a for k, a in transform.axes.items()}
+
+    def terms(self, points: Floats) -> Floats:
+        """The log-likelihood of each value of `tail`, as columns."""
+        return self._likelihood.terms(self._thetas(points))
+
+    def survival(self, level: float) -> Objective:
+        """From points to the log of the chance that a value in the range passes `level`."""
+        of_thetas = self._likelihood.survival(level)
+        return lambda points: of_thetas(self._thetas(points))
+
+    @lazy
+    def peak(self) -> Peak:
+        with np.errstate(all="ignore"):
+            return climb(self.log_likelihood, np.zeros(len(self.axes)), precise=False)
+
+    @property
+    def best(self) -> Floats:
+        """The parameters at the peak."""
+        return self._thetas(self.peak.point)
+
+    @lazy
+    def on_bound(self) -> bool:
+        """Whether the peak has a parameter on a bound where the likelihood is still rising."""
+        return bool(self.log_likelihood.transform.on_bound(self.best).any())
+
+    @lazy
+    def scores(self) -> Floats:
+        """Each value's slopes of log-likelihood at the peak: a row for each principal axis."""
+        peak = self.peak
+        steps = _SCORE_STEP * peak.axes / np.sqrt(np.maximum(peak.curvatures, 1e-3))[:, None]
+        with np.errstate(all="ignore"):
+            return (self.terms(peak.point + steps) - self.terms(peak.point - steps)) / _SCORE_STEP

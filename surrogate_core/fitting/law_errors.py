@@ -1,0 +1,43 @@
+"""Standard errors of a fit by a law, whose kernels find the peak but not its curvature."""
+
+import numpy as np
+
+from surrogate_core.data import Tail
+from surrogate_core.families import REAL, Axis, ExcessDistribution
+from surrogate_core.fitting.newton import peak_at
+from surrogate_core.fitting.surface import Surface
+from surrogate_core.fitting.transform import Transform
+from surrogate_core.runtime import Floats
+
+_STAND_INS = 4000
+
+
+def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
+    """For each fitted parameter, with the cutoff taken as given; NaN where it cannot be had."""
+    family, law, few = fitted.family, fitted.law, tail.condensed(_STAND_INS)
+    if (edge_errors := family.edge_errors(law, tail.n)) is not None:
+        return dict(edge_errors)
+    params, limit = fitted.describe()
+    names = [name for name in params if limit or name not in family.known]
+
+    def members(thetas: Floats) -> list[ExcessDistribution]:
+        return [fitted.having(rate=rate, bend=bend) for rate, bend in thetas.tolist()]
+
+    def likelihood(thetas: Floats) -> Floats:
+        masses = [each.log_mass(few.values, few.grid) for each in members(thetas)]
+        return np.asarray(np.array(masses) @ few.counts / tail.n)
+
+    def reported(thetas: Floats) -> Floats:
+        return np.array([[each.params.get(k, np.nan) for k in names] for each in members(thetas)])
+
+    mean_excess = few.counts @ fitted.coordinate.excess(few.values, tail.xmin) / tail.n
+    axes = {0: Axis(REAL, law.rate, abs(law.rate) + 1 / float(mean_excess))}
+    if law.bend:
+        axes[1] = Axis(REAL, law.bend, law.bend)
+    surface = Surface(likelihood, Transform(np.array([law.rate, law.bend]), axes))
+    with np.errstate(all="ignore"):
+        peak = peak_at(surface, surface.transform.zero)
+        if not peak.converged or (law.rate == 0 and limit):
+            return dict.fromkeys(names, np.nan)
+        errors = surface.standard_errors(peak, tail.n, peak.curvatures > 0, reported)
+    return dict(zip(names, errors.tolist(), strict=True))
