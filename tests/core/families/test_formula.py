@@ -180,3 +180,16 @@ def test_a_bad_formula_names_its_cause(formula, cause):
 def test_a_bad_start_or_support_names_its_cause(arguments, cause):
     with pytest.raises(sc.InputError, match=cause):
         sc.formula_family(GAMMA, **arguments)
+
+
+def test_no_surrogate_falls_into_the_valley_between_two_peaks():
+    own = sc.formula_family("exp(-(x-m-8)^2/2) + 2*exp(-(x-m+8)^2/2)", {"m": 0})
+    member, v = own.distribution({"m": 0}), np.linspace(-5, 5, 20_001)
+    x = member.from_normal_scores(v)
+    chances = (stats.norm.cdf(x - 8) + 2 * stats.norm.cdf(x + 8)) / 3
+    assert special.ndtri(chances) == pytest.approx(v, abs=1e-3)
+
+    rng = np.random.default_rng(1)
+    x = rng.normal(rng.choice([8, -8, -8], 300))
+    rows = sc.surrogates(x, own, n_surrogates=99, rng=rng)
+    assert np.abs(rows).min() > 2  # Six standard deviations from either peak.
