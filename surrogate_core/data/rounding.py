@@ -105,23 +105,28 @@ def _declared(values: Floats, resolution: Resolution) -> Rounding | None:
 
 
 def _with_rounding(sample: Sample, rounding: Rounding) -> Intervals:
-    """A limit beyond all the exact values takes in the whole cell that it falls in.
+    """The intervals, beside values with this rounding.
 
-    That holds whether the values were rounded before or after they were compared with it.
+    Values may have been rounded before or after they met a limit beyond them all. If that decides
+    the place of a noticeable number, the limit takes in the whole cell that it falls in, which is
+    right either way. Otherwise it stays as it was given.
     """
     assert sample.intervals is not None
     (values, counts), intervals = sample.tally, sample.intervals
-    low, high, exact = intervals.low.copy(), intervals.high.copy(), _uncensored(sample)[0]
+    low, high, (exact, times) = intervals.low.copy(), intervals.high.copy(), _uncensored(sample)
     starts, stops = intervals.edges(values)
-    seen, shared = [-np.inf, np.inf], counts > noticeable_tie(sample.size)
+    seen, noticeable = [-np.inf, np.inf], noticeable_tie(sample.size)
     for side, (limits, ends, outer) in enumerate(((stops, high, low), (starts, low, high))):
-        piles = limits[shared & np.isinf((starts, stops)[side])]
+        piles = limits[(counts > noticeable) & np.isinf((starts, stops)[side])]
         if piles.size and exact.size:
             limit = piles.max() if side else piles.min()
             cell = rounding.edges(rounding.snap(np.array(limit)))
             outermost = exact[-1] < cell[1] if side else exact[0] > cell[0]
-            if outermost and min(limit - cell[0], cell[1] - limit) > 1e-6 * (cell[1] - cell[0]):
-                seen[side] = ends[np.isinf(outer) & (ends == limit)] = float(cell[1 - side])
+            width, edge = cell[1] - cell[0], float(cell[1 - side])
+            neighbours = times[np.abs(exact - edge) <= width].max(initial=0)
+            part = abs(limit - edge) / width
+            if outermost and part < 1 - 1e-6 and part * neighbours > noticeable:
+                seen[side] = ends[np.isinf(outer) & (ends == limit)] = edge
     return replace(intervals, low=low, high=high, rounding=rounding, seen=(seen[0], seen[1]))
 
 
@@ -179,7 +184,10 @@ def _or_digits(values: Floats, even: Rounding | None) -> Rounding | None:
             break  # Every value has room for all its digits.
         if _lie_on(values, Digits(digits), 2e-7 * 10**digits).all():
             grid = _digits(values, digits)
-            return grid if _evidence(values, grid, even) > _BEYOND_CHANCE / 2 else even
+            # Values that all lie close to one round number are one piece of evidence, not many.
+            points = np.unique(grid.snap(values))
+            enough = points.size >= _ENOUGH_DISTINCT
+            return grid if enough and _evidence(points, grid, even) > _BEYOND_CHANCE / 2 else even
     return even
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surrogate_core.data import Tail, spread_of
+from surrogate_core.data import Tail, rounding_of, spread_of
 from surrogate_core.families import DensityDistribution
 from surrogate_core.runtime import Flags, Floats
 
@@ -13,6 +13,7 @@ _TOUCH = 1e-6
 _SPIKE = math.log(1e6)
 """A density this far above that of evenly spread data has collapsed onto a value."""
 _STEEP = math.log(100)
+_PARTS_OF_A_CELL = np.linspace(0, 1, 201)
 
 
 def touches(ends: Floats, values: Floats | float, spread: float) -> Flags:
@@ -21,7 +22,7 @@ def touches(ends: Floats, values: Floats | float, spread: float) -> Flags:
 
 def has_collapsed(member: DensityDistribution, tail: Tail, smooth: bool) -> bool:
     if tail.grid is not None:
-        return False
+        return _is_a_spike_in_its_cell(member, tail)
     spread = spread_of(tail.bulk)
     suspects = tail.values[[0, -1, int(tail.counts.argmax())]]
     excess = member.logpdf(suspects) + math.log(spread)
@@ -29,3 +30,19 @@ def has_collapsed(member: DensityDistribution, tail: Tail, smooth: bool) -> bool
     moving = ends != np.array([tail.xmin, tail.xmax])
     on_an_end = touches(ends, suspects[:2], spread) & moving & (excess[:2] > _STEEP)
     return bool(((excess > _SPIKE).any() and not smooth) or on_an_end.any())
+
+
+def _is_a_spike_in_its_cell(member: DensityDistribution, tail: Tail) -> bool:
+    """Whether most of the fullest cell's chance lies in a hundredth of its width.
+
+    Rounded values cannot show such a shape. At a fixed end of the range a density may rise
+    without bound, and in a bin it may fall steeply.
+    """
+    fullest, rounding = tail.values[[tail.counts.argmax()]], rounding_of(tail.grid)
+    if rounding is None or member.family.whole_numbers:
+        return False
+    low, high = rounding.edges(rounding.snap(fullest))
+    if low[0] <= tail.xmin or high[0] >= tail.xmax:
+        return False
+    expected = tail.n * member.sf(low + (high - low) * _PARTS_OF_A_CELL)
+    return bool((expected[:-2] - expected[2:]).max() > max((expected[0] - expected[-1]) / 2, 1))

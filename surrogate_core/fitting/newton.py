@@ -23,6 +23,8 @@ _SECOND_DIFFERENCE = 1e-7
 _COARSE = 1e-2
 """A second difference this large says nothing of the derivatives."""
 _WIDEST_STENCIL = 2e-3
+_TOO_SHORT = 10.0
+"""A stencil this much shorter than its curvature asks for gave a hundredth of the aim."""
 _FINEST = 1e-14
 """A stencil this narrow is lost in the rounding of its centre, and would find any point level."""
 _LONGEST_STEP = 2.0
@@ -82,9 +84,8 @@ def maximise(
             continue
         gradient, hessian = _derivatives(values, d)
         if (too_wide := np.abs(hessian.diagonal()) > _COARSE).any():
-            curvatures = np.where(
-                too_wide, 1e4 * _SECOND_DIFFERENCE / _stencil_widths(curvatures) ** 2, curvatures
-            )
+            curvatures = np.where(too_wide, 1e4 * _SECOND_DIFFERENCE / widths**2, curvatures)
+            shrink = 1.0  # What seemed a wall was steepness, which the curvatures now hold.
             continue
         eigenvalues, mixes = np.linalg.eigh(-hessian)
         conjugate = mixes.T @ steps
@@ -93,6 +94,10 @@ def maximise(
         moves = slopes / np.maximum(sharpness, np.abs(slopes) / _LONGEST_STEP + 1e-300)
         promise, step = 0.5 * float(moves @ slopes), moves / lengths @ conjugate
         axes, curvatures = _principal(hessian, axes, widths)
+        # Along a narrow ridge, a stencil that is far too short measures only rounding noise.
+        measured = shrink * _stencil_widths(curvatures).max() < _TOO_SHORT * widths.max()
+        if promise < _SETTLED and not measured:
+            continue
         if promise < _SETTLED and (count or near is not None):
             small = np.abs(moves).max() < 1e-3 and shrink == 1
             return Peak(point + step * small, value, axes, curvatures, True)

@@ -38,6 +38,8 @@ from surrogate_core.runtime import (
 
 MOST_SURROGATES = 10_000_000
 _PROFILE_RANKS = 40
+_SEARCH_PRECISION = 1e-6
+"""In the chance of a cell."""
 _MOST_PROFILES = 1000
 
 
@@ -280,9 +282,11 @@ def observe(
     """The data's value of each statistic that has one, and the reason for each that has none."""
     fitted, tail = hypothesis.fit, hypothesis.fit.tail
     data = batch_of(fitted)
-    observed, skipped = {}, {}
+    observed, skipped, saturated = {}, {}, _nothing_to_test(fitted)
     for statistic in statistics:
-        if obstacle := statistic.obstacle(tail, fitted.n_parameters):
+        # The user's own statistic may look at the order, and an estimate asks no question of fit.
+        tests_fit = statistic.goodness_of_fit or (hypothesis.for_a_verdict and not statistic.function)
+        if obstacle := (tests_fit and saturated) or statistic.obstacle(tail):
             skipped[statistic.name] = obstacle
             continue
         if statistic.function is None:
@@ -298,6 +302,27 @@ def observe(
         else:
             observed[statistic.name] = value
     return observed, skipped
+
+
+def _nothing_to_test(fitted: Fit) -> str | None:
+    """Why no test can tell, if the fit has a parameter for every count that is free to vary.
+
+    Bins are counted, empty ones too. Rounded values have empty cells without end, so there the fit
+    must also match the counts: to half a value, or as closely as a search can.
+    """
+    tail, k = fitted.tail, fitted.n_parameters
+    if tail.intervals and tail.intervals.binned:
+        cells, noun = int(np.less(*tail.edges(tail.intervals.points)).sum()), "bins"
+    elif tail.grid is not None and fitted.ks < max(0.5 / tail.n, _SEARCH_PRECISION):
+        cells, noun = tail.values.size, "distinct values"
+    else:
+        return None
+    if cells > k + 1:
+        return None
+    return (
+        f"With {cells} {noun}, the {fitted.family.in_prose} has enough parameters to match the "
+        f"counts, so there is nothing to test. More {noun} are needed."
+    )
 
 
 def _profile_ranks(n: int) -> Ints:

@@ -177,7 +177,7 @@ class Profile:
         """The canonical parameters, and the root of their information's determinant."""
         peak = self.peak
         slopes = _slopes(self._canonical, peak.point, self._errors)
-        information = self._errors @ _information(peak, self.n) @ self._errors.T
+        information = _information(peak, self.n, self._errors)
         volume = np.sqrt(np.linalg.det(information)) / abs(np.linalg.det(slopes))
         return self._canonical(peak.point[None])[0], float(volume)
 
@@ -193,7 +193,7 @@ class Profile:
         if not np.isfinite(normal).all() or not normal.any():
             return 0.0
         along = np.linalg.svd(normal[None])[2][1:] @ self._errors
-        information = along @ _information(found, self.n) @ along.T
+        information = _information(found, self.n, along)
         top, volume = self._at_peak
         rows = top - self._canonical(found.point[None])
         if along.size:
@@ -262,5 +262,10 @@ def _slopes(function: Callable[[Floats], Floats], point: Floats, steps: Floats) 
     return (values[: len(steps)] - values[len(steps) :]) / (2 * _STEP)
 
 
-def _information(peak: Peak, n: float) -> Floats:
-    return n * (peak.axes.T * peak.curvatures) @ peak.axes
+def _information(peak: Peak, n: float, steps: Floats) -> Floats:
+    """The observed information along the rows of `steps`.
+
+    They are projected first, since a sum over the axes would lose a small curvature in a large one.
+    """
+    along = steps @ peak.axes.T
+    return n * (along * peak.curvatures) @ along.T

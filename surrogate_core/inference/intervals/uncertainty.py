@@ -190,7 +190,7 @@ class Uncertainty:
             # An estimate on an edge is far from where the likelihood begins to fall.
             if is_parameter:
                 reach += max(math.copysign(1, target) * (self._centre(quantity, line) - start), 0)
-            step = z / math.sqrt(self.fit.n)
+            step = z * self._spread_on(line, quantity) / math.sqrt(self.fit.n)
             return value(
                 crossing(lambda t: self.score(quantity, value(t)), target, start, step, reach)
             )
@@ -249,6 +249,13 @@ class Uncertainty:
             return RealLine(-math.inf, math.inf, middle, (high - low) * math.sqrt(tail.n) or 1.0)
         axis = self.chosen.surface.axes[quantity.name]
         return RealLine(axis.domain.low, axis.domain.high, axis.origin, axis.unit)
+
+    def _spread_on(self, line: RealLine, quantity: Quantity) -> float:
+        """The spread of the data along a value's line, up to 1. Far from 0 it is much less."""
+        if not quantity.is_value:
+            return 1.0
+        spread = spread_of(line.place(self.fit.tail.quantiles(20)))
+        return spread if 0 < spread < 1 else 1.0
 
     def _centre(self, quantity: Quantity, line: RealLine) -> float:
         """The place of a moderate value of a parameter."""

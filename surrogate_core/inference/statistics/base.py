@@ -35,11 +35,11 @@ class Statistic:
     def default_alternative(self) -> str:
         return "greater" if self.goodness_of_fit else "two-sided"
 
-    def obstacle(self, tail: Tail, n_parameters: int = 0) -> str | None:
+    def obstacle(self, tail: Tail) -> str | None:
         """Why the statistic is not defined for this tail and its surrogates, if it is not."""
         if self.function and tail.n > MAX_VALUES:
             return f"{self.label} needs the values one by one, and {tail.n:,} are too many."
-        if tail.intervals and (reason := self._hidden_by_intervals(tail, n_parameters)):
+        if tail.intervals and (reason := self._hidden_by_intervals(tail)):
             return reason
         # With no cutoff a surrogate may still stray below the data; it then counts as a tie.
         least = tail.value_range[0] if tail.start == "cutoff" else float(tail.values[0])
@@ -53,17 +53,10 @@ class Statistic:
             )
         return None
 
-    def _hidden_by_intervals(self, tail: Tail, n_parameters: int) -> str | None:
+    def _hidden_by_intervals(self, tail: Tail) -> str | None:
         grid = tail.intervals
         assert grid is not None
         if self.goodness_of_fit or self.function:
-            bins = int(np.less(*tail.edges(grid.points)).sum())
-            if grid.binned and bins <= n_parameters + 1:
-                return (
-                    f"With {bins} bins, a family with {n_parameters} fitted "
-                    f"parameter{'s' * (n_parameters != 1)} can match any counts, so there is "
-                    "nothing to test. More bins are needed."
-                )
             return None
         # A summary is known if it stays as it is when the values in open intervals move outward.
         (low, high), values = grid.edges(tail.values), tail.values
