@@ -7,7 +7,7 @@ import surrogate_core as sc
 from pages.datasets.examples import load_example
 from pages.session.text import number
 from pages.wording.intervals import figures, percentages
-from surrogate_core.families import FAMILIES, with_law
+from surrogate_core.families import FAMILIES
 from tests.app.driver import go_to, open_page, run, text_of
 
 HEAVY = ((np.arange(300) + 0.5) / 300) ** (-1 / 0.8)
@@ -71,7 +71,7 @@ def test_every_family_works_on_counts():
     counts = sc.family("discrete_powerlaw").example(200, rng=1)
     app = unfolded(counts, xmin=1, n_surrogates=49, statistics=("quantile:0.9",))
     choose(app, "statistic", "quantile:0.9")
-    for name in (name for name, family in FAMILIES.items() if with_law(family)):
+    for name in (name for name, family in FAMILIES.items() if family.excess_law()):
         assert not choose(app, "family", name).error
         assert len(app.dataframe[0].value) == 2
 
