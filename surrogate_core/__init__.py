@@ -4,7 +4,15 @@ from typing import Any as _Any
 
 from surrogate_core.data import binned, counted
 from surrogate_core.diagnostics import convergence
-from surrogate_core.families import family, formula_family
+from surrogate_core.families import (
+    family,
+    formula_family,
+    mirrored,
+    mixture,
+    shifted,
+    stretched,
+    with_mass,
+)
 from surrogate_core.fitting import Fit, fit, select_xmin
 from surrogate_core.inference import (
     combined_pvalue,
@@ -38,12 +46,17 @@ __all__ = [
     "identify",
     "interval",
     "many_series",
+    "mirrored",
+    "mixture",
     "read_table",
     "read_values",
     "rejection_curve",
     "select_xmin",
+    "shifted",
+    "stretched",
     "surrogate_test",
     "surrogates",
+    "with_mass",
 ]
 
 

@@ -1,6 +1,8 @@
 """The families of distributions. Other folders ask a family what it can do, not which it is."""
 
 from surrogate_core.families.base import Family, Limit, WholeNumberFamily
+from surrogate_core.families.composed.api import mirrored, mixture, shifted, stretched, with_mass
+from surrogate_core.families.composed.masses import MassDistribution, WithMass
 from surrogate_core.families.density import DensityDistribution
 from surrogate_core.families.distribution import HUGE, NEARBY_STEPS, Description, Distribution
 from surrogate_core.families.domains import NEGATIVE, POSITIVE, REAL, Axis
@@ -31,14 +33,21 @@ __all__ = [
     "Family",
     "Group",
     "Limit",
+    "MassDistribution",
     "Plausible",
     "Truncated",
     "WholeNumberFamily",
+    "WithMass",
     "as_family",
     "family",
     "formula_family",
     "log_difference",
+    "mirrored",
+    "mixture",
     "normal_score",
     "parameters_in",
     "scipy_obstacle",
+    "shifted",
+    "stretched",
+    "with_mass",
 ]

@@ -108,6 +108,12 @@ class Family(ABC):
     """Whether its likelihood has slopes at its peak, as the uniform's has not."""
     may_have_corners: bool = False
     """Whether its density is not known to be smooth."""
+    prefers_quadrature: bool = False
+    """Whether its `log_survival` is slower than quadrature, or runs out of digits sooner."""
+    masses: tuple[float, ...] = ()
+    """The values that have a free share of their own."""
+    parts: tuple["Family", ...] = ()
+    """Of a mixture."""
     exact_if_known: tuple[str, ...] = ()
     """The parameters whose being known makes its test exact."""
 
@@ -136,6 +142,37 @@ class Family(ABC):
         """Sets of parameters at which the likelihood may peak in a corner that no search finds."""
         return ()
 
+    def stand_ins(self, x: Floats) -> Mapping[str, float]:
+        """Values for the parameters that make the likelihood of these distinct values unbounded."""
+        return {}
+
+    def penalty(self, *theta: Any) -> Any:
+        """Taken from the mean log-likelihood: 0 within the bound that `words.bound` names."""
+        return 0.0
+
+    def in_order(self, theta: tuple[float, ...]) -> tuple[float, ...]:
+        """Of the sets of parameters that give the same member, the one to report."""
+        return theta
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        """Roughly a member's median and SD, by which the parts of a mixture are compared."""
+        return math.nan, math.nan
+
+    def around_middle(self, *theta: Any) -> Floats:
+        """Values that cover a member's bulk, if `middle_and_spread` knows where that is."""
+        middle, spread = self.middle_and_spread(*theta)
+        steps = spread * np.linspace(-8, 8, 65)
+        marks = middle * np.exp(steps / middle) if self.support == (0, math.inf) else middle + steps
+        return np.asarray(marks[np.isfinite(marks)])
+
+    def landmarks(self, *theta: float) -> Floats:
+        """Values that a table of this member must visit, since a survey might step over them."""
+        return np.empty(0)
+
+    def shares_and_parts(self, *theta: Any) -> list[tuple[Any, "Family", dict[str, Any]]]:
+        """Of a mixture's member: each part's weight, family and parameters."""
+        return []
+
     def excess_law(
         self, xmin: float = math.inf, xmax: float = math.inf
     ) -> ExcessDistribution | None:
@@ -163,7 +200,12 @@ class Family(ABC):
 
     @property
     def has_survival(self) -> bool:
-        return type(self).log_survival is not Family.log_survival
+        return type(self).log_survival is not Family.log_survival and not self.prefers_quadrature
+
+    @property
+    def rest(self) -> "Family":
+        """The family of the values that lie on no mass."""
+        return self
 
     @property
     def natural_start(self) -> float:

@@ -32,3 +32,7 @@ class Beta(Family):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         total = max(x.mean() * (1 - x.mean()) / x.var() - 1, 0.1)
         return [[total * x.mean(), total * (1 - x.mean())]]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        a, b = theta
+        return a / (a + b), np.sqrt(a * b / (a + b + 1)) / (a + b)

@@ -38,11 +38,15 @@ class DensityDistribution(Distribution):
         pairs = list(zip(self.theta, self.family.domains.values(), strict=True))
         centre = next((value for value, domain in pairs if domain.is_location), 0.0)
         scale = next((value for value, domain in pairs[::-1] if domain.is_positive), 1.0)
-        if self.typical is not None and self.typical[1] > self.typical[0]:
-            centre, scale = self.typical.mean(), self.typical[1] - self.typical[0]
+        with np.errstate(all="ignore"):
+            marks, typical = self.family.landmarks(*self.theta), self.typical
+        if typical is None and marks.size:
+            typical = np.quantile(marks, [0.44, 0.56])
+        if typical is not None and typical[1] > typical[0]:
+            centre, scale = typical.mean(), typical[1] - typical[0]
         low, high = self.truncated.support_of(*self.theta)
         line = RealLine(float(low), float(high), centre, scale)
-        return QuantileTable.of(self._log_density, line, self.typical)
+        return QuantileTable.of(self._log_density, line, typical, marks)
 
     def logpdf(self, x: ArrayLike) -> Floats:
         """For a whole-number family, the log of the probability."""

@@ -110,6 +110,11 @@ class Distribution(ABC):
     def params(self) -> dict[str, float]:
         return self.describe().params
 
+    @property
+    def masses(self) -> dict[float, float]:
+        """The values that have a share of their own, each with that share."""
+        return {}
+
     def pdf(self, x: ArrayLike) -> Floats:
         """The density at each value."""
         return np.exp(self.logpdf(x))

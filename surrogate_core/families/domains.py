@@ -91,5 +91,6 @@ class Axis:
 REAL = Domain()
 POSITIVE = Domain(low=0.0)
 NEGATIVE = Domain(high=0.0)
+SHARE = Domain(0.0, 1.0)
 LOCATION = Domain(is_location=True)
 UNDECLARED = Domain(is_undeclared=True)

@@ -45,6 +45,9 @@ class Exponential(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 / (x.mean() - self.origin)]]
 
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return 1 / theta[0], 1 / theta[0]
+
     def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
         return self.plausible_rates(tail, normals, "rate", 0.0)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.families.base import DOWN, Family, Limit, Subfamily
+from surrogate_core.families.base import DOWN, Family, Limit, Subfamily, log_of_upper
 from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.exponential import Exponential
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
@@ -27,6 +27,7 @@ class Gamma(Family):
     domains = {"shape": POSITIVE, "scale": POSITIVE}
     example_params = {"shape": 3.0, "scale": 2.0}
     support = (0.0, math.inf)
+    prefers_quadrature = True
     limits = (Limit(PowerLawCutoff().knowing(exponent=1), {"shape": DOWN}, needs_cutoff=True),)
     special_cases = (Subfamily(Exponential()),)
 
@@ -42,3 +43,13 @@ class Gamma(Family):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         shape = 1 / (x / x.mean()).var()
         return [[shape, x.mean() / shape]]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        shape, scale = theta
+        return shape * scale, np.sqrt(shape) * scale
+
+    def log_survival(self, x: Floats, *theta: Any) -> Any:
+        shape, scale = theta
+        upper = special.gammaincc(shape, x / scale)
+        lower = special.gammainc(shape, x / scale, out=np.array(1 - upper), where=upper > 0.999)
+        return log_of_upper(lower, upper)

@@ -35,3 +35,6 @@ class Gaussian(TruncatedNormal):
     @property
     def fixes(self) -> frozenset[str]:
         return frozenset(() if self.given else {"mean", "variance", "cv"})
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return theta[0], theta[1]

@@ -61,3 +61,6 @@ class GeneralisedExtremeValue(Family):
         """At a shape of -1 the density rises exponentially, up to the largest value."""
         scales = (x[-1] - x.mean()) * np.append(np.geomspace(1, 4, 24), np.geomspace(5, 200, 8))
         return [[-1.0, x[-1] - scale * (1 - 1e-9), scale] for scale in scales]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return theta[1], 1.28 * theta[2]

@@ -57,3 +57,6 @@ class GeneralisedPareto(Family):
         middle = np.median(excess) or excess.mean()
         shape = float(np.log2(max(excess[-1 - x.size // 4] / middle - 1, 2**0.1)))
         return [[shape, middle * shape / (2**shape - 1)]]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return theta[1], theta[1]

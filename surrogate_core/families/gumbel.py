@@ -39,3 +39,6 @@ class Gumbel(Family):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         scale = x.std() * math.sqrt(6) / math.pi
         return [[x.mean() - np.euler_gamma * scale, scale]]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return theta[0], 1.28 * theta[1]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from surrogate_core.families.base import DOWN, Family, Limit
 from surrogate_core.families.domains import POSITIVE
@@ -26,6 +27,7 @@ class InverseGaussian(Family):
     domains = {"mean": POSITIVE, "shape": POSITIVE}
     example_params = {"mean": 2.0, "shape": 3.0}
     support = (0.0, math.inf)
+    prefers_quadrature = True
     limits = (
         Limit(
             PowerLawCutoff().knowing(exponent=1.5), {"mean": DOWN, "shape": DOWN}, needs_cutoff=True
@@ -39,3 +41,14 @@ class InverseGaussian(Family):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x.mean(), 1 / (1 / x - 1 / x.mean()).mean()]]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        mean, shape = theta
+        return mean, mean * np.sqrt(mean / shape)
+
+    def log_survival(self, x: Floats, *theta: Any) -> Any:
+        mean, shape = theta
+        root = np.sqrt(shape / x)
+        second = 2 * shape / mean + special.log_ndtr(-root * (x / mean + 1))
+        first = special.log_ndtr(root * (1 - x / mean))
+        return first + np.log1p(-np.exp(np.minimum(second - first, 0.0)))

@@ -37,3 +37,6 @@ class Logistic(Family):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[np.median(x), np.abs(x - np.median(x)).mean() / math.log(4)]]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return theta[0], 1.81 * theta[1]

@@ -37,3 +37,7 @@ class LogLogistic(Family):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 / width, math.exp(loc)] for loc, width in Logistic().first_guesses(np.log(x))]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        shape, scale = theta
+        return scale, 1.81 * scale / shape

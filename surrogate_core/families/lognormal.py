@@ -34,3 +34,7 @@ class Lognormal(TruncatedNormal):
 
     def on_scale_of_mu(self, x: Any) -> Any:
         return np.log(x)
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        mu, sigma = theta
+        return np.exp(mu), np.exp(mu) * sigma

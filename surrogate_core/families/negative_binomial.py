@@ -56,3 +56,7 @@ class NegativeBinomial(WholeNumberFamily):
     @property
     def fixes(self) -> frozenset[str]:
         return frozenset(() if "mean" in self.known else {"mean"})
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        mean, size = theta
+        return mean, np.sqrt(mean + mean * mean / size)

@@ -44,3 +44,6 @@ class Poisson(WholeNumberFamily):
     @property
     def fixes(self) -> frozenset[str]:
         return frozenset(() if self.given else {"mean"})
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return theta[0], np.sqrt(theta[0])

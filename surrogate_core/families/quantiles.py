@@ -33,9 +33,13 @@ class QuantileTable:
 
     @classmethod
     def of(
-        cls, log_density: Callable[[Floats], Floats], line: RealLine, typical: Floats | None
+        cls,
+        log_density: Callable[[Floats], Floats],
+        line: RealLine,
+        typical: Floats | None,
+        marks: Floats | None = None,
     ) -> "QuantileTable":
-        """`typical` is a lower and a higher value in the bulk, if any are known."""
+        """`typical` is a lower and a higher value in the bulk, if known. It also visits `marks`."""
 
         def height(t: Floats) -> Floats:
             logs = log_density(line.restore(t)) + line.log_slope(t)
@@ -43,6 +47,9 @@ class QuantileTable:
 
         with np.errstate(all="ignore"):
             survey, heights = _survey(height, line, typical)
+            if marks is not None and marks.size:
+                places = line.place(marks[(marks > line.low) & (marks < line.high)])
+                survey, heights = _trimmed(np.union1d(survey, np.clip(places, *line.reach)), height)
             peak = float(heights.max())
             trapezia = np.diff(survey) * (np.exp(heights[1:] - peak) + np.exp(heights[:-1] - peak))
             rough = _normal_scores(*_chances(trapezia, 1e-300, 1e-300))

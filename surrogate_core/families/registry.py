@@ -5,7 +5,7 @@ from typing import Any
 
 from surrogate_core.families.base import Family
 from surrogate_core.families.from_scipy import is_from_scipy, scipy_family
-from surrogate_core.runtime import one_of
+from surrogate_core.families.names import named
 
 # A family's place gives it its colour in charts, so new ones go last.
 _DEFINITIONS = (
@@ -51,8 +51,9 @@ def family(name: Any, **known: float) -> Family:
         One of "gaussian", "logistic", "student_t", "uniform", "beta", "exponential", "gamma",
         "weibull", "lognormal", "inverse_gaussian", "loglogistic", "powerlaw", "powerlaw_cutoff",
         "shifted_powerlaw", "gumbel", "gev", "gpd", "poisson", "negative_binomial", "geometric" and
-        "discrete_powerlaw". Or any continuous SciPy distribution, whose parameters are then its
-        shapes, `loc` and `scale`.
+        "discrete_powerlaw"; or "binomial" or "beta_binomial", with `trials` given. Or the `name` of
+        a composed family, such as "with_mass(gamma, 0)". Or any continuous SciPy distribution,
+        whose parameters are then its shapes, `loc` and `scale`.
     **known : float
         Parameters that are known from elsewhere than the data, and are not to be fitted.
 
@@ -69,12 +70,14 @@ def family(name: Any, **known: float) -> Family:
     <Family Weibull (shape 0.7): fits scale>
     >>> sc.family(scipy.stats.nakagami, loc=0)
     <Family nakagami (loc 0): fits nu, scale>
+    >>> sc.family("beta_binomial", trials=12)
+    <Family Beta-binomial out of 12: fits a, b>
     """
     if isinstance(name, Family):
         return name.knowing(**known) if known else name
     if is_from_scipy(name):
         return scipy_family(name, known)
-    return FAMILIES[one_of(name, "The family", FAMILIES)].knowing(**known)
+    return named(name, FAMILIES, known)
 
 
 def as_family(given: Any) -> Family:

@@ -39,3 +39,6 @@ class StudentT(Family):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         distances = np.abs(x - np.median(x))
         return [[4.0, np.median(x), 1.35 * np.median(distances) or distances.mean()]]
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        return theta[1], theta[2]

@@ -87,3 +87,7 @@ class Weibull(ExcessFamily):
         shape = params["shape"]
         rate = math.exp(shape * math.log(xmin / params["scale"]))
         return {"rate": rate} if self.shape else {"rate": rate * shape, "bend": shape}
+
+    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+        shape, scale = theta
+        return scale, 1.28 * scale / shape

@@ -13,6 +13,7 @@ class Group(StrEnum):
     HEAVY = "Heavy tails"
     EXTREMES = "Extremes"
     COUNTS = "Whole numbers"
+    COMPOSED = "Built from others"
     OWN = "Your own"
 
 
@@ -32,6 +33,10 @@ class Wording:
     """What a reader calls a parameter when there is no cutoff, if not by its name."""
     edges: Mapping[str, str] = field(default_factory=dict)
     """What it becomes when a parameter runs to an extreme, where that is not one of its limits."""
+    prose: str = ""
+    """Its name inside a sentence, if that is not its label."""
+    bound: str = ""
+    """What holds when a fit is stopped by the family's `penalty`."""
     when_narrow: str | None = None
     """The name of the plainer family that its members resemble when narrow and far from 0."""
     better_known_as: Callable[[Mapping[str, float]], str | None] | None = None
@@ -42,5 +47,7 @@ class Wording:
         return f"{self.label} ({listed})" if listed else self.label
 
     def in_prose(self, known: Mapping[str, float]) -> str:
+        if self.prose:
+            return self.prose + self.title(known).removeprefix(self.label)
         title = self.title(known)
         return title if self.keeps_capital else title[0].lower() + title[1:]

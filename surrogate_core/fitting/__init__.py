@@ -17,6 +17,7 @@ from surrogate_core.fitting.newton import Objective, Peak, climb
 from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, take_tail
 from surrogate_core.fitting.references import (
     ByLaw,
+    OfTheRest,
     Reference,
     Refit,
     hazards_of,
@@ -26,7 +27,7 @@ from surrogate_core.fitting.references import (
     refit_after_rounding,
     refit_of_tables,
 )
-from surrogate_core.fitting.results import Cutoff, Fit, Xmin
+from surrogate_core.fitting.results import Cutoff, Fit, Held, Xmin
 from surrogate_core.fitting.tallies import Tallies
 
 __all__ = [
@@ -37,7 +38,9 @@ __all__ = [
     "Cutoff",
     "Fit",
     "FitSurface",
+    "Held",
     "Objective",
+    "OfTheRest",
     "OutsideSupportError",
     "Peak",
     "Reference",

@@ -1,12 +1,14 @@
 """The surface around a fit, in coordinates that reach every edge of its family."""
 
 import math
+from typing import cast
 
 import numpy as np
 
 from surrogate_core.data import Tail
 from surrogate_core.families import Axis, Family
 from surrogate_core.fitting.likelihood import Likelihood
+from surrogate_core.fitting.masses import MassLikelihood
 from surrogate_core.fitting.newton import Objective, Peak, climb
 from surrogate_core.fitting.results import Fit
 from surrogate_core.fitting.surface import Surface, starting_points
@@ -24,8 +26,12 @@ class FitSurface:
     def __init__(self, family: Family, tail: Tail, fit: Fit | None = None) -> None:
         """A `fit` of this family spares the search for the peak, unless it lies on an edge."""
         self.family, self.n = family, tail.n
-        self.tail = tail if tail.intervals else tail.condensed(_STAND_INS)
-        self._likelihood = Likelihood(family, self.tail, tail.bulk)
+        if fit is not None and fit.rest:
+            both = MassLikelihood(fit, _STAND_INS)
+            self.tail, self._likelihood = both.tail, cast(Likelihood, both)
+        else:
+            self.tail = tail if tail.intervals else tail.condensed(_STAND_INS)
+            self._likelihood = Likelihood(family, self.tail, tail.bulk)
         origin = self.moderate = starting_points(self._likelihood)[0]
         """Parameters that suit the data and lie near no edge."""
         if fit is not None and fit.is_interior:

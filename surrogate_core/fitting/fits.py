@@ -10,6 +10,7 @@ from surrogate_core.data import Tail, at_or_above
 from surrogate_core.families import Distribution, ExcessDistribution, Family
 from surrogate_core.fitting.general import Optimum, optimum
 from surrogate_core.fitting.hazards import distances_of
+from surrogate_core.fitting.masses import fit_with_masses
 from surrogate_core.fitting.ranges import all_values, law_for
 from surrogate_core.fitting.results import Cutoff, Fit
 from surrogate_core.fitting.tallies import Tallies
@@ -31,6 +32,8 @@ def fit_tail(
 ) -> Fit:
     """`near` is a fit to similar data, from which a search may start."""
     _refuse_if_one_sided(tail)
+    if family.masses:
+        return replace(fit_with_masses(tail, family, fit_tail), cutoff=cutoff)
     fitted = _in_range(replace(tail, bound=None) if tail.bound is not None else tail, family, near)
     if tail.bound is not None:
         fitted = _or_from_bound(fitted, tail.bound)
@@ -196,7 +199,7 @@ def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
         list(near.params.values()) if near and near.is_interior and tail.start != "data" else None
     )
     try:
-        inner = _as_fit(optimum(family, tail, start), family, tail)
+        inner = _best_member(family, tail, start)
         if limit is None or inner.log_likelihood > limit.log_likelihood + _AS_GOOD * tail.n:
             return inner
     except InputError:
@@ -206,8 +209,28 @@ def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
     return replace(limit, family=family, limit_family=reached, tail=tail, warnings=())
 
 
+def _best_member(family: Family, tail: Tail, start: list[float] | None) -> Fit:
+    try:
+        return _as_fit(optimum(family, tail, start), family, tail)
+    except InputError:
+        if tail.grid or not (stand_ins := family.stand_ins(tail.values)):
+            raise
+    found = optimum(family.knowing(**stand_ins), tail)
+    found = replace(found, distribution=replace(found.distribution, family=family))
+    note = (
+        f"The likelihood of the {family.in_prose} grows without bound at the smallest value, so "
+        f"its {' and '.join(stand_ins)} is put just below that. It has no standard errors."
+    )
+    return replace(_as_fit(found, family, tail), warnings=(note,), errors_found={}, smooth=False)
+
+
 def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
     warnings = []
+    if family.penalty(*found.distribution.theta) > 0:
+        warnings.append(
+            f"In this fit of the {family.in_prose}, {family.words.bound}, which is the most that "
+            "is allowed. The curve is sound, but the parameters mean little."
+        )
     if found.at_edge:
         names = [family.words.edges[name] for name in found.at_edge if name in family.words.edges]
         warnings.append(

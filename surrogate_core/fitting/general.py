@@ -80,7 +80,10 @@ def _climb_from(theta: Floats, likelihood: Likelihood, tail: Tail) -> tuple[Surf
                 peak = maximise(surface, transform.zero, None, transform.floor, most_steps)
             else:
                 peak = climb(surface, transform.zero, None, transform.floor)
-            theta = surface.transform.thetas(peak.point)
+            found = surface.transform.thetas(peak.point)
+            theta = np.array(family.in_order(tuple(found)))
+            if most_steps and (theta != found).any():
+                continue
             if peak.converged or peak.log_likelihood == -np.inf or transform.on_bound(theta).any():
                 break
     return surface, peak

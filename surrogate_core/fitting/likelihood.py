@@ -54,6 +54,7 @@ class Likelihood:
             if self._integrals:
                 whole, cells = self._masses(theta)
                 total += cells @ self._cell_shares - whole
+            total -= self.family.penalty(*thetas.T)
         return np.where(np.isfinite(total), total, -np.inf)
 
     def terms(self, thetas: Floats) -> Floats:

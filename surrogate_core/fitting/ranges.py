@@ -92,10 +92,10 @@ def take_tail(
     is_all = tail.values.size == values.size
     check_enough(tail.values, tail.counts, f"at or above xmin ({xmin:g})", not is_all)
     if edge <= family.support[0]:
-        return _inside(replace(tail, xmin=edge, start="support"), family, family.support[0])
+        return inside(replace(tail, xmin=edge, start="support"), family, family.support[0])
     if is_all and grid is not None and not family.whole_numbers and xmin > edge:
         tail = replace(tail, bound=xmin if xmin < tail.edges(values)[1].min() else None)
-    return _inside(replace(tail, xmin=edge), family, edge)
+    return inside(replace(tail, xmin=edge), family, edge)
 
 
 def above_cutoff(whole: Tail, xmin: float) -> Tail:
@@ -117,7 +117,7 @@ def all_values(whole: Tail, family: Family) -> Tail:
     check_enough(whole.values, whole.counts, "in the data", more_below=False)
     whole = replace(whole, xmin=-math.inf, start="support", bound=None)
     if family.start.from_data is None:
-        return _inside(whole, family, family.natural_start)
+        return inside(whole, family, family.natural_start)
     start = family.start.from_data(whole)
     (low, high), floor = whole.edges(whole.values), family.start.floor
     _refuse_outside(whole, family, (high if whole.intervals else low) <= floor, floor)
@@ -133,13 +133,14 @@ def all_values(whole: Tail, family: Family) -> Tail:
     return replace(whole, xmin=start, start="data")
 
 
-def _inside(tail: Tail, family: Family, start: float) -> Tail:
+def inside(tail: Tail, family: Family, start: float) -> Tail:
     """The tail with its range cut to the family's support, which must hold every value."""
     low, high = tail.edges(tail.values)
     too_low = high <= start
     if (tail.grid is None or tail.intervals) and (family.start.included or tail.start == "cutoff"):
         too_low &= (high < start) | (tail.values != high)  # An exact value may lie on the start.
-    _refuse_outside(tail, family, too_low, start, low >= family.support[1])
+    plain = ~np.isin(tail.values, family.masses)
+    _refuse_outside(tail, family, too_low & plain, start, (low >= family.support[1]) & plain)
     return replace(tail, xmin=start, xmax=min(tail.xmax, family.support[1]))
 
 

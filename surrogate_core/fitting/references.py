@@ -13,7 +13,7 @@ from surrogate_core.fitting.counted_ks import CountedKS
 from surrogate_core.fitting.fits import fit_alike
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.ranges import law_for
-from surrogate_core.fitting.results import Fit
+from surrogate_core.fitting.results import Fit, Held
 from surrogate_core.fitting.tallies import Tallies
 from surrogate_core.kernels.laws.base import Law
 from surrogate_core.kernels.laws.exponential import ExponentialLaw
@@ -62,6 +62,8 @@ class Reference(ABC):
 
 def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
     tail, distribution = fit.tail, fit.distribution
+    if fit.rest and fit.held:
+        return OfTheRest(reference_for(fit.rest, refit), fit.rest.tail, fit.held)
     if refit is Refit.FULL:
         law = _law_to_refit(fit)
         return ByLaw(law, refit=True) if law else _Refitted(fit)
@@ -117,6 +119,19 @@ class ByLaw(Reference):
         member = self.member
         cuts = member.coordinate.excess(xmins, member.xmin)
         return Comparison(member.law, tallies.in_coordinate(member, tail.grid), cuts, self.refit)
+
+
+@dataclass(frozen=True)
+class OfTheRest(Reference):
+    """Every surrogate has the data's masses, so distances are measured without them."""
+
+    inner: Reference
+    tail: Tail
+    held: Held
+
+    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+        rest = tallies.without(*self.held)
+        return self.inner.compare(rest, self.tail, np.full(xmins.size, self.tail.xmin))
 
 
 @dataclass(frozen=True)

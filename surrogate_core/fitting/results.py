@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+
+import numpy as np
 
 from surrogate_core.data import Sample, Tail
 from surrogate_core.families import Distribution, ExcessDistribution, Family
 from surrogate_core.fitting.law_errors import law_errors
-from surrogate_core.runtime import lazy, plotted, summary
+from surrogate_core.runtime import Floats, lazy, plotted, summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,6 +56,17 @@ class Cutoff:
 
 
 Xmin: TypeAlias = float | Literal["auto"] | Cutoff | None
+
+
+class Held(NamedTuple):
+    """The recorded values that are masses, and how many of the data lie on each."""
+
+    points: Floats
+    counts: Floats
+
+    def added_to(self, rows: Floats) -> Floats:
+        values = np.repeat(self.points, self.counts.astype(np.int64))
+        return np.hstack([rows, np.broadcast_to(values, (len(rows), values.size))])
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,6 +122,14 @@ class Fit:
     """Whether the likelihood has a rounded peak here, and not a corner."""
     sample: Sample | None = field(default=None, compare=False)
     """All the data, where the fit was made from them and not from a bare tail."""
+    rest: "Fit | None" = field(default=None, compare=False)
+    """For a family with masses: the fit of the values that lie on none."""
+    held: Held | None = field(default=None, compare=False)
+
+    @property
+    def moving(self) -> "Fit":
+        """The fit of the values that differ from one surrogate to another."""
+        return self.rest or self
 
     @property
     def data(self) -> Sample:
@@ -132,7 +153,7 @@ class Fit:
     @property
     def n_parameters(self) -> int:
         """How many numbers were taken from the data, a start at the smallest value included."""
-        return self.family.n_fitted + (self.tail.start == "data")
+        return self.family.n_fitted + (self.moving.tail.start == "data")
 
     @lazy
     def log_likelihood(self) -> float:

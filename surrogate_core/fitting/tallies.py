@@ -48,6 +48,18 @@ class Tallies:
         """Sorted rows as they are, for when ties are too rare to be worth a pass."""
         return cls(rows, _ones(rows.shape), np.full(len(rows), rows.shape[1]), singles=True)
 
+    def without(self, points: Floats, times: Floats) -> "Tallies":
+        """With each point taken out of every row so many times."""
+        counts = self.counts * (np.arange(self.counts.shape[1]) < self.ends[:, None])
+        for point, most in zip(points.tolist(), times.tolist(), strict=True):
+            there = counts * (self.values == point)
+            counts = counts - np.clip(most - (np.cumsum(there, axis=1) - there), 0, there)
+        ends = np.count_nonzero(counts, axis=1)
+        order = np.argsort(counts == 0, axis=1, kind="stable")[:, : ends.max()]
+        values, counts = (np.take_along_axis(a, order, axis=1) for a in (self.values, counts))
+        last = values[np.arange(ends.size), ends - 1, None]
+        return Tallies(np.where(counts > 0, values, last), counts, ends, self.singles)
+
     def in_coordinate(self, law: ExcessDistribution, grid: Grid | None) -> Rows:
         """As excesses over the start of the law's range."""
         coordinate, origin, xmax = law.coordinate, law.xmin, law.xmax

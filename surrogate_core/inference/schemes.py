@@ -10,6 +10,7 @@ from surrogate_core.data import Recording, Tail
 from surrogate_core.families import HUGE, normal_score
 from surrogate_core.fitting import (
     Fit,
+    OfTheRest,
     Reference,
     Refit,
     hazards_of,
@@ -268,8 +269,9 @@ class Surrogates:
     """A fixed set of surrogates of one tail, handed over in batches and never held all at once."""
 
     def __init__(self, fit: Fit, scheme: Scheme, n_surrogates: int, seed: int) -> None:
-        self.fit, self.seed, self._method = fit, seed, scheme.method
-        self._planner = partial(METHODS[scheme.method], fit, scheme, n_surrogates, seed)
+        self.fit, self.seed, self._method = fit.moving, seed, scheme.method
+        self._held = fit.held
+        self._planner = partial(METHODS[scheme.method], self.fit, scheme, n_surrogates, seed)
 
     @lazy
     def plan(self) -> Plan:
@@ -289,7 +291,8 @@ class Surrogates:
         fit = self.fit
         if fit.limit and fit.tail.start == "cutoff" and self._method == "constrained":
             fit = replace(fit, family=fit.distribution.family)  # The surrogates follow the limit.
-        return reference_for(fit, self.plan.refit, self.source.n_surrogates)
+        reference = reference_for(fit, self.plan.refit, self.source.n_surrogates)
+        return OfTheRest(reference, fit.tail, self._held) if self._held else reference
 
     @property
     def refits_slowly(self) -> bool:
@@ -302,7 +305,7 @@ class Surrogates:
 
     @property
     def in_random_order(self) -> bool:
-        held = self.start.held_low or self.start.held_high
+        held = self.start.held_low or self.start.held_high or self._held
         return isinstance(self.source, DirectSource) and not held
 
     def stages(self, threaded: bool = True) -> Iterator[Stage[tuple[Ints, Floats]]]:
@@ -317,5 +320,6 @@ class Surrogates:
             if batch is not None:
                 places, rows = batch
                 seed = child_seed(self.seed, 6, places[0]) if tail.intervals else 0
-                batch = places, self.start.finished(rows, tail, seed)
+                rows = self.start.finished(rows, tail, seed)
+                batch = places, self._held.added_to(rows) if self._held else rows
             yield batch

@@ -1,11 +1,19 @@
 """Surrogates of a table too large to list, drawn as the counts of its cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surrogate_core.data import Rounding
-from surrogate_core.fitting import Fit, Reference, Refit, Tallies, reference_for, refit_of_tables
+from surrogate_core.fitting import (
+    Fit,
+    Held,
+    Reference,
+    Refit,
+    Tallies,
+    reference_for,
+    refit_of_tables,
+)
 from surrogate_core.inference.schemes import MODEL_FREE
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
 
@@ -25,6 +33,7 @@ class TableSource:
     """Of a value below the listed cells, in each of them, and above."""
     seed: int
     shuffled: bool = False
+    held: Held | None = None
 
     @classmethod
     def of_data(cls, fit: Fit, seed: int, shuffled: bool) -> "TableSource":
@@ -51,6 +60,8 @@ class TableSource:
 
     def draw(self, places: Ints) -> Tallies:
         rows = [self._row(child_seed(self.seed, place)) for place in places]
+        if held := self.held:
+            rows = [_tallied(np.append(x, held.points), np.append(n, held.counts)) for x, n in rows]
         ends = np.array([values.size for values, _ in rows])
         values, counts = np.zeros((2, ends.size, ends.max()))
         for row, (points, times) in enumerate(rows):
@@ -69,8 +80,7 @@ class TableSource:
         if drawn[0] or drawn[-1]:
             below, above = (self.chances[end] * (1 - rng.random(drawn[end])) for end in (0, -1))
             far = self._values_at(np.append(1 - below, above))
-            points, cell = np.unique(np.append(points, far), return_inverse=True)
-            counts = np.bincount(cell, np.append(counts, np.ones(far.size))).astype(np.float64)
+            return _tallied(np.append(points, far), np.append(counts, np.ones(far.size)))
         return points[counts > 0], counts[counts > 0]
 
     def _values_at(self, survival: Floats) -> Floats:
@@ -78,15 +88,20 @@ class TableSource:
         return np.clip(tail.recorded(self.fit.distribution.isf(survival), 0), *tail.value_range)
 
 
+def _tallied(values: Floats, counts: Floats) -> tuple[Floats, Floats]:
+    points, cell = np.unique(values[counts > 0], return_inverse=True)
+    return points, np.bincount(cell, counts[counts > 0]).astype(np.float64)
+
+
 def table_plan(fit: Fit, method: str, seed: int) -> tuple[TableSource, Reference]:
     """With so many values, tables drawn from the fit and refitted are as good as any surrogates."""
     if method in MODEL_FREE:
-        source = TableSource.of_data(fit, seed, shuffled=method == "shuffle")
+        source = TableSource.of_data(fit.moving, seed, shuffled=method == "shuffle")
     else:
-        source = TableSource.of_fit(fit, seed)
-    refit = refit_of_tables(fit) if method == "constrained" else Refit.FULL
+        source = TableSource.of_fit(fit.moving, seed)
+    refit = refit_of_tables(fit.moving) if method == "constrained" else Refit.FULL
     keeps_fit = method == "shuffle" or fit.n_parameters == 0
-    return source, reference_for(fit, Refit.NONE if keeps_fit else refit)
+    return replace(source, held=fit.held), reference_for(fit, Refit.NONE if keeps_fit else refit)
 
 
 def _crowded_cells(fit: Fit) -> Floats:

@@ -239,7 +239,10 @@ class FixedWholeSum(FixedSum):
 
 @dataclass(frozen=True)
 class FixedUrnSum(Constraint):
-    """The sum of counts from 0 up: negative binomial, or Poisson if `size` is infinite."""
+    """The sum of counts from 0 up: negative binomial, or Poisson if `size` is infinite.
+
+    A negative size gives the binomial with that many trials, whose urn is drawn without return.
+    """
 
     size: float
 
@@ -254,6 +257,9 @@ class FixedUrnSum(Constraint):
 
         def draw(count: int, seed: int) -> Floats:
             rng, chances = np.random.default_rng(seed), np.full((count, x.size), 1 / x.size)
+            if self.size < 0:
+                trials = np.full(x.size, round(-self.size))
+                return rng.multivariate_hypergeometric(trials, total, count).astype(np.float64)
             if self.size < math.inf:
                 chances = rng.dirichlet(np.full(x.size, self.size), count)
             return rng.multinomial(total, chances).astype(np.float64)

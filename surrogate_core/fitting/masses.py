@@ -1,0 +1,139 @@
+"""A family with masses is fitted in two steps: count the values on each mass, then fit the rest."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import xlogy
+
+from surrogate_core.data import Tail, check_enough
+from surrogate_core.families import Family, MassDistribution, WithMass
+from surrogate_core.fitting.likelihood import Likelihood
+from surrogate_core.fitting.newton import Objective
+from surrogate_core.fitting.ranges import all_values, inside
+from surrogate_core.fitting.results import Fit, Held
+from surrogate_core.runtime import Flags, Floats
+
+_MOST_ROUNDS = 30
+
+
+def fit_with_masses(tail: Tail, family: Family, fit: Callable[[Tail, Family], Fit]) -> Fit:
+    """`fit` fits a plain family."""
+    points = mass_points(tail, family)
+    on_mass = tail.values[:, None] == points
+    on_mass &= np.cumsum(on_mass, axis=1) == 1  # Two masses may share a cell.
+    found, low, high = tail.counts @ on_mass, *tail.edges(points)
+    others = _rest_of(tail, family, on_mass.any(axis=1), low, high)
+    shared = (low < high) & (low < others.xmax) & (high > others.xmin)
+    held, rest = found, fit(others, family.rest)
+    # Where the rest reaches into a mass's cell, it keeps as many there as it expects: EM.
+    for _ in range(_MOST_ROUNDS * shared.any()):
+        chances = np.zeros(points.size)
+        chances[shared] = np.exp(rest.distribution.log_mass(points[shared], tail.grid))
+        expected = np.round(others.n * chances / max(1 - chances.sum(), 1e-9))
+        held, before = np.maximum(found - expected, 0), held
+        if (held == before).all():
+            break
+        counts = tail.counts - on_mass @ held
+        rest = fit(replace(others, values=tail.values).with_counts(counts), family.rest)
+    return _joined(tail, family, rest, points, held)
+
+
+def mass_points(tail: Tail, family: Family) -> Floats:
+    """The value that each mass is recorded as."""
+    points = np.array(family.masses, np.float64)
+    return points if tail.grid is None else tail.grid.snap(points)
+
+
+def _rest_of(tail: Tail, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Tail:
+    """A mass's cell at an end of the range is taken out of the range."""
+    rest, base = tail.with_counts(tail.counts * ~on_mass), family.rest
+    where = " or ".join(f"{point:g}" for point in family.masses)
+    check_enough(rest.values, rest.counts, f"not {where}", more_below=False)
+    if tail.start == "support" or tail.xmin <= base.support[0]:
+        rest = all_values(rest, base)
+    else:
+        rest = inside(replace(rest, bound=None), base, tail.xmin)
+    firsts, lasts = rest.edges(rest.values)
+    for start, end in zip(low.tolist(), high.tolist(), strict=True):
+        if start <= rest.xmin < end < lasts.min():
+            rest = replace(rest, xmin=end, start="cutoff")
+    for start, end in zip(low[::-1].tolist(), high[::-1].tolist(), strict=True):
+        if firsts.max() < start < rest.xmax <= end:
+            rest = replace(rest, xmax=start)
+    return rest
+
+
+def _joined(tail: Tail, family: Family, rest: Fit, points: Floats, held: Floats) -> Fit:
+    shares = held / tail.n
+    member = MassDistribution(family, shares, rest.distribution, tail.xmin, tail.xmax)
+    names = family.parameters[: shares.size]
+    errors = np.where(held > 0, np.sqrt(shares * (1 - shares) / tail.n), np.nan)
+    return Fit(
+        family,
+        rest.params | member.params if rest.tail.start == "data" else member.params,
+        rest.limit_family,
+        tail.n,
+        rest.ks * rest.n / tail.n,  # The masses are matched exactly, so only the rest can be off.
+        member,
+        tail,
+        warnings=rest.warnings,
+        errors_found=dict(zip(names, errors.tolist(), strict=True)) | rest.standard_errors,
+        at_edge=(*rest.at_edge, *np.array(names)[held == 0].tolist()),
+        smooth=rest.smooth,
+        rest=rest,
+        held=Held(points, held),
+    )
+
+
+class MassLikelihood(Likelihood):
+    """Of the shares and the parameters of the rest together, for intervals."""
+
+    def __init__(self, fit: Fit, most_values: int) -> None:
+        """The rest is condensed to `most_values`."""
+        assert isinstance(fit.family, WithMass)
+        assert fit.held is not None
+        whole = fit.moving.tail
+        rest = whole if whole.intervals else whole.condensed(most_values)
+        self._rest = Likelihood(fit.family.base, rest, whole.bulk)
+        self._whole, self._held = fit.family.starting_at(rest.xmin), fit.held
+        self._range = rest.xmin, rest.xmax
+        self.family, self.n = self._whole, fit.n
+        self.spread, self.with_extremes = self._rest.spread, self._rest.with_extremes
+        values, counts = map(np.append, fit.held, (rest.values, rest.counts))
+        order = np.argsort(values, kind="stable")
+        self._order = order[counts[order] > 0]
+        self.tail = replace(fit.tail, values=values[self._order], counts=counts[self._order])
+
+    def __call__(self, thetas: Floats) -> Floats:
+        shares, log_left, inner = self._parted(thetas)
+        with np.errstate(all="ignore"):
+            total = xlogy(self._held.counts, shares).sum(axis=1)
+            total = (total + self._rest.n * (log_left + self._rest(inner))) / self.n
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    def terms(self, thetas: Floats) -> Floats:
+        shares, log_left, inner = self._parted(thetas)
+        with np.errstate(all="ignore"):
+            logs = np.hstack([np.log(shares), log_left[:, None] + self._rest.terms(inner)])
+        return logs[:, self._order]
+
+    def survival(self, level: float) -> Objective:
+        low, high = self._range
+        of_rest = self._rest.survival(level) if low < level < high else None
+
+        def log_chances(thetas: Floats) -> Floats:
+            shares, log_left, inner = self._parted(thetas)
+            logs = of_rest(inner) if of_rest else 0.0 if level <= low else -np.inf
+            with np.errstate(all="ignore"):
+                beyond = np.log(shares @ np.greater(self._whole.masses, level))
+                return np.asarray(np.logaddexp(log_left + logs, beyond))
+
+        return log_chances
+
+    def _parted(self, thetas: Floats) -> tuple[Floats, Floats, Floats]:
+        """The shares, the log of the share that is left, and the parameters of the rest."""
+        shares, inner = self._whole.parted(list(thetas.T))
+        with np.errstate(all="ignore"):
+            log_left = np.log1p(-np.sum(shares, axis=0))
+        return np.column_stack(shares), log_left, np.column_stack(np.broadcast_arrays(*inner))
