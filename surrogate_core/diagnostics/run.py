@@ -168,8 +168,8 @@ class _Plan:
 
 def _runners(fitted: Fit) -> list[ChainRunner]:
     """The fast sampler's chain, if it has one, and then the paper's, if there is one."""
-    first = runner_for(fitted, "fast", 0)
-    return [first, runner_for(fitted, "paper", 0)] if first.sampler == "fast" else [first]
+    first = runner_for(fitted.moving, "fast", 0)
+    return [first, runner_for(fitted.moving, "paper", 0)] if first.sampler == "fast" else [first]
 
 
 def seconds_for_comparison(fitted: Fit, transitions: int | None) -> float:
@@ -184,7 +184,7 @@ def compare_samplers(
         scheme = Scheme("constrained", sampler, transitions)
         return check_convergence(fitted, statistic, scheme, alternative, rng)
 
-    if runner_for(fitted, "fast", 0).sampler != "fast":
+    if runner_for(fitted.moving, "fast", 0).sampler != "fast":
         return [(yield from check("fast"))]
     fast = yield from part(check("fast"), 0, 0.35)
     return [fast, (yield from part(check("paper"), 0.35, 1))]
@@ -193,7 +193,7 @@ def compare_samplers(
 def check_convergence(
     fitted: Fit, statistic: Statistic, scheme: Scheme, alternative: str | None, rng: Any
 ) -> Computation[Convergence]:
-    seed, direction = root_seed(rng), direction_of(statistic, alternative)
+    seed, direction, fitted = root_seed(rng), direction_of(statistic, alternative), fitted.moving
     runner = runner_for(fitted, scheme.sampler, child_seed(seed, 0))
     observed, n = _observed(fitted, statistic), runner.data.size
     plan = _Plan(runner, scheme.transitions)

@@ -381,3 +381,15 @@ def log_of_upper(lower: Floats, upper: Floats) -> Floats:
     """log(upper) for two chances that add up to 1, with all the digits of the smaller."""
     lower, upper = (np.where(chance < 1e-290, 0.0, chance) for chance in (lower, upper))
     return np.where(lower < 0.5, np.log1p(-lower), np.log(upper))
+
+
+def log_of_upper_by(
+    upper_of: Callable[..., Any], lower_of: Callable[..., Any], *given: Any
+) -> Floats:
+    """`log_of_upper`, with the lower chance computed only where the upper has lost its digits."""
+    # SciPy's special functions can write out of bounds when given `where`, so a mask does its work.
+    upper = np.asarray(upper_of(*given))
+    lower, small = np.array(1 - upper), upper > 0.999
+    if small.any():
+        lower[small] = lower_of(*(each[small] for each in np.broadcast_arrays(*given)))
+    return log_of_upper(lower, upper)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.families.base import DOWN, Family, Limit, Subfamily, log_of_upper
+from surrogate_core.families.base import DOWN, Family, Limit, Subfamily, log_of_upper_by
 from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.exponential import Exponential
 from surrogate_core.families.powerlaw_cutoff import PowerLawCutoff
@@ -50,6 +50,4 @@ class Gamma(Family):
 
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         shape, scale = theta
-        upper = special.gammaincc(shape, x / scale)
-        lower = special.gammainc(shape, x / scale, out=np.array(1 - upper), where=upper > 0.999)
-        return log_of_upper(lower, upper)
+        return log_of_upper_by(special.gammaincc, special.gammainc, shape, x / scale)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Linear
-from surrogate_core.families.base import UP, Limit, Subfamily, WholeNumberFamily, log_of_upper
+from surrogate_core.families.base import UP, Limit, Subfamily, WholeNumberFamily, log_of_upper_by
 from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.geometric import Geometric
 from surrogate_core.families.poisson import Poisson
@@ -35,9 +35,7 @@ class NegativeBinomial(WholeNumberFamily):
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         mean, size = theta
         share = mean / (mean + size)
-        upper = special.betainc(x + 0.5, size, share)
-        lower = special.betaincc(x + 0.5, size, share, out=np.array(1 - upper), where=upper > 0.999)
-        return log_of_upper(lower, upper)
+        return log_of_upper_by(special.betainc, special.betaincc, x + 0.5, size, share)
 
     def log_pmf(self, k: Floats, *theta: Any) -> Any:
         mean, size = theta

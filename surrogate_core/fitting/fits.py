@@ -196,7 +196,9 @@ def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
     _refuse_if_constant(tail, family)
     limit = max(fits_of_limits(family, tail), key=lambda fit: fit.log_likelihood, default=None)
     start = (
-        list(near.params.values()) if near and near.is_interior and tail.start != "data" else None
+        list(near.params.values())
+        if near and not (near.limit or near.at_edge) and tail.start != "data"
+        else None
     )
     try:
         inner = _best_member(family, tail, start)

@@ -71,7 +71,7 @@ def _joined(tail: Tail, family: Family, rest: Fit, points: Floats, held: Floats)
     errors = np.where(held > 0, np.sqrt(shares * (1 - shares) / tail.n), np.nan)
     return Fit(
         family,
-        rest.params | member.params if rest.tail.start == "data" else member.params,
+        member.params | rest.params if rest.tail.start == "data" else member.params,
         rest.limit_family,
         tail.n,
         rest.ks * rest.n / tail.n,  # The masses are matched exactly, so only the rest can be off.

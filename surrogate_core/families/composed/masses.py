@@ -37,10 +37,8 @@ class WithMass(Family):
             name: base.example_params.get(name, 0.3 / len(written)) for name in self.domains
         }
         self.whole_numbers, self.regular = base.whole_numbers, base.regular
-        low, high = (
-            self.masses[0] - base.whole_numbers / 2,
-            self.masses[-1] + base.whole_numbers / 2,
-        )
+        half_a_cell = 0.5 * base.whole_numbers
+        low, high = self.masses[0] - half_a_cell, self.masses[-1] + half_a_cell
         self.support = min(base.support[0], low), max(base.support[1], high)
         self.start = Start(min(base.natural_start, low), base.start.included)
         self.special_cases = (Subfamily(base),)
@@ -105,7 +103,7 @@ class WithMass(Family):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MassDistribution(Distribution):
-    """`pdf` is the density of the rest, scaled to its share. For whole numbers it has the masses."""
+    """`pdf` is the density of the rest, scaled to its share. For counts it has the masses too."""
 
     family: Any
     shares: Floats

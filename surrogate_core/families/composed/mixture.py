@@ -152,10 +152,9 @@ def mixture_of(first: Family, second: Family) -> Mixture:
 
 def _wording(first: Family, second: Family) -> Wording:
     if first == second:
-        label, noun, known = first.in_prose.partition(" (")
-        plural = (
-            label + ("s" if first.words.group is not Group.COMPOSED else " parts") + noun + known
-        )
+        label, bracket, known = first.in_prose.partition(" (")
+        simple = first.words.group is not Group.COMPOSED and "out of" not in label
+        plural = f"{label}{'s' if simple else ' parts'}{bracket}{known}"
         title, prose = f"Two {plural}", f"mixture of two {plural}"
     else:
         title = f"{first.title} and {second.in_prose}"

@@ -106,14 +106,12 @@ class Mirrored(Moved):
             note="Its parameters are those of the values with their signs changed.",
             bound=words.bound,
         )
-        self.special_cases = tuple(
-            Subfamily(Mirrored(e.family)) for e in _uncut(base.special_cases)
-        )
-        self.limits = tuple(replace(e, family=Mirrored(e.family)) for e in _uncut(base.limits))
+        self.special_cases, self.limits = _mirrored(base.special_cases), _mirrored(base.limits)
 
 
-def _uncut(subfamilies: Sequence[Any]) -> list[Any]:
-    return [e for e in subfamilies if not (e.needs_cutoff or e.family.start.from_data)]
+def _mirrored(subfamilies: Sequence[Any]) -> list[Any]:
+    uncut = [e for e in subfamilies if not (e.needs_cutoff or e.family.start.from_data)]
+    return [replace(each, family=Mirrored(each.family)) for each in uncut]
 
 
 class Stretched(Moved):

@@ -178,7 +178,9 @@ class Uncertainty:
         if quantity.kind == "chance_above":
             start = float(np.clip(special.logit(estimate), -_REACH / 2, _REACH / 2))
         else:
-            start = float(np.clip(line.place(np.array([estimate]))[0], *line.reach))
+            on_mass = quantity.is_value and estimate in self.fit.distribution.masses
+            inner = np.clip(estimate, *self.fit.moving.tail.bulk[[0, -1]]) if on_mass else estimate
+            start = float(np.clip(line.place(np.array([inner]))[0], *line.reach))
 
         def value(place: float) -> float:
             if math.isinf(place):
@@ -204,10 +206,21 @@ class Uncertainty:
             low, high = (0.0 if each < 1e-13 and not estimate else each for each in (low, high))
         elif quantity.is_value and self.fit.family.whole_numbers:
             low, high = (max(float(np.ceil(each - 0.5)), 0.0) + 0.0 for each in (low, high))
+        if quantity.is_value:
+            low, high = map(self._on_a_mass_if_near, (low, high))
         low, high = min(low, estimate), max(high, estimate)
         exact, method = self._method(quantity, estimate)
         warnings = self._warnings(quantity, estimate)
         return Interval(text, estimate, low, high, level, exact, method, self.fit, warnings)
+
+    def _on_a_mass_if_near(self, end: float) -> float:
+        """A search stops just beside a jump, or at the edge of the cell that a mass fills."""
+        tail, rest = self.fit.tail, self.fit.moving.tail
+        for mass in self.fit.distribution.masses:
+            beyond = mass <= end <= rest.xmin or rest.xmax <= end <= mass
+            if beyond or abs(end - mass) < 1e-3 * spread_of(rest.bulk) / math.sqrt(tail.n):
+                return mass
+        return end
 
     def return_levels(self, periods: Floats, level: float = 0.95) -> Computation[ReturnLevels]:
         found: list[tuple[float, float, float]] = []
@@ -236,7 +249,7 @@ class Uncertainty:
         tail = self.fit.tail
         if quantity.kind == "chance_above":
             return RealLine(0.0, 1.0)
-        bulk = tail.quantiles(20)
+        bulk = self.fit.moving.tail.quantiles(20)
         if quantity.is_value:
             low = tail.xmin if tail.start == "support" else -math.inf
             if tail.start != "support" and self.chosen.whole.values[0] > 0:
@@ -254,7 +267,7 @@ class Uncertainty:
         """The spread of the data along a value's line, up to 1. Far from 0 it is much less."""
         if not quantity.is_value:
             return 1.0
-        spread = spread_of(line.place(self.fit.tail.quantiles(20)))
+        spread = spread_of(line.place(self.fit.moving.tail.quantiles(20)))
         return spread if 0 < spread < 1 else 1.0
 
     def _centre(self, quantity: Quantity, line: RealLine) -> float:
