@@ -89,3 +89,24 @@ def test_earthquake_intensities_lie_on_a_logarithmic_grid():
     result = sc.surrogate_test(sample, "powerlaw", "auto", n_surrogates=19, rng=4)
     assert find_grid(sample) == Steps(0.1, logarithmic=True)
     assert "logarithm" in result.basis and result.null_distribution.max() < 0.1
+
+
+@pytest.mark.parametrize(("centre", "sigma", "digits"), [(1e7, 0.05, 3), (1.7e9, 15, 0)])
+def test_values_close_to_one_round_number_keep_their_digits(centre, sigma, digits):
+    x = (centre + np.random.default_rng(2).normal(0, sigma, 300)).round(digits)
+    assert find_grid(Sample(x)) == Steps(10.0**-digits)
+    assert sc.fit(x, "gaussian").params["sigma"] == pytest.approx(x.std(), rel=1e-3)
+
+
+def test_a_known_end_of_follow_up_stays_where_it_is():
+    failures, running = np.arange(1.0, 6), np.full(100, 6.0)
+    data = stats.CensoredData(failures, right=running)
+    exact = sc.fit(data, "weibull", resolution=0).params
+    assert exact == pytest.approx({"shape": 1.2155, "scale": 71.83}, rel=1e-4)
+
+    def scipy_fit(limit):
+        cells = np.column_stack([failures - 0.5, failures + 0.5])
+        rounded = stats.CensoredData(right=np.full(100, limit), interval=cells)
+        return pytest.approx(stats.weibull_min.fit(rounded, floc=0)[::2], rel=1e-3)
+
+    assert scipy_fit(5.5) != tuple(sc.fit(data, "weibull").params.values()) == scipy_fit(6.0)

@@ -231,3 +231,17 @@ def test_a_density_with_a_corner_gets_no_standard_errors(member):
 def test_limits_on_one_side_alone_have_no_fit(side, word):
     with pytest.raises(sc.InputError, match=f"known only to lie {word} a limit"):
         sc.fit(stats.CensoredData(**{side: [1.0, 2, 3, 4, 5] * 5}), "weibull")
+
+
+@pytest.mark.parametrize(("tie", "ties", "others"), [(0, 950, 50), (100_000, 6, 8)])
+def test_a_spike_on_tied_rounded_values_is_no_fit(tie, ties, others):
+    rest = tie + np.random.default_rng(1).gamma(2, 300 + 8 * tie, others).round()
+    with pytest.raises(sc.InputError, match="piles up on one value"):
+        sc.fit(np.append(np.full(ties, tie), rest), "gev")
+
+
+def test_ties_from_coarse_rounding_are_no_spike():
+    x = stats.genextreme(-0.1, 10, 0.5).rvs(2000, random_state=1).round()
+    assert sc.fit(x, "gev").params == pytest.approx(
+        {"shape": 0.1, "loc": 10, "scale": 0.5}, abs=0.06
+    )

@@ -319,3 +319,13 @@ def test_dependent_values_have_no_exact_interval():
     assert "resemble each other" in sc.compare_families(walk, ["gaussian", "gumbel"]).warnings[-1]
     shuffled = sc.interval(np.random.default_rng(1).permutation(walk), "gaussian", None, "mu")
     assert shuffled.exact and not shuffled.warnings
+
+
+@pytest.mark.parametrize("shift", [1e3, 1e6, 1e7])
+@pytest.mark.parametrize("seed", [0, 1, 2])
+def test_a_gamma_far_from_zero_has_the_gaussians_interval(shift, seed):
+    z = np.random.default_rng(seed).normal(size=200)
+    point = stats.norm.ppf(0.9) * math.sqrt(z.size)
+    exact = z.mean() + stats.nct(z.size - 1, point).ppf(ENDS) * stats.sem(z)
+    found = sc.interval(z + shift, "gamma", None, "quantile:0.9")
+    assert np.array([found.low, found.high]) - shift == pytest.approx(exact, abs=0.003)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import false_discovery_control
 
-from surrogate_core import InputError, family, select_xmin
+from surrogate_core import InputError, family, many_series, select_xmin, surrogate_test
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 from surrogate_core.runtime.progress import finish
@@ -100,3 +100,19 @@ def test_the_median_line_joins_sparse_groups():
     middles, medians = median_by_size(sizes, np.arange(11.0))
     assert middles.tolist() == [10, 100]
     assert medians.tolist() == [2, 7.5]
+
+
+@pytest.mark.parametrize("name", ["gaussian", "lognormal"])
+def test_a_fit_with_no_free_cell_is_not_tested(name):
+    flags = np.random.default_rng(1).random(200) < 0.3
+    with pytest.raises(InputError, match="nothing to test"):
+        surrogate_test(flags, name)
+    series = {"two": flags, "many": np.random.default_rng(1).poisson(9, 200)}
+    two, many = many_series(series, name, statistic="ks", n_surrogates=19, rng=1).rows
+    assert np.isnan(two.pvalue) and "nothing to test" in two.note
+    assert many.pvalue > 0
+
+
+def test_two_values_still_rule_out_a_family_that_cannot_match_them():
+    flags = np.random.default_rng(1).random(400) < 0.6
+    assert surrogate_test(flags, "poisson", n_surrogates=99, rng=1).pvalue == 0.01
