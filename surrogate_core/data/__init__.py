@@ -25,6 +25,7 @@ from surrogate_core.data.sample import (
     censored,
     counted,
 )
+from surrogate_core.data.shift import Shift, find_shift
 from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, one_side, spread_of, up_to
 from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned, thinning_for
 from surrogate_core.data.turnbull import Turnbull
@@ -47,6 +48,7 @@ __all__ = [
     "Resolution",
     "Rounding",
     "Sample",
+    "Shift",
     "Steps",
     "Tail",
     "Thin",
@@ -62,6 +64,7 @@ __all__ = [
     "coarser_above",
     "counted",
     "find_grid",
+    "find_shift",
     "find_ties",
     "grid_for",
     "in_bins",

@@ -1,19 +1,20 @@
 """Whether neighbouring values resemble each other, and keeping only well-separated ones."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.special import ndtri
 
+from surrogate_core.data.order import centred_ranks, has_telling_order, lag_one
 from surrogate_core.data.sample import Data, Sample, Thinning, as_sample
+from surrogate_core.data.shift import Shift, find_shift
 from surrogate_core.data.tail import FEWEST_VALUES, Tail
 from surrogate_core.runtime import Floats, InputError, whole_number
 
 Thin: TypeAlias = int | Literal["auto"] | None
 
-_FEWEST_VALUES = 20
 _FEWEST_KEPT = 5
 _MOST_VALUES = 20_000
 _MOST_FOR_THINNING = 2**20
@@ -23,8 +24,6 @@ _LEVEL_FOR_THINNING = 0.05
 _HARMLESS_CORRELATION = 0.05
 _SEPARATED = 0.1
 """Values are well separated at the first lag whose autocorrelations are below this."""
-_SORTED_SHARE = 0.8
-"""Steps go up as often as down in any reversible series; this lopsided, the file was sorted."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,8 @@ class Dependence:
     """Against shuffles, allowing for both kinds of correlation."""
     in_sizes: bool = False
     """Whether it is that of the distances from the median, as in daily returns."""
+    shift: Shift | None = None
+    """A change of level that accounts for it, which thinning would not cure."""
 
     @property
     def matters(self) -> bool:
@@ -47,6 +48,11 @@ class Dependence:
     def warning_for(self, method: str, harm: str) -> str | None:
         if not self.matters:
             return None
+        if self.shift:
+            return (
+                f"In the order given, {self.shift.describe()}. The {method} takes the values for "
+                "draws from one distribution, so it is about the parts together."
+            )
         how = " in how far they lie from the middle" if self.in_sizes else ""
         return (
             f"Neighbouring values resemble each other{how} (rank correlation "
@@ -64,15 +70,16 @@ def check_dependence(sample: Sample, tail: Tail | None = None) -> Dependence | N
     if not sample.ordered:
         return None
     values = sample.values if tail is None or tail.n == sample.size else tail.in_order(sample)
-    if not _has_telling_order(values):
+    if not has_telling_order(values):
         return None
-    ranks = _centred_ranks(values[:_MOST_VALUES])
-    plain, sizes = _lag_one(ranks), _lag_one(np.abs(ranks))
+    ranks = centred_ranks(values[:_MOST_VALUES])
+    plain, sizes = lag_one(ranks), lag_one(np.abs(ranks))
     in_sizes = sizes[1] < plain[1] and not (
         plain[0] >= _HARMLESS_CORRELATION and plain[1] < _LEVEL / 2
     )
     correlation, p = sizes if in_sizes else plain
-    return Dependence(correlation, min(2 * p, 1.0), in_sizes)
+    found = Dependence(correlation, min(2 * p, 1.0), in_sizes)
+    return replace(found, shift=find_shift(sample)) if found.matters and not in_sizes else found
 
 
 def thinning_for(sample: Sample) -> Thinning:
@@ -80,7 +87,7 @@ def thinning_for(sample: Sample) -> Thinning:
     step, found = 1, check_dependence(sample)
     if found and found.pvalue <= _LEVEL_FOR_THINNING:
         values = sample.values[:_MOST_FOR_THINNING]
-        scores = ndtri(0.5 + _centred_ranks(values) / values.size)
+        scores = ndtri(0.5 + centred_ranks(values) / values.size)
         lags = values.size // _FEWEST_KEPT
         largest = np.maximum(
             *(np.abs(_autocorrelations(x, lags)) for x in (scores, np.abs(scores)))
@@ -114,43 +121,6 @@ def thinned(x: Data, thin: Thin) -> Sample:
         )
     thinning = Thinning(step * before.step, values.size, before.total)
     return Sample(values, None, sample.intervals, thinning=thinning)
-
-
-def _has_telling_order(values: Floats) -> bool:
-    rises = np.count_nonzero(values[1:] > values[:-1])
-    falls = np.count_nonzero(values[1:] < values[:-1])
-    return bool(
-        values.size >= _FEWEST_VALUES and max(rises, falls) < _SORTED_SHARE * (rises + falls)
-    )
-
-
-def _centred_ranks(values: Floats) -> Floats:
-    """Tied values share their mean rank."""
-    order, ranks = np.argsort(values), np.empty(values.size)
-    ascending, places = values[order], np.arange(values.size) + 0.5
-    if (tied := ascending[1:] == ascending[:-1]).any():
-        ends = np.concatenate([[0], 1 + np.flatnonzero(~tied), [values.size]])
-        places = np.repeat((ends[1:] + ends[:-1]) / 2, np.diff(ends))
-    ranks[order] = places - values.size / 2
-    return ranks
-
-
-def _lag_one(x: Floats) -> tuple[float, float]:
-    """The correlation of neighbours, and the chance that a shuffle has as much.
-
-    That is about normal with variance 1/n. Wilson and Hilferty's cube root allows for its skew,
-    which is large when most of the values tie.
-    """
-    n, x = x.size, x - x.sum() / x.size
-    squares = x * x
-    total = float(squares.sum())
-    if total < 1e-9:
-        return 0.0, 1.0
-    correlation = float(np.einsum("i,i", x[1:], x[:-1])) / total
-    z = (correlation + 1 / n) * math.sqrt(n)
-    skew = max(float(np.einsum("i,i", squares, x)) ** 2 / total**3 * math.sqrt(n), 1e-6)
-    z = (math.cbrt(1 + skew * z / 2) - 1) * 6 / skew + skew / 6
-    return correlation, max(0.5 * math.erfc(z / math.sqrt(2)), 1e-300)
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:

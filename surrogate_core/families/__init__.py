@@ -1,6 +1,7 @@
 """The families of distributions. Other folders ask a family what it can do, not which it is."""
 
 from surrogate_core.families.base import Family, Limit, WholeNumberFamily
+from surrogate_core.families.binomial import MOST_TRIALS
 from surrogate_core.families.composed.api import mirrored, mixture, shifted, stretched, with_mass
 from surrogate_core.families.composed.masses import MassDistribution, WithMass
 from surrogate_core.families.density import DensityDistribution
@@ -21,6 +22,7 @@ __all__ = [
     "FUNCTIONS",
     "HUGE",
     "LONGEST",
+    "MOST_TRIALS",
     "NEARBY_STEPS",
     "NEGATIVE",
     "POSITIVE",

@@ -212,6 +212,11 @@ class Family(ABC):
         """Where the family starts when there is no cutoff."""
         return max(self.start.natural, self.support[0])
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range of its members when there is no cutoff."""
+        return self.natural_start, self.support[1]
+
     def is_uncut_by(self, xmin: float, xmax: float) -> bool:
         return xmin <= self.support[0] and xmax >= self.support[1]
 

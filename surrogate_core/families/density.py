@@ -29,6 +29,20 @@ class DensityDistribution(Distribution):
     def describe(self) -> Description:
         return Description(dict(zip(self.family.parameters, self.theta, strict=True)))
 
+    @property
+    def parts(self) -> list[tuple[float, Distribution]]:
+        found = []
+        for weight, family, params in self.family.shares_and_parts(*self.theta):
+            low, high = max(self.xmin, family.natural_start), min(self.xmax, family.support[1])
+            theta = tuple((params | family.known)[name] for name in family.domains)
+            part = DensityDistribution(
+                family.starting_at(family.natural_start), theta, *family.span
+            )
+            within = float(np.ptp(part.sf([low, high])))
+            if within > 0:
+                found.append((weight * within, family.member(theta, low, high)))
+        return [(weight / sum(each for each, _ in found), part) for weight, part in found]
+
     @lazy
     def truncated(self) -> Truncated:
         return Truncated(self.family, self.xmin, self.xmax)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtr
 
 from surrogate_core.data import Grid, RealLine
 from surrogate_core.families.quantiles import QuantileTable, normal_score
@@ -26,6 +27,8 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 _SCORE_STEPS = (1e-4, 1e-7)
 """The second is for a support that moves, which the first would step out of."""
 _LONG_STEP = 0.3
+_SCORES_FOR_MEANS = np.linspace(-8, 8, 1601)
+_MOST_SUMMED = 100_000
 _MOST_MISS = 0.01
 """As a share of one piece. No piece holds over a hundredth of the values, so no test sees this."""
 NEARBY_STEPS = (*_SCORE_STEPS, _LONG_STEP, 0.0)
@@ -172,6 +175,37 @@ class Distribution(ABC):
         with np.errstate(all="ignore"):
             near, further = -np.diff(self.logpdf(far))[::2] / math.log(10)
             return float(further) if abs(near - further) < 1e-6 else math.inf
+
+    @property
+    def parts(self) -> list[tuple[float, "Distribution"]]:
+        """Of a mixture: each part, with its share."""
+        return []
+
+    @lazy
+    def mean(self) -> float:
+        """Infinite where the tail is too heavy to have one."""
+        x, weights = self.outcomes
+        return math.inf if self.moment_is_infinite(1) else float(weights @ x)
+
+    @lazy
+    def sd(self) -> float:
+        """The standard deviation, which may be infinite."""
+        if self.moment_is_infinite(2):
+            return math.inf
+        x, weights = self.outcomes
+        unit = np.abs(x - self.mean).max()
+        return float(unit * math.sqrt(weights @ ((x - self.mean) / unit) ** 2))
+
+    @lazy
+    def outcomes(self) -> tuple[Floats, Floats]:
+        """Values with weights that add up to 1, over which a sum gives an expectation."""
+        chances = ndtr(-np.abs(_SCORES_FOR_MEANS))
+        x = np.where(_SCORES_FOR_MEANS > 0, self.isf(chances), self.ppf(chances))
+        weights = np.exp(-0.5 * _SCORES_FOR_MEANS**2)
+        if self.family.whole_numbers and x[-1] - x[0] < _MOST_SUMMED:
+            x = np.arange(x[0], x[-1] + 1)
+            weights = self.pdf(x)
+        return x, weights / weights.sum()
 
     def moment_is_infinite(self, order: float) -> bool:
         return self.tail_exponent <= order + 1 + 1e-9

@@ -31,8 +31,9 @@ from surrogate_core.inference.estimation import (
     expected_maximum_curve,
     mean_warning,
 )
+from surrogate_core.inference.first_answer.candidates import TREATMENTS, Subject
 from surrogate_core.inference.first_answer.results import Identification, Row
-from surrogate_core.inference.first_answer.search import identification, identify, suitable_families
+from surrogate_core.inference.first_answer.search import identification, identify
 from surrogate_core.inference.first_answer.wording import (
     no_proof,
     parameters_in_words,
@@ -100,6 +101,7 @@ __all__ = [
     "MOST_GROUPS",
     "SAMPLERS",
     "STATISTICS",
+    "TREATMENTS",
     "Chance",
     "CutoffScan",
     "CutoffSpread",
@@ -118,6 +120,7 @@ __all__ = [
     "Scheme",
     "Statistic",
     "StatisticLike",
+    "Subject",
     "SurrogateTest",
     "Surrogates",
     "Uncertainty",
@@ -168,7 +171,6 @@ __all__ = [
     "simulate_nulls",
     "simulate_seeded",
     "starting_point",
-    "suitable_families",
     "surrogate_test",
     "surrogates",
     "tally",

@@ -113,7 +113,11 @@ def screened_fit(tail: Tail, family: Family) -> Fit | None:
             except InputError:
                 continue
     fitted = fit_tail(tail, family)
-    return None if is_gross(fitted) or hides_an_outlier(fitted) else fitted
+    return fitted if passes_screen(fitted) else None
+
+
+def passes_screen(fit: Fit) -> bool:
+    return not (is_gross(fit.moving) or hides_an_outlier(fit.moving))
 
 
 def _subsample(tail: Tail, size: int) -> Tail:
@@ -137,7 +141,12 @@ def starts_with_a_stray(fit: Fit) -> bool:
     to the mean density between them, wherever the family really starts.
     """
     tail = fit.tail
-    if tail.intervals or tail.start == "support" or tail.values[0] != tail.value_range[0]:
+    if (
+        tail.intervals
+        or fit.rest
+        or tail.start == "support"
+        or tail.values[0] != tail.value_range[0]
+    ):
         return False
     first, second = lowest = tail.values[:2]
     between = float(np.diff(fit.distribution.cdf(lowest))[0])

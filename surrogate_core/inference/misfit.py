@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainc, rel_entr
+from scipy.special import rel_entr
 
-from surrogate_core.data import Tail
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats, Ints, digits_to_tell_apart, number
 
@@ -14,9 +13,6 @@ _AS_TELLING = 0.7
 """An end of the data is simpler to speak of than a stretch inside, if it is nearly as telling."""
 _FAR_SHARE = 0.03
 _FEW_APART = 0.05
-_HUMP_BINS = 20
-_HUMP_LEVEL = 0.01 / _HUMP_BINS**2
-"""One per cent, shared among all pairs of bins."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +51,8 @@ def largest_departure(fit: Fit) -> Departure:
     # An end has the same surprise as all the rest, and says more.
     surprise[np.minimum(observed, expected) > n / 2] = 0
     at_an_end = (first == 0) | (last == counts.size - 1)
+    # Inside, a few ties can be a surprise that has no part in the misfit.
+    surprise[~at_an_end & (np.abs(observed - expected) < fit.ks * n / 2)] = 0
     worst = int(np.argmax(np.where(at_an_end, surprise, _AS_TELLING * surprise)))
     bounds = np.concatenate([[-np.inf], marks, [np.inf]])
     low, high = float(bounds[first[worst]]), float(bounds[last[worst]])
@@ -77,6 +75,7 @@ def describe_misfit(fit: Fit) -> str:
     size += f" {points} percentage point{'' if points == '1' else 's'} off"
     if fit.tail.intervals and not fit.tail.intervals.binned:
         return size  # Censored values cannot be counted in a stretch.
+    fit = fit.moving
     found = largest_departure(fit)
     amount = "too many" if found.observed > found.expected else "too few"
     far = "very " * (max(found.observed, found.expected) < _FAR_SHARE * fit.n)
@@ -107,32 +106,3 @@ def values_far_below(values: Floats, counts: Floats | Ints) -> int:
     low, high, few = np.searchsorted(below, np.array([0.25, 0.75, _FEW_APART]) * below[-1])
     wide = np.flatnonzero(np.diff(values[: few + 1]) > values[high] - values[low])
     return int(wide[-1]) + 1 if wide.size and high > low + 1 else 0
-
-
-def separate_humps(tail: Tail) -> tuple[float, float] | None:
-    """The middles of two bins with a clear valley between them, at most half as high as either.
-
-    Under a density with one hump, no bin expects less than a bin on each side of it.
-    """
-    if tail.intervals:
-        return None
-    low, high = tail.edges(tail.values)
-    before = np.append(0, np.cumsum(tail.counts))
-    first, last = np.searchsorted(before[1:], [0.01 * tail.n, 0.99 * tail.n])
-    edges = np.linspace(low[first], high[last], _HUMP_BINS + 1)
-    # A rounded value is spread over its cell, so that bins need not line up with the grid.
-    ends, below = (
-        np.column_stack(pair).ravel() for pair in ((low, high), (before[:-1], before[1:]))
-    )
-    counts = np.diff(np.interp(edges, ends, below)).round()
-    lower_peak = np.minimum(
-        np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1]
-    )
-    # The chance of so few in the valley, if it shared their values evenly with the lower peak.
-    chances = np.where(2 * counts < lower_peak, betainc(lower_peak, counts + 1, 0.5), 1)
-    valley = int(chances.argmin())
-    if not chances[valley] < _HUMP_LEVEL:
-        return None
-    middles = (edges[1:] + edges[:-1]) / 2
-    left, right = counts[:valley].argmax(), valley + counts[valley:].argmax()
-    return float(middles[left]), float(middles[right])

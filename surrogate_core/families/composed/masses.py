@@ -14,7 +14,7 @@ from surrogate_core.families.composed.part import exactly, spelled
 from surrogate_core.families.distribution import Description, Distribution
 from surrogate_core.families.domains import SHARE
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.runtime import Floats, InputError, child_seed, listed
+from surrogate_core.runtime import Floats, InputError, child_seed, lazy, listed
 
 
 class WithMass(Family):
@@ -114,6 +114,15 @@ class MassDistribution(Distribution):
     @property
     def masses(self) -> dict[float, float]:
         return dict(zip(self.family.masses, self.shares.tolist(), strict=True))
+
+    @property
+    def parts(self) -> list[tuple[float, Distribution]]:
+        return [(self._left * weight, part) for weight, part in self.rest.parts]
+
+    @lazy
+    def outcomes(self) -> tuple[Floats, Floats]:
+        x, weights = self.rest.outcomes
+        return np.append(x, self._points), np.append(self._left * weights, self.shares)
 
     @property
     def _left(self) -> float:

@@ -38,7 +38,7 @@ class Part:
                 f"The {family.in_prose} cannot be {use}. Add the mass last, around the rest."
             )
         self.family = family.starting_at(family.natural_start)
-        self.range = family.natural_start, family.support[1]
+        self.range = family.span
         self.domains = {k: d for k, d in family.domains.items() if k not in family.known}
         self.example = [family.example_params[name] for name in self.domains]
 

@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Sample, Shift
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
+from surrogate_core.inference.first_answer.candidates import Candidate, Subject
 from surrogate_core.runtime import (
     InputError,
     lazy,
@@ -132,7 +133,7 @@ class Row:
     @property
     def caution(self) -> str:
         if self.n and self.is_power_law and self.decades < 1:
-            return "less than a decade"
+            return "less than a 10-fold range"
         return f"only {self.n} values" if 0 < self.n < FEW_VALUES else ""
 
     def __repr__(self) -> str:
@@ -150,11 +151,19 @@ class Identification:
     ----------
     summary : str
         The answer in words.
+    description : Fit or None
+        The fit to all the values that the summary names; None if no family can be fitted.
+    shift : Shift or None
+        A change of level in the order of the values, with its `row` and `pvalue`.
+    notes : tuple of str
+        Findings that the summary's three sentences have no room for.
+    gaussian : str
+        The answer to "is it Gaussian?".
     rows : tuple of Row
-        Best first: by the share of the data described, then by BIC. A simpler family goes ahead
-        of one that describes hardly more, or hardly better.
+        The description first, unless it is ruled out. Then the widest first, and among equally
+        wide ones the best by score.
     closest : Fit or None
-        If no family describes all the values, the fit that comes closest to them.
+        The description, if it is ruled out.
     n : int
         The number of values.
     alpha : float
@@ -170,14 +179,33 @@ class Identification:
     """
 
     summary: str
-    """Empty while it could still change."""
     rows: tuple[Row, ...]
-    closest: Fit | None
-    sample: Sample = field(compare=False)
+    described: Row | None
+    """The description's own test on all the values."""
+    subject: Subject = field(compare=False)
     alpha: float
     warnings: tuple[str, ...] = ()
     pending: tuple[str, ...] = field(default=())
-    """The families that are still being tried, in a result that is not finished."""
+    """The families whose rows are not yet found, in a result that is not finished."""
+    shift: Shift | None = None
+    notes: tuple[str, ...] = ()
+    gaussian: str = ""
+    humps: tuple[float, float] | None = None
+    heavy_tailed: bool = False
+    ranking: tuple[tuple[float, Candidate], ...] = ()
+    """Every candidate for the description, after its score."""
+
+    @property
+    def description(self) -> Fit | None:
+        return self.described.fit if self.described else None
+
+    @property
+    def closest(self) -> Fit | None:
+        return self.described.fit if self.described and not self.described.n else None
+
+    @property
+    def sample(self) -> Sample:
+        return self.subject.sample
 
     @property
     def n(self) -> int:
@@ -246,7 +274,10 @@ class Identification:
             found = shown({name: number(value) for name, value in row.params.items()}) + caution
             cells = row.family, shown(row.xmin), str(row.n), f"{row.pvalue:.2g}", found
             lines.append(cells if row.n else (row.family, "", "0", "", "ruled out everywhere"))
-        return "\n".join([self.summary, *noted(self.warnings), "", tabulated(lines)])
+        gaussian = [f"Is it Gaussian? {self.gaussian}"] * bool(self.gaussian)
+        return "\n".join(
+            [self.summary, *self.notes, *gaussian, *noted(self.warnings), "", tabulated(lines)]
+        )
 
 
 class UnknownFamilyError(InputError, KeyError):

@@ -1,0 +1,249 @@
+"""Which fits may describe all the values, and how much each is expected beforehand."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from surrogate_core.data import (
+    WHOLE_NUMBERS,
+    Intervals,
+    Resolution,
+    Sample,
+    are_whole,
+    grid_for,
+    rounding_of,
+)
+from surrogate_core.families import (
+    FAMILIES,
+    MOST_TRIALS,
+    Family,
+    as_family,
+    stretched,
+    with_mass,
+)
+from surrogate_core.runtime import InputError, finite_number, lazy, number, one_of
+
+TREATMENTS = ("measurements", "counts", "lifetimes", "maxima", "minima")
+
+FIRST, EVERYDAY, RARE, COMPOSED = 5.0, 1.0, 0.1, 0.01
+"""Prior weights. A factor of 10 is worth 4.6 in BIC, which is one parameter at 100 values."""
+_CUT = 1e-3
+"""For a start at the smallest value, which chance alone favours in short samples."""
+_USUAL = {"gaussian": FIRST, "poisson": FIRST} | dict.fromkeys(
+    ("lognormal", "gamma", "exponential", "weibull", "negative_binomial"), EVERYDAY
+)
+_EXPECTED = {
+    "lifetimes": {"weibull": FIRST, "shifted(weibull)": RARE, "gaussian": RARE}
+    | {"loglogistic": EVERYDAY},
+    "maxima": {"gev": FIRST, "gumbel": EVERYDAY},
+    "minima": {"mirrored(gev)": FIRST, "mirrored(gumbel)": EVERYDAY},
+}
+_HEAP = 0.05
+_SMALL_COUNTS = 20
+"""Whole numbers with a larger median, and no zeros, are more often rounded measurements."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    family: Family
+    weight: float
+    xmin: float | None = None
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The data, with what the user says of them."""
+
+    sample: Sample
+    resolution: Resolution = "auto"
+    treat_as: str | None = None
+    low: float = -math.inf
+    high: float = math.inf
+
+    @classmethod
+    def of(
+        cls, sample: Sample, resolution: Resolution, treat_as: str | None, bounds: Any
+    ) -> "Subject":
+        kind = None if treat_as is None else one_of(treat_as, "treat_as", TREATMENTS)
+        subject, values = cls(sample, resolution, kind, *_checked(bounds)), sample.tally[0]
+        for outside, side, bound in (
+            (values < subject.low, "below the lower", subject.low),
+            (values > subject.high, "above the upper", subject.high),
+        ):
+            if count := int(sample.tally[1][outside].sum()):
+                raise InputError(
+                    f"{count:,} of the values {'lies' if count == 1 else 'lie'} {side} bound, "
+                    f"{number(bound, 10)}. Correct the bound, or leave those values out."
+                )
+        if kind == "counts" and not subject.are_whole:
+            raise InputError("Counts are whole numbers from 0 up, and these values are not.")
+        if kind == "lifetimes" and values[0] < 0:
+            raise InputError("Lifetimes cannot be negative, and some of these values are.")
+        return subject
+
+    @property
+    def xmax(self) -> float | None:
+        return self.high if self.high < math.inf else None
+
+    @lazy
+    def are_whole(self) -> bool:
+        """Whether the values could be counts."""
+        values, grid = self.sample.tally[0], grid_for(self.sample, self.resolution)
+        said = self.treat_as == "counts"
+        if values[0] < 0 or not (said or rounding_of(grid) in (None, WHOLE_NUMBERS)):
+            return False
+        if isinstance(grid, Intervals):
+            # The edges of bins are whole for measurements too, so only exact values show counts.
+            values = values[~grid.find(values)[1]]
+        return are_whole(values) if values.size else said
+
+    @lazy
+    def are_counts(self) -> bool:
+        """As the user says, or else as the values suggest."""
+        if self.treat_as is not None or not self.are_whole:
+            return self.treat_as == "counts"
+        has_zeros = self.sample.tally[0][0] == 0 and self.xmax is None
+        return bool(has_zeros or self.quantile(0.5) < _SMALL_COUNTS)
+
+    def quantile(self, share: float) -> float:
+        values, counts = self.sample.tally
+        return float(values[np.searchsorted(np.cumsum(counts), share * self.sample.size)])
+
+    def suits(self, family: Family) -> bool:
+        """A power law is tried on the upper tail of any data that have one above zero."""
+        values, (low, high) = self.sample.tally[0], family.support
+        if family.whole_numbers:
+            return self.are_whole and self.treat_as in (None, "counts")
+        return bool(values[-1] <= high and (values[0] >= low or family.scale_free))
+
+    def weight(self, family: Family) -> float:
+        expected = _EXPECTED.get(self.treat_as or "", {})
+        if family.name in expected:
+            return expected[family.name]
+        weight = _USUAL.get(family.name, RARE)
+        if family.parts:
+            weight = COMPOSED
+        elif family.start.from_data and family.n_fitted > 1:
+            weight = _CUT
+        if self.treat_as in ("maxima", "minima") or math.isfinite(self.high - self.low):
+            weight *= COMPOSED
+        if family.whole_numbers != self.are_counts and self.are_whole:
+            weight *= COMPOSED if self.treat_as == "counts" else RARE
+        return weight
+
+
+def _checked(bounds: Any) -> tuple[float, float]:
+    if bounds is None:
+        return -math.inf, math.inf
+    try:
+        given = dict(zip((-math.inf, math.inf), bounds, strict=True))
+    except (TypeError, ValueError):
+        raise InputError("bounds must be a lower and an upper bound; either may be None.") from None
+    low, high = (
+        side if end is None or end == side else finite_number(end, "A bound")
+        for side, end in given.items()
+    )
+    if not low < high:
+        raise InputError(f"The lower bound ({low:g}) must be below the upper one ({high:g}).")
+    return low, high
+
+
+def chosen_families(subject: Subject, families: Iterable[str | Family] | None) -> list[Family]:
+    """Those that get a row of their own."""
+    if families is None:
+        return [family for family in FAMILIES.values() if subject.suits(family)]
+    given = [families] if isinstance(families, str | Family) else families
+    chosen = list(dict.fromkeys(map(as_family, given)))
+    if not chosen:
+        raise InputError("Give at least one family, or None for all that suit the data.")
+    return chosen
+
+
+def candidates(subject: Subject, families: Sequence[Family], compose: bool) -> list[Candidate]:
+    """`compose` adds families that are built from these, where the data give cause."""
+    found = [Candidate(family, subject.weight(family)) for family in families]
+    if compose:
+        found += [Candidate(each, subject.weight(each)) for each in _composed(subject)]
+        between = _between_bounds(subject)
+        found = [each for each in found if each.family not in [c.family for c in between]] + between
+    found = [_from_bound(each, subject.low) for each in found]
+    masses = _with_masses(subject, found) if compose else []
+    return [*found, *masses, *_cut_at_smallest(subject, found, every=not compose)]
+
+
+def _composed(subject: Subject) -> Iterator[Family]:
+    names = ["mixture(poisson, poisson)"] * subject.are_counts
+    if subject.treat_as != "counts":
+        names += ["mixture(gaussian, gaussian)"]
+        names += ["mixture(lognormal, lognormal)"] * bool(subject.sample.tally[0][0] >= 0)
+    names += [name for name in _EXPECTED.get(subject.treat_as or "", {}) if name not in FAMILIES]
+    return map(as_family, names)
+
+
+def _between_bounds(subject: Subject) -> list[Candidate]:
+    low, high = subject.low, subject.high
+    if subject.treat_as == "counts":
+        low = max(low, 0)
+    if not math.isfinite(high - low):
+        return []
+    beta = FAMILIES["beta"] if (low, high) == (0, 1) else stretched("beta", low, high)
+    found = [Candidate(beta, RARE if subject.are_counts else FIRST)]
+    if subject.suits(FAMILIES["poisson"]) and low == 0 and high == round(high) <= MOST_TRIALS:
+        weight = FIRST if subject.are_counts else COMPOSED
+        found.append(Candidate(as_family(f"binomial(trials={high:.0f})"), weight))
+        found.append(Candidate(as_family(f"beta_binomial(trials={high:.0f})"), weight / FIRST))
+    return found[subject.treat_as == "counts" :]
+
+
+def _from_bound(candidate: Candidate, low: float) -> Candidate:
+    """A known bound cuts a family off at no cost, since the data did not choose it."""
+    family = candidate.family
+    start = family.natural_start + 0.5 * family.whole_numbers
+    if low > start and low > family.start.floor:
+        return replace(candidate, xmin=low)
+    return candidate
+
+
+def _with_masses(subject: Subject, found: Sequence[Candidate]) -> list[Candidate]:
+    """At a bound that some values lie on, or else at 0 if that is the least or is common."""
+    values, counts = subject.sample.tally
+    points = [end for end in (subject.low, subject.high) if end in values[[0, -1]]]
+    if not points and (values[0] == 0 or counts[values == 0].sum() > _HEAP * counts.sum()):
+        points = [0.0, 1.0] if values[-1] == 1 and counts[-1] > 1 else [0.0]
+    if not points:
+        return []
+    return [
+        replace(each, family=with_mass(each.family, *points), weight=each.weight * RARE)
+        for each in found
+        if _is_everyday(each, subject) or each.family.parts or each.family.support[1] < math.inf
+    ]
+
+
+def _is_everyday(candidate: Candidate, subject: Subject) -> bool:
+    name = candidate.family.name
+    return name in _USUAL or name in _EXPECTED.get(subject.treat_as or "", {})
+
+
+def _cut_at_smallest(subject: Subject, found: Sequence[Candidate], every: bool) -> list[Candidate]:
+    """Only for values that begin abruptly: the lowest twentieth lie about as close as the next."""
+    least, first, second = (subject.quantile(share) for share in (0, 0.05, 0.1))
+    from_one = subject.are_counts and least == 1
+    if not (every or from_one or first - least <= 2 * (second - first)):
+        return []
+
+    def weight(each: Candidate) -> float:
+        # Counts that begin at 1 often could not have been 0, as with days in hospital.
+        return min(each.weight, EVERYDAY) * (
+            RARE if from_one and each.family.whole_numbers else _CUT
+        )
+
+    return [
+        Candidate(each.family, weight(each), least)
+        for each in found
+        if each.xmin is None and least > each.family.natural_start + each.family.whole_numbers
+        if not each.family.start.from_data
+        if every or _is_everyday(each, subject) or each.family.name == "gpd"
+    ]

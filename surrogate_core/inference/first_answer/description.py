@@ -1,0 +1,71 @@
+"""The best description of all the values: by one score, and by a test among near rivals."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from surrogate_core.fitting import Fit
+from surrogate_core.inference.first_answer.candidates import Candidate
+from surrogate_core.inference.first_answer.results import Row
+from surrogate_core.inference.first_answer.trials import Trials
+from surrogate_core.inference.ladder import starts_with_a_stray
+from surrogate_core.runtime import Computation, InputError, Progress, run_tasks
+
+MARGIN = 10.0
+"""A difference in BIC beyond this is by convention very strong evidence (Raftery, 1995)."""
+_ROUGH_VALUES = 1500
+
+
+def score(fit: Fit, candidate: Candidate, cutoff_is_known: bool) -> float:
+    """k·log n - 2·log L - 2·log(prior weight): BIC, with a prior. The lower the better."""
+    k = fit.n_parameters + (candidate.xmin is not None and not cutoff_is_known)
+    return k * math.log(fit.n) - 2 * (_comparable_likelihood(fit) + math.log(candidate.weight))
+
+
+def _comparable_likelihood(fit: Fit) -> float:
+    """Beside densities, a mass's share counts as spread over the gap to the nearest other value."""
+    if fit.held is None or fit.tail.grid is not None:
+        return fit.log_likelihood
+    gaps = np.abs(fit.moving.tail.values[:, None] - fit.held.points).min(axis=0)
+    return fit.log_likelihood - float(fit.held.counts @ np.log(gaps))
+
+
+def scored(
+    trials: Trials, candidates: Sequence[Candidate]
+) -> Computation[list[tuple[float, Candidate]]]:
+    """Best first. A fit that has turned into another family counts only if no other does."""
+    found: dict[Candidate, tuple[bool, float]] = {}
+
+    def work(candidate: Candidate) -> Computation[None]:
+        yield Progress(0.0)
+        with suppress(InputError):
+            fit = trials.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
+            value = score(fit, candidate, candidate.xmin == trials.subject.low)
+            if math.isfinite(value) and not starts_with_a_stray(fit):
+                row = Row(candidate.family, candidate.xmin, 0, math.nan, fit)
+                found[candidate] = bool(row.acts_as or fit.at_edge), value
+
+    yield from run_tasks(work, candidates)
+    sound = [each for each in candidates if each in found and not found[each][0]]
+    kept = sound or [each for each in candidates if each in found]
+    return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
+
+
+def near_rivals(ranking: Sequence[tuple[float, Candidate]]) -> list[Candidate]:
+    return [candidate for value, candidate in ranking if value <= ranking[0][0] + MARGIN]
+
+
+def described(trials: Trials, rivals: Sequence[Candidate]) -> Computation[Row | None]:
+    """The first that is not ruled out, and otherwise the first. Its `fit` is always there."""
+    rows = []
+    for candidate in rivals:
+        rows.append((yield from trials.verdict(candidate.family, candidate.xmin)))
+        if rows[-1].n:
+            return rows[-1]
+    for row in rows:
+        with suppress(InputError):
+            return replace(row, fit=trials.fit(row.kind, row.xmin))
+    return None

@@ -1,0 +1,254 @@
+"""The first answer in at most three sentences."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from surrogate_core.data import Sample, Shift
+from surrogate_core.fitting import Fit
+from surrogate_core.inference.first_answer.candidates import Subject
+from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
+from surrogate_core.inference.first_answer.shape import departure_from_a_bell, two_humps
+from surrogate_core.inference.first_answer.wording import fold_range
+from surrogate_core.inference.misfit import describe_misfit, values_far_below
+from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_error
+
+TOO_FEW_TO_CHOOSE = 30
+_FEW_DISTINCT, _SCALE_POINTS = 7, 11
+"""Up to the first, frequencies lead. Up to the second, as for 0 to 10, if no family passes."""
+_SPARE_COUNTS = 3
+"""Beyond one for each parameter: one for the total, and two that a fit could get wrong."""
+_MUCH = 0.1
+"""Of the values: so many at 0, or beyond a limit, are worth words."""
+_NEAR = 0.05
+_USUAL_KS = 0.6
+"""Times 1/√n: what chance alone puts between a true family's fit and the data."""
+_LOPSIDED = 1.5
+"""With an SD this many times the mean's distance from the low end, a mean says little."""
+
+
+@dataclass(frozen=True)
+class PowerLawAnswer:
+    row: Row
+    rivals: Sequence[Row]
+    """Tested from the same cutoff."""
+
+
+def summarise(
+    subject: Subject,
+    described: Row | None,
+    rivals: Sequence[Row],
+    shift: Shift | None,
+    power_law: PowerLawAnswer | None,
+) -> tuple[str, list[str]]:
+    """The summary, and the sentences that it has no room for.
+
+    `rivals` are other descriptions of all the values that are not ruled out.
+    """
+    sample, fit = subject.sample, described.fit if described else None
+    if described is None or fit is None or has_few_distinct(sample, described):
+        said = _frequencies(sample, described)
+    elif described.was_tested and not described.n and fit.ks > _NEAR + _USUAL_KS / math.sqrt(fit.n):
+        said = _nothing_near(subject, fit)
+    else:
+        said = [_what(subject, described, fit), _how_well(described, fit, rivals)]
+    said += [_power_law(power_law, described)] if power_law else []
+    said += [f"In the order given, {shift.describe()}"] if shift else []
+    said += _strays(subject) + (_unseen(fit) if fit else [])
+    sentences = [f"{sentence}." for sentence in said]
+    return " ".join(sentences[:3]), sentences[3:]
+
+
+def has_few_distinct(sample: Sample, described: Row | None) -> bool:
+    distinct, most = sample.tally[0].size, _FEW_DISTINCT
+    if described and not described.n and not described.kind.whole_numbers:
+        most = _SCALE_POINTS
+    return not sample.intervals and distinct <= most and 4 * distinct < sample.size
+
+
+def _percent(share: float) -> str:
+    return f"{number(100 * share, 2 + (share > 0.99))}%"
+
+
+def _frequencies(sample: Sample, described: Row | None) -> list[str]:
+    values, counts = sample.tally
+    if sample.intervals or values.size > _SCALE_POINTS:
+        return [f"None of these families can be fitted to all {sample.size:,} values"]
+    shares = [
+        f"{_percent(count / sample.size)} are {number(value, 8)}"
+        for value, count in zip(values.tolist(), counts.tolist(), strict=True)
+    ]
+    said = [f"Of the {sample.size:,} values, {listed(shares)}"]
+    fit = described.fit if described else None
+    if described and fit and described.n and fit.n_parameters + _SPARE_COUNTS <= values.size:
+        return [*said, f"The {fit.family.in_prose} ({centre_and_spread(fit)}) is not ruled out"]
+    return [*said, "With so few different values, these shares say more than any curve"]
+
+
+def _nothing_near(subject: Subject, fit: Fit) -> list[str]:
+    low, middle, high = (subject.quantile(share) for share in (0.05, 0.5, 0.95))
+    digits = digits_to_tell_apart(low, high, 2)
+    said = f"No family comes near these {fit.n:,} values"
+    if humps := two_humps(fit):
+        said += f", which pile up near {_two(humps)}"
+    said += (
+        f": the best, the {fit.family.in_prose}, is up to {100 * fit.ks:.0f} percentage points off"
+    )
+    if fit.tail.intervals:
+        return [said]
+    between = f"{number(low, digits)} and {number(high, digits)}"
+    return [said, f"Their median is {number(middle, digits)}, and 90% lie between {between}"]
+
+
+def _two(humps: tuple[float, float]) -> str:
+    digits = max(digits_to_tell_apart(*humps, 1), 2)
+    return " and ".join(number(float(f"{hump:.{digits}g}"), digits) for hump in humps)
+
+
+def _what(subject: Subject, row: Row, fit: Fit) -> str:
+    rest, masses = fit.moving, fit.distribution.masses
+    values, counts = subject.sample.tally
+    who = f"{'All' if row.n else 'The'} {fit.n:,} values"
+    if masses:
+        shares = [f"{_percent(share)} are {number(at, 8)}" for at, share in masses.items()]
+        who = f"Of the {fit.n:,} values, {', '.join(shares)}, and the rest"
+    elif values[0] == 0 and counts[0] >= _MUCH * fit.n and not fit.tail.intervals:
+        who += f", {_percent(counts[0] / fit.n)} of them 0,"
+    if humps := two_humps(fit):
+        return f"{who} have two humps, near {_two(humps)}{_of_parts(rest)}"
+    family, name = rest.family, rest.family.in_prose
+    if family.words.is_adjective:
+        looks = f"look {name}" if row.n else f"are roughly {name}"
+    else:
+        plain = not (row.is_power_law or family.parts or " out of " in name or " from " in name)
+        noun = f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
+        noun += " distribution" * (plain and " for " not in name)
+        looks = f"look like draws from {noun}" if row.n else f"roughly follow {noun}"
+    if row.acts_as:
+        looks += f", acting as the {row.acts_as.in_prose}"
+    return f"{who} {looks}{_cuts(subject, row, rest)} ({centre_and_spread(rest)})"
+
+
+def _cuts(subject: Subject, row: Row, fit: Fit) -> str:
+    ends = [f"below {number(row.xmin)}"] if row.xmin is not None else []
+    if subject.high < fit.family.support[1] - fit.family.whole_numbers:
+        ends.append(f"above {number(subject.high)}")
+    if not ends and fit.tail.start == "data" and not fit.family.start.parameter:
+        return f" from {number(float(fit.tail.values[0]))} up"
+    return f", cut off {' and '.join(ends)}" if ends else ""
+
+
+def _of_parts(fit: Fit) -> str:
+    if len(parts := fit.distribution.parts) < 2:
+        return ""
+    (weight, one), (_, two) = sorted(parts, key=lambda part: part[1].mean)
+    spreads = f"{number(one.sd, 2)} and {number(two.sd, 2)}"
+    return f" ({_percent(weight)} and {_percent(1 - weight)} of them, with SD {spreads})"
+
+
+def centre_and_spread(fit: Fit) -> str:
+    """In the data's units: "mean 171, SD 9", or for a very skewed fit its median and range."""
+    member, root = fit.distribution, math.sqrt(fit.n)
+    low, middle, high = member.ppf([0.05, 0.5, 0.95]).tolist()
+    mean, sd = member.mean, member.sd
+    # Where the fourth moment is infinite, no sample pins the SD down.
+    if not member.moment_is_infinite(4) and (
+        fit.family.whole_numbers or sd < _LOPSIDED * (mean - low)
+    ):
+        return f"mean {to_its_error(mean, sd / root)}, SD {to_its_error(sd, sd / root)}"
+    digits = digits_to_tell_apart(low, high, 2)
+    digits = min(digits, 2) if high > 10 * abs(low) else digits
+    low_text, middle_text, high_text = (
+        number(float(f"{each:.{digits}g}"), digits) for each in (low, middle, high)
+    )
+    return f"median {middle_text}, with 90% between {low_text} and {high_text}"
+
+
+def _how_well(row: Row, fit: Fit, rivals: Sequence[Row]) -> str:
+    that = f"The {fit.moving.family.in_prose}" if two_humps(fit) else "That"
+    if not row.was_tested:
+        return "They take too few different values to test that"
+    if not row.n:
+        close = "" if row.settled else " (narrowly)"
+        turn = "but" if fit.ks < _NEAR else "and"
+        return f"{that} is ruled out{close}, {turn} it is {describe_misfit(fit)}"
+    said = f"{that} is not ruled out"
+    if rivals:
+        names = listed([f"the {each.kind.rest.in_prose}" for each in rivals])
+        said += f", and nor {'is' if len(rivals) == 1 else 'are'} {names}"
+    if fit.n < TOO_FEW_TO_CHOOSE:
+        return f"{said}: {fit.n} values are too few to choose a family"
+    if not row.settled:
+        return (
+            f"{said}, though that is borderline" if not rivals else f"{said} (the first narrowly)"
+        )
+    if fit.n < FEW_VALUES:
+        return f"{said}, but with so few values even a wrong family often passes"
+    return said
+
+
+def _power_law(answer: PowerLawAnswer, described: Row | None) -> str:
+    row = answer.row
+    if not row.n or row.fit is None:
+        return "Their tail is heavy, but a power law is ruled out from every cutoff"
+    exponent = to_its_error(row.params["exponent"], row.fit.standard_errors.get("exponent"))
+    if described and described.kind == row.kind and described.n:
+        said = f"Its exponent is {exponent}, over {fold_range(row)}"
+    else:
+        said = (
+            f"From {number(row.span[0] if row.xmin is None else row.xmin)} up ({row.n:,} values, "
+            f"{fold_range(row)}), a power law with exponent {exponent} is not ruled out"
+        )
+    if row.decades < 1:
+        return f"{said}, but many shapes pass for one over so narrow a range"
+    if passing := [f"the {each.kind.in_prose}" for each in answer.rivals if each.n]:
+        return f"{said}; {listed(passing)} pass{'es' * (len(passing) == 1)} there too"
+    failing = [f"the {each.kind.in_prose}" for each in answer.rivals if each.was_tested]
+    return f"{said}; {listed(failing)} fail{'s' * (len(failing) == 1)} there" if failing else said
+
+
+def _strays(subject: Subject) -> list[str]:
+    values, counts = subject.sample.tally
+    if subject.sample.intervals or not (apart := values_far_below(values, counts)):
+        return []
+    middle = subject.quantile(0.5)
+    if middle - values[apart - 1] < 2 * (values[-1] - middle):  # Both tails are long.
+        return []
+    count, level = int(counts[:apart].sum()), number(float(values[apart - 1]), 6)
+    if count == 1:
+        return [f"One value, {level}, lies far below the rest"]
+    return [f"{count:,} values lie far below the rest, at {level}{' or less' * (apart > 1)}"]
+
+
+def _unseen(fit: Fit) -> list[str]:
+    """A test checks how many values lie beyond the last limit, and not how they lie."""
+    if fit.tail.intervals is None:
+        return []
+    low, high = fit.tail.intervals.edges(fit.tail.values)
+    estimate, places = fit.tail.turnbull, []
+    if np.isinf(low[high.argmin()]) and estimate.shares[0] >= _MUCH:
+        places.append(f"below {number(float(high.min()), 3)} ({estimate.shares[0]:.0%} of them)")
+    if np.isinf(high[low.argmax()]) and estimate.shares[-1] >= _MUCH:
+        places.append(f"above {number(float(low.max()), 3)} ({estimate.shares[-1]:.0%} of them)")
+    return [f"The data do not show how the values lie {' or '.join(places)}"] * bool(places)
+
+
+def is_it_gaussian(sample: Sample, gaussian: Row, lognormal: Row | None, humped: bool) -> str:
+    """The answer, from tests of all the values with no cutoff."""
+    if gaussian.n:
+        return "Not ruled out" + ("." if gaussian.settled else ", though that is borderline.")
+    if not gaussian.was_tested:
+        return "The values take too few different values to tell."
+    how = departure_from_a_bell(sample)
+    said = "No: they have two humps" if humped else f"No: they are {how}" if how else "No"
+    if gaussian.fit and not how and not humped:
+        said = f"No: it is {describe_misfit(gaussian.fit)}"
+    if lognormal is None or not lognormal.was_tested or sample.tally[0][0] <= 0:
+        return f"{said}."
+    if lognormal.n:
+        return f"{said}. Their logarithms look Gaussian."
+    if lognormal.fit and (gaussian.fit is None or lognormal.fit.ks < 0.7 * gaussian.fit.ks):
+        return f"{said}. Their logarithms come closer, but are not Gaussian either."
+    return f"{said}. Logarithms do not help."
