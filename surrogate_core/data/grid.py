@@ -60,10 +60,17 @@ class Rounding(Grid):
         return self.point(self.number(x))
 
     def point_from(self, x: float) -> float:
-        return float(self.point(np.ceil(self.position(np.array(x)) - _SLACK)))
+        place = self.position(np.array(x))
+        return float(self.point(np.ceil(place - _slack_at(place))))
 
     def point_up_to(self, x: float) -> float:
-        return float(self.point(np.floor(self.position(np.array(x)) + _SLACK)))
+        place = self.position(np.array(x))
+        return float(self.point(np.floor(place + _slack_at(place))))
+
+
+def _slack_at(place: Floats) -> Floats:
+    """A step that was found in the data has about nine digits, and its error adds up."""
+    return np.clip(1e-8 * np.abs(place), _SLACK, 1e-3)
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,9 @@ class Integrals(NamedTuple):
 
     @property
     def log_mass(self) -> Floats:
-        """Of the whole range."""
-        return np.asarray(log_difference(self.start, self.end) + self.log_unit)
+        """Of the whole range. NaN if that lies so far below the bulk that no digits are left."""
+        logs = log_difference(self.start, self.end) + self.log_unit
+        return np.where(self.end > -1e-250, np.nan, logs)
 
     @property
     def log_survival(self) -> Floats:

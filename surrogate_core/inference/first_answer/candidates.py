@@ -30,8 +30,9 @@ TREATMENTS = ("measurements", "counts", "lifetimes", "maxima", "minima")
 
 FIRST, EVERYDAY, RARE, COMPOSED = 5.0, 1.0, 0.1, 0.01
 """Prior weights. A factor of 10 is worth 4.6 in BIC, which is one parameter at 100 values."""
-_CUT = 1e-3
-"""For a start at the smallest value, which chance alone favours in short samples."""
+UNLIKELY = 1e-3
+"""For what needs a reason that nobody gave: a start at the smallest value, a family for extremes,
+or one that ignores what the user says of the values."""
 _USUAL = {"gaussian": FIRST, "poisson": FIRST} | dict.fromkeys(
     ("lognormal", "gamma", "exponential", "weibull", "negative_binomial"), EVERYDAY
 )
@@ -126,10 +127,10 @@ class Subject:
         weight = _USUAL.get(family.name, RARE)
         if family.parts:
             weight = COMPOSED
-        elif family.start.from_data and family.n_fitted > 1:
-            weight = _CUT
+        elif family.name in _EXPECTED["maxima"] or (family.start.from_data and family.n_fitted > 1):
+            weight = UNLIKELY
         if self.treat_as in ("maxima", "minima") or math.isfinite(self.high - self.low):
-            weight *= COMPOSED
+            weight *= UNLIKELY
         if family.whole_numbers != self.are_counts and self.are_whole:
             weight *= COMPOSED if self.treat_as == "counts" else RARE
         return weight
@@ -170,8 +171,8 @@ def candidates(subject: Subject, families: Sequence[Family], compose: bool) -> l
         between = _between_bounds(subject)
         found = [each for each in found if each.family not in [c.family for c in between]] + between
     found = [_from_bound(each, subject.low) for each in found]
-    masses = _with_masses(subject, found) if compose else []
-    return [*found, *masses, *_cut_at_smallest(subject, found, every=not compose)]
+    cut = _cut_at_smallest(subject, found, every=not compose)
+    return [*found, *cut, *(_with_masses(subject, found, cut) if compose else [])]
 
 
 def _composed(subject: Subject) -> Iterator[Family]:
@@ -207,12 +208,17 @@ def _from_bound(candidate: Candidate, low: float) -> Candidate:
     return candidate
 
 
-def _with_masses(subject: Subject, found: Sequence[Candidate]) -> list[Candidate]:
-    """At a bound that some values lie on, or else at 0 if that is the least or is common."""
+def _with_masses(
+    subject: Subject, found: Sequence[Candidate], cut: Sequence[Candidate]
+) -> list[Candidate]:
+    """At a bound that some values lie on, at 0 if that is the least or is common, or at the
+    least count."""
     values, counts = subject.sample.tally
     points = [end for end in (subject.low, subject.high) if end in values[[0, -1]]]
     if not points and (values[0] == 0 or counts[values == 0].sum() > _HEAP * counts.sum()):
         points = [0.0, 1.0] if values[-1] == 1 and counts[-1] > 1 else [0.0]
+    if not points and subject.are_counts and values[0] == 1:
+        points, found = [1.0], [each for each in cut if each.family.whole_numbers]
     if not points:
         return []
     return [
@@ -237,7 +243,7 @@ def _cut_at_smallest(subject: Subject, found: Sequence[Candidate], every: bool) 
     def weight(each: Candidate) -> float:
         # Counts that begin at 1 often could not have been 0, as with days in hospital.
         return min(each.weight, EVERYDAY) * (
-            RARE if from_one and each.family.whole_numbers else _CUT
+            RARE if from_one and each.family.whole_numbers else UNLIKELY
         )
 
     return [

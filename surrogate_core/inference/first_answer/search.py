@@ -138,14 +138,16 @@ def _in_words(
     subject, sample = trials.subject, trials.subject.sample
     ranking = yield from scored(trials, candidates(subject, chosen, compose))
     near = near_rivals(ranking)
-    row = yield from described(trials, near)
+    # Across a shift the values are not draws from one distribution, so a test cannot choose.
+    shift = find_shift(sample)
+    row = yield from described(trials, near[:1] if shift else near)
     fit, few = row.fit if row else None, has_few_distinct(sample, row)
     rivals = (yield from _passing_rivals(trials, row, near)) if row and row.n else []
     laws = [each for each in chosen if each.scale_free]
     laws.sort(key=lambda law: law.whole_numbers != subject.are_counts)
     heavy = not few and (has_heavy_tail(sample) or bool(row and row.kind.scale_free))
     power_law = (yield from _power_law(trials, laws[0], chosen)) if heavy and laws else None
-    humps, shift, gaussian = two_humps(fit) if fit else None, find_shift(sample), ""
+    humps, gaussian = two_humps(fit) if fit else None, ""
     if FAMILIES["gaussian"] in chosen:
         gaussian = yield from _gaussian(trials, bool(humps))
     dependence = check_dependence(sample)
