@@ -15,7 +15,7 @@ from surrogate_core.charts.style import Name
 from surrogate_core.cli import reader_flags
 from surrogate_core.data import thinned
 from surrogate_core.inference import Identification, identification, no_proof
-from surrogate_core.reading import AmbiguityError, without_arguments
+from surrogate_core.reading import AmbiguityError, changes_line, without_arguments
 from surrogate_core.reports import first_answer, markup
 from surrogate_core.runtime import Computation, InputError, __version__, whole_number
 
@@ -79,13 +79,15 @@ def _check(flags: argparse.Namespace) -> None:
     sample, name = thinned(selection.sample, flags.thin), Name(selection.column, selection.units)
     if sample.thinning:
         notes.append(f"Of the data, {sample.thinning.describe()}.")
-    _tell("Note", notes)
+    _tell("Note", (note for note in notes if note not in selection.cautions))
+    _tell("Warning", selection.cautions)
     found = _with_progress(identification(sample, None, flags.alpha, flags.resolution, flags.seed))
     _tell("Warning", found.warnings)
     if flags.json:
         print(json.dumps(_record(found, name, notes, flags), indent=2, allow_nan=False))
     else:
-        print(_for(sys.stdout, _in_words(found)))
+        changed = textwrap.fill(changes_line(notes), _WIDTH)
+        print(_for(sys.stdout, "\n\n".join(filter(None, [changed, _in_words(found)]))))
     if flags.report:
         try:
             flags.report.write_text(_report(found, name, notes, flags), "utf-8", "replace")
@@ -155,6 +157,7 @@ def _record(found: Identification, name: Name, notes: list[str], flags: argparse
         "seed": flags.seed,
         "summary": found.summary,
         "rows": [{field: getattr(row, field) for field in _ROW_FIELDS} for row in found.rows],
+        "changed": changes_line(notes),
         "notes": notes,
         "warnings": list(found.warnings),
         "version": __version__,
@@ -184,6 +187,7 @@ def _report(found: Identification, name: Name, notes: list[str], flags: argparse
     }
     pieces = [
         *markup.opening(title),
+        *map(markup.paragraph, filter(None, [changes_line(notes)])),
         *first_answer.section(found, name),
         markup.heading(2, "Data"),
         markup.facts({label: text for label, text in about.items() if text}),

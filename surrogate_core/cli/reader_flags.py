@@ -13,11 +13,13 @@ from surrogate_core.reading import (
     EDGES,
     ENCODINGS,
     ONE_LIST,
+    QUOTES,
     SEPARATORS,
     SIDES,
     SUFFIXES,
     TRANSFORMS,
     AmbiguityError,
+    Doubt,
     Flag,
     Kind,
     ReadOptions,
@@ -56,7 +58,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
     add("--header", action=either, help="whether the table begins with column names")
     add("--encoding", choices=ENCODINGS, metavar="NAME", help=f"one of {' '.join(ENCODINGS)}")
-    add("--suffixes", choices=SUFFIXES, help="whether the K of 300 K is a thousand")
+    add("--suffixes", choices=SUFFIXES, help="what letters mean, as in 300 K or 0.4 U")
+    add("--quotes", choices=QUOTES, help="whether a quoted cell may run over several lines")
     add("--clock", choices=CLOCKS, help="what a duration such as 12:30 means")
     add("--day-first", action=either, help="whether 01/02/2024 is the first of February")
     add("--transform", choices=TRANSFORMS, metavar="KIND", help=f"one of {' '.join(TRANSFORMS)}")
@@ -70,9 +73,22 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="rows with this value in this column are censored: truly above or below their number",
     )
     add("--keep-totals", action="store_true", help="keep rows that look like totals or means")
+    add("--left-out", type=_rows, metavar="ROW,ROW", help="leave out these rows of data, from 1")
+    add("--missing-codes", type=_codes, metavar="X,Y", help="numbers that stand for missing values")
     add("--positive-only", action="store_true", help="leave out zero and negative values")
     add("--drop-unreadable", action="store_true", help="leave out cells that are not numbers")
     add("--skip-ragged", action="store_true", help="leave out rows with too many cells")
+
+
+def _rows(text: str) -> tuple[int, ...]:
+    return tuple(int(code) - 1 for code in _codes(text, int))
+
+
+def _codes(text: str, kind: type[float] | type[int] = float) -> tuple[float, ...]:
+    try:
+        return tuple(map(kind, text.split(",")))
+    except ValueError:
+        raise argparse.ArgumentTypeError("give numbers with commas between, as in 1,2") from None
 
 
 def read(path: str, flags: argparse.Namespace) -> tuple[Selection, list[str]]:
@@ -94,7 +110,15 @@ def read(path: str, flags: argparse.Namespace) -> tuple[Selection, list[str]]:
     recipe = with_layout(table, recipe)
     selection = select_values(table, replace(recipe, intervals=True))
     name, notes = described(table, recipe, selection)
-    return replace(selection, column=name), [*notes, *_hints(table, recipe, selection)]
+    answered = {doubt.warning: _with_flag(doubt, recipe) for doubt in selection.doubts}
+    cautions = tuple(answered.get(caution, caution) for caution in selection.cautions)
+    notes = [*(answered.get(note, note) for note in notes), *_hints(table, recipe, selection)]
+    return replace(selection, column=name, cautions=cautions), notes
+
+
+def _with_flag(doubt: Doubt, recipe: Recipe) -> str:
+    flags = " ".join(_flag(*change) for change in doubt.changes_to(recipe).items())
+    return f"{doubt.warning} {doubt.action} with {flags}."
 
 
 def as_question(error: AmbiguityError) -> str:
@@ -110,6 +134,8 @@ def _fields_of(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
 
 def _flag(option: str, value: object) -> str:
     name = option.replace("_", "-")
+    if isinstance(value, tuple):
+        value = ",".join(str(each + (option == "left_out")).removesuffix(".0") for each in value)
     if isinstance(value, bool):
         return f"--{name}" if value else f"--no-{name}"
     return f"--{name}={shlex.quote(_SPELT_OUT.get(str(value), str(value)))}"
@@ -117,7 +143,6 @@ def _flag(option: str, value: object) -> str:
 
 def _hints(table: Table, recipe: Recipe, selection: Selection) -> Iterator[str]:
     if recipe.transform:
-        yield f"Took the {TRANSFORMS[recipe.transform]}."
         return
     if recipe.column is None and len(table.names(Kind.NUMBER)) > 1:
         yield f"Read column {quoted(selection.column)}; --column chooses another."

@@ -4,16 +4,24 @@ from surrogate_core.reading.api import read_table, read_values
 from surrogate_core.reading.binning import BOUNDARIES
 from surrogate_core.reading.bounds import EDGES, SIDES, Flag, flag_values
 from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.companions import (
+    likely_flag,
+    suggest_counts,
+    suggest_ends,
+    suggest_flags,
+)
 from surrogate_core.reading.description import described
 from surrogate_core.reading.edges import DEGREES, link_columns
 from surrogate_core.reading.encoding import ENCODINGS
 from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
 from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.layouts import likely_flag, suggest_ends, suggest_flags, with_layout
+from surrogate_core.reading.layouts import with_layout
+from surrogate_core.reading.notes import Change, Doubt, changes_in, changes_line
 from surrogate_core.reading.options import (
     CLOCKS,
     DECIMAL_MARKS,
     ONE_LIST,
+    QUOTES,
     SEPARATORS,
     SUFFIXES,
     AmbiguityError,
@@ -30,7 +38,7 @@ from surrogate_core.reading.series import (
     value_columns,
 )
 from surrogate_core.reading.source import read_bytes
-from surrogate_core.reading.suggestions import may_be_one_list, suggest_counts
+from surrogate_core.reading.suggestions import may_be_one_list
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import quoted
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
@@ -45,12 +53,15 @@ __all__ = [
     "MAX_SERIES",
     "ONE_LIST",
     "ORDER_RELATIONS",
+    "QUOTES",
     "SEPARATORS",
     "SIDES",
     "SUFFIXES",
     "TEXT_RELATIONS",
     "TRANSFORMS",
     "AmbiguityError",
+    "Change",
+    "Doubt",
     "Entry",
     "Flag",
     "Kind",
@@ -60,6 +71,8 @@ __all__ = [
     "RowFilter",
     "Selection",
     "Table",
+    "changes_in",
+    "changes_line",
     "described",
     "flag_values",
     "likely_flag",

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.codes import doubt_on_codes
+from surrogate_core.reading.columns import is_label
+from surrogate_core.reading.companions import suggest_counts, suggest_ends
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.gaps import account_for_gaps
-from surrogate_core.reading.layouts import suggest_ends
 from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
 from surrogate_core.reading.selection import Recipe, largest_places, select_values
 from surrogate_core.reading.source import FileLike, read_bytes
 from surrogate_core.reading.suggestions import (
-    is_label,
     likeliest_first,
     may_be_one_list,
-    suggest_counts,
 )
 from surrogate_core.reading.summaries import find_summaries, row_labels
 from surrogate_core.reading.table import Table
@@ -86,6 +86,7 @@ def read_values(
     clock: str | None = None,
     unreadable: str = "ask",
     degrees: str | None = None,
+    quotes: str | None = None,
 ) -> Floats:
     r"""Read one column of numbers from a file, in file order.
 
@@ -116,8 +117,9 @@ def read_values(
         all the numbers form one list.
     header : bool, optional
         Whether the table begins with column names.
-    suffixes : {"multiply", "ignore"}, optional
-        Whether a letter as in "300 K" is a multiple, or a unit or flag.
+    suffixes : {"multiply", "ignore", "convert", "below", "negative"}, optional
+        What the letters after numbers mean: a multiple ("300 K"), nothing, units to convert
+        ("5 d", "40 s"), a detection limit ("0.4 U") or a debit ("36 DR").
     clock : {"m:ss", "h:mm"}, optional
         What a duration such as 12:30 means. Durations are read in seconds.
     unreadable : {"ask", "drop"}
@@ -125,6 +127,8 @@ def read_values(
         With "drop" they are left out, with a warning, and so are rows with too many cells.
     degrees : {"all", "in", "out"}, optional
         Take the file as a network's list of links, and return the degree of each node.
+    quotes : {"pair", "line"}, optional
+        Whether lines between two quotation marks are one cell, or each a row.
 
     Returns
     -------
@@ -154,7 +158,7 @@ def read_values(
     ...     sc.read_values(io.BytesIO(text), "hectares")
     array([12.5, 40. ,  7.5])
     >>> print(told[0].message)
-    Left out a total row (“Total”, 60): it equals the sum of the others.
+    Left out 1 total row: 60 (“Total”), equal to the sum of the others.
     >>> sc.read_values(io.BytesIO(text), summary_rows="keep")
     array([12.5, 40. ,  7.5, 60. ])
     """
@@ -169,6 +173,7 @@ def read_values(
         decimal=decimal,
         suffixes=suffixes,
         clock=clock,
+        quotes=quotes,
         skip_ragged=unreadable == "drop",
         several_columns=bool(degrees)
         or counts is not None
@@ -212,6 +217,7 @@ def read_table(
     suffixes: str | None = None,
     clock: str | None = None,
     unreadable: str = "ask",
+    quotes: str | None = None,
 ) -> TableResult:
     r"""Read a whole table, without its titles, footnotes and summary rows.
 
@@ -227,7 +233,7 @@ def read_table(
         Whether rows that hold a total, a subtotal, a mean or the like are left out.
     member : str or int, optional
         The file to read from a zip or tar archive of several.
-    separator, header, suffixes, clock : optional
+    separator, header, suffixes, clock, quotes : optional
         Answers to what the file leaves open, as for `read_values`.
     unreadable : {"ask", "drop"}
         With "ask", a column stays text if it has more than a few cells of text, or any bound
@@ -260,7 +266,7 @@ def read_table(
     1  Hove  40.0
     2   Rye   7.5
     Largest in “area”: 40 (Hove), 12.5 (Dale), 7.5 (Rye)
-    - Left out a total row (“Total”, 60): it equals the sum of the others.
+    - Left out 1 total row: 60 (“Total”), equal to the sum of the others.
     """
     check_choice("summary_rows", summary_rows, ("auto", "keep"))
     check_choice("unreadable", unreadable, ("ask", "drop"))
@@ -272,6 +278,7 @@ def read_table(
         decimal=decimal,
         suffixes=suffixes,
         clock=clock,
+        quotes=quotes,
         skip_ragged=unreadable == "drop",
     )
     table = parse_table(read_bytes(source), options)
@@ -286,11 +293,12 @@ def read_table(
         if summary_rows != "keep":
             summaries = find_summaries(table, main)
             rows = list(summaries.reasons)
-            notes += summaries.describe(table, main) + summaries.doubts
+            notes += summaries.describe(table, main)
+            notes += [doubt.warning for doubt in summaries.doubt(table, main)]
         if rows:
             frame = frame.drop(index=rows)
         largest = _largest(table, frame[main]) if len(frame) else ""
-    notes = [*table.notes, *notes, *_note_on_counts(table)]
+    notes = [*table.notes, *table.cautions, *notes, *_note_on_counts(table)]
     return TableResult(frame.reset_index(drop=True), notes, largest)
 
 
@@ -308,6 +316,10 @@ def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], l
             continue
         numeric[name] = numbers.values
         notes += [f"Column {quoted(name)}: {note}" for note in numbers.notes]
+        if gaps.used.any():
+            present = numbers.values if gaps.used.all() else numbers.values[gaps.used]
+            codes = doubt_on_codes(table.columns[name], name, present)
+            notes += [f"Column {quoted(name)}: {each.warning}" for each in codes if each.remedy]
         if count := gaps.missing + gaps.unreadable:
             notes.append(f"Column {quoted(name)} has {counted(count, 'cell')} with no number.")
     if questions and all(is_label(table, name) for name in numeric):

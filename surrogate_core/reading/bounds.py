@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 
 from surrogate_core.reading.binning import Assembled, assemble
 from surrogate_core.reading.cells import MULTIPLES
-from surrogate_core.reading.numbers import Numbers, matches
+from surrogate_core.reading.notes import Change
+from surrogate_core.reading.numbers import Numbers, matches, with_limits
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.reading.wording import counted, quoted
@@ -122,8 +123,9 @@ def in_words(table: Table, name: str) -> Bounds | None:
     column = table.columns[name]
     if not column.is_text or _is_all_numbers(table, name):
         return None
-    rows = np.flatnonzero(matches(column.text, _ANY_FORM))
-    distinct = pc.dictionary_encode(column.text.take(rows))
+    text = with_limits(column.text, table.found)
+    rows = np.flatnonzero(matches(text, _ANY_FORM))
+    distinct = pc.dictionary_encode(text.take(rows))
     if len(distinct.dictionary) > _MOST_DISTINCT:
         raise InputError(
             f"Column {quoted(name)} has more than {_MOST_DISTINCT:,} different limits. Put the "
@@ -133,7 +135,7 @@ def in_words(table: Table, name: str) -> Bounds | None:
         return None
     parts = [split_cell(cell) or ("", "", "") for cell in distinct.dictionary.to_pylist()]
     others = np.setdiff1d(np.arange(table.n_rows), rows, assume_unique=True)
-    rest = column.text.take(others)
+    rest = text.take(others)
     ends, unit = [end for part in parts for end in part[1:]], ""
     if not matches(rest, ".*[0-9] ?[^0-9 ]+").any():
         ends, unit = _without_shared_word(ends)
@@ -154,6 +156,12 @@ def in_words(table: Table, name: str) -> Bounds | None:
     if read.intervals is not None:
         limitless[others] = read.intervals[: others.size]
     cells = replace(read, missing=missing, intervals=limitless, unit=read.unit or unit)
+    if (rewritten := np.flatnonzero(np.asarray(pc.not_equal(text, column.text)))).size:
+        written, meant = (quoted(each[int(rewritten[0])].as_py()) for each in (column.text, text))
+        told = Change(
+            f"Read cells such as {written} as {meant}.", "letters read as detection limits"
+        )
+        cells = replace(cells, notes=(*cells.notes, told))
     return Bounds(low, high, cells, includes_low) if (low < high).any() else None
 
 
@@ -228,7 +236,8 @@ def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bou
         numbers = table.numbers(name)
         bounds = Bounds(numbers.values, numbers.values, numbers)
     rows = flagged_rows(table, flag) & (bounds.low == bounds.high)
-    cells = replace(bounds.cells, notes=(*bounds.cells.notes, flag.describe()))
+    told = Change(flag.describe(), f"rows censored by {quoted(flag.column)}")
+    cells = replace(bounds.cells, notes=(*bounds.cells.notes, told))
     if flag.side == "above":
         return replace(bounds, high=np.where(rows, np.inf, bounds.high), cells=cells)
     return replace(bounds, low=np.where(rows, -np.inf, bounds.low), cells=cells)

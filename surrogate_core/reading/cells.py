@@ -13,7 +13,7 @@ SPREADSHEET_ERROR = (
     "#(?:N/A|NA|NV|DIV/0!|VALUE!|WERT!|REF!|NAME[?]|NUM!|NULL!|SPILL!|CALC!|ERROR!|#+)"
 )
 MISSING = (
-    "(?i:|[-–—.?*:…]+|n[./]?a[.]?|n[./]d[.]?|k[.]a[.]|-?nan|nat|null|none|nil|missing|unknown|"
+    "(?i:|[-–—.?*:…]+|n[./]?a[.]?|k[.]a[.]|-?nan|nat|null|none|nil|missing|unknown|"
     f"no data|not available|: [a-z]{{1,3}}|<na>|[\\\\]N|{SPREADSHEET_ERROR})"
 )
 _EXPONENT = "(?:[eEdD][-+]?[0-9]+)?"
@@ -71,8 +71,11 @@ MULTIPLES = {
     }.items()
     for name in names.split()
 }
-FLAG = "(?:[a-fijn-suvxzA-EFPRUX]|b?d?e?[pu]|b?de?|be)"
+FLAG = "(?:[a-fijn-suvxzA-FJPRUX]|b?d?e?[pu]|b?de?|be)"
 """The status letters of statistical offices, such as p for provisional."""
+UNDETECTED = "(?:U[JL]?|LT|ND|BDL)"
+"""A laboratory's letters for "not found", after the limit of detection."""
+DEBIT, CREDIT = "(?:D[RrB]|dr|(?i:debit))[.]?", "(?:C[Rr]|cr|(?i:credit))[.]?"
 SUFFIXED = (
     f"(?P<number>[-+]?[.]?[0-9](?:[0-9.,'’{SPACES}]*[0-9])?(?:[eE][-+]?[0-9]+)?)"
     f"(?P<suffix>[{SPACES}]?[A-Za-zÀ-ÖØ-öø-ÿµμΩ°А-я/][^0-9,;|\t]{{0,24}}[23]?)"
@@ -80,7 +83,7 @@ SUFFIXED = (
 """A number and the letters after it. `suffixes.py` says what they mean."""
 _SURE_SUFFIX = (
     f"[{SPACES}]?(?:[kKMB]|(?i:{'|'.join(name for name in MULTIPLES if len(name) > 1)})s?[.]?)|"
-    f"[{SPACES}]{FLAG}|[epr]"
+    f"[{SPACES}]{FLAG}|[epr]|[{SPACES}]?(?:{UNDETECTED}|{DEBIT}|{CREDIT})"
 )
 
 _BOUND = "[$€£]?[0-9][0-9.,]*[kKM%]?"
@@ -95,7 +98,11 @@ ABOVE = (
     f"(?i:(?:>=?|≥|more than|over|above|at least) ?{_LIMIT}{_WORD}|"
     f"{_LIMIT}[kmb]? ?(?:[+]|or more|and over|and above){_WORD})"
 )
-INTERVAL = f"{BELOW}|{ABOVE}|{RANGE}{_WORD}|(?i:[<>] ?[LU]?(?:LOD|LOQ|DL|MDL|RL)|BDL|BLQ)"
+UNSTATED_LIMIT = (
+    "(?i:[<>] ?[LU]?(?:LOD|LOQ|DL|MDL|RL)|BDL|BLQ|n[./]? ?d[.]?|(?:not |non-?|un)detect(?:ed)?)"
+)
+"""Bounds with no number. "n.d." may also be "no data", so it is asked about, not `MISSING`."""
+INTERVAL = f"{BELOW}|{ABOVE}|{RANGE}{_WORD}|{UNSTATED_LIMIT}"
 """Cells that say only between which limits a value lies. None is ever read as a number."""
 
 _PART = "[0-9]{1,9}(?:[.][0-9]+)?"
@@ -121,7 +128,7 @@ DATE = (
 )
 
 _IS_NUMBER = re.compile(f"{NUMBER['.']}|{NUMBER[',']}|[-+]?(?i:inf|infinity)").fullmatch
-_IS_MISSING = re.compile(MISSING).fullmatch
+_IS_MISSING = re.compile(f"{MISSING}|{UNSTATED_LIMIT}").fullmatch
 _IS_DATE = re.compile(DATE).fullmatch
 _IS_DURATION = re.compile(f"(?={COMPOUND})(?:{DURATION})").fullmatch
 _IS_MARKED = re.compile(

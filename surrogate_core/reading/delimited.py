@@ -23,6 +23,7 @@ from surrogate_core.reading.layout import (
 )
 from surrogate_core.reading.lists import is_wrapped
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
+from surrogate_core.reading.quotes import join_quoted_lines, with_line_breaks
 from surrogate_core.reading.rows import Body, join_words, one_per_line
 from surrogate_core.reading.separator import find_separator, split_line
 from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
@@ -38,6 +39,7 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
     if declared := re.match(rb'"?sep=([,;\t|])"?[,;\t]*\n', text):
         text = text[declared.end() :]
         options = replace(options, separator=options.separator or declared[1].decode())
+    text, joined = join_quoted_lines(text, options.quotes)
     uncommented = strip_comments(text)
     text = uncommented.text.lstrip(b"\n")
     if not text or text.isspace():
@@ -48,6 +50,10 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
 
     separator = options.separator or find_separator(_texts(_head(text)), options)
     table = _read_table(text, separator, uncommented.heading, options)
+    if joined:
+        notes.append(f"In {counted(joined, 'row')} a quoted cell runs over several lines.")
+        columns = {n: replace(c, cells=with_line_breaks(c.cells)) for n, c in table.columns.items()}
+        table = replace(table, columns=columns)
     return replace(table, notes=(*notes, *table.notes))
 
 
@@ -66,6 +72,8 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
     if is_wrapped(rows, last, separator, options):
         return _read_list(text, ONE_LIST, options)
 
+    if _is_one_column_from_r(lines, rows, separator):
+        rows[0] = ["", *rows[0]]
     top = find_top(rows, options.header)
     body, footnotes = _without_footnotes(text[_length(lines[: top.start]) :], separator)
     sample = rows[top.start : top.start + body.count(b"\n", 0, _HEAD_BYTES) + 1]
@@ -113,23 +121,14 @@ def _has_number_first(line: bytes) -> bool:
 
 
 def _head(text: bytes) -> list[bytes]:
-    """The first rows. A quoted heading that runs over a few lines stays in one piece."""
     lines = text[:_HEAD_BYTES].split(b"\n", HEAD_ROWS)
     if len(lines) > HEAD_ROWS or (len(text) > _HEAD_BYTES and len(lines) > 2):
         lines.pop()
-    rows = []
-    while lines:
-        span = 1
-        if lines[0].count(b'"') % 2 and re.search(rb'(?:^|[,;\t])"[^"]*$', lines[0]):
-            closing = (n for n, line in enumerate(lines[1:6], 2) if line.count(b'"') % 2)
-            span = next(closing, 1)
-        rows.append(b"\n".join(lines[:span]))
-        del lines[:span]
-    return rows
+    return lines
 
 
 def _texts(lines: list[bytes]) -> list[str]:
-    return [line[:_LONGEST_SPLIT].decode(errors="ignore").replace("\n", " ") for line in lines]
+    return [line[:_LONGEST_SPLIT].decode(errors="ignore") for line in lines]
 
 
 def _length(lines: list[bytes]) -> int:
@@ -174,7 +173,7 @@ def _without_footnotes(body: bytes, separator: str) -> tuple[bytes, tuple[str, .
     lines = body[-_HEAD_BYTES:].rsplit(b"\n", TAIL_ROWS)[-TAIL_ROWS:]
     count, notes = find_footnotes(_rows(lines, separator))
     below = lines[len(lines) - count :]
-    if below in ([], [b""]) or b"".join(below).count(b'"') % 2:
+    if below in ([], [b""]):
         return body, ()
     return body[: len(body) - _length(below)], notes
 
@@ -207,6 +206,17 @@ def _fit_names(
     if usual > len(names) and not any(filled(row[len(names) :]) for row in sample):
         return names, usual
     return names, len(names)
+
+
+def _is_one_column_from_r(lines: list[bytes], rows: list[list[str]], separator: str) -> bool:
+    """A lone name above row names and values is no title: R gives the row names no heading."""
+    body = [row for row in rows[1:] if filled(row)]
+    if len(rows[0]) != 1 or is_datum(rows[0][0]) or {len(row) for row in body} != {2}:
+        return False
+    if lines[0].startswith(b'"'):
+        return _has_row_names(b"\n".join(lines[1:]))
+    is_numbered = all(row[0] == str(number) for number, row in enumerate(body, 1))
+    return is_numbered and separator in "\t " and b" " not in lines[0].strip()
 
 
 def _has_row_names(body: bytes) -> bool:

@@ -2,15 +2,18 @@
 
 from surrogate_core.reading.bounds import EDGES
 from surrogate_core.reading.edges import DEGREES
+from surrogate_core.reading.notes import Change
 from surrogate_core.reading.selection import TRANSFORMS, Recipe, Selection
 from surrogate_core.reading.table import Table
+from surrogate_core.reading.wording import counted, quoted
 
 
 def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, list[str]]:
     column = selection.column
     notes = [*table.notes, *selection.notes]
     if recipe.row_filter and recipe.row_filter.value:
-        notes.append(f"Kept only the rows where {recipe.row_filter.describe()}.")
+        told = f"Kept only the rows where {recipe.row_filter.describe()}."
+        notes.append(Change(told, f"{counted(selection.account.filtered_out, 'row')} filtered out"))
     if recipe.upper is not None:
         notes.append(
             f"Each value lies from “{column}” to “{recipe.upper}”; an empty cell is an open end."
@@ -19,11 +22,16 @@ def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, 
     if recipe.edge is not None:
         notes.append(f"Each number in column “{column}” is {EDGES[recipe.edge]}.")
     if recipe.counts is not None:
-        notes.append(f"Each row counts as often as column “{recipe.counts}” says.")
+        told = f"Each row counts as often as column “{recipe.counts}” says."
+        notes.append(Change(told, f"rows counted by {quoted(str(recipe.counts))}"))
+    if recipe.transform:
+        taken = TRANSFORMS[recipe.transform]
+        notes.append(Change(f"Took {taken}.", f"turned into {taken.split(':')[0]}"))
     if recipe.transform and recipe.transform not in DEGREES:
         column = f"{column}: {TRANSFORMS[recipe.transform]}"
-    if selection.account.not_positive:
-        notes.append("Left out the values that are zero or negative.")
+    if count := selection.account.not_positive:
+        brief = f"{counted(count, 'zero or negative value')} left out"
+        notes.append(Change("Left out the values that are zero or negative.", brief))
     return column, notes
 
 

@@ -30,6 +30,9 @@ CODE_PAGES = {
 }
 ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16", **CODE_PAGES}
 
+PADDING = b"\x00" * 4
+"""No text has so many zero bytes in a row. They fill what a download did not fetch."""
+
 _PROBE_BYTES = 65_536
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 # What other code pages look like in cp1252: whole words of accented letters, or signs in words.
@@ -46,6 +49,11 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
         raise InputError(
             "This file is not text, nor in a format that can be read here. Save the data as CSV."
         )
+    if b"\x00" in data and PADDING in data:
+        raise InputError(
+            "The file is damaged: a stretch of it is filled with zero bytes. Save or download it "
+            "again."
+        )
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, encoding
@@ -55,7 +63,7 @@ def _guess_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    probe = data[:_PROBE_BYTES]
+    probe = data[: len(data.rstrip(b"\x00")) + 1][:_PROBE_BYTES]
     even, odd = probe[::2].count(0), probe[1::2].count(0)
     if max(even, odd) > len(probe) / 4 and min(even, odd) < len(probe) / 50:
         return "utf-16-be" if even > odd else "utf-16-le"

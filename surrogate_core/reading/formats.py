@@ -5,14 +5,16 @@ from dataclasses import replace
 
 from surrogate_core.reading import limits
 from surrogate_core.reading.delimited import read_delimited
-from surrogate_core.reading.encoding import to_utf8
+from surrogate_core.reading.encoding import PADDING, to_utf8
 from surrogate_core.reading.json_data import looks_like_json, read_json
 from surrogate_core.reading.lists import items_in_code
+from surrogate_core.reading.notes import Change
 from surrogate_core.reading.npy import read_npy
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
 from surrogate_core.reading.parts import read_parts
 from surrogate_core.reading.source import unpack
 from surrogate_core.reading.table import Table
+from surrogate_core.reading.wording import quoted
 from surrogate_core.runtime import InputError
 
 _BINARY = (
@@ -57,8 +59,23 @@ def _parse(data: bytes, options: ReadOptions) -> Table:
             "Save the data as CSV or .npy."
         )
     text, encoding = to_utf8(data, options.encoding)
+    text, cautions = _without_cut_line(text) if data.endswith(PADDING) else (text, ())
     table = _parse_text(text, options)
-    return replace(table, found=replace(table.found, encoding=encoding))
+    return replace(table, found=replace(table.found, encoding=encoding), cautions=cautions)
+
+
+def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
+    """A text that was cut short, up to its last whole line, and a warning."""
+    told = (
+        "The file ends in zero bytes, as after an interrupted download, so rows are probably "
+        "missing. Download or copy it again."
+    )
+    whole, _, cut = text.rpartition(b"\n")
+    if not whole:
+        raise InputError(told)
+    if cut:
+        told += f" Its last line, {quoted(cut.decode(errors='replace'))}, was left out."
+    return whole + b"\n", (Change(told, "the end of the file is missing"),)
 
 
 def _parse_text(text: bytes, options: ReadOptions) -> Table:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from surrogate_core.reading.cells import UNSTATED_LIMIT
+from surrogate_core.reading.notes import Change
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Table
@@ -40,7 +42,10 @@ def account_for_gaps(
     gaps = Gaps(used, int(missing.sum()), int(unreadable.sum()))
     if gaps.missing:
         is_many = gaps.missing > max(FEW, _SHARE_MISSING * kept.sum())
-        note = f"Left out {counted(gaps.missing, 'row')} with no number (missing)."
+        count = counted(gaps.missing, "row")
+        note = Change(
+            f"Left out {count} with no number (missing).", f"{count} with no number left out"
+        )
         (gaps.cautions if is_many else gaps.notes).append(note)
     for name, numbers in columns.items() if gaps.unreadable else ():
         rows = unreadable & np.isnan(numbers.values)
@@ -61,14 +66,20 @@ def _tell_of_bounds(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: 
     what = f"{counted(int(rows.sum()), 'cell')} with only a limit or a range"
     bias = "They are not a random part of the data, so leaving them out distorts the distribution."
     if not may_drop:
+        unstated = rows & matches(table.columns[name].text, UNSTATED_LIMIT)
+        remedy = (
+            "To keep them, state each limit as a number, as in <0.5, and load the file"
+            if unstated.any()
+            else "Plain numbers cannot hold them. To keep them, load the file as it is"
+        )
         raise AmbiguityError(
             f"Column {quoted(name)} has {what}: {_examples(table, name, rows)}. {bias} "
-            "Say whether to do so anyway (unreadable='drop'). To keep them, state each limit as a "
-            "number, as in <0.5, and load the file on the Data page (or give a "
-            "scipy.stats.CensoredData as the data).",
+            f"Say whether to do so anyway (unreadable='drop'). {remedy} on the Data page (or give "
+            "a scipy.stats.CensoredData as the data).",
             _ANSWERS,
         )
-    gaps.cautions.append(f"Left out {what}: {_examples(table, name, rows)}. {bias}")
+    told = f"Left out {what}: {_examples(table, name, rows)}. {bias}"
+    gaps.cautions.append(Change(told, f"{what} left out"))
 
 
 def _tell_of_text(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: bool) -> None:
@@ -83,5 +94,6 @@ def _tell_of_text(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: bo
         )
     # A cell with a digit in it was probably meant as a value.
     is_grave = count > FEW or matches(table.columns[name].text.filter(rows), ".*[0-9].*").any()
-    note = f"Left out {counted(count, 'row')} whose cell is not a finite number: {examples}."
+    told = f"Left out {counted(count, 'row')} whose cell is not a finite number: {examples}."
+    note = Change(told, f"{counted(count, 'unreadable row')} left out")
     (gaps.cautions if is_grave else gaps.notes).append(note)

@@ -24,6 +24,7 @@ _MOST_HEADER_ROWS = 4
 _NUMBER_FIRST = re.compile(
     r"(?i)(?:[-+<>≤≥=~≈$€£.]{1,2} ?|(?:over|under|(?:less|more) than) )?[0-9]"
 )
+_FORMAT = re.compile("(?i)[0-9]{0,3}[sdn]|[aif][0-9]{1,3}(?:[.][0-9]+)?|%-?[0-9.]*[sdfg]")
 _REMARK = re.compile(
     r"(?i)(?:data )?(?:sources?|notes?|footnotes?|quelle|fonte|fuente|stand|(?:last )?updated)\s*:|"
     r"(?:generated|exported|downloaded|retrieved|printed|created|copyright|last updated)\b|"
@@ -148,9 +149,11 @@ def _header_rows(
 def _continues_header(
     rows: Sequence[Row], index: int, kinds: dict[int, Kind], is_above_data: bool
 ) -> bool:
-    """Whether a row under the names holds more of them: units, years or column numbers."""
+    """Whether a row under the names holds more of them: units, years, formats or column numbers."""
     row, above = rows[index], rows[index - 1]
     cells = [row[place].strip() for place in kinds if place < len(row) and row[place].strip()]
+    if _gives_formats(rows, index):
+        return True
     if not cells or _begins_with_a_number(row, kinds):
         return False
     is_unlabelled = _lacks_labels(rows, index, kinds)
@@ -173,6 +176,13 @@ def _continues_header(
     numbers = [cell.strip("()[]") for cell in cells]
     counts_up = any(numbers == [str(n) for n in range(k, k + len(cells))] for k in (1, 2))
     return counts_up and len(cells) > 1 and (in_brackets or (is_unlabelled and len(cells) > 2))
+
+
+def _gives_formats(rows: Sequence[Row], index: int) -> bool:
+    """Whether each cell is a field's width and type, such as `8s`, and none below it is."""
+    is_format = [[bool(_FORMAT.fullmatch(c.strip())) for c in r] for r in rows[index : index + 20]]
+    below = [cell for row in is_format[1:] for cell in row]
+    return len(is_format[0]) > 1 and all(is_format[0]) and sum(below) <= len(below) / 10
 
 
 def _lacks_labels(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:
@@ -353,6 +363,8 @@ def _heads_better(upper: Row, lower: Row) -> bool:
         cell.startswith(" ") for cell in lower
     )
     wordy = max(len(cell.split()) for cell in above) > max(len(cell.split()) for cell in below) + 1
+    # A title hardly has a cell for each of many columns; a survey's row of questions does.
+    wordy = wordy and not (len(above) == len(below) == len(lower) > 2)
     return len(above) >= max(len(below), 2) and not (sentence or wordy or _is_title(upper))
 
 

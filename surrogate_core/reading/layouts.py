@@ -7,33 +7,29 @@ from itertools import pairwise
 import numpy as np
 
 from surrogate_core.reading.bounds import (
-    Flag,
-    flag_values,
-    flagged_rows,
     in_two_columns,
     in_words,
     split_cell,
 )
 from surrogate_core.reading.cells import Kind, is_year
+from surrogate_core.reading.columns import first_values, is_label
+from surrogate_core.reading.companions import (
+    END_NAMES,
+    are_named_as_ends,
+    is_count_name,
+    suggest_ends,
+)
 from surrogate_core.reading.selection import Recipe
-from surrogate_core.reading.suggestions import first_values, is_count_name, is_label
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import words_of
 from surrogate_core.runtime import InputError
 
-_PAIRS = {"left": "right", "lower": "upper", "low": "high", "lo": "hi", "l": "r"}
-_BIN_PAIRS = _PAIRS | {"from": "to", "min": "max", "start": "end", "von": "bis"}
+_BIN_PAIRS = END_NAMES | {"from": "to", "min": "max", "start": "end", "von": "bis"}
 _EDGE_NAMES = {
     "lower": re.compile(r"(?:bin |class )?(?:edges?|from|start|(?:lower|left)(?: \w+)?)"),
     "upper": re.compile(r"(?:bin |class )?(?:up to|(?:upper|right)(?: \w+)?)"),
 }
-_FLAG_NAME = re.compile(
-    r"(?:.* )?(?:\w*cens(?:or\w*)?|status|fustat|event|dead|death|died|failed|failure|observed|"
-    r"(?:non)?detect(?:ed|s)?|nd|bdl|lod|remark|qualifier)(?: .*)?"
-)
-_BELOW_NAME = re.compile(r".*\b(?:\w*detect\w*|nd|bdl|lod|left|below)\b.*")
 _MOST_COLUMNS = 5
-_FEW_LIMITS = 5
 
 
 def with_layout(table: Table, recipe: Recipe) -> Recipe:
@@ -47,11 +43,14 @@ def with_layout(table: Table, recipe: Recipe) -> Recipe:
     counts = next(filter(is_count_name, numeric[::-1]), None)
     if len(numeric) >= 3 and _are_bins(table, *numeric[:2]):
         names = numeric[:2]
-        counts = counts or (numeric[2] if _are_ends(names[0], names[1], _BIN_PAIRS) else None)
+        counts = counts or (
+            numeric[2] if are_named_as_ends(names[0], names[1], _BIN_PAIRS) else None
+        )
         if counts and counts not in names:
             return replace(recipe, column=names[0], upper=names[1], counts=counts)
     measures = [name for name in numeric if name != counts and not is_label(table, name)]
-    if (pair := suggest_ends(table)) and list(pair) == measures:
+    pair = suggest_ends(table)
+    if pair and set(pair) == set(measures) and are_named_as_ends(*pair, END_NAMES):
         bounds = in_two_columns(table, *pair)
         if (np.isinf(bounds.low) != np.isinf(bounds.high)).any():
             return replace(recipe, column=pair[0], upper=pair[1], counts=counts)
@@ -107,52 +106,3 @@ def _are_bins(table: Table, low_name: str, high_name: str) -> bool:
     ends = zip(bounds.low[:1000].tolist(), bounds.high[:1000].tolist(), strict=True)
     rows = [(low, high) for low, high in ends if low < high and min(-low, high) < np.inf]
     return len(rows) > 2 and all(0 <= b[0] - a[1] <= 1 for a, b in pairwise(rows))
-
-
-def _are_ends(first: str, second: str, pairs: dict[str, str]) -> bool:
-    words, others = words_of(first).split(), words_of(second).split()
-    return words != others and [pairs.get(word, word) for word in words] == others
-
-
-def suggest_ends(table: Table) -> tuple[str, str] | None:
-    """Neighbouring columns that are named as, and could be, the two ends of each value."""
-    for pair in pairwise(table.names(Kind.NUMBER)):
-        if _are_ends(*pair, _PAIRS):
-            try:
-                in_two_columns(table, *pair)
-            except InputError:
-                continue
-            return pair
-    return None
-
-
-def suggest_flags(table: Table, name: str) -> list[Flag]:
-    """The ways in which some column may flag the censored values of column `name`.
-
-    A name does not settle which value means censored: 1 under “cens” is used for either.
-    """
-    others = [other for other in table.names() if other != name]
-    for other in others[:50]:
-        if (
-            (signs := set(table.columns[other].probe))
-            and signs <= {"<", ">", "="}
-            and signs - {"="}
-        ):
-            sides = {"<": "below", ">": "above"}
-            return [Flag(other, sign, side) for sign, side in sides.items() if sign in signs]
-    for other in filter(lambda other: _FLAG_NAME.fullmatch(words_of(other)), others):
-        values = flag_values(table, other, 3)
-        values = [value for value in values if value or len(values) == 2]
-        if len(values) == 2:
-            return [likely_flag(table, name, other, value) for value in values]
-    return []
-
-
-def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
-    """Rows below a detection limit share a few values, the smallest among them."""
-    flag, values = Flag(column, value), first_values(table, name, gaps=True)
-    rows = flagged_rows(table, flag)[: values.size] & ~np.isnan(values)
-    limits = np.unique(values[rows])
-    shared = 0 < limits.size <= min(_FEW_LIMITS, rows.sum() / 2) and limits[0] == np.nanmin(values)
-    below = shared or value == "<" or _BELOW_NAME.fullmatch(words_of(column))
-    return replace(flag, side="below") if below else flag

@@ -19,9 +19,11 @@ from surrogate_core.reading.cells import (
     REMARKS,
     SPACES,
     SUFFIXED,
+    UNDETECTED,
     UNDRESS,
 )
 from surrogate_core.reading.durations import parse_durations
+from surrogate_core.reading.notes import Change
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
 from surrogate_core.reading.suffixes import Meaning, interpret
 from surrogate_core.reading.wording import quoted
@@ -31,6 +33,7 @@ _PLAIN = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SMALL_WHOLE = "[-+]?[1-9][0-9]{0,2}"
 _PROBE_CELLS = 200
 _MOST_SUFFIXES = 200
+IN_SECONDS = Change("Read the times as seconds.", "times turned into seconds")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -73,6 +76,13 @@ def parse_numbers(cells: pa.Array, conventions: Conventions) -> Numbers:
     return _parse_plain(cells, conventions.options.decimal) or _parse_dressed(cells, conventions)
 
 
+def with_limits(cells: pa.Array, options: ReadOptions) -> pa.Array:
+    """With “0.44 U” written as “<0.44”, if the user has said that it means so."""
+    if options.suffixes != "below":
+        return cells
+    return pc.replace_substring_regex(cells, f"^<? ?(.*[0-9])[{SPACES}]?{UNDETECTED}$", r"<\1")
+
+
 def finite_numbers(values: Floats, decimal: str | None = None) -> Numbers:
     finite = np.isfinite(values)
     if finite.all():
@@ -93,7 +103,7 @@ def _parse_plain(cells: pa.Array, decimal: str | None) -> Numbers | None:
 
 def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
     """Each step takes one kind of mark off the cells that are not yet bare numbers."""
-    cells = pc.utf8_trim_whitespace(pc.fill_null(cells, ""))
+    cells = with_limits(pc.utf8_trim_whitespace(pc.fill_null(cells, "")), conventions.options)
     missing = matches(cells, MISSING)
     odd = ~(missing | matches(cells, "[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?"))
     if not odd.any():
@@ -109,7 +119,7 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
     if (durations & matches(bare, COMPOUND)).sum() > 0.1 * (~missing).sum():
         values = np.full(len(cells), np.nan)
         values[durations] = parse_durations(bare.filter(durations), conventions.options.clock)
-        return Numbers(values, missing, None, ("Read the times as seconds.",), "seconds", intervals)
+        return Numbers(values, missing, None, (IN_SECONDS,), "seconds", intervals)
 
     bare, factors, meaning = _without_suffixes(cells, bare, intervals, conventions.options)
     values, decimal, notes = _parse_bare(cells, bare, conventions)
@@ -118,7 +128,8 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
     notes += meaning.notes + _notes_on_signs(unmarked.filter(read))
     if (remarked & read).any():
         example = quoted(dressed[int((remarked & read).argmax())].as_py())
-        notes.append(f"Read numbers without their footnote marks or remarks, as in {example}.")
+        told = f"Read numbers without their footnote marks or remarks, as in {example}."
+        notes.append(Change(told, "marks beside numbers ignored"))
     return Numbers(values, missing, decimal, tuple(notes), meaning.unit, intervals)
 
 
@@ -202,13 +213,15 @@ def _multiplied(values: Floats, factors: Floats) -> Floats:
 
 
 def _notes_on_signs(cells: pa.Array) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if matches(cells, ".*%").any():
         notes.append("Percentages were read at face value: 12% as 12.")
     if matches(cells, ".*[(].*").any():
-        notes.append("Numbers in brackets were read as negative, as in accounts.")
+        told = "Numbers in brackets were read as negative, as in accounts."
+        notes.append(Change(told, "brackets read as minus signs"))
     if sum(matches(cells, f".*[{sign}].*").any() for sign in "$€£¥") > 1:
-        notes.append("The column mixes currencies. The amounts were not converted.")
+        told = "The column mixes currencies. The amounts were not converted."
+        notes.append(Change(told, "different currency signs ignored"))
     return notes
 
 
@@ -237,16 +250,18 @@ def _find_decimal(
     elsewhere = conventions.marks_elsewhere()
     decimal = None
     if len(elsewhere) == 1 and len(used) == 1:
-        decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, elsewhere.pop())
+        decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, min(elsewhere))
     elif len(used) == 1:
         decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, None)
     name = "comma" if mark == "," else "point"
     if decimal is None:
         raise _question(f"The {name} in {example} may mark thousands or decimals.")
-    if decimal == mark == "." and not matches(bare, _SMALL_WHOLE).any():
+    if decimal == mark == "." and elsewhere == {"."} and not matches(bare, _SMALL_WHOLE).any():
         return decimal, []
-    meaning = "decimals" if decimal == mark else "thousands"
-    return decimal, [f"The {name} in {example} was taken to mark {meaning}."]
+    if decimal == mark:
+        return decimal, [f"The {name} in {example} was taken to mark decimals."]
+    told = f"The {name} in {example} was taken to mark thousands."
+    return decimal, [Change(told, f"{name}s read as thousands marks")]
 
 
 def _likely_decimal(
@@ -267,8 +282,12 @@ def _likely_decimal(
             return "," if beside_whole or separator != "," else None
         if elsewhere == "." or matches(bare, "[-+]?[0-9]{4,}").any():
             return "."
-        # In half of Europe 16.342 is a town's population, though not its price in dollars.
-        return "." if matches(cells, "(?:US)?[$£].*|.*[0-9][kKMB]").any() else None
+        if matches(cells, "(?:US)?[$£].*|.*[0-9][kKMB]").any():
+            return "."
+        # Decimals that are not padded seldom come only in threes or not at all.
+        only_threes = beside_whole and (marked | matches(bare, _SMALL_WHOLE)).sum() >= 5
+        is_european = separator == ";" or matches(cells, ".*€.*").any()
+        return None if like_thousands or only_threes or is_european else "."
     if elsewhere is not None:
         return None if like_thousands and elsewhere == "," else elsewhere
     if separator == ";":

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import compress, zip_longest
 
 import numpy as np
@@ -17,12 +17,18 @@ from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
 from surrogate_core.reading.wording import counted
 from surrogate_core.runtime import InputError
 
+_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
+"""Of Excel's two calendars, by the year in which they begin."""
+
 
 def column_from_objects(cells: Sequence[object]) -> Column:
+    kinds = set(map(type, cells))
+    if kinds & {time, timedelta, datetime} and (lengths := _as_durations(cells, kinds)):
+        cells, kinds = lengths, {timedelta}
     stored = np.fromiter(map(_as_float, cells), np.float64, len(cells))
     has_number = ~np.isnan(stored)
     if all(cells[row] in (None, "") for row in np.flatnonzero(~has_number).tolist()):
-        return Column(pa.array(stored, mask=~has_number))
+        return Column(pa.array(stored, mask=~has_number), is_duration=timedelta in kinds)
     text = pa.array([_as_text(cell) for cell in cells], pa.string())
     return Column(text, stored if has_number.any() else None)
 
@@ -53,6 +59,33 @@ def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOp
         (*top.notes, *footnotes, *notes),
         gaps=rows_after_gaps(~is_filled),
     )
+
+
+def _as_durations(cells: Sequence[object], kinds: set[type]) -> list[object] | None:
+    """A column of lengths of time, or None if it holds dates or may hold times of day.
+
+    Under a format such as h:mm, a workbook gives a day or more as a date near its first day.
+    """
+    days = [cell for cell in cells if isinstance(cell, date)]
+    first = min((day.year for day in days), default=1900)
+    # Days that are all of 1900 may be history, unless times stand among them.
+    last = first + 3 if kinds & {time, timedelta} else first
+    if first not in _DAY_ZERO or any(day.year > last for day in days):
+        return None
+    if not days and timedelta not in kinds:
+        return None
+
+    def length(cell: object) -> object:
+        if isinstance(cell, time):
+            return datetime.combine(date.min, cell) - datetime.min
+        if not isinstance(cell, date):
+            return cell
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        # Excel counts a 29 February 1900 that never was.
+        leap = timedelta(days=first == 1900 and moment >= datetime(1900, 3, 1))
+        return moment - _DAY_ZERO[first] + leap
+
+    return list(map(length, cells))
 
 
 def _as_float(cell: object) -> float:

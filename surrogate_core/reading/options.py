@@ -18,10 +18,17 @@ SEPARATORS = {
     ONE_LIST: "any (one list of numbers)",
 }
 DECIMAL_MARKS = {".": "point", ",": "comma"}
-SUFFIXES = {"multiply": "K is a thousand, M a million", "ignore": "units or flags"}
+SUFFIXES = {
+    "multiply": "K is a thousand, M a million",
+    "ignore": "units or flags, to be ignored",
+    "convert": "units, to be converted",
+    "below": "U marks a detection limit",
+    "negative": "DR marks a negative amount",
+}
+QUOTES = {"pair": "may enclose several lines", "line": "end with their line"}
 CLOCKS = {"m:ss": "minutes and seconds", "h:mm": "hours and minutes"}
 
-_KEYWORDS = "decimal|separator|suffixes|clock|unreadable|degrees|column"
+_KEYWORDS = "decimal|separator|suffixes|clock|quotes|unreadable|degrees|column"
 _ARGUMENTS = re.compile(
     rf" \((?:member=.*|or give .*? as the data|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])"
 )
@@ -39,6 +46,7 @@ class ReadOptions:
     decimal: str | None = None
     suffixes: str | None = None
     clock: str | None = None
+    quotes: str | None = None
     skip_ragged: bool = False
     several_columns: bool = False
     """The caller asked for a second column, so a line such as `1,9` is not one number."""
@@ -50,6 +58,7 @@ class ReadOptions:
         check_choice("separator", self.separator, SEPARATORS)
         check_choice("suffixes", self.suffixes, SUFFIXES)
         check_choice("clock", self.clock, CLOCKS)
+        check_choice("quotes", self.quotes, QUOTES)
         check_choice("header", self.header, (True, False))
 
     def for_typed_cells(self) -> "ReadOptions":

@@ -77,18 +77,18 @@ def _resolve(sheet: str | int, names: list[str], noun: str) -> str:
 def _table(part: Part, form: str, options: ReadOptions) -> Table:
     if "rows" in part:
         return table_from_rows(part["rows"], form, options)
-    table, labels = part["table"], part.get("labels", {})
+    table, labels = part["table"], part["labels"]
     columns = [
-        _column(cells.combine_chunks(), labels.get(name, {}))
+        _column(cells.combine_chunks(), labels.get(name, {}), name in part["durations"])
         for name, cells in zip(table.column_names, table.columns, strict=True)
     ]
-    nested = part.get("nested")
+    nested = part["skipped"]
     notes = (f"Skipped columns that hold lists or records: {listed(nested)}.",) if nested else ()
     return Table(named(table.column_names, columns), form, options.for_typed_cells(), notes)
 
 
-def _column(cells: pa.Array, labels: Mapping[Any, str]) -> Column:
+def _column(cells: pa.Array, labels: Mapping[Any, str], is_duration: bool) -> Column:
     if not labels or not pa.types.is_floating(cells.type):
-        return Column(cells)
+        return Column(cells, is_duration=is_duration)
     present = set(np.unique(np.asarray(cells)).tolist())
     return Column(cells, codes={code: text for code, text in labels.items() if code in present})

@@ -12,12 +12,14 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from surrogate_core.reading.cells import Kind, is_datum, kind_of
+from surrogate_core.reading.notes import Change
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError
 from surrogate_core.reading.separator import split_line
 from surrogate_core.reading.wording import counted, quoted
 
 _UNIT_SEPARATOR = "\x1f"
 _BATCH_CELLS = 200_000
+_UNPAIRED = "Quotation marks do not pair up, and were read as plain text."
 
 
 @dataclass
@@ -30,14 +32,7 @@ class Body:
     notes: list[str] = field(default_factory=list)
 
     def split(self, text: bytes) -> list[pa.Array]:
-        columns = self._split_regular(text)
-        if columns is None:
-            try:
-                columns = self._split_irregular(text, csv.QUOTE_MINIMAL)
-            except csv.Error:
-                columns = self._split_irregular(text, csv.QUOTE_NONE)
-                self.notes.append("Quotation marks do not pair up, and were read as plain text.")
-        return columns
+        return self._split_regular(text) or self._split_irregular(text)
 
     def _split_regular(self, text: bytes) -> list[pa.Array] | None:
         has_quotes = b'"' in text
@@ -65,29 +60,30 @@ class Body:
             return None
         return columns
 
-    def _split_irregular(self, text: bytes, quoting: int) -> list[pa.Array]:
-        self.notes.clear()
-        rows = self._fitted(self._rows(io.TextIOWrapper(io.BytesIO(text), "utf-8"), quoting))
+    def _split_irregular(self, text: bytes) -> list[pa.Array]:
+        lines = io.TextIOWrapper(io.BytesIO(text), "utf-8")
+        rows = self._fitted(self._cells(line.rstrip("\n")) for line in lines)
         pieces: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in range(self.width)]
         while batch := list(islice(rows, _BATCH_CELLS // self.width + 1)):
             for piece, cells in zip(pieces, zip(*batch, strict=True), strict=True):
                 piece.append(pa.array(cells, pa.string()))
         return [pa.concat_arrays(piece) for piece in pieces]
 
-    def _rows(self, lines: io.TextIOWrapper, quoting: int) -> Iterator[list[str]]:
-        if self.separator in (" ", ONE_COLUMN):
-            return (split_line(line.rstrip("\n"), self.separator) for line in lines)
-        if quoting == csv.QUOTE_NONE:
-            return (self._split_alone(line.rstrip("\n")) for line in lines)
-        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=True)
-
-    def _split_alone(self, line: str) -> list[str]:
-        if line.count('"') % 2:
+    def _cells(self, line: str) -> list[str]:
+        if self.separator in (" ", ONE_COLUMN) or '"' not in line:
+            return split_line(line, self.separator)
+        try:
+            is_odd = line.count('"') % 2 == 1
+            return next(
+                csv.reader([line], delimiter=self.separator, skipinitialspace=True, strict=is_odd)
+            )
+        except csv.Error:
+            if _UNPAIRED not in self.notes:
+                self.notes.append(_UNPAIRED)
             return line.split(self.separator)
-        return split_line(line, self.separator)
 
     def _fitted(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
-        short = ragged = broken = 0
+        short = ragged = 0
         for number, row in enumerate(rows, start=1):
             if self.separator == " " and len(row) > self.width:
                 row = join_words(row)
@@ -104,14 +100,12 @@ class Body:
                 else:
                     raise self._question(number, row)
                 row = (row + [""] * self.width)[: self.width]
-            broken += "\n" in "".join(row)
             yield row
         if short:
             self.notes.append(f"{counted(short, 'row')} ended early; the rest counts as missing.")
         if ragged:
-            self.notes.append(f"Left out {counted(ragged, 'row')} with too many or too few cells.")
-        if broken:
-            self.notes.append(f"In {counted(broken, 'row')} a quoted cell runs over several lines.")
+            told = f"Left out {counted(ragged, 'row')} with too many or too few cells."
+            self.notes.append(Change(told, f"{counted(ragged, 'uneven row')} left out"))
 
     def _question(self, number: int, row: list[str]) -> AmbiguityError:
         answers: dict[str, tuple[str, object]] = {"Leave such rows out": ("skip_ragged", True)}

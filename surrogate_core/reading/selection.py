@@ -15,14 +15,16 @@ from surrogate_core.reading.bounds import (
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
+from surrogate_core.reading.codes import doubt_on_codes, written
 from surrogate_core.reading.dates import in_natural_unit, parse_dates, waiting_times
 from surrogate_core.reading.edges import DEGREES, degrees
 from surrogate_core.reading.filters import RowFilter
 from surrogate_core.reading.gaps import account_for_gaps
+from surrogate_core.reading.notes import Change, Doubt
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.suggestions import binned_refusal, default_column, doubts_on_column
-from surrogate_core.reading.summaries import Summaries, find_summaries, row_labels
+from surrogate_core.reading.summaries import Summaries, find_summaries, named_values, row_labels
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import counted, listed, quoted
 from surrogate_core.runtime import Flags, Floats, InputError, Ints
@@ -49,6 +51,8 @@ class Recipe:
     positive_only: bool = False
     left_out: tuple[int, ...] = ()
     """Rows of the table that the user picked out."""
+    missing_codes: tuple[float, ...] = ()
+    """Numbers that the user says stand for "missing"."""
     drop_unreadable: bool = False
     """Leave out bounds that are not read, and any number of cells with text, without asking."""
     intervals: bool = False
@@ -62,13 +66,14 @@ class Recipe:
     flag: Flag | None = None
 
     def layout_of(self, column: str) -> "Recipe":
-        """Only what says how that column's values were recorded, for work on the whole table."""
+        """Only which rows count and how that column was recorded, for work on the whole table."""
+        rows = Recipe(column, keep_totals=self.keep_totals, left_out=self.left_out, intervals=True)
         if column != self.column:
-            return Recipe(column, intervals=True)
-        return Recipe(
-            column,
-            self.counts,
-            intervals=True,
+            return rows
+        return replace(
+            rows,
+            counts=self.counts,
+            missing_codes=self.missing_codes,
             upper=self.upper,
             edge=self.edge,
             boundary=self.boundary,
@@ -106,7 +111,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Selection:
-    """`notes` tells all that was done. `cautions` repeats those that could change the answer."""
+    """`notes` tells all that was done. `cautions` repeats those that could change the answer.
+
+    `doubts` has the cautions that a change to the recipe would settle.
+    """
 
     sample: Sample
     column: str
@@ -118,6 +126,7 @@ class Selection:
     cautions: tuple[str, ...] = ()
     largest: tuple[Entry, ...] = ()
     boundary: str | None = None
+    doubts: tuple[Doubt, ...] = ()
 
 
 def select_values(table: Table, recipe: Recipe) -> Selection:
@@ -135,9 +144,11 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     else:
         numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
     _require_numbers(table, name, numbers, recipe.counts is not None, has_bounds=bounds is not None)
+    numbers = without_codes(numbers, recipe.missing_codes)
     count_name = None if recipe.counts is None else table.resolve(recipe.counts)
     counts = None if count_name is None else counts_of(table, name, count_name, recipe)
-    notes, cautions = list(numbers.notes), doubts_on_column(table, name, recipe.column is None)
+    notes = list(numbers.notes)
+    cautions = [*table.cautions, *doubts_on_column(table, name, recipe.column is None)]
     summable = not from_dates and (counts or not bounds or _has_plain_numbers(table, name))
 
     # Dates and tallied values do not add up to anything; counts do.
@@ -147,14 +158,13 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     if not recipe.keep_totals:
         kept[list(summaries.reasons)] = False
         notes += summaries.describe(table, count_name or name) if summaries.reasons else []
-        cautions += [] if recipe.left_out else summaries.doubts
     n_totals = table.n_rows - int(kept.sum())
     if chosen is not None:
         kept &= chosen
     n_filtered = table.n_rows - n_totals - int(kept.sum())
-    picked = [row for row in recipe.left_out if kept[row]]
+    picked = [row for row in picked_rows(table, recipe) if kept[row]]
     kept[picked] = False
-    notes += _note_on_picked(table, name, numbers, picked)
+    notes += note_on_picked(table, name, numbers, picked)
 
     gaps = account_for_gaps(
         table,
@@ -168,7 +178,14 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     cautions += gaps.cautions
 
     is_whole = bool(used.all())
-    values = _transform(numbers.values if is_whole else numbers.values[used], recipe.transform)
+    values = numbers.values if is_whole else numbers.values[used]
+    doubts = [] if recipe.keep_totals else summaries.doubt(table, count_name or name, used)
+    if not (from_dates or recipe.upper or recipe.edge):
+        doubts += doubt_on_codes(
+            column, name, values[values > 0] if recipe.positive_only else values
+        )
+    cautions += [doubt.warning for doubt in doubts]
+    values = _transform(values, recipe.transform)
     values, units = in_natural_unit(values) if from_dates else (values, numbers.unit)
     weights = None if counts is None else counts.values[used]
     top = largest_places(values if weights is None else np.where(weights > 0, values, -np.inf))
@@ -210,6 +227,7 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
         tuple(cautions),
         tuple(largest),
         made.boundary,
+        tuple(doubt for doubt in doubts if doubt.remedy),
     )
 
 
@@ -280,12 +298,15 @@ def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selec
         "A link that is listed twice counts once, and a node without links cannot be seen."
     ]
     if account.missing:
-        notes.append(f"Left out {counted(account.missing, 'row')} with an end missing.")
+        count = counted(account.missing, "row")
+        notes.append(Change(f"Left out {count} with an end missing.", f"{count} left out"))
     if recipe.positive_only and (zeros := int((values == 0).sum())):
         values = values[values > 0]
-        notes.append(f"Left out {counted(zeros, 'node')} with no such link.")
+        count = counted(zeros, "node")
+        notes.append(Change(f"Left out {count} with no such link.", f"{count} left out"))
     name = recipe.transform.replace("_", "-").removesuffix("s")
-    return Selection(Sample(values), name, account, tuple(notes), None, False, largest=largest)
+    told = (*notes, *table.cautions)
+    return Selection(Sample(values), name, account, told, None, False, "", table.cautions, largest)
 
 
 def largest_places(values: Floats) -> Ints:
@@ -306,12 +327,32 @@ def _positive(values: Floats, weights: Floats | None) -> tuple[Floats, Floats | 
     return values[positive], None if weights is None else weights[positive]
 
 
-def _note_on_picked(table: Table, name: str, numbers: Numbers, rows: list[int]) -> list[str]:
-    told = [
-        f"{numbers.values[row]:,.12g} ({quoted(label) if label else f'row {row + 1:,}'})"
-        for row, label in zip(rows, row_labels(table, rows, name), strict=True)
-    ]
-    return [f"Left out by choice: {'; '.join(told)}."] if rows else []
+def picked_rows(table: Table, recipe: Recipe) -> list[int]:
+    if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
+        raise InputError(
+            f"There is no row {wrong[0] + 1:,} to leave out: the table has rows 1 to {table.n_rows:,}."
+        )
+    return list(dict.fromkeys(recipe.left_out))
+
+
+def note_on_picked(table: Table, name: str, numbers: Numbers, rows: list[int]) -> list[str]:
+    if not rows:
+        return []
+    told = f"Left out by choice: {named_values(table, name, numbers.values, rows)}."
+    return [Change(told, f"{counted(len(rows), 'row')} left out by choice")]
+
+
+def without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
+    """With these numbers as missing cells."""
+    if not codes or not (is_code := np.isin(numbers.values, codes)).any():
+        return numbers
+    shown = written(np.unique(numbers.values[is_code]).tolist())
+    return replace(
+        numbers,
+        values=np.where(is_code, np.nan, numbers.values),
+        missing=numbers.missing | is_code,
+        notes=(*numbers.notes, Change(f"Took {shown} for “missing”.", f"{shown} taken as missing")),
+    )
 
 
 def _require_numbers(

@@ -1,5 +1,6 @@
 """One table as many named series."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,17 +8,23 @@ import pyarrow.compute as pc
 
 from surrogate_core.data import Sample
 from surrogate_core.reading.cells import Kind
+from surrogate_core.reading.codes import doubt_on_codes
+from surrogate_core.reading.columns import is_label
+from surrogate_core.reading.companions import suggest_flags
 from surrogate_core.reading.gaps import account_for_gaps
-from surrogate_core.reading.layouts import suggest_flags
+from surrogate_core.reading.notes import Change, changes_in
 from surrogate_core.reading.selection import (
     Recipe,
     among_counts,
     bounds_of,
     counts_of,
+    note_on_picked,
+    picked_rows,
     select_values,
+    without_codes,
 )
-from surrogate_core.reading.suggestions import is_label
-from surrogate_core.reading.summaries import find_summaries
+from surrogate_core.reading.suggestions import doubts_on_column
+from surrogate_core.reading.summaries import Summaries, find_summaries
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import counted, listed, quoted
 from surrogate_core.runtime import Floats, InputError
@@ -63,7 +70,7 @@ def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
     used = {*measures, *recipe.columns}
     if labels := [name for name in table.names(Kind.NUMBER) if name not in used]:
         series.notes.append(f"Skipped what look like ids, ranks or years: {listed(labels)}.")
-    totals = gaps = 0
+    changed: dict[Change, list[str]] = {}
     for name in measures:
         try:
             selection = select_values(table, recipe.layout_of(name))
@@ -71,18 +78,32 @@ def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
             series.problems[name] = str(error)
             continue
         series.values[name] = _plain_if_exact(selection.sample)
-        series.cautions.extend(f"{quoted(name)}: {told}" for told in selection.cautions)
-        totals += selection.has_totals
-        gaps += selection.account.missing + selection.account.not_a_number
+        own = [told for told in selection.cautions if told not in table.cautions]
+        series.cautions.extend(f"{quoted(name)}: {told}" for told in own)
+        for change in changes_in(selection.notes):
+            if change not in selection.cautions:
+                changed.setdefault(change, []).append(name)
     if (more := len(series.cautions) - _MOST_CAUTIONS) > 0:
         series.cautions[_MOST_CAUTIONS:] = [f"There are {more:,} more such remarks."]
-    if totals:
-        series.notes.append(
-            f"Left out totals or other summary rows in {counted(totals, 'column')}."
-        )
-    if gaps:
-        series.notes.append(f"Left out {counted(gaps, 'cell')} with no number.")
+    series.cautions[:0] = table.cautions
+    series.notes.extend(_by_kind(changed))
     return series
+
+
+def _by_kind(changed: dict[Change, list[str]]) -> list[Change]:
+    """One note for each kind of change, however many columns had it."""
+    kinds: dict[str, list[tuple[Change, list[str]]]] = {}
+    for change, names in changed.items():
+        kind = re.sub(r"^[0-9,]+ (.*?(?:row|cell))s?\b", r"\1s", change.brief)
+        kinds.setdefault(kind, []).append((change, names))
+    notes = []
+    for kind, found in kinds.items():
+        told = [f"{listed(names)}: {change}" for change, names in found[:_MOST_CAUTIONS]]
+        columns = counted(sum(len(names) for _, names in found), "column")
+        notes.append(
+            Change(" ".join(told) + " …" * (len(found) > len(told)), f"{kind} ({columns})")
+        )
+    return notes
 
 
 def split_by_group(
@@ -97,18 +118,27 @@ def split_by_group(
     numbers = bounds.numbers if bounds else table.numbers(name)
     if np.isnan(numbers.values).all():
         raise InputError(f"Column {quoted(name)} holds no numbers. Choose another column.")
+    numbers = without_codes(numbers, recipe.missing_codes)
     series, read, counts = ManySeries(notes=list(numbers.notes)), {name: numbers}, None
     summed = name if recipe.counts is None else table.resolve(recipe.counts)
     summaries = find_summaries(table, summed)
     if recipe.counts is not None:
         read[summed] = counts_of(table, name, summed, recipe)
         counts, summaries = read[summed].values, among_counts(summaries, numbers)
+    summaries = Summaries() if recipe.keep_totals else summaries
     kept = np.ones(table.n_rows, dtype=bool)
     kept[list(summaries.reasons)] = False
+    picked = [row for row in picked_rows(table, recipe) if kept[row]]
+    kept[picked] = False
+    series.notes.extend(note_on_picked(table, name, numbers, picked))
     gaps = account_for_gaps(table, read, kept, may_drop=True)
     series.notes.extend([*summaries.describe(table, summed), *gaps.notes])
     series.notes.extend(_how_recorded(recipe))
-    series.cautions.extend([*summaries.doubts, *gaps.cautions])
+    series.cautions.extend([*table.cautions, *doubts_on_column(table, name, False), *gaps.cautions])
+    doubts = summaries.doubt(table, summed, gaps.used)
+    doubts += doubt_on_codes(table.columns[name], name, numbers.values[gaps.used])
+    where = " To leave such rows out, load the table on the Data page."
+    series.cautions.extend(doubt.warning + where * bool(doubt.remedy) for doubt in doubts)
     flags = [] if recipe.flag or recipe.upper else suggest_flags(table, name)
     if flags and flags[0].column != group_name:
         series.cautions.append(
@@ -148,7 +178,10 @@ def _how_recorded(recipe: Recipe) -> list[str]:
     if recipe.upper is not None:
         notes.append(f"The upper ends are in {quoted(recipe.upper)}.")
     if recipe.counts is not None:
-        notes.append(f"Each row counts as often as {quoted(str(recipe.counts))} says.")
+        counts = quoted(str(recipe.counts))
+        notes.append(
+            Change(f"Each row counts as often as {counts} says.", f"rows counted by {counts}")
+        )
     return notes
 
 

@@ -1,4 +1,4 @@
-"""What the letters after a number mean: a multiple, a unit or a status flag.
+"""What the letters after a number mean: a multiple, a unit, a status flag, a limit or a sign.
 
 No cell can tell alone: `m` is metres beside `km`, and millions beside `k`. So a column decides.
 """
@@ -8,7 +8,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from surrogate_core.reading.cells import FLAG, MULTIPLES, SUFFIXED, Kind, kind_of, undress
+from surrogate_core.reading.cells import (
+    CREDIT,
+    DEBIT,
+    FLAG,
+    MULTIPLES,
+    SUFFIXED,
+    UNDETECTED,
+    Kind,
+    kind_of,
+    undress,
+)
+from surrogate_core.reading.notes import Change
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.wording import listed, quoted
 
@@ -81,7 +92,9 @@ def interpret(
     tally: Counter[str], examples: Mapping[str, str], is_money: bool, choice: str | None
 ) -> Meaning:
     """`tally` counts the cells by suffix, with its leading space; `examples` has a cell of each."""
-    if converted := _convert(tally):
+    if choice is None:
+        _ask_about_marks(tally, examples)
+    if converted := _convert(tally, examples, choice):
         return converted
     multiples = {suffix: size for suffix in tally if (size := _multiple(suffix)[0]) > 1}
     if multiples and not _are_multiples(tally, multiples, examples, is_money, choice):
@@ -98,7 +111,7 @@ def interpret(
         told = ", ".join(
             f"{name} as {sizes[name]:,.0f}" for name in sorted(sizes, key=sizes.__getitem__)
         )
-        notes.append(f"Read {told}.")
+        notes.append(Change(f"Read {told}.", f"{listed(list(sizes))} multiplied out"))
 
     rests = {
         suffix: _multiple(suffix)[1] if suffix in multiples else suffix.strip() for suffix in tally
@@ -108,24 +121,61 @@ def interpret(
         words[_stem(rest)] += tally[suffix]
     stem, uses = words.most_common(1)[0]
     unit = ""
-    if stem and uses > tally.total() / 2:
+    # A unit of one letter is on every number; on only some, it is a flag.
+    is_flag = _is_mark(stem) and (uses < tally.total() or choice in ("below", "negative"))
+    if stem and uses > tally.total() / 2 and not is_flag:
         unit = next(
             rests[suffix] for suffix, _ in tally.most_common() if _stem(rests[suffix]) == stem
         )
-        notes.append(f"Read the numbers without their unit, {quoted(unit)}.")
+        told = f"Read the numbers without their unit, {quoted(unit)}."
+        notes.append(Change(told, f"{quoted(unit)} taken as the unit"))
     readable = {suffix for suffix, rest in rests.items() if _stem(rest) in ("", _stem(unit))}
+    factors = {suffix: multiples.get(suffix, 1) for suffix in readable}
+    if choice == "negative" and (debits := _debits(tally)):
+        factors |= dict.fromkeys(debits, -1)
+        shown = listed([examples[suffix] for suffix in debits])
+        notes.append(Change(f"Read amounts such as {shown} as negative.", "signs changed"))
     flags = [
         suffix
         for suffix, rest in rests.items()
-        if suffix not in readable
-        and (re.fullmatch(FLAG, rest) or (choice == "ignore" and rest in MULTIPLES))
+        if suffix not in factors
+        and (_is_mark(rest) or (choice is not None and (rest in MULTIPLES or len(rest) == 1)))
     ]
     if flags:
         shown = listed([examples[suffix] for suffix in flags])
-        notes.append(f"Read numbers without the status letter that follows them, as in {shown}.")
-    return Meaning(
-        {suffix: multiples.get(suffix, 1) for suffix in (*readable, *flags)}, unit, notes
-    )
+        told = f"Read numbers without the status letter that follows them, as in {shown}."
+        notes.append(Change(told, "letters after numbers ignored"))
+    return Meaning({suffix: multiples.get(suffix, 1) for suffix in flags} | factors, unit, notes)
+
+
+def _is_mark(letters: str) -> bool:
+    return re.fullmatch(f"{FLAG}|{UNDETECTED}|{DEBIT}|{CREDIT}", letters) is not None
+
+
+def _debits(tally: Counter[str]) -> list[str]:
+    """The suffixes of the amounts that go against the rest. Credits do, if they alone are marked."""
+    is_paired = {suffix.strip() for suffix in tally} - {""} == {"D", "C"}
+    found = ([s for s in tally if re.fullmatch(mark, s.strip())] for mark in (DEBIT, CREDIT))
+    return [s for s in tally if s.strip() == "D"] if is_paired else next(filter(None, found), [])
+
+
+def _ask_about_marks(tally: Counter[str], examples: Mapping[str, str]) -> None:
+    """Letters that set some numbers apart as limits or as debits cannot be dropped unasked."""
+    limits = [suffix for suffix in tally if re.fullmatch(UNDETECTED, suffix.strip())]
+    for marked, choice, meaning in (
+        (limits, "below", "a detection limit, with the true value below it"),
+        (_debits(tally), "negative", "a negative amount"),
+    ):
+        if marked and len(tally) > 1:
+            letters = marked[0].strip()
+            raise AmbiguityError(
+                f"The {letters} in {quoted(examples[marked[0]])} may mark {meaning}. "
+                f"Say whether it does (suffixes={choice!r} or suffixes='ignore').",
+                {
+                    f"It marks {meaning.split(',')[0]}": ("suffixes", choice),
+                    "Take the numbers as written": ("suffixes", "ignore"),
+                },
+            )
 
 
 def _stem(word: str) -> str:
@@ -140,17 +190,34 @@ def _multiple(suffix: str) -> tuple[float, str]:
     return (MULTIPLES[name], rest) if name in MULTIPLES else (1, suffix.strip())
 
 
-def _convert(tally: Counter[str]) -> Meaning | None:
-    """Several units of one quantity, all turned into the commonest."""
+def _convert(
+    tally: Counter[str], examples: Mapping[str, str], choice: str | None
+) -> Meaning | None:
+    """Several units of one quantity, all turned into the commonest, if they can be nothing else."""
     for sizes in _DIMENSIONS:
         known = {suffix: sizes[_stem(suffix)] for suffix in tally if _stem(suffix) in sizes}
         covered = sum(tally[suffix] for suffix in known)
-        if len(set(known.values())) > 1 and covered > 0.7 * tally.total():
-            target = max(known, key=lambda suffix: (tally[suffix], -known[suffix]))
-            others = [suffix.strip() for suffix in known if known[suffix] != known[target]]
-            note = f"Converted {listed(others, 6)} to {quoted(target)}."
-            factors = {suffix: size / known[target] for suffix, size in known.items()}
-            return Meaning(factors, target.strip(), [note])
+        if len(set(known.values())) < 2 or covered <= 0.7 * tally.total():
+            continue
+        letters = [suffix.strip() for suffix in known]
+        are_flags, has_others = all(map(_is_mark, letters)), covered < tally.total()
+        is_doubtful = are_flags or (has_others and max(map(len, letters)) == 1)
+        if is_doubtful and choice != "convert":
+            if choice or (are_flags and has_others):
+                return None
+            raise AmbiguityError(
+                f"The letters in {listed([examples[suffix] for suffix in known])} may be units or "
+                "status flags. Say which (suffixes='convert' or suffixes='ignore').",
+                {
+                    "They are units: convert them": ("suffixes", "convert"),
+                    "They are flags: take the numbers as written": ("suffixes", "ignore"),
+                },
+            )
+        target = max(known, key=lambda suffix: (tally[suffix], -known[suffix]))
+        others = [suffix.strip() for suffix in known if known[suffix] != known[target]]
+        told = f"Converted {listed(others, 6)} to {quoted(target)}."
+        factors = {suffix: size / known[target] for suffix, size in known.items()}
+        return Meaning(factors, target.strip(), [Change(told, f"converted to {quoted(target)}")])
     return None
 
 

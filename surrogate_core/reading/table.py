@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
 from surrogate_core.reading.numbers import (
+    IN_SECONDS,
     Conventions,
     Numbers,
     finite_numbers,
@@ -35,13 +36,15 @@ class Column:
     """`cells` holds text or floats. Beside text, `stored` has the numbers of a workbook or JSON.
 
     `codes` has the labels that a statistics program gave to some of the numbers, and `aliases`
-    the cells of a header of several rows that stand above the column.
+    the cells of a header of several rows that stand above the column. `is_duration` says that
+    the file held lengths of time, which are now seconds.
     """
 
     cells: pa.Array
     stored: Floats | None = None
     codes: Mapping[float, str] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
+    is_duration: bool = False
 
     @property
     def is_text(self) -> bool:
@@ -85,6 +88,7 @@ class Table:
     """`found` holds the options as they were guessed or given; `None` where one does not apply.
 
     `gaps` has the rows that follow an empty one. `counts_first` is the layout of `uniq -c`.
+    `cautions` tell of damage to the file.
     """
 
     columns: dict[str, Column]
@@ -95,6 +99,7 @@ class Table:
     members: tuple[str, ...] = ()
     gaps: tuple[int, ...] = ()
     counts_first: bool = False
+    cautions: tuple[str, ...] = ()
     _parsed: dict[str, Numbers] = field(default_factory=dict, init=False, repr=False)
     memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
     """What other modules have worked out about the table."""
@@ -143,7 +148,9 @@ class Table:
 
     def parse(self, column: Column) -> Numbers:
         if not column.is_text:
-            return finite_numbers(np.asarray(column.cells, dtype=np.float64))
+            numbers = finite_numbers(np.asarray(column.cells, dtype=np.float64))
+            in_seconds = replace(numbers, notes=(IN_SECONDS,), unit="seconds")
+            return in_seconds if column.is_duration else numbers
         conventions = Conventions(self.found, lambda: self._marks)
         if column.stored is None:
             return parse_numbers(column.cells, conventions)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,35 @@ import pyarrow.compute as pc
 
 from .base import Limits, Part, Parts
 
-_DEEPEST = 6
+DEEPEST = 6
+_CALENDAR = np.array(["0001-01-01", "9999-12-31"], "datetime64[D]")
+
+
+@dataclass
+class Frame:
+    """Named columns, the labels of their codes, and the names of those that cannot be read."""
+
+    columns: dict[str, Any] = field(default_factory=dict)
+    labels: dict[str, dict[float, str]] = field(default_factory=dict)
+    skipped: list[str] = field(default_factory=list)
+
+    def add(self, name: str, cells: Any, labels: dict[float, str] | None = None) -> None:
+        """A second column of one name gets its position too, as in a text file."""
+        name = f"{name} ({len(self.columns) + 1})" if name in self.columns else name
+        self.columns[name], self.labels[name] = cells, labels or {}
+
+
+def as_moments(ticks: np.ndarray, origin: str, unit: Any) -> np.ndarray:
+    """Dates or times from so many units after the origin. One beyond the year 9999 is missing."""
+    start = np.datetime64(origin).astype(f"datetime64[{unit}]")
+    first, last = (_CALENDAR.astype(start.dtype) - start).astype(np.float64)
+    ticks = np.where((ticks >= first) & (ticks <= last), ticks, np.nan)
+    whole = np.floor(ticks) if unit == "D" else np.rint(ticks)
+    return np.asarray(start + whole.astype(f"timedelta64[{unit}]"))
+
+
+def as_durations(seconds: np.ndarray) -> np.ndarray:
+    return np.asarray(np.rint(seconds * 1e6).astype("timedelta64[us]"))
 
 
 def plain(cells: Any) -> pa.Array:
@@ -49,50 +78,56 @@ def _plain_arrow(cells: pa.Array) -> pa.Array:
     return text
 
 
-def as_part(columns: Mapping[str, Any], limits: Limits, **more: Any) -> Part:
+def as_part(frame: Frame, limits: Limits) -> Part:
+    columns = frame.columns
     limits.check_shape(max(map(len, columns.values())), len(columns))
     table = pa.table([plain(cells) for cells in columns.values()], names=list(columns))
     limits.check_unpacked_size(table.nbytes)
-    return {"table": table, **more}
+    durations = [name for name, cells in columns.items() if _is_duration(cells)]
+    return {
+        "table": table,
+        "labels": frame.labels,
+        "skipped": frame.skipped,
+        "durations": durations,
+    }
+
+
+def _is_duration(cells: Any) -> bool:
+    is_arrow = isinstance(cells, pa.Array | pa.ChunkedArray)
+    return bool(pa.types.is_duration(cells.type) if is_arrow else cells.dtype.kind == "m")
 
 
 def workspace(variables: Mapping[str, Any], limits: Limits) -> Parts:
     """Each data frame or matrix is a table, and so are the vectors that have one length."""
-    tables: dict[str, dict[str, Any]] = {}
+    tables: dict[str, Frame] = {}
     vectors: defaultdict[int, dict[str, Any]] = defaultdict(dict)
     for name, item in _leaves("", variables, 0):
-        if isinstance(item, dict):
+        if isinstance(item, Frame):
             tables[name] = item
         elif item.ndim == 1:
             vectors[len(item)][name] = item
         else:
             limits.check_shape(*item.shape)
-            tables[name] = {f"{name} {n}": cells for n, cells in enumerate(item.T, 1)}
+            tables[name] = Frame({f"{name} {n}": cells for n, cells in enumerate(item.T, 1)})
     for length in sorted(vectors, reverse=True):
-        tables[", ".join(vectors[length])] = vectors[length]
-    return {name: partial(as_part, columns, limits) for name, columns in tables.items() if columns}
+        tables[", ".join(vectors[length])] = Frame(vectors[length])
+    return {
+        name: partial(as_part, frame, limits) for name, frame in tables.items() if frame.columns
+    }
 
 
 def _leaves(name: str, item: Any, depth: int) -> Iterator[tuple[str, Any]]:
-    """Arrays of one or two dimensions, and tables as dictionaries of columns."""
-    if depth > _DEEPEST:
+    """Arrays of one or two dimensions, and frames."""
+    if depth > DEEPEST:
         return
-    if hasattr(item, "to_pandas") and item.ndim <= 2:  # An array with named rows or columns.
-        item = item.to_pandas()
-        item = item.to_frame(name) if item.ndim == 1 else item
-    if hasattr(item, "columns"):
-        labels = {} if item.index.dtype.kind in "iuf" else {"row name": item.index.astype(str)}
-        yield name, labels | {str(key): cells for key, cells in item.items()}
+    if isinstance(item, Frame):
+        yield name, item
     elif isinstance(item, Mapping):
         for key, inner in item.items():
             yield from _leaves(f"{name}.{key}" if name else str(key), inner, depth + 1)
     elif isinstance(item, list) or (isinstance(item, np.ndarray) and item.dtype.kind == "O"):
         yield from _collection(name, list(item if isinstance(item, list) else item.flat), depth)
-    elif hasattr(item, "categories"):
-        yield name, item
     elif isinstance(item, np.ndarray | int | float):
-        if isinstance(item, np.ma.MaskedArray) and item.dtype.kind in "biuf":
-            item = np.ma.filled(item.astype(float), np.nan)
         array = np.atleast_1d(np.squeeze(item))
         if array.size and array.ndim <= 2 and array.dtype.kind in "biufUMm":
             yield name, array
@@ -103,7 +138,7 @@ def _collection(name: str, items: list[Any], depth: int) -> Iterator[tuple[str, 
     if all(isinstance(item, Mapping) for item in items) and len(items) > 1:
         fields = {key: [record.get(key) for record in items] for key in items[0]}
         yield from _leaves(name, fields, depth + 1)
-    elif all(np.size(item) <= 1 and not isinstance(item, Mapping | list) for item in items):
+    elif all(not isinstance(item, Mapping | list | Frame) and np.size(item) <= 1 for item in items):
         cells = [np.ravel(item)[0] if np.size(item) else None for item in items]
         if cells:
             yield name, np.array([None if cell is None else str(cell) for cell in cells], object)

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 Part: TypeAlias = dict[str, Any]
-"""Either `rows` of cells, or an Arrow `table` with `notes` and each column's value `labels`."""
+"""Either `rows` of cells, or an Arrow `table` with each column's value `labels` and the names of
+the columns that were `skipped` or hold `durations`."""
 
 Parts: TypeAlias = dict[str, Callable[[], Part]]
 """In the file's order. A part is read only when it is called."""

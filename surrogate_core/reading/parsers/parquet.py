@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
-from .arrays import as_part
+from .arrays import Frame, as_part
 from .base import Limits, Parts, RefusalError
 
 
@@ -27,8 +27,10 @@ def open_parquet(data: bytes, limits: Limits) -> Parts:
         size += sum(map(_unpacked_size, batch.columns))
         limits.check_unpacked_size(size)
     table = pa.Table.from_batches(batches)
-    nested = [name for name in schema.names if name not in flat]
-    part = as_part(dict(zip(table.column_names, table.columns, strict=True)), limits, nested=nested)
+    frame = Frame(skipped=[name for name in schema.names if name not in flat])
+    for name, cells in zip(table.column_names, table.columns, strict=True):
+        frame.add(name, cells)
+    part = as_part(frame, limits)
     return {"": lambda: part}
 
 

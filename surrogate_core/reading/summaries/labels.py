@@ -32,17 +32,16 @@ _WORDS = {
     "mean": "(?:overall |grand |arithmetic |weighted )?(?:mean|average|avg|mittelwert|durchschnitt|"
     f"moyenne|m[eé]dia|promedio|gemiddelde){_OF}|.* (?:average|mean)",
     "median": f"(?:median[ae]?|médiane|50%){_OF}",
-    "sd": "s[.]?d|std|st[d.]* ?dev(?:iation)?(?:[.]?[sp])?|standard dev(?:iation)?|"
-    "standardabweichung|[eé]cart.type",
-    "se": "s[.]?e|sem|st[d.]* ?err(?:or)?|standard error.*",
+    "standard deviation": "s[.]?d|std|st[d.]* ?dev(?:iation)?(?:[.]?[sp])?|"
+    "standard dev(?:iation)?|standardabweichung|[eé]cart.type",
+    "standard error": "s[.]?e|sem|st[d.]* ?err(?:or)?|standard error.*",
     "variance": "var|(?:sample )?variance|varianz",
-    "min": f"(?:min|minimum|m[ií]nimo|lowest|smallest){_OF}",
-    "max": f"(?:max|maximum|m[aá]ximo|highest|largest){_OF}",
+    "minimum": f"(?:min|minimum|m[ií]nimo|lowest|smallest){_OF}",
+    "maximum": f"(?:max|maximum|m[aá]ximo|highest|largest){_OF}",
     "range": "range|spannweite",
     "other": "mode|skew(?:ness)?|kurtosis|cv|iqr|q[13]|[27]5%|.*(?:quartile|percentile)|"
     "(?:1st|3rd) qu|geometric mean",
 }
-_MAJOR = ("sum", "sum of some", "mean", "median")
 _AROUND = "[ :.*=_-]*"
 _STATISTICS = {
     statistic: re.compile(f"(?i){_AROUND}(?:{words}){_AROUND}").fullmatch
@@ -56,6 +55,12 @@ _MOST_COLUMNS = 12
 class Label:
     text: str
     statistic: str
+    recurs: bool
+
+    @property
+    def odds(self) -> float:
+        """What the word is worth as evidence. One that recurs may be a category or a rating."""
+        return (3_000 if self.statistic == "sum" else 100) / (100 if self.recurs else 1)
 
 
 def summary_labels(table: Table) -> list[dict[int, Label]]:
@@ -70,7 +75,7 @@ def summary_labels(table: Table) -> list[dict[int, Label]]:
 
 def row_labels(table: Table, rows: Sequence[int], values: str) -> list[str]:
     """From the column of text that best tells the rows apart, or else from the first column."""
-    best = _label_column(table) or next((n for n in table.names()[:1] if n != values), None)
+    best = label_column(table) or next((n for n in table.names()[:1] if n != values), None)
     if best is None:
         return [""] * len(rows)
     cells = table.columns[best].text_at(rows)
@@ -81,16 +86,7 @@ def row_labels(table: Table, rows: Sequence[int], values: str) -> list[str]:
     return cells
 
 
-def nameless_rows(table: Table) -> dict[int, Label]:
-    """Where most rows have a name, one without may be a sum."""
-    name = _label_column(table)
-    if name is None or table.n_rows > SEARCHED_ROWS:
-        return {}
-    rows = np.flatnonzero(matches(table.columns[name].text, "")).tolist()
-    return dict.fromkeys(rows, Label("", "sum of some")) if 2 * len(rows) < table.n_rows else {}
-
-
-def _label_column(table: Table) -> str | None:
+def label_column(table: Table) -> str | None:
     if "label column" not in table.memo:
         variety = {name: len(set(table.columns[name].probe)) for name in table.names(Kind.TEXT)}
         table.memo["label column"] = max(variety, key=variety.__getitem__, default=None)
@@ -104,29 +100,17 @@ def _labels_in(column: Column) -> dict[int, Label]:
         rows = np.flatnonzero(matches(column.cells, _ANY))
     else:
         rows = np.r_[:END_ROWS, size - END_ROWS : size]
-    if rows.size > 0.7 * size > END_ROWS:
-        return {}
-    texts = column.cells.take(rows).to_pylist()
-    labels = {text: _label(text or "", column.kind) for text in set(texts)}
-    uses = Counter(texts)
-    # An N or a Max that recurs without a mean or a total beside it is a category or a name.
-    major = [uses[text] for text, label in labels.items() if label and label.statistic in _MAJOR]
-    most = max(major, default=1)
-    return {
-        row: label
-        for row, text in zip(rows.tolist(), texts, strict=True)
-        if (label := labels[text]) and uses[text] <= most
+    texts = [text.strip() for text in column.cells.take(rows).to_pylist()]
+    labels = {
+        text: Label(text, statistic, uses > 1)
+        for text, uses in Counter(texts).items()
+        if len(text) <= 100 and not (column.kind is Kind.NUMBER and text.endswith("%"))
+        if (statistic := next((name for name, fits in _STATISTICS.items() if fits(text)), None))
     }
+    return {r: labels[text] for r, text in zip(rows.tolist(), texts, strict=True) if text in labels}
 
 
 def _mentions_total(column: Column) -> bool:
     """One search through all the text rules out most columns far sooner than one a cell."""
     everything = pa.array([bytes(column.cells.buffers()[2] or b"")], pa.large_binary())
     return bool(pc.match_substring_regex(everything, "(?i)total|sum|gesamt|world")[0].as_py())
-
-
-def _label(text: str, kind: Kind) -> Label | None:
-    text = text.strip()
-    if len(text) > 100 or (kind is Kind.NUMBER and text.endswith("%")):
-        return None
-    return next((Label(text, name) for name, fits in _STATISTICS.items() if fits(text)), None)

@@ -8,8 +8,9 @@ import pytest
 import surrogate_core as sc
 from surrogate_core.data.sample import censored
 from surrogate_core.reading.bounds import Flag
+from surrogate_core.reading.companions import suggest_flags
 from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.layouts import suggest_flags, with_layout
+from surrogate_core.reading.layouts import with_layout
 from surrogate_core.reading.selection import Recipe, select_values
 
 INF = np.inf

@@ -8,8 +8,8 @@ import pytest
 
 from surrogate_core import InputError
 from surrogate_core.reading import AmbiguityError, Recipe, read_table, select_values
+from surrogate_core.reading.companions import suggest_counts
 from surrogate_core.reading.edges import link_columns
-from surrogate_core.reading.suggestions import suggest_counts
 from tests.core.reading.helpers import read, read_with_notes, table_of
 from tests.core.reading.test_formats import xlsx
 from tests.shared_files import shared_file
