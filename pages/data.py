@@ -43,7 +43,7 @@ with st.container():
     summary.introduce(data)
     if reading is not None:
         file_controls.choose_column(reading)
-        summary.show_cautions(reading)
+    summary.show_changes_and_doubts(data, reading)
     show_treatments(describe=True, start_over=True)
 answer = st.container()
 
@@ -51,7 +51,7 @@ with st.container():
     summary.account(data, reading)
     if reading is not None:
         show_largest(reading)
-        file_controls.offer_total(reading)
+        file_controls.offer_way_back(reading)
 with st.container():
     choose_rounding(data)
 if reading is not None:

@@ -7,6 +7,7 @@ from pages.parts.groups.question import choose_comparison
 from pages.session import exhibits, jobs, navigation, state
 from pages.session.text import inert
 from pages.widgets.display import show_text_table, show_warnings
+from pages.widgets.reading_notes import other_notes, show_changes
 from pages.widgets.show_chart import show_chart
 from surrogate_core.inference import GroupComparison, comparing_groups
 from surrogate_core.runtime import Computation
@@ -51,6 +52,7 @@ with answer:
         navigation.end_page()
     found, views = outcome
     exhibits.said(inert(f"“{groups.column}” in the table: {chosen[0].name}"), "note")
+    show_changes(groups.notes, groups.cautions, "groups.changes")
     show_warnings(filter(None, [found.doubt(), *found.warnings, *groups.cautions]))
     st.markdown(exhibits.said(f"#### {inert(found.verdict())}", "answer"), anchors=False)
 
@@ -76,7 +78,7 @@ notes = [
     f"{method} The level is {settings.alpha:g}, and p-values allow for the number of groups.",
     "The groups must be independent: two measurements of the same subjects are not.",
     *dict.fromkeys(warning for fit in found.fits for warning in fit.warnings),
-    *groups.notes,
+    *other_notes(groups.notes, groups.cautions),
 ]
 st.caption(exhibits.said("  \n".join(map(inert, notes)), "note"))
 exhibits.finish()

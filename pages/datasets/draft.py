@@ -40,6 +40,7 @@ _ANSWERS_FOR_ONE_COLUMN: dict[str, Any] = {
     "edge": None,
     "boundary": None,
     "flag": None,
+    "missing_codes": (),
 }
 
 
@@ -75,7 +76,9 @@ def discard() -> None:
 
 def change(draft: Draft, **changes: Any) -> None:
     """Try the draft with other units, or other fields of `ReadOptions` or `Recipe`."""
-    if changes.keys() & {"column", "sheet", "member"}:
+    last = loaded()
+    shown = last.selection.column if last and last.selection and last.draft is draft else None
+    if changes.keys() & {"sheet", "member"} or changes.get("column", shown) != shown:
         changes = _ANSWERS_FOR_ONE_COLUMN | changes
     options = {name: value for name, value in changes.items() if name in _READ_OPTIONS}
     steps = {name: value for name, value in changes.items() if name not in {*options, "units"}}
@@ -157,4 +160,5 @@ def _select(table: Table, recipe: Recipe) -> Selection:
 def _dataset(draft: Draft, table: Table, selection: Selection) -> Dataset:
     column, notes = described(table, draft.recipe, selection)
     units = draft.units.strip() or selection.units
-    return Dataset(selection.sample, draft.name, column, units, draft.example, tuple(notes))
+    about = draft.name, column, units, draft.example, tuple(notes)
+    return Dataset(selection.sample, *about, cautions=selection.cautions)

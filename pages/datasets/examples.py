@@ -222,4 +222,5 @@ def _read_file(path: Path) -> Dataset:
     table = parse_table(example_bytes(path))
     selection = select_values(table, with_layout(table, Recipe(intervals=True)))
     notes = (*table.notes, *selection.notes)
-    return Dataset(selection.sample, path.name, selection.column, "", f"file-{path.name}", notes)
+    about = path.name, selection.column, "", f"file-{path.name}", notes
+    return Dataset(selection.sample, *about, cautions=selection.cautions)

@@ -16,6 +16,7 @@ from pages.session.settings import Settings
 from pages.session.treatment import treated
 from surrogate_core import InputError, __version__
 from surrogate_core.data import MAX_VALUES, Sample, binned, censored
+from surrogate_core.reading import Change, changes_in
 from surrogate_core.runtime import Floats
 from surrogate_core.views import table_of_bins
 
@@ -62,6 +63,8 @@ def pack(data: Dataset, settings: Settings, choices: Choices | None = None) -> b
             "column": data.column,
             "units": data.units,
             "notes": data.notes,
+            "changes": {change: change.brief for change in changes_in(data.notes)},
+            "cautions": data.cautions,
             "form": form,
             "has_counts": counts is not None,
         },
@@ -122,7 +125,8 @@ def _check_version(manifest: dict[str, Any]) -> None:
 def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset:
     about, written_by = manifest["data"], manifest["written_by"]
     name, column, units, notes = about["name"], about["column"], about["units"], about["notes"]
-    texts = (written_by, name, column, units, *notes)
+    briefs, warned = dict(about.get("changes", {})), set(about.get("cautions", ()))
+    texts = (written_by, name, column, units, *notes, *briefs.values())
     if not isinstance(notes, list) or not all(isinstance(text, str) for text in texts):
         raise TypeError("not text")
     "".join(texts).encode()  # JSON allows half a character, which could not be shown.
@@ -131,7 +135,9 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset:
             f"Saved by Surrogate Lab {written_by} and opened in {__version__}: "
             "results that rest on random numbers may differ a little."
         )
-    return Dataset(_sample(archive, about), name, column, units, notes=tuple(notes))
+    told = tuple(Change(note, briefs[note]) if note in briefs else note for note in notes)
+    cautions = tuple(note for note in told if note in warned)
+    return Dataset(_sample(archive, about), name, column, units, notes=told, cautions=cautions)
 
 
 def _sample(archive: zipfile.ZipFile, about: dict[str, Any]) -> Sample:

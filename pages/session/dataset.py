@@ -18,6 +18,8 @@ class Dataset:
     notes: tuple[str, ...] = ()
     untreated: Sample | None = None
     """The data as they were loaded, if the settings' limits, bins or thinning changed them."""
+    cautions: tuple[str, ...] = ()
+    """Those of the notes that could change the answer."""
 
     @property
     def as_loaded(self) -> Sample:

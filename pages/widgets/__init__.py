@@ -12,6 +12,7 @@ __all__ = [
     "family_choices",
     "fit_views",
     "impossible_values",
+    "reading_notes",
     "remedies",
     "saved_controls",
     "show_chart",

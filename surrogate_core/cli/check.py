@@ -90,7 +90,8 @@ def _check(flags: argparse.Namespace) -> None:
         print(_for(sys.stdout, "\n\n".join(filter(None, [changed, _in_words(found)]))))
     if flags.report:
         try:
-            flags.report.write_text(_report(found, name, notes, flags), "utf-8", "replace")
+            report = _report(found, name, notes, selection.cautions, flags)
+            flags.report.write_text(report, "utf-8", "replace")
         except OSError as error:
             raise InputError(f"{flags.report} cannot be written: {error.strerror}.") from error
 
@@ -174,7 +175,13 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _report(found: Identification, name: Name, notes: list[str], flags: argparse.Namespace) -> str:
+def _report(
+    found: Identification,
+    name: Name,
+    notes: list[str],
+    cautions: Sequence[str],
+    flags: argparse.Namespace,
+) -> str:
     title = Path(flags.file).name
     about = {
         "Column": name.column,
@@ -187,7 +194,7 @@ def _report(found: Identification, name: Name, notes: list[str], flags: argparse
     }
     pieces = [
         *markup.opening(title),
-        *map(markup.paragraph, filter(None, [changes_line(notes)])),
+        *markup.on_reading(notes, cautions),
         *first_answer.section(found, name),
         markup.heading(2, "Data"),
         markup.facts({label: text for label, text in about.items() if text}),

@@ -173,8 +173,8 @@ def suggest_ends(table: Table) -> tuple[str, str] | None:
             return pair[0], pair[1]
     if ordered := _ordered_pair(table):
         low, high = (first_values(table, name, gaps=True) for name in ordered)
-        # Under other names, only open ends tell them from any two measurements.
-        if np.count_nonzero(np.isnan(low) != np.isnan(high)) >= max(2, low.size / 50):
+        # Under other names, only open upper ends tell them from any two measurements.
+        if np.count_nonzero(np.isnan(high) & ~np.isnan(low)) >= max(2, low.size / 50):
             return ordered
     return None
 

@@ -2,7 +2,7 @@
 
 import base64
 import datetime
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from html import escape
 from pathlib import Path
 from string import Template
@@ -12,6 +12,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from surrogate_core.charts.style import tick_decades
+from surrogate_core.reading import changes_line
 from surrogate_core.reports.spreadsheet import csv_bytes
 from surrogate_core.runtime import __version__
 
@@ -31,6 +32,13 @@ def document(title: str, pieces: Iterable[str]) -> str:
 def opening(title: str) -> list[str]:
     made = f"Surrogate Lab {__version__}, {datetime.date.today()}"
     return [heading(1, title), paragraph(made, "note")]
+
+
+def on_reading(notes: Iterable[str], cautions: Collection[str]) -> list[str]:
+    """What the reader changed or doubted, for the place above the answer."""
+    changed = changes_line(note for note in notes if note not in cautions)
+    warnings = [paragraph(f"Warning. {caution}", "warning") for caution in cautions]
+    return [paragraph(changed), *warnings] if changed else warnings
 
 
 def heading(level: int, text: str) -> str:

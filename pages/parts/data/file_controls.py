@@ -19,6 +19,7 @@ from surrogate_core.reading import (
     ENCODINGS,
     ONE_LIST,
     ORDER_RELATIONS,
+    QUOTES,
     SEPARATORS,
     SIDES,
     SUFFIXES,
@@ -101,20 +102,25 @@ def choose_column(reading: Reading) -> None:
     if recipe.flag:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(inert(recipe.flag.describe()), width="content")
-            st.button(
-                "Undo",
-                key="data.undo_flag",
-                type="tertiary",
-                icon=":material/undo:",
-                on_click=draft.change,
-                args=(current,),
-                kwargs={"flag": None},
-            )
-    elif reading.selection and not (as_degrees or recipe.upper):
-        if flags := [] if recipe.transform else suggest_flags(table, reading.selection.column):
+            _undo(current, "undo_flag", "Undo", flag=None)
+    if reading.selection and not (as_degrees or recipe.upper):
+        name = reading.selection.column
+        if not (recipe.flag or recipe.transform) and (flags := suggest_flags(table, name)):
             _ask_about_flags(current, flags)
-        elif recipe.counts is None:
+        if recipe.counts is None:
             _suggest(current, table)
+
+
+def _undo(current: Draft, key: str, label: str, **changes: Any) -> None:
+    st.button(
+        label,
+        key=f"data.{key}",
+        type="tertiary",
+        icon=":material/undo:",
+        on_click=draft.change,
+        args=(current,),
+        kwargs=changes,
+    )
 
 
 def _ask_about_flags(current: Draft, flags: list[Flag]) -> None:
@@ -146,10 +152,7 @@ def _suggest(current: Draft, table: Table) -> None:
     """Another way to read the table, where it looks like one, a click away."""
     changes: dict[str, Any]
     if pair := suggest_counts(table):
-        told = (
-            f"This looks like a table of counts: “{pair[1]}” may say how often each value "
-            f"of “{pair[0]}” occurs."
-        )
+        told = f"This looks like a table of counts: “{pair[1]}” of each “{pair[0]}”."
         key, label = "use_counts", "Read it as values and counts"
         hint = "Each value is then used as many times as its count says."
         changes = {"column": pair[0], "counts": pair[1]}
@@ -168,14 +171,25 @@ def _suggest(current: Draft, table: Table) -> None:
         hint, changes = "Line by line, from left to right.", {"separator": ONE_LIST}
     else:
         return
-    st.info(inert(told), icon=":material/lightbulb:")
-    st.button(
-        label, key=f"data.{key}", on_click=draft.change, args=(current,), kwargs=changes, help=hint
-    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/lightbulb: {inert(told)}", width="content")
+        st.button(
+            label,
+            key=f"data.{key}",
+            on_click=draft.change,
+            args=(current,),
+            kwargs=changes,
+            help=hint,
+        )
 
 
-def offer_total(reading: Reading) -> None:
-    current = reading.draft
+def offer_way_back(reading: Reading) -> None:
+    """For each way in which rows were left out, a control that puts them back."""
+    current, picked = reading.draft, reading.draft.recipe.left_out
+    if picked:
+        _undo(current, "put_back", f"Put back {len(picked):,} left out", left_out=())
+    if current.recipe.missing_codes:
+        _undo(current, "keep_codes", "Put back what was taken as missing", missing_codes=())
     if reading.selection and reading.selection.has_totals:
         _switch(
             current,
@@ -227,7 +241,7 @@ def prepare(reading: Reading) -> None:
             current,
             "positive_only",
             "Leave out zero and negative values",
-            "Useful where 0 or −999 stands for “not measured”, and for log axes.",
+            "Useful where 0 stands for “not measured”, and for log axes.",
         )
         _filter(current, table)
 
@@ -316,9 +330,12 @@ def show_guesses(reading: Reading) -> None:
     column = table.columns.get(reading.selection.column) if table and reading.selection else None
     if column and column.is_clock:
         guesses.append(("clock", "12:30 means", found.clock, CLOCKS, "Times are read in seconds."))
-    elif column and any(cell[-1:] in "kKmMbBGT" for cell in column.probe if cell):
-        hint = "Whether 300 K is 300,000, or 300 with a unit."
+    elif column and any(cell[-1:].isalpha() for cell in column.probe):
+        hint = "Whether they multiply the number, name a unit, or mark a limit or a debit."
         guesses.append(("suffixes", "Letters after numbers", found.suffixes, SUFFIXES, hint))
+    if current.options.quotes:
+        hint = "Whether the lines between two quotation marks are one cell, or each a row."
+        guesses.append(("quotes", "Quotation marks", found.quotes, QUOTES, hint))
     if is_text or found.encoding:
         hint = "Try another if letters with accents look wrong."
         guesses.append(("encoding", "Encoding", found.encoding, ENCODINGS, hint))

@@ -33,17 +33,6 @@ def show_largest(reading: Reading) -> None:
                 disabled=reading.selection.account.used == 1,
                 help="Leave out this row. You can put it back.",
             )
-        if picked:
-            st.button(
-                f"Put back {len(picked):,} left out",
-                key="data.put_back",
-                type="tertiary",
-                icon=":material/undo:",
-                on_click=draft.change,
-                args=(current,),
-                kwargs={"left_out": ()},
-                help="Use the rows that you left out again.",
-            )
 
 
 def _describe(entry: Entry) -> str:

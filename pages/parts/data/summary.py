@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from pages.datasets import examples
+from pages.datasets import draft, examples
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.draft import Reading
 from pages.session.dataset import Dataset
 from pages.session.text import inert
+from pages.widgets.reading_notes import other_notes, show_changes
 from pages.wording import sentences
 
 _PREVIEW_VALUES = 8
@@ -14,7 +15,7 @@ _LEFT_OUT = {
     "missing": ("Missing", "Empty cells, and marks such as NA or a dash."),
     "not_a_number": ("Not a number", "Cells with text, or with an infinite value."),
     "totals": ("Total rows", "Totals, subtotals, means and other summaries of rows."),
-    "picked_out": ("Left out by you", "The largest values that you clicked."),
+    "picked_out": ("Left out by you", "The rows that you clicked to leave out."),
     "filtered_out": ("Filtered out", "Rows that do not meet your filter."),
     "first_event": ("First event", "It has no event before it, and so no waiting time."),
     "not_positive": ("Zero or negative, left out", "As you chose under “Prepare the values”."),
@@ -51,17 +52,31 @@ def account(data: Dataset, reading: Reading | None) -> None:
             "Choose another column or other data.",
             icon=":material/warning:",
         )
-    above = list(reading.selection.cautions) if reading and reading.selection else []
-    if reading and (flag := reading.draft.recipe.flag):
-        above.append(flag.describe())
-    if notes := [note for note in data.notes if note not in above]:
+    if notes := other_notes(data.notes, data.cautions):
         st.info("\n".join(f"- {inert(note)}" for note in notes))
 
 
-def show_cautions(reading: Reading) -> None:
+def show_changes_and_doubts(data: Dataset, reading: Reading | None) -> None:
     """What the reader did or doubts that could change the answer. It belongs above the answer."""
-    if reading.selection and reading.selection.cautions:
-        st.warning("\n\n".join(map(inert, reading.selection.cautions)), icon=":material/warning:")
+    doubts = reading.selection.doubts if reading and reading.selection else ()
+    flag = reading.draft.recipe.flag if reading else None  # It has a line of its own, to undo it.
+    show_changes(data.notes, [*data.cautions, *([flag.describe()] if flag else [])], "data.changes")
+    answerable = [doubt.warning for doubt in doubts]
+    if plain := [caution for caution in data.cautions if caution not in answerable]:
+        st.warning("\n\n".join(map(inert, plain)), icon=":material/warning:")
+    for doubt in doubts:
+        assert reading is not None
+        text, action = st.columns([4, 1], vertical_alignment="center")
+        text.warning(inert(doubt.warning), icon=":material/warning:")
+        action.button(
+            doubt.action,
+            key=f"data.settle.{'.'.join(doubt.remedy)}",
+            width="stretch",
+            on_click=draft.change,
+            args=(reading.draft,),
+            kwargs=doubt.changes_to(reading.draft.recipe),
+            help="You can undo this under “What was used”.",
+        )
 
 
 def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str]]:

@@ -22,6 +22,7 @@ from surrogate_core.reading import (
     split_by_column,
     split_by_group,
     value_columns,
+    without_arguments,
 )
 
 _PENDING = "groups.pending"
@@ -72,7 +73,10 @@ def _read_pending() -> None:
             return parse_table(content)
         except InputError as error:
             asks = isinstance(error, AmbiguityError)
-            return f"{name}: {error}" + " Load it on the Data page, which can ask you." * asks
+            return (
+                f"{name}: {without_arguments(error)}"
+                + " Load it on the Data page, which can ask you." * asks
+            )
 
     table = jobs.computed("Reading the groups", token, read)
     if table is None:

@@ -11,6 +11,7 @@ from pages.session import jobs, navigation, state
 from pages.session.text import inert
 from pages.session.upload import Upload
 from pages.widgets.example_table import offer_example_table
+from pages.widgets.reading_notes import other_notes, show_changes
 from surrogate_core import InputError
 from surrogate_core.reading import (
     MAX_SERIES,
@@ -26,6 +27,7 @@ from surrogate_core.reading import (
     split_by_group,
     tokens,
     value_columns,
+    without_arguments,
 )
 
 _PENDING = "many.pending"
@@ -96,7 +98,8 @@ def _read_pending() -> None:
         try:
             return Upload(name, read_text(data) if is_text else parse_table(data))
         except AmbiguityError as question:
-            return InputError(f"{question} Load it on the Data page, where you can answer this.")
+            asked = without_arguments(question)
+            return InputError(f"{asked} Load it on the Data page, where you can answer this.")
         except InputError as error:
             return InputError(str(error))
 
@@ -176,8 +179,10 @@ def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
     )
     if series is None:
         return None
-    if notes := [*table.notes, *series.notes]:
-        st.caption(inert(" ".join(notes)))
+    notes = [*table.notes, *series.notes]
+    if others := other_notes(notes, series.cautions):
+        st.caption(inert(" ".join(others)))
+    show_changes(notes, series.cautions, "many.changes")
     if series.cautions:
         st.warning("\n\n".join(map(inert, series.cautions)), icon=":material/warning:")
     return NamedSeries(upload.name, series, key)

@@ -26,6 +26,7 @@ def report_html(found: Findings) -> str:
 
 def _opening(found: Findings) -> Iterator[str]:
     yield from markup.opening(found.data.name)
+    yield from markup.on_reading(found.data.notes, found.data.cautions)
     yield from first_answer.section(found.first, found.data)
 
 
