@@ -1,11 +1,12 @@
 """Reading clean CSV files beside `pandas.read_csv`. Run as `python -m benchmarks.reading`.
 
-With `--false-alarms`, how often a column of random values loses a row as a supposed summary.
+With `--false-alarms`, how often a random table is thought to hold summaries or codes.
 """
 
 import io
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,7 +15,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from benchmarks.timing import best_seconds, duration, print_header, print_row
-from surrogate_core.reading import Recipe, parse_table, read_table, read_values, select_values
+from surrogate_core.reading import Kind, Recipe, parse_table, read_table, read_values, select_values
 
 
 def clean_files(rows: int) -> Iterator[tuple[str, bytes]]:
@@ -36,23 +37,45 @@ def _seconds(read: Callable[[io.BytesIO], object], data: bytes) -> float:
     return best_seconds(lambda: read(io.BytesIO(data)), budget=6, most=5)
 
 
-def false_alarms(tables: int = 200) -> None:
-    rng = np.random.default_rng(0)
-    draws: dict[str, Callable[[int], np.ndarray]] = {
-        "Zipf, exponent 2": lambda n: rng.zipf(2.0, n),
-        "Poisson, mean 6": lambda n: rng.poisson(6, n),
-        "Lognormal, whole numbers": lambda n: np.rint(rng.lognormal(5, 1.5, n)).astype(int),
-        "Lognormal, hundreds": lambda n: np.round(rng.lognormal(7, 1, n), -2).astype(int),
-        "Normal, one decimal": lambda n: np.round(rng.normal(2, 5, n), 1),
+def ordinary_table(rng: np.random.Generator, rows: int) -> bytes:
+    """A survey without summaries, as CSV: some columns that invite coincidences, in any order."""
+    ratings = ["Poor", "Below average", "Average", "Good", "All", "Max", ""]
+    labels = {
+        "name": np.where(rng.random(rows) < 0.1, "", [f"person {row}" for row in range(rows)]),
+        "rating": rng.choice(ratings[: rng.integers(3, 8)], rows),
+        "answer": rng.choice(["Y", "N", ""], rows),
     }
-    sizes = (8, 30, 300)
-    print_header(f"Of {tables} tables, those that lost a row", *(f"{n} rows" for n in sizes))
-    for name, draw in draws.items():
-        lost = []
-        for size in sizes:
-            texts = ("\n".join(["x", *map(str, draw(size))]).encode() for _ in range(tables))
-            lost.append(sum(select_values(parse_table(t), Recipe()).has_totals for t in texts))
-        print_row(name, *map(str, lost))
+    numbers = {
+        "voted": rng.random(rows) < rng.uniform(0.1, 0.9),
+        "grade": rng.integers(1, 6, rows),
+        "children": rng.poisson(rng.uniform(0.5, 6), rows),
+        "visits": rng.zipf(2.0, rows),
+        "age": rng.normal(46, rng.uniform(2, 15), rows).round(),
+        "rent": rng.lognormal(7, 1, rows).round(-2),
+        "income": rng.lognormal(5, 1.5, rows).round(),
+        "change": rng.normal(2, 5, rows).round(1),
+    }
+    columns = {name: labels[name] for name in rng.permutation(list(labels))[: rng.integers(4)]}
+    for place, name in enumerate(rng.permutation(list(numbers))[: rng.integers(2, 6)]):
+        is_blank = rng.random(rows) < (rng.choice([0, 0.1]) if place else 0)
+        columns[name] = np.where(is_blank, np.nan, numbers[name])
+    frame = pd.DataFrame(columns)[rng.permutation(list(columns))]
+    text: str = frame.to_csv(index=False, float_format="%.10g")
+    return text.encode()
+
+
+def false_alarms(tables: int = 500) -> None:
+    rng = np.random.default_rng(0)
+    print_header("Rows", "Columns of numbers", "Lost a row", "Doubted a row", "Doubted a code")
+    for rows in (8, 30, 300):
+        parsed = (parse_table(ordinary_table(rng, rows)) for _ in range(tables))
+        found = [select_values(t, Recipe(name)) for t in parsed for name in t.names(Kind.NUMBER)]
+        doubted = Counter(
+            field for each in found for doubt in each.doubts for field in doubt.remedy
+        )
+        lost = sum(each.has_totals for each in found)
+        counts = rows, len(found), lost, doubted["left_out"], doubted["missing_codes"]
+        print_row(*(f"{count:,}" for count in counts))
 
 
 def main() -> None:

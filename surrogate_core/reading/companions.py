@@ -180,7 +180,7 @@ def suggest_ends(table: Table) -> tuple[str, str] | None:
 
 
 def late_entry(table: Table) -> tuple[str, str] | None:
-    """The columns of when each unit came under observation and of when it left, if there are such."""
+    """The columns of when each unit came under observation and of when it left, if any."""
     names = table.names(Kind.NUMBER)[:_MOST_COLUMNS]
     pairs = [
         (entry, end)

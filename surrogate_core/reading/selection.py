@@ -330,7 +330,7 @@ def _positive(values: Floats, weights: Floats | None) -> tuple[Floats, Floats | 
 def picked_rows(table: Table, recipe: Recipe) -> list[int]:
     if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
         raise InputError(
-            f"There is no row {wrong[0] + 1:,} to leave out: the table has rows 1 to {table.n_rows:,}."
+            f"There is no row {wrong[0] + 1:,} to leave out. The rows are 1 to {table.n_rows:,}."
         )
     return list(dict.fromkeys(recipe.left_out))
 

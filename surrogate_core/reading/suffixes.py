@@ -153,7 +153,7 @@ def _is_mark(letters: str) -> bool:
 
 
 def _debits(tally: Counter[str]) -> list[str]:
-    """The suffixes of the amounts that go against the rest. Credits do, if they alone are marked."""
+    """The suffixes of amounts that go against the rest. Credits do, if they alone are marked."""
     is_paired = {suffix.strip() for suffix in tally} - {""} == {"D", "C"}
     found = ([s for s in tally if re.fullmatch(mark, s.strip())] for mark in (DEBIT, CREDIT))
     return [s for s in tally if s.strip() == "D"] if is_paired else next(filter(None, found), [])
