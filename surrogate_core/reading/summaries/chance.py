@@ -1,7 +1,6 @@
-"""The odds against an ordinary value equalling a statistic of other values by chance."""
+"""The odds against an ordinary value equalling the sum, mean or count of others by chance."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -11,18 +10,6 @@ SURE = 10_000
 """The odds at which a row is left out. Chance reaches odds of k at most once in k tries."""
 DOUBTFUL = 100
 """The odds at which a row is pointed out."""
-
-STATISTICS: dict[str, Callable[[Floats], list[float]]] = {
-    "count": lambda x: [x.size],
-    "standard deviation": lambda x: [x.std(), x.std(ddof=1)],
-    "standard error": lambda x: [x.std(ddof=1) / math.sqrt(x.size)],
-    "variance": lambda x: [x.var(), x.var(ddof=1)],
-    "median": lambda x: [float(np.median(x))],
-    "minimum": lambda x: [x.min()],
-    "maximum": lambda x: [x.max()],
-    "range": lambda x: [np.ptp(x)],
-}
-"""Besides the sum and the mean, which come from running totals."""
 _PROBE = 2_000
 
 
@@ -32,21 +19,15 @@ def step_of(values: Floats) -> float:
     return next((10.0**-d for d in range(8) if (probe.round(d) == probe).all()), 0.0)
 
 
-def odds_of(statistic: str, value: float, parts: Floats, total: float, step: float) -> float:
-    """1 / P(a value like the parts comes this near to their statistic); 0 if it is not near.
-
-    `total` is their sum, and `step` what they are rounded to.
-    """
-    if statistic in STATISTICS:
-        miss = min(abs(value - exact) for exact in STATISTICS[statistic](parts))
-    else:
-        miss = abs(value - total / (parts.size if statistic == "mean" else 1))
-    # Rounded parts miss their rounded total by about the step times √n.
-    slack = min(step * (math.sqrt(parts.size) if statistic == "sum" else 0.5), abs(value) / 100)
-    own_step = next((10.0**-d for d in range(8) if round(float(value), d) == value), 0.0)
-    if not miss <= max(0.501 * own_step, 1e-9 * abs(value)) + slack:
+def odds_of(statistic: str, value: float, parts: Floats, total: float) -> float:
+    """1 / P(a value like the parts comes this near to their statistic); 0 if it is not near."""
+    exact = {"sum": total, "mean": total / parts.size, "count": parts.size}[statistic]
+    if not (miss := abs(value - exact)) <= 0.51 + abs(value) / 100:
         return 0.0
-    return odds_near(value, miss, parts)
+    # Rounded parts miss their rounded total by about the step times √n.
+    slack = step_of(parts) * {"sum": math.sqrt(parts.size), "mean": 0.5, "count": 0}[statistic]
+    rounding = max(0.501 * step_of(np.array([value])), 1e-9 * abs(value))
+    return odds_near(value, miss, parts) if miss <= rounding + min(slack, abs(value) / 100) else 0
 
 
 def odds_near(value: float, miss: float, others: Floats) -> float:

@@ -26,41 +26,39 @@ _OF = "(?: ?[(].*| (?:of|for) .*| values?)?"
 _WORDS = {
     "count": f"n|n ?=|nobs|obs|observations|valid n|anzahl|sample size|(?:total )?count{_OF}|"
     "(?:number|no[.]?) of .*",
-    "sum": f"{_TOTAL}|world",
-    "sum of some": f"(?:{_TOTAL})[ :(,_-].*|.*[ _](?:sub)?(?:total|gesamt|insgesamt|ergebnis)|"
+    "total": f"{_TOTAL}|world",
+    "all": f"(?:{_TOTAL})[ :(,_-].*|.*[ _](?:sub)?(?:total|gesamt|insgesamt|ergebnis)|"
     "all|all .*|overall|both|both sexes|world .*|global|worldwide|combined|national|alle|ensemble",
-    "mean": "(?:overall |grand |arithmetic |weighted )?(?:mean|average|avg|mittelwert|durchschnitt|"
-    f"moyenne|m[eé]dia|promedio|gemiddelde){_OF}|.* (?:average|mean)",
-    "median": f"(?:median[ae]?|médiane|50%){_OF}",
-    "standard deviation": "s[.]?d|std|st[d.]* ?dev(?:iation)?(?:[.]?[sp])?|"
-    "standard dev(?:iation)?|standardabweichung|[eé]cart.type",
-    "standard error": "s[.]?e|sem|st[d.]* ?err(?:or)?|standard error.*",
-    "variance": "var|(?:sample )?variance|varianz",
-    "minimum": f"(?:min|minimum|m[ií]nimo|lowest|smallest){_OF}",
-    "maximum": f"(?:max|maximum|m[aá]ximo|highest|largest){_OF}",
-    "range": "range|spannweite",
-    "other": "mode|skew(?:ness)?|kurtosis|cv|iqr|q[13]|[27]5%|.*(?:quartile|percentile)|"
-    "(?:1st|3rd) qu|geometric mean",
+    "mean": "(?:mean|average|avg|mittelwert|durchschnitt|moyenne|m[eé]dia|promedio|gemiddelde)"
+    f"{_OF}|.* (?:average|mean)",
+    "other": "(?:median[ae]?|médiane|min|max|(?:min|max)imum|m[ií]nimo|m[aá]ximo|lowest|smallest|"
+    f"highest|largest){_OF}|s[.]?[de]|sem?|std|(?:st[d.]*|standard) ?(?:dev|err).*|"
+    "standardabweichung|[eé]cart.type|var|(?:sample )?variance|varianz|range|spannweite|mode|"
+    "skew(?:ness)?|kurtosis|cv|iqr|q[13]|(?:25|50|75)%|.*(?:quartile|percentile)|(?:1st|3rd) qu",
 }
+_CLAIMS = {"total": ("sum", "mean"), "all": ("sum",), "mean": ("mean",), "count": ("count",)}
+"""What a row with each kind of label may equal. A "Total" of ages is their mean."""
 _AROUND = "[ :.*=_-]*"
-_STATISTICS = {
-    statistic: re.compile(f"(?i){_AROUND}(?:{words}){_AROUND}").fullmatch
-    for statistic, words in _WORDS.items()
-}
+_KINDS = {kind: re.compile(f"(?i){_AROUND}(?:{words}){_AROUND}") for kind, words in _WORDS.items()}
 _ANY = f"(?i){_AROUND}(?:{'|'.join(_WORDS.values())}){_AROUND}"
+_RATING = re.compile("(?i).*(?:above|below|than) average")
 _MOST_COLUMNS = 12
 
 
 @dataclass(frozen=True)
 class Label:
     text: str
-    statistic: str
-    recurs: bool
+    kind: str
+    uses: int
+
+    @property
+    def claims(self) -> tuple[str, ...]:
+        return _CLAIMS.get(self.kind, ())
 
     @property
     def odds(self) -> float:
         """What the word is worth as evidence. One that recurs may be a category or a rating."""
-        return (3_000 if self.statistic == "sum" else 100) / (100 if self.recurs else 1)
+        return (3_000 if self.kind == "total" else 100) / (100 if self.uses > 1 else 1)
 
 
 def summary_labels(table: Table) -> list[dict[int, Label]]:
@@ -102,10 +100,11 @@ def _labels_in(column: Column) -> dict[int, Label]:
         rows = np.r_[:END_ROWS, size - END_ROWS : size]
     texts = [text.strip() for text in column.cells.take(rows).to_pylist()]
     labels = {
-        text: Label(text, statistic, uses > 1)
+        text: Label(text, kind, uses)
         for text, uses in Counter(texts).items()
         if len(text) <= 100 and not (column.kind is Kind.NUMBER and text.endswith("%"))
-        if (statistic := next((name for name, fits in _STATISTICS.items() if fits(text)), None))
+        if (kind := next((kind for kind in _KINDS if _KINDS[kind].fullmatch(text)), None))
+        and not _RATING.fullmatch(text)
     }
     return {r: labels[text] for r, text in zip(rows.tolist(), texts, strict=True) if text in labels}
 

@@ -11,14 +11,7 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label
 from surrogate_core.reading.numbers import matches
 from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.summaries.chance import (
-    DOUBTFUL,
-    STATISTICS,
-    SURE,
-    odds_near,
-    odds_of,
-    step_of,
-)
+from surrogate_core.reading.summaries.chance import DOUBTFUL, SURE, odds_near, odds_of, step_of
 from surrogate_core.reading.summaries.labels import (
     END_ROWS,
     SEARCHED_ROWS,
@@ -39,10 +32,7 @@ _TRIED_ROWS = 100
 _MISS = 0.05
 """What a row that does not add up does to the odds of those that it is weighed with."""
 _BESIDE = "labelled as a summary, beside one that adds up"
-_CLAIMS = {"sum": ("sum", "mean"), "sum of some": ("sum",), "other": ()}
-"""What a label may stand for, if not just what it says. A "Total" of ages is their mean."""
-_UNLABELLED = {"sum": 1 / 2, "mean": 1 / 4} | dict.fromkeys(STATISTICS, 1 / 32)
-"""A row without a label may be any statistic, so each gets only a share of its odds."""
+_ANY_CLAIM = ("sum", "mean", "count")
 
 
 def find_summaries(table: Table, name: str, among: Flags | None = None) -> Summaries:
@@ -60,11 +50,10 @@ def find_summaries(table: Table, name: str, among: Flags | None = None) -> Summa
 
 
 def _in_column(table: Table, name: str, among: Flags | None) -> Summaries:
-    if among is not None:
-        return _Search(table, name, among).run()
-    if ("summaries", name) not in table.memo:
-        table.memo["summaries", name] = _Search(table, name, None).run()
-    found: Summaries = table.memo["summaries", name]
+    memo = table.memo if among is None else {}
+    if ("summaries", name) not in memo:
+        memo["summaries", name] = _Search(table, name, among).run()
+    found: Summaries = memo["summaries", name]
     return found
 
 
@@ -78,21 +67,23 @@ class _Search:
         self.rest = self.values if is_open.all() else self.values[is_open]
         self.by_column = summary_labels(table)
         self.labels = {row: label for each in self.by_column[::-1] for row, label in each.items()}
+        self.lone_labels = {row: label for row, label in self.labels.items() if label.uses == 1}
         names = label_column(table) if table.n_rows <= SEARCHED_ROWS else None
         self.names = table.columns[names] if names else None
 
+    @np.errstate(all="ignore")
     def run(self) -> Summaries:
         """Level by level, since a total adds up only when its subtotals are out of the way."""
         for _ in range(_MOST_LEVELS if self.rows.size > 2 else 0):
             before = self.rows.size
-            with np.errstate(all="ignore"):
-                for direction in (1, -1):
-                    self._at_end(direction)
-                for labels in self.by_column:
-                    self._by_label(labels)
-                for direction in (1, -1):
-                    self._by_runs(direction)
-                self._by_size()
+            for direction in (1, -1):
+                self._at_end(direction)
+            for labels in self.by_column:
+                for kind in ("mean", "total", "all"):
+                    self._by_label(labels, kind)
+            for direction in (1, -1):
+                self._by_runs(direction)
+            self._by_size()
             if self.rows.size == before:
                 self._doubt_labels()
                 self._doubt_indents()
@@ -107,8 +98,16 @@ class _Search:
         elif odds >= DOUBTFUL:
             self.found.doubts = reasons | self.found.doubts
 
+    def _jointly(self, odds: dict[int, float]) -> float:
+        """The odds of the best label, times those of each distinct value; 0 marks a miss."""
+        held = [row for row in odds if odds[row]]
+        word = max((self.labels[row].odds for row in held if row in self.labels), default=1)
+        distinct = {self.values[row]: odds[row] for row in held}
+        factors = [*distinct.values(), *[_MISS] * (len(odds) - len(held))]
+        return word * math.exp(min(sum(map(math.log, factors)), 100))
+
     def _at_end(self, direction: int) -> None:
-        """A block of last (1) or first (-1) rows that are statistics of all the rows before it."""
+        """A block of last (1) or first (-1) rows with the sum or mean of all the rows before it."""
         rows, values = self.rows[::direction], self.rest[::direction]
         first = max(rows.size - END_ROWS, 2)
         totals = values[:first].sum() + np.r_[0, np.cumsum(values[first:])]
@@ -119,35 +118,28 @@ class _Search:
             if odds >= most * DOUBTFUL:  # One more row needs evidence of its own.
                 best, most, outer = block, odds, rows[start:].tolist()
         self._judge(best, most)
-        if best:
-            self._judge(dict.fromkeys(outer, "set apart from the data by a summary"), DOUBTFUL)
+        self._judge(dict.fromkeys(outer, "set apart from the data by a summary"), DOUBTFUL)
 
     def _block(self, rows: list[int], parts: Floats, total: float) -> tuple[dict[int, str], float]:
-        """The summaries among these rows, and the odds of all. A row that is none counts against."""
-        step, reasons, product = step_of(parts), dict[int, str](), 1.0
-        has_anchor, seen = False, set[float]()
+        """The summaries among these rows, and their odds."""
+        reasons, odds, has_anchor = dict[int, str](), dict[int, float](), False
         for row in rows:
-            value, label = float(self.values[row]), self.labels.get(row)
-            label = None if label is None or label.recurs else label
-            weights = dict.fromkeys(_claims(label), label.odds) if label else _UNLABELLED
-            if not label and (not reasons or parts.size > SEARCHED_ROWS):
-                weights = {name: weights[name] for name in ("sum", "mean", "count")}
-            held = {n: w * odds_of(n, value, parts, total, step) for n, w in weights.items()}
-            statistic = max(held, key=held.__getitem__, default="")
-            odds = held.get(statistic, 0)
-            if odds and statistic == "sum" and not label:
-                odds /= _ease_of_sum(value, parts)
-            if odds >= 1 and (label or value not in seen):
-                reasons[row], product = f"equal to the {statistic} of the others", product * odds
-                has_anchor |= bool(label) or statistic in ("sum", "mean")
+            value, label = float(self.values[row]), self.lone_labels.get(row)
+            claims = label.claims if label else _ANY_CLAIM
+            held = {claim: odds_of(claim, value, parts, total) for claim in claims}
+            if not label and any(held.values()):
+                held["sum"] /= _ease_of_sum(value, parts)
+                held = {claim: each / len(held) for claim, each in held.items()}
+            if held and held[claim := max(held, key=held.__getitem__)] >= 1:
+                reasons[row], odds[row] = f"equal to the {claim} of the others", held[claim]
+                has_anchor |= claim != "count"
             elif label:
                 reasons[row] = _BESIDE
-            elif reasons:
-                product *= _MISS
-            else:
+            elif not reasons:
                 break
-            seen.add(value)
-        return (reasons, product) if has_anchor else ({}, 0)
+            else:
+                odds[row] = 0
+        return (reasons, self._jointly(odds)) if has_anchor else ({}, 0)
 
     def _set_apart(self, above: int, below: int) -> float:
         """The odds against an empty row, or the end of the names, falling between these rows."""
@@ -156,42 +148,36 @@ class _Search:
             breaks += (np.flatnonzero(np.diff(matches(self.names.text, ""))) + 1).tolist()
         return self.rows.size / len(breaks) if any(above < at <= below for at in breaks) else 1
 
-    def _by_label(self, labels: dict[int, Label]) -> None:
+    def _by_label(self, labels: dict[int, Label], kind: str) -> None:
         """The totals or the means of groups. All the rows with such a label are weighed as one."""
-        for kind in ("sum", "sum of some", "mean"):
-            own = [row for row, label in labels.items() if label.statistic == kind]
-            own = np.intersect1d(own, self.rows).astype(int).tolist() if own else []
-            beside = _companions(own, labels)
-            is_part = ~np.isin(self.rows, [*own, *beside]) if own else None
-            if is_part is None or is_part.sum() < 2:
-                continue
-            places, parts = self.rows[is_part], self.rest[is_part]
-            edges = np.unique(places.searchsorted([0, *own, *self.table.gaps, self.values.size]))
-            sums, step = np.r_[0, np.cumsum(parts)], step_of(parts)
-            statistic, reasons, odds = _claims(labels[own[0]])[0], {}, dict[float, float]()
-            for turn, row in enumerate(own):
-                value, at = float(self.values[row]), edges.searchsorted(places.searchsorted(row))
-                spans = [edges[max(at - 1, 0) : at + 1], edges[at : at + 2], edges[[0, -1]]]
-                groups = [
-                    (parts[a:b], sums[b] - sums[a]) for a, b in (s for s in spans if s[1:].size)
-                ]
-                if parts.size % len(own) == 0:  # One block of rows for each category.
-                    groups.append((parts[turn :: len(own)], parts[turn :: len(own)].sum()))
-                held = max(odds_of(statistic, value, *group, step) for group in groups)
-                if held:
-                    reasons[row] = f"equal to the {statistic} of other rows"
-                if held and turn < _TRIED_ROWS:
-                    others = np.delete(self.rest, self.rows.searchsorted(row))
-                    odds[value] = max(min(held, odds_near(value, 0, others)) / len(groups), 1)
-                if turn >= _TRIED_ROWS and 2 * len(reasons) < turn:
-                    break
-            if 2 * len(reasons) >= len(own):
-                log_odds = sum(map(math.log10, odds.values())) + math.log10(_MISS) * (
-                    len(own) - len(reasons)
-                )
-                worth = max(labels[row].odds for row in reasons) * 10 ** min(log_odds, 99)
-                reasons |= {row: _BESIDE for row, head in beside.items() if head in reasons}
-                self._judge(reasons, worth if worth >= SURE or len(own) > 1 else 0)
+        own = [row for row, label in labels.items() if label.kind == kind]
+        if not own or not (own := np.intersect1d(own, self.rows).tolist()):
+            return
+        # The mean of each group may come with its SD, its total and so on.
+        beside = [r for r, label in labels.items() if kind == "mean" and label.uses == len(own) > 1]
+        is_part = ~np.isin(self.rows, [*own, *beside])
+        if (parts := self.rest[is_part]).size < 2:
+            return
+        places, sums = self.rows[is_part], np.r_[0, np.cumsum(parts)]
+        edges = np.unique(places.searchsorted([0, *own, *self.table.gaps, self.values.size]))
+        claim, odds, held_rows = labels[own[0]].claims[0], dict[int, float](), list[int]()
+        for turn, row in enumerate(own):
+            value, at = float(self.values[row]), edges.searchsorted(places.searchsorted(row))
+            spans = [edges[max(at - 1, 0) : at + 1], edges[at : at + 2], edges[[0, -1]]]
+            groups = [(parts[s[0] : s[1]], sums[s[1]] - sums[s[0]]) for s in spans if s.size == 2]
+            if parts.size % len(own) == 0:  # One block of rows for each category.
+                groups.append((parts[turn :: len(own)], parts[turn :: len(own)].sum()))
+            held = max(odds_of(claim, value, *group) for group in groups)
+            held_rows += [row] * bool(held)
+            if turn < _TRIED_ROWS:  # A value that is common in the column is no evidence.
+                common = held and odds_near(value, 0, self.rest[self.rows != row])
+                odds[row] = held and max(min(held, common) / len(groups), 1)
+            elif 2 * len(held_rows) < turn:
+                return
+        reasons = dict.fromkeys(beside, _BESIDE) if held_rows == own else {}
+        reasons |= dict.fromkeys(held_rows, f"equal to the {claim} of other rows")
+        if 2 * len(held_rows) >= len(own) and ((worth := self._jointly(odds)) >= SURE or own[1:]):
+            self._judge(reasons, worth)
 
     def _by_runs(self, direction: int) -> None:
         """Subtotals above (1) or below (-1) their parts, whatever they are called."""
@@ -209,40 +195,33 @@ class _Search:
         """The largest value, anywhere, if it is about the sum of the others or more."""
         place = int(self.rest.argmax())
         row, value = int(self.rows[place]), float(self.rest[place])
-        total, label = float(self.rest.sum()) - value, self.labels.get(row)
+        total, label = float(self.rest.sum()) - value, self.lone_labels.get(row)
         if not (total > 0 and value >= 0.99 * total):
             return
         others = np.delete(self.rest, place)
-        odds = odds_of("sum", value, others, total, step_of(others))
-        odds /= max(others.size, _ease_of_sum(value, others))
-        if label and label.statistic == "sum" and not label.recurs and value > others.max():
+        odds = odds_of("sum", value, others, total) / max(others.size, _ease_of_sum(value, others))
+        if label and label.kind == "total" and value > others.max():
             reason = "labelled as a total and as large as all the others together"
             self._judge({row: reason}, label.odds * self.rest.size * value / others.max())
-        elif odds >= SURE:
+        elif odds >= DOUBTFUL:
             self._judge({row: "equal to the sum of the others"}, odds)
-        elif others.min() >= 0 and np.count_nonzero(others) >= _FEWEST_PARTS:
+        elif (
+            place in (0, others.size) and others.min() >= 0 and (others > 0).sum() >= _FEWEST_PARTS
+        ):
             has_name = self.names and len(set(self.names.probe)) > 0.9 * len(self.names.probe)
-            is_outermost = place in (0, others.size)
-            is_close = value <= 1.01 * total and _ease_of_sum(value, others) < np.inf
-            if (has_name and is_outermost) or (
-                is_close and (is_outermost or odds >= DOUBTFUL / 10)
-            ):
+            if has_name or (value <= 1.01 * total and _ease_of_sum(value, others) < np.inf):
                 self._judge({row: "about as large as all the others together, or larger"}, DOUBTFUL)
 
     def _doubt_labels(self) -> None:
-        """Totals, and means at an end of the table, that the numbers do not bear out."""
-        doubts = self.found.doubts
-        totals = [row for row, label in self.labels.items() if label.statistic.startswith("sum")]
-        largest = self.rows[self.rest.argmax()]
-        for row in np.intersect1d(totals, self.rows).tolist() if totals else ():
-            label = self.labels[row]
-            is_plain = label.statistic == "sum" and not (label.text.islower() and not label.recurs)
-            if is_plain or (not label.recurs and row == largest):
-                doubts.setdefault(row, f"labelled {quoted(label.text)}")
-        for rows in (self.rows[::-1][:END_ROWS].tolist(), self.rows[:END_ROWS].tolist()):
-            run = list(takewhile(lambda r: r in self.labels and not self.labels[r].recurs, rows))
-            if any(self.labels[row].statistic == "mean" for row in run):
-                doubts.update({r: "labelled as a summary" for r in run if r not in doubts})
+        """What the numbers do not bear out: a total anywhere, or any statistic at an end."""
+        rows = [row for row, label in self.labels.items() if label.kind == "total"]
+        for end in (self.rows[::-1][:END_ROWS].tolist(), self.rows[:END_ROWS].tolist()):
+            rows += takewhile(self.lone_labels.__contains__, end)
+        largest = int(self.rows[self.rest.argmax()]) if rows else None
+        for row in np.intersect1d(rows, self.rows).tolist() if rows else ():
+            # In a list of words, "all" and "total" are words like any other.
+            if not self.labels[row].text.islower() or row not in self.lone_labels or row == largest:
+                self.found.doubts.setdefault(row, "labelled as a summary")
 
     def _doubt_indents(self) -> None:
         """Rows whose names stand further left than those below them, and which are all larger."""
@@ -252,28 +231,11 @@ class _Search:
         lengths = np.asarray(pc.utf8_length(cells))
         indents = lengths - np.asarray(pc.utf8_length(pc.utf8_ltrim(cells, " \u00a0\t.")))
         heads = np.flatnonzero((np.diff(indents) > 0) & (indents < lengths)[:-1])
-        is_aligned_right = np.ptp(lengths) == 0
-        if np.count_nonzero(indents) > heads.size > 0 and not is_aligned_right:
-            if (self.rest[heads] >= self.rest[heads + 1]).all():
-                reason = "above indented rows that it may contain"
-                self._judge(dict.fromkeys(self.rows[heads].tolist(), reason), DOUBTFUL)
-
-
-def _claims(label: Label) -> tuple[str, ...]:
-    return _CLAIMS.get(label.statistic, (label.statistic,))
-
-
-def _companions(heads: list[int], labels: dict[int, Label]) -> dict[int, int]:
-    """The rows, such as SD and N, whose labels recur only next to the heads; each with its head."""
-    beside, own = dict[int, int](), set(heads)
-    for head in heads:
-        for direction in (1, -1):
-            row = head + direction
-            while row in labels and row not in own and labels[row].recurs:
-                beside.setdefault(row, head)
-                row += direction
-    elsewhere = {label for row, label in labels.items() if row not in beside} if beside else ()
-    return {row: head for row, head in beside.items() if labels[row] not in elsewhere}
+        # Names that are aligned on the right all have one length.
+        is_outline = np.count_nonzero(indents) > heads.size > 0 and np.ptp(lengths) > 0
+        if is_outline and (self.rest[heads] >= self.rest[heads + 1]).all():
+            reason = "above indented rows that it may contain"
+            self._judge(dict.fromkeys(self.rows[heads].tolist(), reason), DOUBTFUL)
 
 
 def _is_sorted(values: np.ndarray) -> bool:

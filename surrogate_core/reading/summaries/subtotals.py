@@ -4,7 +4,6 @@ A running sum that takes k steps to reach v lands on a given point of a grid g w
 about k g / v. The inverse is the match's odds, and groups that follow each other multiply theirs.
 """
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,7 +24,8 @@ def find_subtotals(values: Ints) -> tuple[list[int], list[int]]:
     strong = [(heads, length) for heads, length, odds in chains if odds >= SURE and len(heads) > 1]
     is_layout = 2 * sum(length for _, length in strong) >= values.size
     sure = [head for heads, _ in strong if is_layout for head in heads]
-    is_striking = math.prod(odds for *_, odds in chains) >= SURE
+    # One or two such rows in the middle of a long column are what chance gives.
+    is_striking = sum(len(heads) for heads, *_ in chains) >= _OFTEN
     return sure, [head for heads, *_ in chains if is_striking or not heads[0] for head in heads]
 
 
@@ -43,7 +43,8 @@ def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
         end = int(ends[head])
         nearby = (after for after in range(end, end + _MOST_BETWEEN + 1) if after in scores)
         gain, after = max(((scores[a] / 4 ** (a - end), a) for a in nearby), default=(0, 0))
-        scores[head] = float(odds[head])
+        # A run of k values ends just where the table does about once in k + 1 times.
+        scores[head] = float(odds[head]) * (end - head if end == values.size else 1)
         if gain >= 10 or (gain and after == end and ends[after] == values.size):
             scores[head], follower[head] = min(scores[head] * gain, 1e300), after
     taken = np.zeros(values.size, bool)
