@@ -64,7 +64,7 @@ def _examples(table: Table, name: str, rows: Flags) -> str:
 
 def _tell_of_bounds(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: bool) -> None:
     what = f"{counted(int(rows.sum()), 'cell')} with only a limit or a range"
-    bias = "They are not a random part of the data, so leaving them out distorts the distribution."
+    bias = "Such cells are no random part of the data: leaving them out distorts the distribution."
     if not may_drop:
         unstated = rows & matches(table.columns[name].text, UNSTATED_LIMIT)
         remedy = (

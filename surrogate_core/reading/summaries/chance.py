@@ -1,6 +1,8 @@
-"""The odds against an ordinary value equalling the sum, mean or count of others by chance."""
+"""The odds against an ordinary value equalling a statistic of others by chance."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ SURE = 10_000
 DOUBTFUL = 100
 """The odds at which a row is pointed out."""
 _PROBE = 2_000
+_COSTLY: dict[str, Callable[[Floats], Any]] = {"median": np.median, "SD": lambda x: x.std(ddof=1)}
 
 
 def step_of(values: Floats) -> float:
@@ -21,11 +24,12 @@ def step_of(values: Floats) -> float:
 
 def odds_of(statistic: str, value: float, parts: Floats, total: float) -> float:
     """1 / P(a value like the parts comes this near to their statistic); 0 if it is not near."""
-    exact = {"sum": total, "mean": total / parts.size, "count": parts.size}[statistic]
+    known = {"sum": total, "mean": total / parts.size, "count": parts.size}
+    exact = known[statistic] if statistic in known else float(_COSTLY[statistic](parts))
     if not (miss := abs(value - exact)) <= 0.51 + abs(value) / 100:
         return 0.0
     # Rounded parts miss their rounded total by about the step times √n.
-    slack = step_of(parts) * {"sum": math.sqrt(parts.size), "mean": 0.5, "count": 0}[statistic]
+    slack = step_of(parts) * {"sum": math.sqrt(parts.size), "count": 0}.get(statistic, 0.5)
     rounding = max(0.501 * step_of(np.array([value])), 1e-9 * abs(value))
     return odds_near(value, miss, parts) if miss <= rounding + min(slack, abs(value) / 100) else 0
 

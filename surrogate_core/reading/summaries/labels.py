@@ -36,7 +36,7 @@ _WORDS = {
     "standardabweichung|[eé]cart.type|var|(?:sample )?variance|varianz|range|spannweite|mode|"
     "skew(?:ness)?|kurtosis|cv|iqr|q[13]|(?:25|50|75)%|.*(?:quartile|percentile)|(?:1st|3rd) qu",
 }
-_CLAIMS = {"total": ("sum", "mean"), "all": ("sum",), "mean": ("mean",), "count": ("count",)}
+_CLAIMS = {"total": ("sum", "mean"), "all": ("sum",), "other": ("median", "SD")}
 """What a row with each kind of label may equal. A "Total" of ages is their mean."""
 _AROUND = "[ :.*=_-]*"
 _KINDS = {kind: re.compile(f"(?i){_AROUND}(?:{words}){_AROUND}") for kind, words in _WORDS.items()}
@@ -53,7 +53,7 @@ class Label:
 
     @property
     def claims(self) -> tuple[str, ...]:
-        return _CLAIMS.get(self.kind, ())
+        return _CLAIMS.get(self.kind, (self.kind,))
 
     @property
     def odds(self) -> float:

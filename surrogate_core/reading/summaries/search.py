@@ -125,12 +125,12 @@ class _Search:
         reasons, odds, has_anchor = dict[int, str](), dict[int, float](), False
         for row in rows:
             value, label = float(self.values[row]), self.lone_labels.get(row)
-            claims = label.claims if label else _ANY_CLAIM
+            claims = label.claims if label else _ANY_CLAIM + ("median", "SD") * bool(reasons)
             held = {claim: odds_of(claim, value, parts, total) for claim in claims}
             if not label and any(held.values()):
                 held["sum"] /= _ease_of_sum(value, parts)
                 held = {claim: each / len(held) for claim, each in held.items()}
-            if held and held[claim := max(held, key=held.__getitem__)] >= 1:
+            if held[claim := max(held, key=held.__getitem__)] >= 1:
                 reasons[row], odds[row] = f"equal to the {claim} of the others", held[claim]
                 has_anchor |= claim != "count"
             elif label:

@@ -25,8 +25,10 @@ def find_subtotals(values: Ints) -> tuple[list[int], list[int]]:
     is_layout = 2 * sum(length for _, length in strong) >= values.size
     sure = [head for heads, _ in strong if is_layout for head in heads]
     # One or two such rows in the middle of a long column are what chance gives.
-    is_striking = sum(len(heads) for heads, *_ in chains) >= _OFTEN
-    return sure, [head for heads, *_ in chains if is_striking or not heads[0] for head in heads]
+    likely = [heads for heads, _, odds in chains if odds >= DOUBTFUL]
+    if sum(map(len, likely)) >= _OFTEN:
+        return sure, [head for heads, *_ in chains for head in heads]
+    return sure, [head for heads in likely if heads[0] == 0 for head in heads]
 
 
 def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
@@ -51,13 +53,16 @@ def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
     for start in sorted(scores, key=lambda head: (-scores[head], head)):
         # Both directions are searched, from the top or from any other row.
         score = scores[start] / (2 * (_MOST_BETWEEN + 1 if start <= _MOST_BETWEEN else values.size))
-        if score < DOUBTFUL or taken[start]:
+        if score < 1 or taken[start]:
             continue
         heads = [start]
         while heads[-1] in follower:
             heads.append(follower[heads[-1]])
         end = int(ends[heads[-1]])
-        if taken[start:end].any():
+        if start and len(heads) > 1 and (total := values[start - 1]) == values[heads].sum():
+            score *= total / (len(heads) * np.gcd.reduce(values[heads]))
+            heads = [start - 1, *heads]
+        if score < DOUBTFUL / 10 or taken[start:end].any():
             continue
         taken[start:end] = True
         again = np.flatnonzero(np.cumsum(values[end:]) == values[start])

@@ -101,7 +101,11 @@ MARKED = {
     "accountants' negatives": ("(5)\n7\n(2)\n", [-5, 7, -2]),
 }
 ASKED = {
-    "all like 16.342": ("16.342\n2.507\n131.125\n", {"decimal": ","}, [16342, 2507, 131125]),
+    "all like 16.342": (
+        "town;n\na;16.342\nb;2.507\nc;131.125\n",
+        {"decimal": ","},
+        [16342, 2507, 131125],
+    ),
     "kelvin": ("t\n300 K\n77 K\n", {"suffixes": "ignore"}, [300, 77]),
     "millions or metres": ("n\n1.2m\n850\n", {"suffixes": "multiply"}, [1.2e6, 850]),
     "two parts": ("t\n1:30\n0:45\n", {"clock": "h:mm"}, [5400, 2700]),

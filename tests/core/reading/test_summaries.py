@@ -37,19 +37,15 @@ AROUND_SIZES = {
     "statistics": [*NAMED, ("Mean", 40.542), ("SD", 34.34), ("Min", 7.75), ("Max", 98)],
     "statistics on top": [("Max", 98), ("Average", 40.5), *NAMED],
     "a count first": [*NAMED, ("N", 6), ("Median", 31.875), ("Std. Deviation", 34.3)],
-    "an unknown one between": [*NAMED, ("Mean", 40.54), ("Gini", 0.42), ("Maximum", 98)],
     "a total and a count": [*NAMED, ("Total", 243.25), ("Towns", 6)],
-    "a lone maximum": [*NAMED, ("Max", 98)],
-    "weighted": [*NAMED, ("Mean", 55.1), ("SD", 21.9)],
     "in another language": [*NAMED, ("Yhteenlaskettu", 243.25), ("Keskiarvo", 40.54)],
     "a total of more": [*NAMED, ("Total", 900)],
     "a rounded total": [*NAMED, ("All towns", 243)],
     "the world amid": [*NAMED[:3], ("World", 243.25), *NAMED[3:]],
     "more of the world": [*NAMED[:3], ("World", 8000), *NAMED[3:]],
-    "an unknown name amid": [*NAMED[:2], ("Earth", 243.25), *NAMED[2:]],
     "means of groups": [*NAMED[:3], ("Mean", 20.17), *NAMED[3:], ("Mean", 60.92)],
     "sum below a gap": [*BARE, (), (243.25,)],
-    "mean below a gap": [*BARE, (), (40.54,), (34.34,)],
+    "mean below a gap": [*BARE, (), (40.54,), (34.3,)],
     "sum, gap and count": [*BARE, (), (243.25,), (), (6,)],
     "count, then sum": [*BARE, (6,), (243.25,)],
     "no name": [*NAMED, ("", 40.54)],
@@ -75,6 +71,24 @@ AROUND_PARTS = {
     ],
     "no names": nested(""),
     "a city state": nested("Region {}", groups=[GROUPS[0], GROUPS[1], [293], [13006], GROUPS[3]]),
+}
+SMALL = list(zip("abcdef", [3, 9, 4, 20, 7, 1], strict=True))
+ROUND = [[100, 200], [500, 250], [300, 110]]
+# Each could be chance, or a name like any other. The second item is what the click leaves.
+DOUBTFUL = {
+    "a lone maximum": ([*NAMED, ("Max", 98)], SIZES),
+    "weighted": ([*NAMED, ("Mean", 55.1), ("SD", 21.9)], SIZES),
+    "an unknown one between": ([*NAMED, ("Mean", 40.54), ("Gini", 0.42), ("Maximum", 98)], SIZES),
+    "an unknown name amid": ([*NAMED[:2], ("Earth", 243.25), *NAMED[2:]], SIZES),
+    "a mean and no statistic": ([*NAMED, ("", 40.54), ("", 34.34)], SIZES),
+    "a small sum below": ([*SMALL, ("g", 44)], [3, 9, 4, 20, 7, 1]),
+    "a small sum on top": ([("UK", 44), *SMALL], [3, 9, 4, 20, 7, 1]),
+    "a nation above its cities": ([("Ruritania", 900), *NAMED], SIZES),
+    "indents": ([("Land", 300), (" Towns", 250), *((f"  {n}", x) for n, x in NAMED)], SIZES),
+    "round subtotals": (
+        [("Nation", 1460), *nested("Region {}", groups=ROUND)],
+        [100, 200, 500, 250, 300, 110],
+    ),
 }
 ORDINARY = {
     "all": [("the", 900), ("of", 410), ("and", 300), ("to", 150), ("all", 90)],
@@ -117,9 +131,18 @@ def test_ordinary_rows_stay(rows):
     assert read(text_of(rows), "size") == [row[-1] for row in rows if row]
 
 
-def test_round_subtotals_that_fill_the_table():
-    rows = [("Nation", 1460), *nested("Region {}", groups=[[100, 200], [500, 250], [300, 110]])]
-    assert read(text_of(rows)) == [100, 200, 500, 250, 300, 110]
+def after_the_click(text):
+    table = table_of(text)
+    (doubt,) = [d for d in select_values(table, Recipe()).doubts if "left_out" in d.remedy]
+    return select_values(table, Recipe(**doubt.changes_to(Recipe()))).sample.values.tolist()
+
+
+@pytest.mark.parametrize(("rows", "data"), DOUBTFUL.values(), ids=DOUBTFUL)
+def test_doubtful_rows_stay_and_are_named_with_a_way_to_leave_them_out(rows, data):
+    values, notes = read_with_notes(text_of(rows))
+    assert len(values) > len(data)
+    assert "Kept" in notes
+    assert after_the_click(text_of(rows)) == data
 
 
 def test_a_row_below_the_total_that_it_does_not_cover_stays():
@@ -128,12 +151,12 @@ def test_a_row_below_the_total_that_it_does_not_cover_stays():
 
 def test_a_total_that_does_not_add_up_is_pointed_out():
     selection = select_values(table_of(text_of(ORDINARY["a firm"])), Recipe())
-    assert "Kept 1 row labelled “Total”" in selection.cautions[0]
+    assert "Kept 1 row that may be a total or summary: 120 (“Total”)" in selection.cautions[0]
 
 
 def test_a_column_of_rates_loses_the_rows_that_sum_up_another():
     rows = [(name, size, 1.5 + n) for n, (name, size) in enumerate(NAMED)]
-    text = text_of([*rows[:2], ("Earth", 243.25, 4.1), *rows[2:]], "name,size,rate")
+    text = text_of([*rows[:2], ("World", 243.25, 4.1), *rows[2:]], "name,size,rate")
     assert read(text, "rate") == [row[2] for row in rows]
 
 
@@ -144,13 +167,13 @@ def test_rounded_subtotals_among_thousands_of_rows():
     assert read(text_of(rows)) == np.rint(np.concatenate(groups)).tolist()
 
 
-def test_a_few_cities_above_their_districts_among_many_without():
+def test_a_few_cities_above_their_districts_among_many_without_are_doubted():
     rng = np.random.default_rng(2)
     sizes = np.rint(rng.lognormal(12, 1, 400)).astype(int).tolist()
     rows = [("x", size) for size in sizes]
     for start, parts in [(390, 2), (250, 4), (120, 2), (33, 3)]:
         rows.insert(start, ("x", sum(sizes[start : start + parts])))
-    assert read(text_of(rows)) == sizes
+    assert after_the_click(text_of(rows)) == sizes
 
 
 def test_round_amounts_that_were_deflated_are_no_subtotals():

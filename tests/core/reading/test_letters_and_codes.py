@@ -1,0 +1,100 @@
+"""Letters that are not units, and numbers that are not measurements."""
+
+import numpy as np
+import pytest
+
+from surrogate_core.reading import AmbiguityError, Recipe, changes_line, select_values
+from tests.core.reading.helpers import read, read_with_notes, table_of
+
+WINDS = [10.8, 15.8, 7.6, 8.1, 7.2, 11.4, 9.3, 12.5]
+
+
+def column_of(cells):
+    return "place\tx\n" + "".join(f"p{n}\t{cell}\n" for n, cell in enumerate(cells))
+
+
+def selected(cells, recipe=None, **options):
+    return select_values(table_of(column_of(cells), **options), recipe or Recipe("x"))
+
+
+def answers_to(cells):
+    with pytest.raises(AmbiguityError) as caught:
+        selected(cells, Recipe("x", intervals=True))
+    return {value for _, value in caught.value.answers.values()}
+
+
+def test_letters_that_may_be_flags_or_units_are_asked_about():
+    cells = ["13.5 d", "10.4 d", "24.8 s", "35.4 d"]
+    assert answers_to(cells) == {"convert", "ignore"}
+    assert read(column_of(cells), suffixes="ignore") == [13.5, 10.4, 24.8, 35.4]
+    assert read(column_of(cells), suffixes="convert")[2] == pytest.approx(24.8 / 86_400)
+
+
+def test_letters_on_only_some_numbers_are_flags():
+    selection = selected(["36.0 d", "17.3 d", "13.8 s", "22.2 ", "15.7 d"])
+    assert selection.sample.values.tolist() == [36, 17.3, 13.8, 22.2, 15.7]
+    assert selection.units == ""
+    assert changes_line(selection.notes) == "Changed in reading: letters after numbers ignored."
+
+
+def test_units_that_can_be_nothing_else_are_converted():
+    selection = selected(["1.2 km", "500 m", "3 km"])
+    assert selection.sample.values.tolist() == [1.2, 0.5, 3]
+    assert changes_line(selection.notes) == "Changed in reading: converted to “km”."
+
+
+@pytest.mark.parametrize("mark", [" U", "U", " UJ", " ND"])
+def test_a_detection_limit_is_asked_about_and_then_censored(mark):
+    cells = [f"0.44{mark}", "0.48", f"0.56{mark}", "1.7", "2.5"]
+    assert answers_to(cells) == {"below", "ignore"}
+    lettered = selected(cells, Recipe("x", intervals=True), suffixes="below")
+    plain = selected(["<0.44", "0.48", "<0.56", "1.7", "2.5"], Recipe("x", intervals=True))
+    assert lettered.sample.intervals is not None
+    assert lettered.sample.fingerprint == plain.sample.fingerprint
+    assert "detection limits" in changes_line(lettered.notes)
+
+
+@pytest.mark.parametrize("word", ["n.d.", "ND", "n/d", "not detected"])
+def test_not_detected_is_never_dropped_as_missing(word):
+    with pytest.raises(AmbiguityError, match="state each limit as a number"):
+        read(column_of([*WINDS, word]))
+    assert read(column_of([*WINDS, word]), unreadable="drop") == WINDS
+
+
+def test_the_refusal_of_a_stated_limit_does_not_ask_to_state_it():
+    with pytest.raises(AmbiguityError, match="load the file as it is") as caught:
+        read(column_of([*WINDS, "<0.5"]))
+    assert "as in <0.5" not in str(caught.value)
+
+
+@pytest.mark.parametrize(("debit", "credit"), [(" DR", ""), (" DR", " CR"), ("Dr", "Cr")])
+def test_debits_are_asked_about_and_then_negative(debit, credit):
+    cells = [f"36.29{debit}", f"6.60{debit}", f"7.12{credit}", f"23.92{debit}"]
+    assert answers_to(cells) == {"negative", "ignore"}
+    assert read(column_of(cells), suffixes="negative") == [-36.29, -6.6, 7.12, -23.92]
+
+
+def test_a_row_of_field_widths_is_no_value():
+    rows = "".join(f"USGS\t1970-01-1{n}\t{5430 + 70 * n * n}\n" for n in range(3))
+    assert read(f"# peaks\nagency\tday\tpeak\n5s\t10d\t8s\n{rows}", "peak") == [5430, 5500, 5710]
+
+
+@pytest.mark.parametrize("code", [999.9, -9999, -99, 9999, 32767, 9.96921e36])
+def test_a_code_for_missing_is_kept_and_named_with_a_way_to_leave_it_out(code):
+    cells = [*WINDS[:3], code, *WINDS[3:], code]
+    values, notes = read_with_notes(column_of(cells))
+    assert values == cells
+    assert "code for “missing”" in notes
+    (doubt,) = selected(cells).doubts
+    settled = selected(cells, Recipe("x", **doubt.changes_to(Recipe())))
+    assert (settled.sample.values.tolist(), settled.account.missing) == (WINDS, 2)
+    assert not settled.doubts
+    assert "taken as missing" in changes_line(settled.notes)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [[*range(60, 100), 99], [-1, 0, 1, -1, 1, 0, 0, 1], [350, 720, 999, 480, 910, 150], [9] * 8],
+)
+def test_nines_among_their_like_are_no_codes(values):
+    assert not [d for d in selected(np.array(values)).doubts if "missing_codes" in d.remedy]
