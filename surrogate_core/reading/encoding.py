@@ -45,7 +45,8 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
     if encoding != "utf-8" or not data.isascii():
         data = data.decode(encoding, errors="replace").replace("\ufeff", "").encode()
     data = data.rstrip(b"\x00\x1a")
-    if data.startswith(b"%PDF") or len(_CONTROL.findall(data[:_PROBE_BYTES])) > 2:
+    probe = re.sub(PADDING + b"+", b"", data[:_PROBE_BYTES])
+    if data.startswith(b"%PDF") or len(_CONTROL.findall(probe)) > 2:
         raise InputError(
             "This file is not text, nor in a format that can be read here. Save the data as CSV."
         )

@@ -22,13 +22,12 @@ _DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
 
 def column_from_objects(cells: Sequence[object]) -> Column:
-    kinds = set(map(type, cells))
-    if kinds & {time, timedelta, datetime} and (lengths := _as_durations(cells, kinds)):
-        cells, kinds = lengths, {timedelta}
+    lengths = _as_durations(cells)
+    cells = lengths or cells
     stored = np.fromiter(map(_as_float, cells), np.float64, len(cells))
     has_number = ~np.isnan(stored)
     if all(cells[row] in (None, "") for row in np.flatnonzero(~has_number).tolist()):
-        return Column(pa.array(stored, mask=~has_number), is_duration=timedelta in kinds)
+        return Column(pa.array(stored, mask=~has_number), is_duration=bool(lengths))
     text = pa.array([_as_text(cell) for cell in cells], pa.string())
     return Column(text, stored if has_number.any() else None)
 
@@ -61,14 +60,16 @@ def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOp
     )
 
 
-def _as_durations(cells: Sequence[object], kinds: set[type]) -> list[object] | None:
+def _as_durations(cells: Sequence[object]) -> list[object] | None:
     """A column of lengths of time, or None if it holds dates or may hold times of day.
 
     Under a format such as h:mm, a workbook gives a day or more as a date near its first day.
     """
+    if not (kinds := set(map(type, cells))) & {time, timedelta, datetime}:
+        return None
     days = [cell for cell in cells if isinstance(cell, date)]
     first = min((day.year for day in days), default=1900)
-    # Days that are all of 1900 may be history, unless times stand among them.
+    # Dates that run on beyond that year are history, unless times stand among them.
     last = first + 3 if kinds & {time, timedelta} else first
     if first not in _DAY_ZERO or any(day.year > last for day in days):
         return None
@@ -109,4 +110,6 @@ def _as_text(cell: object) -> str:
 
 
 def _as_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    return [[_as_text(cell) for cell in row[: limits.MAX_COLUMNS]] for row in rows]
+    written = zip_longest(*(row[: limits.MAX_COLUMNS] for row in rows))
+    columns = [_as_durations(cells) or cells for cells in written]
+    return [[_as_text(cells[n]) for cells in columns[: len(row)]] for n, row in enumerate(rows)]

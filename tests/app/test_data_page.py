@@ -37,6 +37,11 @@ def figures_of(app):
     return {metric.label: metric.value for metric in app.metric}
 
 
+def changes_of(app):
+    (line,) = [each for each in app.expander if each.label.startswith("Changed in reading")]
+    return line
+
+
 def test_one_click_loads_an_example():
     app = click(open_page(), "load_example")
     assert (dataset_of(app).example, dataset_of(app).sample.size) == ("penguin-flippers", 151)
@@ -116,7 +121,35 @@ def test_pasted_dates_give_waiting_times():
 def test_names_and_cells_stay_text():
     app = upload(open_page(), "**size**\n5\n![x](y)\n9\n", "<b>_a_</b>.csv")
     assert app.title[0].value == r"\<b\>\_a\_\</b\>.csv"
-    assert r"!\[x\](y)" in app.info[-1].value
+    assert r"!\[x\](y)" in changes_of(app).markdown[0].value
+
+
+SIZES = [12.5, 40.25, 7.75, 98.0, 23.5, 61.25]
+TOWNS = "".join(f"town {n},{size}\n" for n, size in zip("abcdef", SIZES, strict=True))
+
+
+def test_one_line_says_all_that_changed_the_values():
+    app = upload(open_page(), f"name,size\n{TOWNS}g,NA\nTotal,243.25\n".replace("98.0", "98.0 p"))
+    choose(app, "transform", "absolute")
+    line = changes_of(app)
+    for brief in ("letters after", "1 total row left out", "no number", "absolute values"):
+        assert brief in line.label
+    assert "243.25 (“Total”)" in text_of(line)
+    assert text_of(app.main).count("equal to the sum") == 1
+
+
+@pytest.mark.parametrize(
+    ("row", "settle", "undo"),
+    [("Ruritania,900", "left_out", "put_back"), ("z,-9999", "missing_codes", "keep_codes")],
+)
+def test_a_doubtful_row_stays_until_a_click_which_can_be_undone(row, settle, undo):
+    app = upload(open_page(), f"name,size\n{row}\n{TOWNS}")
+    everything = values_of(app)
+    assert everything[1:] == SIZES
+    assert "kept" in app.main.warning[0].value.lower()
+    assert values_of(click(app, f"settle.{settle}")) == SIZES
+    assert changes_of(app)
+    assert values_of(click(app, undo)) == everything
 
 
 def test_rounding_is_shown_and_can_be_changed():

@@ -25,10 +25,8 @@ def find_subtotals(values: Ints) -> tuple[list[int], list[int]]:
     is_layout = 2 * sum(length for _, length in strong) >= values.size
     sure = [head for heads, _ in strong if is_layout for head in heads]
     # One or two such rows in the middle of a long column are what chance gives.
-    likely = [heads for heads, _, odds in chains if odds >= DOUBTFUL]
-    if sum(map(len, likely)) >= _OFTEN:
-        return sure, [head for heads, *_ in chains for head in heads]
-    return sure, [head for heads in likely if heads[0] == 0 for head in heads]
+    is_striking = sum(len(heads) for heads, *_ in chains) >= _OFTEN
+    return sure, [head for heads, *_ in chains if is_striking or not heads[0] for head in heads]
 
 
 def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
@@ -62,7 +60,7 @@ def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
         if start and len(heads) > 1 and (total := values[start - 1]) == values[heads].sum():
             score *= total / (len(heads) * np.gcd.reduce(values[heads]))
             heads = [start - 1, *heads]
-        if score < DOUBTFUL / 10 or taken[start:end].any():
+        if score < DOUBTFUL or taken[start:end].any():
             continue
         taken[start:end] = True
         again = np.flatnonzero(np.cumsum(values[end:]) == values[start])
@@ -87,6 +85,7 @@ def _matches(values: Ints, lag: int = 0) -> tuple[Ints, Floats]:
     miss, steps = np.abs(sums[ends] - wanted), np.maximum(ends - starts, 1)
     # Round numbers add up to round numbers, so the grid is the one that these few lie on.
     grid = np.gcd.reduce([targets, np.roll(values, -1), values[ends - 1]])
+    grid = np.lcm(np.gcd(grid, 10**9), np.gcd.reduce(values))  # A shared 7 or 11 is an accident.
     slack = np.minimum(1.2 * np.sqrt(steps + 1), targets / 20) // 1  # 4 SD of the rounding.
     odds = targets / (steps * (2 * miss + grid))
     # A group of one, such as a city state, is no evidence, nor is a value that is common.

@@ -75,7 +75,7 @@ def test_a_terminal_gets_progress_and_none_of_a_files_control_codes(run, monkeyp
 @pytest.mark.parametrize(
     "content",
     [
-        b"size\n" + lines([f"{k}.{7 * k + 100}" for k in range(10, 50)]),
+        b"town;size\n" + lines("a" * 40, [f"{k}.{7 * k + 100}" for k in range(10, 50)]),
         b"size\n" + lines([f"{k} K" for k in VALUES]),
         b"time\n" + lines([f"{k % 20}:{k + 10}" for k in range(40)]),
         b"size\n" + lines([*VALUES, *["lost", "broken"] * 15]),
@@ -114,9 +114,32 @@ def test_bins_and_censored_values_are_read_as_such(run, one_family):
     assert list(fitted(flagged, *hint[0].split()).values()) == pytest.approx(expected, rel=1e-3)
 
 
+def test_what_changed_the_values_comes_before_the_answer(run, one_family, tmp_path):
+    line = "Changed in reading: 1 total row left out."
+    assert run(PLAIN, "--report=out.html").out.startswith(line + "\n\n")
+    assert line in (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert json.loads(run(PLAIN, "--json").out)["changed"] == line
+    assert "Changed" not in run(PLAIN, "--keep-totals").out
+
+
+@pytest.mark.parametrize("first", [b"Ruritania;5000\n", b"a;-9999\n"])
+def test_a_doubt_names_the_flag_that_settles_it(first, run, one_family):
+    content = b"name;wait\n" + first + lines([f"town {n}" for n in range(120)], VALUES)
+    said = run(content, "--json")
+    assert json.loads(said.out)["n"] == 121
+    flag = re.search(r"--(?:left-out|missing-codes)=-?\d+", said.err)[0]
+    assert json.loads(run(content, flag, "--json").out)["n"] == 120
+
+
+def test_the_counts_and_flags_of_life_data_are_pointed_out(run, one_family):
+    rows = lines([*VALUES[:12], 8, 12, 16], [1] * 12 + [130, 45, 210], "F" * 12 + "CCC")
+    told = " ".join(run(b"time;quantity;category\n" + rows).err.split())
+    assert "--flag category C above" in told and "--counts=quantity" in told
+
+
 def test_every_choice_of_the_reader_has_a_flag():
     choices = {field.name for kind in (ReadOptions, Recipe) for field in fields(kind)}
-    never_asked = {"several_columns", "wanted", "intervals", "row_filter", "left_out"}
+    never_asked = {"several_columns", "wanted", "intervals", "row_filter"}
     assert choices - set(vars(check._parser().parse_args(["file"]))) == never_asked
 
 

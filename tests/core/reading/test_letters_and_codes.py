@@ -50,7 +50,7 @@ def test_a_detection_limit_is_asked_about_and_then_censored(mark):
     lettered = selected(cells, Recipe("x", intervals=True), suffixes="below")
     plain = selected(["<0.44", "0.48", "<0.56", "1.7", "2.5"], Recipe("x", intervals=True))
     assert lettered.sample.intervals is not None
-    assert lettered.sample.fingerprint == plain.sample.fingerprint
+    assert lettered.sample.digest == plain.sample.digest
     assert "detection limits" in changes_line(lettered.notes)
 
 

@@ -6,9 +6,16 @@ import json
 import numpy as np
 import pytest
 
-from surrogate_core import InputError
-from surrogate_core.reading import AmbiguityError, Recipe, read_table, select_values
-from surrogate_core.reading.companions import suggest_counts
+from surrogate_core import InputError, fit
+from surrogate_core.reading import (
+    AmbiguityError,
+    Flag,
+    Recipe,
+    read_table,
+    select_values,
+    with_layout,
+)
+from surrogate_core.reading.companions import suggest_counts, suggest_flags
 from surrogate_core.reading.edges import link_columns
 from tests.core.reading.helpers import read, read_with_notes, table_of
 from tests.core.reading.test_formats import xlsx
@@ -257,3 +264,79 @@ def test_unnamed_links_are_told_from_pairs_of_measurements():
         rng.lognormal(6, 1, (300, 2)).astype(int),
     ):
         assert not is_network(pairs)
+
+
+ANSWERS = {"eurostat_d_s.tsv": {"suffixes": "ignore"}}
+DOUBTED = {"indented_areas.csv"}
+
+
+def test_the_misread_examples_give_their_right_values():
+    folder = shared_file("inputs/misread")
+    for name, case in json.loads((folder / "expected.json").read_text("utf-8")).items():
+        if "right_values" in case:
+            table = table_of((folder / name).read_bytes(), **ANSWERS.get(name, {}))
+            recipe = Recipe(case["column"])
+            if name in DOUBTED:
+                (doubt,) = select_values(table, recipe).doubts
+                recipe = Recipe(case["column"], **doubt.changes_to(recipe))
+            assert select_values(table, recipe).sample.values.tolist() == case["right_values"], name
+
+
+def misread_example(name, **options):
+    return table_of(shared_file(f"inputs/misread/{name}").read_bytes(), **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "told"),
+    [
+        ("lab_U_limits.csv", "may mark a detection limit"),
+        ("lab_nd_dots.csv", "“n.d.”"),
+        ("bank_dr_only.csv", "may mark a negative amount"),
+        ("o_one_lt.csv", "load the file as it is"),
+        ("gsod_999.csv", "999.9, in 3 rows, looks like a code"),
+        ("late_entry.csv", "“time” will seem longer"),
+        ("padded_with_zeros.csv", "interrupted download"),
+    ],
+)
+def test_the_misread_examples_that_need_a_question_or_a_warning(name, told):
+    try:
+        said = select_values(misread_example(name), Recipe()).cautions[0]
+    except AmbiguityError as question:
+        said = str(question)
+    assert told in said
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "size"),
+    [
+        ("df_difftime.rds", {"cost", "stay"}, 30),
+        ("df_scale.rds", {"x"}, 30),
+        ("ws_function.RData", {"x"}, 30),
+        ("ws_save_image_vector.RData", {"x"}, 30),
+        ("dup_names.rds", {"x", "x (2)"}, 30),
+        ("tied_minimum.csv", {"Conc"}, 14),
+        ("few_failures.csv", {"hours"}, 105),
+    ],
+)
+def test_the_misread_examples_that_only_need_to_open(name, columns, size):
+    table = misread_example(name)
+    assert {select_values(table, Recipe(each)).sample.size for each in columns} == {size}
+    if name == "few_failures.csv":
+        assert Flag("suspended", "True") in suggest_flags(table, "hours")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "family", "params"),
+    [
+        ("lab_U_limits.csv", {"suffixes": "below"}, "lognormal", [-0.236, 1.16]),
+        ("right_before_left.csv", {}, "lognormal", [3.074, 0.652]),
+        ("reliab12.csv", {}, "weibull", [1.257, 907]),
+    ],
+)
+def test_the_misread_examples_of_censored_values_give_their_fits(name, options, family, params):
+    table = misread_example(name, **options)
+    recipe = with_layout(table, Recipe(intervals=True))
+    if pair := suggest_counts(table):
+        recipe = Recipe(*pair, flag=suggest_flags(table, pair[0])[0])
+    fitted = fit(select_values(table, recipe).sample, family, None, resolution=0)
+    assert list(fitted.params.values()) == pytest.approx(params, rel=5e-3)
