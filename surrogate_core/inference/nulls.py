@@ -285,7 +285,9 @@ def observe(
     observed, skipped, saturated = {}, {}, _nothing_to_test(fitted)
     for statistic in statistics:
         # The user's own statistic may look at the order, and an estimate asks no question of fit.
-        tests_fit = statistic.goodness_of_fit or (hypothesis.for_a_verdict and not statistic.function)
+        tests_fit = statistic.goodness_of_fit or (
+            hypothesis.for_a_verdict and not statistic.function
+        )
         if obstacle := (tests_fit and saturated) or statistic.obstacle(tail):
             skipped[statistic.name] = obstacle
             continue

@@ -14,6 +14,7 @@ _MACHINE_LIMITS = (32_767, 32_768, 65_535, 2**31 - 1, 2**31, 2**32 - 1)
 _FILL_VALUES_FROM = 1e20
 _FEWEST_OTHERS = 5
 _MOST_CODES = 4
+_PILE = 4
 
 
 def doubt_on_codes(column: Column, name: str, values: Floats) -> list[Doubt]:
@@ -49,7 +50,9 @@ def _codes_at_end(values: Floats, sign: int) -> list[float]:
         run.append(end)
         if rest.size < _FEWEST_OTHERS:
             break
-        if _lies_apart(end, values.size - rest.size, rest):
+        # Codes such as 97, 98 and 99 bear each other out.
+        uses = np.count_nonzero(np.abs(values[np.isin(values, run)] - end) <= abs(end) / 10)
+        if _lies_apart(end, int(uses), rest):
             codes = list(run)
     return codes
 
@@ -66,7 +69,7 @@ def _has_digits_of_code(value: float) -> bool:
 
 
 def _lies_apart(code: float, uses: int, rest: Floats) -> bool:
-    """Whether the gap to the other values is more than their spread explains."""
+    """Whether the gap to the other values is more than their spread explains, or it is a pile."""
     low, high = float(rest.min()), float(rest.max())
     gap = max(low - code, code - high)
     if abs(code) >= _FILL_VALUES_FROM:
@@ -74,6 +77,8 @@ def _lies_apart(code: float, uses: int, rest: Floats) -> bool:
     if code < 0 <= low:
         # −1 may be the end of a scale, or of differences, unless it leaves a gap.
         return code < -1 or (uses > 1 and high > 1 and (low > 1 or bool((rest % 1).any())))
+    if abs(code) >= 999 and uses >= _PILE * np.count_nonzero(rest == (high if code > 0 else low)):
+        return True  # A long tail may reach up to a code, but does not pile up on it.
     # Chance gives a short code, such as 9 or 98, more often than a long one.
     fewest = 3 if abs(code) < 10 else 2 if abs(code) < 99 else 1
     return uses >= fewest and high > low and gap > (high - low) * (2 if uses == 1 else 0.5)

@@ -34,6 +34,10 @@ def changes_in(notes: Iterable[str]) -> list[Change]:
 
 
 def changes_line(notes: Iterable[str]) -> str:
-    """One line on all the changes among these notes, or "" if there are none."""
+    """One line on all the changes among these notes, or "" if there are none.
+
+    >>> changes_line(["Skipped 1 empty row.", Change("Left out “Total”.", "1 row left out")])
+    'Changed in reading: 1 row left out.'
+    """
     briefs = dict.fromkeys(change.brief for change in changes_in(notes))
     return f"Changed in reading: {'; '.join(briefs)}." if briefs else ""

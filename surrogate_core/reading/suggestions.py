@@ -80,7 +80,7 @@ def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
     if (times := late_entry(table)) and name in times:
         doubts.append(
             f"{quoted(times[0])} looks like the time at which each row came under observation. "
-            "The fit ignores such late entry and takes every row as watched from 0, so "
+            "Such late entry is not supported: the fit takes every row as watched from 0, so "
             f"{quoted(times[1])} will seem longer than it is."
         )
     beside = [n for n in names[names.index(name) + 1 :][:3:2] if table.columns[n].kind is Kind.TEXT]

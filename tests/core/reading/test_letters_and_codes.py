@@ -98,3 +98,17 @@ def test_a_code_for_missing_is_kept_and_named_with_a_way_to_leave_it_out(code):
 )
 def test_nines_among_their_like_are_no_codes(values):
     assert not [d for d in selected(np.array(values)).doubts if "missing_codes" in d.remedy]
+
+
+@pytest.mark.parametrize(
+    ("values", "codes"),
+    [
+        ([*range(20, 60), 97, 98, 99, 99], {97, 98, 99}),
+        ([1200, 340, 99999, 5500, 99999, 810, 9900, 4000], {99999}),
+        ([*(round(1.09**n) for n in range(105)), *[9999] * 6], {9999}),
+    ],
+    ids=["a family of codes", "a round value below a code", "a pile at the end of a long tail"],
+)
+def test_which_values_are_codes(values, codes):
+    (doubt,) = selected(values).doubts
+    assert set(doubt.remedy["missing_codes"]) == codes
