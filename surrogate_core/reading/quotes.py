@@ -38,6 +38,7 @@ def with_line_breaks(cells: pa.Array) -> pa.Array:
 
 def _lines_with_odd_quotes(text: bytes) -> list[int]:
     """Where each of them starts."""
+    text = text[: text.find(b"\n", text.rfind(b'"')) + 1 or None]  # Often only the names have any.
     marks = np.frombuffer(text.translate(None, bytes(set(range(256)) - set(b'"\n'))), np.uint8)
     ends = np.flatnonzero(marks == ord("\n"))
     odd = np.flatnonzero(np.diff(ends, prepend=-1) % 2 == 0)

@@ -125,7 +125,8 @@ class _Search:
         reasons, odds, has_anchor = dict[int, str](), dict[int, float](), False
         for row in rows:
             value, label = float(self.values[row]), self.lone_labels.get(row)
-            claims = label.claims if label else _ANY_CLAIM + ("median", "SD") * bool(reasons)
+            may_be_sd = has_anchor and parts.size <= SEARCHED_ROWS
+            claims = label.claims if label else _ANY_CLAIM + ("SD",) * may_be_sd
             held = {claim: odds_of(claim, value, parts, total) for claim in claims}
             if not label and any(held.values()):
                 held["sum"] /= _ease_of_sum(value, parts)
@@ -220,8 +221,11 @@ class _Search:
         largest = int(self.rows[self.rest.argmax()]) if rows else None
         for row in np.intersect1d(rows, self.rows).tolist() if rows else ():
             # In a list of words, "all" and "total" are words like any other.
-            if not self.labels[row].text.islower() or row not in self.lone_labels or row == largest:
-                self.found.doubts.setdefault(row, "labelled as a summary")
+            text = self.labels[row].text
+            if not text.islower() or row not in self.lone_labels or row == largest:
+                is_named_so = not self.names or self.names.cells[row].as_py() == text
+                how = "as a summary" if is_named_so else quoted(text)
+                self.found.doubts.setdefault(row, f"labelled {how}")
 
     def _doubt_indents(self) -> None:
         """Rows whose names stand further left than those below them, and which are all larger."""
