@@ -99,7 +99,7 @@ def interpret(
     multiples = {suffix: size for suffix in tally if (size := _multiple(suffix)[0]) > 1}
     if multiples and not _are_multiples(tally, multiples, examples, is_money, choice):
         multiples = {}
-    notes = []
+    notes: list[str] = []
     if (
         1e3 in multiples.values()
         and not is_money

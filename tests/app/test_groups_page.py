@@ -35,6 +35,18 @@ def test_columns_with_cutoffs_of_their_own():
     assert first < 100 <= second
 
 
+def test_groups_and_many_series_say_what_reading_changed_and_doubts():
+    sizes = np.random.default_rng(1).gamma(4, 3, 40).round(2)
+    rows = [f"{'ab'[n % 2]},{size}" for n, size in enumerate([*sizes, "NA", -9999])]
+    app = with_table("\n".join(["kind,size", *rows]))
+    for page in ("groups", "many_series"):
+        labels = [each.label for each in go_to(app, page).expander]
+        assert "Changed in reading: 1 row with no number left out." in [
+            label.replace("\\", "") for label in labels
+        ]
+        assert "looks like a code" in text_of(app)
+
+
 def test_a_table_with_no_groups_is_explained():
     app = with_table("name,size\n" + "\n".join(f"n{k},{k * k}" for k in range(9)))
     assert "two are needed" in app.info[0].value

@@ -95,7 +95,8 @@ class _Converter:
             return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
         values = _floats(item)
         if item.info.type is RObjectType.LGL:
-            return np.array(["", "False", "True"], object)[np.nan_to_num(values + 1).astype(int)]
+            words = np.array(["", "False", "True"], object)
+            return np.asarray(words[np.nan_to_num(values + 1).astype(int)])
         if "factor" in classes:
             levels = np.array(["", *self._texts(about["levels"])], object)
             return np.asarray(levels[np.nan_to_num(values).astype(int)])

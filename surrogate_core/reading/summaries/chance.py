@@ -44,7 +44,7 @@ def odds_near(value: float, miss: float, others: Floats) -> float:
     chance = k / probe.size * width / max(2 * distances[k - 1], width)
     if distances[0] > (largest := np.abs(probe).max()):  # The density falls off beyond the others.
         chance *= max(largest / distances[0], 0.01)
-    return float(1 / max(chance, np.mean(distances <= width / 2)))
+    return 1 / max(float(chance), float(np.mean(distances <= width / 2)))
 
 
 def _grid(values: Floats) -> float:

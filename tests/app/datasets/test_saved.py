@@ -13,6 +13,7 @@ from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from surrogate_core import InputError
 from surrogate_core.data.sample import Sample, binned, censored
+from surrogate_core.reading import Change, changes_line
 from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of
 
 SAMPLES = Path(__file__).with_name("saved_files")
@@ -44,6 +45,14 @@ def test_data_and_settings_come_back_exactly(data):
     opened, settings = saved.unpack(saved.pack(data, SETTINGS))
     assert vars(opened) == vars(data) | {"sample": opened.sample}
     assert (opened.sample.digest, settings) == (data.sample.digest, SETTINGS)
+
+
+def test_what_belongs_above_the_answer_comes_back_as_such():
+    notes = ("A note.", Change("Left out “Total”.", "1 row left out"), "A warning.")
+    data = Dataset(DATA.sample, "A", notes=notes, cautions=notes[2:])
+    opened, _ = saved.unpack(saved.pack(data, SETTINGS))
+    assert changes_line(opened.notes) == "Changed in reading: 1 row left out."
+    assert opened.cautions == ("A warning.",)
 
 
 @pytest.mark.parametrize("version", range(1, saved.FORMAT_VERSION + 1))
