@@ -99,7 +99,7 @@ with st.container():
             st.warning(inert(obstacle))
         else:
             statistics.append(name)
-    if ties := tie_warning(tail.values, tail.counts, tail.grid):
+    if ties := tie_warning(tail):
         st.warning(exhibits.said(inert(ties), "warning"))
     kept = " Each keeps this cutoff; no search is repeated." * (settings.xmin == "auto")
     exhibits.said(

@@ -16,7 +16,7 @@ from pages.session import identification, jobs, server, sharing, state
 from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data import WHOLE_NUMBERS, Intervals, Sample, Tail, are_whole, find_grid
+from surrogate_core.data import WHOLE_NUMBERS, Recording, Sample, Tail, are_whole, find_grid
 from surrogate_core.families import Family, Group
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
 from surrogate_core.inference import (
@@ -142,11 +142,11 @@ def offered_families(sample: Sample) -> list[str]:
 
 def has_every_whole_number(sample: Sample) -> bool:
     """Whole-number families would be ruled out by the gaps of any coarser grid."""
-    grid, values = find_grid(sample), sample.tally[0]
-    if isinstance(grid, Intervals):
+    grid, values = find_grid(sample), sample.seen_tally[0]
+    if isinstance(grid, Recording):
         if grid.binned:  # Only edges such as 9.5 leave no doubt which whole numbers a bin holds.
-            return all(edge % 1 == 0.5 or edge in (0, -np.inf) for edge in grid.low.tolist())
-        values, grid = values[~grid.find(values)[1]], grid.rounding
+            return all(edge % 1 == 0.5 or edge in (0, -np.inf) for edge in grid.bin_edges[:-1])
+        grid = grid.rounding
     whole = values.size > 0 and are_whole(values) if grid is None else grid == WHOLE_NUMBERS
     return whole and state.settings().resolution in ("auto", 0, 1)
 

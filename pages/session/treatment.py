@@ -16,8 +16,7 @@ def treatment_key(chosen: Settings) -> tuple[object, ...]:
 def treated(sample: Sample, chosen: Settings) -> Sample:
     """Thinning comes first, so that the result is just what its own rows would be read as."""
     kept = new = thinned(sample, chosen.thin)
-    lost_rows = kept is not sample and sample.intervals and not sample.intervals.binned
-    if lost_rows or (chosen.low_limit, chosen.high_limit) != (None, None):
+    if (chosen.low_limit, chosen.high_limit) != (None, None):
         new = with_limits(new, chosen.low_limit, chosen.high_limit)
     if chosen.bin_edges:
         edges = np.array(chosen.bin_edges)

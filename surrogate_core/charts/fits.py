@@ -65,8 +65,8 @@ def how_to_read(kind: str, sample: Sample, points: Overlay | list[Curve] | None 
     if intervals is None:
         return text
     if not intervals.binned:
-        low, high = intervals.low, intervals.high
-        one_sided = np.isinf(low).all() or np.isinf(high).all()
+        wide = intervals.taking(~intervals.is_point)
+        one_sided = np.isinf(wide.low).all() or np.isinf(wide.high).all()
         name = "the Kaplan-Meier" if one_sided else "Turnbull's"
         text += f" The shares are {name} estimate, which allows for the censored values."
     elif kind != DENSITY:

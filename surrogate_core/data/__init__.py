@@ -1,11 +1,12 @@
 """Checked values, how they were recorded, and the part of them in a range. Knows no family."""
 
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
-from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Grid, Rounding, Steps
+from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import find_ties, in_bins, tie_warning, ties_in, with_limits
-from surrogate_core.data.intervals import Intervals, rounding_of
+from surrogate_core.data.intervals import Intervals
 from surrogate_core.data.real_line import RealLine
-from surrogate_core.data.recording import Recording, recording_of
+from surrogate_core.data.recording import Grid, Recorded, Recording, rounding_of
+from surrogate_core.data.recording_summary import RecordingSummary, recording_of
 from surrogate_core.data.rounding import (
     Resolution,
     are_whole,
@@ -25,7 +26,7 @@ from surrogate_core.data.sample import (
     censored,
     counted,
 )
-from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, one_side, spread_of, up_to
+from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, spread_of
 from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned, thinning_for
 from surrogate_core.data.turnbull import Turnbull
 
@@ -43,7 +44,9 @@ __all__ = [
     "Logarithmic",
     "Power",
     "RealLine",
+    "Recorded",
     "Recording",
+    "RecordingSummary",
     "Resolution",
     "Rounding",
     "Sample",
@@ -65,7 +68,6 @@ __all__ = [
     "find_ties",
     "grid_for",
     "in_bins",
-    "one_side",
     "recording_of",
     "rounding_of",
     "snapped_tally",
@@ -74,6 +76,5 @@ __all__ = [
     "thinning_for",
     "tie_warning",
     "ties_in",
-    "up_to",
     "with_limits",
 ]

@@ -17,32 +17,14 @@ _FINEST = -300
 _TENS = np.array([float(f"1e{power}") for power in range(309)])
 
 
-class Grid(ABC):
+class Rounding(ABC):
+    """Cells that are numbered by the whole numbers. A cutoff keeps those whose middles it keeps."""
+
     @abstractmethod
     def describe(self) -> str: ...
 
     @abstractmethod
-    def snap(self, x: Floats) -> Floats:
-        """The point of each value's cell."""
-
-    @abstractmethod
     def edges(self, points: Floats) -> tuple[Floats, Floats]: ...
-
-    @abstractmethod
-    def point_from(self, x: float) -> float:
-        """The point of the first cell that a cutoff at x keeps."""
-
-    @abstractmethod
-    def point_up_to(self, x: float) -> float:
-        """The point of the last cell that an upper cutoff at x keeps."""
-
-    def widths(self, points: Floats) -> Floats:
-        low, high = self.edges(points)
-        return high - low
-
-
-class Rounding(Grid):
-    """Cells that are numbered by the whole numbers. A cutoff keeps those whose middles it keeps."""
 
     @abstractmethod
     def position(self, x: Floats) -> Floats:
@@ -56,13 +38,20 @@ class Rounding(Grid):
         """Of each value's cell."""
         return np.rint(self.position(x))
 
+    def widths(self, points: Floats) -> Floats:
+        low, high = self.edges(points)
+        return high - low
+
     def snap(self, x: Floats) -> Floats:
+        """The point of each value's cell."""
         return self.point(self.number(x))
 
     def point_from(self, x: float) -> float:
+        """The point of the first cell that a cutoff at x keeps."""
         return float(self.point(np.ceil(self.position(np.array(x)) - _SLACK)))
 
     def point_up_to(self, x: float) -> float:
+        """The point of the last cell that an upper cutoff at x keeps."""
         return float(self.point(np.floor(self.position(np.array(x)) + _SLACK)))
 
 

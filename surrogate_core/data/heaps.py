@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc
 
-from surrogate_core.data.grid import Grid, Rounding
-from surrogate_core.data.intervals import Intervals
-from surrogate_core.data.rounding import noticeable_tie, snapped_tally
+from surrogate_core.data.grid import Rounding
+from surrogate_core.data.recording import Grid, Recording
+from surrogate_core.data.rounding import noticeable_tie
 from surrogate_core.data.sample import Sample, binned, censored
+from surrogate_core.data.tail import Tail
 from surrogate_core.runtime import Floats
 
 _LEVEL = 0.005
@@ -89,23 +90,20 @@ class Ties:
 
 
 def ties_in(sample: Sample, grid: Grid | None) -> Ties:
-    values, counts = sample.tally
-    return find_ties(*snapped_tally(values, counts.astype(np.float64), grid), grid)
+    return find_ties(Tail.of(sample, grid))
 
 
-def tie_warning(values: Floats, counts: Floats, grid: Grid | None) -> str | None:
-    return " ".join(find_ties(values, counts, grid).warnings) or None
+def tie_warning(tail: Tail) -> str | None:
+    return " ".join(find_ties(tail).warnings) or None
 
 
-def find_ties(values: Floats, counts: Floats, grid: Grid | None) -> Ties:
-    """Among distinct ascending points of the grid."""
-    noticeable = noticeable_tie(counts.sum())
-    if isinstance(grid, Intervals):
-        exact = ~grid.find(values)[1]
-        values, counts, grid = values[exact], counts[exact], grid.rounding
+def find_ties(tail: Tail) -> Ties:
+    """Among the values that are neither binned nor censored."""
+    seen = tail.taking(tail.intervals.is_point) if tail.intervals else tail
+    values, counts, grid = seen.values, seen.counts, tail.rounding
+    noticeable = noticeable_tie(tail.n)
     if values.size < 3 or counts.max() <= noticeable:
         return Ties()
-    assert grid is None or isinstance(grid, Rounding)
     ends = (_pile(values, counts, grid, side, noticeable) for side in ("low", "high"))
     piles = tuple(pile for pile in ends if pile)
     rest = ~np.isin(values, [pile.value for pile in piles])
@@ -134,10 +132,13 @@ def with_limits(sample: Sample, low: float | None = None, high: float | None = N
 
 def in_bins(sample: Sample, edges: ArrayLike) -> Sample:
     """The data in bins, in their own order. Values beyond the edges fall in open bins."""
-    bins = binned(edges, np.ones(max(np.size(edges) - 1, 1))).intervals
-    assert bins is not None
+    checked = binned(edges, np.ones(max(np.size(edges) - 1, 1))).intervals
+    assert checked is not None
+    recording = Recording(checked.bin_edges)
+    bins = recording.bins
     if sample.intervals is None:
-        return Sample(bins.snap(sample.values), sample.counts, bins, ordered=sample.ordered)
+        rows = bins.taking(recording.bin_of(sample.values))
+        return Sample.of_rows(rows, sample.counts, ordered=sample.ordered)
     low, high = sample.bounds
     first = np.searchsorted(bins.low, low, side="right") - 1
     last = np.maximum(np.searchsorted(bins.low, high) - 1, first)

@@ -1,148 +1,78 @@
-"""Bins and censored values: a list of intervals, each of which is stood for by one point."""
+"""Bins and censored values, as rows of a lower and an upper end."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from surrogate_core.data.grid import WHOLE_NUMBERS, Grid, Rounding
 from surrogate_core.runtime import Flags, Floats, Ints, lazy
-
-_NUDGE = 1024
-"""In a float's last places: further than arithmetic moves a value, and too near to be printed."""
 
 
 @dataclass(frozen=True, eq=False)
-class Intervals(Grid):
-    """`points[i]` stands for a value from `low[i]` to `high[i]`, and any other number for itself.
+class Intervals:
+    """Rows from `low` to `high`: equal ends for a value that was seen, and infinite if open."""
 
-    The point is the middle of its interval, or the limit of an open one. So censored data are held
-    as plain numbers, which can be counted, thinned and resampled like any others.
-    """
-
-    points: Floats
     low: Floats
     high: Floats
-    binned: bool
-    """Whether the intervals part the whole line between them, so that no value is exact."""
-    rounding: Rounding | None = None
-    """Of the values that are not censored."""
-    seen: tuple[float, float] = (-np.inf, np.inf)
-    """A rounded value outside these limits counts as censored by them."""
+    bin_edges: tuple[float, ...] = ()
+    """From -∞ to ∞, if every row is one of these bins."""
 
     @classmethod
-    def of_bins(cls, edges: Floats) -> "Intervals":
-        """With an open bin beyond each finite end."""
-        edges = np.unique(np.concatenate([[-np.inf], edges, [np.inf]]))
-        low, high = edges[:-1], edges[1:]
-        points = _anchors(low, high)
-        points[:1] = _nudged(points[:1], np.array([True]))
-        return cls(points, low, high, binned=True)
+    def of_bins(cls, edges: Floats | tuple[float, ...]) -> "Intervals":
+        """A row for each bin, with an open one beyond each finite end."""
+        ends = np.unique(np.concatenate([[-np.inf], edges, [np.inf]]))
+        return cls(ends[:-1], ends[1:], tuple(ends.tolist()))
 
     @classmethod
-    def of_rows(cls, low: Floats, high: Floats, cover: bool) -> tuple["Intervals", Floats]:
-        """The distinct intervals, and each row's point. `cover` adds any gaps between them."""
-        size = low.size
-        if cover:
-            order = np.argsort(low)
-            starts = np.append(-np.inf, np.maximum.accumulate(high[order]))
-            stops = np.append(low[order], np.inf)
-            gaps = starts < stops
-            low, high = np.append(low, starts[gaps]), np.append(high, stops[gaps])
-        pairs, place = np.unique(np.stack([low, high], axis=1), axis=0, return_inverse=True)
-        low, high = pairs.T
-        points = _nudged(_anchors(low, high), np.isinf(low))
-        order = np.argsort(points)
-        return cls(points[order], low[order], high[order], False), points[place.ravel()[:size]]
+    def joined(cls, *parts: "Intervals") -> "Intervals":
+        """The rows of all parts, in order. They stay binned if the parts share their bins."""
+        low, high = np.concatenate([(each.low, each.high) for each in parts], axis=1)
+        shared = all(each.bin_edges == parts[0].bin_edges for each in parts)
+        return cls(low, high, parts[0].bin_edges if shared else ())
 
-    def describe(self) -> str:
-        if self.binned:
-            return "bins"
-        return "censored values" + (f" and {self.rounding.describe()}" if self.rounding else "")
-
-    def find(self, x: Floats) -> tuple[Ints, Flags]:
-        """For each number, whether it stands for an interval, after the place of that one."""
-        places = np.minimum(np.searchsorted(self.points, x), self.points.size - 1)
-        return places, self.points[places] == x
-
-    def snap(self, x: Floats) -> Floats:
-        """This censors no value by chance; `Tail.recorded` does."""
-        listed = self.find(x)[1]
-        if self.binned:
-            return np.where(listed, x, self.points[np.searchsorted(self.low, x, side="right") - 1])
-        if self.rounding is None:
-            return x
-        points = self.rounding.snap(x)
-        (floor, ceiling), rounded = self.seen, points
-        if floor > -np.inf:
-            first = self.points[np.isinf(self.low) & (self.high == floor)][0]
-            points = np.where(rounded < floor, first, points)
-        if ceiling < np.inf:
-            last = self.points[np.isinf(self.high) & (self.low == ceiling)][0]
-            points = np.where(rounded > ceiling, last, points)
-        return np.where(listed, x, points)
-
-    def edges(self, points: Floats) -> tuple[Floats, Floats]:
-        places, listed = self.find(points)
-        low, high = self.rounding.edges(points) if self.rounding else (points, points)
-        return np.where(listed, self.low[places], low), np.where(listed, self.high[places], high)
-
-    def point_from(self, x: float) -> float:
-        if self.binned:
-            return float(
-                self.points[min(int(np.searchsorted(self.high, x, "right")), self.low.size - 1)]
-            )
-        return self.rounding.point_from(x) if self.rounding else x
-
-    def point_up_to(self, x: float) -> float:
-        if self.binned:
-            return float(self.points[max(int(np.searchsorted(self.low, x)) - 1, 0)])
-        return self.rounding.point_up_to(x) if self.rounding else x
-
-    def shown(self, points: Floats) -> Floats:
-        """Each interval's point as its very middle or limit, which other rows may share."""
-        places, listed = self.find(points)
-        return np.where(listed, self._shown[places], points)
+    @property
+    def binned(self) -> bool:
+        return bool(self.bin_edges)
 
     @lazy
-    def _shown(self) -> Floats:
-        return _anchors(self.low, self.high)
-
-    def for_whole_numbers(self) -> "Intervals":
-        """A bin holds its lower edge, and a censored interval its upper end, as SciPy's do."""
-
-        def moved(ends: Floats) -> Floats:
-            return np.ceil(ends) - 0.5 if self.binned else np.floor(ends) + 0.5
-
-        rounding = None if self.binned else WHOLE_NUMBERS
-        low, high, seen = moved(self.low), moved(self.high), moved(np.array(self.seen))
-        return replace(self, low=low, high=high, rounding=rounding, seen=(seen[0], seen[1]))
+    def is_point(self) -> Flags:
+        return np.asarray(self.low == self.high)
 
     @lazy
-    def key(self) -> bytes:
-        return self.low.tobytes() + self.high.tobytes() + bytes([self.binned])
+    def values(self) -> Floats:
+        """A number to show each row by: its middle, or its limit if open. Rows may share one."""
+        low, high = self.low, self.high
+        with np.errstate(invalid="ignore"):
+            middles = np.where(np.isinf(high) | self.is_point, low, low / 2 + high / 2)
+        return np.where(np.isinf(low), high, middles)
 
-    def __eq__(self, other: object) -> bool:
-        same = isinstance(other, Intervals) and self.rounding == other.rounding
-        return same and isinstance(other, Intervals) and self.key == other.key
+    def taking(self, rows: Ints | Flags | slice | int) -> "Intervals":
+        return replace(self, low=self.low[rows], high=self.high[rows])
 
-    def __hash__(self) -> int:
-        return hash((self.key, self.rounding))
+    def tallied(self, counts: Floats) -> tuple["Intervals", Floats]:
+        """The distinct rows and their total counts, in ascending order of `values`.
 
+        Among rows with one value, "below it" comes first, then the value itself, then the others.
+        """
+        point = self.is_point
+        points, of_points = np.unique(self.low[point], return_inverse=True)
+        wide, of_wide = np.unique(self._keys[~point], return_inverse=True)
+        totals = np.append(
+            np.bincount(of_points, counts[point]), np.bincount(of_wide, counts[~point])
+        ).astype(np.float64)
+        rows = replace(self, low=np.append(points, wide.real), high=np.append(points, wide.imag))
+        order = np.lexsort((np.isfinite(rows.low), rows.values))
+        return rows.taking(order), totals[order]
 
-def rounding_of(grid: Grid | None) -> Grid | None:
-    """The grid of the values that are neither binned nor censored."""
-    return grid.rounding if isinstance(grid, Intervals) else grid
+    def places_in(self, table: "Intervals") -> Ints:
+        """Each row's index among the distinct rows of `table`, or -1 if it is not there."""
+        if table.low.size == 0:
+            return np.full(self.low.shape, -1)
+        order = np.argsort(table._keys)
+        found = order[np.minimum(np.searchsorted(table._keys[order], self._keys), order.size - 1)]
+        return np.where(table._keys[found] == self._keys, found, -1)
 
-
-def _anchors(low: Floats, high: Floats) -> Floats:
-    with np.errstate(invalid="ignore"):
-        return np.where(np.isinf(low), high, np.where(np.isinf(high), low, low / 2 + high / 2))
-
-
-def _nudged(anchors: Floats, downward: Flags) -> Floats:
-    """Distinct numbers just beside the anchors, which no recorded value will equal."""
-    ranks = np.abs(anchors).view(np.int64) * np.where(anchors < 0, -1, 1)  # Floats, counted off.
-    ranks = ranks + np.where(downward, -_NUDGE, _NUDGE)
-    order, steps = np.argsort(ranks, kind="stable"), np.arange(ranks.size)
-    ranks[order] = np.maximum.accumulate(ranks[order] - steps) + steps
-    return np.copysign(np.abs(ranks).view(np.float64), ranks)
+    @property
+    def _keys(self) -> NDArray[np.complex128]:
+        """Each row as one number. NumPy orders complex numbers by one part and then the other."""
+        return np.stack([self.low, self.high], axis=-1).view(np.complex128)[..., 0]

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surrogate_core.data.grid import Digits, Grid, Rounding, Steps
-from surrogate_core.data.intervals import Intervals
+from surrogate_core.data.grid import Digits, Rounding, Steps
+from surrogate_core.data.recording import Grid, MovedLimit, Recording
 from surrogate_core.data.sample import Sample, at_or_above
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number
 
@@ -51,10 +51,13 @@ def grid_for(sample: Sample, resolution: Resolution, xmin: float | None = None) 
         upper = xmin is not None and xmin > found.upper_above
         rounding = found.upper if upper else found.everywhere
     else:
-        rounding = _declared(_uncensored(sample)[0], resolution)
+        rounding = _declared(sample.seen_tally[0], resolution)
     if intervals is None:
         return rounding
-    return intervals if intervals.binned or not rounding else _with_rounding(sample, rounding)
+    if intervals.binned or rounding is None:
+        return Recording(intervals.bin_edges)
+    floor, ceiling = (_moved_limit(sample, rounding, side) for side in (0, 1))
+    return Recording((), rounding, floor, ceiling)
 
 
 def find_grid(sample: Sample) -> Grid | None:
@@ -66,12 +69,6 @@ def coarser_above(sample: Sample, resolution: Resolution) -> float | None:
     """The value above which the data are rounded more coarsely than below it, if there is one."""
     found = _rounding_in(sample) if resolution == "auto" and not sample.intervals else None
     return found.upper_above if found and found.upper else None
-
-
-def _uncensored(sample: Sample) -> tuple[Floats, Ints]:
-    values, counts = sample.tally
-    exact = ~sample.intervals.find(values)[1] if sample.intervals else slice(None)
-    return values[exact], counts[exact]
 
 
 def _declared(values: Floats, resolution: Resolution) -> Rounding | None:
@@ -104,30 +101,25 @@ def _declared(values: Floats, resolution: Resolution) -> Rounding | None:
     return grid
 
 
-def _with_rounding(sample: Sample, rounding: Rounding) -> Intervals:
-    """The intervals, beside values with this rounding.
+def _moved_limit(sample: Sample, rounding: Rounding, side: int) -> MovedLimit | None:
+    """The limit below (side 0) or above (1) all seen values, if it must take in its whole cell.
 
-    Values may have been rounded before or after they met a limit beyond them all. If that decides
-    the place of a noticeable number, the limit takes in the whole cell that it falls in, which is
-    right either way. Otherwise it stays as it was given.
+    Values may have been rounded before or after they met it. If that decides the place of a
+    noticeable number, the whole cell is right either way. Otherwise the limit stays as given.
     """
-    assert sample.intervals is not None
-    (values, counts), intervals = sample.tally, sample.intervals
-    low, high, (exact, times) = intervals.low.copy(), intervals.high.copy(), _uncensored(sample)
-    starts, stops = intervals.edges(values)
-    seen, noticeable = [-np.inf, np.inf], noticeable_tie(sample.size)
-    for side, (limits, ends, outer) in enumerate(((stops, high, low), (starts, low, high))):
-        piles = limits[(counts > noticeable) & np.isinf((starts, stops)[side])]
-        if piles.size and exact.size:
-            limit = piles.max() if side else piles.min()
-            cell = rounding.edges(rounding.snap(np.array(limit)))
-            outermost = exact[-1] < cell[1] if side else exact[0] > cell[0]
-            width, edge = cell[1] - cell[0], float(cell[1 - side])
-            neighbours = times[np.abs(exact - edge) <= width].max(initial=0)
-            part = abs(limit - edge) / width
-            if outermost and part < 1 - 1e-6 and part * neighbours > noticeable:
-                seen[side] = ends[np.isinf(outer) & (ends == limit)] = edge
-    return replace(intervals, low=low, high=high, rounding=rounding, seen=(seen[0], seen[1]))
+    (rows, counts), (seen, times) = sample.rows, sample.seen_tally
+    noticeable = noticeable_tie(sample.size)
+    piles = rows.values[(counts > noticeable) & np.isinf(rows.high if side else rows.low)]
+    if not (piles.size and seen.size):
+        return None
+    limit = float(piles.max() if side else piles.min())
+    cell = rounding.edges(rounding.snap(np.array(limit)))
+    outermost = seen[-1] < cell[1] if side else seen[0] > cell[0]
+    width, edge = cell[1] - cell[0], float(cell[1 - side])
+    neighbours = times[np.abs(seen - edge) <= width].max(initial=0)
+    part = abs(limit - edge) / width
+    matters = outermost and part < 1 - 1e-6 and part * neighbours > noticeable
+    return MovedLimit(limit, edge) if matters else None
 
 
 def noticeable_tie(n: float) -> float:
@@ -137,7 +129,7 @@ def noticeable_tie(n: float) -> float:
 
 def _rounding_in(sample: Sample) -> _Found:
     if sample not in _found:
-        values, counts = _uncensored(sample)
+        values, counts = sample.seen_tally
         has_ties = values.size < counts.sum()
         few = bool(sample.intervals) and 0 < values.size < _ENOUGH_DISTINCT
         # Tied whole numbers in a row show their own grid, though a limit lies halfway between two.
@@ -303,13 +295,10 @@ def _any_grid(values: Floats) -> Steps | None:
     return Steps(step, float(values[0] % step)) if values.size >= _ENOUGH_DISTINCT else None
 
 
-def snapped_tally(values: Floats, counts: Floats, grid: Grid | None) -> tuple[Floats, Floats]:
+def snapped_tally(values: Floats, counts: Floats, grid: Rounding | None) -> tuple[Floats, Floats]:
     """Ascending values moved to their grid points, and merged where they then coincide."""
     if grid is None:
         return values, counts
     points = grid.snap(values)
-    if isinstance(grid, Intervals):  # Rounding can carry a value past an interval's point.
-        order = np.argsort(points, kind="stable")
-        points, counts = points[order], counts[order]
     starts = np.flatnonzero(np.diff(points, prepend=-np.inf))
     return points[starts], np.add.reduceat(counts, starts)

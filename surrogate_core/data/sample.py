@@ -35,6 +35,8 @@ class Sample:
         How often each entry of `values` occurs, for a table.
     size : int
         The number of values in all.
+    intervals : Intervals or None
+        For bins and censored data, the `low` and `high` end of each entry of `values`.
 
     Examples
     --------
@@ -52,13 +54,21 @@ class Sample:
         ordered: bool = True,
         thinning: Thinning | None = None,
     ) -> None:
-        self.intervals, self.thinning = intervals, thinning
+        self.thinning = thinning
         self.ordered = ordered and counts is None
         self.values: Floats = _checked_values(values)
         self.counts: Ints | None = None
         if counts is not None:
             checked = _checked_counts(counts, self.values.size)
             self.values, self.counts = self.values[checked > 0], checked[checked > 0]
+            intervals = intervals and intervals.taking(checked > 0)
+        self.intervals = None if intervals is None or intervals.is_point.all() else intervals
+
+    @classmethod
+    def of_rows(
+        cls, rows: Intervals, counts: ArrayLike | None = None, *, ordered: bool = True
+    ) -> "Sample":
+        return cls(rows.values, counts, rows, ordered=ordered)
 
     @lazy
     def size(self) -> int:
@@ -74,6 +84,26 @@ class Sample:
         return distinct, np.bincount(place, weights=self.counts).astype(np.int64)
 
     @lazy
+    def rows(self) -> tuple[Intervals, Floats]:
+        """The distinct intervals and their counts. Unlike `tally`, it parts "5" from "> 5"."""
+        counts = np.ones(self.values.size) if self.counts is None else self.counts.astype(float)
+        return (self.intervals or Intervals(self.values, self.values)).tallied(counts)
+
+    @lazy
+    def seen_tally(self) -> tuple[Floats, Ints]:
+        """`tally` of the values that are neither binned nor censored."""
+        if self.intervals is None:
+            return self.tally
+        rows, counts = self.rows
+        return rows.low[rows.is_point], counts[rows.is_point].astype(np.int64)
+
+    @lazy
+    def has_negatives(self) -> bool:
+        """Whether any value is below 0, or is known only to lie below it."""
+        low, high = self.bounds
+        return bool(self.tally[0][0] < 0 or (self.intervals and (high[low < high] <= 0).any()))
+
+    @lazy
     def digest(self) -> str:
         """Equal for equal data, so that a cache key need not hold the data."""
         fingerprint = hashlib.sha256(self.values.data)
@@ -81,7 +111,8 @@ class Sample:
             fingerprint.update(b"counts")
             fingerprint.update(self.counts.data)
         if self.intervals is not None:
-            fingerprint.update(self.intervals.key + bytes([self.ordered]))
+            for part in (*self.bounds, self.intervals.bin_edges, [self.ordered]):
+                fingerprint.update(np.asarray(part, np.float64).tobytes())
         if self.thinning is not None:
             fingerprint.update(repr(self.thinning).encode())
         return fingerprint.hexdigest()
@@ -89,7 +120,8 @@ class Sample:
     @property
     def bounds(self) -> tuple[Floats, Floats]:
         """The interval of each entry of `values`, with no rounding allowed for."""
-        return self.intervals.edges(self.values) if self.intervals else (self.values, self.values)
+        rows = self.intervals
+        return (rows.low, rows.high) if rows else (self.values, self.values)
 
     @property
     def thinning_notes(self) -> tuple[str, ...]:
@@ -98,7 +130,8 @@ class Sample:
     def taking(self, rows: Ints | slice) -> "Sample":
         """Some entries, recorded in the same way; one may be taken more than once."""
         counts = None if self.counts is None else self.counts[rows]
-        return Sample(self.values[rows], counts, self.intervals, ordered=self.ordered)
+        intervals = self.intervals and self.intervals.taking(rows)
+        return Sample(self.values[rows], counts, intervals, ordered=self.ordered)
 
     def __repr__(self) -> str:
         how = "" if self.counts is None else ", as a table of counts"
@@ -204,7 +237,7 @@ def binned(edges: ArrayLike, counts: ArrayLike) -> Sample:
     if not (ends[1:] > ends[:-1]).all() or np.isinf(ends).all():
         raise InputError("Each edge must be above the one before, and one must be finite.")
     bins = Intervals.of_bins(ends)
-    return Sample(bins.points[np.searchsorted(bins.low, ends[:-1])], times, bins)
+    return Sample.of_rows(bins.taking(np.searchsorted(bins.low, ends[:-1])), times)
 
 
 def censored(
@@ -218,10 +251,7 @@ def censored(
         raise InputError(f"In {backward:,} of the rows the lower end is above the upper end.")
     if blank := int((np.isinf(starts) & np.isinf(stops)).sum()):
         raise InputError(f"In {blank:,} of the rows neither end is known. Remove them first.")
-    wide, intervals = starts < stops, None
-    if wide.any():
-        intervals, starts[wide] = Intervals.of_rows(starts[wide], stops[wide], bool(wide.all()))
-    return Sample(starts, counts, intervals, ordered=ordered)
+    return Sample.of_rows(Intervals(starts, stops), counts, ordered=ordered)
 
 
 def _checked_values(values: ArrayLike, open_ended: bool = False) -> Floats:

@@ -6,12 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from surrogate_core.data.grid import Grid
+from surrogate_core.data.grid import Rounding
 from surrogate_core.data.intervals import Intervals
+from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, rounding_of
 from surrogate_core.data.rounding import snapped_tally
 from surrogate_core.data.sample import MAX_VALUES, Sample
-from surrogate_core.data.turnbull import Censoring, Turnbull
-from surrogate_core.runtime import Floats, InputError, finite_number, lazy
+from surrogate_core.data.turnbull import Turnbull
+from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy
 
 FEWEST_VALUES = 3
 _MOST_BINNED_ONE_BY_ONE = 20_000
@@ -23,7 +24,7 @@ _CROWDED = 100
 
 @dataclass(frozen=True)
 class Tail:
-    """Distinct ascending values with counts, and the range that they could have lain in.
+    """Distinct ascending values or intervals with counts, and the range that they lie in.
 
     On a grid a cutoff is a cell edge. No cell reaches beyond the range.
     """
@@ -37,11 +38,56 @@ class Tail:
     """What put xmin where it is: a cutoff, the family's own support, or the smallest value."""
     bound: float | None = None
     """A cutoff inside the first cell, with no value below it: the values may really start there."""
+    intervals: Intervals | None = None
+    """For bins and censored data, each entry's row. `values` only shows them, and may repeat."""
+
+    def __post_init__(self) -> None:
+        assert isinstance(self.grid, Recording) == (self.intervals is not None)
+        assert self.intervals is None or self.intervals.low.shape == self.values.shape
+
+    @classmethod
+    def of(cls, sample: Sample, grid: Grid | None, xmax: float | None = None) -> "Tail":
+        """All the values up to xmax, on this grid."""
+        rows = None
+        if isinstance(grid, Recording):
+            rows, counts = sample.rows
+            if grid.rounding:
+                rows, counts = grid.rounded(rows).tallied(counts)
+            values = rows.values
+        else:
+            values, counts = snapped_tally(sample.tally[0], sample.tally[1].astype(float), grid)
+        whole = cls(values, counts, -math.inf, math.inf, grid, "support", intervals=rows)
+        if xmax is None or (isinstance(xmax, float) and xmax == math.inf):
+            return whole
+        kept, edge = whole._cut(finite_number(xmax, "xmax"), above=False)
+        if kept.values.size:
+            return replace(kept, xmax=edge)
+        if rows:
+            raise InputError(f"No value is known to lie at or below xmax ({xmax:g}). Raise it.")
+        raise InputError(f"xmax ({xmax:g}) is below the smallest value ({values[0]:g}). Raise it.")
+
+    def above(self, xmin: float) -> "Tail":
+        """The part from xmin up, which may be empty, with xmin moved to an edge."""
+        kept, edge = self._cut(xmin, above=True)
+        return replace(kept, xmin=edge, start="cutoff", bound=None)
+
+    def _cut(self, cutoff: float, above: bool) -> tuple["Tail", float]:
+        """The entries on one side of a cutoff, and the edge that it moves to."""
+        grid, point, edge = self.grid, cutoff, cutoff
+        if isinstance(grid, Recording):
+            assert self.intervals is not None
+            counts, edge = grid.cut(self.intervals, self.counts, cutoff, above)
+            return self.with_counts(counts), edge
+        if grid is not None:
+            point = grid.point_from(cutoff) if above else grid.point_up_to(cutoff)
+            edge = float(grid.edges(np.array(point))[not above])
+        place = int(np.searchsorted(self.values, point, "left" if above else "right"))
+        return self.taking(slice(place, None) if above else slice(place)), edge
 
     @property
-    def intervals(self) -> Intervals | None:
-        """The grid, if the values are binned or censored."""
-        return self.grid if isinstance(self.grid, Intervals) else None
+    def rounding(self) -> Rounding | None:
+        """Of the values that are neither binned nor censored."""
+        return rounding_of(self.grid)
 
     @property
     def is_table(self) -> bool:
@@ -56,19 +102,39 @@ class Tail:
         """Whether the start was placed inside the first cell, to match that cell's count."""
         if self.start != "data" or self.grid is None:
             return False
-        low, high = self.grid.edges(self.values)
+        low, high = self.uncut_bounds
         return bool(low[high.argmin()] < self.xmin < high.min())
 
-    def edges(self, points: Floats) -> tuple[Floats, Floats]:
-        """The interval that each recorded value stands for; an exact one has no width."""
+    @lazy
+    def uncut_bounds(self) -> tuple[Floats, Floats]:
+        """The interval that each entry stands for, which may reach beyond the range."""
+        return self._uncut(self.intervals or self.values)
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The interval that each entry stands for within the range; an exact one has no width."""
+        return self._clipped(*self.uncut_bounds)
+
+    def bounds_of(self, entries: Floats | Intervals) -> tuple[Floats, Floats]:
+        """`bounds` for other entries: rows if this tail has intervals, and else values."""
+        return self._clipped(*self._uncut(entries))
+
+    def _uncut(self, entries: Floats | Intervals) -> tuple[Floats, Floats]:
+        if isinstance(self.grid, Recording):
+            assert isinstance(entries, Intervals)
+            return self.grid.bounds(entries)
+        assert not isinstance(entries, Intervals)
+        return self.grid.edges(entries) if self.grid else (entries, entries)
+
+    def _clipped(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         if self.grid is None:
-            return points, points
-        low, high = self.grid.edges(points)
+            return low, high
         return np.maximum(low, self.xmin), np.minimum(high, self.xmax)
 
-    def middles(self, points: Floats) -> Floats:
-        """A finite value inside each one's interval."""
-        low, high = self.edges(points)
+    @property
+    def middles(self) -> Floats:
+        """A finite value inside each entry's interval."""
+        low, high = self.bounds
         if self.intervals is None:
             return low + (high - low) / 2
         reach = float(np.ptp(self.values[[self.values.size // 4, -1 - self.values.size // 4]]))
@@ -77,23 +143,18 @@ class Tail:
 
     @lazy
     def turnbull(self) -> Turnbull:
-        return Turnbull.of(*self.edges(self.values), self.counts)
+        return Turnbull.of(*self.bounds, self.counts)
 
-    def recorded(self, x: Floats, seed: int) -> Floats:
+    def recorded(self, x: Floats, seed: int) -> Recorded:
         """True values from the range, rounded, binned or censored as the data were."""
-        points = x if self.grid is None else self.grid.snap(x)
-        if self.intervals is None or self.intervals.binned:
-            return points
-        places = self._censoring.draw(x, seed)
-        return np.where(places < 0, points, self.intervals.points[places])
+        if isinstance(self.grid, Recording):
+            return self.recorder.record(x, seed)
+        return Recorded(x if self.grid is None else self.grid.snap(x))
 
     @lazy
-    def _censoring(self) -> Censoring:
-        grid = self.intervals
-        assert grid is not None
-        (places, listed), weights = grid.find(self.values), np.zeros(grid.points.size)
-        weights[places[listed]] = (self.counts / self.n / self.turnbull.row_shares)[listed]
-        return Censoring.of(grid.low, grid.high, weights, always=bool(listed.all()))
+    def recorder(self) -> Recorder:
+        assert isinstance(self.grid, Recording) and self.intervals is not None
+        return self.grid.recorder(self.intervals, self.counts / self.n / self.turnbull.row_shares)
 
     @lazy
     def n(self) -> int:
@@ -115,7 +176,11 @@ class Tail:
         """The least and the greatest value that the tail could hold."""
         if self.grid is None:
             return self.xmin, self.xmax
-        least, most = self.grid.point_from(self.xmin), self.grid.point_up_to(self.xmax)
+        if isinstance(self.grid, Recording):
+            cells = self.grid.cell_at(self.xmin, True), self.grid.cell_at(self.xmax, False)
+            least, most = Intervals.joined(*cells).values.tolist()
+        else:
+            least, most = self.grid.point_from(self.xmin), self.grid.point_up_to(self.xmax)
         if self.values.size:  # The range may end inside a cell, short of its point.
             return min(least, float(self.values[0])), max(most, float(self.values[-1]))
         return least, most
@@ -130,22 +195,42 @@ class Tail:
         """The values one by one, in the order of the data."""
         if self.grid is None:
             return sample.between(self.xmin, self.xmax)
-        if self.intervals:
-            points = self.intervals.snap(sample.between())
-            return points[np.isin(points, self.values)]
+        if isinstance(self.grid, Recording):
+            places = self.places_of(sample)
+            times = 1 if sample.counts is None else sample.counts[places >= 0]
+            return np.repeat(self.values[places[places >= 0]], times)
         low, high = self.grid.edges(np.array(self.value_range))
         points = self.grid.snap(sample.between(low[0], high[1]))
         return points[(points >= self.value_range[0]) & (points <= self.value_range[1])]
 
+    def places_of(self, sample: Sample) -> Ints:
+        """For each entry of the sample, its index among the tail's, or -1 if it is not there."""
+        if isinstance(self.grid, Recording):
+            assert self.intervals is not None
+            return self.grid.rounded(Intervals(*sample.bounds)).places_in(self.intervals)
+        points = sample.values if self.grid is None else self.grid.snap(sample.values)
+        places = np.minimum(np.searchsorted(self.values, points), self.values.size - 1)
+        return np.where(self.values[places] == points, places, -1)
+
     def holding(self, values: Floats) -> "Tail":
         """A tail with the same range and grid, and other values, which must lie in that range."""
+        assert not isinstance(self.grid, Recording), "Values alone do not say which are censored."
         distinct, counts = np.unique(values, return_counts=True)
         distinct, weights = snapped_tally(distinct, counts.astype(np.float64), self.grid)
         return replace(self, values=distinct, counts=weights)
 
+    def taking(self, entries: Ints | Flags | slice, counts: Floats | None = None) -> "Tail":
+        """Some of the entries, in ascending order, with their own counts or with these."""
+        return replace(
+            self,
+            values=self.values[entries],
+            counts=self.counts[entries] if counts is None else counts,
+            intervals=self.intervals and self.intervals.taking(entries),
+        )
+
     def with_counts(self, counts: Floats) -> "Tail":
         """The same values, each so many times."""
-        return replace(self, values=self.values[counts > 0], counts=counts[counts > 0] + 0.0)
+        return self.taking(counts > 0, counts[counts > 0] + 0.0)
 
     def condensed(self, most: int) -> "Tail":
         """Runs of neighbouring values, each stood for by its middle one; shorter at both ends."""
@@ -156,8 +241,7 @@ class Tail:
         ends = np.geomspace(1, size / 2, most // 4)
         starts = np.unique(np.concatenate([even, ends, size - ends]).astype(np.int64))
         middles = (starts + np.append(starts[1:], size) - np.arange(starts.size) % 2) // 2
-        counts = np.add.reduceat(self.counts, starts)
-        return replace(self, values=self.values[middles], counts=counts)
+        return self.taking(middles, np.add.reduceat(self.counts, starts))
 
     @lazy
     def bulk(self) -> Floats:
@@ -169,74 +253,11 @@ class Tail:
         count = min(count, self.n)
         ranks = (np.arange(count) + 0.5) * (self.n / count)
         places = np.searchsorted(np.cumsum(self.counts), ranks)
-        found = np.sort(self.middles(self.values[places]))
+        found = np.sort(self.middles[places] if self.intervals else self.taking(places).middles)
         if found[0] == found[-1]:
-            middles = self.middles(self.values)
+            middles = self.middles
             found[[0, -1]] = middles.min(), middles.max()
         return found
-
-
-def up_to(sample: Sample, xmax: float | None, grid: Grid | None) -> tuple[Floats, Floats, float]:
-    """The distinct values up to xmax, their counts, and xmax as a cell edge."""
-    values, counts = sample.tally
-    values, weights = snapped_tally(values, counts.astype(np.float64), grid)
-    if xmax is None or (isinstance(xmax, float) and xmax == math.inf):
-        return values, weights, math.inf
-    edge = finite_number(xmax, "xmax")
-    if isinstance(grid, Intervals):
-        weights, edge = one_side(grid, values, weights, edge, above=False)
-        if not weights.any():
-            raise InputError(f"No value is known to lie at or below xmax ({xmax:g}). Raise it.")
-        return values[weights > 0], weights[weights > 0], edge
-    last = edge
-    if grid is not None:
-        last = grid.point_up_to(edge)
-        edge = float(grid.edges(np.array(last))[1])
-    stop = np.searchsorted(values, last, side="right")
-    if stop == 0:
-        raise InputError(f"xmax ({xmax:g}) is below the smallest value ({values[0]:g}). Raise it.")
-    return values[:stop], weights[:stop], edge
-
-
-def one_side(
-    grid: Intervals, values: Floats, counts: Floats, cutoff: float, above: bool
-) -> tuple[Floats, float]:
-    """How many of each value lie on one side of a cutoff, and the edge that the cutoff moves to.
-
-    A closed bin is never split. If no value is known to lie on the other side, the cutoff is taken
-    for a bound of the data, and intervals stop there. Otherwise an interval across it is shared
-    out by Turnbull's estimate, unless it is open on the kept side and so tells nothing.
-    """
-    sign, (starts, stops) = 1.0 if above else -1.0, grid.edges(values)
-    # Mirrored if need be, so that the kept side is the upper one.
-    low, high = (starts, stops) if above else (-stops, -starts)
-    edge = reach = sign * cutoff
-    if grid.binned or grid.rounding:
-        point = np.array(grid.point_from(cutoff) if above else grid.point_up_to(cutoff))
-        cell = (grid.rounding or grid).edges(point)
-        near, reach = sorted(sign * float(end) for end in cell)
-        if grid.rounding or near == edge:
-            edge = near
-        elif math.isfinite(near):
-            edge = reach
-    if not grid.binned:
-        edge = float(
-            high[np.isinf(low) & (high <= reach + 1e-9 * (reach - edge))].max(initial=edge)
-        )
-    slack = 1e-9 * abs(reach - edge) if math.isfinite(reach - edge) else 0.0
-    inside = low >= edge - slack
-    across = ~inside & (high > edge + slack)
-    if (inside | across).all():
-        return counts, sign * edge
-    kept, shared = counts * inside, across & np.isfinite(high)
-    if shared.any():
-        estimate = Turnbull.of(low, high, counts)
-        beyond = estimate.share_below(np.nextafter(high[shared], np.inf)) - estimate.share_below(
-            edge
-        )
-        expected = counts[shared] * np.clip(beyond / estimate.row_shares[shared], 0, 1)
-        kept[shared] = np.diff(np.floor(np.cumsum(expected) + 0.5), prepend=0)
-    return kept, sign * edge
 
 
 def check_enough(values: Floats, counts: Floats, where: str, more_below: bool) -> None:

@@ -113,7 +113,8 @@ def thinned(x: Data, thin: Thin) -> Sample:
             f"fit needs at least {FEWEST_VALUES}. Use a smaller step (thin)."
         )
     thinning = Thinning(step * before.step, values.size, before.total)
-    return Sample(values, None, sample.intervals, thinning=thinning)
+    intervals = sample.intervals and sample.intervals.taking(slice(None, None, step))
+    return Sample(values, None, intervals, thinning=thinning)
 
 
 def _has_telling_order(values: Floats) -> bool:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from surrogate_core.data import FEWEST_VALUES, Linear
+from surrogate_core.data import FEWEST_VALUES, Linear, Recorded
 from surrogate_core.fitting import Fit, Refit
 from surrogate_core.inference import general_chain, own_constraint, starting_point
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
@@ -69,9 +69,10 @@ class ChainRunner(ABC):
                 yield step, None
             yield step, self.chain.values(state)[0]
 
-    def as_surrogates(self, rows: Floats) -> Floats:
-        """Sorted rows in the data's units, rounded as the data are, with any held values."""
-        return np.sort(self._start.finished(self._in_data_units(rows), self.fit.tail), axis=1)
+    def as_surrogates(self, rows: Floats) -> Recorded:
+        """Sorted rows in the data's units, recorded as the data are, with any held values."""
+        values, outcomes = self._start.recorded(self._in_data_units(rows), self.fit.tail)
+        return Recorded(np.sort(values, axis=1), outcomes)
 
 
 def runner_for(fitted: Fit, sampler: str, seed: int) -> ChainRunner:

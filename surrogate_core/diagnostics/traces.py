@@ -48,7 +48,7 @@ def run_traces(
     def record(chain: int, places: range, rows: Floats) -> None:
         drift[chain, places] = np.abs(runner.invariants(rows) / kept - 1).max(axis=1)
         orders = np.array([child_seed(seed, 1, chain, place) for place in places])
-        tallies = Tallies.of_sorted(runner.as_surrogates(rows))
+        tallies = Tallies.of_recorded(*runner.as_surrogates(rows), tail)
         batch = Batch.above_cutoff(tallies, tail, reference, orders)
         values[chain, places] = statistic.measure(batch)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surrogate_core.data import WHOLE_NUMBERS, RealLine
-from surrogate_core.families.distribution import HUGE, NEARBY_STEPS, Description, Distribution
+from surrogate_core.families.distribution import NEARBY_STEPS, Description, Distribution
 from surrogate_core.families.quantiles import QuantileTable, normal_score
 from surrogate_core.families.truncated import Truncated, log_difference
 from surrogate_core.runtime import Floats, lazy
@@ -78,17 +78,6 @@ class DensityDistribution(Distribution):
     def draw_seeded(self, n: int, seed: int) -> Floats:
         return self._recorded(self._latent(np.random.default_rng(seed).standard_normal(n)))
 
-    def spread(self, low: Floats, high: Floats, counts: Floats, seed: int) -> Floats:
-        times = counts.astype(np.int64)
-        start, end = self.hazard(low), self.hazard(high)
-        member = np.arange(times.sum()) - np.repeat(np.cumsum(times) - times, times)
-        share = (member + np.random.default_rng(seed).random(member.size)) / np.repeat(times, times)
-        with np.errstate(invalid="ignore"):
-            fall = np.nan_to_num(np.expm1(start - end))
-        hazards = np.repeat(start, times) - np.log1p(share * np.repeat(fall, times))
-        x = self._latent(normal_score(hazards))
-        return np.clip(x, np.repeat(low, times), np.repeat(high, times))
-
     def nearby_log_densities(self, x: Floats, step: float) -> Floats:
         if self.neighbours is None:
             return np.empty((2, 0, x.size))
@@ -106,9 +95,6 @@ class DensityDistribution(Distribution):
         if not self.family.has_survival:
             return self.table.log_mass
         return float(self.truncated.integrals_at(np.empty(0))(*self.theta).log_mass[0])
-
-    def _latent(self, v: Floats) -> Floats:
-        return np.clip(self.table.line.restore(self.table.place_at(v)), -HUGE, HUGE)
 
     def _at_hazards(self, hazards: Floats) -> Floats:
         x, line = self._latent(normal_score(hazards)), self.table.line

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data import Grid, RealLine
+from surrogate_core.data import RealLine, Rounding, Tail
 from surrogate_core.families.quantiles import QuantileTable, normal_score
 from surrogate_core.runtime import Floats, lazy, root_seed
 from surrogate_core.sampling import (
@@ -85,10 +85,6 @@ class Distribution(ABC):
     def draw_seeded(self, n: int, seed: int) -> Floats: ...
 
     @abstractmethod
-    def spread(self, low: Floats, high: Floats, counts: Floats, seed: int) -> Floats:
-        """Each cell's values placed inside it, one in each equal slice of its probability."""
-
-    @abstractmethod
     def nearby_log_densities(self, x: Floats, step: float) -> Floats:
         """Up to a constant, after a step forward (row 0) and back (row 1) in each fitted direction.
 
@@ -142,20 +138,29 @@ class Distribution(ABC):
         """Another spelling of `logsf`."""
         return self.logsf(x)
 
-    def log_mass(self, points: Floats, grid: Grid | None) -> Floats:
+    def log_mass(self, points: Floats, grid: Rounding | None) -> Floats:
         """The log-likelihood of each value: of its cell on a grid, else its log density."""
         if grid is None:
             return self.logpdf(points)
-        low, high = (np.clip(edge, self.xmin, self.xmax) for edge in grid.edges(points))
+        return self._log_mass(*grid.edges(points), grid.widths(points))
+
+    def log_masses(self, tail: Tail) -> Floats:
+        """`log_mass` for each entry of a tail, which may be an interval."""
+        if tail.intervals is None:
+            return self.log_mass(tail.values, tail.rounding)
+        low, high = tail.uncut_bounds
+        return self._log_mass(low, high, high - low)
+
+    def _log_mass(self, starts: Floats, stops: Floats, widths: Floats) -> Floats:
+        low, high = (np.clip(edge, self.xmin, self.xmax) for edge in (starts, stops))
         start = self.logsf(low)
         with np.errstate(divide="ignore", invalid="ignore"):
             fall = self.logsf(high) - start
             mass = start + np.log(-np.expm1(fall))
         # Where the survival hardly changes across a cell its difference is noise; integrate.
-        widths = grid.widths(points)
         flat = ~(fall < -1e-3) & (low > self.xmin) | ~np.isfinite(mass)
         flat &= (widths > 0) & (widths < math.inf)
-        mass[widths == 0], width = self.logpdf(points[widths == 0]), widths[flat]
+        mass[widths == 0], width = self.logpdf(starts[widths == 0]), widths[flat]
         heights = self.logpdf(low[flat, None] + width[:, None] * (1 + _NODES) / 2)
         mass[flat] = np.logaddexp.reduce(heights + np.log(_WEIGHTS / 2), axis=1) + np.log(width)
         return mass
@@ -181,6 +186,31 @@ class Distribution(ABC):
         if not hazards.all():
             hazards[(hazards == 0) & (x > self.xmin)] = 1e-300
         return hazards
+
+    def hazard_of_ends(self, ends: Floats) -> Floats:
+        """`hazard` at the ends of intervals, which may be infinite."""
+        hazards = self.hazard(np.clip(ends, -HUGE, HUGE))
+        return np.where(ends >= self.xmax, np.inf, hazards * (ends > self.xmin))
+
+    def spread(self, low: Floats, high: Floats, counts: Floats, seed: int) -> Floats:
+        """Each interval's values placed inside it, one in each equal slice of its probability.
+
+        The slices keep the moments close to what the intervals imply, so that a verdict hardly
+        depends on the seed.
+        """
+        times = counts.astype(np.int64)
+        start, end = self.hazard_of_ends(low), self.hazard_of_ends(high)
+        member = np.arange(times.sum()) - np.repeat(np.cumsum(times) - times, times)
+        share = (member + np.random.default_rng(seed).random(member.size)) / np.repeat(times, times)
+        with np.errstate(invalid="ignore"):
+            fall = np.nan_to_num(np.expm1(start - end))
+        hazards = np.repeat(start, times) - np.log1p(share * np.repeat(fall, times))
+        x = self._latent(normal_score(hazards))
+        return np.clip(x, np.repeat(low, times), np.repeat(high, times))
+
+    def _latent(self, v: Floats) -> Floats:
+        """The values at these normal scores, before any rounding to whole numbers."""
+        return np.clip(self.table.line.restore(self.table.place_at(v)), -HUGE, HUGE)
 
     def normal_scores(self, x: Floats) -> Floats:
         """Φ⁻¹(F(x)), which is standard normal if x follows the distribution."""

@@ -89,7 +89,7 @@ class ExcessFamily(Family):
 
 def smallest_edge(whole: Tail) -> float:
     """The start of a power law: the smallest value, or the lower edge of its cell."""
-    return float(whole.edges(whole.values[:1])[0][0])
+    return float(whole.taking(slice(1)).bounds[0][0])
 
 
 ABOVE_ZERO = Start(floor=0.0, from_data=smallest_edge)

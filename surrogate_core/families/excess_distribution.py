@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from surrogate_core.data import WHOLE_NUMBERS, Coordinate
 from surrogate_core.families.distribution import HUGE, Description, Distribution
 from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws, invert, spread
+from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws, invert
 from surrogate_core.runtime import Floats
 
 
@@ -61,12 +61,6 @@ class ExcessDistribution(Distribution):
         y = np.empty(n)
         fill_with_draws(self.law, y, seed)
         return self._values(y)
-
-    def spread(self, low: Floats, high: Floats, counts: Floats, seed: int) -> Floats:
-        coordinate, y = self.coordinate, np.empty(int(counts.sum()))
-        low, high = coordinate.excess(low, self.xmin), coordinate.excess(high, self.xmin)
-        spread(self.law, np.maximum(low, 0), high, counts, seed, y)
-        return np.clip(coordinate.restore(y, self.xmin), self.xmin, self.xmax)
 
     def nearby_log_densities(self, x: Floats, step: float) -> Floats:
         law = self.law

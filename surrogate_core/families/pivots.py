@@ -27,7 +27,7 @@ class Plausible(NamedTuple):
 
 
 def is_exact(tail: Tail) -> bool:
-    low, high = tail.edges(tail.values)
+    low, high = tail.bounds
     return bool((low == high).all())
 
 

@@ -21,7 +21,7 @@ from surrogate_core.sampling import FixedMaximum
 
 def _lower_end(whole: Tail) -> float:
     """On a grid, where the first cell, cut short if need be, is as dense as the inner ones."""
-    low, high = whole.edges(whole.values)
+    low, high = whole.bounds
     if whole.values.size < 3 or whole.intervals:
         return float(low[0])
     density = whole.counts[1:-1].sum() / (low[-1] - high[0])
@@ -62,7 +62,7 @@ class Uniform(ExcessFamily):
         An extreme that was rounded lies as many gaps into its cell as the cell has values, or
         else at the cell's far edge.
         """
-        low, high = tail.edges(tail.values)
+        low, high = tail.bounds
         if (
             self.given
             or not np.isfinite(high[-1])

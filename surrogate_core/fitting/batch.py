@@ -115,5 +115,5 @@ class Batch:
 
 def batch_of(fit: Fit) -> Batch:
     """The data themselves, beside their fit."""
-    data = Tallies.of_one(fit.tail.values, fit.tail.counts)
+    data = Tallies.of_tail(fit.tail)
     return Batch.above_cutoff(data, fit.tail, reference_for(fit, Refit.NONE))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surrogate_core.data import Tail, rounding_of, spread_of
+from surrogate_core.data import Tail, spread_of
 from surrogate_core.families import DensityDistribution
 from surrogate_core.runtime import Flags, Floats
 
@@ -38,7 +38,7 @@ def _is_a_spike_in_its_cell(member: DensityDistribution, tail: Tail) -> bool:
     Rounded values cannot show such a shape. At a fixed end of the range a density may rise
     without bound, and in a bin it may fall steeply.
     """
-    fullest, rounding = tail.values[[tail.counts.argmax()]], rounding_of(tail.grid)
+    fullest, rounding = tail.values[[tail.counts.argmax()]], tail.rounding
     if rounding is None or member.family.whole_numbers:
         return False
     low, high = rounding.edges(rounding.snap(fullest))

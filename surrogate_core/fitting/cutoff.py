@@ -11,19 +11,20 @@ from surrogate_core.data import (
     MAX_VALUES,
     WHOLE_NUMBERS,
     Grid,
-    Intervals,
+    Recording,
     Resolution,
+    Rounding,
     Sample,
     Tail,
     are_whole,
     at_or_above,
     check_enough,
     coarser_above,
-    up_to,
+    rounding_of,
 )
 from surrogate_core.families import HUGE, Description, ExcessDistribution, Family
 from surrogate_core.fitting.fits import fit_tail
-from surrogate_core.fitting.ranges import above_cutoff, grid_under, natural_bound, take_tail
+from surrogate_core.fitting.ranges import grid_under, natural_bound, take_tail
 from surrogate_core.fitting.results import Cutoff
 from surrogate_core.fitting.tallies import BEND, KS, RATE, TOP, Tallies
 from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
@@ -70,7 +71,7 @@ def is_quick_to_search(family: Family, bounded: bool) -> bool:
 
 def lower_ends(whole: Tail) -> tuple[Floats, Floats]:
     """The distinct lower ends of the values' intervals, and how many begin at each."""
-    ends, places = np.unique(whole.edges(whole.values)[0], return_inverse=True)
+    ends, places = np.unique(whole.bounds[0], return_inverse=True)
     return ends, np.bincount(places, whole.counts).astype(np.float64)
 
 
@@ -89,7 +90,7 @@ class SearchRule:
 
     def cutoffs(self, values: Floats) -> Floats:
         """The cutoff that makes each value the first of its tail."""
-        if isinstance(self.grid, Intervals):
+        if isinstance(self.grid, Recording):
             return values
         if self.grid is not None:
             return np.maximum(self.grid.edges(values)[0], self.bound)
@@ -97,7 +98,7 @@ class SearchRule:
 
     @property
     def has_law(self) -> bool:
-        return self.family.excess_law() is not None and not isinstance(self.grid, Intervals)
+        return self.family.excess_law() is not None and not isinstance(self.grid, Recording)
 
     @property
     def is_fast(self) -> bool:
@@ -119,7 +120,7 @@ class SearchRule:
     def search(self, tallies: Tallies, origin: float) -> tuple[Ints, Floats]:
         """For each row, where its best tail begins and its KS. No cutoff may lie below `origin`."""
         member = self.law(origin)
-        rows = tallies.in_coordinate(member, self.grid)
+        rows = tallies.in_coordinate(member, rounding_of(self.grid))
         cuts = rows.low
         if self.half_integers:
             cuts = member.coordinate.excess(self.cutoffs(tallies.values), origin)
@@ -173,13 +174,11 @@ class Candidates:
         resolution: Resolution,
     ) -> "Candidates":
         grid = grid_under(family, sample, resolution, math.nextafter(change, math.inf))
-        values, counts, top = up_to(sample, xmax, grid)
-        whole = Tail(values, counts, -math.inf, top, grid)
+        whole = Tail.of(sample, grid, xmax)
+        values, counts = lower_ends(whole) if whole.intervals else (whole.values, whole.counts)
         half_integers = grid is None and are_whole(sample.tally[0])
-        lowest = (grid or WHOLE_NUMBERS).edges(values)[0] if grid or half_integers else values
-        if whole.intervals:
-            values, counts = lower_ends(whole)
-            lowest = values
+        cells = WHOLE_NUMBERS if half_integers else grid
+        lowest = cells.edges(values)[0] if isinstance(cells, Rounding) else values
         floor = max(lowest_cutoff(family), change)
         start = np.searchsorted(lowest, floor, side="right")
         if beyond := int(counts[lowest >= family.support[1]].sum()):
@@ -209,7 +208,7 @@ class Candidates:
                 first = take_tail(sample, family, float(values[0]), xmax, resolution)
                 if first.bound is not None and fit_tail(first, family).tail.xmin == first.bound:
                     bound = first.bound
-        rule = SearchRule(family, grid, half_integers, top, int(min_tail), bound)
+        rule = SearchRule(family, grid, half_integers, whole.xmax, int(min_tail), bound)
         return cls(rule, values, counts, whole)
 
     @lazy
@@ -231,7 +230,7 @@ class Candidates:
 
     @lazy
     def _rows(self) -> Rows:
-        return self.tallies.in_coordinate(self.rule.law(self.origin), self.rule.grid)
+        return self.tallies.in_coordinate(self.rule.law(self.origin), self.whole.rounding)
 
     def check_repeatable(self) -> None:
         if self.whole.intervals:
@@ -277,9 +276,11 @@ class Candidates:
         for k, place in enumerate(places):
             yield Progress(k / places.size)
             with suppress(InputError):
-                tail = Tail(self.values[place:], self.counts[place:], cutoffs[k], top, rule.grid)
-                if tail.intervals:
-                    tail = replace(above_cutoff(self.whole, cutoffs[k]), xmax=top)
+                if self.whole.intervals:
+                    tail = replace(self.whole.above(cutoffs[k]), xmax=top)
+                else:
+                    values, counts = self.values[place:], self.counts[place:]
+                    tail = Tail(values, counts, cutoffs[k], top, rule.grid)
                 fitted = fit_tail(tail, rule.family)
                 distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit_family)
         return distances, found
@@ -329,6 +330,6 @@ class Candidates:
         xmin = float(self.as_xmin(self.cutoffs[places])[chosen])
         n = int(self.counts[places[chosen] :].sum())
         if self.whole.intervals:
-            n = above_cutoff(self.whole, float(self.cutoffs[places[chosen]])).n
+            n = self.whole.above(float(self.cutoffs[places[chosen]])).n
         ks, exhaustive = float(distances[chosen]), tried > self.last
         return Cutoff(xmin, n, ks, rule.family, rule.min_tail, exhaustive, tried)

@@ -38,7 +38,7 @@ def fit_tail(
         fitted = fitted if family.whole_numbers else _with_best_start(fitted)
     tail, params, warnings = fitted.tail, fitted.params, fitted.warnings
     if tail.intervals and tail.start == "cutoff":
-        low = tail.intervals.edges(tail.values)[0]
+        low = tail.uncut_bounds[0]
         if count := int(tail.counts[low < tail.xmin].sum()):
             warnings += (
                 f"{count:,} of the values are known only as intervals that reach below the cutoff, "
@@ -68,7 +68,7 @@ def fit_alike(tail: Tail, family: Family, near: Fit | None = None) -> Fit:
 def _refuse_if_one_sided(tail: Tail) -> None:
     if tail.intervals is None:
         return
-    for side, ends in zip(("below", "above"), tail.intervals.edges(tail.values), strict=True):
+    for side, ends in zip(("below", "above"), tail.uncut_bounds, strict=True):
         if np.isinf(ends).all():
             raise InputError(
                 f"All {tail.n:,} values are known only to lie {side} a limit, so nothing says how "
@@ -78,9 +78,9 @@ def _refuse_if_one_sided(tail: Tail) -> None:
 
 def _refuse_if_constant(tail: Tail, family: Family) -> None:
     """If all intervals share a point, a family with a spread of its own would collapse onto it."""
-    low, high = tail.edges(tail.values)
+    low, high = tail.bounds
     overlap = family.n_fitted > 1 and low.max() < high.min()
-    if overlap or np.ptp(tail.middles(tail.values)) == 0:
+    if overlap or np.ptp(tail.middles) == 0:
         raise InputError(
             f"All these values could be the same ({low.max() / 2 + high.min() / 2:g}), and no "
             "distribution can be fitted to a constant."
@@ -119,8 +119,7 @@ def _with_best_start(fitted: Fit) -> Fit:
     The search is by secants, in the logarithm of how far the start lies below that cell's end.
     """
     tail, family, floor = fitted.tail, fitted.family, fitted.family.start.floor
-    assert tail.grid is not None
-    low, high = tail.grid.edges(tail.values)
+    low, high = tail.uncut_bounds
     first = int(high.argmin())
     end, lowest = float(high[first]), float(low[first])
     share = tail.counts[0] / tail.n
@@ -155,7 +154,7 @@ def _by_law(tail: Tail, unfitted: ExcessDistribution) -> Fit:
             f"These values are too extreme for the arithmetic of the {family.in_prose} "
             "family. Change their units, or choose another family."
         )
-    rows = Tallies.of_one(tail.values, tail.counts).in_coordinate(unfitted, tail.grid)
+    rows = Tallies.of_one(tail.values, tail.counts).in_coordinate(unfitted, tail.rounding)
     first = np.zeros(1, np.int64)
     found = fit_tails(unfitted.law, rows, scratch(rows), first, first, np.zeros(1), True)
     rate, bend, top, ks = found[0].tolist()
@@ -238,7 +237,7 @@ def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
 
 
 def _ks_distance(distribution: Distribution, tail: Tail) -> float:
-    low, high = tail.edges(tail.values)
+    low, high = tail.bounds
     if tail.intervals:
         hazards = -distribution.logsf(np.stack([low, high]))
         return float(distances_of(hazards[:1], hazards[1:], tail.counts[None])[0, -1])

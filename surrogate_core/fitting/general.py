@@ -67,7 +67,7 @@ def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> 
 
 def _climb_from(theta: Floats, likelihood: Likelihood, tail: Tail) -> tuple[Surface, Peak]:
     family, spread = likelihood.family, likelihood.spread
-    low, high = tail.edges(tail.values)
+    low, high = tail.bounds
     extremes = np.array([high.min(), low.max()])
     undeclared = family.n_fitted and any(d.is_undeclared for d in family.domains.values())
     for keep_signs in (True, False) if undeclared else (False,):

@@ -24,7 +24,7 @@ def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
         return [fitted.having(rate=rate, bend=bend) for rate, bend in thetas.tolist()]
 
     def likelihood(thetas: Floats) -> Floats:
-        masses = [each.log_mass(few.values, few.grid) for each in members(thetas)]
+        masses = [each.log_masses(few) for each in members(thetas)]
         return np.asarray(np.array(masses) @ few.counts / tail.n)
 
     def reported(thetas: Floats) -> Floats:

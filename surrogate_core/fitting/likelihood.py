@@ -22,11 +22,11 @@ class Likelihood:
         self._truncated, self._bulk = Truncated(family, tail.xmin, tail.xmax), bulk
         self.family: Family = self._truncated.family
         self.n, self.spread = float(tail.counts.sum()), spread_of(bulk)
-        low, high = tail.edges(tail.values)
+        low, high = tail.bounds
         counts, widths = tail.counts, high - low
         with np.errstate(invalid="ignore"):  # An open interval has no room, and is wide.
             room = np.minimum(np.minimum(low - tail.xmin, tail.xmax - high), self.spread)
-        wide, middles = ~(widths <= _NARROW * room), tail.middles(tail.values)
+        wide, middles = ~(widths <= _NARROW * room), tail.middles
         self._at_points: Any = self.family.log_density
         if isinstance(self.family, WholeNumberFamily) and not tail.intervals:
             wide, self._at_points = np.zeros_like(wide), self.family.log_pmf  # Far quicker.

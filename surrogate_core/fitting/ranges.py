@@ -8,15 +8,13 @@ import numpy as np
 from surrogate_core.data import (
     WHOLE_NUMBERS,
     Grid,
-    Intervals,
+    Recording,
     Resolution,
     Sample,
     Tail,
     are_whole,
     check_enough,
     grid_for,
-    one_side,
-    up_to,
 )
 from surrogate_core.families import ExcessDistribution, Family
 from surrogate_core.runtime import Flags, Floats, InputError, finite_number
@@ -43,11 +41,11 @@ def grid_under(
     grid = grid_for(sample, resolution, xmin)
     if not family.whole_numbers:
         return grid
-    values = sample.tally[0]
-    if isinstance(grid, Intervals):
-        whole, exact = grid.for_whole_numbers(), values[~grid.find(values)[1]]
-        low, high = whole.edges(values)
-        if (low < high).all() and (exact.size == 0 or are_whole(exact)):
+    values = sample.seen_tally[0]
+    if isinstance(grid, Recording):
+        whole = grid.for_whole_numbers()
+        low, high = whole.bounds(sample.rows[0])
+        if (low < high).all() and (values.size == 0 or are_whole(values)):
             return whole
     elif are_whole(values):
         return WHOLE_NUMBERS
@@ -59,7 +57,7 @@ def grid_under(
 
 def natural_bound(family: Family, sample: Sample) -> float:
     """Where no value is negative, a recorded 0 stands for a small amount and not for less."""
-    return 0.0 if sample.tally[0][0] >= 0 and not family.whole_numbers else -math.inf
+    return -math.inf if sample.has_negatives or family.whole_numbers else 0.0
 
 
 def take_tail(
@@ -69,13 +67,13 @@ def take_tail(
     if xmin is not None:
         xmin = finite_number(xmin, 'xmin, unless it is "auto" or None,')
     grid = grid_under(family, sample, resolution, xmin)
-    values, counts, top = up_to(sample, xmax, grid)
-    whole = Tail(values, counts, -math.inf, top, grid, "support")
+    whole = Tail.of(sample, grid, xmax)
+    values = whole.values
     if xmin is None:
         return all_values(whole, family)
     if xmax is not None and xmax <= xmin:
         raise InputError(f"xmax ({xmax:g}) must be above xmin ({xmin:g}).")
-    tail = above_cutoff(whole, xmin)
+    tail = whole.above(xmin)
     edge = tail.xmin
     if xmin >= natural_bound(family, sample) > edge:
         edge = natural_bound(family, sample)
@@ -94,22 +92,8 @@ def take_tail(
     if edge <= family.support[0]:
         return _inside(replace(tail, xmin=edge, start="support"), family, family.support[0])
     if is_all and grid is not None and not family.whole_numbers and xmin > edge:
-        tail = replace(tail, bound=xmin if xmin < tail.edges(values)[1].min() else None)
+        tail = replace(tail, bound=xmin if xmin < tail.bounds[1].min() else None)
     return _inside(replace(tail, xmin=edge), family, edge)
-
-
-def above_cutoff(whole: Tail, xmin: float) -> Tail:
-    """The part from xmin up, which may be empty, with xmin moved to an edge."""
-    values, counts, grid = whole.values, whole.counts, whole.grid
-    if isinstance(grid, Intervals):
-        counts, edge = one_side(grid, values, counts, xmin, above=True)
-        return Tail(values[counts > 0], counts[counts > 0], edge, whole.xmax, grid)
-    first = edge = xmin
-    if grid is not None:
-        first = grid.point_from(xmin)
-        edge = float(grid.edges(np.array(first))[0])
-    start = int(np.searchsorted(values, first))
-    return Tail(values[start:], counts[start:], edge, whole.xmax, grid)
 
 
 def all_values(whole: Tail, family: Family) -> Tail:
@@ -119,7 +103,7 @@ def all_values(whole: Tail, family: Family) -> Tail:
     if family.start.from_data is None:
         return _inside(whole, family, family.natural_start)
     start = family.start.from_data(whole)
-    (low, high), floor = whole.edges(whole.values), family.start.floor
+    (low, high), floor = whole.bounds, family.start.floor
     _refuse_outside(whole, family, (high if whole.intervals else low) <= floor, floor)
     if whole.intervals:
         start = float(low[high.argmin()])
@@ -135,10 +119,11 @@ def all_values(whole: Tail, family: Family) -> Tail:
 
 def _inside(tail: Tail, family: Family, start: float) -> Tail:
     """The tail with its range cut to the family's support, which must hold every value."""
-    low, high = tail.edges(tail.values)
+    low, high = tail.bounds
     too_low = high <= start
     if (tail.grid is None or tail.intervals) and (family.start.included or tail.start == "cutoff"):
-        too_low &= (high < start) | (tail.values != high)  # An exact value may lie on the start.
+        # An exact value may lie on the start.
+        too_low &= (high < start) | np.less(*tail.uncut_bounds)
     _refuse_outside(tail, family, too_low, start, low >= family.support[1])
     return replace(tail, xmin=start, xmax=min(tail.xmax, family.support[1]))
 

@@ -1,13 +1,13 @@
 """What each surrogate's distances are measured from: the data's fit, or a fit of its own."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Intervals, Tail
 from surrogate_core.families import Distribution, ExcessDistribution
 from surrogate_core.fitting.counted_ks import CountedKS
 from surrogate_core.fitting.fits import fit_alike
@@ -116,7 +116,9 @@ class ByLaw(Reference):
     def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison:
         member = self.member
         cuts = member.coordinate.excess(xmins, member.xmin)
-        return Comparison(member.law, tallies.in_coordinate(member, tail.grid), cuts, self.refit)
+        return Comparison(
+            member.law, tallies.in_coordinate(member, tail.rounding), cuts, self.refit
+        )
 
 
 @dataclass(frozen=True)
@@ -145,7 +147,7 @@ class _ByHazards(Reference):
     stepping: bool
 
     def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
-        low, high = _hazards(self.distribution, tail, tallies.values)
+        low, high = _hazards(self.distribution, tail, tallies.entries)
         if self.stepping:
             low, high = _after_one_step(self.distribution, tail, tallies.counts, low, high)
         return _comparison(tallies, tail, low, high)
@@ -156,39 +158,33 @@ class _Refitted(Reference):
     fit: Fit
 
     def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
-        values, counts = tallies.values, tallies.counts
+        values, rows = tallies.values, tallies.intervals
         low, high = np.ones((2, *values.shape))
         failed = np.zeros(len(values), bool)
         for row in range(len(values)):
-            own = replace(tail, values=values[row]).with_counts(counts[row])
-            if tallies.singles:
-                own = own.holding(own.values)
             try:
-                fit = fit_alike(own, self.fit.family, self.fit)
+                fit = fit_alike(tallies.as_tail(row, tail), self.fit.family, self.fit)
             except InputError:
                 failed[row] = True
             else:
                 ends = fit.tail if tail.grid else tail
-                low[row], high[row] = -fit.distribution.logsf(ends.edges(values[row]))
+                entries = rows.taking(row) if rows else values[row]
+                low[row], high[row] = -fit.distribution.logsf(ends.bounds_of(entries))
         return _comparison(tallies, tail, low, high, failed)
 
 
-def _hazards(distribution: Distribution, tail: Tail, values: Floats) -> tuple[Floats, Floats]:
+def _hazards(
+    distribution: Distribution, tail: Tail, entries: Floats | Intervals
+) -> tuple[Floats, Floats]:
+    low, high = tail.bounds_of(entries)
     if tail.grid is None:
-        hazards = distribution.hazard(values)
+        hazards = distribution.hazard(low)
         return hazards, hazards
-    low, high = tail.edges(values)
     if tail.is_table:  # So many values would show the errors of the quick table.
         return -distribution.logsf(low), -distribution.logsf(high)
     if tail.intervals is None:
         return distribution.hazard(low), distribution.hazard(high)
-    return hazards_of(distribution, low), hazards_of(distribution, high)
-
-
-def hazards_of(distribution: Distribution, ends: Floats) -> Floats:
-    """At the ends of intervals, which may be infinite."""
-    hazards = distribution.hazard(np.clip(ends, -1e300, 1e300))
-    return np.where(ends >= distribution.xmax, np.inf, hazards * (ends > distribution.xmin))
+    return distribution.hazard_of_ends(low), distribution.hazard_of_ends(high)
 
 
 def _comparison(

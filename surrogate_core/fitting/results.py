@@ -136,7 +136,7 @@ class Fit:
 
     @lazy
     def log_likelihood(self) -> float:
-        masses = self.distribution.log_mass(self.tail.values, self.tail.grid)
+        masses = self.distribution.log_masses(self.tail)
         return float((self.tail.counts * masses).sum())
 
     @lazy

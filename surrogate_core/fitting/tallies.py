@@ -1,14 +1,14 @@
 """Several data sets at once, in the form that the kernels take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from surrogate_core.data import Grid
+from surrogate_core.data import Intervals, Rounding, Tail
 from surrogate_core.families import ExcessDistribution
 from surrogate_core.kernels.laws.rows import Rows
-from surrogate_core.kernels.summaries.tally import tally_rows
+from surrogate_core.kernels.summaries.tally import tally_intervals, tally_rows
 from surrogate_core.runtime import Floats, Ints
 
 NOTHING = np.empty(0)
@@ -31,6 +31,25 @@ class Tallies:
     ends: Ints
     singles: bool = False
     """Whether every count is known to be 1. A value may then repeat."""
+    intervals: Intervals | None = None
+    """For bins and censored data, the ends of each entry, in the shape of `values`."""
+
+    @classmethod
+    def of_tail(cls, tail: Tail) -> "Tallies":
+        rows = tail.intervals and Intervals(tail.intervals.low[None], tail.intervals.high[None])
+        return replace(cls.of_one(tail.values, tail.counts), intervals=rows)
+
+    @classmethod
+    def of_recorded(cls, rows: Floats, outcomes: Ints | None, tail: Tail) -> "Tallies":
+        """From the two parts of what `tail.recorded` gave, once the rows of values are sorted."""
+        if outcomes is None:
+            return cls.of_sorted(rows)
+        table = tail.recorder.outcomes
+        low, high, counts, ends = tally_intervals(
+            rows, outcomes, table.values, table.low, table.high
+        )
+        intervals = Intervals(low, high)
+        return cls(intervals.values, counts, ends, intervals=intervals)
 
     @classmethod
     def of_one(cls, values: Floats, counts: Floats) -> "Tallies":
@@ -48,7 +67,21 @@ class Tallies:
         """Sorted rows as they are, for when ties are too rare to be worth a pass."""
         return cls(rows, _ones(rows.shape), np.full(len(rows), rows.shape[1]), singles=True)
 
-    def in_coordinate(self, law: ExcessDistribution, grid: Grid | None) -> Rows:
+    @property
+    def entries(self) -> Floats | Intervals:
+        """What `Tail.bounds_of` takes."""
+        return self.intervals or self.values
+
+    def as_tail(self, row: int, like: Tail) -> Tail:
+        """One data set, with the range and the grid of another."""
+        if self.singles:
+            return like.holding(self.values[row])
+        rows = like.intervals
+        if rows and self.intervals:
+            rows = replace(rows, low=self.intervals.low[row], high=self.intervals.high[row])
+        return replace(like, values=self.values[row], intervals=rows).with_counts(self.counts[row])
+
+    def in_coordinate(self, law: ExcessDistribution, grid: Rounding | None) -> Rows:
         """As excesses over the start of the law's range."""
         coordinate, origin, xmax = law.coordinate, law.xmin, law.xmax
         if grid is None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Thin, thinned
+from surrogate_core.data import Data, Recorded, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
@@ -93,13 +93,13 @@ def draw_surrogates(
             "fewer; a test or an estimate needs no such memory."
         )
     drawn = Surrogates(fitted, scheme, count, seed)
-    result, intervals = np.empty((count, fitted.n)), fitted.tail.intervals
+    result = np.empty((count, fitted.n))
 
-    def take(batch: tuple[Ints, Floats]) -> Stream:
-        places, rows = batch
+    def take(batch: tuple[Ints, Recorded]) -> Stream:
+        places, (rows, _) = batch
         if not drawn.in_random_order:
             shuffle_rows(rows, child_seed(seed, 3, places[0]))
-        result[places] = intervals.shown(rows) if intervals else rows
+        result[places] = rows
         yield places.size
 
     yield from run_stages(drawn.stages(), take)

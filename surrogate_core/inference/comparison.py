@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Thin, check_dependence, thinned
+from surrogate_core.data import Data, Resolution, Tail, Thin, check_dependence, thinned
 from surrogate_core.families import Family, as_family
-from surrogate_core.fitting import Fit, Xmin, fit, fit_alike, select_xmin
+from surrogate_core.fitting import Batch, Fit, Xmin, fit, fit_alike, select_xmin
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
-from surrogate_core.inference.statistics import get_statistic
+from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import (
     Computation,
     Floats,
@@ -224,7 +224,9 @@ def aic_above_best(fit: Fit, fits: Iterable[Fit]) -> float:
 def comparable(first: Fit, second: Fit) -> bool:
     """A density cannot be set beside a probability, nor one tail beside another."""
     a, b = first.tail, second.tail
-    return (a.grid, a.n, a.values[0], a.values[-1]) == (b.grid, b.n, b.values[0], b.values[-1])
+    if a.intervals and not np.array_equal(a.uncut_bounds, b.uncut_bounds):
+        return False
+    return (a.rounding, a.n, *a.values[[0, -1]]) == (b.rounding, b.n, *b.values[[0, -1]])
 
 
 def is_nested(smaller: Fit, larger: Fit) -> bool:
@@ -249,9 +251,7 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
         reason = "one has a density and the other probabilities, or their cells differ"
         return PairComparison(first, second, math.nan, math.nan, "not comparable", reason)
     tail = first.tail
-    first_masses, second_masses = (
-        fit.distribution.log_mass(tail.values, tail.grid) for fit in (first, second)
-    )
+    first_masses, second_masses = (fit.distribution.log_masses(tail) for fit in (first, second))
     differences = first_masses - second_masses
     log_ratio = float((tail.counts * differences).sum())
     if np.abs(differences).max() < _SAME_CURVE:
@@ -280,8 +280,7 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
     The smaller family often lies on the larger's edge, where χ² does not hold; this needs no limit.
     """
 
-    def gain(values: Floats) -> float:
-        tail = smaller.tail.holding(values)
+    def gain(tail: Tail) -> float:
         try:
             fits = [fit_alike(tail, fit.family) for fit in (larger, smaller)]
         except InputError:
@@ -289,7 +288,13 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
         difference = fits[0].log_likelihood - fits[1].log_likelihood
         return difference if difference > _SAME else 0.0
 
-    statistic = get_statistic(gain)
+    def gains(batch: Batch) -> Floats:
+        rows = range(batch.begins.size)
+        return np.array([gain(batch.tallies.as_tail(row, smaller.tail)) for row in rows])
+
+    statistic = Statistic("gain", "Gain", "A larger family fits better.", gains, True)
     count = max(_NESTED_SURROGATES, 4 * fewest_surrogates(alpha, ["greater"]))
     nulls = yield from simulate_seeded(Hypothesis(smaller), [statistic], Scheme(), count, seed)
+    if statistic.name in nulls.skipped:  # The smaller family matches every count already.
+        return 1.0
     return pvalue(nulls.observed[statistic.name], nulls.values[statistic.name], "greater")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Thin, thinned
+from surrogate_core.data import Data, Recorded, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import (
@@ -250,8 +250,8 @@ def expected_maximum_curve(
 
     each = np.empty((count, sizes.size))
 
-    def take(batch: tuple[Ints, Floats]) -> Stream:
-        places, rows = batch
+    def take(batch: tuple[Ints, Recorded]) -> Stream:
+        places, (rows, _) = batch
         rows.sort(axis=1)
         each[places] = expected(rows)
         yield places.size

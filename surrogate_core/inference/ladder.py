@@ -13,14 +13,12 @@ from scipy.special import ndtr
 
 from surrogate_core.data import (
     FEWEST_VALUES,
-    Grid,
-    Intervals,
     Resolution,
+    Rounding,
     Sample,
     Steps,
     Tail,
     at_or_above,
-    up_to,
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import (
@@ -59,14 +57,15 @@ def rungs(
     A rung steps over heaps, since a cutoff right at one makes it look like a steep start.
     """
     grid = grid_under(family, sample, resolution)
-    values, counts, top = up_to(sample, xmax, grid)
-    if isinstance(grid, Intervals):
-        values, counts = lower_ends(Tail(values, counts, -math.inf, top, grid))
+    whole = Tail.of(sample, grid, xmax)
+    values, counts = whole.values, whole.counts
+    if whole.intervals:
+        values, counts = lower_ends(whole)
         values, counts = values[np.isfinite(values)], counts[np.isfinite(values)]
         values = values + 0.5 * family.whole_numbers
         heaped = np.zeros(values.size, dtype=bool)
     else:
-        heaped = _heaps(values, counts, grid)
+        heaped = _heaps(values, counts, whole.rounding)
     if isinstance(grid, Steps) and grid.direction != "nearest":
         values = grid.edges(values)[0]
     if values.size == 0:
@@ -86,7 +85,7 @@ def rungs(
     return list(values[places].tolist())
 
 
-def _heaps(values: Floats, counts: Floats, grid: Grid | None) -> Flags:
+def _heaps(values: Floats, counts: Floats, grid: Rounding | None) -> Flags:
     """Which values are tied more than their rounding explains.
 
     Only the gap below a value is used, so that the choice of a rung says nothing of those above.
@@ -121,7 +120,7 @@ def _subsample(tail: Tail, size: int) -> Tail:
     if tail.n > tail.values.size:
         ranks = np.searchsorted(np.cumsum(tail.counts), ranks, side="right")
     places, counts = np.unique(ranks, return_counts=True)
-    return replace(tail, values=tail.values[places], counts=counts.astype(np.float64))
+    return tail.taking(places, counts.astype(np.float64))
 
 
 def hides_an_outlier(fit: Fit, level: float = SCREEN_LEVEL) -> bool:
@@ -156,7 +155,7 @@ def testable(fit: Fit) -> Fit:
 
 
 def _chance_of_largest(fit: Fit) -> float:
-    largest = fit.tail.edges(fit.tail.values[-1:])[0]
+    largest = fit.tail.taking(slice(-1, None)).bounds[0]
     has_chain = fit.distribution.family == fit.family and fit.distribution.constraint is not None
     return float(fit.distribution.sf(largest)[0]) if has_chain and largest < fit.tail.xmax else 1.0
 

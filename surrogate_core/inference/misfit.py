@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc, rel_entr
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Recording, Rounding, Tail
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats, Ints, digits_to_tell_apart, number
 
@@ -25,7 +25,7 @@ class Departure:
 
     low: float
     high: float
-    """Either is infinite if the stretch goes on to that end."""
+    """Either is infinite if the stretch goes on to that end. For bins, these are edges."""
     observed: int
     expected: float
 
@@ -35,10 +35,15 @@ def largest_departure(fit: Fit) -> Departure:
     ends = np.geomspace(0.5 / n, 0.5, _MARKS // 2)
     shares = np.concatenate([ends, 1 - ends, np.linspace(0, 1, _MARKS)[1:-1]])
     before = np.append(0, np.cumsum(tail.counts))
-    in_data = tail.values[np.minimum(np.searchsorted(before, shares * n), tail.values.size - 1)]
+    firsts, lasts = tail.bounds if tail.intervals else (tail.values, tail.values)
+    in_data = firsts[np.minimum(np.searchsorted(before, shares * n), tail.values.size - 1)]
     marks = np.append(in_data, fit.distribution.ppf(shares))
-    marks = marks[(marks > tail.value_range[0]) & (marks < tail.xmax)]
-    if tail.grid is not None:
+    least = tail.xmin if tail.intervals else tail.value_range[0]
+    marks = marks[(marks > least) & (marks < tail.xmax)]
+    if isinstance(tail.grid, Recording):
+        marks = tail.bounds_of(tail.grid.bins)[0][tail.grid.bin_of(marks)]
+        marks = marks[marks > tail.xmin]
+    elif tail.grid is not None:
         marks = tail.grid.snap(marks)
     else:  # A stretch that ended right at tied values would be surprised by the ties alone.
         above = np.clip(np.searchsorted(tail.values, marks), 1, tail.values.size - 1)
@@ -46,8 +51,9 @@ def largest_departure(fit: Fit) -> Departure:
         tied = (tail.counts[above - 1] > 1) & (tail.counts[above] > 1)
         marks = np.where(tied & (under < marks) & (marks <= over), (under + over) / 2, marks)
     marks = np.unique(marks)
-    counts = np.concatenate([[0], before[np.searchsorted(tail.values, marks)], [n]])
-    beyond: Floats = np.concatenate([[1], fit.distribution.sf(tail.edges(marks)[0]), [0]])
+    counts = np.concatenate([[0], before[np.searchsorted(firsts, marks)], [n]])
+    starts = marks if tail.intervals else tail.bounds_of(marks)[0]
+    beyond: Floats = np.concatenate([[1], fit.distribution.sf(starts), [0]])
     first, last = np.triu_indices(counts.size, 1)
     observed = counts[last] - counts[first]
     expected = np.clip(n * (beyond[first] - beyond[last]), 1e-12, n * (1 - 1e-12))
@@ -59,11 +65,11 @@ def largest_departure(fit: Fit) -> Departure:
     bounds = np.concatenate([[-np.inf], marks, [np.inf]])
     low, high = float(bounds[first[worst]]), float(bounds[last[worst]])
     if observed[worst] > expected[worst] and np.isfinite(low):
-        low = max(low, float(tail.values[0]))
-    if tail.grid is not None and np.isfinite(low) and np.isfinite(high):
-        high = tail.grid.point_up_to(float(tail.edges(np.array(high))[0]))
-    if observed[worst] > expected[worst] and tail.values[-1] < high < np.inf:
-        high = float(tail.values[-1])
+        low = max(low, float(firsts[0]))
+    if isinstance(tail.grid, Rounding) and np.isfinite(low) and np.isfinite(high):
+        high = tail.grid.point_up_to(float(tail.bounds_of(np.array(high))[0]))
+    if observed[worst] > expected[worst] and lasts[-1] < high < np.inf:
+        high = float(lasts[-1])
     return Departure(low, high, int(observed[worst]), float(expected[worst]))
 
 
@@ -83,10 +89,7 @@ def describe_misfit(fit: Fit) -> str:
     ends = max(found.low, fit.tail.value_range[0]), min(found.high, fit.tail.xmax)
     low, high = (number(end, max(digits_to_tell_apart(*ends, 1), 3)) for end in ends)
     if fit.tail.intervals:
-        low, high = (
-            number(float(fit.tail.edges(np.array([end]))[side][0]), 6)
-            for end, side in ((ends[0], 0), (ends[1], int(found.low > -np.inf)))
-        )
+        low, high = number(max(found.low, fit.tail.xmin), 6), number(found.high, 6)
     if found.high == np.inf:
         kind, where = f"{far}large values", f" from {low} up"
     elif found.low == -np.inf:
@@ -116,7 +119,7 @@ def separate_humps(tail: Tail) -> tuple[float, float] | None:
     """
     if tail.intervals:
         return None
-    low, high = tail.edges(tail.values)
+    low, high = tail.bounds
     before = np.append(0, np.cumsum(tail.counts))
     first, last = np.searchsorted(before[1:], [0.01 * tail.n, 0.99 * tail.n])
     edges = np.linspace(low[first], high[last], _HUMP_BINS + 1)

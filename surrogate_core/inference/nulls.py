@@ -9,6 +9,8 @@ import numpy as np
 from surrogate_core.data import (
     Data,
     Dependence,
+    Recorded,
+    Recording,
     Resolution,
     Sample,
     Thinning,
@@ -190,15 +192,18 @@ def simulate_seeded(
     ks_alone = list(usable) == ["ks"] and not (ordered or profiles or search)
     unsorted_ks = reference.counted_ks if ks_alone else None
 
-    def measure(sorted_rows: Floats, seeds: Ints | None) -> list[Floats]:
+    def measure(sorted_rows: Floats, outcomes: Ints | None, seeds: Ints | None) -> list[Floats]:
         if search:
             return search.measure(list(usable.values()), sorted_rows, seeds)
-        tallies = (Tallies.of_sorted if tail.grid else Tallies.of_singles)(sorted_rows)
+        if tail.grid:
+            tallies = Tallies.of_recorded(sorted_rows, outcomes, tail)
+        else:
+            tallies = Tallies.of_singles(sorted_rows)
         batch = Batch.above_cutoff(tallies, tail, reference, seeds)
         return [statistic.measure(batch) for statistic in usable.values()]
 
-    def take(batch: tuple[Ints, Floats]) -> Stream:
-        places, rows = batch
+    def take(batch: tuple[Ints, Recorded]) -> Stream:
+        places, (rows, outcomes) = batch
         if unsorted_ks:
             values["ks"][places], largest[places] = unsorted_ks(rows), rows.max(axis=1)
             yield places.size
@@ -212,7 +217,8 @@ def simulate_seeded(
         for start in range(0, places.size, size):
             some = slice(start, start + size)
             seeds = np.array([child_seed(seed, 2, p) for p in places[some]]) if ordered else None
-            for name, found in zip(usable, measure(rows[some], seeds), strict=True):
+            measured = measure(rows[some], None if outcomes is None else outcomes[some], seeds)
+            for name, found in zip(usable, measured, strict=True):
                 values[name][places[some]] = found
             yield places[some].size
 
@@ -313,8 +319,8 @@ def _nothing_to_test(fitted: Fit) -> str | None:
     must also match the counts: to half a value, or as closely as a search can.
     """
     tail, k = fitted.tail, fitted.n_parameters
-    if tail.intervals and tail.intervals.binned:
-        cells, noun = int(np.less(*tail.edges(tail.intervals.points)).sum()), "bins"
+    if isinstance(tail.grid, Recording) and tail.grid.binned:
+        cells, noun = int(np.less(*tail.bounds_of(tail.grid.bins)).sum()), "bins"
     elif tail.grid is not None and fitted.ks < max(0.5 / tail.n, _SEARCH_PRECISION):
         cells, noun = tail.values.size, "distinct values"
     else:

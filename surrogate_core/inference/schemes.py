@@ -6,13 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from surrogate_core.data import Recording, Tail
-from surrogate_core.families import HUGE, normal_score
+from surrogate_core.data import Recorded, RecordingSummary, Tail
+from surrogate_core.families import HUGE
 from surrogate_core.fitting import (
     Fit,
     Reference,
     Refit,
-    hazards_of,
     is_slow_to_refit,
     reference_for,
     refit_after_rounding,
@@ -56,26 +55,27 @@ class Start:
     xmax: float
     held_low: bool = False
     held_high: bool = False
-    recorded: bool = False
-    """Whether the rows are made of the data's own entries, and so are censored already."""
+    are_indices: bool = False
+    """Whether `free` numbers the tail's own intervals, which need no recording."""
 
-    def finished(self, rows: Floats, tail: Tail, seed: int = 0) -> Floats:
+    def recorded(self, rows: Floats, tail: Tail, seed: int = 0) -> Recorded:
         """Rows of free values, which it may overwrite, recorded and with the held values added."""
-        least, most = tail.value_range
+        if self.are_indices:
+            assert tail.intervals is not None
+            entries, outcomes = rows.astype(np.int64), tail.recorder.outcomes
+            return Recorded(tail.values[entries], tail.intervals.places_in(outcomes)[entries])
         if tail.intervals:
             least, most = tail.xmin, tail.xmax
             inside = max(np.nextafter(least, most), -HUGE), min(np.nextafter(most, least), HUGE)
-            rows = rows if self.recorded else tail.recorded(np.clip(rows, *inside), seed)
+            rows, places = tail.recorded(np.clip(rows, *inside), seed)
         else:
-            rows = rows if tail.grid is None else tail.grid.snap(rows)
+            (least, most), (rows, places) = tail.value_range, tail.recorded(rows, seed)
             np.clip(rows, least, min(most, HUGE), out=rows)
-        low, high = int(self.held_low), int(self.held_high)
-        if not (low or high):
-            return rows
-        whole = np.empty((rows.shape[0], tail.n))
-        whole[:, :low], whole[:, tail.n - high :] = least, most
-        whole[:, low : tail.n - high] = rows
-        return whole
+        held = (0, 0), (int(self.held_low), int(self.held_high))
+        if self.held_low or self.held_high:
+            rows = np.pad(rows, held, constant_values=(least, most))
+            places = None if places is None else np.pad(places, held, constant_values=-1)
+        return Recorded(rows, places)
 
 
 def starting_point(fit: Fit, seed: int, as_counts: bool) -> Start:
@@ -85,22 +85,24 @@ def starting_point(fit: Fit, seed: int, as_counts: bool) -> Start:
     stays there in every surrogate, which keeps the test exact.
     """
     tail = fit.tail
-    if tail.intervals:
-        return _start_in_intervals(fit, seed)
-    if as_counts:
+    if as_counts and not tail.intervals:
         return Start(tail.expanded(), *tail.value_range)
     if tail.grid is None:
-        low, high = bool(tail.values[0] == tail.xmin), bool(tail.values[-1] == tail.xmax)
-        return Start(tail.expanded()[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
-    _ = tail.checked_size
-    spread = fit.distribution.spread(*tail.edges(tail.values), tail.counts, seed)
+        x = tail.expanded()
+    else:
+        _ = tail.checked_size
+        x = fit.distribution.spread(*tail.bounds, tail.counts, seed)
+        x = np.sort(x) if tail.intervals else x
     low, high = _on_a_cutoff(fit)
-    return Start(spread[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
+    return Start(x[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
 
 
 def _on_a_cutoff(fit: Fit) -> tuple[bool, bool]:
-    """Whether the first and the last cell hold a value that a fine grid would seldom put there."""
+    """For each end, whether a value lies on it, or in a cell there that is seldom filled."""
     tail = fit.tail
+    if tail.grid is None or tail.intervals:
+        low, high = tail.bounds
+        return bool((high == tail.xmin).any()), bool((low == tail.xmax).any())
     ends = tail.values[[0, -1]]
     on_end = (ends == tail.value_range) & [
         tail.start != "support",
@@ -108,22 +110,10 @@ def _on_a_cutoff(fit: Fit) -> tuple[bool, bool]:
     ]
     if not on_end.any():
         return False, False
-    sparse = on_end & (tail.n * np.exp(fit.distribution.log_mass(ends, tail.grid)) < _SPARSE_CELL)
+    sparse = on_end & (
+        tail.n * np.exp(fit.distribution.log_mass(ends, tail.rounding)) < _SPARSE_CELL
+    )
     return bool(sparse[0]), bool(sparse[1])
-
-
-def _start_in_intervals(fit: Fit, seed: int) -> Start:
-    """Each interval's values are placed one in each equal slice of its probability."""
-    tail, times = fit.tail, fit.tail.counts.astype(np.int64)
-    low, high = tail.edges(tail.expanded())
-    start, end = (hazards_of(fit.distribution, ends) for ends in (low, high))
-    member = np.arange(tail.n) - np.repeat(np.cumsum(times) - times, times)
-    share = (member + np.random.default_rng(seed).random(tail.n)) / np.repeat(times, times)
-    with np.errstate(invalid="ignore"):
-        v = normal_score(start - np.log1p(share * np.nan_to_num(np.expm1(start - end))))
-    x = np.sort(np.clip(fit.distribution.from_normal_scores(np.clip(v, -7, 7)), low, high))
-    held_low, held_high = bool((high == tail.xmin).any()), bool((low == tail.xmax).any())
-    return Start(x[int(held_low) : tail.n - held_high], tail.xmin, tail.xmax, held_low, held_high)
 
 
 def own_constraint(fit: Fit, sampler: str) -> Constraint | None:
@@ -219,7 +209,7 @@ def _rounding(fit: Fit) -> tuple[str, ...]:
     tail = fit.tail
     if tail.grid is None or (fit.family.whole_numbers and not tail.intervals):
         return ()
-    how = Recording.of(tail.values, tail.counts, tail.grid).describe()
+    how = RecordingSummary.of(tail).describe()
     return () if how == "exact" else (f"the values are {how}, as are the surrogates",)
 
 
@@ -236,19 +226,27 @@ def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
 
 
 def _bootstrap(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
-    x = fit.tail.expanded()
+    start = _own_entries(fit.tail)
+    x = start.free
 
     def draw(count: int, seed: int) -> Floats:
         return np.random.default_rng(seed).choice(x, (count, x.size))
 
     source = DirectSource(draw, x.size, count, child_seed(seed, 1))
-    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax, recorded=True), source, Refit.FULL)
+    return Plan(start, source, Refit.FULL)
 
 
 def _shuffle(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
-    x = fit.tail.expanded()
-    source = DirectSource(_shuffler(x), x.size, count, child_seed(seed, 1))
-    return Plan(Start(x, fit.tail.xmin, fit.tail.xmax, recorded=True), source, Refit.NONE)
+    start = _own_entries(fit.tail)
+    source = DirectSource(_shuffler(start.free), fit.n, count, child_seed(seed, 1))
+    return Plan(start, source, Refit.NONE)
+
+
+def _own_entries(tail: Tail) -> Start:
+    if tail.intervals is None:
+        return Start(tail.expanded(), tail.xmin, tail.xmax)
+    numbered = replace(tail, values=np.arange(tail.values.size, dtype=np.float64))
+    return Start(numbered.expanded(), tail.xmin, tail.xmax, are_indices=True)
 
 
 def _shuffler(x: Floats) -> Callable[[int, int], Floats]:
@@ -305,17 +303,18 @@ class Surrogates:
         held = self.start.held_low or self.start.held_high
         return isinstance(self.source, DirectSource) and not held
 
-    def stages(self, threaded: bool = True) -> Iterator[Stage[tuple[Ints, Floats]]]:
+    def stages(self, threaded: bool = True) -> Iterator[Stage[tuple[Ints, Recorded]]]:
         """The batches of surrogates, for `run_stages`. None stands for work that gave no batch."""
         for count, streams in self.source.stages():
             most = min(count, self.source.most_at_once) if threaded else 1
             yield Stage(map(self._recorded, streams), most, self.source.n_surrogates)
 
-    def _recorded(self, batches: Batches) -> Batches:
+    def _recorded(self, batches: Batches) -> Iterator[tuple[Ints, Recorded] | None]:
         tail = self.fit.tail
         for batch in batches:
-            if batch is not None:
-                places, rows = batch
-                seed = child_seed(self.seed, 6, places[0]) if tail.intervals else 0
-                batch = places, self.start.finished(rows, tail, seed)
-            yield batch
+            if batch is None:
+                yield None
+                continue
+            places, rows = batch
+            seed = child_seed(self.seed, 6, places[0]) if tail.intervals else 0
+            yield places, self.start.recorded(rows, tail, seed)

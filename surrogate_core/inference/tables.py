@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Rounding
+from surrogate_core.data import Intervals, Recording, Rounding
 from surrogate_core.fitting import Fit, Reference, Refit, Tallies, reference_for, refit_of_tables
 from surrogate_core.inference.schemes import MODEL_FREE
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
@@ -21,29 +21,33 @@ class TableSource:
 
     fit: Fit
     points: Floats
+    """Of the listed cells; for bins, their indices in `bins`."""
     chances: Floats
     """Of a value below the listed cells, in each of them, and above."""
     seed: int
     shuffled: bool = False
+    bins: Intervals | None = None
 
     @classmethod
     def of_data(cls, fit: Fit, seed: int, shuffled: bool) -> "TableSource":
-        return cls(fit, fit.tail.values, np.pad(fit.tail.counts / fit.n, 1), seed, shuffled)
+        tail = fit.tail
+        points = np.arange(tail.values.size, dtype=np.float64) if tail.intervals else tail.values
+        return cls(fit, points, np.pad(tail.counts / fit.n, 1), seed, shuffled, tail.intervals)
 
     @classmethod
     def of_fit(cls, fit: Fit, seed: int) -> "TableSource":
-        tail = fit.tail
-        if tail.intervals:
-            low, high = tail.edges(tail.intervals.points)
-            points = tail.intervals.points[low < high]
-        else:
-            points = _crowded_cells(fit)
-        low, high = tail.edges(points)
+        tail, bins = fit.tail, None
+        if isinstance(tail.grid, Recording):
+            bins = tail.grid.bins.taking(np.less(*tail.bounds_of(tail.grid.bins)))
+        points = np.arange(bins.low.size, dtype=np.float64) if bins else _crowded_cells(fit)
+        low, high = tail.bounds_of(bins or points)
         logs = fit.distribution.logsf(np.append(low, high[-1]))
         survival = np.minimum.accumulate(np.concatenate([[1], np.exp(logs), [0]]))
+        if low[0] <= tail.xmin:
+            survival[1] = 1
         if high[-1] >= tail.xmax:
             survival[-2] = 0
-        return cls(fit, points, -np.diff(survival), seed)
+        return cls(fit, points, -np.diff(survival), seed, bins=bins)
 
     @property
     def rows_at_once(self) -> int:
@@ -56,12 +60,15 @@ class TableSource:
         for row, (points, times) in enumerate(rows):
             values[row], counts[row, : times.size] = points[-1], times
             values[row, : points.size] = points
-        return Tallies(values, counts, ends)
+        if self.bins is None:
+            return Tallies(values, counts, ends)
+        bins = self.bins.taking(values.astype(np.int64))
+        return Tallies(bins.values, counts, ends, intervals=bins)
 
     def _row(self, seed: int) -> tuple[Floats, Floats]:
         tail, rng = self.fit.tail, np.random.default_rng(seed)
         if self.shuffled:
-            return tail.values, tail.counts
+            return self.points, tail.counts
         # NumPy gives the last outcome whatever rounding leaves over, so the likeliest goes last.
         turn = self.chances.size - 1 - int(self.chances.argmax())
         drawn = np.roll(rng.multinomial(tail.n, np.roll(self.chances, turn)), -turn)
@@ -75,7 +82,8 @@ class TableSource:
 
     def _values_at(self, survival: Floats) -> Floats:
         tail = self.fit.tail
-        return np.clip(tail.recorded(self.fit.distribution.isf(survival), 0), *tail.value_range)
+        drawn = tail.recorded(self.fit.distribution.isf(survival), 0)
+        return np.clip(drawn.values, *tail.value_range)
 
 
 def table_plan(fit: Fit, method: str, seed: int) -> tuple[TableSource, Reference]:

@@ -199,7 +199,7 @@ class FixedMaximum(Constraint):
         """
         if tail.grid is None:
             return None
-        low, high = tail.edges(tail.values[[0, -1]])
+        low, high = tail.taking(np.array([0, -1])).bounds
         shares = np.minimum((high - low) / (low[1] - tail.xmin), 1)
         if (bdtrc(tail.counts[[0, -1]] - 1, tail.n, shares) < _OVERFULL).any():
             return None

@@ -285,7 +285,7 @@ def _from_table(tail: Tail, size: int, rng: np.random.Generator) -> Tail:
 
 
 def _count_rejections(tail: Tail, task: _Task) -> Computation[Ints]:
-    values = tail.expanded() if tail.n <= MAX_VALUES and not tail.is_table else None
+    values = None if tail.n > MAX_VALUES or tail.is_table or tail.intervals else tail.expanded()
     hits = np.zeros(len(task.trial.statistics), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
     for done, test in enumerate(task.tests):

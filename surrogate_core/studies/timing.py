@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Recorded, Tail
 from surrogate_core.families import Family
 from surrogate_core.fitting import fit_alike
 from surrogate_core.inference import Scheme, Surrogates, checked_surrogate_count, seconds_for_tests
@@ -122,7 +122,7 @@ def _time_size(plan: TimingPlan, size: int, seed: int) -> Computation[Floats]:
 
 
 def _time_once(tail: Tail, null: Family, n_surrogates: int, seed: int) -> Computation[list[float]]:
-    def discard(batch: tuple[Ints, Floats]) -> Stream:
+    def discard(batch: tuple[Ints, Recorded]) -> Stream:
         yield batch[0].size
 
     start = time.perf_counter()

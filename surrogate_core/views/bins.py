@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import WHOLE_NUMBERS, Grid, Sample
+from surrogate_core.data import WHOLE_NUMBERS, Grid, Rounding, Sample, rounding_of
 from surrogate_core.runtime import Floats, Ints
 
 _WIDE_RATIO = 20
@@ -24,11 +24,11 @@ class Histogram:
 
 def table_of_bins(sample: Sample) -> Histogram | None:
     """All the bins of binned data, empty ones included. The outer edges are infinite."""
-    bins, (values, times) = sample.intervals, sample.tally
-    if bins is None or not bins.binned:
+    if sample.intervals is None or not sample.intervals.binned:
         return None
-    counts = np.bincount(bins.find(values)[0], times, bins.points.size).astype(np.float64)
-    return Histogram(np.append(bins.low, np.inf), counts, False)
+    edges, (rows, times) = np.array(sample.intervals.bin_edges), sample.rows
+    counts = np.bincount(np.searchsorted(edges, rows.low), times, edges.size - 1)
+    return Histogram(edges, counts.astype(np.float64), False)
 
 
 def suits_log_axis(lowest: float, highest: float) -> bool:
@@ -45,7 +45,7 @@ def histogram(
     counts: Floats,
     bins: int,
     log: bool,
-    grid: Grid | None,
+    grid: Rounding | None,
     breaks: Sequence[float] = (),
 ) -> Histogram:
     """About `bins` even bins over ascending values, with an edge at each of `breaks`.
@@ -77,7 +77,10 @@ def null_histogram(null: Floats, observed: float, grid: Grid | None) -> Histogra
         return None
     lowest, highest = min(values[0], observed), max(values[-1], observed)
     log = suits_log_axis(lowest, highest)
-    cells = next((g for g in (grid, WHOLE_NUMBERS) if g and (g.snap(values) == values).all()), None)
+    cells = next(
+        (g for g in (rounding_of(grid), WHOLE_NUMBERS) if g and (g.snap(values) == values).all()),
+        None,
+    )
     if cells is not None and log and cells.edges(values[:1])[0][0] <= 0:
         cells = None
     breaks = []

@@ -8,7 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surrogate_core.data import Grid, Sample, Tail, at_or_above, find_grid, snapped_tally
+from surrogate_core.data import (
+    Rounding,
+    Sample,
+    Tail,
+    at_or_above,
+    find_grid,
+    rounding_of,
+    snapped_tally,
+)
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats
 from surrogate_core.views import intervals
@@ -31,7 +39,7 @@ def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
         return intervals.suited_look(sample, fits)
     tail = fits[0].tail
     values, counts = sample.tally
-    positive = _drawable(sample, tail.grid or find_grid(sample), log=True)[0]
+    positive = _drawable(sample, tail.rounding or rounding_of(find_grid(sample)), log=True)[0]
     possible = bool(tail.values[0] >= 0 and positive.size > 1 and tail.values[-2] > 0)
     low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * sample.size)]
     squeezed = high - low < SQUEEZED * (values[-1] - values[0])
@@ -48,7 +56,7 @@ def outside_counts(sample: Sample, tail: Tail) -> tuple[int, int]:
     if tail.xmax == math.inf:
         return sample.size - tail.n, 0
     # By points, since a value that was rounded down lies on the very edge of its cell.
-    points = values if tail.grid is None else tail.grid.snap(values)
+    points = values if tail.rounding is None else tail.rounding.snap(values)
     above = int(counts[points > tail.values[-1]].sum())
     above = min(above, sample.size - tail.n)
     return sample.size - tail.n - above, above
@@ -59,7 +67,7 @@ def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
     if sample.intervals:
         return intervals.survival_view(sample, fits, log)
     tail = fits[0].tail
-    values, counts = _drawable(sample, tail.grid, log)
+    values, counts = _drawable(sample, tail.rounding, log)
     by_rank = places_of_ranks(counts, thinned_ranks(int(counts.sum()), _DATA_POINTS))
     by_value = np.searchsorted(values, spaced(values[0], values[-1], _DATA_POINTS, log))
     ends = np.searchsorted(values, tail.values[[0, -1]])
@@ -76,11 +84,11 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
         return intervals.density_view(sample, fits, log, bins)
     tail = fits[0].tail
     # Rounded values need whole cells in a bin even if they are treated as exact.
-    grid = tail.grid or find_grid(sample)
+    grid = tail.rounding or rounding_of(find_grid(sample))
     values, counts = _drawable(sample, grid, log)
     left_below, left_above = outside_counts(sample, tail)
     start, stop = tail.xmin, math.nextafter(tail.xmax, math.inf)
-    if grid is not None and tail.grid is None:
+    if grid is not None and tail.rounding is None:
         cells = grid.edges(grid.snap(tail.values[[0, -1]]))
         start, stop = cells[0][0], cells[1][1]
     breaks = [start] * bool(left_below) + [stop] * bool(left_above)
@@ -114,8 +122,8 @@ def quantile_view(fit: Fit) -> Curve:
         return intervals.quantile_view(fit)
     ranks = thinned_ranks(tail.n, _QUANTILES)
     expected = fit.distribution.isf((ranks - 0.5) / tail.n)
-    if tail.grid is not None:
-        expected = np.clip(tail.grid.snap(expected), *tail.value_range)
+    if tail.rounding is not None:
+        expected = np.clip(tail.rounding.snap(expected), *tail.value_range)
     return Curve(expected, tail.values[places_of_ranks(tail.counts, ranks)])
 
 
@@ -125,14 +133,14 @@ def _fitted_survival(sample: Sample, fit: Fit, log: bool) -> Curve:
     if log and first <= 0:
         first = tail.values[tail.values > 0][0]
     x = starts = spaced(first, tail.values[-1], CURVE_POINTS, log)
-    if tail.grid is not None:
-        x = np.unique(tail.grid.snap(x))
-        starts = tail.grid.edges(x)[0]
+    if tail.rounding is not None:
+        x = np.unique(tail.rounding.snap(x))
+        starts = tail.rounding.edges(x)[0]
     above = outside_counts(sample, tail)[1]
     return Curve(x, (above + tail.n * fit.distribution.sf(starts)) / sample.size)
 
 
-def _drawable(sample: Sample, grid: Grid | None, log: bool) -> tuple[Floats, Floats]:
+def _drawable(sample: Sample, grid: Rounding | None, log: bool) -> tuple[Floats, Floats]:
     distinct, times = sample.tally
     values, counts = snapped_tally(distinct, times.astype(np.float64), grid)
     lowest = values if grid is None else grid.edges(values)[0]

@@ -11,14 +11,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surrogate_core.data import Grid, Intervals, Sample, Tail, Turnbull, snapped_tally
+from surrogate_core.data import Recording, Sample, Tail, Turnbull
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Flags, Floats, Ints
 from surrogate_core.views.bins import spaced, suits_log_axis
 from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
 
 _DATA_POINTS = 150
-_estimates: WeakKeyDictionary[Sample, tuple[Grid, Turnbull]] = WeakKeyDictionary()
+_estimates: WeakKeyDictionary[Sample, tuple[Recording, Turnbull]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
     tail, estimate = fits[0].tail, _estimate(sample, fits[0].tail)
     ends = _finite_ends(estimate)
     positive = ends[ends > 0]
-    possible = bool(tail.values[0] > -1e-300 and positive.size > 2)
+    possible = bool(tail.values[0] >= 0 and positive.size > 2)
     low, high = np.interp([0.1, 0.9], estimate.share_below(ends), ends)
     squeezed = bool(high - low < SQUEEZED * (ends[-1] - ends[0]))
     of_a_tail = any(fit.tail.start == "cutoff" and fit.tail.xmin > 0 for fit in fits)
@@ -120,18 +120,16 @@ def quantile_view(fit: Fit) -> Curve:
     return Curve(fit.distribution.isf(shares[known]), estimate.low[known])
 
 
-def _grid(tail: Tail) -> Intervals:
-    assert tail.intervals is not None
-    return tail.intervals
+def _grid(tail: Tail) -> Recording:
+    assert isinstance(tail.grid, Recording)
+    return tail.grid
 
 
 def _estimate(sample: Sample, tail: Tail) -> Turnbull:
     """Of all the values. It can take seconds, and each run of a page asks for it."""
     grid, last = _grid(tail), _estimates.get(sample)
     if last is None or last[0] != grid:
-        distinct, times = sample.tally
-        values, counts = snapped_tally(distinct, times.astype(np.float64), grid)
-        last = _estimates[sample] = grid, Turnbull.of(*grid.edges(values), counts)
+        last = _estimates[sample] = grid, Tail.of(sample, grid).turnbull
     return last[1]
 
 
@@ -148,7 +146,8 @@ def _one(estimate: Turnbull) -> tuple[Floats, Floats]:
 def _edges(estimate: Turnbull, tail: Tail, log: bool, bins: int) -> Floats:
     grid, ends = _grid(tail), _finite_ends(estimate)
     if grid.binned:
-        ends = grid.low[(grid.low >= ends[0]) & (grid.low <= ends[-1])]
+        starts = grid.bounds(grid.bins)[0]
+        ends = starts[(starts >= ends[0]) & (starts <= ends[-1])]
     ends = ends[ends > 0] if log else ends
     if ends.size < 2:
         return np.array([ends[0], ends[0] + (abs(ends[0]) or 1)])

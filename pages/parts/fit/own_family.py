@@ -69,7 +69,7 @@ def _with_formula(data: Dataset) -> Settings | None:
         f"`+ - * / ^`, round brackets, pi, e and {', '.join(FUNCTIONS)}. Press Enter to see it.",
     ).strip()
     with st.container(horizontal=True):
-        low = _end("from", 0.0 if data.sample.tally[0][0] >= 0 else None)
+        low = _end("from", None if data.sample.has_negatives else 0.0)
         high = _end("to", None)
     if not text:
         return None
@@ -102,7 +102,7 @@ def _with_scipy(data: Dataset) -> Settings | None:
     known = [entry for entry in chosen.known if entry[0] != family.name]
     if math.isfinite(family.knowing(loc=0).support[0]) and st.checkbox(
         "Do not shift it (loc = 0)",
-        bool(data.sample.tally[0][0] >= 0),
+        not data.sample.has_negatives,
         key="own_family.unshifted",
         persist_state="session",
         help="Usual for sizes and durations. A fitted shift often runs into the smallest value.",

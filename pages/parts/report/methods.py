@@ -11,7 +11,7 @@ from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
 from pages.widgets.display import successes
 from pages.wording import sentences
 from surrogate_core import __version__
-from surrogate_core.data import Recording
+from surrogate_core.data import RecordingSummary
 from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import direction_of, get_statistic, own_constraint
@@ -100,7 +100,7 @@ def _on_fitting(found: Findings) -> list[str]:
             said.append(f"The {fit.family.in_prose} was taken to start at the smallest value.")
     tails = [fit.tail for fit in found.fits if fit.tail.intervals or not fit.family.whole_numbers]
     for each in tails[:1]:
-        recording = Recording.of(each.values, each.counts, each.grid)
+        recording = RecordingSummary.of(each)
         said.append(f"Values were treated as {recording.describe()}.")
         if each.intervals:
             said.append("The likelihood used the probability of each value's interval.")

@@ -9,7 +9,6 @@ from typing import Any
 from surrogate_core.data import (
     WHOLE_NUMBERS,
     Data,
-    Intervals,
     Resolution,
     Sample,
     Tail,
@@ -110,9 +109,9 @@ def suitable_families(sample: Sample, resolution: Resolution) -> list[Family]:
     values, grid = sample.tally[0], grid_for(sample, resolution)
     rounding = rounding_of(grid)
     counts = values[0] >= 0 and rounding in (None, WHOLE_NUMBERS)
-    if isinstance(grid, Intervals):
+    if sample.intervals:
         # The edges of bins are whole for measurements too, so only exact values show counts.
-        exact = values[~grid.find(values)[1]]
+        exact = sample.seen_tally[0]
         counts = counts and exact.size > 0 and are_whole(exact)
     else:
         counts = counts and are_whole(values)

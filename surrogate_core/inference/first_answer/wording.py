@@ -46,7 +46,7 @@ def _unseen(fit: Fit) -> list[str]:
     """A test checks how many values lie beyond the last limit, and not how they lie."""
     if fit.tail.intervals is None:
         return []
-    low, high = fit.tail.intervals.edges(fit.tail.values)
+    low, high = fit.tail.uncut_bounds
     estimate, places = fit.tail.turnbull, []
     if np.isinf(low[high.argmin()]) and estimate.shares[0] >= _MUCH:
         places.append(f"below {number(float(high.min()), 3)} ({estimate.shares[0]:.0%} of them)")

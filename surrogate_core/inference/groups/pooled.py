@@ -11,7 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, Grid, Resolution, Sample, censored, rounding_of
+from surrogate_core.data import (
+    FEWEST_VALUES,
+    Grid,
+    Intervals,
+    Recording,
+    Resolution,
+    Sample,
+    censored,
+    rounding_of,
+)
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, FitSurface, Xmin, fit, fit_alike, grid_under
 from surrogate_core.inference.pvalues import pvalue
@@ -28,12 +37,8 @@ _MOST_DEALT = 10**9 - 1
 def pool(samples: list[Sample]) -> Sample:
     """With the rows in their order. Groups that share their bins keep them."""
     counts = np.concatenate([np.ones(s.size) if s.counts is None else s.counts for s in samples])
-    if all(each.intervals == samples[0].intervals for each in samples):
-        return Sample(
-            np.concatenate([each.values for each in samples]), counts, samples[0].intervals
-        )
-    low, high = np.concatenate([each.bounds for each in samples], axis=1)
-    return censored(low, high, counts)
+    rows = Intervals.joined(*(each.intervals or Intervals(*each.bounds) for each in samples))
+    return Sample.of_rows(rows, counts)
 
 
 def rounded_alike(
@@ -46,16 +51,16 @@ def rounded_alike(
     or censored values, its cell becomes one more interval instead.
     """
     grids = {name: grid_under(family, each, resolution) for name, each in samples.items()}
-    roundings = {rounding_of(grid) for grid in grids.values()}
-    if len(roundings) == 1:
+    roundings = {name: rounding_of(grid) for name, grid in grids.items()}
+    if len(set(roundings.values())) == 1:
         return samples, None
     if any(each.intervals for each in samples.values()):
         return {name: _in_cells(each, grids[name]) for name, each in samples.items()}, None
     middle = np.median(np.concatenate([each.values for each in samples.values()]), keepdims=True)
-    coarsest = max(filter(None, grids.values()), key=lambda grid: float(grid.widths(middle)[0]))
+    coarsest = max(filter(None, roundings.values()), key=lambda grid: float(grid.widths(middle)[0]))
     alike, rng = {}, np.random.default_rng(seed)
     for name, sample in samples.items():
-        x, grid = sample.values, grids[name]
+        x, grid = sample.values, roundings[name]
         if grid is not None and grid != coarsest and sample.counts is None:
             x = rng.uniform(*grid.edges(x))
         alike[name] = Sample(coarsest.snap(x), sample.counts)
@@ -67,7 +72,8 @@ def rounded_alike(
 def _in_cells(sample: Sample, grid: Grid | None) -> Sample:
     if grid is None:
         return sample
-    return censored(*grid.edges(grid.snap(sample.values)), sample.counts)
+    recording = grid if isinstance(grid, Recording) else Recording(rounding=grid)
+    return censored(*recording.bounds(recording.rounded(Intervals(*sample.bounds))), sample.counts)
 
 
 @dataclass(frozen=True)
@@ -91,9 +97,9 @@ class Pooled:
         tail, ends = fitted.tail, np.cumsum([0, *(each.values.size for each in samples.values())])
         if tail.n > _MOST_DEALT:
             raise InputError("Groups can be compared on fewer than a billion values in all.")
-        points = everyone.values if tail.grid is None else tail.grid.snap(everyone.values)
-        places = np.minimum(np.searchsorted(tail.values, points), tail.values.size - 1)
-        counts = everyone.counts * (tail.values[places] == points)
+        assert everyone.counts is not None
+        places = tail.places_of(everyone)
+        places, counts = np.maximum(places, 0), everyone.counts * (places >= 0)
         table = [
             np.bincount(places[start:stop], counts[start:stop], tail.values.size)
             for start, stop in itertools.pairwise(ends)
@@ -140,9 +146,10 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     surface, counts = FitSurface(fitted.family, fitted.tail, fitted), table.sum(axis=0)
     scores = np.zeros((1, counts.size))
     if surface.axes:
-        known = np.nan_to_num(surface.scores, posinf=0, neginf=0)
+        scores = np.nan_to_num(surface.scores, posinf=0, neginf=0)
+    if surface.axes and surface.tail is not fitted.tail:  # It was condensed.
         scores = np.array(
-            [np.interp(fitted.tail.values, surface.tail.values, row) for row in known]
+            [np.interp(fitted.tail.values, surface.tail.values, row) for row in scores]
         )
     weights = np.sqrt(counts)
     centred = (scores - scores @ counts[:, None] / counts.sum()) * weights

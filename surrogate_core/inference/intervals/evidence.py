@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Resolution, Sample, Tail, at_or_above, up_to
+from surrogate_core.data import Resolution, Sample, Tail, at_or_above
 from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_tail, take_tail
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
 from surrogate_core.inference.intervals.claims import (
@@ -133,8 +133,7 @@ def rival_cutoffs(
 def evidence_of(sample: Sample, fit: Fit, xmax: float | None) -> Evidence:
     # The tail's rounding may be coarser than that of the values below it.
     grid = fit.tail.grid if fit.tail.intervals or xmax is not None else None
-    values, counts, top = up_to(sample, xmax, grid)
-    return Evidence(fit, Tail(values, counts, -math.inf, top, grid, "support"))
+    return Evidence(fit, Tail.of(sample, grid, xmax))
 
 
 def evidence_above(

@@ -13,7 +13,6 @@ from surrogate_core.data import (
     Resolution,
     Sample,
     check_dependence,
-    rounding_of,
     spread_of,
 )
 from surrogate_core.fitting import Fit
@@ -300,7 +299,7 @@ class Uncertainty:
 
         That takes two standard errors of the count, and a tenth of the chance.
         """
-        grid = rounding_of(self.fit.tail.grid)
+        grid = self.fit.tail.rounding
         if grid is None or self.fit.family.whole_numbers:
             return []
         point = grid.snap(np.array([level]))

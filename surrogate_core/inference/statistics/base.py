@@ -6,7 +6,7 @@ from enum import Enum
 
 import numpy as np
 
-from surrogate_core.data import MAX_VALUES, Recording, Tail
+from surrogate_core.data import MAX_VALUES, RecordingSummary, Tail
 from surrogate_core.fitting import Batch, Tallies
 from surrogate_core.runtime import Floats
 
@@ -54,12 +54,10 @@ class Statistic:
         return None
 
     def _hidden_by_intervals(self, tail: Tail) -> str | None:
-        grid = tail.intervals
-        assert grid is not None
         if self.goodness_of_fit or self.function:
             return None
         # A summary is known if it stays as it is when the values in open intervals move outward.
-        (low, high), values = grid.edges(tail.values), tail.values
+        (low, high), values = tail.uncut_bounds, tail.values
         reach = 10 * np.abs(values).max()
         lower = np.where(values > 0, values / 10, values - reach)
         moved = np.where(np.isinf(high), values + reach, np.where(np.isinf(low), lower, values))
@@ -72,7 +70,7 @@ class Statistic:
         near, far = self.measure(Batch.above_cutoff(both, tail, None))
         if np.isclose(near, far, rtol=1e-9, atol=0, equal_nan=True):
             return None
-        recording = Recording.of(values, tail.counts, grid)
+        recording = RecordingSummary.of(tail)
         sides = {"below": recording.below, "above": recording.above}
         hidden = " and ".join(f"{count:,} {side}" for side, count in sides.items() if count)
         return (

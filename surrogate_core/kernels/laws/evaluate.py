@@ -1,16 +1,15 @@
-"""One law at many points: density, survival, quantiles, draws, and spreading over cells."""
+"""One law at many points: density, survival, quantiles and draws."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from surrogate_core.kernels.bits import Word, unit, word
+from surrogate_core.kernels.bits import Word, word
 from surrogate_core.kernels.jit import kernel
 from surrogate_core.kernels.laws.base import draw, log_pdf, log_sf, normalised
 from surrogate_core.runtime import Floats
 
-_MOST_PIECES = 1024
 _TINY = 1e-300
 _NEWTON_STEPS, _HALVINGS = 8, 64
 _SETTLED = 1e-9
@@ -60,33 +59,3 @@ def fill_with_draws(law: Any, out: Floats, seed: Word) -> None:
     law = normalised(law, law.rate, law.bend, law.top)
     for place in range(out.size):
         out[place] = draw(law, word(seed, place))
-
-
-@kernel
-def spread(law: Any, low: Floats, high: Floats, counts: Floats, seed: Word, out: Floats) -> None:
-    """Place each cell's values inside it by the law's density, one in each equal slice of it.
-
-    The slices keep the spread values' moments close to what the cells imply, so that a verdict
-    hardly depends on the seed.
-    """
-    law = normalised(law, law.rate, law.bend, law.top)
-    mass = np.empty(_MOST_PIECES)
-    filled = 0
-    for cell in range(counts.size):
-        start, width = low[cell], min(high[cell], law.top) - low[cell]
-        middle = log_pdf(law, start + 0.5 * width)
-        left, right = log_pdf(law, start), log_pdf(law, start + width)
-        pieces = 1 + int(min(128 * (abs(left - middle) + abs(right - middle)), _MOST_PIECES - 1))
-        highest, total = max(left, middle, right), 0.0
-        for piece in range(pieces):
-            height = log_pdf(law, start + width * (piece + 0.5) / pieces) - highest
-            mass[piece] = math.exp(min(max(height, -600.0), 600.0))
-            total += mass[piece]
-        piece, passed = 0, 0.0
-        for member in range(int(counts[cell])):
-            target = total * (member + unit(word(seed, filled))) / counts[cell]
-            while piece < pieces - 1 and passed + mass[piece] < target:
-                passed += mass[piece]
-                piece += 1
-            out[filled] = start + width * (piece + min((target - passed) / mass[piece], 1)) / pieces
-            filled += 1

@@ -1,6 +1,7 @@
 """Bins, censored values and tables of counts, against SciPy and against theory."""
 
 import pickle
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,11 @@ from scipy import optimize, stats
 
 import surrogate_core as sc
 from surrogate_core.data.heaps import in_bins, with_limits
-from surrogate_core.data.recording import recording_of
+from surrogate_core.data.recording_summary import recording_of
 from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Sample, as_sample, censored
 from surrogate_core.data.turnbull import Turnbull
+from surrogate_core.fitting import Tallies
 from surrogate_core.fitting.hazards import distances_of
 from tests.shared_files import shared_file
 
@@ -78,7 +80,8 @@ def test_surrogates_are_censored_as_the_data_were():
         sc.fit(RIGHT, "lognormal").tail,
         np.random.default_rng(2).lognormal(1, 0.6, 50_000),
     )
-    low, high = tail.edges(tail.recorded(fresh, 3))
+    (values, outcomes), table = tail.recorded(fresh, 3), tail.recorder.outcomes
+    low, high = (np.where(outcomes < 0, values, ends[outcomes]) for ends in (table.low, table.high))
     assert ((low <= fresh) & (fresh <= high)).all()
     for value in (2, 4):
         near = np.abs(fresh - value) < 0.2
@@ -195,3 +198,59 @@ def test_a_limit_halfway_between_a_few_whole_numbers_leaves_their_grid_alone():
     for resolution in ("auto", 0.5):
         fitted = sc.fit(capped, "poisson", resolution=resolution)
         assert fitted.params["mean"] == pytest.approx(3, abs=0.25)
+
+
+def test_rows_that_share_a_number_stay_apart_and_keep_that_very_number():
+    low, high = [5, 5, -np.inf, 4, 3, 5, 1], [5, np.inf, 5, 6, 7, np.inf, 1]
+    sample = censored(low, high)
+    assert sample.values.tolist() == [5, 5, 5, 5, 5, 5, 1]
+    assert np.array_equal(sample.bounds, [low, high])
+    rows, counts = sample.rows
+    assert list(zip(rows.low, rows.high, counts, strict=True)) == [
+        (1, 1, 1),
+        (-np.inf, 5, 1),
+        (5, 5, 1),
+        (3, 7, 1),
+        (4, 6, 1),
+        (5, np.inf, 2),
+    ]
+
+
+def test_failures_and_withdrawals_on_the_same_day_are_told_apart():
+    days, running = np.minimum(X, LIMITS).round(1), X > LIMITS
+    data = stats.CensoredData.right_censored(days, running)
+    assert np.intersect1d(days[running], days[~running]).size > 20
+    rate = sc.fit(data, "exponential", resolution=0).params["rate"]
+    assert rate == pytest.approx((~running).sum() / days.sum())
+    assert rate != pytest.approx(days.size / days.sum(), rel=0.1)
+
+
+@pytest.mark.parametrize("resolution", [0, 0.5])
+def test_surrogates_are_tallied_as_a_count_of_their_rows_would_be(resolution):
+    seen = (2 * np.minimum(X, LIMITS)).round() / 2 + 0.5
+    low, high = np.where(X < 2, -np.inf, seen), np.where((X > LIMITS) & (X >= 2), np.inf, seen)
+    tail = sc.fit(censored(low, high), "lognormal", resolution=resolution).tail
+    (values, outcomes), table = tail.recorded(seen.reshape(6, -1), 1), tail.recorder.outcomes
+    found = Tallies.of_recorded(np.sort(values), outcomes, tail)
+    for row in range(6):
+        expected = Counter(
+            (value, value) if k < 0 else (table.low[k], table.high[k])
+            for value, k in zip(values[row], outcomes[row], strict=True)
+        )
+        own = found.as_tail(row, tail)
+        rows = zip(own.intervals.low, own.intervals.high, strict=True)
+        assert dict(zip(rows, own.counts, strict=True)) == expected
+        assert len(expected) > np.unique(values[row]).size
+        assert np.array_equal(own.intervals.tallied(own.counts)[0].low, own.intervals.low)
+
+
+@pytest.mark.parametrize("name", ["exponential", "gamma"])
+def test_values_are_spread_over_an_interval_by_the_density(name):
+    params = {"rate": 0.5} if name == "exponential" else {"shape": 1, "scale": 2}
+    member = sc.family(name).distribution(params, xmin=0)
+    low, high = np.array([0, 1, 3.0]), np.array([4, 2, np.inf])
+    rows = member.spread(low, high, np.full(3, 500.0), 1).reshape(3, -1)
+    for x, start, stop in zip(rows, low, high, strict=True):
+        truth = stats.truncexpon((stop - start) / 2, start, 2)
+        assert stats.kstest(x, truth.cdf).statistic < 1.01 / 500
+    assert stats.kstest(rows[0], stats.uniform(0, 4).cdf).statistic > 0.1

@@ -97,7 +97,7 @@ def test_far_starts_keep_the_constraint_and_the_bounds(family, bounded):
     assert even <= data <= lopsided
     assert np.abs(np.diff(np.sort(starts), axis=0)).max(axis=1).min() > 0.1
     # Clipping to the bounds, or rounding to whole numbers, would change what is kept.
-    rows = walk.as_surrogates(starts)
+    rows = walk.as_surrogates(starts).values
     kept = family.constraint().invariants(rows, 1.0)
     np.testing.assert_allclose(kept, kept[[1, 1, 1]], rtol=1e-9)
     np.testing.assert_allclose(rows[1], np.sort(x))
@@ -111,7 +111,7 @@ def test_a_walk_is_the_chain_that_tests_use(family):
     states = [walk.chain.start(walk.data), real.start(np.sort(x))]
     for chain, state in zip((walk.chain, real), states, strict=True):
         chain.advance(state, 200, 1, 2)
-    found = walk.as_surrogates(walk.chain.values(states[0]))
+    found = walk.as_surrogates(walk.chain.values(states[0])).values
     np.testing.assert_allclose(found, np.sort(real.values(states[1])), rtol=1e-8)
 
 
