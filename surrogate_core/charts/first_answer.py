@@ -12,11 +12,13 @@ _BAR_WIDTH = 9
 
 
 def fit_chart(found: Identification, data: style.Named) -> tuple[go.Figure, View] | None:
-    """A best fit that leaves out most of the values is joined by the closest fit to them all."""
-    best = found.best.fit if found.best else found.closest
-    if best is None:
+    """The description. For a heavy tail, the power law too, where it is not ruled out."""
+    best = found.description or (found.best and found.best.fit)
+    if not best:
         return None
-    fits = [best, found.closest] if found.closest and 2 * best.n <= found.n else [best]
+    fits, law = [best], found.power_law
+    if law and law.n and law.fit and law.kind != best.family:
+        fits.append(law.fit)
     view = best_view(found.sample, fits)
     return view.chart(view.points(found.sample, fits), fits, data), view
 

@@ -8,13 +8,14 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
 from surrogate_core.charts.style import Name
 from surrogate_core.cli import reader_flags
 from surrogate_core.data import thinned
-from surrogate_core.inference import Identification, identification, no_proof
+from surrogate_core.inference import TREATMENTS, Identification, Subject, identification, no_proof
 from surrogate_core.reading import AmbiguityError, changes_line, without_arguments
 from surrogate_core.reports import first_answer, markup
 from surrogate_core.runtime import Computation, InputError, __version__, whole_number
@@ -59,6 +60,14 @@ def _parser() -> argparse.ArgumentParser:
         help="the step that values were rounded to, 0 if exact, or as in significant:2 or down:1",
     )
     add("--thin", type=_number_or_word, metavar="K", help="keep every K-th value; K may be auto")
+    add("--treat-as", choices=TREATMENTS, help="what the values are, if that is known")
+    add(
+        "--bounds",
+        type=float,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="limits that no value can pass, such as 0 100; HIGH may be inf",
+    )
     reader_flags.add_flags(parser)
     return parser
 
@@ -81,7 +90,8 @@ def _check(flags: argparse.Namespace) -> None:
         notes.append(f"Of the data, {sample.thinning.describe()}.")
     _tell("Note", (note for note in notes if note not in selection.cautions))
     _tell("Warning", selection.cautions)
-    found = _with_progress(identification(sample, None, flags.alpha, flags.resolution, flags.seed))
+    subject = Subject.of(sample, flags.resolution, flags.treat_as, flags.bounds)
+    found = _with_progress(identification(subject, None, flags.alpha, flags.seed))
     _tell("Warning", found.warnings)
     if flags.json:
         print(json.dumps(_record(found, name, notes, flags), indent=2, allow_nan=False))
@@ -143,13 +153,15 @@ def _in_words(found: Identification) -> str:
     ]
     ranges = ["\n".join(["Where each family is not ruled out, best first:", *lines])] * bool(lines)
     remarks = [first_answer.ROUGH] * bool(lines) + first_answer.others(found)
-    first, *last = (
-        textwrap.fill(text, _WIDTH) for text in (found.summary, *remarks, no_proof(found.alpha))
+    first, last = (
+        [textwrap.fill(text, _WIDTH) for text in texts]
+        for texts in ((found.summary, *first_answer.further(found)), (*remarks, no_proof(found.alpha)))
     )
-    return "\n\n".join([first, *ranges, *last])
+    return "\n\n".join([*first, *ranges, *last])
 
 
 def _record(found: Identification, name: Name, notes: list[str], flags: argparse.Namespace) -> Any:
+    fit = found.description
     record = {
         "file": flags.file,
         "column": name.column,
@@ -157,6 +169,10 @@ def _record(found: Identification, name: Name, notes: list[str], flags: argparse
         "alpha": found.alpha,
         "seed": flags.seed,
         "summary": found.summary,
+        "description": fit
+        and {"family": fit.family.name, "xmin": fit.xmin, "params": fit.params, "ks": fit.ks},
+        "shift": found.shift and asdict(found.shift),
+        "gaussian": found.gaussian,
         "rows": [{field: getattr(row, field) for field in _ROW_FIELDS} for row in found.rows],
         "changed": changes_line(notes),
         "notes": notes,

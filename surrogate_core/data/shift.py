@@ -8,8 +8,7 @@ from scipy.special import kolmogorov
 
 from surrogate_core.data.order import centred_ranks, has_telling_order, lag_one
 from surrogate_core.data.sample import Sample
-from surrogate_core.runtime import Floats, number
-from surrogate_core.runtime import digits_to_tell_apart as digits_for
+from surrogate_core.runtime import Floats, digits_to_tell_apart, number
 
 _LEVEL = 0.01
 _SHUFFLES = 999
@@ -49,7 +48,8 @@ class Shift:
     trend: bool
 
     def describe(self) -> str:
-        digits = max(digits_for(*sorted([self.before, self.after]), 1), 2)
+        low, high = sorted([self.before, self.after])
+        digits = max(digits_to_tell_apart(low, high, 1), 2)
         before, after = number(self.before, digits), number(self.after, digits)
         verb = "rises" if self.after > self.before else "falls"
         if self.trend:

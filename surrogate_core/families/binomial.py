@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Linear
-from surrogate_core.families.base import UP, Limit, WholeNumberFamily, log_of_upper
+from surrogate_core.families.base import UP, Limit, WholeNumberFamily, log_of_upper, log_of_upper_by
 from surrogate_core.families.domains import POSITIVE, SHARE
 from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats, InputError, whole_number
@@ -33,7 +33,7 @@ class Binomial(WholeNumberFamily):
 
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         a, b = x + 0.5, self.trials - x + 0.5
-        return log_of_upper(special.betainc(b, a, 1 - theta[0]), special.betainc(a, b, theta[0]))
+        return log_of_upper_by(special.betainc, special.betaincc, a, b, theta[0])
 
     def log_pmf(self, k: Floats, *theta: Any) -> Any:
         rest = self.trials - k

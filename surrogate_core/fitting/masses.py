@@ -6,43 +6,49 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import xlogy
 
-from surrogate_core.data import Tail, check_enough
+from surrogate_core.data import Intervals, Recording, Tail, check_enough
 from surrogate_core.families import Family, MassDistribution, WithMass
 from surrogate_core.fitting.likelihood import Likelihood
 from surrogate_core.fitting.newton import Objective
 from surrogate_core.fitting.ranges import all_values, inside
 from surrogate_core.fitting.results import Fit, Held
-from surrogate_core.runtime import Flags, Floats
+from surrogate_core.runtime import Flags, Floats, Ints
 
 _MOST_ROUNDS = 30
 
 
 def fit_with_masses(tail: Tail, family: Family, fit: Callable[[Tail, Family], Fit]) -> Fit:
     """`fit` fits a plain family."""
-    points = mass_points(tail, family)
+    points, bins, (low, high) = _cells(tail, np.array(family.masses, np.float64))
     on_mass = tail.values[:, None] == points
+    if tail.intervals and not tail.intervals.binned:
+        on_mass &= tail.intervals.is_point[:, None]
     on_mass &= np.cumsum(on_mass, axis=1) == 1  # Two masses may share a cell.
-    found, low, high = tail.counts @ on_mass, *tail.edges(points)
-    others = _rest_of(tail, family, on_mass.any(axis=1), low, high)
+    found, others = tail.counts @ on_mass, _rest_of(tail, family, on_mass.any(axis=1), low, high)
     shared = (low < high) & (low < others.xmax) & (high > others.xmin)
     held, rest = found, fit(others, family.rest)
     # Where the rest reaches into a mass's cell, it keeps as many there as it expects: EM.
     for _ in range(_MOST_ROUNDS * shared.any()):
-        chances = np.zeros(points.size)
-        chances[shared] = np.exp(rest.distribution.log_mass(points[shared], tail.grid))
+        chances = shared * (rest.distribution.sf(low) - rest.distribution.sf(high))
         expected = np.round(others.n * chances / max(1 - chances.sum(), 1e-9))
         held, before = np.maximum(found - expected, 0), held
         if (held == before).all():
             break
-        counts = tail.counts - on_mass @ held
-        rest = fit(replace(others, values=tail.values).with_counts(counts), family.rest)
-    return _joined(tail, family, rest, points, held)
+        in_range = replace(tail, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None)
+        rest = fit(in_range.with_counts(tail.counts - on_mass @ held), family.rest)
+    return _joined(tail, family, rest, Held(points, held, bins))
 
 
-def mass_points(tail: Tail, family: Family) -> Floats:
-    """The value that each mass is recorded as."""
-    points = np.array(family.masses, np.float64)
-    return points if tail.grid is None else tail.grid.snap(points)
+def _cells(tail: Tail, masses: Floats) -> tuple[Floats, Ints, tuple[Floats, Floats]]:
+    """The value that each mass is recorded as, its bin if any, and the ends of its cell."""
+    grid, bins = tail.grid, np.full(masses.size, -1)
+    if not isinstance(grid, Recording):
+        points = masses if grid is None else grid.snap(masses)
+        return points, bins, tail.bounds_of(points)
+    rows = grid.rounded(Intervals(masses, masses))
+    if grid.binned:
+        rows = grid.bins.taking(bins := grid.bin_of(masses))
+    return rows.values, bins, tail.bounds_of(rows)
 
 
 def _rest_of(tail: Tail, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Tail:
@@ -54,7 +60,7 @@ def _rest_of(tail: Tail, family: Family, on_mass: Flags, low: Floats, high: Floa
         rest = all_values(rest, base)
     else:
         rest = inside(replace(rest, bound=None), base, tail.xmin)
-    firsts, lasts = rest.edges(rest.values)
+    firsts, lasts = rest.bounds
     for start, end in zip(low.tolist(), high.tolist(), strict=True):
         if start <= rest.xmin < end < lasts.min():
             rest = replace(rest, xmin=end, start="cutoff")
@@ -64,11 +70,11 @@ def _rest_of(tail: Tail, family: Family, on_mass: Flags, low: Floats, high: Floa
     return rest
 
 
-def _joined(tail: Tail, family: Family, rest: Fit, points: Floats, held: Floats) -> Fit:
-    shares = held / tail.n
+def _joined(tail: Tail, family: Family, rest: Fit, held: Held) -> Fit:
+    shares = held.counts / tail.n
     member = MassDistribution(family, shares, rest.distribution, tail.xmin, tail.xmax)
     names = family.parameters[: shares.size]
-    errors = np.where(held > 0, np.sqrt(shares * (1 - shares) / tail.n), np.nan)
+    errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / tail.n), np.nan)
     return Fit(
         family,
         member.params | rest.params if rest.tail.start == "data" else member.params,
@@ -79,10 +85,10 @@ def _joined(tail: Tail, family: Family, rest: Fit, points: Floats, held: Floats)
         tail,
         warnings=rest.warnings,
         errors_found=dict(zip(names, errors.tolist(), strict=True)) | rest.standard_errors,
-        at_edge=(*rest.at_edge, *np.array(names)[held == 0].tolist()),
+        at_edge=(*rest.at_edge, *np.array(names)[shares == 0].tolist()),
         smooth=rest.smooth,
         rest=rest,
-        held=Held(points, held),
+        held=held,
     )
 
 
@@ -100,10 +106,12 @@ class MassLikelihood(Likelihood):
         self._range = rest.xmin, rest.xmax
         self.family, self.n = self._whole, fit.n
         self.spread, self.with_extremes = self._rest.spread, self._rest.with_extremes
-        values, counts = map(np.append, fit.held, (rest.values, rest.counts))
+        held = fit.held
+        values, counts = np.append(held.points, rest.values), np.append(held.counts, rest.counts)
         order = np.argsort(values, kind="stable")
         self._order = order[counts[order] > 0]
-        self.tail = replace(fit.tail, values=values[self._order], counts=counts[self._order])
+        self.tail = Tail(values[self._order], counts[self._order], rest.xmin, rest.xmax, None)
+        """Names the columns of `terms`, and says how often each occurs."""
 
     def __call__(self, thetas: Floats) -> Floats:
         shares, log_left, inner = self._parted(thetas)

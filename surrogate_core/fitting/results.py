@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import Sample, Tail
+from surrogate_core.data import Recorded, Sample, Tail
 from surrogate_core.families import Distribution, ExcessDistribution, Family
 from surrogate_core.fitting.law_errors import law_errors
-from surrogate_core.runtime import Floats, lazy, plotted, summary
+from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,10 +63,16 @@ class Held(NamedTuple):
 
     points: Floats
     counts: Floats
+    bins: Ints
+    """For binned data, the index of each one's bin; and else -1."""
 
-    def added_to(self, rows: Floats) -> Floats:
-        values = np.repeat(self.points, self.counts.astype(np.int64))
-        return np.hstack([rows, np.broadcast_to(values, (len(rows), values.size))])
+    def added_to(self, rows: Recorded) -> Recorded:
+        def with_held(others: Any, own: Any) -> Any:
+            held = np.repeat(own, self.counts.astype(np.int64)).astype(others.dtype)
+            return np.hstack([others, np.broadcast_to(held, (len(others), held.size))])
+
+        outcomes = None if rows.outcomes is None else with_held(rows.outcomes, self.bins)
+        return Recorded(with_held(rows.values, self.points), outcomes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -157,7 +163,7 @@ class Fit:
 
     @lazy
     def log_likelihood(self) -> float:
-        masses = self.distribution.log_mass(self.tail.values, self.tail.grid)
+        masses = self.distribution.log_masses(self.tail)
         return float((self.tail.counts * masses).sum())
 
     @lazy

@@ -17,14 +17,15 @@ from surrogate_core.reports import markup
 from surrogate_core.runtime import listed, number
 
 ROUGH = (
-    "These p-values are rough, since each test stops once its verdict is plain. A full test of "
-    "the same family gives a somewhat different one."
+    "These p-values are for Zhang's A, and each test stops once its verdict is plain. A test by "
+    "another statistic, such as the KS distance that surrogate_test uses by default, gives another."
 )
 
 
 def section(found: Identification, data: Named) -> Iterator[str]:
     yield markup.heading(2, "Which distribution, and over what range")
     yield markup.paragraph(found.summary, "answer")
+    yield from map(markup.paragraph, further(found))
     for warning in found.warnings:
         yield markup.paragraph(f"Warning. {warning}", "warning")
     if (figure := answer_chart(found, data)) is not None:
@@ -34,6 +35,12 @@ def section(found: Identification, data: Named) -> Iterator[str]:
         yield markup.table(pd.DataFrame(standing(found)), found.to_frame(), "first-answer")
         yield markup.paragraph(ROUGH, "note")
     yield from map(markup.paragraph, [*others(found), no_proof(found.alpha)])
+
+
+def further(found: Identification) -> list[str]:
+    """What there is to say beyond the summary."""
+    gaussian = [f"Are the values Gaussian? {found.gaussian}"] * bool(found.gaussian)
+    return [*found.notes, *gaussian]
 
 
 def standing(found: Identification) -> list[dict[str, str]]:
@@ -64,6 +71,9 @@ def others(found: Identification) -> list[str]:
 
 def method(found: Identification) -> str:
     return (
+        f"For the description, {len(found.ranking)} fits to all the values were ranked by BIC less "
+        "twice the log of a prior weight that favours everyday families, and the first within 10 "
+        "of the best score that was not ruled out was taken, or else the best. "
         f"To find its range, each of {len(found.rows)} families was fitted by maximum likelihood "
         "and tested on all N values, and then on the largest N/√2, N/2 and so on, until it was "
         f"not ruled out at a level of {found.alpha:g}. Each test ranked Zhang's Z_A among "

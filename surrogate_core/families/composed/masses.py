@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate_core.data import Grid
+from surrogate_core.data import Rounding
 from surrogate_core.families.base import Family, Start, Subfamily
 from surrogate_core.families.composed.part import exactly, spelled
 from surrogate_core.families.distribution import Description, Distribution
@@ -160,14 +160,19 @@ class MassDistribution(Distribution):
         held = np.append(self._points, np.nan)[places]
         return np.where(np.isnan(held), self.rest.draw_seeded(n, seed), held)
 
-    def log_mass(self, points: Floats, grid: Grid | None) -> Floats:
-        low, high = (points, points) if grid is None else grid.edges(points)
-        on_mass = points[:, None] == (self._points if grid is None else grid.snap(self._points))
-        within = (high > self.rest.xmin) & (low < self.rest.xmax) & (low < high)
-        others = ~on_mass.any(axis=1) | within
-        logs = np.full(points.size, -np.inf)
-        logs[others] = self.rest.log_mass(points[others], grid) + math.log(self._left)
-        return self._adding(logs, on_mass)
+    def log_mass(self, points: Floats, grid: Rounding | None) -> Floats:
+        if grid is None:
+            return self._log_mass(points, points, np.zeros(points.size))
+        return super().log_mass(points, grid)
+
+    def _log_mass(self, starts: Floats, stops: Floats, widths: Floats) -> Floats:
+        low, high = starts[:, None], stops[:, None]
+        on_start = (low == self._points) & (high < math.inf)
+        on_mass = on_start | ((low < self._points) & (self._points < high))
+        within = (stops > self.rest.xmin) & (starts < self.rest.xmax) & (starts < stops)
+        others, logs = ~on_mass.any(axis=1) | within, np.full(starts.size, -np.inf)
+        logs[others] = self.rest._log_mass(starts[others], stops[others], widths[others])
+        return self._adding(logs + math.log(self._left), on_mass)
 
     def spread(self, low: Floats, high: Floats, counts: Floats, seed: int) -> Floats:
         return self.rest.spread(low, high, counts, seed)

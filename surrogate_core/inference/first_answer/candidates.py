@@ -9,7 +9,6 @@ import numpy as np
 
 from surrogate_core.data import (
     WHOLE_NUMBERS,
-    Intervals,
     Resolution,
     Sample,
     are_whole,
@@ -96,9 +95,9 @@ class Subject:
         said = self.treat_as == "counts"
         if values[0] < 0 or not (said or rounding_of(grid) in (None, WHOLE_NUMBERS)):
             return False
-        if isinstance(grid, Intervals):
+        if self.sample.intervals:
             # The edges of bins are whole for measurements too, so only exact values show counts.
-            values = values[~grid.find(values)[1]]
+            values = self.sample.seen_tally[0]
         return are_whole(values) if values.size else said
 
     @lazy

@@ -191,7 +191,8 @@ class Identification:
     notes: tuple[str, ...] = ()
     gaussian: str = ""
     humps: tuple[float, float] | None = None
-    heavy_tailed: bool = False
+    power_law: Row | None = None
+    """Its row, if the tail is heavy enough for the summary to speak of it."""
     ranking: tuple[tuple[float, Candidate], ...] = ()
     """Every candidate for the description, after its score."""
 

@@ -167,7 +167,7 @@ def _in_words(
         notes=tuple(more),
         gaussian=gaussian,
         humps=humps,
-        heavy_tailed=heavy,
+        power_law=power_law.row if power_law else None,
         ranking=tuple(ranking),
     )
     known = [*rivals, *([power_law.row] if power_law else [])]

@@ -1,7 +1,8 @@
 """A verdict from as few surrogates as it takes.
 
 Most verdicts are plain after a few dozen. One that stays close is settled by the very test that
-`surrogate_test` runs with the same seed, so the two agree.
+`surrogate_test` runs for "zhang_a" with the same seed, so the two agree. Its default statistic is
+another, the KS distance.
 """
 
 import math

@@ -35,7 +35,7 @@ def two_humps(fit: Fit) -> tuple[float, float] | None:
     left, right = x[density[:valley].argmax()], x[valley + density[valley:].argmax()]
     # A rounded value is spread over its cell, so that windows need not line up with the grid.
     before = np.append(0, np.cumsum(tail.counts))
-    ends = np.nan_to_num(np.column_stack(tail.edges(tail.values)).ravel())
+    ends = np.nan_to_num(np.column_stack(tail.bounds).ravel())
     below = np.column_stack([before[:-1], before[1:]]).ravel()
     for peak in (left, right):
         window = abs(peak - x[valley]) * np.array([-0.5, 0.5])
