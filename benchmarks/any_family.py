@@ -12,8 +12,8 @@ import surrogate_core as sc
 from benchmarks.families import standard_member
 from benchmarks.timing import best_seconds, duration, figure, print_header, print_row, side_by_side
 from surrogate_core.data import Sample
-from surrogate_core.inference import identification
-from surrogate_core.runtime import Floats
+from surrogate_core.inference import Subject, identification
+from surrogate_core.runtime import Floats, finish
 
 COUNT = 999
 FROM_ZERO = {"loc": 0}
@@ -72,12 +72,12 @@ def _row(title: str, ours: float, theirs: float) -> None:
 
 
 def _until_sentence_and_end(x: Floats) -> tuple[float, float]:
-    start, sentence = time.perf_counter(), None
-    for progress in identification(Sample(x), None, 0.1, "auto", 1):
-        if sentence is None and progress.partial.summary:
-            sentence = time.perf_counter() - start
-    end = time.perf_counter() - start
-    return sentence or end, end
+    def seconds(every_row: bool) -> float:
+        start = time.perf_counter()
+        finish(identification(Subject(Sample(x)), None, 0.1, 1, every_row))
+        return time.perf_counter() - start
+
+    return seconds(every_row=False), seconds(every_row=True)
 
 
 def main() -> None:

@@ -7,8 +7,8 @@ import argparse
 import logging
 import math
 import warnings
-from contextlib import closing, suppress
-from functools import cache
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -21,12 +21,12 @@ from surrogate_core.inference import (
     Hypothesis,
     Row,
     Scheme,
+    Subject,
     get_statistic,
     identification,
     is_repeated,
     rungs,
     simulate_seeded,
-    suitable_families,
     verdict_from,
 )
 from surrogate_core.runtime import Floats, child_seed, finish
@@ -35,45 +35,28 @@ SIZES = (100, 1000, 10_000)
 EVERYDAY = {"gaussian": "norm", "gamma": "gamma", "lognormal": "lognorm", "exponential": "expon"}
 
 
-def _bic(sample: Sample, family: Family, cut: bool) -> float:
+def _bic(x: Floats, family: Family) -> float:
     with suppress(sc.InputError):
-        fit = sc.fit(sample, family, float(sample.values.min()) if cut else None)
-        counted = fit.n_parameters + (fit.tail.start == "cutoff")
-        return counted * math.log(fit.n) - 2 * fit.log_likelihood
+        fit = sc.fit(x, family)
+        return fit.n_parameters * math.log(fit.n) - 2 * fit.log_likelihood
     return math.inf
 
 
-def _first_rows(sample: Sample, families: list[Family], seed: int) -> tuple[Row, ...]:
-    """The rows as they stand when the sentence is known."""
-    with closing(identification(sample, families, 0.1, "auto", seed)) as work:
-        while True:
-            try:
-                found = next(work).partial
-            except StopIteration as end:
-                found = end.value
-            if found.summary:
-                rows: tuple[Row, ...] = found.rows
-                return rows
+def _described(x: Floats, families: list[Family] | None, seed: int) -> Row | None:
+    return finish(identification(Subject(Sample(x)), families, 0.1, seed, False)).described
 
 
-@cache
 def _passes(truth: Family, n: int, seed: int) -> bool:
     """On all values, with no cutoff."""
-    rows = _first_rows(Sample(standard_member(truth).draw(n, seed)), [truth], seed)
-    return any(row.n == n and row.xmin is None for row in rows)
+    row = _described(standard_member(truth).draw(n, seed), [truth], seed)
+    return bool(row and row.n and row.xmin is None)
 
 
 def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool]:
-    """Whether the truth comes first, and whether it has the least BIC."""
-    sample = Sample(standard_member(truth).draw(n, seed))
-    families = list(dict.fromkeys([truth, *suitable_families(sample, "auto")]))
-    plain = {family: _bic(sample, family, False) for family in families}
-    # A family whose BIC is clearly higher, cut off or not, cannot go ahead of the truth.
-    bar = 2 + (plain[truth] if _passes(truth, n, seed) else _bic(sample, truth, True) + math.log(n))
-    rivals = [f for f in families if f == truth or plain[f] <= bar or _bic(sample, f, True) <= bar]
-    rows = _first_rows(sample, rivals, seed)
-    first = bool(rows) and rows[0].kind == truth and rows[0].n == n
-    return first, min(plain, key=plain.__getitem__) == truth
+    """Whether the truth is the description, and whether it has the least BIC."""
+    x = standard_member(truth).draw(n, seed)
+    row, suitable = _described(x, None, seed), filter(Subject(Sample(x)).suits, FAMILIES.values())
+    return bool(row and row.kind == truth), min(suitable, key=partial(_bic, x)) == truth
 
 
 def _truth_cell(family: Family, n: int, trials: int) -> str:
@@ -85,7 +68,7 @@ def _truth_cell(family: Family, n: int, trials: int) -> str:
 
 
 def truth(trials: int, families: list[Family], sizes: list[int]) -> None:
-    print_header("Truth: passes / first / first by BIC", *(f"N = {n:,}" for n in sizes))
+    print_header("Truth: passes / named / first by BIC", *(f"N = {n:,}" for n in sizes))
     for family in families:
         print_row(family.label, *(_truth_cell(family, n, trials) for n in sizes))
 

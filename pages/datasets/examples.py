@@ -72,6 +72,14 @@ _EVERYDAY = (
     _Everyday("penguins", "Penguins of three species", PENGUIN_TABLE.name, "Body mass (g)",
               "Body mass", "g", "The weights of 342 penguins: three groups mixed in one column.",
               PENGUIN_CREDIT),
+    _Everyday("mixed-flippers", "Flippers of three species", PENGUIN_TABLE.name,
+              "Flipper length (mm)", "Flipper length", "mm",
+              "The flippers of 342 penguins: two humps, since one species is larger.",
+              PENGUIN_CREDIT),
+    _Everyday("medical-spending", "Medical spending", "medical-spending.csv", "Spending",
+              "Spending in a year", "dollars",
+              "What a year's medical care cost for each of 5,638 Americans: for many, nothing.",
+              f"The RAND Health Insurance Experiment, {_FROM_STATSMODELS}"),
 )  # fmt: skip
 
 # Key, array in the file, title, column, units, blurb.
@@ -137,7 +145,13 @@ def example_table() -> Upload:
 
 def table_of(data: Dataset) -> Upload | None:
     """The table with groups that an example was taken from, if there is one."""
-    return example_table() if data.example == "penguins" else None
+    return example_table() if heading_in_table(data) else None
+
+
+def heading_in_table(data: Dataset) -> str | None:
+    """The column of that table that holds the example."""
+    whole = (each for each in _EVERYDAY if each.file == PENGUIN_TABLE.name and not each.only)
+    return next((each.heading for each in whole if each.key == data.example), None)
 
 
 def suggested_settings(key: str) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from pages.datasets.examples import is_everyday, load_example, suggested_setting
 from pages.session import state
 from pages.session.settings import Settings
 from pages.session.text import inert
-from pages.session.treatment import UNTREATED
+from pages.session.treatment import UNSAID, UNTREATED
 from surrogate_core import InputError
 
 _NONE = "none"
@@ -85,8 +85,10 @@ def _apply_waiting_settings() -> None:
             try:
                 state.set_dataset(data, settings)
             except InputError as error:
-                st.warning(inert(f"The link's limits, bins and thinning were ignored. {error}"))
-                state.set_dataset(data, settings.changed(UNTREATED))
+                st.warning(
+                    inert(f"The link's limits, bounds, bins and thinning were ignored. {error}")
+                )
+                state.set_dataset(data, settings.changed({**UNTREATED, **UNSAID}))
 
 
 def _publish() -> None:
@@ -118,10 +120,21 @@ def _value(name: str, text: str) -> Any:
             return text
     if name not in _LISTS:
         return _scalar(text)
-    items = [] if text == _NONE else text.split(",")
+    items = [] if text == _NONE else _items(text)
     if name == "known":
         return [[*parts[:-1], _scalar(parts[-1])] for parts in (i.rsplit(":", 2) for i in items)]
     return list(map(_scalar, items)) if name == "bin_edges" else items
+
+
+def _items(text: str) -> list[str]:
+    """Split at commas, but not those within the brackets of a composed family's name."""
+    items = [""]
+    for piece in text.split(","):
+        if items[-1].count("(") > items[-1].count(")"):
+            items[-1] += f",{piece}"
+        else:
+            items.append(piece)
+    return items[1:]
 
 
 def _scalar(text: str) -> float | str | None:

@@ -13,7 +13,7 @@ from pages.datasets.page_choices import Choices
 from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
-from pages.session.treatment import treated
+from pages.session.treatment import subject_of, treated
 from surrogate_core import InputError, __version__
 from surrogate_core.data import MAX_VALUES, Sample, binned, censored
 from surrogate_core.reading import Change, changes_in
@@ -21,7 +21,7 @@ from surrogate_core.runtime import Floats
 from surrogate_core.views import table_of_bins
 
 EXTENSION = "surrogate"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _FORMAT = "surrogate-lab-analysis"
 _MANIFEST, _COUNTS = "analysis.json", "counts.i64"
@@ -104,7 +104,7 @@ def _read(content: bytes) -> tuple[Dataset, Settings, Choices]:
             _check_version(manifest)
             data = _dataset(archive, manifest)
             settings = Settings().changed(dict(manifest["settings"]))
-            treated(data.sample, settings)  # Refuses a treatment that these data cannot take.
+            subject_of(treated(data.sample, settings), settings)  # Refuses what does not suit them.
             return data, settings, page_choices.checked(manifest.get("choices", {}))
     except InputError as error:
         raise InputError(f"This saved analysis cannot be opened. {error}") from error

@@ -1,11 +1,12 @@
 """The first answer for the loaded data, and the settings that carry one of its rows further."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from pages.session import jobs, state
+from pages.session.treatment import subject_of
 from surrogate_core.inference import DEFAULT_STATISTIC, Identification, Row, identification
 from surrogate_core.runtime import Computation
 
@@ -13,22 +14,20 @@ _TITLE = "Trying each family"
 _MOST_FAMILIES = 3
 
 
-def first_answer(
-    draw_partial: Callable[[Identification], None] | None = None,
-) -> Identification | None:
-    """None while it runs. New data take their settings from it as soon as its best row is sure."""
+def first_answer(every_row: bool = False) -> Identification | None:
+    """None while it runs. New data take their settings from it.
+
+    `every_row` adds each family's range, which takes several times as long.
+    """
     sample, chosen = state.require_dataset().sample, state.settings()
+    subject = subject_of(sample, chosen)
 
     def work() -> Computation[Identification]:
-        return identification(sample, None, chosen.alpha, chosen.resolution, chosen.seed)
+        return identification(subject, None, chosen.alpha, chosen.seed, every_row)
 
-    def so_far(found: Identification) -> None:
-        _start_from(found)
-        if draw_partial is not None:
-            draw_partial(found)
-
-    key = sample.digest, chosen.alpha, chosen.resolution, chosen.seed
-    found = jobs.result(_TITLE, key, work, draw_partial=so_far)
+    said = chosen.treat_as, chosen.low_bound, chosen.high_bound
+    key = sample.digest, chosen.alpha, chosen.resolution, chosen.seed, said
+    found = jobs.result("Finding each family's range" if every_row else _TITLE, key, work)
     if found is not None:
         _start_from(found)
     return found
@@ -46,11 +45,14 @@ def settings_for(found: Identification, row: Row) -> dict[str, Any]:
     """The row's own test, beside the best of the families that pass from the same cutoff."""
     xmin = row.xmin if row.n else row.first_tested
     passing = (each for each in found.rows if each.n and not each.acts_as)
-    alike = [each.family for each in passing if each.xmin == xmin]
+    xmax = found.subject.xmax_under(row.kind)
+    alike = [
+        e.family for e in passing if (e.xmin, found.subject.xmax_under(e.kind)) == (xmin, xmax)
+    ]
     families = list(dict.fromkeys([row.family, *alike]))[:_MOST_FAMILIES]
     return {
         "xmin": xmin,
-        "xmax": None,
+        "xmax": xmax,
         "families": families,
         "known": [entry for entry in state.settings().known if entry[0] not in families],
         "statistics": [DEFAULT_STATISTIC],
@@ -60,12 +62,11 @@ def settings_for(found: Identification, row: Row) -> dict[str, Any]:
 
 
 def _start_from(found: Identification) -> None:
-    if not (state.awaits_first_answer() and found.summary):
+    if not state.awaits_first_answer():
         return
-    closest = found.closest and found.closest.family.name
-    row = found.best or (
-        found[closest] if closest and closest in found else next(iter(found.rows), None)
-    )
+    row = found.described
+    if row is not None and not row.n:
+        row = replace(row, first_tested=row.xmin)
     if row is not None:
         state.update_settings(**settings_for(found, row))
         st.rerun()  # Controls that show the old settings may be on the page already.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, fields, replace
+from functools import lru_cache
 from numbers import Real
 from typing import Any, Literal, TypeVar
 
@@ -10,8 +11,16 @@ from pages.session import own_families
 from pages.session.own_families import MOST_FORMULAS, SCIPY_PREFIX, Formula
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Sample, grid_for
-from surrogate_core.families import FAMILIES, Family, Group
-from surrogate_core.inference import ALTERNATIVES, SAMPLERS, Scheme, get_statistic
+from surrogate_core.families import (
+    FAMILIES,
+    MOST_TRIALS,
+    Family,
+    Group,
+    as_family,
+    stretched,
+    with_mass,
+)
+from surrogate_core.inference import ALTERNATIVES, SAMPLERS, TREATMENTS, Scheme, get_statistic
 
 T = TypeVar("T")
 
@@ -20,6 +29,15 @@ MAX_SURROGATES = 1_000_000
 MAX_SEED = 2**53 - 1  # The largest whole number that a browser holds exactly.
 MAX_STATISTICS = 40
 MAX_EDGES = 10_000
+_USUAL_COMPOSED = (
+    *(f"mixture({each}, {each})" for each in ("gaussian", "lognormal", "exponential", "weibull")),
+    "mixture(poisson, poisson)",
+    *(f"with_mass({each}, 0)" for each in ("gamma", "lognormal", "poisson", "negative_binomial")),
+    "with_mass(beta, 0, 1)",
+    *(f"shifted({each})" for each in ("weibull", "lognormal", "gamma")),
+    "mirrored(gumbel)",
+    "mirrored(gev)",
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +55,11 @@ class Settings:
     """If there are any, the values are put in these bins."""
     thin: int | None = None
     """One value in every so many is kept."""
+    treat_as: str | None = None
+    """What the values are said to be, as in `identify`."""
+    low_bound: float | None = None
+    """Known from elsewhere: no value can lie below it."""
+    high_bound: float | None = None
     xmin: float | Literal["auto"] | None = "auto"
     """None takes all the values, with no cutoff."""
     xmin_family: str = "powerlaw"
@@ -74,14 +97,28 @@ class Settings:
         if name.startswith(SCIPY_PREFIX):
             return own_families.from_scipy(name.removeprefix(SCIPY_PREFIX))
         kinds = FAMILIES | {own.name: own for own in map(own_families.from_formula, self.formulas)}
+        if "(" in name and name not in kinds:
+            return _composed(name)
         return kinds[_choice(name, "family", kinds)]
 
     @property
     def names(self) -> list[str]:
         """Of every named family and of the visitor's own, in the order of their groups."""
         own = [own_families.from_formula(formula).name for formula in self.formulas]
-        names = dict.fromkeys([*FAMILIES, *own, *self.families, self.xmin_family])
+        names = dict.fromkeys([*FAMILIES, *self._built, *own, *self.families, self.xmin_family])
         return sorted(names, key=lambda name: list(Group).index(self.kind(name).words.group))
+
+    @property
+    def _built(self) -> list[str]:
+        """The composed families that are on offer: some usual ones, and those for the bounds."""
+        low, high = 0 if self.treat_as == "counts" else self.low_bound, self.high_bound
+        if low is None or high is None or low >= high:
+            return list(_USUAL_COMPOSED)
+        beta = stretched("beta", low, high) if (low, high) != (0, 1) else FAMILIES["beta"]
+        bounded = [beta.name, with_mass(beta, low, high).name]
+        if low == 0 and high == round(high) <= MOST_TRIALS:
+            bounded += [f"{kind}binomial(trials={high:.0f})" for kind in ("", "beta_")]
+        return [*_USUAL_COMPOSED, *bounded]
 
     def labels(self, offered: Iterable[str]) -> dict[str, str]:
         """By name, for these families and those in use. No two are the same."""
@@ -110,6 +147,14 @@ class Settings:
     def as_dict(self) -> dict[str, Any]:
         """Fit for `json.dumps`; `Settings().changed(...)` reads it back."""
         return asdict(self)
+
+
+@lru_cache(maxsize=256)
+def _composed(name: str) -> Family:
+    found = as_family(name)
+    if found.name != name:
+        raise InputError(f"Write the family {_quoted(name)} as {found.name}.")
+    return found
 
 
 def _quoted(value: object) -> str:
@@ -217,6 +262,9 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "high_limit": lambda v: v if v is None else _number(v, "The upper limit"),
     "bin_edges": _edges,
     "thin": lambda v: v if v is None else _whole(v, "The step of thinning", 1, MAX_VALUES),
+    "treat_as": lambda v: v if v is None else _choice(v, "kind of values", TREATMENTS),
+    "low_bound": lambda v: v if v is None else _number(v, "The lower bound"),
+    "high_bound": lambda v: v if v is None else _number(v, "The upper bound"),
     "xmin": lambda v: v if v is None or v == "auto" else _number(v, "The cutoff (xmin)"),
     "xmin_family": _family_name,
     "min_tail": lambda v: v if v is None else _whole(v, "The smallest tail", FEWEST_VALUES, 10**9),

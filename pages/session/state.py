@@ -11,9 +11,9 @@ import streamlit as st
 from pages.session import delivery
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
-from pages.session.treatment import UNTREATED, treated, treatment_key
+from pages.session.treatment import UNSAID, UNTREATED, subject_of, treated, treatment_key
 
-_DATA_SPECIFIC = {"xmin": "auto", "xmax": None, "resolution": "auto", **UNTREATED}
+_DATA_SPECIFIC = {"xmin": "auto", "xmax": None, "resolution": "auto", **UNTREATED, **UNSAID}
 _watchers: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("watchers", default=())
 
 
@@ -53,7 +53,7 @@ def set_dataset(new: Dataset, with_settings: Settings | None = None) -> None:
         with_settings = settings() if same_values else settings().changed(_DATA_SPECIFIC)
         await_first_answer(awaits_first_answer() and same_values)
     else:
-        _treated(new, with_settings)
+        subject_of(_treated(new, with_settings).sample, with_settings)
         await_first_answer(False)
     _store({"state.dataset": new, "state.settings": with_settings})
 
@@ -76,7 +76,7 @@ def update_settings(**changes: Any) -> Settings:
     """Change some settings. A bad value raises `InputError` and changes nothing."""
     changed = settings().changed(changes)
     if loaded := loaded_dataset():
-        _treated(loaded, changed)
+        subject_of(_treated(loaded, changed).sample, changed)
     _store({"state.settings": changed})
     if changes.keys() & {"xmin", "families"}:
         await_first_answer(False)

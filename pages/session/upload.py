@@ -3,7 +3,7 @@
 import uuid
 from dataclasses import dataclass, field
 
-from surrogate_core.reading import Recipe, Table, with_layout
+from surrogate_core.reading import Recipe, Table, value_columns, with_layout
 from surrogate_core.runtime import lazy
 
 
@@ -22,3 +22,9 @@ class Upload:
         """Which column holds the values, with their ends, counts and flags."""
         assert isinstance(self.content, Table)
         return self.chosen or with_layout(self.content, Recipe())
+
+    @lazy
+    def numeric(self) -> list[str]:
+        """The columns that could hold the values."""
+        assert isinstance(self.content, Table)
+        return list(value_columns(self.content, self.recipe))

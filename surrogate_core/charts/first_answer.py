@@ -1,14 +1,18 @@
 """The first answer: the data with the best fit, and the range on which each family passes."""
 
+import numpy as np
 import plotly.graph_objects as go
 
 from surrogate_core.charts import style
 from surrogate_core.charts.fits import View, best_view
+from surrogate_core.data import Shift
 from surrogate_core.inference import Identification, Row, row_extent, row_reservation
+from surrogate_core.runtime import Floats
 from surrogate_core.views import RangeAxis
 
 _FIT_HEIGHT, _ROW_HEIGHT, _GAP, _MARGINS = 270, 40, 90, 80
 _BAR_WIDTH = 9
+_RUN_HEIGHT, _MOST_IN_A_RUN, _LONG_TAIL = 180, 1000, 20
 
 
 def fit_chart(found: Identification, data: style.Named) -> tuple[go.Figure, View] | None:
@@ -76,3 +80,21 @@ def _write(figure: go.Figure, text: str, place: float) -> None:
     figure.add_annotation(
         text=text, showarrow=False, font={"size": 13}, yanchor="bottom", yshift=4, **where
     )
+
+
+def run_chart(values: Floats, shift: Shift, data: style.Named) -> go.Figure:
+    """The values in their order, with the median of each part."""
+    rows = np.unique(np.linspace(0, values.size - 1, _MOST_IN_A_RUN).round().astype(np.int64))
+    log = bool(values.min() > 0 and values.max() > _LONG_TAIL * np.median(values))
+    axes = style.axis("Row"), style.axis(style.value_title(data), log=log)
+    figure = style.figure(*axes, height=_RUN_HEIGHT)
+    marker = {"color": style.DATA_COLOUR, "size": 4}
+    figure.add_scatter(x=rows + 1, y=values[rows], mode="markers", marker=marker, name="Data")
+    figure.add_scatter(
+        x=[1, shift.row, np.nan, shift.row + 1, values.size],
+        y=[shift.before, shift.before, np.nan, shift.after, shift.after],
+        mode="lines",
+        line=style.series_line(0),
+        name="Median",
+    )
+    return figure.update_layout(showlegend=False, margin={"t": 10})

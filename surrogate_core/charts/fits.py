@@ -12,7 +12,7 @@ from surrogate_core.charts.marks import XY_HOVER, bars, log_range, upright
 from surrogate_core.charts.style import inert_in_chart
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import number
+from surrogate_core.runtime import Floats, number
 from surrogate_core.views import Curve, Histogram, Overlay, fitted, suited_look
 
 SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
@@ -121,11 +121,33 @@ def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str
                 "hoverinfo": "skip",  # so that a click finds the data's point beneath
             }
         )
+    line = style.family_line(fits[0].family.name) | {"width": 1.5, "dash": "dot"}
+    for place, part in enumerate(view.parts):
+        shown = np.where(part.y > 0, part.y, np.nan)
+        about = {"name": "Its two parts", "legendgroup": "parts", "showlegend": not place}
+        traces.append(
+            {"x": part.x, "y": shown, "mode": "lines", "line": line, "hoverinfo": "skip", **about}
+        )
+    for point, share in fits[0].distribution.masses.items():
+        traces += _mass(point, share, x, low, high, view.log)
     tail = fits[0].tail
     cutoffs = [end for end, cut in ((tail.xmin, 0), (tail.xmax, -1)) if not view.in_tail[cut]]
     if cutoffs:
         traces.append(upright("Cutoff", cutoffs, low, high))
     return style.figure(x_axis, y_axis).add_traces(traces)
+
+
+def _mass(point: float, share: float, x: Floats, low: float, high: float, log: bool) -> list[Any]:
+    """An upright with its share in words. On a log axis a 0 has only the words, at the left."""
+    if not share:
+        return []
+    text, drawable = f"{number(100 * share, 2)}% are {number(point, 8)}", point > 0 or not log
+    at, top = point if drawable else x[0], low * (high / low) ** 0.1 if log else 0.94 * high
+    side = "left" if at > x[x.size // 2] else "right"
+    label: dict[str, Any] = {"x": [at], "y": [top], "mode": "text", "text": [f"<b>  {text}  </b>"]}
+    label |= {"textposition": f"middle {side}", "showlegend": False, "hoverinfo": "skip"}
+    line = {"line": {"color": style.DATA_COLOUR, "width": 5}, "showlegend": False}
+    return [label, *([upright(text, [at], low, high if log else top) | line] * drawable)]
 
 
 def quantile_chart(

@@ -155,7 +155,10 @@ def _in_words(found: Identification) -> str:
     remarks = [first_answer.ROUGH] * bool(lines) + first_answer.others(found)
     first, last = (
         [textwrap.fill(text, _WIDTH) for text in texts]
-        for texts in ((found.summary, *first_answer.further(found)), (*remarks, no_proof(found.alpha)))
+        for texts in (
+            (found.summary, *first_answer.further(found)),
+            (*remarks, no_proof(found.alpha)),
+        )
     )
     return "\n\n".join([*first, *ranges, *last])
 

@@ -4,6 +4,7 @@ from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Pow
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import find_ties, in_bins, tie_warning, ties_in, with_limits
 from surrogate_core.data.intervals import Intervals
+from surrogate_core.data.order import centred_ranks
 from surrogate_core.data.real_line import RealLine
 from surrogate_core.data.recording import Grid, Recorded, Recording, rounding_of
 from surrogate_core.data.recording_summary import RecordingSummary, recording_of
@@ -62,6 +63,7 @@ __all__ = [
     "at_or_above",
     "binned",
     "censored",
+    "centred_ranks",
     "check_dependence",
     "check_enough",
     "coarser_above",

@@ -2,8 +2,8 @@
 
 from surrogate_core.families.base import Family, Limit, WholeNumberFamily
 from surrogate_core.families.binomial import MOST_TRIALS
-from surrogate_core.families.composed.api import mirrored, mixture, shifted, stretched, with_mass
 from surrogate_core.families.composed.masses import MassDistribution, WithMass
+from surrogate_core.families.composing import mirrored, mixture, shifted, stretched, with_mass
 from surrogate_core.families.density import DensityDistribution
 from surrogate_core.families.distribution import HUGE, NEARBY_STEPS, Description, Distribution
 from surrogate_core.families.domains import NEGATIVE, POSITIVE, REAL, Axis

@@ -68,9 +68,9 @@ class TableSource:
         if held := self.held:
             points = held.points
             if bins is not None:
-                points, grid = held.bins + 0.0, self.fit.tail.grid
+                points, grid = held.bins.astype(np.float64), self.fit.tail.grid
                 assert isinstance(grid, Recording)
-                own, bins = bins.places_in(grid.bins) + 0.0, grid.bins
+                own, bins = bins.places_in(grid.bins).astype(np.float64), grid.bins
                 rows = [(own[x.astype(np.int64)], n) for x, n in rows]
             rows = [_tallied(np.append(x, points), np.append(n, held.counts)) for x, n in rows]
         ends = np.array([values.size for values, _ in rows])

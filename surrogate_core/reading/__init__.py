@@ -13,6 +13,7 @@ from surrogate_core.reading.companions import (
 from surrogate_core.reading.description import described
 from surrogate_core.reading.edges import DEGREES, link_columns
 from surrogate_core.reading.encoding import ENCODINGS
+from surrogate_core.reading.explaining import explaining_column
 from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.layouts import with_layout
@@ -74,6 +75,7 @@ __all__ = [
     "changes_in",
     "changes_line",
     "described",
+    "explaining_column",
     "flag_values",
     "likely_flag",
     "link_columns",

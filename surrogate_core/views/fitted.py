@@ -17,6 +17,7 @@ from surrogate_core.data import (
     rounding_of,
     snapped_tally,
 )
+from surrogate_core.families import Distribution
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats
 from surrogate_core.views import intervals
@@ -39,9 +40,11 @@ def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
         return intervals.suited_look(sample, fits)
     tail = fits[0].tail
     values, counts = sample.tally
+    if fits[0].rest:
+        values, counts = fits[0].rest.tail.values, fits[0].rest.tail.counts.astype(np.int64)
     positive = _drawable(sample, tail.rounding or rounding_of(find_grid(sample)), log=True)[0]
     possible = bool(tail.values[0] >= 0 and positive.size > 1 and tail.values[-2] > 0)
-    low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * sample.size)]
+    low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * counts.sum())]
     squeezed = high - low < SQUEEZED * (values[-1] - values[0])
     of_a_tail = any(fit.tail.start == "cutoff" and fit.tail.xmin > 0 for fit in fits)
     log = bool(possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1]))
@@ -86,6 +89,9 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
     # Rounded values need whole cells in a bin even if they are treated as exact.
     grid = tail.rounding or rounding_of(find_grid(sample))
     values, counts = _drawable(sample, grid, log)
+    if (held := fits[0].held) and not fits[0].family.whole_numbers:  # A mass has no density.
+        counts = counts - np.isclose(values[:, None], held.points, 1e-9, 0) @ held.counts
+        values, counts = values[counts > 0], counts[counts > 0]
     left_below, left_above = outside_counts(sample, tail)
     start, stop = tail.xmin, math.nextafter(tail.xmax, math.inf)
     if grid is not None and tail.rounding is None:
@@ -102,17 +108,21 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
     in_tail = ((centres >= start) | (not left_below)) & ((centres <= stop) | (not left_above))
     fitted_bins = np.flatnonzero(in_tail)
 
-    def expected(fit: Fit) -> Curve:
+    def expected(fit: Fit, member: Distribution, share: float = 1.0) -> Curve:
         # Over bars, a bin that slides from one to the next draws a smooth curve.
         places = fitted_bins.astype(np.float64)
         if places.size and not (log or fit.family.whole_numbers):
             places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
         x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
-        chances = fit.distribution.sf(a) - fit.distribution.sf(b)
+        first, last = (np.clip(edge, member.xmin, member.xmax) for edge in (a, b))
+        chances = share * (member.sf(first) - member.sf(last))
         return Curve(x, chances * fit.n / sample.size / (b - a))
 
     data = Curve(centres, binned.counts / sample.size / (high - low))
-    return Overlay(data, in_tail, [expected(fit) for fit in fits], log, binned.edges)
+    drawn = [fit if fit.family.whole_numbers else fit.moving for fit in fits]
+    curves = [expected(fit, fit.distribution) for fit in drawn]
+    parts = tuple(expected(drawn[0], part, share) for share, part in drawn[0].distribution.parts)
+    return Overlay(data, in_tail, curves, log, binned.edges, parts=parts)
 
 
 def quantile_view(fit: Fit) -> Curve:

@@ -28,6 +28,8 @@ class Overlay:
     """Of the bins, where the data's points stand for bins."""
     undrawn: float = 0.0
     """The share of binned or censored values that lie beyond the outer edges."""
+    parts: tuple[Curve, ...] = ()
+    """Of the first fit, if that is a mixture."""
 
 
 @dataclass(frozen=True)

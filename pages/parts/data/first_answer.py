@@ -1,9 +1,11 @@
-"""The top of the Data page: which families describe the data, and over what range."""
+"""The top of the Data page: what describes the data, and each family's range."""
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.datasets.case_studies import CASE_STUDIES
+from pages.parts.data.groups_within import show_groups_within
+from pages.parts.data.kind_of_values import choose_kind
 from pages.parts.data.paper_view import show_beside_paper
 from pages.parts.data.range_picture import show_ranges
 from pages.session import identification
@@ -26,11 +28,10 @@ def show_first_answer(data: Dataset) -> None:
     if data.sample.tally[0].size == 1:
         return  # The summary says why nothing can be fitted.
     with st.container():
-        found = identification.first_answer(lambda so_far: _show(so_far, data))
+        found = identification.first_answer()
     with st.container():  # One place, so that what follows does not move when the answer is in.
         if found is not None:
             _show(found, data)
-            st.markdown(no_proof(found.alpha))
     with st.container(horizontal=True, gap="medium"):
         st.page_link("pages/fit.py", label="See the fits", icon=":material/show_chart:")
         st.page_link("pages/test.py", label="See where the data depart", icon=":material/rule:")
@@ -44,25 +45,34 @@ def show_first_answer(data: Dataset) -> None:
 
 
 def _show(found: Identification, data: Dataset) -> None:
-    if not found.summary:
-        return
     with st.container(key="first-answer"):
         st.markdown(inert(found.summary))
+    chart, beside = st.columns([5, 4], gap="large")
+    drawn = _chart(data, found)
+    if drawn is not None:
+        with chart:
+            show_chart(drawn[0], how_to_read(drawn[1].kind, data.sample), "first-answer")
+    with beside:
+        for note in found.notes:
+            st.markdown(inert(note))
+        st.markdown(f"**Are they Gaussian?** {inert(found.gaussian)}")
+        with st.container():
+            choose_kind(data)
+        with st.container():
+            show_groups_within(found, data)
     show_with_remedies(found.warnings, start_over=True)
-    if (drawn := _chart(data, found)) is None:
-        return
-    figure, view = drawn
-    chart, ranges = st.columns(2, gap="large")
-    with chart:
-        show_chart(figure, how_to_read(view.kind, data.sample), "first-answer")
-    with ranges:
-        title = f"{data.column or 'Value'} ({data.units})" if data.units else data.column or "Value"
-        show_ranges(found, RangeAxis.spanning(data.sample, view.log), title)
+    label, heavy = "Each family, and the range where it is not ruled out", bool(found.power_law)
+    with st.expander(label, heavy, key=f"data.ranges.{heavy}", on_change="rerun") as part:
+        if part.open and (whole := identification.first_answer(every_row=True)):
+            name = data.column or "Value"
+            axis = RangeAxis.spanning(data.sample, bool(drawn and drawn[1].log))
+            show_ranges(whole, axis, f"{name} ({data.units})" if data.units else name)
+    st.caption(no_proof(found.alpha))
 
 
 def _chart(data: Dataset, found: Identification) -> tuple[go.Figure, View] | None:
-    """Kept between runs, since the page is drawn again for each row that comes in."""
-    best = found.best.fit if found.best else found.closest
+    """Kept between runs, since a figure is slow to build."""
+    best = found.description
     kept: _Kept | None = st.session_state.get(_DRAWN)
     if kept is None or kept[0] is not data or kept[1] is not best:
         if (drawn := fit_chart(found, data)) is not None:

@@ -1,6 +1,7 @@
 """A bar for each family over the values where it is not ruled out. Each row is a button."""
 
 import html
+import re
 from collections.abc import Sequence
 
 import streamlit as st
@@ -29,10 +30,10 @@ def show_ranges(found: Identification, axis: RangeAxis, title: str) -> None:
     """The first few rows and the pure power law's; the rest are folded away."""
     kept = {row.family for row in found.leading}
     st.html(f"<style>{_STYLE}{''.join(_bar(row, axis) for row in found.rows)}</style>")
-    st.markdown("**Where each family is not ruled out.** Click one to go on with it.")
+    st.markdown("Click a family to go on with it, on that range.")
     _show_rows(found, found.leading, axis, title)
     rest = [row for row in found.rows if row.family not in kept]
-    if rest and not found.pending:
+    if rest:
         more = f"{len(rest)} more families"
         with st.expander(more, key="data.rows", type="compact", on_change="rerun") as part:
             if part.open:
@@ -46,7 +47,7 @@ def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, titl
             label = f"**{inert(row.label)}:** {row_extent(row, found.n)}"
             if st.button(
                 f"{label} · *{doubt}*" if doubt else label,
-                key=f"row-{row.family}",
+                key=_key(row),
                 type="tertiary",
                 width="stretch",
                 on_click=_choose,
@@ -63,6 +64,11 @@ def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, titl
         )
 
 
+def _key(row: Row) -> str:
+    """It becomes part of a CSS class."""
+    return f"row-{re.sub(r'[^a-z0-9_]', '-', row.family)}"
+
+
 def _choose(found: Identification, row: Row) -> None:
     state.update_settings(**identification.settings_for(found, row))
 
@@ -75,7 +81,7 @@ def _bar(row: Row, axis: RangeAxis) -> str:
     if row.caution:
         fill = f"repeating-linear-gradient(120deg, {colour} 0 2px, transparent 2px 6px)"
     bar = f"{fill} right / {1 - start:.2%} 100% no-repeat"
-    return f".st-key-row-{row.family} button::after {{ background: {bar}, {track}; }}"
+    return f".st-key-{_key(row)} button::after {{ background: {bar}, {track}; }}"
 
 
 def _tick(value: float, log: bool) -> str:

@@ -68,7 +68,7 @@ def standing_families(asked: Question, lead: str) -> list[str] | None:
     standing = analysis.result_or_offer("Checking the other families", key, work, seconds)
     if standing is None or asked.settings.xmax is not None:
         return standing
-    found, cutoff = identification.first_answer(), asked.cutoff
+    found, cutoff = identification.first_answer(every_row=True), asked.cutoff
     if found is None:
         return None
     return standing + [

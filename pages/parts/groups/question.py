@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import streamlit as st
 
 from pages.parts.groups.source import Groups
-from pages.session import jobs
+from pages.session import jobs, state
 from surrogate_core.data import are_whole
-from surrogate_core.families import FAMILIES, Family
+from surrogate_core.families import Family
 from surrogate_core.fitting import Xmin
 from surrogate_core.views import familiar_family
 
@@ -25,7 +25,8 @@ def choose_comparison(groups: Groups) -> Comparison | None:
     """Draws its boxes side by side, in the caller's horizontal container."""
     samples = list(groups.samples.values())
     whole = all(are_whole(each.tally[0]) for each in samples)
-    offered = [name for name, family in FAMILIES.items() if whole or not family.whole_numbers]
+    kinds = {name: state.settings().kind(name) for name in state.settings().names}
+    offered = [name for name, family in kinds.items() if whole or not family.whole_numbers]
     suggested = jobs.result(
         "Choosing a family", groups.key, lambda: familiar_family(samples, offered)
     )
@@ -35,12 +36,12 @@ def choose_comparison(groups: Groups) -> Comparison | None:
         "Family",
         offered,
         offered.index(suggested),
-        format_func=lambda name: FAMILIES[name].label,
+        format_func=lambda name: kinds[name].label,
         key=f"groups.family.{suggested}.{whole}",
         persist_state="session",
         help="It starts at a well-known family that fits the groups about as well as any.",
     )
-    family = FAMILIES[name]
+    family = kinds[name]
     parameter = st.selectbox(
         "Compare",
         [_WHOLE, *family.parameters],

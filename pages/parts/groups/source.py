@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from pages.session import jobs, navigation, state
+from pages.session import comparing, jobs, navigation, state
 from pages.session.text import inert
 from pages.session.upload import Upload
 from pages.widgets.example_table import offer_example_table
@@ -21,7 +21,6 @@ from surrogate_core.reading import (
     parse_table,
     split_by_column,
     split_by_group,
-    value_columns,
     without_arguments,
 )
 
@@ -58,6 +57,21 @@ def choose_table() -> tuple[Upload, Table] | None:
     return (upload, upload.content) if upload and isinstance(upload.content, Table) else None
 
 
+def two_parts() -> tuple[str, Groups] | None:
+    """The name of the data and their two parts, if the Data page asked for them."""
+    if (row := comparing.split_row()) is None:
+        return None
+    data = state.require_dataset()
+    sample = data.sample
+    parts = {
+        f"Rows 1 to {row:,}": sample.taking(slice(row)),
+        f"Rows {row + 1:,} to {sample.size:,}": sample.taking(slice(row, None)),
+    }
+    st.button("Compare other groups", on_click=comparing.forget_parts)
+    caution = "The split was put where the parts differ most, so this overstates the evidence."
+    return data.name, Groups(parts, data.column or "Value", (sample.digest, row), [], [caution])
+
+
 def _take_file() -> None:
     file = st.session_state["groups.file"]
     st.session_state[_PENDING] = file and (file.name, file.getvalue(), uuid.uuid4())
@@ -92,7 +106,7 @@ def _read_pending() -> None:
 def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
     """The column of values and the one that groups them; None if each column is a group."""
     recipe = upload.recipe
-    numeric = value_columns(table, recipe)
+    numeric = upload.numeric
     if not numeric or len(table.columns) < 2:
         st.info(
             "Groups need a table with two or more columns, and numbers in at least one. Bring "
@@ -105,7 +119,7 @@ def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
         "Groups",
         options,
         format_func=lambda name: f"By {name}" if name else "Each column is one",
-        key=f"groups.by.{upload.token}",
+        key=comparing.group_key(upload),
         persist_state="session",
         help="Rows with the same entry in a column form a group.",
     )
@@ -117,7 +131,7 @@ def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
     column = st.selectbox(
         "Values",
         values,
-        key=f"groups.column.{upload.token}.{group if group in numeric else ''}",
+        key=comparing.column_key(upload, group),
         persist_state="session",
         help="The column with the numbers to compare.",
     )

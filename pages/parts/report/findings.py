@@ -38,7 +38,7 @@ def gather(data: Dataset, with_comparison: bool, extras: Extras) -> Findings | N
     own = fit_views.own_cutoffs(asked, fits)
     pairs = comparison_view.pairwise(asked, fits) if with_comparison else []
     intervals = parameter_intervals(asked, fits)
-    first = identification.first_answer()
+    first = identification.first_answer(every_row=True)
     if own is None or pairs is None or intervals is None or first is None:
         return None
     return Findings(data, asked, fits, own, verdicts, warnings, pairs, intervals, first, extras)

@@ -27,11 +27,14 @@ from surrogate_core.runtime import InputError, finite_number, lazy, number, one_
 
 TREATMENTS = ("measurements", "counts", "lifetimes", "maxima", "minima")
 
-FIRST, EVERYDAY, RARE, COMPOSED = 5.0, 1.0, 0.1, 0.01
-"""Prior weights. A factor of 10 is worth 4.6 in BIC, which is one parameter at 100 values."""
+FIRST, EVERYDAY, RARE, ODD = 5.0, 1.0, 0.1, 0.01
+"""Prior weights. A factor of 10 is worth 4.6 in BIC, which is one parameter at 100 values.
+
+Mixtures are odd, and so are the families for extremes unless the values are said to be such.
+"""
 UNLIKELY = 1e-3
-"""For what needs a reason that nobody gave: a start at the smallest value, a family for extremes,
-or one that ignores what the user says of the values."""
+"""For what needs a reason that nobody gave: a start at the smallest value,
+or a family that ignores what the user says of the values."""
 _USUAL = {"gaussian": FIRST, "poisson": FIRST} | dict.fromkeys(
     ("lognormal", "gamma", "exponential", "weibull", "negative_binomial"), EVERYDAY
 )
@@ -88,6 +91,10 @@ class Subject:
     def xmax(self) -> float | None:
         return self.high if self.high < math.inf else None
 
+    def xmax_under(self, family: Family) -> float | None:
+        """The upper bound, if the family must be cut off there."""
+        return self.high if self.high < family.support[1] - family.whole_numbers else None
+
     @lazy
     def are_whole(self) -> bool:
         """Whether the values could be counts."""
@@ -124,14 +131,14 @@ class Subject:
         if family.name in expected:
             return expected[family.name]
         weight = _USUAL.get(family.name, RARE)
-        if family.parts:
-            weight = COMPOSED
-        elif family.name in _EXPECTED["maxima"] or (family.start.from_data and family.n_fitted > 1):
+        if family.parts or family.name in _EXPECTED["maxima"]:
+            weight = ODD
+        elif family.start.from_data and family.n_fitted > 1:
             weight = UNLIKELY
         if self.treat_as in ("maxima", "minima") or math.isfinite(self.high - self.low):
             weight *= UNLIKELY
         if family.whole_numbers != self.are_counts and self.are_whole:
-            weight *= COMPOSED if self.treat_as == "counts" else RARE
+            weight *= ODD if self.treat_as == "counts" else RARE
         return weight
 
 
@@ -192,7 +199,7 @@ def _between_bounds(subject: Subject) -> list[Candidate]:
     beta = FAMILIES["beta"] if (low, high) == (0, 1) else stretched("beta", low, high)
     found = [Candidate(beta, RARE if subject.are_counts else FIRST)]
     if subject.suits(FAMILIES["poisson"]) and low == 0 and high == round(high) <= MOST_TRIALS:
-        weight = FIRST if subject.are_counts else COMPOSED
+        weight = FIRST if subject.are_counts else ODD
         found.append(Candidate(as_family(f"binomial(trials={high:.0f})"), weight))
         found.append(Candidate(as_family(f"beta_binomial(trials={high:.0f})"), weight / FIRST))
     return found[subject.treat_as == "counts" :]

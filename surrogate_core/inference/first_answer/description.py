@@ -14,8 +14,9 @@ from surrogate_core.inference.first_answer.trials import Trials
 from surrogate_core.inference.ladder import starts_with_a_stray
 from surrogate_core.runtime import Computation, InputError, Progress, run_tasks
 
-MARGIN = 10.0
-"""A difference in BIC beyond this is by convention very strong evidence (Raftery, 1995)."""
+_MARGIN, _NARROW_MARGIN = 10.0, 6.0
+"""By convention, a difference in BIC is very strong evidence beyond the first, and strong beyond
+the second (Raftery, 1995)."""
 _ROUGH_VALUES = 1500
 
 
@@ -54,16 +55,21 @@ def scored(
     return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
 
 
-def near_rivals(ranking: Sequence[tuple[float, Candidate]]) -> list[Candidate]:
-    return [candidate for value, candidate in ranking if value <= ranking[0][0] + MARGIN]
+def near_rivals(ranking: Sequence[tuple[float, Candidate]], shifted: bool) -> list[Candidate]:
+    """Across a shift the values are not draws from one distribution, so a test counts for less."""
+    margin = _NARROW_MARGIN if shifted else _MARGIN
+    return [candidate for value, candidate in ranking if value <= ranking[0][0] + margin]
 
 
 def described(trials: Trials, rivals: Sequence[Candidate]) -> Computation[Row | None]:
-    """The first that is not ruled out, and otherwise the first. Its `fit` is always there."""
+    """The first that is not ruled out, and otherwise the first. Its `fit` is always there.
+
+    The first also stands if another seed might have let it pass.
+    """
     rows = []
     for candidate in rivals:
         rows.append((yield from trials.verdict(candidate.family, candidate.xmin)))
-        if rows[-1].n:
+        if rows[-1].n or not rows[0].settled:
             return rows[-1]
     for row in rows:
         with suppress(InputError):

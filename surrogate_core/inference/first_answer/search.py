@@ -12,6 +12,7 @@ from surrogate_core.data import (
     check_dependence,
     check_enough,
     find_shift,
+    find_ties,
     grid_for,
     thinned,
     ties_in,
@@ -137,10 +138,9 @@ def _in_words(
 ) -> Computation[Identification]:
     subject, sample = trials.subject, trials.subject.sample
     ranking = yield from scored(trials, candidates(subject, chosen, compose))
-    near = near_rivals(ranking)
-    # Across a shift the values are not draws from one distribution, so a test cannot choose.
     shift = find_shift(sample)
-    row = yield from described(trials, near[:1] if shift else near)
+    near = near_rivals(ranking, shift is not None)
+    row = yield from described(trials, near)
     fit, few = row.fit if row else None, has_few_distinct(sample, row)
     rivals = (yield from _passing_rivals(trials, row, near)) if row and row.n else []
     laws = [each for each in chosen if each.scale_free]
@@ -150,6 +150,8 @@ def _in_words(
     humps, gaussian = two_humps(fit) if fit else None, ""
     if FAMILIES["gaussian"] in chosen:
         gaussian = yield from _gaussian(trials, bool(humps))
+    ties = ties_in(sample, grid_for(sample, subject.resolution))
+    of_ties = (find_ties(fit.rest.tail) if fit and fit.rest else ties).warnings
     dependence = check_dependence(sample)
     of_order = dependence.warning if dependence and not dependence.shift else None
     summary, more = summarise(subject, row, rivals, shift, power_law)
@@ -159,10 +161,7 @@ def _in_words(
         row,
         subject,
         trials.alpha,
-        (
-            *ties_in(sample, grid_for(sample, subject.resolution)).warnings,
-            *filter(None, [of_order]),
-        ),
+        (*of_ties, *filter(None, [of_order])),
         shift=shift,
         notes=tuple(more),
         gaussian=gaussian,

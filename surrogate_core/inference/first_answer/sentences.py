@@ -132,8 +132,8 @@ def _what(subject: Subject, row: Row, fit: Fit) -> str:
 
 
 def _cuts(subject: Subject, row: Row, fit: Fit) -> str:
-    ends = [f"below {number(row.xmin)}"] if row.xmin is not None else []
-    if subject.high < fit.family.support[1] - fit.family.whole_numbers:
+    ends = [f"below {number(row.xmin or 0)}"] if row.xmin not in (None, *row.kind.masses) else []
+    if subject.xmax_under(fit.family) is not None:
         ends.append(f"above {number(subject.high)}")
     if not ends and fit.tail.start == "data" and not fit.family.start.parameter:
         return f" from {number(float(fit.tail.values[0]))} up"

@@ -8,7 +8,8 @@ from scipy.special import betainc
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Fit
 
-_HUMP_LEVEL = 0.02
+_HUMP_LEVEL = 0.05
+"""For each side of the valley, and only of a mixture that has already won on its score."""
 _POINTS = 400
 _WIDE = 10.0
 _EXCESS_SPREAD = 1.2

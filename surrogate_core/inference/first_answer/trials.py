@@ -33,7 +33,7 @@ class Trials:
 
     def tail(self, family: Family, xmin: float | None) -> Tail:
         subject = self.subject
-        xmax = subject.xmax if subject.high < family.support[1] - family.whole_numbers else None
+        xmax = subject.xmax_under(family)
         tail = take_tail(subject.sample, family, xmin, xmax, subject.resolution)
         # With hardly more distinct values than parameters, a fit has nothing left to get wrong.
         spare = 1 if family.whole_numbers and xmin is None else 2
