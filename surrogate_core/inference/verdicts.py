@@ -180,7 +180,7 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
 
 def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, ...]:
     tail = nulls.fit.tail
-    ties = find_ties(tail)
+    ties = find_ties(nulls.fit.moving.tail)
     found = [*ties.warnings, mixing and mixing.warning]
     if nulls.dependence and nulls.scheme.method != "shuffle":
         found.append(nulls.dependence.warning)

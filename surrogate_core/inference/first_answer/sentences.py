@@ -103,8 +103,7 @@ def _nothing_near(subject: Subject, fit: Fit) -> list[str]:
 
 
 def _two(humps: tuple[float, float]) -> str:
-    digits = max(digits_to_tell_apart(*humps, 1), 2)
-    return " and ".join(number(float(f"{hump:.{digits}g}"), digits) for hump in humps)
+    return " and ".join(to_its_error(hump, (humps[1] - humps[0]) / 20) for hump in humps)
 
 
 def _what(subject: Subject, row: Row, fit: Fit) -> str:
@@ -244,7 +243,7 @@ def is_it_gaussian(sample: Sample, gaussian: Row, lognormal: Row | None, humped:
     how = departure_from_a_bell(sample)
     said = "No: they have two humps" if humped else f"No: they are {how}" if how else "No"
     if gaussian.fit and not how and not humped:
-        said = f"No: it is {describe_misfit(gaussian.fit)}"
+        said = f"No: a Gaussian is up to {number(100 * gaussian.fit.ks, 2)} percentage points off"
     if lognormal is None or not lognormal.was_tested or sample.tally[0][0] <= 0:
         return f"{said}."
     if lognormal.n:

@@ -11,6 +11,7 @@ from surrogate_core.fitting import Fit
 _HUMP_LEVEL = 0.05
 """For each side of the valley, and only of a mixture that has already won on its score."""
 _POINTS = 400
+_SLIGHT = 0.3
 _WIDE = 10.0
 _EXCESS_SPREAD = 1.2
 """The SD of the excesses over their mean is 1 for an exponential tail, and more for a heavier."""
@@ -75,8 +76,9 @@ def departure_from_a_bell(sample: Sample) -> str:
     weight = (kurtosis - 1.5 * skewness**2 * (kurtosis > 0)) / math.sqrt(24 / sample.size)
     if max(abs(lean), abs(weight) * (weight * kurtosis > 0)) < 2:
         return ""
+    degree = "slightly " * (max(abs(skewness), abs(kurtosis)) < _SLIGHT)
     if (weight > 2 * abs(lean) and abs(skewness) < 1) or (abs(lean) < 2 and weight > 0):
-        return "heavy-tailed"
+        return f"{degree}heavy-tailed"
     if kurtosis < 0 and weight < -abs(lean):
-        return "flatter than a bell, with short tails"
-    return f"skewed to the {'right' if skewness > 0 else 'left'}"
+        return f"{degree}flatter than a bell, with short tails"
+    return f"{degree}skewed to the {'right' if skewness > 0 else 'left'}"
