@@ -8,6 +8,7 @@ from surrogate_core.families.density import DensityDistribution
 from surrogate_core.families.distribution import HUGE, NEARBY_STEPS, Description, Distribution
 from surrogate_core.families.domains import NEGATIVE, POSITIVE, REAL, Axis
 from surrogate_core.families.excess_distribution import ExcessDistribution
+from surrogate_core.families.export.code import TOOLS, code_for
 from surrogate_core.families.formula import formula_family
 from surrogate_core.families.formula_syntax import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.families.from_scipy import scipy_obstacle
@@ -27,6 +28,7 @@ __all__ = [
     "NEGATIVE",
     "POSITIVE",
     "REAL",
+    "TOOLS",
     "Axis",
     "DensityDistribution",
     "Description",
@@ -41,6 +43,7 @@ __all__ = [
     "WholeNumberFamily",
     "WithMass",
     "as_family",
+    "code_for",
     "family",
     "formula_family",
     "log_difference",

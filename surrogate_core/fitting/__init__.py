@@ -13,6 +13,7 @@ from surrogate_core.fitting.cutoff import (
 )
 from surrogate_core.fitting.fit_surface import FitSurface
 from surrogate_core.fitting.fits import fit_alike, fit_tail, fits_of_limits
+from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective, Peak, climb
 from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, take_tail
 from surrogate_core.fitting.references import (
@@ -38,6 +39,7 @@ __all__ = [
     "Fit",
     "FitSurface",
     "Held",
+    "MeanRule",
     "Objective",
     "OfTheRest",
     "OutsideSupportError",

@@ -59,6 +59,16 @@ class FitSurface:
         return lambda points: of_thetas(self._thetas(points))
 
     @lazy
+    def mean(self) -> Objective:
+        """From points to the mean within the range."""
+        of_thetas = self._likelihood.mean()
+        return lambda points: of_thetas(self._thetas(points))
+
+    @property
+    def spread(self) -> float:
+        return self._likelihood.spread
+
+    @lazy
     def peak(self) -> Peak:
         with np.errstate(all="ignore"):
             return climb(self.log_likelihood, np.zeros(len(self.axes)), precise=False)

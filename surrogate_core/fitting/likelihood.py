@@ -6,6 +6,7 @@ import numpy as np
 
 from surrogate_core.data import Tail, spread_of
 from surrogate_core.families import Family, Truncated, WholeNumberFamily, log_difference
+from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective
 from surrogate_core.runtime import Floats
 
@@ -20,6 +21,7 @@ class Likelihood:
     def __init__(self, family: Family, tail: Tail, bulk: Floats) -> None:
         """`bulk` holds evenly spaced quantiles of the data."""
         self._truncated, self._bulk = Truncated(family, tail.xmin, tail.xmax), bulk
+        self._tail = tail
         self.family: Family = self._truncated.family
         self.n, self.spread = float(tail.counts.sum()), spread_of(bulk)
         low, high = tail.bounds
@@ -79,6 +81,17 @@ class Likelihood:
                 return integrals(*thetas.T[..., None]).log_survival[:, 0]
 
         return log_chances
+
+    def mean(self) -> Objective:
+        """From rows of parameters to the mean within the range."""
+        rule = MeanRule(self._tail, self.family.whole_numbers)
+        integrals = self._truncated.integrals_at(rule.points, self._marks)
+
+        def means(thetas: Floats) -> Floats:
+            with np.errstate(all="ignore"):
+                return rule.of(integrals(*thetas.T[..., None]).log_survival)
+
+        return means
 
     def _masses(self, theta: Floats) -> tuple[Floats, Floats]:
         """The logs of the density's integral over the range, and over each wide cell."""

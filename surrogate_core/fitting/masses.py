@@ -139,6 +139,15 @@ class MassLikelihood(Likelihood):
 
         return log_chances
 
+    def mean(self) -> Objective:
+        of_rest = self._rest.mean()
+
+        def means(thetas: Floats) -> Floats:
+            shares, log_left, inner = self._parted(thetas)
+            return np.asarray(np.exp(log_left) * of_rest(inner) + shares @ self._whole.masses)
+
+        return means
+
     def _parted(self, thetas: Floats) -> tuple[Floats, Floats, Floats]:
         """The shares, the log of the share that is left, and the parameters of the rest."""
         shares, inner = self._whole.parted(list(thetas.T))

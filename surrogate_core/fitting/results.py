@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from surrogate_core.data import Recorded, Sample, Tail
-from surrogate_core.families import Distribution, ExcessDistribution, Family
+from surrogate_core.families import Distribution, ExcessDistribution, Family, code_for
 from surrogate_core.fitting.law_errors import law_errors
 from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
 
@@ -177,7 +177,7 @@ class Fit:
 
         Parameters
         ----------
-        kind : {"survival", "histogram", "qq"}, optional
+        kind : {"survival", "histogram", "qq", "probability"}, optional
             By default a survival curve on log axes for a long tail, and else a histogram.
         label : str
             The name of the values, for the axis.
@@ -194,6 +194,34 @@ class Fit:
         'Wait'
         """
         return plotted(self, kind=kind, label=label)
+
+    def as_code(self, tool: str) -> str:
+        """Text to paste into another tool, for shares below a value, percentiles and draws.
+
+        Any cutoff, mass or mixture is built in. Where the tool has no closed form, the text holds
+        a table and says how accurate that is.
+
+        Parameters
+        ----------
+        tool : {"scipy", "r", "excel"}
+            The first defines `distribution`; the second `share_below`, `percentile` and `draw`.
+            The third gives cells, parted by tabs, to paste at A1.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import surrogate_core as sc
+        >>> fit = sc.fit([1.0, 2.0, 3.0, 6.0], "exponential", resolution=0)
+        >>> fit.as_code("scipy").splitlines()[3]
+        'distribution = stats.expon(loc=0, scale=3)'
+        """
+        total, scope = self.data.size, ""
+        if self.n < total:
+            scope = f"It describes only the {self.n:,} of {total:,} values within the cutoffs."
+        return code_for(self.distribution, tool, scope)
 
     def to_frame(self) -> "pd.DataFrame":
         """One line for each parameter, with its estimate and standard error."""

@@ -39,6 +39,11 @@ class Moved(Family):
         """The offset, and the part's parameters."""
         return self._offset, theta
 
+    def moving(self, *theta: float) -> tuple[float, float, dict[str, float]]:
+        """A member's offset and factor, and the parameters of its part."""
+        offset, inner = self._split(theta)
+        return offset, self._factor, dict(zip(self._part.domains, inner, strict=True))
+
     def log_density(self, x: Floats, *theta: Any) -> Any:
         offset, inner = self._split(theta)
         logs = self._part.log_density((x - offset) / self._factor, *inner)

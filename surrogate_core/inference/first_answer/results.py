@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 from surrogate_core.data import Sample, Shift
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
+from surrogate_core.inference.first_answer.any_family import AnyFamily
 from surrogate_core.inference.first_answer.candidates import Candidate, Subject
+from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.runtime import (
     InputError,
     lazy,
@@ -195,6 +197,8 @@ class Identification:
     """Its row, if the tail is heavy enough for the summary to speak of it."""
     ranking: tuple[tuple[float, Candidate], ...] = ()
     """Every candidate for the description, after its score."""
+    rivals: tuple[Candidate, ...] = ()
+    """Those of them whose scores are near the best."""
 
     @property
     def description(self) -> Fit | None:
@@ -237,6 +241,39 @@ class Identification:
 
     def __contains__(self, family: object) -> bool:
         return any(row.family == family for row in self.rows)
+
+    def interval(self, quantity: str, *, level: float = 0.95, side: str = "both") -> Interval:
+        """A range for a percentile, a chance or the mean that allows for not knowing the family.
+
+        Parameters
+        ----------
+        quantity : str
+            As for `interval`, but no parameter. For minima, "once_in:100" is a low value.
+        level : float
+        side : {"both", "lower", "upper"}
+
+        Returns
+        -------
+        Interval
+            With a warning if the question goes beyond the data, or they contradict the answer.
+
+        Notes
+        -----
+        An end comes from the order of the values wherever that gives one, and then holds under any
+        distribution. Otherwise it is the outermost of the best families' and of a generalised
+        Pareto tail's. No end passes a known bound.
+
+        Examples
+        --------
+        >>> import surrogate_core as sc
+        >>> found = sc.identify(sc.family("gamma").example(300, rng=1), ["gamma"], rng=1)
+        >>> found.interval("quantile:0.5").method
+        'the order of the values'
+        """
+        if self.description is None:
+            raise InputError("These values take too few different values for a range.")
+        asked = AnyFamily(self.subject, self.description, self.closest is not None, self.rivals)
+        return asked.interval(quantity, level, side)
 
     def plot(self, *, label: str = "Value") -> "Figure":
         """The data with the best fit, above a bar for each leading family over its range.

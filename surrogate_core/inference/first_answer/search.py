@@ -168,6 +168,7 @@ def _in_words(
         humps=humps,
         power_law=power_law.row if power_law else None,
         ranking=tuple(ranking),
+        rivals=tuple(near),
     )
     known = [*rivals, *([power_law.row] if power_law else [])]
     found = replace(found, rows=_in_order(found, known))

@@ -17,6 +17,7 @@ def interval(
     quantity: str,
     *,
     level: float = 0.95,
+    side: str = "both",
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
@@ -30,11 +31,14 @@ def interval(
     %(family)s
     %(xmin)s
     quantity : str
-        A parameter's name; "quantile:0.99", or the same as "once_in:100"; "chance_above:100"; or
-        "largest_of:50", the largest of 50 new values. All but a parameter refer to all the data,
+        A parameter's name; "quantile:0.99", or the same as "once_in:100"; "chance_above:100",
+        "chance_below:5" or "chance_outside:5:8"; "mean"; or "largest_of:50", the largest of 50
+        new values. All but a parameter refer to all the data,
         so the tail's share and its uncertainty enter them.
     level : float
         How often such intervals hold the truth, from 0.5 to 0.999.
+    side : {"both", "lower", "upper"}
+        "lower" or "upper" gives that one bound at the full level, as in a tolerance limit.
     %(xmax)s
     %(resolution)s
     %(thin)s
@@ -73,4 +77,5 @@ def interval(
     """
     sample = thinned(x, thin)
     fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
-    return finish(Uncertainty.of(sample, fitted, xmax, resolution, rng)).interval(quantity, level)
+    uncertainty = finish(Uncertainty.of(sample, fitted, xmax, resolution, rng))
+    return uncertainty.interval(quantity, level, side)

@@ -6,12 +6,12 @@ with the value, and a 95% interval runs from the score -1.96 to +1.96.
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
 
-from surrogate_core.runtime import InputError
+from surrogate_core.runtime import InputError, finite_number, one_of
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,31 @@ class LargestAtMost:
         return np.log(-np.expm1(special.log_ndtr(normals) / self.count))
 
 
-Claim: TypeAlias = ParameterAtMost | ChanceAtMost | LargestAtMost
-Kind: TypeAlias = Literal["parameter", "quantile", "once_in", "chance_above", "largest_of"]
+@dataclass(frozen=True)
+class OutsideAtMost:
+    """The chance to lie below `low` or above `level`."""
 
-_NEEDS: dict[Kind, tuple[float, float, str]] = {
+    low: float
+    level: float
+    chance: float
+
+
+@dataclass(frozen=True)
+class MeanAtMost:
+    """Of the values that the family describes."""
+
+    value: float
+
+
+Claim: TypeAlias = ParameterAtMost | ChanceAtMost | LargestAtMost | OutsideAtMost | MeanAtMost
+SIDES = ("both", "lower", "upper")
+
+_NEEDS: dict[str, tuple[float, float, str]] = {
     "quantile": (0, 1, "a share between 0 and 1, as in quantile:0.99"),
     "once_in": (1, 1e15, "a number above 1 and below 10¹⁵, as in once_in:100"),
     "chance_above": (-math.inf, math.inf, "a level, as in chance_above:100"),
+    "chance_below": (-math.inf, math.inf, "a level, as in chance_below:5"),
+    "chance_outside": (-math.inf, math.inf, "two limits, the lower first: chance_outside:5:8"),
     "largest_of": (1 - 1e-9, 1e15, "a number from 1 up to 10¹⁵, as in largest_of:50"),
 }
 
@@ -54,34 +72,50 @@ _NEEDS: dict[Kind, tuple[float, float, str]] = {
 @dataclass(frozen=True)
 class Quantity:
     name: str
-    kind: Kind
+    kind: str
     number: float = math.nan
+    lower: float = math.nan
+    """For two limits, the one below `number`."""
 
     @classmethod
     def parse(cls, text: object, parameters: tuple[str, ...]) -> "Quantity":
         if isinstance(text, str) and text in parameters:
             return cls(text, "parameter")
+        if text == "mean":
+            return cls("mean", "mean")
         head, _, rest = str(text).partition(":")
         kind = next((kind for kind in _NEEDS if kind == head), None)
         if kind is None:
             raise InputError(
                 f"There is no quantity {str(text)[:40]!r}. Ask for {', '.join(parameters)}"
-                f"{', ' * bool(parameters)}quantile:0.99, once_in:100, chance_above:100 or "
-                "largest_of:50."
+                f"{', ' * bool(parameters)}quantile:0.99, once_in:100, chance_above:100, "
+                "chance_below:5, chance_outside:5:8, mean or largest_of:50."
             )
         try:
-            number = float(rest)
+            numbers = [float(each) for each in rest.split(":")]
         except ValueError:
-            number = math.nan
+            numbers = []
         low, high, needed = _NEEDS[kind]
-        if not low < number < high:
+        ascending = all(np.diff([low, *numbers, high]) > 0) and np.isfinite(numbers).all()
+        if len(numbers) != 1 + (kind == "chance_outside") or not ascending:
             raise InputError(f"The quantity {kind} needs {needed}.")
-        return cls(str(text), kind, number)
+        return cls(str(text), kind, *numbers[::-1])
+
+    @property
+    def is_chance(self) -> bool:
+        return self.kind.startswith("chance")
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """For a chance: it is that of a value below the first or above the second."""
+        if self.kind == "chance_below":
+            return self.number, math.inf
+        return self.lower if self.kind == "chance_outside" else -math.inf, self.number
 
     @property
     def is_value(self) -> bool:
         """Whether it is in the data's units."""
-        return self.kind not in ("parameter", "chance_above")
+        return not (self.is_chance or self.kind == "parameter")
 
     @property
     def chance(self) -> float:
@@ -95,6 +129,17 @@ class Quantity:
             return ParameterAtMost(self.name, value)
         if self.kind == "chance_above":
             return ChanceAtMost(self.number, value)
+        if self.kind == "chance_outside":
+            return OutsideAtMost(self.lower, self.number, value)
+        if self.kind == "mean":
+            return MeanAtMost(value)
         if self.kind == "largest_of":
             return LargestAtMost(value, self.number)
         return ChanceAtMost(value, self.chance)
+
+
+def missed_at_each_end(level: float, side: str) -> float:
+    """The chance that the truth lies beyond one end of an interval."""
+    if not 0.5 <= finite_number(level, "The level") <= 0.999:
+        raise InputError("The level of an interval must be from 0.5 to 0.999, such as 0.95.")
+    return (1 - level) / (2 if one_of(side, "side", SIDES) == "both" else 1)

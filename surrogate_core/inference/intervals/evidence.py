@@ -15,6 +15,8 @@ from surrogate_core.inference.intervals.claims import (
     ChanceAtMost,
     Claim,
     LargestAtMost,
+    MeanAtMost,
+    OutsideAtMost,
     ParameterAtMost,
 )
 from surrogate_core.inference.intervals.pivotal import Pivotal, lattice
@@ -48,7 +50,7 @@ class Evidence:
     @lazy
     def _source(self) -> Pivotal | Profiled:
         if self.members is not None:
-            return Pivotal(self.members, self.fit.n, self.below)
+            return Pivotal(self.members, self.fit.tail, self.below)
         family, tail, limits = self.fit.family, self.fit.tail, []
         for limit in family.limits_on(tail):
             if limit.family.regular:
@@ -78,7 +80,7 @@ class Evidence:
         return self.below > 0 and level < self.fit.tail.xmin
 
     def score(self, claim: Claim) -> float:
-        if isinstance(claim, ParameterAtMost) or not self.is_counted(claim.level):
+        if isinstance(claim, ParameterAtMost | MeanAtMost) or not self.is_counted(claim.level):
             return self._source.score(claim)
         # Inside a bin the share is known only between two bounds. No value there is ruled out.
         shares = [self.counted_share(claim.level)] * 2
@@ -86,7 +88,9 @@ class Evidence:
             shares = list(self.whole.turnbull.shares_above(claim.level))
         return sorted([0.0, *(self._binomial_score(claim, share) for share in shares)])[1]
 
-    def _binomial_score(self, claim: ChanceAtMost | LargestAtMost, share: float) -> float:
+    def _binomial_score(
+        self, claim: ChanceAtMost | LargestAtMost | OutsideAtMost, share: float
+    ) -> float:
         """By Jeffreys's interval."""
         a, b = share * self.total + 0.5, (1 - share) * self.total + 0.5
         if isinstance(claim, LargestAtMost):

@@ -5,8 +5,16 @@ from functools import cache
 import numpy as np
 from scipy import special
 
+from surrogate_core.data import Tail
 from surrogate_core.families import Plausible
-from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
+from surrogate_core.fitting import MeanRule
+from surrogate_core.inference.intervals.claims import (
+    Claim,
+    LargestAtMost,
+    MeanAtMost,
+    OutsideAtMost,
+    ParameterAtMost,
+)
 from surrogate_core.runtime import Floats, lazy
 
 _MEMBERS = 2**15
@@ -23,9 +31,9 @@ def lattice() -> Floats:
 
 
 class Pivotal:
-    def __init__(self, members: Plausible, n: int, below: int) -> None:
-        """Of the data, `n` are in the tail and `below` under its cutoff."""
-        self.members, self._n, self._below = members, n, below
+    def __init__(self, members: Plausible, tail: Tail, below: int) -> None:
+        """Of the data, `below` lie under the tail's cutoff."""
+        self.members, self._tail, self._n, self._below = members, tail, tail.n, below
         self._sorted: dict[str, Floats] = {}
 
     @lazy
@@ -35,11 +43,21 @@ class Pivotal:
         shares = special.betaincinv(self._n + 0.5, self._below + 0.5, special.ndtr(_KNOTS))
         return np.asarray(np.interp(lattice()[5], _KNOTS, np.log(shares)))
 
+    @lazy
+    def _means(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return MeanRule(self._tail, False).of_members(self.members.log_survival)
+
     def score(self, claim: Claim) -> float:
         if isinstance(claim, ParameterAtMost):
             return self._of_parameter(claim)
+        if isinstance(claim, MeanAtMost):
+            return float(special.ndtri(np.mean(self._means <= claim.value)))
         with np.errstate(divide="ignore"):
             chances = self.members.log_survival(claim.level) + self._log_shares
+            if isinstance(claim, OutsideAtMost):
+                under = -np.expm1(self.members.log_survival(claim.low) + self._log_shares)
+                chances = np.log(np.exp(chances) + under)
             if isinstance(claim, LargestAtMost):
                 # Given a member, the chance that none passes is known.
                 none_passes = np.exp(claim.count * np.log1p(-np.exp(chances)))

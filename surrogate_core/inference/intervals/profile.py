@@ -17,7 +17,13 @@ from scipy import linalg, special
 
 from surrogate_core.families import Limit
 from surrogate_core.fitting import FitSurface, Objective, Peak, climb
-from surrogate_core.inference.intervals.claims import Claim, LargestAtMost, ParameterAtMost
+from surrogate_core.inference.intervals.claims import (
+    Claim,
+    LargestAtMost,
+    MeanAtMost,
+    OutsideAtMost,
+    ParameterAtMost,
+)
 from surrogate_core.runtime import Floats, lazy
 
 _STIFFNESS = 50.0
@@ -91,10 +97,16 @@ class Profile:
             column = list(self.surface.axes).index(claim.name)
             target = self.surface.axes[claim.name].coordinate(claim.value)
             return lambda points: points[:, column] - target
+        if isinstance(claim, MeanAtMost):
+            mean, spread = self.surface.mean, self.surface.spread
+            return lambda points: np.arcsinh((mean(points) - claim.value) / spread)
         survival = self.surface.survival(claim.level)
+        at_low = self.surface.survival(claim.low) if isinstance(claim, OutsideAtMost) else None
 
         def gap(points: Floats) -> Floats:
             logs = survival(points[:, : self._d])
+            if at_low:
+                logs = np.log(np.exp(logs) - np.expm1(at_low(points[:, : self._d])))
             if self._below:
                 logs = logs + special.log_expit(self._log_odds_of_tail(points))
             if isinstance(claim, LargestAtMost):
@@ -226,7 +238,7 @@ class Profiled:
 
     def _profile(self, place: int, claim: Claim) -> Profile:
         if (key := (place, type(claim))) not in self._profiles:
-            below = 0 if isinstance(claim, ParameterAtMost) else self._below
+            below = 0 if isinstance(claim, ParameterAtMost | MeanAtMost) else self._below
             predicts = isinstance(claim, LargestAtMost)
             surface, n = self._surfaces[place], self._size(claim)
             at_a_limit = place == 0 and self._at_a_limit

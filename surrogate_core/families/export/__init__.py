@@ -1,0 +1,1 @@
+"""A fitted distribution as text for another tool: SciPy, R or a spreadsheet."""

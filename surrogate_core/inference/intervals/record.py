@@ -1,0 +1,100 @@
+"""What the data say by themselves, with no family: counts, and ranges from their order."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from surrogate_core.data import Tail
+from surrogate_core.inference.intervals.claims import Quantity
+from surrogate_core.runtime import Floats, lazy, number
+
+_CONTRADICTED = 0.025
+
+
+@dataclass(frozen=True)
+class Record:
+    whole: Tail
+    """All the values."""
+    whole_numbers: bool = False
+    """Whether a value is the truth itself, and does not stand for its cell."""
+
+    @property
+    def is_censored(self) -> bool:
+        return bool(self.whole.intervals and not self.whole.intervals.binned)
+
+    @lazy
+    def _ends(self) -> tuple[Floats, Floats]:
+        exact = self.whole_numbers and not self.whole.intervals
+        return (self.whole.values, self.whole.values) if exact else self.whole.uncut_bounds
+
+    def ranked(self, rank: float, side: int) -> float:
+        """The lower (0) or upper (1) end of the value of that rank, counted from 1 at the least."""
+        return float(self._ends[side][np.searchsorted(np.cumsum(self.whole.counts), rank)])
+
+    def end(self, quantity: Quantity, miss: float, side: int) -> float | None:
+        """The nearest value that the truth lies beyond with at most the chance `miss`, if any."""
+        n = self.whole.n
+
+        def misses(rank: int) -> bool:
+            """The rank-th smallest lies at a share with the beta distribution (rank, n + 1 - rank)."""
+            a, b = float(rank), float(n + 1 - rank)
+            if quantity.kind == "largest_of":
+                under = math.exp(special.betaln(a + quantity.number, b) - special.betaln(a, b))
+            else:
+                under = float(special.betainc(b, a, quantity.chance))
+            return (1 - under if side else under) > miss
+
+        outer, inner = (n, 0) if side else (1, n + 1)
+        if self.is_censored or misses(outer):
+            return None
+        while abs(outer - inner) > 1:
+            middle = (outer + inner) // 2
+            outer, inner = (outer, middle) if misses(middle) else (middle, inner)
+        found = self.ranked(outer, side)
+        return found if math.isfinite(found) else None
+
+    def quantile(self, share: float) -> float:
+        """Between neighbouring values, or inside a cell, by interpolation."""
+        (low, high), passed = self._ends, np.cumsum(self.whole.counts)
+        if self.whole_numbers:
+            return self.ranked(max(share * self.whole.n, 1), 0)
+        inset = np.where(low == high, 0.5, 0.0)
+        ranks = np.column_stack([passed - self.whole.counts + inset, passed - inset]).ravel()
+        ends = np.column_stack([low, high]).ravel()
+        known = np.isfinite(ends)
+        return float(np.interp(share * self.whole.n, ranks[known], ends[known]))
+
+    def beyond(self, low: float, high: float) -> tuple[float, float]:
+        """The least and the most values that can lie below `low` or above `high`."""
+        (starts, stops), counts = self._ends, self.whole.counts
+        wide = starts < stops
+        surely = (stops < low) | (starts > high) | wide & ((stops == low) | (starts == high))
+        return float(counts[surely].sum()), float(counts[(starts < low) | (stops > high)].sum())
+
+    def contradiction(self, quantity: Quantity, estimate: float) -> list[str]:
+        """A warning if the data pass a level far more often, or less, than an answer implies."""
+        if quantity.is_chance:
+            (low, high), chance = quantity.limits, estimate
+        elif quantity.kind in ("quantile", "once_in"):
+            upper = quantity.chance <= 0.5
+            low, high = (-math.inf, estimate) if upper else (estimate, math.inf)
+            chance = min(quantity.chance, 1 - quantity.chance)
+        else:
+            return []
+        n, (least, most) = self.whole.n, self.beyond(low, high)
+        if quantity.is_value:  # Ties with the answer may count either way.
+            most += self.whole.counts[self.whole.values == estimate].sum()
+        too_many = least > 0 and special.betainc(least, n - least + 1, chance) < _CONTRADICTED
+        too_few = most < n and special.betaincc(most + 1, n - most, chance) < _CONTRADICTED
+        if not (too_many or too_few):
+            return []
+        sides = [f"below {number(low, 3)}"] * math.isfinite(low)
+        where = " or ".join(sides + [f"above {number(high, 3)}"] * math.isfinite(high))
+        count, expected = least if too_many else most, n * chance
+        return [
+            f"Your data contradict this: {count:,.0f} of the {n:,} values "
+            f"{'lies' if count == 1 else 'lie'} {where}, where this answer expects "
+            f"{number(expected, 2) if expected > 0.01 else 'almost none'}."
+        ]
