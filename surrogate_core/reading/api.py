@@ -316,7 +316,7 @@ def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], l
             continue
         numeric[name] = numbers.values
         notes += [f"Column {quoted(name)}: {note}" for note in numbers.notes]
-        if gaps.used.any():
+        if gaps.used.any() and not is_label(table, name):
             present = numbers.values if gaps.used.all() else numbers.values[gaps.used]
             codes = doubt_on_codes(table.columns[name], name, present)
             notes += [f"Column {quoted(name)}: {each.warning}" for each in codes if each.remedy]

@@ -194,12 +194,11 @@ class _Search:
 
     def _by_size(self) -> None:
         """The largest value, anywhere, if it is about the sum of the others or more."""
-        place = int(self.rest.argmax())
-        row, value = int(self.rows[place]), float(self.rest[place])
-        total, label = float(self.rest.sum()) - value, self.lone_labels.get(row)
-        if not (total > 0 and value >= 0.99 * total):
+        value = float(self.rest.max())
+        if not 0 < (total := float(self.rest.sum()) - value) <= value / 0.99:
             return
-        others = np.delete(self.rest, place)
+        row = int(self.rows[place := int(self.rest.argmax())])
+        others, label = np.delete(self.rest, place), self.lone_labels.get(row)
         odds = odds_of("sum", value, others, total) / max(others.size, _ease_of_sum(value, others))
         if label and label.kind == "total" and value > others.max():
             reason = "labelled as a total and as large as all the others together"
