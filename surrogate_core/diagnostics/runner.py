@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from surrogate_core.data import FEWEST_VALUES, Linear, Recorded
-from surrogate_core.fitting import Fit, Refit
+from surrogate_core.fitting import Fit, Refit, law_for
 from surrogate_core.inference import general_chain, own_constraint, starting_point
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
 from surrogate_core.sampling import Chain, Constraint, far_start, look_up
@@ -82,7 +82,7 @@ def runner_for(fitted: Fit, sampler: str, seed: int) -> ChainRunner:
             "is drawn directly, so nothing has to converge."
         )
     constraint = own_constraint(fitted, sampler)
-    if constraint is None or fitted.family.is_uncut_by(fitted.tail.xmin, fitted.tail.xmax):
+    if constraint is None or law_for(fitted.family, fitted.tail) is None:
         return _ScoreRunner(fitted, constraint is not None, seed)
     if constraint.seconds_per_move(paper=True, bounded=True) == 0:
         raise InputError(

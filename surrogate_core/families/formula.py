@@ -65,7 +65,7 @@ class FormulaFamily(Family):
         low, high = max(self.origin, self.support[0]), self.support[1]
         if not (free.any() and ((x > low) & (x < high)).any()):
             return [start.tolist()]
-        return [start.tolist(), *rough_fits(self.log_density, start, free, x, low, high).tolist()]
+        return list(rough_fits(self.log_density, start, free, x, low, high).tolist())
 
     def member(self, theta: tuple[float, ...], xmin: float, xmax: float) -> Distribution:
         if fault := self.fault(theta, xmin, xmax):

@@ -15,6 +15,9 @@ _MOST_TRIALS = 6000
 _PROPOSALS, _ROUNDS = 12, 24
 _MOST_KEPT = 3
 """A full search starts from each, and most lie on the same hill."""
+_STRANDED = 1.0
+"""In log-likelihood per value. A climb that ends this far below the best began in a wrong role,
+and where it would lead depends on the units."""
 _LEAK = 1e-8
 """An end of the range with this share of the mass belongs to a density with no finite integral."""
 
@@ -52,16 +55,30 @@ def rough_fits(
         tried = best[:, None] * np.exp(steps)
         heights = height(tried.reshape(-1, start.size)).reshape(shape[:2])
         best = tried[np.arange(len(best)), heights.argmax(axis=1)]
-    return np.asarray(best[np.argsort(-height(best))[:_MOST_KEPT]])
+    return _rivals(log_density, np.vstack([start, best]), x, low, high)
+
+
+def _rivals(
+    log_density: Callable[..., Any], thetas: Floats, x: Floats, low: float, high: float
+) -> Floats:
+    """The likeliest row, judged on all of x, and the good ones whose curves are least like its."""
+    heights = _rough_likelihood(log_density, x, low, high, x.size)(thetas)
+    if heights.max() == -np.inf:
+        return thetas
+    order = np.argsort(-heights)
+    good = thetas[order[heights[order] > heights.max() - _STRANDED]]
+    logs = log_density(x[(x > low) & (x < high)], *good.T[..., None])
+    unlike = np.argsort(-(logs[1:] - logs[0]).std(axis=1))
+    return np.vstack([good[:1], good[1:][unlike[: _MOST_KEPT - 1]]])
 
 
 def _rough_likelihood(
-    log_density: Callable[..., Any], x: Floats, low: float, high: float
+    log_density: Callable[..., Any], x: Floats, low: float, high: float, count: int = _QUANTILES
 ) -> Callable[[Floats], Floats]:
     """The data are among the nodes of the integral, so that no spike on one can go uncounted."""
     line = RealLine(low, high, float(np.median(x)), float(x.std()))
     inside = x[(x > low) & (x < high)]
-    bulk = line.place(np.quantile(inside, (np.arange(_QUANTILES) + 0.5) / _QUANTILES))
+    bulk = line.place(np.quantile(inside, (np.arange(count) + 0.5) / count))
     ends = line.place(inside[[0, -1]])
     outward = _OUTWARD * (ends[1] - ends[0] or 1) / 4
     places = np.concatenate(
@@ -75,7 +92,7 @@ def _rough_likelihood(
         masses = logs + log_weights
         peak = masses.max(axis=1, keepdims=True)
         shares = np.exp(np.maximum(masses - peak, -700.0))
-        found = (logs[:, where[:_QUANTILES]] - peak).mean(axis=1) - np.log(shares.sum(axis=1))
+        found = (logs[:, where[:count]] - peak).mean(axis=1) - np.log(shares.sum(axis=1))
         # Where the logs are vast their differences are rounding noise.
         sound = (shares[:, 0] + shares[:, -1] < _LEAK) & (np.abs(peak[:, 0]) < 1e8)
         return np.where(sound & np.isfinite(found), found, -np.inf)

@@ -14,7 +14,7 @@ from surrogate_core.fitting.cutoff import (
 from surrogate_core.fitting.fit_surface import FitSurface
 from surrogate_core.fitting.fits import fit_alike, fit_tail, fits_of_limits
 from surrogate_core.fitting.newton import Objective, Peak, climb
-from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, take_tail
+from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, law_for, take_tail
 from surrogate_core.fitting.references import (
     ByLaw,
     Reference,
@@ -53,6 +53,7 @@ __all__ = [
     "grid_under",
     "is_quick_to_search",
     "is_slow_to_refit",
+    "law_for",
     "lower_ends",
     "lowest_cutoff",
     "reference_for",

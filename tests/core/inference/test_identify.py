@@ -224,7 +224,7 @@ def test_one_hump_is_not_taken_for_two(shape):
 def test_a_power_law_that_is_really_a_gamma_is_folded_away():
     found = sc.identify(quantiles(stats.gamma(30)), ["powerlaw_cutoff", "gamma"], rng=1)
     row = found["powerlaw_cutoff"]
-    assert (row.n, row.acts_as) == (500, "gamma")
+    assert (row.n, row.acts_as.name) == (500, "gamma")
     assert [each.family for each in found.leading] == ["gamma"]
     assert "power law" not in found.summary
 
