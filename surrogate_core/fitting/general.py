@@ -45,7 +45,10 @@ def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> 
         rough = Likelihood(family, tail.condensed(_ROUGH_VALUES), tail.bulk)
     starts = starting_points(rough, near)[: 1 if near else None]
     with np.errstate(all="ignore"):
-        climbs = [_climb_from(theta, rough, tail) for theta in starts]
+        climbs: list[tuple[Surface, Peak]] = []
+        for theta in starts:
+            peaks = [peak.log_likelihood for _, peak in climbs if peak.converged]
+            climbs.append(_climb_from(theta, rough, tail, max(peaks, default=-np.inf)))
         climbs.sort(key=lambda pair: -pair[1].log_likelihood - _AS_HIGH * pair[1].converged)
         for surface, peak in climbs:
             if rough is not likelihood:
@@ -65,7 +68,10 @@ def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> 
     )
 
 
-def _climb_from(theta: Floats, likelihood: Likelihood, tail: Tail) -> tuple[Surface, Peak]:
+def _climb_from(
+    theta: Floats, likelihood: Likelihood, tail: Tail, to_beat: float
+) -> tuple[Surface, Peak]:
+    """The peak above theta. A climb that is still below `to_beat` gets no slow last round."""
     family, spread = likelihood.family, likelihood.spread
     low, high = tail.bounds
     extremes = np.array([high.min(), low.max()])
@@ -83,6 +89,8 @@ def _climb_from(theta: Floats, likelihood: Likelihood, tail: Tail) -> tuple[Surf
             theta = surface.transform.thetas(peak.point)
             if peak.converged or peak.log_likelihood == -np.inf or transform.on_bound(theta).any():
                 break
+            if most_steps == _ROUNDS[-2] and peak.log_likelihood < to_beat:
+                return surface, peak
     return surface, peak
 
 
