@@ -1,7 +1,7 @@
 """Coverage and width of 95% intervals, and the size and power of the comparison of groups.
 
 `python -m benchmarks.intervals` prints Markdown tables. An interval holds the truth exactly when
-the truth's score lies within ±1.96, which takes one constrained fit. Only a few trials find both
+the truth's z-value lies within ±1.96, which takes one constrained fit. Only a few trials find both
 ends, for the width.
 """
 
@@ -84,7 +84,7 @@ def _trials(case: Case, count: int) -> Iterator[tuple[Uncertainty, dict[str, flo
 
 
 def _row(case: Case, count: int) -> None:
-    scores: dict[str, list[float]] = {}
+    z_values: dict[str, list[float]] = {}
     widths: dict[str, list[float]] = {}
     seconds, done = [], 0
     for done, (found, truths) in enumerate(_trials(case, count), 1):
@@ -94,11 +94,11 @@ def _row(case: Case, count: int) -> None:
             widths.setdefault(name, []).append(interval.high - interval.low)
         seconds.append(time.process_time() - began)
         for name, truth in truths.items():
-            scores.setdefault(name, []).append(found.score(found.quantity(name), truth))
+            z_values.setdefault(name, []).append(found.z_value(found.quantity(name), truth))
     cells = [
         f"{name.partition(':')[0]} {100 * np.mean(np.abs(each) <= Z):.1f} "
         f"({100 * np.mean(np.less(each, -Z)):.1f} low; width {figure(np.median(widths[name]))})"
-        for name, each in scores.items()
+        for name, each in z_values.items()
     ]
     print_row(
         case.title,

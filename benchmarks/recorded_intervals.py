@@ -36,7 +36,7 @@ def _trial(kind: str, name: str, n: int, rng: np.random.Generator) -> list[bool]
     sample = as_sample(KINDS[kind](truth, n, rng).x)
     found = finish(Uncertainty.of(sample, sc.fit(sample, family), rng=rng))
     covered = [
-        abs(found.score(found.quantity(f"quantile:{share}"), float(truth(np.array(share))))) <= Z
+        abs(found.z_value(found.quantity(f"quantile:{share}"), float(truth(np.array(share))))) <= Z
         for share in _SHARES
     ]
     groups = {"recorded": sample, "exact": Sample(truth(rng.random(3 * n)))}

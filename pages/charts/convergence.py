@@ -40,7 +40,7 @@ def trace_chart(result: Convergence, others: Sequence[Convergence], title: str) 
         y["range"] = (ends + np.ptp(ends) * np.array([-0.05, 0.05])).tolist()
     chart = style.figure(_transitions(log=True), y, height=_HEIGHT)
     traces = result.traces
-    shown = _thinned(traces.transitions)
+    shown = _spaced(traces.transitions)
     for chain, from_data in enumerate(traces.from_data):
         name = "From the data" if from_data else "From a far-off start"
         chart.add_scatter(
@@ -124,7 +124,7 @@ def drift_chart(results: Sequence[Convergence]) -> go.Figure:
     chart = style.figure(_transitions(log=True), y, height=_HEIGHT)
     for result in results:
         traces = result.traces
-        shown, so_far = _thinned(traces.transitions), np.maximum.accumulate(traces.drift)
+        shown, so_far = _spaced(traces.transitions), np.maximum.accumulate(traces.drift)
         trace = _of_sampler(result) | {"mode": "lines"}
         chart.add_scatter(x=traces.transitions[shown], y=so_far[shown], **trace)
     return chart
@@ -139,7 +139,7 @@ def _of_sampler(result: Convergence) -> dict[str, Any]:
     return {"mode": "lines+markers", "name": name, "line": line, "showlegend": True}
 
 
-def _thinned(transitions: Ints) -> Ints:
+def _spaced(transitions: Ints) -> Ints:
     """Places about evenly spaced on a log axis."""
     wanted = np.geomspace(1, transitions[-1], _TRACE_POINTS).round()
     return np.unique(np.searchsorted(transitions, wanted))

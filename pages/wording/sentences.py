@@ -115,8 +115,8 @@ def ladder_note(verdicts: Iterable[Verdict]) -> str | None:
     return (
         f"The cutoff was picked by looking at the data, which could be unfair to a family. So "
         f"{listed(list(dict.fromkeys(names)))} {'is' if len(set(names)) == 1 else 'are each'} "
-        "tested from a series of fixed cutoffs, up to the first one at or above it, and the result "
-        "that is kindest to the family counts. The p-value then belongs to that cutoff."
+        "tested from a series of fixed cutoffs, up to the first one at or above it, and the "
+        "largest p-value among them counts. It then belongs to that cutoff."
     )
 
 

@@ -2,7 +2,7 @@
 
 Every colour has a contrast of at least 3:1 on the light and the dark background, and text is left
 to the theme, so one figure serves both themes and the report. Use SVG traces (`go.Scatter`, not
-`Scattergl`) on thinned data, so that a downloaded SVG is drawn in lines.
+`Scattergl`) on a selection of the points, so that a downloaded SVG is drawn in lines.
 """
 
 import html

@@ -28,14 +28,14 @@ class Rounding(ABC):
 
     @abstractmethod
     def position(self, x: Floats) -> Floats:
-        """Rises with x, and is a cell's number at its middle."""
+        """A coordinate that rises with x, and equals a cell's number at its middle."""
 
     @abstractmethod
     def point(self, k: Floats) -> Floats:
         """The points of the cells with these numbers."""
 
     def number(self, x: Floats) -> Floats:
-        """Of each value's cell."""
+        """The number of each value's cell."""
         return np.rint(self.position(x))
 
     def widths(self, points: Floats) -> Floats:
@@ -85,7 +85,7 @@ class Steps(Rounding):
         return points - self.step * (0.5 - shift), points + self.step * (0.5 + shift)
 
     def widths(self, points: Floats) -> Floats:
-        """Unlike a difference of edges, this keeps its digits far out on a fine grid."""
+        """Each cell's width. Unlike a difference of edges, it keeps its digits far from 0."""
         return super().widths(points) if self.logarithmic else np.full(points.shape, self.step)
 
     def position(self, x: Floats) -> Floats:

@@ -98,7 +98,7 @@ def tie_warning(tail: Tail) -> str | None:
 
 
 def find_ties(tail: Tail) -> Ties:
-    """Among the values that are neither binned nor censored."""
+    """The piles, heaps and other ties among the values that are neither binned nor censored."""
     seen = tail.taking(tail.intervals.is_point) if tail.intervals else tail
     values, counts, grid = seen.values, seen.counts, tail.rounding
     noticeable = noticeable_tie(tail.n)
@@ -146,7 +146,7 @@ def in_bins(sample: Sample, edges: ArrayLike) -> Sample:
 
 
 def _chance_of(count: Floats | float, others: Floats | float, odds: Floats | float) -> Floats:
-    """That a cell with these odds against some others gets at least `count` of what they share."""
+    """The chance that a cell with these odds against others gets `count` or more of their total."""
     return np.asarray(betainc(count, others + 1, odds / (1 + odds)))
 
 
@@ -222,7 +222,7 @@ def _heaping(values: Floats, counts: Floats, grid: Rounding, least: float) -> He
 
 
 def _edges(values: Floats, grid: Rounding, width: float) -> tuple[float, ...]:
-    """Of the occupied bins around multiples of the width, moved so that they split no cell."""
+    """The edges of the occupied bins around multiples of the width, moved to split no cell."""
     middles = np.unique(np.floor(values / width + 0.5))
     wanted = np.union1d(middles - 0.5, middles + 0.5) * width
     edges = grid.edges(grid.point(np.ceil(grid.position(wanted) - 1e-6)))[0]

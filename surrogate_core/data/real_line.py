@@ -61,7 +61,7 @@ class RealLine:
         """log dx/dt."""
         if math.isinf(self.low) != math.isinf(self.high):
             return t if math.isinf(self.high) else -t
-        bend: Floats = np.log1p(np.exp(-(2 if math.isinf(self.low) else 1) * np.abs(t)))
+        correction: Floats = np.log1p(np.exp(-(2 if math.isinf(self.low) else 1) * np.abs(t)))
         if math.isinf(self.low):
-            return math.log(self.scale / 2) + np.abs(t) + bend
-        return math.log(self.high - self.low) - np.abs(t) - 2 * bend
+            return math.log(self.scale / 2) + np.abs(t) + correction
+        return math.log(self.high - self.low) - np.abs(t) - 2 * correction

@@ -136,7 +136,7 @@ class Recording:
         return kept, sign * edge
 
     def recorder(self, rows: Intervals, weights: Floats) -> "Recorder":
-        """What records other values as `rows` were; `weights` are as `Censoring` describes."""
+        """A recorder that treats other values as `rows` were; `Censoring` defines the weights."""
         if self.binned:
             return Recorder(self, self.bins, None)
         wide, always = ~rows.is_point, not rows.is_point.any()

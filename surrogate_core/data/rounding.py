@@ -184,7 +184,7 @@ def _or_digits(values: Floats, even: Rounding | None) -> Rounding | None:
 
 
 def _digits(values: Floats, digits: int) -> Digits:
-    """Small values may have fewer digits, as whole numbers have; so must a recorded 0."""
+    """The grid of so many digits, with a finest step if small values or a 0 show one."""
     sizes = np.abs(values[values != 0])
     if sizes.size == 0:
         return Digits(digits)

@@ -105,7 +105,7 @@ class Sample:
 
     @lazy
     def digest(self) -> str:
-        """Equal for equal data, so that a cache key need not hold the data."""
+        """A hash that is equal for equal data, so that a cache key need not hold the data."""
         fingerprint = hashlib.sha256(self.values.data)
         if self.counts is not None:
             fingerprint.update(b"counts")

@@ -86,7 +86,7 @@ class Tail:
 
     @property
     def rounding(self) -> Rounding | None:
-        """Of the values that are neither binned nor censored."""
+        """The rounding of the values that are neither binned nor censored."""
         return rounding_of(self.grid)
 
     @property
@@ -233,7 +233,7 @@ class Tail:
         return self.taking(counts > 0, counts[counts > 0] + 0.0)
 
     def condensed(self, most: int) -> "Tail":
-        """Runs of neighbouring values, each stood for by its middle one; shorter at both ends."""
+        """About `most` entries, each the middle of a run of values; runs shorten at the ends."""
         size = self.values.size
         if size <= most:
             return self

@@ -57,7 +57,7 @@ class Dependence:
 
 
 def check_dependence(sample: Sample, tail: Tail | None = None) -> Dependence | None:
-    """In the tail, or else in all the values.
+    """The dependence between neighbours in the tail, or else in all the values.
 
     None where the order says nothing: a table of counts, a sorted file, or very few values.
     """
@@ -80,10 +80,10 @@ def thinning_for(sample: Sample) -> Thinning:
     step, found = 1, check_dependence(sample)
     if found and found.pvalue <= _LEVEL_FOR_THINNING:
         values = sample.values[:_MOST_FOR_THINNING]
-        scores = ndtri(0.5 + _centred_ranks(values) / values.size)
+        normals = ndtri(0.5 + _centred_ranks(values) / values.size)
         lags = values.size // _FEWEST_KEPT
         largest = np.maximum(
-            *(np.abs(_autocorrelations(x, lags)) for x in (scores, np.abs(scores)))
+            *(np.abs(_autocorrelations(x, lags)) for x in (normals, np.abs(normals)))
         )
         lag = 1 + int(np.append(largest[:-1] < _SEPARATED, True).argmax())
         # A correlation time found within this lag has this relative error (Madras and Sokal, 1988).
@@ -126,7 +126,7 @@ def _has_telling_order(values: Floats) -> bool:
 
 
 def _centred_ranks(values: Floats) -> Floats:
-    """Tied values share their mean rank."""
+    """Ranks less their mean. Tied values share their mean rank."""
     order, ranks = np.argsort(values), np.empty(values.size)
     ascending, places = values[order], np.arange(values.size) + 0.5
     if (tied := ascending[1:] == ascending[:-1]).any():
@@ -155,8 +155,11 @@ def _lag_one(x: Floats) -> tuple[float, float]:
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:
-    """At lags from 1 up. Taking off the sample's own mean lowers each by about τ/n, where τ is
-    the sum over all lags; that is put back, with τ summed as far as each lag."""
+    """The autocorrelations at lags from 1 up, corrected for their bias.
+
+    Taking off the sample's own mean lowers each by about τ/n, where τ is the sum over all lags.
+    That is put back, with τ summed as far as each lag.
+    """
     sums = np.fft.irfft(np.abs(np.fft.rfft(x - x.mean(), 2 * x.size)) ** 2)
     found = sums[1 : lags + 1] / max(sums[0], 1e-9)
     return np.asarray(found + (1 - found) * (1 + 2 * np.cumsum(found)) / x.size)

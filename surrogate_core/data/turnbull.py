@@ -56,7 +56,7 @@ class Turnbull:
         return float(self.shares[surely].sum()), float(self.shares[self.high > x].sum())
 
     def share_below(self, x: Floats | float) -> Floats:
-        """Strictly below x. A share is spread evenly, or if its interval is open lies far out."""
+        """The share strictly below x. It is even within an interval, or far out in an open one."""
         at = np.asarray(x, dtype=np.float64)
         passed = np.where(self.low == self.high, np.nextafter(self.high, np.inf), self.high)
         whole = np.searchsorted(passed, at, side="right")

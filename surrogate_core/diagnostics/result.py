@@ -109,12 +109,12 @@ class Convergence:
 
     @property
     def lags(self) -> Floats:
-        """In transitions."""
+        """The lags of `autocorrelation`, in transitions."""
         return np.linspace(0, _LAGS * self.transitions / LOOKS_PER_SURROGATE, _LAGS + 1)
 
     @lazy
     def autocorrelation(self) -> Floats:
-        """At `lags`, on ranks, averaged over the chains. One that never moves counts as 1."""
+        """The chains' mean rank autocorrelation at `lags`. One that never moves counts as 1."""
         each = agreement.autocorrelation(agreement.normal_scores(self._looks))
         return np.asarray(np.nan_to_num(each[:, : _LAGS + 1], nan=1.0).mean(axis=0))
 

@@ -154,7 +154,7 @@ class _Plan:
         return 199 if max(self.transitions, self.usual) < 50_000 else 99
 
     def seconds(self) -> tuple[float, float, float]:
-        """Roughly, for the traces, for the two errors of the mean, and for the tests."""
+        """Rough running times of the traces, the two errors of the mean, and the tests."""
         each = self.runner.seconds_per_transition / min(thread_count(), len(FROM_DATA))
         all_tests = Scheme("constrained", self.runner.sampler, int(self.test_lengths.sum()))
         return (
@@ -173,7 +173,7 @@ def _runners(fitted: Fit) -> list[ChainRunner]:
 
 
 def seconds_for_comparison(fitted: Fit, transitions: int | None) -> float:
-    """Raises `InputError` if there is no chain to check."""
+    """A rough running time. Raises `InputError` if there is no chain to check."""
     return sum(sum(_Plan(runner, transitions).seconds()) for runner in _runners(fitted))
 
 

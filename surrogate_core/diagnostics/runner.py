@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from surrogate_core.data import FEWEST_VALUES, Linear, Recorded
 from surrogate_core.fitting import Fit, Refit, law_for
-from surrogate_core.inference import general_chain, own_constraint, starting_point
+from surrogate_core.inference import general_chain, initial_state, own_constraint
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
 from surrogate_core.sampling import Chain, Constraint, far_start, look_up
 
@@ -33,7 +33,7 @@ class ChainRunner(ABC):
     seconds_per_transition: float
 
     def __init__(self, fitted: Fit, seed: int, as_counts: bool) -> None:
-        self.fit, self._start = fitted, starting_point(fitted, seed, as_counts)
+        self.fit, self._start = fitted, initial_state(fitted, seed, as_counts)
         if self._start.free.size < FEWEST_VALUES:
             raise InputError(
                 f"A chain needs at least {FEWEST_VALUES} values that are not on a cutoff. "

@@ -161,8 +161,8 @@ class Distribution(ABC):
         flat = ~(fall < -1e-3) & (low > self.xmin) | ~np.isfinite(mass)
         flat &= (widths > 0) & (widths < math.inf)
         mass[widths == 0], width = self.logpdf(starts[widths == 0]), widths[flat]
-        heights = self.logpdf(low[flat, None] + width[:, None] * (1 + _NODES) / 2)
-        mass[flat] = np.logaddexp.reduce(heights + np.log(_WEIGHTS / 2), axis=1) + np.log(width)
+        logs = self.logpdf(low[flat, None] + width[:, None] * (1 + _NODES) / 2)
+        mass[flat] = np.logaddexp.reduce(logs + np.log(_WEIGHTS / 2), axis=1) + np.log(width)
         return mass
 
     @lazy

@@ -64,7 +64,7 @@ class ExcessDistribution(Distribution):
 
     def nearby_log_densities(self, x: Floats, step: float) -> Floats:
         law = self.law
-        sizes = {"rate": abs(law.rate) + 1 / law.top, "bend": law.bend}
+        sizes = {"rate": abs(law.rate) + 1 / law.top, "curvature": law.curvature}
         moved = [
             [
                 law.having(**{name: getattr(law, name) + way * step * size})

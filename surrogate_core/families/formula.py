@@ -52,7 +52,7 @@ class FormulaFamily(Family):
         return self._definition
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
-        """Infinite where the formula is no density, so that no fit takes such parameters."""
+        """The formula's log; infinite where it is no density, so that no fit goes there."""
         with np.errstate(all="ignore"):
             term = self._term(x, theta)
             return np.where(term.is_negative | term.undefined, np.inf, term.signed_log[1])

@@ -30,7 +30,7 @@ def rough_fits(
     A formula does not say which parameter is a scale, a rate or a location, so each is tried as
     each. `x` holds quantiles of the values, and `free` marks the parameters that may change.
     """
-    height, rng = _rough_likelihood(log_density, x, low, high), np.random.default_rng(0)
+    log_likelihood, rng = _rough_likelihood(log_density, x, low, high), np.random.default_rng(0)
     centre, size, spread = np.median(x), np.median(np.abs(x)) or x.std(), x.std()
     sizes = np.array([1, size, 1 / size, spread, spread**2, spread**-2])
     roles = [
@@ -42,7 +42,7 @@ def rough_fits(
     else:
         trials = np.column_stack([rng.choice(each, _MOST_TRIALS) for each in roles])
     # The best trial with each parameter in each role: the best overall may all lie on one plateau.
-    trials = trials[np.argsort(-height(trials))]
+    trials = trials[np.argsort(-log_likelihood(trials))]
     leaders = np.concatenate([np.unique(column, return_index=True)[1] for column in trials.T])
     best = np.vstack([start, trials[np.unique(leaders)]])
     shape = len(best), _PROPOSALS, start.size
@@ -53,8 +53,8 @@ def rough_fits(
         located = np.abs(best - centre) < 10 * spread  # A location moves by spreads.
         steps[:, ::2] *= np.where(located, spread / np.maximum(np.abs(best), spread), 1)[:, None]
         tried = best[:, None] * np.exp(steps)
-        heights = height(tried.reshape(-1, start.size)).reshape(shape[:2])
-        best = tried[np.arange(len(best)), heights.argmax(axis=1)]
+        values = log_likelihood(tried.reshape(-1, start.size)).reshape(shape[:2])
+        best = tried[np.arange(len(best)), values.argmax(axis=1)]
     return _rivals(log_density, np.vstack([start, best]), x, low, high)
 
 
@@ -62,11 +62,11 @@ def _rivals(
     log_density: Callable[..., Any], thetas: Floats, x: Floats, low: float, high: float
 ) -> Floats:
     """The likeliest row, judged on all of x, and the good ones whose curves are least like its."""
-    heights = _rough_likelihood(log_density, x, low, high, x.size)(thetas)
-    if heights.max() == -np.inf:
+    values = _rough_likelihood(log_density, x, low, high, x.size)(thetas)
+    if values.max() == -np.inf:
         return thetas
-    order = np.argsort(-heights)
-    good = thetas[order[heights[order] > heights.max() - _STRANDED]]
+    order = np.argsort(-values)
+    good = thetas[order[values[order] > values.max() - _STRANDED]]
     logs = log_density(x[(x > low) & (x < high)], *good.T[..., None])
     unlike = np.argsort(-(logs[1:] - logs[0]).std(axis=1))
     return np.vstack([good[:1], good[1:][unlike[: _MOST_KEPT - 1]]])
@@ -87,7 +87,7 @@ def _rough_likelihood(
     t, where = np.unique(np.clip(places, *line.reach), return_inverse=True)
     nodes, log_weights = line.restore(t), line.log_slope(t) + np.log(np.gradient(t))
 
-    def height(thetas: Floats) -> Floats:
+    def log_likelihood(thetas: Floats) -> Floats:
         logs = np.fmax(log_density(nodes, *thetas.T[..., None]), -np.inf)
         masses = logs + log_weights
         peak = masses.max(axis=1, keepdims=True)
@@ -97,4 +97,4 @@ def _rough_likelihood(
         sound = (shares[:, 0] + shares[:, -1] < _LEAK) & (np.abs(peak[:, 0]) < 1e8)
         return np.where(sound & np.isfinite(found), found, -np.inf)
 
-    return height
+    return log_likelihood

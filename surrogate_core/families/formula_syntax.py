@@ -47,12 +47,12 @@ def parse(text: str) -> Node:
 
 
 def parameters_in(text: str) -> tuple[str, ...]:
-    """In the order in which they first appear."""
+    """The parameters' names, in the order in which they first appear."""
     return tuple(dict.fromkeys(name for name in parse(text).names() if name != VARIABLE))
 
 
 def typeset(text: str) -> str:
-    """For a reader. It holds nothing that Markdown or HTML would take for markup."""
+    """The formula as a reader sees it, with nothing that Markdown or HTML takes for markup."""
     signs = {"*": "·", "-": "−"}
     return "".join(signs.get(token, token) for token in _tokens(text))
 

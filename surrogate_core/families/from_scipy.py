@@ -55,7 +55,7 @@ class ScipyFamily(Family):
 
     @property
     def has_survival(self) -> bool:
-        """Without a formula of its own, SciPy would integrate anew for every value."""
+        """Whether SciPy has a formula for it, without which it integrates for every value."""
         from scipy.stats import rv_continuous
 
         return type(self.source)._cdf is not rv_continuous._cdf

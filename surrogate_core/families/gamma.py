@@ -34,10 +34,10 @@ class Gamma(Family):
         shape, scale = theta
         # Written around the mean, so that a large shape does not cancel all the digits.
         ratio, stirling = x / (shape * scale), 0.5 * np.log(shape / math.tau) - 1 / (12 * shape)
-        height = np.where(
+        constant = np.where(
             shape > 1e4, stirling, shape * np.log(shape) - shape - special.gammaln(shape)
         )
-        return height - shape * (ratio - 1 - np.log(ratio)) - np.log(x)
+        return constant - shape * (ratio - 1 - np.log(ratio)) - np.log(x)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         shape = 1 / (x / x.mean()).var()

@@ -41,7 +41,7 @@ class Panels:
         self._marks = np.searchsorted(t, marks)
 
     def log_survival(self, log_density: Callable[..., Any], *theta: Any) -> tuple[Floats, Any]:
-        """At the edges, and the log of the whole integral."""
+        """The log of the survival at the edges, and the log of the whole integral."""
         logs = np.fmax(log_density(self._x, *theta) + self._log_weights, -np.inf)
         peak = logs.max(axis=1, keepdims=True)
         panels = np.zeros((len(logs), self._x.size // _NODES.size + 2))

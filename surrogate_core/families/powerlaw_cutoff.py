@@ -62,10 +62,10 @@ class PowerLawCutoff(ExcessFamily):
         return LogConcave(curve=GROWTH)
 
     def describe(self, law: Law, xmin: float) -> Description:
-        if law.bend == 0:
+        if law.curvature == 0:
             return as_limit(PowerLaw(), law.rate, xmin)
-        return Description({"exponent": 1 + law.rate - law.bend, "rate": law.bend / xmin})
+        return Description({"exponent": 1 + law.rate - law.curvature, "rate": law.curvature / xmin})
 
     def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
-        bend = params["rate"] * xmin
-        return {"rate": params["exponent"] - 1 + bend, "bend": bend}
+        curvature = params["rate"] * xmin
+        return {"rate": params["exponent"] - 1 + curvature, "curvature": curvature}

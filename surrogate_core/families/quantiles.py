@@ -37,22 +37,22 @@ class QuantileTable:
     ) -> "QuantileTable":
         """`typical` is a lower and a higher value in the bulk, if any are known."""
 
-        def height(t: Floats) -> Floats:
+        def log_density_at(t: Floats) -> Floats:
             logs = log_density(line.restore(t)) + line.log_slope(t)
             return np.where(logs < np.inf, logs, -np.inf)
 
         with np.errstate(all="ignore"):
-            survey, heights = _survey(height, line, typical)
-            peak = float(heights.max())
-            trapezia = np.diff(survey) * (np.exp(heights[1:] - peak) + np.exp(heights[:-1] - peak))
+            survey, logs = _survey(log_density_at, line, typical)
+            peak = float(logs.max())
+            trapezia = np.diff(survey) * (np.exp(logs[1:] - peak) + np.exp(logs[:-1] - peak))
             rough = _normal_scores(*_chances(trapezia, 1e-300, 1e-300))
             t = np.union1d(survey, np.interp(_NORMAL_SCORES, rough, survey))
             halves = np.diff(t)[:, None] / 2
-            nodes = np.exp(height(t[:-1, None] + halves * (1 + _NODES)) - peak)
-            panels, densities = (nodes * halves) @ _WEIGHTS, np.exp(height(t) - peak)
+            nodes = np.exp(log_density_at(t[:-1, None] + halves * (1 + _NODES)) - peak)
+            panels, densities = (nodes * halves) @ _WEIGHTS, np.exp(log_density_at(t) - peak)
             rests = (
-                _rest(survey[:2], heights[:2] - peak),
-                _rest(survey[:-3:-1], heights[:-3:-1] - peak),
+                _rest(survey[:2], logs[:2] - peak),
+                _rest(survey[:-3:-1], logs[:-3:-1] - peak),
             )
             total = panels.sum() + sum(rests)
             if not 0 < total < math.inf:
@@ -93,52 +93,52 @@ def _normal_scores(below: Floats, above: Floats) -> Floats:
 
 
 def _chances(panels: Floats, before: float, after: float) -> tuple[Floats, Floats]:
-    """Below and above each knot, each summed from its own end so that small ones keep digits."""
+    """The chances below and above each knot, each summed from its own end to keep its digits."""
     below = np.cumsum(np.append(before, panels))
     above = np.cumsum(np.append(after, panels[::-1]))[::-1]
     return below / (below[-1] + after), above / (below[-1] + after)
 
 
-def _rest(t: Floats, heights: Floats) -> float:
+def _rest(t: Floats, logs: Floats) -> float:
     """The mass beyond t[0], where the log-density goes on as it does from t[1]."""
-    if heights[0] < -_DEPTH / 2 and not heights[1] > heights[0] > -np.inf:
+    if logs[0] < -_DEPTH / 2 and not logs[1] > logs[0] > -np.inf:
         return 0.0
-    fall = (heights[1] - heights[0]) / abs(t[1] - t[0])
-    return float(np.exp(heights[0]) / fall) if fall > 0 else math.inf
+    fall = (logs[1] - logs[0]) / abs(t[1] - t[0])
+    return float(np.exp(logs[0]) / fall) if fall > 0 else math.inf
 
 
 def _survey(
-    height: Callable[[Floats], Floats], line: RealLine, typical: Floats | None
+    log_density_at: Callable[[Floats], Floats], line: RealLine, typical: Floats | None
 ) -> tuple[Floats, Floats]:
-    """Places that cover all the mass, close together in the bulk, and the heights there."""
+    """Places that cover all the mass, close together in the bulk, and the log-densities there."""
     first, last = line.reach
     if typical is not None and np.isfinite(ends := line.place(typical)).all() and ends[1] > ends[0]:
         centre, width = float(ends.mean()), float(ends[1] - ends[0]) / 2
     else:
         low, high = first, last
         for _ in range(_MOST_ZOOMS):
-            t, heights = _trimmed(low + (high - low) * _SURVEY, height)
+            t, logs = _trimmed(low + (high - low) * _SURVEY, log_density_at)
             low, high = t[0], t[-1]
             if t.size > _SURVEY.size // 4:
                 break
-        centre = float(t[heights.argmax()])
-        width = float(np.exp(heights - heights.max()).sum() * (t[1] - t[0])) / 4
+        centre = float(t[logs.argmax()])
+        width = float(np.exp(logs - logs.max()).sum() * (t[1] - t[0])) / 4
     for count in range(_MOST_ZOOMS):
         low, high = math.asinh((first - centre) / width), math.asinh((last - centre) / width)
-        t, heights = _trimmed(centre + width * np.sinh(low + (high - low) * _SURVEY), height)
+        t, logs = _trimmed(centre + width * np.sinh(low + (high - low) * _SURVEY), log_density_at)
         first, last = t[0], t[-1]
         if count and t.size > _SURVEY.size // 2:
             break
-    return t, heights
+    return t, logs
 
 
-def _trimmed(t: Floats, height: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
-    heights = height(t)
-    matter = np.flatnonzero(heights > heights.max() - _DEPTH)
+def _trimmed(t: Floats, log_density_at: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+    logs = log_density_at(t)
+    matter = np.flatnonzero(logs > logs.max() - _DEPTH)
     if matter.size == 0:
         raise InputError("The density is zero or undefined everywhere with these parameters.")
     span = slice(max(matter[0] - 1, 0), matter[-1] + 2)
-    return t[span], heights[span]
+    return t[span], logs[span]
 
 
 def _monotone_pieces(knots: Floats, values: Floats, slopes: Floats) -> Floats:

@@ -21,7 +21,7 @@ from surrogate_core.sampling import Constraint, FixedSum
 
 
 class ShiftedPowerLaw(ExcessFamily):
-    """With an unknown shift, the law's bend is 1 / (xmin + shift)."""
+    """With an unknown shift, the law's curvature is 1 / (xmin + shift)."""
 
     name = "shifted_powerlaw"
     words = Wording(
@@ -75,12 +75,14 @@ class ShiftedPowerLaw(ExcessFamily):
     def describe(self, law: Law, xmin: float) -> Description:
         if self.shift is not None:
             return Description({"exponent": 1 + law.rate, "shift": self.shift})
-        if law.bend == 0:
+        if law.curvature == 0:
             return as_limit(Exponential(), law.rate, xmin)
-        return Description({"exponent": 1 + law.rate / law.bend, "shift": 1 / law.bend - xmin})
+        return Description(
+            {"exponent": 1 + law.rate / law.curvature, "shift": 1 / law.curvature - xmin}
+        )
 
     def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         if self.shift is not None:
             return {"rate": params["exponent"] - 1}
-        bend = 1 / (xmin + params["shift"])
-        return {"rate": (params["exponent"] - 1) * bend, "bend": bend}
+        curvature = 1 / (xmin + params["shift"])
+        return {"rate": (params["exponent"] - 1) * curvature, "curvature": curvature}

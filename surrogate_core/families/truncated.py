@@ -29,12 +29,12 @@ class Integrals(NamedTuple):
 
     @property
     def log_mass(self) -> Floats:
-        """Of the whole range."""
+        """The log of the density's integral over the whole range."""
         return np.asarray(log_difference(self.start, self.end) + self.log_unit)
 
     @property
     def log_survival(self) -> Floats:
-        """At the points, after rescaling."""
+        """The log of the chance to pass each point, within the range."""
         above, start, end, _ = self
         if (end == -np.inf).all():
             return np.asarray(np.minimum(above - start, 0.0))

@@ -68,13 +68,13 @@ class TruncatedNormal(ExcessFamily):
         return LogConcave(curve=SQUARE) if bounded else Normal(curve=SQUARE)
 
     def describe(self, law: Law, xmin: float) -> Description:
-        if law.bend == 0:
+        if law.curvature == 0:
             return as_limit(self.limits[0].family, law.rate, xmin)
-        variance = 0.5 / law.bend
+        variance = 0.5 / law.curvature
         mu = float(self.on_scale_of_mu(xmin)) - law.rate * variance
         return Description({"mu": mu, "sigma": math.sqrt(variance)})
 
     def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         variance = params["sigma"] * abs(params["sigma"])  # a negative sigma must not pass
         rate = (self.on_scale_of_mu(xmin) - params["mu"]) / variance
-        return {"rate": rate, "bend": 0.5 / variance}
+        return {"rate": rate, "curvature": 0.5 / variance}

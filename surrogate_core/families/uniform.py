@@ -20,7 +20,7 @@ from surrogate_core.sampling import FixedMaximum
 
 
 def _lower_end(whole: Tail) -> float:
-    """On a grid, where the first cell, cut short if need be, is as dense as the inner ones."""
+    """The fitted start. On a grid it makes the first cell as dense as the inner ones, if it can."""
     low, high = whole.bounds
     if whole.values.size < 3 or whole.intervals:
         return float(low[0])

@@ -75,7 +75,7 @@ class Weibull(ExcessFamily):
         return TransformedExponential(transform=STRETCH) if self.shape is None else ExponentialLaw()
 
     def describe(self, law: Law, xmin: float) -> Description:
-        shape = self.shape or law.bend
+        shape = self.shape or law.curvature
         if shape == 0 or law.rate == 0:
             return as_limit(PowerLaw(), law.rate - shape, xmin)
         rate = law.rate if self.shape else law.rate / shape
@@ -86,4 +86,4 @@ class Weibull(ExcessFamily):
     def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         shape = params["shape"]
         rate = math.exp(shape * math.log(xmin / params["scale"]))
-        return {"rate": rate} if self.shape else {"rate": rate * shape, "bend": shape}
+        return {"rate": rate} if self.shape else {"rate": rate * shape, "curvature": shape}

@@ -75,7 +75,7 @@ class Batch:
         if not isinstance(self._measured, Comparison):
             return self._measured
         law, rows, cuts, refit, _ = self._comparison
-        fits = self.fits if refit else np.array([[law.rate, law.bend, law.top]])
+        fits = self.fits if refit else np.array([[law.rate, law.curvature, law.top]])
         return self._masked(
             edf_statistics(law, rows, self._scratch, self.begins, cuts, fits, every)
         )

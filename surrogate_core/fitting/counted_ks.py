@@ -29,7 +29,7 @@ class CountedKS:
     def of(
         cls, cdf: Callable[[Floats], Floats], ppf: Callable[[Floats], Floats], n: int
     ) -> "CountedKS | None":
-        """None if floats cannot hold the distribution's range."""
+        """The table for samples of n values; None if floats cannot hold the range."""
         outer = 0.2 / math.sqrt(n)  # A KS distance is seldom so small.
         low, middle, high = ppf(np.array([outer, 0.5, 1 - outer])).tolist()
         # This origin puts the median midway between the others in the logarithm.

@@ -26,7 +26,7 @@ from surrogate_core.families import HUGE, Description, ExcessDistribution, Famil
 from surrogate_core.fitting.fits import fit_tail
 from surrogate_core.fitting.ranges import grid_under, natural_bound, take_tail
 from surrogate_core.fitting.results import Cutoff
-from surrogate_core.fitting.tallies import BEND, KS, RATE, TOP, Tallies
+from surrogate_core.fitting.tallies import CURVATURE, KS, RATE, TOP, Tallies
 from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
 from surrogate_core.kernels.laws.search import TIE, search_rows
 from surrogate_core.kernels.summaries.tally import last_candidates
@@ -58,7 +58,7 @@ def usual_min_tail(n: int) -> int:
 
 
 def lowest_cutoff(family: Family) -> float:
-    """Candidates lie above this."""
+    """The value that every candidate cutoff must exceed."""
     law = family.excess_law()
     return law.coordinate.floor if law else max(family.support[0], family.start.floor)
 
@@ -270,7 +270,9 @@ class Candidates:
             for k in np.flatnonzero(~np.isnan(rows[:, KS])).tolist():
                 member = rule.law(cutoffs[k])
                 rate = rows[k, RATE] * member.coordinate.unit(self.origin, cutoffs[k])
-                found[k] = member.having(rate=rate, bend=rows[k, BEND], top=rows[k, TOP]).describe()
+                found[k] = member.having(
+                    rate=rate, curvature=rows[k, CURVATURE], top=rows[k, TOP]
+                ).describe()
             return rows[:, KS], found
         distances, top = np.full(places.size, np.nan), min(rule.xmax, rule.family.support[1])
         for k, place in enumerate(places):

@@ -29,7 +29,7 @@ _MOST_STARTS = 30
 def fit_tail(
     tail: Tail, family: Family, cutoff: Cutoff | None = None, near: Fit | None = None
 ) -> Fit:
-    """`near` is a fit to similar data, from which a search may start."""
+    """The maximum-likelihood fit. A search may start from `near`, a fit to similar data."""
     _refuse_if_one_sided(tail)
     fitted = _in_range(replace(tail, bound=None) if tail.bound is not None else tail, family, near)
     if tail.bound is not None:
@@ -61,7 +61,7 @@ def fit_tail(
 
 
 def fit_alike(tail: Tail, family: Family, near: Fit | None = None) -> Fit:
-    """For a tail made for other values or another family: with no cutoff, it starts anew."""
+    """`fit_tail` for a tail made for another fit: with no cutoff, its start is found anew."""
     return fit_tail(tail if tail.start == "cutoff" else all_values(tail, family), family, near=near)
 
 
@@ -93,7 +93,9 @@ def _in_range(tail: Tail, family: Family, near: Fit | None) -> Fit:
 
 
 def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
-    """Values from 1.0 kept to 0.1 fill half their first cell; those picked after rounding, all.
+    """The likelier of the fits that start at the first cell's edge and at `bound` inside it.
+
+    Values from 1.0 kept to 0.1 fill half their first cell; those picked after rounding, all of it.
 
     The likelier start is taken even on slight evidence, since some statistics notice a single
     value that is missing at an end.
@@ -157,13 +159,13 @@ def _by_law(tail: Tail, unfitted: ExcessDistribution) -> Fit:
     rows = Tallies.of_one(tail.values, tail.counts).in_coordinate(unfitted, tail.rounding)
     first = np.zeros(1, np.int64)
     found = fit_tails(unfitted.law, rows, scratch(rows), first, first, np.zeros(1), True)
-    rate, bend, top, ks = found[0].tolist()
-    if not all(map(math.isfinite, (rate, bend, ks))):
+    rate, curvature, top, ks = found[0].tolist()
+    if not all(map(math.isfinite, (rate, curvature, ks))):
         raise InputError(
             f"The {family.in_prose} has no best fit here: its likelihood keeps growing as a "
             "parameter runs off to an extreme. Try another cutoff or another family."
         )
-    member = unfitted.having(rate=rate, bend=bend, top=top)
+    member = unfitted.having(rate=rate, curvature=curvature, top=top)
     # The log-density is then a difference of terms this large, and keeps too few digits.
     if (
         not member.fits_from_sums
@@ -177,7 +179,7 @@ def _by_law(tail: Tail, unfitted: ExcessDistribution) -> Fit:
 
 
 def fits_of_limits(family: Family, tail: Tail) -> list[Fit]:
-    """Of each family that this one turns into on the same range, where it has a fit."""
+    """The fits, on the same range, of the families that this one turns into."""
     same_range = replace(tail, start="cutoff" if tail.start == "data" else tail.start, bound=None)
     found = []
     for limit in family.limits_on(tail):

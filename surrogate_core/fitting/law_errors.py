@@ -13,7 +13,7 @@ _STAND_INS = 4000
 
 
 def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
-    """For each fitted parameter, with the cutoff taken as given; NaN where it cannot be had."""
+    """Each fitted parameter's standard error, given the cutoff; NaN where there is none."""
     family, law, few = fitted.family, fitted.law, tail.condensed(_STAND_INS)
     if (edge_errors := family.edge_errors(law, tail.n)) is not None:
         return dict(edge_errors)
@@ -21,7 +21,9 @@ def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
     names = [name for name in params if limit or name not in family.known]
 
     def members(thetas: Floats) -> list[ExcessDistribution]:
-        return [fitted.having(rate=rate, bend=bend) for rate, bend in thetas.tolist()]
+        return [
+            fitted.having(rate=rate, curvature=curvature) for rate, curvature in thetas.tolist()
+        ]
 
     def likelihood(thetas: Floats) -> Floats:
         masses = [each.log_masses(few) for each in members(thetas)]
@@ -32,9 +34,9 @@ def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
 
     mean_excess = few.counts @ fitted.coordinate.excess(few.values, tail.xmin) / tail.n
     axes = {0: Axis(REAL, law.rate, abs(law.rate) + 1 / float(mean_excess))}
-    if law.bend:
-        axes[1] = Axis(REAL, law.bend, law.bend)
-    surface = Surface(likelihood, Transform(np.array([law.rate, law.bend]), axes))
+    if law.curvature:
+        axes[1] = Axis(REAL, law.curvature, law.curvature)
+    surface = Surface(likelihood, Transform(np.array([law.rate, law.curvature]), axes))
     with np.errstate(all="ignore"):
         peak = peak_at(surface, surface.transform.zero)
         if not peak.converged or (law.rate == 0 and limit):

@@ -52,7 +52,7 @@ def maximise(
     floor: Floats | None = None,
     most_steps: int = MOST_STEPS,
 ) -> Peak:
-    """`near` is the peak of a similar function, whose axes spare the first steps.
+    """The peak that Newton's method reaches. `near`, a similar function's, spares early steps.
 
     The search gives up where a variable falls below its `floor`.
     """

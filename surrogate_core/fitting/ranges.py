@@ -56,7 +56,7 @@ def grid_under(
 
 
 def natural_bound(family: Family, sample: Sample) -> float:
-    """Where no value is negative, a recorded 0 stands for a small amount and not for less."""
+    """The least true value: 0 if none is negative, since a recorded 0 is then a small amount."""
     return -math.inf if sample.has_negatives or family.whole_numbers else 0.0
 
 

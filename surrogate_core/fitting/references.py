@@ -49,7 +49,7 @@ class Comparison(NamedTuple):
 class Reference(ABC):
     @abstractmethod
     def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
-        """For data sets that were recorded as `tail` was, each with its own cutoff.
+        """Data sets beside their fits. They were recorded as `tail` was, each with its cutoff.
 
         Where the kernels of laws cannot take them, it is the result of `distances_of` itself.
         """
@@ -135,7 +135,7 @@ class _Shared(Reference):
         return CountedKS.of(self._cdf, self.distribution.ppf, self.n)
 
     def _cdf(self, x: Floats) -> Floats:
-        """Just as the data's own distance has it."""
+        """The distribution function, computed just as for the data's own distance."""
         if isinstance(self.usual, ByLaw):
             return self.distribution.cdf(x)
         return -np.expm1(-self.distribution.hazard(x))
@@ -199,7 +199,7 @@ def _comparison(
 
 
 def _information_lost(distribution: Distribution, tail: Tail) -> float:
-    """Roughly: the variance of the scores within the cells, as if each were straight there."""
+    """Roughly the share of information that rounding loses: the scores' variance within cells."""
     few = tail.condensed(400)
     low, high = (distribution.scores.at_hazards(h) for h in _hazards(distribution, few, few.values))
     return float((few.counts @ (high - low) ** 2).sum() / (12 * tail.n))

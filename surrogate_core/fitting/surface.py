@@ -34,7 +34,10 @@ class Surface:
     def standard_errors(
         self, peak: Peak, n: int, firm: Flags, report: Callable[[Floats], Floats] = np.asarray
     ) -> Floats:
-        """By the delta method along the `firm` axes, for what `report` makes of the parameters."""
+        """The errors of what `report` makes of the parameters, by the delta method.
+
+        Only the `firm` axes count.
+        """
         steps = _SLOPE_STEP * peak.axes[firm]
         forward, back = (report(self.transform.thetas(peak.point + s)) for s in (steps, -steps))
         slopes = (forward - back) / (2 * _SLOPE_STEP)

@@ -12,13 +12,13 @@ from surrogate_core.kernels.summaries.tally import tally_intervals, tally_rows
 from surrogate_core.runtime import Floats, Ints
 
 NOTHING = np.empty(0)
-RATE, BEND, TOP, KS = range(4)
+RATE, CURVATURE, TOP, KS = range(4)
 """The columns of a law's fits."""
 
 
 @lru_cache(maxsize=4)
 def _ones(shape: tuple[int, int]) -> Floats:
-    """Shared between batches, so never to be written to."""
+    """An array of ones that batches share, and so must never write to."""
     return np.ones(shape)
 
 
@@ -41,7 +41,7 @@ class Tallies:
 
     @classmethod
     def of_recorded(cls, rows: Floats, outcomes: Ints | None, tail: Tail) -> "Tallies":
-        """From the two parts of what `tail.recorded` gave, once the rows of values are sorted."""
+        """The tallies of what `tail.recorded` gave, once its rows of values are sorted."""
         if outcomes is None:
             return cls.of_sorted(rows)
         table = tail.recorder.outcomes
@@ -82,7 +82,7 @@ class Tallies:
         return replace(like, values=self.values[row], intervals=rows).with_counts(self.counts[row])
 
     def in_coordinate(self, law: ExcessDistribution, grid: Rounding | None) -> Rows:
-        """As excesses over the start of the law's range."""
+        """The rows as excesses over the start of the law's range."""
         coordinate, origin, xmax = law.coordinate, law.xmin, law.xmax
         if grid is None:
             low = high = coordinate.excess(self.values, origin)

@@ -42,7 +42,7 @@ class Transform:
     def around(
         cls, family: Family, theta: Floats, spread: float, keep_signs: bool = False
     ) -> "Transform":
-        """With `keep_signs` an undeclared parameter moves by ratio, across powers of ten."""
+        """Axes centred on theta. With `keep_signs` an undeclared parameter moves by ratio."""
         axes = {}
         for place, (name, domain) in enumerate(family.domains.items()):
             if keep_signs and domain.is_undeclared and theta[place]:
@@ -75,12 +75,12 @@ class Transform:
         return np.array([a.coordinate(low) if a.domain.margin else -np.inf for a, low in bounds])
 
     def on_bound(self, theta: Floats) -> Flags:
-        """For each fitted parameter."""
+        """Whether each fitted parameter is within its domain's margin of the lower bound."""
         domains = {place: axis.domain for place, axis in self.axes.items()}
         return np.array([theta[k] - d.low < d.margin for k, d in domains.items()], dtype=bool)
 
     def with_gap(self, family: Family, extremes: Floats, spread: float) -> "Transform":
-        """With the gap to the nearer end of the support, if that is near and a fit can move it."""
+        """A copy that has the gap to the support's nearer end as an axis, if that end is near."""
         domains = list(family.domains.values())
         locations = [k for k, domain in enumerate(domains) if domain.is_location]
         scales = [k for k, domain in enumerate(domains) if domain.is_positive][-1:]

@@ -70,8 +70,8 @@ from surrogate_core.inference.schemes import (
     Scheme,
     Surrogates,
     general_chain,
+    initial_state,
     own_constraint,
-    starting_point,
 )
 from surrogate_core.inference.statistics import (
     DEFAULT_STATISTIC,
@@ -145,6 +145,7 @@ __all__ = [
     "get_statistic",
     "identification",
     "identify",
+    "initial_state",
     "interval",
     "is_nested",
     "is_repeated",
@@ -167,7 +168,6 @@ __all__ = [
     "seconds_for_tests",
     "simulate_nulls",
     "simulate_seeded",
-    "starting_point",
     "suitable_families",
     "surrogate_test",
     "surrogates",

@@ -230,7 +230,10 @@ def comparable(first: Fit, second: Fit) -> bool:
 
 
 def is_nested(smaller: Fit, larger: Fit) -> bool:
-    """With no cutoff, a family that starts at the smallest value holds none that starts at 0."""
+    """Whether the larger fit's family holds the smaller's, on the ranges that they have.
+
+    With no cutoff, a family that starts at the smallest value holds none that starts at 0.
+    """
     a, b = smaller.tail, larger.tail
     cut = not a.start == b.start == "support"
     return (not cut or a.xmin == b.xmin) and larger.family.contains(smaller.family, cut)
@@ -268,7 +271,7 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
 
 
 def _vuong(differences: Floats, counts: Floats) -> float:
-    """Two-sided, from the normal limit of the summed pointwise log-likelihood ratios."""
+    """Vuong's two-sided p-value, from the summed pointwise log-likelihood ratios."""
     total = float((counts * differences).sum())
     scatter = float((counts * (differences - total / counts.sum()) ** 2).sum())
     return max(math.erfc(abs(total) / math.sqrt(2 * scatter)), 1e-300) if scatter else 1.0

@@ -31,7 +31,7 @@ def seconds_for_tests(
     searched_values: int = 0,
     intervals: bool = False,
 ) -> float:
-    """For tails of n values; `searched_values` is how many each repeated search sees.
+    """A rough running time for tails of n values. A repeated search sees `searched_values`.
 
     `intervals` is for bins and censored values, which no law's kernels take.
     """

@@ -216,7 +216,7 @@ def mean_warning(nulls: NullDistributions, name: str) -> str | None:
 
 
 def chance_of_exceeding(nulls: NullDistributions, level: float) -> Chance:
-    """That the largest of as many values as the tail has is above `level`."""
+    """The chance that the largest of as many values as the tail has is above `level`."""
     mixing = mixing_of(nulls, [])
     trials = mixing.effective_surrogates if mixing else nulls.largest.size
     count = int((nulls.largest > level).sum())
@@ -236,7 +236,7 @@ def exceedance_curve(nulls: NullDistributions, points: int = 200) -> tuple[Float
 def expected_maximum_curve(
     fitted: Fit, scheme: Scheme, n_surrogates: int, rng: Any, points: int = 12
 ) -> Computation[MaximumCurve]:
-    """Averaged exactly over all subsamples, of the data and of each surrogate of the whole tail."""
+    """The mean maximum over all subsamples of each size, for the data and their surrogates."""
     count, n = checked_surrogate_count(n_surrogates), fitted.tail.checked_size
     sizes = np.unique(np.geomspace(2, n, points).round().astype(np.int64))
     # The j-th largest tops a subsample of m with chance m/n · Π (n - m - i + 1)/(n - i), i < j.

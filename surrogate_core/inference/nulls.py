@@ -116,7 +116,7 @@ class NullDistributions:
         return (self, *self.lower_rungs)
 
     def joined(self, other: "NullDistributions") -> "NullDistributions":
-        """With the statistics of another run on the same surrogates."""
+        """A copy that also has the statistics of another run on the same surrogates."""
         names = ("statistics", "observed", "values", "skipped")
         merged = {name: getattr(self, name) | getattr(other, name) for name in names}
         lower = tuple(map(NullDistributions.joined, self.lower_rungs, other.lower_rungs))
@@ -334,7 +334,7 @@ def _nothing_to_test(fitted: Fit) -> str | None:
 
 
 def _profile_ranks(n: int) -> Ints:
-    """Spaced both evenly and by ratio, to show the bulk and the extremes alike."""
+    """Ranks spaced both evenly and by ratio, to show the bulk and the extremes alike."""
     spaced = np.append(np.geomspace(1, n, _PROFILE_RANKS), np.linspace(1, n, _PROFILE_RANKS))
     spaced = np.append(spaced, n + 1 - np.geomspace(1, n, _PROFILE_RANKS // 2))
     return np.unique(spaced.round().astype(np.int64))

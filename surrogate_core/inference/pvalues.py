@@ -11,7 +11,7 @@ ALTERNATIVES = ("less", "greater", "two-sided")
 
 
 def _tolerance(observed: float, null: Floats) -> float:
-    """Differences up to this are rounding noise, and count as ties."""
+    """The largest difference that is rounding noise, and so counts as a tie."""
     finite = np.sort(null[np.isfinite(null)])
     spread = finite[finite.size * 3 // 4] - finite[finite.size // 4] if finite.size else 0.0
     return float(1e-11 * abs(observed) + 1e-9 * spread) if math.isfinite(observed) else 0.0
@@ -41,7 +41,7 @@ def pvalue(observed: float, null: Floats, alternative: str) -> float:
 
 
 def pvalue_breaking_ties(observed: float, null: Floats, alternative: str, seed: int) -> float:
-    """With the data at a random place among its ties, so that rejection rates are not biased."""
+    """The p-value with the data at a random place among its ties, for unbiased rejection rates."""
     below, level, above = tally(observed, null)
     beaten = seed % (level + 1)
     at_most, at_least = 1 + below + beaten, 1 + above + level - beaten
@@ -80,7 +80,7 @@ def rejection_bounds(null: Floats, alternative: str, alpha: float) -> tuple[floa
 
 
 def fewest_surrogates(alpha: float, alternatives: Sequence[str]) -> int:
-    """With this many, data beyond all surrogates in any one statistic are rejected."""
+    """The fewest surrogates with which data beyond them all, in one statistic, are rejected."""
     ends = sum(2 if alternative == "two-sided" else 1 for alternative in alternatives)
     return math.ceil(ends / alpha - 1e-9) - 1
 

@@ -47,7 +47,7 @@ class Scheme:
 
 
 @dataclass(frozen=True)
-class Start:
+class InitialState:
     """A tail as a sampler sees it: values free to move between two ends, and any held at an end."""
 
     free: Floats
@@ -78,15 +78,15 @@ class Start:
         return Recorded(rows, places)
 
 
-def starting_point(fit: Fit, seed: int, as_counts: bool) -> Start:
-    """Rounded values are spread over their cells, so that a continuous sampler can move them.
+def initial_state(fit: Fit, seed: int, as_counts: bool) -> InitialState:
+    """The values that a sampler starts from; rounded ones are spread over their cells.
 
     A value exactly at a cutoff is usually there because the cutoff was put on it. One such value
     stays there in every surrogate, which keeps the test exact.
     """
     tail = fit.tail
     if as_counts and not tail.intervals:
-        return Start(tail.expanded(), *tail.value_range)
+        return InitialState(tail.expanded(), *tail.value_range)
     if tail.grid is None:
         x = tail.expanded()
     else:
@@ -94,7 +94,7 @@ def starting_point(fit: Fit, seed: int, as_counts: bool) -> Start:
         x = fit.distribution.spread(*tail.bounds, tail.counts, seed)
         x = np.sort(x) if tail.intervals else x
     low, high = _on_a_cutoff(fit)
-    return Start(x[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
+    return InitialState(x[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
 
 
 def _on_a_cutoff(fit: Fit) -> tuple[bool, bool]:
@@ -126,7 +126,7 @@ def own_constraint(fit: Fit, sampler: str) -> Constraint | None:
     return None if sampler == "general" and (smooth or tail.start == "support") else constraint
 
 
-def general_chain(fit: Fit, start: Start, seed: int) -> ScoreChain | None:
+def general_chain(fit: Fit, start: InitialState, seed: int) -> ScoreChain | None:
     if not fit.smooth:
         return None
     distribution = fit.distribution
@@ -138,7 +138,7 @@ def general_chain(fit: Fit, start: Start, seed: int) -> ScoreChain | None:
 class Plan:
     """How surrogates are to be drawn, and what they will have in common with the data."""
 
-    start: Start
+    start: InitialState
     source: SurrogateSource
     refit: Refit
     fixes: frozenset[str] = frozenset()
@@ -167,8 +167,10 @@ def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int,
     tail, family, own_seed = fit.tail, fit.distribution.family, child_seed(seed, 1)
     if on_grid := constraint.direct_on_grid(tail):
         source: SurrogateSource = DirectSource(on_grid, tail.n, count, own_seed)
-        return Plan(Start(tail.expanded(), tail.xmin, tail.xmax), source, Refit.NONE, family.fixes)
-    start = starting_point(fit, child_seed(seed, 0), family.whole_numbers)
+        return Plan(
+            InitialState(tail.expanded(), tail.xmin, tail.xmax), source, Refit.NONE, family.fixes
+        )
+    start = initial_state(fit, child_seed(seed, 0), family.whole_numbers)
     x, paper = start.free, scheme.sampler == "paper"
     draw, chain = constraint.direct(x, start.xmin, start.xmax), None
     if x.size >= _FEWEST_FOR_A_CHAIN and (paper or draw is None):
@@ -184,7 +186,7 @@ def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int,
 
 
 def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
-    distribution, start = fit.distribution, starting_point(fit, child_seed(seed, 0), False)
+    distribution, start = fit.distribution, initial_state(fit, child_seed(seed, 0), False)
     chain = general_chain(fit, start, child_seed(seed, 5))
     if chain is None:
         reason = "the fit is too irregular for constrained surrogates, so typical ones stand in"
@@ -214,7 +216,7 @@ def _rounding(fit: Fit) -> tuple[str, ...]:
 
 
 def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
-    start = starting_point(fit, child_seed(seed, 0), fit.family.whole_numbers)
+    start = initial_state(fit, child_seed(seed, 0), fit.family.whole_numbers)
     n = start.free.size
 
     def draw(count: int, seed: int) -> Floats:
@@ -242,11 +244,11 @@ def _shuffle(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
     return Plan(start, source, Refit.NONE)
 
 
-def _own_entries(tail: Tail) -> Start:
+def _own_entries(tail: Tail) -> InitialState:
     if tail.intervals is None:
-        return Start(tail.expanded(), tail.xmin, tail.xmax)
+        return InitialState(tail.expanded(), tail.xmin, tail.xmax)
     numbered = replace(tail, values=np.arange(tail.values.size, dtype=np.float64))
-    return Start(numbered.expanded(), tail.xmin, tail.xmax, are_indices=True)
+    return InitialState(numbered.expanded(), tail.xmin, tail.xmax, are_indices=True)
 
 
 def _shuffler(x: Floats) -> Callable[[int, int], Floats]:
@@ -275,7 +277,7 @@ class Surrogates:
         return self._planner()
 
     @property
-    def start(self) -> Start:
+    def start(self) -> InitialState:
         return self.plan.start
 
     @property

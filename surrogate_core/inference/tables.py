@@ -87,7 +87,10 @@ class TableSource:
 
 
 def table_plan(fit: Fit, method: str, seed: int) -> tuple[TableSource, Reference]:
-    """With so many values, tables drawn from the fit and refitted are as good as any surrogates."""
+    """The source of surrogate tables, and what their distances are measured from.
+
+    With so many values, tables drawn from the fit and refitted are as good as any surrogates.
+    """
     if method in MODEL_FREE:
         source = TableSource.of_data(fit, seed, shuffled=method == "shuffle")
     else:

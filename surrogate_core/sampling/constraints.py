@@ -52,7 +52,7 @@ class Constraint(ABC):
 
     @abstractmethod
     def seconds_per_move(self, paper: bool, bounded: bool) -> float:
-        """Roughly, for estimates of running time; 0 where no chain is run."""
+        """The rough time of one move; 0 where no chain is run."""
 
     def _scaled_chain(
         self, kind: type[moves.Move], x: Floats, xmin: float, xmax: float, paper: bool, share: float
@@ -75,7 +75,7 @@ def _uniform_rows(count: int, n: int, seed: int) -> Floats:
 
 
 def _size_biased_share(values: Floats, most: float) -> float:
-    """More size-biased moves the further CV² is above 1, where a few values hold the surplus."""
+    """The share of size-biased moves. It grows with CV² - 1, as few values hold the surplus."""
     relative = values / (values.mean() or 1.0)
     surplus = float(relative.var()) - 1
     # Each costs some fifty ordinary moves. Measured, these shares keep the rank correlation of

@@ -32,7 +32,7 @@ class Mixing:
 
 
 def check_mixing(parents: Ints | None, series: Iterable[Floats]) -> Mixing | None:
-    """None for surrogates that came from no chain, or from too few to tell."""
+    """How alike neighbours in a chain are; None with no chain, or too few surrogates to tell."""
     if parents is None:
         return None
     followers = np.flatnonzero(parents >= 0)

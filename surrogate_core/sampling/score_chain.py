@@ -62,7 +62,7 @@ class ScoreChain(Chain):
         return max(2**21 // (n * self.lanes), 1)
 
     def start(self, x: Floats) -> State:
-        """From normal scores."""
+        """One lane, at these normal scores."""
         state = np.append(x, 0.0)[None]
         self._run(state, 0, True, self.seed)
         return state
@@ -140,7 +140,7 @@ def score_chain(
 
 
 def _proposals_for(accepted: float, n: int) -> int:
-    """At most one surrogate in ten may repeat the last, or one in a hundred if that is cheap."""
+    """The proposals between surrogates for one in ten to repeat, or if cheap one in a hundred."""
     for_a_tenth = math.log(0.1) / math.log(max(1 - accepted, 1e-9))
     cheap = math.ceil(min(2 * for_a_tenth, _CHEAP_VALUES / n))
     return min(max(math.ceil(for_a_tenth), cheap), _MOST_PROPOSALS)

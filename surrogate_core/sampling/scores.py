@@ -47,7 +47,7 @@ class Scores:
 
     @classmethod
     def spanning(cls, functions: Floats) -> "Scores":
-        """From any functions that span the scores. One that the others explain is dropped."""
+        """The scores, from any functions that span them. One that the others explain is dropped."""
         centred = functions - functions[:, 2:-2] @ _CHANCES[:, None]
         sizes = np.sqrt(centred[:, 2:-2] ** 2 @ _CHANCES)
         centred = centred[sizes > 0] / sizes[sizes > 0, None]
@@ -83,10 +83,10 @@ class Scores:
     @lazy
     def _integrals(self) -> Floats:
         """∫ T φ from each knot up, summed from the nearer end since the whole is zero."""
-        heights = self.values * _DENSITY
-        strips = 0.5 * STEP * (heights[:, 1:] + heights[:, :-1])
-        down = np.cumsum(np.hstack([heights[:, -1:] / REACH, strips[:, ::-1]]), axis=1)[:, ::-1]
-        up = np.cumsum(np.hstack([heights[:, :1] / REACH, strips]), axis=1)
+        weighted = self.values * _DENSITY
+        strips = 0.5 * STEP * (weighted[:, 1:] + weighted[:, :-1])
+        down = np.cumsum(np.hstack([weighted[:, -1:] / REACH, strips[:, ::-1]]), axis=1)[:, ::-1]
+        up = np.cumsum(np.hstack([weighted[:, :1] / REACH, strips]), axis=1)
         return np.where(_KNOTS > 0, down, -up)
 
     @lazy

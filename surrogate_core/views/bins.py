@@ -91,7 +91,7 @@ def null_histogram(null: Floats, observed: float, grid: Grid | None) -> Histogra
     return histogram(values, counts.astype(np.float64), bins, log, cells, breaks)
 
 
-def thinned_ranks(n: int, count: int) -> Ints:
+def spaced_ranks(n: int, count: int) -> Ints:
     """Up to 2·count ranks from 1 to n: the first ones all, then by ratio and evenly."""
     ranks = np.append(np.geomspace(1, n, count), np.linspace(1, n, count))
     return np.unique(ranks.round().astype(np.int64))

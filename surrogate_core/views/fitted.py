@@ -24,8 +24,8 @@ from surrogate_core.views.bins import (
     histogram,
     places_of_ranks,
     spaced,
+    spaced_ranks,
     suits_log_axis,
-    thinned_ranks,
 )
 from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
 
@@ -68,7 +68,7 @@ def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
         return intervals.survival_view(sample, fits, log)
     tail = fits[0].tail
     values, counts = _drawable(sample, tail.rounding, log)
-    by_rank = places_of_ranks(counts, thinned_ranks(int(counts.sum()), _DATA_POINTS))
+    by_rank = places_of_ranks(counts, spaced_ranks(int(counts.sum()), _DATA_POINTS))
     by_value = np.searchsorted(values, spaced(values[0], values[-1], _DATA_POINTS, log))
     ends = np.searchsorted(values, tail.values[[0, -1]])
     places = np.unique(np.minimum(np.concatenate([by_rank, by_value, ends]), values.size - 1))
@@ -120,7 +120,7 @@ def quantile_view(fit: Fit) -> Curve:
     tail = fit.tail
     if tail.intervals:
         return intervals.quantile_view(fit)
-    ranks = thinned_ranks(tail.n, _QUANTILES)
+    ranks = spaced_ranks(tail.n, _QUANTILES)
     expected = fit.distribution.isf((ranks - 0.5) / tail.n)
     if tail.rounding is not None:
         expected = np.clip(tail.rounding.snap(expected), *tail.value_range)

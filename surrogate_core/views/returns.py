@@ -7,7 +7,7 @@ import numpy as np
 
 from surrogate_core.inference import ReturnLevels, Uncertainty
 from surrogate_core.runtime import Computation
-from surrogate_core.views.bins import thinned_ranks
+from surrogate_core.views.bins import spaced_ranks
 from surrogate_core.views.shapes import Curve
 
 BAND_POINTS = 7
@@ -38,10 +38,10 @@ def return_view(uncertainty: Uncertainty, including: float) -> Computation[Retur
     if chosen.whole.intervals:
         estimate = chosen.whole.turnbull
         seen = np.flatnonzero((estimate.shares > 1e-9) & (estimate.reaching * first <= 1))
-        seen = seen[-thinned_ranks(seen.size, _DATA_POINTS)] if seen.size else seen
+        seen = seen[-spaced_ranks(seen.size, _DATA_POINTS)] if seen.size else seen
         data = Curve(1 / estimate.reaching[seen], estimate.low[seen])
     else:
-        periods = (chosen.total + 1) / thinned_ranks(uncertainty.fit.n, _DATA_POINTS)
+        periods = (chosen.total + 1) / spaced_ranks(uncertainty.fit.n, _DATA_POINTS)
         periods = periods[periods >= first]
         data = Curve(periods, chosen.counted_levels(1 / periods))
     return ReturnView(data, Curve(dense, fitted), (yield from uncertainty.return_levels(band)))

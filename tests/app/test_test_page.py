@@ -128,7 +128,7 @@ def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
     test = sc.surrogate_test(BLACKOUTS.sample, "gamma", cutoff, rng=1)
     assert test.pvalue > 0.1 and test.tested_from != test.xmin
     assert f"values from {number(test.tested_from, 6)} up" in text_of(app)
-    assert "kindest to the family" in text_of(app)
+    assert "the largest p-value among them counts" in text_of(app)
     assert f"The cutoff is {number(cutoff.xmin, 6)}" in text_of(app)
     assert f"has {cutoff.n} of the" in text_of(app)
 

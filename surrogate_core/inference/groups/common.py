@@ -7,11 +7,11 @@ from scipy import special
 
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
 
-_FARTHEST_SCORE = 1e3
+_FARTHEST_Z = 1e3
 
 
 def pvalue_of_common(groups: Sequence[Uncertainty], parameter: str) -> float:
-    """At the true value each group's score is standard normal.
+    """The p-value for a common value, at which each group's z-value is standard normal.
 
     The least sum of their squares is then chi-squared, with one degree of freedom spent on the
     value. It is the likelihood ratio test, with each group's own correction for its size.
@@ -25,10 +25,10 @@ def pvalue_of_common(groups: Sequence[Uncertainty], parameter: str) -> float:
 
     def squares(place: float) -> float:
         value = float(line.restore(np.array([place]))[0])
-        scores = [group.averaged_score(quantity, value) for group in groups]
-        return float((np.minimum(np.abs(scores), _FARTHEST_SCORE) ** 2).sum())
+        z_values = [group.averaged_z(quantity, value) for group in groups]
+        return float((np.minimum(np.abs(z_values), _FARTHEST_Z) ** 2).sum())
 
-    # A corrected score is 0 a little way from the estimate, so the search looks beyond those.
+    # A corrected z-value is 0 a little way from the estimate, so the search looks beyond those.
     margin = 1 / np.sqrt(min(group.fit.n for group in groups))
     bounds = float(places.min() - margin), float(places.max() + margin)
     precision = 0.01 / np.sqrt(sum(group.fit.n for group in groups))

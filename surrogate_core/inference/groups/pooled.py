@@ -35,7 +35,7 @@ _MOST_DEALT = 10**9 - 1
 
 
 def pool(samples: list[Sample]) -> Sample:
-    """With the rows in their order. Groups that share their bins keep them."""
+    """The groups as one sample, with the rows in order. Groups that share their bins keep them."""
     counts = np.concatenate([np.ones(s.size) if s.counts is None else s.counts for s in samples])
     rows = Intervals.joined(*(each.intervals or Intervals(*each.bounds) for each in samples))
     return Sample.of_rows(rows, counts)
@@ -44,7 +44,7 @@ def pool(samples: list[Sample]) -> Sample:
 def rounded_alike(
     samples: Mapping[str, Sample], family: Family, resolution: Resolution, seed: int
 ) -> tuple[Mapping[str, Sample], Grid | None]:
-    """All on the coarsest of their grids, and that grid if they had different ones.
+    """The samples on the coarsest of their grids, and that grid if they had different ones.
 
     Otherwise the digits alone would tell the groups apart. A value is first spread over its own
     cell, so that those halfway between two coarser points go to either. Beside bins
@@ -109,7 +109,7 @@ class Pooled:
     def pvalue(
         self, deals: int, rng: Any, rows: tuple[int, ...] | None = None
     ) -> Computation[float]:
-        """For the groups in `rows`, by default all."""
+        """The permutation p-value for the groups in `rows`, by default all."""
         table, fitted = self.table if rows is None else self.table[list(rows)], self.fit
         if rows is not None:
             fitted = fit_alike(fitted.tail.with_counts(table.sum(axis=0)), fitted.family, fitted)
@@ -174,7 +174,10 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
 
 
 def _merged(table: Ints, scores: Floats) -> tuple[Ints, Floats]:
-    """By score and not by position, where a censored value would lie among exact ones."""
+    """The table and the scores, with entries of like score merged.
+
+    Merging by position would put a censored value among exact ones.
+    """
     steps = np.rint(scores / _LIKE)
     order = np.lexsort(steps.T) if steps.size else np.arange(len(steps))
     starts = np.flatnonzero(np.append(True, np.diff(steps[order], axis=0).any(axis=1)))

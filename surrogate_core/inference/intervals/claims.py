@@ -1,7 +1,7 @@
 """What can be asked for, and the claim that it is at most some value.
 
-All evidence is expressed as a score: the normal score of the confidence in such a claim. It rises
-with the value, and a 95% interval runs from the score -1.96 to +1.96.
+All evidence is expressed as a z-value: Φ⁻¹ of the confidence in such a claim. It rises with the
+value, and a 95% interval runs from z = -1.96 to +1.96.
 """
 
 import math

@@ -1,22 +1,22 @@
-"""Where a rising score reaches a target, in few evaluations, since each may be a fit."""
+"""Where a rising z-value reaches a target, in few evaluations, since each may be a fit."""
 
 import math
 from collections.abc import Callable
 
 _CLOSE = 3e-3
-"""In score. The last secant step, which is not evaluated, leaves far less."""
+"""In z-value. The last secant step, which is not evaluated, leaves far less."""
 _MOST_STEPS = 50
 
 
 def crossing(
-    score: Callable[[float], float], target: float, start: float, step: float, reach: float
+    z_value: Callable[[float], float], target: float, start: float, step: float, reach: float
 ) -> float:
-    """On the target's side of `start`, where the score is about 0; infinite past `reach`."""
+    """Where the z-value reaches the target, from about 0 at `start`; infinite past `reach`."""
     way = math.copysign(1.0, target)
     goal, inner, outer = abs(target), 0.0, math.inf
     before, distance = (0.0, 0.0), step
     for _ in range(_MOST_STEPS):
-        reached = way * score(start + way * distance)
+        reached = way * z_value(start + way * distance)
         if reached < goal:
             if distance >= reach:
                 return way * math.inf
@@ -27,7 +27,7 @@ def crossing(
         guess = distance + (goal - reached) / rise if 0 < rise < math.inf else math.nan
         if abs(reached - goal) < _CLOSE:
             return start + way * (guess if inner <= guess <= outer else distance)
-        if outer - inner < 1e-4 * inner:  # The score jumps across the target.
+        if outer - inner < 1e-4 * inner:  # The z-value jumps across the target.
             break
         # A secant that has not halved the miss is creeping, and bisection takes over.
         creeping = before[0] > 0 and abs(reached - goal) > abs(before[1] - goal) / 2

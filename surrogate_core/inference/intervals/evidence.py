@@ -57,7 +57,7 @@ class Evidence:
         return Profiled(self.surface, limits, self.below)
 
     def counted_share(self, level: float) -> float:
-        """Of the data, above a level."""
+        """The share of the data above a level."""
         whole = self.whole
         if whole.intervals:
             return 1 - float(whole.turnbull.share_below(np.nextafter(level, math.inf)))
@@ -77,17 +77,17 @@ class Evidence:
     def is_counted(self, level: float) -> bool:
         return self.below > 0 and level < self.fit.tail.xmin
 
-    def score(self, claim: Claim) -> float:
+    def z_value(self, claim: Claim) -> float:
         if isinstance(claim, ParameterAtMost) or not self.is_counted(claim.level):
-            return self._source.score(claim)
+            return self._source.z_value(claim)
         # Inside a bin the share is known only between two bounds. No value there is ruled out.
         shares = [self.counted_share(claim.level)] * 2
         if self.whole.intervals:
             shares = list(self.whole.turnbull.shares_above(claim.level))
-        return sorted([0.0, *(self._binomial_score(claim, share) for share in shares)])[1]
+        return sorted([0.0, *(self._binomial_z(claim, share) for share in shares)])[1]
 
-    def _binomial_score(self, claim: ChanceAtMost | LargestAtMost, share: float) -> float:
-        """By Jeffreys's interval."""
+    def _binomial_z(self, claim: ChanceAtMost | LargestAtMost, share: float) -> float:
+        """The z-value from the counted share alone, by Jeffreys's interval."""
         a, b = share * self.total + 0.5, (1 - share) * self.total + 0.5
         if isinstance(claim, LargestAtMost):
             confidence = math.exp(special.betaln(a, b + claim.count) - special.betaln(a, b))
@@ -96,13 +96,13 @@ class Evidence:
         return float(special.ndtri(confidence))
 
 
-def averaged_score(rivals: Sequence[tuple[Evidence, float]], claim: Claim) -> float:
-    """The score of the mean confidence, for evidence with weights that add up to 1."""
-    scores = np.array([evidence.score(claim) for evidence, _ in rivals])
-    if scores.size == 1:
-        return float(scores[0])
+def averaged_z(rivals: Sequence[tuple[Evidence, float]], claim: Claim) -> float:
+    """The z-value of the mean confidence, for evidence with weights that add up to 1."""
+    z_values = np.array([evidence.z_value(claim) for evidence, _ in rivals])
+    if z_values.size == 1:
+        return float(z_values[0])
     logs = np.log([weight for _, weight in rivals])
-    under, over = (np.logaddexp.reduce(logs + special.log_ndtr(way * scores)) for way in (1, -1))
+    under, over = (np.logaddexp.reduce(logs + special.log_ndtr(way * z_values)) for way in (1, -1))
     return float(special.ndtri_exp(under) if under < over else -special.ndtri_exp(over))
 
 
@@ -143,7 +143,7 @@ def evidence_above(
     xmax: float | None,
     resolution: Resolution,
 ) -> list[tuple[Evidence, float]]:
-    """With weights. A cutoff at which the family has no fit is left out."""
+    """The evidence at each cutoff, with its weight. One with no fit is left out."""
     family, found = chosen.fit.family, []
     for xmin in sorted(set(xmins)):
         with suppress(InputError):

@@ -1,4 +1,4 @@
-"""Scores from a family's pivots: the share of its plausible members under which a claim holds."""
+"""Z-values from a family's pivots: the share of its plausible members under which a claim holds."""
 
 from functools import cache
 
@@ -11,7 +11,7 @@ from surrogate_core.runtime import Floats, lazy
 
 _MEMBERS = 2**15
 _TRUSTED = 3.5
-"""Beyond this score few members are left, and a parameter's score goes on in a straight line."""
+"""Beyond this z few members are left, and a parameter's z-value goes on in a straight line."""
 _KNOTS = np.linspace(-5, 5, 201)
 
 
@@ -35,7 +35,7 @@ class Pivotal:
         shares = special.betaincinv(self._n + 0.5, self._below + 0.5, special.ndtr(_KNOTS))
         return np.asarray(np.interp(lattice()[5], _KNOTS, np.log(shares)))
 
-    def score(self, claim: Claim) -> float:
+    def z_value(self, claim: Claim) -> float:
         if isinstance(claim, ParameterAtMost):
             return self._of_parameter(claim)
         with np.errstate(divide="ignore"):
@@ -49,9 +49,9 @@ class Pivotal:
     def _of_parameter(self, claim: ParameterAtMost) -> float:
         if claim.name not in self._sorted:
             self._sorted[claim.name] = np.sort(self.members.params[claim.name])
-        values, scores = self._sorted[claim.name], lattice()[0]
-        low, middle, high = np.interp([-_TRUSTED, 0, _TRUSTED], scores, values)
+        values, z_values = self._sorted[claim.name], lattice()[0]
+        low, middle, high = np.interp([-_TRUSTED, 0, _TRUSTED], z_values, values)
         if low < claim.value < high:
-            return float(np.interp(claim.value, values, scores))
+            return float(np.interp(claim.value, values, z_values))
         reach = middle - low if claim.value <= low else high - middle
         return float(_TRUSTED * (claim.value - middle) / max(reach, 1e-300))

@@ -1,7 +1,7 @@
-"""Scores from the likelihood: how far it must fall for a claim to hold with equality.
+"""Z-values from the likelihood: how far it must fall for a claim to hold with equality.
 
 The signed root r of twice that fall is standard normal in long samples. In short ones it is biased,
-so the score is Barndorff-Nielsen's r* = r + log(q / r) / r, with Severini's (1999) q from the
+so the z-value is Barndorff-Nielsen's r* = r + log(q / r) / r, with Severini's (1999) q from the
 values' own slopes, which needs nothing but each value's likelihood.
 
 The tail's share of the data, and the normal score of a largest value still to come, are further
@@ -86,7 +86,7 @@ class Profile:
         return values - points[:, -1] ** 2 / 2 if self._predicts else values
 
     def _gap(self, claim: Claim) -> Objective:
-        """Negative at the points where the claim holds."""
+        """A function of points that is negative where the claim holds."""
         if isinstance(claim, ParameterAtMost):
             column = list(self.surface.axes).index(claim.name)
             target = self.surface.axes[claim.name].coordinate(claim.value)
@@ -233,7 +233,7 @@ class Profiled:
             self._profiles[key] = Profile(surface, n, below * n / surface.n, predicts, at_a_limit)
         return self._profiles[key]
 
-    def score(self, claim: Claim) -> float:
+    def z_value(self, claim: Claim) -> float:
         n = self._size(claim)
         with np.errstate(all="ignore"):
             best = self._profile(0, claim).root(claim)

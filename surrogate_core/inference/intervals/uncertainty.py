@@ -20,7 +20,7 @@ from surrogate_core.inference.intervals.claims import Quantity
 from surrogate_core.inference.intervals.ends import crossing
 from surrogate_core.inference.intervals.evidence import (
     Evidence,
-    averaged_score,
+    averaged_z,
     evidence_above,
     evidence_of,
     rival_cutoffs,
@@ -130,14 +130,14 @@ class Uncertainty:
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """Those that have an interval: the fitted ones."""
+        """The fitted parameters, which are those that have an interval."""
         family = self.fit.family
         names = family.parameters if self.chosen.members is None else self.fit.params
         return tuple(name for name in names if name not in family.known)
 
     @property
     def share(self) -> float:
-        """Of the data, the part that the family describes."""
+        """The share of the data that the family describes."""
         return self.fit.n / self.chosen.total
 
     def quantity(self, text: str) -> Quantity:
@@ -148,16 +148,19 @@ class Uncertainty:
             return replace(found, number=math.floor(found.number) + 0.5)
         return found
 
-    def averaged_score(self, quantity: Quantity, value: float) -> float:
-        """Standard normal at the true value. A whole-number family's value is before rounding."""
-        return averaged_score(self._rivals_for(quantity), quantity.at_most(value))
+    def averaged_z(self, quantity: Quantity, value: float) -> float:
+        """The z-value of a value, averaged over cutoffs; standard normal at the true one.
 
-    def score(self, quantity: Quantity, value: float) -> float:
-        """As an interval uses it: doubt about the cutoff never rules a value out."""
-        averaged = self.averaged_score(quantity, value)
+        A whole-number family's value is taken before rounding.
+        """
+        return averaged_z(self._rivals_for(quantity), quantity.at_most(value))
+
+    def z_value(self, quantity: Quantity, value: float) -> float:
+        """The z-value that an interval uses: doubt about the cutoff never rules a value out."""
+        averaged = self.averaged_z(quantity, value)
         if self._rivals_for(quantity) is not self.rivals:
             return averaged
-        return sorted([averaged, 0.0, self.chosen.score(quantity.at_most(value))])[1]
+        return sorted([averaged, 0.0, self.chosen.z_value(quantity.at_most(value))])[1]
 
     def _is_tied_to_cutoff(self, quantity: Quantity) -> bool:
         domain = self.fit.family.domains.get(quantity.name)
@@ -191,7 +194,7 @@ class Uncertainty:
                 reach += max(math.copysign(1, target) * (self._centre(quantity, line) - start), 0)
             step = z * self._spread_on(line, quantity) / math.sqrt(self.fit.n)
             return value(
-                crossing(lambda t: self.score(quantity, value(t)), target, start, step, reach)
+                crossing(lambda t: self.z_value(quantity, value(t)), target, start, step, reach)
             )
 
         low, high = end(-z), end(z)
@@ -231,7 +234,7 @@ class Uncertainty:
         return float(chosen.counted_levels(np.array([quantity.chance]))[0])
 
     def line(self, quantity: Quantity) -> RealLine:
-        """The quantity's range, stretched so that its score is nearly straight."""
+        """The quantity's range, stretched so that its z-value is nearly straight."""
         tail = self.fit.tail
         if quantity.kind == "chance_above":
             return RealLine(0.0, 1.0)

@@ -14,8 +14,9 @@ WORK_ROWS = 9
 class Law:
     """A distribution of the excess y, from 0 to `top`. Each kind is also a named tuple of floats.
 
-    All have the fields `rate`, `bend` (at 0 the law is exponential, its limiting case), `top` and
-    `log_norm`, which `normalised` sets. Each kind says what they and its own constant mean.
+    All have the fields `rate`, `curvature` (at 0 the law is exponential, its limiting case),
+    `top` and `log_norm`, which `normalised` sets. Each kind says what they and its own constant
+    mean.
     """
 
     if TYPE_CHECKING:
@@ -23,7 +24,7 @@ class Law:
         @property
         def rate(self) -> float: ...
         @property
-        def bend(self) -> float: ...
+        def curvature(self) -> float: ...
         @property
         def top(self) -> float: ...
 
@@ -34,7 +35,7 @@ class Law:
 
     @property
     def has_finite_mass(self) -> bool:
-        return self.bend >= 0 and self.top > 0 and (self.rate > 0 or self.top < math.inf)
+        return self.curvature >= 0 and self.top > 0 and (self.rate > 0 or self.top < math.inf)
 
     def having(self, **fields: float) -> Self:
         """A copy with some fields replaced, all plain floats so that no kernel compiles twice."""
@@ -55,7 +56,7 @@ class Cells(NamedTuple):
 
 
 @generic()
-def normalised(law: Any, rate: float, bend: float, top: float) -> Any:
+def normalised(law: Any, rate: float, curvature: float, top: float) -> Any:
     """A law of the same kind with these parameters, ready to be evaluated."""
     raise NotImplementedError
 

@@ -1,4 +1,4 @@
-"""What the laws with density ∝ exp(-rate·y - bend·g(y)), for a convex g, have in common.
+"""What the laws with density ∝ exp(-rate·y - curvature·g(y)), for a convex g, have in common.
 
 g is y² when `curve` is SQUARE and exp(y) - 1 - y when it is GROWTH.
 """
@@ -25,12 +25,12 @@ _SETTLED = 1e-9
 
 
 @inlined
-def bent(curve: float, y: float) -> float:
+def convex_term(curve: float, y: float) -> float:
     return y * y if curve == SQUARE else math.expm1(y) - y
 
 
 @inlined
-def bent_slope(curve: float, y: float) -> float:
+def convex_slope(curve: float, y: float) -> float:
     return 2 * y if curve == SQUARE else math.expm1(y)
 
 
@@ -38,7 +38,7 @@ def bent_slope(curve: float, y: float) -> float:
 def _peak(law: Any, low: float, high: float) -> float:
     if law.rate >= 0.0:
         return low
-    ratio = -law.rate / law.bend
+    ratio = -law.rate / law.curvature
     return min(max(0.5 * ratio if law.curve == SQUARE else math.log1p(ratio), low), high)
 
 
@@ -50,42 +50,46 @@ def integrate(law: Any, low: float, high: float) -> tuple[float, float, float]:
     outward from the peak, each short enough for the density to change little across it.
     """
     peak = _peak(law, low, high)
-    tilt = law.rate + law.bend * bent_slope(law.curve, peak)
+    tilt = law.rate + law.curvature * convex_slope(law.curve, peak)
     # g(peak + t) = g(peak) + t·g'(peak) + stretch·g(t), so nothing large is ever subtracted.
     stretch = 1.0 if law.curve == SQUARE else math.exp(peak)
-    bend = law.bend * stretch
+    curvature = law.curvature * stretch
     mass = first = second = 0.0
     for direction, length in ((1.0, high - peak), (-1.0, peak - low)):
         covered = 0.0
         for _ in range(_MOST_PANELS):
             t = direction * covered
-            height = -tilt * t - bend * bent(law.curve, t) + law.curve * max(t, 0.0)
-            if covered >= length or not height > _NEGLIGIBLE:
+            log_density = (
+                -tilt * t - curvature * convex_term(law.curve, t) + law.curve * max(t, 0.0)
+            )
+            if covered >= length or not log_density > _NEGLIGIBLE:
                 break
-            curvature = 2 * bend if law.curve == SQUARE else bend * math.exp(t)
-            steepness = abs(tilt + bend * bent_slope(law.curve, t)) + 2.5 * math.sqrt(curvature)
+            second_derivative = 2 * curvature if law.curve == SQUARE else curvature * math.exp(t)
+            steepness = abs(tilt + curvature * convex_slope(law.curve, t)) + 2.5 * math.sqrt(
+                second_derivative
+            )
             half = 0.5 * min(4 / (steepness + 3 * law.curve), length - covered)
             for node in range(_NODES.size):
                 t = direction * (covered + half * (1 + _NODES[node]))
-                g = bent(law.curve, t)
-                weight = half * _WEIGHTS[node] * math.exp(-tilt * t - bend * g)
+                g = convex_term(law.curve, t)
+                weight = half * _WEIGHTS[node] * math.exp(-tilt * t - curvature * g)
                 mass += weight
                 first += weight * t
                 second += weight * g
             covered += 2 * half
-    log_mass = math.log(mass) - law.rate * peak - law.bend * bent(law.curve, peak)
+    log_mass = math.log(mass) - law.rate * peak - law.curvature * convex_term(law.curve, peak)
     if not mass > 0.0:
         return -math.inf, peak, 0.0
     shift = first / mass
-    return log_mass, peak + shift, stretch * (second / mass - bent(law.curve, shift))
+    return log_mass, peak + shift, stretch * (second / mass - convex_term(law.curve, shift))
 
 
 @routine
 def draw_by_rejection(law: Any, seed: Word) -> float:
     """A log-concave density of height M at its peak lies under M·min(1, exp(1 - M·distance))."""
     peak = _peak(law, 0.0, law.top)
-    log_height = base.log_pdf(law, peak)
-    if not math.isfinite(log_height):
+    log_peak = base.log_pdf(law, peak)
+    if not math.isfinite(log_peak):
         return math.nan
     for attempt in range(0, 2 * _MOST_ATTEMPTS, 2):
         bits = word(seed, attempt)
@@ -94,9 +98,9 @@ def draw_by_rejection(law: Any, seed: Word) -> float:
             log_bound = math.log(distance - 1)
             distance = 1 - log_bound
         leftward = peak > 0.0 and (bits & np.uint64(1)) == 1
-        y = peak + (-distance if leftward else distance) * math.exp(-log_height)
+        y = peak + (-distance if leftward else distance) * math.exp(-log_peak)
         if 0.0 < y <= law.top:
-            level = math.log(unit(word(seed, attempt + 1))) + log_bound + log_height
+            level = math.log(unit(word(seed, attempt + 1))) + log_bound + log_peak
             if level <= base.log_pdf(law, y):
                 return y
     return math.nan
@@ -128,8 +132,10 @@ def fit_by_refitting(law: Any, cells: Cells, first: int, cut: float) -> Any:
             if count % 3 == 0 and 0.0 < ratio < 1.0:
                 leap = min(ratio / (1 - ratio), 30.0)
                 rate = better.rate + leap * (better.rate - law.rate)
-                bend = better.bend + leap * (better.bend - law.bend)
-                if 0.25 * better.bend < bend < 2 * better.bend or (bend == 0.0 and rate > 0.0):
-                    better = base.normalised(better, rate, bend, better.top)
+                curvature = better.curvature + leap * (better.curvature - law.curvature)
+                if 0.25 * better.curvature < curvature < 2 * better.curvature or (
+                    curvature == 0.0 and rate > 0.0
+                ):
+                    better = base.normalised(better, rate, curvature, better.top)
         law = better
     return law

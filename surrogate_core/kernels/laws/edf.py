@@ -21,7 +21,7 @@ def edf_statistics(
 ) -> Floats:
     """The six statistics of each row's tail against a law of this kind.
 
-    `fits` starts with rate, bend and top, and has a row for each tail or one for all.
+    `fits` starts with rate, curvature and top, and has a row for each tail or one for all.
     Rounded values are spread evenly over their cell's probability. A value exactly at an end of
     the range would give log 0, so in the logarithmic statistics it sits where it is expected.
     Without `every`, Zhang's K and C are left at zero.

@@ -19,7 +19,7 @@ _SETTLED = 1e-9
 @kernel
 def evaluate(law: Any, y: Floats, density: bool) -> Floats:
     """The log density at each y, or else the log survival."""
-    law = normalised(law, law.rate, law.bend, law.top)
+    law = normalised(law, law.rate, law.curvature, law.top)
     out = np.empty(y.size)
     for place in range(y.size):
         if not density:
@@ -37,7 +37,7 @@ def invert(law: Any, log_survivals: Floats, top: float) -> Floats:
 
     Newton's method starts from the last answer, and halving in log y takes over if it stalls.
     """
-    law = normalised(law, law.rate, law.bend, law.top)
+    law = normalised(law, law.rate, law.curvature, law.top)
     out, y = np.empty(log_survivals.size), min(1.0, top / 2)
     for place in range(out.size):
         low, high = _TINY, top
@@ -56,6 +56,6 @@ def invert(law: Any, log_survivals: Floats, top: float) -> Floats:
 
 @kernel
 def fill_with_draws(law: Any, out: Floats, seed: Word) -> None:
-    law = normalised(law, law.rate, law.bend, law.top)
+    law = normalised(law, law.rate, law.curvature, law.top)
     for place in range(out.size):
         out[place] = draw(law, word(seed, place))

@@ -13,7 +13,7 @@ from surrogate_core.kernels.laws.suffix_sums import BLUR, FIRST, add_up, first_n
 
 class _Fields(NamedTuple):
     rate: float = 0.0
-    bend: float = 0.0
+    curvature: float = 0.0
     top: float = math.inf
     least_rate: float = 0.0
     log_norm: float = 0.0
@@ -136,7 +136,7 @@ def _fit_cells(
 
 
 @implements(base.normalised, ExponentialLaw)
-def _normalised(law: ExponentialLaw, rate: float, bend: float, top: float) -> ExponentialLaw:
+def _normalised(law: ExponentialLaw, rate: float, curvature: float, top: float) -> ExponentialLaw:
     return ExponentialLaw(rate, 0.0, top, law.least_rate, 0.0)
 
 

@@ -11,7 +11,7 @@ from surrogate_core.kernels.laws.base import Cells, Law
 
 class _Fields(NamedTuple):
     rate: float = 0.0
-    bend: float = 0.0
+    curvature: float = 0.0
     top: float = math.inf
     log_norm: float = 0.0
 
@@ -32,7 +32,7 @@ def _fit_cells(law: Flat, cells: Cells, first: int, cut: float, top: float) -> F
 
 
 @implements(base.normalised, Flat)
-def _normalised(law: Flat, rate: float, bend: float, top: float) -> Flat:
+def _normalised(law: Flat, rate: float, curvature: float, top: float) -> Flat:
     return Flat(0.0, 0.0, top, 0.0)
 
 

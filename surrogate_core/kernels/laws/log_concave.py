@@ -1,6 +1,6 @@
-"""Density ∝ exp(-rate·y - bend·g(y)) by quadrature: a Gaussian with a top, or a gamma law of e^y.
+"""Density ∝ exp(-rate·y - curvature·g(y)) by quadrature: a bounded Gaussian, or a gamma in e^y.
 
-The likelihood is concave in (rate, bend), so the fit is one bracketed root inside another.
+The likelihood is concave in (rate, curvature), so the fit is one bracketed root inside another.
 """
 
 import math
@@ -10,7 +10,7 @@ from surrogate_core.kernels.bits import Word
 from surrogate_core.kernels.jit import implements, routine
 from surrogate_core.kernels.laws import base, concave
 from surrogate_core.kernels.laws.base import Cells, Law
-from surrogate_core.kernels.laws.concave import SQUARE, bent, bent_slope, integrate
+from surrogate_core.kernels.laws.concave import SQUARE, convex_slope, convex_term, integrate
 from surrogate_core.kernels.laws.exponential import (
     exponential_log_sf,
     log_integral,
@@ -18,12 +18,12 @@ from surrogate_core.kernels.laws.exponential import (
 )
 from surrogate_core.kernels.laws.roots import find_root, residual
 
-_LEAST_LOG_BEND = -600.0
+_LEAST_LOG_CURVATURE = -600.0
 
 
 class _Fields(NamedTuple):
     rate: float = 0.0
-    bend: float = 0.0
+    curvature: float = 0.0
     top: float = math.inf
     curve: float = 0.0
     log_norm: float = 0.0
@@ -34,7 +34,7 @@ class LogConcave(_Fields, Law):
 
     @property
     def has_finite_mass(self) -> bool:
-        return (self.bend > 0 and self.top > 0) or super().has_finite_mass
+        return (self.curvature > 0 and self.top > 0) or super().has_finite_mass
 
     @property
     def fits_from_sums(self) -> bool:
@@ -50,7 +50,7 @@ class _Moments(NamedTuple):
 
 class _RateEquation(NamedTuple):
     moments: _Moments
-    bend: float
+    curvature: float
     unit: float
 
 
@@ -58,8 +58,8 @@ class _RateEquation(NamedTuple):
 def _trial(equation: _RateEquation, x: float) -> LogConcave:
     """The law whose log density has slope -x, in units of about one deviation, at the mean."""
     moments = equation.moments
-    rate = x / equation.unit - equation.bend * bent_slope(moments.curve, moments.mean)
-    return LogConcave(rate, equation.bend, moments.top, moments.curve, 0.0)
+    rate = x / equation.unit - equation.curvature * convex_slope(moments.curve, moments.mean)
+    return LogConcave(rate, equation.curvature, moments.top, moments.curve, 0.0)
 
 
 @implements(residual, _RateEquation)
@@ -69,18 +69,22 @@ def _mean_residual(equation: _RateEquation, x: float) -> float:
 
 
 @routine
-def _with_mean(moments: _Moments, log_bend: float) -> LogConcave:
-    bend = math.exp(max(log_bend, _LEAST_LOG_BEND)) / (2 * moments.spread)
-    curvature = 2 * bend if moments.curve == SQUARE else bend * math.exp(moments.mean)
-    equation = _RateEquation(moments, bend, min(moments.mean, 1 / math.sqrt(curvature)))
+def _with_mean(moments: _Moments, log_curvature: float) -> LogConcave:
+    curvature = math.exp(max(log_curvature, _LEAST_LOG_CURVATURE)) / (2 * moments.spread)
+    second_derivative = (
+        2 * curvature if moments.curve == SQUARE else curvature * math.exp(moments.mean)
+    )
+    equation = _RateEquation(
+        moments, curvature, min(moments.mean, 1 / math.sqrt(second_derivative))
+    )
     return _trial(equation, find_root(equation, 0.5))
 
 
 @implements(residual, _Moments)
-def _spread_residual(moments: _Moments, log_bend: float) -> float:
-    if log_bend < _LEAST_LOG_BEND:
+def _spread_residual(moments: _Moments, log_curvature: float) -> float:
+    if log_curvature < _LEAST_LOG_CURVATURE:
         return 0.0
-    spread = integrate(_with_mean(moments, log_bend), 0.0, moments.top)[2]
+    spread = integrate(_with_mean(moments, log_curvature), 0.0, moments.top)[2]
     return math.log(moments.spread / spread)
 
 
@@ -91,12 +95,12 @@ def _with_moments(moments: _Moments) -> LogConcave:
     if moments.top < math.inf:
         widest = integrate(law, 0.0, moments.top)[2]
     elif rate > 1.0:
-        widest = 1 / (rate * (rate - 1)) - bent(moments.curve, moments.mean)
+        widest = 1 / (rate * (rate - 1)) - convex_term(moments.curve, moments.mean)
     else:
         widest = math.inf
     if moments.spread < widest * (1 - 1e-10):
         law = _with_mean(moments, find_root(moments, -0.5))
-    ready: LogConcave = base.normalised(law, law.rate, law.bend, law.top)
+    ready: LogConcave = base.normalised(law, law.rate, law.curvature, law.top)
     return ready
 
 
@@ -112,7 +116,7 @@ def _refit(law: LogConcave, cells: Cells, first: int, cut: float, flat: bool) ->
         spread += cells.counts[place] * inner / n
     stretch = 1.0 if law.curve == SQUARE else math.exp(mean)
     for place in range(first, cells.counts.size):
-        spread += cells.counts[place] * stretch * bent(law.curve, expected[place] - mean) / n
+        spread += cells.counts[place] * stretch * convex_term(law.curve, expected[place] - mean) / n
     if not 0.0 < spread < math.inf:
         return LogConcave(math.nan, 0.0, law.top, law.curve, math.nan)
     return _with_moments(_Moments(mean, spread, law.top, law.curve))
@@ -126,23 +130,23 @@ def _fit_cells(law: LogConcave, cells: Cells, first: int, cut: float, top: float
 
 
 @implements(base.normalised, LogConcave)
-def _normalised(law: LogConcave, rate: float, bend: float, top: float) -> LogConcave:
-    if bend == 0.0:
-        return LogConcave(rate, bend, top, law.curve, log_integral(rate, top))
-    log_norm = integrate(LogConcave(rate, bend, top, law.curve, 0.0), 0.0, top)[0]
-    return LogConcave(rate, bend, top, law.curve, log_norm)
+def _normalised(law: LogConcave, rate: float, curvature: float, top: float) -> LogConcave:
+    if curvature == 0.0:
+        return LogConcave(rate, curvature, top, law.curve, log_integral(rate, top))
+    log_norm = integrate(LogConcave(rate, curvature, top, law.curve, 0.0), 0.0, top)[0]
+    return LogConcave(rate, curvature, top, law.curve, log_norm)
 
 
 @implements(base.log_sf, LogConcave)
 def _log_sf(law: LogConcave, y: float) -> float:
-    if law.bend == 0.0:
+    if law.curvature == 0.0:
         return exponential_log_sf(law.rate, law.top, y)
     return min(integrate(law, y, law.top)[0] - law.log_norm, 0.0) if y < law.top else -math.inf
 
 
 @implements(base.log_pdf, LogConcave)
 def _log_pdf(law: LogConcave, y: float) -> float:
-    fall = law.bend * bent(law.curve, y) if law.bend > 0.0 else 0.0
+    fall = law.curvature * convex_term(law.curve, y) if law.curvature > 0.0 else 0.0
     return -law.rate * y - fall - law.log_norm
 
 

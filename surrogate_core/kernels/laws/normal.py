@@ -1,4 +1,4 @@
-"""Density ∝ exp(-rate·y - bend·y²) with no top: a Gaussian cut off from below."""
+"""Density ∝ exp(-rate·y - curvature·y²) with no top: a Gaussian cut off from below."""
 
 import math
 from typing import NamedTuple
@@ -16,18 +16,18 @@ _FAR = 15.0
 
 class _Fields(NamedTuple):
     rate: float = 0.0
-    bend: float = 0.0
+    curvature: float = 0.0
     top: float = math.inf
     curve: float = 0.0
     log_norm: float = 0.0
 
 
 class Normal(_Fields, Law):
-    """σ = 1/√(2·bend), and the cutoff lies a = rate·σ standard deviations above the mean."""
+    """σ = 1/√(2·curvature), and the cutoff lies a = rate·σ standard deviations above the mean."""
 
     @property
     def has_finite_mass(self) -> bool:
-        return (self.bend > 0 and self.top > 0) or super().has_finite_mass
+        return (self.curvature > 0 and self.top > 0) or super().has_finite_mass
 
 
 class _VariationEquation(NamedTuple):
@@ -83,13 +83,13 @@ def _variation_residual(equation: _VariationEquation, a: float) -> float:
 @routine
 def _with_moments(law: Normal, mean: float, variance: float) -> Normal:
     variation = max(variance / (mean * mean), 1e-30)
-    rate, bend = 1 / mean, 0.0
+    rate, curvature = 1 / mean, 0.0
     if variation < 1 - 1e-12:
         target = _straightened(variation, 1 - variation)
         a = find_root(_VariationEquation(target), target - 0.8)
         sigma = mean / _standard_excess(a)[0]
-        rate, bend = a / sigma, 0.5 / (sigma * sigma)
-    ready: Normal = base.normalised(law, rate, bend, math.inf)
+        rate, curvature = a / sigma, 0.5 / (sigma * sigma)
+    ready: Normal = base.normalised(law, rate, curvature, math.inf)
     return ready
 
 
@@ -99,9 +99,9 @@ def _refit(law: Normal, cells: Cells, first: int, cut: float, flat: bool) -> Nor
     origin = sums.midpoint(cells, first)
     linear, square = work[sums.FIRST, first], work[sums.SECOND, first]
     if cells.rounded:
-        rate, bend = (0.0, 0.0) if flat else (law.rate, law.bend)
-        steepest = max(abs(rate), abs(rate + 2 * bend * (cells.high[size - 1] - cut)))
-        narrow = sums.first_narrow(cells, first, steepest + math.sqrt(bend))
+        rate, curvature = (0.0, 0.0) if flat else (law.rate, law.curvature)
+        steepest = max(abs(rate), abs(rate + 2 * curvature * (cells.high[size - 1] - cut)))
+        narrow = sums.first_narrow(cells, first, steepest + math.sqrt(curvature))
         for place in range(first, narrow):
             _, mean, variance = concave.integrate(
                 law, cells.low[place] - cut, cells.high[place] - cut
@@ -112,10 +112,10 @@ def _refit(law: Normal, cells: Cells, first: int, cut: float, flat: bool) -> Nor
         if narrow < size:
             # In a narrow cell the mean moves by -slope·width²/12 and the variance is width²/12.
             offset = sums.midpoint(cells, narrow) - origin
-            slope = rate + 2 * bend * (offset + origin - cut)
+            slope = rate + 2 * curvature * (offset + origin - cut)
             blur, blur_first = work[sums.BLUR, narrow], work[sums.BLUR_FIRST, narrow]
-            shift = slope * blur + 2 * bend * blur_first
-            weighted_shift = slope * blur_first + 2 * bend * work[sums.BLUR_SECOND, narrow]
+            shift = slope * blur + 2 * curvature * blur_first
+            weighted_shift = slope * blur_first + 2 * curvature * work[sums.BLUR_SECOND, narrow]
             linear -= shift
             square += blur - 2 * (offset * shift + weighted_shift)
     return _with_moments(law, origin - cut + linear / n, square / n - (linear / n) ** 2)
@@ -133,29 +133,29 @@ def _fit_cells(law: Normal, cells: Cells, first: int, cut: float, top: float) ->
 
 
 @implements(base.normalised, Normal)
-def _normalised(law: Normal, rate: float, bend: float, top: float) -> Normal:
+def _normalised(law: Normal, rate: float, curvature: float, top: float) -> Normal:
     log_norm = 0.0
-    if bend > 0.0:
-        start = 0.5 * rate / math.sqrt(bend)
+    if curvature > 0.0:
+        start = 0.5 * rate / math.sqrt(curvature)
         log_norm = _log_erfc(start) if start < _FAR else _log_erfcx(start)
-    return Normal(rate, bend, math.inf, concave.SQUARE, log_norm)
+    return Normal(rate, curvature, math.inf, concave.SQUARE, log_norm)
 
 
 @implements(base.log_sf, Normal)
 @routine
 def _log_sf(law: Normal, y: float) -> float:
-    if law.bend == 0.0:
+    if law.curvature == 0.0:
         return -law.rate * y
-    root = math.sqrt(law.bend)
+    root = math.sqrt(law.curvature)
     start = 0.5 * law.rate / root
     if start < _FAR:
         return _log_erfc(start + root * y) - law.log_norm
-    return _log_erfcx(start + root * y) - law.log_norm - y * (law.rate + law.bend * y)
+    return _log_erfcx(start + root * y) - law.log_norm - y * (law.rate + law.curvature * y)
 
 
 @implements(base.survival, Normal)
 def _survival(law: Normal, y: float) -> float:
-    root = math.sqrt(law.bend)
+    root = math.sqrt(law.curvature)
     start = 0.5 * law.rate / root
     if start < _FAR:
         return math.erfc(start + root * y) * math.exp(-law.log_norm)
@@ -164,11 +164,11 @@ def _survival(law: Normal, y: float) -> float:
 
 @implements(base.log_pdf, Normal)
 def _log_pdf(law: Normal, y: float) -> float:
-    if law.bend == 0.0:
+    if law.curvature == 0.0:
         return math.log(law.rate) - law.rate * y
-    root = math.sqrt(law.bend)
+    root = math.sqrt(law.curvature)
     start = 0.5 * law.rate / root
-    fall = (start + root * y) ** 2 if start < _FAR else y * (law.rate + law.bend * y)
+    fall = (start + root * y) ** 2 if start < _FAR else y * (law.rate + law.curvature * y)
     return math.log(2 / math.sqrt(math.pi) * root) - law.log_norm - fall
 
 

@@ -51,14 +51,14 @@ def cells_of(rows: Rows, row: int, begin: int, above: Floats, work: Floats) -> C
 def fit_tails(
     law: Any, rows: Rows, space: Scratch, row_of: Ints, begins: Ints, cuts: Floats, refit: bool
 ) -> Floats:
-    """Rate, bend, top and KS distance of each tail: row `row_of[i]` from `begins[i]` on.
+    """Rate, curvature, top and KS distance of each tail: row `row_of[i]` from `begins[i]` on.
 
     Tails of one row share its sums, and must come together and in ascending order. Without
     `refit` every tail is compared with `law` as it is.
     """
     results = np.empty((row_of.size, 4))
     above, work, queue = space
-    fitted = law if refit else normalised(law, law.rate, law.bend, law.top)
+    fitted = law if refit else normalised(law, law.rate, law.curvature, law.top)
     tail = 0
     while tail < row_of.size:
         row, begin = row_of[tail], begins[tail]
@@ -69,7 +69,7 @@ def fit_tails(
             first, cut = begins[tail] - begin, cuts[tail]
             if refit:
                 fitted = fit_cells(law, cells, first, cut, rows.top - cut)
-            results[tail, 0], results[tail, 1] = fitted.rate, fitted.bend
+            results[tail, 0], results[tail, 1] = fitted.rate, fitted.curvature
             results[tail, 2] = fitted.top
             results[tail, 3] = ks_distance(fitted, cells, first, cut, np.inf, queue)[0]
             tail += 1

@@ -30,14 +30,14 @@ _FEW_CELLS = 200
 
 class _Fields(NamedTuple):
     rate: float = 0.0
-    bend: float = 0.0
+    curvature: float = 0.0
     top: float = math.inf
     transform: float = 0.0
     log_norm: float = 0.0
 
 
 class TransformedExponential(_Fields, Law):
-    """`bend` is k and `transform` is STRETCH or SQUEEZE."""
+    """`curvature` is k and `transform` is STRETCH or SQUEEZE."""
 
     @property
     def fits_from_sums(self) -> bool:
@@ -168,28 +168,28 @@ def _fit_cells(
 
 @implements(base.normalised, TransformedExponential)
 def _normalised(
-    law: TransformedExponential, rate: float, bend: float, top: float
+    law: TransformedExponential, rate: float, curvature: float, top: float
 ) -> TransformedExponential:
-    return TransformedExponential(rate, bend, top, law.transform, 0.0)
+    return TransformedExponential(rate, curvature, top, law.transform, 0.0)
 
 
 @implements(base.log_sf, TransformedExponential)
 def _log_sf(law: TransformedExponential, y: float) -> float:
-    top = _warp(law.transform, law.bend, law.top)
-    return exponential_log_sf(law.rate, top, _warp(law.transform, law.bend, y))
+    top = _warp(law.transform, law.curvature, law.top)
+    return exponential_log_sf(law.rate, top, _warp(law.transform, law.curvature, y))
 
 
 @implements(base.log_pdf, TransformedExponential)
 def _log_pdf(law: TransformedExponential, y: float) -> float:
-    log_norm = log_integral(law.rate, _warp(law.transform, law.bend, law.top))
+    log_norm = log_integral(law.rate, _warp(law.transform, law.curvature, law.top))
     return (
-        _log_slope(law.transform, law.bend, y)
-        - law.rate * _warp(law.transform, law.bend, y)
+        _log_slope(law.transform, law.curvature, y)
+        - law.rate * _warp(law.transform, law.curvature, y)
         - log_norm
     )
 
 
 @implements(base.draw, TransformedExponential)
 def _draw(law: TransformedExponential, seed: Word) -> float:
-    v = exponential_draw(law.rate, _warp(law.transform, law.bend, law.top), seed)
-    return _warp(-law.transform, law.bend, v)  # each warp is the other's inverse
+    v = exponential_draw(law.rate, _warp(law.transform, law.curvature, law.top), seed)
+    return _warp(-law.transform, law.curvature, v)  # each warp is the other's inverse

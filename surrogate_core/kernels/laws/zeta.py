@@ -17,7 +17,7 @@ _EULER_MACLAURIN = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600, 1 / 47900160, -69
 
 class _Fields(NamedTuple):
     rate: float = 0.0
-    bend: float = 0.0
+    curvature: float = 0.0
     top: float = math.inf
     first_whole: float = 0.0
     log_norm: float = 0.0
@@ -108,7 +108,7 @@ def _above_cut(law: Zeta, cut: float) -> Zeta:
 
 
 @implements(base.normalised, Zeta)
-def _normalised(law: Zeta, rate: float, bend: float, top: float) -> Zeta:
+def _normalised(law: Zeta, rate: float, curvature: float, top: float) -> Zeta:
     return Zeta(rate, 0.0, top, law.first_whole, _log_sum(rate, law.first_whole, 0.0, top))
 
 
