@@ -63,7 +63,7 @@ class Dependence:
 
 
 def check_dependence(sample: Sample, tail: Tail | None = None) -> Dependence | None:
-    """In the tail, or else in all the values.
+    """The dependence between neighbours in the tail, or else in all the values.
 
     None where the order says nothing: a table of counts, a sorted file, or very few values.
     """
@@ -87,10 +87,10 @@ def thinning_for(sample: Sample) -> Thinning:
     step, found = 1, check_dependence(sample)
     if found and found.pvalue <= _LEVEL_FOR_THINNING:
         values = sample.values[:_MOST_FOR_THINNING]
-        scores = ndtri(0.5 + centred_ranks(values) / values.size)
+        normals = ndtri(0.5 + centred_ranks(values) / values.size)
         lags = values.size // _FEWEST_KEPT
         largest = np.maximum(
-            *(np.abs(_autocorrelations(x, lags)) for x in (scores, np.abs(scores)))
+            *(np.abs(_autocorrelations(x, lags)) for x in (normals, np.abs(normals)))
         )
         lag = 1 + int(np.append(largest[:-1] < _SEPARATED, True).argmax())
         # A correlation time found within this lag has this relative error (Madras and Sokal, 1988).
@@ -125,8 +125,11 @@ def thinned(x: Data, thin: Thin) -> Sample:
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:
-    """At lags from 1 up. Taking off the sample's own mean lowers each by about τ/n, where τ is
-    the sum over all lags; that is put back, with τ summed as far as each lag."""
+    """The autocorrelations at lags from 1 up, corrected for their bias.
+
+    Taking off the sample's own mean lowers each by about τ/n, where τ is the sum over all lags.
+    That is put back, with τ summed as far as each lag.
+    """
     sums = np.fft.irfft(np.abs(np.fft.rfft(x - x.mean(), 2 * x.size)) ** 2)
     found = sums[1 : lags + 1] / max(sums[0], 1e-9)
     return np.asarray(found + (1 - found) * (1 + 2 * np.cumsum(found)) / x.size)

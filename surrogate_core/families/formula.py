@@ -52,7 +52,7 @@ class FormulaFamily(Family):
         return self._definition
 
     def log_density(self, x: Floats, *theta: Any) -> Any:
-        """Infinite where the formula is no density, so that no fit takes such parameters."""
+        """The formula's log; infinite where it is no density, so that no fit goes there."""
         with np.errstate(all="ignore"):
             term = self._term(x, theta)
             return np.where(term.is_negative | term.undefined, np.inf, term.signed_log[1])
@@ -65,7 +65,7 @@ class FormulaFamily(Family):
         low, high = max(self.origin, self.support[0]), self.support[1]
         if not (free.any() and ((x > low) & (x < high)).any()):
             return [start.tolist()]
-        return [start.tolist(), *rough_fits(self.log_density, start, free, x, low, high).tolist()]
+        return list(rough_fits(self.log_density, start, free, x, low, high).tolist())
 
     def member(self, theta: tuple[float, ...], xmin: float, xmax: float) -> Distribution:
         if fault := self.fault(theta, xmin, xmax):

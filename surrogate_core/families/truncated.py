@@ -35,7 +35,7 @@ class Integrals(NamedTuple):
 
     @property
     def log_survival(self) -> Floats:
-        """At the points, after rescaling."""
+        """The log of the chance to pass each point, within the range."""
         above, start, end, _ = self
         if (end == -np.inf).all():
             return np.asarray(np.minimum(above - start, 0.0))

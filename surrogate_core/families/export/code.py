@@ -149,7 +149,8 @@ def _scipy(export: _Export, member: Distribution) -> str:
         lines += [
             "\n\n@np.vectorize\ndef solve(p):",
             f"    def gap(x):\n        return {below} - min(max(p, 1e-12), 1 - 1e-12)\n",
-            f"    return optimize.brentq(gap, {literal(low)}, {literal(high)}, xtol=1e-300, maxiter=2000)",
+            f"    return optimize.brentq(gap, {literal(low)}, {literal(high)}, "
+            "xtol=1e-300, maxiter=2000)",
         ]
     low, high = member.xmin, member.xmax
     kind = "rv_discrete" if member.family.whole_numbers else "rv_continuous"
@@ -191,7 +192,7 @@ def _r(export: _Export, member: Distribution) -> str:
         f"share_below <- function(x) {export.below('x')}",
         f"percentile <- function(p) {export.at('p').replace('solve(', 'solve_for(')}",
         "draw <- function(n) percentile(runif(n))",
-        "# share_below(x) counts x too. percentile(0.95) is the 95th, and draw(10) gives ten values.",
+        "# share_below(x) counts x too. percentile(0.95) is the 95th, draw(10) ten draws.",
     ]
     return "\n".join(lines) + "\n"
 

@@ -84,7 +84,7 @@ class AnyFamily:
         sides, middle = [], self.subject.quantile(0.5)
         for kind, limit in zip(("chance_below", "chance_above"), quantity.limits, strict=True):
             if math.isfinite(limit):
-                one = Quantity(f"{kind}:{limit!r}", kind, limit)  # type: ignore[arg-type]
+                one = Quantity(f"{kind}:{limit!r}", kind, limit)
                 sides.append(self._span(one, level, side, upper=limit > middle))
         first, estimate, last = np.sum(sides, axis=0).tolist()
         return (min(max(first, low), high), estimate, max(min(last, high), low)), _BY_FAMILIES

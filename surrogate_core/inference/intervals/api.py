@@ -33,7 +33,8 @@ def interval(
     quantity : str
         A parameter's name; "quantile:0.99", or the same as "once_in:100"; "chance_above:100",
         "chance_below:5" or "chance_outside:5:8"; "mean"; or "largest_of:50", the largest of 50
-        new values. All but a parameter refer to all the data,
+        new values. Where "mean" is a parameter, "mean_value" is the mean of the values.
+        All but a parameter refer to all the data,
         so the tail's share and its uncertainty enter them.
     level : float
         How often such intervals hold the truth, from 0.5 to 0.999.

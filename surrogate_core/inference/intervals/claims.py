@@ -1,7 +1,7 @@
 """What can be asked for, and the claim that it is at most some value.
 
-All evidence is expressed as a score: the normal score of the confidence in such a claim. It rises
-with the value, and a 95% interval runs from the score -1.96 to +1.96.
+All evidence is expressed as a z-value: Φ⁻¹ of the confidence in such a claim. It rises with the
+value, and a 95% interval runs from z = -1.96 to +1.96.
 """
 
 import math
@@ -81,8 +81,8 @@ class Quantity:
     def parse(cls, text: object, parameters: tuple[str, ...]) -> "Quantity":
         if isinstance(text, str) and text in parameters:
             return cls(text, "parameter")
-        if text == "mean":
-            return cls("mean", "mean")
+        if text in ("mean", "mean_value"):  # The second is for families with a parameter "mean".
+            return cls(str(text), "mean")
         head, _, rest = str(text).partition(":")
         kind = next((kind for kind in _NEEDS if kind == head), None)
         if kind is None:

@@ -38,7 +38,7 @@ class Record:
         n = self.whole.n
 
         def misses(rank: int) -> bool:
-            """The rank-th smallest lies at a share with the beta distribution (rank, n + 1 - rank)."""
+            """The share below the value of a rank has a beta distribution."""
             a, b = float(rank), float(n + 1 - rank)
             if quantity.kind == "largest_of":
                 under = math.exp(special.betaln(a + quantity.number, b) - special.betaln(a, b))

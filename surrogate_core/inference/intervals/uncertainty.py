@@ -16,21 +16,21 @@ from surrogate_core.data import (
     spread_of,
 )
 from surrogate_core.fitting import Fit
-from surrogate_core.inference.intervals.claims import Quantity
+from surrogate_core.inference.intervals.claims import Quantity, missed_at_each_end
 from surrogate_core.inference.intervals.ends import crossing
 from surrogate_core.inference.intervals.evidence import (
     Evidence,
-    averaged_score,
+    averaged_z,
     evidence_above,
     evidence_of,
     rival_cutoffs,
 )
+from surrogate_core.inference.intervals.record import Record
 from surrogate_core.runtime import (
     Computation,
     Floats,
     InputError,
     Progress,
-    finite_number,
     number,
     summary,
 )
@@ -42,7 +42,7 @@ _REACH = 60.0
 
 @dataclass(frozen=True, repr=False)
 class Interval:
-    """An estimate, and the range of values that the data do not rule out if the family is true.
+    """An estimate, and the range of values that the data do not rule out.
 
     Attributes
     ----------
@@ -51,9 +51,12 @@ class Interval:
         That of the best fit; for `largest_of`, the median. Infinite or 0 for a parameter that runs
         to an edge.
     low, high : float
-        Each misses the truth with chance (1 - level) / 2. An end that the data do not set is the
-        edge of what is possible, which may be infinite.
+        Each misses the truth with chance (1 - level) / 2, and a single bound with 1 - level. An
+        end that is not asked for, or that the data do not set, is the edge of what is possible.
     level : float
+    side : str
+    assumes_family : bool
+        False if it allows for not knowing the family.
     exact : bool
         Whether theory gives that chance at any sample size.
     method : str
@@ -76,11 +79,14 @@ class Interval:
     method: str
     fit: Fit
     warnings: tuple[str, ...] = ()
+    side: str = "both"
+    assumes_family: bool = True
 
     def __repr__(self) -> str:
-        title = f"{100 * self.level:g}% interval for {self.quantity} under the "
-        fields = "estimate low high exact method"
-        return summary(title + self.fit.family.in_prose, self, fields, self.warnings)
+        kind = "interval" if self.side == "both" else f"{self.side} bound"
+        under = f"under the {self.fit.family.in_prose}" if self.assumes_family else "of any family"
+        title = f"{100 * self.level:g}% {kind} for {self.quantity} {under}"
+        return summary(title, self, "estimate low high exact method", self.warnings)
 
 
 @dataclass(frozen=True)
@@ -130,51 +136,97 @@ class Uncertainty:
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        """Those that have an interval: the fitted ones."""
+        """The fitted parameters, which are those that have an interval."""
         family = self.fit.family
         names = family.parameters if self.chosen.members is None else self.fit.params
         return tuple(name for name in names if name not in family.known)
 
     @property
     def share(self) -> float:
-        """Of the data, the part that the family describes."""
+        """The share of the data that the family describes."""
         return self.fit.n / self.chosen.total
 
     def quantity(self, text: str) -> Quantity:
         if isinstance(text, str) and text in self.fit.family.known:
             raise InputError(f"The {text} was given as known, so it has no interval.")
-        found = Quantity.parse(text, self.parameters)
-        if found.kind == "chance_above" and self.fit.family.whole_numbers:
-            return replace(found, number=math.floor(found.number) + 0.5)
-        return found
+        return Quantity.parse(text, self.parameters)
 
-    def averaged_score(self, quantity: Quantity, value: float) -> float:
-        """Standard normal at the true value. A whole-number family's value is before rounding."""
-        return averaged_score(self._rivals_for(quantity), quantity.at_most(value))
+    def averaged_z(self, quantity: Quantity, value: float) -> float:
+        """The z-value of a value, averaged over cutoffs; standard normal at the true one.
 
-    def score(self, quantity: Quantity, value: float) -> float:
-        """As an interval uses it: doubt about the cutoff never rules a value out."""
-        averaged = self.averaged_score(quantity, value)
+        A whole-number family's value is taken before rounding.
+        """
+        return averaged_z(self._rivals_for(quantity), quantity.at_most(value))
+
+    def z_value(self, quantity: Quantity, value: float) -> float:
+        """The z-value that an interval uses: doubt about the cutoff never rules a value out."""
+        averaged = self.averaged_z(quantity, value)
         if self._rivals_for(quantity) is not self.rivals:
             return averaged
-        return sorted([averaged, 0.0, self.chosen.score(quantity.at_most(value))])[1]
+        return sorted([averaged, 0.0, self.chosen.z_value(quantity.at_most(value))])[1]
 
     def _is_tied_to_cutoff(self, quantity: Quantity) -> bool:
         domain = self.fit.family.domains.get(quantity.name)
         return domain is not None and domain.tied_to_cutoff
 
     def _rivals_for(self, quantity: Quantity) -> list[tuple[Evidence, float]]:
-        if self.rivals and not self._is_tied_to_cutoff(quantity):
+        if self.rivals and not (self._is_tied_to_cutoff(quantity) or quantity.kind == "mean"):
             return self.rivals
         return [(self.chosen, 1.0)]
 
-    def interval(self, text: str, level: float = 0.95) -> Interval:
-        if not 0.5 <= finite_number(level, "The level") <= 0.999:
-            raise InputError("The level of an interval must be from 0.5 to 0.999, such as 0.95.")
-        quantity, z = self.quantity(text), float(special.ndtri((1 + level) / 2))
+    def interval(self, text: str, level: float = 0.95, side: str = "both") -> Interval:
+        quantity = self.quantity(text)
+        low, estimate, high = self.ends(quantity, level, side)
+        exact, method = self._method(quantity, estimate)
+        warnings = self._warnings(quantity, estimate)
+        return Interval(text, estimate, low, high, level, exact, method, self.fit, warnings, side)
+
+    def ends(self, quantity: Quantity, level: float, side: str) -> tuple[float, float, float]:
+        """The lower end, the estimate and the upper end."""
+        z = max(-float(special.ndtri(missed_at_each_end(level, side))), 1e-6)
+        if quantity.kind == "mean":
+            return self._mean(quantity, z, side)
+        if not quantity.is_chance:
+            return self._searched(quantity, z, side)
+        lower, upper = quantity.limits
+        if self.fit.family.whole_numbers:
+            lower, upper = np.ceil(lower) - 0.5, np.floor(upper) + 0.5
+        else:  # A value on the limit itself is not below it.
+            lower = math.nextafter(lower, -math.inf)
+        if quantity.kind == "chance_outside" and not self.chosen.below:
+            return self._searched(replace(quantity, number=upper, lower=lower), z, side)
+        # With a cutoff, the two sides rest on different values, and their ends are added.
+        total, above = np.zeros(3), replace(quantity, kind="chance_above")
+        if math.isfinite(upper):
+            total += self._searched(replace(above, number=upper), z, side)
+        if math.isfinite(lower):
+            other = {"lower": "upper", "upper": "lower"}.get(side, side)
+            total += 1 - np.flip(self._searched(replace(above, number=lower), z, other))
+        low, estimate, high = np.minimum(total, 1).tolist()
+        return low, estimate, high
+
+    def _mean(self, quantity: Quantity, z: float, side: str) -> tuple[float, float, float]:
+        """Below a cutoff the values are averaged, and their error is added in quadrature."""
+        whole, tail = self.chosen.whole, self.fit.tail
+        if math.isinf(self.fit.distribution.mean):
+            return whole.values[0] if tail.xmin > -math.inf else -math.inf, math.inf, math.inf
+        low, mean, high = self._searched(quantity, z, side)
+        if not self.chosen.below:
+            return low, mean, high
+        if whole.intervals:
+            raise InputError("A mean of binned or censored values needs a fit with no cutoff.")
+        x = np.where(np.cumsum(whole.counts) <= self.chosen.below, whole.values, mean)
+        total = float(np.average(x, weights=whole.counts))
+        reach = z * math.sqrt(whole.counts @ (x - total) ** 2) / whole.n
+        down, up = (math.hypot(self.share * (end - mean), reach) for end in (low, high))
+        least = -math.inf if whole.values[0] < 0 else 0.0
+        return least if side == "upper" else max(total - down, least), total, total + up
+
+    def _searched(self, quantity: Quantity, z: float, side: str) -> tuple[float, float, float]:
         estimate, line = self.estimate(quantity), self.line(quantity)
         is_parameter = quantity.kind == "parameter"
-        if quantity.kind == "chance_above":
+        is_point = quantity.is_value and quantity.kind != "mean"
+        if quantity.is_chance:
             start = float(np.clip(special.logit(estimate), -_REACH / 2, _REACH / 2))
         else:
             on_mass = quantity.is_value and estimate in self.fit.distribution.masses
@@ -193,24 +245,24 @@ class Uncertainty:
                 reach += max(math.copysign(1, target) * (self._centre(quantity, line) - start), 0)
             step = z * self._spread_on(line, quantity) / math.sqrt(self.fit.n)
             return value(
-                crossing(lambda t: self.score(quantity, value(t)), target, start, step, reach)
+                crossing(lambda t: self.z_value(quantity, value(t)), target, start, step, reach)
             )
 
-        low, high = end(-z), end(z)
+        low, high = (
+            line.low if side == "upper" else end(-z),
+            line.high if side == "lower" else end(z),
+        )
         if is_parameter and (self.fit.limit or self.fit.at_edge) and self.chosen.members is None:
             leaning = start - self._centre(quantity, line)
             estimate = low if leaning < 0 and low == line.low else estimate
             estimate = high if leaning > 0 and high == line.high else estimate
-        if quantity.kind == "chance_above":
+        if quantity.is_chance:
             low, high = (0.0 if each < 1e-13 and not estimate else each for each in (low, high))
-        elif quantity.is_value and self.fit.family.whole_numbers:
+        elif is_point and self.fit.family.whole_numbers:
             low, high = (max(float(np.ceil(each - 0.5)), 0.0) + 0.0 for each in (low, high))
-        if quantity.is_value:
+        if is_point:
             low, high = map(self._on_a_mass_if_near, (low, high))
-        low, high = min(low, estimate), max(high, estimate)
-        exact, method = self._method(quantity, estimate)
-        warnings = self._warnings(quantity, estimate)
-        return Interval(text, estimate, low, high, level, exact, method, self.fit, warnings)
+        return min(low, estimate), estimate, max(high, estimate)
 
     def _on_a_mass_if_near(self, end: float) -> float:
         """A search stops just beside a jump, or at the edge of the cell that a mass fills."""
@@ -235,6 +287,12 @@ class Uncertainty:
             if not (fit.limit or fit.at_edge) or chosen.members is not None:
                 return fit.params[quantity.name]
             return float(chosen.surface.best[fit.family.parameters.index(quantity.name)])
+        if quantity.kind == "mean":
+            return fit.distribution.mean
+        if quantity.kind == "chance_outside":
+            return float(
+                fit.distribution.cdf(quantity.lower) + fit.distribution.sf(quantity.number)
+            )
         if quantity.kind == "chance_above":
             if chosen.is_counted(quantity.number):
                 return chosen.counted_share(quantity.number)
@@ -244,9 +302,9 @@ class Uncertainty:
         return float(chosen.counted_levels(np.array([quantity.chance]))[0])
 
     def line(self, quantity: Quantity) -> RealLine:
-        """The quantity's range, stretched so that its score is nearly straight."""
+        """The quantity's range, stretched so that its z-value is nearly straight."""
         tail = self.fit.tail
-        if quantity.kind == "chance_above":
+        if quantity.is_chance:
             return RealLine(0.0, 1.0)
         bulk = self.fit.moving.tail.quantiles(20)
         if quantity.is_value:
@@ -278,7 +336,7 @@ class Uncertainty:
 
     def _is_counted(self, quantity: Quantity, estimate: float) -> bool:
         level = estimate if quantity.is_value else quantity.number
-        return quantity.kind != "parameter" and self.chosen.is_counted(level)
+        return quantity.kind not in ("parameter", "mean") and self.chosen.is_counted(level)
 
     def _method(self, quantity: Quantity, estimate: float) -> tuple[bool, str]:
         members = self.chosen.members
@@ -289,7 +347,9 @@ class Uncertainty:
             return False, f"{method}, averaged over cutoffs"
         if quantity.kind != "parameter" and self.chosen.below:
             return False, f"{method}, with the tail's share"
-        return members is not None and members.exact and not self.dependence, method
+        # Pivots are exact for what one of them sets, which a mean or two limits need not be.
+        single = quantity.kind not in ("mean", "chance_outside")
+        return members is not None and members.exact and single and not self.dependence, method
 
     def _warnings(self, quantity: Quantity, estimate: float) -> tuple[str, ...]:
         found = list(self.fit.warnings)
@@ -299,8 +359,13 @@ class Uncertainty:
             found.append(
                 "This lies below the cutoff, so it comes from counting, not from the family."
             )
-        elif quantity.kind in ("quantile", "once_in", "chance_above"):
+        elif quantity.kind in ("quantile", "once_in", "chance_above", "chance_below"):
             found += self._if_rounding_shows(estimate if quantity.is_value else quantity.number)
+        if not self._is_counted(quantity, estimate):
+            record = Record(self.chosen.whole, self.fit.family.whole_numbers)
+            found += record.contradiction(quantity, estimate)
+        if quantity.kind == "mean" and math.isinf(estimate):
+            found.append("The fitted tail is so heavy that it has no finite mean.")
         if self.rivals and self._is_tied_to_cutoff(quantity):
             found.append(f"The {quantity.name} changes with the cutoff, which is taken as given.")
         if self.left_out and quantity.kind != "parameter":
