@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts.fit import own_family
+from pages.parts.fit.take_away import show_take_away
 from pages.session import analysis, navigation, state
 from pages.session.text import inert, number
 from pages.widgets import cautions, comparison_view, cutoff_views, family_choices, fit_views
@@ -63,6 +64,9 @@ st.header("Parameters", anchor=False)
 with st.container():
     fit_views.show_parameters(asked, fits)
 
+with st.expander("Use this distribution", key="fit.use", on_change="rerun") as part:
+    if part.open:
+        show_take_away(fits)
 with st.expander(
     "Would a cutoff help?" if asked.xmin is None else "How sure is the cutoff?",
     key="fit.scan",

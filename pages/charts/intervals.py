@@ -12,7 +12,7 @@ from surrogate_core.charts.marks import XY_HOVER
 from surrogate_core.families import Family
 from surrogate_core.inference import Interval
 from surrogate_core.runtime import Floats
-from surrogate_core.views import ReturnView
+from surrogate_core.views import Curve, ReturnView
 
 _LOG_FROM_RATIO = 15
 _DEEPEST = 1e-4
@@ -99,4 +99,33 @@ def return_chart(
             line={"color": style.GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
             hoverinfo="skip",
         )
+    return chart
+
+
+def rarity_chart(
+    points: Curve, answer: Interval, period: float, title: str, per_year: float | None
+) -> go.Figure:
+    """The data by their return periods, and the answer's range at the period asked about."""
+    ends, rate = np.array([answer.low, answer.estimate, answer.high]), per_year or 1.0
+    upright, least, most = _framed(title, np.append(points.y, ends))
+    across = "Return period (years)" if per_year else "Passed once in so many values"
+    chart = style.figure(style.axis(across, log=True), upright, height=300)
+    marker = {"color": style.DATA_COLOUR, "size": 6}
+    chart.add_scatter(
+        name="Data",
+        x=points.x / rate,
+        y=points.y,
+        mode="markers",
+        marker=marker,
+        hovertemplate=XY_HOVER,
+    )
+    chart.add_scatter(
+        name="Answer",
+        x=[period / rate] * 3,
+        y=np.clip(ends, least, most),
+        mode="lines+markers",
+        line=style.series_line(0) | {"width": 3},
+        marker={"size": [9, 11, 9], "symbol": ["line-ew-open", "circle", "line-ew-open"]},
+        hovertemplate=XY_HOVER,
+    )
     return chart

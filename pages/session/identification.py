@@ -1,5 +1,6 @@
 """The first answer for the loaded data, and the settings that carry one of its rows further."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -25,12 +26,17 @@ def first_answer(every_row: bool = False) -> Identification | None:
     def work() -> Computation[Identification]:
         return identification(subject, None, chosen.alpha, chosen.seed, every_row)
 
-    said = chosen.treat_as, chosen.low_bound, chosen.high_bound
-    key = sample.digest, chosen.alpha, chosen.resolution, chosen.seed, said
-    found = jobs.result("Finding each family's range" if every_row else _TITLE, key, work)
+    found = jobs.result("Finding each family's range" if every_row else _TITLE, key(), work)
     if found is not None:
         _start_from(found)
     return found
+
+
+def key() -> Hashable:
+    """All that the first answer depends on."""
+    sample, chosen = state.require_dataset().sample, state.settings()
+    said = chosen.treat_as, chosen.low_bound, chosen.high_bound
+    return sample.digest, chosen.alpha, chosen.resolution, chosen.seed, said
 
 
 def settings_are_ready() -> bool:

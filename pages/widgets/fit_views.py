@@ -1,6 +1,7 @@
 """The three charts of the data with their fits, and the table of parameters."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -14,11 +15,20 @@ from pages.widgets.show_chart import show_chart
 from pages.wording import sentences, tables
 from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
-from surrogate_core.charts.fits import DENSITY, HOW_TO_READ, View, best_view, how_to_read
+from surrogate_core.charts.fits import (
+    DENSITY,
+    HOW_TO_READ,
+    PAPER,
+    View,
+    best_view,
+    how_to_read,
+    paper_chart,
+)
+from surrogate_core.charts.style import value_title
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Cutoff, Fit, is_quick_to_search
 from surrogate_core.runtime import Computation, part
-from surrogate_core.views import Overlay, suited_look
+from surrogate_core.views import Band, Overlay, band_obstacle, band_of, suited_look
 
 _LOG, _LINEAR = "Logarithmic", "Linear"
 
@@ -35,10 +45,10 @@ def choose_view(sample: Sample, fits: Sequence[Fit]) -> View:
             required=True,
             key=f"fit.view.{suffix}",
             persist_state="session",
-            help="Three ways to look at the same fits.",
+            help="Several ways to look at the same fits.",
         )
         log = False
-        if suited_look(sample, fits).log_is_possible:
+        if kind != PAPER and suited_look(sample, fits).log_is_possible:
             scale = st.segmented_control(
                 "Axes",
                 [_LOG, _LINEAR],
@@ -78,8 +88,27 @@ def show_view(asked: Question, fits: Sequence[Fit], view: View, *, picking: bool
     if picking and view.has_points:
         caption += " Click a point to put the cutoff there."
         on_click = pick_cutoff
-    chart = view.chart(points, fits, state.require_dataset())
-    show_chart(chart, caption, view.file_name, on_click=on_click)
+    data, place = state.require_dataset(), st.container()
+    chart = view.chart(points, fits, data)
+    if view.kind == PAPER and isinstance(points, list) and (band := _band(asked, fits[0])):
+        chart = paper_chart(points[0], fits[0], value_title(data), band)
+        caption += f" {1 - band.alpha:.0%} of data sets from the family stay within the band."
+    with place:
+        show_chart(chart, caption, view.file_name, on_click=on_click)
+
+
+def _band(asked: Question, fit: Fit) -> Band | None:
+    if band_obstacle(fit.tail):
+        return None
+    fixed, case = replace(asked, xmin=asked.cutoff), (fit.family.name, "constrained")
+
+    def work() -> Computation[Band]:
+        return band_of((yield from analysis.draw_nulls(fixed, case)), asked.settings.alpha)
+
+    key = fixed.nulls_key(case), asked.settings.alpha
+    return analysis.result_or_offer(
+        "Drawing the band", key, work, fixed.seconds(case), "Add the band"
+    )
 
 
 def pick_cutoff(point: dict[str, Any]) -> None:

@@ -99,6 +99,8 @@ def parameter_note(intervals: Mapping[str, Mapping[str, Interval] | str]) -> str
 
 def basis(found: Interval) -> str:
     """How an interval was found, for a reader."""
+    if not found.assumes_family:
+        return f"from {found.method}"
     if found.method == "counting":
         return "counted, as it lies below the cutoff"
     kind = "exact" if found.exact else "approximate"

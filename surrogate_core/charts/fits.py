@@ -13,9 +13,10 @@ from surrogate_core.charts.style import inert_in_chart
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats, number
-from surrogate_core.views import Curve, Histogram, Overlay, fitted, suited_look
+from surrogate_core.views import Band, Curve, Histogram, Overlay, fitted, suited_look
 
 SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
+PAPER = "Probability plot"
 HOW_TO_READ = {
     DENSITY: "Blue is the share of the values in each bin, divided by the bin's width. Each line "
     "is what a fit expects there.",
@@ -23,7 +24,11 @@ HOW_TO_READ = {
     "suits the data where its line runs through the blue points.",
     QUANTILES: "Each fitted value against the value that a fit expects at its rank. A good "
     "fit follows the diagonal; above it, the data are larger than the fit expects.",
+    PAPER: "The share of the values below each one, on a scale that makes the first family a "
+    "straight line. The family suits the data where the points follow that line.",
 }
+_PERCENTS = (50, 10, 90, 1, 99, 0.1, 99.9, 0.01, 99.99, 1e-3, 99.999, 5, 95, 25, 75)
+"""The marks of a probability plot, in the order in which they get room."""
 USUAL_BINS = 30
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
@@ -45,6 +50,8 @@ class View:
         return self.kind == SURVIVAL or (self.kind == DENSITY and self.log)
 
     def points(self, sample: Sample, fits: Sequence[Fit]) -> Overlay | list[Curve]:
+        if self.kind == PAPER:
+            return [fitted.quantile_view(fits[0], snapped=False)]
         if self.kind == QUANTILES:
             return [fitted.quantile_view(fit) for fit in fits]
         if self.kind == DENSITY:
@@ -54,6 +61,8 @@ class View:
     def chart(
         self, points: Overlay | list[Curve], fits: Sequence[Fit], data: style.Named
     ) -> go.Figure:
+        if isinstance(points, list) and self.kind == PAPER:
+            return paper_chart(points[0], fits[0], style.value_title(data))
         if isinstance(points, list):
             return quantile_chart(points, fits, style.value_title(data), self.log)
         height = "Density" if self.kind == DENSITY else "Share of values at least this large"
@@ -167,6 +176,49 @@ def quantile_chart(
         traces.append(_markers(inert_in_chart(fit.family.title), curve, colour, symbol))
     axes = style.axis(f"Expected: {title}", log=log), style.axis(f"Observed: {title}", log=log)
     return style.figure(*axes).add_traces(traces)
+
+
+def paper_chart(curve: Curve, fit: Fit, title: str, band: Band | None = None) -> go.Figure:
+    """A Q-Q plot on its side, with the fit's quantiles named by their shares.
+
+    A family of positive values gets logarithmic axes, which makes Weibull or lognormal paper.
+    """
+    member, line = fit.distribution, style.family_line(fit.family.name)
+    log = bool(
+        member.xmin >= 0 and member.xmax == np.inf and (np.append(curve.x, curve.y) > 0).all()
+    )
+    scale = np.log if log else np.asarray
+    ends = [curve.x.min(), curve.x.max()] if curve.x.size else member.ppf([0.1, 0.9]).tolist()
+    marks: dict[str, float] = {}
+    for percent in _PERCENTS:
+        value = float(member.ppf(percent / 100))
+        if ends[0] <= value <= ends[1]:
+            gaps = np.abs(scale(list(marks.values())) - scale(value))
+            if (gaps > np.ptp(scale(ends)) / 18).all():
+                marks[f"{percent:g}%"] = value
+    upright_axis = style.axis("Share of values below", log=log)
+    upright_axis |= {"tickmode": "array", "tickvals": list(marks.values()), "ticktext": list(marks)}
+    figure = style.figure(style.axis(title, log=log), upright_axis)
+    if band is not None:
+        expected = member.isf((band.ranks - 0.5) / band.n)
+        figure.add_scatter(
+            x=np.append(band.low, band.high[::-1]),
+            y=np.append(expected, expected[::-1]),
+            name="Surrogates' band",
+            mode="lines",
+            fill="toself",
+            fillcolor=style.translucent(line["color"]),
+            line={"width": 0},
+            hoverinfo="skip",
+        )
+    name = inert_in_chart(fit.family.title)
+    figure.add_scatter(x=ends, y=ends, name=name, mode="lines", line=line, hoverinfo="skip")
+    points = _markers("Data", Curve(curve.y, curve.x), style.DATA_COLOUR, "circle")
+    shares = {
+        "customdata": member.cdf(curve.x),
+        "hovertemplate": "%{x:,.6~g}: %{customdata:.3~%}<extra></extra>",
+    }
+    return figure.add_traces([points | shares])
 
 
 def _markers(name: str, points: Curve, colour: str, symbol: str) -> dict[str, Any]:

@@ -11,7 +11,12 @@ from surrogate_core.inference import Identification, SurrogateTest
 from surrogate_core.runtime import InputError, one_of, significance_level
 from surrogate_core.studies import RejectionCurve
 
-_KINDS = {"survival": fits.SURVIVAL, "histogram": fits.DENSITY, "qq": fits.QUANTILES}
+_KINDS = {
+    "survival": fits.SURVIVAL,
+    "histogram": fits.DENSITY,
+    "qq": fits.QUANTILES,
+    "probability": fits.PAPER,
+}
 
 
 def plot(result: object, **options: Any) -> go.Figure:

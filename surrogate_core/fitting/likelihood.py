@@ -38,7 +38,7 @@ class Likelihood:
         self._cell_widths = np.where(np.isinf(widths), self.spread, widths)[wide]
         edges, places = np.unique(np.append(low[wide], high[wide]), return_inverse=True)
         self._starts, self._stops = places.reshape(2, -1)
-        self._marks = np.concatenate([bulk, middles[[0, -1]]])
+        self._marks = np.sort(np.append(bulk, middles[[0, -1]]))
         self.with_extremes = np.r_[self._marks.min(), bulk[1:-1], self._marks.max()]
         """`bulk`, reaching out to the smallest and the largest value."""
         self._integrals = None

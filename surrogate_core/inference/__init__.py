@@ -31,6 +31,7 @@ from surrogate_core.inference.estimation import (
     expected_maximum_curve,
     mean_warning,
 )
+from surrogate_core.inference.first_answer.any_family import BY_ORDER
 from surrogate_core.inference.first_answer.candidates import TREATMENTS, Subject
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify
@@ -95,6 +96,7 @@ from surrogate_core.inference.verdicts import (
 __all__ = [
     "ALTERNATIVES",
     "BETTER_IS_NOT_RIGHT",
+    "BY_ORDER",
     "DEFAULT_STATISTIC",
     "KINDS",
     "METHODS",

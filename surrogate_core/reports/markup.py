@@ -50,6 +50,12 @@ def paragraph(text: str, kind: str = "plain") -> str:
     return f'<p class="{kind}">{escape(text)}</p>'
 
 
+def code(title: str, note: str, text: str) -> str:
+    """Folded away, with its tabs kept."""
+    body = f'{paragraph(note, "note")}<pre tabindex="0" style="overflow:auto">{escape(text)}</pre>'
+    return f"<details><summary>{escape(title)}</summary>{body}</details>"
+
+
 def verdict(headline: str, grounds: str, basis: str) -> str:
     lines = f"<b>{escape(headline)}</b> {escape(grounds)}<br><small>{escape(basis)}</small>"
     return f'<p class="verdict">{lines}</p>'

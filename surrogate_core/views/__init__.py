@@ -7,7 +7,13 @@ from surrogate_core.views.fitted import outside_counts, suited_look
 from surrogate_core.views.groups import familiar_family
 from surrogate_core.views.lesson import Impostor, Ranking, Trajectory
 from surrogate_core.views.ranges import RangeAxis
-from surrogate_core.views.returns import BAND_POINTS, ReturnView, chance_among, return_view
+from surrogate_core.views.returns import (
+    BAND_POINTS,
+    ReturnView,
+    chance_among,
+    rarities,
+    return_view,
+)
 from surrogate_core.views.shapes import Curve, Overlay
 
 __all__ = [
@@ -30,6 +36,7 @@ __all__ = [
     "lesson",
     "null_histogram",
     "outside_counts",
+    "rarities",
     "return_view",
     "suited_look",
     "suits_log_axis",

@@ -125,14 +125,14 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
     return Overlay(data, in_tail, curves, log, binned.edges, parts=parts)
 
 
-def quantile_view(fit: Fit) -> Curve:
+def quantile_view(fit: Fit, snapped: bool = True) -> Curve:
     """The tail's values (y) against those that the fit expects at the same ranks (x)."""
     tail = fit.tail
     if tail.intervals:
         return intervals.quantile_view(fit)
     ranks = spaced_ranks(tail.n, _QUANTILES)
     expected = fit.distribution.isf((ranks - 0.5) / tail.n)
-    if tail.rounding is not None:
+    if snapped and tail.rounding is not None:
         expected = np.clip(tail.rounding.snap(expected), *tail.value_range)
     return Curve(expected, tail.values[places_of_ranks(tail.counts, ranks)])
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surrogate_core.data import Sample, Tail, find_grid
 from surrogate_core.inference import ReturnLevels, Uncertainty
 from surrogate_core.runtime import Computation
-from surrogate_core.views.bins import spaced_ranks
+from surrogate_core.views.bins import places_of_ranks, spaced_ranks
 from surrogate_core.views.shapes import Curve
 
 BAND_POINTS = 7
@@ -45,6 +46,21 @@ def return_view(uncertainty: Uncertainty, including: float) -> Computation[Retur
         periods = periods[periods >= first]
         data = Curve(periods, chosen.counted_levels(1 / periods))
     return ReturnView(data, Curve(dense, fitted), (yield from uncertainty.return_levels(band)))
+
+
+def rarities(sample: Sample, low: bool) -> Curve:
+    """The values in the upper or the lower half (y), by how seldom each is passed (x)."""
+    whole = Tail.of(sample, find_grid(sample) if sample.intervals else None)
+    if whole.intervals:
+        estimate = whole.turnbull
+        beyond = 1 - estimate.reaching + estimate.shares if low else estimate.reaching
+        values = estimate.high if low else estimate.low
+        seen = np.flatnonzero((estimate.shares > 1e-9) & (beyond <= 0.5) & np.isfinite(values))
+        seen = seen[:: -(-seen.size // _DATA_POINTS) or 1]
+        return Curve(1 / beyond[seen], values[seen])
+    ranks = spaced_ranks(-(-whole.n // 2), _DATA_POINTS)
+    places = places_of_ranks(whole.counts, whole.n + 1 - ranks if low else ranks)
+    return Curve((whole.n + 1) / ranks, whole.values[places])
 
 
 def chance_among(count: float, chance: float) -> float:

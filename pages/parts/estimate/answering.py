@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 
 from pages.parts.estimate import estimating
+from pages.parts.estimate.asking import Ask
 from pages.session import analysis, identification, jobs, server
 from pages.session.analysis import Question
 from pages.session.cache import Cache
@@ -22,18 +23,22 @@ def _key(asked: Question, *names: str) -> Hashable:
     return asked.tail_key, tuple(map(asked.settings.family, names)), asked.settings.seed
 
 
-def _answer(asked: Question, name: str, quantity: str) -> Computation[Interval]:
-    key = asked.visitor, _key(asked, name), quantity
+def _asking(ask: Ask) -> tuple[str, float, str]:
+    return ask.quantity, ask.level, ask.side
+
+
+def _answer(asked: Question, name: str, ask: Ask) -> Computation[Interval]:
+    key = asked.visitor, _key(asked, name), _asking(ask)
     found: Interval | None = _answers.get(key)
     if found is None:
-        found = (yield from uncertainty_of(asked, asked.fit(name))).interval(quantity)
+        found = (yield from uncertainty_of(asked, asked.fit(name))).interval(*_asking(ask))
         _answers.put(key, found)
     return found
 
 
-def answer(asked: Question, name: str, quantity: str) -> Interval | None:
-    key = _key(asked, name), quantity
-    return jobs.result("Answering", key, lambda: _answer(asked, name, quantity))
+def answer(asked: Question, name: str, ask: Ask) -> Interval | None:
+    key = _key(asked, name), _asking(ask)
+    return jobs.result("Answering", key, lambda: _answer(asked, name, ask))
 
 
 def returns(asked: Question, name: str, including: float) -> ReturnView | None:
@@ -80,14 +85,14 @@ def standing_families(asked: Question, lead: str) -> list[str] | None:
     ]
 
 
-def other_answers(asked: Question, names: list[str], quantity: str) -> list[Interval] | None:
+def other_answers(asked: Question, names: list[str], ask: Ask) -> list[Interval] | None:
     def work() -> Computation[list[Interval]]:
         found = []
         for done, name in enumerate(names):
             with suppress(InputError):
                 shares = done / len(names), (done + 1) / len(names)
                 yield Progress(shares[0])
-                found.append((yield from part(_answer(asked, name, quantity), *shares)))
+                found.append((yield from part(_answer(asked, name, ask), *shares)))
         return found
 
-    return jobs.result("Asking the other families", (_key(asked, *names), quantity), work)
+    return jobs.result("Asking the other families", (_key(asked, *names), _asking(ask)), work)

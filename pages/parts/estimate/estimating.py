@@ -40,6 +40,18 @@ def estimates(asked: Question, family: str, statistic: str) -> dict[str, Estimat
     return _by_method("Estimating", fixed, family, statistic, work)
 
 
+def expected_largest(asked: Question, family: str) -> NullDistributions | None:
+    """Constrained surrogates with their largest values, the cutoff taken as fixed."""
+    wanted = asked.settings.changed({"statistics": ("max",)})
+    fixed, case = replace(asked, xmin=asked.cutoff, settings=wanted), (family, METHODS[0])
+    return analysis.result_or_offer(
+        "Drawing data like yours",
+        fixed.nulls_key(case),
+        lambda: analysis.draw_nulls(fixed, case, for_a_verdict=False),
+        fixed.seconds(case),
+    )
+
+
 def maximum_curves(asked: Question, family: str) -> dict[str, MaximumCurve] | None:
     fixed, chosen = replace(asked, xmin=asked.cutoff), asked.settings
 

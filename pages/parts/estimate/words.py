@@ -1,17 +1,31 @@
 """The answer to a question, in sentences and as a table."""
 
 import math
+import re
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from pages.parts.estimate.asking import CHANCE, LARGEST, RARE, Ask, recorded
+from pages.parts.estimate.asking import (
+    ABOVE,
+    CHANCE,
+    LARGEST,
+    MEAN,
+    OUTSIDE,
+    PERCENTILE,
+    RARE,
+    Ask,
+    is_a_life,
+    recorded,
+)
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
 from pages.wording.intervals import basis, figures, percentages
-from surrogate_core.inference import Interval
+from surrogate_core.inference import Interval, NullDistributions
 from surrogate_core.views import chance_among
 
+_CONCENTRATION = re.compile(r"conc|toxic|[el]c50|noec|g/l\b|\bpp[mb]\b", re.IGNORECASE)
 _FAR = 10
 """A question this many times the data's length away leans almost wholly on the family."""
 
@@ -21,28 +35,74 @@ def texts(ask: Ask, found: Interval) -> tuple[str, str, str]:
     return form(found.estimate, found.low, found.high)
 
 
+def _range(found: Interval, low: str, high: str) -> str:
+    level = f"{found.level:.0%}"
+    if found.side == "both":
+        return f"{level} interval {low} to {high}"
+    return (
+        f"at {f'most {high}' if found.side == 'upper' else f'least {low}'}, with {level} confidence"
+    )
+
+
 def headline(ask: Ask, found: Interval, data: Dataset) -> str:
     """As Markdown."""
     units = f" {inert(data.units)}" if data.units else ""
     estimate, low, high = texts(ask, found)
+    value, ends = f"**{estimate}{units}**", _range(found, low, high)
     if ask.kind == RARE:
-        return (
-            f"Once in {ask.stretch}, on average, a value passes **{estimate}{units}** "
-            f"(95% interval {low} to {high})."
-        )
+        verb = "passes" if ask.way == ABOVE else "falls below"
+        return f"Once in {ask.stretch}, on average, a value {verb} {value} ({ends})."
+    if ask.kind == PERCENTILE:
+        return f"{number(ask.amount, 10)}% of values lie below {value} ({ends})."
+    if ask.kind == MEAN:
+        return f"The mean is {value} ({ends})."
     if ask.kind == LARGEST:
+        span = {"both": f"from {low} to {high}", "upper": f"at most {high}"}
         return (
             f"The largest {'in' if ask.per_year else 'of'} the next {ask.stretch} will typically "
-            f"be **{estimate}{units}**, and with 95% chance from {low} to {high}."
+            f"be {value}, and with {ask.level:.0%} chance {span.get(ask.side, f'at least {low}')}."
         )
     chances = found.estimate, found.low, found.high
     if ask.per_year:
         yearly = (chance_among(ask.per_year, each) for each in chances)
         estimate, low, high = percentages(*yearly)
     what = "A year brings a value" if ask.per_year else "A value is"
+    where = f"outside {number(ask.lower, 10)} to" if ask.way == OUTSIDE else ask.way
     return (
-        f"{what} above {number(ask.amount, 10)}{units} with chance **{estimate}** "
-        f"(95% interval {low} to {high})."
+        f"{what} {where} {number(ask.amount, 10)}{units} with chance **{estimate}** "
+        f"({_range(found, low, high)})."
+    )
+
+
+def known_as(ask: Ask, data: Dataset) -> str:
+    """What the answer is called in the field that the question suggests."""
+    names, percent = [], number(ask.amount, 6)
+    if ask.kind == RARE and ask.per_year:
+        names.append(f"the {percent}-year {'level' if ask.way == ABOVE else 'low'}")
+    if ask.way == OUTSIDE:
+        names.append("the share out of specification, if those are its limits")
+    if ask.kind == PERCENTILE and ask.amount <= 50:
+        if is_a_life(data):
+            names.append(f"the B{percent} life")
+        elif _CONCENTRATION.search(f"{data.column} {data.units}"):
+            names.append(f"the hazardous concentration HC{percent}")
+    said = [f"This is {name}." for name in names]
+    if ask.kind == PERCENTILE and ask.side == ("lower" if ask.is_low else "upper"):
+        held = number(max(ask.amount, 100 - ask.amount), 6)
+        said.append(f"The bound is the {held}/{100 * ask.level:.0f} {ask.side} tolerance limit.")
+    return " ".join(said)
+
+
+def own_largest(nulls: NullDistributions, data: Dataset) -> str:
+    """As Markdown."""
+    fit, units = nulls.fit, f" {inert(data.units)}" if data.units else ""
+    low, high = np.quantile(nulls.largest, [0.05, 0.95]).tolist()
+    mean, least, most = figures(float(nulls.largest.mean()), low, high)
+    scope = "" if fit.xmin is None else f" from {number(fit.tail.value_range[0])} up"
+    return (
+        f"Your largest value is **{number(float(fit.tail.values[-1]), 6)}{units}**. If your "
+        f"{fit.n:,} values{scope} followed the {inert(fit.family.in_prose)}, their largest would "
+        f"be about **{mean}{units}** on average (nine times in ten, {least} to {most})."
     )
 
 
@@ -58,6 +118,13 @@ def period(ask: Ask, found: Interval) -> str:
 
 def reach(ask: Ask, found: Interval, data: Dataset) -> str:
     """How far beyond the data the question goes."""
+    if ask.kind == MEAN:
+        return ""
+    if ask.kind == PERCENTILE or ask.way != ABOVE:
+        rarer = found.estimate if ask.kind == CHANCE else min(ask.share, 1 - ask.share)
+        if rarer * recorded(data) >= 1:
+            return ""
+        return "The question goes beyond your data, so the answer rests on the family's shape."
     # Values that were thinned away were still seen.
     sample, size = data.sample if data.sample.intervals else data.as_loaded, recorded(data)
     record = f"{number(size / ask.per_year, 3)} years" if ask.per_year else f"{size:,} values"
@@ -116,7 +183,10 @@ def table(ask: Ask, answers: Sequence[Interval], names: Sequence[str]) -> pd.Dat
         {
             "Family": name,
             "Answer": estimate,
-            "95% range": f"{low} to {high}",
+            f"{ask.level:.0%} range": f"{low} to {high}",
+            "With more digits": "{} ({} to {})".format(
+                *(number(each, 5) for each in (found.estimate, found.low, found.high))
+            ),
             "The range is": basis(found),
         }
         for name, found in zip(names, answers, strict=True)
@@ -125,7 +195,7 @@ def table(ask: Ask, answers: Sequence[Interval], names: Sequence[str]) -> pd.Dat
 
 
 def numbers(answers: Sequence[Interval], names: Sequence[str]) -> pd.DataFrame:
-    fields = "quantity", "estimate", "low", "high", "level", "exact", "method"
+    fields = "quantity", "estimate", "low", "high", "level", "side", "exact", "method"
     return pd.DataFrame(
         {"family": name, "xmin": found.fit.xmin} | {key: getattr(found, key) for key in fields}
         for name, found in zip(names, answers, strict=True)

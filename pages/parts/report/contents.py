@@ -7,7 +7,7 @@ from pages.parts.report.findings import Findings
 from pages.session.treatment import treatments
 from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
 from pages.widgets.display import successes
-from pages.wording import sentences, tables
+from pages.wording import sentences, tables, take_away
 from surrogate_core.charts.fits import HOW_TO_READ, how_to_read, usual_view
 from surrogate_core.charts.nulls import band_chart
 from surrogate_core.charts.style import value_title
@@ -85,6 +85,10 @@ def _fits(found: Findings) -> Iterator[str]:
         points = view.points(sample, fits)
         caption = f"{kind}. {how_to_read(kind, sample, points)}"
         yield markup.chart(view.chart(points, fits, found.data), caption, view.file_name)
+    yield markup.heading(2, f"Use this distribution: {fits[0].family.title}")
+    yield markup.facts(take_away.figures_of(fits[0]))
+    for label, tool in take_away.TOOLS.items():
+        yield markup.code(f"For {label}", take_away.HOW_TO_PASTE[tool], fits[0].as_code(tool))
 
 
 def _comparison(found: Findings) -> Iterator[str]:

@@ -9,6 +9,8 @@ from surrogate_core.families.distribution import Distribution
 from surrogate_core.runtime import Floats, number
 
 _SCORES = np.linspace(-4.75, 4.75, 191)
+_AIM, _HALVINGS = 2e-4, 6
+"""A row is added between two whose straight line misses a share by more than the aim."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,10 @@ class Lookup:
         ends = [member.xmin + half] * (not whole) + [member.xmax - half] * (not whole)
         values = np.unique(np.append(values, ends))
         values = values[np.isfinite(values)]
+        for _ in range(_HALVINGS * (not whole)):
+            middles = values[:-1] / 2 + values[1:] / 2
+            straight = np.interp(middles, values, member.cdf(values))
+            values = np.union1d(values, middles[np.abs(straight - member.cdf(middles)) > _AIM])
         shares = member.cdf(values + half)
         rising = np.append(True, np.diff(shares) > 1e-13) & np.append(np.diff(values) > 0, True)
         values, shares = values[rising], shares[rising]

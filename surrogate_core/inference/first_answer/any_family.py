@@ -22,6 +22,7 @@ from surrogate_core.inference.intervals.record import Record
 from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty
 from surrogate_core.runtime import InputError, lazy, number
 
+BY_ORDER, _BY_FAMILIES = "the order of the values", "the span of several families"
 _MOST_FAMILIES = 3
 _ENOUGH_FOR_A_TAIL = 40
 """A general tail is fitted to a quarter of the values, but up to half if that gives fewer."""
@@ -51,9 +52,11 @@ class AnyFamily:
         least, most = (0.0, 1.0) if quantity.is_chance else self._possible
         low, high = (least if side == "upper" else low), (most if side == "lower" else high)
         low, high = (min(max(end, least), most) for end in (low, high))
+        if self._record.whole_numbers and quantity.is_value and quantity.kind != "mean":
+            low, estimate, high = np.rint([low, estimate, high]).tolist()
         estimate = min(max(estimate, low), high)
         warnings = self._warnings(quantity, estimate, method)
-        exact = method == _BY_ORDER and not self._dependence
+        exact = method == BY_ORDER and not self._dependence
         fit = self.description
         return Interval(text, estimate, low, high, level, exact, method, fit, warnings, side, False)
 
@@ -62,7 +65,7 @@ class AnyFamily:
     ) -> tuple[_Three, str]:
         low, high = (self._record.end(quantity, miss, end) for end in (0, 1))
         if low is not None and high is not None:
-            return (low, self._record.quantile(1 - quantity.chance), high), _BY_ORDER
+            return (low, self._record.quantile(1 - quantity.chance), high), BY_ORDER
         spans = self._span(quantity, level, side, upper=quantity.chance < 0.5)
         extremes = self._record.ranked(1, 0), self._record.ranked(self._record.whole.n, 1)
         if self._record.is_censored:
@@ -80,7 +83,7 @@ class AnyFamily:
         low = float(special.betaincinv(least, n - least + 1, miss)) if least else 0.0
         high = float(special.betaincinv(most + 1, n - most, 1 - miss)) if most < n else 1.0
         if most > 0 and least < n and (least == most or not self._record.is_censored):
-            return (low, self._counted(quantity, least, most) / n, high), _BY_ORDER
+            return (low, self._counted(quantity, least, most) / n, high), BY_ORDER
         sides, middle = [], self.subject.quantile(0.5)
         for kind, limit in zip(("chance_below", "chance_above"), quantity.limits, strict=True):
             if math.isfinite(limit):
@@ -129,7 +132,8 @@ class AnyFamily:
     def _record(self) -> Record:
         sample = self.subject.sample
         whole = Tail.of(sample, grid_for(sample, self.subject.resolution))
-        return Record(whole, self.subject.are_counts or self.description.family.whole_numbers)
+        family = self.description.family
+        return Record(whole, self.subject.are_counts or family.whole_numbers, family.masses)
 
     @lazy
     def _possible(self) -> tuple[float, float]:
@@ -179,7 +183,7 @@ class AnyFamily:
                     kind = "chance_above" if quantity.kind == "chance_below" else "chance_below"
                     return model(
                         replace(quantity, kind=kind, number=turned(quantity.number)), level, side
-                    )  # type: ignore[arg-type]
+                    )
                 other = {"lower": "upper", "upper": "lower"}.get(side, side)
                 asked = Quantity(quantity.name, "quantile", quantity.chance)
                 high, estimate, low = map(back, model(asked, level, other))
@@ -198,7 +202,7 @@ class AnyFamily:
 
     def _warnings(self, quantity: Quantity, estimate: float, method: str) -> tuple[str, ...]:
         found, n = list(filter(None, [self._dependence])), self._record.whole.n
-        if method == _BY_ORDER or quantity.kind == "mean":
+        if method == BY_ORDER or quantity.kind == "mean":
             return tuple(found)
         chance = estimate if quantity.is_chance else quantity.chance
         rarer = min(chance, 1 - chance)
@@ -209,9 +213,6 @@ class AnyFamily:
                 "tail going on as it began, and no coverage can be promised."
             )
         return (*found, *self._record.contradiction(quantity, estimate))
-
-
-_BY_ORDER, _BY_FAMILIES = "the order of the values", "the span of several families"
 
 
 def _model(evidence: Evidence) -> _Model:

@@ -76,7 +76,7 @@ def departure_from_a_bell(sample: Sample) -> str:
     weight = (kurtosis - 1.5 * skewness**2 * (kurtosis > 0)) / math.sqrt(24 / sample.size)
     if max(abs(lean), abs(weight) * (weight * kurtosis > 0)) < 2:
         return ""
-    degree = "slightly " * (max(abs(skewness), abs(kurtosis)) < _SLIGHT)
+    degree = "slightly " if max(abs(skewness), abs(kurtosis)) < _SLIGHT else ""
     if (weight > 2 * abs(lean) and abs(skewness) < 1) or (abs(lean) < 2 and weight > 0):
         return f"{degree}heavy-tailed"
     if kurtosis < 0 and weight < -abs(lean):

@@ -19,6 +19,8 @@ class Record:
     """All the values."""
     whole_numbers: bool = False
     """Whether a value is the truth itself, and does not stand for its cell."""
+    masses: tuple[float, ...] = ()
+    """Values of which the same holds in any case."""
 
     @property
     def is_censored(self) -> bool:
@@ -26,8 +28,10 @@ class Record:
 
     @lazy
     def _ends(self) -> tuple[Floats, Floats]:
-        exact = self.whole_numbers and not self.whole.intervals
-        return (self.whole.values, self.whole.values) if exact else self.whole.uncut_bounds
+        whole = self.whole
+        exact = (self.whole_numbers | np.isin(whole.values, self.masses)) & (not whole.intervals)
+        low, high = (np.where(exact, whole.values, end) for end in whole.uncut_bounds)
+        return low, high
 
     def ranked(self, rank: float, side: int) -> float:
         """The lower (0) or upper (1) end of the value of that rank, counted from 1 at the least."""

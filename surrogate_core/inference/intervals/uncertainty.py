@@ -362,7 +362,9 @@ class Uncertainty:
         elif quantity.kind in ("quantile", "once_in", "chance_above", "chance_below"):
             found += self._if_rounding_shows(estimate if quantity.is_value else quantity.number)
         if not self._is_counted(quantity, estimate):
-            record = Record(self.chosen.whole, self.fit.family.whole_numbers)
+            record = Record(
+                self.chosen.whole, self.fit.family.whole_numbers, self.fit.family.masses
+            )
             found += record.contradiction(quantity, estimate)
         if quantity.kind == "mean" and math.isinf(estimate):
             found.append("The fitted tail is so heavy that it has no finite mean.")

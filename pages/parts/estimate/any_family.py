@@ -1,0 +1,52 @@
+"""The answer that Estimate leads with, which allows for not knowing the family."""
+
+import streamlit as st
+
+from pages.charts import intervals as charts
+from pages.parts.estimate import words
+from pages.parts.estimate.asking import PERCENTILE, RARE, Ask
+from pages.session import exhibits, identification, jobs
+from pages.session.dataset import Dataset
+from pages.session.text import inert
+from pages.widgets.display import show_text_table
+from pages.widgets.show_chart import show_chart
+from surrogate_core.charts.style import value_title
+from surrogate_core.inference import BY_ORDER, Interval
+from surrogate_core.views import rarities
+
+
+def show_answer(ask: Ask, data: Dataset) -> Interval | None:
+    """None while it is being found."""
+    if (found := identification.first_answer()) is None:
+        return None
+    key = identification.key(), ask.quantity, ask.level, ask.side
+    answer = jobs.computed(
+        "Answering", key, lambda: found.interval(ask.quantity, level=ask.level, side=ask.side)
+    )
+    if answer is None:
+        return None
+    st.markdown(exhibits.said(f"#### {words.headline(ask, answer, data)}", "answer"), anchors=False)
+    basis = "It comes from the order of your values, and holds whatever their distribution."
+    if answer.method != BY_ORDER:
+        basis = (
+            "It allows for not knowing the distribution, by spanning several that suit the data."
+        )
+    told = [words.known_as(ask, data), words.period(ask, answer), basis]
+    st.markdown(exhibits.said(inert(" ".join(filter(None, told)))))
+    for warning in answer.warnings:
+        st.markdown(exhibits.said(inert(warning), "warning"))
+    return answer
+
+
+def show_picture(ask: Ask, answer: Interval, data: Dataset) -> None:
+    if ask.kind in (RARE, PERCENTILE):
+        period = 1 / (ask.share if ask.is_low else 1 - ask.share)
+        points = rarities(data.sample, ask.is_low)
+        show_chart(
+            charts.rarity_chart(points, answer, period, value_title(data), ask.per_year),
+            "Each point is one of your values, by how rare it is. The bar is the answer's range.",
+            "rare-values",
+        )
+    names = ["Any"]
+    text, numbers = words.table(ask, [answer], names), words.numbers([answer], names)
+    show_text_table(text, numbers, "answer", "The answer, with its range")

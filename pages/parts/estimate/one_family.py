@@ -1,0 +1,103 @@
+"""One family's answer, beside those of the others that are not ruled out."""
+
+import streamlit as st
+
+from pages.charts import intervals as charts
+from pages.parts.estimate import answering, asking, estimating, words
+from pages.parts.estimate.asking import Ask
+from pages.session import exhibits
+from pages.session.analysis import Question
+from pages.session.dataset import Dataset
+from pages.session.text import inert
+from pages.widgets.display import show_text_table
+from pages.widgets.show_chart import show_chart
+from pages.wording import sentences
+from surrogate_core.charts.style import value_title
+from surrogate_core.families import Family
+from surrogate_core.inference import Interval
+
+
+def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> bool:
+    """Whether all of it is there."""
+    caution, answer = st.container(), st.container(key="estimate-answer", gap="xsmall")
+    with answer:
+        lead = answering.answer(asked, family.name, ask)
+    if lead is None:
+        return False
+    answer.markdown(
+        exhibits.said(f"#### {words.headline(ask, lead, data)}", "answer"), anchors=False
+    )
+    described = sentences.value_range(asked.cutoff, asked.settings.xmax, lead.fit.n)
+    condition = f"This assumes that the {family.in_prose} describes {described}."
+    told = (
+        words.known_as(ask, data),
+        words.period(ask, lead),
+        condition,
+        words.reach(ask, lead, data),
+    )
+    answer.markdown(exhibits.said(inert(" ".join(filter(None, told)))))
+    for remark in lead.warnings:
+        if remark not in lead.fit.warnings:
+            answer.markdown(exhibits.said(inert(remark)))
+
+    with caution:
+        verdict = estimating.verdict(asked, family.name)
+        ruled_out = not isinstance(verdict, str | None) and verdict.ruled_out
+        if isinstance(verdict, str):
+            st.info(
+                exhibits.said(
+                    inert(
+                        f"Whether the {family.in_prose} suits these data was not tested. {verdict}"
+                    ),
+                    "warning",
+                )
+            )
+        elif verdict is not None and ruled_out:
+            doubt = (
+                f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)} "
+                "Its answers may be far from the truth, and their ranges do not allow for that."
+            )
+            st.warning(exhibits.said(inert(doubt), "warning"), icon=":material/warning:")
+
+    left, right = st.columns(2)
+    with left:
+        _show_return_levels(asked, ask, lead, data)
+    with right:
+        standing = None if verdict is None else answering.standing_families(asked, family.name)
+        others = None if standing is None else answering.other_answers(asked, standing, ask)
+        answers = [lead, *(others or [])]
+        names = [each.fit.family.title for each in answers]
+        names[0] += " (ruled out)" * ruled_out
+        if others is not None:
+            answer.markdown(exhibits.said(words.disagreement(ask, lead, others, not ruled_out)))
+            is_chance = ask.kind == asking.CHANCE
+            title = "Chance for one value (%)" if is_chance else value_title(data)
+            show_chart(
+                charts.ranges_chart(answers, names, title, 100 if is_chance else 1),
+                f"Each family's answer and {ask.level:.0%} range."
+                + " The data do not choose between them." * (len(answers) - ruled_out > 1),
+                "answers",
+            )
+
+    text, numbers = words.table(ask, answers, names), words.numbers(answers, names)
+    show_text_table(text, numbers, "answers", "Each family's answer, with its range")
+    if lead.fit.warnings:
+        st.caption(exhibits.said("  \n".join(map(inert, lead.fit.warnings)), "note"))
+    return others is not None
+
+
+def _show_return_levels(asked: Question, ask: Ask, lead: Interval, data: Dataset) -> None:
+    """For questions about large values."""
+    if ask.kind == asking.MEAN or ask.way != asking.ABOVE or ask.is_low:
+        return
+    period = 1 / (1 - ask.share) if ask.kind == asking.PERCENTILE else ask.count
+    if ask.kind == asking.CHANCE:
+        period = lead.estimate and 1 / lead.estimate
+    family = lead.fit.family
+    if (view := answering.returns(asked, family.name, period)) is not None:
+        marked = None if ask.kind == asking.LARGEST else period
+        show_chart(
+            charts.return_chart(view, family, value_title(data), ask.per_year, marked),
+            "The rarer a value, the larger. Beyond the points, only the family speaks.",
+            "return-levels",
+        )

@@ -1,0 +1,49 @@
+"""Use this distribution: its figures, random draws, and text for other tools."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from pages.session import state
+from pages.widgets.display import show_text_table
+from pages.widgets.downloads import csv_button
+from pages.wording.take_away import HOW_TO_PASTE, TOOLS, figures_of
+from surrogate_core.fitting import Fit
+
+_DRAWS = 10_000
+
+
+def show_take_away(fits: Sequence[Fit]) -> None:
+    by_name, seed = {fit.family.name: fit for fit in fits}, state.settings().seed
+    with st.container(horizontal=True, gap="medium"):
+        name = next(iter(by_name))
+        if len(fits) > 1:
+            name = st.selectbox(
+                "Distribution",
+                list(by_name),
+                format_func=lambda each: by_name[each].family.title,
+                key="fit.use.family",
+                width=280,
+                help="One of the families that are fitted above.",
+            )
+        label = st.segmented_control(
+            "For",
+            list(TOOLS),
+            default="Excel",
+            required=True,
+            key="fit.use.tool",
+            help="Where you will use it.",
+        )
+    fit, tool = by_name[name], TOOLS[label]
+    figures = pd.DataFrame([figures_of(fit)])
+    show_text_table(figures, figures, "distribution", "The fit's mean, spread and percentiles")
+    st.markdown(f"{HOW_TO_PASTE[tool]} Any cutoff, mass or mixture is built in.")
+    text = fit.as_code(tool)
+    language = {"scipy": "python", "r": "r"}.get(tool)
+    st.code(text, language, height=260 if text.count("\n") > 12 else "content")
+    csv_button(
+        lambda: pd.DataFrame({"draw": fit.distribution.rvs(_DRAWS, seed)}),
+        "random-draws",
+        f"Download {_DRAWS:,} random draws",
+    )
