@@ -47,7 +47,7 @@ def scored(
             value = score(fit, candidate, candidate.xmin == trials.subject.low)
             if math.isfinite(value) and not starts_with_a_stray(fit):
                 row = Row(candidate.family, candidate.xmin, 0, math.nan, fit)
-                found[candidate] = bool(row.acts_as or fit.at_edge), value
+                found[candidate] = bool(row.turned_into or fit.at_edge), value
 
     yield from run_tasks(work, candidates)
     sound = [each for each in candidates if each in found and not found[each][0]]

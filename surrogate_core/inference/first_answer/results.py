@@ -90,13 +90,18 @@ class Row:
         return self.kind.scale_free and not self.kind.whole_numbers
 
     @property
-    def acts_as(self) -> Family | None:
+    def turned_into(self) -> Family | None:
         """Another family that the fit has turned into."""
         if self.fit is None:
             return None
         alias = self.kind.words.better_known_as
         name = alias(self.fit.params) if alias and not self.fit.limit else None
         return FAMILIES[name] if name else self.fit.limit_family
+
+    @property
+    def acts_as(self) -> str | None:
+        """The name of that family."""
+        return self.turned_into.name if self.turned_into else None
 
     @property
     def params(self) -> dict[str, float]:
@@ -221,7 +226,7 @@ class Identification:
         """The first few rows that add something, and the pure power law's wherever it ranks."""
         always = [row for row in self.rows if row.always_shown]
         others = [row for row in self.rows if row.n and not row.always_shown]
-        others = [row for row in others if row is self.best or not row.acts_as]
+        others = [row for row in others if row is self.best or not row.turned_into]
         if not others and self.closest is not None:
             others = [row for row in self.rows if row.kind == self.closest.family]
         kept = {row.family for row in (*always, *others[: _LEADING_ROWS - len(always)])}

@@ -220,7 +220,7 @@ def _in_order(found: Identification, rows: Sequence[Row]) -> tuple[Row, ...]:
     def place(row: Row) -> tuple[int, bool, float, float]:
         if not row.n:
             return 0, row.kind != (best and best.kind), math.inf, row.ks if row.fit else math.inf
-        return -row.n, bool(row.acts_as), scores.get((row.kind, row.xmin), math.inf), row.bic
+        return -row.n, bool(row.turned_into), scores.get((row.kind, row.xmin), math.inf), row.bic
 
     best = found.described
     if best is None:

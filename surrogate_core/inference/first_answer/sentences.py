@@ -125,8 +125,8 @@ def _what(subject: Subject, row: Row, fit: Fit) -> str:
         noun = f"{'an' if name[0] in 'aeiou' else 'a'} {name}"
         noun += " distribution" * (plain and " for " not in name)
         looks = f"look like draws from {noun}" if row.n else f"roughly follow {noun}"
-    if row.acts_as:
-        looks += f", acting as the {row.acts_as.in_prose}"
+    if row.turned_into:
+        looks += f", acting as the {row.turned_into.in_prose}"
     return f"{who} {looks}{_cuts(subject, row, rest)} ({centre_and_spread(rest)})"
 
 

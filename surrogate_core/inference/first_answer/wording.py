@@ -39,7 +39,7 @@ def row_extent(row: Row, total: int) -> str:
 
 
 def row_reservation(row: Row) -> str:
-    doubts = [f"acts as the {row.acts_as.in_prose}"] if row.n and row.acts_as else []
+    doubts = [f"acts as the {row.turned_into.in_prose}"] if row.n and row.turned_into else []
     if row.caution:
         narrow = row.is_power_law and row.decades < 1
         doubts.append(f"means little: {row.caution if narrow else 'few values'}")

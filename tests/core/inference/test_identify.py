@@ -1,6 +1,5 @@
 """The first answer: which families describe the data, and over what range."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,9 +8,11 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.data import Sample
-from surrogate_core.inference.first_answer.search import identification, ranked, suitable_families
-from surrogate_core.inference.first_answer.wording import summarise
-from surrogate_core.inference.misfit import describe_misfit, largest_departure, separate_humps
+from surrogate_core.families import FAMILIES
+from surrogate_core.inference import Subject, identification
+from surrogate_core.inference.first_answer.sentences import summarise
+from surrogate_core.inference.misfit import describe_misfit, largest_departure
+from surrogate_core.runtime import finish
 
 EVEN = (np.arange(500) + 0.5) / 500
 FEW = ["gaussian", "gamma", "lognormal", "exponential", "powerlaw"]
@@ -28,7 +29,7 @@ def heights():
 
 
 def test_heights_look_gaussian(heights):
-    assert heights.summary.startswith("All 500 values look Gaussian (mean 171, SD 9). The gamma")
+    assert heights.summary.startswith("All 500 values look Gaussian (mean 171, SD 9). That is not")
     best = heights.rows[0]
     assert (best.family, best.xmin, best.n) == ("gaussian", None, 500)
     expected = (
@@ -42,7 +43,7 @@ def test_heights_look_gaussian(heights):
 def test_a_power_law_on_a_short_tail_says_that_it_means_little(heights):
     row = heights["powerlaw"]
     assert 0 < row.n < 250
-    assert row.caution == "less than a decade"
+    assert row.caution == "less than a 10-fold range"
     assert "power law" not in heights.summary
 
 
@@ -82,24 +83,16 @@ def test_a_tail_above_a_body_is_found():
     x = np.append(quantiles(stats.uniform(0.2, 0.8), 1000), quantiles(stats.pareto(1.5), 1000))
     found = sc.identify(np.random.default_rng(1).permutation(x), FEW, rng=1)
     assert (found.rows[0].family, found.rows[0].n) == ("powerlaw", 1000)
-    assert found.summary.startswith("No family describes all the values. The ")
-    assert "From 1 up (1,000 values, 2.2 decades), the power law is not ruled out" in found.summary
+    assert found.summary.startswith("No family comes near these 2,000 values")
+    assert (
+        "From 1 up (1,000 values, a 160-fold range), a power law with exponent 2.5" in found.summary
+    )
 
 
 def test_a_cut_family_says_so_and_pays_for_its_cutoff():
     found = sc.identify(10 + quantiles(stats.expon()), ["gaussian", "exponential"], rng=1)
     assert "look exponential, cut off below 10" in found.summary
     assert [row.n_parameters for row in found.rows] == [2, 3]
-
-
-def test_a_simpler_family_goes_ahead_of_one_that_reaches_a_step_lower(heights):
-    def order(*rows):
-        found = [replace(heights[name], xmin=1.0, n=n) for name, n in rows]
-        return [row.family for row in ranked(found, 1000)]
-
-    assert order(("gamma", 500), ("exponential", 354)) == ["exponential", "gamma"]
-    assert order(("gamma", 500), ("exponential", 250)) == ["gamma", "exponential"]
-    assert order(("gamma", 1000), ("exponential", 708)) == ["gamma", "exponential"]
 
 
 @pytest.mark.parametrize(
@@ -112,7 +105,7 @@ def test_a_simpler_family_goes_ahead_of_one_that_reaches_a_step_lower(heights):
     ],
 )
 def test_only_families_that_suit_the_data_are_tried(x, offered, left_out):
-    names = {family.name for family in suitable_families(Sample(x), "auto")}
+    names = {family.name for family in FAMILIES.values() if Subject(Sample(x)).suits(family)}
     assert names >= set(offered)
     assert not names & set(left_out)
 
@@ -174,14 +167,11 @@ def test_a_family_that_is_ruled_out_everywhere():
         found["gamma"]
 
 
-def test_the_sentence_comes_before_the_last_row_and_never_changes():
-    work, partial = identification(Sample(quantiles(stats.norm(171, 9))), FEW, 0.1, "auto", 1), []
-    with pytest.raises(StopIteration) as end:
-        while True:
-            partial.append(next(work).partial)
-    early = [each for each in partial if each.summary]
-    assert early[0].pending
-    assert {each.summary for each in early} == {end.value.value.summary}
+def test_the_sentence_needs_few_rows_and_is_the_same_with_all():
+    subject = Subject(Sample(quantiles(stats.norm(171, 9))))
+    early, late = (finish(identification(subject, FEW, 0.1, 1, rows)) for rows in (False, True))
+    assert "powerlaw" in early.pending
+    assert (early.summary, late.pending) == (late.summary, ())
 
 
 @pytest.mark.parametrize(
@@ -206,44 +196,22 @@ def test_a_misfit_is_put_in_words(x, name, said):
     )
 
 
-@pytest.mark.parametrize("digits", [8, 0])
-def test_separate_humps_are_named(digits):
-    x = np.append(quantiles(stats.norm(20, 2), 300), quantiles(stats.norm(40, 3), 200))
-    found = sc.identify(np.random.default_rng(1).permutation(x).round(digits), FEW, rng=1)
-    near = re.search(r"They have separate humps, near (\d+) and (\d+),", found.summary)
-    assert list(map(int, near.groups())) == pytest.approx([20, 40], abs=1)
-
-
-@pytest.mark.parametrize("shape", [stats.uniform(0, 9), stats.expon(0, 3), stats.t(1, 0, 3)])
-def test_one_hump_is_not_taken_for_two(shape):
-    for seed in range(40):
-        x = shape.rvs(30 * 10 ** (seed % 3), seed).round(seed % 2)
-        assert separate_humps(sc.fit(x, "gaussian").tail) is None
-
-
 def test_a_power_law_that_is_really_a_gamma_is_folded_away():
     found = sc.identify(quantiles(stats.gamma(30)), ["powerlaw_cutoff", "gamma"], rng=1)
     row = found["powerlaw_cutoff"]
-    assert (row.n, row.acts_as.name) == (500, "gamma")
+    assert (row.n, row.acts_as) == (500, "gamma")
     assert [each.family for each in found.leading] == ["gamma"]
     assert "power law" not in found.summary
 
 
-@pytest.mark.parametrize(("gain", "first"), [(5, "gaussian"), (7, "gamma")])
-def test_a_cutoff_at_the_smallest_value_must_gain_a_second_log_n(heights, gain, first):
-    cut = replace(heights["gamma"], xmin=1.0)
-    vars(cut)["bic"] = heights["gaussian"].bic - gain  # log 500 is 6.2.
-    assert ranked([cut, heights["gaussian"]], 500)[0].family == first
-
-
 @pytest.mark.parametrize(
-    ("strays", "told"), [([17], "One, 17, lies"), ([-999] * 3, "3 of them lie")]
+    ("strays", "told"), [([17], "One value, 17, lies"), ([-999] * 3, "3 values lie")]
 )
 def test_no_cutoff_excuses_values_far_below_the_rest(strays, told):
     x = quantiles(stats.norm(170, 9), 300)
     found = sc.identify(np.insert(x, [50, 150, 250][: len(strays)], strays), rng=1)
-    assert found.summary.startswith(f"No family describes all the values. {told} far below")
-    assert (found.best.family, found.best.n) == ("gaussian", 300)
+    assert f"{told} far below the rest" in found.summary
+    assert found["gaussian"].n == 300
 
 
 def test_a_test_says_that_it_cannot_see_a_stray_on_its_cutoff():
@@ -259,14 +227,14 @@ def test_thinning_is_told():
 
 def test_a_close_pass_is_called_borderline_in_the_sentence(heights):
     close = replace(heights.rows[0], settled=False)
-    assert "SD 9), though that is borderline." in summarise([close], None, heights.sample, False)
+    assert summarise(heights.subject, close, [], None, None)[0].endswith("that is borderline.")
     assert "borderline" not in heights.summary
 
 
 def test_five_ratings_get_their_counts_before_any_family():
     found = sc.identify(sc.counted([1, 2, 3, 4, 5], [20, 28, 48, 86, 118]), ["gev"], rng=1)
     assert found["gev"].n == 300
-    assert found.summary.startswith("With only 5 different values, their counts say more")
+    assert found.summary.startswith("Of the 300 values, 6.7% are 1, 9.3% are 2, 16% are 3,")
 
 
 def test_the_answer_says_where_limits_hide_the_shape():

@@ -1,0 +1,144 @@
+"""The description of all the values: which fit is named, and what is said of it."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import surrogate_core as sc
+from surrogate_core.data import Sample, find_shift
+from surrogate_core.inference import Subject, identification
+from surrogate_core.inference.first_answer.shape import has_heavy_tail, two_humps
+from surrogate_core.runtime import finish
+from tests.core.inference.test_identify import quantiles
+
+
+def described(x, treat_as=None, bounds=None):
+    subject = Subject.of(Sample(x), "auto", treat_as, bounds)
+    return finish(identification(subject, None, 0.1, 1, every_row=False))
+
+
+def shuffled(*parts):
+    return np.random.default_rng(1).permutation(np.concatenate(parts))
+
+
+@pytest.mark.parametrize("digits", [8, 0])
+def test_two_humps_are_named_with_their_shares(digits):
+    x = shuffled(quantiles(stats.norm(20, 2), 300), quantiles(stats.norm(40, 3), 200))
+    found = described(x.round(digits))
+    near = re.search(r"two humps, near (\S+) and (\S+) \(60% and 40%", found.summary)
+    assert list(map(float, near.groups())) == pytest.approx([20, 40], abs=0.5)
+    assert found.description.family == sc.mixture("gaussian", "gaussian")
+    assert found.best.family == found.description.family.name
+    assert found.gaussian.startswith("No: they have two humps")
+
+
+@pytest.mark.parametrize("shape", [stats.uniform(0, 9), stats.expon(0, 3), stats.t(3, 0, 3)])
+def test_a_mixture_fitted_to_one_hump_seldom_has_two(shape):
+    fits = [sc.fit(shape.rvs(300, seed), "mixture(gaussian, gaussian)") for seed in range(30)]
+    assert sum(two_humps(fit) is not None for fit in fits) <= 2
+
+
+@pytest.mark.parametrize("digits", [8, 1])
+def test_zeros_get_their_share_and_the_rest_a_family(digits):
+    found = described(
+        shuffled(np.zeros(200), quantiles(stats.gamma(4, scale=3), 300)).round(digits)
+    )
+    assert found.summary.startswith("Of the 500 values, 40% are 0, and the rest look like draws")
+    assert found.description.family.name == "with_mass(gamma, 0)"
+    assert not found.warnings
+
+
+def test_one_exact_zero_does_not_win_a_mass_by_the_choice_of_units():
+    x = np.append(quantiles(stats.expon(), 200), 0.0)
+    assert {described(x * unit).description.family.name for unit in (1e-6, 1e6)} == {"exponential"}
+
+
+@pytest.mark.parametrize(
+    ("truth", "treat_as", "bounds", "name"),
+    [
+        (stats.betabinom(12, 3, 4), None, (0, 12), "beta_binomial(trials=12)"),
+        (stats.binom(12, 0.4), "counts", (None, 12), "binomial(trials=12)"),
+        (stats.beta(2, 3, scale=100), None, (0, 100), "stretched(beta, 0, 100)"),
+        (stats.genextreme(-0.3, 100, 20), "maxima", None, "gev"),
+        (stats.gumbel_l(-10, 5), "minima", None, "mirrored(gumbel)"),
+        (stats.weibull_min(3.6, scale=50), "lifetimes", None, "weibull"),
+        (stats.poisson(30), "counts", None, "poisson"),
+        (stats.poisson(9), "measurements", None, None),
+    ],
+)
+def test_what_the_values_are_said_to_be_decides(truth, treat_as, bounds, name):
+    family = described(quantiles(truth, 300), treat_as, bounds).description.family
+    assert family.name == name if name else not family.whole_numbers
+
+
+@pytest.mark.parametrize(
+    ("said", "message"),
+    [
+        ({"bounds": (0, 5)}, "1 of the values lies above the upper bound, 5"),
+        ({"bounds": (9, 0)}, "must be below"),
+        ({"bounds": 5}, "a lower and an upper"),
+        ({"treat_as": "counts"}, "whole numbers"),
+        ({"treat_as": "heights"}, "treat_as"),
+    ],
+)
+def test_what_cannot_be_so_is_refused(said, message):
+    with pytest.raises(sc.InputError, match=message):
+        sc.identify([0.5, 1, 2, 3, 6], **said)
+
+
+@pytest.mark.parametrize(("n", "cut"), [(30, False), (2000, True)])
+def test_a_start_at_the_smallest_value_needs_overwhelming_evidence(n, cut):
+    x = quantiles(stats.expon(60, 70), n)
+    assert (described(x).description.xmin is not None) == cut
+
+
+def test_only_a_heavy_tail_gets_a_word_on_power_laws():
+    assert "power law with exponent" in described(quantiles(stats.fisk(1.5), 1000)).summary
+    for light in (stats.expon(), stats.gamma(2), stats.norm(), stats.weibull_min(1.2)):
+        assert not any(has_heavy_tail(Sample(light.rvs(1000, seed))) for seed in range(20))
+
+
+@pytest.mark.parametrize(
+    ("truth", "answer"),
+    [
+        (stats.norm(5), "Not ruled out."),
+        (stats.lognorm(0.6), "No: they are skewed to the right. Their logarithms look Gaussian."),
+        (stats.t(3), "No: they are heavy-tailed."),
+    ],
+)
+def test_is_it_gaussian(truth, answer):
+    assert described(quantiles(truth)).gaussian == answer
+
+
+def test_when_nothing_comes_near_there_are_percentiles():
+    x = shuffled(*(quantiles(stats.norm(centre, 0.3), 100) for centre in (10, 20, 30, 40, 50)))
+    assert re.match(r"No family comes near .* Their median is 30, and 90%", described(x).summary)
+
+
+@pytest.mark.parametrize("x", [[30, 2, 7, 1, 4], [0, 0, 1, 0, 1] * 9, [1, 2, 3], [0, 0, 0, 5, 9]])
+def test_very_few_values_get_an_answer(x):
+    assert sc.identify(x, rng=1).summary.endswith(".")
+
+
+def test_a_step_is_found_and_thinning_is_not_advised():
+    x = quantiles(stats.norm(), 200) + 2 * (np.arange(200) < 60)
+    found = described(x)
+    assert (found.shift.row, found.shift.trend) == (pytest.approx(60, abs=2), False)
+    assert "the level falls after row" in found.summary
+    assert not found.warnings
+    told = " ".join(sc.surrogate_test(x, "gaussian", None, rng=1).warnings)
+    assert "level falls" in told
+    assert "thin" not in told
+
+
+def test_a_trend_is_told_from_a_step():
+    assert find_shift(Sample(quantiles(stats.norm(), 400) + np.linspace(0, 3, 400))).trend
+
+
+def test_independent_values_and_true_series_have_no_shift():
+    rng = np.random.default_rng(1)
+    assert sum(find_shift(Sample(rng.normal(size=100))) is not None for _ in range(400)) <= 10
+    series = (np.convolve(rng.normal(size=500), np.ones(8), "valid") for _ in range(30))
+    assert not any(find_shift(Sample(x)) for x in series)
