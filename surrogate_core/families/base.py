@@ -161,7 +161,7 @@ class Family(ABC):
     def around_middle(self, *theta: Any) -> Floats:
         """Values that cover a member's bulk, if `middle_and_spread` knows where that is."""
         middle, spread = self.middle_and_spread(*theta)
-        steps = spread * np.linspace(-8, 8, 65)
+        steps = spread * np.linspace(-8, 8, 161)
         marks = middle * np.exp(steps / middle) if self.support == (0, math.inf) else middle + steps
         return np.asarray(marks[np.isfinite(marks)])
 

@@ -1,6 +1,7 @@
 """The maximum-likelihood fit of a family to a tail."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -213,11 +214,18 @@ def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
 
 
 def _best_member(family: Family, tail: Tail, start: list[float] | None) -> Fit:
-    try:
+    """Where the likelihood has no peak, the family's stand-ins may do better than a search."""
+    if tail.grid or not (stand_ins := family.stand_ins(tail.values)):
         return _as_fit(optimum(family, tail, start), family, tail)
-    except InputError:
-        if tail.grid or not (stand_ins := family.stand_ins(tail.values)):
-            raise
+    fits = []
+    with suppress(InputError):
+        fits.append(_as_fit(optimum(family, tail, start), family, tail))
+    if not (fits and fits[0].is_interior):
+        fits.append(_with_stand_ins(family, tail, stand_ins))
+    return max(fits, key=lambda fit: fit.log_likelihood)
+
+
+def _with_stand_ins(family: Family, tail: Tail, stand_ins: Mapping[str, float]) -> Fit:
     found = optimum(family.knowing(**stand_ins), tail)
     found = replace(found, distribution=replace(found.distribution, family=family))
     note = (

@@ -132,7 +132,7 @@ class OfTheRest(Reference):
     held: Held
 
     def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
-        rest = tallies.without(self.held.points, self.held.counts)
+        rest = tallies.without(self.held.points, self.held.counts, self.held.bins[0] >= 0)
         return self.inner.compare(rest, self.tail, np.full(xmins.size, self.tail.xmin))
 
 

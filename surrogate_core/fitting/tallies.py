@@ -81,11 +81,11 @@ class Tallies:
             rows = replace(rows, low=self.intervals.low[row], high=self.intervals.high[row])
         return replace(like, values=self.values[row], intervals=rows).with_counts(self.counts[row])
 
-    def without(self, points: Floats, times: Floats) -> "Tallies":
-        """With each point taken out of every row so many times. Censored values stay."""
+    def without(self, points: Floats, times: Floats, binned: bool) -> "Tallies":
+        """With each point, or bin, taken out of every row so many times. Censored values stay."""
         counts = self.counts * (np.arange(self.counts.shape[1]) < self.ends[:, None])
         rows = self.intervals
-        closed = True if rows is None else np.isfinite(rows.low + rows.high)
+        closed = True if rows is None or binned else rows.is_point
         for point, most in zip(points.tolist(), times.tolist(), strict=True):
             there = counts * ((self.values == point) & closed)
             counts = counts - np.clip(most - (np.cumsum(there, axis=1) - there), 0, there)

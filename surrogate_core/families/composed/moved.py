@@ -185,7 +185,7 @@ class Shifted(Moved):
 
     def stand_ins(self, x: Floats) -> Mapping[str, float]:
         """The smallest value is about as far above the threshold as the next is above it."""
-        return {"threshold": float(x[0] - (x[1] - x[0]) / 2)}
+        return {} if "threshold" in self.known else {"threshold": float(x[0] - (x[1] - x[0]) / 2)}
 
 
 _FAR_FROM_THRESHOLD: dict[str, tuple[Family, dict[str, int]]] = {

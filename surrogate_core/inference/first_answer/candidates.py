@@ -242,6 +242,8 @@ def _is_everyday(candidate: Candidate, subject: Subject) -> bool:
 def _cut_at_smallest(subject: Subject, found: Sequence[Candidate], every: bool) -> list[Candidate]:
     """Only for values that begin abruptly: the lowest twentieth lie about as close as the next."""
     least, first, second = (subject.quantile(share) for share in (0, 0.05, 0.1))
+    if subject.sample.intervals:
+        least = float(subject.sample.bounds[0].min())
     from_one = subject.are_counts and least == 1
     if not (every or from_one or first - least <= 2 * (second - first)):
         return []

@@ -45,7 +45,8 @@ def scored(
         with suppress(InputError):
             fit = trials.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
             value = score(fit, candidate, candidate.xmin == trials.subject.low)
-            if math.isfinite(value) and not starts_with_a_stray(fit):
+            of_all = fit.n == trials.subject.sample.size
+            if of_all and math.isfinite(value) and not starts_with_a_stray(fit):
                 row = Row(candidate.family, candidate.xmin, 0, math.nan, fit)
                 found[candidate] = bool(row.turned_into or fit.at_edge), value
 

@@ -134,7 +134,8 @@ def test_recorded_data_are_fitted_and_tested(name, how):
     first, top = family.parameters[0], np.quantile(x[x != 1], 0.9)
     data = x.round(2)
     if how == "censored":
-        data = stats.CensoredData.right_censored(np.minimum(x, top), x > top)
+        hidden = (x > top) & (x != 1)
+        data = stats.CensoredData.right_censored(np.where(hidden, top, x), hidden)
     elif how != "rounded":
         edges = np.unique([*np.quantile(x, np.linspace(0.03, 0.97, 25)), *family.masses])
         edges = np.union1d(edges, [1e-9, 1 - 1e-9][: len(family.masses)])
@@ -143,8 +144,6 @@ def test_recorded_data_are_fitted_and_tested(name, how):
         chances = -np.diff(np.append(1, member.sf(np.nextafter(edges[1:], -np.inf))))
         n = 1500 if how == "binned" else 10**6
         data = sc.binned(edges, np.random.default_rng(1).multinomial(n, chances / chances.sum()))
-    if how == "censored" and len(family.masses) == 2:
-        return pytest.skip("the limit hides the upper mass")
     found = sc.interval(data, name, None, first, level=0.999)
     assert found.low <= family.example_params[first] <= found.high
     assert sc.surrogate_test(data, name, None, "zhang_a", n_surrogates=199, rng=1).pvalue > 0.005

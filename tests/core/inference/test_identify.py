@@ -83,7 +83,8 @@ def test_a_tail_above_a_body_is_found():
     x = np.append(quantiles(stats.uniform(0.2, 0.8), 1000), quantiles(stats.pareto(1.5), 1000))
     found = sc.identify(np.random.default_rng(1).permutation(x), FEW, rng=1)
     assert (found.rows[0].family, found.rows[0].n) == ("powerlaw", 1000)
-    assert found.summary.startswith("No family comes near these 2,000 values")
+    assert found.closest is found.description
+    assert "That is ruled out, and it is up to" in found.summary
     assert (
         "From 1 up (1,000 values, a 160-fold range), a power law with exponent 2.5" in found.summary
     )
