@@ -77,5 +77,6 @@ def method(found: Identification) -> str:
         f"To find its range, each of {len(found.rows)} families was fitted by maximum likelihood "
         "and tested on all N values, and then on the largest N/√2, N/2 and so on, until it was "
         f"not ruled out at a level of {found.alpha:g}. Each test ranked Zhang's Z_A among "
-        "constrained surrogates (Moore and Altmann), and stopped once its verdict was plain."
+        "constrained surrogates (Moore and Altmann), or typical ones for an irregular fit and "
+        "where they are quicker for counts, and stopped once its verdict was plain."
     )

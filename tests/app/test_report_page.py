@@ -115,6 +115,7 @@ def test_each_setting_shows_in_the_report(reported):
     found = reported(COUNTS, n_surrogates=99)
     changes = UNUSUAL | {"resolution": 0, "xmin_family": "gaussian", "min_tail": 9, "alpha": 0.2}
     changes |= {"low_limit": 1, "high_limit": 9, "bin_edges": [1, 2], "thin": 3}
+    changes |= {"treat_as": "counts", "low_bound": 0, "high_bound": 5000}
     changes |= {"families": ["weibull"], "formulas": [FORMULA]}
     assert set(changes) == set(Settings().as_dict())
     for name, value in changes.items():
@@ -133,6 +134,26 @@ def test_the_methods_paragraph_follows_the_settings(reported):
     assert "repeated on each surrogate" in searched and "treated as exact" in searched
     assert "repeated" not in typed and "rounded to whole numbers" in typed
     assert "xmax = 900" in typed and "500 transitions" in typed
+
+
+def test_the_methods_paragraph_names_the_surrogates_that_were_drawn(reported, monkeypatch):
+    asked = _QUICK | {"families": ["lognormal", "weibull"]}
+    monkeypatch.setattr("surrogate_core.inference.schemes.general_chain", lambda *_: None)
+    told = methods.paragraph(reported(EXACT, **asked))
+    assert "tested the lognormal against 39 constrained" in told
+    assert "tested the Weibull against 39 typical" in told and "too irregular" in told
+    known = [["exponential", name, 1.0] for name in FAMILIES["exponential"].parameters]
+    told = methods.paragraph(reported(EXACT, **asked | {"families": ["exponential"]}, known=known))
+    assert "no parameter was fitted" in told and "constrained" not in told
+
+
+def test_the_methods_paragraph_says_where_the_cutoff_came_from(reported):
+    data = load_example("penguins")
+    rows = reported(data, **_QUICK).first.rows
+    row = next(row for row in rows if 0 < row.n < data.sample.size)
+    asked = _QUICK | {"families": [row.family]}
+    assert "came from the data" in methods.paragraph(reported(data, **asked | {"xmin": row.xmin}))
+    assert "set by hand" in methods.paragraph(reported(data, **asked | {"xmin": 3333}))
 
 
 def test_the_report_gives_a_family_of_ones_own_in_full(reported):

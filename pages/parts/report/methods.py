@@ -14,7 +14,8 @@ from surrogate_core import __version__
 from surrogate_core.data import RecordingSummary
 from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
-from surrogate_core.inference import direction_of, get_statistic, own_constraint
+from surrogate_core.inference import NullDistributions, direction_of, get_statistic, own_constraint
+from surrogate_core.reading import changes_in
 from surrogate_core.runtime import listed
 
 _SIDES = {"less": "lower tail", "greater": "upper tail", "two-sided": "two-sided"}
@@ -22,6 +23,11 @@ _METHODS = {
     "constrained": "constrained surrogates (Moore and Altmann), which are drawn from the family "
     "given what the data say of its parameters",
     "typical": "typical surrogates, drawn from the fitted distribution and refitted",
+    "stand-in": "typical surrogates, drawn from the fitted distribution and refitted, since the "
+    "fit is too irregular for constrained ones",
+    "given": "draws from the distribution itself, as no parameter was fitted",
+    "table": "multinomial draws of the table's counts from the fit, each refitted, which makes "
+    "the test approximate",
 }
 _LIBRARIES = ("numpy", "scipy", "numba")
 
@@ -29,8 +35,9 @@ _LIBRARIES = ("numpy", "scipy", "numba")
 def paragraph(found: Findings) -> str:
     """Needs at least one fit."""
     said = [
-        *treatments(found.asked.sample, found.asked.settings).values(),
+        *_on_the_values(found),
         *_on_fitting(found),
+        *_on_choosing(found),
         *_on_testing(found),
         f"We used Surrogate Lab {__version__} with seed {found.asked.settings.seed}.",
     ]
@@ -54,6 +61,9 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Upper limit of censoring": given(chosen.high_limit, "none set"),
         "Edges of bins": "; ".join(given(edge, "") for edge in chosen.bin_edges) or "none set",
         "Thinning": f"one value in every {chosen.thin:,}" if chosen.thin else "none",
+        "Values treated as": chosen.treat_as or "not specified",
+        "Known lower bound": given(chosen.low_bound, "none"),
+        "Known upper bound": given(chosen.high_bound, "none"),
         "Cutoff (xmin)": "automatic: " * (chosen.xmin == "auto")
         + given(found.asked.cutoff, "none: all values"),
         "Automatic cutoff chosen under": chosen.family(chosen.xmin_family).title,
@@ -73,6 +83,51 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Python": platform.python_version(),
         "Libraries": ", ".join(f"{name} {version(name)}" for name in _LIBRARIES),
     }
+
+
+def _on_the_values(found: Findings) -> list[str]:
+    briefs = [change.brief for change in changes_in(found.data.notes)]
+    read = [f"In preparing the data: {'; '.join(briefs)}."] * bool(briefs)
+    return [*read, *treatments(found.asked.sample, found.asked.settings).values()]
+
+
+def _on_choosing(found: Findings) -> list[str]:
+    """What was picked by looking at the same values, which a reader must be told."""
+    first, xmin, said = found.first, found.asked.xmin, []
+    if (row := first.described) and row.family in found.asked.settings.families:
+        said.append(
+            f"A comparison of {len(first.ranking)} fits to the same data had favoured the "
+            f"{row.kind.in_prose}, and the p-values do not allow for that choice."
+        )
+    if not isinstance(xmin, float):
+        return said
+    if xmin <= found.asked.sample.tally[0][0]:
+        return [*said, "No value lay below the cutoff."]
+    rows = [row for row in first.rows if row.family in found.asked.settings.families]
+    if passing := [row.kind.in_prose for row in rows if row.n and row.xmin == xmin]:
+        origin = (
+            "The cutoff came from the data: of the cutoffs that leave the largest N/√2, N/2, … "
+            f"values, it was the lowest at which the {listed(passing)} "
+            f"{'were' if len(passing) > 1 else 'was'} not ruled out."
+        )
+    elif any(xmin in (row.xmin, row.first_tested) for row in first.rows):
+        origin = "The cutoff came from the data, in a search for each family's range."
+    else:
+        origin = "The cutoff was set by hand."
+    return [*said, f"{origin} The tests treat it as fixed in advance."]
+
+
+def _kind_drawn(nulls: NullDistributions) -> str:
+    """The key of `_METHODS` for what was drawn, which need not be what was asked for."""
+    fit, scheme = nulls.fit.moving, nulls.scheme
+    if nulls.fit.tail.is_table:
+        return "table"
+    if scheme.method != "constrained":
+        return scheme.method
+    if fit.family.n_fitted == 0:
+        return "given"
+    no_chain = nulls.parents is None and own_constraint(fit, scheme.sampler) is None
+    return "stand-in" if no_chain else "constrained"
 
 
 def _on_fitting(found: Findings) -> list[str]:
@@ -117,19 +172,19 @@ def _on_testing(found: Findings) -> list[str]:
     if not judged:
         return []
     said = []
-    for method in chosen.methods:
-        if tested := [chosen.family(name).in_prose for name, way in judged if way == method]:
-            said.append(
-                f"We tested the {listed(tested)} against {chosen.n_surrogates:,} "
-                f"{_METHODS[method]}."
-            )
     nulls = [verdict.nulls for verdict in judged.values()]
+    drawn = [(chosen.family(name).in_prose, v.nulls) for (name, _), v in judged.items()]
+    for kind, words in _METHODS.items():
+        if tested := list(dict.fromkeys(name for name, each in drawn if _kind_drawn(each) == kind)):
+            said.append(f"We tested the {listed(tested)} against {chosen.n_surrogates:,} {words}.")
+    for name, limit in {name: each.fit.limit_family for name, each in drawn}.items():
+        if limit is not None:
+            said.append(f"The {name} was tested at its limit, the {limit.in_prose}.")
     general: dict[bool, dict[str, None]] = {True: {}, False: {}}
     for each in nulls:
         if each.parents is not None:
-            general[own_constraint(each.fit, chosen.sampler) is None][each.fit.family.in_prose] = (
-                None
-            )
+            by_scores = own_constraint(each.fit.moving, chosen.sampler) is None
+            general[by_scores][each.fit.family.in_prose] = None
     if general[False]:
         steps = f"{chosen.transitions:,}" if chosen.transitions else "N(log₂N + 10)"
         chain = (
@@ -151,17 +206,13 @@ def _on_testing(found: Findings) -> list[str]:
             f"that keeps the sums of the scores at the fit{steps}. This is exact for an "
             "exponential family, and approximate for any other."
         )
-    if any(each.fit.tail.is_table for each in nulls):
-        said.append(
-            "As the table is large, each surrogate was instead a multinomial draw of its counts "
-            "from the fit, and was refitted; the test is approximate."
-        )
-    elif any(each.fit.tail.intervals for each in nulls):
+    listed_out = [each for each in nulls if not each.fit.tail.is_table]
+    if any(each.fit.tail.intervals for each in listed_out):
         said.append(
             "The values were first spread over their intervals by the fit. Each surrogate was "
             "binned or censored like the data, and refitted, which makes the test approximate."
         )
-    elif any(each.fit.tail.grid and not each.fit.family.whole_numbers for each in nulls):
+    elif any(each.fit.tail.grid and not each.fit.family.whole_numbers for each in listed_out):
         said.append("Surrogates were rounded like the data, which makes the test approximate.")
     if any(each.searched for each in nulls):
         said.append(
