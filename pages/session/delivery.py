@@ -4,7 +4,6 @@ import threading
 from contextlib import suppress
 from typing import NoReturn
 
-import streamlit as st
 from streamlit import config, runtime
 
 _LONGEST_WAIT_SECONDS = 5.0
@@ -26,7 +25,14 @@ def wait_for_server() -> None:
         reached.wait(_LONGEST_WAIT_SECONDS)
 
 
+class PageEnded(BaseException):
+    """Caught by the frame. Like Streamlit's own signals, it passes an `except Exception`."""
+
+
 def end_page() -> NoReturn:
-    """End the run here. After a bare `st.stop()`, a timer could discard what has been drawn."""
-    wait_for_server()
-    st.stop()  # noqa: TID251
+    """End the page here, and let the run finish in the ordinary way.
+
+    After `st.stop()` Streamlit keeps the fragments of earlier runs. A progress bar's late timer
+    then draws into a place that is gone, which blanks the page, or reruns the page that was left.
+    """
+    raise PageEnded

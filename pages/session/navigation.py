@@ -1,6 +1,7 @@
 """The menu of pages. Every page begins with `navigation.enter_page()`."""
 
 import runpy
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -49,7 +50,7 @@ def enter_page() -> None:
     """
     if not st.session_state.pop(_INSIDE_FRAME, False):
         runpy.run_path(str(_ROOT / "app.py"))
-        end_page()
+        st.stop()  # noqa: TID251
 
 
 def menu() -> StreamlitPage:
@@ -90,7 +91,8 @@ def run(page: StreamlitPage) -> None:
     if title != page.title:
         jobs.forget_clicks()
     try:
-        page.run()
+        with suppress(delivery.PageEnded):
+            page.run()
     except InputError as error:
         jobs.forget_clicks()
         st.error(inert(str(error)), icon=":material/error:")

@@ -107,8 +107,32 @@ def late():
     navigation.end_page()
 
 
+def replaced():
+    """A slow job's bar gives way to a line of text, while its timer's requests are on their way."""
+    if st.checkbox("Something else"):
+        st.session_state["shown"] = st.session_state.get("shown", 0) + 1
+        st.text(f"Shown {st.session_state['shown']} times")
+        time.sleep(0.5)
+        navigation.end_page()
+    sessions = runtime.get_instance()._session_mgr
+    session = sessions.get_active_session_info(get_script_run_ctx().session_id).session
+    request_rerun = session.request_rerun
+
+    def stalled(request):
+        if request.fragment_id:
+            time.sleep(0.05)
+        else:
+            session.request_rerun = lambda late: time.sleep(0.1) or request_rerun(late)
+            time.sleep(1)
+        request_rerun(request)
+
+    session.request_rerun = stalled
+    jobs.result("Slow", 0, lambda: count(100_000))
+    navigation.end_page()
+
+
 st.set_page_config(layout="wide")
-PAGES = work, chart, seed, busy, late
+PAGES = work, chart, seed, busy, late, replaced
 page = st.navigation([st.Page(page, title=page.__name__) for page in PAGES])
 with sidebar.summary():
     navigation.run(page)

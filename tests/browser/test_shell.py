@@ -102,6 +102,16 @@ def test_a_page_that_ends_early_is_shown_whole_though_a_timer_fires(shell):
     expect(shell.get_by_text("Drawn last")).to_be_visible()
 
 
+def test_the_timer_of_a_bar_that_is_gone_neither_blanks_the_page_nor_undoes_a_click(shell):
+    shell.goto("/replaced")
+    main = shell.get_by_test_id("stMain")
+    expect(main).to_contain_text("Slow: ")
+    shell.get_by_text("Something else").click()
+    shell.wait_for_timeout(4000)  # The late requests are answered within two seconds.
+    expect(main).to_contain_text("Shown 1 times", timeout=20_000)
+    expect(main.get_by_role("progressbar")).to_have_count(0, timeout=5000)
+
+
 def test_a_chart_downloads_as_svg_and_png(shell):
     shell.goto("/chart")
     expect(shell.locator(".scatterlayer .point")).to_have_count(3)
