@@ -9,7 +9,7 @@ from pages.charts.panels import PanelGrid, grid_figure
 from pages.parts.simulation_lab import form
 from pages.parts.simulation_lab.presets import EFFORTS, PRESETS
 from pages.parts.simulation_lab.views import VIEWS, process_title
-from pages.session import jobs, navigation, server, state
+from pages.session import jobs, navigation, server
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
 from pages.wording.sentences import from_cutoff
@@ -47,7 +47,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 st.markdown(f"**{PRESETS[preset].question}**")
 
 plan = form.plan(preset, effort)
-seed, view = state.settings().seed, VIEWS[type(plan)]
+seed, view = form.seed(), VIEWS[type(plan)]
 starts = {process.xmin for process in plan.processes}
 shared = from_cutoff(plan.processes[0].xmin) if len(starts) == 1 else ""
 titles = [process_title(p) + ("" if shared else from_cutoff(p.xmin)) for p in plan.processes]

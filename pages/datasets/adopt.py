@@ -7,6 +7,7 @@ from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.treatment import UNTREATED
+from pages.session.upload import Upload
 from surrogate_core import InputError
 
 _CLASSIC_CHOICES = {
@@ -15,8 +16,11 @@ _CLASSIC_CHOICES = {
 """What an example's own settings build on, whatever the last data's first answer chose."""
 
 
-def adopt(new: Dataset) -> None:
-    """Load data. An example's own settings go with it; other data start from their first answer."""
+def adopt(new: Dataset, upload: Upload | None = None) -> None:
+    """Load data, and the table or text that they are from in place of any other.
+
+    An example's own settings go with it; other data start from their first answer.
+    """
     old = state.loaded_dataset()
     if old is not None and old.example is not None:
         defaults, current = Settings(), state.settings()
@@ -25,12 +29,11 @@ def adopt(new: Dataset) -> None:
             untouched = [name for name, value in brought.items() if getattr(current, name) == value]
             state.update_settings(**{name: getattr(defaults, name) for name in untouched})
     state.set_dataset(new)
-    if table := examples.table_of(new):
-        state.set_upload(table)
+    state.set_upload(upload or examples.table_of(new))
     if new.example is not None and examples.has_own_settings(new.example):
         state.set_dataset(
             new,
             state.settings().changed(_CLASSIC_CHOICES | examples.suggested_settings(new.example)),
         )
-    elif old is None or old.example is not None or old.sample.digest != new.sample.digest:
+    elif old is not None and old.example is not None:
         state.await_first_answer(True)

@@ -4,7 +4,7 @@ A draft replaces the loaded data only once it gives values, so a bad file or cho
 """
 
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
@@ -16,6 +16,7 @@ from pages.session.dataset import Dataset
 from pages.session.upload import Upload
 from surrogate_core import InputError
 from surrogate_core.reading import (
+    DEGREES,
     ReadOptions,
     Recipe,
     Selection,
@@ -32,16 +33,9 @@ _PENDING = "data.pending"
 _LOADED = "data.loaded"
 _READ_OPTIONS = {option.name for option in fields(ReadOptions)}
 _KEEP_THE_COLUMNS = {"decimal", "skip_ragged", "suffixes", "clock"}
-_ANSWERS_FOR_ONE_COLUMN: dict[str, Any] = {
-    "suffixes": None,
-    "clock": None,
-    "drop_unreadable": False,
-    "upper": None,
-    "edge": None,
-    "boundary": None,
-    "flag": None,
-    "missing_codes": (),
-}
+_OF_THE_TABLE = {"column", "keep_totals", "row_filter", "day_first", "intervals"}
+"""Every other field of `Recipe` belongs to one column, as do the units and the options below."""
+_OPTIONS_OF_A_COLUMN = ("suffixes", "clock")
 
 
 @dataclass(frozen=True)
@@ -53,6 +47,8 @@ class Draft:
     recipe: Recipe = field(default_factory=Recipe)
     units: str = ""
     token: uuid.UUID = field(default_factory=uuid.uuid4)
+    others: Mapping[str, "Draft"] = field(default_factory=dict, repr=False)
+    """How each column that was looked at before was left."""
 
 
 @dataclass(frozen=True)
@@ -77,18 +73,39 @@ def discard() -> None:
 def change(draft: Draft, **changes: Any) -> None:
     """Try the draft with other units, or other fields of `ReadOptions` or `Recipe`."""
     last = loaded()
-    shown = last.selection.column if last and last.selection and last.draft is draft else None
-    if changes.keys() & {"sheet", "member"} or changes.get("column", shown) != shown:
-        changes = _ANSWERS_FOR_ONE_COLUMN | changes
+    selection = last.selection if last and last.draft is draft else None
+    shown = selection.column if selection else draft.recipe.column
+    if changes.get("column", shown) != shown:
+        draft = _turned_to(draft, shown, changes["column"])
     options = {name: value for name, value in changes.items() if name in _READ_OPTIONS}
     steps = {name: value for name, value in changes.items() if name not in {*options, "units"}}
-    recipe = Recipe() if options.keys() - _KEEP_THE_COLUMNS else draft.recipe
+    if options.keys() & {"sheet", "member"}:
+        draft = _turned_to(replace(draft, others={}), None, None)
+    if options.keys() - _KEEP_THE_COLUMNS:
+        draft = replace(draft, recipe=Recipe(), others={})
     st.session_state[_PENDING] = replace(
         draft,
         example=None,
         options=replace(ReadOptions() if "member" in options else draft.options, **options),
-        recipe=replace(recipe, **steps),
+        recipe=replace(draft.recipe, **steps),
         units=changes.get("units", draft.units),
+    )
+
+
+def _turned_to(draft: Draft, shown: str | int | None, column: str | None) -> Draft:
+    """Put one column's choices away, and take out those of another."""
+    others = dict(draft.others)
+    if isinstance(shown, str) and draft.recipe.transform not in DEGREES:
+        others[shown] = replace(draft, recipe=replace(draft.recipe, column=shown), others={})
+    own = others.pop(column or "", Draft(draft.name, draft.data))
+    return replace(
+        draft,
+        options=replace(
+            draft.options, **{name: getattr(own.options, name) for name in _OPTIONS_OF_A_COLUMN}
+        ),
+        recipe=replace(own.recipe, **{name: getattr(draft.recipe, name) for name in _OF_THE_TABLE}),
+        units=own.units,
+        others=others,
     )
 
 
@@ -116,12 +133,12 @@ def advance() -> Reading | None:
         return Reading(draft, table, error=selection)
 
     dataset = _dataset(draft, table, selection)
-    adopt(dataset)
     upload = state.upload()
     if not (isinstance(upload, Upload) and upload.content is table):
         upload = Upload(draft.name, table)
     chosen = Recipe() if draft.recipe.transform else replace(draft.recipe, column=selection.column)
-    state.set_upload(replace(upload, chosen=chosen))
+    others = {name: own.recipe for name, own in draft.others.items() if not own.recipe.transform}
+    adopt(dataset, replace(upload, chosen=chosen, others=others))
     st.session_state[_LOADED] = Reading(draft, table, selection, dataset=dataset)
     discard()
     return None
@@ -161,4 +178,6 @@ def _dataset(draft: Draft, table: Table, selection: Selection) -> Dataset:
     column, notes = described(table, draft.recipe, selection)
     units = draft.units.strip() or selection.units
     about = draft.name, column, units, draft.example, tuple(notes)
-    return Dataset(selection.sample, *about, cautions=selection.cautions)
+    part = table.found.member, table.found.sheet
+    origin = draft.token, part, selection.column, draft.recipe.transform
+    return Dataset(selection.sample, *about, cautions=selection.cautions, origin=origin)

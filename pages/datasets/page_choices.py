@@ -65,7 +65,7 @@ _CHECKS: dict[str, _Check] = {
     r"many\.(table|words)\.(xmin|xmax)": _real(),
     r"many\.(table|words)\.exact\..+": _switch,
     r"lab\.(preset|effort|row|column)s?": _text,
-    r"lab\.resets": _whole(0),
+    r"lab\.(resets|seed)": _whole(0),
     rf"{_LAB}\.(processes|nulls|statistics)": _texts,
     rf"{_LAB}\.(statistic|direction|sampler|cut|[^.]+\.(sizes|transitions))": _text,
     rf"{_LAB}\.[^.]+\.repeats": _whole(2, 100_000),

@@ -195,18 +195,16 @@ def question() -> Question | None:
 
 
 def possible_defaults() -> Settings:
-    """The settings, after the default statistics have lost any that the values cannot have."""
+    """The settings, with just those of the default statistics that the values can have now."""
     chosen, data, xmin = state.settings(), state.dataset(), state.cutoff()
     unknown = chosen.xmin == "auto" and xmin is None
-    if data is None or unknown or chosen.statistics != Settings.statistics:
+    if data is None or unknown or state.wanted_statistics() != Settings.statistics:
         return chosen
     least = data.sample.tally[0][0] if xmin is None else xmin
     edge = Tail(np.array([least]), np.ones(1), least, np.inf, None)
-    possible = tuple(name for name in chosen.statistics if not get_statistic(name).obstacle(edge))
+    possible = tuple(name for name in Settings.statistics if not get_statistic(name).obstacle(edge))
     zero_is_absent = least == 0 and 0 not in data.sample.tally[0]
-    if possible == chosen.statistics or zero_is_absent:
-        return chosen
-    return state.update_settings(statistics=possible)
+    return state.narrow_statistics(Settings.statistics if zero_is_absent else possible)
 
 
 def family_fit(name: str) -> Fit | None:

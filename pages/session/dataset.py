@@ -1,5 +1,6 @@
 """The data under analysis, with what is needed to name them on screen."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from surrogate_core.data import Sample
@@ -20,6 +21,8 @@ class Dataset:
     """The data as they were loaded, if the settings' limits, bins or thinning changed them."""
     cautions: tuple[str, ...] = ()
     """Those of the notes that could change the answer."""
+    origin: Hashable = None
+    """Stands for the column of a file that they came from, whichever of its rows were taken."""
 
     @property
     def as_loaded(self) -> Sample:

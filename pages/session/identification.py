@@ -74,6 +74,6 @@ def _start_from(found: Identification) -> None:
     if row is not None and not row.n:
         row = replace(row, first_tested=row.xmin)
     if row is not None:
-        state.update_settings(**settings_for(found, row))
+        state.take_suggestions(settings_for(found, row))
         st.rerun()  # Controls that show the old settings may be on the page already.
     state.await_first_answer(False)

@@ -1,6 +1,6 @@
 """What one visitor has loaded and chosen. Call these from a page or a callback, never a job."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
@@ -10,10 +10,10 @@ import streamlit as st
 
 from pages.session import delivery
 from pages.session.dataset import Dataset
+from pages.session.owners import OF_THE_FIT, OF_THE_VALUES, Standing, for_values
 from pages.session.settings import Settings
-from pages.session.treatment import UNSAID, UNTREATED, subject_of, treated, treatment_key
+from pages.session.treatment import subject_of, treated, treatment_key
 
-_DATA_SPECIFIC = {"xmin": "auto", "xmax": None, "resolution": "auto", **UNTREATED, **UNSAID}
 _watchers: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("watchers", default=())
 
 
@@ -42,20 +42,21 @@ def require_dataset() -> Dataset:
 def set_dataset(new: Dataset, with_settings: Settings | None = None) -> None:
     """Load data, with the settings that belong to them if there are any.
 
-    Otherwise new values reset the cutoffs, the rounding and any treatment, and the same values
-    under another name or unit do not. Settings that the data cannot take raise `InputError`.
+    Otherwise a column gets back the choices that were made for it, and new values wait for their
+    first answer. Settings that the data cannot take raise `InputError`.
     """
-    old = loaded_dataset()
+    old, now = loaded_dataset(), Standing(settings(), _suggested(), awaits_first_answer())
     if new.untreated:
         new = replace(new, sample=new.untreated, untreated=None)
-    if with_settings is None:
-        same_values = old is not None and old.sample.digest == new.sample.digest
-        with_settings = settings() if same_values else settings().changed(_DATA_SPECIFIC)
-        await_first_answer(awaits_first_answer() and same_values)
-    else:
+    columns = dict(st.session_state.get("state.columns", {}))
+    if old is not None and old.origin is not None:
+        columns[old.origin] = old.sample.digest, now
+    if with_settings is not None:
         subject_of(_treated(new, with_settings).sample, with_settings)
-        await_first_answer(False)
-    _store({"state.dataset": new, "state.settings": with_settings})
+        now = Standing(with_settings, frozenset(), awaiting=False)
+    elif old is None or old.sample.digest != new.sample.digest:
+        now = for_values(new.sample, now.settings, columns.get(new.origin))
+    _store({"state.dataset": new, "state.columns": columns, **_entries(now)})
 
 
 def awaits_first_answer() -> bool:
@@ -64,7 +65,15 @@ def awaits_first_answer() -> bool:
 
 
 def await_first_answer(waiting: bool) -> None:
-    st.session_state["state.awaiting"] = waiting
+    """True starts over: the answer then also replaces what the visitor chose for these values."""
+    suggested = OF_THE_VALUES if waiting else _suggested()
+    st.session_state.update({"state.awaiting": waiting, "state.suggested": suggested})
+
+
+def take_suggestions(suggestions: Mapping[str, Any]) -> None:
+    """Follow the first answer in all that the visitor has not chosen."""
+    taken = {name: value for name, value in suggestions.items() if name in _suggested()}
+    _store(_entries(Standing(settings().changed(taken), _suggested(), awaiting=False)))
 
 
 def settings() -> Settings:
@@ -77,9 +86,27 @@ def update_settings(**changes: Any) -> Settings:
     changed = settings().changed(changes)
     if loaded := loaded_dataset():
         subject_of(_treated(loaded, changed).sample, changed)
-    _store({"state.settings": changed})
-    if changes.keys() & {"xmin", "families"}:
-        await_first_answer(False)
+    chosen = {*changes, *(OF_THE_FIT if changes.keys() & {"xmin", "xmax", "families"} else ())}
+    suggested = _suggested() - chosen
+    new_answer = awaits_first_answer() or changed.resolution != settings().resolution
+    if "statistics" in changes:
+        st.session_state.pop("state.statistics", None)
+    _store(_entries(Standing(changed, suggested, new_answer and "families" in suggested)))
+    return changed
+
+
+def wanted_statistics() -> tuple[str, ...]:
+    """Those in force, and any that `narrow_statistics` has set aside."""
+    in_force = settings().statistics
+    narrowed, wanted = st.session_state.get("state.statistics", (None, None))
+    return wanted if narrowed == in_force else in_force
+
+
+def narrow_statistics(possible: tuple[str, ...]) -> Settings:
+    """Use only these for now. It is not the visitor's choice, so the others can come back."""
+    if possible != settings().statistics:
+        narrowed = settings().changed({"statistics": possible})
+        _store({"state.statistics": (possible, wanted_statistics()), "state.settings": narrowed})
     return settings()
 
 
@@ -129,6 +156,14 @@ def _treated(loaded: Dataset, chosen: Settings) -> Dataset:
         new = loaded if same else replace(loaded, sample=sample, untreated=loaded.sample)
         last = st.session_state["state.treated"] = loaded, key, new
     return last[2]
+
+
+def _suggested() -> frozenset[str]:
+    return frozenset(st.session_state.get("state.suggested", ()))
+
+
+def _entries(standing: Standing) -> dict[str, Any]:
+    return {f"state.{name}": value for name, value in vars(standing).items()}
 
 
 def _store(entries: dict[str, Any]) -> None:

@@ -1,7 +1,8 @@
 """What `state.upload()` holds, for pages that need more than one column of it."""
 
 import uuid
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from surrogate_core.reading import Recipe, Table, value_columns, with_layout
 from surrogate_core.runtime import lazy
@@ -16,6 +17,15 @@ class Upload:
     token: uuid.UUID = field(default_factory=uuid.uuid4)
     chosen: Recipe | None = None
     """How the Data page reads the table, if it has."""
+    others: Mapping[str, Recipe] = field(default_factory=dict)
+    """How it read the columns that it showed before."""
+
+    def recipe_of(self, column: str) -> Recipe:
+        """With the censoring, counts and rows left out that were chosen for this column."""
+        if column == self.recipe.column:
+            return self.recipe
+        own = self.others.get(column, Recipe(column))
+        return replace(own, keep_totals=self.recipe.keep_totals)
 
     @lazy
     def recipe(self) -> Recipe:

@@ -67,11 +67,12 @@ class Recipe:
 
     def layout_of(self, column: str) -> "Recipe":
         """Only which rows count and how that column was recorded, for work on the whole table."""
-        rows = Recipe(column, keep_totals=self.keep_totals, left_out=self.left_out, intervals=True)
+        rows = Recipe(column, keep_totals=self.keep_totals, intervals=True)
         if column != self.column:
             return rows
         return replace(
             rows,
+            left_out=self.left_out,
             counts=self.counts,
             missing_codes=self.missing_codes,
             upper=self.upper,

@@ -67,13 +67,11 @@ def choose_column(reading: Reading) -> None:
         names = table.names(Kind.NUMBER) + table.names(Kind.DATE) + table.names(Kind.TEXT)
 
         def take(name: str) -> dict[str, Any]:
-            changes: dict[str, Any] = {"column": name, "units": ""}
+            changes: dict[str, Any] = {"column": name}
             if table.columns[name].kind is Kind.DATE:
                 changes["transform"] = "waiting_times"
-            elif as_degrees or chosen in table.names(Kind.DATE):
+            elif as_degrees:
                 changes["transform"] = None
-            if name == current.recipe.counts:
-                changes["counts"] = None
             return changes
 
         _bound(

@@ -10,7 +10,7 @@ from pages.datasets import case_files, draft, examples, opening
 from pages.datasets.adopt import adopt
 from pages.datasets.case_files import CaseData
 from pages.datasets.case_studies import CASE_STUDIES, CaseStudy
-from pages.session import jobs, state
+from pages.session import jobs
 from pages.session.text import inert
 from pages.session.upload import Upload
 from pages.widgets import saved_controls
@@ -184,9 +184,7 @@ def _offer_by_hand(study: CaseStudy, failure: str) -> None:
 
 def _load_study(case: CaseData) -> None:
     _forget_unfinished()
-    adopt(case.dataset)
-    if case.text is not None:
-        state.set_upload(Upload(case.dataset.name, case.text))
+    adopt(case.dataset, None if case.text is None else Upload(case.dataset.name, case.text))
 
 
 def _forget_unfinished() -> None:

@@ -73,7 +73,7 @@ def _load(source: NamedSeries, name: str, test: SeriesTest) -> None:
     values = source.series.values[name]
     column, units = (f"Wait for the word “{name}”", "words") if source.words else (name, "")
     draft.discard()
-    adopt(Dataset(as_sample(values), source.name, column, units))
+    adopt(Dataset(as_sample(values), source.name, column, units), state.upload())
     state.update_settings(
         xmin=test.xmin,
         xmax=test.xmax,

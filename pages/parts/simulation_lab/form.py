@@ -10,6 +10,7 @@ import streamlit as st
 
 from pages.parts.simulation_lab.presets import PAPER_FAMILIES, PRESETS, Effort, Preset
 from pages.session import state
+from pages.session.settings import MAX_SEED, Settings
 from pages.widgets import choices
 from surrogate_core import InputError
 from surrogate_core.families import FAMILIES, Family
@@ -23,6 +24,7 @@ _MOST_STEPS = 20
 _MOST_TRANSITIONS = 10_000_000
 _MOST_REPEATS = 100_000
 _MOST_SURROGATES = 10_000
+_SEED = "lab.seed"
 _RESETS = "lab.resets"
 
 
@@ -65,7 +67,7 @@ def plan(preset_name: str, effort_name: str) -> Plan:
                 repeats, n_surrogates = _repeats(form), _surrogate_count(form)
                 alpha = _level(form) if tests else 0.0
                 sampler = "" if study == "timing" else _sampler(form)
-                choices.seed()
+                _seed()
         with parameters:
             xmin = _cutoff(form)
             params = {name: _parameters(form, name) for name in processes}
@@ -96,6 +98,23 @@ def plan(preset_name: str, effort_name: str) -> Plan:
         raise InputError(f"The number of transitions can be at most {_MOST_TRANSITIONS:,}.")
     return SizePowerPlan(
         true, tested, statistics, alternative, ns, steps, repeats, n_surrogates, alpha, sampler
+    )
+
+
+def seed() -> int:
+    """The lab's own, so that trying another leaves the visitor's analysis as it is."""
+    return int(st.session_state.get(_SEED, Settings.seed))
+
+
+def _seed() -> None:
+    st.number_input(
+        "Seed",
+        0,
+        MAX_SEED,
+        Settings.seed,
+        key=_SEED,
+        persist_state="session",
+        help="The same seed gives the same made-up data, and so the same result.",
     )
 
 
