@@ -1,13 +1,13 @@
 """Surrogate Lab's frame: the menu, the address, the sidebar summary, and the chosen page."""
 
-from pages.datasets import links, opening
-from pages.session import navigation, warmup
+from pages.datasets import links, opening, page_choices
+from pages.session import navigation, reloading, warmup
 from pages.widgets import sidebar
 
 page = navigation.menu()
 opening.open_given_file()
 try:
-    with links.address(), sidebar.summary():
+    with reloading.work_kept(page_choices.for_a_reload), links.address(), sidebar.summary():
         navigation.run(page)
 finally:
     warmup.start()

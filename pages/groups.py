@@ -17,21 +17,14 @@ navigation.enter_page()
 
 st.title("Groups", anchor=False)
 exhibits.begin(exhibits.GROUPS)
-parts = source.two_parts()
-chosen = None if parts else source.choose_table()
+with st.container():
+    source.offer_table()
 controls, answer = st.container(horizontal=True), st.container(key="groups-answer")
 picture = st.container()
-groups: source.Groups | None
-if parts:
-    origin, groups = parts
-elif chosen:
-    with controls:
-        columns = source.choose_columns(*chosen)
-    origin, groups = chosen[0].name, source.choose_groups(*chosen, columns)
-else:
-    st.info("Do your groups differ? Bring a table above, or try the example.")
-    navigation.end_page()
-if groups is None:
+with controls:
+    split = source.choose_split()
+groups = source.choose_groups(split) if split else None
+if split is None or groups is None:
     navigation.end_page()
 with controls:
     asked = choose_comparison(groups)
@@ -55,7 +48,7 @@ with answer:
     if outcome is None:
         navigation.end_page()
     found, views = outcome
-    exhibits.said(inert(f"“{groups.column}” in the table: {origin}"), "note")
+    exhibits.said(inert(f"“{groups.column}” in the table: {split.origin}"), "note")
     show_changes(groups.notes, groups.cautions, "groups.changes")
     show_warnings(filter(None, [found.doubt(), *found.warnings, *groups.cautions]))
     st.markdown(exhibits.said(f"#### {inert(found.verdict())}", "answer"), anchors=False)

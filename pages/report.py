@@ -7,7 +7,7 @@ import streamlit as st
 from pages.parts.report import extras, methods, script
 from pages.parts.report.contents import report_html
 from pages.parts.report.findings import gather
-from pages.session import navigation, state
+from pages.session import exhibits, navigation, state
 from pages.session.text import inert
 from pages.widgets import saved_controls
 from pages.widgets.display import show_verdicts, show_warnings
@@ -53,10 +53,15 @@ with code:
     )
     csv_button(lambda: script.data_table(data.sample), script.DATA_NAME, "Download its data")
 
+NOT_YET = "The report can be downloaded once the work below is done."
 with st.container():
+    if awaited := exhibits.awaited():
+        download.caption(NOT_YET)
+        extras.make_again(awaited[0])
+        navigation.end_page()
     found = gather(data, with_comparison, added)
 if found is None:
-    download.caption("The report can be downloaded once the work below is done.")
+    download.caption(NOT_YET)
     navigation.end_page()
 if not found.fits:
     reason = next(iter(found.verdicts.values()))

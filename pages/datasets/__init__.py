@@ -10,4 +10,5 @@ __all__ = [
     "opening",
     "page_choices",
     "saved",
+    "saved_series",
 ]

@@ -29,8 +29,8 @@ from surrogate_core.reading import (
 
 T = TypeVar("T")
 
-_PENDING = "data.pending"
-_LOADED = "data.loaded"
+_PENDING = "state.draft"
+_LOADED = "state.reading"
 _READ_OPTIONS = {option.name for option in fields(ReadOptions)}
 _KEEP_THE_COLUMNS = {"decimal", "skip_ragged", "suffixes", "clock"}
 _OF_THE_TABLE = {"column", "keep_totals", "row_filter", "day_first", "intervals"}

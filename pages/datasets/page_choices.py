@@ -1,15 +1,16 @@
 """The choices that belong to one page, for a saved analysis. They are its widgets' values.
 
-Left out are those that name a part of the table, which a saved analysis does not hold.
+Left out are those that pick columns of the table, since the file holds the series that they gave.
 """
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
 
+from pages.session.split import Split
 from surrogate_core import InputError
 
 Choices = dict[str, Any]
@@ -60,6 +61,8 @@ _CHECKS: dict[str, _Check] = {
     r"convergence\.worst|report\.(comparison|with\..+)": _switch,
     r"convergence\.epsilon": _whole(1, 20),
     r"groups\.(family|parameter|range)\..+": _text,
+    r"groups\.names\..+": _texts,
+    r"groups\.cutoff\..+": _real(),
     r"many\.words": _whole(1, 10_000),
     r"many\.(table|words)\.cutoff": _text,
     r"many\.(table|words)\.(xmin|xmax)": _real(),
@@ -72,12 +75,33 @@ _CHECKS: dict[str, _Check] = {
     rf"{_LAB}\.surrogates": _whole(1, 10_000),
     rf"{_LAB}\.(level|xmin|[^.]+\.(known\.)?[^.]+)": _real(),
 }
+_NOT_SAVED = (
+    r"groups\.(by|column)\..+|many\.(picked|search|(split|column|group|range)\..+)"
+    r"|own_family\.(?!add$).+"
+)
 
 
 def gathered() -> Choices:
     """An empty box is left out, since each that can be empty starts so."""
     held = ((str(key), st.session_state[key]) for key in st.session_state if _check_of(str(key)))
     return {key: value for key, value in held if (check := _check_of(key)) and check(value)}
+
+
+def for_a_reload() -> Choices:
+    """Also those that a file leaves out."""
+    keys = [key for key in map(str, st.session_state) if re.fullmatch(_NOT_SAVED, key)]
+    return gathered() | {key: st.session_state[key] for key in keys}
+
+
+def about_only(choices: Choices, splits: Iterable[Split]) -> Choices:
+    """Without those on other groups, which would give away what the file does not hold."""
+    digests = {split.digest for split in splits}
+    on_groups = ("groups.names.", "groups.cutoff.")
+    return {
+        key: value
+        for key, value in choices.items()
+        if not key.startswith(on_groups) or key.split(".")[2] in digests
+    }
 
 
 def checked(entries: Any) -> Choices:

@@ -4,32 +4,28 @@ import io
 import json
 import zipfile
 import zlib
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pages.datasets import page_choices
+from pages.datasets import draft, page_choices, saved_series, stored
 from pages.datasets.page_choices import Choices
-from pages.session import state
+from pages.session import comparing, exhibits, state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
+from pages.session.split import Split
 from pages.session.treatment import subject_of, treated
+from pages.session.upload import Upload
 from surrogate_core import InputError, __version__
-from surrogate_core.data import MAX_VALUES, Sample, binned, censored
-from surrogate_core.reading import Change, changes_in
-from surrogate_core.runtime import Floats
-from surrogate_core.views import table_of_bins
+from surrogate_core.data import MAX_VALUES, Sample
 
 EXTENSION = "surrogate"
 FORMAT_VERSION = 3
 
 _FORMAT = "surrogate-lab-analysis"
 _MANIFEST, _COUNTS = "analysis.json", "counts.i64"
-_MEMBERS = {
-    "values": ("values.f64",),
-    "censored": ("low.f64", "high.f64"),
-    "binned": ("edges.f64",),
-}
+_SERIES_LIST, _SERIES_NUMBERS = "series.json", "series.f64"
 _MAX_MANIFEST_BYTES = 2**20
 _MAX_MEMBERS = 100
 _MEMBER_SIGNATURE = b"PK\x01\x02"
@@ -46,14 +42,26 @@ _DAMAGE = (
 )
 
 
-def pack(data: Dataset, settings: Settings, choices: Choices | None = None) -> bytes:
-    """The data as they were loaded, so that a treatment can still be undone."""
-    sample = data.as_loaded
-    counts: Any = sample.counts
-    arrays: tuple[Floats, ...]
-    form, arrays = ("censored", sample.bounds) if sample.intervals else ("values", (sample.values,))
-    if bins := table_of_bins(sample):
-        form, arrays, counts = "binned", (bins.edges,), bins.counts
+class _Analysis(NamedTuple):
+    data: Dataset
+    settings: Settings
+    choices: Choices
+    splits: dict[str, Split]
+    made: list[str]
+
+
+def pack(
+    data: Dataset,
+    settings: Settings,
+    choices: Choices | None = None,
+    splits: Mapping[str, Split] | None = None,
+    made: Sequence[str] = (),
+) -> bytes:
+    """The data as they were loaded, so that a treatment can still be undone.
+
+    `made` has the titles of what other pages have added to the report.
+    """
+    form, arrays, counts = stored.taken_apart(data.as_loaded)
     manifest = {
         "format": _FORMAT,
         "version": FORMAT_VERSION,
@@ -62,31 +70,37 @@ def pack(data: Dataset, settings: Settings, choices: Choices | None = None) -> b
             "name": data.name,
             "column": data.column,
             "units": data.units,
-            "notes": data.notes,
-            "changes": {change: change.brief for change in changes_in(data.notes)},
-            "cautions": data.cautions,
+            **stored.notes_as_json(data.notes, data.cautions),
             "form": form,
             "has_counts": counts is not None,
         },
         "settings": settings.as_dict(),
         "choices": choices or {},
+        "made": made,
     }
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_MANIFEST, json.dumps(manifest, indent=2))
-        for name, array in zip(_MEMBERS[form], arrays, strict=True):
-            archive.writestr(name, array.astype("<f8").tobytes())
+        for name, array in zip(stored.ARRAYS[form], arrays, strict=True):
+            archive.writestr(f"{name}.f64", array.astype("<f8").tobytes())
         if counts is not None:
             archive.writestr(_COUNTS, counts.astype("<i8").tobytes())
+        if splits:
+            listing, numbers = saved_series.written(splits)
+            archive.writestr(_SERIES_LIST, json.dumps(listing))
+            archive.writestr(_SERIES_NUMBERS, numbers)
     return file.getvalue()
 
 
 def reopen(content: bytes) -> None:
     """Load a saved analysis. A bad file raises `InputError` and changes nothing."""
-    data, settings, choices = _read(content)
+    data, settings, choices, splits, made = _read(content)
+    draft.discard()
+    comparing.forget_parts()
     state.set_dataset(data, settings)
-    state.set_upload(None)
+    state.set_upload(Upload(data.name, splits) if splits else None)
     page_choices.restore(choices)
+    exhibits.expect(made)
 
 
 def unpack(content: bytes) -> tuple[Dataset, Settings]:
@@ -94,7 +108,7 @@ def unpack(content: bytes) -> tuple[Dataset, Settings]:
     return _read(content)[:2]
 
 
-def _read(content: bytes) -> tuple[Dataset, Settings, Choices]:
+def _read(content: bytes) -> _Analysis:
     try:
         # Opening an archive lists all its members, so count them first.
         if content.count(_MEMBER_SIGNATURE) > _MAX_MEMBERS:
@@ -105,7 +119,9 @@ def _read(content: bytes) -> tuple[Dataset, Settings, Choices]:
             data = _dataset(archive, manifest)
             settings = Settings().changed(dict(manifest["settings"]))
             subject_of(treated(data.sample, settings), settings)  # Refuses what does not suit them.
-            return data, settings, page_choices.checked(manifest.get("choices", {}))
+            choices = page_choices.checked(manifest.get("choices", {}))
+            made = stored.texts(manifest.get("made", []))
+            return _Analysis(data, settings, choices, _splits(archive), made)
     except InputError as error:
         raise InputError(f"This saved analysis cannot be opened. {error}") from error
     except _DAMAGE as error:
@@ -123,32 +139,37 @@ def _check_version(manifest: dict[str, Any]) -> None:
 
 
 def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset:
-    about, written_by = manifest["data"], manifest["written_by"]
-    name, column, units, notes = about["name"], about["column"], about["units"], about["notes"]
-    briefs, warned = dict(about.get("changes", {})), set(about.get("cautions", ()))
-    texts = (written_by, name, column, units, *notes, *briefs.values())
-    if not isinstance(notes, list) or not all(isinstance(text, str) for text in texts):
-        raise TypeError("not text")
-    "".join(texts).encode()  # JSON allows half a character, which could not be shown.
+    about = manifest["data"]
+    written_by, name, column, units = stored.texts(
+        [manifest["written_by"], about["name"], about["column"], about["units"]]
+    )
+    notes, warned = stored.notes_from_json(about)
     if written_by != __version__:
         notes.append(
             f"Saved by Surrogate Lab {written_by} and opened in {__version__}: "
             "results that rest on random numbers may differ a little."
         )
-    told = tuple(Change(note, briefs[note]) if note in briefs else note for note in notes)
-    cautions = tuple(note for note in told if note in warned)
-    return Dataset(_sample(archive, about), name, column, units, notes=told, cautions=cautions)
+    cautions = tuple(note for note in notes if note in warned)
+    sample = _sample(archive, about)
+    return Dataset(sample, name, column, units, notes=tuple(notes), cautions=cautions)
+
+
+def _splits(archive: zipfile.ZipFile) -> dict[str, Split]:
+    if not {_SERIES_LIST, _SERIES_NUMBERS} & set(archive.namelist()):
+        return {}
+    listing = json.loads(_member(archive, _SERIES_LIST, saved_series.MAX_LIST_BYTES))
+    numbers = _member(archive, _SERIES_NUMBERS, 8 * saved_series.MAX_NUMBERS)
+    return saved_series.read(listing, numbers)
 
 
 def _sample(archive: zipfile.ZipFile, about: dict[str, Any]) -> Sample:
     form = about.get("form", "values")
-    arrays = [np.frombuffer(_member(archive, n, 8 * MAX_VALUES), "<f8") for n in _MEMBERS[form]]
+    members = (_member(archive, f"{name}.f64", 8 * MAX_VALUES) for name in stored.ARRAYS[form])
+    arrays = [np.frombuffer(member, "<f8") for member in members]
     counts = None
     if about["has_counts"]:
         counts = np.frombuffer(_member(archive, _COUNTS, 8 * MAX_VALUES), "<i8")
-    if form == "binned":
-        return binned(arrays[0], [] if counts is None else counts)
-    return Sample(arrays[0], counts) if form == "values" else censored(arrays[0], arrays[1], counts)
+    return stored.put_together(form, arrays, counts)
 
 
 def _member(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:

@@ -174,8 +174,7 @@ def visitor_name() -> uuid.UUID:
     """Keeps one visitor's cached results apart from another's, except those on an example."""
     if state.require_dataset().example is not None:
         return sharing.EVERYONE
-    name: uuid.UUID = st.session_state.setdefault("analysis.visitor", uuid.uuid4())
-    return name
+    return state.visitor()
 
 
 def question() -> Question | None:

@@ -6,7 +6,7 @@ from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.upload import Upload
 
-_PARTS = "groups.parts"
+_PARTS = "state.parts"
 
 
 def compare_parts(data: Dataset, row: int) -> None:

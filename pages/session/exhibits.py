@@ -5,7 +5,7 @@ st.markdown(exhibits.said("..."))   # Charts and tables enter by themselves.
 exhibits.finish()                   # Only once the result is whole.
 """
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -28,7 +28,13 @@ _INDIFFERENT_TO = {
     CURVES: {"families", "n_surrogates"},
     CONVERGENCE: _OF_THE_TEST | {"n_surrogates"},
 }
-_OPEN, _KEPT = "exhibits.open", "exhibits.kept"
+PAGES = {
+    ESTIMATES: "estimate",
+    GROUPS: "groups",
+    CURVES: "rejection_curves",
+    CONVERGENCE: "convergence",
+}
+_OPEN, _KEPT, _AWAITED = "exhibits.open", "state.exhibits", "state.awaited_exhibits"
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,22 @@ def said(markdown: str, kind: str = "plain") -> str:
 def finish() -> None:
     sheet: _Open = st.session_state.pop(_OPEN)
     _kept()[sheet.title] = _grounds(sheet.title), tuple(sheet.blocks)
+    stop_awaiting(sheet.title)
+
+
+def expect(titles: Collection[str]) -> None:
+    """In place of the present ones: those that a reopened analysis had, to be made again."""
+    _kept().clear()
+    st.session_state[_AWAITED] = {title: _grounds(title) for title in PAGES if title in titles}
+
+
+def awaited() -> list[str]:
+    expected = st.session_state.get(_AWAITED, {}).items()
+    return [title for title, grounds in expected if grounds == _grounds(title)]
+
+
+def stop_awaiting(title: str) -> None:
+    st.session_state.get(_AWAITED, {}).pop(title, None)
 
 
 def current() -> dict[str, tuple[Block, ...]]:

@@ -26,7 +26,7 @@ import streamlit as st
 from streamlit import config, runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pages.session import job_display, server, sharing
+from pages.session import job_display, server, sharing, state
 from pages.session.background import Job
 from pages.session.cache import Cache
 from surrogate_core.runtime import Computation, Progress
@@ -46,7 +46,6 @@ _results = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES)
 class _Visitor:
     """The latest job of each slot stays here, so that a result on screen is never evicted."""
 
-    name: uuid.UUID = field(default_factory=uuid.uuid4)
     jobs: dict[str, Job] = field(default_factory=dict)
     places: threading.Semaphore = field(
         default_factory=lambda: threading.Semaphore(server.JOBS_PER_VISITOR)
@@ -118,7 +117,7 @@ def _obtain(
     the button in between, and lose a press that was under way.
     """
     visitor = _visitor()
-    owner = sharing.EVERYONE if sharing.is_about_an_example(key) else visitor.name
+    owner = sharing.EVERYONE if sharing.is_about_an_example(key) else state.visitor()
     address = owner, title, key
     jobs, start = visitor.jobs, _starter(visitor, address, work)
     # A setting that was edited just before a click arrives with it, and the click is meant for it.
@@ -174,7 +173,7 @@ def _starter(
     visitor: _Visitor, address: _Address, work: Callable[[], Computation[T]]
 ) -> Callable[[], None]:
     """A function that starts the work unless it is running or done, and that uses no `st`."""
-    (owner, title, key), is_wanted = address, _connection_check()
+    (owner, title, key), is_wanted = address, connection_check()
 
     def work_and_keep() -> Computation[T]:
         value: T | None = _results.get(address)  # Another visitor's job may just have ended.
@@ -195,7 +194,7 @@ def _starter(
     return start
 
 
-def _connection_check() -> Callable[[], bool]:
+def connection_check() -> Callable[[], bool]:
     """A function, for any thread, that says whether this visitor's tab is still open."""
     context = get_script_run_ctx()
     assert context is not None

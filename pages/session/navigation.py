@@ -99,5 +99,11 @@ def run(page: StreamlitPage) -> None:
     delivery.wait_for_server()
 
 
+def run_within(name: str) -> None:
+    """Run another page's script at this place of the present one."""
+    st.session_state[_INSIDE_FRAME] = True
+    runpy.run_path(str(_script(name)))
+
+
 def _script(name: str) -> Path:
     return _ROOT / "pages" / f"{name}.py"

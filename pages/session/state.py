@@ -1,5 +1,9 @@
-"""What one visitor has loaded and chosen. Call these from a page or a callback, never a job."""
+"""What one visitor has loaded and chosen. Call these from a page or a callback, never a job.
 
+What the session holds under "state." outlasts a reload; see `reloading`.
+"""
+
+import uuid
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,6 +19,12 @@ from pages.session.settings import Settings
 from pages.session.treatment import subject_of, treated, treatment_key
 
 _watchers: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("watchers", default=())
+
+
+def visitor() -> uuid.UUID:
+    """Keeps this visitor's cached results apart from another's."""
+    name: uuid.UUID = st.session_state.setdefault("state.visitor", uuid.uuid4())
+    return name
 
 
 def loaded_dataset() -> Dataset | None:

@@ -4,16 +4,20 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from pages.session.split import Split
 from surrogate_core.reading import Recipe, Table, value_columns, with_layout
 from surrogate_core.runtime import lazy
 
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """A parsed table or a plain text. `token` stands for the content in a cache key."""
+    """A parsed table, a plain text, or by page what a saved analysis kept of one.
+
+    `token` stands for the content in a cache key.
+    """
 
     name: str
-    content: Table | str
+    content: Table | str | Mapping[str, Split]
     token: uuid.UUID = field(default_factory=uuid.uuid4)
     chosen: Recipe | None = None
     """How the Data page reads the table, if it has."""

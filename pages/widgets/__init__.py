@@ -8,7 +8,6 @@ __all__ = [
     "cutoff_views",
     "display",
     "downloads",
-    "example_table",
     "family_choices",
     "fit_views",
     "impossible_values",
@@ -19,4 +18,5 @@ __all__ = [
     "sidebar",
     "single_choices",
     "surrogate_views",
+    "table_source",
 ]

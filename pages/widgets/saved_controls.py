@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from pages.datasets import page_choices, saved
-from pages.session import state
+from pages.datasets import page_choices, saved, saved_series
+from pages.session import exhibits, splits, state
 from pages.session.text import inert
+from pages.widgets.table_source import held_in
 from surrogate_core import InputError
+from surrogate_core.reading import quoted
 
 _UPLOADER = "saved.uploader"
 _REFUSAL = "saved.refusal"
@@ -14,10 +16,13 @@ _REFUSAL = "saved.refusal"
 def save_button() -> None:
     """Download the loaded data and the settings as they are at this point of the page."""
     data, settings = state.require_dataset(), state.settings()
-    choices = page_choices.gathered()
+    used = splits.in_use()
+    kept = {page: split for page, split in used.items() if saved_series.is_savable(split)}
+    choices = page_choices.about_only(page_choices.gathered(), kept.values())
+    made = [*exhibits.current(), *exhibits.awaited()]
     st.download_button(
         "Save analysis",
-        lambda: saved.pack(data, settings, choices),
+        lambda: saved.pack(data, settings, choices, kept, made),
         file_name=f"analysis.{saved.EXTENSION}",
         mime="application/octet-stream",
         key="saved.download",
@@ -25,6 +30,12 @@ def save_button() -> None:
         icon=":material/save:",
         help="One file with your data and settings. Open it later for the same results.",
     )
+    held = [f"It holds {quoted(data.column) if data.column else 'your values'}"]
+    held += [f"for {page}, {held_in(split)}" for page, split in kept.items()]
+    left = "".join(
+        f" The columns on {page} are too large to save." for page in used if page not in kept
+    )
+    st.caption(inert(f"{'; '.join(held)}. No other column is saved.{left}"))
 
 
 def opener() -> None:

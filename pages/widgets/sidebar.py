@@ -38,6 +38,8 @@ def _lines() -> dict[str, str]:
         "Statistics": ", ".join(get_statistic(name).label for name in settings.statistics),
         "Seed": str(settings.seed),
     }
+    if state.awaits_first_answer() and data.sample.tally[0].size > 2:
+        lines = {name: lines[name] for name in ("Data", "Seed")}  # The rest is not chosen yet.
     return {name: inert(text) for name, text in lines.items()}
 
 

@@ -1,30 +1,20 @@
 """From the last table to the groups that are compared."""
 
-import uuid
-from collections.abc import Hashable
+import hashlib
 from dataclasses import dataclass
 
 import streamlit as st
 
-from pages.session import comparing, jobs, navigation, state
+from pages.session import comparing, navigation, splits, state
+from pages.session.split import GROUPS, Split
 from pages.session.text import inert
 from pages.session.upload import Upload
-from pages.widgets.example_table import offer_example_table
+from pages.widgets import table_source
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES, Sample, as_sample
 from surrogate_core.inference import MOST_GROUPS
-from surrogate_core.reading import (
-    AmbiguityError,
-    Kind,
-    ManySeries,
-    Table,
-    parse_table,
-    split_by_column,
-    split_by_group,
-    without_arguments,
-)
+from surrogate_core.reading import Kind, ManySeries, Table
 
-_PENDING = "groups.pending"
 _COLUMNS = ""
 """In place of a grouping column: each column of numbers is a group."""
 _UNNAMED = ("(empty)", "NA", "N/A", "NaN")
@@ -34,76 +24,55 @@ _UNNAMED = ("(empty)", "NA", "N/A", "NaN")
 class Groups:
     samples: dict[str, Sample]
     column: str
-    key: Hashable
-    """Stands for the samples in the key of a job."""
+    key: str
+    """Stands for the samples in the key of a job or a control."""
     notes: list[str]
     cautions: list[str]
 
 
-def choose_table() -> tuple[Upload, Table] | None:
-    upload: Upload | None = state.upload()
-    loaded = upload is not None and isinstance(upload.content, Table)
-    label = f"From: {inert(upload.name)}" if upload and loaded else "Bring a table"
-    with st.expander(label, expanded=not loaded):
-        st.file_uploader(
-            "A table with a column that names each row's group, or with a column for each group",
-            key="groups.file",
-            on_change=_take_file,
-            help="A table that you load on the Data page appears here too.",
-        )
-        offer_example_table()
-    with st.container():
-        _read_pending()
-    return (upload, upload.content) if upload and isinstance(upload.content, Table) else None
-
-
-def two_parts() -> tuple[str, Groups] | None:
-    """The name of the data and their two parts, if the Data page asked for them."""
-    if (row := comparing.split_row()) is None:
-        return None
-    data = state.require_dataset()
-    sample = data.sample
-    parts = {
-        f"Rows 1 to {row:,}": sample.taking(slice(row)),
-        f"Rows {row + 1:,} to {sample.size:,}": sample.taking(slice(row, None)),
-    }
-    st.button("Compare other groups", on_click=comparing.forget_parts)
-    caution = "The split was put where the parts differ most, so this overstates the evidence."
-    return data.name, Groups(parts, data.column or "Value", (sample.digest, row), [], [caution])
-
-
-def _take_file() -> None:
-    file = st.session_state["groups.file"]
-    st.session_state[_PENDING] = file and (file.name, file.getvalue(), uuid.uuid4())
-
-
-def _read_pending() -> None:
-    if not st.session_state.get(_PENDING):
+def offer_table() -> None:
+    if comparing.split_row() is not None:
+        st.button("Compare other groups", on_click=comparing.forget_parts)
         return
-    name, content, token = st.session_state[_PENDING]
-
-    def read() -> Table | str:
-        try:
-            return parse_table(content)
-        except InputError as error:
-            asks = isinstance(error, AmbiguityError)
-            return (
-                f"{name}: {without_arguments(error)}"
-                + " Load it on the Data page, which can ask you." * asks
-            )
-
-    table = jobs.computed("Reading the groups", token, read)
-    if table is None:
-        navigation.end_page()
-    del st.session_state[_PENDING]
-    if isinstance(table, str):
-        st.error(inert(table), icon=":material/error:")
-    else:
-        state.set_upload(Upload(name, table))
-        st.rerun()
+    offer = st.container()
+    with st.container():
+        table_source.finish_reading()
+    upload: Upload | None = state.upload()
+    loaded = upload is not None and not isinstance(upload.content, str)
+    label = f"From: {inert(upload.name)}" if upload and loaded else "Bring a table"
+    with offer.expander(label, expanded=not loaded):
+        table_source.offer_table(
+            "A table with a column that names each row's group, or with a column for each group",
+            "groups.file",
+        )
+        table_source.offer_example_table()
 
 
-def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
+def choose_split() -> Split | None:
+    """Draws its boxes in the caller's horizontal container. None means that the page must end."""
+    if (row := comparing.split_row()) is not None:
+        return splits.note(GROUPS, _two_parts(row))
+    if saved := splits.reopened(GROUPS):
+        table_source.show_reopened(saved)
+        return saved
+    upload: Upload | None = state.upload()
+    if upload is None or not isinstance(upload.content, Table):
+        st.info("Do your groups differ? Bring a table above, or try the example.")
+        return None
+    return splits.of_table(GROUPS, upload, _choose_columns(upload, upload.content))
+
+
+def _two_parts(row: int) -> Split:
+    data = state.require_dataset()
+    sample, column = data.sample, data.column or "Value"
+    caution = "The split was put where the parts differ most, so this overstates the evidence."
+    parts = ManySeries(cautions=[caution])
+    parts.values[f"Rows 1 to {row:,}"] = sample.taking(slice(row))
+    parts.values[f"Rows {row + 1:,} to {sample.size:,}"] = sample.taking(slice(row, None))
+    return Split(data.name, column, parts, (column,))
+
+
+def _choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
     """The column of values and the one that groups them; None if each column is a group."""
     recipe = upload.recipe
     numeric = upload.numeric
@@ -138,18 +107,8 @@ def choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
     return column, group
 
 
-def choose_groups(upload: Upload, table: Table, columns: tuple[str, str] | None) -> Groups | None:
-    recipe = upload.recipe
-    key = upload.token, columns, recipe
-    series: ManySeries | None = jobs.computed(
-        "Splitting into groups",
-        key,
-        lambda: (
-            split_by_group(table, *columns, recipe) if columns else split_by_column(table, recipe)
-        ),
-    )
-    if series is None:
-        return None
+def choose_groups(split: Split) -> Groups | None:
+    series = split.series
     usable = [name for name, values in series.values.items() if values.size >= FEWEST_VALUES]
     if len(usable) < 2:
         st.info(
@@ -165,17 +124,16 @@ def choose_groups(upload: Upload, table: Table, columns: tuple[str, str] | None)
         usable,
         [name for name in usable if name in largest],
         max_selections=MOST_GROUPS,
-        key=f"groups.names.{upload.token}.{columns}",
+        key=f"groups.names.{split.digest}",
         persist_state="session",
         wrap=True,
         help=f"Up to {MOST_GROUPS}. Many series tests any number of groups, each on its own.",
     )
     if len(names) < 2:
         raise InputError("Choose at least two groups to compare.")
-    notes = [*table.notes, *series.notes]
+    notes = list(series.notes)
     if left_out := len(series.values) + len(series.problems) - len(names):
         notes.append(f"{left_out:,} group{' is' if left_out == 1 else 's are'} not compared.")
     samples = {name: as_sample(series.values[name]) for name in names}
-    return Groups(
-        samples, columns[0] if columns else "Value", (key, *names), notes, series.cautions
-    )
+    key = f"{split.digest}.{hashlib.sha256(repr(names).encode()).hexdigest()[:16]}"
+    return Groups(samples, split.column, key, notes, series.cautions)

@@ -76,7 +76,9 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
 def _settings_are_for(source: NamedSeries) -> bool:
     """Whether the shared families were chosen, and not for other data."""
     data = state.dataset()
-    return data.name == source.name if data else state.settings().families != Settings().families
+    if data is None:
+        return state.settings().families != Settings().families
+    return data.name == source.name and not state.awaits_first_answer()
 
 
 def _suited_family(source: NamedSeries, offered: list[str]) -> str | None:

@@ -7,31 +7,28 @@ from itertools import islice
 
 import streamlit as st
 
-from pages.session import jobs, navigation, state
+from pages.datasets import draft
+from pages.session import jobs, navigation, splits, state
+from pages.session.split import MANY_SERIES, Split
 from pages.session.text import inert
 from pages.session.upload import Upload
-from pages.widgets.example_table import offer_example_table
+from pages.widgets import table_source
 from pages.widgets.reading_notes import other_notes, show_changes
 from surrogate_core import InputError
 from surrogate_core.reading import (
     MAX_SERIES,
-    AmbiguityError,
     Kind,
     ManySeries,
     Table,
     measured_columns,
-    parse_table,
     read_text,
     recurrence_times,
-    split_by_column,
-    split_by_group,
     tokens,
     value_columns,
     without_arguments,
 )
 
 _PENDING = "many.pending"
-_SPLITTING = "Splitting into series"
 _SPLITS = {"column": "Every column", "group": "Every group of one column"}
 
 
@@ -46,11 +43,13 @@ class NamedSeries:
 
 
 def choose_source() -> NamedSeries | None:
-    with st.expander("Bring a table or a text", expanded=state.upload() is None):
-        _offer_uploads()
-        offer_example_table()
+    offer = st.container()
     with st.container():
-        _read_pending()
+        _read_text()
+        table_source.finish_reading()
+    with offer.expander("Bring a table or a text", expanded=state.upload() is None):
+        _offer_uploads()
+        table_source.offer_example_table()
     upload: Upload | None = state.upload()
     if upload is None:
         st.info(
@@ -61,47 +60,45 @@ def choose_source() -> NamedSeries | None:
         return None
     st.markdown(f"**From:** {inert(upload.name)}")
     if isinstance(upload.content, str):
-        return _words(upload, upload.content)
-    return _columns_or_groups(upload, upload.content)
+        split = _words(upload, upload.content)
+    elif isinstance(upload.content, Table):
+        split = _columns_or_groups(upload, upload.content)
+    elif split := splits.reopened(MANY_SERIES):
+        table_source.show_reopened(split)
+    if split is None:
+        return None
+    _show_notes(split.series)
+    return NamedSeries(split.origin, split.series, split.digest, split.words)
 
 
 def _offer_uploads() -> None:
     table, text = st.columns(2)
-    table.file_uploader(
-        "A table",
-        key="many.table",
-        on_change=_take_file,
-        args=("many.table", False),
-        help="A series in each column, or one column of values and another that names their group.",
-    )
+    with table:
+        table_source.offer_table("A table", "many.table")
     text.file_uploader(
         "A text",
         key="many.text",
-        on_change=_take_file,
-        args=("many.text", True),
+        on_change=_take_text,
         help="A plain .txt file. Each word's series is the waits between its uses, in words.",
     )
 
 
-def _take_file(key: str, is_text: bool) -> None:
-    file = st.session_state[key]
-    st.session_state[_PENDING] = file and (file.name, file.getvalue(), is_text, uuid.uuid4())
+def _take_text() -> None:
+    file = st.session_state["many.text"]
+    st.session_state[_PENDING] = file and (file.name, file.getvalue(), uuid.uuid4())
 
 
-def _read_pending() -> None:
+def _read_text() -> None:
     """A file that cannot be read leaves the last one in place."""
     if not (pending := st.session_state.get(_PENDING)):
         return
-    name, data, is_text, token = pending
+    name, data, token = pending
 
     def read() -> Upload | InputError:
         try:
-            return Upload(name, read_text(data) if is_text else parse_table(data))
-        except AmbiguityError as question:
-            asked = without_arguments(question)
-            return InputError(f"{asked} Load it on the Data page, where you can answer this.")
+            return Upload(name, read_text(data))
         except InputError as error:
-            return InputError(str(error))
+            return InputError(without_arguments(error))
 
     outcome = jobs.computed("Reading the series", token, read)
     if outcome is None:
@@ -110,10 +107,11 @@ def _read_pending() -> None:
     if isinstance(outcome, InputError):
         st.error(inert(f"{name}: {outcome}"), icon=":material/error:")
     else:
+        draft.discard()
         state.set_upload(outcome)
 
 
-def _words(upload: Upload, text: str) -> NamedSeries | None:
+def _words(upload: Upload, text: str) -> Split | None:
     count = st.number_input(
         "How many of the commonest words",
         1,
@@ -126,15 +124,15 @@ def _words(upload: Upload, text: str) -> NamedSeries | None:
         help="Each word's series is the waits between its uses, counted in words.",
     )
     waits = jobs.computed(
-        _SPLITTING, upload.token, lambda: recurrence_times(tokens(text), MAX_SERIES)
+        "Splitting into series", upload.token, lambda: recurrence_times(tokens(text), MAX_SERIES)
     )
     if waits is None:
         return None
     series = ManySeries(dict(islice(waits.items(), count)))
-    return NamedSeries(upload.name, series, (upload.token, count), words=True)
+    return splits.note(MANY_SERIES, Split(upload.name, "Wait", series, words=True))
 
 
-def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
+def _columns_or_groups(upload: Upload, table: Table) -> Split | None:
     recipe = upload.recipe
     numeric, measures = value_columns(table, recipe), measured_columns(table, recipe)
     can_group = bool(numeric) and len(table.columns) > 1
@@ -169,20 +167,13 @@ def _columns_or_groups(upload: Upload, table: Table) -> NamedSeries | None:
             help="Rows with the same entry in this column form one series.",
         )
         grouping = column, group
-    key = upload.token, grouping, recipe
-    series = jobs.computed(
-        _SPLITTING,
-        key,
-        lambda: (
-            split_by_group(table, *grouping, recipe) if grouping else split_by_column(table, recipe)
-        ),
-    )
-    if series is None:
-        return None
-    notes = [*table.notes, *series.notes]
+    return splits.of_table(MANY_SERIES, upload, grouping)
+
+
+def _show_notes(series: ManySeries) -> None:
+    notes = series.notes
     if others := other_notes(notes, series.cautions):
         st.caption(inert(" ".join(others)))
     show_changes(notes, series.cautions, "many.changes")
     if series.cautions:
         st.warning("\n\n".join(map(inert, series.cautions)), icon=":material/warning:")
-    return NamedSeries(upload.name, series, key)

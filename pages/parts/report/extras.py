@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.session import exhibits
+from pages.session import exhibits, navigation
 from pages.session.exhibits import Block, Chart, Words
 from pages.session.text import number, plain
 from surrogate_core.reports import markup
@@ -36,11 +36,28 @@ def choose() -> Extras:
             f"Left out, as the data or settings have changed since: {names}. "
             f"Visit {'those pages' if len(outdated) > 1 else 'that page'} again to add it."
         )
-    elif not made:
+    elif not (made or exhibits.awaited()):
         st.caption(
             "Estimates, groups, rejection curves and convergence join it once you make them."
         )
     return chosen
+
+
+def make_again(title: str) -> None:
+    """Run the page behind a part of a reopened report, in view, since it may need a click."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"The saved report had “{title}”, which is being made again.", width="content")
+        st.button(
+            "Leave it out",
+            key="report.leave_out",
+            on_click=exhibits.stop_awaiting,
+            args=(title,),
+            help="You can still add it later, by visiting its page.",
+        )
+    with st.container(border=True):
+        navigation.run_within(exhibits.PAGES[title])
+    if title not in exhibits.awaited():
+        st.rerun()
 
 
 def sections(extras: Extras) -> Iterator[str]:
