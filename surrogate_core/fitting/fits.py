@@ -226,8 +226,9 @@ def _best_member(family: Family, tail: Tail, start: list[float] | None) -> Fit:
 
 
 def _with_stand_ins(family: Family, tail: Tail, stand_ins: Mapping[str, float]) -> Fit:
-    found = optimum(family.knowing(**stand_ins), tail)
-    found = replace(found, distribution=replace(found.distribution, family=family))
+    # With the start of the range there too, its steep density is not taken for a collapse.
+    found = optimum(family.knowing(**stand_ins), replace(tail, xmin=min(stand_ins.values())))
+    found = replace(found, distribution=replace(found.distribution, family=family, xmin=tail.xmin))
     note = (
         f"The likelihood of the {family.in_prose} grows without bound at the smallest value, so "
         f"its {' and '.join(stand_ins)} is put just below that. It has no standard errors."

@@ -90,6 +90,8 @@ class AnyFamily:
                 one = Quantity(f"{kind}:{limit!r}", kind, limit)
                 sides.append(self._span(one, level, side, upper=limit > middle))
         first, estimate, last = np.sum(sides, axis=0).tolist()
+        if estimate > high:  # The count rules the families' answer out, and their lower end too.
+            first, estimate = low, (most + 0.5) / (n + 1)
         return (min(max(first, low), high), estimate, max(min(last, high), low)), _BY_FAMILIES
 
     def _counted(self, quantity: Quantity, least: float, most: float) -> float:
