@@ -61,7 +61,8 @@ def read(listing: Any, content: bytes) -> dict[str, Split]:
         raise ValueError("too many series")
     sizes = [n for about in listing.values() for _, _, each in about["series"] for n in each]
     numbers = np.frombuffer(content, "<f8")
-    if sum(sizes) != numbers.size or min(sizes, default=0) < 0 or len(sizes) > 6 * MAX_SERIES:
+    are_lengths = len(sizes) <= 6 * MAX_SERIES and all(type(n) is int and n >= 0 for n in sizes)
+    if not are_lengths or sum(sizes) != numbers.size:
         raise ValueError("the numbers are not those listed")
     arrays = iter(np.split(numbers, np.cumsum(sizes, dtype=np.int64)[:-1]))
     return {page: _split(about, arrays) for page, about in listing.items()}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from pages.session.split import Split
-from surrogate_core.reading import Recipe, Table, value_columns, with_layout
+from surrogate_core.reading import Kind, Recipe, Table, value_columns, with_layout
 from surrogate_core.runtime import lazy
 
 
@@ -42,3 +42,11 @@ class Upload:
         """The columns that could hold the values."""
         assert isinstance(self.content, Table)
         return list(value_columns(self.content, self.recipe))
+
+    @lazy
+    def labels(self) -> list[str]:
+        """The columns of text. Those that mostly name single rows, as ids do, come last."""
+        table = self.content
+        assert isinstance(table, Table)
+        cells = {name: table.columns[name].probe for name in table.names(Kind.TEXT)}
+        return sorted(cells, key=lambda name: 2 * len(set(cells[name])) > len(cells[name]))

@@ -13,7 +13,7 @@ from pages.widgets import table_source
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES, Sample, as_sample
 from surrogate_core.inference import MOST_GROUPS
-from surrogate_core.reading import Kind, ManySeries, Table
+from surrogate_core.reading import ManySeries, Table
 
 _COLUMNS = ""
 """In place of a grouping column: each column of numbers is a group."""
@@ -82,7 +82,7 @@ def _choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
             "another above, or try the example."
         )
         navigation.end_page()
-    labels = [name for name in table.names(Kind.TEXT) if name not in recipe.columns]
+    labels = [name for name in upload.labels if name not in recipe.columns]
     options = list(dict.fromkeys([*labels, _COLUMNS, *table.names()]))
     group = st.selectbox(
         "Groups",

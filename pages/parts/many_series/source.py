@@ -17,7 +17,6 @@ from pages.widgets.reading_notes import other_notes, show_changes
 from surrogate_core import InputError
 from surrogate_core.reading import (
     MAX_SERIES,
-    Kind,
     ManySeries,
     Table,
     measured_columns,
@@ -157,11 +156,7 @@ def _columns_or_groups(upload: Upload, table: Table) -> Split | None:
         )
         group = third.selectbox(
             "Grouped by",
-            [
-                name
-                for name in dict.fromkeys(table.names(Kind.TEXT) + table.names())
-                if name != column
-            ],
+            [name for name in dict.fromkeys(upload.labels + table.names()) if name != column],
             key=f"many.group.{upload.token}",
             persist_state="session",
             help="Rows with the same entry in this column form one series.",

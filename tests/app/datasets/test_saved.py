@@ -11,9 +11,10 @@ from pages.datasets import saved
 from pages.session.dataset import Dataset
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
+from pages.session.split import GROUPS, MANY_SERIES, Split
 from surrogate_core import InputError
 from surrogate_core.data.sample import Sample, binned, censored
-from surrogate_core.reading import Change, changes_line
+from surrogate_core.reading import Change, ManySeries, changes_line
 from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of
 
 SAMPLES = Path(__file__).with_name("saved_files")
@@ -25,6 +26,18 @@ CENSORED = Dataset(censored([-np.inf, 1, 2, 7], [0.5, 1, 4, np.inf], [3, 2, 1, 4
 BINNED = Dataset(binned([0, 1, 5, 6, np.inf], [4, 0, 9, 2]), "Bins")
 TREATED = {"resolution": "down:1", "low_limit": 0.5, "high_limit": 6, "bin_edges": [0, 2, 4, 8]}
 SAVED = {1: (DATA, SETTINGS), 2: (CENSORED, SETTINGS.changed({"xmin": None, **OWN, **TREATED}))}
+SAID = {"treat_as": "lifetimes", "low_bound": 0, "families": ["with_mass(gamma, 0)"]}
+SAVED[3] = DATA, SETTINGS.changed(SAID)
+SERIES = ManySeries(
+    {"a": np.array([3, 0.5]), "b": DATA.sample, "c": CENSORED.sample, "d": BINNED.sample},
+    {"e": "None of its rows has a number."},
+    [Change("Left out “Total”.", "1 row left out")],
+    ["A warning."],
+)
+SPLITS = {
+    GROUPS: Split("Größen", "size", SERIES, ("size", "site")),
+    MANY_SERIES: Split("Book", "Wait", ManySeries({"the": np.array([4.0, 9])}), words=True),
+}
 
 
 def edited(members=None, **manifest):
@@ -62,6 +75,24 @@ def test_a_sample_of_every_format_version_opens(version):
     assert (data.sample.digest, data.units, settings) == (written.sample.digest, "km²", chosen)
 
 
+def test_series_of_every_form_come_back_exactly():
+    for content in (
+        saved.pack(DATA, SETTINGS, {}, SPLITS),
+        (SAMPLES / "version-3.surrogate").read_bytes(),
+    ):
+        opened = saved._read(content).splits
+        for page, split in SPLITS.items():
+            assert opened[page].digest == split.digest
+            assert vars(opened[page]) | {"series": split.series} == vars(split)
+        assert changes_line(opened[GROUPS].series.notes) == changes_line(SERIES.notes)
+
+
+def with_series(*entries, numbers=(1, 2), **about):
+    about = {"name": "", "column": "", "columns": [], "words": False, "problems": {}} | about
+    listing = {GROUPS: {"notes": [], "series": entries, **about}}
+    return {"series.json": json.dumps(listing), "series.f64": np.array(numbers, "<f8").tobytes()}
+
+
 @pytest.mark.parametrize(
     ("members", "manifest", "cause"),
     [
@@ -73,6 +104,14 @@ def test_a_sample_of_every_format_version_opens(version):
         ({}, {"settings": {"thin": 2}}, "no order"),
         ({}, {"settings": {"bin_edges": [2, 1]}}, "above the one before"),
         ({"analysis.json": "[" * 100_000}, {}, "damaged"),
+        ({"series.json": "{}"}, {}, "damaged"),
+        (with_series(["a", "plain", [3]]), {}, "damaged"),
+        (with_series(["a", "plain", [2.0]]), {}, "damaged"),
+        (with_series(["a", "censored", [2]]), {}, "damaged"),
+        (with_series([7, "plain", [2]]), {}, "damaged"),
+        (with_series(["a", "plain", [2]], numbers=(1, np.nan)), {}, "damaged"),
+        (with_series(["a", "plain", [2]], columns="ab"), {}, "damaged"),
+        ({}, {"made": [1]}, "damaged"),
         ({"values.f64": b"123"}, {}, "damaged"),
         ({"values.f64": b"\xff" * 24}, {}, "NaN"),
         ({"values.f64": bytes(8008)}, {}, "unpacks to more"),
