@@ -50,7 +50,7 @@ def settings_are_ready() -> bool:
 def settings_for(found: Identification, row: Row) -> dict[str, Any]:
     """The row's own test, beside the best of the families that pass from the same cutoff."""
     xmin = row.xmin if row.n else row.first_tested
-    passing = (each for each in found.rows if each.n and not each.turned_into)
+    passing = (each for each in found.known_rows if each.n and not each.turned_into)
     xmax = found.subject.xmax_under(row.kind)
     alike = [
         e.family for e in passing if (e.xmin, found.subject.xmax_under(e.kind)) == (xmin, xmax)

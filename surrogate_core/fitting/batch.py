@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.data import Tail
-from surrogate_core.fitting.references import Comparison, Reference, Refit, reference_for
+from surrogate_core.fitting.references import UNIT_RATE, Comparison, Reference, Refit, reference_for
 from surrogate_core.fitting.results import Fit
 from surrogate_core.fitting.tallies import KS, Tallies
-from surrogate_core.kernels.laws.edf import edf_statistics
+from surrogate_core.kernels.laws.edf import edf_statistics, law_hazards
 from surrogate_core.kernels.laws.rows import Scratch, fit_tails, scratch
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.runtime import Floats, Ints, lazy
@@ -75,10 +75,12 @@ class Batch:
         if not isinstance(self._measured, Comparison):
             return self._measured
         law, rows, cuts, refit, _ = self._comparison
-        fits = self.fits if refit else np.array([[law.rate, law.curvature, law.top]])
-        return self._masked(
-            edf_statistics(law, rows, self._scratch, self.begins, cuts, fits, every)
-        )
+        low, high = rows.low, rows.high
+        if law is not UNIT_RATE:
+            fits = self.fits if refit else np.array([[law.rate, law.curvature, law.top]])
+            low, high = law_hazards(law, rows, self.begins, cuts, fits)
+            low[np.isnan(fits[:, 0]) & np.ones(len(low), bool)] = np.nan
+        return self._masked(edf_statistics(low, high, rows.counts, self.begins, rows.ends, every))
 
     def _masked(self, results: Floats) -> Floats:
         if self._comparison.failed is not None:

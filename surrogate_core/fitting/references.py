@@ -9,6 +9,7 @@ import numpy as np
 
 from surrogate_core.data import Intervals, Tail
 from surrogate_core.families import Distribution, ExcessDistribution
+from surrogate_core.fitting.cell_hazards import CellHazards
 from surrogate_core.fitting.counted_ks import CountedKS
 from surrogate_core.fitting.fits import fit_alike
 from surrogate_core.fitting.hazards import distances_of
@@ -20,7 +21,7 @@ from surrogate_core.kernels.laws.exponential import ExponentialLaw
 from surrogate_core.kernels.laws.rows import Rows
 from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
-_UNIT_RATE = ExponentialLaw(rate=1.0)
+UNIT_RATE = ExponentialLaw(rate=1.0)
 """Under any distribution, the hazard -log(survival) of a value follows this law."""
 _NEGLIGIBLE_LOSS = 2e-3
 """Rounding that loses less of the information than this moves a fit by 0.04 standard errors."""
@@ -63,15 +64,18 @@ class Reference(ABC):
 def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
     tail, distribution = fit.tail, fit.distribution
     if fit.rest and fit.held:
-        return OfTheRest(reference_for(fit.rest, refit), fit.rest.tail, fit.held)
+        return OfTheRest(reference_for(fit.rest, refit, rows), fit.rest.tail, fit.held)
     if refit is Refit.FULL:
         law = _law_to_refit(fit)
         return ByLaw(law, refit=True) if law else _Refitted(fit)
-    stepping = refit is Refit.ONE_STEP
-    if _by_intervals(tail) or (stepping and tail.has_fitted_start):
-        return _ByHazards(distribution, stepping)
-    if stepping and _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS:
-        return _ByHazards(distribution, stepping=True)
+    stepping = refit is Refit.ONE_STEP and (
+        _by_intervals(tail)
+        or tail.has_fitted_start
+        or _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS
+    )
+    if stepping or _by_intervals(tail) or (tail.grid and not distribution.fits_from_sums):
+        cells = CellHazards.of(distribution, tail, rows * tail.values.size) if rows > 1 else None
+        return _ByHazards(distribution, stepping, cells)
     usual, many = reference_to(distribution), min(rows, tail.n) >= 100 and rows * tail.n > 300_000
     return _Shared(usual, distribution, tail.n) if many and tail.grid is None else usual
 
@@ -160,9 +164,13 @@ class _Shared(Reference):
 class _ByHazards(Reference):
     distribution: Distribution
     stepping: bool
+    cells: CellHazards | None = None
 
     def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
-        low, high = _hazards(self.distribution, tail, tallies.entries)
+        if self.cells:
+            low, high = self.cells.at(tallies.values)
+        else:
+            low, high = _hazards(self.distribution, tail, tallies.entries)
         if self.stepping:
             low, high = _after_one_step(self.distribution, tail, tallies.counts, low, high)
         return _comparison(tallies, tail, low, high)
@@ -210,7 +218,7 @@ def _comparison(
         distances = distances_of(low, high, tallies.counts)
         return distances if failed is None else np.where(failed[:, None], np.nan, distances)
     rows = Rows(low, high, tallies.counts, tallies.ends, np.inf, rounded, tallies.singles)
-    return Comparison(_UNIT_RATE, rows, np.zeros(len(low)), False, failed)
+    return Comparison(UNIT_RATE, rows, np.zeros(len(low)), False, failed)
 
 
 def _information_lost(distribution: Distribution, tail: Tail) -> float:

@@ -32,6 +32,12 @@ def routine(function: F) -> F:
     return register_jitable(forceinline=False, **_UNCOUNTED)(function)
 
 
+def summing_routine(function: F) -> F:
+    """A routine whose sums may be reordered."""
+    options = {**_UNCOUNTED, "fastmath": {"reassoc", "contract"}}
+    return register_jitable(forceinline=False, **options)(function)
+
+
 def inlined(function: F) -> F:
     """A routine that must dissolve into its caller's loop."""
     return register_jitable(forceinline=True, **_UNCOUNTED)(function)

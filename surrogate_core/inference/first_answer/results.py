@@ -1,6 +1,7 @@
 """What `identify` returns."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -168,7 +169,8 @@ class Identification:
         The answer to "is it Gaussian?".
     rows : tuple of Row
         The description first, unless it is ruled out. Then the widest first, and among equally
-        wide ones the best by score.
+        wide ones the best by score. They are found when first asked for, which takes several times
+        as long as the summary did.
     closest : Fit or None
         The description, if it is ruled out.
     n : int
@@ -186,14 +188,17 @@ class Identification:
     """
 
     summary: str
-    rows: tuple[Row, ...]
+    known_rows: tuple[Row, ...]
+    """Those that the summary needed, or all."""
     described: Row | None
     """The description's own test on all the values."""
     subject: Subject = field(compare=False)
     alpha: float
     warnings: tuple[str, ...] = ()
-    pending: tuple[str, ...] = field(default=())
-    """The families whose rows are not yet found, in a result that is not finished."""
+    find_rows: Callable[["Identification"], tuple[Row, ...]] | None = field(
+        default=None, compare=False
+    )
+    """Gives all rows, unless they are known already."""
     shift: Shift | None = None
     notes: tuple[str, ...] = ()
     gaussian: str = ""
@@ -204,6 +209,15 @@ class Identification:
     """Every candidate for the description, after its score."""
     rivals: tuple[Candidate, ...] = ()
     """Those of them whose scores are near the best."""
+
+    @lazy
+    def rows(self) -> tuple[Row, ...]:
+        return self.find_rows(self) if self.find_rows else self.known_rows
+
+    @property
+    def pending(self) -> tuple[str, ...]:
+        """Always empty: a row that is not yet known is found when it is asked for."""
+        return ()
 
     @property
     def description(self) -> Fit | None:
@@ -235,6 +249,8 @@ class Identification:
     @property
     def best(self) -> Row | None:
         """The first row, unless every family is ruled out everywhere."""
+        if self.described and self.described.n:
+            return self.described
         return self.rows[0] if self.rows and self.rows[0].n else None
 
     def __getitem__(self, family: str) -> Row:

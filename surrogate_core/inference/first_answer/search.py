@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from surrogate_core.data import (
@@ -110,7 +111,7 @@ def identify(
     """
     sample = thinned(x, thin)
     subject = Subject.of(sample, resolution, treat_as, bounds)
-    found = finish(identification(subject, families, alpha, rng))
+    found = finish(identification(subject, families, alpha, rng, every_row=False))
     return replace(found, warnings=(*sample.thinning_notes, *found.warnings))
 
 
@@ -121,16 +122,20 @@ def identification(
     rng: Any,
     every_row: bool = True,
 ) -> Computation[Identification]:
-    """Without `every_row`, it stops once the summary is known; other families stay `pending`."""
+    """Without `every_row`, it stops at the summary, and the rows are found when asked for."""
     trials, sample = Trials(subject, significance_level(alpha), root_seed(rng)), subject.sample
     check_enough(sample.tally[0], sample.tally[1].astype(float), "in the data", more_below=False)
     chosen = chosen_families(subject, families)
     work = _in_words(trials, chosen, compose=families is None)
     found = yield from part(work, 0, 0.3 if every_row else 1)
     if not every_row:
-        return found
+        return replace(found, find_rows=partial(_all_rows, trials, chosen))
     rows = yield from part(widest_rows(trials, chosen), 0.3, 1)
-    return replace(found, rows=_in_order(found, rows), pending=())
+    return replace(found, known_rows=_in_order(found, rows))
+
+
+def _all_rows(trials: Trials, chosen: Sequence[Family], found: Identification) -> tuple[Row, ...]:
+    return _in_order(found, finish(widest_rows(trials, chosen)))
 
 
 def _in_words(
@@ -171,8 +176,7 @@ def _in_words(
         rivals=tuple(near),
     )
     known = [*rivals, *([power_law.row] if power_law else [])]
-    found = replace(found, rows=_in_order(found, known))
-    return replace(found, pending=tuple(each.name for each in chosen if each.name not in found))
+    return replace(found, known_rows=_in_order(found, known))
 
 
 def _passing_rivals(trials: Trials, best: Row, near: Sequence[Candidate]) -> Computation[list[Row]]:

@@ -171,8 +171,8 @@ def test_a_family_that_is_ruled_out_everywhere():
 def test_the_sentence_needs_few_rows_and_is_the_same_with_all():
     subject = Subject(Sample(quantiles(stats.norm(171, 9))))
     early, late = (finish(identification(subject, FEW, 0.1, 1, rows)) for rows in (False, True))
-    assert "powerlaw" in early.pending
-    assert (early.summary, late.pending) == (late.summary, ())
+    assert len(early.known_rows) < len(late.known_rows)
+    assert (early.summary, repr(early)) == (late.summary, repr(late))
 
 
 @pytest.mark.parametrize(
