@@ -3,6 +3,7 @@
 __all__ = [
     "analysis",
     "cache",
+    "comparing",
     "dataset",
     "exhibits",
     "identification",

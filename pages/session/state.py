@@ -77,7 +77,7 @@ def awaits_first_answer() -> bool:
 def await_first_answer(waiting: bool) -> None:
     """True starts over: the answer then also replaces what the visitor chose for these values."""
     suggested = OF_THE_VALUES if waiting else _suggested()
-    st.session_state.update({"state.awaiting": waiting, "state.suggested": suggested})
+    _store({"state.awaiting": waiting, "state.suggested": suggested})
 
 
 def take_suggestions(suggestions: Mapping[str, Any]) -> None:

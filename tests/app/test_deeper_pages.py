@@ -32,8 +32,9 @@ def wide_table():
 
 
 def many_series(table):
-    app = open_page("many_series", families=["exponential"])
-    return upload(app, "table", "series.csv", table.to_csv(index=False).encode())
+    app = open_page("many_series")
+    upload(app, "table", "series.csv", table.to_csv(index=False).encode())
+    return run(next(box for box in app.selectbox if box.label == "Family").set_value("exponential"))
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,7 @@ def test_a_reload_keeps_the_work_and_a_copied_address_does_not(page, browser, ad
             other.reload()
             settle(other)
             expect(other.get_by_test_id("stSidebar")).to_contain_text("none yet")
+    expect(page.locator(".st-key-reloading")).to_have_css("display", "none")
     go_to(page, "Data")
     expect(page.get_by_role("combobox", name="Column", exact=True)).to_be_visible()
 

@@ -46,6 +46,8 @@ def offer_table() -> None:
             "groups.file",
         )
         table_source.offer_example_table()
+    if saved := splits.reopened(GROUPS):
+        table_source.show_reopened(saved)
 
 
 def choose_split() -> Split | None:
@@ -53,7 +55,6 @@ def choose_split() -> Split | None:
     if (row := comparing.split_row()) is not None:
         return splits.note(GROUPS, _two_parts(row))
     if saved := splits.reopened(GROUPS):
-        table_source.show_reopened(saved)
         return saved
     upload: Upload | None = state.upload()
     if upload is None or not isinstance(upload.content, Table):

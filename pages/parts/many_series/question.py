@@ -8,7 +8,6 @@ import streamlit as st
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.parts.many_series.source import NamedSeries
 from pages.session import jobs, state
-from pages.session.settings import Settings
 from pages.widgets import choices
 from pages.widgets.single_choices import one_family, one_statistic
 from surrogate_core.data import FEWEST_VALUES, Resolution, Sample, are_whole, as_sample
@@ -26,7 +25,7 @@ _CUTOFFS = {
 
 
 def choose_test(source: NamedSeries) -> SeriesTest | None:
-    """A text starts with the paper's test of words, and a new table with a family that suits it.
+    """A text starts with the paper's test of words, and a table with a family that suits it.
 
     Each kind of source keeps its own choices. None means that progress is shown.
     """
@@ -35,20 +34,16 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
     whole = words or all(map(are_whole, values))
     chosen = state.settings()
     offered = [name for name in chosen.names if whole or not chosen.kind(name).whole_numbers]
-    suggested, for_a_tail = chosen.families[0], chosen.xmin is not None
-    if words:
-        suggested = _FOR_WORDS.family
-    elif not _settings_are_for(source):
-        if (suited := _suited_family(source, offered)) is None:
-            return None
-        suggested, for_a_tail = suited, chosen.kind(suited).scale_free
+    suggested = _FOR_WORDS.family if words else _suited_family(source, offered)
+    if suggested is None:
+        return None
     first, second, third = st.columns(3)
     with first:
         family = one_family(key, offered, suggested)
     with second:
         statistic = one_statistic(key, _FOR_WORDS.statistic if words else "ks")
     with third:
-        xmin = _cutoff(key, words, for_a_tail)
+        xmin = _cutoff(key, words, chosen.kind(suggested).scale_free)
     with st.expander("More settings", icon=":material/tune:"):
         first, second, third = st.columns(3)
         with first:
@@ -71,14 +66,6 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
     settings = state.settings()
     how = settings.scheme("constrained"), settings.n_surrogates, settings.alternative
     return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution)
-
-
-def _settings_are_for(source: NamedSeries) -> bool:
-    """Whether the shared families were chosen, and not for other data."""
-    data = state.dataset()
-    if data is None:
-        return state.settings().families != Settings().families
-    return data.name == source.name and not state.awaits_first_answer()
 
 
 def _suited_family(source: NamedSeries, offered: list[str]) -> str | None:
