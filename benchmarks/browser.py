@@ -77,7 +77,7 @@ def _time_pages(page: Page, file: Path, size: int) -> None:
     seconds = _timed(page, lambda: uploader.set_input_files(file), chart=True)
     print_row("Upload", duration(seconds), "", "reading, and the whole first answer")
 
-    # Groups comes last, since its example replaces the table that Many series reads.
+    # Groups comes last, since its example replaces the data.
     for title in sorted([*_TITLES[1:], _TITLES[0]], key=lambda title: title == "Groups"):
         if title == "Groups":
             seconds, notes = _load_example_table(page, file), ["on the example table"]
@@ -92,6 +92,8 @@ def _time_pages(page: Page, file: Path, size: int) -> None:
         _visit(page, "Report" if title == "How it works" else "How it works")
         print_row(title, duration(seconds), duration(_visit(page, title)), ", ".join(notes))
 
+    _visit(page, "Data")
+    _timed(page, lambda: uploader.set_input_files(file), chart=True)
     _visit(page, "Test")
     page.get_by_text("Direction, level").click()
     for name, key, new, old in (("level", "alpha", 0.05, 0.1), ("seed", "seed", 2, 1)):

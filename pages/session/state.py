@@ -147,7 +147,7 @@ def cutoff() -> float | None:
 def watched(show: Callable[[], None]) -> Iterator[None]:
     """Call `show` now and after each change inside the block.
 
-    Nothing can be drawn after `end_page()`, so what mirrors the state cannot wait for the end.
+    A run may be long or cut short, so what mirrors the state does not wait for its end.
     """
     show()
     token = _watchers.set((*_watchers.get(), show))
