@@ -40,6 +40,8 @@ class Tail:
     """A cutoff inside the first cell, with no value below it: the values may really start there."""
     intervals: Intervals | None = None
     """For bins and censored data, each entry's row. `values` only shows them, and may repeat."""
+    most_one_by_one: int = _MOST_ROUNDED_ONE_BY_ONE
+    """Beyond so many rounded values, crowded cells make it a table."""
 
     def __post_init__(self) -> None:
         assert isinstance(self.grid, Recording) == (self.intervals is not None)
@@ -94,7 +96,7 @@ class Tail:
         """Whether its surrogates are drawn as counts of cells, and not value by value."""
         if self.intervals:
             return self.intervals.binned and self.n > _MOST_BINNED_ONE_BY_ONE
-        crowded = self.n > max(_MOST_ROUNDED_ONE_BY_ONE, _CROWDED * self.values.size)
+        crowded = self.n > max(self.most_one_by_one, _CROWDED * self.values.size)
         return self.grid is not None and (crowded or self.n > MAX_VALUES)
 
     @property

@@ -52,7 +52,7 @@ def expm1(x: float) -> float:
 
 @inlined
 def extremes(x: Floats, size: int) -> tuple[float, float]:
-    """Of the first values, which lie within ±1, to 10⁻¹⁵. Positive floats order as their bits do."""
+    """Of the first values, all within ±1, to 10⁻¹⁵. Positive floats order as their bits do."""
     least = most = np.float64(x[0] + 3.0).view(np.int64)
     for place in range(size):
         bits = np.float64(x[place] + 3.0).view(np.int64)

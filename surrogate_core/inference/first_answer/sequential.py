@@ -6,7 +6,7 @@ another, the KS distance.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.special import bdtr, bdtrc
 
@@ -25,6 +25,8 @@ _DOUBT = 0.0025
 _LOOKS = (6, 20)
 """In units of 1/α surrogates. With 6/α, none as extreme as the data is just enough to settle it."""
 _FEWEST = 2
+_MOST_ONE_BY_ONE = 5000
+"""More values in few cells are drawn as counts. A fit to so many is as good as the truth."""
 _MOST_CORE_SECONDS = 3.0
 """No look is taken that is estimated at more. The estimate is a formula, so results repeat."""
 
@@ -38,6 +40,7 @@ class Look:
 
 
 def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
+    fit = _as_counts_if_crowded(fit)
     quick = min(_stand_ins(fit), key=lambda scheme: _core_seconds(fit, scheme, FULL_TEST))
     extreme = total = 0
     for stage, size in enumerate(_LOOKS):
@@ -63,14 +66,19 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
     return Look(p, FULL_TEST, abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST))
 
 
+def _as_counts_if_crowded(fit: Fit) -> Fit:
+    tail = replace(fit.tail, most_one_by_one=_MOST_ONE_BY_ONE)
+    return replace(fit, tail=tail, rest=fit.rest and _as_counts_if_crowded(fit.rest))
+
+
 def _stand_ins(fit: Fit) -> list[Scheme]:
     """Schemes whose distances have the same distribution, or for counts very nearly."""
     return [Scheme(), Scheme("typical") if fit.family.whole_numbers else Scheme(sampler="general")]
 
 
 def _core_seconds(fit: Fit, scheme: Scheme, count: int) -> float:
-    cut = fit.tail.start != "support"
-    return seconds_for_tests(fit.family, scheme, fit.n, count, cut=cut) * thread_count()
+    cut, n = fit.tail.start != "support", min(fit.n, _MOST_ONE_BY_ONE) if fit.tail.is_table else fit.n
+    return seconds_for_tests(fit.family, scheme, n, count, cut=cut) * thread_count()
 
 
 def _as_extreme(
