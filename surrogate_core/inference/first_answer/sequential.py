@@ -77,7 +77,10 @@ def _stand_ins(fit: Fit) -> list[Scheme]:
 
 
 def _core_seconds(fit: Fit, scheme: Scheme, count: int) -> float:
-    cut, n = fit.tail.start != "support", min(fit.n, _MOST_ONE_BY_ONE) if fit.tail.is_table else fit.n
+    cut, n = (
+        fit.tail.start != "support",
+        min(fit.n, _MOST_ONE_BY_ONE) if fit.tail.is_table else fit.n,
+    )
     return seconds_for_tests(fit.family, scheme, n, count, cut=cut) * thread_count()
 
 
