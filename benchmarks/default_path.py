@@ -86,7 +86,8 @@ def beside_baseline(revision: str, columns: list[Path]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         old = Path(folder, "old")
         archive = subprocess.check_output(["git", "archive", revision, "surrogate_core"], cwd=_ROOT)
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(old, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(old)
         caches = {root: str(Path(folder, f"cache-{root.name}")) for root in (_ROOT, old)}
         ours, theirs = (_run(_COLD, root, [], NUMBA_CACHE_DIR=caches[root])[0] for root in caches)
         _row(f"From an empty kernel cache, beside {revision}", ours, theirs)

@@ -13,8 +13,12 @@ from tests.app.driver import go_to, open_page, run, text_of
 HEAVY = ((np.arange(300) + 0.5) / 300) ** (-1 / 0.8)
 
 
+def assuming(app):
+    return run(app.toggle(key="estimate.assume").set_value(True))
+
+
 def unfolded(data, **settings):
-    app = open_page("estimate", data, **settings)
+    app = assuming(open_page("estimate", data, **settings))
     app.session_state["estimate.surrogates"] = True
     return run(app)
 
@@ -43,7 +47,7 @@ def test_the_page_gives_the_librarys_estimate_with_the_cutoff_fixed():
 def test_a_far_outlier_changes_the_tests_surrogates_and_not_the_estimates():
     x = np.append(FAMILIES["gaussian"].example(300, rng=1), 1e9)
     app = go_to(open_page("test", x, xmin=1, families=["gaussian"], statistics=["max"]), "estimate")
-    app.session_state["estimate.surrogates"] = True
+    assuming(app).session_state["estimate.surrogates"] = True
     row = run(app).dataframe[0].value.set_index("Surrogates").loc["Constrained"]
     assert row["Median"] == number(sc.estimate(x, "gaussian", 1, rng=1).median)
     assert "Gaussian is ruled out" in warnings_of(app)
@@ -95,7 +99,7 @@ def ask(app, kind):
 
 def test_yearly_maxima_get_return_levels_from_every_family_that_stands():
     data = load_example("sea-temperatures")
-    app = open_page("estimate", data, xmin=None, families=("gev", "exponential"))
+    app = assuming(open_page("estimate", data, xmin=None, families=("gev", "exponential")))
     found = sc.interval(data.sample, "gev", None, "once_in:100")
     estimate, low, high = figures(found.estimate, found.low, found.high)
     assert f"100 years, on average, a value passes **{estimate} °C**" in text_of(app)
@@ -109,7 +113,7 @@ def test_yearly_maxima_get_return_levels_from_every_family_that_stands():
 
 
 def test_a_span_of_years_turns_a_chance_into_a_yearly_one():
-    app = open_page("estimate", HEAVY, xmin=1, families=("powerlaw",), n_surrogates=99)
+    app = assuming(open_page("estimate", HEAVY, xmin=1, families=("powerlaw",), n_surrogates=99))
     choose(ask(app, "chance_above"), "time", "They span some years")
     run(next(box for box in app.number_input if box.label == "Years spanned").set_value(30))
     found = sc.interval(HEAVY, "powerlaw", 1, f"chance_above:{HEAVY.max()}")
@@ -130,3 +134,37 @@ def test_a_span_of_years_turns_a_chance_into_a_yearly_one():
 )
 def test_figures_have_the_digits_that_their_range_supports(numbers, texts):
     assert figures(*numbers) == texts
+
+
+def entered(app, label, value):
+    return run(next(box for box in app.number_input if box.label == label).set_value(value))
+
+
+def test_the_page_leads_with_the_range_for_any_family_and_asks_about_low_values_of_minima():
+    lows = sc.mirrored("gumbel").example(60, rng=1)
+    app = open_page("estimate", lows, xmin=None, families=("gaussian",), treat_as="minima")
+    found = sc.identify(lows, treat_as="minima", rng=1).interval("once_in:100")
+    told = "falls below **{}** (95% interval {} to {})"
+    assert told.format(*figures(found.estimate, found.low, found.high)) in text_of(app)
+    assert "the 100-year low" in text_of(app)
+    assert "beyond your 60 values" in text_of(app)
+
+
+def test_a_tolerance_limit_a_share_outside_and_the_mean():
+    x = FAMILIES["gaussian"].example(80, rng=1)
+    app = ask(assuming(open_page("estimate", x, xmin=None, families=("gaussian",))), "quantile")
+    app = run(
+        entered(app, "Percent below it", 99).selectbox(key="estimate.side").set_value("upper")
+    )
+    limit = sc.interval(x, "gaussian", None, "quantile:0.99", side="upper").high
+    assert "99/95 upper tolerance limit" in text_of(app)
+    assert app.table[0].value["With more digits"][0].endswith(f"to {number(limit, 5)})")
+    assert "out of specification" in text_of(choose(ask(app, "chance_above"), "values", "outside"))
+    assert "The mean is" in text_of(ask(app, "mean"))
+
+
+def test_the_largest_value_stands_beside_what_the_family_expects():
+    x = np.minimum(HEAVY, 50 + np.arange(300) / 10)
+    app = ask(open_page("estimate", x, xmin=1, families=("powerlaw",)), "largest_of")
+    assert f"Your largest value is **{number(x.max(), 6)}**" in text_of(app)
+    assert "followed the power law, their largest would be about" in text_of(app)

@@ -26,6 +26,9 @@ def test_port_piries_hundred_year_level(page, tmp_path):
     driver.settle(page)
     driver.go_to(page, "Estimate")
     pick(page, "Time", "One value a year")
+    expect(page.locator(".st-key-estimate-lead")).to_contain_text("the 100-year level")
+    page.get_by_text("Assume one family").click()
+    driver.settle(page)
     pick(page, "Family", "Generalised extreme value")
 
     answer = page.locator(".st-key-estimate-answer")
