@@ -108,7 +108,7 @@ def test_the_report_opens_offline_and_a_saved_analysis_reopens(page, browser, tm
         reader.on("request", lambda request: requests.append(request.url))
         reader.on("pageerror", lambda error: errors.append(error))
         reader.goto(report.as_uri())
-        expect(reader.locator(".js-plotly-plot .cartesianlayer")).to_have_count(10)
+        expect(reader.locator(".js-plotly-plot .cartesianlayer")).to_have_count(11)
         expect(reader.locator(".verdict").first).to_contain_text(p)
         assert (requests, errors) == ([report.as_uri()], [])
         with reader.expect_download() as started:
