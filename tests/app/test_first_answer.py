@@ -84,7 +84,8 @@ def test_a_shift_gets_a_run_chart_and_a_click_to_compare_and_no_advice_to_thin()
     app = uploaded(HEIGHTS + 20 * (np.arange(200) >= 80))
     assert "the level rises after row 80" in text_of(app)
     assert (len(app.get("plotly_chart")), len(app.warning)) == (2, 0)
-    assert "Rows 81 to 200" in text_of(go_to(run(app.button(key="data.parts").click()), "groups"))
+    app = go_to(run(app.button(key="data.parts").click()), "groups")
+    assert set(app.table[0].value.iloc[:, 0]) == {"Rows 1 to 80", "Rows 81 to 200"}
 
 
 def test_dependence_that_thinning_cannot_remove_gets_a_reason_and_no_button():

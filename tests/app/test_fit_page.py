@@ -90,7 +90,9 @@ def test_all_values_of_a_bell_get_a_histogram_under_families_whose_ranges_differ
     assert settings_of(app).xmin is None
     assert [group.value for group in app.button_group[:2]] == ["Histogram", "Linear"]
     assert "all 300 values are fitted" in text_of(app)
-    assert all("Not fitted" not in chart and "Gamma" in chart for chart in every_view(app))
+    *of_all, of_the_first = every_view(app)
+    assert all("Not fitted" not in chart and "Gamma" in chart for chart in of_all)
+    assert "Uniform" in of_the_first and "50%" in of_the_first
 
 
 def test_no_two_families_share_a_line():

@@ -105,7 +105,7 @@ def test_the_report_is_complete_and_users_text_stays_text(reported):
     assert "<img src=x" not in html
     body = html.partition("<main>")[2]
     assert body.count("&lt;/script&gt;&lt;img src=x") == 4
-    assert body.count("Plotly.newPlot") == 4 + 2 * len(found.verdicts)
+    assert body.count("Plotly.newPlot") == 5 + 2 * len(found.verdicts)
     for needed in ("4321", sc.__version__, "Eduardo G. Altmann", np.__version__, "Approximate: "):
         assert needed in body
 

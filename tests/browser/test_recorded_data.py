@@ -14,6 +14,8 @@ def test_salinity_gives_the_published_lognormal(page):
     page.locator(".st-key-data-file input[type=file]").set_input_files(salinity)
     expect(page.locator(".st-key-treatments")).to_contain_text("108 values: 60 above a limit")
     driver.settle(page)
+    page.get_by_text("Each family, and the range").click()
+    driver.settle(page)
     page.locator(".st-key-row-lognormal button").dispatch_event("click")
 
     table = page.locator(".st-key-table-parameters")
