@@ -12,6 +12,7 @@ from surrogate_core.runtime import Floats, digits_to_tell_apart, number
 
 _LEVEL = 0.01
 _SHUFFLES = 999
+_NEAR = 5
 _MOST_SHUFFLED = 2000
 """A longer series is shuffled in this many runs of neighbours, which is as exact."""
 _HARMLESS_CORRELATION = 0.05
@@ -70,9 +71,10 @@ def find_shift(sample: Sample) -> Shift | None:
     # The long-sample formula overstates the p-value, but not fivefold. It spares most shuffling.
     if kolmogorov(sums.max() / math.sqrt(ranks @ ranks)) > 5 * _LEVEL:
         return None
-    # The sum peaks short of a step near an end. Least squares do not.
-    sizes = np.arange(1.0, n)
-    row = int((sums[:-1] ** 2 / (sizes * (n - sizes))).argmax()) + 1
+    # Ranks find a step whatever the outliers, but hide a gap between the parts. Values place it.
+    rough, clipped = int(_gains(ranks).argmax()), np.clip(values, *np.quantile(values, [0.1, 0.9]))
+    near = slice(max(rough - _NEAR, 0), rough + _NEAR + 1)
+    row = near.start + int(_gains(clipped)[near].argmax()) + 1 if np.ptp(clipped) else rough + 1
     places = np.arange(n) - (n - 1) / 2
     step = np.where(np.arange(n) < row, ranks[:row].mean(), ranks[row:].mean())
     line = places * (places @ ranks) / (places @ places)
@@ -88,6 +90,12 @@ def find_shift(sample: Sample) -> Shift | None:
     if before == after:
         before, after = float(values[:row].mean()), float(values[row:].mean())
     return Shift(row, pvalue, before, after, trend)
+
+
+def _gains(x: Floats) -> Floats:
+    """In proportion to the squares that a step after each row explains."""
+    sizes = np.arange(1.0, x.size)
+    return np.asarray(np.cumsum((x - x.mean()) / np.ptp(x))[:-1] ** 2 / (sizes * (x.size - sizes)))
 
 
 def _among_shuffles(ranks: Floats) -> float:

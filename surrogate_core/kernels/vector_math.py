@@ -20,7 +20,7 @@ _EXPM1 = tuple(1 / math.factorial(k) for k in range(13, 0, -1))
 
 @inlined
 def _float_of(bits: Any) -> float:
-    return np.int64(bits).view(np.float64)  # type: ignore[return-value]
+    return np.int64(bits).view(np.float64)
 
 
 @inlined
