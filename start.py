@@ -8,15 +8,19 @@
 Standard library only, in syntax that Python 3.6 can read, so that an old Python explains itself.
 """
 
+import ctypes
 import os
 import platform
 import re
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
-NEWEST_PYTHON_TRIED = (3, 13)
+SAFEST_PYTHON = (3, 13)
+"""The newest for which every package has a wheel on Windows and on both kinds of Mac."""
+DOWNLOADS = "https://www.python.org/downloads/"
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
@@ -36,6 +40,8 @@ STANDARD_ERROR = 2
 
 def main(arguments: "list[str]") -> None:  # A SyntaxError here means Python 2: use python3.
     check_python()
+    if os.name == "nt":
+        check_windows()
     testing = "--test" in arguments
     for name in MISLEADING_VARIABLES:
         os.environ.pop(name, None)
@@ -61,7 +67,19 @@ def check_python() -> None:
         sys.exit(
             f"Surrogate Lab needs a 64-bit Python {dotted(OLDEST_PYTHON)} or newer, and this is a "
             f"{bits}-bit Python {dotted(sys.version_info[:2])}.\n"
-            "Install one from https://www.python.org/downloads/ and run start.py with it."
+            f"Install Python {dotted(SAFEST_PYTHON)} from {DOWNLOADS} and run start.py with it."
+        )
+
+
+def check_windows() -> None:
+    """Numba needs a library that neither its wheel nor Python brings, and does not say so."""
+    try:
+        ctypes.CDLL("msvcp140.dll")
+    except OSError:
+        sys.exit(
+            "Surrogate Lab needs Microsoft's Visual C++ runtime (msvcp140.dll), which this "
+            "computer lacks.\nInstall it from https://aka.ms/vs/17/release/vc_redist.x64.exe and "
+            "start again."
         )
 
 
@@ -109,7 +127,9 @@ def install(wanted: "list[str]") -> None:
     status, complaints = pip_install(["--prefer-binary", "--only-binary", BINARY_ONLY, *wanted])
     if status == 0:
         INSTALLED.write_text("\n".join(wanted), encoding="utf-8")
-    if status >= 0:  # pip ended in good order; a failed update must not cost a working install.
+    # A failed update must not cost a working install. A failed first one is made afresh, so that
+    # another Python can take over.
+    if status >= 0 and INSTALLED.exists():
         UNFINISHED.unlink()
     if status != 0:
         sys.exit(install_advice(complaints))
@@ -143,16 +163,21 @@ def install_advice(complaints: str) -> str:
         advice = (
             f"pip found no ready-made version of {unavailable.group(1) or 'some packages'} for "
             f"Python {dotted(sys.version_info[:2])} on {platform.platform(terse=True)} "
-            f"({platform.machine()}). Another version of Python, or a newer system, may have one."
+            f"({platform.machine()}).\n{other_python()}"
         )
     else:
         advice = "The installation failed; the lines above say why."
-    if sys.version_info[:2] > NEWEST_PYTHON_TRIED:
-        advice += (
-            f"\nSome packages may not be ready for Python {dotted(sys.version_info[:2])}. "
-            f"Python {dotted(NEWEST_PYTHON_TRIED)} is known to work."
-        )
     return advice
+
+
+def other_python() -> str:
+    """What to install where this Python has no wheels."""
+    wanted = f"Python {dotted(SAFEST_PYTHON)}"
+    if sysconfig.get_platform() == "win-arm64":
+        wanted += ' for Intel processors ("Windows installer (64-bit)", not ARM64)'
+    elif sys.version_info[:2] == SAFEST_PYTHON:
+        return "A newer version of the operating system may have one."
+    return f"Install {wanted} from {DOWNLOADS} and start again with that."
 
 
 def hand_over(arguments: "list[str]") -> None:

@@ -18,7 +18,7 @@ SYSTEMS = {
     "macosx_12_0_x86_64": {"sys_platform": "darwin", "platform_machine": "x86_64"},
     "macosx_12_0_arm64": {"sys_platform": "darwin", "platform_machine": "arm64"},
 }
-PYTHONS = [start.dotted(start.OLDEST_PYTHON), start.dotted(start.NEWEST_PYTHON_TRIED)]
+PYTHONS = [start.dotted(start.OLDEST_PYTHON), start.dotted(start.SAFEST_PYTHON)]
 FOR_TYPES_AND_STYLE = re.compile(r"mypy|ruff|import-linter|types-.*|.*-stubs")
 LEFT_OUT = ["tests/browser", "tests/app/test_every_page.py"]
 """The slowest tests. The others run the whole library and draw each page."""

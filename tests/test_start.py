@@ -138,3 +138,62 @@ def test_a_real_install_ignores_packages_on_pythonpath(tmp_path):
     assert "no ready-made version of tiny>=2" in run("tiny>=2").stderr
     assert run("tiny>=1  # A comment.").returncode == 0
     assert list((checkout / ".venv").rglob("tiny.py"))
+
+
+def test_after_a_failed_first_install_another_python_makes_its_own_environment(machine):
+    machine.pip, machine.complaints = lambda: 1, NO_VERSION
+    with pytest.raises(SystemExit):
+        machine.start()
+    machine.pip = lambda: 0
+    assert machine.start() == ["venv", "pip", "surrogate_core.cli.launcher"]
+
+
+@pytest.mark.parametrize(
+    ("version", "system", "advice"),
+    [
+        ((3, 14), "macosx-10.15-x86_64", "Install Python 3.13 from https://www.python.org"),
+        ((3, 13), "win-arm64", "Install Python 3.13 for Intel processors"),
+        ((3, 13), "macosx-10.13-x86_64", "newer version of the operating system"),
+    ],
+)
+def test_where_there_is_no_wheel_the_python_to_install_is_named(
+    monkeypatch, version, system, advice
+):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "version_info", version)
+        patch.setattr(start.sysconfig, "get_platform", lambda: system)
+        said = start.install_advice(NO_VERSION)
+    assert advice in said
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows may have the library")
+def test_a_missing_windows_runtime_is_named():
+    with pytest.raises(SystemExit, match=r"Visual C\+\+ runtime"):
+        start.check_windows()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="It needs sh")
+@pytest.mark.parametrize(
+    ("has_python", "status", "said"),
+    [(True, 0, "started a b"), (True, 3, "Press Enter"), (False, 1, "python.org/downloads")],
+)
+def test_a_double_click_starts_or_keeps_the_reason_in_view(tmp_path, has_python, status, said):
+    folder, programs = tmp_path / "my lab", tmp_path / "bin"
+    folder.mkdir()
+    programs.mkdir()
+    (programs / "dirname").symlink_to(shutil.which("dirname"))
+    if has_python:
+        (programs / "python3").symlink_to(os.path.realpath(sys.executable))
+    (folder / "start.py").write_text(f"import sys; print('started', sys.argv[1]); exit({status})")
+    command = [shutil.copy(start.ROOT / "start.command", folder), "a b"]
+    run = subprocess.run(
+        command, env={"PATH": str(programs)}, input="\n", capture_output=True, text=True
+    )
+    assert run.returncode == status
+    assert said in run.stdout + run.stderr
+    assert ("Press Enter" in run.stderr) == (status != 0)
+
+
+def test_the_batch_file_has_the_line_ends_that_windows_needs():
+    text = (start.ROOT / "start.bat").read_bytes()
+    assert text.count(b"\n") == text.count(b"\r\n")

@@ -6,6 +6,7 @@ import math
 import re
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict
@@ -25,6 +26,8 @@ T = TypeVar("T")
 _WIDTH = 88
 _INTERRUPTED = 130
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_POWERS = re.compile("(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_PLAIN_SIGNS = str.maketrans({"−": "-", "≤": "<=", "≥": ">=", "∞": "infinity"})
 _ROW_FIELDS = ("family", "xmin", "n", "params", "pvalue", "ks", "bic", "caution")
 
 
@@ -142,7 +145,8 @@ def _for(stream: Any, text: str) -> str:
     """A file's text must not steer the terminal, nor fail in an encoding that lacks its signs."""
     text, encoding = _CONTROLS.sub("?", text), stream.encoding or "utf-8"
     if not encoding.lower().startswith("utf"):
-        text = text.replace("−", "-")
+        text = _POWERS.sub(lambda power: "^" + unicodedata.normalize("NFKC", power[0]), text)
+        text = text.translate(_PLAIN_SIGNS)
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 

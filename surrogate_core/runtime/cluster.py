@@ -33,6 +33,10 @@ _NO_WORKERS = (
     "The Dask scheduler has no workers, so the study cannot go on. Start a worker "
     "(dask worker ADDRESS), or run the study without a scheduler."
 )
+_NOT_INSTALLED = (
+    "The Dask cluster could not read the study. Install the same versions of Python and Surrogate "
+    "Lab on the scheduler and on every worker, then start them again."
+)
 _KILLED = (
     "Dask workers died each time that they tried one part of this study, perhaps for lack of "
     "memory. Their logs say why. Give them more memory, or ask for fewer values."
@@ -72,6 +76,8 @@ def run_on_cluster(
         # Dask has many ways to fail on a closed connection, down to a bare Exception.
         if client.status != "running" or "connection-lost" in str(getattr(error, "reason", "")):
             raise InputError(_LOST) from error
+        if isinstance(error, ImportError) or "during deserialization" in str(error):
+            raise InputError(_NOT_INSTALLED) from error
         if isinstance(error, CancelledError):
             raise InputError("The study was cancelled on the Dask cluster.") from error
         raise

@@ -29,7 +29,13 @@ def _load(data: bytes) -> dict[str, Any]:
 
 
 def _load_hdf5(data: bytes, limits: Limits) -> dict[str, Any]:
-    import h5py
+    try:
+        import h5py
+    except ImportError:
+        raise RefusalError(
+            "This is a MATLAB file of version 7.3, which needs the package h5py, and that is not "
+            "installed. Save it again in MATLAB with the option -v7, or as CSV."
+        ) from None
 
     found: dict[str, Any] = {}
 
