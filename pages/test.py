@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.parts.test.statistics import show_statistics
 from pages.session import analysis, navigation, state
 from pages.session.text import inert
 from pages.widgets import cautions, choices, cutoff_views, family_choices, surrogate_views
@@ -15,17 +16,18 @@ navigation.enter_page()
 st.title("Test", anchor=False)
 data = state.require_dataset()
 st.markdown(
-    "Surrogates are made-up data sets that do follow a family. "
-    "If your data stand out among them, that family is ruled out."
+    "A family is a kind of distribution, and surrogates are made-up data that do follow it. If "
+    "your data stand out among them, in a statistic of your choice, that family is ruled out."
 )
 
-families, cutoff = st.columns(2)
+families, statistics, cutoff = st.columns([3, 3, 4])
 with families:
     family_choices.families()
+with statistics:
+    choices.statistics("Statistics that the verdict counts")
 with cutoff:
     cutoff_views.choose_cutoff(data.sample)
-with st.expander("Statistics, direction, level and more", key="test.settings"):
-    choices.statistics()
+with st.expander("Direction, level and more", key="test.settings"):
     for row in (
         (choices.direction, choices.level),
         (choices.methods, choices.surrogate_count, choices.seed),
@@ -66,6 +68,15 @@ with st.expander("What exactly is tested?", key="test.hypothesis"):
     for warning in dict.fromkeys(warning for fit in fits for warning in fit.warnings):
         st.markdown(inert(warning))
 
+st.header("Your data among the surrogates", anchor=False)
+case, name = surrogate_views.choose_cell(asked, judged)
+with st.container():
+    show_statistics(asked, case, judged[case], name)
+
+st.header("Where the data depart", anchor=False)
+with st.container():
+    surrogate_views.show_band(asked, case, judged[case], data)
+
 if len(chosen.statistics) > 1:
     st.header("Each statistic by itself", anchor=False)
 with st.container() if len(chosen.statistics) > 1 else st.expander("The p-values as a table"):
@@ -76,14 +87,6 @@ with st.container() if len(chosen.statistics) > 1 else st.expander("The p-values
         "p-values",
         "The p-value of each family and statistic",
     )
-
-st.header("Where the data depart", anchor=False)
-case, name = surrogate_views.choose_cell(asked, judged)
-statistic, band = st.columns(2)
-with statistic:
-    surrogate_views.show_statistic(judged[case], name)
-with band:
-    surrogate_views.show_band(asked, case, judged[case], data)
 
 with st.expander(
     "Does the verdict hang on the cutoff?"

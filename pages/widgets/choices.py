@@ -28,12 +28,12 @@ SAMPLER_HELP = (
 _wrapping_list = partial(st.multiselect, wrap=True)
 
 
-def statistics() -> tuple[str, ...]:
+def statistics(label: str = "Statistics") -> tuple[str, ...]:
     analysis.possible_defaults()
     chosen: tuple[str, ...] = setting(
         _wrapping_list,
         "statistics",
-        "Statistics",
+        label,
         options=list(STATISTICS),
         format_func=lambda name: get_statistic(name).label,
         help="A statistic is one number that sums up a data set. Each notices another kind of "

@@ -17,12 +17,11 @@ def families() -> tuple[str, ...]:
     chosen: tuple[str, ...] = setting(
         st.multiselect,
         "families",
-        "Families",
+        "Families (kinds of distribution)",
         options=list(labels),
         format_func=labels.__getitem__,
         wrap=True,
-        help="The kinds of distribution to compare with your data. Only those that could give "
-        "such values are offered.",
+        help="Those to compare with your data. Only those that could give such values are offered.",
     )
     return chosen
 

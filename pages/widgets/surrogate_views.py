@@ -77,19 +77,10 @@ def choose_cell(asked: Question, verdicts: Mapping[Case, Verdict]) -> tuple[Case
         format_func=lambda name: get_statistic(name).label,
         key=f"test.statistic.{label}",
         persist_state="session",
-        help="At first, the one that speaks most against this family.",
+        help="One of those that the verdict counts; at first, the one that speaks most against "
+        "this family.",
     )
     return cases[label], name
-
-
-def show_statistic(verdict: Verdict, name: str) -> None:
-    chart = statistic_chart(verdict, name)
-    sentence = inert(sentences.single_test(verdict, name))
-    if chart is None:
-        st.info(sentence)
-        return
-    how_to_read = f"{HOW_TO_READ_NULL} What it detects: {inert(get_statistic(name).detects)}"
-    show_chart(chart, how_to_read, "surrogate-distribution", finding=sentence)
 
 
 def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:

@@ -11,6 +11,7 @@ from pages.session.text import number, p_value
 from surrogate_core.data import Sample, Tail
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
+    DEFAULT_STATISTIC,
     Statistic,
     SurrogateTest,
     Verdict,
@@ -18,7 +19,7 @@ from surrogate_core.inference import (
     is_repeated,
     pvalues,
 )
-from surrogate_core.runtime import digits_to_tell_apart, listed
+from surrogate_core.runtime import digits_to_tell_apart, listed, to_its_error
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
@@ -26,7 +27,7 @@ NO_PROOF = "“Not ruled out” is no proof of a family: others may pass too."
 SMALL_TAIL = 100
 """Below this many values, "not ruled out" comes with a note."""
 
-_PROPER_NAMES = ("Gini", "Hill")
+_PROPER_NAMES = ("Anderson", "Cramér", "Gini", "Hill", "KS", "Kuiper", "Zhang")
 _MOST_DEPARTURES = 3
 
 
@@ -54,7 +55,7 @@ def value_range(xmin: float | None, xmax: float | None, n: int | None = None) ->
 
 def statistic_in_prose(statistic: Statistic) -> str:
     label = statistic.label
-    if not (statistic.goodness_of_fit or label.startswith(_PROPER_NAMES)):
+    if not label.startswith(_PROPER_NAMES):
         label = label[0].lower() + label[1:]
     return label if "'s " in label else f"the {label}"
 
@@ -135,6 +136,11 @@ def grounds(verdict: Verdict | str) -> str:
     if tried > 1:
         overall += f", allowing for {tried} statistics"
     evidence = standing(verdict, verdict.strongest)
+    # The verdict has named its range already, and a second one would only puzzle.
+    named = fit_of(verdict) if verdict.ruled_out else verdict.nulls.fit
+    if verdict.nulls.chosen and verdict.tests[verdict.strongest].tested_from != named.xmin:
+        evidence = f"at the cutoff kindest to the family, {evidence}"
+    evidence = _capitalised(evidence)
     if verdict.ruled_out or tried == 1:
         text = f"{evidence} ({overall})."
     elif pvalues.rejects(own, verdict.alpha):
@@ -148,20 +154,40 @@ def grounds(verdict: Verdict | str) -> str:
 
 
 def standing(verdict: Verdict, name: str) -> str:
-    """Such as "The largest value, 12,446, is smaller than in 99.7% of lognormal surrogates"."""
+    """Such as "the largest value, 12,446, is smaller than in 99.7% of lognormal surrogates"."""
     test, nulls = verdict.tests[name], verdict.nulls
     below, level, above = pvalues.tally(test.statistic, test.null_distribution)
     total = below + level + above
     smaller = above > below if test.alternative == "two-sided" else test.alternative == "less"
     side, beyond = ("smaller", above) if smaller else ("larger", below)
+    statistic = nulls.statistics[name]
+    if name == DEFAULT_STATISTIC:
+        side = "better" if smaller else "worse"
+    value = "" if statistic.goodness_of_fit else f", {number(test.statistic)},"
     text = (
-        f"{statistic_in_prose(nulls.statistics[name])}, {number(test.statistic)}, is {side} than "
-        f"in {_share(beyond, total)} {nulls.fit.family.in_prose} surrogates"
+        f"{statistic_in_prose(statistic)}{value} is {side} than in {_share(beyond, total)} "
+        f"{nulls.fit.family.in_prose} surrogates"
     )
-    if nulls.chosen and test.tested_from != test.xmin:
-        text = f"{from_cutoff(test.tested_from).strip()}, {text}".removeprefix(", ")
-    text = text[0].upper() + text[1:]
     return f"{text} and the same as in {_percent(level / total)}" if level else text
+
+
+def beside_surrogates(verdict: Verdict, name: str, counted: bool) -> str:
+    """The data's value and the surrogates' usual one. Only what is counted gets a p-value."""
+    test = verdict.tests[name]
+    if verdict.nulls.statistics[name].goodness_of_fit:
+        return single_test(verdict, name)
+    null = test.null_distribution[~np.isnan(test.null_distribution)]
+    low, usual, high = np.quantile(null, [0.16, 0.5, 0.84], method="nearest").tolist()
+    if pvalues.rejects(test.pvalue, verdict.alpha):
+        remark = f"unusually {'small' if test.statistic < usual else 'large'}"
+    else:
+        remark = "nothing unusual" if test.alternative == "two-sided" else "no misfit"
+    return _capitalised(
+        f"{_own_range(verdict, test)}yours is {number(test.statistic)}, and the surrogates' is "
+        f"typically {to_its_error(usual, (high - low) / 2)}: {remark}"
+        + f" ({p_value(test.pvalue)})" * counted
+        + "."
+    )
 
 
 def is_undefined(test: SurrogateTest) -> bool:
@@ -181,7 +207,8 @@ def single_test(verdict: Verdict, name: str) -> str:
         )
     if not test.informative:
         return test.warnings[-1]
-    return f"{standing(verdict, name)} ({p_value(test.pvalue)})."
+    said = f"{_own_range(verdict, test)}{standing(verdict, name)} ({p_value(test.pvalue)})."
+    return _capitalised(said)
 
 
 def basis(verdict: Verdict) -> str:
@@ -329,6 +356,16 @@ def departures(band: Band, verdict: Verdict) -> str:
         f"{text} Take that as a hint of where to look. It leaves the verdict as it is, since each "
         "further test is another chance of a false alarm."
     )
+
+
+def _own_range(verdict: Verdict, test: SurrogateTest) -> str:
+    """To begin a sentence on a test that belongs to another cutoff than the chosen one."""
+    elsewhere = verdict.nulls.chosen and test.tested_from not in (test.xmin, None)
+    return f"{from_cutoff(test.tested_from).strip()}, " if elsewhere else ""
+
+
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _stretch(departure: Departure) -> str:

@@ -59,7 +59,7 @@ def band_chart(band: Band, family: Family, title: str) -> go.Figure:
     else:
         axes = (
             style.axis(title),
-            style.axis("Gap from expected, in half-widths"),
+            style.axis("Gap from expected (±1 is the band's edge)"),
         )
 
     def placed(values: Floats) -> Floats:

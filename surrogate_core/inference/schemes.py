@@ -198,9 +198,7 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
     fixes = distribution.fixed_by_scores | distribution.family.fixes
     plan = Plan(start, source, refit, fixes, _rounding(fit))
     if not distribution.is_exponential_family:
-        return plan.noting(
-            "the surrogates keep the best fit, which is not all that the data say of the parameters"
-        )
+        return plan.noting("this family has no exact test, so the surrogates share the best fit")
     if not chain.from_data:
         return plan.noting("the data are so unusual under the fit that the surrogates start afresh")
     if fit.family.whole_numbers:

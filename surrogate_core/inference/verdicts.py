@@ -351,14 +351,20 @@ def _at_each_rung(telling: Sequence[SurrogateTest]) -> list[float]:
 
 
 def verdict_from(
-    nulls: NullDistributions, names: Sequence[str], alternative: str | None, alpha: float
+    nulls: NullDistributions,
+    names: Sequence[str],
+    alternative: str | None,
+    alpha: float,
+    *,
+    check_count: bool = True,
 ) -> Verdict:
-    """The verdict at level `alpha`; refused if there are too few surrogates to reach it."""
+    """The verdict at level `alpha`. With `check_count`, too few surrogates for it are refused."""
     alpha = significance_level(alpha)
     tests = tests_of(nulls, names, alternative)
     telling = {name: test for name, test in tests.items() if test.informative}
-    directions = [test.alternative for test in telling.values()]
-    pvalues.check_level_is_reachable(nulls.largest.size, alpha, directions)
+    if check_count:
+        directions = [test.alternative for test in telling.values()]
+        pvalues.check_level_is_reachable(nulls.largest.size, alpha, directions)
     strongest = min(telling, key=lambda name: telling[name].pvalue, default=None)
     overall = combined_pvalue(telling.values())
     skipped = {name: nulls.skipped[name] for name in names if name in nulls.skipped}

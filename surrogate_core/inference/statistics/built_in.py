@@ -51,8 +51,8 @@ BUILT_IN = (
     ),
     _distance(
         "zhang_a",
-        "Zhang's A distance",
-        "How improbable all gaps from the fit are, with great weight on both ends.",
+        "Overall fit",
+        "Gaps from the fit anywhere, most of all at the two ends (Zhang's A distance).",
         edf.ZHANG_A,
     ),
     _distance(

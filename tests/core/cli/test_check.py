@@ -172,3 +172,8 @@ def test_a_fit_at_a_limit_names_the_family_whose_parameters_it_shows(run):
     x = sc.family("exponential").distribution({"rate": 1}).ppf((np.arange(50) + 0.5) / 50)
     said = run(lines(x)).out
     assert re.search(r"Shifted power law: all values.*\n.*rate 1\S* \(of the exponential\)", said)
+
+
+def test_a_windows_code_page_gets_plain_powers_and_signs():
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    assert check._for(stream, "−1.2 × 10⁻⁵ m², 10¹² ≤ ∞") == "-1.2 × 10^-5 m², 10^12 <= infinity"

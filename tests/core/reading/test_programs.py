@@ -1,12 +1,12 @@
 """The files of statistics programs, and archives of several files."""
 
 import io
+import sys
 import tarfile
 import tempfile
 import zipfile
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pandas as pd
 import pyreadstat
@@ -16,6 +16,8 @@ from scipy.io import savemat
 
 from surrogate_core import InputError
 from surrogate_core.reading import AmbiguityError, read_table
+from surrogate_core.reading.parsers.base import RefusalError
+from surrogate_core.reading.parsers.matlab import open_mat
 from tests.core.reading.helpers import read, read_with_notes, table_of
 from tests.core.reading.test_formats import CSV, FRAME, VALUES, saved, xlsx
 
@@ -29,6 +31,7 @@ def on_disk(write):
 
 
 def write_mat_73(path):
+    h5py = pytest.importorskip("h5py")
     with h5py.File(path, "w", userblock_size=512) as file:
         file["size"] = [VALUES]
         file["size"].attrs["MATLAB_class"] = np.bytes_("double")
@@ -73,6 +76,12 @@ PROGRAMS = {
 @pytest.mark.parametrize("write", PROGRAMS.values(), ids=PROGRAMS)
 def test_every_program_gives_the_same_values(write):
     assert read(on_disk(write)) == VALUES
+
+
+def test_without_h5py_a_new_matlab_file_gets_advice(monkeypatch):
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(RefusalError, match="option -v7"):
+        open_mat(bytes(512) + b"\x89HDF", None)
 
 
 def test_spss_missing_codes_are_missing_and_other_codes_are_pointed_out():

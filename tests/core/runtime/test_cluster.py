@@ -1,6 +1,7 @@
 """Studies on a Dask cluster, whose scheduler and workers are threads of this process."""
 
 import asyncio
+import importlib
 import threading
 import time
 
@@ -134,3 +135,15 @@ def test_a_silent_scheduler_counts_as_lost(executor, local, monkeypatch):
     monkeypatch.setitem(local.scheduler.handlers, "ncores", silence)
     with pytest.raises(sc.InputError, match="was lost"):
         finish(steps)
+
+
+class Unknown:
+    """Unpickles as a class of a package that is not installed does."""
+
+    def __reduce__(self):
+        return importlib.import_module, ("a_package_that_is_not_installed",)
+
+
+def test_a_scheduler_without_the_package_is_named_as_the_cause(executor):
+    with pytest.raises(sc.InputError, match="on the scheduler and on every worker"):
+        finish(run_tasks(doubled, [Unknown()], executor))

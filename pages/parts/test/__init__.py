@@ -1,0 +1,1 @@
+"""What only the Test page uses."""

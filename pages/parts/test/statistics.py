@@ -1,0 +1,71 @@
+"""The data among one family's surrogates: in a statistic of the verdict, and in some plain ones."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.session import analysis
+from pages.session.analysis import Case, Question
+from pages.session.text import inert
+from pages.widgets.show_chart import show_chart
+from pages.widgets.surrogate_views import HOW_TO_READ_NULL, statistic_chart
+from pages.wording import sentences
+from surrogate_core.fitting import Cutoff
+from surrogate_core.inference import Verdict, get_statistic, verdict_from
+from surrogate_core.runtime import Computation
+
+_PLAIN = ("max", "min", "skewness", "median")
+"""The last stands in for one that can tell nothing, or is shown already."""
+_MOST_PLAIN = 3
+_HEIGHT = 170
+_COUNTED = ":blue-badge[Counts in the verdict]"
+_NOT_COUNTED = ":gray-badge[Not counted]"
+
+
+def show_statistics(asked: Question, case: Case, verdict: Verdict, first: str) -> None:
+    places = [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")]
+    with places[0]:
+        _show(verdict, first, "surrogate-distribution", counted=True)
+    with places[1]:
+        looked = _look(asked, case, verdict)
+    if looked is None:
+        return
+    # Above a cutoff, the smallest value says little more than where the cutoff is.
+    names = [n for n in _PLAIN if n != first and (n != "min" or asked.xmin is None)]
+    sources = {name: verdict if name in verdict.tests else looked for name in names}
+    telling = [n for n, v in sources.items() if n in v.tests and v.tests[n].informative]
+    shown = telling[:_MOST_PLAIN]
+    for place, name in zip(places[1:], shown, strict=False):
+        with place:
+            _show(sources[name], name, f"surrogates-{name}", counted=name in verdict.tests)
+    note = (
+        " Any statistic gives a valid test if you choose it before you look. Among several that "
+        "are not counted, one often stands out by chance."
+    )
+    st.caption(HOW_TO_READ_NULL + note * any(name not in verdict.tests for name in shown))
+
+
+def _look(asked: Question, case: Case, verdict: Verdict) -> Verdict | None:
+    """The plain statistics, with the cutoff held where the verdict was reached."""
+    xmin = verdict.nulls.fit.xmin if isinstance(asked.xmin, Cutoff) else asked.xmin
+    plain = replace(asked, xmin=xmin, settings=replace(asked.settings, statistics=_PLAIN))
+
+    def work() -> Computation[Verdict]:
+        nulls = yield from analysis.draw_nulls(plain, case)
+        return verdict_from(nulls, _PLAIN, None, verdict.alpha, check_count=False)
+
+    key = plain.nulls_key(case), verdict.alpha
+    title, label = "Measuring more statistics", "Show more statistics"
+    return analysis.result_or_offer(title, key, work, plain.seconds(case), label)
+
+
+def _show(verdict: Verdict, name: str, key: str, *, counted: bool) -> None:
+    statistic, chart = get_statistic(name), statistic_chart(verdict, name)
+    title = f"**{inert(statistic.label)}** {_COUNTED if counted else _NOT_COUNTED}"
+    if chart is None:
+        st.info(inert(sentences.single_test(verdict, name)))
+        return
+    chart.update_layout(height=_HEIGHT, showlegend=False, margin_t=5, yaxis_visible=False)
+    finding = f"{title}  \n{inert(sentences.beside_surrogates(verdict, name, counted))}"
+    alt = f"{statistic.label}. {sentences.single_test(verdict, name)}"
+    show_chart(chart, inert(f"Detects: {statistic.detects}"), key, finding=finding, alt=alt)
