@@ -83,9 +83,12 @@ if unused:
 by_proposals = results[0].sampler == "general"
 for column, result in zip(st.columns(len(results)), results, strict=True):
     with column:
-        in_use = " (in use)" * (len(results) > 1 and result.sampler == settings.sampler)
-        st.subheader(charts.SAMPLER_NAMES[result.sampler] + in_use, anchor=False)
-        if result.converged:
+        idle = unused or (len(results) > 1 and result.sampler != settings.sampler)
+        role = " (not in use)" if idle else " (in use)" * (len(results) > 1)
+        st.subheader(charts.SAMPLER_NAMES[result.sampler] + role, anchor=False)
+        if idle:
+            st.markdown(exhibits.said(details.for_comparison(result)))
+        elif result.converged:
             st.success(exhibits.said(result.verdict), icon=":material/check_circle:")
         else:
             st.warning(exhibits.said(result.verdict, "warning"), icon=":material/warning:")

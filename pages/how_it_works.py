@@ -38,7 +38,7 @@ def slide(headline: str, sentence: str) -> tuple[DeltaGenerator, DeltaGenerator]
     with st.container(gap=None):
         st.header(headline, anchor=False)
         st.markdown(f'<span style="font-size: 1.35rem">{sentence}</span>', unsafe_allow_html=True)
-    picture, side = st.columns([2, 1], gap="medium")
+    picture, side = st.columns([3, 2], gap="medium")
     return picture, side
 
 
@@ -98,8 +98,9 @@ def show_values(walk: lesson.Trajectory) -> None:
 
 def the_chain() -> None:
     picture, side = slide(
-        "Change the values, keep what matters",
-        "A family judges the data by a number or two. Each move keeps those.",
+        "Could these values come from this kind of distribution?",
+        "To find out, make up data that suit that family just as well, and compare. A family "
+        "judges data by a number or two, and each move keeps those.",
     )
     with side:
         moves = count_moves("chain")
@@ -280,7 +281,7 @@ def the_straight_line() -> None:
     with side:
         left, right = st.columns(2)
         left.metric("Straightness (R²)", f"{found.straightness:.2f}")
-        right.metric("Decades", f"{found.decades:.1f}")
+        right.metric("Range", f"{number(float(f'{10**found.decades:.2g}'))}-fold")
         st.metric(
             f"The power law, with {p_value(found.pvalue)}",
             "Ruled out" if ruled_out else "Not ruled out",
@@ -298,16 +299,33 @@ STEPS = {
     "6 · A straight line": the_straight_line,
 }
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    st.title("How it works", anchor=False, width="content")
-    step = st.segmented_control(
-        "Step of the lesson",
-        list(STEPS),
-        default=next(iter(STEPS)),
-        required=True,
+TITLES = list(STEPS)
+
+
+def turn(label: str, place: int) -> None:
+    exists = 0 <= place < len(TITLES)
+    st.button(
+        label,
+        key=f"lesson.{label.lower()}",
+        disabled=not exists,
+        on_click=st.session_state.update,
+        args=({"lesson.step": TITLES[place % len(TITLES)]},),
+        help=TITLES[place] if exists else "There are no more slides this way.",
+    )
+
+
+with st.container(horizontal=True, vertical_alignment="center", key="lesson-bar"):
+    st.title("How it works", anchor=False, width="stretch")
+    step = st.selectbox(
+        "Slide",
+        TITLES,
         key="lesson.step",
         persist_state="session",
+        label_visibility="collapsed",
+        width=190,
         help="Six short steps. Each runs the same code as a real test.",
     )
+    turn("Back", TITLES.index(step) - 1)
+    turn("Next", TITLES.index(step) + 1)
 with st.container(key=f"lesson-{STEPS[step].__name__}"):
     STEPS[step]()

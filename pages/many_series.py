@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts.many_series import findings
 from pages.parts.many_series.beagle import compare_with_paper
-from pages.parts.many_series.one_series import leave_if_asked, show_one_series
+from pages.parts.many_series.one_series import bring_into_view, leave_if_asked, show_one_series
 from pages.parts.many_series.question import choose_test
 from pages.parts.many_series.source import choose_source
 from pages.session import analysis, navigation, server, state
@@ -55,5 +55,9 @@ with st.container():
     shown = findings.narrowed(frame, get_statistic(test.statistic).label)
 findings.show_rows(shown, results)
 with st.container():
+    findings.show_notes(shown)
+with st.container():
     findings.show_charts(shown, results)
-show_one_series(source, test, settings.seed)
+with st.container(key="one-series"):
+    show_one_series(source, test, settings.seed)
+bring_into_view()

@@ -33,7 +33,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         format_func=lambda name: PRESETS[name].title,
         key="lab.preset",
         persist_state="session",
-        help="Size is how often a true family is ruled out. Power is how often a false one is.",
+        help="A false alarm rules out a true family. Power is how often a false one is ruled out.",
     )
     effort = st.segmented_control(
         "Effort",

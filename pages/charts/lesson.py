@@ -12,7 +12,7 @@ from surrogate_core.runtime import Floats
 from surrogate_core.views import Impostor, Ranking, Trajectory
 
 _LETTERS = {"size": 20}
-_HEIGHT = 420
+_HEIGHT = 380
 _NOW = style.REJECTION_COLOUR
 _ALLOWED = style.method_line("constrained")["color"]
 _DASHED = {"color": style.GUIDE_COLOUR, "dash": "dash", "width": 2}
@@ -88,7 +88,7 @@ def triple_chart(walk: Trajectory, allowed: Floats, forbidden: Floats, plane: Fl
     camera = {"eye": {"x": 1.5, "y": 1.15, "z": 0.75}, "center": {"x": 0, "y": 0, "z": -0.25}}
     scene = {**sides, "aspectmode": "cube", "camera": camera, "uirevision": "kept"}
     # A constant uirevision keeps the user's viewpoint from one move to the next.
-    return chart.update_layout(scene=scene, uirevision="kept", height=_HEIGHT + 60)
+    return chart.update_layout(scene=scene, uirevision="kept")
 
 
 def kinds_chart(data: Floats, kinds: dict[str, Floats]) -> go.Figure:

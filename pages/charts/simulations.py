@@ -74,7 +74,7 @@ def size_power_grid(result: SizePower) -> PanelGrid:
         for layer, method in enumerate(METHODS):
             rate, error = result.rate[where][layer], errors[where][layer]
             traces.append(_curve(method, method.capitalize(), plan.steps, rate, ".1%", error))
-        return Panel(traces, _RATE_AXIS, "Size" if true else "", framed=true)
+        return Panel(traces, _RATE_AXIS, "False alarms" if true else "", framed=true)
 
     def title(process: int, statistic: int) -> str:
         label = get_statistic(plan.statistics[statistic]).label

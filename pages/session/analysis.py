@@ -7,7 +7,7 @@ when the work is done. After a None, call no other function of this module in th
 import uuid
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import streamlit as st
@@ -253,9 +253,7 @@ def verdicts() -> dict[Case, Verdict | str] | None:
     drawn = result_or_offer(_DRAWING, _drawing_key(asked), lambda: _draw_all(asked), seconds)
     if drawn is None:
         if seconds > ASK_ABOVE_SECONDS:
-            quicker = "a typed cutoff" if isinstance(asked.xmin, Cutoff) else "a higher cutoff"
-            quicker = "a cutoff" if asked.xmin is None else quicker
-            st.caption(f"The test is quicker with fewer surrogates or families, or {quicker}.")
+            st.caption(_how_to_hasten(asked))
         return None
     return jobs.computed(
         _JUDGING, verdicts_key(asked), lambda: _verdicts_from(drawn, asked.settings)
@@ -309,6 +307,25 @@ def draw_nulls(
     nulls = nulls if earlier is None else earlier.joined(nulls)
     _pieces.put(key, nulls)
     return nulls
+
+
+def _how_to_hasten(asked: Question) -> str:
+    """Names a setting of the chain if that is what takes most of the time."""
+
+    def seconds(**changes: Any) -> float:
+        other = replace(asked, settings=replace(asked.settings, **changes))
+        return sum(map(other.seconds, asked.cases))
+
+    if seconds(transitions=None) < seconds() / 2:
+        return (
+            f"The test is slow because Transitions is set to {asked.settings.transitions:,}. "
+            "Empty that box, on the Test page, to get the automatic number."
+        )
+    if seconds(sampler="fast") < seconds() / 2:
+        return "The test is slow because of its Sampler. Choose “Fast”, on the Test page."
+    quicker = "a typed cutoff" if isinstance(asked.xmin, Cutoff) else "a higher cutoff"
+    quicker = "a cutoff" if asked.xmin is None else quicker
+    return f"The test is quicker with fewer surrogates or families, or {quicker}."
 
 
 def _drawing_key(asked: Question) -> Hashable:

@@ -64,6 +64,7 @@ def menu() -> StreamlitPage:
     st.logo(_LOGO, size="large", icon_image=_ICON)
     st.html(_ROOT / "assets" / "contrast.css")
     st.html(_ROOT / "assets" / "steady.css")
+    st.html(_ROOT / "assets" / "lesson.css")
     sections = {
         section: [
             st.Page(_script(name), title=title, icon=f":material/{icon}:")

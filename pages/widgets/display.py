@@ -34,6 +34,8 @@ def show_verdicts(
     verdicts: Mapping[Case, Verdict | str], chosen: Settings, *, briefly: bool = False
 ) -> None:
     """`briefly` leaves the reason why a verdict is exact or approximate to a tooltip."""
+    bases = [sentences.basis(each) for each in successes(verdicts).values() if each.strongest]
+    shared = len(bases) > 1 and len(set(bases)) == 1 and not briefly
     for case, verdict in verdicts.items():
         badge, scope = _BADGES[sentences.outcome(verdict)], sentences.scope(verdict, chosen)
         title = f"**{inert(sentences.case_title(case, chosen))}** {badge} {scope}"
@@ -45,8 +47,10 @@ def show_verdicts(
             else:
                 st.markdown(title)
             st.markdown(inert(f"{sentences.grounds(verdict)} {sentences.weight(verdict)}"))
-            if judged and not briefly:
+            if judged and not (briefly or shared):
                 st.caption(inert(sentences.basis(judged)))
+    if shared:
+        st.caption(inert(f"{bases[0]} This holds for each verdict."))
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

@@ -12,6 +12,7 @@ from pages.session.text import inert, number
 from pages.session.treatment import UNTREATED, treatments
 from surrogate_core import InputError
 from surrogate_core.data import (
+    ABOUT_TIES,
     Resolution,
     Sample,
     check_dependence,
@@ -143,6 +144,9 @@ def _find(sample: Sample, resolution: Resolution) -> list[Remedy]:
         label = f"Use bins of width {number(heaps.width, 6)}"
         hint = "Fits and tests then use only which bin each value is in."
         found.append(Remedy(heaps.warning, "bin_edges", heaps.edges, label, hint))
+    if resolution == 0 and grid_for(sample, "auto") is not None:
+        hint = "Fits and tests then treat each value as rounded. The rounding is set on Data."
+        found.append(Remedy(ABOUT_TIES, "resolution", "auto", "Allow for rounding", hint))
     if (thinning := thinning_for(sample)).step > 1:
         dependence = check_dependence(sample)
         warning = dependence.warning if dependence else None

@@ -1,6 +1,7 @@
 """Estimates with their ranges, in the digits that those support."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 
 from pages.session.text import number
@@ -46,11 +47,15 @@ def percentages(estimate: float, low: float, high: float) -> tuple[str, str, str
     if kept[0] > 0.5:
         kept = [round(each, 12) for each in kept]
     texts = figures(*(100 * each for each in kept))
-    first, second, third = (
-        "nearly 0%" if not shown and (exact or place == 2) else f"{text}%"
-        for place, (exact, shown, text) in enumerate(zip(chances, kept, texts, strict=True))
-    )
-    return first, second, third
+
+    def worded(place: int) -> str:
+        if not kept[place] and (chances[place] or place == 2):
+            return "nearly 0%"
+        if re.fullmatch(r"100\.0+|99\.9999\d*", texts[place]):
+            return "100%" if chances[place] == 1 and place != 1 else "nearly 100%"
+        return f"{texts[place]}%"
+
+    return worded(0), worded(1), worded(2)
 
 
 def with_range(
@@ -63,10 +68,10 @@ def with_range(
 def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) -> str:
     """At a limit, that family's estimates come first. A text is why there are no intervals."""
     ranged = {} if isinstance(intervals, str) else intervals
-    spoken = fit.family.words.spoken if fit.tail.start == "support" else {}
 
     def named(name: str) -> str:
-        return f"{spoken[name]} ({name})" if name in spoken else name
+        spoken = fit.family.words.parameter(name, cut=fit.tail.start != "support")
+        return name if spoken == name else f"{spoken} ({name})"
 
     bare = [
         f"{named(name)} {number(value, 6)} (given)"

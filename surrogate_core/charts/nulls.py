@@ -57,10 +57,8 @@ def band_chart(band: Band, family: Family, title: str) -> go.Figure:
     if band.log:
         axes = style.axis(title, log=True), style.axis("Share at least this large", log=True)
     else:
-        axes = (
-            style.axis(title),
-            style.axis("Gap from expected (±1 is the band's edge)"),
-        )
+        marks = {"tickvals": (-1, 0, 1), "ticktext": ("Smaller", "As expected", "Larger")}
+        axes = style.axis(title), style.axis("Beside the surrogates") | marks
 
     def placed(values: Floats) -> Floats:
         if band.log:

@@ -2,7 +2,14 @@
 
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
-from surrogate_core.data.heaps import find_ties, in_bins, tie_warning, ties_in, with_limits
+from surrogate_core.data.heaps import (
+    ABOUT_TIES,
+    find_ties,
+    in_bins,
+    tie_warning,
+    ties_in,
+    with_limits,
+)
 from surrogate_core.data.intervals import Intervals
 from surrogate_core.data.order import centred_ranks
 from surrogate_core.data.real_line import RealLine
@@ -33,6 +40,7 @@ from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thi
 from surrogate_core.data.turnbull import Turnbull
 
 __all__ = [
+    "ABOUT_TIES",
     "FEWEST_VALUES",
     "MAX_VALUES",
     "WHOLE_NUMBERS",

@@ -13,7 +13,12 @@ from surrogate_core.data.recording import Grid, Recording
 from surrogate_core.data.rounding import noticeable_tie
 from surrogate_core.data.sample import Sample, binned, censored
 from surrogate_core.data.tail import Tail
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, number
+
+ABOUT_TIES = (
+    "Ties alone can count against a true family, above all in a distance such as KS. If the values "
+    "were rounded, allow for that to see whether it matters."
+)
 
 _LEVEL = 0.005
 """The most that clean data have of a false alarm, at each end and among all the inner cells."""
@@ -45,7 +50,7 @@ class Pile:
                 cause += " or were a class of their own, like days with no rain"
                 otherwise = " If not, test only the values above them."
         return (
-            f"{self.count:,} values pile up on the {end} value, {self.value:,.6g}, as if they "
+            f"{self.count:,} values pile up on the {end} value, {number(self.value, 6)}, as if they "
             f"{cause}. That alone can rule out a true family. If it is a limit, treat these values "
             f"as censored.{otherwise}"
         )
@@ -64,9 +69,9 @@ class Heaping:
     @property
     def warning(self) -> str:
         return (
-            f"Values pile up on some numbers: {self.value:,.6g} occurs {self.count:,} times, far "
-            "more than its neighbours. Uneven rounding can rule out a true family, so the verdict "
-            f"is unreliable. Bins of width {self.width:,.6g} would absorb it."
+            f"Values pile up on some numbers: {number(self.value, 6)} occurs {self.count:,} times, "
+            "far more than its neighbours. Uneven rounding can rule out a true family, so the "
+            f"verdict is unreliable. Bins of width {number(self.width, 6)} would absorb it."
         )
 
 
@@ -82,9 +87,8 @@ class Ties:
         found = [each.warning for each in (*self.piles, self.heaping) if each]
         if self.unrounded:
             found.append(
-                f"The value {self.unrounded[0]:,.6g} occurs {self.unrounded[1]:,} times, but the "
-                "values are treated as exact. Ties alone can rule out a true family, so the "
-                "verdict is unreliable. Give the step that the data were rounded to, if any."
+                f"The value {number(self.unrounded[0], 6)} occurs {self.unrounded[1]:,} times, but "
+                f"the values are treated as exact. {ABOUT_TIES}"
             )
         return tuple(found)
 

@@ -12,7 +12,7 @@ from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, r
 from surrogate_core.data.rounding import snapped_tally
 from surrogate_core.data.sample import MAX_VALUES, Sample
 from surrogate_core.data.turnbull import Turnbull
-from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy
+from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy, number
 
 FEWEST_VALUES = 3
 _MOST_BINNED_ONE_BY_ONE = 20_000
@@ -63,8 +63,12 @@ class Tail:
         if kept.values.size:
             return replace(kept, xmax=edge)
         if rows:
-            raise InputError(f"No value is known to lie at or below xmax ({xmax:g}). Raise it.")
-        raise InputError(f"xmax ({xmax:g}) is below the smallest value ({values[0]:g}). Raise it.")
+            raise InputError(
+                f"No value is known to lie at or below xmax ({number(xmax, 6)}). Raise it."
+            )
+        raise InputError(
+            f"xmax ({number(xmax, 6)}) is below the smallest value ({number(values[0], 6)}). Raise it."
+        )
 
     def above(self, xmin: float) -> "Tail":
         """The part from xmin up, which may be empty, with xmin moved to an edge."""
@@ -270,7 +274,7 @@ def check_enough(values: Floats, counts: Floats, where: str, more_below: bool) -
         )
     if values.size == 1:
         raise InputError(
-            f"All {n:,} values {where} are the same ({values[0]:g}), and no distribution can be "
+            f"All {n:,} values {where} are the same ({number(values[0], 6)}), and no distribution can be "
             f"fitted to a constant. {remedy}"
         )
 

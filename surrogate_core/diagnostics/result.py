@@ -140,10 +140,7 @@ class Convergence:
             return ("The statistic never changed along any chain, so it shows no mixing.",)
         found, total = [], self.draws.size
         if self.r_hat > MOST_R_HAT:
-            size = f"{self.r_hat:.2f}" if self.r_hat < 100 else "over 100"
-            found.append(
-                f"The chains disagree: R-hat is {size}, and should be at most {MOST_R_HAT}."
-            )
+            found.append("The chains disagree: their results still depend on where they began.")
         if self.effective_sample_size < LEAST_EFFECTIVE_SHARE * total:
             found.append(
                 f"Each surrogate resembles the last: {total:,} of them are worth about "

@@ -14,7 +14,13 @@ from surrogate_core.families.base import Family, Start
 from surrogate_core.families.distribution import Distribution
 from surrogate_core.families.domains import UNDECLARED
 from surrogate_core.families.formula_search import rough_fits
-from surrogate_core.families.formula_syntax import VARIABLE, parameters_in, parse, typeset
+from surrogate_core.families.formula_syntax import (
+    VARIABLE,
+    likely_slip,
+    parameters_in,
+    parse,
+    typeset,
+)
 from surrogate_core.families.formula_values import Term
 from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Flags, Floats, InputError, finite_number, lazy, number
@@ -191,6 +197,27 @@ def formula_family(
     >>> round(sc.fit(x, own).params["a"] / sc.fit(x, "gamma").params["shape"], 4)
     1.0
     """
+    parse(formula)
+    try:
+        return _family(formula, start, support)
+    except InputError as error:
+        # A name such as "bx" is allowed, so it is blamed only if the formula works without it.
+        if (slip := likely_slip(formula)) and _is_density(slip[1], support):
+            raise InputError(slip[0]) from error
+        raise
+
+
+def _is_density(formula: str, support: tuple[float, float] | None) -> bool:
+    try:
+        _family(formula, None, support)
+    except InputError:
+        return False
+    return True
+
+
+def _family(
+    formula: str, start: Mapping[str, float] | None, support: tuple[float, float] | None
+) -> Family:
     values = _checked_start(formula, start)
     if support is not None:
         return _checked(FormulaFamily(formula, values, _checked_support(support)))

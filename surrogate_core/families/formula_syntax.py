@@ -20,6 +20,8 @@ LONGEST = 200
 DEEPEST = 12
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[^\W\d_]\w*|\*\*|\S")
+_LEFT_SIDE = re.compile(r"^\s*[pf]\(x\)\s*[∝=]")
+_RUN_TOGETHER = re.compile(r"[^\W\d_]x|x[^\W\d_]")
 _TYPOGRAPHY = str.maketrans({"−": "-", "·": "*", "×": "*", "²": "^2", "³": "^3"})
 _SPELLINGS = {"**": "^", "ln": "log", "π": "pi"}
 _OPERATORS = tuple("+-*/^()")
@@ -57,12 +59,26 @@ def typeset(text: str) -> str:
     return "".join(signs.get(token, token) for token in _tokens(text))
 
 
+def likely_slip(text: str) -> tuple[str, str] | None:
+    """What was probably meant by a name such as X or bx: the advice, and the formula mended."""
+    tokens, advice = _tokens(text), []
+    for place, token in enumerate(tokens):
+        if token == VARIABLE.upper():
+            tokens[place] = VARIABLE
+            advice.append("Write x as a small letter: a capital X is read as a parameter.")
+        elif _RUN_TOGETHER.fullmatch(token):
+            tokens[place] = product = "*".join(token)
+            advice.append(f"“{token}” is read as one parameter. To multiply, write {product}.")
+    return (" ".join(dict.fromkeys(advice)), "".join(tokens)) if advice else None
+
+
 def _tokens(text: str) -> list[str]:
     if not isinstance(text, str) or not text.strip():
         raise InputError("A formula is text, such as x^(a-1) * exp(-x/b).")
     if len(text) > LONGEST:
         raise InputError(f"The formula is too long: it may have {LONGEST} characters.")
-    tokens = [_SPELLINGS.get(token, token) for token in _TOKEN.findall(text.translate(_TYPOGRAPHY))]
+    text = _LEFT_SIDE.sub("", text).translate(_TYPOGRAPHY)
+    tokens = [_SPELLINGS.get(token, token) for token in _TOKEN.findall(text)]
     for token in tokens:
         if not (token in _OPERATORS or token[0].isalpha() or _is_number(token)):
             raise InputError(
@@ -134,5 +150,6 @@ class _Parser:
                 )
             return Node(token, (self._atom(depth),))
         if token in FUNCTIONS and token != "gamma":  # Also a usual name for an exponent.
-            raise InputError(f"The function {token} needs brackets, as in {token}(x).")
+            named = "log, or ln," if token == "log" else token
+            raise InputError(f"The function {named} needs brackets, as in {token}(x).")
         return Node(CONSTANTS.get(token, token))

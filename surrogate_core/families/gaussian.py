@@ -15,7 +15,7 @@ class Gaussian(TruncatedNormal):
     name = "gaussian"
     words = Wording(
         "Gaussian",
-        "p(x) ∝ exp(−(x − mu)² / 2 sigma²)",
+        "p(x) ∝ exp(−(x − mu)² / (2·sigma²))",
         "Sums of many small effects: heights, errors of measurement. Also called normal.",
         Group.BELL,
         keeps_capital=True,

@@ -18,7 +18,7 @@ class Lognormal(TruncatedNormal):
     name = "lognormal"
     words = Wording(
         "Lognormal",
-        "p(x) ∝ exp(−(ln x − mu)² / 2 sigma²) / x",
+        "p(x) ∝ exp(−(ln(x) − mu)² / (2·sigma²)) / x",
         "Results of many small multiplications: incomes, concentrations, durations.",
         Group.SKEWED,
         is_adjective=True,

@@ -4,6 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from surrogate_core.runtime import number
+
+_SPELT_OUT = {"loc": "location", "df": "degrees of freedom"}
+
 
 class Group(StrEnum):
     """The headings under which families are listed, in their order."""
@@ -42,8 +46,12 @@ class Wording:
     better_known_as: Callable[[Mapping[str, float]], str | None] | None = None
     """From a member's parameters to another family's name, where its own would mislead."""
 
+    def parameter(self, name: str, *, cut: bool) -> str:
+        """What a reader calls it. Above a cutoff, a "mean" is no longer the values' mean."""
+        return _SPELT_OUT.get(name, name) if cut or name not in self.spoken else self.spoken[name]
+
     def title(self, known: Mapping[str, float]) -> str:
-        listed = ", ".join(f"{name} {value:g}" for name, value in known.items())
+        listed = ", ".join(f"{name} {number(value, 6)}" for name, value in known.items())
         return f"{self.label} ({listed})" if listed else self.label
 
     def in_prose(self, known: Mapping[str, float]) -> str:

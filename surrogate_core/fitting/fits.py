@@ -16,7 +16,7 @@ from surrogate_core.fitting.ranges import all_values, law_for
 from surrogate_core.fitting.results import Cutoff, Fit
 from surrogate_core.fitting.tallies import Tallies
 from surrogate_core.kernels.laws.rows import fit_tails, scratch
-from surrogate_core.runtime import InputError
+from surrogate_core.runtime import InputError, number
 
 _AS_GOOD = 1e-8
 """In log-likelihood per value: a limit this close to the best member is where it was heading."""
@@ -46,7 +46,7 @@ def fit_tail(
         if count := int(tail.counts[low < tail.xmin].sum()):
             warnings += (
                 f"{count:,} of the values are known only as intervals that reach below the cutoff, "
-                f"{tail.xmin:,.6g}. They are taken to lie above it.",
+                f"{number(tail.xmin, 6)}. They are taken to lie above it.",
             )
     if fitted.limit_family:
         limit = fitted.limit_family.in_prose
@@ -57,9 +57,9 @@ def fit_tail(
     if tail.start == "data":
         if family.start.parameter:
             params = {family.start.parameter: tail.xmin, **params}
-        where = f"at the smallest value, {tail.values[0]:,.6g}"
+        where = f"at the smallest value, {number(tail.values[0], 6)}"
         if tail.intervals or tail.has_fitted_start:
-            where = f"where the smallest values suggest, at {tail.xmin:,.6g}"
+            where = f"where the smallest values suggest, at {number(tail.xmin, 6)}"
         warnings += (f"The {family.in_prose} has no natural start, so it starts {where}.",)
     return replace(fitted, params=params, cutoff=cutoff, warnings=warnings)
 
@@ -86,7 +86,7 @@ def _refuse_if_constant(tail: Tail, family: Family) -> None:
     overlap = family.n_fitted > 1 and low.max() < high.min()
     if overlap or np.ptp(tail.middles) == 0:
         raise InputError(
-            f"All these values could be the same ({low.max() / 2 + high.min() / 2:g}), and no "
+            f"All these values could be the same ({number(low.max() / 2 + high.min() / 2, 6)}), and no "
             "distribution can be fitted to a constant."
         )
 
@@ -111,8 +111,8 @@ def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
         cut = _in_range(replace(tail, xmin=bound), whole_cell.family, whole_cell)
         gain = cut.log_likelihood - whole_cell.log_likelihood
         note = (
-            f"The values seem to start at {bound:,.6g} itself, and not at the edge of its cell "
-            f"({tail.xmin:,.6g}), so the fit starts there too."
+            f"The values seem to start at {number(bound, 6)} itself, and not at the edge of its cell "
+            f"({number(tail.xmin, 6)}), so the fit starts there too."
         )
         if gain > 0:
             return replace(cut, warnings=cut.warnings + (note,) * (gain > _CLEARLY_BETTER))

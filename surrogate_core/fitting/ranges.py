@@ -17,7 +17,7 @@ from surrogate_core.data import (
     grid_for,
 )
 from surrogate_core.families import ExcessDistribution, Family
-from surrogate_core.runtime import Flags, Floats, InputError, finite_number
+from surrogate_core.runtime import Flags, Floats, InputError, finite_number, number
 
 
 class OutsideSupportError(InputError):
@@ -72,23 +72,23 @@ def take_tail(
     if xmin is None:
         return all_values(whole, family)
     if xmax is not None and xmax <= xmin:
-        raise InputError(f"xmax ({xmax:g}) must be above xmin ({xmin:g}).")
+        raise InputError(f"xmax ({number(xmax, 6)}) must be above xmin ({number(xmin, 6)}).")
     tail = whole.above(xmin)
     edge = tail.xmin
     if xmin >= natural_bound(family, sample) > edge:
         edge = natural_bound(family, sample)
     if min(xmin, edge) <= family.start.floor:
         raise InputError(
-            f"The {family.in_prose} family needs a cutoff (xmin) above {family.start.floor:g}, "
-            f"and it is {min(xmin, edge):g}. Raise the cutoff, or choose a family that allows it, "
+            f"The {family.in_prose} family needs a cutoff (xmin) above {number(family.start.floor, 6)}, "
+            f"and it is {number(min(xmin, edge), 6)}. Raise the cutoff, or choose a family that allows it, "
             "such as the exponential."
         )
     if tail.values.size == 0:
         raise InputError(
-            f"The cutoff xmin ({xmin:g}) is above the largest value ({values[-1]:g}). Lower it."
+            f"The cutoff xmin ({number(xmin, 6)}) is above the largest value ({number(values[-1], 6)}). Lower it."
         )
     is_all = tail.values.size == values.size
-    check_enough(tail.values, tail.counts, f"at or above xmin ({xmin:g})", not is_all)
+    check_enough(tail.values, tail.counts, f"at or above xmin ({number(xmin, 6)})", not is_all)
     if edge <= family.support[0]:
         return inside(replace(tail, xmin=edge, start="support"), family, family.support[0])
     if is_all and grid is not None and not family.whole_numbers and xmin > edge:
@@ -139,9 +139,14 @@ def _refuse_outside(
     if too_low.any():
         nearest = tail.values[too_low][-1]
         start = math.ceil(start) if family.whole_numbers and nearest < start else start
-        found.append((too_low, f"{start:g} or less" if nearest >= start else f"below {start:g}"))
+        found.append(
+            (
+                too_low,
+                f"{number(start, 6)} or less" if nearest >= start else f"below {number(start, 6)}",
+            )
+        )
     if too_high.any():
-        found.append((too_high, f"{family.support[1]:g} or more"))
+        found.append((too_high, f"{number(family.support[1], 6)} or more"))
     counts = [int(tail.counts[which].sum()) for which, _ in found]
     listed = " and ".join(
         f"{count:,} {'is' if count == 1 else 'are'} {where}"

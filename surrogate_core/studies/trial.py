@@ -1,6 +1,7 @@
 """One test inside a study of rejection rates."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from surrogate_core.data import Tail
@@ -33,9 +34,9 @@ class Trial:
 
     def __post_init__(self) -> None:
         count, alpha = checked_surrogate_count(self.n_surrogates), significance_level(self.alpha)
-        for statistic in self.resolved:
-            direction = direction_of(statistic, self.alternative)
-            pvalues.check_level_is_reachable(count, alpha, [direction])
+        directions = [[direction_of(statistic, self.alternative)] for statistic in self.resolved]
+        neediest = max(directions, key=partial(pvalues.fewest_surrogates, alpha), default=[])
+        pvalues.check_level_is_reachable(count, alpha, neediest)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "resolved"}

@@ -55,7 +55,7 @@ def test_heaped_servings_are_binned_in_one_click_and_new_data_start_untreated():
 
 def test_a_flag_is_asked_about_and_can_be_turned_round():
     app = upload(open_page(), "days,status\n5.5,1\n8,0\n2.5,1\n4,1\n")
-    assert told(app, "flag censored rows") == 1
+    assert told(app, "is only a limit (censored)?") == 1
     assert dataset_of(click(app, "use_flag.0")).sample.bounds[1].tolist() == [5.5, np.inf, 2.5, 4]
     assert told(choose(app, "flag_value", "1"), "values: 3 above a limit.") == 1
     assert dataset_of(click(app, "undo_flag")).sample.intervals is None

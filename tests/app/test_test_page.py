@@ -82,7 +82,8 @@ def test_a_borderline_result_offers_more_surrogates():
 def test_clean_data_get_no_warning_and_an_exact_verdict():
     app = open_page("test", FAMILIES["lognormal"].example(300, 1), xmin=1)
     assert not app.warning
-    assert text_of(app).count("Exact, provided") == 3
+    assert text_of(app).count("Exact, provided") == 1
+    assert "This holds for each verdict" in text_of(app)
 
 
 def test_ties_dependence_and_slow_chains_are_each_told_once():

@@ -26,7 +26,7 @@ def test_a_study_fills_in_survives_a_page_switch_and_can_be_cancelled(page):
 
     page.get_by_test_id("stSidebarNav").get_by_text("Simulation lab").click()
     expect(points.first).to_be_attached()
-    expect(page.locator(".st-key-panels").get_by_text("Size", exact=True)).to_have_count(2)
+    expect(page.locator(".st-key-panels").get_by_text("False alarms", exact=True)).to_have_count(2)
     page.get_by_test_id("stMain").get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Simulating: cancelled.")).to_be_visible()
     expect(points).to_have_count(0)

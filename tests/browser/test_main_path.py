@@ -57,7 +57,7 @@ def test_the_bushfires_pass_ks_and_fail_on_their_largest_value(page):
 
     driver.go_to(page, "Test")
     verdict = page.locator(".st-key-verdict-lognormal-constrained")
-    page.get_by_text("Statistics, direction, level").click()
+    page.get_by_text("Direction, level and more").click()
     if "KS distance" not in page.locator(".st-key-setting-statistics").text_content():
         choose(page, "setting-statistics", "KS distance")
     only(page, "setting-statistics", "KS distance")

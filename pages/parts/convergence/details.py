@@ -1,5 +1,6 @@
 """The checks of a chain that few readers need."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -18,6 +19,15 @@ _ABOUT_CHECKS = (
     "effective sample size is the number of independent surrogates that would tell as much; by "
     "chance it can exceed their number. Drift is how far the constraint has slipped."
 )
+
+
+def for_comparison(result: Convergence) -> str:
+    """On a chain that the visitor's tests do not use, and which therefore calls for no action."""
+    if math.isnan(result.r_hat):
+        return result.warnings[0]
+    need = "would need no more than" if result.converged else "would need more than"
+    steps = f"{result.transitions:,} transition{'s' * (result.transitions != 1)}"
+    return f"For comparison only: this chain {need} {steps} between surrogates."
 
 
 def show_mean_errors(results: Sequence[Convergence]) -> None:

@@ -128,14 +128,15 @@ def _ask_about_flags(current: Draft, flags: list[Flag]) -> None:
         st.markdown(
             ":material/lightbulb: "
             + inert(
-                f"Does “{flags[0].column}” flag censored rows? For now all values count as exact."
+                f"Does “{flags[0].column}” mark rows whose value is only a limit (censored)? For now "
+                "all values count as exact."
             ),
             width="content",
         )
         for place, flag in enumerate(flags):
             meaning = "larger" if flag.side == "above" else "smaller"
             st.button(
-                inert(f"{_cell(flag.value)} means “really {meaning}”"),
+                inert(f"Yes: at {_cell(flag.value)}, the true value is {meaning} than shown"),
                 key=f"data.use_flag.{place}",
                 on_click=draft.change,
                 args=(current,),

@@ -101,7 +101,7 @@ def _with_scipy(data: Dataset) -> Settings | None:
     family, chosen = own_families.from_scipy(picked), state.settings()
     known = [entry for entry in chosen.known if entry[0] != family.name]
     if math.isfinite(family.knowing(loc=0).support[0]) and st.checkbox(
-        "Do not shift it (loc = 0)",
+        "Do not shift it (location 0)",
         not data.sample.has_negatives,
         key="own_family.unshifted",
         persist_state="session",

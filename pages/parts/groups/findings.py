@@ -63,7 +63,6 @@ def overlay_chart(views: list[Overlay], names: tuple[str, ...], column: str) -> 
 def group_table(found: GroupComparison) -> pd.DataFrame:
     rows = []
     cut = any(fit.tail.start == "cutoff" for fit in found.fits)
-    spoken = {} if cut else found.family.words.spoken
     for name, fit, intervals, p in zip(
         found.names, found.fits, found.intervals, found.family_pvalues, strict=True
     ):
@@ -71,7 +70,7 @@ def group_table(found: GroupComparison) -> pd.DataFrame:
         if cut:
             row["From"] = "the start" if fit.xmin is None else number(fit.xmin)
         for key, each in intervals.items():
-            row[f"{spoken.get(key, key)} (95% interval)"] = with_range(each)
+            row[f"{found.family.words.parameter(key, cut=cut)} (95% interval)"] = with_range(each)
         outcome = "Ruled out" if name in found.ruled_out else "Not ruled out"
         rows.append(
             row

@@ -45,7 +45,9 @@ def choose_comparison(groups: Groups) -> Comparison | None:
     parameter = st.selectbox(
         "Compare",
         [_WHOLE, *family.parameters],
-        format_func=lambda each: each if each == _WHOLE else f"Only {each}",
+        format_func=lambda each: (
+            each if each == _WHOLE else f"Only {family.words.parameter(each, cut=True)}"
+        ),
         key=f"groups.parameter.{name}",
         persist_state="session",
         help="The whole distribution, or one parameter while the others are free to differ.",

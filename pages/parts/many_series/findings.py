@@ -11,9 +11,11 @@ from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
 from pages.wording.sentences import value_range
 from surrogate_core.inference import get_statistic
+from surrogate_core.runtime import listed
 from surrogate_core.studies import SeriesResults
 
-PICKED = "many.picked"
+PICKED, CLICKS = "many.picked", "many.clicks"
+_MOST_NOTES = 5
 _FEWEST_TO_CHART = 5
 """With fewer series, a chart says no more than their table."""
 _TABLE = "many-series"
@@ -22,7 +24,7 @@ _TABLE = "many-series"
 def show_verdict(results: SeriesResults, frame: pd.DataFrame, alpha: float) -> None:
     tested, found = results.n_tested, int(frame["ruled_out"].sum())
     if tested == 0:
-        st.warning("No series could be tested. The table gives the reason for each.")
+        st.warning("No series could be tested. The reasons are below the table.")
         return
     test = results.test
     values = "the values from its own cutoff up"
@@ -39,11 +41,11 @@ def show_verdict(results: SeriesResults, frame: pd.DataFrame, alpha: float) -> N
         f"{chance} Not being ruled out does not show that a series follows the family."
     )
     if untested := len(frame) - tested:
-        st.markdown(f"Another {untested:,} could not be tested. The table gives the reasons.")
+        st.markdown(f"Another {untested:,} could not be tested. The reasons are below the table.")
     if doubtful := int((frame["pvalue"].notna() & (frame["note"] != "")).sum()):
         remedy = " If it is about ties, turn off “Treat values as exact” under More settings."
         st.markdown(
-            f"For {doubtful:,} series the table's last column has a warning."
+            f"For {doubtful:,} series there is a warning below the table."
             + remedy * (results.test.resolution == 0)
         )
     if shortage := results.shortage(alpha):
@@ -93,24 +95,34 @@ def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
         table = table.drop(columns="Cutoff")
 
     def picked_row() -> None:
-        for row in st.session_state[f"table.{_TABLE}"]["selection"]["rows"]:
-            st.session_state[PICKED] = shown["name"].iloc[row]
+        for row, _ in st.session_state[f"table.{_TABLE}"]["selection"]["cells"]:
+            _pick(shown["name"].iloc[row])
 
-    figures = st.column_config.NumberColumn(format="%.3g")
     show_table(
         table,
         "The test of each series",
         _TABLE,
         on_select=picked_row,
-        selection_mode="single-row",
+        selection_mode="single-cell",
         placeholder="",
-        column_config=dict.fromkeys((label, "p-value", "Adjusted p-value"), figures),
+        column_order=[name for name in table if name != "Note"],  # A cell would cut it short.
+        column_config={name: _figures(table[name]) for name in table.select_dtypes("float")},
     )
     st.caption(
-        "Click a heading to sort, or the box beside a row to look at that series. N counts the "
-        "values tested. The adjusted p-value (Benjamini-Hochberg) allows for the number of "
-        "series, and decides the verdict."
+        "Click a row to look at that series, or a heading to sort. N counts the values tested. "
+        "The adjusted p-value allows for the number of series, and decides the verdict."
     )
+
+
+def show_notes(shown: pd.DataFrame) -> None:
+    """Each note in full, once, after the series that it is about."""
+    about = shown[shown["note"] != ""].groupby("note", sort=False)["name"].agg(list)
+    lines = [f"- **{inert(_some(names))}:** {inert(str(note))}" for note, names in about.items()]
+    if len(lines) > _MOST_NOTES:
+        more = f"- And {len(lines) - _MOST_NOTES:,} more. Search by name, or download the table."
+        lines[_MOST_NOTES:] = [more]
+    if lines:
+        st.markdown("\n".join(lines))
 
 
 def show_charts(shown: pd.DataFrame, results: SeriesResults) -> None:
@@ -121,7 +133,7 @@ def show_charts(shown: pd.DataFrame, results: SeriesResults) -> None:
 
     def picked_point(point: dict[str, Any]) -> None:
         if (row := point.get("customdata")) is not None:
-            st.session_state[PICKED] = results.rows[row].name
+            _pick(results.rows[row].name)
 
     show_chart(
         pvalue_by_statistic(tested, label, picked),
@@ -137,6 +149,22 @@ def show_charts(shown: pd.DataFrame, results: SeriesResults) -> None:
         "p-value-by-size",
         on_click=picked_point,
     )
+
+
+def _pick(name: str) -> None:
+    st.session_state[PICKED] = name
+    st.session_state[CLICKS] = st.session_state.get(CLICKS, 0) + 1
+
+
+def _some(names: list[str]) -> str:
+    others = len(names) - _MOST_NOTES
+    return listed(names if others < 2 else [*names[:_MOST_NOTES], f"{others:,} others"])
+
+
+def _figures(column: pd.Series) -> Any:
+    """Three digits, but 8,000,000 and not 8e+06."""
+    large = 1000 <= column.abs().max() < 1e15
+    return st.column_config.NumberColumn(format="localized" if large else "%.3g")
 
 
 def _end(name: str, end: str) -> float | None:

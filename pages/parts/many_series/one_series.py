@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.datasets import draft
 from pages.datasets.adopt import adopt
-from pages.parts.many_series.findings import PICKED
+from pages.parts.many_series.findings import CLICKS, PICKED
 from pages.parts.many_series.source import NamedSeries
 from pages.session import jobs, state
 from pages.session.dataset import Dataset
@@ -18,12 +18,29 @@ from surrogate_core.inference import get_statistic
 from surrogate_core.studies import SeriesTest
 
 _LEAVING = "many.leaving"
+# The part grows while its test runs, so it is followed until the visitor takes over.
+_SCROLL = """<script>{
+  const part = document.querySelector(".st-key-one-series");
+  if (part && window.seriesClicks !== CLICKS) {
+    window.seriesClicks = CLICKS;
+    const follow = new ResizeObserver(() => part.scrollIntoView({block: "start"}));
+    follow.observe(part);
+    for (const event of ["wheel", "pointerdown", "keydown"])
+      addEventListener(event, () => follow.disconnect(), {once: true, capture: true});
+  }
+}</script>"""
 
 
 def leave_if_asked() -> None:
     """For the top of the page: a callback cannot change the page itself."""
     if st.session_state.pop(_LEAVING, False):
         st.switch_page("pages/fit.py")
+
+
+def bring_into_view() -> None:
+    """After a click on a row or a mark, since the series is drawn far below them."""
+    if clicks := st.session_state.get(CLICKS):
+        st.html(_SCROLL.replace("CLICKS", str(clicks)), unsafe_allow_javascript=True)
 
 
 def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:

@@ -38,7 +38,7 @@ class Preset:
 
 def _by_statistic(figure: str, side: str, alternative: str) -> Preset:
     return Preset(
-        f"Size and power: seven statistics, too {side} (Figure {figure})",
+        f"False alarms and power: seven statistics, too {side} (Figure {figure})",
         f"On lognormal data, which statistic best exposes a wrong family by being too {side}?",
         statistics=_DESCRIPTIVE,
         alternative=alternative,
@@ -61,28 +61,28 @@ def _estimation(figure: str, words: str, statistic: str) -> Preset:
 
 PRESETS = {
     "max_less": Preset(
-        "Size and power: largest value too small (Figure 4)",
+        "False alarms and power: largest value too small (Figure 4)",
         "How often is a family ruled out because the largest value is too small for it?",
     ),
     "max_greater": Preset(
-        "Size and power: largest value too large (Figure S1)",
+        "False alarms and power: largest value too large (Figure S1)",
         "How often is a family ruled out because the largest value is too large for it?",
         alternative="greater",
     ),
     "ks": Preset(
-        "Size and power: KS distance (Figure S2)",
+        "False alarms and power: KS distance (Figure S2)",
         "How often is a family ruled out because the data lie too far from its best fit?",
         statistics=("ks",),
         alternative="greater",
     ),
     "cv": Preset(
-        "Size and power: coefficient of variation (Figure S3)",
+        "False alarms and power: coefficient of variation (Figure S3)",
         "How often is a family ruled out because the data are too spread out, or too little?",
         statistics=("cv",),
         alternative="two-sided",
     ),
     "log_skewness": Preset(
-        "Size and power: log-skewness (Figure S4)",
+        "False alarms and power: log-skewness (Figure S4)",
         "How often is a family ruled out because the logarithms are too lopsided, or too little?",
         statistics=("log_skewness",),
         alternative="two-sided",
@@ -90,7 +90,7 @@ PRESETS = {
     "statistics_less": _by_statistic("S5", "small", "less"),
     "statistics_greater": _by_statistic("S6", "large", "greater"),
     "transitions": Preset(
-        "Size and power against transitions (Figure S7)",
+        "False alarms and power against transitions (Figure S7)",
         "How many steps must the chain take between surrogates for a test to reach full power?",
         study="transitions",
         sampler="paper",

@@ -62,7 +62,7 @@ def _test_findings(result: SizePower) -> list[str]:
     if size := result.mean_rates(true_null=True):
         exact = sum(map(plan.exact_size, plan.statistics)) / len(plan.statistics)
         found.append(
-            f"**Size.** Where the family is true, constrained surrogates ruled it out in "
+            f"**False alarms.** Where the family is true, constrained surrogates ruled it out in "
             f"{size['constrained']:.1%} of tests and typical ones in {size['typical']:.1%}. "
             f"An exact test would in {exact:.1%}."
         )
@@ -74,7 +74,7 @@ def _test_findings(result: SizePower) -> list[str]:
     if plan.transitions:
         found.append(
             "The paper expects r̃ transitions to be enough, and uses twice as many. Here the data "
-            "take a random place in the chain, so the size is right at any number."
+            "take a random place in the chain, so false alarms keep to the level at any number."
         )
     if any(process.family.whole_numbers for process in plan.processes):
         found.append("Continuous families treat whole numbers as rounded, which is approximate.")
@@ -93,7 +93,7 @@ def _test_table(result: SizePower) -> pd.DataFrame:
             "True process": process_title(process),
             "Statistic": get_statistic(statistic).label,
             "Family tested": null.title,
-            "Measures": "Size" if process.belongs_to(null) else "Power",
+            "Measures": "False alarms" if process.belongs_to(null) else "Power",
             "Surrogates": method.capitalize(),
             "Transitions" if plan.transitions else "N": step,
         }
@@ -184,7 +184,7 @@ VIEWS: dict[type, View] = {
         _test_findings,
         simulations.size_power_grid,
         "Each panel shows how often the family above it is ruled out on the data at its left. In "
-        "a framed panel the family is true, and the rate (the size) should lie in the band. "
+        "a framed panel the family is true, and the rate of false alarms should lie in the band. "
         "Elsewhere it is false, and a higher rate (the power) is better. Bars are standard errors.",
         _test_table,
     ),

@@ -66,6 +66,8 @@ def _show(verdict: Verdict, name: str, key: str, *, counted: bool) -> None:
         st.info(inert(sentences.single_test(verdict, name)))
         return
     chart.update_layout(height=_HEIGHT, showlegend=False, margin_t=5, yaxis_visible=False)
+    if statistic.goodness_of_fit:
+        chart.update_xaxes(title_text="Further right is a worse fit")
     finding = f"{title}  \n{inert(sentences.beside_surrogates(verdict, name, counted))}"
     alt = f"{statistic.label}. {sentences.single_test(verdict, name)}"
     show_chart(chart, inert(f"Detects: {statistic.detects}"), key, finding=finding, alt=alt)

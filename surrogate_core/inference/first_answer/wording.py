@@ -14,10 +14,9 @@ def no_proof(alpha: float) -> str:
 
 def parameters_in_words(fit: Fit) -> str:
     """Such as "mean 171, SD 9", each with the digits that its error supports."""
-    family = fit.distribution.family
-    spoken, errors = family.words.spoken if fit.xmin is None else {}, fit.standard_errors
+    words, errors = fit.distribution.family.words, fit.standard_errors
     return ", ".join(
-        f"{spoken.get(name, name)} {to_its_error(value, errors.get(name))}"
+        f"{words.parameter(name, cut=fit.xmin is not None)} {to_its_error(value, errors.get(name))}"
         for name, value in fit.params.items()
     )
 

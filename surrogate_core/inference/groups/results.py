@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.inference.pvalues import rejects
-from surrogate_core.runtime import listed, noted, number
+from surrogate_core.runtime import digits_to_tell_apart, listed, noted, number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,15 +109,16 @@ class GroupComparison:
         p = "p < 0.0001" if self.pvalue < 1e-4 else f"p = {self.pvalue:.2g}"
         start = self.pooled.xmin if self.pooled and self.pooled.tail.start == "cutoff" else None
         where = "" if start is None else f" from {number(start)} up"
-        spoken = self.family.words.spoken if all(fit.xmin is None for fit in self.fits) else {}
-        name = self.parameter or "distribution"
-        what = f"{family} {spoken.get(name, name)}"
+        cut = any(fit.xmin is not None for fit in self.fits)
+        name = self.family.words.parameter(self.parameter or "distribution", cut=cut)
+        what = f"{family} {name}"
         if not self.differ:
             return (
                 f"No difference was found: one {what} could serve {everyone}{where} ({p}). That "
                 "does not show that they are the same."
             )
         found = f"The groups differ: no one {what} serves {everyone}{where} ({p})."
+        found += f" {self._direction(name)}"
         if count == 2:
             return found
         alike = [pair for pair in self.pairs if pair not in self.different]
@@ -128,6 +131,32 @@ class GroupComparison:
         if few == self.different:
             return f"{found} A difference shows between {named}."
         return f"{found} A difference shows in every pair but {named}."
+
+    def _direction(self, parameter: str) -> str:
+        """Which group is larger, by the compared parameter or else by the fitted medians."""
+        if self.parameter:
+            sizes = [each[self.parameter].estimate for each in self.intervals]
+            return f"The {parameter} is {self._extremes(sizes)}."
+        quartiles = np.array([fit.distribution.ppf([0.25, 0.5, 0.75]) for fit in self.fits])
+        medians = quartiles[:, 1]
+        gaps = quartiles[medians.argmax()] - quartiles[medians.argmin()]
+        if (gaps >= 0).all() and gaps[1] > 0:
+            return f"The typical value (the fitted median) is {self._extremes(medians.tolist())}."
+        widths = quartiles[:, 2] - quartiles[:, 0]
+        if np.ptp(widths) > 0:
+            return f"The spread of the middle half is {self._extremes(widths.tolist())}."
+        means = [float(np.average(f.tail.values, weights=f.tail.counts)) for f in self.fits]
+        return f"The mean is {self._extremes(means)}."
+
+    def _extremes(self, sizes: list[float]) -> str:
+        digits = digits_to_tell_apart(min(sizes), max(sizes), 1)
+        high, low = (
+            f"{self.names[place]} ({number(sizes[place], max(digits, 3))})"
+            for place in (int(np.argmax(sizes)), int(np.argmin(sizes)))
+        )
+        if len(sizes) == 2:
+            return f"larger for {high} than for {low}"
+        return f"largest for {high} and smallest for {low}"
 
     def to_frame(self) -> "pd.DataFrame":
         """One line for each group, with each parameter's estimate and the ends of its interval."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.data import MAX_VALUES, RecordingSummary, Tail
 from surrogate_core.fitting import Batch, Tallies
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, number
 
 
 class Needs(Enum):
@@ -48,7 +48,7 @@ class Statistic:
             zero_occurs and self.needs == Needs.POSITIVE
         ):
             return (
-                f"{self.label} needs values {self.needs.value}, and the tail starts at {least:g}. "
+                f"{self.label} needs values {self.needs.value}, and the tail starts at {number(least, 6)}. "
                 "Raise the cutoff or choose another statistic."
             )
         return None
