@@ -85,7 +85,7 @@ def triple_chart(walk: Trajectory, allowed: Floats, forbidden: Floats, plane: Fl
         }
         for letter, title in zip("xyz", ("First", "Second", "Third"), strict=True)
     }
-    camera = {"eye": {"x": 1.5, "y": 1.15, "z": 0.75}, "center": {"x": 0, "y": 0, "z": -0.25}}
+    camera = {"eye": {"x": 1.7, "y": 1.3, "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.25}}
     scene = {**sides, "aspectmode": "cube", "camera": camera, "uirevision": "kept"}
     # A constant uirevision keeps the user's viewpoint from one move to the next.
     return chart.update_layout(scene=scene, uirevision="kept")
@@ -177,7 +177,7 @@ def _visits(walk: Trajectory, scale: float) -> list[tuple[str, Floats, dict[str,
 
 def _figure(x: dict[str, Any], y: dict[str, Any]) -> go.Figure:
     chart = style.figure(x, y, height=_HEIGHT)
-    return chart.update_layout(showlegend=True, legend_font=_LETTERS)
+    return chart.update_layout(showlegend=True, legend_font={"size": 16})
 
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:

@@ -50,7 +50,8 @@ class Pile:
                 cause += " or were a class of their own, like days with no rain"
                 otherwise = " If not, test only the values above them."
         return (
-            f"{self.count:,} values pile up on the {end} value, {number(self.value, 6)}, as if they "
+            f"{self.count:,} values pile up on the {end} value, {number(self.value, 6)}, as if "
+            "they "
             f"{cause}. That alone can rule out a true family. If it is a limit, treat these values "
             f"as censored.{otherwise}"
         )

@@ -67,7 +67,8 @@ class Tail:
                 f"No value is known to lie at or below xmax ({number(xmax, 6)}). Raise it."
             )
         raise InputError(
-            f"xmax ({number(xmax, 6)}) is below the smallest value ({number(values[0], 6)}). Raise it."
+            f"xmax ({number(xmax, 6)}) is below the smallest value ({number(values[0], 6)}). "
+            "Raise it."
         )
 
     def above(self, xmin: float) -> "Tail":
@@ -274,7 +275,8 @@ def check_enough(values: Floats, counts: Floats, where: str, more_below: bool) -
         )
     if values.size == 1:
         raise InputError(
-            f"All {n:,} values {where} are the same ({number(values[0], 6)}), and no distribution can be "
+            f"All {n:,} values {where} are the same ({number(values[0], 6)}), and no distribution "
+            "can be "
             f"fitted to a constant. {remedy}"
         )
 

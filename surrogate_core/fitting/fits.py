@@ -86,7 +86,8 @@ def _refuse_if_constant(tail: Tail, family: Family) -> None:
     overlap = family.n_fitted > 1 and low.max() < high.min()
     if overlap or np.ptp(tail.middles) == 0:
         raise InputError(
-            f"All these values could be the same ({number(low.max() / 2 + high.min() / 2, 6)}), and no "
+            f"All these values could be the same ({number(low.max() / 2 + high.min() / 2, 6)}), "
+            "and no "
             "distribution can be fitted to a constant."
         )
 
@@ -111,7 +112,8 @@ def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
         cut = _in_range(replace(tail, xmin=bound), whole_cell.family, whole_cell)
         gain = cut.log_likelihood - whole_cell.log_likelihood
         note = (
-            f"The values seem to start at {number(bound, 6)} itself, and not at the edge of its cell "
+            f"The values seem to start at {number(bound, 6)} itself, and not at the edge of its "
+            "cell "
             f"({number(tail.xmin, 6)}), so the fit starts there too."
         )
         if gain > 0:

@@ -79,13 +79,16 @@ def take_tail(
         edge = natural_bound(family, sample)
     if min(xmin, edge) <= family.start.floor:
         raise InputError(
-            f"The {family.in_prose} family needs a cutoff (xmin) above {number(family.start.floor, 6)}, "
-            f"and it is {number(min(xmin, edge), 6)}. Raise the cutoff, or choose a family that allows it, "
+            f"The {family.in_prose} family needs a cutoff (xmin) above "
+            f"{number(family.start.floor, 6)}, "
+            f"and it is {number(min(xmin, edge), 6)}. Raise the cutoff, or choose a family that "
+            "allows it, "
             "such as the exponential."
         )
     if tail.values.size == 0:
         raise InputError(
-            f"The cutoff xmin ({number(xmin, 6)}) is above the largest value ({number(values[-1], 6)}). Lower it."
+            f"The cutoff xmin ({number(xmin, 6)}) is above the largest value "
+            f"({number(values[-1], 6)}). Lower it."
         )
     is_all = tail.values.size == values.size
     check_enough(tail.values, tail.counts, f"at or above xmin ({number(xmin, 6)})", not is_all)

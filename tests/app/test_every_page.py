@@ -208,7 +208,7 @@ def test_no_page_fails_with_random_settings(name, seed):
 def test_no_step_of_the_lesson_fails(step, seed):
     rng = random.Random(f"{step} {seed}")
     app = open_page("how_it_works")
-    steps = app.button_group(key="lesson.step")
+    steps = app.selectbox(key="lesson.step")
     run(steps.set_value(steps.options[step]))
     for _ in range(3):
         assert_all_have_help(app)

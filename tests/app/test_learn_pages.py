@@ -29,7 +29,7 @@ def kept(app):
 
 
 def step(app, number):
-    steps = app.segmented_control(key="lesson.step")
+    steps = app.selectbox(key="lesson.step")
     return run(steps.set_value(steps.options[number - 1]))
 
 

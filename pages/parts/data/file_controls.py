@@ -128,7 +128,8 @@ def _ask_about_flags(current: Draft, flags: list[Flag]) -> None:
         st.markdown(
             ":material/lightbulb: "
             + inert(
-                f"Does “{flags[0].column}” mark rows whose value is only a limit (censored)? For now "
+                f"Does “{flags[0].column}” mark rows whose value is only a limit (censored)? For "
+                "now "
                 "all values count as exact."
             ),
             width="content",

@@ -48,7 +48,8 @@ class Statistic:
             zero_occurs and self.needs == Needs.POSITIVE
         ):
             return (
-                f"{self.label} needs values {self.needs.value}, and the tail starts at {number(least, 6)}. "
+                f"{self.label} needs values {self.needs.value}, and the tail starts at "
+                f"{number(least, 6)}. "
                 "Raise the cutoff or choose another statistic."
             )
         return None
