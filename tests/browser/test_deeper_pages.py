@@ -76,3 +76,15 @@ def test_the_words_of_the_beagle_stand_beside_the_papers(page):
     expect(main).to_contain_text("chapter has")
     main.get_by_role("button", name="Analyse this series").click()
     expect(page.get_by_test_id("stSidebar")).to_contain_text("Wait for the word “chapter”")
+
+
+def test_a_click_on_a_row_brings_that_series_into_view(page):
+    page.goto("/many_series")
+    driver.settle(page)
+    page.get_by_role("button", name="Try an example").click()
+    table = page.get_by_test_id("stDataFrame").locator(".dvn-scroller")
+    expect(table).to_be_visible()
+    driver.settle(page)
+    table.click(position={"x": 40, "y": 52})
+    expect(page.get_by_role("button", name="Analyse this series")).to_be_in_viewport()
+    expect(page.locator(".st-key-chart-one-series .plot-container")).to_be_in_viewport(ratio=0.9)

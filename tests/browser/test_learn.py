@@ -1,4 +1,6 @@
-"""What only a browser shows of the Simulation lab: a grid that fills in."""
+"""What only a browser shows of the lesson and the lab: slides that fit, a grid that fills in."""
+
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -49,3 +51,24 @@ def test_the_button_does_not_slide_away_while_the_form_above_it_opens(page):
         }"""
     )
     assert len(heights) == 2, heights
+
+
+@pytest.mark.parametrize("screen", [(1280, 720), (1024, 768)])
+def test_each_slide_fits_a_projector_with_its_caption(page, screen):
+    usual = page.viewport_size
+    page.set_viewport_size(dict(zip(("width", "height"), screen, strict=True)))
+    try:
+        page.goto("/how_it_works")
+        main, forward = page.get_by_test_id("stMain"), page.get_by_role("button", name="Next")
+        for slide in range(6):
+            if slide:
+                forward.click()
+            expect(main.get_by_role("combobox", name="Slide")).to_have_value(
+                re.compile(f"^{slide + 1}")
+            )
+            settle(page)
+            expect(main.get_by_test_id("stCaptionContainer")).to_be_in_viewport(ratio=1)
+            expect(main.get_by_test_id("stMetric").last).to_be_in_viewport(ratio=1)
+        expect(forward).to_be_disabled()
+    finally:
+        page.set_viewport_size(usual)
