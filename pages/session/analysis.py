@@ -190,7 +190,7 @@ def question() -> Question | None:
     found = jobs.result(_SEARCHING, key, lambda: search(sample, chosen, name, visitor))
     if found is None:
         return None
-    state.note_cutoff(found.xmin)
+    state.note_cutoff(found.stated)
     return Question(sample, possible_defaults(), found, visitor)
 
 

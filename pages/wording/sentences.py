@@ -82,6 +82,8 @@ def scope(verdict: Verdict | str, chosen: Settings) -> str:
     fit = fit_of(verdict) if verdict.ruled_out else verdict.nulls.fit
     typed = chosen.xmin if isinstance(chosen.xmin, float) else None
     xmin = fit.xmin if fit.tail.start == "cutoff" else typed
+    if fit.cutoff and xmin == fit.cutoff.xmin:
+        xmin = fit.cutoff.stated
     if typed is not None and not fit.tail.intervals and fit.tail.xmin < typed:
         xmin = typed  # The fit starts at the edge of that value's cell.
     return f"for {value_range(xmin, chosen.xmax, fit.n)}"
@@ -251,17 +253,21 @@ def span(sample: Sample) -> str:
     return f"{start}{number(least, digits)} to {number(most, digits)}{end}"
 
 
+def stated_cutoff(asked: Question) -> float | None:
+    return asked.xmin.stated if isinstance(asked.xmin, Cutoff) else asked.xmin
+
+
 def tail_extent(asked: Question, tail: Tail) -> str:
     """Where the cutoff is, how it got there, and how many values it leaves out."""
     below, above = outside_counts(asked.sample, tail)
-    if asked.cutoff is None:
+    if (cutoff := stated_cutoff(asked)) is None:
         if not above:
             return f"There is no cutoff: all {tail.n:,} values are fitted and tested."
         return (
             f"The {tail.n:,} values up to the upper cutoff are fitted and tested; that leaves out "
             f"{above:,} above it."
         )
-    text = f"The cutoff is {number(asked.cutoff, 6)}"
+    text = f"The cutoff is {number(cutoff, 6)}"
     if isinstance(asked.xmin, Cutoff):
         text += f", where the {asked.xmin.family.in_prose} fits best"
         if not asked.xmin.exhaustive:
@@ -280,7 +286,7 @@ def hypothesis(asked: Question) -> str:
     """Exactly what a verdict is about."""
     xmax = asked.settings.xmax
     text = (
-        f"Each verdict is on one claim: that {value_range(asked.cutoff, xmax)} "
+        f"Each verdict is on one claim: that {value_range(stated_cutoff(asked), xmax)} "
         "are independent draws from that family, with any parameters."
     )
     if not isinstance(asked.xmin, Cutoff):

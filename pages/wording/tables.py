@@ -178,4 +178,4 @@ def _own_cutoff(found: Cutoff | str | None) -> str:
     if isinstance(found, str):
         return "none"
     remark = "" if found.exhaustive else "; not all cutoffs tried"
-    return f"{number(found.xmin, 6)} ({found.n:,} values{remark})"
+    return f"{number(found.stated, 6)} ({found.n:,} values{remark})"

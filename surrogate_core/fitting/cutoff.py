@@ -334,4 +334,5 @@ class Candidates:
         if self.whole.intervals:
             n = self.whole.above(float(self.cutoffs[places[chosen]])).n
         ks, exhaustive = float(distances[chosen]), tried > self.last
-        return Cutoff(xmin, n, ks, rule.family, rule.min_tail, exhaustive, tried)
+        first = rule.grid.point_from(xmin) if isinstance(rule.grid, Rounding) else None
+        return Cutoff(xmin, n, ks, rule.family, rule.min_tail, exhaustive, tried, first)

@@ -34,6 +34,8 @@ class Cutoff:
     exhaustive : bool
         False if only `candidates` of the possible cutoffs were tried.
     candidates : int
+    first_recorded : float or None
+        On rounded data, the smallest value that it keeps.
 
     Examples
     --------
@@ -50,6 +52,12 @@ class Cutoff:
     min_tail: int
     exhaustive: bool
     candidates: int = 0
+    first_recorded: float | None = field(default=None, compare=False)
+
+    @property
+    def stated(self) -> float:
+        """The same cutoff as a reader would give it: 75,000 for the cell edge 74,999.5."""
+        return self.xmin if self.first_recorded is None else self.first_recorded
 
     def __repr__(self) -> str:
         return summary(f"Cutoff under the {self.family.in_prose}", self, "xmin n ks exhaustive")

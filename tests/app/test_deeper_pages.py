@@ -125,3 +125,9 @@ def test_a_text_is_split_into_words_and_a_bad_file_leaves_it_in_place():
     assert len(table_of(app)) == 20
     run(app.number_input(key="setting.n_surrogates").set_value(9))
     assert "too few for 20 series" in text_of(app)
+
+
+def test_a_chain_that_is_not_in_use_raises_no_alarm():
+    app = open_page("convergence", FLAT, xmin=1, families=["powerlaw"], transitions=3)
+    assert "needs no convergence" in text_of(app) and "For comparison only" in text_of(app)
+    assert not app.warning

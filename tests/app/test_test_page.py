@@ -130,7 +130,7 @@ def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
     assert test.pvalue > 0.1 and test.tested_from != test.xmin
     assert f"values from {number(test.tested_from, 6)} up" in text_of(app)
     assert "the largest p-value among them counts" in text_of(app)
-    assert f"The cutoff is {number(cutoff.xmin, 6)}" in text_of(app)
+    assert f"The cutoff is {number(cutoff.stated, 6)}" in text_of(app)
     assert f"has {cutoff.n} of the" in text_of(app)
 
 
@@ -150,3 +150,37 @@ def test_a_statistic_that_the_values_cannot_have_is_no_default():
     app = open_page("test", x, xmin=None, families=["gaussian"])
     assert app.multiselect(key="setting.statistics").value == ["ks", "max"]
     assert "not defined" not in grid(app).to_numpy()
+
+
+def test_plain_statistics_stand_beside_the_verdict_and_leave_it_alone():
+    x = FAMILIES["gamma"].example(200, 1)
+    app = open_page("test", x, xmin=None, families=["gamma"], statistics=["zhang_a"])
+    text, p = text_of(app), sc.surrogate_test(x, "gamma", None, "zhang_a", rng=1).pvalue
+    assert "The overall fit is worse than in" in text and f"(p = {p_digits(p)})." in text
+    assert "**Overall fit** :blue-badge[Counts in the verdict]" in text
+    for label in ("Largest value", "Smallest value", "Skewness"):
+        assert f"**{label}** :gray-badge[Not counted]" in text
+    assert f"Yours is {number(x.max())}," in text and "allowing for" not in text
+    assert all(box.key != "setting.statistics" for p in app.expander for box in p.multiselect)
+    text = text_of(run(app.multiselect(key="setting.statistics").select("max")))
+    assert "**Largest value** :blue-badge[Counts" in text and "allowing for 2 statistics" in text
+
+
+def test_a_verdict_names_one_range_in_values_that_could_be_recorded():
+    app = open_page("test", BLACKOUTS, xmin_family="lognormal", families=["exponential"])
+    assert "Ruled out] for the 115 values from 75,000 up" in text_of(app)
+    assert "999.5" not in text_of(app)
+    grounds = next(line for line in text_of(app).splitlines() if "allowing for 3" in line)
+    assert not grounds.startswith("From")
+
+
+def test_a_slow_test_names_the_transitions_as_the_cause():
+    app = open_page("test", BLACKOUTS, families=["lognormal"], transitions=10**9)
+    assert "because Transitions is set to 1,000,000,000" in text_of(app)
+
+
+def test_ties_that_are_treated_as_exact_come_with_a_button():
+    x = FAMILIES["geometric"].example(300, 1)
+    app = open_page("test", x, xmin=1, families=["exponential"], resolution=0, n_surrogates=99)
+    assert "treated as exact. Ties" in text_of(app)
+    assert "treated as exact" not in text_of(run(app.button(key="remedy.resolution").click()))

@@ -27,7 +27,9 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
     answer.markdown(
         exhibits.said(f"#### {words.headline(ask, lead, data)}", "answer"), anchors=False
     )
-    described = sentences.value_range(asked.cutoff, asked.settings.xmax, lead.fit.n)
+    described = sentences.value_range(
+        sentences.stated_cutoff(asked), asked.settings.xmax, lead.fit.n
+    )
     condition = f"This assumes that the {family.in_prose} describes {described}."
     told = (
         words.known_as(ask, data),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pages.wording import sentences
+from pages.wording.intervals import percentages
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
@@ -59,3 +60,8 @@ def test_the_band_is_told_in_the_light_of_the_verdict(ruled_out, largest):
     assert ("at 50 (larger than expected)" in text) == (largest == 50)
     assert ("leaves the verdict as it is" in text) == (largest == 50 and not ruled_out)
     assert ("it takes the largest value to show it" in text) == (largest == 5 and ruled_out)
+
+
+def test_a_chance_next_to_certainty_has_no_string_of_zeros():
+    assert percentages(1 - 1e-11, 1 - 1e-7, 1.0) == ("nearly 100%", "nearly 100%", "100%")
+    assert percentages(0.995, 0.98, 0.999) == ("99.5%", "98.0%", "99.9%")

@@ -193,3 +193,31 @@ def test_no_surrogate_falls_into_the_valley_between_two_peaks():
     x = rng.normal(rng.choice([8, -8, -8], 300))
     rows = sc.surrogates(x, own, n_surrogates=99, rng=rng)
     assert np.abs(rows).min() > 2  # Six standard deviations from either peak.
+
+
+@pytest.mark.parametrize(
+    ("formula", "advice"),
+    [
+        ("exp(-bx)", r"write b\*x"),
+        ("x^a * exp(-bx)", r"write b\*x"),
+        ("X^(a-1) * exp(-X/b)", "small letter"),
+        ("x^(a-1) * exp(-X/b)", "small letter"),
+        ("exp(-(ln x - m)^2) / x", "log, or ln, needs brackets"),
+    ],
+)
+def test_a_slip_of_the_pen_is_named(formula, advice):
+    with pytest.raises(sc.InputError, match=advice):
+        sc.formula_family(formula, support=(0, inf))
+
+
+def test_a_parameter_may_still_have_an_x_in_its_name():
+    assert sc.formula_family("exp(-x/xm)").parameters == ("xm",)
+
+
+@pytest.mark.parametrize("name", ["lognormal", "gaussian", "gamma", "weibull", "inverse_gaussian"])
+def test_a_printed_formula_can_be_pasted(name):
+    family = sc.family(name)
+    own = sc.formula_family(family.formula, family.example_params, family.support)
+    x = family.example(5, rng=1)
+    ours, theirs = (each.distribution(family.example_params).sf(x) for each in (own, family))
+    assert ours == pytest.approx(theirs, rel=1e-5)

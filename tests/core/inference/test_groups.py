@@ -1,4 +1,5 @@
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -137,3 +138,11 @@ def test_dependence_within_a_group_is_named():
     found = compare({"walk": np.cumsum(BELLS.ravel()), "plain": BELLS[0]}, "gaussian")
     assert not found.exact and "resemble each other in walk." in found.warnings[0]
     assert "still real" not in found.summary
+
+
+def test_the_verdict_says_which_group_is_larger_or_wider():
+    a, b = BELLS[:2]
+    assert "median) is larger for b" in compare({"a": a, "b": b + 3}, "gaussian").verdict()
+    assert "middle half is larger for a" in compare({"a": 5 * a, "b": b}, "gaussian").verdict()
+    found = compare({"a": a + 3, "b": b, "c": b + 1}, "gaussian", parameter="mu")
+    assert re.search(r"The mean is largest for a \(.*\) and smallest for b", found.verdict())

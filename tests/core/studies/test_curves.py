@@ -40,3 +40,12 @@ def test_points_that_appear_early_are_final(monkeypatch):
     assert {curve.sizes.size for curve in seen} == {0, 1, 2, 3}
     for curve in seen:
         np.testing.assert_array_equal(curve.rate, seen[-1].rate[: curve.sizes.size])
+
+
+def test_too_few_surrogates_are_told_a_number_that_is_enough():
+    def trial(count):
+        return Trial(sc.family("gamma"), ("ks", "max"), Scheme(), count, 0.1, None)
+
+    with pytest.raises(sc.InputError, match="at least 19"):
+        trial(5)
+    trial(19)
