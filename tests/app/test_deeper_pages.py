@@ -80,9 +80,10 @@ def test_a_statistic_that_needs_positive_values_is_left_out_of_the_curves():
 
 def test_convergence_compares_samplers_and_flags_a_short_chain():
     app = open_page("convergence", FLAT, families=["gaussian"], xmin=1)
-    assert len(app.success) == 2
+    assert len(app.success) == 1 and "would need no more than" in text_of(app)
     run(app.number_input(key="setting.transitions").set_value(5))
-    assert [warning.value[:9] for warning in app.warning] == ["Too short"] * 2
+    assert [warning.value[:9] for warning in app.warning] == ["Too short"]
+    assert "would need more than 5" in text_of(app) and "or the fast sampler" not in text_of(app)
     run(app.selectbox(key="deeper.family.gaussian").set_value("powerlaw"))
     assert "needs no convergence" in text_of(app)
     opened = {"convergence.error": True, "convergence.worst": True, "convergence.epsilon": 2}

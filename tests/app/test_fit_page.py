@@ -19,14 +19,14 @@ def test_the_table_holds_the_librarys_fits_and_names_a_limit():
     assert table.iloc[0, 0].startswith("exponent 1.95")
     assert table.iloc[1, 0].startswith("power law limit")
     own = sc.select_xmin(WORDS.sample, "exponential")
-    assert table.iloc[2, -1] == f"{own.xmin} ({own.n} values)"
+    assert table.iloc[2, -1] == f"{own.xmin + 0.5:.0f} ({own.n} values)"
     assert "15,897 below the cutoff" in text_of(app)
-    assert "6.5 (automatic)" in text_of(app.sidebar)
+    assert "7 (automatic)" in text_of(app.sidebar)
 
 
 def test_typing_starts_from_the_found_cutoff_and_a_bad_one_is_explained():
     app = run(open_page("fit", WORDS).selectbox(key="setting.xmin.kind").select("Typed"))
-    assert settings_of(app).xmin == 6.5
+    assert settings_of(app).xmin == 7
     run(app.number_input(key="setting.xmin").set_value(1e9))
     assert len(app.warning) == 1
     assert "above the largest value" in app.warning[0].value

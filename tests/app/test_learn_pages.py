@@ -77,7 +77,7 @@ def test_many_families_with_a_known_parameter_and_a_page_switch():
     run(app.multiselect(key="lab.max_less.0.nulls").set_value(nulls))
     run(app.number_input(key="lab.max_less.0.weibull.known.shape").set_value(0.5))
     app = go_to(go_to(press(app, "start.Simulating"), "data"), "simulation_lab")
-    sizes = app.dataframe[0].value.query("Measures == 'Size'")
+    sizes = app.dataframe[0].value.query("Measures == 'False alarms'")
     assert {"Weibull (shape 0.5)", "Geometric"} <= set(sizes["Family tested"])
     tested = app.dataframe[0].value.query("Surrogates == 'Constrained'")["Family tested"]
     assert "Shifted power law" in set(tested)
@@ -89,7 +89,7 @@ def test_with_all_values_only_a_process_with_no_natural_start_is_cut():
     app = shrunk("ks")
     run(app.selectbox(key="lab.ks.0.cut").set_value("All values"))
     assert text_of(app.main).count(" from 1 up") == 2  # The power law and the uniform.
-    sizes = press(app, "start.Simulating").dataframe[0].value.query("Measures == 'Size'")
+    sizes = press(app, "start.Simulating").dataframe[0].value.query("Measures == 'False alarms'")
     assert "Gaussian" in set(sizes["Family tested"])
 
 
