@@ -54,6 +54,9 @@ def value_range(xmin: float | None, xmax: float | None, n: int | None = None) ->
 
 
 def statistic_in_prose(statistic: Statistic) -> str:
+    """With its technical name, as a report needs."""
+    if statistic.name == DEFAULT_STATISTIC:
+        return "the overall fit by Zhang's A distance"
     label = statistic.label
     if not label.startswith(_PROPER_NAMES):
         label = label[0].lower() + label[1:]
@@ -163,11 +166,12 @@ def standing(verdict: Verdict, name: str) -> str:
     smaller = above > below if test.alternative == "two-sided" else test.alternative == "less"
     side, beyond = ("smaller", above) if smaller else ("larger", below)
     statistic = nulls.statistics[name]
+    subject = statistic_in_prose(statistic)
     if name == DEFAULT_STATISTIC:
-        side = "better" if smaller else "worse"
+        subject, side = "the overall fit", "better" if smaller else "worse"
     value = "" if statistic.goodness_of_fit else f", {number(test.statistic)},"
     text = (
-        f"{statistic_in_prose(statistic)}{value} is {side} than in {_share(beyond, total)} "
+        f"{subject}{value} is {side} than in {_share(beyond, total)} "
         f"{nulls.fit.family.in_prose} surrogates"
     )
     return f"{text} and the same as in {_percent(level / total)}" if level else text

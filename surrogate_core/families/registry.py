@@ -69,7 +69,7 @@ def family(name: Any, **known: float) -> Family:
     >>> sc.family("weibull", shape=0.7)
     <Family Weibull (shape 0.7): fits scale>
     >>> sc.family(scipy.stats.nakagami, loc=0)
-    <Family nakagami (loc 0): fits nu, scale>
+    <Family nakagami (location 0): fits nu, scale>
     >>> sc.family("beta_binomial", trials=12)
     <Family Beta-binomial out of 12: fits a, b>
     """

@@ -51,7 +51,9 @@ class Wording:
         return _SPELT_OUT.get(name, name) if cut or name not in self.spoken else self.spoken[name]
 
     def title(self, known: Mapping[str, float]) -> str:
-        listed = ", ".join(f"{name} {number(value, 6)}" for name, value in known.items())
+        listed = ", ".join(
+            f"{self.parameter(name, cut=True)} {number(value, 6)}" for name, value in known.items()
+        )
         return f"{self.label} ({listed})" if listed else self.label
 
     def in_prose(self, known: Mapping[str, float]) -> str:

@@ -131,4 +131,4 @@ def test_a_scipy_distribution_is_added_by_name():
     run(app.button_group(key="own_family.kind").set_value("From SciPy"))
     run(app.selectbox(key="own_family.scipy").set_value("nakagami"))
     run(app.button(key="own_family.add").click())
-    assert app.table[0].value["Family"].iloc[-1] == "nakagami (loc 0)"
+    assert app.table[0].value["Family"].iloc[-1] == "nakagami (location 0)"

@@ -23,6 +23,7 @@ _SCROLL = """<script>{
   const part = document.querySelector(".st-key-one-series");
   if (part && window.seriesClicks !== CLICKS) {
     window.seriesClicks = CLICKS;
+    part.style.scrollMarginTop = "4rem";
     const follow = new ResizeObserver(() => part.scrollIntoView({block: "start"}));
     follow.observe(part);
     for (const event of ["wheel", "pointerdown", "keydown"])
