@@ -110,7 +110,8 @@ def test_every_family_method_and_statistic_gives_a_verdict_or_a_reason():
     assert grid(app).shape == (tested, len(STATISTICS))
     assert text_of(app).count("which the beta cannot give") == 2
     app.session_state["test.scan"] = app.session_state["test.download"] = True
-    assert len(run(app).get("plotly_chart")) == 3
+    statistics = text_of(run(app)).count("Counts in the verdict")
+    assert statistics >= 3 and len(app.get("plotly_chart")) == statistics + 2
 
 
 def test_a_verdict_names_its_range_and_says_how_much_it_means():
