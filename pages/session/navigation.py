@@ -1,6 +1,7 @@
 """The menu of pages. Every page begins with `navigation.enter_page()`."""
 
 import runpy
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -49,7 +50,7 @@ def enter_page() -> None:
     """
     if not st.session_state.pop(_INSIDE_FRAME, False):
         runpy.run_path(str(_ROOT / "app.py"))
-        end_page()
+        st.stop()  # noqa: TID251
 
 
 def menu() -> StreamlitPage:
@@ -91,11 +92,18 @@ def run(page: StreamlitPage) -> None:
     if title != page.title:
         jobs.forget_clicks()
     try:
-        page.run()
+        with suppress(delivery.PageEnded):
+            page.run()
     except InputError as error:
         jobs.forget_clicks()
         st.error(inert(str(error)), icon=":material/error:")
     delivery.wait_for_server()
+
+
+def run_within(name: str) -> None:
+    """Run another page's script at this place of the present one."""
+    st.session_state[_INSIDE_FRAME] = True
+    runpy.run_path(str(_script(name)))
 
 
 def _script(name: str) -> Path:
