@@ -103,9 +103,9 @@ def _above_a_body(family: Family, n: int, seed: int) -> tuple[Floats, float]:
     """A third of the values lie evenly below the point from which the family holds."""
     start = 3.0 if family.whole_numbers else max(float(standard_member(family).ppf(0.3)), 0.0)
     start = start or 1.0
-    tail = family.distribution(family.example_params, start).draw(n - n // 3, seed)
+    window = family.distribution(family.example_params, start).draw(n - n // 3, seed)
     body = start * np.random.default_rng(seed).uniform(0.34, 1, n // 3)
-    return np.append(np.floor(body) if family.whole_numbers else body, tail), start
+    return np.append(np.floor(body) if family.whole_numbers else body, window), start
 
 
 def _ruled_out(family: Family, searcher: Family, seed: int) -> list[bool] | None:

@@ -48,7 +48,7 @@ with st.expander("Transitions and more", icon=":material/tune:"):
 
 fitted = fit_or_stop(family.name)
 
-settings, tail = state.settings(), fitted.tail
+settings, window = state.settings(), fitted.window
 how = statistic, settings.transitions, settings.alternative, settings.seed
 general = settings.sampler == "general"
 
@@ -61,7 +61,7 @@ def check() -> Computation[list[Convergence]]:
 
 
 seconds = seconds_for_comparison(fitted, settings.transitions)
-ends = tail.start, tail.xmin, tail.xmax
+ends = window.start, window.xmin, window.xmax
 results = analysis.result_or_offer(
     "Running chains",
     (data.sample.digest, ends, settings.resolution, family, general, how),

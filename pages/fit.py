@@ -54,7 +54,7 @@ offer_to_leave_out(name for name, why in results.items() if isinstance(why, str)
 if not fits:
     navigation.end_page()
 
-st.markdown(inert(sentences.tail_extent(asked, fits[0].tail)))
+st.markdown(inert(sentences.tail_extent(asked, fits[0].window)))
 chart = st.container()
 view = fit_views.choose_view(data.sample, fits)
 with chart:

@@ -90,34 +90,34 @@ with st.expander("More settings", icon=":material/tune:"):
         choices.transitions()
 
 fitted = fit_or_stop(family.name)
-settings, tail = state.settings(), fitted.tail
+settings, window = state.settings(), fitted.window
 
 with st.container():
     methods, statistics = settings.methods, []
     for name in settings.statistics:
-        if obstacle := get_statistic(name).obstacle(tail):
+        if obstacle := get_statistic(name).obstacle(window):
             st.warning(inert(obstacle))
         else:
             statistics.append(name)
-    if ties := tie_warning(tail):
+    if ties := tie_warning(window):
         st.warning(exhibits.said(inert(ties), "warning"))
     kept = " Each keeps this cutoff; no search is repeated." * (settings.xmin == "auto")
     exhibits.said(
         f"The {inert(family.in_prose)} was tested on {n_tests:,} subsamples of each size, each "
         f"against {n_surrogates:,} surrogates."
     )
-    source = value_range(state.cutoff(), settings.xmax, tail.n)
+    source = value_range(state.cutoff(), settings.xmax, window.n)
     st.markdown(exhibits.said(f"Subsamples come from {source}.{kept}"))
 if not statistics:
     navigation.end_page()
 
-sizes = default_sizes(min(tail.checked_size, largest), n_sizes).tolist()
+sizes = default_sizes(min(window.checked_size, largest), n_sizes).tolist()
 how = n_surrogates, settings.alpha, settings.alternative
 trials = [Trial(family, tuple(statistics), settings.scheme(method), *how) for method in methods]
 kind: dict[str, Any] = {
     "bounded": settings.xmax is not None,
-    "cut": tail.start != "support",
-    "intervals": tail.intervals is not None,
+    "cut": window.start != "support",
+    "intervals": window.intervals is not None,
 }
 seconds = sum(
     costs.seconds_for_tests(family, trial.scheme, size, n_surrogates, n_tests, **kind)
@@ -128,7 +128,7 @@ seconds = sum(
 
 def draw(curves: list[RejectionCurve]) -> None:
     show_chart(
-        rejection_chart(curves, sizes, tail.n),
+        rejection_chart(curves, sizes, window.n),
         f"A curve that climbs above the level shows a misfit of the {inert(family.in_prose)}; "
         "one that stays near or below it finds none. Bands are 95% ranges for the chance in "
         "counting. As the size nears all the values (shaded from half of them on), the "
@@ -137,7 +137,7 @@ def draw(curves: list[RejectionCurve]) -> None:
     )
 
 
-tail_key = data.sample.digest, tail.start, tail.xmin, tail.xmax, settings.resolution
+tail_key = data.sample.digest, window.start, window.xmin, window.xmax, settings.resolution
 curves = jobs.result_on_request(
     "Testing subsamples",
     (tail_key, tuple(trials), tuple(sizes), n_tests, settings.seed),
@@ -152,7 +152,7 @@ if curves is None:
     navigation.end_page()
 
 st.markdown(
-    exhibits.said("\n".join(f"- {curve_findings.sentence(curve, tail.n)}" for curve in curves))
+    exhibits.said("\n".join(f"- {curve_findings.sentence(curve, window.n)}" for curve in curves))
 )
 if drawn := [curve for curve in curves if curve.informative]:
     draw(curves)

@@ -63,7 +63,7 @@ if note := sentences.ladder_note(judged.values()):
     st.markdown(inert(note))
 with st.expander("What exactly is tested?", key="test.hypothesis"):
     fits = [sentences.fit_of(verdict) for verdict in judged.values()]
-    st.markdown(inert(sentences.tail_extent(asked, fits[0].tail)))
+    st.markdown(inert(sentences.tail_extent(asked, fits[0].window)))
     st.markdown(inert(sentences.hypothesis(asked)))
     for warning in dict.fromkeys(warning for fit in fits for warning in fit.warnings):
         st.markdown(inert(warning))

@@ -16,7 +16,7 @@ from pages.session import identification, jobs, server, sharing, state
 from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data import WHOLE_NUMBERS, Recording, Sample, Tail, are_whole, find_grid
+from surrogate_core.data import WHOLE_NUMBERS, Recording, Sample, Window, are_whole, find_grid
 from surrogate_core.families import Family, Group
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
 from surrogate_core.inference import (
@@ -200,7 +200,7 @@ def possible_defaults() -> Settings:
     if data is None or unknown or state.wanted_statistics() != Settings.statistics:
         return chosen
     least = data.sample.tally[0][0] if xmin is None else xmin
-    edge = Tail(np.array([least]), np.ones(1), least, np.inf, None)
+    edge = Window(np.array([least]), np.ones(1), least, np.inf, None)
     possible = tuple(name for name in Settings.statistics if not get_statistic(name).obstacle(edge))
     zero_is_absent = least == 0 and 0 not in data.sample.tally[0]
     return state.narrow_statistics(Settings.statistics if zero_is_absent else possible)

@@ -98,7 +98,7 @@ def show_view(asked: Question, fits: Sequence[Fit], view: View, *, picking: bool
 
 
 def _band(asked: Question, fit: Fit) -> Band | None:
-    if band_obstacle(fit.tail):
+    if band_obstacle(fit.window):
         return None
     fixed, case = replace(asked, xmin=asked.cutoff), (fit.family.name, "constrained")
 

@@ -8,7 +8,7 @@ from pages.session import analysis, navigation, state
 from pages.session.text import number
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES
-from surrogate_core.fitting import Fit, OutsideSupportError, take_tail
+from surrogate_core.fitting import Fit, OutsideSupportError, take_window
 
 
 def offer_to_leave_out(refused: Iterable[str]) -> None:
@@ -19,7 +19,7 @@ def offer_to_leave_out(refused: Iterable[str]) -> None:
     remedies = {}
     for name in refused:
         try:
-            take_tail(sample, chosen.family(name), state.cutoff(), chosen.xmax, chosen.resolution)
+            take_window(sample, chosen.family(name), state.cutoff(), chosen.xmax, chosen.resolution)
         except OutsideSupportError as error:
             ends = {"xmin": error.xmin, "xmax": error.xmax}
             changes = {end: value for end, value in ends.items() if value is not None}

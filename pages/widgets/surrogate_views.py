@@ -90,7 +90,7 @@ def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:
 
 
 def show_band(asked: Question, case: Case, verdict: Verdict, data: Dataset) -> None:
-    if obstacle := band_obstacle(verdict.nulls.fit.tail):
+    if obstacle := band_obstacle(verdict.nulls.fit.window):
         fits = [sentences.fit_of(verdict)]
         st.markdown(f"{obstacle} Here is the fit beside the data.")
         fit_views.show_view(asked, fits, best_view(asked.sample, fits))

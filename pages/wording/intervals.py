@@ -70,7 +70,7 @@ def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) ->
     ranged = {} if isinstance(intervals, str) else intervals
 
     def named(name: str) -> str:
-        spoken = fit.family.words.parameter(name, cut=fit.tail.start != "support")
+        spoken = fit.family.words.parameter(name, cut=fit.window.start != "support")
         return name if spoken == name else f"{spoken} ({name})"
 
     bare = [
@@ -95,7 +95,7 @@ def parameter_note(intervals: Mapping[str, Mapping[str, Interval] | str]) -> str
     note = "Intervals take the family as true"
     if any("cutoffs" in each.method for each in found):
         note += ", and allow for the cutoff having been chosen from the data"
-    elif any(each.fit.tail.start == "cutoff" for each in found):
+    elif any(each.fit.window.start == "cutoff" for each in found):
         note += " and the cutoff as given"
     if not exact:
         return f"{note}. They are approximate."

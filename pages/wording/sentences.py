@@ -8,7 +8,7 @@ import numpy as np
 from pages.session.analysis import Case, Question
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
-from surrogate_core.data import Sample, Tail
+from surrogate_core.data import Sample, Window
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
     DEFAULT_STATISTIC,
@@ -84,10 +84,10 @@ def scope(verdict: Verdict | str, chosen: Settings) -> str:
         return ""
     fit = fit_of(verdict) if verdict.ruled_out else verdict.nulls.fit
     typed = chosen.xmin if isinstance(chosen.xmin, float) else None
-    xmin = fit.xmin if fit.tail.start == "cutoff" else typed
+    xmin = fit.xmin if fit.window.start == "cutoff" else typed
     if fit.cutoff and xmin == fit.cutoff.xmin:
         xmin = fit.cutoff.stated
-    if typed is not None and not fit.tail.intervals and fit.tail.xmin < typed:
+    if typed is not None and not fit.window.intervals and fit.window.xmin < typed:
         xmin = typed  # The fit starts at the edge of that value's cell.
     return f"for {value_range(xmin, chosen.xmax, fit.n)}"
 
@@ -108,7 +108,7 @@ def weight(verdict: Verdict | str) -> str:
             said.append(
                 f"A misfit of up to {number(100 * gap, 2)} percentage points could go unseen."
             )
-    if fit.family.scale_free and fit.tail.values[-1] < 10 * fit.tail.values[0]:
+    if fit.family.scale_free and fit.window.values[-1] < 10 * fit.window.values[0]:
         said.append("These values span less than a factor of 10, too little to show a power law.")
     return " ".join(said)
 
@@ -218,7 +218,7 @@ def single_test(verdict: Verdict, name: str) -> str:
 
 
 def basis(verdict: Verdict) -> str:
-    if verdict.basis.exact and verdict.nulls.fit.tail.start != "cutoff":
+    if verdict.basis.exact and verdict.nulls.fit.window.start != "cutoff":
         return "Exact: a true family is ruled out no more often than the level says."
     if verdict.basis.exact:
         return "Exact, provided that the cutoff was not picked to suit these data."
@@ -261,14 +261,15 @@ def stated_cutoff(asked: Question) -> float | None:
     return asked.xmin.stated if isinstance(asked.xmin, Cutoff) else asked.xmin
 
 
-def tail_extent(asked: Question, tail: Tail) -> str:
+def tail_extent(asked: Question, window: Window) -> str:
     """Where the cutoff is, how it got there, and how many values it leaves out."""
-    below, above = outside_counts(asked.sample, tail)
+    below, above = outside_counts(asked.sample, window)
     if (cutoff := stated_cutoff(asked)) is None:
         if not above:
-            return f"There is no cutoff: all {tail.n:,} values are fitted and tested."
+            return f"There is no cutoff: all {window.n:,} values are fitted and tested."
         return (
-            f"The {tail.n:,} values up to the upper cutoff are fitted and tested; that leaves out "
+            f"The {window.n:,} values up to the upper cutoff are fitted and tested; "
+            "that leaves out "
             f"{above:,} above it."
         )
     text = f"The cutoff is {number(cutoff, 6)}"
@@ -277,11 +278,11 @@ def tail_extent(asked: Question, tail: Tail) -> str:
         if not asked.xmin.exhaustive:
             text += f" of {asked.xmin.candidates:,} spaced candidates (not of all)"
     if not (below or above):
-        return f"{text}. All {tail.n:,} values are in the tail, which is fitted and tested."
+        return f"{text}. All {window.n:,} values are in the tail, which is fitted and tested."
     left_out = [f"{below:,} below the cutoff"] * bool(below)
     left_out += [f"{above:,} above the upper cutoff"] * bool(above)
     return (
-        f"{text}. The tail, which is fitted and tested, has {tail.n:,} of the "
+        f"{text}. The tail, which is fitted and tested, has {window.n:,} of the "
         f"{asked.sample.size:,} values; that leaves out {listed(left_out)}."
     )
 

@@ -67,7 +67,7 @@ def likelihood_numbers(fits: Sequence[Fit]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Family": fit.family.title,
-            "Likelihood of": "densities" if fit.tail.grid is None else fit.tail.grid.describe(),
+            "Likelihood of": "densities" if fit.window.grid is None else fit.window.grid.describe(),
             "Log-likelihood": fit.log_likelihood,
             "AIC": aic(fit),
             "AIC above the best": aic_above_best(fit, fits),

@@ -139,8 +139,8 @@ def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str
         )
     for point, share in fits[0].distribution.masses.items():
         traces += _mass(point, share, x, low, high, view.log)
-    tail = fits[0].tail
-    cutoffs = [end for end, cut in ((tail.xmin, 0), (tail.xmax, -1)) if not view.in_tail[cut]]
+    window = fits[0].window
+    cutoffs = [end for end, cut in ((window.xmin, 0), (window.xmax, -1)) if not view.in_tail[cut]]
     if cutoffs:
         traces.append(upright("Cutoff", cutoffs, low, high))
     return style.figure(x_axis, y_axis).add_traces(traces)

@@ -35,9 +35,9 @@ from surrogate_core.data.sample import (
     counted,
 )
 from surrogate_core.data.shift import Shift, find_shift
-from surrogate_core.data.tail import FEWEST_VALUES, Tail, check_enough, spread_of
 from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned, thinning_for
 from surrogate_core.data.turnbull import Turnbull
+from surrogate_core.data.window import FEWEST_VALUES, Window, check_enough, spread_of
 
 __all__ = [
     "ABOUT_TIES",
@@ -62,10 +62,10 @@ __all__ = [
     "Sample",
     "Shift",
     "Steps",
-    "Tail",
     "Thin",
     "Thinning",
     "Turnbull",
+    "Window",
     "are_whole",
     "as_sample",
     "at_or_above",

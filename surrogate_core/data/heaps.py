@@ -12,7 +12,7 @@ from surrogate_core.data.grid import Rounding
 from surrogate_core.data.recording import Grid, Recording
 from surrogate_core.data.rounding import noticeable_tie
 from surrogate_core.data.sample import Sample, binned, censored
-from surrogate_core.data.tail import Tail
+from surrogate_core.data.window import Window
 from surrogate_core.runtime import Floats, number
 
 ABOUT_TIES = (
@@ -95,18 +95,18 @@ class Ties:
 
 
 def ties_in(sample: Sample, grid: Grid | None) -> Ties:
-    return find_ties(Tail.of(sample, grid))
+    return find_ties(Window.of(sample, grid))
 
 
-def tie_warning(tail: Tail) -> str | None:
-    return " ".join(find_ties(tail).warnings) or None
+def tie_warning(window: Window) -> str | None:
+    return " ".join(find_ties(window).warnings) or None
 
 
-def find_ties(tail: Tail) -> Ties:
+def find_ties(window: Window) -> Ties:
     """The piles, heaps and other ties among the values that are neither binned nor censored."""
-    seen = tail.taking(tail.intervals.is_point) if tail.intervals else tail
-    values, counts, grid = seen.values, seen.counts, tail.rounding
-    noticeable = noticeable_tie(tail.n)
+    seen = window.taking(window.intervals.is_point) if window.intervals else window
+    values, counts, grid = seen.values, seen.counts, window.rounding
+    noticeable = noticeable_tie(window.n)
     if values.size < 3 or counts.max() <= noticeable:
         return Ties()
     ends = (_pile(values, counts, grid, side, noticeable) for side in ("low", "high"))

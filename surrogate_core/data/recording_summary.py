@@ -8,7 +8,7 @@ from surrogate_core.data.grid import Rounding
 from surrogate_core.data.recording import Recording
 from surrogate_core.data.rounding import Resolution, grid_for
 from surrogate_core.data.sample import Sample
-from surrogate_core.data.tail import Tail
+from surrogate_core.data.window import Window
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,10 @@ class RecordingSummary:
     """Whether values rounded to the lower, and to the upper limit, count among those beyond it."""
 
     @classmethod
-    def of(cls, tail: Tail) -> "RecordingSummary":
-        grid, rows, counts = tail.grid, tail.intervals, tail.counts
+    def of(cls, window: Window) -> "RecordingSummary":
+        grid, rows, counts = window.grid, window.intervals, window.counts
         if not (isinstance(grid, Recording) and rows):
-            return cls(tail.rounding)
+            return cls(window.rounding)
         below, above = (int(counts[np.isinf(ends)].sum()) for ends in (rows.low, rows.high))
         if grid.binned:
             first, last = np.searchsorted(grid.bins.low, rows.low[[0, -1]])
@@ -49,4 +49,4 @@ class RecordingSummary:
 
 
 def recording_of(sample: Sample, resolution: Resolution = "auto") -> RecordingSummary:
-    return RecordingSummary.of(Tail.of(sample, grid_for(sample, resolution)))
+    return RecordingSummary.of(Window.of(sample, grid_for(sample, resolution)))

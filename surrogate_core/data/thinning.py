@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from surrogate_core.data.order import centred_ranks, has_telling_order, lag_one
 from surrogate_core.data.sample import Data, Sample, Thinning, as_sample
 from surrogate_core.data.shift import Shift, find_shift
-from surrogate_core.data.tail import FEWEST_VALUES, Tail
+from surrogate_core.data.window import FEWEST_VALUES, Window
 from surrogate_core.runtime import Floats, InputError, whole_number
 
 Thin: TypeAlias = int | Literal["auto"] | None
@@ -62,14 +62,14 @@ class Dependence:
         )
 
 
-def check_dependence(sample: Sample, tail: Tail | None = None) -> Dependence | None:
+def check_dependence(sample: Sample, window: Window | None = None) -> Dependence | None:
     """The dependence between neighbours in the tail, or else in all the values.
 
     None where the order says nothing: a table of counts, a sorted file, or very few values.
     """
     if not sample.ordered:
         return None
-    values = sample.values if tail is None or tail.n == sample.size else tail.in_order(sample)
+    values = sample.values if window is None or window.n == sample.size else window.in_order(sample)
     if not has_telling_order(values):
         return None
     ranks = centred_ranks(values[:_MOST_VALUES])

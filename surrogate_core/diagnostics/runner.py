@@ -71,18 +71,18 @@ class ChainRunner(ABC):
 
     def as_surrogates(self, rows: Floats) -> Recorded:
         """Sorted rows in the data's units, recorded as the data are, with any held values."""
-        values, outcomes = self._start.recorded(self._in_data_units(rows), self.fit.tail)
+        values, outcomes = self._start.recorded(self._in_data_units(rows), self.fit.window)
         return Recorded(np.sort(values, axis=1), outcomes)
 
 
 def runner_for(fitted: Fit, sampler: str, seed: int) -> ChainRunner:
-    if fitted.tail.is_table:
+    if fitted.window.is_table:
         raise InputError(
             f"With {fitted.n:,} values there is no chain: each surrogate is a table of counts that "
             "is drawn directly, so nothing has to converge."
         )
     constraint = own_constraint(fitted, sampler)
-    if constraint is None or law_for(fitted.family, fitted.tail) is None:
+    if constraint is None or law_for(fitted.family, fitted.window) is None:
         return _ScoreRunner(fitted, constraint is not None, seed)
     if constraint.seconds_per_move(paper=True, bounded=True) == 0:
         raise InputError(
@@ -103,7 +103,7 @@ class _MoveRunner(ChainRunner):
         start, self._coordinate, self.keeps = self._start, constraint.coordinate, constraint.keeps
         self.direct = constraint.direct(start.free, start.xmin, start.xmax) is not None
         self.sampler = "paper" if self.direct or sampler == "paper" else "fast"
-        self.refit = Refit.NONE if fitted.tail.grid is None or self._counts else Refit.FULL
+        self.refit = Refit.NONE if fitted.window.grid is None or self._counts else Refit.FULL
         per_move = constraint.seconds_per_move(paper=True, bounded=True)
         self.seconds_per_transition = max(per_move, _SECONDS_PER_SINGLE_MOVE)
         if self._counts:
@@ -128,7 +128,7 @@ class _MoveRunner(ChainRunner):
         return self.invariants(values[:, None])[:, 0]
 
     def _in_data_units(self, rows: Floats) -> Floats:
-        return rows if self._counts else self._coordinate.restore(rows.copy(), self.fit.tail.xmin)
+        return rows if self._counts else self._coordinate.restore(rows.copy(), self.fit.window.xmin)
 
 
 class _ScoreRunner(ChainRunner):
@@ -147,7 +147,7 @@ class _ScoreRunner(ChainRunner):
             )
         self.chain = self._chain = replace(chain, to_data=np.copy)
         self.data, self.direct, self._seed = chain.first, direct, seed
-        self.refit = Refit.NONE if fitted.tail.grid is None else Refit.ONE_STEP
+        self.refit = Refit.NONE if fitted.window.grid is None else Refit.ONE_STEP
         self.seconds_per_transition = 2 * _SECONDS_PER_SINGLE_MOVE * max(chain.n, 500)
 
     def far_start(self, lopsided: bool) -> Floats:

@@ -39,7 +39,7 @@ class Traces:
 def run_traces(
     runner: ChainRunner, statistic: Statistic, stops: Ints, seed: int
 ) -> Computation[Traces]:
-    fitted, tail = runner.fit, runner.fit.tail
+    fitted, window = runner.fit, runner.fit.window
     reference = reference_for(fitted, runner.refit)
     starts = {True: runner.data, False: runner.far_start(lopsided=False)}
     kept = runner.invariants(runner.data)
@@ -48,8 +48,8 @@ def run_traces(
     def record(chain: int, places: range, rows: Floats) -> None:
         drift[chain, places] = np.abs(runner.invariants(rows) / kept - 1).max(axis=1)
         orders = np.array([child_seed(seed, 1, chain, place) for place in places])
-        tallies = Tallies.of_recorded(*runner.as_surrogates(rows), tail)
-        batch = Batch.above_cutoff(tallies, tail, reference, orders)
+        tallies = Tallies.of_recorded(*runner.as_surrogates(rows), window)
+        batch = Batch.above_cutoff(tallies, window, reference, orders)
         values[chain, places] = statistic.measure(batch)
 
     def stream(chain: int) -> Stream:

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families.density import DensityDistribution
 from surrogate_core.families.distribution import Distribution
 from surrogate_core.families.domains import Domain
@@ -51,7 +51,7 @@ class Start:
     """Whether an exact value may lie on the start."""
     floor: float = -math.inf
     """A cutoff must lie above this."""
-    from_data: Callable[[Tail], float] | None = None
+    from_data: Callable[[Window], float] | None = None
     """For a family with no natural start: finds one at or near the smallest value."""
     parameter: str | None = None
     """The name under which such a start is reported among the parameters."""
@@ -186,7 +186,7 @@ class Family(ABC):
         """What fixes the likelihood on this range, if that has a sampler of its own."""
         return None
 
-    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
         """Members drawn by inverting pivots, for a family and data that have exact intervals.
 
         `normals` has five rows of standard normal numbers, and a column for each member.
@@ -220,13 +220,13 @@ class Family(ABC):
     def is_uncut_by(self, xmin: float, xmax: float) -> bool:
         return xmin <= self.support[0] and xmax >= self.support[1]
 
-    def limits_on(self, tail: Tail) -> list[Limit]:
+    def limits_on(self, window: Window) -> list[Limit]:
         """The limits that it has on the range of these values."""
-        cut = tail.start != "support"
+        cut = window.start != "support"
         return [
             limit
             for limit in (() if self.given else self.limits)
-            if (tail.xmin > limit.family.start.floor if cut else not limit.needs_cutoff)
+            if (window.xmin > limit.family.start.floor if cut else not limit.needs_cutoff)
         ]
 
     def contains(self, other: "Family", cut: bool = True) -> bool:

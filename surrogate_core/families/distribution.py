@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from surrogate_core.data import RealLine, Rounding, Tail
+from surrogate_core.data import RealLine, Rounding, Window
 from surrogate_core.families.quantiles import QuantileTable, normal_score
 from surrogate_core.runtime import Floats, lazy, root_seed
 from surrogate_core.sampling import (
@@ -152,11 +152,11 @@ class Distribution(ABC):
             return self.logpdf(points)
         return self._log_mass(*grid.edges(points), grid.widths(points))
 
-    def log_masses(self, tail: Tail) -> Floats:
+    def log_masses(self, window: Window) -> Floats:
         """`log_mass` for each entry of a tail, which may be an interval."""
-        if tail.intervals is None:
-            return self.log_mass(tail.values, tail.rounding)
-        low, high = tail.uncut_bounds
+        if window.intervals is None:
+            return self.log_mass(window.values, window.rounding)
+        low, high = window.uncut_bounds
         return self._log_mass(low, high, high - low)
 
     def _log_mass(self, starts: Floats, stops: Floats, widths: Floats) -> Floats:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Tail
+from surrogate_core.data import Coordinate, Window
 from surrogate_core.families.base import Family, Start
 from surrogate_core.families.distribution import Description, Distribution
 from surrogate_core.families.excess_distribution import ExcessDistribution
@@ -42,22 +42,22 @@ class ExcessFamily(Family):
         return None
 
     def plausible_rates(
-        self, tail: Tail, normals: Floats, name: str, offset: float
+        self, window: Window, normals: Floats, name: str, offset: float
     ) -> Plausible | None:
         """For an exponential excess, whose rate is the parameter `name` less `offset`.
 
         The rate times the summed excess is a gamma variable. Where the smallest value stands in
         for the start, it lies an exponential step above the true one.
         """
-        if name in self.known or tail.xmax < math.inf or not is_exact(tail):
+        if name in self.known or window.xmax < math.inf or not is_exact(window):
             return None
-        from_data = tail.start == "data"
-        total = tail.counts @ self.coordinate.excess(tail.values, tail.xmin)
-        rates = gamma_at(tail.n - from_data, normals[0]) / total
-        lead = gamma_at(1, normals[1]) / tail.n if from_data else 0.0
+        from_data = window.start == "data"
+        total = window.counts @ self.coordinate.excess(window.values, window.xmin)
+        rates = gamma_at(window.n - from_data, normals[0]) / total
+        lead = gamma_at(1, normals[1]) / window.n if from_data else 0.0
 
         def log_survival(x: float) -> Floats:
-            return -rates * self.coordinate.length(tail.xmin, max(x, tail.xmin)) - lead
+            return -rates * self.coordinate.length(window.xmin, max(x, window.xmin)) - lead
 
         return Plausible({name: offset + rates}, log_survival)
 
@@ -87,7 +87,7 @@ class ExcessFamily(Family):
         return found
 
 
-def smallest_edge(whole: Tail) -> float:
+def smallest_edge(whole: Window) -> float:
     """The start of a power law: the smallest value, or the lower edge of its cell."""
     return float(whole.taking(slice(1)).bounds[0][0])
 

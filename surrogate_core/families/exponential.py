@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Linear, Tail
+from surrogate_core.data import Linear, Window
 from surrogate_core.families.base import Start
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import POSITIVE
@@ -48,8 +48,8 @@ class Exponential(ExcessFamily):
     def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
         return 1 / theta[0], 1 / theta[0]
 
-    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
-        return self.plausible_rates(tail, normals, "rate", 0.0)
+    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
+        return self.plausible_rates(window, normals, "rate", 0.0)
 
     @property
     def fixes(self) -> frozenset[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import RealLine, Tail
+from surrogate_core.data import RealLine, Window
 from surrogate_core.families.base import Family, Start
 from surrogate_core.families.distribution import Distribution
 from surrogate_core.families.domains import UNDECLARED
@@ -84,7 +84,7 @@ class FormulaFamily(Family):
             return Start()
         return Start(floor=self.support[0], from_data=self._refuse_all_values)
 
-    def _refuse_all_values(self, whole: Tail) -> float:
+    def _refuse_all_values(self, whole: Window) -> float:
         raise InputError(
             f"The {self.in_prose} has no finite integral down to {number(self.support[0])}. "
             "Fit it from a cutoff (xmin) up, or let its support start higher."

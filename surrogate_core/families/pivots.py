@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.runtime import Floats
 
 _KNOTS = np.linspace(-5, 5, 401)
@@ -26,8 +26,8 @@ class Plausible(NamedTuple):
     exact: bool = True
 
 
-def is_exact(tail: Tail) -> bool:
-    low, high = tail.bounds
+def is_exact(window: Window) -> bool:
+    low, high = window.bounds
     return bool((low == high).all())
 
 

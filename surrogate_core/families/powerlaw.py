@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Logarithmic, Tail
+from surrogate_core.data import Logarithmic, Window
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import REAL
 from surrogate_core.families.excess import ABOVE_ZERO, ExcessFamily
@@ -44,8 +44,8 @@ class PowerLaw(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]
 
-    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
-        return self.plausible_rates(tail, normals, "exponent", 1.0)
+    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
+        return self.plausible_rates(window, normals, "exponent", 1.0)
 
     def law(self, xmin: float, bounded: bool) -> Law:
         return ANY_RATE

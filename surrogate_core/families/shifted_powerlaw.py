@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Coordinate, Linear, Logarithmic, Tail
+from surrogate_core.data import Coordinate, Linear, Logarithmic, Window
 from surrogate_core.families.base import UP, Limit, Start, Subfamily
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import LOCATION, REAL
@@ -52,8 +52,10 @@ class ShiftedPowerLaw(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[3.0, 2 * np.median(x - self.origin) - self.origin]]
 
-    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
-        return None if self.shift is None else self.plausible_rates(tail, normals, "exponent", 1.0)
+    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
+        return (
+            None if self.shift is None else self.plausible_rates(window, normals, "exponent", 1.0)
+        )
 
     @lazy
     def start(self) -> Start:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import as_limit
@@ -40,23 +40,25 @@ class TruncatedNormal(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[self.on_scale_of_mu(x).mean(), self.on_scale_of_mu(x).std()]]
 
-    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
         """With no cutoff the mean is Gaussian, and the sum of squares chi-squared."""
-        if (tail.xmin, tail.xmax) != self.support or not is_exact(tail):
+        if (window.xmin, window.xmax) != self.support or not is_exact(window):
             return None
-        y, known = self.on_scale_of_mu(tail.values), self.known
+        y, known = self.on_scale_of_mu(window.values), self.known
         mu = sigma = np.zeros_like(normals[0])
-        mu = mu + known.get("mu", tail.counts @ y / tail.n)
+        mu = mu + known.get("mu", window.counts @ y / window.n)
         if "sigma" in known:
             sigma = sigma + known["sigma"]
         else:
-            freedom = tail.n - ("mu" not in known)
-            sigma = np.sqrt(tail.counts @ (y - mu[0]) ** 2 / gamma_at(freedom / 2, normals[0]) / 2)
+            freedom = window.n - ("mu" not in known)
+            sigma = np.sqrt(
+                window.counts @ (y - mu[0]) ** 2 / gamma_at(freedom / 2, normals[0]) / 2
+            )
         if "mu" not in known:
-            mu = mu + sigma * normals[1] / math.sqrt(tail.n)
+            mu = mu + sigma * normals[1] / math.sqrt(window.n)
         return Plausible(
             {"mu": mu, "sigma": sigma},
-            lambda x: self.log_survival(np.maximum(x, tail.xmin), mu, sigma),
+            lambda x: self.log_survival(np.maximum(x, window.xmin), mu, sigma),
         )
 
     def constraint(self, xmin: float = math.inf, xmax: float = math.inf) -> Constraint | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Linear, Tail
+from surrogate_core.data import Linear, Window
 from surrogate_core.families.base import Start
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import LOCATION
@@ -19,7 +19,7 @@ from surrogate_core.runtime import Floats
 from surrogate_core.sampling import FixedMaximum
 
 
-def _lower_end(whole: Tail) -> float:
+def _lower_end(whole: Window) -> float:
     """The fitted start. On a grid it makes the first cell as dense as the inner ones, if it can."""
     low, high = whole.bounds
     if whole.values.size < 3 or whole.intervals:
@@ -56,36 +56,38 @@ class Uniform(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x[-1] + (x[-1] - x[0]) * share] for share in (0.01, 1.0)]
 
-    def plausible(self, tail: Tail, normals: Floats) -> Plausible | None:
+    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
         """The gaps between neighbouring values, and out to the ends, are exponential alike.
 
         An extreme that was rounded lies as many gaps into its cell as the cell has values, or
         else at the cell's far edge.
         """
-        low, high = tail.bounds
+        low, high = window.bounds
         if (
             self.given
             or not np.isfinite(high[-1])
             or (high[:-1] > low[1:] + 1e-9 * (high - low)[1:]).any()
         ):
             return None
-        exact, from_data = is_exact(tail), tail.start == "data"
-        start = high[0] if from_data else tail.xmin
-        gaps = tail.n - (from_data if exact else tail.counts[-1] + from_data * tail.counts[0])
+        exact, from_data = is_exact(window), window.start == "data"
+        start = high[0] if from_data else window.xmin
+        gaps = window.n - (from_data if exact else window.counts[-1] + from_data * window.counts[0])
         if gaps < 1 or not low[-1] > start:
             return None
         gap = (low[-1] - start) / gamma_at(gaps, normals[1])
 
         def reach(place: int, outer: Floats, inner: Floats) -> Floats:
-            within = np.minimum(gap * gamma_at(tail.counts[place], inner), high[place] - low[place])
+            within = np.minimum(
+                gap * gamma_at(window.counts[place], inner), high[place] - low[place]
+            )
             return np.asarray(within + gap * gamma_at(1, outer))
 
-        upper = np.minimum(low[-1] + reach(-1, normals[0], normals[2]), tail.xmax)
+        upper = np.minimum(low[-1] + reach(-1, normals[0], normals[2]), window.xmax)
         lower = start - from_data * reach(0, normals[3], normals[4])
         return Plausible(
             {"lower": lower, "upper": upper},
             lambda x: np.log(np.clip((upper - x) / (upper - lower), 0, 1)),
-            exact and tail.xmax == math.inf,
+            exact and window.xmax == math.inf,
         )
 
     @property

@@ -12,10 +12,10 @@ from surrogate_core.fitting.cutoff import (
     usual_min_tail,
 )
 from surrogate_core.fitting.fit_surface import FitSurface
-from surrogate_core.fitting.fits import fit_alike, fit_tail, fits_of_limits
+from surrogate_core.fitting.fits import fit_alike, fit_window, fits_of_limits
 from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective, Peak, climb
-from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, law_for, take_tail
+from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, law_for, take_window
 from surrogate_core.fitting.references import (
     ByLaw,
     OfTheRest,
@@ -53,7 +53,7 @@ __all__ = [
     "climb",
     "fit",
     "fit_alike",
-    "fit_tail",
+    "fit_window",
     "fits_of_limits",
     "grid_under",
     "is_quick_to_search",
@@ -66,6 +66,6 @@ __all__ = [
     "refit_after_rounding",
     "refit_of_tables",
     "select_xmin",
-    "take_tail",
+    "take_window",
     "usual_min_tail",
 ]

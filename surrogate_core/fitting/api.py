@@ -5,8 +5,8 @@ from dataclasses import replace
 from surrogate_core.data import Data, Resolution, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting.cutoff import Candidates
-from surrogate_core.fitting.fits import fit_tail
-from surrogate_core.fitting.ranges import take_tail
+from surrogate_core.fitting.fits import fit_window
+from surrogate_core.fitting.ranges import take_window
 from surrogate_core.fitting.results import Cutoff, Fit, Xmin
 from surrogate_core.runtime import documented, finish
 
@@ -59,7 +59,7 @@ def fit(
     if isinstance(xmin, str) and xmin == "auto":
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
-    fitted = fit_tail(take_tail(sample, family, value, xmax, resolution), family, cutoff)
+    fitted = fit_window(take_window(sample, family, value, xmax, resolution), family, cutoff)
     return replace(fitted, warnings=(*fitted.warnings, *sample.thinning_notes), sample=sample)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.fitting.references import UNIT_RATE, Comparison, Reference, Refit, reference_for
 from surrogate_core.fitting.results import Fit
 from surrogate_core.fitting.tallies import KS, Tallies
@@ -21,7 +21,7 @@ class Batch:
     tallies: Tallies
     begins: Ints
     xmins: Floats
-    tail: Tail
+    window: Window
     """The data's own tail, for its grid and its range."""
     reference: Reference | None
     """None will do if no distance is asked for."""
@@ -30,16 +30,20 @@ class Batch:
 
     @classmethod
     def above_cutoff(
-        cls, tallies: Tallies, tail: Tail, reference: Reference | None, seeds: Ints | None = None
+        cls,
+        tallies: Tallies,
+        window: Window,
+        reference: Reference | None,
+        seeds: Ints | None = None,
     ) -> "Batch":
-        """Rows that are all tail, in the range of `tail`."""
-        begins, xmins = np.zeros_like(tallies.ends), np.full(tallies.ends.size, tail.xmin)
-        return cls(tallies, begins, xmins, tail, reference, seeds)
+        """Rows that are all tail, in the range of `window`."""
+        begins, xmins = np.zeros_like(tallies.ends), np.full(tallies.ends.size, window.xmin)
+        return cls(tallies, begins, xmins, window, reference, seeds)
 
     @lazy
     def _measured(self) -> Comparison | Floats:
         assert self.reference is not None
-        return self.reference.compare(self.tallies, self.tail, self.xmins)
+        return self.reference.compare(self.tallies, self.window, self.xmins)
 
     @lazy
     def _comparison(self) -> Comparison:
@@ -117,5 +121,5 @@ class Batch:
 
 def batch_of(fit: Fit) -> Batch:
     """The data themselves, beside their fit."""
-    data = Tallies.of_tail(fit.tail)
-    return Batch.above_cutoff(data, fit.tail, reference_for(fit, Refit.NONE))
+    data = Tallies.of_window(fit.window)
+    return Batch.above_cutoff(data, fit.window, reference_for(fit, Refit.NONE))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families import Distribution
 from surrogate_core.kernels.tables.listed import listed_pairs
 from surrogate_core.runtime import Floats
@@ -18,32 +18,34 @@ _OUTSIDE = np.geomspace(1e-5, 0.1, 9)
 @dataclass(frozen=True)
 class CellHazards:
     distribution: Distribution
-    tail: Tail
+    window: Window
     first: float
     """The number of the first listed cell."""
     pairs: Floats
     """For each listed cell, the hazards at its two ends."""
 
     @classmethod
-    def of(cls, distribution: Distribution, tail: Tail, visits: int) -> "CellHazards | None":
+    def of(cls, distribution: Distribution, window: Window, visits: int) -> "CellHazards | None":
         """None if the cells are too many for so many visits. Results are the same either way."""
-        grid = tail.rounding
-        if grid is None or tail.intervals or tail.is_table:
+        grid = window.rounding
+        if grid is None or window.intervals or window.is_table:
             return None
         ends = distribution.isf(np.stack([1 - _OUTSIDE, _OUTSIDE]))
-        firsts, lasts = grid.number(np.clip(ends, *tail.value_range))
+        firsts, lasts = grid.number(np.clip(ends, *window.value_range))
         fitting = np.flatnonzero(lasts - firsts < min(visits / _VISITS_TO_PAY, _MOST_CELLS))
         if not fitting.size or np.abs(firsts[fitting[0]]) > 2**50:
             return None
         numbers = np.arange(firsts[fitting[0]], lasts[fitting[0]] + 1)
-        pairs = np.column_stack(list(map(distribution.hazard, tail.bounds_of(grid.point(numbers)))))
-        return cls(distribution, tail, float(numbers[0]), pairs)
+        pairs = np.column_stack(
+            list(map(distribution.hazard, window.bounds_of(grid.point(numbers))))
+        )
+        return cls(distribution, window, float(numbers[0]), pairs)
 
     def at(self, points: Floats) -> tuple[Floats, Floats]:
-        assert self.tail.rounding is not None
-        numbers = self.tail.rounding.number(points)
+        assert self.window.rounding is not None
+        numbers = self.window.rounding.number(points)
         low, high, unlisted = listed_pairs(self.pairs, numbers.ravel(), self.first)
         if unlisted.size:
-            ends = self.tail.bounds_of(points.ravel()[unlisted])
+            ends = self.window.bounds_of(points.ravel()[unlisted])
             low[unlisted], high[unlisted] = map(self.distribution.hazard, ends)
         return low.reshape(points.shape), high.reshape(points.shape)

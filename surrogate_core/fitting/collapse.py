@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surrogate_core.data import Tail, spread_of
+from surrogate_core.data import Window, spread_of
 from surrogate_core.families import DensityDistribution
 from surrogate_core.runtime import Flags, Floats
 
@@ -20,29 +20,29 @@ def touches(ends: Floats, values: Floats | float, spread: float) -> Flags:
     return np.asarray(np.abs(ends - values) < _TOUCH * spread)
 
 
-def has_collapsed(member: DensityDistribution, tail: Tail, smooth: bool) -> bool:
-    if tail.grid is not None:
-        return _is_a_spike_in_its_cell(member, tail)
-    spread = spread_of(tail.bulk)
-    suspects = tail.values[[0, -1, int(tail.counts.argmax())]]
+def has_collapsed(member: DensityDistribution, window: Window, smooth: bool) -> bool:
+    if window.grid is not None:
+        return _is_a_spike_in_its_cell(member, window)
+    spread = spread_of(window.bulk)
+    suspects = window.values[[0, -1, int(window.counts.argmax())]]
     excess = member.logpdf(suspects) + math.log(spread)
     ends = np.array(member.family.support_of(*member.theta), np.float64)
-    moving = ends != np.array([tail.xmin, tail.xmax])
+    moving = ends != np.array([window.xmin, window.xmax])
     on_an_end = touches(ends, suspects[:2], spread) & moving & (excess[:2] > _STEEP)
     return bool(((excess > _SPIKE).any() and not smooth) or on_an_end.any())
 
 
-def _is_a_spike_in_its_cell(member: DensityDistribution, tail: Tail) -> bool:
+def _is_a_spike_in_its_cell(member: DensityDistribution, window: Window) -> bool:
     """Whether most of the fullest cell's chance lies in a hundredth of its width.
 
     Rounded values cannot show such a shape. At a fixed end of the range a density may rise
     without bound, and in a bin it may fall steeply.
     """
-    fullest, rounding = tail.values[[tail.counts.argmax()]], tail.rounding
+    fullest, rounding = window.values[[window.counts.argmax()]], window.rounding
     if rounding is None or member.family.whole_numbers:
         return False
     low, high = rounding.edges(rounding.snap(fullest))
-    if low[0] <= tail.xmin or high[0] >= tail.xmax:
+    if low[0] <= window.xmin or high[0] >= window.xmax:
         return False
-    expected = tail.n * member.sf(low + (high - low) * _PARTS_OF_A_CELL)
+    expected = window.n * member.sf(low + (high - low) * _PARTS_OF_A_CELL)
     return bool((expected[:-2] - expected[2:]).max() > max((expected[0] - expected[-1]) / 2, 1))

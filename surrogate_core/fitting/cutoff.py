@@ -15,7 +15,7 @@ from surrogate_core.data import (
     Resolution,
     Rounding,
     Sample,
-    Tail,
+    Window,
     are_whole,
     at_or_above,
     check_enough,
@@ -23,8 +23,8 @@ from surrogate_core.data import (
     rounding_of,
 )
 from surrogate_core.families import HUGE, Description, ExcessDistribution, Family
-from surrogate_core.fitting.fits import fit_tail
-from surrogate_core.fitting.ranges import grid_under, natural_bound, take_tail
+from surrogate_core.fitting.fits import fit_window
+from surrogate_core.fitting.ranges import grid_under, natural_bound, take_window
 from surrogate_core.fitting.results import Cutoff
 from surrogate_core.fitting.tallies import CURVATURE, KS, RATE, TOP, Tallies
 from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
@@ -69,7 +69,7 @@ def is_quick_to_search(family: Family, bounded: bool) -> bool:
     return law is not None and law.fits_from_sums
 
 
-def lower_ends(whole: Tail) -> tuple[Floats, Floats]:
+def lower_ends(whole: Window) -> tuple[Floats, Floats]:
     """The distinct lower ends of the values' intervals, and how many begin at each."""
     ends, places = np.unique(whole.bounds[0], return_inverse=True)
     return ends, np.bincount(places, whole.counts).astype(np.float64)
@@ -138,7 +138,7 @@ class Candidates:
     values: Floats
     """For bins and censored values, the distinct lower ends."""
     counts: Floats
-    whole: Tail
+    whole: Window
     coarser: "Candidates | None" = None
     """The larger values, if they are rounded more coarsely; they are searched by themselves."""
     below: float = math.inf
@@ -174,7 +174,7 @@ class Candidates:
         resolution: Resolution,
     ) -> "Candidates":
         grid = grid_under(family, sample, resolution, math.nextafter(change, math.inf))
-        whole = Tail.of(sample, grid, xmax)
+        whole = Window.of(sample, grid, xmax)
         values, counts = lower_ends(whole) if whole.intervals else (whole.values, whole.counts)
         half_integers = grid is None and are_whole(sample.tally[0])
         cells = WHOLE_NUMBERS if half_integers else grid
@@ -205,8 +205,8 @@ class Candidates:
         bound = natural_bound(family, sample)
         if grid is not None and not whole.intervals and values.size == whole.values.size:
             with suppress(InputError):  # The values may start inside their first cell.
-                first = take_tail(sample, family, float(values[0]), xmax, resolution)
-                if first.bound is not None and fit_tail(first, family).tail.xmin == first.bound:
+                first = take_window(sample, family, float(values[0]), xmax, resolution)
+                if first.bound is not None and fit_window(first, family).window.xmin == first.bound:
                     bound = first.bound
         rule = SearchRule(family, grid, half_integers, whole.xmax, int(min_tail), bound)
         return cls(rule, values, counts, whole)
@@ -279,11 +279,11 @@ class Candidates:
             yield Progress(k / places.size)
             with suppress(InputError):
                 if self.whole.intervals:
-                    tail = replace(self.whole.above(cutoffs[k]), xmax=top)
+                    window = replace(self.whole.above(cutoffs[k]), xmax=top)
                 else:
                     values, counts = self.values[place:], self.counts[place:]
-                    tail = Tail(values, counts, cutoffs[k], top, rule.grid)
-                fitted = fit_tail(tail, rule.family)
+                    window = Window(values, counts, cutoffs[k], top, rule.grid)
+                fitted = fit_window(window, rule.family)
                 distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit_family)
         return distances, found
 

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families import Axis, Family
 from surrogate_core.fitting.likelihood import Likelihood
 from surrogate_core.fitting.masses import MassLikelihood
@@ -23,15 +23,15 @@ _SCORE_STEP = 1e-3
 
 
 class FitSurface:
-    def __init__(self, family: Family, tail: Tail, fit: Fit | None = None) -> None:
+    def __init__(self, family: Family, window: Window, fit: Fit | None = None) -> None:
         """A `fit` of this family spares the search for the peak, unless it lies on an edge."""
-        self.family, self.n = family, tail.n
+        self.family, self.n = family, window.n
         if fit is not None and fit.rest:
             both = MassLikelihood(fit, _STAND_INS)
-            self.tail, self._likelihood = both.tail, cast(Likelihood, both)
+            self.window, self._likelihood = both.window, cast(Likelihood, both)
         else:
-            self.tail = tail if tail.intervals else tail.condensed(_STAND_INS)
-            self._likelihood = Likelihood(family, self.tail, tail.bulk)
+            self.window = window if window.intervals else window.condensed(_STAND_INS)
+            self._likelihood = Likelihood(family, self.window, window.bulk)
         origin = self.moderate = starting_points(self._likelihood)[0]
         """Parameters that suit the data and lie near no edge."""
         if fit is not None and fit.is_interior:
@@ -43,14 +43,14 @@ class FitSurface:
             )
         # A location that lies far from the cutoff moves in steps of that distance.
         locations = origin[[domain.is_location for domain in family.domains.values()]]
-        distances = np.abs(locations - tail.xmin) if tail.xmin > -math.inf else []
+        distances = np.abs(locations - window.xmin) if window.xmin > -math.inf else []
         transform = Transform.around(family, origin, max([self._likelihood.spread, *distances]))
         self.log_likelihood = Surface(self._likelihood, transform, _PULL / self.n)
         self._thetas = transform.thetas
         self.axes: dict[str, Axis] = {family.parameters[k]: a for k, a in transform.axes.items()}
 
     def terms(self, points: Floats) -> Floats:
-        """The log-likelihood of each value of `tail`, as columns."""
+        """The log-likelihood of each value of `window`, as columns."""
         return self._likelihood.terms(self._thetas(points))
 
     def survival(self, level: float) -> Objective:

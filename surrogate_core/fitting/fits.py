@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data import Tail, at_or_above
+from surrogate_core.data import Window, at_or_above
 from surrogate_core.families import Distribution, ExcessDistribution, Family
 from surrogate_core.fitting.general import Optimum, optimum
 from surrogate_core.fitting.hazards import distances_of
@@ -28,25 +28,27 @@ _UNNOTICED = 0.1
 _MOST_STARTS = 30
 
 
-def fit_tail(
-    tail: Tail, family: Family, cutoff: Cutoff | None = None, near: Fit | None = None
+def fit_window(
+    window: Window, family: Family, cutoff: Cutoff | None = None, near: Fit | None = None
 ) -> Fit:
     """The maximum-likelihood fit. A search may start from `near`, a fit to similar data."""
-    _refuse_if_one_sided(tail)
+    _refuse_if_one_sided(window)
     if family.masses:
-        return replace(fit_with_masses(tail, family, fit_tail), cutoff=cutoff)
-    fitted = _in_range(replace(tail, bound=None) if tail.bound is not None else tail, family, near)
-    if tail.bound is not None:
-        fitted = _or_from_bound(fitted, tail.bound)
-    elif tail.start == "data" and tail.grid and family.start.floor > -math.inf:
+        return replace(fit_with_masses(window, family, fit_window), cutoff=cutoff)
+    fitted = _in_range(
+        replace(window, bound=None) if window.bound is not None else window, family, near
+    )
+    if window.bound is not None:
+        fitted = _or_from_bound(fitted, window.bound)
+    elif window.start == "data" and window.grid and family.start.floor > -math.inf:
         fitted = fitted if family.whole_numbers else _with_best_start(fitted)
-    tail, params, warnings = fitted.tail, fitted.params, fitted.warnings
-    if tail.intervals and tail.start == "cutoff":
-        low = tail.uncut_bounds[0]
-        if count := int(tail.counts[low < tail.xmin].sum()):
+    window, params, warnings = fitted.window, fitted.params, fitted.warnings
+    if window.intervals and window.start == "cutoff":
+        low = window.uncut_bounds[0]
+        if count := int(window.counts[low < window.xmin].sum()):
             warnings += (
                 f"{count:,} of the values are known only as intervals that reach below the cutoff, "
-                f"{number(tail.xmin, 6)}. They are taken to lie above it.",
+                f"{number(window.xmin, 6)}. They are taken to lie above it.",
             )
     if fitted.limit_family:
         limit = fitted.limit_family.in_prose
@@ -54,37 +56,39 @@ def fit_tail(
             f"The {family.in_prose} fits best in the limit where it becomes the {limit}, so it "
             f"has the parameters and the curve of the {limit}.",
         )
-    if tail.start == "data":
+    if window.start == "data":
         if family.start.parameter:
-            params = {family.start.parameter: tail.xmin, **params}
-        where = f"at the smallest value, {number(tail.values[0], 6)}"
-        if tail.intervals or tail.has_fitted_start:
-            where = f"where the smallest values suggest, at {number(tail.xmin, 6)}"
+            params = {family.start.parameter: window.xmin, **params}
+        where = f"at the smallest value, {number(window.values[0], 6)}"
+        if window.intervals or window.has_fitted_start:
+            where = f"where the smallest values suggest, at {number(window.xmin, 6)}"
         warnings += (f"The {family.in_prose} has no natural start, so it starts {where}.",)
     return replace(fitted, params=params, cutoff=cutoff, warnings=warnings)
 
 
-def fit_alike(tail: Tail, family: Family, near: Fit | None = None) -> Fit:
-    """`fit_tail` for a tail made for another fit: with no cutoff, its start is found anew."""
-    return fit_tail(tail if tail.start == "cutoff" else all_values(tail, family), family, near=near)
+def fit_alike(window: Window, family: Family, near: Fit | None = None) -> Fit:
+    """`fit_window` for a tail made for another fit: with no cutoff, its start is found anew."""
+    return fit_window(
+        window if window.start == "cutoff" else all_values(window, family), family, near=near
+    )
 
 
-def _refuse_if_one_sided(tail: Tail) -> None:
-    if tail.intervals is None:
+def _refuse_if_one_sided(window: Window) -> None:
+    if window.intervals is None:
         return
-    for side, ends in zip(("below", "above"), tail.uncut_bounds, strict=True):
+    for side, ends in zip(("below", "above"), window.uncut_bounds, strict=True):
         if np.isinf(ends).all():
             raise InputError(
-                f"All {tail.n:,} values are known only to lie {side} a limit, so nothing says how "
-                "far, and no family has a best fit."
+                f"All {window.n:,} values are known only to lie {side} a limit, so nothing says "
+                "how far, and no family has a best fit."
             )
 
 
-def _refuse_if_constant(tail: Tail, family: Family) -> None:
+def _refuse_if_constant(window: Window, family: Family) -> None:
     """If all intervals share a point, a family with a spread of its own would collapse onto it."""
-    low, high = tail.bounds
+    low, high = window.bounds
     overlap = family.n_fitted > 1 and low.max() < high.min()
-    if overlap or np.ptp(tail.middles) == 0:
+    if overlap or np.ptp(window.middles) == 0:
         raise InputError(
             f"All these values could be the same ({number(low.max() / 2 + high.min() / 2, 6)}), "
             "and no "
@@ -92,9 +96,9 @@ def _refuse_if_constant(tail: Tail, family: Family) -> None:
         )
 
 
-def _in_range(tail: Tail, family: Family, near: Fit | None) -> Fit:
-    law = law_for(family, tail)
-    return _by_law(tail, law) if law else _by_search(tail, family, near)
+def _in_range(window: Window, family: Family, near: Fit | None) -> Fit:
+    law = law_for(family, window)
+    return _by_law(window, law) if law else _by_search(window, family, near)
 
 
 def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
@@ -105,16 +109,16 @@ def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
     The likelier start is taken even on slight evidence, since some statistics notice a single
     value that is missing at an end.
     """
-    tail = whole_cell.tail
-    if tail.n * whole_cell.distribution.cdf([bound])[0] < _UNNOTICED:
+    window = whole_cell.window
+    if window.n * whole_cell.distribution.cdf([bound])[0] < _UNNOTICED:
         return whole_cell
     with suppress(InputError):
-        cut = _in_range(replace(tail, xmin=bound), whole_cell.family, whole_cell)
+        cut = _in_range(replace(window, xmin=bound), whole_cell.family, whole_cell)
         gain = cut.log_likelihood - whole_cell.log_likelihood
         note = (
             f"The values seem to start at {number(bound, 6)} itself, and not at the edge of its "
             "cell "
-            f"({number(tail.xmin, 6)}), so the fit starts there too."
+            f"({number(window.xmin, 6)}), so the fit starts there too."
         )
         if gain > 0:
             return replace(cut, warnings=cut.warnings + (note,) * (gain > _CLEARLY_BETTER))
@@ -126,18 +130,18 @@ def _with_best_start(fitted: Fit) -> Fit:
 
     The search is by secants, in the logarithm of how far the start lies below that cell's end.
     """
-    tail, family, floor = fitted.tail, fitted.family, fitted.family.start.floor
-    low, high = tail.uncut_bounds
+    window, family, floor = fitted.window, fitted.family, fitted.family.start.floor
+    low, high = window.uncut_bounds
     first = int(high.argmin())
     end, lowest = float(high[first]), float(low[first])
-    share = tail.counts[0] / tail.n
-    if tail.intervals:
-        share = tail.turnbull.shares[0]
+    share = window.counts[0] / window.n
+    if window.intervals:
+        share = window.turnbull.shares[0]
     if lowest == end or not 0 < share < 1:
         return fitted
-    wanted, tolerance = -math.log1p(-share), 0.01 * math.sqrt(share / tail.n)
+    wanted, tolerance = -math.log1p(-share), 0.01 * math.sqrt(share / window.n)
     deepest = math.log((end - floor) / (lowest - floor)) if lowest > floor else 30.0
-    depth, before = math.log((end - floor) / (tail.xmin - floor)), (0.0, 0.0)
+    depth, before = math.log((end - floor) / (window.xmin - floor)), (0.0, 0.0)
     with suppress(InputError):
         for _ in range(_MOST_STARTS):
             hazard = -float(fitted.distribution.logsf(end))
@@ -151,18 +155,18 @@ def _with_best_start(fitted: Fit) -> Fit:
                 break
             before, depth = (depth, hazard), step
             start = max(floor + (end - floor) * math.exp(-depth), lowest)
-            fitted = _in_range(replace(tail, xmin=start), family, fitted)
+            fitted = _in_range(replace(window, xmin=start), family, fitted)
     return fitted
 
 
-def _by_law(tail: Tail, unfitted: ExcessDistribution) -> Fit:
+def _by_law(window: Window, unfitted: ExcessDistribution) -> Fit:
     family, coordinate = unfitted.family, unfitted.coordinate
-    if not 1e-140 < coordinate.length(tail.xmin, tail.values[-1]) < 1e140:
+    if not 1e-140 < coordinate.length(window.xmin, window.values[-1]) < 1e140:
         raise InputError(
             f"These values are too extreme for the arithmetic of the {family.in_prose} "
             "family. Change their units, or choose another family."
         )
-    rows = Tallies.of_one(tail.values, tail.counts).in_coordinate(unfitted, tail.rounding)
+    rows = Tallies.of_one(window.values, window.counts).in_coordinate(unfitted, window.rounding)
     first = np.zeros(1, np.int64)
     found = fit_tails(unfitted.law, rows, scratch(rows), first, first, np.zeros(1), True)
     rate, curvature, top, ks = found[0].tolist()
@@ -175,70 +179,74 @@ def _by_law(tail: Tail, unfitted: ExcessDistribution) -> Fit:
     # The log-density is then a difference of terms this large, and keeps too few digits.
     if (
         not member.fits_from_sums
-        and abs(rate) * coordinate.length(tail.xmin, tail.values[0]) > 1e12
+        and abs(rate) * coordinate.length(window.xmin, window.values[0]) > 1e12
     ):
         raise InputError(
             f"These values lie too close together, and too far from the cutoff, for the arithmetic "
             f"of the {family.in_prose}. Raise the cutoff, or choose another family."
         )
-    return Fit(family, *member.describe(), tail.n, ks, member, tail)
+    return Fit(family, *member.describe(), window.n, ks, member, window)
 
 
-def fits_of_limits(family: Family, tail: Tail) -> list[Fit]:
+def fits_of_limits(family: Family, window: Window) -> list[Fit]:
     """The fits, on the same range, of the families that this one turns into."""
-    same_range = replace(tail, start="cutoff" if tail.start == "data" else tail.start, bound=None)
+    same_range = replace(
+        window, start="cutoff" if window.start == "data" else window.start, bound=None
+    )
     found = []
-    for limit in family.limits_on(tail):
+    for limit in family.limits_on(window):
         with suppress(InputError):
             kind = limit.family if family.uses_slow_laws else limit.family.without_slow_laws()
-            found.append(fit_tail(same_range, kind))
+            found.append(fit_window(same_range, kind))
     return [fit for fit in found if math.isfinite(fit.log_likelihood)]
 
 
-def _by_search(tail: Tail, family: Family, near: Fit | None) -> Fit:
+def _by_search(window: Window, family: Family, near: Fit | None) -> Fit:
     """The best member, or else a limit of members that is at least as good."""
-    _refuse_if_constant(tail, family)
-    limit = max(fits_of_limits(family, tail), key=lambda fit: fit.log_likelihood, default=None)
+    _refuse_if_constant(window, family)
+    limit = max(fits_of_limits(family, window), key=lambda fit: fit.log_likelihood, default=None)
     start = (
         list(near.params.values())
-        if near and not (near.limit or near.at_edge) and tail.start != "data"
+        if near and not (near.limit or near.at_edge) and window.start != "data"
         else None
     )
     try:
-        inner = _best_member(family, tail, start)
-        if limit is None or inner.log_likelihood > limit.log_likelihood + _AS_GOOD * tail.n:
+        inner = _best_member(family, window, start)
+        if limit is None or inner.log_likelihood > limit.log_likelihood + _AS_GOOD * window.n:
             return inner
     except InputError:
-        if limit is None or tail.counts.max() > 1:  # Ties can make a likelihood unbounded.
+        if limit is None or window.counts.max() > 1:  # Ties can make a likelihood unbounded.
             raise
     reached = limit.limit_family or limit.family
-    return replace(limit, family=family, limit_family=reached, tail=tail, warnings=())
+    return replace(limit, family=family, limit_family=reached, window=window, warnings=())
 
 
-def _best_member(family: Family, tail: Tail, start: list[float] | None) -> Fit:
+def _best_member(family: Family, window: Window, start: list[float] | None) -> Fit:
     """Where the likelihood has no peak, the family's stand-ins may do better than a search."""
-    if tail.grid or not (stand_ins := family.stand_ins(tail.values)):
-        return _as_fit(optimum(family, tail, start), family, tail)
+    if window.grid or not (stand_ins := family.stand_ins(window.values)):
+        return _as_fit(optimum(family, window, start), family, window)
     fits = []
     with suppress(InputError):
-        fits.append(_as_fit(optimum(family, tail, start), family, tail))
+        fits.append(_as_fit(optimum(family, window, start), family, window))
     if not (fits and fits[0].is_interior):
-        fits.append(_with_stand_ins(family, tail, stand_ins))
+        fits.append(_with_stand_ins(family, window, stand_ins))
     return max(fits, key=lambda fit: fit.log_likelihood)
 
 
-def _with_stand_ins(family: Family, tail: Tail, stand_ins: Mapping[str, float]) -> Fit:
+def _with_stand_ins(family: Family, window: Window, stand_ins: Mapping[str, float]) -> Fit:
     # With the start of the range there too, its steep density is not taken for a collapse.
-    found = optimum(family.knowing(**stand_ins), replace(tail, xmin=min(stand_ins.values())))
-    found = replace(found, distribution=replace(found.distribution, family=family, xmin=tail.xmin))
+    found = optimum(family.knowing(**stand_ins), replace(window, xmin=min(stand_ins.values())))
+    found = replace(
+        found, distribution=replace(found.distribution, family=family, xmin=window.xmin)
+    )
     note = (
         f"The likelihood of the {family.in_prose} grows without bound at the smallest value, so "
         f"its {' and '.join(stand_ins)} is put just below that. It has no standard errors."
     )
-    return replace(_as_fit(found, family, tail), warnings=(note,), errors_found={}, smooth=False)
+    return replace(_as_fit(found, family, window), warnings=(note,), errors_found={}, smooth=False)
 
 
-def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
+def _as_fit(found: Optimum, family: Family, window: Window) -> Fit:
     warnings = []
     if family.penalty(*found.distribution.theta) > 0:
         warnings.append(
@@ -263,10 +271,10 @@ def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
         family,
         distribution.params,
         None,
-        tail.n,
-        _ks_distance(distribution, tail),
+        window.n,
+        _ks_distance(distribution, window),
         distribution,
-        tail,
+        window,
         warnings=tuple(warnings),
         errors_found=found.errors,
         at_edge=found.at_edge,
@@ -274,16 +282,16 @@ def _as_fit(found: Optimum, family: Family, tail: Tail) -> Fit:
     )
 
 
-def _ks_distance(distribution: Distribution, tail: Tail) -> float:
-    low, high = tail.bounds
-    if tail.intervals:
+def _ks_distance(distribution: Distribution, window: Window) -> float:
+    low, high = window.bounds
+    if window.intervals:
         hazards = -distribution.logsf(np.stack([low, high]))
-        return float(distances_of(hazards[:1], hazards[1:], tail.counts[None])[0, -1])
-    x = low if tail.grid is None else np.append(low, high)
+        return float(distances_of(hazards[:1], hazards[1:], window.counts[None])[0, -1])
+    x = low if window.grid is None else np.append(low, high)
     survival = distribution.sf(x) if x.size < _FEW_VALUES else np.exp(-distribution.hazard(x))
-    above = at_or_above(tail.counts) / tail.n
+    above = at_or_above(window.counts) / window.n
     before, after = (
         survival[: low.size] - above,
-        survival[-low.size :] - above + tail.counts / tail.n,
+        survival[-low.size :] - above + window.counts / window.n,
     )
     return float(max(np.abs(before).max(), np.abs(after).max()))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families import NEARBY_STEPS, DensityDistribution, Family
 from surrogate_core.fitting.collapse import has_collapsed, touches
 from surrogate_core.fitting.likelihood import Likelihood
@@ -35,32 +35,32 @@ class Optimum:
     """Whether it is a rounded peak, and not a corner or a place where the search gave up."""
 
 
-def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> Optimum:
+def optimum(family: Family, window: Window, near: Sequence[float] | None = None) -> Optimum:
     """The highest of the peaks above the first guesses that is no collapse onto one value.
 
     `near` holds the parameters of a fit to similar data. One search is then enough.
     """
-    likelihood = rough = Likelihood(family, tail, tail.bulk)
-    if tail.values.size > 4 * _ROUGH_VALUES:
-        rough = Likelihood(family, tail.condensed(_ROUGH_VALUES), tail.bulk)
+    likelihood = rough = Likelihood(family, window, window.bulk)
+    if window.values.size > 4 * _ROUGH_VALUES:
+        rough = Likelihood(family, window.condensed(_ROUGH_VALUES), window.bulk)
     starts = starting_points(rough, near)[: 1 if near else None]
     with np.errstate(all="ignore"):
         climbs: list[tuple[Surface, Peak]] = []
         for theta in starts:
             peaks = [peak.log_likelihood for _, peak in climbs if peak.converged]
-            climbs.append(_climb_from(theta, rough, tail, max(peaks, default=-np.inf)))
+            climbs.append(_climb_from(theta, rough, window, max(peaks, default=-np.inf)))
         climbs.sort(key=lambda pair: -pair[1].log_likelihood - _AS_HIGH * pair[1].converged)
         for surface, peak in climbs:
             if rough is not likelihood:
                 surface = replace(surface, likelihood=likelihood)
                 peak = climb(surface, peak.point, peak, surface.transform.floor)
             surface, peak = _or_a_corner(surface, peak, likelihood)
-            found = _described(likelihood, tail, surface, peak)
+            found = _described(likelihood, window, surface, peak)
             if peak.log_likelihood > -np.inf and not has_collapsed(
-                found.distribution, tail, found.smooth
+                found.distribution, window, found.smooth
             ):
                 return found
-    step = ", or the step that the values were rounded to," * (tail.grid is None)
+    step = ", or the step that the values were rounded to," * (window.grid is None)
     raise InputError(
         f"The {family.in_prose} has no best fit here: its likelihood grows without bound as "
         f"the density piles up on one value. Give a parameter as known{step} or choose another "
@@ -69,11 +69,11 @@ def optimum(family: Family, tail: Tail, near: Sequence[float] | None = None) -> 
 
 
 def _climb_from(
-    theta: Floats, likelihood: Likelihood, tail: Tail, to_beat: float
+    theta: Floats, likelihood: Likelihood, window: Window, to_beat: float
 ) -> tuple[Surface, Peak]:
     """The peak above theta. A climb that is still below `to_beat` gets no slow last round."""
     family, spread = likelihood.family, likelihood.spread
-    low, high = tail.bounds
+    low, high = window.bounds
     extremes = np.array([high.min(), low.max()])
     undeclared = family.n_fitted and any(d.is_undeclared for d in family.domains.values())
     for keep_signs in (True, False) if undeclared else (False,):
@@ -135,25 +135,25 @@ def _is_kinked(surface: Surface, peak: Peak, n: int) -> bool:
     return bool((too_sharp | (flat & (falls.min(axis=0) > 100 * _FLAT))).any())
 
 
-def _described(likelihood: Likelihood, tail: Tail, surface: Surface, peak: Peak) -> Optimum:
+def _described(likelihood: Likelihood, window: Window, surface: Surface, peak: Peak) -> Optimum:
     family, transform = likelihood.family, surface.transform
     theta, fitted = transform.thetas(peak.point), list(transform.axes)
     smooth, gap = peak.converged, transform.gap
     if gap and touches(gap.end(theta), gap.extreme, likelihood.spread):
         smooth = False  # The support ends on a value, which is a corner.
     if smooth and fitted and family.may_have_corners:
-        smooth = not _is_kinked(surface, peak, tail.n)
+        smooth = not _is_kinked(surface, peak, window.n)
     firm, on_bound = peak.curvatures > _FLAT, transform.on_bound(theta)
     running = (np.abs(peak.axes[~firm]) > 0.5).any(axis=0) & smooth
     # One step along an axis changes the log-density by about 1, if that is not a very long way.
     axes = peak.axes[firm] / np.sqrt(np.maximum(peak.curvatures[firm], 1e-2))[:, None]
     steps = np.multiply.outer(np.outer(NEARBY_STEPS, [1, -1]), axes if smooth else peak.axes)
-    quartiles = tail.bulk[[tail.bulk.size // 4, -1 - tail.bulk.size // 4]]
+    quartiles = window.bulk[[window.bulk.size // 4, -1 - window.bulk.size // 4]]
     neighbours = transform.thetas(peak.point + steps)
     member = DensityDistribution(
-        family, tuple(theta.tolist()), tail.xmin, tail.xmax, quartiles, neighbours
+        family, tuple(theta.tolist()), window.xmin, window.xmax, quartiles, neighbours
     )
-    errors = surface.standard_errors(peak, tail.n, firm)[fitted]
+    errors = surface.standard_errors(peak, window.n, firm)[fitted]
     errors[running | on_bound.any() | (not smooth)] = np.nan
     names = np.array(family.parameters)[fitted]
     at_edge = tuple(names[running | on_bound].tolist())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families import REAL, Axis, ExcessDistribution
 from surrogate_core.fitting.newton import peak_at
 from surrogate_core.fitting.surface import Surface
@@ -12,10 +12,10 @@ from surrogate_core.runtime import Floats
 _STAND_INS = 4000
 
 
-def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
+def law_errors(fitted: ExcessDistribution, window: Window) -> dict[str, float]:
     """Each fitted parameter's standard error, given the cutoff; NaN where there is none."""
-    family, law, few = fitted.family, fitted.law, tail.condensed(_STAND_INS)
-    if (edge_errors := family.edge_errors(law, tail.n)) is not None:
+    family, law, few = fitted.family, fitted.law, window.condensed(_STAND_INS)
+    if (edge_errors := family.edge_errors(law, window.n)) is not None:
         return dict(edge_errors)
     params, limit = fitted.describe()
     names = [name for name in params if limit or name not in family.known]
@@ -27,12 +27,12 @@ def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
 
     def likelihood(thetas: Floats) -> Floats:
         masses = [each.log_masses(few) for each in members(thetas)]
-        return np.asarray(np.array(masses) @ few.counts / tail.n)
+        return np.asarray(np.array(masses) @ few.counts / window.n)
 
     def reported(thetas: Floats) -> Floats:
         return np.array([[each.params.get(k, np.nan) for k in names] for each in members(thetas)])
 
-    mean_excess = few.counts @ fitted.coordinate.excess(few.values, tail.xmin) / tail.n
+    mean_excess = few.counts @ fitted.coordinate.excess(few.values, window.xmin) / window.n
     axes = {0: Axis(REAL, law.rate, abs(law.rate) + 1 / float(mean_excess))}
     if law.curvature:
         axes[1] = Axis(REAL, law.curvature, law.curvature)
@@ -41,5 +41,5 @@ def law_errors(fitted: ExcessDistribution, tail: Tail) -> dict[str, float]:
         peak = peak_at(surface, surface.transform.zero)
         if not peak.converged or (law.rate == 0 and limit):
             return dict.fromkeys(names, np.nan)
-        errors = surface.standard_errors(peak, tail.n, peak.curvatures > 0, reported)
+        errors = surface.standard_errors(peak, window.n, peak.curvatures > 0, reported)
     return dict(zip(names, errors.tolist(), strict=True))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Tail, spread_of
+from surrogate_core.data import Window, spread_of
 from surrogate_core.families import Family, Truncated, WholeNumberFamily, log_difference
 from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective
@@ -18,19 +18,19 @@ _VALUES_AT_ONCE = 2**14
 class Likelihood:
     """Of intervals, each with a count; an exact value is an interval of no width."""
 
-    def __init__(self, family: Family, tail: Tail, bulk: Floats) -> None:
+    def __init__(self, family: Family, window: Window, bulk: Floats) -> None:
         """`bulk` holds evenly spaced quantiles of the data."""
-        self._truncated, self._bulk = Truncated(family, tail.xmin, tail.xmax), bulk
-        self._tail = tail
+        self._truncated, self._bulk = Truncated(family, window.xmin, window.xmax), bulk
+        self._window = window
         self.family: Family = self._truncated.family
-        self.n, self.spread = float(tail.counts.sum()), spread_of(bulk)
-        low, high = tail.bounds
-        counts, widths = tail.counts, high - low
+        self.n, self.spread = float(window.counts.sum()), spread_of(bulk)
+        low, high = window.bounds
+        counts, widths = window.counts, high - low
         with np.errstate(invalid="ignore"):  # An open interval has no room, and is wide.
-            room = np.minimum(np.minimum(low - tail.xmin, tail.xmax - high), self.spread)
-        wide, middles = ~(widths <= _NARROW * room), tail.middles
+            room = np.minimum(np.minimum(low - window.xmin, window.xmax - high), self.spread)
+        wide, middles = ~(widths <= _NARROW * room), window.middles
         self._at_points: Any = self.family.log_density
-        if isinstance(self.family, WholeNumberFamily) and not tail.intervals:
+        if isinstance(self.family, WholeNumberFamily) and not window.intervals:
             wide, self._at_points = np.zeros_like(wide), self.family.log_pmf  # Far quicker.
         self._wide, self._points = wide, middles[~wide]
         self._point_shares, self._cell_shares = counts[~wide] / self.n, counts[wide] / self.n
@@ -84,7 +84,7 @@ class Likelihood:
 
     def mean(self) -> Objective:
         """From rows of parameters to the mean within the range."""
-        rule = MeanRule(self._tail, self.family.whole_numbers)
+        rule = MeanRule(self._window, self.family.whole_numbers)
         integrals = self._truncated.integrals_at(rule.points, self._marks)
 
         def means(thetas: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import xlogy
 
-from surrogate_core.data import Intervals, Recording, Tail, check_enough
+from surrogate_core.data import Intervals, Recording, Window, check_enough
 from surrogate_core.families import Family, MassDistribution, WithMass
 from surrogate_core.fitting.likelihood import Likelihood
 from surrogate_core.fitting.newton import Objective
@@ -17,14 +17,17 @@ from surrogate_core.runtime import Flags, Floats, Ints
 _MOST_ROUNDS = 30
 
 
-def fit_with_masses(tail: Tail, family: Family, fit: Callable[[Tail, Family], Fit]) -> Fit:
+def fit_with_masses(window: Window, family: Family, fit: Callable[[Window, Family], Fit]) -> Fit:
     """`fit` fits a plain family."""
-    points, bins, (low, high) = _cells(tail, np.array(family.masses, np.float64))
-    on_mass = tail.values[:, None] == points
-    if tail.intervals and not tail.intervals.binned:
-        on_mass &= tail.intervals.is_point[:, None]
+    points, bins, (low, high) = _cells(window, np.array(family.masses, np.float64))
+    on_mass = window.values[:, None] == points
+    if window.intervals and not window.intervals.binned:
+        on_mass &= window.intervals.is_point[:, None]
     on_mass &= np.cumsum(on_mass, axis=1) == 1  # Two masses may share a cell.
-    found, others = tail.counts @ on_mass, _rest_of(tail, family, on_mass.any(axis=1), low, high)
+    found, others = (
+        window.counts @ on_mass,
+        _rest_of(window, family, on_mass.any(axis=1), low, high),
+    )
     shared = (low < high) & (low < others.xmax) & (high > others.xmin)
     held, rest = found, fit(others, family.rest)
     # Where the rest reaches into a mass's cell, it keeps as many there as it expects: EM.
@@ -34,32 +37,34 @@ def fit_with_masses(tail: Tail, family: Family, fit: Callable[[Tail, Family], Fi
         held, before = np.maximum(found - expected, 0), held
         if (held == before).all():
             break
-        in_range = replace(tail, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None)
-        rest = fit(in_range.with_counts(tail.counts - on_mass @ held), family.rest)
-    return _joined(tail, family, rest, Held(points, held, bins))
+        in_range = replace(
+            window, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None
+        )
+        rest = fit(in_range.with_counts(window.counts - on_mass @ held), family.rest)
+    return _joined(window, family, rest, Held(points, held, bins))
 
 
-def _cells(tail: Tail, masses: Floats) -> tuple[Floats, Ints, tuple[Floats, Floats]]:
+def _cells(window: Window, masses: Floats) -> tuple[Floats, Ints, tuple[Floats, Floats]]:
     """The value that each mass is recorded as, its bin if any, and the ends of its cell."""
-    grid, bins = tail.grid, np.full(masses.size, -1)
+    grid, bins = window.grid, np.full(masses.size, -1)
     if not isinstance(grid, Recording):
         points = masses if grid is None else grid.snap(masses)
-        return points, bins, tail.bounds_of(points)
+        return points, bins, window.bounds_of(points)
     rows = grid.rounded(Intervals(masses, masses))
     if grid.binned:
         rows = grid.bins.taking(bins := grid.bin_of(masses))
-    return rows.values, bins, tail.bounds_of(rows)
+    return rows.values, bins, window.bounds_of(rows)
 
 
-def _rest_of(tail: Tail, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Tail:
+def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Window:
     """A mass's cell at an end of the range is taken out of the range."""
-    rest, base = tail.with_counts(tail.counts * ~on_mass), family.rest
+    rest, base = window.with_counts(window.counts * ~on_mass), family.rest
     where = " or ".join(f"{point:g}" for point in family.masses)
     check_enough(rest.values, rest.counts, f"not {where}", more_below=False)
-    if tail.start == "support" or tail.xmin <= base.support[0]:
+    if window.start == "support" or window.xmin <= base.support[0]:
         rest = all_values(rest, base)
     else:
-        rest = inside(replace(rest, bound=None), base, tail.xmin)
+        rest = inside(replace(rest, bound=None), base, window.xmin)
     firsts, lasts = rest.bounds
     for start, end in zip(low.tolist(), high.tolist(), strict=True):
         if start <= rest.xmin < end < lasts.min():
@@ -70,19 +75,19 @@ def _rest_of(tail: Tail, family: Family, on_mass: Flags, low: Floats, high: Floa
     return rest
 
 
-def _joined(tail: Tail, family: Family, rest: Fit, held: Held) -> Fit:
-    shares = held.counts / tail.n
-    member = MassDistribution(family, shares, rest.distribution, tail.xmin, tail.xmax)
+def _joined(window: Window, family: Family, rest: Fit, held: Held) -> Fit:
+    shares = held.counts / window.n
+    member = MassDistribution(family, shares, rest.distribution, window.xmin, window.xmax)
     names = family.parameters[: shares.size]
-    errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / tail.n), np.nan)
+    errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / window.n), np.nan)
     return Fit(
         family,
-        member.params | rest.params if rest.tail.start == "data" else member.params,
+        member.params | rest.params if rest.window.start == "data" else member.params,
         rest.limit_family,
-        tail.n,
-        rest.ks * rest.n / tail.n,  # The masses are matched exactly, so only the rest can be off.
+        window.n,
+        rest.ks * rest.n / window.n,  # The masses are matched exactly, so only the rest can be off.
         member,
-        tail,
+        window,
         warnings=rest.warnings,
         errors_found=dict(zip(names, errors.tolist(), strict=True)) | rest.standard_errors,
         at_edge=(*rest.at_edge, *np.array(names)[shares == 0].tolist()),
@@ -99,7 +104,7 @@ class MassLikelihood(Likelihood):
         """The rest is condensed to `most_values`."""
         assert isinstance(fit.family, WithMass)
         assert fit.held is not None
-        whole = fit.moving.tail
+        whole = fit.moving.window
         rest = whole if whole.intervals else whole.condensed(most_values)
         self._rest = Likelihood(fit.family.base, rest, whole.bulk)
         self._whole, self._held = fit.family.starting_at(rest.xmin), fit.held
@@ -110,7 +115,7 @@ class MassLikelihood(Likelihood):
         values, counts = np.append(held.points, rest.values), np.append(held.counts, rest.counts)
         order = np.argsort(values, kind="stable")
         self._order = order[counts[order] > 0]
-        self.tail = Tail(values[self._order], counts[self._order], rest.xmin, rest.xmax, None)
+        self.window = Window(values[self._order], counts[self._order], rest.xmin, rest.xmax, None)
         """Names the columns of `terms`, and says how often each occurs."""
 
     def __call__(self, thetas: Floats) -> Floats:

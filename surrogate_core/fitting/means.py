@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from surrogate_core.data import RealLine, Tail, spread_of
+from surrogate_core.data import RealLine, Window, spread_of
 from surrogate_core.runtime import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
@@ -15,10 +15,10 @@ _MOST_SUMMED = 2000
 class MeanRule:
     """mean = m + ∫ S(x) dx above m - ∫ (1 - S(x)) dx below m, where m is the data's median."""
 
-    def __init__(self, tail: Tail, whole_numbers: bool) -> None:
-        bulk = tail.quantiles(15)
+    def __init__(self, window: Window, whole_numbers: bool) -> None:
+        bulk = window.quantiles(15)
         self._middle = middle = float(np.median(bulk))
-        line = RealLine(tail.xmin, tail.xmax, middle, spread_of(bulk))
+        line = RealLine(window.xmin, window.xmax, middle, spread_of(bulk))
         inner = line.place(np.append(bulk, middle))
         inner = np.sort(inner[np.isfinite(inner)])
         outward = _OUTWARD * min(spread_of(inner), 1.0)
@@ -27,9 +27,9 @@ class MeanRule:
         nodes = t[:-1, None] + halves * (1 + _NODES)
         self.points = line.restore(nodes.ravel())
         self._weights = (np.exp(line.log_slope(nodes)) * halves * _WEIGHTS).ravel()
-        last = min(tail.xmax, tail.values[-1] + 30 * (tail.values[-1] - middle + 1))
-        if whole_numbers and last - tail.xmin < _MOST_SUMMED:  # Else the steps hardly show.
-            self._middle, self.points = round(middle), np.arange(tail.xmin + 1, last + 0.1)
+        last = min(window.xmax, window.values[-1] + 30 * (window.values[-1] - middle + 1))
+        if whole_numbers and last - window.xmin < _MOST_SUMMED:  # Else the steps hardly show.
+            self._middle, self.points = round(middle), np.arange(window.xmin + 1, last + 0.1)
             self._weights = np.ones(self.points.size)
 
     def of(self, log_survival: Floats) -> Floats:

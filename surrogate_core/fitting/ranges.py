@@ -11,7 +11,7 @@ from surrogate_core.data import (
     Recording,
     Resolution,
     Sample,
-    Tail,
+    Window,
     are_whole,
     check_enough,
     grid_for,
@@ -30,9 +30,9 @@ class OutsideSupportError(InputError):
         self.count, self.xmin, self.xmax = count, xmin, xmax
 
 
-def law_for(family: Family, tail: Tail) -> ExcessDistribution | None:
+def law_for(family: Family, window: Window) -> ExcessDistribution | None:
     """The law that fits these values, if any. Laws take no open or overlapping intervals."""
-    return None if tail.intervals else family.excess_law(tail.xmin, tail.xmax)
+    return None if window.intervals else family.excess_law(window.xmin, window.xmax)
 
 
 def grid_under(
@@ -60,21 +60,21 @@ def natural_bound(family: Family, sample: Sample) -> float:
     return -math.inf if sample.has_negatives or family.whole_numbers else 0.0
 
 
-def take_tail(
+def take_window(
     sample: Sample, family: Family, xmin: float | None, xmax: float | None, resolution: Resolution
-) -> Tail:
+) -> Window:
     """The values from xmin to xmax; with no xmin, all of them."""
     if xmin is not None:
         xmin = finite_number(xmin, 'xmin, unless it is "auto" or None,')
     grid = grid_under(family, sample, resolution, xmin)
-    whole = Tail.of(sample, grid, xmax)
+    whole = Window.of(sample, grid, xmax)
     values = whole.values
     if xmin is None:
         return all_values(whole, family)
     if xmax is not None and xmax <= xmin:
         raise InputError(f"xmax ({number(xmax, 6)}) must be above xmin ({number(xmin, 6)}).")
-    tail = whole.above(xmin)
-    edge = tail.xmin
+    window = whole.above(xmin)
+    edge = window.xmin
     if xmin >= natural_bound(family, sample) > edge:
         edge = natural_bound(family, sample)
     if min(xmin, edge) <= family.start.floor:
@@ -85,21 +85,21 @@ def take_tail(
             "allows it, "
             "such as the exponential."
         )
-    if tail.values.size == 0:
+    if window.values.size == 0:
         raise InputError(
             f"The cutoff xmin ({number(xmin, 6)}) is above the largest value "
             f"({number(values[-1], 6)}). Lower it."
         )
-    is_all = tail.values.size == values.size
-    check_enough(tail.values, tail.counts, f"at or above xmin ({number(xmin, 6)})", not is_all)
+    is_all = window.values.size == values.size
+    check_enough(window.values, window.counts, f"at or above xmin ({number(xmin, 6)})", not is_all)
     if edge <= family.support[0]:
-        return inside(replace(tail, xmin=edge, start="support"), family, family.support[0])
+        return inside(replace(window, xmin=edge, start="support"), family, family.support[0])
     if is_all and grid is not None and not family.whole_numbers and xmin > edge:
-        tail = replace(tail, bound=xmin if xmin < tail.bounds[1].min() else None)
-    return inside(replace(tail, xmin=edge), family, edge)
+        window = replace(window, bound=xmin if xmin < window.bounds[1].min() else None)
+    return inside(replace(window, xmin=edge), family, edge)
 
 
-def all_values(whole: Tail, family: Family) -> Tail:
+def all_values(whole: Window, family: Family) -> Window:
     """These values under a family with no cutoff, which starts where it naturally does."""
     check_enough(whole.values, whole.counts, "in the data", more_below=False)
     whole = replace(whole, xmin=-math.inf, start="support", bound=None)
@@ -120,27 +120,29 @@ def all_values(whole: Tail, family: Family) -> Tail:
     return replace(whole, xmin=start, start="data")
 
 
-def inside(tail: Tail, family: Family, start: float) -> Tail:
+def inside(window: Window, family: Family, start: float) -> Window:
     """The tail with its range cut to the family's support, which must hold every value."""
-    low, high = tail.bounds
+    low, high = window.bounds
     too_low = high <= start
-    if (tail.grid is None or tail.intervals) and (family.start.included or tail.start == "cutoff"):
+    if (window.grid is None or window.intervals) and (
+        family.start.included or window.start == "cutoff"
+    ):
         # An exact value may lie on the start.
-        too_low &= (high < start) | np.less(*tail.uncut_bounds)
-    plain = ~np.isin(tail.values, family.masses)
-    _refuse_outside(tail, family, too_low & plain, start, (low >= family.support[1]) & plain)
-    return replace(tail, xmin=start, xmax=min(tail.xmax, family.support[1]))
+        too_low &= (high < start) | np.less(*window.uncut_bounds)
+    plain = ~np.isin(window.values, family.masses)
+    _refuse_outside(window, family, too_low & plain, start, (low >= family.support[1]) & plain)
+    return replace(window, xmin=start, xmax=min(window.xmax, family.support[1]))
 
 
 def _refuse_outside(
-    tail: Tail, family: Family, too_low: Flags, start: float, too_high: Flags | None = None
+    window: Window, family: Family, too_low: Flags, start: float, too_high: Flags | None = None
 ) -> None:
     too_high = np.zeros_like(too_low) if too_high is None else too_high
     if not (too_low.any() or too_high.any()):
         return
     found = []
     if too_low.any():
-        nearest = tail.values[too_low][-1]
+        nearest = window.values[too_low][-1]
         start = math.ceil(start) if family.whole_numbers and nearest < start else start
         found.append(
             (
@@ -150,17 +152,17 @@ def _refuse_outside(
         )
     if too_high.any():
         found.append((too_high, f"{number(family.support[1], 6)} or more"))
-    counts = [int(tail.counts[which].sum()) for which, _ in found]
+    counts = [int(window.counts[which].sum()) for which, _ in found]
     listed = " and ".join(
         f"{count:,} {'is' if count == 1 else 'are'} {where}"
         for count, (_, where) in zip(counts, found, strict=True)
     )
-    rest: Floats = tail.values[~(too_low | too_high)]
+    rest: Floats = window.values[~(too_low | too_high)]
     xmin = float(rest[0]) if rest.size and too_low.any() else None
     xmax = float(rest[-1]) if rest.size and too_high.any() else None
     remedy = "Leave them out, or choose" if rest.size else "Choose"
     raise OutsideSupportError(
-        f"Of the {tail.n:,} values, {listed}, which the {family.in_prose} cannot give. {remedy} "
+        f"Of the {window.n:,} values, {listed}, which the {family.in_prose} cannot give. {remedy} "
         "another family.",
         sum(counts),
         xmin,

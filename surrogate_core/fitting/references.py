@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surrogate_core.data import Intervals, Tail
+from surrogate_core.data import Intervals, Window
 from surrogate_core.families import Distribution, ExcessDistribution
 from surrogate_core.fitting.cell_hazards import CellHazards
 from surrogate_core.fitting.counted_ks import CountedKS
@@ -49,8 +49,8 @@ class Comparison(NamedTuple):
 
 class Reference(ABC):
     @abstractmethod
-    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
-        """Data sets beside their fits. They were recorded as `tail` was, each with its cutoff.
+    def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
+        """Data sets beside their fits. They were recorded as `window` was, each with its cutoff.
 
         Where the kernels of laws cannot take them, it is the result of `distances_of` itself.
         """
@@ -62,22 +62,27 @@ class Reference(ABC):
 
 
 def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
-    tail, distribution = fit.tail, fit.distribution
+    window, distribution = fit.window, fit.distribution
     if fit.rest and fit.held:
-        return OfTheRest(reference_for(fit.rest, refit, rows), fit.rest.tail, fit.held)
+        return OfTheRest(reference_for(fit.rest, refit, rows), fit.rest.window, fit.held)
     if refit is Refit.FULL:
         law = _law_to_refit(fit)
         return ByLaw(law, refit=True) if law else _Refitted(fit)
     stepping = refit is Refit.ONE_STEP and (
-        _by_intervals(tail)
-        or tail.has_fitted_start
-        or _information_lost(distribution, tail) > _NEGLIGIBLE_LOSS
+        _by_intervals(window)
+        or window.has_fitted_start
+        or _information_lost(distribution, window) > _NEGLIGIBLE_LOSS
     )
-    if stepping or _by_intervals(tail) or (tail.grid and not distribution.fits_from_sums):
-        cells = CellHazards.of(distribution, tail, rows * tail.values.size) if rows > 1 else None
+    if stepping or _by_intervals(window) or (window.grid and not distribution.fits_from_sums):
+        cells = (
+            CellHazards.of(distribution, window, rows * window.values.size) if rows > 1 else None
+        )
         return _ByHazards(distribution, stepping, cells)
-    usual, many = reference_to(distribution), min(rows, tail.n) >= 100 and rows * tail.n > 300_000
-    return _Shared(usual, distribution, tail.n) if many and tail.grid is None else usual
+    usual, many = (
+        reference_to(distribution),
+        min(rows, window.n) >= 100 and rows * window.n > 300_000,
+    )
+    return _Shared(usual, distribution, window.n) if many and window.grid is None else usual
 
 
 def is_slow_to_refit(fit: Fit) -> bool:
@@ -93,17 +98,17 @@ def refit_after_rounding(fit: Fit) -> Refit:
 
 def refit_of_tables(fit: Fit) -> Refit:
     """The same for tables of counts that were drawn from the fit."""
-    return Refit.ONE_STEP if fit.smooth and not law_for(fit.family, fit.tail) else Refit.FULL
+    return Refit.ONE_STEP if fit.smooth and not law_for(fit.family, fit.window) else Refit.FULL
 
 
 def _law_to_refit(fit: Fit) -> ExcessDistribution | None:
-    one_by_one = fit.tail.is_table or fit.tail.has_fitted_start
-    return None if one_by_one else law_for(fit.family, fit.tail)
+    one_by_one = fit.window.is_table or fit.window.has_fitted_start
+    return None if one_by_one else law_for(fit.family, fit.window)
 
 
-def _by_intervals(tail: Tail) -> bool:
+def _by_intervals(window: Window) -> bool:
     """The kernels of laws take no overlapping intervals, and visit the values one by one."""
-    return tail.intervals is not None or tail.is_table
+    return window.intervals is not None or window.is_table
 
 
 def reference_to(distribution: Distribution) -> Reference:
@@ -119,11 +124,11 @@ class ByLaw(Reference):
     refit: bool
     """Whether each row is fitted, or all are compared with `member` as it is."""
 
-    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison:
+    def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison:
         member = self.member
         cuts = member.coordinate.excess(xmins, member.xmin)
         return Comparison(
-            member.law, tallies.in_coordinate(member, tail.rounding), cuts, self.refit
+            member.law, tallies.in_coordinate(member, window.rounding), cuts, self.refit
         )
 
 
@@ -132,12 +137,12 @@ class OfTheRest(Reference):
     """Every surrogate has the data's masses, so distances are measured without them."""
 
     inner: Reference
-    tail: Tail
+    window: Window
     held: Held
 
-    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+    def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
         rest = tallies.without(self.held.points, self.held.counts, self.held.bins[0] >= 0)
-        return self.inner.compare(rest, self.tail, np.full(xmins.size, self.tail.xmin))
+        return self.inner.compare(rest, self.window, np.full(xmins.size, self.window.xmin))
 
 
 @dataclass(frozen=True)
@@ -146,8 +151,8 @@ class _Shared(Reference):
     distribution: Distribution
     n: int
 
-    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
-        return self.usual.compare(tallies, tail, xmins)
+    def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
+        return self.usual.compare(tallies, window, xmins)
 
     @lazy
     def counted_ks(self) -> CountedKS | None:
@@ -166,70 +171,70 @@ class _ByHazards(Reference):
     stepping: bool
     cells: CellHazards | None = None
 
-    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+    def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
         if self.cells:
             low, high = self.cells.at(tallies.values)
         else:
-            low, high = _hazards(self.distribution, tail, tallies.entries)
+            low, high = _hazards(self.distribution, window, tallies.entries)
         if self.stepping:
-            low, high = _after_one_step(self.distribution, tail, tallies.counts, low, high)
-        return _comparison(tallies, tail, low, high)
+            low, high = _after_one_step(self.distribution, window, tallies.counts, low, high)
+        return _comparison(tallies, window, low, high)
 
 
 @dataclass(frozen=True)
 class _Refitted(Reference):
     fit: Fit
 
-    def compare(self, tallies: Tallies, tail: Tail, xmins: Floats) -> Comparison | Floats:
+    def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
         values, rows = tallies.values, tallies.intervals
         low, high = np.ones((2, *values.shape))
         failed = np.zeros(len(values), bool)
         for row in range(len(values)):
             try:
-                fit = fit_alike(tallies.as_tail(row, tail), self.fit.family, self.fit)
+                fit = fit_alike(tallies.as_window(row, window), self.fit.family, self.fit)
             except InputError:
                 failed[row] = True
             else:
-                ends = fit.tail if tail.grid else tail
+                ends = fit.window if window.grid else window
                 entries = rows.taking(row) if rows else values[row]
                 low[row], high[row] = -fit.distribution.logsf(ends.bounds_of(entries))
-        return _comparison(tallies, tail, low, high, failed)
+        return _comparison(tallies, window, low, high, failed)
 
 
 def _hazards(
-    distribution: Distribution, tail: Tail, entries: Floats | Intervals
+    distribution: Distribution, window: Window, entries: Floats | Intervals
 ) -> tuple[Floats, Floats]:
-    low, high = tail.bounds_of(entries)
-    if tail.grid is None:
+    low, high = window.bounds_of(entries)
+    if window.grid is None:
         hazards = distribution.hazard(low)
         return hazards, hazards
-    if tail.is_table:  # So many values would show the errors of the quick table.
+    if window.is_table:  # So many values would show the errors of the quick table.
         return -distribution.logsf(low), -distribution.logsf(high)
-    if tail.intervals is None:
+    if window.intervals is None:
         return distribution.hazard(low), distribution.hazard(high)
     return distribution.hazard_of_ends(low), distribution.hazard_of_ends(high)
 
 
 def _comparison(
-    tallies: Tallies, tail: Tail, low: Floats, high: Floats, failed: Flags | None = None
+    tallies: Tallies, window: Window, low: Floats, high: Floats, failed: Flags | None = None
 ) -> Comparison | Floats:
-    rounded = tail.grid is not None
-    if _by_intervals(tail):
+    rounded = window.grid is not None
+    if _by_intervals(window):
         distances = distances_of(low, high, tallies.counts)
         return distances if failed is None else np.where(failed[:, None], np.nan, distances)
     rows = Rows(low, high, tallies.counts, tallies.ends, np.inf, rounded, tallies.singles)
     return Comparison(UNIT_RATE, rows, np.zeros(len(low)), False, failed)
 
 
-def _information_lost(distribution: Distribution, tail: Tail) -> float:
+def _information_lost(distribution: Distribution, window: Window) -> float:
     """Roughly the share of information that rounding loses: the scores' variance within cells."""
-    few = tail.condensed(400)
+    few = window.condensed(400)
     low, high = (distribution.scores.at_hazards(h) for h in _hazards(distribution, few, few.values))
-    return float((few.counts @ (high - low) ** 2).sum() / (12 * tail.n))
+    return float((few.counts @ (high - low) ** 2).sum() / (12 * window.n))
 
 
 def _after_one_step(
-    distribution: Distribution, tail: Tail, counts: Floats, low: Floats, high: Floats
+    distribution: Distribution, window: Window, counts: Floats, low: Floats, high: Floats
 ) -> tuple[Floats, Floats]:
     """The hazards of each row's cells under a fit that has taken one scoring step towards them."""
     scores = distribution.scores
@@ -241,9 +246,9 @@ def _after_one_step(
         cells = (low[..., None] * fall_low - kept * high[..., None] * fall_high) / (1 - kept)
         narrow = ~(high - low > _NARROW * np.minimum(high, 1.0))
         cells[narrow] = scores.at_hazards(low[narrow])
-        if tail.has_fitted_start:
+        if window.has_fitted_start:
             # An earlier start adds the same to every hazard but 0: one more direction to step in.
-            size = np.sqrt(tail.turnbull.shares[0] / (1 - tail.turnbull.shares[0]))
+            size = np.sqrt(window.turnbull.shares[0] / (1 - window.turnbull.shares[0]))
             moves = [np.where(h > 0, -size / h, 0)[..., None] for h in (low, high)]
             own = np.where(low > 0, -size, size / np.expm1(high))[..., None]
             pairs = ((fall_low, moves[0]), (fall_high, moves[1]), (cells, own))
@@ -253,6 +258,6 @@ def _after_one_step(
         information = weighted @ cells + np.eye(cells.shape[-1])
         step = np.linalg.solve(information, weighted.sum(axis=2, keepdims=True))
         low, high = low * np.exp(-fall_low @ step)[..., 0], high * np.exp(-fall_high @ step)[..., 0]
-    if tail.intervals is None:
+    if window.intervals is None:
         low = np.maximum.accumulate(low, axis=1)
     return low, np.maximum(high, low)

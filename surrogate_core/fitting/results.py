@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import Recorded, Sample, Tail
+from surrogate_core.data import Recorded, Sample, Window
 from surrogate_core.families import Distribution, ExcessDistribution, Family, code_for
 from surrogate_core.fitting.law_errors import law_errors
 from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
@@ -125,7 +125,7 @@ class Fit:
     n: int
     ks: float
     distribution: Distribution
-    tail: Tail
+    window: Window
     cutoff: Cutoff | None = None
     warnings: tuple[str, ...] = ()
     errors_found: dict[str, float] | None = field(default=None, compare=False)
@@ -141,13 +141,18 @@ class Fit:
     held: Held | None = field(default=None, compare=False)
 
     @property
+    def tail(self) -> Window:
+        """Another name for `window`."""
+        return self.window
+
+    @property
     def moving(self) -> "Fit":
         """The fit of the values that differ from one surrogate to another."""
         return self.rest or self
 
     @property
     def data(self) -> Sample:
-        return self.sample or Sample(self.tail.values, self.tail.counts, self.tail.intervals)
+        return self.sample or Sample(self.window.values, self.window.counts, self.window.intervals)
 
     @property
     def limit(self) -> str | None:
@@ -160,24 +165,24 @@ class Fit:
 
     @property
     def xmin(self) -> float | None:
-        if self.tail.start == "support":
+        if self.window.start == "support":
             return None
-        return self.tail.xmin + 0.5 if self.family.whole_numbers else self.tail.xmin
+        return self.window.xmin + 0.5 if self.family.whole_numbers else self.window.xmin
 
     @property
     def n_parameters(self) -> int:
         """How many numbers were taken from the data, a start at the smallest value included."""
-        return self.family.n_fitted + (self.moving.tail.start == "data")
+        return self.family.n_fitted + (self.moving.window.start == "data")
 
     @lazy
     def log_likelihood(self) -> float:
-        masses = self.distribution.log_masses(self.tail)
-        return float((self.tail.counts * masses).sum())
+        masses = self.distribution.log_masses(self.window)
+        return float((self.window.counts * masses).sum())
 
     @lazy
     def standard_errors(self) -> dict[str, float]:
         if isinstance(self.distribution, ExcessDistribution):
-            return law_errors(self.distribution, self.tail)
+            return law_errors(self.distribution, self.window)
         return dict(self.errors_found or {})
 
     def plot(self, kind: str | None = None, *, label: str = "Value") -> "Figure":

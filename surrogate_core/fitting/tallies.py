@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from surrogate_core.data import Intervals, Rounding, Tail
+from surrogate_core.data import Intervals, Rounding, Window
 from surrogate_core.families import ExcessDistribution
 from surrogate_core.kernels.laws.rows import Rows
 from surrogate_core.kernels.summaries.tally import tally_intervals, tally_rows
@@ -35,16 +35,18 @@ class Tallies:
     """For bins and censored data, the ends of each entry, in the shape of `values`."""
 
     @classmethod
-    def of_tail(cls, tail: Tail) -> "Tallies":
-        rows = tail.intervals and Intervals(tail.intervals.low[None], tail.intervals.high[None])
-        return replace(cls.of_one(tail.values, tail.counts), intervals=rows)
+    def of_window(cls, window: Window) -> "Tallies":
+        rows = window.intervals and Intervals(
+            window.intervals.low[None], window.intervals.high[None]
+        )
+        return replace(cls.of_one(window.values, window.counts), intervals=rows)
 
     @classmethod
-    def of_recorded(cls, rows: Floats, outcomes: Ints | None, tail: Tail) -> "Tallies":
-        """The tallies of what `tail.recorded` gave, once its rows of values are sorted."""
+    def of_recorded(cls, rows: Floats, outcomes: Ints | None, window: Window) -> "Tallies":
+        """The tallies of what `window.recorded` gave, once its rows of values are sorted."""
         if outcomes is None:
             return cls.of_sorted(rows)
-        table = tail.recorder.outcomes
+        table = window.recorder.outcomes
         low, high, counts, ends = tally_intervals(
             rows, outcomes, table.values, table.low, table.high
         )
@@ -69,10 +71,10 @@ class Tallies:
 
     @property
     def entries(self) -> Floats | Intervals:
-        """What `Tail.bounds_of` takes."""
+        """What `Window.bounds_of` takes."""
         return self.intervals or self.values
 
-    def as_tail(self, row: int, like: Tail) -> Tail:
+    def as_window(self, row: int, like: Window) -> Window:
         """One data set, with the range and the grid of another."""
         if self.singles:
             return like.holding(self.values[row])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Tail, Thin, check_dependence, thinned
+from surrogate_core.data import Data, Resolution, Thin, Window, check_dependence, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Batch, Fit, Xmin, fit, fit_alike, select_xmin
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
@@ -109,7 +109,7 @@ class FamilyComparison:
     def warnings(self) -> tuple[str, ...]:
         found = [f"{fit.family.title}: {each}" for fit in self.fits for each in fit.warnings]
         first = self.fits[0]
-        order = check_dependence(first.sample, first.tail) if first.sample else None
+        order = check_dependence(first.sample, first.window) if first.sample else None
         doubt = order and order.warning_for("comparison", "tell families apart too readily")
         return (*found, doubt) if doubt else tuple(found)
 
@@ -223,7 +223,7 @@ def aic_above_best(fit: Fit, fits: Iterable[Fit]) -> float:
 
 def comparable(first: Fit, second: Fit) -> bool:
     """A density cannot be set beside a probability, nor one tail beside another."""
-    a, b = first.tail, second.tail
+    a, b = first.window, second.window
     if a.intervals and not np.array_equal(a.uncut_bounds, b.uncut_bounds):
         return False
     return (a.rounding, a.n, *a.values[[0, -1]]) == (b.rounding, b.n, *b.values[[0, -1]])
@@ -234,7 +234,7 @@ def is_nested(smaller: Fit, larger: Fit) -> bool:
 
     With no cutoff, a family that starts at the smallest value holds none that starts at 0.
     """
-    a, b = smaller.tail, larger.tail
+    a, b = smaller.window, larger.window
     cut = not a.start == b.start == "support"
     return (not cut or a.xmin == b.xmin) and larger.family.contains(smaller.family, cut)
 
@@ -253,10 +253,10 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
     if not comparable(first, second):
         reason = "one has a density and the other probabilities, or their cells differ"
         return PairComparison(first, second, math.nan, math.nan, "not comparable", reason)
-    tail = first.tail
-    first_masses, second_masses = (fit.distribution.log_masses(tail) for fit in (first, second))
+    window = first.window
+    first_masses, second_masses = (fit.distribution.log_masses(window) for fit in (first, second))
     differences = first_masses - second_masses
-    log_ratio = float((tail.counts * differences).sum())
+    log_ratio = float((window.counts * differences).sum())
     if np.abs(differences).max() < _SAME_CURVE:
         p, test = 1.0, "the two fits are the same distribution"
     elif is_nested(second, first):
@@ -264,7 +264,7 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
     elif is_nested(first, second):
         p, test = (yield from _nested(first, second, alpha, seed)), "nested, by surrogates"
     else:
-        p, test = _vuong(differences, tail.counts), "Vuong's"
+        p, test = _vuong(differences, window.counts), "Vuong's"
     if not rejects(p, alpha):
         return PairComparison(first, second, log_ratio, p, "cannot tell apart", test)
     return PairComparison(first, second, log_ratio, p, "better" if log_ratio > 0 else "worse", test)
@@ -283,9 +283,9 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
     The smaller family often lies on the larger's edge, where χ² does not hold; this needs no limit.
     """
 
-    def gain(tail: Tail) -> float:
+    def gain(window: Window) -> float:
         try:
-            fits = [fit_alike(tail, fit.family) for fit in (larger, smaller)]
+            fits = [fit_alike(window, fit.family) for fit in (larger, smaller)]
         except InputError:
             return math.nan
         difference = fits[0].log_likelihood - fits[1].log_likelihood
@@ -293,7 +293,7 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
 
     def gains(batch: Batch) -> Floats:
         rows = range(batch.begins.size)
-        return np.array([gain(batch.tallies.as_tail(row, smaller.tail)) for row in rows])
+        return np.array([gain(batch.tallies.as_window(row, smaller.window)) for row in rows])
 
     statistic = Statistic("gain", "Gain", "A larger family fits better.", gains, True)
     count = max(_NESTED_SURROGATES, 4 * fewest_surrogates(alpha, ["greater"]))

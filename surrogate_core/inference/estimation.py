@@ -237,7 +237,7 @@ def expected_maximum_curve(
     fitted: Fit, scheme: Scheme, n_surrogates: int, rng: Any, points: int = 12
 ) -> Computation[MaximumCurve]:
     """The mean maximum over all subsamples of each size, for the data and their surrogates."""
-    count, n = checked_surrogate_count(n_surrogates), fitted.tail.checked_size
+    count, n = checked_surrogate_count(n_surrogates), fitted.window.checked_size
     sizes = np.unique(np.geomspace(2, n, points).round().astype(np.int64))
     # The j-th largest tops a subsample of m with chance m/n · Π (n - m - i + 1)/(n - i), i < j.
     weights = []
@@ -262,5 +262,5 @@ def expected_maximum_curve(
     effective = mixing.effective_surrogates if mixing else count
     with np.errstate(over="ignore", invalid="ignore"):
         error = each.std(axis=0, ddof=1) if count > 1 else np.full(sizes.size, np.nan)
-    data = expected(fitted.tail.expanded().reshape(1, -1))[0]
+    data = expected(fitted.window.expanded().reshape(1, -1))[0]
     return MaximumCurve(sizes, data, each.mean(axis=0), error / math.sqrt(effective))

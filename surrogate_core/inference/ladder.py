@@ -17,18 +17,18 @@ from surrogate_core.data import (
     Rounding,
     Sample,
     Steps,
-    Tail,
+    Window,
     at_or_above,
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import (
     Fit,
     fit_alike,
-    fit_tail,
+    fit_window,
     fits_of_limits,
     grid_under,
     lower_ends,
-    take_tail,
+    take_window,
 )
 from surrogate_core.runtime import Flags, Floats, InputError
 from surrogate_core.sampling import FARTHEST_DATA
@@ -57,7 +57,7 @@ def rungs(
     A rung steps over heaps, since a cutoff right at one makes it look like a steep start.
     """
     grid = grid_under(family, sample, resolution)
-    whole = Tail.of(sample, grid, xmax)
+    whole = Window.of(sample, grid, xmax)
     values, counts = whole.values, whole.counts
     if whole.intervals:
         values, counts = lower_ends(whole)
@@ -97,21 +97,21 @@ def _heaps(values: Floats, counts: Floats, grid: Rounding | None) -> Flags:
     return heaped
 
 
-def screened_fit(tail: Tail, family: Family) -> Fit | None:
+def screened_fit(window: Window, family: Family) -> Fit | None:
     """The fit, or None if the family misfits so grossly that no surrogates are needed to say so.
 
     A long tail is first tried through random subsamples, which are far quicker to fit.
     """
     for size in _SUBSAMPLES:
-        if 8 * size <= tail.n and 2 * size <= tail.values.size:
-            few = _subsample(tail, size)
+        if 8 * size <= window.n and 2 * size <= window.values.size:
+            few = _subsample(window, size)
             try:
                 # Drawing with replacement adds the subsample's own chance to the data's.
-                if is_gross(fit_alike(few, family), 1 + size / tail.n):
+                if is_gross(fit_alike(few, family), 1 + size / window.n):
                     return None
             except InputError:
                 continue
-    fitted = fit_tail(tail, family)
+    fitted = fit_window(window, family)
     return fitted if passes_screen(fitted) else None
 
 
@@ -119,12 +119,12 @@ def passes_screen(fit: Fit) -> bool:
     return not (is_gross(fit.moving) or hides_an_outlier(fit.moving))
 
 
-def _subsample(tail: Tail, size: int) -> Tail:
-    ranks = np.random.default_rng(size).integers(tail.n, size=size)
-    if tail.n > tail.values.size:
-        ranks = np.searchsorted(np.cumsum(tail.counts), ranks, side="right")
+def _subsample(window: Window, size: int) -> Window:
+    ranks = np.random.default_rng(size).integers(window.n, size=size)
+    if window.n > window.values.size:
+        ranks = np.searchsorted(np.cumsum(window.counts), ranks, side="right")
     places, counts = np.unique(ranks, return_counts=True)
-    return tail.taking(places, counts.astype(np.float64))
+    return window.taking(places, counts.astype(np.float64))
 
 
 def hides_an_outlier(fit: Fit, level: float = SCREEN_LEVEL) -> bool:
@@ -139,15 +139,15 @@ def starts_with_a_stray(fit: Fit) -> bool:
     smallest value, the chance of a first this far down is at most the ratio of the density there
     to the mean density between them, wherever the family really starts.
     """
-    tail = fit.tail
+    window = fit.window
     if (
-        tail.intervals
+        window.intervals
         or fit.rest
-        or tail.start == "support"
-        or tail.values[0] != tail.value_range[0]
+        or window.start == "support"
+        or window.values[0] != window.value_range[0]
     ):
         return False
-    first, second = lowest = tail.values[:2]
+    first, second = lowest = window.values[:2]
     between = float(np.diff(fit.distribution.cdf(lowest))[0])
     return bool(fit.distribution.pdf(first) * (second - first) < _STRAY * between)
 
@@ -164,15 +164,17 @@ def testable(fit: Fit) -> Fit:
 
 
 def _chance_of_largest(fit: Fit) -> float:
-    largest = fit.tail.taking(slice(-1, None)).bounds[0]
+    largest = fit.window.taking(slice(-1, None)).bounds[0]
     has_chain = fit.distribution.family == fit.family and fit.distribution.constraint is not None
-    return float(fit.distribution.sf(largest)[0]) if has_chain and largest < fit.tail.xmax else 1.0
+    return (
+        float(fit.distribution.sf(largest)[0]) if has_chain and largest < fit.window.xmax else 1.0
+    )
 
 
 def _as_good_limit(fit: Fit) -> Fit | None:
     """At a limit, a fit cannot follow the spread that one value makes. Surrogates keep it."""
     least = fit.log_likelihood - _INDISTINCT
-    limits = fits_of_limits(fit.family, fit.tail) if fit.tail.start != "support" else []
+    limits = fits_of_limits(fit.family, fit.window) if fit.window.start != "support" else []
     return next((limit for limit in limits if limit.log_likelihood > least), None)
 
 
@@ -188,13 +190,13 @@ def fits_up_to(
     These are the rungs below the cutoff that pass the screen, and the first at or above it.
     """
     for rung in rungs(sample, fit.family, xmax, resolution, FEWEST_VALUES):
-        last = rung >= fit.tail.xmin
+        last = rung >= fit.window.xmin
         try:
-            tail = take_tail(sample, fit.family, rung, xmax, resolution)
-            found = fit_tail(tail, fit.family) if last else screened_fit(tail, fit.family)
+            window = take_window(sample, fit.family, rung, xmax, resolution)
+            found = fit_window(window, fit.family) if last else screened_fit(window, fit.family)
         except InputError:
             found = None
-        if found and found.tail.intervals and found.tail.values.size < found.n_parameters + 2:
+        if found and found.window.intervals and found.window.values.size < found.n_parameters + 2:
             break  # So few bins leave nothing to test.
         if found is not None:
             yield found

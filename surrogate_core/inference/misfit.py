@@ -28,28 +28,28 @@ class Departure:
 
 
 def largest_departure(fit: Fit) -> Departure:
-    tail, n = fit.tail, fit.n
+    window, n = fit.window, fit.n
     ends = np.geomspace(0.5 / n, 0.5, _MARKS // 2)
     shares = np.concatenate([ends, 1 - ends, np.linspace(0, 1, _MARKS)[1:-1]])
-    before = np.append(0, np.cumsum(tail.counts))
-    firsts, lasts = tail.bounds if tail.intervals else (tail.values, tail.values)
-    in_data = firsts[np.minimum(np.searchsorted(before, shares * n), tail.values.size - 1)]
+    before = np.append(0, np.cumsum(window.counts))
+    firsts, lasts = window.bounds if window.intervals else (window.values, window.values)
+    in_data = firsts[np.minimum(np.searchsorted(before, shares * n), window.values.size - 1)]
     marks = np.append(in_data, fit.distribution.ppf(shares))
-    least = tail.xmin if tail.intervals else tail.value_range[0]
-    marks = marks[(marks > least) & (marks < tail.xmax)]
-    if isinstance(tail.grid, Recording):
-        marks = tail.bounds_of(tail.grid.bins)[0][tail.grid.bin_of(marks)]
-        marks = marks[marks > tail.xmin]
-    elif tail.grid is not None:
-        marks = tail.grid.snap(marks)
+    least = window.xmin if window.intervals else window.value_range[0]
+    marks = marks[(marks > least) & (marks < window.xmax)]
+    if isinstance(window.grid, Recording):
+        marks = window.bounds_of(window.grid.bins)[0][window.grid.bin_of(marks)]
+        marks = marks[marks > window.xmin]
+    elif window.grid is not None:
+        marks = window.grid.snap(marks)
     else:  # A stretch that ended right at tied values would be surprised by the ties alone.
-        above = np.clip(np.searchsorted(tail.values, marks), 1, tail.values.size - 1)
-        under, over = tail.values[above - 1], tail.values[above]
-        tied = (tail.counts[above - 1] > 1) & (tail.counts[above] > 1)
+        above = np.clip(np.searchsorted(window.values, marks), 1, window.values.size - 1)
+        under, over = window.values[above - 1], window.values[above]
+        tied = (window.counts[above - 1] > 1) & (window.counts[above] > 1)
         marks = np.where(tied & (under < marks) & (marks <= over), (under + over) / 2, marks)
     marks = np.unique(marks)
     counts = np.concatenate([[0], before[np.searchsorted(firsts, marks)], [n]])
-    starts = marks if tail.intervals else tail.bounds_of(marks)[0]
+    starts = marks if window.intervals else window.bounds_of(marks)[0]
     beyond: Floats = np.concatenate([[1], fit.distribution.sf(starts), [0]])
     first, last = np.triu_indices(counts.size, 1)
     observed = counts[last] - counts[first]
@@ -65,8 +65,8 @@ def largest_departure(fit: Fit) -> Departure:
     low, high = float(bounds[first[worst]]), float(bounds[last[worst]])
     if observed[worst] > expected[worst] and np.isfinite(low):
         low = max(low, float(firsts[0]))
-    if isinstance(tail.grid, Rounding) and np.isfinite(low) and np.isfinite(high):
-        high = tail.grid.point_up_to(float(tail.bounds_of(np.array(high))[0]))
+    if isinstance(window.grid, Rounding) and np.isfinite(low) and np.isfinite(high):
+        high = window.grid.point_up_to(float(window.bounds_of(np.array(high))[0]))
     if observed[worst] > expected[worst] and lasts[-1] < high < np.inf:
         high = float(lasts[-1])
     return Departure(low, high, int(observed[worst]), float(expected[worst]))
@@ -80,16 +80,16 @@ def describe_misfit(fit: Fit) -> str:
     points = number(100 * fit.ks, 2)
     size = "never more than" if fit.ks < 0.05 else "up to"
     size += f" {points} percentage point{'' if points == '1' else 's'} off"
-    if fit.tail.intervals and not fit.tail.intervals.binned:
+    if fit.window.intervals and not fit.window.intervals.binned:
         return size  # Censored values cannot be counted in a stretch.
     fit = fit.moving
     found = largest_departure(fit)
     amount = "too many" if found.observed > found.expected else "too few"
     far = "very " * (max(found.observed, found.expected) < _FAR_SHARE * fit.n)
-    ends = max(found.low, fit.tail.value_range[0]), min(found.high, fit.tail.xmax)
+    ends = max(found.low, fit.window.value_range[0]), min(found.high, fit.window.xmax)
     low, high = (number(end, max(digits_to_tell_apart(*ends, 1), 3)) for end in ends)
-    if fit.tail.intervals:
-        low, high = number(max(found.low, fit.tail.xmin), 6), number(found.high, 6)
+    if fit.window.intervals:
+        low, high = number(max(found.low, fit.window.xmin), 6), number(found.high, 6)
     if found.high == np.inf:
         kind, where = f"{far}large values", f" from {low} up"
     elif found.low == -np.inf:

@@ -72,8 +72,8 @@ class Hypothesis:
         hypothesis, cutoff = cls(fitted, None, sample, for_a_verdict=True), fitted.cutoff
         if cutoff is None:
             return hypothesis
-        by_values = not (fitted.tail.intervals or fitted.tail.is_table)
-        if by_values and is_repeated(cutoff, fitted.family, fitted.tail.xmax < np.inf):
+        by_values = not (fitted.window.intervals or fitted.window.is_table)
+        if by_values and is_repeated(cutoff, fitted.family, fitted.window.xmax < np.inf):
             search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution)
             hypothesis = replace(hypothesis, search=search)
             if cutoff.family == fitted.family:
@@ -155,13 +155,13 @@ def simulate_seeded(
         )
     if hypothesis.for_a_verdict and scheme == Scheme():
         hypothesis = replace(hypothesis, fit=testable(hypothesis.fit))
-    fitted, tail, search = hypothesis.fit, hypothesis.fit.tail, hypothesis.search
+    fitted, window, search = hypothesis.fit, hypothesis.fit.window, hypothesis.search
     observed, skipped = observe(hypothesis, statistics)
     usable = {s.name: s for s in statistics if s.name in observed}
     ordered = any(statistic.function for statistic in usable.values())
     values = {name: np.empty(n_surrogates) for name in usable}
     largest = np.empty(n_surrogates)
-    ranks = _profile_ranks(tail.n) if profiles else np.empty(0, np.int64)
+    ranks = _profile_ranks(window.n) if profiles else np.empty(0, np.int64)
     stride = -(-n_surrogates // _MOST_PROFILES)
     kept = np.empty((-(-n_surrogates // stride), ranks.size))
 
@@ -181,10 +181,10 @@ def simulate_seeded(
         kept,
         frozenset(),
         (),
-        dependence=check_dependence(sample, tail) if sample else None,
+        dependence=check_dependence(sample, window) if sample else None,
         thinning=sample.thinning if sample else None,
     )
-    if tail.is_table:
+    if window.is_table:
         return (yield from _filled_from_tables(nulls, stride))
     surrogates = surrogates or Surrogates(fitted, scheme, n_surrogates, seed)
     reference = surrogates.reference
@@ -195,11 +195,11 @@ def simulate_seeded(
     def measure(sorted_rows: Floats, outcomes: Ints | None, seeds: Ints | None) -> list[Floats]:
         if search:
             return search.measure(list(usable.values()), sorted_rows, seeds)
-        if tail.grid:
-            tallies = Tallies.of_recorded(sorted_rows, outcomes, fitted.moving.tail)
+        if window.grid:
+            tallies = Tallies.of_recorded(sorted_rows, outcomes, fitted.moving.window)
         else:
             tallies = Tallies.of_singles(sorted_rows)
-        batch = Batch.above_cutoff(tallies, tail, reference, seeds)
+        batch = Batch.above_cutoff(tallies, window, reference, seeds)
         return [statistic.measure(batch) for statistic in usable.values()]
 
     def take(batch: tuple[Ints, Recorded]) -> Stream:
@@ -212,7 +212,7 @@ def simulate_seeded(
         largest[places] = rows[:, -1]
         if profiles:
             chosen = places % stride == 0
-            kept[places[chosen] // stride] = rows[:, tail.n - ranks][chosen]
+            kept[places[chosen] // stride] = rows[:, window.n - ranks][chosen]
         size = search.rows_at_once if search else 4 if slow else places.size
         for start in range(0, places.size, size):
             some = slice(start, start + size)
@@ -234,7 +234,7 @@ def _filled_from_tables(nulls: NullDistributions, stride: int) -> Computation[Nu
     for start in range(0, count, source.rows_at_once):
         places = np.arange(start, min(start + source.rows_at_once, count))
         seeds = np.array([child_seed(nulls.seed, 2, place) for place in places.tolist()])
-        batch = Batch.above_cutoff(source.draw(places), fitted.tail, reference, seeds)
+        batch = Batch.above_cutoff(source.draw(places), fitted.window, reference, seeds)
         for name, statistic in nulls.statistics.items():
             nulls.values[name][places] = statistic.measure(batch)
         nulls.largest[places], chosen = batch.tallies.values[:, -1], places % stride == 0
@@ -286,7 +286,7 @@ def observe(
     hypothesis: Hypothesis, statistics: Sequence[Statistic]
 ) -> tuple[dict[str, float], dict[str, str]]:
     """The data's value of each statistic that has one, and the reason for each that has none."""
-    fitted, tail = hypothesis.fit, hypothesis.fit.tail
+    fitted, window = hypothesis.fit, hypothesis.fit.window
     data = batch_of(fitted)
     observed, skipped, saturated = {}, {}, _nothing_to_test(fitted)
     for statistic in statistics:
@@ -294,18 +294,18 @@ def observe(
         tests_fit = statistic.goodness_of_fit or (
             hypothesis.for_a_verdict and not statistic.function
         )
-        if obstacle := (tests_fit and saturated) or statistic.obstacle(tail):
+        if obstacle := (tests_fit and saturated) or statistic.obstacle(window):
             skipped[statistic.name] = obstacle
             continue
         if statistic.function is None:
             value = float(statistic.measure(data)[0])
         elif hypothesis.sample is None:
-            value = statistic.function(np.random.default_rng(0).permutation(tail.expanded()))
+            value = statistic.function(np.random.default_rng(0).permutation(window.expanded()))
         else:
-            value = statistic.function(tail.in_order(hypothesis.sample))
+            value = statistic.function(window.in_order(hypothesis.sample))
         if np.isnan(value):
             skipped[statistic.name] = (
-                f"{statistic.label} is not defined for these {tail.n:,} values."
+                f"{statistic.label} is not defined for these {window.n:,} values."
             )
         else:
             observed[statistic.name] = value
@@ -318,11 +318,11 @@ def _nothing_to_test(fitted: Fit) -> str | None:
     Bins are counted, empty ones too. Rounded values have empty cells without end, so there the fit
     must also match the counts: to half a value, or as closely as a search can.
     """
-    tail, k = fitted.tail, fitted.n_parameters
-    if isinstance(tail.grid, Recording) and tail.grid.binned:
-        cells, noun = int(np.less(*tail.bounds_of(tail.grid.bins)).sum()), "bins"
-    elif tail.grid is not None and fitted.ks < max(0.5 / tail.n, _SEARCH_PRECISION):
-        cells, noun = tail.values.size, "distinct values"
+    window, k = fitted.window, fitted.n_parameters
+    if isinstance(window.grid, Recording) and window.grid.binned:
+        cells, noun = int(np.less(*window.bounds_of(window.grid.bins)).sum()), "bins"
+    elif window.grid is not None and fitted.ks < max(0.5 / window.n, _SEARCH_PRECISION):
+        cells, noun = window.values.size, "distinct values"
     else:
         return None
     if cells > k + 1:

@@ -49,13 +49,13 @@ class RepeatedSearch:
         cls, sample: Sample, fit: Fit, cutoff: Cutoff, xmax: float | None, resolution: Resolution
     ) -> "RepeatedSearch":
         candidates = Candidates.of(sample, cutoff.family, cutoff.min_tail, xmax, resolution)
-        if candidates.coarser and fit.tail.xmin > candidates.below:
+        if candidates.coarser and fit.window.xmin > candidates.below:
             candidates = candidates.coarser
         # The tested family must be defined above whichever cutoff a surrogate picks.
         start = np.searchsorted(candidates.cutoffs, lowest_cutoff(fit.family), side="right")
-        body = slice(start, np.searchsorted(candidates.values, fit.tail.value_range[0]))
-        origin = min(float(candidates.cutoffs[start]), fit.tail.xmin)
-        member = fit.family.excess_law(origin, fit.tail.xmax)
+        body = slice(start, np.searchsorted(candidates.values, fit.window.value_range[0]))
+        origin = min(float(candidates.cutoffs[start]), fit.window.xmin)
+        member = fit.family.excess_law(origin, fit.window.xmax)
         assert member is not None
         reference = ByLaw(member, refit=True)
         return cls(
@@ -66,7 +66,7 @@ class RepeatedSearch:
     def rows_at_once(self) -> int:
         if not self.reference.member.fits_from_sums:
             return 1
-        return max(1, BATCH_VALUES // (self.body.size + self.fit.tail.values.size))
+        return max(1, BATCH_VALUES // (self.body.size + self.fit.window.values.size))
 
     def measure(
         self, statistics: Sequence[Statistic], sorted_tails: Floats, seeds: Ints | None
@@ -75,5 +75,5 @@ class RepeatedSearch:
         tallies = Tallies.of_sorted(sorted_tails, self.body, self.body_counts)
         begins = self.rule.search(tallies, self.reference.member.xmin)[0]
         xmins = self.rule.cutoffs(tallies.values[np.arange(begins.size), begins])
-        picked = Batch(tallies, begins, xmins, self.fit.tail, self.reference, seeds)
+        picked = Batch(tallies, begins, xmins, self.fit.window, self.reference, seeds)
         return [statistic.measure(picked) for statistic in statistics]

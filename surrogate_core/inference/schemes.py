@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from surrogate_core.data import Recorded, RecordingSummary, Tail
+from surrogate_core.data import Recorded, RecordingSummary, Window
 from surrogate_core.families import HUGE
 from surrogate_core.fitting import (
     Fit,
@@ -59,18 +59,18 @@ class InitialState:
     are_indices: bool = False
     """Whether `free` numbers the tail's own intervals, which need no recording."""
 
-    def recorded(self, rows: Floats, tail: Tail, seed: int = 0) -> Recorded:
+    def recorded(self, rows: Floats, window: Window, seed: int = 0) -> Recorded:
         """Rows of free values, which it may overwrite, recorded and with the held values added."""
         if self.are_indices:
-            assert tail.intervals is not None
-            entries, outcomes = rows.astype(np.int64), tail.recorder.outcomes
-            return Recorded(tail.values[entries], tail.intervals.places_in(outcomes)[entries])
-        if tail.intervals:
-            least, most = tail.xmin, tail.xmax
+            assert window.intervals is not None
+            entries, outcomes = rows.astype(np.int64), window.recorder.outcomes
+            return Recorded(window.values[entries], window.intervals.places_in(outcomes)[entries])
+        if window.intervals:
+            least, most = window.xmin, window.xmax
             inside = max(np.nextafter(least, most), -HUGE), min(np.nextafter(most, least), HUGE)
-            rows, places = tail.recorded(np.clip(rows, *inside), seed)
+            rows, places = window.recorded(np.clip(rows, *inside), seed)
         else:
-            (least, most), (rows, places) = tail.value_range, tail.recorded(rows, seed)
+            (least, most), (rows, places) = window.value_range, window.recorded(rows, seed)
             np.clip(rows, least, min(most, HUGE), out=rows)
         held = (0, 0), (int(self.held_low), int(self.held_high))
         if self.held_low or self.held_high:
@@ -85,34 +85,34 @@ def initial_state(fit: Fit, seed: int, as_counts: bool) -> InitialState:
     A value exactly at a cutoff is usually there because the cutoff was put on it. One such value
     stays there in every surrogate, which keeps the test exact.
     """
-    tail = fit.tail
-    if as_counts and not tail.intervals:
-        return InitialState(tail.expanded(), *tail.value_range)
-    if tail.grid is None:
-        x = tail.expanded()
+    window = fit.window
+    if as_counts and not window.intervals:
+        return InitialState(window.expanded(), *window.value_range)
+    if window.grid is None:
+        x = window.expanded()
     else:
-        _ = tail.checked_size
-        x = fit.distribution.spread(*tail.bounds, tail.counts, seed)
-        x = np.sort(x) if tail.intervals else x
+        _ = window.checked_size
+        x = fit.distribution.spread(*window.bounds, window.counts, seed)
+        x = np.sort(x) if window.intervals else x
     low, high = _on_a_cutoff(fit)
-    return InitialState(x[int(low) : tail.n - high], tail.xmin, tail.xmax, low, high)
+    return InitialState(x[int(low) : window.n - high], window.xmin, window.xmax, low, high)
 
 
 def _on_a_cutoff(fit: Fit) -> tuple[bool, bool]:
     """For each end, whether a value lies on it, or in a cell there that is seldom filled."""
-    tail = fit.tail
-    if tail.grid is None or tail.intervals:
-        low, high = tail.bounds
-        return bool((high == tail.xmin).any()), bool((low == tail.xmax).any())
-    ends = tail.values[[0, -1]]
-    on_end = (ends == tail.value_range) & [
-        tail.start != "support",
-        tail.xmax < fit.family.support[1],
+    window = fit.window
+    if window.grid is None or window.intervals:
+        low, high = window.bounds
+        return bool((high == window.xmin).any()), bool((low == window.xmax).any())
+    ends = window.values[[0, -1]]
+    on_end = (ends == window.value_range) & [
+        window.start != "support",
+        window.xmax < fit.family.support[1],
     ]
     if not on_end.any():
         return False, False
     sparse = on_end & (
-        tail.n * np.exp(fit.distribution.log_mass(ends, tail.rounding)) < _SPARSE_CELL
+        window.n * np.exp(fit.distribution.log_mass(ends, window.rounding)) < _SPARSE_CELL
     )
     return bool(sparse[0]), bool(sparse[1])
 
@@ -120,11 +120,13 @@ def _on_a_cutoff(fit: Fit) -> tuple[bool, bool]:
 def own_constraint(fit: Fit, sampler: str) -> Constraint | None:
     """The constraint with a sampler of its own that is to be used; None for the general sampler."""
     constraint = fit.distribution.constraint
-    tail, whole = fit.tail, fit.family.whole_numbers
-    if tail.intervals and (whole or not fit.distribution.family.is_uncut_by(tail.xmin, tail.xmax)):
+    window, whole = fit.window, fit.family.whole_numbers
+    if window.intervals and (
+        whole or not fit.distribution.family.is_uncut_by(window.xmin, window.xmax)
+    ):
         return None
     smooth = constraint is None or (constraint.seconds_per_move(True, True) and not whole)
-    return None if sampler == "general" and (smooth or tail.start == "support") else constraint
+    return None if sampler == "general" and (smooth or window.start == "support") else constraint
 
 
 def general_chain(fit: Fit, start: InitialState, seed: int) -> ScoreChain | None:
@@ -165,11 +167,14 @@ def _constrained(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
 
 
 def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int, seed: int) -> Plan:
-    tail, family, own_seed = fit.tail, fit.distribution.family, child_seed(seed, 1)
-    if on_grid := constraint.direct_on_grid(tail):
-        source: SurrogateSource = DirectSource(on_grid, tail.n, count, own_seed)
+    window, family, own_seed = fit.window, fit.distribution.family, child_seed(seed, 1)
+    if on_grid := constraint.direct_on_grid(window):
+        source: SurrogateSource = DirectSource(on_grid, window.n, count, own_seed)
         return Plan(
-            InitialState(tail.expanded(), tail.xmin, tail.xmax), source, Refit.NONE, family.fixes
+            InitialState(window.expanded(), window.xmin, window.xmax),
+            source,
+            Refit.NONE,
+            family.fixes,
         )
     start = initial_state(fit, child_seed(seed, 0), family.whole_numbers)
     x, paper = start.free, scheme.sampler == "paper"
@@ -181,7 +186,7 @@ def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int,
         source = TreeSource(chain, x, transitions, count, own_seed)
     else:
         source = DirectSource(draw or _shuffler(x), x.size, count, own_seed)
-    if tail.grid is None or family.whole_numbers:
+    if window.grid is None or family.whole_numbers:
         return Plan(start, source, Refit.NONE, family.fixes)
     return Plan(start, source, refit_after_rounding(fit), family.fixes, _rounding(fit))
 
@@ -194,7 +199,7 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
         return replace(_typical(fit, scheme, count, seed), approximations=(reason, *_rounding(fit)))
     transitions = scheme.transitions or chain.proposals
     source = TreeSource(chain, chain.first, transitions, count, child_seed(seed, 1))
-    refit = Refit.NONE if fit.tail.grid is None else Refit.ONE_STEP
+    refit = Refit.NONE if fit.window.grid is None else Refit.ONE_STEP
     fixes = distribution.fixed_by_scores | distribution.family.fixes
     plan = Plan(start, source, refit, fixes, _rounding(fit))
     if not distribution.is_exponential_family:
@@ -207,10 +212,10 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
 
 
 def _rounding(fit: Fit) -> tuple[str, ...]:
-    tail = fit.tail
-    if tail.grid is None or (fit.family.whole_numbers and not tail.intervals):
+    window = fit.window
+    if window.grid is None or (fit.family.whole_numbers and not window.intervals):
         return ()
-    how = RecordingSummary.of(tail).describe()
+    how = RecordingSummary.of(window).describe()
     return () if how == "exact" else (f"the values are {how}, as are the surrogates",)
 
 
@@ -227,7 +232,7 @@ def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
 
 
 def _bootstrap(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
-    start = _own_entries(fit.tail)
+    start = _own_entries(fit.window)
     x = start.free
 
     def draw(count: int, seed: int) -> Floats:
@@ -238,16 +243,16 @@ def _bootstrap(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
 
 
 def _shuffle(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
-    start = _own_entries(fit.tail)
+    start = _own_entries(fit.window)
     source = DirectSource(_shuffler(start.free), fit.n, count, child_seed(seed, 1))
     return Plan(start, source, Refit.NONE)
 
 
-def _own_entries(tail: Tail) -> InitialState:
-    if tail.intervals is None:
-        return InitialState(tail.expanded(), tail.xmin, tail.xmax)
-    numbered = replace(tail, values=np.arange(tail.values.size, dtype=np.float64))
-    return InitialState(numbered.expanded(), tail.xmin, tail.xmax, are_indices=True)
+def _own_entries(window: Window) -> InitialState:
+    if window.intervals is None:
+        return InitialState(window.expanded(), window.xmin, window.xmax)
+    numbered = replace(window, values=np.arange(window.values.size, dtype=np.float64))
+    return InitialState(numbered.expanded(), window.xmin, window.xmax, are_indices=True)
 
 
 def _shuffler(x: Floats) -> Callable[[int, int], Floats]:
@@ -287,16 +292,16 @@ class Surrogates:
     @lazy
     def reference(self) -> Reference:
         fit = self.fit
-        if fit.limit and fit.tail.start == "cutoff" and self._method == "constrained":
+        if fit.limit and fit.window.start == "cutoff" and self._method == "constrained":
             fit = replace(fit, family=fit.distribution.family)  # The surrogates follow the limit.
         reference = reference_for(fit, self.plan.refit, self.source.n_surrogates)
-        return OfTheRest(reference, fit.tail, self._held) if self._held else reference
+        return OfTheRest(reference, fit.window, self._held) if self._held else reference
 
     @property
     def refits_slowly(self) -> bool:
         """Whether each surrogate needs a search in Python, so that work comes in small steps."""
         return (
-            not self.fit.tail.is_table
+            not self.fit.window.is_table
             and self.plan.refit is Refit.FULL
             and is_slow_to_refit(self.fit)
         )
@@ -313,12 +318,12 @@ class Surrogates:
             yield Stage(map(self._recorded, streams), most, self.source.n_surrogates)
 
     def _recorded(self, batches: Batches) -> Iterator[tuple[Ints, Recorded] | None]:
-        tail = self.fit.tail
+        window = self.fit.window
         for batch in batches:
             if batch is None:
                 yield None
                 continue
             places, rows = batch
-            seed = child_seed(self.seed, 6, places[0]) if tail.intervals else 0
-            recorded = self.start.recorded(rows, tail, seed)
+            seed = child_seed(self.seed, 6, places[0]) if window.intervals else 0
+            recorded = self.start.recorded(rows, window, seed)
             yield places, self._held.added_to(recorded) if self._held else recorded

@@ -39,22 +39,24 @@ class TableSource:
 
     @classmethod
     def of_data(cls, fit: Fit, seed: int, shuffled: bool) -> "TableSource":
-        tail = fit.tail
-        points = np.arange(tail.values.size, dtype=np.float64) if tail.intervals else tail.values
-        return cls(fit, points, np.pad(tail.counts / fit.n, 1), seed, shuffled, tail.intervals)
+        window = fit.window
+        points = (
+            np.arange(window.values.size, dtype=np.float64) if window.intervals else window.values
+        )
+        return cls(fit, points, np.pad(window.counts / fit.n, 1), seed, shuffled, window.intervals)
 
     @classmethod
     def of_fit(cls, fit: Fit, seed: int) -> "TableSource":
-        tail, bins = fit.tail, None
-        if isinstance(tail.grid, Recording):
-            bins = tail.grid.bins.taking(np.less(*tail.bounds_of(tail.grid.bins)))
+        window, bins = fit.window, None
+        if isinstance(window.grid, Recording):
+            bins = window.grid.bins.taking(np.less(*window.bounds_of(window.grid.bins)))
         points = np.arange(bins.low.size, dtype=np.float64) if bins else _crowded_cells(fit)
-        low, high = tail.bounds_of(bins or points)
+        low, high = window.bounds_of(bins or points)
         logs = fit.distribution.logsf(np.append(low, high[-1]))
         survival = np.minimum.accumulate(np.concatenate([[1], np.exp(logs), [0]]))
-        if low[0] <= tail.xmin:
+        if low[0] <= window.xmin:
             survival[1] = 1
-        if high[-1] >= tail.xmax:
+        if high[-1] >= window.xmax:
             survival[-2] = 0
         return cls(fit, points, -np.diff(survival), seed, bins=bins)
 
@@ -68,7 +70,7 @@ class TableSource:
         if held := self.held:
             points = held.points
             if bins is not None:
-                points, grid = held.bins.astype(np.float64), self.fit.tail.grid
+                points, grid = held.bins.astype(np.float64), self.fit.window.grid
                 assert isinstance(grid, Recording)
                 own, bins = bins.places_in(grid.bins).astype(np.float64), grid.bins
                 rows = [(own[x.astype(np.int64)], n) for x, n in rows]
@@ -84,12 +86,12 @@ class TableSource:
         return Tallies(bins.values, counts, ends, intervals=bins)
 
     def _row(self, seed: int) -> tuple[Floats, Floats]:
-        tail, rng = self.fit.tail, np.random.default_rng(seed)
+        window, rng = self.fit.window, np.random.default_rng(seed)
         if self.shuffled:
-            return self.points, tail.counts
+            return self.points, window.counts
         # NumPy gives the last outcome whatever rounding leaves over, so the likeliest goes last.
         turn = self.chances.size - 1 - int(self.chances.argmax())
-        drawn = np.roll(rng.multinomial(tail.n, np.roll(self.chances, turn)), -turn)
+        drawn = np.roll(rng.multinomial(window.n, np.roll(self.chances, turn)), -turn)
         points, counts = self.points, drawn[1:-1].astype(np.float64)
         if drawn[0] or drawn[-1]:
             below, above = (self.chances[end] * (1 - rng.random(drawn[end])) for end in (0, -1))
@@ -98,9 +100,9 @@ class TableSource:
         return points[counts > 0], counts[counts > 0]
 
     def _values_at(self, survival: Floats) -> Floats:
-        tail = self.fit.tail
-        drawn = tail.recorded(self.fit.distribution.isf(survival), 0)
-        return np.clip(drawn.values, *tail.value_range)
+        window = self.fit.window
+        drawn = window.recorded(self.fit.distribution.isf(survival), 0)
+        return np.clip(drawn.values, *window.value_range)
 
 
 def _tallied(values: Floats, counts: Floats) -> tuple[Floats, Floats]:
@@ -124,19 +126,20 @@ def table_plan(fit: Fit, method: str, seed: int) -> tuple[TableSource, Reference
 
 def _crowded_cells(fit: Fit) -> Floats:
     """The points of the run of cells that makes the least work, with the values left outside it."""
-    tail, grid = fit.tail, fit.tail.grid
+    window, grid = fit.window, fit.window.grid
     assert isinstance(grid, Rounding)
-    outside = np.geomspace(0.1, min(_MOST_SINGLES, tail.n / 4), 30)
-    ends = fit.distribution.isf(np.stack([1 - outside / tail.n, outside / tail.n]))
-    first, last = grid.number(np.clip(ends, *tail.value_range))
+    outside = np.geomspace(0.1, min(_MOST_SINGLES, window.n / 4), 30)
+    ends = fit.distribution.isf(np.stack([1 - outside / window.n, outside / window.n]))
+    first, last = grid.number(np.clip(ends, *window.value_range))
     # A value drawn by itself needs a search for its quantile, which costs about 30 cells.
     best = int((last - first + 30 * outside).argmin())
     if not last[best] - first[best] < _MOST_CELLS:
         raise InputError(
-            f"These {tail.n:,} values spread over too many {grid.describe()} for surrogates to be "
-            'drawn. Give a coarser resolution, such as "significant:3", or a higher cutoff (xmin).'
+            f"These {window.n:,} values spread over too many {grid.describe()} for surrogates "
+            "to be drawn. "
+            'Give a coarser resolution, such as "significant:3", or a higher cutoff (xmin).'
         )
-    start = float(grid.number(np.array(tail.value_range[0])))
+    start = float(grid.number(np.array(window.value_range[0])))
     near = first[best] - start < _FEW_CELLS
     return grid.point(np.arange(start if near else first[best], last[best] + 1, dtype=np.float64))
 

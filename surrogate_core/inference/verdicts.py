@@ -179,8 +179,8 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
 
 
 def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, ...]:
-    tail = nulls.fit.tail
-    ties = find_ties(nulls.fit.moving.tail)
+    window = nulls.fit.window
+    ties = find_ties(nulls.fit.moving.window)
     found = [*ties.warnings, mixing and mixing.warning]
     if nulls.dependence and nulls.scheme.method != "shuffle":
         found.append(nulls.dependence.warning)
@@ -197,12 +197,12 @@ def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, 
         )
     if starts_with_a_stray(nulls.fit):
         found.append(
-            f"The smallest value, {number(float(tail.values[0]), 6)}, lies far below the rest, "
+            f"The smallest value, {number(float(window.values[0]), 6)}, lies far below the rest, "
             f"where the {nulls.fit.family.in_prose} gives almost none. It is on the cutoff, so "
             "every surrogate has it too and the test cannot object to it. Check it, or raise the "
             "cutoff."
         )
-    could_move = tail.grid is None and tail.values[-1] < tail.xmax and nulls.largest.size > 10
+    could_move = window.grid is None and window.values[-1] < window.xmax and nulls.largest.size > 10
     if nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0:
         found.append(
             "The chain never moved the largest value, so it has mixed poorly. A rejection still "
@@ -212,13 +212,13 @@ def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, 
 
 
 def basis_of(nulls: NullDistributions) -> Basis:
-    fit, method, tail = nulls.fit, nulls.scheme.method, nulls.fit.tail
+    fit, method, window = nulls.fit, nulls.scheme.method, nulls.fit.window
     if method in MODEL_FREE:
         return Basis(
             method == "shuffle", f"{method} surrogates reuse the data and do not test the family"
         )
     reasons = list(nulls.approximations)
-    if tail.grid is None and tail.values.size < tail.n:
+    if window.grid is None and window.values.size < window.n:
         reasons.append("some values are tied but all are treated as exact")
     if nulls.dependence and nulls.dependence.warning:
         reasons.append("neighbouring values depend on each other")
@@ -237,7 +237,7 @@ def basis_of(nulls: NullDistributions) -> Basis:
             )
     if reasons:
         return Basis(False, "; ".join(reasons))
-    if tail.start != "cutoff":
+    if window.start != "cutoff":
         return Basis(True, "constrained surrogates of all the values")
     return Basis(True, "constrained surrogates, with a cutoff that was fixed beforehand")
 
@@ -275,7 +275,7 @@ def tests_of(
             surrogates_key=(nulls.seed, chosen.family, nulls.scheme, chosen.ks),
             family=chosen.family,
             label=nulls.statistics[name].label,
-            grid=weakest.fit.tail.grid,
+            grid=weakest.fit.window.grid,
             tested_from=weakest.fit.xmin,
             standard_error=informative * _error_of(p, direction == "two-sided", nulls, mixing),
             rungs=ranked,

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import bdtrc
 
-from surrogate_core.data import Coordinate, Tail
+from surrogate_core.data import Coordinate, Window
 from surrogate_core.kernels.sampling import moves
 from surrogate_core.kernels.sampling.direct import (
     fill_uniform,
@@ -42,7 +42,7 @@ class Constraint(ABC):
         """A sampler that needs no chain, if there is one."""
         return None
 
-    def direct_on_grid(self, tail: Tail) -> Draw | None:
+    def direct_on_grid(self, window: Window) -> Draw | None:
         """A sampler that keeps the likelihood of rounded values exactly, if there is one."""
         return None
 
@@ -191,26 +191,26 @@ class FixedMaximum(Constraint):
 
         return draw
 
-    def direct_on_grid(self, tail: Tail) -> Draw | None:
+    def direct_on_grid(self, window: Window) -> Draw | None:
         """The likelihood depends on the last cell and its count; the rest is uniform below it.
 
         If the lower end was fitted too, the same goes for the first cell. An end cell that is far
         too full for any uniform is not kept, or the surrogates would share the misfit and hide it.
         """
-        if tail.grid is None:
+        if window.grid is None:
             return None
-        low, high = tail.taking(np.array([0, -1])).bounds
-        shares = np.minimum((high - low) / (low[1] - tail.xmin), 1)
-        if (bdtrc(tail.counts[[0, -1]] - 1, tail.n, shares) < _OVERFULL).any():
+        low, high = window.taking(np.array([0, -1])).bounds
+        shares = np.minimum((high - low) / (low[1] - window.xmin), 1)
+        if (bdtrc(window.counts[[0, -1]] - 1, window.n, shares) < _OVERFULL).any():
             return None
-        first = int(tail.counts[0]) if tail.start == "data" else 0
-        start, edge = float(high[0]) if first else tail.xmin, float(low[1])
+        first = int(window.counts[0]) if window.start == "data" else 0
+        start, edge = float(high[0]) if first else window.xmin, float(low[1])
 
         def draw(count: int, seed: int) -> Floats:
-            rows = _uniform_rows(count, tail.checked_size, seed)
+            rows = _uniform_rows(count, window.checked_size, seed)
             rows = self.coordinate.restore(rows * self.coordinate.length(start, edge), start)
-            rows[:, tail.n - first :] = tail.values[0]
-            rows[:, : int(tail.counts[-1])] = tail.values[-1]
+            rows[:, window.n - first :] = window.values[0]
+            rows[:, : int(window.counts[-1])] = window.values[-1]
             shuffle_rows(rows, child_seed(seed, 0))
             return rows
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Data, Resolution, Tail, Thin, thinned
+from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Data, Resolution, Thin, Window, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
@@ -214,16 +214,16 @@ def rejection_curves(
 
     `Progress.partial` holds the curves over the sizes that are finished.
     """
-    tail, seed = fitted.tail, root_seed(rng)
+    window, seed = fitted.window, root_seed(rng)
     n_tests = whole_number(n_tests, "The number of tests (n_tests)")
     checked = (
-        default_sizes(tail.n if tail.n <= MAX_VALUES else _LARGEST_FROM_TABLE)
+        default_sizes(window.n if window.n <= MAX_VALUES else _LARGEST_FROM_TABLE)
         if sizes is None
-        else _checked_sizes(sizes, tail.n)
+        else _checked_sizes(sizes, window.n)
     )
     for trial in trials:
         for statistic in trial.resolved:
-            if obstacle := statistic.obstacle(tail):
+            if obstacle := statistic.obstacle(window):
                 raise InputError(obstacle)
     tasks = [
         _Task(trial, int(size), range(n_tests)[start : start + _TESTS_PER_TASK], seed)
@@ -243,13 +243,13 @@ def rejection_curves(
                     hits[:, place // per_size] += results[place]
             for statistic, counts in zip(trial.resolved, hits, strict=True):
                 found.append(
-                    _curve(trial, statistic.name, checked[:ready], counts, n_tests, tail.n)
+                    _curve(trial, statistic.name, checked[:ready], counts, n_tests, window.n)
                 )
         return found
 
     costs = [len(task.tests) * (task.size + 200) for task in tasks]
     work = run_tasks(
-        partial(_count_rejections, tail),
+        partial(_count_rejections, window),
         tasks,
         executor,
         costs,
@@ -277,22 +277,24 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
     return np.unique(checked)
 
 
-def _from_table(tail: Tail, size: int, rng: np.random.Generator) -> Tail:
+def _from_table(window: Window, size: int, rng: np.random.Generator) -> Window:
     """Drawn without replacement, by rank."""
-    ranks = rng.choice(tail.n, size, replace=False, shuffle=False)
-    cells = np.searchsorted(np.cumsum(tail.counts), ranks, side="right")
-    return tail.with_counts(np.bincount(cells, minlength=tail.values.size).astype(np.float64))
+    ranks = rng.choice(window.n, size, replace=False, shuffle=False)
+    cells = np.searchsorted(np.cumsum(window.counts), ranks, side="right")
+    return window.with_counts(np.bincount(cells, minlength=window.values.size).astype(np.float64))
 
 
-def _count_rejections(tail: Tail, task: _Task) -> Computation[Ints]:
-    values = None if tail.n > MAX_VALUES or tail.is_table or tail.intervals else tail.expanded()
+def _count_rejections(window: Window, task: _Task) -> Computation[Ints]:
+    values = (
+        None if window.n > MAX_VALUES or window.is_table or window.intervals else window.expanded()
+    )
     hits = np.zeros(len(task.trial.statistics), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
     for done, test in enumerate(task.tests):
         if values is None:
-            subsample = _from_table(tail, task.size, rng)
+            subsample = _from_table(window, task.size, rng)
         else:
-            subsample = tail.holding(rng.choice(values, task.size, replace=False, shuffle=False))
+            subsample = window.holding(rng.choice(values, task.size, replace=False, shuffle=False))
         steps = task.trial.rejections(subsample, child_seed(task.seed, task.size, test, 0))
         hits += yield from part(steps, done / len(task.tests), (done + 1) / len(task.tests))
     yield Progress(1.0)

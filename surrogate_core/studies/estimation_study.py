@@ -145,8 +145,8 @@ def _estimates_from_one_sample(
     task: _Task, statistic: Statistic, seed: int
 ) -> Computation[list[float]]:
     plan, process = task.plan, task.plan.processes[task.process]
-    tail = process.tail(task.size, child_seed(seed, 0))
-    truth = Fit(process.family, {}, None, tail.n, np.nan, process.distribution, tail)
+    window = process.window(task.size, child_seed(seed, 0))
+    truth = Fit(process.family, {}, None, window.n, np.nan, process.distribution, window)
 
     def mean_over(fitted: Fit, method: str, place: int) -> Computation[float]:
         scheme, own_seed = Scheme(method, plan.sampler), child_seed(seed, 1, place)
@@ -160,7 +160,7 @@ def _estimates_from_one_sample(
             return float(values.mean()) if values.size else np.nan
 
     try:
-        fitted = fit_alike(tail, process.family)
+        fitted = fit_alike(window, process.family)
     except InputError:
         # Such as all ones, which are their own only surrogate. Leaving them out would be a bias.
         fitted = truth

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, WHOLE_NUMBERS, Tail
+from surrogate_core.data import FEWEST_VALUES, WHOLE_NUMBERS, Window
 from surrogate_core.families import FAMILIES, Distribution, Family, family
 from surrogate_core.fitting import Batch, Tallies, reference_to
 from surrogate_core.inference import get_statistic
@@ -31,7 +31,7 @@ class Process:
             raise InputError(f"The {kind.in_prose} family has no parameter {min(unknown)}.")
         values = tuple({**kind.example_params, **params}.items())
         process = cls(name, values, kind.example_xmin if xmin is None else xmin)
-        process.tail(FEWEST_VALUES, 0)  # Refuses impossible parameters.
+        process.window(FEWEST_VALUES, 0)  # Refuses impossible parameters.
         return process
 
     def __getstate__(self) -> dict[str, Any]:
@@ -66,7 +66,7 @@ class Process:
             return f"Needs values below {null.support[1]:g}"
         return None
 
-    def tail(self, n: int, seed: int) -> Tail:
+    def window(self, n: int, seed: int) -> Window:
         """n independent values. Whole numbers are treated as rounded, as real counts are."""
         return self._empty_tail().holding(self.distribution.draw_seeded(n, seed))
 
@@ -74,21 +74,23 @@ class Process:
         """Refuse a statistic that no n values of this process could give."""
         empty = self._empty_tail()
         start = max(empty.value_range[0], 0)
-        tail = empty.holding(np.arange(1, n + 1, dtype=np.float64) + start)
-        data = Tallies.of_one(tail.values, tail.counts)
-        batch = Batch.above_cutoff(data, tail, reference_to(self.distribution))
+        window = empty.holding(np.arange(1, n + 1, dtype=np.float64) + start)
+        data = Tallies.of_one(window.values, window.counts)
+        batch = Batch.above_cutoff(data, window, reference_to(self.distribution))
         for statistic in map(get_statistic, names):
-            if obstacle := statistic.obstacle(tail):
+            if obstacle := statistic.obstacle(window):
                 raise InputError(obstacle)
             if not statistic.goodness_of_fit and np.isnan(statistic.measure(batch)[0]):
                 raise InputError(
                     f"{statistic.label} is not defined for {n:,} values. Use larger sample sizes."
                 )
 
-    def _empty_tail(self) -> Tail:
+    def _empty_tail(self) -> Window:
         grid = WHOLE_NUMBERS if self.family.whole_numbers else None
         low, high, nothing = self.distribution.xmin, self.distribution.xmax, np.empty(0)
-        return Tail(nothing, nothing, low, high, grid, "support" if self.xmin is None else "cutoff")
+        return Window(
+            nothing, nothing, low, high, grid, "support" if self.xmin is None else "cutoff"
+        )
 
 
 def check_chosen(**choices: Sequence[object]) -> None:

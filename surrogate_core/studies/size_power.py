@@ -196,8 +196,10 @@ def _count_rejections(task: _Task) -> Computation[Ints]:
     cell, count = task.cell, len(task.tests)
     hits = np.zeros(len(cell.trial.statistics), np.int64)
     for done, test in enumerate(task.tests):
-        tail = task.process.tail(cell.size, child_seed(task.seed, test, 0))
-        steps = cell.trial.rejections(tail, child_seed(task.seed, test, 1, cell.null, cell.method))
+        window = task.process.window(cell.size, child_seed(task.seed, test, 0))
+        steps = cell.trial.rejections(
+            window, child_seed(task.seed, test, 1, cell.null, cell.method)
+        )
         hits += yield from part(steps, done / count, (done + 1) / count)
     yield Progress(1.0)
     return hits

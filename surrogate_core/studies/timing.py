@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Recorded, Tail
+from surrogate_core.data import Recorded, Window
 from surrogate_core.families import Family
 from surrogate_core.fitting import fit_alike
 from surrogate_core.inference import Scheme, Surrogates, checked_surrogate_count, seconds_for_tests
@@ -111,9 +111,9 @@ def _time_size(plan: TimingPlan, size: int, seed: int) -> Computation[Floats]:
         times = []
         for sample in range(0 if process.obstacle(null) else plan.n_samples):
             start = (place * plan.n_samples + sample) * share
-            tail = process.tail(size, child_seed(seed, row, size, sample, 0))
+            window = process.window(size, child_seed(seed, row, size, sample, 0))
             own_seed = child_seed(seed, row, size, sample, 1)
-            steps = _time_once(tail, null, plan.n_surrogates, own_seed)
+            steps = _time_once(window, null, plan.n_surrogates, own_seed)
             with suppress(InputError):  # A sample that cannot be fitted has no surrogates to time.
                 times.append((yield from part(steps, start, start + share)))
         if times:
@@ -121,12 +121,14 @@ def _time_size(plan: TimingPlan, size: int, seed: int) -> Computation[Floats]:
     return medians
 
 
-def _time_once(tail: Tail, null: Family, n_surrogates: int, seed: int) -> Computation[list[float]]:
+def _time_once(
+    window: Window, null: Family, n_surrogates: int, seed: int
+) -> Computation[list[float]]:
     def discard(batch: tuple[Ints, Recorded]) -> Stream:
         yield batch[0].size
 
     start = time.perf_counter()
-    fitted = fit_alike(tail, null)
+    fitted = fit_alike(window, null)
     fitting, times = time.perf_counter() - start, []
     for place, scheme in enumerate(_SCHEMES.values()):
         start = time.perf_counter()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families import Family
 from surrogate_core.fitting import fit_alike
 from surrogate_core.inference import (
@@ -45,16 +45,16 @@ class Trial:
     def resolved(self) -> list[Statistic]:
         return [get_statistic(statistic) for statistic in self.statistics]
 
-    def rejections(self, tail: Tail, seed: int) -> Computation[list[bool]]:
+    def rejections(self, window: Window, seed: int) -> Computation[list[bool]]:
         """Whether each statistic rejects. Ties are broken at random, so a rate is not biased low.
 
         A tail that cannot be fitted, such as a constant subsample, rejects nothing.
         """
         rejected = [False] * len(self.resolved)
-        if tail.values.size < 2:
+        if window.values.size < 2:
             return rejected
         try:
-            hypothesis = Hypothesis(fit_alike(tail, self.family))
+            hypothesis = Hypothesis(fit_alike(window, self.family))
         except InputError:
             return rejected
         nulls = yield from simulate_seeded(

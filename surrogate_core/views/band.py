@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.inference import NullDistributions
 from surrogate_core.runtime import Floats, Ints
 from surrogate_core.views.bins import places_of_ranks, suits_log_axis
@@ -74,25 +74,25 @@ class Band:
         return found
 
 
-def band_obstacle(tail: Tail) -> str | None:
+def band_obstacle(window: Window) -> str | None:
     """Why these values have no band, if they have none."""
-    if tail.intervals is None:
+    if window.intervals is None:
         return None
-    lost = "Bins do not keep" if tail.intervals.binned else "Censoring hides"
+    lost = "Bins do not keep" if window.intervals.binned else "Censoring hides"
     return f"There is no band here: it ranks the values one by one. {lost} their order of size."
 
 
 def band_of(nulls: NullDistributions, alpha: float) -> Band:
     """Above a cutoff the smallest value is left out, as the cutoff was often put just below it."""
-    tail = nulls.fit.tail
-    judged = nulls.ranks < tail.n + (tail.start != "cutoff")
+    window = nulls.fit.window
+    judged = nulls.ranks < window.n + (window.start != "cutoff")
     ranks, profiles = nulls.ranks[judged], nulls.profiles[:, judged]
-    data = tail.values[places_of_ranks(tail.counts, ranks)]
+    data = window.values[places_of_ranks(window.counts, ranks)]
     noise = 1e-9 * (data[data.size // 2] - data[-1]) + 1e-11 * np.abs(data)
     curves = np.vstack([data, np.where(np.abs(profiles - data) <= noise, data, profiles)])
     usual = curves[_extreme_rank_pvalues(curves) > alpha * (1 + 1e-12)]
     middle = np.quantile(profiles, 0.5, axis=0, method="nearest")
-    return Band(ranks, tail.n, data, usual.min(axis=0), middle, usual.max(axis=0), alpha)
+    return Band(ranks, window.n, data, usual.min(axis=0), middle, usual.max(axis=0), alpha)
 
 
 def _extreme_rank_pvalues(curves: Floats) -> Floats:

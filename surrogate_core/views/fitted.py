@@ -11,7 +11,7 @@ import numpy as np
 from surrogate_core.data import (
     Rounding,
     Sample,
-    Tail,
+    Window,
     at_or_above,
     find_grid,
     rounding_of,
@@ -38,45 +38,45 @@ def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
     """A histogram on linear axes, unless the story is in a long tail, which needs log axes."""
     if sample.intervals:
         return intervals.suited_look(sample, fits)
-    tail = fits[0].tail
+    window = fits[0].window
     values, counts = sample.tally
     if fits[0].rest:
-        values, counts = fits[0].rest.tail.values, fits[0].rest.tail.counts.astype(np.int64)
-    positive = _drawable(sample, tail.rounding or rounding_of(find_grid(sample)), log=True)[0]
-    possible = bool(tail.values[0] >= 0 and positive.size > 1 and tail.values[-2] > 0)
+        values, counts = fits[0].rest.window.values, fits[0].rest.window.counts.astype(np.int64)
+    positive = _drawable(sample, window.rounding or rounding_of(find_grid(sample)), log=True)[0]
+    possible = bool(window.values[0] >= 0 and positive.size > 1 and window.values[-2] > 0)
     low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * counts.sum())]
     squeezed = high - low < SQUEEZED * (values[-1] - values[0])
-    of_a_tail = any(fit.tail.start == "cutoff" and fit.tail.xmin > 0 for fit in fits)
+    of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
     log = bool(possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1]))
     return Look(not log, log, possible, usual_bins(sample.size, log, squeezed))
 
 
-def outside_counts(sample: Sample, tail: Tail) -> tuple[int, int]:
+def outside_counts(sample: Sample, window: Window) -> tuple[int, int]:
     """How many values lie below the tail, and how many above."""
     values, counts = sample.tally
-    if tail.start != "cutoff":
-        return 0, sample.size - tail.n
-    if tail.xmax == math.inf:
-        return sample.size - tail.n, 0
+    if window.start != "cutoff":
+        return 0, sample.size - window.n
+    if window.xmax == math.inf:
+        return sample.size - window.n, 0
     # By points, since a value that was rounded down lies on the very edge of its cell.
-    points = values if tail.rounding is None else tail.rounding.snap(values)
-    above = int(counts[points > tail.values[-1]].sum())
-    above = min(above, sample.size - tail.n)
-    return sample.size - tail.n - above, above
+    points = values if window.rounding is None else window.rounding.snap(values)
+    above = int(counts[points > window.values[-1]].sum())
+    above = min(above, sample.size - window.n)
+    return sample.size - window.n - above, above
 
 
 def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
     """The share of the values at or above x. A log axis leaves out those not above zero."""
     if sample.intervals:
         return intervals.survival_view(sample, fits, log)
-    tail = fits[0].tail
-    values, counts = _drawable(sample, tail.rounding, log)
+    window = fits[0].window
+    values, counts = _drawable(sample, window.rounding, log)
     by_rank = places_of_ranks(counts, spaced_ranks(int(counts.sum()), _DATA_POINTS))
     by_value = np.searchsorted(values, spaced(values[0], values[-1], _DATA_POINTS, log))
-    ends = np.searchsorted(values, tail.values[[0, -1]])
+    ends = np.searchsorted(values, window.values[[0, -1]])
     places = np.unique(np.minimum(np.concatenate([by_rank, by_value, ends]), values.size - 1))
     x, reaching = values[places], at_or_above(counts)[places]
-    in_tail = (x >= tail.values[0]) & (x <= tail.values[-1])
+    in_tail = (x >= window.values[0]) & (x <= window.values[-1])
     curves = [_fitted_survival(sample, fit, log) for fit in fits]
     return Overlay(Curve(x, reaching / sample.size), in_tail, curves, log)
 
@@ -85,17 +85,17 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
     """The share of the values in each bin, over its width; for a fit, the share it expects."""
     if sample.intervals:
         return intervals.density_view(sample, fits, log, bins)
-    tail = fits[0].tail
+    window = fits[0].window
     # Rounded values need whole cells in a bin even if they are treated as exact.
-    grid = tail.rounding or rounding_of(find_grid(sample))
+    grid = window.rounding or rounding_of(find_grid(sample))
     values, counts = _drawable(sample, grid, log)
     if (held := fits[0].held) and not fits[0].family.whole_numbers:  # A mass has no density.
         counts = counts - np.isclose(values[:, None], held.points, 1e-9, 0) @ held.counts
         values, counts = values[counts > 0], counts[counts > 0]
-    left_below, left_above = outside_counts(sample, tail)
-    start, stop = tail.xmin, math.nextafter(tail.xmax, math.inf)
-    if grid is not None and tail.rounding is None:
-        cells = grid.edges(grid.snap(tail.values[[0, -1]]))
+    left_below, left_above = outside_counts(sample, window)
+    start, stop = window.xmin, math.nextafter(window.xmax, math.inf)
+    if grid is not None and window.rounding is None:
+        cells = grid.edges(grid.snap(window.values[[0, -1]]))
         start, stop = cells[0][0], cells[1][1]
     breaks = [start] * bool(left_below) + [stop] * bool(left_above)
     binned = histogram(values, counts, bins, log, grid, [b for b in breaks if b > 0 or not log])
@@ -127,27 +127,27 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
 
 def quantile_view(fit: Fit, snapped: bool = True) -> Curve:
     """The tail's values (y) against those that the fit expects at the same ranks (x)."""
-    tail = fit.tail
-    if tail.intervals:
+    window = fit.window
+    if window.intervals:
         return intervals.quantile_view(fit)
-    ranks = spaced_ranks(tail.n, _QUANTILES)
-    expected = fit.distribution.isf((ranks - 0.5) / tail.n)
-    if snapped and tail.rounding is not None:
-        expected = np.clip(tail.rounding.snap(expected), *tail.value_range)
-    return Curve(expected, tail.values[places_of_ranks(tail.counts, ranks)])
+    ranks = spaced_ranks(window.n, _QUANTILES)
+    expected = fit.distribution.isf((ranks - 0.5) / window.n)
+    if snapped and window.rounding is not None:
+        expected = np.clip(window.rounding.snap(expected), *window.value_range)
+    return Curve(expected, window.values[places_of_ranks(window.counts, ranks)])
 
 
 def _fitted_survival(sample: Sample, fit: Fit, log: bool) -> Curve:
-    tail = fit.tail
-    first = tail.value_range[0] if tail.start == "cutoff" else tail.values[0]
+    window = fit.window
+    first = window.value_range[0] if window.start == "cutoff" else window.values[0]
     if log and first <= 0:
-        first = tail.values[tail.values > 0][0]
-    x = starts = spaced(first, tail.values[-1], CURVE_POINTS, log)
-    if tail.rounding is not None:
-        x = np.unique(tail.rounding.snap(x))
-        starts = tail.rounding.edges(x)[0]
-    above = outside_counts(sample, tail)[1]
-    return Curve(x, (above + tail.n * fit.distribution.sf(starts)) / sample.size)
+        first = window.values[window.values > 0][0]
+    x = starts = spaced(first, window.values[-1], CURVE_POINTS, log)
+    if window.rounding is not None:
+        x = np.unique(window.rounding.snap(x))
+        starts = window.rounding.edges(x)[0]
+    above = outside_counts(sample, window)[1]
+    return Curve(x, (above + window.n * fit.distribution.sf(starts)) / sample.size)
 
 
 def _drawable(sample: Sample, grid: Rounding | None, log: bool) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surrogate_core.data import Recording, Sample, Tail, Turnbull
+from surrogate_core.data import Recording, Sample, Turnbull, Window
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Flags, Floats, Ints
 from surrogate_core.views.bins import spaced, suits_log_axis
@@ -25,23 +25,23 @@ _estimates: WeakKeyDictionary[Sample, tuple[Recording, Turnbull]] = WeakKeyDicti
 class _Part:
     """The shares of all the data that lie below a tail and above it."""
 
-    tail: Tail
+    window: Window
     below: float
     above: float
 
     @classmethod
-    def of(cls, tail: Tail, sample: Sample) -> "_Part":
-        if tail.n == sample.size:
-            return cls(tail, 0.0, 0.0)
-        estimate = _estimate(sample, tail)
-        below = float(estimate.share_below(tail.xmin)) if tail.start == "cutoff" else 0.0
-        up_to = estimate.share_below(math.nextafter(tail.xmax, math.inf))
-        return cls(tail, below, 1 - float(up_to) if tail.xmax < math.inf else 0.0)
+    def of(cls, window: Window, sample: Sample) -> "_Part":
+        if window.n == sample.size:
+            return cls(window, 0.0, 0.0)
+        estimate = _estimate(sample, window)
+        below = float(estimate.share_below(window.xmin)) if window.start == "cutoff" else 0.0
+        up_to = estimate.share_below(math.nextafter(window.xmax, math.inf))
+        return cls(window, below, 1 - float(up_to) if window.xmax < math.inf else 0.0)
 
     def holds(self, x: Floats) -> Flags:
         slack = 1e-9 * np.abs(x)
-        from_start = (x + slack >= self.tail.xmin) | (self.below == 0)
-        return from_start & ((x - slack <= self.tail.xmax) | (self.above == 0))
+        from_start = (x + slack >= self.window.xmin) | (self.below == 0)
+        return from_start & ((x - slack <= self.window.xmax) | (self.above == 0))
 
     def expected(self, fit: Fit, x: Floats) -> Floats:
         """The share of all the data that the fit puts above x."""
@@ -50,20 +50,20 @@ class _Part:
 
 def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
     """Bins are shown as they are. Censored values get their survival curve."""
-    tail, estimate = fits[0].tail, _estimate(sample, fits[0].tail)
+    window, estimate = fits[0].window, _estimate(sample, fits[0].window)
     ends = _finite_ends(estimate)
     positive = ends[ends > 0]
-    possible = bool(tail.values[0] >= 0 and positive.size > 2)
+    possible = bool(window.values[0] >= 0 and positive.size > 2)
     low, high = np.interp([0.1, 0.9], estimate.share_below(ends), ends)
     squeezed = bool(high - low < SQUEEZED * (ends[-1] - ends[0]))
-    of_a_tail = any(fit.tail.start == "cutoff" and fit.tail.xmin > 0 for fit in fits)
+    of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
     log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
     bins = usual_bins(sample.size, log, squeezed)
-    return Look(_grid(tail).binned and not log, log, possible, bins)
+    return Look(_grid(window).binned and not log, log, possible, bins)
 
 
 def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
-    estimate = _estimate(sample, fits[0].tail)
+    estimate = _estimate(sample, fits[0].window)
     # Iteration leaves a trace of a share in intervals that should have none.
     least, floor = 1e-3 / sample.size, 0 if log else -np.inf
     held = estimate.shares > least
@@ -77,29 +77,29 @@ def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
     places = _spread(y)
     curves = []
     for fit in fits:
-        part = _Part.of(fit.tail, sample)
-        first = max(x[0], fit.tail.xmin) if part.below else x[0]
-        at = spaced(first, max(min(x[-1], fit.tail.xmax), first), CURVE_POINTS, log)
+        part = _Part.of(fit.window, sample)
+        first = max(x[0], fit.window.xmin) if part.below else x[0]
+        at = spaced(first, max(min(x[-1], fit.window.xmax), first), CURVE_POINTS, log)
         if fit.family.whole_numbers:
             at = np.unique(np.maximum(np.floor(at), log) + 0.5)
         curves.append(Curve(at, part.expected(fit, at)))
-    in_tail = _Part.of(fits[0].tail, sample).holds(x[places])
+    in_tail = _Part.of(fits[0].window, sample).holds(x[places])
     return Overlay(Curve(x[places], y[places]), in_tail, curves, log)
 
 
 def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
     """An open interval has no height. It is left out, unless the family's support closes it."""
-    tail, estimate = fits[0].tail, _estimate(sample, fits[0].tail)
-    part, edges = _Part.of(tail, sample), _edges(estimate, tail, log, bins)
+    window, estimate = fits[0].window, _estimate(sample, fits[0].window)
+    part, edges = _Part.of(window, sample), _edges(estimate, window, log, bins)
     below = estimate.share_below(edges)
-    closed = tail.start == "support" and -math.inf < tail.xmin < edges[0]
-    if closed and _grid(tail).binned and not log and np.isinf(estimate.low[0]):
-        edges, below = np.append(tail.xmin, edges), np.append(0, below)
+    closed = window.start == "support" and -math.inf < window.xmin < edges[0]
+    if closed and _grid(window).binned and not log and np.isinf(estimate.low[0]):
+        edges, below = np.append(window.xmin, edges), np.append(0, below)
     low, high = edges[:-1], edges[1:]
     centres = np.sqrt(low) * np.sqrt(high) if log else (low + high) / 2
 
     def expected(fit: Fit) -> Curve:
-        own = _Part.of(fit.tail, sample)
+        own = _Part.of(fit.window, sample)
         places = np.flatnonzero(own.holds(centres)).astype(np.float64)
         if places.size and not (log or fit.family.whole_numbers):
             places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
@@ -113,23 +113,23 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
 
 def quantile_view(fit: Fit) -> Curve:
     """An interval's lower end, or an exact value, against the fit's at the same share."""
-    estimate = fit.tail.turnbull
+    estimate = fit.window.turnbull
     shares = estimate.reaching - (estimate.low == estimate.high) * estimate.shares / 2
     known = np.flatnonzero((shares < 1 - 1e-9) & (estimate.shares > 1e-3 / fit.n))
     known = known[_spread(shares[known])] if known.size else known
     return Curve(fit.distribution.isf(shares[known]), estimate.low[known])
 
 
-def _grid(tail: Tail) -> Recording:
-    assert isinstance(tail.grid, Recording)
-    return tail.grid
+def _grid(window: Window) -> Recording:
+    assert isinstance(window.grid, Recording)
+    return window.grid
 
 
-def _estimate(sample: Sample, tail: Tail) -> Turnbull:
+def _estimate(sample: Sample, window: Window) -> Turnbull:
     """Of all the values. It can take seconds, and each run of a page asks for it."""
-    grid, last = _grid(tail), _estimates.get(sample)
+    grid, last = _grid(window), _estimates.get(sample)
     if last is None or last[0] != grid:
-        last = _estimates[sample] = grid, Tail.of(sample, grid).turnbull
+        last = _estimates[sample] = grid, Window.of(sample, grid).turnbull
     return last[1]
 
 
@@ -143,8 +143,8 @@ def _one(estimate: Turnbull) -> tuple[Floats, Floats]:
     return end, np.maximum(1 - estimate.share_below(end), estimate.shares[-1])
 
 
-def _edges(estimate: Turnbull, tail: Tail, log: bool, bins: int) -> Floats:
-    grid, ends = _grid(tail), _finite_ends(estimate)
+def _edges(estimate: Turnbull, window: Window, log: bool, bins: int) -> Floats:
+    grid, ends = _grid(window), _finite_ends(estimate)
     if grid.binned:
         starts = grid.bounds(grid.bins)[0]
         ends = starts[(starts >= ends[0]) & (starts <= ends[-1])]
@@ -153,7 +153,7 @@ def _edges(estimate: Turnbull, tail: Tail, log: bool, bins: int) -> Floats:
         return np.array([ends[0], ends[0] + (abs(ends[0]) or 1)])
     if grid.binned:
         return np.unique(ends)
-    cutoffs = [end for end in (tail.xmin, tail.xmax) if ends[0] < end < ends[-1]]
+    cutoffs = [end for end in (window.xmin, window.xmax) if ends[0] < end < ends[-1]]
     stops = np.array([ends[0], *cutoffs, math.nextafter(ends[-1], math.inf)])
     even = spaced(ends[0], ends[-1], bins + 1, log)
     inner = even[1:-1]

@@ -183,10 +183,10 @@ def rank_largest(family: Family, largest: float, seed: int) -> Ranking:
 def impostor(tail_size: int, seed: int) -> Impostor:
     """The same values for every size of tail."""
     x, fitted, pvalue = _as_power_law(tail_size, child_seed(seed, 0), 999)
-    tail = x[-tail_size:]
-    correlation = np.corrcoef(np.log(tail), np.log(np.arange(tail_size, 0, -1)))[0, 1]
+    window = x[-tail_size:]
+    correlation = np.corrcoef(np.log(window), np.log(np.arange(tail_size, 0, -1)))[0, 1]
     view = survival_view(fitted.data, [fitted], log=True)
-    return Impostor(view, float(correlation**2), math.log10(tail[-1] / tail[0]), pvalue)
+    return Impostor(view, float(correlation**2), math.log10(window[-1] / window[0]), pvalue)
 
 
 def impostors_that_pass(tail_size: int, alpha: float, seed: int) -> int:

@@ -114,7 +114,7 @@ def _show_exceedance(found: dict[str, Estimated], family: Family, data: Dataset)
     st.subheader("How often does a surrogate pass a level?", anchor=False)
     level = st.number_input(
         "Level to pass",
-        value=float(fitted.tail.values[-1]),
+        value=float(fitted.window.values[-1]),
         format="%.10g",
         key=f"estimate.level.{data.sample.digest[:16]}",
         persist_state="session",

@@ -98,9 +98,9 @@ def own_largest(nulls: NullDistributions, data: Dataset) -> str:
     fit, units = nulls.fit, f" {inert(data.units)}" if data.units else ""
     low, high = np.quantile(nulls.largest, [0.05, 0.95]).tolist()
     mean, least, most = figures(float(nulls.largest.mean()), low, high)
-    scope = "" if fit.xmin is None else f" from {number(fit.tail.value_range[0])} up"
+    scope = "" if fit.xmin is None else f" from {number(fit.window.value_range[0])} up"
     return (
-        f"Your largest value is **{number(float(fit.tail.values[-1]), 6)}{units}**. If your "
+        f"Your largest value is **{number(float(fit.window.values[-1]), 6)}{units}**. If your "
         f"{fit.n:,} values{scope} followed the {inert(fit.family.in_prose)}, their largest would "
         f"be about **{mean}{units}** on average (nine times in ten, {least} to {most})."
     )

@@ -62,7 +62,7 @@ def overlay_chart(views: list[Overlay], names: tuple[str, ...], column: str) -> 
 
 def group_table(found: GroupComparison) -> pd.DataFrame:
     rows = []
-    cut = any(fit.tail.start == "cutoff" for fit in found.fits)
+    cut = any(fit.window.start == "cutoff" for fit in found.fits)
     for name, fit, intervals, p in zip(
         found.names, found.fits, found.intervals, found.family_pvalues, strict=True
     ):

@@ -45,7 +45,7 @@ def _data(found: Findings) -> Iterator[str]:
         "Notes": " ".join(data.notes),
     }
     yield markup.facts({name: text for name, text in summary.items() if text})
-    yield markup.paragraph(sentences.tail_extent(found.asked, found.fits[0].tail))
+    yield markup.paragraph(sentences.tail_extent(found.asked, found.fits[0].window))
 
 
 def _verdicts(found: Findings) -> Iterator[str]:
@@ -108,7 +108,7 @@ def _departures(found: Findings) -> Iterator[str]:
         return
     yield markup.heading(2, "Where the data depart")
     about_band = surrogate_views.how_to_read_band(found.asked.settings.alpha)
-    obstacle = band_obstacle(found.fits[0].tail)
+    obstacle = band_obstacle(found.fits[0].window)
     first = f"For each family, first the band. {about_band} Then"
     yield markup.paragraph(
         (f"{obstacle} For each family, this is" if obstacle else first)

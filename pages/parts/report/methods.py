@@ -120,7 +120,7 @@ def _on_choosing(found: Findings) -> list[str]:
 def _kind_drawn(nulls: NullDistributions) -> str:
     """The key of `_METHODS` for what was drawn, which need not be what was asked for."""
     fit, scheme = nulls.fit.moving, nulls.scheme
-    if nulls.fit.tail.is_table:
+    if nulls.fit.window.is_table:
         return "table"
     if scheme.method != "constrained":
         return scheme.method
@@ -131,14 +131,14 @@ def _kind_drawn(nulls: NullDistributions) -> str:
 
 
 def _on_fitting(found: Findings) -> list[str]:
-    asked, tail = found.asked, found.fits[0].tail
+    asked, window = found.asked, found.fits[0].window
     families = listed([fit.family.in_prose for fit in found.fits])
     xmax = asked.settings.xmax
     ends = {"at or above xmin": asked.cutoff, "at or below xmax": xmax}
     within = [f"{side} = {number(end, 8)}" for side, end in ends.items() if end is not None]
-    values = f"all {tail.n:,} values, with no cutoff"
+    values = f"all {window.n:,} values, with no cutoff"
     if within:
-        values = f"the {tail.n:,} values (of {asked.sample.size:,}) {' and '.join(within)}"
+        values = f"the {window.n:,} values (of {asked.sample.size:,}) {' and '.join(within)}"
     said = [f"We fitted the {families} by maximum likelihood to {values}."]
     if isinstance(asked.xmin, Cutoff):
         among = "all" if asked.xmin.exhaustive else f"{asked.xmin.candidates:,} spaced"
@@ -151,9 +151,11 @@ def _on_fitting(found: Findings) -> list[str]:
         if fit.family.words.group is Group.OWN:
             how = "" if fit.family.normalised else ", normalised numerically"
             said.append(f"The {fit.family.in_prose} is {fit.family.formula}{how}.")
-        if fit.tail.start == "data":
+        if fit.window.start == "data":
             said.append(f"The {fit.family.in_prose} was taken to start at the smallest value.")
-    tails = [fit.tail for fit in found.fits if fit.tail.intervals or not fit.family.whole_numbers]
+    tails = [
+        fit.window for fit in found.fits if fit.window.intervals or not fit.family.whole_numbers
+    ]
     for each in tails[:1]:
         recording = RecordingSummary.of(each)
         said.append(f"Values were treated as {recording.describe()}.")
@@ -206,13 +208,13 @@ def _on_testing(found: Findings) -> list[str]:
             f"that keeps the sums of the scores at the fit{steps}. This is exact for an "
             "exponential family, and approximate for any other."
         )
-    listed_out = [each for each in nulls if not each.fit.tail.is_table]
-    if any(each.fit.tail.intervals for each in listed_out):
+    listed_out = [each for each in nulls if not each.fit.window.is_table]
+    if any(each.fit.window.intervals for each in listed_out):
         said.append(
             "The values were first spread over their intervals by the fit. Each surrogate was "
             "binned or censored like the data, and refitted, which makes the test approximate."
         )
-    elif any(each.fit.tail.grid and not each.fit.family.whole_numbers for each in listed_out):
+    elif any(each.fit.window.grid and not each.fit.family.whole_numbers for each in listed_out):
         said.append("Surrogates were rounded like the data, which makes the test approximate.")
     if any(each.searched for each in nulls):
         said.append(

@@ -12,9 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Sample, Tail, check_dependence, grid_for
+from surrogate_core.data import Sample, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Fit, fit_tail, take_tail
+from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference.first_answer.candidates import Candidate, Subject
 from surrogate_core.inference.intervals.claims import Quantity, missed_at_each_end
 from surrogate_core.inference.intervals.evidence import Evidence
@@ -133,7 +133,7 @@ class AnyFamily:
     @lazy
     def _record(self) -> Record:
         sample = self.subject.sample
-        whole = Tail.of(sample, grid_for(sample, self.subject.resolution))
+        whole = Window.of(sample, grid_for(sample, self.subject.resolution))
         family = self.description.family
         return Record(whole, self.subject.are_counts or family.whole_numbers, family.masses)
 
@@ -152,9 +152,9 @@ class AnyFamily:
         for each in others[: _MOST_FAMILIES - 1]:
             with suppress(InputError):
                 where = each.xmin, subject.xmax_under(each.family), subject.resolution
-                tail = take_tail(subject.sample, each.family, *where)
-                fits.append(fit_tail(tail, each.family.without_slow_laws()))
-        return [_model(Evidence(fit, fit.tail)) for fit in fits]
+                window = take_window(subject.sample, each.family, *where)
+                fits.append(fit_window(window, each.family.without_slow_laws()))
+        return [_model(Evidence(fit, fit.window)) for fit in fits]
 
     @lazy
     def _upper_tails(self) -> list[_Model]:
@@ -240,9 +240,9 @@ def _general_tails(sample: Sample, resolution: float | str | None) -> list[_Mode
         if size >= _FEWEST_FOR_A_TAIL and 0 < place < values.size - 3:
             with suppress(InputError):
                 cutoff = (values[place - 1] + values[place]) / 2
-                tail = take_tail(sample, family, float(cutoff), None, resolution)  # type: ignore[arg-type]
-                fit = fit_tail(tail, family.without_slow_laws())
-                models.append(_model(Evidence(fit, Tail.of(sample, tail.grid))))
+                window = take_window(sample, family, float(cutoff), None, resolution)  # type: ignore[arg-type]
+                fit = fit_window(window, family.without_slow_laws())
+                models.append(_model(Evidence(fit, Window.of(sample, window.grid))))
     return models
 
 

@@ -37,12 +37,14 @@ class _Climb:
                 return
 
     def _test(self, xmin: float | None) -> Computation[None]:
-        tail = self.trials.tail(self.family, xmin)
-        if (tail.xmin, tail.n) in self.tried or (xmin is not None and (None, tail.n) in self.tried):
+        window = self.trials.window(self.family, xmin)
+        if (window.xmin, window.n) in self.tried or (
+            xmin is not None and (None, window.n) in self.tried
+        ):
             return
-        self.tried.add((tail.xmin, tail.n))
-        if tail.start == "data":
-            self.tried.add((None, tail.n))
+        self.tried.add((window.xmin, window.n))
+        if window.start == "data":
+            self.tried.add((None, window.n))
         row = yield from self.trials.test(self.family, xmin)
         if row.n:
             self.row = row

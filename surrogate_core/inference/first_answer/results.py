@@ -127,7 +127,7 @@ class Row:
         """The smallest and the largest value that it describes."""
         if self.fit is None or self.n == 0:
             return math.nan, math.nan
-        return float(self.fit.tail.values[0]), float(self.fit.tail.values[-1])
+        return float(self.fit.window.values[0]), float(self.fit.window.values[-1])
 
     @property
     def decades(self) -> float:

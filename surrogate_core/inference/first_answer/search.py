@@ -156,7 +156,7 @@ def _in_words(
     if FAMILIES["gaussian"] in chosen:
         gaussian = yield from _gaussian(trials, bool(humps))
     ties = ties_in(sample, grid_for(sample, subject.resolution))
-    of_ties = (find_ties(fit.rest.tail) if fit and fit.rest else ties).warnings
+    of_ties = (find_ties(fit.rest.window) if fit and fit.rest else ties).warnings
     dependence = check_dependence(sample)
     of_order = dependence.warning if dependence and not dependence.shift else None
     summary, more = summarise(subject, row, rivals, shift, power_law)

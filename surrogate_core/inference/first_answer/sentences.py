@@ -96,7 +96,7 @@ def _nothing_near(subject: Subject, fit: Fit) -> list[str]:
     said += (
         f": the best, the {fit.family.in_prose}, is up to {100 * fit.ks:.0f} percentage points off"
     )
-    if fit.tail.intervals:
+    if fit.window.intervals:
         return [said]
     between = f"{number(low, digits)} and {number(high, digits)}"
     return [said, f"Their median is {number(middle, digits)}, and 90% lie between {between}"]
@@ -113,7 +113,7 @@ def _what(subject: Subject, row: Row, fit: Fit) -> str:
     if masses:
         shares = [f"{_percent(share)} are {number(at, 8)}" for at, share in masses.items()]
         who = f"Of the {fit.n:,} values, {', '.join(shares)}, and the rest"
-    elif values[0] == 0 and counts[0] >= _MUCH * fit.n and not fit.tail.intervals:
+    elif values[0] == 0 and counts[0] >= _MUCH * fit.n and not fit.window.intervals:
         who += f", {_percent(counts[0] / fit.n)} of them 0,"
     if humps := two_humps(fit):
         return f"{who} have two humps, near {_two(humps)}{_of_parts(rest)}"
@@ -134,8 +134,8 @@ def _cuts(subject: Subject, row: Row, fit: Fit) -> str:
     ends = [f"below {number(row.xmin or 0)}"] if row.xmin not in (None, *row.kind.masses) else []
     if subject.xmax_under(fit.family) is not None:
         ends.append(f"above {number(subject.high)}")
-    if not ends and fit.tail.start == "data" and not fit.family.start.parameter:
-        return f" from {number(float(fit.tail.values[0]))} up"
+    if not ends and fit.window.start == "data" and not fit.family.start.parameter:
+        return f" from {number(float(fit.window.values[0]))} up"
     return f", cut off {' and '.join(ends)}" if ends else ""
 
 
@@ -223,10 +223,10 @@ def _strays(subject: Subject) -> list[str]:
 
 def _unseen(fit: Fit) -> list[str]:
     """A test checks how many values lie beyond the last limit, and not how they lie."""
-    if fit.tail.intervals is None:
+    if fit.window.intervals is None:
         return []
-    low, high = fit.tail.uncut_bounds
-    estimate, places = fit.tail.turnbull, []
+    low, high = fit.window.uncut_bounds
+    estimate, places = fit.window.turnbull, []
     if np.isinf(low[high.argmin()]) and estimate.shares[0] >= _MUCH:
         places.append(f"below {number(float(high.min()), 3)} ({estimate.shares[0]:.0%} of them)")
     if np.isinf(high[low.argmax()]) and estimate.shares[-1] >= _MUCH:

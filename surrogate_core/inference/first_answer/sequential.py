@@ -67,8 +67,8 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
 
 
 def _as_counts_if_crowded(fit: Fit) -> Fit:
-    tail = replace(fit.tail, most_one_by_one=_MOST_ONE_BY_ONE)
-    return replace(fit, tail=tail, rest=fit.rest and _as_counts_if_crowded(fit.rest))
+    window = replace(fit.window, most_one_by_one=_MOST_ONE_BY_ONE)
+    return replace(fit, window=window, rest=fit.rest and _as_counts_if_crowded(fit.rest))
 
 
 def _stand_ins(fit: Fit) -> list[Scheme]:
@@ -78,8 +78,8 @@ def _stand_ins(fit: Fit) -> list[Scheme]:
 
 def _core_seconds(fit: Fit, scheme: Scheme, count: int) -> float:
     cut, n = (
-        fit.tail.start != "support",
-        min(fit.n, _MOST_ONE_BY_ONE) if fit.tail.is_table else fit.n,
+        fit.window.start != "support",
+        min(fit.n, _MOST_ONE_BY_ONE) if fit.window.is_table else fit.n,
     )
     return seconds_for_tests(fit.family, scheme, n, count, cut=cut) * thread_count()
 

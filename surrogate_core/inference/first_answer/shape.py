@@ -20,11 +20,11 @@ _EXCESS_SPREAD = 1.2
 def two_humps(fit: Fit) -> tuple[float, float] | None:
     """The peaks of a fitted mixture, if it has two and the data have a valley between them.
 
-    Under a density with one peak, no window expects less than one as wide on each side of it.
+    Under a density with one peak, no stretch expects less than one as wide on each side of it.
     """
     fit = fit.moving
-    tail = fit.tail
-    if not fit.family.parts or (tail.intervals and not tail.intervals.binned):
+    window = fit.window
+    if not fit.family.parts or (window.intervals and not window.intervals.binned):
         return None
     levels = fit.distribution.ppf(np.linspace(0, 1, _POINTS)[1:-1])
     x = np.union1d(levels, np.linspace(levels[0], levels[-1], _POINTS))
@@ -36,12 +36,12 @@ def two_humps(fit: Fit) -> tuple[float, float] | None:
         return None
     left, right = x[density[:valley].argmax()], x[valley + density[valley:].argmax()]
     # A rounded value is spread over its cell, so that windows need not line up with the grid.
-    before = np.append(0, np.cumsum(tail.counts))
-    ends = np.nan_to_num(np.column_stack(tail.bounds).ravel())
+    before = np.append(0, np.cumsum(window.counts))
+    ends = np.nan_to_num(np.column_stack(window.bounds).ravel())
     below = np.column_stack([before[:-1], before[1:]]).ravel()
     for peak in (left, right):
-        window = abs(peak - x[valley]) * np.array([-0.5, 0.5])
-        high, low = (np.ptp(np.interp(at + window, ends, below)) for at in (peak, x[valley]))
+        reach = abs(peak - x[valley]) * np.array([-0.5, 0.5])
+        high, low = (np.ptp(np.interp(at + reach, ends, below)) for at in (peak, x[valley]))
         # The chance of so few in the valley, if it shared their values evenly with the peak.
         if not betainc(high, low + 1, 0.5) < _HUMP_LEVEL:
             return None

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, fit_tail, take_tail
+from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.first_answer.candidates import Subject
 from surrogate_core.inference.first_answer.results import Row
@@ -31,23 +31,23 @@ class Trials:
     _fits: dict[_Key, Fit] = field(default_factory=dict)
     _rows: dict[_Key, Row] = field(default_factory=dict)
 
-    def tail(self, family: Family, xmin: float | None) -> Tail:
+    def window(self, family: Family, xmin: float | None) -> Window:
         subject = self.subject
         xmax = subject.xmax_under(family)
-        tail = take_tail(subject.sample, family, xmin, xmax, subject.resolution)
+        window = take_window(subject.sample, family, xmin, xmax, subject.resolution)
         # With hardly more distinct values than parameters, a fit has nothing left to get wrong.
         spare = 1 if family.whole_numbers and xmin is None else 2
-        if tail.values.size < family.n_fitted + spare:
+        if window.values.size < family.n_fitted + spare:
             raise InputError("Too few distinct values.")
-        return tail
+        return window
 
     def fit(self, family: Family, xmin: float | None, most: int | None = None) -> Fit:
         """With `most`, a rough fit to that many stand-ins is enough."""
         if (family, xmin) not in self._fits:
-            tail = self.tail(family, xmin)
-            if most and tail.values.size > most and not tail.intervals:
-                return fit_tail(_condensed(tail, family, most), family.without_slow_laws())
-            fitted = fit_tail(tail, family.without_slow_laws())
+            window = self.window(family, xmin)
+            if most and window.values.size > most and not window.intervals:
+                return fit_window(_condensed(window, family, most), family.without_slow_laws())
+            fitted = fit_window(window, family.without_slow_laws())
             self._fits[family, xmin] = replace(fitted, sample=self.subject.sample)
         return self._fits[family, xmin]
 
@@ -57,7 +57,7 @@ class Trials:
         if key not in self._rows:
             fit = self._fits.get(key)
             if fit is None:
-                fit = screened_fit(self.tail(family, xmin), family.without_slow_laws())
+                fit = screened_fit(self.window(family, xmin), family.without_slow_laws())
             elif not passes_screen(fit):
                 fit = None
             if fit is not None and starts_with_a_stray(fit):
@@ -81,7 +81,7 @@ class Trials:
             return Row(family, xmin, 0, math.nan, None)
 
 
-def _condensed(tail: Tail, family: Family, most: int) -> Tail:
+def _condensed(window: Window, family: Family, most: int) -> Window:
     """The ends stay as they are, so a mass is lost only if it lies inside."""
-    inner = [mass for mass in family.masses if tail.values[0] < mass < tail.values[-1]]
-    return tail if inner else tail.condensed(most)
+    inner = [mass for mass in family.masses if window.values[0] < mass < window.values[-1]]
+    return window if inner else window.condensed(most)

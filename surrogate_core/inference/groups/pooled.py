@@ -94,14 +94,17 @@ class Pooled:
     ) -> "Pooled":
         everyone = pool(list(samples.values()))
         fitted = fit(everyone, family, xmin, xmax=xmax, resolution=resolution)
-        tail, ends = fitted.tail, np.cumsum([0, *(each.values.size for each in samples.values())])
-        if tail.n > _MOST_DEALT:
+        window, ends = (
+            fitted.window,
+            np.cumsum([0, *(each.values.size for each in samples.values())]),
+        )
+        if window.n > _MOST_DEALT:
             raise InputError("Groups can be compared on fewer than a billion values in all.")
         assert everyone.counts is not None
-        places = tail.places_of(everyone)
+        places = window.places_of(everyone)
         places, counts = np.maximum(places, 0), everyone.counts * (places >= 0)
         table = [
-            np.bincount(places[start:stop], counts[start:stop], tail.values.size)
+            np.bincount(places[start:stop], counts[start:stop], window.values.size)
             for start, stop in itertools.pairwise(ends)
         ]
         return cls(fitted, np.array(table).astype(np.int64))
@@ -112,7 +115,7 @@ class Pooled:
         """The permutation p-value for the groups in `rows`, by default all."""
         table, fitted = self.table if rows is None else self.table[list(rows)], self.fit
         if rows is not None:
-            fitted = fit_alike(fitted.tail.with_counts(table.sum(axis=0)), fitted.family, fitted)
+            fitted = fit_alike(fitted.window.with_counts(table.sum(axis=0)), fitted.family, fitted)
             table = table[:, table.any(axis=0)]
         table, measure = (_by_scores if fitted.family.regular else _by_refits)(fitted, table)
         generator, sizes, null = np.random.default_rng(rng), table.sum(axis=1), np.empty(deals)
@@ -130,7 +133,7 @@ class Pooled:
 
 def is_censored(pooled: Fit) -> bool:
     """Whether the groups may have been censored unlike each other, which dealing would undo."""
-    return pooled.tail.intervals is not None and not pooled.tail.intervals.binned
+    return pooled.window.intervals is not None and not pooled.window.intervals.binned
 
 
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
@@ -143,13 +146,13 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     A censored value pulls less, so chance is then measured within each group. In long samples
     that keeps the level however each was censored, as Janssen and Mayer show for the log-rank test.
     """
-    surface, counts = FitSurface(fitted.family, fitted.tail, fitted), table.sum(axis=0)
+    surface, counts = FitSurface(fitted.family, fitted.window, fitted), table.sum(axis=0)
     scores = np.zeros((1, counts.size))
     if surface.axes:
         scores = np.nan_to_num(surface.scores, posinf=0, neginf=0)
-    if surface.axes and surface.tail is not fitted.tail:  # It was condensed.
+    if surface.axes and surface.window is not fitted.window:  # It was condensed.
         scores = np.array(
-            [np.interp(fitted.tail.values, surface.tail.values, row) for row in scores]
+            [np.interp(fitted.window.values, surface.window.values, row) for row in scores]
         )
     weights = np.sqrt(counts)
     centred = (scores - scores @ counts[:, None] / counts.sum()) * weights
@@ -190,9 +193,9 @@ def _by_refits(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     """The likelihood ratio itself, for a family whose likelihood has no slopes at its peak."""
 
     def measure(dealt: Ints) -> float:
-        tails = (fitted.tail.with_counts(counts.astype(float)) for counts in dealt)
+        tails = (fitted.window.with_counts(counts.astype(float)) for counts in dealt)
         try:
-            return sum(fit_alike(tail, fitted.family).log_likelihood for tail in tails)
+            return sum(fit_alike(window, fitted.family).log_likelihood for window in tails)
         except InputError:  # A group of equal values, whose likelihood has no bound.
             return np.inf
 

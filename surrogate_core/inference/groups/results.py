@@ -107,7 +107,7 @@ class GroupComparison:
         count, family = len(self.names), self.family.in_prose
         everyone = "both groups" if count == 2 else f"all {count} groups"
         p = "p < 0.0001" if self.pvalue < 1e-4 else f"p = {self.pvalue:.2g}"
-        start = self.pooled.xmin if self.pooled and self.pooled.tail.start == "cutoff" else None
+        start = self.pooled.xmin if self.pooled and self.pooled.window.start == "cutoff" else None
         where = "" if start is None else f" from {number(start)} up"
         cut = any(fit.xmin is not None for fit in self.fits)
         name = self.family.words.parameter(self.parameter or "distribution", cut=cut)
@@ -145,7 +145,7 @@ class GroupComparison:
         widths = quartiles[:, 2] - quartiles[:, 0]
         if np.ptp(widths) > 0:
             return f"The spread of the middle half is {self._extremes(widths.tolist())}."
-        means = [float(np.average(f.tail.values, weights=f.tail.counts)) for f in self.fits]
+        means = [float(np.average(f.window.values, weights=f.window.counts)) for f in self.fits]
         return f"The mean is {self._extremes(means)}."
 
     def _extremes(self, sizes: list[float]) -> str:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Resolution, Sample, Tail, at_or_above
-from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_tail, take_tail
+from surrogate_core.data import Resolution, Sample, Window, at_or_above
+from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_window, take_window
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
 from surrogate_core.inference.intervals.claims import (
     ChanceAtMost,
@@ -32,30 +32,30 @@ _RESAMPLED_VALUES = 2_000_000
 class Evidence:
     """Above a fixed cutoff the family speaks. Below it, the values are only counted."""
 
-    def __init__(self, fit: Fit, whole: Tail) -> None:
+    def __init__(self, fit: Fit, whole: Window) -> None:
         """`whole` holds all the data, those below the cutoff too."""
         self.fit, self.whole, self.below = fit, whole, whole.n - fit.n
         if self.below and whole.intervals and not whole.intervals.binned:
             # A value that was censored below the cutoff may yet lie above it. The share is then
             # Turnbull's, and as sure as if it came from a sample with this many in the tail.
-            under = min(float(whole.turnbull.share_below(fit.tail.xmin)), 1 - 1 / whole.n)
+            under = min(float(whole.turnbull.share_below(fit.window.xmin)), 1 - 1 / whole.n)
             self.below = round(fit.n * under / (1 - under))
         self.total = fit.n + self.below
-        self.members = fit.family.plausible(fit.tail, lattice()[:5])
+        self.members = fit.family.plausible(fit.window, lattice()[:5])
 
     @lazy
     def surface(self) -> FitSurface:
-        return FitSurface(self.fit.family, self.fit.tail, self.fit)
+        return FitSurface(self.fit.family, self.fit.window, self.fit)
 
     @lazy
     def _source(self) -> Pivotal | Profiled:
         if self.members is not None:
-            return Pivotal(self.members, self.fit.tail, self.below)
-        family, tail, limits = self.fit.family, self.fit.tail, []
-        for limit in family.limits_on(tail):
+            return Pivotal(self.members, self.fit.window, self.below)
+        family, window, limits = self.fit.family, self.fit.window, []
+        for limit in family.limits_on(window):
             if limit.family.regular:
                 with suppress(InputError):
-                    limits.append((limit, FitSurface(limit.family, tail)))
+                    limits.append((limit, FitSurface(limit.family, window)))
         return Profiled(self.surface, limits, self.below)
 
     def counted_share(self, level: float) -> float:
@@ -77,7 +77,7 @@ class Evidence:
         return np.interp(-chances, -shares[np.isfinite(ends)], ends[np.isfinite(ends)])
 
     def is_counted(self, level: float) -> bool:
-        return self.below > 0 and level < self.fit.tail.xmin
+        return self.below > 0 and level < self.fit.window.xmin
 
     def z_value(self, claim: Claim) -> float:
         if isinstance(claim, ParameterAtMost | MeanAtMost) or not self.is_counted(claim.level):
@@ -128,16 +128,19 @@ def rival_cutoffs(
             spread = yield from bootstrap_cutoff(candidates, rng, resamples)
             middles = (np.arange(_RIVALS) + 0.5) / _RIVALS
             return list(np.quantile(spread.xmins, middles, method="nearest").tolist())
-    tail = fit.tail
-    sizes = np.maximum(tail.n * np.sqrt([0.5, 0.25]), min(tail.n, 20))
-    places = np.searchsorted(-at_or_above(tail.counts), -sizes, side="right") - 1
-    return [tail.value_range[0], *np.maximum(tail.values[places], tail.value_range[0]).tolist()]
+    window = fit.window
+    sizes = np.maximum(window.n * np.sqrt([0.5, 0.25]), min(window.n, 20))
+    places = np.searchsorted(-at_or_above(window.counts), -sizes, side="right") - 1
+    return [
+        window.value_range[0],
+        *np.maximum(window.values[places], window.value_range[0]).tolist(),
+    ]
 
 
 def evidence_of(sample: Sample, fit: Fit, xmax: float | None) -> Evidence:
     # The tail's rounding may be coarser than that of the values below it.
-    grid = fit.tail.grid if fit.tail.intervals or xmax is not None else None
-    return Evidence(fit, Tail.of(sample, grid, xmax))
+    grid = fit.window.grid if fit.window.intervals or xmax is not None else None
+    return Evidence(fit, Window.of(sample, grid, xmax))
 
 
 def evidence_above(
@@ -151,9 +154,9 @@ def evidence_above(
     family, found = chosen.fit.family, []
     for xmin in sorted(set(xmins)):
         with suppress(InputError):
-            tail = take_tail(sample, family, xmin, xmax, resolution)
-            same = tail.xmin == chosen.fit.tail.xmin
-            fit = chosen.fit if same else fit_tail(tail, family, near=chosen.fit)
+            window = take_window(sample, family, xmin, xmax, resolution)
+            same = window.xmin == chosen.fit.window.xmin
+            fit = chosen.fit if same else fit_window(window, family, near=chosen.fit)
             found.append((chosen if same else Evidence(fit, chosen.whole), xmins.count(xmin)))
     total = sum(count for _, count in found)
     return [(evidence, count / total) for evidence, count in found] or [(chosen, 1.0)]

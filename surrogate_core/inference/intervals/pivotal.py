@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.families import Plausible
 from surrogate_core.fitting import MeanRule
 from surrogate_core.inference.intervals.claims import (
@@ -31,9 +31,9 @@ def lattice() -> Floats:
 
 
 class Pivotal:
-    def __init__(self, members: Plausible, tail: Tail, below: int) -> None:
+    def __init__(self, members: Plausible, window: Window, below: int) -> None:
         """Of the data, `below` lie under the tail's cutoff."""
-        self.members, self._tail, self._n, self._below = members, tail, tail.n, below
+        self.members, self._window, self._n, self._below = members, window, window.n, below
         self._sorted: dict[str, Floats] = {}
 
     @lazy
@@ -46,7 +46,7 @@ class Pivotal:
     @lazy
     def _means(self) -> Floats:
         with np.errstate(all="ignore"):
-            return MeanRule(self._tail, False).of_members(self.members.log_survival)
+            return MeanRule(self._window, False).of_members(self.members.log_survival)
 
     def z_value(self, claim: Claim) -> float:
         if isinstance(claim, ParameterAtMost):

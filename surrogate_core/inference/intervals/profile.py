@@ -181,7 +181,7 @@ class Profile:
     def _canonical(self, points: Floats) -> Floats:
         """The parameters in which the likelihood is closest to an exponential family's."""
         surface = self.surface
-        terms = surface.terms(points[:, : self._d]) @ (surface.scores * surface.tail.counts).T
+        terms = surface.terms(points[:, : self._d]) @ (surface.scores * surface.window.counts).T
         return np.hstack([terms / self.n, points[:, self._d :]])
 
     @lazy

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Tail
+from surrogate_core.data import Window
 from surrogate_core.inference.intervals.claims import Quantity
 from surrogate_core.runtime import Floats, lazy, number
 
@@ -15,7 +15,7 @@ _CONTRADICTED = 0.025
 
 @dataclass(frozen=True)
 class Record:
-    whole: Tail
+    whole: Window
     """All the values."""
     whole_numbers: bool = False
     """Whether a value is the truth itself, and does not stand for its cell."""

@@ -126,7 +126,7 @@ class Uncertainty:
         if fit.cutoff is not None or (chosen_from_data and chosen.below):
             xmins = yield from rival_cutoffs(sample, fit, xmax, resolution, rng)
             rivals = evidence_above(chosen, sample, xmins, xmax, resolution)
-        order = check_dependence(sample, fit.tail)
+        order = check_dependence(sample, fit.window)
         dependence = order if order and order.matters else None
         return cls(chosen, rivals, sample.size - chosen.whole.n, dependence)
 
@@ -207,9 +207,9 @@ class Uncertainty:
 
     def _mean(self, quantity: Quantity, z: float, side: str) -> tuple[float, float, float]:
         """Below a cutoff the values are averaged, and their error is added in quadrature."""
-        whole, tail = self.chosen.whole, self.fit.tail
+        whole, window = self.chosen.whole, self.fit.window
         if math.isinf(self.fit.distribution.mean):
-            return whole.values[0] if tail.xmin > -math.inf else -math.inf, math.inf, math.inf
+            return whole.values[0] if window.xmin > -math.inf else -math.inf, math.inf, math.inf
         low, mean, high = self._searched(quantity, z, side)
         if not self.chosen.below:
             return low, mean, high
@@ -230,7 +230,9 @@ class Uncertainty:
             start = float(np.clip(special.logit(estimate), -_REACH / 2, _REACH / 2))
         else:
             on_mass = quantity.is_value and estimate in self.fit.distribution.masses
-            inner = np.clip(estimate, *self.fit.moving.tail.bulk[[0, -1]]) if on_mass else estimate
+            inner = (
+                np.clip(estimate, *self.fit.moving.window.bulk[[0, -1]]) if on_mass else estimate
+            )
             start = float(np.clip(line.place(np.array([inner]))[0], *line.reach))
 
         def value(place: float) -> float:
@@ -266,10 +268,10 @@ class Uncertainty:
 
     def _on_a_mass_if_near(self, end: float) -> float:
         """A search stops just beside a jump, or at the edge of the cell that a mass fills."""
-        tail, rest = self.fit.tail, self.fit.moving.tail
+        window, rest = self.fit.window, self.fit.moving.window
         for mass in self.fit.distribution.masses:
             beyond = mass <= end <= rest.xmin or rest.xmax <= end <= mass
-            if beyond or abs(end - mass) < 1e-3 * spread_of(rest.bulk) / math.sqrt(tail.n):
+            if beyond or abs(end - mass) < 1e-3 * spread_of(rest.bulk) / math.sqrt(window.n):
                 return mass
         return end
 
@@ -303,20 +305,20 @@ class Uncertainty:
 
     def line(self, quantity: Quantity) -> RealLine:
         """The quantity's range, stretched so that its z-value is nearly straight."""
-        tail = self.fit.tail
+        window = self.fit.window
         if quantity.is_chance:
             return RealLine(0.0, 1.0)
-        bulk = self.fit.moving.tail.quantiles(20)
+        bulk = self.fit.moving.window.quantiles(20)
         if quantity.is_value:
-            low = tail.xmin if tail.start == "support" else -math.inf
-            if tail.start != "support" and self.chosen.whole.values[0] > 0:
+            low = window.xmin if window.start == "support" else -math.inf
+            if window.start != "support" and self.chosen.whole.values[0] > 0:
                 low = 0.0
-            return RealLine(low, tail.xmax, float(np.median(bulk)), spread_of(bulk))
+            return RealLine(low, window.xmax, float(np.median(bulk)), spread_of(bulk))
         if self.chosen.members is not None:
             low, middle, high = np.quantile(
                 self.chosen.members.params[quantity.name], [0.1, 0.5, 0.9]
             )
-            return RealLine(-math.inf, math.inf, middle, (high - low) * math.sqrt(tail.n) or 1.0)
+            return RealLine(-math.inf, math.inf, middle, (high - low) * math.sqrt(window.n) or 1.0)
         axis = self.chosen.surface.axes[quantity.name]
         return RealLine(axis.domain.low, axis.domain.high, axis.origin, axis.unit)
 
@@ -324,7 +326,7 @@ class Uncertainty:
         """The spread of the data along a value's line, up to 1. Far from 0 it is much less."""
         if not quantity.is_value:
             return 1.0
-        spread = spread_of(line.place(self.fit.moving.tail.quantiles(20)))
+        spread = spread_of(line.place(self.fit.moving.window.quantiles(20)))
         return spread if 0 < spread < 1 else 1.0
 
     def _centre(self, quantity: Quantity, line: RealLine) -> float:
@@ -379,7 +381,7 @@ class Uncertainty:
 
         That takes two standard errors of the count, and a tenth of the chance.
         """
-        grid = self.fit.tail.rounding
+        grid = self.fit.window.rounding
         if grid is None or self.fit.family.whole_numbers:
             return []
         point = grid.snap(np.array([level]))

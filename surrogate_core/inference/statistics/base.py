@@ -6,7 +6,7 @@ from enum import Enum
 
 import numpy as np
 
-from surrogate_core.data import MAX_VALUES, RecordingSummary, Tail
+from surrogate_core.data import MAX_VALUES, RecordingSummary, Window
 from surrogate_core.fitting import Batch, Tallies
 from surrogate_core.runtime import Floats, number
 
@@ -35,15 +35,15 @@ class Statistic:
     def default_alternative(self) -> str:
         return "greater" if self.goodness_of_fit else "two-sided"
 
-    def obstacle(self, tail: Tail) -> str | None:
+    def obstacle(self, window: Window) -> str | None:
         """Why the statistic is not defined for this tail and its surrogates, if it is not."""
-        if self.function and tail.n > MAX_VALUES:
-            return f"{self.label} needs the values one by one, and {tail.n:,} are too many."
-        if tail.intervals and (reason := self._hidden_by_intervals(tail)):
+        if self.function and window.n > MAX_VALUES:
+            return f"{self.label} needs the values one by one, and {window.n:,} are too many."
+        if window.intervals and (reason := self._hidden_by_intervals(window)):
             return reason
         # With no cutoff a surrogate may still stray below the data; it then counts as a tie.
-        least = tail.value_range[0] if tail.start == "cutoff" else float(tail.values[0])
-        zero_occurs = least == 0 and (tail.grid is not None or tail.values[0] == 0)
+        least = window.value_range[0] if window.start == "cutoff" else float(window.values[0])
+        zero_occurs = least == 0 and (window.grid is not None or window.values[0] == 0)
         if (least < 0 and self.needs != Needs.ANY) or (
             zero_occurs and self.needs == Needs.POSITIVE
         ):
@@ -54,24 +54,24 @@ class Statistic:
             )
         return None
 
-    def _hidden_by_intervals(self, tail: Tail) -> str | None:
+    def _hidden_by_intervals(self, window: Window) -> str | None:
         if self.goodness_of_fit or self.function:
             return None
         # A summary is known if it stays as it is when the values in open intervals move outward.
-        (low, high), values = tail.uncut_bounds, tail.values
+        (low, high), values = window.uncut_bounds, window.values
         reach = 10 * np.abs(values).max()
         lower = np.where(values > 0, values / 10, values - reach)
         moved = np.where(np.isinf(high), values + reach, np.where(np.isinf(low), lower, values))
         order = np.argsort(moved)
         both = Tallies(
             np.stack([values, moved[order]]),
-            np.stack([tail.counts, tail.counts[order]]),
+            np.stack([window.counts, window.counts[order]]),
             np.full(2, values.size),
         )
-        near, far = self.measure(Batch.above_cutoff(both, tail, None))
+        near, far = self.measure(Batch.above_cutoff(both, window, None))
         if np.isclose(near, far, rtol=1e-9, atol=0, equal_nan=True):
             return None
-        recording = RecordingSummary.of(tail)
+        recording = RecordingSummary.of(window)
         sides = {"below": recording.below, "above": recording.above}
         hidden = " and ".join(f"{count:,} {side}" for side, count in sides.items() if count)
         return (

@@ -29,8 +29,8 @@ def test_every_example_loads_with_valid_settings(key):
 def test_classic_examples_have_their_published_tails():
     expected = reference()["classic_examples"]
     for key, name in (("wildfires", "fires"), ("moby-dick", "words")):
-        tail = examples.load_example(key).sample.between(expected[name]["xmin"])
-        assert tail.size == expected[name]["n_tail"]
+        window = examples.load_example(key).sample.between(expected[name]["xmin"])
+        assert window.size == expected[name]["n_tail"]
 
 
 def test_a_key_cannot_name_a_path(monkeypatch, tmp_path):

@@ -62,7 +62,7 @@ def test_the_salinity_fit_is_the_published_one():
 
 
 def test_turnbulls_estimate_is_kaplan_and_meiers_under_right_censoring():
-    curve, expected = sc.fit(RIGHT, "gaussian", resolution=0).tail.turnbull, stats.ecdf(RIGHT).cdf
+    curve, expected = sc.fit(RIGHT, "gaussian", resolution=0).window.turnbull, stats.ecdf(RIGHT).cdf
     at = np.linspace(0.5, 6, 50)
     assert curve.share_below(at) == pytest.approx(expected.evaluate(at))
 
@@ -76,11 +76,11 @@ def test_turnbulls_estimate_maximises_the_likelihood_of_overlapping_intervals():
 
 
 def test_surrogates_are_censored_as_the_data_were():
-    tail, fresh = (
-        sc.fit(RIGHT, "lognormal").tail,
+    window, fresh = (
+        sc.fit(RIGHT, "lognormal").window,
         np.random.default_rng(2).lognormal(1, 0.6, 50_000),
     )
-    (values, outcomes), table = tail.recorded(fresh, 3), tail.recorder.outcomes
+    (values, outcomes), table = window.recorded(fresh, 3), window.recorder.outcomes
     low, high = (np.where(outcomes < 0, values, ends[outcomes]) for ends in (table.low, table.high))
     assert ((low <= fresh) & (fresh <= high)).all()
     for value in (2, 4):
@@ -229,15 +229,15 @@ def test_failures_and_withdrawals_on_the_same_day_are_told_apart():
 def test_surrogates_are_tallied_as_a_count_of_their_rows_would_be(resolution):
     seen = (2 * np.minimum(X, LIMITS)).round() / 2 + 0.5
     low, high = np.where(X < 2, -np.inf, seen), np.where((X > LIMITS) & (X >= 2), np.inf, seen)
-    tail = sc.fit(censored(low, high), "lognormal", resolution=resolution).tail
-    (values, outcomes), table = tail.recorded(seen.reshape(6, -1), 1), tail.recorder.outcomes
-    found = Tallies.of_recorded(np.sort(values), outcomes, tail)
+    window = sc.fit(censored(low, high), "lognormal", resolution=resolution).window
+    (values, outcomes), table = window.recorded(seen.reshape(6, -1), 1), window.recorder.outcomes
+    found = Tallies.of_recorded(np.sort(values), outcomes, window)
     for row in range(6):
         expected = Counter(
             (value, value) if k < 0 else (table.low[k], table.high[k])
             for value, k in zip(values[row], outcomes[row], strict=True)
         )
-        own = found.as_tail(row, tail)
+        own = found.as_window(row, window)
         rows = zip(own.intervals.low, own.intervals.high, strict=True)
         assert dict(zip(rows, own.counts, strict=True)) == expected
         assert len(expected) > np.unique(values[row]).size

@@ -67,10 +67,10 @@ def test_a_start_inside_the_first_cell_is_told_from_a_whole_cell():
 
 
 def test_rounding_is_found_in_the_values_that_are_tested():
-    tail = (4.45 + stats.expon(scale=0.4).ppf(SHARES)).round(1)
-    x = np.append(np.random.default_rng(2).uniform(1, 4.4, 1000).round(2), tail)
-    assert sc.fit(x, "exponential", 4.5).tail.grid == Steps(0.1)
-    assert sc.fit(x, "exponential", 2).tail.grid == Steps(0.01)
+    window = (4.45 + stats.expon(scale=0.4).ppf(SHARES)).round(1)
+    x = np.append(np.random.default_rng(2).uniform(1, 4.4, 1000).round(2), window)
+    assert sc.fit(x, "exponential", 4.5).window.grid == Steps(0.1)
+    assert sc.fit(x, "exponential", 2).window.grid == Steps(0.01)
     for family in ("exponential", "gamma"):
         test = run(x, family, "auto")
         assert test.xmin >= 4.45 and test.pvalue > 0.5
@@ -78,7 +78,7 @@ def test_rounding_is_found_in_the_values_that_are_tested():
 
 def test_finer_small_values_are_not_taken_for_significant_digits():
     x = stats.gamma(2, scale=2).ppf(SHARES)
-    assert sc.fit(np.where(x < 1.5, x.round(2), x.round(1)), "gamma", 2).tail.grid == Steps(0.1)
+    assert sc.fit(np.where(x < 1.5, x.round(2), x.round(1)), "gamma", 2).window.grid == Steps(0.1)
 
 
 def test_piles_at_both_ends_are_found_and_their_limits_mend_the_fit():

@@ -44,7 +44,7 @@ def fitted(name, cut):
 
 def probes(fit):
     """Values inside the range, and one beyond each end of the data."""
-    x = fit.tail.values
+    x = fit.window.values
     return np.r_[np.round(fit.distribution.ppf(SHARES), 9), x[0] - 1, x[-1] + 1]
 
 

@@ -97,8 +97,8 @@ def test_each_surrogate_gets_the_search_that_the_data_got(searcher, rounded):
     cutoff = sc.select_xmin(x, searcher)
     how = {"n_surrogates": 20, "rng": 6}
     expected = []
-    for tail in sc.surrogates(x, "lognormal", cutoff.xmin, **how):
-        whole = np.append(x[x < cutoff.xmin], tail)
+    for window in sc.surrogates(x, "lognormal", cutoff.xmin, **how):
+        whole = np.append(x[x < cutoff.xmin], window)
         expected.append(sc.fit(whole, "lognormal", sc.select_xmin(whole, searcher).xmin).ks)
     searched = sc.surrogate_test(x, "lognormal", cutoff, **how)
     fixed = sc.surrogate_test(x, "lognormal", cutoff.xmin, **how)

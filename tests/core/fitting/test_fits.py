@@ -26,7 +26,7 @@ def distance_from_the_maximum(fit, x, step):
     name = fit.limit or fit.family.name
 
     def log_likelihood(params):
-        return naive.log_likelihood(name, params, x, fit.tail.xmin, fit.tail.xmax, step)
+        return naive.log_likelihood(name, params, x, fit.window.xmin, fit.window.xmax, step)
 
     assert fit.log_likelihood == pytest.approx(float(log_likelihood(fit.params)), rel=1e-9)
     free = list(fit.standard_errors)
@@ -88,7 +88,7 @@ def test_survival_density_quantiles_and_draws_agree_with_the_formula(family, bou
     density = [float(naive.shape(family.name, params)(point) / total) for point in points]
     draws = distribution.draw(20_000, 3)
     if family.whole_numbers:
-        grid = sc.fit(draws, family, 1).tail.grid
+        grid = sc.fit(draws, family, 1).window.grid
         assert np.exp(distribution.log_mass(points, grid)) == pytest.approx(density, rel=1e-8)
         spread = draws + np.random.default_rng(30).uniform(-0.5, 0.5, draws.size)
         assert stats.ks_1samp(spread, distribution.cdf).pvalue > 1e-4

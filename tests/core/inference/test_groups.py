@@ -54,9 +54,9 @@ def test_a_family_that_is_ruled_out_is_said_first():
 @pytest.mark.parametrize("power", [1.0, 1.3])
 def test_exponents_above_cutoffs_of_their_own_follow_the_f_test(power):
     a, b = TAILS[0][:40], TAILS[1] ** power
-    tail = stats.f.cdf(np.log(a).mean() / np.log(b).mean(), 2 * a.size, 2 * b.size)
+    window = stats.f.cdf(np.log(a).mean() / np.log(b).mean(), 2 * a.size, 2 * b.size)
     found = compare([a, 100 * b], "powerlaw", [1, 100])
-    assert found.pvalue == pytest.approx(2 * min(tail, 1 - tail), rel=0.05)
+    assert found.pvalue == pytest.approx(2 * min(window, 1 - window), rel=0.05)
     assert (found.parameter, found.pooled) == ("exponent", None)
 
 

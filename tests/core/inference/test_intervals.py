@@ -169,9 +169,9 @@ def test_the_parameters_said_to_run_off_are_those_that_a_search_sees_move(name, 
     directions, limit = limit.directions, limit.family
     family, params = FAMILIES[name], {**limit.example_params, **limit.known}
     x = limit.distribution(params, xmin=1.5).ppf((np.arange(2000) + 0.5) / 2000)
-    tail = sc.fit(x, limit, 1.5).tail
-    surface = FitSurface(family, tail)
-    running = directions(*FitSurface(limit, tail).best)
+    window = sc.fit(x, limit, 1.5).window
+    surface = FitSurface(family, window)
+    running = directions(*FitSurface(limit, window).best)
     moved = dict(zip(family.domains, np.sign(surface.best - surface.moderate), strict=True))
     assert running
     assert {each: moved[each] for each in running} == running

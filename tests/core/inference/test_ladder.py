@@ -7,7 +7,7 @@ import pytest
 
 import surrogate_core as sc
 from surrogate_core.data import Sample
-from surrogate_core.fitting import take_tail
+from surrogate_core.fitting import take_window
 from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
 from surrogate_core.inference.ladder import rungs, screened_fit
 from surrogate_core.runtime import finish
@@ -97,8 +97,8 @@ def test_the_screen_passes_true_families_and_stops_gross_misfits():
         sample = Sample(sc.family("gamma").example(20_000, seed))
         for name, passes in (("gamma", True), ("gaussian", False)):
             family = sc.family(name)
-            tail = take_tail(sample, family, None, None, "auto")
-            assert (screened_fit(tail, family) is not None) is passes
+            window = take_window(sample, family, None, None, "auto")
+            assert (screened_fit(window, family) is not None) is passes
 
 
 def test_a_rung_steps_over_a_heap_but_not_over_ordinary_ties():

@@ -140,7 +140,7 @@ def test_a_short_chain_says_that_it_mixed_poorly():
 
 def dependence(x):
     sample = Sample(x)
-    return check_dependence(sample, sc.fit(sample, "gaussian", sample.values.min()).tail)
+    return check_dependence(sample, sc.fit(sample, "gaussian", sample.values.min()).window)
 
 
 def test_dependence_is_found_but_sorting_is_not():

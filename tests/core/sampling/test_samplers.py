@@ -12,7 +12,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from benchmarks.twin import paper_surrogate
-from surrogate_core.fitting.fits import fit_tail
+from surrogate_core.fitting.fits import fit_window
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import pvalue_breaking_ties
 from surrogate_core.inference.schemes import Scheme
@@ -171,10 +171,10 @@ def places(family, scheme, bounded=False, tests=QUICK_TESTS, statistic="kth_larg
     seed = zlib.crc32(f"{family.title} {scheme.sampler} {scheme.transitions}".encode())
     distribution, xmax = process(family, bounded and family.name != "uniform")
     data = distribution.draw(tests * 12, seed).reshape(tests, 12)
-    template, chosen = sc.fit(data.ravel(), family, 1.0, xmax=xmax).tail, get_statistic(statistic)
+    template, chosen = sc.fit(data.ravel(), family, 1.0, xmax=xmax).window, get_statistic(statistic)
     found = []
     for test, x in enumerate(data):
-        hypothesis = Hypothesis(fit_tail(template.holding(x), family))
+        hypothesis = Hypothesis(fit_window(template.holding(x), family))
         nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, 39, child_seed(seed, test)))
         observed, null = nulls.observed[chosen.name], nulls.values[chosen.name]
         found.append(pvalue_breaking_ties(observed, null, "less", child_seed(seed, test, 1)))
@@ -292,8 +292,8 @@ def test_surrogates_come_in_random_order(name):
 
 def test_bootstrap_and_shuffle_reuse_the_tail():
     x = sc.family("powerlaw").example(30, 12)
-    tail = x[x >= 1.2]
+    window = x[x >= 1.2]
     shuffled = sc.surrogates(x, "powerlaw", 1.2, n_surrogates=5, method="shuffle", rng=1)
     resampled = sc.surrogates(x, "powerlaw", 1.2, n_surrogates=5, method="bootstrap", rng=1)
-    assert (np.sort(shuffled) == np.sort(tail)).all() and not (shuffled[0] == shuffled[1]).all()
-    assert np.isin(resampled, tail).all() and np.unique(resampled[0]).size < tail.size
+    assert (np.sort(shuffled) == np.sort(window)).all() and not (shuffled[0] == shuffled[1]).all()
+    assert np.isin(resampled, window).all() and np.unique(resampled[0]).size < window.size

@@ -42,4 +42,4 @@ def test_the_quantiles_of_bins_are_their_edges():
 def test_a_value_rounded_down_to_the_upper_cutoff_lies_above_it(xmin, counts):
     ages = as_sample([1, 2, 2, 3, 4, 5, 6, 6, 9])
     fit = sc.fit(ages, "gaussian", xmin, xmax=6, resolution="down:1")
-    assert outside_counts(ages, fit.tail) == counts
+    assert outside_counts(ages, fit.window) == counts

@@ -29,7 +29,7 @@ def test_the_survival_curve_counts_values_and_keeps_the_extremes():
     assert set(np.sort(x)[[0, *range(-10, 0)]]) <= set(view.data.x)
     assert view.data.y == pytest.approx([(x >= value).mean() for value in view.data.x])
     assert (view.in_tail == ((view.data.x >= 2) & (view.data.x <= 100))).all()
-    assert outside_counts(Sample(x), fit.tail) == ((x < 2).sum(), (x > 100).sum())
+    assert outside_counts(Sample(x), fit.window) == ((x < 2).sum(), (x > 100).sum())
 
     law, curve = stats.truncpareto(fit.params["exponent"] - 1, 50, scale=2), view.fitted[0]
     share = ((x >= 2) & (x <= 100)).mean()

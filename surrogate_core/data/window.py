@@ -23,7 +23,7 @@ _CROWDED = 100
 
 
 @dataclass(frozen=True)
-class Tail:
+class Window:
     """Distinct ascending values or intervals with counts, and the range that they lie in.
 
     On a grid a cutoff is a cell edge. No cell reaches beyond the range.
@@ -48,7 +48,7 @@ class Tail:
         assert self.intervals is None or self.intervals.low.shape == self.values.shape
 
     @classmethod
-    def of(cls, sample: Sample, grid: Grid | None, xmax: float | None = None) -> "Tail":
+    def of(cls, sample: Sample, grid: Grid | None, xmax: float | None = None) -> "Window":
         """All the values up to xmax, on this grid."""
         rows = None
         if isinstance(grid, Recording):
@@ -73,12 +73,12 @@ class Tail:
             "Raise it."
         )
 
-    def above(self, xmin: float) -> "Tail":
+    def above(self, xmin: float) -> "Window":
         """The part from xmin up, which may be empty, with xmin moved to an edge."""
         kept, edge = self._cut(xmin, above=True)
         return replace(kept, xmin=edge, start="cutoff", bound=None)
 
-    def _cut(self, cutoff: float, above: bool) -> tuple["Tail", float]:
+    def _cut(self, cutoff: float, above: bool) -> tuple["Window", float]:
         """The entries on one side of a cutoff, and the edge that it moves to."""
         grid, point, edge = self.grid, cutoff, cutoff
         if isinstance(grid, Recording):
@@ -219,14 +219,14 @@ class Tail:
         places = np.minimum(np.searchsorted(self.values, points), self.values.size - 1)
         return np.where(self.values[places] == points, places, -1)
 
-    def holding(self, values: Floats) -> "Tail":
+    def holding(self, values: Floats) -> "Window":
         """A tail with the same range and grid, and other values, which must lie in that range."""
         assert not isinstance(self.grid, Recording), "Values alone do not say which are censored."
         distinct, counts = np.unique(values, return_counts=True)
         distinct, weights = snapped_tally(distinct, counts.astype(np.float64), self.grid)
         return replace(self, values=distinct, counts=weights)
 
-    def taking(self, entries: Ints | Flags | slice, counts: Floats | None = None) -> "Tail":
+    def taking(self, entries: Ints | Flags | slice, counts: Floats | None = None) -> "Window":
         """Some of the entries, in ascending order, with their own counts or with these."""
         return replace(
             self,
@@ -235,11 +235,11 @@ class Tail:
             intervals=self.intervals and self.intervals.taking(entries),
         )
 
-    def with_counts(self, counts: Floats) -> "Tail":
+    def with_counts(self, counts: Floats) -> "Window":
         """The same values, each so many times."""
         return self.taking(counts > 0, counts[counts > 0] + 0.0)
 
-    def condensed(self, most: int) -> "Tail":
+    def condensed(self, most: int) -> "Window":
         """About `most` entries, each the middle of a run of values; runs shorten at the ends."""
         size = self.values.size
         if size <= most:
