@@ -59,8 +59,8 @@ def beside_scipy() -> None:
         def scipy_test() -> object:
             return stats.goodness_of_fit(theirs, x, known_params=known, n_mc_samples=999)
 
-        ours = best_seconds(lambda: sc.surrogate_test(x, name, None, "zhang_a", rng=1), 9)
-        _row(sc.family(name).label, ours, best_seconds(scipy_test, 5))
+        ours = best_seconds(lambda: sc.surrogate_test(x, name, None, "zhang_a", rng=1))
+        _row(sc.family(name).label, ours, best_seconds(scipy_test))
 
     row("gaussian", z.round(3), stats.norm)
     row("lognormal", np.exp(z).round(3), stats.lognorm, loc=0)
@@ -76,6 +76,8 @@ def by_kind_of_data() -> None:
         **{f"{n:,} values": rng.lognormal(3, 0.5, n).round(3) for n in (10**4, 10**5, 10**6)},
     }
     print_header("Data", "To the summary", "Beside the first")
+    for x in kinds.values():
+        sc.identify(x, rng=1)  # Loads or compiles the kernels.
     seconds = [best_seconds(lambda x=x: sc.identify(x, rng=1), 2) for x in kinds.values()]  # type: ignore[misc]
     for name, each in zip(kinds, seconds, strict=True):
         print_row(name, duration(each), f"{figure(each / seconds[0])}×")

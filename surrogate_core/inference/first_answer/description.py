@@ -12,7 +12,7 @@ from surrogate_core.inference.first_answer.candidates import Candidate
 from surrogate_core.inference.first_answer.results import Row
 from surrogate_core.inference.first_answer.trials import Trials
 from surrogate_core.inference.ladder import starts_with_a_stray
-from surrogate_core.runtime import Computation, InputError, Progress, run_tasks
+from surrogate_core.runtime import Computation, InputError, Progress
 
 _MARGIN, _NARROW_MARGIN = 10.0, 6.0
 """By convention, a difference in BIC is very strong evidence beyond the first, and strong beyond
@@ -40,8 +40,9 @@ def scored(
     """Best first. A fit that has turned into another family counts only if no other does."""
     found: dict[Candidate, tuple[bool, float]] = {}
 
-    def work(candidate: Candidate) -> Computation[None]:
-        yield Progress(0.0)
+    # One after another: a fit is mostly Python, and two threads would only fight over its lock.
+    for done, candidate in enumerate(candidates):
+        yield Progress(done / len(candidates))
         with suppress(InputError):
             fit = trials.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
             value = score(fit, candidate, candidate.xmin == trials.subject.low)
@@ -49,8 +50,6 @@ def scored(
             if of_all and math.isfinite(value) and not starts_with_a_stray(fit):
                 row = Row(candidate.family, candidate.xmin, 0, math.nan, fit)
                 found[candidate] = bool(row.turned_into or fit.at_edge), value
-
-    yield from run_tasks(work, candidates)
     sound = [each for each in candidates if each in found and not found[each][0]]
     kept = sound or [each for each in candidates if each in found]
     return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
