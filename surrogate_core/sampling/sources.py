@@ -20,11 +20,11 @@ Offers: TypeAlias = Iterator[tuple[State, range] | None]
 BATCH_VALUES = 2**16
 _WORKING_BYTES = 400 * 2**20
 _BYTES_PER_VALUE = 128
+"""About what a batch's statistics need, or a 16-lane state."""
 
 # glibc hands large freed arrays back to the system, so that each batch would fault its pages in
 # anew, which takes a third of a test. Freeing one larger array raises that threshold for good.
 np.empty(2**21)
-"""About what a batch's statistics need, or a 16-lane state."""
 
 
 class SurrogateSource(ABC):
