@@ -50,8 +50,10 @@ class Shift:
 
     def describe(self) -> str:
         low, high = sorted([self.before, self.after])
-        digits = max(digits_to_tell_apart(low, high, 1), 2)
-        before, after = number(self.before, digits), number(self.after, digits)
+        digits = digits_to_tell_apart(low, high, 2)
+        before, after = (
+            number(float(f"{x:.{digits}g}"), digits) for x in (self.before, self.after)
+        )
         verb = "rises" if self.after > self.before else "falls"
         if self.trend:
             return f"the level {verb} along the file, from about {before} early on to {after} later"
