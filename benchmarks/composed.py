@@ -4,7 +4,6 @@ python -m benchmarks.composed [--only tests intervals mixtures invented] [--tria
 """
 
 import argparse
-import zlib
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -38,8 +37,7 @@ SIZES = (100, 500)
 
 
 def _samples(member: Distribution, n: int, trials: int) -> list[Floats]:
-    own = zlib.crc32(repr(member).encode())
-    return [member.draw(n, child_seed(own, n, trial)) for trial in range(trials)]
+    return [member.draw(n, child_seed(n, trial)) for trial in range(trials)]
 
 
 def tests(trials: int) -> None:

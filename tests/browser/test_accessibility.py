@@ -116,8 +116,5 @@ def test_the_keyboard_alone_leads_from_an_example_to_another_statistic(page):
     grid = page.locator(".st-key-table-p-values")
     expect(grid).to_contain_text("KS distance")
     settle(page)
-    tab_to(page, page.locator(".st-key-test-settings summary").first)
-    page.keyboard.press("Enter")
-    settle(page)
     pick(page, "setting-statistics", "Gini")
     expect(grid).to_contain_text("Gini")

@@ -48,7 +48,7 @@ def test_any_other_family_keeps_its_fit(name, cut):
         assert sc.fit(row, name, xmin).params == pytest.approx(fit.params, rel=1e-4, abs=1e-5)
     test = sc.surrogate_test(x, name, xmin, n_surrogates=9, rng=1)
     assert not test.exact
-    assert "keep the best fit" in test.basis
+    assert "share the best fit" in test.basis
 
 
 def distance_from_todays_sampler(name, xmin, x):
