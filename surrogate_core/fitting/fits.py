@@ -248,7 +248,9 @@ def _with_stand_ins(family: Family, window: Window, stand_ins: Mapping[str, floa
 
 def _as_fit(found: Optimum, family: Family, window: Window) -> Fit:
     warnings = []
-    if family.penalty(*found.distribution.theta) > 0:
+    with np.errstate(all="ignore"):
+        on_bound = family.penalty(*found.distribution.theta) > 0
+    if on_bound:
         warnings.append(
             f"In this fit of the {family.in_prose}, {family.words.bound}, which is the most that "
             "is allowed. The curve is sound, but the parameters mean little."
