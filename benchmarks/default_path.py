@@ -13,6 +13,7 @@ import sys
 import tarfile
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -68,7 +69,7 @@ def beside_scipy() -> None:
 
 def by_kind_of_data() -> None:
     rng, k = np.random.default_rng(1), np.arange(1, 25)
-    kinds = {
+    kinds: dict[str, Any] = {
         "An ordinary column of 500": rng.lognormal(3, 0.5, 500).round(1),
         "24 counts that add up to 130,000": sc.counted(k, (11_800 * k * np.exp(-0.3 * k)).round()),
         "300 times in milliseconds": 1.7e12 + rng.integers(0, 3 * 10**10, 300),
