@@ -8,7 +8,7 @@ from scipy.special import kolmogorov
 
 from surrogate_core.data.order import centred_ranks, has_telling_order, lag_one
 from surrogate_core.data.sample import Sample
-from surrogate_core.runtime import Floats, digits_to_tell_apart, number
+from surrogate_core.runtime import Floats, digits_to_tell_apart, significant
 
 _LEVEL = 0.01
 _SHUFFLES = 999
@@ -51,9 +51,7 @@ class Shift:
     def describe(self) -> str:
         low, high = sorted([self.before, self.after])
         digits = digits_to_tell_apart(low, high, 2)
-        before, after = (
-            number(float(f"{x:.{digits}g}"), digits) for x in (self.before, self.after)
-        )
+        before, after = (significant(x, digits) for x in (self.before, self.after))
         verb = "rises" if self.after > self.before else "falls"
         if self.trend:
             return f"the level {verb} along the file, from about {before} early on to {after} later"

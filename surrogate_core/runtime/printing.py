@@ -56,12 +56,17 @@ def number(value: float, digits: int = 4) -> str:
     return f"−{text}" if value < 0 else text
 
 
+def significant(value: float, digits: int) -> str:
+    """As `number`, but with whole digits rounded too: 12,446 becomes 12,000."""
+    return number(float(f"{value:.{digits}g}"), digits)
+
+
 def to_its_error(value: float, error: float | None) -> str:
     """To the place of the error's first digit, but with two digits at least: 171.3, or 14,000."""
     if not (error and math.isfinite(error) and math.isfinite(value) and value):
         return number(value, 3)
     digits = max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 1, 2)
-    return number(float(f"{value:.{digits}g}"), digits)
+    return significant(value, digits)
 
 
 def digits_to_tell_apart(low: float, high: float, more: int = 3) -> int:

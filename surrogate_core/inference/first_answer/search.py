@@ -155,8 +155,10 @@ def _in_words(
     humps, gaussian = two_humps(fit) if fit else None, ""
     if FAMILIES["gaussian"] in chosen:
         gaussian = yield from _gaussian(trials, bool(humps))
-    ties = ties_in(sample, grid_for(sample, subject.resolution))
-    of_ties = (find_ties(fit.rest.window) if fit and fit.rest else ties).warnings
+    if fit and fit.rest:
+        of_ties = find_ties(fit.rest.window).warnings
+    else:
+        of_ties = ties_in(sample, grid_for(sample, subject.resolution)).warnings
     dependence = check_dependence(sample)
     of_order = dependence.warning if dependence and not dependence.shift else None
     summary, more = summarise(subject, row, rivals, shift, power_law)

@@ -13,7 +13,7 @@ from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
 from surrogate_core.inference.first_answer.shape import departure_from_a_bell, two_humps
 from surrogate_core.inference.first_answer.wording import fold_range
 from surrogate_core.inference.misfit import describe_misfit, values_far_below
-from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_error
+from surrogate_core.runtime import digits_to_tell_apart, listed, number, significant, to_its_error
 
 TOO_FEW_TO_CHOOSE = 30
 _FEW_DISTINCT, _SCALE_POINTS = 7, 11
@@ -159,9 +159,7 @@ def centre_and_spread(fit: Fit) -> str:
         return f"mean {to_its_error(mean, sd / root)}, SD {to_its_error(sd, sd / root)}"
     digits = digits_to_tell_apart(low, high, 2)
     digits = min(digits, 2) if high > 10 * abs(low) else digits
-    low_text, middle_text, high_text = (
-        number(float(f"{each:.{digits}g}"), digits) for each in (low, middle, high)
-    )
+    low_text, middle_text, high_text = (significant(each, digits) for each in (low, middle, high))
     return f"median {middle_text}, with 90% between {low_text} and {high_text}"
 
 

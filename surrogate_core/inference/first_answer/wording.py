@@ -2,7 +2,7 @@
 
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.results import Row
-from surrogate_core.runtime import number, to_its_error
+from surrogate_core.runtime import number, significant, to_its_error
 
 
 def no_proof(alpha: float) -> str:
@@ -47,7 +47,7 @@ def row_reservation(row: Row) -> str:
 
 def fold_range(row: Row) -> str:
     """Such as "a 250-fold range"."""
-    fold = number(float(f"{10**row.decades:.2g}"), 2)
+    fold = significant(10**row.decades, 2)
     return (
         f"{'an' if fold.split(',')[0] in ('11', '18') or fold[0] == '8' else 'a'} {fold}-fold range"
     )
