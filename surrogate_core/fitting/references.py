@@ -68,21 +68,24 @@ def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
     if refit is Refit.FULL:
         law = _law_to_refit(fit)
         return ByLaw(law, refit=True) if law else _Refitted(fit)
-    stepping = refit is Refit.ONE_STEP and (
-        _by_intervals(window)
-        or window.has_fitted_start
-        or _information_lost(distribution, window) > _NEGLIGIBLE_LOSS
-    )
+    stepping = refit is Refit.ONE_STEP and rounding_moves_fit(fit)
     if stepping or _by_intervals(window) or (window.grid and not distribution.fits_from_sums):
-        cells = (
-            CellHazards.of(distribution, window, rows * window.values.size) if rows > 1 else None
-        )
-        return _ByHazards(distribution, stepping, cells)
+        return _ByHazards(distribution, stepping, window, rows)
     usual, many = (
         reference_to(distribution),
         min(rows, window.n) >= 100 and rows * window.n > 300_000,
     )
     return _Shared(usual, distribution, window.n) if many and window.grid is None else usual
+
+
+def rounding_moves_fit(fit: Fit) -> bool:
+    """Whether surrogates that have the data's fit need another once they are recorded."""
+    window = fit.window
+    return (
+        _by_intervals(window)
+        or window.has_fitted_start
+        or _information_lost(fit.distribution, window) > _NEGLIGIBLE_LOSS
+    )
 
 
 def is_slow_to_refit(fit: Fit) -> bool:
@@ -169,7 +172,15 @@ class _Shared(Reference):
 class _ByHazards(Reference):
     distribution: Distribution
     stepping: bool
-    cells: CellHazards | None = None
+    window: Window | None = None
+    rows: int = 1
+    """How many data sets like `window` there will be."""
+
+    @lazy
+    def cells(self) -> CellHazards | None:
+        if self.window is None or self.rows == 1:
+            return None
+        return CellHazards.of(self.distribution, self.window, self.rows * self.window.values.size)
 
     def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
         if self.cells:

@@ -18,7 +18,7 @@ from surrogate_core.data import (
     check_dependence,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit
+from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit, sort_rows
 from surrogate_core.inference.ladder import fits_up_to, testable
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
 from surrogate_core.inference.schemes import Scheme, Surrogates
@@ -187,20 +187,22 @@ def simulate_seeded(
     if window.is_table:
         return (yield from _filled_from_tables(nulls, stride))
     surrogates = surrogates or Surrogates(fitted, scheme, n_surrogates, seed)
-    reference = surrogates.reference
     slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())
+    by_scores = surrogates.score_distance if "zhang_a" in usable and not search else None
+    of_values = [each for name, each in usable.items() if not (by_scores and name == "zhang_a")]
+    reference = surrogates.reference if of_values else None
     ks_alone = list(usable) == ["ks"] and not (ordered or profiles or search)
-    unsorted_ks = reference.counted_ks if ks_alone else None
+    unsorted_ks = surrogates.reference.counted_ks if ks_alone else None
 
     def measure(sorted_rows: Floats, outcomes: Ints | None, seeds: Ints | None) -> list[Floats]:
         if search:
-            return search.measure(list(usable.values()), sorted_rows, seeds)
+            return search.measure(of_values, sorted_rows, seeds)
         if window.grid:
             tallies = Tallies.of_recorded(sorted_rows, outcomes, fitted.moving.window)
         else:
             tallies = Tallies.of_singles(sorted_rows)
         batch = Batch.above_cutoff(tallies, window, reference, seeds)
-        return [statistic.measure(batch) for statistic in usable.values()]
+        return [statistic.measure(batch) for statistic in of_values]
 
     def take(batch: tuple[Ints, Recorded]) -> Stream:
         places, (rows, outcomes) = batch
@@ -208,7 +210,7 @@ def simulate_seeded(
             values["ks"][places], largest[places] = unsorted_ks(rows), rows.max(axis=1)
             yield places.size
             return
-        rows.sort(axis=1)
+        sort_rows(rows)
         largest[places] = rows[:, -1]
         if profiles:
             chosen = places % stride == 0
@@ -218,12 +220,27 @@ def simulate_seeded(
             some = slice(start, start + size)
             seeds = np.array([child_seed(seed, 2, p) for p in places[some]]) if ordered else None
             measured = measure(rows[some], None if outcomes is None else outcomes[some], seeds)
-            for name, found in zip(usable, measured, strict=True):
-                values[name][places[some]] = found
+            for statistic, found in zip(of_values, measured, strict=True):
+                values[statistic.name][places[some]] = found
             yield places[some].size
 
+    def take_scores(batch: tuple[Ints, Floats]) -> Stream:
+        assert by_scores is not None
+        places, scores = batch
+        sort_rows(scores)
+        values["zhang_a"][places] = by_scores(scores)
+        if of_values or profiles:
+            yield from take((places, surrogates.from_scores(places, scores)))
+        else:
+            largest[places] = surrogates.from_scores(places, scores[:, -1:]).values.max(axis=1)
+            yield places.size
+
     # A user's function holds the GIL, and need not be safe to call from two threads.
-    yield from run_stages(surrogates.stages(threaded=not (ordered or slow)), take)
+    threaded = not (ordered or slow)
+    if by_scores:
+        yield from run_stages(surrogates.stages_of_scores(threaded), take_scores)
+    else:
+        yield from run_stages(surrogates.stages(threaded), take)
     plan, parents = surrogates.plan, surrogates.source.parents
     return replace(nulls, parents=parents, fixes=plan.fixes, approximations=plan.approximations)
 

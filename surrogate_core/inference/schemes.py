@@ -1,8 +1,10 @@
 """The four kinds of surrogate, each as a source of data sets for a fitted tail."""
 
+import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from surrogate_core.fitting import (
     OfTheRest,
     Reference,
     Refit,
+    ScoreDistance,
     is_slow_to_refit,
     reference_for,
     refit_after_rounding,
@@ -27,6 +30,8 @@ from surrogate_core.sampling import (
     TreeSource,
     score_chain,
 )
+
+T = TypeVar("T")
 
 SAMPLERS = ("fast", "paper", "general")
 _FEWEST_FOR_A_CHAIN = 3
@@ -137,6 +142,13 @@ def general_chain(fit: Fit, start: InitialState, seed: int) -> ScoreChain | None
     return score_chain(distribution.scores, v, distribution.from_normal_scores, seed)
 
 
+class InScores(NamedTuple):
+    """The same surrogates as normal scores under their fit, and the way from those to values."""
+
+    source: SurrogateSource
+    to_data: Callable[[Floats], Floats]
+
+
 @dataclass(frozen=True)
 class Plan:
     """How surrogates are to be drawn, and what they will have in common with the data."""
@@ -147,6 +159,7 @@ class Plan:
     fixes: frozenset[str] = frozenset()
     approximations: tuple[str, ...] = ()
     """The reasons, if any, why a test on them is not exact."""
+    in_scores: InScores | None = None
 
     def noting(self, reason: str) -> "Plan":
         return replace(self, approximations=(*self.approximations, reason))
@@ -186,9 +199,13 @@ def _by_constraint(fit: Fit, constraint: Constraint, scheme: Scheme, count: int,
         source = TreeSource(chain, x, transitions, count, own_seed)
     else:
         source = DirectSource(draw or _shuffler(x), x.size, count, own_seed)
+    plan = Plan(start, source, Refit.NONE, family.fixes)
+    if scores := constraint.direct_scores(x):
+        draws = DirectSource(scores[0], x.size, count, own_seed)
+        plan = replace(plan, in_scores=InScores(draws, scores[1]))
     if window.grid is None or family.whole_numbers:
-        return Plan(start, source, Refit.NONE, family.fixes)
-    return Plan(start, source, refit_after_rounding(fit), family.fixes, _rounding(fit))
+        return plan
+    return replace(plan, refit=refit_after_rounding(fit), approximations=_rounding(fit))
 
 
 def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
@@ -201,7 +218,9 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
     source = TreeSource(chain, chain.first, transitions, count, child_seed(seed, 1))
     refit = Refit.NONE if fit.window.grid is None else Refit.ONE_STEP
     fixes = distribution.fixed_by_scores | distribution.family.fixes
-    plan = Plan(start, source, refit, fixes, _rounding(fit))
+    unconverted = copy.copy(source)
+    unconverted.chain = replace(chain, to_data=np.asarray)
+    plan = Plan(start, source, refit, fixes, _rounding(fit), InScores(unconverted, chain.to_data))
     if not distribution.is_exponential_family:
         return plan.noting("this family has no exact test, so the surrogates share the best fit")
     if not chain.from_data:
@@ -311,19 +330,38 @@ class Surrogates:
         held = self.start.held_low or self.start.held_high or self._held
         return isinstance(self.source, DirectSource) and not held
 
+    @lazy
+    def score_distance(self) -> ScoreDistance | None:
+        """The quick way to Zhang's A, for the batches of `stages_of_scores`, if there is one."""
+        if self.plan.in_scores is None:
+            return None
+        return ScoreDistance.of(self.fit, self.start.held_low, self.start.held_high)
+
     def stages(self, threaded: bool = True) -> Iterator[Stage[tuple[Ints, Recorded]]]:
         """The batches of surrogates, for `run_stages`. None stands for work that gave no batch."""
-        for count, streams in self.source.stages():
-            most = min(count, self.source.most_at_once) if threaded else 1
-            yield Stage(map(self._recorded, streams), most, self.source.n_surrogates)
+        return _stages(self.source, threaded, self._recorded)
 
-    def _recorded(self, batches: Batches) -> Iterator[tuple[Ints, Recorded] | None]:
+    def stages_of_scores(self, threaded: bool) -> Iterator[Stage[tuple[Ints, Floats]]]:
+        assert self.plan.in_scores is not None
+        return _stages(self.plan.in_scores.source, threaded, lambda places, scores: scores)
+
+    def from_scores(self, places: Ints, scores: Floats) -> Recorded:
+        assert self.plan.in_scores is not None
+        return self._recorded(places, self.plan.in_scores.to_data(scores))
+
+    def _recorded(self, places: Ints, rows: Floats) -> Recorded:
         window = self.fit.window
-        for batch in batches:
-            if batch is None:
-                yield None
-                continue
-            places, rows = batch
-            seed = child_seed(self.seed, 6, places[0]) if window.intervals else 0
-            recorded = self.start.recorded(rows, window, seed)
-            yield places, self._held.added_to(recorded) if self._held else recorded
+        seed = child_seed(self.seed, 6, places[0]) if window.intervals else 0
+        recorded = self.start.recorded(rows, window, seed)
+        return self._held.added_to(recorded) if self._held else recorded
+
+
+def _stages(
+    source: SurrogateSource, threaded: bool, convert: Callable[[Ints, Floats], T]
+) -> Iterator[Stage[tuple[Ints, T]]]:
+    def converted(batches: Batches) -> Iterator[tuple[Ints, T] | None]:
+        return (batch and (batch[0], convert(*batch)) for batch in batches)
+
+    for count, streams in source.stages():
+        most = min(count, source.most_at_once) if threaded else 1
+        yield Stage(map(converted, streams), most, source.n_surrogates)

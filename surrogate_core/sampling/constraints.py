@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -42,6 +43,10 @@ class Constraint(ABC):
         """A sampler that needs no chain, if there is one."""
         return None
 
+    def direct_scores(self, x: Floats) -> tuple[Draw, Callable[[Floats], Floats]] | None:
+        """If `direct` starts from normal scores: their draw, and the way from them to values."""
+        return None
+
     def direct_on_grid(self, window: Window) -> Draw | None:
         """A sampler that keeps the likelihood of rounded values exactly, if there is one."""
         return None
@@ -71,6 +76,12 @@ class Constraint(ABC):
 def _uniform_rows(count: int, n: int, seed: int) -> Floats:
     rows = np.empty((count, n))
     fill_uniform(rows, seed)
+    return rows
+
+
+def _on_a_sphere(n: int, mean: float, deviation: float, count: int, seed: int) -> Floats:
+    rows = np.empty((count, n))
+    fill_sphere(rows, mean, deviation, seed)
     return rows
 
 
@@ -130,16 +141,19 @@ class FixedMeanAndSpread(FixedSumAndSquares):
         return 0.0
 
     def direct(self, x: Floats, xmin: float, xmax: float) -> Draw:
+        origin, mean, deviation = self._sphere(x)
+        draw = partial(_on_a_sphere, x.size, mean, deviation)
+        return lambda count, seed: self.coordinate.restore(draw(count, seed), origin)
+
+    def direct_scores(self, x: Floats) -> tuple[Draw, Callable[[Floats], Floats]]:
+        origin, mean, deviation = self._sphere(x)
+        draw = partial(_on_a_sphere, x.size, 0.0, 1.0)
+        return draw, lambda scores: self.coordinate.restore(mean + deviation * scores, origin)
+
+    def _sphere(self, x: Floats) -> tuple[float, float, float]:
         origin = float(x[x.size // 2])
         y = self.coordinate.excess(x, origin)
-        mean, deviation = float(y.mean()), float(y.std())
-
-        def draw(count: int, seed: int) -> Floats:
-            rows = np.empty((count, x.size))
-            fill_sphere(rows, mean, deviation, seed)
-            return self.coordinate.restore(rows, origin)
-
-        return draw
+        return origin, float(y.mean()), float(y.std())
 
     def chain(self, x: Floats, xmin: float, xmax: float, paper: bool) -> None:  # type: ignore[override]
         return None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surrogate_core.data import centred_ranks
 from surrogate_core.runtime import Floats, Ints
 
 POOR_CORRELATION = 0.6
@@ -54,6 +55,4 @@ def check_mixing(parents: Ints | None, series: Iterable[Floats]) -> Mixing | Non
 
 
 def mid_ranks(values: Floats) -> Floats:
-    from scipy.stats import rankdata  # Slow to import, and the first page must not wait.
-
-    return np.asarray(rankdata(values), np.float64)
+    return centred_ranks(values) + (values.size + 1) / 2

@@ -115,7 +115,7 @@ def score_chain(
         return None
     in_reach = bool(np.abs(v).max() <= FARTHEST_DATA)
     means = np.array([look_up(score, v).mean() if in_reach else 0.0 for score in scores.pieces])
-    tables = Tables(scores.pieces, scores.shifts, means)
+    tables = Tables(scores.pieces, scores.shifts, means, n >= _REDRAW_BELOW and scores.are_smooth)
     chain = ScoreChain(tables, to_data, v, child_seed(seed, 0), in_reach)
 
     pilot = np.full((min(max(_PILOT_VALUES // n, 2), 64), n + 1), -np.inf)

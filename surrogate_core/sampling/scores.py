@@ -22,6 +22,8 @@ _DENSITY = np.exp(-0.5 * _KNOTS**2) / np.sqrt(2 * np.pi)
 _CHANCES = _DENSITY / _DENSITY.sum()
 _NOISE = 1e-5
 """What is left of a function, as a share of its size, after the scores have explained it."""
+_MOST_MISS = 1e-5
+"""On average, at the far end of the next piece. Sums over groups are then good to seven digits."""
 _FAR = 6.0
 _MOST_FAR_VARIANCE = 0.2
 """Where a score's variance just fails to exist, a quarter of it on the table lies beyond _FAR."""
@@ -72,6 +74,14 @@ class Scores:
             < _MOST_FAR_VARIANCE
         )
 
+    @property
+    def are_smooth(self) -> bool:
+        """Whether each cubic also holds on the next piece, as it does not in a mixture's valley."""
+        square, cubic = self.pieces[:, :-1, 2], self.pieces[:, :-1, 3]
+        bends = np.abs(np.diff(square) - 3 * STEP * cubic[:, :-1]) * STEP**2
+        misses = (bends + np.abs(np.diff(cubic)) * STEP**3) @ _CHANCES[1:-1]
+        return bool((misses < _MOST_MISS).all())
+
     def explain(self, function: Floats) -> bool:
         """Whether fixing the scores' sums also fixes the sum of a function at `PADDED_KNOTS`."""
         with np.errstate(all="ignore"):
@@ -100,7 +110,7 @@ class Scores:
         slopes = np.clip(np.diff(g) / STEP, -STEEPEST, STEEPEST)
         starts = STEP * (np.cumsum(slopes, axis=1) - slopes)
         starts += (g[:, middle] - starts[:, middle])[:, None]
-        return np.stack([starts - slopes * _KNOTS[:-1], slopes], axis=-1)
+        return np.stack([starts - slopes * _KNOTS[:-1], slopes], axis=1)
 
     def at_hazards(self, hazards: Floats) -> Floats:
         """The scores where -log(survival) has these values; the last axis is theirs."""

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from surrogate_core.kernels.bits import Word, signed_unit, unit, word
+from surrogate_core.kernels.bits import Word, bits_of_float, float_of_bits, signed_unit, unit, word
 from surrogate_core.kernels.jit import routine, summing_kernel
 from surrogate_core.runtime import Floats
 
@@ -34,8 +34,10 @@ _LAYER_BITS = np.uint64(_LAYERS - 1)
 
 @routine
 def fill_normal(out: Floats, seed: Word) -> None:
+    for place in range(out.size):  # This half vectorises.
+        out[place] = float_of_bits(word(seed, place))
     for place in range(out.size):
-        bits = word(seed, place)
+        bits = bits_of_float(out[place])
         layer = bits & _LAYER_BITS
         x = signed_unit(bits) * _WIDTHS[layer]
         out[place] = x if abs(x) < _WIDTHS[layer + np.uint64(1)] else _at_an_edge(bits)

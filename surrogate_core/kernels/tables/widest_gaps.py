@@ -1,22 +1,13 @@
-"""Where the KS distance of values in any order can lie, found by counting them in cells.
-
-Sorting would cost most of a quick test, and on some processors several times the rest.
-"""
-
-from typing import Any, TypeAlias
+"""Where the KS distance of values in any order can lie, found by counting them in cells."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from surrogate_core.kernels.bits import bits_of_float, float_of_bits
 from surrogate_core.kernels.jit import kernel, routine
+from surrogate_core.kernels.tables.float_cells import MOST_SHIFTS, Array, count_cells
 from surrogate_core.runtime import Floats, Ints
 
-Array: TypeAlias = NDArray[Any]
-
 _SLACK = 1e-9
-_MOST_SHIFTS = 10
-"""For each value. Beyond this, putting the chosen values in order costs more than a full sort."""
 
 
 @kernel
@@ -25,9 +16,8 @@ def widest_gaps(
 ) -> tuple[Floats, Ints, Ints]:
     """Values that include each row's widest gap, their ranks from 0, and where each row's start.
 
-    A value's cell is the bit pattern of x - origin, shifted down by `shift`, less `first`; the end
-    cells take all beyond. `shares` is the fitted distribution at the cells' edges, from 0 to 1.
-    Nothing is returned if the values crowd into a few cells. That never happens to sorted rows.
+    `shares` is the fitted distribution at the cells' edges, from 0 to 1. Nothing is returned if
+    the values crowd into a few cells. That never happens to sorted rows.
     """
     count, n = rows.shape
     values, ranks = np.empty(rows.size), np.empty(rows.size, np.int64)
@@ -36,7 +26,7 @@ def widest_gaps(
     wanted, expected = np.empty(shares.size, np.bool_), shares * n
     for row in range(count):
         line, starts[row] = rows[row], found
-        _count(line, origin, first, shift, cells, below)
+        count_cells(line, origin, first, shift, cells, below)
         _mark(below, expected, wanted)
         for i in range(n):
             if wanted[cells[i]]:
@@ -46,30 +36,13 @@ def widest_gaps(
                     place -= 1
                 values[place], ranks[place] = line[i], cells[i]
                 shifts, found = shifts + found - place, found + 1
-                if shifts > _MOST_SHIFTS * rows.size:
+                if shifts > MOST_SHIFTS * rows.size:
                     return values[:0], ranks[:0], starts[:0]
         for place in range(starts[row], found):
             cell = ranks[place]
             ranks[place] = below[cell]
             below[cell] += 1
     return values[:found], ranks[:found], starts
-
-
-@routine
-def _count(line: Floats, origin: float, first: int, shift: int, cells: Array, below: Array) -> None:
-    """Each value's cell, and how many values lie below each edge."""
-    last = below.size - 2
-    for i in range(line.size):
-        pattern: Any = np.int64(bits_of_float(line[i] - origin))  # Negative below the origin.
-        cells[i] = min(max((max(pattern, 0) >> shift) - first, 0), last)
-    for edge in range(below.size):
-        below[edge] = 0
-    for i in range(line.size):
-        below[np.uint64(cells[i]) + np.uint64(1)] += 1
-    total = 0
-    for edge in range(below.size):
-        total += below[edge]
-        below[edge] = total
 
 
 @routine
