@@ -16,7 +16,7 @@ from surrogate_core.sampling import PADDED_KNOTS, look_up, tabulate
 
 _STEPS = 60
 _MOST_BLUR = 0.5
-"""Rounding then moves the distance by about a hundredth of its spread; see `_blur`."""
+"""Rounding then moves the mean distance by about a hundredth of its spread; see `_blur`."""
 
 
 @dataclass(frozen=True)

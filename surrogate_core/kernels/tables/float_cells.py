@@ -16,7 +16,7 @@ from surrogate_core.runtime import Floats
 Array: TypeAlias = NDArray[Any]
 
 MOST_SHIFTS = 10
-"""For each value. Beyond this, putting the values of a cell in order costs more than a full sort."""
+"""For each value. Beyond this, putting each cell in order costs more than a full sort."""
 
 
 @routine

@@ -1,6 +1,7 @@
 """The sampler that serves every smooth family."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from scipy import special, stats
 
 import surrogate_core as sc
 from surrogate_core.families import FAMILIES
+from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.kernels.tables.normals import fill_sphere
 from surrogate_core.sampling import ScoreChain
 from tests.cases import Z_LIMIT, z_of_rate
@@ -183,3 +185,12 @@ def test_every_function_takes_all_values(name):
     assert sc.convergence(x, name, None, rng=1).drift < 1e-6
     for method in ("typical", "bootstrap", "shuffle"):
         assert 0 < sc.surrogate_test(x, name, method=method, n_surrogates=3, rng=1).pvalue <= 1
+
+
+@pytest.mark.parametrize("name", ["gamma", "gumbel", "student_t"])
+def test_a_search_in_groups_moves_the_values_as_one_by_one(name):
+    chain = Surrogates(sc.fit(drawn(name, 3000), name), Scheme(), 9, 1).source.chain
+    singly = replace(chain, tables=chain.tables._replace(grouped=False))
+    assert chain.tables.grouped
+    assert chain.drawn_afresh(1) == pytest.approx(singly.drawn_afresh(1), abs=1e-5)
+    assert chain.drawn_afresh(1) != pytest.approx(singly.drawn_afresh(2), abs=1e-5)
