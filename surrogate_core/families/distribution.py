@@ -166,7 +166,9 @@ class Distribution(ABC):
             fall = self.logsf(high) - start
             mass = start + np.log(-np.expm1(fall))
         # Where the survival hardly changes across a cell its difference is noise; integrate.
-        flat = ~(fall < -1e-3) & (low > self.xmin) | ~np.isfinite(mass)
+        # The density may have no bound at the start, unless the first cell is too thin to matter.
+        gentle = (low > self.xmin) | (widths < 1e-6 * np.abs(low))
+        flat = ~(fall < -1e-3) & gentle | ~np.isfinite(mass)
         flat &= (widths > 0) & (widths < math.inf)
         mass[widths == 0], width = self.logpdf(starts[widths == 0]), widths[flat]
         logs = self.logpdf(low[flat, None] + width[:, None] * (1 + _NODES) / 2)

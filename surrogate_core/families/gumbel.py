@@ -34,7 +34,8 @@ class Gumbel(Family):
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         loc, scale = theta
         z = (x - loc) / scale
-        return np.where(z > 40, -z, log_of_upper(np.exp(-np.exp(-z)), -np.expm1(-np.exp(-z))))
+        log_lower = -np.exp(-z)
+        return np.where(z > 40, -z, log_of_upper(np.exp(log_lower), -np.expm1(log_lower)))
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         scale = x.std() * math.sqrt(6) / math.pi

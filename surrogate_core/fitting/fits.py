@@ -9,7 +9,7 @@ import numpy as np
 
 from surrogate_core.data import Window, at_or_above
 from surrogate_core.families import Distribution, ExcessDistribution, Family
-from surrogate_core.fitting.general import Optimum, optimum
+from surrogate_core.fitting.general import HeadsForLimitError, Optimum, optimum
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.masses import fit_with_masses
 from surrogate_core.fitting.ranges import all_values, law_for
@@ -211,9 +211,11 @@ def _by_search(window: Window, family: Family, near: Fit | None) -> Fit:
         else None
     )
     try:
-        inner = _best_member(family, window, start)
+        inner = _best_member(family, window, start, limit.distribution if limit else None)
         if limit is None or inner.log_likelihood > limit.log_likelihood + _AS_GOOD * window.n:
             return inner
+    except HeadsForLimitError:
+        assert limit is not None
     except InputError:
         if limit is None or window.counts.max() > 1:  # Ties can make a likelihood unbounded.
             raise
@@ -221,10 +223,12 @@ def _by_search(window: Window, family: Family, near: Fit | None) -> Fit:
     return replace(limit, family=family, limit_family=reached, window=window, warnings=())
 
 
-def _best_member(family: Family, window: Window, start: list[float] | None) -> Fit:
+def _best_member(
+    family: Family, window: Window, start: list[float] | None, limit: Distribution | None
+) -> Fit:
     """Where the likelihood has no peak, the family's stand-ins may do better than a search."""
     if window.grid or not (stand_ins := family.stand_ins(window.values)):
-        return _as_fit(optimum(family, window, start), family, window)
+        return _as_fit(optimum(family, window, start, limit), family, window)
     fits = []
     with suppress(InputError):
         fits.append(_as_fit(optimum(family, window, start), family, window))

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surrogate_core.data import Window
-from surrogate_core.families import NEARBY_STEPS, DensityDistribution, Family
+from surrogate_core.families import NEARBY_STEPS, DensityDistribution, Distribution, Family
 from surrogate_core.fitting.collapse import has_collapsed, touches
 from surrogate_core.fitting.likelihood import Likelihood
-from surrogate_core.fitting.newton import Peak, climb, maximise
+from surrogate_core.fitting.newton import NO_RIVAL, Peak, Rival, climb, maximise
 from surrogate_core.fitting.surface import Surface, starting_points
 from surrogate_core.fitting.transform import Transform
 from surrogate_core.runtime import Floats, InputError
@@ -22,6 +22,9 @@ _ROUNDS = (12, 20, None)
 """Newton's steps after which the coordinates are chosen anew, for where the search now is."""
 _AS_HIGH = 1e-8
 """In log-likelihood per value: two searches that end this close have found the same peak."""
+_ALL_BUT = 0.02
+"""In log-likelihood. A peak that is missed by stopping this near a limit lies within a tenth of
+a standard error of it."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +38,20 @@ class Optimum:
     """Whether it is a rounded peak, and not a corner or a place where the search gave up."""
 
 
-def optimum(family: Family, window: Window, near: Sequence[float] | None = None) -> Optimum:
+class HeadsForLimitError(Exception):
+    """The best search was only closing in on the limit that it was given."""
+
+
+def optimum(
+    family: Family,
+    window: Window,
+    near: Sequence[float] | None = None,
+    limit: Distribution | None = None,
+) -> Optimum:
     """The highest of the peaks above the first guesses that is no collapse onto one value.
 
-    `near` holds the parameters of a fit to similar data. One search is then enough.
+    `near` holds the parameters of a fit to similar data. One search is then enough. `limit` is the
+    best of the distributions that the family turns into.
     """
     likelihood = rough = Likelihood(family, window, window.bulk)
     if window.values.size > 4 * _ROUGH_VALUES:
@@ -46,15 +59,18 @@ def optimum(family: Family, window: Window, near: Sequence[float] | None = None)
     starts = starting_points(rough, near)[: 1 if near else None]
     with np.errstate(all="ignore"):
         climbs: list[tuple[Surface, Peak]] = []
+        rival = _rival(limit, rough)
         for theta in starts:
-            peaks = [peak.log_likelihood for _, peak in climbs if peak.converged]
-            climbs.append(_climb_from(theta, rough, window, max(peaks, default=-np.inf)))
+            peaks = [peak.log_likelihood for _, peak in climbs if peak.converged or peak.beaten]
+            climbs.append(_climb_from(theta, rough, window, max(peaks, default=-np.inf), rival))
         climbs.sort(key=lambda pair: -pair[1].log_likelihood - _AS_HIGH * pair[1].converged)
         for surface, peak in climbs:
             if rough is not likelihood:
-                surface = replace(surface, likelihood=likelihood)
-                peak = climb(surface, peak.point, peak, surface.transform.floor)
+                surface, rival = replace(surface, likelihood=likelihood), _rival(limit, likelihood)
+                peak = climb(surface, peak.point, peak, surface.transform.floor, rival=rival)
             surface, peak = _or_a_corner(surface, peak, likelihood)
+            if peak.beaten:
+                raise HeadsForLimitError
             found = _described(likelihood, window, surface, peak)
             if peak.log_likelihood > -np.inf and not has_collapsed(
                 found.distribution, window, found.smooth
@@ -68,8 +84,12 @@ def optimum(family: Family, window: Window, near: Sequence[float] | None = None)
     )
 
 
+def _rival(limit: Distribution | None, likelihood: Likelihood) -> Rival:
+    return Rival(likelihood.of_member(limit), _ALL_BUT / likelihood.n) if limit else NO_RIVAL
+
+
 def _climb_from(
-    theta: Floats, likelihood: Likelihood, window: Window, to_beat: float
+    theta: Floats, likelihood: Likelihood, window: Window, to_beat: float, rival: Rival
 ) -> tuple[Surface, Peak]:
     """The peak above theta. A climb that is still below `to_beat` gets no slow last round."""
     family, spread = likelihood.family, likelihood.spread
@@ -83,9 +103,11 @@ def _climb_from(
                 transform = _with_telling_steps(transform, likelihood)
             surface = Surface(likelihood, transform.with_gap(family, extremes, spread))
             if most_steps:
-                peak = maximise(surface, transform.zero, None, transform.floor, most_steps)
+                peak = maximise(surface, transform.zero, None, transform.floor, most_steps, rival)
             else:
-                peak = climb(surface, transform.zero, None, transform.floor)
+                peak = climb(surface, transform.zero, None, transform.floor, rival=rival)
+            if peak.beaten:
+                return surface, peak
             found = surface.transform.thetas(peak.point)
             theta = np.array(family.in_order(tuple(found)))
             if most_steps and (theta != found).any():

@@ -5,13 +5,21 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.data import Window, spread_of
-from surrogate_core.families import Family, Truncated, WholeNumberFamily, log_difference
+from surrogate_core.families import (
+    Distribution,
+    Family,
+    Truncated,
+    WholeNumberFamily,
+    log_difference,
+)
 from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective
 from surrogate_core.runtime import Floats
 
 _NARROW = 1e-3
 """A cell this small beside the data's spread counts as its middle, to about seven digits."""
+_FEWEST_DIGITS = 1e-6
+"""Two logarithms that agree this closely leave ten digits, and Newton's stencil needs them all."""
 _VALUES_AT_ONCE = 2**14
 
 
@@ -59,6 +67,13 @@ class Likelihood:
             total -= self.family.penalty(*thetas.T)
         return np.where(np.isfinite(total), total, -np.inf)
 
+    def of_member(self, member: Distribution) -> float:
+        """The same for a member of another family, on the same range."""
+        total = member.logpdf(self._points) @ self._point_shares
+        if self._wide.any():
+            total += member.log_masses(self._window)[self._wide] @ self._cell_shares
+        return float(total)
+
     def terms(self, thetas: Floats) -> Floats:
         """The log-likelihood of each of the tail's distinct values, less a constant, as columns."""
         theta, logs = thetas.T[..., None], np.empty((len(thetas), self._wide.size))
@@ -97,9 +112,11 @@ class Likelihood:
         """The logs of the density's integral over the range, and over each wide cell."""
         assert self._integrals is not None
         found = self._integrals(*theta)
-        cells = log_difference(found.above[:, self._starts], found.above[:, self._stops])
-        cells += found.log_unit
-        if not np.isfinite(cells).all():  # Too far out for a float to hold its chance.
+        larger, smaller = found.above[:, self._starts], found.above[:, self._stops]
+        cells = log_difference(larger, smaller) + found.log_unit
+        # A cell may be too far out for a float to hold its chance, or too thin for a difference.
+        sound = (smaller < larger * (1 + _FEWEST_DIGITS)) & np.isfinite(cells)
+        if not sound.all():
             middle = self.family.log_density(self._cell_middles, *theta)
-            cells = np.where(np.isfinite(cells), cells, middle + np.log(self._cell_widths))
+            cells = np.where(sound, cells, middle + np.log(self._cell_widths))
         return found.log_mass[:, 0], cells

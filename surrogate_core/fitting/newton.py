@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -43,6 +43,25 @@ class Peak:
     curvatures: Floats
     """Minus the second derivative along each."""
     converged: bool
+    beaten: bool = False
+    """Whether the search ended because it was only closing in on its rival."""
+
+
+class Rival(NamedTuple):
+    """A log-likelihood that is known already: another peak's, or that of a limit of the family."""
+
+    level: float = -np.inf
+    margin: float = 0.0
+
+    def is_all_ahead(self, value: float, promise: float) -> bool:
+        """On the way to a limit each step promises half of the gap that is left, without end.
+
+        A peak just before the limit makes it promise more, unless it is under a quarter of the gap.
+        """
+        return promise < self.level - value < self.margin
+
+
+NO_RIVAL = Rival()
 
 
 def maximise(
@@ -51,6 +70,7 @@ def maximise(
     near: Peak | None = None,
     floor: Floats | None = None,
     most_steps: int = MOST_STEPS,
+    rival: Rival = NO_RIVAL,
 ) -> Peak:
     """The peak that Newton's method reaches. `near`, a similar function's, spares early steps.
 
@@ -89,13 +109,15 @@ def maximise(
             continue
         eigenvalues, mixes = np.linalg.eigh(-hessian)
         conjugate = mixes.T @ steps
-        lengths = np.linalg.norm(conjugate, axis=1)
+        lengths = np.sqrt((conjugate * conjugate).sum(axis=1))
         slopes, sharpness = mixes.T @ gradient / lengths, np.abs(eigenvalues) / lengths**2
         moves = slopes / np.maximum(sharpness, np.abs(slopes) / _LONGEST_STEP + 1e-300)
         promise, step = 0.5 * float(moves @ slopes), moves / lengths @ conjugate
         axes, curvatures = _principal(hessian, axes, widths)
         # Along a narrow ridge, a stencil that is far too short measures only rounding noise.
         measured = shrink * _stencil_widths(curvatures).max() < _TOO_SHORT * widths.max()
+        if rival.is_all_ahead(value, promise):
+            return Peak(point, value, axes, curvatures, False, beaten=True)
         if promise < _SETTLED and not measured:
             continue
         if promise < _SETTLED and (count or near is not None):
@@ -119,10 +141,11 @@ def climb(
     near: Peak | None = None,
     floor: Floats | None = None,
     precise: bool = True,
+    rival: Rival = NO_RIVAL,
 ) -> Peak:
     """`maximise`, helped by Nelder and Mead's method where it stalls at a corner."""
-    peak = maximise(objective, start, near, floor)
-    gave_up = floor is not None and (peak.point < floor).any()
+    peak = maximise(objective, start, near, floor, rival=rival)
+    gave_up = peak.beaten or (floor is not None and (peak.point < floor).any())
     if peak.converged or peak.log_likelihood == -np.inf or gave_up:
         return peak
     from scipy.optimize import minimize  # Slow to import, and seldom needed.
@@ -156,7 +179,7 @@ def peak_at(objective: Objective, point: Floats) -> Peak:
 
 def _principal(hessian: Floats, axes: Floats, widths: Floats) -> tuple[Floats, Floats]:
     """The principal axes and their curvatures, from second differences along other axes."""
-    curvatures, turns = np.linalg.eigh(-hessian / np.outer(widths, widths))
+    curvatures, turns = np.linalg.eigh(-hessian / (widths * widths[:, None]))
     return turns.T @ axes, curvatures
 
 
@@ -173,12 +196,21 @@ def _stencil(d: int) -> Floats:
 
 
 def _derivatives(values: Floats, d: int) -> tuple[Floats, Floats]:
-    forward, back = (values[1:] - values[0]).reshape(2, -1)
-    seconds = forward + back
-    hessian = np.diag(seconds[:d])
+    both = _differences(d) @ (values[1:] - values[0])
+    return both[0], both[1:]
+
+
+@cache
+def _differences(d: int) -> Floats:
+    """The weights of a stencil's outer points in the gradient, and in each row of the Hessian."""
+    forward = np.eye(d * (d + 1) // 2)
+    seconds = np.hstack([forward, forward])
+    weights = np.empty((1 + d, d, seconds.shape[1]))
+    weights[0] = np.hstack([forward, -forward])[:d] / 2
+    weights[1 + np.arange(d), np.arange(d)] = seconds[:d]
     for second, (i, j) in zip(seconds[d:], itertools.combinations(range(d), 2), strict=True):
-        hessian[i, j] = hessian[j, i] = (second - seconds[i] - seconds[j]) / 2
-    return (forward - back)[:d] / 2, hessian
+        weights[1 + i, j] = weights[1 + j, i] = (second - seconds[i] - seconds[j]) / 2
+    return weights
 
 
 def _search(
@@ -191,15 +223,16 @@ def _search(
 ) -> tuple[Floats, float]:
     """The best of several lengths of a step.
 
-    A straight step falls off a curved ridge, so each is also tried after climbing back along the
-    steep axes, which are all but the flattest.
+    A straight step falls off a curved ridge, so the best and those beyond it are also tried after
+    climbing back along the steep axes, which are all but the flattest.
     """
     trials = point + _LENGTHS[:, None] * step
     values = objective(trials)
-    if point.size > 1 and not values[:3].max() > max(value, values[3:].max()):
+    again = (values > -np.inf) & (_LENGTHS[values.argmax()] <= _LENGTHS)
+    if point.size > 1 and again.any() and not values[:3].max() > max(value, values[3:].max()):
         steep, widths = axes[1:], _stencil_widths(curvatures[1:])
         nudges = np.stack([steep, -steep]) * widths[:, None]
-        climbing, level = trials, values
+        climbing, level = trials[again], values[again]
         for _ in range(2):
             sides = objective((climbing[:, None, None] + nudges).reshape(-1, point.size))
             forward, back = sides.reshape(len(climbing), 2, -1).swapaxes(0, 1) - level[:, None]

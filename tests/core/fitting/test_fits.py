@@ -180,3 +180,14 @@ def test_ks_on_a_grid_compares_at_cell_edges():
     k = np.arange(1, x.max() + 1)
     gaps = [(x <= v).mean() for v in k] - stats.geom.cdf(k, 1 / x.mean())
     assert fit.ks == pytest.approx(np.abs(gaps).max(), abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["gumbel", "logistic", "gev"])
+def test_a_first_cell_too_thin_for_a_difference_leaves_the_fit_smooth(name):
+    x = np.random.default_rng(1).standard_t(5, 500).round(14)
+    xmin = float(np.sort(x)[50])
+    rounded, exact = (sc.fit(x, name, xmin, resolution=step) for step in (1e-14, 0))
+    assert rounded.smooth
+    assert rounded.params == pytest.approx(exact.params, abs=1e-5)
+    cells = rounded.n * np.log(1e-14)
+    assert rounded.log_likelihood - cells == pytest.approx(exact.log_likelihood, abs=0.02)

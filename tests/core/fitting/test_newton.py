@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surrogate_core.fitting.newton import maximise
+from surrogate_core.fitting.newton import Rival, maximise
 
 
 @pytest.mark.parametrize("narrow", [1, 1e-4, 1e-8])
@@ -18,3 +18,13 @@ def test_a_needle_too_fine_for_floats_is_not_taken_for_a_level_peak():
     start = np.array([1.0, 0.0])
     peak = maximise(lambda t: -np.log1p(((t[:, 0] - 1) / 1e-30) ** 2) - t[:, 1] ** 2, start)
     assert not peak.converged
+
+
+@pytest.mark.parametrize(("rise", "beaten"), [(0.0, True), (-0.1, True), (0.1, False)])
+def test_a_search_gives_way_to_a_limit_unless_a_peak_comes_first(rise, beaten):
+    def towards_a_limit(t):
+        return rise * np.exp(-t[:, 0]) - np.exp(-2 * t[:, 0])
+
+    peak = maximise(towards_a_limit, np.zeros(1), rival=Rival(0.0, 1e-3))
+    assert peak.beaten == beaten
+    assert beaten or peak.log_likelihood == pytest.approx(rise**2 / 4)
