@@ -1,11 +1,15 @@
 """A pytest plugin: how `-n auto` shares the tests between processes."""
 
+import os
 from pathlib import Path
 
 import pytest
 from xdist.scheduler import LoadScopeScheduling
 
 from surrogate_core.runtime.pool import thread_count
+
+# A fault that a test plants in this process would not reach a helper process.
+os.environ.setdefault("SURROGATE_LAB_HELPERS", "0")
 
 BROWSER = "tests/browser/"
 MOST_WORKERS = 4

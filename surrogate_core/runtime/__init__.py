@@ -7,6 +7,7 @@ from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
 from surrogate_core.runtime.plotting import plot_with, plotted
 from surrogate_core.runtime.pool import (
+    SMALL_TEST,
     Stage,
     Stream,
     run_stages,
@@ -30,6 +31,7 @@ from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.runtime.version import __version__
 
 __all__ = [
+    "SMALL_TEST",
     "Computation",
     "Flags",
     "Floats",

@@ -9,14 +9,16 @@ import os
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import groupby
 from typing import Generic, TypeAlias, TypeVar
 
+from surrogate_core.runtime.helpers import Errand, crew, helper_count
 from surrogate_core.runtime.progress import Computation, Progress, finish
 
 Task = TypeVar("Task")
@@ -26,8 +28,8 @@ Stream: TypeAlias = Iterator[float]
 _SLICE_SECONDS = 0.03
 _REPORT_SECONDS = 0.1
 _TASKS_IN_FLIGHT = 512
-_SMALL_TEST = 12_000
-"""Tests of fewer values are mostly Python, and slower on two threads that fight over the GIL."""
+SMALL_TEST = 12_000
+"""A test that draws fewer values is mostly Python."""
 
 _local = threading.local()
 
@@ -58,9 +60,13 @@ def _on_this_thread() -> Iterator[None]:
         _local.inside = before
 
 
+def _threads_here() -> int:
+    return 1 if getattr(_local, "inside", False) else thread_count()
+
+
 def run_streams(streams: Iterable[Stream], most: int | None = None) -> Generator[float, None, None]:
     """Run streams to their ends, at most `most` at a time, yielding the work done so far."""
-    threads = 1 if getattr(_local, "inside", False) else thread_count()
+    threads = _threads_here()
     workers = min(threads, most or threads)
     waiting, lock, done = iter(streams), threading.Lock(), 0.0
 
@@ -135,14 +141,15 @@ def run_tasks(
     tasks: Sequence[Task],
     executor: Executor | None = None,
     costs: Sequence[float] | None = None,
-    test_size: Callable[[Task], int] | None = None,
+    mostly_python: Callable[[Task], bool] = lambda task: False,
 ) -> Computation[list[Result]]:
     """`function` of each task, in order, on the shared pool or on `executor`.
 
     `Progress.partial` maps the places of the finished tasks to their results. `costs` weigh the
     tasks for the progress. For an executor in other processes, function and tasks must pickle.
     Bind data that all tasks share to `function`, with `partial`: a Dask cluster is sent it once.
-    `test_size` gives the values that each of a task's tests draws, where those may be few.
+    Threads would only fight over the GIL for tasks that are `mostly_python`, so those are shared
+    with helper processes. Such a task must have no effect but its result.
     """
     weights = [1.0] * len(tasks) if costs is None else costs
     total = sum(weights) or 1.0
@@ -168,15 +175,33 @@ def run_tasks(
                 done += sum(weights[place] for place in arrived)
                 yield done
 
-    def is_small(place: int) -> bool:
-        return test_size is not None and test_size(tasks[place]) < _SMALL_TEST
+    def with_helpers(places: list[int]) -> Generator[float, None, None]:
+        errand, left, done = Errand(function, tasks, deque(places)), set(places), 0.0
+        wanted = helper_count(_threads_here()) if len(places) > 1 else 0
+        with crew().offering(errand) if wanted else nullcontext():
+            while left:
+                place = errand.take()
+                if place is not None:
+                    left.remove(place)
+                    started = time.monotonic()
+                    for amount in stream(place):
+                        crew().note_work(time.monotonic() - started, wanted)
+                        done += amount
+                        yield done
+                        started = time.monotonic()
+                arrived = errand.arrivals(_REPORT_SECONDS if place is None else 0)
+                results.update(arrived)
+                left -= arrived.keys()
+                done += sum(weights[each] for each in arrived)
+                yield done
 
     def here() -> Generator[float, None, None]:
         before = 0.0
-        for small, places in groupby(range(len(tasks)), is_small):
-            done = 0.0
-            with closing(run_streams(map(stream, list(places)), 1 if small else None)) as streams:
-                for done in streams:
+        for small, group in groupby(range(len(tasks)), lambda place: mostly_python(tasks[place])):
+            done, places = 0.0, list(group)
+            run = with_helpers(places) if small else run_streams(map(stream, places))
+            with closing(run):
+                for done in run:
                     yield before + done
             before += done
 

@@ -14,6 +14,7 @@ from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
 from surrogate_core.runtime import (
+    SMALL_TEST,
     Computation,
     Floats,
     InputError,
@@ -253,7 +254,7 @@ def rejection_curves(
         tasks,
         executor,
         costs,
-        lambda task: task.size * task.trial.n_surrogates,
+        lambda task: task.size * task.trial.n_surrogates < SMALL_TEST,
     )
     results = yield from with_partial(work, curves)
     return curves(dict(enumerate(results)))

@@ -18,6 +18,7 @@ from surrogate_core.inference import (
     simulate_seeded,
 )
 from surrogate_core.runtime import (
+    SMALL_TEST,
     Computation,
     Floats,
     InputError,
@@ -112,7 +113,9 @@ def estimation_study(
         len(task.samples) * plan.seconds_per_sample(plan.processes[task.process], task.size)
         for task in tasks
     ]
-    work = run_tasks(_estimates, tasks, executor, costs, lambda task: task.size * plan.n_surrogates)
+    work = run_tasks(
+        _estimates, tasks, executor, costs, lambda task: task.size * plan.n_surrogates < SMALL_TEST
+    )
     results = yield from with_partial(work, summary)
     return summary(dict(enumerate(results)))
 

@@ -17,6 +17,7 @@ from surrogate_core.inference import (
     seconds_for_tests,
 )
 from surrogate_core.runtime import (
+    SMALL_TEST,
     Computation,
     Floats,
     InputError,
@@ -181,7 +182,11 @@ def size_and_power(
 
     costs = [len(task.tests) * _seconds_per_test(task.cell) for task in tasks]
     work = run_tasks(
-        _count_rejections, tasks, executor, costs, lambda task: task.cell.size * plan.n_surrogates
+        _count_rejections,
+        tasks,
+        executor,
+        costs,
+        lambda task: task.cell.size * plan.n_surrogates < SMALL_TEST,
     )
     results = yield from with_partial(work, rates)
     return rates(dict(enumerate(results)))

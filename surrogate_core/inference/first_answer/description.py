@@ -38,21 +38,29 @@ def scored(
     trials: Trials, candidates: Sequence[Candidate]
 ) -> Computation[list[tuple[float, Candidate]]]:
     """Best first. A fit that has turned into another family counts only if no other does."""
-    found: dict[Candidate, tuple[bool, float]] = {}
-
-    # One after another: a fit is mostly Python, and two threads would only fight over its lock.
-    for done, candidate in enumerate(candidates):
-        yield Progress(done / len(candidates))
-        with suppress(InputError):
-            fit = trials.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
-            value = score(fit, candidate, candidate.xmin == trials.subject.low)
-            of_all = fit.n == trials.subject.sample.size
-            if of_all and math.isfinite(value) and not starts_with_a_stray(fit):
-                row = Row(candidate.family, candidate.xmin, 0, math.nan, fit)
-                found[candidate] = bool(row.turned_into or fit.at_edge), value
+    items = [(each.family, each) for each in _slowest_first(candidates)]
+    scores = yield from trials.side_by_side(_fitted_score, items)
+    found = {each: value for (_, each), value in zip(items, scores, strict=True) if value}
     sound = [each for each in candidates if each in found and not found[each][0]]
     kept = sound or [each for each in candidates if each in found]
     return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
+
+
+def _slowest_first(candidates: Sequence[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda each: -each.family.n_fitted)
+
+
+def _fitted_score(trials: Trials, candidate: Candidate) -> Computation[tuple[bool, float] | None]:
+    """Whether the fit is at an edge of its family, and its score; None if it is no description."""
+    yield Progress(0.0)
+    with suppress(InputError):
+        fit = trials.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
+        value = score(fit, candidate, candidate.xmin == trials.subject.low)
+        of_all = fit.n == trials.subject.sample.size
+        if of_all and math.isfinite(value) and not starts_with_a_stray(fit):
+            row = Row(candidate.family, candidate.xmin, 0, math.nan, fit)
+            return bool(row.turned_into or fit.at_edge), value
+    return None
 
 
 def near_rivals(ranking: Sequence[tuple[float, Candidate]], shifted: bool) -> list[Candidate]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from surrogate_core.families import FAMILIES, Family
 from surrogate_core.fitting import usual_min_tail
@@ -12,11 +13,9 @@ from surrogate_core.inference.first_answer.results import Row
 from surrogate_core.inference.first_answer.trials import Trials
 from surrogate_core.inference.ladder import rungs
 from surrogate_core.inference.misfit import values_far_below
-from surrogate_core.runtime import Computation, InputError, run_tasks
+from surrogate_core.runtime import Computation, InputError
 
 _FEWEST_IN_A_TAIL = 10
-_LONG_TEST = 30_000
-"""A test of more values keeps all threads busy by itself."""
 
 
 @dataclass
@@ -63,18 +62,19 @@ class _Climb:
 
 def widest_rows(trials: Trials, families: Sequence[Family]) -> Computation[list[Row]]:
     """A row for each family, in their order."""
-    climbs, cutoffs = [_Climb(trials, family) for family in families], _cutoffs(trials.subject)
-    values, counts = trials.subject.sample.tally
-    long = [
-        xmin
-        for xmin in cutoffs
-        if counts[0 if xmin is None else values.searchsorted(xmin) :].sum() > _LONG_TEST
-    ]
-    for climb in climbs:
-        yield from climb.attempt(long)
-    left = [climb for climb in climbs if climb.row is None]
-    yield from run_tasks(lambda climb: climb.attempt(cutoffs[len(long) :]), left)
-    return [climb.result() for climb in climbs]
+    cutoffs = _cutoffs(trials.subject)
+    slowest_first = sorted(families, key=lambda family: -family.n_fitted)
+    items = [(family, family) for family in slowest_first]
+    rows = yield from trials.side_by_side(partial(_widest_row, cutoffs), items)
+    return [rows[slowest_first.index(family)] for family in families]
+
+
+def _widest_row(
+    cutoffs: Sequence[float | None], trials: Trials, family: Family
+) -> Computation[Row]:
+    climb = _Climb(trials, family)
+    yield from climb.attempt(cutoffs)
+    return climb.result()
 
 
 def _cutoffs(subject: Subject) -> list[float | None]:

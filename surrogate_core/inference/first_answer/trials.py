@@ -1,7 +1,10 @@
 """Fits and tests of one data set, each made once however many questions need it."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeVar
 
 from surrogate_core.data import Window
 from surrogate_core.families import Family
@@ -16,15 +19,17 @@ from surrogate_core.inference.ladder import (
     screened_fit,
     starts_with_a_stray,
 )
-from surrogate_core.runtime import Computation, InputError, Progress
+from surrogate_core.runtime import Computation, InputError, Progress, part, run_tasks
 
 _Key = tuple[Family, float | None]
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_MOST_TO_SEND = 100_000
+"""More values are too slow to send to a helper process, and one test of them fills all threads."""
 
 
 @dataclass
 class Trials:
-    """Threads may share it, so long as each works on a family of its own."""
-
     subject: Subject
     alpha: float
     seed: int
@@ -79,6 +84,42 @@ class Trials:
             return (yield from self.test(family, xmin))
         except InputError:
             return Row(family, xmin, 0, math.nan, None)
+
+    def side_by_side(
+        self,
+        work: Callable[["Trials", _Item], Computation[_Result]],
+        items: Sequence[tuple[Family, _Item]],
+    ) -> Computation[list[_Result]]:
+        """`work` on each item, which asks about its own family alone. What it finds is kept."""
+        if self.subject.sample.values.size > _MOST_TO_SEND:
+            return (yield from self._in_turn(work, [item for _, item in items]))
+        tasks = [(self._about(family), item) for family, item in items]
+        found = yield from run_tasks(partial(_apart, work), tasks, mostly_python=lambda _: True)
+        for trials, _ in found:
+            self._fits = trials._fits | self._fits
+            self._rows = trials._rows | self._rows
+        return [result for _, result in found]
+
+    def _in_turn(
+        self, work: Callable[["Trials", _Item], Computation[_Result]], items: Sequence[_Item]
+    ) -> Computation[list[_Result]]:
+        results = []
+        for done, item in enumerate(items):
+            steps = part(work(self, item), done / len(items), (done + 1) / len(items))
+            results.append((yield from steps))
+        return results
+
+    def _about(self, family: Family) -> "Trials":
+        fits = {key: fit for key, fit in self._fits.items() if key[0] == family}
+        rows = {key: row for key, row in self._rows.items() if key[0] == family}
+        return replace(self, _fits=fits, _rows=rows)
+
+
+def _apart(
+    work: Callable[[Trials, _Item], Computation[_Result]], task: tuple[Trials, _Item]
+) -> Computation[tuple[Trials, _Result]]:
+    trials, item = task
+    return trials, (yield from work(trials, item))
 
 
 def _condensed(window: Window, family: Family, most: int) -> Window:
