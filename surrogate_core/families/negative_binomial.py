@@ -16,6 +16,17 @@ from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedUrnSum
 
+_LARGE = 1e5
+
+
+def _log_pmf_of_large(k: Floats, mean: Any, size: Any) -> Any:
+    """By Stirling's series, with the terms that would cancel taken together (Loader, 2000)."""
+    total, gap = k + size, k - mean
+    plain = special.gammaln(size) - (size - 0.5) * np.log(size) + size - 0.5 * math.log(math.tau)
+    of_size = np.where(size > 1e3, 1 / (12 * size), plain)
+    rest = 1 / (12 * total) - 1 / (12 * k) - of_size + 0.5 * np.log(size / (math.tau * total * k))
+    return rest + size * np.log1p(gap / (mean + size)) - k * np.log1p(gap / mean * (size / total))
+
 
 class NegativeBinomial(WholeNumberFamily):
     name = "negative_binomial"
@@ -34,11 +45,16 @@ class NegativeBinomial(WholeNumberFamily):
 
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         mean, size = theta
+        if np.max(mean / size) > 1e3:  # The share below would be too near 1 to keep its digits.
+            rest = size / (mean + size)
+            return log_of_upper_by(special.betaincc, special.betainc, size, x + 0.5, rest)
         share = mean / (mean + size)
         return log_of_upper_by(special.betainc, special.betaincc, x + 0.5, size, share)
 
     def log_pmf(self, k: Floats, *theta: Any) -> Any:
         mean, size = theta
+        if np.min(k, initial=math.inf) > _LARGE:
+            return _log_pmf_of_large(k, mean, size)
         ways = -special.betaln(size, k + 1) - np.log(k + size)
         return ways - size * np.log1p(mean / size) - k * np.log1p(size / mean)
 

@@ -191,3 +191,21 @@ def test_a_first_cell_too_thin_for_a_difference_leaves_the_fit_smooth(name):
     assert rounded.params == pytest.approx(exact.params, abs=1e-5)
     cells = rounded.n * np.log(1e-14)
     assert rounded.log_likelihood - cells == pytest.approx(exact.log_likelihood, abs=0.02)
+
+
+@pytest.mark.parametrize("size", [0.5, 30.0, 2e3, 2e6])
+@pytest.mark.parametrize("mean", [3e6, 1.7e12])
+def test_the_negative_binomial_keeps_its_digits_among_large_counts(mean, size):
+    family, k = sc.family("negative_binomial"), float(round(mean * (1 + size**-0.5)))
+    with mp.workdps(50):
+        m, r, gamma = mp.mpf(mean), mp.mpf(size), mp.loggamma
+        ways = gamma(k + r) - gamma(r) - gamma(k + 1)
+        exact = float(ways + r * mp.log(r / (m + r)) + k * mp.log(m / (m + r)))
+    assert family.log_pmf(np.array([k]), mean, size)[0] == pytest.approx(exact, abs=1e-10)
+
+
+def test_times_in_milliseconds_get_a_smooth_negative_binomial():
+    x = np.sort(1.7e12 + np.random.default_rng(1).integers(0, 3 * 10**10, 300))
+    counts, amounts = (sc.fit(x, name, x[-54]) for name in ("negative_binomial", "gamma"))
+    assert counts.smooth
+    assert counts.params["size"] == pytest.approx(amounts.params["shape"], rel=0.01)
