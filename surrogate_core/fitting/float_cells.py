@@ -17,8 +17,8 @@ _SHORT_ROW = 128
 """NumPy sorts rows up to this length by a fixed network, which is quick on every processor."""
 _FEWEST_TO_COUNT = 10_000
 _GUIDES = 256
-_PROBES = (2**11, 2**17)
-"""Rows that stay in the processor's cache, and rows that do not."""
+_PROBES = (2**11, 2**16, 2**20)
+"""Rows that fit the processor's nearest caches, its largest, and none."""
 
 
 class FloatCells(NamedTuple):
@@ -51,7 +51,7 @@ def sort_rows(rows: Floats) -> None:
     """`rows.sort(axis=1)` for rows that are alike, in the way that is quicker on this processor."""
     n = rows.shape[1]
     worth_it = n > _SHORT_ROW and rows.size >= _FEWEST_TO_COUNT and rows.flags.c_contiguous
-    if worth_it and _counting_is_quicker(_PROBES[n > _PROBES[1]]):
+    if worth_it and _counting_is_quicker(min(_PROBES, key=lambda probe: abs(math.log(probe / n)))):
         sort_by_counting(rows)
     else:
         rows.sort(axis=1)
@@ -73,6 +73,6 @@ def _counting_is_quicker(n: int) -> bool:
     rows = np.random.default_rng(0).standard_normal((max(2**15 // n, 1), n))
 
     def seconds(sort: Callable[[Floats], None]) -> float:
-        return min(timeit.repeat(lambda: sort(rows.copy()), number=1, repeat=3))
+        return min(timeit.repeat(lambda: sort(rows.copy()), number=1, repeat=2 + len(rows) // 4))
 
     return seconds(sort_by_counting) < seconds(np.ndarray.sort)

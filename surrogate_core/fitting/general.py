@@ -91,7 +91,7 @@ def _rival(limit: Distribution | None, likelihood: Likelihood) -> Rival:
 def _climb_from(
     theta: Floats, likelihood: Likelihood, window: Window, to_beat: float, rival: Rival
 ) -> tuple[Surface, Peak]:
-    """The peak above theta. A climb that is still below `to_beat` gets no slow last round."""
+    """The peak above theta. A climb still below `to_beat` or the rival gets no slow last round."""
     family, spread = likelihood.family, likelihood.spread
     low, high = window.bounds
     extremes = np.array([high.min(), low.max()])
@@ -114,8 +114,8 @@ def _climb_from(
                 continue
             if peak.converged or peak.log_likelihood == -np.inf or transform.on_bound(theta).any():
                 break
-            if most_steps == _ROUNDS[-2] and peak.log_likelihood < to_beat:
-                return surface, peak
+            if most_steps == _ROUNDS[-2] and peak.log_likelihood < max(to_beat, rival.level):
+                return surface, replace(peak, beaten=peak.log_likelihood < rival.level)
     return surface, peak
 
 
