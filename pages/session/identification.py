@@ -22,8 +22,11 @@ def first_answer(every_row: bool = False) -> Identification | None:
     """
     sample, chosen = state.require_dataset().sample, state.settings()
     subject = subject_of(sample, chosen)
+    so_far: Identification | None = jobs.known(_TITLE, key()) if every_row else None
 
     def work() -> Computation[Identification]:
+        if so_far is not None:
+            return so_far.with_every_row()
         return identification(subject, None, chosen.alpha, chosen.seed, every_row)
 
     found = jobs.result("Finding each family's range" if every_row else _TITLE, key(), work)

@@ -93,6 +93,12 @@ def computed(title: str, key: Hashable, function: Callable[[], T]) -> T | None:
     return result(title, key, work)
 
 
+def known(title: str, key: Hashable) -> Any:
+    """The result, if it is at hand. This starts nothing and draws nothing."""
+    job = _visitor().jobs.get(title)
+    return _known_result(job if job and job.key == key else None, _address(title, key))
+
+
 def show_unattended() -> None:
     """For the sidebar: the running jobs that the current page does not show."""
     job_display.unattended(_visitor().jobs)
@@ -116,9 +122,7 @@ def _obtain(
     The place is never emptied first and filled later: on a busy server the browser would remove
     the button in between, and lose a press that was under way.
     """
-    visitor = _visitor()
-    owner = sharing.EVERYONE if sharing.is_about_an_example(key) else state.visitor()
-    address = owner, title, key
+    visitor, address = _visitor(), _address(title, key)
     jobs, start = visitor.jobs, _starter(visitor, address, work)
     # A setting that was edited just before a click arrives with it, and the click is meant for it.
     wanted = label is None or title in visitor.clicked
@@ -153,6 +157,10 @@ def _obtain(
         else:
             job_display.ending(title, job, on_click, raise_bugs=_under_app_test())
     return None
+
+
+def _address(title: str, key: Hashable) -> _Address:
+    return sharing.EVERYONE if sharing.is_about_an_example(key) else state.visitor(), title, key
 
 
 def _wait_briefly(job: Job) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from surrogate_core.data import Sample, Shift
@@ -12,7 +12,9 @@ from surrogate_core.inference.first_answer.any_family import AnyFamily
 from surrogate_core.inference.first_answer.candidates import Candidate, Subject
 from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.runtime import (
+    Computation,
     InputError,
+    finish,
     lazy,
     noted,
     number,
@@ -195,7 +197,7 @@ class Identification:
     subject: Subject = field(compare=False)
     alpha: float
     warnings: tuple[str, ...] = ()
-    find_rows: Callable[["Identification"], tuple[Row, ...]] | None = field(
+    find_rows: Callable[["Identification"], Computation[tuple[Row, ...]]] | None = field(
         default=None, compare=False
     )
     """Gives all rows, unless they are known already."""
@@ -212,7 +214,13 @@ class Identification:
 
     @lazy
     def rows(self) -> tuple[Row, ...]:
-        return self.find_rows(self) if self.find_rows else self.known_rows
+        return finish(self.with_every_row()).known_rows
+
+    def with_every_row(self) -> Computation["Identification"]:
+        """A copy whose rows are known, as a computation that shows progress and can be stopped."""
+        if self.find_rows is None:
+            return self
+        return replace(self, known_rows=(yield from self.find_rows(self)), find_rows=None)
 
     @property
     def pending(self) -> tuple[str, ...]:

@@ -128,14 +128,14 @@ def identification(
     chosen = chosen_families(subject, families)
     work = _in_words(trials, chosen, compose=families is None)
     found = yield from part(work, 0, 0.3 if every_row else 1)
-    if not every_row:
-        return replace(found, find_rows=partial(_all_rows, trials, chosen))
-    rows = yield from part(widest_rows(trials, chosen), 0.3, 1)
-    return replace(found, known_rows=_in_order(found, rows))
+    found = replace(found, find_rows=partial(_all_rows, trials, chosen))
+    return (yield from part(found.with_every_row(), 0.3, 1)) if every_row else found
 
 
-def _all_rows(trials: Trials, chosen: Sequence[Family], found: Identification) -> tuple[Row, ...]:
-    return _in_order(found, finish(widest_rows(trials, chosen)))
+def _all_rows(
+    trials: Trials, chosen: Sequence[Family], found: Identification
+) -> Computation[tuple[Row, ...]]:
+    return _in_order(found, (yield from widest_rows(trials.about(*chosen), chosen)))
 
 
 def _in_words(

@@ -93,7 +93,7 @@ class Trials:
         """`work` on each item, which asks about its own family alone. What it finds is kept."""
         if self.subject.sample.values.size > _MOST_TO_SEND:
             return (yield from self._in_turn(work, [item for _, item in items]))
-        tasks = [(self._about(family), item) for family, item in items]
+        tasks = [(self.about(family), item) for family, item in items]
         found = yield from run_tasks(partial(_apart, work), tasks, mostly_python=lambda _: True)
         for trials, _ in found:
             self._fits = trials._fits | self._fits
@@ -109,9 +109,10 @@ class Trials:
             results.append((yield from steps))
         return results
 
-    def _about(self, family: Family) -> "Trials":
-        fits = {key: fit for key, fit in self._fits.items() if key[0] == family}
-        rows = {key: row for key, row in self._rows.items() if key[0] == family}
+    def about(self, *families: Family) -> "Trials":
+        """A copy that knows only of these families."""
+        fits = {key: fit for key, fit in self._fits.items() if key[0] in families}
+        rows = {key: row for key, row in self._rows.items() if key[0] in families}
         return replace(self, _fits=fits, _rows=rows)
 
 
