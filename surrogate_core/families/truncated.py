@@ -80,6 +80,6 @@ class Truncated:
     def _by_formula(self, x: Floats, *theta: Any) -> tuple[Floats, Any]:
         """The family's own `log_survival`, made safe outside its support and at infinity."""
         low, high = self.family.support_of(*theta)
-        inside = np.clip(x, np.maximum(low, -HUGE), np.minimum(high, HUGE))
+        inside = np.minimum(np.maximum(x, np.maximum(low, -HUGE)), np.minimum(high, HUGE))
         logs = self.family.log_survival(inside, *theta)
         return np.where(x >= high, -np.inf, np.where(x <= low, 0.0, logs)), 0.0

@@ -1,25 +1,19 @@
 """The log-likelihood of a tail under any family, for many sets of parameters at once."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from surrogate_core.data import Window, spread_of
-from surrogate_core.families import (
-    Distribution,
-    Family,
-    Truncated,
-    WholeNumberFamily,
-    log_difference,
-)
+from surrogate_core.families import Distribution, Family, Truncated, WholeNumberFamily
 from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective
+from surrogate_core.kernels.tables.cell_chances import log_cell_chances
 from surrogate_core.runtime import Floats
 
 _NARROW = 1e-3
 """A cell this small beside the data's spread counts as its middle, to about seven digits."""
-_FEWEST_DIGITS = 1e-6
-"""Two logarithms that agree this closely leave ten digits, and Newton's stencil needs them all."""
 _VALUES_AT_ONCE = 2**14
 
 
@@ -112,11 +106,9 @@ class Likelihood:
         """The logs of the density's integral over the range, and over each wide cell."""
         assert self._integrals is not None
         found = self._integrals(*theta)
-        larger, smaller = found.above[:, self._starts], found.above[:, self._stops]
-        cells = log_difference(larger, smaller) + found.log_unit
-        # A cell may be too far out for a float to hold its chance, or too thin for a difference.
-        sound = (smaller < larger * (1 + _FEWEST_DIGITS)) & np.isfinite(cells)
-        if not sound.all():
+        cells = log_cell_chances(np.ascontiguousarray(found.above), self._starts, self._stops)
+        cells += found.log_unit
+        if not math.isfinite(cells.sum()):
             middle = self.family.log_density(self._cell_middles, *theta)
-            cells = np.where(sound, cells, middle + np.log(self._cell_widths))
+            cells = np.where(np.isfinite(cells), cells, middle + np.log(self._cell_widths))
         return found.log_mass[:, 0], cells

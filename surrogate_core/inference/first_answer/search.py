@@ -191,21 +191,17 @@ def _passing_rivals(trials: Trials, best: Row, near: Sequence[Candidate]) -> Com
         if not each.family.rest.contains(best.kind.rest, best.xmin is not None)
         if each.weight >= min(EVERYDAY, next(c.weight for c in near if c.family == best.kind))
     ]
-    rows = []
-    for each in others[:_MOST_RIVALS]:
-        rows.append((yield from trials.verdict(each.family, each.xmin)))
+    rows = yield from trials.verdicts([(each.family, each.xmin) for each in others[:_MOST_RIVALS]])
     return [row for row in rows if row.n]
 
 
 def _power_law(
     trials: Trials, law: Family, chosen: Sequence[Family]
 ) -> Computation[PowerLawAnswer]:
-    (row,), rivals = (yield from widest_rows(trials, [law])), []
-    for family in chosen if row.n else ():
-        if family.name in _RIVALS_OF_A_POWER_LAW:
-            xmin = row.span[0] if row.xmin is None else row.xmin
-            rivals.append((yield from trials.verdict(family, xmin)))
-    return PowerLawAnswer(row, rivals)
+    (row,) = yield from widest_rows(trials, [law])
+    xmin = row.span[0] if row.xmin is None else row.xmin
+    rivals = [(each, xmin) for each in chosen if row.n and each.name in _RIVALS_OF_A_POWER_LAW]
+    return PowerLawAnswer(row, (yield from trials.verdicts(rivals)))
 
 
 def _gaussian(trials: Trials, humped: bool) -> Computation[str]:

@@ -85,6 +85,9 @@ class Trials:
         except InputError:
             return Row(family, xmin, 0, math.nan, None)
 
+    def verdicts(self, keys: Sequence[_Key]) -> Computation[list[Row]]:
+        return self.side_by_side(_verdict, [(key[0], key) for key in keys])
+
     def side_by_side(
         self,
         work: Callable[["Trials", _Item], Computation[_Result]],
@@ -114,6 +117,10 @@ class Trials:
         fits = {key: fit for key, fit in self._fits.items() if key[0] in families}
         rows = {key: row for key, row in self._rows.items() if key[0] in families}
         return replace(self, _fits=fits, _rows=rows)
+
+
+def _verdict(trials: Trials, key: _Key) -> Computation[Row]:
+    return trials.verdict(*key)
 
 
 def _apart(
