@@ -19,9 +19,10 @@ def scan_chart(
     scan: CutoffScan, family: Family, parameter: str | None, xmin: float | None, title: str
 ) -> go.Figure:
     """A parameter against the cutoff, or with None the KS distance."""
-    y = scan.ks
+    y, height = scan.ks, "KS distance"
     if parameter is not None:
         y = np.array([np.nan if fit.limit else fit.params[parameter] for fit in scan.fits])
+        height = family.words.parameter_with_name(parameter, cut=True)
     found = y[np.isfinite(y)]
     low, high = (found.min(), found.max()) if found.size else (0, 1)
     trace = {
@@ -34,7 +35,7 @@ def scan_chart(
         "unselected": {"marker": {"opacity": 1}},
         "hovertemplate": XY_HOVER,
     }
-    y_axis = style.axis((parameter or "").capitalize() or "KS distance")
+    y_axis = style.axis(height[0].upper() + height[1:])
     chart = style.figure(_cutoff_axis(scan.xmins, xmin, title), y_axis, height=_HEIGHT)
     return chart.add_traces([trace, *_cutoff_line(xmin, low, high)])
 

@@ -118,10 +118,11 @@ def show_scan(asked: Question) -> None:
         )
     gaps = " In a gap, the best fit is a limit in which it becomes another family."
     for parameter in (each for each in family.parameters if each not in family.known):
+        spoken = inert(family.words.parameter(parameter, cut=True))
         with next(columns):
             show_chart(
                 charts.scan_chart(scan, family, parameter, asked.cutoff, title),
-                f"The fitted {parameter} at each cutoff. Where the family holds, it levels off."
+                f"The fitted {spoken} at each cutoff. Where the family holds, it levels off."
                 + (gaps if any(fit.limit for fit in scan.fits) else ""),
                 f"{parameter}-against-cutoff",
                 on_click=pick_cutoff,

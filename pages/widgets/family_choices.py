@@ -76,11 +76,12 @@ def _known_parameter(family: Family, parameter: str) -> None:
         others = [entry for entry in state.settings().known if entry[:2] != where]
         return others if value is None else [*others, (*where, value)]
 
+    cut = state.settings().xmin is not None
     exact = " The test is then exact." * (parameter in family.exact_if_known)
     setting(
         st.number_input,
         "known",
-        inert(f"{family.label}: {parameter}"),
+        inert(f"{family.label}: {family.words.parameter_with_name(parameter, cut=cut)}"),
         key=f"setting.known.{family.name}.{parameter}",
         value=None,
         format="%g",

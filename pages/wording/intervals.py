@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from pages.session.text import number
+from surrogate_core.families import Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Interval
 
@@ -69,9 +70,8 @@ def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) ->
     """At a limit, that family's estimates come first. A text is why there are no intervals."""
     ranged = {} if isinstance(intervals, str) else intervals
 
-    def named(name: str) -> str:
-        spoken = fit.family.words.parameter(name, cut=fit.window.start != "support")
-        return name if spoken == name else f"{spoken} ({name})"
+    def named(name: str, family: Family = fit.distribution.family) -> str:
+        return family.words.parameter_with_name(name, cut=fit.window.start != "support")
 
     bare = [
         f"{named(name)} {number(value, 6)} (given)"
@@ -80,7 +80,7 @@ def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) ->
         for name, value in fit.params.items()
         if fit.limit or name not in ranged
     ]
-    cells = [f"{named(name)} {with_range(each)}" for name, each in ranged.items()]
+    cells = [f"{named(name, fit.family)} {with_range(each)}" for name, each in ranged.items()]
     if not fit.limit_family:
         return ", ".join(cells + bare)
     limit = f"{fit.limit_family.in_prose} limit: {', '.join(bare)}"

@@ -9,6 +9,7 @@ from pages.session.analysis import Case, Question
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
 from surrogate_core.data import Sample, Window
+from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
     DEFAULT_STATISTIC,
@@ -170,10 +171,11 @@ def standing(verdict: Verdict, name: str) -> str:
     if name == DEFAULT_STATISTIC:
         subject, side = "the overall fit", "better" if smaller else "worse"
     value = "" if statistic.goodness_of_fit else f", {number(test.statistic)},"
-    text = (
-        f"{subject}{value} is {side} than in {_share(beyond, total)} "
-        f"{nulls.fit.family.in_prose} surrogates"
-    )
+    family = nulls.fit.family
+    others = f"{family.in_prose} surrogates"
+    if family.words.group is Group.COMPOSED:  # Such a name is a phrase, which cannot go in front.
+        others = f"surrogates of the {family.in_prose}"
+    text = f"{subject}{value} is {side} than in {_share(beyond, total)} {others}"
     return f"{text} and the same as in {_percent(level / total)}" if level else text
 
 

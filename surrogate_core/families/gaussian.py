@@ -20,6 +20,7 @@ class Gaussian(TruncatedNormal):
         Group.BELL,
         keeps_capital=True,
         is_adjective=True,
+        spelt={"mu": "centre", "sigma": "width"},
         spoken={"mu": "mean", "sigma": "SD"},
     )
     domains = {"mu": LOCATION, "sigma": POSITIVE}

@@ -22,6 +22,8 @@ class Lognormal(TruncatedNormal):
         "Results of many small multiplications: incomes, concentrations, durations.",
         Group.SKEWED,
         is_adjective=True,
+        spelt={"mu": "centre of logs", "sigma": "width of logs"},
+        spoken={"mu": "mean of logs", "sigma": "SD of logs"},
         when_narrow="gaussian",
     )
     domains = {"mu": REAL, "sigma": POSITIVE}

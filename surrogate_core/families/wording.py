@@ -33,8 +33,10 @@ class Wording:
     """Whether values can be said to look so, as in "look Gaussian"."""
     note: str = ""
     """On a convention in its parameters that a reader could mistake."""
+    spelt: Mapping[str, str] = field(default_factory=dict)
+    """What a reader calls a parameter, if not by its name. It stays true above a cutoff."""
     spoken: Mapping[str, str] = field(default_factory=dict)
-    """What a reader calls a parameter when there is no cutoff, if not by its name."""
+    """Plainer words still, which hold only when the family describes all the values."""
     edges: Mapping[str, str] = field(default_factory=dict)
     """What it becomes when a parameter runs to an extreme, where that is not one of its limits."""
     prose: str = ""
@@ -48,7 +50,12 @@ class Wording:
 
     def parameter(self, name: str, *, cut: bool) -> str:
         """What a reader calls it. Above a cutoff, a "mean" is no longer the values' mean."""
-        return _SPELT_OUT.get(name, name) if cut or name not in self.spoken else self.spoken[name]
+        return {**_SPELT_OUT, **self.spelt, **({} if cut else self.spoken)}.get(name, name)
+
+    def parameter_with_name(self, name: str, *, cut: bool) -> str:
+        """Such as "mean (mu)", for a reader who also sees the formula."""
+        spoken = self.parameter(name, cut=cut)
+        return name if spoken == name else f"{spoken} ({name})"
 
     def title(self, known: Mapping[str, float]) -> str:
         listed = ", ".join(

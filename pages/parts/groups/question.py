@@ -46,7 +46,7 @@ def choose_comparison(groups: Groups) -> Comparison | None:
         "Compare",
         [_WHOLE, *family.parameters],
         format_func=lambda each: (
-            each if each == _WHOLE else f"Only {family.words.parameter(each, cut=True)}"
+            each if each == _WHOLE else f"Only the {family.words.parameter(each, cut=True)}"
         ),
         key=f"groups.parameter.{name}",
         persist_state="session",

@@ -308,7 +308,7 @@ def _parameters(form: _Form, name: str) -> dict[str, float]:
             parameter: form.ask(
                 st.number_input,
                 f"{name}.{parameter}",
-                f"{kind.label}: {parameter}",
+                f"{kind.label}: {kind.words.parameter_with_name(parameter, cut=True)}",
                 value=value,
                 step=0.1,
                 format="%g",

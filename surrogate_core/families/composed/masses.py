@@ -50,6 +50,7 @@ class WithMass(Family):
             "Values that are often exactly the same, as on days with no rain.",
             Group.COMPOSED,
             keeps_capital=base.words.keeps_capital and not at_zero,
+            spelt=base.words.spelt,
             spoken={"share": f"share at {written[0]}"}
             | {f"share_{each}": f"share at {each}" for each in written},
             note="A share is that of all the values at its point.",

@@ -159,12 +159,22 @@ def _wording(first: Family, second: Family) -> Wording:
     else:
         title = f"{first.title} and {second.in_prose}"
         prose = f"mixture of the {first.in_prose} and the {second.in_prose}"
+
+    def parameters(cut: bool) -> dict[str, str]:
+        return {"weight": "first part's share"} | {
+            f"{name}_{place}": f"{ordinal} {part.words.parameter(name, cut=cut)}"
+            for place, ordinal, part in ((1, "first", first), (2, "second", second))
+            for name in part.domains
+        }
+
     return Wording(
         title,
         "p(x) = weight·p₁(x) + (1 − weight)·p₂(x)",
         "Two groups in one column, or a shape that no single family has.",
         Group.COMPOSED,
         prose=prose,
+        spelt=parameters(cut=True),
+        spoken=parameters(cut=False),
         note="A mixture that fits is no proof of two groups.",
         bound=f"one part is {MOST_SPREAD_RATIO:g} times as wide as the other",
     )

@@ -109,6 +109,7 @@ class Mirrored(Moved):
             Group.COMPOSED,
             keeps_capital=for_minima and words.keeps_capital,
             note="Its parameters are those of the values with their signs changed.",
+            spelt=words.spelt,
             bound=words.bound,
         )
         self.special_cases, self.limits = _mirrored(base.special_cases), _mirrored(base.limits)
@@ -160,6 +161,7 @@ class Shifted(Moved):
             f"For x − threshold: {base.formula}",
             "Values with a least possible size that is not known: strengths, reaction times.",
             Group.COMPOSED,
+            spelt=base.words.spelt,
             bound=base.words.bound,
         )
         self.special_cases = (Subfamily(base),)

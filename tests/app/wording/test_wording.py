@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import surrogate_core as sc
 from pages.wording import sentences
-from pages.wording.intervals import percentages
+from pages.wording.intervals import parameters_with_ranges, percentages
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
@@ -65,3 +66,18 @@ def test_the_band_is_told_in_the_light_of_the_verdict(ruled_out, largest):
 def test_a_chance_next_to_certainty_has_no_string_of_zeros():
     assert percentages(1 - 1e-11, 1 - 1e-7, 1.0) == ("nearly 100%", "nearly 100%", "100%")
     assert percentages(0.995, 0.98, 0.999) == ("99.5%", "98.0%", "99.9%")
+
+
+@pytest.mark.parametrize(
+    ("name", "xmin", "words"),
+    [
+        ("lognormal", None, ["mean of logs (mu)", "SD of logs (sigma)"]),
+        ("lognormal", 0.2, ["centre of logs (mu)", "width of logs (sigma)"]),
+        ("mixture(gaussian, gaussian)", None, ["first mean (mu_1)", "second SD (sigma_2)"]),
+        ("with_mass(lognormal, 0)", None, ["share at 0 (share)", "centre of logs (mu)"]),
+        ("shifted(lognormal)", None, ["width of logs (sigma)"]),
+    ],
+)
+def test_parameters_are_told_in_the_readers_words(name, xmin, words):
+    told = parameters_with_ranges(sc.fit(sc.family(name).example(200, 1), name, xmin), {})
+    assert [each for each in words if each not in told] == []
