@@ -1,7 +1,9 @@
 """The controls for the cutoff, and the charts of how much hangs on it."""
 
 import itertools
+from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from pages.charts import cutoffs as charts
@@ -11,9 +13,11 @@ from pages.session.text import inert, number
 from pages.widgets.controls import setting
 from pages.widgets.fit_views import pick_cutoff
 from pages.widgets.show_chart import show_chart
+from pages.wording.sentences import stated_cutoff
 from surrogate_core.charts.style import value_title
 from surrogate_core.data import FEWEST_VALUES, Sample
-from surrogate_core.fitting import USUAL_MIN_TAIL
+from surrogate_core.families import as_stated
+from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates
 from surrogate_core.inference import (
     CutoffScan,
     CutoffSpread,
@@ -23,7 +27,7 @@ from surrogate_core.inference import (
     scan_cutoffs,
     scan_pvalues,
 )
-from surrogate_core.runtime import Computation
+from surrogate_core.runtime import Computation, Floats
 
 _SCAN_COST = 3
 """The tails of a scan shrink by ratio, so together they cost a few times the whole sample."""
@@ -98,19 +102,24 @@ def show_scan(asked: Question) -> None:
     family, key = chosen.family(name), analysis.search_key(sample, chosen, name)
 
     def scanning() -> Computation[CutoffScan]:
-        return (yield from scan_cutoffs(analysis.candidates(sample, chosen, name), asked.cutoff))
+        candidates = analysis.candidates(sample, chosen, name)
+        found = yield from scan_cutoffs(candidates, asked.cutoff)
+        return replace(found, xmins=_stated(found.xmins, candidates))
 
     def resampling() -> Computation[CutoffSpread]:
-        return (yield from bootstrap_cutoff(analysis.candidates(sample, chosen, name), chosen.seed))
+        candidates = analysis.candidates(sample, chosen, name)
+        found = yield from bootstrap_cutoff(candidates, chosen.seed)
+        low, high = _stated(np.array([found.low, found.high]), candidates).tolist()
+        return CutoffSpread(_stated(found.xmins, candidates), low, high)
 
     scan = jobs.result("Fitting at other cutoffs", (key, asked.cutoff), scanning)
     if scan is None:
         return
-    title = value_title(state.require_dataset())
+    title, cutoff = value_title(state.require_dataset()), stated_cutoff(asked)
     columns = itertools.cycle([*st.columns(2), *st.columns(2)])
     with next(columns):
         show_chart(
-            charts.scan_chart(scan, family, None, asked.cutoff, title),
+            charts.scan_chart(scan, family, None, cutoff, title),
             f"How far the {inert(family.in_prose)} fit is from the data at each cutoff. The "
             "automatic cutoff is the lowest point. Click a point to put the cutoff there.",
             "ks-against-cutoff",
@@ -121,7 +130,7 @@ def show_scan(asked: Question) -> None:
         spoken = inert(family.words.parameter(parameter, cut=True))
         with next(columns):
             show_chart(
-                charts.scan_chart(scan, family, parameter, asked.cutoff, title),
+                charts.scan_chart(scan, family, parameter, cutoff, title),
                 f"The fitted {spoken} at each cutoff. Where the family holds, it levels off."
                 + (gaps if any(fit.limit for fit in scan.fits) else ""),
                 f"{parameter}-against-cutoff",
@@ -131,7 +140,7 @@ def show_scan(asked: Question) -> None:
         spread = jobs.result("Resampling the cutoff", (key, chosen.seed), resampling)
         if spread is not None:
             show_chart(
-                charts.spread_chart(spread, asked.cutoff, title),
+                charts.spread_chart(spread, cutoff, title),
                 f"The automatic cutoff in {spread.xmins.size} resamples of the data (a bootstrap).",
                 "cutoff-uncertainty",
                 finding=f"Nine in ten lie from {number(spread.low)} to {number(spread.high)}.",
@@ -143,7 +152,7 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
     family, scheme = chosen.family(case[0]), chosen.scheme(case[1])
 
     def work() -> Computation[PvalueScan]:
-        return scan_pvalues(
+        found = yield from scan_pvalues(
             sample,
             family,
             chosen.statistics,
@@ -157,6 +166,8 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
             resolution=chosen.resolution,
             rng=chosen.seed,
         )
+        candidates = analysis.candidates(sample, chosen, case[0])
+        return replace(found, xmins=_stated(found.xmins, candidates))
 
     seconds = costs.seconds_for_tests(
         family,
@@ -173,13 +184,18 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
         return
     title = value_title(state.require_dataset())
     show_chart(
-        charts.pvalue_chart(scan, chosen.alpha, asked.cutoff, title),
+        charts.pvalue_chart(scan, chosen.alpha, stated_cutoff(asked), title),
         f"The {inert(family.in_prose)} tested at other cutoffs, each taken as fixed, so the "
         "p-value at an automatic cutoff can differ from the one above. If the thick line crosses "
         "the level near your cutoff, the verdict hangs on it. High cutoffs leave few values, and "
         "almost any family passes there: do not pick a cutoff for its p-value.",
         "p-value-against-cutoff",
     )
+
+
+def _stated(xmins: Floats, candidates: Candidates) -> Floats:
+    """So that a click on a chart types 7 into the box, and not 6.5."""
+    return np.array([as_stated(xmin, candidates.rule.grid) for xmin in xmins.tolist()])
 
 
 def _choose_searcher(sample: Sample) -> None:

@@ -115,7 +115,7 @@ def pick_cutoff(point: dict[str, Any]) -> None:
     state.update_settings(xmin=point["x"])
 
 
-def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str] | None:
+def own_cutoffs(asked: Question, wanted: Sequence[str]) -> dict[str, Cutoff | str] | None:
     """Where each family would put the cutoff, or why it has no such place.
 
     Left out are all families if there is no cutoff, and those whose search takes a fit by
@@ -125,10 +125,11 @@ def own_cutoffs(asked: Question, fits: Sequence[Fit]) -> dict[str, Cutoff | str]
         return {}
     searcher = asked.xmin.family if isinstance(asked.xmin, Cutoff) else None
     bounded = asked.settings.xmax is not None
+    families = {name: asked.settings.family(name) for name in wanted}
     names = [
-        fit.family.name
-        for fit in fits
-        if fit.family == searcher or is_quick_to_search(fit.family, bounded)
+        name
+        for name, family in families.items()
+        if family == searcher or is_quick_to_search(family, bounded)
     ]
 
     def work() -> Computation[dict[str, Cutoff | str]]:
@@ -150,7 +151,8 @@ def show_parameters(asked: Question, fits: Sequence[Fit]) -> None:
     if intervals is None:
         return
     table = st.container()
-    own = own_cutoffs(asked, fits) or {}  # The parameters do not wait for these searches.
+    # The parameters do not wait for these searches.
+    own = own_cutoffs(asked, [fit.family.name for fit in fits]) or {}
     text = tables.parameters(fits, own, intervals)
     numbers = tables.parameter_numbers(fits, own, intervals)
     with table:

@@ -8,8 +8,8 @@ import numpy as np
 from pages.session.analysis import Case, Question
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
-from surrogate_core.data import Sample, Window
-from surrogate_core.families import Group
+from surrogate_core.data import Grid, Sample, Window
+from surrogate_core.families import Group, as_stated
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
     DEFAULT_STATISTIC,
@@ -38,9 +38,9 @@ def case_title(case: Case, chosen: Settings) -> str:
     return title if chosen.methods == ("constrained",) else f"{title}, {case[1]}"
 
 
-def from_cutoff(xmin: float | None) -> str:
+def from_cutoff(xmin: float | None, grid: Grid | None = None) -> str:
     """To follow "values": " from 7 up", or nothing if there is no cutoff."""
-    return "" if xmin is None else f" from {number(xmin, 6)} up"
+    return "" if xmin is None else f" from {number(as_stated(xmin, grid), 6)} up"
 
 
 def value_range(xmin: float | None, xmax: float | None, n: int | None = None) -> str:
@@ -84,11 +84,10 @@ def scope(verdict: Verdict | str, chosen: Settings) -> str:
     if isinstance(verdict, str) or verdict.strongest is None:
         return ""
     fit = fit_of(verdict) if verdict.ruled_out else verdict.nulls.fit
-    typed = chosen.xmin if isinstance(chosen.xmin, float) else None
-    xmin = fit.xmin if fit.window.start == "cutoff" else typed
-    if fit.cutoff and xmin == fit.cutoff.xmin:
-        xmin = fit.cutoff.stated
-    if typed is not None and not fit.window.intervals and fit.window.xmin < typed:
+    xmin = typed = chosen.xmin if isinstance(chosen.xmin, float) else None
+    if fit.xmin is not None and fit.window.start == "cutoff":
+        xmin = as_stated(fit.xmin, fit.window.grid)
+    if typed is not None and not fit.window.intervals and fit.window.xmin <= typed:
         xmin = typed  # The fit starts at the edge of that value's cell.
     return f"for {value_range(xmin, chosen.xmax, fit.n)}"
 
@@ -348,8 +347,9 @@ def refusals(reasons: Mapping[str, str]) -> list[str]:
 
 def departures(band: Band, verdict: Verdict) -> str:
     """Where the data leave the band. It is another test than the verdict, and may differ."""
-    found, family = band.departures, verdict.nulls.fit.family.in_prose
-    start = from_cutoff(verdict.nulls.fit.xmin) if verdict.nulls.chosen else ""
+    fit = verdict.nulls.fit
+    found, family = band.departures, fit.family.in_prose
+    start = from_cutoff(fit.xmin, fit.window.grid) if verdict.nulls.chosen else ""
     if not found:
         text = f"The data{start} stay inside the band of the {family}."
         if verdict.ruled_out and verdict.strongest:
@@ -374,7 +374,7 @@ def departures(band: Band, verdict: Verdict) -> str:
 def _own_range(verdict: Verdict, test: SurrogateTest) -> str:
     """To begin a sentence on a test that belongs to another cutoff than the chosen one."""
     elsewhere = verdict.nulls.chosen and test.tested_from not in (test.xmin, None)
-    return f"{from_cutoff(test.tested_from).strip()}, " if elsewhere else ""
+    return f"{from_cutoff(test.tested_from, test.grid).strip()}, " if elsewhere else ""
 
 
 def _capitalised(text: str) -> str:

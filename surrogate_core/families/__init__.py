@@ -16,7 +16,7 @@ from surrogate_core.families.pivots import Plausible
 from surrogate_core.families.quantiles import normal_score
 from surrogate_core.families.registry import FAMILIES, as_family, family
 from surrogate_core.families.truncated import Truncated, log_difference
-from surrogate_core.families.wording import Group
+from surrogate_core.families.wording import Group, as_stated
 
 __all__ = [
     "FAMILIES",
@@ -43,6 +43,7 @@ __all__ = [
     "WholeNumberFamily",
     "WithMass",
     "as_family",
+    "as_stated",
     "code_for",
     "family",
     "formula_family",

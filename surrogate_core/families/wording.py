@@ -1,9 +1,13 @@
-"""How a family is spoken of. No calculation depends on anything here."""
+"""How a family and its range are spoken of. No calculation depends on anything here."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+import numpy as np
+
+from surrogate_core.data import Grid, rounding_of
 from surrogate_core.runtime import number
 
 _SPELT_OUT = {"loc": "location", "df": "degrees of freedom"}
@@ -68,3 +72,18 @@ class Wording:
             return self.prose + self.title(known).removeprefix(self.label)
         title = self.title(known)
         return title if self.keeps_capital else title[0].lower() + title[1:]
+
+
+def as_stated(xmin: float, grid: Grid | None) -> float:
+    """A cutoff as a reader would type it: 75,000 for the cell edge 74,999.5.
+
+    One inside a cell stays, and so does the edge of values that were rounded up, whose point
+    would cut off a further cell.
+    """
+    rounding = rounding_of(grid)
+    if rounding is None or not math.isfinite(xmin):
+        return xmin
+    point = rounding.point_from(xmin)
+    edge = float(rounding.edges(np.array(point))[0])
+    on_edge = abs(xmin - edge) <= 1e-3 * (point - edge)
+    return point if on_edge and rounding.point_from(point) == point else xmin

@@ -17,8 +17,8 @@ from surrogate_core.reports import markup
 from surrogate_core.runtime import listed, number
 
 ROUGH = (
-    "These p-values are for Zhang's A, and each test stops once its verdict is plain. A test by "
-    "another statistic, such as the KS distance that surrogate_test uses by default, gives another."
+    "These p-values are for the overall fit (Zhang's A), and each test stops once its verdict is "
+    "plain. Another statistic, such as the KS distance, gives another p-value."
 )
 
 

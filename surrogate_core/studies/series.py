@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from surrogate_core.data import Data, Resolution, Sample, Thin, as_sample, thinned
-from surrogate_core.families import Family, as_family
+from surrogate_core.families import Family, as_family, as_stated
 from surrogate_core.inference import (
     Hypothesis,
     Scheme,
@@ -113,6 +113,8 @@ class Row:
     statistic: float = math.nan
     pvalue: float = math.nan
     note: str = ""
+    stated_xmin: float = math.nan
+    """As a reader would type it: 7 where `xmin` is the cell edge 6.5."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -359,14 +361,8 @@ def _row(task: _Task) -> Computation[Row]:
     except InputError as error:
         return Row(task.name, note=str(error))
     pvalue = test.pvalue if test.informative else math.nan
-    return Row(
-        task.name,
-        test.n,
-        math.nan if test.xmin is None else test.xmin,
-        test.statistic,
-        pvalue,
-        " ".join(test.warnings),
-    )
+    xmin, note = math.nan if test.xmin is None else test.xmin, " ".join(test.warnings)
+    return Row(task.name, test.n, xmin, test.statistic, pvalue, note, as_stated(xmin, test.grid))
 
 
 def benjamini_hochberg(p: Floats) -> Floats:

@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+import surrogate_core as sc
 from pages.datasets import saved
 from tests.app.driver import dataset_of, go_to, open_page, run, text_of
 from tests.app.test_data_page import upload
@@ -80,3 +81,21 @@ def test_a_part_that_waits_for_a_click_can_be_left_out(report):  # noqa: F811
     assert "being made again" in text_of(again)
     run(again.button(key="report.leave_out").click())
     assert "<h2>Groups" not in report(again)
+
+
+def test_no_page_names_a_cutoff_between_two_whole_numbers():
+    sizes = (100 * sc.family("powerlaw").example(400, rng=1)).round()
+    table = "size,site\n" + "\n".join(f"{x:g},{'ab'[row % 2]}" for row, x in enumerate(sizes))
+    app = upload(open_page("groups", n_surrogates=39), table, "sites.csv", "groups.file")
+    choose(choose(app, "Family", "powerlaw"), "Range", "From a cutoff")
+    run(app.number_input[0].set_value(120.0))
+    assert "from 120 up" in text_of(app) and set(app.table[0].value["From"]) == {"120"}
+
+    choose(choose(go_to(app, "many_series"), "Family", "powerlaw"), "Cutoff (xmin)", "auto")
+    assert (app.dataframe[-1].value["Cutoff"] % 1 == 0).all()
+    run(app.selectbox(key="many.picked").set_value("a"))
+    assert re.search(r"values from \d+ up", text_of(app))
+
+    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").set_value("Automatic"))
+    for page in ("test", "report"):
+        assert not re.search(r"(from|xmin =) [\d,]+\.5\b", text_of(go_to(app, page)))

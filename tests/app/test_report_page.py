@@ -156,6 +156,14 @@ def test_the_methods_paragraph_says_where_the_cutoff_came_from(reported):
     assert "set by hand" in methods.paragraph(reported(data, **asked | {"xmin": 3333}))
 
 
+@pytest.mark.parametrize("family", ["powerlaw", "gamma"])
+def test_an_automatic_cutoff_that_is_then_typed_still_came_from_the_data(reported, family):
+    asked = _QUICK | {"families": [family], "xmin_family": "powerlaw"}
+    xmin = sc.select_xmin(EXACT.sample, "powerlaw").xmin
+    told = methods.paragraph(reported(EXACT, **asked | {"xmin": xmin}))
+    assert "came from the data: it minimises" in told and "fitted power law." in told
+
+
 def test_the_report_gives_a_family_of_ones_own_in_full(reported):
     found = reported(EXACT, **OWN)
     assert "p(x) ∝ x^(a−1)·exp(−lambda·x) for x from 0 to ∞" in methods.paragraph(found)

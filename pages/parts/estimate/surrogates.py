@@ -66,7 +66,8 @@ def _show_statistic(
     mean = figures(lead.mean, min(lead.low, lead.mean), max(lead.high, lead.mean))[0]
     st.subheader(exhibits.said(statistic.label, "answer"), anchor=False)
     found_in_words = (
-        f"Your {fitted.n:,} values{from_cutoff(fitted.xmin)} give **{number(lead.observed)}**. "
+        f"Your {fitted.n:,} values{from_cutoff(fitted.xmin, fitted.window.grid)} give "
+        f"**{number(lead.observed)}**. "
         f"{method.capitalize()} {inert(family.in_prose)} surrogates give "
         f"**{mean}** on average. "
         f"Half of them are below **{median}**, and 95% lie from {low} to {high}."

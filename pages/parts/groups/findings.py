@@ -10,6 +10,7 @@ from pages.session.text import inert_in_chart, number, p_value
 from pages.wording.intervals import with_range
 from surrogate_core.charts import style
 from surrogate_core.charts.marks import XY_HOVER, bars, log_range
+from surrogate_core.families import as_stated
 from surrogate_core.inference import GroupComparison
 from surrogate_core.views import Histogram, Overlay, fitted, suited_look
 
@@ -68,7 +69,9 @@ def group_table(found: GroupComparison) -> pd.DataFrame:
     ):
         row = {"Group": name, "Values": f"{fit.n:,}"}
         if cut:
-            row["From"] = "the start" if fit.xmin is None else number(fit.xmin)
+            row["From"] = (
+                "the start" if fit.xmin is None else number(as_stated(fit.xmin, fit.window.grid))
+            )
         for key, each in intervals.items():
             row[f"{found.family.words.parameter(key, cut=cut)} (95% interval)"] = with_range(each)
         outcome = "Ruled out" if name in found.ruled_out else "Not ruled out"

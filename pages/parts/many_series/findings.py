@@ -83,7 +83,7 @@ def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
             "Series": shown["name"],
             "Verdict": verdicts.where(shown["pvalue"].notna(), "Not tested"),
             "N": shown["n"].astype("Int64"),
-            "Cutoff": shown["xmin"],
+            "Cutoff": shown["stated_xmin"],
             label: shown["statistic"],
             "p-value": shown["pvalue"],
             "Adjusted p-value": shown["adjusted"],

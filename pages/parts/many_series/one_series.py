@@ -72,7 +72,7 @@ def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     if result is None:
         return
     st.markdown(
-        f"**{inert(name)}** has {result.n:,} values{from_cutoff(result.xmin)}. "
+        f"**{inert(name)}** has {result.n:,} values{from_cutoff(result.xmin, result.grid)}. "
         f"{label}: {number(result.statistic)} ({p_value(result.pvalue)}, taken alone). The test "
         f"is {'exact' if result.exact else 'approximate'}: {result.basis}."
     )

@@ -25,6 +25,8 @@ class Findings:
     intervals: Parameters
     first: Identification
     extras: Extras
+    searches: list[Cutoff]
+    """The automatic cutoffs that the pages offer, from which a typed one may have been copied."""
 
 
 def gather(data: Dataset, with_comparison: bool, extras: Extras) -> Findings | None:
@@ -35,10 +37,15 @@ def gather(data: Dataset, with_comparison: bool, extras: Extras) -> Findings | N
         return None
     fits = list(successes(results).values())
     warnings = cautions.for_verdicts(asked, verdicts)
-    own = fit_views.own_cutoffs(asked, fits)
+    names = [fit.family.name for fit in fits]
+    best = fit_views.own_cutoffs(asked, [*names, asked.settings.xmin_family])
     pairs = comparison_view.pairwise(asked, fits) if with_comparison else []
     intervals = parameter_intervals(asked, fits)
     first = identification.first_answer(every_row=True)
-    if own is None or pairs is None or intervals is None or first is None:
+    if best is None or pairs is None or intervals is None or first is None:
         return None
-    return Findings(data, asked, fits, own, verdicts, warnings, pairs, intervals, first, extras)
+    own = {name: best[name] for name in names if name in best}
+    searches = [each for each in best.values() if isinstance(each, Cutoff)]
+    return Findings(
+        data, asked, fits, own, verdicts, warnings, pairs, intervals, first, extras, searches
+    )

@@ -65,7 +65,7 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Known lower bound": given(chosen.low_bound, "none"),
         "Known upper bound": given(chosen.high_bound, "none"),
         "Cutoff (xmin)": "automatic: " * (chosen.xmin == "auto")
-        + given(found.asked.cutoff, "none: all values"),
+        + given(sentences.stated_cutoff(found.asked), "none: all values"),
         "Automatic cutoff chosen under": chosen.family(chosen.xmin_family).title,
         "Smallest tail": given(chosen.min_tail, "automatic"),
         "Upper cutoff (xmax)": given(chosen.xmax, "none"),
@@ -112,6 +112,13 @@ def _on_choosing(found: Findings) -> list[str]:
         )
     elif any(xmin in (row.xmin, row.first_tested) for row in first.rows):
         origin = "The cutoff came from the data, in a search for each family's range."
+    elif best := [
+        each.family.in_prose for each in found.searches if xmin in (each.xmin, each.stated)
+    ]:
+        origin = (
+            "The cutoff came from the data: it minimises the Kolmogorov-Smirnov (KS) distance to "
+            f"the fitted {listed(best)}."
+        )
     else:
         origin = "The cutoff was set by hand."
     return [*said, f"{origin} The tests treat it as fixed in advance."]
@@ -134,7 +141,7 @@ def _on_fitting(found: Findings) -> list[str]:
     asked, window = found.asked, found.fits[0].window
     families = listed([fit.family.in_prose for fit in found.fits])
     xmax = asked.settings.xmax
-    ends = {"at or above xmin": asked.cutoff, "at or below xmax": xmax}
+    ends = {"at or above xmin": sentences.stated_cutoff(asked), "at or below xmax": xmax}
     within = [f"{side} = {number(end, 8)}" for side, end in ends.items() if end is not None]
     values = f"all {window.n:,} values, with no cutoff"
     if within:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from surrogate_core.families import Family
+from surrogate_core.families import Family, as_stated
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.inference.pvalues import rejects
@@ -107,8 +107,9 @@ class GroupComparison:
         count, family = len(self.names), self.family.in_prose
         everyone = "both groups" if count == 2 else f"all {count} groups"
         p = "p < 0.0001" if self.pvalue < 1e-4 else f"p = {self.pvalue:.2g}"
-        start = self.pooled.xmin if self.pooled and self.pooled.window.start == "cutoff" else None
-        where = "" if start is None else f" from {number(start)} up"
+        where = ""
+        if self.pooled and (window := self.pooled.window).start == "cutoff":
+            where = f" from {number(as_stated(window.xmin, window.grid))} up"
         cut = any(fit.xmin is not None for fit in self.fits)
         name = self.family.words.parameter(self.parameter or "distribution", cut=cut)
         what = f"{family} {name}"

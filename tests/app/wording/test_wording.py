@@ -81,3 +81,14 @@ def test_a_chance_next_to_certainty_has_no_string_of_zeros():
 def test_parameters_are_told_in_the_readers_words(name, xmin, words):
     told = parameters_with_ranges(sc.fit(sc.family(name).example(200, 1), name, xmin), {})
     assert [each for each in words if each not in told] == []
+
+
+@pytest.mark.parametrize(
+    ("resolution", "typed", "told"),
+    [(1, 7, 7), (1, 6.5, 7), (0, 6.5, 6.5), ("down:1", 7, 7), ("up:1", 7, 7)],
+)
+def test_a_stated_cutoff_keeps_the_same_values_when_typed(resolution, typed, told):
+    x = np.arange(1.0, 40)
+    fit = sc.fit(x, "exponential", typed, resolution=resolution)
+    assert sentences.from_cutoff(fit.xmin, fit.window.grid) == f" from {told} up"
+    assert sc.fit(x, "exponential", told, resolution=resolution).n == fit.n
