@@ -136,7 +136,8 @@ def advance() -> Reading | None:
     upload = state.upload()
     if not (isinstance(upload, Upload) and upload.content is table):
         upload = Upload(draft.name, table)
-    chosen = Recipe() if draft.recipe.transform else replace(draft.recipe, column=selection.column)
+    recipe = draft.recipe
+    chosen = recipe.rows_only() if recipe.transform else replace(recipe, column=selection.column)
     others = {name: own.recipe for name, own in draft.others.items() if not own.recipe.transform}
     adopt(dataset, replace(upload, chosen=chosen, others=others))
     st.session_state[_LOADED] = Reading(draft, table, selection, dataset=dataset)
@@ -167,9 +168,8 @@ def _attempt(title: str, key: tuple[Any, ...], work: Callable[[], T]) -> T | Inp
 
 
 def _select(table: Table, recipe: Recipe) -> Selection:
-    if recipe.row_filter and not recipe.row_filter.value:  # The user is still filling it in.
-        recipe = replace(recipe, row_filter=None)
-    selection = select_values(table, replace(recipe, intervals=True))
+    row_filter = recipe.rows_only().row_filter
+    selection = select_values(table, replace(recipe, row_filter=row_filter, intervals=True))
     _ = selection.sample.digest  # Hash in the background, not while the page waits.
     return selection
 

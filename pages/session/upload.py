@@ -29,7 +29,10 @@ class Upload:
         if column == self.recipe.column:
             return self.recipe
         own = self.others.get(column, Recipe(column))
-        return replace(own, keep_totals=self.recipe.keep_totals)
+        rows = self.recipe
+        return replace(
+            own, keep_totals=rows.keep_totals, row_filter=rows.row_filter, day_first=rows.day_first
+        )
 
     @lazy
     def recipe(self) -> Recipe:

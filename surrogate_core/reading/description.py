@@ -12,8 +12,7 @@ def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, 
     column = selection.column
     notes = [*table.notes, *selection.notes]
     if recipe.row_filter and recipe.row_filter.value:
-        told = f"Kept only the rows where {recipe.row_filter.describe()}."
-        notes.append(Change(told, f"{counted(selection.account.filtered_out, 'row')} filtered out"))
+        notes.append(recipe.row_filter.note(selection.account.filtered_out))
     if recipe.upper is not None:
         notes.append(
             f"Each value lies from “{column}” to “{recipe.upper}”; an empty cell is an open end."

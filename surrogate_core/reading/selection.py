@@ -65,9 +65,14 @@ class Recipe:
     """A key of `BOUNDARIES`."""
     flag: Flag | None = None
 
+    def rows_only(self) -> "Recipe":
+        """Which rows count, whatever the column. A filter with no value yet is none."""
+        row_filter = self.row_filter if self.row_filter and self.row_filter.value else None
+        return Recipe(keep_totals=self.keep_totals, row_filter=row_filter, day_first=self.day_first)
+
     def layout_of(self, column: str) -> "Recipe":
         """Only which rows count and how that column was recorded, for work on the whole table."""
-        rows = Recipe(column, keep_totals=self.keep_totals, intervals=True)
+        rows = replace(self.rows_only(), column=column, intervals=True)
         if column != self.column:
             return rows
         return replace(
@@ -131,7 +136,7 @@ class Selection:
 
 
 def select_values(table: Table, recipe: Recipe) -> Selection:
-    chosen = _chosen_rows(table, recipe)
+    chosen = chosen_rows(table, recipe)
     if recipe.transform in DEGREES:
         return _select_degrees(table, recipe, chosen)
     name = default_column(table) if recipe.column is None else table.resolve(recipe.column)
@@ -153,7 +158,7 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
     summable = not from_dates and (counts or not bounds or _has_plain_numbers(table, name))
 
     # Dates and tallied values do not add up to anything; counts do.
-    summaries = _summaries(table, count_name or name, chosen) if summable else Summaries()
+    summaries = summaries_among(table, count_name or name, chosen) if summable else Summaries()
     summaries = summaries if counts is None else among_counts(summaries, numbers)
     kept = np.ones(table.n_rows, dtype=bool)
     if not recipe.keep_totals:
@@ -264,7 +269,7 @@ def _assembled(bounds: Bounds, used: Flags, weights: Floats | None, recipe: Reci
     return bounds.assembled(used, weights, recipe.boundary)
 
 
-def _chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
+def chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
     if recipe.row_filter is None:
         return None
     chosen = recipe.row_filter.keeps(table, recipe.day_first)
@@ -273,7 +278,7 @@ def _chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
     return chosen
 
 
-def _summaries(table: Table, name: str, chosen: Flags | None) -> Summaries:
+def summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
     """A filter may bring a total to light, or pick the subtotals themselves as the data."""
     overall = find_summaries(table, name)
     if chosen is None:

@@ -17,17 +17,19 @@ from surrogate_core.reading.selection import (
     Recipe,
     among_counts,
     bounds_of,
+    chosen_rows,
     counts_of,
     note_on_picked,
     picked_rows,
     select_values,
+    summaries_among,
     without_codes,
 )
 from surrogate_core.reading.suggestions import doubts_on_column
-from surrogate_core.reading.summaries import Summaries, find_summaries
+from surrogate_core.reading.summaries import Summaries
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.wording import counted, listed, quoted
-from surrogate_core.runtime import Floats, InputError
+from surrogate_core.runtime import Flags, Floats, InputError
 
 MAX_SERIES = 10_000
 _MOST_CAUTIONS = 5
@@ -70,6 +72,8 @@ def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
     used = {*measures, *recipe.columns}
     if labels := [name for name in table.names(Kind.NUMBER) if name not in used]:
         series.notes.append(f"Skipped what look like ids, ranks or years: {listed(labels)}.")
+    rows = recipe.rows_only()
+    series.notes.extend(_on_filter(rows, chosen_rows(table, rows)))
     changed: dict[Change, list[str]] = {}
     for name in measures:
         try:
@@ -121,12 +125,14 @@ def split_by_group(
     numbers = without_codes(numbers, recipe.missing_codes)
     series, read, counts = ManySeries(notes=list(numbers.notes)), {name: numbers}, None
     summed = name if recipe.counts is None else table.resolve(recipe.counts)
-    summaries = find_summaries(table, summed)
+    chosen = chosen_rows(table, recipe)
+    series.notes.extend(_on_filter(recipe, chosen))
+    summaries = summaries_among(table, summed, chosen)
     if recipe.counts is not None:
         read[summed] = counts_of(table, name, summed, recipe)
         counts, summaries = read[summed].values, among_counts(summaries, numbers)
     summaries = Summaries() if recipe.keep_totals else summaries
-    kept = np.ones(table.n_rows, dtype=bool)
+    kept = np.ones(table.n_rows, dtype=bool) if chosen is None else chosen.copy()
     kept[list(summaries.reasons)] = False
     picked = [row for row in picked_rows(table, recipe) if kept[row]]
     kept[picked] = False
@@ -171,6 +177,12 @@ def split_by_group(
             values = numbers.values[used]
             series.values[title] = values if weights is None else Sample(values, weights)
     return series
+
+
+def _on_filter(recipe: Recipe, chosen: Flags | None) -> list[Change]:
+    if recipe.row_filter is None or chosen is None:
+        return []
+    return [recipe.row_filter.note(int((~chosen).sum()))]
 
 
 def _how_recorded(recipe: Recipe) -> list[str]:

@@ -99,3 +99,20 @@ def test_no_page_names_a_cutoff_between_two_whole_numbers():
     run(go_to(app, "fit").selectbox(key="setting.xmin.kind").set_value("Automatic"))
     for page in ("test", "report"):
         assert not re.search(r"(from|xmin =) [\d,]+\.5\b", text_of(go_to(app, page)))
+
+
+def test_the_filter_on_data_holds_for_groups_and_many_series():
+    app = upload(open_page(n_surrogates=39), TABLE)
+    run(app.selectbox(key="data.filter_column").set_value("site"))
+    assert len(go_to(app, "groups").table[0].value) == 3  # The filter has no value yet.
+
+    run(go_to(app, "data").text_input(key="data.filter_value").set_value("b"))
+    assert "remove the filter on Data" in text_of(go_to(app, "groups"))
+
+    run(go_to(app, "data").selectbox(key="data.filter_relation").set_value("is not"))
+    assert go_to(app, "groups").table[0].value["Group"].tolist() == ["a", "c"]
+    assert any("30 rows filtered out" in each.label for each in app.expander)
+    assert "2 series" in text_of(go_to(app, "many_series"))
+    run(app.radio[0].set_value("column"))
+    assert app.dataframe[-1].value["N"].tolist() == [60]
+    assert any("30 rows filtered out" in each.label for each in app.expander)

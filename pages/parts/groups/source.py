@@ -108,6 +108,11 @@ def _choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
     return column, group
 
 
+def _is_filtered() -> bool:
+    upload: Upload | None = state.upload()
+    return bool(upload and upload.chosen and upload.chosen.rows_only().row_filter)
+
+
 def choose_groups(split: Split) -> Groups | None:
     series = split.series
     usable = [name for name, values in series.values.items() if values.size >= FEWEST_VALUES]
@@ -116,6 +121,8 @@ def choose_groups(split: Split) -> Groups | None:
             f"That gives {len(usable)} group{'s' * (not usable)} with {FEWEST_VALUES} or more "
             "values, and two are needed. Choose another column under Groups, or bring a table "
             "with a column that names each row's group."
+            + " Or remove the filter on Data, under “Prepare the values”."
+            * _is_filtered()
         )
         return None
     named = [name for name in usable if name not in _UNNAMED]
