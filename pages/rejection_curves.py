@@ -19,6 +19,7 @@ from surrogate_core.inference import costs, get_statistic
 from surrogate_core.studies import RejectionCurve, Trial, default_sizes, rejection_curves
 
 USUAL_LARGEST_SIZE = 2000
+QUICK_TESTS, SLOW_TESTS = 1000, 100
 
 navigation.enter_page()
 
@@ -43,15 +44,17 @@ with right:
 with st.expander("More settings", icon=":material/tune:"):
     left, middle, right = st.columns(3)
     with left:
-        n_tests = st.number_input(
+        typed_tests = st.number_input(
             "Subsamples of each size",
             10,
             100_000,
-            1000,
+            None,
             100,
+            placeholder="Automatic",
             key="curves.tests",
             persist_state="session",
-            help="More subsamples give narrower bands and take longer.",
+            help="More subsamples give narrower bands and take longer. Automatic is "
+            f"{QUICK_TESTS:,} where the family has a quick fit, and otherwise {SLOW_TESTS}.",
         )
         n_surrogates = st.number_input(
             "Surrogates for each subsample",
@@ -91,6 +94,14 @@ with st.expander("More settings", icon=":material/tune:"):
 
 fitted = fit_or_stop(family.name)
 settings, window = state.settings(), fitted.window
+kind: dict[str, Any] = {
+    "bounded": settings.xmax is not None,
+    "cut": window.start != "support",
+    "intervals": window.intervals is not None,
+}
+# By the kind of fit and not by the estimated time, so that every machine draws the same curves.
+has_kernels = kind["cut"] and not kind["intervals"] and family.excess_law() is not None
+n_tests = typed_tests or (QUICK_TESTS if has_kernels else SLOW_TESTS)
 
 with st.container():
     methods, statistics = settings.methods, []
@@ -111,14 +122,9 @@ with st.container():
 if not statistics:
     navigation.end_page()
 
-sizes = default_sizes(min(window.checked_size, largest), n_sizes).tolist()
+sizes = default_sizes(min(window.checked_size, largest), n_sizes, family.n_fitted).tolist()
 how = n_surrogates, settings.alpha, settings.alternative
 trials = [Trial(family, tuple(statistics), settings.scheme(method), *how) for method in methods]
-kind: dict[str, Any] = {
-    "bounded": settings.xmax is not None,
-    "cut": window.start != "support",
-    "intervals": window.intervals is not None,
-}
 seconds = sum(
     costs.seconds_for_tests(family, trial.scheme, size, n_surrogates, n_tests, **kind)
     for trial in trials

@@ -198,8 +198,14 @@ def rejection_curve(
     return finish(rejection_curves(fitted, [trial], sizes, n_tests, rng, executor))[0]
 
 
-def default_sizes(n: int, count: int = 9) -> Ints:
-    return np.unique(np.geomspace(min(n, 8), n, count).round().astype(np.int64))
+def default_sizes(n: int, count: int = 9, n_parameters: int = 1) -> Ints:
+    """From 8 up to n. With over two parameters, from ten values for each, or half of n.
+
+    On fewer, most such fits run to an edge. The test then shows little, and can take a hundred
+    times as long, since every surrogate needs a search of its own.
+    """
+    smallest = max(8, min(10 * n_parameters, n // 2)) if n_parameters > 2 else 8
+    return np.unique(np.geomspace(min(n, smallest), n, count).round().astype(np.int64))
 
 
 def rejection_curves(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from surrogate_core.families import FAMILIES
+from surrogate_core.studies import rejection_curves
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 
 COUNTS = np.random.default_rng(1).geometric(0.1, 80).astype(float)
@@ -69,6 +70,23 @@ def test_curves_say_how_many_values_are_enough_and_go_when_a_setting_changes():
     assert "subsamples overlap" in text_of(app)
     run(app.number_input(key="setting.seed").set_value(2))
     assert not app.dataframe
+
+
+@pytest.mark.parametrize(
+    ("name", "xmin", "smallest", "n_tests"),
+    [("exponential", 1, 8, 1000), ("gamma", None, 8, 100), ("gev", None, 30, 100)],
+)
+def test_a_slow_fit_gets_fewer_and_larger_subsamples(name, xmin, smallest, n_tests, monkeypatch):
+    asked = []
+
+    def record(fitted, trials, sizes, n_tests, *_):
+        asked.append((sizes[0], n_tests))
+        return rejection_curves(fitted, trials, sizes[-1:], 1, 1)
+
+    monkeypatch.setattr("surrogate_core.studies.rejection_curves", record)
+    app = open_page("rejection_curves", FLAT, families=[name], xmin=xmin, statistics=["ks"])
+    run(app.button(key="start.Testing subsamples").click())
+    assert asked == [(smallest, n_tests)]
 
 
 def test_a_statistic_that_needs_positive_values_is_left_out_of_the_curves():
