@@ -85,7 +85,7 @@ def triple_chart(walk: Trajectory, allowed: Floats, forbidden: Floats, plane: Fl
         }
         for letter, title in zip("xyz", ("First", "Second", "Third"), strict=True)
     }
-    camera = {"eye": {"x": 1.7, "y": 1.3, "z": 0.85}, "center": {"x": 0, "y": 0, "z": -0.25}}
+    camera = {"eye": {"x": 1.9, "y": 1.45, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.25}}
     scene = {**sides, "aspectmode": "cube", "camera": camera, "uirevision": "kept"}
     # A constant uirevision keeps the user's viewpoint from one move to the next.
     return chart.update_layout(scene=scene, uirevision="kept")
