@@ -11,7 +11,7 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.dates import parse_dates
 from surrogate_core.reading.notes import Change
 from surrogate_core.reading.table import Column, Table
-from surrogate_core.reading.wording import counted, quoted
+from surrogate_core.reading.wording import quoted
 from surrogate_core.runtime import Flags, InputError
 
 _TEXT_TESTS = {
@@ -46,8 +46,8 @@ class RowFilter:
         return f"{quoted(self.column)} {self.relation} {quoted(self.value)}"
 
     def note(self, n_filtered: int) -> Change:
-        told = f"Kept only the rows where {self.describe()}."
-        return Change(told, f"{counted(n_filtered, 'row')} filtered out")
+        kept = f"only the rows where {self.describe()}"
+        return Change(f"Kept {kept}.", f"{kept} ({n_filtered:,} filtered out)")
 
     def keeps(self, table: Table, day_first: bool | None = None) -> Flags:
         name = table.resolve(self.column)

@@ -95,6 +95,10 @@ def test_no_page_names_a_cutoff_between_two_whole_numbers():
     assert (app.dataframe[-1].value["Cutoff"] % 1 == 0).all()
     run(app.selectbox(key="many.picked").set_value("a"))
     assert re.search(r"values from \d+ up", text_of(app))
+    choose(app, "Cutoff (xmin)", "typed")
+    run(app.number_input(key="many.table.xmin").set_value(120.0))
+    assert set(re.findall(r"from (\S+) up", text_of(app.main))) == {"120"}
+    assert "Cutoff" not in app.dataframe[-1].value
 
     run(go_to(app, "fit").selectbox(key="setting.xmin.kind").set_value("Automatic"))
     for page in ("test", "report"):
@@ -110,9 +114,10 @@ def test_the_filter_on_data_holds_for_groups_and_many_series():
     assert "remove the filter on Data" in text_of(go_to(app, "groups"))
 
     run(go_to(app, "data").selectbox(key="data.filter_relation").set_value("is not"))
+    told = "only the rows where “site” is not “b” (30 filtered out)"
     assert go_to(app, "groups").table[0].value["Group"].tolist() == ["a", "c"]
-    assert any("30 rows filtered out" in each.label for each in app.expander)
+    assert any(told in each.label.replace("\\", "") for each in app.expander)
     assert "2 series" in text_of(go_to(app, "many_series"))
     run(app.radio[0].set_value("column"))
     assert app.dataframe[-1].value["N"].tolist() == [60]
-    assert any("30 rows filtered out" in each.label for each in app.expander)
+    assert any(told in each.label.replace("\\", "") for each in app.expander)

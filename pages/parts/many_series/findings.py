@@ -91,7 +91,8 @@ def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
         }
     )
 
-    if shown["xmin"].isna().all():
+    # A typed cutoff is the same in every row, and the verdict names it.
+    if isinstance(results.test.xmin, float) or shown["xmin"].isna().all():
         table = table.drop(columns="Cutoff")
 
     def picked_row() -> None:

@@ -71,8 +71,11 @@ def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     )
     if result is None:
         return
+    start = from_cutoff(result.xmin, result.grid)
+    if isinstance(test.xmin, float):
+        start = from_cutoff(test.xmin)
     st.markdown(
-        f"**{inert(name)}** has {result.n:,} values{from_cutoff(result.xmin, result.grid)}. "
+        f"**{inert(name)}** has {result.n:,} values{start}. "
         f"{label}: {number(result.statistic)} ({p_value(result.pvalue)}, taken alone). The test "
         f"is {'exact' if result.exact else 'approximate'}: {result.basis}."
     )

@@ -44,8 +44,9 @@ class View:
 
 
 def process_title(process: Process) -> str:
-    params = ", ".join(f"{name} {number(value)}" for name, value in process.params)
-    return f"{FAMILIES[process.name].label} ({params})"
+    words, cut = FAMILIES[process.name].words, process.xmin is not None
+    params = (f"{words.parameter(name, cut=cut)} {number(value)}" for name, value in process.params)
+    return f"{words.label} ({', '.join(params)})"
 
 
 def _describe_tests(plan: SizePowerPlan) -> str:
