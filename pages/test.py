@@ -51,10 +51,13 @@ chosen, judged = asked.settings, successes(verdicts)
 st.header(f"Verdicts at a level of {chosen.alpha:g}", anchor=False)
 with st.container():
     show_with_remedies(cautions.for_verdicts(asked, verdicts), cautions.of_order(judged))
+# The offer of more surrogates stands where the word "borderline" does.
+close_verdict = any(verdict.borderline for verdict in judged.values())
 with st.container():
     show_verdicts(verdicts, chosen)
     offer_to_leave_out(case[0] for case in verdicts if case not in judged)
-    surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
+    if close_verdict:
+        surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
 if not judged:
     navigation.end_page()
 if any(not verdict.ruled_out for verdict in judged.values()):
@@ -87,6 +90,8 @@ with st.container() if len(chosen.statistics) > 1 else st.expander("The p-values
         "p-values",
         "The p-value of each family and statistic",
     )
+    if not close_verdict:
+        surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
 
 with st.expander(
     "Does the verdict hang on the cutoff?"

@@ -77,8 +77,8 @@ def choose_cell(asked: Question, verdicts: Mapping[Case, Verdict]) -> tuple[Case
         format_func=lambda name: get_statistic(name).label,
         key=f"test.statistic.{label}",
         persist_state="session",
-        help="One of those that the verdict counts; at first, the one that speaks most against "
-        "this family.",
+        help="Which of the verdict's statistics is drawn first. At the start it is the one that "
+        "speaks most against this family.",
     )
     return cases[label], name
 

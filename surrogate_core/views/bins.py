@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import WHOLE_NUMBERS, Grid, Rounding, Sample, rounding_of
+from surrogate_core.data import WHOLE_NUMBERS, Grid, Rounding, Sample, Steps, rounding_of
 from surrogate_core.runtime import Floats, Ints
 
 _WIDE_RATIO = 20
@@ -88,6 +88,13 @@ def null_histogram(null: Floats, observed: float, grid: Grid | None) -> Histogra
         reach = (abs(values[0]) or 1) / 100
         breaks = [values[0] - reach, values[0] + reach]
     bins = 1 if breaks else _NULL_BINS
+    if isinstance(cells, Steps) and not (log or cells.logarithmic):
+        # Bars of one cell among bars of two would look like gaps, so all get as many.
+        spanned = np.ptp(cells.number(values)) + 1
+        each = np.ceil(spanned / bins)
+        bins = int(np.ceil(spanned / each))
+        values = np.append(values, values[0] + (bins * each - 1) * cells.step)
+        counts = np.append(counts, 0)
     return histogram(values, counts.astype(np.float64), bins, log, cells, breaks)
 
 

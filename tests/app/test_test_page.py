@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -5,9 +7,11 @@ import surrogate_core as sc
 from pages.datasets.examples import load_example
 from pages.session import analysis
 from pages.session.text import number, p_digits
+from surrogate_core.data import Steps
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import describe_misfit
 from surrogate_core.inference.statistics import STATISTICS
+from surrogate_core.views import null_histogram
 from tests.app.driver import open_page, run, settings_of, text_of
 
 BLACKOUTS = load_example("blackouts")
@@ -129,7 +133,7 @@ def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
     cutoff = sc.select_xmin(BLACKOUTS.sample, "powerlaw")
     test = sc.surrogate_test(BLACKOUTS.sample, "gamma", cutoff, rng=1)
     assert test.pvalue > 0.1 and test.tested_from != test.xmin
-    assert f"values from {number(test.tested_from, 6)} up" in text_of(app)
+    assert f"values from {number(test.tested_from + 0.5, 6)} up" in text_of(app)
     assert "the largest p-value among them counts" in text_of(app)
     assert f"The cutoff is {number(cutoff.stated, 6)}" in text_of(app)
     assert f"has {cutoff.n} of the" in text_of(app)
@@ -165,6 +169,20 @@ def test_plain_statistics_stand_beside_the_verdict_and_leave_it_alone():
     assert all(box.key != "setting.statistics" for p in app.expander for box in p.multiselect)
     text = text_of(run(app.multiselect(key="setting.statistics").select("max")))
     assert "**Largest value** :blue-badge[Counts" in text and "allowing for 2 statistics" in text
+
+
+def test_the_statistics_that_count_are_drawn_before_the_others():
+    x = FAMILIES["gamma"].example(200, 1)
+    app = open_page("test", x, xmin=None, families=["gamma"], statistics=["ks", "cv", "max"])
+    panels = re.findall(r"\*\*(.+)\*\* :\w+-badge\[(Counts|Not counted)", text_of(app))
+    assert [kind for _, kind in panels] == ["Counts"] * 3 + ["Not counted"]
+    assert panels[-1][0] == "Smallest value"
+
+
+def test_bars_of_rounded_surrogates_are_equally_wide():
+    null = np.arange(6000.0, 7401, 25)
+    found = null_histogram(null, 6300, Steps(25))
+    assert set(np.diff(found.edges)) == {50} and found.counts.sum() == null.size
 
 
 def test_a_verdict_names_one_range_in_values_that_could_be_recorded():

@@ -1,4 +1,4 @@
-"""The data among one family's surrogates: in a statistic of the verdict, and in some plain ones."""
+"""The data among one family's surrogates: in the verdict's statistics, and in some plain ones."""
 
 from dataclasses import replace
 
@@ -16,7 +16,6 @@ from surrogate_core.runtime import Computation
 
 _PLAIN = ("max", "min", "skewness", "median")
 """The last stands in for one that can tell nothing, or is shown already."""
-_MOST_PLAIN = 3
 _HEIGHT = 170
 _COUNTED = ":blue-badge[Counts in the verdict]"
 _NOT_COUNTED = ":gray-badge[Not counted]"
@@ -24,25 +23,29 @@ _NOT_COUNTED = ":gray-badge[Not counted]"
 
 def show_statistics(asked: Question, case: Case, verdict: Verdict, first: str) -> None:
     places = [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")]
-    with places[0]:
-        _show(verdict, first, "surrogate-distribution", counted=True)
-    with places[1]:
-        looked = _look(asked, case, verdict)
-    if looked is None:
-        return
-    # Above a cutoff, the smallest value says little more than where the cutoff is.
-    names = [n for n in _PLAIN if n != first and (n != "min" or asked.xmin is None)]
-    sources = {name: verdict if name in verdict.tests else looked for name in names}
-    telling = [n for n, v in sources.items() if n in v.tests and v.tests[n].informative]
-    shown = telling[:_MOST_PLAIN]
-    for place, name in zip(places[1:], shown, strict=False):
+    others = [name for name, test in verdict.tests.items() if name != first and test.informative]
+    counted = [first, *others]
+    for place, name in zip(places, counted, strict=False):
         with place:
-            _show(sources[name], name, f"surrogates-{name}", counted=name in verdict.tests)
+            key = "surrogate-distribution" if name == first else f"surrogates-{name}"
+            _show(verdict, name, key, counted=True)
+    plain: list[str] = []
+    if free := places[len(counted) :]:
+        with free[0]:
+            looked = _look(asked, case, verdict)
+        if looked is None:
+            return
+        # Above a cutoff, the smallest value says little more than where the cutoff is.
+        names = [n for n in _PLAIN if n not in verdict.tests and (n != "min" or asked.xmin is None)]
+        plain = [n for n in names if n in looked.tests and looked.tests[n].informative]
+        for place, name in zip(free, plain, strict=False):
+            with place:
+                _show(looked, name, f"surrogates-{name}", counted=False)
     note = (
         " Any statistic gives a valid test if you choose it before you look. Among several that "
         "are not counted, one often stands out by chance."
     )
-    st.caption(HOW_TO_READ_NULL + note * any(name not in verdict.tests for name in shown))
+    st.caption(HOW_TO_READ_NULL + note * bool(plain))
 
 
 def _look(asked: Question, case: Case, verdict: Verdict) -> Verdict | None:
