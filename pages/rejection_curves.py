@@ -157,9 +157,7 @@ if curves is None:
         st.caption("Fewer subsamples, under More settings, give rougher curves sooner.")
     navigation.end_page()
 
-st.markdown(
-    exhibits.said("\n".join(f"- {curve_findings.sentence(curve, window.n)}" for curve in curves))
-)
+st.markdown(exhibits.said(curve_findings.findings(curves, window.n)))
 if drawn := [curve for curve in curves if curve.informative]:
     draw(curves)
     with st.expander("The numbers", icon=":material/table:"):

@@ -143,7 +143,8 @@ def show_scan(asked: Question) -> None:
                 charts.spread_chart(spread, cutoff, title),
                 f"The automatic cutoff in {spread.xmins.size} resamples of the data (a bootstrap).",
                 "cutoff-uncertainty",
-                finding=f"Nine in ten lie from {number(spread.low)} to {number(spread.high)}.",
+                finding=f"Nine in ten resamples put the cutoff from {number(spread.low)} to "
+                f"{number(spread.high)}.",
             )
 
 

@@ -69,5 +69,5 @@ def show_text_table(table: pd.DataFrame, numbers: pd.DataFrame, key: str, alt: s
 
 
 def _marked(cell: str) -> str:
-    unbroken = inert(cell).replace("p = ", "p&nbsp;=&nbsp;")
+    unbroken = "  \n".join(map(inert, cell.split("\n"))).replace("p = ", "p&nbsp;=&nbsp;")
     return unbroken.replace(MISFIT, f":red[**{MISFIT}**]")

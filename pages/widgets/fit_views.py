@@ -167,7 +167,10 @@ def parameter_warnings(fits: Sequence[Fit]) -> list[str]:
 
 
 def parameter_notes(fits: Sequence[Fit], intervals: Parameters) -> list[str]:
-    notes = [f"{fit.family.label}: {fit.family.formula}." for fit in fits]
+    labels: dict[str, list[str]] = {}
+    for fit in fits:
+        labels.setdefault(fit.family.formula, []).append(fit.family.label)
+    notes = [f"{', '.join(names)}: {formula}." for formula, names in labels.items()]
     notes += dict.fromkeys(
         note
         for fit in fits

@@ -156,6 +156,9 @@ def _find(sample: Sample, resolution: Resolution) -> list[Remedy]:
             hint = f"Keeps one value in every {step:,}. Fewer values show fewer misfits."
             found.append(Remedy(warning, "thin", step, label, hint))
         else:
-            why = f"Here that would leave only {thinning.kept}, too few to test."
+            why = (
+                f"Here that would leave only {thinning.kept}, too few to test. If the rows are "
+                "sorted by group, compare the groups on the Groups page."
+            )
             found.append(Remedy(warning, "thin", step, None, why))
     return found

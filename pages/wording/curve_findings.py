@@ -9,23 +9,40 @@ from surrogate_core.inference import get_statistic
 from surrogate_core.studies import ENOUGH_POWER, RejectionCurve
 
 
-def sentence(curve: RejectionCurve, n: int) -> str:
-    """In Markdown, for a tail of n values."""
-    lead = f"**{get_statistic(curve.statistic).label}, {curve.method}:**"
+def findings(curves: Sequence[RejectionCurve], n: int) -> str:
+    """A Markdown list, for a tail of n values. The curves that stay low share the last item."""
+    several_kinds = len({curve.method for curve in curves}) > 1
+
+    def name(curve: RejectionCurve) -> str:
+        return get_statistic(curve.statistic).label + f" ({curve.method})" * several_kinds
+
+    items, low = [], []
+    for curve in curves:
+        if finding := _finding(curve, n):
+            items.append(f"**{name(curve)}:** {finding}")
+        else:
+            low.append(curve)
+    if low:
+        items.append(
+            f"**{', '.join(map(name, low))}:** even {low[0].sizes[-1]:,} values do not rule the "
+            "family out reliably. It is ruled out in at most "
+            f"{max(curve.rate.max() for curve in low):.0%} of the subsamples of any size."
+        )
+    return "\n".join(f"- {item}" for item in items)
+
+
+def _finding(curve: RejectionCurve, n: int) -> str | None:
     if not curve.informative:
-        return f"{lead} these surrogates all share the data's value, so there is no curve."
+        return "these surrogates all share the data's value, so there is no curve."
     enough, often = curve.enough, f"at least {ENOUGH_POWER:.0%} of the time"
     if enough is None:
-        return (
-            f"{lead} no size up to {curve.sizes[-1]:,} values is enough to rule the family out "
-            f"reliably. The highest rate is {curve.rate.max():.0%}."
-        )
+        return None
     if enough == curve.sizes[0]:
-        return f"{lead} even {curve.sizes[0]:,} values rule the family out {often}."
+        return f"even {curve.sizes[0]:,} values rule the family out {often}."
     rough = number(min(float(f"{enough:.2g}"), n))
     caution = " That is most of your values, so take it as a rough guide." * (enough > n / 2)
     return (
-        f"{lead} about {rough} values are enough to see this misfit; from there on the family is "
+        f"about {rough} values are enough to see this misfit; from there on the family is "
         f"ruled out {often}.{caution}"
     )
 

@@ -67,7 +67,7 @@ def with_range(
 
 
 def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) -> str:
-    """At a limit, that family's estimates come first. A text is why there are no intervals."""
+    """One to a line; at a limit, that family's come first. A text is why there are no intervals."""
     ranged = {} if isinstance(intervals, str) else intervals
 
     def named(name: str, family: Family = fit.distribution.family) -> str:
@@ -82,9 +82,9 @@ def parameters_with_ranges(fit: Fit, intervals: Mapping[str, Interval] | str) ->
     ]
     cells = [f"{named(name, fit.family)} {with_range(each)}" for name, each in ranged.items()]
     if not fit.limit_family:
-        return ", ".join(cells + bare)
+        return "\n".join(cells + bare)
     limit = f"{fit.limit_family.in_prose} limit: {', '.join(bare)}"
-    return f"{limit}. Its own: {', '.join(cells)}" if cells else limit
+    return f"{limit}.\nIts own: {', '.join(cells)}" if cells else limit
 
 
 def parameter_note(intervals: Mapping[str, Mapping[str, Interval] | str]) -> str:

@@ -62,6 +62,12 @@ def test_every_kind_of_sampler_gets_curves_and_a_word_on_its_chain(name, xmin, w
     assert "paper" not in text_of(app.main)
 
 
+def test_curves_that_stay_low_share_one_sentence():
+    x = FAMILIES["exponential"].example(100, 1)
+    text = text_of(curves(x, families=["exponential"], xmin=1, statistics=["ks", "max"]))
+    assert "**KS distance, Largest value:** even 100 values do not rule the family out" in text
+
+
 def test_curves_say_how_many_values_are_enough_and_go_when_a_setting_changes():
     how = {"statistics": ["ks", "mean"], "methods": ["constrained", "typical"]}
     app = curves(FLAT, families=["exponential"], xmin=1, **how)

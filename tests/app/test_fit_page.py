@@ -82,7 +82,7 @@ def test_every_family_is_drawn_with_an_upper_cutoff():
     assert f'"name":"{FAMILIES[families[0]].label}"' in of_the_first
     app.session_state["fit.scan"] = True
     assert "above the upper cutoff" in text_of(run(app))
-    assert "Nine in ten lie from" in text_of(app)
+    assert "Nine in ten resamples put the cutoff from" in text_of(app)
 
 
 def test_all_values_of_a_bell_get_a_histogram_under_families_whose_ranges_differ():
