@@ -11,5 +11,12 @@ def restore_main_module(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def skip_search_for_components(monkeypatch):
+    """Each new AppTest would read every installed package's metadata. We use no such package."""
+    search = "streamlit.components.v2.manifest_scanner.scan_component_manifests"
+    monkeypatch.setattr(search, lambda *_: [])
+
+
+@pytest.fixture(autouse=True)
 def forget_shared_results(monkeypatch):
     monkeypatch.setattr("pages.session.sharing.EVERYONE", uuid.uuid4())

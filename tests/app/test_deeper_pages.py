@@ -52,7 +52,7 @@ def many_series(table):
 )
 def test_every_kind_of_sampler_gets_curves_and_a_word_on_its_chain(name, xmin, word):
     how = {"xmin": xmin, "xmax": xmin and 60, "statistics": ["ks", "quantile:0.9"]}
-    app = curves(COUNTS, families=[name], **how)
+    app = curves(COUNTS[:40], families=[name], **how)
     assert not app.error
     assert len(app.dataframe[0].value) == 2 * 4
     app.session_state["convergence.error"] = app.session_state["convergence.drift"] = True

@@ -64,6 +64,7 @@ def test_without_an_answer_the_cause_is_named_and_the_page_stays():
     assert "What was used" in text_of(app)
 
 
+@pytest.mark.slow
 def test_a_row_that_is_ruled_out_everywhere_leads_to_a_range_that_was_tested():
     app = uploaded(np.insert(HEIGHTS - 150, [20, 90], [-9, -10]).clip(max=30).round(1))
     assert "ruled out everywhere" in with_ranges(app).button(key="row-powerlaw").label

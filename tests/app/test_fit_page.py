@@ -25,7 +25,8 @@ def test_the_table_holds_the_librarys_fits_and_names_a_limit():
 
 
 def test_typing_starts_from_the_found_cutoff_and_a_bad_one_is_explained():
-    app = run(open_page("fit", WORDS).selectbox(key="setting.xmin.kind").select("Typed"))
+    app = open_page("fit", WORDS, families=["powerlaw"])
+    run(app.selectbox(key="setting.xmin.kind").select("Typed"))
     assert settings_of(app).xmin == 7
     run(app.number_input(key="setting.xmin").set_value(1e9))
     assert len(app.warning) == 1
@@ -49,8 +50,9 @@ def test_a_known_shape_is_shown_as_given_and_allows_a_constrained_test():
 
 def test_whole_number_families_are_not_offered_on_a_coarser_grid():
     thousands = 1000 * FAMILIES["geometric"].example(300, 1)
-    assert "Geometric" in open_page("fit", WORDS).multiselect[0].options
-    assert "Geometric" not in open_page("fit", thousands).multiselect[0].options
+    quick = {"families": ["exponential"], "xmin": None}
+    assert "Geometric" in open_page("fit", WORDS, **quick).multiselect[0].options
+    assert "Geometric" not in open_page("fit", thousands, **quick).multiselect[0].options
     assert "rounded more coarsely" in text_of(open_page("fit", thousands, families=["geometric"]))
 
 
@@ -87,7 +89,8 @@ def test_every_family_is_drawn_with_an_upper_cutoff():
 
 def test_all_values_of_a_bell_get_a_histogram_under_families_whose_ranges_differ():
     heights = np.random.default_rng(0).normal(170, 9, 300)
-    app = open_page("fit", heights, families=["uniform", "gaussian", "powerlaw", "gamma"])
+    families = ["uniform", "gaussian", "powerlaw", "gamma"]
+    app = open_page("fit", heights, families=families, xmin=160)
     run(app.selectbox(key="setting.xmin.kind").select("All values"))
     assert settings_of(app).xmin is None
     assert [group.value for group in app.button_group[:2]] == ["Histogram", "Linear"]

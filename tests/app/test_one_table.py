@@ -53,6 +53,7 @@ def test_a_question_about_the_file_is_settled_on_data():
     assert app.warning and go_to(app, "data").button(key="data.answer.0")
 
 
+@pytest.mark.slow
 def test_a_reopened_comparison_gives_the_same_report(report, save):  # noqa: F811
     app = upload(open_page("groups", n_surrogates=39), TABLE, "sites.csv", "groups.file")
     choose(app, "Groups", "site")

@@ -93,6 +93,7 @@ def test_a_saved_analysis_keeps_each_pages_choices(choices_of):
     assert go_to(again, "rejection_curves").number_input(key="curves.sizes").value == 4
 
 
+@pytest.mark.slow
 def test_the_pages_controls_are_saved_and_survive_options_that_do_not_exist(choices_of):
     app, shown = open_page("fit", DATA, **QUICK), {}
     for page in PAGES:

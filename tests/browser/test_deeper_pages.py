@@ -78,6 +78,7 @@ def test_the_words_of_the_beagle_stand_beside_the_papers(page):
     expect(page.get_by_test_id("stSidebar")).to_contain_text("Wait for the word “chapter”")
 
 
+@pytest.mark.slow
 def test_a_click_on_a_row_brings_that_series_into_view(page):
     page.goto("/many_series")
     driver.settle(page)

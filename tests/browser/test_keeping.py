@@ -1,5 +1,6 @@
 """Work outlasts a reload and a saved file, and no other tab can reach it."""
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import tab
@@ -51,6 +52,7 @@ def test_a_reload_keeps_the_work_and_a_copied_address_does_not(page, browser, ad
     expect(page.get_by_role("combobox", name="Column", exact=True)).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_reopened_report_has_its_groups(page):
     answer = compare_two_sites(page)
     go_to(page, "Report")

@@ -54,6 +54,7 @@ def test_the_button_does_not_slide_away_while_the_form_above_it_opens(page):
 
 
 @pytest.mark.parametrize("screen", [(1280, 720), (1024, 768)])
+@pytest.mark.slow
 def test_each_slide_fits_a_projector_with_its_caption(page, screen):
     usual = page.viewport_size
     page.set_viewport_size(dict(zip(("width", "height"), screen, strict=True)))

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
@@ -9,6 +10,7 @@ from tests.browser.test_main_path import choose
 from tests.shared_files import shared_file
 
 
+@pytest.mark.slow
 def test_servings_are_fitted_with_no_cutoff_and_a_typed_formula_is_tested(page):
     page.goto("/")
     servings = shared_file("data/everyday/groundbeef.csv")

@@ -8,6 +8,7 @@ from tests.browser import driver
 from tests.shared_files import shared_file
 
 
+@pytest.mark.slow
 def test_salinity_gives_the_published_lognormal(page):
     page.goto("/")
     salinity = shared_file("data/everyday/salinity.csv")
