@@ -1,9 +1,13 @@
-"""How a family is spoken of. No calculation depends on anything here."""
+"""How a family and its range are spoken of. No calculation depends on anything here."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+import numpy as np
+
+from surrogate_core.data import Grid, rounding_of
 from surrogate_core.runtime import number
 
 _SPELT_OUT = {"loc": "location", "df": "degrees of freedom"}
@@ -33,8 +37,10 @@ class Wording:
     """Whether values can be said to look so, as in "look Gaussian"."""
     note: str = ""
     """On a convention in its parameters that a reader could mistake."""
+    spelt: Mapping[str, str] = field(default_factory=dict)
+    """What a reader calls a parameter, if not by its name. It stays true above a cutoff."""
     spoken: Mapping[str, str] = field(default_factory=dict)
-    """What a reader calls a parameter when there is no cutoff, if not by its name."""
+    """Plainer words still, which hold only when the family describes all the values."""
     edges: Mapping[str, str] = field(default_factory=dict)
     """What it becomes when a parameter runs to an extreme, where that is not one of its limits."""
     prose: str = ""
@@ -48,7 +54,12 @@ class Wording:
 
     def parameter(self, name: str, *, cut: bool) -> str:
         """What a reader calls it. Above a cutoff, a "mean" is no longer the values' mean."""
-        return _SPELT_OUT.get(name, name) if cut or name not in self.spoken else self.spoken[name]
+        return {**_SPELT_OUT, **self.spelt, **({} if cut else self.spoken)}.get(name, name)
+
+    def parameter_with_name(self, name: str, *, cut: bool) -> str:
+        """Such as "mean (mu)", for a reader who also sees the formula."""
+        spoken = self.parameter(name, cut=cut)
+        return name if spoken == name else f"{spoken} ({name})"
 
     def title(self, known: Mapping[str, float]) -> str:
         listed = ", ".join(
@@ -61,3 +72,18 @@ class Wording:
             return self.prose + self.title(known).removeprefix(self.label)
         title = self.title(known)
         return title if self.keeps_capital else title[0].lower() + title[1:]
+
+
+def as_stated(xmin: float, grid: Grid | None) -> float:
+    """A cutoff as a reader would type it: 75,000 for the cell edge 74,999.5.
+
+    One inside a cell stays, and so does the edge of values that were rounded up, whose point
+    would cut off a further cell.
+    """
+    rounding = rounding_of(grid)
+    if rounding is None or not math.isfinite(xmin):
+        return xmin
+    point = rounding.point_from(xmin)
+    edge = float(rounding.edges(np.array(point))[0])
+    on_edge = abs(xmin - edge) <= 1e-3 * (point - edge)
+    return point if on_edge and rounding.point_from(point) == point else xmin

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from surrogate_core.families import FAMILIES
+from surrogate_core.studies import rejection_curves
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 
 COUNTS = np.random.default_rng(1).geometric(0.1, 80).astype(float)
@@ -51,7 +52,7 @@ def many_series(table):
 )
 def test_every_kind_of_sampler_gets_curves_and_a_word_on_its_chain(name, xmin, word):
     how = {"xmin": xmin, "xmax": xmin and 60, "statistics": ["ks", "quantile:0.9"]}
-    app = curves(COUNTS, families=[name], **how)
+    app = curves(COUNTS[:40], families=[name], **how)
     assert not app.error
     assert len(app.dataframe[0].value) == 2 * 4
     app.session_state["convergence.error"] = app.session_state["convergence.drift"] = True
@@ -59,6 +60,12 @@ def test_every_kind_of_sampler_gets_curves_and_a_word_on_its_chain(name, xmin, w
     assert bool(app.error) == (word == "no chain")
     assert word in text_of(app.main)
     assert "paper" not in text_of(app.main)
+
+
+def test_curves_that_stay_low_share_one_sentence():
+    x = FAMILIES["exponential"].example(100, 1)
+    text = text_of(curves(x, families=["exponential"], xmin=1, statistics=["ks", "max"]))
+    assert "**KS distance, Largest value:** even 100 values do not rule the family out" in text
 
 
 def test_curves_say_how_many_values_are_enough_and_go_when_a_setting_changes():
@@ -69,6 +76,23 @@ def test_curves_say_how_many_values_are_enough_and_go_when_a_setting_changes():
     assert "subsamples overlap" in text_of(app)
     run(app.number_input(key="setting.seed").set_value(2))
     assert not app.dataframe
+
+
+@pytest.mark.parametrize(
+    ("name", "xmin", "smallest", "n_tests"),
+    [("exponential", 1, 8, 1000), ("gamma", None, 8, 100), ("gev", None, 30, 100)],
+)
+def test_a_slow_fit_gets_fewer_and_larger_subsamples(name, xmin, smallest, n_tests, monkeypatch):
+    asked = []
+
+    def record(fitted, trials, sizes, n_tests, *_):
+        asked.append((sizes[0], n_tests))
+        return rejection_curves(fitted, trials, sizes[-1:], 1, 1)
+
+    monkeypatch.setattr("surrogate_core.studies.rejection_curves", record)
+    app = open_page("rejection_curves", FLAT, families=[name], xmin=xmin, statistics=["ks"])
+    run(app.button(key="start.Testing subsamples").click())
+    assert asked == [(smallest, n_tests)]
 
 
 def test_a_statistic_that_needs_positive_values_is_left_out_of_the_curves():

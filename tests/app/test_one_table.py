@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 
+import surrogate_core as sc
 from pages.datasets import saved
 from tests.app.driver import dataset_of, go_to, open_page, run, text_of
 from tests.app.test_data_page import upload
@@ -52,6 +53,7 @@ def test_a_question_about_the_file_is_settled_on_data():
     assert app.warning and go_to(app, "data").button(key="data.answer.0")
 
 
+@pytest.mark.slow
 def test_a_reopened_comparison_gives_the_same_report(report, save):  # noqa: F811
     app = upload(open_page("groups", n_surrogates=39), TABLE, "sites.csv", "groups.file")
     choose(app, "Groups", "site")
@@ -80,3 +82,43 @@ def test_a_part_that_waits_for_a_click_can_be_left_out(report):  # noqa: F811
     assert "being made again" in text_of(again)
     run(again.button(key="report.leave_out").click())
     assert "<h2>Groups" not in report(again)
+
+
+def test_no_page_names_a_cutoff_between_two_whole_numbers():
+    sizes = (100 * sc.family("powerlaw").example(400, rng=1)).round()
+    table = "size,site\n" + "\n".join(f"{x:g},{'ab'[row % 2]}" for row, x in enumerate(sizes))
+    app = upload(open_page("groups", n_surrogates=39), table, "sites.csv", "groups.file")
+    choose(choose(app, "Family", "powerlaw"), "Range", "From a cutoff")
+    run(app.number_input[0].set_value(120.0))
+    assert "from 120 up" in text_of(app) and set(app.table[0].value["From"]) == {"120"}
+
+    choose(choose(go_to(app, "many_series"), "Family", "powerlaw"), "Cutoff (xmin)", "auto")
+    assert (app.dataframe[-1].value["Cutoff"] % 1 == 0).all()
+    run(app.selectbox(key="many.picked").set_value("a"))
+    assert re.search(r"values from \d+ up", text_of(app))
+    choose(app, "Cutoff (xmin)", "typed")
+    run(app.number_input(key="many.table.xmin").set_value(120.0))
+    assert set(re.findall(r"from (\S+) up", text_of(app.main))) == {"120"}
+    assert "Cutoff" not in app.dataframe[-1].value
+
+    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").set_value("Automatic"))
+    for page in ("test", "report"):
+        assert not re.search(r"(from|xmin =) [\d,]+\.5\b", text_of(go_to(app, page)))
+
+
+def test_the_filter_on_data_holds_for_groups_and_many_series():
+    app = upload(open_page(n_surrogates=39), TABLE)
+    run(app.selectbox(key="data.filter_column").set_value("site"))
+    assert len(go_to(app, "groups").table[0].value) == 3  # The filter has no value yet.
+
+    run(go_to(app, "data").text_input(key="data.filter_value").set_value("b"))
+    assert "remove the filter on Data" in text_of(go_to(app, "groups"))
+
+    run(go_to(app, "data").selectbox(key="data.filter_relation").set_value("is not"))
+    told = "only the rows where “site” is not “b” (30 filtered out)"
+    assert go_to(app, "groups").table[0].value["Group"].tolist() == ["a", "c"]
+    assert any(told in each.label.replace("\\", "") for each in app.expander)
+    assert "2 series" in text_of(go_to(app, "many_series"))
+    run(app.radio[0].set_value("column"))
+    assert app.dataframe[-1].value["N"].tolist() == [60]
+    assert any(told in each.label.replace("\\", "") for each in app.expander)
