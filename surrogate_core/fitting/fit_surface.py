@@ -53,6 +53,14 @@ class FitSurface:
         """The log-likelihood of each value of `window`, as columns."""
         return self._likelihood.terms(self._thetas(points))
 
+    def along(self, name: str, points: Floats) -> Floats:
+        """A parameter's coordinate once a mixture's parts are in order, so that none can swap."""
+        found = points[:, list(self.axes).index(name)].copy()
+        for row, theta in enumerate(map(tuple, self._thetas(points))):
+            if (ordered := self.family.in_order(theta)) != theta:
+                found[row] = self.axes[name].coordinate(ordered[self.family.parameters.index(name)])
+        return found
+
     def survival(self, level: float) -> Objective:
         """From points to the log of the chance that a value in the range passes `level`."""
         of_thetas = self._likelihood.survival(level)

@@ -74,6 +74,10 @@ class Crew:
         self._changed = threading.Condition()
         self._seconds, self._size, self._broken = 0.0, 0, False
 
+    @property
+    def at_work(self) -> int:
+        return sum(len(errand.at_work) for errand in list(self._errands))
+
     @contextmanager
     def offering(self, errand: Errand) -> Iterator[None]:
         """If the caller leaves early, a helper that still works for it is ended."""

@@ -67,7 +67,7 @@ def _threads_here() -> int:
 def run_streams(streams: Iterable[Stream], most: int | None = None) -> Generator[float, None, None]:
     """Run streams to their ends, at most `most` at a time, yielding the work done so far."""
     threads = _threads_here()
-    workers = min(threads, most or threads)
+    workers = min(max(threads - crew().at_work, 1), most or threads)
     waiting, lock, done = iter(streams), threading.Lock(), 0.0
 
     def worker() -> Stream:

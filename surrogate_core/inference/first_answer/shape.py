@@ -38,6 +38,8 @@ def two_humps(fit: Fit) -> tuple[float, float] | None:
     # A rounded value is spread over its cell, so that windows need not line up with the grid.
     before = np.append(0, np.cumsum(window.counts))
     ends = np.nan_to_num(np.column_stack(window.bounds).ravel())
+    if window.grid is None:  # Ties may hide a grid, and the gaps in that are no valleys.
+        ends[1:-1] = np.repeat(window.values[1:] / 2 + window.values[:-1] / 2, 2)
     below = np.column_stack([before[:-1], before[1:]]).ravel()
     for peak in (left, right):
         reach = abs(peak - x[valley]) * np.array([-0.5, 0.5])

@@ -94,9 +94,8 @@ class Profile:
     def _gap(self, claim: Claim) -> Objective:
         """A function of points that is negative where the claim holds."""
         if isinstance(claim, ParameterAtMost):
-            column = list(self.surface.axes).index(claim.name)
             target = self.surface.axes[claim.name].coordinate(claim.value)
-            return lambda points: points[:, column] - target
+            return lambda points: self.surface.along(claim.name, points[:, : self._d]) - target
         if isinstance(claim, MeanAtMost):
             mean, spread = self.surface.mean, self.surface.spread
             return lambda points: np.arcsinh((mean(points) - claim.value) / spread)

@@ -142,3 +142,11 @@ def test_independent_values_and_true_series_have_no_shift():
     assert sum(find_shift(Sample(rng.normal(size=100))) is not None for _ in range(400)) <= 10
     series = (np.convolve(rng.normal(size=500), np.ones(8), "valid") for _ in range(30))
     assert not any(find_shift(Sample(x)) for x in series)
+
+
+def test_the_gaps_between_tied_whole_numbers_are_no_valleys():
+    x = np.random.default_rng(1).zipf(1.8, 3000).astype(float)
+    fit = sc.fit(x, "mixture(lognormal, lognormal)", resolution=0)
+    density = fit.distribution.pdf([1, 1.5, 2])
+    assert density[1] < min(density[0], density[2])
+    assert two_humps(fit) is None

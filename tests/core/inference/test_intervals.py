@@ -1,5 +1,6 @@
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -329,3 +330,11 @@ def test_a_gamma_far_from_zero_has_the_gaussians_interval(shift, seed):
     exact = z.mean() + stats.nct(z.size - 1, point).ppf(ENDS) * stats.sem(z)
     found = sc.interval(z + shift, "gamma", None, "quantile:0.9")
     assert np.array([found.low, found.high]) - shift == pytest.approx(exact, abs=0.003)
+
+
+def test_the_parts_of_a_mixture_do_not_swap_within_an_interval():
+    x = sc.read_values(Path(__file__).parents[3] / "assets/examples/penguins.csv", "Body mass (g)")
+    first, second = (
+        sc.interval(x, "mixture(lognormal, lognormal)", None, name) for name in ("mu_1", "mu_2")
+    )
+    assert first.high < second.low
