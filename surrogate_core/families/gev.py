@@ -49,13 +49,15 @@ class GeneralisedExtremeValue(Family):
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         """Gumbel's, and for a heavy tail one whose lower end is just below the data."""
-        middle = np.median(x)
+        light, middle = [0.0, *Gumbel().first_guesses(x)[0]], np.median(x)
         gap = (middle - x[0]) * 1.1 or x.mean() - x[0]
         # From the lower end, the upper quartile is (log 2 / log(4/3))^shape times the median.
         ratio = 1 + (x[-1 - x.size // 4] - middle) / gap
-        shape = max(math.log(ratio) / math.log(math.log(2) / math.log(4 / 3)), 0.3)
+        shape = math.log(ratio) / math.log(math.log(2) / math.log(4 / 3))
+        if shape < 0.3:  # Gumbel's own values give more, so these reach further down.
+            return [light]
         reach = gap * math.log(2) ** shape
-        return [[0.0, *Gumbel().first_guesses(x)[0]], [shape, middle - gap + reach, shape * reach]]
+        return [light, [shape, middle - gap + reach, shape * reach]]
 
     def corners(self, x: Floats) -> Sequence[Sequence[float]]:
         """At a shape of -1 the density rises exponentially, up to the largest value."""

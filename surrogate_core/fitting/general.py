@@ -112,11 +112,24 @@ def _climb_from(
             theta = np.array(family.in_order(tuple(found)))
             if most_steps and (theta != found).any():
                 continue
-            if peak.converged or peak.log_likelihood == -np.inf or transform.on_bound(theta).any():
+            on_bound = transform.on_bound(theta).any()
+            if on_bound and peak.log_likelihood > rival.level:
+                transform = Transform.around(family, theta, spread, keep_signs)
+                surface = Surface(likelihood, transform.with_gap(family, extremes, spread))
+                peak = _along_the_bound(surface, peak)
+            if peak.converged or peak.log_likelihood == -np.inf or on_bound:
                 break
             if most_steps == _ROUNDS[-2] and peak.log_likelihood < max(to_beat, rival.level):
                 return surface, replace(peak, beaten=peak.log_likelihood < rival.level)
     return surface, peak
+
+
+def _along_the_bound(surface: Surface, arrival: Peak) -> Peak:
+    """The best of the other parameters, on a surface centred where a search met a bound."""
+    transform = surface.transform
+    free = np.eye(transform.zero.size)[~transform.on_bound(transform.origin)]
+    found = maximise(lambda t: surface(t @ free), free @ transform.zero, most_steps=_ROUNDS[0])
+    return replace(arrival, point=found.point @ free, log_likelihood=found.log_likelihood)
 
 
 def _with_telling_steps(transform: Transform, likelihood: Likelihood) -> Transform:
