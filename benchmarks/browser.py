@@ -74,8 +74,11 @@ def _time_pages(page: Page, file: Path, size: int) -> None:
     print_header(f"{size:,} values", "First visit", "Cached", "Note")
     _open(page, "/")
     uploader = page.locator(".st-key-data-file input[type=file]")
-    seconds = _timed(page, lambda: uploader.set_input_files(file), chart=True)
-    print_row("Upload", duration(seconds), "", "reading, and the whole first answer")
+    uploader.set_input_files(file)
+    seconds = _wait(page, chart=True)
+    answered = page.evaluate("stopwatch.answered")
+    print_row("Upload", duration(answered), "", "to the sentence and its chart")
+    print_row("The same", duration(seconds), "", "with each family's range")
 
     # Groups comes last, since its example replaces the data.
     for title in sorted([*_TITLES[1:], _TITLES[0]], key=lambda title: title == "Groups"):

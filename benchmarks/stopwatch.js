@@ -7,6 +7,7 @@
     '[data-stale="true"]',
     '[data-testid="stPlotlyChart"]:not(:has(.main-svg .cartesianlayer > *))',
   ].join();
+  const DRAWN = '[data-testid="stPlotlyChart"] .main-svg .cartesianlayer > *';
   const FAILURE = '[data-testid="stException"], [data-testid="stAlertContentError"]';
   let began = 0;
   let ran = false;
@@ -17,6 +18,7 @@
 
   window.stopwatch = {
     sawMessage: false,
+    answered: null, // Seconds until the first answer's sentence and chart were both there.
     failure: () => main().querySelector(FAILURE)?.textContent,
     read: (needsChart) =>
       completed !== null &&
@@ -43,6 +45,9 @@
   setInterval(() => {
     const idle = ran && state() === "notRunning" && main()?.querySelector(`h1, ${FAILURE}`);
     completed = idle && !main().querySelector(BUSY) ? (completed ?? performance.now()) : null;
+    if (main()?.querySelector(".st-key-first-answer") && main().querySelector(DRAWN)) {
+      window.stopwatch.answered ??= (performance.now() - began) / 1000;
+    }
     for (const alert of document.querySelectorAll('[data-testid="stAlertContentInfo"]')) {
       window.stopwatch.sawMessage ||= alert.textContent.includes("being prepared");
     }

@@ -6,6 +6,7 @@ from pages.datasets import draft
 from pages.parts.data import file_controls, sources, summary
 from pages.parts.data.first_answer import show_first_answer
 from pages.parts.data.largest import show_largest
+from pages.parts.data.preload import preload_charts
 from pages.parts.data.problem import show_problem
 from pages.parts.data.rounding_choice import choose_rounding
 from pages.session import navigation, state
@@ -36,6 +37,7 @@ if unfinished is not None:
     file_controls.prepare(unfinished)
     file_controls.show_guesses(unfinished)
 if data is None:
+    preload_charts()
     navigation.end_page()
 reading = draft.loaded()
 
