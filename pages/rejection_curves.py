@@ -98,6 +98,7 @@ kind: dict[str, Any] = {
     "bounded": settings.xmax is not None,
     "cut": window.start != "support",
     "intervals": window.intervals is not None,
+    "rounded": window.grid is not None,
 }
 # By the kind of fit and not by the estimated time, so that every machine draws the same curves.
 has_kernels = kind["cut"] and not kind["intervals"] and family.excess_law() is not None

@@ -7,6 +7,7 @@ from surrogate_core.runtime import thread_count
 from surrogate_core.sampling import paper_transitions
 
 _PER_TEST = 4e-4
+_PER_ROUNDED_TEST = 3e-3
 _PER_VALUE = 1.5e-8
 _PER_INTERVAL = 3e-7
 _PER_TYPICAL_VALUE = 5e-8
@@ -30,10 +31,12 @@ def seconds_for_tests(
     cut: bool = True,
     searched_values: int = 0,
     intervals: bool = False,
+    rounded: bool = False,
 ) -> float:
     """A rough running time for tails of n values. A repeated search sees `searched_values`.
 
-    `intervals` is for bins and censored values, which no law's kernels take.
+    `intervals` is for bins and censored values, which no law's kernels take. `rounded` matters
+    only for many small tests, each of which must spread its values.
     """
     each = n * (_PER_INTERVAL if intervals else _PER_VALUE) + searched_values * _PER_SEARCHED_VALUE
     compiled = cut and not intervals and family.excess_law() is not None
@@ -51,4 +54,5 @@ def seconds_for_tests(
         each += per_move * (scheme.transitions or paper_transitions(n))
     if not compiled:
         each += _PER_GENERAL_FIT * thread_count() / n_surrogates
-    return n_tests * (_PER_TEST + n_surrogates * each / thread_count())
+    fixed = _PER_ROUNDED_TEST if rounded else _PER_TEST
+    return n_tests * (fixed + n_surrogates * each / thread_count())
