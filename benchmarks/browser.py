@@ -17,6 +17,8 @@ _TITLES = [title for entries in SECTIONS.values() for _, title, _ in entries]
 _SIZES = (10**4, 10**6)
 _TAIL_FROM, _TAIL_SHARE = 10, 0.1
 _LONGEST_WAIT_MS = 900_000
+_CHOOSING_MS = 4000
+"""The time it takes to choose a file, in which the browser loads its chart code."""
 _STOPWATCH = Path(__file__).with_name("stopwatch.js")
 
 
@@ -74,6 +76,7 @@ def _time_pages(page: Page, file: Path, size: int) -> None:
     print_header(f"{size:,} values", "First visit", "Cached", "Note")
     _open(page, "/")
     uploader = page.locator(".st-key-data-file input[type=file]")
+    page.wait_for_timeout(_CHOOSING_MS)
     uploader.set_input_files(file)
     seconds = _wait(page, chart=True)
     answered = page.evaluate("stopwatch.answered")

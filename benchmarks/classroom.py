@@ -1,6 +1,6 @@
 """Thirty users at once on a served dashboard on loopback: `python -m benchmarks.classroom`.
 
-Each loads an example and opens Fit and Test, with no pause. Every class has a server of its own.
+All load an example at the same moment, then open Fit, then Test. Each class has its own server.
 Thirty browsers would measure this machine and not the server, so drawing in the browser is left
 out. An argument gives another number of users.
 """
@@ -12,7 +12,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import count, cycle, islice
 
@@ -43,7 +43,7 @@ _WARM_UP = ("synthetic-gamma", "synthetic-geometric")
 """They load the kernels, and share no result with the classes."""
 _HEAVY_QUERY = "example=moby-dick&families=lognormal&xmin=1&n_surrogates=20000"
 _SERVED = {"SURROGATE_LAB_SERVED": "1"}
-_ANSWER = re.compile(r"All [\d,]+ values|No family describes")
+_ANSWER = re.compile(r"(All|The|Of the|No family comes near these) [\d,]+ values")
 _PRESS = {"trigger_value": True}
 
 
@@ -52,12 +52,19 @@ class Record:
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     errors: list[str] = field(default_factory=list)
     peak_bytes: int = 0
+    in_step: asyncio.Barrier = field(default_factory=lambda: asyncio.Barrier(1))
 
     @asynccontextmanager
     async def step(self, name: str, visitor: Visitor) -> AsyncIterator[None]:
+        with suppress(asyncio.BrokenBarrierError):
+            await self.in_step.wait()
         began = time.perf_counter()
-        yield
-        await visitor.wait_for_jobs()
+        try:
+            yield
+            await visitor.wait_for_jobs()
+        except Exception:
+            await self.in_step.abort()  # The others go on without this user.
+            raise
         self.seconds[name].append(time.perf_counter() - began)
         self.errors += [failure.message for failure in visitor.shows("exception")]
         self.errors += [note.body for note in visitor.shows("alert") if note.format == Alert.ERROR]
@@ -94,7 +101,7 @@ async def _alone(address: str, keys: Sequence[str]) -> dict[str, list[str]]:
 
 async def _together(address: str, lessons: list[tuple[str, list[str]]], heavy: bool) -> Record:
     """A lesson is a user's example, and the sentences that it gave to a user alone."""
-    record, examples = Record(), catalogue()
+    record, examples = Record(in_step=asyncio.Barrier(len(lessons))), catalogue()
     async with asyncio.timeout(_LONGEST_LESSON_SECONDS), asyncio.TaskGroup() as tasks:
         beside = [tasks.create_task(_watch_memory(record))]
         if heavy:

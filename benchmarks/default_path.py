@@ -12,6 +12,8 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,19 +21,28 @@ import numpy as np
 from scipy import stats
 
 import surrogate_core as sc
-from benchmarks.timing import best_seconds, duration, figure, print_header, print_row
+from benchmarks.timing import (
+    Work,
+    best_seconds,
+    duration,
+    figure,
+    on_threads,
+    print_header,
+    print_row,
+    side_by_side,
+)
+from surrogate_core.runtime import thread_count
 
 _ROOT = Path(__file__).parents[1]
 _COLUMNS = """
 import sys, time, numpy as np, surrogate_core as sc
-columns = [np.loadtxt(name, skiprows=1, usecols=0, delimiter=",") for name in sys.argv[1:]]
-for x in (np.arange(1.0, 200) ** 1.5 // 9, np.geomspace(1, 900, 200)):
-    sc.identify(x, rng=1).rows
-start = time.perf_counter()
-found = [sc.identify(x, rng=1) for x in columns]
-print(time.perf_counter() - start)
-[each.rows for each in found]
-print(time.perf_counter() - start)
+for name in sys.stdin:
+    x = np.loadtxt(name.strip(), skiprows=1, usecols=0, delimiter=",")
+    start = time.perf_counter()
+    found = sc.identify(x, rng=1)
+    summary = time.perf_counter() - start
+    found.rows
+    print(summary, time.perf_counter() - start, flush=True)
 """
 _COLD = """
 import time
@@ -42,10 +53,16 @@ print(time.perf_counter() - start)
 """
 
 
-def _run(script: str, root: Path, arguments: list[Path], **env: str) -> list[float]:
-    command = [sys.executable, "-c", script, *(str(path.resolve()) for path in arguments)]
-    done = subprocess.run(command, cwd=root, env=os.environ | env, capture_output=True, check=True)
-    return list(map(float, done.stdout.split()))
+def _start(script: str, root: Path, **env: str) -> subprocess.Popen[str]:
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    command = [sys.executable, "-c", script]
+    return subprocess.Popen(command, cwd=root, env=os.environ | env, text=True, **pipes)
+
+
+def _seconds(process: subprocess.Popen[str], column: Path) -> list[float]:
+    assert process.stdout
+    print(column.resolve(), file=process.stdin, flush=True)
+    return list(map(float, process.stdout.readline().split()))
 
 
 def _row(title: str, ours: float, theirs: float) -> None:
@@ -60,8 +77,8 @@ def beside_scipy() -> None:
         def scipy_test() -> object:
             return stats.goodness_of_fit(theirs, x, known_params=known, n_mc_samples=999)
 
-        ours = best_seconds(lambda: sc.surrogate_test(x, name, None, "zhang_a", rng=1))
-        _row(sc.family(name).label, ours, best_seconds(scipy_test))
+        ours = partial(sc.surrogate_test, x, name, None, "zhang_a", rng=1)
+        _row(sc.family(name).label, *side_by_side(ours, scipy_test))
 
     row("gaussian", z.round(3), stats.norm)
     row("lognormal", np.exp(z).round(3), stats.lognorm, loc=0)
@@ -74,14 +91,33 @@ def by_kind_of_data() -> None:
         "24 counts that add up to 130,000": sc.counted(k, (11_800 * k * np.exp(-0.3 * k)).round()),
         "300 times in milliseconds": 1.7e12 + rng.integers(0, 3 * 10**10, 300),
         "20 counts that add up to billions": sc.counted(k[:20], (4e9 / k[:20] ** 2.2).round()),
-        **{f"{n:,} values": rng.lognormal(3, 0.5, n).round(3) for n in (10**4, 10**5, 10**6)},
     }
-    print_header("Data", "To the summary", "Beside the first")
-    for x in kinds.values():
-        sc.identify(x, rng=1)  # Loads or compiles the kernels.
-    seconds = [best_seconds(lambda x=x: sc.identify(x, rng=1), 2) for x in kinds.values()]  # type: ignore[misc]
+    print_header("On one thread", "To the summary", "Ratio", "With every row", "Ratio")
+    seconds = [(_to_summary(x, 1), _to_rows(x, 1)) for x in kinds.values()]
     for name, each in zip(kinds, seconds, strict=True):
-        print_row(name, duration(each), f"{figure(each / seconds[0])}×")
+        pairs = zip(each, seconds[0], strict=True)
+        print_row(name, *(cell for a, b in pairs for cell in (duration(a), f"{figure(a / b)}×")))
+
+
+def by_size() -> None:
+    rng, sizes = np.random.default_rng(1), (10**3, 10**4, 10**5, 10**6)
+    seconds = [_to_summary(rng.lognormal(3, 0.5, n).round(3), thread_count()) for n in sizes]
+    print_header("Values", "To the summary", "Beside a tenth as many")
+    for n, each, before in zip(sizes, seconds, [None, *seconds], strict=False):
+        print_row(f"{n:,}", duration(each), f"{figure(each / before)}×" if before else "")
+
+
+def _to_summary(x: Any, threads: int) -> float:
+    return _warm_seconds(on_threads(threads, lambda: sc.identify(x, rng=1)))
+
+
+def _to_rows(x: Any, threads: int) -> float:
+    return _warm_seconds(on_threads(threads, lambda: sc.identify(x, rng=1).rows))
+
+
+def _warm_seconds(work: Work) -> float:
+    work()  # Loads or compiles the kernels.
+    return best_seconds(work, 2)
 
 
 def beside_baseline(revision: str, columns: list[Path]) -> None:
@@ -92,18 +128,24 @@ def beside_baseline(revision: str, columns: list[Path]) -> None:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(old)
         caches = {root: str(Path(folder, f"cache-{root.name}")) for root in (_ROOT, old)}
-        ours, theirs = (_run(_COLD, root, [], NUMBA_CACHE_DIR=caches[root])[0] for root in caches)
+        cold = (_start(_COLD, root, NUMBA_CACHE_DIR=cache) for root, cache in caches.items())
+        ours, theirs = (float(process.communicate()[0]) for process in cold)
         _row(f"From an empty kernel cache, beside {revision}", ours, theirs)
         if not columns:
             return
-        new, before = (
-            _run(_COLUMNS, root, columns, NUMBA_CACHE_DIR=caches[root]) for root in caches
-        )
+        sides = [
+            _start(_COLUMNS, _ROOT, NUMBA_CACHE_DIR=caches[_ROOT]),
+            _start(_COLUMNS, old, NUMBA_CACHE_DIR=caches[old]),
+            _start(_COLUMNS, _ROOT, NUMBA_CACHE_DIR=caches[_ROOT], SURROGATE_LAB_THREADS="1"),
+        ]
+        with ThreadPoolExecutor() as pool:  # A first pass compiles all that these columns need.
+            list(pool.map(lambda side: [_seconds(side, each) for each in columns], sides))
+        # They take turns, so that a busy spell falls on all.
+        new, before, alone = np.sum([[_seconds(s, each) for s in sides] for each in columns], 0)
+        for side in sides:
+            side.communicate()
         _row(f"{len(columns)} real columns, beside {revision}", new[0], before[0])
         _row("The same, with every family's row", new[1], before[1])
-        alone = _run(
-            _COLUMNS, _ROOT, columns, NUMBA_CACHE_DIR=caches[_ROOT], SURROGATE_LAB_THREADS="1"
-        )
         _row("The same columns, beside one thread", new[0], alone[0])
         _row("The same, with every family's row", new[1], alone[1])
 
@@ -115,6 +157,7 @@ def main() -> None:
     asked = parser.parse_args()
     beside_scipy()
     by_kind_of_data()
+    by_size()
     if asked.baseline:
         beside_baseline(asked.baseline, asked.columns)
 
