@@ -30,7 +30,7 @@ _WORTH_A_START = 1.0
 """Seconds of such work so far: about what a helper takes to start. A short script gets none."""
 _IDLE_SECONDS = 300.0
 _MOST_HELPERS = 3
-"""Each takes about 200 MB."""
+"""Each takes about 250 MB."""
 _KNOWN_PACKAGES = {"surrogate_core", "numpy", "builtins", "functools", "collections"}
 """A helper imports no code of the user's, which might do anything on import."""
 
@@ -146,6 +146,7 @@ class _Helper:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            pipesize=2**20,  # Each further read of a long reply would wait for the GIL.
             env=os.environ | {"PYTHONPATH": path, "SURROGATE_LAB_THREADS": "1"},
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
