@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from playwright.sync_api import Browser, Page
+from playwright.sync_api import Browser, Locator, Page
 
 from benchmarks.dashboard import chromium, dashboard, free_port, serving, tab
 from benchmarks.timing import duration, print_header, print_row
@@ -37,6 +37,14 @@ def main() -> None:
             for size, file in files.items():
                 with tab(browser, address) as page:
                     _time_pages(page, file, size)
+                with tab(browser, address) as page:
+                    _time_upload(page, _write_lognormal(Path(folder), size))
+
+
+def _write_lognormal(folder: Path, size: int) -> Path:
+    path, values = folder / "lognormal.csv", np.random.default_rng(1).lognormal(3, 0.5, size)
+    np.savetxt(path, values, "%.3f", header="size", comments="")
+    return path
 
 
 def _write_values(folder: Path, size: int) -> Path:
@@ -72,16 +80,20 @@ def _time_start(browser: Browser, name: str, env: dict[str, str]) -> None:
     print_row(name, *(duration(moment - began) for moment in moments), "yes" if told else "no")
 
 
-def _time_pages(page: Page, file: Path, size: int) -> None:
-    print_header(f"{size:,} values", "First visit", "Cached", "Note")
+def _time_upload(page: Page, file: Path) -> Locator:
     _open(page, "/")
     uploader = page.locator(".st-key-data-file input[type=file]")
     page.wait_for_timeout(_CHOOSING_MS)
     uploader.set_input_files(file)
-    seconds = _wait(page, chart=True)
-    answered = page.evaluate("stopwatch.answered")
-    print_row("Upload", duration(answered), "", "to the sentence and its chart")
-    print_row("The same", duration(seconds), "", "with each family's range")
+    seconds, answered = _wait(page, chart=True), page.evaluate("stopwatch.answered")
+    note = f"to the sentence and its chart; {duration(seconds)} to the whole page"
+    print_row(f"Upload of {file.name}", duration(answered), "", note)
+    return uploader
+
+
+def _time_pages(page: Page, file: Path, size: int) -> None:
+    print_header(f"{size:,} values", "First visit", "Cached", "Note")
+    uploader = _time_upload(page, file)
 
     # Groups comes last, since its example replaces the data.
     for title in sorted([*_TITLES[1:], _TITLES[0]], key=lambda title: title == "Groups"):

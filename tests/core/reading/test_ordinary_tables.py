@@ -35,6 +35,7 @@ def test_the_comparison_notices_a_lost_row():
     assert list(columns_that_differ(b"name,x\na,12.5\nb,40\nc,7.5\nTotal,60\n")) == ["x"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", range(4))
 def test_published_tables(part):
     paths = sorted(shared_file("data/tables").glob("*.csv"))[part::4]
