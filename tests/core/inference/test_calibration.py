@@ -13,7 +13,9 @@ NOISE = 3.5 * math.sqrt(0.1 * 0.9 / TESTS)
 
 
 @pytest.mark.parametrize("name", BASIC)
-@pytest.mark.parametrize("regime", ["coarse", "fine", "automatic"])
+@pytest.mark.parametrize(
+    "regime", ["coarse", *(pytest.param(r, marks=pytest.mark.slow) for r in ("fine", "automatic"))]
+)
 def test_a_true_family_is_ruled_out_about_as_often_as_the_level_says(name, regime):
     found = rates(Cell(REGIMES[regime], name, name, 100), TESTS, seed=1)
     assert found[:4].max() <= 0.1 + NOISE

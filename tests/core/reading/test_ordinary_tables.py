@@ -22,7 +22,7 @@ def columns_that_differ(data):
                 yield name
 
 
-@pytest.mark.parametrize("rows", [6, 12, 40, 200, 1000])
+@pytest.mark.parametrize("rows", [6, 12, 40, 200, pytest.param(1000, marks=pytest.mark.slow)])
 def test_random_tables_with_flags_ratings_blanks_and_small_counts(rows):
     rng = np.random.default_rng(rows)
     for _ in range(40):

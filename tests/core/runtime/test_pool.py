@@ -80,6 +80,7 @@ def test_the_library_needs_no_dashboard_and_no_writable_cache(tmp_path):
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"
 
 
+@pytest.mark.slow
 def test_a_restart_compiles_nothing():
     program = (
         "from numba.core import event; from surrogate_core.runtime import finish\n"

@@ -16,6 +16,7 @@ REFERENCE_TESTS = 1000
 """The reference does not say; this is the paper's number."""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["constrained", "typical"])
 def test_the_fire_curve_matches_the_reference(method):
     published = reference()["fires"]["lognormal_max_less_rejection_rate"]

@@ -68,7 +68,7 @@ def cluster():
 
 
 @pytest.mark.parametrize("study", [curve, many_series, size_power, estimation])
-@pytest.mark.parametrize("where", ["processes", "cluster"])
+@pytest.mark.parametrize("where", ["processes", pytest.param("cluster", marks=pytest.mark.slow)])
 def test_a_seed_gives_the_same_result_everywhere(study, where, request):
     on_threads = study(1, None)
     np.testing.assert_array_equal(study(1, request.getfixturevalue(where)), on_threads)
