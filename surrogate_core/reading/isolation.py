@@ -86,8 +86,10 @@ class _Parser:
         deadline = time.monotonic() + limits.MAX_PARSER_SECONDS
         talk.start()
         try:
-            while talk.is_alive():
+            talking = True  # A quick reply is held to the limits too.
+            while talking:
                 talk.join(_WATCH_SECONDS)
+                talking = talk.is_alive()
                 if self.memory > limits.MAX_PARSER_BYTES:
                     return "memory", None
                 if time.monotonic() > deadline:
