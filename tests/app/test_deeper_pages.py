@@ -50,6 +50,7 @@ def many_series(table):
         ("gaussian", None, "drawn directly"),
     ],
 )
+@pytest.mark.slow
 def test_every_kind_of_sampler_gets_curves_and_a_word_on_its_chain(name, xmin, word):
     how = {"xmin": xmin, "xmax": xmin and 60, "statistics": ["ks", "quantile:0.9"]}
     app = curves(COUNTS[:40], families=[name], **how)

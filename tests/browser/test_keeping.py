@@ -35,6 +35,7 @@ def shows(page, answer):
     assert page.locator(".st-key-groups-answer").inner_text() == answer
 
 
+@pytest.mark.slow
 def test_a_reload_keeps_the_work_and_a_copied_address_does_not(page, browser, address):
     answer = compare_two_sites(page)
     for _ in range(2):

@@ -69,6 +69,7 @@ def busy(shell):
     return shell
 
 
+@pytest.mark.slow
 def test_a_press_outlasts_the_run_that_leaving_a_box_starts(busy):
     busy.get_by_label("Note").fill("new")
     busy.get_by_role("button", name="Start").hover()
@@ -79,6 +80,7 @@ def test_a_press_outlasts_the_run_that_leaving_a_box_starts(busy):
 
 
 @pytest.mark.parametrize("then", ["input[type=checkbox]", "a[href$=seed]"], ids=["tick", "leave"])
+@pytest.mark.slow
 def test_a_click_outlasts_an_interruption_of_its_run(busy, then):
     busy.evaluate(
         """async then => {

@@ -71,6 +71,7 @@ SMALL = np.array([1.1, 1.3, 1.5, 1.9, 2.4, 3.2, 4.4, 9.0]) + 1e-3 * np.sqrt(np.a
     ("name", "xmin"),
     [("powerlaw", 1), ("lognormal", 1), ("powerlaw_cutoff", 1), ("gaussian", None)],
 )
+@pytest.mark.slow
 def test_it_agrees_with_the_samplers_of_particular_families(name, xmin):
     assert distance_from_todays_sampler(name, xmin, SMALL) > 1e-3
 
@@ -120,6 +121,7 @@ def test_one_eta_for_the_whole_chain_gives_the_exact_law_too():
 @pytest.mark.parametrize(
     ("name", "n", "step"), [("gamma", 15, 0), ("weibull", 50, 0), ("gamma", 200, 3)]
 )
+@pytest.mark.slow
 def test_size_is_nominal(name, n, step):
     hits = 0
     for seed in range(250):

@@ -114,6 +114,7 @@ def one_surrogate_each(family, data, xmax, sampler):
 @over(CONSTRAINED)
 @samplers
 @bounds
+@pytest.mark.slow
 def test_surrogates_of_true_draws_are_true_draws(family, sampler, bounded):
     distribution, xmax = process(family, bounded and family.name != "uniform")
     for n, repeats in ((4, 3000), (16, 1000), (64, 400)):
@@ -189,6 +190,7 @@ def size_z(*cases):
 
 
 @over(CONSTRAINED)
+@pytest.mark.slow
 def test_size_is_nominal_for_each_family_however_few_the_transitions(family):
     cases = [places(family, *setting) for setting in SETTINGS]
     assert max(size_z(*cases), *map(size_z, cases)) < Z_LIMIT

@@ -35,6 +35,7 @@ def plan_for(processes, nulls, statistics=("max",), alternative="less", sizes=(1
 
 
 @pytest.mark.parametrize("process", PAPER_FAMILIES[:4])
+@pytest.mark.slow
 def test_rates_match_the_reference(process):
     published = reference()["synthetic_max_less"][process]
     plan = plan_for([process], published, sizes=(64,), n_tests=500)
@@ -108,6 +109,7 @@ def test_the_band_is_around_the_level_that_the_surrogates_can_reach():
     assert both_ends.exact_size("max") == 2 / 30
 
 
+@pytest.mark.slow
 def test_constrained_estimates_of_the_maximum_are_unbiased_and_typical_ones_are_not():
     n, processes = 4, (Process.of("uniform"), Process.of("gaussian"), Process.of("exponential"))
     study = finish(estimation_study(EstimationPlan(processes, "max", (n,), 1000, 20), rng=1))
@@ -124,6 +126,7 @@ def test_constrained_estimates_of_the_maximum_are_unbiased_and_typical_ones_are_
     assert study.variance[0, 2, 0] == pytest.approx(64 * n / (n + 1) ** 2 / (n + 2), rel=0.2)
 
 
+@pytest.mark.slow
 def test_every_process_can_be_estimated_even_from_constant_samples():
     plan = EstimationPlan(tuple(map(Process.of, FAMILIES)), "cv", (3,), 20, 5)
     assert np.isfinite(finish(estimation_study(plan, rng=1)).rmse).all()
