@@ -48,7 +48,7 @@ class Peak:
 
 
 class Rival(NamedTuple):
-    """A log-likelihood that is known already: another peak's, or that of a limit of the family."""
+    """The log-likelihood of a limit of the family, and how near it a search may give way."""
 
     level: float = -np.inf
     margin: float = 0.0
