@@ -38,16 +38,12 @@ def scored(
     trials: Trials, candidates: Sequence[Candidate]
 ) -> Computation[list[tuple[float, Candidate]]]:
     """Best first. A fit that has turned into another family counts only if no other does."""
-    items = [(each.family, each) for each in _slowest_first(candidates)]
+    items = [(each.family, each) for each in candidates]
     scores = yield from trials.side_by_side(_fitted_score, items)
-    found = {each: value for (_, each), value in zip(items, scores, strict=True) if value}
+    found = {each: value for each, value in zip(candidates, scores, strict=True) if value}
     sound = [each for each in candidates if each in found and not found[each][0]]
     kept = sound or [each for each in candidates if each in found]
     return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
-
-
-def _slowest_first(candidates: Sequence[Candidate]) -> list[Candidate]:
-    return sorted(candidates, key=lambda each: -each.family.n_fitted)
 
 
 def _fitted_score(trials: Trials, candidate: Candidate) -> Computation[tuple[bool, float] | None]:

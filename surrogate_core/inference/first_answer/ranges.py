@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import partial
 
 from surrogate_core.families import FAMILIES, Family
@@ -18,63 +17,33 @@ from surrogate_core.runtime import Computation, InputError
 _FEWEST_IN_A_TAIL = 10
 
 
-@dataclass
-class _Climb:
-    """One family on its way up the ladder."""
-
-    trials: Trials
-    family: Family
-    row: Row | None = None
-    failures: list[Row] = field(default_factory=list)
-    tried: set[tuple[float | None, int]] = field(default_factory=set)
-
-    def attempt(self, cutoffs: Sequence[float | None]) -> Computation[None]:
-        for xmin in cutoffs:
-            with suppress(InputError):
-                yield from self._test(xmin)
-            if self.row is not None:
-                return
-
-    def _test(self, xmin: float | None) -> Computation[None]:
-        window = self.trials.window(self.family, xmin)
-        if (window.xmin, window.n) in self.tried or (
-            xmin is not None and (None, window.n) in self.tried
-        ):
-            return
-        self.tried.add((window.xmin, window.n))
-        if window.start == "data":
-            self.tried.add((None, window.n))
-        row = yield from self.trials.test(self.family, xmin)
-        if row.n:
-            self.row = row
-        else:
-            self.failures.append(row)
-
-    def result(self) -> Row:
-        if self.row is not None:
-            return self.row
-        fit, pvalue = None, max((row.pvalue for row in self.failures), default=math.nan)
-        with suppress(InputError):
-            fit = self.trials.fit(self.family, None)
-        first = self.failures[0].xmin if self.failures else None
-        return Row(self.family, None, 0, pvalue, fit, first_tested=first)
-
-
 def widest_rows(trials: Trials, families: Sequence[Family]) -> Computation[list[Row]]:
     """A row for each family, in their order."""
-    cutoffs = _cutoffs(trials.subject)
-    slowest_first = sorted(families, key=lambda family: -family.n_fitted)
-    items = [(family, family) for family in slowest_first]
-    rows = yield from trials.side_by_side(partial(_widest_row, cutoffs), items)
-    return [rows[slowest_first.index(family)] for family in families]
+    work = partial(_widest_row, _cutoffs(trials.subject))
+    return trials.side_by_side(work, [(family, family) for family in families])
 
 
 def _widest_row(
     cutoffs: Sequence[float | None], trials: Trials, family: Family
 ) -> Computation[Row]:
-    climb = _Climb(trials, family)
-    yield from climb.attempt(cutoffs)
-    return climb.result()
+    failures: list[Row] = []
+    tried: set[tuple[float | None, int]] = set()
+    for xmin in cutoffs:
+        with suppress(InputError):
+            window = trials.window(family, xmin)
+            if (window.xmin, window.n) in tried or (xmin is not None and (None, window.n) in tried):
+                continue
+            tried.add((window.xmin, window.n))
+            if window.start == "data":
+                tried.add((None, window.n))
+            row = yield from trials.test(family, xmin)
+            if row.n:
+                return row
+            failures.append(row)
+    fit, pvalue = None, max((row.pvalue for row in failures), default=math.nan)
+    with suppress(InputError):
+        fit = trials.fit(family, None)
+    return Row(family, None, 0, pvalue, fit, first_tested=failures[0].xmin if failures else None)
 
 
 def _cutoffs(subject: Subject) -> list[float | None]:

@@ -96,12 +96,13 @@ class Trials:
         """`work` on each item, which asks about its own family alone. What it finds is kept."""
         if self.subject.sample.values.size > _MOST_TO_SEND:
             return (yield from self._in_turn(work, [item for _, item in items]))
-        tasks = [(self.about(family), item) for family, item in items]
+        slowest_first = sorted(range(len(items)), key=lambda place: -_slowness(items[place][0]))
+        tasks = [(self.about(items[place][0]), items[place][1]) for place in slowest_first]
         found = yield from run_tasks(partial(_apart, work), tasks, mostly_python=lambda _: True)
         for trials, _ in found:
             self._fits = trials._fits | self._fits
             self._rows = trials._rows | self._rows
-        return [result for _, result in found]
+        return [found[slowest_first.index(place)][1] for place in range(len(items))]
 
     def _in_turn(
         self, work: Callable[["Trials", _Item], Computation[_Result]], items: Sequence[_Item]
@@ -117,6 +118,11 @@ class Trials:
         fits = {key: fit for key, fit in self._fits.items() if key[0] in families}
         rows = {key: row for key, row in self._rows.items() if key[0] in families}
         return replace(self, _fits=fits, _rows=rows)
+
+
+def _slowness(family: Family) -> int:
+    """A search grows with the parameters. A moving end hinders it, and counts have slow chains."""
+    return family.n_fitted + family.rest.has_moving_support + family.whole_numbers
 
 
 def _verdict(trials: Trials, key: _Key) -> Computation[Row]:
