@@ -203,6 +203,10 @@ class Family(ABC):
         return type(self).log_survival is not Family.log_survival and not self.prefers_quadrature
 
     @property
+    def has_moving_support(self) -> bool:
+        return type(self).support_of is not Family.support_of
+
+    @property
     def rest(self) -> "Family":
         """The family of the values that lie on no mass."""
         return self

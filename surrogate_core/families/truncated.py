@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.families.distribution import HUGE
 from surrogate_core.families.panels import Panels
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Flags, Floats
 
 
 def log_difference(larger: Any, smaller: Any) -> Floats:
@@ -65,7 +65,7 @@ class Truncated:
         """
         points = np.concatenate([[self.low, self.high], np.clip(x, self.low, self.high)])
         if self.family.has_survival:
-            integrate = partial(self._by_formula, points)
+            integrate = self._by_formula(points)
         else:
             assert bulk is not None
             panels = Panels(self.low, self.high, bulk, points)
@@ -77,9 +77,19 @@ class Truncated:
 
         return integrals
 
-    def _by_formula(self, x: Floats, *theta: Any) -> tuple[Floats, Any]:
+    def _by_formula(self, x: Floats) -> Callable[..., tuple[Floats, Any]]:
         """The family's own `log_survival`, made safe outside its support and at infinity."""
-        low, high = self.family.support_of(*theta)
-        inside = np.minimum(np.maximum(x, np.maximum(low, -HUGE)), np.minimum(high, HUGE))
-        logs = self.family.log_survival(inside, *theta)
-        return np.where(x >= high, -np.inf, np.where(x <= low, 0.0, logs)), 0.0
+
+        def placed(low: Any, high: Any) -> tuple[Floats, Flags, Floats]:
+            inside = np.minimum(np.maximum(x, np.maximum(low, -HUGE)), np.minimum(high, HUGE))
+            above = x >= high
+            return inside, above | (x <= low), np.where(above, -np.inf, 0.0)
+
+        family = self.family
+        fixed = None if family.has_moving_support else placed(*family.support)
+
+        def integrate(*theta: Any) -> tuple[Floats, Any]:
+            inside, outside, there = fixed or placed(*family.support_of(*theta))
+            return np.where(outside, there, family.log_survival(inside, *theta)), 0.0
+
+        return integrate

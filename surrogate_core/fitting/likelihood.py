@@ -43,8 +43,8 @@ class Likelihood:
         self._marks = np.sort(np.append(bulk, middles[[0, -1]]))
         self.with_extremes = np.r_[self._marks.min(), bulk[1:-1], self._marks.max()]
         """`bulk`, reaching out to the smallest and the largest value."""
-        self._integrals = None
-        if wide.any() or self._truncated.needs_rescaling:
+        self._integrals, self._rescaled = None, self._truncated.needs_rescaling
+        if wide.any() or self._rescaled:
             self._integrals = self._truncated.integrals_at(edges, self._marks)
 
     def __call__(self, thetas: Floats) -> Floats:
@@ -111,4 +111,5 @@ class Likelihood:
         if not math.isfinite(cells.sum()):
             middle = self.family.log_density(self._cell_middles, *theta)
             cells = np.where(np.isfinite(cells), cells, middle + np.log(self._cell_widths))
-        return found.log_mass[:, 0], cells
+        is_one = self.family.has_survival and not self._rescaled
+        return np.zeros(len(cells)) if is_one else found.log_mass[:, 0], cells

@@ -12,7 +12,9 @@ from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy.linalg.lapack import dsyevd
 
+from surrogate_core.kernels.newton.steps import back_to_the_ridge, newton_step
 from surrogate_core.runtime import Floats
 
 Objective: TypeAlias = Callable[[Floats], Floats]
@@ -107,23 +109,18 @@ def maximise(
             curvatures = np.where(too_wide, 1e4 * _SECOND_DIFFERENCE / widths**2, curvatures)
             shrink = 1.0  # What seemed a wall was steepness, which the curvatures now hold.
             continue
-        eigenvalues, mixes = np.linalg.eigh(-hessian)
-        conjugate = mixes.T @ steps
-        lengths = np.sqrt((conjugate * conjugate).sum(axis=1))
-        slopes, sharpness = mixes.T @ gradient / lengths, np.abs(eigenvalues) / lengths**2
-        moves = slopes / np.maximum(sharpness, np.abs(slopes) / _LONGEST_STEP + 1e-300)
-        promise, step = 0.5 * float(moves @ slopes), moves / lengths @ conjugate
+        step, promise, longest = newton_step(*_eigen(-hessian), steps, gradient, _LONGEST_STEP)
         axes, curvatures = _principal(hessian, axes, widths)
-        # Along a narrow ridge, a stencil that is far too short measures only rounding noise.
-        measured = shrink * _stencil_widths(curvatures).max() < _TOO_SHORT * widths.max()
         if rival.is_all_ahead(value, promise):
             return Peak(point, value, axes, curvatures, False, beaten=True)
-        if promise < _SETTLED and not measured:
-            continue
-        if promise < _SETTLED and (count or near is not None):
-            small = np.abs(moves).max() < 1e-3 and shrink == 1
-            return Peak(point + step * small, value, axes, curvatures, True)
-        if np.abs(moves).max() < 0.4:
+        if promise < _SETTLED:
+            # Along a narrow ridge, a stencil that is far too short measures only rounding noise.
+            if not shrink * _stencil_widths(curvatures).max() < _TOO_SHORT * widths.max():
+                continue
+            if count or near is not None:
+                small = longest < 1e-3 and shrink == 1
+                return Peak(point + step * small, value, axes, curvatures, True)
+        if longest < 0.4:
             before, point = (point, value, step, promise), point + step
             continue
         found, higher = _search(objective, point, value, step, axes, curvatures)
@@ -179,8 +176,16 @@ def peak_at(objective: Objective, point: Floats) -> Peak:
 
 def _principal(hessian: Floats, axes: Floats, widths: Floats) -> tuple[Floats, Floats]:
     """The principal axes and their curvatures, from second differences along other axes."""
-    curvatures, turns = np.linalg.eigh(-hessian / (widths * widths[:, None]))
-    return turns.T @ axes, curvatures
+    curvatures, turns = _eigen(-hessian / (widths * widths[:, None]))
+    return turns @ axes, curvatures
+
+
+def _eigen(symmetric: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues, and the vectors as rows. NumPy's checks take longer than so small a job."""
+    values, vectors, failed = dsyevd(symmetric, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("Eigenvalues did not converge")
+    return values, vectors.T
 
 
 def _stencil_widths(curvatures: Floats) -> Floats:
@@ -231,14 +236,12 @@ def _search(
     again = (values > -np.inf) & (_LENGTHS[values.argmax()] <= _LENGTHS)
     if point.size > 1 and again.any() and not values[:3].max() > max(value, values[3:].max()):
         steep, widths = axes[1:], _stencil_widths(curvatures[1:])
-        nudges = np.stack([steep, -steep]) * widths[:, None]
+        nudges = np.array([steep, -steep]) * widths[:, None]
         climbing, level = trials[again], values[again]
         for _ in range(2):
             sides = objective((climbing[:, None, None] + nudges).reshape(-1, point.size))
-            forward, back = sides.reshape(len(climbing), 2, -1).swapaxes(0, 1) - level[:, None]
-            moves = np.nan_to_num((forward - back) / (2 * np.abs(forward + back)) * widths)
-            climbing = climbing + np.clip(moves, -_LONGEST_STEP, _LONGEST_STEP) @ steep
+            climbing = climbing + back_to_the_ridge(sides, level, widths, _LONGEST_STEP) @ steep
             level = objective(climbing)
-            trials, values = np.vstack([trials, climbing]), np.append(values, level)
+            trials, values = np.concatenate([trials, climbing]), np.concatenate([values, level])
     best = int(values.argmax())
     return trials[best], float(values[best])

@@ -27,7 +27,7 @@ class SupportGap(NamedTuple):
     gap: float
 
     def end(self, thetas: Floats) -> Floats:
-        return np.asarray(self.family.support_of(*np.moveaxis(thetas, -1, 0))[self.side])
+        return np.asarray(self.family.support_of(*thetas.T)[self.side]).T
 
 
 @dataclass(frozen=True)
