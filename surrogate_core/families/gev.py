@@ -13,6 +13,9 @@ from surrogate_core.families.gumbel import Gumbel
 from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats
 
+_MANY_BEYOND = 3.0
+"""If so many values are expected beyond the largest, the chance of seeing none is 5%."""
+
 
 def _towards_pareto(shape: float, scale: float) -> Mapping[str, int]:
     return {"scale": DOWN} if shape > 0 else {"loc": DOWN, "scale": UP}
@@ -55,6 +58,9 @@ class GeneralisedExtremeValue(Family):
         ratio = 1 + (x[-1 - x.size // 4] - middle) / gap
         shape = math.log(ratio) / math.log(math.log(2) / math.log(4 / 3))
         if shape < 0.3:  # Gumbel's own values give more, so these reach further down.
+            return [light]
+        beyond = math.log(2) * (1 + (x[-1] - middle) / gap) ** (-1 / shape)
+        if x.size * beyond > _MANY_BEYOND:  # The start is abrupt, but the tail is not heavy.
             return [light]
         reach = gap * math.log(2) ** shape
         return [light, [shape, middle - gap + reach, shape * reach]]

@@ -52,9 +52,16 @@ class GeneralisedPareto(Family):
         return self.origin, np.where(shape < 0, self.origin + scale / (1e-300 - shape), np.inf)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
-        """The upper quartile of the excess is 2^shape + 1 times its median."""
+        """The upper quartile of the excess is 2^shape + 1 times its median.
+
+        Below a shape of -½ the upper end lies just beyond the data, and says more of the shape.
+        """
         excess = x - self.origin
         middle = np.median(excess) or excess.mean()
+        end = excess[-1] * (1 + 1 / x.size)
+        if (shape := float(np.log2(1 - middle / end))) < -0.5:
+            shape = max(shape, -0.9)
+            return [[shape, -shape * end]]
         shape = float(np.log2(max(excess[-1 - x.size // 4] / middle - 1, 2**0.1)))
         return [[shape, middle * shape / (2**shape - 1)]]
 
