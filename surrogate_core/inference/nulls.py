@@ -255,7 +255,8 @@ def _filled_from_tables(nulls: NullDistributions, stride: int) -> Computation[Nu
         for name, statistic in nulls.statistics.items():
             nulls.values[name][places] = statistic.measure(batch)
         nulls.largest[places], chosen = batch.tallies.values[:, -1], places % stride == 0
-        nulls.profiles[places[chosen] // stride] = from_top(batch.tallies, nulls.ranks)[chosen]
+        if nulls.ranks.size:
+            nulls.profiles[places[chosen] // stride] = from_top(batch.tallies, nulls.ranks)[chosen]
         yield Progress((places[-1] + 1) / count)
     fixes = fitted.family.fixes if method == "constrained" else frozenset()
     reason = "the values are so many that each surrogate is a table of counts drawn from the fit"

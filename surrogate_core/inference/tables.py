@@ -15,7 +15,7 @@ from surrogate_core.fitting import (
     refit_of_tables,
 )
 from surrogate_core.inference.schemes import MODEL_FREE
-from surrogate_core.runtime import Floats, InputError, Ints, child_seed
+from surrogate_core.runtime import Floats, InputError, Ints, child_seed, lazy
 
 _MOST_CELLS = 2_000_000
 _FEW_CELLS = 200
@@ -64,6 +64,11 @@ class TableSource:
     def rows_at_once(self) -> int:
         return min(max(_CELLS_AT_ONCE // self.points.size, 1), 16)
 
+    @lazy
+    def _order(self) -> Ints:
+        """NumPy gives the last outcome all that rounding leaves over, so the likeliest is last."""
+        return np.roll(np.arange(self.chances.size), -1 - int(self.chances.argmax()))
+
     def draw(self, places: Ints) -> Tallies:
         rows = [self._row(child_seed(self.seed, place)) for place in places]
         bins = self.bins
@@ -89,9 +94,8 @@ class TableSource:
         window, rng = self.fit.window, np.random.default_rng(seed)
         if self.shuffled:
             return self.points, window.counts
-        # NumPy gives the last outcome whatever rounding leaves over, so the likeliest goes last.
-        turn = self.chances.size - 1 - int(self.chances.argmax())
-        drawn = np.roll(rng.multinomial(window.n, np.roll(self.chances, turn)), -turn)
+        drawn = np.empty(self.chances.size, np.int64)
+        drawn[self._order] = rng.multinomial(window.n, self.chances[self._order])
         points, counts = self.points, drawn[1:-1].astype(np.float64)
         if drawn[0] or drawn[-1]:
             below, above = (self.chances[end] * (1 - rng.random(drawn[end])) for end in (0, -1))
