@@ -15,10 +15,11 @@ _TITLE = "Trying each family"
 _MOST_FAMILIES = 3
 
 
-def first_answer(every_row: bool = False) -> Identification | None:
+def first_answer(every_row: bool = False, *, settings_shown: bool = True) -> Identification | None:
     """None while it runs. New data take their settings from it.
 
-    `every_row` adds each family's range, which takes several times as long.
+    `every_row` adds each family's range, which takes several times as long. A page that has
+    `settings_shown`, such as a cutoff or families, is run again once they are taken.
     """
     sample, chosen = state.require_dataset().sample, state.settings()
     subject = subject_of(sample, chosen)
@@ -31,7 +32,7 @@ def first_answer(every_row: bool = False) -> Identification | None:
 
     found = jobs.result("Finding each family's range" if every_row else _TITLE, key(), work)
     if found is not None:
-        _start_from(found)
+        _start_from(found, settings_shown)
     return found
 
 
@@ -70,7 +71,7 @@ def settings_for(found: Identification, row: Row) -> dict[str, Any]:
     }
 
 
-def _start_from(found: Identification) -> None:
+def _start_from(found: Identification, settings_shown: bool) -> None:
     if not state.awaits_first_answer():
         return
     row = found.described
@@ -78,5 +79,7 @@ def _start_from(found: Identification) -> None:
         row = replace(row, first_tested=row.xmin)
     if row is not None:
         state.take_suggestions(settings_for(found, row))
-        st.rerun()  # Controls that show the old settings may be on the page already.
-    state.await_first_answer(False)
+        if settings_shown:
+            st.rerun()
+    else:
+        state.await_first_answer(False)

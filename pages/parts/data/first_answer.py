@@ -28,7 +28,7 @@ def show_first_answer(data: Dataset) -> None:
     if data.sample.tally[0].size == 1:
         return  # The summary says why nothing can be fitted.
     with st.container():
-        found = identification.first_answer()
+        found = identification.first_answer(settings_shown=False)
     with st.container():  # One place, so that what follows does not move when the answer is in.
         if found is not None:
             _show(found, data)
