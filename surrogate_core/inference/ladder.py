@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, rel_entr
 
 from surrogate_core.data import (
     FEWEST_VALUES,
@@ -39,6 +39,7 @@ SCREEN_LEVEL = 1e-4
 _RATIO = math.sqrt(2)
 _GROSS = math.sqrt(math.log(2 / SCREEN_LEVEL) / 2)
 """P(√n·KS > c) ≤ 2·exp(-2c²) for a given distribution (Massart, 1990), and a fit is closer."""
+_RANKS_IN_A_HALF = 40
 _SUBSAMPLES = (1000, 25_000)
 _INDISTINCT = 0.5
 """In log-likelihood: one standard error."""
@@ -180,6 +181,27 @@ def _as_good_limit(fit: Fit) -> Fit | None:
 
 def is_gross(fit: Fit, variance: float = 1.0) -> bool:
     return fit.ks * math.sqrt(fit.n / variance) > _GROSS
+
+
+def has_a_gross_tail(fit: Fit) -> bool:
+    """Whether so many values lie too far out, or too far in, that no surrogates need be drawn.
+
+    KS is blind there. Under a given distribution, the chance that any of the n values departs from
+    its rank by a log-likelihood ratio of t is at most 2n·exp(-t), by Chernoff's bound. Each rank
+    is allowed an error of one, since a fit may put one value right at either end of its range.
+    """
+    window, n = fit.window, fit.n
+    if window.intervals:
+        return False
+    half = np.geomspace(1, n / 2, _RANKS_IN_A_HALF).round()
+    below = np.union1d(half, n - 1 - half)
+    cells = window.values[np.searchsorted(np.cumsum(window.counts), below, side="right")]
+    logs = fit.distribution.logsf(np.stack(window.bounds_of(cells)))
+    nearest = np.clip(np.log1p(-(below + 0.5) / n), logs[1], logs[0])
+    expected = -n * np.expm1(nearest)
+    seen = np.clip(expected, below, below + 1)
+    ratios = rel_entr(seen, expected) + rel_entr(n - seen, n * np.exp(nearest))
+    return bool(ratios.max() > math.log(2 * n / SCREEN_LEVEL))
 
 
 def fits_up_to(

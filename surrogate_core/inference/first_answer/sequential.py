@@ -13,6 +13,7 @@ from scipy.special import bdtr, bdtrc
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.costs import seconds_for_tests
+from surrogate_core.inference.ladder import SCREEN_LEVEL, has_a_gross_tail
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
@@ -39,7 +40,12 @@ class Look:
     """False if it is so close that another seed could tip it."""
 
 
+SCREENED = Look(SCREEN_LEVEL, 0, True)
+
+
 def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
+    if pvalues.rejects(SCREEN_LEVEL, alpha) and has_a_gross_tail(fit.moving):
+        return SCREENED
     fit = _as_counts_if_crowded(fit)
     quick = min(_stand_ins(fit), key=lambda scheme: _core_seconds(fit, scheme, FULL_TEST))
     extreme = total = 0

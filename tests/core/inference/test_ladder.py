@@ -9,7 +9,8 @@ import surrogate_core as sc
 from surrogate_core.data import Sample
 from surrogate_core.fitting import take_window
 from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
-from surrogate_core.inference.ladder import rungs, screened_fit
+from surrogate_core.inference.first_answer.sequential import look_at
+from surrogate_core.inference.ladder import has_a_gross_tail, is_gross, rungs, screened_fit
 from surrogate_core.runtime import finish
 from tests.cases import Z_LIMIT, z_of_rate
 
@@ -99,6 +100,25 @@ def test_the_screen_passes_true_families_and_stops_gross_misfits():
             family = sc.family(name)
             window = take_window(sample, family, None, None, "auto")
             assert (screened_fit(window, family) is not None) is passes
+
+
+@pytest.mark.parametrize("name", ["powerlaw", "uniform", "lognormal", "gpd", "poisson"])
+def test_a_true_family_has_no_gross_tail_though_a_value_lies_on_its_cutoff(name):
+    for seed, n in enumerate((20, 200, 5000) * 2):
+        x = np.sort(sc.family(name).example(n, seed))
+        x = x.astype(np.float32) if seed < 3 else x.round(2)
+        assert not has_a_gross_tail(sc.fit(x, name, float(x[n // 4])))
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("fault", ["cut off", "two far out"])
+def test_a_gross_tail_is_one_that_ks_misses_and_surrogates_rule_out(fault, side):
+    z = np.random.default_rng(1).normal(size=5000)
+    x = side * (z[z < 2.4] if fault == "cut off" else np.append(z, [8, 8.5])).round(3)
+    fitted = sc.fit(x, "gaussian", None)
+    assert (has_a_gross_tail(fitted), is_gross(fitted)) == (True, False)
+    assert sc.surrogate_test(x, "gaussian", None, "zhang_a", n_surrogates=199, rng=1).pvalue <= 0.01
+    assert finish(look_at(fitted, 0.1, 1)).n_surrogates == 0
 
 
 def test_a_rung_steps_over_a_heap_but_not_over_ordinary_ties():
