@@ -24,6 +24,8 @@ _REDRAW_BELOW = 200
 """Among more values one η serves the whole chain: its weight varies little, and it is valid."""
 _PILOT_VALUES = 16_000
 _CHEAP_VALUES = 1000
+_CHEAP_STEP = 2000
+"""A step that redraws fewer values in each lane takes hardly longer than the Python around it."""
 _LANE_VALUES = 2**16
 
 
@@ -50,7 +52,9 @@ class ScoreChain(Chain):
 
     @property
     def lanes(self) -> int:
-        return min(max(_LANE_VALUES // self.n, 1), 8)
+        """The shortest test has eight arms, so four lanes give two threads a group each."""
+        worth_sharing = self.n * self.proposals > _CHEAP_STEP
+        return min(max(_LANE_VALUES // self.n, 1), 4 if worth_sharing else 8)
 
     def arm_length(self, n_surrogates: int) -> int:
         return min(max(n_surrogates // 4, 4), 32)
