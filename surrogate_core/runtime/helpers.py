@@ -15,6 +15,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -29,6 +30,10 @@ from surrogate_core.runtime.progress import Computation, finish
 _WORTH_A_START = 1.0
 """Seconds of such work so far: about what a helper takes to start. A short script gets none."""
 _IDLE_SECONDS = 300.0
+_BRIEF_SECONDS = 0.03
+"""A handover waits up to 5 ms for the caller's GIL, twice. That matters after so brief a task."""
+_PIPE_ROOM = 4000
+"""Bytes that any system's pipe takes unread. With more, both sides could wait to write."""
 _MOST_HELPERS = 3
 """Each takes about 250 MB."""
 _KNOWN_PACKAGES = {"surrogate_core", "numpy", "builtins", "functools", "collections"}
@@ -52,6 +57,14 @@ class Errand:
         except IndexError:
             return None
 
+    def settle(self, place: int, reply: bytes) -> None:
+        """Pass on a helper's result. With none, this task and all that wait are the caller's."""
+        try:
+            self.arrived.put((place, pickle.loads(reply)))
+        except Exception:
+            self.refused = True
+            self.waiting.appendleft(place)
+
     def arrivals(self, seconds: float) -> dict[int, Any]:
         """The results that have come in, after waiting up to so long for the first."""
         found: dict[int, Any] = {}
@@ -61,7 +74,7 @@ class Errand:
         return found
 
     def call_off(self) -> None:
-        self.waiting.clear()
+        self.refused = True
         for helper in list(self.at_work):
             helper.process.kill()
 
@@ -162,27 +175,41 @@ class _Helper:
 
     def run(self, errand: Errand) -> None:
         """A task that fails goes back to the caller, who then meets the error itself."""
-        function: Any = errand.function
-        while not errand.refused and (place := errand.take()) is not None:
-            errand.at_work.add(self)
-            try:
-                result = self._result_of(function, errand.tasks[place])
-            except Exception as error:
-                errand.refused = True
-                errand.waiting.appendleft(place)
-                if isinstance(error, OSError | EOFError):  # The process is gone.
-                    raise
-                return
-            finally:
-                errand.at_work.discard(self)
-            errand.arrived.put((place, result))
-            function = None  # The helper keeps it, with any data that are bound to it.
+        sent: deque[int] = deque()
+        try:
+            self._hand_over(errand, errand.function, sent)
+            while sent:
+                started = time.monotonic()
+                reply = _receive(self._replies)
+                brief = time.monotonic() - started < _BRIEF_SECONDS
+                place = sent.popleft()
+                if not sent:
+                    errand.at_work.discard(self)
+                errand.settle(place, reply)
+                # The helper keeps the function, with any data that are bound to it.
+                if not sent:
+                    self._hand_over(errand, None, sent)
+                # The last tasks are not sent ahead, since the caller may be free for them first.
+                if brief and len(errand.waiting) > 2:
+                    self._hand_over(errand, None, sent)
+        finally:  # Any that are left were with a process that is gone.
+            errand.at_work.discard(self)
+            for place in sent:
+                errand.settle(place, b"")
 
-    def _result_of(self, function: Any, task: Any) -> Any:
-        _send(self._requests, pickle.dumps((function, task), pickle.HIGHEST_PROTOCOL))
-        if reply := _receive(self._replies):
-            return pickle.loads(reply)
-        raise RuntimeError("The task failed in the helper.")
+    def _hand_over(self, errand: Errand, function: Any, sent: deque[int]) -> None:
+        """What cannot be pickled is sent as nothing, which fails there like any other task."""
+        if errand.refused or (place := errand.take()) is None:
+            return
+        request = b""
+        with suppress(Exception):
+            request = pickle.dumps((function, errand.tasks[place]), pickle.HIGHEST_PROTOCOL)
+        if sent and len(request) > _PIPE_ROOM:
+            errand.waiting.appendleft(place)
+            return
+        errand.at_work.add(self)
+        sent.append(place)
+        _send(self._requests, request)
 
     def end(self) -> None:
         atexit.unregister(self.process.kill)

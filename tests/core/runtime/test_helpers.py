@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from collections import deque
 from functools import partial
 
 import numpy as np
@@ -56,6 +57,14 @@ def doubled_by(owner, elsewhere, number):
     return 2 * number
 
 
+def echoed(owner, elsewhere, task):
+    number, _ = task
+    yield from process_of(0.002)
+    if os.getpid() != owner and number > 40:
+        elsewhere()
+    return task
+
+
 def fail():
     raise RuntimeError
 
@@ -67,15 +76,15 @@ def die():
 def test_a_helper_finds_what_this_process_would(crew, monkeypatch):
     x = np.random.default_rng(1).lognormal(3, 0.5, 150).round(1)
     families, taken = ["gaussian", "lognormal", "gamma", "exponential", "powerlaw"], []
-    result_of = helpers._Helper._result_of
+    settle = helpers.Errand.settle
 
-    def counted(*given):
-        taken.append(result_of(*given))
-        return taken[-1]
+    def counted(errand, place, reply):
+        taken.append(bool(reply))
+        settle(errand, place, reply)
 
-    monkeypatch.setattr(helpers._Helper, "_result_of", counted)
+    monkeypatch.setattr(helpers.Errand, "settle", counted)
     with_help = repr(sc.identify(x, families, rng=1))
-    assert taken
+    assert set(taken) == {True}
     monkeypatch.setenv("SURROGATE_LAB_THREADS", "1")
     assert repr(sc.identify(x, families, rng=1)) == with_help
 
@@ -83,6 +92,26 @@ def test_a_helper_finds_what_this_process_would(crew, monkeypatch):
 @pytest.mark.parametrize("mishap", [fail, die, lambda: None], ids=["error", "death", "no pickle"])
 def test_what_a_helper_cannot_do_is_done_here(crew, mishap):
     assert shared(partial(doubled_by, os.getpid(), mishap), range(6)) == [0, 2, 4, 6, 8, 10]
+
+
+@pytest.mark.parametrize(
+    ("mishap", "size"),
+    [(int, 1), (fail, 1), (die, 1), (int, 2**21)],
+    ids=["plain", "error", "death", "more than a pipe holds"],
+)
+def test_brief_tasks_are_sent_ahead_and_none_is_lost(crew, monkeypatch, mishap, size):
+    in_flight, hand_over = [], helpers._Helper._hand_over
+
+    def counted(helper, errand, function, sent):
+        hand_over(helper, errand, function, sent)
+        in_flight.append(len(sent))
+
+    monkeypatch.setattr(helpers._Helper, "_hand_over", counted)
+    monkeypatch.setattr(helpers, "_BRIEF_SECONDS", 60)
+    load = bytes(size)
+    tasks = [(number, load) for number in range(120)]
+    assert shared(partial(echoed, os.getpid(), mishap), tasks) == tasks
+    assert max(in_flight) == (2 if size == 1 else 1)
 
 
 def test_an_error_in_a_task_reaches_the_caller(crew):
@@ -99,8 +128,9 @@ def test_cancelling_ends_a_helper_that_is_at_work(crew):
 
 def test_a_helper_imports_no_code_of_the_users():
     helper = helpers._Helper()
-    with pytest.raises(RuntimeError):
-        helper._result_of(process_of, 0)
+    errand = helpers.Errand(process_of, [0], deque([0]))
+    helper.run(errand)
+    assert (errand.refused, list(errand.waiting), errand.arrivals(0)) == (True, [0], {})
     assert helper.process.poll() is None
     helper._requests.close()
     helper.process.wait(30)  # As when this process is killed.
