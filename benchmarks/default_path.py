@@ -133,21 +133,25 @@ def beside_baseline(revision: str, columns: list[Path]) -> None:
         _row(f"From an empty kernel cache, beside {revision}", ours, theirs)
         if not columns:
             return
-        sides = [
-            _start(_COLUMNS, _ROOT, NUMBA_CACHE_DIR=caches[_ROOT]),
-            _start(_COLUMNS, old, NUMBA_CACHE_DIR=caches[old]),
-            _start(_COLUMNS, _ROOT, NUMBA_CACHE_DIR=caches[_ROOT], SURROGATE_LAB_THREADS="1"),
-        ]
+        ours_on = partial(_start, _COLUMNS, _ROOT, NUMBA_CACHE_DIR=caches[_ROOT])
+        singles = [ours_on(SURROGATE_LAB_THREADS="1") for _ in range(2)]
+        sides = [ours_on(), _start(_COLUMNS, old, NUMBA_CACHE_DIR=caches[old]), *singles]
         with ThreadPoolExecutor() as pool:  # A first pass compiles all that these columns need.
             list(pool.map(lambda side: [_seconds(side, each) for each in columns], sides))
-        # They take turns, so that a busy spell falls on all.
-        new, before, alone = np.sum([[_seconds(s, each) for s in sides] for each in columns], 0)
+
+            def turns(column: Path) -> list[Any]:
+                """They take turns, so that a busy spell falls on all."""
+                apart = [_seconds(side, column) for side in sides[:3]]
+                return [*apart, np.mean(list(pool.map(_seconds, singles, [column] * 2)), 0)]
+
+            new, before, alone, paired = np.sum([turns(each) for each in columns], 0)
         for side in sides:
             side.communicate()
         _row(f"{len(columns)} real columns, beside {revision}", new[0], before[0])
         _row("The same, with every family's row", new[1], before[1])
         _row("The same columns, beside one thread", new[0], alone[0])
         _row("The same, with every family's row", new[1], alone[1])
+        _row("The most that two cores give: two programs at once", paired[1] / 2, alone[1])
 
 
 def main() -> None:
