@@ -57,10 +57,9 @@ class GeneralisedExtremeValue(Family):
         # From the lower end, the upper quartile is (log 2 / log(4/3))^shape times the median.
         ratio = 1 + (x[-1 - x.size // 4] - middle) / gap
         shape = math.log(ratio) / math.log(math.log(2) / math.log(4 / 3))
-        if shape < 0.3:  # Gumbel's own values give more, so these reach further down.
-            return [light]
-        beyond = math.log(2) * (1 + (x[-1] - middle) / gap) ** (-1 / shape)
-        if x.size * beyond > _MANY_BEYOND:  # The start is abrupt, but the tail is not heavy.
+        # Gumbel's own values give over 0.3. An abrupt start does too, but lacks the far values.
+        furthest = 1 + (x[-1] - middle) / gap
+        if shape < 0.3 or x.size * math.log(2) * furthest ** (-1 / shape) > _MANY_BEYOND:
             return [light]
         reach = gap * math.log(2) ** shape
         return [light, [shape, middle - gap + reach, shape * reach]]

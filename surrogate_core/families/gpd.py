@@ -60,7 +60,7 @@ class GeneralisedPareto(Family):
         middle = np.median(excess) or excess.mean()
         end = excess[-1] * (1 + 1 / x.size)
         if (shape := float(np.log2(1 - middle / end))) < -0.5:
-            shape = max(shape, -0.9)
+            shape = max(shape, -0.9)  # A search cannot start on the bound at -1.
             return [[shape, -shape * end]]
         shape = float(np.log2(max(excess[-1 - x.size // 4] / middle - 1, 2**0.1)))
         return [[shape, middle * shape / (2**shape - 1)]]
