@@ -37,7 +37,7 @@ from surrogate_core.data.sample import (
 from surrogate_core.data.shift import Shift, find_shift
 from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned, thinning_for
 from surrogate_core.data.turnbull import Turnbull
-from surrogate_core.data.window import FEWEST_VALUES, Window, check_enough, spread_of
+from surrogate_core.data.window import FEWEST_VALUES, Window, check_enough, runs_of, spread_of
 
 __all__ = [
     "ABOUT_TIES",
@@ -84,6 +84,7 @@ __all__ = [
     "recording_of",
     "rounding_of",
     "snapped_tally",
+    "runs_of",
     "spread_of",
     "thinned",
     "thinning_for",

@@ -244,10 +244,7 @@ class Window:
         size = self.values.size
         if size <= most:
             return self
-        even = np.linspace(0, size, most // 2, endpoint=False)
-        ends = np.geomspace(1, size / 2, most // 4)
-        starts = np.unique(np.concatenate([even, ends, size - ends]).astype(np.int64))
-        middles = (starts + np.append(starts[1:], size) - np.arange(starts.size) % 2) // 2
+        starts, middles = runs_of(size, most)
         return self.taking(middles, np.add.reduceat(self.counts, starts))
 
     @lazy
@@ -265,6 +262,17 @@ class Window:
             middles = self.middles
             found[[0, -1]] = middles.min(), middles.max()
         return found
+
+
+def runs_of(size: int, most: int) -> tuple[Ints, Ints]:
+    """The first and the middle index of about `most` runs that cover `size` sorted entries.
+
+    Runs shorten towards both ends, down to single entries, so that the tails keep their detail.
+    """
+    even = np.linspace(0, size, size if size <= most else most // 2, endpoint=False)
+    ends = np.geomspace(1, size / 2, most // 4)
+    starts = np.unique(np.concatenate([even, ends, size - ends]).astype(np.int64))
+    return starts, (starts + np.append(starts[1:], size) - np.arange(starts.size) % 2) // 2
 
 
 def check_enough(values: Floats, counts: Floats, where: str, more_below: bool) -> None:

@@ -15,6 +15,8 @@ from surrogate_core.runtime import Floats
 _NARROW = 1e-3
 """A cell this small beside the data's spread counts as its middle, to about seven digits."""
 _VALUES_AT_ONCE = 2**14
+_QUANTILES_FOR_A_MIXTURE = 10_000
+"""A part that holds a thousandth of the values still shows among so many."""
 
 
 class Likelihood:
@@ -41,8 +43,9 @@ class Likelihood:
         edges, places = np.unique(np.append(low[wide], high[wide]), return_inverse=True)
         self._starts, self._stops = places.reshape(2, -1)
         self._marks = np.sort(np.append(bulk, middles[[0, -1]]))
-        self.with_extremes = np.r_[self._marks.min(), bulk[1:-1], self._marks.max()]
-        """`bulk`, reaching out to the smallest and the largest value."""
+        inner = window.quantiles(_QUANTILES_FOR_A_MIXTURE) if family.parts else bulk
+        self.with_extremes = np.r_[self._marks.min(), inner[1:-1], self._marks.max()]
+        """Evenly spaced quantiles to guess from, reaching out to the least and largest value."""
         self._integrals, self._rescaled = None, self._truncated.needs_rescaling
         if wide.any() or self._rescaled:
             self._integrals = self._truncated.integrals_at(edges, self._marks)

@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from surrogate_core.data import runs_of
 from surrogate_core.runtime import Floats
 
 _EDGES = np.array([0, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 1])
 """Each stretch between two of these shares of the data starts as one part."""
+_SLIVERS = np.array([0.001, 0.003, 0.01])
+"""So does each of these shares at either end, where a small part can stand out."""
+_MOST_POINTS = 200
 _ROUNDS = 25
 _MOST_KEPT = 3
 _ALIKE = 0.15
@@ -25,11 +29,15 @@ class TwoParts(NamedTuple):
 def two_parts(y: Floats, most_ratio: float) -> list[TwoParts]:
     """The likeliest distinct results for ascending values, with the SDs within a ratio."""
     centre, unit = y.mean(), y.std()
-    z, ranks = (y - centre) / unit, (np.arange(y.size) + 0.5) / y.size
-    low, high = (_EDGES[k][:, None] for k in np.triu_indices(_EDGES.size, 1))
-    inside = ((ranks > low) & (ranks < high))[(high < 1)[:, 0]]
+    starts, middles = runs_of(y.size, _MOST_POINTS)
+    counts = np.diff(starts, append=y.size)
+    z, ranks = (y[middles] - centre) / unit, (middles + 0.5) / y.size
+    low, high = (_EDGES[k][:, None] for k in np.triu_indices(_EDGES.size - 1, 1))
+    cuts = np.append(_SLIVERS, 1 - _SLIVERS)[:, None]
+    inside = np.vstack([(ranks > low) & (ranks < high), ranks < cuts])
     inside = inside[inside.any(axis=1) & ~inside.all(axis=1)]
-    belongs, powers = np.stack([inside, ~inside]) + 0.0, np.stack([z**0, z, z * z], axis=1)
+    belongs = np.stack([inside, ~inside]) + 0.0
+    powers = np.stack([counts, counts * z, counts * z * z], axis=1)
     for _ in range(_ROUNDS):
         sums = belongs @ powers + 1e-12
         sizes, means = sums[..., 0], sums[..., 1] / sums[..., 0]
@@ -39,11 +47,11 @@ def two_parts(y: Floats, most_ratio: float) -> list[TwoParts]:
         totals = np.logaddexp(*logs)
         belongs = np.exp(logs - totals)
     found, seen = [], list[Floats]()
-    for start in np.argsort(-totals.sum(axis=1)).tolist():
+    for start in np.argsort(-totals @ counts).tolist():
         order = np.argsort(means[:, start])
         chances, weights = belongs[order[0], start], sizes[order, start] / y.size
-        gaps = [np.abs(each - c).mean() for each in seen for c in (chances, 1 - chances)]
-        if min(gaps, default=1.0) > _ALIKE * weights.min():
+        gaps = [np.abs(each - c) @ counts for each in seen for c in (chances, 1 - chances)]
+        if min(gaps, default=np.inf) > _ALIKE * sizes[:, start].min():
             seen.append(chances)
             deviations = unit * np.sqrt(variances[order, start])
             found.append(
