@@ -97,7 +97,7 @@ def mixtures(trials: int) -> None:
 
 def invented(trials: int) -> None:
     sizes = (50, 500, 5000)
-    print_header("Truth named / composed / humps / shift", *(f"N = {n:,}" for n in sizes))
+    print_header("Truth named / composed / humps / shift / strays", *(f"N = {n:,}" for n in sizes))
     totals = []
     for place, family in enumerate(FAMILIES.values()):
         rates = []
@@ -108,7 +108,8 @@ def invented(trials: int) -> None:
                 answer = finish(identification(Subject(Sample(x)), None, 0.1, trial, False))
                 named = answer.description.family if answer.description else family
                 composed = named.name not in FAMILIES
-                found.append([named == family, composed, bool(answer.humps), bool(answer.shift)])
+                seen = map(bool, (answer.humps, answer.shift, answer.strays))
+                found.append([named == family, composed, *seen])
             rates.append(100 * np.mean(found, axis=0))
         totals.append(rates)
         print_row(family.label, *(" / ".join(f"{r:.0f}" for r in cell) for cell in rates))

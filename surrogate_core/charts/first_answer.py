@@ -23,8 +23,8 @@ def fit_chart(found: Identification, data: style.Named) -> tuple[go.Figure, View
     fits, law = [best], found.power_law
     if law and law.n and law.fit and law.kind != best.family:
         fits.append(law.fit)
-    view = best_view(found.sample, fits)
-    return view.chart(view.points(found.sample, fits), fits, data), view
+    view = best_view(found.described_sample, fits)
+    return view.chart(view.points(found.described_sample, fits), fits, data), view
 
 
 def answer_chart(found: Identification, data: style.Named) -> go.Figure | None:
@@ -46,7 +46,7 @@ def answer_chart(found: Identification, data: style.Named) -> go.Figure | None:
             "fixedrange": True,
         },
     )
-    axis = RangeAxis.spanning(found.sample, view.log)
+    axis = RangeAxis.spanning(found.described_sample, view.log)
     _write(figure, "<b>Where each family is not ruled out</b>", -0.8)
     for place, row in enumerate(rows):
         _add_row(figure, row, place, axis, found.n)

@@ -178,6 +178,7 @@ def _record(found: Identification, name: Name, notes: list[str], flags: argparse
         "summary": found.summary,
         "description": fit
         and {"family": fit.family.name, "xmin": fit.xmin, "params": fit.params, "ks": fit.ks},
+        "strays": list(found.strays),
         "shift": found.shift and asdict(found.shift),
         "gaussian": found.gaussian,
         "rows": [{field: getattr(row, field) for field in _ROW_FIELDS} for row in found.rows],

@@ -150,7 +150,7 @@ def starts_with_a_stray(fit: Fit) -> bool:
         return False
     first, second = lowest = window.values[:2]
     between = float(np.diff(fit.distribution.cdf(lowest))[0])
-    return bool(fit.distribution.pdf(first) * (second - first) < _STRAY * between)
+    return bool(fit.distribution.pdf(max(first, window.xmin)) * (second - first) < _STRAY * between)
 
 
 def testable(fit: Fit) -> Fit:

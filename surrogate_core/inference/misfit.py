@@ -7,13 +7,12 @@ from scipy.special import rel_entr
 
 from surrogate_core.data import Recording, Rounding
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import Floats, Ints, digits_to_tell_apart, number
+from surrogate_core.runtime import Floats, digits_to_tell_apart, number
 
 _MARKS = 24
 _AS_TELLING = 0.7
 """An end of the data is simpler to speak of than a stretch inside, if it is nearly as telling."""
 _FAR_SHARE = 0.03
-_FEW_APART = 0.05
 
 
 @dataclass(frozen=True)
@@ -102,11 +101,3 @@ def describe_misfit(fit: Fit) -> str:
         f"{amount} {kind} ({found.observed or 'none':{',' if found.observed else ''}}{where}, "
         f"where it expects {expected})"
     )
-
-
-def values_far_below(values: Floats, counts: Floats | Ints) -> int:
-    """How many of the distinct values lie beyond a gap wider than the middle half of the data."""
-    below = np.cumsum(counts)
-    low, high, few = np.searchsorted(below, np.array([0.25, 0.75, _FEW_APART]) * below[-1])
-    wide = np.flatnonzero(np.diff(values[: few + 1]) > values[high] - values[low])
-    return int(wide[-1]) + 1 if wide.size and high > low + 1 else 0

@@ -70,10 +70,14 @@ def others(found: Identification) -> list[str]:
 
 
 def method(found: Identification) -> str:
+    strays = (
+        f"The description and the ranges leave out {len(found.strays):,} of the {found.n:,} values "
+        "as outliers, since that gave a better score. "
+    ) * bool(found.strays)
     return (
-        f"For the description, {len(found.ranking)} fits to all the values were ranked by BIC less "
-        "twice the log of a prior weight that favours everyday families, and the first within 10 "
-        "of the best score that was not ruled out was taken, or else the best. "
+        f"For the description, {len(found.ranking)} fits were ranked by BIC less twice the log of "
+        "a prior weight that favours everyday families. The best was taken, unless it was plainly "
+        f"ruled out and another within 10 of its score plainly passed. {strays}"
         f"To find its range, each of {len(found.rows)} families was fitted by maximum likelihood "
         "and tested on all N values, and then on the largest N/√2, N/2 and so on, until it was "
         f"not ruled out at a level of {found.alpha:g}. Each test ranked Zhang's Z_A among "

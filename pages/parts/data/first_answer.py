@@ -65,7 +65,7 @@ def _show(found: Identification, data: Dataset) -> None:
     with st.expander(label, heavy, key=f"data.ranges.{heavy}", on_change="rerun") as part:
         if part.open and (whole := identification.first_answer(every_row=True)):
             name = data.column or "Value"
-            axis = RangeAxis.spanning(data.sample, bool(drawn and drawn[1].log))
+            axis = RangeAxis.spanning(found.described_sample, bool(drawn and drawn[1].log))
             show_ranges(whole, axis, f"{name} ({data.units})" if data.units else name)
     st.caption(no_proof(found.alpha))
 

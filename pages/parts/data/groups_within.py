@@ -24,7 +24,7 @@ def show_groups_within(found: Identification, data: Dataset) -> None:
             st.switch_page("pages/groups.py")
         first = np.arange(values.size) < shift.row
     elif found.humps and found.sample.counts is None:
-        first = values < sum(found.humps) / 2
+        first = values < sum(found.humps[:2]) / 2
     else:
         return
     upload, column = _table_and_column(data)

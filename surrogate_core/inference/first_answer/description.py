@@ -1,15 +1,27 @@
 """The best description of all the values: by one score, and by a test among near rivals."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
+from scipy.special import softmax
 
+from surrogate_core.data import Window, grid_for
+from surrogate_core.families import FAMILIES, Family
 from surrogate_core.fitting import Fit
-from surrogate_core.inference.first_answer.candidates import Candidate
+from surrogate_core.inference.first_answer.candidates import Candidate, Subject, candidates
 from surrogate_core.inference.first_answer.results import Row
+from surrogate_core.inference.first_answer.strays import (
+    BEYOND_ANY_TAIL,
+    MOST_ON_THEIR_OWN,
+    FarEnd,
+    far_ends,
+    score_of_strays,
+    without,
+)
 from surrogate_core.inference.first_answer.trials import Trials
 from surrogate_core.inference.ladder import starts_with_a_stray
 from surrogate_core.runtime import Computation, InputError, Progress
@@ -18,6 +30,54 @@ _MARGIN, _NARROW_MARGIN = 10.0, 6.0
 """By convention, a difference in BIC is very strong evidence beyond the first, and strong beyond
 the second (Raftery, 1995)."""
 _ROUGH_VALUES = 1500
+
+
+@dataclass(frozen=True)
+class Description:
+    trials: Trials
+    """Of the values that are described, which are all but the strays."""
+    strays: tuple[FarEnd, ...]
+    ranking: list[tuple[float, Candidate]]
+    """Every candidate after its score, best first."""
+    near: list[Candidate]
+    """Those whose scores are near the best."""
+    row: Row | None
+    """The chosen one's test; None if no family can be fitted."""
+
+
+def describe(
+    trials: Trials, families: Callable[[Subject], Sequence[Family]], compose: bool, shifted: bool
+) -> Computation[Description]:
+    """Choose a family for all the values or, if that scores better, for all but a few strays.
+
+    `families` gives those to try on some values, and `compose` adds ones built from them. Across a
+    shift the values are not draws from one distribution, so if `shifted` a test counts for less.
+    """
+    subject, ends, options = trials.subject, far_ends(trials.subject), []
+    for strays in (each for k in range(len(ends) + 1) for each in combinations(ends, k)):
+        kept = replace(subject, sample=without(subject.sample, strays)) if strays else subject
+        own = Trials(kept, trials.alpha, trials.seed) if strays else trials
+        ranking = yield from _scored(own, candidates(kept, families(kept), compose))
+        best = ranking[0][0] if ranking else math.inf
+        if ends:
+            best += 2 * _log_cell_widths(kept) + score_of_strays(strays, subject.sample.size)
+        options.append((best, own, strays, ranking))
+    margin = _NARROW_MARGIN if shifted else _MARGIN
+    for _, own, strays, ranking in sorted(options, key=lambda option: option[0]):
+        near = [candidate for value, candidate in ranking if value <= ranking[0][0] + margin]
+        row = yield from _described(own, near)
+        # A family that misfits the other values is no judge of how far they can reach.
+        has_a_judge = row is not None and not row.is_plainly_out
+        if has_a_judge or all(end.chance < BEYOND_ANY_TAIL for end in strays):
+            break
+    return Description(own, strays, ranking, near, row)
+
+
+def _log_cell_widths(subject: Subject) -> float:
+    """What turns the log-likelihood of rounded values into that of a density, on any grid."""
+    window = Window.of(subject.sample, grid_for(subject.sample, subject.resolution))
+    low, high = window.bounds
+    return float(window.counts @ np.log(np.where(high > low, high - low, 1.0)))
 
 
 def score(fit: Fit, candidate: Candidate, cutoff_is_known: bool) -> float:
@@ -34,47 +94,69 @@ def _comparable_likelihood(fit: Fit) -> float:
     return fit.log_likelihood - float(fit.held.counts @ np.log(gaps))
 
 
-def scored(
-    trials: Trials, candidates: Sequence[Candidate]
+def _scored(
+    trials: Trials, tried: Sequence[Candidate]
 ) -> Computation[list[tuple[float, Candidate]]]:
     """Best first. A fit that has turned into another family counts only if no other does."""
-    items = [(each.family, each) for each in candidates]
+    items = [(each.family, each) for each in tried]
     scores = yield from trials.side_by_side(_fitted_score, items)
-    found = {each: value for each, value in zip(candidates, scores, strict=True) if value}
-    sound = [each for each in candidates if each in found and not found[each][0]]
-    kept = sound or [each for each in candidates if each in found]
+    found = {each: value for each, value in zip(tried, scores, strict=True) if value}
+    sound = [each for each in tried if each in found and not found[each][0]]
+    kept = sound or [each for each in tried if each in found]
     return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
 
 
 def _fitted_score(trials: Trials, candidate: Candidate) -> Computation[tuple[bool, float] | None]:
-    """Whether the fit is at an edge of its family, and its score; None if it is no description."""
+    """Whether the fit acts as another family, and its score; None if it is no description."""
     yield Progress(0.0)
     with suppress(InputError):
         fit = trials.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
         value = score(fit, candidate, candidate.xmin == trials.subject.low)
         of_all = fit.n == trials.subject.sample.size
-        if of_all and math.isfinite(value) and not starts_with_a_stray(fit):
-            row = Row(candidate.family, candidate.xmin, 0, math.nan, fit)
-            return bool(row.turned_into or fit.at_edge), value
+        rests_on_one = starts_with_a_stray(fit) or _has_a_part_on_one_value(fit.moving)
+        if of_all and math.isfinite(value) and not rests_on_one:
+            row = Row(candidate.family, candidate.xmin, fit.n, math.nan, fit)
+            return bool(row.turned_into or fit.at_edge or _is_exponential(trials, row, fit)), value
     return None
 
 
-def near_rivals(ranking: Sequence[tuple[float, Candidate]], shifted: bool) -> list[Candidate]:
-    """Across a shift the values are not draws from one distribution, so a test counts for less."""
-    margin = _NARROW_MARGIN if shifted else _MARGIN
-    return [candidate for value, candidate in ranking if value <= ranking[0][0] + margin]
+def _is_exponential(trials: Trials, row: Row, fit: Fit) -> bool:
+    """Whether a power law with no natural start fits no better than an exponential from there.
+
+    Over a narrow range x^-a is all but exp(-a·x/xmin), so there it must fit clearly better.
+    """
+    if not (row.is_power_law and fit.family.start.from_data):
+        return False
+    plainer = FAMILIES["geometric" if fit.family.whole_numbers else "exponential"]
+    start = float(fit.window.uncut_bounds[0].min())
+    other = trials.fit(plainer, start if start > 0 else None, _ROUGH_VALUES)
+    return 2 * (fit.log_likelihood - other.log_likelihood) < (
+        0.0 if row.decades >= 1 else _NARROW_MARGIN
+    )
 
 
-def described(trials: Trials, rivals: Sequence[Candidate]) -> Computation[Row | None]:
-    """The first that is not ruled out, and otherwise the first. Its `fit` is always there.
+def _has_a_part_on_one_value(fit: Fit) -> bool:
+    """Whether a part of a mixture holds next to nothing, besides its commonest value."""
+    if not fit.family.parts:
+        return False
+    window = fit.window
+    logs = [
+        math.log(weight) + part.logpdf(window.middles) for weight, part in fit.distribution.parts
+    ]
+    held = window.counts * np.nan_to_num(softmax(logs, axis=0))
+    return bool(np.rint(held.sum(axis=1) - held.max(axis=1)).min() < MOST_ON_THEIR_OWN)
 
-    The first also stands if another seed might have let it pass.
+
+def _described(trials: Trials, near: Sequence[Candidate]) -> Computation[Row | None]:
+    """The best candidate, unless it is plainly ruled out and another plainly passes.
+
+    Plain verdicts do not depend on the seed, so neither does the choice. The row has its `fit`.
     """
     rows = []
-    for candidate in rivals:
-        rows.append((yield from trials.verdict(candidate.family, candidate.xmin)))
-        if rows[-1].n or not rows[0].settled:
-            return rows[-1]
+    for candidate in near:
+        rows.append(row := (yield from trials.verdict(candidate.family, candidate.xmin)))
+        if not row.is_plainly_out and (row.plain or len(rows) == 1):
+            return row
     for row in rows:
         with suppress(InputError):
             return replace(row, fit=trials.fit(row.kind, row.xmin))

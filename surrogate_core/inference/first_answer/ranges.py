@@ -11,7 +11,6 @@ from surrogate_core.inference.first_answer.candidates import Subject
 from surrogate_core.inference.first_answer.results import Row
 from surrogate_core.inference.first_answer.trials import Trials
 from surrogate_core.inference.ladder import rungs
-from surrogate_core.inference.misfit import values_far_below
 from surrogate_core.runtime import Computation, InputError
 
 _FEWEST_IN_A_TAIL = 10
@@ -51,15 +50,8 @@ def _cutoffs(subject: Subject) -> list[float | None]:
     sample = subject.sample
     least = max(usual_min_tail(sample.size), _FEWEST_IN_A_TAIL)
     ladder = rungs(sample, FAMILIES["exponential"], None, subject.resolution, least)
-    apart = [] if sample.intervals else _above_values_apart(subject, least)
-    return [None, *sorted({*ladder, *apart})]
-
-
-def _above_values_apart(subject: Subject, least: int) -> list[float]:
-    """Cutoffs just above low values that may be a class of their own.
-
-    Those are zeros, such as days with no rain, and typing errors or codes for "missing".
-    """
-    values, counts = subject.sample.tally
-    places = [1] * bool(values[0] == 0) + [values_far_below(values, counts)]
-    return [float(values[k]) for k in places if k and counts[k:].sum() >= least]
+    values, counts = sample.tally
+    # Zeros may be a class of their own, such as days with no rain.
+    if values[0] == 0 and not sample.intervals and counts[1:].sum() >= least:
+        ladder.append(float(values[1]))
+    return [None, *sorted(set(ladder))]

@@ -72,6 +72,8 @@ class Row:
     n_surrogates: int = 0
     settled: bool = True
     """False if the verdict is so close that another seed could tip it."""
+    plain: bool = True
+    """Whether the verdict was settled by surrogates that are the same for every seed."""
     first_tested: float | None = None
     """For a family that is ruled out everywhere, the lowest cutoff that it could be tested from."""
 
@@ -86,6 +88,11 @@ class Row:
     @property
     def was_tested(self) -> bool:
         return not math.isnan(self.pvalue)
+
+    @property
+    def is_plainly_out(self) -> bool:
+        """Whether it is ruled out, or cannot be tested, whatever the seed."""
+        return self.plain and not self.n
 
     @property
     def always_shown(self) -> bool:
@@ -162,7 +169,10 @@ class Identification:
     summary : str
         The answer in words.
     description : Fit or None
-        The fit to all the values that the summary names; None if no family can be fitted.
+        The fit that the summary names, to all the values but strays; None if no family fits.
+    strays : tuple of float
+        The few values, if any, that lie too far from the rest to be described with them. The
+        description and the rows leave them out, and `interval` keeps them.
     shift : Shift or None
         A change of level in the order of the values, with its `row` and `pvalue`.
     notes : tuple of str
@@ -204,7 +214,9 @@ class Identification:
     shift: Shift | None = None
     notes: tuple[str, ...] = ()
     gaussian: str = ""
-    humps: tuple[float, float] | None = None
+    humps: tuple[float, ...] = ()
+    """Where the values pile up, if they do so in more than one place."""
+    strays: tuple[float, ...] = ()
     power_law: Row | None = None
     """Its row, if the tail is heavy enough for the summary to speak of it."""
     ranking: tuple[tuple[float, Candidate], ...] = ()
@@ -238,6 +250,11 @@ class Identification:
     @property
     def sample(self) -> Sample:
         return self.subject.sample
+
+    @property
+    def described_sample(self) -> Sample:
+        """All the values but the strays."""
+        return self.description.data if self.strays and self.description else self.sample
 
     @property
     def n(self) -> int:
@@ -301,7 +318,8 @@ class Identification:
         """
         if self.description is None:
             raise InputError("These values take too few different values for a range.")
-        asked = AnyFamily(self.subject, self.description, self.closest is not None, self.rivals)
+        misfits = self.closest is not None or bool(self.strays)
+        asked = AnyFamily(self.subject, self.description, misfits, self.rivals)
         return asked.interval(quantity, level, side)
 
     def plot(self, *, label: str = "Value") -> "Figure":

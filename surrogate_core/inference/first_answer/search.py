@@ -23,19 +23,19 @@ from surrogate_core.inference.first_answer.candidates import (
     EVERYDAY,
     Candidate,
     Subject,
-    candidates,
     chosen_families,
 )
-from surrogate_core.inference.first_answer.description import described, near_rivals, scored
+from surrogate_core.inference.first_answer.description import describe
 from surrogate_core.inference.first_answer.ranges import widest_rows
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.sentences import (
     PowerLawAnswer,
+    apart_from,
     has_few_distinct,
     is_it_gaussian,
     summarise,
 )
-from surrogate_core.inference.first_answer.shape import has_heavy_tail, two_humps
+from surrogate_core.inference.first_answer.shape import find_humps, has_heavy_tail
 from surrogate_core.inference.first_answer.trials import Trials
 from surrogate_core.runtime import (
     Computation,
@@ -88,8 +88,9 @@ def identify(
     Notes
     -----
     The fits to all the values are ranked by BIC less twice the log of a prior weight, which is
-    larger for everyday families. The description is the first within 10 of the best score that is
-    not ruled out, and otherwise the best.
+    larger for everyday families. The description is the best, unless that is plainly ruled out
+    and another within 10 of it is not. It does not depend on `rng`, which settles close verdicts.
+    A few values far from the rest are named and left out of it, if that scores better.
 
     For its row, each family is tested on all the values, and then on the largest N, N/√2, N/2 and
     so on, until it is not ruled out.
@@ -125,10 +126,8 @@ def identification(
     """Without `every_row`, it stops at the summary, and the rows are found when asked for."""
     trials, sample = Trials(subject, significance_level(alpha), root_seed(rng)), subject.sample
     check_enough(sample.tally[0], sample.tally[1].astype(float), "in the data", more_below=False)
-    chosen = chosen_families(subject, families)
-    work = _in_words(trials, chosen, compose=families is None)
-    found = yield from part(work, 0, 0.3 if every_row else 1)
-    found = replace(found, find_rows=partial(_all_rows, trials, chosen))
+    given = None if families is None else chosen_families(subject, families)
+    found = yield from part(_in_words(trials, given), 0, 0.3 if every_row else 1)
     return (yield from part(found.with_every_row(), 0.3, 1)) if every_row else found
 
 
@@ -138,43 +137,44 @@ def _all_rows(
     return _in_order(found, (yield from widest_rows(trials.about(*chosen), chosen)))
 
 
-def _in_words(
-    trials: Trials, chosen: Sequence[Family], compose: bool
-) -> Computation[Identification]:
-    subject, sample = trials.subject, trials.subject.sample
-    ranking = yield from scored(trials, candidates(subject, chosen, compose))
-    shift = find_shift(sample)
-    near = near_rivals(ranking, shift is not None)
-    row = yield from described(trials, near)
+def _in_words(trials: Trials, given: Sequence[Family] | None) -> Computation[Identification]:
+    whole, families = trials.subject, partial(chosen_families, families=given)
+    shift = find_shift(whole.sample)
+    best = yield from describe(trials, families, compose=given is None, shifted=shift is not None)
+    trials, row, near = best.trials, best.row, best.near
+    subject, sample, chosen = trials.subject, trials.subject.sample, families(trials.subject)
     fit, few = row.fit if row else None, has_few_distinct(sample, row)
     rivals = (yield from _passing_rivals(trials, row, near)) if row and row.n else []
     laws = [each for each in chosen if each.scale_free]
-    laws.sort(key=lambda law: law.whole_numbers != subject.are_counts)
+    named = row.kind if row else None
+    laws.sort(key=lambda law: (law != named, law.whole_numbers != subject.are_counts))
     heavy = not few and (has_heavy_tail(sample) or bool(row and row.kind.scale_free))
-    power_law = (yield from _power_law(trials, laws[0], chosen)) if heavy and laws else None
-    humps, gaussian = two_humps(fit) if fit else None, ""
+    power_law = (yield from _power_law(trials, laws[0], chosen, row)) if heavy and laws else None
+    humps, gaussian = find_humps(fit) if fit else (), ""
     if FAMILIES["gaussian"] in chosen:
-        gaussian = yield from _gaussian(trials, bool(humps))
+        gaussian = yield from _gaussian(trials, len(humps))
     if fit and fit.rest:
         of_ties = find_ties(fit.rest.window).warnings
     else:
         of_ties = ties_in(sample, grid_for(sample, subject.resolution)).warnings
-    dependence = check_dependence(sample)
+    dependence = check_dependence(whole.sample)
     of_order = dependence.warning if dependence and not dependence.shift else None
-    summary, more = summarise(subject, row, rivals, shift, power_law)
+    summary, more = summarise(subject, row, rivals, shift, power_law, humps, best.strays)
     found = Identification(
         summary,
         (),
         row,
-        subject,
+        whole,
         trials.alpha,
         (*of_ties, *filter(None, [of_order])),
+        find_rows=partial(_all_rows, trials, chosen),
         shift=shift,
         notes=tuple(more),
-        gaussian=gaussian,
+        gaussian=apart_from(best.strays, gaussian),
         humps=humps,
+        strays=tuple(sorted(value for end in best.strays for value in end.values.tolist())),
         power_law=power_law.row if power_law else None,
-        ranking=tuple(ranking),
+        ranking=tuple(best.ranking),
         rivals=tuple(near),
     )
     known = [*rivals, *([power_law.row] if power_law else [])]
@@ -196,15 +196,17 @@ def _passing_rivals(trials: Trials, best: Row, near: Sequence[Candidate]) -> Com
 
 
 def _power_law(
-    trials: Trials, law: Family, chosen: Sequence[Family]
+    trials: Trials, law: Family, chosen: Sequence[Family], best: Row | None
 ) -> Computation[PowerLawAnswer]:
-    (row,) = yield from widest_rows(trials, [law])
+    row = best
+    if row is None or not row.n or row.kind != law:
+        (row,) = yield from widest_rows(trials, [law])
     xmin = row.span[0] if row.xmin is None else row.xmin
     rivals = [(each, xmin) for each in chosen if row.n and each.name in _RIVALS_OF_A_POWER_LAW]
     return PowerLawAnswer(row, (yield from trials.verdicts(rivals)))
 
 
-def _gaussian(trials: Trials, humped: bool) -> Computation[str]:
+def _gaussian(trials: Trials, n_humps: int) -> Computation[str]:
     """Of the plain Gaussian, whatever bounds are known."""
     subject, lognormal = trials.subject, None
     if subject.xmax is not None:
@@ -212,7 +214,7 @@ def _gaussian(trials: Trials, humped: bool) -> Computation[str]:
     gaussian = yield from trials.verdict(FAMILIES["gaussian"], None)
     if not gaussian.n and subject.sample.tally[0][0] > 0:
         lognormal = yield from trials.verdict(FAMILIES["lognormal"], None)
-    return is_it_gaussian(subject.sample, gaussian, lognormal, humped)
+    return is_it_gaussian(subject.sample, gaussian, lognormal, n_humps)
 
 
 def _in_order(found: Identification, rows: Sequence[Row]) -> tuple[Row, ...]:

@@ -10,9 +10,10 @@ from surrogate_core.data import Sample, Shift
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.candidates import Subject
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
-from surrogate_core.inference.first_answer.shape import departure_from_a_bell, two_humps
+from surrogate_core.inference.first_answer.shape import departure_from_a_bell
+from surrogate_core.inference.first_answer.strays import MOST_ON_THEIR_OWN, FarEnd
 from surrogate_core.inference.first_answer.wording import fold_range
-from surrogate_core.inference.misfit import describe_misfit, values_far_below
+from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.runtime import digits_to_tell_apart, listed, number, significant, to_its_error
 
 TOO_FEW_TO_CHOOSE = 30
@@ -22,6 +23,7 @@ _SPARE_COUNTS = 3
 """Beyond one for each parameter: one for the total, and two that a fit could get wrong."""
 _MUCH = 0.1
 """Of the values: so many at 0, or beyond a limit, are worth words."""
+_PERCENTILES = np.array([0.05, 0.5, 0.95])
 _NEAR = 0.05
 _USUAL_KS = 0.6
 """Times 1/√n: what chance alone puts between a true family's fit and the data."""
@@ -42,23 +44,33 @@ def summarise(
     rivals: Sequence[Row],
     shift: Shift | None,
     power_law: PowerLawAnswer | None,
+    humps: Sequence[float] = (),
+    strays: Sequence[FarEnd] = (),
 ) -> tuple[str, list[str]]:
     """The summary, and the sentences that it has no room for.
 
-    `rivals` are other descriptions of all the values that are not ruled out.
+    `subject` lacks the `strays`. `rivals` are other descriptions of it that are not ruled out.
     """
     sample, fit = subject.sample, described.fit if described else None
+    values = f"{'other ' * bool(strays)}{sample.size:,} values"
+    said = ["; ".join(map(_far_end, strays)).capitalize()] if strays else []
     if described is None or fit is None or has_few_distinct(sample, described):
-        said = _frequencies(sample, described)
+        said += _frequencies(sample, values, described)
+    elif len(humps) > 2:
+        said += _many_humps(values, humps)
     elif described.was_tested and not described.n and fit.ks > _NEAR + _USUAL_KS / math.sqrt(fit.n):
-        said = _nothing_near(subject, fit)
+        said += _nothing_near(subject, fit, values, humps)
     else:
-        said = [_what(subject, described, fit), _how_well(described, fit, rivals)]
+        who = f"{'All' if described.n and not strays else 'The'} {values}"
+        said += [
+            _what(subject, described, fit, who, humps),
+            _how_well(described, fit, rivals, humps),
+        ]
     said += [_power_law(power_law, described)] if power_law else []
     said += [f"In the order given, {shift.describe()}"] if shift else []
-    said += _strays(subject) + (_unseen(fit) if fit else [])
+    said += _unseen(fit) if fit else []
     sentences = [f"{sentence}." for sentence in said]
-    return " ".join(sentences[:3]), sentences[3:]
+    return " ".join(sentences[:3]), sentences[3:] + _keeping(strays)
 
 
 def has_few_distinct(sample: Sample, described: Row | None) -> bool:
@@ -72,27 +84,38 @@ def _percent(share: float) -> str:
     return f"{number(100 * share, 2 + (share > 0.99))}%"
 
 
-def _frequencies(sample: Sample, described: Row | None) -> list[str]:
+def _frequencies(sample: Sample, which: str, described: Row | None) -> list[str]:
     values, counts = sample.tally
     if sample.intervals or values.size > _SCALE_POINTS:
-        return [f"None of these families can be fitted to all {sample.size:,} values"]
+        return [f"None of these families can be fitted to all the {which}"]
     shares = [
         f"{_percent(count / sample.size)} are {number(value, 8)}"
         for value, count in zip(values.tolist(), counts.tolist(), strict=True)
     ]
-    said = [f"Of the {sample.size:,} values, {listed(shares)}"]
+    said = [f"Of the {which}, {listed(shares)}"]
     fit = described.fit if described else None
     if described and fit and described.n and fit.n_parameters + _SPARE_COUNTS <= values.size:
         return [*said, f"The {fit.family.in_prose} ({centre_and_spread(fit)}) is not ruled out"]
     return [*said, "With so few different values, these shares say more than any curve"]
 
 
-def _nothing_near(subject: Subject, fit: Fit) -> list[str]:
+def _many_humps(values: str, humps: Sequence[float]) -> list[str]:
+    return [
+        f"The {values} have {_in_words(len(humps))} humps, near {_places(humps)}",
+        "No family here has more than two, so look for groups in the data and describe each",
+    ]
+
+
+def _in_words(count: int) -> str:
+    return dict(enumerate(["two", "three", "four", "five", "six"], 2)).get(count, str(count))
+
+
+def _nothing_near(subject: Subject, fit: Fit, values: str, humps: Sequence[float]) -> list[str]:
     low, middle, high = (subject.quantile(share) for share in (0.05, 0.5, 0.95))
     digits = digits_to_tell_apart(low, high, 2)
-    said = f"No family comes near these {fit.n:,} values"
-    if humps := two_humps(fit):
-        said += f", which pile up near {_two(humps)}"
+    said = f"No family comes near the {values}"
+    if humps:
+        said += f", which pile up near {_places(humps)}"
     said += (
         f": the best, the {fit.family.in_prose}, is up to {100 * fit.ks:.0f} percentage points off"
     )
@@ -102,21 +125,20 @@ def _nothing_near(subject: Subject, fit: Fit) -> list[str]:
     return [said, f"Their median is {number(middle, digits)}, and 90% lie between {between}"]
 
 
-def _two(humps: tuple[float, float]) -> str:
-    return " and ".join(to_its_error(hump, (humps[1] - humps[0]) / 20) for hump in humps)
+def _places(humps: Sequence[float]) -> str:
+    return listed([to_its_error(hump, float(np.diff(humps).min()) / 20) for hump in humps])
 
 
-def _what(subject: Subject, row: Row, fit: Fit) -> str:
+def _what(subject: Subject, row: Row, fit: Fit, who: str, humps: Sequence[float]) -> str:
     rest, masses = fit.moving, fit.distribution.masses
     values, counts = subject.sample.tally
-    who = f"{'All' if row.n else 'The'} {fit.n:,} values"
     if masses:
         shares = [f"{_percent(share)} are {number(at, 8)}" for at, share in masses.items()]
-        who = f"Of the {fit.n:,} values, {', '.join(shares)}, and the rest"
+        who = f"Of the {who.partition(' ')[2]}, {', '.join(shares)}, and the rest"
     elif values[0] == 0 and counts[0] >= _MUCH * fit.n and not fit.window.intervals:
         who += f", {_percent(counts[0] / fit.n)} of them 0,"
-    if humps := two_humps(fit):
-        return f"{who} have two humps, near {_two(humps)}{_of_parts(rest)}"
+    if humps:
+        return f"{who} have two humps, near {_places(humps)}{_of_parts(rest)}"
     family, name = rest.family, rest.family.in_prose
     if family.words.is_adjective:
         looks = f"look {name}" if row.n else f"are roughly {name}"
@@ -150,21 +172,24 @@ def _of_parts(fit: Fit) -> str:
 def centre_and_spread(fit: Fit) -> str:
     """In the data's units: "mean 171, SD 9", or for a very skewed fit its median and range."""
     member, root = fit.distribution, math.sqrt(fit.n)
-    low, middle, high = member.ppf([0.05, 0.5, 0.95]).tolist()
+    low, middle, high = member.ppf(_PERCENTILES).tolist()
     mean, sd = member.mean, member.sd
     # Where the fourth moment is infinite, no sample pins the SD down.
     if not member.moment_is_infinite(4) and (
         fit.family.whole_numbers or sd < _LOPSIDED * (mean - low)
     ):
         return f"mean {to_its_error(mean, sd / root)}, SD {to_its_error(sd, sd / root)}"
+    if not fit.window.intervals:  # The values' own percentiles, which are all possible values.
+        ranks = np.cumsum(fit.window.counts), fit.n * _PERCENTILES
+        low, middle, high = fit.window.values[np.searchsorted(*ranks)].tolist()
     digits = digits_to_tell_apart(low, high, 2)
     digits = min(digits, 2) if high > 10 * abs(low) else digits
     low_text, middle_text, high_text = (significant(each, digits) for each in (low, middle, high))
     return f"median {middle_text}, with 90% between {low_text} and {high_text}"
 
 
-def _how_well(row: Row, fit: Fit, rivals: Sequence[Row]) -> str:
-    that = f"The {fit.moving.family.in_prose}" if two_humps(fit) else "That"
+def _how_well(row: Row, fit: Fit, rivals: Sequence[Row], humps: Sequence[float]) -> str:
+    that = f"The {fit.moving.family.in_prose}" if humps else "That"
     if not row.was_tested:
         return "They take too few different values to test that"
     if not row.n:
@@ -189,7 +214,10 @@ def _how_well(row: Row, fit: Fit, rivals: Sequence[Row]) -> str:
 def _power_law(answer: PowerLawAnswer, described: Row | None) -> str:
     row = answer.row
     if not row.n or row.fit is None:
-        return "Their tail is heavy, but a power law is ruled out from every cutoff"
+        if described and described.kind == row.kind:
+            return "It fits no better above a cutoff"
+        pure = "pure " * bool(described and described.is_power_law)
+        return f"Their tail is heavy, but a {pure}power law is ruled out from every cutoff"
     exponent = to_its_error(row.params["exponent"], row.fit.standard_errors.get("exponent"))
     if described and described.kind == row.kind and described.n:
         said = f"Its exponent is {exponent}, over {fold_range(row)}"
@@ -206,17 +234,36 @@ def _power_law(answer: PowerLawAnswer, described: Row | None) -> str:
     return f"{said}; {listed(failing)} fail{'s' * (len(failing) == 1)} there" if failing else said
 
 
-def _strays(subject: Subject) -> list[str]:
-    values, counts = subject.sample.tally
-    if subject.sample.intervals or not (apart := values_far_below(values, counts)):
-        return []
-    middle = subject.quantile(0.5)
-    if middle - values[apart - 1] < 2 * (values[-1] - middle):  # Both tails are long.
-        return []
-    count, level = int(counts[:apart].sum()), number(float(values[apart - 1]), 6)
+def _far_end(end: FarEnd) -> str:
+    count, nearest = end.values.size, number(float(end.values[-1]), 6)
+    side, stop, further = ("above", "end", "more") if end.is_above else ("below", "begin", "less")
+    rest = f"far {side} the rest, which {stop} at {number(end.neighbour, 6)}"
     if count == 1:
-        return [f"One value, {level}, lies far below the rest"]
-    return [f"{count:,} values lie far below the rest, at {level}{' or less' * (apart > 1)}"]
+        return f"one value, {nearest}, lies {rest}"
+    if end.values[0] == end.values[-1]:
+        return f"{count:,} values lie {rest}: each is {nearest}"
+    if count <= MOST_ON_THEIR_OWN:
+        return f"{count} values lie {rest}: {listed([number(x, 6) for x in np.sort(end.values)])}"
+    return f"{count:,} values lie {rest}: they are {nearest} or {further}"
+
+
+def _them(strays: Sequence[FarEnd]) -> str:
+    return "the stray value" + "s" * (sum(end.values.size for end in strays) > 1)
+
+
+def _keeping(strays: Sequence[FarEnd]) -> list[str]:
+    said = (
+        f"Only this first answer sets {_them(strays)} aside. Tests and estimates use every value, "
+        "so check for a mistake or a code."
+    )
+    return [said] if strays else []
+
+
+def apart_from(strays: Sequence[FarEnd], answer: str) -> str:
+    """An answer about the other values, with that said."""
+    if not (strays and answer):
+        return answer
+    return f"Without {_them(strays)}, {answer[0].lower()}{answer[1:]}"
 
 
 def _unseen(fit: Fit) -> list[str]:
@@ -232,15 +279,18 @@ def _unseen(fit: Fit) -> list[str]:
     return [f"The data do not show how the values lie {' or '.join(places)}"] * bool(places)
 
 
-def is_it_gaussian(sample: Sample, gaussian: Row, lognormal: Row | None, humped: bool) -> str:
+def is_it_gaussian(sample: Sample, gaussian: Row, lognormal: Row | None, n_humps: int) -> str:
     """The answer, from tests of all the values with no cutoff."""
     if gaussian.n:
         return "Not ruled out" + ("." if gaussian.settled else ", though that is borderline.")
     if not gaussian.was_tested:
         return "The values take too few different values to tell."
-    how = departure_from_a_bell(sample)
-    said = "No: they have two humps" if humped else f"No: they are {how}" if how else "No"
-    if gaussian.fit and not how and not humped:
+    said = "No"
+    if n_humps:
+        said = f"No: they have {_in_words(n_humps)} humps"
+    elif how := departure_from_a_bell(sample):
+        said = f"No: they are {how}"
+    elif gaussian.fit:
         said = f"No: a Gaussian is up to {number(100 * gaussian.fit.ks, 2)} percentage points off"
     if lognormal is None or not lognormal.was_tested or sample.tally[0][0] <= 0:
         return f"{said}."

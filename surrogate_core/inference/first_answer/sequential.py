@@ -1,8 +1,8 @@
 """A verdict from as few surrogates as it takes.
 
-Most verdicts are plain after a few dozen. One that stays close is settled by the very test that
-`surrogate_test` runs for "zhang_a" with the same seed, so the two agree. Its default statistic is
-another, the KS distance.
+Most verdicts are plain after a few dozen. Those come from one fixed random stream, so that what is
+chosen by a plain verdict never depends on the seed. A verdict that stays close is settled by the
+very test that `surrogate_test` runs for "zhang_a" with the same seed, so the two agree.
 """
 
 import math
@@ -38,9 +38,11 @@ class Look:
     n_surrogates: int
     settled: bool
     """False if it is so close that another seed could tip it."""
+    plain: bool
+    """Whether it was settled before the seed came into it."""
 
 
-SCREENED = Look(SCREEN_LEVEL, 0, True)
+SCREENED = Look(SCREEN_LEVEL, 0, True, True)
 
 
 def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
@@ -54,22 +56,25 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
         too_long = _core_seconds(fit, quick, count) > _MOST_CORE_SECONDS
         if stage and (too_long or total + count >= FULL_TEST):
             break
-        surrogates = Surrogates(fit, quick, count, child_seed(seed, 6, stage))
+        stream = child_seed(0, 6, stage)
+        surrogates = Surrogates(fit, quick, count, stream)
         last = surrogates.refits_slowly or too_long
         if last:
             count = math.ceil(_FEWEST / alpha) - 1
-            surrogates = Surrogates(fit, quick, count, child_seed(seed, 6, stage))
-        extreme += yield from _as_extreme(fit, quick, count, child_seed(seed, 6, stage), surrogates)
+            surrogates = Surrogates(fit, quick, count, stream)
+        extreme += yield from _as_extreme(fit, quick, count, stream, surrogates)
         total += count
         chance = min(bdtr(extreme, total, alpha), bdtrc(extreme - 1, total, alpha))
-        look = Look((extreme + 1) / (total + 1), total, bool(chance < _DOUBT))
-        if look.settled or last:
+        plain = bool(chance < _DOUBT)
+        look = Look((extreme + 1) / (total + 1), total, plain, plain)
+        if plain or last:
             return look
     if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
         return look
     extreme = yield from _as_extreme(fit, Scheme(), FULL_TEST, seed)
     p = (extreme + 1) / (FULL_TEST + 1)
-    return Look(p, FULL_TEST, abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST))
+    settled = abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST)
+    return Look(p, FULL_TEST, settled, plain=False)
 
 
 def _as_counts_if_crowded(fit: Fit) -> Fit:

@@ -1,15 +1,19 @@
 """What can be said of the data's shape: its humps, its tail, and how it departs from a bell."""
 
 import math
+from itertools import pairwise, starmap
 
 import numpy as np
 from scipy.special import betainc
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Sample, Window
 from surrogate_core.fitting import Fit
+from surrogate_core.runtime import Floats
 
 _HUMP_LEVEL = 0.05
 """For each side of the valley, and only of a mixture that has already won on its score."""
+_SEARCHED_HUMP_LEVEL = 0.01
+"""For peaks that were picked from the data's own bumps, of which there may be dozens."""
 _POINTS = 400
 _SLIGHT = 0.3
 _WIDE = 10.0
@@ -17,37 +21,87 @@ _EXCESS_SPREAD = 1.2
 """The SD of the excesses over their mean is 1 for an exponential tail, and more for a heavier."""
 
 
-def two_humps(fit: Fit) -> tuple[float, float] | None:
-    """The peaks of a fitted mixture, if it has two and the data have a valley between them.
+def find_humps(fit: Fit) -> tuple[float, ...]:
+    """Where the values pile up, if they do so in several places with valleys between them.
 
-    Under a density with one peak, no stretch expects less than one as wide on each side of it.
+    A fitted mixture proposes two peaks, and a kernel density estimate any more than two.
     """
-    fit = fit.moving
-    window = fit.window
-    if not fit.family.parts or (window.intervals and not window.intervals.binned):
-        return None
+    window, fit = fit.window, fit.moving
+    if window.intervals and not window.intervals.binned:
+        return ()
+    unheaped = _CountBelow(window, _without_heaps(window))
+    if len(many := _humps(*_smoothed(unheaped), unheaped, _SEARCHED_HUMP_LEVEL)) > 2:
+        return many
+    if not fit.family.parts:
+        return ()
     levels = fit.distribution.ppf(np.linspace(0, 1, _POINTS)[1:-1])
     x = np.union1d(levels, np.linspace(levels[0], levels[-1], _POINTS))
     x = np.unique(x.round()) if fit.family.whole_numbers else x
-    density = fit.distribution.pdf(x)
-    lower_peak = np.minimum(*(np.maximum.accumulate(density[::s])[::s] for s in (1, -1)))
-    valley = int(np.argmax(lower_peak - density))
-    if not density[valley] < lower_peak[valley]:
-        return None
-    left, right = x[density[:valley].argmax()], x[valley + density[valley:].argmax()]
-    # A rounded value is spread over its cell, so that windows need not line up with the grid.
-    before = np.append(0, np.cumsum(window.counts))
-    ends = np.nan_to_num(np.column_stack(window.bounds).ravel())
-    if window.grid is None:  # Ties may hide a grid, and the gaps in that are no valleys.
-        ends[1:-1] = np.repeat(window.values[1:] / 2 + window.values[:-1] / 2, 2)
-    below = np.column_stack([before[:-1], before[1:]]).ravel()
-    for peak in (left, right):
-        reach = abs(peak - x[valley]) * np.array([-0.5, 0.5])
-        high, low = (np.ptp(np.interp(at + reach, ends, below)) for at in (peak, x[valley]))
-        # The chance of so few in the valley, if it shared their values evenly with the peak.
-        if not betainc(high, low + 1, 0.5) < _HUMP_LEVEL:
-            return None
-    return float(left), float(right)
+    return _humps(
+        x, fit.distribution.pdf(x), _CountBelow(fit.window, fit.window.counts), _HUMP_LEVEL
+    )
+
+
+def _without_heaps(window: Window) -> Floats:
+    """The counts, each at most one more than that of the fuller cell beside it.
+
+    Heaps, repeated rows and the teeth of a hidden grid would otherwise pass for humps.
+    """
+    (low, high), counts = window.bounds, window.counts
+    touch = low[1:] - high[:-1] < np.minimum(high[1:] - low[1:], high[:-1] - low[:-1]) / 2
+    beside = np.maximum(np.append(0, counts[:-1] * touch), np.append(counts[1:] * touch, 0))
+    return np.asarray(np.minimum(counts, beside + 1))
+
+
+class _CountBelow:
+    """How many values lie below a level. A rounded value is spread evenly over its cell."""
+
+    def __init__(self, window: Window, counts: Floats) -> None:
+        low, high = (np.where(np.isfinite(end), end, window.middles) for end in window.bounds)
+        self.levels = np.column_stack([low, high]).ravel()
+        if window.grid is None:  # Ties may hide a grid, and the gaps in that are no valleys.
+            self.levels[1:-1] = np.repeat(window.values[1:] / 2 + window.values[:-1] / 2, 2)
+        self.counts = np.repeat(np.append(0, np.cumsum(counts)), 2)[1:-1]
+
+    def __call__(self, levels: Floats) -> Floats:
+        return np.interp(levels, self.levels, self.counts)
+
+
+def _smoothed(below: _CountBelow) -> tuple[Floats, Floats]:
+    """Points and a kernel density at them, at a quarter of Silverman's bandwidth.
+
+    His rule is for one hump, and would smear several together. Spare peaks are pruned afterwards.
+    """
+    n = below.counts[-1]
+    shares = np.array([0.005, 0.25, 0.75, 0.995])
+    low, lower, upper, high = np.interp(n * shares, below.counts, below.levels)
+    bandwidth = 0.9 * (upper - lower) / 1.34 * n**-0.2 / 4
+    edges, step = np.linspace(low - 3 * bandwidth, high + 3 * bandwidth, _POINTS, retstep=True)
+    offsets = np.subtract.outer(edges, edges[1:] - step / 2) / max(bandwidth, step, 1e-300)
+    return edges, np.exp(-0.5 * offsets**2) @ np.diff(below(edges))
+
+
+def _humps(x: Floats, density: Floats, below: _CountBelow, level: float) -> tuple[float, ...]:
+    """The peaks of a density that the data part by valleys, or none if only one is left.
+
+    Under a density with one peak, no stretch expects less than one as wide on each side of it.
+    """
+
+    def chance(left: int, right: int) -> float:
+        """Of so few values in the valley, if it shared them evenly with one of the peaks."""
+        valley, peaks = x[left + density[left:right].argmin()], x[[left, right]]
+        reach = np.outer([-0.5, 0.5], np.abs(peaks - valley))
+        high, low = (np.ptp(below(at + reach), axis=0) for at in (peaks, valley))
+        return float(np.nan_to_num(betainc(high, low + 1, 0.5), nan=1.0).max())
+
+    rises = np.diff(density, prepend=0, append=0) > 0
+    peaks = np.flatnonzero(rises[:-1] & ~rises[1:]).tolist()
+    while len(peaks) > 1:
+        chances = list(starmap(chance, pairwise(peaks)))
+        if chances[weakest := int(np.argmax(chances))] < level:
+            return tuple(x[peaks].tolist())
+        peaks.remove(min(peaks[weakest : weakest + 2], key=density.__getitem__))
+    return ()
 
 
 def has_heavy_tail(sample: Sample) -> bool:

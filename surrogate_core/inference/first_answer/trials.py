@@ -81,7 +81,7 @@ class Trials:
                 look = yield from look_at(fit, self.alpha, self.seed)
             n = fit.n if fit and not pvalues.rejects(look.pvalue, self.alpha) else 0
             self._known.rows[key] = Row(
-                family, xmin, n, look.pvalue, fit, look.n_surrogates, look.settled
+                family, xmin, n, look.pvalue, fit, look.n_surrogates, look.settled, look.plain
             )
         return self._known.rows[key]
 

@@ -29,7 +29,7 @@ def row_extent(row: Row, total: int) -> str:
     if row.is_power_law and row.decades >= 1:
         facts.append(fold_range(row))
     if row.xmin is None:
-        text = "all values"
+        text = "all values" if row.n == total else "all but the strays"
     elif row.n == total:
         text = f"all values, if cut off below {number(row.xmin)}"
     else:

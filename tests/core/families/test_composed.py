@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import surrogate_core as sc
+from tests.shared_files import shared_file
 
 TWO = {"weight": 0.3, "mu_1": 0.0, "sigma_1": 1.0, "mu_2": 5.0, "sigma_2": 2.0}
 TWINS = {
@@ -181,3 +182,22 @@ def test_a_name_reads_back():
 def test_what_cannot_be_built_says_why(name, message):
     with pytest.raises(sc.InputError, match=message):
         sc.family(name)
+
+
+def test_a_mixture_finds_a_part_that_holds_under_one_percent():
+    rng = np.random.default_rng(1)
+    body, sliver = rng.standard_t(12, 6000), rng.normal(-4, 0.3, 45)
+    x = np.append(body, sliver)
+    planted = stats.norm(*stats.norm.fit(sliver)), stats.norm(*stats.norm.fit(body))
+    density = np.average([part.pdf(x) for part in planted], axis=0, weights=[45, 6000])
+    assert sc.fit(x, "mixture(gaussian, gaussian)").log_likelihood >= np.log(density).sum()
+
+
+def test_two_lognormals_reach_the_highest_peak_for_real_claims():
+    x = sc.read_values(shared_file("data/real/auto_claims.csv"))
+    fit = sc.fit(x, "mixture(lognormal, lognormal)")
+    best = {"weight": 0.009, "mu_1": 3.75, "mu_2": 6.98}
+    for name, value in best.items():
+        assert fit.params[name] == pytest.approx(value, rel=0.01)
+        found = sc.interval(x, fit.family, None, name)
+        assert found.low < value < found.high

@@ -9,9 +9,10 @@ from scipy import stats
 import surrogate_core as sc
 from surrogate_core.data import Sample, find_shift
 from surrogate_core.inference import Subject, identification
-from surrogate_core.inference.first_answer.shape import has_heavy_tail, two_humps
+from surrogate_core.inference.first_answer.shape import find_humps, has_heavy_tail
 from surrogate_core.runtime import finish
 from tests.core.inference.test_identify import quantiles
+from tests.shared_files import shared_file
 
 
 def described(x, treat_as=None, bounds=None):
@@ -37,7 +38,7 @@ def test_two_humps_are_named_with_their_shares(digits):
 @pytest.mark.parametrize("shape", [stats.uniform(0, 9), stats.expon(0, 3), stats.t(3, 0, 3)])
 def test_a_mixture_fitted_to_one_hump_seldom_has_two(shape):
     fits = [sc.fit(shape.rvs(300, seed), "mixture(gaussian, gaussian)") for seed in range(30)]
-    assert sum(two_humps(fit) is not None for fit in fits) <= 2
+    assert sum(bool(find_humps(fit)) for fit in fits) <= 2
 
 
 @pytest.mark.parametrize("digits", [8, 1])
@@ -113,8 +114,85 @@ def test_is_it_gaussian(truth, answer):
 
 
 def test_when_nothing_comes_near_there_are_percentiles():
-    x = shuffled(*(quantiles(stats.norm(centre, 0.3), 100) for centre in (10, 20, 30, 40, 50)))
+    heaps = np.repeat([20.0, 30.0, 40.0], 100)
+    x = shuffled(heaps, quantiles(stats.uniform(10, 40), 200))
     assert re.match(r"No family comes near .* Their median is 30, and 90%", described(x).summary)
+
+
+@pytest.mark.parametrize("digits", [8, 0])
+@pytest.mark.parametrize("centres", [(10, 20, 30), (-40, 0, 15, 30), (10, 20, 30, 40, 50)])
+def test_more_than_two_humps_are_counted_and_placed(centres, digits):
+    x = np.random.default_rng(1).normal(np.resize(centres, 120 * len(centres)), 1.5)
+    found = described(shuffled(x.round(digits)))
+    said = {3: "three", 4: "four", 5: "five"}[len(centres)] + " humps"
+    assert found.humps == pytest.approx(centres, abs=1)
+    assert f"have {said}, near" in found.summary
+    assert found.gaussian.startswith(f"No: they have {said}")
+
+
+def test_chance_bumps_and_heaps_are_no_humps():
+    rng = np.random.default_rng(1)
+    flat = [rng.random(n).round(digits) for n in (50, 2000) for digits in (1, 8) for _ in range(25)]
+    x = rng.gamma(6, 5, 3000)
+    heaped = [np.where(x % 1 < 0.5, step * np.rint(x / step), np.rint(x)) for step in (5, 10)]
+    assert not any(find_humps(sc.fit(each, "gaussian")) for each in (*flat, *heaped))
+
+
+def test_an_exponential_above_a_threshold_is_not_named_a_power_law():
+    for seed in range(16):
+        found = described((3.95 + np.random.default_rng(seed).exponential(0.4, 900)).round(1))
+        assert "power law" not in found.summary
+
+
+@pytest.mark.parametrize(("exponent", "n"), [(2.0, 40), (4.0, 300)])
+def test_a_true_power_law_is_still_named_even_if_steep(exponent, n):
+    assert described(quantiles(stats.pareto(exponent - 1), n)).description.family.name == "powerlaw"
+
+
+def test_a_power_law_that_is_named_is_not_then_dismissed():
+    x = shuffled(np.rint(quantiles(stats.truncpareto(0.9, 3000), 20_000)))
+    for families in (["powerlaw"], ["shifted_powerlaw", "powerlaw"]):
+        found = sc.identify(x, families, rng=1)
+        assert not found["powerlaw"].n
+        assert "but a power law is ruled out" not in found.summary
+
+
+def test_percentiles_in_the_summary_are_values_that_can_occur():
+    x = np.rint(quantiles(stats.pareto(0.9, scale=0.5), 3000))
+    low, middle, high = np.quantile(x, [0.05, 0.5, 0.95], method="inverted_cdf")
+    assert f"median {middle:g}, with 90% between {low:g} and {high:g})" in described(x).summary
+
+
+def test_the_description_does_not_depend_on_the_seed():
+    samples = [sc.family("gumbel").example(65, seed) + 20 for seed in range(12)]
+    close = 0
+    for x in samples:
+        answers = [sc.identify(x, rng=seed) for seed in range(4)]
+        assert len({found.description.family for found in answers}) == 1
+        close += len({found.described.pvalue for found in answers}) > 1
+    assert close  # The seed still settles close verdicts.
+
+
+def shared_answer(name, added=0, rng=1):
+    return sc.identify(sc.read_values(shared_file(name)) + added, rng=rng)
+
+
+def test_port_pirie_gets_one_family():
+    names = {shared_answer("data/real/port_pirie.csv", rng=s).description.family for s in range(12)}
+    assert len(names) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "added", "said"),
+    [
+        ("inputs/reports/magnitudes.csv", 0, "look exponential, cut off below 4"),
+        ("data/real/nidd_floods.csv", 1000, "look exponential, cut off below 1,065"),
+        ("inputs/reports/three_humps.csv", 0, "three humps"),
+        ("inputs/reports/avalanches.csv", 0, "90% between 1 and 42"),
+    ],
+)
+def test_real_columns_get_their_right_reading(name, added, said):
+    assert said in shared_answer(name, added).summary
 
 
 @pytest.mark.parametrize("x", [[30, 2, 7, 1, 4], [0, 0, 1, 0, 1] * 9, [1, 2, 3], [0, 0, 0, 5, 9]])
@@ -149,4 +227,4 @@ def test_the_gaps_between_tied_whole_numbers_are_no_valleys():
     fit = sc.fit(x, "mixture(lognormal, lognormal)", resolution=0)
     density = fit.distribution.pdf([1, 1.5, 2])
     assert density[1] < min(density[0], density[2])
-    assert two_humps(fit) is None
+    assert not find_humps(fit)
