@@ -1,21 +1,30 @@
-"""Install what Surrogate Lab needs into .venv, then open it.
+"""Install what Surrogate Lab needs into an environment of its own, then open it.
 
     python3 start.py               open the dashboard; --help lists its options
     python3 start.py FILE          open it on that file
     python3 start.py check FILE    print the first answer, with no browser
     python3 start.py --test        run the tests; further arguments go to pytest
 
+The environment is in ~/.surrogate-lab, or in the folder that SURROGATE_LAB_ENV names.
 Standard library only, in syntax that Python 3.6 can read, so that an old Python explains itself.
 """
 
+import sys
+
+if __name__ == "__main__":  # A user's random.py beside this file must not hide Python's own.
+    sys.path.append(sys.path.pop(0))
+
 import ctypes
+import hashlib
 import os
 import platform
 import re
+import shutil
 import subprocess
-import sys
 import sysconfig
+import time
 from pathlib import Path
+from typing import BinaryIO
 
 OLDEST_PYTHON = (3, 11)
 SAFEST_PYTHON = (3, 13)
@@ -23,11 +32,22 @@ SAFEST_PYTHON = (3, 13)
 DOWNLOADS = "https://www.python.org/downloads/"
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-INSTALLED = VENV / "installed.txt"
+# The checkout goes last on the path, where a user's files in it can hide no other module.
+LAUNCH = (
+    "import sys; sys.path.append(sys.argv.pop(1)); "
+    "from surrogate_core.cli.launcher import main; main()"
+)
+
+# These are inside the environment's folder.
+PYTHON = "Scripts/python.exe" if os.name == "nt" else "bin/python"
+MADE_BY_VENV = ("Scripts", "Lib") if os.name == "nt" else ("bin", "lib", "lib64")
+PREPARING = "surrogate-lab.lock"
+"""Marks the folder as ours. Locked by the one start that is checking or changing it."""
+IN_USE = "in-use.lock"
+"""Everything that runs from the environment shares a lock on this."""
+INSTALLED = "installed.txt"
 """The requirements that have been installed, one a line."""
-UNFINISHED = VENV / "install-unfinished"
+UNFINISHED = "install-unfinished"
 """Exists while pip runs. A pip that was interrupted may have left half a package."""
 
 # Building these from source takes very long and fails on most computers.
@@ -46,19 +66,21 @@ def main(arguments: "list[str]") -> None:  # A SyntaxError here means Python 2: 
     for name in MISLEADING_VARIABLES:
         os.environ.pop(name, None)
     try:
-        prepare_environment()
-        install(requirements(testing))
+        folder = environment_folder()
+        in_use = prepare(folder, requirements(testing))
     except KeyboardInterrupt:
         sys.exit("\nThe installation was interrupted. Run this command again to finish it.")
-    except OSError as error:
-        sys.exit(f"Cannot install into {VENV}: {error}. Copy this folder to where you can write.")
-    if testing:
-        os.chdir(ROOT)
-        arguments = [argument for argument in arguments if argument != "--test"]
-        hand_over(["-m", "pytest", "-n", "auto", *arguments])
-    else:
-        os.environ["PYTHONPATH"] = str(ROOT)
-        hand_over(["-m", "surrogate_core.cli.launcher", *arguments])
+    except (OSError, RuntimeError) as error:  # The second is for want of a home folder.
+        sys.exit(
+            f"Cannot install: {error}\nSet SURROGATE_LAB_ENV to a new folder where you can write."
+        )
+    with in_use:
+        if testing:
+            os.chdir(ROOT)
+            arguments = [argument for argument in arguments if argument != "--test"]
+            hand_over([str(folder / PYTHON), "-m", "pytest", "-n", "auto", *arguments])
+        else:
+            hand_over([str(folder / PYTHON), "-P", "-c", LAUNCH, str(ROOT), *arguments])
 
 
 def check_python() -> None:
@@ -94,54 +116,120 @@ def requirements(testing: bool) -> "list[str]":
     return wanted
 
 
-def prepare_environment() -> None:
-    """Make .venv, afresh if it is half-made or its Python has gone."""
-    if UNFINISHED.exists():
-        say("The last installation did not finish, so it starts afresh.")
-    elif environment_works():
-        return
-    if Path(sys.prefix).resolve() == VENV.resolve():
-        sys.exit(f"{VENV} must be made again. Leave it (type: deactivate) and run this again.")
-    say(f"Making a private Python environment in {VENV}")
-    if subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)]) != 0:
+def environment_folder() -> Path:
+    """The folder that the user chose, or else one for each set of requirements.
+
+    It is not in AppData, which the Microsoft Store's Python redirects to a much longer path.
+    """
+    name = hashlib.sha256("\n".join(sorted(requirements(testing=False))).encode()).hexdigest()[:8]
+    chosen = os.environ.get("SURROGATE_LAB_ENV") or f"~/.surrogate-lab/{name}"
+    return Path(chosen).expanduser().resolve()
+
+
+def prepare(folder: Path, wanted: "list[str]") -> BinaryIO:
+    """Make the environment ready, and return a file that keeps it unchanged while it is open."""
+    folder.mkdir(parents=True, exist_ok=True)
+    names = [path.name for path in folder.iterdir()]
+    if names and PREPARING not in names:
         sys.exit(
-            "Python could not make the environment. Check that you can write to this folder. "
-            "On Debian or Ubuntu, install the package python3-venv."
+            f"{folder} holds files that Surrogate Lab did not put there, so it is left alone.\n"
+            "Set SURROGATE_LAB_ENV to a new or empty folder."
         )
+    with (folder / PREPARING).open("ab+") as turn:
+        if not lock(turn):
+            say("Waiting for another start of Surrogate Lab, which may be installing.")
+            while not lock(turn):
+                time.sleep(0.2)
+        sound = is_sound(folder)
+        done = (folder / INSTALLED).read_text(encoding="utf-8").splitlines() if sound else []
+        if not set(wanted) <= set(done):
+            with (folder / IN_USE).open("ab+") as alone:
+                if not lock(alone):
+                    sys.exit(
+                        f"The packages in {folder} must change, but Surrogate Lab is running "
+                        "from there.\nStop it (Ctrl-C in its window), then start again."
+                    )
+                if not sound:
+                    make_afresh(folder)
+                install(folder, wanted)
+        in_use = (folder / IN_USE).open("ab+")
+        lock(in_use, shared=True)  # Only the holder of the turn could stand in the way.
+        return in_use
 
 
-def environment_works() -> bool:
-    probe = f"import sys, pip.__main__; sys.exit(sys.version_info < {OLDEST_PYTHON})"
+def lock(file: BinaryIO, shared: bool = False) -> bool:
+    """Lock a file if that needs no wait. The system frees it on closing, even after a crash."""
+    # The lock must last through exec, and for as long as a pip that outlives this process.
+    os.set_inheritable(file.fileno(), True)
+    if sys.platform == "win32":
+        import msvcrt
+
+        at_once, exclusive, from_start = 1, 2, ctypes.create_string_buffer(32)  # An OVERLAPPED.
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(file.fileno()))
+        flags = at_once if shared else at_once | exclusive
+        return bool(ctypes.windll.kernel32.LockFileEx(handle, flags, 0, 1, 0, from_start))
+    import fcntl
+
     try:
-        return subprocess.call([str(PYTHON), "-c", probe], stderr=subprocess.DEVNULL) == 0
+        fcntl.flock(file, fcntl.LOCK_NB | (fcntl.LOCK_SH if shared else fcntl.LOCK_EX))
+    except BlockingIOError:
+        return False
+    return True
+
+
+def is_sound(folder: Path) -> bool:
+    """Whether the last installation finished, and its Python is still there."""
+    if (folder / UNFINISHED).exists() or not (folder / INSTALLED).exists():
+        return False
+    probe = [str(folder / PYTHON), "-P", "-c", "import pip.__main__"]
+    try:
+        return subprocess.call(probe, stderr=subprocess.DEVNULL) == 0
     except OSError:
         return False
 
 
-def install(wanted: "list[str]") -> None:
-    done = INSTALLED.read_text(encoding="utf-8").splitlines() if INSTALLED.exists() else []
-    if set(wanted) <= set(done):
-        return
+def make_afresh(folder: Path) -> None:
+    """Replace the environment's programs and packages, and keep whatever else is in its folder."""
+    if Path(sys.prefix).resolve() == folder:
+        sys.exit(f"{folder} must be made again. Leave it (type: deactivate) and run this again.")
+    say(f"Making a private Python environment in {folder}")
+    (folder / INSTALLED).unlink(missing_ok=True)
+    for part in (folder / name for name in MADE_BY_VENV):
+        if part.exists() and not part.is_symlink():
+            shutil.rmtree(part)
+    if subprocess.call([sys.executable, "-P", "-m", "venv", str(folder)], close_fds=False) != 0:
+        sys.exit(
+            "Python could not make the environment. On Debian or Ubuntu, install the package "
+            "python3-venv."
+        )
+
+
+def install(folder: Path, wanted: "list[str]") -> None:
     say("Installing what Surrogate Lab needs. This happens once and takes a few minutes.")
-    UNFINISHED.touch()
-    status, complaints = pip_install(["--prefer-binary", "--only-binary", BINARY_ONLY, *wanted])
+    (folder / UNFINISHED).touch()
+    options = ["--prefer-binary", "--only-binary", BINARY_ONLY]
+    status, complaints = pip_install(folder / PYTHON, [*options, *wanted])
     if status == 0:
-        INSTALLED.write_text("\n".join(wanted), encoding="utf-8")
+        (folder / INSTALLED).write_text("\n".join(wanted), encoding="utf-8")
     # A failed update must not cost a working install. A failed first one is made afresh, so that
     # another Python can take over.
-    if status >= 0 and INSTALLED.exists():
-        UNFINISHED.unlink()
+    if status >= 0:
+        (folder / UNFINISHED).unlink()
     if status != 0:
         sys.exit(install_advice(complaints))
 
 
-def pip_install(arguments: "list[str]") -> "tuple[int, str]":
+def pip_install(python: Path, arguments: "list[str]") -> "tuple[int, str]":
     """pip's exit status, and its warnings and errors, which are also shown as they come."""
     # -P keeps packages in the working folder from counting as installed.
-    pip = [str(PYTHON), "-P", "-m", "pip", "install", "--disable-pip-version-check", "--no-input"]
+    pip = [str(python), "-P", "-m", "pip", "install", "--disable-pip-version-check", "--no-input"]
     complaints = []
     with subprocess.Popen(
-        [*pip, *arguments], stdout=STANDARD_ERROR, stderr=subprocess.PIPE, errors="replace"
+        [*pip, *arguments],
+        stdout=STANDARD_ERROR,
+        stderr=subprocess.PIPE,
+        errors="replace",
+        close_fds=False,
     ) as process:
         for line in process.stderr or ():
             sys.stderr.write(line)
@@ -180,9 +268,8 @@ def other_python() -> str:
     return f"Install {wanted} from {DOWNLOADS} and start again with that."
 
 
-def hand_over(arguments: "list[str]") -> None:
+def hand_over(command: "list[str]") -> None:
     """Become the environment's Python, so that Ctrl-C and the exit status are its own."""
-    command = [str(PYTHON), *arguments]
     if os.name != "nt":
         os.execv(command[0], command)
     # Windows cannot replace a process. There, Ctrl-C reaches the child as well.

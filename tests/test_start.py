@@ -5,7 +5,9 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import zipfile
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -17,20 +19,26 @@ class Machine:
     def __init__(self):
         self.calls = []
         self.pip = lambda: 0
+        self.app = lambda: None
         self.complaints = ""
 
     def call(self, command, **options):
         if "venv" in command:
             self.calls.append("venv")
-            start.VENV.mkdir(exist_ok=True)
-            for file in start.VENV.iterdir():
-                file.unlink()
+            python = Path(command[-1], start.PYTHON)
+            python.parent.mkdir()
+            python.touch()
             return 0
-        return 0 if start.VENV.exists() else 1
+        return 0 if Path(command[0]).exists() else 1
 
-    def pip_install(self, arguments):
+    def pip_install(self, python, arguments):
         self.calls.append("pip")
         return self.pip(), self.complaints
+
+    def hand_over(self, command):
+        self.calls.append("pytest" if "pytest" in command else "app")
+        app, self.app = self.app, lambda: None
+        app()
 
     def start(self, *arguments):
         self.calls = []
@@ -39,23 +47,118 @@ class Machine:
 
 
 @pytest.fixture
-def machine(monkeypatch, tmp_path):
-    machine, venv = Machine(), tmp_path / ".venv"
-    for name in ("INSTALLED", "UNFINISHED"):
-        monkeypatch.setattr(start, name, venv / getattr(start, name).name)
-    monkeypatch.setattr(start, "VENV", venv)
+def checkout(monkeypatch, tmp_path):
+    """A copy that needs one small package, for a user with an empty home folder."""
+    folder = tmp_path / "check out"
+    folder.mkdir()
+    for name in ("start.py", "pyproject.toml"):
+        shutil.copy(start.ROOT / name, folder)
+    (folder / "requirements.txt").write_text("tiny>=1  # A comment.")
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.delenv("SURROGATE_LAB_ENV", raising=False)
+    return folder
+
+
+@pytest.fixture
+def machine(monkeypatch, checkout):
+    machine = Machine()
+    monkeypatch.setattr(start, "ROOT", checkout)
     monkeypatch.setattr(start.subprocess, "call", machine.call)
     monkeypatch.setattr(start, "pip_install", machine.pip_install)
-    monkeypatch.setattr(start, "hand_over", lambda arguments: machine.calls.append(arguments[1]))
+    monkeypatch.setattr(start, "hand_over", machine.hand_over)
     monkeypatch.setenv("PYTHONPATH", "")
-    monkeypatch.chdir(tmp_path)
+    monkeypatch.chdir(checkout)
     return machine
 
 
 def test_each_requirement_is_installed_once(machine):
-    assert machine.start() == ["venv", "pip", "surrogate_core.cli.launcher"]
+    assert machine.start() == ["venv", "pip", "app"]
     assert machine.start("--test") == ["pip", "pytest"]
-    assert machine.start() == ["surrogate_core.cli.launcher"]
+    assert machine.start() == ["app"]
+
+
+def test_a_folder_that_is_not_ours_is_never_touched(machine, checkout, monkeypatch):
+    theirs = checkout / ".venv" / start.PYTHON
+    theirs.parent.mkdir(parents=True)
+    theirs.write_text("Made by uv, with no pip.")
+    before = set(checkout.rglob("*"))
+    assert machine.start() == ["venv", "pip", "app"]
+    assert start.environment_folder().is_relative_to(Path.home().resolve())
+    monkeypatch.setenv("SURROGATE_LAB_ENV", ".venv")
+    with pytest.raises(SystemExit, match="left alone"):
+        machine.start()
+    assert set(checkout.rglob("*")) == before and "uv" in theirs.read_text()
+
+
+def test_a_chosen_folder_is_made_afresh_around_the_users_files(machine, checkout, monkeypatch):
+    folder = checkout / "chosen"
+    folder.mkdir()
+    monkeypatch.setenv("SURROGATE_LAB_ENV", "chosen")
+    machine.start()
+    mine, stale = folder / "thesis.csv", (folder / start.PYTHON).with_name("stale")
+    mine.touch()
+    (folder / start.PYTHON).rename(stale)
+    assert machine.start() == ["venv", "pip", "app"]
+    assert mine.exists() and not stale.exists()
+
+
+def test_other_requirements_get_another_environment_even_while_the_first_runs(machine, checkout):
+    file = checkout / "requirements.txt"
+
+    def start_the_other():
+        file.write_text("tiny>=2")
+        assert machine.start() == ["venv", "pip", "app"]
+
+    machine.app = start_the_other
+    machine.start()
+    file.write_text("# Only the comments differ.\ntiny>=1")
+    assert machine.start() == ["app"]
+
+
+def test_a_running_app_shares_its_environment_and_keeps_it_from_change(machine):
+    def start_others():
+        assert machine.start() == ["app"]
+        with pytest.raises(SystemExit, match="is running"):
+            machine.start("--test")
+        (start.environment_folder() / start.PYTHON).unlink()
+        with pytest.raises(SystemExit, match="is running"):
+            machine.start()
+        assert not machine.calls
+
+    machine.app = start_others
+    machine.start()
+    assert machine.start() == ["venv", "pip", "app"]
+
+
+def test_a_second_start_waits_for_the_first_ones_install(machine, monkeypatch):
+    waiting, second = threading.Event(), threading.Thread(target=start.main, args=([],))
+    monkeypatch.setattr(start, "say", lambda message: "Waiting" in message and waiting.set())
+
+    def pip():
+        second.start()
+        assert waiting.wait(60)
+        return 0
+
+    machine.pip = pip
+    machine.start()
+    second.join(60)
+    assert machine.calls == ["venv", "pip", "app", "app"]
+
+
+def test_the_lock_passes_to_the_app_and_dies_with_it(tmp_path):
+    path, app = tmp_path / "lock", [sys.executable, "-c", "print(flush=True); input()"]
+    program = (
+        f"import start; file = open({str(path)!r}, 'ab+'); start.lock(file, shared=True); "
+        f"start.hand_over({app!r})"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with path.open("ab+") as file:
+        with subprocess.Popen([sys.executable, "-c", program], cwd=start.ROOT, **pipes) as process:
+            process.stdout.readline()
+            assert not start.lock(file)
+            process.kill()
+        assert start.lock(file)
 
 
 def test_an_interrupted_install_starts_afresh(machine):
@@ -66,7 +169,7 @@ def test_an_interrupted_install_starts_afresh(machine):
     with pytest.raises(SystemExit, match="interrupted"):
         machine.start()
     machine.pip = lambda: 0
-    assert machine.start() == ["venv", "pip", "surrogate_core.cli.launcher"]
+    assert machine.start() == ["venv", "pip", "app"]
 
 
 def test_a_failed_update_leaves_the_dashboard_working(machine):
@@ -74,7 +177,7 @@ def test_a_failed_update_leaves_the_dashboard_working(machine):
     machine.pip = lambda: 1
     with pytest.raises(SystemExit, match="installation failed"):
         machine.start("--test")
-    assert machine.start() == ["surrogate_core.cli.launcher"]
+    assert machine.start() == ["app"]
 
 
 def test_an_old_python_can_read_the_script_and_is_told_what_to_do(machine, monkeypatch):
@@ -114,14 +217,21 @@ def test_pip_is_not_misled_by_the_users_variables(machine, monkeypatch):
     assert [name for name, value in seen.items() if value == "theirs"] == ["PIP_INDEX_URL"]
 
 
+def hide_modules(*folders):
+    """Put files there that end any process that takes them for the modules of these names."""
+    for folder in folders:
+        folder.mkdir(exist_ok=True)
+        for name in (*filter(find_spec, sys.stdlib_module_names), "pip", "tiny"):
+            (folder / f"{name}.py").write_text(f"raise SystemExit('The wrong {name}.py ran.')")
+
+
 @pytest.mark.slow
-def test_a_real_install_ignores_packages_on_pythonpath(tmp_path):
-    """A checkout that needs one small package, which a folder of wheels offers."""
-    checkout, elsewhere = tmp_path / "checkout", tmp_path / "elsewhere"
+def test_a_real_install_ignores_the_users_files_and_packages(checkout, tmp_path):
+    elsewhere, work = tmp_path / "elsewhere", tmp_path / "work"
+    hide_modules(checkout, work)
     (checkout / "surrogate_core/cli").mkdir(parents=True)
-    (checkout / "surrogate_core/cli/launcher.py").write_text("import tiny; print(tiny.__file__)")
-    (checkout / "surrogate_core/__init__.py").touch()
-    shutil.copy(start.__file__, checkout)
+    launcher = "import random, sys, tiny\ndef main(): print(tiny.__file__, *sys.argv[1:])"
+    (checkout / "surrogate_core/cli/launcher.py").write_text(launcher)
     with zipfile.ZipFile(tmp_path / "tiny-1-py3-none-any.whl", "w") as wheel:
         wheel.writestr("tiny.py", "")
         wheel.writestr("tiny-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: tiny\nVersion: 1")
@@ -130,14 +240,17 @@ def test_a_real_install_ignores_packages_on_pythonpath(tmp_path):
         wheel.extractall(elsewhere)
     variables = {"PYTHONPATH": str(elsewhere), "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
 
-    def run(requirement):
-        (checkout / "requirements.txt").write_text(requirement)
-        command, env = [sys.executable, checkout / "start.py"], os.environ | variables
-        return subprocess.run(command, env=env, cwd=elsewhere, capture_output=True, text=True)
+    def begin():
+        command, env = [sys.executable, checkout / "start.py", "a b"], os.environ | variables
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        return subprocess.Popen(command, env=env, cwd=work, **pipes)
 
-    assert "no ready-made version of tiny>=2" in run("tiny>=2").stderr
-    assert run("tiny>=1  # A comment.").returncode == 0
-    assert list((checkout / ".venv").rglob("tiny.py"))
+    printed, news = zip(*[process.communicate() for process in (begin(), begin())], strict=True)
+    (installed,) = Path.home().resolve().rglob("tiny.py")
+    assert printed == (f"{installed} a b\n",) * 2
+    assert "".join(news).count("Installing what") == 1
+    (checkout / "requirements.txt").write_text("tiny>=2")
+    assert "no ready-made version of tiny>=2" in begin().communicate()[1]
 
 
 def test_after_a_failed_first_install_another_python_makes_its_own_environment(machine):
@@ -145,7 +258,7 @@ def test_after_a_failed_first_install_another_python_makes_its_own_environment(m
     with pytest.raises(SystemExit):
         machine.start()
     machine.pip = lambda: 0
-    assert machine.start() == ["venv", "pip", "surrogate_core.cli.launcher"]
+    assert machine.start() == ["venv", "pip", "app"]
 
 
 @pytest.mark.parametrize(

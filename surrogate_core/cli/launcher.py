@@ -52,8 +52,11 @@ def _serve(options: argparse.Namespace) -> None:
 
     start_helper()
     # Imported here because the library itself must work without loading Streamlit.
-    from streamlit.web import cli
+    from streamlit.web import bootstrap, cli
 
+    if str(_app().parent) in sys.path:
+        # Streamlit would move the checkout to the front, and with it any random.py of the user's.
+        bootstrap._fix_sys_path = lambda main_script_path: None
     cli.main(["run", str(_app()), *_streamlit_flags(options, address, port)], "surrogate-lab")
 
 

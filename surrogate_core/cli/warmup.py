@@ -5,13 +5,13 @@ takes the same list from its other end, and fills the same cache.
 """
 
 import atexit
+import os
 import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 from numba.core import event
@@ -55,8 +55,8 @@ def start_helper() -> None:
     if thread_count() > 1:
         with suppress(OSError):
             helper = subprocess.Popen(
-                [sys.executable, "-m", __name__],
-                cwd=Path(__file__).parents[2],
+                [sys.executable, "-P", "-m", __name__],
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 stdin=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
             )

@@ -4,12 +4,14 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
+from streamlit.web import bootstrap
 
 from benchmarks.dashboard import free_port
 from pages.session import server
-from surrogate_core.cli import launcher
+from surrogate_core.cli import launcher, warmup
 
 ROOT = Path(__file__).parents[3]
 
@@ -19,6 +21,7 @@ def launch(monkeypatch):
     """Run the command up to the point where Streamlit takes over, and return its arguments."""
     given = []
     monkeypatch.setattr("streamlit.web.cli.main", lambda arguments, name: given.extend(arguments))
+    monkeypatch.setattr(bootstrap, "_fix_sys_path", bootstrap._fix_sys_path)
     monkeypatch.setattr(os, "environ", {})
     monkeypatch.setattr(launcher, "start_helper", lambda: None)
 
@@ -81,6 +84,30 @@ def test_reserved_ports_are_passed_over_even_if_all_usual_ones_are(launch, monke
     assert "Port 8501 is reserved" in capsys.readouterr().err
     flags = dict(argument.split("=") for argument in launch()[2:])
     assert int(flags["--server.port"]) not in (0, *reserved)
+
+
+@pytest.mark.parametrize("on_the_path", [True, False])
+def test_streamlit_adds_the_apps_folder_only_if_it_is_missing(launch, monkeypatch, on_the_path):
+    folder = str(ROOT.resolve())
+    path = [each for each in sys.path if each != folder]
+    monkeypatch.setattr(sys, "path", path + [folder] * on_the_path)
+    app = launch()[1]
+    bootstrap._fix_sys_path(app)
+    assert sys.path == ([*path, folder] if on_the_path else [folder, *path])
+
+
+def test_the_compiling_process_imports_as_the_server_does(monkeypatch, tmp_path):
+    (tmp_path / "random.py").write_text("raise SystemExit(3)")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [*filter(None, sys.path), str(tmp_path)])
+    monkeypatch.setattr(warmup, "thread_count", lambda: 2)
+    with monkeypatch.context() as patch:
+        patch.setattr(subprocess, "Popen", popen := Mock())
+        warmup.start_helper.__wrapped__()
+    (command,), options = popen.call_args
+    code = "import random, sys; print(sys.path[0])"
+    first = subprocess.check_output([*command[:-2], "-c", code], text=True, **options)
+    assert Path(first.strip()) == Path(sys.path[0])
 
 
 def test_the_library_and_the_command_import_neither_streamlit_nor_plotly():
