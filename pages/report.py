@@ -10,7 +10,7 @@ from pages.parts.report.findings import gather
 from pages.session import exhibits, navigation, state
 from pages.session.text import inert
 from pages.widgets import saved_controls
-from pages.widgets.display import show_verdicts, show_warnings
+from pages.widgets.display import show_code, show_verdicts, show_warnings
 from pages.widgets.downloads import csv_button
 from surrogate_core import InputError
 from surrogate_core.reports.markup import CITATION
@@ -84,7 +84,7 @@ show_warnings(found.warnings)
 show_verdicts(found.verdicts, chosen, briefly=True)
 
 st.header("Methods, to paste into a paper", anchor=False)
-st.code(methods.paragraph(found), language=None, wrap_lines=True)
+show_code(methods.paragraph(found), "methods", wrap_lines=True)
 st.markdown(f"Please cite: {inert(CITATION)}")
 with st.expander("The script", key="report.source"):
-    st.code(source, language="python")
+    show_code(source, "script", "python")

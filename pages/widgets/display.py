@@ -1,7 +1,7 @@
 """Verdicts, warnings and small tables on a page."""
 
 from collections.abc import Iterable, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -14,6 +14,7 @@ from pages.widgets.downloads import csv_button
 from pages.wording import sentences
 from pages.wording.tables import MISFIT
 from surrogate_core.inference import Verdict
+from surrogate_core.reports.markup import COPY_BUTTON
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -57,6 +58,16 @@ def show_warnings(warnings: Iterable[str]) -> None:
     with st.container():
         for warning in warnings:
             st.warning(exhibits.said(inert(warning), "warning"), icon=":material/warning:")
+
+
+def show_code(text: str, key: str, language: str | None = None, **arguments: Any) -> None:
+    """Show text to paste, under a Copy button. Further arguments are those of `st.code`.
+
+    Streamlit's own button goes with `disableDataExport`.
+    """
+    with st.container(key=f"copyable-{key}", gap="xsmall"):
+        st.html(COPY_BUTTON, unsafe_allow_javascript=True)
+        st.code(text, language, **arguments)
 
 
 def show_text_table(table: pd.DataFrame, numbers: pd.DataFrame, key: str, alt: str) -> None:

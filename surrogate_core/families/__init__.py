@@ -8,7 +8,8 @@ from surrogate_core.families.density import DensityDistribution
 from surrogate_core.families.distribution import HUGE, NEARBY_STEPS, Description, Distribution
 from surrogate_core.families.domains import NEGATIVE, POSITIVE, REAL, Axis
 from surrogate_core.families.excess_distribution import ExcessDistribution
-from surrogate_core.families.export.code import TOOLS, code_for
+from surrogate_core.families.export.code import TOOLS, Scope, Sheet, code_for, sheet_for
+from surrogate_core.families.export.lookup import Lookup
 from surrogate_core.families.formula import formula_family
 from surrogate_core.families.formula_syntax import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.families.from_scipy import scipy_obstacle
@@ -37,8 +38,11 @@ __all__ = [
     "Family",
     "Group",
     "Limit",
+    "Lookup",
     "MassDistribution",
     "Plausible",
+    "Scope",
+    "Sheet",
     "Truncated",
     "WholeNumberFamily",
     "WithMass",
@@ -53,6 +57,7 @@ __all__ = [
     "normal_score",
     "parameters_in",
     "scipy_obstacle",
+    "sheet_for",
     "shifted",
     "stretched",
     "with_mass",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from surrogate_core.data import Recorded, Sample, Window
-from surrogate_core.families import Distribution, ExcessDistribution, Family, code_for
+from surrogate_core.families import Distribution, ExcessDistribution, Family, Scope, code_for
 from surrogate_core.fitting.law_errors import law_errors
 from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
 
@@ -212,7 +212,8 @@ class Fit:
         """Text to paste into another tool, for shares below a value, percentiles and draws.
 
         Any cutoff, mass or mixture is built in. Where the tool has no closed form, the text holds
-        a table and says how accurate that is.
+        a table and says how accurate that is. Like `distribution`, it describes only the values
+        within the cutoffs, and says so.
 
         Parameters
         ----------
@@ -231,9 +232,13 @@ class Fit:
         >>> fit.as_code("scipy").splitlines()[3]
         'distribution = stats.expon(loc=0, scale=3)'
         """
-        total, scope = self.data.size, ""
+        total, scope = self.data.size, Scope()
         if self.n < total:
-            scope = f"It describes only the {self.n:,} of {total:,} values within the cutoffs."
+            scope = Scope(
+                f"It describes only the {self.n:,} of {total:,} values within the cutoffs, so its "
+                "shares, percentiles and draws are not those of all the values.",
+                "(within the cutoffs only)",
+            )
         return code_for(self.distribution, tool, scope)
 
     def to_frame(self) -> "pd.DataFrame":

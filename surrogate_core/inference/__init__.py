@@ -46,6 +46,7 @@ from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.api import interval
+from surrogate_core.inference.intervals.evidence import evidence_of
 from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevels, Uncertainty
 from surrogate_core.inference.ladder import rungs, testable
 from surrogate_core.inference.misfit import describe_misfit
@@ -143,6 +144,7 @@ __all__ = [
     "draw_surrogates",
     "estimate",
     "estimate_from",
+    "evidence_of",
     "exceedance_curve",
     "expected_maximum_curve",
     "fixed_by_family",

@@ -21,6 +21,9 @@ CITATION = (
     "of continuous probability distributions”."
 )
 
+COPY_BUTTON = Path(__file__).with_name("copy_button.html").read_text(encoding="utf-8")
+"""It copies the `pre` of the nearest element around it that has "copyable" in its class."""
+
 _CHART_HEIGHT = 370
 
 
@@ -52,8 +55,9 @@ def paragraph(text: str, kind: str = "plain") -> str:
 
 def code(title: str, note: str, text: str) -> str:
     """Folded away, with its tabs kept."""
-    body = f'{paragraph(note, "note")}<pre tabindex="0" style="overflow:auto">{escape(text)}</pre>'
-    return f"<details><summary>{escape(title)}</summary>{body}</details>"
+    block = f'<pre tabindex="0" style="overflow:auto">{escape(text)}</pre>'
+    body = f"{paragraph(note, 'note')}{COPY_BUTTON}{block}"
+    return f'<details class="copyable"><summary>{escape(title)}</summary>{body}</details>'
 
 
 def verdict(headline: str, grounds: str, basis: str) -> str:

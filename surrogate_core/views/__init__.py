@@ -1,6 +1,7 @@
 """What a chart shows, as numbers: few enough to draw, however many values there are."""
 
 from surrogate_core.views import fitted, lesson
+from surrogate_core.views.all_values import AllValues
 from surrogate_core.views.band import Band, Departure, band_obstacle, band_of
 from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis, table_of_bins
 from surrogate_core.views.fitted import outside_counts, suited_look
@@ -18,6 +19,7 @@ from surrogate_core.views.shapes import Curve, Overlay
 
 __all__ = [
     "BAND_POINTS",
+    "AllValues",
     "Band",
     "Curve",
     "Departure",

@@ -14,6 +14,7 @@ from pages.session import jobs
 from pages.session.text import inert
 from pages.session.upload import Upload
 from pages.widgets import saved_controls
+from pages.widgets.display import show_code
 from surrogate_core import InputError
 
 _WANTED = "data.wanted_study"
@@ -167,7 +168,7 @@ def _offer_by_hand(study: CaseStudy, failure: str) -> None:
         f"{inert(failure)} Get the file from this address on any computer, and add it below.",
         icon=":material/cloud_off:",
     )
-    st.code(case_files.address(study), language=None, wrap_lines=True)
+    show_code(case_files.address(study), "address", wrap_lines=True)
     file = st.file_uploader(
         f"The file {inert(PurePosixPath(study.file.path).name)}",
         key=f"data.study_file.{study.key}",

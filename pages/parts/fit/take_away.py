@@ -6,10 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from pages.session import state
-from pages.widgets.display import show_text_table
+from pages.widgets.display import show_code, show_text_table
 from pages.widgets.downloads import csv_button
-from pages.wording.take_away import HOW_TO_PASTE, TOOLS, figures_of
+from pages.wording.take_away import HOW_TO_OPEN, HOW_TO_PASTE, TOOLS, figures_of
 from surrogate_core.fitting import Fit
+from surrogate_core.reports.spreadsheet import workbook_bytes
+from surrogate_core.views import AllValues
 
 _DRAWS = 10_000
 
@@ -35,15 +37,31 @@ def show_take_away(fits: Sequence[Fit]) -> None:
             key="fit.use.tool",
             help="Where you will use it.",
         )
-    fit, tool = by_name[name], TOOLS[label]
-    figures = pd.DataFrame([figures_of(fit)])
-    show_text_table(figures, figures, "distribution", "The fit's mean, spread and percentiles")
-    st.markdown(f"{HOW_TO_PASTE[tool]} Any cutoff, mass or mixture is built in.")
-    text = fit.as_code(tool)
+    values, tool = AllValues(by_name[name]), TOOLS[label]
+    figures = pd.DataFrame([figures_of(values)])
+    show_text_table(figures, figures, "distribution", "The mean, spread and percentiles")
+    if values.scope.counted:
+        st.caption(values.scope.sentence)
+    with st.container(horizontal=True):
+        if tool == "excel":
+            column = state.require_dataset().column or "Value"
+            st.download_button(
+                "Download workbook",
+                lambda: workbook_bytes(values.sheet(), column),
+                file_name="distribution.xlsx",
+                key="fit.use.workbook",
+                on_click="ignore",
+                type="primary",
+                icon=":material/download:",
+                help="For Excel or LibreOffice in any language.",
+            )
+        csv_button(
+            lambda: pd.DataFrame({"draw": values.draw(_DRAWS, seed)}),
+            "random-draws",
+            f"Download {_DRAWS:,} random draws",
+        )
+    workbook = f"{HOW_TO_OPEN} " * (tool == "excel")
+    st.markdown(f"{workbook}{HOW_TO_PASTE[tool]} Any cutoff, mass or mixture is built in.")
+    text = values.as_code(tool)
     language = {"scipy": "python", "r": "r"}.get(tool)
-    st.code(text, language, height=260 if text.count("\n") > 12 else "content")
-    csv_button(
-        lambda: pd.DataFrame({"draw": fit.distribution.rvs(_DRAWS, seed)}),
-        "random-draws",
-        f"Download {_DRAWS:,} random draws",
-    )
+    show_code(text, "distribution", language, height=260 if text.count("\n") > 12 else "content")

@@ -14,7 +14,7 @@ from surrogate_core.charts.style import value_title
 from surrogate_core.data import recording_of
 from surrogate_core.inference import BETTER_IS_NOT_RIGHT, Verdict
 from surrogate_core.reports import first_answer, markup
-from surrogate_core.views import band_obstacle, band_of
+from surrogate_core.views import AllValues, band_obstacle, band_of
 
 
 def report_html(found: Findings) -> str:
@@ -86,9 +86,10 @@ def _fits(found: Findings) -> Iterator[str]:
         caption = f"{kind}. {how_to_read(kind, sample, points)}"
         yield markup.chart(view.chart(points, fits, found.data), caption, view.file_name)
     yield markup.heading(2, f"Use this distribution: {fits[0].family.title}")
-    yield markup.facts(take_away.figures_of(fits[0]))
+    values = AllValues(fits[0])
+    yield markup.facts(take_away.figures_of(values))
     for label, tool in take_away.TOOLS.items():
-        yield markup.code(f"For {label}", take_away.HOW_TO_PASTE[tool], fits[0].as_code(tool))
+        yield markup.code(f"For {label}", take_away.HOW_TO_PASTE[tool], values.as_code(tool))
 
 
 def _comparison(found: Findings) -> Iterator[str]:

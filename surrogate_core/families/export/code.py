@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from surrogate_core.families.composed.masses import MassDistribution
 from surrogate_core.families.distribution import Distribution
@@ -12,8 +13,21 @@ from surrogate_core.families.registry import family
 from surrogate_core.runtime import Floats, InputError, one_of
 
 TOOLS = ("excel", "r", "scipy")
-_FIRST_ROW = 9
-"""Of a spreadsheet's table."""
+_FIRST_ROW = 8
+"""Of a spreadsheet's tables, which follow one another, each under a row of headings."""
+
+Sheet = list[tuple[str | float, str | float]]
+"""The cells of columns A and B. A text that starts with "=" is a formula."""
+
+
+class Scope(NamedTuple):
+    """Which values an export is about, where a cutoff keeps some of them from the fit."""
+
+    sentence: str = ""
+    only: str = ""
+    """If some values are left out, the words that say so beside each answer in a sheet."""
+    counted: Lookup | None = None
+    """The values below the cutoff, as steps in the share of all, if they are to be included."""
 
 
 @dataclass(frozen=True)
@@ -22,38 +36,49 @@ class _Export:
     form: Form
     below: Text
     at: Text
-    table: Lookup | None
+    tables: dict[str, Lookup]
+    """By the prefix of their names in the code."""
     solved: tuple[str, float, float] | None
     """If percentiles are found by search: the share below x, and values around the answer."""
 
 
-def code_for(member: Distribution, tool: str, scope: str = "") -> str:
-    """`scope` is a sentence on which values the member describes."""
-    write = {"excel": _excel, "r": _r, "scipy": _scipy}[one_of(tool, "The tool", TOOLS)]
-    return write(_export(member, tool, scope), member)
+def code_for(member: Distribution, tool: str, scope: Scope) -> str:
+    """Return the text for one tool. Excel's has cells parted by tabs, to be pasted at A1."""
+    if one_of(tool, "The tool", TOOLS) == "excel":
+        rows = (
+            (cell if isinstance(cell, str) else literal(cell) for cell in row)
+            for row in sheet_for(member, scope)
+        )
+        return "".join(f"{first}\t{second}\n" for first, second in rows)
+    export = _export(member, tool, scope)
+    return _r(export) if tool == "r" else _scipy(export, member)
 
 
-def _export(member: Distribution, tool: str, scope: str) -> _Export:
+def _export(member: Distribution, tool: str, scope: Scope) -> _Export:
     rest = member.rest if isinstance(member, MassDistribution) else member
     params, limit = rest.describe()
-    whole, table, solved = rest.family.whole_numbers, None, None
+    whole, tables, solved = rest.family.whole_numbers, {}, None
     form = form_of(tool, limit or rest.family, params, rest.xmin)
     form = cut(tool, form, rest.xmin, rest.xmax, whole)
-    below, at, about = form.below, form.at, [f"{_safe_name(member)}. {scope}".strip()]
+    below, at, about = form.below, form.at, [f"{_safe_name(member)}. {scope.sentence}".strip()]
     if below and not at and tool != "excel" and not whole:
         low, high = rest.ppf(1e-14), rest.isf(1e-14)
         solved, at = (below("x"), float(low), float(high)), lambda p: f"solve({p})"
     if below is None or at is None:
-        table, what = Lookup.of(rest), "percentiles" if below else "shares and percentiles"
+        table = tables[""] = Lookup.of(rest)
+        what = "percentiles" if below else "shares and percentiles"
         about.append(
-            f"There is no closed form here, so {what} are looked up in a table. "
-            f"Its shares are within {table.accuracy} of the fit's."
+            f"There is no closed form here, so {what} are looked up in a table. {table.accuracy}"
         )
-        looked_up = _look_up(tool, table.values.size, whole)
+        looked_up = _interpolated(tool, table, _columns(tool, tables), whole)
         below, at = below or looked_up[0], looked_up[1]
     if isinstance(member, MassDistribution):
         below, at = _with_masses(tool, member, below, at)
-    return _Export(about, form, below, at, table, solved)
+    if counted := scope.counted:
+        tables["counted_"] = counted
+        about.append(counted.accuracy)
+        below, at = _with_counted(tool, counted, _columns(tool, tables), below, at)
+    return _Export(about, form, below, at, tables, solved)
 
 
 def _safe_name(member: Distribution) -> str:
@@ -85,43 +110,66 @@ def _with_masses(tool: str, member: MassDistribution, below: Text, at: Text) -> 
     return total_below, total_at
 
 
-def _look_up(tool: str, rows: int, whole: bool) -> tuple[Text, Text]:
-    if tool == "scipy":
-        if whole:
-            return (
-                lambda x: f'np.append(0, shares)[np.searchsorted(values, {x}, "right")]',
-                lambda p: f"values[np.searchsorted(shares, {p})]",
-            )
-        return (
-            lambda x: f"np.interp({x}, values, shares)",
-            lambda p: f"np.interp({p}, shares, values)",
-        )
-    if tool == "r":
-        if whole:
-            return (
-                lambda x: f"c(0, shares)[findInterval({x}, values) + 1]",
-                lambda p: f"values[findInterval({p}, shares, left.open=TRUE) + 1]",
-            )
-        return (
-            lambda x: f"approx(values, shares, {x}, rule=2)$y",
-            lambda p: f"approx(shares, values, {p}, rule=2)$y",
-        )
-    values, shares = (f"${c}${_FIRST_ROW}:${c}${_FIRST_ROW + rows - 1}" for c in "AB")
-    if whole:
-        return (
-            lambda x: f"IFERROR(LOOKUP({x},{values},{shares}),0)",
-            lambda p: f"INDEX({values},1+SUMPRODUCT(--({shares}<{p})))",
-        )
+def _columns(tool: str, tables: dict[str, Lookup]) -> list[str]:
+    """Return what a tool calls the values and the shares of the last of these tables."""
+    *_, (prefix, table) = tables.items()
+    if tool != "excel":
+        return [f"{prefix}values", f"{prefix}shares"]
+    last = _FIRST_ROW + sum(each.values.size + 1 for each in tables.values()) - 1
+    return [f"${column}${last - table.values.size + 1}:${column}${last}" for column in "AB"]
+
+
+def _interpolated(tool: str, table: Lookup, columns: list[str], whole: bool) -> tuple[Text, Text]:
+    """Read a table along straight lines. A count is rounded down, and its percentile up."""
+    values, shares = columns
 
     def between(given: str, known: str, wanted: str) -> str:
-        inside = f"MIN(MAX({given},MIN({known})),MAX({known}))"
-        row = f"MIN(MATCH({inside},{known},1),{rows - 1})"
+        if tool == "scipy":
+            return f"np.interp({given}, {known}, {wanted})"
+        if tool == "r":
+            return f"approx({known}, {wanted}, {given}, rule=2)$y"
+        inside = f"MEDIAN({given},MIN({known}),MAX({known}))"
+        row = f"MIN(MATCH({inside},{known},1),{table.values.size - 1})"
         (a, b), (c, d) = (
             [f"INDEX({each},{row}{k})" for k in ("", "+1")] for each in (known, wanted)
         )
         return f"({c}+({inside}-{a})/({b}-{a})*({d}-{c}))"
 
-    return lambda x: between(x, values, shares), lambda p: between(p, shares, values)
+    if not whole:
+        return lambda x: between(x, values, shares), lambda p: between(p, shares, values)
+    floor = {"excel": "INT", "r": "floor", "scipy": "np.floor"}[tool]
+    least = table.values[0] + 1
+    return (
+        lambda x: between(f"{floor}({x})", values, shares),
+        lambda p: clipped(tool, f"(0-{floor}(-{between(p, shares, values)}))", least, math.inf),
+    )
+
+
+def _with_counted(
+    tool: str, table: Lookup, columns: list[str], below: Text, at: Text
+) -> tuple[Text, Text]:
+    """Put the counted values under the fit: F(x) = counted(x) + (1 - their share) fit(x)."""
+    (values, shares), last = columns, table.values.size - 1
+    share, left = term(table.shares[-1]), term(1 - table.shares[-1])
+
+    def total_below(x: str) -> str:
+        counted = {
+            "excel": f"IF({x}<MIN({values}),0,LOOKUP({x},{values},{shares}))",
+            "r": f"c(0, {shares})[findInterval({x}, {values}) + 1]",
+            "scipy": f'np.append(0, {shares})[np.searchsorted({values}, {x}, "right")]',
+        }
+        return f"({counted[tool]}+{left}*{below(x)})"
+
+    def total_at(p: str) -> str:
+        counted = {
+            "excel": f"INDEX({values},1+SUMPRODUCT(--({shares}<{p})))",
+            "r": f"{values}[findInterval({p}, {shares}, left.open=TRUE) + 1]",
+            "scipy": f"{values}[np.minimum(np.searchsorted({shares}, {p}), {last})]",
+        }
+        fitted = at(clipped(tool, f"(({p}-{share})/{left})", 1e-15, 1 - 1e-15))
+        return choice(tool, f"{p}<={share}", counted[tool], fitted)
+
+    return total_below, total_at
 
 
 def _listed(numbers: Floats) -> str:
@@ -131,7 +179,7 @@ def _listed(numbers: Floats) -> str:
 
 def _scipy(export: _Export, member: Distribution) -> str:
     lines, frozen = [f"# {each}" for each in export.about], export.form.frozen
-    if export.form.is_leaf and not member.masses:
+    if export.form.is_leaf and not (member.masses or export.tables):
         return "\n".join(
             [*lines, "from scipy import stats", "", f"distribution = {frozen['base']}", _USE]
         )
@@ -141,9 +189,9 @@ def _scipy(export: _Export, member: Distribution) -> str:
         "",
     ]
     lines += [f"{name} = {text}" for name, text in frozen.items()]
-    if table := export.table:
-        lines.append(f"values = np.array([\n    {_listed(table.values)}])")
-        lines.append(f"shares = np.array([\n    {_listed(table.shares)}])")
+    for prefix, table in export.tables.items():
+        lines.append(f"{prefix}values = np.array([\n    {_listed(table.values)}])")
+        lines.append(f"{prefix}shares = np.array([\n    {_listed(table.shares)}])")
     if export.solved:
         below, low, high = export.solved
         lines += [
@@ -156,8 +204,10 @@ def _scipy(export: _Export, member: Distribution) -> str:
     kind = "rv_discrete" if member.family.whole_numbers else "rv_continuous"
     if member.family.whole_numbers:
         low, high = low + 0.5, high - 0.5
-    elif member.masses:  # SciPy takes the share at the start of a range to be 0.
-        low = math.nextafter(low, -math.inf) if low in member.masses else low
+    if counted := export.tables.get("counted_"):
+        low = float(literal(counted.values[0]))
+    if kind == "rv_continuous" and (counted or low in member.masses):
+        low = math.nextafter(low, -math.inf)  # SciPy takes the share at the start to be 0.
     ends = ", ".join(
         f"{n}={repr(end).replace('inf', 'np.inf')}" for n, end in (("a", low), ("b", high))
     )
@@ -176,11 +226,11 @@ _USE = """
 """
 
 
-def _r(export: _Export, member: Distribution) -> str:
+def _r(export: _Export) -> str:
     lines = [f"# {each}" for each in export.about]
-    if table := export.table:
-        lines.append(f"values <- c(\n    {_listed(table.values)})")
-        lines.append(f"shares <- c(\n    {_listed(table.shares)})")
+    for prefix, table in export.tables.items():
+        lines.append(f"{prefix}values <- c(\n    {_listed(table.values)})")
+        lines.append(f"{prefix}shares <- c(\n    {_listed(table.shares)})")
     if export.solved:
         below, low, high = export.solved
         lines.append(
@@ -197,18 +247,33 @@ def _r(export: _Export, member: Distribution) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _excel(export: _Export, member: Distribution) -> str:
-    """Cells, parted by tabs, to be pasted at A1."""
-    rows = [
-        ("Value", f"{float(member.ppf(0.5)):.4g}"),
-        ("Share at or below it", f"={export.below('B1')}"),
-        ("Share", "0.95"),
-        ("Its percentile", f"={export.at('B3')}"),
+def sheet_for(member: Distribution, scope: Scope) -> Sheet:
+    """Return the cells of a spreadsheet, for pasting and for a workbook alike.
+
+    A spreadsheet takes an empty cell for 0. So each formula first checks that its input is a
+    number, that the tables have all theirs, and that the last row is in its place.
+    """
+    export = _export(member, "excel", scope)
+    listed: Sheet = []
+    for prefix, table in export.tables.items():
+        listed.append(("Counted value" if prefix else "Value", "Share at or below it"))
+        listed += zip(table.values.tolist(), table.shares.tolist(), strict=True)
+    last = _FIRST_ROW + len(listed)
+    numbers = 2 + 2 * sum(table.values.size for table in export.tables.values())
+
+    def checked(answer: Text, cell: str, *conditions: str) -> str:
+        complete = f"$B${last}={last},COUNT({cell},$A${_FIRST_ROW}:$B${last})={numbers}"
+        return f"=IF(AND({','.join([complete, *conditions])}),{answer(cell)},NA())"
+
+    errors = "#N/A means that rows are missing or moved, or that B1 or B3 is not a possible number."
+    return [
+        ("Value", float(f"{float(member.ppf(0.5)):.4g}")),
+        (f"Share at or below it {scope.only}".strip(), checked(export.below, "B1")),
+        ("Share", 0.95),
+        (f"Its percentile {scope.only}".strip(), checked(export.at, "B3", "B3>=0", "B3<=1")),
         ("Random share", "=RAND()"),
-        ("Random draw", f"={export.at('B5')}"),
-        (" ".join(export.about), ""),
+        (f"Random draw {scope.only}".strip(), checked(export.at, "B5")),
+        (" ".join([*export.about, errors]), ""),
+        *listed,
+        ("Last row", last),
     ]
-    if table := export.table:
-        rows.append(("Value", "Share at or below it"))
-        rows += [(literal(x), literal(p)) for x, p in zip(table.values, table.shares, strict=True)]
-    return "".join(f"{label}\t{cell}\n" for label, cell in rows)
