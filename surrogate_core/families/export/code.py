@@ -1,4 +1,4 @@
-"""The text that a user pastes. It holds only numbers and this file's words, never a user's."""
+"""The text that a user pastes. It holds only numbers and our own words, never a user's."""
 
 import math
 from dataclasses import dataclass
