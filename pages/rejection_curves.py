@@ -14,7 +14,7 @@ from pages.widgets.single_choices import one_family
 from pages.wording import curve_findings
 from pages.wording.sentences import value_range
 from surrogate_core.charts.rejection import rejection_chart
-from surrogate_core.data import FEWEST_VALUES, tie_warning
+from surrogate_core.data import FEWEST_VALUES, find_ties
 from surrogate_core.inference import costs, get_statistic
 from surrogate_core.studies import RejectionCurve, Trial, default_sizes, rejection_curves
 
@@ -111,7 +111,7 @@ with st.container():
             st.warning(inert(obstacle))
         else:
             statistics.append(name)
-    if ties := tie_warning(window):
+    for ties in find_ties(fitted.moving.window).warnings:  # A family's own mass is no pile.
         st.warning(exhibits.said(inert(ties), "warning"))
     kept = " Each keeps this cutoff; no search is repeated." * (settings.xmin == "auto")
     exhibits.said(

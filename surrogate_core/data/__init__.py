@@ -6,7 +6,6 @@ from surrogate_core.data.heaps import (
     ABOUT_TIES,
     find_ties,
     in_bins,
-    tie_warning,
     ties_in,
     with_limits,
 )
@@ -88,7 +87,6 @@ __all__ = [
     "spread_of",
     "thinned",
     "thinning_for",
-    "tie_warning",
     "ties_in",
     "with_limits",
 ]

@@ -98,10 +98,6 @@ def ties_in(sample: Sample, grid: Grid | None) -> Ties:
     return find_ties(Window.of(sample, grid))
 
 
-def tie_warning(window: Window) -> str | None:
-    return " ".join(find_ties(window).warnings) or None
-
-
 def find_ties(window: Window) -> Ties:
     """The piles, heaps and other ties among the values that are neither binned nor censored."""
     seen = window.taking(window.intervals.is_point) if window.intervals else window
