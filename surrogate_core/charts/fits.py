@@ -13,7 +13,7 @@ from surrogate_core.charts.style import inert_in_chart
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats, number
-from surrogate_core.views import Band, Curve, Histogram, Overlay, fitted, suited_look
+from surrogate_core.views import Band, Curve, Histogram, Overlay, Quantiles, fitted, suited_look
 
 SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
 PAPER = "Probability plot"
@@ -49,9 +49,9 @@ class View:
         """Whether it draws the data as points at their values, which can be clicked."""
         return self.kind == SURVIVAL or (self.kind == DENSITY and self.log)
 
-    def points(self, sample: Sample, fits: Sequence[Fit]) -> Overlay | list[Curve]:
+    def points(self, sample: Sample, fits: Sequence[Fit]) -> Overlay | list[Quantiles]:
         if self.kind == PAPER:
-            return [fitted.quantile_view(fits[0], snapped=False)]
+            return [fitted.quantile_view(fits[0])]
         if self.kind == QUANTILES:
             return [fitted.quantile_view(fit) for fit in fits]
         if self.kind == DENSITY:
@@ -59,7 +59,7 @@ class View:
         return fitted.survival_view(sample, fits, self.log)
 
     def chart(
-        self, points: Overlay | list[Curve], fits: Sequence[Fit], data: style.Named
+        self, points: Overlay | list[Quantiles], fits: Sequence[Fit], data: style.Named
     ) -> go.Figure:
         if isinstance(points, list) and self.kind == PAPER:
             return paper_chart(points[0], fits[0], style.value_title(data))
@@ -69,10 +69,11 @@ class View:
         return overlay_chart(points, fits, style.value_title(data), height)
 
 
-def how_to_read(kind: str, sample: Sample, points: Overlay | list[Curve] | None = None) -> str:
+def how_to_read(kind: str, sample: Sample, points: Overlay | list[Quantiles] | None = None) -> str:
     text, intervals = HOW_TO_READ[kind], sample.intervals
     if intervals is None:
-        return text
+        tied = kind in (QUANTILES, PAPER) and sample.tally[0].size < sample.size
+        return text + " Equal values are one point, at the middle of their ranks." * tied
     if not intervals.binned:
         wide = intervals.taking(~intervals.is_point)
         one_sided = np.isinf(wide.low).all() or np.isinf(wide.high).all()
@@ -178,7 +179,7 @@ def quantile_chart(
     return style.figure(*axes).add_traces(traces)
 
 
-def paper_chart(curve: Curve, fit: Fit, title: str, band: Band | None = None) -> go.Figure:
+def paper_chart(curve: Quantiles, fit: Fit, title: str, band: Band | None = None) -> go.Figure:
     """A Q-Q plot on its side, with the fit's quantiles named by their shares.
 
     A family of positive values gets logarithmic axes, which makes Weibull or lognormal paper.
@@ -190,8 +191,8 @@ def paper_chart(curve: Curve, fit: Fit, title: str, band: Band | None = None) ->
     scale = np.log if log else np.asarray
     ends = [curve.x.min(), curve.x.max()] if curve.x.size else member.ppf([0.1, 0.9]).tolist()
     marks: dict[str, float] = {}
-    for percent in _PERCENTS:
-        value = float(member.ppf(percent / 100))
+    heights = fitted.expected_values(fit, 1 - np.array(_PERCENTS) / 100)
+    for percent, value in zip(_PERCENTS, heights.tolist(), strict=True):
         if ends[0] <= value <= ends[1]:
             gaps = np.abs(scale(list(marks.values())) - scale(value))
             if (gaps > np.ptp(scale(ends)) / 18).all():
@@ -200,7 +201,7 @@ def paper_chart(curve: Curve, fit: Fit, title: str, band: Band | None = None) ->
     upright_axis |= {"tickmode": "array", "tickvals": list(marks.values()), "ticktext": list(marks)}
     figure = style.figure(style.axis(title, log=log), upright_axis)
     if band is not None:
-        expected = member.isf((band.ranks - 0.5) / band.n)
+        expected = fitted.expected_values(fit, (band.ranks - 0.5) / band.n)
         figure.add_scatter(
             x=np.append(band.low, band.high[::-1]),
             y=np.append(expected, expected[::-1]),
@@ -215,7 +216,7 @@ def paper_chart(curve: Curve, fit: Fit, title: str, band: Band | None = None) ->
     figure.add_scatter(x=ends, y=ends, name=name, mode="lines", line=line, hoverinfo="skip")
     points = _markers("Data", Curve(curve.y, curve.x), style.DATA_COLOUR, "circle")
     shares = {
-        "customdata": member.cdf(curve.x),
+        "customdata": 1 - curve.survival,
         "hovertemplate": "%{x:,.6~g}: %{customdata:.3~%}<extra></extra>",
     }
     return figure.add_traces([points | shares])

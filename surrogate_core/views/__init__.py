@@ -15,7 +15,7 @@ from surrogate_core.views.returns import (
     rarities,
     return_view,
 )
-from surrogate_core.views.shapes import Curve, Overlay
+from surrogate_core.views.shapes import Curve, Overlay, Quantiles
 
 __all__ = [
     "BAND_POINTS",
@@ -26,6 +26,7 @@ __all__ = [
     "Histogram",
     "Impostor",
     "Overlay",
+    "Quantiles",
     "RangeAxis",
     "Ranking",
     "ReturnView",

@@ -11,6 +11,7 @@ from surrogate_core.runtime import Floats, Ints
 
 _WIDE_RATIO = 20
 _NULL_BINS = 40
+_AT_EACH_END = 100
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,13 @@ def spaced_ranks(n: int, count: int) -> Ints:
     """Up to 2·count ranks from 1 to n: the first ones all, then by ratio and evenly."""
     ranks = np.append(np.geomspace(1, n, count), np.linspace(1, n, count))
     return np.unique(ranks.round().astype(np.int64))
+
+
+def places_to_draw(size: int) -> Ints:
+    """Places among sorted points: the outermost at both ends, then others by ratio and evenly."""
+    ranks = np.union1d(np.arange(_AT_EACH_END) + 1, spaced_ranks(max(size, 1), _AT_EACH_END))
+    ranks = ranks[ranks <= size]
+    return np.union1d(ranks - 1, size - ranks)
 
 
 def places_of_ranks(counts: Floats, ranks: Ints) -> Ints:

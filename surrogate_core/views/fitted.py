@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from surrogate_core.data import (
+    WHOLE_NUMBERS,
     Rounding,
     Sample,
     Window,
@@ -24,14 +25,22 @@ from surrogate_core.views import intervals
 from surrogate_core.views.bins import (
     histogram,
     places_of_ranks,
+    places_to_draw,
     spaced,
     spaced_ranks,
     suits_log_axis,
 )
-from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
+from surrogate_core.views.shapes import (
+    CURVE_POINTS,
+    SQUEEZED,
+    Curve,
+    Look,
+    Overlay,
+    Quantiles,
+    usual_bins,
+)
 
 _DATA_POINTS = 200
-_QUANTILES = 80
 
 
 def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
@@ -125,16 +134,39 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
     return Overlay(data, in_tail, curves, log, binned.edges, parts=parts)
 
 
-def quantile_view(fit: Fit, snapped: bool = True) -> Curve:
-    """The tail's values (y) against those that the fit expects at the same ranks (x)."""
+def quantile_view(fit: Fit) -> Quantiles:
+    """A point for each distinct value in the tail, ascending. Ties take their middle rank."""
     window = fit.window
     if window.intervals:
-        return intervals.quantile_view(fit)
-    ranks = spaced_ranks(window.n, _QUANTILES)
-    expected = fit.distribution.isf((ranks - 0.5) / window.n)
-    if snapped and window.rounding is not None:
-        expected = np.clip(window.rounding.snap(expected), *window.value_range)
-    return Curve(expected, window.values[places_of_ranks(window.counts, ranks)])
+        positions = intervals.plotting_positions(window)
+    else:
+        positions = Curve(
+            window.values, (at_or_above(window.counts) - window.counts / 2) / window.n
+        )
+    places = places_to_draw(positions.x.size)
+    survival = positions.y[places]
+    return Quantiles(expected_values(fit, survival), positions.x[places], survival)
+
+
+def expected_values(fit: Fit, survival: Floats) -> Floats:
+    """The value that the fit expects at each plotting position.
+
+    On a grid, each cell's chance is spread evenly around its point. The middle rank of a value
+    that is just as common as expected then gives that value, and a misfit of part of a cell shows.
+    """
+    member, window = fit.distribution, fit.window
+    quantiles = member.isf(survival)
+    grid = None if window.intervals else window.rounding
+    grid = WHOLE_NUMBERS if fit.family.whole_numbers else grid
+    if grid is None:
+        return quantiles
+    points = grid.snap(quantiles)
+    start, stop = (member.sf(np.clip(end, member.xmin, member.xmax)) for end in grid.edges(points))
+    part = np.divide(start - survival, start - stop, np.full(points.size, 0.5), where=start > stop)
+    low, high = points - grid.widths(points) / 2, points + grid.widths(points) / 2
+    if member.xmin >= 0 and window.values[0] > 0:  # A log axis must stay possible.
+        low = np.maximum(low, 0)
+    return np.asarray(low + np.clip(part, 0, 1) * (high - low))
 
 
 def _fitted_survival(sample: Sample, fit: Fit, log: bool) -> Curve:

@@ -13,11 +13,10 @@ import numpy as np
 
 from surrogate_core.data import Recording, Sample, Turnbull, Window
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import Flags, Floats, Ints
-from surrogate_core.views.bins import spaced, suits_log_axis
+from surrogate_core.runtime import Flags, Floats
+from surrogate_core.views.bins import places_to_draw, spaced, suits_log_axis
 from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
 
-_DATA_POINTS = 150
 _estimates: WeakKeyDictionary[Sample, tuple[Recording, Turnbull]] = WeakKeyDictionary()
 
 
@@ -74,7 +73,7 @@ def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
     x, first_of = np.unique(np.append(estimate.low[known], estimate.high[feet]), return_index=True)
     y = np.append(estimate.reaching[known], after[feet])[first_of]
     x, y = (x, y) if x.size else _one(estimate)
-    places = _spread(y)
+    places = places_to_draw(y.size)
     curves = []
     for fit in fits:
         part = _Part.of(fit.window, sample)
@@ -111,13 +110,12 @@ def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> O
     return Overlay(data, part.holds(centres), curves, log, edges, undrawn)
 
 
-def quantile_view(fit: Fit) -> Curve:
-    """An interval's lower end, or an exact value, against the fit's at the same share."""
-    estimate = fit.window.turnbull
+def plotting_positions(window: Window) -> Curve:
+    """Each interval's lower end or exact value (x), with the share of the values above it (y)."""
+    estimate = window.turnbull
     shares = estimate.reaching - (estimate.low == estimate.high) * estimate.shares / 2
-    known = np.flatnonzero((shares < 1 - 1e-9) & (estimate.shares > 1e-3 / fit.n))
-    known = known[_spread(shares[known])] if known.size else known
-    return Curve(fit.distribution.isf(shares[known]), estimate.low[known])
+    known = (shares < 1 - 1e-9) & (estimate.shares > 1e-3 / window.n)
+    return Curve(estimate.low[known], shares[known])
 
 
 def _grid(window: Window) -> Recording:
@@ -163,12 +161,3 @@ def _edges(estimate: Turnbull, window: Window, log: bool, bins: int) -> Floats:
         inner = grid.rounding.edges(grid.rounding.snap(inner))[0]
     near = np.isclose(inner[:, None], stops, rtol=1e-12, atol=0).any(axis=1)
     return np.union1d(stops, inner[(inner > stops[0]) & (inner < stops[-1]) & ~near])
-
-
-def _spread(falling: Floats) -> Ints:
-    """Places among falling shares: evenly, and by ratio so that the far tail keeps its points."""
-    if falling.size <= 2 * _DATA_POINTS:
-        return np.arange(falling.size)
-    wanted = [spaced(falling[-1], falling[0], _DATA_POINTS, log) for log in (False, True)]
-    places = np.searchsorted(-falling, -np.concatenate(wanted))
-    return np.unique(np.minimum(places, falling.size - 1))

@@ -17,6 +17,14 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Quantiles(Curve):
+    """Observed values (y) against those that a fit expects (x) at their plotting positions."""
+
+    survival: Floats
+    """The plotting positions, as shares of the values that lie above."""
+
+
+@dataclass(frozen=True)
 class Overlay:
     """Shares are of all the data. `fitted` has a curve for each fit, in their order."""
 

@@ -14,7 +14,7 @@ from surrogate_core import InputError
 from surrogate_core.charts.fits import View, best_view
 from surrogate_core.families import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.fitting import Fit
-from surrogate_core.views import Curve, Overlay
+from surrogate_core.views import Overlay, Quantiles
 
 SHOWN = "own_family.shown"
 
@@ -152,7 +152,7 @@ def _show_preview(data: Dataset, trial: Settings) -> None:
     asked = analysis.Question(data.sample, trial, state.cutoff(), analysis.visitor_name())
     key = asked.tail_key, trial.family(name)
 
-    def fitted() -> tuple[list[Fit], View, Overlay | list[Curve]]:
+    def fitted() -> tuple[list[Fit], View, Overlay | list[Quantiles]]:
         fits = [asked.fit(name)]
         view = best_view(data.sample, fits)
         return fits, view, view.points(data.sample, fits)

@@ -6,6 +6,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.data.grid import WHOLE_NUMBERS
+from surrogate_core.data.heaps import with_limits
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
@@ -98,12 +99,59 @@ def test_a_table_of_counts_looks_like_its_values():
 
 
 def test_quantiles_pair_each_value_with_its_plotting_position():
-    x = np.sort(pareto(40))[::-1]
+    x = np.sort(pareto(40))
     fit = sc.fit(x, "powerlaw", 1)
     view = quantile_view(fit)
     assert np.array_equal(view.y, x)
     law = stats.pareto(fit.params["exponent"] - 1)
-    assert view.x == pytest.approx(law.isf((np.arange(40) + 0.5) / 40))
+    assert view.x == pytest.approx(law.ppf((np.arange(40) + 0.5) / 40))
+
+
+@pytest.mark.parametrize("limit", [np.inf, 5])
+def test_a_quantile_plot_draws_the_lowest_values_as_fully_as_the_highest(limit):
+    x = np.sort(stats.lognorm(1).rvs(20_000, random_state=1))
+    data = x if limit == np.inf else with_limits(Sample(x), high=limit)
+    drawn = quantile_view(sc.fit(data, "lognormal")).y
+    assert drawn.size < 500
+    assert {*x[:100], *x[-100:][x[-100:] < limit]} <= set(drawn)
+
+
+@pytest.mark.parametrize(
+    ("family", "truth", "resolution"),
+    [
+        ("poisson", stats.poisson(2.5), "auto"),
+        ("exponential", stats.expon(scale=1.5), 1),
+        ("exponential", stats.expon(scale=1.5), "down:1"),
+    ],
+)
+def test_a_count_is_one_point_which_lies_on_the_line_only_if_it_is_as_common_as_expected(
+    family, truth, resolution
+):
+    values = np.arange(40.0)
+    tops = values + (1 if resolution == "down:1" else 0.5)
+    counts = np.rint(1e6 * np.diff(truth.cdf(tops), prepend=0))
+    values, counts = values[counts > 0], counts[counts > 0]
+
+    def view():
+        return quantile_view(sc.fit(Sample(values, counts), family, resolution=resolution))
+
+    true = view()
+    assert np.array_equal(true.y, values)
+    assert 1 - true.survival == pytest.approx((np.cumsum(counts) - counts / 2) / counts.sum())
+    assert true.x[:8] == pytest.approx(values[:8], abs=0.01)
+    counts[0] *= 2
+    assert np.abs(view().x - values)[:8].max() > 0.1
+
+
+def test_a_probability_plot_has_its_marks_and_hover_where_the_shares_are():
+    x = stats.poisson(2.5).rvs(5_000, random_state=1)
+    figure = sc.fit(x, "poisson").plot("probability")
+    points, axis = figure.data[-1], figure.layout.yaxis
+    shares = [(x < value).mean() + (x == value).mean() / 2 for value in np.unique(x)]
+    assert points.customdata == pytest.approx(shares)
+    assert len(axis.tickvals) > 4
+    for height, text in zip(axis.tickvals, axis.ticktext, strict=True):
+        assert np.array_equal(points.y < height, np.array(shares) < float(text[:-1]) / 100)
 
 
 def band(x, family, xmin=1, seed=3, count=199):
