@@ -116,8 +116,12 @@ def _answers(remedy: Remedy, warning: str, of_order: Collection[str]) -> bool:
 
 
 def _change(setting: str, value: Any, start_over: bool) -> None:
+    changes = {setting: value}
+    if setting == "resolution" and not start_over and (cutoff := state.cutoff()) is not None:
+        # The question is whether the ties decide a verdict. A new search would test other values.
+        changes["xmin"] = cutoff
     try:
-        state.update_settings(**{setting: value})
+        state.update_settings(**changes)
     except InputError as error:
         st.session_state[_REFUSAL] = str(error)
     else:
