@@ -147,7 +147,7 @@ def _dataset(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Dataset:
     if written_by != __version__:
         notes.append(
             f"Saved by Surrogate Lab {written_by} and opened in {__version__}: "
-            "results that rest on random numbers may differ a little."
+            "results may differ from those that you saw then."
         )
     cautions = tuple(note for note in notes if note in warned)
     sample = _sample(archive, about)
