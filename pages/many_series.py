@@ -1,7 +1,5 @@
 """Many series: one test on every column, every group or every frequent word."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from pages.parts.many_series import findings
@@ -37,17 +35,19 @@ test, settings, series = chosen, state.settings(), source.series
 seconds = test.seconds(series.values)
 results = analysis.result_or_offer(
     "Testing the series",
-    (source.key, test, settings.seed),
-    lambda: study_series(series.values, test, settings.seed, server.executor(), series.problems),
+    (source.key, test, settings.seed, settings.alpha),
+    lambda: study_series(
+        series.values, test, settings.seed, server.executor(), series.problems, settings.alpha
+    ),
     seconds,
     ask_above=ASK_ABOVE_SECONDS,
 )
 if results is None:
     navigation.end_page()
 
-frame = replace(results, alpha=settings.alpha).to_frame()
+frame = results.to_frame()
 with st.container():
-    findings.show_verdict(results, frame, settings.alpha)
+    findings.show_verdict(results, frame)
 with st.container():
     compare_with_paper(source, results, settings.seed)
 with st.container():
@@ -59,5 +59,5 @@ with st.container():
 with st.container():
     findings.show_charts(shown, results)
 with st.container(key="one-series"):
-    show_one_series(source, test, settings.seed)
+    show_one_series(source, results, settings.seed)
 bring_into_view()

@@ -60,7 +60,7 @@ with st.container():
         surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
 if not judged:
     navigation.end_page()
-if any(not verdict.ruled_out for verdict in judged.values()):
+if sentences.NOT_RULED_OUT in map(sentences.outcome, judged.values()):
     st.markdown(sentences.NO_PROOF)
 if note := sentences.ladder_note(judged.values()):
     st.markdown(inert(note))

@@ -285,10 +285,11 @@ def draw_nulls(
 ) -> Computation[NullDistributions]:
     """The chosen statistics of one family's surrogates, computing only those not yet known.
 
-    An estimate shares a verdict's surrogates, unless those are of the family's limit.
+    An estimate shares a verdict's surrogates, unless those are drawn from another fit.
     """
     chosen, key = asked.settings, asked.nulls_key(case)
-    apart = not for_a_verdict and testable(fitted := asked.fit(case[0])) is not fitted
+    how = chosen.scheme(case[1])
+    apart = not for_a_verdict and testable(fitted := asked.fit(case[0]), how) is not fitted
     key = (key, "estimate") if apart else key
     earlier: NullDistributions | None = _pieces.get(key)
     missing = _not_in(earlier, chosen.statistics)
@@ -297,7 +298,6 @@ def draw_nulls(
     for group in _COMPUTED_TOGETHER:
         if any(name in missing for name in group):
             missing += [name for name in group if name not in missing]
-    how = chosen.scheme(case[1])
     statistics = [get_statistic(name) for name in missing]
     hypothesis = replace(asked.hypothesis(case[0]), for_a_verdict=not apart)
     nulls = yield from simulate_nulls(hypothesis, statistics, how, chosen.n_surrogates, chosen.seed)

@@ -40,8 +40,8 @@ def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
     undefined = [sentences.single_test(v, n) for v, n in mute if sentences.is_undefined(v.tests[n])]
     if len(mute) > len(undefined):
         notes.append(
-            "“Cannot tell” means that the surrogates share this statistic with the data, so it is "
-            "neither a pass nor a failure."
+            "“Cannot tell” is neither a pass nor a failure: the surrogates share this statistic "
+            "with the data, or it could not have shown a misfit here."
         )
     notes += dict.fromkeys(undefined)
     notes += dict.fromkeys(why for v in judged.values() for why in v.skipped.values())

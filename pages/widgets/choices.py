@@ -112,7 +112,7 @@ def methods() -> tuple[str, ...]:
     return chosen
 
 
-def surrogate_count() -> int:
+def surrogate_count(more_help: str = "") -> int:
     chosen: int = setting(
         st.number_input,
         "n_surrogates",
@@ -120,7 +120,7 @@ def surrogate_count() -> int:
         min_value=1,
         max_value=MAX_SURROGATES,
         step=1000,
-        help="More surrogates give a steadier p-value and take longer.",
+        help="More surrogates give a steadier p-value and take longer." + more_help,
     )
     return chosen
 

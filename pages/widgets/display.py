@@ -22,6 +22,7 @@ T = TypeVar("T")
 _BADGES = {
     sentences.RULED_OUT: ":red-badge[:material/close: Ruled out]",
     sentences.NOT_RULED_OUT: ":blue-badge[:material/radio_button_unchecked: Not ruled out]",
+    sentences.CANNOT_TELL: ":gray-badge[:material/question_mark: Cannot tell]",
     sentences.NO_VERDICT: ":gray-badge[:material/question_mark: No verdict]",
 }
 

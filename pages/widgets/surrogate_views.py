@@ -104,7 +104,7 @@ def show_band(asked: Question, case: Case, verdict: Verdict, data: Dataset) -> N
 
 
 def offer_surrogates(asked: Question, case: Case, verdict: Verdict) -> None:
-    chosen, fit = asked.settings, verdict.nulls.fit
+    chosen, fit = asked.settings, verdict.nulls.drawn_from
     most = min(max(_MOST_DOWNLOADED_VALUES // fit.n, 1), _MOST_COLUMNS)
     count = st.number_input(
         "Surrogates to download",

@@ -33,7 +33,10 @@ def findings(curves: Sequence[RejectionCurve], n: int) -> str:
 
 def _finding(curve: RejectionCurve, n: int) -> str | None:
     if not curve.informative:
-        return "these surrogates all share the data's value, so there is no curve."
+        return (
+            "cannot tell, so there is no curve. The surrogates share this statistic with the data, "
+            "or the test overlooks a far value, or its chain is too short."
+        )
     enough, often = curve.enough, f"at least {ENOUGH_POWER:.0%} of the time"
     if enough is None:
         return None

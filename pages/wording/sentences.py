@@ -24,6 +24,7 @@ from surrogate_core.runtime import digits_to_tell_apart, listed, to_its_error
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
+CANNOT_TELL = "Cannot tell"
 NO_PROOF = "“Not ruled out” is no proof of a family: others may pass too."
 SMALL_TAIL = 100
 """Below this many values, "not ruled out" comes with a note."""
@@ -65,8 +66,10 @@ def statistic_in_prose(statistic: Statistic) -> str:
 
 
 def outcome(verdict: Verdict | str) -> str:
-    if isinstance(verdict, str) or verdict.strongest is None:
+    if isinstance(verdict, str):
         return NO_VERDICT
+    if verdict.strongest is None:
+        return CANNOT_TELL
     return RULED_OUT if verdict.ruled_out else NOT_RULED_OUT
 
 
@@ -131,12 +134,12 @@ def grounds(verdict: Verdict | str) -> str:
     if isinstance(verdict, str):
         return verdict
     if verdict.strongest is None:
-        return (
+        return verdict.blind_spot or (
             "None of the chosen statistics can tell these surrogates from the data. "
             "Add another, such as the KS distance."
         )
     own = verdict.tests[verdict.strongest].pvalue
-    tried = sum(test.informative for test in verdict.tests.values())
+    tried = sum(test.varies for test in verdict.tests.values())
     overall = p_value(verdict.pvalue)
     if tried > 1:
         overall += f", allowing for {tried} statistics"
@@ -350,6 +353,8 @@ def departures(band: Band, verdict: Verdict) -> str:
     fit = verdict.nulls.fit
     found, family = band.departures, fit.family.in_prose
     start = from_cutoff(fit.xmin, fit.window.grid) if verdict.nulls.chosen else ""
+    if not found and verdict.blind_spot:
+        return f"The data{start} stay inside the band of the {family}, which cannot tell either."
     if not found:
         text = f"The data{start} stay inside the band of the {family}."
         if verdict.ruled_out and verdict.strongest:

@@ -232,7 +232,7 @@ def _observed(fitted: Fit, statistic: Statistic) -> float:
             f"{statistic.label} is the same in every {fitted.family.in_prose} surrogate, so it "
             "cannot show how the chain moves. Choose another statistic."
         )
-    observed, skipped = observe(Hypothesis(fitted), [statistic])
+    observed, skipped = observe(Hypothesis(fitted, for_a_verdict=False), [statistic], fitted)
     if skipped:
         raise InputError(skipped[statistic.name])
     return observed[statistic.name]
@@ -246,7 +246,7 @@ def _pvalues(
     def test(scheme: Scheme) -> Computation[float]:
         own_seed = child_seed(seed, scheme.transitions or 0)
         nulls = yield from simulate_seeded(
-            Hypothesis(runner.fit), [statistic], scheme, count, own_seed
+            Hypothesis(runner.fit, for_a_verdict=False), [statistic], scheme, count, own_seed
         )
         name = statistic.name
         return pvalues.pvalue(nulls.observed[name], nulls.values[name], direction)

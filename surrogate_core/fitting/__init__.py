@@ -16,7 +16,13 @@ from surrogate_core.fitting.fits import fit_alike, fit_window, fits_of_limits
 from surrogate_core.fitting.float_cells import sort_rows
 from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective, Peak, climb
-from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, law_for, take_window
+from surrogate_core.fitting.ranges import (
+    OutsideSupportError,
+    all_values,
+    grid_under,
+    law_for,
+    take_window,
+)
 from surrogate_core.fitting.references import (
     ByLaw,
     OfTheRest,
@@ -52,6 +58,7 @@ __all__ = [
     "SearchRule",
     "Tallies",
     "Xmin",
+    "all_values",
     "batch_of",
     "climb",
     "fit",

@@ -51,6 +51,7 @@ from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevel
 from surrogate_core.inference.ladder import rungs, testable
 from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.inference.nulls import (
+    MOST_SURROGATES,
     Hypothesis,
     NullDistributions,
     checked_surrogate_count,
@@ -87,9 +88,11 @@ from surrogate_core.inference.statistics.own import KINDS
 from surrogate_core.inference.verdicts import (
     SurrogateTest,
     Verdict,
+    blind_spot_of,
     combined_pvalue,
     direction_of,
     fixed_by_family,
+    mixing_of,
     tests_of,
     verdict_from,
 )
@@ -102,6 +105,7 @@ __all__ = [
     "KINDS",
     "METHODS",
     "MOST_GROUPS",
+    "MOST_SURROGATES",
     "SAMPLERS",
     "STATISTICS",
     "TREATMENTS",
@@ -130,6 +134,7 @@ __all__ = [
     "Verdict",
     "aic",
     "aic_above_best",
+    "blind_spot_of",
     "bootstrap_cutoff",
     "chance_of_exceeding",
     "checked_surrogate_count",
@@ -157,6 +162,7 @@ __all__ = [
     "is_nested",
     "is_repeated",
     "mean_warning",
+    "mixing_of",
     "no_proof",
     "observe",
     "own_constraint",

@@ -64,7 +64,8 @@ def surrogates(
     ndarray
         One surrogate of the fitted values to a row, each in random order. With the same arguments
         and seed, these are the surrogates that `surrogate_test` uses, unless it draws a large
-        table's counts directly. A binned or censored value appears as its middle or its limit.
+        table's counts directly, or these would copy an outlier. A binned or censored value appears
+        as its middle or its limit.
 
     References
     ----------
@@ -144,7 +145,8 @@ def surrogate_test(
     Returns
     -------
     SurrogateTest
-        With `pvalue`, and with `exact` and `basis`, which say how far it can be trusted.
+        With `pvalue`, and with `exact` and `basis`, which say how far it can be trusted. If
+        `informative` is false the test cannot tell, and the last of its `warnings` says why.
 
     Notes
     -----

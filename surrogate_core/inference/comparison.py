@@ -297,7 +297,8 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
 
     statistic = Statistic("gain", "Gain", "A larger family fits better.", gains, True)
     count = max(_NESTED_SURROGATES, 4 * fewest_surrogates(alpha, ["greater"]))
-    nulls = yield from simulate_seeded(Hypothesis(smaller), [statistic], Scheme(), count, seed)
+    hypothesis = Hypothesis(smaller, for_a_verdict=False)
+    nulls = yield from simulate_seeded(hypothesis, [statistic], Scheme(), count, seed)
     if statistic.name in nulls.skipped:  # The smaller family matches every count already.
         return 1.0
     return pvalue(nulls.observed[statistic.name], nulls.values[statistic.name], "greater")

@@ -156,9 +156,8 @@ def estimate(
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     sample = thinned(x, thin)
-    hypothesis = Hypothesis(
-        fit(sample, family, xmin, xmax=xmax, resolution=resolution), None, sample
-    )
+    fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
+    hypothesis = Hypothesis(fitted, None, sample, for_a_verdict=False)
     nulls = finish(
         simulate_nulls(hypothesis, [chosen, get_statistic("ks")], scheme, n_surrogates, rng)
     )

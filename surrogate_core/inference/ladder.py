@@ -6,6 +6,7 @@ ruled out on all rungs up to some point only if it is on its first true rung, wh
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,7 @@ from surrogate_core.data import (
 from surrogate_core.families import Family
 from surrogate_core.fitting import (
     Fit,
+    all_values,
     fit_alike,
     fit_window,
     fits_of_limits,
@@ -30,11 +32,15 @@ from surrogate_core.fitting import (
     lower_ends,
     take_window,
 )
+from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.runtime import Flags, Floats, InputError
 from surrogate_core.sampling import FARTHEST_DATA
 
 SCREEN_LEVEL = 1e-4
 """The most that each screen can add to the chance of ruling out a true family."""
+
+RARE = 0.01
+"""About the most that each change of surrogates adds to the chance of ruling out a true family."""
 
 _RATIO = math.sqrt(2)
 _GROSS = math.sqrt(math.log(2 / SCREEN_LEVEL) / 2)
@@ -44,6 +50,8 @@ _SUBSAMPLES = (1000, 25_000)
 _INDISTINCT = 0.5
 """In log-likelihood: one standard error."""
 _STRAY = 0.05
+"""An exponential tail has so low a density ratio with chance `RARE`. A power-law tail, as an upper
+one may be, has any ratio with about that same chance."""
 _RARE_TIE = 0.01
 """A tie has about the chance of a cell's width over the gap between values."""
 
@@ -134,34 +142,65 @@ def hides_an_outlier(fit: Fit, level: float = SCREEN_LEVEL) -> bool:
 
 
 def starts_with_a_stray(fit: Fit) -> bool:
-    """Whether the value on the cutoff lies where the fit has next to no density.
+    """Whether the value on the lower cutoff lies where the fit has next to no density."""
+    return fit.window.start != "support" and _is_stray(fit, 0, _STRAY)
 
-    Surrogates hold that value in place, so no statistic can object to it. Given the second
-    smallest value, the chance of a first this far down is at most the ratio of the density there
-    to the mean density between them, wherever the family really starts.
+
+def _is_stray(fit: Fit, end: int, ratio: float) -> bool:
+    """Whether the first (0) or last (-1) value lies on the end of the range, far from the next.
+
+    Given the next value, the chance of one this far out is at most about the ratio of the density
+    there to the mean density between the two, wherever the family really ends.
     """
     window = fit.window
-    if (
-        window.intervals
-        or fit.rest
-        or window.start == "support"
-        or window.values[0] != window.value_range[0]
-    ):
+    if window.intervals or fit.rest or window.values[end] != window.value_range[end]:
         return False
-    first, second = lowest = window.values[:2]
-    between = float(np.diff(fit.distribution.cdf(lowest))[0])
-    return bool(fit.distribution.pdf(max(first, window.xmin)) * (second - first) < _STRAY * between)
+    pair = window.values[-2:] if end else window.values[:2]
+    between = np.ptp(fit.distribution.cdf(pair))
+    at_end = max(pair[end], window.xmin)  # A fitted start can lie above its cell's point.
+    return bool(fit.distribution.pdf(at_end) * np.ptp(pair) < ratio * between)
 
 
-def testable(fit: Fit) -> Fit:
-    """The fit, as a member of its limiting family if it would otherwise hide a far outlier.
+def held_strays(fit: Fit) -> list[float]:
+    """The single values on a cutoff, far from the rest, that every surrogate would copy."""
+    window = fit.window
+    found = {0: starts_with_a_stray(fit), -1: _is_stray(fit, -1, RARE)}
+    return [float(window.values[end]) for end in found if found[end] and window.counts[end] == 1]
 
-    Far is where the general sampler, too, lets go of the data. A nearer outlier leaves the exact
-    test some power, and gets a warning.
+
+def testable(fit: Fit, scheme: Scheme) -> Fit:
+    """The fit to draw surrogates from, so that they do not copy a value that speaks against it.
+
+    A cutoff that lies on a stray removes next to none of the family, so it is dropped. A fit that
+    hides an outlier becomes a member of its limiting family, unless a particular chain was asked
+    for. If neither applies, `fit` itself is returned.
     """
-    if _chance_of_largest(fit) < ndtr(-FARTHEST_DATA) and (limit := _as_good_limit(fit)):
+    if scheme.method in MODEL_FREE:
+        return fit
+    if fit.rest:
+        rest = _as_limit(fit.rest, scheme)
+        return fit if rest is fit.rest else replace(fit, rest=rest)
+    if strays := held_strays(fit):
+        window, family = fit.window, fit.family
+        with suppress(InputError):
+            if window.values[-1] in strays:
+                window = replace(window, xmax=family.support[1])
+            fit = fit_window(
+                all_values(window, family) if window.values[0] in strays else window, family
+            )
+    return _as_limit(fit, scheme)
+
+
+def _as_limit(fit: Fit, scheme: Scheme) -> Fit:
+    free = scheme.method == "constrained" and scheme.sampler != "paper" and not scheme.transitions
+    if free and fit.n * _chance_of_largest(fit) < RARE and (limit := _as_good_limit(fit)):
         return replace(fit, distribution=limit.distribution, limit_family=limit.family)
     return fit
+
+
+def has_a_near_outlier(fit: Fit) -> bool:
+    """Whether it hides an outlier that is still within reach of the general sampler's chain."""
+    return _chance_of_largest(fit) >= ndtr(-FARTHEST_DATA) and hides_an_outlier(fit, RARE)
 
 
 def _chance_of_largest(fit: Fit) -> float:

@@ -19,7 +19,7 @@ from surrogate_core.data import (
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit, sort_rows
-from surrogate_core.inference.ladder import fits_up_to, testable
+from surrogate_core.inference.ladder import fits_up_to, has_a_near_outlier, held_strays, testable
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import Statistic
@@ -55,7 +55,7 @@ class Hypothesis:
     """Gives the values their order, for a statistic that depends on it."""
     ladder: tuple[Fit, ...] = ()
     """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
-    for_a_verdict: bool = False
+    for_a_verdict: bool = True
     """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
 
     @classmethod
@@ -69,11 +69,12 @@ class Hypothesis:
     ) -> "Hypothesis":
         sample = as_sample(x)
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
-        hypothesis, cutoff = cls(fitted, None, sample, for_a_verdict=True), fitted.cutoff
+        hypothesis, cutoff = cls(fitted, None, sample), fitted.cutoff
         if cutoff is None:
             return hypothesis
         by_values = not (fitted.window.intervals or fitted.window.is_table)
-        if by_values and is_repeated(cutoff, fitted.family, fitted.window.xmax < np.inf):
+        repeated = by_values and is_repeated(cutoff, fitted.family, fitted.window.xmax < np.inf)
+        if repeated and not held_strays(fitted):  # Only surrogates within the cutoffs are searched.
             search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution)
             hypothesis = replace(hypothesis, search=search)
             if cutoff.family == fitted.family:
@@ -86,6 +87,8 @@ class NullDistributions:
     """Keyed by the statistics' names. A seed gives the same surrogates for any statistics."""
 
     fit: Fit
+    drawn_from: Fit
+    """The same as `fit`, unless its own surrogates would copy an outlier or a stray."""
     scheme: Scheme
     seed: int
     searched: bool
@@ -153,10 +156,33 @@ def simulate_seeded(
         return (
             yield from _on_the_ladder(hypothesis, statistics, scheme, n_surrogates, seed, profiles)
         )
-    if hypothesis.for_a_verdict and scheme == Scheme():
-        hypothesis = replace(hypothesis, fit=testable(hypothesis.fit))
-    fitted, window, search = hypothesis.fit, hypothesis.fit.window, hypothesis.search
-    observed, skipped = observe(hypothesis, statistics)
+    asked, how = hypothesis.fit, (scheme, n_surrogates, seed)
+    fitted = testable(asked, scheme) if hypothesis.for_a_verdict else asked
+    if fitted is asked:
+        return (yield from _simulated(hypothesis, asked, statistics, *how, profiles, surrogates))
+    # KS cannot see one value on any surrogates, so unless that is far it keeps its exact test.
+    exact = [s for s in statistics if s.name == "ks" and has_a_near_outlier(asked.moving)]
+    others, share = [s for s in statistics if s not in exact], 0.5 if exact else 1.0
+    nulls = yield from part(_simulated(hypothesis, fitted, others, *how, profiles), 0.0, share)
+    if exact:
+        own = yield from part(_simulated(hypothesis, asked, exact, *how), share, 1.0)
+        return nulls.joined(own)
+    return nulls
+
+
+def _simulated(
+    hypothesis: Hypothesis,
+    fitted: Fit,
+    statistics: Sequence[Statistic],
+    scheme: Scheme,
+    n_surrogates: int,
+    seed: int,
+    profiles: bool = False,
+    surrogates: Surrogates | None = None,
+) -> Computation[NullDistributions]:
+    """The statistics of the data, and of surrogates that are drawn from `fitted`."""
+    asked, window, search = hypothesis.fit, fitted.window, hypothesis.search
+    observed, skipped = observe(hypothesis, statistics, fitted)
     usable = {s.name: s for s in statistics if s.name in observed}
     ordered = any(statistic.function for statistic in usable.values())
     values = {name: np.empty(n_surrogates) for name in usable}
@@ -167,6 +193,7 @@ def simulate_seeded(
 
     sample = hypothesis.sample
     nulls = NullDistributions(
+        asked,
         fitted,
         scheme,
         seed,
@@ -181,7 +208,7 @@ def simulate_seeded(
         kept,
         frozenset(),
         (),
-        dependence=check_dependence(sample, window) if sample else None,
+        dependence=check_dependence(sample, asked.window) if sample else None,
         thinning=sample.thinning if sample else None,
     )
     if window.is_table:
@@ -246,7 +273,7 @@ def simulate_seeded(
 
 
 def _filled_from_tables(nulls: NullDistributions, stride: int) -> Computation[NullDistributions]:
-    fitted, method, count = nulls.fit, nulls.scheme.method, nulls.largest.size
+    fitted, method, count = nulls.drawn_from, nulls.scheme.method, nulls.largest.size
     source, reference = table_plan(fitted, method, child_seed(nulls.seed, 1))
     for start in range(0, count, source.rows_at_once):
         places = np.arange(start, min(start + source.rows_at_once, count))
@@ -301,11 +328,13 @@ def checked_surrogate_count(n_surrogates: int) -> int:
 
 
 def observe(
-    hypothesis: Hypothesis, statistics: Sequence[Statistic]
+    hypothesis: Hypothesis, statistics: Sequence[Statistic], fitted: Fit
 ) -> tuple[dict[str, float], dict[str, str]]:
-    """The data's value of each statistic that has one, and the reason for each that has none."""
-    fitted, window = hypothesis.fit, hypothesis.fit.window
-    data = batch_of(fitted)
+    """The data's value of each statistic that has one, and the reason for each that has none.
+
+    Distances are measured from `fitted`, which the surrogates are drawn from.
+    """
+    window, data = hypothesis.fit.window, batch_of(fitted)
     observed, skipped, saturated = {}, {}, _nothing_to_test(fitted)
     for statistic in statistics:
         # The user's own statistic may look at the order, and an estimate asks no question of fit.

@@ -10,7 +10,7 @@ import numpy as np
 from surrogate_core.data import Grid, find_ties
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.ladder import hides_an_outlier, starts_with_a_stray
+from surrogate_core.inference.ladder import RARE, held_strays, hides_an_outlier
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
@@ -28,8 +28,8 @@ from surrogate_core.sampling import Mixing, check_mixing
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_RARE_OUTLIER = 0.01
-"""A warning changes no verdict, so it can afford false alarms that a screen cannot."""
+_USUAL_LEVEL = 0.1
+"""Where no level is given, a p-value above this is a pass."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,9 @@ class SurrogateTest:
         The surrogates' values.
     alternative : str
     informative : bool
-        False if the surrogates cannot differ from the data in this statistic; p is then 1.
+        False if the test cannot tell, and the last of `warnings` then says why. Either the
+        surrogates cannot differ from the data in this statistic, and p is 1; or p is above 0.1, but
+        the test overlooks a far value, or its chain stayed too close to the data.
     exact : bool
         Whether a true family is ruled out with just the chance that the level says.
     basis : str
@@ -98,6 +100,13 @@ class SurrogateTest:
     standard_error: float = 0.0
     rungs: tuple[tuple[float, Floats] | None, ...] = ()
     """The statistic and its null distribution at each cutoff; None where it tells nothing."""
+    blind_spot: str | None = None
+    """Why a pass on these surrogates would mean nothing. A rejection stands all the same."""
+
+    @property
+    def varies(self) -> bool:
+        """Whether the statistic differs among the surrogates, so that p is a valid p-value."""
+        return self.rungs[0] is not None
 
     def plot(self, *, alpha: float = 0.1) -> "Figure":
         """The data's statistic among those of the surrogates, as on the Test page.
@@ -123,6 +132,7 @@ class SurrogateTest:
     def __repr__(self) -> str:
         fields = "pvalue standard_error statistic alternative xmin n exact basis"
         title = f"Test against {self.null_distribution.size:,} surrogates"
+        title += "" if self.informative else ": cannot tell"
         return summary(title, self, fields, self.warnings)
 
 
@@ -138,10 +148,12 @@ class Verdict:
     pvalue: float
     """Allows for the number of statistics tried."""
     strongest: str | None
-    """The statistic with the smallest p-value; None if none is informative."""
+    """The statistic with the smallest p-value; None if the test cannot tell."""
     basis: Basis
     warnings: tuple[str, ...]
     mixing: Mixing | None
+    blind_spot: str | None
+    """Why the test cannot tell, if the family passed and that pass means nothing."""
 
     @property
     def ruled_out(self) -> bool:
@@ -179,36 +191,38 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
 
 
 def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, ...]:
-    window = nulls.fit.window
     ties = find_ties(nulls.fit.moving.window)
     found = [*ties.warnings, mixing and mixing.warning]
     if nulls.dependence and nulls.scheme.method != "shuffle":
         found.append(nulls.dependence.warning)
-    if (
-        nulls.parents is not None
-        and nulls.scheme.sampler != "general"
-        and hides_an_outlier(nulls.fit, _RARE_OUTLIER)
-    ):
-        found.append(
-            f"The best {nulls.fit.family.in_prose} gives so large a value in under "
-            f"{_RARE_OUTLIER:.0%} of data sets. Its surrogates keep the data's spread, and with it "
-            "such a value, so they cannot show this misfit: a pass means nothing here. Typical "
-            "surrogates do show it."
-        )
-    if starts_with_a_stray(nulls.fit):
-        found.append(
-            f"The smallest value, {number(float(window.values[0]), 6)}, lies far below the rest, "
-            f"where the {nulls.fit.family.in_prose} gives almost none. It is on the cutoff, so "
-            "every surrogate has it too and the test cannot object to it. Check it, or raise the "
-            "cutoff."
+    return tuple(warning for warning in found if warning)
+
+
+def blind_spot_of(nulls: NullDistributions, mixing: Mixing | None) -> str | None:
+    """Why a pass on these surrogates would mean nothing, or None if no reason is known.
+
+    A far value counts even if the surrogates let go of it, since most statistics cannot see one.
+    """
+    fit, method = nulls.fit.moving, nulls.scheme.method
+    window = fit.window
+    if method in MODEL_FREE or window.is_table:
+        return None
+    far = held_strays(nulls.fit)
+    if method == "constrained" and hides_an_outlier(fit, RARE):
+        far.append(float(window.values[-1]))
+    if far:
+        return (
+            f"The value {number(far[0], 6)} lies where the best {nulls.fit.family.in_prose} gives "
+            "almost none, and this test overlooks it. Check that value, or leave it out."
         )
     could_move = window.grid is None and window.values[-1] < window.xmax and nulls.largest.size > 10
-    if nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0:
-        found.append(
-            "The chain never moved the largest value, so it has mixed poorly. A rejection still "
-            "stands, but a misfit may be missed. Use more transitions."
+    stuck = nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0
+    if stuck or (mixing and mixing.poor):
+        return (
+            "The chain's surrogates stayed too close to the data to show a misfit. Use more "
+            "transitions, or typical surrogates."
         )
-    return tuple(warning for warning in found if warning)
+    return None
 
 
 def basis_of(nulls: NullDistributions) -> Basis:
@@ -218,6 +232,13 @@ def basis_of(nulls: NullDistributions) -> Basis:
             method == "shuffle", f"{method} surrogates reuse the data and do not test the family"
         )
     reasons = list(nulls.approximations)
+    if nulls.drawn_from is not fit:
+        reasons += [
+            f"the value {number(stray, 6)} lies on a cutoff, far from the rest, so the surrogates "
+            "are drawn without that cutoff"
+            for stray in held_strays(fit)
+            if stray not in held_strays(nulls.drawn_from)
+        ]
     if window.grid is None and window.values.size < window.n:
         reasons.append("some values are tied but all are treated as exact")
     if nulls.dependence and nulls.dependence.warning:
@@ -243,7 +264,10 @@ def basis_of(nulls: NullDistributions) -> Basis:
 
 
 def tests_of(
-    nulls: NullDistributions, names: Sequence[str], alternative: str | None
+    nulls: NullDistributions,
+    names: Sequence[str],
+    alternative: str | None,
+    alpha: float = _USUAL_LEVEL,
 ) -> dict[str, SurrogateTest]:
     """A test for each named statistic that is defined. None is each one's default direction."""
     usable = [name for name in names if name in nulls.values]
@@ -258,15 +282,20 @@ def tests_of(
             for rung in nulls.rungs
         )
         each = [pvalues.pvalue(*pair, direction) if pair else -1.0 for pair in ranked]
-        informative = ranked[0] is not None
-        weakest = nulls.rungs[int(np.argmax(each)) if informative else 0]
-        p, basis = max(each) if informative else 1.0, basis_of(weakest)
+        varies = ranked[0] is not None
+        weakest = nulls.rungs[int(np.argmax(each)) if varies else 0]
+        p, basis = max(each) if varies else 1.0, basis_of(weakest)
+        blind_spot = blind_spot_of(
+            weakest, mixing if weakest is nulls else mixing_of(weakest, [name])
+        )
+        unseen = blind_spot if varies else _uninformative(nulls, name)
+        unseen = None if pvalues.rejects(p, alpha) else unseen
         tests[name] = SurrogateTest(
             statistic=weakest.observed[name],
             pvalue=p,
             null_distribution=weakest.values[name],
-            informative=informative,
-            warnings=warnings if informative else (*warnings, _uninformative(nulls, name)),
+            informative=unseen is None,
+            warnings=(*warnings, unseen) if unseen else warnings,
             alternative=direction,
             exact=basis.exact,
             basis=basis.reason,
@@ -277,8 +306,9 @@ def tests_of(
             label=nulls.statistics[name].label,
             grid=weakest.fit.window.grid,
             tested_from=weakest.fit.xmin,
-            standard_error=informative * _error_of(p, direction == "two-sided", nulls, mixing),
+            standard_error=varies * _error_of(p, direction == "two-sided", nulls, mixing),
             rungs=ranked,
+            blind_spot=blind_spot,
         )
     return tests
 
@@ -301,11 +331,13 @@ def combined_pvalue(tests: Iterable[SurrogateTest]) -> float:
     ----------
     tests : iterable of SurrogateTest
         Tests on the same surrogates: the same arguments and whole-number seed, but for the
-        statistic. Those that are not informative are left out.
+        statistic. Those whose statistic the surrogates share with the data are left out.
 
     Returns
     -------
     float
+        NaN if the tests cannot tell: p would be above 0.1, but they overlook a far value, or their
+        chain stayed too close to the data.
 
     Notes
     -----
@@ -320,18 +352,24 @@ def combined_pvalue(tests: Iterable[SurrogateTest]) -> float:
     >>> sc.combined_pvalue(tests) >= min(test.pvalue for test in tests)
     True
     """
-    telling = [test for test in tests if test.informative]
+    p, blind_spot = _combined([test for test in tests if test.varies], _USUAL_LEVEL)
+    return math.nan if blind_spot else p
+
+
+def _combined(telling: Sequence[SurrogateTest], alpha: float) -> tuple[float, str | None]:
+    """The min-p test's p-value and, if it is a pass that means nothing, the reason."""
     if len({(test.surrogates_key, test.null_distribution.size) for test in telling}) > 1:
         raise InputError(
             "These tests used different surrogates. Give each the same data, family, cutoff, "
             "settings and whole-number seed (rng)."
         )
-    smallest = min((test.pvalue for test in telling), default=1.0)
-    if len(telling) < 2:
-        return smallest
-    if not _climbed_alike(telling):
-        return min(len(telling) * smallest, 1.0)  # Bonferroni's bound needs no shared surrogates.
-    return max(smallest, *_at_each_rung(telling))
+    p = min((test.pvalue for test in telling), default=1.0)
+    if len(telling) > 1 and _climbed_alike(telling):
+        p = max(p, *_at_each_rung(telling))
+    elif telling:
+        p = min(len(telling) * p, 1.0)  # Bonferroni's bound needs no shared surrogates.
+    blind_spots = (test.blind_spot for test in telling if test.blind_spot)
+    return p, None if pvalues.rejects(p, alpha) else next(blind_spots, None)
 
 
 def _climbed_alike(tests: Iterable[SurrogateTest]) -> bool:
@@ -360,20 +398,22 @@ def verdict_from(
 ) -> Verdict:
     """The verdict at level `alpha`. With `check_count`, too few surrogates for it are refused."""
     alpha = significance_level(alpha)
-    tests = tests_of(nulls, names, alternative)
-    telling = {name: test for name, test in tests.items() if test.informative}
+    tests = tests_of(nulls, names, alternative, alpha)
+    telling = {name: test for name, test in tests.items() if test.varies}
     if check_count:
         directions = [test.alternative for test in telling.values()]
         pvalues.check_level_is_reachable(nulls.largest.size, alpha, directions)
-    strongest = min(telling, key=lambda name: telling[name].pvalue, default=None)
-    overall = combined_pvalue(telling.values())
+    overall, blind_spot = _combined(list(telling.values()), alpha)
+    strongest = None if blind_spot else min(telling, key=lambda n: tests[n].pvalue, default=None)
     skipped = {name: nulls.skipped[name] for name in names if name in nulls.skipped}
     mixing = mixing_of(nulls, list(tests))
     warnings = warnings_for(nulls, mixing)
     if nulls.lower_rungs and _climbed_alike(telling.values()):
         nulls = nulls.rungs[int(np.argmax(_at_each_rung(list(telling.values()))))]
     basis = basis_of(nulls)
-    return Verdict(nulls, tests, skipped, alpha, overall, strongest, basis, warnings, mixing)
+    return Verdict(
+        nulls, tests, skipped, alpha, overall, strongest, basis, warnings, mixing, blind_spot
+    )
 
 
 def _uninformative(nulls: NullDistributions, name: str) -> str:

@@ -26,9 +26,8 @@ class Mixing:
         return (
             f"The chain mixed poorly: neighbouring surrogates have correlation "
             f"{self.correlation:.2f} (above {POOR_CORRELATION} is poor), so they are worth about "
-            f"{self.effective_surrogates:,.0f} independent ones. A rejection still stands, but a "
-            "misfit may be missed and estimates lean towards the data. Use more transitions, with "
-            "the fast sampler."
+            f"{self.effective_surrogates:,.0f} independent ones, and lean towards the data. "
+            "A rejection still stands. Use more transitions, with the fast sampler."
         )
 
 

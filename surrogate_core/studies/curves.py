@@ -51,13 +51,15 @@ class RejectionCurve:
     sizes : ndarray
         Ascending.
     rate, low, high : ndarray
-        The share at each size, and its 95% binomial band.
+        The share at each size, and its 95% binomial band. Subsamples whose test cannot tell count
+        towards `high` alone.
     enough : float or None
         About the size from which the rate stays at 80% or more; None if it never does.
     statistic, method, alpha, n_tests
         As they were asked for.
     informative : bool
-        False if the surrogates share the statistic with the data.
+        False if the surrogates share the statistic with the data, or if so many tests cannot tell
+        that they might hide a rate of 80%.
     n : int
         The number of values that the subsamples were drawn from.
 
@@ -244,10 +246,10 @@ def rejection_curves(
         ready = next((k for k in range(len(tasks)) if k not in results), len(tasks)) // per_size
         found = []
         for number, trial in enumerate(trials):
-            hits = np.zeros((len(trial.resolved), ready))
+            hits = np.zeros((len(trial.resolved), 2, ready))
             for place in range(ready * per_size):
                 if place % per_size * len(trials) // per_size == number:
-                    hits[:, place // per_size] += results[place]
+                    hits[..., place // per_size] += results[place].T
             for statistic, counts in zip(trial.resolved, hits, strict=True):
                 found.append(
                     _curve(trial, statistic.name, checked[:ready], counts, n_tests, window.n)
@@ -267,10 +269,12 @@ def rejection_curves(
 
 
 def _curve(
-    trial: Trial, name: str, sizes: Ints, hits: Floats, n_tests: int, n: int
+    trial: Trial, name: str, sizes: Ints, counts: Floats, n_tests: int, n: int
 ) -> RejectionCurve:
-    low, high = wilson_interval(hits, n_tests)
-    informative = not fixed_by_family(trial.family, trial.scheme, name)
+    hits, blind = counts
+    low, high = wilson_interval(hits, n_tests)[0], wilson_interval(hits + blind, n_tests)[1]
+    hidden = sizes.size > 0 and hits[-1] < ENOUGH_POWER * n_tests <= hits[-1] + blind[-1]
+    informative = not (hidden or fixed_by_family(trial.family, trial.scheme, name))
     method = trial.scheme.method
     return RejectionCurve(
         sizes, hits / n_tests, low, high, name, method, trial.alpha, n_tests, informative, n
@@ -295,14 +299,14 @@ def _count_rejections(window: Window, task: _Task) -> Computation[Ints]:
     values = (
         None if window.n > MAX_VALUES or window.is_table or window.intervals else window.expanded()
     )
-    hits = np.zeros(len(task.trial.statistics), np.int64)
+    hits = np.zeros((2, len(task.trial.statistics)), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
     for done, test in enumerate(task.tests):
         if values is None:
             subsample = _from_table(window, task.size, rng)
         else:
             subsample = window.holding(rng.choice(values, task.size, replace=False, shuffle=False))
-        steps = task.trial.rejections(subsample, child_seed(task.seed, task.size, test, 0))
+        steps = task.trial.outcomes(subsample, child_seed(task.seed, task.size, test, 0))
         hits += yield from part(steps, done / len(task.tests), (done + 1) / len(task.tests))
     yield Progress(1.0)
     return hits

@@ -154,7 +154,11 @@ def _estimates_from_one_sample(
     def mean_over(fitted: Fit, method: str, place: int) -> Computation[float]:
         scheme, own_seed = Scheme(method, plan.sampler), child_seed(seed, 1, place)
         steps = simulate_seeded(
-            Hypothesis(fitted), [statistic], scheme, plan.n_surrogates, own_seed
+            Hypothesis(fitted, for_a_verdict=False),
+            [statistic],
+            scheme,
+            plan.n_surrogates,
+            own_seed,
         )
         nulls = yield from part(steps, place / 3, (place + 1) / 3)
         values = nulls.values.get(statistic.name, np.empty(0))
@@ -171,7 +175,9 @@ def _estimates_from_one_sample(
     else:
         constrained = yield from mean_over(fitted, "constrained", 0)
         typical = yield from mean_over(fitted, "typical", 1)
-    original = observe(Hypothesis(fitted), [statistic])[0].get(statistic.name, np.nan)
+    original = observe(Hypothesis(fitted, for_a_verdict=False), [statistic], fitted)[0].get(
+        statistic.name, np.nan
+    )
     true = yield from mean_over(truth, "typical", 2)
     return [original if mean is None else mean for mean in (constrained, typical)] + [
         original,

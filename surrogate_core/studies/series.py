@@ -12,6 +12,7 @@ import numpy as np
 from surrogate_core.data import Data, Resolution, Sample, Thin, as_sample, thinned
 from surrogate_core.families import Family, as_family, as_stated
 from surrogate_core.inference import (
+    MOST_SURROGATES,
     Hypothesis,
     Scheme,
     StatisticLike,
@@ -35,6 +36,7 @@ from surrogate_core.runtime import (
     finish,
     finite_number,
     noted,
+    part,
     root_seed,
     run_tasks,
     shown,
@@ -47,6 +49,8 @@ if TYPE_CHECKING:
 
 _SERIES_PER_MEDIAN = 5
 _PRINTED_ROWS = 10
+_COARSE = 10
+"""A p-value within this factor of the least possible rests on too few surrogates to be final."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,7 @@ class SeriesTest:
     """With "auto" each series has its own search."""
     scheme: Scheme
     n_surrogates: int
+    """The number that each series gets at first."""
     alternative: str | None = None
     xmax: float | None = None
     resolution: Resolution = "auto"
@@ -115,6 +120,9 @@ class Row:
     note: str = ""
     stated_xmin: float = math.nan
     """As a reader would type it: 7 where `xmin` is the cell edge 6.5."""
+    n_surrogates: int = 0
+    blind: bool = False
+    """Whether a pass would mean nothing, as `SurrogateTest.blind_spot` says."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -126,12 +134,14 @@ class SeriesResults:
     summary : str
         The answer in words.
     rows : tuple
-        For each series its `name`, `n`, `xmin`, `statistic`, `pvalue` and `note`. One that could
-        not be tested has NaN for its numbers, and the reason as its note.
+        For each series its `name`, `n`, `xmin`, `statistic`, `pvalue`, `n_surrogates` and `note`.
+        One that could not be tested has NaN for its numbers, and the reason as its note.
     adjusted : ndarray
         The rows' p-values, adjusted for their number.
     ruled_out : tuple of str
         The series whose adjusted p-value is at most `alpha`.
+    cannot_tell : tuple of str
+        The other series whose pass would mean nothing. Their notes say why.
     n_tested : int
     alpha : float
     warnings : tuple of str
@@ -150,38 +160,46 @@ class SeriesResults:
 
     @property
     def ruled_out(self) -> tuple[str, ...]:
-        flags = self.discoveries(self.alpha)
+        flags = self.discoveries
         return tuple(row.name for row, found in zip(self.rows, flags, strict=True) if found)
 
     @property
+    def cannot_tell(self) -> tuple[str, ...]:
+        pairs = zip(self.rows, self.discoveries, strict=True)
+        return tuple(row.name for row, found in pairs if row.blind and not found)
+
+    @property
     def summary(self) -> str:
-        found = len(self.ruled_out)
+        found, blind = len(self.ruled_out), len(self.cannot_tell)
         chance = f" At most about {100 * self.alpha:g}% of those are expected to be false alarms."
         return (
             f"The {self.test.family.in_prose} is ruled out for {found:,} of {self.n_tested:,} "
             f"series.{chance * bool(found)}"
-        )
+        ) + f" For {blind:,} the test cannot tell." * bool(blind)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         untested = len(self.rows) - self.n_tested
         doubtful = sum(bool(row.note) and not math.isnan(row.pvalue) for row in self.rows)
         found = (
-            self.shortage(self.alpha),
             untested and f"{untested:,} could not be tested; their notes say why.",
             doubtful and f"For {doubtful:,} series the note holds a warning.",
         )
         return tuple(warning for warning in found if isinstance(warning, str))
 
     def to_frame(self) -> "pd.DataFrame":
-        """One line for each row, with its adjusted p-value and whether it is ruled out."""
+        """One line for each row, with its adjusted p-value and its verdict."""
         import pandas as pd
 
         frame = pd.DataFrame(map(vars, self.rows))
-        return frame.assign(adjusted=self.adjusted, ruled_out=self.discoveries(self.alpha))
+        return frame.drop(columns="blind").assign(
+            adjusted=self.adjusted,
+            ruled_out=self.discoveries,
+            cannot_tell=frame["name"].isin(self.cannot_tell),
+        )
 
     def __repr__(self) -> str:
-        adjusted, found = self.adjusted, self.discoveries(self.alpha)
+        adjusted, found = self.adjusted, self.discoveries
         lines = [("name", "n", "pvalue", "adjusted", "")]
         for place in np.argsort([row.pvalue for row in self.rows], kind="stable")[:_PRINTED_ROWS]:
             row = self.rows[place]
@@ -189,7 +207,11 @@ class SeriesResults:
             lines.append(
                 (row.name, "", "", "", "not tested")
                 if math.isnan(row.pvalue)
-                else (row.name, *figures, "ruled out" if found[place] else "")
+                else (
+                    row.name,
+                    *figures,
+                    "ruled out" if found[place] else "cannot tell" * row.blind,
+                )
             )
         rest = len(self.rows) - _PRINTED_ROWS
         more = [f"and {rest:,} more: see to_frame()"] * (rest > 0)
@@ -203,28 +225,10 @@ class SeriesResults:
     def adjusted(self) -> Floats:
         return benjamini_hochberg(np.array([row.pvalue for row in self.rows]))
 
-    def discoveries(self, alpha: float) -> Flags:
-        """Among these, the expected share that do follow the family is at most alpha."""
-        return np.array([pvalues.rejects(q, alpha) for q in self.adjusted.tolist()], dtype=bool)
-
-    def shortage(self, alpha: float) -> str | None:
-        """A warning if nothing was discovered and the surrogates were too few to find one alone."""
-        count, direction = self.test.n_surrogates, [self.test.direction]
-        if self.n_tested == 0 or self.discoveries(alpha).any():
-            return None
-        needed = pvalues.fewest_surrogates(alpha / self.n_tested, direction)
-        if count >= needed:
-            return None
-        together = math.ceil((needed + 1) / (count + 1))
-        consequence = (
-            "no series can be ruled out, however badly it fits"
-            if together > self.n_tested
-            else f"a series can be ruled out only if at least {together:,} fit badly at once"
-        )
-        return (
-            f"{count:,} surrogates are too few for {self.n_tested:,} series: {consequence}. "
-            f"To find a single one, use at least {needed:,}."
-        )
+    @property
+    def discoveries(self) -> Flags:
+        """Among these, the expected share that do follow the family is at most `alpha`."""
+        return np.array([pvalues.rejects(q, self.alpha) for q in self.adjusted.tolist()], bool)
 
 
 @dataclass(frozen=True)
@@ -267,7 +271,9 @@ def many_series(
         has its own, whose choice is allowed for.
     %(statistic)s
     %(alternative)s
-    %(n_surrogates)s
+    n_surrogates : int
+        The number of surrogates that every series gets. Those with the smallest p-values get more,
+        where the number of series calls for it.
     alpha : float
         The false-discovery rate: of the series that are ruled out, the share that may be expected
         to follow the family after all.
@@ -294,8 +300,8 @@ def many_series(
     Notes
     -----
     The p-values are adjusted by the method of Benjamini and Hochberg. To find one misfit among m
-    series takes about m / alpha surrogates, and the result warns if there are too few. A series'
-    surrogates depend on the seed and on its name, not on what else is tested.
+    series takes about m / alpha surrogates, and up to that many are drawn for a series that may be
+    one. A series' surrogates depend only on their number, the seed and its name.
 
     References
     ----------
@@ -322,12 +328,12 @@ def many_series(
             samples[name] = thinned(values, thin)
         except InputError as error:
             unreadable[name] = str(error)
-    found = finish(study_series(samples, test, root_seed(rng), executor, unreadable))
+    found = finish(study_series(samples, test, root_seed(rng), executor, unreadable, alpha))
     rows = {row.name: row for row in found.rows}
     if found.n_tested == 0:
         first = found.rows[0]
         raise InputError(f"No series could be tested. For {first.name!r}: {first.note}")
-    return replace(found, rows=tuple(rows[name] for name in named), alpha=alpha)
+    return replace(found, rows=tuple(rows[name] for name in named))
 
 
 def _by_name(series: Any) -> dict[str, Data]:
@@ -347,12 +353,36 @@ def study_series(
     seed: int,
     executor: Executor | None = None,
     unreadable: Mapping[str, str] | None = None,
+    alpha: float = 0.1,
 ) -> Computation[SeriesResults]:
-    """A row for each series, in order, and then one for each that is `unreadable`."""
-    tasks = [_Task(test, name, values, seed) for name, values in series.items()]
-    rows = yield from run_tasks(_row, tasks, executor, [task.values.size + 30 for task in tasks])
-    rows += [Row(name, note=reason) for name, reason in (unreadable or {}).items()]
-    return SeriesResults(test, tuple(rows))
+    """A row for each series, in order, and then one for each that is `unreadable`.
+
+    Series whose p-value is at most some c are tested again on more surrogates, and the new p-value
+    replaces the old. That is valid: a final p ≤ t needs a first p ≤ t if t ≥ c, and else a second.
+    It stops once the adjustment's threshold reaches c, when all those series are ruled out already.
+    """
+    direction = [test.direction]
+    if pvalues.fewest_surrogates(alpha / max(len(series), 1), direction) > MOST_SURROGATES:
+        raise InputError(
+            f"At a level of {alpha:g}, {len(series):,} series would need over "
+            f"{MOST_SURROGATES:,} surrogates each. Raise the level, or test fewer series."
+        )
+    rows = {name: Row(name) for name in series}
+    rows |= {name: Row(name, note=reason) for name, reason in (unreadable or {}).items()}
+    names, current, done = list(series), test, 0.0
+    while True:
+        tasks = [_Task(current, name, series[name], seed) for name in names]
+        work = run_tasks(_row, tasks, executor, [task.values.size + 30 for task in tasks])
+        start, done = done, done + 0.8 * (1 - done)
+        rows |= {row.name: row for row in (yield from part(work, start, done))}
+        results = SeriesResults(test, tuple(rows.values()), alpha)
+        lone_level, count = alpha / max(results.n_tested, 1), current.n_surrogates
+        needed = pvalues.fewest_surrogates(lone_level, direction)
+        coarse = _COARSE * (1 + (test.direction == "two-sided")) / (count + 1)
+        names = [name for name in names if pvalues.rejects(rows[name].pvalue, coarse)]
+        if not names or count >= needed or lone_level * results.discoveries.sum() >= coarse:
+            return results
+        current = replace(test, n_surrogates=min(_COARSE * (count + 1) - 1, needed))
 
 
 def _row(task: _Task) -> Computation[Row]:
@@ -360,9 +390,14 @@ def _row(task: _Task) -> Computation[Row]:
         test = yield from task.test.run(task.name, task.values, task.seed)
     except InputError as error:
         return Row(task.name, note=str(error))
-    pvalue = test.pvalue if test.informative else math.nan
-    xmin, note = math.nan if test.xmin is None else test.xmin, " ".join(test.warnings)
-    return Row(task.name, test.n, xmin, test.statistic, pvalue, note, as_stated(xmin, test.grid))
+    # A pass that cannot tell keeps its p-value: leaving out only large ones would flatter the rest.
+    pvalue, blind_spot = (test.pvalue, test.blind_spot) if test.varies else (math.nan, None)
+    note = " ".join(dict.fromkeys(filter(None, [*test.warnings, blind_spot])))
+    xmin, count = math.nan if test.xmin is None else test.xmin, task.test.n_surrogates
+    stated = as_stated(xmin, test.grid)
+    return Row(
+        task.name, test.n, xmin, test.statistic, pvalue, note, stated, count, bool(blind_spot)
+    )
 
 
 def benjamini_hochberg(p: Floats) -> Floats:

@@ -107,9 +107,8 @@ class SizePowerPlan:
             else:
                 continue
             scheme = Scheme(method, self.sampler, transitions)
-            trial = Trial(
-                null, self.statistics, scheme, self.n_surrogates, self.alpha, self.alternative
-            )
+            how = self.n_surrogates, self.alpha, self.alternative
+            trial = Trial(null, self.statistics, scheme, *how, for_a_verdict=False)
             yield _Cell(row, column, layer, steps, trial, size)
 
     def seconds(self) -> float:
@@ -202,9 +201,7 @@ def _count_rejections(task: _Task) -> Computation[Ints]:
     hits = np.zeros(len(cell.trial.statistics), np.int64)
     for done, test in enumerate(task.tests):
         window = task.process.window(cell.size, child_seed(task.seed, test, 0))
-        steps = cell.trial.rejections(
-            window, child_seed(task.seed, test, 1, cell.null, cell.method)
-        )
-        hits += yield from part(steps, done / count, (done + 1) / count)
+        steps = cell.trial.outcomes(window, child_seed(task.seed, test, 1, cell.null, cell.method))
+        hits += (yield from part(steps, done / count, (done + 1) / count))[0]
     yield Progress(1.0)
     return hits

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from surrogate_core.data import Window
 from surrogate_core.families import Family
 from surrogate_core.fitting import fit_alike
@@ -12,13 +14,22 @@ from surrogate_core.inference import (
     Scheme,
     Statistic,
     StatisticLike,
+    blind_spot_of,
     checked_surrogate_count,
     direction_of,
     get_statistic,
+    mixing_of,
     pvalues,
     simulate_seeded,
 )
-from surrogate_core.runtime import Computation, InputError, child_seed, lazy, significance_level
+from surrogate_core.runtime import (
+    Computation,
+    Flags,
+    InputError,
+    child_seed,
+    lazy,
+    significance_level,
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,8 @@ class Trial:
     n_surrogates: int
     alpha: float
     alternative: str | None
+    for_a_verdict: bool = True
+    """False for a study of the family's own surrogates, whatever they hide."""
 
     def __post_init__(self) -> None:
         count, alpha = checked_surrogate_count(self.n_surrogates), significance_level(self.alpha)
@@ -45,18 +58,21 @@ class Trial:
     def resolved(self) -> list[Statistic]:
         return [get_statistic(statistic) for statistic in self.statistics]
 
-    def rejections(self, window: Window, seed: int) -> Computation[list[bool]]:
-        """Whether each statistic rejects. Ties are broken at random, so a rate is not biased low.
+    def outcomes(self, window: Window, seed: int) -> Computation[Flags]:
+        """Two rows: whether each statistic rejects, and whether it passes but cannot tell.
 
-        A tail that cannot be fitted, such as a constant subsample, rejects nothing.
+        Ties are broken at random, so a rate is not biased low. A tail that cannot be fitted, such
+        as a constant subsample, rejects nothing.
         """
-        rejected = [False] * len(self.resolved)
+        rejected, blind = found = np.zeros((2, len(self.resolved)), bool)
         if window.values.size < 2:
-            return rejected
+            return found
         try:
-            hypothesis = Hypothesis(fit_alike(window, self.family))
+            hypothesis = Hypothesis(
+                fit_alike(window, self.family), for_a_verdict=self.for_a_verdict
+            )
         except InputError:
-            return rejected
+            return found
         nulls = yield from simulate_seeded(
             hypothesis, self.resolved, self.scheme, self.n_surrogates, seed
         )
@@ -68,4 +84,6 @@ class Trial:
                 direction, luck = direction_of(statistic, self.alternative), child_seed(seed, 4)
                 p = pvalues.pvalue_breaking_ties(observed, null, direction, luck)
                 rejected[place] = pvalues.rejects(p, self.alpha)
-        return rejected
+        if self.for_a_verdict and blind_spot_of(nulls, mixing_of(nulls, list(nulls.values))):
+            blind[:] = ~rejected
+        return found

@@ -84,7 +84,7 @@ def band_obstacle(window: Window) -> str | None:
 
 def band_of(nulls: NullDistributions, alpha: float) -> Band:
     """Above a cutoff the smallest value is left out, as the cutoff was often put just below it."""
-    window = nulls.fit.window
+    window = nulls.drawn_from.window
     judged = nulls.ranks < window.n + (window.start != "cutoff")
     ranks, profiles = nulls.ranks[judged], nulls.profiles[:, judged]
     data = window.values[places_of_ranks(window.counts, ranks)]

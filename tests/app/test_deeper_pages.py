@@ -141,6 +141,15 @@ def test_every_column_is_tested_and_a_bad_one_gets_a_reason():
     assert table_of(app).empty
 
 
+def test_a_lone_misfit_among_many_columns_is_found_by_default():
+    columns = np.random.default_rng(1).exponential(size=(100, 120))
+    table = pd.DataFrame(columns).add_prefix("s").assign(flat=np.linspace(5, 6, 100) ** 1.1)
+    app = many_series(table.sample(frac=1, random_state=1))
+    run(app.selectbox(key="many.table.family").set_value("exponential"))
+    run(app.selectbox(key="many.table.cutoff").set_value("all"))
+    assert table_of(app)["Verdict"]["flat"] == "Ruled out"
+
+
 def test_a_long_table_is_split_by_group_and_a_series_can_be_analysed():
     app = many_series(wide_table().melt(var_name="region", value_name="size"))
     assert table_of(app).index.tolist() == wide_table().columns.tolist()

@@ -72,8 +72,16 @@ def test_a_fixed_statistic_is_never_a_pass():
     x = FAMILIES["exponential"].example(200, 1)
     app = open_page("test", x, xmin=1, families=["exponential"], statistics=["mean"])
     assert grid(app).iloc[0, 0] == "cannot tell"
-    assert "No verdict" in text_of(app)
+    assert "Cannot tell]" in text_of(app)
     assert "Not ruled out]" not in text_of(app)
+
+
+def test_a_pass_that_overlooks_a_stray_cannot_tell_on_the_page_or_in_the_report():
+    x = np.append(np.random.default_rng(1).gamma(20, size=300), 1.0)
+    app = open_page("test", x, xmin=1, families=["gamma", "powerlaw_cutoff"])
+    for text in (text_of(app), text_of(go_to(app, "report"))):
+        assert "Ruled out]" in text and "Cannot tell]" in text and "Not ruled out]" not in text
+        assert "this test overlooks it" in text
 
 
 def test_a_borderline_result_offers_more_surrogates():

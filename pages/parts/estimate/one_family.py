@@ -54,6 +54,9 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
                     "warning",
                 )
             )
+        elif verdict is not None and verdict.blind_spot:
+            doubt = f"The test cannot tell whether the {family.in_prose} suits these data."
+            st.info(exhibits.said(inert(f"{doubt} {verdict.blind_spot}"), "warning"))
         elif verdict is not None and ruled_out:
             doubt = (
                 f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)} "

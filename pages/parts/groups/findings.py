@@ -77,7 +77,7 @@ def group_table(found: GroupComparison) -> pd.DataFrame:
         outcome = "Ruled out" if name in found.ruled_out else "Not ruled out"
         rows.append(
             row
-            | {found.family.title: "Not tested" if math.isnan(p) else f"{outcome}, {p_value(p)}"}
+            | {found.family.title: "Cannot tell" if math.isnan(p) else f"{outcome}, {p_value(p)}"}
         )
     return pd.DataFrame(rows).fillna("")
 

@@ -9,7 +9,7 @@ from pages.charts.many_series import pvalue_by_size, pvalue_by_statistic
 from pages.session.text import inert
 from pages.widgets.downloads import show_table
 from pages.widgets.show_chart import show_chart
-from pages.wording.sentences import value_range
+from pages.wording.sentences import CANNOT_TELL, NOT_RULED_OUT, RULED_OUT, value_range
 from surrogate_core.inference import get_statistic
 from surrogate_core.runtime import listed
 from surrogate_core.studies import SeriesResults
@@ -21,7 +21,7 @@ _FEWEST_TO_CHART = 5
 _TABLE = "many-series"
 
 
-def show_verdict(results: SeriesResults, frame: pd.DataFrame, alpha: float) -> None:
+def show_verdict(results: SeriesResults, frame: pd.DataFrame) -> None:
     tested, found = results.n_tested, int(frame["ruled_out"].sum())
     if tested == 0:
         st.warning("No series could be tested. The reasons are below the table.")
@@ -31,7 +31,7 @@ def show_verdict(results: SeriesResults, frame: pd.DataFrame, alpha: float) -> N
     if not isinstance(test.xmin, str):
         values = value_range(test.xmin, test.xmax)
     chance = (
-        f"At most about {100 * alpha:g}% of those are expected to be false alarms."
+        f"At most about {100 * results.alpha:g}% of those are expected to be false alarms."
         if found
         else "That allows for the number of series tried."
     )
@@ -40,16 +40,17 @@ def show_verdict(results: SeriesResults, frame: pd.DataFrame, alpha: float) -> N
         f"each judged by {values}. "
         f"{chance} Not being ruled out does not show that a series follows the family."
     )
+    if blind := len(results.cannot_tell):
+        st.markdown(f"For {blind:,} the test cannot tell. The reasons are below the table.")
     if untested := len(frame) - tested:
         st.markdown(f"Another {untested:,} could not be tested. The reasons are below the table.")
-    if doubtful := int((frame["pvalue"].notna() & (frame["note"] != "")).sum()):
+    judged = frame["pvalue"].notna() & ~frame["cannot_tell"]
+    if doubtful := int((judged & (frame["note"] != "")).sum()):
         remedy = " If it is about ties, turn off “Treat values as exact” under More settings."
         st.markdown(
             f"For {doubtful:,} series there is a warning below the table."
             + remedy * (results.test.resolution == 0)
         )
-    if shortage := results.shortage(alpha):
-        st.warning(f"{shortage} The number is under More settings.")
 
 
 def narrowed(frame: pd.DataFrame, label: str) -> pd.DataFrame:
@@ -77,7 +78,8 @@ def narrowed(frame: pd.DataFrame, label: str) -> pd.DataFrame:
 
 def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
     label = get_statistic(results.test.statistic).label
-    verdicts = shown["ruled_out"].map({True: "Ruled out", False: "Not ruled out"})
+    verdicts = shown["ruled_out"].map({True: RULED_OUT, False: NOT_RULED_OUT})
+    verdicts = verdicts.mask(shown["cannot_tell"], CANNOT_TELL)
     table = pd.DataFrame(
         {
             "Series": shown["name"],
@@ -127,7 +129,7 @@ def show_notes(shown: pd.DataFrame) -> None:
 
 
 def show_charts(shown: pd.DataFrame, results: SeriesResults) -> None:
-    tested = shown[shown["pvalue"].notna()]
+    tested = shown[shown["pvalue"].notna() & ~shown["cannot_tell"]]
     if tested.empty or results.n_tested < _FEWEST_TO_CHART:
         return
     label, picked = get_statistic(results.test.statistic).label, st.session_state.get(PICKED)

@@ -1,5 +1,7 @@
 """One series beside its surrogates, and the way from there to the other pages."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.datasets import draft
@@ -15,7 +17,7 @@ from pages.wording.sentences import from_cutoff
 from surrogate_core.charts.nulls import statistic_chart
 from surrogate_core.data import as_sample
 from surrogate_core.inference import get_statistic
-from surrogate_core.studies import SeriesTest
+from surrogate_core.studies import SeriesResults, SeriesTest
 
 _LEAVING = "many.leaving"
 # The part grows while its test runs, so it is followed until the visitor takes over.
@@ -44,7 +46,7 @@ def bring_into_view() -> None:
         st.html(_SCROLL.replace("CLICKS", str(clicks)), unsafe_allow_javascript=True)
 
 
-def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
+def show_one_series(source: NamedSeries, results: SeriesResults, seed: int) -> None:
     st.subheader("One series", anchor=False)
     name = st.selectbox(
         "Series",
@@ -57,6 +59,8 @@ def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     )
     if name is None or name not in source.series.values:
         return
+    drawn = next(row.n_surrogates for row in results.rows if row.name == name)
+    test = replace(results.test, n_surrogates=drawn) if drawn else results.test
     values, label = source.series.values[name], get_statistic(test.statistic).label
     st.button(
         "Analyse this series",
@@ -74,9 +78,10 @@ def show_one_series(source: NamedSeries, test: SeriesTest, seed: int) -> None:
     start = from_cutoff(result.xmin, result.grid)
     if isinstance(test.xmin, float):
         start = from_cutoff(test.xmin)
+    finding = f"{p_value(result.pvalue)}, taken alone" if result.informative else "cannot tell"
     st.markdown(
         f"**{inert(name)}** has {result.n:,} values{start}. "
-        f"{label}: {number(result.statistic)} ({p_value(result.pvalue)}, taken alone). The test "
+        f"{label}: {number(result.statistic)} ({finding}). The test "
         f"is {'exact' if result.exact else 'approximate'}: {result.basis}."
     )
     for warning in result.warnings:

@@ -47,7 +47,7 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
     with st.expander("More settings", icon=":material/tune:"):
         first, second, third = st.columns(3)
         with first:
-            choices.surrogate_count()
+            choices.surrogate_count(" A series that needs more to be ruled out gets them.")
             choices.direction()
         with second:
             choices.level()

@@ -126,7 +126,7 @@ def _on_choosing(found: Findings) -> list[str]:
 
 def _kind_drawn(nulls: NullDistributions) -> str:
     """The key of `_METHODS` for what was drawn, which need not be what was asked for."""
-    fit, scheme = nulls.fit.moving, nulls.scheme
+    fit, scheme = nulls.drawn_from.moving, nulls.scheme
     if nulls.fit.window.is_table:
         return "table"
     if scheme.method != "constrained":

@@ -41,7 +41,8 @@ class GroupComparison:
     pairs : dict of (str, str) to float
         The p-value of each pair, allowing for the number of pairs.
     family_pvalues : tuple of float
-        Of the family within each group, allowing for the number of groups; NaN if not tested.
+        Of the family within each group, allowing for the number of groups; NaN where it could
+        not be tested, or the test cannot tell.
     different : tuple of (str, str)
     ruled_out : tuple of str
         The pairs, and the groups, whose p-value is at most `alpha`.

@@ -138,16 +138,8 @@ def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
     x = np.append(quantiles(stats.pareto(12), 110), 5)
     assert sc.identify(x, ["lognormal"], rng=1)["lognormal"].n == 0
     assert sc.surrogate_test(np.append(x[:-1], 10), "lognormal", 1, "max", rng=1).pvalue < 0.01
-    assert "a pass means nothing" in " ".join(sc.surrogate_test(x, "lognormal", 1, rng=1).warnings)
+    assert sc.surrogate_test(x, "lognormal", 1, "max", rng=1).pvalue < 0.01
     assert not sc.surrogate_test(x[:-1], "lognormal", 1, rng=1).warnings
-
-
-def test_a_pass_with_a_nearer_outlier_comes_with_a_warning():
-    x = sc.family("powerlaw_cutoff").example(300, rng=1)
-    # The nearest power law gives the first with a chance of about 1 in 1,000.
-    for largest, warned in ((1e6 * x.max(), True), (x.max(), False)):
-        test = sc.surrogate_test(np.append(x, largest), "powerlaw_cutoff", 1, rng=1)
-        assert ("a pass means nothing" in " ".join(test.warnings)) == warned
 
 
 def test_a_pile_at_the_top_does_not_pass_as_uniform():
@@ -213,12 +205,6 @@ def test_no_cutoff_excuses_values_far_below_the_rest(strays, told):
     found = sc.identify(np.insert(x, [50, 150, 250][: len(strays)], strays), rng=1)
     assert f"{told} far below the rest" in found.summary
     assert found["gaussian"].n == 300
-
-
-def test_a_test_says_that_it_cannot_see_a_stray_on_its_cutoff():
-    x = quantiles(stats.norm(170, 9), 300)
-    assert "17, lies far below" in sc.surrogate_test(np.append(x, 17), "gaussian", 17).warnings[0]
-    assert not sc.surrogate_test(x, "gaussian", x.min()).warnings
 
 
 def test_thinning_is_told():

@@ -27,7 +27,7 @@ def curve(seed, executor):
 
 def many_series(seed, executor):
     series = {"constant": np.ones(9)} | {f"s{k}": LOGNORMAL.example(40, rng=k) for k in range(8)}
-    test = SeriesTest(LOGNORMAL, "quantile:0.9", 1.0, Scheme(), 99)
+    test = SeriesTest(LOGNORMAL, "quantile:0.9", 1.0, Scheme(), 19)  # So few that more are drawn.
     return [row.pvalue for row in finish(study_series(series, test, seed, executor)).rows]
 
 

@@ -14,6 +14,7 @@ from surrogate_core.studies.series import (
     median_by_size,
     study_series,
 )
+from tests.cases import Z_LIMIT, z_of_rate
 from tests.shared_files import reference, shared_file
 
 EXPONENTIAL = family("exponential")
@@ -56,7 +57,7 @@ def test_the_words_of_the_beagle_match_the_reference():
 
 def test_misfits_are_found_among_true_series():
     misfits = {f"flat {k}": np.random.default_rng(k).uniform(1, 5, 200) for k in range(10)}
-    found = study(misfits | true_series(60), 1.0, 499).discoveries(0.1)
+    found = study(misfits | true_series(60), 1.0, 499).discoveries
     assert found[:10].all()
     assert found[10:].sum() <= 4
 
@@ -66,7 +67,7 @@ def test_an_automatic_cutoff_is_each_series_own():
     results = study(series, "auto", 399, "ks")
     expected = [select_xmin(values, EXPONENTIAL).xmin for values in series.values()]
     assert [row.xmin for row in results.rows] == expected
-    assert results.discoveries(0.1).sum() <= 1
+    assert results.discoveries.sum() <= 1
 
 
 def test_a_bad_series_gets_a_reason_and_changes_no_other():
@@ -81,13 +82,36 @@ def test_a_bad_series_gets_a_reason_and_changes_no_other():
         assert np.isnan(row.pvalue)
 
 
-def test_too_few_surrogates_for_a_discovery_are_pointed_out():
-    series = {"flat": np.random.default_rng(1).uniform(1, 5, 200)} | true_series(19)
-    assert "no series can be ruled out" in study(series, n_surrogates=9).shortage(0.1)
-    assert "use at least 399" in study(series, n_surrogates=99).shortage(0.1)
-    enough = study(series, n_surrogates=399)
-    assert enough.discoveries(0.1)[0]
-    assert enough.shortage(0.1) is None
+@pytest.mark.parametrize(("statistic", "needed"), [("ks", 1499), ("cv", 2999)])
+@pytest.mark.parametrize("first", [{}, {"n_surrogates": 9}], ids=str)
+def test_a_lone_misfit_gets_the_surrogates_that_it_needs(statistic, needed, first):
+    series = {"flat": np.random.default_rng(1).uniform(1, 5, 200)} | true_series(149)
+    found = many_series(series, EXPONENTIAL, 1, statistic, rng=1, **first)
+    counts = np.array([row.n_surrogates for row in found.rows])
+    assert "flat" in found.ruled_out
+    assert counts[0] == needed
+    assert (counts == needed).mean() < 0.1
+
+
+def test_no_more_are_drawn_where_they_could_change_nothing():
+    misfits = {f"flat {k}": np.random.default_rng(k).uniform(1, 5, 200) for k in range(40)}
+    for series in (misfits | true_series(110), dict(list(misfits.items())[:1]) | true_series(9)):
+        found = study(series, statistic="ks")
+        assert {row.n_surrogates for row in found.rows} == {999}
+        assert set(found.ruled_out) >= misfits.keys() & series.keys()
+
+
+def test_pvalues_stay_uniform_though_small_ones_are_drawn_again():
+    rows = study(true_series(1500), n_surrogates=19, statistic="ks").rows
+    assert len({row.n_surrogates for row in rows}) >= 3
+    for level in (0.01, 0.05, 0.5):
+        hits = sum(row.pvalue <= level for row in rows)
+        assert abs(z_of_rate(hits, len(rows), level)) < Z_LIMIT
+
+
+def test_a_level_that_no_number_of_surrogates_reaches_is_refused():
+    with pytest.raises(InputError, match="Raise the level"):
+        many_series(true_series(20), EXPONENTIAL, 1, alpha=1e-7)
 
 
 def test_a_statistic_that_the_family_fixes_is_refused():
