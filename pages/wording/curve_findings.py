@@ -34,7 +34,7 @@ def findings(curves: Sequence[RejectionCurve], n: int) -> str:
 def _finding(curve: RejectionCurve, n: int) -> str | None:
     if not curve.informative:
         return (
-            "cannot tell, so there is no curve. The surrogates share this statistic with the data, "
+            "cannot tell, so there is no curve. The surrogates share the data's value, "
             "or the test overlooks a far value, or its chain is too short."
         )
     enough, often = curve.enough, f"at least {ENOUGH_POWER:.0%} of the time"

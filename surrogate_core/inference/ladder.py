@@ -200,7 +200,7 @@ def _as_limit(fit: Fit, scheme: Scheme) -> Fit:
 
 def has_a_near_outlier(fit: Fit) -> bool:
     """Whether it hides an outlier that is still within reach of the general sampler's chain."""
-    return _chance_of_largest(fit) >= ndtr(-FARTHEST_DATA) and hides_an_outlier(fit, RARE)
+    return _chance_of_largest(fit) >= float(ndtr(-FARTHEST_DATA)) and hides_an_outlier(fit, RARE)
 
 
 def _chance_of_largest(fit: Fit) -> float:

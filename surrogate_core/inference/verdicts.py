@@ -213,7 +213,7 @@ def blind_spot_of(nulls: NullDistributions, mixing: Mixing | None) -> str | None
     if far:
         return (
             f"The value {number(far[0], 6)} lies where the best {nulls.fit.family.in_prose} gives "
-            "almost none, and this test overlooks it. Check that value, or leave it out."
+            "almost none, and a pass would overlook it. Check that value, or leave it out."
         )
     could_move = window.grid is None and window.values[-1] < window.xmax and nulls.largest.size > 10
     stuck = nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0

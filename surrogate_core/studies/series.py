@@ -175,7 +175,7 @@ class SeriesResults:
         return (
             f"The {self.test.family.in_prose} is ruled out for {found:,} of {self.n_tested:,} "
             f"series.{chance * bool(found)}"
-        ) + f" For {blind:,} the test cannot tell." * bool(blind)
+        ) + f" For {blind:,} series the test cannot tell." * bool(blind)
 
     @property
     def warnings(self) -> tuple[str, ...]:

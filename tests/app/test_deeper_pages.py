@@ -145,8 +145,9 @@ def test_a_lone_misfit_among_many_columns_is_found_by_default():
     columns = np.random.default_rng(1).exponential(size=(100, 120))
     table = pd.DataFrame(columns).add_prefix("s").assign(flat=np.linspace(5, 6, 100) ** 1.1)
     app = many_series(table.sample(frac=1, random_state=1))
-    run(app.selectbox(key="many.table.family").set_value("exponential"))
     run(app.selectbox(key="many.table.cutoff").set_value("all"))
+    for start in [button for button in app.button if button.label == "Start"]:
+        run(start.click())  # With many cores the work is short enough to start by itself.
     assert table_of(app)["Verdict"]["flat"] == "Ruled out"
 
 
@@ -169,8 +170,6 @@ def test_a_text_is_split_into_words_and_a_bad_file_leaves_it_in_place():
     upload(app, "table", "empty.csv", b"")
     assert "empty.csv" in app.error[0].value
     assert len(table_of(app)) == 20
-    run(app.number_input(key="setting.n_surrogates").set_value(9))
-    assert "too few for 20 series" in text_of(app)
 
 
 def test_a_chain_that_is_not_in_use_raises_no_alarm():

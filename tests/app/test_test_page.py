@@ -12,7 +12,7 @@ from surrogate_core.families import FAMILIES
 from surrogate_core.inference import describe_misfit
 from surrogate_core.inference.statistics import STATISTICS
 from surrogate_core.views import null_histogram
-from tests.app.driver import open_page, run, settings_of, text_of
+from tests.app.driver import go_to, open_page, run, settings_of, text_of
 
 BLACKOUTS = load_example("blackouts")
 
@@ -81,7 +81,7 @@ def test_a_pass_that_overlooks_a_stray_cannot_tell_on_the_page_or_in_the_report(
     app = open_page("test", x, xmin=1, families=["gamma", "powerlaw_cutoff"])
     for text in (text_of(app), text_of(go_to(app, "report"))):
         assert "Ruled out]" in text and "Cannot tell]" in text and "Not ruled out]" not in text
-        assert "this test overlooks it" in text
+        assert "would overlook it" in text
 
 
 def test_a_borderline_result_offers_more_surrogates():

@@ -41,7 +41,7 @@ def show_verdict(results: SeriesResults, frame: pd.DataFrame) -> None:
         f"{chance} Not being ruled out does not show that a series follows the family."
     )
     if blind := len(results.cannot_tell):
-        st.markdown(f"For {blind:,} the test cannot tell. The reasons are below the table.")
+        st.markdown(f"For {blind:,} series the test cannot tell. The reasons are below the table.")
     if untested := len(frame) - tested:
         st.markdown(f"Another {untested:,} could not be tested. The reasons are below the table.")
     judged = frame["pvalue"].notna() & ~frame["cannot_tell"]

@@ -60,7 +60,7 @@ def test_no_statistic_passes_a_planted_value(x, family, xmin, xmax):
     for name in ("ks", "iqr"):
         test = sc.surrogate_test(x, family, xmin, name, xmax=xmax, **HOW)
         assert test.informative == (test.pvalue <= 0.1)
-        assert test.informative or "overlooks it" in test.warnings[-1]
+        assert test.informative or "would overlook it" in test.warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,7 @@ def places(family, scheme, bounded=False, tests=QUICK_TESTS, statistic="kth_larg
     template, chosen = sc.fit(data.ravel(), family, 1.0, xmax=xmax).window, get_statistic(statistic)
     found = []
     for test, x in enumerate(data):
-        hypothesis = Hypothesis(fit_window(template.holding(x), family))
+        hypothesis = Hypothesis(fit_window(template.holding(x), family), for_a_verdict=False)
         nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, 39, child_seed(seed, test)))
         observed, null = nulls.observed[chosen.name], nulls.values[chosen.name]
         found.append(pvalue_breaking_ties(observed, null, "less", child_seed(seed, test, 1)))
