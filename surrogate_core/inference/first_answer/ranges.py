@@ -39,10 +39,12 @@ def _widest_row(
             if row.n:
                 return row
             failures.append(row)
-    fit, pvalue = None, max((row.pvalue for row in failures), default=math.nan)
+    fit, blind = None, any(row.blind for row in failures)
+    pvalue = math.nan if blind else max((row.pvalue for row in failures), default=math.nan)
     with suppress(InputError):
         fit = trials.fit(family, None)
-    return Row(family, None, 0, pvalue, fit, first_tested=failures[0].xmin if failures else None)
+    first_tested = failures[0].xmin if failures else None
+    return Row(family, None, 0, pvalue, fit, blind=blind, first_tested=first_tested)
 
 
 def _cutoffs(subject: Subject) -> list[float | None]:

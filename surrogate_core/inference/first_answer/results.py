@@ -74,6 +74,8 @@ class Row:
     """False if the verdict is so close that another seed could tip it."""
     plain: bool = True
     """Whether the verdict was settled by surrogates that are the same for every seed."""
+    blind: bool = False
+    """Whether it passed only on surrogates with a blind spot. Its `n` is then 0, and p NaN."""
     first_tested: float | None = None
     """For a family that is ruled out everywhere, the lowest cutoff that it could be tested from."""
 
@@ -88,6 +90,13 @@ class Row:
     @property
     def was_tested(self) -> bool:
         return not math.isnan(self.pvalue)
+
+    @property
+    def why_nowhere(self) -> str:
+        """Why it has no range, if its `n` is 0."""
+        if self.was_tested:
+            return "ruled out everywhere"
+        return "the test cannot tell" if self.blind else "too few values to test"
 
     @property
     def is_plainly_out(self) -> bool:
@@ -358,7 +367,7 @@ class Identification:
             caution = f"  ({row.caution})" if row.caution else ""
             found = shown({name: number(value) for name, value in row.params.items()}) + caution
             cells = row.family, shown(row.xmin), str(row.n), f"{row.pvalue:.2g}", found
-            lines.append(cells if row.n else (row.family, "", "0", "", "ruled out everywhere"))
+            lines.append(cells if row.n else (row.family, "", "0", "", row.why_nowhere))
         gaussian = [f"Is it Gaussian? {self.gaussian}"] * bool(self.gaussian)
         return "\n".join(
             [self.summary, *self.notes, *gaussian, *noted(self.warnings), "", tabulated(lines)]

@@ -190,6 +190,8 @@ def centre_and_spread(fit: Fit) -> str:
 
 def _how_well(row: Row, fit: Fit, rivals: Sequence[Row], humps: Sequence[float]) -> str:
     that = f"The {fit.moving.family.in_prose}" if humps else "That"
+    if row.blind:
+        return "The test cannot tell whether that holds"
     if not row.was_tested:
         return "They take too few different values to test that"
     if not row.n:
@@ -213,6 +215,8 @@ def _how_well(row: Row, fit: Fit, rivals: Sequence[Row], humps: Sequence[float])
 
 def _power_law(answer: PowerLawAnswer, described: Row | None) -> str:
     row = answer.row
+    if not row.was_tested:
+        return "Their tail is heavy, but the test cannot tell whether it follows a power law"
     if not row.n or row.fit is None:
         if described and described.kind == row.kind:
             return "It fits no better above a cutoff"
@@ -284,7 +288,11 @@ def is_it_gaussian(sample: Sample, gaussian: Row, lognormal: Row | None, n_humps
     if gaussian.n:
         return "Not ruled out" + ("." if gaussian.settled else ", though that is borderline.")
     if not gaussian.was_tested:
-        return "The values take too few different values to tell."
+        return (
+            "Cannot tell."
+            if gaussian.blind
+            else "The values take too few different values to tell."
+        )
     said = "No"
     if n_humps:
         said = f"No: they have {_in_words(n_humps)} humps"

@@ -17,6 +17,7 @@ from surrogate_core.inference.ladder import SCREEN_LEVEL, has_a_gross_tail
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
+from surrogate_core.inference.verdicts import blind_spot_of, mixing_of
 from surrogate_core.runtime import Computation, InputError, child_seed, thread_count
 
 FULL_TEST = 999
@@ -40,6 +41,8 @@ class Look:
     """False if it is so close that another seed could tip it."""
     plain: bool
     """Whether it was settled before the seed came into it."""
+    blind: bool = False
+    """Whether a pass on these surrogates would mean nothing."""
 
 
 SCREENED = Look(SCREEN_LEVEL, 0, True, True)
@@ -62,19 +65,19 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
         if last:
             count = math.ceil(_FEWEST / alpha) - 1
             surrogates = Surrogates(fit, quick, count, stream)
-        extreme += yield from _as_extreme(fit, quick, count, stream, surrogates)
-        total += count
+        more, blind = yield from _as_extreme(fit, quick, count, stream, surrogates)
+        extreme, total = extreme + more, total + count
         chance = min(bdtr(extreme, total, alpha), bdtrc(extreme - 1, total, alpha))
         plain = bool(chance < _DOUBT)
-        look = Look((extreme + 1) / (total + 1), total, plain, plain)
+        look = Look((extreme + 1) / (total + 1), total, plain, plain, blind)
         if plain or last:
             return look
     if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
         return look
-    extreme = yield from _as_extreme(fit, Scheme(), FULL_TEST, seed)
+    extreme, blind = yield from _as_extreme(fit, Scheme(), FULL_TEST, seed)
     p = (extreme + 1) / (FULL_TEST + 1)
     settled = abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST)
-    return Look(p, FULL_TEST, settled, plain=False)
+    return Look(p, FULL_TEST, settled, plain=False, blind=blind)
 
 
 def _as_counts_if_crowded(fit: Fit) -> Fit:
@@ -97,11 +100,13 @@ def _core_seconds(fit: Fit, scheme: Scheme, count: int) -> float:
 
 def _as_extreme(
     fit: Fit, scheme: Scheme, count: int, seed: int, surrogates: Surrogates | None = None
-) -> Computation[int]:
+) -> Computation[tuple[int, bool]]:
+    """How many surrogates are as extreme as the data, and whether they have a blind spot."""
     statistic = get_statistic(DEFAULT_STATISTIC)
     nulls = yield from simulate_seeded(
         Hypothesis(fit), [statistic], scheme, count, seed, surrogates=surrogates
     )
     if statistic.name in nulls.skipped:
         raise InputError(nulls.skipped[statistic.name])
-    return count - pvalues.tally(nulls.observed[statistic.name], nulls.values[statistic.name])[0]
+    below = pvalues.tally(nulls.observed[statistic.name], nulls.values[statistic.name])[0]
+    return count - below, bool(blind_spot_of(nulls, mixing_of(nulls, [statistic.name])))

@@ -79,10 +79,16 @@ class Trials:
             if fit is not None:
                 fit = self._known.fits.setdefault(key, replace(fit, sample=self.subject.sample))
                 look = yield from look_at(fit, self.alpha, self.seed)
-            n = fit.n if fit and not pvalues.rejects(look.pvalue, self.alpha) else 0
-            self._known.rows[key] = Row(
-                family, xmin, n, look.pvalue, fit, look.n_surrogates, look.settled, look.plain
+            row = Row(
+                family, xmin, 0, look.pvalue, fit, look.n_surrogates, look.settled, look.plain
             )
+            if fit and not pvalues.rejects(look.pvalue, self.alpha):
+                row = (
+                    replace(row, pvalue=math.nan, blind=True)
+                    if look.blind
+                    else replace(row, n=fit.n)
+                )
+            self._known.rows[key] = row
         return self._known.rows[key]
 
     def verdict(self, family: Family, xmin: float | None) -> Computation[Row]:

@@ -24,7 +24,7 @@ def parameters_in_words(fit: Fit) -> str:
 def row_extent(row: Row, total: int) -> str:
     """Such as "from 11 up (607 values, a 250-fold range)"."""
     if row.n == 0:
-        return "ruled out everywhere" if row.was_tested else "too few values to test"
+        return row.why_nowhere
     facts = [] if row.n == total else [f"{row.n:,} values"]
     if row.is_power_law and row.decades >= 1:
         facts.append(fold_range(row))

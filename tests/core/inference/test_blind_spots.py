@@ -124,7 +124,9 @@ def test_the_first_answers_test_switches_too():
 
 
 def test_every_other_answer_sees_the_outlier_too():
-    assert sc.identify(OUTLIER, ["lognormal"], rng=1)["lognormal"].n == 0
+    found = sc.identify(OUTLIER, ["lognormal"], rng=1)
+    assert found.strays == (OUTLIER.max(),)
+    assert found["lognormal"].span[1] < OUTLIER.max()
     groups = {"planted": OUTLIER, "clean": quantiles(PARETO)}
     assert sc.compare_groups(groups, "lognormal", 1, **HOW).ruled_out == ("planted",)
     assert sc.many_series(groups, "lognormal", 1, "zhang_a", **HOW).ruled_out == ("planted",)

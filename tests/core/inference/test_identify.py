@@ -10,7 +10,9 @@ import surrogate_core as sc
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import Subject, identification
+from surrogate_core.inference.first_answer import sequential
 from surrogate_core.inference.first_answer.sentences import summarise
+from surrogate_core.inference.first_answer.trials import Trials
 from surrogate_core.inference.misfit import describe_misfit, largest_departure
 from surrogate_core.runtime import finish
 
@@ -136,7 +138,9 @@ def test_dependent_values_are_warned_of_and_can_be_thinned():
 
 def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
     x = np.append(quantiles(stats.pareto(12), 110), 5)
-    assert sc.identify(x, ["lognormal"], rng=1)["lognormal"].n == 0
+    found = sc.identify(x, ["lognormal"], rng=1)
+    assert (found.strays, found["lognormal"].span[1]) == ((5,), x[:-1].max())
+    assert finish(Trials(Subject(Sample(x)), 0.1, 1).verdict(FAMILIES["lognormal"], 1.0)).n == 0
     assert sc.surrogate_test(np.append(x[:-1], 10), "lognormal", 1, "max", rng=1).pvalue < 0.01
     assert sc.surrogate_test(x, "lognormal", 1, "max", rng=1).pvalue < 0.01
     assert not sc.surrogate_test(x[:-1], "lognormal", 1, rng=1).warnings
@@ -234,3 +238,13 @@ def test_the_answer_says_where_limits_hide_the_shape():
     assert summary("right", np.minimum(x, 40), x > 40).endswith("lie above 40 (85% of them).")
     assert summary("left", np.maximum(x, 100), x < 100).endswith("lie below 100 (63% of them).")
     assert "do not show" not in summary("right", np.minimum(x, 200), x > 200)
+
+
+def test_a_blind_pass_gives_no_range_and_is_not_called_a_rejection(monkeypatch):
+    x = quantiles(stats.gamma(3), 200)
+    assert sc.identify(x, ["gamma"], rng=1)["gamma"].n == 200
+    monkeypatch.setattr(sequential, "blind_spot_of", lambda *_: "The chain did not move.")
+    found = sc.identify(x, ["gamma", "uniform"], rng=1)
+    assert (found["gamma"].n, found["gamma"].why_nowhere) == (0, "the test cannot tell")
+    assert found.summary.endswith("The test cannot tell whether that holds.")
+    assert found["uniform"].why_nowhere == "ruled out everywhere"
