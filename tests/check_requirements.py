@@ -1,7 +1,7 @@
 """requirements.txt is true: its lowest versions work, and other systems have wheels for it.
 
 This takes minutes and needs the package index, so pytest runs it only when it is named, as in
-.ci/run. Run it on the oldest Python, as the lowest versions have no wheels for the newest.
+`.ci/run --full`. Run it on the oldest Python: the lowest versions have no wheels for the newest.
 """
 
 import re

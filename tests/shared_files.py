@@ -17,14 +17,15 @@ SHARED = Path(os.environ.get("SURROGATE_LAB_TEST_FILES", Path(__file__).parents[
 
 
 def shared_file(name):
-    path = SHARED / name
+    """The file's path. Without it a test skips, or in CI fails."""
+    path, advice = SHARED / name, "set SURROGATE_LAB_TEST_FILES to the folder that holds it"
     for study in CASE_STUDIES.values():
         if not path.exists() and name == f"data/{study.file.local}":
             path = next(iter(case_files.copies(study)), path)
-            if not path.exists():
-                pytest.skip(f"{path.name} is absent; python -m tests.shared_files downloads it")
+            advice = "python -m tests.shared_files downloads it"
     if not path.exists():
-        pytest.skip(f"{path} is absent; set SURROGATE_LAB_TEST_FILES to the folder that holds it")
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up(f"{path} is absent; {advice}")
     return path
 
 

@@ -18,6 +18,7 @@ def pick(page, label, option):
 
 
 @pytest.mark.slow
+@pytest.mark.journey
 def test_port_piries_hundred_year_level(page, tmp_path):
     page.goto("/")
     levels = shared_file("data/everyday/portpirie.csv")

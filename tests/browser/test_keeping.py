@@ -36,6 +36,7 @@ def shows(page, answer):
 
 
 @pytest.mark.slow
+@pytest.mark.journey
 def test_a_reload_keeps_the_work_and_a_copied_address_does_not(page, browser, address):
     answer = compare_two_sites(page)
     for _ in range(2):

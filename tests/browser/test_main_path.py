@@ -37,6 +37,7 @@ def download(page, label, folder):
 
 
 @pytest.mark.slow
+@pytest.mark.journey
 def test_the_bushfires_pass_ks_and_fail_on_their_largest_value(page):
     page.goto("/")
     fires = shared_file("data/fires/fireSize-2019.npy")
@@ -95,6 +96,7 @@ def test_a_case_study_gives_the_papers_verdicts(page, key):
 
 
 @pytest.mark.slow
+@pytest.mark.journey
 def test_the_report_opens_offline_and_a_saved_analysis_reopens(page, browser, tmp_path):
     page.goto("/report?example=blackouts&seed=7")
     driver.settle(page)
