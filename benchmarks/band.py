@@ -6,7 +6,7 @@ import numpy as np
 
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import Hypothesis, Scheme, simulate_nulls
-from surrogate_core.runtime import finish
+from surrogate_core.runtime import finish, root_seed
 from surrogate_core.views import band_of
 
 LEVEL, SURROGATES, SIZE = 0.1, 199, 100
@@ -27,7 +27,11 @@ def leaving_rate(name: str, xmin: float | None, step: float, trials: int) -> flo
     for trial in range(trials):
         x = member.draw(SIZE, trial)
         problem = Hypothesis.about(step * np.round(x / step) if step else x, name, xmin)
-        nulls = finish(simulate_nulls(problem, [], Scheme(), SURROGATES, trials + trial))
+        nulls = finish(
+            simulate_nulls(
+                problem, [], Scheme(), SURROGATES, root_seed(trials + trial), profiles=True
+            )
+        )
         left += bool(band_of(nulls, LEVEL).departures)
     return left / trials
 

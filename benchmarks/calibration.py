@@ -21,7 +21,7 @@ from surrogate_core.inference import (
     get_statistic,
     pvalue_breaking_ties,
     rejects,
-    simulate_seeded,
+    simulate_nulls,
     verdict_from,
 )
 from surrogate_core.runtime import Computation, Floats, Progress, child_seed, finish, run_tasks
@@ -121,7 +121,7 @@ def rejections(task: tuple[Cell, range, int]) -> Computation[Floats]:
         except sc.InputError:
             counts[-1] += 1
             continue
-        steps = simulate_seeded(
+        steps = simulate_nulls(
             hypothesis, statistics, Scheme(), N_SURROGATES, child_seed(seed, test)
         )
         verdict = verdict_from(finish(steps), STATISTICS, None, ALPHA)

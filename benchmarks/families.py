@@ -10,7 +10,7 @@ import numpy as np
 import surrogate_core as sc
 from benchmarks.timing import print_header, print_row
 from surrogate_core.families import FAMILIES, Distribution, Family
-from surrogate_core.inference import Hypothesis, Scheme, get_statistic, pvalues, simulate_seeded
+from surrogate_core.inference import Hypothesis, Scheme, get_statistic, pvalues, simulate_nulls
 from surrogate_core.runtime import Floats, child_seed, finish
 
 STATISTICS = ("ks", "anderson_darling", "zhang_a", "max")
@@ -45,7 +45,7 @@ def _rejections(family: Family, n: int, cut: bool, tests: range) -> Floats:
             hypothesis = Hypothesis.about(member.draw(n, seed), family, xmin, resolution=0)
         except sc.InputError:
             continue
-        nulls = finish(simulate_seeded(hypothesis, statistics, Scheme(), 99, seed))
+        nulls = finish(simulate_nulls(hypothesis, statistics, Scheme(), 99, seed))
         for cell, statistic in zip(row, statistics, strict=True):
             if statistic.name not in nulls.fixes:
                 ranked = nulls.observed[statistic.name], nulls.values[statistic.name]

@@ -26,7 +26,7 @@ from surrogate_core.inference import (
     identification,
     is_repeated,
     rungs,
-    simulate_seeded,
+    simulate_nulls,
     verdict_from,
 )
 from surrogate_core.runtime import Floats, child_seed, finish
@@ -116,7 +116,7 @@ def _ruled_out(family: Family, searcher: Family, seed: int) -> list[bool] | None
     if cutoff.xmin < start - 0.5 * family.whole_numbers:
         return None  # No family is true from there.
     names = ("ks", "zhang_a", "max")
-    work = simulate_seeded(
+    work = simulate_nulls(
         Hypothesis.about(x, family, cutoff), list(map(get_statistic, names)), Scheme(), 99, seed
     )
     nulls = finish(work)

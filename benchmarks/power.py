@@ -16,7 +16,7 @@ from surrogate_core.inference import (
     Hypothesis,
     Scheme,
     get_statistic,
-    simulate_seeded,
+    simulate_nulls,
     verdict_from,
 )
 from surrogate_core.runtime import Floats, finish
@@ -66,7 +66,7 @@ TAILS: dict[str, Draw] = {
 def rejections(x: Floats, family: str, xmin: float | None, seed: int) -> list[bool]:
     names = dict.fromkeys(name for chosen in SETS for name in chosen)
     hypothesis = Hypothesis.about(x, family, xmin, resolution=0)
-    work = simulate_seeded(hypothesis, list(map(get_statistic, names)), Scheme(), 199, seed)
+    work = simulate_nulls(hypothesis, list(map(get_statistic, names)), Scheme(), 199, seed)
     nulls = finish(work)
     return [verdict_from(nulls, chosen, None, 0.1).ruled_out for chosen in SETS]
 

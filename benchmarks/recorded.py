@@ -21,7 +21,7 @@ from surrogate_core.inference import (
     Scheme,
     get_statistic,
     pvalues,
-    simulate_seeded,
+    simulate_nulls,
     tests_of,
 )
 from surrogate_core.runtime import Floats, finish
@@ -171,7 +171,7 @@ def rejections(kind: str, family: str, q: Quantiles, n: int, tests: int) -> Floa
         }
         sample = thinned(case.x, options.pop("thin", None))
         hypothesis, seed = Hypothesis.about(sample, family, **options), int(rng.integers(2**62))
-        nulls = finish(simulate_seeded(hypothesis, chosen, Scheme(), SURROGATES, seed))
+        nulls = finish(simulate_nulls(hypothesis, chosen, Scheme(), SURROGATES, seed))
         found = tests_of(nulls, STATISTICS, None)
         hits += [
             name in found and pvalues.rejects(found[name].pvalue, ALPHA) for name in STATISTICS

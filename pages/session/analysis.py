@@ -31,7 +31,7 @@ from surrogate_core.inference import (
     testable,
     verdict_from,
 )
-from surrogate_core.runtime import Computation, Progress, part
+from surrogate_core.runtime import Computation, Progress, part, root_seed
 
 T = TypeVar("T")
 
@@ -300,7 +300,9 @@ def draw_nulls(
             missing += [name for name in group if name not in missing]
     statistics = [get_statistic(name) for name in missing]
     hypothesis = replace(asked.hypothesis(case[0]), for_a_verdict=not apart)
-    nulls = yield from simulate_nulls(hypothesis, statistics, how, chosen.n_surrogates, chosen.seed)
+    nulls = yield from simulate_nulls(
+        hypothesis, statistics, how, chosen.n_surrogates, root_seed(chosen.seed), profiles=True
+    )
     nulls = nulls if earlier is None else earlier.joined(nulls)
     _pieces.put(key, nulls)
     return nulls

@@ -23,7 +23,7 @@ from surrogate_core.inference import (
     get_statistic,
     observe,
     pvalues,
-    simulate_seeded,
+    simulate_nulls,
 )
 from surrogate_core.runtime import (
     Computation,
@@ -245,7 +245,7 @@ def _pvalues(
 
     def test(scheme: Scheme) -> Computation[float]:
         own_seed = child_seed(seed, scheme.transitions or 0)
-        nulls = yield from simulate_seeded(
+        nulls = yield from simulate_nulls(
             Hypothesis(runner.fit, for_a_verdict=False), [statistic], scheme, count, own_seed
         )
         name = statistic.name

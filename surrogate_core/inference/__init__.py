@@ -57,7 +57,6 @@ from surrogate_core.inference.nulls import (
     checked_surrogate_count,
     observe,
     simulate_nulls,
-    simulate_seeded,
 )
 from surrogate_core.inference.pvalues import (
     ALTERNATIVES,
@@ -180,7 +179,6 @@ __all__ = [
     "scan_pvalues",
     "seconds_for_tests",
     "simulate_nulls",
-    "simulate_seeded",
     "surrogate_test",
     "surrogates",
     "tally",

@@ -7,7 +7,7 @@ import numpy as np
 from surrogate_core.data import Data, Recorded, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
-from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_nulls
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import SurrogateTest, direction_of, tests_of
@@ -178,7 +178,7 @@ def surrogate_test(
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     alternative = direction_of(chosen, alternative)
     hypothesis = Hypothesis.about(thinned(x, thin), family, xmin, xmax, resolution)
-    nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
+    nulls = finish(simulate_nulls(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
     if chosen.name in nulls.skipped:
         raise InputError(nulls.skipped[chosen.name])
     return tests_of(nulls, [chosen.name], alternative)[chosen.name]

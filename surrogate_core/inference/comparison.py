@@ -11,7 +11,7 @@ import numpy as np
 from surrogate_core.data import Data, Resolution, Thin, Window, check_dependence, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Batch, Fit, Xmin, fit, fit_alike, select_xmin
-from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import Statistic
@@ -298,7 +298,7 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
     statistic = Statistic("gain", "Gain", "A larger family fits better.", gains, True)
     count = max(_NESTED_SURROGATES, 4 * fewest_surrogates(alpha, ["greater"]))
     hypothesis = Hypothesis(smaller, for_a_verdict=False)
-    nulls = yield from simulate_seeded(hypothesis, [statistic], Scheme(), count, seed)
+    nulls = yield from simulate_nulls(hypothesis, [statistic], Scheme(), count, seed)
     if statistic.name in nulls.skipped:  # The smaller family matches every count already.
         return 1.0
     return pvalue(nulls.observed[statistic.name], nulls.values[statistic.name], "greater")

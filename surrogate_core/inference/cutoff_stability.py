@@ -118,7 +118,9 @@ def scan_pvalues(
             hypothesis = Hypothesis.about(sample, family, xmin, xmax, resolution)
         except InputError:
             continue
-        steps = simulate_nulls(hypothesis, chosen, scheme, n_surrogates, rng)
+        steps = simulate_nulls(
+            hypothesis, chosen, scheme, n_surrogates, root_seed(rng), profiles=True
+        )
         nulls = yield from part(steps, shares[column], shares[column + 1])
         verdict = verdict_from(nulls, names, alternative, alpha)
         table[0, column] = verdict.pvalue if verdict.strongest else np.nan

@@ -159,7 +159,14 @@ def estimate(
     fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
     hypothesis = Hypothesis(fitted, None, sample, for_a_verdict=False)
     nulls = finish(
-        simulate_nulls(hypothesis, [chosen, get_statistic("ks")], scheme, n_surrogates, rng)
+        simulate_nulls(
+            hypothesis,
+            [chosen, get_statistic("ks")],
+            scheme,
+            n_surrogates,
+            root_seed(rng),
+            profiles=True,
+        )
     )
     result = estimate_from(nulls, chosen.name)
     p = pvalue(nulls.observed["ks"], nulls.values["ks"], "greater")

@@ -1,15 +1,15 @@
 """Statistics of the data beside those of its surrogates. Level and direction play no part yet."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
 from surrogate_core.data import (
     Data,
     Dependence,
-    Recorded,
     Recording,
     Resolution,
     Sample,
@@ -18,22 +18,20 @@ from surrogate_core.data import (
     check_dependence,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit, sort_rows
+from surrogate_core.fitting import Fit, Xmin, batch_of, fit
 from surrogate_core.inference.ladder import fits_up_to, has_a_near_outlier, held_strays, testable
+from surrogate_core.inference.measuring import Measurement, measured_stages
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.inference.tables import from_top, table_plan
+from surrogate_core.inference.tables import TableSurrogates, surrogates_for
 from surrogate_core.runtime import (
     Computation,
     Floats,
     InputError,
     Ints,
-    Progress,
     Stream,
-    child_seed,
     part,
-    root_seed,
     run_stages,
     whole_number,
 )
@@ -131,193 +129,109 @@ def simulate_nulls(
     statistics: Sequence[Statistic],
     scheme: Scheme,
     n_surrogates: int,
-    rng: Any,
-) -> Computation[NullDistributions]:
-    return simulate_seeded(
-        hypothesis, statistics, scheme, n_surrogates, root_seed(rng), profiles=True
-    )
-
-
-def simulate_seeded(
-    hypothesis: Hypothesis,
-    statistics: Sequence[Statistic],
-    scheme: Scheme,
-    n_surrogates: int,
     seed: int,
+    *,
     profiles: bool = False,
-    surrogates: Surrogates | None = None,
 ) -> Computation[NullDistributions]:
-    """As `simulate_nulls`, without the costs that matter in a study of thousands of small tests.
+    """The statistics of the data and of its surrogates, at each cutoff that the test answers for.
 
-    `surrogates` may have been planned already, with the same scheme, number and seed.
+    With `profiles` it also keeps the outline of each surrogate, which charts need.
     """
-    n_surrogates = checked_surrogate_count(n_surrogates)
-    if hypothesis.ladder:
-        return (
-            yield from _on_the_ladder(hypothesis, statistics, scheme, n_surrogates, seed, profiles)
-        )
-    asked, how = hypothesis.fit, (scheme, n_surrogates, seed)
-    fitted = testable(asked, scheme) if hypothesis.for_a_verdict else asked
-    if fitted is asked:
-        return (yield from _simulated(hypothesis, asked, statistics, *how, profiles, surrogates))
-    # KS cannot see one value on any surrogates, so unless that is far it keeps its exact test.
-    exact = [s for s in statistics if s.name == "ks" and has_a_near_outlier(asked.moving)]
-    others, share = [s for s in statistics if s not in exact], 0.5 if exact else 1.0
-    nulls = yield from part(_simulated(hypothesis, fitted, others, *how, profiles), 0.0, share)
-    if exact:
-        own = yield from part(_simulated(hypothesis, asked, exact, *how), share, 1.0)
-        return nulls.joined(own)
-    return nulls
+    how = scheme, checked_surrogate_count(n_surrogates), seed, profiles
+    if not hypothesis.ladder:
+        return (yield from _at_one_cutoff(hypothesis, statistics, *how))
+    runs = _fixed_sequence(hypothesis, statistics)
+    ends, found = np.cumsum([0, *(run.fit.n for run, _ in runs)]).tolist(), []
+    for (run, wanted), (start, end) in zip(runs, pairwise(ends), strict=True):
+        nulls = yield from part(_at_one_cutoff(run, wanted, *how), start / ends[-1], end / ends[-1])
+        found.append(nulls if run.search else replace(nulls, chosen=hypothesis.fit))
+    return replace(found[-1], lower_rungs=tuple(found[:-1]))
 
 
-def _simulated(
-    hypothesis: Hypothesis,
-    fitted: Fit,
-    statistics: Sequence[Statistic],
-    scheme: Scheme,
-    n_surrogates: int,
-    seed: int,
-    profiles: bool = False,
-    surrogates: Surrogates | None = None,
-) -> Computation[NullDistributions]:
-    """The statistics of the data, and of surrogates that are drawn from `fitted`."""
-    asked, window, search = hypothesis.fit, fitted.window, hypothesis.search
-    observed, skipped = observe(hypothesis, statistics, fitted)
-    usable = {s.name: s for s in statistics if s.name in observed}
-    ordered = any(statistic.function for statistic in usable.values())
-    values = {name: np.empty(n_surrogates) for name in usable}
-    largest = np.empty(n_surrogates)
-    ranks = _profile_ranks(window.n) if profiles else np.empty(0, np.int64)
-    stride = -(-n_surrogates // _MOST_PROFILES)
-    kept = np.empty((-(-n_surrogates // stride), ranks.size))
+def _fixed_sequence(
+    hypothesis: Hypothesis, statistics: Sequence[Statistic]
+) -> list[tuple[Hypothesis, Sequence[Statistic]]]:
+    """What to test at each fixed cutoff, lowest first, and last the repeated search if any.
 
-    sample = hypothesis.sample
-    nulls = NullDistributions(
-        asked,
-        fitted,
-        scheme,
-        seed,
-        search is not None,
-        usable,
-        observed,
-        values,
-        skipped,
-        largest,
-        None,
-        ranks,
-        kept,
-        frozenset(),
-        (),
-        dependence=check_dependence(sample, asked.window) if sample else None,
-        thinning=sample.thinning if sample else None,
-    )
-    if window.is_table:
-        return (yield from _filled_from_tables(nulls, stride))
-    surrogates = surrogates or Surrogates(fitted, scheme, n_surrogates, seed)
-    slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in usable.values())
-    by_scores = surrogates.score_distance if "zhang_a" in usable and not search else None
-    of_values = [each for name, each in usable.items() if not (by_scores and name == "zhang_a")]
-    reference = surrogates.reference if of_values else None
-    ks_alone = list(usable) == ["ks"] and not (ordered or profiles or search)
-    unsorted_ks = surrogates.reference.counted_ks if ks_alone else None
-
-    def measure(sorted_rows: Floats, outcomes: Ints | None, seeds: Ints | None) -> list[Floats]:
-        if search:
-            return search.measure(of_values, sorted_rows, seeds)
-        if window.grid:
-            tallies = Tallies.of_recorded(sorted_rows, outcomes, fitted.moving.window)
-        else:
-            tallies = Tallies.of_singles(sorted_rows)
-        batch = Batch.above_cutoff(tallies, window, reference, seeds)
-        return [statistic.measure(batch) for statistic in of_values]
-
-    def take(batch: tuple[Ints, Recorded]) -> Stream:
-        places, (rows, outcomes) = batch
-        if unsorted_ks:
-            values["ks"][places], largest[places] = unsorted_ks(rows), rows.max(axis=1)
-            yield places.size
-            return
-        sort_rows(rows)
-        largest[places] = rows[:, -1]
-        if profiles:
-            chosen = places % stride == 0
-            kept[places[chosen] // stride] = rows[:, window.n - ranks][chosen]
-        size = search.rows_at_once if search else 4 if slow else places.size
-        for start in range(0, places.size, size):
-            some = slice(start, start + size)
-            seeds = np.array([child_seed(seed, 2, p) for p in places[some]]) if ordered else None
-            measured = measure(rows[some], None if outcomes is None else outcomes[some], seeds)
-            for statistic, found in zip(of_values, measured, strict=True):
-                values[statistic.name][places[some]] = found
-            yield places[some].size
-
-    def take_scores(batch: tuple[Ints, Floats]) -> Stream:
-        assert by_scores is not None
-        places, scores = batch
-        sort_rows(scores)
-        values["zhang_a"][places] = by_scores(scores)
-        if of_values or profiles:
-            yield from take((places, surrogates.from_scores(places, scores)))
-        else:
-            largest[places] = surrogates.from_scores(places, scores[:, -1:]).values.max(axis=1)
-            yield places.size
-
-    # A user's function holds the GIL, and need not be safe to call from two threads.
-    threaded = not (ordered or slow)
-    if by_scores:
-        yield from run_stages(surrogates.stages_of_scores(threaded), take_scores)
-    else:
-        yield from run_stages(surrogates.stages(threaded), take)
-    plan, parents = surrogates.plan, surrogates.source.parents
-    return replace(nulls, parents=parents, fixes=plan.fixes, approximations=plan.approximations)
+    A smaller family's search tends to stop just below a cluster of values, which surrogates of the
+    larger family lack. The distances that it did not minimise notice, so they get fixed cutoffs.
+    """
+    fixed = [replace(hypothesis, fit=fit, search=None) for fit in hypothesis.ladder]
+    if not hypothesis.search:
+        return [(each, statistics) for each in fixed]
+    distances = [each for each in statistics if each.goodness_of_fit and each.name != "ks"]
+    return [*((each, distances) for each in fixed if distances), (hypothesis, statistics)]
 
 
-def _filled_from_tables(nulls: NullDistributions, stride: int) -> Computation[NullDistributions]:
-    fitted, method, count = nulls.drawn_from, nulls.scheme.method, nulls.largest.size
-    source, reference = table_plan(fitted, method, child_seed(nulls.seed, 1))
-    for start in range(0, count, source.rows_at_once):
-        places = np.arange(start, min(start + source.rows_at_once, count))
-        seeds = np.array([child_seed(nulls.seed, 2, place) for place in places.tolist()])
-        batch = Batch.above_cutoff(source.draw(places), fitted.window, reference, seeds)
-        for name, statistic in nulls.statistics.items():
-            nulls.values[name][places] = statistic.measure(batch)
-        nulls.largest[places], chosen = batch.tallies.values[:, -1], places % stride == 0
-        if nulls.ranks.size:
-            nulls.profiles[places[chosen] // stride] = from_top(batch.tallies, nulls.ranks)[chosen]
-        yield Progress((places[-1] + 1) / count)
-    fixes = fitted.family.fixes if method == "constrained" else frozenset()
-    reason = "the values are so many that each surrogate is a table of counts drawn from the fit"
-    return replace(nulls, fixes=fixes, approximations=(reason,))
-
-
-def _on_the_ladder(
+def _at_one_cutoff(
     hypothesis: Hypothesis,
     statistics: Sequence[Statistic],
     scheme: Scheme,
-    n_surrogates: int,
+    count: int,
     seed: int,
     profiles: bool,
 ) -> Computation[NullDistributions]:
-    """The last run is the repeated search if there is one, and else the highest rung.
+    """Choose the fit to draw from, so that the surrogates do not copy a far value."""
+    asked, how = hypothesis.fit, (scheme, count, seed)
+    fitted = testable(asked, scheme) if hypothesis.for_a_verdict else asked
+    # KS cannot see one value on any surrogates, so unless that is far it keeps its exact test.
+    near = fitted is not asked and has_a_near_outlier(asked.moving)
+    exact = [each for each in statistics if near and each.name == "ks"]
+    others, share = [each for each in statistics if each not in exact], 0.5 if exact else 1.0
+    work = draw_and_measure(hypothesis, surrogates_for(fitted, *how), others, profiles)
+    nulls = yield from part(work, 0.0, share)
+    if exact:
+        work = draw_and_measure(hypothesis, surrogates_for(asked, *how), exact, profiles=False)
+        return nulls.joined((yield from part(work, share, 1.0)))
+    return nulls
 
-    A smaller family's search tends to stop just below a cluster of values, which surrogates of the
-    larger family lack. The distances that it did not minimise notice, so they climb the ladder too.
-    """
-    search, climbing = hypothesis.search, statistics
-    if search:
-        climbing = [each for each in statistics if each.goodness_of_fit and each.name != "ks"]
-    runs = [
-        (replace(hypothesis, fit=fit, search=None, ladder=()), climbing)
-        for fit in hypothesis.ladder
-        if climbing or not search
-    ]
-    runs += [(replace(hypothesis, ladder=()), statistics)] if search else []
-    ends, found = np.cumsum([0, *(run.fit.n for run, _ in runs)]).tolist(), []
-    for (run, wanted), start, end in zip(runs, ends, ends[1:], strict=False):
-        work = simulate_seeded(run, wanted, scheme, n_surrogates, seed, profiles)
-        nulls = yield from part(work, start / ends[-1], end / ends[-1])
-        found.append(nulls if run.search else replace(nulls, chosen=hypothesis.fit))
-    return replace(found[-1], lower_rungs=tuple(found[:-1]))
+
+def draw_and_measure(
+    hypothesis: Hypothesis,
+    surrogates: Surrogates | TableSurrogates,
+    statistics: Sequence[Statistic],
+    profiles: bool,
+) -> Computation[NullDistributions]:
+    """The heart of a test: each statistic of the data, and of every one of these surrogates."""
+    asked, sample, count = hypothesis.fit, hypothesis.sample, surrogates.count
+    observed, skipped = observe(hypothesis, statistics, surrogates.drawn_from)
+    usable = {each.name: each for each in statistics if each.name in observed}
+
+    values, largest = {name: np.empty(count) for name in usable}, np.empty(count)
+    ranks = _profile_ranks(asked.n) if profiles else np.empty(0, np.int64)
+    stride = math.ceil(count / _MOST_PROFILES)
+    outlines = np.empty((math.ceil(count / stride), ranks.size))
+
+    def keep(batch: Measurement) -> Stream:
+        for name, found in batch.statistics.items():
+            values[name][batch.places] = found
+        largest[batch.places] = batch.largest
+        if profiles:
+            chosen = batch.places % stride == 0
+            outlines[batch.places[chosen] // stride] = batch.profiles[chosen]
+        yield batch.places.size
+
+    stages = measured_stages(surrogates, list(usable.values()), hypothesis.search, ranks)
+    yield from run_stages(stages, keep)
+    return NullDistributions(
+        fit=asked,
+        drawn_from=surrogates.drawn_from,
+        scheme=surrogates.scheme,
+        seed=surrogates.seed,
+        searched=hypothesis.search is not None,
+        statistics=usable,
+        observed=observed,
+        values=values,
+        skipped=skipped,
+        largest=largest,
+        parents=surrogates.parents,
+        ranks=ranks,
+        profiles=outlines,
+        fixes=surrogates.fixes,
+        approximations=surrogates.approximations,
+        dependence=check_dependence(sample, asked.window) if sample else None,
+        thinning=sample.thinning if sample else None,
+    )
 
 
 def checked_surrogate_count(n_surrogates: int) -> int:

@@ -1,6 +1,5 @@
 """Giving each surrogate the chance that the data had to pick a flattering cutoff."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +17,6 @@ from surrogate_core.fitting import (
     is_quick_to_search,
     lowest_cutoff,
 )
-from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import Floats, Ints
 from surrogate_core.sampling import BATCH_VALUES
 
@@ -68,12 +66,9 @@ class RepeatedSearch:
             return 1
         return max(1, BATCH_VALUES // (self.body.size + self.fit.window.values.size))
 
-    def measure(
-        self, statistics: Sequence[Statistic], sorted_tails: Floats, seeds: Ints | None
-    ) -> list[Floats]:
-        """Each statistic of the tail that the search picks for each surrogate."""
+    def chosen_tails(self, sorted_tails: Floats, seeds: Ints | None) -> Batch:
+        """The tail that the search picks for each surrogate."""
         tallies = Tallies.of_sorted(sorted_tails, self.body, self.body_counts)
         begins = self.rule.search(tallies, self.reference.member.xmin)[0]
         xmins = self.rule.cutoffs(tallies.values[np.arange(begins.size), begins])
-        picked = Batch(tallies, begins, xmins, self.fit.window, self.reference, seeds)
-        return [statistic.measure(picked) for statistic in statistics]
+        return Batch(tallies, begins, xmins, self.fit.window, self.reference, seeds)

@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -291,14 +290,15 @@ class Surrogates:
     """A fixed set of surrogates of one tail, handed over in batches and never held all at once."""
 
     def __init__(self, fit: Fit, scheme: Scheme, n_surrogates: int, seed: int) -> None:
-        self.fit, self.seed, self._method = fit.moving, seed, scheme.method
-        self._held = fit.held
-        self._planner = partial(METHODS[scheme.method], self.fit, scheme, n_surrogates, seed)
+        self.drawn_from, self.scheme, self.count, self.seed = fit, scheme, n_surrogates, seed
+        self.fit, self._held = fit.moving, fit.held
+        self.plan = METHODS[scheme.method](self.fit, scheme, n_surrogates, seed)
+        self.fixes, self.approximations = self.plan.fixes, self.plan.approximations
 
-    @lazy
-    def plan(self) -> Plan:
-        """Not made until needed, since a test on a table draws its counts without one."""
-        return self._planner()
+    @property
+    def parents(self) -> Ints | None:
+        """For a chain, the surrogate that each was moved on from."""
+        return self.source.parents
 
     @property
     def start(self) -> InitialState:
@@ -311,7 +311,7 @@ class Surrogates:
     @lazy
     def reference(self) -> Reference:
         fit = self.fit
-        if fit.limit and fit.window.start == "cutoff" and self._method == "constrained":
+        if fit.limit and fit.window.start == "cutoff" and self.scheme.method == "constrained":
             fit = replace(fit, family=fit.distribution.family)  # The surrogates follow the limit.
         reference = reference_for(fit, self.plan.refit, self.source.n_surrogates)
         return OfTheRest(reference, fit.window, self._held) if self._held else reference
@@ -319,11 +319,7 @@ class Surrogates:
     @property
     def refits_slowly(self) -> bool:
         """Whether each surrogate needs a search in Python, so that work comes in small steps."""
-        return (
-            not self.fit.window.is_table
-            and self.plan.refit is Refit.FULL
-            and is_slow_to_refit(self.fit)
-        )
+        return self.plan.refit is Refit.FULL and is_slow_to_refit(self.fit)
 
     @property
     def in_random_order(self) -> bool:

@@ -1,5 +1,6 @@
 """Surrogates of a table too large to list, drawn as the counts of its cells."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,13 +9,12 @@ from surrogate_core.data import Intervals, Recording, Rounding
 from surrogate_core.fitting import (
     Fit,
     Held,
-    Reference,
     Refit,
     Tallies,
     reference_for,
     refit_of_tables,
 )
-from surrogate_core.inference.schemes import MODEL_FREE
+from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed, lazy
 
 _MOST_CELLS = 2_000_000
@@ -114,18 +114,40 @@ def _tallied(values: Floats, counts: Floats) -> tuple[Floats, Floats]:
     return points, np.bincount(cell, counts[counts > 0]).astype(np.float64)
 
 
-def table_plan(fit: Fit, method: str, seed: int) -> tuple[TableSource, Reference]:
-    """The source of surrogate tables, and what their distances are measured from.
+class TableSurrogates:
+    """The counterpart of `Surrogates` for a table.
 
     With so many values, tables drawn from the fit and refitted are as good as any surrogates.
     """
-    if method in MODEL_FREE:
-        source = TableSource.of_data(fit.moving, seed, shuffled=method == "shuffle")
-    else:
-        source = TableSource.of_fit(fit.moving, seed)
-    refit = refit_of_tables(fit.moving) if method == "constrained" else Refit.FULL
-    keeps_fit = method == "shuffle" or fit.n_parameters == 0
-    return replace(source, held=fit.held), reference_for(fit, Refit.NONE if keeps_fit else refit)
+
+    parents, refits_slowly = None, False
+    approximations = (
+        "the values are so many that each surrogate is a table of counts drawn from the fit",
+    )
+
+    def __init__(self, fit: Fit, scheme: Scheme, count: int, seed: int) -> None:
+        self.drawn_from, self.scheme, self.count, self.seed = fit, scheme, count, seed
+        method = scheme.method
+        if method in MODEL_FREE:
+            source = TableSource.of_data(fit.moving, child_seed(seed, 1), method == "shuffle")
+        else:
+            source = TableSource.of_fit(fit.moving, child_seed(seed, 1))
+        self._source = replace(source, held=fit.held)
+        refit = refit_of_tables(fit.moving) if method == "constrained" else Refit.FULL
+        keeps_fit = method == "shuffle" or fit.n_parameters == 0
+        self.reference = reference_for(fit, Refit.NONE if keeps_fit else refit)
+        self.fixes = fit.family.fixes if method == "constrained" else frozenset()
+
+    def batches(self) -> Iterator[tuple[Ints, Tallies]]:
+        """Each batch of tables, after their numbers among all the surrogates."""
+        for start in range(0, self.count, size := self._source.rows_at_once):
+            places = np.arange(start, min(start + size, self.count))
+            yield places, self._source.draw(places)
+
+
+def surrogates_for(fit: Fit, scheme: Scheme, count: int, seed: int) -> Surrogates | TableSurrogates:
+    """The surrogates for a test: drawn value by value, or for a large table as counts."""
+    return (TableSurrogates if fit.window.is_table else Surrogates)(fit, scheme, count, seed)
 
 
 def _crowded_cells(fit: Fit) -> Floats:

@@ -15,7 +15,7 @@ from surrogate_core.inference import (
     get_statistic,
     observe,
     seconds_for_tests,
-    simulate_seeded,
+    simulate_nulls,
 )
 from surrogate_core.runtime import (
     SMALL_TEST,
@@ -153,7 +153,7 @@ def _estimates_from_one_sample(
 
     def mean_over(fitted: Fit, method: str, place: int) -> Computation[float]:
         scheme, own_seed = Scheme(method, plan.sampler), child_seed(seed, 1, place)
-        steps = simulate_seeded(
+        steps = simulate_nulls(
             Hypothesis(fitted, for_a_verdict=False),
             [statistic],
             scheme,

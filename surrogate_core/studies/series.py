@@ -23,7 +23,7 @@ from surrogate_core.inference import (
     fixed_by_family,
     get_statistic,
     pvalues,
-    simulate_seeded,
+    simulate_nulls,
     tests_of,
 )
 from surrogate_core.runtime import (
@@ -100,7 +100,7 @@ class SeriesTest:
         sample, statistic = as_sample(values), get_statistic(self.statistic)
         hypothesis = Hypothesis.about(sample, self.family, self.xmin, self.xmax, self.resolution)
         seed = child_seed(root_seed(rng), zlib.crc32(name.encode(errors="replace")))
-        nulls = yield from simulate_seeded(
+        nulls = yield from simulate_nulls(
             hypothesis, [statistic], self.scheme, self.n_surrogates, seed
         )
         if nulls.skipped:

@@ -20,7 +20,7 @@ from surrogate_core.inference import (
     get_statistic,
     mixing_of,
     pvalues,
-    simulate_seeded,
+    simulate_nulls,
 )
 from surrogate_core.runtime import (
     Computation,
@@ -73,7 +73,7 @@ class Trial:
             )
         except InputError:
             return found
-        nulls = yield from simulate_seeded(
+        nulls = yield from simulate_nulls(
             hypothesis, self.resolved, self.scheme, self.n_surrogates, seed
         )
         for place, statistic in enumerate(self.resolved):

@@ -26,9 +26,9 @@ def drawn(monkeypatch):
     """The family and statistics of each run over surrogates."""
     runs, simulate = [], analysis.simulate_nulls
 
-    def recording(problem, statistics, *more):
+    def recording(problem, statistics, *more, **options):
         runs.append((problem.fit.family.name, [statistic.name for statistic in statistics]))
-        return simulate(problem, statistics, *more)
+        return simulate(problem, statistics, *more, **options)
 
     monkeypatch.setattr(analysis, "simulate_nulls", recording)
     return runs

@@ -12,6 +12,7 @@ from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import STATISTICS
 from surrogate_core.inference.verdicts import verdict_from
+from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish
 from tests.cases import EVERY, over
 
@@ -106,7 +107,14 @@ def test_awkward_data_give_a_result_or_a_refusal(family, data):
             assert set(problem.fit.standard_errors) <= set(problem.fit.params)
             for method in methods:
                 nulls = finish(
-                    simulate_nulls(problem, list(STATISTICS.values()), Scheme(method), 9, 6)
+                    simulate_nulls(
+                        problem,
+                        list(STATISTICS.values()),
+                        Scheme(method),
+                        9,
+                        root_seed(6),
+                        profiles=True,
+                    )
                 )
                 results.append(verdict_from(nulls, ["ks", "max"], "greater", 0.5).pvalue)
     assert all(0 < p <= 1 for p in results)

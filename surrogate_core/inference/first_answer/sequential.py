@@ -13,10 +13,11 @@ from scipy.special import bdtr, bdtrc
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.costs import seconds_for_tests
-from surrogate_core.inference.ladder import SCREEN_LEVEL, has_a_gross_tail
-from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
+from surrogate_core.inference.ladder import SCREEN_LEVEL, has_a_gross_tail, testable
+from surrogate_core.inference.nulls import Hypothesis, draw_and_measure
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
+from surrogate_core.inference.tables import TableSurrogates, surrogates_for
 from surrogate_core.inference.verdicts import blind_spot_of, mixing_of
 from surrogate_core.runtime import Computation, InputError, child_seed, thread_count
 
@@ -51,21 +52,21 @@ SCREENED = Look(SCREEN_LEVEL, 0, True, True)
 def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
     if pvalues.rejects(SCREEN_LEVEL, alpha) and has_a_gross_tail(fit.moving):
         return SCREENED
-    fit = _as_counts_if_crowded(fit)
+    hypothesis = Hypothesis(fit := _as_counts_if_crowded(fit))
     quick = min(_stand_ins(fit), key=lambda scheme: _core_seconds(fit, scheme, FULL_TEST))
-    extreme = total = 0
+    source, extreme, total = testable(fit, quick), 0, 0
     for stage, size in enumerate(_LOOKS):
         count = math.ceil(size / alpha) - (stage == 0)
         too_long = _core_seconds(fit, quick, count) > _MOST_CORE_SECONDS
         if stage and (too_long or total + count >= FULL_TEST):
             break
         stream = child_seed(0, 6, stage)
-        surrogates = Surrogates(fit, quick, count, stream)
+        surrogates = surrogates_for(source, quick, count, stream)
         last = surrogates.refits_slowly or too_long
         if last:
             count = math.ceil(_FEWEST / alpha) - 1
-            surrogates = Surrogates(fit, quick, count, stream)
-        more, blind = yield from _as_extreme(fit, quick, count, stream, surrogates)
+            surrogates = surrogates_for(source, quick, count, stream)
+        more, blind = yield from _as_extreme(hypothesis, surrogates)
         extreme, total = extreme + more, total + count
         chance = min(bdtr(extreme, total, alpha), bdtrc(extreme - 1, total, alpha))
         plain = bool(chance < _DOUBT)
@@ -74,7 +75,8 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
             return look
     if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
         return look
-    extreme, blind = yield from _as_extreme(fit, Scheme(), FULL_TEST, seed)
+    surrogates = surrogates_for(testable(fit, Scheme()), Scheme(), FULL_TEST, seed)
+    extreme, blind = yield from _as_extreme(hypothesis, surrogates)
     p = (extreme + 1) / (FULL_TEST + 1)
     settled = abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST)
     return Look(p, FULL_TEST, settled, plain=False, blind=blind)
@@ -99,14 +101,12 @@ def _core_seconds(fit: Fit, scheme: Scheme, count: int) -> float:
 
 
 def _as_extreme(
-    fit: Fit, scheme: Scheme, count: int, seed: int, surrogates: Surrogates | None = None
+    hypothesis: Hypothesis, surrogates: Surrogates | TableSurrogates
 ) -> Computation[tuple[int, bool]]:
     """How many surrogates are as extreme as the data, and whether they have a blind spot."""
     statistic = get_statistic(DEFAULT_STATISTIC)
-    nulls = yield from simulate_seeded(
-        Hypothesis(fit), [statistic], scheme, count, seed, surrogates=surrogates
-    )
+    nulls = yield from draw_and_measure(hypothesis, surrogates, [statistic], profiles=False)
     if statistic.name in nulls.skipped:
         raise InputError(nulls.skipped[statistic.name])
     below = pvalues.tally(nulls.observed[statistic.name], nulls.values[statistic.name])[0]
-    return count - below, bool(blind_spot_of(nulls, mixing_of(nulls, [statistic.name])))
+    return surrogates.count - below, bool(blind_spot_of(nulls, mixing_of(nulls, [statistic.name])))

@@ -64,7 +64,7 @@ class _CountBelow:
         self.counts = np.repeat(np.append(0, np.cumsum(counts)), 2)[1:-1]
 
     def __call__(self, levels: Floats) -> Floats:
-        return np.interp(levels, self.levels, self.counts)
+        return np.asarray(np.interp(levels, self.levels, self.counts))
 
 
 def _smoothed(below: _CountBelow) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled, is_censored, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
-from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_nulls
 from surrogate_core.inference.pvalues import rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
@@ -255,7 +255,7 @@ def _family_pvalue(
     try:
         hypothesis = Hypothesis.about(sample, fitted.family, xmin, xmax, resolution)
         statistics = [get_statistic(name) for name in names]
-        nulls = yield from simulate_seeded(hypothesis, statistics, Scheme(), count, seed)
+        nulls = yield from simulate_nulls(hypothesis, statistics, Scheme(), count, seed)
         verdict = verdict_from(nulls, names, None, 0.1)
     except InputError:
         return math.nan

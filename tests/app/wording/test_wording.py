@@ -11,6 +11,7 @@ from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
+from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish
 from surrogate_core.views import Band
 
@@ -19,7 +20,11 @@ def verdict(below, level, above, alternative, n=200):
     """On a largest value of 12,446, with so many surrogates below, level with and above it."""
     null = 12_446 + np.repeat([-1.0, 0.0, 1.0], [below, level, above])
     problem = Hypothesis.about(FAMILIES["powerlaw"].example(n, 1), "powerlaw", 1)
-    nulls = finish(simulate_nulls(problem, [get_statistic("max")], Scheme(), null.size, 1))
+    nulls = finish(
+        simulate_nulls(
+            problem, [get_statistic("max")], Scheme(), null.size, root_seed(1), profiles=True
+        )
+    )
     nulls = replace(nulls, observed={"max": 12_446.0}, values={"max": null})
     return verdict_from(nulls, ["max"], alternative, 0.1)
 

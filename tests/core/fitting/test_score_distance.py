@@ -7,7 +7,7 @@ import surrogate_core as sc
 from surrogate_core.fitting import ScoreDistance, score_distance
 from surrogate_core.inference import Hypothesis, get_statistic, simulate_nulls
 from surrogate_core.inference.schemes import Scheme, Surrogates
-from surrogate_core.runtime import finish
+from surrogate_core.runtime import finish, root_seed
 
 
 def takes_the_short_way(x, name, xmin):
@@ -50,7 +50,11 @@ def test_coarse_rounding_takes_the_long_way_and_needs_it(monkeypatch):
 def test_another_statistic_alongside_changes_nothing():
     x = sc.family("gamma").example(300, rng=1)
     hypothesis, both = Hypothesis.about(x, "gamma", None), ["zhang_a", "max"]
-    nulls = finish(simulate_nulls(hypothesis, list(map(get_statistic, both)), Scheme(), 99, 1))
+    nulls = finish(
+        simulate_nulls(
+            hypothesis, list(map(get_statistic, both)), Scheme(), 99, root_seed(1), profiles=True
+        )
+    )
     for name in both:
         alone = sc.surrogate_test(x, "gamma", None, name, n_surrogates=99, rng=1)
         assert nulls.values[name] == pytest.approx(alone.null_distribution, rel=1e-12)

@@ -10,7 +10,7 @@ import surrogate_core as sc
 from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
 from surrogate_core.inference.first_answer.sequential import look_at
 from surrogate_core.inference.ladder import passes_screen
-from surrogate_core.runtime import finish
+from surrogate_core.runtime import finish, root_seed
 from surrogate_core.views import band_of
 from tests.cases import Z_LIMIT, z_of_rate
 
@@ -43,7 +43,14 @@ BLIND = {
 def verdict_on(x, family, xmin, xmax=None, alpha=0.1, for_a_verdict=True, **how):
     fitted = Hypothesis.about(x, family, xmin, xmax).fit
     hypothesis, statistics = Hypothesis(fitted, for_a_verdict=for_a_verdict), ["zhang_a"]
-    work = simulate_nulls(hypothesis, list(map(get_statistic, statistics)), Scheme(**how), 999, 1)
+    work = simulate_nulls(
+        hypothesis,
+        list(map(get_statistic, statistics)),
+        Scheme(**how),
+        999,
+        root_seed(1),
+        profiles=True,
+    )
     return verdict_from(finish(work), statistics, None, alpha)
 
 

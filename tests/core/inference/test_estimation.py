@@ -14,6 +14,7 @@ from surrogate_core.inference.estimation import (
 )
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
+from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish
 
 Z = 4
@@ -33,7 +34,9 @@ def power_law(exponent, n=200):
 
 def nulls_of(x, family, n_surrogates):
     hypothesis = Hypothesis.about(x, family, 1, resolution=0)
-    return finish(simulate_nulls(hypothesis, [], Scheme(), n_surrogates, 1))
+    return finish(
+        simulate_nulls(hypothesis, [], Scheme(), n_surrogates, root_seed(1), profiles=True)
+    )
 
 
 @pytest.mark.parametrize("sampler", ["fast", "paper"])

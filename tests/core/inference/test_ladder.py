@@ -11,7 +11,7 @@ from surrogate_core.fitting import take_window
 from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
 from surrogate_core.inference.first_answer.sequential import look_at
 from surrogate_core.inference.ladder import has_a_gross_tail, is_gross, rungs, screened_fit
-from surrogate_core.runtime import finish
+from surrogate_core.runtime import finish, root_seed
 from tests.cases import Z_LIMIT, z_of_rate
 
 EXPONENTIAL = sc.family("exponential")
@@ -79,7 +79,12 @@ def test_under_a_wider_family_other_distances_climb_the_ladder_too():
 
     hypothesis, names = Hypothesis.about(x, "lognormal", cutoff), ["ks", "zhang_a"]
     first, second = (
-        finish(simulate_nulls(hypothesis, [get_statistic(n)], Scheme(), 99, 1)) for n in names
+        finish(
+            simulate_nulls(
+                hypothesis, [get_statistic(n)], Scheme(), 99, root_seed(1), profiles=True
+            )
+        )
+        for n in names
     )
     assert verdict_from(first.joined(second), names, None, 0.1).pvalue == sc.combined_pvalue(
         [ks, zhang]

@@ -15,6 +15,7 @@ from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
+from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish
 from tests import naive
 from tests.cases import BASIC, CONSTRAINED, Z_LIMIT, over, z_of_rate
@@ -52,7 +53,14 @@ def test_the_headline_keeps_its_level_where_the_smallest_pvalue_does_not():
 def nulls_for(x, family, names, n_surrogates=199):
     statistics = [get_statistic(name) for name in names]
     return finish(
-        simulate_nulls(Hypothesis.about(x, family, 1), statistics, Scheme(), n_surrogates, 2)
+        simulate_nulls(
+            Hypothesis.about(x, family, 1),
+            statistics,
+            Scheme(),
+            n_surrogates,
+            root_seed(2),
+            profiles=True,
+        )
     )
 
 

@@ -13,7 +13,7 @@ from scipy import stats
 import surrogate_core as sc
 from benchmarks.twin import paper_surrogate
 from surrogate_core.fitting.fits import fit_window
-from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
+from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.pvalues import pvalue_breaking_ties
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
@@ -176,7 +176,7 @@ def places(family, scheme, bounded=False, tests=QUICK_TESTS, statistic="kth_larg
     found = []
     for test, x in enumerate(data):
         hypothesis = Hypothesis(fit_window(template.holding(x), family), for_a_verdict=False)
-        nulls = finish(simulate_seeded(hypothesis, [chosen], scheme, 39, child_seed(seed, test)))
+        nulls = finish(simulate_nulls(hypothesis, [chosen], scheme, 39, child_seed(seed, test)))
         observed, null = nulls.observed[chosen.name], nulls.values[chosen.name]
         found.append(pvalue_breaking_ties(observed, null, "less", child_seed(seed, test, 1)))
     return np.rint(np.array(found) * 40).astype(int) - 1

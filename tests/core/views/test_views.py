@@ -11,6 +11,7 @@ from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
+from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish
 from surrogate_core.views.band import band_of
 from surrogate_core.views.bins import null_histogram
@@ -156,7 +157,9 @@ def test_a_probability_plot_has_its_marks_and_hover_where_the_shares_are():
 
 def band(x, family, xmin=1, seed=3, count=199):
     problem = Hypothesis.about(x, family, xmin)
-    return band_of(finish(simulate_nulls(problem, [], Scheme(), count, rng=seed)), 0.1)
+    return band_of(
+        finish(simulate_nulls(problem, [], Scheme(), count, root_seed(seed), profiles=True)), 0.1
+    )
 
 
 def test_the_band_is_the_hull_of_the_least_extreme_curves_and_finds_a_cut_tail():

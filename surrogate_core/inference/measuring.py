@@ -1,0 +1,144 @@
+"""The statistics of each surrogate, by the quickest route that gives the same numbers.
+
+`measured_stages` is the only place that chooses among the routes.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from surrogate_core.data import Recorded
+from surrogate_core.fitting import Batch, Tallies, sort_rows
+from surrogate_core.inference.repeated_search import RepeatedSearch
+from surrogate_core.inference.schemes import Surrogates
+from surrogate_core.inference.statistics import Statistic
+from surrogate_core.inference.tables import TableSurrogates, from_top
+from surrogate_core.runtime import Floats, Ints, Stage, child_seed
+
+_Drawn = TypeVar("_Drawn")
+_REFITS_AT_ONCE = 4
+"""Where each surrogate needs a search in Python, so few make one step, and Cancel stays prompt."""
+
+
+class Measurement(NamedTuple):
+    """What is kept of some surrogates, each array with one entry or row for each."""
+
+    places: Ints
+    """Their numbers among all the surrogates."""
+    statistics: dict[str, Floats]
+    largest: Floats
+    profiles: Floats
+    """Their values at the ranks that were asked for."""
+
+
+def measured_stages(
+    surrogates: Surrogates | TableSurrogates,
+    statistics: Sequence[Statistic],
+    search: RepeatedSearch | None,
+    ranks: Ints,
+) -> Iterator[Stage[Measurement]]:
+    """Draw and measure all the surrogates, as stages for `run_stages`.
+
+    `search` is repeated on each one if given. `ranks` count from the largest value.
+    """
+    if isinstance(surrogates, TableSurrogates):
+        return iter([Stage([_of_tables(surrogates, statistics, ranks)], 1, surrogates.count)])
+    names = [statistic.name for statistic in statistics]
+    slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in statistics)
+    # A user's function holds the GIL, and need not be safe to call from two threads.
+    threaded = not (slow or any(statistic.function for statistic in statistics))
+    routes = _Routes(surrogates, statistics, search, ranks, slow)
+    if "zhang_a" in names and not search and surrogates.score_distance:
+        return _through(routes.by_normal_scores, surrogates.stages_of_scores(threaded))
+    if names == ["ks"] and not (search or ranks.size) and surrogates.reference.counted_ks:
+        return _through(routes.by_counting, surrogates.stages(threaded))
+    return _through(routes.in_general, surrogates.stages(threaded))
+
+
+def _through(
+    route: Callable[[Ints, _Drawn], Iterator[Measurement]],
+    stages: Iterator[Stage[tuple[Ints, _Drawn]]],
+) -> Iterator[Stage[Measurement]]:
+    for stage in stages:
+        producers = (
+            (found for batch in batches for found in (route(*batch) if batch else [None]))
+            for batches in stage.producers
+        )
+        yield Stage(producers, stage.most_at_once, stage.total)
+
+
+@dataclass(frozen=True)
+class _Routes:
+    """Each method measures one batch of surrogates, which it may overwrite."""
+
+    surrogates: Surrogates
+    statistics: Sequence[Statistic]
+    search: RepeatedSearch | None
+    ranks: Ints
+    refits_slowly: bool
+
+    def in_general(self, places: Ints, recorded: Recorded) -> Iterator[Measurement]:
+        (rows, outcomes), size = recorded, places.size
+        sort_rows(rows)
+        if self.search or self.refits_slowly:
+            size = self.search.rows_at_once if self.search else _REFITS_AT_ONCE
+        for start in range(0, places.size, size):
+            some = slice(start, start + size)
+            seeds = _shuffling_seeds(self.statistics, self.surrogates.seed, places[some])
+            batch = self._batch(rows[some], None if outcomes is None else outcomes[some], seeds)
+            found = {statistic.name: statistic.measure(batch) for statistic in self.statistics}
+            yield Measurement(places[some], found, rows[some, -1], rows[some, -self.ranks])
+
+    def _batch(self, sorted_rows: Floats, outcomes: Ints | None, seeds: Ints | None) -> Batch:
+        if self.search:
+            return self.search.chosen_tails(sorted_rows, seeds)
+        surrogates = self.surrogates
+        if surrogates.drawn_from.window.grid:
+            tallies = Tallies.of_recorded(sorted_rows, outcomes, surrogates.fit.window)
+        else:
+            tallies = Tallies.of_singles(sorted_rows)
+        reference = surrogates.reference if self.statistics else None
+        return Batch.above_cutoff(tallies, surrogates.drawn_from.window, reference, seeds)
+
+    def by_counting(self, places: Ints, recorded: Recorded) -> Iterator[Measurement]:
+        """The KS distance from a fit that all the surrogates share needs no sorting."""
+        distances, rows = self.surrogates.reference.counted_ks, recorded.values
+        assert distances is not None
+        yield Measurement(places, {"ks": distances(rows)}, rows.max(axis=1), rows[:, :0])
+
+    def by_normal_scores(self, places: Ints, scores: Floats) -> Iterator[Measurement]:
+        """Zhang's A is read from normal scores, which become values only if more is asked."""
+        surrogates = self.surrogates
+        assert surrogates.score_distance is not None
+        sort_rows(scores)
+        distances = surrogates.score_distance(scores)
+        others = [statistic for statistic in self.statistics if statistic.name != "zhang_a"]
+        if others or self.ranks.size:
+            recorded, done = surrogates.from_scores(places, scores), 0
+            for found in replace(self, statistics=others).in_general(places, recorded):
+                found.statistics["zhang_a"] = distances[done : (done := done + found.places.size)]
+                yield found
+        else:
+            largest = surrogates.from_scores(places, scores[:, -1:]).values.max(axis=1)
+            yield Measurement(places, {"zhang_a": distances}, largest, scores[:, :0])
+
+
+def _of_tables(
+    surrogates: TableSurrogates, statistics: Sequence[Statistic], ranks: Ints
+) -> Iterator[Measurement]:
+    for places, tallies in surrogates.batches():
+        seeds = _shuffling_seeds(statistics, surrogates.seed, places)
+        batch = Batch.above_cutoff(
+            tallies, surrogates.drawn_from.window, surrogates.reference, seeds
+        )
+        found = {statistic.name: statistic.measure(batch) for statistic in statistics}
+        yield Measurement(places, found, tallies.values[:, -1], from_top(tallies, ranks))
+
+
+def _shuffling_seeds(statistics: Sequence[Statistic], seed: int, places: Ints) -> Ints | None:
+    """A seed for each surrogate, if a user's function is to see its values in random order."""
+    if not any(statistic.function for statistic in statistics):
+        return None
+    return np.array([child_seed(seed, 2, place) for place in places.tolist()])
