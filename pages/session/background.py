@@ -5,12 +5,12 @@ import math
 import threading
 import time
 from collections.abc import Callable, Hashable
-from contextlib import closing
+from contextlib import ExitStack
 from typing import Any
 
 from pages.session.text import duration
 from surrogate_core import InputError
-from surrogate_core.runtime import Computation, Progress
+from surrogate_core.runtime import Cancelled, Computation, Progress, cancelled_when, finish
 
 ABANDONED_AFTER_SECONDS = 20.0
 """How long a job outlives its visitor's connection, which may only have dropped for a moment."""
@@ -45,6 +45,7 @@ class Job:
         self._time_limit = time_limit
         self._first_advance: tuple[float, float] | None = None
         self._ended = threading.Event()
+        self._place, self._leaving = ExitStack(), threading.Lock()
         threading.Thread(target=self._run, args=(work, places), name="job", daemon=True).start()
 
     @property
@@ -52,9 +53,10 @@ class Job:
         return not (self.cancelled or self._ended.is_set())
 
     def cancel(self) -> None:
-        """Stop at the next step of the work."""
+        """Give up the place now, and stop at the work's next step or checkpoint."""
         if self.running:
             self.cancelled = True
+            self._leave_place()
 
     def wait(self, seconds: float | None = None) -> bool:
         """Wait for the thread to end, and say whether it has."""
@@ -74,11 +76,9 @@ class Job:
         try:
             while self._should_go_on():
                 if places.acquire(timeout=0.1):
+                    self._place.callback(places.release)
                     self.queued = False
-                    try:
-                        self._drive(work())
-                    finally:
-                        places.release()
+                    self._drive(work())
                     break
         except InputError as error:
             self.error = InputError(str(error))  # Without the traceback, which holds arrays.
@@ -87,23 +87,25 @@ class Job:
                 _log.exception("A background job failed")
             self.error = error
         finally:
+            self._leave_place()
             self.progress = Progress(self.progress.fraction)
             self._ended.set()
 
+    def _leave_place(self) -> None:
+        with self._leaving:
+            self._place.close()
+
     def _drive(self, steps: Computation[Any]) -> None:
         deadline = time.monotonic() + self._time_limit
-        with closing(steps):
-            while self._should_go_on():
-                if time.monotonic() > deadline:
-                    raise InputError(
-                        f"This was stopped after {duration(self._time_limit)}, the most that "
-                        "this shared server allows. Ask for fewer surrogates, tests or values."
-                    )
-                try:
-                    self._record(next(steps))
-                except StopIteration as stop:
-                    self.value = stop.value
-                    return
+        try:
+            with cancelled_when(lambda: not self._should_go_on() or time.monotonic() > deadline):
+                self.value = finish(steps, self._record)
+        except Cancelled:
+            if not self.cancelled:
+                raise InputError(
+                    f"This was stopped after {duration(self._time_limit)}, the most that "
+                    "this shared server allows. Ask for fewer surrogates, tests or values."
+                ) from None
 
     def _record(self, progress: Progress) -> None:
         if self._first_advance is None and progress.fraction > 0:

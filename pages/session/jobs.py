@@ -6,7 +6,8 @@
         navigation.end_page()
 
 The title is our own text. It names the work on screen and is its slot: a new key under the same
-title cancels the work for the old one, so ask for a title only once in a run. The key is any
+title cancels the work for the old one, so ask for a title only once in a run. Work that started by
+itself is also cancelled when its page is run again and no longer asks for it. The key is any
 hashable that holds all that the result depends on. The work runs on another thread, so it must
 not touch `st` or `state`. It must not return None, and nobody may change what it returns.
 
@@ -52,6 +53,10 @@ class _Visitor:
     )
     clicked: set[str] = field(default_factory=set)
     """Slots whose button has been pressed, and which no run of the page has reached since."""
+    asked: set[str] = field(default_factory=set)
+    """Slots of work that starts by itself, which this run of the page has reached."""
+    asked_before: set[str] = field(default_factory=set)
+    """The same for its earlier runs, since the visitor came to the page."""
 
 
 def result(
@@ -84,7 +89,7 @@ def result_on_request(
 
 
 def computed(title: str, key: Hashable, function: Callable[[], T]) -> T | None:
-    """Like `result`, for a plain function. Cancel frees the page, but the call runs to its end."""
+    """Like `result`, for a plain function. A cancelled call ends at its next `checkpoint`."""
 
     def work() -> Computation[T]:
         yield Progress(0.0)
@@ -109,6 +114,22 @@ def forget_clicks() -> None:
     _visitor().clicked.clear()
 
 
+def begin_run(on_same_page: bool) -> None:
+    """Work that another page asked for goes on."""
+    visitor = _visitor()
+    visitor.asked_before = visitor.asked_before | visitor.asked if on_same_page else set()
+    visitor.asked = set()
+
+
+def end_run() -> None:
+    """Cancel the work for what this page showed before and shows no more."""
+    visitor = _visitor()
+    for title in visitor.asked_before - visitor.asked:
+        if title in visitor.jobs and visitor.jobs[title].running:
+            visitor.jobs.pop(title).cancel()
+    visitor.asked_before = set()
+
+
 def _obtain(
     title: str,
     key: Hashable,
@@ -126,6 +147,10 @@ def _obtain(
     jobs, start = visitor.jobs, _starter(visitor, address, work)
     # A setting that was edited just before a click arrives with it, and the click is meant for it.
     wanted = label is None or title in visitor.clicked
+    if label is None:
+        visitor.asked.add(title)
+    else:
+        visitor.asked_before.discard(title)
     if title in jobs and jobs[title].key != key:
         jobs.pop(title).cancel()
     value: T | None = _known_result(jobs.get(title), address)

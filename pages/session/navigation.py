@@ -91,12 +91,14 @@ def run(page: StreamlitPage) -> None:
     st.session_state[VISIT] = page.title, count + (title != page.title)
     if title != page.title:
         jobs.forget_clicks()
+    jobs.begin_run(on_same_page=title == page.title)
     try:
         with suppress(delivery.PageEnded):
             page.run()
     except InputError as error:
         jobs.forget_clicks()
         st.error(inert(str(error)), icon=":material/error:")
+    jobs.end_run()
     delivery.wait_for_server()
 
 

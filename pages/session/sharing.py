@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from pages.session import state
-from surrogate_core.runtime import Computation, Progress
+from surrogate_core.runtime import Cancelled, Computation, Progress, cancellation, cancelled_when
 
 EVERYONE = uuid.UUID(int=0)
 """In a cache key, in place of one visitor's name."""
@@ -29,8 +29,8 @@ def _holds(key: Hashable, digest: str) -> bool:
 class _Run:
     """One computation. Whoever has the turn drives it, and the other followers watch."""
 
-    def __init__(self, steps: Computation[Any]) -> None:
-        self.steps, self.followers = steps, 0
+    def __init__(self, work: Callable[[], Computation[Any]]) -> None:
+        self._work, self.steps, self.followers = work, work(), 0
         self._turn, self._ended = threading.Lock(), threading.Event()
         self._progress = Progress(0.0)
         self._value: Any = None
@@ -53,8 +53,13 @@ class _Run:
         return self._value
 
     def _advance(self) -> None:
+        has_left = cancellation()
         try:
-            step = next(self.steps)
+            with cancelled_when(lambda: self.followers == 1 and has_left()):
+                step = next(self.steps)
+        except Cancelled:
+            self.steps = self._work()  # For a follower who is just joining.
+            raise
         except StopIteration as stop:
             self._value = stop.value
         except Exception as error:
@@ -73,7 +78,7 @@ _joining = threading.Lock()
 def together(key: Hashable, work: Callable[[], Computation[Any]]) -> Computation[Any]:
     """Join the run of `key`, or begin it. It is cancelled only when its last follower leaves."""
     with _joining:
-        run = _runs.get(key) or _runs.setdefault(key, _Run(work()))
+        run = _runs.get(key) or _runs.setdefault(key, _Run(work))
         run.followers += 1
     try:
         return (yield from run.follow())

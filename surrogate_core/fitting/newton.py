@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg.lapack import dsyevd
 
 from surrogate_core.kernels.newton.steps import back_to_the_ridge, newton_step
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, checkpoint
 
 Objective: TypeAlias = Callable[[Floats], Floats]
 """From points as rows to log-likelihoods per value: of order 1, and -∞ where impossible."""
@@ -78,6 +78,7 @@ def maximise(
 
     The search gives up where a variable falls below its `floor`.
     """
+    checkpoint()
     point, d = start.astype(np.float64), start.size
     axes, curvatures = (np.eye(d), np.ones(d)) if near is None else (near.axes, near.curvatures)
     if d == 0:

@@ -26,12 +26,23 @@ from surrogate_core.runtime.printing import (
     tabulated,
     to_its_error,
 )
-from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
+from surrogate_core.runtime.progress import (
+    Cancelled,
+    Computation,
+    Progress,
+    cancellation,
+    cancelled_when,
+    checkpoint,
+    finish,
+    part,
+    with_partial,
+)
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.runtime.version import __version__
 
 __all__ = [
     "SMALL_TEST",
+    "Cancelled",
     "Computation",
     "Flags",
     "Floats",
@@ -41,6 +52,9 @@ __all__ = [
     "Stage",
     "Stream",
     "__version__",
+    "cancellation",
+    "cancelled_when",
+    "checkpoint",
     "child_seed",
     "digits_to_tell_apart",
     "documented",

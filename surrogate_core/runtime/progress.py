@@ -1,6 +1,8 @@
 """Long computations are generators, so that progress and cancelling belong to the caller."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
@@ -19,14 +21,44 @@ Computation: TypeAlias = Generator[Progress, None, T]
 """Yields several times a second and returns the result. `close()` cancels the work."""
 
 
-def finish(steps: Computation[T]) -> T:
-    """Run a computation to its end."""
-    while True:
-        try:
-            next(steps)
-        except StopIteration as stop:
-            result: T = stop.value
-            return result
+class Cancelled(BaseException):
+    """Ends work in the middle of a step. Like `KeyboardInterrupt`, it passes `except Exception`."""
+
+
+_is_cancelled: ContextVar[Callable[[], bool]] = ContextVar("is_cancelled", default=lambda: False)
+
+
+@contextmanager
+def cancelled_when(condition: Callable[[], bool]) -> Iterator[None]:
+    """On this thread, make every `checkpoint` raise `Cancelled` once the condition holds."""
+    token = _is_cancelled.set(condition)
+    try:
+        yield
+    finally:
+        _is_cancelled.reset(token)
+
+
+def cancellation() -> Callable[[], bool]:
+    """The condition that is in force on this thread."""
+    return _is_cancelled.get()
+
+
+def checkpoint() -> None:
+    """A place where work that cannot yield, such as a search inside a search, may be cancelled."""
+    if cancellation()():
+        raise Cancelled
+
+
+def finish(steps: Computation[T], report: Callable[[Progress], None] = lambda _: None) -> T:
+    """Run a computation to its end, passing its progress to `report`."""
+    with closing(steps):
+        while True:
+            checkpoint()
+            try:
+                report(next(steps))
+            except StopIteration as stop:
+                result: T = stop.value
+                return result
 
 
 def part(steps: Computation[T], start: float, end: float) -> Computation[T]:

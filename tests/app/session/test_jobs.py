@@ -111,3 +111,21 @@ def test_a_click_does_not_carry_a_new_setting_past_the_cap(monkeypatch):
     app.number_input[0].set_value(999)
     assert "allows 2 minutes" in run(app.button(key="start.Doubling").click()).warning[0].value
     assert 999 not in calls
+
+
+@pytest.mark.parametrize("on_same_page", [True, False])
+def test_work_that_its_page_no_longer_shows_is_cancelled(in_background, on_same_page):
+    work = Endless()
+
+    def ask(key):
+        jobs.begin_run(on_same_page)
+        if key != 2:
+            jobs.result("Waiting", 0, work)
+        jobs.end_run()
+
+    app = run(visitor(ask))
+    job = app.session_state["jobs"].jobs["Waiting"]
+    assert run(app) and job.running
+    run(app.number_input[0].set_value(2))
+    assert job.cancelled == on_same_page
+    job.cancel()

@@ -10,7 +10,7 @@ from surrogate_core import InputError
 from surrogate_core.data import Sample
 from surrogate_core.runtime import Progress
 from tests.app.driver import run
-from tests.app.session.test_background import PATIENCE
+from tests.app.session.test_background import PATIENCE, Searching
 from tests.app.session.test_jobs import doubling, visitor
 
 
@@ -79,3 +79,20 @@ def test_only_results_on_an_example_are_shared(example, about_it, runs):
         app.session_state["state.dataset"] = data
         assert run(app).text[0].value == "8"
     assert len(calls) == runs
+
+
+def test_a_shared_search_is_stopped_only_when_nobody_else_waits_for_it():
+    key, work = uuid.uuid4(), Searching()
+
+    def joined():
+        return Job(1, lambda: sharing.together(key, work), threading.Semaphore(), lambda: True)
+
+    first = joined()
+    assert work.started.wait(PATIENCE)
+    second = joined()
+    while second.progress.partial is None:
+        assert not second.wait(0.005)
+    first.cancel()
+    assert not first.wait(0.1)
+    second.cancel()
+    assert first.wait(PATIENCE) and second.wait(PATIENCE)
