@@ -4,14 +4,19 @@ from collections.abc import Sequence
 
 from pages.session import jobs
 from pages.session.analysis import Question
+from pages.session.treatment import subject_of
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import Interval, Uncertainty, rungs
+from surrogate_core.inference import Interval, Possible, Uncertainty, possible_values, rungs
 from surrogate_core.runtime import Computation, Progress, part
 
 Parameters = dict[str, dict[str, Interval] | str]
 """By family: the interval of each fitted parameter, or the reason why there are none."""
+
+
+def possible_for(asked: Question) -> Possible:
+    return possible_values(subject_of(asked.sample, asked.settings))
 
 
 def uncertainty_of(asked: Question, fitted: Fit) -> Computation[Uncertainty]:
@@ -20,7 +25,8 @@ def uncertainty_of(asked: Question, fitted: Fit) -> Computation[Uncertainty]:
     climbed = isinstance(asked.xmin, float) and asked.xmin in rungs(
         sample, fitted.family, chosen.xmax, chosen.resolution, FEWEST_VALUES
     )
-    return Uncertainty.of(sample, fitted, chosen.xmax, chosen.resolution, chosen.seed, climbed)
+    how = chosen.xmax, chosen.resolution, chosen.seed
+    return Uncertainty.of(sample, fitted, *how, climbed, possible_for(asked))
 
 
 def parameter_steps(asked: Question, fits: Sequence[Fit]) -> Computation[Parameters]:

@@ -31,7 +31,7 @@ from surrogate_core.inference.estimation import (
     expected_maximum_curve,
     mean_warning,
 )
-from surrogate_core.inference.first_answer.any_family import BY_ORDER
+from surrogate_core.inference.first_answer.any_family import BY_ORDER, possible_values
 from surrogate_core.inference.first_answer.candidates import TREATMENTS, Subject
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify
@@ -47,6 +47,7 @@ from surrogate_core.inference.groups.pooled import Pooled, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.evidence import evidence_of
+from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
 from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevels, Uncertainty
 from surrogate_core.inference.ladder import rungs, testable
 from surrogate_core.inference.misfit import describe_misfit
@@ -99,6 +100,7 @@ from surrogate_core.inference.verdicts import (
 __all__ = [
     "ALTERNATIVES",
     "BETTER_IS_NOT_RIGHT",
+    "BY_BOUNDS",
     "BY_ORDER",
     "DEFAULT_STATISTIC",
     "KINDS",
@@ -120,6 +122,7 @@ __all__ = [
     "NullDistributions",
     "PairComparison",
     "Pooled",
+    "Possible",
     "PvalueScan",
     "ReturnLevels",
     "Row",
@@ -133,6 +136,7 @@ __all__ = [
     "Verdict",
     "aic",
     "aic_above_best",
+    "are_censored_lives",
     "blind_spot_of",
     "bootstrap_cutoff",
     "chance_of_exceeding",
@@ -166,6 +170,7 @@ __all__ = [
     "observe",
     "own_constraint",
     "parameters_in_words",
+    "possible_values",
     "pvalue_breaking_ties",
     "pvalue_of_common",
     "pvalues",

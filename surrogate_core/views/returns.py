@@ -36,6 +36,7 @@ def return_view(uncertainty: Uncertainty, including: float) -> Computation[Retur
         -1 / np.expm1(-np.geomspace(start, end, k)) for k in (BAND_POINTS, _CURVE_POINTS)
     )
     fitted = uncertainty.fit.distribution.isf(1 / (dense * uncertainty.share))
+    fitted = uncertainty.possible.nearest(fitted)
     if chosen.whole.intervals:
         estimate = chosen.whole.turnbull
         seen = np.flatnonzero((estimate.shares > 1e-9) & (estimate.reaching * first <= 1))

@@ -116,6 +116,7 @@ def test_a_span_of_years_turns_a_chance_into_a_yearly_one():
     app = assuming(open_page("estimate", HEAVY, xmin=1, families=("powerlaw",), n_surrogates=99))
     choose(ask(app, "chance_above"), "time", "They span some years")
     run(next(box for box in app.number_input if box.label == "Years spanned").set_value(30))
+    entered(app, "Level", HEAVY.max())
     found = sc.interval(HEAVY, "powerlaw", 1, f"chance_above:{HEAVY.max()}")
     yearly = [1 - (1 - each) ** 10 for each in (found.estimate, found.low, found.high)]
     assert "chance **{}** (95% interval {} to {})".format(*percentages(*yearly)) in text_of(app)
@@ -168,3 +169,25 @@ def test_the_largest_value_stands_beside_what_the_family_expects():
     app = ask(open_page("estimate", x, xmin=1, families=("powerlaw",)), "largest_of")
     assert f"Your largest value is **{number(x.max(), 6)}**" in text_of(app)
     assert "followed the power law, their largest would be about" in text_of(app)
+
+
+@pytest.mark.parametrize("assume", [False, True])
+def test_a_chance_starts_from_a_level_that_values_pass_and_an_impossible_one_is_said_so(assume):
+    rain = np.append(np.zeros(100), np.random.default_rng(1).gamma(1, 5, 100))
+    app = open_page("estimate", rain, xmin=None, families=("with_mass(gamma, 0)",))
+    app = choose(ask(assuming(app) if assume else app, "chance_above"), "values", "below")
+    assert f"A value is below {number(rain[100:].min(), 10)} with chance **50%**" in text_of(app)
+    assert "**No value** can be below 0." in text_of(entered(app, "Level", 0))
+
+
+def test_a_percentile_of_counts_takes_in_the_count_itself():
+    counts = np.random.default_rng(1).geometric(0.4, 200)
+    app = entered(ask(open_page("estimate", counts, xmin=None), "quantile"), "Percent below it", 5)
+    assert "5% of values lie at or below **1** (95% interval 1 to 1)" in text_of(app)
+
+
+def test_one_family_keeps_to_what_is_said_of_the_values():
+    lives = np.random.default_rng(1).exponential(size=30)
+    app = open_page("estimate", lives, xmin=None, families=("gaussian",), treat_as="lifetimes")
+    assert sc.interval(lives, "gaussian", None, "quantile:0.1").low < 0
+    assert "(95% interval 0 to" in text_of(ask(assuming(app), "quantile"))

@@ -8,7 +8,7 @@ from pages.parts.estimate.asking import Ask
 from pages.session import analysis, identification, jobs, server
 from pages.session.analysis import Question
 from pages.session.cache import Cache
-from pages.session.uncertainty import uncertainty_of
+from pages.session.uncertainty import possible_for, uncertainty_of
 from surrogate_core import InputError
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import Interval, Verdict
@@ -20,7 +20,8 @@ _answers = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES // 4)
 
 
 def _key(asked: Question, *names: str) -> Hashable:
-    return asked.tail_key, tuple(map(asked.settings.family, names)), asked.settings.seed
+    families = tuple(map(asked.settings.family, names))
+    return asked.tail_key, families, asked.settings.seed, possible_for(asked)
 
 
 def _asking(ask: Ask) -> tuple[str, float, str]:

@@ -11,8 +11,14 @@ from pages.session.text import inert
 from pages.widgets.display import show_text_table
 from pages.widgets.show_chart import show_chart
 from surrogate_core.charts.style import value_title
-from surrogate_core.inference import BY_ORDER, Interval
+from surrogate_core.inference import BY_BOUNDS, BY_ORDER, Interval
 from surrogate_core.views import rarities
+
+_BASES = {
+    BY_ORDER: "It comes from the order of your values, and holds whatever their distribution.",
+    BY_BOUNDS: "That follows from the bounds that these values are taken to have.",
+}
+_BY_FAMILIES = "It allows for not knowing the distribution, by spanning several that suit the data."
 
 
 def show_answer(ask: Ask, data: Dataset) -> Interval | None:
@@ -26,11 +32,7 @@ def show_answer(ask: Ask, data: Dataset) -> Interval | None:
     if answer is None:
         return None
     st.markdown(exhibits.said(f"#### {words.headline(ask, answer, data)}", "answer"), anchors=False)
-    basis = "It comes from the order of your values, and holds whatever their distribution."
-    if answer.method != BY_ORDER:
-        basis = (
-            "It allows for not knowing the distribution, by spanning several that suit the data."
-        )
+    basis = _BASES.get(answer.method, _BY_FAMILIES)
     told = [words.known_as(ask, data), words.period(ask, answer), basis]
     st.markdown(exhibits.said(inert(" ".join(filter(None, told)))))
     for warning in answer.warnings:

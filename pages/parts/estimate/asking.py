@@ -12,6 +12,7 @@ from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.text import number
 from surrogate_core import InputError
+from surrogate_core.inference import are_censored_lives
 
 RARE, CHANCE, LARGEST = "once_in", "chance_above", "largest_of"
 PERCENTILE, MEAN = "quantile", "mean"
@@ -27,6 +28,7 @@ _QUESTIONS = {
 _NO_TIME, _YEARLY, _SPAN = "No time scale", "One value a year", "They span some years"
 _SIDES = {"both": "Both ends", "upper": "Upper bound", "lower": "Lower bound"}
 _LEVELS = (0.8, 0.9, 0.95, 0.99)
+_FEW_BEYOND = 0.05
 
 
 @dataclass(frozen=True)
@@ -142,16 +144,16 @@ def _details(kind: str, data: Dataset, suffix: str) -> Ask:
         )
     boxes = st.container(horizontal=True, width="content")
     per_year = _values_per_year(data, suffix)
-    unit, ends = "years" if per_year else "values", data.sample.tally[0][[0, -1]]
-    least, most = (float(f"{end:.10g}") for end in ends)
+    unit = "years" if per_year else "values"
     with boxes:
         if kind == CHANCE:
-            hint = "In your data's units. It starts at the end of your data."
-            if way != ABOVE:
-                label = "Level" if way == BELOW else "Lower limit"
-                lower = amount = _number(label, least, f"estimate.chance_below.{suffix}", hint)
-            if way != BELOW:
-                amount = _number("Level" if way == ABOVE else "Upper limit", most, key, hint)
+            hint = "In your data's units. It starts at a level that some of your values pass."
+            low, high = _levels_to_start_from(data)
+            if way == OUTSIDE:
+                lower = _number("Lower limit", min(low, high), f"{key}.lower", hint)
+                amount = _number("Upper limit", max(low, high), f"{key}.upper", hint)
+            else:
+                amount = _number("Level", low if way == BELOW else high, f"{key}.{way}", hint)
         elif kind == RARE:
             hint = "On average. Such a value can come twice in a row, or stay away much longer."
             amount = _number(f"Once in how many {unit}", 100.0, key, hint, 0.0)
@@ -159,15 +161,23 @@ def _details(kind: str, data: Dataset, suffix: str) -> Ask:
             amount = _number(
                 f"Over how many {unit}", 100.0, key, "New ones, from the same source.", 0.0
             )
-    return Ask(kind, amount, per_year, way, lower if way == OUTSIDE else math.nan)
+    return Ask(kind, amount, per_year, way, lower)
+
+
+def _levels_to_start_from(data: Dataset) -> tuple[float, float]:
+    """The outermost values that have a twentieth of the data below them, and above them.
+
+    If that is the same value, the second is the one before it.
+    """
+    values, counts = data.sample.tally
+    few = _FEW_BEYOND * data.sample.size
+    low, high = (int(np.searchsorted(np.cumsum(each), few)) + 1 for each in (counts, counts[::-1]))
+    low, high = min(low, values.size - 1), max(values.size - 1 - high, 0)
+    return float(f"{values[low]:.10g}"), float(f"{values[high - (high == low)]:.10g}")
 
 
 def is_a_life(data: Dataset) -> bool:
-    sample = data.sample
-    open_ended = (
-        sample.intervals and not sample.intervals.binned and np.isinf(sample.bounds[1]).any()
-    )
-    return bool(open_ended or state.settings().treat_as == "lifetimes")
+    return are_censored_lives(data.sample) or state.settings().treat_as == "lifetimes"
 
 
 def _number(label: str, start: float, key: str, hint: str, least: float | None = None) -> float:

@@ -22,7 +22,7 @@ from pages.parts.estimate.asking import (
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
 from pages.wording.intervals import basis, figures, percentages
-from surrogate_core.inference import Interval, NullDistributions
+from surrogate_core.inference import BY_BOUNDS, Interval, NullDistributions
 from surrogate_core.views import chance_among
 
 _CONCENTRATION = re.compile(r"conc|toxic|[el]c50|noec|g/l\b|\bpp[mb]\b", re.IGNORECASE)
@@ -31,6 +31,8 @@ _FAR = 10
 
 
 def texts(ask: Ask, found: Interval) -> tuple[str, str, str]:
+    if found.method == BY_BOUNDS:
+        return (sure := f"{found.estimate:.0%}"), sure, sure
     form = percentages if ask.kind == CHANCE else figures
     return form(found.estimate, found.low, found.high)
 
@@ -49,11 +51,14 @@ def headline(ask: Ask, found: Interval, data: Dataset) -> str:
     units = f" {inert(data.units)}" if data.units else ""
     estimate, low, high = texts(ask, found)
     value, ends = f"**{estimate}{units}**", _range(found, low, high)
+    values, counts = data.sample.tally
+    tied = counts[values == found.estimate].sum() > 1  # It may be that no value passes it.
     if ask.kind == RARE:
-        verb = "passes" if ask.way == ABOVE else "falls below"
-        return f"Once in {ask.stretch}, on average, a value {verb} {value} ({ends})."
+        verbs = ("reaches", "falls to") if tied else ("passes", "falls below")
+        return f"Once in {ask.stretch}, on average, a value {verbs[ask.is_low]} {value} ({ends})."
     if ask.kind == PERCENTILE:
-        return f"{number(ask.amount, 10)}% of values lie below {value} ({ends})."
+        below = "at or below" if tied else "below"
+        return f"{number(ask.amount, 10)}% of values lie {below} {value} ({ends})."
     if ask.kind == MEAN:
         return f"The mean is {value} ({ends})."
     if ask.kind == LARGEST:
@@ -67,11 +72,11 @@ def headline(ask: Ask, found: Interval, data: Dataset) -> str:
         yearly = (chance_among(ask.per_year, each) for each in chances)
         estimate, low, high = percentages(*yearly)
     what = "A year brings a value" if ask.per_year else "A value is"
-    where = f"outside {number(ask.lower, 10)} to" if ask.way == OUTSIDE else ask.way
-    return (
-        f"{what} {where} {number(ask.amount, 10)}{units} with chance **{estimate}** "
-        f"({_range(found, low, high)})."
-    )
+    way = f"outside {number(ask.lower, 10)} to" if ask.way == OUTSIDE else ask.way
+    where = f"{way} {number(ask.amount, 10)}{units}"
+    if found.method == BY_BOUNDS:
+        return f"**Every value** is {where}." if found.estimate else f"**No value** can be {where}."
+    return f"{what} {where} with chance **{estimate}** ({_range(found, low, high)})."
 
 
 def known_as(ask: Ask, data: Dataset) -> str:
@@ -118,7 +123,7 @@ def period(ask: Ask, found: Interval) -> str:
 
 def reach(ask: Ask, found: Interval, data: Dataset) -> str:
     """How far beyond the data the question goes."""
-    if ask.kind == MEAN:
+    if ask.kind == MEAN or found.method == BY_BOUNDS:
         return ""
     if ask.kind == PERCENTILE or ask.way != ABOVE:
         rarer = found.estimate if ask.kind == CHANCE else min(ask.share, 1 - ask.share)

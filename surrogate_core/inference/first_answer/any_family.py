@@ -1,7 +1,8 @@
 """An interval that allows for not knowing the family.
 
 Where the order of the data gives an end, that is used, since it holds under any distribution.
-Elsewhere the end is the outermost of several families', a general tail among them.
+Elsewhere the end is the outermost of several families', a general tail among them. Percentiles and
+chances read the same three curves, a lower, an estimated and an upper one, in opposite directions.
 """
 
 import math
@@ -16,20 +17,30 @@ from surrogate_core.data import Sample, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference.first_answer.candidates import Candidate, Subject
-from surrogate_core.inference.intervals.claims import Quantity, missed_at_each_end
+from surrogate_core.inference.intervals.claims import Ends, Misses, Quantity, missed_at_each_end
 from surrogate_core.inference.intervals.evidence import Evidence
+from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
 from surrogate_core.inference.intervals.record import Record
 from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty
-from surrogate_core.runtime import InputError, lazy, number
+from surrogate_core.runtime import Floats, InputError, lazy, number
 
 BY_ORDER, _BY_FAMILIES = "the order of the values", "the span of several families"
 _MOST_FAMILIES = 3
 _ENOUGH_FOR_A_TAIL = 40
 """A general tail is fitted to a quarter of the values, but up to half if that gives fewer."""
 _FEWEST_FOR_A_TAIL = 10
-_Three = tuple[float, float, float]
-"""A lower end, an estimate and an upper end."""
-_Model = Callable[[Quantity, float, str], _Three]
+_LAST_PLACED = 1.5
+"""The values' own percentiles end at the last but one, which has this many values beyond it."""
+_Model = Callable[[Quantity, Misses], Ends]
+_Answer = tuple[Ends, bool]
+"""With whether a model entered it."""
+
+
+def possible_values(subject: Subject) -> Possible:
+    """What the bounds and the kind of the values allow, whatever their family."""
+    are_lives = subject.treat_as == "lifetimes" or are_censored_lives(subject.sample)
+    least = 0.0 if are_lives or subject.are_counts else -math.inf
+    return Possible(least).within(subject.low, subject.high, subject.are_counts)
 
 
 @dataclass(frozen=True)
@@ -43,118 +54,170 @@ class AnyFamily:
     """The candidates whose scores are near the best, best first."""
 
     def interval(self, text: str, level: float, side: str) -> Interval:
-        quantity, miss = Quantity.parse(text, ()), missed_at_each_end(level, side)
+        quantity, misses = Quantity.parse(text, ()), missed_at_each_end(level, side)
         if quantity.kind == "once_in" and self.subject.treat_as == "minima":
             quantity = Quantity(text, "quantile", 1 / quantity.number)
-        ask = self._chance if quantity.is_chance else self._mean
-        ask = self._value if quantity.is_value and quantity.kind != "mean" else ask
-        (low, estimate, high), method = ask(quantity, level, side, miss)
-        least, most = (0.0, 1.0) if quantity.is_chance else self._possible
-        low, high = (least if side == "upper" else low), (most if side == "lower" else high)
-        low, high = (min(max(end, least), most) for end in (low, high))
-        if self._record.whole_numbers and quantity.is_value and quantity.kind != "mean":
-            low, estimate, high = np.rint([low, estimate, high]).tolist()
-        estimate = min(max(estimate, low), high)
-        warnings = self._warnings(quantity, estimate, method)
-        exact = method == BY_ORDER and not self._dependence
         fit = self.description
+        if (sure := self._possible.settled(quantity)) is not None:
+            return Interval(text, sure, sure, sure, level, True, BY_BOUNDS, fit, (), side, False)
+        ask = self._chance if quantity.is_chance else self._mean
+        ask = self._value if quantity.is_point else ask
+        (low, estimate, high), modelled = ask(quantity, misses)
+        estimate = min(max(estimate, low), high)
+        warnings = self._warnings(quantity, estimate, modelled)
+        exact, method = not (modelled or self._dependence), _BY_FAMILIES if modelled else BY_ORDER
         return Interval(text, estimate, low, high, level, exact, method, fit, warnings, side, False)
 
-    def _value(
-        self, quantity: Quantity, level: float, side: str, miss: float
-    ) -> tuple[_Three, str]:
-        low, high = (self._record.end(quantity, miss, end) for end in (0, 1))
-        if low is not None and high is not None:
-            return (low, self._record.quantile(1 - quantity.chance), high), BY_ORDER
-        spans = self._span(quantity, level, side, upper=quantity.chance < 0.5)
-        extremes = self._record.ranked(1, 0), self._record.ranked(self._record.whole.n, 1)
+    def _value(self, quantity: Quantity, misses: Misses) -> _Answer:
         if self._record.is_censored:
-            return spans, _BY_FAMILIES
-        # The data cannot vouch even for their own extreme, so an end lies at least that far out.
-        low = min(spans[0], extremes[0]) if low is None else low
-        high = max(spans[2], extremes[1]) if high is None else high
-        return (low, spans[1], high), _BY_FAMILIES
+            found, modelled = self._by_models(quantity, misses), True
+        else:
+            low, high = (self._end(quantity, misses[upper], upper) for upper in (False, True))
+            middle = self._point(quantity)
+            found, modelled = (low[0], middle[0], high[0]), low[1] or middle[1] or high[1]
+        return tuple(self._possible.nearest(found).tolist()), modelled
 
-    def _chance(
-        self, quantity: Quantity, level: float, side: str, miss: float
-    ) -> tuple[_Three, str]:
-        """By Clopper and Pearson's interval, where some values lie on each side."""
-        n, (least, most) = self._record.whole.n, self._record.beyond(*quantity.limits)
-        low = float(special.betaincinv(least, n - least + 1, miss)) if least else 0.0
-        high = float(special.betaincinv(most + 1, n - most, 1 - miss)) if most < n else 1.0
-        if most > 0 and least < n and (least == most or not self._record.is_censored):
-            return (low, self._counted(quantity, least, most) / n, high), BY_ORDER
-        sides, middle = [], self.subject.quantile(0.5)
-        for kind, limit in zip(("chance_below", "chance_above"), quantity.limits, strict=True):
-            if math.isfinite(limit):
-                one = Quantity(f"{kind}:{limit!r}", kind, limit)
-                sides.append(self._span(one, level, side, upper=limit > middle))
-        first, estimate, last = np.sum(sides, axis=0).tolist()
-        if estimate > high:  # The count rules the families' answer out, and their lower end too.
-            first, estimate = low, (most + 0.5) / (n + 1)
-        return (min(max(first, low), high), estimate, max(min(last, high), low)), _BY_FAMILIES
+    def _end(self, quantity: Quantity, miss: float, upper: bool) -> tuple[float, bool]:
+        bound = self._possible.most if upper else self._possible.least
+        found = self._record.end(quantity, miss, upper) if miss else bound
+        if found is not None:
+            return found, False
+        # The data cannot vouch even for their own extreme, so the end lies at least that far out.
+        edge = self._record.extreme(upper)[1]
+        if edge == bound:
+            return bound, False
+        return (max if upper else min)(edge, self._outermost(quantity, miss, upper)), True
 
-    def _counted(self, quantity: Quantity, least: float, most: float) -> float:
-        """A cell that a limit cuts is shared out evenly."""
-        if least == most:
-            return least
-        starts, stops = self._record.whole.uncut_bounds
-        with np.errstate(all="ignore"):
-            low, high = ((limit - starts) / (stops - starts) for limit in quantity.limits)
-        parts = np.clip(np.nan_to_num(low), 0, 1) + 1 - np.clip(np.nan_to_num(high, nan=1), 0, 1)
-        return float(np.clip(parts @ self._record.whole.counts, least, most))
+    def _point(self, quantity: Quantity) -> tuple[float, bool]:
+        """The values' own percentile, or past the last of those the models', if that is farther."""
+        record = self._record
+        for upper, chance in ((True, quantity.chance), (False, 1 - quantity.chance)):
+            last = max(record.unplaced(upper), _LAST_PLACED) / record.whole.n
+            if chance < last:
+                (extreme, edge), farther = record.extreme(upper), max if upper else min
+                placed = chance if record.whole.intervals else last  # A bin is filled evenly.
+                own = record.quantile(1 - placed if upper else placed)
+                if own == (self._possible.most if upper else self._possible.least):
+                    return own, False
+                found = farther(own, self._middle(quantity, upper))
+                return extreme if (found - extreme) * (found - edge) < 0 else found, True
+        return record.quantile(1 - quantity.chance), False
 
-    def _mean(self, quantity: Quantity, level: float, side: str, miss: float) -> tuple[_Three, str]:
+    def _chance(self, quantity: Quantity, misses: Misses) -> _Answer:
+        limits = self._possible.limits(quantity)
+        sides = [
+            self._beyond(limit, upper, misses)
+            for upper, limit in zip((False, True), limits, strict=True)
+            if math.isfinite(limit)
+        ]
+        low, estimate, high = np.minimum(np.sum([each for each, _ in sides], axis=0), 1).tolist()
+        if len(sides) == 2 and not self._record.is_censored:
+            low, counted = self._record.share_range(*limits, misses)
+            high = counted if self._record.beyond(*limits)[1] else min(high, counted)
+        return (low, estimate, high), any(modelled for _, modelled in sides)
+
+    def _beyond(self, level: float, upper: bool, misses: Misses) -> _Answer:
+        """The chance of a value above a level, or below it."""
+        record, way = self._record, 1 if upper else -1
+        asked = Quantity("", "chance_above" if upper else "chance_below", level)
+        if self._possible.settled(asked) == 0:
+            return (0.0, 0.0, 0.0), False
+        if record.is_censored:
+            return self._by_models(asked, misses), True
+        if way * level < way * record.extreme(not upper)[0]:
+            (low, estimate, high), modelled = self._beyond(level, not upper, misses[::-1])
+            return (1 - high, 1 - estimate, 1 - low), modelled
+        low, high = record.share_range(*asked.limits, misses)
+        extreme, edge = record.extreme(upper)
+        if way * level < way * extreme or (level == extreme and record.unplaced(upper)):
+            return (low, record.share_beyond(level, upper), high), False
+        if way * level < way * edge:
+            # What a model has in the outermost cell would be recorded as that value.
+            asked = replace(asked, number=edge)
+        elif misses[1]:
+            high = max(low, min(high, self._outermost(asked, misses[1], True)))
+        # No level beyond the values is passed more often than the last level among them.
+        last = max(record.unplaced(upper), 1) / record.whole.n
+        estimate = 0.0 if self._possible.settled(asked) == 0 else self._middle(asked, upper)
+        return (low, min(estimate, last), high), True
+
+    def _mean(self, quantity: Quantity, misses: Misses) -> _Answer:
         """Student's interval, widened to the families', which allow for a tail not yet seen."""
-        whole, answers = self._record.whole, self._answers(self._families, quantity, level, side)
+        whole, possible = self._record.whole, self._possible
+        answers = _answers(self._families, quantity, misses)
         if whole.intervals:
-            return _spanning(answers), _BY_FAMILIES
-        mean = float(np.average(whole.values, weights=whole.counts))
-        variance = float(whole.counts @ (whole.values - mean) ** 2) / (whole.n - 1)
-        reach = float(special.stdtrit(whole.n - 1, 1 - miss)) * math.sqrt(variance / whole.n)
-        low, _, high = _spanning([(mean - reach, mean, mean + reach), *answers])
-        return (low, mean, high), _BY_FAMILIES
+            mean = float(np.median(_required(answers)[:, 1]))
+        else:
+            mean = float(np.average(whole.values, weights=whole.counts))
+            error = math.sqrt(whole.counts @ (whole.values - mean) ** 2 / (whole.n - 1) / whole.n)
+            reach = error * float(special.stdtrit(whole.n - 1, 1 - max(misses)))
+            answers.append((mean - reach, mean, mean + reach))
+        low = _required(answers)[:, 0].min() if misses[0] else -math.inf
+        high = _required(answers)[:, 2].max() if misses[1] else math.inf
+        return tuple(np.clip([low, mean, high], possible.least, possible.most).tolist()), True
 
-    def _span(self, quantity: Quantity, level: float, side: str, upper: bool) -> _Three:
-        tails = self._upper_tails if upper else self._lower_tails
-        answers = self._answers(tails, quantity, level, side)
+    def _by_models(self, quantity: Quantity, misses: Misses) -> Ends:
+        low, high = (self._outermost(quantity, misses[upper], upper) for upper in (False, True))
+        return low, self._middle(quantity, False), high
+
+    def _outermost(self, quantity: Quantity, miss: float, upper: bool) -> float:
+        """The highest of the models' upper ends, or the lowest of their lower ones."""
+        misses = (0.0, miss) if upper else (miss, 0.0)
+        answers = self._asking(quantity, misses, upper != (quantity.kind == "chance_below"))
+        return float(answers[:, 2].max() if upper else answers[:, 0].min())
+
+    def _middle(self, quantity: Quantity, upper: bool) -> float:
+        """The median of the estimates for one tail.
+
+        Of two in the middle it is the one with the longer tail, since the mean of two percentiles
+        does not match the mean of two chances.
+        """
+        estimates = np.sort(self._asking(quantity, (0.0, 0.0), upper)[:, 1])
+        larger = upper != (quantity.kind == "chance_below")
+        return float(estimates[(estimates.size - (not larger)) // 2])
+
+    def _asking(self, quantity: Quantity, misses: Misses, upper: bool) -> Floats:
+        """The answers of the models for one tail, as rows.
+
+        Censored values have no lower tail of their own, but an upper one counts them below it.
+        """
+        from_above = upper or (self.ruled_out and self._record.is_censored)
+        answers = _answers(self._upper_tails if from_above else self._lower_tails, quantity, misses)
         if not (answers and self.ruled_out):
-            answers += self._answers(self._families, quantity, level, side)
-        return _spanning(answers)
-
-    @staticmethod
-    def _answers(models: Sequence[_Model], *question: object) -> list[_Three]:
-        found = []
-        for model in models:
-            with suppress(InputError):
-                found.append(model(*question))  # type: ignore[arg-type]
-        return found
+            answers += _answers(self._families, quantity, misses)
+        return _required(answers)
 
     @lazy
     def _record(self) -> Record:
         sample = self.subject.sample
-        whole = Window.of(sample, grid_for(sample, self.subject.resolution))
-        family = self.description.family
-        return Record(whole, self.subject.are_counts or family.whole_numbers, family.masses)
+        grid = grid_for(sample, self.subject.resolution)
+        # Moving a value to the grid would change its last digits, and so take it off a level.
+        whole = replace(Window.of(sample, grid if sample.intervals else None), grid=grid)
+        return Record(whole, self._possible, self.description.family.masses)
 
     @lazy
-    def _possible(self) -> tuple[float, float]:
-        """The known bounds, and 0 for values that are described as never negative."""
-        subject, least = self.subject, self.subject.sample.tally[0][0]
-        positive = self.description.family.natural_start > -math.inf or least == 0
-        from_zero = least >= 0 and (positive or subject.treat_as in ("counts", "lifetimes"))
-        return max(subject.low, 0.0 if from_zero else -math.inf), subject.high
+    def _possible(self) -> Possible:
+        """What is known, and what the description adds: a start at 0 or 1, or a mass at the top."""
+        subject, family = self.subject, self.description.family
+        first, last = subject.sample.tally[0][[0, -1]].tolist()
+        least = 0.0 if first == 0 or (first > 0 and family.natural_start > -math.inf) else -math.inf
+        if subject.are_counts and first == 1 and self.description.window.xmin >= 0.5:
+            least = 1.0
+        most = last if last in family.masses else math.inf
+        return possible_values(subject).within(least, most, family.whole_numbers)
 
     @lazy
     def _families(self) -> list[_Model]:
+        """No mixture but the description: a part may rest on a few values, and its ends wander."""
         subject, fits = self.subject, [self.description]
         others = [each for each in self.rivals if each.family != self.description.family]
+        others = [each for each in others if not each.family.parts]
         for each in others[: _MOST_FAMILIES - 1]:
             with suppress(InputError):
                 where = each.xmin, subject.xmax_under(each.family), subject.resolution
                 window = take_window(subject.sample, each.family, *where)
                 fits.append(fit_window(window, each.family.without_slow_laws()))
-        return [_model(Evidence(fit, fit.window)) for fit in fits]
+        return [Uncertainty(Evidence(fit, fit.window), [], 0).ends for fit in fits]
 
     @lazy
     def _upper_tails(self) -> list[_Model]:
@@ -166,7 +229,7 @@ class AnyFamily:
     @lazy
     def _lower_tails(self) -> list[_Model]:
         """The upper tail of -x; or above a bound, of -log(x - bound)."""
-        sample, bound = self.subject.sample, self._possible[0]
+        sample, bound = self.subject.sample, self._possible.least
         of_minima = self.subject.treat_as == "minima" and not self.ruled_out
         if of_minima or sample.intervals or sample.tally[0][0] <= bound:
             return []
@@ -180,15 +243,14 @@ class AnyFamily:
                 return -y if math.isinf(bound) else bound + float(np.exp(-y))
 
         def mirrored(model: _Model) -> _Model:
-            def answer(quantity: Quantity, level: float, side: str) -> _Three:
+            def answer(quantity: Quantity, misses: Misses) -> Ends:
                 if quantity.is_chance:
-                    kind = "chance_above" if quantity.kind == "chance_below" else "chance_below"
-                    return model(
-                        replace(quantity, kind=kind, number=turned(quantity.number)), level, side
-                    )
-                other = {"lower": "upper", "upper": "lower"}.get(side, side)
-                asked = Quantity(quantity.name, "quantile", quantity.chance)
-                high, estimate, low = map(back, model(asked, level, other))
+                    turn = Quantity("", "chance_above", turned(quantity.number))
+                    return model(turn, misses)
+                if quantity.kind == "largest_of":
+                    raise InputError("The lower tail alone does not place the largest value.")
+                asked = Quantity("", "quantile", quantity.chance)
+                high, estimate, low = map(back, model(asked, misses[::-1]))
                 return low, estimate, high
 
             return answer
@@ -202,9 +264,9 @@ class AnyFamily:
         found = check_dependence(self.subject.sample)
         return found.warning_for("interval", "too narrow") if found else None
 
-    def _warnings(self, quantity: Quantity, estimate: float, method: str) -> tuple[str, ...]:
+    def _warnings(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[str, ...]:
         found, n = list(filter(None, [self._dependence])), self._record.whole.n
-        if method == BY_ORDER or quantity.kind == "mean":
+        if not modelled or quantity.kind == "mean":
             return tuple(found)
         chance = estimate if quantity.is_chance else quantity.chance
         rarer = min(chance, 1 - chance)
@@ -217,15 +279,6 @@ class AnyFamily:
         return (*found, *self._record.contradiction(quantity, estimate))
 
 
-def _model(evidence: Evidence) -> _Model:
-    uncertainty = Uncertainty(evidence, [], 0)
-
-    def answer(quantity: Quantity, level: float, side: str) -> _Three:
-        return uncertainty.ends(quantity, level, side)
-
-    return answer
-
-
 def _general_tails(sample: Sample, resolution: float | str | None) -> list[_Model]:
     """Generalised Paretos above the top quarter and, in long data, above the top 2√n values.
 
@@ -234,7 +287,7 @@ def _general_tails(sample: Sample, resolution: float | str | None) -> list[_Mode
     (values, counts), n, family = sample.tally, sample.size, FAMILIES["gpd"]
     sizes = [max(n / 4, min(n / 2, _ENOUGH_FOR_A_TAIL))]
     sizes += [2 * math.sqrt(n)] * (4 * math.sqrt(n) <= sizes[0])
-    models = []
+    models: list[_Model] = []
     for size in sizes:
         place = int(np.searchsorted(np.cumsum(counts), n - size, side="right"))
         if size >= _FEWEST_FOR_A_TAIL and 0 < place < values.size - 3:
@@ -242,12 +295,20 @@ def _general_tails(sample: Sample, resolution: float | str | None) -> list[_Mode
                 cutoff = (values[place - 1] + values[place]) / 2
                 window = take_window(sample, family, float(cutoff), None, resolution)  # type: ignore[arg-type]
                 fit = fit_window(window, family.without_slow_laws())
-                models.append(_model(Evidence(fit, Window.of(sample, window.grid))))
+                evidence = Evidence(fit, Window.of(sample, window.grid))
+                models.append(Uncertainty(evidence, [], 0).ends)
     return models
 
 
-def _spanning(answers: Sequence[_Three]) -> _Three:
+def _answers(models: Sequence[_Model], quantity: Quantity, misses: Misses) -> list[Ends]:
+    found = []
+    for model in models:
+        with suppress(InputError):
+            found.append(model(quantity, misses))
+    return found
+
+
+def _required(answers: Sequence[Ends]) -> Floats:
     if not answers:
         raise InputError("No family gives an answer to this question. Ask about less rare values.")
-    lows, estimates, highs = np.transpose(answers)
-    return float(lows.min()), float(np.median(estimates)), float(highs.max())
+    return np.array(answers)

@@ -57,6 +57,10 @@ class MeanAtMost:
 
 
 Claim: TypeAlias = ParameterAtMost | ChanceAtMost | LargestAtMost | OutsideAtMost | MeanAtMost
+Misses: TypeAlias = tuple[float, float]
+"""The chances that the truth lies below an interval and above it; 0 for an end not asked for."""
+Ends: TypeAlias = tuple[float, float, float]
+"""A lower end, an estimate and an upper end."""
 SIDES = ("both", "lower", "upper")
 
 _NEEDS: dict[str, tuple[float, float, str]] = {
@@ -118,6 +122,11 @@ class Quantity:
         return not (self.is_chance or self.kind == "parameter")
 
     @property
+    def is_point(self) -> bool:
+        """Whether it is a value that could itself occur, as a mean need not."""
+        return self.is_value and self.kind != "mean"
+
+    @property
     def chance(self) -> float:
         """For a value: the chance to pass it, or to pass the median of the largest."""
         if self.kind == "largest_of":
@@ -138,8 +147,8 @@ class Quantity:
         return ChanceAtMost(value, self.chance)
 
 
-def missed_at_each_end(level: float, side: str) -> float:
-    """The chance that the truth lies beyond one end of an interval."""
+def missed_at_each_end(level: float, side: str) -> Misses:
     if not 0.5 <= finite_number(level, "The level") <= 0.999:
         raise InputError("The level of an interval must be from 0.5 to 0.999, such as 0.95.")
-    return (1 - level) / (2 if one_of(side, "side", SIDES) == "both" else 1)
+    miss = (1 - level) / (2 if one_of(side, "side", SIDES) == "both" else 1)
+    return miss * (side != "upper"), miss * (side != "lower")

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Window
-from surrogate_core.inference.intervals.claims import Quantity
+from surrogate_core.inference.intervals.claims import Misses, Quantity
+from surrogate_core.inference.intervals.possible import Possible
 from surrogate_core.runtime import Floats, lazy, number
 
 _CONTRADICTED = 0.025
@@ -15,12 +16,13 @@ _CONTRADICTED = 0.025
 
 @dataclass(frozen=True)
 class Record:
+    """An estimate takes rounded values as they were recorded. A range lets each fill its cell."""
+
     whole: Window
     """All the values."""
-    whole_numbers: bool = False
-    """Whether a value is the truth itself, and does not stand for its cell."""
+    possible: Possible
     masses: tuple[float, ...] = ()
-    """Values of which the same holds in any case."""
+    """Values that, like counts, are the truth itself and do not stand for their cells."""
 
     @property
     def is_censored(self) -> bool:
@@ -29,9 +31,24 @@ class Record:
     @lazy
     def _ends(self) -> tuple[Floats, Floats]:
         whole = self.whole
-        exact = (self.whole_numbers | np.isin(whole.values, self.masses)) & (not whole.intervals)
-        low, high = (np.where(exact, whole.values, end) for end in whole.uncut_bounds)
+        exact = self.possible.whole_numbers | np.isin(whole.values, self.masses)
+        ends = np.where(exact & (not whole.intervals), whole.values, whole.uncut_bounds)
+        low, high = np.clip(ends, self.possible.least, self.possible.most)
         return low, high
+
+    @lazy
+    def _recorded(self) -> tuple[Floats, Floats]:
+        return self._ends if self.whole.intervals else (self.whole.values, self.whole.values)
+
+    def extreme(self, upper: bool) -> tuple[float, float]:
+        """The outermost value and the outer end of its cell. An open bin ends where it begins."""
+        found = np.array([self._recorded, self._ends])[..., -upper]
+        value, edge = np.where(np.isinf(found[:, +upper]), found[:, 1 - upper], found[:, +upper])
+        return float(value), float(edge)
+
+    def unplaced(self, upper: bool) -> float:
+        """How many values lie in an open bin at one end."""
+        return float(self.whole.counts[np.isinf(self._ends[upper])].sum())
 
     def ranked(self, rank: float, side: int) -> float:
         """The lower (0) or upper (1) end of the value of that rank, counted from 1 at the least."""
@@ -51,7 +68,7 @@ class Record:
             return (1 - under if side else under) > miss
 
         outer, inner = (n, 0) if side else (1, n + 1)
-        if self.is_censored or misses(outer):
+        if misses(outer):
             return None
         while abs(outer - inner) > 1:
             middle = (outer + inner) // 2
@@ -60,15 +77,31 @@ class Record:
         return found if math.isfinite(found) else None
 
     def quantile(self, share: float) -> float:
-        """Between neighbouring values, or inside a cell, by interpolation."""
-        (low, high), passed = self._ends, np.cumsum(self.whole.counts)
-        if self.whole_numbers:
+        """Between neighbouring values, or inside a bin, by interpolation."""
+        (low, high), passed = self._recorded, np.cumsum(self.whole.counts)
+        if self.possible.whole_numbers and not self.whole.intervals:
             return self.ranked(max(share * self.whole.n, 1), 0)
         inset = np.where(low == high, 0.5, 0.0)
         ranks = np.column_stack([passed - self.whole.counts + inset, passed - inset]).ravel()
         ends = np.column_stack([low, high]).ravel()
         known = np.isfinite(ends)
         return float(np.interp(share * self.whole.n, ranks[known], ends[known]))
+
+    def share_beyond(self, level: float, upper: bool) -> float:
+        """The share above a level, or below it. A bin that the level cuts is shared out evenly."""
+        low, high = self._recorded
+        with np.errstate(all="ignore"):
+            parts = (high - level if upper else level - low) / (high - low)
+        parts = np.where(np.isinf(high if upper else low), 1, np.clip(np.nan_to_num(parts), 0, 1))
+        return float(parts @ self.whole.counts / self.whole.n)
+
+    def share_range(self, low: float, high: float, misses: Misses) -> tuple[float, float]:
+        """Clopper and Pearson's interval for the chance to lie below `low` or above `high`."""
+        n, (least, most) = self.whole.n, self.beyond(low, high)
+        return (
+            float(special.betaincinv(least, n - least + 1, misses[0])) if least else 0.0,
+            float(special.betaincinv(most + 1, n - most, 1 - misses[1])) if most < n else 1.0,
+        )
 
     def beyond(self, low: float, high: float) -> tuple[float, float]:
         """The least and the most values that can lie below `low` or above `high`."""

@@ -16,7 +16,7 @@ from surrogate_core.data import (
     spread_of,
 )
 from surrogate_core.fitting import Fit
-from surrogate_core.inference.intervals.claims import Quantity, missed_at_each_end
+from surrogate_core.inference.intervals.claims import Ends, Misses, Quantity, missed_at_each_end
 from surrogate_core.inference.intervals.ends import crossing
 from surrogate_core.inference.intervals.evidence import (
     Evidence,
@@ -25,12 +25,14 @@ from surrogate_core.inference.intervals.evidence import (
     evidence_of,
     rival_cutoffs,
 )
+from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
 from surrogate_core.inference.intervals.record import Record
 from surrogate_core.runtime import (
     Computation,
     Floats,
     InputError,
     Progress,
+    lazy,
     number,
     summary,
 )
@@ -38,6 +40,9 @@ from surrogate_core.runtime import (
 _PARAMETER_REACH = 12.0
 _REACH = 60.0
 """In powers of e: an end farther than this from the estimate is no end."""
+_RAREST_START = 100
+"""The search for a tiny chance's upper end starts at one value in so many times the sample."""
+_ANY_VALUE = Possible()
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,6 +115,8 @@ class Uncertainty:
     """How many values lie above xmax."""
     dependence: Dependence | None = None
     """Between neighbours in the tail, if there is enough of it to matter."""
+    known: Possible = _ANY_VALUE
+    """What is known of the values, whatever their family."""
 
     @classmethod
     def of(
@@ -120,6 +127,7 @@ class Uncertainty:
         resolution: Resolution = "auto",
         rng: Any = None,
         chosen_from_data: bool = False,
+        known: Possible = _ANY_VALUE,
     ) -> Computation["Uncertainty"]:
         """`chosen_from_data` is for a cutoff that was chosen other than by `select_xmin`."""
         chosen, rivals = evidence_of(sample, fit, xmax), []
@@ -128,7 +136,8 @@ class Uncertainty:
             rivals = evidence_above(chosen, sample, xmins, xmax, resolution)
         order = check_dependence(sample, fit.window)
         dependence = order if order and order.matters else None
-        return cls(chosen, rivals, sample.size - chosen.whole.n, dependence)
+        known = known.within(0.0, math.inf) if are_censored_lives(sample) else known
+        return cls(chosen, rivals, sample.size - chosen.whole.n, dependence, known)
 
     @property
     def fit(self) -> Fit:
@@ -145,6 +154,16 @@ class Uncertainty:
     def share(self) -> float:
         """The share of the data that the family describes."""
         return self.fit.n / self.chosen.total
+
+    @lazy
+    def possible(self) -> Possible:
+        """The values that are known to be possible and that the family can give."""
+        chosen, window, family = self.chosen, self.fit.window, self.fit.family
+        least = window.xmin
+        if chosen.below or self.rivals or (window.start == "data" and chosen.members is not None):
+            least = 0.0 if chosen.whole.values[0] >= 0 else -math.inf
+        least, most = min([least, *family.masses]), max([window.xmax, *family.masses])
+        return self.known.within(least, most, family.whole_numbers)
 
     def quantity(self, text: str) -> Quantity:
         if isinstance(text, str) and text in self.fit.family.known:
@@ -176,95 +195,106 @@ class Uncertainty:
 
     def interval(self, text: str, level: float = 0.95, side: str = "both") -> Interval:
         quantity = self.quantity(text)
-        low, estimate, high = self.ends(quantity, level, side)
+        low, estimate, high = self.ends(quantity, missed_at_each_end(level, side))
         exact, method = self._method(quantity, estimate)
         warnings = self._warnings(quantity, estimate)
         return Interval(text, estimate, low, high, level, exact, method, self.fit, warnings, side)
 
-    def ends(self, quantity: Quantity, level: float, side: str) -> tuple[float, float, float]:
-        """The lower end, the estimate and the upper end."""
-        z = max(-float(special.ndtri(missed_at_each_end(level, side))), 1e-6)
-        if quantity.kind == "mean":
-            return self._mean(quantity, z, side)
-        if not quantity.is_chance:
-            return self._searched(quantity, z, side)
-        lower, upper = quantity.limits
-        if self.fit.family.whole_numbers:
-            lower, upper = np.ceil(lower) - 0.5, np.floor(upper) + 0.5
-        else:  # A value on the limit itself is not below it.
-            lower = math.nextafter(lower, -math.inf)
-        if quantity.kind == "chance_outside" and not self.chosen.below:
-            return self._searched(replace(quantity, number=upper, lower=lower), z, side)
+    def ends(self, quantity: Quantity, misses: Misses) -> Ends:
+        possible = self.possible
+        if (chance := possible.settled(quantity)) is not None:
+            return chance, chance, chance
+        if quantity.is_chance:
+            found = np.minimum(self._chance(quantity, misses), 1)
+        elif quantity.is_point:
+            found = possible.nearest(self._searched(quantity, misses))
+        elif quantity.kind == "mean":
+            found = np.clip(self._mean(quantity, misses), possible.least, possible.most)
+        else:
+            return self._searched(quantity, misses)
+        low, estimate, high = found.tolist()
+        return low, estimate, high
+
+    def _chance(self, quantity: Quantity, misses: Misses) -> Floats:
+        lower, upper = self.possible.limits(quantity)
+        below = math.nextafter(lower, -math.inf)  # A value on the limit itself is not below it.
+        if math.isfinite(upper - lower) and not self.chosen.below:
+            return np.array(self._searched(replace(quantity, number=upper, lower=below), misses))
         # With a cutoff, the two sides rest on different values, and their ends are added.
         total, above = np.zeros(3), replace(quantity, kind="chance_above")
         if math.isfinite(upper):
-            total += self._searched(replace(above, number=upper), z, side)
+            total += self._searched(replace(above, number=upper), misses)
         if math.isfinite(lower):
-            other = {"lower": "upper", "upper": "lower"}.get(side, side)
-            total += 1 - np.flip(self._searched(replace(above, number=lower), z, other))
-        low, estimate, high = np.minimum(total, 1).tolist()
-        return low, estimate, high
+            total += 1 - np.flip(self._searched(replace(above, number=below), misses[::-1]))
+        return total
 
-    def _mean(self, quantity: Quantity, z: float, side: str) -> tuple[float, float, float]:
+    def _mean(self, quantity: Quantity, misses: Misses) -> Ends:
         """Below a cutoff the values are averaged, and their error is added in quadrature."""
         whole, window = self.chosen.whole, self.fit.window
         if math.isinf(self.fit.distribution.mean):
             return whole.values[0] if window.xmin > -math.inf else -math.inf, math.inf, math.inf
-        low, mean, high = self._searched(quantity, z, side)
+        low, mean, high = self._searched(quantity, misses)
         if not self.chosen.below:
             return low, mean, high
         if whole.intervals:
             raise InputError("A mean of binned or censored values needs a fit with no cutoff.")
         x = np.where(np.cumsum(whole.counts) <= self.chosen.below, whole.values, mean)
         total = float(np.average(x, weights=whole.counts))
-        reach = z * math.sqrt(whole.counts @ (x - total) ** 2) / whole.n
-        down, up = (math.hypot(self.share * (end - mean), reach) for end in (low, high))
-        least = -math.inf if whole.values[0] < 0 else 0.0
-        return least if side == "upper" else max(total - down, least), total, total + up
+        error = math.sqrt(whole.counts @ (x - total) ** 2) / whole.n
+        of_tail = self.share * (np.array([low, high]) - mean)
+        down, up = np.hypot(of_tail, error * special.ndtri(misses))
+        return total - down, total, total + up
 
-    def _searched(self, quantity: Quantity, z: float, side: str) -> tuple[float, float, float]:
+    def _searched(self, quantity: Quantity, misses: Misses) -> Ends:
         estimate, line = self.estimate(quantity), self.line(quantity)
         is_parameter = quantity.kind == "parameter"
-        is_point = quantity.is_value and quantity.kind != "mean"
-        if quantity.is_chance:
-            start = float(np.clip(special.logit(estimate), -_REACH / 2, _REACH / 2))
-        else:
-            on_mass = quantity.is_value and estimate in self.fit.distribution.masses
-            inner = (
-                np.clip(estimate, *self.fit.moving.window.bulk[[0, -1]]) if on_mass else estimate
-            )
-            start = float(np.clip(line.place(np.array([inner]))[0], *line.reach))
+        on_mass = quantity.is_point and estimate in self.fit.distribution.masses
+        place = float(np.clip(line.place(np.array([estimate]))[0], *line.reach))
 
         def value(place: float) -> float:
             if math.isinf(place):
                 return line.low if place < 0 else line.high
             return float(line.restore(np.array([place]))[0])
 
-        def end(target: float) -> float:
+        def z_at(place: float) -> float:
+            return self.z_value(quantity, value(place))
+
+        def end(way: int, miss: float) -> float:
+            if not miss or (quantity.is_chance and way * place > _REACH / 2):
+                return value(way * math.inf)
+            z = max(-float(special.ndtri(miss)), 1e-6)
+            if on_mass and self._mass_holds(quantity, estimate, way * z):
+                return estimate
+            # No search can set out from a mass, nor from a chance so small that the level may lie
+            # at the very end of the fitted range. The z-value elsewhere is not 0, and is measured.
+            start = place
+            if on_mass:
+                start = float(np.clip(place, *line.place(self.fit.moving.window.bulk[[0, -1]])))
+            elif quantity.is_chance:
+                start = way * max(way * place, -math.log(_RAREST_START * self.chosen.total))
+            offset = float(np.clip(z_at(start), -2 * z, 2 * z)) if start != place else 0.0
             reach = _PARAMETER_REACH if is_parameter else _REACH
             # An estimate on an edge is far from where the likelihood begins to fall.
             if is_parameter:
-                reach += max(math.copysign(1, target) * (self._centre(quantity, line) - start), 0)
+                reach += max(way * (self._centre(quantity, line) - start), 0)
             step = z * self._spread_on(line, quantity) / math.sqrt(self.fit.n)
-            return value(
-                crossing(lambda t: self.z_value(quantity, value(t)), target, start, step, reach)
-            )
+            return value(crossing(lambda t: z_at(t) - offset, way * z - offset, start, step, reach))
 
-        low, high = (
-            line.low if side == "upper" else end(-z),
-            line.high if side == "lower" else end(z),
-        )
+        low, high = map(end, (-1, 1), misses)
         if is_parameter and (self.fit.limit or self.fit.at_edge) and self.chosen.members is None:
-            leaning = start - self._centre(quantity, line)
+            leaning = place - self._centre(quantity, line)
             estimate = low if leaning < 0 and low == line.low else estimate
             estimate = high if leaning > 0 and high == line.high else estimate
-        if quantity.is_chance:
-            low, high = (0.0 if each < 1e-13 and not estimate else each for each in (low, high))
-        elif is_point and self.fit.family.whole_numbers:
-            low, high = (max(float(np.ceil(each - 0.5)), 0.0) + 0.0 for each in (low, high))
-        if is_point:
+        if quantity.is_point:
             low, high = map(self._on_a_mass_if_near, (low, high))
         return min(low, estimate), estimate, max(high, estimate)
+
+    def _mass_holds(self, quantity: Quantity, mass: float, target: float) -> bool:
+        """Whether the z-value, which jumps at a mass, passes the target in that jump."""
+        if target > 0:
+            return mass >= self.possible.most or self.z_value(quantity, mass) >= target
+        below = math.nextafter(mass, -math.inf)
+        return mass <= self.possible.least or self.z_value(quantity, below) <= target
 
     def _on_a_mass_if_near(self, end: float) -> float:
         """A search stops just beside a jump, or at the edge of the cell that a mass fills."""
@@ -342,6 +372,8 @@ class Uncertainty:
 
     def _method(self, quantity: Quantity, estimate: float) -> tuple[bool, str]:
         members = self.chosen.members
+        if self.possible.settled(quantity) is not None:
+            return True, BY_BOUNDS
         if self._is_counted(quantity, estimate):
             return False, "counting"
         method = "profile likelihood" if members is None else "pivots"
@@ -355,6 +387,10 @@ class Uncertainty:
 
     def _warnings(self, quantity: Quantity, estimate: float) -> tuple[str, ...]:
         found = list(self.fit.warnings)
+        if self.left_out and quantity.kind != "parameter":
+            found.append(f"This leaves out the {self.left_out:,} values above the upper cutoff.")
+        if self.possible.settled(quantity) is not None:
+            return tuple(found)
         if self.dependence:
             found.append(str(self.dependence.warning_for("interval", "too narrow")))
         if self._is_counted(quantity, estimate):
@@ -364,16 +400,12 @@ class Uncertainty:
         elif quantity.kind in ("quantile", "once_in", "chance_above", "chance_below"):
             found += self._if_rounding_shows(estimate if quantity.is_value else quantity.number)
         if not self._is_counted(quantity, estimate):
-            record = Record(
-                self.chosen.whole, self.fit.family.whole_numbers, self.fit.family.masses
-            )
+            record = Record(self.chosen.whole, self.possible, self.fit.family.masses)
             found += record.contradiction(quantity, estimate)
         if quantity.kind == "mean" and math.isinf(estimate):
             found.append("The fitted tail is so heavy that it has no finite mean.")
         if self.rivals and self._is_tied_to_cutoff(quantity):
             found.append(f"The {quantity.name} changes with the cutoff, which is taken as given.")
-        if self.left_out and quantity.kind != "parameter":
-            found.append(f"This leaves out the {self.left_out:,} values above the upper cutoff.")
         return tuple(found)
 
     def _if_rounding_shows(self, level: float) -> list[str]:
@@ -382,11 +414,9 @@ class Uncertainty:
         That takes two standard errors of the count, and a tenth of the chance.
         """
         grid = self.fit.window.rounding
-        if grid is None or self.fit.family.whole_numbers:
+        if grid is None or self.possible.whole_numbers:
             return []
-        point = grid.snap(np.array([level]))
-        low, high = grid.edges(point)
-        edge = low[0] if point[0] > level and not math.isclose(point[0], level) else high[0]
+        edge = grid.edges(np.array([grid.point_up_to(level)]))[1][0]
         true, recorded = (self.share * self.fit.distribution.sf([level, edge])).tolist()
         error = math.sqrt(max(true, recorded) * (1 - min(true, recorded)) / self.chosen.total)
         if abs(recorded - true) <= max(2 * error, min(true, 1 - true) / 10):
