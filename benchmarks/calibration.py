@@ -40,7 +40,7 @@ class Process:
 
     params: dict[str, float]
     coarse_scale: float
-    rival: str
+    alternative_process: str
     """The process that power is measured against."""
 
 
@@ -174,8 +174,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 for place, split in enumerate(own[_SPLIT:]):
                     if regime.cells and own[place] < ALPHA / 2 and columns[place] != "–":
                         columns[place] += f" ({100 * split:.1f})"
-                rival = replace(cell, process=PROCESSES[family].rival)
-                for side in (replace(cell, as_in_paper=True), rival):
+                alternative_process = replace(cell, process=PROCESSES[family].alternative_process)
+                for side in (replace(cell, as_in_paper=True), alternative_process):
                     if side.as_in_paper and not (regime.cells or regime.searched):
                         columns.append("same")
                         continue

@@ -15,7 +15,7 @@ from benchmarks.timing import print_header, print_row
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES, Distribution
 from surrogate_core.families.composed.mixture import MOST_SPREAD_RATIO
-from surrogate_core.inference import Subject, identification
+from surrogate_core.inference import Variable, identification
 from surrogate_core.runtime import Floats, child_seed, finish
 
 _TWO = {"weight": 0.4, "mu_1": 0.0, "sigma_1": 1.0, "mu_2": 4.0, "sigma_2": 1.0}
@@ -105,7 +105,7 @@ def invented(trials: int) -> None:
             found = []
             for trial in range(trials // 10):
                 x = standard_member(family).draw(n, child_seed(place, n, trial))
-                answer = finish(identification(Subject(Sample(x)), None, 0.1, trial, False))
+                answer = finish(identification(Variable(Sample(x)), None, 0.1, trial, False))
                 named = answer.description.family if answer.description else family
                 composed = named.name not in FAMILIES
                 seen = map(bool, (answer.humps, answer.shift, answer.strays))

@@ -21,11 +21,11 @@ from surrogate_core.inference import (
     Hypothesis,
     Row,
     Scheme,
-    Subject,
+    Variable,
+    candidate_cutoffs,
     get_statistic,
     identification,
     is_repeated,
-    rungs,
     simulate_nulls,
     verdict_from,
 )
@@ -43,7 +43,7 @@ def _bic(x: Floats, family: Family) -> float:
 
 
 def _described(x: Floats, families: list[Family] | None, seed: int) -> Row | None:
-    return finish(identification(Subject(Sample(x)), families, 0.1, seed, False)).described
+    return finish(identification(Variable(Sample(x)), families, 0.1, seed, False)).described
 
 
 def _passes(truth: Family, n: int, seed: int) -> bool:
@@ -55,7 +55,7 @@ def _passes(truth: Family, n: int, seed: int) -> bool:
 def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool]:
     """Whether the truth is the description, and whether it has the least BIC."""
     x = standard_member(truth).draw(n, seed)
-    row, suitable = _described(x, None, seed), filter(Subject(Sample(x)).suits, FAMILIES.values())
+    row, suitable = _described(x, None, seed), filter(Variable(Sample(x)).suits, FAMILIES.values())
     return bool(row and row.kind == truth), min(suitable, key=partial(_bic, x)) == truth
 
 
@@ -131,7 +131,7 @@ def late_cutoffs(trials: int) -> None:
         for seed in range(10 * trials):
             x, start = _above_a_body(power_law, n, seed)
             first_true = next(
-                u for u in rungs(Sample(x), power_law, None, "auto", 50) if u >= start
+                u for u in candidate_cutoffs(Sample(x), power_law, None, "auto", 50) if u >= start
             )
             row = sc.identify(x, [power_law], rng=seed).rows[0]
             late += row.n == 0 or (row.xmin or 0) > first_true

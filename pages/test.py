@@ -62,7 +62,7 @@ if not judged:
     navigation.end_page()
 if sentences.NOT_RULED_OUT in map(sentences.outcome, judged.values()):
     st.markdown(sentences.NO_PROOF)
-if note := sentences.ladder_note(judged.values()):
+if note := sentences.fixed_sequence_note(judged.values()):
     st.markdown(inert(note))
 with st.expander("What exactly is tested?", key="test.hypothesis"):
     fits = [sentences.fit_of(verdict) for verdict in judged.values()]

@@ -40,7 +40,7 @@ class CaseStudy:
     column: str
     units: str
     credit: str
-    look_at: str
+    sequential_test: str
     file: PublishedFile
     fingerprint: tuple[int, float, float]
     """The number, sum and largest of the values, by which a file is known to be the right one."""
@@ -89,7 +89,7 @@ def _bushfires() -> CaseStudy:
         column="Fire size",
         units="satellite pixels",
         credit="Nicoletti, Saravia, Momo, Maritan and Suweis (2023), from MODIS satellite images.",
-        look_at=(
+        sequential_test=(
             "Above 32.5 pixels the sizes lie close to a straight line on log axes, and the KS "
             "distance finds no fault with a lognormal or a power law. Now look at the largest "
             "fire. Surrogates of both families nearly always hold a larger one, so a model that "
@@ -118,7 +118,7 @@ def _beagle() -> CaseStudy:
         column="Wait for the word “strait”",
         units="words",
         credit="Charles Darwin, The Voyage of the Beagle; Project Gutenberg text 944.",
-        look_at=(
+        sequential_test=(
             "If a word were sprinkled at random, the waits between its uses would be exponential, "
             "with a coefficient of variation near 1. “Strait” comes in bursts, whenever the ship "
             "is in one. The Many series page now holds the whole book: test its 1,000 commonest "
@@ -153,7 +153,7 @@ def _connectome(
         column=measure.capitalize(),
         units=units,
         credit="The hermaphrodite connectome of C. elegans, from wormwiring.org.",
-        look_at=(
+        sequential_test=(
             f"Each value is the number of {units} of one of the worm's 302 neurons. The KS "
             f"distance {by_ks} here. Log-kurtosis asks something else, whether the tails are too "
             "fat, and speaks against the lognormal for degrees and strengths alike. Load the "
@@ -192,7 +192,7 @@ def _cities(
         column="Population",
         units="people",
         credit=f"Collected by E. G. Altmann from {source}.",
-        look_at=(
+        sequential_test=(
             "Are the sizes of cities a power law or a lognormal? Five families face the KS test "
             f"on all the cities here with 10,000 people or more. {finding} Constrained and "
             "typical surrogates are both run, so that you can compare them."

@@ -15,7 +15,7 @@ from pages.session import comparing, exhibits, state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.split import Split
-from pages.session.treatment import subject_of, treated
+from pages.session.treatment import treated, variable_of
 from pages.session.upload import Upload
 from surrogate_core import InputError, __version__
 from surrogate_core.data import MAX_VALUES, Sample
@@ -118,7 +118,9 @@ def _read(content: bytes) -> _Analysis:
             _check_version(manifest)
             data = _dataset(archive, manifest)
             settings = Settings().changed(dict(manifest["settings"]))
-            subject_of(treated(data.sample, settings), settings)  # Refuses what does not suit them.
+            variable_of(
+                treated(data.sample, settings), settings
+            )  # Refuses what does not suit them.
             choices = page_choices.checked(manifest.get("choices", {}))
             made = stored.texts(manifest.get("made", []))
             return _Analysis(data, settings, choices, _splits(archive), made)

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from pages.session import jobs, state
-from pages.session.treatment import subject_of
+from pages.session.treatment import variable_of
 from surrogate_core.inference import DEFAULT_STATISTIC, Identification, Row, identification
 from surrogate_core.runtime import Computation
 
@@ -22,13 +22,13 @@ def first_answer(every_row: bool = False, *, settings_shown: bool = True) -> Ide
     `settings_shown`, such as a cutoff or families, is run again once they are taken.
     """
     sample, chosen = state.require_dataset().sample, state.settings()
-    subject = subject_of(sample, chosen)
+    variable = variable_of(sample, chosen)
     so_far: Identification | None = jobs.known(_TITLE, key()) if every_row else None
 
     def work() -> Computation[Identification]:
         if so_far is not None:
             return so_far.with_every_row()
-        return identification(subject, None, chosen.alpha, chosen.seed, every_row)
+        return identification(variable, None, chosen.alpha, chosen.seed, every_row)
 
     found = jobs.result("Finding each family's range" if every_row else _TITLE, key(), work)
     if found is not None:
@@ -55,9 +55,9 @@ def settings_for(found: Identification, row: Row) -> dict[str, Any]:
     """The row's own test, beside the best of the families that pass from the same cutoff."""
     xmin = row.xmin if row.n else row.first_tested
     passing = (each for each in found.known_rows if each.n and not each.turned_into)
-    xmax = found.subject.xmax_under(row.kind)
+    xmax = found.variable.xmax_under(row.kind)
     alike = [
-        e.family for e in passing if (e.xmin, found.subject.xmax_under(e.kind)) == (xmin, xmax)
+        e.family for e in passing if (e.xmin, found.variable.xmax_under(e.kind)) == (xmin, xmax)
     ]
     families = list(dict.fromkeys([row.family, *alike]))[:_MOST_FAMILIES]
     return {

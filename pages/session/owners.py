@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pages.session.settings import Settings
-from pages.session.treatment import UNSAID, UNTREATED, subject_of, treated
+from pages.session.treatment import UNSAID, UNTREATED, treated, variable_of
 from surrogate_core import InputError
 from surrogate_core.data import Sample
 
@@ -41,7 +41,7 @@ def for_values(sample: Sample, now: Settings, earlier: tuple[str, Standing] | No
             again = now.changed(_taken(then.settings, (*OF_THE_COLUMN, *OF_THE_VALUES)))
             return Standing(again, then.suggested, then.awaiting)
         said = fresh.changed(_taken(then.settings, OF_THE_COLUMN))
-        subject_of(treated(sample, said), said)
+        variable_of(treated(sample, said), said)
         return Standing(said)
     return Standing(fresh)
 

@@ -16,7 +16,7 @@ from pages.session import delivery
 from pages.session.dataset import Dataset
 from pages.session.owners import OF_THE_FIT, OF_THE_VALUES, Standing, for_values
 from pages.session.settings import Settings
-from pages.session.treatment import subject_of, treated, treatment_key
+from pages.session.treatment import treated, treatment_key, variable_of
 
 _watchers: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("watchers", default=())
 
@@ -62,7 +62,7 @@ def set_dataset(new: Dataset, with_settings: Settings | None = None) -> None:
     if old is not None and old.origin is not None:
         columns[old.origin] = old.sample.digest, now
     if with_settings is not None:
-        subject_of(_treated(new, with_settings).sample, with_settings)
+        variable_of(_treated(new, with_settings).sample, with_settings)
         now = Standing(with_settings, frozenset(), awaiting=False)
     elif old is None or old.sample.digest != new.sample.digest:
         now = for_values(new.sample, now.settings, columns.get(new.origin))
@@ -95,7 +95,7 @@ def update_settings(**changes: Any) -> Settings:
     """Change some settings. A bad value raises `InputError` and changes nothing."""
     changed = settings().changed(changes)
     if loaded := loaded_dataset():
-        subject_of(_treated(loaded, changed).sample, changed)
+        variable_of(_treated(loaded, changed).sample, changed)
     chosen = {*changes, *(OF_THE_FIT if changes.keys() & {"xmin", "xmax", "families"} else ())}
     suggested = _suggested() - chosen
     new_answer = awaits_first_answer() or changed.resolution != settings().resolution

@@ -5,7 +5,7 @@ import numpy as np
 from pages.session.settings import Settings
 from pages.session.text import number
 from surrogate_core.data import Sample, in_bins, thinned, with_limits
-from surrogate_core.inference import Subject
+from surrogate_core.inference import Variable
 
 UNTREATED = {"low_limit": None, "high_limit": None, "bin_edges": (), "thin": None}
 UNSAID = {"treat_as": None, "low_bound": None, "high_bound": None}
@@ -15,10 +15,10 @@ def treatment_key(chosen: Settings) -> tuple[object, ...]:
     return *(getattr(chosen, name) for name in UNTREATED), _rounded_up(chosen)
 
 
-def subject_of(sample: Sample, chosen: Settings) -> Subject:
+def variable_of(sample: Sample, chosen: Settings) -> Variable:
     """The data with what is said of them. An `InputError` if they contradict that."""
     bounds = chosen.low_bound, chosen.high_bound
-    return Subject.of(sample, chosen.resolution, chosen.treat_as, bounds)
+    return Variable.of(sample, chosen.resolution, chosen.treat_as, bounds)
 
 
 def treated(sample: Sample, chosen: Settings) -> Sample:

@@ -4,11 +4,17 @@ from collections.abc import Sequence
 
 from pages.session import jobs
 from pages.session.analysis import Question
-from pages.session.treatment import subject_of
+from pages.session.treatment import variable_of
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import Interval, Possible, Uncertainty, possible_values, rungs
+from surrogate_core.inference import (
+    Interval,
+    Possible,
+    Uncertainty,
+    candidate_cutoffs,
+    possible_values,
+)
 from surrogate_core.runtime import Computation, Progress, part
 
 Parameters = dict[str, dict[str, Interval] | str]
@@ -16,13 +22,13 @@ Parameters = dict[str, dict[str, Interval] | str]
 
 
 def possible_for(asked: Question) -> Possible:
-    return possible_values(subject_of(asked.sample, asked.settings))
+    return possible_values(variable_of(asked.sample, asked.settings))
 
 
 def uncertainty_of(asked: Question, fitted: Fit) -> Computation[Uncertainty]:
-    """A cutoff on the ladder that the Data page climbs counts as chosen from the data."""
+    """One of the candidate cutoffs that the Data page tests counts as chosen from the data."""
     chosen, sample = asked.settings, asked.sample
-    climbed = isinstance(asked.xmin, float) and asked.xmin in rungs(
+    climbed = isinstance(asked.xmin, float) and asked.xmin in candidate_cutoffs(
         sample, fitted.family, chosen.xmax, chosen.resolution, FEWEST_VALUES
     )
     how = chosen.xmax, chosen.resolution, chosen.seed

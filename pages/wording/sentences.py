@@ -116,7 +116,7 @@ def weight(verdict: Verdict | str) -> str:
     return " ".join(said)
 
 
-def ladder_note(verdicts: Iterable[Verdict]) -> str | None:
+def fixed_sequence_note(verdicts: Iterable[Verdict]) -> str | None:
     """How a chosen cutoff is allowed for, where that is by fixed ones."""
     names = [f"the {v.nulls.fit.family.in_prose}" for v in verdicts if v.nulls.chosen]
     if not names:

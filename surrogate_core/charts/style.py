@@ -37,7 +37,7 @@ _LINES = (
     ("#a9714b", "2px,6px"),
     ("#7080e0", "18px,4px,6px,4px"),
 )
-# Later families take these places' colours, chosen so that rivals for the same data differ.
+# Later families take these places' colours, chosen so that competitors for the same data differ.
 _REUSED = (4, 7, 5, 8, 6, 5, 2, 4, 9, 3, 6)
 _OWN_DASHES = ("3px,3px,12px,3px", "14px,3px,3px,3px,3px,3px,3px,3px", "24px,5px")
 _METHOD_LINES = {

@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from surrogate_core.charts.style import Name
 from surrogate_core.cli import reader_flags
 from surrogate_core.data import thinned
-from surrogate_core.inference import TREATMENTS, Identification, Subject, identification, no_proof
+from surrogate_core.inference import TREATMENTS, Identification, Variable, identification, no_proof
 from surrogate_core.reading import AmbiguityError, changes_line, without_arguments
 from surrogate_core.reports import first_answer, markup
 from surrogate_core.runtime import Computation, InputError, __version__, whole_number
@@ -93,8 +93,8 @@ def _check(flags: argparse.Namespace) -> None:
         notes.append(f"Of the data, {sample.thinning.describe()}.")
     _tell("Note", (note for note in notes if note not in selection.cautions))
     _tell("Warning", selection.cautions)
-    subject = Subject.of(sample, flags.resolution, flags.treat_as, flags.bounds)
-    found = _with_progress(identification(subject, None, flags.alpha, flags.seed))
+    variable = Variable.of(sample, flags.resolution, flags.treat_as, flags.bounds)
+    found = _with_progress(identification(variable, None, flags.alpha, flags.seed))
     _tell("Warning", found.warnings)
     if flags.json:
         print(json.dumps(_record(found, name, notes, flags), indent=2, allow_nan=False))

@@ -2,6 +2,7 @@
 
 from surrogate_core.inference import costs, pvalues
 from surrogate_core.inference.api import draw_surrogates, surrogate_test, surrogates
+from surrogate_core.inference.blind_spots import testable
 from surrogate_core.inference.comparison import (
     BETTER_IS_NOT_RIGHT,
     PairComparison,
@@ -32,7 +33,7 @@ from surrogate_core.inference.estimation import (
     mean_warning,
 )
 from surrogate_core.inference.first_answer.any_family import BY_ORDER, possible_values
-from surrogate_core.inference.first_answer.candidates import TREATMENTS, Subject
+from surrogate_core.inference.first_answer.candidates import TREATMENTS, Variable
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify
 from surrogate_core.inference.first_answer.wording import (
@@ -41,6 +42,7 @@ from surrogate_core.inference.first_answer.wording import (
     row_extent,
     row_reservation,
 )
+from surrogate_core.inference.fixed_sequence import candidate_cutoffs
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
 from surrogate_core.inference.groups.common import pvalue_of_common
 from surrogate_core.inference.groups.pooled import Pooled, rounded_alike
@@ -49,7 +51,6 @@ from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.evidence import evidence_of
 from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
 from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevels, Uncertainty
-from surrogate_core.inference.ladder import rungs, testable
 from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.inference.nulls import (
     MOST_SURROGATES,
@@ -129,16 +130,17 @@ __all__ = [
     "Scheme",
     "Statistic",
     "StatisticLike",
-    "Subject",
     "SurrogateTest",
     "Surrogates",
     "Uncertainty",
+    "Variable",
     "Verdict",
     "aic",
     "aic_above_best",
     "are_censored_lives",
     "blind_spot_of",
     "bootstrap_cutoff",
+    "candidate_cutoffs",
     "chance_of_exceeding",
     "checked_surrogate_count",
     "combined_pvalue",
@@ -179,7 +181,6 @@ __all__ = [
     "rounded_alike",
     "row_extent",
     "row_reservation",
-    "rungs",
     "scan_cutoffs",
     "scan_pvalues",
     "seconds_for_tests",

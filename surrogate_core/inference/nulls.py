@@ -19,7 +19,8 @@ from surrogate_core.data import (
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, batch_of, fit
-from surrogate_core.inference.ladder import fits_up_to, has_a_near_outlier, held_strays, testable
+from surrogate_core.inference.blind_spots import has_a_near_outlier, held_strays, testable
+from surrogate_core.inference.fixed_sequence import fits_up_to
 from surrogate_core.inference.measuring import Measurement, measured_stages
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
 from surrogate_core.inference.schemes import Scheme, Surrogates
@@ -51,7 +52,7 @@ class Hypothesis:
     search: RepeatedSearch | None = None
     sample: Sample | None = None
     """Gives the values their order, for a statistic that depends on it."""
-    ladder: tuple[Fit, ...] = ()
+    fixed_fits: tuple[Fit, ...] = ()
     """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
     for_a_verdict: bool = True
     """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
@@ -77,7 +78,7 @@ class Hypothesis:
             hypothesis = replace(hypothesis, search=search)
             if cutoff.family == fitted.family:
                 return hypothesis
-        return replace(hypothesis, ladder=tuple(fits_up_to(sample, fitted, xmax, resolution)))
+        return replace(hypothesis, fixed_fits=tuple(fits_up_to(sample, fitted, xmax, resolution)))
 
 
 @dataclass(frozen=True)
@@ -106,22 +107,26 @@ class NullDistributions:
     """The statistics that the surrogates share with the data by construction."""
     approximations: tuple[str, ...]
     chosen: Fit | None = None
-    """For a ladder, the fit at the cutoff that was chosen. These are then the highest rung's."""
-    lower_rungs: tuple["NullDistributions", ...] = field(default=(), repr=False)
+    """The fit at the chosen cutoff, if a fixed sequence stands in for it."""
+    at_lower_cutoffs: tuple["NullDistributions", ...] = field(default=(), repr=False)
     dependence: Dependence | None = None
     """Between neighbours among the tested values, where their order is known."""
     thinning: Thinning | None = None
 
     @property
-    def rungs(self) -> tuple["NullDistributions", ...]:
-        return (self, *self.lower_rungs)
+    def at_each_cutoff(self) -> tuple["NullDistributions", ...]:
+        return (self, *self.at_lower_cutoffs)
 
     def joined(self, other: "NullDistributions") -> "NullDistributions":
         """A copy that also has the statistics of another run on the same surrogates."""
         names = ("statistics", "observed", "values", "skipped")
         merged = {name: getattr(self, name) | getattr(other, name) for name in names}
-        lower = tuple(map(NullDistributions.joined, self.lower_rungs, other.lower_rungs))
-        return replace(self, **merged, lower_rungs=lower or self.lower_rungs or other.lower_rungs)
+        lower = tuple(map(NullDistributions.joined, self.at_lower_cutoffs, other.at_lower_cutoffs))
+        return replace(
+            self,
+            **merged,
+            at_lower_cutoffs=lower or self.at_lower_cutoffs or other.at_lower_cutoffs,
+        )
 
 
 def simulate_nulls(
@@ -138,14 +143,14 @@ def simulate_nulls(
     With `profiles` it also keeps the outline of each surrogate, which charts need.
     """
     how = scheme, checked_surrogate_count(n_surrogates), seed, profiles
-    if not hypothesis.ladder:
+    if not hypothesis.fixed_fits:
         return (yield from _at_one_cutoff(hypothesis, statistics, *how))
     runs = _fixed_sequence(hypothesis, statistics)
     ends, found = np.cumsum([0, *(run.fit.n for run, _ in runs)]).tolist(), []
     for (run, wanted), (start, end) in zip(runs, pairwise(ends), strict=True):
         nulls = yield from part(_at_one_cutoff(run, wanted, *how), start / ends[-1], end / ends[-1])
         found.append(nulls if run.search else replace(nulls, chosen=hypothesis.fit))
-    return replace(found[-1], lower_rungs=tuple(found[:-1]))
+    return replace(found[-1], at_lower_cutoffs=tuple(found[:-1]))
 
 
 def _fixed_sequence(
@@ -156,7 +161,7 @@ def _fixed_sequence(
     A smaller family's search tends to stop just below a cluster of values, which surrogates of the
     larger family lack. The distances that it did not minimise notice, so they get fixed cutoffs.
     """
-    fixed = [replace(hypothesis, fit=fit, search=None) for fit in hypothesis.ladder]
+    fixed = [replace(hypothesis, fit=fit, search=None) for fit in hypothesis.fixed_fits]
     if not hypothesis.search:
         return [(each, statistics) for each in fixed]
     distances = [each for each in statistics if each.goodness_of_fit and each.name != "ks"]

@@ -22,7 +22,7 @@ from surrogate_core.sampling import BATCH_VALUES
 
 
 def is_repeated(cutoff: Cutoff, tested: Family, bounded: bool) -> bool:
-    """Whether a test repeats this search on its surrogates; else it climbs a ladder of cutoffs.
+    """Whether a test repeats this search on its surrogates; else it tests a fixed sequence.
 
     The tested family must contain the searching one. If not, a surrogate's search could end among
     the data's lower values, misfit for that reason alone, and so excuse any misfit in the data.

@@ -10,7 +10,7 @@ import numpy as np
 from surrogate_core.data import Grid, find_ties
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.ladder import RARE, held_strays, hides_an_outlier
+from surrogate_core.inference.blind_spots import RARE, held_strays, hides_an_outlier
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
@@ -98,7 +98,7 @@ class SurrogateTest:
     grid: Grid | None
     tested_from: float | None = None
     standard_error: float = 0.0
-    rungs: tuple[tuple[float, Floats] | None, ...] = ()
+    at_each_cutoff: tuple[tuple[float, Floats] | None, ...] = ()
     """The statistic and its null distribution at each cutoff; None where it tells nothing."""
     blind_spot: str | None = None
     """Why a pass on these surrogates would mean nothing. A rejection stands all the same."""
@@ -106,7 +106,7 @@ class SurrogateTest:
     @property
     def varies(self) -> bool:
         """Whether the statistic differs among the surrogates, so that p is a valid p-value."""
-        return self.rungs[0] is not None
+        return self.at_each_cutoff[0] is not None
 
     def plot(self, *, alpha: float = 0.1) -> "Figure":
         """The data's statistic among those of the surrogates, as on the Test page.
@@ -141,7 +141,7 @@ class Verdict:
     """One family, judged by several statistics on the same surrogates."""
 
     nulls: NullDistributions = field(repr=False)
-    """For a ladder of cutoffs, those of the rung that gave the p-value."""
+    """For a fixed sequence of cutoffs, those at the one that gave the p-value."""
     tests: dict[str, SurrogateTest]
     skipped: dict[str, str]
     alpha: float
@@ -276,14 +276,14 @@ def tests_of(
     for name in usable:
         direction = direction_of(nulls.statistics[name], alternative)
         ranked = tuple(
-            (rung.observed[name], rung.values[name])
-            if name in rung.values and not is_fixed(rung, name)
+            (each.observed[name], each.values[name])
+            if name in each.values and not is_fixed(each, name)
             else None
-            for rung in nulls.rungs
+            for each in nulls.at_each_cutoff
         )
         each = [pvalues.pvalue(*pair, direction) if pair else -1.0 for pair in ranked]
         varies = ranked[0] is not None
-        weakest = nulls.rungs[int(np.argmax(each)) if varies else 0]
+        weakest = nulls.at_each_cutoff[int(np.argmax(each)) if varies else 0]
         p, basis = max(each) if varies else 1.0, basis_of(weakest)
         blind_spot = blind_spot_of(
             weakest, mixing if weakest is nulls else mixing_of(weakest, [name])
@@ -307,7 +307,7 @@ def tests_of(
             grid=weakest.fit.window.grid,
             tested_from=weakest.fit.xmin,
             standard_error=varies * _error_of(p, direction == "two-sided", nulls, mixing),
-            rungs=ranked,
+            at_each_cutoff=ranked,
             blind_spot=blind_spot,
         )
     return tests
@@ -364,21 +364,21 @@ def _combined(telling: Sequence[SurrogateTest], alpha: float) -> tuple[float, st
             "settings and whole-number seed (rng)."
         )
     p = min((test.pvalue for test in telling), default=1.0)
-    if len(telling) > 1 and _climbed_alike(telling):
-        p = max(p, *_at_each_rung(telling))
+    if len(telling) > 1 and _tested_at_the_same_cutoffs(telling):
+        p = max(p, *_combined_at_each_cutoff(telling))
     elif telling:
         p = min(len(telling) * p, 1.0)  # Bonferroni's bound needs no shared surrogates.
     blind_spots = (test.blind_spot for test in telling if test.blind_spot)
     return p, None if pvalues.rejects(p, alpha) else next(blind_spots, None)
 
 
-def _climbed_alike(tests: Iterable[SurrogateTest]) -> bool:
-    return len({any(test.rungs[1:]) for test in tests}) == 1
+def _tested_at_the_same_cutoffs(tests: Iterable[SurrogateTest]) -> bool:
+    return len({any(test.at_each_cutoff[1:]) for test in tests}) == 1
 
 
-def _at_each_rung(telling: Sequence[SurrogateTest]) -> list[float]:
+def _combined_at_each_cutoff(telling: Sequence[SurrogateTest]) -> list[float]:
     found = []
-    for pairs in zip(*(test.rungs for test in telling), strict=False):
+    for pairs in zip(*(test.at_each_cutoff for test in telling), strict=False):
         ranked = [
             (pair[0], pair[1], t.alternative)
             for pair, t in zip(pairs, telling, strict=True)
@@ -408,8 +408,10 @@ def verdict_from(
     skipped = {name: nulls.skipped[name] for name in names if name in nulls.skipped}
     mixing = mixing_of(nulls, list(tests))
     warnings = warnings_for(nulls, mixing)
-    if nulls.lower_rungs and _climbed_alike(telling.values()):
-        nulls = nulls.rungs[int(np.argmax(_at_each_rung(list(telling.values()))))]
+    if nulls.at_lower_cutoffs and _tested_at_the_same_cutoffs(telling.values()):
+        nulls = nulls.at_each_cutoff[
+            int(np.argmax(_combined_at_each_cutoff(list(telling.values()))))
+        ]
     basis = basis_of(nulls)
     return Verdict(
         nulls, tests, skipped, alpha, overall, strongest, basis, warnings, mixing, blind_spot

@@ -12,7 +12,7 @@ from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
 from surrogate_core import InputError
-from surrogate_core.inference import Subject
+from surrogate_core.inference import Variable
 
 _KINDS: dict[str, tuple[str | None, bool]] = {
     "Not specified": (None, False),
@@ -106,7 +106,7 @@ def _say(**changes: Any) -> None:
 
 def hint_for(data: Dataset) -> Hint | None:
     """From the column's name, its censoring, or values that reach both ends of a usual scale."""
-    sample, subject = data.sample, Subject(data.sample)
+    sample, variable = data.sample, Variable(data.sample)
     (values, counts), title = sample.tally, f"{data.column} {data.units}".lower()
     words, (least, most) = set(re.findall(r"[a-z]+|%", title)), values[[0, -1]].tolist()
     if words & {"max", "maximum", "maxima", "peak", "highest"} or data.example in YEARLY_EXAMPLES:
@@ -122,7 +122,7 @@ def hint_for(data: Dataset) -> Hint | None:
     variance = float(np.average((values - mean) ** 2, weights=counts))
     # Counts that vary clearly less than Poisson ones are usually bounded.
     tight = variance / mean < 1 - 4 * math.sqrt(2 / sample.size)
-    if subject.are_counts and tight and least == 0 and 2 <= most <= _MOST_TRIALS_GUESSED:
+    if variable.are_counts and tight and least == 0 and 2 <= most <= _MOST_TRIALS_GUESSED:
         return Hint(f"Are they counts out of {number(most)}? Treat them so", "counts", None, most)
     if 0.5 < most <= 1 and values.size > 2:
         return Hint("Are they shares from 0 to 1? Treat them so", None, 0.0, 1.0)

@@ -26,7 +26,7 @@ _ALWAYS_SHOWN = ("missing", "not_a_number")
 def introduce(data: Dataset) -> None:
     st.title(inert(data.name), anchor=False)
     if study := CASE_STUDIES.get(data.example or ""):
-        st.markdown(inert(study.look_at))
+        st.markdown(inert(study.sequential_test))
         st.caption(inert(f"Source: {study.credit}"))
     elif example := examples.catalogue().get(data.example or ""):
         source = f" Source: {example.credit}" if example.credit else ""

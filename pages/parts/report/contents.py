@@ -63,7 +63,7 @@ def _verdicts(found: Findings) -> Iterator[str]:
         yield markup.verdict(headline, grounds, basis)
     yield markup.paragraph(f"{sentences.hypothesis(found.asked)} {sentences.NO_PROOF}")
     if judged := successes(found.verdicts):
-        if note := sentences.ladder_note(judged.values()):
+        if note := sentences.fixed_sequence_note(judged.values()):
             yield markup.paragraph(note)
         grid, numbers = tables.pvalue_grid(judged, chosen), tables.pvalue_numbers(judged)
         yield markup.table(grid, numbers, "p-values")

@@ -228,7 +228,7 @@ def _on_testing(found: Findings) -> list[str]:
             "The cutoff search was repeated on each surrogate, joined to the observed values "
             "below the cutoff; the resulting test is approximate."
         )
-    if any(each.searched and each.lower_rungs for each in nulls):
+    if any(each.searched and each.at_lower_cutoffs for each in nulls):
         said.append(
             "Under a family wider than the searching one, a distance other than KS also had to "
             "reject at cutoffs fixed by rank; Bonferroni's bound combined it with other statistics."

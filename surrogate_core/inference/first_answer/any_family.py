@@ -16,7 +16,7 @@ from scipy import special
 from surrogate_core.data import Sample, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit, fit_window, take_window
-from surrogate_core.inference.first_answer.candidates import Candidate, Subject
+from surrogate_core.inference.first_answer.candidates import Candidate, Variable
 from surrogate_core.inference.intervals.claims import Ends, Misses, Quantity, missed_at_each_end
 from surrogate_core.inference.intervals.evidence import Evidence
 from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
@@ -36,26 +36,26 @@ _Answer = tuple[Ends, bool]
 """With whether a model entered it."""
 
 
-def possible_values(subject: Subject) -> Possible:
+def possible_values(variable: Variable) -> Possible:
     """What the bounds and the kind of the values allow, whatever their family."""
-    are_lives = subject.treat_as == "lifetimes" or are_censored_lives(subject.sample)
-    least = 0.0 if are_lives or subject.are_counts else -math.inf
-    return Possible(least).within(subject.low, subject.high, subject.are_counts)
+    are_lives = variable.treat_as == "lifetimes" or are_censored_lives(variable.sample)
+    least = 0.0 if are_lives or variable.are_counts else -math.inf
+    return Possible(least).within(variable.low, variable.high, variable.are_counts)
 
 
 @dataclass(frozen=True)
 class AnyFamily:
     """Not for two threads at once."""
 
-    subject: Subject
+    variable: Variable
     description: Fit
     ruled_out: bool
-    rivals: Sequence[Candidate]
+    competitors: Sequence[Candidate]
     """The candidates whose scores are near the best, best first."""
 
     def interval(self, text: str, level: float, side: str) -> Interval:
         quantity, misses = Quantity.parse(text, ()), missed_at_each_end(level, side)
-        if quantity.kind == "once_in" and self.subject.treat_as == "minima":
+        if quantity.kind == "once_in" and self.variable.treat_as == "minima":
             quantity = Quantity(text, "quantile", 1 / quantity.number)
         fit = self.description
         if (sure := self._possible.settled(quantity)) is not None:
@@ -189,8 +189,8 @@ class AnyFamily:
 
     @lazy
     def _record(self) -> Record:
-        sample = self.subject.sample
-        grid = grid_for(sample, self.subject.resolution)
+        sample = self.variable.sample
+        grid = grid_for(sample, self.variable.resolution)
         # Moving a value to the grid would change its last digits, and so take it off a level.
         whole = replace(Window.of(sample, grid if sample.intervals else None), grid=grid)
         return Record(whole, self._possible, self.description.family.masses)
@@ -198,39 +198,39 @@ class AnyFamily:
     @lazy
     def _possible(self) -> Possible:
         """What is known, and what the description adds: a start at 0 or 1, or a mass at the top."""
-        subject, family = self.subject, self.description.family
-        first, last = subject.sample.tally[0][[0, -1]].tolist()
+        variable, family = self.variable, self.description.family
+        first, last = variable.sample.tally[0][[0, -1]].tolist()
         least = 0.0 if first == 0 or (first > 0 and family.natural_start > -math.inf) else -math.inf
-        if subject.are_counts and first == 1 and self.description.window.xmin >= 0.5:
+        if variable.are_counts and first == 1 and self.description.window.xmin >= 0.5:
             least = 1.0
         most = last if last in family.masses else math.inf
-        return possible_values(subject).within(least, most, family.whole_numbers)
+        return possible_values(variable).within(least, most, family.whole_numbers)
 
     @lazy
     def _families(self) -> list[_Model]:
         """No mixture but the description: a part may rest on a few values, and its ends wander."""
-        subject, fits = self.subject, [self.description]
-        others = [each for each in self.rivals if each.family != self.description.family]
+        variable, fits = self.variable, [self.description]
+        others = [each for each in self.competitors if each.family != self.description.family]
         others = [each for each in others if not each.family.parts]
         for each in others[: _MOST_FAMILIES - 1]:
             with suppress(InputError):
-                where = each.xmin, subject.xmax_under(each.family), subject.resolution
-                window = take_window(subject.sample, each.family, *where)
+                where = each.xmin, variable.xmax_under(each.family), variable.resolution
+                window = take_window(variable.sample, each.family, *where)
                 fits.append(fit_window(window, each.family.without_slow_laws()))
         return [Uncertainty(Evidence(fit, fit.window), [], 0).ends for fit in fits]
 
     @lazy
     def _upper_tails(self) -> list[_Model]:
         """For maxima the generalised extreme value is the general tail, and is a family already."""
-        if self.subject.treat_as == "maxima" and not self.ruled_out:
+        if self.variable.treat_as == "maxima" and not self.ruled_out:
             return []
-        return _general_tails(self.subject.sample, self.subject.resolution)
+        return _general_tails(self.variable.sample, self.variable.resolution)
 
     @lazy
     def _lower_tails(self) -> list[_Model]:
         """The upper tail of -x; or above a bound, of -log(x - bound)."""
-        sample, bound = self.subject.sample, self._possible.least
-        of_minima = self.subject.treat_as == "minima" and not self.ruled_out
+        sample, bound = self.variable.sample, self._possible.least
+        of_minima = self.variable.treat_as == "minima" and not self.ruled_out
         if of_minima or sample.intervals or sample.tally[0][0] <= bound:
             return []
 
@@ -261,7 +261,7 @@ class AnyFamily:
 
     @lazy
     def _dependence(self) -> str | None:
-        found = check_dependence(self.subject.sample)
+        found = check_dependence(self.variable.sample)
         return found.warning_for("interval", "too narrow") if found else None
 
     def _warnings(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[str, ...]:

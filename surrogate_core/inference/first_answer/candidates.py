@@ -57,8 +57,8 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Subject:
-    """The data, with what the user says of them."""
+class Variable:
+    """A sample, with what the user says of the variable: its rounding, its kind and its bounds."""
 
     sample: Sample
     resolution: Resolution = "auto"
@@ -69,23 +69,23 @@ class Subject:
     @classmethod
     def of(
         cls, sample: Sample, resolution: Resolution, treat_as: str | None, bounds: Any
-    ) -> "Subject":
+    ) -> "Variable":
         kind = None if treat_as is None else one_of(treat_as, "treat_as", TREATMENTS)
-        subject, values = cls(sample, resolution, kind, *_checked(bounds)), sample.tally[0]
+        variable, values = cls(sample, resolution, kind, *_checked(bounds)), sample.tally[0]
         for outside, side, bound in (
-            (values < subject.low, "below the lower", subject.low),
-            (values > subject.high, "above the upper", subject.high),
+            (values < variable.low, "below the lower", variable.low),
+            (values > variable.high, "above the upper", variable.high),
         ):
             if count := int(sample.tally[1][outside].sum()):
                 raise InputError(
                     f"{count:,} of the values {'lies' if count == 1 else 'lie'} {side} bound, "
                     f"{number(bound, 10)}. Correct the bound, or leave those values out."
                 )
-        if kind == "counts" and not subject.are_whole:
+        if kind == "counts" and not variable.are_whole:
             raise InputError("Counts are whole numbers from 0 up, and these values are not.")
         if kind == "lifetimes" and values[0] < 0:
             raise InputError("Lifetimes cannot be negative, and some of these values are.")
-        return subject
+        return variable
 
     @property
     def xmax(self) -> float | None:
@@ -158,10 +158,10 @@ def _checked(bounds: Any) -> tuple[float, float]:
     return low, high
 
 
-def chosen_families(subject: Subject, families: Iterable[str | Family] | None) -> list[Family]:
+def chosen_families(variable: Variable, families: Iterable[str | Family] | None) -> list[Family]:
     """Those that get a row of their own."""
     if families is None:
-        return [family for family in FAMILIES.values() if subject.suits(family)]
+        return [family for family in FAMILIES.values() if variable.suits(family)]
     given = [families] if isinstance(families, str | Family) else families
     chosen = list(dict.fromkeys(map(as_family, given)))
     if not chosen:
@@ -169,40 +169,40 @@ def chosen_families(subject: Subject, families: Iterable[str | Family] | None) -
     return chosen
 
 
-def candidates(subject: Subject, families: Sequence[Family], compose: bool) -> list[Candidate]:
+def candidates(variable: Variable, families: Sequence[Family], compose: bool) -> list[Candidate]:
     """`compose` adds families that are built from these, where the data give cause."""
-    found = [Candidate(family, subject.weight(family)) for family in families]
+    found = [Candidate(family, variable.weight(family)) for family in families]
     if compose:
-        found += [Candidate(each, subject.weight(each)) for each in _composed(subject)]
-        between = _between_bounds(subject)
+        found += [Candidate(each, variable.weight(each)) for each in _composed(variable)]
+        between = _between_bounds(variable)
         found = [each for each in found if each.family not in [c.family for c in between]] + between
-    found = [_from_bound(each, subject.low) for each in found]
-    cut = _cut_at_smallest(subject, found, every=not compose)
-    return [*found, *cut, *(_with_masses(subject, found, cut) if compose else [])]
+    found = [_from_bound(each, variable.low) for each in found]
+    cut = _cut_at_smallest(variable, found, every=not compose)
+    return [*found, *cut, *(_with_masses(variable, found, cut) if compose else [])]
 
 
-def _composed(subject: Subject) -> Iterator[Family]:
-    names = ["mixture(poisson, poisson)"] * subject.are_counts
-    if subject.treat_as != "counts":
+def _composed(variable: Variable) -> Iterator[Family]:
+    names = ["mixture(poisson, poisson)"] * variable.are_counts
+    if variable.treat_as != "counts":
         names += ["mixture(gaussian, gaussian)"]
-        names += ["mixture(lognormal, lognormal)"] * bool(subject.sample.tally[0][0] >= 0)
-    names += [name for name in _EXPECTED.get(subject.treat_as or "", {}) if name not in FAMILIES]
+        names += ["mixture(lognormal, lognormal)"] * bool(variable.sample.tally[0][0] >= 0)
+    names += [name for name in _EXPECTED.get(variable.treat_as or "", {}) if name not in FAMILIES]
     return map(as_family, names)
 
 
-def _between_bounds(subject: Subject) -> list[Candidate]:
-    low, high = subject.low, subject.high
-    if subject.treat_as == "counts":
+def _between_bounds(variable: Variable) -> list[Candidate]:
+    low, high = variable.low, variable.high
+    if variable.treat_as == "counts":
         low = max(low, 0)
     if not math.isfinite(high - low):
         return []
     beta = FAMILIES["beta"] if (low, high) == (0, 1) else stretched("beta", low, high)
-    found = [Candidate(beta, RARE if subject.are_counts else FIRST)]
-    if subject.suits(FAMILIES["poisson"]) and low == 0 and high == round(high) <= MOST_TRIALS:
-        weight = FIRST if subject.are_counts else ODD
+    found = [Candidate(beta, RARE if variable.are_counts else FIRST)]
+    if variable.suits(FAMILIES["poisson"]) and low == 0 and high == round(high) <= MOST_TRIALS:
+        weight = FIRST if variable.are_counts else ODD
         found.append(Candidate(as_family(f"binomial(trials={high:.0f})"), weight))
         found.append(Candidate(as_family(f"beta_binomial(trials={high:.0f})"), weight / FIRST))
-    return found[subject.treat_as == "counts" :]
+    return found[variable.treat_as == "counts" :]
 
 
 def _from_bound(candidate: Candidate, low: float) -> Candidate:
@@ -215,36 +215,38 @@ def _from_bound(candidate: Candidate, low: float) -> Candidate:
 
 
 def _with_masses(
-    subject: Subject, found: Sequence[Candidate], cut: Sequence[Candidate]
+    variable: Variable, found: Sequence[Candidate], cut: Sequence[Candidate]
 ) -> list[Candidate]:
     """At a bound that some values lie on, at 0 if that is the least or is common, or at the
     least count."""
-    values, counts = subject.sample.tally
-    points = [end for end in (subject.low, subject.high) if end in values[[0, -1]]]
+    values, counts = variable.sample.tally
+    points = [end for end in (variable.low, variable.high) if end in values[[0, -1]]]
     if not points and (values[0] == 0 or counts[values == 0].sum() > _HEAP * counts.sum()):
         points = [0.0, 1.0] if values[-1] == 1 and counts[-1] > 1 else [0.0]
-    if not points and subject.are_counts and values[0] == 1:
+    if not points and variable.are_counts and values[0] == 1:
         points, found = [1.0], [each for each in cut if each.family.whole_numbers]
     if not points:
         return []
     return [
         replace(each, family=with_mass(each.family, *points), weight=each.weight * RARE)
         for each in found
-        if _is_everyday(each, subject) or each.family.parts or each.family.support[1] < math.inf
+        if _is_everyday(each, variable) or each.family.parts or each.family.support[1] < math.inf
     ]
 
 
-def _is_everyday(candidate: Candidate, subject: Subject) -> bool:
+def _is_everyday(candidate: Candidate, variable: Variable) -> bool:
     name = candidate.family.name
-    return name in _USUAL or name in _EXPECTED.get(subject.treat_as or "", {})
+    return name in _USUAL or name in _EXPECTED.get(variable.treat_as or "", {})
 
 
-def _cut_at_smallest(subject: Subject, found: Sequence[Candidate], every: bool) -> list[Candidate]:
+def _cut_at_smallest(
+    variable: Variable, found: Sequence[Candidate], every: bool
+) -> list[Candidate]:
     """Only for values that begin abruptly: the lowest twentieth lie about as close as the next."""
-    least, first, second = (subject.quantile(share) for share in (0, 0.05, 0.1))
-    if subject.sample.intervals:
-        least = float(subject.sample.bounds[0].min())
-    from_one = subject.are_counts and least == 1
+    least, first, second = (variable.quantile(share) for share in (0, 0.05, 0.1))
+    if variable.sample.intervals:
+        least = float(variable.sample.bounds[0].min())
+    from_one = variable.are_counts and least == 1
     if not (every or from_one or first - least <= 2 * (second - first)):
         return []
 
@@ -259,5 +261,5 @@ def _cut_at_smallest(subject: Subject, found: Sequence[Candidate], every: bool) 
         for each in found
         if each.xmin is None and least > each.family.natural_start + each.family.whole_numbers
         if not each.family.start.from_data
-        if every or _is_everyday(each, subject) or each.family.name == "gpd"
+        if every or _is_everyday(each, variable) or each.family.name == "gpd"
     ]

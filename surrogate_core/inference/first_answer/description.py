@@ -1,4 +1,4 @@
-"""The best description of all the values: by one score, and by a test among near rivals."""
+"""The best description of all the values: by one score, and by a test among near competitors."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,7 +12,8 @@ from scipy.special import softmax
 from surrogate_core.data import Window, grid_for
 from surrogate_core.families import FAMILIES, Family
 from surrogate_core.fitting import Fit
-from surrogate_core.inference.first_answer.candidates import Candidate, Subject, candidates
+from surrogate_core.inference.blind_spots import starts_with_a_stray
+from surrogate_core.inference.first_answer.candidates import Candidate, Variable, candidates
 from surrogate_core.inference.first_answer.results import Row
 from surrogate_core.inference.first_answer.strays import (
     BEYOND_ANY_TAIL,
@@ -22,8 +23,7 @@ from surrogate_core.inference.first_answer.strays import (
     score_of_strays,
     without,
 )
-from surrogate_core.inference.first_answer.trials import Trials
-from surrogate_core.inference.ladder import starts_with_a_stray
+from surrogate_core.inference.first_answer.trials import FitCache
 from surrogate_core.runtime import Computation, InputError, Progress
 
 _MARGIN, _NARROW_MARGIN = 10.0, 6.0
@@ -34,7 +34,7 @@ _ROUGH_VALUES = 1500
 
 @dataclass(frozen=True)
 class Description:
-    trials: Trials
+    cache: FitCache
     """Of the values that are described, which are all but the strays."""
     strays: tuple[FarEnd, ...]
     ranking: list[tuple[float, Candidate]]
@@ -46,21 +46,21 @@ class Description:
 
 
 def describe(
-    trials: Trials, families: Callable[[Subject], Sequence[Family]], compose: bool, shifted: bool
+    cache: FitCache, families: Callable[[Variable], Sequence[Family]], compose: bool, shifted: bool
 ) -> Computation[Description]:
     """Choose a family for all the values or, if that scores better, for all but a few strays.
 
     `families` gives those to try on some values, and `compose` adds ones built from them. Across a
     shift the values are not draws from one distribution, so if `shifted` a test counts for less.
     """
-    subject, ends, options = trials.subject, far_ends(trials.subject), []
+    variable, ends, options = cache.variable, far_ends(cache.variable), []
     for strays in (each for k in range(len(ends) + 1) for each in combinations(ends, k)):
-        kept = replace(subject, sample=without(subject.sample, strays)) if strays else subject
-        own = Trials(kept, trials.alpha, trials.seed) if strays else trials
+        kept = replace(variable, sample=without(variable.sample, strays)) if strays else variable
+        own = FitCache(kept, cache.alpha, cache.seed) if strays else cache
         ranking = yield from _scored(own, candidates(kept, families(kept), compose))
         best = ranking[0][0] if ranking else math.inf
         if ends:
-            best += 2 * _log_cell_widths(kept) + score_of_strays(strays, subject.sample.size)
+            best += 2 * _log_cell_widths(kept) + score_of_strays(strays, variable.sample.size)
         options.append((best, own, strays, ranking))
     margin = _NARROW_MARGIN if shifted else _MARGIN
     for _, own, strays, ranking in sorted(options, key=lambda option: option[0]):
@@ -73,9 +73,9 @@ def describe(
     return Description(own, strays, ranking, near, row)
 
 
-def _log_cell_widths(subject: Subject) -> float:
+def _log_cell_widths(variable: Variable) -> float:
     """What turns the log-likelihood of rounded values into that of a density, on any grid."""
-    window = Window.of(subject.sample, grid_for(subject.sample, subject.resolution))
+    window = Window.of(variable.sample, grid_for(variable.sample, variable.resolution))
     low, high = window.bounds
     return float(window.counts @ np.log(np.where(high > low, high - low, 1.0)))
 
@@ -95,32 +95,32 @@ def _comparable_likelihood(fit: Fit) -> float:
 
 
 def _scored(
-    trials: Trials, tried: Sequence[Candidate]
+    cache: FitCache, tried: Sequence[Candidate]
 ) -> Computation[list[tuple[float, Candidate]]]:
     """Best first. A fit that has turned into another family counts only if no other does."""
     items = [(each.family, each) for each in tried]
-    scores = yield from trials.side_by_side(_fitted_score, items)
+    scores = yield from cache.side_by_side(_fitted_score, items)
     found = {each: value for each, value in zip(tried, scores, strict=True) if value}
     sound = [each for each in tried if each in found and not found[each][0]]
     kept = sound or [each for each in tried if each in found]
     return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
 
 
-def _fitted_score(trials: Trials, candidate: Candidate) -> Computation[tuple[bool, float] | None]:
+def _fitted_score(cache: FitCache, candidate: Candidate) -> Computation[tuple[bool, float] | None]:
     """Whether the fit acts as another family, and its score; None if it is no description."""
     yield Progress(0.0)
     with suppress(InputError):
-        fit = trials.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
-        value = score(fit, candidate, candidate.xmin == trials.subject.low)
-        of_all = fit.n == trials.subject.sample.size
+        fit = cache.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
+        value = score(fit, candidate, candidate.xmin == cache.variable.low)
+        of_all = fit.n == cache.variable.sample.size
         rests_on_one = starts_with_a_stray(fit) or _has_a_part_on_one_value(fit.moving)
         if of_all and math.isfinite(value) and not rests_on_one:
             row = Row(candidate.family, candidate.xmin, fit.n, math.nan, fit)
-            return bool(row.turned_into or fit.at_edge or _is_exponential(trials, row, fit)), value
+            return bool(row.turned_into or fit.at_edge or _is_exponential(cache, row, fit)), value
     return None
 
 
-def _is_exponential(trials: Trials, row: Row, fit: Fit) -> bool:
+def _is_exponential(cache: FitCache, row: Row, fit: Fit) -> bool:
     """Whether a power law with no natural start fits no better than an exponential from there.
 
     Over a narrow range x^-a is all but exp(-a·x/xmin), so there it must fit clearly better.
@@ -129,7 +129,7 @@ def _is_exponential(trials: Trials, row: Row, fit: Fit) -> bool:
         return False
     plainer = FAMILIES["geometric" if fit.family.whole_numbers else "exponential"]
     start = float(fit.window.uncut_bounds[0].min())
-    other = trials.fit(plainer, start if start > 0 else None, _ROUGH_VALUES)
+    other = cache.fit(plainer, start if start > 0 else None, _ROUGH_VALUES)
     return 2 * (fit.log_likelihood - other.log_likelihood) < (
         0.0 if row.decades >= 1 else _NARROW_MARGIN
     )
@@ -147,17 +147,17 @@ def _has_a_part_on_one_value(fit: Fit) -> bool:
     return bool(np.rint(held.sum(axis=1) - held.max(axis=1)).min() < MOST_ON_THEIR_OWN)
 
 
-def _described(trials: Trials, near: Sequence[Candidate]) -> Computation[Row | None]:
+def _described(cache: FitCache, near: Sequence[Candidate]) -> Computation[Row | None]:
     """The best candidate, unless it is plainly ruled out and another plainly passes.
 
     Plain verdicts do not depend on the seed, so neither does the choice. The row has its `fit`.
     """
     rows = []
     for candidate in near:
-        rows.append(row := (yield from trials.verdict(candidate.family, candidate.xmin)))
+        rows.append(row := (yield from cache.verdict(candidate.family, candidate.xmin)))
         if not row.is_plainly_out and (row.plain or len(rows) == 1):
             return row
     for row in rows:
         with suppress(InputError):
-            return replace(row, fit=trials.fit(row.kind, row.xmin))
+            return replace(row, fit=cache.fit(row.kind, row.xmin))
     return None

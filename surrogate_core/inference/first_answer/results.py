@@ -9,7 +9,7 @@ from surrogate_core.data import Sample, Shift
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.any_family import AnyFamily
-from surrogate_core.inference.first_answer.candidates import Candidate, Subject
+from surrogate_core.inference.first_answer.candidates import Candidate, Variable
 from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.runtime import (
     Computation,
@@ -213,7 +213,7 @@ class Identification:
     """Those that the summary needed, or all."""
     described: Row | None
     """The description's own test on all the values."""
-    subject: Subject = field(compare=False)
+    variable: Variable = field(compare=False)
     alpha: float
     warnings: tuple[str, ...] = ()
     find_rows: Callable[["Identification"], Computation[tuple[Row, ...]]] | None = field(
@@ -230,7 +230,7 @@ class Identification:
     """Its row, if the tail is heavy enough for the summary to speak of it."""
     ranking: tuple[tuple[float, Candidate], ...] = ()
     """Every candidate for the description, after its score."""
-    rivals: tuple[Candidate, ...] = ()
+    competitors: tuple[Candidate, ...] = ()
     """Those of them whose scores are near the best."""
 
     @lazy
@@ -258,7 +258,7 @@ class Identification:
 
     @property
     def sample(self) -> Sample:
-        return self.subject.sample
+        return self.variable.sample
 
     @property
     def described_sample(self) -> Sample:
@@ -328,7 +328,7 @@ class Identification:
         if self.description is None:
             raise InputError("These values take too few different values for a range.")
         misfits = self.closest is not None or bool(self.strays)
-        asked = AnyFamily(self.subject, self.description, misfits, self.rivals)
+        asked = AnyFamily(self.variable, self.description, misfits, self.competitors)
         return asked.interval(quantity, level, side)
 
     def plot(self, *, label: str = "Value") -> "Figure":

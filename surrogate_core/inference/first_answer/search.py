@@ -22,7 +22,7 @@ from surrogate_core.families import FAMILIES, Family
 from surrogate_core.inference.first_answer.candidates import (
     EVERYDAY,
     Candidate,
-    Subject,
+    Variable,
     chosen_families,
 )
 from surrogate_core.inference.first_answer.description import describe
@@ -36,7 +36,7 @@ from surrogate_core.inference.first_answer.sentences import (
     summarise,
 )
 from surrogate_core.inference.first_answer.shape import find_humps, has_heavy_tail
-from surrogate_core.inference.first_answer.trials import Trials
+from surrogate_core.inference.first_answer.trials import FitCache
 from surrogate_core.runtime import (
     Computation,
     documented,
@@ -46,8 +46,8 @@ from surrogate_core.runtime import (
     significance_level,
 )
 
-_MOST_RIVALS = 2
-_RIVALS_OF_A_POWER_LAW = ("lognormal", "exponential")
+_MOST_COMPETITORS = 2
+_COMPETITORS_OF_A_POWER_LAW = ("lognormal", "exponential")
 
 
 @documented
@@ -111,63 +111,65 @@ def identify(
     'less than a 10-fold range'
     """
     sample = thinned(x, thin)
-    subject = Subject.of(sample, resolution, treat_as, bounds)
-    found = finish(identification(subject, families, alpha, rng, every_row=False))
+    variable = Variable.of(sample, resolution, treat_as, bounds)
+    found = finish(identification(variable, families, alpha, rng, every_row=False))
     return replace(found, warnings=(*sample.thinning_notes, *found.warnings))
 
 
 def identification(
-    subject: Subject,
+    variable: Variable,
     families: Iterable[str | Family] | None,
     alpha: float,
     rng: Any,
     every_row: bool = True,
 ) -> Computation[Identification]:
     """Without `every_row`, it stops at the summary, and the rows are found when asked for."""
-    trials, sample = Trials(subject, significance_level(alpha), root_seed(rng)), subject.sample
+    cache, sample = FitCache(variable, significance_level(alpha), root_seed(rng)), variable.sample
     check_enough(sample.tally[0], sample.tally[1].astype(float), "in the data", more_below=False)
-    given = None if families is None else chosen_families(subject, families)
-    found = yield from part(_in_words(trials, given), 0, 0.3 if every_row else 1)
+    given = None if families is None else chosen_families(variable, families)
+    found = yield from part(_in_words(cache, given), 0, 0.3 if every_row else 1)
     return (yield from part(found.with_every_row(), 0.3, 1)) if every_row else found
 
 
 def _all_rows(
-    trials: Trials, chosen: Sequence[Family], found: Identification
+    cache: FitCache, chosen: Sequence[Family], found: Identification
 ) -> Computation[tuple[Row, ...]]:
-    return _in_order(found, (yield from widest_rows(trials.about(*chosen), chosen)))
+    return _in_order(found, (yield from widest_rows(cache.about(*chosen), chosen)))
 
 
-def _in_words(trials: Trials, given: Sequence[Family] | None) -> Computation[Identification]:
-    whole, families = trials.subject, partial(chosen_families, families=given)
+def _in_words(cache: FitCache, given: Sequence[Family] | None) -> Computation[Identification]:
+    whole, families = cache.variable, partial(chosen_families, families=given)
     shift = find_shift(whole.sample)
-    best = yield from describe(trials, families, compose=given is None, shifted=shift is not None)
-    trials, row, near = best.trials, best.row, best.near
-    subject, sample, chosen = trials.subject, trials.subject.sample, families(trials.subject)
+    best = yield from describe(cache, families, compose=given is None, shifted=shift is not None)
+    cache, row, near = best.cache, best.row, best.near
+    variable, sample, chosen = cache.variable, cache.variable.sample, families(cache.variable)
     fit, few = row.fit if row else None, has_few_distinct(sample, row)
-    rivals = (yield from _passing_rivals(trials, row, near)) if row and row.n else []
-    laws = [each for each in chosen if each.scale_free]
+    competitors = (yield from _passing_competitors(cache, row, near)) if row and row.n else []
+    power_laws = [each for each in chosen if each.scale_free]
     named = row.kind if row else None
-    laws.sort(key=lambda law: (law != named, law.whole_numbers != subject.are_counts))
+    power_laws.sort(key=lambda pure: (pure != named, pure.whole_numbers != variable.are_counts))
     heavy = not few and (has_heavy_tail(sample) or bool(row and row.kind.scale_free))
-    power_law = (yield from _power_law(trials, laws[0], chosen, row)) if heavy and laws else None
+    power_law = (
+        (yield from _power_law(cache, power_laws[0], chosen, row)) if heavy and power_laws else None
+    )
     humps, gaussian = find_humps(fit) if fit else (), ""
     if FAMILIES["gaussian"] in chosen:
-        gaussian = yield from _gaussian(trials, len(humps))
+        gaussian = yield from _gaussian(cache, len(humps))
     if fit and fit.rest:
         of_ties = find_ties(fit.rest.window).warnings
     else:
-        of_ties = ties_in(sample, grid_for(sample, subject.resolution)).warnings
+        of_ties = ties_in(sample, grid_for(sample, variable.resolution)).warnings
     dependence = check_dependence(whole.sample)
     of_order = dependence.warning if dependence and not dependence.shift else None
-    summary, more = summarise(subject, row, rivals, shift, power_law, humps, best.strays)
+    summary, more = summarise(variable, row, competitors, shift, power_law, humps, best.strays)
     found = Identification(
         summary,
         (),
         row,
         whole,
-        trials.alpha,
+        cache.alpha,
         (*of_ties, *filter(None, [of_order])),
-        find_rows=partial(_all_rows, trials, chosen),
+        find_rows=partial(_all_rows, cache, chosen),
         shift=shift,
         notes=tuple(more),
         gaussian=apart_from(best.strays, gaussian),
@@ -175,14 +177,16 @@ def _in_words(trials: Trials, given: Sequence[Family] | None) -> Computation[Ide
         strays=tuple(sorted(value for end in best.strays for value in end.values.tolist())),
         power_law=power_law.row if power_law else None,
         ranking=tuple(best.ranking),
-        rivals=tuple(near),
+        competitors=tuple(near),
     )
-    known = [*rivals, *([power_law.row] if power_law else [])]
+    known = [*competitors, *([power_law.row] if power_law else [])]
     return replace(found, known_rows=_in_order(found, known))
 
 
-def _passing_rivals(trials: Trials, best: Row, near: Sequence[Candidate]) -> Computation[list[Row]]:
-    """A family that contains the best one passes for that reason alone, and is no rival."""
+def _passing_competitors(
+    cache: FitCache, best: Row, near: Sequence[Candidate]
+) -> Computation[list[Row]]:
+    """A family that contains the best one passes for that reason alone, and is no competitor."""
     others = [
         each
         for each in near
@@ -191,30 +195,34 @@ def _passing_rivals(trials: Trials, best: Row, near: Sequence[Candidate]) -> Com
         if not each.family.rest.contains(best.kind.rest, best.xmin is not None)
         if each.weight >= min(EVERYDAY, next(c.weight for c in near if c.family == best.kind))
     ]
-    rows = yield from trials.verdicts([(each.family, each.xmin) for each in others[:_MOST_RIVALS]])
+    rows = yield from cache.verdicts(
+        [(each.family, each.xmin) for each in others[:_MOST_COMPETITORS]]
+    )
     return [row for row in rows if row.n]
 
 
 def _power_law(
-    trials: Trials, law: Family, chosen: Sequence[Family], best: Row | None
+    cache: FitCache, pure: Family, chosen: Sequence[Family], best: Row | None
 ) -> Computation[PowerLawAnswer]:
     row = best
-    if row is None or not row.n or row.kind != law:
-        (row,) = yield from widest_rows(trials, [law])
+    if row is None or not row.n or row.kind != pure:
+        (row,) = yield from widest_rows(cache, [pure])
     xmin = row.span[0] if row.xmin is None else row.xmin
-    rivals = [(each, xmin) for each in chosen if row.n and each.name in _RIVALS_OF_A_POWER_LAW]
-    return PowerLawAnswer(row, (yield from trials.verdicts(rivals)))
+    competitors = [
+        (each, xmin) for each in chosen if row.n and each.name in _COMPETITORS_OF_A_POWER_LAW
+    ]
+    return PowerLawAnswer(row, (yield from cache.verdicts(competitors)))
 
 
-def _gaussian(trials: Trials, n_humps: int) -> Computation[str]:
+def _gaussian(cache: FitCache, n_humps: int) -> Computation[str]:
     """Of the plain Gaussian, whatever bounds are known."""
-    subject, lognormal = trials.subject, None
-    if subject.xmax is not None:
-        trials = Trials(replace(subject, high=math.inf), trials.alpha, trials.seed)
-    gaussian = yield from trials.verdict(FAMILIES["gaussian"], None)
-    if not gaussian.n and subject.sample.tally[0][0] > 0:
-        lognormal = yield from trials.verdict(FAMILIES["lognormal"], None)
-    return is_it_gaussian(subject.sample, gaussian, lognormal, n_humps)
+    variable, lognormal = cache.variable, None
+    if variable.xmax is not None:
+        cache = FitCache(replace(variable, high=math.inf), cache.alpha, cache.seed)
+    gaussian = yield from cache.verdict(FAMILIES["gaussian"], None)
+    if not gaussian.n and variable.sample.tally[0][0] > 0:
+        lognormal = yield from cache.verdict(FAMILIES["lognormal"], None)
+    return is_it_gaussian(variable.sample, gaussian, lognormal, n_humps)
 
 
 def _in_order(found: Identification, rows: Sequence[Row]) -> tuple[Row, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.data import Sample, Shift
 from surrogate_core.fitting import Fit
-from surrogate_core.inference.first_answer.candidates import Subject
+from surrogate_core.inference.first_answer.candidates import Variable
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
 from surrogate_core.inference.first_answer.shape import departure_from_a_bell
 from surrogate_core.inference.first_answer.strays import MOST_ON_THEIR_OWN, FarEnd
@@ -34,14 +34,14 @@ _LOPSIDED = 1.5
 @dataclass(frozen=True)
 class PowerLawAnswer:
     row: Row
-    rivals: Sequence[Row]
+    competitors: Sequence[Row]
     """Tested from the same cutoff."""
 
 
 def summarise(
-    subject: Subject,
+    variable: Variable,
     described: Row | None,
-    rivals: Sequence[Row],
+    competitors: Sequence[Row],
     shift: Shift | None,
     power_law: PowerLawAnswer | None,
     humps: Sequence[float] = (),
@@ -49,9 +49,9 @@ def summarise(
 ) -> tuple[str, list[str]]:
     """The summary, and the sentences that it has no room for.
 
-    `subject` lacks the `strays`. `rivals` are other descriptions of it that are not ruled out.
+    `variable` lacks the `strays`. `competitors` are other descriptions that are not ruled out.
     """
-    sample, fit = subject.sample, described.fit if described else None
+    sample, fit = variable.sample, described.fit if described else None
     values = f"{'other ' * bool(strays)}{sample.size:,} values"
     said = ["; ".join(map(_far_end, strays)).capitalize()] if strays else []
     if described is None or fit is None or has_few_distinct(sample, described):
@@ -59,12 +59,12 @@ def summarise(
     elif len(humps) > 2:
         said += _many_humps(values, humps)
     elif described.was_tested and not described.n and fit.ks > _NEAR + _USUAL_KS / math.sqrt(fit.n):
-        said += _nothing_near(subject, fit, values, humps)
+        said += _nothing_near(variable, fit, values, humps)
     else:
         who = f"{'All' if described.n and not strays else 'The'} {values}"
         said += [
-            _what(subject, described, fit, who, humps),
-            _how_well(described, fit, rivals, humps),
+            _what(variable, described, fit, who, humps),
+            _how_well(described, fit, competitors, humps),
         ]
     said += [_power_law(power_law, described)] if power_law else []
     said += [f"In the order given, {shift.describe()}"] if shift else []
@@ -110,8 +110,8 @@ def _in_words(count: int) -> str:
     return dict(enumerate(["two", "three", "four", "five", "six"], 2)).get(count, str(count))
 
 
-def _nothing_near(subject: Subject, fit: Fit, values: str, humps: Sequence[float]) -> list[str]:
-    low, middle, high = (subject.quantile(share) for share in (0.05, 0.5, 0.95))
+def _nothing_near(variable: Variable, fit: Fit, values: str, humps: Sequence[float]) -> list[str]:
+    low, middle, high = (variable.quantile(share) for share in (0.05, 0.5, 0.95))
     digits = digits_to_tell_apart(low, high, 2)
     said = f"No family comes near the {values}"
     if humps:
@@ -129,9 +129,9 @@ def _places(humps: Sequence[float]) -> str:
     return listed([to_its_error(hump, float(np.diff(humps).min()) / 20) for hump in humps])
 
 
-def _what(subject: Subject, row: Row, fit: Fit, who: str, humps: Sequence[float]) -> str:
+def _what(variable: Variable, row: Row, fit: Fit, who: str, humps: Sequence[float]) -> str:
     rest, masses = fit.moving, fit.distribution.masses
-    values, counts = subject.sample.tally
+    values, counts = variable.sample.tally
     if masses:
         shares = [f"{_percent(share)} are {number(at, 8)}" for at, share in masses.items()]
         who = f"Of the {who.partition(' ')[2]}, {', '.join(shares)}, and the rest"
@@ -149,13 +149,13 @@ def _what(subject: Subject, row: Row, fit: Fit, who: str, humps: Sequence[float]
         looks = f"look like draws from {noun}" if row.n else f"roughly follow {noun}"
     if row.turned_into:
         looks += f", acting as the {row.turned_into.in_prose}"
-    return f"{who} {looks}{_cuts(subject, row, rest)} ({centre_and_spread(rest)})"
+    return f"{who} {looks}{_cuts(variable, row, rest)} ({centre_and_spread(rest)})"
 
 
-def _cuts(subject: Subject, row: Row, fit: Fit) -> str:
+def _cuts(variable: Variable, row: Row, fit: Fit) -> str:
     ends = [f"below {number(row.xmin or 0)}"] if row.xmin not in (None, *row.kind.masses) else []
-    if subject.xmax_under(fit.family) is not None:
-        ends.append(f"above {number(subject.high)}")
+    if variable.xmax_under(fit.family) is not None:
+        ends.append(f"above {number(variable.high)}")
     if not ends and fit.window.start == "data" and not fit.family.start.parameter:
         return f" from {number(float(fit.window.values[0]))} up"
     return f", cut off {' and '.join(ends)}" if ends else ""
@@ -188,7 +188,7 @@ def centre_and_spread(fit: Fit) -> str:
     return f"median {middle_text}, with 90% between {low_text} and {high_text}"
 
 
-def _how_well(row: Row, fit: Fit, rivals: Sequence[Row], humps: Sequence[float]) -> str:
+def _how_well(row: Row, fit: Fit, competitors: Sequence[Row], humps: Sequence[float]) -> str:
     that = f"The {fit.moving.family.in_prose}" if humps else "That"
     if row.blind:
         return "The test cannot tell whether that holds"
@@ -199,14 +199,16 @@ def _how_well(row: Row, fit: Fit, rivals: Sequence[Row], humps: Sequence[float])
         turn = "but" if fit.ks < _NEAR else "and"
         return f"{that} is ruled out{close}, {turn} it is {describe_misfit(fit)}"
     said = f"{that} is not ruled out"
-    if rivals:
-        names = listed([f"the {each.kind.rest.in_prose}" for each in rivals])
-        said += f", and nor {'is' if len(rivals) == 1 else 'are'} {names}"
+    if competitors:
+        names = listed([f"the {each.kind.rest.in_prose}" for each in competitors])
+        said += f", and nor {'is' if len(competitors) == 1 else 'are'} {names}"
     if fit.n < TOO_FEW_TO_CHOOSE:
         return f"{said}: {fit.n} values are too few to choose a family"
     if not row.settled:
         return (
-            f"{said}, though that is borderline" if not rivals else f"{said} (the first narrowly)"
+            f"{said}, though that is borderline"
+            if not competitors
+            else f"{said} (the first narrowly)"
         )
     if fit.n < FEW_VALUES:
         return f"{said}, but with so few values even a wrong family often passes"
@@ -232,9 +234,9 @@ def _power_law(answer: PowerLawAnswer, described: Row | None) -> str:
         )
     if row.decades < 1:
         return f"{said}, but many shapes pass for one over so narrow a range"
-    if passing := [f"the {each.kind.in_prose}" for each in answer.rivals if each.n]:
+    if passing := [f"the {each.kind.in_prose}" for each in answer.competitors if each.n]:
         return f"{said}; {listed(passing)} pass{'es' * (len(passing) == 1)} there too"
-    failing = [f"the {each.kind.in_prose}" for each in answer.rivals if each.was_tested]
+    failing = [f"the {each.kind.in_prose}" for each in answer.competitors if each.was_tested]
     return f"{said}; {listed(failing)} fail{'s' * (len(failing) == 1)} there" if failing else said
 
 

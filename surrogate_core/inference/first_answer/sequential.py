@@ -12,8 +12,9 @@ from scipy.special import bdtr, bdtrc
 
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import pvalues
+from surrogate_core.inference.blind_spots import testable
 from surrogate_core.inference.costs import seconds_for_tests
-from surrogate_core.inference.ladder import SCREEN_LEVEL, has_a_gross_tail, testable
+from surrogate_core.inference.fixed_sequence import SCREEN_LEVEL, has_a_gross_tail
 from surrogate_core.inference.nulls import Hypothesis, draw_and_measure
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
@@ -24,18 +25,18 @@ from surrogate_core.runtime import Computation, InputError, child_seed, thread_c
 FULL_TEST = 999
 
 _DOUBT = 0.0025
-"""A look settles a verdict if a p-value just at the level would give its count this seldom."""
+"""An interim analysis decides if a p-value just at the level would give its count this seldom."""
 _LOOKS = (6, 20)
 """In units of 1/α surrogates. With 6/α, none as extreme as the data is just enough to settle it."""
 _FEWEST = 2
 _MOST_ONE_BY_ONE = 5000
 """More values in few cells are drawn as counts. A fit to so many is as good as the truth."""
 _MOST_CORE_SECONDS = 3.0
-"""No look is taken that is estimated at more. The estimate is a formula, so results repeat."""
+"""No stage is run that is estimated at more. The estimate is a formula, so results repeat."""
 
 
 @dataclass(frozen=True)
-class Look:
+class Decision:
     pvalue: float
     n_surrogates: int
     settled: bool
@@ -46,10 +47,10 @@ class Look:
     """Whether a pass on these surrogates would mean nothing."""
 
 
-SCREENED = Look(SCREEN_LEVEL, 0, True, True)
+SCREENED = Decision(SCREEN_LEVEL, 0, True, True)
 
 
-def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
+def sequential_test(fit: Fit, alpha: float, seed: int) -> Computation[Decision]:
     if pvalues.rejects(SCREEN_LEVEL, alpha) and has_a_gross_tail(fit.moving):
         return SCREENED
     hypothesis = Hypothesis(fit := _as_counts_if_crowded(fit))
@@ -70,16 +71,16 @@ def look_at(fit: Fit, alpha: float, seed: int) -> Computation[Look]:
         extreme, total = extreme + more, total + count
         chance = min(bdtr(extreme, total, alpha), bdtrc(extreme - 1, total, alpha))
         plain = bool(chance < _DOUBT)
-        look = Look((extreme + 1) / (total + 1), total, plain, plain, blind)
+        decision = Decision((extreme + 1) / (total + 1), total, plain, plain, blind)
         if plain or last:
-            return look
+            return decision
     if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
-        return look
+        return decision
     surrogates = surrogates_for(testable(fit, Scheme()), Scheme(), FULL_TEST, seed)
     extreme, blind = yield from _as_extreme(hypothesis, surrogates)
     p = (extreme + 1) / (FULL_TEST + 1)
     settled = abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST)
-    return Look(p, FULL_TEST, settled, plain=False, blind=blind)
+    return Decision(p, FULL_TEST, settled, plain=False, blind=blind)
 
 
 def _as_counts_if_crowded(fit: Fit) -> Fit:

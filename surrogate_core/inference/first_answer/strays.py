@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from surrogate_core.data import Sample
-from surrogate_core.inference.first_answer.candidates import RARE, Subject
+from surrogate_core.inference.first_answer.candidates import RARE, Variable
 from surrogate_core.runtime import Floats, Ints
 
 MOST_ON_THEIR_OWN = 3
@@ -48,22 +48,22 @@ class FarEnd:
         return bool(self.values[0] > self.neighbour)
 
 
-def far_ends(subject: Subject) -> list[FarEnd]:
+def far_ends(variable: Variable) -> list[FarEnd]:
     """The suspects at the lower end and at the upper end, for each end that has any.
 
     Values of 0 or on a known bound are none, since a family can have a mass there.
     """
-    if subject.sample.intervals:
+    if variable.sample.intervals:
         return []
-    (values, counts), found = subject.sample.tally, []
-    lower, upper = subject.quantile(0.25), subject.quantile(0.75)
+    (values, counts), found = variable.sample.tally, []
+    lower, upper = variable.quantile(0.25), variable.quantile(0.75)
     if values[0] > 0:  # A positive value can lie far below the rest only by ratio.
         distances = np.log(upper) - np.log(values)
         found.append(_far_end(values, counts, distances, values))
     else:
         found.append(_far_end(values, counts, upper - values, np.ones(values.size)))
     found.append(_far_end(values[::-1], counts[::-1], values[::-1] - lower, np.ones(values.size)))
-    return [end for end in found if end and end.values[0] not in (0, subject.low, subject.high)]
+    return [end for end in found if end and end.values[0] not in (0, variable.low, variable.high)]
 
 
 def _far_end(values: Floats, counts: Ints, distances: Floats, units: Floats) -> FarEnd | None:

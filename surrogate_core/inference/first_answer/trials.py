@@ -10,10 +10,11 @@ from surrogate_core.data import Window
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference import pvalues
-from surrogate_core.inference.first_answer.candidates import Subject
+from surrogate_core.inference.blind_spots import starts_with_a_stray
+from surrogate_core.inference.first_answer.candidates import Variable
 from surrogate_core.inference.first_answer.results import Row
-from surrogate_core.inference.first_answer.sequential import SCREENED, look_at
-from surrogate_core.inference.ladder import passes_screen, screened_fit, starts_with_a_stray
+from surrogate_core.inference.first_answer.sequential import SCREENED, sequential_test
+from surrogate_core.inference.fixed_sequence import passes_screen, screened_fit
 from surrogate_core.runtime import Computation, InputError, Progress, part, run_tasks
 
 _Key = tuple[Family, float | None]
@@ -37,16 +38,16 @@ class _Known:
 
 
 @dataclass
-class Trials:
-    subject: Subject
+class FitCache:
+    variable: Variable
     alpha: float
     seed: int
     _known: _Known = field(default_factory=_Known)
 
     def window(self, family: Family, xmin: float | None) -> Window:
-        subject = self.subject
-        xmax = subject.xmax_under(family)
-        window = take_window(subject.sample, family, xmin, xmax, subject.resolution)
+        variable = self.variable
+        xmax = variable.xmax_under(family)
+        window = take_window(variable.sample, family, xmin, xmax, variable.resolution)
         # With hardly more distinct values than parameters, a fit has nothing left to get wrong.
         spare = 1 if family.whole_numbers and xmin is None else 2
         if window.values.size < family.n_fitted + spare:
@@ -60,7 +61,7 @@ class Trials:
             if most and window.values.size > most and not window.intervals:
                 return fit_window(_condensed(window, family, most), family.without_slow_laws())
             fitted = fit_window(window, family.without_slow_laws())
-            self._known.fits[family, xmin] = replace(fitted, sample=self.subject.sample)
+            self._known.fits[family, xmin] = replace(fitted, sample=self.variable.sample)
         return self._known.fits[family, xmin]
 
     def test(self, family: Family, xmin: float | None) -> Computation[Row]:
@@ -74,18 +75,25 @@ class Trials:
                 fit = None
             if fit is not None and starts_with_a_stray(fit):
                 raise InputError("The value on the cutoff lies far below the rest.")
-            look = SCREENED
+            decision = SCREENED
             yield Progress(0.0)
             if fit is not None:
-                fit = self._known.fits.setdefault(key, replace(fit, sample=self.subject.sample))
-                look = yield from look_at(fit, self.alpha, self.seed)
+                fit = self._known.fits.setdefault(key, replace(fit, sample=self.variable.sample))
+                decision = yield from sequential_test(fit, self.alpha, self.seed)
             row = Row(
-                family, xmin, 0, look.pvalue, fit, look.n_surrogates, look.settled, look.plain
+                family,
+                xmin,
+                0,
+                decision.pvalue,
+                fit,
+                decision.n_surrogates,
+                decision.settled,
+                decision.plain,
             )
-            if fit and not pvalues.rejects(look.pvalue, self.alpha):
+            if fit and not pvalues.rejects(decision.pvalue, self.alpha):
                 row = (
                     replace(row, pvalue=math.nan, blind=True)
-                    if look.blind
+                    if decision.blind
                     else replace(row, n=fit.n)
                 )
             self._known.rows[key] = row
@@ -103,11 +111,11 @@ class Trials:
 
     def side_by_side(
         self,
-        work: Callable[["Trials", _Item], Computation[_Result]],
+        work: Callable[["FitCache", _Item], Computation[_Result]],
         items: Sequence[tuple[Family, _Item]],
     ) -> Computation[list[_Result]]:
         """`work` on each item, which asks about its own family alone. What it finds is kept."""
-        if self.subject.sample.values.size > _MOST_TO_SEND:
+        if self.variable.sample.values.size > _MOST_TO_SEND:
             return (yield from self._in_turn(work, [item for _, item in items]))
         slowest_first = sorted(range(len(items)), key=lambda place: -_slowness(items[place][0]))
         tasks = [(self._known.about(items[place][0]), items[place][1]) for place in slowest_first]
@@ -119,7 +127,7 @@ class Trials:
         return [found[slowest_first.index(place)][1] for place in range(len(items))]
 
     def _in_turn(
-        self, work: Callable[["Trials", _Item], Computation[_Result]], items: Sequence[_Item]
+        self, work: Callable[["FitCache", _Item], Computation[_Result]], items: Sequence[_Item]
     ) -> Computation[list[_Result]]:
         results = []
         for done, item in enumerate(items):
@@ -127,7 +135,7 @@ class Trials:
             results.append((yield from steps))
         return results
 
-    def about(self, *families: Family) -> "Trials":
+    def about(self, *families: Family) -> "FitCache":
         """A copy that knows only of these families."""
         return replace(self, _known=self._known.about(*families))
 
@@ -137,17 +145,17 @@ def _slowness(family: Family) -> int:
     return family.n_fitted + family.rest.has_moving_support + family.whole_numbers
 
 
-def _verdict(trials: Trials, key: _Key) -> Computation[Row]:
-    return trials.verdict(*key)
+def _verdict(cache: FitCache, key: _Key) -> Computation[Row]:
+    return cache.verdict(*key)
 
 
 def _apart(
-    work: Callable[[Trials, _Item], Computation[_Result]],
-    trials: Trials,
+    work: Callable[[FitCache, _Item], Computation[_Result]],
+    cache: FitCache,
     task: tuple[_Known, _Item],
 ) -> Computation[tuple[_Known, _Result]]:
     known, item = task
-    return known, (yield from work(replace(trials, _known=known), item))
+    return known, (yield from work(replace(cache, _known=known), item))
 
 
 def _condensed(window: Window, family: Family, most: int) -> Window:

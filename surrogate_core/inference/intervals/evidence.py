@@ -1,4 +1,4 @@
-"""What the data say about a claim, under a family: above one cutoff, or a chosen one's rivals."""
+"""What the data say about a claim, under a family: above one cutoff, or several."""
 
 import math
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ from surrogate_core.runtime import Computation, Floats, InputError, lazy
 _RIVALS = 8
 _RESAMPLES = 100
 _RESAMPLED_VALUES = 2_000_000
-"""Long data get fewer resamples, down to four for each rival."""
+"""Long data get fewer resamples, down to four for each alternative cutoff."""
 
 
 class Evidence:
@@ -100,23 +100,23 @@ class Evidence:
         return float(special.ndtri(confidence))
 
 
-def averaged_z(rivals: Sequence[tuple[Evidence, float]], claim: Claim) -> float:
+def averaged_z(alternatives: Sequence[tuple[Evidence, float]], claim: Claim) -> float:
     """The z-value of the mean confidence, for evidence with weights that add up to 1."""
-    z_values = np.array([evidence.z_value(claim) for evidence, _ in rivals])
+    z_values = np.array([evidence.z_value(claim) for evidence, _ in alternatives])
     if z_values.size == 1:
         return float(z_values[0])
-    logs = np.log([weight for _, weight in rivals])
+    logs = np.log([weight for _, weight in alternatives])
     under, over = (np.logaddexp.reduce(logs + special.log_ndtr(way * z_values)) for way in (1, -1))
     return float(special.ndtri_exp(under) if under < over else -special.ndtri_exp(over))
 
 
-def rival_cutoffs(
+def other_cutoffs(
     sample: Sample, fit: Fit, xmax: float | None, resolution: Resolution, rng: Any
 ) -> Computation[list[float]]:
     """Equally likely cutoffs that other data like these might have led to.
 
     A fast search is repeated on resamples. Any other choice is stood in for by itself and the next
-    two rungs of the ladder, since a family that holds above one cutoff holds above those too.
+    two candidate cutoffs, since a family that holds above one cutoff holds above those too.
     """
     if fit.cutoff is not None:
         cutoff = fit.cutoff

@@ -23,7 +23,7 @@ from surrogate_core.inference.intervals.evidence import (
     averaged_z,
     evidence_above,
     evidence_of,
-    rival_cutoffs,
+    other_cutoffs,
 )
 from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
 from surrogate_core.inference.intervals.record import Record
@@ -109,7 +109,7 @@ class Uncertainty:
     """Not for two threads at once: each answer starts from the fits of those before it."""
 
     chosen: Evidence
-    rivals: list[tuple[Evidence, float]]
+    alternatives: list[tuple[Evidence, float]]
     """For a cutoff that was chosen from the data: the evidence above others, with weights."""
     left_out: int
     """How many values lie above xmax."""
@@ -130,14 +130,14 @@ class Uncertainty:
         known: Possible = _ANY_VALUE,
     ) -> Computation["Uncertainty"]:
         """`chosen_from_data` is for a cutoff that was chosen other than by `select_xmin`."""
-        chosen, rivals = evidence_of(sample, fit, xmax), []
+        chosen, alternatives = evidence_of(sample, fit, xmax), []
         if fit.cutoff is not None or (chosen_from_data and chosen.below):
-            xmins = yield from rival_cutoffs(sample, fit, xmax, resolution, rng)
-            rivals = evidence_above(chosen, sample, xmins, xmax, resolution)
+            xmins = yield from other_cutoffs(sample, fit, xmax, resolution, rng)
+            alternatives = evidence_above(chosen, sample, xmins, xmax, resolution)
         order = check_dependence(sample, fit.window)
         dependence = order if order and order.matters else None
         known = known.within(0.0, math.inf) if are_censored_lives(sample) else known
-        return cls(chosen, rivals, sample.size - chosen.whole.n, dependence, known)
+        return cls(chosen, alternatives, sample.size - chosen.whole.n, dependence, known)
 
     @property
     def fit(self) -> Fit:
@@ -160,7 +160,11 @@ class Uncertainty:
         """The values that are known to be possible and that the family can give."""
         chosen, window, family = self.chosen, self.fit.window, self.fit.family
         least = window.xmin
-        if chosen.below or self.rivals or (window.start == "data" and chosen.members is not None):
+        if (
+            chosen.below
+            or self.alternatives
+            or (window.start == "data" and chosen.members is not None)
+        ):
             least = 0.0 if chosen.whole.values[0] >= 0 else -math.inf
         least, most = min([least, *family.masses]), max([window.xmax, *family.masses])
         return self.known.within(least, most, family.whole_numbers)
@@ -175,12 +179,12 @@ class Uncertainty:
 
         A whole-number family's value is taken before rounding.
         """
-        return averaged_z(self._rivals_for(quantity), quantity.at_most(value))
+        return averaged_z(self._cutoffs_for(quantity), quantity.at_most(value))
 
     def z_value(self, quantity: Quantity, value: float) -> float:
         """The z-value that an interval uses: doubt about the cutoff never rules a value out."""
         averaged = self.averaged_z(quantity, value)
-        if self._rivals_for(quantity) is not self.rivals:
+        if self._cutoffs_for(quantity) is not self.alternatives:
             return averaged
         return sorted([averaged, 0.0, self.chosen.z_value(quantity.at_most(value))])[1]
 
@@ -188,9 +192,9 @@ class Uncertainty:
         domain = self.fit.family.domains.get(quantity.name)
         return domain is not None and domain.tied_to_cutoff
 
-    def _rivals_for(self, quantity: Quantity) -> list[tuple[Evidence, float]]:
-        if self.rivals and not (self._is_tied_to_cutoff(quantity) or quantity.kind == "mean"):
-            return self.rivals
+    def _cutoffs_for(self, quantity: Quantity) -> list[tuple[Evidence, float]]:
+        if self.alternatives and not (self._is_tied_to_cutoff(quantity) or quantity.kind == "mean"):
+            return self.alternatives
         return [(self.chosen, 1.0)]
 
     def interval(self, text: str, level: float = 0.95, side: str = "both") -> Interval:
@@ -377,7 +381,7 @@ class Uncertainty:
         if self._is_counted(quantity, estimate):
             return False, "counting"
         method = "profile likelihood" if members is None else "pivots"
-        if self._rivals_for(quantity) is self.rivals:
+        if self._cutoffs_for(quantity) is self.alternatives:
             return False, f"{method}, averaged over cutoffs"
         if quantity.kind != "parameter" and self.chosen.below:
             return False, f"{method}, with the tail's share"
@@ -404,7 +408,7 @@ class Uncertainty:
             found += record.contradiction(quantity, estimate)
         if quantity.kind == "mean" and math.isinf(estimate):
             found.append("The fitted tail is so heavy that it has no finite mean.")
-        if self.rivals and self._is_tied_to_cutoff(quantity):
+        if self.alternatives and self._is_tied_to_cutoff(quantity):
             found.append(f"The {quantity.name} changes with the cutoff, which is taken as given.")
         return tuple(found)
 

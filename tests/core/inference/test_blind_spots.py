@@ -8,8 +8,8 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
-from surrogate_core.inference.first_answer.sequential import look_at
-from surrogate_core.inference.ladder import passes_screen
+from surrogate_core.inference.first_answer.sequential import sequential_test
+from surrogate_core.inference.fixed_sequence import passes_screen
 from surrogate_core.runtime import finish, root_seed
 from surrogate_core.views import band_of
 from tests.cases import Z_LIMIT, z_of_rate
@@ -127,7 +127,7 @@ def test_a_rejection_stands_on_any_surrogates():
 def test_the_first_answers_test_switches_too():
     fitted = sc.fit(np.append(OUTLIER[:-1], 2e4), "lognormal", 1)
     assert passes_screen(fitted)
-    assert finish(look_at(fitted, 0.1, 1)).pvalue <= 0.1
+    assert finish(sequential_test(fitted, 0.1, 1)).pvalue <= 0.1
 
 
 def test_every_other_answer_sees_the_outlier_too():

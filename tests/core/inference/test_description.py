@@ -8,7 +8,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.data import Sample, find_shift
-from surrogate_core.inference import Subject, identification
+from surrogate_core.inference import Variable, identification
 from surrogate_core.inference.first_answer.shape import find_humps, has_heavy_tail
 from surrogate_core.runtime import finish
 from tests.core.inference.test_identify import quantiles
@@ -16,8 +16,8 @@ from tests.shared_files import shared_file
 
 
 def described(x, treat_as=None, bounds=None):
-    subject = Subject.of(Sample(x), "auto", treat_as, bounds)
-    return finish(identification(subject, None, 0.1, 1, every_row=False))
+    variable = Variable.of(Sample(x), "auto", treat_as, bounds)
+    return finish(identification(variable, None, 0.1, 1, every_row=False))
 
 
 def shuffled(*parts):

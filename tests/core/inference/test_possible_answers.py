@@ -12,8 +12,8 @@ from surrogate_core.data import as_sample
 from surrogate_core.inference import (
     BY_BOUNDS,
     BY_ORDER,
-    Subject,
     Uncertainty,
+    Variable,
     identification,
     possible_values,
 )
@@ -61,47 +61,49 @@ KINDS = {
 """How to draw each kind, what is said of it, and a family to assume, which may reach too far."""
 
 
-def subject_of(x, treat_as=None, bounds=None):
-    return Subject.of(as_sample(x), "auto", treat_as, bounds)
+def variable_of(x, treat_as=None, bounds=None):
+    return Variable.of(as_sample(x), "auto", treat_as, bounds)
 
 
-def identified(subject):
-    return finish(identification(subject, None, 0.1, 1, every_row=False))
+def identified(variable):
+    return finish(identification(variable, None, 0.1, 1, every_row=False))
 
 
-def assuming(subject, family, xmin=None):
-    fit = sc.fit(subject.sample, family, xmin, xmax=subject.xmax)
-    return finish(Uncertainty.of(subject.sample, fit, subject.xmax, known=possible_values(subject)))
+def assuming(variable, family, xmin=None):
+    fit = sc.fit(variable.sample, family, xmin, xmax=variable.xmax)
+    return finish(
+        Uncertainty.of(variable.sample, fit, variable.xmax, known=possible_values(variable))
+    )
 
 
 def faults_of(kind, asking, seed=1):
     draw, said, _ = KINDS[kind]
-    subject = subject_of(draw(np.random.default_rng(seed)), **said)
-    whole, values = kind.startswith("counts"), subject.sample.tally[0]
-    least = 0 if whole or kind in ("a mass at 0", "censored lives") else subject.low
-    return faults(asking(subject), values, least, subject.high, whole, 1 / subject.sample.size)
+    variable = variable_of(draw(np.random.default_rng(seed)), **said)
+    whole, values = kind.startswith("counts"), variable.sample.tally[0]
+    least = 0 if whole or kind in ("a mass at 0", "censored lives") else variable.low
+    return faults(asking(variable), values, least, variable.high, whole, 1 / variable.sample.size)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_answers_for_any_family_cohere(kind):
-    assert faults_of(kind, lambda subject: identified(subject).interval) == []
+    assert faults_of(kind, lambda variable: identified(variable).interval) == []
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_answers_of_one_family_cohere(kind):
-    assert faults_of(kind, lambda subject: assuming(subject, KINDS[kind][2]).interval) == []
+    assert faults_of(kind, lambda variable: assuming(variable, KINDS[kind][2]).interval) == []
 
 
 def test_answers_cohere_across_a_cutoff():
-    found = faults_of("counts from 0", lambda subject: assuming(subject, "geometric", 4).interval)
+    found = faults_of("counts from 0", lambda variable: assuming(variable, "geometric", 4).interval)
     assert found == []
 
 
 def test_the_rules_notice_a_family_that_is_not_told_of_the_bounds():
-    def untold(subject):
-        return replace(assuming(subject, "gaussian"), known=possible_values(subject_of([-1.5])))
+    def untold(variable):
+        return replace(assuming(variable, "gaussian"), known=possible_values(variable_of([-1.5])))
 
-    found = faults_of("counts from 0", lambda subject: untold(subject).interval)
+    found = faults_of("counts from 0", lambda variable: untold(variable).interval)
     assert {"values possible", "counts whole", "nothing beyond a bound"} <= set(found)
 
 
@@ -109,7 +111,7 @@ def test_the_rules_notice_a_family_that_is_not_told_of_the_bounds():
 def test_above_below_and_on_a_level_add_up_to_1(kind):
     draw, said, _ = KINDS[kind]
     x = draw(np.random.default_rng(2))
-    found = identified(subject_of(x, **said))
+    found = identified(variable_of(x, **said))
     for level in np.unique(x)[1:-1:3].tolist():
         above, below = (found.interval(f"chance_{way}:{level}") for way in ("above", "below"))
         assert above.estimate == pytest.approx(np.mean(x > level))
@@ -117,8 +119,10 @@ def test_above_below_and_on_a_level_add_up_to_1(kind):
 
 
 def test_what_the_bounds_decide_takes_no_search(monkeypatch):
-    subject = subject_of(KINDS["masses at both bounds"][0](np.random.default_rng(1)), bounds=(0, 1))
-    asks = identified(subject).interval, assuming(subject, "with_mass(beta, 0, 1)").interval
+    variable = variable_of(
+        KINDS["masses at both bounds"][0](np.random.default_rng(1)), bounds=(0, 1)
+    )
+    asks = identified(variable).interval, assuming(variable, "with_mass(beta, 0, 1)").interval
     monkeypatch.delattr(Evidence, "z_value")
     chances = {"below:0": 0, "above:1": 0, "outside:0:1": 0, "above:-1": 1, "outside:2:3": 1}
     for ask in asks:
@@ -140,25 +144,25 @@ def column(name):
 
 def test_no_percentage_passes_100():
     x = column("data/real/percent_urban")
-    bounded = subject_of(x, bounds=(0, 100))
+    bounded = variable_of(x, bounds=(0, 100))
     assert identified(bounded).interval("chance_above:100").high == 0
     assert assuming(bounded, "weibull").interval("chance_above:100").high == 0
-    unbounded = identified(subject_of(x)).interval("chance_above:100")
+    unbounded = identified(variable_of(x)).interval("chance_above:100")
     assert unbounded.method != BY_ORDER
     assert unbounded.low == 0 <= unbounded.estimate <= 1 / x.size
 
 
 def test_return_levels_rise_to_a_mass_on_the_bound():
-    shares = assuming(subject_of(column("data/real/invest_share")), "with_mass(beta, 0, 1)")
+    shares = assuming(variable_of(column("data/real/invest_share")), "with_mass(beta, 0, 1)")
     band = finish(return_view(shares, 100)).band
     assert (np.diff([band.low, band.estimate, band.high]) >= 0).all()
     assert band.low[-1] == band.high[-1] == 1
 
 
 def test_a_step_with_no_exact_float_takes_no_value_off_a_mass():
-    subject = subject_of(x := column("data/real/invest_share"))
-    assert identified(subject).interval("chance_below:1").estimate == pytest.approx(np.mean(x < 1))
-    told = assuming(subject, "with_mass(beta, 0, 1)").interval("once_in:100").warnings
+    variable = variable_of(x := column("data/real/invest_share"))
+    assert identified(variable).interval("chance_below:1").estimate == pytest.approx(np.mean(x < 1))
+    told = assuming(variable, "with_mass(beta, 0, 1)").interval("once_in:100").warnings
     assert "As recorded" not in " ".join(told)
 
 
@@ -166,13 +170,13 @@ def test_a_life_is_never_negative():
     table = pd.read_csv(shared_file("data/real/automotive.csv"))
     lives = stats.CensoredData.right_censored(table["value"], table["censored"] == 1)
     assert sc.interval(lives, "gaussian", None, "quantile:0.1").low == 0
-    unflagged = subject_of(table["value"], "lifetimes")
+    unflagged = variable_of(table["value"], "lifetimes")
     assert assuming(unflagged, "gaussian").interval("quantile:0.1").low == 0
 
 
 def test_counts_from_1_have_whole_percentiles_from_1():
-    subject = subject_of(column("inputs/reports/avalanches"))
-    found = identified(subject)
+    variable = variable_of(column("inputs/reports/avalanches"))
+    found = identified(variable)
     points = [found.interval(f"quantile:{share}").estimate for share in (1e-5, 0.05, 0.95)]
     assert points == [1, 1, 42]
-    assert assuming(subject, "powerlaw_cutoff").interval("quantile:0.05").estimate == 1
+    assert assuming(variable, "powerlaw_cutoff").interval("quantile:0.05").estimate == 1

@@ -9,8 +9,13 @@ import surrogate_core as sc
 from surrogate_core.data import Sample
 from surrogate_core.fitting import take_window
 from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
-from surrogate_core.inference.first_answer.sequential import look_at
-from surrogate_core.inference.ladder import has_a_gross_tail, is_gross, rungs, screened_fit
+from surrogate_core.inference.first_answer.sequential import sequential_test
+from surrogate_core.inference.fixed_sequence import (
+    candidate_cutoffs,
+    has_a_gross_tail,
+    is_gross,
+    screened_fit,
+)
 from surrogate_core.runtime import finish, root_seed
 from tests.cases import Z_LIMIT, z_of_rate
 
@@ -22,24 +27,24 @@ def with_a_body(n, seed):
     return np.append(rng.uniform(0.5, 1, n // 2), 1 + rng.exponential(size=n))
 
 
-def test_rungs_are_the_values_at_fixed_ranks():
+def test_candidates_are_the_values_at_fixed_ranks():
     x = np.arange(1, 1001.0)
-    found = rungs(Sample(x), EXPONENTIAL, None, 0, 100)
-    assert [int((x >= rung).sum()) for rung in found] == [1000, 708, 500, 354, 250, 177, 125]
+    found = candidate_cutoffs(Sample(x), EXPONENTIAL, None, 0, 100)
+    assert [int((x >= xmin).sum()) for xmin in found] == [1000, 708, 500, 354, 250, 177, 125]
 
 
-def test_ties_never_repeat_a_rung():
+def test_ties_never_repeat_a_candidate():
     sample = Sample([0, 1, 2, 3], [900, 50, 30, 20])
-    assert rungs(sample, EXPONENTIAL, None, "auto", 50) == [0, 1, 2]
+    assert candidate_cutoffs(sample, EXPONENTIAL, None, "auto", 50) == [0, 1, 2]
 
 
 @pytest.mark.parametrize("statistic", ["ks", "zhang_a"])
 def test_the_p_value_is_the_largest_from_fixed_cutoffs(statistic):
     x = with_a_body(400, 1)
     cutoff, how = sc.select_xmin(x, "powerlaw"), {"n_surrogates": 99, "rng": 1}
-    ladder = rungs(Sample(x), EXPONENTIAL, None, "auto", 3)
-    tested = ladder[: np.searchsorted(ladder, cutoff.xmin) + 1]
-    each = [sc.surrogate_test(x, "exponential", rung, statistic, **how).pvalue for rung in tested]
+    sequence = candidate_cutoffs(Sample(x), EXPONENTIAL, None, "auto", 3)
+    tested = sequence[: np.searchsorted(sequence, cutoff.xmin) + 1]
+    each = [sc.surrogate_test(x, "exponential", xmin, statistic, **how).pvalue for xmin in tested]
     test = sc.surrogate_test(x, "exponential", cutoff, statistic, **how)
     assert len(tested) > 2
     assert (test.pvalue, test.tested_from) == (max(each), tested[np.argmax(each)])
@@ -47,15 +52,15 @@ def test_the_p_value_is_the_largest_from_fixed_cutoffs(statistic):
 
 
 def test_a_cutoff_picked_to_rule_a_family_out_does_not():
-    ladder = fixed = 0
+    sequence = fixed = 0
     for seed in range(120):
         x = np.sort(EXPONENTIAL.example(100, seed))
         worst = max(x[:80:5], key=lambda u: sc.fit(x, EXPONENTIAL, u).ks * np.sqrt((x >= u).sum()))
         chosen = replace(sc.select_xmin(x, "powerlaw"), xmin=worst)
         how = {"n_surrogates": 19, "rng": seed}
-        ladder += sc.surrogate_test(x, EXPONENTIAL, chosen, **how).pvalue <= 0.1
+        sequence += sc.surrogate_test(x, EXPONENTIAL, chosen, **how).pvalue <= 0.1
         fixed += sc.surrogate_test(x, EXPONENTIAL, worst, **how).pvalue <= 0.1
-    assert ladder <= 0.1 * 120
+    assert sequence <= 0.1 * 120
     assert z_of_rate(fixed, 120, 0.1) > Z_LIMIT
 
 
@@ -65,16 +70,18 @@ def test_a_foreign_cutoff_does_not_hide_a_misfit():
     assert sc.surrogate_test(x, "exponential", cutoff, n_surrogates=99, rng=1).pvalue == 0.01
 
 
-def test_under_a_wider_family_other_distances_climb_the_ladder_too():
+def test_under_a_wider_family_other_distances_take_the_fixed_sequence_too():
     x = np.append(np.linspace(0.3, 1, 100), sc.family("lognormal").example(200, 2))
     cutoff, how = sc.select_xmin(x, "powerlaw"), {"n_surrogates": 99, "rng": 1}
     ks, zhang = (
         sc.surrogate_test(x, "lognormal", cutoff, name, **how) for name in ("ks", "zhang_a")
     )
-    rung = next(u for u in rungs(Sample(x), EXPONENTIAL, None, "auto", 3) if u >= cutoff.xmin)
+    xmin = next(
+        u for u in candidate_cutoffs(Sample(x), EXPONENTIAL, None, "auto", 3) if u >= cutoff.xmin
+    )
     assert "again on each surrogate" in ks.basis
-    assert len(ks.rungs) == 1 < len(zhang.rungs)
-    assert zhang.pvalue >= sc.surrogate_test(x, "lognormal", rung, "zhang_a", **how).pvalue
+    assert len(ks.at_each_cutoff) == 1 < len(zhang.at_each_cutoff)
+    assert zhang.pvalue >= sc.surrogate_test(x, "lognormal", xmin, "zhang_a", **how).pvalue
     assert sc.combined_pvalue([ks, zhang]) == min(2 * ks.pvalue, 2 * zhang.pvalue, 1)
 
     hypothesis, names = Hypothesis.about(x, "lognormal", cutoff), ["ks", "zhang_a"]
@@ -123,15 +130,15 @@ def test_a_gross_tail_is_one_that_ks_misses_and_surrogates_rule_out(fault, side)
     fitted = sc.fit(x, "gaussian", None)
     assert (has_a_gross_tail(fitted), is_gross(fitted)) == (True, False)
     assert sc.surrogate_test(x, "gaussian", None, "zhang_a", n_surrogates=199, rng=1).pvalue <= 0.01
-    assert finish(look_at(fitted, 0.1, 1)).n_surrogates == 0
+    assert finish(sequential_test(fitted, 0.1, 1)).n_surrogates == 0
 
 
-def test_a_rung_steps_over_a_heap_but_not_over_ordinary_ties():
+def test_a_candidate_steps_over_a_heap_but_not_over_ordinary_ties():
     x = 1000.0 * np.arange(1, 101) + 7
-    plain = rungs(Sample(x), EXPONENTIAL, None, 1, 50)
+    plain = candidate_cutoffs(Sample(x), EXPONENTIAL, None, 1, 50)
     heaped = np.where(np.abs(x - plain[1] - 500) < 1000, plain[1], x)
-    assert rungs(Sample(heaped), EXPONENTIAL, None, 1, 50)[1] == plain[1] + 2000
-    assert rungs(Sample(heaped - 7), EXPONENTIAL, None, 1000, 50)[1] == plain[1] - 7
+    assert candidate_cutoffs(Sample(heaped), EXPONENTIAL, None, 1, 50)[1] == plain[1] + 2000
+    assert candidate_cutoffs(Sample(heaped - 7), EXPONENTIAL, None, 1000, 50)[1] == plain[1] - 7
 
 
 def test_a_chosen_cutoff_among_few_bins_can_always_be_tested():
