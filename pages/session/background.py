@@ -38,7 +38,7 @@ class Job:
         self.progress = Progress(0.0)
         self.value: Any = None
         self.error: Exception | None = None
-        self.cancelled = self.withdrawn = False
+        self.cancelled = False
         self.queued = True
         self.created = self.shown = self._wanted = time.monotonic()
         self._is_wanted = is_wanted
@@ -57,11 +57,6 @@ class Job:
         if self.running:
             self.cancelled = True
             self._leave_place()
-
-    def withdraw(self) -> None:
-        """Cancel work that its page no longer shows, so that its end is no news to that page."""
-        self.withdrawn = True
-        self.cancel()
 
     def wait(self, seconds: float | None = None) -> bool:
         """Wait for the thread to end, and say whether it has."""

@@ -55,7 +55,7 @@ def progress(title: str, job: Job, draw_partial: Callable[[Any], None] | None) -
 
     def running_after_a_wait() -> bool:
         job.wait(_WATCH_SECONDS)
-        return job.running or job.withdrawn  # A late timer must not rerun the page that followed.
+        return job.running
 
     _poll(draw, running_after_a_wait, _BAR_SECONDS if draw_partial is None else _CHART_SECONDS)
 

@@ -126,7 +126,7 @@ def end_run() -> None:
     visitor = _visitor()
     for title in visitor.asked_before - visitor.asked:
         if title in visitor.jobs and visitor.jobs[title].running:
-            visitor.jobs.pop(title).withdraw()
+            visitor.jobs.pop(title).cancel()
     visitor.asked_before = set()
 
 

@@ -1,6 +1,16 @@
 """Checked values, how they were recorded, and the part of them in a range. Knows no family."""
 
-from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power
+from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power, RealLine
+from surrogate_core.data.dependence import (
+    Dependence,
+    Shift,
+    Thin,
+    centred_ranks,
+    check_dependence,
+    find_shift,
+    thinned,
+    thinning_for,
+)
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import (
     ABOUT_TIES,
@@ -9,11 +19,7 @@ from surrogate_core.data.heaps import (
     ties_in,
     with_limits,
 )
-from surrogate_core.data.intervals import Intervals
-from surrogate_core.data.order import centred_ranks
-from surrogate_core.data.real_line import RealLine
-from surrogate_core.data.recording import Grid, Recorded, Recording, rounding_of
-from surrogate_core.data.recording_summary import RecordingSummary, recording_of
+from surrogate_core.data.recording import Grid, Recorded, Recording, Turnbull, rounding_of
 from surrogate_core.data.rounding import (
     Resolution,
     are_whole,
@@ -25,6 +31,7 @@ from surrogate_core.data.rounding import (
 from surrogate_core.data.sample import (
     MAX_VALUES,
     Data,
+    Intervals,
     Sample,
     Thinning,
     as_sample,
@@ -33,10 +40,15 @@ from surrogate_core.data.sample import (
     censored,
     counted,
 )
-from surrogate_core.data.shift import Shift, find_shift
-from surrogate_core.data.thinning import Dependence, Thin, check_dependence, thinned, thinning_for
-from surrogate_core.data.turnbull import Turnbull
-from surrogate_core.data.window import FEWEST_VALUES, Window, check_enough, runs_of, spread_of
+from surrogate_core.data.window import (
+    FEWEST_VALUES,
+    RecordingSummary,
+    Window,
+    check_enough,
+    recording_of,
+    runs_of,
+    spread_of,
+)
 
 __all__ = [
     "ABOUT_TIES",

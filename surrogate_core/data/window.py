@@ -7,11 +7,9 @@ from typing import Literal
 import numpy as np
 
 from surrogate_core.data.grid import Rounding
-from surrogate_core.data.intervals import Intervals
-from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, rounding_of
-from surrogate_core.data.rounding import snapped_tally
-from surrogate_core.data.sample import MAX_VALUES, Sample
-from surrogate_core.data.turnbull import Turnbull
+from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, Turnbull, rounding_of
+from surrogate_core.data.rounding import Resolution, grid_for, snapped_tally
+from surrogate_core.data.sample import MAX_VALUES, Intervals, Sample
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy, number
 
 FEWEST_VALUES = 3
@@ -294,3 +292,44 @@ def check_enough(values: Floats, counts: Floats, where: str, more_below: bool) -
 def spread_of(bulk: Floats) -> float:
     """The distance between the quartiles, or between the ends where the quartiles coincide."""
     return float(bulk[-1 - bulk.size // 4] - bulk[bulk.size // 4] or bulk[-1] - bulk[0])
+
+
+@dataclass(frozen=True)
+class RecordingSummary:
+    rounding: Rounding | None = None
+    bins: int = 0
+    """From the first that holds a value to the last."""
+    below: int = 0
+    """The values known only to lie below a limit, those of an open first bin included."""
+    above: int = 0
+    between: int = 0
+    """The censored values with two finite ends."""
+    with_limit: tuple[bool, bool] = (False, False)
+    """Whether values rounded to the lower, and to the upper limit, count among those beyond it."""
+
+    @classmethod
+    def of(cls, window: Window) -> "RecordingSummary":
+        grid, rows, counts = window.grid, window.intervals, window.counts
+        if not (isinstance(grid, Recording) and rows):
+            return cls(window.rounding)
+        below, above = (int(counts[np.isinf(ends)].sum()) for ends in (rows.low, rows.high))
+        if grid.binned:
+            first, last = np.searchsorted(grid.bins.low, rows.low[[0, -1]])
+            return cls(None, int(last - first) + 1, below, above)
+        between = int(counts[~rows.is_point].sum()) - below - above
+        return cls(grid.rounding, 0, below, above, between, (bool(grid.floor), bool(grid.ceiling)))
+
+    def describe(self) -> str:
+        """Completes "the values are ..."."""
+        if self.bins:
+            return f"counted in {self.bins:,} bins"
+        low, high = ("at or " * each for each in self.with_limit)
+        kinds = {f"{low}below a limit": self.below, f"{high}above a limit": self.above}
+        kinds["between two limits"] = self.between
+        listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
+        parts = [f"rounded to {self.rounding.describe()}"] if self.rounding else []
+        return " and ".join(parts + [f"censored ({listed})"] * bool(listed)) or "exact"
+
+
+def recording_of(sample: Sample, resolution: Resolution = "auto") -> RecordingSummary:
+    return RecordingSummary.of(Window.of(sample, grid_for(sample, resolution)))

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.diagnostics import agreement
-from surrogate_core.diagnostics.mean_error import MeanError
-from surrogate_core.diagnostics.traces import Traces
+from surrogate_core.diagnostics.chains import MeanError, Traces
 from surrogate_core.runtime import Floats, Ints, lazy, summary
 from surrogate_core.sampling import POOR_CORRELATION
 

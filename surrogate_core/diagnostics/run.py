@@ -6,10 +6,14 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.data import Data, Resolution, Thin, thinned
-from surrogate_core.diagnostics.mean_error import measure_mean_error
+from surrogate_core.diagnostics.chains import (
+    FROM_DATA,
+    ChainRunner,
+    measure_mean_error,
+    run_traces,
+    runner_for,
+)
 from surrogate_core.diagnostics.result import Convergence, PValues, looks
-from surrogate_core.diagnostics.runner import ChainRunner, runner_for
-from surrogate_core.diagnostics.traces import FROM_DATA, run_traces
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import (

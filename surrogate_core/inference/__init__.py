@@ -44,13 +44,17 @@ from surrogate_core.inference.first_answer.wording import (
 )
 from surrogate_core.inference.fixed_sequence import candidate_cutoffs
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
-from surrogate_core.inference.groups.common import pvalue_of_common
-from surrogate_core.inference.groups.pooled import Pooled, rounded_alike
+from surrogate_core.inference.groups.permutation import Pooled, pvalue_of_common, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
-from surrogate_core.inference.intervals.api import interval
 from surrogate_core.inference.intervals.evidence import evidence_of
-from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
-from surrogate_core.inference.intervals.uncertainty import Interval, ReturnLevels, Uncertainty
+from surrogate_core.inference.intervals.quantities import BY_BOUNDS, Possible, are_censored_lives
+from surrogate_core.inference.intervals.uncertainty import (
+    Interval,
+    ReturnLevels,
+    Uncertainty,
+    interval,
+)
+from surrogate_core.inference.measuring import is_repeated
 from surrogate_core.inference.misfit import describe_misfit
 from surrogate_core.inference.nulls import (
     MOST_SURROGATES,
@@ -66,9 +70,8 @@ from surrogate_core.inference.pvalues import (
     rejection_bounds,
     rejects,
     tally,
+    wilson_interval,
 )
-from surrogate_core.inference.rates import wilson_interval
-from surrogate_core.inference.repeated_search import is_repeated
 from surrogate_core.inference.schemes import (
     METHODS,
     SAMPLERS,
@@ -80,12 +83,12 @@ from surrogate_core.inference.schemes import (
 )
 from surrogate_core.inference.statistics import (
     DEFAULT_STATISTIC,
+    KINDS,
     STATISTICS,
+    Statistic,
     StatisticLike,
     get_statistic,
 )
-from surrogate_core.inference.statistics.base import Statistic
-from surrogate_core.inference.statistics.own import KINDS
 from surrogate_core.inference.verdicts import (
     SurrogateTest,
     Verdict,

@@ -15,8 +15,7 @@ from surrogate_core.inference.nulls import (
     checked_surrogate_count,
     simulate_nulls,
 )
-from surrogate_core.inference.pvalues import pvalue
-from surrogate_core.inference.rates import wilson_interval
+from surrogate_core.inference.pvalues import pvalue, wilson_interval
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import is_fixed, mixing_of, warnings_for

@@ -9,13 +9,78 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from surrogate_core.data import Recorded
-from surrogate_core.fitting import Batch, Tallies, sort_rows
-from surrogate_core.inference.repeated_search import RepeatedSearch
-from surrogate_core.inference.schemes import Surrogates
+from surrogate_core.data import Recorded, Resolution, Sample
+from surrogate_core.families import Family
+from surrogate_core.fitting import (
+    Batch,
+    ByLaw,
+    Candidates,
+    Cutoff,
+    Fit,
+    SearchRule,
+    Tallies,
+    is_quick_to_search,
+    lowest_cutoff,
+    sort_rows,
+)
+from surrogate_core.inference.schemes import Surrogates, TableSurrogates, from_top
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.inference.tables import TableSurrogates, from_top
 from surrogate_core.runtime import Floats, Ints, Stage, child_seed
+from surrogate_core.sampling import BATCH_VALUES
+
+
+def is_repeated(cutoff: Cutoff, tested: Family, bounded: bool) -> bool:
+    """Whether a test repeats this search on its surrogates; else it tests a fixed sequence.
+
+    The tested family must contain the searching one. If not, a surrogate's search could end among
+    the data's lower values, misfit for that reason alone, and so excuse any misfit in the data.
+    """
+    if tested.excess_law() is None or not is_quick_to_search(cutoff.family, bounded):
+        return False
+    return cutoff.family == tested or tested.contains(cutoff.family)
+
+
+@dataclass(frozen=True)
+class RepeatedSearch:
+    """A surrogate tail goes on top of the data's own lower values, and the whole is searched."""
+
+    rule: SearchRule
+    fit: Fit
+    body: Floats
+    body_counts: Floats
+    reference: ByLaw
+
+    @classmethod
+    def of(
+        cls, sample: Sample, fit: Fit, cutoff: Cutoff, xmax: float | None, resolution: Resolution
+    ) -> "RepeatedSearch":
+        candidates = Candidates.of(sample, cutoff.family, cutoff.min_tail, xmax, resolution)
+        if candidates.coarser and fit.window.xmin > candidates.below:
+            candidates = candidates.coarser
+        # The tested family must be defined above whichever cutoff a surrogate picks.
+        start = np.searchsorted(candidates.cutoffs, lowest_cutoff(fit.family), side="right")
+        body = slice(start, np.searchsorted(candidates.values, fit.window.value_range[0]))
+        origin = min(float(candidates.cutoffs[start]), fit.window.xmin)
+        member = fit.family.excess_law(origin, fit.window.xmax)
+        assert member is not None
+        reference = ByLaw(member, refit=True)
+        return cls(
+            candidates.rule, fit, candidates.values[body], candidates.counts[body], reference
+        )
+
+    @property
+    def rows_at_once(self) -> int:
+        if not self.reference.member.fits_from_sums:
+            return 1
+        return max(1, BATCH_VALUES // (self.body.size + self.fit.window.values.size))
+
+    def chosen_tails(self, sorted_tails: Floats, seeds: Ints | None) -> Batch:
+        """The tail that the search picks for each surrogate."""
+        tallies = Tallies.of_sorted(sorted_tails, self.body, self.body_counts)
+        begins = self.rule.search(tallies, self.reference.member.xmin)[0]
+        xmins = self.rule.cutoffs(tallies.values[np.arange(begins.size), begins])
+        return Batch(tallies, begins, xmins, self.fit.window, self.reference, seeds)
+
 
 _Drawn = TypeVar("_Drawn")
 _REFITS_AT_ONCE = 4

@@ -21,11 +21,14 @@ from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, batch_of, fit
 from surrogate_core.inference.blind_spots import has_a_near_outlier, held_strays, testable
 from surrogate_core.inference.fixed_sequence import fits_up_to
-from surrogate_core.inference.measuring import Measurement, measured_stages
-from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
-from surrogate_core.inference.schemes import Scheme, Surrogates
+from surrogate_core.inference.measuring import (
+    Measurement,
+    RepeatedSearch,
+    is_repeated,
+    measured_stages,
+)
+from surrogate_core.inference.schemes import Scheme, Surrogates, TableSurrogates, surrogates_for
 from surrogate_core.inference.statistics import Statistic
-from surrogate_core.inference.tables import TableSurrogates, surrogates_for
 from surrogate_core.runtime import (
     Computation,
     Floats,

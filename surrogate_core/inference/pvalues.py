@@ -1,9 +1,11 @@
-"""P-values from ranks among surrogates."""
+"""P-values from ranks among surrogates, and the uncertainty of a rate of rejection."""
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from surrogate_core.runtime import Floats, InputError, Ints
 
@@ -92,3 +94,18 @@ def check_level_is_reachable(n_surrogates: int, alpha: float, alternatives: Sequ
             f"{n_surrogates:,} surrogates are too few to reach the level {alpha:g} with these "
             f"statistics. Use at least {needed:,}, or a higher level."
         )
+
+
+def wilson_interval(hits: ArrayLike, trials: float) -> tuple[Floats, Floats]:
+    """Wilson's 95% interval, which stays sensible at rates of 0 and 1."""
+    counts = np.rint(hits)
+    ends = np.array([_interval(int(k), round(trials)) for k in counts.ravel()]).reshape(-1, 2)
+    return ends[:, 0].reshape(counts.shape), ends[:, 1].reshape(counts.shape)
+
+
+@lru_cache(maxsize=4096)  # A growing curve asks again for each of its finished points.
+def _interval(hits: int, trials: int) -> tuple[float, float]:
+    from scipy.stats import binomtest  # Slow to import, and the first page must not wait.
+
+    found = binomtest(hits, trials).proportion_ci(method="wilson")
+    return float(found.low), float(found.high)

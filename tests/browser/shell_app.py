@@ -110,6 +110,8 @@ def late():
 def replaced():
     """A slow job's bar gives way to a line of text, while its timer's requests are on their way."""
     if st.checkbox("Something else"):
+        # The job must go on, since the sidebar runs the page once more when the last one ends.
+        jobs.begin_run(on_same_page=False)
         st.session_state["shown"] = st.session_state.get("shown", 0) + 1
         st.text(f"Shown {st.session_state['shown']} times")
         time.sleep(0.5)

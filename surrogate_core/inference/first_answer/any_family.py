@@ -17,9 +17,16 @@ from surrogate_core.data import Sample, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference.first_answer.candidates import Candidate, Variable
-from surrogate_core.inference.intervals.claims import Ends, Misses, Quantity, missed_at_each_end
 from surrogate_core.inference.intervals.evidence import Evidence
-from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
+from surrogate_core.inference.intervals.quantities import (
+    BY_BOUNDS,
+    Ends,
+    Misses,
+    Possible,
+    Quantity,
+    are_censored_lives,
+    missed_at_each_end,
+)
 from surrogate_core.inference.intervals.record import Record
 from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty
 from surrogate_core.runtime import Floats, InputError, lazy, number

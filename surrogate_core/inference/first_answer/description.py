@@ -15,6 +15,7 @@ from surrogate_core.fitting import Fit
 from surrogate_core.inference.blind_spots import starts_with_a_stray
 from surrogate_core.inference.first_answer.candidates import Candidate, Variable, candidates
 from surrogate_core.inference.first_answer.results import Row
+from surrogate_core.inference.first_answer.sequential import FitCache
 from surrogate_core.inference.first_answer.strays import (
     BEYOND_ANY_TAIL,
     MOST_ON_THEIR_OWN,
@@ -23,7 +24,6 @@ from surrogate_core.inference.first_answer.strays import (
     score_of_strays,
     without,
 )
-from surrogate_core.inference.first_answer.trials import FitCache
 from surrogate_core.runtime import Computation, InputError, Progress
 
 _MARGIN, _NARROW_MARGIN = 10.0, 6.0

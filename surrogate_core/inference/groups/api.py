@@ -11,8 +11,12 @@ import numpy as np
 from surrogate_core.data import Data, Grid, Resolution, Sample, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
-from surrogate_core.inference.groups.common import pvalue_of_common
-from surrogate_core.inference.groups.pooled import Pooled, is_censored, rounded_alike
+from surrogate_core.inference.groups.permutation import (
+    Pooled,
+    is_censored,
+    pvalue_of_common,
+    rounded_alike,
+)
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
 from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_nulls

@@ -11,7 +11,7 @@ from scipy import special
 from surrogate_core.data import Resolution, Sample, Window, at_or_above
 from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_window, take_window
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
-from surrogate_core.inference.intervals.claims import (
+from surrogate_core.inference.intervals.quantities import (
     ChanceAtMost,
     Claim,
     LargestAtMost,
@@ -19,8 +19,7 @@ from surrogate_core.inference.intervals.claims import (
     OutsideAtMost,
     ParameterAtMost,
 )
-from surrogate_core.inference.intervals.pivotal import Pivotal, lattice
-from surrogate_core.inference.intervals.profile import Profiled
+from surrogate_core.inference.intervals.z_values import Pivotal, Profiled, lattice
 from surrogate_core.runtime import Computation, Floats, InputError, lazy
 
 _RIVALS = 8

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Window
-from surrogate_core.inference.intervals.claims import Misses, Quantity
-from surrogate_core.inference.intervals.possible import Possible
+from surrogate_core.inference.intervals.quantities import Misses, Possible, Quantity
 from surrogate_core.runtime import Floats, lazy, number
 
 _CONTRADICTED = 0.025

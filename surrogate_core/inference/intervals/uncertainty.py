@@ -1,4 +1,4 @@
-"""All the intervals of one fit."""
+"""All the intervals of one fit, and `interval`, which gives one of them."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,16 +8,18 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import (
+    Data,
     Dependence,
     RealLine,
     Resolution,
     Sample,
+    Thin,
     check_dependence,
     spread_of,
+    thinned,
 )
-from surrogate_core.fitting import Fit
-from surrogate_core.inference.intervals.claims import Ends, Misses, Quantity, missed_at_each_end
-from surrogate_core.inference.intervals.ends import crossing
+from surrogate_core.families import Family
+from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.intervals.evidence import (
     Evidence,
     averaged_z,
@@ -25,13 +27,24 @@ from surrogate_core.inference.intervals.evidence import (
     evidence_of,
     other_cutoffs,
 )
-from surrogate_core.inference.intervals.possible import BY_BOUNDS, Possible, are_censored_lives
+from surrogate_core.inference.intervals.quantities import (
+    BY_BOUNDS,
+    Ends,
+    Misses,
+    Possible,
+    Quantity,
+    are_censored_lives,
+    missed_at_each_end,
+)
 from surrogate_core.inference.intervals.record import Record
+from surrogate_core.inference.intervals.z_values import crossing
 from surrogate_core.runtime import (
     Computation,
     Floats,
     InputError,
     Progress,
+    documented,
+    finish,
     lazy,
     number,
     summary,
@@ -429,3 +442,76 @@ class Uncertainty:
             f"This is about the values before they were rounded to {grid.describe()}. As recorded, "
             f"about {number(100 * recorded, 2)}% of values lie above that level."
         ]
+
+
+@documented
+def interval(
+    x: Data,
+    family: str | Family,
+    xmin: Xmin,
+    quantity: str,
+    *,
+    level: float = 0.95,
+    side: str = "both",
+    xmax: float | None = None,
+    resolution: Resolution = "auto",
+    thin: Thin = None,
+    rng: Any = None,
+) -> Interval:
+    """How sure a parameter, a quantile or a chance is, if the data follow a family.
+
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    quantity : str
+        A parameter's name; "quantile:0.99", or the same as "once_in:100"; "chance_above:100",
+        "chance_below:5" or "chance_outside:5:8"; "mean"; or "largest_of:50", the largest of 50
+        new values. Where "mean" is a parameter, "mean_value" is the mean of the values.
+        All but a parameter refer to all the data,
+        so the tail's share and its uncertainty enter them.
+    level : float
+        How often such intervals hold the truth, from 0.5 to 0.999.
+    side : {"both", "lower", "upper"}
+        "lower" or "upper" gives that one bound at the full level, as in a tolerance limit.
+    %(xmax)s
+    %(resolution)s
+    %(thin)s
+    rng : int or numpy.random.Generator, optional
+        Used only to resample the search for an automatic cutoff.
+
+    Returns
+    -------
+    Interval
+        With `estimate`, `low`, `high` and `exact`. For "largest_of" it is a prediction: it holds
+        the new values' own scatter as well as the uncertainty of the fit.
+
+    Notes
+    -----
+    Unrounded values have exact intervals under the power law, the exponential and the uniform, and
+    with no cutoff under the Gaussian and the lognormal. Elsewhere the interval is that of the
+    profile likelihood, with the correction r* for short samples. An automatic cutoff is chosen
+    anew in resamples, and the confidence is averaged over the cutoffs found.
+
+    An interval takes the family to be true, and is no test of it: see `surrogate_test`.
+
+    References
+    ----------
+    Barndorff-Nielsen (1986), Inference on full or partial parameters based on the standardized
+    signed log likelihood ratio.
+
+    Severini (1999), An empirical adjustment to the likelihood ratio statistic.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("gev").example(60, rng=1)
+    >>> found = sc.interval(x, "gev", None, "quantile:0.99")
+    >>> found.high - found.estimate > found.estimate - found.low > 0
+    True
+    """
+    sample = thinned(x, thin)
+    fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
+    uncertainty = finish(Uncertainty.of(sample, fitted, xmax, resolution, rng))
+    return uncertainty.interval(quantity, level, side)

@@ -10,10 +10,10 @@ from scipy import optimize, stats
 
 import surrogate_core as sc
 from surrogate_core.data.heaps import in_bins, with_limits
-from surrogate_core.data.recording_summary import recording_of
+from surrogate_core.data.recording import Turnbull
 from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Sample, as_sample, censored
-from surrogate_core.data.turnbull import Turnbull
+from surrogate_core.data.window import recording_of
 from surrogate_core.fitting import Tallies
 from surrogate_core.fitting.hazards import distances_of
 from tests.shared_files import shared_file

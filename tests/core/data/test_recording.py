@@ -6,11 +6,11 @@ import pytest
 from scipy import signal, stats
 
 import surrogate_core as sc
+from surrogate_core.data.dependence import check_dependence, thinned
 from surrogate_core.data.grid import Digits, Steps
 from surrogate_core.data.heaps import in_bins, ties_in, with_limits
 from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Sample
-from surrogate_core.data.thinning import check_dependence, thinned
 from tests.shared_files import shared_file
 
 SHARES = np.random.default_rng(1).permutation((np.arange(3000) + 0.5) / 3000)

@@ -9,8 +9,7 @@ from scipy.signal import lfilter
 
 import surrogate_core as sc
 from surrogate_core.diagnostics import agreement
-from surrogate_core.diagnostics.mean_error import measure_mean_error, paper_bound, r_tilde
-from surrogate_core.diagnostics.runner import runner_for
+from surrogate_core.diagnostics.chains import measure_mean_error, paper_bound, r_tilde, runner_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.runtime.progress import finish
 from surrogate_core.sampling.chains import paper_transitions

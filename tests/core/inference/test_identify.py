@@ -12,7 +12,7 @@ from surrogate_core.families import FAMILIES
 from surrogate_core.inference import Variable, identification
 from surrogate_core.inference.first_answer import sequential
 from surrogate_core.inference.first_answer.sentences import summarise
-from surrogate_core.inference.first_answer.trials import FitCache
+from surrogate_core.inference.first_answer.sequential import FitCache
 from surrogate_core.inference.misfit import describe_misfit, largest_departure
 from surrogate_core.runtime import finish
 

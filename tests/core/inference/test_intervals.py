@@ -13,7 +13,7 @@ from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import FitSurface
 from surrogate_core.inference import Uncertainty
-from surrogate_core.inference.intervals import profile
+from surrogate_core.inference.intervals import z_values
 from surrogate_core.runtime import finish
 from tests.shared_files import shared_file
 
@@ -80,12 +80,12 @@ def test_the_corrected_profile_is_nearly_exact_and_the_plain_one_is_not(quantity
         return np.abs(found - exact).max() / np.ptp(exact)
 
     corrected = error()
-    monkeypatch.setattr(profile, "_LARGEST_CORRECTION", 0.0)
+    monkeypatch.setattr(z_values, "_LARGEST_CORRECTION", 0.0)
     assert corrected < 0.025 < error()
 
 
 def test_a_quantile_with_the_tails_share_matches_a_slow_profile(monkeypatch):
-    monkeypatch.setattr(profile, "_LARGEST_CORRECTION", 0.0)
+    monkeypatch.setattr(z_values, "_LARGEST_CORRECTION", 0.0)
     excess = BLACKOUTS[BLACKOUTS >= 230_000] / 1e5 - 2.3
 
     def height(shape, scale, share):
@@ -254,7 +254,7 @@ def test_bad_requests_are_explained(family, quantity, level, message):
 
 
 def test_censored_values_give_the_profile_of_their_own_likelihood(monkeypatch):
-    monkeypatch.setattr(profile, "_LARGEST_CORRECTION", 0.0)
+    monkeypatch.setattr(z_values, "_LARGEST_CORRECTION", 0.0)
     x, limits = np.random.default_rng(1).exponential(size=(2, 80))
     seen, data = np.minimum(x, limits), x > limits
     found = sc.interval(stats.CensoredData.right_censored(seen, data), "exponential", None, "rate")

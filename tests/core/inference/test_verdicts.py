@@ -7,8 +7,8 @@ import pytest
 from scipy import signal, stats
 
 import surrogate_core as sc
+from surrogate_core.data.dependence import check_dependence
 from surrogate_core.data.sample import Sample
-from surrogate_core.data.thinning import check_dependence
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.comparison import aic, compare
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls

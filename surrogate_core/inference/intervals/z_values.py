@@ -1,8 +1,8 @@
-"""Z-values from the likelihood: how far it must fall for a claim to hold with equality.
+"""Z-values from a family's pivots or its profile likelihood, and where they reach a target.
 
-The signed root r of twice that fall is standard normal in long samples. In short ones it is biased,
-so the z-value is Barndorff-Nielsen's r* = r + log(q / r) / r, with Severini's (1999) q from the
-values' own slopes, which needs nothing but each value's likelihood.
+The signed root r of the likelihood ratio is standard normal in long samples, but biased in short
+ones. So the z-value is Barndorff-Nielsen's r* = r + log(q / r) / r, with Severini's (1999) q from
+the values' own slopes, which needs nothing but each value's likelihood.
 
 The tail's share of the data, and the normal score of a largest value still to come, are further
 coordinates with likelihoods of their own.
@@ -11,13 +11,15 @@ coordinates with likelihoods of their own.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy import linalg, special
 
-from surrogate_core.families import Limit
-from surrogate_core.fitting import FitSurface, Objective, Peak, climb
-from surrogate_core.inference.intervals.claims import (
+from surrogate_core.data import Window
+from surrogate_core.families import Limit, Plausible
+from surrogate_core.fitting import FitSurface, MeanRule, Objective, Peak, climb
+from surrogate_core.inference.intervals.quantities import (
     Claim,
     LargestAtMost,
     MeanAtMost,
@@ -25,6 +27,64 @@ from surrogate_core.inference.intervals.claims import (
     ParameterAtMost,
 )
 from surrogate_core.runtime import Floats, lazy
+
+_MEMBERS = 2**15
+_TRUSTED = 3.5
+"""Beyond this z few members are left, and a parameter's z-value goes on in a straight line."""
+_KNOTS = np.linspace(-5, 5, 201)
+
+
+@cache
+def lattice() -> Floats:
+    """Six rows of normal scores that fill their space evenly: a quadrature, not a simulation."""
+    steps = np.array([1 / _MEMBERS, (5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11])])
+    return np.asarray(special.ndtri(steps[:, None] * (np.arange(_MEMBERS) + 0.5) % 1))
+
+
+class Pivotal:
+    def __init__(self, members: Plausible, window: Window, below: int) -> None:
+        """Of the data, `below` lie under the tail's cutoff."""
+        self.members, self._window, self._n, self._below = members, window, window.n, below
+        self._sorted: dict[str, Floats] = {}
+
+    @lazy
+    def _log_shares(self) -> Floats | float:
+        if not self._below:
+            return 0.0
+        shares = special.betaincinv(self._n + 0.5, self._below + 0.5, special.ndtr(_KNOTS))
+        return np.asarray(np.interp(lattice()[5], _KNOTS, np.log(shares)))
+
+    @lazy
+    def _means(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return MeanRule(self._window, False).of_members(self.members.log_survival)
+
+    def z_value(self, claim: Claim) -> float:
+        if isinstance(claim, ParameterAtMost):
+            return self._of_parameter(claim)
+        if isinstance(claim, MeanAtMost):
+            return float(special.ndtri(np.mean(self._means <= claim.value)))
+        with np.errstate(divide="ignore"):
+            chances = self.members.log_survival(claim.level) + self._log_shares
+            if isinstance(claim, OutsideAtMost):
+                under = -np.expm1(self.members.log_survival(claim.low) + self._log_shares)
+                chances = np.log(np.exp(chances) + under)
+            if isinstance(claim, LargestAtMost):
+                # Given a member, the chance that none passes is known.
+                none_passes = np.exp(claim.count * np.log1p(-np.exp(chances)))
+                return float(special.ndtri(none_passes.mean()))
+            return float(special.ndtri(np.mean(chances <= np.log(claim.chance))))
+
+    def _of_parameter(self, claim: ParameterAtMost) -> float:
+        if claim.name not in self._sorted:
+            self._sorted[claim.name] = np.sort(self.members.params[claim.name])
+        values, z_values = self._sorted[claim.name], lattice()[0]
+        low, middle, high = np.interp([-_TRUSTED, 0, _TRUSTED], z_values, values)
+        if low < claim.value < high:
+            return float(np.interp(claim.value, values, z_values))
+        reach = middle - low if claim.value <= low else high - middle
+        return float(_TRUSTED * (claim.value - middle) / max(reach, 1e-300))
+
 
 _STIFFNESS = 50.0
 """How much harder the penalty on a missed claim curves than the likelihood does."""
@@ -280,3 +340,44 @@ def _information(peak: Peak, n: float, steps: Floats) -> Floats:
     """
     along = steps @ peak.axes.T
     return n * (along * peak.curvatures) @ along.T
+
+
+_CLOSE = 3e-3
+"""In z-value. The last secant step, which is not evaluated, leaves far less."""
+_MOST_STEPS = 50
+
+
+def crossing(
+    z_value: Callable[[float], float], target: float, start: float, step: float, reach: float
+) -> float:
+    """Where the z-value reaches the target, from about 0 at `start`; infinite past `reach`."""
+    way = math.copysign(1.0, target)
+    goal, inner, outer = abs(target), 0.0, math.inf
+    before, distance = (0.0, 0.0), step
+    for _ in range(_MOST_STEPS):
+        reached = way * z_value(start + way * distance)
+        if reached < goal:
+            if distance >= reach:
+                return way * math.inf
+            inner = distance
+        else:
+            outer = distance
+        rise = (reached - before[1]) / (distance - before[0])
+        guess = distance + (goal - reached) / rise if 0 < rise < math.inf else math.nan
+        if abs(reached - goal) < _CLOSE:
+            return start + way * (guess if inner <= guess <= outer else distance)
+        if outer - inner < 1e-4 * inner:  # The z-value jumps across the target.
+            break
+        # A secant that has not halved the miss is creeping, and bisection takes over.
+        creeping = before[0] > 0 and abs(reached - goal) > abs(before[1] - goal) / 2
+        before = distance, reached
+        if outer == math.inf:
+            farthest = min(6 * distance, reach)
+            distance = (
+                min(max(guess, 1.5 * distance * creeping), farthest) if guess > inner else farthest
+            )
+        elif inner < guess < outer and not creeping:
+            distance = guess
+        else:
+            distance = (inner + outer) / 2 if inner else outer / 4
+    return start + way * outer

@@ -1,7 +1,7 @@
-"""What can be asked for, and the claim that it is at most some value.
+"""What can be asked for, which answers are possible, and the one-sided hypothesis of each.
 
-All evidence is expressed as a z-value: Φ⁻¹ of the confidence in such a claim. It rises with the
-value, and a 95% interval runs from z = -1.96 to +1.96.
+All evidence is a z-value: Φ⁻¹ of the confidence that the quantity is at most some value. It rises
+with the value, and a 95% interval runs from z = -1.96 to +1.96.
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
+from surrogate_core.data import Sample
 from surrogate_core.runtime import InputError, finite_number, one_of
 
 
@@ -152,3 +153,52 @@ def missed_at_each_end(level: float, side: str) -> Misses:
         raise InputError("The level of an interval must be from 0.5 to 0.999, such as 0.95.")
     miss = (1 - level) / (2 if one_of(side, "side", SIDES) == "both" else 1)
     return miss * (side != "upper"), miss * (side != "lower")
+
+
+BY_BOUNDS = "the bounds of the values"
+
+
+@dataclass(frozen=True)
+class Possible:
+    """A model that reaches past a bound has that share on the bound, and one of counts is rounded.
+
+    Its quantiles and its chances then still belong to one distribution.
+    """
+
+    least: float = -math.inf
+    most: float = math.inf
+    whole_numbers: bool = False
+
+    def within(self, least: float, most: float, whole_numbers: bool = False) -> "Possible":
+        """The values that are also possible under these further conditions."""
+        least, most = max(self.least, least), min(self.most, most)
+        if whole_numbers or self.whole_numbers:
+            return Possible(float(np.floor(least + 0.5)), float(np.ceil(most - 0.5)), True)
+        return Possible(least, most)
+
+    def nearest(self, values: Any) -> Any:
+        """The possible value that each of a model's values stands for."""
+        values = np.ceil(np.subtract(values, 0.5)) if self.whole_numbers else values
+        return np.clip(values, self.least, self.most) + 0.0
+
+    def limits(self, quantity: Quantity) -> tuple[float, float]:
+        """A chance's limits: infinite if no value can pass one, and halfway between counts."""
+        lower, upper = quantity.limits
+        if self.whole_numbers:
+            lower, upper = float(np.ceil(lower)) - 0.5, float(np.floor(upper)) + 0.5
+        return lower if lower > self.least else -math.inf, upper if upper < self.most else math.inf
+
+    def settled(self, quantity: Quantity) -> float | None:
+        """0 or 1 for a chance that the bounds alone decide, and otherwise None."""
+        if not quantity.is_chance:
+            return None
+        lower, upper = self.limits(quantity)
+        if lower > self.most or upper < self.least:
+            return 1.0
+        return 0.0 if math.isinf(lower) and math.isinf(upper) else None
+
+
+def are_censored_lives(sample: Sample) -> bool:
+    """Whether none is negative and some are known only to pass a limit, as in a life test."""
+    is_censored = sample.intervals and not sample.intervals.binned
+    return bool(is_censored and not sample.has_negatives and np.isinf(sample.bounds[1]).any())

@@ -1,20 +1,36 @@
-"""A family's real chain, run one lane at a time and watched on the way.
+"""A family's real chain, run one lane at a time: its traces, and how fast it forgets its start.
 
 Lanes of one state share their choice of values to move, so they are not independent chains.
+
+The error of the mean stands beside Moore and Altmann's bound.
+In the long run every place has the same expected value, m. The error is |E[y] / m − 1| at the
+place that starts largest. That is at most the maximum norm of the error, which the bound covers.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
 
 from surrogate_core.data import FEWEST_VALUES, Linear, Recorded
-from surrogate_core.fitting import Fit, Refit, law_for
-from surrogate_core.inference import general_chain, initial_state, own_constraint
-from surrogate_core.runtime import Floats, InputError, Ints, child_seed
-from surrogate_core.sampling import Chain, Constraint, far_start, look_up
+from surrogate_core.fitting import Batch, Fit, Refit, Tallies, law_for, reference_for
+from surrogate_core.inference import Statistic, general_chain, initial_state, own_constraint
+from surrogate_core.kernels.sampling.moves import Share, WholeShare
+from surrogate_core.runtime import (
+    Computation,
+    Flags,
+    Floats,
+    InputError,
+    Ints,
+    Progress,
+    Stream,
+    child_seed,
+    run_streams,
+)
+from surrogate_core.sampling import BATCH_VALUES, Chain, Constraint, LaneChain, far_start, look_up
 
 _SECONDS_PER_SINGLE_MOVE = 3e-8
 _FRESH_DRAWS = 20
@@ -166,3 +182,126 @@ class _ScoreRunner(ChainRunner):
 
     def _in_data_units(self, rows: Floats) -> Floats:
         return self.fit.distribution.from_normal_scores(rows)
+
+
+PAPER_EPSILON = 2.0**-10
+
+
+def r_tilde(n: int, epsilon: float = PAPER_EPSILON) -> float:
+    """The number of transitions at which `paper_bound` falls to epsilon."""
+    return n / 2 * math.log2(n / epsilon)
+
+
+def paper_bound(n: int, transitions: Ints) -> Floats:
+    return np.asarray(n * np.exp2(-2 * transitions / n))
+
+
+@dataclass(frozen=True)
+class MeanError:
+    transitions: Ints
+    error: Floats
+    noise: Floats
+    """Two standard errors of `error`: anything smaller cannot be told from zero."""
+    bound: Floats | None
+    """None for the general sampler, to which it does not apply."""
+    exact: Floats | None
+    """The true error, where theory gives it."""
+    n_chains: int
+
+    @property
+    def seen_above_bound(self) -> bool:
+        """Whether a measured error is above the bound by four standard errors."""
+        return self.bound is not None and bool((self.error - 2 * self.noise > self.bound).any())
+
+    @property
+    def breaks_bound(self) -> bool:
+        """Whether the error is above the bound: by theory, or else by four standard errors."""
+        least = self.error - 2 * self.noise if self.exact is None else self.exact
+        return self.bound is not None and bool((least > self.bound).any())
+
+
+def measure_mean_error(
+    runner: ChainRunner, start: Floats, stops: Ints, n_chains: int, seed: int
+) -> Computation[MeanError]:
+    shares = runner.shares(start)
+    place, n = int(shares.argmax()), start.size
+    watched = np.empty((n_chains, stops.size))
+
+    def stream(chain: int) -> Stream:
+        seen = 0
+        for step, row in runner.visit(start, stops, child_seed(seed, chain)):
+            if row is not None:
+                watched[chain, seen] = row[place]
+                seen += 1
+            yield step
+
+    for done in run_streams(map(stream, range(n_chains))):
+        yield Progress(done / (n_chains * int(stops[-1])))
+    errors = runner.shares(watched.ravel()).reshape(watched.shape) / shares.mean() - 1
+    exact = None
+    if _splits_uniform_pairs(runner):
+        # A place is in the pair with chance 2/n, and then expects the pair's average. That lies
+        # n / (2(n − 1)) of the way from its own value to m.
+        exact = (shares[place] / shares.mean() - 1) * (1 - 1 / (n - 1)) ** stops
+    noise = 2 * errors.std(axis=0, ddof=1) / math.sqrt(n_chains)
+    error = np.abs(errors.mean(axis=0))
+    bound = None if runner.sampler == "general" else paper_bound(n, stops)
+    return MeanError(stops, error, noise, bound, exact, n_chains)
+
+
+def _splits_uniform_pairs(runner: ChainRunner) -> bool:
+    chain = runner.chain
+    splits = isinstance(chain, LaneChain) and isinstance(chain.move, Share | WholeShare)
+    return splits and runner.sampler == "paper"
+
+
+FROM_DATA = (True, True, False, False)
+
+
+@dataclass(frozen=True)
+class Traces:
+    transitions: Ints
+    values: Floats
+    """The statistic, one chain to a row."""
+    from_data: Flags
+    """For each chain, whether it began at the data or at the most even values allowed."""
+    drift: Floats
+    """The largest relative change, in any chain, of anything that the constraint keeps."""
+
+    def at(self, transitions: Ints) -> Floats:
+        return self.values[:, np.searchsorted(self.transitions, transitions)]
+
+
+def run_traces(
+    runner: ChainRunner, statistic: Statistic, stops: Ints, seed: int
+) -> Computation[Traces]:
+    fitted, window = runner.fit, runner.fit.window
+    reference = reference_for(fitted, runner.refit)
+    starts = {True: runner.data, False: runner.far_start(lopsided=False)}
+    kept = runner.invariants(runner.data)
+    values, drift = np.empty((2, len(FROM_DATA), stops.size))
+
+    def record(chain: int, places: range, rows: Floats) -> None:
+        drift[chain, places] = np.abs(runner.invariants(rows) / kept - 1).max(axis=1)
+        orders = np.array([child_seed(seed, 1, chain, place) for place in places])
+        tallies = Tallies.of_recorded(*runner.as_surrogates(rows), window)
+        batch = Batch.above_cutoff(tallies, window, reference, orders)
+        values[chain, places] = statistic.measure(batch)
+
+    def stream(chain: int) -> Stream:
+        rows: list[Floats] = []
+        seen = 0
+        for step, row in runner.visit(starts[FROM_DATA[chain]], stops, child_seed(seed, 0, chain)):
+            if row is not None:
+                rows.append(row)
+                seen += 1
+                if seen == stops.size or len(rows) * row.size >= BATCH_VALUES // 4:
+                    record(chain, range(seen - len(rows), seen), np.array(rows))
+                    rows = []
+            yield step
+
+    # A user's function need not be safe to call from two threads.
+    most = 1 if statistic.function else len(FROM_DATA)
+    for done in run_streams(map(stream, range(len(FROM_DATA))), most):
+        yield Progress(done / (len(FROM_DATA) * int(stops[-1])))
+    return Traces(stops, values, np.array(FROM_DATA), drift.max(axis=0))
