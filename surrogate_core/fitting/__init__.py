@@ -13,7 +13,6 @@ from surrogate_core.fitting.cutoff import (
 )
 from surrogate_core.fitting.fit_surface import FitSurface
 from surrogate_core.fitting.fits import fit_alike, fit_window, fits_of_limits
-from surrogate_core.fitting.float_cells import sort_rows
 from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective, Peak, climb
 from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, law_for, take_window
@@ -69,7 +68,6 @@ __all__ = [
     "refit_after_rounding",
     "refit_of_tables",
     "select_xmin",
-    "sort_rows",
     "take_window",
     "usual_min_tail",
 ]

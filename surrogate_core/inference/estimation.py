@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.data import Data, Recorded, Resolution, Thin, thinned
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, fit, sort_rows
+from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.nulls import (
     Hypothesis,
     NullDistributions,
@@ -252,7 +252,7 @@ def expected_maximum_curve(
 
     def take(batch: tuple[Ints, Recorded]) -> Stream:
         places, (rows, _) = batch
-        sort_rows(rows)
+        rows.sort(axis=1)
         each[places] = expected(rows)
         yield places.size
 

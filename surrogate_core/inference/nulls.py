@@ -18,7 +18,7 @@ from surrogate_core.data import (
     check_dependence,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit, sort_rows
+from surrogate_core.fitting import Batch, Fit, Tallies, Xmin, batch_of, fit
 from surrogate_core.inference.ladder import fits_up_to, testable
 from surrogate_core.inference.repeated_search import RepeatedSearch, is_repeated
 from surrogate_core.inference.schemes import Scheme, Surrogates
@@ -210,7 +210,7 @@ def simulate_seeded(
             values["ks"][places], largest[places] = unsorted_ks(rows), rows.max(axis=1)
             yield places.size
             return
-        sort_rows(rows)
+        rows.sort(axis=1)
         largest[places] = rows[:, -1]
         if profiles:
             chosen = places % stride == 0
@@ -227,7 +227,7 @@ def simulate_seeded(
     def take_scores(batch: tuple[Ints, Floats]) -> Stream:
         assert by_scores is not None
         places, scores = batch
-        sort_rows(scores)
+        scores.sort(axis=1)
         values["zhang_a"][places] = by_scores(scores)
         if of_values or profiles:
             yield from take((places, surrogates.from_scores(places, scores)))
