@@ -14,9 +14,8 @@ from surrogate_core.families.formula import formula_family
 from surrogate_core.families.formula_syntax import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.families.from_scipy import scipy_obstacle
 from surrogate_core.families.pivots import Plausible
-from surrogate_core.families.quantiles import normal_score
 from surrogate_core.families.registry import FAMILIES, as_family, family
-from surrogate_core.families.truncated import Truncated, log_difference
+from surrogate_core.families.truncated import Truncated
 from surrogate_core.families.wording import Group, as_stated
 
 __all__ = [
@@ -51,10 +50,8 @@ __all__ = [
     "code_for",
     "family",
     "formula_family",
-    "log_difference",
     "mirrored",
     "mixture",
-    "normal_score",
     "parameters_in",
     "scipy_obstacle",
     "sheet_for",

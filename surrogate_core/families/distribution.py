@@ -138,14 +138,6 @@ class Distribution(ABC):
         """`rvs`, with this library's names for its arguments."""
         return self.draw_seeded(n, root_seed(rng))
 
-    def log_pdf(self, x: ArrayLike) -> Floats:
-        """Another spelling of `logpdf`."""
-        return self.logpdf(x)
-
-    def log_sf(self, x: ArrayLike) -> Floats:
-        """Another spelling of `logsf`."""
-        return self.logsf(x)
-
     def log_mass(self, points: Floats, grid: Rounding | None) -> Floats:
         """The log-likelihood of each value: of its cell on a grid, else its log density."""
         if grid is None:

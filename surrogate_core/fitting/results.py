@@ -141,11 +141,6 @@ class Fit:
     held: Held | None = field(default=None, compare=False)
 
     @property
-    def tail(self) -> Window:
-        """Another name for `window`."""
-        return self.window
-
-    @property
     def moving(self) -> "Fit":
         """The fit of the values that differ from one surrogate to another."""
         return self.rest or self

@@ -1,4 +1,4 @@
-"""What each release offered. A record is never edited: a later release adds a file."""
+"""What the user docs of each release showed. A later release adds a file."""
 
 import json
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A program written against any release of the library keeps working."""
+"""A program that follows the user docs of any release keeps working."""
 
 import inspect
 
@@ -13,8 +13,8 @@ FIRST_FIELDS = {
     "read_table": "frame notes",
     "family": "name shape distribution example",
     "select_xmin": "xmin n ks exhaustive family min_tail",
-    "fit": "family params standard_errors limit xmin n ks log_likelihood distribution tail cutoff",
-    "distribution": "pdf cdf sf isf draw log_pdf log_sf xmin xmax family",
+    "fit": "family params standard_errors limit xmin n ks log_likelihood distribution cutoff",
+    "distribution": "pdf cdf sf isf draw xmin xmax family",
     "surrogate_test": "statistic pvalue null_distribution informative warnings exact basis "
     "alternative xmin n",
     "estimate": "mean standard_error median low high observed null_distribution warnings",

@@ -109,11 +109,6 @@ class Row:
         return FAMILIES[name] if name else self.fit.limit_family
 
     @property
-    def acts_as(self) -> str | None:
-        """The name of that family."""
-        return self.turned_into.name if self.turned_into else None
-
-    @property
     def params(self) -> dict[str, float]:
         return self.fit.params if self.fit else {}
 
@@ -233,11 +228,6 @@ class Identification:
         if self.find_rows is None:
             return self
         return replace(self, known_rows=(yield from self.find_rows(self)), find_rows=None)
-
-    @property
-    def pending(self) -> tuple[str, ...]:
-        """Always empty: a row that is not yet known is found when it is asked for."""
-        return ()
 
     @property
     def description(self) -> Fit | None:

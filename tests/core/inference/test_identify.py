@@ -200,7 +200,7 @@ def test_a_misfit_is_put_in_words(x, name, said):
 def test_a_power_law_that_is_really_a_gamma_is_folded_away():
     found = sc.identify(quantiles(stats.gamma(30)), ["powerlaw_cutoff", "gamma"], rng=1)
     row = found["powerlaw_cutoff"]
-    assert (row.n, row.acts_as) == (500, "gamma")
+    assert (row.n, row.turned_into.name) == (500, "gamma")
     assert [each.family for each in found.leading] == ["gamma"]
     assert "power law" not in found.summary
 
