@@ -11,7 +11,7 @@ import numpy as np
 from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.families import FAMILIES
+from surrogate_core.families import FAMILIES, is_subfamily
 from surrogate_core.inference import (
     Hypothesis,
     Scheme,
@@ -99,7 +99,7 @@ def main(tests: int) -> None:
         (a, b): (TAILS[a], b, 1.0)
         for a in TAILS
         for b in nulls
-        if a != b and not (a in FAMILIES and FAMILIES[b].contains(FAMILIES[a]))
+        if a != b and not (a in FAMILIES and is_subfamily(FAMILIES[a], FAMILIES[b]))
     }
     for n in (50, 300):
         row("Tails", cases, n, tests // 2)

@@ -9,7 +9,7 @@ from pages.session.analysis import Case, Question
 from pages.session.settings import Settings
 from pages.session.text import number, p_value
 from surrogate_core.data import Grid, Sample, Window
-from surrogate_core.families import Group, as_stated
+from surrogate_core.families import Group, as_stated, is_subfamily
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
     DEFAULT_STATISTIC,
@@ -308,7 +308,7 @@ def hypothesis(asked: Question) -> str:
             f" For {listed(names[True])}, each surrogate is joined to the values below the cutoff "
             f"and gets its own search under the {searcher.in_prose}."
         )
-        if any(searcher != each and each.contains(searcher) for each in tested):
+        if any(searcher != each and is_subfamily(searcher, each) for each in tested):
             text += (
                 " Under a wider family, distances other than KS must reject at fixed cutoffs too."
             )

@@ -1,6 +1,6 @@
 """The families of distributions. Other folders ask a family what it can do, not which it is."""
 
-from surrogate_core.families.base import Family, Limit, WholeNumberFamily
+from surrogate_core.families.base import Family, Limit, WholeNumberFamily, is_subfamily, limits_on
 from surrogate_core.families.binomial import MOST_TRIALS
 from surrogate_core.families.composed.masses import MassDistribution, WithMass
 from surrogate_core.families.composing import mirrored, mixture, shifted, stretched, with_mass
@@ -50,6 +50,8 @@ __all__ = [
     "code_for",
     "family",
     "formula_family",
+    "is_subfamily",
+    "limits_on",
     "mirrored",
     "mixture",
     "parameters_in",

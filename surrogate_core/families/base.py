@@ -108,8 +108,6 @@ class Family(ABC):
     """Whether its likelihood has slopes at its peak, as the uniform's has not."""
     may_have_corners: bool = False
     """Whether its density is not known to be smooth."""
-    prefers_quadrature: bool = False
-    """Whether its `log_survival` is slower than quadrature, or runs out of digits sooner."""
     masses: tuple[float, ...] = ()
     """The values that have a free share of their own."""
     parts: tuple["Family", ...] = ()
@@ -158,20 +156,9 @@ class Family(ABC):
         """Roughly a member's median and SD, by which the parts of a mixture are compared."""
         return math.nan, math.nan
 
-    def around_middle(self, *theta: Any) -> Floats:
-        """Values that cover a member's bulk, if `middle_and_spread` knows where that is."""
-        middle, spread = self.middle_and_spread(*theta)
-        steps = spread * np.linspace(-8, 8, 161)
-        marks = middle * np.exp(steps / middle) if self.support == (0, math.inf) else middle + steps
-        return np.asarray(marks[np.isfinite(marks)])
-
     def landmarks(self, *theta: float) -> Floats:
         """Values that a table of this member must visit, since a survey might step over them."""
         return np.empty(0)
-
-    def shares_and_parts(self, *theta: Any) -> list[tuple[Any, "Family", dict[str, Any]]]:
-        """Of a mixture's member: each part's weight, family and parameters."""
-        return []
 
     def excess_law(
         self, xmin: float = math.inf, xmax: float = math.inf
@@ -200,10 +187,12 @@ class Family(ABC):
 
     @property
     def has_survival(self) -> bool:
-        return type(self).log_survival is not Family.log_survival and not self.prefers_quadrature
+        """Whether to use `log_survival`. Set it to False where quadrature does better."""
+        return type(self).log_survival is not Family.log_survival
 
     @property
     def has_moving_support(self) -> bool:
+        """Whether the support depends on the parameters."""
         return type(self).support_of is not Family.support_of
 
     @property
@@ -216,30 +205,8 @@ class Family(ABC):
         """Where the family starts when there is no cutoff."""
         return max(self.start.natural, self.support[0])
 
-    @property
-    def span(self) -> tuple[float, float]:
-        """The range of its members when there is no cutoff."""
-        return self.natural_start, self.support[1]
-
     def is_uncut_by(self, xmin: float, xmax: float) -> bool:
         return xmin <= self.support[0] and xmax >= self.support[1]
-
-    def limits_on(self, window: Window) -> list[Limit]:
-        """The limits that it has on the range of these values."""
-        cut = window.start != "support"
-        return [
-            limit
-            for limit in (() if self.given else self.limits)
-            if (window.xmin > limit.family.start.floor if cut else not limit.needs_cutoff)
-        ]
-
-    def contains(self, other: "Family", cut: bool = True) -> bool:
-        """Whether `other` is a smaller family, each of whose members is a member or a limit."""
-        if other._identity == self._identity:
-            return set(self.given) < set(other.given)
-        parts = () if self.given else (*self.limits, *self.special_cases)
-        within = [part.family for part in parts if cut or not part.needs_cutoff]
-        return any(family == other or family.contains(other, cut) for family in within)
 
     def starting_at(self, xmin: float) -> Self:
         return self._with(origin=xmin)
@@ -384,6 +351,25 @@ class WholeNumberFamily(Family):
     @abstractmethod
     def log_pmf(self, k: Floats, *theta: Any) -> Any:
         """The log of the probability, which serves where the survival is too small for a float."""
+
+
+def limits_on(family: Family, window: Window) -> list[Limit]:
+    """The limiting families that `family` has on the range of these values."""
+    cut = window.start != "support"
+    return [
+        limit
+        for limit in (() if family.given else family.limits)
+        if (window.xmin > limit.family.start.floor if cut else not limit.needs_cutoff)
+    ]
+
+
+def is_subfamily(smaller: Family, larger: Family, cut: bool = True) -> bool:
+    """Whether `smaller` is a special case or a limit of `larger`; with `cut`, above a cutoff."""
+    if smaller._identity == larger._identity:
+        return set(larger.given) < set(smaller.given)
+    parts = () if larger.given else (*larger.limits, *larger.special_cases)
+    within = [part.family for part in parts if cut or not part.needs_cutoff]
+    return any(family == smaller or is_subfamily(smaller, family, cut) for family in within)
 
 
 def log_of_upper(lower: Floats, upper: Floats) -> Floats:

@@ -31,13 +31,14 @@ class DensityDistribution(Distribution):
 
     @property
     def parts(self) -> list[tuple[float, Distribution]]:
+        if not self.family.parts:
+            return []
         found = []
         for weight, family, params in self.family.shares_and_parts(*self.theta):
             low, high = max(self.xmin, family.natural_start), min(self.xmax, family.support[1])
             theta = tuple((params | family.known)[name] for name in family.domains)
-            part = DensityDistribution(
-                family.starting_at(family.natural_start), theta, *family.span
-            )
+            start = family.natural_start
+            part = DensityDistribution(family.starting_at(start), theta, start, family.support[1])
             within = float(np.ptp(part.sf([low, high])))
             if within > 0:
                 found.append((weight * within, family.member(theta, low, high)))

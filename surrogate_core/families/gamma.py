@@ -27,7 +27,7 @@ class Gamma(Family):
     domains = {"shape": POSITIVE, "scale": POSITIVE}
     example_params = {"shape": 3.0, "scale": 2.0}
     support = (0.0, math.inf)
-    prefers_quadrature = True
+    has_survival = False
     limits = (Limit(PowerLawCutoff().knowing(exponent=1), {"shape": DOWN}, needs_cutoff=True),)
     special_cases = (Subfamily(Exponential()),)
 

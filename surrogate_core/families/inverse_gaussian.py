@@ -27,7 +27,7 @@ class InverseGaussian(Family):
     domains = {"mean": POSITIVE, "shape": POSITIVE}
     example_params = {"mean": 2.0, "shape": 3.0}
     support = (0.0, math.inf)
-    prefers_quadrature = True
+    has_survival = False
     limits = (
         Limit(
             PowerLawCutoff().knowing(exponent=1.5), {"mean": DOWN, "shape": DOWN}, needs_cutoff=True

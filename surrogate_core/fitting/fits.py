@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from surrogate_core.data import Window, at_or_above
-from surrogate_core.families import Distribution, ExcessDistribution, Family
+from surrogate_core.families import Distribution, ExcessDistribution, Family, limits_on
 from surrogate_core.fitting.general import HeadsForLimitError, Optimum, optimum
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.masses import fit_with_masses
@@ -194,7 +194,7 @@ def fits_of_limits(family: Family, window: Window) -> list[Fit]:
         window, start="cutoff" if window.start == "data" else window.start, bound=None
     )
     found = []
-    for limit in family.limits_on(window):
+    for limit in limits_on(family, window):
         with suppress(InputError):
             kind = limit.family if family.uses_slow_laws else limit.family.without_slow_laws()
             found.append(fit_window(same_range, kind))

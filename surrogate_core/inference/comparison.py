@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from surrogate_core.data import Data, Resolution, Thin, Window, check_dependence, thinned
-from surrogate_core.families import Family, as_family
+from surrogate_core.families import Family, as_family, is_subfamily
 from surrogate_core.fitting import Batch, Fit, Xmin, fit, fit_alike, select_xmin
 from surrogate_core.inference.nulls import Hypothesis, simulate_seeded
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
@@ -236,7 +236,7 @@ def is_nested(smaller: Fit, larger: Fit) -> bool:
     """
     a, b = smaller.window, larger.window
     cut = not a.start == b.start == "support"
-    return (not cut or a.xmin == b.xmin) and larger.family.contains(smaller.family, cut)
+    return (not cut or a.xmin == b.xmin) and is_subfamily(smaller.family, larger.family, cut)
 
 
 def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Computation[list[PairComparison]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surrogate_core.data import Resolution, Sample
-from surrogate_core.families import Family
+from surrogate_core.families import Family, is_subfamily
 from surrogate_core.fitting import (
     Batch,
     ByLaw,
@@ -31,7 +31,7 @@ def is_repeated(cutoff: Cutoff, tested: Family, bounded: bool) -> bool:
     """
     if tested.excess_law() is None or not is_quick_to_search(cutoff.family, bounded):
         return False
-    return cutoff.family == tested or tested.contains(cutoff.family)
+    return cutoff.family == tested or is_subfamily(cutoff.family, tested)
 
 
 @dataclass(frozen=True)

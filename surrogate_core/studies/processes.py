@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.data import FEWEST_VALUES, WHOLE_NUMBERS, Window
-from surrogate_core.families import FAMILIES, Distribution, Family, family
+from surrogate_core.families import FAMILIES, Distribution, Family, family, is_subfamily
 from surrogate_core.fitting import Batch, Tallies, reference_to
 from surrogate_core.inference import get_statistic
 from surrogate_core.runtime import InputError, lazy, whole_number
@@ -51,7 +51,9 @@ class Process:
         """Whether the null hypothesis is true, so that its rejection rate is a size."""
         limit = self.distribution.describe().limit
         homes = filter(None, [self.family, self.family.rounded_from, limit])
-        return any(null == home or null.contains(home, self.xmin is not None) for home in homes)
+        return any(
+            null == home or is_subfamily(home, null, self.xmin is not None) for home in homes
+        )
 
     def obstacle(self, null: Family) -> str | None:
         """Why these data cannot be tested against `null`, if they cannot."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from surrogate_core.families.base import Family, Start, Subfamily, WholeNumberFamily
-from surrogate_core.families.composed.part import Part, spelled
+from surrogate_core.families.composed.part import Part, around_middle, spelled
 from surrogate_core.families.composed.two_parts import two_parts
 from surrogate_core.families.domains import SHARE
 from surrogate_core.families.wording import Group, Wording
@@ -46,6 +46,7 @@ class Mixture(Family):
         return dict(zip(self.domains, map(float, [0.4, *one.example, *second]), strict=True))
 
     def shares_and_parts(self, *theta: Any) -> list[tuple[Any, Family, dict[str, Any]]]:
+        """The weight, the family and the parameters of each part of a member."""
         return [
             (weight, family, dict(zip(part.domains, inner, strict=True)))
             for family, (weight, part, inner) in zip(self.parts, self._each(theta), strict=True)
@@ -121,7 +122,7 @@ class Mixture(Family):
         each = self._each(theta)
         marks = [part.landmarks(*inner) for _, part, inner in each]
         for _, family, params in self.shares_and_parts(*theta):
-            marks.append(family.around_middle(*map((params | family.known).get, family.domains)))
+            marks.append(around_middle(family, *map((params | family.known).get, family.domains)))
         return np.concatenate(marks)
 
     @property

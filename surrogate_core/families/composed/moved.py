@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.families.base import DOWN, UP, Family, Limit, Start, Subfamily
-from surrogate_core.families.composed.part import Part, exactly, spelled
+from surrogate_core.families.composed.part import Part, around_middle, exactly, spelled
 from surrogate_core.families.domains import LOCATION
 from surrogate_core.families.gaussian import Gaussian
 from surrogate_core.families.gumbel import Gumbel
@@ -81,7 +81,7 @@ class Moved(Family):
         marks = self._part.landmarks(*inner)
         if marks.size:
             return np.asarray(offset + self._factor * marks)
-        return self.around_middle(*theta)
+        return around_middle(self, *theta)
 
     def penalty(self, *theta: Any) -> Any:
         return self._part.penalty(*self._split(theta)[1])

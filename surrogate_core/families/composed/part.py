@@ -38,7 +38,7 @@ class Part:
                 f"The {family.in_prose} cannot be {use}. Add the mass last, around the rest."
             )
         self.family = family.starting_at(family.natural_start)
-        self.range = family.span
+        self.range = family.natural_start, family.support[1]
         self.domains = {k: d for k, d in family.domains.items() if k not in family.known}
         self.example = [family.example_params[name] for name in self.domains]
 
@@ -88,3 +88,11 @@ class Part:
     def _fitted(self, rows: Sequence[Sequence[float]]) -> list[list[float]]:
         kept = [name in self.domains for name in self.family.domains]
         return [[value for value, keep in zip(row, kept, strict=True) if keep] for row in rows]
+
+
+def around_middle(family: Family, *theta: Any) -> Floats:
+    """Values that cover a member's bulk, if `middle_and_spread` knows where that is."""
+    middle, spread = family.middle_and_spread(*theta)
+    steps = spread * np.linspace(-8, 8, 161)
+    marks = middle * np.exp(steps / middle) if family.support == (0, np.inf) else middle + steps
+    return np.asarray(marks[np.isfinite(marks)])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.families.base import Family
+from surrogate_core.families.composed.mixture import Mixture
 from surrogate_core.families.composed.moved import Moved
 from surrogate_core.families.export.natives import NATIVES, Native, literal, term
 
@@ -72,7 +73,7 @@ def form_of(
         offset, factor, inner = family.moving(*theta)
         base = form_of(tool, family.base, inner, family.base.natural_start, name)
         return _moved(base, offset, factor)
-    if family.parts:
+    if isinstance(family, Mixture):
         parts = [
             (weight, form_of(tool, part, inner, part.natural_start, f"{name}_{place}"))
             for place, (weight, part, inner) in enumerate(family.shares_and_parts(*theta), 1)

@@ -18,7 +18,7 @@ from surrogate_core.data import (
     thinned,
     ties_in,
 )
-from surrogate_core.families import FAMILIES, Family
+from surrogate_core.families import FAMILIES, Family, is_subfamily
 from surrogate_core.inference.first_answer.candidates import (
     EVERYDAY,
     Candidate,
@@ -188,7 +188,7 @@ def _passing_rivals(trials: Trials, best: Row, near: Sequence[Candidate]) -> Com
         for each in near
         if each.family != best.kind and each.xmin == best.xmin
         if each.family.masses == best.kind.masses
-        if not each.family.rest.contains(best.kind.rest, best.xmin is not None)
+        if not is_subfamily(best.kind.rest, each.family.rest, best.xmin is not None)
         if each.weight >= min(EVERYDAY, next(c.weight for c in near if c.family == best.kind))
     ]
     rows = yield from trials.verdicts([(each.family, each.xmin) for each in others[:_MOST_RIVALS]])

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Resolution, Sample, Window, at_or_above
+from surrogate_core.families import limits_on
 from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_window, take_window
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
 from surrogate_core.inference.intervals.claims import (
@@ -52,7 +53,7 @@ class Evidence:
         if self.members is not None:
             return Pivotal(self.members, self.fit.window, self.below)
         family, window, limits = self.fit.family, self.fit.window, []
-        for limit in family.limits_on(window):
+        for limit in limits_on(family, window):
             if limit.family.regular:
                 with suppress(InputError):
                     limits.append((limit, FitSurface(limit.family, window)))
