@@ -101,7 +101,7 @@ kind: dict[str, Any] = {
     "rounded": window.grid is not None,
 }
 # By the kind of fit and not by the estimated time, so that every machine draws the same curves.
-has_kernels = kind["cut"] and not kind["intervals"] and family.excess_law() is not None
+has_kernels = kind["cut"] and not kind["intervals"] and family.compiled_member() is not None
 n_tests = typed_tests or (QUICK_TESTS if has_kernels else SLOW_TESTS)
 
 with st.container():

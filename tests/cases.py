@@ -14,9 +14,9 @@ Z_LIMIT = 4.2
 
 BASIC = ["powerlaw", "lognormal", "exponential", "gaussian", "uniform"]
 KNOWN = [sc.family("weibull", shape=0.5), sc.family("shifted_powerlaw", shift=5)]
-LAWFUL = [family for family in FAMILIES.values() if family.excess_law()]
+COMPILED = [family for family in FAMILIES.values() if family.compiled_member()]
 """Those with kernels of their own above a cutoff."""
-EVERY = [*LAWFUL, *KNOWN]
+EVERY = [*COMPILED, *KNOWN]
 CONSTRAINED = [family for family in EVERY if family.constraint() is not None]
 
 

@@ -26,9 +26,9 @@ _VALUES = np.rint(np.append(np.geomspace(1, 30, 60), 1e4))
 
 
 def _steps(backward: bool) -> list[Callable[[], object]]:
-    """What the first answer needs comes first, and the slow laws, which it does without, last."""
+    """What the first answer needs comes first, and the slow kernels, which it avoids, last."""
     families = [family for family in FAMILIES.values() if family.support[1] > _VALUES[-1]]
-    quick = [family.without_slow_laws() for family in families]
+    quick = [family.without_slow_kernels() for family in families]
     test = partial(surrogate_test, _VALUES, n_surrogates=3, rng=0)
     tests = [partial(test, family, None, DEFAULT_STATISTIC) for family in quick]
     stages: list[list[Callable[[], object]]] = [

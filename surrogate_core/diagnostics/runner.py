@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from surrogate_core.data import FEWEST_VALUES, Linear, Recorded
-from surrogate_core.fitting import Fit, Refit, law_for
+from surrogate_core.fitting import Fit, Refit, compiled_for
 from surrogate_core.inference import general_chain, initial_state, own_constraint
 from surrogate_core.runtime import Floats, InputError, Ints, child_seed
 from surrogate_core.sampling import Chain, Constraint, far_start, look_up
@@ -82,7 +82,7 @@ def runner_for(fitted: Fit, sampler: str, seed: int) -> ChainRunner:
             "is drawn directly, so nothing has to converge."
         )
     constraint = own_constraint(fitted, sampler)
-    if constraint is None or law_for(fitted.family, fitted.window) is None:
+    if constraint is None or compiled_for(fitted.family, fitted.window) is None:
         return _ScoreRunner(fitted, constraint is not None, seed)
     if constraint.seconds_per_move(paper=True, bounded=True) == 0:
         raise InputError(

@@ -13,7 +13,7 @@ from surrogate_core.families.export.lookup import Lookup
 from surrogate_core.families.formula import formula_family
 from surrogate_core.families.formula_syntax import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.families.from_scipy import scipy_obstacle
-from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.pivots import FiducialDraws
 from surrogate_core.families.registry import FAMILIES, as_family, family
 from surrogate_core.families.truncated import Truncated
 from surrogate_core.families.wording import Group, as_stated
@@ -35,11 +35,11 @@ __all__ = [
     "Distribution",
     "ExcessDistribution",
     "Family",
+    "FiducialDraws",
     "Group",
     "Limit",
     "Lookup",
     "MassDistribution",
-    "Plausible",
     "Scope",
     "Sheet",
     "Truncated",

@@ -14,7 +14,7 @@ from surrogate_core.families.density import DensityDistribution
 from surrogate_core.families.distribution import Distribution
 from surrogate_core.families.domains import Domain
 from surrogate_core.families.excess_distribution import ExcessDistribution
-from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.pivots import FiducialDraws
 from surrogate_core.families.wording import Wording
 from surrogate_core.runtime import Floats, InputError, finite_number, lazy
 from surrogate_core.sampling import Constraint
@@ -46,7 +46,7 @@ class Start:
     """Where a family begins."""
 
     natural: float = -math.inf
-    """With no cutoff, if that is above the start of its support."""
+    """The lower end when there is no cutoff, if that is above the start of the support."""
     included: bool = False
     """Whether an exact value may lie on the start."""
     floor: float = -math.inf
@@ -105,28 +105,28 @@ class Family(ABC):
     scale_free: bool = False
     """Whether it is a pure power law."""
     regular: bool = True
-    """Whether its likelihood has slopes at its peak, as the uniform's has not."""
+    """Whether its likelihood is differentiable at its maximum, which the uniform's is not."""
     may_have_corners: bool = False
     """Whether its density is not known to be smooth."""
     masses: tuple[float, ...] = ()
-    """The values that have a free share of their own."""
+    """The values that have a point mass with a fitted probability."""
     parts: tuple["Family", ...] = ()
-    """Of a mixture."""
+    """The components of a mixture, and empty for any other family."""
     exact_if_known: tuple[str, ...] = ()
-    """The parameters whose being known makes its test exact."""
+    """The parameters that must be known for its test to be exact."""
 
     given: tuple[tuple[str, float], ...] = ()
     origin: float = 0.0
     """The cutoff, for a family whose density is measured from there; see `starting_at`."""
-    uses_slow_laws: bool = True
-    """See `without_slow_laws`."""
+    uses_slow_kernels: bool = True
+    """Whether `compiled_member` may offer the kinds that do not fit from running sums."""
 
     @abstractmethod
     def log_density(self, x: Floats, *theta: Any) -> Any: ...
 
     @abstractmethod
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
-        """Sets of parameters, given quantiles x and the extremes. A search starts from each."""
+        """Parameter vectors to start the search from, given quantiles x and the extremes."""
 
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         """The log of the density's integral above x. Without it, quadrature is used."""
@@ -137,19 +137,19 @@ class Family(ABC):
         return self.support
 
     def corners(self, x: Floats) -> Sequence[Sequence[float]]:
-        """Sets of parameters at which the likelihood may peak in a corner that no search finds."""
+        """Parameter vectors at which the likelihood may have a maximum that is not smooth."""
         return ()
 
     def stand_ins(self, x: Floats) -> Mapping[str, float]:
-        """Values for the parameters that make the likelihood of these distinct values unbounded."""
+        """Fixed values for the parameters in which the likelihood of these data is unbounded."""
         return {}
 
     def penalty(self, *theta: Any) -> Any:
-        """Taken from the mean log-likelihood: 0 within the bound that `words.bound` names."""
+        """A penalty on the mean log-likelihood, which is 0 within the bound `words.bound`."""
         return 0.0
 
     def in_order(self, theta: tuple[float, ...]) -> tuple[float, ...]:
-        """Of the sets of parameters that give the same member, the one to report."""
+        """The parameter vector to report, of all those that give the same distribution."""
         return theta
 
     def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
@@ -157,32 +157,32 @@ class Family(ABC):
         return math.nan, math.nan
 
     def landmarks(self, *theta: float) -> Floats:
-        """Values that a table of this member must visit, since a survey might step over them."""
+        """Values at which the quadrature must have knots, lest it step over a narrow peak."""
         return np.empty(0)
 
-    def excess_law(
+    def compiled_member(
         self, xmin: float = math.inf, xmax: float = math.inf
     ) -> ExcessDistribution | None:
-        """A member still to be fitted, if compiled kernels can fit the family on this range.
+        """The compiled exceedance distribution on this range, not yet fitted, or None if none.
 
-        The default asks about a cutoff that is high enough.
+        Without arguments, it says whether the family has one above a high enough cutoff.
         """
         return None
 
     def constraint(self, xmin: float = math.inf, xmax: float = math.inf) -> Constraint | None:
-        """What fixes the likelihood on this range, if that has a sampler of its own."""
+        """The sufficient statistics on this range, if they have a sampler of their own."""
         return None
 
-    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
-        """Members drawn by inverting pivots, for a family and data that have exact intervals.
+    def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
+        """Fiducial draws of the parameters, or None if these data have no pivots in this family.
 
-        `normals` has five rows of standard normal numbers, and a column for each member.
+        `normals` has five rows of standard normal numbers, and a column for each draw.
         """
         return None
 
     @property
     def fixes(self) -> frozenset[str]:
-        """The statistics that its own samplers leave as they are in the data."""
+        """The names of the statistics that are the same in the data and in every surrogate."""
         return frozenset()
 
     @property
@@ -211,12 +211,12 @@ class Family(ABC):
     def starting_at(self, xmin: float) -> Self:
         return self._with(origin=xmin)
 
-    def without_slow_laws(self) -> Self:
-        """An equal family that needs no law but those that fit from running sums.
+    def without_slow_kernels(self) -> Self:
+        """An equal family that uses compiled kernels only if they fit from running sums.
 
         The others take seconds to compile, and repay that only over hundreds of fits.
         """
-        return self._with(uses_slow_laws=False)
+        return self._with(uses_slow_kernels=False)
 
     def knowing(self, **known: float) -> Self:
         """The same family, with these parameters given and not fitted."""
@@ -297,7 +297,7 @@ class Family(ABC):
             raise impossible from error
 
     def member(self, theta: tuple[float, ...], xmin: float, xmax: float) -> Distribution:
-        """`distribution` without its checks; a `ValueError` says that there is none."""
+        """The distribution with these parameters and range; raises `ValueError` if none exists."""
         if not all(map(Domain.holds, self.domains.values(), theta)):
             raise ValueError(theta)
         found = DensityDistribution(self.starting_at(xmin), theta, xmin, xmax)

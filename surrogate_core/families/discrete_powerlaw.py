@@ -15,8 +15,8 @@ from surrogate_core.families.domains import REAL
 from surrogate_core.families.excess import ABOVE_ZERO, ExcessFamily
 from surrogate_core.families.powerlaw import EXPONENT_NOTE
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.zeta import Zeta
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.zeta import Zeta
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import FixedWholeProduct
 
@@ -55,11 +55,11 @@ class DiscretePowerLaw(WholeNumberFamily, ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]
 
-    def law(self, xmin: float, bounded: bool) -> Law:
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return Zeta(first_whole=xmin + 0.5)
 
-    def describe(self, law: Law, xmin: float) -> Description:
-        return Description({"exponent": law.rate})
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
+        return Description({"exponent": exceedance.rate})
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         return {"rate": params["exponent"]}

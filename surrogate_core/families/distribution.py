@@ -89,14 +89,14 @@ class Distribution(ABC):
 
     @abstractmethod
     def nearby_log_densities(self, x: Floats, step: float) -> Floats:
-        """Up to a constant, after a step forward (row 0) and back (row 1) in each fitted direction.
+        """Unnormalised log densities at x, a step forward and back in each fitted direction.
 
         The shape is (2, directions, values). A parameter on an edge of its range has no direction.
         """
 
     @property
     def constraint(self) -> Constraint | None:
-        """What fixes the likelihood, if it has a sampler of its own; None for the general one."""
+        """The sufficient statistics if they have their own sampler, or None for the general one."""
         found: Constraint | None = self.family.constraint(self.xmin, self.xmax)
         return found
 
@@ -177,7 +177,7 @@ class Distribution(ABC):
 
     @property
     def parts(self) -> list[tuple[float, "Distribution"]]:
-        """Of a mixture: each part, with its share."""
+        """The weight and the distribution of each component of a mixture, or an empty list."""
         return []
 
     @lazy
@@ -214,7 +214,7 @@ class Distribution(ABC):
         return QuantileTable.of(self.logpdf, RealLine(self.xmin, self.xmax), self.isf([0.75, 0.25]))
 
     def hazard(self, x: Floats) -> Floats:
-        """-logsf, quickly. It is 0 only at the start of the range."""
+        """The cumulative hazard -logsf(x), from a table. It is 0 only at the start of the range."""
         hazards = self.table.hazard(x)
         if not hazards.all():
             hazards[(hazards == 0) & (x > self.xmin)] = 1e-300
@@ -269,7 +269,7 @@ class Distribution(ABC):
 
     @lazy
     def is_exponential_family(self) -> bool:
-        """Whether other members differ from this one by a sum of scores, which then suffice."""
+        """Whether the family is exponential, so that the sums of the scores are sufficient."""
         with np.errstate(all="ignore"):
             forward, back = self.nearby_log_densities(self._knots, _LONG_STEP)
             here = self.nearby_log_densities(self._knots, 0.0)[0]

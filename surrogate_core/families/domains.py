@@ -18,7 +18,7 @@ class Domain:
     low: float = -math.inf
     high: float = math.inf
     margin: float = 0.0
-    """For a lower bound at which the likelihood is still rising: a fit this close is on it."""
+    """A fit this close to a lower bound, where the likelihood is still rising, counts as on it."""
     is_location: bool = False
     """Whether it moves with the data, so that their spread is its natural step."""
     is_undeclared: bool = False

@@ -1,4 +1,4 @@
-"""A member of a family whose excess over the cutoff has compiled kernels, its law."""
+"""A distribution whose excess over the cutoff is evaluated by compiled kernels."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,20 +9,20 @@ from numpy.typing import ArrayLike
 
 from surrogate_core.data import WHOLE_NUMBERS, Coordinate
 from surrogate_core.families.distribution import HUGE, Description, Distribution
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.evaluate import evaluate, fill_with_draws, invert
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.evaluate import evaluate, fill_with_draws, invert
 from surrogate_core.runtime import Floats
 
 
 @dataclass(frozen=True, repr=False)
 class ExcessDistribution(Distribution):
     family: Any
-    law: Law
+    exceedance: Exceedance
     xmin: float
     xmax: float = math.inf
 
     def describe(self) -> Description:
-        found: Description = self.family.describe(self.law, self.xmin)
+        found: Description = self.family.describe(self.exceedance, self.xmin)
         return found
 
     @property
@@ -32,44 +32,49 @@ class ExcessDistribution(Distribution):
 
     @property
     def fits_from_sums(self) -> bool:
-        return self.law.fits_from_sums
+        return self.exceedance.fits_from_sums
 
     def having(self, **fields: float) -> Self:
-        """The member whose law has these fields."""
-        return replace(self, law=self.law.having(**fields))
+        """A copy in which these fields of the compiled distribution are replaced."""
+        return replace(self, exceedance=self.exceedance.having(**fields))
 
     def logpdf(self, x: ArrayLike) -> Floats:
         """For a whole-number family, `log_mass` gives probabilities."""
         points = np.asarray(x, dtype=np.float64)
         inside = np.clip(points, self.xmin, self.xmax).reshape(-1)
         slope = self.coordinate.log_slope(inside, self.xmin)
-        density = (self._evaluate(self.law, inside, density=True) + slope).reshape(points.shape)
+        density = (self._evaluate(self.exceedance, inside, density=True) + slope).reshape(
+            points.shape
+        )
         return np.where((points >= self.xmin) & (points <= self.xmax), density, -np.inf)
 
     def logsf(self, x: ArrayLike) -> Floats:
         points = np.asarray(x, dtype=np.float64)
         inside = np.clip(points, self.xmin, min(self.xmax, HUGE)).reshape(-1)
-        return self._evaluate(self.law, inside, density=False).reshape(points.shape)
+        return self._evaluate(self.exceedance, inside, density=False).reshape(points.shape)
 
     def isf(self, survival: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):
             target = np.log(np.asarray(survival, dtype=np.float64))
-        y = invert(self.law, target.reshape(-1), min(self.law.top, HUGE))
+        y = invert(self.exceedance, target.reshape(-1), min(self.exceedance.top, HUGE))
         return self._values(y).reshape(target.shape)
 
     def draw_seeded(self, n: int, seed: int) -> Floats:
         y = np.empty(n)
-        fill_with_draws(self.law, y, seed)
+        fill_with_draws(self.exceedance, y, seed)
         return self._values(y)
 
     def nearby_log_densities(self, x: Floats, step: float) -> Floats:
-        law = self.law
-        sizes = {"rate": abs(law.rate) + 1 / law.top, "curvature": law.curvature}
+        exceedance = self.exceedance
+        sizes = {
+            "rate": abs(exceedance.rate) + 1 / exceedance.top,
+            "curvature": exceedance.curvature,
+        }
         moved = [
             [
-                law.having(**{name: getattr(law, name) + way * step * size})
+                exceedance.having(**{name: getattr(exceedance, name) + way * step * size})
                 for name, size in sizes.items()
-                if getattr(law, name)
+                if getattr(exceedance, name)
             ]
             for way in (1, -1)
         ]
@@ -82,5 +87,5 @@ class ExcessDistribution(Distribution):
             return WHOLE_NUMBERS.snap(np.clip(x, self.xmin + 0.5, min(self.xmax - 0.5, HUGE)))
         return np.clip(x, self.xmin, min(self.xmax, HUGE), out=x)
 
-    def _evaluate(self, law: Law, x: Floats, density: bool) -> Floats:
-        return evaluate(law, self.coordinate.excess(x, self.xmin), density)
+    def _evaluate(self, exceedance: Exceedance, x: Floats, density: bool) -> Floats:
+        return evaluate(exceedance, self.coordinate.excess(x, self.xmin), density)

@@ -11,14 +11,14 @@ from surrogate_core.families.base import Start
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import POSITIVE
 from surrogate_core.families.excess import ExcessFamily
-from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.pivots import FiducialDraws
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.exponential import ExponentialLaw
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.exponential import TruncatedExponential
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedSum
 
-ANY_RATE = ExponentialLaw(least_rate=-math.inf)
+ANY_RATE = TruncatedExponential(least_rate=-math.inf)
 
 
 class Exponential(ExcessFamily):
@@ -48,23 +48,23 @@ class Exponential(ExcessFamily):
     def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
         return 1 / theta[0], 1 / theta[0]
 
-    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
-        return self.plausible_rates(window, normals, "rate", 0.0)
+    def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
+        return self.fiducial_rates(window, normals, "rate", 0.0)
 
     @property
     def fixes(self) -> frozenset[str]:
         return frozenset({"mean"})
 
-    def law(self, xmin: float, bounded: bool) -> Law:
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return ANY_RATE
 
-    def describe(self, law: Law, xmin: float) -> Description:
-        return Description({"rate": law.rate})
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
+        return Description({"rate": exceedance.rate})
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         return {"rate": params["rate"]}
 
 
 def as_limit(family: Any, rate: float, xmin: float) -> Description:
-    """The description of a fit that has become the exponential law of `family`."""
+    """The description of a fit that has reached its limit `family`, whose excess is exponential."""
     return Description(family.describe(ANY_RATE.having(rate=rate), xmin).params, family)

@@ -55,13 +55,13 @@ def rough_fits(
         tried = best[:, None] * np.exp(steps)
         values = log_likelihood(tried.reshape(-1, start.size)).reshape(shape[:2])
         best = tried[np.arange(len(best)), values.argmax(axis=1)]
-    return _rivals(log_density, np.vstack([start, best]), x, low, high)
+    return _distinct_best(log_density, np.vstack([start, best]), x, low, high)
 
 
-def _rivals(
+def _distinct_best(
     log_density: Callable[..., Any], thetas: Floats, x: Floats, low: float, high: float
 ) -> Floats:
-    """The likeliest row, judged on all of x, and the good ones whose curves are least like its."""
+    """The likeliest row of parameters, and the good rows whose densities differ most from it."""
     values = _rough_likelihood(log_density, x, low, high, x.size)(thetas)
     if values.max() == -np.inf:
         return thetas

@@ -17,12 +17,12 @@ from surrogate_core.runtime import Floats
 _KNOTS = np.linspace(-5, 5, 401)
 
 
-class Plausible(NamedTuple):
-    """Many members of a family, in the proportions in which the data support them."""
+class FiducialDraws(NamedTuple):
+    """Parameter vectors drawn from the fiducial distribution, by solving pivots."""
 
     params: dict[str, Floats]
     log_survival: Callable[[float], Floats]
-    """Each member's log of the chance to pass a level."""
+    """The log survival function at a level, for each parameter vector."""
     exact: bool = True
 
 

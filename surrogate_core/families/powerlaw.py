@@ -11,9 +11,9 @@ from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import REAL
 from surrogate_core.families.excess import ABOVE_ZERO, ExcessFamily
 from surrogate_core.families.exponential import ANY_RATE
-from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.pivots import FiducialDraws
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.kernels.laws.base import Law
+from surrogate_core.kernels.exceedance.base import Exceedance
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import FixedSum
 
@@ -44,14 +44,14 @@ class PowerLaw(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]
 
-    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
-        return self.plausible_rates(window, normals, "exponent", 1.0)
+    def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
+        return self.fiducial_rates(window, normals, "exponent", 1.0)
 
-    def law(self, xmin: float, bounded: bool) -> Law:
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return ANY_RATE
 
-    def describe(self, law: Law, xmin: float) -> Description:
-        return Description({"exponent": 1 + law.rate})
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
+        return Description({"exponent": 1 + exceedance.rate})
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         return {"rate": params["exponent"] - 1}

@@ -14,9 +14,9 @@ from surrogate_core.families.excess import ABOVE_ZERO, ExcessFamily
 from surrogate_core.families.exponential import Exponential, as_limit
 from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.concave import GROWTH
-from surrogate_core.kernels.laws.log_concave import LogConcave
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.concave import GROWTH
+from surrogate_core.kernels.exceedance.log_concave import LogConcave
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import FixedSumAndProduct
 
@@ -58,14 +58,19 @@ class PowerLawCutoff(ExcessFamily):
     def fixes(self) -> frozenset[str]:
         return frozenset(() if "rate" in self.known else {"mean"})
 
-    def law(self, xmin: float, bounded: bool) -> Law:
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return LogConcave(curve=GROWTH)
 
-    def describe(self, law: Law, xmin: float) -> Description:
-        if law.curvature == 0:
-            return as_limit(PowerLaw(), law.rate, xmin)
-        return Description({"exponent": 1 + law.rate - law.curvature, "rate": law.curvature / xmin})
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
+        if exceedance.curvature == 0:
+            return as_limit(PowerLaw(), exceedance.rate, xmin)
+        return Description(
+            {
+                "exponent": 1 + exceedance.rate - exceedance.curvature,
+                "rate": exceedance.curvature / xmin,
+            }
+        )
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         curvature = params["rate"] * xmin
         return {"rate": params["exponent"] - 1 + curvature, "curvature": curvature}

@@ -11,17 +11,17 @@ from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import LOCATION, REAL
 from surrogate_core.families.excess import ExcessFamily, smallest_edge
 from surrogate_core.families.exponential import ANY_RATE, Exponential, as_limit
-from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.pivots import FiducialDraws
 from surrogate_core.families.powerlaw import EXPONENT_NOTE, PowerLaw
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.transformed import SQUEEZE, TransformedExponential
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.transformed import SQUEEZE, TransformedExponential
 from surrogate_core.runtime import Floats, lazy
 from surrogate_core.sampling import Constraint, FixedSum
 
 
 class ShiftedPowerLaw(ExcessFamily):
-    """With an unknown shift, the law's curvature is 1 / (xmin + shift)."""
+    """With an unknown shift, the curvature of the excess is 1 / (xmin + shift)."""
 
     name = "shifted_powerlaw"
     words = Wording(
@@ -52,10 +52,8 @@ class ShiftedPowerLaw(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[3.0, 2 * np.median(x - self.origin) - self.origin]]
 
-    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
-        return (
-            None if self.shift is None else self.plausible_rates(window, normals, "exponent", 1.0)
-        )
+    def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
+        return None if self.shift is None else self.fiducial_rates(window, normals, "exponent", 1.0)
 
     @lazy
     def start(self) -> Start:
@@ -71,19 +69,22 @@ class ShiftedPowerLaw(ExcessFamily):
             return None
         return FixedSum(self.coordinate, "the product of the shifted values")
 
-    def law(self, xmin: float, bounded: bool) -> Law:
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return TransformedExponential(transform=SQUEEZE) if self.shift is None else ANY_RATE
 
-    def describe(self, law: Law, xmin: float) -> Description:
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
         if self.shift is not None:
-            return Description({"exponent": 1 + law.rate, "shift": self.shift})
-        if law.curvature == 0:
-            return as_limit(Exponential(), law.rate, xmin)
+            return Description({"exponent": 1 + exceedance.rate, "shift": self.shift})
+        if exceedance.curvature == 0:
+            return as_limit(Exponential(), exceedance.rate, xmin)
         return Description(
-            {"exponent": 1 + law.rate / law.curvature, "shift": 1 / law.curvature - xmin}
+            {
+                "exponent": 1 + exceedance.rate / exceedance.curvature,
+                "shift": 1 / exceedance.curvature - xmin,
+            }
         )
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         if self.shift is not None:
             return {"rate": params["exponent"] - 1}
         curvature = 1 / (xmin + params["shift"])

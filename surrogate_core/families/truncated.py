@@ -29,13 +29,13 @@ class Integrals(NamedTuple):
 
     @property
     def log_mass(self) -> Floats:
-        """Of the whole range. NaN if that lies so far below the bulk that no digits are left."""
+        """The log of the integral over the range, or NaN if it underflows below the bulk."""
         logs = log_difference(self.start, self.end) + self.log_unit
         return np.where(self.end > -1e-250, np.nan, logs)
 
     @property
     def log_survival(self) -> Floats:
-        """The log of the chance to pass each point, within the range."""
+        """The log survival function of the truncated distribution at each point."""
         above, start, end, _ = self
         if (end == -np.inf).all():
             return np.asarray(np.minimum(above - start, 0.0))
@@ -45,7 +45,7 @@ class Integrals(NamedTuple):
 
 
 class Truncated:
-    """Call its methods under `np.errstate(all="ignore")`."""
+    """A family cut to a range and renormalised. Call it under `np.errstate(all="ignore")`."""
 
     def __init__(self, family: Any, low: float, high: float) -> None:
         self.family, self.low, self.high = family.starting_at(low), low, high
@@ -59,7 +59,7 @@ class Truncated:
         return np.maximum(low, self.low), np.minimum(high, self.high)
 
     def integrals_at(self, x: Floats, bulk: Floats | None = None) -> Callable[..., Integrals]:
-        """A function of the parameters, each a number or a column.
+        """The `Integrals` at x, as a function of the parameters, each a number or a column.
 
         Where the family has no formula for them, `bulk` must say where the data are.
         """

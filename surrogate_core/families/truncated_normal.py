@@ -12,11 +12,11 @@ from surrogate_core.data import Window
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import as_limit
-from surrogate_core.families.pivots import Plausible, gamma_at, is_exact
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.concave import SQUARE
-from surrogate_core.kernels.laws.log_concave import LogConcave
-from surrogate_core.kernels.laws.normal import Normal
+from surrogate_core.families.pivots import FiducialDraws, gamma_at, is_exact
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.concave import SQUARE
+from surrogate_core.kernels.exceedance.log_concave import LogConcave
+from surrogate_core.kernels.exceedance.normal import Normal
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import Constraint, FixedMeanAndSpread
 
@@ -40,7 +40,7 @@ class TruncatedNormal(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[self.on_scale_of_mu(x).mean(), self.on_scale_of_mu(x).std()]]
 
-    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
+    def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
         """With no cutoff the mean is Gaussian, and the sum of squares chi-squared."""
         if (window.xmin, window.xmax) != self.support or not is_exact(window):
             return None
@@ -56,7 +56,7 @@ class TruncatedNormal(ExcessFamily):
             )
         if "mu" not in known:
             mu = mu + sigma * normals[1] / math.sqrt(window.n)
-        return Plausible(
+        return FiducialDraws(
             {"mu": mu, "sigma": sigma},
             lambda x: self.log_survival(np.maximum(x, window.xmin), mu, sigma),
         )
@@ -66,17 +66,17 @@ class TruncatedNormal(ExcessFamily):
             return FixedMeanAndSpread(self.coordinate, self.constraint_on_excess.keeps)
         return super().constraint(xmin, xmax)
 
-    def law(self, xmin: float, bounded: bool) -> Law:
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return LogConcave(curve=SQUARE) if bounded else Normal(curve=SQUARE)
 
-    def describe(self, law: Law, xmin: float) -> Description:
-        if law.curvature == 0:
-            return as_limit(self.limits[0].family, law.rate, xmin)
-        variance = 0.5 / law.curvature
-        mu = float(self.on_scale_of_mu(xmin)) - law.rate * variance
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
+        if exceedance.curvature == 0:
+            return as_limit(self.limits[0].family, exceedance.rate, xmin)
+        variance = 0.5 / exceedance.curvature
+        mu = float(self.on_scale_of_mu(xmin)) - exceedance.rate * variance
         return Description({"mu": mu, "sigma": math.sqrt(variance)})
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         variance = params["sigma"] * abs(params["sigma"])  # a negative sigma must not pass
         rate = (self.on_scale_of_mu(xmin) - params["mu"]) / variance
         return {"rate": rate, "curvature": 0.5 / variance}

@@ -11,10 +11,10 @@ from surrogate_core.families.base import Start
 from surrogate_core.families.distribution import Description
 from surrogate_core.families.domains import LOCATION
 from surrogate_core.families.excess import ExcessFamily
-from surrogate_core.families.pivots import Plausible, gamma_at, is_exact
+from surrogate_core.families.pivots import FiducialDraws, gamma_at, is_exact
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.flat import Flat
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.flat import Flat
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import FixedMaximum
 
@@ -56,7 +56,7 @@ class Uniform(ExcessFamily):
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x[-1] + (x[-1] - x[0]) * share] for share in (0.01, 1.0)]
 
-    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
+    def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
         """The gaps between neighbouring values, and out to the ends, are exponential alike.
 
         An extreme that was rounded lies as many gaps into its cell as the cell has values, or
@@ -84,7 +84,7 @@ class Uniform(ExcessFamily):
 
         upper = np.minimum(low[-1] + reach(-1, normals[0], normals[2]), window.xmax)
         lower = start - from_data * reach(0, normals[3], normals[4])
-        return Plausible(
+        return FiducialDraws(
             {"lower": lower, "upper": upper},
             lambda x: np.log(np.clip((upper - x) / (upper - lower), 0, 1)),
             exact and window.xmax == math.inf,
@@ -94,15 +94,15 @@ class Uniform(ExcessFamily):
     def fixes(self) -> frozenset[str]:
         return frozenset(() if self.given else {"max", "kth_largest:1"})
 
-    def law(self, xmin: float, bounded: bool) -> Law:
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return Flat()
 
-    def describe(self, law: Law, xmin: float) -> Description:
-        return Description({"upper": xmin + law.top})
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
+        return Description({"upper": xmin + exceedance.top})
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         return {"top": params["upper"] - xmin}
 
-    def edge_errors(self, law: Law, n: int) -> dict[str, float]:
+    def edge_errors(self, exceedance: Exceedance, n: int) -> dict[str, float]:
         # The standard deviation of the largest of n uniform values.
-        return {"upper": law.top * math.sqrt(n / (n + 2)) / (n + 1)}
+        return {"upper": exceedance.top * math.sqrt(n / (n + 2)) / (n + 1)}

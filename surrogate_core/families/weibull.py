@@ -14,9 +14,9 @@ from surrogate_core.families.excess import ExcessFamily
 from surrogate_core.families.exponential import Exponential, as_limit
 from surrogate_core.families.powerlaw import PowerLaw
 from surrogate_core.families.wording import Group, Wording
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.exponential import ExponentialLaw
-from surrogate_core.kernels.laws.transformed import STRETCH, TransformedExponential
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.exponential import TruncatedExponential
+from surrogate_core.kernels.exceedance.transformed import STRETCH, TransformedExponential
 from surrogate_core.runtime import Floats, lazy
 from surrogate_core.sampling import Constraint, FixedSumAndProduct
 
@@ -53,7 +53,7 @@ class Weibull(ExcessFamily):
         return -((x / scale) ** shape)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
-        shape = math.pi / math.sqrt(6) / np.log(x).std()  # log x follows a Gumbel law, mirrored.
+        shape = math.pi / math.sqrt(6) / np.log(x).std()  # -log x is Gumbel.
         return [[shape, np.exp(np.log(x).mean() + np.euler_gamma / shape)]]
 
     @lazy
@@ -71,19 +71,23 @@ class Weibull(ExcessFamily):
     def fixes(self) -> frozenset[str]:
         return frozenset({"mean"} if self.known == {"shape": 1} else ())
 
-    def law(self, xmin: float, bounded: bool) -> Law:
-        return TransformedExponential(transform=STRETCH) if self.shape is None else ExponentialLaw()
+    def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
+        return (
+            TransformedExponential(transform=STRETCH)
+            if self.shape is None
+            else TruncatedExponential()
+        )
 
-    def describe(self, law: Law, xmin: float) -> Description:
-        shape = self.shape or law.curvature
-        if shape == 0 or law.rate == 0:
-            return as_limit(PowerLaw(), law.rate - shape, xmin)
-        rate = law.rate if self.shape else law.rate / shape
+    def describe(self, exceedance: Exceedance, xmin: float) -> Description:
+        shape = self.shape or exceedance.curvature
+        if shape == 0 or exceedance.rate == 0:
+            return as_limit(PowerLaw(), exceedance.rate - shape, xmin)
+        rate = exceedance.rate if self.shape else exceedance.rate / shape
         with np.errstate(over="ignore"):
             scale = float(xmin * np.exp(-np.log(rate) / shape))
         return Description({"shape": shape, "scale": scale})
 
-    def law_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
+    def exceedance_fields(self, params: Mapping[str, float], xmin: float) -> dict[str, float]:
         shape = params["shape"]
         rate = math.exp(shape * math.log(xmin / params["scale"]))
         return {"rate": rate} if self.shape else {"rate": rate * shape, "curvature": shape}

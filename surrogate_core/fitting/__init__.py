@@ -15,9 +15,9 @@ from surrogate_core.fitting.fit_surface import FitSurface
 from surrogate_core.fitting.fits import fit_alike, fit_window, fits_of_limits
 from surrogate_core.fitting.means import MeanRule
 from surrogate_core.fitting.newton import Objective, Peak, climb
-from surrogate_core.fitting.ranges import OutsideSupportError, grid_under, law_for, take_window
+from surrogate_core.fitting.ranges import OutsideSupportError, compiled_for, grid_under, take_window
 from surrogate_core.fitting.references import (
-    ByLaw,
+    ByKernels,
     OfTheRest,
     Reference,
     Refit,
@@ -34,7 +34,7 @@ from surrogate_core.fitting.tallies import Tallies
 __all__ = [
     "USUAL_MIN_TAIL",
     "Batch",
-    "ByLaw",
+    "ByKernels",
     "Candidates",
     "Cutoff",
     "Fit",
@@ -53,6 +53,7 @@ __all__ = [
     "Xmin",
     "batch_of",
     "climb",
+    "compiled_for",
     "fit",
     "fit_alike",
     "fit_window",
@@ -60,7 +61,6 @@ __all__ = [
     "grid_under",
     "is_quick_to_search",
     "is_slow_to_refit",
-    "law_for",
     "lower_ends",
     "lowest_cutoff",
     "reference_for",

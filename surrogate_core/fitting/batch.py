@@ -8,15 +8,15 @@ from surrogate_core.data import Window
 from surrogate_core.fitting.references import UNIT_RATE, Comparison, Reference, Refit, reference_for
 from surrogate_core.fitting.results import Fit
 from surrogate_core.fitting.tallies import KS, Tallies
-from surrogate_core.kernels.laws.edf import edf_statistics, law_hazards
-from surrogate_core.kernels.laws.rows import Scratch, fit_tails, scratch
+from surrogate_core.kernels.exceedance.edf import cumulative_hazards, edf_statistics
+from surrogate_core.kernels.exceedance.rows import Scratch, fit_tails, scratch
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.runtime import Floats, Ints, lazy
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Tails under one family. Each summary is computed when first asked for, and only once."""
+    """Data sets under one family, with summaries that are each computed once, when first needed."""
 
     tallies: Tallies
     begins: Ints
@@ -24,7 +24,7 @@ class Batch:
     window: Window
     """The data's own tail, for its grid and its range."""
     reference: Reference | None
-    """None will do if no distance is asked for."""
+    """The fit that distances are measured from, or None if no distance is asked for."""
     seeds: Ints | None = None
     """One to a row, for a statistic that needs the values in random order."""
 
@@ -56,9 +56,11 @@ class Batch:
 
     @lazy
     def fits(self) -> Floats:
-        law, rows, cuts, refit, _ = self._comparison
+        exceedance, rows, cuts, refit, _ = self._comparison
         each_row = np.arange(self.begins.size)
-        return self._masked(fit_tails(law, rows, self._scratch, each_row, self.begins, cuts, refit))
+        return self._masked(
+            fit_tails(exceedance, rows, self._scratch, each_row, self.begins, cuts, refit)
+        )
 
     @property
     def ks(self) -> Floats:
@@ -78,11 +80,15 @@ class Batch:
     def _edf(self, every: bool) -> Floats:
         if not isinstance(self._measured, Comparison):
             return self._measured
-        law, rows, cuts, refit, _ = self._comparison
+        exceedance, rows, cuts, refit, _ = self._comparison
         low, high = rows.low, rows.high
-        if law is not UNIT_RATE:
-            fits = self.fits if refit else np.array([[law.rate, law.curvature, law.top]])
-            low, high = law_hazards(law, rows, self.begins, cuts, fits)
+        if exceedance is not UNIT_RATE:
+            fits = (
+                self.fits
+                if refit
+                else np.array([[exceedance.rate, exceedance.curvature, exceedance.top]])
+            )
+            low, high = cumulative_hazards(exceedance, rows, self.begins, cuts, fits)
             low[np.isnan(fits[:, 0]) & np.ones(len(low), bool)] = np.nan
         return self._masked(edf_statistics(low, high, rows.counts, self.begins, rows.ends, every))
 
@@ -120,6 +126,6 @@ class Batch:
 
 
 def batch_of(fit: Fit) -> Batch:
-    """The data themselves, beside their fit."""
+    """The observed data and their fit, as a batch of one row."""
     data = Tallies.of_window(fit.window)
     return Batch.above_cutoff(data, fit.window, reference_for(fit, Refit.NONE))

@@ -22,11 +22,11 @@ class CellHazards:
     first: float
     """The number of the first listed cell."""
     pairs: Floats
-    """For each listed cell, the hazards at its two ends."""
+    """The cumulative hazards at the two ends of each tabulated cell."""
 
     @classmethod
     def of(cls, distribution: Distribution, window: Window, visits: int) -> "CellHazards | None":
-        """None if the cells are too many for so many visits. Results are the same either way."""
+        """Return None if tabulating every cell would cost more than `visits` direct evaluations."""
         grid = window.rounding
         if grid is None or window.intervals or window.is_table:
             return None

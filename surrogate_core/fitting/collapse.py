@@ -9,7 +9,7 @@ from surrogate_core.families import DensityDistribution
 from surrogate_core.runtime import Flags, Floats
 
 _TOUCH = 1e-6
-"""In spreads of the data."""
+"""An end of the support this near a value, in spreads of the data, counts as on it."""
 _SPIKE = math.log(1e6)
 """A density this far above that of evenly spread data has collapsed onto a value."""
 _STEEP = math.log(100)

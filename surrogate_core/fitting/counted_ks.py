@@ -11,7 +11,7 @@ from surrogate_core.kernels.tables.widest_gaps import widest_gaps
 from surrogate_core.runtime import Floats
 
 _MOST_CELLS = 2**14
-"""Their counts then stay in the processor's cache."""
+"""With at most this many cells, their counts stay in the processor's cache."""
 
 
 @dataclass(frozen=True)

@@ -27,8 +27,8 @@ from surrogate_core.fitting.fits import fit_window
 from surrogate_core.fitting.ranges import grid_under, natural_bound, take_window
 from surrogate_core.fitting.results import Cutoff
 from surrogate_core.fitting.tallies import CURVATURE, KS, RATE, TOP, Tallies
-from surrogate_core.kernels.laws.rows import Rows, fit_tails, scratch
-from surrogate_core.kernels.laws.search import TIE, search_rows
+from surrogate_core.kernels.exceedance.rows import Rows, fit_tails, scratch
+from surrogate_core.kernels.exceedance.search import TIE, search_rows
 from surrogate_core.kernels.summaries.tally import last_candidates
 from surrogate_core.runtime import (
     Computation,
@@ -47,7 +47,7 @@ USUAL_MIN_TAIL = 50
 MOST_SLOW_CANDIDATES = 2000
 """Where each candidate's fit needs a pass over its tail, no more than this many are tried."""
 MOST_GENERAL_CANDIDATES = 100
-"""For a family with no kernels of its own, whose every fit is a search."""
+"""The number of cutoffs tried for a family without kernels, whose every fit is a search."""
 
 _VALUES_PER_STEP = 200_000
 _MOST_VALUES_FOR_REPEATED_SLOW_SEARCHES = 5000
@@ -59,14 +59,14 @@ def usual_min_tail(n: int) -> int:
 
 def lowest_cutoff(family: Family) -> float:
     """The value that every candidate cutoff must exceed."""
-    law = family.excess_law()
-    return law.coordinate.floor if law else max(family.support[0], family.start.floor)
+    compiled = family.compiled_member()
+    return compiled.coordinate.floor if compiled else max(family.support[0], family.start.floor)
 
 
 def is_quick_to_search(family: Family, bounded: bool) -> bool:
     """Whether running sums give its fit above every cutoff, with no pass over the values."""
-    law = family.excess_law(xmax=HUGE if bounded else math.inf)
-    return law is not None and law.fits_from_sums
+    compiled = family.compiled_member(xmax=HUGE if bounded else math.inf)
+    return compiled is not None and compiled.fits_from_sums
 
 
 def lower_ends(whole: Window) -> tuple[Floats, Floats]:
@@ -97,15 +97,15 @@ class SearchRule:
         return np.floor(values - 0.5) + 0.5 if self.half_integers else values
 
     @property
-    def has_law(self) -> bool:
-        return self.family.excess_law() is not None and not isinstance(self.grid, Recording)
+    def has_kernels(self) -> bool:
+        return self.family.compiled_member() is not None and not isinstance(self.grid, Recording)
 
     @property
     def is_fast(self) -> bool:
-        return self.has_law and is_quick_to_search(self.family, self.xmax < math.inf)
+        return self.has_kernels and is_quick_to_search(self.family, self.xmax < math.inf)
 
-    def law(self, origin: float) -> ExcessDistribution:
-        found = self.family.excess_law(origin, self.xmax)
+    def compiled_at(self, origin: float) -> ExcessDistribution:
+        found = self.family.compiled_member(origin, self.xmax)
         assert found is not None
         return found
 
@@ -119,14 +119,14 @@ class SearchRule:
 
     def search(self, tallies: Tallies, origin: float) -> tuple[Ints, Floats]:
         """For each row, where its best tail begins and its KS. No cutoff may lie below `origin`."""
-        member = self.law(origin)
+        member = self.compiled_at(origin)
         rows = tallies.in_coordinate(member, rounding_of(self.grid))
         cuts = rows.low
         if self.half_integers:
             cuts = member.coordinate.excess(self.cutoffs(tallies.values), origin)
         lasts = self.lasts(tallies)
         return search_rows(
-            member.law, rows, scratch(rows), cuts, lasts, self.spacing(int(lasts.max()))
+            member.exceedance, rows, scratch(rows), cuts, lasts, self.spacing(int(lasts.max()))
         )
 
 
@@ -142,7 +142,7 @@ class Candidates:
     coarser: "Candidates | None" = None
     """The larger values, if they are rounded more coarsely; they are searched by themselves."""
     below: float = math.inf
-    """Where those begin."""
+    """The value at which the coarser rounding begins."""
 
     @classmethod
     def of(
@@ -230,7 +230,7 @@ class Candidates:
 
     @lazy
     def _rows(self) -> Rows:
-        return self.tallies.in_coordinate(self.rule.law(self.origin), self.whole.rounding)
+        return self.tallies.in_coordinate(self.rule.compiled_at(self.origin), self.whole.rounding)
 
     def check_repeatable(self) -> None:
         if self.whole.intervals:
@@ -239,7 +239,7 @@ class Candidates:
                 "values."
             )
         few = self.values.size <= _MOST_VALUES_FOR_REPEATED_SLOW_SEARCHES
-        if not (self.rule.is_fast or (few and self.rule.has_law)):
+        if not (self.rule.is_fast or (few and self.rule.has_kernels)):
             raise InputError(
                 f"Repeating the cutoff search under the {self.rule.family.in_prose} many times "
                 "would take too long. Choose the cutoff under the power law to see how it varies."
@@ -265,10 +265,10 @@ class Candidates:
         """The KS distance and the fit for the tails that begin at ascending `places`, or NaN."""
         rule, cutoffs = self.rule, self.cutoffs[places].tolist()
         found: list[Description | None] = [None] * places.size
-        if rule.has_law:
-            rows = yield from self._laws_at(places)
+        if rule.has_kernels:
+            rows = yield from self._kernel_fits_at(places)
             for k in np.flatnonzero(~np.isnan(rows[:, KS])).tolist():
-                member = rule.law(cutoffs[k])
+                member = rule.compiled_at(cutoffs[k])
                 rate = rows[k, RATE] * member.coordinate.unit(self.origin, cutoffs[k])
                 found[k] = member.having(
                     rate=rate, curvature=rows[k, CURVATURE], top=rows[k, TOP]
@@ -287,18 +287,25 @@ class Candidates:
                 distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit_family)
         return distances, found
 
-    def _laws_at(self, places: Ints) -> Computation[Floats]:
+    def _kernel_fits_at(self, places: Ints) -> Computation[Floats]:
         """The rows of `fit_tails` for the tails that begin at ascending `places`."""
-        member, fits = self.rule.law(self.origin), np.empty((places.size, 4))
-        law, cuts = member.law, member.coordinate.excess(self.cutoffs[places], self.origin)
-        size = places.size if law.fits_from_sums else _VALUES_PER_STEP // (self.values.size + 2000)
+        member, fits = self.rule.compiled_at(self.origin), np.empty((places.size, 4))
+        exceedance, cuts = (
+            member.exceedance,
+            member.coordinate.excess(self.cutoffs[places], self.origin),
+        )
+        size = (
+            places.size
+            if exceedance.fits_from_sums
+            else _VALUES_PER_STEP // (self.values.size + 2000)
+        )
         size, rows = max(size, 1), self._rows
 
         def stream(start: int) -> Stream:
             some = slice(start, start + size)
             first_row = np.zeros_like(places[some])
             fits[some] = fit_tails(
-                law, rows, scratch(rows), first_row, places[some], cuts[some], True
+                exceedance, rows, scratch(rows), first_row, places[some], cuts[some], True
             )
             yield first_row.size
 
@@ -320,9 +327,9 @@ class Candidates:
         rule, tried = self.rule, self.last + 1
         if rule.is_fast and self.coarser is None:
             places, distances = rule.search(self.tallies, self.origin)
-        elif rule.has_law:  # slow enough to need progress and cancelling
+        elif rule.has_kernels:  # slow enough to need progress and cancelling
             places = np.arange(0, self.last + 1, rule.spacing(self.last))
-            distances, tried = (yield from self._laws_at(places))[:, KS], places.size
+            distances, tried = (yield from self._kernel_fits_at(places))[:, KS], places.size
         else:
             places = self.spaced_places(MOST_GENERAL_CANDIDATES)
             distances, tried = (yield from self.fits_at(places))[0], places.size

@@ -18,13 +18,13 @@ from surrogate_core.runtime import Floats, InputError, lazy
 _STAND_INS = 2000
 """More values are condensed to this many, which moves an end by under 1% of its distance."""
 _PULL = 1e-4
-"""In log-likelihood."""
+"""The weight of the ridge penalty on the total log-likelihood; see `Surface.pull`."""
 _SCORE_STEP = 1e-3
 
 
 class FitSurface:
     def __init__(self, family: Family, window: Window, fit: Fit | None = None) -> None:
-        """A `fit` of this family spares the search for the peak, unless it lies on an edge."""
+        """Set up the log-likelihood of `window`. An interior `fit` saves searching for its peak."""
         self.family, self.n = family, window.n
         if fit is not None and fit.rest:
             both = MassLikelihood(fit, _STAND_INS)
@@ -62,13 +62,13 @@ class FitSurface:
         return found
 
     def survival(self, level: float) -> Objective:
-        """From points to the log of the chance that a value in the range passes `level`."""
+        """A function from points to the log survival function at `level`, within the range."""
         of_thetas = self._likelihood.survival(level)
         return lambda points: of_thetas(self._thetas(points))
 
     @lazy
     def mean(self) -> Objective:
-        """From points to the mean within the range."""
+        """A function from points to the mean of the distribution within the range."""
         of_thetas = self._likelihood.mean()
         return lambda points: of_thetas(self._thetas(points))
 
@@ -93,7 +93,7 @@ class FitSurface:
 
     @lazy
     def scores(self) -> Floats:
-        """Each value's slopes of log-likelihood at the peak: a row for each principal axis."""
+        """The score of each value at the peak, with a row for each principal axis."""
         peak = self.peak
         steps = _SCORE_STEP * peak.axes / np.sqrt(np.maximum(peak.curvatures, 1e-3))[:, None]
         with np.errstate(all="ignore"):

@@ -12,10 +12,10 @@ from surrogate_core.families import Distribution, ExcessDistribution, Family, li
 from surrogate_core.fitting.general import HeadsForLimitError, Optimum, optimum
 from surrogate_core.fitting.hazards import distances_of
 from surrogate_core.fitting.masses import fit_with_masses
-from surrogate_core.fitting.ranges import all_values, law_for
+from surrogate_core.fitting.ranges import all_values, compiled_for
 from surrogate_core.fitting.results import Cutoff, Fit
 from surrogate_core.fitting.tallies import Tallies
-from surrogate_core.kernels.laws.rows import fit_tails, scratch
+from surrogate_core.kernels.exceedance.rows import fit_tails, scratch
 from surrogate_core.runtime import InputError, number
 
 _AS_GOOD = 1e-8
@@ -67,7 +67,7 @@ def fit_window(
 
 
 def fit_alike(window: Window, family: Family, near: Fit | None = None) -> Fit:
-    """`fit_window` for a tail made for another fit: with no cutoff, its start is found anew."""
+    """Fit a window that was made for another fit. With no cutoff, its start is estimated anew."""
     return fit_window(
         window if window.start == "cutoff" else all_values(window, family), family, near=near
     )
@@ -85,7 +85,7 @@ def _refuse_if_one_sided(window: Window) -> None:
 
 
 def _refuse_if_constant(window: Window, family: Family) -> None:
-    """If all intervals share a point, a family with a spread of its own would collapse onto it."""
+    """Refuse intervals that all share a point, onto which a fitted spread would collapse."""
     low, high = window.bounds
     overlap = family.n_fitted > 1 and low.max() < high.min()
     if overlap or np.ptp(window.middles) == 0:
@@ -97,8 +97,8 @@ def _refuse_if_constant(window: Window, family: Family) -> None:
 
 
 def _in_range(window: Window, family: Family, near: Fit | None) -> Fit:
-    law = law_for(family, window)
-    return _by_law(window, law) if law else _by_search(window, family, near)
+    compiled = compiled_for(family, window)
+    return _by_kernels(window, compiled) if compiled else _by_search(window, family, near)
 
 
 def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
@@ -126,7 +126,7 @@ def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
 
 
 def _with_best_start(fitted: Fit) -> Fit:
-    """The likelihood is greatest where the first cell gets just its share, if it has room for it.
+    """Refit with the start that gives the first cell its observed share, which is the likeliest.
 
     The search is by secants, in the logarithm of how far the start lies below that cell's end.
     """
@@ -159,7 +159,7 @@ def _with_best_start(fitted: Fit) -> Fit:
     return fitted
 
 
-def _by_law(window: Window, unfitted: ExcessDistribution) -> Fit:
+def _by_kernels(window: Window, unfitted: ExcessDistribution) -> Fit:
     family, coordinate = unfitted.family, unfitted.coordinate
     if not 1e-140 < coordinate.length(window.xmin, window.values[-1]) < 1e140:
         raise InputError(
@@ -168,7 +168,7 @@ def _by_law(window: Window, unfitted: ExcessDistribution) -> Fit:
         )
     rows = Tallies.of_one(window.values, window.counts).in_coordinate(unfitted, window.rounding)
     first = np.zeros(1, np.int64)
-    found = fit_tails(unfitted.law, rows, scratch(rows), first, first, np.zeros(1), True)
+    found = fit_tails(unfitted.exceedance, rows, scratch(rows), first, first, np.zeros(1), True)
     rate, curvature, top, ks = found[0].tolist()
     if not all(map(math.isfinite, (rate, curvature, ks))):
         raise InputError(
@@ -196,7 +196,7 @@ def fits_of_limits(family: Family, window: Window) -> list[Fit]:
     found = []
     for limit in limits_on(family, window):
         with suppress(InputError):
-            kind = limit.family if family.uses_slow_laws else limit.family.without_slow_laws()
+            kind = limit.family if family.uses_slow_kernels else limit.family.without_slow_kernels()
             found.append(fit_window(same_range, kind))
     return [fit for fit in found if math.isfinite(fit.log_likelihood)]
 
@@ -226,7 +226,7 @@ def _by_search(window: Window, family: Family, near: Fit | None) -> Fit:
 def _best_member(
     family: Family, window: Window, start: list[float] | None, limit: Distribution | None
 ) -> Fit:
-    """Where the likelihood has no peak, the family's stand-ins may do better than a search."""
+    """The fit by search or, where the likelihood is unbounded, with the family's `stand_ins`."""
     if window.grid or not (stand_ins := family.stand_ins(window.values)):
         return _as_fit(optimum(family, window, start, limit), family, window)
     fits = []

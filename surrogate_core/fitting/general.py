@@ -9,13 +9,13 @@ from surrogate_core.data import Window
 from surrogate_core.families import NEARBY_STEPS, DensityDistribution, Distribution, Family
 from surrogate_core.fitting.collapse import has_collapsed, touches
 from surrogate_core.fitting.likelihood import Likelihood
-from surrogate_core.fitting.newton import NO_RIVAL, Peak, Rival, climb, maximise
+from surrogate_core.fitting.newton import NO_COMPETITOR, CompetingModel, Peak, climb, maximise
 from surrogate_core.fitting.surface import Surface, starting_points
 from surrogate_core.fitting.transform import Transform
 from surrogate_core.runtime import Floats, InputError
 
 _ROUGH_VALUES = 400
-"""Long data are first fitted through this many stand-ins."""
+"""Large samples are first fitted after being condensed to this many weighted values."""
 _FLAT = 1e-6
 """Less curvature than this, for each value, is the asymptote on the way to an edge."""
 _ROUNDS = (12, 20, None)
@@ -39,7 +39,7 @@ class Optimum:
 
 
 class HeadsForLimitError(Exception):
-    """The best search was only closing in on the limit that it was given."""
+    """Raised when the best search was only converging to the limiting family."""
 
 
 def optimum(
@@ -59,15 +59,22 @@ def optimum(
     starts = starting_points(rough, near)[: 1 if near else None]
     with np.errstate(all="ignore"):
         climbs: list[tuple[Surface, Peak]] = []
-        rival = _rival(limit, rough)
+        competitor = _competitor(limit, rough)
         for theta in starts:
             peaks = [peak.log_likelihood for _, peak in climbs if peak.converged or peak.beaten]
-            climbs.append(_climb_from(theta, rough, window, max(peaks, default=-np.inf), rival))
+            climbs.append(
+                _climb_from(theta, rough, window, max(peaks, default=-np.inf), competitor)
+            )
         climbs.sort(key=lambda pair: -pair[1].log_likelihood - _AS_HIGH * pair[1].converged)
         for surface, peak in climbs:
             if rough is not likelihood:
-                surface, rival = replace(surface, likelihood=likelihood), _rival(limit, likelihood)
-                peak = climb(surface, peak.point, peak, surface.transform.floor, rival=rival)
+                surface, competitor = (
+                    replace(surface, likelihood=likelihood),
+                    _competitor(limit, likelihood),
+                )
+                peak = climb(
+                    surface, peak.point, peak, surface.transform.floor, competitor=competitor
+                )
             surface, peak = _or_a_corner(surface, peak, likelihood)
             if peak.beaten:
                 raise HeadsForLimitError
@@ -84,14 +91,22 @@ def optimum(
     )
 
 
-def _rival(limit: Distribution | None, likelihood: Likelihood) -> Rival:
-    return Rival(likelihood.of_member(limit), _ALL_BUT / likelihood.n) if limit else NO_RIVAL
+def _competitor(limit: Distribution | None, likelihood: Likelihood) -> CompetingModel:
+    return (
+        CompetingModel(likelihood.of_member(limit), _ALL_BUT / likelihood.n)
+        if limit
+        else NO_COMPETITOR
+    )
 
 
 def _climb_from(
-    theta: Floats, likelihood: Likelihood, window: Window, to_beat: float, rival: Rival
+    theta: Floats,
+    likelihood: Likelihood,
+    window: Window,
+    to_beat: float,
+    competitor: CompetingModel,
 ) -> tuple[Surface, Peak]:
-    """The peak above theta. A climb still below `to_beat` or the rival gets no slow last round."""
+    """The maximum reached from theta. A search below `to_beat` or `competitor` ends early."""
     family, spread = likelihood.family, likelihood.spread
     low, high = window.bounds
     extremes = np.array([high.min(), low.max()])
@@ -103,9 +118,11 @@ def _climb_from(
                 transform = _with_telling_steps(transform, likelihood)
             surface = Surface(likelihood, transform.with_gap(family, extremes, spread))
             if most_steps:
-                peak = maximise(surface, transform.zero, None, transform.floor, most_steps, rival)
+                peak = maximise(
+                    surface, transform.zero, None, transform.floor, most_steps, competitor
+                )
             else:
-                peak = climb(surface, transform.zero, None, transform.floor, rival=rival)
+                peak = climb(surface, transform.zero, None, transform.floor, competitor=competitor)
             if peak.beaten:
                 return surface, peak
             found = surface.transform.thetas(peak.point)
@@ -113,14 +130,14 @@ def _climb_from(
             if most_steps and (theta != found).any():
                 continue
             on_bound = transform.on_bound(theta).any()
-            if on_bound and peak.log_likelihood > rival.level:
+            if on_bound and peak.log_likelihood > competitor.level:
                 transform = Transform.around(family, theta, spread, keep_signs)
                 surface = Surface(likelihood, transform.with_gap(family, extremes, spread))
                 peak = _along_the_bound(surface, peak)
             if peak.converged or peak.log_likelihood == -np.inf or on_bound:
                 break
-            if most_steps == _ROUNDS[-2] and peak.log_likelihood < max(to_beat, rival.level):
-                return surface, replace(peak, beaten=peak.log_likelihood < rival.level)
+            if most_steps == _ROUNDS[-2] and peak.log_likelihood < max(to_beat, competitor.level):
+                return surface, replace(peak, beaten=peak.log_likelihood < competitor.level)
     return surface, peak
 
 
@@ -133,7 +150,7 @@ def _along_the_bound(surface: Surface, arrival: Peak) -> Peak:
 
 
 def _with_telling_steps(transform: Transform, likelihood: Likelihood) -> Transform:
-    """A parameter near 0 is no measure of its steps: widen them until the likelihood notices."""
+    """Widen the steps until the likelihood responds, as a parameter near 0 gives no scale."""
     unit = np.eye(len(transform.axes))
     for _ in range(4):
         values = Surface(likelihood, transform)(np.vstack([transform.zero, unit / 2, -unit / 2]))

@@ -1,4 +1,4 @@
-"""Distances between intervals and a fit, measured in hazards, -log(survival)."""
+"""Distances between intervals and a fit, computed from cumulative hazards, -log(survival)."""
 
 from functools import lru_cache
 

@@ -20,7 +20,7 @@ _QUANTILES_FOR_A_MIXTURE = 10_000
 
 
 class Likelihood:
-    """Of intervals, each with a count; an exact value is an interval of no width."""
+    """The log-likelihood of intervals with counts; an exact value is an interval of no width."""
 
     def __init__(self, family: Family, window: Window, bulk: Floats) -> None:
         """`bulk` holds evenly spaced quantiles of the data."""
@@ -65,7 +65,7 @@ class Likelihood:
         return np.where(np.isfinite(total), total, -np.inf)
 
     def of_member(self, member: Distribution) -> float:
-        """The same for a member of another family, on the same range."""
+        """The mean log-likelihood under a distribution of another family, on the same range."""
         total = member.logpdf(self._points) @ self._point_shares
         if self._wide.any():
             total += member.log_masses(self._window)[self._wide] @ self._cell_shares
@@ -82,7 +82,7 @@ class Likelihood:
         return logs
 
     def survival(self, level: float) -> Objective:
-        """From rows of parameters to the log of the chance to pass a level within the range."""
+        """A function from parameter vectors to the log survival function at `level`."""
         # Far out, the data's own panels are too wide to follow the density's fall.
         steps = (abs(level - np.median(self._bulk)) + self.spread) * np.geomspace(0.01, 10, 10)
         around = np.empty(0) if self.family.has_survival else np.append(steps, -steps)
@@ -95,7 +95,7 @@ class Likelihood:
         return log_chances
 
     def mean(self) -> Objective:
-        """From rows of parameters to the mean within the range."""
+        """A function from parameter vectors to the mean within the range."""
         rule = MeanRule(self._window, self.family.whole_numbers)
         integrals = self._truncated.integrals_at(rule.points, self._marks)
 

@@ -18,7 +18,7 @@ _MOST_ROUNDS = 30
 
 
 def fit_with_masses(window: Window, family: Family, fit: Callable[[Window, Family], Fit]) -> Fit:
-    """`fit` fits a plain family."""
+    """Fit the point masses by counting, and the other values with the function `fit`."""
     points, bins, (low, high) = _cells(window, np.array(family.masses, np.float64))
     on_mass = window.values[:, None] == points
     if window.intervals and not window.intervals.binned:
@@ -57,7 +57,7 @@ def _cells(window: Window, masses: Floats) -> tuple[Floats, Ints, tuple[Floats, 
 
 
 def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Window:
-    """A mass's cell at an end of the range is taken out of the range."""
+    """The values on no mass. The range leaves out a mass's cell if that lies at an end."""
     rest, base = window.with_counts(window.counts * ~on_mass), family.rest
     where = " or ".join(f"{point:g}" for point in family.masses)
     check_enough(rest.values, rest.counts, f"not {where}", more_below=False)
@@ -98,7 +98,7 @@ def _joined(window: Window, family: Family, rest: Fit, held: Held) -> Fit:
 
 
 class MassLikelihood(Likelihood):
-    """Of the shares and the parameters of the rest together, for intervals."""
+    """The joint log-likelihood of the masses' shares and the other parameters."""
 
     def __init__(self, fit: Fit, most_values: int) -> None:
         """The rest is condensed to `most_values`."""

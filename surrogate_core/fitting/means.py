@@ -33,12 +33,12 @@ class MeanRule:
             self._weights = np.ones(self.points.size)
 
     def of(self, log_survival: Floats) -> Floats:
-        """From rows of log-chances to pass `points`."""
+        """The mean for each row of log survival probabilities at `points`."""
         chances = np.where(self.points > self._middle, np.exp(log_survival), np.expm1(log_survival))
         return np.asarray(self._middle + chances @ self._weights)
 
     def of_members(self, log_survival: Callable[[float], Floats]) -> Floats:
-        """The same, one point at a time, where the members are too many to hold for all."""
+        """The same means, from a function that is called at one point at a time to save memory."""
         total: Floats = np.array(float(self._middle))
         for point, weight in zip(self.points.tolist(), self._weights.tolist(), strict=True):
             total = total + weight * (np.exp if point > self._middle else np.expm1)(

@@ -33,7 +33,7 @@ _LONGEST_STEP = 2.0
 _LENGTHS = np.array([1.0, 2.0, 4.0, 0.5, 0.2, 0.05, 0.01, 1e-3])
 MOST_STEPS = 120
 _SETTLED = 1e-11
-"""A step that promises less than this is the last."""
+"""The search has converged when a step's predicted gain is below this."""
 
 
 @dataclass(frozen=True)
@@ -46,24 +46,25 @@ class Peak:
     """Minus the second derivative along each."""
     converged: bool
     beaten: bool = False
-    """Whether the search ended because it was only closing in on its rival."""
+    """Whether the search ended because it was only converging to the competing model."""
 
 
-class Rival(NamedTuple):
-    """The log-likelihood of a limit of the family, and how near it a search may give way."""
+class CompetingModel(NamedTuple):
+    """A limiting family's log-likelihood, and the margin within which a search concedes to it."""
 
     level: float = -np.inf
     margin: float = 0.0
 
-    def is_all_ahead(self, value: float, promise: float) -> bool:
-        """On the way to a limit each step promises half of the gap that is left, without end.
+    def is_being_approached(self, value: float, promise: float) -> bool:
+        """Whether a search at `value`, whose next step predicts `promise`, heads for this model.
 
-        A peak just before the limit makes it promise more, unless it is under a quarter of the gap.
+        On the way to a limit, each step predicts half of the remaining gap. A peak just before the
+        limit makes it predict more than the gap, unless it is under a quarter of the gap high.
         """
         return promise < self.level - value < self.margin
 
 
-NO_RIVAL = Rival()
+NO_COMPETITOR = CompetingModel()
 
 
 def maximise(
@@ -72,7 +73,7 @@ def maximise(
     near: Peak | None = None,
     floor: Floats | None = None,
     most_steps: int = MOST_STEPS,
-    rival: Rival = NO_RIVAL,
+    competitor: CompetingModel = NO_COMPETITOR,
 ) -> Peak:
     """The peak that Newton's method reaches. `near`, a similar function's, spares early steps.
 
@@ -90,7 +91,7 @@ def maximise(
         steps = axes * widths[:, None]
         values = objective(point + _stencil(d) @ steps)
         if before is not None and not values[0] >= before[1] + 0.5 * before[3]:
-            # The full step, taken on trust, fell short of its promise.
+            # The Newton step gained less than the quadratic model predicted, so search along it.
             point, value = _search(objective, *before[:3], axes, curvatures)
             if value <= before[1]:
                 return Peak(before[0], before[1], axes, curvatures, before[3] < 1e-8)
@@ -111,7 +112,7 @@ def maximise(
             continue
         step, promise, longest = newton_step(*_eigen(-hessian), steps, gradient, _LONGEST_STEP)
         axes, curvatures = _principal(hessian, axes, widths)
-        if rival.is_all_ahead(value, promise):
+        if competitor.is_being_approached(value, promise):
             return Peak(point, value, axes, curvatures, False, beaten=True)
         if promise < _SETTLED:
             # Along a narrow ridge, a stencil that is far too short measures only rounding noise.
@@ -138,10 +139,10 @@ def climb(
     near: Peak | None = None,
     floor: Floats | None = None,
     precise: bool = True,
-    rival: Rival = NO_RIVAL,
+    competitor: CompetingModel = NO_COMPETITOR,
 ) -> Peak:
     """`maximise`, helped by Nelder and Mead's method where it stalls at a corner."""
-    peak = maximise(objective, start, near, floor, rival=rival)
+    peak = maximise(objective, start, near, floor, competitor=competitor)
     gave_up = peak.beaten or (floor is not None and (peak.point < floor).any())
     if peak.converged or peak.log_likelihood == -np.inf or gave_up:
         return peak

@@ -30,9 +30,9 @@ class OutsideSupportError(InputError):
         self.count, self.xmin, self.xmax = count, xmin, xmax
 
 
-def law_for(family: Family, window: Window) -> ExcessDistribution | None:
-    """The law that fits these values, if any. Laws take no open or overlapping intervals."""
-    return None if window.intervals else family.excess_law(window.xmin, window.xmax)
+def compiled_for(family: Family, window: Window) -> ExcessDistribution | None:
+    """The compiled distribution for this window, or None. Kernels take no bins or censoring."""
+    return None if window.intervals else family.compiled_member(window.xmin, window.xmax)
 
 
 def grid_under(

@@ -13,16 +13,16 @@ from surrogate_core.fitting.cell_hazards import CellHazards
 from surrogate_core.fitting.counted_ks import CountedKS
 from surrogate_core.fitting.fits import fit_alike
 from surrogate_core.fitting.hazards import distances_of
-from surrogate_core.fitting.ranges import law_for
+from surrogate_core.fitting.ranges import compiled_for
 from surrogate_core.fitting.results import Fit, Held
 from surrogate_core.fitting.tallies import Tallies
-from surrogate_core.kernels.laws.base import Law
-from surrogate_core.kernels.laws.exponential import ExponentialLaw
-from surrogate_core.kernels.laws.rows import Rows
+from surrogate_core.kernels.exceedance.base import Exceedance
+from surrogate_core.kernels.exceedance.exponential import TruncatedExponential
+from surrogate_core.kernels.exceedance.rows import Rows
 from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
-UNIT_RATE = ExponentialLaw(rate=1.0)
-"""Under any distribution, the hazard -log(survival) of a value follows this law."""
+UNIT_RATE = TruncatedExponential(rate=1.0)
+"""The distribution of a value's cumulative hazard, -log(survival), under any continuous fit."""
 _NEGLIGIBLE_LOSS = 2e-3
 """Rounding that loses less of the information than this moves a fit by 0.04 standard errors."""
 _NARROW = 1e-4
@@ -37,9 +37,9 @@ class Refit(Enum):
 
 
 class Comparison(NamedTuple):
-    """Data sets and a law in one coordinate, ready for the kernels of distances."""
+    """Data sets and a compiled distribution in one coordinate, ready for the distance kernels."""
 
-    law: Law
+    exceedance: Exceedance
     rows: Rows
     cuts: Floats
     refit: bool
@@ -50,9 +50,9 @@ class Comparison(NamedTuple):
 class Reference(ABC):
     @abstractmethod
     def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
-        """Data sets beside their fits. They were recorded as `window` was, each with its cutoff.
+        """Pair data sets with their fits. They were recorded as `window` was, with cutoffs `xmins`.
 
-        Where the kernels of laws cannot take them, it is the result of `distances_of` itself.
+        Where the exceedance kernels cannot take them, return the result of `distances_of` instead.
         """
 
     @property
@@ -66,8 +66,8 @@ def reference_for(fit: Fit, refit: Refit, rows: int = 1) -> Reference:
     if fit.rest and fit.held:
         return OfTheRest(reference_for(fit.rest, refit, rows), fit.rest.window, fit.held)
     if refit is Refit.FULL:
-        law = _law_to_refit(fit)
-        return ByLaw(law, refit=True) if law else _Refitted(fit)
+        compiled = _compiled_to_refit(fit)
+        return ByKernels(compiled, refit=True) if compiled else _Refitted(fit)
     stepping = refit is Refit.ONE_STEP and rounding_moves_fit(fit)
     if stepping or _by_intervals(window) or (window.grid and not distribution.fits_from_sums):
         return _ByHazards(distribution, stepping, window, rows)
@@ -90,7 +90,7 @@ def rounding_moves_fit(fit: Fit) -> bool:
 
 def is_slow_to_refit(fit: Fit) -> bool:
     """Whether each surrogate's own fit needs a call from Python."""
-    return _law_to_refit(fit) is None
+    return _compiled_to_refit(fit) is None
 
 
 def refit_after_rounding(fit: Fit) -> Refit:
@@ -100,30 +100,30 @@ def refit_after_rounding(fit: Fit) -> Refit:
 
 
 def refit_of_tables(fit: Fit) -> Refit:
-    """The same for tables of counts that were drawn from the fit."""
-    return Refit.ONE_STEP if fit.smooth and not law_for(fit.family, fit.window) else Refit.FULL
+    """The quickest way to the fits of tables of counts that were drawn from the fit."""
+    return Refit.ONE_STEP if fit.smooth and not compiled_for(fit.family, fit.window) else Refit.FULL
 
 
-def _law_to_refit(fit: Fit) -> ExcessDistribution | None:
+def _compiled_to_refit(fit: Fit) -> ExcessDistribution | None:
     one_by_one = fit.window.is_table or fit.window.has_fitted_start
-    return None if one_by_one else law_for(fit.family, fit.window)
+    return None if one_by_one else compiled_for(fit.family, fit.window)
 
 
 def _by_intervals(window: Window) -> bool:
-    """The kernels of laws take no overlapping intervals, and visit the values one by one."""
+    """Whether the data have intervals that may overlap, or are too many to visit one by one."""
     return window.intervals is not None or window.is_table
 
 
 def reference_to(distribution: Distribution) -> Reference:
     if isinstance(distribution, ExcessDistribution) and distribution.fits_from_sums:
-        return ByLaw(distribution, refit=False)
+        return ByKernels(distribution, refit=False)
     return _ByHazards(distribution, stepping=False)
 
 
 @dataclass(frozen=True)
-class ByLaw(Reference):
+class ByKernels(Reference):
     member: ExcessDistribution
-    """It starts at or below every cutoff."""
+    """The compiled distribution, whose range starts at or below every cutoff."""
     refit: bool
     """Whether each row is fitted, or all are compared with `member` as it is."""
 
@@ -131,7 +131,7 @@ class ByLaw(Reference):
         member = self.member
         cuts = member.coordinate.excess(xmins, member.xmin)
         return Comparison(
-            member.law, tallies.in_coordinate(member, window.rounding), cuts, self.refit
+            member.exceedance, tallies.in_coordinate(member, window.rounding), cuts, self.refit
         )
 
 
@@ -163,7 +163,7 @@ class _Shared(Reference):
 
     def _cdf(self, x: Floats) -> Floats:
         """The distribution function, computed just as for the data's own distance."""
-        if isinstance(self.usual, ByLaw):
+        if isinstance(self.usual, ByKernels):
             return self.distribution.cdf(x)
         return -np.expm1(-self.distribution.hazard(x))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.data import Recorded, Sample, Window
 from surrogate_core.families import Distribution, ExcessDistribution, Family, Scope, code_for
-from surrogate_core.fitting.law_errors import law_errors
+from surrogate_core.fitting.compiled_errors import compiled_errors
 from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
 
 if TYPE_CHECKING:
@@ -177,7 +177,7 @@ class Fit:
     @lazy
     def standard_errors(self) -> dict[str, float]:
         if isinstance(self.distribution, ExcessDistribution):
-            return law_errors(self.distribution, self.window)
+            return compiled_errors(self.distribution, self.window)
         return dict(self.errors_found or {})
 
     def plot(self, kind: str | None = None, *, label: str = "Value") -> "Figure":

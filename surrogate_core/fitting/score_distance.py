@@ -24,12 +24,12 @@ class ScoreDistance:
     """-Σ [log Φ(vᵢ) / (n - i + ½) + log Φ(-vᵢ) / (i - ½)], with any value held at an end."""
 
     weights: Floats
-    """Of the two logarithms, for the values that move."""
+    """The weights of the two logarithms, for the values that differ between surrogates."""
     of_held: float
 
     @classmethod
     def of(cls, fit: Fit, held_low: bool, held_high: bool) -> "ScoreDistance | None":
-        """None unless the values are exact, or rounded too finely for this distance to notice."""
+        """Return None unless the values are exact, or rounded too finely to matter here."""
         window, n, member = fit.window, fit.n, fit.distribution
         if window.grid and (
             window.intervals or _blur(member, window) > _MOST_BLUR or rounding_moves_fit(fit)
@@ -45,7 +45,7 @@ class ScoreDistance:
         return cls(1 / np.stack([n - ranks, ranks]), of_held)
 
     def __call__(self, scores: Floats) -> Floats:
-        """Of ascending rows."""
+        """Zhang's A for each row of ascending normal scores."""
         total = np.full(len(scores), self.of_held)
         for pieces, weights in zip(_log_chances(), self.weights, strict=True):
             total -= np.einsum("ij,j", look_up(pieces, scores), weights)

@@ -20,7 +20,7 @@ class Surface:
     """The mean log-likelihood at points given as rows. Call it under `np.errstate`."""
 
     likelihood: Objective
-    """Of rows of parameters."""
+    """The mean log-likelihood as a function of parameter vectors, one to a row."""
     transform: Transform
     pull: float = 0.0
     """A penalty on the squared distance from 0, which gives a ridge without end a highest point."""

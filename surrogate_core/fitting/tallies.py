@@ -7,13 +7,13 @@ import numpy as np
 
 from surrogate_core.data import Intervals, Rounding, Window
 from surrogate_core.families import ExcessDistribution
-from surrogate_core.kernels.laws.rows import Rows
+from surrogate_core.kernels.exceedance.rows import Rows
 from surrogate_core.kernels.summaries.tally import tally_intervals, tally_rows
 from surrogate_core.runtime import Floats, Ints
 
 NOTHING = np.empty(0)
 RATE, CURVATURE, TOP, KS = range(4)
-"""The columns of a law's fits."""
+"""The columns of the result of `fit_tails`."""
 
 
 @lru_cache(maxsize=4)
@@ -71,7 +71,7 @@ class Tallies:
 
     @property
     def entries(self) -> Floats | Intervals:
-        """What `Window.bounds_of` takes."""
+        """The intervals if there are any, and otherwise the values, for `Window.bounds_of`."""
         return self.intervals or self.values
 
     def as_window(self, row: int, like: Window) -> Window:
@@ -102,9 +102,9 @@ class Tallies:
         rows = rows and Intervals(kept(rows.low), kept(rows.high))
         return Tallies(kept(self.values), counts, ends, self.singles, rows)
 
-    def in_coordinate(self, law: ExcessDistribution, grid: Rounding | None) -> Rows:
-        """The rows as excesses over the start of the law's range."""
-        coordinate, origin, xmax = law.coordinate, law.xmin, law.xmax
+    def in_coordinate(self, compiled: ExcessDistribution, grid: Rounding | None) -> Rows:
+        """The rows as excesses over the lower end of the range of `compiled`."""
+        coordinate, origin, xmax = compiled.coordinate, compiled.xmin, compiled.xmax
         if grid is None:
             low = high = coordinate.excess(self.values, origin)
         else:

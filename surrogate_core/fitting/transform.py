@@ -35,7 +35,7 @@ class Transform:
     origin: Floats
     """Every parameter, at the point 0."""
     axes: Mapping[int, Axis]
-    """Of the fitted parameters, by their places."""
+    """The axis of each fitted parameter, keyed by its position in the parameter vector."""
     gap: SupportGap | None = None
 
     @classmethod

@@ -39,7 +39,7 @@ def seconds_for_tests(
     only for many small tests, each of which must spread its values.
     """
     each = n * (_PER_INTERVAL if intervals else _PER_VALUE) + searched_values * _PER_SEARCHED_VALUE
-    compiled = cut and not intervals and family.excess_law() is not None
+    compiled = cut and not intervals and family.compiled_member() is not None
     constraint = None if cut and intervals else family.constraint(*(() if cut else family.support))
     if scheme.method != "constrained":
         each += n * _PER_TYPICAL_VALUE

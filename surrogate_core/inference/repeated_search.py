@@ -9,7 +9,7 @@ from surrogate_core.data import Resolution, Sample
 from surrogate_core.families import Family, is_subfamily
 from surrogate_core.fitting import (
     Batch,
-    ByLaw,
+    ByKernels,
     Candidates,
     Cutoff,
     Fit,
@@ -29,7 +29,7 @@ def is_repeated(cutoff: Cutoff, tested: Family, bounded: bool) -> bool:
     The tested family must contain the searching one. If not, a surrogate's search could end among
     the data's lower values, misfit for that reason alone, and so excuse any misfit in the data.
     """
-    if tested.excess_law() is None or not is_quick_to_search(cutoff.family, bounded):
+    if tested.compiled_member() is None or not is_quick_to_search(cutoff.family, bounded):
         return False
     return cutoff.family == tested or is_subfamily(cutoff.family, tested)
 
@@ -42,7 +42,7 @@ class RepeatedSearch:
     fit: Fit
     body: Floats
     body_counts: Floats
-    reference: ByLaw
+    reference: ByKernels
 
     @classmethod
     def of(
@@ -55,9 +55,9 @@ class RepeatedSearch:
         start = np.searchsorted(candidates.cutoffs, lowest_cutoff(fit.family), side="right")
         body = slice(start, np.searchsorted(candidates.values, fit.window.value_range[0]))
         origin = min(float(candidates.cutoffs[start]), fit.window.xmin)
-        member = fit.family.excess_law(origin, fit.window.xmax)
+        member = fit.family.compiled_member(origin, fit.window.xmax)
         assert member is not None
-        reference = ByLaw(member, refit=True)
+        reference = ByKernels(member, refit=True)
         return cls(
             candidates.rule, fit, candidates.values[body], candidates.counts[body], reference
         )

@@ -26,7 +26,7 @@ from platformdirs import user_cache_path
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _LONGEST_WAIT_SECONDS = 120
-"""For another process that is compiling the same kernel. It may have been suspended."""
+"""How long to wait for another process that is compiling the same kernel, or is suspended."""
 
 
 def keep_on_disk(dispatcher: Any) -> None:

@@ -25,7 +25,7 @@ def _float_of(bits: Any) -> float:
 
 @inlined
 def log(x: float) -> float:
-    """For a finite x above 10⁻³⁰⁰. With x = 2^k·m, log m = 2·atanh((m - 1) / (m + 1))."""
+    """log x for finite x > 10⁻³⁰⁰. With x = 2^k·m, log m = 2·atanh((m - 1) / (m + 1))."""
     bits = np.float64(x).view(np.int64)
     k = (bits - _SQRT_HALF_BITS) >> 52
     m = _float_of(bits - (k << 52))
@@ -39,7 +39,7 @@ def log(x: float) -> float:
 
 @inlined
 def expm1(x: float) -> float:
-    """For x up to 0, -∞ included. With x = k·log 2 + r, it is 2^k·expm1(r) + 2^k - 1."""
+    """exp(x) - 1 for -∞ ≤ x ≤ 0. With x = k·log 2 + r, it is 2^k·expm1(r) + 2^k - 1."""
     x = x if x > -50.0 else -50.0
     shifted = x * (1 / math.log(2)) + _ROUNDER
     k = shifted - _ROUNDER
@@ -52,7 +52,7 @@ def expm1(x: float) -> float:
 
 @inlined
 def extremes(x: Floats, size: int) -> tuple[float, float]:
-    """Of the first values, all within ±1, to 10⁻¹⁵. Positive floats order as their bits do."""
+    """The minimum and maximum of x[:size] to 10⁻¹⁵, for |x| ≤ 1, found by comparing bits."""
     least = most = np.float64(x[0] + 3.0).view(np.int64)
     for place in range(size):
         bits = np.float64(x[place] + 3.0).view(np.int64)

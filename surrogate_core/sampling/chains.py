@@ -29,7 +29,7 @@ def paper_transitions(n: int) -> int:
 
 class Chain(ABC):
     hub_stretch = 1
-    """How many times longer than the others a tree's steps to its hub are."""
+    """The factor by which the tree's edges at the hub have more transitions than the others."""
 
     @property
     @abstractmethod
@@ -43,12 +43,12 @@ class Chain(ABC):
         return paper_transitions(n)
 
     def moves_in_a_piece(self, n: int) -> int:
-        """As many transitions as take a small fraction of a second."""
+        """The number of transitions that take a small fraction of a second."""
         return 2**18
 
     @abstractmethod
     def start(self, x: Floats) -> State:
-        """One lane, at these values."""
+        """A state with one lane, which holds these values."""
 
     @abstractmethod
     def widen(self, state: State, lanes: int) -> State:
@@ -61,7 +61,7 @@ class Chain(ABC):
     def advance(
         self, state: State, transitions: int, schedule: int, noise: int, backward: bool = False
     ) -> None:
-        """Run on; with `backward`, run the time reversal of the same `schedule`."""
+        """Advance the state in place; with `backward`, run the time reversal of `schedule`."""
 
     @abstractmethod
     def read(self, state: State, first: int, out: Floats) -> None:

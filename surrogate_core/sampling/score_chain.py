@@ -41,10 +41,10 @@ class ScoreChain(Chain):
     from_data: bool
     """False if the chain could not leave the data, and starts from one of its own draws."""
     proposals: int = 1
-    """Enough that a surrogate seldom repeats the one before."""
+    """The number of proposals between surrogates: enough that one seldom repeats the last."""
 
     hub_stretch = 4
-    """Were the hub to repeat the data, so would the start of many arms."""
+    """Longer, because if the hub repeated the data, so would the start of many arms."""
 
     @property
     def n(self) -> int:
@@ -52,7 +52,7 @@ class ScoreChain(Chain):
 
     @property
     def lanes(self) -> int:
-        """The shortest test has eight arms, so four lanes give two threads a group each."""
+        """The number of lanes. A test has at least eight arms, so four keep two threads busy."""
         worth_sharing = self.n * self.proposals > _CHEAP_STEP
         return min(max(_LANE_VALUES // self.n, 1), 4 if worth_sharing else 8)
 
@@ -66,7 +66,7 @@ class ScoreChain(Chain):
         return max(2**21 // (n * self.lanes), 1)
 
     def start(self, x: Floats) -> State:
-        """One lane, at these normal scores."""
+        """A state with one lane, which holds these normal scores."""
         state = np.append(x, 0.0)[None]
         self._run(state, 0, True, self.seed)
         return state
@@ -93,7 +93,7 @@ class ScoreChain(Chain):
         return self.to_data(rows)
 
     def drawn_afresh(self, seed: int) -> Floats | None:
-        """Normal scores that owe nothing to the data but its sums; None if no proposal is valid."""
+        """Normal scores that share only their sums with the data, or None if none are found."""
         state = np.full((1, self.n + 1), -np.inf)
         for attempt in range(max(min(_MOST_TRIES, 10**7 // self.n), 3)):
             self._run(state, 1, False, child_seed(seed, attempt))

@@ -21,9 +21,9 @@ _KNOTS = PADDED_KNOTS[2:-2]
 _DENSITY = np.exp(-0.5 * _KNOTS**2) / np.sqrt(2 * np.pi)
 _CHANCES = _DENSITY / _DENSITY.sum()
 _NOISE = 1e-5
-"""What is left of a function, as a share of its size, after the scores have explained it."""
+"""The relative residual below which a function counts as a linear combination of the scores."""
 _MOST_MISS = 1e-5
-"""On average, at the far end of the next piece. Sums over groups are then good to seven digits."""
+"""The mean error allowed when a cubic is extended over the next piece; sums keep seven digits."""
 _FAR = 6.0
 _MOST_FAR_VARIANCE = 0.2
 """Where a score's variance just fails to exist, a quarter of it on the table lies beyond _FAR."""
@@ -43,7 +43,7 @@ def look_up(pieces: Floats, v: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Scores:
-    """Uncorrelated, with mean 0 and variance 1, at `PADDED_KNOTS`; one to a row."""
+    """Score functions at `PADDED_KNOTS`, one to a row, uncorrelated with mean 0 and variance 1."""
 
     padded: Floats
 
@@ -117,7 +117,7 @@ class Scores:
         return self._interpolated(self.values, hazards)
 
     def relative_fall(self, hazards: Floats) -> Floats:
-        """The share by which each hazard falls with a unit step along each score."""
+        """The relative fall in each cumulative hazard after a unit step along each score."""
         return self._interpolated(self._relative_fall, hazards)
 
     @lazy

@@ -15,12 +15,12 @@ from surrogate_core.sampling.constraints import Draw
 Batches: TypeAlias = Iterator[tuple[Ints, Floats] | None]
 """Surrogates as rows, each batch with their places in the result. None is a pause in long work."""
 Offers: TypeAlias = Iterator[tuple[State, range] | None]
-"""Lanes of a state that are surrogates until it next moves."""
+"""States, each with the lanes that hold surrogates and must be read before it moves again."""
 
 BATCH_VALUES = 2**16
 _WORKING_BYTES = 400 * 2**20
 _BYTES_PER_VALUE = 128
-"""About what a batch's statistics need, or a 16-lane state."""
+"""Roughly the memory that a batch's statistics, or a state of 16 lanes, need for each value."""
 
 # glibc hands large freed arrays back to the system, so that each batch would fault its pages in
 # anew, which takes a third of a test. Freeing one larger array raises that threshold for good.

@@ -75,7 +75,7 @@ def test_every_family_works_on_counts():
     counts = sc.family("discrete_powerlaw").example(200, rng=1)
     app = unfolded(counts, xmin=1, n_surrogates=49, statistics=("quantile:0.9",))
     choose(app, "statistic", "quantile:0.9")
-    for name in (name for name, family in FAMILIES.items() if family.excess_law()):
+    for name in (name for name, family in FAMILIES.items() if family.compiled_member()):
         assert not choose(app, "family", name).error
         assert len(app.dataframe[0].value) == 2
 

@@ -59,7 +59,7 @@ class WithMass(Family):
     @property
     def rest(self) -> Family:
         base = self.base.knowing(**self.known) if self.given else self.base
-        return base if self.uses_slow_laws else base.without_slow_laws()
+        return base if self.uses_slow_kernels else base.without_slow_kernels()
 
     def knowing(self, **known: float) -> "WithMass":
         if known.keys() & set(self.shares):

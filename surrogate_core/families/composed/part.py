@@ -26,7 +26,7 @@ def spelled(family: Family) -> str:
 
 
 class Part:
-    """Its functions take only the fitted parameters, and are safe outside the support."""
+    """A component of a composed family: a function of its free parameters, safe at any x."""
 
     def __init__(self, family: Family, use: str) -> None:
         """`use` completes "it cannot be ...", for a message."""

@@ -153,7 +153,7 @@ class AnyFamily:
             with suppress(InputError):
                 where = each.xmin, subject.xmax_under(each.family), subject.resolution
                 window = take_window(subject.sample, each.family, *where)
-                fits.append(fit_window(window, each.family.without_slow_laws()))
+                fits.append(fit_window(window, each.family.without_slow_kernels()))
         return [_model(Evidence(fit, fit.window)) for fit in fits]
 
     @lazy
@@ -241,7 +241,7 @@ def _general_tails(sample: Sample, resolution: float | str | None) -> list[_Mode
             with suppress(InputError):
                 cutoff = (values[place - 1] + values[place]) / 2
                 window = take_window(sample, family, float(cutoff), None, resolution)  # type: ignore[arg-type]
-                fit = fit_window(window, family.without_slow_laws())
+                fit = fit_window(window, family.without_slow_kernels())
                 models.append(_model(Evidence(fit, Window.of(sample, window.grid))))
     return models
 

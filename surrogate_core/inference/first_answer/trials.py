@@ -58,8 +58,8 @@ class Trials:
         if (family, xmin) not in self._known.fits:
             window = self.window(family, xmin)
             if most and window.values.size > most and not window.intervals:
-                return fit_window(_condensed(window, family, most), family.without_slow_laws())
-            fitted = fit_window(window, family.without_slow_laws())
+                return fit_window(_condensed(window, family, most), family.without_slow_kernels())
+            fitted = fit_window(window, family.without_slow_kernels())
             self._known.fits[family, xmin] = replace(fitted, sample=self.subject.sample)
         return self._known.fits[family, xmin]
 
@@ -69,7 +69,7 @@ class Trials:
         if key not in self._known.rows:
             fit = self._known.fits.get(key)
             if fit is None:
-                fit = screened_fit(self.window(family, xmin), family.without_slow_laws())
+                fit = screened_fit(self.window(family, xmin), family.without_slow_kernels())
             elif not passes_screen(fit):
                 fit = None
             if fit is not None and starts_with_a_stray(fit):

@@ -42,7 +42,7 @@ class Evidence:
             under = min(float(whole.turnbull.share_below(fit.window.xmin)), 1 - 1 / whole.n)
             self.below = round(fit.n * under / (1 - under))
         self.total = fit.n + self.below
-        self.members = fit.family.plausible(fit.window, lattice()[:5])
+        self.members = fit.family.fiducial_draws(fit.window, lattice()[:5])
 
     @lazy
     def surface(self) -> FitSurface:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Window
-from surrogate_core.families import Plausible
+from surrogate_core.families import FiducialDraws
 from surrogate_core.fitting import MeanRule
 from surrogate_core.inference.intervals.claims import (
     Claim,
@@ -31,7 +31,7 @@ def lattice() -> Floats:
 
 
 class Pivotal:
-    def __init__(self, members: Plausible, window: Window, below: int) -> None:
+    def __init__(self, members: FiducialDraws, window: Window, below: int) -> None:
         """Of the data, `below` lie under the tail's cutoff."""
         self.members, self._window, self._n, self._below = members, window, window.n, below
         self._sorted: dict[str, Floats] = {}

@@ -3,7 +3,7 @@
 from surrogate_core.fitting import Batch
 from surrogate_core.inference.statistics import measures
 from surrogate_core.inference.statistics.base import Needs, Statistic
-from surrogate_core.kernels.laws import edf
+from surrogate_core.kernels.exceedance import edf
 from surrogate_core.kernels.summaries import descriptive
 from surrogate_core.kernels.summaries.descriptive import KURTOSIS, MEAN, SKEWNESS
 from surrogate_core.runtime import Floats

@@ -12,7 +12,7 @@ from surrogate_core.runtime import Floats
 def newton_step(
     eigenvalues: Floats, mixes: Floats, steps: Floats, gradient: Floats, most: float
 ) -> tuple[Floats, float, float]:
-    """The step, the rise that it promises, and its longest move along one direction.
+    """The Newton step, its predicted gain, and its longest move along one eigenvector.
 
     Derivatives are in units of the rows of `steps`, and the rows of `mixes` are the eigenvectors
     of minus the Hessian. Along each, the move is uphill and no longer than `most`.

@@ -28,9 +28,9 @@ _TWO_LEADING_DIGITS = np.uint64(0xFFF8000000000000)
 
 class Move(NamedTuple):
     top: float
-    """No value may exceed this."""
+    """The upper bound of every value."""
     bottom: float = 0.0
-    """Nor fall below this. Only `Slide` has another than 0."""
+    """The lower bound, which is 0 for every move but `Slide`."""
 
 
 class Share(Move):
@@ -66,7 +66,7 @@ def size_of(move: Move, value: float) -> float:
 
 @inlined
 def _least(a: float, b: float) -> float:
-    """One instruction, where `min` also looks for NaN."""
+    """The smaller number, in one instruction; the built-in `min` also looks for NaN."""
     return a if a < b else b
 
 

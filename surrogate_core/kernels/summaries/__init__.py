@@ -1,1 +1,1 @@
-"""Kernels that summarise sorted values without a fitted law."""
+"""Kernels that summarise sorted values without reference to a fitted distribution."""

@@ -1,4 +1,4 @@
-"""The chances of cells, from the logarithms of the chances to pass their edges."""
+"""The probabilities of cells, from the log survival function at their edges."""
 
 import math
 
@@ -14,7 +14,7 @@ _FEWEST_DIGITS = 1e-6
 
 @kernel
 def log_cell_chances(above: Floats, starts: Ints, stops: Ints) -> Floats:
-    """For each row. NaN for a cell too thin for a difference, or too far out for a float."""
+    """Each row's log probability of each cell; NaN if it is too narrow or too far out to tell."""
     logs, falls = np.empty((len(above), starts.size)), np.empty(starts.size)
     for row in range(len(above)):
         edges, found = above[row], logs[row]

@@ -16,7 +16,7 @@ from surrogate_core.runtime import Floats
 Array: TypeAlias = NDArray[Any]
 
 MOST_SHIFTS = 10
-"""For each value. Beyond this, putting each cell in order costs more than a full sort."""
+"""The most insertion moves per value; beyond it, a full sort is cheaper."""
 
 
 @routine

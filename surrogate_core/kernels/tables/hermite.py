@@ -12,7 +12,7 @@ _STRIDES = 6
 
 @kernel
 def interpolate(knots: Floats, pieces: Floats, x: Floats, decays: bool) -> Floats:
-    """Row j of `pieces` holds the coefficients in powers of x - knots[j].
+    """Evaluate a piecewise cubic whose row j has the coefficients in powers of x - knots[j].
 
     Beyond the knots the function is straight, or with `decays` exponential below the first. The
     search starts from the last point's piece, which makes it quick for ascending points; SciPy's

@@ -8,7 +8,7 @@ from surrogate_core.runtime import Floats, Ints
 
 @kernel
 def listed_pairs(pairs: Floats, numbers: Floats, first: float) -> tuple[Floats, Floats, Ints]:
-    """Both columns of each number's row, and the places of the numbers that have no row."""
+    """Look up row `number - first` of `pairs`, and list the places of the numbers outside it."""
     left, right = np.empty(numbers.size), np.empty(numbers.size)
     unlisted, count = np.empty(numbers.size, np.int64), 0
     for place in range(numbers.size):

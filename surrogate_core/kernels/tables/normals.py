@@ -17,7 +17,7 @@ _BASE = 3.6541528853610088
 
 
 def _widths() -> Floats:
-    """Of each layer from the bottom up, the first standing in for the tail as well; then 0."""
+    """The width of each layer from the bottom up, the first including the tail; then 0."""
     height = math.exp(-0.5 * _BASE**2)
     area = _BASE * height + math.sqrt(math.pi / 2) * math.erfc(_BASE / math.sqrt(2))
     widths = [area / height, _BASE]
@@ -45,7 +45,7 @@ def fill_normal(out: Floats, seed: Word) -> None:
 
 @routine
 def _at_an_edge(bits: Word) -> float:
-    """The rest of the method, for the one draw in seventy that is not surely under the curve."""
+    """The ziggurat's slow path, for the one draw in seventy that is not surely under the curve."""
     seed, count = bits, 0
     while True:
         layer = int(bits & _LAYER_BITS)

@@ -14,11 +14,11 @@ from surrogate_core.diagnostics.runner import runner_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.runtime.progress import finish
 from surrogate_core.sampling.chains import paper_transitions
-from tests.cases import LAWFUL
+from tests.cases import COMPILED
 from tests.shared_files import shared_file
 
 CHAINED = [
-    *(family for family in LAWFUL if family.constraint() and family.name != "uniform"),
+    *(family for family in COMPILED if family.constraint() and family.name != "uniform"),
     sc.family("weibull", shape=0.7),
     sc.family("shifted_powerlaw", shift=2),
 ]

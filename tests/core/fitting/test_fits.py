@@ -9,7 +9,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from tests import naive
-from tests.cases import BASIC, EVERY, LAWFUL, over, process
+from tests.cases import BASIC, COMPILED, EVERY, over, process
 
 SMOOTH = [family for family in EVERY if family.name != "uniform"]
 bounds = pytest.mark.parametrize("bounded", [False, True], ids=["open", "xmax"])
@@ -155,7 +155,7 @@ def test_with_xmax_an_exponent_may_be_one_or_less(name, exponent):
     assert distance_from_the_maximum(fit, x, step=int(family.whole_numbers)) < 1e-6
 
 
-@over([family for family in LAWFUL if not family.whole_numbers])
+@over([family for family in COMPILED if not family.whole_numbers])
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
 @pytest.mark.parametrize("rounded", [False, True])
 def test_units_change_no_fit(family, unit, rounded):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surrogate_core.fitting.newton import Rival, maximise
+from surrogate_core.fitting.newton import CompetingModel, maximise
 
 
 @pytest.mark.parametrize("narrow", [1, 1e-4, 1e-8])
@@ -25,6 +25,6 @@ def test_a_search_gives_way_to_a_limit_unless_a_peak_comes_first(rise, beaten):
     def towards_a_limit(t):
         return rise * np.exp(-t[:, 0]) - np.exp(-2 * t[:, 0])
 
-    peak = maximise(towards_a_limit, np.zeros(1), rival=Rival(0.0, 1e-3))
+    peak = maximise(towards_a_limit, np.zeros(1), competitor=CompetingModel(0.0, 1e-3))
     assert peak.beaten == beaten
     assert beaten or peak.log_likelihood == pytest.approx(rise**2 / 4)

@@ -110,8 +110,8 @@ def test_the_shortcut_to_many_ks_distances_gives_scipys(name, xmin, method):
     assert found == pytest.approx(expected.statistic, abs=1e-7)
 
 
-def test_one_eta_for_the_whole_chain_gives_the_exact_law_too():
-    # Given its mean and variance, a squared Gaussian deviation follows a beta law.
+def test_one_eta_for_the_whole_chain_gives_the_exact_distribution_too():
+    # Given its mean and variance, a squared Gaussian deviation follows a beta distribution.
     x = drawn("gaussian", 200)
     rows = sc.surrogates(x, "gaussian", n_surrogates=200, sampler="general", rng=1)
     shares = ((rows[:, ::4] - x.mean()) / x.std()) ** 2 / 199

@@ -15,7 +15,7 @@ from surrogate_core.runtime.progress import finish
 from surrogate_core.views.band import band_of
 from surrogate_core.views.bins import null_histogram
 from surrogate_core.views.fitted import density_view, outside_counts, quantile_view, survival_view
-from tests.cases import LAWFUL
+from tests.cases import COMPILED
 
 
 def pareto(n, seed=0):
@@ -78,7 +78,7 @@ def test_a_true_family_lies_on_the_data_however_they_are_rounded(rounding, log):
     assert view.fitted[0].y == pytest.approx(view.data.y[view.in_tail], rel=0.1)
 
 
-@pytest.mark.parametrize("name", [family.name for family in LAWFUL])
+@pytest.mark.parametrize("name", [family.name for family in COMPILED])
 def test_every_familys_curve_follows_its_own_draws(name):
     family = FAMILIES[name]
     x = family.example(20_000, 2)

@@ -1,4 +1,4 @@
-"""What a law is, and what each kind of law must be able to do."""
+"""The interface that every compiled exceedance distribution implements."""
 
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, cast
@@ -8,13 +8,13 @@ from surrogate_core.kernels.jit import generic, implements
 from surrogate_core.runtime import Floats
 
 WORK_ROWS = 9
-"""Rows of scratch space that a law may use while it fits."""
+"""The number of rows of scratch space that a fit may use."""
 
 
-class Law:
+class Exceedance:
     """A distribution of the excess y, from 0 to `top`. Each kind is also a named tuple of floats.
 
-    All have the fields `rate`, `curvature` (at 0 the law is exponential, its limiting case),
+    All have the fields `rate`, `curvature` (0 gives the limiting case, an exponential),
     `top` and `log_norm`, which `normalised` sets. Each kind says what they and its own constant
     mean.
     """
@@ -56,43 +56,43 @@ class Cells(NamedTuple):
 
 
 @generic()
-def normalised(law: Any, rate: float, curvature: float, top: float) -> Any:
-    """A law of the same kind with these parameters, ready to be evaluated."""
+def normalised(dist: Any, rate: float, curvature: float, top: float) -> Any:
+    """A distribution of the same kind with these parameters and its normalising constant."""
     raise NotImplementedError
 
 
 @generic(inline=True)
-def log_sf(law: Any, y: float) -> float:
-    """The log of the chance to exceed y, for y ≥ 0."""
+def log_sf(dist: Any, y: float) -> float:
+    """The log survival function at y ≥ 0."""
     raise NotImplementedError
 
 
 @generic(inline=True)
-def survival(law: Any, y: float) -> float:
-    """exp(log_sf), for a law that has a quicker way."""
+def survival(dist: Any, y: float) -> float:
+    """The survival function at y. It is exp(log_sf) unless a kind has a quicker formula."""
     raise NotImplementedError
 
 
 @generic()
-def log_pdf(law: Any, y: float) -> float:
+def log_pdf(dist: Any, y: float) -> float:
     """The log density, for y from 0 to the top."""
     raise NotImplementedError
 
 
 @generic()
-def draw(law: Any, seed: Word) -> float:
+def draw(dist: Any, seed: Word) -> float:
     raise NotImplementedError
 
 
 @generic()
-def summarise(law: Any, cells: Cells) -> None:
+def summarise(dist: Any, cells: Cells) -> None:
     """Write into `cells.work` the suffix sums that let any tail of the cells be fitted quickly."""
     raise NotImplementedError
 
 
 @generic(inline=True)
-def fit_cells(law: Any, cells: Cells, first: int, cut: float, top: float) -> Any:
-    """The maximum-likelihood law of the excess over `cut`, for the cells from `first` on.
+def fit_cells(dist: Any, cells: Cells, first: int, cut: float, top: float) -> Any:
+    """The maximum-likelihood fit to the excess over `cut`, using the cells from `first` on.
 
     `top` is measured from `cut`. The rate is NaN where the likelihood has no maximum.
     """
@@ -100,21 +100,21 @@ def fit_cells(law: Any, cells: Cells, first: int, cut: float, top: float) -> Any
 
 
 @generic(inline=True)
-def above_cut(law: Any, cut: float) -> Any:
-    """The law of the same kind for the excess over `cut`, still to be `normalised`."""
+def above_cut(dist: Any, cut: float) -> Any:
+    """A distribution of the same kind for the excess over `cut`, not yet `normalised`."""
     raise NotImplementedError
 
 
-@implements(above_cut, Law)
-def _same_at_any_cut(law: Any, cut: float) -> Any:
-    return law
+@implements(above_cut, Exceedance)
+def _same_at_any_cut(dist: Any, cut: float) -> Any:
+    return dist
 
 
-@implements(survival, Law)
-def _survival_from_its_log(law: Any, y: float) -> float:
-    return math.exp(log_sf(law, y))
+@implements(survival, Exceedance)
+def _survival_from_its_log(dist: Any, y: float) -> float:
+    return math.exp(log_sf(dist, y))
 
 
-@implements(summarise, Law)
-def _no_summary(law: Any, cells: Cells) -> None:
+@implements(summarise, Exceedance)
+def _no_summary(dist: Any, cells: Cells) -> None:
     pass

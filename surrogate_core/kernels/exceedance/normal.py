@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from surrogate_core.kernels.bits import Word
+from surrogate_core.kernels.exceedance import base, concave
+from surrogate_core.kernels.exceedance import suffix_sums as sums
+from surrogate_core.kernels.exceedance.base import Cells, Exceedance
+from surrogate_core.kernels.exceedance.roots import find_root, residual
 from surrogate_core.kernels.jit import implements, inlined, routine
-from surrogate_core.kernels.laws import base, concave
-from surrogate_core.kernels.laws import suffix_sums as sums
-from surrogate_core.kernels.laws.base import Cells, Law
-from surrogate_core.kernels.laws.roots import find_root, residual
 
 _FAR = 15.0
 """Beyond this argument erfc is handled as erfcx(z)·exp(-z²)."""
@@ -22,7 +22,7 @@ class _Fields(NamedTuple):
     log_norm: float = 0.0
 
 
-class Normal(_Fields, Law):
+class Normal(_Fields, Exceedance):
     """σ = 1/√(2·curvature), and the cutoff lies a = rate·σ standard deviations above the mean."""
 
     @property
@@ -81,7 +81,7 @@ def _variation_residual(equation: _VariationEquation, a: float) -> float:
 
 
 @routine
-def _with_moments(law: Normal, mean: float, variance: float) -> Normal:
+def _with_moments(dist: Normal, mean: float, variance: float) -> Normal:
     variation = max(variance / (mean * mean), 1e-30)
     rate, curvature = 1 / mean, 0.0
     if variation < 1 - 1e-12:
@@ -89,22 +89,22 @@ def _with_moments(law: Normal, mean: float, variance: float) -> Normal:
         a = find_root(_VariationEquation(target), target - 0.8)
         sigma = mean / _standard_excess(a)[0]
         rate, curvature = a / sigma, 0.5 / (sigma * sigma)
-    ready: Normal = base.normalised(law, rate, curvature, math.inf)
+    ready: Normal = base.normalised(dist, rate, curvature, math.inf)
     return ready
 
 
 @implements(concave.refit, Normal)
-def _refit(law: Normal, cells: Cells, first: int, cut: float, flat: bool) -> Normal:
+def _refit(dist: Normal, cells: Cells, first: int, cut: float, flat: bool) -> Normal:
     work, size, n = cells.work, cells.counts.size, cells.above[first]
     origin = sums.midpoint(cells, first)
     linear, square = work[sums.FIRST, first], work[sums.SECOND, first]
     if cells.rounded:
-        rate, curvature = (0.0, 0.0) if flat else (law.rate, law.curvature)
+        rate, curvature = (0.0, 0.0) if flat else (dist.rate, dist.curvature)
         steepest = max(abs(rate), abs(rate + 2 * curvature * (cells.high[size - 1] - cut)))
         narrow = sums.first_narrow(cells, first, steepest + math.sqrt(curvature))
         for place in range(first, narrow):
             _, mean, variance = concave.integrate(
-                law, cells.low[place] - cut, cells.high[place] - cut
+                dist, cells.low[place] - cut, cells.high[place] - cut
             )
             middle, expected = sums.midpoint(cells, place) - origin, mean + cut - origin
             linear += cells.counts[place] * (expected - middle)
@@ -118,22 +118,22 @@ def _refit(law: Normal, cells: Cells, first: int, cut: float, flat: bool) -> Nor
             weighted_shift = slope * blur_first + 2 * curvature * work[sums.BLUR_SECOND, narrow]
             linear -= shift
             square += blur - 2 * (offset * shift + weighted_shift)
-    return _with_moments(law, origin - cut + linear / n, square / n - (linear / n) ** 2)
+    return _with_moments(dist, origin - cut + linear / n, square / n - (linear / n) ** 2)
 
 
 @implements(base.summarise, Normal)
-def _summarise(law: Normal, cells: Cells) -> None:
+def _summarise(dist: Normal, cells: Cells) -> None:
     sums.add_up(cells)
 
 
 @implements(base.fit_cells, Normal)
-def _fit_cells(law: Normal, cells: Cells, first: int, cut: float, top: float) -> Normal:
-    fitted: Normal = concave.fit_by_refitting(law, cells, first, cut)
+def _fit_cells(dist: Normal, cells: Cells, first: int, cut: float, top: float) -> Normal:
+    fitted: Normal = concave.fit_by_refitting(dist, cells, first, cut)
     return fitted
 
 
 @implements(base.normalised, Normal)
-def _normalised(law: Normal, rate: float, curvature: float, top: float) -> Normal:
+def _normalised(dist: Normal, rate: float, curvature: float, top: float) -> Normal:
     log_norm = 0.0
     if curvature > 0.0:
         start = 0.5 * rate / math.sqrt(curvature)
@@ -143,35 +143,35 @@ def _normalised(law: Normal, rate: float, curvature: float, top: float) -> Norma
 
 @implements(base.log_sf, Normal)
 @routine
-def _log_sf(law: Normal, y: float) -> float:
-    if law.curvature == 0.0:
-        return -law.rate * y
-    root = math.sqrt(law.curvature)
-    start = 0.5 * law.rate / root
+def _log_sf(dist: Normal, y: float) -> float:
+    if dist.curvature == 0.0:
+        return -dist.rate * y
+    root = math.sqrt(dist.curvature)
+    start = 0.5 * dist.rate / root
     if start < _FAR:
-        return _log_erfc(start + root * y) - law.log_norm
-    return _log_erfcx(start + root * y) - law.log_norm - y * (law.rate + law.curvature * y)
+        return _log_erfc(start + root * y) - dist.log_norm
+    return _log_erfcx(start + root * y) - dist.log_norm - y * (dist.rate + dist.curvature * y)
 
 
 @implements(base.survival, Normal)
-def _survival(law: Normal, y: float) -> float:
-    root = math.sqrt(law.curvature)
-    start = 0.5 * law.rate / root
+def _survival(dist: Normal, y: float) -> float:
+    root = math.sqrt(dist.curvature)
+    start = 0.5 * dist.rate / root
     if start < _FAR:
-        return math.erfc(start + root * y) * math.exp(-law.log_norm)
-    return math.exp(_log_sf(law, y))
+        return math.erfc(start + root * y) * math.exp(-dist.log_norm)
+    return math.exp(_log_sf(dist, y))
 
 
 @implements(base.log_pdf, Normal)
-def _log_pdf(law: Normal, y: float) -> float:
-    if law.curvature == 0.0:
-        return math.log(law.rate) - law.rate * y
-    root = math.sqrt(law.curvature)
-    start = 0.5 * law.rate / root
-    fall = (start + root * y) ** 2 if start < _FAR else y * (law.rate + law.curvature * y)
-    return math.log(2 / math.sqrt(math.pi) * root) - law.log_norm - fall
+def _log_pdf(dist: Normal, y: float) -> float:
+    if dist.curvature == 0.0:
+        return math.log(dist.rate) - dist.rate * y
+    root = math.sqrt(dist.curvature)
+    start = 0.5 * dist.rate / root
+    fall = (start + root * y) ** 2 if start < _FAR else y * (dist.rate + dist.curvature * y)
+    return math.log(2 / math.sqrt(math.pi) * root) - dist.log_norm - fall
 
 
 @implements(base.draw, Normal)
-def _draw(law: Normal, seed: Word) -> float:
-    return concave.draw_by_rejection(law, seed)
+def _draw(dist: Normal, seed: Word) -> float:
+    return concave.draw_by_rejection(dist, seed)

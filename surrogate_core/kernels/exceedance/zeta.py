@@ -6,11 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from surrogate_core.kernels.bits import Word, unit, word
+from surrogate_core.kernels.exceedance import base
+from surrogate_core.kernels.exceedance.base import Cells, Exceedance
+from surrogate_core.kernels.exceedance.exponential import (
+    exponential_draw,
+    log_integral,
+    rate_for_mean,
+)
+from surrogate_core.kernels.exceedance.roots import find_root, residual
 from surrogate_core.kernels.jit import implements, routine
-from surrogate_core.kernels.laws import base
-from surrogate_core.kernels.laws.base import Cells, Law
-from surrogate_core.kernels.laws.exponential import exponential_draw, log_integral, rate_for_mean
-from surrogate_core.kernels.laws.roots import find_root, residual
 
 _EULER_MACLAURIN = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600, 1 / 47900160, -691 / 1307674368000)
 
@@ -23,7 +27,7 @@ class _Fields(NamedTuple):
     log_norm: float = 0.0
 
 
-class Zeta(_Fields, Law):
+class Zeta(_Fields, Exceedance):
     """`first_whole` is the whole number whose cell starts at y = 0."""
 
 
@@ -73,25 +77,27 @@ def _log_mean_residual(equation: _LogMeanEquation, x: float) -> float:
     if x <= 0.01 and top == math.inf:
         return x - 10
     exponent = 1 + x / (log_mean + math.log1p(0.5 / least))
-    # The law's mean of log(k / least) is minus the derivative of the log sum in the exponent.
+    # The expectation of log(k / least) is minus the derivative of the log sum in the exponent.
     step = 1e-5 / (log_mean + math.log1p(0.5 / least))
     fall = _log_sum(exponent - step, least, 0.0, top) - _log_sum(exponent + step, least, 0.0, top)
     return math.log(log_mean * 2 * step / fall)
 
 
 @implements(base.summarise, Zeta)
-def _summarise(law: Zeta, cells: Cells) -> None:
+def _summarise(dist: Zeta, cells: Cells) -> None:
     total = 0.0
     for place in range(cells.counts.size - 1, -1, -1):
         if place + 1 < cells.counts.size:
             gap = cells.low[place + 1] - cells.low[place]
-            total += cells.above[place + 1] * math.log1p(gap / (law.first_whole + cells.low[place]))
+            total += cells.above[place + 1] * math.log1p(
+                gap / (dist.first_whole + cells.low[place])
+            )
         cells.work[0, place] = total
 
 
 @implements(base.fit_cells, Zeta)
-def _fit_cells(law: Zeta, cells: Cells, first: int, cut: float, top: float) -> Zeta:
-    least = law.first_whole + cut
+def _fit_cells(dist: Zeta, cells: Cells, first: int, cut: float, top: float) -> Zeta:
+    least = dist.first_whole + cut
     log_mean = cells.work[0, first] / cells.above[first]
     log_mean += math.log1p((cells.low[first] - cut) / least)
     exponent = 60 / math.log1p(1 / least)  # all in the first cell: steep enough to be certain
@@ -103,27 +109,27 @@ def _fit_cells(law: Zeta, cells: Cells, first: int, cut: float, top: float) -> Z
 
 
 @implements(base.above_cut, Zeta)
-def _above_cut(law: Zeta, cut: float) -> Zeta:
-    return Zeta(law.rate, 0.0, law.top, law.first_whole + cut, 0.0)
+def _above_cut(dist: Zeta, cut: float) -> Zeta:
+    return Zeta(dist.rate, 0.0, dist.top, dist.first_whole + cut, 0.0)
 
 
 @implements(base.normalised, Zeta)
-def _normalised(law: Zeta, rate: float, curvature: float, top: float) -> Zeta:
-    return Zeta(rate, 0.0, top, law.first_whole, _log_sum(rate, law.first_whole, 0.0, top))
+def _normalised(dist: Zeta, rate: float, curvature: float, top: float) -> Zeta:
+    return Zeta(rate, 0.0, top, dist.first_whole, _log_sum(rate, dist.first_whole, 0.0, top))
 
 
 @implements(base.log_sf, Zeta)
-def _log_sf(law: Zeta, y: float) -> float:
+def _log_sf(dist: Zeta, y: float) -> float:
     passed = np.floor(y)
-    beyond = _log_sum(law.rate, law.first_whole, passed, law.top) - law.log_norm
+    beyond = _log_sum(dist.rate, dist.first_whole, passed, dist.top) - dist.log_norm
     if y > passed and beyond > -math.inf:
-        beyond += math.log1p(-(y - passed) * min(math.exp(base.log_pdf(law, y) - beyond), 1.0))
+        beyond += math.log1p(-(y - passed) * min(math.exp(base.log_pdf(dist, y) - beyond), 1.0))
     return beyond
 
 
 @implements(base.log_pdf, Zeta)
-def _log_pdf(law: Zeta, y: float) -> float:
-    return -law.rate * math.log1p(np.floor(y) / law.first_whole) - law.log_norm
+def _log_pdf(dist: Zeta, y: float) -> float:
+    return -dist.rate * math.log1p(np.floor(y) / dist.first_whole) - dist.log_norm
 
 
 @routine
@@ -133,17 +139,17 @@ def _log_ratio(exponent: float, k: float) -> float:
 
 
 @implements(base.draw, Zeta)
-def _draw(law: Zeta, seed: Word) -> float:
+def _draw(dist: Zeta, seed: Word) -> float:
     """Round a continuous power law down, and reject the difference between the two."""
-    reach = math.log1p(law.top / law.first_whole)
+    reach = math.log1p(dist.top / dist.first_whole)
     log_bound = _log_ratio(
-        law.rate, law.first_whole if law.rate >= 0.0 else law.first_whole + law.top - 1
+        dist.rate, dist.first_whole if dist.rate >= 0.0 else dist.first_whole + dist.top - 1
     )
     attempt = 0
     while True:
-        growth = min(exponential_draw(law.rate - 1, reach, word(seed, attempt)), 600.0)
-        passed = min(np.floor(law.first_whole * math.expm1(growth)), law.top - 1)
+        growth = min(exponential_draw(dist.rate - 1, reach, word(seed, attempt)), 600.0)
+        passed = min(np.floor(dist.first_whole * math.expm1(growth)), dist.top - 1)
         level = math.log(unit(word(seed, attempt + 1))) + log_bound
-        if not level > _log_ratio(law.rate, law.first_whole + passed):
+        if not level > _log_ratio(dist.rate, dist.first_whole + passed):
             return float(passed + 0.5)
         attempt += 2

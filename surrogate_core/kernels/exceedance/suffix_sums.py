@@ -3,8 +3,8 @@
 Each is measured from its own first cell and built from the top down, so all terms are positive.
 """
 
+from surrogate_core.kernels.exceedance.base import Cells
 from surrogate_core.kernels.jit import inlined, routine
-from surrogate_core.kernels.laws.base import Cells
 
 FIRST, SECOND, BLUR, BLUR_FIRST, BLUR_SECOND, WIDEST = range(6)
 """Rows of `work`: Σd and Σd² for the distance d between midpoints; the same sums and their count

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from surrogate_core.kernels.bits import Word, unit
+from surrogate_core.kernels.exceedance import base
+from surrogate_core.kernels.exceedance.base import Cells, Exceedance
 from surrogate_core.kernels.jit import implements
-from surrogate_core.kernels.laws import base
-from surrogate_core.kernels.laws.base import Cells, Law
 
 
 class _Fields(NamedTuple):
@@ -16,12 +16,12 @@ class _Fields(NamedTuple):
     log_norm: float = 0.0
 
 
-class Flat(_Fields, Law):
+class Flat(_Fields, Exceedance):
     """Only `top` has a meaning."""
 
 
 @implements(base.fit_cells, Flat)
-def _fit_cells(law: Flat, cells: Cells, first: int, cut: float, top: float) -> Flat:
+def _fit_cells(dist: Flat, cells: Cells, first: int, cut: float, top: float) -> Flat:
     # The likelihood is largest when the last cell, cut short if need be, is as dense as the rest.
     last = cells.counts.size - 1
     reach = cells.high[last] - cut
@@ -32,20 +32,20 @@ def _fit_cells(law: Flat, cells: Cells, first: int, cut: float, top: float) -> F
 
 
 @implements(base.normalised, Flat)
-def _normalised(law: Flat, rate: float, curvature: float, top: float) -> Flat:
+def _normalised(dist: Flat, rate: float, curvature: float, top: float) -> Flat:
     return Flat(0.0, 0.0, top, 0.0)
 
 
 @implements(base.log_sf, Flat)
-def _log_sf(law: Flat, y: float) -> float:
-    return math.log1p(-y / law.top) if y < law.top else -math.inf
+def _log_sf(dist: Flat, y: float) -> float:
+    return math.log1p(-y / dist.top) if y < dist.top else -math.inf
 
 
 @implements(base.log_pdf, Flat)
-def _log_pdf(law: Flat, y: float) -> float:
-    return -math.log(law.top)
+def _log_pdf(dist: Flat, y: float) -> float:
+    return -math.log(dist.top)
 
 
 @implements(base.draw, Flat)
-def _draw(law: Flat, seed: Word) -> float:
-    return law.top * unit(seed)
+def _draw(dist: Flat, seed: Word) -> float:
+    return dist.top * unit(seed)

@@ -4,16 +4,22 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from surrogate_core.kernels.exceedance.base import (
+    WORK_ROWS,
+    Cells,
+    fit_cells,
+    normalised,
+    summarise,
+)
+from surrogate_core.kernels.exceedance.distance import ks_distance
 from surrogate_core.kernels.jit import allocating, kernel
-from surrogate_core.kernels.laws.base import WORK_ROWS, Cells, fit_cells, normalised, summarise
-from surrogate_core.kernels.laws.distance import ks_distance
 from surrogate_core.runtime import Floats, Ints
 
 Scratch: TypeAlias = tuple[Floats, Floats, Floats]
 
 
 class Rows(NamedTuple):
-    """Data sets in a law's coordinate, one to a row, each ascending up to its own end."""
+    """Data sets as excesses over an origin, one to a row, each ascending up to its own end."""
 
     low: Floats
     high: Floats
@@ -26,7 +32,7 @@ class Rows(NamedTuple):
 
 
 def scratch(rows: Rows) -> Scratch:
-    """Made by NumPy, whose huge pages spare a large tail most of its page faults."""
+    """Allocate work arrays for `rows`. NumPy's huge pages spare a large tail many page faults."""
     width = rows.counts.shape[1]
     return np.empty(width + 1), np.empty((WORK_ROWS, width)), np.empty((width + 3, 4))
 
@@ -49,26 +55,26 @@ def cells_of(rows: Rows, row: int, begin: int, above: Floats, work: Floats) -> C
 
 @kernel
 def fit_tails(
-    law: Any, rows: Rows, space: Scratch, row_of: Ints, begins: Ints, cuts: Floats, refit: bool
+    dist: Any, rows: Rows, space: Scratch, row_of: Ints, begins: Ints, cuts: Floats, refit: bool
 ) -> Floats:
     """Rate, curvature, top and KS distance of each tail: row `row_of[i]` from `begins[i]` on.
 
     Tails of one row share its sums, and must come together and in ascending order. Without
-    `refit` every tail is compared with `law` as it is.
+    `refit` every tail is compared with `dist` as it is.
     """
     results = np.empty((row_of.size, 4))
     above, work, queue = space
-    fitted = law if refit else normalised(law, law.rate, law.curvature, law.top)
+    fitted = dist if refit else normalised(dist, dist.rate, dist.curvature, dist.top)
     tail = 0
     while tail < row_of.size:
         row, begin = row_of[tail], begins[tail]
         cells = cells_of(rows, row, begin, above, work)
         if refit:
-            summarise(law, cells)
+            summarise(dist, cells)
         while tail < row_of.size and row_of[tail] == row:
             first, cut = begins[tail] - begin, cuts[tail]
             if refit:
-                fitted = fit_cells(law, cells, first, cut, rows.top - cut)
+                fitted = fit_cells(dist, cells, first, cut, rows.top - cut)
             results[tail, 0], results[tail, 1] = fitted.rate, fitted.curvature
             results[tail, 2] = fitted.top
             results[tail, 3] = ks_distance(fitted, cells, first, cut, np.inf, queue)[0]

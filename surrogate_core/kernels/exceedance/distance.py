@@ -3,24 +3,24 @@
 import math
 from typing import Any
 
+from surrogate_core.kernels.exceedance.base import Cells, survival
 from surrogate_core.kernels.jit import inlined, routine
-from surrogate_core.kernels.laws.base import Cells, survival
 from surrogate_core.runtime import Floats
 
 
 @inlined
-def deviation(law: Any, cells: Cells, place: int, cut: float, unit: float) -> tuple[Any, Any, Any]:
-    """The larger gap at a cell's two edges, and the law's survival at each; `unit` is 1/n."""
-    before = after = survival(law, cells.low[place] - cut)
+def deviation(dist: Any, cells: Cells, place: int, cut: float, unit: float) -> tuple[Any, Any, Any]:
+    """The larger KS gap at a cell's two edges, and the fitted survival at each; `unit` is 1/n."""
+    before = after = survival(dist, cells.low[place] - cut)
     if cells.rounded:
-        after = survival(law, cells.high[place] - cut)
+        after = survival(dist, cells.high[place] - cut)
     gap = max(abs(before - cells.above[place] * unit), abs(after - cells.above[place + 1] * unit))
     return gap, before, after
 
 
 @routine
 def ks_distance(
-    law: Any, cells: Cells, first: int, cut: float, give_up_above: float, queue: Floats
+    dist: Any, cells: Cells, first: int, cut: float, give_up_above: float, queue: Floats
 ) -> tuple[float, int]:
     """The distance and the cell where it is reached, or the first gap above `give_up_above`.
 
@@ -28,7 +28,7 @@ def ks_distance(
     that could beat the largest gap so far are halved, which takes about √n evaluations in all.
     `queue` is scratch space, with four columns and three rows more than the cells.
     """
-    if math.isnan(law.rate):
+    if math.isnan(dist.rate):
         return math.nan, first
     unit = 1 / cells.above[first]
     largest, peak = 0.0, first
@@ -39,7 +39,7 @@ def ks_distance(
         most, least = queue[head, 2], queue[head, 3]
         head += 1
         middle = (start + stop) >> 1
-        gap, before, after = deviation(law, cells, middle, cut, unit)
+        gap, before, after = deviation(dist, cells, middle, cut, unit)
         peak = middle if gap > largest else peak
         largest = gap if gap > largest else largest
         # Each half is written and then kept or not, for a branch here would be unpredictable.
@@ -55,6 +55,6 @@ def ks_distance(
 def _may_exceed(
     cells: Cells, start: int, stop: int, most: float, least: float, unit: float, gap: float
 ) -> bool:
-    """For a stretch of cells over which the law's survival falls from `most` to `least`."""
+    """Whether `gap` could be exceeded in cells whose survival falls from `most` to `least`."""
     over, under = most - cells.above[stop] * unit, cells.above[start] * unit - least
     return bool((start < stop) & ((over > gap) | (under > gap)))

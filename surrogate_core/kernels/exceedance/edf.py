@@ -1,4 +1,4 @@
-"""Goodness-of-fit statistics that look at every value, from hazards: -log(survival)."""
+"""Goodness-of-fit statistics of the empirical distribution function, from cumulative hazards."""
 
 import math
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.kernels import vector_math
+from surrogate_core.kernels.exceedance.base import above_cut, log_sf, normalised
+from surrogate_core.kernels.exceedance.rows import Rows
 from surrogate_core.kernels.jit import kernel, routine, summing_routine
-from surrogate_core.kernels.laws.base import above_cut, log_sf, normalised
-from surrogate_core.kernels.laws.rows import Rows
 from surrogate_core.runtime import Floats, Ints
 
 KUIPER, CRAMER_VON_MISES, ANDERSON_DARLING, ZHANG_K, ZHANG_A, ZHANG_C = range(6)
@@ -20,16 +20,18 @@ _AHEAD = 4
 
 
 @kernel
-def law_hazards(law: Any, rows: Rows, begins: Ints, cuts: Floats, fits: Floats) -> Floats:
-    """At the lower and the upper end of each cell, under a law of this kind.
+def cumulative_hazards(dist: Any, rows: Rows, begins: Ints, cuts: Floats, fits: Floats) -> Floats:
+    """The cumulative hazard, -log(survival), at the lower and the upper end of each cell.
 
     `fits` starts with rate, curvature and top, and has a row for each tail or one for all.
     """
     hazards = np.empty((2, *rows.counts.shape))
-    fitted = law
+    fitted = dist
     for row in range(begins.size):
         if row < fits.shape[0]:
-            fitted = normalised(above_cut(law, cuts[row]), fits[row, 0], fits[row, 1], fits[row, 2])
+            fitted = normalised(
+                above_cut(dist, cuts[row]), fits[row, 0], fits[row, 1], fits[row, 2]
+            )
         for place in range(begins[row], rows.ends[row]):
             low, high = rows.low[row, place] - cuts[row], rows.high[row, place] - cuts[row]
             start = math.inf if low >= fitted.top else -log_sf(fitted, low) if high > 0 else 0.0
@@ -116,7 +118,7 @@ def _add_block(
 def _logs_of_chances(
     starts: Floats, stops: Floats, shares: Floats, log_below: Floats, log_above: Floats, size: int
 ) -> None:
-    """For values so far through their cells. Each share is replaced by the chance below."""
+    """Fill in log F and log(1 - F) for values at `shares` of their cells; `shares` becomes F."""
     for place in range(size):
         fall = starts[place] - stops[place]
         shares[place] *= vector_math.expm1(fall if fall < 0.0 else 0.0)
@@ -134,7 +136,7 @@ def _logs_of_chances(
 def _add_sums(
     gaps: Floats, log_below: Floats, log_above: Floats, size: int, done: int, n: float, out: Floats
 ) -> None:
-    """The chances in `gaps` become their distances from (i - 1/2) / n."""
+    """Add a block's terms to the sums in `out`, and subtract (i - 1/2) / n from `gaps`."""
     squares = weighted = inverse = 0.0
     for place in range(size):
         rank = done + 0.5 + np.int32(place)

@@ -4,11 +4,17 @@ import math
 from typing import NamedTuple
 
 from surrogate_core.kernels.bits import Word, unit
+from surrogate_core.kernels.exceedance import base
+from surrogate_core.kernels.exceedance.base import Cells, Exceedance
+from surrogate_core.kernels.exceedance.roots import find_root, residual
+from surrogate_core.kernels.exceedance.suffix_sums import (
+    BLUR,
+    FIRST,
+    add_up,
+    first_narrow,
+    midpoint,
+)
 from surrogate_core.kernels.jit import implements, inlined, routine
-from surrogate_core.kernels.laws import base
-from surrogate_core.kernels.laws.base import Cells, Law
-from surrogate_core.kernels.laws.roots import find_root, residual
-from surrogate_core.kernels.laws.suffix_sums import BLUR, FIRST, add_up, first_narrow, midpoint
 
 
 class _Fields(NamedTuple):
@@ -19,7 +25,7 @@ class _Fields(NamedTuple):
     log_norm: float = 0.0
 
 
-class ExponentialLaw(_Fields, Law):
+class TruncatedExponential(_Fields, Exceedance):
     """`least_rate` is the least rate that the family allows."""
 
 
@@ -88,7 +94,7 @@ def _mean_residual(equation: _MeanEquation, x: float) -> float:
 
 @implements(residual, _RoundedMeanEquation)
 def _rounded_mean_residual(equation: _RoundedMeanEquation, x: float) -> float:
-    """The likelihood is largest where the mean expected within the cells is the law's own mean."""
+    """The likelihood equation: the mean expected within the cells equals the fitted mean."""
     if x <= 0.0 and equation.top == math.inf:
         return x - 1
     cells, rate = equation.cells, x / equation.mean
@@ -103,8 +109,8 @@ def _rounded_mean_residual(equation: _RoundedMeanEquation, x: float) -> float:
     return expected / _mean(rate, equation.top) - 1
 
 
-@implements(base.summarise, ExponentialLaw)
-def _summarise(law: ExponentialLaw, cells: Cells) -> None:
+@implements(base.summarise, TruncatedExponential)
+def _summarise(dist: TruncatedExponential, cells: Cells) -> None:
     add_up(cells)
 
 
@@ -123,33 +129,35 @@ def fitted_rate(cells: Cells, first: int, cut: float, top: float) -> float:
     return float(find_root(equation, rate * mean) / mean)
 
 
-@implements(base.fit_cells, ExponentialLaw)
+@implements(base.fit_cells, TruncatedExponential)
 def _fit_cells(
-    law: ExponentialLaw, cells: Cells, first: int, cut: float, top: float
-) -> ExponentialLaw:
+    dist: TruncatedExponential, cells: Cells, first: int, cut: float, top: float
+) -> TruncatedExponential:
     if top == math.inf and not cells.rounded:  # the usual case, kept inside the search's loop
         n = cells.above[first]
         rate = n / (n * (cells.low[first] - cut) + cells.work[FIRST, first])
     else:
-        rate = max(fitted_rate(cells, first, cut, top), law.least_rate)
-    return ExponentialLaw(rate, 0.0, top, law.least_rate, 0.0)
+        rate = max(fitted_rate(cells, first, cut, top), dist.least_rate)
+    return TruncatedExponential(rate, 0.0, top, dist.least_rate, 0.0)
 
 
-@implements(base.normalised, ExponentialLaw)
-def _normalised(law: ExponentialLaw, rate: float, curvature: float, top: float) -> ExponentialLaw:
-    return ExponentialLaw(rate, 0.0, top, law.least_rate, 0.0)
+@implements(base.normalised, TruncatedExponential)
+def _normalised(
+    dist: TruncatedExponential, rate: float, curvature: float, top: float
+) -> TruncatedExponential:
+    return TruncatedExponential(rate, 0.0, top, dist.least_rate, 0.0)
 
 
-@implements(base.log_sf, ExponentialLaw)
-def _log_sf(law: ExponentialLaw, y: float) -> float:
-    return exponential_log_sf(law.rate, law.top, y)
+@implements(base.log_sf, TruncatedExponential)
+def _log_sf(dist: TruncatedExponential, y: float) -> float:
+    return exponential_log_sf(dist.rate, dist.top, y)
 
 
-@implements(base.log_pdf, ExponentialLaw)
-def _log_pdf(law: ExponentialLaw, y: float) -> float:
-    return -law.rate * y - log_integral(law.rate, law.top)
+@implements(base.log_pdf, TruncatedExponential)
+def _log_pdf(dist: TruncatedExponential, y: float) -> float:
+    return -dist.rate * y - log_integral(dist.rate, dist.top)
 
 
-@implements(base.draw, ExponentialLaw)
-def _draw(law: ExponentialLaw, seed: Word) -> float:
-    return exponential_draw(law.rate, law.top, seed)
+@implements(base.draw, TruncatedExponential)
+def _draw(dist: TruncatedExponential, seed: Word) -> float:
+    return exponential_draw(dist.rate, dist.top, seed)

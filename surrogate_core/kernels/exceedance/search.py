@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from surrogate_core.kernels.exceedance.base import Cells, fit_cells, summarise
+from surrogate_core.kernels.exceedance.distance import deviation, ks_distance
+from surrogate_core.kernels.exceedance.rows import Rows, Scratch, cells_of
 from surrogate_core.kernels.jit import inlined, kernel, routine
-from surrogate_core.kernels.laws.base import Cells, fit_cells, summarise
-from surrogate_core.kernels.laws.distance import deviation, ks_distance
-from surrogate_core.kernels.laws.rows import Rows, Scratch, cells_of
 from surrogate_core.runtime import Floats, Ints
 
 TIE = 1e-10
@@ -20,7 +20,7 @@ _COARSENING = 8
 
 @kernel
 def search_rows(
-    law: Any, rows: Rows, space: Scratch, cuts: Floats, lasts: Ints, spacing: int
+    dist: Any, rows: Rows, space: Scratch, cuts: Floats, lasts: Ints, spacing: int
 ) -> tuple[Ints, Floats]:
     """For each row, the best tail's first cell and its distance, of every `spacing`-th to `lasts`.
 
@@ -31,16 +31,16 @@ def search_rows(
     above, work, queue = space
     for row in range(best.size):
         cells = cells_of(rows, row, 0, above, work)
-        summarise(law, cells)
+        summarise(dist, cells)
         best[row], least[row] = _search(
-            law, cells, cuts[row], rows.top, lasts[row], spacing, peaks, queue
+            dist, cells, cuts[row], rows.top, lasts[row], spacing, peaks, queue
         )
     return best, least
 
 
 @routine
 def _search(
-    law: Any,
+    dist: Any,
     cells: Cells,
     cuts: Floats,
     top: float,
@@ -64,7 +64,7 @@ def _search(
             if first and cuts[first] <= cuts[first - 1]:
                 continue
             cut = cuts[first]
-            fitted = fit_cells(law, cells, first, cut, top - cut)
+            fitted = fit_cells(dist, cells, first, cut, top - cut)
             if _fails_at_a_peak(fitted, cells, first, cut, least + TIE, peaks):
                 continue
             distance, peak = ks_distance(fitted, cells, first, cut, least + TIE, queue)
@@ -77,13 +77,13 @@ def _search(
 
 @inlined
 def _fails_at_a_peak(
-    law: Any, cells: Cells, first: int, cut: float, limit: float, peaks: Ints
+    dist: Any, cells: Cells, first: int, cut: float, limit: float, peaks: Ints
 ) -> bool:
     for slot in range(peaks.size):
         peak = peaks[slot]
         if (
             first <= peak < cells.counts.size
-            and deviation(law, cells, peak, cut, 1 / cells.above[first])[0] > limit
+            and deviation(dist, cells, peak, cut, 1 / cells.above[first])[0] > limit
         ):
             _remember(peaks, slot, peak)
             return True

@@ -1,4 +1,4 @@
-"""Laws that are exponential in a warp v(y) with a parameter k of its own.
+"""Distributions that are exponential in a transform v(y), which has its own parameter k.
 
 STRETCH is v = (exp(k·y) - 1) / k, the Weibull in log x. SQUEEZE is v = log(1 + k·y) / k, the
 shifted power law. For a given k the rate is an exponential's, which leaves one root in k.
@@ -8,17 +8,17 @@ import math
 from typing import NamedTuple
 
 from surrogate_core.kernels.bits import Word
-from surrogate_core.kernels.jit import implements, inlined, routine
-from surrogate_core.kernels.laws import base
-from surrogate_core.kernels.laws.base import WORK_ROWS, Cells, Law
-from surrogate_core.kernels.laws.exponential import (
+from surrogate_core.kernels.exceedance import base
+from surrogate_core.kernels.exceedance.base import WORK_ROWS, Cells, Exceedance
+from surrogate_core.kernels.exceedance.exponential import (
     exponential_draw,
     exponential_log_sf,
     fitted_rate,
     log_integral,
 )
-from surrogate_core.kernels.laws.roots import find_root, residual
-from surrogate_core.kernels.laws.suffix_sums import add_up
+from surrogate_core.kernels.exceedance.roots import find_root, residual
+from surrogate_core.kernels.exceedance.suffix_sums import add_up
+from surrogate_core.kernels.jit import implements, inlined, routine
 
 STRETCH, SQUEEZE = 1.0, -1.0
 
@@ -36,7 +36,7 @@ class _Fields(NamedTuple):
     log_norm: float = 0.0
 
 
-class TransformedExponential(_Fields, Law):
+class TransformedExponential(_Fields, Exceedance):
     """`curvature` is k and `transform` is STRETCH or SQUEEZE."""
 
     @property
@@ -124,37 +124,37 @@ def _score_residual(profile: _Profile, x: float) -> float:
 
 
 @routine
-def _log_likelihood(law: TransformedExponential, profile: _Profile) -> float:
+def _log_likelihood(dist: TransformedExponential, profile: _Profile) -> float:
     cells, total = profile.cells, 0.0
     for place in range(profile.first, cells.counts.size):
         low, high = cells.low[place] - profile.cut, cells.high[place] - profile.cut
         if high - low > 1e-5 * high:
-            start = base.log_sf(law, low)
-            term = start + math.log(-math.expm1(base.log_sf(law, high) - start))
+            start = base.log_sf(dist, low)
+            term = start + math.log(-math.expm1(base.log_sf(dist, high) - start))
         else:
-            term = base.log_pdf(law, 0.5 * (low + high))
+            term = base.log_pdf(dist, 0.5 * (low + high))
         total += cells.counts[place] * term
     return total
 
 
 @implements(base.fit_cells, TransformedExponential)
 def _fit_cells(
-    law: TransformedExponential, cells: Cells, first: int, cut: float, top: float
+    dist: TransformedExponential, cells: Cells, first: int, cut: float, top: float
 ) -> TransformedExponential:
-    profile = _Profile(cells, first, cut, top, law.transform)
+    profile = _Profile(cells, first, cut, top, dist.transform)
     rate, score = _at(profile, 0.0)
-    best = TransformedExponential(rate, 0.0, top, law.transform, 0.0)
-    if law.transform == STRETCH and rate <= 0.0:
+    best = TransformedExponential(rate, 0.0, top, dist.transform, 0.0)
+    if dist.transform == STRETCH and rate <= 0.0:
         # A rising power law is itself a Weibull with rate 0, so start from there.
         score = 1.0
-    thorough = law.transform == SQUEEZE and cells.counts.size - first < _FEW_CELLS
+    thorough = dist.transform == SQUEEZE and cells.counts.size - first < _FEW_CELLS
     best_likelihood = -math.inf if score > 0.0 else _log_likelihood(best, profile)
-    x, last = _SCAN_START, math.log(600.0) if law.transform == STRETCH else 80.0
+    x, last = _SCAN_START, math.log(600.0) if dist.transform == STRETCH else 80.0
     while x <= last and (score > 0.0 or thorough):
         rising, score = score > 0.0, _at(profile, _k(profile, x))[1]
         if rising and score <= 0.0:
             k = _k(profile, find_root(profile, x - 0.5 * _SCAN_STEP))
-            peak = TransformedExponential(_at(profile, k)[0], k, top, law.transform, 0.0)
+            peak = TransformedExponential(_at(profile, k)[0], k, top, dist.transform, 0.0)
             likelihood = _log_likelihood(peak, profile)
             if likelihood > best_likelihood:
                 best, best_likelihood = peak, likelihood
@@ -162,34 +162,34 @@ def _fit_cells(
     return (
         best
         if best_likelihood > -math.inf
-        else TransformedExponential(math.nan, 0.0, top, law.transform, 0.0)
+        else TransformedExponential(math.nan, 0.0, top, dist.transform, 0.0)
     )
 
 
 @implements(base.normalised, TransformedExponential)
 def _normalised(
-    law: TransformedExponential, rate: float, curvature: float, top: float
+    dist: TransformedExponential, rate: float, curvature: float, top: float
 ) -> TransformedExponential:
-    return TransformedExponential(rate, curvature, top, law.transform, 0.0)
+    return TransformedExponential(rate, curvature, top, dist.transform, 0.0)
 
 
 @implements(base.log_sf, TransformedExponential)
-def _log_sf(law: TransformedExponential, y: float) -> float:
-    top = _warp(law.transform, law.curvature, law.top)
-    return exponential_log_sf(law.rate, top, _warp(law.transform, law.curvature, y))
+def _log_sf(dist: TransformedExponential, y: float) -> float:
+    top = _warp(dist.transform, dist.curvature, dist.top)
+    return exponential_log_sf(dist.rate, top, _warp(dist.transform, dist.curvature, y))
 
 
 @implements(base.log_pdf, TransformedExponential)
-def _log_pdf(law: TransformedExponential, y: float) -> float:
-    log_norm = log_integral(law.rate, _warp(law.transform, law.curvature, law.top))
+def _log_pdf(dist: TransformedExponential, y: float) -> float:
+    log_norm = log_integral(dist.rate, _warp(dist.transform, dist.curvature, dist.top))
     return (
-        _log_slope(law.transform, law.curvature, y)
-        - law.rate * _warp(law.transform, law.curvature, y)
+        _log_slope(dist.transform, dist.curvature, y)
+        - dist.rate * _warp(dist.transform, dist.curvature, y)
         - log_norm
     )
 
 
 @implements(base.draw, TransformedExponential)
-def _draw(law: TransformedExponential, seed: Word) -> float:
-    v = exponential_draw(law.rate, _warp(law.transform, law.curvature, law.top), seed)
-    return _warp(-law.transform, law.curvature, v)  # each warp is the other's inverse
+def _draw(dist: TransformedExponential, seed: Word) -> float:
+    v = exponential_draw(dist.rate, _warp(dist.transform, dist.curvature, dist.top), seed)
+    return _warp(-dist.transform, dist.curvature, v)  # each warp is the other's inverse

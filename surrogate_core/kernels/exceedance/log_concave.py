@@ -7,16 +7,16 @@ import math
 from typing import NamedTuple
 
 from surrogate_core.kernels.bits import Word
-from surrogate_core.kernels.jit import implements, routine
-from surrogate_core.kernels.laws import base, concave
-from surrogate_core.kernels.laws.base import Cells, Law
-from surrogate_core.kernels.laws.concave import SQUARE, convex_slope, convex_term, integrate
-from surrogate_core.kernels.laws.exponential import (
+from surrogate_core.kernels.exceedance import base, concave
+from surrogate_core.kernels.exceedance.base import Cells, Exceedance
+from surrogate_core.kernels.exceedance.concave import SQUARE, convex_slope, convex_term, integrate
+from surrogate_core.kernels.exceedance.exponential import (
     exponential_log_sf,
     log_integral,
     rate_for_mean,
 )
-from surrogate_core.kernels.laws.roots import find_root, residual
+from surrogate_core.kernels.exceedance.roots import find_root, residual
+from surrogate_core.kernels.jit import implements, routine
 
 _LEAST_LOG_CURVATURE = -600.0
 
@@ -29,7 +29,7 @@ class _Fields(NamedTuple):
     log_norm: float = 0.0
 
 
-class LogConcave(_Fields, Law):
+class LogConcave(_Fields, Exceedance):
     """`curve` is `concave.SQUARE` or `concave.GROWTH`."""
 
     @property
@@ -56,7 +56,7 @@ class _RateEquation(NamedTuple):
 
 @routine
 def _trial(equation: _RateEquation, x: float) -> LogConcave:
-    """The law whose log density has slope -x, in units of about one deviation, at the mean."""
+    """The distribution whose log density has slope -x at the mean, in units of about one SD."""
     moments = equation.moments
     rate = x / equation.unit - equation.curvature * convex_slope(moments.curve, moments.mean)
     return LogConcave(rate, equation.curvature, moments.top, moments.curve, 0.0)
@@ -91,22 +91,22 @@ def _spread_residual(moments: _Moments, log_curvature: float) -> float:
 @routine
 def _with_moments(moments: _Moments) -> LogConcave:
     rate = rate_for_mean(moments.mean, moments.top)
-    law = LogConcave(rate, 0.0, moments.top, moments.curve, 0.0)
+    dist = LogConcave(rate, 0.0, moments.top, moments.curve, 0.0)
     if moments.top < math.inf:
-        widest = integrate(law, 0.0, moments.top)[2]
+        widest = integrate(dist, 0.0, moments.top)[2]
     elif rate > 1.0:
         widest = 1 / (rate * (rate - 1)) - convex_term(moments.curve, moments.mean)
     else:
         widest = math.inf
     if moments.spread < widest * (1 - 1e-10):
-        law = _with_mean(moments, find_root(moments, -0.5))
-    ready: LogConcave = base.normalised(law, law.rate, law.curvature, law.top)
+        dist = _with_mean(moments, find_root(moments, -0.5))
+    ready: LogConcave = base.normalised(dist, dist.rate, dist.curvature, dist.top)
     return ready
 
 
 @implements(concave.refit, LogConcave)
-def _refit(law: LogConcave, cells: Cells, first: int, cut: float, flat: bool) -> LogConcave:
-    within = LogConcave(0.0, 0.0, law.top, law.curve, 0.0) if flat else law
+def _refit(dist: LogConcave, cells: Cells, first: int, cut: float, flat: bool) -> LogConcave:
+    within = LogConcave(0.0, 0.0, dist.top, dist.curve, 0.0) if flat else dist
     n, expected = cells.above[first], cells.work[0]
     mean = spread = 0.0
     for place in range(first, cells.counts.size):
@@ -114,42 +114,44 @@ def _refit(law: LogConcave, cells: Cells, first: int, cut: float, flat: bool) ->
         _, expected[place], inner = integrate(within, low, high) if high > low else (0.0, low, 0.0)
         mean += cells.counts[place] * expected[place] / n
         spread += cells.counts[place] * inner / n
-    stretch = 1.0 if law.curve == SQUARE else math.exp(mean)
+    stretch = 1.0 if dist.curve == SQUARE else math.exp(mean)
     for place in range(first, cells.counts.size):
-        spread += cells.counts[place] * stretch * convex_term(law.curve, expected[place] - mean) / n
+        spread += (
+            cells.counts[place] * stretch * convex_term(dist.curve, expected[place] - mean) / n
+        )
     if not 0.0 < spread < math.inf:
-        return LogConcave(math.nan, 0.0, law.top, law.curve, math.nan)
-    return _with_moments(_Moments(mean, spread, law.top, law.curve))
+        return LogConcave(math.nan, 0.0, dist.top, dist.curve, math.nan)
+    return _with_moments(_Moments(mean, spread, dist.top, dist.curve))
 
 
 @implements(base.fit_cells, LogConcave)
-def _fit_cells(law: LogConcave, cells: Cells, first: int, cut: float, top: float) -> LogConcave:
-    start = LogConcave(0.0, 0.0, top, law.curve, 0.0)
+def _fit_cells(dist: LogConcave, cells: Cells, first: int, cut: float, top: float) -> LogConcave:
+    start = LogConcave(0.0, 0.0, top, dist.curve, 0.0)
     fitted: LogConcave = concave.fit_by_refitting(start, cells, first, cut)
     return fitted
 
 
 @implements(base.normalised, LogConcave)
-def _normalised(law: LogConcave, rate: float, curvature: float, top: float) -> LogConcave:
+def _normalised(dist: LogConcave, rate: float, curvature: float, top: float) -> LogConcave:
     if curvature == 0.0:
-        return LogConcave(rate, curvature, top, law.curve, log_integral(rate, top))
-    log_norm = integrate(LogConcave(rate, curvature, top, law.curve, 0.0), 0.0, top)[0]
-    return LogConcave(rate, curvature, top, law.curve, log_norm)
+        return LogConcave(rate, curvature, top, dist.curve, log_integral(rate, top))
+    log_norm = integrate(LogConcave(rate, curvature, top, dist.curve, 0.0), 0.0, top)[0]
+    return LogConcave(rate, curvature, top, dist.curve, log_norm)
 
 
 @implements(base.log_sf, LogConcave)
-def _log_sf(law: LogConcave, y: float) -> float:
-    if law.curvature == 0.0:
-        return exponential_log_sf(law.rate, law.top, y)
-    return min(integrate(law, y, law.top)[0] - law.log_norm, 0.0) if y < law.top else -math.inf
+def _log_sf(dist: LogConcave, y: float) -> float:
+    if dist.curvature == 0.0:
+        return exponential_log_sf(dist.rate, dist.top, y)
+    return min(integrate(dist, y, dist.top)[0] - dist.log_norm, 0.0) if y < dist.top else -math.inf
 
 
 @implements(base.log_pdf, LogConcave)
-def _log_pdf(law: LogConcave, y: float) -> float:
-    fall = law.curvature * convex_term(law.curve, y) if law.curvature > 0.0 else 0.0
-    return -law.rate * y - fall - law.log_norm
+def _log_pdf(dist: LogConcave, y: float) -> float:
+    fall = dist.curvature * convex_term(dist.curve, y) if dist.curvature > 0.0 else 0.0
+    return -dist.rate * y - fall - dist.log_norm
 
 
 @implements(base.draw, LogConcave)
-def _draw(law: LogConcave, seed: Word) -> float:
-    return concave.draw_by_rejection(law, seed)
+def _draw(dist: LogConcave, seed: Word) -> float:
+    return concave.draw_by_rejection(dist, seed)
