@@ -14,7 +14,7 @@ from benchmarks.families import standard_member
 from benchmarks.timing import print_header, print_row
 from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES, Distribution
-from surrogate_core.families.composed.mixture import MOST_SPREAD_RATIO
+from surrogate_core.families.mixtures import MOST_SPREAD_RATIO
 from surrogate_core.inference import Subject, identification
 from surrogate_core.runtime import Floats, child_seed, finish
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.kernels.summaries.intervals import pick_intervals, self_consistent
+from surrogate_core.kernels.summaries import pick_intervals, self_consistent
 from surrogate_core.runtime import Floats, Ints
 
 _MOST_ROUNDS = 2000

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.families.base import Family, log_of_upper
-from surrogate_core.families.domains import LOCATION, POSITIVE, UNDECLARED
+from surrogate_core.families.base import LOCATION, POSITIVE, UNDECLARED, Family, log_of_upper
 from surrogate_core.families.wording import Group, Wording
 from surrogate_core.runtime import Floats, InputError, lazy
 

@@ -1,45 +1,58 @@
-"""The named families. A new one needs its file and a line here."""
+"""The named families, and the public ways to get a family or to build one from others.
 
-from importlib import import_module
+A name such as "with_mass(gamma, 0)" is parsed, and never run as code.
+"""
+
+import ast
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from surrogate_core.families.base import Family
+from surrogate_core.families.composed import Mirrored, Shifted, Stretched, WithMass
+from surrogate_core.families.counts import (
+    BetaBinomial,
+    Binomial,
+    DiscretePowerLaw,
+    Geometric,
+    NegativeBinomial,
+    Poisson,
+)
+from surrogate_core.families.excess import Exponential
+from surrogate_core.families.extremes import GeneralisedExtremeValue, GeneralisedPareto, Gumbel
 from surrogate_core.families.from_scipy import is_from_scipy, scipy_family
-from surrogate_core.families.names import named
+from surrogate_core.families.mixtures import mixture_of
+from surrogate_core.families.power_laws import PowerLaw, PowerLawCutoff, ShiftedPowerLaw
+from surrogate_core.families.skewed import Gamma, InverseGaussian, LogLogistic, Lognormal, Weibull
+from surrogate_core.families.symmetric import Beta, Gaussian, Logistic, StudentT, Uniform
+from surrogate_core.runtime import InputError, finite_number, one_of
 
 # A family's place gives it its colour in charts, so new ones go last.
-_DEFINITIONS = (
-    "powerlaw.PowerLaw",
-    "lognormal.Lognormal",
-    "exponential.Exponential",
-    "gaussian.Gaussian",
-    "uniform.Uniform",
-    "powerlaw_cutoff.PowerLawCutoff",
-    "weibull.Weibull",
-    "shifted_powerlaw.ShiftedPowerLaw",
-    "discrete_powerlaw.DiscretePowerLaw",
-    "geometric.Geometric",
-    "gamma.Gamma",
-    "inverse_gaussian.InverseGaussian",
-    "beta.Beta",
-    "loglogistic.LogLogistic",
-    "logistic.Logistic",
-    "gumbel.Gumbel",
-    "student_t.StudentT",
-    "gev.GeneralisedExtremeValue",
-    "gpd.GeneralisedPareto",
-    "poisson.Poisson",
-    "negative_binomial.NegativeBinomial",
+_NAMED: tuple[Family, ...] = (
+    PowerLaw(),
+    Lognormal(),
+    Exponential(),
+    Gaussian(),
+    Uniform(),
+    PowerLawCutoff(),
+    Weibull(),
+    ShiftedPowerLaw(),
+    DiscretePowerLaw(),
+    Geometric(),
+    Gamma(),
+    InverseGaussian(),
+    Beta(),
+    LogLogistic(),
+    Logistic(),
+    Gumbel(),
+    StudentT(),
+    GeneralisedExtremeValue(),
+    GeneralisedPareto(),
+    Poisson(),
+    NegativeBinomial(),
 )
 
 
-def _load(definition: str) -> Family:
-    module, kind = definition.split(".")
-    found: Family = getattr(import_module(f"surrogate_core.families.{module}"), kind)()
-    return found
-
-
-FAMILIES: dict[str, Family] = {each.name: each for each in map(_load, _DEFINITIONS)}
+FAMILIES: dict[str, Family] = {each.name: each for each in _NAMED}
 
 
 def family(name: Any, **known: float) -> Family:
@@ -82,3 +95,197 @@ def family(name: Any, **known: float) -> Family:
 
 def as_family(given: Any) -> Family:
     return family(given)
+
+
+OUT_OF: dict[str, Callable[[float], Family]] = {"binomial": Binomial, "beta_binomial": BetaBinomial}
+_LONGEST = 200
+_FORMS = (
+    'such as "mixture(gaussian, gaussian)", "with_mass(gamma, 0)", "shifted(weibull)", '
+    '"mirrored(gev)", "stretched(beta, 0, 100)" or "binomial(trials=12)"'
+)
+
+
+def named(name: Any, plain: Mapping[str, Family], known: Mapping[str, float]) -> Family:
+    """`plain` holds the families that need no arguments."""
+    if isinstance(name, str) and "(" in name and name not in plain:
+        return _read(name, plain).knowing(**known)
+    if one_of(name, "The family", [*plain, *OUT_OF]) in plain:
+        return plain[name].knowing(**known)
+    others = dict(known)
+    if "trials" not in others:
+        raise InputError(f'The {name} needs its number of trials, as in "{name}(trials=12)".')
+    return OUT_OF[name](others.pop("trials")).knowing(**others)
+
+
+def _read(text: str, plain: Mapping[str, Family]) -> Family:
+    unreadable = InputError(f"{text[:_LONGEST]!r} is not the name of a family, {_FORMS}.")
+
+    def value(node: ast.expr) -> Any:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return finite_number(number, "A number in a family's name")
+            case ast.UnaryOp(op=ast.USub(), operand=ast.Constant() as number):
+                return -value(number)
+            case ast.Name(id=word):
+                return named(word, plain, {})
+            case ast.Call(func=ast.Name(id=word), args=arguments, keywords=keywords):
+                known = {str(each.arg): value(each.value) for each in keywords}
+                if not arguments:
+                    return named(word, plain, known)
+                if (built := _built(word, [value(each) for each in arguments])) is not None:
+                    return built.knowing(**known)
+        raise unreadable
+
+    try:
+        tree = ast.parse(text.strip() if len(text) <= _LONGEST else "", mode="eval")
+    except (SyntaxError, ValueError):
+        raise unreadable from None
+    if not isinstance(found := value(tree.body), Family):
+        raise unreadable
+    return found
+
+
+def _built(word: str, arguments: list[Any]) -> Family | None:
+    match word, arguments:
+        case "mixture", [Family() as first, Family() as second]:
+            return mixture_of(first, second)
+        case "with_mass", [Family() as base, *points] if all(type(p) is float for p in points):
+            return WithMass(base, points)
+        case "shifted", [Family() as base]:
+            return Shifted(base)
+        case "mirrored", [Family() as base]:
+            return Mirrored(base)
+        case "stretched", [Family() as base, float(low), float(high)]:
+            return Stretched(base, low, high)
+    return None
+
+
+def mixture(first: Any, second: Any) -> Family:
+    """The family in which a share of the values follows one family, and the rest another.
+
+    Parameters
+    ----------
+    first, second : str or Family
+        Both continuous, or both for whole numbers.
+
+    Returns
+    -------
+    Family
+        Its parameters are `weight`, the share of the first part, and those of the parts with
+        `_1` and `_2` added. Of two parts of one family, the lower is the first.
+
+    Notes
+    -----
+    A fit keeps the spreads of two continuous parts within a ratio of 10, so that neither shrinks
+    onto a point. Where both parts are positive, a spread is taken relative to the part's middle.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> sc.mixture("lognormal", "lognormal")
+    <Family Two lognormals: fits weight, mu_1, sigma_1, mu_2, sigma_2>
+    """
+    return mixture_of(as_family(first), as_family(second))
+
+
+def with_mass(family: Any, *values: float) -> Family:
+    """The family with a free share of the data at each of some values, such as the zeros.
+
+    Parameters
+    ----------
+    family : str or Family
+        For the rest of the data.
+    *values : float
+
+    Returns
+    -------
+    Family
+        Its first parameter is `share`; for several values, `share_0`, `share_1` and so on, named
+        after the values.
+
+    Notes
+    -----
+    At an end of the range this is a hurdle model: the share is that of all the data at the value,
+    and the rest is the family cut off beyond it. For counts it includes the zero-inflated model.
+    Surrogates keep the number at each value, so distances measure the misfit of the rest.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> rain = [0.0] * 60 + sc.family("gamma").example(140, rng=1).tolist()
+    >>> sc.fit(rain, sc.with_mass("gamma", 0)).params["share"]
+    0.3
+    """
+    points = [finite_number(value, "The place of a mass") for value in values]
+    return WithMass(as_family(family), points)
+
+
+def shifted(family: Any) -> Family:
+    """The family that starts at a fitted `threshold`, in place of 0.
+
+    Parameters
+    ----------
+    family : str or Family
+        One that runs from 0 up, such as "weibull", "gamma" or "lognormal".
+
+    Returns
+    -------
+    Family
+
+    Notes
+    -----
+    Below a shape of 2, a Weibull or gamma threshold is irregular, and its standard error is only a
+    guide. Below 1 the likelihood of exact values has no peak; the threshold is then put just below
+    the smallest value, with a warning.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> sc.shifted("weibull")
+    <Family Three-parameter Weibull: fits shape, scale, threshold>
+    """
+    return Shifted(as_family(family))
+
+
+def mirrored(family: Any) -> Family:
+    """The family of x for which -x follows the given one, as for minima.
+
+    Parameters
+    ----------
+    family : str or Family
+
+    Returns
+    -------
+    Family
+        With the parameters of -x.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> lows = sc.mirrored("gumbel").distribution({"loc": 10, "scale": 2})
+    >>> round(float(lows.ppf(0.01)), 1)
+    -19.2
+    """
+    return Mirrored(as_family(family))
+
+
+def stretched(family: Any, low: float, high: float) -> Family:
+    """A family with two ends, such as the beta, stretched so that they lie on known bounds.
+
+    Parameters
+    ----------
+    family : str or Family
+    low, high : float
+
+    Returns
+    -------
+    Family
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> sc.stretched("beta", 0, 100)
+    <Family Beta from 0 to 100: fits a, b>
+    """
+    bounds = finite_number(low, "The lower bound"), finite_number(high, "The upper bound")
+    return Stretched(as_family(family), *bounds)

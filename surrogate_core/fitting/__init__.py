@@ -1,7 +1,6 @@
 """Maximum-likelihood fits, their standard errors, and the search for a cutoff."""
 
 from surrogate_core.fitting.api import fit, select_xmin
-from surrogate_core.fitting.batch import Batch, batch_of
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
     Candidates,
@@ -11,24 +10,26 @@ from surrogate_core.fitting.cutoff import (
     lowest_cutoff,
     usual_min_tail,
 )
-from surrogate_core.fitting.fit_surface import FitSurface
-from surrogate_core.fitting.fits import fit_alike, fit_window, fits_of_limits
-from surrogate_core.fitting.means import MeanRule
-from surrogate_core.fitting.newton import Objective, Peak, climb
-from surrogate_core.fitting.ranges import OutsideSupportError, compiled_for, grid_under, take_window
-from surrogate_core.fitting.references import (
+from surrogate_core.fitting.distances import (
+    Batch,
     ByKernels,
     OfTheRest,
     Reference,
     Refit,
+    ScoreDistance,
+    batch_of,
     is_slow_to_refit,
     reference_for,
     reference_to,
     refit_after_rounding,
     refit_of_tables,
 )
+from surrogate_core.fitting.fit_surface import FitSurface
+from surrogate_core.fitting.fits import fit_alike, fit_window, fits_of_limits
+from surrogate_core.fitting.likelihood import MeanRule
+from surrogate_core.fitting.newton import Objective, Peak, climb
+from surrogate_core.fitting.ranges import OutsideSupportError, compiled_for, grid_under, take_window
 from surrogate_core.fitting.results import Cutoff, Fit, Held, Xmin
-from surrogate_core.fitting.score_distance import ScoreDistance
 from surrogate_core.fitting.tallies import Tallies
 
 __all__ = [

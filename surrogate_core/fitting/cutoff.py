@@ -27,9 +27,8 @@ from surrogate_core.fitting.fits import fit_window
 from surrogate_core.fitting.ranges import grid_under, natural_bound, take_window
 from surrogate_core.fitting.results import Cutoff
 from surrogate_core.fitting.tallies import CURVATURE, KS, RATE, TOP, Tallies
-from surrogate_core.kernels.exceedance.rows import Rows, fit_tails, scratch
-from surrogate_core.kernels.exceedance.search import TIE, search_rows
-from surrogate_core.kernels.summaries.tally import last_candidates
+from surrogate_core.kernels.exceedance.tails import TIE, Rows, fit_tails, scratch, search_rows
+from surrogate_core.kernels.summaries import last_candidates
 from surrogate_core.runtime import (
     Computation,
     Floats,

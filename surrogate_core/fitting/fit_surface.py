@@ -4,15 +4,13 @@ import math
 from typing import cast
 
 import numpy as np
+from scipy.special import xlogy
 
 from surrogate_core.data import Window
-from surrogate_core.families import Axis, Family
-from surrogate_core.fitting.likelihood import Likelihood
-from surrogate_core.fitting.masses import MassLikelihood
+from surrogate_core.families import Axis, Family, WithMass
+from surrogate_core.fitting.likelihood import Likelihood, Surface, Transform, starting_points
 from surrogate_core.fitting.newton import Objective, Peak, climb
 from surrogate_core.fitting.results import Fit
-from surrogate_core.fitting.surface import Surface, starting_points
-from surrogate_core.fitting.transform import Transform
 from surrogate_core.runtime import Floats, InputError, lazy
 
 _STAND_INS = 2000
@@ -27,7 +25,7 @@ class FitSurface:
         """Set up the log-likelihood of `window`. An interior `fit` saves searching for its peak."""
         self.family, self.n = family, window.n
         if fit is not None and fit.rest:
-            both = MassLikelihood(fit, _STAND_INS)
+            both = _MassLikelihood(fit, _STAND_INS)
             self.window, self._likelihood = both.window, cast(Likelihood, both)
         else:
             self.window = window if window.intervals else window.condensed(_STAND_INS)
@@ -98,3 +96,67 @@ class FitSurface:
         steps = _SCORE_STEP * peak.axes / np.sqrt(np.maximum(peak.curvatures, 1e-3))[:, None]
         with np.errstate(all="ignore"):
             return (self.terms(peak.point + steps) - self.terms(peak.point - steps)) / _SCORE_STEP
+
+
+class _MassLikelihood(Likelihood):
+    """The joint log-likelihood of the masses' shares and the other parameters."""
+
+    def __init__(self, fit: Fit, most_values: int) -> None:
+        """The rest is condensed to `most_values`."""
+        assert isinstance(fit.family, WithMass)
+        assert fit.held is not None
+        whole = fit.moving.window
+        rest = whole if whole.intervals else whole.condensed(most_values)
+        self._rest = Likelihood(fit.family.base, rest, whole.bulk)
+        self._whole, self._held = fit.family.starting_at(rest.xmin), fit.held
+        self._range = rest.xmin, rest.xmax
+        self.family, self.n = self._whole, fit.n
+        self.spread, self.with_extremes = self._rest.spread, self._rest.with_extremes
+        held = fit.held
+        values, counts = np.append(held.points, rest.values), np.append(held.counts, rest.counts)
+        order = np.argsort(values, kind="stable")
+        self._order = order[counts[order] > 0]
+        self.window = Window(values[self._order], counts[self._order], rest.xmin, rest.xmax, None)
+        """Names the columns of `terms`, and says how often each occurs."""
+
+    def __call__(self, thetas: Floats) -> Floats:
+        shares, log_left, inner = self._parted(thetas)
+        with np.errstate(all="ignore"):
+            total = xlogy(self._held.counts, shares).sum(axis=1)
+            total = (total + self._rest.n * (log_left + self._rest(inner))) / self.n
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    def terms(self, thetas: Floats) -> Floats:
+        shares, log_left, inner = self._parted(thetas)
+        with np.errstate(all="ignore"):
+            logs = np.hstack([np.log(shares), log_left[:, None] + self._rest.terms(inner)])
+        return logs[:, self._order]
+
+    def survival(self, level: float) -> Objective:
+        low, high = self._range
+        of_rest = self._rest.survival(level) if low < level < high else None
+
+        def log_chances(thetas: Floats) -> Floats:
+            shares, log_left, inner = self._parted(thetas)
+            logs = of_rest(inner) if of_rest else 0.0 if level <= low else -np.inf
+            with np.errstate(all="ignore"):
+                beyond = np.log(shares @ np.greater(self._whole.masses, level))
+                return np.asarray(np.logaddexp(log_left + logs, beyond))
+
+        return log_chances
+
+    def mean(self) -> Objective:
+        of_rest = self._rest.mean()
+
+        def means(thetas: Floats) -> Floats:
+            shares, log_left, inner = self._parted(thetas)
+            return np.asarray(np.exp(log_left) * of_rest(inner) + shares @ self._whole.masses)
+
+        return means
+
+    def _parted(self, thetas: Floats) -> tuple[Floats, Floats, Floats]:
+        """The shares, the log of the share that is left, and the parameters of the rest."""
+        shares, inner = self._whole.parted(list(thetas.T))
+        with np.errstate(all="ignore"):
+            log_left = np.log1p(-np.sum(shares, axis=0))
+        return np.column_stack(shares), log_left, np.column_stack(np.broadcast_arrays(*inner))

@@ -1,4 +1,7 @@
-"""The maximum-likelihood fit of a family to a tail."""
+"""The maximum-likelihood fit of a family to a window, by compiled kernels or by a search.
+
+A family with point masses is fitted in two steps: count the values on each mass, then fit the rest.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,16 +10,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data import Window, at_or_above
-from surrogate_core.families import Distribution, ExcessDistribution, Family, limits_on
+from surrogate_core.data import Intervals, Recording, Window, at_or_above, check_enough
+from surrogate_core.families import (
+    Distribution,
+    ExcessDistribution,
+    Family,
+    MassDistribution,
+    limits_on,
+)
 from surrogate_core.fitting.general import HeadsForLimitError, Optimum, optimum
-from surrogate_core.fitting.hazards import distances_of
-from surrogate_core.fitting.masses import fit_with_masses
-from surrogate_core.fitting.ranges import all_values, compiled_for
-from surrogate_core.fitting.results import Cutoff, Fit
-from surrogate_core.fitting.tallies import Tallies
-from surrogate_core.kernels.exceedance.rows import fit_tails, scratch
-from surrogate_core.runtime import InputError, number
+from surrogate_core.fitting.ranges import all_values, compiled_for, inside
+from surrogate_core.fitting.results import Cutoff, Fit, Held
+from surrogate_core.fitting.tallies import Tallies, distances_of
+from surrogate_core.kernels.exceedance.tails import fit_tails, scratch
+from surrogate_core.runtime import Flags, Floats, InputError, Ints, number
 
 _AS_GOOD = 1e-8
 """In log-likelihood per value: a limit this close to the best member is where it was heading."""
@@ -34,7 +41,7 @@ def fit_window(
     """The maximum-likelihood fit. A search may start from `near`, a fit to similar data."""
     _refuse_if_one_sided(window)
     if family.masses:
-        return replace(fit_with_masses(window, family, fit_window), cutoff=cutoff)
+        return replace(_with_masses(window, family), cutoff=cutoff)
     fitted = _in_range(
         replace(window, bound=None) if window.bound is not None else window, family, near
     )
@@ -301,3 +308,86 @@ def _ks_distance(distribution: Distribution, window: Window) -> float:
         survival[-low.size :] - above + window.counts / window.n,
     )
     return float(max(np.abs(before).max(), np.abs(after).max()))
+
+
+_MOST_ROUNDS = 30
+
+
+def _with_masses(window: Window, family: Family) -> Fit:
+    """Fit the point masses by counting, and the other values by the family `rest`."""
+    points, bins, (low, high) = _cells(window, np.array(family.masses, np.float64))
+    on_mass = window.values[:, None] == points
+    if window.intervals and not window.intervals.binned:
+        on_mass &= window.intervals.is_point[:, None]
+    on_mass &= np.cumsum(on_mass, axis=1) == 1  # Two masses may share a cell.
+    found, others = (
+        window.counts @ on_mass,
+        _rest_of(window, family, on_mass.any(axis=1), low, high),
+    )
+    shared = (low < high) & (low < others.xmax) & (high > others.xmin)
+    held, rest = found, fit_window(others, family.rest)
+    # Where the rest reaches into a mass's cell, it keeps as many there as it expects: EM.
+    for _ in range(_MOST_ROUNDS * shared.any()):
+        chances = shared * (rest.distribution.sf(low) - rest.distribution.sf(high))
+        expected = np.round(others.n * chances / max(1 - chances.sum(), 1e-9))
+        held, before = np.maximum(found - expected, 0), held
+        if (held == before).all():
+            break
+        in_range = replace(
+            window, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None
+        )
+        rest = fit_window(in_range.with_counts(window.counts - on_mass @ held), family.rest)
+    return _joined(window, family, rest, Held(points, held, bins))
+
+
+def _cells(window: Window, masses: Floats) -> tuple[Floats, Ints, tuple[Floats, Floats]]:
+    """The value that each mass is recorded as, its bin if any, and the ends of its cell."""
+    grid, bins = window.grid, np.full(masses.size, -1)
+    if not isinstance(grid, Recording):
+        points = masses if grid is None else grid.snap(masses)
+        return points, bins, window.bounds_of(points)
+    rows = grid.rounded(Intervals(masses, masses))
+    if grid.binned:
+        rows = grid.bins.taking(bins := grid.bin_of(masses))
+    return rows.values, bins, window.bounds_of(rows)
+
+
+def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Window:
+    """The values on no mass. The range leaves out a mass's cell if that lies at an end."""
+    rest, base = window.with_counts(window.counts * ~on_mass), family.rest
+    where = " or ".join(f"{point:g}" for point in family.masses)
+    check_enough(rest.values, rest.counts, f"not {where}", more_below=False)
+    if window.start == "support" or window.xmin <= base.support[0]:
+        rest = all_values(rest, base)
+    else:
+        rest = inside(replace(rest, bound=None), base, window.xmin)
+    firsts, lasts = rest.bounds
+    for start, end in zip(low.tolist(), high.tolist(), strict=True):
+        if start <= rest.xmin < end < lasts.min():
+            rest = replace(rest, xmin=end, start="cutoff")
+    for start, end in zip(low[::-1].tolist(), high[::-1].tolist(), strict=True):
+        if firsts.max() < start < rest.xmax <= end:
+            rest = replace(rest, xmax=start)
+    return rest
+
+
+def _joined(window: Window, family: Family, rest: Fit, held: Held) -> Fit:
+    shares = held.counts / window.n
+    member = MassDistribution(family, shares, rest.distribution, window.xmin, window.xmax)
+    names = family.parameters[: shares.size]
+    errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / window.n), np.nan)
+    return Fit(
+        family,
+        member.params | rest.params if rest.window.start == "data" else member.params,
+        rest.limit_family,
+        window.n,
+        rest.ks * rest.n / window.n,  # The masses are matched exactly, so only the rest can be off.
+        member,
+        window,
+        warnings=rest.warnings,
+        errors_found=dict(zip(names, errors.tolist(), strict=True)) | rest.standard_errors,
+        at_edge=(*rest.at_edge, *np.array(names)[shares == 0].tolist()),
+        smooth=rest.smooth,
+        rest=rest,
+        held=held,
+    )

@@ -1,18 +1,16 @@
 """The maximum-likelihood member of any family, from its log-density and its first guesses."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surrogate_core.data import Window
+from surrogate_core.data import Window, spread_of
 from surrogate_core.families import NEARBY_STEPS, DensityDistribution, Distribution, Family
-from surrogate_core.fitting.collapse import has_collapsed, touches
-from surrogate_core.fitting.likelihood import Likelihood
+from surrogate_core.fitting.likelihood import Likelihood, Surface, Transform, starting_points
 from surrogate_core.fitting.newton import NO_COMPETITOR, CompetingModel, Peak, climb, maximise
-from surrogate_core.fitting.surface import Surface, starting_points
-from surrogate_core.fitting.transform import Transform
-from surrogate_core.runtime import Floats, InputError
+from surrogate_core.runtime import Flags, Floats, InputError
 
 _ROUGH_VALUES = 400
 """Large samples are first fitted after being condensed to this many weighted values."""
@@ -210,3 +208,43 @@ def _described(likelihood: Likelihood, window: Window, surface: Surface, peak: P
     names = np.array(family.parameters)[fitted]
     at_edge = tuple(names[running | on_bound].tolist())
     return Optimum(member, dict(zip(names.tolist(), errors.tolist(), strict=True)), at_edge, smooth)
+
+
+_TOUCH = 1e-6
+"""An end of the support this near a value, in spreads of the data, counts as on it."""
+_SPIKE = math.log(1e6)
+"""A density this far above that of evenly spread data has collapsed onto a value."""
+_STEEP = math.log(100)
+_PARTS_OF_A_CELL = np.linspace(0, 1, 201)
+
+
+def touches(ends: Floats, values: Floats | float, spread: float) -> Flags:
+    return np.asarray(np.abs(ends - values) < _TOUCH * spread)
+
+
+def has_collapsed(member: DensityDistribution, window: Window, smooth: bool) -> bool:
+    if window.grid is not None:
+        return _is_a_spike_in_its_cell(member, window)
+    spread = spread_of(window.bulk)
+    suspects = window.values[[0, -1, int(window.counts.argmax())]]
+    excess = member.logpdf(suspects) + math.log(spread)
+    ends = np.array(member.family.support_of(*member.theta), np.float64)
+    moving = ends != np.array([window.xmin, window.xmax])
+    on_an_end = touches(ends, suspects[:2], spread) & moving & (excess[:2] > _STEEP)
+    return bool(((excess > _SPIKE).any() and not smooth) or on_an_end.any())
+
+
+def _is_a_spike_in_its_cell(member: DensityDistribution, window: Window) -> bool:
+    """Whether most of the fullest cell's chance lies in a hundredth of its width.
+
+    Rounded values cannot show such a shape. At a fixed end of the range a density may rise
+    without bound, and in a bin it may fall steeply.
+    """
+    fullest, rounding = window.values[[window.counts.argmax()]], window.rounding
+    if rounding is None or member.family.whole_numbers:
+        return False
+    low, high = rounding.edges(rounding.snap(fullest))
+    if low[0] <= window.xmin or high[0] >= window.xmax:
+        return False
+    expected = window.n * member.sf(low + (high - low) * _PARTS_OF_A_CELL)
+    return bool((expected[:-2] - expected[2:]).max() > max((expected[0] - expected[-1]) / 2, 1))

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from scipy.linalg.lapack import dsyevd
 
-from surrogate_core.kernels.newton.steps import back_to_the_ridge, newton_step
+from surrogate_core.kernels.newton import back_to_the_ridge, newton_step
 from surrogate_core.runtime import Floats
 
 Objective: TypeAlias = Callable[[Floats], Floats]

@@ -1,4 +1,4 @@
-"""What a fit and a cutoff search return."""
+"""What a fit and a cutoff search return, with the standard errors of a compiled fit."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,8 +7,17 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from surrogate_core.data import Recorded, Sample, Window
-from surrogate_core.families import Distribution, ExcessDistribution, Family, Scope, code_for
-from surrogate_core.fitting.compiled_errors import compiled_errors
+from surrogate_core.families import (
+    REAL,
+    Axis,
+    Distribution,
+    ExcessDistribution,
+    Family,
+    Scope,
+    code_for,
+)
+from surrogate_core.fitting.likelihood import Surface, Transform
+from surrogate_core.fitting.newton import peak_at
 from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
 
 if TYPE_CHECKING:
@@ -249,3 +258,41 @@ class Fit:
     def __repr__(self) -> str:
         fields = "params standard_errors xmin n ks log_likelihood" + " limit" * bool(self.limit)
         return summary(f"Fit of the {self.family.in_prose}", self, fields, self.warnings)
+
+
+_STAND_INS = 4000
+
+
+def compiled_errors(fitted: ExcessDistribution, window: Window) -> dict[str, float]:
+    """Each fitted parameter's standard error, given the cutoff; NaN where there is none."""
+    family, exceedance, few = fitted.family, fitted.exceedance, window.condensed(_STAND_INS)
+    if (edge_errors := family.edge_errors(exceedance, window.n)) is not None:
+        return dict(edge_errors)
+    params, limit = fitted.describe()
+    names = [name for name in params if limit or name not in family.known]
+
+    def members(thetas: Floats) -> list[ExcessDistribution]:
+        return [
+            fitted.having(rate=rate, curvature=curvature) for rate, curvature in thetas.tolist()
+        ]
+
+    def likelihood(thetas: Floats) -> Floats:
+        masses = [each.log_masses(few) for each in members(thetas)]
+        return np.asarray(np.array(masses) @ few.counts / window.n)
+
+    def reported(thetas: Floats) -> Floats:
+        return np.array([[each.params.get(k, np.nan) for k in names] for each in members(thetas)])
+
+    mean_excess = few.counts @ fitted.coordinate.excess(few.values, window.xmin) / window.n
+    axes = {0: Axis(REAL, exceedance.rate, abs(exceedance.rate) + 1 / float(mean_excess))}
+    if exceedance.curvature:
+        axes[1] = Axis(REAL, exceedance.curvature, exceedance.curvature)
+    surface = Surface(
+        likelihood, Transform(np.array([exceedance.rate, exceedance.curvature]), axes)
+    )
+    with np.errstate(all="ignore"):
+        peak = peak_at(surface, surface.transform.zero)
+        if not peak.converged or (exceedance.rate == 0 and limit):
+            return dict.fromkeys(names, np.nan)
+        errors = surface.standard_errors(peak, window.n, peak.curvatures > 0, reported)
+    return dict(zip(names, errors.tolist(), strict=True))

@@ -11,7 +11,7 @@ from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, 
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import SurrogateTest, direction_of, tests_of
-from surrogate_core.kernels.sampling.direct import shuffle_rows
+from surrogate_core.kernels.sampling.moves import shuffle_rows
 from surrogate_core.runtime import (
     Computation,
     Floats,

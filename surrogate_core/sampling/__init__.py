@@ -11,11 +11,18 @@ from surrogate_core.sampling.constraints import (
     FixedUrnSum,
     FixedWholeProduct,
     FixedWholeSum,
+    far_start,
 )
-from surrogate_core.sampling.far_starts import far_start
 from surrogate_core.sampling.mixing import POOR_CORRELATION, Mixing, check_mixing, mid_ranks
-from surrogate_core.sampling.score_chain import FARTHEST_DATA, ScoreChain, score_chain
-from surrogate_core.sampling.scores import PADDED_KNOTS, Scores, look_up, tabulate
+from surrogate_core.sampling.scores import (
+    FARTHEST_DATA,
+    PADDED_KNOTS,
+    ScoreChain,
+    Scores,
+    look_up,
+    score_chain,
+    tabulate,
+)
 from surrogate_core.sampling.sources import (
     BATCH_VALUES,
     Batches,

@@ -10,9 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surrogate_core.kernels.sampling.factors import factorise, refactorise_pairs
-from surrogate_core.kernels.sampling.lanes import MOVES_PER_ROW_IN_A_PASS, copy_lanes, sweep
-from surrogate_core.kernels.sampling.moves import Move
-from surrogate_core.kernels.sampling.size_biased import size_biased_moves
+from surrogate_core.kernels.sampling.moves import (
+    MOVES_PER_ROW_IN_A_PASS,
+    Move,
+    copy_lanes,
+    size_biased_moves,
+    sweep,
+)
 from surrogate_core.runtime import Floats, child_seed
 
 State: TypeAlias = NDArray[Any]

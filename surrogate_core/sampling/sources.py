@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from surrogate_core.kernels.sampling.direct import shuffle_rows
+from surrogate_core.kernels.sampling.moves import shuffle_rows
 from surrogate_core.runtime import Floats, Ints, child_seed
 from surrogate_core.sampling.chains import Chain, State
 from surrogate_core.sampling.constraints import Draw

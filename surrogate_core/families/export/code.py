@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from surrogate_core.families.composed.masses import MassDistribution
+from surrogate_core.families.composed import MassDistribution
 from surrogate_core.families.distribution import Distribution
 from surrogate_core.families.export.forms import Form, Text, choice, clipped, cut, form_of
 from surrogate_core.families.export.lookup import Lookup

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from surrogate_core.families.base import Family
-from surrogate_core.families.composed.mixture import Mixture
-from surrogate_core.families.composed.moved import Moved
+from surrogate_core.families.composed import Moved
 from surrogate_core.families.export.natives import NATIVES, Native, literal, term
+from surrogate_core.families.mixtures import Mixture
 
 Text = Callable[[str], str]
 """From the expression for a value or a share to the expression for the answer."""

@@ -3,9 +3,9 @@
 from surrogate_core.fitting import Batch
 from surrogate_core.inference.statistics import measures
 from surrogate_core.inference.statistics.base import Needs, Statistic
+from surrogate_core.kernels import summaries
 from surrogate_core.kernels.exceedance import edf
-from surrogate_core.kernels.summaries import descriptive
-from surrogate_core.kernels.summaries.descriptive import KURTOSIS, MEAN, SKEWNESS
+from surrogate_core.kernels.summaries import KURTOSIS, MEAN, SKEWNESS
 from surrogate_core.runtime import Floats
 
 
@@ -131,7 +131,7 @@ BUILT_IN = (
         "gini",
         "Gini coefficient",
         "Too much or too little inequality among the values.",
-        lambda batch: descriptive.gini(batch.tallies.values, *batch.spans),
+        lambda batch: summaries.gini(batch.tallies.values, *batch.spans),
         needs=Needs.NON_NEGATIVE,
     ),
     Statistic(

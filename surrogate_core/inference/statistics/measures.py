@@ -3,7 +3,7 @@
 import numpy as np
 
 from surrogate_core.fitting import Batch
-from surrogate_core.kernels.summaries import descriptive
+from surrogate_core.kernels import summaries
 from surrogate_core.runtime import Floats
 
 
@@ -17,17 +17,17 @@ def minimum(batch: Batch) -> Floats:
 
 def variance(batch: Batch) -> Floats:
     with np.errstate(over="ignore"):
-        return batch.moments[:, descriptive.DEVIATION] ** 2
+        return batch.moments[:, summaries.DEVIATION] ** 2
 
 
 def variation(batch: Batch) -> Floats:
     with np.errstate(invalid="ignore", divide="ignore"):
-        return batch.moments[:, descriptive.DEVIATION] / batch.moments[:, descriptive.MEAN]
+        return batch.moments[:, summaries.DEVIATION] / batch.moments[:, summaries.MEAN]
 
 
 def kth_largest(batch: Batch, k: float | Floats) -> Floats:
     ranks = np.zeros(batch.begins.size) + k
-    return descriptive.largest(batch.tallies.values, *batch.spans, ranks)[:, 0]
+    return summaries.largest(batch.tallies.values, *batch.spans, ranks)[:, 0]
 
 
 def quantile(batch: Batch, share: float) -> Floats:
@@ -40,15 +40,15 @@ def quantile(batch: Batch, share: float) -> Floats:
 def top_share(batch: Batch, percent: float) -> Floats:
     """The share of the total held by the largest `percent` of the values, rounded up."""
     count = np.maximum(np.ceil(batch.sizes * percent / 100 - 1e-9), 1)
-    held = descriptive.largest(batch.tallies.values, *batch.spans, count)[:, 1]
+    held = summaries.largest(batch.tallies.values, *batch.spans, count)[:, 1]
     with np.errstate(invalid="ignore", divide="ignore"):
-        return held / (batch.sizes * batch.moments[:, descriptive.MEAN])
+        return held / (batch.sizes * batch.moments[:, summaries.MEAN])
 
 
 def hill(batch: Batch) -> Floats:
     """The mean of log(x / threshold) over the upper half; the threshold is the next value down."""
     half = np.floor(batch.sizes / 2)
-    threshold, total = descriptive.largest(batch.logarithms, *batch.spans, half + 1).T
+    threshold, total = summaries.largest(batch.logarithms, *batch.spans, half + 1).T
     with np.errstate(invalid="ignore"):
         estimate: Floats = (total - threshold) / half - threshold
     return estimate

@@ -9,7 +9,7 @@ import numpy as np
 from surrogate_core.fitting import Batch
 from surrogate_core.inference.statistics import measures
 from surrogate_core.inference.statistics.base import Needs, Statistic
-from surrogate_core.kernels.sampling.direct import shuffle_rows
+from surrogate_core.kernels.sampling.moves import shuffle_rows
 from surrogate_core.runtime import Floats, InputError
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from surrogate_core.kernels import vector_math
 from surrogate_core.kernels.exceedance.base import above_cut, log_sf, normalised
-from surrogate_core.kernels.exceedance.rows import Rows
+from surrogate_core.kernels.exceedance.tails import Rows
 from surrogate_core.kernels.jit import kernel, routine, summing_routine
 from surrogate_core.runtime import Floats, Ints
 

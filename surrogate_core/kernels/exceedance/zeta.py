@@ -7,13 +7,12 @@ import numpy as np
 
 from surrogate_core.kernels.bits import Word, unit, word
 from surrogate_core.kernels.exceedance import base
-from surrogate_core.kernels.exceedance.base import Cells, Exceedance
+from surrogate_core.kernels.exceedance.base import Cells, Exceedance, find_root, residual
 from surrogate_core.kernels.exceedance.exponential import (
     exponential_draw,
     log_integral,
     rate_for_mean,
 )
-from surrogate_core.kernels.exceedance.roots import find_root, residual
 from surrogate_core.kernels.jit import implements, routine
 
 _EULER_MACLAURIN = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600, 1 / 47900160, -691 / 1307674368000)

@@ -11,7 +11,7 @@ import numpy as np
 
 from surrogate_core.kernels.bits import Word, below, word
 from surrogate_core.kernels.jit import kernel, routine
-from surrogate_core.kernels.sampling.lanes import distinct_rows
+from surrogate_core.kernels.sampling.moves import distinct_rows
 from surrogate_core.runtime import Ints
 
 LARGEST_WHOLE = 2**53 - 1

@@ -1,7 +1,12 @@
-"""Moves that change up to three values and keep a constraint.
+"""Direct draws, and chains of moves that change up to three values and keep a constraint.
 
-Each is reversible for the uniform distribution on its constraint. A refused move stays put:
+Each move is reversible for the uniform distribution on its constraint. A refused move stays put:
 trying other values until one is allowed would bias the chain.
+
+Many chains run side by side, one to a column (a lane), all moving the same three rows at a time.
+The rows come from a schedule that does not depend on the values, so each lane is a valid chain by
+itself, and the loop over lanes compiles to vector instructions. Size-biased moves aim at the large
+values, which uniform triples bring together too seldom.
 """
 
 import math
@@ -11,13 +16,47 @@ import numpy as np
 
 from surrogate_core.kernels.bits import (
     Word,
+    below,
     bits_of_float,
     float_of_bits,
     halves,
     signed_unit,
     unit,
+    word,
 )
-from surrogate_core.kernels.jit import generic, implements, inlined
+from surrogate_core.kernels.jit import generic, implements, inlined, kernel, routine, summing_kernel
+from surrogate_core.runtime import Floats
+
+
+@kernel
+def fill_uniform(out: Floats, seed: Word) -> None:
+    for row in range(out.shape[0]):
+        line, start = out[row], row * out.shape[1]
+        for column in range(line.size):
+            line[column] = unit(word(seed, start + column))
+
+
+@summing_kernel
+def rescale_rows(rows: Floats, total: float) -> None:
+    """Scale each row to the sum `total`."""
+    for row in range(rows.shape[0]):
+        line, drawn = rows[row], 0.0
+        for column in range(line.size):
+            drawn += line[column]
+        scale = total / drawn
+        for column in range(line.size):
+            line[column] *= scale
+
+
+@kernel
+def shuffle_rows(rows: Floats, seed: Word) -> None:
+    n = rows.shape[1]
+    for row in range(rows.shape[0]):
+        line = rows[row]
+        for column in range(n - 1, 0, -1):
+            other = below(word(seed, row * n + column), column + 1)
+            line[column], line[other] = line[other], line[column]
+
 
 Triple: TypeAlias = tuple[float, float, float]
 
@@ -156,3 +195,162 @@ def _slide(move: Move, a: float, b: float, c: float, bits: Word) -> Triple:
     )
     y, z = (large if b > c else small), (small if b > c else large)
     return (x if allowed else a), (y if allowed else b), (z if allowed else c)
+
+
+MOVES_PER_ROW_IN_A_PASS = 10
+
+
+@inlined
+def distinct_rows(schedule: Word, turn: int, n: int) -> tuple[int, int, int]:
+    first, second = halves(word(schedule, 2 * turn))
+    i, j, k = below(first, n), below(second, n - 1), below(word(schedule, 2 * turn + 1), n - 2)
+    j += j >= i
+    k += k >= min(i, j)
+    k += k >= max(i, j)
+    return i, j, k
+
+
+@kernel
+def sweep(
+    move: Move,
+    state: Floats,
+    block: Floats,
+    transitions: int,
+    schedule: Word,
+    noise: Word,
+    backward: bool,
+) -> None:
+    """Advance every lane of `state` (values × lanes); `backward` replays the schedule in reverse.
+
+    A state with more rows than `block` is worked on a block at a time, so that it stays in cache.
+    Each pass deals the rows into blocks afresh.
+    """
+    n = state.shape[0]
+    blocks = -(-n // block.shape[0])
+    passes = 1 if blocks == 1 else max(1, transitions // (MOVES_PER_ROW_IN_A_PASS * n))
+    visits = passes * blocks
+    for count in range(visits):
+        visit = visits - 1 - count if backward else count
+        place = visit % blocks
+        first, last = place * n // blocks, (place + 1) * n // blocks
+        stride, row = _deal(schedule, visit // blocks, n) if blocks > 1 else (1, 0)
+        row = (row + first * stride) % n
+        rows = block[: last - first] if blocks > 1 else state
+        if blocks > 1:
+            _exchange(state, rows, row, stride, True)
+        start, stop = visit * transitions // visits, (visit + 1) * transitions // visits
+        _run(move, rows, start, stop, schedule, noise, backward)
+        if blocks > 1:
+            _exchange(state, rows, row, stride, False)
+
+
+@routine
+def _run(
+    move: Move, rows: Floats, start: int, stop: int, schedule: Word, noise: Word, backward: bool
+) -> None:
+    n, lanes = rows.shape
+    turn, direction = (stop - 1, -1) if backward else (start, 1)
+    i, j, k = distinct_rows(schedule, turn, n)
+    for _ in range(stop - start):
+        a, b, c = rows[np.uint64(i)], rows[np.uint64(j)], rows[np.uint64(k)]
+        turn += direction
+        i, j, k = distinct_rows(schedule, turn, n)  # a turn early, so that no load waits for them
+        for lane in range(lanes):
+            bits = word(noise, turn * lanes + lane)
+            a[lane], b[lane], c[lane] = apply_move(move, a[lane], b[lane], c[lane], bits)
+
+
+@routine
+def _deal(schedule: Word, number: int, n: int) -> tuple[int, int]:
+    """A stride coprime to n and a first row: together, a permutation of the rows."""
+    first, second = halves(word(schedule, -1 - number))
+    stride = 1 + below(first, n - 1)
+    while math.gcd(stride, n) != 1:
+        stride += 1
+    return stride, below(second, n)
+
+
+@routine
+def _exchange(state: Floats, rows: Floats, row: int, stride: int, load: bool) -> None:
+    n, lanes = state.shape
+    for place in range(rows.shape[0]):
+        source, target = (state[row], rows[place]) if load else (rows[place], state[row])
+        for lane in range(lanes):
+            target[lane] = source[lane]
+        row += stride
+        if row >= n:
+            row -= n
+
+
+@kernel
+def copy_lanes(state: Floats, first: int, out: Floats) -> None:
+    """Copy lanes `first` onwards into the rows of `out`, a cache-sized tile at a time."""
+    n = state.shape[0]
+    for start in range(0, n, 128):
+        for lane in range(out.shape[0]):
+            for row in range(start, min(start + 128, n)):
+                out[lane, row] = state[row, first + lane]
+
+
+@kernel
+def size_biased_moves(move: Move, state: Floats, transitions: int, noise: Word) -> None:
+    """In each lane, move two values chosen in proportion to their size and one chosen uniformly.
+
+    The total size is fixed, so a triple's chance is proportional to `_pair_sizes`; a Metropolis
+    step corrects for the change in it. A repeated index stays put.
+    """
+    n, lanes = state.shape
+    tree = np.empty(2 * n)  # node p holds the sum of nodes 2p and 2p + 1; the leaves start at n
+    for lane in range(lanes):
+        values = state[:, lane]
+        for row in range(n):
+            tree[n + row] = size_of(move, values[row])
+        for node in range(n - 1, 0, -1):
+            tree[node] = tree[2 * node] + tree[2 * node + 1]
+        for turn in range(transitions):
+            _attempt(move, values, tree, word(noise, lane * transitions + turn))
+
+
+@routine
+def _attempt(move: Move, values: Floats, tree: Floats, seed: Word) -> None:
+    n = values.size
+    row_bits, role_bits = halves(word(seed, 0))
+    i, j, k = _pick(tree, unit(word(seed, 1))), _pick(tree, unit(word(seed, 2))), below(row_bits, n)
+    if i == j or j == k or k == i:
+        return
+    for _ in range(below(role_bits, 3)):
+        i, j, k = j, k, i
+    a, b, c = values[i], values[j], values[k]
+    x, y, z = apply_move(move, a, b, c, word(seed, 3))
+    if x != a and unit(word(seed, 4)) * _pair_sizes(move, a, b, c) < _pair_sizes(move, x, y, z):
+        values[i], values[j], values[k] = x, y, z
+        _update(tree, n + i, size_of(move, x))
+        _update(tree, n + j, size_of(move, y))
+        _update(tree, n + k, size_of(move, z))
+
+
+@inlined
+def _pair_sizes(move: Move, a: float, b: float, c: float) -> float:
+    x, y, z = size_of(move, a), size_of(move, b), size_of(move, c)
+    return x * y + z * (x + y)
+
+
+@routine
+def _pick(tree: Floats, share: float) -> int:
+    n = tree.size // 2
+    node, remaining = 1, share * tree[1]
+    while node < n:
+        left = tree[2 * node]
+        go_right = remaining >= left
+        remaining -= left * go_right
+        node = 2 * node + go_right
+    return node - n
+
+
+@routine
+def _update(tree: Floats, node: int, size: float) -> None:
+    tree[node] = size
+    while node > 1:
+        size += tree[node ^ 1]
+        node >>= 1
+        tree[node] = size

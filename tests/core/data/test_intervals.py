@@ -15,7 +15,7 @@ from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Sample, as_sample, censored
 from surrogate_core.data.turnbull import Turnbull
 from surrogate_core.fitting import Tallies
-from surrogate_core.fitting.hazards import distances_of
+from surrogate_core.fitting.tallies import distances_of
 from tests.shared_files import shared_file
 
 RNG = np.random.default_rng(1)

@@ -7,8 +7,7 @@ import pytest
 from scipy import special, stats
 
 import surrogate_core as sc
-from surrogate_core.families.base import UP, Family, Limit
-from surrogate_core.families.domains import LOCATION, POSITIVE, Domain
+from surrogate_core.families.base import LOCATION, POSITIVE, UP, Domain, Family, Limit
 from surrogate_core.families.wording import Group, Wording
 
 

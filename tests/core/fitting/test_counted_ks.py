@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.fitting.counted_ks import CountedKS
+from surrogate_core.fitting.distances import CountedKS
 from surrogate_core.kernels.tables.widest_gaps import widest_gaps
 
 SHAPES = {

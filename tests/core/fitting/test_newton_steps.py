@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from surrogate_core.kernels.newton.steps import back_to_the_ridge, newton_step
+from surrogate_core.kernels.newton import back_to_the_ridge, newton_step
 
 
 def step_on(curvature, slope, steps, most):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.fitting import ScoreDistance, score_distance
+from surrogate_core.fitting import ScoreDistance
 from surrogate_core.inference import Hypothesis, get_statistic, simulate_nulls
 from surrogate_core.inference.schemes import Scheme, Surrogates
 from surrogate_core.runtime import finish
@@ -43,7 +43,7 @@ def test_the_distances_are_those_of_the_values(name, cut, decimals, bias, noise,
 def test_coarse_rounding_takes_the_long_way_and_needs_it(monkeypatch):
     x = np.random.default_rng(1).normal(0, 1.5, 2000).round(1)
     assert not takes_the_short_way(x, "gaussian", None)
-    monkeypatch.setattr(score_distance, "_MOST_BLUR", np.inf)
+    monkeypatch.setattr("surrogate_core.fitting.distances._MOST_BLUR", np.inf)
     assert abs(errors_in_spreads(x, "gaussian", None, monkeypatch).mean()) > 0.05
 
 

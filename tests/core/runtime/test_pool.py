@@ -73,8 +73,8 @@ def test_the_library_needs_no_dashboard_and_no_writable_cache(tmp_path):
     (tmp_path / "file").touch()
     program = (
         f"import os, sys; os.environ['NUMBA_CACHE_DIR'] = {str(tmp_path / 'file' / 'cache')!r};"
-        "import surrogate_core as sc; from surrogate_core.kernels.sampling import direct;"
-        "import numpy; direct.fill_uniform(numpy.empty((1, 3)), 1);"
+        "import surrogate_core as sc; from surrogate_core.kernels.sampling import moves;"
+        "import numpy; moves.fill_uniform(numpy.empty((1, 3)), 1);"
         "print(sorted({'streamlit', 'plotly'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"

@@ -1,1 +1,0 @@
-"""Kernels that summarise sorted values without reference to a fitted distribution."""
