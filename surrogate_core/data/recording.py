@@ -8,7 +8,7 @@ import numpy as np
 
 from surrogate_core.data.grid import WHOLE_NUMBERS, Rounding
 from surrogate_core.data.sample import Intervals
-from surrogate_core.kernels.summaries.intervals import pick_intervals, self_consistent
+from surrogate_core.kernels.summaries import pick_intervals, self_consistent
 from surrogate_core.runtime import Floats, Ints, lazy
 
 _MOST_ROUNDS = 2000

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from surrogate_core.data import FEWEST_VALUES, Linear, Recorded
-from surrogate_core.fitting import Batch, Fit, Refit, Tallies, law_for, reference_for
+from surrogate_core.fitting import Batch, Fit, Refit, Tallies, compiled_for, reference_for
 from surrogate_core.inference import Statistic, general_chain, initial_state, own_constraint
 from surrogate_core.kernels.sampling.moves import Share, WholeShare
 from surrogate_core.runtime import (
@@ -98,7 +98,7 @@ def runner_for(fitted: Fit, sampler: str, seed: int) -> ChainRunner:
             "is drawn directly, so nothing has to converge."
         )
     constraint = own_constraint(fitted, sampler)
-    if constraint is None or law_for(fitted.family, fitted.window) is None:
+    if constraint is None or compiled_for(fitted.family, fitted.window) is None:
         return _ScoreRunner(fitted, constraint is not None, seed)
     if constraint.seconds_per_move(paper=True, bounded=True) == 0:
         raise InputError(

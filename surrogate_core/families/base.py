@@ -1,23 +1,127 @@
-"""What defines a family of distributions."""
+"""What defines a family of distributions: its parameters' domains, density, start and limits."""
 
 import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
 from surrogate_core.data import Window
-from surrogate_core.families.density import DensityDistribution
-from surrogate_core.families.distribution import Distribution
-from surrogate_core.families.domains import Domain
-from surrogate_core.families.excess_distribution import ExcessDistribution
-from surrogate_core.families.pivots import Plausible
+from surrogate_core.families.distribution import (
+    DensityDistribution,
+    Distribution,
+    ExcessDistribution,
+)
 from surrogate_core.families.wording import Wording
 from surrogate_core.runtime import Floats, InputError, finite_number, lazy
 from surrogate_core.sampling import Constraint
+
+_EVEN = 3.0
+"""Within about this many powers of e, a bounded parameter moves evenly in its logarithm."""
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The values strictly between `low` and `high`."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    margin: float = 0.0
+    """A fit this close to a lower bound, where the likelihood is still rising, counts as on it."""
+    is_location: bool = False
+    """Whether it moves with the data, so that their spread is its natural step."""
+    is_undeclared: bool = False
+    """Whether nothing is known of it but a starting value."""
+    tied_to_cutoff: bool = False
+    """Whether it changes with the cutoff though the distribution stays the same."""
+
+    @property
+    def is_positive(self) -> bool:
+        return (self.low, self.high) == (0, math.inf)
+
+    def holds(self, value: float) -> bool:
+        """A bound with a margin limits only the search. A parameter may be given beyond it."""
+        return (value > self.low or self.margin > 0) and value < self.high
+
+    def describe(self) -> str:
+        """Completes "it must be ..."."""
+        if math.isinf(self.high):
+            return f"above {self.low:g}"
+        if math.isinf(self.low):
+            return f"below {self.high:g}"
+        return f"between {self.low:g} and {self.high:g}"
+
+    def axis(self, origin: float, spread: float) -> "Axis":
+        """The coordinate that is 0 at `origin`, for data of this spread."""
+        if self.is_location:
+            return Axis(self, origin, spread)
+        return Axis(self, origin, (self.is_undeclared and abs(origin)) or max(abs(origin), 1.0))
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A coordinate t that covers a domain with all the real numbers. A step of 1 is a large one.
+
+    Steps lengthen away from 0, so that a search reaches an edge in few of them.
+    """
+
+    domain: Domain
+    origin: float
+    unit: float
+    """The first step's length, where the domain has no bound to measure from."""
+
+    def value(self, t: Any) -> Any:
+        low, high = self.domain.low, self.domain.high
+        if math.isinf(low) and math.isinf(high):
+            return self.origin + self.unit * np.sinh(t)
+        log_ratio = _EVEN * np.sinh(t / _EVEN)
+        if math.isinf(high):
+            return low + (self.origin - low) * np.exp(log_ratio)
+        if math.isinf(low):
+            return high - (high - self.origin) * np.exp(-log_ratio)
+        return low + (high - low) * special.expit(self._log_odds(self.origin) + log_ratio)
+
+    def coordinate(self, value: float) -> float:
+        """The inverse of `value`; infinite on a bound and beyond."""
+        low, high = self.domain.low, self.domain.high
+        if math.isinf(low) and math.isinf(high):
+            return math.asinh((value - self.origin) / self.unit)
+        if not low < value < high:
+            return -math.inf if value <= low else math.inf
+        return _EVEN * math.asinh((self._log_odds(value) - self._log_odds(self.origin)) / _EVEN)
+
+    def _log_odds(self, value: float) -> float:
+        """The log of the distance from the lower bound over that from the upper, where finite."""
+        low, high = self.domain.low, self.domain.high
+        gaps = [1.0 if math.isinf(end) else abs(value - end) for end in (low, high)]
+        return float(special.xlogy(1, gaps[0]) - special.xlogy(1, gaps[1]))
+
+
+REAL = Domain()
+POSITIVE = Domain(low=0.0)
+NEGATIVE = Domain(high=0.0)
+SHARE = Domain(0.0, 1.0)
+LOCATION = Domain(is_location=True)
+UNDECLARED = Domain(is_undeclared=True)
+
+
+class FiducialDraws(NamedTuple):
+    """Parameter vectors drawn from the fiducial distribution, by solving pivots.
+
+    A pivot is a function of the data and the parameters whose distribution is known. The middle
+    95% of any quantity over these draws is a 95% confidence interval (Weerahandi's generalised
+    pivots). It is exact because the families that have pivots are groups of transformations.
+    """
+
+    params: dict[str, Floats]
+    log_survival: Callable[[float], Floats]
+    """The log survival function at a level, for each parameter vector."""
+    exact: bool = True
+
 
 DOWN, UP = -1, 1
 
@@ -46,7 +150,7 @@ class Start:
     """Where a family begins."""
 
     natural: float = -math.inf
-    """With no cutoff, if that is above the start of its support."""
+    """The lower end when there is no cutoff, if that is above the start of the support."""
     included: bool = False
     """Whether an exact value may lie on the start."""
     floor: float = -math.inf
@@ -105,30 +209,28 @@ class Family(ABC):
     scale_free: bool = False
     """Whether it is a pure power law."""
     regular: bool = True
-    """Whether its likelihood has slopes at its peak, as the uniform's has not."""
+    """Whether its likelihood is differentiable at its maximum, which the uniform's is not."""
     may_have_corners: bool = False
     """Whether its density is not known to be smooth."""
-    prefers_quadrature: bool = False
-    """Whether its `log_survival` is slower than quadrature, or runs out of digits sooner."""
     masses: tuple[float, ...] = ()
-    """The values that have a free share of their own."""
+    """The values that have a point mass with a fitted probability."""
     parts: tuple["Family", ...] = ()
-    """Of a mixture."""
+    """The components of a mixture, and empty for any other family."""
     exact_if_known: tuple[str, ...] = ()
-    """The parameters whose being known makes its test exact."""
+    """The parameters that must be known for its test to be exact."""
 
     given: tuple[tuple[str, float], ...] = ()
     origin: float = 0.0
     """The cutoff, for a family whose density is measured from there; see `starting_at`."""
-    uses_slow_laws: bool = True
-    """See `without_slow_laws`."""
+    uses_slow_kernels: bool = True
+    """Whether `compiled_member` may offer the kinds that do not fit from running sums."""
 
     @abstractmethod
     def log_density(self, x: Floats, *theta: Any) -> Any: ...
 
     @abstractmethod
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
-        """Sets of parameters, given quantiles x and the extremes. A search starts from each."""
+        """Parameter vectors to start the search from, given quantiles x and the extremes."""
 
     def log_survival(self, x: Floats, *theta: Any) -> Any:
         """The log of the density's integral above x. Without it, quadrature is used."""
@@ -139,71 +241,62 @@ class Family(ABC):
         return self.support
 
     def corners(self, x: Floats) -> Sequence[Sequence[float]]:
-        """Sets of parameters at which the likelihood may peak in a corner that no search finds."""
+        """Parameter vectors at which the likelihood may have a maximum that is not smooth."""
         return ()
 
     def stand_ins(self, x: Floats) -> Mapping[str, float]:
-        """Values for the parameters that make the likelihood of these distinct values unbounded."""
+        """Fixed values for the parameters in which the likelihood of these data is unbounded."""
         return {}
 
     def penalty(self, *theta: Any) -> Any:
-        """Taken from the mean log-likelihood: 0 within the bound that `words.bound` names."""
+        """A penalty on the mean log-likelihood, which is 0 within the bound `words.bound`."""
         return 0.0
 
     def in_order(self, theta: tuple[float, ...]) -> tuple[float, ...]:
-        """Of the sets of parameters that give the same member, the one to report."""
+        """The parameter vector to report, of all those that give the same distribution."""
         return theta
 
     def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
         """Roughly a member's median and SD, by which the parts of a mixture are compared."""
         return math.nan, math.nan
 
-    def around_middle(self, *theta: Any) -> Floats:
-        """Values that cover a member's bulk, if `middle_and_spread` knows where that is."""
-        middle, spread = self.middle_and_spread(*theta)
-        steps = spread * np.linspace(-8, 8, 161)
-        marks = middle * np.exp(steps / middle) if self.support == (0, math.inf) else middle + steps
-        return np.asarray(marks[np.isfinite(marks)])
-
     def landmarks(self, *theta: float) -> Floats:
-        """Values that a table of this member must visit, since a survey might step over them."""
+        """Values at which the quadrature must have knots, lest it step over a narrow peak."""
         return np.empty(0)
 
-    def shares_and_parts(self, *theta: Any) -> list[tuple[Any, "Family", dict[str, Any]]]:
-        """Of a mixture's member: each part's weight, family and parameters."""
-        return []
-
-    def excess_law(
+    def compiled_member(
         self, xmin: float = math.inf, xmax: float = math.inf
     ) -> ExcessDistribution | None:
-        """A member still to be fitted, if compiled kernels can fit the family on this range.
+        """The compiled exceedance distribution on this range, not yet fitted, or None if none.
 
-        The default asks about a cutoff that is high enough.
+        Without arguments, it says whether the family has one above a high enough cutoff.
         """
         return None
 
     def constraint(self, xmin: float = math.inf, xmax: float = math.inf) -> Constraint | None:
-        """What fixes the likelihood on this range, if that has a sampler of its own."""
+        """The sufficient statistics on this range, if they have a sampler of their own."""
         return None
 
-    def plausible(self, window: Window, normals: Floats) -> Plausible | None:
-        """Members drawn by inverting pivots, for a family and data that have exact intervals.
+    def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
+        """Fiducial draws of the parameters, or None if these data have no pivots in this family.
 
-        `normals` has five rows of standard normal numbers, and a column for each member.
+        `normals` has five rows of standard normal numbers, and a column for each draw.
         """
         return None
 
     @property
     def fixes(self) -> frozenset[str]:
-        """The statistics that its own samplers leave as they are in the data."""
+        """The names of the statistics that are the same in the data and in every surrogate."""
         return frozenset()
 
     @property
     def has_survival(self) -> bool:
-        return type(self).log_survival is not Family.log_survival and not self.prefers_quadrature
+        """Whether to use `log_survival`. Set it to False where quadrature does better."""
+        return type(self).log_survival is not Family.log_survival
 
     @property
     def has_moving_support(self) -> bool:
+        """Whether the support depends on the parameters."""
         return type(self).support_of is not Family.support_of
 
     @property
@@ -216,40 +309,18 @@ class Family(ABC):
         """Where the family starts when there is no cutoff."""
         return max(self.start.natural, self.support[0])
 
-    @property
-    def span(self) -> tuple[float, float]:
-        """The range of its members when there is no cutoff."""
-        return self.natural_start, self.support[1]
-
     def is_uncut_by(self, xmin: float, xmax: float) -> bool:
         return xmin <= self.support[0] and xmax >= self.support[1]
-
-    def limits_on(self, window: Window) -> list[Limit]:
-        """The limits that it has on the range of these values."""
-        cut = window.start != "support"
-        return [
-            limit
-            for limit in (() if self.given else self.limits)
-            if (window.xmin > limit.family.start.floor if cut else not limit.needs_cutoff)
-        ]
-
-    def contains(self, other: "Family", cut: bool = True) -> bool:
-        """Whether `other` is a smaller family, each of whose members is a member or a limit."""
-        if other._identity == self._identity:
-            return set(self.given) < set(other.given)
-        parts = () if self.given else (*self.limits, *self.special_cases)
-        within = [part.family for part in parts if cut or not part.needs_cutoff]
-        return any(family == other or family.contains(other, cut) for family in within)
 
     def starting_at(self, xmin: float) -> Self:
         return self._with(origin=xmin)
 
-    def without_slow_laws(self) -> Self:
-        """An equal family that needs no law but those that fit from running sums.
+    def without_slow_kernels(self) -> Self:
+        """An equal family that uses compiled kernels only if they fit from running sums.
 
         The others take seconds to compile, and repay that only over hundreds of fits.
         """
-        return self._with(uses_slow_laws=False)
+        return self._with(uses_slow_kernels=False)
 
     def knowing(self, **known: float) -> Self:
         """The same family, with these parameters given and not fitted."""
@@ -330,7 +401,7 @@ class Family(ABC):
             raise impossible from error
 
     def member(self, theta: tuple[float, ...], xmin: float, xmax: float) -> Distribution:
-        """`distribution` without its checks; a `ValueError` says that there is none."""
+        """The distribution with these parameters and range; raises `ValueError` if none exists."""
         if not all(map(Domain.holds, self.domains.values(), theta)):
             raise ValueError(theta)
         found = DensityDistribution(self.starting_at(xmin), theta, xmin, xmax)
@@ -384,6 +455,25 @@ class WholeNumberFamily(Family):
     @abstractmethod
     def log_pmf(self, k: Floats, *theta: Any) -> Any:
         """The log of the probability, which serves where the survival is too small for a float."""
+
+
+def limits_on(family: Family, window: Window) -> list[Limit]:
+    """The limiting families that `family` has on the range of these values."""
+    cut = window.start != "support"
+    return [
+        limit
+        for limit in (() if family.given else family.limits)
+        if (window.xmin > limit.family.start.floor if cut else not limit.needs_cutoff)
+    ]
+
+
+def is_subfamily(smaller: Family, larger: Family, cut: bool = True) -> bool:
+    """Whether `smaller` is a special case or a limit of `larger`; with `cut`, above a cutoff."""
+    if smaller._identity == larger._identity:
+        return set(larger.given) < set(smaller.given)
+    parts = () if larger.given else (*larger.limits, *larger.special_cases)
+    within = [part.family for part in parts if cut or not part.needs_cutoff]
+    return any(family == smaller or is_subfamily(smaller, family, cut) for family in within)
 
 
 def log_of_upper(lower: Floats, upper: Floats) -> Floats:

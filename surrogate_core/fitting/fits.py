@@ -1,4 +1,7 @@
-"""The maximum-likelihood fit of a family to a tail."""
+"""The maximum-likelihood fit of a family to a window, by compiled kernels or by a search.
+
+A family with point masses is fitted in two steps: count the values on each mass, then fit the rest.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,16 +10,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data import Window, at_or_above
-from surrogate_core.families import Distribution, ExcessDistribution, Family
+from surrogate_core.data import Intervals, Recording, Window, at_or_above, check_enough
+from surrogate_core.families import (
+    Distribution,
+    ExcessDistribution,
+    Family,
+    MassDistribution,
+    limits_on,
+)
 from surrogate_core.fitting.general import HeadsForLimitError, Optimum, optimum
-from surrogate_core.fitting.hazards import distances_of
-from surrogate_core.fitting.masses import fit_with_masses
-from surrogate_core.fitting.ranges import all_values, law_for
-from surrogate_core.fitting.results import Cutoff, Fit
-from surrogate_core.fitting.tallies import Tallies
-from surrogate_core.kernels.laws.rows import fit_tails, scratch
-from surrogate_core.runtime import InputError, number
+from surrogate_core.fitting.ranges import all_values, compiled_for, inside
+from surrogate_core.fitting.results import Cutoff, Fit, Held
+from surrogate_core.fitting.tallies import Tallies, distances_of
+from surrogate_core.kernels.exceedance.tails import fit_tails, scratch
+from surrogate_core.runtime import Flags, Floats, InputError, Ints, number
 
 _AS_GOOD = 1e-8
 """In log-likelihood per value: a limit this close to the best member is where it was heading."""
@@ -34,7 +41,7 @@ def fit_window(
     """The maximum-likelihood fit. A search may start from `near`, a fit to similar data."""
     _refuse_if_one_sided(window)
     if family.masses:
-        return replace(fit_with_masses(window, family, fit_window), cutoff=cutoff)
+        return replace(_with_masses(window, family), cutoff=cutoff)
     fitted = _in_range(
         replace(window, bound=None) if window.bound is not None else window, family, near
     )
@@ -67,7 +74,7 @@ def fit_window(
 
 
 def fit_alike(window: Window, family: Family, near: Fit | None = None) -> Fit:
-    """`fit_window` for a tail made for another fit: with no cutoff, its start is found anew."""
+    """Fit a window that was made for another fit. With no cutoff, its start is estimated anew."""
     return fit_window(
         window if window.start == "cutoff" else all_values(window, family), family, near=near
     )
@@ -85,7 +92,7 @@ def _refuse_if_one_sided(window: Window) -> None:
 
 
 def _refuse_if_constant(window: Window, family: Family) -> None:
-    """If all intervals share a point, a family with a spread of its own would collapse onto it."""
+    """Refuse intervals that all share a point, onto which a fitted spread would collapse."""
     low, high = window.bounds
     overlap = family.n_fitted > 1 and low.max() < high.min()
     if overlap or np.ptp(window.middles) == 0:
@@ -97,8 +104,8 @@ def _refuse_if_constant(window: Window, family: Family) -> None:
 
 
 def _in_range(window: Window, family: Family, near: Fit | None) -> Fit:
-    law = law_for(family, window)
-    return _by_law(window, law) if law else _by_search(window, family, near)
+    compiled = compiled_for(family, window)
+    return _by_kernels(window, compiled) if compiled else _by_search(window, family, near)
 
 
 def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
@@ -126,7 +133,7 @@ def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
 
 
 def _with_best_start(fitted: Fit) -> Fit:
-    """The likelihood is greatest where the first cell gets just its share, if it has room for it.
+    """Refit with the start that gives the first cell its observed share, which is the likeliest.
 
     The search is by secants, in the logarithm of how far the start lies below that cell's end.
     """
@@ -159,7 +166,7 @@ def _with_best_start(fitted: Fit) -> Fit:
     return fitted
 
 
-def _by_law(window: Window, unfitted: ExcessDistribution) -> Fit:
+def _by_kernels(window: Window, unfitted: ExcessDistribution) -> Fit:
     family, coordinate = unfitted.family, unfitted.coordinate
     if not 1e-140 < coordinate.length(window.xmin, window.values[-1]) < 1e140:
         raise InputError(
@@ -168,7 +175,7 @@ def _by_law(window: Window, unfitted: ExcessDistribution) -> Fit:
         )
     rows = Tallies.of_one(window.values, window.counts).in_coordinate(unfitted, window.rounding)
     first = np.zeros(1, np.int64)
-    found = fit_tails(unfitted.law, rows, scratch(rows), first, first, np.zeros(1), True)
+    found = fit_tails(unfitted.exceedance, rows, scratch(rows), first, first, np.zeros(1), True)
     rate, curvature, top, ks = found[0].tolist()
     if not all(map(math.isfinite, (rate, curvature, ks))):
         raise InputError(
@@ -194,9 +201,9 @@ def fits_of_limits(family: Family, window: Window) -> list[Fit]:
         window, start="cutoff" if window.start == "data" else window.start, bound=None
     )
     found = []
-    for limit in family.limits_on(window):
+    for limit in limits_on(family, window):
         with suppress(InputError):
-            kind = limit.family if family.uses_slow_laws else limit.family.without_slow_laws()
+            kind = limit.family if family.uses_slow_kernels else limit.family.without_slow_kernels()
             found.append(fit_window(same_range, kind))
     return [fit for fit in found if math.isfinite(fit.log_likelihood)]
 
@@ -226,7 +233,7 @@ def _by_search(window: Window, family: Family, near: Fit | None) -> Fit:
 def _best_member(
     family: Family, window: Window, start: list[float] | None, limit: Distribution | None
 ) -> Fit:
-    """Where the likelihood has no peak, the family's stand-ins may do better than a search."""
+    """The fit by search or, where the likelihood is unbounded, with the family's `stand_ins`."""
     if window.grid or not (stand_ins := family.stand_ins(window.values)):
         return _as_fit(optimum(family, window, start, limit), family, window)
     fits = []
@@ -301,3 +308,86 @@ def _ks_distance(distribution: Distribution, window: Window) -> float:
         survival[-low.size :] - above + window.counts / window.n,
     )
     return float(max(np.abs(before).max(), np.abs(after).max()))
+
+
+_MOST_ROUNDS = 30
+
+
+def _with_masses(window: Window, family: Family) -> Fit:
+    """Fit the point masses by counting, and the other values by the family `rest`."""
+    points, bins, (low, high) = _cells(window, np.array(family.masses, np.float64))
+    on_mass = window.values[:, None] == points
+    if window.intervals and not window.intervals.binned:
+        on_mass &= window.intervals.is_point[:, None]
+    on_mass &= np.cumsum(on_mass, axis=1) == 1  # Two masses may share a cell.
+    found, others = (
+        window.counts @ on_mass,
+        _rest_of(window, family, on_mass.any(axis=1), low, high),
+    )
+    shared = (low < high) & (low < others.xmax) & (high > others.xmin)
+    held, rest = found, fit_window(others, family.rest)
+    # Where the rest reaches into a mass's cell, it keeps as many there as it expects: EM.
+    for _ in range(_MOST_ROUNDS * shared.any()):
+        chances = shared * (rest.distribution.sf(low) - rest.distribution.sf(high))
+        expected = np.round(others.n * chances / max(1 - chances.sum(), 1e-9))
+        held, before = np.maximum(found - expected, 0), held
+        if (held == before).all():
+            break
+        in_range = replace(
+            window, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None
+        )
+        rest = fit_window(in_range.with_counts(window.counts - on_mass @ held), family.rest)
+    return _joined(window, family, rest, Held(points, held, bins))
+
+
+def _cells(window: Window, masses: Floats) -> tuple[Floats, Ints, tuple[Floats, Floats]]:
+    """The value that each mass is recorded as, its bin if any, and the ends of its cell."""
+    grid, bins = window.grid, np.full(masses.size, -1)
+    if not isinstance(grid, Recording):
+        points = masses if grid is None else grid.snap(masses)
+        return points, bins, window.bounds_of(points)
+    rows = grid.rounded(Intervals(masses, masses))
+    if grid.binned:
+        rows = grid.bins.taking(bins := grid.bin_of(masses))
+    return rows.values, bins, window.bounds_of(rows)
+
+
+def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Window:
+    """The values on no mass. The range leaves out a mass's cell if that lies at an end."""
+    rest, base = window.with_counts(window.counts * ~on_mass), family.rest
+    where = " or ".join(f"{point:g}" for point in family.masses)
+    check_enough(rest.values, rest.counts, f"not {where}", more_below=False)
+    if window.start == "support" or window.xmin <= base.support[0]:
+        rest = all_values(rest, base)
+    else:
+        rest = inside(replace(rest, bound=None), base, window.xmin)
+    firsts, lasts = rest.bounds
+    for start, end in zip(low.tolist(), high.tolist(), strict=True):
+        if start <= rest.xmin < end < lasts.min():
+            rest = replace(rest, xmin=end, start="cutoff")
+    for start, end in zip(low[::-1].tolist(), high[::-1].tolist(), strict=True):
+        if firsts.max() < start < rest.xmax <= end:
+            rest = replace(rest, xmax=start)
+    return rest
+
+
+def _joined(window: Window, family: Family, rest: Fit, held: Held) -> Fit:
+    shares = held.counts / window.n
+    member = MassDistribution(family, shares, rest.distribution, window.xmin, window.xmax)
+    names = family.parameters[: shares.size]
+    errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / window.n), np.nan)
+    return Fit(
+        family,
+        member.params | rest.params if rest.window.start == "data" else member.params,
+        rest.limit_family,
+        window.n,
+        rest.ks * rest.n / window.n,  # The masses are matched exactly, so only the rest can be off.
+        member,
+        window,
+        warnings=rest.warnings,
+        errors_found=dict(zip(names, errors.tolist(), strict=True)) | rest.standard_errors,
+        at_edge=(*rest.at_edge, *np.array(names)[shares == 0].tolist()),
+        smooth=rest.smooth,
+        rest=rest,
+        held=held,
+    )

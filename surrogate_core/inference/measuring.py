@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from surrogate_core.data import Recorded, Resolution, Sample
-from surrogate_core.families import Family
+from surrogate_core.families import Family, is_subfamily
 from surrogate_core.fitting import (
     Batch,
-    ByLaw,
+    ByKernels,
     Candidates,
     Cutoff,
     Fit,
@@ -21,7 +21,6 @@ from surrogate_core.fitting import (
     Tallies,
     is_quick_to_search,
     lowest_cutoff,
-    sort_rows,
 )
 from surrogate_core.inference.schemes import Surrogates, TableSurrogates, from_top
 from surrogate_core.inference.statistics import Statistic
@@ -35,9 +34,9 @@ def is_repeated(cutoff: Cutoff, tested: Family, bounded: bool) -> bool:
     The tested family must contain the searching one. If not, a surrogate's search could end among
     the data's lower values, misfit for that reason alone, and so excuse any misfit in the data.
     """
-    if tested.excess_law() is None or not is_quick_to_search(cutoff.family, bounded):
+    if tested.compiled_member() is None or not is_quick_to_search(cutoff.family, bounded):
         return False
-    return cutoff.family == tested or tested.contains(cutoff.family)
+    return cutoff.family == tested or is_subfamily(cutoff.family, tested)
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class RepeatedSearch:
     fit: Fit
     body: Floats
     body_counts: Floats
-    reference: ByLaw
+    reference: ByKernels
 
     @classmethod
     def of(
@@ -61,9 +60,9 @@ class RepeatedSearch:
         start = np.searchsorted(candidates.cutoffs, lowest_cutoff(fit.family), side="right")
         body = slice(start, np.searchsorted(candidates.values, fit.window.value_range[0]))
         origin = min(float(candidates.cutoffs[start]), fit.window.xmin)
-        member = fit.family.excess_law(origin, fit.window.xmax)
+        member = fit.family.compiled_member(origin, fit.window.xmax)
         assert member is not None
-        reference = ByLaw(member, refit=True)
+        reference = ByKernels(member, refit=True)
         return cls(
             candidates.rule, fit, candidates.values[body], candidates.counts[body], reference
         )
@@ -146,7 +145,7 @@ class _Routes:
 
     def in_general(self, places: Ints, recorded: Recorded) -> Iterator[Measurement]:
         (rows, outcomes), size = recorded, places.size
-        sort_rows(rows)
+        rows.sort(axis=1)
         if self.search or self.refits_slowly:
             size = self.search.rows_at_once if self.search else _REFITS_AT_ONCE
         for start in range(0, places.size, size):
@@ -177,7 +176,7 @@ class _Routes:
         """Zhang's A is read from normal scores, which become values only if more is asked."""
         surrogates = self.surrogates
         assert surrogates.score_distance is not None
-        sort_rows(scores)
+        scores.sort(axis=1)
         distances = surrogates.score_distance(scores)
         others = [statistic for statistic in self.statistics if statistic.name != "zhang_a"]
         if others or self.ranks.size:

@@ -223,7 +223,7 @@ class AnyFamily:
             with suppress(InputError):
                 where = each.xmin, variable.xmax_under(each.family), variable.resolution
                 window = take_window(variable.sample, each.family, *where)
-                fits.append(fit_window(window, each.family.without_slow_laws()))
+                fits.append(fit_window(window, each.family.without_slow_kernels()))
         return [Uncertainty(Evidence(fit, fit.window), [], 0).ends for fit in fits]
 
     @lazy
@@ -301,7 +301,7 @@ def _general_tails(sample: Sample, resolution: float | str | None) -> list[_Mode
             with suppress(InputError):
                 cutoff = (values[place - 1] + values[place]) / 2
                 window = take_window(sample, family, float(cutoff), None, resolution)  # type: ignore[arg-type]
-                fit = fit_window(window, family.without_slow_laws())
+                fit = fit_window(window, family.without_slow_kernels())
                 evidence = Evidence(fit, Window.of(sample, window.grid))
                 models.append(Uncertainty(evidence, [], 0).ends)
     return models

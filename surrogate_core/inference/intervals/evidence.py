@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Resolution, Sample, Window, at_or_above
+from surrogate_core.families import limits_on
 from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_window, take_window
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
 from surrogate_core.inference.intervals.quantities import (
@@ -40,7 +41,7 @@ class Evidence:
             under = min(float(whole.turnbull.share_below(fit.window.xmin)), 1 - 1 / whole.n)
             self.below = round(fit.n * under / (1 - under))
         self.total = fit.n + self.below
-        self.members = fit.family.plausible(fit.window, lattice()[:5])
+        self.members = fit.family.fiducial_draws(fit.window, lattice()[:5])
 
     @lazy
     def surface(self) -> FitSurface:
@@ -51,7 +52,7 @@ class Evidence:
         if self.members is not None:
             return Pivotal(self.members, self.fit.window, self.below)
         family, window, limits = self.fit.family, self.fit.window, []
-        for limit in family.limits_on(window):
+        for limit in limits_on(family, window):
             if limit.family.regular:
                 with suppress(InputError):
                     limits.append((limit, FitSurface(limit.family, window)))

@@ -17,7 +17,7 @@ import numpy as np
 from scipy import linalg, special
 
 from surrogate_core.data import Window
-from surrogate_core.families import Limit, Plausible
+from surrogate_core.families import FiducialDraws, Limit
 from surrogate_core.fitting import FitSurface, MeanRule, Objective, Peak, climb
 from surrogate_core.inference.intervals.quantities import (
     Claim,
@@ -42,7 +42,7 @@ def lattice() -> Floats:
 
 
 class Pivotal:
-    def __init__(self, members: Plausible, window: Window, below: int) -> None:
+    def __init__(self, members: FiducialDraws, window: Window, below: int) -> None:
         """Of the data, `below` lie under the tail's cutoff."""
         self.members, self._window, self._n, self._below = members, window, window.n, below
         self._sorted: dict[str, Floats] = {}
