@@ -3,13 +3,13 @@
 import streamlit as st
 
 from pages.charts import convergence as charts
-from pages.parts.convergence import details
+from pages.parts import convergence
 from pages.session import analysis, exhibits, navigation, state
 from pages.session.text import inert, inert_in_chart
 from pages.widgets import choices, cutoff_views
-from pages.widgets.impossible_values import fit_or_stop
-from pages.widgets.show_chart import show_chart
-from pages.widgets.single_choices import one_family, one_statistic
+from pages.widgets.choices import one_family, one_statistic
+from pages.widgets.display import show_chart
+from pages.widgets.remedies import fit_or_stop
 from surrogate_core.diagnostics import (
     Convergence,
     check_convergence,
@@ -87,7 +87,7 @@ for column, result in zip(st.columns(len(results)), results, strict=True):
         role = " (not in use)" if idle else " (in use)" * (len(results) > 1)
         st.subheader(charts.SAMPLER_NAMES[result.sampler] + role, anchor=False)
         if idle:
-            st.markdown(exhibits.said(details.for_comparison(result)))
+            st.markdown(exhibits.said(convergence.for_comparison(result)))
         elif result.converged:
             st.success(exhibits.said(result.verdict), icon=":material/check_circle:")
         else:
@@ -102,17 +102,17 @@ for column, result in zip(st.columns(len(results)), results, strict=True):
             f"trace-{result.sampler}",
         )
 
-details.report_checks(results)
+convergence.report_checks(results)
 exhibits.finish()
 
 with st.expander("The checks behind this", key="convergence.checks", on_change="rerun") as part:
     if part.open:
-        details.show_checks(results, settings.alpha)
+        convergence.show_checks(results, settings.alpha)
 with st.expander(
     "How fast is the start forgotten?", key="convergence.error", on_change="rerun"
 ) as part:
     if part.open:
-        details.show_mean_errors(results)
+        convergence.show_mean_errors(results)
 with st.expander("Does the constraint hold?", key="convergence.drift", on_change="rerun") as part:
     if part.open:
-        details.show_drift(results)
+        convergence.show_drift(results)

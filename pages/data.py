@@ -4,11 +4,11 @@ import streamlit as st
 
 from pages.datasets import draft
 from pages.parts.data import file_controls, sources, summary
+from pages.parts.data.file_controls import show_problem
 from pages.parts.data.first_answer import show_first_answer
-from pages.parts.data.largest import show_largest
 from pages.parts.data.preload import preload_charts
-from pages.parts.data.problem import show_problem
 from pages.parts.data.rounding_choice import choose_rounding
+from pages.parts.data.summary import show_largest
 from pages.session import navigation, state
 from pages.widgets.remedies import show_treatments
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from pages.parts.estimate import any_family, asking, estimating, one_family, words
+from pages.parts.estimate import answering, any_family, asking, one_family, words
 from pages.parts.estimate.surrogates import show_estimates
 from pages.session import analysis, exhibits, navigation, state
 from pages.session.text import inert
-from pages.widgets import single_choices
+from pages.widgets import choices
 
 navigation.enter_page()
 
@@ -28,7 +28,7 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     )
     family = asked.settings.family(asked.settings.families[0])
     if assuming:
-        family = single_choices.one_family("estimate", analysis.offered_families(data.sample))
+        family = choices.one_family("estimate", analysis.offered_families(data.sample))
 
 with st.container():
     if assuming:
@@ -42,7 +42,7 @@ with st.container():
 
 if ask.kind == asking.LARGEST and complete and not data.sample.intervals:
     with lead:
-        largest = estimating.expected_largest(asked, family.name)
+        largest = answering.expected_largest(asked, family.name)
         complete = largest is not None
         if largest is not None:
             st.markdown(exhibits.said(words.own_largest(largest, data)))

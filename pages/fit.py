@@ -6,9 +6,9 @@ from pages.parts.fit import own_family
 from pages.parts.fit.take_away import show_take_away
 from pages.session import analysis, navigation, state
 from pages.session.text import inert, number
-from pages.widgets import cautions, comparison_view, cutoff_views, family_choices, fit_views
+from pages.widgets import choices, cutoff_views, fit_views, remedies
 from pages.widgets.display import show_warnings, successes
-from pages.widgets.impossible_values import offer_to_leave_out
+from pages.widgets.remedies import offer_to_leave_out
 from pages.wording import sentences
 
 navigation.enter_page()
@@ -18,14 +18,14 @@ data = state.require_dataset()
 
 families, cutoff = st.columns(2)
 with families:
-    family_choices.families()
+    choices.families()
 with cutoff:
     cutoff_views.choose_cutoff(data.sample)
 chosen = state.settings()
 with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
-    family_choices.guide()
+    choices.guide()
     searcher = [chosen.xmin_family] * (chosen.xmin == "auto")
-    family_choices.known_parameters([*chosen.families, *searcher])
+    choices.known_parameters([*chosen.families, *searcher])
     limits = "Upper cutoff" + ("" if chosen.xmax is None else f" ({number(chosen.xmax, 6)})")
     with st.popover(limits, type="tertiary", key="fit.limits"):
         cutoff_views.choose_limits()
@@ -48,7 +48,7 @@ reasons = {
     asked.settings.family(name).title: why for name, why in results.items() if isinstance(why, str)
 }
 show_warnings(
-    [*sentences.refusals(reasons), *cautions.for_families(asked, (fit.family for fit in fits))]
+    [*sentences.refusals(reasons), *remedies.for_families(asked, (fit.family for fit in fits))]
 )
 offer_to_leave_out(name for name, why in results.items() if isinstance(why, str))
 if not fits:
@@ -76,7 +76,7 @@ with st.expander(
         cutoff_views.show_scan(asked)
 with st.expander("Which fits better?", key="fit.comparison", on_change="rerun") as part:
     if part.open:
-        comparison_view.show_comparison(asked, fits)
+        fit_views.show_comparison(asked, fits)
 
 st.page_link(
     "pages/test.py",

@@ -2,13 +2,26 @@
 
 import streamlit as st
 
-from pages.parts.groups import findings, source
-from pages.parts.groups.question import choose_comparison
+from pages.parts.groups import (
+    choose_comparison,
+    choose_groups,
+    choose_split,
+    group_table,
+    offer_table,
+    overlay_chart,
+    overlays,
+    pair_numbers,
+    pair_table,
+)
 from pages.session import exhibits, jobs, navigation, state
 from pages.session.text import inert
-from pages.widgets.display import show_text_table, show_warnings
-from pages.widgets.reading_notes import other_notes, show_changes
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import (
+    other_notes,
+    show_changes,
+    show_chart,
+    show_text_table,
+    show_warnings,
+)
 from surrogate_core.inference import GroupComparison, comparing_groups
 from surrogate_core.runtime import Computation
 from surrogate_core.views import Overlay
@@ -18,12 +31,12 @@ navigation.enter_page()
 st.title("Groups", anchor=False)
 exhibits.begin(exhibits.GROUPS)
 with st.container():
-    source.offer_table()
+    offer_table()
 controls, answer = st.container(horizontal=True), st.container(key="groups-answer")
 picture = st.container()
 with controls:
-    split = source.choose_split()
-groups = source.choose_groups(split) if split else None
+    split = choose_split()
+groups = choose_groups(split) if split else None
 if split is None or groups is None:
     navigation.end_page()
 with controls:
@@ -40,7 +53,7 @@ def compare() -> Computation[tuple[GroupComparison, list[Overlay]]]:
     found = yield from comparing_groups(
         groups.samples, asked.family, asked.xmin, *how, None, "auto", settings.seed
     )
-    return found, findings.overlays(groups, found)
+    return found, overlays(groups, found)
 
 
 with answer:
@@ -56,15 +69,15 @@ with answer:
 with picture:
     marks = "Points" if views[0].edges is None else "Bars"
     show_chart(
-        findings.overlay_chart(views, found.names, groups.column),
+        overlay_chart(views, found.names, groups.column),
         f"{marks} are each group's values, and the line is its own fit.",
         "groups",
     )
-    show_text_table(findings.group_table(found), found.to_frame(), "groups", "Each group's fit")
+    show_text_table(group_table(found), found.to_frame(), "groups", "Each group's fit")
 
 if len(found.names) > 2:
     with st.expander("Each pair"):
-        pairs = findings.pair_table(found), findings.pair_numbers(found)
+        pairs = pair_table(found), pair_numbers(found)
         show_text_table(*pairs, "pairs", "Which pairs of groups differ")
 method = (
     f"The test deals the values out anew {settings.n_surrogates:,} times"

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.charts import lesson as charts
 from pages.session import jobs, navigation, state
 from pages.session.text import number, p_value
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import show_chart
 from surrogate_core import family
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues

@@ -3,10 +3,13 @@
 import streamlit as st
 
 from pages.parts.many_series import findings
-from pages.parts.many_series.beagle import compare_with_paper
-from pages.parts.many_series.one_series import bring_into_view, leave_if_asked, show_one_series
-from pages.parts.many_series.question import choose_test
-from pages.parts.many_series.source import choose_source
+from pages.parts.many_series.findings import (
+    bring_into_view,
+    compare_with_paper,
+    leave_if_asked,
+    show_one_series,
+)
+from pages.parts.many_series.question import choose_source, choose_test
 from pages.session import analysis, navigation, server, state
 from surrogate_core.inference import get_statistic
 from surrogate_core.studies import study_series

@@ -7,10 +7,9 @@ import streamlit as st
 from pages.session import analysis, exhibits, jobs, navigation, server, state
 from pages.session.text import inert
 from pages.widgets import choices, cutoff_views
-from pages.widgets.downloads import show_table
-from pages.widgets.impossible_values import fit_or_stop
-from pages.widgets.show_chart import show_chart
-from pages.widgets.single_choices import one_family
+from pages.widgets.choices import one_family
+from pages.widgets.display import show_chart, show_table
+from pages.widgets.remedies import fit_or_stop
 from pages.wording import curve_findings
 from pages.wording.sentences import value_range
 from surrogate_core.charts.rejection import rejection_chart

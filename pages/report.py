@@ -4,14 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts.report import extras, methods, script
+from pages.parts.report import findings, methods, script
 from pages.parts.report.contents import report_html
 from pages.parts.report.findings import gather
 from pages.session import exhibits, navigation, state
 from pages.session.text import inert
 from pages.widgets import saved_controls
-from pages.widgets.display import show_code, show_verdicts, show_warnings
-from pages.widgets.downloads import csv_button
+from pages.widgets.display import csv_button, show_code, show_verdicts, show_warnings
 from surrogate_core import InputError
 from surrogate_core.reports.markup import CITATION
 
@@ -32,7 +31,7 @@ with document:
         persist_state="session",
         help="The likelihoods and pairwise comparisons from the Fit page.",
     )
-    added = extras.choose()
+    added = findings.choose()
 with saving:
     st.subheader("Continue later", anchor=False)
     st.markdown("Your data and every page's choices. Open the file on the Data page.")
@@ -57,7 +56,7 @@ NOT_YET = "The report can be downloaded once the work below is done."
 with st.container():
     if awaited := exhibits.awaited():
         download.caption(NOT_YET)
-        extras.make_again(awaited[0])
+        findings.make_again(awaited[0])
         navigation.end_page()
     found = gather(data, with_comparison, added)
 if found is None:

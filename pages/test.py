@@ -2,13 +2,12 @@
 
 import streamlit as st
 
-from pages.parts.test.statistics import show_statistics
+from pages.parts.test import show_statistics
 from pages.session import analysis, navigation, state
 from pages.session.text import inert
-from pages.widgets import cautions, choices, cutoff_views, family_choices, surrogate_views
+from pages.widgets import choices, cutoff_views, remedies, surrogate_views
 from pages.widgets.display import show_text_table, show_verdicts, successes
-from pages.widgets.impossible_values import offer_to_leave_out
-from pages.widgets.remedies import show_treatments, show_with_remedies
+from pages.widgets.remedies import offer_to_leave_out, show_treatments, show_with_remedies
 from pages.wording import sentences, tables
 
 navigation.enter_page()
@@ -22,7 +21,7 @@ st.markdown(
 
 families, statistics, cutoff = st.columns([3, 3, 4])
 with families:
-    family_choices.families()
+    choices.families()
 with statistics:
     choices.statistics("Statistics that the verdict counts")
 with cutoff:
@@ -37,7 +36,7 @@ with st.expander("Direction, level and more", key="test.settings"):
             with column:
                 control()
     choices.own_statistic()
-    family_choices.known_parameters(state.settings().families)
+    choices.known_parameters(state.settings().families)
 
 with st.container():
     show_treatments()
@@ -50,7 +49,7 @@ chosen, judged = asked.settings, successes(verdicts)
 
 st.header(f"Verdicts at a level of {chosen.alpha:g}", anchor=False)
 with st.container():
-    show_with_remedies(cautions.for_verdicts(asked, verdicts), cautions.of_order(judged))
+    show_with_remedies(remedies.for_verdicts(asked, verdicts), remedies.of_order(judged))
 # The offer of more surrogates stands where the word "borderline" does.
 close_verdict = any(verdict.borderline for verdict in judged.values())
 with st.container():
@@ -83,7 +82,7 @@ with st.container():
 if len(chosen.statistics) > 1:
     st.header("Each statistic by itself", anchor=False)
 with st.container() if len(chosen.statistics) > 1 else st.expander("The p-values as a table"):
-    st.caption("  \n".join(map(inert, cautions.for_grid(judged))))
+    st.caption("  \n".join(map(inert, remedies.for_grid(judged))))
     show_text_table(
         tables.pvalue_grid(judged, chosen),
         tables.pvalue_numbers(judged),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from pages.datasets import case_files
+from pages.datasets import case_studies
 from pages.datasets.case_studies import CASE_STUDIES
 
 SHARED = Path(os.environ.get("SURROGATE_LAB_TEST_FILES", Path(__file__).parents[2] / "shared"))
@@ -21,7 +21,7 @@ def shared_file(name):
     path, advice = SHARED / name, "set SURROGATE_LAB_TEST_FILES to the folder that holds it"
     for study in CASE_STUDIES.values():
         if not path.exists() and name == f"data/{study.file.local}":
-            path = next(iter(case_files.copies(study)), path)
+            path = next(iter(case_studies.copies(study)), path)
             advice = "python -m tests.shared_files downloads it"
     if not path.exists():
         give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
@@ -35,4 +35,4 @@ def reference():
 
 if __name__ == "__main__":
     for study in CASE_STUDIES.values():
-        print(case_files.obtain(study).dataset.name)
+        print(case_studies.obtain(study).dataset.name)

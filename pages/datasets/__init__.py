@@ -2,7 +2,6 @@
 
 __all__ = [
     "adopt",
-    "case_files",
     "case_studies",
     "draft",
     "examples",
@@ -10,5 +9,4 @@ __all__ = [
     "opening",
     "page_choices",
     "saved",
-    "saved_series",
 ]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pages.datasets import case_files
+from pages.datasets import case_studies
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.session import server
 from pages.session.dataset import Dataset
@@ -133,7 +133,7 @@ def catalogue() -> dict[str, Example]:
 def load_example(key: str) -> Dataset:
     """An example or a case study. Downloads nothing: a missing file raises `InputError`."""
     if key in CASE_STUDIES:
-        return case_files.open_local(CASE_STUDIES[key]).dataset
+        return case_studies.open_local(CASE_STUDIES[key]).dataset
     return _find(key).load()
 
 

@@ -1,1 +1,1 @@
-"""What only one page uses, in a folder named after that page."""
+"""What only one page uses, in a file or folder named after that page."""

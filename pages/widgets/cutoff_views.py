@@ -10,9 +10,9 @@ from pages.charts import cutoffs as charts
 from pages.session import analysis, jobs, state
 from pages.session.analysis import Case, Question
 from pages.session.text import inert, number
-from pages.widgets.controls import setting
+from pages.widgets.choices import setting
+from pages.widgets.display import show_chart
 from pages.widgets.fit_views import pick_cutoff
-from pages.widgets.show_chart import show_chart
 from pages.wording.sentences import stated_cutoff
 from surrogate_core.charts.style import value_title
 from surrogate_core.data import FEWEST_VALUES, Sample

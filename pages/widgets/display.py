@@ -1,20 +1,104 @@
-"""Verdicts, warnings and small tables on a page."""
+"""Charts, tables, verdicts and notes on a page, with their downloads."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from pages.session import exhibits
 from pages.session.analysis import Case
 from pages.session.settings import Settings
 from pages.session.text import inert
-from pages.widgets.downloads import csv_button
 from pages.wording import sentences
 from pages.wording.tables import MISFIT
+from surrogate_core.charts.style import tick_decades
 from surrogate_core.inference import Verdict
+from surrogate_core.reading import changes_in, changes_line
 from surrogate_core.reports.markup import COPY_BUTTON
+from surrogate_core.reports.spreadsheet import csv_bytes
+
+_USUAL_LABEL = "Download CSV"
+
+
+def csv_button(
+    table: pd.DataFrame | Callable[[], pd.DataFrame], key: str, label: str = _USUAL_LABEL
+) -> None:
+    """A button that downloads "<key>.csv".
+
+    A function is called only on the click, on another thread: it must not touch `st` or `state`.
+    """
+    st.download_button(
+        label,
+        lambda: csv_bytes(table if isinstance(table, pd.DataFrame) else table()),
+        file_name=f"{key}.csv",
+        mime="text/csv",
+        key=f"csv.{key}",
+        on_click="ignore",
+        type="tertiary" if label == _USUAL_LABEL else "secondary",
+        icon=":material/download:",
+        help="A table at full precision, which any spreadsheet opens.",
+    )
+
+
+def show_table(table: pd.DataFrame, description: str, key: str, **arguments: Any) -> Any:
+    """A table with its download button. `description` is read out by screen readers.
+
+    Further arguments, and the result, are those of `st.dataframe`.
+    """
+    exhibits.add(exhibits.Table(table, table, key))
+    shown = st.dataframe(table, hide_index=True, alt=description, key=f"table.{key}", **arguments)
+    csv_button(table, key)
+    return shown
+
+
+_DOWNLOAD_BUTTONS = Path(__file__).with_name("download_buttons.html").read_text(encoding="utf-8")
+_CONFIG = {"modeBarButtonsToRemove": ["toImage", "autoScale2d"], "showSendToCloud": False}
+
+
+def show_chart(
+    figure: go.Figure,
+    how_to_read: str,
+    key: str,
+    *,
+    finding: str | None = None,
+    alt: str | None = None,
+    on_click: Callable[[dict[str, Any]], None] | None = None,
+) -> None:
+    """Draw a chart, the line on how to read it, and a control that saves it as SVG or PNG.
+
+    `finding` stands above the chart in ordinary print. It and `how_to_read` are Markdown, and
+    together the text for screen readers unless there is an `alt`.
+    `key` is unique on the page and names the downloaded files. `on_click` receives a clicked
+    point ("x", "y", "curve_number", "point_index", "customdata") once, before the page reruns,
+    so it can call `state.update_settings`.
+    """
+    chart_key = f"plot.{key}"
+
+    def clicked() -> None:
+        points = st.session_state[chart_key]["selection"]["points"]
+        if on_click is not None and points:
+            on_click(points[0])
+
+    tick_decades(figure)
+    exhibits.add(exhibits.Chart(figure, f"{finding or ''} {how_to_read}", key))
+    with st.container(key=f"chart-{key}", gap="xsmall"):
+        if finding:
+            st.markdown(finding)
+        st.plotly_chart(
+            figure,
+            key=chart_key,
+            alt=alt or f"{finding or ''} {how_to_read}".strip(),
+            config=_CONFIG,
+            on_select="ignore" if on_click is None else clicked,
+            selection_mode="points",
+        )
+        with st.container(horizontal=True):
+            st.caption(how_to_read, width="stretch")
+            st.html(_DOWNLOAD_BUTTONS, width="content", unsafe_allow_javascript=True)
+
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -83,3 +167,18 @@ def show_text_table(table: pd.DataFrame, numbers: pd.DataFrame, key: str, alt: s
 def _marked(cell: str) -> str:
     unbroken = "  \n".join(map(inert, cell.split("\n"))).replace("p = ", "p&nbsp;=&nbsp;")
     return unbroken.replace(MISFIT, f":red[**{MISFIT}**]")
+
+
+def show_changes(notes: Iterable[str], warned: Collection[str], key: str) -> None:
+    """One line that opens the details. What the page has `warned` of is not said again."""
+    changes = [change for change in changes_in(notes) if change not in warned]
+    if not changes:
+        return
+    with st.expander(inert(changes_line(changes)), key=key, type="compact"):
+        for change in changes:
+            st.markdown(exhibits.said(inert(change), "note"))
+
+
+def other_notes(notes: Iterable[str], warned: Collection[str]) -> list[str]:
+    """Those that are neither changes nor warnings, and so can wait until after the answer."""
+    return [note for note in notes if not changes_in([note]) and note not in warned]

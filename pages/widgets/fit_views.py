@@ -1,4 +1,4 @@
-"""The three charts of the data with their fits, and the table of parameters."""
+"""The data with their fits, the table of parameters, and which family fits better."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
@@ -10,8 +10,7 @@ from pages.session import analysis, jobs, state
 from pages.session.analysis import Question
 from pages.session.text import inert
 from pages.session.uncertainty import Parameters, parameter_intervals
-from pages.widgets.display import show_text_table
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import show_chart, show_text_table
 from pages.wording import sentences, tables
 from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
@@ -27,6 +26,14 @@ from surrogate_core.charts.fits import (
 from surrogate_core.charts.style import value_title
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Cutoff, Fit, is_quick_to_search
+from surrogate_core.inference import (
+    BETTER_IS_NOT_RIGHT,
+    PairComparison,
+    Scheme,
+    compare,
+    costs,
+    is_nested,
+)
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import Band, Overlay, band_obstacle, band_of, suited_look
 
@@ -182,3 +189,44 @@ def parameter_notes(fits: Sequence[Fit], intervals: Parameters) -> list[str]:
 
 def _fits_key(asked: Question, fits: Sequence[Fit]) -> Hashable:
     return asked.tail_key, tuple(fit.family for fit in fits)
+
+
+ABOUT_AIC = (
+    "A higher log-likelihood is a closer fit. AIC also charges for each parameter, and lower is "
+    "better. The pairwise tests say whether a difference is more than chance."
+)
+
+_NESTED_REFITS = 1_000
+"""Comparing two nested families costs about as much as refitting this many surrogates."""
+
+
+def pairwise(asked: Question, fits: Sequence[Fit]) -> list[PairComparison] | None:
+    chosen = asked.settings
+    key = asked.tail_key, tuple(fit.family for fit in fits), chosen.alpha, chosen.seed
+    cut = asked.xmin is not None
+    seconds = sum(
+        costs.seconds_for_tests(outer.family, Scheme("typical"), inner.n, _NESTED_REFITS, cut=cut)
+        for inner in fits
+        for outer in fits
+        if is_nested(inner, outer)
+    )
+    return analysis.result_or_offer(
+        "Comparing the fits", key, lambda: compare(fits, chosen.alpha, chosen.seed), seconds
+    )
+
+
+def show_comparison(asked: Question, fits: Sequence[Fit]) -> None:
+    if len(fits) < 2:
+        st.info("Choose at least two families above to compare them.")
+        return
+    st.info(BETTER_IS_NOT_RIGHT, icon=":material/info:")
+    pairs = pairwise(asked, fits)
+    if pairs is None:
+        return
+    show_text_table(
+        tables.comparisons(pairs), tables.comparison_numbers(pairs), "comparisons", "Pairs of fits"
+    )
+    show_text_table(
+        tables.likelihoods(fits), tables.likelihood_numbers(fits), "likelihoods", "Likelihoods"
+    )
+    st.caption(f"{ABOUT_AIC} Their level is {asked.settings.alpha:g}, as on the Test page.")

@@ -1,18 +1,22 @@
 """Warnings about the data, each with the button that deals with it, and the way back."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
-from pages.session import state
+from pages.session import analysis, navigation, state
+from pages.session.analysis import Case, Question
 from pages.session.settings import MAX_EDGES
 from pages.session.text import inert, number
 from pages.session.treatment import UNTREATED, treatments
+from pages.wording import sentences
+from pages.wording.tables import MISFIT, is_borderline
 from surrogate_core import InputError
 from surrogate_core.data import (
     ABOUT_TIES,
+    FEWEST_VALUES,
     Resolution,
     Sample,
     check_dependence,
@@ -21,7 +25,87 @@ from surrogate_core.data import (
     thinning_for,
     ties_in,
 )
+from surrogate_core.families import Family
+from surrogate_core.fitting import Fit, OutsideSupportError, take_window
+from surrogate_core.inference import Verdict, get_statistic
 from surrogate_core.runtime import listed
+
+
+def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str]:
+    judged = {case: found for case, found in verdicts.items() if isinstance(found, Verdict)}
+    if not judged:
+        return []
+    return [
+        *_from_tests(asked, judged),
+        *for_families(asked, (verdict.nulls.fit.family for verdict in judged.values())),
+        *_for_direction(asked),
+    ]
+
+
+def of_order(judged: Mapping[Case, Verdict]) -> list[str]:
+    """Those of the warnings that are about dependence."""
+    found = [verdict.nulls.dependence for verdict in judged.values()]
+    return [each.warning for each in found if each and each.warning]
+
+
+def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
+    """How to read the grid of p-values, and the reason for each kind of cell that has none."""
+    notes = [
+        f"Each cell is the p-value of one statistic by itself; {MISFIT} marks a misfit, a p-value "
+        "at or below the level."
+    ]
+    if any(is_borderline(v, name) for v in judged.values() for name in v.tests):
+        notes.append("After ± is the Monte Carlo error: about how far another seed would move p.")
+    mute = [(v, name) for v in judged.values() for name in v.tests if not v.tests[name].informative]
+    undefined = [sentences.single_test(v, n) for v, n in mute if sentences.is_undefined(v.tests[n])]
+    if len(mute) > len(undefined):
+        notes.append(
+            "“Cannot tell” is neither a pass nor a failure: the surrogates share this statistic "
+            "with the data, or it could not have shown a misfit here."
+        )
+    notes += dict.fromkeys(undefined)
+    notes += dict.fromkeys(why for v in judged.values() for why in v.skipped.values())
+    return notes
+
+
+def for_families(asked: Question, families: Iterable[Family]) -> list[str]:
+    """A whole-number family can stay chosen from earlier data, or come with a link."""
+    whole = analysis.has_every_whole_number(asked.sample)
+    return [
+        f"The {family.in_prose} expects every whole number, but these values are rounded more "
+        "coarsely. The gaps alone count against it, so choose a continuous family instead."
+        for family in dict.fromkeys(families)
+        if family.whole_numbers and not whole
+    ]
+
+
+def _from_tests(asked: Question, judged: Mapping[Case, Verdict]) -> list[str]:
+    """Poor mixing is told once, with the figures of the worst chain."""
+    mixing = {case: v.mixing for case, v in judged.items() if v.mixing and v.mixing.poor}
+    worst = max(mixing.values(), key=lambda each: each.correlation, default=None)
+    of_mixing = {each.warning for each in mixing.values()}
+    titles: dict[str, list[str]] = {}
+    for case, verdict in judged.items():
+        for warning in verdict.warnings:
+            text = worst.warning if worst and worst.warning and warning in of_mixing else warning
+            titles.setdefault(text, []).append(sentences.case_title(case, asked.settings))
+    return [
+        text if len(names) == len(judged) else f"{listed(names)}: {text}"
+        for text, names in titles.items()
+    ]
+
+
+def _for_direction(asked: Question) -> list[str]:
+    chosen = asked.settings
+    statistics = [get_statistic(name) for name in chosen.statistics]
+    distances = [sentences.statistic_in_prose(each) for each in statistics if each.goodness_of_fit]
+    if chosen.alternative != "less" or not distances:
+        return []
+    return [
+        f"In the direction “lower”, {listed(distances)} can show only that a fit is "
+        "suspiciously close, never that it is poor. Use the usual direction for that."
+    ]
+
 
 _FOUND, _REFUSAL = "remedies.found", "remedies.refusal"
 _FEWEST_THINNED = 20
@@ -166,3 +250,48 @@ def _find(sample: Sample, resolution: Resolution) -> list[Remedy]:
             )
             found.append(Remedy(warning, "thin", step, None, why))
     return found
+
+
+def offer_to_leave_out(refused: Iterable[str]) -> None:
+    """A button for each different remedy, for those of these families that have one."""
+    sample, chosen = state.require_dataset().sample, state.settings()
+    if chosen.xmin == "auto" and state.cutoff() is None:
+        return
+    remedies = {}
+    for name in refused:
+        try:
+            take_window(sample, chosen.family(name), state.cutoff(), chosen.xmax, chosen.resolution)
+        except OutsideSupportError as error:
+            ends = {"xmin": error.xmin, "xmax": error.xmax}
+            changes = {end: value for end, value in ends.items() if value is not None}
+            if changes and sample.size - error.count >= FEWEST_VALUES:
+                remedies[tuple(changes.items())] = error.count
+        except InputError:
+            continue
+    with st.container(horizontal=True):
+        for place, (remedy, count) in enumerate(remedies.items()):
+            kept = " ".join(
+                f"{'from' if end == 'xmin' else 'up to'} {number(value, 6)}"
+                for end, value in remedy
+            )
+            st.button(
+                f"Go on without {'that value' if count == 1 else f'those {count:,} values'}",
+                key=f"leave_out.{place}",
+                icon=":material/content_cut:",
+                on_click=_cut,
+                args=(dict(remedy),),
+                help=f"Every family is then cut to the values {kept}. Your data stay as they are.",
+            )
+
+
+def fit_or_stop(name: str) -> Fit:
+    """One family's fit. Without one the page ends here, with the reason and any remedy."""
+    fitted = analysis.family_fit(name)
+    if fitted is None:
+        offer_to_leave_out([name])
+        navigation.end_page()
+    return fitted
+
+
+def _cut(ends: dict[str, float]) -> None:
+    state.update_settings(**ends)

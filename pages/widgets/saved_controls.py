@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.datasets import page_choices, saved, saved_series
+from pages.datasets import page_choices, saved
 from pages.session import exhibits, splits, state
 from pages.session.text import inert
 from pages.widgets.table_source import held_in
@@ -17,7 +17,7 @@ def save_button() -> None:
     """Download the loaded data and the settings as they are at this point of the page."""
     data, settings = state.require_dataset(), state.settings()
     used = splits.in_use()
-    kept = {page: split for page, split in used.items() if saved_series.is_savable(split)}
+    kept = {page: split for page, split in used.items() if saved.is_savable(split)}
     choices = page_choices.about_only(page_choices.gathered(), kept.values())
     made = [*exhibits.current(), *exhibits.awaited()]
     st.download_button(

@@ -12,8 +12,7 @@ from pages.session.dataset import Dataset
 from pages.session.settings import MAX_SURROGATES
 from pages.session.text import inert
 from pages.widgets import fit_views
-from pages.widgets.downloads import csv_button
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import csv_button, show_chart
 from pages.wording import sentences, tables
 from surrogate_core.charts import nulls as charts
 from surrogate_core.charts.fits import best_view

@@ -4,7 +4,7 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from pages.datasets import case_files
+from pages.datasets import case_studies
 from pages.datasets.case_studies import CASE_STUDIES
 from tests.shared_files import shared_file
 
@@ -36,7 +36,7 @@ def serving_cases(monkeypatch, tmp_path):
         monkeypatch.setenv("SURROGATE_LAB_DOWNLOADS", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("SURROGATE_LAB_DATA", str(tmp_path / "data"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(case_files, "cache_folder", lambda: tmp_path / "cache")
+        monkeypatch.setattr(case_studies, "cache_folder", lambda: tmp_path / "cache")
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

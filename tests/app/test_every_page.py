@@ -13,7 +13,7 @@ from streamlit.runtime.state.common import TESTING_KEY
 
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.examples import catalogue, load_example, suggested_settings
-from pages.parts.simulation_lab.presets import PRESETS
+from pages.parts.simulation_lab.form import PRESETS
 from pages.session import server
 from pages.session.dataset import Dataset
 from pages.session.navigation import SECTIONS

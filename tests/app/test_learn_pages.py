@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pages.charts.panels import grid_figure
-from pages.parts.simulation_lab.presets import PRESETS
+from pages.parts.simulation_lab.form import PRESETS
 from pages.parts.simulation_lab.views import VIEWS
 from surrogate_core.families import FAMILIES
 from surrogate_core.studies.estimation_study import EstimationPlan

@@ -10,8 +10,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.session import jobs, navigation, state
 from pages.session.dataset import Dataset
-from pages.widgets import controls, sidebar
-from pages.widgets.show_chart import show_chart
+from pages.widgets import choices, sidebar
+from pages.widgets.display import show_chart
 from surrogate_core.charts import style
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
@@ -43,7 +43,7 @@ def work():
 
 def chart():
     state.set_dataset(Dataset(Sample([1, 10, 100]), HOSTILE, "<a href='x'>size</a>", "$km$"))
-    controls.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
+    choices.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
     figure = style.figure(
         style.axis(style.value_title(state.dataset()), log=True), style.axis("Share", log=True)
     )
@@ -60,7 +60,7 @@ def chart():
 
 
 def seed():
-    controls.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
+    choices.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
     navigation.end_page()
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import surrogate_core as sc
-from pages.datasets import case_files
+from pages.datasets import case_studies
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.examples import load_example
 from tests.cases import BASIC, assert_pvalue_near
@@ -40,7 +40,7 @@ def fires():
 def test_each_case_study_has_the_papers_results(study):
     """Needs only the file that the app downloads. A remark marks a p-value that is not matched."""
     content = shared_file(f"data/{study.file.local}").read_bytes()
-    x, count = case_files.open_bytes(study, content).dataset.sample, 499
+    x, count = case_studies.open_bytes(study, content).dataset.sample, 499
     for paper in study.results:
         how = {"n_surrogates": count, "alternative": paper.alternative, "method": paper.method}
         found = sc.surrogate_test(x, paper.family, paper.xmin, paper.statistic, **AS_IN_PAPER | how)

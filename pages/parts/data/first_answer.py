@@ -1,22 +1,46 @@
 """The top of the Data page: what describes the data, and each family's range."""
 
+import html
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.datasets.case_studies import CASE_STUDIES
-from pages.parts.data.groups_within import show_groups_within
+from pages.datasets import draft, examples
+from pages.datasets.case_studies import CASE_STUDIES, CaseStudy, PaperResult
 from pages.parts.data.kind_of_values import choose_kind
-from pages.parts.data.paper_view import show_beside_paper
-from pages.parts.data.range_picture import show_ranges
-from pages.session import identification
+from pages.session import analysis, comparing, identification, jobs, state
+from pages.session.analysis import Question
 from pages.session.dataset import Dataset
-from pages.session.text import inert
+from pages.session.settings import Settings
+from pages.session.text import inert, number, p_value
+from pages.session.upload import Upload
+from pages.widgets.display import show_chart, show_text_table
 from pages.widgets.remedies import show_with_remedies
-from pages.widgets.show_chart import show_chart
-from surrogate_core.charts.first_answer import fit_chart
+from pages.wording import sentences
+from pages.wording.tables import MISFIT
+from surrogate_core.charts.first_answer import fit_chart, run_chart
 from surrogate_core.charts.fits import View, how_to_read
+from surrogate_core.charts.style import GUIDE_COLOUR, family_line, translucent
+from surrogate_core.data import Sample, find_grid
+from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import Identification, no_proof
+from surrogate_core.inference import (
+    Identification,
+    Row,
+    Verdict,
+    get_statistic,
+    no_proof,
+    row_extent,
+    row_reservation,
+    verdict_from,
+)
+from surrogate_core.reading import Table, explaining_column
+from surrogate_core.runtime import Computation, part
 from surrogate_core.views import RangeAxis
 
 _CHART_HEIGHT = 330
@@ -79,3 +103,211 @@ def _chart(data: Dataset, found: Identification) -> tuple[go.Figure, View] | Non
             drawn[0].update_layout(height=_CHART_HEIGHT)
         kept = st.session_state[_DRAWN] = data, best, drawn
     return kept[2]
+
+
+def show_groups_within(found: Identification, data: Dataset) -> None:
+    values = found.sample.values
+    if shift := found.shift:
+        how = "The values in the order of the file. The lines are the medians of the two parts."
+        show_chart(run_chart(values, shift, data), how, "run-chart")
+        if st.button("Compare the two parts", key="data.parts", icon=":material/compare_arrows:"):
+            comparing.compare_parts(data, shift.row)
+            st.switch_page("pages/groups.py")
+        first = np.arange(values.size) < shift.row
+    elif found.humps and found.sample.counts is None:
+        first = values < sum(found.humps[:2]) / 2
+    else:
+        return
+    upload, column = _table_and_column(data)
+    if upload is None or not isinstance(table := upload.content, Table):
+        return
+    recipe, key = upload.recipe, (upload.token, column, data.sample.digest, first.sum())
+    name = jobs.computed(
+        "Looking at the other columns",
+        key,
+        lambda: explaining_column(table, column, recipe, values, first) or "",
+    )
+    if name:
+        what = "shift" if found.shift else "humps"
+        st.markdown(inert(f"The groups in the column “{name}” explain the {what}."))
+        if st.button("Compare those groups", key="data.groups", icon=":material/compare_arrows:"):
+            comparing.compare_by(upload, column, name)
+            st.switch_page("pages/groups.py")
+
+
+def _table_and_column(data: Dataset) -> tuple[Upload | None, str]:
+    reading = draft.loaded()
+    if reading and reading.selection:
+        return state.upload(), reading.selection.column
+    heading = examples.heading_in_table(data)
+    return state.upload() if heading else None, heading or ""
+
+
+_STYLE = """
+[class*="st-key-row-"] button {
+    position: relative; justify-content: start; min-height: 0; padding: 0 0 0.95rem;
+    text-align: left; border-radius: 0;
+}
+[class*="st-key-row-"] button > div { justify-content: start; }
+[class*="st-key-row-"] button::after {
+    content: ""; position: absolute; inset: auto 0 0.3rem; height: 0.55rem; border-radius: 2px;
+}
+.range-ticks { position: relative; height: 1.4rem; font-size: 0.82rem; }
+.range-ticks span { position: absolute; transform: translateX(-50%); white-space: nowrap; }
+"""
+
+
+def show_ranges(found: Identification, axis: RangeAxis, title: str) -> None:
+    """The first few rows and the pure power law's; the rest are folded away."""
+    kept = {row.family for row in found.leading}
+    st.html(f"<style>{_STYLE}{''.join(_bar(row, axis) for row in found.rows)}</style>")
+    st.markdown("Click a family to go on with it, on that range.")
+    _show_rows(found, found.leading, axis, title)
+    rest = [row for row in found.rows if row.family not in kept]
+    if rest:
+        more = f"{len(rest)} more families"
+        with st.expander(more, key="data.rows", type="compact", on_change="rerun") as part:
+            if part.open:
+                _show_rows(found, rest, axis, title)
+
+
+def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, title: str) -> None:
+    with st.container(gap=None):
+        for row in rows:
+            doubt = row_reservation(row)
+            label = f"**{inert(row.label)}:** {row_extent(row, found.n)}"
+            if st.button(
+                f"{label} · *{doubt}*" if doubt else label,
+                key=_key(row),
+                type="tertiary",
+                width="stretch",
+                on_click=_choose,
+                args=(found, row),
+            ):
+                st.switch_page("pages/fit.py")
+        ticks = "".join(
+            f'<span style="left:{axis.share(tick):.2%}">{_tick(tick, axis.log)}</span>'
+            for tick in axis.ticks()
+        )
+        st.html(
+            f'<div aria-hidden="true"><div class="range-ticks">{ticks}</div>'
+            f'<div style="text-align:center;font-size:0.875rem">{html.escape(title)}</div></div>'
+        )
+
+
+def _key(row: Row) -> str:
+    """It becomes part of a CSS class."""
+    return f"row-{re.sub(r'[^a-z0-9_]', '-', row.family)}"
+
+
+def _choose(found: Identification, row: Row) -> None:
+    state.update_settings(**identification.settings_for(found, row))
+
+
+def _bar(row: Row, axis: RangeAxis) -> str:
+    """Stripes mark a row that means little, as its words do."""
+    start = min(axis.share(row.span[0]), 0.99) if row.n else 1
+    colour, track = family_line(row.family)["color"], translucent(GUIDE_COLOUR)
+    fill = f"linear-gradient({colour}, {colour})"
+    if row.caution:
+        fill = f"repeating-linear-gradient(120deg, {colour} 0 2px, transparent 2px 6px)"
+    bar = f"{fill} right / {1 - start:.2%} 100% no-repeat"
+    return f".st-key-{_key(row)} button::after {{ background: {bar}, {track}; }}"
+
+
+def _tick(value: float, log: bool) -> str:
+    mantissa, power = f"{value:.0e}".split("e")
+    if log and mantissa == "1" and abs(int(power)) >= 3:
+        return f"10<sup>{number(int(power))}</sup>"
+    return number(value, 12)
+
+
+_SIDES = {"less": " too small", "greater": " too large", "two-sided": ""}
+
+
+@dataclass(frozen=True)
+class Rerun:
+    paper: PaperResult
+    as_exact: Verdict
+    as_rounded: Verdict
+
+
+def show_beside_paper(study: CaseStudy, sample: Sample) -> None:
+    st.subheader("Beside Moore and Altmann's paper", anchor=False)
+    seed, visitor = state.settings().seed, analysis.visitor_name()
+
+    def verdict(result: PaperResult, resolution: float | str) -> Computation[Verdict]:
+        changes = {"resolution": resolution, "statistics": [result.statistic], "seed": seed}
+        chosen = Settings().changed({**study.settings, **changes})
+        asked = Question(sample, chosen, result.xmin, visitor)
+        nulls = yield from analysis.draw_nulls(asked, (result.family, result.method))
+        return verdict_from(nulls, chosen.statistics, result.alternative, chosen.alpha)
+
+    def work() -> Computation[list[Rerun]]:
+        reruns, share = [], 0.5 / len(study.results)
+        for done, result in enumerate(study.results):
+            start, middle = 2 * done * share, (2 * done + 1) * share
+            as_exact = yield from part(verdict(result, 0.0), start, middle)
+            as_rounded = yield from part(verdict(result, "auto"), middle, middle + share)
+            reruns.append(Rerun(result, as_exact, as_rounded))
+        return reruns
+
+    reruns = jobs.result("Repeating the paper's tests", (study.key, sample.digest, seed), work)
+    if reruns is None:
+        return
+    show_text_table(_as_text(reruns), _as_numbers(reruns), "beside-the-paper", "The paper's tests")
+    grid = find_grid(sample)
+    changed = sum(each.as_exact.ruled_out != each.as_rounded.ruled_out for each in reruns)
+    st.caption(
+        inert(
+            "Each row is one of the paper's tests, at its cutoff and its level of 0.1. The paper "
+            "treats the values as exact. Our default allows for rounding "
+            f"({grid.describe() if grid else 'none here'}), which changes {changed or 'none'} of "
+            "these verdicts. The paper's smallest p-value, 0.0005, is written 0.001 here."
+        )
+    )
+
+
+def _as_text(reruns: list[Rerun]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Test": _test(each.paper),
+            "In the paper": _published(each.paper),
+            "Here, as in the paper": _result(each.as_exact.ruled_out, each.as_exact.pvalue),
+            "Here, our default": _result(each.as_rounded.ruled_out, each.as_rounded.pvalue),
+        }
+        for each in reruns
+    )
+
+
+def _as_numbers(reruns: list[Rerun]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "family": each.paper.family,
+            "xmin": each.paper.xmin,
+            "statistic": each.paper.statistic,
+            "direction": each.paper.alternative,
+            "method": each.paper.method,
+            "ruled_out_in_paper": each.paper.ruled_out,
+            "p_value_in_paper": each.paper.pvalue,
+            "p_value_as_exact": each.as_exact.pvalue,
+            "p_value_as_rounded": each.as_rounded.pvalue,
+        }
+        for each in reruns
+    )
+
+
+def _test(result: PaperResult) -> str:
+    statistic = get_statistic(result.statistic)
+    side = "" if statistic.goodness_of_fit else _SIDES[result.alternative]
+    family = f"{FAMILIES[result.family].label} from {number(result.xmin, 8)}"
+    return f"{family}; {statistic.label}{side}; {result.method}"
+
+
+def _published(result: PaperResult) -> str:
+    return f"{_result(result.ruled_out, result.pvalue)} {result.remark}"
+
+
+def _result(ruled_out: bool, p: float | None) -> str:
+    outcome = f"{MISFIT} {sentences.RULED_OUT}" if ruled_out else sentences.NOT_RULED_OUT
+    return f"{outcome}." if p is None else f"{outcome} ({p_value(p)})."

@@ -5,7 +5,7 @@ import streamlit as st
 from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.text import inert
-from pages.widgets.controls import setting
+from pages.widgets.choices import setting
 from pages.wording.sentences import declared_rounding
 from surrogate_core.data import (
     Digits,

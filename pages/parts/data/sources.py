@@ -6,10 +6,9 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
-from pages.datasets import case_files, draft, examples, opening
+from pages.datasets import case_studies, draft, examples, opening
 from pages.datasets.adopt import adopt
-from pages.datasets.case_files import CaseData
-from pages.datasets.case_studies import CASE_STUDIES, CaseStudy
+from pages.datasets.case_studies import CASE_STUDIES, CaseData, CaseStudy
 from pages.session import jobs
 from pages.session.text import inert
 from pages.session.upload import Upload
@@ -126,14 +125,14 @@ def _offer_case_studies() -> None:
         help="Loading one replaces your data and settings with those of Moore and Altmann's paper.",
     )
     study = CASE_STUDIES[key]
-    at_hand = case_files.is_at_hand(study)
+    at_hand = case_studies.is_at_hand(study)
     st.button(
         "Load case study" if at_hand else "Download and load",
         key="data.load_study",
         on_click=_want_study,
         args=(not at_hand,),
     )
-    host = urlsplit(case_files.address(study)).hostname or "its address"
+    host = urlsplit(case_studies.address(study)).hostname or "its address"
     where = "" if at_hand else f" The file is fetched once, from {host}."
     st.caption(inert(f"From the paper behind this method, with its settings.{where}"))
 
@@ -152,7 +151,7 @@ def _fetch_wanted_study() -> None:
 
     def fetch() -> CaseData | str:
         try:
-            return case_files.obtain(study) if may_download else case_files.open_local(study)
+            return case_studies.obtain(study) if may_download else case_studies.open_local(study)
         except InputError as error:
             return str(error)
 
@@ -168,7 +167,7 @@ def _offer_by_hand(study: CaseStudy, failure: str) -> None:
         f"{inert(failure)} Get the file from this address on any computer, and add it below.",
         icon=":material/cloud_off:",
     )
-    show_code(case_files.address(study), "address", wrap_lines=True)
+    show_code(case_studies.address(study), "address", wrap_lines=True)
     file = st.file_uploader(
         f"The file {inert(PurePosixPath(study.file.path).name)}",
         key=f"data.study_file.{study.key}",
@@ -176,7 +175,7 @@ def _offer_by_hand(study: CaseStudy, failure: str) -> None:
     )
     if file is not None:
         try:
-            _load_study(case_files.open_bytes(study, file.getvalue()))
+            _load_study(case_studies.open_bytes(study, file.getvalue()))
         except InputError as error:
             st.error(inert(str(error)), icon=":material/error:")
         else:

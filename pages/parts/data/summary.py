@@ -1,4 +1,4 @@
-"""What is loaded: its name, its source, and where each row of its file went."""
+"""What is loaded: its source, where each row of its file went, and its largest values."""
 
 import streamlit as st
 
@@ -6,9 +6,10 @@ from pages.datasets import draft, examples
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.draft import Reading
 from pages.session.dataset import Dataset
-from pages.session.text import inert
-from pages.widgets.reading_notes import other_notes, show_changes
+from pages.session.text import inert, number
+from pages.widgets.display import other_notes, show_changes
 from pages.wording import sentences
+from surrogate_core.reading import Entry
 
 _PREVIEW_VALUES = 8
 _LEFT_OUT = {
@@ -101,3 +102,40 @@ def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str
     not_positive = int(low.sum() if sample.counts is None else sample.counts[low].sum())
     meaning = "Among the values used. Families such as the power law need a cutoff above them."
     return [*figures, ("Zero or negative", not_positive, meaning)]
+
+
+_LONGEST_LABEL = 24
+
+
+def show_largest(reading: Reading) -> None:
+    """One line of buttons, each of which leaves its row out."""
+    if reading.selection is None or not reading.selection.largest:
+        return
+    current, entries = reading.draft, reading.selection.largest
+    if any(entry.row is None for entry in entries):
+        st.markdown(inert(f"The largest values: {'; '.join(map(_describe, entries))}."))
+        return
+    picked = current.recipe.left_out
+    st.caption("The largest values. Click one to leave it out, if it is a total or a mistake.")
+    with st.container(horizontal=True, gap="small"):
+        for entry in entries:
+            st.button(
+                inert(_describe(entry)),
+                # Keyed by its row, a second click cannot hit the value that has moved up.
+                key=f"data.leave_out.{entry.row}",
+                icon=":material/close:",
+                on_click=draft.change,
+                args=(current,),
+                kwargs={"left_out": (*picked, entry.row)},
+                disabled=reading.selection.account.used == 1,
+                help="Leave out this row. You can put it back.",
+            )
+
+
+def _describe(entry: Entry) -> str:
+    label = " ".join(entry.label.split())
+    if len(label) > _LONGEST_LABEL:
+        label = f"{label[:_LONGEST_LABEL]}…"
+    if not label and entry.row is not None:
+        label = f"row {entry.row + 1:,}"
+    return number(entry.value, 10) + (f" · {label}" if label else "")

@@ -8,8 +8,7 @@ from pages.parts.estimate.asking import PERCENTILE, RARE, Ask
 from pages.session import exhibits, identification, jobs
 from pages.session.dataset import Dataset
 from pages.session.text import inert
-from pages.widgets.display import show_text_table
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import show_chart, show_text_table
 from surrogate_core.charts.style import value_title
 from surrogate_core.inference import BY_BOUNDS, BY_ORDER, Interval
 from surrogate_core.views import rarities

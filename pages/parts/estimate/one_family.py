@@ -3,14 +3,13 @@
 import streamlit as st
 
 from pages.charts import intervals as charts
-from pages.parts.estimate import answering, asking, estimating, words
+from pages.parts.estimate import answering, asking, words
 from pages.parts.estimate.asking import Ask
 from pages.session import exhibits
 from pages.session.analysis import Question
 from pages.session.dataset import Dataset
 from pages.session.text import inert
-from pages.widgets.display import show_text_table
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import show_chart, show_text_table
 from pages.wording import sentences
 from surrogate_core.charts.style import value_title
 from surrogate_core.families import Family
@@ -43,7 +42,7 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
             answer.markdown(exhibits.said(inert(remark)))
 
     with caution:
-        verdict = estimating.verdict(asked, family.name)
+        verdict = answering.verdict(asked, family.name)
         ruled_out = not isinstance(verdict, str | None) and verdict.ruled_out
         if isinstance(verdict, str):
             st.info(

@@ -4,15 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from pages.charts import estimates as charts
-from pages.parts.estimate import estimating
-from pages.parts.estimate.estimating import Estimated
+from pages.parts.estimate import answering
+from pages.parts.estimate.answering import Estimated
 from pages.session import exhibits
 from pages.session.analysis import Question
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
-from pages.widgets import choices, single_choices
-from pages.widgets.downloads import csv_button, show_table
-from pages.widgets.show_chart import show_chart
+from pages.widgets import choices
+from pages.widgets.display import csv_button, show_chart, show_table
 from pages.wording.intervals import figures
 from pages.wording.sentences import from_cutoff
 from surrogate_core.charts.style import value_title
@@ -41,7 +40,7 @@ def show_estimates(asked: Question, family: Family, data: Dataset) -> None:
         "ones keep your fit, as Moore and Altmann propose. Typical ones are drawn from it."
     )
     with st.container(horizontal=True):
-        statistic = single_choices.one_statistic("estimate", "max")
+        statistic = choices.one_statistic("estimate", "max")
     with st.expander("More settings", icon=":material/tune:"):
         with st.container(horizontal=True):
             choices.surrogate_count()
@@ -49,7 +48,7 @@ def show_estimates(asked: Question, family: Family, data: Dataset) -> None:
             choices.sampler()
             choices.transitions()
         choices.own_statistic("estimate.own")
-    found = estimating.estimates(asked, family.name, statistic.name)
+    found = answering.estimates(asked, family.name, statistic.name)
     if found is not None:
         _show_statistic(found, statistic, family, data)
         _show_exceedance(found, family, data)
@@ -151,7 +150,7 @@ def _show_growth(
     asked: Question, found: dict[str, Estimated], family: Family, data: Dataset
 ) -> None:
     st.subheader("How the largest value grows with N", anchor=False)
-    curves = estimating.maximum_curves(asked, family.name)
+    curves = answering.maximum_curves(asked, family.name)
     if curves is None:
         return
     if any(mean_warning(result.nulls, "max") for result in found.values()):

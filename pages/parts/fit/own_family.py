@@ -9,7 +9,7 @@ from pages.session import analysis, jobs, own_families, state
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.text import inert, number
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import show_chart
 from surrogate_core import InputError
 from surrogate_core.charts.fits import View, best_view
 from surrogate_core.families import FUNCTIONS, LONGEST, parameters_in

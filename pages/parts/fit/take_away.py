@@ -6,8 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.session import state
-from pages.widgets.display import show_code, show_text_table
-from pages.widgets.downloads import csv_button
+from pages.widgets.display import csv_button, show_code, show_text_table
 from pages.wording.take_away import HOW_TO_OPEN, HOW_TO_PASTE, TOOLS, figures_of
 from surrogate_core.fitting import Fit
 from surrogate_core.reports.spreadsheet import workbook_bytes

@@ -1,18 +1,28 @@
-"""The results as a verdict, a table and two charts. A click in any of them chooses a series."""
+"""The results for all the series, for the one that a click chooses, and beside the paper's."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from pages.charts.many_series import pvalue_by_size, pvalue_by_statistic
-from pages.session.text import inert
-from pages.widgets.downloads import show_table
-from pages.widgets.show_chart import show_chart
-from pages.wording.sentences import CANNOT_TELL, NOT_RULED_OUT, RULED_OUT, value_range
+from pages.datasets import draft
+from pages.datasets.adopt import adopt
+from pages.datasets.case_studies import CASE_STUDIES
+from pages.parts.many_series.question import NamedSeries
+from pages.session import jobs, state
+from pages.session.dataset import Dataset
+from pages.session.settings import MAX_STATISTICS
+from pages.session.text import inert, number, p_value
+from pages.widgets.display import show_chart, show_table
+from pages.wording.sentences import CANNOT_TELL, NOT_RULED_OUT, RULED_OUT, from_cutoff, value_range
+from surrogate_core.charts.nulls import statistic_chart
+from surrogate_core.data import as_sample
 from surrogate_core.inference import get_statistic
-from surrogate_core.runtime import listed
-from surrogate_core.studies import SeriesResults
+from surrogate_core.runtime import Computation, listed, part
+from surrogate_core.studies import SeriesResults, SeriesTest, study_series
 
 PICKED, CLICKS = "many.picked", "many.clicks"
 _MOST_NOTES = 5
@@ -179,3 +189,153 @@ def _end(name: str, end: str) -> float | None:
         persist_state="session",
         help="Leave it empty for no limit.",
     )
+
+
+_LEAVING = "many.leaving"
+# The part grows while its test runs, so it is followed until the visitor takes over.
+_SCROLL = """<script>{
+  const part = document.querySelector(".st-key-one-series");
+  if (part && window.seriesClicks !== CLICKS) {
+    window.seriesClicks = CLICKS;
+    part.style.scrollMarginTop = "4rem";
+    const follow = new ResizeObserver(() => part.scrollIntoView({block: "start"}));
+    follow.observe(part);
+    for (const event of ["wheel", "pointerdown", "keydown"])
+      addEventListener(event, () => follow.disconnect(), {once: true, capture: true});
+  }
+}</script>"""
+
+
+def leave_if_asked() -> None:
+    """For the top of the page: a callback cannot change the page itself."""
+    if st.session_state.pop(_LEAVING, False):
+        st.switch_page("pages/fit.py")
+
+
+def bring_into_view() -> None:
+    """After a click on a row or a mark, since the series is drawn far below them."""
+    if clicks := st.session_state.get(CLICKS):
+        st.html(_SCROLL.replace("CLICKS", str(clicks)), unsafe_allow_javascript=True)
+
+
+def show_one_series(source: NamedSeries, results: SeriesResults, seed: int) -> None:
+    st.subheader("One series", anchor=False)
+    name = st.selectbox(
+        "Series",
+        list(source.series.values),
+        None,
+        key=PICKED,
+        persist_state="session",
+        placeholder="Choose one, or click it above",
+        help="Shows this series beside its surrogates.",
+    )
+    if name is None or name not in source.series.values:
+        return
+    drawn = next(row.n_surrogates for row in results.rows if row.name == name)
+    test = replace(results.test, n_surrogates=drawn) if drawn else results.test
+    values, label = source.series.values[name], get_statistic(test.statistic).label
+    st.button(
+        "Analyse this series",
+        key="many.analyse",
+        icon=":material/arrow_forward:",
+        on_click=_load,
+        args=(source, name, test),
+        help="Loads it in place of your current data, and opens Fit. This page keeps its results.",
+    )
+    result = jobs.result(
+        "Testing one series", (source.key, name, test, seed), lambda: test.run(name, values, seed)
+    )
+    if result is None:
+        return
+    start = from_cutoff(result.xmin, result.grid)
+    if isinstance(test.xmin, float):
+        start = from_cutoff(test.xmin)
+    finding = f"{p_value(result.pvalue)}, taken alone" if result.informative else "cannot tell"
+    st.markdown(
+        f"**{inert(name)}** has {result.n:,} values{start}. "
+        f"{label}: {number(result.statistic)} ({finding}). The test "
+        f"is {'exact' if result.exact else 'approximate'}: {result.basis}."
+    )
+    for warning in result.warnings:
+        st.warning(inert(warning))
+    if (chart := statistic_chart(result, state.settings().alpha)) is not None:
+        show_chart(
+            chart,
+            "The thick line is this series. In the shaded part it would rule the family out if it "
+            "were the only series tested; the verdict in the table is stricter.",
+            "one-series",
+        )
+
+
+def _load(source: NamedSeries, name: str, test: SeriesTest) -> None:
+    values = source.series.values[name]
+    column, units = (f"Wait for the word “{name}”", "words") if source.words else (name, "")
+    draft.discard()
+    adopt(Dataset(as_sample(values), source.name, column, units), state.upload())
+    state.update_settings(
+        xmin=test.xmin,
+        xmax=test.xmax,
+        resolution=test.resolution,
+        xmin_family=test.family.name,
+        families=(test.family.name, *state.settings().families),
+        statistics=(test.statistic, *state.settings().statistics)[:MAX_STATISTICS],
+    )
+    st.session_state[_LEAVING] = True
+
+
+_STUDY = CASE_STUDIES["beagle"]
+_WORDS = 1000
+_PAPER_COUNTS = {(1, 1.5): 614, (0.5, 1): 169}
+_PAPER_WORDS = {
+    "interest": "CV near 1, high p-value",
+    "strait": "CV far above 1, low p-value",
+    "chapter": "CV far below 1, low p-value",
+}
+_HANDLINGS = {"Here, values exact as in the paper": 0.0, "Here, allowing for whole numbers": 1.0}
+
+
+def compare_with_paper(source: NamedSeries, results: SeriesResults, seed: int) -> None:
+    """Draws nothing unless the text is the Beagle."""
+    waits = source.series.values.get(_STUDY.word or "") if source.words else None
+    if (
+        not isinstance(waits, np.ndarray)
+        or (waits.size, waits.sum(), waits.max()) != _STUDY.fingerprint
+    ):
+        return
+    st.subheader("Beside Moore and Altmann's paper", anchor=False)
+    test, paper = results.test, _STUDY.results[0]
+    asked = test.family.name, test.statistic, test.xmin, test.xmax, test.direction
+    published = paper.family, paper.statistic, paper.xmin, None, paper.alternative
+    if asked != published or len(results.rows) != _WORDS:
+        st.caption(
+            f"To compare, test {_WORDS:,} words against the exponential by the coefficient of "
+            f"variation, in either direction, from {paper.xmin} up."
+        )
+        return
+    named = jobs.result(
+        "Testing the paper's words", (source.key, test, seed), lambda: _named(source, test, seed)
+    )
+    if named is None:
+        return
+    rows = []
+    for (low, high), count in _PAPER_COUNTS.items():
+        ours = str(sum(low <= row.statistic < high for row in results.rows))
+        rows.append([f"Words with a CV from {low} to {high}", str(count), ours, ours])
+    for place, (word, finding) in enumerate(_PAPER_WORDS.items()):
+        found = [study.rows[place] for study in named]
+        cells = [f"CV {number(row.statistic, 3)}, {p_value(row.pvalue)}" for row in found]
+        rows.append([f"“{word}”", finding, *cells])
+    table = pd.DataFrame(rows, columns=["Finding", "The paper", *_HANDLINGS])
+    show_table(table, "The paper's findings beside ours", "words-beside-the-paper")
+    st.caption(
+        "CV is the coefficient of variation. The paper does not say how it split the text into "
+        "words, so the counts differ a little. Allowing for whole numbers is our usual handling."
+    )
+
+
+def _named(source: NamedSeries, test: SeriesTest, seed: int) -> Computation[list[SeriesResults]]:
+    series, studies = {word: source.series.values[word] for word in _PAPER_WORDS}, []
+    for place, resolution in enumerate(_HANDLINGS.values()):
+        steps = study_series(series, replace(test, resolution=resolution), seed)
+        studies.append((yield from part(steps, place / 2, (place + 1) / 2)))
+    return studies

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from pages.parts.report import extras, methods
+from pages.parts.report import findings, methods
 from pages.parts.report.findings import Findings
 from pages.session.treatment import treatments
-from pages.widgets import cautions, comparison_view, fit_views, surrogate_views
+from pages.widgets import fit_views, remedies, surrogate_views
 from pages.widgets.display import successes
 from pages.wording import sentences, tables, take_away
 from surrogate_core.charts.fits import HOW_TO_READ, how_to_read, usual_view
@@ -67,7 +67,7 @@ def _verdicts(found: Findings) -> Iterator[str]:
             yield markup.paragraph(note)
         grid, numbers = tables.pvalue_grid(judged, chosen), tables.pvalue_numbers(judged)
         yield markup.table(grid, numbers, "p-values")
-        yield markup.paragraph(" ".join(cautions.for_grid(judged)), "note")
+        yield markup.paragraph(" ".join(remedies.for_grid(judged)), "note")
 
 
 def _fits(found: Findings) -> Iterator[str]:
@@ -100,7 +100,7 @@ def _comparison(found: Findings) -> Iterator[str]:
     yield markup.paragraph(BETTER_IS_NOT_RIGHT)
     yield markup.table(tables.comparisons(pairs), tables.comparison_numbers(pairs), "comparisons")
     yield markup.table(tables.likelihoods(fits), tables.likelihood_numbers(fits), "likelihoods")
-    yield markup.paragraph(comparison_view.ABOUT_AIC, "note")
+    yield markup.paragraph(fit_views.ABOUT_AIC, "note")
 
 
 def _departures(found: Findings) -> Iterator[str]:
@@ -131,7 +131,7 @@ def _departures(found: Findings) -> Iterator[str]:
 
 
 def _extras(found: Findings) -> Iterator[str]:
-    return extras.sections(found.extras)
+    return findings.sections(found.extras)
 
 
 def _methods(found: Findings) -> Iterator[str]:

@@ -1,6 +1,6 @@
 import pytest
 
-from pages.datasets import case_files, examples
+from pages.datasets import case_studies, examples
 from pages.datasets.case_studies import CASE_STUDIES
 from pages.session.settings import Settings
 from surrogate_core import InputError
@@ -58,8 +58,8 @@ def test_a_study_is_downloaded_once_and_only_on_request(case_server, study):
     with pytest.raises(InputError, match="not been downloaded"):
         examples.load_example(study.key)
     assert not case_server.requests
-    downloaded = case_files.obtain(study).dataset
-    assert case_files.obtain(study).dataset.sample.digest == downloaded.sample.digest
+    downloaded = case_studies.obtain(study).dataset
+    assert case_studies.obtain(study).dataset.sample.digest == downloaded.sample.digest
     file = study.file
     assert case_server.requests == [f"/{file.repository}/{file.commit}/{file.path}"]
     assert Settings().changed(examples.suggested_settings(study.key)).resolution == 0
@@ -69,21 +69,21 @@ def test_a_study_is_downloaded_once_and_only_on_request(case_server, study):
 def test_a_wrong_download_is_not_kept(case_server, key):
     case_server.files = dict.fromkeys(case_server.files, b"1\n5\n")
     with pytest.raises(InputError, match="not the expected file"):
-        case_files.obtain(CASE_STUDIES[key])
-    assert not case_files.is_at_hand(CASE_STUDIES[key])
+        case_studies.obtain(CASE_STUDIES[key])
+    assert not case_studies.is_at_hand(CASE_STUDIES[key])
 
 
 def test_a_silent_server_times_out(case_server, monkeypatch):
-    monkeypatch.setattr(case_files, "SILENCE_SECONDS", 0.05)
+    monkeypatch.setattr(case_studies, "SILENCE_SECONDS", 0.05)
     case_server.answering.clear()
     with pytest.raises(InputError, match="download failed"):
-        case_files.obtain(FIRES)
+        case_studies.obtain(FIRES)
 
 
 def test_an_oversized_download_is_stopped(case_server, monkeypatch):
-    monkeypatch.setattr(case_files, "MOST_BYTES", 2_000)
+    monkeypatch.setattr(case_studies, "MOST_BYTES", 2_000)
     with pytest.raises(InputError, match="not the expected file"):
-        case_files.obtain(FIRES)
+        case_studies.obtain(FIRES)
 
 
 def test_everyday_examples_come_first_and_bring_no_settings():

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.session import analysis
 from pages.session.analysis import Case, Question
 from pages.session.text import inert
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import show_chart
 from pages.widgets.surrogate_views import HOW_TO_READ_NULL, statistic_chart
 from pages.wording import sentences
 from surrogate_core.fitting import Cutoff

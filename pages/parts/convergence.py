@@ -9,8 +9,7 @@ import streamlit as st
 from pages.charts import convergence as charts
 from pages.session import exhibits
 from pages.session.text import number
-from pages.widgets.downloads import show_table
-from pages.widgets.show_chart import show_chart
+from pages.widgets.display import show_chart, show_table
 from surrogate_core.diagnostics import MOST_R_HAT, Convergence, MeanError, r_tilde
 
 _HALVINGS = 10
