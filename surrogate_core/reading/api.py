@@ -87,6 +87,7 @@ def read_values(
     unreadable: str = "ask",
     degrees: str | None = None,
     quotes: str | None = None,
+    encoding: str | None = None,
 ) -> Floats:
     r"""Read one column of numbers from a file, in file order.
 
@@ -129,6 +130,9 @@ def read_values(
         Take the file as a network's list of links, and return the degree of each node.
     quotes : {"pair", "line"}, optional
         Whether lines between two quotation marks are one cell, or each a row.
+    encoding : str, optional
+        The encoding of a text, by any name that Python knows, such as "cp1251". Unicode and
+        Windows' Western code page are recognised without it.
 
     Returns
     -------
@@ -174,6 +178,7 @@ def read_values(
         suffixes=suffixes,
         clock=clock,
         quotes=quotes,
+        encoding=encoding,
         skip_ragged=unreadable == "drop",
         several_columns=bool(degrees)
         or counts is not None
@@ -218,6 +223,7 @@ def read_table(
     clock: str | None = None,
     unreadable: str = "ask",
     quotes: str | None = None,
+    encoding: str | None = None,
 ) -> TableResult:
     r"""Read a whole table, without its titles, footnotes and summary rows.
 
@@ -233,7 +239,7 @@ def read_table(
         Whether rows that hold a total, a subtotal, a mean or the like are left out.
     member : str or int, optional
         The file to read from a zip or tar archive of several.
-    separator, header, suffixes, clock, quotes : optional
+    separator, header, suffixes, clock, quotes, encoding : optional
         Answers to what the file leaves open, as for `read_values`.
     unreadable : {"ask", "drop"}
         With "ask", a column stays text if it has more than a few cells of text, or any bound
@@ -279,6 +285,7 @@ def read_table(
         suffixes=suffixes,
         clock=clock,
         quotes=quotes,
+        encoding=encoding,
         skip_ragged=unreadable == "drop",
     )
     table = parse_table(read_bytes(source), options)

@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from surrogate_core.data import MAX_VALUES
-from surrogate_core.reading.encoding import to_utf8
+from surrogate_core.reading.encoding import ENCODINGS, to_utf8
 from surrogate_core.reading.source import unpack
 from surrogate_core.runtime import Floats, InputError
 
@@ -23,7 +23,7 @@ _PIECE = re.compile(r"(?s).{1,200000}[^\W\d_]*")
 def read_text(data: bytes) -> str:
     """A plain text in any encoding. Of a Project Gutenberg file, only the book itself."""
     try:
-        utf8, _ = to_utf8(unpack(data).data)
+        utf8, _ = to_utf8(unpack(data).data, code_pages=ENCODINGS)
     except InputError as error:
         raise InputError(f"The text cannot be read as a plain .txt file. {error}") from error
     text = utf8.decode()

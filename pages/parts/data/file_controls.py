@@ -337,7 +337,7 @@ def show_guesses(reading: Reading) -> None:
         hint = "Whether the lines between two quotation marks are one cell, or each a row."
         guesses.append(("quotes", "Quotation marks", found.quotes, QUOTES, hint))
     if is_text or found.encoding:
-        hint = "Try another if letters with accents look wrong."
+        hint = "Try another if the letters in names look wrong."
         guesses.append(("encoding", "Encoding", found.encoding, ENCODINGS, hint))
 
     told = [

@@ -5,7 +5,7 @@ import io
 import pytest
 
 from surrogate_core import InputError
-from surrogate_core.reading import read_table
+from surrogate_core.reading import read_table, read_text
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError
 from tests.core.reading.helpers import read, read_with_notes, table_of
 
@@ -165,11 +165,38 @@ def test_guesses_can_be_overruled():
         ("utf-16-be", "Größe"),
         ("utf-32", "Größe"),
         ("cp1252", "Größe in €"),
-        ("cp1251", "Численность населения"),
     ],
 )
 def test_encodings(encoding, name):
     assert read(f"id;{name}\r\n1;1,5\r\n2;7\r\n".encode(encoding), name) == [1.5, 7]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("cp1251", "Численность населения"), ("shift_jis", "人口"), ("mac_roman", "Größe")],
+)
+def test_another_code_page_gives_its_numbers_and_when_named_its_letters(encoding, name):
+    data = f"id;{name}\r\n1;1,5\r\n2;7\r\n".encode(encoding)
+    assert read(data) == read(data, name, encoding=encoding) == [1.5, 7]
+    assert list(read_table(io.BytesIO(data), encoding=encoding).frame) == ["id", name]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("cell", ["£1250", "1250 €", "1\u00a0250"])
+@pytest.mark.parametrize("rows", [2, 60_000])
+def test_one_sign_at_the_end_of_plain_digits(encoding, cell, rows):
+    assert read(("x\n" + "12.5\n" * rows + cell).encode(encoding))[-2:] == [12.5, 1250]
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "zlib", "idna"])
+def test_an_encoding_must_be_one_of_text(encoding):
+    with pytest.raises(InputError, match="encoding must name"):
+        read("x\n1\n2\n", encoding=encoding)
+
+
+def test_prose_has_enough_letters_to_show_its_code_page():
+    text = "Вечером мы долго читали книгу о путешествии, а утром начали собираться в дорогу."
+    assert read_text(text.encode("cp1251")) == text
 
 
 def test_columns_by_name_or_position():
