@@ -33,7 +33,7 @@ def looks_like_json(text: bytes) -> bool:
 
 def read_json(text: bytes, options: ReadOptions) -> Table:
     try:
-        return _table(_parse(_unwrapped(text)), options)
+        return _from_json(_parse(_unwrapped(text)), options)
     except RecursionError as error:
         raise InputError("The JSON is nested too deeply. Save the data as CSV.") from error
 
@@ -56,53 +56,57 @@ def _parse(text: bytes) -> Any:
         raise InputError(f"The file looks like JSON, but is damaged: {error}.") from error
 
 
-def _table(content: Any, options: ReadOptions) -> Table:
+def _from_json(content: Any, options: ReadOptions) -> Table:
+    """Make a table of a parsed list or object, or else of the part of it that holds the data."""
     if isinstance(content, list):
-        limits.check_shape(len(content), 1)
-        inner = [item for item in content if isinstance(item, list)]
-        if inner and len(inner) == len(content) and not any(map(_holds_records, inner[:9])):
-            return table_from_rows(content, "JSON", options)
-        if inner and len(content) <= _FEW_PARTS:
-            return _read_part(dict(enumerate(content, 1)), options)
-        if any(isinstance(item, dict) for item in content):
-            return _from_columns(_columns_of_records(content), options)
-        return _from_columns({"value": content}, options)
-
+        return _from_json_list(content, options)
     if isinstance(content.get("columns"), list) and isinstance(content.get("data"), list):
-        content = [content["columns"], *content["data"]]
-        if all(isinstance(row, list) for row in content):
-            return table_from_rows(content, "JSON", replace(options, header=True))
-        return _table(content[1:], options)
+        rows = [content["columns"], *content["data"]]
+        if all(isinstance(row, list) for row in rows):
+            return table_from_rows(rows, "JSON", replace(options, header=True))
+        return _from_json_list(content["data"], options)
     nested: dict[str, Any] = {
         key: item for key, item in content.items() if isinstance(item, list | dict)
     }
     if not nested:
         return _from_columns({"name": list(content), "value": list(content.values())}, options)
-    lists = {key: item for key, item in nested.items() if isinstance(item, list)}
-    flat = {key: cells for key, cells in lists.items() if _is_flat(cells[:9])}
-    main = _main_part(nested)
-    if main in flat:
+    flat = {
+        k: cells for k, cells in nested.items() if isinstance(cells, list) and _is_flat(cells[:9])
+    }
+    if (main := _main_part(nested)) in flat:
         # A list that is far shorter than the longest describes the data, so it goes last.
         order = sorted(
             flat, key=lambda key: 10 * len(flat[key]) <= len(flat[main]) or _is_about(key)
         )
         return _from_columns({key: flat[key] for key in order}, options)
-    first = next(iter(nested.values()))
-    alike = all(item.keys() & first.keys() for item in nested.values()) if not lists else False
-    if alike and len(nested) == len(content) and _is_flat(first.values()):
-        # pandas writes {column: {row: cell}}; others write {row: {column: cell}}.
-        if len(nested) > len(first) and not all(map(str.isdecimal, first)):
-            records = [{"name": key, **record} for key, record in nested.items()]
-            return _from_columns(_columns_of_records(records), options)
-        rows = list({row: None for cells in nested.values() for row in cells})
-        limits.check_sheet_size(len(rows), len(nested))
-        return _from_columns({k: [c.get(row) for row in rows] for k, c in nested.items()}, options)
-    return _read_part(nested, options)
+    first = next(iter(content.values()))
+    alike = all(isinstance(item, dict) and item.keys() & first.keys() for item in content.values())
+    if not (alike and _is_flat(first.values())):
+        return _read_part(nested, options)
+    # pandas writes {column: {row: cell}}; others write {row: {column: cell}}.
+    if len(content) > len(first) and not all(map(str.isdecimal, first)):
+        return _from_json_list([{"name": key, **row} for key, row in content.items()], options)
+    columns = zip(*_by_key(list(content.values())).values(), strict=True)
+    return _from_columns(dict(zip(content, map(list, columns), strict=True)), options)
+
+
+def _from_json_list(items: list[Any], options: ReadOptions) -> Table:
+    """Make a table of a list of rows, of a few parts, of records, or of single values."""
+    limits.check_shape(len(items), 1)
+    inner = [item for item in items if isinstance(item, list)]
+    if inner and len(inner) == len(items) and not any(map(_holds_records, inner[:9])):
+        return table_from_rows(items, "JSON", options)
+    if inner and len(items) <= _FEW_PARTS:
+        return _read_part(dict(enumerate(items, 1)), options)
+    if any(isinstance(item, dict) for item in items):
+        records = [_flatten(item) if isinstance(item, dict) else {} for item in items]
+        return _from_columns(_by_key(records), options)
+    return _from_columns({"value": items}, options)
 
 
 def _read_part(parts: dict[Any, Any], options: ReadOptions) -> Table:
     key = _main_part({key: item for key, item in parts.items() if isinstance(item, list | dict)})
-    table = _table(parts[key], options)
+    table = _from_json(parts[key], options)
     return replace(table, notes=(f"Read the part {quoted(str(key))} of the JSON.", *table.notes))
 
 
@@ -152,12 +156,11 @@ def _flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _columns_of_records(items: list[Any]) -> dict[str, list[Any]]:
-    records = [_flatten(item) if isinstance(item, dict) else {} for item in items]
-    names = {name: None for record in records for name in record}
-    limits.check_shape(len(records), len(names))
-    limits.check_sheet_size(len(records), len(names))
-    return {name: [record.get(name) for record in records] for name in names}
+def _by_key(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    """Return for each key its value in every record, with None where a record lacks it."""
+    keys = {key: None for record in records for key in record}
+    limits.check_sheet_size(len(records), len(keys))
+    return {key: [record.get(key) for record in records] for key in keys}
 
 
 def _from_columns(columns: dict[str, list[Any]], options: ReadOptions) -> Table:

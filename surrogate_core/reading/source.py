@@ -6,16 +6,14 @@ import io
 import lzma
 import os
 import re
-import struct
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from surrogate_core.reading import limits
 from surrogate_core.reading.options import AmbiguityError
@@ -24,18 +22,14 @@ from surrogate_core.runtime import InputError
 
 FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
+_COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGE = (
-    *(OSError, EOFError, ValueError, RuntimeError, OverflowError, LookupError, struct.error),
-    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
-)
 _MAX_LAYERS = 4
 _LITTER = re.compile(r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|Thumbs\.db)")
 _PAPERWORK = re.compile(
     r"(?i)(?:read_?me|licen[cs]e|copying|citation|changelog|codebook|metadata).*|"
     r".*\.(?:md|rst|pdf|docx?|rtf|html?|png|jpe?g|svg|py|r|m|do|ipynb)"
 )
-_Stream: TypeAlias = IO[bytes] | io.BufferedIOBase
 
 
 @dataclass(frozen=True)
@@ -77,9 +71,9 @@ def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
             name = _choose(list(files), None if found.members else member)
             with files[name]() as packed:
                 found = replace(found, data=_read_at_most(packed))
-        except InputError:
+        except (InputError, MemoryError):
             raise
-        except _DAMAGE as error:
+        except Exception as error:  # Each library has errors of its own for a damaged file.
             raise InputError(
                 "The file is damaged, incomplete or locked with a password. Save or download it "
                 "again."
@@ -90,7 +84,7 @@ def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
     raise InputError("The file is compressed several times over. Unpack it first.")
 
 
-def _read_at_most(packed: _Stream) -> bytes:
+def _read_at_most(packed: IO[bytes]) -> bytes:
     content = io.BytesIO()
     while piece := packed.read(limits.MEGABYTE):
         content.write(piece)
@@ -98,21 +92,20 @@ def _read_at_most(packed: _Stream) -> bytes:
     return content.getvalue()
 
 
-def _packed_files(data: bytes) -> dict[str, Callable[[], _Stream]] | None:
-    if data.startswith(b"\x1f\x8b"):
-        return {"": lambda: gzip.GzipFile(fileobj=io.BytesIO(data))}
-    if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-        return {"": lambda: bz2.BZ2File(io.BytesIO(data))}
-    if data.startswith(b"\xfd7zXZ\x00"):
-        return {"": lambda: lzma.LZMAFile(io.BytesIO(data))}
-    files: dict[str, Callable[[], _Stream]]
+def _packed_files(data: bytes) -> dict[str, Callable[[], Any]] | None:
+    """Return a function that opens each packed file, by its name, or None if nothing is packed."""
+    file = io.BytesIO(data)
+    for start, library in _COMPRESSIONS.items():
+        if re.match(start, data):
+            return {"": partial(library.open, file)}
+    files: dict[str, Callable[[], Any]]
     if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
-        with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
-            entries = list(islice(tar, limits.MAX_MEMBERS + 1))
+        tar = tarfile.TarFile(fileobj=file)
+        entries = list(islice(tar, limits.MAX_MEMBERS + 1))
         limits.check_members(len(entries))
-        files = {e.name: partial(_tar_member, data, e) for e in entries if e.isfile()}
+        files = {entry.name: partial(tar.extractfile, entry) for entry in entries if entry.isfile()}
     elif data.startswith(b"PK\x03\x04"):
-        archive = zipfile.ZipFile(io.BytesIO(data))
+        archive = zipfile.ZipFile(file)
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
             limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
             return None
@@ -121,10 +114,6 @@ def _packed_files(data: bytes) -> dict[str, Callable[[], _Stream]] | None:
     else:
         return None
     return {name: opener for name, opener in files.items() if not _LITTER.fullmatch(name)}
-
-
-def _tar_member(data: bytes, entry: tarfile.TarInfo) -> _Stream:
-    return io.BytesIO(data[entry.offset_data : entry.offset_data + entry.size])
 
 
 def _choose(names: list[str], member: str | int | None) -> str:

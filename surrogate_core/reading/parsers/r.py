@@ -1,7 +1,8 @@
 """R's .rds and .RData files, parsed by rdata, which runs no R code.
 
-Its own converter fails as a whole on one function or odd column, and drops columns of one name.
-So the tree is converted here, and what is not data is passed over.
+rdata's own converter, `read_rds`, refuses a whole file for one function, matrix column or raw
+vector, and of two columns with one name it silently keeps the last. So the parsed tree is
+converted here, and whatever is not data is passed over.
 """
 
 from collections.abc import Iterator

@@ -93,6 +93,13 @@ def test_a_truncated_file_is_refused(name):
         read(data[: -len(data) // 5 if name != "xls" else 600])
 
 
+@pytest.mark.parametrize("length", [99, 10**15])
+def test_an_array_that_is_shorter_than_its_header_says_is_refused(length):
+    header = {"descr": "<f8", "fortran_order": False, "shape": (length,)}
+    with pytest.raises(InputError, match="damaged"):
+        read(saved(lambda file: np.lib.format.write_array_header_1_0(file, header)) + bytes(80))
+
+
 def test_pickles_are_never_opened():
     objects = saved(lambda f: np.save(f, np.array([1, "a"], dtype=object)))
     for data in (objects, pickle.dumps(VALUES)):

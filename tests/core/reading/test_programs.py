@@ -1,5 +1,6 @@
 """The files of statistics programs, and archives of several files."""
 
+import gzip
 import io
 import sys
 import tarfile
@@ -95,6 +96,11 @@ def test_spss_missing_codes_are_missing_and_other_codes_are_pointed_out():
     values, notes = read_with_notes(data)
     assert values == [30, 52, 998]
     assert "998 = Refused" in notes
+
+
+def test_a_tar_archive_that_was_cut_short_is_refused():
+    with pytest.raises(InputError, match="damaged"):
+        read(gzip.decompress(archive("tar", a_csv=CSV * 30))[:1_000])
 
 
 def test_stata_floats_and_dates():
