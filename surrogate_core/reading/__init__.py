@@ -1,23 +1,17 @@
 """From the bytes of a file to a table, and from a table to values."""
 
 from surrogate_core.reading.api import read_table, read_values
-from surrogate_core.reading.binning import BOUNDARIES
-from surrogate_core.reading.bounds import EDGES, SIDES, Flag, flag_values
+from surrogate_core.reading.bounds import BOUNDARIES, EDGES, SIDES, Flag, flag_values
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.companions import (
+from surrogate_core.reading.columns import (
     likely_flag,
+    link_columns,
     suggest_counts,
     suggest_ends,
     suggest_flags,
 )
-from surrogate_core.reading.description import described
-from surrogate_core.reading.edges import DEGREES, link_columns
-from surrogate_core.reading.encoding import ENCODINGS
-from surrogate_core.reading.explaining import explaining_column
-from surrogate_core.reading.filters import ORDER_RELATIONS, TEXT_RELATIONS, RowFilter
-from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.layouts import with_layout
-from surrogate_core.reading.notes import Change, Doubt, changes_in, changes_line
+from surrogate_core.reading.formats import ENCODINGS, parse_table, read_bytes
+from surrogate_core.reading.notes import Change, Doubt, changes_in, changes_line, quoted
 from surrogate_core.reading.options import (
     CLOCKS,
     DECIMAL_MARKS,
@@ -29,19 +23,26 @@ from surrogate_core.reading.options import (
     ReadOptions,
     without_arguments,
 )
-from surrogate_core.reading.selection import TRANSFORMS, Entry, Recipe, Selection, select_values
+from surrogate_core.reading.recipe import (
+    DEGREES,
+    ORDER_RELATIONS,
+    TEXT_RELATIONS,
+    TRANSFORMS,
+    Recipe,
+    RowFilter,
+)
+from surrogate_core.reading.selection import Entry, Selection, described, select_values
 from surrogate_core.reading.series import (
     MAX_SERIES,
     ManySeries,
+    explaining_column,
     measured_columns,
     split_by_column,
     split_by_group,
     value_columns,
 )
-from surrogate_core.reading.source import read_bytes
-from surrogate_core.reading.suggestions import may_be_one_list
+from surrogate_core.reading.suggestions import may_be_one_list, with_layout
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import quoted
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
 __all__ = [

@@ -8,21 +8,16 @@ import numpy as np
 import pandas as pd
 
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.codes import doubt_on_codes
-from surrogate_core.reading.columns import is_label
-from surrogate_core.reading.companions import suggest_counts, suggest_ends
-from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.gaps import account_for_gaps
+from surrogate_core.reading.columns import is_label, suggest_counts, suggest_ends
+from surrogate_core.reading.formats import FileLike, parse_table, read_bytes
+from surrogate_core.reading.missing import account_for_gaps, doubt_on_codes
+from surrogate_core.reading.notes import counted, quoted
 from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
-from surrogate_core.reading.selection import Recipe, largest_places, select_values
-from surrogate_core.reading.source import FileLike, read_bytes
-from surrogate_core.reading.suggestions import (
-    likeliest_first,
-    may_be_one_list,
-)
+from surrogate_core.reading.recipe import Recipe
+from surrogate_core.reading.selection import largest_places, select_values
+from surrogate_core.reading.suggestions import likeliest_first, may_be_one_list
 from surrogate_core.reading.summaries import find_summaries, row_labels
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import counted, quoted
 from surrogate_core.runtime import Floats
 
 _DEGREES = {"all": "degrees", "in": "in_degrees", "out": "out_degrees"}

@@ -1,14 +1,22 @@
-"""Whether a column of numbers measures something, or only names its rows."""
+"""What a column is for: measurements, ids, counts, flags, ends of intervals or ends of links.
+
+Each role is judged by the name of the column and by its values, and is only ever suggested.
+"""
 
 import re
+from dataclasses import replace
+from itertools import islice, permutations
 
 import numpy as np
+import pyarrow.compute as pc
 
-from surrogate_core.reading.cells import is_year
+from surrogate_core.reading.bounds import Flag, flag_values, flagged_rows, in_two_columns
+from surrogate_core.reading.cells import MISSING, Kind, is_year
+from surrogate_core.reading.notes import words_of
+from surrogate_core.reading.numbers import matches
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import words_of
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, InputError
 
 ID_NAME = re.compile(
     r"(?:.* )?(?:id|ids|idx|code|key|zip|zipcode|postcode|fips|isbn|phone|uid|pid|ssn|plz|ags|"
@@ -25,6 +33,46 @@ LABEL_NAME = re.compile(
     r"(?:.* )?(?:lat|latitude|lon|lng|longitude)"
 )
 _PROBE_ROWS = 10_000
+
+END_NAMES = {"left": "right", "lower": "upper", "low": "high", "lo": "hi", "l": "r"}
+_COUNT_NAME = re.compile(
+    r"n|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
+    r"(?:number|count|no|num|n) of .*|number|.* (?:count|frequency)"
+)
+_FREQUENCY_NAME = re.compile("freq|frequency|häufigkeit")
+_ENDED = (
+    "f|fail(?:ed|ure)?|dead|death|died|deceased|event|observed|exact|relapsed?|broken?|"
+    "detect(?:ed|s)?|d"
+)
+_OPEN = r"c|s|rc|\w*cens(?:or\w*)?|susp(?:ended|ension)?|alive|surviv(?:ed|or)|running|run ?out"
+_UNDETECTED = "u|nd|bdl|lod|(?:non|not |un)detect(?:ed|s)?"
+_FLAG_NAME = re.compile(
+    rf"(?:.* )?(?:\w*stat(?:us)?|delta|remark|qualifier|(?=\w\w)(?:{_ENDED}|{_OPEN}|{_UNDETECTED}))"
+    "(?: .*)?"
+)
+_BELOW_NAME = re.compile(r".*\b(?:\w*detect\w*|nd|bdl|lod|left|below)\b.*")
+_YES_OR_NO = re.compile(r"(?i)|[012](?:[.]0)?|-1|true|false|t|f|yes|no|y|n|[*+x]")
+_TIME_NAME = re.compile(
+    r".*(?:time|dur|surv|life|follow).*|(?:.* )?(?:t|exit|stop|end|os|pfs|hours|days|weeks|months|"
+    r"years|cycles|miles|km)(?: .*)?"
+)
+_ENTRY_NAME = re.compile(r"(?:.* )?(?:entry|enter|entered|start|tstart|t0|trunc\w*)(?: .*)?")
+_FEW_MEASURES = 3
+_FEW_LIMITS = 5
+_FEWEST_ROWS = 10
+_MOST_COLUMNS = 50
+
+_NODE = "(?: ?(?:node|vertex|user|page))?(?: ?id)?"
+_NUMBERED = "(?:node|vertex|id|user|protein|gene) ?"
+_TAIL = re.compile(
+    f"(?:from|source|src|sender|origin|follower|citing|u|i){_NODE}|{_NUMBERED}(?:1|a|from)"
+)
+_HEAD = re.compile(
+    f"(?:to|target|dst|dest|destination|receiver|recipient|followee|cited|v|j){_NODE}|"
+    f"{_NUMBERED}(?:2|b|to)"
+)
+_PROBE_LINKS = 200_000
+_FEWEST_LINKS = 5
 
 
 def is_label(table: Table, name: str) -> bool:
@@ -56,3 +104,258 @@ def first_values(table: Table, name: str, gaps: bool = False) -> Floats:
     except AmbiguityError:
         return np.empty(0)
     return values if gaps else values[~np.isnan(values)]
+
+
+def is_count_name(name: str) -> bool:
+    return bool(_COUNT_NAME.fullmatch(words_of(name)))
+
+
+def are_named_as_ends(first: str, second: str, pairs: dict[str, str]) -> bool:
+    words, others = words_of(first).split(), words_of(second).split()
+    return words != others and [pairs.get(word, word) for word in words] == others
+
+
+def suggest_counts(table: Table) -> tuple[str, str] | None:
+    """The columns of values and of counts, if the table looks like a tally."""
+    names = table.names(Kind.NUMBER)
+    if not 2 <= len(names) <= 5 or table.names(Kind.DATE):
+        return None
+    names = [n for n in names if not (LABEL_NAME.fullmatch(words_of(n)) or is_index(table, n))]
+    by_name = [name for name in names if is_count_name(name)]
+    for values, counts in permutations(names, 2):
+        if by_name and counts != by_name[-1]:
+            continue
+        if _is_tally(table, values, counts, names):
+            return values, counts
+    return None
+
+
+def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]) -> bool:
+    counts = first_values(table, count_name)
+    if counts.size < 2 or (counts < 0).any() or (counts % 1).any():
+        return False
+    values = first_values(table, value_name)
+    if values.size < 2 or _is_two_valued(table, value_name):
+        return False
+    if _FREQUENCY_NAME.fullmatch(words_of(count_name)):
+        return True
+    is_named = is_count_name(count_name) or (table.counts_first and count_name == numeric[0])
+    if (flags := suggest_flags(table, value_name)) and flags[0].column != count_name:
+        # Life data list failures one by one, and the units that were withdrawn in batches.
+        each = first_values(table, count_name, gaps=True)
+        flagged = flagged_rows(table, flags[0])[: each.size]
+        are_single = max(np.mean(each[rows] == 1) for rows in (flagged, ~flagged) if rows.any())
+        return is_named or bool(are_single >= 0.7 and counts.min() == 1 and counts.max() > 2)
+    if table.names(Kind.TEXT) or np.unique(values).size < values.size:
+        return False
+    if is_named or len(numeric) > 2 or not (np.diff(values) > 0).all():
+        return is_named
+    # Rows numbered 1, 2, 3 beside falling sizes are a ranking, unless a heading says otherwise.
+    is_numbered = bool((np.diff(values) == 1).all()) and not table.found.header
+    return not is_numbered and _is_like_histogram(counts)
+
+
+def _is_like_histogram(counts: Floats) -> bool:
+    """Whether the counts have one peak, but for noise, and thin out towards the end."""
+    heights = np.sqrt(np.r_[0, counts, 0])  # Under the root, Poisson noise has an SD of 1/2.
+    detours = np.abs(np.diff(heights)).sum() - 2 * heights.max()
+    is_smooth = detours <= min(0.4 * counts.size, 2 * heights.max())
+    return bool(counts.size >= 4 and is_smooth and 8 * max(counts[-1], 1) <= counts.max())
+
+
+def suggest_flags(table: Table, name: str) -> list[Flag]:
+    """The ways in which some column may flag the censored values of column `name`.
+
+    A name does not settle which value means censored: 1 under “cens” is used for either.
+    """
+    for other in [other for other in table.names() if other != name][:_MOST_COLUMNS]:
+        cells = set(table.columns[other].probe)
+        if cells <= {"<", ">", "="} and cells - {"="}:
+            sides = {"<": "below", ">": "above"}
+            return [Flag(other, sign, side) for sign, side in sides.items() if sign in cells]
+        values = flag_values(table, other, 3)
+        values = [value for value in values if value not in ("", "NA") or len(values) == 2]
+        if len(values) == 2 and (marks := _censoring_marks(table, name, other, values)):
+            return [likely_flag(table, name, other, mark) for mark in marks]
+    return []
+
+
+def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> list[str]:
+    """Those of a column's two entries that may mean censored."""
+    heading, words = words_of(column), [words_of(mark) for mark in marks]
+    if _is_two_valued(table, name):
+        return []
+    if "cens" in heading or _may_be_censored(table, name, column):
+        for mark, (word, opposite) in zip(marks, (words, words[::-1]), strict=True):
+            is_open = re.fullmatch(f"{_OPEN}|{_UNDETECTED}", word) and word + opposite != "cd"
+            is_alone = not opposite and word not in ("c", "s")
+            if is_open and (is_alone or re.fullmatch(_ENDED, opposite)):
+                return [mark]
+        is_plain = "cens" in heading or all(map(_YES_OR_NO.fullmatch, marks))
+        if is_plain and _FLAG_NAME.fullmatch(heading):
+            return marks
+    # Under any name: a test that was stopped leaves the survivors, and only them, at its end.
+    values = first_values(table, name, gaps=True)
+    at_end = values == np.nanmax(values, initial=-np.inf)
+    if at_end.sum() < 3 or np.unique(values).size < _FEW_LIMITS or not _is_narrow(table):
+        return []
+    rows = {mark: flagged_rows(table, Flag(column, mark))[: values.size] for mark in marks}
+    return [m for m in marks if at_end[rows[m]].all() and rows[m].sum() >= 0.8 * at_end.sum()]
+
+
+def _may_be_censored(table: Table, name: str, flag: str) -> bool:
+    """In a wide table a flag belongs to a time, or to the column before it, and not to the rest."""
+    is_before = table.names().index(flag) - table.names().index(name) == 1
+    return is_before or bool(_TIME_NAME.fullmatch(words_of(name))) or _is_narrow(table)
+
+
+def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
+    """Rows below a detection limit share a few values, the smallest among them."""
+    flag, values = Flag(column, value), first_values(table, name, gaps=True)
+    rows = flagged_rows(table, flag)[: values.size] & ~np.isnan(values)
+    limits = np.unique(values[rows])
+    shared = 0 < limits.size <= min(_FEW_LIMITS, rows.sum() / 2) and limits[0] == np.nanmin(values)
+    is_named_so = _BELOW_NAME.fullmatch(words_of(column)) or re.fullmatch(
+        _UNDETECTED, words_of(value)
+    )
+    is_lifetime = re.fullmatch(f"(?!.*cens)(?:{_OPEN})", words_of(value))
+    below = (shared and not is_lifetime) or value == "<" or is_named_so
+    return replace(flag, side="below") if below else flag
+
+
+def suggest_ends(table: Table) -> tuple[str, str] | None:
+    """The columns, in either order, that could be the lower and upper end of each value."""
+    for pair in permutations(table.names(Kind.NUMBER)[:_MOST_COLUMNS], 2):
+        if are_named_as_ends(*pair, END_NAMES):
+            try:
+                in_two_columns(table, *pair)
+            except InputError:
+                continue
+            return pair[0], pair[1]
+    if ordered := _ordered_pair(table):
+        low, high = (first_values(table, name, gaps=True) for name in ordered)
+        # Under other names, only open upper ends tell them from any two measurements.
+        if np.count_nonzero(np.isnan(high) & ~np.isnan(low)) >= max(2, low.size / 50):
+            return ordered
+    return None
+
+
+def late_entry(table: Table) -> tuple[str, str] | None:
+    """The columns of when each unit came under observation and of when it left, if any."""
+    names = table.names(Kind.NUMBER)[:_MOST_COLUMNS]
+    pairs = [
+        (entry, end)
+        for entry in names
+        if _ENTRY_NAME.fullmatch(words_of(entry))
+        for end in names
+        if end != entry and _TIME_NAME.fullmatch(words_of(end))
+    ]
+    for pair in filter(None, [*pairs, _ordered_pair(table)]):
+        entry, end = (first_values(table, name, gaps=True) for name in pair)
+        is_late = entry.size == end.size and (entry >= 0).all() and entry.any()
+        if is_late and (entry <= end).all() and (entry < end).mean() > 0.9:
+            says_so = pair in pairs and re.search(r"\b(?:ent|trunc)", words_of(pair[0]))
+            if says_so or suggest_flags(table, pair[1]):
+                return pair
+    return None
+
+
+def _ordered_pair(table: Table) -> tuple[str, str] | None:
+    """The table's only two measurements, if one never passes the other though their ranges mix."""
+    if len(names := _measures(table)) != 2:
+        return None
+    for pair in (names, names[::-1]):
+        low, high = (first_values(table, name, gaps=True) for name in pair)
+        both = ~np.isnan(low + high) if low.size == high.size else np.zeros(0, bool)
+        if both.sum() >= _FEWEST_ROWS and (low[both] <= high[both]).all():
+            # Paired at random, this many rows would be the wrong way round: P(none) = e^-wrong.
+            wrong = np.searchsorted(np.sort(high[both]), low[both]).mean()
+            if wrong > 3:
+                return pair[0], pair[1]
+    return None
+
+
+def _is_two_valued(table: Table, name: str) -> bool:
+    return (
+        table.n_rows >= _FEWEST_ROWS
+        and len(set(table.columns[name].probe)) <= 2
+        and bool(flag_values(table, name, 3))
+    )
+
+
+def _measures(table: Table) -> list[str]:
+    """The first few columns of measurements: enough to tell a narrow table from a wide one."""
+    names = (n for n in table.names(Kind.NUMBER) if not is_count_name(n))
+    measures = (n for n in names if not (_is_two_valued(table, n) or is_label(table, n)))
+    return list(islice(measures, _FEW_MEASURES + 1))
+
+
+def _is_narrow(table: Table) -> bool:
+    return len(_measures(table)) <= _FEW_MEASURES
+
+
+def link_columns(table: Table) -> tuple[str, str] | None:
+    """The two columns that name the ends of links, by their headings or by their entries."""
+    if "links" not in table.memo:
+        table.memo["links"] = _links_by_name(table) or _links_by_entries(table)
+    pair: tuple[str, str] | None = table.memo["links"]
+    return pair
+
+
+def _links_by_name(table: Table) -> tuple[str, str] | None:
+    tails, heads = (
+        [name for name in table.names(Kind.NUMBER, Kind.TEXT) if end.fullmatch(words_of(name))]
+        for end in (_TAIL, _HEAD)
+    )
+    if not tails or not heads:
+        return None
+    # The wind has a u and a v too, but not in whole numbers that recur in both columns.
+    first, second = (table.columns[name].text[:_PROBE_LINKS] for name in (tails[0], heads[0]))
+    is_measured = matches(first, "-.*|[0-9]*[.,][0-9]*[1-9][0-9]*").any()
+    shared = np.asarray(pc.is_in(first, value_set=second)) & ~matches(first, MISSING)
+    is_plain = min(len(tails[0]), len(heads[0])) > 1
+    return (tails[0], heads[0]) if not is_measured and (is_plain or shared.any()) else None
+
+
+def _links_by_entries(table: Table) -> tuple[str, str] | None:
+    names = table.names()
+    if not 2 <= len(names) <= 4 or names[0] != "column 1" or table.found.header:
+        return None
+    if table.n_rows < _FEWEST_LINKS or table.counts_first:
+        return None
+    kinds = {table.columns[name].kind for name in names[:2]}
+    first, second = (table.columns[name].cells[:_PROBE_LINKS] for name in names[:2])
+    if kinds == {Kind.TEXT}:
+        shared = pc.sum(pc.is_in(second, value_set=first)).as_py()
+        loops = pc.sum(pc.equal(first, second)).as_py() or 0
+        return (names[0], names[1]) if shared > len(first) / 4 > 5 * loops else None
+    if kinds != {Kind.NUMBER}:
+        return None
+    try:
+        links = np.array([table.numbers(name).values[:_PROBE_LINKS] for name in names[:2]])
+    except AmbiguityError:
+        return None
+    if not ((links >= 0) & (links < 2**53) & (links == np.rint(links))).all():
+        return None
+    tails, heads = np.unique(links[0]), np.unique(links[1])
+    nodes, size = np.union1d(tails, heads), links.shape[1]
+    # Pairs of measurements tie and repeat; values with counts or ranks have a column that does not.
+    is_tree = nodes.size == size + 1 == np.ptp(nodes) + 1 and min(tails.size, heads.size) < size
+    if is_tree and (links[0] != links[1]).all() and np.intersect1d(tails, heads).size:
+        return (names[0], names[1]) if abs(np.sign(links[0] - links[1]).sum()) == size else None
+    if (links[0] == links[1]).mean() > 0.05 or max(tails.size, heads.size) == size:
+        return None
+    if np.unique(links[0] + 1j * links[1]).size < 0.95 * size:
+        return None
+    overlap = np.intersect1d(tails, heads).size / min(tails.size, heads.size)
+    density = nodes.size / (np.ptp(nodes) + 1)
+    is_numbered = nodes[0] <= 1 and density > 0.8
+    is_grouped = (np.diff(links[0]) >= 0).all()
+    # Measurements crowd into a part of their range, where they meet by chance. Ids do not.
+    crowding = nodes.size / 2 / (np.subtract(*np.percentile(links, [75, 25])) + 1)
+    is_link_list = (is_numbered and overlap > 0.2) or (overlap > 0.5 and crowding < 0.15)
+    return (
+        (names[0], names[1])
+        if is_link_list or (is_grouped and overlap > 0.3 and density < 0.5)
+        else None
+    )

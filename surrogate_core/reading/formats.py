@@ -1,20 +1,31 @@
-"""Which reader a file needs. Its first bytes decide, never its name."""
+"""From a file to a table: read its bytes, unpack them, recognise the format and decode any text.
 
+The first bytes decide the format, never the name of the file.
+"""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
 import re
-from dataclasses import replace
+import tarfile
+import zipfile
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, TypeAlias
+
+import chardet
 
 from surrogate_core.reading import limits
-from surrogate_core.reading.delimited import read_delimited
-from surrogate_core.reading.encoding import PADDING, to_utf8
-from surrogate_core.reading.json_data import looks_like_json, read_json
-from surrogate_core.reading.lists import items_in_code
-from surrogate_core.reading.notes import Change
-from surrogate_core.reading.npy import read_npy
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
-from surrogate_core.reading.parts import read_parts
-from surrogate_core.reading.source import unpack
+from surrogate_core.reading.delimited import items_in_code, read_delimited
+from surrogate_core.reading.notes import Change, listed, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import quoted
+from surrogate_core.reading.typed import looks_like_json, read_json, read_npy, read_parts
 from surrogate_core.runtime import InputError
 
 _BINARY = (
@@ -30,6 +41,52 @@ _BINARY = (
     (rb"MATLAB \d\.\d MAT-file", "matlab.open_mat", "MATLAB file"),
 )
 """How a format begins, its function in `parsers`, and what to call it."""
+
+FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
+
+_COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_MAX_LAYERS = 4
+_LITTER = re.compile(r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|Thumbs\.db)")
+_PAPERWORK = re.compile(
+    r"(?i)(?:read_?me|licen[cs]e|copying|citation|changelog|codebook|metadata).*|"
+    r".*\.(?:md|rst|pdf|docx?|rtf|html?|png|jpe?g|svg|py|r|m|do|ipynb)"
+)
+
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western European (Windows)",
+    "mac_roman": "Western European (Mac)",
+    "cp850": "Western European (DOS)",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp932": "Japanese",
+    "gb18030": "Chinese (simplified)",
+    "big5": "Chinese (traditional)",
+    "cp949": "Korean",
+}
+"""The encodings that the Data page and the command offer, with their everyday names."""
+
+PADDING = b"\x00" * 4
+"""No text has so many zero bytes in a row. They fill what a download did not fetch."""
+
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+_DOS_END = b"\x1a"
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """The content, and if it came from an archive of several files, which one it is."""
+
+    data: bytes
+    member: str | None = None
+    members: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
@@ -97,3 +154,140 @@ def _read_code(text: bytes, options: ReadOptions) -> Table | None:
     as_list = replace(options, separator=ONE_COLUMN, header=False, decimal=options.decimal or ".")
     table = read_delimited(items, as_list)
     return replace(table, found=replace(table.found, separator=ONE_LIST))
+
+
+def read_bytes(source: FileLike) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        try:
+            limits.check_file_size(Path(source).stat().st_size)
+            with Path(source).open("rb") as file:
+                return read_bytes(file)
+        except OSError as error:
+            raise InputError(f"{source} cannot be opened: {error.strerror}.") from error
+    if not hasattr(source, "read") or isinstance(source, io.TextIOBase):
+        raise InputError("source must be a path or a file opened in binary mode ('rb').")
+    pieces, room = [], limits.MAX_FILE_BYTES + 1
+    while room and (piece := source.read(room)):  # A pipe may give less than it is asked for.
+        pieces.append(piece)
+        room -= len(piece)
+    return b"".join(pieces)
+
+
+def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
+    """Undo gzip, bzip2, xz, zip and tar. A workbook is a zip too, and stays as it is."""
+    limits.check_file_size(len(data))
+    found = Unpacked(data)
+    for _ in range(_MAX_LAYERS):
+        try:
+            files = _packed_files(found.data)
+            if files is None:
+                return found
+            name = _choose_member(list(files), None if found.members else member)
+            with files[name]() as packed:
+                found = replace(found, data=_read_at_most(packed))
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # Each library has errors of its own for a damaged file.
+            raise InputError(
+                "The file is damaged, incomplete or locked with a password. Save or download it "
+                "again."
+            ) from error
+        if len(files) > 1 and not found.members:
+            note = f"Read the file {quoted(name)}, out of {listed(list(files), 8)}."
+            found = Unpacked(found.data, name, tuple(files), (note,) if member is None else ())
+    raise InputError("The file is compressed several times over. Unpack it first.")
+
+
+def _read_at_most(packed: IO[bytes]) -> bytes:
+    content = io.BytesIO()
+    while piece := packed.read(limits.MEGABYTE):
+        content.write(piece)
+        limits.check_unpacked_size(content.tell())
+    return content.getvalue()
+
+
+def _packed_files(data: bytes) -> dict[str, Callable[[], Any]] | None:
+    """Return a function that opens each packed file, by its name, or None if nothing is packed."""
+    file = io.BytesIO(data)
+    for start, library in _COMPRESSIONS.items():
+        if re.match(start, data):
+            return {"": partial(library.open, file)}
+    files: dict[str, Callable[[], Any]]
+    if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
+        tar = tarfile.TarFile(fileobj=file)
+        entries = list(islice(tar, limits.MAX_MEMBERS + 1))
+        limits.check_members(len(entries))
+        files = {entry.name: partial(tar.extractfile, entry) for entry in entries if entry.isfile()}
+    elif data.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(file)
+        if _WORKBOOK_PARTS.intersection(archive.namelist()):
+            limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
+            return None
+        limits.check_members(len(archive.infolist()))
+        files = {n: partial(archive.open, n) for n in archive.namelist() if not n.endswith("/")}
+    else:
+        return None
+    return {name: opener for name, opener in files.items() if not _LITTER.fullmatch(name)}
+
+
+def _choose_member(names: list[str], member: str | int | None) -> str:
+    if not names:
+        raise InputError("The archive is empty: it holds no file.")
+    if names == [""]:
+        return ""
+    if isinstance(member, int) and -len(names) <= member < len(names):
+        return names[member]
+    if member is not None:
+        paths = {name: PurePosixPath(name) for name in names}
+        alike = [name for name, path in paths.items() if member in (path.name, path.stem)]
+        if member in names or len(alike) == 1:
+            return str(member) if member in names else alike[0]
+        raise InputError(
+            f"There is no file {quoted(str(member))} in the archive. It holds {listed(names, 20)}."
+        )
+    likely = [name for name in names if not _PAPERWORK.fullmatch(PurePosixPath(name).name)] or names
+    if len(likely) == 1:
+        return likely[0]
+    raise AmbiguityError(
+        f"This is an archive of {len(names):,} files ({listed(likely, 8)}). "
+        f"Say which to read (member={likely[0]!r}).",
+        {name: ("member", name) for name in likely},
+    )
+
+
+def to_utf8(
+    data: bytes, encoding: str | None = None, code_pages: Iterable[str] = ("cp1252",)
+) -> tuple[bytes, str]:
+    """Return the text as UTF-8, and the encoding in which it was read.
+
+    Unless `encoding` is given, it is guessed among Unicode and the `code_pages`. A table has too
+    few letters to tell code pages apart: with a second one, £ and € are often misread.
+    """
+    if encoding is None:
+        encoding = chardet.detect(
+            (data.replace(PADDING, b"") if b"\x00" in data else data).rstrip(_DOS_END),
+            max_bytes=len(data) + 1,
+            include_encodings=[*_UNICODE, *code_pages],
+            compat_names=False,
+        )["encoding"]
+    if encoding is None:
+        raise InputError(
+            "This file is not text, nor in a format that can be read here, or it is damaged. "
+            "Save the data as CSV, or download the file again."
+        )
+    try:
+        if encoding != "ascii" or not data.isascii():  # ASCII is UTF-8 already, and may be large.
+            data = data.decode(encoding, errors="replace").replace("\ufeff", "").encode()
+    except (LookupError, UnicodeError):
+        raise InputError(
+            f"encoding must name an encoding of text, such as 'cp1251', not {encoding!r}."
+        ) from None
+    data = data.rstrip(b"\x00" + _DOS_END)
+    if b"\x00" in data and PADDING in data:
+        raise InputError(
+            "The file is damaged: a stretch of it is filled with zero bytes. Save or download it "
+            "again."
+        )
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, "utf-8" if encoding in ("ascii", "utf-8-sig") else encoding

@@ -1,6 +1,7 @@
-"""What the reader has to say beyond plain notes: what it changed, and what it doubts."""
+"""What the reader tells its user: notes on changes, doubts, and the pieces of their wording."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,3 +42,21 @@ def changes_line(notes: Iterable[str]) -> str:
     """
     briefs = dict.fromkeys(change.brief for change in changes_in(notes))
     return f"Changed in reading: {'; '.join(briefs)}." if briefs else ""
+
+
+def quoted(text: str, longest: int = 60) -> str:
+    text = " ".join(text[: 4 * longest].split())
+    return f"“{text}”" if len(text) <= longest else f"“{text[:longest]}…”"
+
+
+def listed(texts: Sequence[str], most: int = 3) -> str:
+    return ", ".join(quoted(text) for text in texts[:most]) + (", …" if len(texts) > most else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def words_of(name: str) -> str:
+    """A column's name as lower-case words: `FromNodeId` and `from_node_id` give the same."""
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()))

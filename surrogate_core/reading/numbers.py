@@ -1,4 +1,7 @@
-"""A column of text turned into correctly rounded floats, whichever marks it is written with."""
+"""A column of text turned into correctly rounded floats, whichever marks it is written with.
+
+Durations such as 1:02:10, `2 days 01:00:00` or `1h 30m` become seconds.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -9,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surrogate_core.reading.cells import (
+    CLOCK_DURATION,
     COMPOUND,
     DURATION,
     FULL_WIDTH,
@@ -21,12 +25,11 @@ from surrogate_core.reading.cells import (
     SUFFIXED,
     UNDETECTED,
     UNDRESS,
+    WORDED_DURATION,
 )
-from surrogate_core.reading.durations import parse_durations
-from surrogate_core.reading.notes import Change
+from surrogate_core.reading.notes import Change, quoted
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
 from surrogate_core.reading.suffixes import Meaning, interpret
-from surrogate_core.reading.wording import quoted
 from surrogate_core.runtime import Flags, Floats
 
 _PLAIN = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -35,6 +38,8 @@ _PROBE_CELLS = 200
 _MOST_SUFFIXES = 200
 IN_SECONDS = Change("Read the times as seconds.", "times turned into seconds")
 _OTHER = {".": ",", ",": "."}
+
+_SECONDS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
 
 
 @dataclass(frozen=True)
@@ -304,3 +309,31 @@ def _question(cause: str) -> AmbiguityError:
             "Decimal comma; points mark thousands": ("decimal", ","),
         },
     )
+
+
+def parse_durations(cells: pa.Array, clock: str | None) -> Floats:
+    """Every cell must match `DURATION`. `clock` says what one with two parts, 12:30, means."""
+    worded, _ = _seconds_in(cells, WORDED_DURATION)
+    clocked, has = _seconds_in(cells, CLOCK_DURATION)
+    short = has["m"] & ~has["h"]
+    has_fraction = np.asarray(pc.match_substring_regex(cells, "[.,]"))
+    # Beside 1:02:10, or with a fraction, two parts are minutes and seconds.
+    if clock is None and short.any() and not (has["h"].any() or has_fraction.any()):
+        raise AmbiguityError(
+            f"A time such as {quoted(cells[int(short.argmax())].as_py())} may be minutes and "
+            "seconds, or hours and minutes. Say which (clock='m:ss' or clock='h:mm').",
+            {"Minutes and seconds": ("clock", "m:ss"), "Hours and minutes": ("clock", "h:mm")},
+        )
+    if clock == "h:mm":
+        clocked[short] *= 60
+    return np.asarray(np.where(has["m"], clocked, worded).round(9), np.float64)
+
+
+def _seconds_in(cells: pa.Array, pattern: str) -> tuple[Floats, dict[str, Flags]]:
+    found = pc.extract_regex(cells, f"^(?:{pattern})$")
+    total, has = np.zeros(len(cells)), {}
+    for name, length in _SECONDS.items():
+        text = pc.replace_substring(pc.fill_null(pc.struct_field(found, name), ""), ",", ".")
+        has[name] = np.asarray(pc.not_equal(text, ""))
+        total += length * np.asarray(pc.cast(pc.if_else(has[name], text, "0"), pa.float64()))
+    return total, has

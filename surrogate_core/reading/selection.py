@@ -1,95 +1,39 @@
-"""From a table to a sample, with an account of every row."""
+"""From a table and a recipe to a sample, with an account of every row and a description."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surrogate_core.data import Sample
-from surrogate_core.reading.binning import Assembled
 from surrogate_core.reading.bounds import (
+    EDGES,
+    Assembled,
     Bounds,
-    Flag,
     from_edges,
     in_two_columns,
     in_words,
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
-from surrogate_core.reading.codes import doubt_on_codes, written
-from surrogate_core.reading.dates import in_natural_unit, parse_dates, waiting_times
-from surrogate_core.reading.edges import DEGREES, degrees
-from surrogate_core.reading.filters import RowFilter
-from surrogate_core.reading.gaps import account_for_gaps
-from surrogate_core.reading.notes import Change, Doubt
+from surrogate_core.reading.missing import account_for_gaps, doubt_on_codes, written
+from surrogate_core.reading.notes import Change, Doubt, counted, listed, quoted
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.recipe import (
+    DEGREES,
+    TRANSFORMS,
+    Recipe,
+    degrees,
+    in_natural_unit,
+    parse_dates,
+    transformed,
+)
 from surrogate_core.reading.suggestions import binned_refusal, default_column, doubts_on_column
 from surrogate_core.reading.summaries import Summaries, find_summaries, named_values, row_labels
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import counted, listed, quoted
 from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
-TRANSFORMS = {
-    "absolute": "absolute values",
-    "power_of_ten": "10 to the power of each value",
-    "waiting_times": "waiting times between events",
-    **DEGREES,
-}
 _LARGEST = 5
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """Which values to take from a table, and how to prepare them."""
-
-    column: str | int | None = None
-    counts: str | int | None = None
-    keep_totals: bool = False
-    row_filter: RowFilter | None = None
-    transform: str | None = None
-    day_first: bool | None = None
-    positive_only: bool = False
-    left_out: tuple[int, ...] = ()
-    """Rows of the table that the user picked out."""
-    missing_codes: tuple[float, ...] = ()
-    """Numbers that the user says stand for "missing"."""
-    drop_unreadable: bool = False
-    """Leave out bounds that are not read, and any number of cells with text, without asking."""
-    intervals: bool = False
-    """Read cells such as <0.5 and 10–19, for a caller that can use bins and censored values."""
-    upper: str | None = None
-    """The column of upper ends; `column` then holds the lower ones."""
-    edge: str | None = None
-    """Which edge of its bin each value is, if it is one: a key of `EDGES`."""
-    boundary: str | None = None
-    """A key of `BOUNDARIES`."""
-    flag: Flag | None = None
-
-    def rows_only(self) -> "Recipe":
-        """Which rows count, whatever the column. A filter with no value yet is none."""
-        row_filter = self.row_filter if self.row_filter and self.row_filter.value else None
-        return Recipe(keep_totals=self.keep_totals, row_filter=row_filter, day_first=self.day_first)
-
-    def layout_of(self, column: str) -> "Recipe":
-        """Only which rows count and how that column was recorded, for work on the whole table."""
-        rows = replace(self.rows_only(), column=column, intervals=True)
-        if column != self.column:
-            return rows
-        return replace(
-            rows,
-            left_out=self.left_out,
-            counts=self.counts,
-            missing_codes=self.missing_codes,
-            upper=self.upper,
-            edge=self.edge,
-            boundary=self.boundary,
-            flag=self.flag,
-        )
-
-    @property
-    def columns(self) -> set[str | int | None]:
-        """That of the values, and those that qualify them."""
-        return {self.column, self.counts, self.upper, self.flag.column if self.flag else None}
 
 
 @dataclass(frozen=True)
@@ -191,7 +135,7 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
             column, name, values[values > 0] if recipe.positive_only else values
         )
     cautions += [doubt.warning for doubt in doubts]
-    values = _transform(values, recipe.transform)
+    values = transformed(values, recipe.transform)
     values, units = in_natural_unit(values) if from_dates else (values, numbers.unit)
     weights = None if counts is None else counts.values[used]
     top = largest_places(values if weights is None else np.where(weights > 0, values, -np.inf))
@@ -400,18 +344,33 @@ def counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbe
     return counts
 
 
-def _transform(values: Floats, transform: str | None) -> Floats:
-    if transform == "absolute":
-        return np.abs(values)
-    if transform == "power_of_ten":
-        if values.max() > 308:
-            raise InputError(
-                f"10 to the power of {values.max():,g} is too large a number. "
-                "This preparation is for logarithms, such as earthquake magnitudes."
-            )
-        return np.asarray(10.0**values)
-    if transform == "waiting_times":
-        if values.size < 2:
-            raise InputError("Waiting times need at least two events.")
-        return waiting_times(values)
-    return values
+def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, list[str]]:
+    column = selection.column
+    notes = [*table.notes, *selection.notes]
+    if recipe.row_filter and recipe.row_filter.value:
+        notes.append(recipe.row_filter.note(selection.account.filtered_out))
+    if recipe.upper is not None:
+        notes.append(
+            f"Each value lies from “{column}” to “{recipe.upper}”; an empty cell is an open end."
+        )
+        column = _shared_words(column, recipe.upper)
+    if recipe.edge is not None:
+        notes.append(f"Each number in column “{column}” is {EDGES[recipe.edge]}.")
+    if recipe.counts is not None:
+        told = f"Each row counts as often as column “{recipe.counts}” says."
+        notes.append(Change(told, f"rows counted by {quoted(str(recipe.counts))}"))
+    if recipe.transform:
+        taken = TRANSFORMS[recipe.transform]
+        notes.append(Change(f"Took {taken}.", f"turned into {taken.split(':')[0]}"))
+    if recipe.transform and recipe.transform not in DEGREES:
+        column = f"{column}: {TRANSFORMS[recipe.transform]}"
+    if count := selection.account.not_positive:
+        brief = f"{counted(count, 'zero or negative value')} left out"
+        notes.append(Change("Left out the values that are zero or negative.", brief))
+    return column, notes
+
+
+def _shared_words(first: str, second: str) -> str:
+    """“dose_low” and “dose_high” are the ends of a dose."""
+    words, others = (name.replace("_", " ").split() for name in (first, second))
+    return " ".join(word for word in words if word in others) or "Value"

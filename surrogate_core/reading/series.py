@@ -1,20 +1,20 @@
-"""One table as many named series."""
+"""One table as many named series, and the column whose groups explain a split among values."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Sample, as_sample, centred_ranks
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.codes import doubt_on_codes
-from surrogate_core.reading.columns import is_label
-from surrogate_core.reading.companions import suggest_flags
-from surrogate_core.reading.gaps import account_for_gaps
-from surrogate_core.reading.notes import Change, changes_in
+from surrogate_core.reading.columns import is_label, suggest_flags
+from surrogate_core.reading.missing import account_for_gaps, doubt_on_codes
+from surrogate_core.reading.notes import Change, changes_in, counted, listed, quoted
+from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.selection import (
-    Recipe,
     among_counts,
     bounds_of,
     chosen_rows,
@@ -28,12 +28,16 @@ from surrogate_core.reading.selection import (
 from surrogate_core.reading.suggestions import doubts_on_column
 from surrogate_core.reading.summaries import Summaries
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import counted, listed, quoted
 from surrogate_core.runtime import Flags, Floats, InputError
 
 MAX_SERIES = 10_000
 _MOST_CAUTIONS = 5
 _PLAIN = Recipe()
+
+_MOST_GROUPS = 8
+_FEWEST_IN_A_GROUP = 10
+_MOST_TRIED_COLUMNS = 60
+_NEARLY = 0.7
 
 
 @dataclass(frozen=True)
@@ -199,3 +203,30 @@ def _how_recorded(recipe: Recipe) -> list[str]:
 
 def _plain_if_exact(sample: Sample) -> Floats | Sample:
     return sample if sample.intervals or sample.counts is not None else sample.values
+
+
+def explaining_column(
+    table: Table, column: str, recipe: Recipe, values: Floats, first: Flags
+) -> str | None:
+    """The grouping column that tells nearly as much of the values' ranks as the split does.
+
+    `first` marks the values on one side of the split.
+    """
+    best, found = _NEARLY * _explained([values[first], values[~first]]), None
+    for name in [each for each in table.names() if each != column][:_MOST_TRIED_COLUMNS]:
+        levels = pc.count_distinct(table.columns[name].text).as_py()
+        if 2 <= levels <= min(_MOST_GROUPS, values.size // _FEWEST_IN_A_GROUP):
+            with suppress(InputError):
+                groups = split_by_group(table, column, name, recipe).values.values()
+                share = _explained([as_sample(group).values for group in groups])
+                best, found = (share, name) if share > best else (best, found)
+    return found
+
+
+def _explained(groups: Sequence[Floats]) -> float:
+    """The share of the ranks' variance that lies between the groups."""
+    if len(groups) < 2:
+        return 0.0
+    ranks = centred_ranks(np.concatenate(groups))
+    parts = np.split(ranks, np.cumsum([group.size for group in groups])[:-1])
+    return float(sum(part.size * part.mean() ** 2 for part in parts) / (ranks @ ranks or 1))

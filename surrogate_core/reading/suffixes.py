@@ -19,9 +19,8 @@ from surrogate_core.reading.cells import (
     kind_of,
     undress,
 )
-from surrogate_core.reading.notes import Change
+from surrogate_core.reading.notes import Change, listed, quoted
 from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.wording import listed, quoted
 
 
 def _by_name(sizes: Mapping[str, float]) -> dict[str, float]:

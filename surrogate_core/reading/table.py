@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
+from surrogate_core.reading.notes import listed, quoted
 from surrogate_core.reading.numbers import (
     IN_SECONDS,
     Conventions,
@@ -24,7 +25,6 @@ from surrogate_core.reading.numbers import (
 )
 from surrogate_core.reading.options import AmbiguityError, ReadOptions
 from surrogate_core.reading.suffixes import without_shared_unit
-from surrogate_core.reading.wording import listed, quoted
 from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
 _PROBE_CELLS = 200

@@ -10,8 +10,7 @@ from itertools import count
 import numpy as np
 
 from surrogate_core.data import MAX_VALUES
-from surrogate_core.reading.encoding import ENCODINGS, to_utf8
-from surrogate_core.reading.source import unpack
+from surrogate_core.reading.formats import ENCODINGS, to_utf8, unpack
 from surrogate_core.runtime import Floats, InputError
 
 _START = re.compile(r"\*\*\* ?START OF (?:THE|THIS) PROJECT GUTENBERG[^*]*\*\*\*")

@@ -8,10 +8,11 @@ import pytest
 import surrogate_core as sc
 from surrogate_core.data.sample import censored
 from surrogate_core.reading.bounds import Flag
-from surrogate_core.reading.companions import suggest_flags
+from surrogate_core.reading.columns import suggest_flags
 from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.layouts import with_layout
-from surrogate_core.reading.selection import Recipe, select_values
+from surrogate_core.reading.recipe import Recipe
+from surrogate_core.reading.selection import select_values
+from surrogate_core.reading.suggestions import with_layout
 
 INF = np.inf
 BINS = {

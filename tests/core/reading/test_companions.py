@@ -5,12 +5,7 @@ import pandas as pd
 import pytest
 
 from surrogate_core.reading import Flag, Recipe, select_values, with_layout
-from surrogate_core.reading.companions import (
-    late_entry,
-    suggest_counts,
-    suggest_ends,
-    suggest_flags,
-)
+from surrogate_core.reading.columns import late_entry, suggest_counts, suggest_ends, suggest_flags
 from tests.core.reading.helpers import table_of
 
 RNG = np.random.default_rng(0)

@@ -15,8 +15,7 @@ from surrogate_core.reading import (
     select_values,
     with_layout,
 )
-from surrogate_core.reading.companions import suggest_counts, suggest_flags
-from surrogate_core.reading.edges import link_columns
+from surrogate_core.reading.columns import link_columns, suggest_counts, suggest_flags
 from tests.core.reading.helpers import read, read_with_notes, table_of
 from tests.core.reading.test_formats import xlsx
 from tests.shared_files import shared_file

@@ -5,10 +5,10 @@ import pytest
 
 from surrogate_core import InputError
 from surrogate_core.reading.bounds import Flag
-from surrogate_core.reading.companions import suggest_counts
-from surrogate_core.reading.filters import RowFilter
+from surrogate_core.reading.columns import suggest_counts
 from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.selection import Account, Recipe, select_values
+from surrogate_core.reading.recipe import Recipe, RowFilter
+from surrogate_core.reading.selection import Account, select_values
 from surrogate_core.reading.series import split_by_column, split_by_group
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 from tests.core.reading.helpers import read, table_of

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 
 from surrogate_core import InputError
 from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.selection import Recipe, select_values
+from surrogate_core.reading.recipe import Recipe
+from surrogate_core.reading.selection import select_values
 from tests.core.reading.helpers import read, table_of
 
 quick = settings(derandomize=True, max_examples=150, deadline=None, database=None)

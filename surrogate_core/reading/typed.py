@@ -1,0 +1,398 @@
+"""Tables from the formats whose cells have types: workbooks, other programs' files, JSON and .npy.
+
+Libraries parse the bytes, most of them in `parsers/`. This module finds the table in their result.
+"""
+
+import io
+import json
+import math
+import re
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from itertools import compress, zip_longest
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from surrogate_core.reading import limits
+from surrogate_core.reading.cells import Kind, is_datum, kind_of
+from surrogate_core.reading.isolation import opened
+from surrogate_core.reading.layout import HEAD_ROWS, LONG_ROW, TAIL_ROWS, find_footnotes, find_top
+from surrogate_core.reading.notes import counted, listed, quoted
+from surrogate_core.reading.options import ReadOptions
+from surrogate_core.reading.parsers.arrays import plain
+from surrogate_core.reading.parsers.base import Part
+from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
+from surrogate_core.runtime import InputError
+
+_ENOUGH_ROWS = 10
+
+_DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
+"""Of Excel's two calendars, by the year in which they begin."""
+
+_WRAPPING = re.compile(rb"(?:\s*(?://|```)[^\n]*\n)*+")
+_DATA_KEY = re.compile("(?i)data|features|records|results?|rows|items|observations")
+_ABOUT_KEY = re.compile(
+    "(?i)_?(?:meta(?:data)?|bbox|bounds|extent|crs|shape|range|version|links|fields|schema|"
+    "columns|header|info|pag(?:e|es|ing|ination))"
+)
+_FEW_PARTS = 5
+
+
+def read_parts(data: bytes, parser: str, form: str, options: ReadOptions) -> Table:
+    noun = "sheet" if form == "workbook" else "variable"
+    with opened(parser, data, form) as (names, read):
+        if names == [""]:
+            return _from_part(read(""), form, replace(options, sheet=None))
+        if options.sheet is not None:
+            name = _resolve_part(options.sheet, names, noun)
+            table = _from_part(read(name), form, replace(options, sheet=name))
+        else:
+            table = _likeliest_part(names, read, form, options)
+            if len(names) > 1:
+                note = (
+                    f"Read the {noun} {quoted(str(table.found.sheet))}, out of {listed(names, 8)}."
+                )
+                table = replace(table, notes=(note, *table.notes))
+    return replace(table, sheets=tuple(names))
+
+
+def _likeliest_part(
+    names: list[str], read: Callable[[str], Part], form: str, options: ReadOptions
+) -> Table:
+    """The first visible part with enough numbers and the wanted column, or else the best."""
+    best: tuple[tuple[bool, bool, int], Table] | None = None
+    failure = InputError(f"The {form} is empty: it has no rows of data.")
+    for name in names:
+        part = read(name)
+        try:
+            table = _from_part(part, form, replace(options, sheet=name))
+        except InputError as error:
+            failure = error
+            continue
+        rows = table.n_rows if table.names(Kind.NUMBER, Kind.DATE) else 0
+        has_column = options.wanted is None or table.find(options.wanted) is not None
+        merit = has_column, rows >= _ENOUGH_ROWS and not part.get("hidden"), rows
+        if best is None or merit > best[0]:
+            best = merit, table
+        if all(merit):
+            break
+    if best is None:
+        raise failure
+    return best[1]
+
+
+def _resolve_part(sheet: str | int, names: list[str], noun: str) -> str:
+    if isinstance(sheet, int) and -len(names) <= sheet < len(names):
+        return names[sheet]
+    if sheet in names:
+        return str(sheet)
+    if together := [name for name in names if sheet in name.split(", ")]:
+        return together[0]
+    raise InputError(
+        f"There is no {noun} {quoted(str(sheet))}. The {noun}s are {listed(names, 20)}."
+    )
+
+
+def _from_part(part: Part, form: str, options: ReadOptions) -> Table:
+    if "rows" in part:
+        return table_from_rows(part["rows"], form, options)
+    table, labels = part["table"], part["labels"]
+    columns = [
+        _column_of_part(cells.combine_chunks(), labels.get(name, {}), name in part["durations"])
+        for name, cells in zip(table.column_names, table.columns, strict=True)
+    ]
+    nested = part["skipped"]
+    notes = (f"Skipped columns that hold lists or records: {listed(nested)}.",) if nested else ()
+    return Table(named(table.column_names, columns), form, options.for_typed_cells(), notes)
+
+
+def _column_of_part(cells: pa.Array, labels: Mapping[Any, str], is_duration: bool) -> Column:
+    if not labels or not pa.types.is_floating(cells.type):
+        return Column(cells, is_duration=is_duration)
+    present = set(np.unique(np.asarray(cells)).tolist())
+    return Column(cells, codes={code: text for code, text in labels.items() if code in present})
+
+
+def column_from_objects(cells: Sequence[object]) -> Column:
+    lengths = _as_durations(cells)
+    cells = lengths or cells
+    stored = np.fromiter(map(_as_float, cells), np.float64, len(cells))
+    has_number = ~np.isnan(stored)
+    if all(cells[row] in (None, "") for row in np.flatnonzero(~has_number).tolist()):
+        return Column(pa.array(stored, mask=~has_number), is_duration=bool(lengths))
+    text = pa.array([_as_text(cell) for cell in cells], pa.string())
+    return Column(text, stored if has_number.any() else None)
+
+
+def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOptions) -> Table:
+    head = _as_texts(rows[:HEAD_ROWS])
+    with_data = [index for index, row in enumerate(head) if any(map(is_datum, row[:60]))]
+    if len(with_data) == 1 and len(rows) < HEAD_ROWS:
+        (index,) = with_data
+        if sum(map(is_datum, head[index][:60])) >= LONG_ROW:
+            return table_from_rows([[cell] for cell in rows[index]], form, options)
+
+    top = find_top(head, options.header)
+    rows = rows[top.start :]
+    below, footnotes = find_footnotes(_as_texts(rows[-TAIL_ROWS:]))
+    is_filled = np.array([any(c != "" for c in row) for row in rows[: len(rows) - below]], bool)
+    body = list(compress(rows, is_filled))
+    if not body:
+        raise InputError("The sheet is empty: it has no rows of data.")
+    limits.check_shape(len(body), max(map(len, body)))
+    limits.check_sheet_size(len(body), max(map(len, body)))
+    empty = len(rows) - below - len(body)
+    notes = [f"Skipped {counted(empty, 'empty row')}."] if empty else []
+    return Table(
+        named(top.names, [column_from_objects(cells) for cells in zip_longest(*body)], top.aliases),
+        form,
+        replace(options, header=bool(top.names), separator=None),
+        (*top.notes, *footnotes, *notes),
+        gaps=rows_after_gaps(~is_filled),
+    )
+
+
+def _as_durations(cells: Sequence[object]) -> list[object] | None:
+    """A column of lengths of time, or None if it holds dates or may hold times of day.
+
+    Under a format such as h:mm, a workbook gives a day or more as a date near its first day.
+    """
+    if not (kinds := set(map(type, cells))) & {time, timedelta, datetime}:
+        return None
+    days = [cell for cell in cells if isinstance(cell, date)]
+    first = min((day.year for day in days), default=1900)
+    # Dates that run on beyond that year are history, unless times stand among them.
+    last = first + 3 if kinds & {time, timedelta} else first
+    if first not in _DAY_ZERO or any(day.year > last for day in days):
+        return None
+    if not days and timedelta not in kinds:
+        return None
+
+    def length(cell: object) -> object:
+        if isinstance(cell, time):
+            return datetime.combine(date.min, cell) - datetime.min
+        if not isinstance(cell, date):
+            return cell
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        # Excel counts a 29 February 1900 that never was.
+        leap = timedelta(days=first == 1900 and moment >= datetime(1900, 3, 1))
+        return moment - _DAY_ZERO[first] + leap
+
+    return list(map(length, cells))
+
+
+def _as_float(cell: object) -> float:
+    if isinstance(cell, timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, bool) or not isinstance(cell, int | float):
+        return math.nan
+    try:
+        return float(cell)
+    except OverflowError:
+        return math.inf
+
+
+def _as_text(cell: object) -> str:
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return "" if cell is None else str(cell).encode(errors="replace").decode()
+
+
+def _as_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    written = zip_longest(*(row[: limits.MAX_COLUMNS] for row in rows))
+    columns = [_as_durations(cells) or cells for cells in written]
+    return [[_as_text(cells[n]) for cells in columns[: len(row)]] for n, row in enumerate(rows)]
+
+
+def looks_like_json(text: bytes) -> bool:
+    text = _unwrapped(text)
+    if re.match(rb'\s*\{\s*["}]|\s*\[\s*[\[{]', text):
+        return True
+    # Not "[Data]" or "[0, 10),5", with which a text table may begin.
+    return bool(re.match(rb'\s*\[\s*(?:[-0-9"\]]|null|NaN)[^\])]*\]?\s*\Z', text))
+
+
+def read_json(text: bytes, options: ReadOptions) -> Table:
+    try:
+        return _from_json(_parse_json(_unwrapped(text)), options)
+    except RecursionError as error:
+        raise InputError("The JSON is nested too deeply. Save the data as CSV.") from error
+
+
+def _unwrapped(text: bytes) -> bytes:
+    """Without the comments or the code fence that pasted JSON may begin with."""
+    wrapping = _WRAPPING.match(text)
+    return text[wrapping.end() :].rstrip(b"`\n ") if wrapping and wrapping.end() else text
+
+
+def _parse_json(text: bytes) -> Any:
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+            return [json.loads(line) for line in text.splitlines() if line.strip()]
+    except ValueError as error:
+        raise InputError(f"The file looks like JSON, but is damaged: {error}.") from error
+
+
+def _from_json(content: Any, options: ReadOptions) -> Table:
+    """Make a table of a parsed list or object, or else of the part of it that holds the data."""
+    if isinstance(content, list):
+        return _from_json_list(content, options)
+    if isinstance(content.get("columns"), list) and isinstance(content.get("data"), list):
+        rows = [content["columns"], *content["data"]]
+        if all(isinstance(row, list) for row in rows):
+            return table_from_rows(rows, "JSON", replace(options, header=True))
+        return _from_json_list(content["data"], options)
+    nested: dict[str, Any] = {
+        key: item for key, item in content.items() if isinstance(item, list | dict)
+    }
+    if not nested:
+        return _from_columns({"name": list(content), "value": list(content.values())}, options)
+    flat = {
+        k: cells for k, cells in nested.items() if isinstance(cells, list) and _is_flat(cells[:9])
+    }
+    if (main := _main_part(nested)) in flat:
+        # A list that is far shorter than the longest describes the data, so it goes last.
+        order = sorted(
+            flat, key=lambda key: 10 * len(flat[key]) <= len(flat[main]) or _is_about(key)
+        )
+        return _from_columns({key: flat[key] for key in order}, options)
+    first = next(iter(content.values()))
+    alike = all(isinstance(item, dict) and item.keys() & first.keys() for item in content.values())
+    if not (alike and _is_flat(first.values())):
+        return _from_main_part(nested, options)
+    # pandas writes {column: {row: cell}}; others write {row: {column: cell}}.
+    if len(content) > len(first) and not all(map(str.isdecimal, first)):
+        return _from_json_list([{"name": key, **row} for key, row in content.items()], options)
+    columns = zip(*_by_key(list(content.values())).values(), strict=True)
+    return _from_columns(dict(zip(content, map(list, columns), strict=True)), options)
+
+
+def _from_json_list(items: list[Any], options: ReadOptions) -> Table:
+    """Make a table of a list of rows, of a few parts, of records, or of single values."""
+    limits.check_shape(len(items), 1)
+    inner = [item for item in items if isinstance(item, list)]
+    if inner and len(inner) == len(items) and not any(map(_holds_records, inner[:9])):
+        return table_from_rows(items, "JSON", options)
+    if inner and len(items) <= _FEW_PARTS:
+        return _from_main_part(dict(enumerate(items, 1)), options)
+    if any(isinstance(item, dict) for item in items):
+        records = [_flatten(item) if isinstance(item, dict) else {} for item in items]
+        return _from_columns(_by_key(records), options)
+    return _from_columns({"value": items}, options)
+
+
+def _from_main_part(parts: dict[Any, Any], options: ReadOptions) -> Table:
+    key = _main_part({key: item for key, item in parts.items() if isinstance(item, list | dict)})
+    table = _from_json(parts[key], options)
+    return replace(table, notes=(f"Read the part {quoted(str(key))} of the JSON.", *table.notes))
+
+
+def _main_part(parts: dict[Any, Any]) -> Any:
+    """The part that is named as data, or else has the longest list and is not named otherwise."""
+
+    def merit(key: Any) -> tuple[bool, bool, int]:
+        return (
+            bool(_DATA_KEY.fullmatch(str(key)) and parts[key]),
+            not _is_about(key),
+            _size(parts[key]),
+        )
+
+    return max(parts, key=merit)
+
+
+def _is_about(key: Any) -> bool:
+    return _ABOUT_KEY.fullmatch(str(key)) is not None
+
+
+def _is_flat(cells: Iterable[Any]) -> bool:
+    return not any(isinstance(cell, list | dict) for cell in cells)
+
+
+def _holds_records(items: list[Any]) -> bool:
+    return bool(items) and all(isinstance(item, dict) for item in items[:9])
+
+
+def _size(item: Any) -> int:
+    """Roughly how many numbers its lists hold."""
+    if isinstance(item, dict):
+        return sum(map(_size, item.values()))
+    if not isinstance(item, list) or not item:
+        return 0
+    cells = list(_flatten(item[0]).values()) if isinstance(item[0], dict) else item[:1]
+    return len(item) * sum(_size(c) or kind_of(str(c)) is not Kind.TEXT for c in cells)
+
+
+def _flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    if not prefix and _is_flat(record.values()):
+        return record
+    flat: dict[str, Any] = {}
+    for key, cell in record.items():
+        flat |= (
+            _flatten(cell, f"{prefix}{key}.") if isinstance(cell, dict) else {prefix + key: cell}
+        )
+    return flat
+
+
+def _by_key(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
+    """Return for each key its value in every record, with None where a record lacks it."""
+    keys = {key: None for record in records for key in record}
+    limits.check_sheet_size(len(records), len(keys))
+    return {key: [record.get(key) for record in records] for key in keys}
+
+
+def _from_columns(columns: dict[str, list[Any]], options: ReadOptions) -> Table:
+    length = max(map(len, columns.values()), default=0)
+    limits.check_shape(length, len(columns))
+    limits.check_sheet_size(length, len(columns))
+    padded = [cells + [None] * (length - len(cells)) for cells in columns.values()]
+    return Table(
+        named(list(columns), [column_from_objects(cells) for cells in padded]),
+        "JSON",
+        options.for_typed_cells(),
+    )
+
+
+def read_npy(data: bytes, options: ReadOptions) -> Table:
+    """Read a .npy file that holds a vector, a matrix or records."""
+    try:
+        # Python warns of the syntax of a damaged header, and NumPy of damaged numbers.
+        with warnings.catch_warnings(action="ignore"):
+            return _from_array(np.load(io.BytesIO(data), allow_pickle=False), options)
+    except InputError:
+        raise
+    except Exception as error:
+        if "allow_pickle" in str(error):
+            raise InputError(
+                "The array holds pickled Python objects, which are never opened because they can "
+                "run code. Save it with np.save(name, np.asarray(x, dtype=float))."
+            ) from None
+        raise InputError("The .npy file is damaged or incomplete. Save it again.") from error
+
+
+def _from_array(array: np.ndarray, options: ReadOptions) -> Table:
+    if not array.nbytes:
+        raise InputError("The array is empty: it has no numbers.")
+    if names := array.dtype.names or ():
+        arrays = [array[name].ravel() for name in names]
+    else:
+        array = np.atleast_1d(array.squeeze())
+        if array.ndim > 2:
+            raise InputError(f"The array has shape {array.shape}. Save one column, or a table.")
+        limits.check_shape(len(array), array.size // len(array))
+        arrays = list(np.atleast_2d(array.T))
+    limits.check_shape(len(arrays[0]), len(arrays))
+    if any(cells.dtype.kind not in "biufUSMm" or cells.size != len(arrays[0]) for cells in arrays):
+        raise InputError(f"The array holds {array.dtype} entries, which are not plain numbers.")
+    columns = [Column(plain(cells)) for cells in arrays]
+    return Table(named(names, columns), "NumPy array", options.for_typed_cells())
