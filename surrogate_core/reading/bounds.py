@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surrogate_core.data import MAX_VALUES, Sample, are_whole, binned, censored
-from surrogate_core.reading.cells import MULTIPLES
+from surrogate_core.reading.cells import INTERVAL_FORMS, MULTIPLES, OPEN_END
 from surrogate_core.reading.notes import Change, counted, quoted
 from surrogate_core.reading.numbers import Numbers, matches, with_limits
 from surrogate_core.reading.options import AmbiguityError
@@ -24,40 +24,10 @@ SIDES = {"above": "larger than the number shown", "below": "smaller than the num
 EDGES = {"lower": "the lower edge of a bin", "upper": "the upper edge of a bin"}
 
 _MOST_DISTINCT = 200_000
-_END = (
-    "([-+−]?[$€£]?[.]?[0-9](?:[0-9.,'’]*[0-9])?(?: [0-9]{3})*(?:e[-+]?[0-9]+)?"
-    "(?: ?[%€]|[kmb]| [a-zµμ°][a-z/²³.]{0,15}|[a-df-zµμ°][a-z/²³]{0,7})??)"
-)
-_UNIT = "( ?[a-zµμ°%][a-z/²³.]{0,15})?"
-_UP = "over|above|more|up|older|higher|greater|longer"
-_DOWN = "under|below|less|fewer|younger|lower"
-_TO = "(?:-|–|—|to|bis|[.][.]) ?(?:<|under |less than |unter )?"
-_INFINITY = "(?:inf|infinity|∞)"
-_FORMS = {
-    "below": (
-        f"(?:<=?|≤|=<|less than|fewer than|under|below|up to|at most|unter|bis) ?{_END}",
-        f"{_END} (?:or|and|&) (?:{_DOWN})",
-        f"[\\[(][-−]{_INFINITY}[,;] ?{_END}[\\])]",
-    ),
-    "from": (
-        f"(?:>=|≥|=>|at least|ab) ?{_END}",
-        f"{_END} (?:or|and|&) (?:{_UP})",
-        f"{_END} ?(?:[+]|plus){_UNIT}",
-        f"\\[{_END}[,;] ?[+]?{_INFINITY}[\\])]",
-    ),
-    "above": (
-        f"(?:>|more than|greater than|over|above|über) ?{_END}",
-        f"[(]{_END}[,;] ?[+]?{_INFINITY}[\\])]",
-    ),
-    "between": (
-        f"[\\[(]? ?{_END} ?{_TO} ?{_END} ?[\\])]?",
-        f"[\\[(]{_END}(?:, |; ?){_END}[\\])]",
-        f"[\\[(]{_END},{_END}[\\])]",
-    ),
-}
-_PATTERNS = [(kind, re.compile(form, re.I)) for kind, forms in _FORMS.items() for form in forms]
+_PATTERNS = [
+    (kind, re.compile(form, re.I)) for kind, forms in INTERVAL_FORMS.items() for form in forms
+]
 _ANY_FORM = f"(?i:{'|'.join(pattern.pattern for _, pattern in _PATTERNS)})"
-_OPEN_END = f"(?i:[-+−]?{_INFINITY}|[+]|(?:(?:or|and|&) )?(?:{_UP}|{_DOWN}))"
 _NUMBER_AND_WORD = re.compile("(.*[0-9]) ?([^0-9]*)")
 
 BOUNDARIES = {
@@ -221,7 +191,7 @@ def _ends(table: Table, name: str, open_end: float) -> tuple[Floats, Numbers]:
     numbers = table.numbers(name)
     is_open = numbers.missing
     if (np.isnan(numbers.values) & ~is_open).any():
-        is_open = is_open | matches(table.columns[name].text, _OPEN_END)
+        is_open = is_open | matches(table.columns[name].text, OPEN_END)
     return np.where(is_open, open_end, numbers.values), numbers
 
 

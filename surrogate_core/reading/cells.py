@@ -1,8 +1,12 @@
 """What one cell of text looks like. The patterns suit both Python's `re` and Arrow's RE2."""
 
 import re
+from collections.abc import Sequence
 from enum import Enum
 from functools import lru_cache
+
+JUDGED_CELLS = 60
+"""A row is judged by this many of its first cells, since it may have thousands."""
 
 SPACES = " \u00a0\u202f\u2009"
 CURRENCY = (
@@ -93,16 +97,46 @@ RANGE = (
     f"[\\[(]{_BOUND}[,;] ?{_BOUND}[\\])]|{_BOUND} ?(?:[+]|or more|and over))"
 )
 _LIMIT = "[-+$€£]?[.]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?"
-BELOW = f"(?i:(?:<=?|≤|less than|under|below|up to) ?{_LIMIT}{_WORD}|{_LIMIT} or (?:less|fewer))"
-ABOVE = (
-    f"(?i:(?:>=?|≥|more than|over|above|at least) ?{_LIMIT}{_WORD}|"
-    f"{_LIMIT}[kmb]? ?(?:[+]|or more|and over|and above){_WORD})"
+_END = (
+    "([-+−]?[$€£]?[.]?[0-9](?:[0-9.,'’]*[0-9])?(?: [0-9]{3})*(?:e[-+]?[0-9]+)?"
+    "(?: ?[%€]|[kmb]| [a-zµμ°][a-z/²³.]{0,15}|[a-df-zµμ°][a-z/²³]{0,7})??)"
 )
+_UNIT = "( ?[a-zµμ°%][a-z/²³.]{0,15})?"
+_UP = "over|above|more|up|older|higher|greater|longer"
+_DOWN = "under|below|less|fewer|younger|lower"
+_TO = "(?:-|–|—|to|bis|[.][.]) ?(?:<|under |less than |unter )?"
+_INFINITY = "(?:inf|infinity|∞)"
+INTERVAL_FORMS = {
+    "below": (
+        f"(?:<=?|≤|=<|less than|fewer than|under|below|up to|at most|unter|bis) ?{_END}",
+        f"{_END} (?:or|and|&) (?:{_DOWN})",
+        f"[\\[(][-−]{_INFINITY}[,;] ?{_END}[\\])]",
+    ),
+    "from": (
+        f"(?:>=|≥|=>|at least|ab) ?{_END}",
+        f"{_END} (?:or|and|&) (?:{_UP})",
+        f"{_END} ?(?:[+]|plus){_UNIT}",
+        f"\\[{_END}[,;] ?[+]?{_INFINITY}[\\])]",
+    ),
+    "above": (
+        f"(?:>|more than|greater than|over|above|über) ?{_END}",
+        f"[(]{_END}[,;] ?[+]?{_INFINITY}[\\])]",
+    ),
+    "between": (
+        f"[\\[(]? ?{_END} ?{_TO} ?{_END} ?[\\])]?",
+        f"[\\[(]{_END}(?:, |; ?){_END}[\\])]",
+        f"[\\[(]{_END},{_END}[\\])]",
+    ),
+}
+"""The ways to write a bound or a range, in any case. Each group captures an end or a unit."""
+OPEN_END = f"(?i:[-+−]?{_INFINITY}|[+]|(?:(?:or|and|&) )?(?:{_UP}|{_DOWN}))"
+"""What may stand for the absent end in a column of lower or upper ends."""
 UNSTATED_LIMIT = (
     "(?i:[<>] ?[LU]?(?:LOD|LOQ|DL|MDL|RL)|BDL|BLQ|n[./]? ?d[.]?|(?:not |non-?|un)detect(?:ed)?)"
 )
 """Bounds with no number. "n.d." may also be "no data", so it is asked about, not `MISSING`."""
-INTERVAL = f"{BELOW}|{ABOVE}|{RANGE}{_WORD}|{UNSTATED_LIMIT}"
+_ONE_SIDED = "|".join(form for kind in ("below", "from", "above") for form in INTERVAL_FORMS[kind])
+INTERVAL = f"(?:(?i:{_ONE_SIDED})[.]?|{RANGE}){_WORD}|{UNSTATED_LIMIT}"
 """Cells that say only between which limits a value lies. None is ever read as a number."""
 
 _PART = "[0-9]{1,9}(?:[.][0-9]+)?"
@@ -181,6 +215,11 @@ def _kind_of(cell: str) -> Kind:
 
 def is_datum(cell: str) -> bool:
     return kind_of(cell) in (Kind.NUMBER, Kind.DATE)
+
+
+def has_data(row: Sequence[str]) -> bool:
+    """Return whether any of the first cells of a row holds a number or a date."""
+    return any(map(is_datum, row[:JUDGED_CELLS]))
 
 
 def is_year(cell: str) -> bool:

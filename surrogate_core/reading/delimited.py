@@ -15,14 +15,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surrogate_core.reading import limits
-from surrogate_core.reading.cells import Kind, is_datum, is_year, kind_of
+from surrogate_core.reading.cells import JUDGED_CELLS, Kind, has_data, is_datum, is_year, kind_of
 from surrogate_core.reading.layout import (
     HEAD_ROWS,
-    LONG_ROW,
     TAIL_ROWS,
     filled,
     find_footnotes,
     find_top,
+    lone_row,
 )
 from surrogate_core.reading.notes import counted, quoted
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
@@ -85,11 +85,8 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
         return _read_list(text, separator, options)
     lines = _head(text)
     rows = _rows(lines, separator)
-    with_data = [index for index, row in enumerate(rows) if any(map(is_datum, row[:60]))]
-    if len(with_data) == 1 and len(lines) < HEAD_ROWS and not options.several_columns:
-        (index,) = with_data
-        if sum(map(is_datum, rows[index][:60])) >= LONG_ROW:
-            return _read_list(text[_length(lines[:index]) :], separator, options)
+    if not options.several_columns and (index := lone_row(rows)) is not None:
+        return _read_list(text[_length(lines[:index]) :], separator, options)
 
     last = _rows([text[-_LONGEST_SPLIT:].rstrip(b"\n").rpartition(b"\n")[2]], separator)[0]
     if is_wrapped(rows, last, separator, options):
@@ -100,7 +97,7 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
     top = find_top(rows, options.header)
     body, footnotes = _without_footnotes(text[_length(lines[: top.start]) :], separator)
     sample = rows[top.start : top.start + body.count(b"\n", 0, _HEAD_BYTES) + 1]
-    sample = [row for row in sample if any(map(is_datum, row[:60]))] or sample
+    sample = [row for row in sample if has_data(row)] or sample
     names = top.names
     if not names and options.header is not False:
         names = _names_in_comment(heading, sample, separator)
@@ -164,7 +161,7 @@ def _rows(lines: list[bytes], separator: str) -> list[list[str]]:
     if separator != " ":
         return rows
     # Spaces also split titles and footnotes, and headings of several words.
-    body = [row for row in rows if any(map(is_datum, row[:60]))] or [[]]
+    body = [row for row in rows if has_data(row)] or [[]]
     width = median_low(map(len, body))
     usual_words = median_low(map(_count_words, body))
     for index, (text, row) in enumerate(zip(texts, rows, strict=True)):
@@ -172,19 +169,19 @@ def _rows(lines: list[bytes], separator: str) -> list[list[str]]:
             rows[index] = re.split(r"\s{2,}", text.strip())
         elif _is_sentence(row, usual_words):
             rows[index] = [text]
-        elif len(row) > width and is_datum(row[-1]) and not any(map(is_year, row[:60])):
+        elif len(row) > width and is_datum(row[-1]) and not any(map(is_year, row[:JUDGED_CELLS])):
             rows[index] = join_words(row)
     return rows
 
 
 def _count_words(row: list[str]) -> int:
-    return sum(kind_of(cell) is Kind.TEXT for cell in row[:60])
+    return sum(kind_of(cell) is Kind.TEXT for cell in row[:JUDGED_CELLS])
 
 
 def _is_sentence(row: list[str], usual_words: int) -> bool:
     """Such as "Losses in 2021", but not a row with a long name, such as "Rio de Janeiro 67"."""
     words = _count_words(row)
-    numbers = [cell for cell in row[:60] if is_datum(cell)]
+    numbers = [cell for cell in row[:JUDGED_CELLS] if is_datum(cell)]
     if words < 2 or words <= usual_words or not 1 <= len(numbers) <= 2:
         return False
     if is_year(numbers[-1]):
@@ -326,7 +323,9 @@ def is_wrapped(
     rows = [row for row in rows if filled(row)]
     while rows and len(filled(rows[0])) == 1 and not is_datum(filled(rows[0])[0]):
         rows = rows[1:]  # A title or one name, but not a name for each column.
-    kinds = {kind_of(cell) for row in (*rows[:20], *rows[-20:], last) for cell in row[:60]}
+    kinds = {
+        kind_of(cell) for row in (*rows[:20], *rows[-20:], last) for cell in row[:JUDGED_CELLS]
+    }
     if len(rows) < 2 or not kinds <= {Kind.NUMBER, Kind.MISSING}:
         return False
     lengths = [len(row) for row in (*rows, last)]

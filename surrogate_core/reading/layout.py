@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
 from typing import TypeAlias
 
-from surrogate_core.reading.cells import Kind, is_datum, is_year, kind_of
+from surrogate_core.reading.cells import JUDGED_CELLS, Kind, has_data, is_datum, is_year, kind_of
 from surrogate_core.reading.notes import counted, quoted
 from surrogate_core.reading.suffixes import without_shared_unit
 
@@ -15,8 +15,7 @@ Row: TypeAlias = Sequence[str]
 
 HEAD_ROWS = 300
 TAIL_ROWS = 40
-LONG_ROW = 3
-"""A lone row with this many numbers is a list of values, not a table of one row."""
+_FEWEST_IN_A_LIST = 3
 _MOST_PREAMBLE_NUMBERS = 8
 _PROFILED_COLUMNS = 50
 _MOST_HEADER_ROWS = 4
@@ -47,6 +46,15 @@ class Top:
 
 def filled(row: Row) -> list[str]:
     return [cell.strip() for cell in row if cell.strip()]
+
+
+def lone_row(rows: Sequence[Row]) -> int | None:
+    """Return the index of the only row with data, if it is long enough to be a list of values."""
+    with_data = [index for index, row in enumerate(rows) if has_data(row)]
+    if len(with_data) != 1 or len(rows) >= HEAD_ROWS:
+        return None
+    (index,) = with_data
+    return index if sum(map(is_datum, rows[index][:JUDGED_CELLS])) >= _FEWEST_IN_A_LIST else None
 
 
 def find_top(written: Sequence[Row], has_header: bool | None) -> Top:

@@ -253,11 +253,10 @@ def _find_decimal(
     mark = used[0]
     example = first(marked[mark])
     elsewhere = conventions.marks_elsewhere()
+    proven = min(elsewhere) if len(elsewhere) == 1 else None
     decimal = None
-    if len(elsewhere) == 1 and len(used) == 1:
-        decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, min(elsewhere))
-    elif len(used) == 1:
-        decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, None)
+    if len(used) == 1:
+        decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, proven)
     name = "comma" if mark == "," else "point"
     if decimal is None:
         raise _question(f"The {name} in {example} may mark thousands or decimals.")

@@ -15,7 +15,7 @@ from surrogate_core.reading.bounds import (
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
-from surrogate_core.reading.missing import account_for_gaps, doubt_on_codes, written
+from surrogate_core.reading.missing import Gaps, account_for_gaps, doubt_on_codes, written
 from surrogate_core.reading.notes import Change, Doubt, counted, listed, quoted
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
@@ -79,109 +79,143 @@ class Selection:
     doubts: tuple[Doubt, ...] = ()
 
 
-def select_values(table: Table, recipe: Recipe) -> Selection:
-    chosen = chosen_rows(table, recipe)
-    if recipe.transform in DEGREES:
-        return _select_degrees(table, recipe, chosen)
-    name = default_column(table) if recipe.column is None else table.resolve(recipe.column)
-    column = table.columns[name]
-    from_dates = recipe.transform == "waiting_times" and (
-        column.kind is Kind.DATE or column.is_clock
-    )
-    bounds = None if from_dates else bounds_of(table, name, recipe)
+@dataclass(frozen=True)
+class Rows:
+    """A column's numbers, which of its rows count, and why the others do not.
+
+    `kept` marks the rows that are no summary and were neither filtered nor picked out. Of those,
+    `gaps.used` marks the ones that have a number, and `values` holds these numbers.
+    """
+
+    numbers: Numbers
+    bounds: Bounds | None
+    counts: Floats | None
+    kept: Flags
+    gaps: Gaps
+    values: Floats
+    account: Account
+    has_totals: bool
+    notes: list[str]
+    doubts: list[Doubt]
+
+
+def select_rows(table: Table, name: str, recipe: Recipe, chosen: Flags | None) -> Rows:
+    """Parse a column and decide which rows count. `chosen` marks those that pass the filter."""
+    column, from_dates = table.columns[name], _is_from_dates(table, name, recipe)
+    bounds = None if from_dates else _bounds_of(table, name, recipe)
     if bounds is not None:
         numbers = bounds.numbers
     else:
         numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
     _require_numbers(table, name, numbers, recipe.counts is not None, has_bounds=bounds is not None)
-    numbers = without_codes(numbers, recipe.missing_codes)
-    count_name = None if recipe.counts is None else table.resolve(recipe.counts)
-    counts = None if count_name is None else counts_of(table, name, count_name, recipe)
-    notes = list(numbers.notes)
-    cautions = [*table.cautions, *doubts_on_column(table, name, recipe.column is None)]
-    summable = not from_dates and (counts or not bounds or _has_plain_numbers(table, name))
+    numbers = _without_codes(numbers, recipe.missing_codes)
+    read, counts = {name: numbers}, None
 
     # Dates and tallied values do not add up to anything; counts do.
-    summaries = summaries_among(table, count_name or name, chosen) if summable else Summaries()
-    summaries = summaries if counts is None else among_counts(summaries, numbers)
-    kept = np.ones(table.n_rows, dtype=bool)
-    if not recipe.keep_totals:
-        kept[list(summaries.reasons)] = False
-        notes += summaries.describe(table, count_name or name) if summaries.reasons else []
-    n_totals = table.n_rows - int(kept.sum())
-    if chosen is not None:
-        kept &= chosen
-    n_filtered = table.n_rows - n_totals - int(kept.sum())
-    picked = [row for row in picked_rows(table, recipe) if kept[row]]
-    kept[picked] = False
-    notes += note_on_picked(table, name, numbers, picked)
+    summed, summaries = name, Summaries()
+    if recipe.counts is not None:
+        summed = table.resolve(recipe.counts)
+        read[summed] = _counts_of(table, name, summed, recipe)
+        counts, found = read[summed].values, _summaries_among(table, summed, chosen).reasons
+        # A row that has a value is no total, whatever its count adds up.
+        summaries = Summaries({r: why for r, why in found.items() if np.isnan(numbers.values[r])})
+    elif not from_dates and (not bounds or _has_plain_numbers(table, name)):
+        summaries = _summaries_among(table, name, chosen)
+    has_totals = bool(summaries.reasons)
+    summaries = Summaries() if recipe.keep_totals else summaries
 
-    gaps = account_for_gaps(
-        table,
-        {name: numbers} | ({count_name: counts} if count_name and counts else {}),
-        kept,
-        recipe.drop_unreadable,
-    )
-    used = gaps.used
-    if not used.any():
-        raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
-    cautions += gaps.cautions
+    kept = np.ones(table.n_rows, dtype=bool) if chosen is None else chosen.copy()
+    kept[list(summaries.reasons)] = False
+    n_filtered = table.n_rows - len(summaries.reasons) - int(kept.sum())
+    notes = [*numbers.notes, *summaries.describe(table, summed)]
+    if picked := [row for row in _picked_rows(table, recipe) if kept[row]]:
+        kept[picked] = False
+        told = f"Left out by choice: {named_values(table, name, numbers.values, picked)}."
+        notes.append(Change(told, f"{counted(len(picked), 'row')} left out by choice"))
 
-    is_whole = bool(used.all())
-    values = numbers.values if is_whole else numbers.values[used]
-    doubts = [] if recipe.keep_totals else summaries.doubt(table, count_name or name, used)
+    gaps = account_for_gaps(table, read, kept, recipe.drop_unreadable)
+    values = numbers.values if gaps.used.all() else numbers.values[gaps.used]
+    doubts = summaries.doubt(table, summed, gaps.used)
     if not (from_dates or recipe.upper or recipe.edge):
         doubts += doubt_on_codes(
             column, name, values[values > 0] if recipe.positive_only else values
         )
-    cautions += [doubt.warning for doubt in doubts]
-    values = transformed(values, recipe.transform)
-    values, units = in_natural_unit(values) if from_dates else (values, numbers.unit)
-    weights = None if counts is None else counts.values[used]
+    account = Account(
+        used=values.size,
+        missing=gaps.missing,
+        not_a_number=gaps.unreadable,
+        totals=len(summaries.reasons),
+        filtered_out=n_filtered,
+        picked_out=len(picked),
+    )
+    return Rows(numbers, bounds, counts, kept, gaps, values, account, has_totals, notes, doubts)
+
+
+def select_values(table: Table, recipe: Recipe) -> Selection:
+    """Take the values that the recipe names from a table, and prepare them as it says."""
+    chosen = chosen_rows(table, recipe)
+    if recipe.transform in DEGREES:
+        return _select_degrees(table, recipe, chosen)
+    name = default_column(table) if recipe.column is None else table.resolve(recipe.column)
+    rows = select_rows(table, name, recipe, chosen)
+    numbers, bounds, used = rows.numbers, rows.bounds, rows.gaps.used
+    if not used.any():
+        raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
+    cautions = (
+        *table.cautions,
+        *doubts_on_column(table, name, recipe.column is None),
+        *rows.gaps.cautions,
+        *(doubt.warning for doubt in rows.doubts),
+    )
+
+    values, units = transformed(rows.values, recipe.transform), numbers.unit
+    if _is_from_dates(table, name, recipe):
+        values, units = in_natural_unit(values)
+    weights = None if rows.counts is None else rows.counts[used]
     top = largest_places(values if weights is None else np.where(weights > 0, values, -np.inf))
     if recipe.transform == "waiting_times":
         largest = [Entry(float(value), "", None) for value in values[top]]
     else:
-        rows = (top if is_whole else np.flatnonzero(used)[top]).tolist()
-        labels = row_labels(table, rows, name)
-        largest = list(map(Entry, values[top].tolist(), labels, rows))
+        places = (top if used.all() else np.flatnonzero(used)[top]).tolist()
+        largest = list(map(Entry, values[top].tolist(), row_labels(table, places, name), places))
     prepared = values.size
     if recipe.positive_only:
         if bounds is not None:
             used = used & (numbers.values > 0)
         values, weights = _positive(values, weights)
         largest = [entry for entry in largest if entry.value > 0]
-    account = Account(
+    account = replace(
+        rows.account,
         used=values.size,
-        missing=gaps.missing,
-        not_a_number=gaps.unreadable,
-        totals=n_totals,
-        filtered_out=n_filtered,
-        first_event=int(used.sum()) - prepared,
+        first_event=rows.account.used - prepared,
         not_positive=prepared - values.size,
-        picked_out=len(picked),
     )
     made = (
         _assembled(bounds, used, weights, recipe) if bounds else Assembled(Sample(values, weights))
     )
-    if made.sample.intervals and (counts or made.sample.intervals.binned):
+    if made.sample.intervals and (weights is not None or made.sample.intervals.binned):
         largest = []  # The limits of bins say nothing of a total that was read as data.
     return Selection(
         made.sample,
         name,
         account,
-        (*notes, *made.notes, *gaps.notes, *cautions),
+        (*rows.notes, *made.notes, *rows.gaps.notes, *cautions),
         numbers.decimal,
-        bool(summaries.reasons),
+        rows.has_totals,
         "" if recipe.transform == "power_of_ten" else units,
-        tuple(cautions),
+        cautions,
         tuple(largest),
         made.boundary,
-        tuple(doubt for doubt in doubts if doubt.remedy),
+        tuple(doubt for doubt in rows.doubts if doubt.remedy),
     )
 
 
-def bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
+def _is_from_dates(table: Table, name: str, recipe: Recipe) -> bool:
+    column = table.columns[name]
+    return recipe.transform == "waiting_times" and (column.kind is Kind.DATE or column.is_clock)
+
+
+def _bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
     if recipe.upper is not None:
         bounds: Bounds | None = in_two_columns(table, name, table.resolve(recipe.upper))
     elif recipe.edge is not None:
@@ -189,11 +223,6 @@ def bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
     else:
         bounds = in_words(table, name) if recipe.intervals else None
     return with_flag(table, name, recipe.flag, bounds) if recipe.flag else bounds
-
-
-def among_counts(summaries: Summaries, values: Numbers) -> Summaries:
-    """A row that has a value is no total, whatever its count adds up."""
-    return Summaries({r: why for r, why in summaries.reasons.items() if np.isnan(values.values[r])})
 
 
 def _has_plain_numbers(table: Table, name: str) -> bool:
@@ -222,7 +251,7 @@ def chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
     return chosen
 
 
-def summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
+def _summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
     """A filter may bring a total to light, or pick the subtotals themselves as the data."""
     overall = find_summaries(table, name)
     if chosen is None:
@@ -277,7 +306,7 @@ def _positive(values: Floats, weights: Floats | None) -> tuple[Floats, Floats | 
     return values[positive], None if weights is None else weights[positive]
 
 
-def picked_rows(table: Table, recipe: Recipe) -> list[int]:
+def _picked_rows(table: Table, recipe: Recipe) -> list[int]:
     if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
         raise InputError(
             f"There is no row {wrong[0] + 1:,} to leave out. The rows are 1 to {table.n_rows:,}."
@@ -285,14 +314,7 @@ def picked_rows(table: Table, recipe: Recipe) -> list[int]:
     return list(dict.fromkeys(recipe.left_out))
 
 
-def note_on_picked(table: Table, name: str, numbers: Numbers, rows: list[int]) -> list[str]:
-    if not rows:
-        return []
-    told = f"Left out by choice: {named_values(table, name, numbers.values, rows)}."
-    return [Change(told, f"{counted(len(rows), 'row')} left out by choice")]
-
-
-def without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
+def _without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
     """With these numbers as missing cells."""
     if not codes or not (is_code := np.isin(numbers.values, codes)).any():
         return numbers
@@ -328,7 +350,7 @@ def _require_numbers(
         )
 
 
-def counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
+def _counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
     if count_name == name:
         raise InputError("The values and their counts must be two different columns.")
     if recipe.transform == "waiting_times":

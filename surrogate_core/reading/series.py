@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,22 +11,14 @@ import pyarrow.compute as pc
 from surrogate_core.data import Sample, as_sample, centred_ranks
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label, suggest_flags
-from surrogate_core.reading.missing import account_for_gaps, doubt_on_codes
 from surrogate_core.reading.notes import Change, changes_in, counted, listed, quoted
 from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.selection import (
-    among_counts,
-    bounds_of,
     chosen_rows,
-    counts_of,
-    note_on_picked,
-    picked_rows,
+    select_rows,
     select_values,
-    summaries_among,
-    without_codes,
 )
 from surrogate_core.reading.suggestions import doubts_on_column
-from surrogate_core.reading.summaries import Summaries
 from surrogate_core.reading.table import Table
 from surrogate_core.runtime import Flags, Floats, InputError
 
@@ -121,34 +113,16 @@ def split_by_group(
     name, group_name = table.resolve(column), table.resolve(group)
     if name == group_name:
         raise InputError("The values and their groups must be two different columns.")
-    recipe = recipe.layout_of(name)
-    bounds = bounds_of(table, name, recipe)
-    numbers = bounds.numbers if bounds else table.numbers(name)
-    if np.isnan(numbers.values).all():
-        raise InputError(f"Column {quoted(name)} holds no numbers. Choose another column.")
-    numbers = without_codes(numbers, recipe.missing_codes)
-    series, read, counts = ManySeries(notes=list(numbers.notes)), {name: numbers}, None
-    summed = name if recipe.counts is None else table.resolve(recipe.counts)
+    recipe = replace(recipe.layout_of(name), drop_unreadable=True)
     chosen = chosen_rows(table, recipe)
-    series.notes.extend(_on_filter(recipe, chosen))
-    summaries = summaries_among(table, summed, chosen)
-    if recipe.counts is not None:
-        read[summed] = counts_of(table, name, summed, recipe)
-        counts, summaries = read[summed].values, among_counts(summaries, numbers)
-    summaries = Summaries() if recipe.keep_totals else summaries
-    kept = np.ones(table.n_rows, dtype=bool) if chosen is None else chosen.copy()
-    kept[list(summaries.reasons)] = False
-    picked = [row for row in picked_rows(table, recipe) if kept[row]]
-    kept[picked] = False
-    series.notes.extend(note_on_picked(table, name, numbers, picked))
-    gaps = account_for_gaps(table, read, kept, may_drop=True)
-    series.notes.extend([*summaries.describe(table, summed), *gaps.notes])
-    series.notes.extend(_how_recorded(recipe))
-    series.cautions.extend([*table.cautions, *doubts_on_column(table, name, False), *gaps.cautions])
-    doubts = summaries.doubt(table, summed, gaps.used)
-    doubts += doubt_on_codes(table.columns[name], name, numbers.values[gaps.used])
+    rows = select_rows(table, name, recipe, chosen)
+    bounds, gaps = rows.bounds, rows.gaps
     where = " To leave such rows out, load the table on the Data page."
-    series.cautions.extend(doubt.warning + where * bool(doubt.remedy) for doubt in doubts)
+    series = ManySeries(
+        notes=[*_on_filter(recipe, chosen), *rows.notes, *gaps.notes, *_how_recorded(recipe)],
+        cautions=[*table.cautions, *doubts_on_column(table, name, False), *gaps.cautions],
+    )
+    series.cautions.extend(doubt.warning + where * bool(doubt.remedy) for doubt in rows.doubts)
     flags = [] if recipe.flag or recipe.upper else suggest_flags(table, name)
     if flags and flags[0].column != group_name:
         series.cautions.append(
@@ -156,29 +130,29 @@ def split_by_group(
             "the table on the Data page and say so there."
         )
 
-    groups = pc.dictionary_encode(table.columns[group_name].text.filter(kept))
+    groups = pc.dictionary_encode(table.columns[group_name].text.filter(rows.kept))
     if len(groups.dictionary) > MAX_SERIES:
         raise InputError(
             f"Column {quoted(group_name)} has {len(groups.dictionary):,} different entries, and "
             f"the limit is {MAX_SERIES:,} groups. Group by a column with fewer."
         )
     codes = np.asarray(groups.indices)
-    rows = np.flatnonzero(kept)[np.argsort(codes, kind="stable")]
-    parts = np.split(rows, np.cumsum(np.bincount(codes))[:-1])
+    in_order = np.flatnonzero(rows.kept)[np.argsort(codes, kind="stable")]
+    parts = np.split(in_order, np.cumsum(np.bincount(codes))[:-1])
     # Where bins meet is decided once, since a group may lack some of them.
     boundary = recipe.boundary
     if bounds and gaps.used.any():
         boundary = bounds.assembled(gaps.used, None, boundary).boundary
     for label, part in zip(groups.dictionary.to_pylist(), parts, strict=True):
         title, used = label or "(empty)", part[gaps.used[part]]
-        weights = None if counts is None else counts[used]
+        weights = None if rows.counts is None else rows.counts[used]
         if not (used.size if weights is None else weights.any()):
             series.problems[title] = "None of its rows has a number."
         elif bounds is not None:
             made = bounds.assembled(used, weights, boundary)
             series.values[title] = _plain_if_exact(made.sample)
         else:
-            values = numbers.values[used]
+            values = rows.numbers.values[used]
             series.values[title] = values if weights is None else Sample(values, weights)
     return series
 

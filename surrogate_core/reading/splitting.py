@@ -17,10 +17,12 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from surrogate_core.reading.cells import (
+    JUDGED_CELLS,
     NUMBER,
     SPREADSHEET_ERROR,
     SUFFIXED,
     Kind,
+    has_data,
     is_datum,
     kind_of,
 )
@@ -164,7 +166,9 @@ def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
     separator = next(mark for mark in _BY_PRIORITY if scores[mark] >= enough)
     split = [line for line in with_digits if line not in whole and _splits(line, separator)]
     # A title may hold a number too, but a row of nothing but numbers shows that there are columns.
-    rows = sum(Kind.TEXT not in map(kind_of, split_line(line, separator)[:60]) for line in split)
+    rows = sum(
+        Kind.TEXT not in map(kind_of, split_line(line, separator)[:JUDGED_CELLS]) for line in split
+    )
     if len(whole) >= max(len(split), 1) and rows <= min(len(whole) / 20, 1):
         if len(whole) == 1 and whole[0].count(",") > 2:
             return ","
@@ -194,9 +198,13 @@ def _line_above(lines: Sequence[str], rows: Sequence[str]) -> str | None:
 
 def _splits(line: str, separator: str) -> bool:
     cells = split_line(line, separator)
-    if len(cells) > 1 and separator != " " and any(_IS_SUFFIXED(c.strip()) for c in cells[:60]):
+    if (
+        len(cells) > 1
+        and separator != " "
+        and any(_IS_SUFFIXED(c.strip()) for c in cells[:JUDGED_CELLS])
+    ):
         return True
-    return len(cells) > 1 and any(map(is_datum, cells[:60]))
+    return len(cells) > 1 and has_data(cells)
 
 
 def _commas_lie_within_numbers(lines: Sequence[str], heading: str | None) -> bool:

@@ -183,13 +183,9 @@ def _refuse_binned_table(table: Table) -> None:
         tallied = len(set(cells)) == len(cells) and all(len(bound[0]) < 8 for bound in bounds)
         if len(ranges) > len(cells) / 2 and not seasons and (tallied or not numeric):
             raise binned_refusal(name, ranges[0])
-    if len(numeric) == 3 and is_count_name(numeric[2]):
-        low, high = (first_values(table, name) for name in numeric[:2])
-        edges = list(zip(low, high, strict=False))
-        if len(edges) > 2 and all(
-            0 <= b[0] - a[1] <= 1 and a[0] < a[1] for a, b in pairwise(edges)
-        ):
-            raise binned_refusal(numeric[0], f"{low[0]:g} to {high[0]:g}")
+    is_tally = len(numeric) == 3 and is_count_name(numeric[2])
+    if is_tally and (bins := _bins_between(table, *numeric[:2])):
+        raise binned_refusal(numeric[0], f"{bins[0][0]:g} to {bins[0][1]:g}")
 
 
 def with_layout(table: Table, recipe: Recipe) -> Recipe:
@@ -201,7 +197,7 @@ def with_layout(table: Table, recipe: Recipe) -> Recipe:
         if found := _ranges(table, name, [each for each in numeric if each != name]):
             return replace(recipe, column=name, counts=found[1])
     counts = next(filter(is_count_name, numeric[::-1]), None)
-    if len(numeric) >= 3 and _are_bins(table, *numeric[:2]):
+    if len(numeric) >= 3 and _bins_between(table, *numeric[:2]):
         names = numeric[:2]
         counts = counts or (
             numeric[2] if are_named_as_ends(names[0], names[1], _BIN_PAIRS) else None
@@ -258,11 +254,12 @@ def _are_classes(table: Table, name: str) -> bool:
     return bool((gaps >= 0).all() and (gaps[single[:-1]] == 1).all())
 
 
-def _are_bins(table: Table, low_name: str, high_name: str) -> bool:
+def _bins_between(table: Table, low_name: str, high_name: str) -> list[tuple[float, float]]:
+    """Return the first bins if the two columns are edges of bins that follow each other, or []."""
     try:
         bounds = in_two_columns(table, low_name, high_name)
     except InputError:
-        return False
+        return []
     ends = zip(bounds.low[:1000].tolist(), bounds.high[:1000].tolist(), strict=True)
     rows = [(low, high) for low, high in ends if low < high and min(-low, high) < np.inf]
-    return len(rows) > 2 and all(0 <= b[0] - a[1] <= 1 for a, b in pairwise(rows))
+    return rows if len(rows) > 2 and all(0 <= b[0] - a[1] <= 1 for a, b in pairwise(rows)) else []

@@ -18,9 +18,15 @@ import numpy as np
 import pyarrow as pa
 
 from surrogate_core.reading import limits
-from surrogate_core.reading.cells import Kind, is_datum, kind_of
+from surrogate_core.reading.cells import Kind, kind_of
 from surrogate_core.reading.isolation import opened
-from surrogate_core.reading.layout import HEAD_ROWS, LONG_ROW, TAIL_ROWS, find_footnotes, find_top
+from surrogate_core.reading.layout import (
+    HEAD_ROWS,
+    TAIL_ROWS,
+    find_footnotes,
+    find_top,
+    lone_row,
+)
 from surrogate_core.reading.notes import counted, listed, quoted
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.parsers.arrays import plain
@@ -130,11 +136,8 @@ def column_from_objects(cells: Sequence[object]) -> Column:
 
 def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOptions) -> Table:
     head = _as_texts(rows[:HEAD_ROWS])
-    with_data = [index for index, row in enumerate(head) if any(map(is_datum, row[:60]))]
-    if len(with_data) == 1 and len(rows) < HEAD_ROWS:
-        (index,) = with_data
-        if sum(map(is_datum, head[index][:60])) >= LONG_ROW:
-            return table_from_rows([[cell] for cell in rows[index]], form, options)
+    if (index := lone_row(head)) is not None:
+        return table_from_rows([[cell] for cell in rows[index]], form, options)
 
     top = find_top(head, options.header)
     rows = rows[top.start :]

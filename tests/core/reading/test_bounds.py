@@ -12,6 +12,7 @@ from surrogate_core.reading.columns import suggest_flags
 from surrogate_core.reading.formats import parse_table
 from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.selection import select_values
+from surrogate_core.reading.series import split_by_group
 from surrogate_core.reading.suggestions import with_layout
 
 INF = np.inf
@@ -144,3 +145,14 @@ def test_plain_values_from_a_pair_of_ends_come_with_a_warning():
     with pytest.warns(UserWarning) as told:
         sc.read_values(io.BytesIO(b"left,right\n1,4\n2,NA\n5,5\n3,8\n"))
     assert "the two ends of censored values" in str(told[-1].message)
+
+
+@pytest.mark.parametrize("cell", ["<5", "<5.", "at most 5", "5 or under", "ab 5", "1 000+"])
+def test_plain_values_never_lose_a_bound_unasked(cell):
+    with pytest.raises(sc.InputError, match="only a limit or a range"):
+        sc.read_values(io.BytesIO(f"a\tx\nb\t3\nc\t{cell}\nd\t9\n".encode()), "x")
+
+
+def test_a_bound_shows_the_decimal_mark_to_groups_too():
+    groups = split_by_group(parse_table(b"a;lead\nx;<0,5\ny;1,250\ny;7\n"), "lead", "a")
+    assert groups.values["y"].tolist() == [1.25, 7]
