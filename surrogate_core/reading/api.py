@@ -55,7 +55,7 @@ class TableResult:
     largest: str = ""
 
     def to_frame(self) -> pd.DataFrame:
-        """`frame`, by the name that other results give theirs."""
+        """Return `frame`, by the method that other results have too."""
         return self.frame
 
     def __repr__(self) -> str:
@@ -305,6 +305,10 @@ def read_table(
 
 
 def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], list[str]]:
+    """Parse each column of numbers, and return those that could be read, with notes.
+
+    A column that raises a question stays text, unless no measurement would then be left.
+    """
     numeric: dict[str, Floats] = {}
     notes, questions = [], []
     for name in table.names(Kind.NUMBER):

@@ -54,6 +54,8 @@ class Flag:
 
 @dataclass(frozen=True)
 class Assembled:
+    """A sample made from the ends of rows, with notes on how the ends were taken."""
+
     sample: Sample
     notes: tuple[str, ...] = ()
     boundary: str | None = None
@@ -62,7 +64,7 @@ class Assembled:
 
 @dataclass(frozen=True)
 class Bounds:
-    """Each row's ends: equal for an exact value, infinite if open, and NaN if it gives none."""
+    """The two ends of each row: equal if it is exact, infinite if open, NaN if it has none."""
 
     low: Floats
     high: Floats
@@ -73,7 +75,7 @@ class Bounds:
 
     @property
     def numbers(self) -> Numbers:
-        """With a finite end of each row as its value."""
+        """The column as numbers, in which a finite end of each row stands for its value."""
         values = np.where(np.isinf(self.high), self.low, self.high)
         usable = np.isfinite(values) & (self.low <= self.high)
         return replace(self.cells, values=np.where(usable, values, np.nan))
@@ -81,12 +83,13 @@ class Bounds:
     def assembled(
         self, rows: Flags | Ints, counts: Floats | None = None, boundary: str | None = None
     ) -> Assembled:
+        """Make a sample of bins or of censored values from these rows."""
         includes_low = None if self.includes_low is None else self.includes_low[rows]
         return assemble(self.low[rows], self.high[rows], counts, includes_low, boundary)
 
 
 def split_cell(cell: str) -> tuple[str, str, str] | None:
-    """The kind of a cell such as “<0.5” or “10–19”, and the text of its two ends."""
+    """Return the kind of a cell such as “<0.5” or “10–19” and the text of its ends, or None."""
     for kind, pattern in _PATTERNS if len(cell) < 80 else ():
         if found := pattern.fullmatch(cell):
             first = found[1]
@@ -98,7 +101,10 @@ def split_cell(cell: str) -> tuple[str, str, str] | None:
 
 
 def _with_letters_of(first: str, last: str) -> str:
-    """In “10–20k” the letter belongs to both ends, and in “500–1k” it does not."""
+    """Return the first end of a range, with the letters of the last if they apply to both.
+
+    In “10–20k” they do, and in “500–1k” they do not.
+    """
     parts = [_NUMBER_AND_WORD.fullmatch(end) for end in (first, last)]
     if parts[0] is None or parts[1] is None or parts[0][2] or not parts[1][2]:
         return first
@@ -109,7 +115,7 @@ def _with_letters_of(first: str, last: str) -> str:
 
 
 def in_words(table: Table, name: str) -> Bounds | None:
-    """None if no cell of the column gives a limit or a range."""
+    """Read the bounds and ranges written in a column's cells, or return None if it has none."""
     column = table.columns[name]
     if not column.is_text or _is_all_numbers(table, name):
         return None
@@ -164,7 +170,10 @@ def _is_all_numbers(table: Table, name: str) -> bool:
 
 
 def _without_shared_word(ends: list[str]) -> tuple[list[str], str]:
-    """Labels often name their unit in some rows only, as in “under 1 year”, “1–4”, “5+ years”."""
+    """Return the ends without the unit that they share, and that unit.
+
+    Labels often name it in some rows only, as in “under 1 year”, “1–4”, “5+ years”.
+    """
     parts = [_NUMBER_AND_WORD.fullmatch(end) for end in ends]
     words = {part[2] for part in parts if part and part[2]}
     if len({word.removesuffix("s") for word in words}) != 1 or words & MULTIPLES.keys():
@@ -173,7 +182,7 @@ def _without_shared_word(ends: list[str]) -> tuple[list[str], str]:
 
 
 def in_two_columns(table: Table, low_name: str, high_name: str) -> Bounds:
-    """An empty cell is an open end."""
+    """Read the lower and upper ends from two columns, in which an empty cell is an open end."""
     if low_name == high_name:
         raise InputError("The lower and the upper ends must be two different columns.")
     (low, first), (high, second) = _ends(table, low_name, -np.inf), _ends(table, high_name, np.inf)
@@ -196,7 +205,10 @@ def _ends(table: Table, name: str, open_end: float) -> tuple[Floats, Numbers]:
 
 
 def from_edges(table: Table, name: str, edge: str) -> Bounds:
-    """Each bin reaches to the next row's edge, and the outermost is open."""
+    """Read a column of lower or upper edges as bins.
+
+    Each bin reaches to the next row's edge, and the outermost is open.
+    """
     sign = 1 if edge == "lower" else -1
     given, numbers = _ends(table, name, np.inf)
     given = sign * np.where(numbers.missing, np.nan, given)
@@ -207,7 +219,7 @@ def from_edges(table: Table, name: str, edge: str) -> Bounds:
 
 
 def flag_values(table: Table, name: str, most: int = 20) -> list[str]:
-    """The different cells of a column; none if there are too many for a flag."""
+    """Return the distinct cells of a column, or [] if there are too many for a flag."""
     column = table.columns[name]
     if len(set(column.probe)) > most:
         return []
@@ -216,10 +228,12 @@ def flag_values(table: Table, name: str, most: int = 20) -> list[str]:
 
 
 def flagged_rows(table: Table, flag: Flag) -> Flags:
+    """Mark the rows that the flag says are censored."""
     return np.asarray(pc.equal(table.columns[table.resolve(flag.column)].text, flag.value), bool)
 
 
 def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bounds:
+    """Return a column's bounds, with the exact values of the flagged rows made open on one side."""
     if flag.column == name:
         raise InputError("The values and their flags must be two different columns.")
     if bounds is None:
@@ -240,6 +254,7 @@ def assemble(
     includes_low: Flags | None,
     boundary: str | None,
 ) -> Assembled:
+    """Make bins of the rows if they do not overlap, and otherwise censored values."""
     ranges = (low < high) & np.isfinite(high - low)
     # Only as bins can so many values be tested without listing them.
     is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
@@ -259,6 +274,7 @@ def assemble(
 def _as_bins(
     low: Floats, high: Floats, counts: Floats | None, boundary: str | None
 ) -> Assembled | None:
+    """Make bins of the rows, closing gaps as from 19 to 20, or return None if they overlap."""
     pairs, place = np.unique(np.column_stack([low, high]), axis=0, return_inverse=True)
     times = np.bincount(place.ravel(), counts).astype(np.float64)
     starts, stops = pairs.T
@@ -298,14 +314,17 @@ def _as_bins(
 
 
 def _unit(gaps: Floats) -> float:
-    """The last digit's worth, if that is what lies between neighbouring bins; else 0."""
+    """Return the smallest gap between bins if it is a power of ten (one last digit), or else 0."""
     least = float(gaps.min())
     unit = 10.0 ** round(math.log10(least)) if least > 0 else 0.0
     return unit if math.isclose(least, unit, rel_tol=1e-6) else 0.0
 
 
 def _usual_boundary(starts: Floats, stops: Floats, unit: float) -> str:
-    """Bins that start on round numbers were cut there. Others, such as 1–5, 6–10, hold counts."""
+    """Return the likeliest key of `BOUNDARIES` for bins that were written with gaps.
+
+    Bins that start on round numbers were cut there. Others, such as 1–5, 6–10, hold counts.
+    """
     inner = starts[1:][np.isfinite(stops[1:])] if starts.size > 2 else starts[1:]
     round_starts = np.rint(inner / unit) % 5 == 0
     return "down" if round_starts.mean() > 0.5 and (starts < stops).all() else "halfway"

@@ -178,6 +178,8 @@ _LONGEST_NUMBER = 400
 
 
 class Kind(Enum):
+    """What a cell holds, or most cells of a column."""
+
     MISSING = "missing"
     NUMBER = "number"
     DATE = "date"
@@ -185,6 +187,7 @@ class Kind(Enum):
 
 
 def undress(cell: str) -> str:
+    """Return a cell without the remarks, currency signs and other marks around its number."""
     cell = cell.translate(_NARROW)
     for pattern, replacement in _UNDRESS:
         cell = pattern.sub(replacement, cell)
@@ -192,7 +195,10 @@ def undress(cell: str) -> str:
 
 
 def kind_of(cell: str) -> Kind:
-    """A number may carry marks, or be only a bound such as <5: either way it is no heading."""
+    """Return what a cell holds.
+
+    A number with marks, and a bound such as <5, count as numbers, since neither is a heading.
+    """
     cell = cell.strip()
     return Kind.TEXT if len(cell) > _LONGEST_NUMBER else _kind_of(cell)
 
@@ -214,6 +220,7 @@ def _kind_of(cell: str) -> Kind:
 
 
 def is_datum(cell: str) -> bool:
+    """Return whether a cell holds a number or a date."""
     return kind_of(cell) in (Kind.NUMBER, Kind.DATE)
 
 
@@ -223,6 +230,6 @@ def has_data(row: Sequence[str]) -> bool:
 
 
 def is_year(cell: str) -> bool:
-    """With any mark that a heading may carry, as in 2021* or 2021 (p)."""
+    """Return whether a cell is a year, with any mark that a heading may carry, as in 2021 (p)."""
     year = f"(?:1[89]|20)[0-9]{{2}}(?:[.]0| ?(?:[*†‡(\\[{_RAISED}ᵃᵇᶜᵈᵉᵖʳ].*|{FLAG}|[0-9a-z][)]))?"
     return re.fullmatch(year, cell.strip()) is not None

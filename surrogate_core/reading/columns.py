@@ -76,7 +76,7 @@ _FEWEST_LINKS = 5
 
 
 def is_label(table: Table, name: str) -> bool:
-    """Whether a column of numbers names its rows and measures nothing."""
+    """Return whether a column of numbers only names its rows, as ids, ranks and years do."""
     if LABEL_NAME.fullmatch(words_of(name)) or is_index(table, name):
         return True
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
@@ -91,7 +91,7 @@ def is_label(table: Table, name: str) -> bool:
 
 
 def is_index(table: Table, name: str) -> bool:
-    """Codes with leading zeros, or the row names that pandas and R leave without a heading."""
+    """Return whether a column holds codes with leading zeros, or the row names of pandas or R."""
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
     if sum(bool(re.match(r"0\d+$", cell)) for cell in cells) > len(cells) / 20:
         return True
@@ -99,6 +99,10 @@ def is_index(table: Table, name: str) -> bool:
 
 
 def first_values(table: Table, name: str, gaps: bool = False) -> Floats:
+    """Return the first numbers of a column, by which it is judged; none if it is ambiguous.
+
+    With `gaps`, a cell without a number gives NaN, so that the rows of two columns line up.
+    """
     try:
         values = table.numbers(name).values[:_PROBE_ROWS]
     except AmbiguityError:
@@ -107,16 +111,18 @@ def first_values(table: Table, name: str, gaps: bool = False) -> Floats:
 
 
 def is_count_name(name: str) -> bool:
+    """Return whether a heading is one that columns of counts have, such as “frequency”."""
     return bool(_COUNT_NAME.fullmatch(words_of(name)))
 
 
 def are_named_as_ends(first: str, second: str, pairs: dict[str, str]) -> bool:
+    """Return whether two headings differ only by one of these pairs of words, as low and high."""
     words, others = words_of(first).split(), words_of(second).split()
     return words != others and [pairs.get(word, word) for word in words] == others
 
 
 def suggest_counts(table: Table) -> tuple[str, str] | None:
-    """The columns of values and of counts, if the table looks like a tally."""
+    """Return the columns of values and of their counts, if the table looks like a tally."""
     names = table.names(Kind.NUMBER)
     if not 2 <= len(names) <= 5 or table.names(Kind.DATE):
         return None
@@ -131,6 +137,7 @@ def suggest_counts(table: Table) -> tuple[str, str] | None:
 
 
 def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]) -> bool:
+    """Return whether one column looks like the counts of the values in another."""
     counts = first_values(table, count_name)
     if counts.size < 2 or (counts < 0).any() or (counts % 1).any():
         return False
@@ -156,7 +163,7 @@ def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]
 
 
 def _is_like_histogram(counts: Floats) -> bool:
-    """Whether the counts have one peak, but for noise, and thin out towards the end."""
+    """Return whether the counts have one peak, but for noise, and thin out towards the end."""
     heights = np.sqrt(np.r_[0, counts, 0])  # Under the root, Poisson noise has an SD of 1/2.
     detours = np.abs(np.diff(heights)).sum() - 2 * heights.max()
     is_smooth = detours <= min(0.4 * counts.size, 2 * heights.max())
@@ -164,7 +171,7 @@ def _is_like_histogram(counts: Floats) -> bool:
 
 
 def suggest_flags(table: Table, name: str) -> list[Flag]:
-    """The ways in which some column may flag the censored values of column `name`.
+    """Return the ways in which another column may flag the censored values of column `name`.
 
     A name does not settle which value means censored: 1 under “cens” is used for either.
     """
@@ -181,7 +188,7 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
 
 
 def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> list[str]:
-    """Those of a column's two entries that may mean censored."""
+    """Return those of a column's two entries that may mean censored."""
     heading, words = words_of(column), [words_of(mark) for mark in marks]
     if _is_two_valued(table, name):
         return []
@@ -204,13 +211,19 @@ def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> 
 
 
 def _may_be_censored(table: Table, name: str, flag: str) -> bool:
-    """In a wide table a flag belongs to a time, or to the column before it, and not to the rest."""
+    """Return whether column `flag` can be about column `name`.
+
+    In a wide table a flag belongs to a time, or to the column before it, and not to the rest.
+    """
     is_before = table.names().index(flag) - table.names().index(name) == 1
     return is_before or bool(_TIME_NAME.fullmatch(words_of(name))) or _is_narrow(table)
 
 
 def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
-    """Rows below a detection limit share a few values, the smallest among them."""
+    """Return the flag with the side to which its rows are most likely censored.
+
+    Rows below a detection limit share a few values, the smallest of the column among them.
+    """
     flag, values = Flag(column, value), first_values(table, name, gaps=True)
     rows = flagged_rows(table, flag)[: values.size] & ~np.isnan(values)
     limits = np.unique(values[rows])
@@ -224,7 +237,7 @@ def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
 
 
 def suggest_ends(table: Table) -> tuple[str, str] | None:
-    """The columns, in either order, that could be the lower and upper end of each value."""
+    """Return two columns that could hold the lower and the upper end of each value, or None."""
     for pair in permutations(table.names(Kind.NUMBER)[:_MOST_COLUMNS], 2):
         if are_named_as_ends(*pair, END_NAMES):
             try:
@@ -241,7 +254,7 @@ def suggest_ends(table: Table) -> tuple[str, str] | None:
 
 
 def late_entry(table: Table) -> tuple[str, str] | None:
-    """The columns of when each unit came under observation and of when it left, if any."""
+    """Return the columns of when each unit came under observation and of when it left, or None."""
     names = table.names(Kind.NUMBER)[:_MOST_COLUMNS]
     pairs = [
         (entry, end)
@@ -261,7 +274,7 @@ def late_entry(table: Table) -> tuple[str, str] | None:
 
 
 def _ordered_pair(table: Table) -> tuple[str, str] | None:
-    """The table's only two measurements, if one never passes the other though their ranges mix."""
+    """Return the table's only two measurements, if they overlap but one never exceeds the other."""
     if len(names := _measures(table)) != 2:
         return None
     for pair in (names, names[::-1]):
@@ -284,7 +297,7 @@ def _is_two_valued(table: Table, name: str) -> bool:
 
 
 def _measures(table: Table) -> list[str]:
-    """The first few columns of measurements: enough to tell a narrow table from a wide one."""
+    """Return the first few measurements, enough to tell a narrow table from a wide one."""
     names = (n for n in table.names(Kind.NUMBER) if not is_count_name(n))
     measures = (n for n in names if not (_is_two_valued(table, n) or is_label(table, n)))
     return list(islice(measures, _FEW_MEASURES + 1))
@@ -295,7 +308,7 @@ def _is_narrow(table: Table) -> bool:
 
 
 def link_columns(table: Table) -> tuple[str, str] | None:
-    """The two columns that name the ends of links, by their headings or by their entries."""
+    """Return the two columns that name the ends of a network's links, or None."""
     if "links" not in table.memo:
         table.memo["links"] = _links_by_name(table) or _links_by_entries(table)
     pair: tuple[str, str] | None = table.memo["links"]
@@ -318,6 +331,7 @@ def _links_by_name(table: Table) -> tuple[str, str] | None:
 
 
 def _links_by_entries(table: Table) -> tuple[str, str] | None:
+    """Return the first two columns of a table without names, if they look like ids of nodes."""
     names = table.names()
     if not 2 <= len(names) <= 4 or names[0] != "column 1" or table.found.header:
         return None

@@ -59,6 +59,7 @@ _ITEM_NAME = re.compile(rb"""(?:[\w.]+|"[^"\n]*"|`[^`\n]*`) *= *""")
 
 
 def read_delimited(text: bytes, options: ReadOptions) -> Table:
+    """Read UTF-8 text as a table, guessing whatever the options leave open."""
     if declared := re.match(rb'"?sep=([,;\t|])"?[,;\t]*\n', text):
         text = text[declared.end() :]
         options = replace(options, separator=options.separator or declared[1].decode())
@@ -81,6 +82,7 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
 
 
 def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions) -> Table:
+    """Read text whose separator is known. `heading` is a comment that may hold the column names."""
     if separator == ONE_LIST:
         return _read_list(text, separator, options)
     lines = _head(text)
@@ -156,6 +158,7 @@ def _length(lines: list[bytes]) -> int:
 
 
 def _rows(lines: list[bytes], separator: str) -> list[list[str]]:
+    """Split some lines into cells, keeping together the words that spaces should not part."""
     texts = _texts(lines)
     rows = [split_line(text, separator) for text in texts]
     if separator != " ":
@@ -179,7 +182,7 @@ def _count_words(row: list[str]) -> int:
 
 
 def _is_sentence(row: list[str], usual_words: int) -> bool:
-    """Such as "Losses in 2021", but not a row with a long name, such as "Rio de Janeiro 67"."""
+    """Return whether words are a title, as “Losses in 2021”, and no row, as “Rio de Janeiro 67”."""
     words = _count_words(row)
     numbers = [cell for cell in row[:JUDGED_CELLS] if is_datum(cell)]
     if words < 2 or words <= usual_words or not 1 <= len(numbers) <= 2:
@@ -208,7 +211,7 @@ def _names_in_comment(comment: str, sample: list[list[str]], separator: str) -> 
 def _fit_names(
     names: list[str], sample: list[list[str]], separator: str, quoted_labels: bool
 ) -> tuple[list[str], int]:
-    """The names, moved over their columns, and how many columns there are."""
+    """Return the names, moved so that each stands over its column, and the number of columns."""
     widths = Counter(map(len, sample))
     if separator == " " and len(widths) > 1:
         widths = Counter(min(len(row), max(len(join_words(row)), len(names))) for row in sample)
@@ -229,7 +232,7 @@ def _fit_names(
 
 
 def _is_one_column_from_r(lines: list[bytes], rows: list[list[str]], separator: str) -> bool:
-    """A lone name above row names and values is no title: R gives the row names no heading."""
+    """Return whether a lone name stands above row names and values, as R writes one column."""
     body = [row for row in rows[1:] if filled(row)]
     if len(rows[0]) != 1 or is_datum(rows[0][0]) or {len(row) for row in body} != {2}:
         return False
@@ -240,7 +243,7 @@ def _is_one_column_from_r(lines: list[bytes], rows: list[list[str]], separator: 
 
 
 def _has_row_names(body: bytes) -> bool:
-    """R puts them in quotation marks even if they are numbers."""
+    """Return whether each line begins with a different quoted cell, as R's row names do."""
     lines = body[:_LONGEST_SPLIT].split(b"\n", HEAD_ROWS)[:HEAD_ROWS]
     labels = [re.match(rb'"[^"]*"', line) for line in lines if line]
     return all(labels) and len({label and label[0] for label in labels}) == len(labels)
@@ -256,7 +259,10 @@ def _empty_rows(columns: list[pa.Array]) -> Flags:
 
 
 def items_in_code(text: bytes) -> bytes | None:
-    """One item a line, from the likes of `x <- c(1, 2)`, `array([1 2])` or R's `[1] 1 2`."""
+    """Return the items of a pasted list, one a line, or None if the text is no such list.
+
+    Examples are `x <- c(1, 2)`, `array([1 2])` and R's `[1] 1 2`.
+    """
     if _ABRIDGED.search(text[-200:]) and b".." in text[:10_000]:
         raise _cut_short()
     if b"np." in text[:10_000]:
@@ -301,7 +307,7 @@ def _cut_short() -> InputError:
 
 
 def _refuse_other_code(inner: bytes) -> None:
-    """Split at its commas as if it were a table, it would give some of its numbers."""
+    """Refuse code with several lists, which read as a table would give only some of its numbers."""
     if re.match(rb"[-.0-9]|\w+ *= *(?:c?\(|\[)", inner):
         raise InputError(
             "This looks like program code with more than one plain list in it. "
@@ -310,14 +316,14 @@ def _refuse_other_code(inner: bytes) -> None:
 
 
 def _is_matrix(inner: bytes) -> bool:
-    """MATLAB's `[1 2; 3 4]`."""
+    """Return whether the inside of a pair of brackets is a MATLAB matrix, such as `1 2; 3 4`."""
     return b";" in inner and len(inner.split(b";", 1)[0].replace(b",", b" ").split()) > 1
 
 
 def is_wrapped(
     rows: Sequence[Sequence[str]], last: Sequence[str], separator: str, options: ReadOptions
 ) -> bool:
-    """Whether lines of nothing but numbers are one list. Asks where they could be a table."""
+    """Return whether lines of nothing but numbers are one list. Ask if they could be a table."""
     if options.separator or options.several_columns or separator == ONE_COLUMN:
         return False
     rows = [row for row in rows if filled(row)]

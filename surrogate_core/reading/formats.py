@@ -81,7 +81,7 @@ _DOS_END = b"\x1a"
 
 @dataclass(frozen=True)
 class Unpacked:
-    """The content, and if it came from an archive of several files, which one it is."""
+    """The content of a file and, if it came from an archive of several, which member it is."""
 
     data: bytes
     member: str | None = None
@@ -90,6 +90,7 @@ class Unpacked:
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
+    """Read the bytes of a file in any supported format as a table, or raise `InputError`."""
     options = options or ReadOptions()
     try:
         unpacked = unpack(data, options.member)
@@ -105,6 +106,7 @@ def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
 
 
 def _parse(data: bytes, options: ReadOptions) -> Table:
+    """Hand unpacked bytes to the reader of their format. Whatever is not recognised is text."""
     for start, parser, form in _BINARY:
         if re.match(start, data[:1_000], re.DOTALL):
             return read_parts(data, parser, form, options)
@@ -122,7 +124,7 @@ def _parse(data: bytes, options: ReadOptions) -> Table:
 
 
 def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
-    """A text that was cut short, up to its last whole line, and a warning."""
+    """Return a text that was cut short up to its last whole line, and a warning."""
     told = (
         "The file ends in zero bytes, as after an interrupted download, so rows are probably "
         "missing. Download or copy it again."
@@ -157,6 +159,7 @@ def _read_code(text: bytes, options: ReadOptions) -> Table | None:
 
 
 def read_bytes(source: FileLike) -> bytes:
+    """Return the content of a path or of an open binary file, stopping just past the size limit."""
     if isinstance(source, str | os.PathLike):
         try:
             limits.check_file_size(Path(source).stat().st_size)
@@ -231,6 +234,7 @@ def _packed_files(data: bytes) -> dict[str, Callable[[], Any]] | None:
 
 
 def _choose_member(names: list[str], member: str | int | None) -> str:
+    """Return the member that was asked for, or else the only one that is not paperwork."""
     if not names:
         raise InputError("The archive is empty: it holds no file.")
     if names == [""]:

@@ -36,7 +36,10 @@ _LABEL_HEADING = re.compile(
 
 @dataclass(frozen=True)
 class Top:
-    """The first row of data, and the column names if there are any, with their other names."""
+    """The index of the first row of data, and what stood above it.
+
+    `aliases` gives the column of each cell in a header of several rows.
+    """
 
     start: int
     names: list[str] = field(default_factory=list)
@@ -45,6 +48,7 @@ class Top:
 
 
 def filled(row: Row) -> list[str]:
+    """Return the cells of a row that are not blank, stripped."""
     return [cell.strip() for cell in row if cell.strip()]
 
 
@@ -58,6 +62,10 @@ def lone_row(rows: Sequence[Row]) -> int | None:
 
 
 def find_top(written: Sequence[Row], has_header: bool | None) -> Top:
+    """Find the header and the first row of data among the first rows of a table.
+
+    If `has_header` is None, whether there is a header is guessed too.
+    """
     rows = _without_units(written)
     kinds = _column_kinds(rows)
     occupied = [index for index, row in enumerate(rows) if filled(row)]
@@ -117,7 +125,7 @@ def _is_lone_recent_year(rows: Sequence[Row], index: int) -> bool:
 
 
 def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
-    """So that cells such as `5 km` count as numbers where a whole column has them."""
+    """Return the rows with cells such as `5 km` as bare numbers, where a whole column has them."""
     bare = [list(row) for row in rows]
     for place in range(min(max(map(len, rows), default=0), _PROFILED_COLUMNS)):
         reaching = [
@@ -133,7 +141,7 @@ def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
 def _header_rows(
     rows: Sequence[Row], header: int, data: int, kinds: dict[int, Kind]
 ) -> tuple[int, int]:
-    """The first row of a header that may have several, and the first row after it."""
+    """Return the first row of a header that may have several, and the first row after it."""
     end = header + 1
     while end < len(rows) - 1 and end - header < _MOST_HEADER_ROWS:
         if not _continues_header(rows, end, kinds, is_above_data=end < data):
@@ -156,7 +164,7 @@ def _header_rows(
 def _continues_header(
     rows: Sequence[Row], index: int, kinds: dict[int, Kind], is_above_data: bool
 ) -> bool:
-    """Whether a row under the names holds more of them: units, years, formats or column numbers."""
+    """Return whether a row under the names holds units, years, formats or column numbers."""
     row, above = rows[index], rows[index - 1]
     cells = [row[place].strip() for place in kinds if place < len(row) and row[place].strip()]
     if _gives_formats(rows, index):
@@ -186,14 +194,14 @@ def _continues_header(
 
 
 def _gives_formats(rows: Sequence[Row], index: int) -> bool:
-    """Whether each cell is a field's width and type, such as `8s`, and none below it is."""
+    """Return whether each cell is a field's width and type, such as `8s`, unlike those below."""
     is_format = [[bool(_FORMAT.fullmatch(c.strip())) for c in r] for r in rows[index : index + 20]]
     below = [cell for row in is_format[1:] for cell in row]
     return len(is_format[0]) > 1 and all(is_format[0]) and sum(below) <= len(below) / 10
 
 
 def _lacks_labels(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:
-    """Whether a row has no label of its own in the first column, where the rows below do."""
+    """Return whether a row has no label of its own in the first column, though those below do."""
     label = rows[index][0].strip()
     repeats_heading = index > 0 and bool(rows[index - 1]) and label == rows[index - 1][0].strip()
     below = [row[0].strip() for row in rows[index + 1 : index + 6] if filled(row)]
@@ -201,14 +209,14 @@ def _lacks_labels(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bo
 
 
 def _begins_with_a_number(row: Row, kinds: dict[int, Kind]) -> bool:
-    """Whether the cells above the numbers are like `31 or so`, which may be values too."""
+    """Return whether all of a row's text in columns of numbers is like `31 or so`."""
     cells = [row[place].strip() for place in kinds if place < len(row) and row[place].strip()]
     texts = [cell for cell in cells if kind_of(cell) is Kind.TEXT]
     return bool(texts) and all(_NUMBER_FIRST.match(c) and not is_year(c[:4]) for c in texts)
 
 
 def find_footnotes(rows: Sequence[Row]) -> tuple[int, tuple[str, ...]]:
-    """How many of these last rows of a table lie below its data, and a note on them."""
+    """Return how many of these last rows of a table lie below its data, and a note on them."""
     written, rows = rows, _without_units(rows)
     end = len(rows)
     for index in reversed(range(len(rows))):
@@ -239,7 +247,7 @@ def _is_prose(cell: str) -> bool:
 
 
 def _may_be_value(rows: Sequence[Row], index: int) -> bool:
-    """A last cell such as `over 100 kg`, straight below a single column of numbers."""
+    """Return whether a lone last cell, such as `> 100 kg`, may belong to the column above it."""
     above = filled(rows[index - 1]) if index else []
     (cell,) = filled(rows[index])
     return len(above) == 1 and bool(_NUMBER_FIRST.match(cell) or cell[0] in "<>")
@@ -257,7 +265,7 @@ def _is_remark(rows: Sequence[Row], index: int) -> bool:
 
 
 def _is_numbered_footnote(rows: Sequence[Row], index: int) -> bool:
-    """After a gap, a row such as `1, Provisional figures` under a table of another shape."""
+    """Return whether a row below an empty one is a footnote such as `1, Provisional figures`."""
     gap = next((row for row in reversed(range(index)) if not filled(rows[row])), None)
     above = [row for row in rows[: gap or 0] if filled(row)]
     cells = filled(rows[index])
@@ -271,7 +279,7 @@ def _is_numbered_footnote(rows: Sequence[Row], index: int) -> bool:
 
 
 def _column_kinds(rows: Sequence[Row]) -> dict[int, Kind]:
-    """The columns that hold numbers or dates, judged away from the top."""
+    """Return the kind of each column that holds numbers or dates, judged away from the top."""
     body = [row for row in rows if any(map(is_datum, row[:_PROFILED_COLUMNS]))]
     body = body[len(body) // 3 :][-50:]
     kinds: dict[int, Kind] = {}
@@ -284,7 +292,7 @@ def _column_kinds(rows: Sequence[Row]) -> dict[int, Kind]:
 
 
 def _agreement(row: Row, kinds: dict[int, Kind]) -> tuple[int, int]:
-    """How many cells are of their column's kind, and how many are something else."""
+    """Count the cells of a row that are of their column's kind, and those that are of another."""
     found = [(kind_of(row[place]), kind) for place, kind in kinds.items() if place < len(row)]
     agree = sum(cell is kind for cell, kind in found)
     return agree, sum(cell is not Kind.MISSING for cell, _ in found) - agree
@@ -317,7 +325,7 @@ def _could_head(row: Row, kinds: dict[int, Kind], width: int) -> bool:
 
 
 def _past_preamble(rows: Sequence[Row], data: list[int], kinds: dict[int, Kind], width: int) -> int:
-    """The first row of data, past lines such as `Year:, 2021` that come before the header."""
+    """Return the first row of data, passing over lines such as `Year:, 2021` above the header."""
     first = data[0]
     is_headed = width > 1 and first > 0 and _could_head(rows[first - 1], kinds, max(width, 3))
     if is_headed and not _is_title(rows[first - 1]) and not _is_title(rows[first]):
@@ -343,6 +351,7 @@ def _is_title(row: Row) -> bool:
 def _header_above(
     rows: Sequence[Row], start: int, kinds: dict[int, Kind], width: int
 ) -> int | None:
+    """Return the row of column names above the data that begin at row `start`, or None."""
     heads = [index for index in range(start) if _could_head(rows[index], kinds, width)]
     # A title of another width, set off by an empty row, heads nothing.
     if not heads or (not filled(rows[start - 1]) and len(rows[heads[-1]]) != len(rows[start])):
@@ -361,7 +370,7 @@ def _header_above(
 
 
 def _heads_better(upper: Row, lower: Row) -> bool:
-    """Whether `lower` is a row of units, or of data without numbers, under the real header."""
+    """Return whether `upper` is the header, and `lower` only units or data without numbers."""
     above, below = filled(upper), filled(lower)
     if all(cell[0] in "([<>" for cell in below):
         return True
@@ -378,7 +387,7 @@ def _heads_better(upper: Row, lower: Row) -> bool:
 def _numbers_are_names(
     rows: Sequence[Row], index: int, kinds: dict[int, Kind], has_other_header: bool
 ) -> bool:
-    """Whether a row of years, or pandas' `0, 1, 2`, names the columns."""
+    """Return whether a row of numbers names the columns, as years or pandas' `0, 1, 2` do."""
     row = [cell.strip() for cell in rows[index]]
     labels = [cell for place, cell in enumerate(row[:_PROFILED_COLUMNS]) if place not in kinds]
     numbers = [row[place] for place in kinds if place < len(row) and row[place]]
@@ -406,7 +415,7 @@ def _numbers_are_names(
 
 
 def _is_row_of_years(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:
-    """Years, in columns that do not hold years. Over a column of ids there may be a word."""
+    """Return whether all the numbers of a row are years, in columns that do not hold years."""
 
     def numbers(row: Row) -> list[str]:
         return [row[place] for place in kinds if place < len(row) and is_datum(row[place])]
@@ -424,7 +433,7 @@ def _may_be_year_heading(rows: Sequence[Row], index: int, kinds: dict[int, Kind]
 
 
 def column_names(rows: Sequence[Sequence[str]], main: int) -> tuple[list[str], dict[str, int]]:
-    """The names, and the column of each word of the header, by which it may be asked for too.
+    """Return the column names of a header, and the column that each of its cells stands over.
 
     The `main` row gives the names if it tells the columns apart. Otherwise, and with a row of
     years, the rows are joined, and a heading stands for the empty cells to its right.

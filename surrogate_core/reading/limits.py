@@ -54,7 +54,7 @@ def check_shape(rows: int, columns: int) -> None:
 
 
 def check_json_size(text: bytes) -> None:
-    """Parsed, each number, list and record takes ten or more times the room of its text."""
+    """Refuse JSON that is too large to parse: each item then takes ten times its text or more."""
     if len(text) > MAX_JSON_BYTES or sum(map(text.count, (b",", b"[", b"{"))) > MAX_JSON_ITEMS:
         raise InputError(
             f"The JSON is larger than the limit of {MAX_JSON_BYTES // MEGABYTE} MB or "

@@ -28,6 +28,8 @@ _PILE = 4
 
 @dataclass(frozen=True)
 class Gaps:
+    """The rows that have a number (`used`), how many do not, and what to say of those."""
+
     used: Flags
     missing: int = 0
     unreadable: int = 0
@@ -38,7 +40,10 @@ class Gaps:
 def account_for_gaps(
     table: Table, columns: Mapping[str, Numbers], kept: Flags, may_drop: bool
 ) -> Gaps:
-    """Which of the `kept` rows have a number in each column, and what to say of the rest."""
+    """Find which of the `kept` rows have a number in each column, and explain the rest.
+
+    Bounds, and more than a few cells of text, raise a question unless `may_drop` is true.
+    """
     if not any(np.isnan(numbers.values).any() for numbers in columns.values()):
         return Gaps(kept)
     used, missing = kept.copy(), np.zeros_like(kept)
@@ -107,7 +112,7 @@ def _tell_of_text(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: bo
 
 
 def doubt_on_codes(column: Column, name: str, values: Floats) -> list[Doubt]:
-    """One warning if some of the values are labelled as codes or look like codes, or none."""
+    """Return one doubt if some values are labelled as codes or look like codes, or else none."""
     if not values.size:
         return []
     labelled = {code: text for code, text in column.codes.items() if code in values}
@@ -128,11 +133,12 @@ def doubt_on_codes(column: Column, name: str, values: Floats) -> list[Doubt]:
 
 
 def written(codes: list[float]) -> str:
+    """Write numbers for a message, as in “−9999 and 999.9”."""
     return " and ".join(f"{code:.12g}".replace("-", "−", code < 0) for code in codes)
 
 
 def _codes_at_end(values: Floats, sign: int) -> list[float]:
-    """The largest (1) or smallest (-1) values, if they have a code's digits and lie far out."""
+    """Return the largest (1) or smallest (-1) values, if they look like codes and lie apart."""
     rest, run, codes = values, list[float](), list[float]()
     while len(run) < _MOST_CODES and _has_digits_of_code(end := _end(rest, sign)):
         rest = rest[rest != end]
@@ -158,7 +164,7 @@ def _has_digits_of_code(value: float) -> bool:
 
 
 def _lies_apart(code: float, uses: int, rest: Floats) -> bool:
-    """Whether the gap to the other values is more than their spread explains, or it is a pile."""
+    """Return whether a code is further from the rest than their spread explains, or is piled up."""
     low, high = float(rest.min()), float(rest.max())
     gap = max(low - code, code - high)
     if abs(code) >= _FILL_VALUES_FROM:

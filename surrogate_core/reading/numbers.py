@@ -44,7 +44,7 @@ _SECONDS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
 
 @dataclass(frozen=True)
 class Numbers:
-    """One float a row. It is NaN where the cell is `missing`, and where it is not a number.
+    """A column as one float a row, with NaN where the cell is `missing` or is not a number.
 
     Among the latter, `intervals` marks the cells that give only limits, such as <0.5 or 10–19.
     """
@@ -66,29 +66,32 @@ class Conventions:
 
 
 def matches(cells: pa.Array, pattern: str) -> Flags:
+    """Mark the cells that match a regular expression in full."""
     found = pc.match_substring_regex(cells, f"^(?:{pattern})$")
     return np.asarray(pc.fill_null(found, False), dtype=bool)
 
 
 def proven_marks(cells: pa.Array) -> set[str]:
-    """The decimal marks without which some of these cells would not be numbers."""
+    """Return the decimal marks without which some of these cells would not be numbers."""
     bare = _undress(_without_remarks(pc.utf8_trim_whitespace(cells)))
     point, comma = matches(bare, NUMBER["."]), matches(bare, NUMBER[","])
     return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
 
 
 def parse_numbers(cells: pa.Array, conventions: Conventions) -> Numbers:
+    """Turn a column of text into numbers, or ask if it can be read in two ways."""
     return _parse_plain(cells, conventions.options.decimal) or _parse_dressed(cells, conventions)
 
 
 def with_limits(cells: pa.Array, options: ReadOptions) -> pa.Array:
-    """With “0.44 U” written as “<0.44”, if the user has said that it means so."""
+    """Rewrite cells such as “0.44 U” as “<0.44”, if the user has said that they mean this."""
     if options.suffixes != "below":
         return cells
     return pc.replace_substring_regex(cells, f"^<? ?(.*[0-9])[{SPACES}]?{UNDETECTED}$", r"<\1")
 
 
 def finite_numbers(values: Floats, decimal: str | None = None) -> Numbers:
+    """Wrap floats as `Numbers`, in which NaN is missing and an infinity is not a number."""
     finite = np.isfinite(values)
     if finite.all():
         return Numbers(values, ~finite, decimal)
@@ -96,7 +99,7 @@ def finite_numbers(values: Floats, decimal: str | None = None) -> Numbers:
 
 
 def _parse_plain(cells: pa.Array, decimal: str | None) -> Numbers | None:
-    """The fast way, for a column that holds nothing but numbers as programs write them."""
+    """Parse quickly a column of nothing but numbers as programs write them, or return None."""
     try:
         values = np.asarray(pc.cast(cells, pa.float64()), dtype=np.float64)
     except pa.ArrowInvalid:
@@ -107,7 +110,7 @@ def _parse_plain(cells: pa.Array, decimal: str | None) -> Numbers | None:
 
 
 def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
-    """Each step takes one kind of mark off the cells that are not yet bare numbers."""
+    """Parse a column step by step, taking off remarks, signs, and then units or multiples."""
     cells = with_limits(pc.utf8_trim_whitespace(pc.fill_null(cells, "")), conventions.options)
     missing = matches(cells, MISSING)
     odd = ~(missing | matches(cells, "[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?"))
@@ -141,6 +144,7 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
 def _parse_bare(
     cells: pa.Array, bare: pa.Array, conventions: Conventions
 ) -> tuple[Floats, str | None, list[str]]:
+    """Parse cells that hold only digits and their marks. Return values, decimal mark and notes."""
     valid = {mark: matches(bare, pattern) for mark, pattern in NUMBER.items()}
     decimal, notes = conventions.options.decimal, list[str]()
     if decimal is None:
@@ -179,7 +183,10 @@ def _undress(cells: pa.Array) -> pa.Array:
 def _without_suffixes(
     cells: pa.Array, bare: pa.Array, intervals: Flags, options: ReadOptions
 ) -> tuple[pa.Array, Floats | None, Meaning]:
-    """The numbers alone, and what to multiply each by: NaN where its suffix is not understood."""
+    """Return the numbers without their letters, a factor for each, and what the letters mean.
+
+    The factor is NaN where the letters are not understood.
+    """
     plain = matches(bare, f"{NUMBER['.']}|{NUMBER[',']}")
     suffixed = ~plain & ~intervals & matches(bare, SUFFIXED)
     if not suffixed.any():
@@ -208,7 +215,7 @@ def _without_suffixes(
 
 
 def _multiplied(values: Floats, factors: Floats) -> Floats:
-    """To 15 digits, so that 1.1K is 1100 and not 1100.0000000000002. Zero needs no unit."""
+    """Multiply to 15 digits, so that 1.1K is 1100 and not 1100.0000000000002. Zero stays zero."""
     with np.errstate(all="ignore"):
         product = values * factors
         digits = 14 - np.floor(np.log10(np.abs(product)))
@@ -233,6 +240,8 @@ def _notes_on_signs(cells: pa.Array) -> list[str]:
 def _find_decimal(
     cells: pa.Array, bare: pa.Array, valid: dict[str, Flags], conventions: Conventions
 ) -> tuple[str | None, list[str]]:
+    """Return the column's decimal mark (None if it has no marks) and notes, or ask for it."""
+
     def first(flags: Flags) -> str:
         return quoted(cells[int(flags.argmax())].as_py())
 
@@ -276,7 +285,10 @@ def _likely_decimal(
     conventions: Conventions,
     elsewhere: str | None,
 ) -> str | None:
-    """The decimal mark, where custom leaves little doubt."""
+    """Return the decimal mark of numbers such as 1,250 if custom leaves little doubt, or None.
+
+    `elsewhere` is the decimal mark that the other columns prove, if they prove one.
+    """
     separator = conventions.options.separator
     beside_whole = matches(bare, _SMALL_WHOLE).any()
     # With decimals, 850 beside 1.250 would be written 850.000, or 1.250 would be 1.25.
@@ -311,7 +323,10 @@ def _question(cause: str) -> AmbiguityError:
 
 
 def parse_durations(cells: pa.Array, clock: str | None) -> Floats:
-    """Every cell must match `DURATION`. `clock` says what one with two parts, 12:30, means."""
+    """Return in seconds the cells, all of which must match `DURATION`.
+
+    `clock` says what a time of two parts, such as 12:30, means.
+    """
     worded, _ = _seconds_in(cells, WORDED_DURATION)
     clocked, has = _seconds_in(cells, CLOCK_DURATION)
     short = has["m"] & ~has["h"]

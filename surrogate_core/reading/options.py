@@ -62,11 +62,12 @@ class ReadOptions:
         check_choice("header", self.header, (True, False))
 
     def for_typed_cells(self) -> "ReadOptions":
-        """Without the options that only a grid of text has."""
+        """Return these options without those that apply only to text files."""
         return replace(self, encoding=None, separator=None, header=None)
 
 
 def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
+    """Refuse an argument that is neither None nor one of its choices."""
     if value is not None and value not in list(choices):
         raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
 
@@ -83,5 +84,8 @@ class AmbiguityError(InputError):
 
 
 def without_arguments(error: InputError) -> str:
-    """A message names keywords of `read_values`, where a page has buttons and a command flags."""
+    """Return an error's message without its hints at arguments of `read_values`.
+
+    A page offers buttons in their place, and the command offers flags.
+    """
     return _ARGUMENTS.sub("", str(error))

@@ -70,10 +70,12 @@ class RowFilter:
         return f"{quoted(self.column)} {self.relation} {quoted(self.value)}"
 
     def note(self, n_filtered: int) -> Change:
+        """Return the note that says which rows were kept, and how many were not."""
         kept = f"only the rows where {self.describe()}"
         return Change(f"Kept {kept}.", f"{kept} ({n_filtered:,} filtered out)")
 
     def keeps(self, table: Table, day_first: bool | None = None) -> Flags:
+        """Mark the rows of a table that pass the filter."""
         name = table.resolve(self.column)
         column = table.columns[name]
         relation = _OPPOSITES.get(self.relation, self.relation)
@@ -127,12 +129,15 @@ class Recipe:
     flag: Flag | None = None
 
     def rows_only(self) -> "Recipe":
-        """Which rows count, whatever the column. A filter with no value yet is none."""
+        """Return the choices that hold for every column. An unfinished filter is dropped."""
         row_filter = self.row_filter if self.row_filter and self.row_filter.value else None
         return Recipe(keep_totals=self.keep_totals, row_filter=row_filter, day_first=self.day_first)
 
     def layout_of(self, column: str) -> "Recipe":
-        """Only which rows count and how that column was recorded, for work on the whole table."""
+        """Return the recipe for one column among many series: without transforms, and with bounds.
+
+        How the values were recorded is kept only for the recipe's own column.
+        """
         rows = replace(self.rows_only(), column=column, intervals=True)
         if column != self.column:
             return rows
@@ -149,11 +154,12 @@ class Recipe:
 
     @property
     def columns(self) -> set[str | int | None]:
-        """That of the values, and those that qualify them."""
+        """The column of the values, and those of their counts, upper ends and flags."""
         return {self.column, self.counts, self.upper, self.flag.column if self.flag else None}
 
 
 def transformed(values: Floats, transform: str | None) -> Floats:
+    """Apply one of `TRANSFORMS` other than degrees to the values, or none."""
     if transform == "absolute":
         return np.abs(values)
     if transform == "power_of_ten":
@@ -171,7 +177,7 @@ def transformed(values: Floats, transform: str | None) -> Floats:
 
 
 def degrees(table: Table, rows: Flags, which: str) -> tuple[Floats, list[str], Flags]:
-    """The degrees, the names of the nodes, and the rows that hold a link.
+    """Return the degree and the name of each node, and mark the rows that hold a link.
 
     A link counts once however often it is listed, and for plain degrees in whichever direction.
     A loop counts at both of its ends.
@@ -193,7 +199,7 @@ def degrees(table: Table, rows: Flags, which: str) -> tuple[Floats, list[str], F
 
 
 def parse_dates(column: Column, day_first: bool | None) -> Numbers:
-    """Microseconds since 1970, which floats hold exactly for centuries either side."""
+    """Parse dates and times as microseconds since 1970, which floats hold exactly for centuries."""
     is_date = matches(column.text, DATE)
     text = column.text.filter(is_date).to_pandas()
     if matches(column.text, f"{_DAY_AND_MONTH[1:]}.*").any():
@@ -220,7 +226,7 @@ def parse_dates(column: Column, day_first: bool | None) -> Numbers:
 
 
 def waiting_times(times: Floats) -> Floats:
-    """The gaps between events in time order, without the noise that subtraction adds."""
+    """Return the gaps between events in time order, without the noise that subtraction adds."""
     gaps = np.diff(np.sort(times))
     with np.errstate(over="ignore", invalid="ignore"):
         digits = next((d for d in range(10) if (np.round(times, d) == times).all()), None)
@@ -228,7 +234,7 @@ def waiting_times(times: Floats) -> Floats:
 
 
 def in_natural_unit(microseconds: Floats) -> tuple[Floats, str]:
-    """In the longest unit that keeps them whole, or else in seconds."""
+    """Return times in the longest unit that keeps them whole (or seconds), and that unit."""
 
     def whole(length: float) -> Flags:
         return np.asarray(microseconds % length == 0)
@@ -238,6 +244,7 @@ def in_natural_unit(microseconds: Floats) -> tuple[Floats, str]:
 
 
 def _is_day_first(text: "pd.Series[str]") -> bool:
+    """Return whether dates such as 01/02/2024 begin with the day, or ask if nothing shows it."""
     parts = text.str.extract(_DAY_AND_MONTH).dropna()
     if parts.empty:
         return False

@@ -38,7 +38,7 @@ _LARGEST = 5
 
 @dataclass(frozen=True)
 class Account:
-    """Each row of the table is in exactly one of these groups."""
+    """How many rows of the table met each fate. Each row is in exactly one of these groups."""
 
     used: int
     missing: int = 0
@@ -61,7 +61,9 @@ class Entry:
 
 @dataclass(frozen=True)
 class Selection:
-    """`notes` tells all that was done. `cautions` repeats those that could change the answer.
+    """The sample that a recipe takes from a table, and what is to be said about it.
+
+    `notes` tells all that was done, and `cautions` repeats those that could change the answer.
 
     `doubts` has the cautions that a change to the recipe would settle.
     """
@@ -226,7 +228,7 @@ def _bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
 
 
 def _has_plain_numbers(table: Table, name: str) -> bool:
-    """Without its bounds, which may be what shows its decimal mark."""
+    """Return whether a column gives numbers without its bounds, which may show the decimal mark."""
     try:
         return not np.isnan(table.numbers(name).values).all()
     except AmbiguityError:
@@ -243,6 +245,7 @@ def _assembled(bounds: Bounds, used: Flags, weights: Floats | None, recipe: Reci
 
 
 def chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
+    """Mark the rows that pass the recipe's filter, or return None if it has none."""
     if recipe.row_filter is None:
         return None
     chosen = recipe.row_filter.keeps(table, recipe.day_first)
@@ -252,7 +255,10 @@ def chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
 
 
 def _summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
-    """A filter may bring a total to light, or pick the subtotals themselves as the data."""
+    """Find the summary rows of the whole column and of the chosen rows.
+
+    A filter may bring a total to light, or pick the subtotals themselves as the data.
+    """
     overall = find_summaries(table, name)
     if chosen is None:
         return overall
@@ -263,6 +269,7 @@ def _summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries
 
 
 def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selection:
+    """Take the degrees of the nodes from a table of links."""
     assert recipe.transform is not None
     if recipe.counts is not None:
         raise InputError("Degrees need one row for each link, not a table of counts.")
@@ -289,7 +296,7 @@ def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selec
 
 
 def largest_places(values: Floats) -> Ints:
-    """Where the largest few of these values are, in falling order."""
+    """Return the indices of the largest few values, in falling order."""
     # The largest of a thinned copy are a floor, which leaves few values to sort.
     thinned = np.nan_to_num(values[:: values.size // 1_000 + 1], nan=-np.inf)
     floor = np.sort(thinned)[-_LARGEST:][0]
@@ -315,7 +322,7 @@ def _picked_rows(table: Table, recipe: Recipe) -> list[int]:
 
 
 def _without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
-    """With these numbers as missing cells."""
+    """Return the numbers with these codes turned into missing cells."""
     if not codes or not (is_code := np.isin(numbers.values, codes)).any():
         return numbers
     shown = written(np.unique(numbers.values[is_code]).tolist())
@@ -330,6 +337,7 @@ def _without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
 def _require_numbers(
     table: Table, name: str, numbers: Numbers, tallied: bool, has_bounds: bool = False
 ) -> None:
+    """Refuse a column that holds ranges which are not being read, or no number at all."""
     column = table.columns[name]
     unreadable = np.isnan(numbers.values) & ~numbers.missing
     if unreadable.any() and not has_bounds:
@@ -351,6 +359,7 @@ def _require_numbers(
 
 
 def _counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
+    """Parse the column of counts, which must hold whole numbers from zero up."""
     if count_name == name:
         raise InputError("The values and their counts must be two different columns.")
     if recipe.transform == "waiting_times":
@@ -367,6 +376,7 @@ def _counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numb
 
 
 def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, list[str]]:
+    """Return a name for the selected values, and notes on all that was done to get them."""
     column = selection.column
     notes = [*table.notes, *selection.notes]
     if recipe.row_filter and recipe.row_filter.value:
@@ -393,6 +403,6 @@ def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, 
 
 
 def _shared_words(first: str, second: str) -> str:
-    """“dose_low” and “dose_high” are the ends of a dose."""
+    """Return the words that two headings share, as “dose” for “dose_low” and “dose_high”."""
     words, others = (name.replace("_", " ").split() for name in (first, second))
     return " ".join(word for word in words if word in others) or "Value"

@@ -46,14 +46,14 @@ class ManySeries:
 
 
 def value_columns(table: Table, recipe: Recipe) -> list[str]:
-    """Those that can be split into series: the recipe's own, then measurements, then the rest."""
+    """Return the columns that can be split into groups, the recipe's own and measurements first."""
     numeric = table.names(Kind.NUMBER)
     chosen = [name for name in table.names(Kind.NUMBER, Kind.TEXT) if name == recipe.column]
     return list(dict.fromkeys([*chosen, *measured_columns(table, recipe), *numeric]))
 
 
 def measured_columns(table: Table, recipe: Recipe) -> list[str]:
-    """Without ids, ranks and years, and the counts, flags or upper ends of the recipe's column."""
+    """Return the columns of numbers, without ids, ranks, years, counts, flags and upper ends."""
     ranges = [name for name in table.names(Kind.TEXT) if name == recipe.column]
     qualifying = recipe.columns - {recipe.column}
     numeric = [name for name in table.names(Kind.NUMBER) if name not in qualifying]
@@ -61,7 +61,7 @@ def measured_columns(table: Table, recipe: Recipe) -> list[str]:
 
 
 def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
-    """Every column of measurements. `recipe` may say how one of them was recorded."""
+    """Make a series of each column of measurements. `recipe` may say how one was recorded."""
     measures, series = measured_columns(table, recipe), ManySeries()
     if not measures:
         raise InputError(f"No column holds numbers. The columns are {listed(table.names(), 8)}.")
@@ -91,7 +91,7 @@ def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
 
 
 def _by_kind(changed: dict[Change, list[str]]) -> list[Change]:
-    """One note for each kind of change, however many columns had it."""
+    """Return one note for each kind of change, however many columns had it."""
     kinds: dict[str, list[tuple[Change, list[str]]]] = {}
     for change, names in changed.items():
         kind = re.sub(r"^[0-9,]+ (.*?(?:row|cell))s?\b", r"\1s", change.brief)
@@ -109,7 +109,7 @@ def _by_kind(changed: dict[Change, list[str]]) -> list[Change]:
 def split_by_group(
     table: Table, column: str | int, group: str | int, recipe: Recipe = _PLAIN
 ) -> ManySeries:
-    """One column, split by what another holds. Groups come in order of first appearance."""
+    """Split one column into series by what another holds, in order of first appearance."""
     name, group_name = table.resolve(column), table.resolve(group)
     if name == group_name:
         raise InputError("The values and their groups must be two different columns.")
@@ -182,7 +182,7 @@ def _plain_if_exact(sample: Sample) -> Floats | Sample:
 def explaining_column(
     table: Table, column: str, recipe: Recipe, values: Floats, first: Flags
 ) -> str | None:
-    """The grouping column that tells nearly as much of the values' ranks as the split does.
+    """Return a column whose groups explain nearly as much of the ranks as a split does, or None.
 
     `first` marks the values on one side of the split.
     """
@@ -198,7 +198,7 @@ def explaining_column(
 
 
 def _explained(groups: Sequence[Floats]) -> float:
-    """The share of the ranks' variance that lies between the groups."""
+    """Return the share of the variance of the ranks that lies between the groups."""
     if len(groups) < 2:
         return 0.0
     ranks = centred_ranks(np.concatenate(groups))

@@ -53,7 +53,7 @@ _UNPAIRED = "Quotation marks do not pair up, and were read as plain text."
 
 
 def join_quoted_lines(text: bytes, choice: str | None) -> tuple[bytes, int]:
-    """The text with each row on one line, and how many rows had several."""
+    """Return the text with each row on one line, and the number of rows that had several."""
     if choice == "line" or b'"' not in text:
         return text, 0
     pieces, done = list[bytes](), 0
@@ -68,11 +68,12 @@ def join_quoted_lines(text: bytes, choice: str | None) -> tuple[bytes, int]:
 
 
 def with_line_breaks(cells: pa.Array) -> pa.Array:
+    """Put back into the cells the line breaks that `join_quoted_lines` took out."""
     return pc.replace_substring(cells, _BREAK, "\n")
 
 
 def _lines_with_odd_quotes(text: bytes) -> list[int]:
-    """Where each of them starts."""
+    """Return where each line with an odd number of quotation marks starts."""
     text = text[: text.find(b"\n", text.rfind(b'"')) + 1 or None]  # Often only the names have any.
     marks = np.frombuffer(text.translate(None, bytes(set(range(256)) - set(b'"\n'))), np.uint8)
     ends = np.flatnonzero(marks == ord("\n"))
@@ -84,7 +85,7 @@ def _lines_with_odd_quotes(text: bytes) -> list[int]:
 
 
 def _ask_if_rows(text: bytes, start: int, end: int) -> None:
-    """Asks if the lines, without their quotation marks, look like the rows around them."""
+    """Ask the user if the lines within a pair of quotation marks look like the rows around them."""
     lines = text[start:end].split(b"\n", _JUDGED_LINES)[:_JUDGED_LINES]
     above = text[text.rfind(b"\n", 0, max(start - 1, 0)) + 1 : start]
     below = text[end + 1 : end + 10_000].partition(b"\n")[0]
@@ -92,7 +93,7 @@ def _ask_if_rows(text: bytes, start: int, end: int) -> None:
     mark = next((mark for mark in (b"\t", b";", b"|", b",") if mark in around[0]), None)
 
     def shape(line: bytes) -> list[bool]:
-        """Which of its cells hold numbers or dates."""
+        """Mark the cells of a line that hold numbers or dates."""
         line = re.sub(rb'"[^"]*[A-Za-z,][^"]*"', b"text", line[:10_000]).replace(b'"', b"")
         return [is_datum(cell.decode(errors="ignore")) for cell in line.split(mark)]
 
@@ -111,7 +112,10 @@ def _ask_if_rows(text: bytes, start: int, end: int) -> None:
 
 @dataclass(frozen=True)
 class Uncommented:
-    """`heading` is the last comment above the text, which may hold the column names."""
+    """A text without its comments, and their number.
+
+    `heading` is the last comment above the text, which may hold the column names.
+    """
 
     text: bytes
     count: int = 0
@@ -119,6 +123,7 @@ class Uncommented:
 
 
 def strip_comments(text: bytes) -> Uncommented:
+    """Remove the comments of a text, but not hashtags or cells such as #N/A."""
     if not any(mark in text for mark in (b"#", b"%", b"/")):
         return Uncommented(text)
     lines = [line.lstrip() for line in text[:65_536].split(b"\n") if line.strip()]
@@ -137,6 +142,7 @@ def strip_comments(text: bytes) -> Uncommented:
 
 
 def split_line(line: str, separator: str) -> list[str]:
+    """Split one line into cells, minding quotation marks."""
     if separator == ONE_COLUMN:
         line = line.strip()
         return [line[1:-1] if len(line) > 1 and line[0] == line[-1] == '"' else line]
@@ -151,6 +157,7 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
+    """Return the separator that yields numbers in most of these first lines, or ask for it."""
     lines = _without_units([line[:_PROBE_CHARACTERS] for line in lines])
     with_digits = [line for line in lines if re.search("[0-9]", line)][-100:]
     scores = {mark: sum(_splits(line, mark) for line in with_digits) for mark in _BY_PRIORITY}
@@ -180,7 +187,7 @@ def find_separator(lines: Sequence[str], options: ReadOptions) -> str:
 
 
 def _without_units(lines: list[str]) -> list[str]:
-    """Lines such as `5 km` are one number each, unless a header names both of their parts."""
+    """Return lines such as `5 km` as bare numbers, unless a header names both of their parts."""
     rows = [line for line in lines if _IS_SUFFIXED(line.strip())]
     bare = without_shared_unit(lines) if rows else None
     heading = _line_above(lines, rows) or ""
@@ -191,7 +198,7 @@ def _without_units(lines: list[str]) -> list[str]:
 
 
 def _line_above(lines: Sequence[str], rows: Sequence[str]) -> str | None:
-    """The line before the first row of data, which may be the header."""
+    """Return the line before the first row of data, which may be the header."""
     first = next((n for n, line in enumerate(lines) if line in rows or is_datum(line)), 0)
     return lines[first - 1].strip() or None if first else None
 
@@ -208,7 +215,7 @@ def _splits(line: str, separator: str) -> bool:
 
 
 def _commas_lie_within_numbers(lines: Sequence[str], heading: str | None) -> bool:
-    """As in `Dale 4,75`, where the columns are set apart by spaces."""
+    """Return whether the lines are like `Dale 4,75`, with spaces between the columns."""
     spaced = [
         words
         for words in map(str.split, lines)
@@ -219,7 +226,7 @@ def _commas_lie_within_numbers(lines: Sequence[str], heading: str | None) -> boo
 
 
 def _one_column_or_more(lines: Sequence[str], heading: str | None, options: ReadOptions) -> str:
-    """Each line could be one number, such as `1,250` or `1 250`. It could be two as well."""
+    """Return the separator of lines such as `1,250` or `1 250`, which may be one number or two."""
     lines = [line.strip() for line in lines]
     for mark in (" ", ","):
         rows = [split_line(line, mark) for line in lines]
@@ -286,7 +293,7 @@ def _separator_question(mark: str, cells: Sequence[str]) -> AmbiguityError:
 
 @dataclass
 class Body:
-    """Rows of `width` cells. Regular text goes through Arrow, the rest row by row."""
+    """Splits the body of a text into `width` columns, and collects notes on uneven rows."""
 
     separator: str
     width: int
@@ -294,9 +301,11 @@ class Body:
     notes: list[str] = field(default_factory=list)
 
     def split(self, text: bytes) -> list[pa.Array]:
+        """Return the columns of text. Regular rows go through Arrow, and others one by one."""
         return self._split_regular(text) or self._split_irregular(text)
 
     def _split_regular(self, text: bytes) -> list[pa.Array] | None:
+        """Split with Arrow, or return None if rows are uneven or a quotation mark strays."""
         has_quotes = b'"' in text
         if self.separator == " ":
             if has_quotes:
@@ -345,6 +354,9 @@ class Body:
             return line.split(self.separator)
 
     def _fitted(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
+        """Yield each row with `width` cells. One whose cells cannot be placed is left out or asked
+        about.
+        """
         short = ragged = 0
         for number, row in enumerate(rows, start=1):
             if self.separator == " " and len(row) > self.width:
@@ -392,7 +404,7 @@ def join_words(row: list[str]) -> list[str]:
 
 
 def one_per_line(text: bytes, separator: str) -> bytes:
-    """A list of numbers, whether on one line or on several, as one column."""
+    """Rewrite a list of numbers, on one line or on several, with one number on each line."""
     if separator == ONE_LIST:
         # A separator that ends a line stands for the line end, and leaves no empty cell.
         text = re.sub(rb"[,;\t|] *\n", b"\n", text)

@@ -53,7 +53,7 @@ _SPLIT = re.compile(SUFFIXED).fullmatch
 
 @dataclass(frozen=True)
 class Meaning:
-    """What to multiply by for each suffix, "" for none. A suffix that is absent is unreadable."""
+    """The unit, and the factor of each suffix that can be read ("" stands for no suffix)."""
 
     factors: dict[str, float]
     unit: str = ""
@@ -61,7 +61,7 @@ class Meaning:
 
 
 def without_shared_unit(cells: Sequence[str]) -> list[str] | None:
-    """The cells as bare numbers, if most end in one word, or in units that are known."""
+    """Return the cells as bare numbers if most end in one word or in known units, or else None."""
     parts = [_SPLIT(undress(cell.strip())) if len(cell) < 60 else None for cell in cells]
     words = Counter(_stem(_multiple(part["suffix"])[1]) for part in parts if part)
     present = sum(kind_of(cell) is not Kind.MISSING for cell in cells) if words else 0
@@ -79,7 +79,7 @@ def without_shared_unit(cells: Sequence[str]) -> list[str] | None:
 
 
 def are_mixed_units(cells: Sequence[str]) -> bool:
-    """Whether a column of text holds the units or multiples of its neighbour, and several."""
+    """Return whether cells of text name several units of one quantity, or several multiples."""
     words = {_stem(cell) for cell in cells}
     return any(
         words <= sizes.keys() and len({sizes[word] for word in words}) > 1
@@ -90,7 +90,10 @@ def are_mixed_units(cells: Sequence[str]) -> bool:
 def interpret(
     tally: Counter[str], examples: Mapping[str, str], is_money: bool, choice: str | None
 ) -> Meaning:
-    """`tally` counts the cells by suffix, with its leading space; `examples` has a cell of each."""
+    """Decide what the suffixes of a column mean, or ask if the user's `choice` is needed.
+
+    `tally` counts the cells by suffix, with its leading space, and `examples` has a cell of each.
+    """
     if choice is None:
         _ask_about_marks(tally, examples)
     if converted := _convert(tally, examples, choice):
@@ -152,14 +155,14 @@ def _is_mark(letters: str) -> bool:
 
 
 def _debits(tally: Counter[str]) -> list[str]:
-    """The suffixes of amounts that go against the rest. Credits do, if they alone are marked."""
+    """Return the suffixes of negative amounts: debits, or credits if they alone are marked."""
     is_paired = {suffix.strip() for suffix in tally} - {""} == {"D", "C"}
     found = ([s for s in tally if re.fullmatch(mark, s.strip())] for mark in (DEBIT, CREDIT))
     return [s for s in tally if s.strip() == "D"] if is_paired else next(filter(None, found), [])
 
 
 def _ask_about_marks(tally: Counter[str], examples: Mapping[str, str]) -> None:
-    """Letters that set some numbers apart as limits or as debits cannot be dropped unasked."""
+    """Ask about letters that may mark some numbers as detection limits or as debits."""
     limits = [suffix for suffix in tally if re.fullmatch(UNDETECTED, suffix.strip())]
     for marked, choice, meaning in (
         (limits, "below", "a detection limit, with the true value below it"),
@@ -183,7 +186,7 @@ def _stem(word: str) -> str:
 
 
 def _multiple(suffix: str) -> tuple[float, str]:
-    """The multiple that a suffix begins with, or 1, and the rest."""
+    """Return the multiple that a suffix begins with, or 1, and the rest of the suffix."""
     first, _, rest = suffix.strip().partition(" ")
     name = first if len(first) < 3 else _stem(first.lower())
     return (MULTIPLES[name], rest) if name in MULTIPLES else (1, suffix.strip())
@@ -192,7 +195,9 @@ def _multiple(suffix: str) -> tuple[float, str]:
 def _convert(
     tally: Counter[str], examples: Mapping[str, str], choice: str | None
 ) -> Meaning | None:
-    """Several units of one quantity, all turned into the commonest, if they can be nothing else."""
+    """Convert several units of one quantity to the commonest. Return None if they are no such
+    units.
+    """
     for sizes in _DIMENSIONS:
         known = {suffix: sizes[_stem(suffix)] for suffix in tally if _stem(suffix) in sizes}
         covered = sum(tally[suffix] for suffix in known)
@@ -227,6 +232,7 @@ def _are_multiples(
     is_money: bool,
     choice: str | None,
 ) -> bool:
+    """Return whether letters such as K and M multiply their numbers, or ask if that is in doubt."""
     if choice is not None:
         return choice == "multiply"
     names = {suffix.split()[0] for suffix in multiples}

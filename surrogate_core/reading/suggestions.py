@@ -38,7 +38,7 @@ _MOST_COLUMNS_OF_BINS = 5
 
 
 def default_column(table: Table) -> str:
-    """The first column of numbers that measures something."""
+    """Return the first column of numbers that measures something, or say why there is none."""
     names = table.names(Kind.NUMBER)
     _refuse_binned_table(table)
     links = link_columns(table)
@@ -68,7 +68,10 @@ def default_column(table: Table) -> str:
 
 
 def likeliest_first(table: Table, names: list[str]) -> list[str]:
-    """Only the first is sure to be in its place, since judging a column means parsing it."""
+    """Return columns with the likeliest measurement first.
+
+    The others are in no sure order, since judging a column means parsing it.
+    """
     if len(names) == 1:
         return names
     links = link_columns(table) or ()
@@ -84,7 +87,7 @@ def likeliest_first(table: Table, names: list[str]) -> list[str]:
 
 
 def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
-    """Reasons to think that a column's numbers are not what they seem."""
+    """Return the reasons to think that a column's numbers are not what they seem."""
     doubts, names = [], table.names()
     if name in (link_columns(table) or ()):
         doubts.append(
@@ -111,7 +114,7 @@ def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
 
 
 def may_be_one_list(table: Table) -> bool:
-    """A block of numbers without names, whose columns are all of much the same size."""
+    """Return whether a table is only unnamed columns of numbers whose ranges overlap."""
     names = table.names()
     if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
         return False
@@ -140,7 +143,7 @@ def _links_question(links: tuple[str, str], numeric: list[str]) -> AmbiguityErro
 
 
 def _is_second_choice(table: Table, name: str) -> bool:
-    """Whether a column could be a measurement, but is more often something else."""
+    """Return whether a column could be a measurement, but is more often something else."""
     column, values = table.columns[name], first_values(table, name)
     if column.is_clock:
         return not _DURATION_NAME.fullmatch(words_of(name))
@@ -163,6 +166,7 @@ def _is_second_choice(table: Table, name: str) -> bool:
 
 
 def binned_refusal(name: str, example: str) -> InputError:
+    """Return the error for a column of bins where single values are needed."""
     return InputError(
         f"Column {quoted(name)} holds binned ranges such as {quoted(example)}, and not single "
         "values. To fit bins, choose that column and its counts on the Data page (or give "
@@ -171,7 +175,7 @@ def binned_refusal(name: str, example: str) -> InputError:
 
 
 def _refuse_binned_table(table: Table) -> None:
-    """A histogram's counts must not be mistaken for the data."""
+    """Refuse a table of bins, so that their counts are not mistaken for the data."""
     numeric = table.names(Kind.NUMBER)
     if len(table.columns) > 5:
         return
@@ -189,7 +193,7 @@ def _refuse_binned_table(table: Table) -> None:
 
 
 def with_layout(table: Table, recipe: Recipe) -> Recipe:
-    """The recipe with the columns of bins or censored values, if the table leaves little doubt."""
+    """Add to a recipe the columns of bins or censored values, if the table leaves little doubt."""
     if recipe.column is not None or recipe.transform or len(table.columns) > _MOST_COLUMNS_OF_BINS:
         return recipe
     numeric = table.names(Kind.NUMBER)
@@ -220,7 +224,7 @@ def with_layout(table: Table, recipe: Recipe) -> Recipe:
 
 
 def _ranges(table: Table, name: str, numeric: list[str]) -> tuple[str, str | None] | None:
-    """The column, if it holds the labels of bins, and that of their counts."""
+    """Return the column and that of its counts (or None), if it holds the labels of bins."""
     cells = table.columns[name].probe
     parts = [part for cell in cells if (part := split_cell(cell))]
     if not parts or all(is_year(part[1]) for part in parts):
@@ -241,7 +245,7 @@ def _ranges(table: Table, name: str, numeric: list[str]) -> tuple[str, str | Non
 
 
 def _are_classes(table: Table, name: str) -> bool:
-    """Whether no two rows overlap, and single numbers among them come in a row, as 1, 2, 3+ do."""
+    """Return whether no two rows overlap, and any single numbers run on, as in 1, 2, 3+."""
     try:
         bounds = in_words(table, name)
     except InputError:

@@ -82,28 +82,32 @@ _LAGS = (2, 3)
 
 @dataclass(frozen=True)
 class Label:
+    """A cell that calls its row a summary: its text, its key in `_WORDS`, and its frequency."""
+
     text: str
     kind: str
     uses: int
 
     @property
     def claims(self) -> tuple[str, ...]:
+        """The statistics that a row with this label may equal."""
         return _CLAIMS.get(self.kind, (self.kind,))
 
     @property
     def odds(self) -> float:
-        """What the word is worth as evidence. One that recurs may be a category or a rating."""
+        """The odds that the label alone gives. One that recurs may be a category or a rating."""
         return (3_000 if self.kind == "total" else 100) / (100 if self.uses > 1 else 1)
 
 
 @dataclass
 class Summaries:
-    """By row, why it is a summary, or why it may be one though it stays in."""
+    """The rows that are summaries (`reasons`) and that may be (`doubts`), each with the reason."""
 
     reasons: dict[int, str] = field(default_factory=dict)
     doubts: dict[int, str] = field(default_factory=dict)
 
     def describe(self, table: Table, name: str) -> list[str]:
+        """Return one note on the rows that are left out, or none if there are none."""
         if not self.reasons:
             return []
         are_totals = all(
@@ -113,7 +117,7 @@ class Summaries:
         return [Change(f"Left out {rows}: {_told(table, name, self.reasons)}", f"{rows} left out")]
 
     def doubt(self, table: Table, name: str, used: Flags | None = None) -> list[Doubt]:
-        """One warning for the doubtful rows among those that are `used`, or none."""
+        """Return one doubt on the doubtful rows among those that are `used`, or none."""
         doubts = {row: why for row, why in self.doubts.items() if used is None or used[row]}
         if not doubts:
             return []
@@ -124,7 +128,7 @@ class Summaries:
 
 
 def named_values(table: Table, name: str, values: Floats, rows: list[int]) -> str:
-    """The first few of these rows, as in `60 (“Total”), 12 (row 7)`."""
+    """Name the first few of these rows for a message, as in `60 (“Total”), 12 (row 7)`."""
     told = [
         f"{values[row]:,.12g} ({quoted(label) if label else f'row {row + 1:,}'})"
         for row, label in zip(rows, row_labels(table, rows[:_SHOWN], name), strict=False)
@@ -144,7 +148,10 @@ def _told(table: Table, name: str, reasons: dict[int, str]) -> str:
 
 
 def find_summaries(table: Table, name: str, among: Flags | None = None) -> Summaries:
-    """In one column, or in some of its rows. A rate adds up to nothing, so others are consulted."""
+    """Find the summary rows of a column, or of the rows `among` it.
+
+    A rate adds up to nothing, so rows that sum up the first few other columns count too.
+    """
     own, values = _in_column(table, name, among), table.numbers(name).values
     reasons = dict(own.reasons)
     if table.n_rows <= SEARCHED_ROWS and table.names(Kind.TEXT):
@@ -181,7 +188,7 @@ class _Search:
 
     @np.errstate(all="ignore")
     def run(self) -> Summaries:
-        """Level by level, since a total adds up only when its subtotals are out of the way."""
+        """Search level by level, since a total adds up only once its subtotals are gone."""
         for _ in range(_MOST_LEVELS if self.rows.size > 2 else 0):
             before = self.rows.size
             for direction in (1, -1):
@@ -199,6 +206,7 @@ class _Search:
         return self.found
 
     def _judge(self, reasons: dict[int, str], odds: float) -> None:
+        """Leave the rows out if the odds are sure, and doubt them if the odds are doubtful."""
         if odds >= SURE and 0 < len(reasons) < self.rows.size - 1:
             self.found.reasons |= reasons
             kept = ~np.isin(self.rows, list(reasons))
@@ -207,7 +215,9 @@ class _Search:
             self.found.doubts = reasons | self.found.doubts
 
     def _jointly(self, odds: dict[int, float]) -> float:
-        """The odds of the best label, times those of each distinct value; 0 marks a miss."""
+        """Return the odds of the best label times those of each distinct value. Odds of 0 are a
+        miss.
+        """
         held = [row for row in odds if odds[row]]
         word = max((self.labels[row].odds for row in held if row in self.labels), default=1)
         distinct = {self.values[row]: odds[row] for row in held}
@@ -215,7 +225,7 @@ class _Search:
         return word * math.exp(min(sum(map(math.log, factors)), 100))
 
     def _at_end(self, direction: int) -> None:
-        """A block of last (1) or first (-1) rows with the sum or mean of all the rows before it."""
+        """Look among the last (1) or first (-1) rows for the sum or mean of all the others."""
         rows, values = self.rows[::direction], self.rest[::direction]
         first = max(rows.size - END_ROWS, 2)
         totals = values[:first].sum() + np.r_[0, np.cumsum(values[first:])]
@@ -229,7 +239,7 @@ class _Search:
         self._judge(dict.fromkeys(outer, "set apart from the data by a summary"), DOUBTFUL)
 
     def _block(self, rows: list[int], parts: Floats, total: float) -> tuple[dict[int, str], float]:
-        """The summaries among these rows, and their odds."""
+        """Return which of these rows are statistics of the `parts`, and their joint odds."""
         reasons, odds, has_anchor = dict[int, str](), dict[int, float](), False
         for row in rows:
             value, label = float(self.values[row]), self.lone_labels.get(row)
@@ -251,14 +261,14 @@ class _Search:
         return (reasons, self._jointly(odds)) if has_anchor else ({}, 0)
 
     def _set_apart(self, above: int, below: int) -> float:
-        """The odds against an empty row, or the end of the names, falling between these rows."""
+        """Return the odds against an empty row, or the end of the names, between these rows."""
         breaks = list(self.table.gaps)
         if self.names:
             breaks += (np.flatnonzero(np.diff(matches(self.names.text, ""))) + 1).tolist()
         return self.rows.size / len(breaks) if any(above < at <= below for at in breaks) else 1
 
     def _by_label(self, labels: dict[int, Label], kind: str) -> None:
-        """The totals or the means of groups. All the rows with such a label are weighed as one."""
+        """Look for the totals or means of groups, weighing all rows with such a label as one."""
         own = [row for row, label in labels.items() if label.kind == kind]
         if not own or not (own := np.intersect1d(own, self.rows).tolist()):
             return
@@ -289,7 +299,7 @@ class _Search:
             self._judge(reasons, worth)
 
     def _by_runs(self, direction: int) -> None:
-        """Subtotals above (1) or below (-1) their parts, whatever they are called."""
+        """Look for subtotals above (1) or below (-1) their parts, whatever they are called."""
         rest = self.rest
         if rest.size > SEARCHED_ROWS or rest.min() < 0 or not 0 < rest.sum() < np.inf:
             return
@@ -301,7 +311,9 @@ class _Search:
                 self._judge(dict.fromkeys(rows[heads].tolist(), reason), odds)
 
     def _by_size(self) -> None:
-        """The largest value, anywhere, if it is about the sum of the others or more."""
+        """Judge the largest value, wherever it stands, if it is about the sum of the others or
+        more.
+        """
         value = float(self.rest.max())
         if not 0 < (total := float(self.rest.sum()) - value) <= value / 0.99:
             return
@@ -321,7 +333,7 @@ class _Search:
                 self._judge({row: "about as large as all the others together, or larger"}, DOUBTFUL)
 
     def _doubt_labels(self) -> None:
-        """What the numbers do not bear out: a total anywhere, or any statistic at an end."""
+        """Doubt the labels that the numbers do not bear out: totals anywhere, others at an end."""
         rows = [row for row, label in self.labels.items() if label.kind == "total"]
         for end in (self.rows[::-1][:END_ROWS].tolist(), self.rows[:END_ROWS].tolist()):
             rows += takewhile(self.lone_labels.__contains__, end)
@@ -335,7 +347,7 @@ class _Search:
                 self.found.doubts.setdefault(row, f"labelled {how}")
 
     def _doubt_indents(self) -> None:
-        """Rows whose names stand further left than those below them, and which are all larger."""
+        """Doubt the rows that stand above indented ones, if none is smaller than the next."""
         if not self.names:
             return
         cells = pc.fill_null(self.names.cells.take(self.rows), "")
@@ -355,14 +367,14 @@ def _is_sorted(values: np.ndarray) -> bool:
 
 
 def _ease_of_sum(value: float, parts: Floats) -> float:
-    """How much likelier than chance it is that an outermost value is the sum of these."""
+    """Return the factor by which the parts' pattern raises the chance that `value` is their sum."""
     if abs(2 * parts.max() - value) <= abs(value) / 100:
         return np.inf  # In 1, 1, 2, 4, 8 every value is such a sum.
     return parts.size if _is_sorted(parts) else 1
 
 
 def summary_labels(table: Table) -> list[dict[int, Label]]:
-    """For each column that has any, the rows that are labelled as summaries."""
+    """Return the labels of summaries by row, for each column that has any."""
     if "labels" not in table.memo:
         names = [*table.names()[:2], *table.names(Kind.TEXT)]
         columns = [table.columns[name] for name in dict.fromkeys(names)][:_MOST_COLUMNS]
@@ -372,7 +384,7 @@ def summary_labels(table: Table) -> list[dict[int, Label]]:
 
 
 def row_labels(table: Table, rows: Sequence[int], values: str) -> list[str]:
-    """From the column of text that best tells the rows apart, or else from the first column."""
+    """Return a label for each row, from `label_column` or else from the first column."""
     best = label_column(table) or next((n for n in table.names()[:1] if n != values), None)
     if best is None:
         return [""] * len(rows)
@@ -385,6 +397,7 @@ def row_labels(table: Table, rows: Sequence[int], values: str) -> list[str]:
 
 
 def label_column(table: Table) -> str | None:
+    """Return the column of text that best tells the rows apart, or None."""
     if "label column" not in table.memo:
         variety = {name: len(set(table.columns[name].probe)) for name in table.names(Kind.TEXT)}
         table.memo["label column"] = max(variety, key=variety.__getitem__, default=None)
@@ -393,6 +406,7 @@ def label_column(table: Table) -> str | None:
 
 
 def _labels_in(column: Column) -> dict[int, Label]:
+    """Return the cells of a column that call their row a summary, by row."""
     size = len(column.cells)
     if size <= SEARCHED_ROWS or (column.kind is Kind.TEXT and _mentions_total(column)):
         rows = np.flatnonzero(matches(column.cells, _ANY))
@@ -410,19 +424,19 @@ def _labels_in(column: Column) -> dict[int, Label]:
 
 
 def _mentions_total(column: Column) -> bool:
-    """One search through all the text rules out most columns far sooner than one a cell."""
+    """Search all of a column's text for a total at once, which is far quicker than cell by cell."""
     everything = pa.array([bytes(column.cells.buffers()[2] or b"")], pa.large_binary())
     return bool(pc.match_substring_regex(everything, "(?i)total|sum|gesamt|world")[0].as_py())
 
 
 def step_of(values: Floats) -> float:
-    """The power of ten to which the values are rounded, or 0."""
+    """Return the power of ten to which the values are rounded, or 0 if they are not."""
     probe = values[:: values.size // _PROBE + 1]
     return next((10.0**-d for d in range(8) if (probe.round(d) == probe).all()), 0.0)
 
 
 def odds_of(statistic: str, value: float, parts: Floats, total: float) -> float:
-    """1 / P(a value like the parts comes this near to their statistic); 0 if it is not near."""
+    """Return 1 / P(a value like the parts comes this near to their statistic), or 0 if far."""
     known = {"sum": total, "mean": total / parts.size, "count": parts.size}
     exact = known[statistic] if statistic in known else float(_COSTLY[statistic](parts))
     if not (miss := abs(value - exact)) <= 0.51 + abs(value) / 100:
@@ -434,7 +448,10 @@ def odds_of(statistic: str, value: float, parts: Floats, total: float) -> float:
 
 
 def odds_near(value: float, miss: float, others: Floats) -> float:
-    """1 / (the width of the target × the density of the others there, from the k nearest)."""
+    """Return 1 / P(a value like the others falls within `miss` of this one).
+
+    P is the width of that target times the density there, estimated from the k nearest others.
+    """
     if not value:
         return 1.0  # Zero is the sum and the mean of too many things.
     probe = others[:: others.size // _PROBE + 1]
@@ -447,7 +464,7 @@ def odds_near(value: float, miss: float, others: Floats) -> float:
 
 
 def _grid(values: Floats) -> float:
-    """The largest number that divides the values, such as 100 for round hundreds."""
+    """Return the largest number that divides all the values, such as 100 for round hundreds."""
     step, largest = step_of(values), float(np.abs(values).max())
     if not step or largest > 2**53 * step:
         return 1e-9 * largest
@@ -455,7 +472,12 @@ def _grid(values: Floats) -> float:
 
 
 def find_subtotals(values: Ints) -> tuple[list[int], list[int]]:
-    """The places of the subtotals among positive values: the sure ones, and the doubtful."""
+    """Return the indices of the sure and of the doubtful subtotals among positive values.
+
+    A subtotal equals the sum of a run of values after it. A running sum that takes k steps to reach
+    v lands on a given point of a grid g with a chance of about k g / v. The inverse is the odds of
+    the match, and groups that follow each other multiply theirs.
+    """
     chains = list(_chains(values))
     # An identity among a few rows is no layout of the table, so the groups must fill half of it.
     strong = [(heads, length) for heads, length, odds in chains if odds >= SURE and len(heads) > 1]
@@ -467,7 +489,7 @@ def find_subtotals(values: Ints) -> tuple[list[int], list[int]]:
 
 
 def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
-    """The heads of groups that follow each other, how many values they span, and their odds."""
+    """Yield each series of adjoining groups as its subtotals' indices, its span and its odds."""
     ends, odds = _matching_runs(values)
     if odds.max() < 10:
         return
@@ -513,7 +535,7 @@ def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
 
 
 def _matching_runs(values: Ints, lag: int = 0) -> tuple[Ints, Floats]:
-    """For each value, where the run that adds up to it ends, and its odds; 0 if there is none."""
+    """Return for each value the end of the run that adds up to it, and the odds (0 if none)."""
     sums, starts = np.r_[0, np.cumsum(values)], np.arange(1, values.size + 1)
     targets = np.roll(values, lag)
     wanted = sums[starts] + targets

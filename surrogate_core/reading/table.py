@@ -33,7 +33,9 @@ _MOST_GAPS = 10_000
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`cells` holds text or floats. Beside text, `stored` has the numbers of a workbook or JSON.
+    """One column of a table, whose `cells` are text or floats.
+
+    Beside text, `stored` has the numbers that a workbook or JSON held as such.
 
     `codes` has the labels that a statistics program gave to some of the numbers, and `aliases`
     the cells of a header of several rows that stand above the column. `is_duration` says that
@@ -52,6 +54,7 @@ class Column:
 
     @lazy
     def text(self) -> pa.Array:
+        """The cells as trimmed text, with "" for missing ones."""
         return pc.utf8_trim_whitespace(pc.fill_null(pc.cast(self.cells, pa.string()), ""))
 
     def text_at(self, rows: Sequence[int]) -> list[str]:
@@ -60,7 +63,9 @@ class Column:
 
     @lazy
     def probe(self) -> list[str]:
-        """Cells from all along the column, missing ones aside."""
+        """A few hundred cells from all along the column, without missing ones, by which it is
+        judged.
+        """
         cells = pc.cast(_spread(self.cells), pa.string())
         present = [cell for cell in cells.to_pylist() if kind_of(cell or "") is not Kind.MISSING]
         if len(present) < len(cells) / 10:
@@ -69,6 +74,7 @@ class Column:
 
     @lazy
     def kind(self) -> Kind:
+        """What most of the cells hold."""
         kinds = Counter(map(kind_of, self.probe))
         if kinds[Kind.TEXT] > kinds[Kind.NUMBER]:
             kinds = Counter(map(kind_of, without_shared_unit(self.probe) or self.probe))
@@ -78,14 +84,16 @@ class Column:
 
     @lazy
     def is_clock(self) -> bool:
-        """Cells such as 9:30:00, which are durations or times of day."""
+        """Whether most cells are like 9:30:00, and so are durations or times of day."""
         clocks = sum(bool(re.match("[0-9]{1,2}:[0-9]{2}", cell)) for cell in self.probe)
         return self.kind is Kind.NUMBER and clocks > len(self.probe) / 2
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`found` holds the options as they were guessed or given; `None` where one does not apply.
+    """The named columns of a file, and how it was read.
+
+    `found` holds the options as they were guessed or given, with `None` where one does not apply.
 
     `gaps` has the rows that follow an empty one. `counts_first` is the layout of `uniq -c`.
     `cautions` tell of damage to the file.
@@ -109,11 +117,11 @@ class Table:
         return len(next(iter(self.columns.values())).cells)
 
     def names(self, *kinds: Kind) -> list[str]:
-        """The columns of these kinds, or all of them."""
+        """Return the names of the columns of these kinds, or of all columns."""
         return [name for name, column in self.columns.items() if not kinds or column.kind in kinds]
 
     def find(self, column: str | int) -> str | None:
-        """The name of a column that is given by its name, in any case, or by its position."""
+        """Return the name of a column that is given by name (in any case) or position, or None."""
         names = self.names()
         if isinstance(column, Integral) and -len(names) <= int(column) < len(names):
             return names[int(column)]
@@ -129,6 +137,9 @@ class Table:
         return alike[0] if len(alike) == 1 else None
 
     def resolve(self, column: str | int) -> str:
+        """Return what `find` does, but raise an `InputError` that lists the columns in place of
+        None.
+        """
         if (name := self.find(column)) is None:
             raise InputError(
                 f"There is no column {quoted(str(column))}. "
@@ -137,6 +148,7 @@ class Table:
         return name
 
     def numbers(self, name: str) -> Numbers:
+        """Return a column as numbers, parsing it only the first time."""
         if name not in self._parsed:
             try:
                 self._parsed[name] = self.parse(self.columns[name])
@@ -147,6 +159,7 @@ class Table:
         return self._parsed[name]
 
     def parse(self, column: Column) -> Numbers:
+        """Turn any column into numbers, by this table's options and decimal marks."""
         if not column.is_text:
             numbers = finite_numbers(np.asarray(column.cells, dtype=np.float64))
             in_seconds = replace(numbers, notes=(IN_SECONDS,), unit="seconds")
@@ -174,7 +187,7 @@ class Table:
 def named(
     names: Sequence[str], columns: Sequence[Column], aliases: Mapping[str, int] | None = None
 ) -> dict[str, Column]:
-    """Columns under distinct names. One with neither a name nor any content is dropped."""
+    """Give each column a distinct name, and drop any that has neither a name nor content."""
     result: dict[str, Column] = {}
     for position, column in enumerate(columns):
         name = _tidy(names[position]) if position < len(names) else ""
@@ -190,7 +203,7 @@ def named(
 
 
 def rows_after_gaps(empty: Flags) -> tuple[int, ...]:
-    """Counted among the rows that are not empty."""
+    """Return the rows that follow an empty one, numbered as they are once empty rows are gone."""
     follows = np.r_[False, empty[:-1]][~empty]
     return tuple(row for row in np.flatnonzero(follows)[-_MOST_GAPS:].tolist() if row)
 

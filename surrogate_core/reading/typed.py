@@ -49,6 +49,7 @@ _FEW_PARTS = 5
 
 
 def read_parts(data: bytes, parser: str, form: str, options: ReadOptions) -> Table:
+    """Read the chosen or the likeliest sheet or variable of a file, through one of `parsers`."""
     noun = "sheet" if form == "workbook" else "variable"
     with opened(parser, data, form) as (names, read):
         if names == [""]:
@@ -69,7 +70,7 @@ def read_parts(data: bytes, parser: str, form: str, options: ReadOptions) -> Tab
 def _likeliest_part(
     names: list[str], read: Callable[[str], Part], form: str, options: ReadOptions
 ) -> Table:
-    """The first visible part with enough numbers and the wanted column, or else the best."""
+    """Return the first visible part with enough numbers and the wanted column, or else the best."""
     best: tuple[tuple[bool, bool, int], Table] | None = None
     failure = InputError(f"The {form} is empty: it has no rows of data.")
     for name in names:
@@ -124,6 +125,7 @@ def _column_of_part(cells: pa.Array, labels: Mapping[Any, str], is_duration: boo
 
 
 def column_from_objects(cells: Sequence[object]) -> Column:
+    """Make a column from Python objects, in which numbers, text and dates may be mixed."""
     lengths = _as_durations(cells)
     cells = lengths or cells
     stored = np.fromiter(map(_as_float, cells), np.float64, len(cells))
@@ -135,6 +137,7 @@ def column_from_objects(cells: Sequence[object]) -> Column:
 
 
 def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOptions) -> Table:
+    """Make a table from rows of Python objects, finding its header and footnotes as in a text."""
     head = _as_texts(rows[:HEAD_ROWS])
     if (index := lone_row(head)) is not None:
         return table_from_rows([[cell] for cell in rows[index]], form, options)
@@ -160,7 +163,7 @@ def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOp
 
 
 def _as_durations(cells: Sequence[object]) -> list[object] | None:
-    """A column of lengths of time, or None if it holds dates or may hold times of day.
+    """Return the cells as lengths of time, or None if they are dates or may be times of day.
 
     Under a format such as h:mm, a workbook gives a day or more as a date near its first day.
     """
@@ -215,6 +218,7 @@ def _as_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
 
 
 def looks_like_json(text: bytes) -> bool:
+    """Return whether a text begins as JSON does, and not as a table with brackets."""
     text = _unwrapped(text)
     if re.match(rb'\s*\{\s*["}]|\s*\[\s*[\[{]', text):
         return True
@@ -223,6 +227,7 @@ def looks_like_json(text: bytes) -> bool:
 
 
 def read_json(text: bytes, options: ReadOptions) -> Table:
+    """Read JSON or JSON Lines as a table."""
     try:
         return _from_json(_parse_json(_unwrapped(text)), options)
     except RecursionError as error:
@@ -230,7 +235,7 @@ def read_json(text: bytes, options: ReadOptions) -> Table:
 
 
 def _unwrapped(text: bytes) -> bytes:
-    """Without the comments or the code fence that pasted JSON may begin with."""
+    """Return pasted JSON without the comments or the code fence that it may begin with."""
     wrapping = _WRAPPING.match(text)
     return text[wrapping.end() :].rstrip(b"`\n ") if wrapping and wrapping.end() else text
 
@@ -302,7 +307,7 @@ def _from_main_part(parts: dict[Any, Any], options: ReadOptions) -> Table:
 
 
 def _main_part(parts: dict[Any, Any]) -> Any:
-    """The part that is named as data, or else has the longest list and is not named otherwise."""
+    """Return the key of the part that is named as data, or else of the largest but for metadata."""
 
     def merit(key: Any) -> tuple[bool, bool, int]:
         return (
@@ -327,7 +332,7 @@ def _holds_records(items: list[Any]) -> bool:
 
 
 def _size(item: Any) -> int:
-    """Roughly how many numbers its lists hold."""
+    """Return roughly how many numbers the lists in an item hold."""
     if isinstance(item, dict):
         return sum(map(_size, item.values()))
     if not isinstance(item, list) or not item:

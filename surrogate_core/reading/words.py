@@ -20,7 +20,7 @@ _PIECE = re.compile(r"(?s).{1,200000}[^\W\d_]*")
 
 
 def read_text(data: bytes) -> str:
-    """A plain text in any encoding. Of a Project Gutenberg file, only the book itself."""
+    """Decode a plain text, packed or not. Of a Project Gutenberg file, return only the book."""
     try:
         utf8, _ = to_utf8(unpack(data).data, code_pages=ENCODINGS)
     except InputError as error:
@@ -31,13 +31,13 @@ def read_text(data: bytes) -> str:
 
 
 def tokens(text: str) -> Iterator[str]:
-    """Lower-case runs of letters. A long text goes in pieces, so that memory stays small."""
+    """Yield the runs of letters in lower case. A long text goes in pieces, to save memory."""
     for piece in _PIECE.finditer(unicodedata.normalize("NFC", text).lower()):
         yield from _LETTERS.findall(piece.group())
 
 
 def recurrence_times(words: Iterable[str], n_words: int = 1000) -> dict[str, Floats]:
-    """For the most frequent words, commonest first, the gaps between one use and the next.
+    """Return the gaps between one use and the next of each frequent word, commonest word first.
 
     A word that follows itself has a gap of 1. Words that are used only once are left out.
     """

@@ -25,13 +25,13 @@ class Frame:
     skipped: list[str] = field(default_factory=list)
 
     def add(self, name: str, cells: Any, labels: dict[float, str] | None = None) -> None:
-        """A second column of one name gets its position too, as in a text file."""
+        """Add a column. A second one of the same name gets its position too, as in a text file."""
         name = f"{name} ({len(self.columns) + 1})" if name in self.columns else name
         self.columns[name], self.labels[name] = cells, labels or {}
 
 
 def as_moments(ticks: np.ndarray, origin: str, unit: Any) -> np.ndarray:
-    """Dates or times from so many units after the origin. One beyond the year 9999 is missing."""
+    """Return the times that lie so many units after the origin, with NaT beyond the year 9999."""
     start = np.datetime64(origin).astype(f"datetime64[{unit}]")
     first, last = (_CALENDAR.astype(start.dtype) - start).astype(np.float64)
     ticks = np.where((ticks >= first) & (ticks <= last), ticks, np.nan)
@@ -40,11 +40,12 @@ def as_moments(ticks: np.ndarray, origin: str, unit: Any) -> np.ndarray:
 
 
 def as_durations(seconds: np.ndarray) -> np.ndarray:
+    """Return seconds as NumPy durations, to the microsecond."""
     return np.asarray(np.rint(seconds * 1e6).astype("timedelta64[us]"))
 
 
 def plain(cells: Any) -> pa.Array:
-    """A NumPy, pandas or Arrow column as floats or as text. Durations become seconds."""
+    """Return a NumPy, pandas or Arrow column as Arrow floats or text. Durations become seconds."""
     if isinstance(cells, np.ndarray):
         if cells.dtype.kind == "m":
             cells = cells / np.timedelta64(1, "s")
@@ -79,6 +80,7 @@ def _plain_arrow(cells: pa.Array) -> pa.Array:
 
 
 def as_part(frame: Frame, limits: Limits) -> Part:
+    """Return a frame as it is sent to the calling process, if it is within the limits."""
     columns = frame.columns
     limits.check_shape(max(map(len, columns.values())), len(columns))
     table = pa.table([plain(cells) for cells in columns.values()], names=list(columns))
@@ -98,7 +100,7 @@ def _is_duration(cells: Any) -> bool:
 
 
 def workspace(variables: Mapping[str, Any], limits: Limits) -> Parts:
-    """Each data frame or matrix is a table, and so are the vectors that have one length."""
+    """Make a table of each frame or matrix, and one of all the vectors that share a length."""
     tables: dict[str, Frame] = {}
     vectors: defaultdict[int, dict[str, Any]] = defaultdict(dict)
     for name, item in _leaves("", variables, 0):
@@ -117,7 +119,7 @@ def workspace(variables: Mapping[str, Any], limits: Limits) -> Parts:
 
 
 def _leaves(name: str, item: Any, depth: int) -> Iterator[tuple[str, Any]]:
-    """Arrays of one or two dimensions, and frames."""
+    """Yield, with dotted names, the frames, vectors and matrices that are nested in an item."""
     if depth > DEEPEST:
         return
     if isinstance(item, Frame):
@@ -134,7 +136,7 @@ def _leaves(name: str, item: Any, depth: int) -> Iterator[tuple[str, Any]]:
 
 
 def _collection(name: str, items: list[Any], depth: int) -> Iterator[tuple[str, Any]]:
-    """A list or a cell array: one column, a table of records, or several things."""
+    """Yield a list or a cell array as a table of records, as one column, or item by item."""
     if all(isinstance(item, Mapping) for item in items) and len(items) > 1:
         fields = {key: [record.get(key) for record in items] for key in items[0]}
         yield from _leaves(name, fields, depth + 1)

@@ -16,7 +16,7 @@ class RefusalError(Exception):
 
 
 class LimitError(Exception):
-    """The name of a check in `reading/limits.py`, and the sizes that it is to refuse."""
+    """A limit was passed. The arguments name a check in `reading/limits.py`, and give its sizes."""
 
 
 class Limits:

@@ -10,6 +10,7 @@ _NUMERIC = (b"double", b"single", b"int", b"uint")
 
 
 def open_mat(data: bytes, limits: Limits) -> Parts:
+    """Return the variables of a MATLAB file as tables."""
     variables = _load_hdf5(data, limits) if data.startswith(b"\x89HDF", 512) else _load(data)
     parts = workspace(variables, limits)
     if not parts:

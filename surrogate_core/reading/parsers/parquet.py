@@ -9,6 +9,7 @@ from .base import Limits, Parts, RefusalError
 
 
 def open_parquet(data: bytes, limits: Limits) -> Parts:
+    """Return the one table of a Parquet file, without its columns of lists or records."""
     file = parquet.ParquetFile(pa.BufferReader(data))
     about, schema = file.metadata, file.schema_arrow
     limits.check_shape(about.num_rows, about.num_columns)

@@ -20,6 +20,7 @@ _VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 
 
 def open_r(data: bytes, limits: Limits) -> Parts:
+    """Return the data frames, matrices and vectors of an R file as tables."""
     is_workspace = data.startswith(b"RD")
     parsed = parse_data(data, extension=".rda" if is_workspace else ".rds")
     content = _Converter(parsed.extra.encoding or "utf-8").convert(parsed.object, "value", 0)
@@ -30,11 +31,13 @@ def open_r(data: bytes, limits: Limits) -> Parts:
 
 
 class _Converter:
+    """Turns the objects that rdata has parsed into arrays and frames."""
+
     def __init__(self, encoding: str) -> None:
         self._encoding = encoding
 
     def convert(self, item: RObject, name: str, depth: int) -> Any:
-        """An array, a `Frame`, or a list or dictionary of such. None for anything else."""
+        """Return an array, a `Frame`, or a list or dictionary of such; None for anything else."""
         if depth > DEEPEST:
             return None
         if item.info.type is RObjectType.LIST:
@@ -71,6 +74,7 @@ class _Converter:
         return frame
 
     def _array(self, item: RObject, about: dict[str, RObject], name: str) -> Any:
+        """Return a vector as an array and a matrix as a `Frame`; None for more dimensions."""
         cells, shape = self._cells(item, about), about.get("dim")
         if shape is None or len(shape.value) == 1:
             return cells
@@ -88,6 +92,7 @@ class _Converter:
         return frame
 
     def _cells(self, item: RObject, about: dict[str, RObject]) -> np.ndarray:
+        """Return the cells of a vector as what its class makes them: levels, dates or numbers."""
         classes = self._texts(about.get("class"))
         if item.info.type is RObjectType.STR:
             return np.array(self._texts(item), object)

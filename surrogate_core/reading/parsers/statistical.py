@@ -45,6 +45,7 @@ _STATA: _Calendar = {
 
 
 def _open(reader: Callable[..., Any], calendar: _Calendar, data: bytes, limits: Limits) -> Parts:
+    """Return the one table of a file, with dates and times where a column's format shows them."""
     try:
         frame, about = _read(reader, data, limits)
     except (UnicodeDecodeError, pyreadstat.ReadstatError):

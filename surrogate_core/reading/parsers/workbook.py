@@ -13,6 +13,7 @@ _ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})([0-9]{1,7})"')
 
 
 def open_workbook(data: bytes, limits: Limits) -> Parts:
+    """Return the worksheets of a workbook, each to be read as rows of cells."""
     _check_extents(data, limits)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -32,7 +33,7 @@ def open_workbook(data: bytes, limits: Limits) -> Parts:
 
 
 def _check_extents(data: bytes, limits: Limits) -> None:
-    """A sheet is laid out in full, so a tiny file with one far-off cell could take gigabytes."""
+    """Refuse an .xlsx sheet with a far-off cell, which would take gigabytes to lay out."""
     if not data.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
