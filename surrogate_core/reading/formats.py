@@ -77,6 +77,8 @@ PADDING = b"\x00" * 4
 
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _DOS_END = b"\x1a"
+_EXAMINED_BYTES = 4 * limits.MEGABYTE
+"""Examining all of a large file would add a third to the time of reading it."""
 
 
 @dataclass(frozen=True)
@@ -270,7 +272,7 @@ def to_utf8(
     if encoding is None:
         encoding = chardet.detect(
             (data.replace(PADDING, b"") if b"\x00" in data else data).rstrip(_DOS_END),
-            max_bytes=len(data) + 1,
+            max_bytes=_EXAMINED_BYTES,
             include_encodings=[*_UNICODE, *code_pages],
             compat_names=False,
         )["encoding"]
@@ -279,8 +281,9 @@ def to_utf8(
             "This file is not text, nor in a format that can be read here, or it is damaged. "
             "Save the data as CSV, or download the file again."
         )
+    encoding = "utf-8" if encoding in ("ascii", "utf-8-sig") else encoding
     try:
-        if encoding != "ascii" or not data.isascii():  # ASCII is UTF-8 already, and may be large.
+        if encoding != "utf-8" or not data.isascii():  # ASCII is UTF-8 already, and may be large.
             data = data.decode(encoding, errors="replace").replace("\ufeff", "").encode()
     except (LookupError, UnicodeError):
         raise InputError(
@@ -294,4 +297,4 @@ def to_utf8(
         )
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data, "utf-8" if encoding in ("ascii", "utf-8-sig") else encoding
+    return data, encoding

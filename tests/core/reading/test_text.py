@@ -188,6 +188,10 @@ def test_one_sign_at_the_end_of_plain_digits(encoding, cell, rows):
     assert read(("x\n" + "12.5\n" * rows + cell).encode(encoding))[-2:] == [12.5, 1250]
 
 
+def test_utf8_that_shows_only_after_megabytes_of_digits():
+    assert read("x\n" + "0.123456789012345\n" * 300_000 + "1250 €")[-1] == 1250
+
+
 @pytest.mark.parametrize("encoding", ["klingon", "zlib", "idna"])
 def test_an_encoding_must_be_one_of_text(encoding):
     with pytest.raises(InputError, match="encoding must name"):
