@@ -8,21 +8,16 @@ import numpy as np
 import pandas as pd
 
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.codes import doubt_on_codes
-from surrogate_core.reading.columns import is_label
-from surrogate_core.reading.companions import suggest_counts, suggest_ends
-from surrogate_core.reading.formats import parse_table
-from surrogate_core.reading.gaps import account_for_gaps
+from surrogate_core.reading.columns import is_label, suggest_counts, suggest_ends
+from surrogate_core.reading.formats import FileLike, parse_table, read_bytes
+from surrogate_core.reading.missing import account_for_gaps, doubt_on_codes
+from surrogate_core.reading.notes import counted, quoted
 from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
-from surrogate_core.reading.selection import Recipe, largest_places, select_values
-from surrogate_core.reading.source import FileLike, read_bytes
-from surrogate_core.reading.suggestions import (
-    likeliest_first,
-    may_be_one_list,
-)
+from surrogate_core.reading.recipe import Recipe
+from surrogate_core.reading.selection import largest_places, select_values
+from surrogate_core.reading.suggestions import likeliest_first, may_be_one_list
 from surrogate_core.reading.summaries import find_summaries, row_labels
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import counted, quoted
 from surrogate_core.runtime import Floats
 
 _DEGREES = {"all": "degrees", "in": "in_degrees", "out": "out_degrees"}
@@ -60,7 +55,7 @@ class TableResult:
     largest: str = ""
 
     def to_frame(self) -> pd.DataFrame:
-        """`frame`, by the name that other results give theirs."""
+        """Return `frame`, by the method that other results have too."""
         return self.frame
 
     def __repr__(self) -> str:
@@ -87,6 +82,7 @@ def read_values(
     unreadable: str = "ask",
     degrees: str | None = None,
     quotes: str | None = None,
+    encoding: str | None = None,
 ) -> Floats:
     r"""Read one column of numbers from a file, in file order.
 
@@ -129,6 +125,9 @@ def read_values(
         Take the file as a network's list of links, and return the degree of each node.
     quotes : {"pair", "line"}, optional
         Whether lines between two quotation marks are one cell, or each a row.
+    encoding : str, optional
+        The encoding of a text, by any name that Python knows, such as "cp1251". Unicode and
+        Windows' Western code page are recognised without it.
 
     Returns
     -------
@@ -174,6 +173,7 @@ def read_values(
         suffixes=suffixes,
         clock=clock,
         quotes=quotes,
+        encoding=encoding,
         skip_ragged=unreadable == "drop",
         several_columns=bool(degrees)
         or counts is not None
@@ -218,6 +218,7 @@ def read_table(
     clock: str | None = None,
     unreadable: str = "ask",
     quotes: str | None = None,
+    encoding: str | None = None,
 ) -> TableResult:
     r"""Read a whole table, without its titles, footnotes and summary rows.
 
@@ -233,7 +234,7 @@ def read_table(
         Whether rows that hold a total, a subtotal, a mean or the like are left out.
     member : str or int, optional
         The file to read from a zip or tar archive of several.
-    separator, header, suffixes, clock, quotes : optional
+    separator, header, suffixes, clock, quotes, encoding : optional
         Answers to what the file leaves open, as for `read_values`.
     unreadable : {"ask", "drop"}
         With "ask", a column stays text if it has more than a few cells of text, or any bound
@@ -279,6 +280,7 @@ def read_table(
         suffixes=suffixes,
         clock=clock,
         quotes=quotes,
+        encoding=encoding,
         skip_ragged=unreadable == "drop",
     )
     table = parse_table(read_bytes(source), options)
@@ -303,6 +305,10 @@ def read_table(
 
 
 def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], list[str]]:
+    """Parse each column of numbers, and return those that could be read, with notes.
+
+    A column that raises a question stays text, unless no measurement would then be left.
+    """
     numeric: dict[str, Floats] = {}
     notes, questions = [], []
     for name in table.names(Kind.NUMBER):

@@ -1,5 +1,10 @@
-"""Rows that say only between which limits a value lies: in words, in two columns, or by a flag."""
+"""Rows that say only between which limits a value lies, and the sample that they make.
 
+The limits may be given in words, in two columns, as the edges of bins or by a flag. Rows that do
+not overlap become bins, and others censored values.
+"""
+
+import math
 import re
 from dataclasses import dataclass, replace
 
@@ -7,54 +12,31 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.reading.binning import Assembled, assemble
-from surrogate_core.reading.cells import MULTIPLES
-from surrogate_core.reading.notes import Change
+from surrogate_core.data import MAX_VALUES, Sample, are_whole, binned, censored
+from surrogate_core.reading.cells import INTERVAL_FORMS, MULTIPLES, OPEN_END
+from surrogate_core.reading.notes import Change, counted, quoted
 from surrogate_core.reading.numbers import Numbers, matches, with_limits
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column, Table
-from surrogate_core.reading.wording import counted, quoted
 from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
 SIDES = {"above": "larger than the number shown", "below": "smaller than the number shown"}
 EDGES = {"lower": "the lower edge of a bin", "upper": "the upper edge of a bin"}
 
 _MOST_DISTINCT = 200_000
-_END = (
-    "([-+−]?[$€£]?[.]?[0-9](?:[0-9.,'’]*[0-9])?(?: [0-9]{3})*(?:e[-+]?[0-9]+)?"
-    "(?: ?[%€]|[kmb]| [a-zµμ°][a-z/²³.]{0,15}|[a-df-zµμ°][a-z/²³]{0,7})??)"
-)
-_UNIT = "( ?[a-zµμ°%][a-z/²³.]{0,15})?"
-_UP = "over|above|more|up|older|higher|greater|longer"
-_DOWN = "under|below|less|fewer|younger|lower"
-_TO = "(?:-|–|—|to|bis|[.][.]) ?(?:<|under |less than |unter )?"
-_INFINITY = "(?:inf|infinity|∞)"
-_FORMS = {
-    "below": (
-        f"(?:<=?|≤|=<|less than|fewer than|under|below|up to|at most|unter|bis) ?{_END}",
-        f"{_END} (?:or|and|&) (?:{_DOWN})",
-        f"[\\[(][-−]{_INFINITY}[,;] ?{_END}[\\])]",
-    ),
-    "from": (
-        f"(?:>=|≥|=>|at least|ab) ?{_END}",
-        f"{_END} (?:or|and|&) (?:{_UP})",
-        f"{_END} ?(?:[+]|plus){_UNIT}",
-        f"\\[{_END}[,;] ?[+]?{_INFINITY}[\\])]",
-    ),
-    "above": (
-        f"(?:>|more than|greater than|over|above|über) ?{_END}",
-        f"[(]{_END}[,;] ?[+]?{_INFINITY}[\\])]",
-    ),
-    "between": (
-        f"[\\[(]? ?{_END} ?{_TO} ?{_END} ?[\\])]?",
-        f"[\\[(]{_END}(?:, |; ?){_END}[\\])]",
-        f"[\\[(]{_END},{_END}[\\])]",
-    ),
-}
-_PATTERNS = [(kind, re.compile(form, re.I)) for kind, forms in _FORMS.items() for form in forms]
+_PATTERNS = [
+    (kind, re.compile(form, re.I)) for kind, forms in INTERVAL_FORMS.items() for form in forms
+]
 _ANY_FORM = f"(?i:{'|'.join(pattern.pattern for _, pattern in _PATTERNS)})"
-_OPEN_END = f"(?i:[-+−]?{_INFINITY}|[+]|(?:(?:or|and|&) )?(?:{_UP}|{_DOWN}))"
 _NUMBER_AND_WORD = re.compile("(.*[0-9]) ?([^0-9]*)")
+
+BOUNDARIES = {
+    "down": "where the next bin starts, as for ages or prices",
+    "halfway": "halfway, as for counts or rounded values",
+    "up": "where the bin ends, as for billed minutes",
+}
+"""Where the true edge lies in the gap between bins such as 10–19 and 20–29."""
+_SHIFTS = {"down": 0.0, "halfway": 0.5, "up": 1.0}
 
 
 @dataclass(frozen=True)
@@ -71,8 +53,18 @@ class Flag:
 
 
 @dataclass(frozen=True)
+class Assembled:
+    """A sample made from the ends of rows, with notes on how the ends were taken."""
+
+    sample: Sample
+    notes: tuple[str, ...] = ()
+    boundary: str | None = None
+    """One of `BOUNDARIES`, if the bins were written with gaps."""
+
+
+@dataclass(frozen=True)
 class Bounds:
-    """Each row's ends: equal for an exact value, infinite if open, and NaN if it gives none."""
+    """The two ends of each row: equal if it is exact, infinite if open, NaN if it has none."""
 
     low: Floats
     high: Floats
@@ -83,7 +75,7 @@ class Bounds:
 
     @property
     def numbers(self) -> Numbers:
-        """With a finite end of each row as its value."""
+        """The column as numbers, in which a finite end of each row stands for its value."""
         values = np.where(np.isinf(self.high), self.low, self.high)
         usable = np.isfinite(values) & (self.low <= self.high)
         return replace(self.cells, values=np.where(usable, values, np.nan))
@@ -91,12 +83,13 @@ class Bounds:
     def assembled(
         self, rows: Flags | Ints, counts: Floats | None = None, boundary: str | None = None
     ) -> Assembled:
+        """Make a sample of bins or of censored values from these rows."""
         includes_low = None if self.includes_low is None else self.includes_low[rows]
         return assemble(self.low[rows], self.high[rows], counts, includes_low, boundary)
 
 
 def split_cell(cell: str) -> tuple[str, str, str] | None:
-    """The kind of a cell such as “<0.5” or “10–19”, and the text of its two ends."""
+    """Return the kind of a cell such as “<0.5” or “10–19” and the text of its ends, or None."""
     for kind, pattern in _PATTERNS if len(cell) < 80 else ():
         if found := pattern.fullmatch(cell):
             first = found[1]
@@ -108,7 +101,10 @@ def split_cell(cell: str) -> tuple[str, str, str] | None:
 
 
 def _with_letters_of(first: str, last: str) -> str:
-    """In “10–20k” the letter belongs to both ends, and in “500–1k” it does not."""
+    """Return the first end of a range, with the letters of the last if they apply to both.
+
+    In “10–20k” they do, and in “500–1k” they do not.
+    """
     parts = [_NUMBER_AND_WORD.fullmatch(end) for end in (first, last)]
     if parts[0] is None or parts[1] is None or parts[0][2] or not parts[1][2]:
         return first
@@ -119,7 +115,7 @@ def _with_letters_of(first: str, last: str) -> str:
 
 
 def in_words(table: Table, name: str) -> Bounds | None:
-    """None if no cell of the column gives a limit or a range."""
+    """Read the bounds and ranges written in a column's cells, or return None if it has none."""
     column = table.columns[name]
     if not column.is_text or _is_all_numbers(table, name):
         return None
@@ -174,7 +170,10 @@ def _is_all_numbers(table: Table, name: str) -> bool:
 
 
 def _without_shared_word(ends: list[str]) -> tuple[list[str], str]:
-    """Labels often name their unit in some rows only, as in “under 1 year”, “1–4”, “5+ years”."""
+    """Return the ends without the unit that they share, and that unit.
+
+    Labels often name it in some rows only, as in “under 1 year”, “1–4”, “5+ years”.
+    """
     parts = [_NUMBER_AND_WORD.fullmatch(end) for end in ends]
     words = {part[2] for part in parts if part and part[2]}
     if len({word.removesuffix("s") for word in words}) != 1 or words & MULTIPLES.keys():
@@ -183,7 +182,7 @@ def _without_shared_word(ends: list[str]) -> tuple[list[str], str]:
 
 
 def in_two_columns(table: Table, low_name: str, high_name: str) -> Bounds:
-    """An empty cell is an open end."""
+    """Read the lower and upper ends from two columns, in which an empty cell is an open end."""
     if low_name == high_name:
         raise InputError("The lower and the upper ends must be two different columns.")
     (low, first), (high, second) = _ends(table, low_name, -np.inf), _ends(table, high_name, np.inf)
@@ -201,12 +200,15 @@ def _ends(table: Table, name: str, open_end: float) -> tuple[Floats, Numbers]:
     numbers = table.numbers(name)
     is_open = numbers.missing
     if (np.isnan(numbers.values) & ~is_open).any():
-        is_open = is_open | matches(table.columns[name].text, _OPEN_END)
+        is_open = is_open | matches(table.columns[name].text, OPEN_END)
     return np.where(is_open, open_end, numbers.values), numbers
 
 
 def from_edges(table: Table, name: str, edge: str) -> Bounds:
-    """Each bin reaches to the next row's edge, and the outermost is open."""
+    """Read a column of lower or upper edges as bins.
+
+    Each bin reaches to the next row's edge, and the outermost is open.
+    """
     sign = 1 if edge == "lower" else -1
     given, numbers = _ends(table, name, np.inf)
     given = sign * np.where(numbers.missing, np.nan, given)
@@ -217,7 +219,7 @@ def from_edges(table: Table, name: str, edge: str) -> Bounds:
 
 
 def flag_values(table: Table, name: str, most: int = 20) -> list[str]:
-    """The different cells of a column; none if there are too many for a flag."""
+    """Return the distinct cells of a column, or [] if there are too many for a flag."""
     column = table.columns[name]
     if len(set(column.probe)) > most:
         return []
@@ -226,10 +228,12 @@ def flag_values(table: Table, name: str, most: int = 20) -> list[str]:
 
 
 def flagged_rows(table: Table, flag: Flag) -> Flags:
+    """Mark the rows that the flag says are censored."""
     return np.asarray(pc.equal(table.columns[table.resolve(flag.column)].text, flag.value), bool)
 
 
 def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bounds:
+    """Return a column's bounds, with the exact values of the flagged rows made open on one side."""
     if flag.column == name:
         raise InputError("The values and their flags must be two different columns.")
     if bounds is None:
@@ -241,3 +245,86 @@ def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bou
     if flag.side == "above":
         return replace(bounds, high=np.where(rows, np.inf, bounds.high), cells=cells)
     return replace(bounds, low=np.where(rows, -np.inf, bounds.low), cells=cells)
+
+
+def assemble(
+    low: Floats,
+    high: Floats,
+    counts: Floats | None,
+    includes_low: Flags | None,
+    boundary: str | None,
+) -> Assembled:
+    """Make bins of the rows if they do not overlap, and otherwise censored values."""
+    ranges = (low < high) & np.isfinite(high - low)
+    # Only as bins can so many values be tested without listing them.
+    is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
+    if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary)):
+        return bins
+    exact = low[low == high]
+    if includes_low is not None and exact.size and are_whole(np.sort(exact)):
+        # An interval excludes its lower end, but among whole numbers “10+” holds 10.
+        low = np.where(includes_low & (low > exact.max()) & (low == np.rint(low)), low - 0.5, low)
+    if counts is not None:
+        low, high, counts = (
+            each[counts > 0] if counts.any() else each for each in (low, high, counts)
+        )
+    return Assembled(censored(low, high, counts))
+
+
+def _as_bins(
+    low: Floats, high: Floats, counts: Floats | None, boundary: str | None
+) -> Assembled | None:
+    """Make bins of the rows, closing gaps as from 19 to 20, or return None if they overlap."""
+    pairs, place = np.unique(np.column_stack([low, high]), axis=0, return_inverse=True)
+    times = np.bincount(place.ravel(), counts).astype(np.float64)
+    starts, stops = pairs.T
+    gaps, single = starts[1:] - stops[:-1], starts == stops
+    closed = np.isfinite(starts[:-1]) & np.isfinite(stops[1:])
+    if not gaps.size or (gaps < 0).any():
+        return None
+    # Beside an open bin a gap of 0 says nothing, as in “under 5”, “5–9”.
+    unit = _unit(gaps[closed] if closed.any() else gaps.max(keepdims=True))
+    if single.any() and not (unit and gaps.max() < 1.5 * unit):
+        return None
+    notes, told = [], None
+    if unit:
+        told = boundary or _usual_boundary(starts, stops, unit)
+        shift, example = (
+            _SHIFTS[told] * unit,
+            int(np.argmax(np.isfinite(stops - starts) * (2 - single))),
+        )
+        written = f"{starts[example]:,.12g}–{stops[example]:,.12g}"
+        first, (starts, stops) = starts[0], (starts - shift, stops + unit - shift)
+        starts[0] = max(starts[0], 0) if first >= 0 and stops[0] > 0 else starts[0]
+        # “Under 5” and “4 or less” both end where “5–9” starts.
+        if math.isinf(first) and gaps[0] < 1.5 * unit:
+            stops[0] = starts[1]
+        if math.isinf(stops[-1]) and gaps[-1] < 1.5 * unit:
+            starts[-1] = stops[-2]
+        stops[:-1] = np.where(np.abs(starts[1:] - stops[:-1]) < unit / 2, starts[1:], stops[:-1])
+        notes.append(
+            f"The bin {written} was taken to run from {starts[example]:,.12g} to "
+            f"{stops[example]:,.12g}, so that the bins leave no gaps."
+        )
+    edges = np.union1d(starts, stops)
+    if empty := edges.size - 1 - starts.size:
+        notes.append(f"No row covers {empty:,} of the stretches between bins; they count as empty.")
+    filled = np.bincount(np.searchsorted(edges, starts), times, edges.size - 1)
+    return Assembled(binned(edges, filled), tuple(notes), told)
+
+
+def _unit(gaps: Floats) -> float:
+    """Return the smallest gap between bins if it is a power of ten (one last digit), or else 0."""
+    least = float(gaps.min())
+    unit = 10.0 ** round(math.log10(least)) if least > 0 else 0.0
+    return unit if math.isclose(least, unit, rel_tol=1e-6) else 0.0
+
+
+def _usual_boundary(starts: Floats, stops: Floats, unit: float) -> str:
+    """Return the likeliest key of `BOUNDARIES` for bins that were written with gaps.
+
+    Bins that start on round numbers were cut there. Others, such as 1–5, 6–10, hold counts.
+    """
+    inner = starts[1:][np.isfinite(stops[1:])] if starts.size > 2 else starts[1:]
+    round_starts = np.rint(inner / unit) % 5 == 0
+    return "down" if round_starts.mean() > 0.5 and (starts < stops).all() else "halfway"

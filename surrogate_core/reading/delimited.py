@@ -1,7 +1,11 @@
-"""A table from text: CSV, TSV, columns set apart by spaces, or a plain list of numbers."""
+"""A table from text: CSV, TSV, columns set apart by spaces, or one list of numbers.
+
+A list may stand on one line, run over several, or be pasted from a program.
+"""
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 from statistics import median_low
@@ -11,31 +15,51 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surrogate_core.reading import limits
-from surrogate_core.reading.cells import Kind, is_datum, is_year, kind_of
-from surrogate_core.reading.comments import strip_comments
+from surrogate_core.reading.cells import JUDGED_CELLS, Kind, has_data, is_datum, is_year, kind_of
 from surrogate_core.reading.layout import (
     HEAD_ROWS,
-    LONG_ROW,
     TAIL_ROWS,
     filled,
     find_footnotes,
     find_top,
+    lone_row,
 )
-from surrogate_core.reading.lists import is_wrapped
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
-from surrogate_core.reading.quotes import join_quoted_lines, with_line_breaks
-from surrogate_core.reading.rows import Body, join_words, one_per_line
-from surrogate_core.reading.separator import find_separator, split_line
+from surrogate_core.reading.notes import counted, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
+from surrogate_core.reading.splitting import (
+    Body,
+    find_separator,
+    join_quoted_lines,
+    join_words,
+    one_per_line,
+    split_line,
+    strip_comments,
+    with_line_breaks,
+)
 from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
-from surrogate_core.reading.wording import counted
 from surrogate_core.runtime import Flags, InputError
 
 _HEAD_BYTES = 2 * limits.MEGABYTE
 _LONGEST_SPLIT = 200_000
 _UNIQ_LINE = re.compile(rb"(?=[ 0-9]{3}[0-9] |[ 0-9]{6}[0-9] ) *[0-9]+ \S+")
 
+_AS_SPACES = bytes.maketrans(b",;\n", b"   ")
+_COMMENT = re.compile(rb"(?:#|//|%(?= ))[^\n]*")
+_PROMPTS = rb"(?:[ \t]*(?:(?:#|//|%|```)[^\n]*)?\n)*+"
+_OPENING = re.compile(
+    _PROMPTS
+    + rb"\s*(?:>+ *)?(?P<name>(?:[\w.$\[\]]+ +){0,2}[\w.$]+ *(?:<-|:?=)\s*)?"
+    + rb"(?P<brackets>(?:(?:[A-Za-z][\w.]*)?\(\s*|[\[{]\s*){1,3})"
+)
+_CLOSING = re.compile(rb"[\])}](?:[\])}\s;'`]|, *(?:dtype|name)=[\w.'\"]+)*\Z")
+_R_PRINT = re.compile(_PROMPTS + rb"(?:>[^\n]*\n)*+(?= *\[1\] +[-0-9N])")
+_ABRIDGED = re.compile(rb"Length: [0-9]+, dtype: |\[[0-9]+ rows x [0-9]+ columns\]")
+_ITEM_DRESS = re.compile(rb"np\.(?:float|u?int)[0-9]+\(([^()]*)\)")
+_ITEM_NAME = re.compile(rb"""(?:[\w.]+|"[^"\n]*"|`[^`\n]*`) *= *""")
+
 
 def read_delimited(text: bytes, options: ReadOptions) -> Table:
+    """Read UTF-8 text as a table, guessing whatever the options leave open."""
     if declared := re.match(rb'"?sep=([,;\t|])"?[,;\t]*\n', text):
         text = text[declared.end() :]
         options = replace(options, separator=options.separator or declared[1].decode())
@@ -58,15 +82,13 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
 
 
 def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions) -> Table:
+    """Read text whose separator is known. `heading` is a comment that may hold the column names."""
     if separator == ONE_LIST:
         return _read_list(text, separator, options)
     lines = _head(text)
     rows = _rows(lines, separator)
-    with_data = [index for index, row in enumerate(rows) if any(map(is_datum, row[:60]))]
-    if len(with_data) == 1 and len(lines) < HEAD_ROWS and not options.several_columns:
-        (index,) = with_data
-        if sum(map(is_datum, rows[index][:60])) >= LONG_ROW:
-            return _read_list(text[_length(lines[:index]) :], separator, options)
+    if not options.several_columns and (index := lone_row(rows)) is not None:
+        return _read_list(text[_length(lines[:index]) :], separator, options)
 
     last = _rows([text[-_LONGEST_SPLIT:].rstrip(b"\n").rpartition(b"\n")[2]], separator)[0]
     if is_wrapped(rows, last, separator, options):
@@ -77,7 +99,7 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
     top = find_top(rows, options.header)
     body, footnotes = _without_footnotes(text[_length(lines[: top.start]) :], separator)
     sample = rows[top.start : top.start + body.count(b"\n", 0, _HEAD_BYTES) + 1]
-    sample = [row for row in sample if any(map(is_datum, row[:60]))] or sample
+    sample = [row for row in sample if has_data(row)] or sample
     names = top.names
     if not names and options.header is not False:
         names = _names_in_comment(heading, sample, separator)
@@ -136,12 +158,13 @@ def _length(lines: list[bytes]) -> int:
 
 
 def _rows(lines: list[bytes], separator: str) -> list[list[str]]:
+    """Split some lines into cells, keeping together the words that spaces should not part."""
     texts = _texts(lines)
     rows = [split_line(text, separator) for text in texts]
     if separator != " ":
         return rows
     # Spaces also split titles and footnotes, and headings of several words.
-    body = [row for row in rows if any(map(is_datum, row[:60]))] or [[]]
+    body = [row for row in rows if has_data(row)] or [[]]
     width = median_low(map(len, body))
     usual_words = median_low(map(_count_words, body))
     for index, (text, row) in enumerate(zip(texts, rows, strict=True)):
@@ -149,19 +172,19 @@ def _rows(lines: list[bytes], separator: str) -> list[list[str]]:
             rows[index] = re.split(r"\s{2,}", text.strip())
         elif _is_sentence(row, usual_words):
             rows[index] = [text]
-        elif len(row) > width and is_datum(row[-1]) and not any(map(is_year, row[:60])):
+        elif len(row) > width and is_datum(row[-1]) and not any(map(is_year, row[:JUDGED_CELLS])):
             rows[index] = join_words(row)
     return rows
 
 
 def _count_words(row: list[str]) -> int:
-    return sum(kind_of(cell) is Kind.TEXT for cell in row[:60])
+    return sum(kind_of(cell) is Kind.TEXT for cell in row[:JUDGED_CELLS])
 
 
 def _is_sentence(row: list[str], usual_words: int) -> bool:
-    """Such as "Losses in 2021", but not a row with a long name, such as "Rio de Janeiro 67"."""
+    """Return whether words are a title, as “Losses in 2021”, and no row, as “Rio de Janeiro 67”."""
     words = _count_words(row)
-    numbers = [cell for cell in row[:60] if is_datum(cell)]
+    numbers = [cell for cell in row[:JUDGED_CELLS] if is_datum(cell)]
     if words < 2 or words <= usual_words or not 1 <= len(numbers) <= 2:
         return False
     if is_year(numbers[-1]):
@@ -188,7 +211,7 @@ def _names_in_comment(comment: str, sample: list[list[str]], separator: str) -> 
 def _fit_names(
     names: list[str], sample: list[list[str]], separator: str, quoted_labels: bool
 ) -> tuple[list[str], int]:
-    """The names, moved over their columns, and how many columns there are."""
+    """Return the names, moved so that each stands over its column, and the number of columns."""
     widths = Counter(map(len, sample))
     if separator == " " and len(widths) > 1:
         widths = Counter(min(len(row), max(len(join_words(row)), len(names))) for row in sample)
@@ -209,7 +232,7 @@ def _fit_names(
 
 
 def _is_one_column_from_r(lines: list[bytes], rows: list[list[str]], separator: str) -> bool:
-    """A lone name above row names and values is no title: R gives the row names no heading."""
+    """Return whether a lone name stands above row names and values, as R writes one column."""
     body = [row for row in rows[1:] if filled(row)]
     if len(rows[0]) != 1 or is_datum(rows[0][0]) or {len(row) for row in body} != {2}:
         return False
@@ -220,7 +243,7 @@ def _is_one_column_from_r(lines: list[bytes], rows: list[list[str]], separator: 
 
 
 def _has_row_names(body: bytes) -> bool:
-    """R puts them in quotation marks even if they are numbers."""
+    """Return whether each line begins with a different quoted cell, as R's row names do."""
     lines = body[:_LONGEST_SPLIT].split(b"\n", HEAD_ROWS)[:HEAD_ROWS]
     labels = [re.match(rb'"[^"]*"', line) for line in lines if line]
     return all(labels) and len({label and label[0] for label in labels}) == len(labels)
@@ -233,3 +256,97 @@ def _empty_rows(columns: list[pa.Array]) -> Flags:
         if not empty.any():
             break
     return empty
+
+
+def items_in_code(text: bytes) -> bytes | None:
+    """Return the items of a pasted list, one a line, or None if the text is no such list.
+
+    Examples are `x <- c(1, 2)`, `array([1 2])` and R's `[1] 1 2`.
+    """
+    if _ABRIDGED.search(text[-200:]) and b".." in text[:10_000]:
+        raise _cut_short()
+    if b"np." in text[:10_000]:
+        text = _ITEM_DRESS.sub(rb"\1", text)
+    if printed := _R_PRINT.match(text):
+        inner = re.sub(rb"(?m)^ *\[[0-9]+\]|^>.*", b"", text[printed.end() :])
+    else:
+        opening = _OPENING.match(text[:10_000])
+        if not opening or re.match(rb'\s*(?:["{]|\Z)', text[opening.end() : opening.end() + 50]):
+            return None
+        if not _CLOSING.search(_COMMENT.sub(b"", text[-2_000:])):
+            return None
+        limits.check_shape(text.count(b",") - limits.SPARE_ROWS, 1)
+        inner = _COMMENT.sub(b"", text[opening.end() :])
+        closing = _CLOSING.search(inner, max(len(inner) - 200, 0))
+        # Plain JSON, and accountants' negatives, have readers of their own.
+        is_bare = not opening["name"] and opening["brackets"].strip() in (b"[", b"(")
+        if not closing or (is_bare and b"," not in inner and b" " not in inner.strip()):
+            return None
+        inner = inner[: closing.start()]
+        if any(mark in inner for mark in (b"[", b"(", b"{", b":")) or _is_matrix(inner):
+            if opening["brackets"].strip(b"[({ \n") or opening["name"]:
+                _refuse_other_code(inner)
+            return None
+        if b"=" in inner:
+            inner = _ITEM_NAME.sub(b"", inner)
+    inner = re.sub(rb"\.\.\. *\n|\n\+ ", b" ", inner)  # MATLAB's and R's line continuations.
+    if b"..." in inner or b"max.print" in inner:
+        raise _cut_short()
+    if b"L" in inner:
+        inner = re.sub(rb"(?<=[0-9])L\b", b"", inner)
+    items = one_per_line(inner.translate(_AS_SPACES), " ").replace(b"NA_real_", b"NA")
+    kinds = [kind_of(item.decode(errors="ignore")) for item in items[:2_000].split()]
+    return items if Kind.NUMBER in kinds and kinds.count(Kind.TEXT) <= len(kinds) / 10 else None
+
+
+def _cut_short() -> InputError:
+    return InputError(
+        "The program that printed this list left values out of it. Save them to a file, "
+        "or print them all."
+    )
+
+
+def _refuse_other_code(inner: bytes) -> None:
+    """Refuse code with several lists, which read as a table would give only some of its numbers."""
+    if re.match(rb"[-.0-9]|\w+ *= *(?:c?\(|\[)", inner):
+        raise InputError(
+            "This looks like program code with more than one plain list in it. "
+            "Paste one list of numbers, or save the data as CSV."
+        )
+
+
+def _is_matrix(inner: bytes) -> bool:
+    """Return whether the inside of a pair of brackets is a MATLAB matrix, such as `1 2; 3 4`."""
+    return b";" in inner and len(inner.split(b";", 1)[0].replace(b",", b" ").split()) > 1
+
+
+def is_wrapped(
+    rows: Sequence[Sequence[str]], last: Sequence[str], separator: str, options: ReadOptions
+) -> bool:
+    """Return whether lines of nothing but numbers are one list. Ask if they could be a table."""
+    if options.separator or options.several_columns or separator == ONE_COLUMN:
+        return False
+    rows = [row for row in rows if filled(row)]
+    while rows and len(filled(rows[0])) == 1 and not is_datum(filled(rows[0])[0]):
+        rows = rows[1:]  # A title or one name, but not a name for each column.
+    kinds = {
+        kind_of(cell) for row in (*rows[:20], *rows[-20:], last) for cell in row[:JUDGED_CELLS]
+    }
+    if len(rows) < 2 or not kinds <= {Kind.NUMBER, Kind.MISSING}:
+        return False
+    lengths = [len(row) for row in (*rows, last)]
+    if len(set(lengths)) == 1 or max(lengths) < 3:
+        return False
+    runs_on = all(not row[-1].strip() and len(filled(row)) == len(row) - 1 for row in rows[:-1])
+    if separator in ",;" and runs_on:
+        return True
+    raise AmbiguityError(
+        f"The lines hold from {min(lengths)} to {max(lengths)} numbers, as in "
+        f"{quoted(separator.join(rows[0]), 40)}. They may be one list that runs over several "
+        f"lines, or a table with short rows. Say which (separator={ONE_LIST!r} or "
+        f"separator={separator!r}).",
+        {
+            "One list of numbers": ("separator", ONE_LIST),
+            "A table with columns": ("separator", separator),
+        },
+    )

@@ -1,100 +1,44 @@
-"""From a table to a sample, with an account of every row."""
+"""From a table and a recipe to a sample, with an account of every row and a description."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from surrogate_core.data import Sample
-from surrogate_core.reading.binning import Assembled
 from surrogate_core.reading.bounds import (
+    EDGES,
+    Assembled,
     Bounds,
-    Flag,
     from_edges,
     in_two_columns,
     in_words,
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
-from surrogate_core.reading.codes import doubt_on_codes, written
-from surrogate_core.reading.dates import in_natural_unit, parse_dates, waiting_times
-from surrogate_core.reading.edges import DEGREES, degrees
-from surrogate_core.reading.filters import RowFilter
-from surrogate_core.reading.gaps import account_for_gaps
-from surrogate_core.reading.notes import Change, Doubt
+from surrogate_core.reading.missing import Gaps, account_for_gaps, doubt_on_codes, written
+from surrogate_core.reading.notes import Change, Doubt, counted, listed, quoted
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.recipe import (
+    DEGREES,
+    TRANSFORMS,
+    Recipe,
+    degrees,
+    in_natural_unit,
+    parse_dates,
+    transformed,
+)
 from surrogate_core.reading.suggestions import binned_refusal, default_column, doubts_on_column
 from surrogate_core.reading.summaries import Summaries, find_summaries, named_values, row_labels
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import counted, listed, quoted
 from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
-TRANSFORMS = {
-    "absolute": "absolute values",
-    "power_of_ten": "10 to the power of each value",
-    "waiting_times": "waiting times between events",
-    **DEGREES,
-}
 _LARGEST = 5
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """Which values to take from a table, and how to prepare them."""
-
-    column: str | int | None = None
-    counts: str | int | None = None
-    keep_totals: bool = False
-    row_filter: RowFilter | None = None
-    transform: str | None = None
-    day_first: bool | None = None
-    positive_only: bool = False
-    left_out: tuple[int, ...] = ()
-    """Rows of the table that the user picked out."""
-    missing_codes: tuple[float, ...] = ()
-    """Numbers that the user says stand for "missing"."""
-    drop_unreadable: bool = False
-    """Leave out bounds that are not read, and any number of cells with text, without asking."""
-    intervals: bool = False
-    """Read cells such as <0.5 and 10–19, for a caller that can use bins and censored values."""
-    upper: str | None = None
-    """The column of upper ends; `column` then holds the lower ones."""
-    edge: str | None = None
-    """Which edge of its bin each value is, if it is one: a key of `EDGES`."""
-    boundary: str | None = None
-    """A key of `BOUNDARIES`."""
-    flag: Flag | None = None
-
-    def rows_only(self) -> "Recipe":
-        """Which rows count, whatever the column. A filter with no value yet is none."""
-        row_filter = self.row_filter if self.row_filter and self.row_filter.value else None
-        return Recipe(keep_totals=self.keep_totals, row_filter=row_filter, day_first=self.day_first)
-
-    def layout_of(self, column: str) -> "Recipe":
-        """Only which rows count and how that column was recorded, for work on the whole table."""
-        rows = replace(self.rows_only(), column=column, intervals=True)
-        if column != self.column:
-            return rows
-        return replace(
-            rows,
-            left_out=self.left_out,
-            counts=self.counts,
-            missing_codes=self.missing_codes,
-            upper=self.upper,
-            edge=self.edge,
-            boundary=self.boundary,
-            flag=self.flag,
-        )
-
-    @property
-    def columns(self) -> set[str | int | None]:
-        """That of the values, and those that qualify them."""
-        return {self.column, self.counts, self.upper, self.flag.column if self.flag else None}
-
-
-@dataclass(frozen=True)
 class Account:
-    """Each row of the table is in exactly one of these groups."""
+    """How many rows of the table met each fate. Each row is in exactly one of these groups."""
 
     used: int
     missing: int = 0
@@ -117,7 +61,9 @@ class Entry:
 
 @dataclass(frozen=True)
 class Selection:
-    """`notes` tells all that was done. `cautions` repeats those that could change the answer.
+    """The sample that a recipe takes from a table, and what is to be said about it.
+
+    `notes` tells all that was done, and `cautions` repeats those that could change the answer.
 
     `doubts` has the cautions that a change to the recipe would settle.
     """
@@ -135,109 +81,143 @@ class Selection:
     doubts: tuple[Doubt, ...] = ()
 
 
-def select_values(table: Table, recipe: Recipe) -> Selection:
-    chosen = chosen_rows(table, recipe)
-    if recipe.transform in DEGREES:
-        return _select_degrees(table, recipe, chosen)
-    name = default_column(table) if recipe.column is None else table.resolve(recipe.column)
-    column = table.columns[name]
-    from_dates = recipe.transform == "waiting_times" and (
-        column.kind is Kind.DATE or column.is_clock
-    )
-    bounds = None if from_dates else bounds_of(table, name, recipe)
+@dataclass(frozen=True)
+class Rows:
+    """A column's numbers, which of its rows count, and why the others do not.
+
+    `kept` marks the rows that are no summary and were neither filtered nor picked out. Of those,
+    `gaps.used` marks the ones that have a number, and `values` holds these numbers.
+    """
+
+    numbers: Numbers
+    bounds: Bounds | None
+    counts: Floats | None
+    kept: Flags
+    gaps: Gaps
+    values: Floats
+    account: Account
+    has_totals: bool
+    notes: list[str]
+    doubts: list[Doubt]
+
+
+def select_rows(table: Table, name: str, recipe: Recipe, chosen: Flags | None) -> Rows:
+    """Parse a column and decide which rows count. `chosen` marks those that pass the filter."""
+    column, from_dates = table.columns[name], _is_from_dates(table, name, recipe)
+    bounds = None if from_dates else _bounds_of(table, name, recipe)
     if bounds is not None:
         numbers = bounds.numbers
     else:
         numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
     _require_numbers(table, name, numbers, recipe.counts is not None, has_bounds=bounds is not None)
-    numbers = without_codes(numbers, recipe.missing_codes)
-    count_name = None if recipe.counts is None else table.resolve(recipe.counts)
-    counts = None if count_name is None else counts_of(table, name, count_name, recipe)
-    notes = list(numbers.notes)
-    cautions = [*table.cautions, *doubts_on_column(table, name, recipe.column is None)]
-    summable = not from_dates and (counts or not bounds or _has_plain_numbers(table, name))
+    numbers = _without_codes(numbers, recipe.missing_codes)
+    read, counts = {name: numbers}, None
 
     # Dates and tallied values do not add up to anything; counts do.
-    summaries = summaries_among(table, count_name or name, chosen) if summable else Summaries()
-    summaries = summaries if counts is None else among_counts(summaries, numbers)
-    kept = np.ones(table.n_rows, dtype=bool)
-    if not recipe.keep_totals:
-        kept[list(summaries.reasons)] = False
-        notes += summaries.describe(table, count_name or name) if summaries.reasons else []
-    n_totals = table.n_rows - int(kept.sum())
-    if chosen is not None:
-        kept &= chosen
-    n_filtered = table.n_rows - n_totals - int(kept.sum())
-    picked = [row for row in picked_rows(table, recipe) if kept[row]]
-    kept[picked] = False
-    notes += note_on_picked(table, name, numbers, picked)
+    summed, summaries = name, Summaries()
+    if recipe.counts is not None:
+        summed = table.resolve(recipe.counts)
+        read[summed] = _counts_of(table, name, summed, recipe)
+        counts, found = read[summed].values, _summaries_among(table, summed, chosen).reasons
+        # A row that has a value is no total, whatever its count adds up.
+        summaries = Summaries({r: why for r, why in found.items() if np.isnan(numbers.values[r])})
+    elif not from_dates and (not bounds or _has_plain_numbers(table, name)):
+        summaries = _summaries_among(table, name, chosen)
+    has_totals = bool(summaries.reasons)
+    summaries = Summaries() if recipe.keep_totals else summaries
 
-    gaps = account_for_gaps(
-        table,
-        {name: numbers} | ({count_name: counts} if count_name and counts else {}),
-        kept,
-        recipe.drop_unreadable,
-    )
-    used = gaps.used
-    if not used.any():
-        raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
-    cautions += gaps.cautions
+    kept = np.ones(table.n_rows, dtype=bool) if chosen is None else chosen.copy()
+    kept[list(summaries.reasons)] = False
+    n_filtered = table.n_rows - len(summaries.reasons) - int(kept.sum())
+    notes = [*numbers.notes, *summaries.describe(table, summed)]
+    if picked := [row for row in _picked_rows(table, recipe) if kept[row]]:
+        kept[picked] = False
+        told = f"Left out by choice: {named_values(table, name, numbers.values, picked)}."
+        notes.append(Change(told, f"{counted(len(picked), 'row')} left out by choice"))
 
-    is_whole = bool(used.all())
-    values = numbers.values if is_whole else numbers.values[used]
-    doubts = [] if recipe.keep_totals else summaries.doubt(table, count_name or name, used)
+    gaps = account_for_gaps(table, read, kept, recipe.drop_unreadable)
+    values = numbers.values if gaps.used.all() else numbers.values[gaps.used]
+    doubts = summaries.doubt(table, summed, gaps.used)
     if not (from_dates or recipe.upper or recipe.edge):
         doubts += doubt_on_codes(
             column, name, values[values > 0] if recipe.positive_only else values
         )
-    cautions += [doubt.warning for doubt in doubts]
-    values = _transform(values, recipe.transform)
-    values, units = in_natural_unit(values) if from_dates else (values, numbers.unit)
-    weights = None if counts is None else counts.values[used]
+    account = Account(
+        used=values.size,
+        missing=gaps.missing,
+        not_a_number=gaps.unreadable,
+        totals=len(summaries.reasons),
+        filtered_out=n_filtered,
+        picked_out=len(picked),
+    )
+    return Rows(numbers, bounds, counts, kept, gaps, values, account, has_totals, notes, doubts)
+
+
+def select_values(table: Table, recipe: Recipe) -> Selection:
+    """Take the values that the recipe names from a table, and prepare them as it says."""
+    chosen = chosen_rows(table, recipe)
+    if recipe.transform in DEGREES:
+        return _select_degrees(table, recipe, chosen)
+    name = default_column(table) if recipe.column is None else table.resolve(recipe.column)
+    rows = select_rows(table, name, recipe, chosen)
+    numbers, bounds, used = rows.numbers, rows.bounds, rows.gaps.used
+    if not used.any():
+        raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
+    cautions = (
+        *table.cautions,
+        *doubts_on_column(table, name, recipe.column is None),
+        *rows.gaps.cautions,
+        *(doubt.warning for doubt in rows.doubts),
+    )
+
+    values, units = transformed(rows.values, recipe.transform), numbers.unit
+    if _is_from_dates(table, name, recipe):
+        values, units = in_natural_unit(values)
+    weights = None if rows.counts is None else rows.counts[used]
     top = largest_places(values if weights is None else np.where(weights > 0, values, -np.inf))
     if recipe.transform == "waiting_times":
         largest = [Entry(float(value), "", None) for value in values[top]]
     else:
-        rows = (top if is_whole else np.flatnonzero(used)[top]).tolist()
-        labels = row_labels(table, rows, name)
-        largest = list(map(Entry, values[top].tolist(), labels, rows))
+        places = (top if used.all() else np.flatnonzero(used)[top]).tolist()
+        largest = list(map(Entry, values[top].tolist(), row_labels(table, places, name), places))
     prepared = values.size
     if recipe.positive_only:
         if bounds is not None:
             used = used & (numbers.values > 0)
         values, weights = _positive(values, weights)
         largest = [entry for entry in largest if entry.value > 0]
-    account = Account(
+    account = replace(
+        rows.account,
         used=values.size,
-        missing=gaps.missing,
-        not_a_number=gaps.unreadable,
-        totals=n_totals,
-        filtered_out=n_filtered,
-        first_event=int(used.sum()) - prepared,
+        first_event=rows.account.used - prepared,
         not_positive=prepared - values.size,
-        picked_out=len(picked),
     )
     made = (
         _assembled(bounds, used, weights, recipe) if bounds else Assembled(Sample(values, weights))
     )
-    if made.sample.intervals and (counts or made.sample.intervals.binned):
+    if made.sample.intervals and (weights is not None or made.sample.intervals.binned):
         largest = []  # The limits of bins say nothing of a total that was read as data.
     return Selection(
         made.sample,
         name,
         account,
-        (*notes, *made.notes, *gaps.notes, *cautions),
+        (*rows.notes, *made.notes, *rows.gaps.notes, *cautions),
         numbers.decimal,
-        bool(summaries.reasons),
+        rows.has_totals,
         "" if recipe.transform == "power_of_ten" else units,
-        tuple(cautions),
+        cautions,
         tuple(largest),
         made.boundary,
-        tuple(doubt for doubt in doubts if doubt.remedy),
+        tuple(doubt for doubt in rows.doubts if doubt.remedy),
     )
 
 
-def bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
+def _is_from_dates(table: Table, name: str, recipe: Recipe) -> bool:
+    column = table.columns[name]
+    return recipe.transform == "waiting_times" and (column.kind is Kind.DATE or column.is_clock)
+
+
+def _bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
     if recipe.upper is not None:
         bounds: Bounds | None = in_two_columns(table, name, table.resolve(recipe.upper))
     elif recipe.edge is not None:
@@ -247,13 +227,8 @@ def bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
     return with_flag(table, name, recipe.flag, bounds) if recipe.flag else bounds
 
 
-def among_counts(summaries: Summaries, values: Numbers) -> Summaries:
-    """A row that has a value is no total, whatever its count adds up."""
-    return Summaries({r: why for r, why in summaries.reasons.items() if np.isnan(values.values[r])})
-
-
 def _has_plain_numbers(table: Table, name: str) -> bool:
-    """Without its bounds, which may be what shows its decimal mark."""
+    """Return whether a column gives numbers without its bounds, which may show the decimal mark."""
     try:
         return not np.isnan(table.numbers(name).values).all()
     except AmbiguityError:
@@ -270,6 +245,7 @@ def _assembled(bounds: Bounds, used: Flags, weights: Floats | None, recipe: Reci
 
 
 def chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
+    """Mark the rows that pass the recipe's filter, or return None if it has none."""
     if recipe.row_filter is None:
         return None
     chosen = recipe.row_filter.keeps(table, recipe.day_first)
@@ -278,8 +254,11 @@ def chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
     return chosen
 
 
-def summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
-    """A filter may bring a total to light, or pick the subtotals themselves as the data."""
+def _summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
+    """Find the summary rows of the whole column and of the chosen rows.
+
+    A filter may bring a total to light, or pick the subtotals themselves as the data.
+    """
     overall = find_summaries(table, name)
     if chosen is None:
         return overall
@@ -290,6 +269,7 @@ def summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
 
 
 def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selection:
+    """Take the degrees of the nodes from a table of links."""
     assert recipe.transform is not None
     if recipe.counts is not None:
         raise InputError("Degrees need one row for each link, not a table of counts.")
@@ -316,7 +296,7 @@ def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selec
 
 
 def largest_places(values: Floats) -> Ints:
-    """Where the largest few of these values are, in falling order."""
+    """Return the indices of the largest few values, in falling order."""
     # The largest of a thinned copy are a floor, which leaves few values to sort.
     thinned = np.nan_to_num(values[:: values.size // 1_000 + 1], nan=-np.inf)
     floor = np.sort(thinned)[-_LARGEST:][0]
@@ -333,7 +313,7 @@ def _positive(values: Floats, weights: Floats | None) -> tuple[Floats, Floats | 
     return values[positive], None if weights is None else weights[positive]
 
 
-def picked_rows(table: Table, recipe: Recipe) -> list[int]:
+def _picked_rows(table: Table, recipe: Recipe) -> list[int]:
     if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
         raise InputError(
             f"There is no row {wrong[0] + 1:,} to leave out. The rows are 1 to {table.n_rows:,}."
@@ -341,15 +321,8 @@ def picked_rows(table: Table, recipe: Recipe) -> list[int]:
     return list(dict.fromkeys(recipe.left_out))
 
 
-def note_on_picked(table: Table, name: str, numbers: Numbers, rows: list[int]) -> list[str]:
-    if not rows:
-        return []
-    told = f"Left out by choice: {named_values(table, name, numbers.values, rows)}."
-    return [Change(told, f"{counted(len(rows), 'row')} left out by choice")]
-
-
-def without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
-    """With these numbers as missing cells."""
+def _without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
+    """Return the numbers with these codes turned into missing cells."""
     if not codes or not (is_code := np.isin(numbers.values, codes)).any():
         return numbers
     shown = written(np.unique(numbers.values[is_code]).tolist())
@@ -364,6 +337,7 @@ def without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
 def _require_numbers(
     table: Table, name: str, numbers: Numbers, tallied: bool, has_bounds: bool = False
 ) -> None:
+    """Refuse a column that holds ranges which are not being read, or no number at all."""
     column = table.columns[name]
     unreadable = np.isnan(numbers.values) & ~numbers.missing
     if unreadable.any() and not has_bounds:
@@ -384,7 +358,8 @@ def _require_numbers(
         )
 
 
-def counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
+def _counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
+    """Parse the column of counts, which must hold whole numbers from zero up."""
     if count_name == name:
         raise InputError("The values and their counts must be two different columns.")
     if recipe.transform == "waiting_times":
@@ -400,18 +375,34 @@ def counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbe
     return counts
 
 
-def _transform(values: Floats, transform: str | None) -> Floats:
-    if transform == "absolute":
-        return np.abs(values)
-    if transform == "power_of_ten":
-        if values.max() > 308:
-            raise InputError(
-                f"10 to the power of {values.max():,g} is too large a number. "
-                "This preparation is for logarithms, such as earthquake magnitudes."
-            )
-        return np.asarray(10.0**values)
-    if transform == "waiting_times":
-        if values.size < 2:
-            raise InputError("Waiting times need at least two events.")
-        return waiting_times(values)
-    return values
+def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, list[str]]:
+    """Return a name for the selected values, and notes on all that was done to get them."""
+    column = selection.column
+    notes = [*table.notes, *selection.notes]
+    if recipe.row_filter and recipe.row_filter.value:
+        notes.append(recipe.row_filter.note(selection.account.filtered_out))
+    if recipe.upper is not None:
+        notes.append(
+            f"Each value lies from “{column}” to “{recipe.upper}”; an empty cell is an open end."
+        )
+        column = _shared_words(column, recipe.upper)
+    if recipe.edge is not None:
+        notes.append(f"Each number in column “{column}” is {EDGES[recipe.edge]}.")
+    if recipe.counts is not None:
+        told = f"Each row counts as often as column “{recipe.counts}” says."
+        notes.append(Change(told, f"rows counted by {quoted(str(recipe.counts))}"))
+    if recipe.transform:
+        taken = TRANSFORMS[recipe.transform]
+        notes.append(Change(f"Took {taken}.", f"turned into {taken.split(':')[0]}"))
+    if recipe.transform and recipe.transform not in DEGREES:
+        column = f"{column}: {TRANSFORMS[recipe.transform]}"
+    if count := selection.account.not_positive:
+        brief = f"{counted(count, 'zero or negative value')} left out"
+        notes.append(Change("Left out the values that are zero or negative.", brief))
+    return column, notes
+
+
+def _shared_words(first: str, second: str) -> str:
+    """Return the words that two headings share, as “dose” for “dose_low” and “dose_high”."""
+    words, others = (name.replace("_", " ").split() for name in (first, second))
+    return " ".join(word for word in words if word in others) or "Value"

@@ -1,39 +1,35 @@
-"""One table as many named series."""
+"""One table as many named series, and the column whose groups explain a split among values."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Sample, as_sample, centred_ranks
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.codes import doubt_on_codes
-from surrogate_core.reading.columns import is_label
-from surrogate_core.reading.companions import suggest_flags
-from surrogate_core.reading.gaps import account_for_gaps
-from surrogate_core.reading.notes import Change, changes_in
+from surrogate_core.reading.columns import is_label, suggest_flags
+from surrogate_core.reading.notes import Change, changes_in, counted, listed, quoted
+from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.selection import (
-    Recipe,
-    among_counts,
-    bounds_of,
     chosen_rows,
-    counts_of,
-    note_on_picked,
-    picked_rows,
+    select_rows,
     select_values,
-    summaries_among,
-    without_codes,
 )
 from surrogate_core.reading.suggestions import doubts_on_column
-from surrogate_core.reading.summaries import Summaries
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import counted, listed, quoted
 from surrogate_core.runtime import Flags, Floats, InputError
 
 MAX_SERIES = 10_000
 _MOST_CAUTIONS = 5
 _PLAIN = Recipe()
+
+_MOST_GROUPS = 8
+_FEWEST_IN_A_GROUP = 10
+_MOST_TRIED_COLUMNS = 60
+_NEARLY = 0.7
 
 
 @dataclass(frozen=True)
@@ -50,14 +46,14 @@ class ManySeries:
 
 
 def value_columns(table: Table, recipe: Recipe) -> list[str]:
-    """Those that can be split into series: the recipe's own, then measurements, then the rest."""
+    """Return the columns that can be split into groups, the recipe's own and measurements first."""
     numeric = table.names(Kind.NUMBER)
     chosen = [name for name in table.names(Kind.NUMBER, Kind.TEXT) if name == recipe.column]
     return list(dict.fromkeys([*chosen, *measured_columns(table, recipe), *numeric]))
 
 
 def measured_columns(table: Table, recipe: Recipe) -> list[str]:
-    """Without ids, ranks and years, and the counts, flags or upper ends of the recipe's column."""
+    """Return the columns of numbers, without ids, ranks, years, counts, flags and upper ends."""
     ranges = [name for name in table.names(Kind.TEXT) if name == recipe.column]
     qualifying = recipe.columns - {recipe.column}
     numeric = [name for name in table.names(Kind.NUMBER) if name not in qualifying]
@@ -65,7 +61,7 @@ def measured_columns(table: Table, recipe: Recipe) -> list[str]:
 
 
 def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
-    """Every column of measurements. `recipe` may say how one of them was recorded."""
+    """Make a series of each column of measurements. `recipe` may say how one was recorded."""
     measures, series = measured_columns(table, recipe), ManySeries()
     if not measures:
         raise InputError(f"No column holds numbers. The columns are {listed(table.names(), 8)}.")
@@ -95,7 +91,7 @@ def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
 
 
 def _by_kind(changed: dict[Change, list[str]]) -> list[Change]:
-    """One note for each kind of change, however many columns had it."""
+    """Return one note for each kind of change, however many columns had it."""
     kinds: dict[str, list[tuple[Change, list[str]]]] = {}
     for change, names in changed.items():
         kind = re.sub(r"^[0-9,]+ (.*?(?:row|cell))s?\b", r"\1s", change.brief)
@@ -113,38 +109,20 @@ def _by_kind(changed: dict[Change, list[str]]) -> list[Change]:
 def split_by_group(
     table: Table, column: str | int, group: str | int, recipe: Recipe = _PLAIN
 ) -> ManySeries:
-    """One column, split by what another holds. Groups come in order of first appearance."""
+    """Split one column into series by what another holds, in order of first appearance."""
     name, group_name = table.resolve(column), table.resolve(group)
     if name == group_name:
         raise InputError("The values and their groups must be two different columns.")
-    recipe = recipe.layout_of(name)
-    bounds = bounds_of(table, name, recipe)
-    numbers = bounds.numbers if bounds else table.numbers(name)
-    if np.isnan(numbers.values).all():
-        raise InputError(f"Column {quoted(name)} holds no numbers. Choose another column.")
-    numbers = without_codes(numbers, recipe.missing_codes)
-    series, read, counts = ManySeries(notes=list(numbers.notes)), {name: numbers}, None
-    summed = name if recipe.counts is None else table.resolve(recipe.counts)
+    recipe = replace(recipe.layout_of(name), drop_unreadable=True)
     chosen = chosen_rows(table, recipe)
-    series.notes.extend(_on_filter(recipe, chosen))
-    summaries = summaries_among(table, summed, chosen)
-    if recipe.counts is not None:
-        read[summed] = counts_of(table, name, summed, recipe)
-        counts, summaries = read[summed].values, among_counts(summaries, numbers)
-    summaries = Summaries() if recipe.keep_totals else summaries
-    kept = np.ones(table.n_rows, dtype=bool) if chosen is None else chosen.copy()
-    kept[list(summaries.reasons)] = False
-    picked = [row for row in picked_rows(table, recipe) if kept[row]]
-    kept[picked] = False
-    series.notes.extend(note_on_picked(table, name, numbers, picked))
-    gaps = account_for_gaps(table, read, kept, may_drop=True)
-    series.notes.extend([*summaries.describe(table, summed), *gaps.notes])
-    series.notes.extend(_how_recorded(recipe))
-    series.cautions.extend([*table.cautions, *doubts_on_column(table, name, False), *gaps.cautions])
-    doubts = summaries.doubt(table, summed, gaps.used)
-    doubts += doubt_on_codes(table.columns[name], name, numbers.values[gaps.used])
+    rows = select_rows(table, name, recipe, chosen)
+    bounds, gaps = rows.bounds, rows.gaps
     where = " To leave such rows out, load the table on the Data page."
-    series.cautions.extend(doubt.warning + where * bool(doubt.remedy) for doubt in doubts)
+    series = ManySeries(
+        notes=[*_on_filter(recipe, chosen), *rows.notes, *gaps.notes, *_how_recorded(recipe)],
+        cautions=[*table.cautions, *doubts_on_column(table, name, False), *gaps.cautions],
+    )
+    series.cautions.extend(doubt.warning + where * bool(doubt.remedy) for doubt in rows.doubts)
     flags = [] if recipe.flag or recipe.upper else suggest_flags(table, name)
     if flags and flags[0].column != group_name:
         series.cautions.append(
@@ -152,29 +130,29 @@ def split_by_group(
             "the table on the Data page and say so there."
         )
 
-    groups = pc.dictionary_encode(table.columns[group_name].text.filter(kept))
+    groups = pc.dictionary_encode(table.columns[group_name].text.filter(rows.kept))
     if len(groups.dictionary) > MAX_SERIES:
         raise InputError(
             f"Column {quoted(group_name)} has {len(groups.dictionary):,} different entries, and "
             f"the limit is {MAX_SERIES:,} groups. Group by a column with fewer."
         )
     codes = np.asarray(groups.indices)
-    rows = np.flatnonzero(kept)[np.argsort(codes, kind="stable")]
-    parts = np.split(rows, np.cumsum(np.bincount(codes))[:-1])
+    in_order = np.flatnonzero(rows.kept)[np.argsort(codes, kind="stable")]
+    parts = np.split(in_order, np.cumsum(np.bincount(codes))[:-1])
     # Where bins meet is decided once, since a group may lack some of them.
     boundary = recipe.boundary
     if bounds and gaps.used.any():
         boundary = bounds.assembled(gaps.used, None, boundary).boundary
     for label, part in zip(groups.dictionary.to_pylist(), parts, strict=True):
         title, used = label or "(empty)", part[gaps.used[part]]
-        weights = None if counts is None else counts[used]
+        weights = None if rows.counts is None else rows.counts[used]
         if not (used.size if weights is None else weights.any()):
             series.problems[title] = "None of its rows has a number."
         elif bounds is not None:
             made = bounds.assembled(used, weights, boundary)
             series.values[title] = _plain_if_exact(made.sample)
         else:
-            values = numbers.values[used]
+            values = rows.numbers.values[used]
             series.values[title] = values if weights is None else Sample(values, weights)
     return series
 
@@ -199,3 +177,30 @@ def _how_recorded(recipe: Recipe) -> list[str]:
 
 def _plain_if_exact(sample: Sample) -> Floats | Sample:
     return sample if sample.intervals or sample.counts is not None else sample.values
+
+
+def explaining_column(
+    table: Table, column: str, recipe: Recipe, values: Floats, first: Flags
+) -> str | None:
+    """Return a column whose groups explain nearly as much of the ranks as a split does, or None.
+
+    `first` marks the values on one side of the split.
+    """
+    best, found = _NEARLY * _explained([values[first], values[~first]]), None
+    for name in [each for each in table.names() if each != column][:_MOST_TRIED_COLUMNS]:
+        levels = pc.count_distinct(table.columns[name].text).as_py()
+        if 2 <= levels <= min(_MOST_GROUPS, values.size // _FEWEST_IN_A_GROUP):
+            with suppress(InputError):
+                groups = split_by_group(table, column, name, recipe).values.values()
+                share = _explained([as_sample(group).values for group in groups])
+                best, found = (share, name) if share > best else (best, found)
+    return found
+
+
+def _explained(groups: Sequence[Floats]) -> float:
+    """Return the share of the variance of the ranks that lies between the groups."""
+    if len(groups) < 2:
+        return 0.0
+    ranks = centred_ranks(np.concatenate(groups))
+    parts = np.split(ranks, np.cumsum([group.size for group in groups])[:-1])
+    return float(sum(part.size * part.mean() ** 2 for part in parts) / (ranks @ ranks or 1))

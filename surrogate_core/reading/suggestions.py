@@ -1,25 +1,44 @@
-"""What a table is likely to be about: which column to offer, and what to doubt about it."""
+"""What a table is likely to be about: which columns to read by default, and what to doubt."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from surrogate_core.reading.bounds import in_two_columns, in_words, split_cell
 from surrogate_core.reading.cells import RANGE, Kind, is_year
-from surrogate_core.reading.columns import ID_NAME, first_values, is_label
-from surrogate_core.reading.companions import is_count_name, late_entry, suggest_counts
-from surrogate_core.reading.edges import DEGREES, link_columns
+from surrogate_core.reading.columns import (
+    END_NAMES,
+    ID_NAME,
+    are_named_as_ends,
+    first_values,
+    is_count_name,
+    is_label,
+    late_entry,
+    link_columns,
+    suggest_counts,
+    suggest_ends,
+)
+from surrogate_core.reading.notes import listed, quoted, words_of
 from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.recipe import DEGREES, Recipe
 from surrogate_core.reading.suffixes import are_mixed_units
 from surrogate_core.reading.table import Table
-from surrogate_core.reading.wording import listed, quoted, words_of
 from surrogate_core.runtime import InputError
 
 _DURATION_NAME = re.compile(r".*(?:duration|elapsed|length|dauer|runtime|wait|spent|finish|lap).*")
 
+_BIN_PAIRS = END_NAMES | {"from": "to", "min": "max", "start": "end", "von": "bis"}
+_EDGE_NAMES = {
+    "lower": re.compile(r"(?:bin |class )?(?:edges?|from|start|(?:lower|left)(?: \w+)?)"),
+    "upper": re.compile(r"(?:bin |class )?(?:up to|(?:upper|right)(?: \w+)?)"),
+}
+_MOST_COLUMNS_OF_BINS = 5
+
 
 def default_column(table: Table) -> str:
-    """The first column of numbers that measures something."""
+    """Return the first column of numbers that measures something, or say why there is none."""
     names = table.names(Kind.NUMBER)
     _refuse_binned_table(table)
     links = link_columns(table)
@@ -49,7 +68,10 @@ def default_column(table: Table) -> str:
 
 
 def likeliest_first(table: Table, names: list[str]) -> list[str]:
-    """Only the first is sure to be in its place, since judging a column means parsing it."""
+    """Return columns with the likeliest measurement first.
+
+    The others are in no sure order, since judging a column means parsing it.
+    """
     if len(names) == 1:
         return names
     links = link_columns(table) or ()
@@ -65,7 +87,7 @@ def likeliest_first(table: Table, names: list[str]) -> list[str]:
 
 
 def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
-    """Reasons to think that a column's numbers are not what they seem."""
+    """Return the reasons to think that a column's numbers are not what they seem."""
     doubts, names = [], table.names()
     if name in (link_columns(table) or ()):
         doubts.append(
@@ -92,7 +114,7 @@ def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
 
 
 def may_be_one_list(table: Table) -> bool:
-    """A block of numbers without names, whose columns are all of much the same size."""
+    """Return whether a table is only unnamed columns of numbers whose ranges overlap."""
     names = table.names()
     if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
         return False
@@ -121,7 +143,7 @@ def _links_question(links: tuple[str, str], numeric: list[str]) -> AmbiguityErro
 
 
 def _is_second_choice(table: Table, name: str) -> bool:
-    """Whether a column could be a measurement, but is more often something else."""
+    """Return whether a column could be a measurement, but is more often something else."""
     column, values = table.columns[name], first_values(table, name)
     if column.is_clock:
         return not _DURATION_NAME.fullmatch(words_of(name))
@@ -144,6 +166,7 @@ def _is_second_choice(table: Table, name: str) -> bool:
 
 
 def binned_refusal(name: str, example: str) -> InputError:
+    """Return the error for a column of bins where single values are needed."""
     return InputError(
         f"Column {quoted(name)} holds binned ranges such as {quoted(example)}, and not single "
         "values. To fit bins, choose that column and its counts on the Data page (or give "
@@ -152,7 +175,7 @@ def binned_refusal(name: str, example: str) -> InputError:
 
 
 def _refuse_binned_table(table: Table) -> None:
-    """A histogram's counts must not be mistaken for the data."""
+    """Refuse a table of bins, so that their counts are not mistaken for the data."""
     numeric = table.names(Kind.NUMBER)
     if len(table.columns) > 5:
         return
@@ -164,10 +187,83 @@ def _refuse_binned_table(table: Table) -> None:
         tallied = len(set(cells)) == len(cells) and all(len(bound[0]) < 8 for bound in bounds)
         if len(ranges) > len(cells) / 2 and not seasons and (tallied or not numeric):
             raise binned_refusal(name, ranges[0])
-    if len(numeric) == 3 and is_count_name(numeric[2]):
-        low, high = (first_values(table, name) for name in numeric[:2])
-        edges = list(zip(low, high, strict=False))
-        if len(edges) > 2 and all(
-            0 <= b[0] - a[1] <= 1 and a[0] < a[1] for a, b in pairwise(edges)
-        ):
-            raise binned_refusal(numeric[0], f"{low[0]:g} to {high[0]:g}")
+    is_tally = len(numeric) == 3 and is_count_name(numeric[2])
+    if is_tally and (bins := _bins_between(table, *numeric[:2])):
+        raise binned_refusal(numeric[0], f"{bins[0][0]:g} to {bins[0][1]:g}")
+
+
+def with_layout(table: Table, recipe: Recipe) -> Recipe:
+    """Add to a recipe the columns of bins or censored values, if the table leaves little doubt."""
+    if recipe.column is not None or recipe.transform or len(table.columns) > _MOST_COLUMNS_OF_BINS:
+        return recipe
+    numeric = table.names(Kind.NUMBER)
+    for name in table.names(Kind.TEXT, Kind.NUMBER):
+        if found := _ranges(table, name, [each for each in numeric if each != name]):
+            return replace(recipe, column=name, counts=found[1])
+    counts = next(filter(is_count_name, numeric[::-1]), None)
+    if len(numeric) >= 3 and _bins_between(table, *numeric[:2]):
+        names = numeric[:2]
+        counts = counts or (
+            numeric[2] if are_named_as_ends(names[0], names[1], _BIN_PAIRS) else None
+        )
+        if counts and counts not in names:
+            return replace(recipe, column=names[0], upper=names[1], counts=counts)
+    measures = [name for name in numeric if name != counts and not is_label(table, name)]
+    pair = suggest_ends(table)
+    if pair and set(pair) == set(measures) and are_named_as_ends(*pair, END_NAMES):
+        bounds = in_two_columns(table, *pair)
+        if (np.isinf(bounds.low) != np.isinf(bounds.high)).any():
+            return replace(recipe, column=pair[0], upper=pair[1], counts=counts)
+    if counts and len(table.columns) == 2 and (name := table.names()[0]) != counts:
+        edges = [edge for edge, names in _EDGE_NAMES.items() if names.fullmatch(words_of(name))]
+        if table.columns[name].probe[-1:] == ["More"]:  # As Excel writes a histogram.
+            edges = ["upper"]
+        if edges and name in numeric:
+            return replace(recipe, column=name, counts=counts, edge=edges[0])
+    return recipe
+
+
+def _ranges(table: Table, name: str, numeric: list[str]) -> tuple[str, str | None] | None:
+    """Return the column and that of its counts (or None), if it holds the labels of bins."""
+    cells = table.columns[name].probe
+    parts = [part for cell in cells if (part := split_cell(cell))]
+    if not parts or all(is_year(part[1]) for part in parts):
+        return None
+    named = next(filter(is_count_name, numeric), None)
+    is_tally, mostly = len(set(cells)) == len(cells), len(parts) > len(cells) / 2
+    if table.columns[name].kind is Kind.NUMBER:
+        if not named and len(table.columns) == 2 and numeric and _are_classes(table, name):
+            named = None if (first_values(table, numeric[0]) % 1).any() else numeric[0]
+        return (name, named) if named and is_tally else None
+    if not mostly or any(re.search("[0-9]{8}|^0[0-9]{2}", part[1]) for part in parts):
+        return None
+    measures = [each for each in numeric if not is_label(table, each)]
+    if named or not (measures or (numeric and is_tally)):
+        return name, named
+    whole = [each for each in measures or numeric if not (first_values(table, each) % 1).any()]
+    return (name, (whole or measures or numeric)[0]) if _are_classes(table, name) else None
+
+
+def _are_classes(table: Table, name: str) -> bool:
+    """Return whether no two rows overlap, and any single numbers run on, as in 1, 2, 3+."""
+    try:
+        bounds = in_words(table, name)
+    except InputError:
+        return True  # Reading the column will ask.
+    if bounds is None or (bounds.low > bounds.high).any():
+        return False
+    order = np.argsort(bounds.low)[: int((bounds.low <= bounds.high).sum())]
+    low, high = bounds.low[order], bounds.high[order]
+    gaps, single = low[1:] - high[:-1], low == high
+    return bool((gaps >= 0).all() and (gaps[single[:-1]] == 1).all())
+
+
+def _bins_between(table: Table, low_name: str, high_name: str) -> list[tuple[float, float]]:
+    """Return the first bins if the two columns are edges of bins that follow each other, or []."""
+    try:
+        bounds = in_two_columns(table, low_name, high_name)
+    except InputError:
+        return []
+    ends = zip(bounds.low[:1000].tolist(), bounds.high[:1000].tolist(), strict=True)
+    rows = [(low, high) for low, high in ends if low < high and min(-low, high) < np.inf]
+    return rows if len(rows) > 2 and all(0 <= b[0] - a[1] <= 1 for a, b in pairwise(rows)) else []

@@ -1,7 +1,8 @@
 """R's .rds and .RData files, parsed by rdata, which runs no R code.
 
-Its own converter fails as a whole on one function or odd column, and drops columns of one name.
-So the tree is converted here, and what is not data is passed over.
+rdata's own converter, `read_rds`, refuses a whole file for one function, matrix column or raw
+vector, and of two columns with one name it silently keeps the last. So the parsed tree is
+converted here, and whatever is not data is passed over.
 """
 
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ _VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
 
 
 def open_r(data: bytes, limits: Limits) -> Parts:
+    """Return the data frames, matrices and vectors of an R file as tables."""
     is_workspace = data.startswith(b"RD")
     parsed = parse_data(data, extension=".rda" if is_workspace else ".rds")
     content = _Converter(parsed.extra.encoding or "utf-8").convert(parsed.object, "value", 0)
@@ -29,11 +31,13 @@ def open_r(data: bytes, limits: Limits) -> Parts:
 
 
 class _Converter:
+    """Turns the objects that rdata has parsed into arrays and frames."""
+
     def __init__(self, encoding: str) -> None:
         self._encoding = encoding
 
     def convert(self, item: RObject, name: str, depth: int) -> Any:
-        """An array, a `Frame`, or a list or dictionary of such. None for anything else."""
+        """Return an array, a `Frame`, or a list or dictionary of such; None for anything else."""
         if depth > DEEPEST:
             return None
         if item.info.type is RObjectType.LIST:
@@ -70,6 +74,7 @@ class _Converter:
         return frame
 
     def _array(self, item: RObject, about: dict[str, RObject], name: str) -> Any:
+        """Return a vector as an array and a matrix as a `Frame`; None for more dimensions."""
         cells, shape = self._cells(item, about), about.get("dim")
         if shape is None or len(shape.value) == 1:
             return cells
@@ -87,6 +92,7 @@ class _Converter:
         return frame
 
     def _cells(self, item: RObject, about: dict[str, RObject]) -> np.ndarray:
+        """Return the cells of a vector as what its class makes them: levels, dates or numbers."""
         classes = self._texts(about.get("class"))
         if item.info.type is RObjectType.STR:
             return np.array(self._texts(item), object)
