@@ -4,11 +4,6 @@ Numba compiles one kernel at a time, so only a second process can use a second c
 takes the same list from its other end, and fills the same cache.
 """
 
-import atexit
-import os
-import subprocess
-import sys
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
@@ -19,7 +14,7 @@ from numba.core import event
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import fit, select_xmin
 from surrogate_core.inference import DEFAULT_STATISTIC, surrogate_test
-from surrogate_core.runtime import Computation, InputError, Progress, thread_count
+from surrogate_core.runtime import Computation, InputError, Progress, WorkerProcess, thread_count
 
 # Whole numbers with a long tail take every path: spreading, refits and size-biased moves.
 _VALUES = np.rint(np.append(np.geomspace(1, 30, 60), 1e4))
@@ -54,14 +49,8 @@ def start_helper() -> None:
     """Once in a process. If the helper fails, this process compiles everything."""
     if thread_count() > 1:
         with suppress(OSError):
-            helper = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-                stdin=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            )
-            atexit.register(helper.terminate)
-            threading.Thread(target=helper.wait, name="helper", daemon=True).start()
+            worker = WorkerProcess({})
+            worker.submit(_help).add_done_callback(lambda _: worker.shutdown())
 
 
 def _help() -> None:
@@ -71,7 +60,3 @@ def _help() -> None:
                 step()
             if not compiled.buffer:  # The cache is full already.
                 return
-
-
-if __name__ == "__main__":
-    _help()

@@ -29,6 +29,7 @@ from surrogate_core.runtime.printing import (
 from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
 from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.runtime.version import __version__
+from surrogate_core.runtime.workers import WorkerProcess
 
 __all__ = [
     "SMALL_TEST",
@@ -40,6 +41,7 @@ __all__ = [
     "Progress",
     "Stage",
     "Stream",
+    "WorkerProcess",
     "__version__",
     "child_seed",
     "digits_to_tell_apart",

@@ -9,17 +9,16 @@ import os
 import sys
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import groupby
-from typing import Generic, TypeAlias, TypeVar
+from itertools import accumulate
+from typing import Any, Generic, TypeAlias, TypeVar
 
-from surrogate_core.runtime.helpers import Errand, crew, helper_count
 from surrogate_core.runtime.progress import Computation, Progress, finish
+from surrogate_core.runtime.workers import TaskQueue, worker_count, worker_pool
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -67,7 +66,7 @@ def _threads_here() -> int:
 def run_streams(streams: Iterable[Stream], most: int | None = None) -> Generator[float, None, None]:
     """Run streams to their ends, at most `most` at a time, yielding the work done so far."""
     threads = _threads_here()
-    workers = min(max(threads - crew().at_work, 1), most or threads)
+    workers = min(max(threads - worker_pool(os.getpid()).n_busy, 1), most or threads)
     waiting, lock, done = iter(streams), threading.Lock(), 0.0
 
     def worker() -> Stream:
@@ -141,7 +140,7 @@ def run_tasks(
     tasks: Sequence[Task],
     executor: Executor | None = None,
     costs: Sequence[float] | None = None,
-    mostly_python: Callable[[Task], bool] = lambda task: False,
+    mostly_python: bool = False,
 ) -> Computation[list[Result]]:
     """`function` of each task, in order, on the shared pool or on `executor`.
 
@@ -149,7 +148,7 @@ def run_tasks(
     tasks for the progress. For an executor in other processes, function and tasks must pickle.
     Bind data that all tasks share to `function`, with `partial`: a Dask cluster is sent it once.
     Threads would only fight over the GIL for tasks that are `mostly_python`, so those are shared
-    with helper processes. Such a task must have no effect but its result.
+    with worker processes. Such a task must have no effect but its result.
     """
     weights = [1.0] * len(tasks) if costs is None else costs
     total = sum(weights) or 1.0
@@ -167,53 +166,35 @@ def run_tasks(
             yield (fraction - reported) * weights[place]
             reported = fraction
 
-    def elsewhere(executor: Executor) -> Generator[float, None, None]:
-        done = 0.0
-        with closing(_run_elsewhere(function, tasks, executor)) as arrivals:
-            for arrived in arrivals:
-                results.update(arrived)
-                done += sum(weights[place] for place in arrived)
-                yield done
+    def record(arrived: dict[int, Result]) -> float:
+        results.update(arrived)
+        return sum(weights[place] for place in arrived)
 
-    def with_helpers(places: list[int]) -> Generator[float, None, None]:
-        errand, left, done = Errand(function, tasks, deque(places)), set(places), 0.0
-        wanted = helper_count(_threads_here()) if len(places) > 1 else 0
-        with crew().offering(errand) if wanted else nullcontext():
-            while left:
-                place = errand.take()
-                if place is not None:
-                    left.remove(place)
-                    started = time.monotonic()
-                    for amount in stream(place):
-                        crew().note_work(time.monotonic() - started, wanted)
-                        done += amount
-                        yield done
-                        started = time.monotonic()
-                arrived = errand.arrivals(_REPORT_SECONDS if place is None else 0)
-                results.update(arrived)
-                left -= arrived.keys()
-                done += sum(weights[each] for each in arrived)
-                yield done
+    def with_workers() -> Generator[float, None, None]:
+        pool, queue = worker_pool(os.getpid()), TaskQueue(function, tasks)
+        n_workers = worker_count(_threads_here()) if len(tasks) > 1 else 0
+        with pool.sharing(queue) if n_workers else nullcontext():
+            while len(results) < len(tasks):
+                if (place := queue.take()) is not None:
+                    yield from pool.timed(stream(place), n_workers)
+                yield record(queue.results(_REPORT_SECONDS if place is None else 0))
 
-    def here() -> Generator[float, None, None]:
-        before = 0.0
-        for small, group in groupby(range(len(tasks)), lambda place: mostly_python(tasks[place])):
-            done, places = 0.0, list(group)
-            run = with_helpers(places) if small else run_streams(map(stream, places))
-            with closing(run):
-                for done in run:
-                    yield before + done
-            before += done
-
-    work = elsewhere(executor) if executor else here()
+    work: Generator[Any, None, None]
+    totals: Iterator[float]
+    if executor:
+        work = _run_elsewhere(function, tasks, executor)
+        totals = accumulate(map(record, work))
+    elif mostly_python:
+        work = with_workers()
+        totals = accumulate(work)
+    else:
+        totals = work = run_streams(map(stream, range(len(tasks))))
     last_report = -_REPORT_SECONDS
-    try:
-        for done in work:
+    with closing(work):
+        for done in totals:
             if time.monotonic() - last_report >= _REPORT_SECONDS / 2:
                 last_report = time.monotonic()
                 yield Progress(min(done / total, 1.0), results.copy())
-    finally:
-        work.close()
     return [results[place] for place in range(len(tasks))]
 
 

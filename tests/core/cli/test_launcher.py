@@ -4,7 +4,6 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
-from unittest.mock import Mock
 
 import pytest
 from streamlit.web import bootstrap
@@ -12,6 +11,7 @@ from streamlit.web import bootstrap
 from benchmarks.dashboard import free_port
 from pages.session import server
 from surrogate_core.cli import launcher, warmup
+from surrogate_core.runtime import WorkerProcess
 
 ROOT = Path(__file__).parents[3]
 
@@ -96,18 +96,14 @@ def test_streamlit_adds_the_apps_folder_only_if_it_is_missing(launch, monkeypatc
     assert sys.path == ([*path, folder] if on_the_path else [folder, *path])
 
 
-def test_the_compiling_process_imports_as_the_server_does(monkeypatch, tmp_path):
-    (tmp_path / "random.py").write_text("raise SystemExit(3)")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", [*filter(None, sys.path), str(tmp_path)])
+def test_the_compiling_process_is_ended_once_it_has_done(monkeypatch):
+    worker = WorkerProcess({})
+    monkeypatch.setattr(warmup, "WorkerProcess", lambda environment: worker)
     monkeypatch.setattr(warmup, "thread_count", lambda: 2)
-    with monkeypatch.context() as patch:
-        patch.setattr(subprocess, "Popen", popen := Mock())
-        warmup.start_helper.__wrapped__()
-    (command,), options = popen.call_args
-    code = "import random, sys; print(sys.path[0])"
-    first = subprocess.check_output([*command[:-2], "-c", code], text=True, **options)
-    assert Path(first.strip()) == Path(sys.path[0])
+    monkeypatch.setattr(warmup, "_help", int)
+    warmup.start_helper.__wrapped__()
+    worker._process.wait(60)
+    assert worker.pid is not None
 
 
 def test_the_library_and_the_command_import_neither_streamlit_nor_plotly():

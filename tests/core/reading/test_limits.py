@@ -63,10 +63,10 @@ def dictionary_parquet(length, rows):
 @pytest.fixture
 def small_parser(monkeypatch):
     """A tenth of the memory proves the same, ten times sooner."""
-    isolation._POOL.retire()
+    isolation._pool(os.getpid()).retire()
     monkeypatch.setattr(limits, "MAX_PARSER_BYTES", 200 * limits.MEGABYTE)
     yield
-    isolation._POOL.retire()
+    isolation._pool(os.getpid()).retire()
 
 
 @pytest.mark.parametrize("name", ["stray_far_cell.ods", "twelve_far_corners.xls"])
@@ -105,7 +105,7 @@ def test_the_parser_is_watched_from_outside(monkeypatch, limit, told):
 def test_the_death_of_the_parser_costs_one_file():
     with isolation.opened("workbook.open_workbook", BOOK, "workbook") as (names, read_part):
         (parser,) = [
-            c for c in psutil.Process().children() if "surrogate_parsers" in str(c.cmdline())
+            c for c in psutil.Process().children() if "surrogate_core.reading" in str(c.cmdline())
         ]
         parser.kill()
         with pytest.raises(InputError, match="damaged"):
