@@ -121,8 +121,8 @@ class WorkerProcess(Executor):
         atexit.unregister(self.shutdown)
         if os.getpid() == self._owner:  # A forked child must leave its parent's workers alone.
             self.kill()
-            with self._turn, suppress(OSError), self._output, self._process:
-                pass
+            with self._turn, suppress(OSError), self._process:
+                self._output.close()
 
 
 class TaskQueue:
@@ -142,8 +142,7 @@ class TaskQueue:
             return None
 
     def run_on(self, worker: WorkerProcess) -> None:
-        """Run tasks on a worker. One that fails there, and all that wait, are left to the caller,
-        who then meets any error itself."""
+        """Run tasks on a worker. After a failure the caller runs the rest, and meets any error."""
         function: Any = self._function
         while self.is_shared and (index := self.take()) is not None:
             self.busy.add(worker)
@@ -199,7 +198,7 @@ class WorkerPool:
                 worker.kill()
 
     def timed(self, steps: Iterator[T], n_workers: int) -> Iterator[T]:
-        """Yield the caller's own steps, and start workers once enough time has gone into such."""
+        """Yield the caller's steps, and start workers once its tasks have taken long enough."""
         started = time.monotonic()
         for step in steps:
             with self._changed:
@@ -237,8 +236,10 @@ def worker_pool(process: int) -> WorkerPool:
 
 
 def worker_count(threads: int) -> int:
-    """Return how many workers may join the caller: none in a worker of someone else's pool, or
-    where Python is built into another program."""
+    """Return how many workers may join the caller.
+
+    There are none in a worker of someone else's pool, or where Python is part of another program.
+    """
     is_python = Path(sys.executable or "").name.lower().startswith("python")
     allowed = os.environ.get("SURROGATE_LAB_HELPERS", "") != "0"
     if not (allowed and is_python) or multiprocessing.parent_process():
