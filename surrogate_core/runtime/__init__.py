@@ -1,10 +1,16 @@
-"""Errors, checks of arguments, the thread pool, progress and seeds."""
+"""Checks of arguments, seeds, progress, the thread pool and worker processes."""
 
-from surrogate_core.runtime.arrays import Flags, Floats, Ints
-from surrogate_core.runtime.checks import finite_number, one_of, significance_level, whole_number
-from surrogate_core.runtime.docstrings import documented
-from surrogate_core.runtime.errors import InputError
-from surrogate_core.runtime.lazy import lazy
+from surrogate_core.runtime.arguments import (
+    InputError,
+    child_seed,
+    documented,
+    finite_number,
+    one_of,
+    root_seed,
+    significance_level,
+    whole_number,
+)
+from surrogate_core.runtime.attributes import Flags, Floats, Ints, lazy
 from surrogate_core.runtime.plotting import plot_with, plotted
 from surrogate_core.runtime.pool import (
     SMALL_TEST,
@@ -27,7 +33,6 @@ from surrogate_core.runtime.printing import (
     to_its_error,
 )
 from surrogate_core.runtime.progress import Computation, Progress, finish, part, with_partial
-from surrogate_core.runtime.seeds import child_seed, root_seed
 from surrogate_core.runtime.version import __version__
 from surrogate_core.runtime.workers import WorkerProcess
 

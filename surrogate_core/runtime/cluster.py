@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import dask.config
 from distributed import KilledWorker, Reschedule, get_worker
 
-from surrogate_core.runtime.errors import InputError
+from surrogate_core.runtime.arguments import InputError
 from surrogate_core.runtime.progress import Computation
 
 Task = TypeVar("Task")

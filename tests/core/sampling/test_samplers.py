@@ -19,8 +19,8 @@ from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.kernels.sampling.factors import factorise
 from surrogate_core.kernels.sampling.size_biased import size_biased_moves
+from surrogate_core.runtime import child_seed
 from surrogate_core.runtime.progress import finish
-from surrogate_core.runtime.seeds import child_seed
 from surrogate_core.sampling import sources
 from surrogate_core.sampling.chains import paper_transitions
 from tests import naive

@@ -1,11 +1,81 @@
-"""The arguments that many public functions share, described once."""
+"""The arguments of public functions: their checks and error, seeds, and shared descriptions."""
 
+import math
+import numbers
 import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
+import numpy as np
+
 F = TypeVar("F", bound=Callable[..., Any])
+
+_MASK = 2**64 - 1
+
+
+class InputError(ValueError):
+    """Bad data or settings. The message names the cause and what to do about it.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> try:
+    ...     sc.fit([], "gaussian")
+    ... except sc.InputError as error:
+    ...     print(error)
+    The data are empty: there are no numbers to analyse.
+    """
+
+
+def finite_number(value: object, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def whole_number(value: object, name: str, least: int = 1) -> int:
+    number = finite_number(value, name)
+    if number < least or not number.is_integer():
+        raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}.")
+    return int(number)
+
+
+def one_of(value: object, name: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}; {value!r} is not.")
+    return value
+
+
+def significance_level(value: object) -> float:
+    alpha = finite_number(value, "The level (alpha)")
+    if not 0 < alpha < 1:
+        raise InputError(f"The level (alpha) must lie between 0 and 1, not {alpha:g}.")
+    return alpha
+
+
+def root_seed(rng: Any) -> int:
+    """A seed from anything that `numpy.random.default_rng` accepts."""
+    try:
+        return int(np.random.default_rng(rng).integers(2**63))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"rng must be None, a whole number from 0 up, or a NumPy Generator, not {rng!r}."
+        ) from error
+
+
+def child_seed(seed: int, *path: int) -> int:
+    """An independent seed for each path (SplitMix64), small enough for a signed 64-bit integer.
+
+    The path is the place of a piece of work in the whole, so it does not matter who runs it.
+    """
+    for step in path:
+        seed = (seed + (int(step) + 1) * 0xD1342543DE82EF95) & _MASK
+        seed = ((seed ^ (seed >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
+        seed = ((seed ^ (seed >> 27)) * 0x94D049BB133111EB) & _MASK
+        seed ^= seed >> 31
+    return seed >> 1
+
 
 _SHARED = """
 x : array_like, Sample or scipy.stats.CensoredData

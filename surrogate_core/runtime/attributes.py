@@ -1,7 +1,14 @@
-"""An attribute that is computed when first read."""
+"""What the library's classes declare their attributes with: array types, and `lazy`."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
 
 T = TypeVar("T")
 
