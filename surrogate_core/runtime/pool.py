@@ -14,8 +14,8 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import accumulate
-from typing import Any, Generic, TypeAlias, TypeVar
+from itertools import groupby
+from typing import Generic, TypeAlias, TypeVar
 
 from surrogate_core.runtime.progress import Computation, Progress, finish
 from surrogate_core.runtime.workers import TaskQueue, worker_count, worker_pool
@@ -140,7 +140,7 @@ def run_tasks(
     tasks: Sequence[Task],
     executor: Executor | None = None,
     costs: Sequence[float] | None = None,
-    mostly_python: bool = False,
+    mostly_python: Callable[[Task], bool] = lambda task: False,
 ) -> Computation[list[Result]]:
     """`function` of each task, in order, on the shared pool or on `executor`.
 
@@ -170,28 +170,39 @@ def run_tasks(
         results.update(arrived)
         return sum(weights[place] for place in arrived)
 
-    def with_workers() -> Generator[float, None, None]:
-        pool, queue = worker_pool(os.getpid()), TaskQueue(function, tasks)
-        n_workers = worker_count(_threads_here()) if len(tasks) > 1 else 0
-        with pool.sharing(queue) if n_workers else nullcontext():
-            while len(results) < len(tasks):
-                if (place := queue.take()) is not None:
-                    yield from pool.timed(stream(place), n_workers)
-                yield record(queue.results(_REPORT_SECONDS if place is None else 0))
+    def elsewhere(executor: Executor) -> Generator[float, None, None]:
+        done = 0.0
+        with closing(_run_elsewhere(function, tasks, executor)) as arrivals:
+            for arrived in arrivals:
+                done += record(arrived)
+                yield done
 
-    work: Generator[Any, None, None]
-    totals: Iterator[float]
-    if executor:
-        work = _run_elsewhere(function, tasks, executor)
-        totals = accumulate(map(record, work))
-    elif mostly_python:
-        work = with_workers()
-        totals = accumulate(work)
-    else:
-        totals = work = run_streams(map(stream, range(len(tasks))))
+    def with_workers(places: list[int]) -> Generator[float, None, None]:
+        pool, queue = worker_pool(os.getpid()), TaskQueue(function, tasks, places)
+        n_workers = worker_count(_threads_here()) if len(places) > 1 else 0
+        done, n_results = 0.0, len(results) + len(places)
+        with pool.sharing(queue) if n_workers else nullcontext():
+            while len(results) < n_results:
+                if (place := queue.take()) is not None:
+                    for amount in pool.timed(stream(place), n_workers):
+                        done += amount
+                        yield done
+                done += record(queue.results(_REPORT_SECONDS if place is None else 0))
+                yield done
+
+    def here() -> Generator[float, None, None]:
+        before = 0.0
+        for small, group in groupby(range(len(tasks)), lambda place: mostly_python(tasks[place])):
+            done, places = 0.0, list(group)
+            run = with_workers(places) if small else run_streams(map(stream, places))
+            with closing(run):
+                for done in run:
+                    yield before + done
+            before += done
+
     last_report = -_REPORT_SECONDS
-    with closing(work):
-        for done in totals:
+    with closing(elsewhere(executor) if executor else here()) as work:
+        for done in work:
             if time.monotonic() - last_report >= _REPORT_SECONDS / 2:
                 last_report = time.monotonic()
                 yield Progress(min(done / total, 1.0), results.copy())

@@ -128,10 +128,12 @@ class WorkerProcess(Executor):
 class TaskQueue:
     """Tasks that the caller and the workers both take, and the workers' results, by index."""
 
-    def __init__(self, function: Callable[[Any], Computation[Any]], tasks: Sequence[Any]) -> None:
+    def __init__(
+        self, function: Callable[[Any], Computation[Any]], tasks: Sequence[Any], indices: list[int]
+    ) -> None:
         self._function, self._tasks = function, tasks
         self._results: SimpleQueue[tuple[int, Any]] = SimpleQueue()
-        self.waiting = deque(range(len(tasks)))
+        self.waiting = deque(indices)
         self.busy: set[WorkerProcess] = set()
         self.is_shared = True
 

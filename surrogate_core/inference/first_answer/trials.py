@@ -107,7 +107,7 @@ class Trials:
         tasks = [(self._known.about(items[place][0]), items[place][1]) for place in slowest_first]
         # Bound to the function, the data reach a helper once, and it keeps what it derives of them.
         apart = partial(_apart, work, self.about())
-        found = yield from run_tasks(apart, tasks, mostly_python=True)
+        found = yield from run_tasks(apart, tasks, mostly_python=lambda _: True)
         for known, _ in found:
             self._known = self._known.joined(known)
         return [found[slowest_first.index(place)][1] for place in range(len(items))]

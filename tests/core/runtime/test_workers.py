@@ -56,7 +56,7 @@ def ends(process):
 
 
 def shared(function, tasks):
-    return finish(run_tasks(function, tasks, mostly_python=True))
+    return finish(run_tasks(function, tasks, mostly_python=lambda task: True))
 
 
 def process_of(seconds):
@@ -124,6 +124,13 @@ def test_no_brief_task_is_lost(worker, mishap, size):
     assert shared(partial(echoed, os.getpid(), mishap), tasks) == tasks
 
 
+def test_only_tasks_that_are_mostly_python_leave_this_process(worker):
+    tasks = [0.1] * 4 + [0.11] * 4 + [0.1] * 4
+    found = finish(run_tasks(process_of, tasks, mostly_python=lambda seconds: seconds == 0.1))
+    assert set(found[4:8]) == {os.getpid()}
+    assert set(found[:4]) == set(found[8:]) == {os.getpid(), worker.pid}
+
+
 def test_an_error_in_a_task_reaches_the_caller(worker):
     with pytest.raises(InputError, match="negative"):
         shared(partial(doubled_by, os.getpid(), int), [1, -1, 2, 3])
@@ -134,7 +141,9 @@ def waiting_elsewhere(owner, task):
 
 
 def test_cancelling_ends_a_worker_that_is_busy(worker):
-    steps = run_tasks(partial(waiting_elsewhere, os.getpid()), [0, 1, 2], mostly_python=True)
+    steps = run_tasks(
+        partial(waiting_elsewhere, os.getpid()), [0, 1, 2], mostly_python=lambda task: True
+    )
     next(steps), next(steps)
     steps.close()
     assert ends(worker)
