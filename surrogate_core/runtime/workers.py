@@ -119,10 +119,14 @@ class WorkerProcess(Executor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """End the process at once, which fails any call in progress, and close its pipes."""
         atexit.unregister(self.shutdown)
-        if os.getpid() == self._owner:  # A forked child must leave its parent's workers alone.
-            self.kill()
-            with self._turn, suppress(OSError), self._process:
+        if os.getpid() != self._owner:  # A forked child must leave its parent's workers alone.
+            return
+        self.kill()
+        # On Windows, the child of a launcher that is killed as it starts can keep a call waiting.
+        if self._turn.acquire(timeout=1):
+            with suppress(OSError), self._process:
                 self._output.close()
+            self._turn.release()
 
 
 class TaskQueue:

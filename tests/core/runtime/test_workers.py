@@ -201,6 +201,14 @@ def test_a_worker_ends_with_the_program(ending):
     assert ends(worker)
 
 
+def test_a_call_that_never_returns_does_not_block_the_shutdown():
+    worker = WorkerProcess({})
+    with worker._turn:
+        worker.shutdown()
+    assert not worker.is_alive
+    worker.shutdown()
+
+
 def test_no_worker_where_one_is_unwanted(monkeypatch):
     monkeypatch.delenv("SURROGATE_LAB_HELPERS")
     assert [workers.worker_count(threads) for threads in (1, 2, 64)] == [0, 1, 3]
