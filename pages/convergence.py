@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.charts import convergence as charts
 from pages.parts import convergence
 from pages.session import analysis, exhibits, navigation, state
 from pages.session.text import inert, inert_in_chart
@@ -16,6 +15,7 @@ from surrogate_core.diagnostics import (
     compare_samplers,
     seconds_for_comparison,
 )
+from surrogate_core.presentation.charts import convergence as charts
 from surrogate_core.runtime import Computation
 
 ASK_ABOVE_SECONDS = 5.0

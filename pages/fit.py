@@ -9,7 +9,7 @@ from pages.session.text import inert, number
 from pages.widgets import choices, cutoff_views, fit_views, remedies
 from pages.widgets.display import show_warnings, successes
 from pages.widgets.remedies import offer_to_leave_out
-from pages.wording import sentences
+from surrogate_core.presentation import sentences
 
 navigation.enter_page()
 
@@ -54,7 +54,7 @@ offer_to_leave_out(name for name, why in results.items() if isinstance(why, str)
 if not fits:
     navigation.end_page()
 
-st.markdown(inert(sentences.tail_extent(asked, fits[0].window)))
+st.markdown(inert(sentences.tail_extent(asked.sample, asked.xmin, fits[0].window)))
 chart = st.container()
 view = fit_views.choose_view(data.sample, fits)
 with chart:

@@ -7,13 +7,14 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.charts import lesson as charts
 from pages.session import jobs, navigation, state
-from pages.session.text import number, p_value
+from pages.session.text import number
 from pages.widgets.display import show_chart
 from surrogate_core import family
 from surrogate_core.families import Family
 from surrogate_core.inference import pvalues
+from surrogate_core.presentation.charts import lesson as charts
+from surrogate_core.presentation.sentences import p_value
 from surrogate_core.views import lesson
 
 navigation.enter_page()

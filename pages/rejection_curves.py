@@ -10,11 +10,11 @@ from pages.widgets import choices, cutoff_views
 from pages.widgets.choices import one_family
 from pages.widgets.display import show_chart, show_table
 from pages.widgets.remedies import fit_or_stop
-from pages.wording import curve_findings
-from pages.wording.sentences import value_range
-from surrogate_core.charts.rejection import rejection_chart
 from surrogate_core.data import FEWEST_VALUES, find_ties
 from surrogate_core.inference import costs, get_statistic
+from surrogate_core.presentation import studies as curve_findings
+from surrogate_core.presentation.charts.studies import rejection_chart
+from surrogate_core.presentation.sentences import value_range
 from surrogate_core.studies import RejectionCurve, Trial, default_sizes, rejection_curves
 
 USUAL_LARGEST_SIZE = 2000

@@ -12,7 +12,7 @@ from pages.session.text import inert
 from pages.widgets import saved_controls
 from pages.widgets.display import csv_button, show_code, show_verdicts, show_warnings
 from surrogate_core import InputError
-from surrogate_core.reports.markup import CITATION
+from surrogate_core.presentation.markup import CITATION
 
 navigation.enter_page()
 

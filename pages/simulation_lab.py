@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from pages.charts.panels import PanelGrid, grid_figure
 from pages.parts.simulation_lab import form
 from pages.parts.simulation_lab.form import EFFORTS, PRESETS
 from pages.parts.simulation_lab.views import VIEWS, process_title
 from pages.session import jobs, navigation, server
 from pages.widgets.display import show_chart, show_table
-from pages.wording.sentences import from_cutoff
+from surrogate_core.presentation.charts.studies import PanelGrid, grid_figure
+from surrogate_core.presentation.sentences import from_cutoff
 from surrogate_core.runtime import Computation
 
 navigation.enter_page()

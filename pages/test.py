@@ -8,7 +8,7 @@ from pages.session.text import inert
 from pages.widgets import choices, cutoff_views, remedies, surrogate_views
 from pages.widgets.display import show_text_table, show_verdicts, successes
 from pages.widgets.remedies import offer_to_leave_out, show_treatments, show_with_remedies
-from pages.wording import sentences, tables
+from surrogate_core.presentation import sentences, tables
 
 navigation.enter_page()
 
@@ -65,8 +65,8 @@ if note := sentences.fixed_sequence_note(judged.values()):
     st.markdown(inert(note))
 with st.expander("What exactly is tested?", key="test.hypothesis"):
     fits = [sentences.fit_of(verdict) for verdict in judged.values()]
-    st.markdown(inert(sentences.tail_extent(asked, fits[0].window)))
-    st.markdown(inert(sentences.hypothesis(asked)))
+    st.markdown(inert(sentences.tail_extent(asked.sample, asked.xmin, fits[0].window)))
+    st.markdown(inert(sentences.hypothesis(chosen.tested_families, asked.xmin, chosen.xmax)))
     for warning in dict.fromkeys(warning for fit in fits for warning in fit.warnings):
         st.markdown(inert(warning))
 
@@ -84,8 +84,10 @@ if len(chosen.statistics) > 1:
 with st.container() if len(chosen.statistics) > 1 else st.expander("The p-values as a table"):
     st.caption("  \n".join(map(inert, remedies.for_grid(judged))))
     show_text_table(
-        tables.pvalue_grid(judged, chosen),
-        tables.pvalue_numbers(judged),
+        tables.pvalue_grid(
+            {chosen.case_title(case): each for case, each in judged.items()}, chosen.statistics
+        ),
+        tables.pvalue_numbers(judged.values()),
         "p-values",
         "The p-value of each family and statistic",
     )

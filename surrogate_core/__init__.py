@@ -1,7 +1,5 @@
 """Constrained surrogates: exact tests of whether data follow a family of distributions."""
 
-from typing import Any as _Any
-
 from surrogate_core.data import binned, counted
 from surrogate_core.diagnostics import convergence
 from surrogate_core.families import (
@@ -26,7 +24,6 @@ from surrogate_core.inference import (
 )
 from surrogate_core.reading import read_table, read_values
 from surrogate_core.runtime import InputError, __version__
-from surrogate_core.runtime import plot_with as _plot_with
 from surrogate_core.studies import many_series, rejection_curve
 
 __all__ = [
@@ -58,12 +55,3 @@ __all__ = [
     "surrogates",
     "with_mass",
 ]
-
-
-def _plot(result: object, **options: _Any) -> _Any:
-    from surrogate_core.charts.results import plot  # Only a figure needs Plotly.
-
-    return plot(result, **options)
-
-
-_plot_with(_plot)

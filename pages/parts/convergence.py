@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from pages.charts import convergence as charts
 from pages.session import exhibits
 from pages.session.text import number
 from pages.widgets.display import show_chart, show_table
 from surrogate_core.diagnostics import MOST_R_HAT, Convergence, MeanError, r_tilde
+from surrogate_core.presentation.charts import convergence as charts
 
 _HALVINGS = 10
 _ABOUT_CHECKS = (

@@ -10,17 +10,18 @@ import streamlit as st
 
 from pages.session import comparing, jobs, navigation, splits, state
 from pages.session.split import GROUPS, Split
-from pages.session.text import inert, inert_in_chart, number, p_value
+from pages.session.text import inert, inert_in_chart, number
 from pages.session.upload import Upload
 from pages.widgets import table_source
-from pages.wording.intervals import with_range
 from surrogate_core import InputError
-from surrogate_core.charts import style
-from surrogate_core.charts.marks import XY_HOVER, bars, log_range
 from surrogate_core.data import FEWEST_VALUES, Sample, are_whole, as_sample
 from surrogate_core.families import Family, as_stated
 from surrogate_core.fitting import Xmin
 from surrogate_core.inference import MOST_GROUPS, GroupComparison
+from surrogate_core.presentation.charts import style
+from surrogate_core.presentation.charts.style import XY_HOVER, bars, log_range
+from surrogate_core.presentation.intervals import with_range
+from surrogate_core.presentation.sentences import p_value
 from surrogate_core.reading import ManySeries, Table
 from surrogate_core.views import Histogram, Overlay, familiar_family, fitted, suited_look
 

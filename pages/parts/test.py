@@ -9,9 +9,9 @@ from pages.session.analysis import Case, Question
 from pages.session.text import inert
 from pages.widgets.display import show_chart
 from pages.widgets.surrogate_views import HOW_TO_READ_NULL, statistic_chart
-from pages.wording import sentences
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import Verdict, get_statistic, verdict_from
+from surrogate_core.presentation import sentences
 from surrogate_core.runtime import Computation
 
 _PLAIN = ("max", "min", "skewness", "median")

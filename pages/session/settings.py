@@ -128,6 +128,15 @@ class Settings:
             labels[name] = f"{label} ({len(labels) + 1})" if label in labels.values() else label
         return labels
 
+    @property
+    def tested_families(self) -> list[Family]:
+        return [self.family(name) for name in self.families]
+
+    def case_title(self, case: tuple[str, str]) -> str:
+        """The family, and the method unless it is just the usual one."""
+        title = self.family(case[0]).title
+        return title if self.methods == ("constrained",) else f"{title}, {case[1]}"
+
     def family(self, name: str) -> Family:
         """The family of that name, with the parameters that the user has fixed."""
         return self.kind(name).knowing(

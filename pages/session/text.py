@@ -1,9 +1,8 @@
 """Users' text made harmless, and numbers made readable."""
 
-import math
 import re
 
-from surrogate_core.charts.style import inert_in_chart as inert_in_chart
+from surrogate_core.presentation.charts.style import inert_in_chart as inert_in_chart
 from surrogate_core.runtime import number as number
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~$&{}]")
@@ -25,20 +24,6 @@ def inert(text: str) -> str:
 def plain(markdown: str) -> str:
     """One line of our own Markdown, with users' text from `inert`, as it reads on the page."""
     return _OUR_MARKUP.sub(lambda found: found["escaped"] or found["code"] or "", markdown).strip()
-
-
-def p_value(p: float) -> str:
-    """Such as "p = 0.003", and never 0."""
-    if math.isnan(p):
-        return "p undefined"
-    return "p < 10⁻¹⁵" if p < 1e-15 else f"p = {p_digits(p)}"
-
-
-def p_digits(p: float) -> str:
-    """The two figures that surrogates support. 0.101 keeps a third, since 0.1 is a level."""
-    rounded = float(f"{p:.2g}")
-    looks_like_a_level = rounded == 1 or (rounded <= 0.2 and f"{p:.1e}"[2] in "05")
-    return number(p, 3) if looks_like_a_level else number(rounded, 2)
 
 
 def duration(seconds: float) -> str:

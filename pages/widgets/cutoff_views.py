@@ -6,15 +6,12 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from pages.charts import cutoffs as charts
 from pages.session import analysis, jobs, state
 from pages.session.analysis import Case, Question
 from pages.session.text import inert, number
 from pages.widgets.choices import setting
 from pages.widgets.display import show_chart
 from pages.widgets.fit_views import pick_cutoff
-from pages.wording.sentences import stated_cutoff
-from surrogate_core.charts.style import value_title
 from surrogate_core.data import FEWEST_VALUES, Sample
 from surrogate_core.families import as_stated
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates
@@ -27,6 +24,9 @@ from surrogate_core.inference import (
     scan_cutoffs,
     scan_pvalues,
 )
+from surrogate_core.presentation.charts import nulls as charts
+from surrogate_core.presentation.charts.style import value_title
+from surrogate_core.presentation.sentences import stated_cutoff
 from surrogate_core.runtime import Computation, Floats
 
 _SCAN_COST = 3
@@ -115,7 +115,7 @@ def show_scan(asked: Question) -> None:
     scan = jobs.result("Fitting at other cutoffs", (key, asked.cutoff), scanning)
     if scan is None:
         return
-    title, cutoff = value_title(state.require_dataset()), stated_cutoff(asked)
+    title, cutoff = value_title(state.require_dataset()), stated_cutoff(asked.xmin)
     columns = itertools.cycle([*st.columns(2), *st.columns(2)])
     with next(columns):
         show_chart(
@@ -185,7 +185,7 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
         return
     title = value_title(state.require_dataset())
     show_chart(
-        charts.pvalue_chart(scan, chosen.alpha, stated_cutoff(asked), title),
+        charts.pvalue_chart(scan, chosen.alpha, stated_cutoff(asked.xmin), title),
         f"The {inert(family.in_prose)} tested at other cutoffs, each taken as fixed, so the "
         "p-value at an automatic cutoff can differ from the one above. If the thick line crosses "
         "the level near your cutoff, the verdict hangs on it. High cutoffs leave few values, and "

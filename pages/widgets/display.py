@@ -12,13 +12,13 @@ from pages.session import exhibits
 from pages.session.analysis import Case
 from pages.session.settings import Settings
 from pages.session.text import inert
-from pages.wording import sentences
-from pages.wording.tables import MISFIT
-from surrogate_core.charts.style import tick_decades
 from surrogate_core.inference import Verdict
+from surrogate_core.presentation import sentences
+from surrogate_core.presentation.charts.style import tick_decades
+from surrogate_core.presentation.markup import COPY_BUTTON
+from surrogate_core.presentation.spreadsheet import csv_bytes
+from surrogate_core.presentation.tables import MISFIT
 from surrogate_core.reading import changes_in, changes_line
-from surrogate_core.reports.markup import COPY_BUTTON
-from surrogate_core.reports.spreadsheet import csv_bytes
 
 _USUAL_LABEL = "Download CSV"
 
@@ -123,8 +123,11 @@ def show_verdicts(
     bases = [sentences.basis(each) for each in successes(verdicts).values() if each.strongest]
     shared = len(bases) > 1 and len(set(bases)) == 1 and not briefly
     for case, verdict in verdicts.items():
-        badge, scope = _BADGES[sentences.outcome(verdict)], sentences.scope(verdict, chosen)
-        title = f"**{inert(sentences.case_title(case, chosen))}** {badge} {scope}"
+        badge, scope = (
+            _BADGES[sentences.outcome(verdict)],
+            sentences.scope(verdict, chosen.xmin, chosen.xmax),
+        )
+        title = f"**{inert(chosen.case_title(case))}** {badge} {scope}"
         judged = verdict if isinstance(verdict, Verdict) and verdict.strongest else None
         with st.container(gap="xxsmall", key=f"verdict-{'-'.join(case)}"):
             if judged and briefly:

@@ -11,19 +11,7 @@ from pages.session.analysis import Question
 from pages.session.text import inert
 from pages.session.uncertainty import Parameters, parameter_intervals
 from pages.widgets.display import show_chart, show_text_table
-from pages.wording import sentences, tables
-from pages.wording.intervals import parameter_note
 from surrogate_core import InputError
-from surrogate_core.charts.fits import (
-    DENSITY,
-    HOW_TO_READ,
-    PAPER,
-    View,
-    best_view,
-    how_to_read,
-    paper_chart,
-)
-from surrogate_core.charts.style import value_title
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Cutoff, Fit, is_quick_to_search
 from surrogate_core.inference import (
@@ -34,6 +22,18 @@ from surrogate_core.inference import (
     costs,
     is_nested,
 )
+from surrogate_core.presentation import sentences, tables
+from surrogate_core.presentation.charts.fits import (
+    DENSITY,
+    HOW_TO_READ,
+    PAPER,
+    View,
+    best_view,
+    how_to_read,
+    paper_chart,
+)
+from surrogate_core.presentation.charts.style import value_title
+from surrogate_core.presentation.intervals import parameter_note
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import Band, Overlay, band_obstacle, band_of, suited_look
 

@@ -11,8 +11,6 @@ from pages.session.analysis import Case, Question
 from pages.session.settings import MAX_EDGES
 from pages.session.text import inert, number
 from pages.session.treatment import UNTREATED, treatments
-from pages.wording import sentences
-from pages.wording.tables import MISFIT, is_borderline
 from surrogate_core import InputError
 from surrogate_core.data import (
     ABOUT_TIES,
@@ -28,6 +26,8 @@ from surrogate_core.data import (
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, OutsideSupportError, take_window
 from surrogate_core.inference import Verdict, get_statistic
+from surrogate_core.presentation import sentences
+from surrogate_core.presentation.tables import MISFIT, is_borderline
 from surrogate_core.runtime import listed
 
 
@@ -88,7 +88,7 @@ def _from_tests(asked: Question, judged: Mapping[Case, Verdict]) -> list[str]:
     for case, verdict in judged.items():
         for warning in verdict.warnings:
             text = worst.warning if worst and worst.warning and warning in of_mixing else warning
-            titles.setdefault(text, []).append(sentences.case_title(case, asked.settings))
+            titles.setdefault(text, []).append(asked.settings.case_title(case))
     return [
         text if len(names) == len(judged) else f"{listed(names)}: {text}"
         for text, names in titles.items()

@@ -13,11 +13,11 @@ from pages.session.settings import MAX_SURROGATES
 from pages.session.text import inert
 from pages.widgets import fit_views
 from pages.widgets.display import csv_button, show_chart
-from pages.wording import sentences, tables
-from surrogate_core.charts import nulls as charts
-from surrogate_core.charts.fits import best_view
-from surrogate_core.charts.style import value_title
 from surrogate_core.inference import Verdict, draw_surrogates, get_statistic
+from surrogate_core.presentation import sentences, tables
+from surrogate_core.presentation.charts import nulls as charts
+from surrogate_core.presentation.charts.fits import best_view
+from surrogate_core.presentation.charts.style import value_title
 from surrogate_core.views import band_obstacle, band_of
 
 HOW_TO_READ_NULL = (
@@ -64,7 +64,7 @@ def choose_cell(asked: Question, verdicts: Mapping[Case, Verdict]) -> tuple[Case
     label = family.selectbox(
         "Family",
         list(cases),
-        format_func=lambda label: sentences.case_title(cases[label], asked.settings),
+        format_func=lambda label: asked.settings.case_title(cases[label]),
         key="test.case",
         persist_state="session",
         help="Whose surrogates to look at, here and in the parts below.",

@@ -13,12 +13,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
-from surrogate_core.charts.style import Name
 from surrogate_core.cli import reader_flags
 from surrogate_core.data import thinned
-from surrogate_core.inference import TREATMENTS, Identification, Variable, identification, no_proof
+from surrogate_core.inference import TREATMENTS, Identification, Variable, identification
+from surrogate_core.presentation import first_answer, markup
+from surrogate_core.presentation.charts.style import Name
+from surrogate_core.presentation.first_answer import no_proof
 from surrogate_core.reading import AmbiguityError, changes_line, without_arguments
-from surrogate_core.reports import first_answer, markup
 from surrogate_core.runtime import Computation, InputError, __version__, whole_number
 
 T = TypeVar("T")
@@ -219,7 +220,7 @@ def _report(
     pieces = [
         *markup.opening(title),
         *markup.on_reading(notes, cautions),
-        *first_answer.section(found, name),
+        *markup.first_answer_section(found, name),
         markup.heading(2, "Data"),
         markup.facts({label: text for label, text in about.items() if text}),
         markup.heading(2, "Methods"),

@@ -36,12 +36,7 @@ from surrogate_core.inference.first_answer.any_family import BY_ORDER, possible_
 from surrogate_core.inference.first_answer.candidates import TREATMENTS, Variable
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify
-from surrogate_core.inference.first_answer.wording import (
-    no_proof,
-    parameters_in_words,
-    row_extent,
-    row_reservation,
-)
+from surrogate_core.inference.first_answer.wording import fold_range
 from surrogate_core.inference.fixed_sequence import candidate_cutoffs
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
 from surrogate_core.inference.groups.permutation import Pooled, pvalue_of_common, rounded_alike
@@ -161,6 +156,7 @@ __all__ = [
     "exceedance_curve",
     "expected_maximum_curve",
     "fixed_by_family",
+    "fold_range",
     "general_chain",
     "get_statistic",
     "identification",
@@ -171,10 +167,8 @@ __all__ = [
     "is_repeated",
     "mean_warning",
     "mixing_of",
-    "no_proof",
     "observe",
     "own_constraint",
-    "parameters_in_words",
     "possible_values",
     "pvalue_breaking_ties",
     "pvalue_of_common",
@@ -182,8 +176,6 @@ __all__ = [
     "rejection_bounds",
     "rejects",
     "rounded_alike",
-    "row_extent",
-    "row_reservation",
     "scan_cutoffs",
     "scan_pvalues",
     "seconds_for_tests",

@@ -5,7 +5,6 @@ from surrogate_core.runtime.checks import finite_number, one_of, significance_le
 from surrogate_core.runtime.docstrings import documented
 from surrogate_core.runtime.errors import InputError
 from surrogate_core.runtime.lazy import lazy
-from surrogate_core.runtime.plotting import plot_with, plotted
 from surrogate_core.runtime.pool import (
     SMALL_TEST,
     Stage,
@@ -15,6 +14,7 @@ from surrogate_core.runtime.pool import (
     run_tasks,
     thread_count,
 )
+from surrogate_core.runtime.presenting import plotted
 from surrogate_core.runtime.printing import (
     digits_to_tell_apart,
     listed,
@@ -66,7 +66,6 @@ __all__ = [
     "number",
     "one_of",
     "part",
-    "plot_with",
     "plotted",
     "root_seed",
     "run_stages",

@@ -6,8 +6,8 @@ import pytest
 import surrogate_core as sc
 from pages.datasets.examples import load_example
 from pages.session.text import number
-from pages.wording.intervals import figures, percentages
 from surrogate_core.families import FAMILIES
+from surrogate_core.presentation.intervals import figures, percentages
 from tests.app.driver import go_to, open_page, run, text_of
 
 HEAVY = ((np.arange(300) + 0.5) / 300) ** (-1 / 0.8)

@@ -3,9 +3,9 @@ import pytest
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from pages.wording.intervals import with_range
-from surrogate_core.charts.style import family_line
 from surrogate_core.families import FAMILIES
+from surrogate_core.presentation.charts.style import family_line
+from surrogate_core.presentation.intervals import with_range
 from tests.app.driver import go_to, open_page, run, settings_of, text_of
 
 WORDS = load_example("moby-dick")

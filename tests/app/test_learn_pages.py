@@ -5,10 +5,10 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from pages.charts.panels import grid_figure
 from pages.parts.simulation_lab.form import PRESETS
 from pages.parts.simulation_lab.views import VIEWS
 from surrogate_core.families import FAMILIES
+from surrogate_core.presentation.charts.studies import grid_figure
 from surrogate_core.studies.estimation_study import EstimationPlan
 from surrogate_core.studies.processes import Process
 from surrogate_core.studies.size_power import SizePowerPlan

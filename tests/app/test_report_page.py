@@ -15,7 +15,7 @@ from pages.session.settings import Settings
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.verdicts import Verdict
-from surrogate_core.reports.spreadsheet import csv_bytes
+from surrogate_core.presentation.spreadsheet import csv_bytes
 from tests.app.driver import open_page, text_of
 
 EXACT = Dataset(Sample(FAMILIES["lognormal"].example(300, 1)), "Draws")

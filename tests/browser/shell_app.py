@@ -12,9 +12,9 @@ from pages.session import jobs, navigation, state
 from pages.session.dataset import Dataset
 from pages.widgets import choices, sidebar
 from pages.widgets.display import show_chart
-from surrogate_core.charts import style
 from surrogate_core.data.sample import Sample
 from surrogate_core.families import FAMILIES
+from surrogate_core.presentation.charts import style
 from surrogate_core.runtime.progress import Progress
 
 HOSTILE = "![x](http://127.0.0.1:9/x.png) <b>b</b> **c** $d$ www.e.org f@g.org :red[h] :smile: a_b_"

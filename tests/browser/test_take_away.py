@@ -3,7 +3,7 @@
 import openpyxl
 from playwright.sync_api import expect
 
-from surrogate_core.reports import markup
+from surrogate_core.presentation import markup
 from tests.browser import driver
 
 

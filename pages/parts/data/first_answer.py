@@ -17,28 +17,20 @@ from pages.session import analysis, comparing, identification, jobs, state
 from pages.session.analysis import Question
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
-from pages.session.text import inert, number, p_value
+from pages.session.text import inert, number
 from pages.session.upload import Upload
 from pages.widgets.display import show_chart, show_text_table
 from pages.widgets.remedies import show_with_remedies
-from pages.wording import sentences
-from pages.wording.tables import MISFIT
-from surrogate_core.charts.first_answer import fit_chart, run_chart
-from surrogate_core.charts.fits import View, how_to_read
-from surrogate_core.charts.style import GUIDE_COLOUR, family_line, translucent
 from surrogate_core.data import Sample, find_grid
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import (
-    Identification,
-    Row,
-    Verdict,
-    get_statistic,
-    no_proof,
-    row_extent,
-    row_reservation,
-    verdict_from,
-)
+from surrogate_core.inference import Identification, Row, Verdict, get_statistic, verdict_from
+from surrogate_core.presentation import sentences
+from surrogate_core.presentation.charts.fits import View, fit_chart, how_to_read, run_chart
+from surrogate_core.presentation.charts.style import GUIDE_COLOUR, family_line, translucent
+from surrogate_core.presentation.first_answer import no_proof, row_extent, row_reservation
+from surrogate_core.presentation.sentences import p_value
+from surrogate_core.presentation.tables import MISFIT
 from surrogate_core.reading import Table, explaining_column
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import RangeAxis

@@ -6,7 +6,6 @@ from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.text import inert
 from pages.widgets.choices import setting
-from pages.wording.sentences import declared_rounding
 from surrogate_core.data import (
     Digits,
     Grid,
@@ -16,6 +15,7 @@ from surrogate_core.data import (
     find_grid,
     rounding_of,
 )
+from surrogate_core.presentation.sentences import declared_rounding
 
 _KINDS = {
     "auto": "As found",

@@ -8,7 +8,7 @@ from pages.datasets.draft import Reading
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
 from pages.widgets.display import other_notes, show_changes
-from pages.wording import sentences
+from surrogate_core.presentation import sentences
 from surrogate_core.reading import Entry
 
 _PREVIEW_VALUES = 8

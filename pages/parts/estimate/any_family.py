@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from pages.charts import intervals as charts
 from pages.parts.estimate import words
 from pages.parts.estimate.asking import PERCENTILE, RARE, Ask
 from pages.session import exhibits, identification, jobs
 from pages.session.dataset import Dataset
 from pages.session.text import inert
 from pages.widgets.display import show_chart, show_text_table
-from surrogate_core.charts.style import value_title
 from surrogate_core.inference import BY_BOUNDS, BY_ORDER, Interval
+from surrogate_core.presentation.charts import estimates as charts
+from surrogate_core.presentation.charts.style import value_title
 from surrogate_core.views import rarities
 
 _BASES = {

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from pages.charts import intervals as charts
 from pages.parts.estimate import answering, asking, words
 from pages.parts.estimate.asking import Ask
 from pages.session import exhibits
@@ -10,10 +9,11 @@ from pages.session.analysis import Question
 from pages.session.dataset import Dataset
 from pages.session.text import inert
 from pages.widgets.display import show_chart, show_text_table
-from pages.wording import sentences
-from surrogate_core.charts.style import value_title
 from surrogate_core.families import Family
 from surrogate_core.inference import Interval
+from surrogate_core.presentation import sentences
+from surrogate_core.presentation.charts import estimates as charts
+from surrogate_core.presentation.charts.style import value_title
 
 
 def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> bool:
@@ -27,7 +27,7 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
         exhibits.said(f"#### {words.headline(ask, lead, data)}", "answer"), anchors=False
     )
     described = sentences.value_range(
-        sentences.stated_cutoff(asked), asked.settings.xmax, lead.fit.n
+        sentences.stated_cutoff(asked.xmin), asked.settings.xmax, lead.fit.n
     )
     condition = f"This assumes that the {family.in_prose} describes {described}."
     told = (

@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from pages.charts import estimates as charts
 from pages.parts.estimate import answering
 from pages.parts.estimate.answering import Estimated
 from pages.session import exhibits
@@ -12,9 +11,6 @@ from pages.session.dataset import Dataset
 from pages.session.text import inert, number
 from pages.widgets import choices
 from pages.widgets.display import csv_button, show_chart, show_table
-from pages.wording.intervals import figures
-from pages.wording.sentences import from_cutoff
-from surrogate_core.charts.style import value_title
 from surrogate_core.families import Family
 from surrogate_core.inference import (
     Chance,
@@ -23,6 +19,10 @@ from surrogate_core.inference import (
     exceedance_curve,
     mean_warning,
 )
+from surrogate_core.presentation.charts import estimates as charts
+from surrogate_core.presentation.charts.style import value_title
+from surrogate_core.presentation.intervals import figures
+from surrogate_core.presentation.sentences import from_cutoff
 
 _COLUMNS = {
     "Your data": "observed",

@@ -21,8 +21,8 @@ from pages.parts.estimate.asking import (
 )
 from pages.session.dataset import Dataset
 from pages.session.text import inert, number
-from pages.wording.intervals import basis, figures, percentages
 from surrogate_core.inference import BY_BOUNDS, Interval, NullDistributions
+from surrogate_core.presentation.intervals import basis, figures, percentages
 from surrogate_core.views import chance_among
 
 _CONCENTRATION = re.compile(r"conc|toxic|[el]c50|noec|g/l\b|\bpp[mb]\b", re.IGNORECASE)

@@ -11,9 +11,9 @@ from pages.session.settings import Settings
 from pages.session.text import inert, number
 from pages.widgets.display import show_chart
 from surrogate_core import InputError
-from surrogate_core.charts.fits import View, best_view
 from surrogate_core.families import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.fitting import Fit
+from surrogate_core.presentation.charts.fits import View, best_view
 from surrogate_core.views import Overlay, Quantiles
 
 SHOWN = "own_family.shown"

@@ -7,9 +7,9 @@ import streamlit as st
 
 from pages.session import state
 from pages.widgets.display import csv_button, show_code, show_text_table
-from pages.wording.take_away import HOW_TO_OPEN, HOW_TO_PASTE, TOOLS, figures_of
 from surrogate_core.fitting import Fit
-from surrogate_core.reports.spreadsheet import workbook_bytes
+from surrogate_core.presentation.intervals import HOW_TO_OPEN, HOW_TO_PASTE, TOOLS, figures_of
+from surrogate_core.presentation.spreadsheet import workbook_bytes
 from surrogate_core.views import AllValues
 
 _DRAWS = 10_000

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.charts.many_series import pvalue_by_size, pvalue_by_statistic
 from pages.datasets import draft
 from pages.datasets.adopt import adopt
 from pages.datasets.case_studies import CASE_STUDIES
@@ -15,12 +14,20 @@ from pages.parts.many_series.question import NamedSeries
 from pages.session import jobs, state
 from pages.session.dataset import Dataset
 from pages.session.settings import MAX_STATISTICS
-from pages.session.text import inert, number, p_value
+from pages.session.text import inert, number
 from pages.widgets.display import show_chart, show_table
-from pages.wording.sentences import CANNOT_TELL, NOT_RULED_OUT, RULED_OUT, from_cutoff, value_range
-from surrogate_core.charts.nulls import statistic_chart
 from surrogate_core.data import as_sample
 from surrogate_core.inference import get_statistic
+from surrogate_core.presentation.charts.nulls import statistic_chart
+from surrogate_core.presentation.charts.studies import pvalue_by_size, pvalue_by_statistic
+from surrogate_core.presentation.sentences import (
+    CANNOT_TELL,
+    NOT_RULED_OUT,
+    RULED_OUT,
+    from_cutoff,
+    p_value,
+    value_range,
+)
 from surrogate_core.runtime import Computation, listed, part
 from surrogate_core.studies import SeriesResults, SeriesTest, study_series
 

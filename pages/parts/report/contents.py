@@ -7,13 +7,12 @@ from pages.parts.report.findings import Findings
 from pages.session.treatment import treatments
 from pages.widgets import fit_views, remedies, surrogate_views
 from pages.widgets.display import successes
-from pages.wording import sentences, tables, take_away
-from surrogate_core.charts.fits import HOW_TO_READ, how_to_read, usual_view
-from surrogate_core.charts.nulls import band_chart
-from surrogate_core.charts.style import value_title
 from surrogate_core.data import recording_of
 from surrogate_core.inference import BETTER_IS_NOT_RIGHT, Verdict
-from surrogate_core.reports import first_answer, markup
+from surrogate_core.presentation import first_answer, intervals, markup, sentences, tables
+from surrogate_core.presentation.charts.fits import HOW_TO_READ, how_to_read, usual_view
+from surrogate_core.presentation.charts.nulls import band_chart
+from surrogate_core.presentation.charts.style import value_title
 from surrogate_core.views import AllValues, band_obstacle, band_of
 
 
@@ -27,7 +26,7 @@ def report_html(found: Findings) -> str:
 def _opening(found: Findings) -> Iterator[str]:
     yield from markup.opening(found.data.name)
     yield from markup.on_reading(found.data.notes, found.data.cautions)
-    yield from first_answer.section(found.first, found.data)
+    yield from markup.first_answer_section(found.first, found.data)
 
 
 def _data(found: Findings) -> Iterator[str]:
@@ -45,7 +44,9 @@ def _data(found: Findings) -> Iterator[str]:
         "Notes": " ".join(data.notes),
     }
     yield markup.facts({name: text for name, text in summary.items() if text})
-    yield markup.paragraph(sentences.tail_extent(found.asked, found.fits[0].window))
+    yield markup.paragraph(
+        sentences.tail_extent(found.asked.sample, found.asked.xmin, found.fits[0].window)
+    )
 
 
 def _verdicts(found: Findings) -> Iterator[str]:
@@ -54,18 +55,25 @@ def _verdicts(found: Findings) -> Iterator[str]:
     for warning in found.warnings:
         yield markup.paragraph(f"Warning. {warning}", "warning")
     for case, verdict in found.verdicts.items():
-        outcome = f"{sentences.outcome(verdict).lower()} {sentences.scope(verdict, chosen)}".strip()
-        headline = f"{sentences.case_title(case, chosen)}: {outcome}."
+        scope = sentences.scope(verdict, chosen.xmin, chosen.xmax)
+        outcome = f"{sentences.outcome(verdict).lower()} {scope}".strip()
+        headline = f"{chosen.case_title(case)}: {outcome}."
         grounds = f"{sentences.grounds(verdict)} {sentences.weight(verdict)}".strip()
         basis = (
             sentences.basis(verdict) if isinstance(verdict, Verdict) and verdict.strongest else ""
         )
         yield markup.verdict(headline, grounds, basis)
-    yield markup.paragraph(f"{sentences.hypothesis(found.asked)} {sentences.NO_PROOF}")
+    claim = sentences.hypothesis(chosen.tested_families, found.asked.xmin, chosen.xmax)
+    yield markup.paragraph(f"{claim} {sentences.NO_PROOF}")
     if judged := successes(found.verdicts):
         if note := sentences.fixed_sequence_note(judged.values()):
             yield markup.paragraph(note)
-        grid, numbers = tables.pvalue_grid(judged, chosen), tables.pvalue_numbers(judged)
+        grid, numbers = (
+            tables.pvalue_grid(
+                {chosen.case_title(case): each for case, each in judged.items()}, chosen.statistics
+            ),
+            tables.pvalue_numbers(judged.values()),
+        )
         yield markup.table(grid, numbers, "p-values")
         yield markup.paragraph(" ".join(remedies.for_grid(judged)), "note")
 
@@ -87,9 +95,9 @@ def _fits(found: Findings) -> Iterator[str]:
         yield markup.chart(view.chart(points, fits, found.data), caption, view.file_name)
     yield markup.heading(2, f"Use this distribution: {fits[0].family.title}")
     values = AllValues(fits[0])
-    yield markup.facts(take_away.figures_of(values))
-    for label, tool in take_away.TOOLS.items():
-        yield markup.code(f"For {label}", take_away.HOW_TO_PASTE[tool], values.as_code(tool))
+    yield markup.facts(intervals.figures_of(values))
+    for label, tool in intervals.TOOLS.items():
+        yield markup.code(f"For {label}", intervals.HOW_TO_PASTE[tool], values.as_code(tool))
 
 
 def _comparison(found: Findings) -> Iterator[str]:
@@ -118,7 +126,7 @@ def _departures(found: Findings) -> Iterator[str]:
     )
     for case, verdict in judged.items():
         name = "-".join(case)
-        yield markup.heading(3, sentences.case_title(case, found.asked.settings))
+        yield markup.heading(3, found.asked.settings.case_title(case))
         if not obstacle:
             band = band_of(verdict.nulls, verdict.alpha)
             figure = band_chart(band, verdict.nulls.fit.family, value_title(found.data))

@@ -16,7 +16,7 @@ from pages.widgets import fit_views, remedies
 from pages.widgets.display import successes
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import Identification, PairComparison, Verdict
-from surrogate_core.reports import markup
+from surrogate_core.presentation import markup
 from surrogate_core.runtime import listed
 
 Extras = Mapping[str, Sequence[Block]]

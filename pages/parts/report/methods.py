@@ -9,12 +9,12 @@ from pages.session.text import number
 from pages.session.treatment import treatments
 from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
 from pages.widgets.display import successes
-from pages.wording import sentences
 from surrogate_core import __version__
 from surrogate_core.data import RecordingSummary
 from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import NullDistributions, direction_of, get_statistic, own_constraint
+from surrogate_core.presentation import sentences
 from surrogate_core.reading import changes_in
 from surrogate_core.runtime import listed
 
@@ -65,7 +65,7 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Known lower bound": given(chosen.low_bound, "none"),
         "Known upper bound": given(chosen.high_bound, "none"),
         "Cutoff (xmin)": "automatic: " * (chosen.xmin == "auto")
-        + given(sentences.stated_cutoff(found.asked), "none: all values"),
+        + given(sentences.stated_cutoff(found.asked.xmin), "none: all values"),
         "Automatic cutoff chosen under": chosen.family(chosen.xmin_family).title,
         "Smallest tail": given(chosen.min_tail, "automatic"),
         "Upper cutoff (xmax)": given(chosen.xmax, "none"),
@@ -141,7 +141,7 @@ def _on_fitting(found: Findings) -> list[str]:
     asked, window = found.asked, found.fits[0].window
     families = listed([fit.family.in_prose for fit in found.fits])
     xmax = asked.settings.xmax
-    ends = {"at or above xmin": sentences.stated_cutoff(asked), "at or below xmax": xmax}
+    ends = {"at or above xmin": sentences.stated_cutoff(asked.xmin), "at or below xmax": xmax}
     within = [f"{side} = {number(end, 8)}" for side, end in ends.items() if end is not None]
     values = f"all {window.n:,} values, with no cutoff"
     if within:

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from pages.charts import simulations
-from pages.charts.panels import PanelGrid
 from pages.session.text import number
 from pages.widgets import choices
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import get_statistic
+from surrogate_core.presentation.charts import studies as simulations
+from surrogate_core.presentation.charts.studies import PanelGrid
 from surrogate_core.runtime import Computation
 from surrogate_core.studies import (
     ESTIMATORS,

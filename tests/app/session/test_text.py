@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from pages.session import text
-from surrogate_core.reports.spreadsheet import csv_bytes
+from surrogate_core.presentation.sentences import p_digits, p_value
+from surrogate_core.presentation.spreadsheet import csv_bytes
 
 
 @pytest.mark.parametrize(
@@ -28,12 +29,12 @@ def test_numbers(value, shown):
 
 
 def test_a_p_value_is_never_zero_nor_rounded_onto_the_level():
-    shown = [text.p_value(p) for p in (0.003, 0.101, 1, 1e-6, 0)]
+    shown = [p_value(p) for p in (0.003, 0.101, 1, 1e-6, 0)]
     assert shown == ["p = 0.003", "p = 0.101", "p = 1", "p = 1 × 10⁻⁶", "p < 10⁻¹⁵"]
 
 
 def test_a_p_value_has_two_figures_away_from_the_levels():
-    shown = [text.p_digits(p) for p in (0.337, 0.647, 0.0234, 0.0504, 0.998)]
+    shown = [p_digits(p) for p in (0.337, 0.647, 0.0234, 0.0504, 0.998)]
     assert shown == ["0.34", "0.65", "0.023", "0.0504", "0.998"]
 
 

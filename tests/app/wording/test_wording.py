@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from pages.wording import sentences
-from pages.wording.intervals import parameters_with_ranges, percentages
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
+from surrogate_core.presentation import sentences
+from surrogate_core.presentation.intervals import parameters_with_ranges, percentages
 from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish
 from surrogate_core.views import Band

@@ -13,7 +13,7 @@ from scipy import integrate, special, stats
 
 import surrogate_core as sc
 from surrogate_core.families import FAMILIES
-from surrogate_core.reports.spreadsheet import workbook_bytes
+from surrogate_core.presentation.spreadsheet import workbook_bytes
 from surrogate_core.views import AllValues
 
 COMPOSED = [

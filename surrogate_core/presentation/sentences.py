@@ -1,15 +1,12 @@
 """Results as plain sentences, the same on every page and in the report. None holds markup."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from pages.session.analysis import Case, Question
-from pages.session.settings import Settings
-from pages.session.text import number, p_value
 from surrogate_core.data import Grid, Sample, Window
-from surrogate_core.families import Group, as_stated, is_subfamily
+from surrogate_core.families import Family, Group, as_stated, is_subfamily
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
     DEFAULT_STATISTIC,
@@ -20,7 +17,7 @@ from surrogate_core.inference import (
     is_repeated,
     pvalues,
 )
-from surrogate_core.runtime import digits_to_tell_apart, listed, to_its_error
+from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_error
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
@@ -31,12 +28,6 @@ SMALL_TAIL = 100
 
 _PROPER_NAMES = ("Anderson", "Cramér", "Gini", "Hill", "KS", "Kuiper", "Zhang")
 _MOST_DEPARTURES = 3
-
-
-def case_title(case: Case, chosen: Settings) -> str:
-    """The family, and the method unless it is just the usual one."""
-    title = chosen.family(case[0]).title
-    return title if chosen.methods == ("constrained",) else f"{title}, {case[1]}"
 
 
 def from_cutoff(xmin: float | None, grid: Grid | None = None) -> str:
@@ -78,7 +69,7 @@ def fit_of(verdict: Verdict) -> Fit:
     return verdict.nulls.chosen or verdict.nulls.fit
 
 
-def scope(verdict: Verdict | str, chosen: Settings) -> str:
+def scope(verdict: Verdict | str, asked: float | str | None, xmax: float | None) -> str:
     """To follow the `outcome`: "for all 500 values". Empty if there is no verdict.
 
     What is ruled out from a higher cutoff is so from the chosen one too, but a pass holds only
@@ -87,12 +78,12 @@ def scope(verdict: Verdict | str, chosen: Settings) -> str:
     if isinstance(verdict, str) or verdict.strongest is None:
         return ""
     fit = fit_of(verdict) if verdict.ruled_out else verdict.nulls.fit
-    xmin = typed = chosen.xmin if isinstance(chosen.xmin, float) else None
+    xmin = typed = asked if isinstance(asked, float) else None
     if fit.xmin is not None and fit.window.start == "cutoff":
         xmin = as_stated(fit.xmin, fit.window.grid)
     if typed is not None and not fit.window.intervals and fit.window.xmin <= typed:
         xmin = typed  # The fit starts at the edge of that value's cell.
-    return f"for {value_range(xmin, chosen.xmax, fit.n)}"
+    return f"for {value_range(xmin, xmax, fit.n)}"
 
 
 def weight(verdict: Verdict | str) -> str:
@@ -261,14 +252,14 @@ def span(sample: Sample) -> str:
     return f"{start}{number(least, digits)} to {number(most, digits)}{end}"
 
 
-def stated_cutoff(asked: Question) -> float | None:
-    return asked.xmin.stated if isinstance(asked.xmin, Cutoff) else asked.xmin
+def stated_cutoff(xmin: float | Cutoff | None) -> float | None:
+    return xmin.stated if isinstance(xmin, Cutoff) else xmin
 
 
-def tail_extent(asked: Question, window: Window) -> str:
+def tail_extent(sample: Sample, xmin: float | Cutoff | None, window: Window) -> str:
     """Where the cutoff is, how it got there, and how many values it leaves out."""
-    below, above = outside_counts(asked.sample, window)
-    if (cutoff := stated_cutoff(asked)) is None:
+    below, above = outside_counts(sample, window)
+    if (cutoff := stated_cutoff(xmin)) is None:
         if not above:
             return f"There is no cutoff: all {window.n:,} values are fitted and tested."
         return (
@@ -277,34 +268,32 @@ def tail_extent(asked: Question, window: Window) -> str:
             f"{above:,} above it."
         )
     text = f"The cutoff is {number(cutoff, 6)}"
-    if isinstance(asked.xmin, Cutoff):
-        text += f", where the {asked.xmin.family.in_prose} fits best"
-        if not asked.xmin.exhaustive:
-            text += f" of {asked.xmin.candidates:,} spaced candidates (not of all)"
+    if isinstance(xmin, Cutoff):
+        text += f", where the {xmin.family.in_prose} fits best"
+        if not xmin.exhaustive:
+            text += f" of {xmin.candidates:,} spaced candidates (not of all)"
     if not (below or above):
         return f"{text}. All {window.n:,} values are in the tail, which is fitted and tested."
     left_out = [f"{below:,} below the cutoff"] * bool(below)
     left_out += [f"{above:,} above the upper cutoff"] * bool(above)
     return (
         f"{text}. The tail, which is fitted and tested, has {window.n:,} of the "
-        f"{asked.sample.size:,} values; that leaves out {listed(left_out)}."
+        f"{sample.size:,} values; that leaves out {listed(left_out)}."
     )
 
 
-def hypothesis(asked: Question) -> str:
+def hypothesis(tested: Sequence[Family], xmin: float | Cutoff | None, xmax: float | None) -> str:
     """Exactly what a verdict is about."""
-    xmax = asked.settings.xmax
     text = (
-        f"Each verdict is on one claim: that {value_range(stated_cutoff(asked), xmax)} "
+        f"Each verdict is on one claim: that {value_range(stated_cutoff(xmin), xmax)} "
         "are independent draws from that family, with any parameters."
     )
-    if not isinstance(asked.xmin, Cutoff):
+    if not isinstance(xmin, Cutoff):
         return text
-    searcher = asked.xmin.family
-    tested = [asked.settings.family(name) for name in asked.settings.families]
+    searcher = xmin.family
     names: dict[bool, list[str]] = {True: [], False: []}
     for each in tested:
-        names[is_repeated(asked.xmin, each, xmax is not None)].append(f"the {each.in_prose}")
+        names[is_repeated(xmin, each, xmax is not None)].append(f"the {each.in_prose}")
     text += " The cutoff was chosen from the data, and the test allows for that."
     if names[True]:
         text += (
@@ -403,3 +392,17 @@ def _percent(share: float) -> str:
     margin = 100 * min(share, 1 - share)
     decimals = max(-math.floor(math.log10(margin)), 0) if margin > 0 else 0
     return f"{100 * share:.{decimals}f}%"
+
+
+def p_value(p: float) -> str:
+    """Such as "p = 0.003", and never 0."""
+    if math.isnan(p):
+        return "p undefined"
+    return "p < 10⁻¹⁵" if p < 1e-15 else f"p = {p_digits(p)}"
+
+
+def p_digits(p: float) -> str:
+    """The two figures that surrogates support. 0.101 keeps a third, since 0.1 is a level."""
+    rounded = float(f"{p:.2g}")
+    looks_like_a_level = rounded == 1 or (rounded <= 0.2 and f"{p:.1e}"[2] in "05")
+    return number(p, 3) if looks_like_a_level else number(rounded, 2)

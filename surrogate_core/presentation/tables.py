@@ -1,17 +1,11 @@
 """Results as tables: of text to read, and of numbers at full precision to download."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from pages.session.analysis import Case
-from pages.session.settings import Settings
-from pages.session.text import number, p_digits, p_value
-from pages.session.uncertainty import Parameters
-from pages.wording import sentences
-from pages.wording.intervals import parameters_with_ranges
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
     Interval,
@@ -22,7 +16,13 @@ from surrogate_core.inference import (
     get_statistic,
     pvalues,
 )
+from surrogate_core.presentation import sentences
+from surrogate_core.presentation.intervals import parameters_with_ranges
+from surrogate_core.presentation.sentences import p_digits, p_value
+from surrogate_core.runtime import number
 
+Parameters = Mapping[str, Mapping[str, Interval] | str]
+"""For each family its parameters' intervals, or the reason why it has none."""
 MISFIT = "✕"
 _MOST_STATISTICS_ACROSS = 5
 
@@ -108,24 +108,24 @@ def comparison_numbers(pairs: Sequence[PairComparison]) -> pd.DataFrame:
     )
 
 
-def pvalue_grid(verdicts: Mapping[Case, Verdict], chosen: Settings) -> pd.DataFrame:
+def pvalue_grid(verdicts: Mapping[str, Verdict], statistics: Sequence[str]) -> pd.DataFrame:
     """Families down and statistics across, unless there are too many statistics for that."""
-    labels = {name: get_statistic(name).label for name in chosen.statistics}
+    labels = {name: get_statistic(name).label for name in statistics}
     cells = {
-        sentences.case_title(case, chosen): {labels[name]: _cell(verdict, name) for name in labels}
-        for case, verdict in verdicts.items()
+        title: {labels[name]: _cell(verdict, name) for name in labels}
+        for title, verdict in verdicts.items()
     }
     if len(labels) > max(_MOST_STATISTICS_ACROSS, len(cells)):
         return pd.DataFrame(cells).reset_index(names="Statistic")
     return pd.DataFrame(cells).T.reset_index(names="Family")
 
 
-def pvalue_numbers(verdicts: Mapping[Case, Verdict]) -> pd.DataFrame:
+def pvalue_numbers(verdicts: Iterable[Verdict]) -> pd.DataFrame:
     """A statistic that can tell nothing has no p-value here."""
     return pd.DataFrame(
         {
             "family": verdict.nulls.fit.family.title,
-            "method": method,
+            "method": verdict.nulls.scheme.method,
             "statistic": name,
             "direction": test.alternative,
             "observed": test.statistic,
@@ -141,7 +141,7 @@ def pvalue_numbers(verdicts: Mapping[Case, Verdict]) -> pd.DataFrame:
             "tested_from": test.tested_from,
             "surrogates": test.null_distribution.size,
         }
-        for (_, method), verdict in verdicts.items()
+        for verdict in verdicts
         for name, test in verdict.tests.items()
     )
 

@@ -1,40 +1,13 @@
-"""The first answer as part of a report."""
+"""The first answer in words."""
 
-from collections.abc import Iterator
-
-import pandas as pd
-
-from surrogate_core.charts.first_answer import answer_chart
-from surrogate_core.charts.style import Named
-from surrogate_core.inference import (
-    Identification,
-    no_proof,
-    parameters_in_words,
-    row_extent,
-    row_reservation,
-)
-from surrogate_core.reports import markup
-from surrogate_core.runtime import listed, number
+from surrogate_core.fitting import Fit
+from surrogate_core.inference import Identification, Row, fold_range
+from surrogate_core.runtime import listed, number, to_its_error
 
 ROUGH = (
     "These p-values are for the overall fit (Zhang's A), and each test stops once its verdict is "
     "plain. Another statistic, such as the KS distance, gives another p-value."
 )
-
-
-def section(found: Identification, data: Named) -> Iterator[str]:
-    yield markup.heading(2, "Which distribution, and over what range")
-    yield markup.paragraph(found.summary, "answer")
-    yield from map(markup.paragraph, further(found))
-    for warning in found.warnings:
-        yield markup.paragraph(f"Warning. {warning}", "warning")
-    if (figure := answer_chart(found, data)) is not None:
-        caption = "The data with the best fit, and on the same scale each leading family's range."
-        yield markup.chart(figure, caption, "first-answer", figure.layout.height)
-    if found.best:
-        yield markup.table(pd.DataFrame(standing(found)), found.to_frame(), "first-answer")
-        yield markup.paragraph(ROUGH, "note")
-    yield from map(markup.paragraph, [*others(found), no_proof(found.alpha)])
 
 
 def further(found: Identification) -> list[str]:
@@ -84,3 +57,43 @@ def method(found: Identification) -> str:
         "constrained surrogates (Moore and Altmann), or typical ones for an irregular fit and "
         "where they are quicker for counts, and stopped once its verdict was plain."
     )
+
+
+def no_proof(alpha: float) -> str:
+    return (
+        "“Not ruled out” is no proof: it means that made-up data from that family look no "
+        f"different. A true family is ruled out by bad luck {alpha * 100:g}% of the time."
+    )
+
+
+def parameters_in_words(fit: Fit) -> str:
+    """Such as "mean 171, SD 9", each with the digits that its error supports."""
+    words, errors = fit.distribution.family.words, fit.standard_errors
+    return ", ".join(
+        f"{words.parameter(name, cut=fit.xmin is not None)} {to_its_error(value, errors.get(name))}"
+        for name, value in fit.params.items()
+    )
+
+
+def row_extent(row: Row, total: int) -> str:
+    """Such as "from 11 up (607 values, a 250-fold range)"."""
+    if row.n == 0:
+        return row.why_nowhere
+    facts = [] if row.n == total else [f"{row.n:,} values"]
+    if row.is_power_law and row.decades >= 1:
+        facts.append(fold_range(row))
+    if row.xmin is None:
+        text = "all values" if row.n == total else "all but the strays"
+    elif row.n == total:
+        text = f"all values, if cut off below {number(row.xmin)}"
+    else:
+        text = f"from {number(row.xmin)} up"
+    return f"{text} ({', '.join(facts)})" if facts else text
+
+
+def row_reservation(row: Row) -> str:
+    doubts = [f"acts as the {row.turned_into.in_prose}"] if row.n and row.turned_into else []
+    if row.caution:
+        narrow = row.is_power_law and row.decades < 1
+        doubts.append(f"means little: {row.caution if narrow else 'few values'}")
+    return "; ".join(doubts) or ("" if row.settled else "borderline")

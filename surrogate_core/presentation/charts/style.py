@@ -8,12 +8,14 @@ to the theme, so one figure serves both themes and the report. Use SVG traces (`
 import html
 import math
 import zlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import plotly.graph_objects as go
 
 from surrogate_core.families import FAMILIES
+from surrogate_core.views import Histogram
 
 DATA_COLOUR = "#2f80cf"
 BELOW_CUTOFF_COLOUR = "#8c9096"
@@ -40,6 +42,7 @@ _LINES = (
 # Later families take these places' colours, chosen so that competitors for the same data differ.
 _REUSED = (4, 7, 5, 8, 6, 5, 2, 4, 9, 3, 6)
 _OWN_DASHES = ("3px,3px,12px,3px", "14px,3px,3px,3px,3px,3px,3px,3px", "24px,5px")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
 _METHOD_LINES = {
     "constrained": ("#8f6bd9", "solid"),
     "typical": ("#b58500", "dash"),
@@ -161,6 +164,10 @@ def series_line(position: int) -> dict[str, Any]:
     return _line(*_LINES[position % len(_LINES)])
 
 
+def series_symbol(position: int) -> str:
+    return _SYMBOLS[position % len(_SYMBOLS)]
+
+
 def family_line(name: str) -> dict[str, Any]:
     """A family's `line`: its "color", "dash" and "width". No named family shares another's."""
     count = len(_LINES)
@@ -188,3 +195,38 @@ def translucent(colour: str, opacity: float = 0.2) -> str:
 
 def _line(colour: str, dash: str) -> dict[str, Any]:
     return {"color": colour, "dash": dash, "width": 2.5}
+
+
+XY_HOVER = "%{x:,.6~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>"
+
+
+def upright(name: str, places: Sequence[float], low: float, high: float) -> dict[str, Any]:
+    return {
+        "x": [x for place in places for x in (place, place, math.nan)],
+        "y": [low, high, math.nan] * len(places),
+        "name": name,
+        "mode": "lines",
+        "line": {"color": GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
+        "hoverinfo": "skip",
+    }
+
+
+def bars(name: str, histogram: Histogram, colour: str) -> dict[str, Any]:
+    """One outline that goes down to the axis between bars, and skips the empty ones."""
+    filled = histogram.counts > 0
+    left, right = histogram.edges[:-1][filled], histogram.edges[1:][filled]
+    return {
+        "x": np.column_stack([left, left, right, right]).ravel(),
+        "y": np.outer(histogram.counts[filled], [0, 1, 1, 0]).ravel(),
+        "name": name,
+        "mode": "lines",
+        "fill": "toself",
+        "fillcolor": translucent(colour, 0.3),
+        "line": {"color": translucent(colour, 0.7), "width": 1},
+        "hoverinfo": "skip",
+    }
+
+
+def log_range(low: float, high: float) -> dict[str, Any]:
+    """For a log axis that shows less than its traces hold."""
+    return {"range": [math.log10(low), math.log10(high)]}

@@ -2,7 +2,7 @@
 
 import base64
 import datetime
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from html import escape
 from pathlib import Path
 from string import Template
@@ -11,9 +11,12 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from surrogate_core.charts.style import tick_decades
+from surrogate_core.inference import Identification
+from surrogate_core.presentation import first_answer
+from surrogate_core.presentation.charts.fits import answer_chart
+from surrogate_core.presentation.charts.style import Named, tick_decades
+from surrogate_core.presentation.spreadsheet import csv_bytes
 from surrogate_core.reading import changes_line
-from surrogate_core.reports.spreadsheet import csv_bytes
 from surrogate_core.runtime import __version__
 
 CITATION = (
@@ -101,3 +104,18 @@ def chart(figure: go.Figure, caption: str, name: str, height: int = _CHART_HEIGH
     )
     saving = f'<details class="download"><summary>Download</summary>{buttons}</details>'
     return f"<figure>{drawn}<figcaption>{escape(caption)} {saving}</figcaption></figure>"
+
+
+def first_answer_section(found: Identification, data: Named) -> Iterator[str]:
+    yield heading(2, "Which distribution, and over what range")
+    yield paragraph(found.summary, "answer")
+    yield from map(paragraph, first_answer.further(found))
+    for warning in found.warnings:
+        yield paragraph(f"Warning. {warning}", "warning")
+    if (figure := answer_chart(found, data)) is not None:
+        caption = "The data with the best fit, and on the same scale each leading family's range."
+        yield chart(figure, caption, "first-answer", figure.layout.height)
+    if found.best:
+        yield table(pd.DataFrame(first_answer.standing(found)), found.to_frame(), "first-answer")
+        yield paragraph(first_answer.ROUGH, "note")
+    yield from map(paragraph, [*first_answer.others(found), first_answer.no_proof(found.alpha)])

@@ -5,9 +5,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from surrogate_core.charts import first_answer, fits, nulls, rejection, style
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, SurrogateTest
+from surrogate_core.presentation.charts import fits, nulls, studies, style
 from surrogate_core.runtime import InputError, one_of, significance_level
 from surrogate_core.studies import RejectionCurve
 
@@ -52,7 +52,7 @@ def _of_test(test: SurrogateTest, alpha: float) -> go.Figure:
 
 @_figure.register
 def _of_identification(found: Identification, label: str) -> go.Figure:
-    figure = first_answer.answer_chart(found, style.Name(str(label)))
+    figure = fits.answer_chart(found, style.Name(str(label)))
     if figure is None:
         raise InputError(f"There is no fit to draw. {found.summary}")
     return figure
@@ -60,4 +60,4 @@ def _of_identification(found: Identification, label: str) -> go.Figure:
 
 @_figure.register
 def _of_curve(curve: RejectionCurve) -> go.Figure:
-    return rejection.rejection_chart([curve], curve.sizes.tolist(), curve.n)
+    return studies.rejection_chart([curve], curve.sizes.tolist(), curve.n)

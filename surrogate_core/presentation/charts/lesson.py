@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.session.text import number
-from surrogate_core.charts import style
-from surrogate_core.charts.marks import log_range
-from surrogate_core.runtime import Floats
+from surrogate_core.presentation.charts import style
+from surrogate_core.presentation.charts.style import log_range
+from surrogate_core.runtime import Floats, number
 from surrogate_core.views import Impostor, Ranking, Trajectory
 
 _LETTERS = {"size": 20}

@@ -1,20 +1,110 @@
-"""Answers with their ranges, and the return-level plot."""
+"""What a family expects of a statistic, answers with their ranges, and the return-level plot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.session.text import inert_in_chart
-from surrogate_core.charts import style
-from surrogate_core.charts.marks import XY_HOVER
 from surrogate_core.families import Family
-from surrogate_core.inference import Interval
+from surrogate_core.inference import Estimate, Interval, MaximumCurve
+from surrogate_core.presentation.charts import style
+from surrogate_core.presentation.charts.style import XY_HOVER, inert_in_chart
 from surrogate_core.runtime import Floats
 from surrogate_core.views import Curve, ReturnView
 
 _LOG_FROM_RATIO = 15
+_DATA_LINE = {"color": style.DATA_COLOUR, "width": 2.5}
+_HOVER = "%{x:,.4~g}"
+
+
+def range_chart(estimates: dict[str, Estimate], title: str) -> go.Figure:
+    """`title` must be inert already."""
+    observed = next(iter(estimates.values())).observed
+    ends = [(found.low, found.high, found.mean, observed) for found in estimates.values()]
+    rows = list(range(len(estimates), 0, -1))
+    names = {"tickvals": rows, "ticktext": [method.capitalize() for method in estimates]}
+    vertical = style.axis("") | names | {"range": (0.4, len(rows) + 0.6), "showgrid": False}
+    chart = style.figure(_value_axis(title, ends), vertical, height=260)
+    for row, (method, found) in zip(rows, estimates.items(), strict=True):
+        colour = style.method_line(method)["color"]
+        band = {"color": style.translucent(colour, 0.35), "width": 18}
+        marks = (
+            ("95% of surrogates", [found.low, found.high], {"mode": "lines", "line": band}),
+            ("Median", [found.median], _marker("circle", colour)),
+            ("Mean", [found.mean], _marker("diamond-open", colour)),
+        )
+        for name, x, look in marks:
+            chart.add_scatter(
+                name=name,
+                x=x,
+                y=[row] * len(x),
+                legendgroup=name,
+                showlegend=row == rows[0],
+                hovertemplate=_HOVER,
+                **look,
+            )
+    return chart.add_scatter(
+        name="Your data", x=[observed] * 2, y=[0, len(rows) + 1], mode="lines", line=_DATA_LINE
+    )
+
+
+def exceedance_chart(
+    curves: dict[str, tuple[Floats, Floats]], level: float, title: str
+) -> go.Figure:
+    chart = style.figure(
+        _value_axis(title, [[level], *(levels for levels, _ in curves.values())]),
+        style.axis("Chance of reaching it") | {"tickformat": ".0%", "range": (-0.02, 1.02)},
+        height=340,
+    )
+    for method, (levels, shares) in curves.items():
+        chart.add_scatter(
+            name=method.capitalize(),
+            x=np.append(levels, levels[-1]),
+            y=np.append(shares, 0),
+            mode="lines",
+            line=style.method_line(method) | {"shape": "vh"},
+            hovertemplate=f"{_HOVER}: %{{y:.1%}}",
+        )
+    guide = {"color": style.GUIDE_COLOUR, "dash": "dot"}
+    return chart.add_scatter(name="Your level", x=[level] * 2, y=[0, 1], mode="lines", line=guide)
+
+
+def maximum_chart(curves: dict[str, MaximumCurve], title: str) -> go.Figure:
+    first = next(iter(curves.values()))
+    heights = [first.data, *(curve.surrogates for curve in curves.values())]
+    chart = style.figure(style.axis("Number of values, N", log=True), _value_axis(title, heights))
+    points = {"mode": "lines+markers", "hovertemplate": "N = %{x:,}: %{y:,.4~g}"}
+    chart.add_scatter(name="Your data", x=first.sizes, y=first.data, line=_DATA_LINE, **points)
+    for method, curve in curves.items():
+        chart.add_scatter(
+            name=method.capitalize(),
+            x=curve.sizes,
+            y=curve.surrogates,
+            error_y={"array": curve.standard_error, "thickness": 1, "width": 3},
+            line=style.method_line(method),
+            marker_symbol="diamond",
+            **points,
+        )
+    return chart
+
+
+def _marker(symbol: str, colour: str) -> dict[str, Any]:
+    marker = {"symbol": symbol, "color": colour, "size": 13, "line": {"width": 2, "color": colour}}
+    return {"mode": "markers", "marker": marker}
+
+
+def _value_axis(title: str, groups: Iterable[Any]) -> dict[str, Any]:
+    values = np.concatenate(list(groups))
+    values = values[np.isfinite(values)]
+    if values.size == 0 or not 0 < _LOG_FROM_RATIO * values.min() < values.max():
+        return style.axis(title)
+    low, high = np.log10([values.min(), values.max()])
+    room = 0.04 * (high - low)
+    ticks = {"dtick": "D2"} if high - low < 2 else {}  # At 1, 2 and 5; more would collide.
+    return style.axis(title, log=True) | ticks | {"range": (low - room, high + room)}
+
+
 _DEEPEST = 1e-4
 """A log axis ends this far below the least estimate, however low an interval reaches."""
 
@@ -73,8 +163,7 @@ def return_chart(
     """`asked` is a period to mark, counted in values."""
     band, line, rate = view.band, style.family_line(family.name), per_year or 1.0
     upright, least, most = _framed(title, np.concatenate([view.data.y, band.low, band.high]))
-    across = "Return period (years)" if per_year else "Passed once in so many values"
-    chart = style.figure(style.axis(across, log=True), upright, height=340)
+    chart = style.figure(_period_axis(per_year), upright, height=340)
     chart.add_scatter(
         name="95% band",
         x=np.append(band.periods, band.periods[::-1]) / rate,
@@ -108,8 +197,7 @@ def rarity_chart(
     """The data by their return periods, and the answer's range at the period asked about."""
     ends, rate = np.array([answer.low, answer.estimate, answer.high]), per_year or 1.0
     upright, least, most = _framed(title, np.append(points.y, ends))
-    across = "Return period (years)" if per_year else "Passed once in so many values"
-    chart = style.figure(style.axis(across, log=True), upright, height=300)
+    chart = style.figure(_period_axis(per_year), upright, height=300)
     marker = {"color": style.DATA_COLOUR, "size": 6}
     chart.add_scatter(
         name="Data",
@@ -129,3 +217,8 @@ def rarity_chart(
         hovertemplate=XY_HOVER,
     )
     return chart
+
+
+def _period_axis(per_year: float | None) -> dict[str, Any]:
+    title = "Return period (years)" if per_year else "Passed once in so many values"
+    return style.axis(title, log=True)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from surrogate_core.charts import style
 from surrogate_core.diagnostics import Convergence, MeanError, r_tilde
+from surrogate_core.presentation.charts import style
 from surrogate_core.runtime import Ints
 from surrogate_core.views import suits_log_axis
 

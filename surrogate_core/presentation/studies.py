@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from pages.session.text import number
 from surrogate_core.inference import get_statistic
+from surrogate_core.runtime import number
 from surrogate_core.studies import ENOUGH_POWER, RejectionCurve
 
 
