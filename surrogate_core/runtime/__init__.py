@@ -11,7 +11,6 @@ from surrogate_core.runtime.arguments import (
     whole_number,
 )
 from surrogate_core.runtime.attributes import Flags, Floats, Ints, lazy
-from surrogate_core.runtime.plotting import plot_with, plotted
 from surrogate_core.runtime.pool import (
     SMALL_TEST,
     Stage,
@@ -21,6 +20,7 @@ from surrogate_core.runtime.pool import (
     run_tasks,
     thread_count,
 )
+from surrogate_core.runtime.presenting import plotted
 from surrogate_core.runtime.printing import (
     digits_to_tell_apart,
     listed,
@@ -73,7 +73,6 @@ __all__ = [
     "number",
     "one_of",
     "part",
-    "plot_with",
     "plotted",
     "root_seed",
     "run_stages",
