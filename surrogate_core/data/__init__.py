@@ -11,6 +11,7 @@ from surrogate_core.data.dependence import (
     thinned,
     thinning_for,
 )
+from surrogate_core.data.findings import Choice, Finding, applied
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import (
     ABOUT_TIES,
@@ -55,10 +56,12 @@ __all__ = [
     "FEWEST_VALUES",
     "MAX_VALUES",
     "WHOLE_NUMBERS",
+    "Choice",
     "Coordinate",
     "Data",
     "Dependence",
     "Digits",
+    "Finding",
     "Grid",
     "Intervals",
     "Linear",
@@ -77,6 +80,7 @@ __all__ = [
     "Thinning",
     "Turnbull",
     "Window",
+    "applied",
     "are_whole",
     "as_sample",
     "at_or_above",
