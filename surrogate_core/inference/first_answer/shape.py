@@ -11,9 +11,9 @@ from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats
 
 _HUMP_LEVEL = 0.05
-"""For each side of the valley, and only of a mixture that has already won on its score."""
-_SEARCHED_HUMP_LEVEL = 0.01
-"""For peaks that were picked from the data's own bumps, of which there may be dozens."""
+"""For each side of a valley. It is shared among all the valleys that are tried (Bonferroni)."""
+_RIPPLE = 0.9
+"""In the data's own density, a valley with this share of a peak's values is a mere ripple."""
 _POINTS = 400
 _SLIGHT = 0.3
 _WIDE = 10.0
@@ -30,16 +30,14 @@ def find_humps(fit: Fit) -> tuple[float, ...]:
     if window.intervals and not window.intervals.binned:
         return ()
     unheaped = _CountBelow(window, _without_heaps(window))
-    if len(many := _humps(*_smoothed(unheaped), unheaped, _SEARCHED_HUMP_LEVEL)) > 2:
+    if len(many := _humps(*_smoothed(unheaped), unheaped, _RIPPLE)) > 2:
         return many
     if not fit.family.parts:
         return ()
     levels = fit.distribution.ppf(np.linspace(0, 1, _POINTS)[1:-1])
     x = np.union1d(levels, np.linspace(levels[0], levels[-1], _POINTS))
     x = np.unique(x.round()) if fit.family.whole_numbers else x
-    return _humps(
-        x, fit.distribution.pdf(x), _CountBelow(fit.window, fit.window.counts), _HUMP_LEVEL
-    )
+    return _humps(x, fit.distribution.pdf(x), _CountBelow(fit.window, fit.window.counts))
 
 
 def _without_heaps(window: Window) -> Floats:
@@ -81,21 +79,22 @@ def _smoothed(below: _CountBelow) -> tuple[Floats, Floats]:
     return edges, np.exp(-0.5 * offsets**2) @ np.diff(below(edges))
 
 
-def _humps(x: Floats, density: Floats, below: _CountBelow, level: float) -> tuple[float, ...]:
+def _humps(x: Floats, density: Floats, below: _CountBelow, share: float = 1.0) -> tuple[float, ...]:
     """The peaks of a density that the data part by valleys, or none if only one is left.
 
     Under a density with one peak, no stretch expects less than one as wide on each side of it.
     """
 
     def chance(left: int, right: int) -> float:
-        """Of so few values in the valley, if it shared them evenly with one of the peaks."""
+        """Of so few values in the valley, if it expected `share` of one of the peaks'."""
         valley, peaks = x[left + density[left:right].argmin()], x[[left, right]]
         reach = np.outer([-0.5, 0.5], np.abs(peaks - valley))
         high, low = (np.ptp(below(at + reach), axis=0) for at in (peaks, valley))
-        return float(np.nan_to_num(betainc(high, low + 1, 0.5), nan=1.0).max())
+        return float(np.nan_to_num(betainc(high, low + 1, 1 / (1 + share)), nan=1.0).max())
 
     rises = np.diff(density, prepend=0, append=0) > 0
     peaks = np.flatnonzero(rises[:-1] & ~rises[1:]).tolist()
+    level = _HUMP_LEVEL / max(len(peaks) - 1, 1)
     while len(peaks) > 1:
         chances = list(starmap(chance, pairwise(peaks)))
         if chances[weakest := int(np.argmax(chances))] < level:

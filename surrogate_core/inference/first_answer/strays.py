@@ -80,16 +80,19 @@ def _far_end(values: Floats, counts: Ints, distances: Floats, units: Floats) -> 
     spacings = beyond[: gaps.size] * gaps
     most = min(max(MOST_ON_THEIR_OWN, _LARGEST_SHARE * n), n - _FEWEST_LEFT, n / 5)
     chances = {}
-    for place in np.flatnonzero((gaps > math.log(_FAR)) & (beyond[: gaps.size] <= most)).tolist():
-        inner = slice(place + 1, min(place + 1 + _SPACINGS, gaps.size))
+    # One negative value bars every family of positive values, however near it lies.
+    far = (gaps > math.log(_FAR)) | (np.diff((values[:outer] < 0).astype(int)) < 0)
+    for place in np.flatnonzero(far & (beyond[: gaps.size] <= most)).tolist():
+        tenth = int(np.searchsorted(beyond, beyond[place] + _SPACINGS))
+        inner = slice(place + 1, min(tenth + 1, gaps.size))
         if total := spacings[inner].sum():
             chances[place + 1] = float((1 + spacings[place] / total) ** -counts[inner].sum())
     if not chances or (chance := min(chances.values())) > _WORTH_SCORING:
         return None
     size = min(chances, key=chances.__getitem__)
     log_density = -counts[:size] @ np.log(_LOG_RANGE * distances[:size] * units[:size])
-    far = np.repeat(values[:size], counts[:size])
-    return FarEnd(far, float(values[size]), chance, float(log_density))
+    suspects = np.repeat(values[:size], counts[:size])
+    return FarEnd(suspects, float(values[size]), chance, float(log_density))
 
 
 def without(sample: Sample, ends: tuple[FarEnd, ...]) -> Sample:

@@ -135,7 +135,8 @@ def test_chance_bumps_and_heaps_are_no_humps():
     flat = [rng.random(n).round(digits) for n in (50, 2000) for digits in (1, 8) for _ in range(25)]
     x = rng.gamma(6, 5, 3000)
     heaped = [np.where(x % 1 < 0.5, step * np.rint(x / step), np.rint(x)) for step in (5, 10)]
-    assert not any(find_humps(sc.fit(each, "gaussian")) for each in (*flat, *heaped))
+    large = [rng.lognormal(0, 1, 30_000).round(4) for _ in range(20)]
+    assert not any(find_humps(sc.fit(each, "gaussian")) for each in (*flat, *heaped, *large))
 
 
 def test_an_exponential_above_a_threshold_is_not_named_a_power_law():
