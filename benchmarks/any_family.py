@@ -11,7 +11,7 @@ from scipy import stats
 import surrogate_core as sc
 from benchmarks.families import standard_member
 from benchmarks.timing import best_seconds, duration, figure, print_header, print_row, side_by_side
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.inference import Variable, identification
 from surrogate_core.runtime import Floats, finish
 
@@ -74,7 +74,7 @@ def _row(title: str, ours: float, theirs: float) -> None:
 def _until_sentence_and_end(x: Floats) -> tuple[float, float]:
     def seconds(every_row: bool) -> float:
         start = time.perf_counter()
-        finish(identification(Variable(Sample(x)), None, 0.1, 1, every_row))
+        finish(identification(Variable(Observations(x)), None, 0.1, 1, every_row))
         return time.perf_counter() - start
 
     return seconds(every_row=False), seconds(every_row=True)

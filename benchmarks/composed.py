@@ -12,7 +12,7 @@ import numpy as np
 import surrogate_core as sc
 from benchmarks.families import standard_member
 from benchmarks.timing import print_header, print_row
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES, Distribution
 from surrogate_core.families.mixtures import MOST_SPREAD_RATIO
 from surrogate_core.inference import Variable, identification
@@ -105,7 +105,7 @@ def invented(trials: int) -> None:
             found = []
             for trial in range(trials // 10):
                 x = standard_member(family).draw(n, child_seed(place, n, trial))
-                answer = finish(identification(Variable(Sample(x)), None, 0.1, trial, False))
+                answer = finish(identification(Variable(Observations(x)), None, 0.1, trial, False))
                 named = answer.description.family if answer.description else family
                 composed = named.name not in FAMILIES
                 seen = map(bool, (answer.humps, answer.shift, answer.strays))

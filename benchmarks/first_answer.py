@@ -15,7 +15,7 @@ import numpy as np
 import surrogate_core as sc
 from benchmarks.families import standard_member
 from benchmarks.timing import print_header, print_row
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES, Family
 from surrogate_core.inference import (
     Hypothesis,
@@ -43,7 +43,7 @@ def _bic(x: Floats, family: Family) -> float:
 
 
 def _described(x: Floats, families: list[Family] | None, seed: int) -> Row | None:
-    return finish(identification(Variable(Sample(x)), families, 0.1, seed, False)).described
+    return finish(identification(Variable(Observations(x)), families, 0.1, seed, False)).described
 
 
 def _passes(truth: Family, n: int, seed: int) -> bool:
@@ -55,7 +55,10 @@ def _passes(truth: Family, n: int, seed: int) -> bool:
 def _trial(truth: Family, n: int, seed: int) -> tuple[bool, bool]:
     """Whether the truth is the description, and whether it has the least BIC."""
     x = standard_member(truth).draw(n, seed)
-    row, suitable = _described(x, None, seed), filter(Variable(Sample(x)).suits, FAMILIES.values())
+    row, suitable = (
+        _described(x, None, seed),
+        filter(Variable(Observations(x)).suits, FAMILIES.values()),
+    )
     return bool(row and row.kind == truth), min(suitable, key=partial(_bic, x)) == truth
 
 
@@ -131,7 +134,9 @@ def late_cutoffs(trials: int) -> None:
         for seed in range(10 * trials):
             x, start = _above_a_body(power_law, n, seed)
             first_true = next(
-                u for u in candidate_cutoffs(Sample(x), power_law, None, "auto", 50) if u >= start
+                u
+                for u in candidate_cutoffs(Observations(x), power_law, None, "auto", 50)
+                if u >= start
             )
             row = sc.identify(x, [power_law], rng=seed).rows[0]
             late += row.n == 0 or (row.xmin or 0) > first_true

@@ -16,7 +16,7 @@ from scipy import special, stats
 
 import surrogate_core as sc
 from benchmarks.timing import figure, print_header, print_row
-from surrogate_core.data import Resolution, Sample, as_sample
+from surrogate_core.data import Observations, Resolution, as_sample
 from surrogate_core.families import FAMILIES, Distribution
 from surrogate_core.fitting import Xmin
 from surrogate_core.inference import Pooled, Uncertainty, pvalue_of_common
@@ -71,7 +71,7 @@ def _trials(case: Case, count: int) -> Iterator[tuple[Uncertainty, dict[str, flo
     resolution: Resolution = "auto" if family.whole_numbers else case.step
     for _ in range(count):
         x = case.draw(case.n, rng)
-        sample = Sample(np.round(x / case.step) * case.step if case.step else x)
+        sample = Observations(np.round(x / case.step) * case.step if case.step else x)
         try:
             xmin = case.xmin
             if case.identified:
@@ -163,7 +163,7 @@ def automatic(trials: int) -> None:
 
 def _pvalue(groups: Sequence[Floats], case: Case, rng: np.random.Generator) -> float:
     family = case.member.family
-    samples = {str(place): Sample(group) for place, group in enumerate(groups)}
+    samples = {str(place): Observations(group) for place, group in enumerate(groups)}
     resolution: Resolution = "auto" if family.whole_numbers else 0
     if case.body is None:
         pooled = Pooled.of(samples, family, case.xmin, None, resolution)
@@ -224,7 +224,7 @@ def censored(trials: int) -> None:
     print_header("Sizes", "Longest follow-up", "Trials", "Called different, %")
     family, rng = sc.family("weibull"), np.random.default_rng(0)
 
-    def followed(n: int, longest: float) -> Sample:
+    def followed(n: int, longest: float) -> Observations:
         life, limit = rng.weibull(1.5, n), rng.uniform(0, longest, n)
         return as_sample(stats.CensoredData.right_censored(np.minimum(life, limit), life > limit))
 

@@ -15,7 +15,14 @@ import numpy as np
 from scipy import signal, special, stats
 
 import surrogate_core as sc
-from surrogate_core.data import Sample, check_dependence, find_grid, thinned, ties_in, with_limits
+from surrogate_core.data import (
+    Observations,
+    check_dependence,
+    find_grid,
+    thinned,
+    ties_in,
+    with_limits,
+)
 from surrogate_core.inference import (
     Hypothesis,
     Scheme,
@@ -74,7 +81,7 @@ def _binned(q: Quantiles, n: int, rng: Rng) -> Case:
 
 def _piled(q: Quantiles, n: int, rng: Rng, low: float, high: float) -> Case:
     """As a user meets it: rounded values with a pile, which is found and taken for a limit."""
-    sample = Sample(q(np.clip(rng.random(n), low, high)).round(2))
+    sample = Observations(q(np.clip(rng.random(n), low, high)).round(2))
     limits = {pile.side: pile.limit for pile in ties_in(sample, find_grid(sample)).piles}
     return Case(with_limits(sample, limits.get("low"), limits.get("high")))
 
@@ -194,7 +201,7 @@ def false_alarms(tests: int) -> None:
     for name, draw in clean.items():
         ties, order = [], []
         for n in (100, 500, 5000):
-            samples = [Sample(draw(n)) for _ in range(tests)]
+            samples = [Observations(draw(n)) for _ in range(tests)]
             found = [check_dependence(sample) for sample in samples]
             ties.append(np.mean([bool(ties_in(s, find_grid(s)).warnings) for s in samples]))
             order.append(np.mean([bool(each and each.warning) for each in found]))

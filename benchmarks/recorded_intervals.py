@@ -12,7 +12,7 @@ import surrogate_core as sc
 from benchmarks.intervals import ALPHA, Z
 from benchmarks.recorded import KINDS, TRUE
 from benchmarks.timing import print_header, print_row
-from surrogate_core.data import Sample, as_sample
+from surrogate_core.data import Observations, as_sample
 from surrogate_core.inference import Pooled, Uncertainty, rounded_alike
 from surrogate_core.runtime import finish
 
@@ -39,7 +39,7 @@ def _trial(kind: str, name: str, n: int, rng: np.random.Generator) -> list[bool]
         abs(found.z_value(found.quantity(f"quantile:{share}"), float(truth(np.array(share))))) <= Z
         for share in _SHARES
     ]
-    groups = {"recorded": sample, "exact": Sample(truth(rng.random(3 * n)))}
+    groups = {"recorded": sample, "exact": Observations(truth(rng.random(3 * n)))}
     alike = rounded_alike(groups, family, "auto", int(rng.integers(2**62)))[0]
     p = finish(Pooled.of(alike, family, None, None, "auto").pvalue(99, rng))
     return [*covered, p <= ALPHA]

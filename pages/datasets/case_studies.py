@@ -12,7 +12,7 @@ import platformdirs
 from pages.session import server
 from pages.session.dataset import Dataset
 from surrogate_core import InputError
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.reading import (
     Recipe,
     RowFilter,
@@ -383,7 +383,7 @@ def open_bytes(study: CaseStudy, data: bytes) -> CaseData:
     if (values.size, values.sum(), values.max()) != study.fingerprint:
         raise _wrong_file(study)
     dataset = Dataset(
-        Sample(values), study.title, study.column, study.units, study.key, tuple(notes)
+        Observations(values), study.title, study.column, study.units, study.key, tuple(notes)
     )
     return CaseData(dataset, text)
 

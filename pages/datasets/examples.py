@@ -16,7 +16,7 @@ from pages.session.dataset import Dataset
 from pages.session.settings import Settings
 from pages.session.upload import Upload
 from surrogate_core import InputError
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.reading import (
     Recipe,
@@ -181,14 +181,14 @@ def _everyday(source: _Everyday) -> Dataset:
         rows = list(csv.DictReader(file))
     if source.only:
         rows = [row for row in rows if row[source.only[0]] == source.only[1]]
-    sample = Sample([float(row[source.heading]) for row in rows])
+    sample = Observations([float(row[source.heading]) for row in rows])
     return Dataset(sample, source.title, source.column, source.units, source.key)
 
 
 @cache
 def _classic(key: str, array: str, title: str, column: str, units: str) -> Dataset:
     with np.load(_CLASSIC_FILE) as arrays:
-        return Dataset(Sample(arrays[array]), title, column, units, key)
+        return Dataset(Observations(arrays[array]), title, column, units, key)
 
 
 @cache
@@ -198,7 +198,7 @@ def _synthetic(name: str) -> Example:
 
     def load() -> Dataset:
         values = family.example(_SYNTHETIC_SIZE, np.random.default_rng(1))
-        return Dataset(Sample(values), title, "Value", example=key)
+        return Dataset(Observations(values), title, "Value", example=key)
 
     blurb = (
         f"{_SYNTHETIC_SIZE:,} random draws from this family, so the true answer is known. "

@@ -18,7 +18,7 @@ from pages.session.split import GROUPS, MANY_SERIES, Split
 from pages.session.treatment import treated, variable_of
 from pages.session.upload import Upload
 from surrogate_core import InputError, __version__
-from surrogate_core.data import MAX_VALUES, Sample, binned, censored
+from surrogate_core.data import MAX_VALUES, Observations, binned, censored
 from surrogate_core.reading import MAX_SERIES, Change, ManySeries, changes_in
 from surrogate_core.runtime import Floats
 from surrogate_core.views import table_of_bins
@@ -27,7 +27,7 @@ ARRAYS = {"values": ("values",), "censored": ("low", "high"), "binned": ("edges"
 """The arrays that each form of sample has, beside any counts."""
 
 
-def taken_apart(sample: Sample) -> tuple[str, tuple[Floats, ...], Any]:
+def taken_apart(sample: Observations) -> tuple[str, tuple[Floats, ...], Any]:
     """Its form, its arrays, and its counts or None."""
     if bins := table_of_bins(sample):
         return "binned", (bins.edges,), bins.counts
@@ -36,10 +36,14 @@ def taken_apart(sample: Sample) -> tuple[str, tuple[Floats, ...], Any]:
     return "values", (sample.values,), sample.counts
 
 
-def put_together(form: str, arrays: Sequence[Floats], counts: Any) -> Sample:
+def put_together(form: str, arrays: Sequence[Floats], counts: Any) -> Observations:
     if form == "binned":
         return binned(arrays[0], [] if counts is None else counts)
-    return Sample(arrays[0], counts) if form == "values" else censored(arrays[0], arrays[1], counts)
+    return (
+        Observations(arrays[0], counts)
+        if form == "values"
+        else censored(arrays[0], arrays[1], counts)
+    )
 
 
 def notes_as_json(notes: Sequence[str], cautions: Sequence[str]) -> dict[str, Any]:
@@ -77,7 +81,8 @@ def is_savable(split: Split) -> bool:
     """Whether it stays within a page's half of what a file may hold."""
     series = split.series
     count = sum(
-        3 * x.values.size + 1 if isinstance(x, Sample) else x.size for x in series.values.values()
+        3 * x.values.size + 1 if isinstance(x, Observations) else x.size
+        for x in series.values.values()
     )
     letters = sum(map(len, [*series.values, *series.problems, *series.problems.values()]))
     few = len(series.values) <= MAX_SERIES
@@ -89,7 +94,9 @@ def written(splits: Mapping[str, Split]) -> tuple[dict[str, Any], bytes]:
     for page, split in splits.items():
         entries = []
         for name, x in split.series.values.items():
-            form, arrays, counts = taken_apart(x) if isinstance(x, Sample) else (_PLAIN, (x,), None)
+            form, arrays, counts = (
+                taken_apart(x) if isinstance(x, Observations) else (_PLAIN, (x,), None)
+            )
             arrays += () if counts is None else (counts,)
             entries.append([name, form, [array.size for array in arrays]])
             numbers += arrays
@@ -133,7 +140,7 @@ def _split(about: Mapping[str, Any], arrays: Iterator[Floats]) -> Split:
     return Split(name, column, series, columns, bool(about["words"]))
 
 
-def _series(form: str, arrays: list[Floats]) -> Floats | Sample:
+def _series(form: str, arrays: list[Floats]) -> Floats | Observations:
     if form == _PLAIN:
         (values,) = arrays
         if not np.isfinite(values).all():
@@ -289,7 +296,7 @@ def _splits(archive: zipfile.ZipFile) -> dict[str, Split]:
     return read(listing, numbers)
 
 
-def _sample(archive: zipfile.ZipFile, about: dict[str, Any]) -> Sample:
+def _sample(archive: zipfile.ZipFile, about: dict[str, Any]) -> Observations:
     form = about.get("form", "values")
     members = (_member(archive, f"{name}.f64", 8 * MAX_VALUES) for name in ARRAYS[form])
     arrays = [np.frombuffer(member, "<f8") for member in members]

@@ -14,7 +14,7 @@ from pages.session.text import inert, inert_in_chart, number
 from pages.session.upload import Upload
 from pages.widgets import table_source
 from surrogate_core import InputError
-from surrogate_core.data import FEWEST_VALUES, Sample, are_whole, as_sample
+from surrogate_core.data import FEWEST_VALUES, Observations, are_whole, as_sample
 from surrogate_core.families import Family, as_stated
 from surrogate_core.fitting import Xmin
 from surrogate_core.inference import MOST_GROUPS, GroupComparison
@@ -32,7 +32,7 @@ _UNNAMED = ("(empty)", "NA", "N/A", "NaN")
 
 @dataclass(frozen=True)
 class Groups:
-    samples: dict[str, Sample]
+    samples: dict[str, Observations]
     column: str
     key: str
     """Stands for the samples in the key of a job or a control."""

@@ -16,7 +16,7 @@ from pages.session import identification, jobs, server, sharing, state
 from pages.session.cache import Cache
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data import WHOLE_NUMBERS, Recording, Sample, Window, are_whole, find_grid
+from surrogate_core.data import WHOLE_NUMBERS, Observations, Recording, Window, are_whole, find_grid
 from surrogate_core.families import Family, Group
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
 from surrogate_core.inference import (
@@ -60,7 +60,7 @@ _pieces = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES // 2)
 class Question:
     """The data, the settings and the cutoff in force. Unlike `state`, a job may use it."""
 
-    sample: Sample
+    sample: Observations
     settings: Settings
     xmin: float | Cutoff | None
     """None is all the values. Given a `Cutoff`, a test allows for its search."""
@@ -119,7 +119,7 @@ class Question:
         )
 
 
-def offered_families(sample: Sample) -> list[str]:
+def offered_families(sample: Observations) -> list[str]:
     """Those that could give nearly all the values in play, in the order of their groups."""
     chosen, (values, counts) = state.settings(), sample.tally
     low = chosen.xmin if isinstance(chosen.xmin, float) else -np.inf
@@ -140,7 +140,7 @@ def offered_families(sample: Sample) -> list[str]:
     return [family.name for family in kinds if family.words.group is Group.OWN or suits(family)]
 
 
-def has_every_whole_number(sample: Sample) -> bool:
+def has_every_whole_number(sample: Observations) -> bool:
     """Whole-number families would be ruled out by the gaps of any coarser grid."""
     grid, values = find_grid(sample), sample.seen_tally[0]
     if isinstance(grid, Recording):
@@ -151,7 +151,9 @@ def has_every_whole_number(sample: Sample) -> bool:
     return whole and state.settings().resolution in ("auto", 0, 1)
 
 
-def search(sample: Sample, chosen: Settings, name: str, visitor: uuid.UUID) -> Computation[Cutoff]:
+def search(
+    sample: Observations, chosen: Settings, name: str, visitor: uuid.UUID
+) -> Computation[Cutoff]:
     """The best cutoff under one family."""
     key = visitor, search_key(sample, chosen, name)
     found: Cutoff | None = _pieces.get(key)
@@ -161,12 +163,12 @@ def search(sample: Sample, chosen: Settings, name: str, visitor: uuid.UUID) -> C
     return found
 
 
-def candidates(sample: Sample, chosen: Settings, name: str) -> Candidates:
+def candidates(sample: Observations, chosen: Settings, name: str) -> Candidates:
     family = chosen.family(name)
     return Candidates.of(sample, family, chosen.min_tail, chosen.xmax, chosen.resolution)
 
 
-def search_key(sample: Sample, chosen: Settings, name: str) -> Hashable:
+def search_key(sample: Observations, chosen: Settings, name: str) -> Hashable:
     return sample.digest, chosen.family(name), chosen.min_tail, chosen.xmax, chosen.resolution
 
 

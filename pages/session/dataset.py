@@ -3,21 +3,21 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 
 
 @dataclass(frozen=True)
 class Dataset:
     """`name`, `column`, `units` and `notes` are users' text: show them through `text`."""
 
-    sample: Sample
+    sample: Observations
     name: str
     column: str = ""
     units: str = ""
     example: str | None = None
     """The key of the example or case study that these data are, unchanged."""
     notes: tuple[str, ...] = ()
-    untreated: Sample | None = None
+    untreated: Observations | None = None
     """The data as they were loaded, if the settings' limits, bins or thinning changed them."""
     cautions: tuple[str, ...] = ()
     """Those of the notes that could change the answer."""
@@ -25,5 +25,5 @@ class Dataset:
     """Stands for the column of a file that they came from, whichever of its rows were taken."""
 
     @property
-    def as_loaded(self) -> Sample:
+    def as_loaded(self) -> Observations:
         return self.untreated or self.sample

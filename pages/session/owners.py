@@ -11,7 +11,7 @@ from typing import Any
 from pages.session.settings import Settings
 from pages.session.treatment import UNSAID, UNTREATED, treated, variable_of
 from surrogate_core import InputError
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 
 OF_THE_COLUMN = ("resolution", *UNTREATED, *UNSAID)
 """How it was recorded and what it is. These outlast a filter, or a row that is left out."""
@@ -30,7 +30,9 @@ class Standing:
     awaiting: bool = True
 
 
-def for_values(sample: Sample, now: Settings, earlier: tuple[str, Standing] | None) -> Standing:
+def for_values(
+    sample: Observations, now: Settings, earlier: tuple[str, Standing] | None
+) -> Standing:
     """`earlier` is the digest of what this column last gave, with the choices made for it."""
     fresh = now.changed(_taken(Settings(), ("xmin", "xmax", "known", *OF_THE_COLUMN)))
     if earlier is None:

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 from pages.session import own_families
 from pages.session.own_families import MOST_FORMULAS, SCIPY_PREFIX, Formula
 from surrogate_core import InputError
-from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Sample, grid_for
+from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Observations, grid_for
 from surrogate_core.families import (
     FAMILIES,
     MOST_TRIALS,
@@ -202,7 +202,7 @@ def _resolution(value: Any) -> float | str:
     if value == "auto":
         return "auto"
     if isinstance(value, str) and len(value) < 40:
-        grid_for(Sample([0.0]), value)  # The library checks the form.
+        grid_for(Observations([0.0]), value)  # The library checks the form.
         kind, _, size = value.partition(":")
         return f"{kind}:{float(size):.15g}"
     step = _number(value, "The rounding step")

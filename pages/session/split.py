@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.reading import ManySeries, Recipe, Table, split_by_column, split_by_group
 from surrogate_core.runtime import lazy
 
@@ -31,7 +31,7 @@ class Split:
             whole.update(repr((name, values.size)).encode())
             whole.update(
                 values.digest.encode()
-                if isinstance(values, Sample)
+                if isinstance(values, Observations)
                 else values.astype("<f8").tobytes()
             )
         return whole.hexdigest()[:32]

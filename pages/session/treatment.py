@@ -4,7 +4,7 @@ import numpy as np
 
 from pages.session.settings import Settings
 from pages.session.text import number
-from surrogate_core.data import Sample, in_bins, thinned, with_limits
+from surrogate_core.data import Observations, in_bins, thinned, with_limits
 from surrogate_core.inference import Variable
 
 UNTREATED = {"low_limit": None, "high_limit": None, "bin_edges": (), "thin": None}
@@ -15,13 +15,13 @@ def treatment_key(chosen: Settings) -> tuple[object, ...]:
     return *(getattr(chosen, name) for name in UNTREATED), _rounded_up(chosen)
 
 
-def variable_of(sample: Sample, chosen: Settings) -> Variable:
+def variable_of(sample: Observations, chosen: Settings) -> Variable:
     """The data with what is said of them. An `InputError` if they contradict that."""
     bounds = chosen.low_bound, chosen.high_bound
     return Variable.of(sample, chosen.resolution, chosen.treat_as, bounds)
 
 
-def treated(sample: Sample, chosen: Settings) -> Sample:
+def treated(sample: Observations, chosen: Settings) -> Observations:
     """Thinning comes first, so that the result is just what its own rows would be read as."""
     kept = new = thinned(sample, chosen.thin)
     if (chosen.low_limit, chosen.high_limit) != (None, None):
@@ -32,12 +32,12 @@ def treated(sample: Sample, chosen: Settings) -> Sample:
         new = in_bins(new, np.nextafter(edges, np.inf) if _rounded_up(chosen) else edges)
     if new is kept:
         return kept
-    return Sample(
+    return Observations(
         new.values, new.counts, new.intervals, ordered=new.ordered, thinning=kept.thinning
     )
 
 
-def treatments(sample: Sample, chosen: Settings) -> dict[str, str]:
+def treatments(sample: Observations, chosen: Settings) -> dict[str, str]:
     """By the name of its setting, a sentence on each treatment that `sample` has had."""
     told = {}
     for name, side in (("low_limit", "below"), ("high_limit", "above")):

@@ -12,7 +12,7 @@ from pages.session.text import inert, number
 from pages.widgets.choices import setting
 from pages.widgets.display import show_chart
 from pages.widgets.fit_views import pick_cutoff
-from surrogate_core.data import FEWEST_VALUES, Sample
+from surrogate_core.data import FEWEST_VALUES, Observations
 from surrogate_core.families import as_stated
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates
 from surrogate_core.inference import (
@@ -36,7 +36,7 @@ _KINDS = {"All values": None, "Automatic": "auto"}
 _TYPED = "Typed"
 
 
-def choose_cutoff(sample: Sample) -> None:
+def choose_cutoff(sample: Observations) -> None:
     def xmin_of(kind: str) -> float | str | None:
         return _cutoff_so_far(sample) if kind == _TYPED else _KINDS[kind]
 
@@ -199,7 +199,7 @@ def _stated(xmins: Floats, candidates: Candidates) -> Floats:
     return np.array([as_stated(xmin, candidates.rule.grid) for xmin in xmins.tolist()])
 
 
-def _choose_searcher(sample: Sample) -> None:
+def _choose_searcher(sample: Observations) -> None:
     chosen = state.settings()
     offered = analysis.offered_families(sample)
     setting(
@@ -213,6 +213,6 @@ def _choose_searcher(sample: Sample) -> None:
     )
 
 
-def _cutoff_so_far(sample: Sample) -> float:
+def _cutoff_so_far(sample: Observations) -> float:
     found = state.cutoff()
     return float(sample.tally[0][0]) if found is None else found

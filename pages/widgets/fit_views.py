@@ -12,7 +12,7 @@ from pages.session.text import inert
 from pages.session.uncertainty import Parameters, parameter_intervals
 from pages.widgets.display import show_chart, show_text_table
 from surrogate_core import InputError
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.fitting import Cutoff, Fit, is_quick_to_search
 from surrogate_core.inference import (
     BETTER_IS_NOT_RIGHT,
@@ -40,7 +40,7 @@ from surrogate_core.views import Band, Overlay, band_obstacle, band_of, suited_l
 _LOG, _LINEAR = "Logarithmic", "Linear"
 
 
-def choose_view(sample: Sample, fits: Sequence[Fit]) -> View:
+def choose_view(sample: Observations, fits: Sequence[Fit]) -> View:
     """A choice lasts while the data and the view that suits them stay the same."""
     best = best_view(sample, fits)
     suffix = f"{sample.digest}.{best.file_name}"

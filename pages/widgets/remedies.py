@@ -15,8 +15,8 @@ from surrogate_core import InputError
 from surrogate_core.data import (
     ABOUT_TIES,
     FEWEST_VALUES,
+    Observations,
     Resolution,
-    Sample,
     check_dependence,
     grid_for,
     recording_of,
@@ -183,7 +183,7 @@ def show_treatments(*, describe: bool = False, start_over: bool = False) -> None
             )
 
 
-def _described(sample: Sample) -> str:
+def _described(sample: Observations) -> str:
     found = recording_of(sample, 0)
     if found.bins:
         return f"The {sample.size:,} values are {found.describe()}."
@@ -221,7 +221,7 @@ def _remedies() -> list[Remedy]:
     return list(found)
 
 
-def _find(sample: Sample, resolution: Resolution) -> list[Remedy]:
+def _find(sample: Observations, resolution: Resolution) -> list[Remedy]:
     ties, found = ties_in(sample, grid_for(sample, resolution)), []
     for pile in ties.piles:
         side = "less" if pile.side == "low" else "more"

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.session import jobs, state
 from pages.session.settings import Settings
 from pages.session.text import inert, number
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.inference import get_statistic
 
 _LONGEST_NAME = 100
@@ -43,7 +43,7 @@ def _lines() -> dict[str, str]:
     return {name: inert(text) for name, text in lines.items()}
 
 
-def _form(sample: Sample) -> str:
+def _form(sample: Observations) -> str:
     form = " after thinning" if sample.thinning else ""
     if sample.intervals:
         form += ", in bins" if sample.intervals.binned else ", with censoring"

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import kolmogorov, ndtri
 
-from surrogate_core.data.sample import Data, Sample, Thinning, as_sample
+from surrogate_core.data.sample import Data, Observations, Thinning, as_sample
 from surrogate_core.data.window import FEWEST_VALUES, Window
 from surrogate_core.runtime import (
     Floats,
@@ -107,7 +107,7 @@ class Shift:
         return f"the level {verb} after row {self.row:,}, from about {before} to {after}"
 
 
-def find_shift(sample: Sample) -> Shift | None:
+def find_shift(sample: Observations) -> Shift | None:
     """The largest cumulative sum of centred ranks, if shuffles seldom reach it.
 
     Dependence alone also gives large sums, so none is found unless the shift accounts for that.
@@ -206,7 +206,7 @@ class Dependence:
         )
 
 
-def check_dependence(sample: Sample, window: Window | None = None) -> Dependence | None:
+def check_dependence(sample: Observations, window: Window | None = None) -> Dependence | None:
     """The dependence between neighbours in the tail, or else in all the values.
 
     None where the order says nothing: a table of counts, a sorted file, or very few values.
@@ -226,7 +226,7 @@ def check_dependence(sample: Sample, window: Window | None = None) -> Dependence
     return replace(found, shift=find_shift(sample)) if found.matters and not in_sizes else found
 
 
-def thinning_for(sample: Sample) -> Thinning:
+def thinning_for(sample: Observations) -> Thinning:
     """What `thin="auto"` keeps: a step of 1 where no dependence shows."""
     step, found = 1, check_dependence(sample)
     if found and found.pvalue <= _LEVEL_FOR_THINNING:
@@ -244,7 +244,7 @@ def thinning_for(sample: Sample) -> Thinning:
     return Thinning(step, -(-sample.size // step), sample.size)
 
 
-def thinned(x: Data, thin: Thin) -> Sample:
+def thinned(x: Data, thin: Thin) -> Observations:
     """The data with every k-th value kept; `thinning` then says how many remain."""
     sample = as_sample(x)
     if thin is None:
@@ -265,7 +265,7 @@ def thinned(x: Data, thin: Thin) -> Sample:
         )
     thinning = Thinning(step * before.step, values.size, before.total)
     intervals = sample.intervals and sample.intervals.taking(slice(None, None, step))
-    return Sample(values, None, intervals, thinning=thinning)
+    return Observations(values, None, intervals, thinning=thinning)
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:

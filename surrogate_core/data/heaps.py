@@ -11,7 +11,7 @@ from scipy.special import betainc
 from surrogate_core.data.grid import Rounding
 from surrogate_core.data.recording import Grid, Recording
 from surrogate_core.data.rounding import noticeable_tie
-from surrogate_core.data.sample import Sample, binned, censored
+from surrogate_core.data.sample import Observations, binned, censored
 from surrogate_core.data.window import Window
 from surrogate_core.runtime import Floats, number
 
@@ -94,7 +94,7 @@ class Ties:
         return tuple(found)
 
 
-def ties_in(sample: Sample, grid: Grid | None) -> Ties:
+def ties_in(sample: Observations, grid: Grid | None) -> Ties:
     return find_ties(Window.of(sample, grid))
 
 
@@ -121,7 +121,9 @@ def find_ties(window: Window) -> Ties:
     return Ties(piles, None, (values[most], int(counts[most])))
 
 
-def with_limits(sample: Sample, low: float | None = None, high: float | None = None) -> Sample:
+def with_limits(
+    sample: Observations, low: float | None = None, high: float | None = None
+) -> Observations:
     """The data with values at or below `low`, and at or above `high`, censored there."""
     starts, stops = sample.bounds
     if low is not None:
@@ -131,7 +133,7 @@ def with_limits(sample: Sample, low: float | None = None, high: float | None = N
     return censored(starts, stops, sample.counts, ordered=sample.ordered)
 
 
-def in_bins(sample: Sample, edges: ArrayLike) -> Sample:
+def in_bins(sample: Observations, edges: ArrayLike) -> Observations:
     """The data in bins, in their own order. Values beyond the edges fall in open bins."""
     checked = binned(edges, np.ones(max(np.size(edges) - 1, 1))).intervals
     assert checked is not None
@@ -139,7 +141,7 @@ def in_bins(sample: Sample, edges: ArrayLike) -> Sample:
     bins = recording.bins
     if sample.intervals is None:
         rows = bins.taking(recording.bin_of(sample.values))
-        return Sample.of_rows(rows, sample.counts, ordered=sample.ordered)
+        return Observations.of_rows(rows, sample.counts, ordered=sample.ordered)
     low, high = sample.bounds
     first = np.searchsorted(bins.low, low, side="right") - 1
     last = np.maximum(np.searchsorted(bins.low, high) - 1, first)

@@ -10,7 +10,7 @@ import numpy as np
 
 from surrogate_core.data.grid import Digits, Rounding, Steps
 from surrogate_core.data.recording import Grid, MovedLimit, Recording
-from surrogate_core.data.sample import Sample, at_or_above
+from surrogate_core.data.sample import Observations, at_or_above
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number
 
 Resolution: TypeAlias = float | str
@@ -40,10 +40,12 @@ class _Found:
     upper_above: float = math.inf
 
 
-_found: WeakKeyDictionary[Sample, _Found] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Observations, _Found] = WeakKeyDictionary()
 
 
-def grid_for(sample: Sample, resolution: Resolution, xmin: float | None = None) -> Grid | None:
+def grid_for(
+    sample: Observations, resolution: Resolution, xmin: float | None = None
+) -> Grid | None:
     """The grid that a `resolution` argument asks for, from xmin up; None means exact values."""
     intervals = sample.intervals
     if isinstance(resolution, str) and resolution == "auto":
@@ -60,12 +62,12 @@ def grid_for(sample: Sample, resolution: Resolution, xmin: float | None = None) 
     return Recording((), rounding, floor, ceiling)
 
 
-def find_grid(sample: Sample) -> Grid | None:
+def find_grid(sample: Observations) -> Grid | None:
     """The coarsest grid that all the values lie on, but for a few strays."""
     return grid_for(sample, "auto")
 
 
-def coarser_above(sample: Sample, resolution: Resolution) -> float | None:
+def coarser_above(sample: Observations, resolution: Resolution) -> float | None:
     """The value above which the data are rounded more coarsely than below it, if there is one."""
     found = _rounding_in(sample) if resolution == "auto" and not sample.intervals else None
     return found.upper_above if found and found.upper else None
@@ -101,7 +103,7 @@ def _declared(values: Floats, resolution: Resolution) -> Rounding | None:
     return grid
 
 
-def _moved_limit(sample: Sample, rounding: Rounding, side: int) -> MovedLimit | None:
+def _moved_limit(sample: Observations, rounding: Rounding, side: int) -> MovedLimit | None:
     """The limit below (side 0) or above (1) all seen values, if it must take in its whole cell.
 
     Values may have been rounded before or after they met it. If that decides the place of a
@@ -127,7 +129,7 @@ def noticeable_tie(n: float) -> float:
     return max(0.25 * math.sqrt(n), 2)
 
 
-def _rounding_in(sample: Sample) -> _Found:
+def _rounding_in(sample: Observations) -> _Found:
     if sample not in _found:
         values, counts = sample.seen_tally
         has_ties = values.size < counts.sum()

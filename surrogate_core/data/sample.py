@@ -95,7 +95,7 @@ class Thinning(NamedTuple):
         return f"one value in every {self.step:,} is kept ({self.kept:,} of {self.total:,} remain)"
 
 
-class Sample:
+class Observations:
     """Data that are checked, sorted and fingerprinted once, however often they are analysed.
 
     Attributes
@@ -113,7 +113,7 @@ class Sample:
     --------
     >>> import surrogate_core as sc
     >>> sc.counted([1, 2, 5], [70, 20, 10])
-    <Sample of 100 values, as a table of counts>
+    <Observations of 100 values, as a table of counts>
     """
 
     def __init__(
@@ -138,7 +138,7 @@ class Sample:
     @classmethod
     def of_rows(
         cls, rows: Intervals, counts: ArrayLike | None = None, *, ordered: bool = True
-    ) -> "Sample":
+    ) -> "Observations":
         return cls(rows.values, counts, rows, ordered=ordered)
 
     @lazy
@@ -198,17 +198,17 @@ class Sample:
     def thinning_notes(self) -> tuple[str, ...]:
         return (f"Of the data, {self.thinning.describe()}.",) if self.thinning else ()
 
-    def taking(self, rows: Ints | slice) -> "Sample":
+    def taking(self, rows: Ints | slice) -> "Observations":
         """Some entries, recorded in the same way; one may be taken more than once."""
         counts = None if self.counts is None else self.counts[rows]
         intervals = self.intervals and self.intervals.taking(rows)
-        return Sample(self.values[rows], counts, intervals, ordered=self.ordered)
+        return Observations(self.values[rows], counts, intervals, ordered=self.ordered)
 
     def __repr__(self) -> str:
         how = "" if self.counts is None else ", as a table of counts"
         if self.intervals:
             how = ", in bins" if self.intervals.binned else ", some censored"
-        return f"<Sample of {self.size:,} values{how}>"
+        return f"<Observations of {self.size:,} values{how}>"
 
     def between(self, low: float = -np.inf, high: float = np.inf) -> Floats:
         """The values from `low` to `high` inclusive, one by one and in their original order."""
@@ -236,14 +236,14 @@ class _CensoredData(Protocol):
     def num_censored(self) -> Any: ...
 
 
-Data: TypeAlias = ArrayLike | Sample | _CensoredData
+Data: TypeAlias = ArrayLike | Observations | _CensoredData
 
 
-def as_sample(x: Data) -> Sample:
-    if isinstance(x, Sample):
+def as_sample(x: Data) -> Observations:
+    if isinstance(x, Observations):
         return x
     if not hasattr(type(x), "num_censored"):
-        return Sample(cast(ArrayLike, x))
+        return Observations(cast(ArrayLike, x))
     # SciPy has no public way to read these back.
     exact, left, right, pairs = (
         getattr(x, f"_{part}") for part in ("uncensored", "left", "right", "interval")
@@ -253,7 +253,7 @@ def as_sample(x: Data) -> Sample:
     return censored(low, high, ordered=low.size == exact.size)
 
 
-def counted(values: ArrayLike, counts: ArrayLike) -> Sample:
+def counted(values: ArrayLike, counts: ArrayLike) -> Observations:
     """A table of values and how often each occurs, to stand for the data in any function.
 
     Parameters
@@ -264,7 +264,7 @@ def counted(values: ArrayLike, counts: ArrayLike) -> Sample:
 
     Returns
     -------
-    Sample
+    Observations
 
     Examples
     --------
@@ -273,10 +273,10 @@ def counted(values: ArrayLike, counts: ArrayLike) -> Sample:
     >>> round(sc.fit(goals, "poisson").params["mean"], 2)
     0.99
     """
-    return Sample(values, counts)
+    return Observations(values, counts)
 
 
-def binned(edges: ArrayLike, counts: ArrayLike) -> Sample:
+def binned(edges: ArrayLike, counts: ArrayLike) -> Observations:
     """A histogram, to stand for the data in any function.
 
     Parameters
@@ -290,7 +290,7 @@ def binned(edges: ArrayLike, counts: ArrayLike) -> Sample:
 
     Returns
     -------
-    Sample
+    Observations
 
     Examples
     --------
@@ -308,12 +308,12 @@ def binned(edges: ArrayLike, counts: ArrayLike) -> Sample:
     if not (ends[1:] > ends[:-1]).all() or np.isinf(ends).all():
         raise InputError("Each edge must be above the one before, and one must be finite.")
     bins = Intervals.of_bins(ends)
-    return Sample.of_rows(bins.taking(np.searchsorted(bins.low, ends[:-1])), times)
+    return Observations.of_rows(bins.taking(np.searchsorted(bins.low, ends[:-1])), times)
 
 
 def censored(
     low: ArrayLike, high: ArrayLike, counts: ArrayLike | None = None, *, ordered: bool = True
-) -> Sample:
+) -> Observations:
     """Rows that each lie from `low` to `high`: equal for an exact value, infinite if open."""
     starts, stops = (_checked_values(ends, open_ended=True) for ends in (low, high))
     if starts.size != stops.size:
@@ -322,7 +322,7 @@ def censored(
         raise InputError(f"In {backward:,} of the rows the lower end is above the upper end.")
     if blank := int((np.isinf(starts) & np.isinf(stops)).sum()):
         raise InputError(f"In {blank:,} of the rows neither end is known. Remove them first.")
-    return Sample.of_rows(Intervals(starts, stops), counts, ordered=ordered)
+    return Observations.of_rows(Intervals(starts, stops), counts, ordered=ordered)
 
 
 def _checked_values(values: ArrayLike, open_ended: bool = False) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from surrogate_core.data.grid import Rounding
 from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, Turnbull, rounding_of
 from surrogate_core.data.rounding import Resolution, grid_for, snapped_tally
-from surrogate_core.data.sample import MAX_VALUES, Intervals, Sample
+from surrogate_core.data.sample import MAX_VALUES, Intervals, Observations
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy, number
 
 FEWEST_VALUES = 3
@@ -46,7 +46,7 @@ class Window:
         assert self.intervals is None or self.intervals.low.shape == self.values.shape
 
     @classmethod
-    def of(cls, sample: Sample, grid: Grid | None, xmax: float | None = None) -> "Window":
+    def of(cls, sample: Observations, grid: Grid | None, xmax: float | None = None) -> "Window":
         """All the values up to xmax, on this grid."""
         rows = None
         if isinstance(grid, Recording):
@@ -196,7 +196,7 @@ class Window:
             return self.values
         return np.repeat(self.values, self.counts.astype(np.int64))
 
-    def in_order(self, sample: Sample) -> Floats:
+    def in_order(self, sample: Observations) -> Floats:
         """The values one by one, in the order of the data."""
         if self.grid is None:
             return sample.between(self.xmin, self.xmax)
@@ -208,7 +208,7 @@ class Window:
         points = self.grid.snap(sample.between(low[0], high[1]))
         return points[(points >= self.value_range[0]) & (points <= self.value_range[1])]
 
-    def places_of(self, sample: Sample) -> Ints:
+    def places_of(self, sample: Observations) -> Ints:
         """For each entry of the sample, its index among the tail's, or -1 if it is not there."""
         if isinstance(self.grid, Recording):
             assert self.intervals is not None
@@ -331,5 +331,5 @@ class RecordingSummary:
         return " and ".join(parts + [f"censored ({listed})"] * bool(listed)) or "exact"
 
 
-def recording_of(sample: Sample, resolution: Resolution = "auto") -> RecordingSummary:
+def recording_of(sample: Observations, resolution: Resolution = "auto") -> RecordingSummary:
     return RecordingSummary.of(Window.of(sample, grid_for(sample, resolution)))

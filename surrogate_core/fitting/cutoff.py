@@ -11,10 +11,10 @@ from surrogate_core.data import (
     MAX_VALUES,
     WHOLE_NUMBERS,
     Grid,
+    Observations,
     Recording,
     Resolution,
     Rounding,
-    Sample,
     Window,
     are_whole,
     at_or_above,
@@ -146,7 +146,7 @@ class Candidates:
     @classmethod
     def of(
         cls,
-        sample: Sample,
+        sample: Observations,
         family: Family,
         min_tail: int | None,
         xmax: float | None,
@@ -166,7 +166,7 @@ class Candidates:
     def _above(
         cls,
         change: float,
-        sample: Sample,
+        sample: Observations,
         family: Family,
         min_tail: int | None,
         xmax: float | None,

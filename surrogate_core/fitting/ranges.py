@@ -8,9 +8,9 @@ import numpy as np
 from surrogate_core.data import (
     WHOLE_NUMBERS,
     Grid,
+    Observations,
     Recording,
     Resolution,
-    Sample,
     Window,
     are_whole,
     check_enough,
@@ -36,7 +36,7 @@ def compiled_for(family: Family, window: Window) -> ExcessDistribution | None:
 
 
 def grid_under(
-    family: Family, sample: Sample, resolution: Resolution, xmin: float | None = None
+    family: Family, sample: Observations, resolution: Resolution, xmin: float | None = None
 ) -> Grid | None:
     grid = grid_for(sample, resolution, xmin)
     if not family.whole_numbers:
@@ -55,13 +55,17 @@ def grid_under(
     )
 
 
-def natural_bound(family: Family, sample: Sample) -> float:
+def natural_bound(family: Family, sample: Observations) -> float:
     """The least true value: 0 if none is negative, since a recorded 0 is then a small amount."""
     return -math.inf if sample.has_negatives or family.whole_numbers else 0.0
 
 
 def take_window(
-    sample: Sample, family: Family, xmin: float | None, xmax: float | None, resolution: Resolution
+    sample: Observations,
+    family: Family,
+    xmin: float | None,
+    xmax: float | None,
+    resolution: Resolution,
 ) -> Window:
     """The values from xmin to xmax; with no xmin, all of them."""
     if xmin is not None:

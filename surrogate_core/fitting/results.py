@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import Recorded, Sample, Window
+from surrogate_core.data import Observations, Recorded, Window
 from surrogate_core.families import (
     REAL,
     Axis,
@@ -143,7 +143,7 @@ class Fit:
     """The parameters that ran to an extreme where the family turns into none with a name."""
     smooth: bool = True
     """Whether the likelihood has a rounded peak here, and not a corner."""
-    sample: Sample | None = field(default=None, compare=False)
+    sample: Observations | None = field(default=None, compare=False)
     """All the data, where the fit was made from them and not from a bare tail."""
     rest: "Fit | None" = field(default=None, compare=False)
     """For a family with masses: the fit of the values that lie on none."""
@@ -155,8 +155,10 @@ class Fit:
         return self.rest or self
 
     @property
-    def data(self) -> Sample:
-        return self.sample or Sample(self.window.values, self.window.counts, self.window.intervals)
+    def data(self) -> Observations:
+        return self.sample or Observations(
+            self.window.values, self.window.counts, self.window.intervals
+        )
 
     @property
     def limit(self) -> str | None:

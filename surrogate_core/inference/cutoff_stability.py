@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Resolution, Sample, at_or_above
+from surrogate_core.data import Observations, Resolution, at_or_above
 from surrogate_core.families import Description, Family
 from surrogate_core.fitting import Candidates, Tallies
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
@@ -89,7 +89,7 @@ def bootstrap_cutoff(
 
 
 def scan_pvalues(
-    sample: Sample,
+    sample: Observations,
     family: Family,
     statistics: Sequence[str],
     scheme: Scheme,

@@ -12,9 +12,9 @@ from scipy.special import rel_entr
 
 from surrogate_core.data import (
     FEWEST_VALUES,
+    Observations,
     Resolution,
     Rounding,
-    Sample,
     Steps,
     Window,
     at_or_above,
@@ -45,7 +45,7 @@ _RARE_TIE = 0.01
 
 
 def candidate_cutoffs(
-    sample: Sample, family: Family, xmax: float | None, resolution: Resolution, least: int
+    sample: Observations, family: Family, xmax: float | None, resolution: Resolution, least: int
 ) -> list[float]:
     """The values of rank N, N/√2, N/2 and so on from the top, down to `least`.
 
@@ -150,7 +150,7 @@ def has_a_gross_tail(fit: Fit) -> bool:
 
 
 def fits_up_to(
-    sample: Sample, fit: Fit, xmax: float | None, resolution: Resolution
+    sample: Observations, fit: Fit, xmax: float | None, resolution: Resolution
 ) -> Iterator[Fit]:
     """The fits at the candidates that a test at a chosen cutoff must answer for, the highest last.
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from surrogate_core.data import Recorded, Resolution, Sample
+from surrogate_core.data import Observations, Recorded, Resolution
 from surrogate_core.families import Family, is_subfamily
 from surrogate_core.fitting import (
     Batch,
@@ -51,7 +51,12 @@ class RepeatedSearch:
 
     @classmethod
     def of(
-        cls, sample: Sample, fit: Fit, cutoff: Cutoff, xmax: float | None, resolution: Resolution
+        cls,
+        sample: Observations,
+        fit: Fit,
+        cutoff: Cutoff,
+        xmax: float | None,
+        resolution: Resolution,
     ) -> "RepeatedSearch":
         candidates = Candidates.of(sample, cutoff.family, cutoff.min_tail, xmax, resolution)
         if candidates.coarser and fit.window.xmin > candidates.below:

@@ -10,9 +10,9 @@ import numpy as np
 from surrogate_core.data import (
     Data,
     Dependence,
+    Observations,
     Recording,
     Resolution,
-    Sample,
     Thinning,
     as_sample,
     check_dependence,
@@ -53,7 +53,7 @@ class Hypothesis:
 
     fit: Fit
     search: RepeatedSearch | None = None
-    sample: Sample | None = None
+    sample: Observations | None = None
     """Gives the values their order, for a statistic that depends on it."""
     fixed_fits: tuple[Fit, ...] = ()
     """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from surrogate_core.data import Grid, Sample, Window
+from surrogate_core.data import Grid, Observations, Window
 from surrogate_core.families import Family, Group, as_stated, is_subfamily
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
@@ -241,7 +241,7 @@ def interval(low: float, high: float) -> str:
     return number(low, 10) + ("" if low == high else f" to {number(high, 10)}")
 
 
-def span(sample: Sample) -> str:
+def span(sample: Observations) -> str:
     """Such as "below 0.5 to 100 or more"."""
     low, high = sample.bounds
     finite = [ends[abs(ends) < math.inf] for ends in (low, high)] if sample.intervals else [low]
@@ -256,7 +256,7 @@ def stated_cutoff(xmin: float | Cutoff | None) -> float | None:
     return xmin.stated if isinstance(xmin, Cutoff) else xmin
 
 
-def tail_extent(sample: Sample, xmin: float | Cutoff | None, window: Window) -> str:
+def tail_extent(sample: Observations, xmin: float | Cutoff | None, window: Window) -> str:
     """Where the cutoff is, how it got there, and how many values it leaves out."""
     below, above = outside_counts(sample, window)
     if (cutoff := stated_cutoff(xmin)) is None:

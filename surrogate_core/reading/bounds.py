@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import MAX_VALUES, Sample, are_whole, binned, censored
+from surrogate_core.data import MAX_VALUES, Observations, are_whole, binned, censored
 from surrogate_core.reading.cells import INTERVAL_FORMS, MULTIPLES, OPEN_END
 from surrogate_core.reading.notes import Change, counted, quoted
 from surrogate_core.reading.numbers import Numbers, matches, with_limits
@@ -56,7 +56,7 @@ class Flag:
 class Assembled:
     """A sample made from the ends of rows, with notes on how the ends were taken."""
 
-    sample: Sample
+    sample: Observations
     notes: tuple[str, ...] = ()
     boundary: str | None = None
     """One of `BOUNDARIES`, if the bins were written with gaps."""

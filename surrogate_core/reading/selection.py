@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.reading.bounds import (
     EDGES,
     Assembled,
@@ -68,7 +68,7 @@ class Selection:
     `doubts` has the cautions that a change to the recipe would settle.
     """
 
-    sample: Sample
+    sample: Observations
     column: str
     account: Account
     notes: tuple[str, ...]
@@ -193,7 +193,9 @@ def select_values(table: Table, recipe: Recipe) -> Selection:
         not_positive=prepared - values.size,
     )
     made = (
-        _assembled(bounds, used, weights, recipe) if bounds else Assembled(Sample(values, weights))
+        _assembled(bounds, used, weights, recipe)
+        if bounds
+        else Assembled(Observations(values, weights))
     )
     if made.sample.intervals and (weights is not None or made.sample.intervals.binned):
         largest = []  # The limits of bins say nothing of a total that was read as data.
@@ -292,7 +294,9 @@ def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selec
         notes.append(Change(f"Left out {count} with no such link.", f"{count} left out"))
     name = recipe.transform.replace("_", "-").removesuffix("s")
     told = (*notes, *table.cautions)
-    return Selection(Sample(values), name, account, told, None, False, "", table.cautions, largest)
+    return Selection(
+        Observations(values), name, account, told, None, False, "", table.cautions, largest
+    )
 
 
 def largest_places(values: Floats) -> Ints:

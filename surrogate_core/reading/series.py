@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.data import Sample, as_sample, centred_ranks
+from surrogate_core.data import Observations, as_sample, centred_ranks
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label, suggest_flags
 from surrogate_core.reading.notes import Change, changes_in, counted, listed, quoted
@@ -34,12 +34,12 @@ _NEARLY = 0.7
 
 @dataclass(frozen=True)
 class ManySeries:
-    """Finite values by name, or a `Sample` where rows give limits, ranges or counts.
+    """Finite values by name, or `Observations` where rows give limits, ranges or counts.
 
     A series that cannot be read has its reason in `problems` instead.
     """
 
-    values: dict[str, Floats | Sample] = field(default_factory=dict)
+    values: dict[str, Floats | Observations] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
@@ -153,7 +153,7 @@ def split_by_group(
             series.values[title] = _plain_if_exact(made.sample)
         else:
             values = rows.numbers.values[used]
-            series.values[title] = values if weights is None else Sample(values, weights)
+            series.values[title] = values if weights is None else Observations(values, weights)
     return series
 
 
@@ -175,7 +175,7 @@ def _how_recorded(recipe: Recipe) -> list[str]:
     return notes
 
 
-def _plain_if_exact(sample: Sample) -> Floats | Sample:
+def _plain_if_exact(sample: Observations) -> Floats | Observations:
     return sample if sample.intervals or sample.counts is not None else sample.values
 
 

@@ -78,7 +78,7 @@ def child_seed(seed: int, *path: int) -> int:
 
 
 _SHARED = """
-x : array_like, Sample or scipy.stats.CensoredData
+x : array_like, Observations or scipy.stats.CensoredData
     All the data: finite numbers in one dimension, a table from `counted` or `binned`, or censored
     values. They are never changed.
 family : str or Family

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Sample, Thin, as_sample, thinned
+from surrogate_core.data import Data, Observations, Resolution, Thin, as_sample, thinned
 from surrogate_core.families import Family, as_family, as_stated
 from surrogate_core.inference import (
     MOST_SURROGATES,
@@ -81,7 +81,7 @@ class SeriesTest:
     def direction(self) -> str:
         return direction_of(get_statistic(self.statistic), self.alternative)
 
-    def seconds(self, series: Mapping[str, Floats | Sample]) -> float:
+    def seconds(self, series: Mapping[str, Floats | Observations]) -> float:
         return sum(
             costs.seconds_for_tests(
                 self.family,
@@ -235,7 +235,7 @@ class SeriesResults:
 class _Task:
     test: SeriesTest
     name: str
-    values: Floats | Sample
+    values: Floats | Observations
     seed: int
 
 
@@ -348,7 +348,7 @@ def _by_name(series: Any) -> dict[str, Data]:
 
 
 def study_series(
-    series: Mapping[str, Floats | Sample],
+    series: Mapping[str, Floats | Observations],
     test: SeriesTest,
     seed: int,
     executor: Executor | None = None,

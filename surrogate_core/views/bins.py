@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import WHOLE_NUMBERS, Grid, Rounding, Sample, Steps, rounding_of
+from surrogate_core.data import WHOLE_NUMBERS, Grid, Observations, Rounding, Steps, rounding_of
 from surrogate_core.runtime import Floats, Ints
 
 _WIDE_RATIO = 20
@@ -23,7 +23,7 @@ class Histogram:
     log: bool
 
 
-def table_of_bins(sample: Sample) -> Histogram | None:
+def table_of_bins(sample: Observations) -> Histogram | None:
     """All the bins of binned data, empty ones included. The outer edges are infinite."""
     if sample.intervals is None or not sample.intervals.binned:
         return None

@@ -10,8 +10,8 @@ import numpy as np
 
 from surrogate_core.data import (
     WHOLE_NUMBERS,
+    Observations,
     Rounding,
-    Sample,
     Window,
     at_or_above,
     find_grid,
@@ -43,7 +43,7 @@ from surrogate_core.views.shapes import (
 _DATA_POINTS = 200
 
 
-def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
+def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     """A histogram on linear axes, unless the story is in a long tail, which needs log axes."""
     if sample.intervals:
         return intervals.suited_look(sample, fits)
@@ -60,7 +60,7 @@ def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
     return Look(not log, log, possible, usual_bins(sample.size, log, squeezed))
 
 
-def outside_counts(sample: Sample, window: Window) -> tuple[int, int]:
+def outside_counts(sample: Observations, window: Window) -> tuple[int, int]:
     """How many values lie below the tail, and how many above."""
     values, counts = sample.tally
     if window.start != "cutoff":
@@ -74,7 +74,7 @@ def outside_counts(sample: Sample, window: Window) -> tuple[int, int]:
     return sample.size - window.n - above, above
 
 
-def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
+def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overlay:
     """The share of the values at or above x. A log axis leaves out those not above zero."""
     if sample.intervals:
         return intervals.survival_view(sample, fits, log)
@@ -90,7 +90,7 @@ def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
     return Overlay(Curve(x, reaching / sample.size), in_tail, curves, log)
 
 
-def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
+def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
     """The share of the values in each bin, over its width; for a fit, the share it expects."""
     if sample.intervals:
         return intervals.density_view(sample, fits, log, bins)
@@ -169,7 +169,7 @@ def expected_values(fit: Fit, survival: Floats) -> Floats:
     return np.asarray(low + np.clip(part, 0, 1) * (high - low))
 
 
-def _fitted_survival(sample: Sample, fit: Fit, log: bool) -> Curve:
+def _fitted_survival(sample: Observations, fit: Fit, log: bool) -> Curve:
     window = fit.window
     first = window.value_range[0] if window.start == "cutoff" else window.values[0]
     if log and first <= 0:
@@ -182,7 +182,7 @@ def _fitted_survival(sample: Sample, fit: Fit, log: bool) -> Curve:
     return Curve(x, (above + window.n * fit.distribution.sf(starts)) / sample.size)
 
 
-def _drawable(sample: Sample, grid: Rounding | None, log: bool) -> tuple[Floats, Floats]:
+def _drawable(sample: Observations, grid: Rounding | None, log: bool) -> tuple[Floats, Floats]:
     distinct, times = sample.tally
     values, counts = snapped_tally(distinct, times.astype(np.float64), grid)
     lowest = values if grid is None else grid.edges(values)[0]

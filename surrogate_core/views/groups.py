@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.fitting import fit
 from surrogate_core.runtime import Computation, InputError, Progress
 
@@ -13,7 +13,7 @@ _STRONG_EVIDENCE = 6.0
 """In BIC, on Kass and Raftery's scale."""
 
 
-def familiar_family(groups: Sequence[Sample], offered: Sequence[str]) -> Computation[str]:
+def familiar_family(groups: Sequence[Observations], offered: Sequence[str]) -> Computation[str]:
     """The best-known family that fits the groups, each on its own, about as well as any."""
     names = [name for name in _FAMILIAR if name in offered]
     criteria: list[float] = []

@@ -11,13 +11,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surrogate_core.data import Recording, Sample, Turnbull, Window
+from surrogate_core.data import Observations, Recording, Turnbull, Window
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Flags, Floats
 from surrogate_core.views.bins import places_to_draw, spaced, suits_log_axis
 from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
 
-_estimates: WeakKeyDictionary[Sample, tuple[Recording, Turnbull]] = WeakKeyDictionary()
+_estimates: WeakKeyDictionary[Observations, tuple[Recording, Turnbull]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class _Part:
     above: float
 
     @classmethod
-    def of(cls, window: Window, sample: Sample) -> "_Part":
+    def of(cls, window: Window, sample: Observations) -> "_Part":
         if window.n == sample.size:
             return cls(window, 0.0, 0.0)
         estimate = _estimate(sample, window)
@@ -47,7 +47,7 @@ class _Part:
         return self.above + (1 - self.below - self.above) * fit.distribution.sf(x)
 
 
-def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
+def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     """Bins are shown as they are. Censored values get their survival curve."""
     window, estimate = fits[0].window, _estimate(sample, fits[0].window)
     ends = _finite_ends(estimate)
@@ -61,7 +61,7 @@ def suited_look(sample: Sample, fits: Sequence[Fit]) -> Look:
     return Look(_grid(window).binned and not log, log, possible, bins)
 
 
-def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
+def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overlay:
     estimate = _estimate(sample, fits[0].window)
     # Iteration leaves a trace of a share in intervals that should have none.
     least, floor = 1e-3 / sample.size, 0 if log else -np.inf
@@ -86,7 +86,7 @@ def survival_view(sample: Sample, fits: Sequence[Fit], log: bool) -> Overlay:
     return Overlay(Curve(x[places], y[places]), in_tail, curves, log)
 
 
-def density_view(sample: Sample, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
+def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
     """An open interval has no height. It is left out, unless the family's support closes it."""
     window, estimate = fits[0].window, _estimate(sample, fits[0].window)
     part, edges = _Part.of(window, sample), _edges(estimate, window, log, bins)
@@ -123,7 +123,7 @@ def _grid(window: Window) -> Recording:
     return window.grid
 
 
-def _estimate(sample: Sample, window: Window) -> Turnbull:
+def _estimate(sample: Observations, window: Window) -> Turnbull:
     """Of all the values. It can take seconds, and each run of a page asks for it."""
     grid, last = _grid(window), _estimates.get(sample)
     if last is None or last[0] != grid:

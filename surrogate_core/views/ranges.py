@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 
 _MOST_TICKS = 6
 _ROOM_FOR_ZEROS = 0.15
@@ -18,7 +18,7 @@ class RangeAxis:
     log: bool
 
     @classmethod
-    def spanning(cls, sample: Sample, log: bool) -> "RangeAxis":
+    def spanning(cls, sample: Observations, log: bool) -> "RangeAxis":
         values = sample.tally[0]
         low, high = values[np.isfinite(values) & (values > 0 if log else True)][[0, -1]].tolist()
         if log and values[0] <= 0:  # Room for them, so that a bar that leaves them out is shorter.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Sample, Window, find_grid
+from surrogate_core.data import Observations, Window, find_grid
 from surrogate_core.inference import ReturnLevels, Uncertainty
 from surrogate_core.runtime import Computation
 from surrogate_core.views.bins import places_of_ranks, spaced_ranks
@@ -49,7 +49,7 @@ def return_view(uncertainty: Uncertainty, including: float) -> Computation[Retur
     return ReturnView(data, Curve(dense, fitted), (yield from uncertainty.return_levels(band)))
 
 
-def rarities(sample: Sample, low: bool) -> Curve:
+def rarities(sample: Observations, low: bool) -> Curve:
     """The values in the upper or the lower half (y), by how seldom each is passed (x)."""
     whole = Window.of(sample, find_grid(sample) if sample.intervals else None)
     if whole.intervals:

@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 
 APP = Path(__file__).parents[2] / "app.py"
 TIMEOUT_SECONDS = 300  # The first run may compile kernels.
@@ -17,7 +17,9 @@ def open_page(page="data", data=None, query=None, **settings):
     app = AppTest.from_file(APP, default_timeout=TIMEOUT_SECONDS)
     if data is not None:
         is_dataset = isinstance(data, Dataset)
-        app.session_state["state.dataset"] = data if is_dataset else Dataset(Sample(data), "Test")
+        app.session_state["state.dataset"] = (
+            data if is_dataset else Dataset(Observations(data), "Test")
+        )
     app.session_state["state.settings"] = Settings(**settings)
     app.query_params.update(query or {})
     return go_to(app, page)

@@ -19,7 +19,7 @@ from pages.session.dataset import Dataset
 from pages.session.navigation import SECTIONS
 from pages.session.settings import ALTERNATIVES, SAMPLERS
 from pages.session.upload import Upload
-from surrogate_core.data.sample import Sample, binned, censored
+from surrogate_core.data.sample import Observations, binned, censored
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.statistics import KINDS, STATISTICS
 from surrogate_core.reading.formats import parse_table
@@ -46,14 +46,14 @@ MARKUP = "**a** <b>$x$</b> ![i](i.png) `:red[%{y}] {0} \\"
 _draws = np.random.default_rng(1)
 _lives = np.random.default_rng(2).lognormal(1, 0.6, 60).round(1)
 AWKWARD = {
-    "negative": Sample(_draws.normal(-5, 3, 200)),
-    "zeros": Sample(_draws.geometric(0.3, 200) - 1.0),
-    "three values": Sample([1.5, 2.0, 40.0]),
-    "one value": Sample([7.0] * 30),
-    "counts": Sample([0.0, 1, 2, 3, 5, 8, 90], [40, 300, 80, 30, 9, 2, 1]),
-    "nearly all ones": Sample([1.0] * 300 + [2, 2, 3]),
-    "vast range": Sample(10 ** _draws.uniform(-40, 40, 100)),
-    "narrow range": Sample(1e9 + _draws.random(100)),
+    "negative": Observations(_draws.normal(-5, 3, 200)),
+    "zeros": Observations(_draws.geometric(0.3, 200) - 1.0),
+    "three values": Observations([1.5, 2.0, 40.0]),
+    "one value": Observations([7.0] * 30),
+    "counts": Observations([0.0, 1, 2, 3, 5, 8, 90], [40, 300, 80, 30, 9, 2, 1]),
+    "nearly all ones": Observations([1.0] * 300 + [2, 2, 3]),
+    "vast range": Observations(10 ** _draws.uniform(-40, 40, 100)),
+    "narrow range": Observations(1e9 + _draws.random(100)),
     "bins": binned([-np.inf, 5, 10, 20, 25, 50, 200, np.inf], [9, 30, 41, 0, 22, 7, 2]),
     "censored": censored(
         np.r_[[-np.inf] * 8, _lives], np.r_[[0.5] * 8, _lives + [0, 0, 0, 1, np.inf] * 12]

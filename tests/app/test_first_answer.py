@@ -6,7 +6,7 @@ import surrogate_core as sc
 from pages.datasets import links, saved
 from pages.session.dataset import Dataset
 from pages.session.settings import Settings
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from tests.app.driver import go_to, open_page, run, settings_of, text_of
 
 HEIGHTS = np.random.default_rng(1).permutation(stats.norm(171, 9).ppf((np.arange(200) + 0.5) / 200))
@@ -74,7 +74,7 @@ def test_a_row_that_is_ruled_out_everywhere_leads_to_a_range_that_was_tested():
 
 
 def test_a_saved_analysis_opens_from_the_main_uploader_too():
-    content = saved.pack(Dataset(Sample(HEIGHTS), "Heights"), Settings(seed=5))
+    content = saved.pack(Dataset(Observations(HEIGHTS), "Heights"), Settings(seed=5))
     for data, seed in ((b"damaged", 1), (content, 5)):
         file = "analysis.surrogate", data, "application/octet-stream"
         app = run(open_page().file_uploader(key="data.file").set_value(file))
@@ -123,7 +123,7 @@ def test_a_composed_family_works_on_every_page_and_is_saved(name):
     for page in ("test", "estimate", "rejection_curves", "convergence", "report"):
         assert not go_to(app, page).error
         assert "failed" not in text_of(app)
-    content = saved.pack(Dataset(Sample(x), "x"), settings_of(app))
+    content = saved.pack(Dataset(Observations(x), "x"), settings_of(app))
     assert saved.unpack(content)[1].families == (name,)
     query = links.to_query(Settings(families=(name, "gamma")), Settings())
     assert links.from_query(query, Settings())[0].families == (name, "gamma")

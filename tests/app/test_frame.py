@@ -6,10 +6,10 @@ import streamlit as st
 from pages.session import navigation, state
 from pages.session.dataset import Dataset
 from surrogate_core import InputError
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from tests.app.driver import dataset_of, open_page, run, settings_of, text_of
 
-FIRES = Dataset(Sample([1, 2, 3]), "Fires")
+FIRES = Dataset(Observations([1, 2, 3]), "Fires")
 
 
 @pytest.fixture
@@ -60,5 +60,7 @@ def test_the_sidebar_shows_a_found_cutoff_only_beside_its_settings(page_doing):
 
 @pytest.mark.parametrize(("values", "xmin"), [([1, 2, 3], 2), ([4, 5, 6], "auto")])
 def test_only_new_values_reset_the_cutoff(page_doing, values, xmin):
-    app = page_doing(lambda: state.set_dataset(Dataset(Sample(values), "New")), xmin=2, seed=5)
+    app = page_doing(
+        lambda: state.set_dataset(Dataset(Observations(values), "New")), xmin=2, seed=5
+    )
     assert (settings_of(app).xmin, settings_of(app).seed) == (xmin, 5)

@@ -8,7 +8,7 @@ from pages.datasets import saved
 from pages.datasets.examples import load_example
 from pages.session.settings import Settings
 from pages.session.treatment import treated
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 from tests.app.test_data_page import choose, click, upload
 from tests.shared_files import shared_file
@@ -83,7 +83,7 @@ def test_rounding_can_be_declared(label, resolution):
 def test_a_value_that_was_rounded_up_to_an_edge_goes_in_the_bin_below():
     for resolution, start in (("up:1", 0), ("down:1", 5)):
         chosen = Settings(resolution=resolution, bin_edges=(0, 5, 10))
-        assert treated(Sample([5.0]), chosen).bounds[0] == pytest.approx(start)
+        assert treated(Observations([5.0]), chosen).bounds[0] == pytest.approx(start)
 
 
 def test_a_link_and_a_saved_file_carry_the_treatments_and_the_untreated_data():

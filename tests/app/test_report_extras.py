@@ -11,13 +11,13 @@ from pages.parts.report.contents import report_html
 from pages.session.dataset import Dataset
 from pages.session.text import inert, plain
 from surrogate_core import InputError
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES
 from tests.app.datasets.test_saved import edited
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 
 UNITS = "<b>*km*</b> www.a.example"
-DATA = Dataset(Sample(FAMILIES["exponential"].example(80, 1)), "Waits", "wait", UNITS)
+DATA = Dataset(Observations(FAMILIES["exponential"].example(80, 1)), "Waits", "wait", UNITS)
 QUICK = {"xmin": 1, "families": ["exponential"], "statistics": ["ks"], "n_surrogates": 39}
 PAGES = ("fit", "test", "estimate", "rejection_curves", "convergence", "simulation_lab", "report")
 
@@ -61,7 +61,7 @@ def test_the_report_holds_what_was_made_and_nothing_stale(report):
     body = report(app)
     assert ["<h2>Estimates" in body, "<h2>Rejection" in body] == [False, False]
     assert "<h2>Convergence" in body and "have changed since" in text_of(app)
-    app.session_state["state.dataset"] = Dataset(Sample(DATA.sample.values[1:]), "Others")
+    app.session_state["state.dataset"] = Dataset(Observations(DATA.sample.values[1:]), "Others")
     assert "<h2>Convergence" not in report(app)
 
 

@@ -12,14 +12,14 @@ from pages.parts.report.contents import report_html
 from pages.session.dataset import Dataset
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.verdicts import Verdict
 from surrogate_core.presentation.spreadsheet import csv_bytes
 from tests.app.driver import open_page, text_of
 
-EXACT = Dataset(Sample(FAMILIES["lognormal"].example(300, 1)), "Draws")
-COUNTS = Dataset(Sample(*load_example("terrorism").sample.tally), "Counts")
+EXACT = Dataset(Observations(FAMILIES["lognormal"].example(300, 1)), "Draws")
+COUNTS = Dataset(Observations(*load_example("terrorism").sample.tally), "Counts")
 UNUSUAL = {
     "xmin": 10,
     "xmax": 900,

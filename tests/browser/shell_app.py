@@ -12,7 +12,7 @@ from pages.session import jobs, navigation, state
 from pages.session.dataset import Dataset
 from pages.widgets import choices, sidebar
 from pages.widgets.display import show_chart
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.presentation.charts import style
 from surrogate_core.runtime.progress import Progress
@@ -42,7 +42,7 @@ def work():
 
 
 def chart():
-    state.set_dataset(Dataset(Sample([1, 10, 100]), HOSTILE, "<a href='x'>size</a>", "$km$"))
+    state.set_dataset(Dataset(Observations([1, 10, 100]), HOSTILE, "<a href='x'>size</a>", "$km$"))
     choices.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
     figure = style.figure(
         style.axis(style.value_title(state.dataset()), log=True), style.axis("Share", log=True)

@@ -21,7 +21,7 @@ from pages.session.text import inert, number
 from pages.session.upload import Upload
 from pages.widgets.display import show_chart, show_text_table
 from pages.widgets.remedies import show_with_remedies
-from surrogate_core.data import Sample, find_grid
+from surrogate_core.data import Observations, find_grid
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, Row, Verdict, get_statistic, verdict_from
@@ -224,7 +224,7 @@ class Rerun:
     as_rounded: Verdict
 
 
-def show_beside_paper(study: CaseStudy, sample: Sample) -> None:
+def show_beside_paper(study: CaseStudy, sample: Observations) -> None:
     st.subheader("Beside Moore and Altmann's paper", anchor=False)
     seed, visitor = state.settings().seed, analysis.visitor_name()
 

@@ -9,8 +9,8 @@ from pages.widgets.choices import setting
 from surrogate_core.data import (
     Digits,
     Grid,
+    Observations,
     Resolution,
-    Sample,
     Steps,
     find_grid,
     rounding_of,
@@ -104,7 +104,7 @@ def _joined(kind: str, size: float) -> Resolution:
     return size if kind == "nearest" else f"{kind}:{size}"
 
 
-def _find(sample: Sample) -> tuple[Grid | None]:
+def _find(sample: Observations) -> tuple[Grid | None]:
     """In a tuple, since a job's None means that it is still running."""
     grid = find_grid(sample)
     return (rounding_of(grid),)

@@ -18,7 +18,7 @@ from pages.widgets import choices, table_source
 from pages.widgets.choices import one_family, one_statistic
 from pages.widgets.display import other_notes, show_changes
 from surrogate_core import InputError
-from surrogate_core.data import FEWEST_VALUES, Resolution, Sample, are_whole, as_sample
+from surrogate_core.data import FEWEST_VALUES, Observations, Resolution, are_whole, as_sample
 from surrogate_core.reading import (
     MAX_SERIES,
     ManySeries,
@@ -196,7 +196,7 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
     Each kind of source keeps its own choices. None means that progress is shown.
     """
     key, words = ("many.words", True) if source.words else ("many.table", False)
-    values = (x.values if isinstance(x, Sample) else x for x in source.series.values.values())
+    values = (x.values if isinstance(x, Observations) else x for x in source.series.values.values())
     whole = words or all(map(are_whole, values))
     chosen = state.settings()
     offered = [name for name in chosen.names if whole or not chosen.kind(name).whole_numbers]

@@ -6,7 +6,7 @@ from pages.session.own_families import SCIPY_PREFIX, from_formula
 from pages.session.settings import Settings
 from pages.session.treatment import treatments
 from surrogate_core import __version__
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.views import table_of_bins
 
 DATA_NAME = "data"
@@ -66,7 +66,7 @@ for family in families:
 '''
 
 
-def script(sample: Sample, chosen: Settings) -> str:
+def script(sample: Observations, chosen: Settings) -> str:
     """It holds only checked settings. A formula, the only text of the user's, is a literal."""
     cutoff, used = f"xmin = {chosen.xmin!r}", (*chosen.families, chosen.xmin_family)
     if chosen.xmin == "auto":
@@ -92,7 +92,7 @@ def script(sample: Sample, chosen: Settings) -> str:
     )
 
 
-def data_table(sample: Sample) -> pd.DataFrame:
+def data_table(sample: Observations) -> pd.DataFrame:
     if bins := table_of_bins(sample):
         ends = {"low": bins.edges[:-1], "high": bins.edges[1:]}
         return pd.DataFrame({**ends, "count": bins.counts.astype(int)})
@@ -102,7 +102,7 @@ def data_table(sample: Sample) -> pd.DataFrame:
     return pd.DataFrame({**values, **counts})
 
 
-def _reading(sample: Sample) -> str:
+def _reading(sample: Observations) -> str:
     if sample.intervals is None:
         return _READ_VALUES if sample.counts is None else _READ_COUNTS
     if sample.intervals.binned:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Sample, Window, check_dependence, grid_for
+from surrogate_core.data import Observations, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference.first_answer.candidates import Candidate, Variable
@@ -264,7 +264,7 @@ class AnyFamily:
 
         values, counts = sample.tally
         places = -values if math.isinf(bound) else -np.log(values - bound)
-        return list(map(mirrored, _general_tails(Sample(places, counts), 0)))
+        return list(map(mirrored, _general_tails(Observations(places, counts), 0)))
 
     @lazy
     def _dependence(self) -> str | None:
@@ -286,7 +286,7 @@ class AnyFamily:
         return (*found, *self._record.contradiction(quantity, estimate))
 
 
-def _general_tails(sample: Sample, resolution: float | str | None) -> list[_Model]:
+def _general_tails(sample: Observations, resolution: float | str | None) -> list[_Model]:
     """Generalised Paretos above the top quarter and, in long data, above the top 2√n values.
 
     Every smooth tail tends to one, but slowly, so a higher cutoff is asked too where it can be.

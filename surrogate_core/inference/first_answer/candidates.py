@@ -9,8 +9,8 @@ import numpy as np
 
 from surrogate_core.data import (
     WHOLE_NUMBERS,
+    Observations,
     Resolution,
-    Sample,
     are_whole,
     grid_for,
     rounding_of,
@@ -60,7 +60,7 @@ class Candidate:
 class Variable:
     """A sample, with what the user says of the variable: its rounding, its kind and its bounds."""
 
-    sample: Sample
+    sample: Observations
     resolution: Resolution = "auto"
     treat_as: str | None = None
     low: float = -math.inf
@@ -68,7 +68,7 @@ class Variable:
 
     @classmethod
     def of(
-        cls, sample: Sample, resolution: Resolution, treat_as: str | None, bounds: Any
+        cls, sample: Observations, resolution: Resolution, treat_as: str | None, bounds: Any
     ) -> "Variable":
         kind = None if treat_as is None else one_of(treat_as, "treat_as", TREATMENTS)
         variable, values = cls(sample, resolution, kind, *_checked(bounds)), sample.tally[0]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from surrogate_core.data import Sample, Shift
+from surrogate_core.data import Observations, Shift
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.any_family import AnyFamily
@@ -247,11 +247,11 @@ class Identification:
         return self.described.fit if self.described and not self.described.n else None
 
     @property
-    def sample(self) -> Sample:
+    def sample(self) -> Observations:
         return self.variable.sample
 
     @property
-    def described_sample(self) -> Sample:
+    def described_sample(self) -> Observations:
         """All the values but the strays."""
         return self.description.data if self.strays and self.description else self.sample
 

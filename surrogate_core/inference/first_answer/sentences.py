@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Sample, Shift
+from surrogate_core.data import Observations, Shift
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.candidates import Variable
 from surrogate_core.inference.first_answer.results import FEW_VALUES, Row
@@ -73,7 +73,7 @@ def summarise(
     return " ".join(sentences[:3]), sentences[3:] + _keeping(strays)
 
 
-def has_few_distinct(sample: Sample, described: Row | None) -> bool:
+def has_few_distinct(sample: Observations, described: Row | None) -> bool:
     distinct, most = sample.tally[0].size, _FEW_DISTINCT
     if described and not described.n and not described.kind.whole_numbers:
         most = _SCALE_POINTS
@@ -84,7 +84,7 @@ def _percent(share: float) -> str:
     return f"{number(100 * share, 2 + (share > 0.99))}%"
 
 
-def _frequencies(sample: Sample, which: str, described: Row | None) -> list[str]:
+def _frequencies(sample: Observations, which: str, described: Row | None) -> list[str]:
     values, counts = sample.tally
     if sample.intervals or values.size > _SCALE_POINTS:
         return [f"None of these families can be fitted to all the {which}"]
@@ -285,7 +285,7 @@ def _unseen(fit: Fit) -> list[str]:
     return [f"The data do not show how the values lie {' or '.join(places)}"] * bool(places)
 
 
-def is_it_gaussian(sample: Sample, gaussian: Row, lognormal: Row | None, n_humps: int) -> str:
+def is_it_gaussian(sample: Observations, gaussian: Row, lognormal: Row | None, n_humps: int) -> str:
     """The answer, from tests of all the values with no cutoff."""
     if gaussian.n:
         return "Not ruled out" + ("." if gaussian.settled else ", though that is borderline.")

@@ -6,7 +6,7 @@ from itertools import pairwise, starmap
 import numpy as np
 from scipy.special import betainc
 
-from surrogate_core.data import Sample, Window
+from surrogate_core.data import Observations, Window
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats
 
@@ -104,7 +104,7 @@ def _humps(x: Floats, density: Floats, below: _CountBelow, level: float) -> tupl
     return ()
 
 
-def has_heavy_tail(sample: Sample) -> bool:
+def has_heavy_tail(sample: Observations) -> bool:
     """Whether the values reach far beyond their median, and thin out slower than exponentially."""
     values, counts = sample.tally
     values, counts = values[values > 0], counts[values > 0].astype(np.float64)
@@ -119,7 +119,7 @@ def has_heavy_tail(sample: Sample) -> bool:
     return bool(spread > _EXCESS_SPREAD * mean)
 
 
-def departure_from_a_bell(sample: Sample) -> str:
+def departure_from_a_bell(sample: Observations) -> str:
     """Such as "skewed to the right"; empty if skewness and kurtosis are within chance."""
     values, counts = sample.tally
     if sample.intervals and not sample.intervals.binned:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.inference.first_answer.candidates import RARE, Variable
 from surrogate_core.runtime import Floats, Ints
 
@@ -92,7 +92,7 @@ def _far_end(values: Floats, counts: Ints, distances: Floats, units: Floats) -> 
     return FarEnd(far, float(values[size]), chance, float(log_density))
 
 
-def without(sample: Sample, ends: tuple[FarEnd, ...]) -> Sample:
+def without(sample: Observations, ends: tuple[FarEnd, ...]) -> Observations:
     strays = np.concatenate([end.values for end in ends])
     return sample.taking(np.flatnonzero(~np.isin(sample.values, strays)))
 

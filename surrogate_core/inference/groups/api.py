@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Grid, Resolution, Sample, Thin, thinned
+from surrogate_core.data import Data, Grid, Observations, Resolution, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference.groups.permutation import (
@@ -106,7 +106,7 @@ def compare_groups(
 
 
 def comparing_groups(
-    samples: Mapping[str, Sample],
+    samples: Mapping[str, Observations],
     family: str | Family,
     xmin: Any,
     parameter: str | None,
@@ -182,7 +182,7 @@ def comparing_groups(
 
 
 def _warnings(
-    dealt: Mapping[str, Sample], common_grid: Grid | None, dependent: list[str]
+    dealt: Mapping[str, Observations], common_grid: Grid | None, dependent: list[str]
 ) -> tuple[str, ...]:
     found = []
     if common_grid is not None:
@@ -201,7 +201,7 @@ def _warnings(
     return tuple(found)
 
 
-def _named(groups: Any, thin: Thin) -> dict[str, Sample]:
+def _named(groups: Any, thin: Thin) -> dict[str, Observations]:
     if not hasattr(groups, "items"):
         if isinstance(groups, str) or not hasattr(groups, "__iter__"):
             raise InputError("The groups must be a list of sets of values, or a dict of them.")
@@ -247,7 +247,7 @@ def _compared(family: Family, parameter: str | None, listed: bool, automatic: bo
 
 
 def _family_pvalue(
-    sample: Sample,
+    sample: Observations,
     fitted: Fit,
     xmin: Xmin,
     xmax: float | None,

@@ -16,9 +16,9 @@ from surrogate_core.data import (
     FEWEST_VALUES,
     Grid,
     Intervals,
+    Observations,
     Recording,
     Resolution,
-    Sample,
     censored,
     rounding_of,
 )
@@ -36,16 +36,16 @@ _MOST_DEALT = 10**9 - 1
 """NumPy's limit."""
 
 
-def pool(samples: list[Sample]) -> Sample:
+def pool(samples: list[Observations]) -> Observations:
     """The groups as one sample, with the rows in order. Groups that share their bins keep them."""
     counts = np.concatenate([np.ones(s.size) if s.counts is None else s.counts for s in samples])
     rows = Intervals.joined(*(each.intervals or Intervals(*each.bounds) for each in samples))
-    return Sample.of_rows(rows, counts)
+    return Observations.of_rows(rows, counts)
 
 
 def rounded_alike(
-    samples: Mapping[str, Sample], family: Family, resolution: Resolution, seed: int
-) -> tuple[Mapping[str, Sample], Grid | None]:
+    samples: Mapping[str, Observations], family: Family, resolution: Resolution, seed: int
+) -> tuple[Mapping[str, Observations], Grid | None]:
     """The samples on the coarsest of their grids, and that grid if they had different ones.
 
     Otherwise the digits alone would tell the groups apart. A value is first spread over its own
@@ -65,13 +65,13 @@ def rounded_alike(
         x, grid = sample.values, roundings[name]
         if grid is not None and grid != coarsest and sample.counts is None:
             x = rng.uniform(*grid.edges(x))
-        alike[name] = Sample(coarsest.snap(x), sample.counts)
+        alike[name] = Observations(coarsest.snap(x), sample.counts)
         if alike[name].tally[0].size < FEWEST_VALUES:
             return samples, None  # On such different scales, digits matter little.
     return alike, coarsest
 
 
-def _in_cells(sample: Sample, grid: Grid | None) -> Sample:
+def _in_cells(sample: Observations, grid: Grid | None) -> Observations:
     if grid is None:
         return sample
     recording = grid if isinstance(grid, Recording) else Recording(rounding=grid)
@@ -88,7 +88,7 @@ class Pooled:
     @classmethod
     def of(
         cls,
-        samples: Mapping[str, Sample],
+        samples: Mapping[str, Observations],
         family: Family,
         xmin: Xmin,
         xmax: float | None,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Resolution, Sample, Window, at_or_above
+from surrogate_core.data import Observations, Resolution, Window, at_or_above
 from surrogate_core.families import limits_on
 from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_window, take_window
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
@@ -111,7 +111,7 @@ def averaged_z(alternatives: Sequence[tuple[Evidence, float]], claim: Claim) -> 
 
 
 def other_cutoffs(
-    sample: Sample, fit: Fit, xmax: float | None, resolution: Resolution, rng: Any
+    sample: Observations, fit: Fit, xmax: float | None, resolution: Resolution, rng: Any
 ) -> Computation[list[float]]:
     """Equally likely cutoffs that other data like these might have led to.
 
@@ -137,7 +137,7 @@ def other_cutoffs(
     ]
 
 
-def evidence_of(sample: Sample, fit: Fit, xmax: float | None) -> Evidence:
+def evidence_of(sample: Observations, fit: Fit, xmax: float | None) -> Evidence:
     # The tail's rounding may be coarser than that of the values below it.
     grid = fit.window.grid if fit.window.intervals or xmax is not None else None
     return Evidence(fit, Window.of(sample, grid, xmax))
@@ -145,7 +145,7 @@ def evidence_of(sample: Sample, fit: Fit, xmax: float | None) -> Evidence:
 
 def evidence_above(
     chosen: Evidence,
-    sample: Sample,
+    sample: Observations,
     xmins: Sequence[float],
     xmax: float | None,
     resolution: Resolution,

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.runtime import InputError, finite_number, one_of
 
 
@@ -198,7 +198,7 @@ class Possible:
         return 0.0 if math.isinf(lower) and math.isinf(upper) else None
 
 
-def are_censored_lives(sample: Sample) -> bool:
+def are_censored_lives(sample: Observations) -> bool:
     """Whether none is negative and some are known only to pass a limit, as in a life test."""
     is_censored = sample.intervals and not sample.intervals.binned
     return bool(is_censored and not sample.has_negatives and np.isinf(sample.bounds[1]).any())

@@ -10,9 +10,9 @@ from scipy import special
 from surrogate_core.data import (
     Data,
     Dependence,
+    Observations,
     RealLine,
     Resolution,
-    Sample,
     Thin,
     check_dependence,
     spread_of,
@@ -134,7 +134,7 @@ class Uncertainty:
     @classmethod
     def of(
         cls,
-        sample: Sample,
+        sample: Observations,
         fit: Fit,
         xmax: float | None = None,
         resolution: Resolution = "auto",

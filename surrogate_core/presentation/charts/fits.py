@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from surrogate_core.data import Sample, Shift
+from surrogate_core.data import Observations, Shift
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, Row
 from surrogate_core.presentation.charts import style
@@ -63,7 +63,7 @@ class View:
         """Whether it draws the data as points at their values, which can be clicked."""
         return self.kind == SURVIVAL or (self.kind == DENSITY and self.log)
 
-    def points(self, sample: Sample, fits: Sequence[Fit]) -> Overlay | list[Quantiles]:
+    def points(self, sample: Observations, fits: Sequence[Fit]) -> Overlay | list[Quantiles]:
         if self.kind == PAPER:
             return [fitted.quantile_view(fits[0])]
         if self.kind == QUANTILES:
@@ -83,7 +83,9 @@ class View:
         return overlay_chart(points, fits, style.value_title(data), height)
 
 
-def how_to_read(kind: str, sample: Sample, points: Overlay | list[Quantiles] | None = None) -> str:
+def how_to_read(
+    kind: str, sample: Observations, points: Overlay | list[Quantiles] | None = None
+) -> str:
     text, intervals = HOW_TO_READ[kind], sample.intervals
     if intervals is None:
         tied = kind in (QUANTILES, PAPER) and sample.tally[0].size < sample.size
@@ -102,13 +104,13 @@ def how_to_read(kind: str, sample: Sample, points: Overlay | list[Quantiles] | N
     return text
 
 
-def best_view(sample: Sample, fits: Sequence[Fit]) -> View:
+def best_view(sample: Observations, fits: Sequence[Fit]) -> View:
     """The chart and the axes that suit these data."""
     look = suited_look(sample, fits)
     return View(DENSITY if look.histogram else SURVIVAL, look.log, look.bins)
 
 
-def usual_view(kind: str, sample: Sample, fits: Sequence[Fit]) -> View:
+def usual_view(kind: str, sample: Observations, fits: Sequence[Fit]) -> View:
     """One kind of chart, on the axes that suit these data."""
     return replace(best_view(sample, fits), kind=kind)
 

@@ -5,7 +5,7 @@ from pages.session.dataset import Dataset
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from surrogate_core import InputError
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 
 FORMULA = ("x^(a+1) * exp(-x/b)", (("a", 1.0), ("b", 2.5)), 0.0, None)
@@ -80,5 +80,7 @@ def test_a_links_settings_wait_for_data_that_need_a_download(monkeypatch):
 
     monkeypatch.setattr(links, "load_example", not_yet)
     app = open_page(query={"example": "blackouts", "seed": "7"})
-    app.session_state["state.dataset"] = Dataset(Sample([1, 2, 3]), "Late", example="blackouts")
+    app.session_state["state.dataset"] = Dataset(
+        Observations([1, 2, 3]), "Late", example="blackouts"
+    )
     assert settings_of(run(app)).seed == 7

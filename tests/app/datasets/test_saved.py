@@ -13,12 +13,14 @@ from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from pages.session.split import GROUPS, MANY_SERIES, Split
 from surrogate_core import InputError
-from surrogate_core.data.sample import Sample, binned, censored
+from surrogate_core.data.sample import Observations, binned, censored
 from surrogate_core.reading import Change, ManySeries, changes_line
 from tests.app.driver import TIMEOUT_SECONDS, dataset_of, run, settings_of
 
 SAMPLES = Path(__file__).with_name("saved_files")
-DATA = Dataset(Sample([0.1, 2.5, 1e15], [3, 2, 1]), "Größen", "size", "km²", notes=("A note.",))
+DATA = Dataset(
+    Observations([0.1, 2.5, 1e15], [3, 2, 1]), "Größen", "size", "km²", notes=("A note.",)
+)
 SETTINGS = Settings(xmin=0.1, families=("weibull",), known=(("weibull", "shape", 0.7),), seed=7)
 FORMULA = ("x^(a-1) * exp(-x/b)", (("a", 1.0), ("b", 2.0)), 0.0, None)
 OWN = {"formulas": [FORMULA], "families": ["weibull", "scipy:nakagami", from_formula(FORMULA).name]}
@@ -52,7 +54,7 @@ def edited(members=None, **manifest):
 
 
 @pytest.mark.parametrize(
-    "data", [DATA, CENSORED, BINNED, Dataset(Sample([3, 1 / 3, -2]), "In file order")]
+    "data", [DATA, CENSORED, BINNED, Dataset(Observations([3, 1 / 3, -2]), "In file order")]
 )
 def test_data_and_settings_come_back_exactly(data):
     opened, settings = saved.unpack(saved.pack(data, SETTINGS))

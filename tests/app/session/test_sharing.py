@@ -7,7 +7,7 @@ from pages.session import jobs, sharing
 from pages.session.background import Job
 from pages.session.dataset import Dataset
 from surrogate_core import InputError
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.runtime import Progress
 from tests.app.driver import run
 from tests.app.session.test_background import PATIENCE, Searching
@@ -72,7 +72,7 @@ def test_a_failure_reaches_everyone():
     [("blackouts", True, 1), ("blackouts", False, 2), (None, True, 2)],
 )
 def test_only_results_on_an_example_are_shared(example, about_it, runs):
-    data, calls = Dataset(Sample([1, 2, 3]), "Data", example=example), []
+    data, calls = Dataset(Observations([1, 2, 3]), "Data", example=example), []
     key = uuid.uuid4(), (data.sample.digest if about_it else "an upload",)
     for _ in range(2):
         app = visitor(lambda _: jobs.result("Doubling", key, lambda: doubling(calls, 4)))

@@ -12,7 +12,7 @@ import surrogate_core as sc
 from surrogate_core.data.heaps import in_bins, with_limits
 from surrogate_core.data.recording import Turnbull
 from surrogate_core.data.rounding import find_grid
-from surrogate_core.data.sample import Sample, as_sample, censored
+from surrogate_core.data.sample import Observations, as_sample, censored
 from surrogate_core.data.window import recording_of
 from surrogate_core.fitting import Tallies
 from surrogate_core.fitting.tallies import distances_of
@@ -52,7 +52,7 @@ def test_a_binned_fit_maximises_the_multinomial_likelihood():
     fit = sc.fit(BINS, "gamma")
     assert list(fit.params.values()) == pytest.approx(best.x, rel=1e-3)
     assert fit.log_likelihood == pytest.approx(-best.fun)
-    assert sc.fit(in_bins(Sample(X), EDGES), "gamma").params == pytest.approx(fit.params)
+    assert sc.fit(in_bins(Observations(X), EDGES), "gamma").params == pytest.approx(fit.params)
 
 
 def test_the_salinity_fit_is_the_published_one():
@@ -142,7 +142,7 @@ def test_intervals_across_a_cutoff_are_shared_out():
 
 def test_a_cutoff_below_a_detection_limit_is_a_bound_and_can_be_fitted():
     x = stats.pareto(1.5).ppf((np.arange(1000) + 0.5) / 1000)
-    data = with_limits(Sample(x), low=1.5)
+    data = with_limits(Observations(x), low=1.5)
     declared, fitted = sc.fit(data, "powerlaw", 1), sc.fit(data, "powerlaw")
     assert declared.n == 1000 and "taken to lie above" in declared.warnings[0]
     assert declared.params["exponent"] == pytest.approx(2.5, abs=0.01)
@@ -156,7 +156,7 @@ def test_whole_number_bins_hold_their_lower_edge():
 
 
 def test_a_statistic_that_a_limit_hides_says_so():
-    capped = with_limits(Sample(X), high=6)
+    capped = with_limits(Observations(X), high=6)
     for name in ("max", "mean"):
         with pytest.raises(sc.InputError, match=r"cannot be had.*beyond a limit"):
             sc.estimate(capped, "lognormal", None, name)
@@ -171,7 +171,7 @@ def test_digests_tell_recordings_apart():
     others = [sc.binned([0, 2, 4], [3, 4]), sc.counted([1, 3], [3, 4]), censored([0, 2], [2, 4])]
     assert len({sample.digest for sample in others}) == 3
     assert pickle.loads(pickle.dumps(BINS)).digest == BINS.digest
-    assert as_sample(stats.CensoredData(X)).digest == Sample(X).digest
+    assert as_sample(stats.CensoredData(X)).digest == Observations(X).digest
 
 
 @pytest.mark.parametrize(
@@ -193,7 +193,7 @@ def test_bad_input_names_its_cause(make, message):
 
 def test_a_limit_halfway_between_a_few_whole_numbers_leaves_their_grid_alone():
     goals = np.random.default_rng(1).poisson(3, 400)
-    capped = with_limits(Sample(goals), high=4.5)
+    capped = with_limits(Observations(goals), high=4.5)
     assert find_grid(capped).rounding.step == 1
     for resolution in ("auto", 0.5):
         fitted = sc.fit(capped, "poisson", resolution=resolution)

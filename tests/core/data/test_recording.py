@@ -10,7 +10,7 @@ from surrogate_core.data.dependence import check_dependence, thinned
 from surrogate_core.data.grid import Digits, Steps
 from surrogate_core.data.heaps import in_bins, ties_in, with_limits
 from surrogate_core.data.rounding import find_grid
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from tests.shared_files import shared_file
 
 SHARES = np.random.default_rng(1).permutation((np.arange(3000) + 0.5) / 3000)
@@ -22,7 +22,7 @@ def printed(x, digits):
 
 
 def ties(x):
-    sample = Sample(x)
+    sample = Observations(x)
     return ties_in(sample, find_grid(sample))
 
 
@@ -36,7 +36,7 @@ def test_significant_digits_round_as_printing_does(digits):
     points = Digits(digits).snap(x)
     low, high = Digits(digits).edges(points)
     assert (points == printed(x, digits)).all() and ((low <= x) & (x <= high)).all()
-    assert find_grid(Sample(points)) == Digits(digits)
+    assert find_grid(Observations(points)) == Digits(digits)
 
 
 def test_a_power_law_kept_to_two_digits_passes_only_if_they_are_allowed_for():
@@ -45,7 +45,7 @@ def test_a_power_law_kept_to_two_digits_passes_only_if_they_are_allowed_for():
     assert run(np.repeat(x, 10), "powerlaw", 5, resolution=0.1).pvalue == 0.05
     declared = sc.fit(4.5 * PARETO, "powerlaw", 5, resolution="significant:2")
     assert declared.params == sc.fit(x, "powerlaw", 5).params
-    assert find_grid(Sample(printed(np.rint(LOGNORMAL**1.5), 2))) == Digits(2, finest=0)
+    assert find_grid(Observations(printed(np.rint(LOGNORMAL**1.5), 2))) == Digits(2, finest=0)
 
 
 @pytest.mark.parametrize(("way", "rounded"), [("down", np.floor), ("up", np.ceil)])
@@ -86,7 +86,7 @@ def test_piles_at_both_ends_are_found_and_their_limits_mend_the_fit():
     low, high = ties(x).piles
     assert (low.limit, high.limit, high.count) == (8, 60, (x == 60).sum())
     assert "largest value, 60" in run(x, "lognormal").warnings[1]
-    mended = with_limits(Sample(x), low.limit, high.limit)
+    mended = with_limits(Observations(x), low.limit, high.limit)
     assert sc.fit(mended, "lognormal").params == pytest.approx({"mu": 3, "sigma": 1}, abs=0.01)
     assert run(mended, "lognormal").warnings == ()
     halved = ties(np.where(LOGNORMAL < 8, 4, LOGNORMAL)).piles[0]
@@ -97,14 +97,14 @@ def test_clean_samples_are_seldom_warned_about():
     rng = np.random.default_rng(3)
     samples = [rng.normal(size=500).round(1) for _ in range(300)]
     assert sum(bool(ties(x).warnings) for x in samples) <= 6
-    assert sum(bool(check_dependence(Sample(x)).warning) for x in samples) <= 2
+    assert sum(bool(check_dependence(Observations(x)).warning) for x in samples) <= 2
 
 
 def test_the_offered_bins_absorb_heaping():
     x = np.where(np.arange(3000) % 2, np.rint(LOGNORMAL * 3), 10 * np.rint(LOGNORMAL * 0.3))
     heaping = ties(x).heaping
     assert heaping.width == 10 and run(x, "lognormal").pvalue == 0.05
-    test = run(in_bins(Sample(x), heaping.edges), "lognormal")
+    test = run(in_bins(Observations(x), heaping.edges), "lognormal")
     assert test.pvalue > 0.1 and test.warnings == ()
 
 
@@ -131,6 +131,6 @@ def test_dependence_in_the_sizes_of_deviations_is_found():
     returns = rng.normal(size=3000) * np.exp(
         signal.lfilter([0.3], [1, -0.9], rng.normal(size=3000))
     )
-    found = check_dependence(Sample(returns))
+    found = check_dependence(Observations(returns))
     assert found.in_sizes and "how far" in found.warning
     assert thinned(returns, "auto").thinning.step > 3

@@ -8,7 +8,7 @@ import surrogate_core as sc
 from pages.datasets.examples import load_example
 from surrogate_core.data import find_grid, ties_in
 from surrogate_core.data.grid import Steps
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 
 X = np.random.default_rng(1).lognormal(3, 1, 500)
 WHOLE = np.rint(X)
@@ -45,7 +45,7 @@ WHOLE = np.rint(X)
     ],
 )
 def test_the_grid_is_found_and_none_is_invented(x, expected):
-    found = find_grid(Sample(x))
+    found = find_grid(Observations(x))
     if expected is None:
         assert found is None
     else:
@@ -79,7 +79,7 @@ def test_a_typed_resolution_rounds_the_data_to_it():
 def test_ties_that_no_grid_explains_are_warned_about():
     heaped = np.where(np.arange(X.size) % 2, WHOLE, 10 * np.ceil(X / 10))
     assert "pile up" in sc.surrogate_test(heaped, "lognormal", 1, n_surrogates=9).warnings[0]
-    assert "treated as exact" in ties_in(Sample(WHOLE), None).warnings[0]
+    assert "treated as exact" in ties_in(Observations(WHOLE), None).warnings[0]
     for x in (WHOLE, np.ceil(X / 20), X, sc.family("discrete_powerlaw").example(100_000, 3)):
         assert sc.surrogate_test(x, "powerlaw", 1, n_surrogates=9).warnings == ()
 
@@ -94,7 +94,7 @@ def test_earthquake_intensities_lie_on_a_logarithmic_grid():
 @pytest.mark.parametrize(("centre", "sigma", "digits"), [(1e7, 0.05, 3), (1.7e9, 15, 0)])
 def test_values_close_to_one_round_number_keep_their_digits(centre, sigma, digits):
     x = (centre + np.random.default_rng(2).normal(0, sigma, 300)).round(digits)
-    assert find_grid(Sample(x)) == Steps(10.0**-digits)
+    assert find_grid(Observations(x)) == Steps(10.0**-digits)
     assert sc.fit(x, "gaussian").params["sigma"] == pytest.approx(x.std(), rel=1e-3)
 
 

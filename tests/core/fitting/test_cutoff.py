@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import surrogate_core as sc
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from surrogate_core.fitting.cutoff import Candidates
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff, scan_cutoffs, scan_pvalues
 from surrogate_core.inference.schemes import Scheme
@@ -71,7 +71,7 @@ def test_the_tail_is_at_least_fifty_values_or_half_of_small_data(n, min_tail):
 
 def test_counts_give_what_their_expansion_gives():
     values, counts = np.unique(sc.family("discrete_powerlaw").example(3000, 4), return_counts=True)
-    held, expanded = Sample(values, counts), np.repeat(values, counts)
+    held, expanded = Observations(values, counts), np.repeat(values, counts)
     assert sc.select_xmin(held, "powerlaw") == sc.select_xmin(expanded, "powerlaw")
     tests = [
         sc.surrogate_test(x, "powerlaw", "auto", n_surrogates=49, rng=4) for x in (held, expanded)
@@ -82,7 +82,7 @@ def test_counts_give_what_their_expansion_gives():
 def test_hundreds_of_millions_of_counts_expand_only_the_tail():
     values = np.arange(1.0, 4000)
     counts = np.append([1e8] * 3, np.random.default_rng(5).poisson(3e4 * values[3:] ** -2))
-    sample = Sample(values, counts)
+    sample = Observations(values, counts)
     assert sc.surrogate_test(sample, "powerlaw", "auto", n_surrogates=19, rng=5).n < 30_000
     assert sc.surrogate_test(sample, "powerlaw", 1, n_surrogates=19, rng=5).pvalue == 0.05
     with pytest.raises(sc.InputError, match="higher cutoff"):
@@ -113,7 +113,9 @@ def test_each_surrogate_gets_the_search_that_the_data_got(searcher, rounded):
 def test_the_scan_shows_the_fit_at_each_cutoff(family):
     x = with_a_body(family, 400, 7)
     best = sc.select_xmin(x, family)
-    scan = finish(scan_cutoffs(Candidates.of(Sample(x), family, None, None, "auto"), best.xmin, 10))
+    scan = finish(
+        scan_cutoffs(Candidates.of(Observations(x), family, None, None, "auto"), best.xmin, 10)
+    )
     assert scan.xmins[scan.ks.argmin()] == best.xmin
     for xmin, n, ks, description in zip(scan.xmins, scan.n, scan.ks, scan.fits, strict=True):
         fit = sc.fit(x, family, xmin)
@@ -126,7 +128,7 @@ def test_the_scan_shows_the_fit_at_each_cutoff(family):
 
 def test_bootstrap_and_pvalues_show_where_the_true_cutoff_lies():
     family = sc.family("powerlaw")
-    sample = Sample(with_a_body(family, 1000, 8))
+    sample = Observations(with_a_body(family, 1000, 8))
     spread = finish(bootstrap_cutoff(Candidates.of(sample, family, None, None, "auto"), 8))
     assert 0.85 < spread.low < 1.1 and spread.low < spread.high < 4
     scan = finish(

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.data import Sample, find_shift
+from surrogate_core.data import Observations, find_shift
 from surrogate_core.inference import Variable, identification
 from surrogate_core.inference.first_answer.shape import find_humps, has_heavy_tail
 from surrogate_core.runtime import finish
@@ -16,7 +16,7 @@ from tests.shared_files import shared_file
 
 
 def described(x, treat_as=None, bounds=None):
-    variable = Variable.of(Sample(x), "auto", treat_as, bounds)
+    variable = Variable.of(Observations(x), "auto", treat_as, bounds)
     return finish(identification(variable, None, 0.1, 1, every_row=False))
 
 
@@ -98,7 +98,7 @@ def test_a_start_at_the_smallest_value_needs_overwhelming_evidence(n, cut):
 def test_only_a_heavy_tail_gets_a_word_on_power_laws():
     assert "power law with exponent" in described(quantiles(stats.fisk(1.5), 1000)).summary
     for light in (stats.expon(), stats.gamma(2), stats.norm(), stats.weibull_min(1.2)):
-        assert not any(has_heavy_tail(Sample(light.rvs(1000, seed))) for seed in range(20))
+        assert not any(has_heavy_tail(Observations(light.rvs(1000, seed))) for seed in range(20))
 
 
 @pytest.mark.parametrize(
@@ -212,14 +212,14 @@ def test_a_step_is_found_and_thinning_is_not_advised():
 
 
 def test_a_trend_is_told_from_a_step():
-    assert find_shift(Sample(quantiles(stats.norm(), 400) + np.linspace(0, 3, 400))).trend
+    assert find_shift(Observations(quantiles(stats.norm(), 400) + np.linspace(0, 3, 400))).trend
 
 
 def test_independent_values_and_true_series_have_no_shift():
     rng = np.random.default_rng(1)
-    assert sum(find_shift(Sample(rng.normal(size=100))) is not None for _ in range(400)) <= 10
+    assert sum(find_shift(Observations(rng.normal(size=100))) is not None for _ in range(400)) <= 10
     series = (np.convolve(rng.normal(size=500), np.ones(8), "valid") for _ in range(30))
-    assert not any(find_shift(Sample(x)) for x in series)
+    assert not any(find_shift(Observations(x)) for x in series)
 
 
 def test_the_gaps_between_tied_whole_numbers_are_no_valleys():

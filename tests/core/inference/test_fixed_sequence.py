@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.fitting import take_window
 from surrogate_core.inference import Hypothesis, Scheme, get_statistic, simulate_nulls, verdict_from
 from surrogate_core.inference.first_answer.sequential import sequential_test
@@ -29,12 +29,12 @@ def with_a_body(n, seed):
 
 def test_candidates_are_the_values_at_fixed_ranks():
     x = np.arange(1, 1001.0)
-    found = candidate_cutoffs(Sample(x), EXPONENTIAL, None, 0, 100)
+    found = candidate_cutoffs(Observations(x), EXPONENTIAL, None, 0, 100)
     assert [int((x >= xmin).sum()) for xmin in found] == [1000, 708, 500, 354, 250, 177, 125]
 
 
 def test_ties_never_repeat_a_candidate():
-    sample = Sample([0, 1, 2, 3], [900, 50, 30, 20])
+    sample = Observations([0, 1, 2, 3], [900, 50, 30, 20])
     assert candidate_cutoffs(sample, EXPONENTIAL, None, "auto", 50) == [0, 1, 2]
 
 
@@ -42,7 +42,7 @@ def test_ties_never_repeat_a_candidate():
 def test_the_p_value_is_the_largest_from_fixed_cutoffs(statistic):
     x = with_a_body(400, 1)
     cutoff, how = sc.select_xmin(x, "powerlaw"), {"n_surrogates": 99, "rng": 1}
-    sequence = candidate_cutoffs(Sample(x), EXPONENTIAL, None, "auto", 3)
+    sequence = candidate_cutoffs(Observations(x), EXPONENTIAL, None, "auto", 3)
     tested = sequence[: np.searchsorted(sequence, cutoff.xmin) + 1]
     each = [sc.surrogate_test(x, "exponential", xmin, statistic, **how).pvalue for xmin in tested]
     test = sc.surrogate_test(x, "exponential", cutoff, statistic, **how)
@@ -77,7 +77,9 @@ def test_under_a_wider_family_other_distances_take_the_fixed_sequence_too():
         sc.surrogate_test(x, "lognormal", cutoff, name, **how) for name in ("ks", "zhang_a")
     )
     xmin = next(
-        u for u in candidate_cutoffs(Sample(x), EXPONENTIAL, None, "auto", 3) if u >= cutoff.xmin
+        u
+        for u in candidate_cutoffs(Observations(x), EXPONENTIAL, None, "auto", 3)
+        if u >= cutoff.xmin
     )
     assert "again on each surrogate" in ks.basis
     assert len(ks.at_each_cutoff) == 1 < len(zhang.at_each_cutoff)
@@ -107,7 +109,7 @@ def test_a_slow_search_is_allowed_for_too():
 
 def test_the_screen_passes_true_families_and_stops_gross_misfits():
     for seed in range(5):
-        sample = Sample(sc.family("gamma").example(20_000, seed))
+        sample = Observations(sc.family("gamma").example(20_000, seed))
         for name, passes in (("gamma", True), ("gaussian", False)):
             family = sc.family(name)
             window = take_window(sample, family, None, None, "auto")
@@ -135,10 +137,12 @@ def test_a_gross_tail_is_one_that_ks_misses_and_surrogates_rule_out(fault, side)
 
 def test_a_candidate_steps_over_a_heap_but_not_over_ordinary_ties():
     x = 1000.0 * np.arange(1, 101) + 7
-    plain = candidate_cutoffs(Sample(x), EXPONENTIAL, None, 1, 50)
+    plain = candidate_cutoffs(Observations(x), EXPONENTIAL, None, 1, 50)
     heaped = np.where(np.abs(x - plain[1] - 500) < 1000, plain[1], x)
-    assert candidate_cutoffs(Sample(heaped), EXPONENTIAL, None, 1, 50)[1] == plain[1] + 2000
-    assert candidate_cutoffs(Sample(heaped - 7), EXPONENTIAL, None, 1000, 50)[1] == plain[1] - 7
+    assert candidate_cutoffs(Observations(heaped), EXPONENTIAL, None, 1, 50)[1] == plain[1] + 2000
+    assert (
+        candidate_cutoffs(Observations(heaped - 7), EXPONENTIAL, None, 1000, 50)[1] == plain[1] - 7
+    )
 
 
 def test_a_chosen_cutoff_among_few_bins_can_always_be_tested():

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import Variable, identification
 from surrogate_core.inference.first_answer import sequential
@@ -108,7 +108,7 @@ def test_a_cut_family_says_so_and_pays_for_its_cutoff():
     ],
 )
 def test_only_families_that_suit_the_data_are_tried(x, offered, left_out):
-    names = {family.name for family in FAMILIES.values() if Variable(Sample(x)).suits(family)}
+    names = {family.name for family in FAMILIES.values() if Variable(Observations(x)).suits(family)}
     assert names >= set(offered)
     assert not names & set(left_out)
 
@@ -140,7 +140,10 @@ def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
     x = np.append(quantiles(stats.pareto(12), 110), 5)
     found = sc.identify(x, ["lognormal"], rng=1)
     assert (found.strays, found["lognormal"].span[1]) == ((5,), x[:-1].max())
-    assert finish(FitCache(Variable(Sample(x)), 0.1, 1).verdict(FAMILIES["lognormal"], 1.0)).n == 0
+    assert (
+        finish(FitCache(Variable(Observations(x)), 0.1, 1).verdict(FAMILIES["lognormal"], 1.0)).n
+        == 0
+    )
     assert sc.surrogate_test(np.append(x[:-1], 10), "lognormal", 1, "max", rng=1).pvalue < 0.01
     assert sc.surrogate_test(x, "lognormal", 1, "max", rng=1).pvalue < 0.01
     assert not sc.surrogate_test(x[:-1], "lognormal", 1, rng=1).warnings
@@ -165,7 +168,7 @@ def test_a_family_that_is_ruled_out_everywhere():
 
 
 def test_the_sentence_needs_few_rows_and_is_the_same_with_all():
-    variable = Variable(Sample(quantiles(stats.norm(171, 9))))
+    variable = Variable(Observations(quantiles(stats.norm(171, 9))))
     early, late = (finish(identification(variable, FEW, 0.1, 1, rows)) for rows in (False, True))
     assert len(early.known_rows) < len(late.known_rows)
     assert (early.summary, repr(early)) == (late.summary, repr(late))

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import FitSurface
 from surrogate_core.inference import Uncertainty
@@ -28,7 +28,7 @@ def ends(x, family, xmin, quantity, **options):
 
 
 def uncertainty(x, family, xmin=None):
-    sample = Sample(x)
+    sample = Observations(x)
     return finish(Uncertainty.of(sample, sc.fit(sample, family, xmin), rng=1))
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.inference import Variable
 from surrogate_core.inference.first_answer.strays import far_ends
 from tests.core.inference.test_description import described, shared_answer, shuffled
@@ -61,7 +61,7 @@ def test_strays_do_not_depend_on_units_or_on_a_table_of_counts():
 @pytest.mark.parametrize("truth", [stats.pareto(1.0), stats.lognorm(2.5), stats.cauchy()])
 def test_the_extremes_of_a_heavy_tail_are_seldom_strays(truth):
     samples = [truth.rvs(200, seed) for seed in range(25)]
-    assert any(far_ends(Variable(Sample(x))) for x in samples)
+    assert any(far_ends(Variable(Observations(x))) for x in samples)
     assert sum(bool(described(x).strays) for x in samples) <= 2
 
 
@@ -74,6 +74,6 @@ def test_a_small_second_group_and_a_mass_are_no_strays():
 def test_the_chance_of_a_gap_is_right_for_a_pareto_tail():
     """The gap below the largest value has a chance below 1% in 1 sample of 100."""
     rng = np.random.default_rng(1)
-    ends = [far_ends(Variable(Sample(rng.pareto(0.5, 60) + 1))) for _ in range(3000)]
+    ends = [far_ends(Variable(Observations(rng.pareto(0.5, 60) + 1))) for _ in range(3000)]
     single = [e.chance for each in ends for e in each if e.is_above and e.values.size == 1]
     assert np.sum(np.less(single, 0.01)) == pytest.approx(30, abs=3 * 30**0.5)

@@ -8,7 +8,7 @@ from scipy import signal, stats
 
 import surrogate_core as sc
 from surrogate_core.data.dependence import check_dependence
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.comparison import aic, compare
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
@@ -147,7 +147,7 @@ def test_a_short_chain_says_that_it_mixed_poorly():
 
 
 def dependence(x):
-    sample = Sample(x)
+    sample = Observations(x)
     return check_dependence(sample, sc.fit(sample, "gaussian", sample.values.min()).window)
 
 

@@ -7,7 +7,7 @@ from scipy import stats
 import surrogate_core as sc
 from surrogate_core.data.grid import WHOLE_NUMBERS
 from surrogate_core.data.heaps import with_limits
-from surrogate_core.data.sample import Sample
+from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
@@ -26,12 +26,12 @@ def pareto(n, seed=0):
 def test_the_survival_curve_counts_values_and_keeps_the_extremes():
     x = pareto(50_000)
     fit = sc.fit(x, "powerlaw", 2, xmax=100)
-    view = survival_view(Sample(x), [fit], log=True)
+    view = survival_view(Observations(x), [fit], log=True)
     assert view.data.x.size < 700
     assert set(np.sort(x)[[0, *range(-10, 0)]]) <= set(view.data.x)
     assert view.data.y == pytest.approx([(x >= value).mean() for value in view.data.x])
     assert (view.in_tail == ((view.data.x >= 2) & (view.data.x <= 100))).all()
-    assert outside_counts(Sample(x), fit.window) == ((x < 2).sum(), (x > 100).sum())
+    assert outside_counts(Observations(x), fit.window) == ((x < 2).sum(), (x > 100).sum())
 
     law, curve = stats.truncpareto(fit.params["exponent"] - 1, 50, scale=2), view.fitted[0]
     share = ((x >= 2) & (x <= 100)).mean()
@@ -42,20 +42,20 @@ def test_whole_numbers_get_whole_cells_and_the_fit_the_same_cells():
     x = np.rint(0.5 * pareto(200_000))
     fit = sc.fit(x, "powerlaw", 1)
     law = stats.pareto(fit.params["exponent"] - 1, scale=0.5)
-    view, k = density_view(Sample(x), [fit], log=True, bins=60), np.array([1, 2, 3])
+    view, k = density_view(Observations(x), [fit], log=True, bins=60), np.array([1, 2, 3])
     assert view.data.x[:3] == pytest.approx(k)
     assert view.data.y[:3] == pytest.approx([(x == each).mean() for each in k])
     assert view.fitted[0].y[:3] == pytest.approx(law.sf(k - 0.5) - law.sf(k + 0.5))
     assert view.fitted[0].y[0] == pytest.approx(view.data.y[0], rel=0.01)
     assert law.pdf(1) != pytest.approx(view.data.y[0], rel=0.3)  # The plain density is far off.
-    curve = survival_view(Sample(x), [fit], log=True).fitted[0]
+    curve = survival_view(Observations(x), [fit], log=True).fitted[0]
     assert curve.y == pytest.approx(law.sf(curve.x - 0.5))
 
 
 def test_linear_bins_agree_with_numpy_and_scale_the_fit_by_the_tail():
     x = np.random.default_rng(1).exponential(size=5_000) - 2
     fit = sc.fit(x, "exponential", -1)
-    view = density_view(Sample(x), [fit], log=False, bins=20)
+    view = density_view(Observations(x), [fit], log=False, bins=20)
     counts, edges = np.histogram(x[x >= -1], view.in_tail.sum(), (-1, x.max()))
     assert view.data.y[view.in_tail] == pytest.approx(counts / x.size / np.diff(edges))
     chances = np.diff(stats.expon(-1, 1 / fit.params["rate"]).cdf(edges))
@@ -73,7 +73,7 @@ ROUNDINGS = {
 @pytest.mark.parametrize("rounding", ROUNDINGS)
 @pytest.mark.parametrize("log", [True, False])
 def test_a_true_family_lies_on_the_data_however_they_are_rounded(rounding, log):
-    sample = Sample(ROUNDINGS[rounding](pareto(200_000)))
+    sample = Observations(ROUNDINGS[rounding](pareto(200_000)))
     fit = sc.fit(sample, "powerlaw", 1.5, xmax=20)
     view = density_view(sample, [fit], log, bins=15)
     assert view.fitted[0].y == pytest.approx(view.data.y[view.in_tail], rel=0.1)
@@ -84,16 +84,16 @@ def test_every_familys_curve_follows_its_own_draws(name):
     family = FAMILIES[name]
     x = family.example(20_000, 2)
     fit = sc.fit(x, name, family.example_xmin)
-    curve = survival_view(Sample(x), [fit], log=True).fitted[0]
+    curve = survival_view(Observations(x), [fit], log=True).fitted[0]
     assert curve.y == pytest.approx([(x >= value).mean() for value in curve.x], abs=0.012)
 
 
 def test_a_table_of_counts_looks_like_its_values():
     x = np.rint(pareto(3_000))
-    table = Sample(*np.unique(x, return_counts=True))
-    fits = [sc.fit(sample, "powerlaw", 2) for sample in (Sample(x), table)]
+    table = Observations(*np.unique(x, return_counts=True))
+    fits = [sc.fit(sample, "powerlaw", 2) for sample in (Observations(x), table)]
     one, other = (
-        survival_view(s, [f], True) for s, f in zip((Sample(x), table), fits, strict=True)
+        survival_view(s, [f], True) for s, f in zip((Observations(x), table), fits, strict=True)
     )
     assert np.array_equal(one.data.y, other.data.y)
     assert np.array_equal(quantile_view(fits[0]).y, quantile_view(fits[1]).y)
@@ -111,7 +111,7 @@ def test_quantiles_pair_each_value_with_its_plotting_position():
 @pytest.mark.parametrize("limit", [np.inf, 5])
 def test_a_quantile_plot_draws_the_lowest_values_as_fully_as_the_highest(limit):
     x = np.sort(stats.lognorm(1).rvs(20_000, random_state=1))
-    data = x if limit == np.inf else with_limits(Sample(x), high=limit)
+    data = x if limit == np.inf else with_limits(Observations(x), high=limit)
     drawn = quantile_view(sc.fit(data, "lognormal")).y
     assert drawn.size < 500
     assert {*x[:100], *x[-100:][x[-100:] < limit]} <= set(drawn)
@@ -134,7 +134,7 @@ def test_a_count_is_one_point_which_lies_on_the_line_only_if_it_is_as_common_as_
     values, counts = values[counts > 0], counts[counts > 0]
 
     def view():
-        return quantile_view(sc.fit(Sample(values, counts), family, resolution=resolution))
+        return quantile_view(sc.fit(Observations(values, counts), family, resolution=resolution))
 
     true = view()
     assert np.array_equal(true.y, values)
