@@ -18,7 +18,10 @@ Resolution: TypeAlias = float | str
 _FIRST_LOOK = 64
 """Most wrong guesses fail on the first few values, which spares a pass over all of them."""
 _ENOUGH_DISTINCT = 8
-"""With fewer distinct values an offset or an inexact step could fit by chance."""
+"""Fewer distinct values say little of their digits."""
+_BEYOND_LUCK = math.log(1e4)
+"""The evidence that a lattice needs. Some ten guesses are made, so 1 in 1,000 passes by luck."""
+_RUNS = (1, 4, 16)
 _LOOSE = 0.02
 """In steps: how far from its point a value may lie, having been rounded again for printing."""
 _NEGLIGIBLE = 1e-6
@@ -117,6 +120,8 @@ def _moved_limit(sample: Observations, rounding: Rounding, side: int) -> MovedLi
     limit = float(piles.max() if side else piles.min())
     cell = rounding.edges(rounding.snap(np.array(limit)))
     outermost = seen[-1] < cell[1] if side else seen[0] > cell[0]
+    if outermost and isinstance(rounding, Steps) and rounding.logarithmic and limit in seen:
+        return MovedLimit(limit, float(cell[side]))  # Among dilutions, "> 4" is the next step on.
     width, edge = cell[1] - cell[0], float(cell[1 - side])
     neighbours = times[np.abs(seen - edge) <= width].max(initial=0)
     part = abs(limit - edge) / width
@@ -135,11 +140,12 @@ def _rounding_in(sample: Observations) -> _Found:
         has_ties = values.size < counts.sum()
         few = bool(sample.intervals) and 0 < values.size < _ENOUGH_DISTINCT
         # Tied whole numbers in a row show their own grid, though a limit lies halfway between two.
-        if few and not (has_ties and are_whole(values) and 1 in np.diff(values)):
-            ends = np.concatenate([values, *sample.bounds])
-            found = _Found(_find_grid(np.unique(ends[np.isfinite(ends)]), has_ties))
+        if few and not (has_ties and are_whole(values) and (np.diff(values)[:2] == 1).all()):
+            low, high = sample.bounds
+            ends = np.append(low, high[low < high])
+            found = _Found(_find_grid(*np.unique(ends[np.isfinite(ends)], return_counts=True)))
         else:
-            found = _Found(_find_grid(values, has_ties))
+            found = _Found(_find_grid(values, counts))
             if has_ties:
                 found = _with_upper(values, counts, _or_digits(values, found.everywhere))
         _found[sample] = found
@@ -202,8 +208,7 @@ def _digits(values: Floats, digits: int) -> Digits:
 def _with_upper(values: Floats, counts: Ints, everywhere: Rounding | None) -> _Found:
     """The largest values suggest a grid, which then holds as far down as strays are few."""
     for size in (2 * _ENOUGH_DISTINCT, _ENOUGH_DISTINCT):
-        top = values[-size:]
-        grid = _find_grid(top, has_ties=True) if size < values.size else None
+        grid = _find_grid(values[-size:], counts[-size:]) if size < values.size else None
         if grid is None or grid == everywhere:
             continue
         on = _lie_on(values, grid, 1e-6 if everywhere is None else _LOOSE)
@@ -223,19 +228,91 @@ def are_whole(values: Floats) -> bool:
     return bool(typical < 2**49 and _passes(values, lambda x: x == np.rint(x)))
 
 
-def _find_grid(values: Floats, has_ties: bool) -> Steps | None:
+def _find_grid(values: Floats, counts: Ints) -> Steps | None:
+    """The coarsest lattice, in x or log x, that the values lie too near for luck to explain.
+
+    The search starts from their last digit, and each lattice is judged against the one before.
+    """
     if values.size < 2:
         return None
+    unit, tied = _last_digit(values), counts > 1
+    best = Steps(unit) if unit else None
+    few = np.linspace(0, values.size - 1, min(values.size, 4 * _FIRST_LOOK)).astype(np.int64)
+    for logarithmic in (False, True)[: (values.size > 2) * (1 + (tied.any() and values[0] > 0))]:
+        t = np.log10(values) if logarithmic else values
+        blur = np.maximum(best.step if best else 0, 1e-14 * np.abs(values[few]))
+        blur /= values[few] * math.log(10) if logarithmic else 1
+        steps = {_fitted_step(t, run, blur) for run in _RUNS if run < t.size}
+        if unit and not logarithmic:  # Sparse multiples may have no two neighbours.
+            whole = np.rint(values[np.abs(values) < 2**50 * unit] / unit).astype(np.int64)
+            steps.add(unit * int(np.gcd.reduce(np.diff(whole))))
+        for step in sorted(steps):
+            if step > 1.2 * blur.min():
+                evidence, lattice = _simplest(step, t[few], blur, tied[few], logarithmic)
+                if evidence > _BEYOND_LUCK:
+                    best, blur = lattice, np.maximum(blur, lattice.step)
     spread = values[values.size // 2] - values[0]
-    grids = [grid for grid in (_decimal_grid(values), _any_grid(values)) if grid is not None]
-    # A step that is not decimal must be clearly the coarser, for the decimal one is exact.
-    best = grids[-1] if grids and grids[-1].step > 1.2 * grids[0].step else next(iter(grids), None)
-    if has_ties and values[0] > 0 and values.size >= _ENOUGH_DISTINCT:
-        logarithms = np.log10(values)
-        grid = _any_grid(logarithms)
-        if grid and (best is None or values[-1] * grid.step > 10 * best.step):
-            return Steps(grid.step, grid.offset, logarithmic=True)
-    return best if best and (has_ties or best.step > _NEGLIGIBLE * spread) else None
+    return best if best and (tied.any() or best.step > _NEGLIGIBLE * spread) else None
+
+
+def _fitted_step(t: Floats, run: int, blur: Floats) -> float:
+    """The step of a lattice that all of `t` lie near, or 0 if there is none.
+
+    The densest `run` of gaps is taken for single steps, and the line is refitted as it widens.
+    """
+    start = int((t[run:] - t[:-run]).argmin())
+    origin, step, reach = t[start], (t[start + run] - t[start]) / run, run
+    if step < max(1.2 * blur.min(), 1e-9 * (t[-1] - t[0])):
+        return 0.0
+    while reach < 2 * t.size:
+        part = t[max(start + run - reach, 0) : start + reach + 1] - origin
+        places = np.rint(part / step)
+        centred = places - places.mean()
+        if not np.diff(places).all():
+            return 0.0
+        step = centred @ part / (centred @ centred)
+        misses = part - step * places
+        if np.ptp(misses) > 0.8 * step:
+            return 0.0
+        origin, reach = origin + misses.mean(), 2 * reach
+    return float(step)
+
+
+def _simplest(
+    step: float, t: Floats, blur: Floats, tied: Flags, logarithmic: bool
+) -> tuple[float, Steps]:
+    """The lattice of about this step with the most evidence, and that evidence.
+
+    By luck a value lies as near a point as all do, or within its last digit (`blur`) of one, with
+    the chance width / step. The evidence is -log of the product of these chances, less the log of
+    the number of lattices that are as simple: a step pays for its digits, and an offset costs one
+    value. Tied values show that the gaps between exact points are truly empty, so they count
+    twice, and twice again if they skip no point.
+    """
+    options = [(float(f"{step:.{n}g}"), _mantissa(step, n)) for n in (1, 2, 3, 4, 5, 6, 10, 16)]
+    if logarithmic and 0.2 < step < 3:  # A whole ratio, as in dilutions.
+        options.append((math.log10(ratio := round(10**step)), ratio))
+    places, found = np.rint((t - t[t.size // 2]) / step), []
+    sureness = 1 if tied.mean() < 0.5 else 2 if np.diff(places).max() > 1 else 4
+    for size, tried in options:
+        misses = t - size * places
+        centre = (misses.max() + misses.min()) / 2
+        offset = float(centre - size * np.rint(centre / size))
+        offset *= abs(offset) > max(np.ptp(misses), 1e-3 * blur.min(), 1e-9 * size)
+        width = 2 * np.abs(misses - offset - size * np.rint((centre - offset) / size)).max()
+        each = -np.log(np.minimum(np.maximum(width, blur) / size, 1))
+        evidence = each.sum() - math.log(tried) - each.max() * bool(offset)
+        # A second rounding moves many values past their last digit. If few are, they are finer.
+        if width > max(1.01 * blur.max(), 2 * _LOOSE * size) and not logarithmic:
+            evidence *= np.mean(np.abs(misses - np.median(misses)) > width / 8) > 0.25
+        evidence *= sureness if width < 1e-3 * blur.min() else 1
+        found.append((float(evidence), Steps(size, float(f"{offset % size:.9g}"), logarithmic)))
+    return max(found, key=lambda option: option[0])
+
+
+def _mantissa(x: float, digits: int) -> int:
+    """The first digits of x as a whole number, which is how many steps are as simple as x."""
+    return int(f"{x:.{digits - 1}e}".partition("e")[0].replace(".", ""))
 
 
 def _passes(values: Floats, test: Callable[[Floats], Flags]) -> bool:
@@ -250,8 +327,8 @@ def _on_grid(values: Floats, step: float, slack: float, precision: float = 1e-15
     return _passes(values, close)
 
 
-def _decimal_grid(values: Floats) -> Steps | None:
-    """A power of ten, times whatever common factor the values are unlikely to share by chance."""
+def _last_digit(values: Floats) -> float:
+    """The largest power of ten, up to 1, that divides every value; 0 if they have all digits."""
     magnitudes = np.abs(values[values != 0])
     typical = float(np.median(magnitudes[:: max(1, magnitudes.size // 1000)]))
     with np.errstate(over="ignore"):
@@ -259,42 +336,11 @@ def _decimal_grid(values: Floats) -> Steps | None:
     # Values saved in single precision sit only that close to their points.
     precision, digits = (1.2e-7, 5) if single else (1e-15, 13)
     coarsest = math.floor(math.log10(min(np.diff(values).min(), magnitudes.min())) + 1e-3)
-    for power in range(coarsest, max(math.floor(math.log10(typical)) - digits, -300) - 1, -1):
-        unit = float(f"1e{power}")
-        if _on_grid(values, unit, 1e-7, precision):
-            whole = np.rint(values[np.abs(values) < 2**50 * unit] / unit).astype(np.int64)
-            factor, offset = int(np.gcd.reduce(whole)), 0
-            if whole.size >= _ENOUGH_DISTINCT * 2:
-                factor = int(np.gcd.reduce(np.diff(whole)))
-                offset = int(whole[0] % factor)
-            elif factor**whole.size < 1000 or whole.size < 3:
-                factor = 1
-            step = float(f"{factor}e{power}")
-            # Few values can all be multiples of ten by chance, too.
-            return Steps(1.0 if whole.size < 3 and step > 1 else step, float(f"{offset}e{power}"))
-    return None
-
-
-def _any_grid(values: Floats) -> Steps | None:
-    """The smallest gap as the step, as after a change of units; refined outward value by value."""
-    gaps, distances = np.diff(values), values - values[0]
-    step = float(gaps.min())
-    if values.size < 4 or distances[values.size // 2] > 1e6 * step:
-        return None
-    slack = _LOOSE if values.size >= 2 * _ENOUGH_DISTINCT else 1e-7
-    known = 2
-    while known < 2 * values.size:
-        part = distances[:known]
-        places = np.rint(part / step)
-        step = float(places @ part / (places @ places))
-        if not _on_grid(part, step, slack):
-            return None
-        known *= 2
-    rounded = float(f"{step:.10g}")
-    step = rounded if abs(rounded - step) * distances[-1] < 1e-7 * step * step else step
-    if _on_grid(values, step, slack):
-        return Steps(step)
-    return Steps(step, float(values[0] % step)) if values.size >= _ENOUGH_DISTINCT else None
+    finest = max(math.floor(math.log10(typical)) - digits, -300)
+    for power in range(min(coarsest, max(finest, 0)), finest - 1, -1):
+        if _on_grid(values, unit := float(f"1e{power}"), 1e-7, precision):
+            return unit
+    return 0.0
 
 
 def snapped_tally(values: Floats, counts: Floats, grid: Rounding | None) -> tuple[Floats, Floats]:

@@ -1,14 +1,16 @@
 """Finding the grid, and honouring it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from surrogate_core.data import find_grid, ties_in
+from surrogate_core.data import as_sample, censored, find_grid, ties_in
 from surrogate_core.data.grid import Steps
 from surrogate_core.data.sample import Observations
+from tests.shared_files import shared_file
 
 X = np.random.default_rng(1).lognormal(3, 1, 500)
 WHOLE = np.rint(X)
@@ -53,6 +55,66 @@ def test_the_grid_is_found_and_none_is_invented(x, expected):
             (expected.step, expected.offset), rel=1e-5, abs=0
         )
         assert found.logarithmic == expected.logarithmic
+
+
+def through_celsius(fahrenheit, digits):
+    return (((fahrenheit - 32) / 1.8).round(1) * 1.8 + 32).round(digits)
+
+
+@pytest.mark.parametrize(
+    ("convert", "step"),
+    [
+        (lambda k: (k * 0.514444).round(1), 0.514444),
+        (lambda k: (k * 25.4).round(), 25.4),
+        (lambda k: (k * 2.54).round(), 2.54),
+        (lambda k: ((k - 32) / 1.8).round(1), 1 / 1.8),
+        (lambda k: through_celsius(k, 1), 1),
+        (lambda k: through_celsius(k, 2), 1),
+    ],
+)
+def test_a_grid_is_found_after_a_change_of_units_and_a_second_rounding(convert, step):
+    whole = np.random.default_rng(3).normal(55, 10, 1000).round()
+    grid = find_grid(Observations(convert(whole)))
+    assert grid.step == pytest.approx(step, rel=2e-3)
+    assert np.ptp(grid.number(convert(whole)) - whole) == 0
+
+
+def test_luck_seldom_makes_a_grid():
+    rng, steps = np.random.default_rng(4), []
+    for n in np.repeat([4, 7, 12, 30, 300], 40):
+        for x in (rng.lognormal(2, 1, n), rng.normal(100, 15, n), rng.zipf(2, n) + 0.0):
+            steps.append(find_grid(Observations(x.round())))
+    assert sum(grid not in (None, Steps(1)) for grid in steps) <= 2
+
+
+def test_ten_even_failure_times_are_no_grid():
+    table = pd.read_csv(shared_file("data/real/automotive.csv"))
+    lives = stats.CensoredData.right_censored(table.value, table.censored)
+    assert find_grid(as_sample(lives)).rounding == Steps(1)
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "step"),
+    [("knots_as_ms", "weibull", 0.514), ("dilutions", "lognormal", np.log10(2))],
+)
+def test_a_true_family_passes_on_a_converted_or_shortened_grid(name, family, step):
+    x = sc.read_values(shared_file(f"inputs/reports/{name}.csv"))
+    assert find_grid(Observations(x)).step == pytest.approx(step, rel=2e-3)
+    found, by_last_digit = (
+        sc.surrogate_test(x, family, resolution=each, n_surrogates=99, rng=1)
+        for each in ("auto", 0.01)
+    )
+    assert found.pvalue > 0.3 and by_last_digit.pvalue < 0.1
+
+
+def test_the_ends_of_a_series_of_dilutions_keep_their_shares():
+    cells = pd.read_csv(shared_file("inputs/reports/dilutions_with_ends.csv")).MIC
+    x = cells.str.lstrip("<=>").astype(float)
+    data = censored(x.mask(cells.str[0] == "<", -np.inf), x.mask(cells.str[0] == ">", np.inf))
+    fit = sc.fit(data, "lognormal")
+    assert fit.window.counts.tolist() == [16, 45, 76, 95, 52, 16]
+    assert fit.distribution.sf(4 * 2**0.5) == pytest.approx(0.05, abs=0.015)
+    assert sc.surrogate_test(data, "lognormal", n_surrogates=99, rng=1).pvalue > 0.1
 
 
 def test_a_cutoff_moves_to_the_cell_edge_and_surrogates_stay_on_the_grid():
