@@ -197,7 +197,7 @@ def false_alarms(tests: int) -> None:
             samples = [Sample(draw(n)) for _ in range(tests)]
             found = [check_dependence(sample) for sample in samples]
             ties.append(np.mean([bool(ties_in(s, find_grid(s)).warnings) for s in samples]))
-            order.append(np.mean([bool(each and each.warning) for each in found]))
+            order.append(np.mean([bool(each and each.matters) for each in found]))
         cells = (" / ".join(f"{100 * rate:.1f}" for rate in rates) for rates in (ties, order))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 

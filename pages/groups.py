@@ -8,7 +8,6 @@ from pages.parts.groups import (
     choose_split,
     group_table,
     offer_table,
-    overlay_chart,
     overlays,
     pair_numbers,
     pair_table,
@@ -23,6 +22,8 @@ from pages.widgets.display import (
     show_warnings,
 )
 from surrogate_core.inference import GroupComparison, comparing_groups
+from surrogate_core.presentation.charts.fits import groups_chart
+from surrogate_core.presentation.results import doubt_about_groups, verdict_on_groups
 from surrogate_core.runtime import Computation
 from surrogate_core.views import Overlay
 
@@ -63,13 +64,13 @@ with answer:
     found, views = outcome
     exhibits.said(inert(f"“{groups.column}” in the table: {split.origin}"), "note")
     show_changes(groups.notes, groups.cautions, "groups.changes")
-    show_warnings(filter(None, [found.doubt(), *found.warnings, *groups.cautions]))
-    st.markdown(exhibits.said(f"#### {inert(found.verdict())}", "answer"), anchors=False)
+    show_warnings(filter(None, [doubt_about_groups(found), *found.warnings, *groups.cautions]))
+    st.markdown(exhibits.said(f"#### {inert(verdict_on_groups(found))}", "answer"), anchors=False)
 
 with picture:
     marks = "Points" if views[0].edges is None else "Bars"
     show_chart(
-        overlay_chart(views, found.names, groups.column),
+        groups_chart(views, found.names, groups.column),
         f"{marks} are each group's values, and the line is its own fit.",
         "groups",
     )

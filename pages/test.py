@@ -49,7 +49,7 @@ chosen, judged = asked.settings, successes(verdicts)
 
 st.header(f"Verdicts at a level of {chosen.alpha:g}", anchor=False)
 with st.container():
-    show_with_remedies(remedies.for_verdicts(asked, verdicts), remedies.of_order(judged))
+    show_with_remedies(remedies.for_verdicts(asked, verdicts))
 # The offer of more surrogates stands where the word "borderline" does.
 close_verdict = any(verdict.borderline for verdict in judged.values())
 with st.container():

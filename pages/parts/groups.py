@@ -5,12 +5,11 @@ import math
 from dataclasses import dataclass
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from pages.session import comparing, jobs, navigation, splits, state
 from pages.session.split import GROUPS, Split
-from pages.session.text import inert, inert_in_chart, number
+from pages.session.text import inert, number
 from pages.session.upload import Upload
 from pages.widgets import table_source
 from surrogate_core import InputError
@@ -18,12 +17,10 @@ from surrogate_core.data import FEWEST_VALUES, Sample, are_whole, as_sample
 from surrogate_core.families import Family, as_stated
 from surrogate_core.fitting import Xmin
 from surrogate_core.inference import MOST_GROUPS, GroupComparison
-from surrogate_core.presentation.charts import style
-from surrogate_core.presentation.charts.style import XY_HOVER, bars, log_range
 from surrogate_core.presentation.intervals import with_range
 from surrogate_core.presentation.sentences import p_value
 from surrogate_core.reading import ManySeries, Table
-from surrogate_core.views import Histogram, Overlay, familiar_family, fitted, suited_look
+from surrogate_core.views import Overlay, familiar_family, fitted, suited_look
 
 _COLUMNS = ""
 """In place of a grouping column: each column of numbers is a group."""
@@ -221,7 +218,6 @@ def choose_comparison(groups: Groups) -> Comparison | None:
     return Comparison(family, parameter if own else None, xmin)
 
 
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
 _MOST_HISTOGRAMS = 4
 
 
@@ -236,36 +232,6 @@ def overlays(groups: Groups, found: GroupComparison) -> list[Overlay]:
         ]
     log = any(look.log for look in looks) and all(look.log_is_possible for look in looks)
     return [fitted.survival_view(sample, [fit], log) for sample, fit in pairs]
-
-
-def overlay_chart(views: list[Overlay], names: tuple[str, ...], column: str) -> go.Figure:
-    log, binned = views[0].log, views[0].edges is not None
-    height = style.axis("Density" if binned else "Share at least this large", log=log)
-    if log:
-        height |= log_range(min(view.data.y.min() for view in views) / 3, 2)
-    chart = style.figure(style.axis(inert_in_chart(column), log=log), height, height=330)
-    for place, (name, view) in enumerate(zip(map(inert_in_chart, names), views, strict=True)):
-        line = style.series_line(place)
-        if view.edges is not None:
-            data = bars(name, Histogram(view.edges, view.data.y, False), line["color"])
-            data["fillcolor"] = style.translucent(line["color"], 0.15)
-        else:
-            symbol = f"{_SYMBOLS[place % len(_SYMBOLS)]}-open"
-            marker = {"color": line["color"], "size": 6, "symbol": symbol}
-            data = {"x": view.data.x, "y": view.data.y, "mode": "markers", "marker": marker}
-            data |= {"name": name, "hovertemplate": XY_HOVER}
-        curve = view.fitted[0]
-        chart.add_scatter(legendgroup=name, showlegend=False, **data)
-        chart.add_scatter(
-            x=curve.x,
-            y=curve.y,
-            name=name,
-            legendgroup=name,
-            mode="lines",
-            line=line,
-            hoverinfo="skip",
-        )
-    return chart
 
 
 def group_table(found: GroupComparison) -> pd.DataFrame:

@@ -14,14 +14,7 @@ from pages.widgets.display import show_chart, show_text_table
 from surrogate_core import InputError
 from surrogate_core.data import Sample
 from surrogate_core.fitting import Cutoff, Fit, is_quick_to_search
-from surrogate_core.inference import (
-    BETTER_IS_NOT_RIGHT,
-    PairComparison,
-    Scheme,
-    compare,
-    costs,
-    is_nested,
-)
+from surrogate_core.inference import PairComparison, Scheme, compare, costs, is_nested
 from surrogate_core.presentation import sentences, tables
 from surrogate_core.presentation.charts.fits import (
     DENSITY,
@@ -34,6 +27,7 @@ from surrogate_core.presentation.charts.fits import (
 )
 from surrogate_core.presentation.charts.style import value_title
 from surrogate_core.presentation.intervals import parameter_note
+from surrogate_core.presentation.results import BETTER_IS_NOT_RIGHT
 from surrogate_core.runtime import Computation, part
 from surrogate_core.views import Band, Overlay, band_obstacle, band_of, suited_look
 

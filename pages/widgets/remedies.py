@@ -1,6 +1,6 @@
 """Warnings about the data, each with the button that deals with it, and the way back."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +15,9 @@ from surrogate_core import InputError
 from surrogate_core.data import (
     ABOUT_TIES,
     FEWEST_VALUES,
+    Dependence,
     Resolution,
     Sample,
-    check_dependence,
     grid_for,
     recording_of,
     thinning_for,
@@ -26,12 +26,14 @@ from surrogate_core.data import (
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, OutsideSupportError, take_window
 from surrogate_core.inference import Verdict, get_statistic
+from surrogate_core.inference.caveats import About
 from surrogate_core.presentation import sentences
+from surrogate_core.presentation.caveats import words
 from surrogate_core.presentation.tables import MISFIT, is_borderline
-from surrogate_core.runtime import listed
+from surrogate_core.runtime import Caveat, listed
 
 
-def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[str]:
+def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[Caveat | str]:
     judged = {case: found for case, found in verdicts.items() if isinstance(found, Verdict)}
     if not judged:
         return []
@@ -40,12 +42,6 @@ def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> lis
         *for_families(asked, (verdict.nulls.fit.family for verdict in judged.values())),
         *_for_direction(asked),
     ]
-
-
-def of_order(judged: Mapping[Case, Verdict]) -> list[str]:
-    """Those of the warnings that are about dependence."""
-    found = [verdict.nulls.dependence for verdict in judged.values()]
-    return [each.warning for each in found if each and each.warning]
 
 
 def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
@@ -79,19 +75,17 @@ def for_families(asked: Question, families: Iterable[Family]) -> list[str]:
     ]
 
 
-def _from_tests(asked: Question, judged: Mapping[Case, Verdict]) -> list[str]:
+def _from_tests(asked: Question, judged: Mapping[Case, Verdict]) -> list[Caveat | str]:
     """Poor mixing is told once, with the figures of the worst chain."""
-    mixing = {case: v.mixing for case, v in judged.items() if v.mixing and v.mixing.poor}
-    worst = max(mixing.values(), key=lambda each: each.correlation, default=None)
-    of_mixing = {each.warning for each in mixing.values()}
-    titles: dict[str, list[str]] = {}
+    poor = [v.mixing for v in judged.values() if v.mixing and v.mixing.poor]
+    told: dict[str, tuple[Caveat | str, list[str]]] = {}
     for case, verdict in judged.items():
-        for warning in verdict.warnings:
-            text = worst.warning if worst and worst.warning and warning in of_mixing else warning
-            titles.setdefault(text, []).append(asked.settings.case_title(case))
+        for each in verdict.caveats:
+            each = max(poor, key=lambda mixing: mixing.correlation) if each in poor else each
+            told.setdefault(words(each), (each, []))[1].append(asked.settings.case_title(case))
     return [
-        text if len(names) == len(judged) else f"{listed(names)}: {text}"
-        for text, names in titles.items()
+        each if len(names) == len(judged) else About(listed(names), each)
+        for each, names in told.values()
     ]
 
 
@@ -120,7 +114,8 @@ _UNDO = {
 
 @dataclass(frozen=True)
 class Remedy:
-    warning: str | None
+    warning: str | type[Caveat]
+    """The end of the warning that it answers, or any caveat of a kind."""
     setting: str
     value: Any
     label: str | None
@@ -128,17 +123,13 @@ class Remedy:
     help: str
 
 
-def show_with_remedies(
-    warnings: Iterable[str], of_order: Collection[str] = (), *, start_over: bool = False
-) -> None:
-    """`of_order` are warnings of dependence in a tail, which thinning all the data answers too.
-
-    With `start_over`, the cutoff and the families are taken from the new first answer.
-    """
+def show_with_remedies(caveats: Iterable[Caveat | str], *, start_over: bool = False) -> None:
+    """With `start_over`, the cutoff and the families are taken from the new first answer."""
     offered: set[str] = set()
     with st.container():
-        for warning in warnings:
-            remedy = next((each for each in _remedies() if _answers(each, warning, of_order)), None)
+        for each in caveats:
+            warning, found = words(each), each.caveat if isinstance(each, About) else each
+            remedy = next((r for r in _remedies() if _answers(r.warning, found)), None)
             if remedy is None or remedy.setting in offered:
                 st.warning(inert(warning), icon=":material/warning:")
                 continue
@@ -193,10 +184,8 @@ def _described(sample: Sample) -> str:
     return f"Known only by a limit (censored), among the {sample.size:,} values: {told}."
 
 
-def _answers(remedy: Remedy, warning: str, of_order: Collection[str]) -> bool:
-    """A warning may begin with the names of the families that it is about."""
-    texts = [remedy.warning, *(of_order if remedy.setting == "thin" else ())]
-    return any(text and warning.endswith(text) for text in texts)
+def _answers(kind: str | type[Caveat], found: Caveat | str) -> bool:
+    return str(found).endswith(kind) if isinstance(kind, str) else isinstance(found, kind)
 
 
 def _change(setting: str, value: Any, start_over: bool) -> None:
@@ -236,19 +225,17 @@ def _find(sample: Sample, resolution: Resolution) -> list[Remedy]:
         hint = "Fits and tests then treat each value as rounded. The rounding is set on Data."
         found.append(Remedy(ABOUT_TIES, "resolution", "auto", "Allow for rounding", hint))
     if (thinning := thinning_for(sample)).step > 1:
-        dependence = check_dependence(sample)
-        warning = dependence.warning if dependence else None
         step = thinning.step * (sample.thinning.step if sample.thinning else 1)
         if thinning.kept >= _FEWEST_THINNED:
             label = f"Thin to {thinning.kept:,} values"
             hint = f"Keeps one value in every {step:,}. Fewer values show fewer misfits."
-            found.append(Remedy(warning, "thin", step, label, hint))
+            found.append(Remedy(Dependence, "thin", step, label, hint))
         else:
             why = (
                 f"Here that would leave only {thinning.kept}, too few to test. If the rows are "
                 "sorted by group, compare the groups on the Groups page."
             )
-            found.append(Remedy(warning, "thin", step, None, why))
+            found.append(Remedy(Dependence, "thin", step, None, why))
     return found
 
 

@@ -6,7 +6,6 @@ import math
 import re
 import sys
 import textwrap
-import unicodedata
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict
@@ -19,6 +18,7 @@ from surrogate_core.inference import TREATMENTS, Identification, Variable, ident
 from surrogate_core.presentation import first_answer, markup
 from surrogate_core.presentation.charts.style import Name
 from surrogate_core.presentation.first_answer import no_proof
+from surrogate_core.presentation.results import for_stream
 from surrogate_core.reading import AmbiguityError, changes_line, without_arguments
 from surrogate_core.runtime import Computation, InputError, __version__, whole_number
 
@@ -27,8 +27,6 @@ T = TypeVar("T")
 _WIDTH = 88
 _INTERRUPTED = 130
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_POWERS = re.compile("(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_PLAIN_SIGNS = str.maketrans({"−": "-", "≤": "<=", "≥": ">=", "∞": "infinity"})
 _ROW_FIELDS = ("family", "xmin", "n", "params", "pvalue", "ks", "bic", "caution")
 
 
@@ -91,7 +89,7 @@ def _check(flags: argparse.Namespace) -> None:
     selection, notes = reader_flags.read(flags.file, flags)
     sample, name = thinned(selection.sample, flags.thin), Name(selection.column, selection.units)
     if sample.thinning:
-        notes.append(f"Of the data, {sample.thinning.describe()}.")
+        notes.append(str(sample.thinning))
     _tell("Note", (note for note in notes if note not in selection.cautions))
     _tell("Warning", selection.cautions)
     variable = Variable.of(sample, flags.resolution, flags.treat_as, flags.bounds)
@@ -144,11 +142,7 @@ def _tell(kind: str, sentences: Iterable[str]) -> None:
 
 def _for(stream: Any, text: str) -> str:
     """A file's text must not steer the terminal, nor fail in an encoding that lacks its signs."""
-    text, encoding = _CONTROLS.sub("?", text), stream.encoding or "utf-8"
-    if not encoding.lower().startswith("utf"):
-        text = _POWERS.sub(lambda power: "^" + unicodedata.normalize("NFKC", power[0]), text)
-        text = text.translate(_PLAIN_SIGNS)
-    return text.encode(encoding, "backslashreplace").decode(encoding)
+    return for_stream(stream, _CONTROLS.sub("?", text))
 
 
 def _in_words(found: Identification) -> str:
@@ -161,7 +155,7 @@ def _in_words(found: Identification) -> str:
     first, last = (
         [textwrap.fill(text, _WIDTH) for text in texts]
         for texts in (
-            (found.summary, *first_answer.further(found)),
+            (first_answer.summarise(found)[0], *first_answer.further(found)),
             (*remarks, no_proof(found.alpha)),
         )
     )

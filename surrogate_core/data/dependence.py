@@ -10,10 +10,9 @@ from scipy.special import kolmogorov, ndtri
 from surrogate_core.data.sample import Data, Sample, Thinning, as_sample
 from surrogate_core.data.window import FEWEST_VALUES, Window
 from surrogate_core.runtime import (
+    Caveat,
     Floats,
     InputError,
-    digits_to_tell_apart,
-    significant,
     whole_number,
 )
 
@@ -97,15 +96,6 @@ class Shift:
     after: float
     trend: bool
 
-    def describe(self) -> str:
-        low, high = sorted([self.before, self.after])
-        digits = digits_to_tell_apart(low, high, 2)
-        before, after = (significant(x, digits) for x in (self.before, self.after))
-        verb = "rises" if self.after > self.before else "falls"
-        if self.trend:
-            return f"the level {verb} along the file, from about {before} early on to {after} later"
-        return f"the level {verb} after row {self.row:,}, from about {before} to {after}"
-
 
 def find_shift(sample: Sample) -> Shift | None:
     """The largest cumulative sum of centred ranks, if shuffles seldom reach it.
@@ -158,6 +148,7 @@ def _among_shuffles(ranks: Floats) -> float:
 
 
 Thin: TypeAlias = int | Literal["auto"] | None
+Harmed: TypeAlias = Literal["test", "interval", "comparison"]
 
 _FEWEST_KEPT = 5
 _MOST_VALUES = 20_000
@@ -170,8 +161,7 @@ _SEPARATED = 0.1
 """Values are well separated at the first lag whose autocorrelations are below this."""
 
 
-@dataclass(frozen=True)
-class Dependence:
+class Dependence(Caveat):
     correlation: float
     """The rank correlation of each value with the next."""
     pvalue: float
@@ -180,30 +170,14 @@ class Dependence:
     """Whether it is that of the distances from the median, as in daily returns."""
     shift: Shift | None = None
     """A change of level that accounts for it, which thinning would not cure."""
+    harms: Harmed = "test"
 
     @property
     def matters(self) -> bool:
         return self.pvalue <= _LEVEL and self.correlation >= _HARMLESS_CORRELATION
 
-    @property
-    def warning(self) -> str | None:
-        return self.warning_for("test", "rule out true families too often")
-
-    def warning_for(self, method: str, harm: str) -> str | None:
-        if not self.matters:
-            return None
-        if self.shift:
-            return (
-                f"In the order given, {self.shift.describe()}. The {method} takes the values for "
-                "draws from one distribution, so it is about the parts together."
-            )
-        how = " in how far they lie from the middle" if self.in_sizes else ""
-        return (
-            f"Neighbouring values resemble each other{how} (rank correlation "
-            f"{self.correlation:.2f}). The {method} assumes independent values, and dependence "
-            f"makes it {harm}. If the order is time or place, thin the data to well-separated "
-            "values."
-        )
+    def caveats(self, harms: Harmed = "test") -> tuple["Dependence", ...]:
+        return (replace(self, harms=harms),) if self.matters else ()
 
 
 def check_dependence(sample: Sample, window: Window | None = None) -> Dependence | None:

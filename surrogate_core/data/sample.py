@@ -2,12 +2,12 @@
 
 import hashlib
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol, TypeAlias, cast
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from surrogate_core.runtime import Flags, Floats, InputError, Ints, lazy
+from surrogate_core.runtime import Caveat, Flags, Floats, InputError, Ints, lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ MAX_VALUES = 10_000_000
 """The most values that are ever held one by one. A table of counts may stand for more."""
 
 
-class Thinning(NamedTuple):
+class Thinning(Caveat):
     """Every `step`-th value is kept, which leaves `kept` of `total`."""
 
     step: int
@@ -193,10 +193,6 @@ class Sample:
         """The interval of each entry of `values`, with no rounding allowed for."""
         rows = self.intervals
         return (rows.low, rows.high) if rows else (self.values, self.values)
-
-    @property
-    def thinning_notes(self) -> tuple[str, ...]:
-        return (f"Of the data, {self.thinning.describe()}.",) if self.thinning else ()
 
     def taking(self, rows: Ints | slice) -> "Sample":
         """Some entries, recorded in the same way; one may be taken more than once."""

@@ -1,5 +1,6 @@
 """Whether a chain runs long enough between surrogates."""
 
+from surrogate_core.diagnostics import result
 from surrogate_core.diagnostics.chains import MeanError, r_tilde
 from surrogate_core.diagnostics.result import MOST_R_HAT, Convergence
 from surrogate_core.diagnostics.run import (
@@ -17,5 +18,6 @@ __all__ = [
     "compare_samplers",
     "convergence",
     "r_tilde",
+    "result",
     "seconds_for_comparison",
 ]

@@ -1,4 +1,4 @@
-"""What the checks of a chain found, and the verdict in words."""
+"""What the checks of a chain found."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from surrogate_core.diagnostics import agreement
 from surrogate_core.diagnostics.chains import MeanError, Traces
-from surrogate_core.runtime import Floats, Ints, lazy, summary
+from surrogate_core.runtime import Caveat, Floats, Ints, Result, lazy, worded
 from surrogate_core.sampling import POOR_CORRELATION
 
 MOST_R_HAT = 1.05
@@ -23,6 +23,27 @@ def looks(transitions: int, n_surrogates: int) -> Ints:
     return steps * transitions // LOOKS_PER_SURROGATE
 
 
+class Motionless(Caveat):
+    """The statistic never changed along any chain."""
+
+
+class Disagreement(Caveat):
+    """The chains' results still depend on where they began."""
+
+
+class FewEffective(Caveat):
+    """The surrogates are worth too few independent ones."""
+
+    effective: float
+    total: int
+
+
+class SlowArrival(Caveat):
+    """The chains took so long to leave the data."""
+
+    transitions: float
+
+
 @dataclass(frozen=True)
 class PValues:
     """Real tests, each with its own number of transitions between surrogates."""
@@ -35,7 +56,7 @@ class PValues:
 
 
 @dataclass(frozen=True, repr=False)
-class Convergence:
+class Convergence(Result):
     """Whether a chain runs long enough between surrogates.
 
     Attributes
@@ -133,56 +154,21 @@ class Convergence:
         return float(first.max())
 
     @lazy
-    def warnings(self) -> tuple[str, ...]:
-        """A sentence for each check that failed."""
+    def caveats(self) -> tuple[Caveat, ...]:
+        """One for each check that failed."""
         if math.isnan(self.r_hat):
-            return ("The statistic never changed along any chain, so it shows no mixing.",)
-        found, total = [], self.draws.size
-        if self.r_hat > MOST_R_HAT:
-            found.append("The chains disagree: their results still depend on where they began.")
-        if self.effective_sample_size < LEAST_EFFECTIVE_SHARE * total:
-            found.append(
-                f"Each surrogate resembles the last: {total:,} of them are worth about "
-                f"{self.effective_sample_size:,.0f} independent ones, and should be worth at least "
-                f"{LEAST_EFFECTIVE_SHARE * total:,.0f}."
-            )
+            return (Motionless(),)
+        found: list[Caveat] = [Disagreement()] if self.r_hat > MOST_R_HAT else []
+        if self.effective_sample_size < LEAST_EFFECTIVE_SHARE * self.draws.size:
+            found.append(FewEffective(self.effective_sample_size, self.draws.size))
         if _MOST_SURROGATES_TO_ARRIVE * self.transitions < self.arrival < math.inf:
-            found.append(
-                f"The chains are slow to leave the data: they took {self.arrival:,.0f} transitions "
-                "to reach their long-run range."
-            )
+            found.append(SlowArrival(self.arrival))
         return tuple(found)
 
     @property
     def converged(self) -> bool:
-        return not self.warnings
+        return not self.caveats
 
     @property
     def verdict(self) -> str:
-        gap = f"{self.transitions:,} transition{'' if self.transitions == 1 else 's'}"
-        chain = (
-            "Moore and Altmann's chain" if self.sampler == "paper" else f"the {self.sampler} chain"
-        )
-        if self.converged:
-            worth = min(self.effective_sample_size, self.draws.size)
-            return (
-                f"Long enough: with {gap} between surrogates, {chain} gives the same results from "
-                f"the data and from a far-off start, and {self.draws.size:,} surrogates are worth "
-                f"about {worth:,.0f} independent ones."
-            )
-        if math.isnan(self.r_hat):
-            return f"Cannot tell. {self.warnings[0]} Try another statistic, or more transitions."
-        remedy = "Use more transitions" + (", or the fast sampler" * (self.sampler == "paper"))
-        return (
-            f"Too short: {chain} needs more than {gap} between surrogates. "
-            f"{' '.join(self.warnings)} A rejection still stands, but a misfit may be missed and "
-            f"estimates lean towards the data. {remedy}."
-        )
-
-    def __repr__(self) -> str:
-        return summary(
-            "Convergence of a chain",
-            self,
-            "converged sampler transitions r_hat effective_sample_size drift",
-            self.warnings,
-        )
+        return worded(self)

@@ -1,5 +1,6 @@
 """Maximum-likelihood fits, their standard errors, and the search for a cutoff."""
 
+from surrogate_core.fitting import caveats
 from surrogate_core.fitting.api import fit, select_xmin
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
@@ -60,6 +61,7 @@ __all__ = [
     "Xmin",
     "all_values",
     "batch_of",
+    "caveats",
     "climb",
     "compiled_for",
     "fit",

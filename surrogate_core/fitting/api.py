@@ -60,7 +60,9 @@ def fit(
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
     fitted = fit_window(take_window(sample, family, value, xmax, resolution), family, cutoff)
-    return replace(fitted, warnings=(*fitted.warnings, *sample.thinning_notes), sample=sample)
+    return replace(
+        fitted, caveats=(*fitted.caveats, *filter(None, [sample.thinning])), sample=sample
+    )
 
 
 @documented

@@ -18,12 +18,13 @@ from surrogate_core.families import (
     MassDistribution,
     limits_on,
 )
+from surrogate_core.fitting import caveats
 from surrogate_core.fitting.general import HeadsForLimitError, Optimum, optimum
 from surrogate_core.fitting.ranges import all_values, compiled_for, inside
 from surrogate_core.fitting.results import Cutoff, Fit, Held
 from surrogate_core.fitting.tallies import Tallies, distances_of
 from surrogate_core.kernels.exceedance.tails import fit_tails, scratch
-from surrogate_core.runtime import Flags, Floats, InputError, Ints, number
+from surrogate_core.runtime import Caveat, Flags, Floats, InputError, Ints, number
 
 _AS_GOOD = 1e-8
 """In log-likelihood per value: a limit this close to the best member is where it was heading."""
@@ -49,28 +50,20 @@ def fit_window(
         fitted = _or_from_bound(fitted, window.bound)
     elif window.start == "data" and window.grid and family.start.floor > -math.inf:
         fitted = fitted if family.whole_numbers else _with_best_start(fitted)
-    window, params, warnings = fitted.window, fitted.params, fitted.warnings
+    window, params, found = fitted.window, fitted.params, fitted.caveats
     if window.intervals and window.start == "cutoff":
         low = window.uncut_bounds[0]
         if count := int(window.counts[low < window.xmin].sum()):
-            warnings += (
-                f"{count:,} of the values are known only as intervals that reach below the cutoff, "
-                f"{number(window.xmin, 6)}. They are taken to lie above it.",
-            )
+            found += (caveats.AcrossCutoff(count, window.xmin),)
     if fitted.limit_family:
-        limit = fitted.limit_family.in_prose
-        warnings += (
-            f"The {family.in_prose} fits best in the limit where it becomes the {limit}, so it "
-            f"has the parameters and the curve of the {limit}.",
-        )
+        found += (caveats.AtLimit(family, fitted.limit_family),)
     if window.start == "data":
         if family.start.parameter:
             params = {family.start.parameter: window.xmin, **params}
-        where = f"at the smallest value, {number(window.values[0], 6)}"
-        if window.intervals or window.has_fitted_start:
-            where = f"where the smallest values suggest, at {number(window.xmin, 6)}"
-        warnings += (f"The {family.in_prose} has no natural start, so it starts {where}.",)
-    return replace(fitted, params=params, cutoff=cutoff, warnings=warnings)
+        estimated = bool(window.intervals or window.has_fitted_start)
+        start = window.xmin if estimated else float(window.values[0])
+        found += (caveats.StartsAtData(family, start, estimated),)
+    return replace(fitted, params=params, cutoff=cutoff, caveats=found)
 
 
 def fit_alike(window: Window, family: Family, near: Fit | None = None) -> Fit:
@@ -122,13 +115,9 @@ def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
     with suppress(InputError):
         cut = _in_range(replace(window, xmin=bound), whole_cell.family, whole_cell)
         gain = cut.log_likelihood - whole_cell.log_likelihood
-        note = (
-            f"The values seem to start at {number(bound, 6)} itself, and not at the edge of its "
-            "cell "
-            f"({number(window.xmin, 6)}), so the fit starts there too."
-        )
+        note = caveats.StartsInCell(bound, window.xmin)
         if gain > 0:
-            return replace(cut, warnings=cut.warnings + (note,) * (gain > _CLEARLY_BETTER))
+            return replace(cut, caveats=cut.caveats + (note,) * (gain > _CLEARLY_BETTER))
     return whole_cell
 
 
@@ -227,7 +216,7 @@ def _by_search(window: Window, family: Family, near: Fit | None) -> Fit:
         if limit is None or window.counts.max() > 1:  # Ties can make a likelihood unbounded.
             raise
     reached = limit.limit_family or limit.family
-    return replace(limit, family=family, limit_family=reached, window=window, warnings=())
+    return replace(limit, family=family, limit_family=reached, window=window, caveats=())
 
 
 def _best_member(
@@ -250,35 +239,19 @@ def _with_stand_ins(family: Family, window: Window, stand_ins: Mapping[str, floa
     found = replace(
         found, distribution=replace(found.distribution, family=family, xmin=window.xmin)
     )
-    note = (
-        f"The likelihood of the {family.in_prose} grows without bound at the smallest value, so "
-        f"its {' and '.join(stand_ins)} is put just below that. It has no standard errors."
-    )
-    return replace(_as_fit(found, family, window), warnings=(note,), errors_found={}, smooth=False)
+    note = caveats.Unbounded(family, tuple(stand_ins))
+    return replace(_as_fit(found, family, window), caveats=(note,), errors_found={}, smooth=False)
 
 
 def _as_fit(found: Optimum, family: Family, window: Window) -> Fit:
-    warnings = []
+    noted: list[Caveat] = []
     with np.errstate(all="ignore"):
-        on_bound = family.penalty(*found.distribution.theta) > 0
-    if on_bound:
-        warnings.append(
-            f"In this fit of the {family.in_prose}, {family.words.bound}, which is the most that "
-            "is allowed. The curve is sound, but the parameters mean little."
-        )
+        if family.penalty(*found.distribution.theta) > 0:
+            noted.append(caveats.OnBound(family))
     if found.at_edge:
-        names = [family.words.edges[name] for name in found.at_edge if name in family.words.edges]
-        warnings.append(
-            f"The {family.in_prose} fits best at an edge of its range, where "
-            f"{' and '.join(found.at_edge)} {'is' if len(found.at_edge) == 1 else 'are'} "
-            f"as extreme as can be{f' and it becomes {names[0]}' if names else ''}. The curve is "
-            "sound, but the parameters mean little."
-        )
+        noted.append(caveats.AtEdge(family, found.at_edge))
     elif not found.smooth:
-        warnings.append(
-            f"The likelihood of the {family.in_prose} has no smooth peak here. This is the best "
-            "fit that was found, and it has no standard errors."
-        )
+        noted.append(caveats.NoPeak(family))
     distribution = found.distribution
     return Fit(
         family,
@@ -288,7 +261,7 @@ def _as_fit(found: Optimum, family: Family, window: Window) -> Fit:
         _ks_distance(distribution, window),
         distribution,
         window,
-        warnings=tuple(warnings),
+        caveats=tuple(noted),
         errors_found=found.errors,
         at_edge=found.at_edge,
         smooth=found.smooth,
@@ -384,7 +357,7 @@ def _joined(window: Window, family: Family, rest: Fit, held: Held) -> Fit:
         rest.ks * rest.n / window.n,  # The masses are matched exactly, so only the rest can be off.
         member,
         window,
-        warnings=rest.warnings,
+        caveats=rest.caveats,
         errors_found=dict(zip(names, errors.tolist(), strict=True)) | rest.standard_errors,
         at_edge=(*rest.at_edge, *np.array(names)[shares == 0].tolist()),
         smooth=rest.smooth,

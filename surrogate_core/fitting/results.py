@@ -18,7 +18,15 @@ from surrogate_core.families import (
 )
 from surrogate_core.fitting.likelihood import Surface, Transform
 from surrogate_core.fitting.newton import peak_at
-from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
+from surrogate_core.runtime import (
+    Caveat,
+    Floats,
+    Ints,
+    Result,
+    lazy,
+    plotted,
+    printed,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,8 +76,7 @@ class Cutoff:
         """The same cutoff as a reader would give it: 75,000 for the cell edge 74,999.5."""
         return self.xmin if self.first_recorded is None else self.first_recorded
 
-    def __repr__(self) -> str:
-        return summary(f"Cutoff under the {self.family.in_prose}", self, "xmin n ks exhaustive")
+    __repr__ = printed
 
 
 Xmin: TypeAlias = float | Literal["auto"] | Cutoff | None
@@ -93,7 +100,7 @@ class Held(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Fit:
+class Fit(Result):
     """The maximum-likelihood member of a family.
 
     Attributes
@@ -136,7 +143,7 @@ class Fit:
     distribution: Distribution
     window: Window
     cutoff: Cutoff | None = None
-    warnings: tuple[str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     errors_found: dict[str, float] | None = field(default=None, compare=False)
     """The standard errors, where the search for the fit gave them for free."""
     at_edge: tuple[str, ...] = ()
@@ -254,10 +261,6 @@ class Fit:
             [(name, value, errors.get(name, math.nan)) for name, value in self.params.items()],
             columns=["parameter", "estimate", "standard_error"],
         )
-
-    def __repr__(self) -> str:
-        fields = "params standard_errors xmin n ks log_likelihood" + " limit" * bool(self.limit)
-        return summary(f"Fit of the {self.family.in_prose}", self, fields, self.warnings)
 
 
 _STAND_INS = 4000

@@ -1,10 +1,10 @@
 """Statistics, null distributions, p-values, verdicts, estimates and comparisons."""
 
-from surrogate_core.inference import costs, pvalues
+from surrogate_core.inference import caveats, costs, first_answer, pvalues
 from surrogate_core.inference.api import draw_surrogates, surrogate_test, surrogates
 from surrogate_core.inference.blind_spots import testable
 from surrogate_core.inference.comparison import (
-    BETTER_IS_NOT_RIGHT,
+    FamilyComparison,
     PairComparison,
     aic,
     aic_above_best,
@@ -36,10 +36,8 @@ from surrogate_core.inference.first_answer.any_family import BY_ORDER, possible_
 from surrogate_core.inference.first_answer.candidates import TREATMENTS, Variable
 from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify
-from surrogate_core.inference.first_answer.wording import fold_range
 from surrogate_core.inference.fixed_sequence import candidate_cutoffs
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
-from surrogate_core.inference.groups.permutation import Pooled, pvalue_of_common, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.evidence import evidence_of
 from surrogate_core.inference.intervals.quantities import BY_BOUNDS, Possible, are_censored_lives
@@ -50,7 +48,7 @@ from surrogate_core.inference.intervals.uncertainty import (
     interval,
 )
 from surrogate_core.inference.measuring import is_repeated
-from surrogate_core.inference.misfit import describe_misfit
+from surrogate_core.inference.misfit import largest_departure
 from surrogate_core.inference.nulls import (
     MOST_SURROGATES,
     Hypothesis,
@@ -69,6 +67,7 @@ from surrogate_core.inference.pvalues import (
 )
 from surrogate_core.inference.schemes import (
     METHODS,
+    MODEL_FREE,
     SAMPLERS,
     Scheme,
     Surrogates,
@@ -98,12 +97,12 @@ from surrogate_core.inference.verdicts import (
 
 __all__ = [
     "ALTERNATIVES",
-    "BETTER_IS_NOT_RIGHT",
     "BY_BOUNDS",
     "BY_ORDER",
     "DEFAULT_STATISTIC",
     "KINDS",
     "METHODS",
+    "MODEL_FREE",
     "MOST_GROUPS",
     "MOST_SURROGATES",
     "SAMPLERS",
@@ -113,6 +112,7 @@ __all__ = [
     "CutoffScan",
     "CutoffSpread",
     "Estimate",
+    "FamilyComparison",
     "GroupComparison",
     "Hypothesis",
     "Identification",
@@ -120,7 +120,6 @@ __all__ = [
     "MaximumCurve",
     "NullDistributions",
     "PairComparison",
-    "Pooled",
     "Possible",
     "PvalueScan",
     "ReturnLevels",
@@ -139,6 +138,7 @@ __all__ = [
     "blind_spot_of",
     "bootstrap_cutoff",
     "candidate_cutoffs",
+    "caveats",
     "chance_of_exceeding",
     "checked_surrogate_count",
     "combined_pvalue",
@@ -147,7 +147,6 @@ __all__ = [
     "compare_groups",
     "comparing_groups",
     "costs",
-    "describe_misfit",
     "direction_of",
     "draw_surrogates",
     "estimate",
@@ -155,8 +154,8 @@ __all__ = [
     "evidence_of",
     "exceedance_curve",
     "expected_maximum_curve",
+    "first_answer",
     "fixed_by_family",
-    "fold_range",
     "general_chain",
     "get_statistic",
     "identification",
@@ -165,17 +164,16 @@ __all__ = [
     "interval",
     "is_nested",
     "is_repeated",
+    "largest_departure",
     "mean_warning",
     "mixing_of",
     "observe",
     "own_constraint",
     "possible_values",
     "pvalue_breaking_ties",
-    "pvalue_of_common",
     "pvalues",
     "rejection_bounds",
     "rejects",
-    "rounded_alike",
     "scan_cutoffs",
     "scan_pvalues",
     "seconds_for_tests",

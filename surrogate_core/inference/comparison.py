@@ -11,31 +11,29 @@ import numpy as np
 from surrogate_core.data import Data, Resolution, Thin, Window, check_dependence, thinned
 from surrogate_core.families import Family, as_family, is_subfamily
 from surrogate_core.fitting import Batch, Fit, Xmin, fit, fit_alike, select_xmin
+from surrogate_core.inference import caveats
 from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import (
+    Caveat,
     Computation,
     Floats,
     InputError,
+    Result,
     documented,
     finish,
-    noted,
     part,
+    printed,
     root_seed,
-    shown,
     significance_level,
-    tabulated,
+    worded,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
 
-BETTER_IS_NOT_RIGHT = (
-    "Better is not the same as right: the best of several wrong families is still wrong. "
-    "Only the surrogate test rules a family out."
-)
 
 _SAME = 1e-7
 """Log-likelihoods per value that differ by less are those of one and the same distribution."""
@@ -59,21 +57,13 @@ class PairComparison:
 
     @property
     def finding(self) -> str:
-        first, second = self.first.family.in_prose, self.second.family.in_prose
-        if self.outcome == "not comparable":
-            return f"The {first} and the {second} cannot be compared: {self.test}."
-        if self.outcome == "cannot tell apart":
-            return f"These data cannot tell the {first} and the {second} apart."
-        return f"The {first} fits {self.outcome} than the {second}."
+        return worded(self)
 
-    def __repr__(self) -> str:
-        if math.isnan(self.pvalue):
-            return self.finding
-        return f"{self.finding} (p = {self.pvalue:.3g}; {self.test})"
+    __repr__ = printed
 
 
 @dataclass(frozen=True, repr=False)
-class FamilyComparison:
+class FamilyComparison(Result):
     """Which of several families fits the same values better.
 
     Attributes
@@ -106,12 +96,11 @@ class FamilyComparison:
         return " ".join(pair.finding for pair in self.pairs if pair.first is self.fits[0])
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        found = [f"{fit.family.title}: {each}" for fit in self.fits for each in fit.warnings]
+    def caveats(self) -> tuple[Caveat, ...]:
+        found = [caveats.About(f.family.title, each) for f in self.fits for each in f.caveats]
         first = self.fits[0]
         order = check_dependence(first.sample, first.window) if first.sample else None
-        doubt = order and order.warning_for("comparison", "tell families apart too readily")
-        return (*found, doubt) if doubt else tuple(found)
+        return (*found, *(order.caveats("comparison") if order else ()))
 
     def to_frame(self, pairs: bool = False) -> "pd.DataFrame":
         """One line for each family, or with `pairs` for each pair."""
@@ -129,14 +118,6 @@ class FamilyComparison:
             | {"aic": aic(fit), "aic_above_best": aic_above_best(fit, self.fits)}
             for fit in self.fits
         )
-
-    def __repr__(self) -> str:
-        lines = [("family", "n", "log_likelihood", "aic_above_best", "params")]
-        for each in self.fits:
-            figures = f"{each.log_likelihood:.1f}", f"{aic_above_best(each, self.fits):.1f}"
-            lines.append((each.family.name, str(each.n), *figures, shown(each.params)))
-        notes = noted([*self.warnings, BETTER_IS_NOT_RIGHT])
-        return "\n".join([*map(repr, self.pairs), "", tabulated(lines), *notes])
 
 
 @documented

@@ -9,6 +9,7 @@ import numpy as np
 from surrogate_core.data import Data, Recorded, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.inference import caveats
 from surrogate_core.inference.nulls import (
     Hypothesis,
     NullDistributions,
@@ -18,18 +19,19 @@ from surrogate_core.inference.nulls import (
 from surrogate_core.inference.pvalues import pvalue, wilson_interval
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
-from surrogate_core.inference.verdicts import is_fixed, mixing_of, warnings_for
+from surrogate_core.inference.verdicts import caveats_of, is_fixed, mixing_of
 from surrogate_core.runtime import (
+    Caveat,
     Computation,
     Floats,
     InputError,
     Ints,
+    Result,
     Stream,
     documented,
     finish,
     root_seed,
     run_stages,
-    summary,
 )
 from surrogate_core.sampling import check_mixing
 
@@ -39,7 +41,7 @@ _DOUBTFUL_FIT = 0.05
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate:
+class Estimate(Result):
     """A statistic over surrogates of the data.
 
     Attributes
@@ -69,15 +71,7 @@ class Estimate:
     high: float
     observed: float
     null_distribution: Floats
-    warnings: tuple[str, ...]
-
-    def __repr__(self) -> str:
-        return summary(
-            "Estimate from surrogates",
-            self,
-            "observed mean standard_error median low high",
-            self.warnings,
-        )
+    caveats: tuple[Caveat | str, ...]
 
 
 @dataclass(frozen=True)
@@ -171,8 +165,7 @@ def estimate(
     p = pvalue(nulls.observed["ks"], nulls.values["ks"], "greater")
     if method in MODEL_FREE or p > _DOUBTFUL_FIT:
         return result
-    doubt = f"The KS test rules this family out (p = {p:.3g}), so its estimates may mislead."
-    return replace(result, warnings=(*result.warnings, doubt))
+    return replace(result, caveats=(*result.caveats, caveats.DoubtfulFit(p)))
 
 
 def estimate_from(nulls: NullDistributions, name: str) -> Estimate:
@@ -187,36 +180,27 @@ def estimate_from(nulls: NullDistributions, name: str) -> Estimate:
         mean = float(values.mean())
         error = float(values.std(ddof=1)) / math.sqrt(effective) if values.size > 1 else math.nan
         low, median, high = np.quantile(values, [0.025, 0.5, 0.975]).tolist()
-    warnings = warnings_for(nulls, mixing)
+    found = caveats_of(nulls, mixing)
     if is_fixed(nulls, name):
-        label = nulls.statistics[name].label
-        warnings += (f"{label} is the same in every surrogate, so the estimate repeats the data.",)
+        found += (caveats.RepeatsData(nulls.statistics[name].label),)
     elif unsteady := mean_warning(nulls, name):
-        warnings += (unsteady,)
-    return Estimate(mean, error, median, low, high, nulls.observed[name], values, warnings)
+        found += (unsteady,)
+    return Estimate(mean, error, median, low, high, nulls.observed[name], values, found)
 
 
-def mean_warning(nulls: NullDistributions, name: str) -> str | None:
+def mean_warning(nulls: NullDistributions, name: str) -> Caveat | None:
     """Why the mean of a statistic over these surrogates cannot be trusted, if it cannot."""
     fitted, order = nulls.fit, nulls.statistics[name].order
     modelled = nulls.scheme.method not in MODEL_FREE
     if modelled and order and fitted.distribution.moment_is_infinite(order):
-        return (
-            f"With an exponent of {fitted.distribution.tail_exponent:.3g} "
-            f"(at most {order + 1:g}) this "
-            "statistic has no finite mean under the fitted family: any average rests on a few "
-            "huge surrogates and does not settle. Quote the median and the range."
-        )
+        return caveats.InfiniteMean(fitted.distribution.tail_exponent, order)
     values = nulls.values[name]
     sizes = np.sort(np.abs(values[~np.isnan(values)]))
     few = math.ceil(sizes.size / 100)
     with np.errstate(over="ignore"):
         dominant = sizes[-few:].sum() >= sizes[:-few].sum() and sizes.any()
     if sizes.size >= _FEWEST_TO_JUDGE and dominant:
-        return (
-            f"The mean rests on a few draws: the largest {few:,} of {sizes.size:,} surrogates "
-            "give over half of it. Quote the median and the range."
-        )
+        return caveats.FewDraws(few, sizes.size)
     return None
 
 

@@ -1,4 +1,4 @@
-"""How large a fit's misfit is, and where it lies, in words."""
+"""Where a fit's misfit lies."""
 
 from dataclasses import dataclass
 
@@ -7,12 +7,11 @@ from scipy.special import rel_entr
 
 from surrogate_core.data import Recording, Rounding
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import Floats, digits_to_tell_apart, number
+from surrogate_core.runtime import Floats
 
 _MARKS = 24
 _AS_TELLING = 0.7
 """An end of the data is simpler to speak of than a stretch inside, if it is nearly as telling."""
-_FAR_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -69,35 +68,3 @@ def largest_departure(fit: Fit) -> Departure:
     if observed[worst] > expected[worst] and lasts[-1] < high < np.inf:
         high = float(lasts[-1])
     return Departure(low, high, int(observed[worst]), float(expected[worst]))
-
-
-def describe_misfit(fit: Fit) -> str:
-    """Such as "never more than 1.2 percentage points off; the data have too few very large values".
-
-    The size is the KS distance: the most by which the fit misstates the share below any value.
-    """
-    points = number(100 * fit.ks, 2)
-    size = "never more than" if fit.ks < 0.05 else "up to"
-    size += f" {points} percentage point{'' if points == '1' else 's'} off"
-    if fit.window.intervals and not fit.window.intervals.binned:
-        return size  # Censored values cannot be counted in a stretch.
-    fit = fit.moving
-    found = largest_departure(fit)
-    amount = "too many" if found.observed > found.expected else "too few"
-    far = "very " * (max(found.observed, found.expected) < _FAR_SHARE * fit.n)
-    ends = max(found.low, fit.window.value_range[0]), min(found.high, fit.window.xmax)
-    low, high = (number(end, max(digits_to_tell_apart(*ends, 1), 3)) for end in ends)
-    if fit.window.intervals:
-        low, high = number(max(found.low, fit.window.xmin), 6), number(found.high, 6)
-    if found.high == np.inf:
-        kind, where = f"{far}large values", f" from {low} up"
-    elif found.low == -np.inf:
-        kind, where = f"{far}small values", f" below {high}"
-    else:
-        kind, where = f"values of {low}" if low == high else f"values from {low} to {high}", ""
-    expected = "almost none" if found.expected < 0.1 else number(found.expected, 2)
-    return (
-        f"{size}; the data have "
-        f"{amount} {kind} ({found.observed or 'none':{',' if found.observed else ''}}{where}, "
-        f"where it expects {expected})"
-    )

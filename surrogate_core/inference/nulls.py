@@ -20,6 +20,7 @@ from surrogate_core.data import (
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, batch_of, fit
 from surrogate_core.inference.blind_spots import has_a_near_outlier, held_strays, testable
+from surrogate_core.inference.caveats import Approximation
 from surrogate_core.inference.fixed_sequence import fits_up_to
 from surrogate_core.inference.measuring import (
     Measurement,
@@ -108,7 +109,7 @@ class NullDistributions:
     """For up to 1,000 surrogates, the values at `ranks` counted from the top."""
     fixes: frozenset[str]
     """The statistics that the surrogates share with the data by construction."""
-    approximations: tuple[str, ...]
+    approximations: tuple[Approximation, ...]
     chosen: Fit | None = None
     """The fit at the chosen cutoff, if a fixed sequence stands in for it."""
     at_lower_cutoffs: tuple["NullDistributions", ...] = field(default=(), repr=False)

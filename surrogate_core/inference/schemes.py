@@ -22,6 +22,7 @@ from surrogate_core.fitting import (
     refit_after_rounding,
     refit_of_tables,
 )
+from surrogate_core.inference.caveats import Approximation
 from surrogate_core.runtime import (
     Floats,
     InputError,
@@ -168,11 +169,11 @@ class Plan:
     source: SurrogateSource
     refit: Refit
     fixes: frozenset[str] = frozenset()
-    approximations: tuple[str, ...] = ()
+    approximations: tuple[Approximation, ...] = ()
     """The reasons, if any, why a test on them is not exact."""
     in_scores: InScores | None = None
 
-    def noting(self, reason: str) -> "Plan":
+    def noting(self, reason: Approximation) -> "Plan":
         return replace(self, approximations=(*self.approximations, reason))
 
 
@@ -186,7 +187,7 @@ def _constrained(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
         plan = _by_constraint(fit, constraint, scheme, count, seed)
     whole_family = constraint is not None and fit.distribution.family == fit.family
     if (fit.limit or fit.at_edge) and not whole_family and plan.refit is not Refit.FULL:
-        return plan.noting("the best fit is at an edge of the family, and the surrogates follow it")
+        return plan.noting("edge")
     return plan
 
 
@@ -223,8 +224,9 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
     distribution, start = fit.distribution, initial_state(fit, child_seed(seed, 0), False)
     chain = general_chain(fit, start, child_seed(seed, 5))
     if chain is None:
-        reason = "the fit is too irregular for constrained surrogates, so typical ones stand in"
-        return replace(_typical(fit, scheme, count, seed), approximations=(reason, *_rounding(fit)))
+        return replace(
+            _typical(fit, scheme, count, seed), approximations=("irregular", *_rounding(fit))
+        )
     transitions = scheme.transitions or chain.proposals
     source = TreeSource(chain, chain.first, transitions, count, child_seed(seed, 1))
     refit = Refit.NONE if fit.window.grid is None else Refit.ONE_STEP
@@ -233,20 +235,20 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
     unconverted.chain = replace(chain, to_data=np.asarray)
     plan = Plan(start, source, refit, fixes, _rounding(fit), InScores(unconverted, chain.to_data))
     if not distribution.is_exponential_family:
-        return plan.noting("this family has no exact test, so the surrogates share the best fit")
+        return plan.noting("shared fit")
     if not chain.from_data:
-        return plan.noting("the data are so unusual under the fit that the surrogates start afresh")
+        return plan.noting("fresh start")
     if fit.family.whole_numbers:
-        return plan.noting("the surrogates keep the sum only nearly")
+        return plan.noting("near sum")
     return plan
 
 
-def _rounding(fit: Fit) -> tuple[str, ...]:
+def _rounding(fit: Fit) -> tuple[Approximation, ...]:
     window = fit.window
     if window.grid is None or (fit.family.whole_numbers and not window.intervals):
         return ()
-    how = RecordingSummary.of(window).describe()
-    return () if how == "exact" else (f"the values are {how}, as are the surrogates",)
+    how = RecordingSummary.of(window)
+    return () if how.describe() == "exact" else (how,)
 
 
 def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
@@ -257,8 +259,7 @@ def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
         return fit.distribution.draw_seeded(count * n, seed).reshape(count, n)
 
     source = DirectSource(draw, n, count, child_seed(seed, 1))
-    reasons = ("typical surrogates assume the fitted parameters", *_rounding(fit))
-    return Plan(start, source, Refit.FULL, approximations=reasons)
+    return Plan(start, source, Refit.FULL, approximations=("typical", *_rounding(fit)))
 
 
 def _bootstrap(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
@@ -479,9 +480,7 @@ class TableSurrogates:
     """
 
     parents, refits_slowly = None, False
-    approximations = (
-        "the values are so many that each surrogate is a table of counts drawn from the fit",
-    )
+    approximations: tuple[Approximation, ...] = ("tables",)
 
     def __init__(self, fit: Fit, scheme: Scheme, count: int, seed: int) -> None:
         self.drawn_from, self.scheme, self.count, self.seed = fit, scheme, count, seed

@@ -9,19 +9,20 @@ import numpy as np
 
 from surrogate_core.data import Grid, find_ties
 from surrogate_core.families import Family
-from surrogate_core.inference import pvalues
+from surrogate_core.inference import caveats, pvalues
 from surrogate_core.inference.blind_spots import RARE, held_strays, hides_an_outlier
+from surrogate_core.inference.caveats import Basis
 from surrogate_core.inference.nulls import NullDistributions
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import (
+    Caveat,
     Floats,
     InputError,
-    number,
+    Result,
     one_of,
     plotted,
     significance_level,
-    summary,
 )
 from surrogate_core.sampling import Mixing, check_mixing
 
@@ -32,16 +33,8 @@ _USUAL_LEVEL = 0.1
 """Where no level is given, a p-value above this is a pass."""
 
 
-@dataclass(frozen=True)
-class Basis:
-    """Whether the chance of ruling out a true family is exactly the level, and why or why not."""
-
-    exact: bool
-    reason: str
-
-
 @dataclass(frozen=True, repr=False)
-class SurrogateTest:
+class SurrogateTest(Result):
     """Where the data stand among their surrogates in one statistic.
 
     Attributes
@@ -84,10 +77,9 @@ class SurrogateTest:
     pvalue: float
     null_distribution: Floats
     informative: bool
-    warnings: tuple[str, ...]
+    caveats: tuple[Caveat | str, ...]
     alternative: str
-    exact: bool
-    basis: str
+    grounds: Basis
     xmin: float | None
     n: int
     surrogates_key: Hashable
@@ -100,8 +92,16 @@ class SurrogateTest:
     standard_error: float = 0.0
     at_each_cutoff: tuple[tuple[float, Floats] | None, ...] = ()
     """The statistic and its null distribution at each cutoff; None where it tells nothing."""
-    blind_spot: str | None = None
+    blind_spot: Caveat | None = None
     """Why a pass on these surrogates would mean nothing. A rejection stands all the same."""
+
+    @property
+    def exact(self) -> bool:
+        return self.grounds.exact
+
+    @property
+    def basis(self) -> str:
+        return str(self.grounds)
 
     @property
     def varies(self) -> bool:
@@ -129,12 +129,6 @@ class SurrogateTest:
         """
         return plotted(self, alpha=alpha)
 
-    def __repr__(self) -> str:
-        fields = "pvalue standard_error statistic alternative xmin n exact basis"
-        title = f"Test against {self.null_distribution.size:,} surrogates"
-        title += "" if self.informative else ": cannot tell"
-        return summary(title, self, fields, self.warnings)
-
 
 @dataclass(frozen=True)
 class Verdict:
@@ -150,9 +144,9 @@ class Verdict:
     strongest: str | None
     """The statistic with the smallest p-value; None if the test cannot tell."""
     basis: Basis
-    warnings: tuple[str, ...]
+    caveats: tuple[Caveat | str, ...]
     mixing: Mixing | None
-    blind_spot: str | None
+    blind_spot: Caveat | None
     """Why the test cannot tell, if the family passed and that pass means nothing."""
 
     @property
@@ -190,15 +184,16 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
     return check_mixing(nulls.parents, [nulls.largest, *free])
 
 
-def warnings_for(nulls: NullDistributions, mixing: Mixing | None) -> tuple[str, ...]:
-    ties = find_ties(nulls.fit.moving.window)
-    found = [*ties.warnings, mixing and mixing.warning]
+def caveats_of(nulls: NullDistributions, mixing: Mixing | None) -> tuple[Caveat | str, ...]:
+    found: tuple[Caveat | str, ...] = find_ties(nulls.fit.moving.window).warnings
+    if mixing and mixing.poor:
+        found += (mixing,)
     if nulls.dependence and nulls.scheme.method != "shuffle":
-        found.append(nulls.dependence.warning)
-    return tuple(warning for warning in found if warning)
+        found += nulls.dependence.caveats()
+    return found
 
 
-def blind_spot_of(nulls: NullDistributions, mixing: Mixing | None) -> str | None:
+def blind_spot_of(nulls: NullDistributions, mixing: Mixing | None) -> Caveat | None:
     """Why a pass on these surrogates would mean nothing, or None if no reason is known.
 
     A far value counts even if the surrogates let go of it, since most statistics cannot see one.
@@ -211,56 +206,30 @@ def blind_spot_of(nulls: NullDistributions, mixing: Mixing | None) -> str | None
     if method == "constrained" and hides_an_outlier(fit, RARE):
         far.append(float(window.values[-1]))
     if far:
-        return (
-            f"The value {number(far[0], 6)} lies where the best {nulls.fit.family.in_prose} gives "
-            "almost none, and a pass would overlook it. Check that value, or leave it out."
-        )
+        return caveats.FarValue(far[0], nulls.fit.family)
     could_move = window.grid is None and window.values[-1] < window.xmax and nulls.largest.size > 10
     stuck = nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0
-    if stuck or (mixing and mixing.poor):
-        return (
-            "The chain's surrogates stayed too close to the data to show a misfit. Use more "
-            "transitions, or typical surrogates."
-        )
-    return None
+    return caveats.StuckChain() if stuck or (mixing and mixing.poor) else None
 
 
 def basis_of(nulls: NullDistributions) -> Basis:
     fit, method, window = nulls.fit, nulls.scheme.method, nulls.fit.window
     if method in MODEL_FREE:
-        return Basis(
-            method == "shuffle", f"{method} surrogates reuse the data and do not test the family"
-        )
+        return Basis(method == "shuffle", method, window.start == "cutoff")
     reasons = list(nulls.approximations)
     if nulls.drawn_from is not fit:
-        reasons += [
-            f"the value {number(stray, 6)} lies on a cutoff, far from the rest, so the surrogates "
-            "are drawn without that cutoff"
-            for stray in held_strays(fit)
-            if stray not in held_strays(nulls.drawn_from)
-        ]
+        kept = held_strays(nulls.drawn_from)
+        reasons += [caveats.StrayOnCutoff(x) for x in held_strays(fit) if x not in kept]
     if window.grid is None and window.values.size < window.n:
-        reasons.append("some values are tied but all are treated as exact")
-    if nulls.dependence and nulls.dependence.warning:
-        reasons.append("neighbouring values depend on each other")
+        reasons.append("ties")
+    if nulls.dependence and nulls.dependence.matters:
+        reasons.append("dependence")
     if nulls.thinning:
-        reasons.append(f"{nulls.thinning.describe()}, and some dependence may remain")
-    if cutoff := (nulls.chosen or fit).cutoff:
-        under = "" if cutoff.family == fit.family else f" under the {cutoff.family.in_prose}"
-        if nulls.searched:
-            reasons.append(
-                f"the cutoff was chosen from the data{under}, and again on each surrogate"
-            )
-        elif nulls.chosen:
-            reasons.append(
-                f"the cutoff was chosen from the data{under}, so p is the largest from fixed "
-                "cutoffs up to about there, which errs in the family's favour"
-            )
-    if reasons:
-        return Basis(False, "; ".join(reasons))
-    if window.start != "cutoff":
-        return Basis(True, "constrained surrogates of all the values")
-    return Basis(True, "constrained surrogates, with a cutoff that was fixed beforehand")
+        reasons.append(nulls.thinning)
+    if (cutoff := (nulls.chosen or fit).cutoff) and (nulls.searched or nulls.chosen):
+        under = None if cutoff.family == fit.family else cutoff.family
+        reasons.append(caveats.ChosenCutoff(under, bool(nulls.searched)))
+    return Basis(not reasons, method, window.start == "cutoff", tuple(reasons))
 
 
 def tests_of(
@@ -272,7 +241,7 @@ def tests_of(
     """A test for each named statistic that is defined. None is each one's default direction."""
     usable = [name for name in names if name in nulls.values]
     mixing, chosen, tests = mixing_of(nulls, usable), nulls.chosen or nulls.fit, {}
-    warnings = warnings_for(nulls, mixing)
+    found = caveats_of(nulls, mixing)
     for name in usable:
         direction = direction_of(nulls.statistics[name], alternative)
         ranked = tuple(
@@ -288,17 +257,16 @@ def tests_of(
         blind_spot = blind_spot_of(
             weakest, mixing if weakest is nulls else mixing_of(weakest, [name])
         )
-        unseen = blind_spot if varies else _uninformative(nulls, name)
+        unseen = blind_spot if varies else caveats.Uninformative(nulls.statistics[name].label)
         unseen = None if pvalues.rejects(p, alpha) else unseen
         tests[name] = SurrogateTest(
             statistic=weakest.observed[name],
             pvalue=p,
             null_distribution=weakest.values[name],
             informative=unseen is None,
-            warnings=(*warnings, unseen) if unseen else warnings,
+            caveats=(*found, unseen) if unseen else found,
             alternative=direction,
-            exact=basis.exact,
-            basis=basis.reason,
+            grounds=basis,
             xmin=chosen.xmin,
             n=chosen.n,
             surrogates_key=(nulls.seed, chosen.family, nulls.scheme, chosen.ks),
@@ -356,7 +324,7 @@ def combined_pvalue(tests: Iterable[SurrogateTest]) -> float:
     return math.nan if blind_spot else p
 
 
-def _combined(telling: Sequence[SurrogateTest], alpha: float) -> tuple[float, str | None]:
+def _combined(telling: Sequence[SurrogateTest], alpha: float) -> tuple[float, Caveat | None]:
     """The min-p test's p-value and, if it is a pass that means nothing, the reason."""
     if len({(test.surrogates_key, test.null_distribution.size) for test in telling}) > 1:
         raise InputError(
@@ -407,19 +375,12 @@ def verdict_from(
     strongest = None if blind_spot else min(telling, key=lambda n: tests[n].pvalue, default=None)
     skipped = {name: nulls.skipped[name] for name in names if name in nulls.skipped}
     mixing = mixing_of(nulls, list(tests))
-    warnings = warnings_for(nulls, mixing)
+    found = caveats_of(nulls, mixing)
     if nulls.at_lower_cutoffs and _tested_at_the_same_cutoffs(telling.values()):
         nulls = nulls.at_each_cutoff[
             int(np.argmax(_combined_at_each_cutoff(list(telling.values()))))
         ]
     basis = basis_of(nulls)
     return Verdict(
-        nulls, tests, skipped, alpha, overall, strongest, basis, warnings, mixing, blind_spot
-    )
-
-
-def _uninformative(nulls: NullDistributions, name: str) -> str:
-    return (
-        f"{nulls.statistics[name].label} is the same in these surrogates as in the data, so it "
-        "cannot tell them apart. Choose another statistic."
+        nulls, tests, skipped, alpha, overall, strongest, basis, found, mixing, blind_spot
     )

@@ -4,10 +4,12 @@ Only `charts` and `markup` load Plotly, and importing the library loads nothing 
 """
 
 __all__ = [
+    "caveats",
     "charts",
     "first_answer",
     "intervals",
     "markup",
+    "results",
     "sentences",
     "spreadsheet",
     "studies",

@@ -13,6 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from surrogate_core.inference import Identification
 from surrogate_core.presentation import first_answer
+from surrogate_core.presentation.caveats import words
 from surrogate_core.presentation.charts.fits import answer_chart
 from surrogate_core.presentation.charts.style import Named, tick_decades
 from surrogate_core.presentation.spreadsheet import csv_bytes
@@ -108,9 +109,9 @@ def chart(figure: go.Figure, caption: str, name: str, height: int = _CHART_HEIGH
 
 def first_answer_section(found: Identification, data: Named) -> Iterator[str]:
     yield heading(2, "Which distribution, and over what range")
-    yield paragraph(found.summary, "answer")
+    yield paragraph(first_answer.summarise(found)[0], "answer")
     yield from map(paragraph, first_answer.further(found))
-    for warning in found.warnings:
+    for warning in map(words, found.caveats):
         yield paragraph(f"Warning. {warning}", "warning")
     if (figure := answer_chart(found, data)) is not None:
         caption = "The data with the best fit, and on the same scale each leading family's range."

@@ -13,18 +13,17 @@ from surrogate_core.inference import (
     Statistic,
     SurrogateTest,
     Verdict,
-    describe_misfit,
     is_repeated,
     pvalues,
 )
+from surrogate_core.inference.first_answer.results import FEW_VALUES
+from surrogate_core.presentation.caveats import describe_misfit, words
 from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_error
 from surrogate_core.views import Band, Departure, outside_counts
 
 RULED_OUT, NOT_RULED_OUT, NO_VERDICT = "Ruled out", "Not ruled out", "No verdict"
 CANNOT_TELL = "Cannot tell"
 NO_PROOF = "“Not ruled out” is no proof of a family: others may pass too."
-SMALL_TAIL = 100
-"""Below this many values, "not ruled out" comes with a note."""
 
 _PROPER_NAMES = ("Anderson", "Cramér", "Gini", "Hill", "KS", "Kuiper", "Zhang")
 _MOST_DEPARTURES = 3
@@ -93,7 +92,7 @@ def weight(verdict: Verdict | str) -> str:
     if verdict.ruled_out:
         return f"The best fit is {describe_misfit(fit_of(verdict))}."
     fit, said = verdict.nulls.fit, []
-    if fit.n < SMALL_TAIL:
+    if fit.n < FEW_VALUES:
         said.append(f"With only {fit.n} values, even a wrong family often passes.")
     if "ks" in verdict.tests:
         by_chance = verdict.nulls.values["ks"]
@@ -125,8 +124,9 @@ def grounds(verdict: Verdict | str) -> str:
     if isinstance(verdict, str):
         return verdict
     if verdict.strongest is None:
-        return verdict.blind_spot or (
-            "None of the chosen statistics can tell these surrogates from the data. "
+        return words(
+            verdict.blind_spot
+            or "None of the chosen statistics can tell these surrogates from the data. "
             "Add another, such as the KS distance."
         )
     own = verdict.tests[verdict.strongest].pvalue
@@ -207,17 +207,17 @@ def single_test(verdict: Verdict, name: str) -> str:
             f"{verdict.nulls.fit.family.in_prose}, whose values can be zero or less."
         )
     if not test.informative:
-        return test.warnings[-1]
+        return words(test.caveats[-1])
     said = f"{_own_range(verdict, test)}{standing(verdict, name)} ({p_value(test.pvalue)})."
     return _capitalised(said)
 
 
 def basis(verdict: Verdict) -> str:
-    if verdict.basis.exact and verdict.nulls.fit.window.start != "cutoff":
+    if verdict.basis.exact and not verdict.basis.has_cutoff:
         return "Exact: a true family is ruled out no more often than the level says."
     if verdict.basis.exact:
         return "Exact, provided that the cutoff was not picked to suit these data."
-    return f"Approximate: {verdict.basis.reason}."
+    return f"Approximate: {words(verdict.basis)}."
 
 
 def declared_rounding(resolution: float | str) -> str | None:
@@ -321,9 +321,9 @@ def fit_notes(fit: Fit) -> list[str]:
     """What a reader must know to use its parameters."""
     vague = [error > abs(fit.params[name]) for name, error in fit.standard_errors.items()]
     if fit.limit or len(vague) < 2 or not all(vague):
-        return list(fit.warnings)
+        return list(map(words, fit.caveats))
     return [
-        *fit.warnings,
+        *map(words, fit.caveats),
         f"The data barely pin down the parameters of the {fit.family.in_prose}: very different "
         "ones give almost the same curve.",
     ]

@@ -18,7 +18,7 @@ from surrogate_core.reading.selection import largest_places, select_values
 from surrogate_core.reading.suggestions import likeliest_first, may_be_one_list
 from surrogate_core.reading.summaries import find_summaries, row_labels
 from surrogate_core.reading.table import Table
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, printed
 
 _DEGREES = {"all": "degrees", "in": "in_degrees", "out": "out_degrees"}
 
@@ -63,7 +63,7 @@ class TableResult:
         shown = self.frame.to_string(max_rows=6, max_cols=8, max_colwidth=24)
         notes = [textwrap.fill(f"- {note}", 88, subsequent_indent="  ") for note in self.notes]
         title = f"Table of {counted(rows, 'row')} and {counted(columns, 'column')}"
-        return "\n".join(filter(None, [title, shown, self.largest, *notes]))
+        return printed("\n".join(filter(None, [title, shown, self.largest, *notes])))
 
 
 def read_values(

@@ -14,7 +14,7 @@ from surrogate_core.runtime.pool import (
     run_tasks,
     thread_count,
 )
-from surrogate_core.runtime.presenting import plotted
+from surrogate_core.runtime.presenting import Caveat, Result, plotted, printed, worded
 from surrogate_core.runtime.printing import (
     digits_to_tell_apart,
     listed,
@@ -43,12 +43,14 @@ from surrogate_core.runtime.version import __version__
 __all__ = [
     "SMALL_TEST",
     "Cancelled",
+    "Caveat",
     "Computation",
     "Flags",
     "Floats",
     "InputError",
     "Ints",
     "Progress",
+    "Result",
     "Stage",
     "Stream",
     "__version__",
@@ -67,6 +69,7 @@ __all__ = [
     "one_of",
     "part",
     "plotted",
+    "printed",
     "root_seed",
     "run_stages",
     "run_streams",
@@ -80,4 +83,5 @@ __all__ = [
     "to_its_error",
     "whole_number",
     "with_partial",
+    "worded",
 ]

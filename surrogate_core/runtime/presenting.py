@@ -3,10 +3,48 @@
 Results lie below that folder, so these imports are late, and the import rules list them.
 """
 
-from typing import TYPE_CHECKING, Any
+import sys
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, dataclass_transform
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+class Caveat:
+    """Something that a reader should know. Each kind is a frozen dataclass, and `str` words it."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True)(cls)
+
+    def __str__(self) -> str:
+        return worded(self)
+
+
+class Result:
+    """An answer whose `caveats` are its `warnings`, and which prints as a short report."""
+
+    @property
+    def warnings(self: Any) -> tuple[str, ...]:
+        return tuple(map(str, self.caveats))
+
+    def __repr__(self) -> str:
+        return printed(self)
+
+
+def worded(subject: object, part: str = "summary") -> str:
+    """Return a caveat's sentence or a result's summary, in signs that any console can print."""
+    from surrogate_core.presentation import results
+
+    return results.plain(results.in_words(subject, part))
+
+
+def printed(result: object) -> str:
+    """Return a whole result as text that standard output can encode."""
+    from surrogate_core.presentation import results
+
+    return results.for_stream(sys.stdout, results.plain(results.in_full(result)))
 
 
 def plotted(result: object, **options: Any) -> "Figure":

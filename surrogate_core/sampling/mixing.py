@@ -2,33 +2,20 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from surrogate_core.data import centred_ranks
-from surrogate_core.runtime import Floats, Ints
+from surrogate_core.runtime import Caveat, Floats, Ints
 
 POOR_CORRELATION = 0.6
 
 
-@dataclass(frozen=True)
-class Mixing:
+class Mixing(Caveat):
     correlation: float
     """The largest rank correlation, over the statistics, between neighbours in a chain."""
     effective_surrogates: float
     poor: bool
-
-    @property
-    def warning(self) -> str | None:
-        if not self.poor:
-            return None
-        return (
-            f"The chain mixed poorly: neighbouring surrogates have correlation "
-            f"{self.correlation:.2f} (above {POOR_CORRELATION} is poor), so they are worth about "
-            f"{self.effective_surrogates:,.0f} independent ones, and lean towards the data. "
-            "A rejection still stands. Use more transitions, with the fast sampler."
-        )
 
 
 def check_mixing(parents: Ints | None, series: Iterable[Floats]) -> Mixing | None:

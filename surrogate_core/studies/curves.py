@@ -25,9 +25,9 @@ from surrogate_core.runtime import (
     finish,
     part,
     plotted,
+    printed,
     root_seed,
     run_tasks,
-    summary,
     whole_number,
     with_partial,
 )
@@ -117,8 +117,7 @@ class RejectionCurve:
             {"size": self.sizes, "rate": self.rate, "low": self.low, "high": self.high}
         )
 
-    def __repr__(self) -> str:
-        return summary("Rejection curve", self, "statistic alpha sizes rate enough")
+    __repr__ = printed
 
 
 @dataclass(frozen=True)

@@ -26,29 +26,29 @@ from surrogate_core.inference import (
     simulate_nulls,
     tests_of,
 )
+from surrogate_core.inference.caveats import SeriesWithNotes
 from surrogate_core.runtime import (
+    Caveat,
     Computation,
     Flags,
     Floats,
     InputError,
+    Result,
     child_seed,
     documented,
     finish,
     finite_number,
-    noted,
     part,
     root_seed,
     run_tasks,
-    shown,
     significance_level,
-    tabulated,
+    worded,
 )
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SERIES_PER_MEDIAN = 5
-_PRINTED_ROWS = 10
 _COARSE = 10
 """A p-value within this factor of the least possible rests on too few surrogates to be final."""
 
@@ -126,7 +126,7 @@ class Row:
 
 
 @dataclass(frozen=True, repr=False)
-class SeriesResults:
+class SeriesResults(Result):
     """One test of each of many series. `to_frame()` gives a line for each.
 
     Attributes
@@ -170,22 +170,13 @@ class SeriesResults:
 
     @property
     def summary(self) -> str:
-        found, blind = len(self.ruled_out), len(self.cannot_tell)
-        chance = f" At most about {100 * self.alpha:g}% of those are expected to be false alarms."
-        return (
-            f"The {self.test.family.in_prose} is ruled out for {found:,} of {self.n_tested:,} "
-            f"series.{chance * bool(found)}"
-        ) + f" For {blind:,} series the test cannot tell." * bool(blind)
+        return worded(self)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        untested = len(self.rows) - self.n_tested
+    def caveats(self) -> tuple[Caveat, ...]:
         doubtful = sum(bool(row.note) and not math.isnan(row.pvalue) for row in self.rows)
-        found = (
-            untested and f"{untested:,} could not be tested; their notes say why.",
-            doubtful and f"For {doubtful:,} series the note holds a warning.",
-        )
-        return tuple(warning for warning in found if isinstance(warning, str))
+        counts = {False: len(self.rows) - self.n_tested, True: doubtful}
+        return tuple(SeriesWithNotes(count, tested) for tested, count in counts.items() if count)
 
     def to_frame(self) -> "pd.DataFrame":
         """One line for each row, with its adjusted p-value and its verdict."""
@@ -197,25 +188,6 @@ class SeriesResults:
             ruled_out=self.discoveries,
             cannot_tell=frame["name"].isin(self.cannot_tell),
         )
-
-    def __repr__(self) -> str:
-        adjusted, found = self.adjusted, self.discoveries
-        lines = [("name", "n", "pvalue", "adjusted", "")]
-        for place in np.argsort([row.pvalue for row in self.rows], kind="stable")[:_PRINTED_ROWS]:
-            row = self.rows[place]
-            figures = shown(row.n), f"{row.pvalue:.3g}", f"{adjusted[place]:.3g}"
-            lines.append(
-                (row.name, "", "", "", "not tested")
-                if math.isnan(row.pvalue)
-                else (
-                    row.name,
-                    *figures,
-                    "ruled out" if found[place] else "cannot tell" * row.blind,
-                )
-            )
-        rest = len(self.rows) - _PRINTED_ROWS
-        more = [f"and {rest:,} more: see to_frame()"] * (rest > 0)
-        return "\n".join([self.summary, *noted(self.warnings), "", tabulated(lines), *more])
 
     @property
     def n_tested(self) -> int:
@@ -392,7 +364,7 @@ def _row(task: _Task) -> Computation[Row]:
         return Row(task.name, note=str(error))
     # A pass that cannot tell keeps its p-value: leaving out only large ones would flatter the rest.
     pvalue, blind_spot = (test.pvalue, test.blind_spot) if test.varies else (math.nan, None)
-    note = " ".join(dict.fromkeys(filter(None, [*test.warnings, blind_spot])))
+    note = " ".join(map(str, dict.fromkeys(filter(None, [*test.caveats, blind_spot]))))
     xmin, count = math.nan if test.xmin is None else test.xmin, task.test.n_surrogates
     stated = as_stated(xmin, test.grid)
     return Row(

@@ -9,8 +9,8 @@ from pages.session import analysis
 from pages.session.text import number
 from surrogate_core.data import Steps
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference import describe_misfit
 from surrogate_core.inference.statistics import STATISTICS
+from surrogate_core.presentation.caveats import describe_misfit
 from surrogate_core.presentation.sentences import p_digits
 from surrogate_core.views import null_histogram
 from tests.app.driver import go_to, open_page, run, settings_of, text_of

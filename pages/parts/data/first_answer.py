@@ -28,7 +28,13 @@ from surrogate_core.inference import Identification, Row, Verdict, get_statistic
 from surrogate_core.presentation import sentences
 from surrogate_core.presentation.charts.fits import View, fit_chart, how_to_read, run_chart
 from surrogate_core.presentation.charts.style import GUIDE_COLOUR, family_line, translucent
-from surrogate_core.presentation.first_answer import no_proof, row_extent, row_reservation
+from surrogate_core.presentation.first_answer import (
+    is_it_gaussian,
+    no_proof,
+    row_extent,
+    row_reservation,
+    summarise,
+)
 from surrogate_core.presentation.sentences import p_value
 from surrogate_core.presentation.tables import MISFIT
 from surrogate_core.reading import Table, explaining_column
@@ -61,22 +67,23 @@ def show_first_answer(data: Dataset) -> None:
 
 
 def _show(found: Identification, data: Dataset) -> None:
+    summary, notes = summarise(found)
     with st.container(key="first-answer"):
-        st.markdown(inert(found.summary))
+        st.markdown(inert(summary))
     chart, beside = st.columns([5, 4], gap="large")
     drawn = _chart(data, found)
     if drawn is not None:
         with chart:
             show_chart(drawn[0], how_to_read(drawn[1].kind, data.sample), "first-answer")
     with beside:
-        for note in found.notes:
+        for note in notes:
             st.markdown(inert(note))
-        st.markdown(f"**Are they Gaussian?** {inert(found.gaussian)}")
+        st.markdown(f"**Are they Gaussian?** {inert(is_it_gaussian(found))}")
         with st.container():
             choose_kind(data)
         with st.container():
             show_groups_within(found, data)
-    show_with_remedies(found.warnings, start_over=True)
+    show_with_remedies(found.caveats, start_over=True)
     label, heavy = "Each family, and the range where it is not ruled out", bool(found.power_law)
     with st.expander(label, heavy, key=f"data.ranges.{heavy}", on_change="rerun") as part:
         if part.open and (whole := identification.first_answer(every_row=True)):

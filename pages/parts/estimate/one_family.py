@@ -11,7 +11,7 @@ from pages.session.text import inert
 from pages.widgets.display import show_chart, show_text_table
 from surrogate_core.families import Family
 from surrogate_core.inference import Interval
-from surrogate_core.presentation import sentences
+from surrogate_core.presentation import caveats, sentences
 from surrogate_core.presentation.charts import estimates as charts
 from surrogate_core.presentation.charts.style import value_title
 
@@ -37,9 +37,9 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
         words.reach(ask, lead, data),
     )
     answer.markdown(exhibits.said(inert(" ".join(filter(None, told)))))
-    for remark in lead.warnings:
-        if remark not in lead.fit.warnings:
-            answer.markdown(exhibits.said(inert(remark)))
+    for remark in lead.caveats:
+        if remark not in lead.fit.caveats:
+            answer.markdown(exhibits.said(inert(caveats.words(remark))))
 
     with caution:
         verdict = answering.verdict(asked, family.name)

@@ -8,11 +8,12 @@ from pages.session.treatment import treatments
 from pages.widgets import fit_views, remedies, surrogate_views
 from pages.widgets.display import successes
 from surrogate_core.data import recording_of
-from surrogate_core.inference import BETTER_IS_NOT_RIGHT, Verdict
+from surrogate_core.inference import Verdict
 from surrogate_core.presentation import first_answer, intervals, markup, sentences, tables
 from surrogate_core.presentation.charts.fits import HOW_TO_READ, how_to_read, usual_view
 from surrogate_core.presentation.charts.nulls import band_chart
 from surrogate_core.presentation.charts.style import value_title
+from surrogate_core.presentation.results import BETTER_IS_NOT_RIGHT
 from surrogate_core.views import AllValues, band_obstacle, band_of
 
 

@@ -17,6 +17,7 @@ from pages.widgets.display import successes
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import Identification, PairComparison, Verdict
 from surrogate_core.presentation import markup
+from surrogate_core.presentation.caveats import words
 from surrogate_core.runtime import listed
 
 Extras = Mapping[str, Sequence[Block]]
@@ -110,7 +111,7 @@ def gather(data: Dataset, with_comparison: bool, extras: Extras) -> Findings | N
     if (verdicts := analysis.verdicts()) is None:
         return None
     fits = list(successes(results).values())
-    warnings = remedies.for_verdicts(asked, verdicts)
+    warnings = list(map(words, remedies.for_verdicts(asked, verdicts)))
     names = [fit.family.name for fit in fits]
     best = fit_views.own_cutoffs(asked, [*names, asked.settings.xmin_family])
     pairs = fit_views.pairwise(asked, fits) if with_comparison else []

@@ -16,6 +16,7 @@ from scipy import special
 from surrogate_core.data import Sample, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit, fit_window, take_window
+from surrogate_core.inference import caveats
 from surrogate_core.inference.first_answer.candidates import Candidate, Variable
 from surrogate_core.inference.intervals.evidence import Evidence
 from surrogate_core.inference.intervals.quantities import (
@@ -29,7 +30,7 @@ from surrogate_core.inference.intervals.quantities import (
 )
 from surrogate_core.inference.intervals.record import Record
 from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty
-from surrogate_core.runtime import Floats, InputError, lazy, number
+from surrogate_core.runtime import Caveat, Floats, InputError, lazy
 
 BY_ORDER, _BY_FAMILIES = "the order of the values", "the span of several families"
 _MOST_FAMILIES = 3
@@ -71,9 +72,9 @@ class AnyFamily:
         ask = self._value if quantity.is_point else ask
         (low, estimate, high), modelled = ask(quantity, misses)
         estimate = min(max(estimate, low), high)
-        warnings = self._warnings(quantity, estimate, modelled)
+        found = self._caveats(quantity, estimate, modelled)
         exact, method = not (modelled or self._dependence), _BY_FAMILIES if modelled else BY_ORDER
-        return Interval(text, estimate, low, high, level, exact, method, fit, warnings, side, False)
+        return Interval(text, estimate, low, high, level, exact, method, fit, found, side, False)
 
     def _value(self, quantity: Quantity, misses: Misses) -> _Answer:
         if self._record.is_censored:
@@ -267,22 +268,18 @@ class AnyFamily:
         return list(map(mirrored, _general_tails(Sample(places, counts), 0)))
 
     @lazy
-    def _dependence(self) -> str | None:
+    def _dependence(self) -> tuple[Caveat, ...]:
         found = check_dependence(self.variable.sample)
-        return found.warning_for("interval", "too narrow") if found else None
+        return found.caveats("interval") if found else ()
 
-    def _warnings(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[str, ...]:
-        found, n = list(filter(None, [self._dependence])), self._record.whole.n
+    def _caveats(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[Caveat, ...]:
+        found, n = list(self._dependence), self._record.whole.n
         if not modelled or quantity.kind == "mean":
             return tuple(found)
         chance = estimate if quantity.is_chance else quantity.chance
         rarer = min(chance, 1 - chance)
         if rarer * n < 1:
-            times = f" {number(1 / (rarer * n), 2)} times" if 1e-12 < rarer < 0.5 / n else ""
-            found.append(
-                f"This question goes{times} beyond your {n:,} values. The range rests on their "
-                "tail going on as it began, and no coverage can be promised."
-            )
+            found.append(caveats.Extrapolation(rarer, n))
         return (*found, *self._record.contradiction(quantity, estimate))
 
 

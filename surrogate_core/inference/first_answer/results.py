@@ -1,7 +1,7 @@
 """What `identify` returns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -10,18 +10,18 @@ from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.any_family import AnyFamily
 from surrogate_core.inference.first_answer.candidates import Candidate, Variable
+from surrogate_core.inference.first_answer.strays import FarEnd
 from surrogate_core.inference.intervals.uncertainty import Interval
 from surrogate_core.runtime import (
+    Caveat,
     Computation,
     InputError,
+    Result,
     finish,
     lazy,
-    noted,
-    number,
     plotted,
-    shown,
-    summary,
-    tabulated,
+    printed,
+    worded,
 )
 
 if TYPE_CHECKING:
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 FEW_VALUES = 100
 """Among fewer values than this, even a wrong family often passes."""
 _LEADING_ROWS = 5
+_FEW_DISTINCT, SCALE_POINTS = 7, 11
+"""Up to the first, frequencies lead. Up to the second, as for 0 to 10, if no family passes."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,13 +94,6 @@ class Row:
         return not math.isnan(self.pvalue)
 
     @property
-    def why_nowhere(self) -> str:
-        """Why it has no range, if its `n` is 0."""
-        if self.was_tested:
-            return "ruled out everywhere"
-        return "the test cannot tell" if self.blind else "too few values to test"
-
-    @property
     def is_plainly_out(self) -> bool:
         """Whether it is ruled out, or cannot be tested, whatever the seed."""
         return self.plain and not self.n
@@ -157,13 +152,38 @@ class Row:
             return "less than a 10-fold range"
         return f"only {self.n} values" if 0 < self.n < FEW_VALUES else ""
 
-    def __repr__(self) -> str:
-        notes = [f"This means little: {self.caution}."] if self.caution else []
-        return summary(self.label, self, "xmin n params pvalue ks bic", notes)
+    __repr__ = printed
+
+
+def has_few_distinct(sample: Sample, described: Row | None) -> bool:
+    distinct, most = sample.tally[0].size, _FEW_DISTINCT
+    if described and not described.n and not described.kind.whole_numbers:
+        most = SCALE_POINTS
+    return not sample.intervals and distinct <= most and 4 * distinct < sample.size
+
+
+@dataclass(frozen=True)
+class PowerLawAnswer:
+    row: Row
+    competitors: Sequence[Row]
+    """Tested from the same cutoff."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the summary says beyond the description, which is of all the values but the strays."""
+
+    variable: Variable
+    strays: Sequence[FarEnd]
+    competitors: Sequence[Row]
+    """Other descriptions that are not ruled out."""
+    power_law: PowerLawAnswer | None
+    normality: tuple[Row, Row | None] | None
+    """The Gaussian's test on all those values and, where it may help, the lognormal's."""
 
 
 @dataclass(frozen=True, repr=False)
-class Identification:
+class Identification(Result):
     """Which families describe the data, and over what range.
 
     `found["gamma"]` looks a row up, `to_frame()` gives all rows, and `plot()` the picture.
@@ -203,30 +223,46 @@ class Identification:
     ['gamma', 'gaussian']
     """
 
-    summary: str
+    answer: Answer = field(compare=False)
     known_rows: tuple[Row, ...]
     """Those that the summary needed, or all."""
     described: Row | None
     """The description's own test on all the values."""
     variable: Variable = field(compare=False)
     alpha: float
-    warnings: tuple[str, ...] = ()
+    caveats: tuple[Caveat | str, ...] = ()
     find_rows: Callable[["Identification"], Computation[tuple[Row, ...]]] | None = field(
         default=None, compare=False
     )
     """Gives all rows, unless they are known already."""
     shift: Shift | None = None
-    notes: tuple[str, ...] = ()
-    gaussian: str = ""
     humps: tuple[float, ...] = ()
     """Where the values pile up, if they do so in more than one place."""
-    strays: tuple[float, ...] = ()
-    power_law: Row | None = None
-    """Its row, if the tail is heavy enough for the summary to speak of it."""
     ranking: tuple[tuple[float, Candidate], ...] = ()
     """Every candidate for the description, after its score."""
     competitors: tuple[Candidate, ...] = ()
     """Those of them whose scores are near the best."""
+
+    @property
+    def summary(self) -> str:
+        return worded(self)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(worded(self, "notes").splitlines())
+
+    @property
+    def gaussian(self) -> str:
+        return worded(self, "gaussian")
+
+    @property
+    def strays(self) -> tuple[float, ...]:
+        return tuple(sorted(value for end in self.answer.strays for value in end.values.tolist()))
+
+    @property
+    def power_law(self) -> Row | None:
+        """Its row, if the tail is heavy enough for the summary to speak of it."""
+        return self.answer.power_law.row if self.answer.power_law else None
 
     @lazy
     def rows(self) -> tuple[Row, ...]:
@@ -349,18 +385,6 @@ class Identification:
         names = ["family", "xmin", "n", "params", "pvalue", "ks", "bic", "caution"]
         return pd.DataFrame(
             [[getattr(row, name) for name in names] for row in self.rows], columns=names
-        )
-
-    def __repr__(self) -> str:
-        lines = [("family", "xmin", "n", "pvalue", "params")]
-        for row in self.rows:
-            caution = f"  ({row.caution})" if row.caution else ""
-            found = shown({name: number(value) for name, value in row.params.items()}) + caution
-            cells = row.family, shown(row.xmin), str(row.n), f"{row.pvalue:.2g}", found
-            lines.append(cells if row.n else (row.family, "", "0", "", row.why_nowhere))
-        gaussian = [f"Is it Gaussian? {self.gaussian}"] * bool(self.gaussian)
-        return "\n".join(
-            [self.summary, *self.notes, *gaussian, *noted(self.warnings), "", tabulated(lines)]
         )
 
 

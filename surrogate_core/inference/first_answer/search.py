@@ -28,13 +28,12 @@ from surrogate_core.inference.first_answer.candidates import (
     chosen_families,
 )
 from surrogate_core.inference.first_answer.description import describe
-from surrogate_core.inference.first_answer.results import Identification, Row
-from surrogate_core.inference.first_answer.sentences import (
+from surrogate_core.inference.first_answer.results import (
+    Answer,
+    Identification,
     PowerLawAnswer,
-    apart_from,
+    Row,
     has_few_distinct,
-    is_it_gaussian,
-    summarise,
 )
 from surrogate_core.inference.first_answer.sequential import FitCache
 from surrogate_core.inference.first_answer.shape import find_humps, has_heavy_tail
@@ -116,7 +115,7 @@ def identify(
     sample = thinned(x, thin)
     variable = Variable.of(sample, resolution, treat_as, bounds)
     found = finish(identification(variable, families, alpha, rng, every_row=False))
-    return replace(found, warnings=(*sample.thinning_notes, *found.warnings))
+    return replace(found, caveats=(*filter(None, [sample.thinning]), *found.caveats))
 
 
 def identification(
@@ -130,7 +129,7 @@ def identification(
     cache, sample = FitCache(variable, significance_level(alpha), root_seed(rng)), variable.sample
     check_enough(sample.tally[0], sample.tally[1].astype(float), "in the data", more_below=False)
     given = None if families is None else chosen_families(variable, families)
-    found = yield from part(_in_words(cache, given), 0, 0.3 if every_row else 1)
+    found = yield from part(_first_answer(cache, given), 0, 0.3 if every_row else 1)
     return (yield from part(found.with_every_row(), 0.3, 1)) if every_row else found
 
 
@@ -140,7 +139,7 @@ def _all_rows(
     return _in_order(found, (yield from widest_rows(cache.about(*chosen), chosen)))
 
 
-def _in_words(cache: FitCache, given: Sequence[Family] | None) -> Computation[Identification]:
+def _first_answer(cache: FitCache, given: Sequence[Family] | None) -> Computation[Identification]:
     whole, families = cache.variable, partial(chosen_families, families=given)
     shift = find_shift(whole.sample)
     best = yield from describe(cache, families, compose=given is None, shifted=shift is not None)
@@ -155,30 +154,23 @@ def _in_words(cache: FitCache, given: Sequence[Family] | None) -> Computation[Id
     power_law = (
         (yield from _power_law(cache, power_laws[0], chosen, row)) if heavy and power_laws else None
     )
-    humps, gaussian = find_humps(fit) if fit else (), ""
-    if FAMILIES["gaussian"] in chosen:
-        gaussian = yield from _gaussian(cache, len(humps))
+    normality = (yield from _gaussian(cache)) if FAMILIES["gaussian"] in chosen else None
     if fit and fit.rest:
         of_ties = find_ties(fit.rest.window).warnings
     else:
         of_ties = ties_in(sample, grid_for(sample, variable.resolution)).warnings
     dependence = check_dependence(whole.sample)
-    of_order = dependence.warning if dependence and not dependence.shift else None
-    summary, more = summarise(variable, row, competitors, shift, power_law, humps, best.strays)
+    of_order = dependence.caveats() if dependence and not dependence.shift else ()
     found = Identification(
-        summary,
+        Answer(variable, best.strays, competitors, power_law, normality),
         (),
         row,
         whole,
         cache.alpha,
-        (*of_ties, *filter(None, [of_order])),
+        (*of_ties, *of_order),
         find_rows=partial(_all_rows, cache, chosen),
         shift=shift,
-        notes=tuple(more),
-        gaussian=apart_from(best.strays, gaussian),
-        humps=humps,
-        strays=tuple(sorted(value for end in best.strays for value in end.values.tolist())),
-        power_law=power_law.row if power_law else None,
+        humps=find_humps(fit) if fit else (),
         ranking=tuple(best.ranking),
         competitors=tuple(near),
     )
@@ -217,7 +209,7 @@ def _power_law(
     return PowerLawAnswer(row, (yield from cache.verdicts(competitors)))
 
 
-def _gaussian(cache: FitCache, n_humps: int) -> Computation[str]:
+def _gaussian(cache: FitCache) -> Computation[tuple[Row, Row | None]]:
     """Of the plain Gaussian, whatever bounds are known."""
     variable, lognormal = cache.variable, None
     if variable.xmax is not None:
@@ -225,7 +217,7 @@ def _gaussian(cache: FitCache, n_humps: int) -> Computation[str]:
     gaussian = yield from cache.verdict(FAMILIES["gaussian"], None)
     if not gaussian.n and variable.sample.tally[0][0] > 0:
         lognormal = yield from cache.verdict(FAMILIES["lognormal"], None)
-    return is_it_gaussian(variable.sample, gaussian, lognormal, n_humps)
+    return gaussian, lognormal
 
 
 def _in_order(found: Identification, rows: Sequence[Row]) -> tuple[Row, ...]:

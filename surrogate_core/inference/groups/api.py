@@ -11,6 +11,7 @@ import numpy as np
 from surrogate_core.data import Data, Grid, Resolution, Sample, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.inference import caveats
 from surrogate_core.inference.groups.permutation import (
     Pooled,
     is_censored,
@@ -25,13 +26,13 @@ from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
 from surrogate_core.runtime import (
+    Caveat,
     Computation,
     InputError,
     Progress,
     child_seed,
     documented,
     finish,
-    listed,
     part,
     root_seed,
     significance_level,
@@ -164,11 +165,11 @@ def comparing_groups(
         raw[place] = yield from part(test_of(pair, deals), *shares)
     names, adjusted = tuple(samples), np.maximum(_stepped_down(raw, most_true), overall).tolist()
     dependent = [name for name, each in zip(names, found, strict=True) if each.dependence]
-    warnings = _warnings(samples if pooled else {}, common_grid, dependent)
+    doubts = _caveats(samples if pooled else {}, common_grid, dependent)
     return GroupComparison(
         family,
         overall,
-        pooled is not None and not (warnings or is_censored(pooled.fit)),
+        pooled is not None and not (doubts or is_censored(pooled.fit)),
         parameter,
         names,
         tuple(each.fit for each in found),
@@ -177,27 +178,21 @@ def comparing_groups(
         {(names[a], names[b]): p for (a, b), p in zip(pairs, adjusted, strict=True)},
         tuple(_stepped_down(family_pvalues, k)),
         alpha,
-        warnings,
+        doubts,
     )
 
 
-def _warnings(
+def _caveats(
     dealt: Mapping[str, Sample], common_grid: Grid | None, dependent: list[str]
-) -> tuple[str, ...]:
-    found = []
+) -> tuple[Caveat, ...]:
+    found: list[Caveat] = []
     if common_grid is not None:
-        found.append(
-            f"The groups were rounded differently, so all are compared in {common_grid.describe()}."
-        )
+        found.append(caveats.CommonGrid(common_grid))
     bins = {each.intervals.bin_edges if each.intervals else () for each in dealt.values()}
     if len(bins) > 1:
-        found.append("The groups do not share their bins, so the p-value is only approximate.")
+        found.append(caveats.UnlikeBins())
     if dependent:
-        found.append(
-            f"Neighbouring values resemble each other in {listed(dependent)}. The comparison "
-            "assumes independent values, and dependence makes it find differences that are not "
-            "there. If the order is time or place, keep only well-separated values."
-        )
+        found.append(caveats.DependentGroups(tuple(dependent)))
     return tuple(found)
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Window
+from surrogate_core.inference import caveats
 from surrogate_core.inference.intervals.quantities import Misses, Possible, Quantity
-from surrogate_core.runtime import Floats, lazy, number
+from surrogate_core.runtime import Caveat, Floats, lazy
 
 _CONTRADICTED = 0.025
 
@@ -109,8 +110,8 @@ class Record:
         surely = (stops < low) | (starts > high) | wide & ((stops == low) | (starts == high))
         return float(counts[surely].sum()), float(counts[(starts < low) | (stops > high)].sum())
 
-    def contradiction(self, quantity: Quantity, estimate: float) -> list[str]:
-        """A warning if the data pass a level far more often, or less, than an answer implies."""
+    def contradiction(self, quantity: Quantity, estimate: float) -> list[Caveat]:
+        """A caveat if the data pass a level far more often, or less, than an answer implies."""
         if quantity.is_chance:
             (low, high), chance = quantity.limits, estimate
         elif quantity.kind in ("quantile", "once_in"):
@@ -126,11 +127,4 @@ class Record:
         too_few = most < n and special.betaincc(most + 1, n - most, chance) < _CONTRADICTED
         if not (too_many or too_few):
             return []
-        sides = [f"below {number(low, 3)}"] * math.isfinite(low)
-        where = " or ".join(sides + [f"above {number(high, 3)}"] * math.isfinite(high))
-        count, expected = least if too_many else most, n * chance
-        return [
-            f"Your data contradict this: {count:,.0f} of the {n:,} values "
-            f"{'lies' if count == 1 else 'lie'} {where}, where this answer expects "
-            f"{number(expected, 2) if expected > 0.01 else 'almost none'}."
-        ]
+        return [caveats.Contradiction(low, high, least if too_many else most, n, n * chance)]

@@ -20,6 +20,7 @@ from surrogate_core.data import (
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.inference import caveats
 from surrogate_core.inference.intervals.evidence import (
     Evidence,
     averaged_z,
@@ -39,15 +40,15 @@ from surrogate_core.inference.intervals.quantities import (
 from surrogate_core.inference.intervals.record import Record
 from surrogate_core.inference.intervals.z_values import crossing
 from surrogate_core.runtime import (
+    Caveat,
     Computation,
     Floats,
     InputError,
     Progress,
+    Result,
     documented,
     finish,
     lazy,
-    number,
-    summary,
 )
 
 _PARAMETER_REACH = 12.0
@@ -59,7 +60,7 @@ _ANY_VALUE = Possible()
 
 
 @dataclass(frozen=True, repr=False)
-class Interval:
+class Interval(Result):
     """An estimate, and the range of values that the data do not rule out.
 
     Attributes
@@ -96,15 +97,9 @@ class Interval:
     exact: bool
     method: str
     fit: Fit
-    warnings: tuple[str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     side: str = "both"
     assumes_family: bool = True
-
-    def __repr__(self) -> str:
-        kind = "interval" if self.side == "both" else f"{self.side} bound"
-        under = f"under the {self.fit.family.in_prose}" if self.assumes_family else "of any family"
-        title = f"{100 * self.level:g}% {kind} for {self.quantity} {under}"
-        return summary(title, self, "estimate low high exact method", self.warnings)
 
 
 @dataclass(frozen=True)
@@ -214,8 +209,8 @@ class Uncertainty:
         quantity = self.quantity(text)
         low, estimate, high = self.ends(quantity, missed_at_each_end(level, side))
         exact, method = self._method(quantity, estimate)
-        warnings = self._warnings(quantity, estimate)
-        return Interval(text, estimate, low, high, level, exact, method, self.fit, warnings, side)
+        found = self._caveats(quantity, estimate)
+        return Interval(text, estimate, low, high, level, exact, method, self.fit, found, side)
 
     def ends(self, quantity: Quantity, misses: Misses) -> Ends:
         possible = self.possible
@@ -402,30 +397,28 @@ class Uncertainty:
         single = quantity.kind not in ("mean", "chance_outside")
         return members is not None and members.exact and single and not self.dependence, method
 
-    def _warnings(self, quantity: Quantity, estimate: float) -> tuple[str, ...]:
-        found = list(self.fit.warnings)
+    def _caveats(self, quantity: Quantity, estimate: float) -> tuple[Caveat, ...]:
+        found = list(self.fit.caveats)
         if self.left_out and quantity.kind != "parameter":
-            found.append(f"This leaves out the {self.left_out:,} values above the upper cutoff.")
+            found.append(caveats.LeftOut(self.left_out))
         if self.possible.settled(quantity) is not None:
             return tuple(found)
         if self.dependence:
-            found.append(str(self.dependence.warning_for("interval", "too narrow")))
+            found += self.dependence.caveats("interval")
         if self._is_counted(quantity, estimate):
-            found.append(
-                "This lies below the cutoff, so it comes from counting, not from the family."
-            )
+            found.append(caveats.Counted())
         elif quantity.kind in ("quantile", "once_in", "chance_above", "chance_below"):
             found += self._if_rounding_shows(estimate if quantity.is_value else quantity.number)
         if not self._is_counted(quantity, estimate):
             record = Record(self.chosen.whole, self.possible, self.fit.family.masses)
             found += record.contradiction(quantity, estimate)
         if quantity.kind == "mean" and math.isinf(estimate):
-            found.append("The fitted tail is so heavy that it has no finite mean.")
+            found.append(caveats.NoFiniteMean())
         if self.alternatives and self._is_tied_to_cutoff(quantity):
-            found.append(f"The {quantity.name} changes with the cutoff, which is taken as given.")
+            found.append(caveats.TiedToCutoff(quantity.name))
         return tuple(found)
 
-    def _if_rounding_shows(self, level: float) -> list[str]:
+    def _if_rounding_shows(self, level: float) -> list[Caveat]:
         """A warning if a count of the recorded values would contradict the chance to pass a level.
 
         That takes two standard errors of the count, and a tenth of the chance.
@@ -438,10 +431,7 @@ class Uncertainty:
         error = math.sqrt(max(true, recorded) * (1 - min(true, recorded)) / self.chosen.total)
         if abs(recorded - true) <= max(2 * error, min(true, 1 - true) / 10):
             return []
-        return [
-            f"This is about the values before they were rounded to {grid.describe()}. As recorded, "
-            f"about {number(100 * recorded, 2)}% of values lie above that level."
-        ]
+        return [caveats.RoundingShows(grid, recorded)]
 
 
 @documented

@@ -43,14 +43,15 @@ def trace_chart(result: Convergence, others: Sequence[Convergence], title: str) 
     shown = _spaced(traces.transitions)
     for chain, from_data in enumerate(traces.from_data):
         name = "From the data" if from_data else "From a far-off start"
-        chart.add_scatter(
-            x=traces.transitions[shown],
-            y=traces.values[chain, shown],
-            mode="lines",
-            name=name,
-            legendgroup=name,
-            showlegend=bool(from_data not in traces.from_data[:chain]),
-            line=({"color": style.DATA_COLOUR} if from_data else _FAR_LINE) | {"width": 1.5},
+        chart.add_trace(
+            style.curve(
+                name,
+                traces.transitions[shown],
+                traces.values[chain, shown],
+                ({"color": style.DATA_COLOUR} if from_data else _FAR_LINE) | {"width": 1.5},
+                legendgroup=name,
+                showlegend=bool(from_data not in traces.from_data[:chain]),
+            )
         )
     _mark(chart, result.transitions, "first surrogate", log=True, side="left")
     return chart
@@ -71,21 +72,20 @@ def mean_error_chart(measured: MeanError, n: int, epsilon: float) -> go.Figure:
         hoverinfo="skip",
     )
     if measured.exact is not None:
-        chart.add_scatter(
-            x=x, y=measured.exact, mode="lines", name="Exact", line=style.series_line(1)
-        )
+        chart.add_trace(style.curve("Exact", x, measured.exact, style.series_line(1)))
     symbols = np.where(measured.error > measured.noise, "circle", "circle-open")
     marker = {"color": style.DATA_COLOUR, "size": 8, "symbol": symbols}
-    chart.add_scatter(x=x, y=measured.error, mode="markers", name="Measured", marker=marker)
+    chart.add_trace(style.points("Measured", x, measured.error, marker))
     if measured.bound is None:
         return chart
-    chart.add_scatter(x=x, y=measured.bound, mode="lines", name="Bound", line=style.series_line(3))
-    chart.add_scatter(
-        x=[0, max(x[-1], 2 * r_tilde(n, epsilon))],
-        y=[epsilon, epsilon],
-        mode="lines",
-        name="ε",
-        line=_GUIDE | {"dash": "dot"},
+    chart.add_trace(style.curve("Bound", x, measured.bound, style.series_line(3)))
+    chart.add_trace(
+        style.curve(
+            "ε",
+            [0, max(x[-1], 2 * r_tilde(n, epsilon))],
+            [epsilon, epsilon],
+            _GUIDE | {"dash": "dot"},
+        )
     )
     _mark(chart, r_tilde(n, epsilon), "r̃", log=False, side="right")
     _mark(chart, 2 * r_tilde(n, epsilon), "2r̃", log=False, side="left")
@@ -112,9 +112,9 @@ def pvalue_chart(results: Sequence[Convergence], alpha: float) -> go.Figure:
     span = tests.transitions[[0, -1]]
     if tests.direct is not None:
         name, line = f"{SAMPLER_NAMES['fast']} (no chain)", _SAMPLER_LINES["fast"]
-        chart.add_scatter(x=span, y=[tests.direct] * 2, mode="lines", name=name, line=line)
+        chart.add_trace(style.curve(name, span, [tests.direct] * 2, line))
     level = _GUIDE | {"dash": "dot"}
-    chart.add_scatter(x=span, y=[alpha] * 2, mode="lines", name=f"Level ({alpha:g})", line=level)
+    chart.add_trace(style.curve(f"Level ({alpha:g})", span, [alpha] * 2, level))
     _mark(chart, results[0].transitions, "in use", log=True, side="right")
     return chart
 

@@ -44,9 +44,7 @@ def range_chart(estimates: dict[str, Estimate], title: str) -> go.Figure:
                 hovertemplate=_HOVER,
                 **look,
             )
-    return chart.add_scatter(
-        name="Your data", x=[observed] * 2, y=[0, len(rows) + 1], mode="lines", line=_DATA_LINE
-    )
+    return chart.add_trace(style.curve("Your data", [observed] * 2, [0, len(rows) + 1], _DATA_LINE))
 
 
 def exceedance_chart(
@@ -58,16 +56,17 @@ def exceedance_chart(
         height=340,
     )
     for method, (levels, shares) in curves.items():
-        chart.add_scatter(
-            name=method.capitalize(),
-            x=np.append(levels, levels[-1]),
-            y=np.append(shares, 0),
-            mode="lines",
-            line=style.method_line(method) | {"shape": "vh"},
-            hovertemplate=f"{_HOVER}: %{{y:.1%}}",
+        chart.add_trace(
+            style.curve(
+                method.capitalize(),
+                np.append(levels, levels[-1]),
+                np.append(shares, 0),
+                style.method_line(method) | {"shape": "vh"},
+                hovertemplate=f"{_HOVER}: %{{y:.1%}}",
+            )
         )
     guide = {"color": style.GUIDE_COLOUR, "dash": "dot"}
-    return chart.add_scatter(name="Your level", x=[level] * 2, y=[0, 1], mode="lines", line=guide)
+    return chart.add_trace(style.curve("Your level", [level] * 2, [0, 1], guide))
 
 
 def maximum_chart(curves: dict[str, MaximumCurve], title: str) -> go.Figure:
@@ -140,19 +139,20 @@ def ranges_chart(
     chart = style.figure(across, upright, height=max(340, 110 + 22 * len(rows)))
     for row, found, name, three in zip(rows, answers, names, ends, strict=True):
         line = style.family_line(found.fit.family.name)
-        chart.add_scatter(
-            x=np.clip(three, least, most),
-            y=[row] * 3,
-            name=inert_in_chart(name),
-            mode="lines+markers",
-            line={"color": line["color"], "width": 3},
-            marker={
-                "size": [9, 11, 9],
-                "symbol": ["line-ns-open", "circle", "line-ns-open"],
-                "opacity": 1,
-            },
-            showlegend=False,
-            hovertemplate="%{x:,.4~g}<extra>%{fullData.name}</extra>",
+        chart.add_trace(
+            style.joined(
+                inert_in_chart(name),
+                np.clip(three, least, most),
+                [row] * 3,
+                {"color": line["color"], "width": 3},
+                marker={
+                    "size": [9, 11, 9],
+                    "symbol": ["line-ns-open", "circle", "line-ns-open"],
+                    "opacity": 1,
+                },
+                showlegend=False,
+                hovertemplate="%{x:,.4~g}<extra>%{fullData.name}</extra>",
+            )
         )
     return chart
 
@@ -164,15 +164,13 @@ def return_chart(
     band, line, rate = view.band, style.family_line(family.name), per_year or 1.0
     upright, least, most = _framed(title, np.concatenate([view.data.y, band.low, band.high]))
     chart = style.figure(_period_axis(per_year), upright, height=340)
-    chart.add_scatter(
-        name="95% band",
-        x=np.append(band.periods, band.periods[::-1]) / rate,
-        y=np.clip(np.append(band.low, band.high[::-1]), least, most),
-        mode="lines",
-        fill="toself",
-        fillcolor=style.translucent(line["color"]),
-        line={"width": 0},
-        hoverinfo="skip",
+    chart.add_trace(
+        style.area(
+            "95% band",
+            np.append(band.periods, band.periods[::-1]) / rate,
+            np.clip(np.append(band.low, band.high[::-1]), least, most),
+            style.translucent(line["color"]),
+        )
     )
     for name, curve, look in (
         ("Data", view.data, {"mode": "markers", "marker": {"color": style.DATA_COLOUR, "size": 6}}),
@@ -180,13 +178,13 @@ def return_chart(
     ):
         chart.add_scatter(name=name, x=curve.x / rate, y=curve.y, hovertemplate=XY_HOVER, **look)
     if asked is not None and band.periods[0] <= asked <= band.periods[-1]:
-        chart.add_scatter(
-            name="Asked",
-            x=[asked / rate] * 2,
-            y=[least, most],
-            mode="lines",
-            line={"color": style.GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
-            hoverinfo="skip",
+        chart.add_trace(
+            style.guide(
+                "Asked",
+                [asked / rate] * 2,
+                [least, most],
+                {"color": style.GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
+            )
         )
     return chart
 
@@ -199,22 +197,16 @@ def rarity_chart(
     upright, least, most = _framed(title, np.append(points.y, ends))
     chart = style.figure(_period_axis(per_year), upright, height=300)
     marker = {"color": style.DATA_COLOUR, "size": 6}
-    chart.add_scatter(
-        name="Data",
-        x=points.x / rate,
-        y=points.y,
-        mode="markers",
-        marker=marker,
-        hovertemplate=XY_HOVER,
-    )
-    chart.add_scatter(
-        name="Answer",
-        x=[period / rate] * 3,
-        y=np.clip(ends, least, most),
-        mode="lines+markers",
-        line=style.series_line(0) | {"width": 3},
-        marker={"size": [9, 11, 9], "symbol": ["line-ew-open", "circle", "line-ew-open"]},
-        hovertemplate=XY_HOVER,
+    chart.add_trace(style.points("Data", points.x / rate, points.y, marker, hovertemplate=XY_HOVER))
+    chart.add_trace(
+        style.joined(
+            "Answer",
+            [period / rate] * 3,
+            np.clip(ends, least, most),
+            style.series_line(0) | {"width": 3},
+            marker={"size": [9, 11, 9], "symbol": ["line-ew-open", "circle", "line-ew-open"]},
+            hovertemplate=XY_HOVER,
+        )
     )
     return chart
 

@@ -184,7 +184,7 @@ def quantile_chart(
         max(curve.y.max(initial=-np.inf) for curve in curves),
     ]
     line = {"color": style.GUIDE_COLOUR, "width": 1.5}
-    traces = [{"x": ends, "y": ends, "name": "Perfect fit", "mode": "lines", "line": line}]
+    traces = [style.curve("Perfect fit", ends, ends, line)]
     for position, (fit, curve) in enumerate(zip(fits, curves, strict=True)):
         colour = style.family_line(fit.family.name)["color"]
         symbol = f"{style.series_symbol(position)}-open"
@@ -216,18 +216,16 @@ def paper_chart(curve: Quantiles, fit: Fit, title: str, band: Band | None = None
     figure = style.figure(style.axis(title, log=log), upright_axis)
     if band is not None:
         expected = fitted.expected_values(fit, (band.ranks - 0.5) / band.n)
-        figure.add_scatter(
-            x=np.append(band.low, band.high[::-1]),
-            y=np.append(expected, expected[::-1]),
-            name="Surrogates' band",
-            mode="lines",
-            fill="toself",
-            fillcolor=style.translucent(line["color"]),
-            line={"width": 0},
-            hoverinfo="skip",
+        figure.add_trace(
+            style.area(
+                "Surrogates' band",
+                np.append(band.low, band.high[::-1]),
+                np.append(expected, expected[::-1]),
+                style.translucent(line["color"]),
+            )
         )
     name = inert_in_chart(fit.family.title)
-    figure.add_scatter(x=ends, y=ends, name=name, mode="lines", line=line, hoverinfo="skip")
+    figure.add_trace(style.guide(name, ends, ends, line))
     points = _markers("Data", Curve(curve.y, curve.x), style.DATA_COLOUR, "circle")
     shares = {
         "customdata": 1 - curve.survival,
@@ -237,15 +235,14 @@ def paper_chart(curve: Quantiles, fit: Fit, title: str, band: Band | None = None
 
 
 def _markers(name: str, points: Curve, colour: str, symbol: str) -> dict[str, Any]:
-    return {
-        "x": points.x,
-        "y": points.y,
-        "name": name,
-        "mode": "markers",
-        "marker": {"color": colour, "size": 7, "symbol": symbol},
-        "unselected": {"marker": {"opacity": 1}},
-        "hovertemplate": XY_HOVER,
-    }
+    return style.points(
+        name,
+        points.x,
+        points.y,
+        {"color": colour, "size": 7, "symbol": symbol},
+        unselected={"marker": {"opacity": 1}},
+        hovertemplate=XY_HOVER,
+    )
 
 
 _FIT_HEIGHT, _ROW_HEIGHT, _GAP, _MARGINS = 270, 40, 90, 80
@@ -293,15 +290,15 @@ def answer_chart(found: Identification, data: style.Named) -> go.Figure | None:
 
 def _add_row(figure: go.Figure, row: Row, place: int, axis: RangeAxis, total: int) -> None:
     def bar(start: float, colour: str, dash: str) -> None:
-        figure.add_scatter(
-            x=[start, axis.high],
-            y=[place, place],
-            yaxis="y2",
-            mode="lines",
-            line={"color": colour, "width": _BAR_WIDTH, "dash": dash},
-            name=style.inert_in_chart(row.label),
-            showlegend=False,
-            hoverinfo="skip",
+        figure.add_trace(
+            style.guide(
+                style.inert_in_chart(row.label),
+                [start, axis.high],
+                [place, place],
+                {"color": colour, "width": _BAR_WIDTH, "dash": dash},
+                yaxis="y2",
+                showlegend=False,
+            )
         )
 
     bar(axis.low, style.translucent(style.GUIDE_COLOUR), "solid")
@@ -327,12 +324,35 @@ def run_chart(values: Floats, shift: Shift, data: style.Named) -> go.Figure:
     axes = style.axis("Row"), style.axis(style.value_title(data), log=log)
     figure = style.figure(*axes, height=_RUN_HEIGHT)
     marker = {"color": style.DATA_COLOUR, "size": 4}
-    figure.add_scatter(x=rows + 1, y=values[rows], mode="markers", marker=marker, name="Data")
-    figure.add_scatter(
-        x=[1, shift.row, np.nan, shift.row + 1, values.size],
-        y=[shift.before, shift.before, np.nan, shift.after, shift.after],
-        mode="lines",
-        line=style.series_line(0),
-        name="Median",
+    figure.add_trace(style.points("Data", rows + 1, values[rows], marker))
+    figure.add_trace(
+        style.curve(
+            "Median",
+            [1, shift.row, np.nan, shift.row + 1, values.size],
+            [shift.before, shift.before, np.nan, shift.after, shift.after],
+            style.series_line(0),
+        )
     )
     return figure.update_layout(showlegend=False, margin={"t": 10})
+
+
+def groups_chart(views: list[Overlay], names: tuple[str, ...], column: str) -> go.Figure:
+    log, binned = views[0].log, views[0].edges is not None
+    height = style.axis("Density" if binned else "Share at least this large", log=log)
+    if log:
+        height |= log_range(min(view.data.y.min() for view in views) / 3, 2)
+    chart = style.figure(style.axis(inert_in_chart(column), log=log), height, height=330)
+    for place, (name, view) in enumerate(zip(map(inert_in_chart, names), views, strict=True)):
+        line = style.series_line(place)
+        if view.edges is not None:
+            data = bars(name, Histogram(view.edges, view.data.y, False), line["color"])
+            data["fillcolor"] = style.translucent(line["color"], 0.15)
+        else:
+            symbol = f"{style.series_symbol(place)}-open"
+            marker = {"color": line["color"], "size": 6, "symbol": symbol}
+            data = {"x": view.data.x, "y": view.data.y, "mode": "markers", "marker": marker}
+            data |= {"name": name, "hovertemplate": XY_HOVER}
+        curve = view.fitted[0]
+        chart.add_scatter(legendgroup=name, showlegend=False, **data)
+        chart.add_trace(style.guide(name, curve.x, curve.y, line, legendgroup=name))
+    return chart

@@ -35,12 +35,13 @@ def values_chart(walk: Trajectory) -> go.Figure:
             marker={"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay"}},
             hoverinfo="skip",
         )
-    chart.add_scatter(
-        name="The data",
-        x=places - 0.42,
-        y=walk.states[0],
-        mode="markers",
-        marker={"symbol": "triangle-right", "size": 14, "color": style.GUIDE_COLOUR},
+    chart.add_trace(
+        style.points(
+            "The data",
+            places - 0.42,
+            walk.states[0],
+            {"symbol": "triangle-right", "size": 14, "color": style.GUIDE_COLOUR},
+        )
     )
     top = 1.15 * max(walk.states.max(), 1.4 * walk.states[0].max())
     return chart.update_layout(barmode="overlay", yaxis_range=(0, top))
@@ -51,9 +52,9 @@ def pair_chart(walk: Trajectory, curve: Floats) -> go.Figure:
     chart = _figure(_axis("First value", **span), _axis("Second value", scaleanchor="x", **span))
     chart.add_vline(walk.xmin, line=_DASHED).add_hline(walk.xmin, line=_DASHED)
     line = {"color": _ALLOWED, "width": 4}
-    chart.add_scatter(name="Equally likely", x=curve[:, 0], y=curve[:, 1], mode="lines", line=line)
+    chart.add_trace(style.curve("Equally likely", curve[:, 0], curve[:, 1], line))
     for name, points, marker in _visits(walk, scale=1.7):
-        chart.add_scatter(name=name, x=points[:, 0], y=points[:, 1], mode="markers", marker=marker)
+        chart.add_trace(style.points(name, points[:, 0], points[:, 1], marker))
     return chart
 
 
@@ -125,20 +126,22 @@ def ranking_chart(ranking: Ranking) -> go.Figure:
     extreme = np.arange(null.size) >= null.size - ranking.as_large
     kinds = (("Smaller", ~extreme, _ALLOWED, "circle"), ("As large", extreme, _NOW, "diamond"))
     for name, chosen, colour, symbol in kinds:
-        chart.add_scatter(
-            name=f"{name}: {chosen.sum()}",
-            x=observed + (piles[chosen] + 0.5) * width,
-            y=heights[chosen],
-            mode="markers",
-            marker={"color": colour, "symbol": symbol, "size": 14},
-            hoverinfo="skip",
+        chart.add_trace(
+            style.points(
+                f"{name}: {chosen.sum()}",
+                observed + (piles[chosen] + 0.5) * width,
+                heights[chosen],
+                {"color": colour, "symbol": symbol, "size": 14},
+                hoverinfo="skip",
+            )
         )
-    chart.add_scatter(
-        name="The data",
-        x=[observed] * 2,
-        y=[0, heights.max() + 1],
-        mode="lines",
-        line={"color": style.DATA_COLOUR, "width": 4},
+    chart.add_trace(
+        style.curve(
+            "The data",
+            [observed] * 2,
+            [0, heights.max() + 1],
+            {"color": style.DATA_COLOUR, "width": 4},
+        )
     )
     return chart
 
@@ -158,9 +161,9 @@ def impostor_chart(impostor: Impostor) -> go.Figure:
     )
     for name, part, colour, symbol in parts:
         marker = {"color": colour, "symbol": symbol, "size": 9}
-        chart.add_scatter(name=name, x=x[part], y=y[part], mode="markers", marker=marker)
+        chart.add_trace(style.points(name, x[part], y[part], marker))
     look = style.family_line("powerlaw") | {"width": 4}
-    chart.add_scatter(name="Best power law", x=line.x, y=line.y, mode="lines", line=look)
+    chart.add_trace(style.curve("Best power law", line.x, line.y, look))
     return chart.update_traces(hoverinfo="skip")
 
 

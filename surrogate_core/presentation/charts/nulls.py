@@ -42,15 +42,12 @@ def null_chart(
     span = np.array([low - 0.05 * (high - low), high + 0.05 * (high - low)])
     left, right = 10**span if null.log else span
     regions = [(a, b) for a, b in ((left, bounds[0]), (bounds[1], right)) if a < b]
-    shading = {
-        "x": [x for a, b in regions for x in (a, a, b, b, a, math.nan)],
-        "y": [0, top, top, 0, 0, math.nan] * len(regions),
-        "name": "Misfit",
-        "mode": "none",
-        "fill": "toself",
-        "fillcolor": style.translucent(style.GUIDE_COLOUR, 0.25),
-        "hoverinfo": "skip",
-    }
+    shading = style.area(
+        "Misfit",
+        [x for a, b in regions for x in (a, a, b, b, a, math.nan)],
+        [0, top, top, 0, 0, math.nan] * len(regions),
+        style.translucent(style.GUIDE_COLOUR, 0.25),
+    )
     data = upright("Data", [observed], 0, top) | {"line": {"color": style.DATA_COLOUR, "width": 4}}
     surrogates = bars("Surrogates", null, style.family_line(family.name)["color"])
     x_axis = style.axis(label, log=null.log) | {"range": span}
@@ -76,34 +73,19 @@ def band_chart(band: Band, family: Family, title: str) -> go.Figure:
     outline = np.hstack([placed(band.low), placed(band.high)[:, ::-1]])
 
     def points(name: str, part: Any, symbol: str, size: int) -> dict[str, Any]:
-        return {
-            "x": data[0, part],
-            "y": data[1, part],
-            "name": name,
-            "mode": "markers",
-            "marker": {"color": style.DATA_COLOUR, "size": size, "symbol": symbol},
-            "hovertemplate": XY_HOVER,
-        }
+        return style.points(
+            name,
+            data[0, part],
+            data[1, part],
+            {"color": style.DATA_COLOUR, "size": size, "symbol": symbol},
+            hovertemplate=XY_HOVER,
+        )
 
     traces = [
-        {
-            "x": outline[0],
-            "y": outline[1],
-            "name": "Surrogates",
-            "mode": "none",
-            "fill": "toself",
-            "fillcolor": style.translucent(line["color"], 0.3),
-            "hoverinfo": "skip",
-        },
-        {
-            "x": middle[0],
-            "y": middle[1],
-            "name": "Their median",
-            "mode": "lines",
-            "line": line,
-            "showlegend": False,
-            "hovertemplate": XY_HOVER,
-        },
+        style.area("Surrogates", outline[0], outline[1], style.translucent(line["color"], 0.3)),
+        style.curve(
+            "Their median", middle[0], middle[1], line, showlegend=False, hovertemplate=XY_HOVER
+        ),
         points("Data", ~outside, "circle", 6),
         points("Data outside", outside, "x", 9),
     ]
@@ -123,16 +105,15 @@ def scan_chart(
         height = family.words.parameter_with_name(parameter, cut=True)
     found = y[np.isfinite(y)]
     low, high = (found.min(), found.max()) if found.size else (0, 1)
-    trace = {
-        "x": scan.xmins,
-        "y": y,
-        "name": family.title,
-        "mode": "lines+markers",
-        "line": style.family_line(family.name) | {"width": 1.5},
-        "marker": {"size": 5},
-        "unselected": {"marker": {"opacity": 1}},
-        "hovertemplate": XY_HOVER,
-    }
+    trace = style.joined(
+        family.title,
+        scan.xmins,
+        y,
+        style.family_line(family.name) | {"width": 1.5},
+        marker={"size": 5},
+        unselected={"marker": {"opacity": 1}},
+        hovertemplate=XY_HOVER,
+    )
     y_axis = style.axis(height[0].upper() + height[1:])
     chart = style.figure(_cutoff_axis(scan.xmins, xmin, title), y_axis, height=_SCAN_HEIGHT)
     return chart.add_traces([trace, *_cutoff_line(xmin, low, high)])
@@ -152,15 +133,14 @@ def spread_chart(spread: CutoffSpread, xmin: float | None, title: str) -> go.Fig
 
 def pvalue_chart(scan: PvalueScan, alpha: float, xmin: float | None, title: str) -> go.Figure:
     def curve(name: str, y: Floats, line: dict[str, Any]) -> dict[str, Any]:
-        return {
-            "x": scan.xmins,
-            "y": y,
-            "customdata": scan.n,
-            "name": name,
-            "mode": "lines+markers",
-            "line": line,
-            "hovertemplate": "p = %{y:.3~g} from %{x:,.6~g} (%{customdata:,} values)",
-        }
+        return style.joined(
+            name,
+            scan.xmins,
+            y,
+            line,
+            customdata=scan.n,
+            hovertemplate="p = %{y:.3~g} from %{x:,.6~g} (%{customdata:,} values)",
+        )
 
     traces = [curve("Verdict", scan.overall, {"color": style.DATA_COLOUR, "width": 4})]
     if len(scan.by_statistic) > 1:
@@ -170,13 +150,12 @@ def pvalue_chart(scan: PvalueScan, alpha: float, xmin: float | None, title: str)
         ]
     low = float(np.nanmin(np.concatenate([[alpha], *scan.by_statistic.values()]))) / 1.5
     places = _places(scan.xmins, xmin)
-    level = {
-        "x": [places.min(), places.max()],
-        "y": [alpha, alpha],
-        "name": f"Level {alpha:g}",
-        "mode": "lines",
-        "line": {"color": style.GUIDE_COLOUR, "width": 2},
-    }
+    level = style.curve(
+        f"Level {alpha:g}",
+        [places.min(), places.max()],
+        [alpha, alpha],
+        {"color": style.GUIDE_COLOUR, "width": 2},
+    )
     y_axis = style.axis("p-value", log=True) | log_range(low, 1.3)
     chart = style.figure(_cutoff_axis(scan.xmins, xmin, title), y_axis)
     return chart.add_traces([*traces, level, *_cutoff_line(xmin, low, 1.3)])

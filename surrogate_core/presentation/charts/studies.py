@@ -45,14 +45,14 @@ def rejection_chart(curves: Sequence[RejectionCurve], sizes: Sequence[int], n: i
         if curve.informative:
             _add_curve(chart, curve, names.index(curve.statistic))
     level = curves[0].alpha
-    chart.add_scatter(
-        x=[sizes[0] / 1.1, sizes[-1] * 1.1],
-        y=[level, level],
-        mode="lines",
-        name=f"Level ({level:g})",
-        line={"color": style.GUIDE_COLOUR, "dash": "dot"},
-        hoverinfo="skip",
-        showlegend=True,
+    chart.add_trace(
+        style.guide(
+            f"Level ({level:g})",
+            [sizes[0] / 1.1, sizes[-1] * 1.1],
+            [level, level],
+            {"color": style.GUIDE_COLOUR, "dash": "dot"},
+            showlegend=True,
+        )
     )
     if sizes[-1] > n / 2:
         grey = style.translucent(style.GUIDE_COLOUR, 0.12)
@@ -74,15 +74,16 @@ def _add_curve(chart: go.Figure, curve: RejectionCurve, position: int) -> None:
         showlegend=False,
         hoverinfo="skip",
     )
-    chart.add_scatter(
-        x=curve.sizes,
-        y=curve.rate,
-        mode="lines+markers",
-        name=name,
-        legendgroup=name,
-        line=style.method_line(curve.method) | {"color": colour},
-        marker={"symbol": symbol, "size": 9},
-        hovertemplate="%{y:.1%} at %{x:,} values<extra>%{fullData.name}</extra>",
+    chart.add_trace(
+        style.joined(
+            name,
+            curve.sizes,
+            curve.rate,
+            style.method_line(curve.method) | {"color": colour},
+            legendgroup=name,
+            marker={"symbol": symbol, "size": 9},
+            hovertemplate="%{y:.1%} at %{x:,} values<extra>%{fullData.name}</extra>",
+        )
     )
 
 
@@ -112,9 +113,7 @@ def pvalue_by_size(tested: pd.DataFrame, label: str, picked: str | None) -> go.F
     sizes, medians = median_by_size(tested["n"].to_numpy(), tested["pvalue"].to_numpy())
     if sizes.size > 1:
         line = style.series_line(1) | {"dash": "solid", "width": 4}
-        chart.add_scatter(
-            x=sizes, y=medians, mode="lines", name="Median", line=line, hoverinfo="skip"
-        )
+        chart.add_trace(style.guide("Median", sizes, medians, line))
     return chart
 
 
@@ -139,9 +138,7 @@ def _add_series(
         rows = tested[chosen]
         # Marks on a colour scale would be black in the legend, so an empty trace stands for them.
         grey = {"symbol": symbol, "size": 9, "color": style.GUIDE_COLOUR}
-        chart.add_scatter(
-            x=[None], y=[None], mode="markers", name=name, legendgroup=name, marker=grey
-        )
+        chart.add_trace(style.points(name, [None], [None], grey, legendgroup=name))
         chart.add_scatter(
             x=rows[x],
             y=rows["pvalue"],
@@ -156,9 +153,7 @@ def _add_series(
         )
     row = tested[tested["name"] == picked]
     ring = {"symbol": "circle-open", "size": 18, "color": "#009e73", "line": {"width": 3}}
-    chart.add_scatter(
-        x=row[x], y=row["pvalue"], mode="markers", marker=ring, name="Chosen", hoverinfo="skip"
-    )
+    chart.add_trace(style.points("Chosen", row[x], row["pvalue"], ring, hoverinfo="skip"))
 
 
 _ROW_HEIGHT, _SINGLE_ROW_HEIGHT, _ROW_GAP = 150, 340, 14
@@ -398,15 +393,9 @@ def _estimate_axis(values: Floats) -> dict[str, Any]:
 def _curve(
     line: str, name: str, x: Sequence[int], y: Floats, digits: str, error: Floats | None = None
 ) -> dict[str, Any]:
-    trace = {
-        "name": name,
-        "x": x,
-        "y": y,
-        "mode": "lines+markers",
-        "line": _LINES[line],
-        "marker": {"size": 5},
-        "hovertemplate": f"%{{x:,}}: %{{y:{digits}}}",
-    }
+    trace = style.joined(
+        name, x, y, _LINES[line], marker={"size": 5}, hovertemplate=f"%{{x:,}}: %{{y:{digits}}}"
+    )
     if error is not None:
         trace["error_y"] = {"array": error, "thickness": 1, "width": 0}
     return trace

@@ -17,6 +17,9 @@ import plotly.graph_objects as go
 from surrogate_core.families import FAMILIES
 from surrogate_core.views import Histogram
 
+Spec = dict[str, Any]
+"""A trace, an axis or another part of a figure, as Plotly takes it."""
+
 DATA_COLOUR = "#2f80cf"
 BELOW_CUTOFF_COLOUR = "#8c9096"
 GUIDE_COLOUR = "#7b8390"
@@ -51,14 +54,12 @@ _METHOD_LINES = {
 }
 
 
-def figure(
-    x: dict[str, Any] | None = None, y: dict[str, Any] | None = None, *, height: int = 420
-) -> go.Figure:
+def figure(x: Spec | None = None, y: Spec | None = None, *, height: int = 420) -> go.Figure:
     """An empty chart with two axes from `axis`. For subplots, see `layout`."""
     return go.Figure(layout={**layout(height), "xaxis": x or axis(""), "yaxis": y or axis("")})
 
 
-def layout(height: int = 420) -> dict[str, Any]:
+def layout(height: int = 420) -> Spec:
     """The base layout: `make_subplots(..., figure=go.Figure(layout=layout()))`."""
     return {
         # Plotly's own templates are slow to copy, and Streamlit's works only inside Streamlit.
@@ -78,7 +79,7 @@ def layout(height: int = 420) -> dict[str, Any]:
     }
 
 
-def axis(title: str, *, log: bool = False) -> dict[str, Any]:
+def axis(title: str, *, log: bool = False) -> Spec:
     """An axis that reads 10³, never 1k. Users' text in `title` must be inert already."""
     return {
         "title": {"text": title, "font": {"size": 14}},
@@ -159,7 +160,7 @@ def value_title(data: Named) -> str:
     return inert_in_chart(f"{name} ({data.units})" if data.units else name)
 
 
-def series_line(position: int) -> dict[str, Any]:
+def series_line(position: int) -> Spec:
     """The `line` of the n-th of several curves that are neither families nor methods."""
     return _line(*_LINES[position % len(_LINES)])
 
@@ -168,7 +169,7 @@ def series_symbol(position: int) -> str:
     return _SYMBOLS[position % len(_SYMBOLS)]
 
 
-def family_line(name: str) -> dict[str, Any]:
+def family_line(name: str) -> Spec:
     """A family's `line`: its "color", "dash" and "width". No named family shares another's."""
     count = len(_LINES)
     if name not in FAMILIES:
@@ -182,7 +183,7 @@ def family_line(name: str) -> dict[str, Any]:
     return _line(_LINES[colour][0], _LINES[(colour + 6 * earlier.count(colour)) % count][1])
 
 
-def method_line(method: str) -> dict[str, Any]:
+def method_line(method: str) -> Spec:
     """The `line` of constrained, typical, bootstrap or shuffle surrogates."""
     return _line(*_METHOD_LINES[method])
 
@@ -193,40 +194,59 @@ def translucent(colour: str, opacity: float = 0.2) -> str:
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
-def _line(colour: str, dash: str) -> dict[str, Any]:
+def _line(colour: str, dash: str) -> Spec:
     return {"color": colour, "dash": dash, "width": 2.5}
 
 
 XY_HOVER = "%{x:,.6~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>"
 
 
-def upright(name: str, places: Sequence[float], low: float, high: float) -> dict[str, Any]:
-    return {
-        "x": [x for place in places for x in (place, place, math.nan)],
-        "y": [low, high, math.nan] * len(places),
-        "name": name,
-        "mode": "lines",
-        "line": {"color": GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
-        "hoverinfo": "skip",
-    }
+def curve(name: str, x: Any, y: Any, line: Spec, **more: Any) -> Spec:
+    return {"name": name, "x": x, "y": y, "mode": "lines", "line": line, **more}
 
 
-def bars(name: str, histogram: Histogram, colour: str) -> dict[str, Any]:
+def guide(name: str, x: Any, y: Any, line: Spec, **more: Any) -> Spec:
+    """A curve that the pointer passes through, to the data beneath."""
+    return curve(name, x, y, line, hoverinfo="skip", **more)
+
+
+def joined(name: str, x: Any, y: Any, line: Spec, **more: Any) -> Spec:
+    """A curve with a mark at each of its points."""
+    return curve(name, x, y, line, mode="lines+markers", **more)
+
+
+def points(name: str, x: Any, y: Any, marker: Spec, **more: Any) -> Spec:
+    return {"name": name, "x": x, "y": y, "mode": "markers", "marker": marker, **more}
+
+
+def area(name: str, x: Any, y: Any, colour: str, **more: Any) -> Spec:
+    """The inside of an outline."""
+    return guide(name, x, y, {"width": 0}, fill="toself", fillcolor=colour, **more)
+
+
+def upright(name: str, places: Sequence[float], low: float, high: float) -> Spec:
+    return guide(
+        name,
+        [x for place in places for x in (place, place, math.nan)],
+        [low, high, math.nan] * len(places),
+        {"color": GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
+    )
+
+
+def bars(name: str, histogram: Histogram, colour: str) -> Spec:
     """One outline that goes down to the axis between bars, and skips the empty ones."""
     filled = histogram.counts > 0
     left, right = histogram.edges[:-1][filled], histogram.edges[1:][filled]
-    return {
-        "x": np.column_stack([left, left, right, right]).ravel(),
-        "y": np.outer(histogram.counts[filled], [0, 1, 1, 0]).ravel(),
-        "name": name,
-        "mode": "lines",
-        "fill": "toself",
-        "fillcolor": translucent(colour, 0.3),
-        "line": {"color": translucent(colour, 0.7), "width": 1},
-        "hoverinfo": "skip",
-    }
+    return guide(
+        name,
+        np.column_stack([left, left, right, right]).ravel(),
+        np.outer(histogram.counts[filled], [0, 1, 1, 0]).ravel(),
+        {"color": translucent(colour, 0.7), "width": 1},
+        fill="toself",
+        fillcolor=translucent(colour, 0.3),
+    )
 
 
-def log_range(low: float, high: float) -> dict[str, Any]:
+def log_range(low: float, high: float) -> Spec:
     """For a log axis that shows less than its traces hold."""
     return {"range": [math.log10(low), math.log10(high)]}

@@ -97,7 +97,7 @@ def test_clean_samples_are_seldom_warned_about():
     rng = np.random.default_rng(3)
     samples = [rng.normal(size=500).round(1) for _ in range(300)]
     assert sum(bool(ties(x).warnings) for x in samples) <= 6
-    assert sum(bool(check_dependence(Sample(x)).warning) for x in samples) <= 2
+    assert sum(bool(check_dependence(Sample(x)).matters) for x in samples) <= 2
 
 
 def test_the_offered_bins_absorb_heaping():

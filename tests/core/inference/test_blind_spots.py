@@ -107,7 +107,7 @@ def test_a_pass_that_no_surrogates_can_mend_cannot_tell(x, family, xmin, how):
     assert "cannot tell" in repr(tests[0])
     assert math.isnan(sc.combined_pvalue(tests))
     verdict = verdict_on(x, family, xmin, **how)
-    assert verdict.strongest is None and verdict.blind_spot == tests[1].warnings[-1]
+    assert verdict.strongest is None and verdict.blind_spot == tests[1].caveats[-1]
 
     found = sc.many_series({"a": x}, family, xmin, **HOW, **how)
     assert (found.cannot_tell, found.n_tested) == (("a",), 1)

@@ -142,7 +142,7 @@ def test_dependence_within_a_group_is_named():
 
 def test_the_verdict_says_which_group_is_larger_or_wider():
     a, b = BELLS[:2]
-    assert "median) is larger for b" in compare({"a": a, "b": b + 3}, "gaussian").verdict()
-    assert "middle half is larger for a" in compare({"a": 5 * a, "b": b}, "gaussian").verdict()
+    assert "median) is larger for b" in compare({"a": a, "b": b + 3}, "gaussian").summary
+    assert "middle half is larger for a" in compare({"a": 5 * a, "b": b}, "gaussian").summary
     found = compare({"a": a + 3, "b": b, "c": b + 1}, "gaussian", parameter="mu")
-    assert re.search(r"The mean is largest for a \(.*\) and smallest for b", found.verdict())
+    assert re.search(r"The mean is largest for a \(.*\) and smallest for b", found.summary)

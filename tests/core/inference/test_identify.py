@@ -11,9 +11,10 @@ from surrogate_core.data import Sample
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import Variable, identification
 from surrogate_core.inference.first_answer import sequential
-from surrogate_core.inference.first_answer.sentences import summarise
 from surrogate_core.inference.first_answer.sequential import FitCache
-from surrogate_core.inference.misfit import describe_misfit, largest_departure
+from surrogate_core.inference.misfit import largest_departure
+from surrogate_core.presentation.caveats import describe_misfit
+from surrogate_core.presentation.first_answer import why_nowhere
 from surrogate_core.runtime import finish
 
 EVEN = (np.arange(500) + 0.5) / 500
@@ -133,7 +134,7 @@ def test_dependent_values_are_warned_of_and_can_be_thinned():
     assert "resemble" in sc.identify(x, ["gaussian"], rng=1).warnings[0]
     thinned = sc.identify(x, ["gaussian"], thin="auto", rng=1)
     assert thinned.n <= 600
-    assert thinned.warnings == thinned.sample.thinning_notes
+    assert thinned.caveats == (thinned.sample.thinning,)
 
 
 def test_an_outlier_that_the_surrogates_would_keep_is_not_excused():
@@ -218,7 +219,8 @@ def test_thinning_is_told():
 
 def test_a_close_pass_is_called_borderline_in_the_sentence(heights):
     close = replace(heights.rows[0], settled=False)
-    assert summarise(heights.variable, close, [], None, None)[0].endswith("that is borderline.")
+    alone = replace(heights.answer, competitors=[])
+    assert replace(heights, described=close, answer=alone).summary.endswith("that is borderline.")
     assert "borderline" not in heights.summary
 
 
@@ -245,6 +247,6 @@ def test_a_blind_pass_gives_no_range_and_is_not_called_a_rejection(monkeypatch):
     assert sc.identify(x, ["gamma"], rng=1)["gamma"].n == 200
     monkeypatch.setattr(sequential, "blind_spot_of", lambda *_: "The chain did not move.")
     found = sc.identify(x, ["gamma", "uniform"], rng=1)
-    assert (found["gamma"].n, found["gamma"].why_nowhere) == (0, "the test cannot tell")
+    assert (found["gamma"].n, why_nowhere(found["gamma"])) == (0, "the test cannot tell")
     assert found.summary.endswith("The test cannot tell whether that holds.")
-    assert found["uniform"].why_nowhere == "ruled out everywhere"
+    assert why_nowhere(found["uniform"]) == "ruled out everywhere"

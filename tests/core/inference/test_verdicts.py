@@ -156,8 +156,8 @@ def test_dependence_is_found_but_sorting_is_not():
     correlated = signal.lfilter([1], [1, -0.4], noise)
     found = dependence(correlated)
     expected = stats.spearmanr(correlated[1:], correlated[:-1]).statistic
-    assert found.correlation == pytest.approx(expected, abs=0.01) and "too often" in found.warning
-    assert dependence(noise).warning is None
+    assert found.correlation == pytest.approx(expected, abs=0.01) and "too often" in str(found)
+    assert not dependence(noise).matters
     sorted_in_groups = np.sort(noise.reshape(10, -1)).ravel()
     for x in (np.sort(noise), np.sort(noise.round(1))[::-1], sorted_in_groups):
         assert dependence(x) is None
