@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Observations
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, Row
 from surrogate_core.inference.first_answer.candidates import Variable
@@ -67,7 +67,7 @@ def _percent(share: float) -> str:
     return f"{number(100 * share, 2 + (share > 0.99))}%"
 
 
-def _frequencies(sample: Sample, which: str, described: Row | None) -> list[str]:
+def _frequencies(sample: Observations, which: str, described: Row | None) -> list[str]:
     values, counts = sample.tally
     if sample.intervals or values.size > SCALE_POINTS:
         return [f"None of these families can be fitted to all the {which}"]
@@ -270,7 +270,7 @@ def _unseen(fit: Fit) -> list[str]:
     return [f"The data do not show how the values lie {' or '.join(places)}"] * bool(places)
 
 
-def _normality(sample: Sample, gaussian: Row, lognormal: Row | None, n_humps: int) -> str:
+def _normality(sample: Observations, gaussian: Row, lognormal: Row | None, n_humps: int) -> str:
     """The answer, from tests of all the values with no cutoff."""
     if gaussian.n:
         return "Not ruled out" + ("." if gaussian.settled else ", though that is borderline.")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from surrogate_core.data import Sample, Shift
+from surrogate_core.data import Observations, Shift
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.any_family import AnyFamily
@@ -155,7 +155,7 @@ class Row:
     __repr__ = printed
 
 
-def has_few_distinct(sample: Sample, described: Row | None) -> bool:
+def has_few_distinct(sample: Observations, described: Row | None) -> bool:
     distinct, most = sample.tally[0].size, _FEW_DISTINCT
     if described and not described.n and not described.kind.whole_numbers:
         most = SCALE_POINTS
@@ -283,11 +283,11 @@ class Identification(Result):
         return self.described.fit if self.described and not self.described.n else None
 
     @property
-    def sample(self) -> Sample:
+    def sample(self) -> Observations:
         return self.variable.sample
 
     @property
-    def described_sample(self) -> Sample:
+    def described_sample(self) -> Observations:
         """All the values but the strays."""
         return self.description.data if self.strays and self.description else self.sample
 
