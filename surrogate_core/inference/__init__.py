@@ -38,6 +38,7 @@ from surrogate_core.inference.first_answer.results import Identification, Row
 from surrogate_core.inference.first_answer.search import identification, identify
 from surrogate_core.inference.fixed_sequence import candidate_cutoffs
 from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, comparing_groups
+from surrogate_core.inference.groups.permutation import Pooled, pvalue_of_common, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.evidence import evidence_of
 from surrogate_core.inference.intervals.quantities import BY_BOUNDS, Possible, are_censored_lives
@@ -120,6 +121,7 @@ __all__ = [
     "MaximumCurve",
     "NullDistributions",
     "PairComparison",
+    "Pooled",
     "Possible",
     "PvalueScan",
     "ReturnLevels",
@@ -171,9 +173,11 @@ __all__ = [
     "own_constraint",
     "possible_values",
     "pvalue_breaking_ties",
+    "pvalue_of_common",
     "pvalues",
     "rejection_bounds",
     "rejects",
+    "rounded_alike",
     "scan_cutoffs",
     "scan_pvalues",
     "seconds_for_tests",

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 class Caveat:
-    """Something that a reader should know. Each kind is a frozen dataclass, and `str` words it."""
+    """What a reader must know of a result. Each kind is a frozen dataclass, and `str` words it."""
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True)(cls)

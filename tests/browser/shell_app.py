@@ -44,9 +44,9 @@ def work():
 def chart():
     state.set_dataset(Dataset(Observations([1, 10, 100]), HOSTILE, "<a href='x'>size</a>", "$km$"))
     choices.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
-    figure = style.figure(
+    figure = style.Chart(
         style.axis(style.value_title(state.dataset()), log=True), style.axis("Share", log=True)
-    )
+    ).figure()
     figure.add_trace(go.Scatter(x=[1, 1e3, 1e5], y=[1, 1e-3, 1e-7], mode="markers", name="Data"))
     for slope, name in enumerate(FAMILIES, 1):
         line = style.family_line(name)

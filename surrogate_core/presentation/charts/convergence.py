@@ -1,13 +1,13 @@
 """The checks of a chain. Each chart has transitions along the bottom."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from surrogate_core.diagnostics import Convergence, MeanError, r_tilde
 from surrogate_core.presentation.charts import style
+from surrogate_core.presentation.charts.style import XY_HOVER, Chart, Spec, axis, line, mark
 from surrogate_core.runtime import Ints
 from surrogate_core.views import suits_log_axis
 
@@ -17,13 +17,7 @@ SAMPLER_NAMES = {
     "general": "General sampler",
 }
 
-_SAMPLER_LINES = {
-    "fast": style.series_line(4),
-    "paper": style.series_line(3),
-    "general": style.series_line(1),
-}
-_FAR_LINE = style.series_line(0) | {"dash": "dot"}
-_GUIDE = {"color": style.GUIDE_COLOUR, "width": 1.5}
+_SAMPLER_LINES = {"fast": 4, "paper": 3, "general": 1}
 _TRACE_POINTS = 160
 _HEIGHT = 380
 
@@ -33,120 +27,85 @@ def trace_chart(result: Convergence, others: Sequence[Convergence], title: str) 
     everything = np.concatenate([other.traces.values.ravel() for other in others])
     everything = everything[np.isfinite(everything)]
     least, most = everything.min(), everything.max()
-    log = suits_log_axis(least, most)
-    ends = np.log10([least, most]) if log else np.array([least, most])
-    y = style.axis(title, log=log)
-    if most > least:
-        y["range"] = (ends + np.ptp(ends) * np.array([-0.05, 0.05])).tolist()
-    chart = style.figure(_transitions(log=True), y, height=_HEIGHT)
-    traces = result.traces
+    y = axis(title, suits_log_axis(least, most), (least, most) if most > least else None, 0.05)
+    chart, traces = Chart(axis("Transitions", True), y, _HEIGHT), result.traces
     shown = _spaced(traces.transitions)
     for chain, from_data in enumerate(traces.from_data):
-        name = "From the data" if from_data else "From a far-off start"
-        chart.add_trace(
-            style.curve(
-                name,
-                traces.transitions[shown],
-                traces.values[chain, shown],
-                ({"color": style.DATA_COLOUR} if from_data else _FAR_LINE) | {"width": 1.5},
-                legendgroup=name,
-                showlegend=bool(from_data not in traces.from_data[:chain]),
-            )
-        )
-    _mark(chart, result.transitions, "first surrogate", log=True, side="left")
-    return chart
+        name, look = "From the data", line(style.DATA_COLOUR, 1.5)
+        if not from_data:
+            name, look = "From a far-off start", line(style.REJECTION_COLOUR, 1.5, "dot")
+        legend = {"legendgroup": name, "showlegend": from_data not in traces.from_data[:chain]}
+        x, values = traces.transitions[shown], traces.values[chain, shown]
+        chart.curve(name, x, values, look, hover=XY_HOVER, **legend)
+    _mark(chart, result.transitions, "first surrogate", "left")
+    return chart.figure()
 
 
 def mean_error_chart(measured: MeanError, n: int, epsilon: float) -> go.Figure:
-    y = style.axis("Relative error of the mean", log=True)
-    bottom = min(epsilon, 1e-3) / 10
-    y |= {"range": np.log10([bottom, 3 * n]).tolist(), "dtick": 1}
-    chart, x = style.figure(_transitions(log=False), y, height=420), measured.transitions
-    chart.add_scatter(
-        x=x[1:],
-        y=np.maximum(measured.noise[1:], bottom),
-        mode="none",
-        fill="tozeroy",
-        fillcolor=style.translucent(style.GUIDE_COLOUR),
-        name="Too small to measure",
-        hoverinfo="skip",
-    )
+    x, bottom = measured.transitions, min(epsilon, 1e-3) / 10
+    y = axis("Relative error of the mean", True, (bottom, 3 * n), dtick=1)
+    chart = Chart(axis("Transitions"), y)
+    noise, grey = np.maximum(measured.noise[1:], bottom), style.translucent(style.GUIDE_COLOUR)
+    chart.curve("Too small to measure", x[1:], noise, mode="none", fill="tozeroy", fillcolor=grey)
     if measured.exact is not None:
-        chart.add_trace(style.curve("Exact", x, measured.exact, style.series_line(1)))
+        chart.curve("Exact", x, measured.exact, style.series_line(1), hover=XY_HOVER)
     symbols = np.where(measured.error > measured.noise, "circle", "circle-open")
-    marker = {"color": style.DATA_COLOUR, "size": 8, "symbol": symbols}
-    chart.add_trace(style.points("Measured", x, measured.error, marker))
-    if measured.bound is None:
-        return chart
-    chart.add_trace(style.curve("Bound", x, measured.bound, style.series_line(3)))
-    chart.add_trace(
-        style.curve(
-            "ε",
-            [0, max(x[-1], 2 * r_tilde(n, epsilon))],
-            [epsilon, epsilon],
-            _GUIDE | {"dash": "dot"},
-        )
-    )
-    _mark(chart, r_tilde(n, epsilon), "r̃", log=False, side="right")
-    _mark(chart, 2 * r_tilde(n, epsilon), "2r̃", log=False, side="left")
-    return chart
+    chart.points("Measured", x, measured.error, mark(size=8, symbol=symbols))
+    if measured.bound is not None:
+        enough = r_tilde(n, epsilon)
+        chart.curve("Bound", x, measured.bound, style.series_line(3), hover=XY_HOVER)
+        chart.curve("ε", [0, max(x[-1], 2 * enough)], [epsilon, epsilon])
+        _mark(chart, enough, "r̃", "right")
+        _mark(chart, 2 * enough, "2r̃", "left")
+    return chart.figure()
 
 
 def autocorrelation_chart(results: Sequence[Convergence]) -> go.Figure:
-    x, y = style.axis("Transitions apart"), style.axis("Autocorrelation") | {"zeroline": True}
-    chart = style.figure(x, y | {"zerolinecolor": style.GUIDE_COLOUR}, height=_HEIGHT)
+    y = axis("Autocorrelation", zeroline=True, zerolinecolor=style.GUIDE_COLOUR)
+    chart = Chart(axis("Transitions apart"), y, _HEIGHT, showlegend=True)
     for result in results:
-        chart.add_scatter(x=result.lags, y=result.autocorrelation, **_of_sampler(result))
-    _mark(chart, results[0].transitions, "next surrogate", log=False, side="left")
-    return chart
+        chart.joined(x=result.lags, y=result.autocorrelation, **_of(result.sampler))
+    _mark(chart, results[0].transitions, "next surrogate", "left")
+    return chart.figure()
 
 
 def pvalue_chart(results: Sequence[Convergence], alpha: float) -> go.Figure:
-    x = style.axis("Transitions between surrogates", log=True)
     least = min(alpha, 1 / (results[0].pvalues.n_surrogates + 1))
-    y = style.axis("p-value", log=True) | {"range": [np.log10(least) - 0.1, 0.1], "dtick": 1}
-    chart = style.figure(x, y, height=_HEIGHT)
+    y = axis("p-value", True, (least / 1.25, 1.25), dtick=1)
+    chart = Chart(axis("Transitions between surrogates", True), y, _HEIGHT)
     for result in results:
         tests = result.pvalues
-        chart.add_scatter(x=tests.transitions, y=tests.pvalue, **_of_sampler(result))
+        chart.joined(x=tests.transitions, y=tests.pvalue, **_of(result.sampler))
     span = tests.transitions[[0, -1]]
     if tests.direct is not None:
-        name, line = f"{SAMPLER_NAMES['fast']} (no chain)", _SAMPLER_LINES["fast"]
-        chart.add_trace(style.curve(name, span, [tests.direct] * 2, line))
-    level = _GUIDE | {"dash": "dot"}
-    chart.add_trace(style.curve(f"Level ({alpha:g})", span, [alpha] * 2, level))
-    _mark(chart, results[0].transitions, "in use", log=True, side="right")
-    return chart
+        chart.curve(x=span, y=[tests.direct] * 2, hover=XY_HOVER, **_of("fast", " (no chain)"))
+    chart.curve(f"Level ({alpha:g})", span, [alpha] * 2)
+    _mark(chart, results[0].transitions, "in use", "right")
+    return chart.figure()
 
 
 def drift_chart(results: Sequence[Convergence]) -> go.Figure:
-    y = style.axis("Relative change in what is kept") | {"rangemode": "nonnegative"}
-    chart = style.figure(_transitions(log=True), y, height=_HEIGHT)
+    y = axis("Relative change in what is kept", rangemode="nonnegative")
+    chart = Chart(axis("Transitions", True), y, _HEIGHT, showlegend=True)
     for result in results:
-        traces = result.traces
-        shown, so_far = _spaced(traces.transitions), np.maximum.accumulate(traces.drift)
-        trace = _of_sampler(result) | {"mode": "lines"}
-        chart.add_scatter(x=traces.transitions[shown], y=so_far[shown], **trace)
-    return chart
+        x, so_far = result.traces.transitions, np.maximum.accumulate(result.traces.drift)
+        chart.curve(x=x[_spaced(x)], y=so_far[_spaced(x)], hover=XY_HOVER, **_of(result.sampler))
+    return chart.figure()
 
 
-def _transitions(log: bool) -> dict[str, Any]:
-    return style.axis("Transitions", log=log)
-
-
-def _of_sampler(result: Convergence) -> dict[str, Any]:
-    name, line = SAMPLER_NAMES[result.sampler], _SAMPLER_LINES[result.sampler]
-    return {"mode": "lines+markers", "name": name, "line": line, "showlegend": True}
+def _of(sampler: str, remark: str = "") -> Spec:
+    look = style.series_line(_SAMPLER_LINES[sampler])
+    return {"name": SAMPLER_NAMES[sampler] + remark, "look": look}
 
 
 def _spaced(transitions: Ints) -> Ints:
-    """Places about evenly spaced on a log axis."""
+    """Return places that are about evenly spaced on a log axis."""
     wanted = np.geomspace(1, transitions[-1], _TRACE_POINTS).round()
     return np.unique(np.searchsorted(transitions, wanted))
 
 
-def _mark(chart: go.Figure, x: float, text: str, log: bool, side: str) -> None:
-    chart.add_vline(x, line=_GUIDE | {"dash": "dash"})
-    place = {"x": np.log10(x) if log else x, "y": 1, "yref": "paper", "yanchor": "top"}
-    place["xshift"] = 4 if side == "left" else -4
-    chart.add_annotation(text=text, showarrow=False, xanchor=side, font_size=14, **place)
+def _mark(chart: Chart, x: float, text: str, side: str) -> None:
+    chart.rule(x, style.GUIDE | {"dash": "dash"})
+    at = np.log10(x) if chart.layout["xaxis"]["type"] == "log" else x
+    shift = 4 if side == "left" else -4
+    chart.write(text, at, 1, yref="paper", yanchor="top", xanchor=side, xshift=shift)

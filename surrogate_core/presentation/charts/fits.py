@@ -2,34 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
 
 from surrogate_core.data import Observations, Shift
 from surrogate_core.fitting import Fit
-from surrogate_core.inference import Identification, Row
+from surrogate_core.inference import Identification
 from surrogate_core.presentation.charts import style
-from surrogate_core.presentation.charts.style import (
-    XY_HOVER,
-    bars,
-    inert_in_chart,
-    log_range,
-    upright,
-)
+from surrogate_core.presentation.charts.style import Chart, Spec, axis, inert_in_chart, line, mark
 from surrogate_core.presentation.first_answer import row_extent, row_reservation
 from surrogate_core.runtime import Floats, number
-from surrogate_core.views import (
-    Band,
-    Curve,
-    Histogram,
-    Overlay,
-    Quantiles,
-    RangeAxis,
-    fitted,
-    suited_look,
-)
+from surrogate_core.views import Band, Overlay, Quantiles, RangeAxis, fitted, suited_look
 
 SURVIVAL, DENSITY, QUANTILES = "Survival curve", "Histogram", "Q-Q plot"
 PAPER = "Probability plot"
@@ -75,12 +60,12 @@ class View:
     def chart(
         self, points: Overlay | list[Quantiles], fits: Sequence[Fit], data: style.Named
     ) -> go.Figure:
-        if isinstance(points, list) and self.kind == PAPER:
-            return paper_chart(points[0], fits[0], style.value_title(data))
-        if isinstance(points, list):
-            return quantile_chart(points, fits, style.value_title(data), self.log)
-        height = "Density" if self.kind == DENSITY else "Share of values at least this large"
-        return overlay_chart(points, fits, style.value_title(data), height)
+        title = style.value_title(data)
+        if isinstance(points, Overlay):
+            return _overlay(points, fits, title).figure()
+        if self.kind == PAPER:
+            return paper_chart(points[0], fits[0], title)
+        return _quantile_chart(points, fits, title, self.log)
 
 
 def how_to_read(
@@ -115,84 +100,67 @@ def usual_view(kind: str, sample: Observations, fits: Sequence[Fit]) -> View:
     return replace(best_view(sample, fits), kind=kind)
 
 
-def overlay_chart(view: Overlay, fits: Sequence[Fit], x_title: str, y_title: str) -> go.Figure:
-    x, y = view.data.x, view.data.y
-    drawn = y > 0 if view.log else y >= 0
-    x_axis, y_axis = style.axis(x_title, log=view.log), style.axis(y_title, log=view.log)
+def _overlay(view: Overlay, fits: Sequence[Fit], title: str) -> Chart:
+    x, y, log = view.data.x, view.data.y, view.log
+    drawn = y > 0 if log else y >= 0
     # The data set the scale: a poor fit falls by hundreds of decades.
-    low, high = (y[drawn].min() / 3, y.max() * 2) if view.log else (0, y.max() * 1.08)
-    if not view.log:  # Leave room for a fit's peak, but not for a spike.
+    low, high = (y[drawn].min() / 3, y.max() * 2) if log else (0, y.max() * 1.08)
+    if not log:  # Leave room for a fit's peak, but not for a spike.
         peak = max((curve.y.max(initial=0) for curve in view.fitted), default=0)
         high = min(max(high, 1.05 * peak), 1.5 * high)
-    y_axis |= log_range(low, high) if view.log else {"range": [-0.02 * high, high]}
-    parts = (
+    height = "Share of values at least this large" if view.edges is None else "Density"
+    chart = Chart(axis(title, log), axis(height, log, (low if log else -0.02 * high, high)))
+    for name, part, colour, symbol in (
         ("Not fitted", drawn & ~view.in_tail, style.BELOW_CUTOFF_COLOUR, "circle-open"),
         ("Data", drawn & view.in_tail, style.DATA_COLOUR, "circle"),
-    )
-    traces = [
-        _markers(name, Curve(x[part], y[part]), colour, symbol)
-        if view.edges is None or view.log
-        else bars(name, Histogram(view.edges, np.where(part, y, 0), False), colour)
-        for name, part, colour, symbol in parts
-        if part.any()
-    ]
+    ):
+        if part.any() and (view.edges is None or log):
+            chart.points(name, x[part], y[part], mark(colour, 7, symbol))
+        elif part.any() and view.edges is not None:
+            chart.bars(name, view.edges, np.where(part, y, 0), colour)
     for fit, curve in zip(fits, view.fitted, strict=True):
-        traces.append(
-            {
-                "x": curve.x,
-                "y": np.where(curve.y > 0, curve.y, np.nan) if view.log else curve.y,
-                "name": inert_in_chart(fit.family.title),
-                "mode": "lines",
-                "line": style.family_line(fit.family.name),
-                "hoverinfo": "skip",  # so that a click finds the data's point beneath
-            }
-        )
-    line = style.family_line(fits[0].family.name) | {"width": 1.5, "dash": "dot"}
-    for place, part in enumerate(view.parts):
-        shown = np.where(part.y > 0, part.y, np.nan)
-        about = {"name": "Its two parts", "legendgroup": "parts", "showlegend": not place}
-        traces.append(
-            {"x": part.x, "y": shown, "mode": "lines", "line": line, "hoverinfo": "skip", **about}
-        )
+        shown = np.where(curve.y > 0, curve.y, np.nan) if log else curve.y
+        look = style.family_line(fit.family.name)
+        chart.curve(inert_in_chart(fit.family.title), curve.x, shown, look)
+    look = line(style.family_line(fits[0].family.name)["color"], 1.5, "dot")
+    for place, each in enumerate(view.parts):
+        shown = np.where(each.y > 0, each.y, np.nan)
+        chart.curve("Its two parts", each.x, shown, look, legendgroup="parts", showlegend=not place)
     for point, share in fits[0].distribution.masses.items():
-        traces += _mass(point, share, x, low, high, view.log)
+        if share:
+            _add_mass(chart, point, share, x, (low, high), log)
     window = fits[0].window
     cutoffs = [end for end, cut in ((window.xmin, 0), (window.xmax, -1)) if not view.in_tail[cut]]
-    if cutoffs:
-        traces.append(upright("Cutoff", cutoffs, low, high))
-    return style.figure(x_axis, y_axis).add_traces(traces)
+    chart.uprights("Cutoff", cutoffs, (low, high))
+    return chart
 
 
-def _mass(point: float, share: float, x: Floats, low: float, high: float, log: bool) -> list[Any]:
-    """An upright with its share in words. On a log axis a 0 has only the words, at the left."""
-    if not share:
-        return []
+def _add_mass(
+    chart: Chart, point: float, share: float, x: Floats, span: tuple[float, float], log: bool
+) -> None:
+    """Draw an upright with its share in words. On a log axis a 0 has only words, at the left."""
     text, drawable = f"{number(100 * share, 2)}% are {number(point, 8)}", point > 0 or not log
+    low, high = span
     at, top = point if drawable else x[0], low * (high / low) ** 0.1 if log else 0.94 * high
-    side = "left" if at > x[x.size // 2] else "right"
-    label: dict[str, Any] = {"x": [at], "y": [top], "mode": "text", "text": [f"<b>  {text}  </b>"]}
-    label |= {"textposition": f"middle {side}", "showlegend": False, "hoverinfo": "skip"}
-    line = {"line": {"color": style.DATA_COLOUR, "width": 5}, "showlegend": False}
-    return [label, *([upright(text, [at], low, high if log else top) | line] * drawable)]
+    side = "middle left" if at > x[x.size // 2] else "middle right"
+    label = f"<b>  {text}  </b>"
+    chart.curve(text, [at], [top], mode="text", text=[label], textposition=side, showlegend=False)
+    look = line(style.DATA_COLOUR, 5)
+    chart.uprights(text, [at] * drawable, (low, high if log else top), look, showlegend=False)
 
 
-def quantile_chart(
-    curves: Sequence[Curve], fits: Sequence[Fit], title: str, log: bool
+def _quantile_chart(
+    curves: Sequence[Quantiles], fits: Sequence[Fit], title: str, log: bool
 ) -> go.Figure:
-    if log:
-        curves = [Curve(c.x[kept], c.y[kept]) for c in curves for kept in [(c.x > 0) & (c.y > 0)]]
-    ends = [
-        min(curve.y.min(initial=np.inf) for curve in curves),
-        max(curve.y.max(initial=-np.inf) for curve in curves),
-    ]
-    line = {"color": style.GUIDE_COLOUR, "width": 1.5}
-    traces = [style.curve("Perfect fit", ends, ends, line)]
-    for position, (fit, curve) in enumerate(zip(fits, curves, strict=True)):
-        colour = style.family_line(fit.family.name)["color"]
-        symbol = f"{style.series_symbol(position)}-open"
-        traces.append(_markers(inert_in_chart(fit.family.title), curve, colour, symbol))
-    axes = style.axis(f"Expected: {title}", log=log), style.axis(f"Observed: {title}", log=log)
-    return style.figure(*axes).add_traces(traces)
+    pairs = [np.array([c.x, c.y])[:, (c.x > 0) & (c.y > 0) | (not log)] for c in curves]
+    observed = np.hstack(pairs)[1]
+    ends = [observed.min(initial=np.inf), observed.max(initial=-np.inf)]
+    chart = Chart(axis(f"Expected: {title}", log), axis(f"Observed: {title}", log))
+    chart.curve("Perfect fit", ends, ends, line(style.GUIDE_COLOUR, 1.5))
+    for position, (fit, (x, y)) in enumerate(zip(fits, pairs, strict=True)):
+        colour, symbol = style.family_line(fit.family.name)["color"], style.series_symbol(position)
+        chart.points(inert_in_chart(fit.family.title), x, y, mark(colour, 7, f"{symbol}-open"))
+    return chart.figure()
 
 
 def paper_chart(curve: Quantiles, fit: Fit, title: str, band: Band | None = None) -> go.Figure:
@@ -200,7 +168,7 @@ def paper_chart(curve: Quantiles, fit: Fit, title: str, band: Band | None = None
 
     A family of positive values gets logarithmic axes, which makes Weibull or lognormal paper.
     """
-    member, line = fit.distribution, style.family_line(fit.family.name)
+    member, look = fit.distribution, style.family_line(fit.family.name)
     log = bool(
         member.xmin >= 0 and member.xmax == np.inf and (np.append(curve.x, curve.y) > 0).all()
     )
@@ -213,38 +181,16 @@ def paper_chart(curve: Quantiles, fit: Fit, title: str, band: Band | None = None
             gaps = np.abs(scale(list(marks.values())) - scale(value))
             if (gaps > np.ptp(scale(ends)) / 18).all():
                 marks[f"{percent:g}%"] = value
-    upright_axis = style.axis("Share of values below", log=log)
-    upright_axis |= {"tickmode": "array", "tickvals": list(marks.values()), "ticktext": list(marks)}
-    figure = style.figure(style.axis(title, log=log), upright_axis)
+    shares = axis("Share of values below", log) | style.ticks(marks.values(), marks)
+    chart = Chart(axis(title, log), shares)
     if band is not None:
-        expected = fitted.expected_values(fit, (band.ranks - 0.5) / band.n)
-        figure.add_trace(
-            style.area(
-                "Surrogates' band",
-                np.append(band.low, band.high[::-1]),
-                np.append(expected, expected[::-1]),
-                style.translucent(line["color"]),
-            )
-        )
-    name = inert_in_chart(fit.family.title)
-    figure.add_trace(style.guide(name, ends, ends, line))
-    points = _markers("Data", Curve(curve.y, curve.x), style.DATA_COLOUR, "circle")
-    shares = {
-        "customdata": 1 - curve.survival,
-        "hovertemplate": "%{x:,.6~g}: %{customdata:.3~%}<extra></extra>",
-    }
-    return figure.add_traces([points | shares])
-
-
-def _markers(name: str, points: Curve, colour: str, symbol: str) -> dict[str, Any]:
-    return style.points(
-        name,
-        points.x,
-        points.y,
-        {"color": colour, "size": 7, "symbol": symbol},
-        unselected={"marker": {"opacity": 1}},
-        hovertemplate=XY_HOVER,
-    )
+        x = style.there_and_back(band.low, band.high)
+        y = style.there_and_back(fitted.expected_values(fit, (band.ranks - 0.5) / band.n))
+        chart.area("Surrogates' band", x, y, style.translucent(look["color"]))
+    chart.curve(inert_in_chart(fit.family.title), ends, ends, look)
+    hover = "%{x:,.6~g}: %{customdata:.3~%}<extra></extra>"
+    chart.points("Data", curve.y, curve.x, mark(), hover=hover, customdata=1 - curve.survival)
+    return chart.figure()
 
 
 _FIT_HEIGHT, _ROW_HEIGHT, _GAP, _MARGINS = 270, 40, 90, 80
@@ -252,109 +198,78 @@ _BAR_WIDTH = 9
 _RUN_HEIGHT, _MOST_IN_A_RUN, _LONG_TAIL = 180, 1000, 20
 
 
-def fit_chart(found: Identification, data: style.Named) -> tuple[go.Figure, View] | None:
-    """The description. For a heavy tail, the power law too, where it is not ruled out."""
+def _described(found: Identification, data: style.Named) -> tuple[Chart, View] | None:
     best = found.description or (found.best and found.best.fit)
     if not best:
         return None
-    fits, law = [best], found.power_law
-    if law and law.n and law.fit and law.kind != best.family:
-        fits.append(law.fit)
+    fits, tail = [best], found.power_law
+    if tail and tail.n and tail.fit and tail.kind != best.family:
+        fits.append(tail.fit)
     view = best_view(found.described_sample, fits)
-    return view.chart(view.points(found.described_sample, fits), fits, data), view
+    points = view.points(found.described_sample, fits)
+    assert isinstance(points, Overlay)
+    return _overlay(points, fits, style.value_title(data)), view
+
+
+def fit_chart(found: Identification, data: style.Named) -> tuple[go.Figure, View] | None:
+    """Draw the description, and for a heavy tail the power law where it is not ruled out."""
+    drawn = _described(found, data)
+    return drawn and (drawn[0].figure(), drawn[1])
 
 
 def answer_chart(found: Identification, data: style.Named) -> go.Figure | None:
-    """`fit_chart`, and beneath it on the same scale a bar for each leading row."""
-    drawn = fit_chart(found, data)
-    if drawn is None:
+    """Draw `fit_chart`, and beneath it on the same scale a bar for each leading row."""
+    if (drawn := _described(found, data)) is None:
         return None
-    (figure, view), rows = drawn, found.leading
+    (chart, view), rows = drawn, found.leading
     bars = _ROW_HEIGHT * len(rows)
     inner = _FIT_HEIGHT + _GAP + bars
-    figure.update_layout(
-        height=inner + _MARGINS,
-        yaxis={"domain": [1 - _FIT_HEIGHT / inner, 1]},
-        yaxis2={
-            "domain": [0, bars / inner],
-            "range": [len(rows) - 0.8, -0.8],
-            "anchor": "x",
-            "visible": False,
-            "fixedrange": True,
-        },
+    hidden: Spec = {"anchor": "x", "visible": False, "fixedrange": True}
+    chart.layout["height"] = inner + _MARGINS
+    chart.layout["yaxis"]["domain"] = [1 - _FIT_HEIGHT / inner, 1]
+    chart.layout["yaxis2"] = axis(span=(len(rows) - 0.8, -0.8), domain=[0, bars / inner], **hidden)
+    ends = RangeAxis.spanning(found.described_sample, view.log)
+    write = partial(
+        chart.write, xref="paper", yref="y2", xanchor="left", yanchor="bottom", yshift=4
     )
-    axis = RangeAxis.spanning(found.described_sample, view.log)
-    _write(figure, "<b>Where each family is not ruled out</b>", -0.8)
+    write("<b>Where each family is not ruled out</b>", 0, -0.8)
     for place, row in enumerate(rows):
-        _add_row(figure, row, place, axis, found.n)
-    return figure
-
-
-def _add_row(figure: go.Figure, row: Row, place: int, axis: RangeAxis, total: int) -> None:
-    def bar(start: float, colour: str, dash: str) -> None:
-        figure.add_trace(
-            style.guide(
-                style.inert_in_chart(row.label),
-                [start, axis.high],
-                [place, place],
-                {"color": colour, "width": _BAR_WIDTH, "dash": dash},
-                yaxis="y2",
-                showlegend=False,
-            )
-        )
-
-    bar(axis.low, style.translucent(style.GUIDE_COLOUR), "solid")
-    if row.n:
-        colour = style.family_line(row.family)["color"]
-        bar(max(row.span[0], axis.low), colour, "2px,4px" if row.caution else "solid")
-    label = f"<b>{style.inert_in_chart(row.label)}:</b> {row_extent(row, total)}"
-    doubt = row_reservation(row)
-    _write(figure, f"{label} · <i>{doubt}</i>" if doubt else label, place)
-
-
-def _write(figure: go.Figure, text: str, place: float) -> None:
-    where = {"xref": "paper", "x": 0, "xanchor": "left", "yref": "y2", "y": place}
-    figure.add_annotation(
-        text=text, showarrow=False, font={"size": 13}, yanchor="bottom", yshift=4, **where
-    )
+        name, doubt = inert_in_chart(row.label), row_reservation(row)
+        bar = partial(chart.curve, name, y=[place] * 2, yaxis="y2", showlegend=False)
+        bar([ends.low, ends.high], look=line(style.translucent(style.GUIDE_COLOUR), _BAR_WIDTH))
+        if row.n:
+            colour, dash = style.family_line(row.family)["color"], "2px,4px" * bool(row.caution)
+            look = line(colour, _BAR_WIDTH, dash or "solid")
+            bar([max(row.span[0], ends.low), ends.high], look=look)
+        label = f"<b>{name}:</b> {row_extent(row, found.n)}"
+        write(f"{label} · <i>{doubt}</i>" if doubt else label, 0, place)
+    return chart.figure()
 
 
 def run_chart(values: Floats, shift: Shift, data: style.Named) -> go.Figure:
-    """The values in their order, with the median of each part."""
+    """Draw the values in their order, with the median of each part."""
     rows = np.unique(np.linspace(0, values.size - 1, _MOST_IN_A_RUN).round().astype(np.int64))
     log = bool(values.min() > 0 and values.max() > _LONG_TAIL * np.median(values))
-    axes = style.axis("Row"), style.axis(style.value_title(data), log=log)
-    figure = style.figure(*axes, height=_RUN_HEIGHT)
-    marker = {"color": style.DATA_COLOUR, "size": 4}
-    figure.add_trace(style.points("Data", rows + 1, values[rows], marker))
-    figure.add_trace(
-        style.curve(
-            "Median",
-            [1, shift.row, np.nan, shift.row + 1, values.size],
-            [shift.before, shift.before, np.nan, shift.after, shift.after],
-            style.series_line(0),
-        )
-    )
-    return figure.update_layout(showlegend=False, margin={"t": 10})
+    chart = Chart(axis("Row"), axis(style.value_title(data), log), _RUN_HEIGHT, showlegend=False)
+    chart.layout["margin"]["t"] = 10
+    chart.points("Data", rows + 1, values[rows], mark(size=4))
+    x = [1, shift.row, np.nan, shift.row + 1, values.size]
+    y = [shift.before, shift.before, np.nan, shift.after, shift.after]
+    chart.curve("Median", x, y, style.series_line(0), hover=style.XY_HOVER)
+    return chart.figure()
 
 
 def groups_chart(views: list[Overlay], names: tuple[str, ...], column: str) -> go.Figure:
     log, binned = views[0].log, views[0].edges is not None
-    height = style.axis("Density" if binned else "Share at least this large", log=log)
-    if log:
-        height |= log_range(min(view.data.y.min() for view in views) / 3, 2)
-    chart = style.figure(style.axis(inert_in_chart(column), log=log), height, height=330)
+    span = (min(view.data.y.min() for view in views) / 3, 2) if log else None
+    height = axis("Density" if binned else "Share at least this large", log, span)
+    chart = Chart(axis(inert_in_chart(column), log), height, 330)
     for place, (name, view) in enumerate(zip(map(inert_in_chart, names), views, strict=True)):
-        line = style.series_line(place)
+        look, group = style.series_line(place), {"legendgroup": name, "showlegend": False}
         if view.edges is not None:
-            data = bars(name, Histogram(view.edges, view.data.y, False), line["color"])
-            data["fillcolor"] = style.translucent(line["color"], 0.15)
+            chart.bars(name, view.edges, view.data.y, look["color"], 0.15, **group)
         else:
-            symbol = f"{style.series_symbol(place)}-open"
-            marker = {"color": line["color"], "size": 6, "symbol": symbol}
-            data = {"x": view.data.x, "y": view.data.y, "mode": "markers", "marker": marker}
-            data |= {"name": name, "hovertemplate": XY_HOVER}
-        curve = view.fitted[0]
-        chart.add_scatter(legendgroup=name, showlegend=False, **data)
-        chart.add_trace(style.guide(name, curve.x, curve.y, line, legendgroup=name))
-    return chart
+            marker = mark(look["color"], 6, f"{style.series_symbol(place)}-open")
+            chart.points(name, view.data.x, view.data.y, marker, **group)
+        chart.curve(name, view.fitted[0].x, view.fitted[0].y, look, legendgroup=name)
+    return chart.figure()

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from surrogate_core.presentation.charts import style
-from surrogate_core.presentation.charts.style import log_range
+from surrogate_core.presentation.charts.style import Chart, Spec, line, mark
 from surrogate_core.runtime import Floats, number
 from surrogate_core.views import Impostor, Ranking, Trajectory
 
@@ -14,65 +14,48 @@ _LETTERS = {"size": 20}
 _HEIGHT = 380
 _NOW = style.REJECTION_COLOUR
 _ALLOWED = style.method_line("constrained")["color"]
-_DASHED = {"color": style.GUIDE_COLOUR, "dash": "dash", "width": 2}
+_DASHED = line(style.GUIDE_COLOUR, 2, "dash")
 _PILES = 30
 
 
 def values_chart(walk: Trajectory) -> go.Figure:
     now, moved = walk.states[-1], np.array(walk.last_changed)
-    chart = _figure(_axis("", visible=False, range=(0.4, now.size + 0.5)), _axis("Value"))
+    top = 1.15 * max(walk.states.max(), 1.4 * walk.states[0].max())
+    chart = _chart(_axis(visible=False, span=(0.4, now.size + 0.5)), _axis("Value", span=(0, top)))
     places = np.arange(1, now.size + 1)
+    bars: Spec = {"type": "bar", "width": 0.7, "textposition": "outside", "textfont": _LETTERS}
     kinds = (("Left alone", ~moved, style.DATA_COLOUR, ""), ("Just moved", moved, _NOW, "/"))
     for name, chosen, colour, pattern in kinds:
-        chart.add_bar(
-            name=name,
-            x=places[chosen],
-            y=now[chosen],
-            text=[number(value, 3) for value in now[chosen]],
-            textposition="outside",
-            textfont=_LETTERS,
-            width=0.7,
-            marker={"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay"}},
-            hoverinfo="skip",
-        )
-    chart.add_trace(
-        style.points(
-            "The data",
-            places - 0.42,
-            walk.states[0],
-            {"symbol": "triangle-right", "size": 14, "color": style.GUIDE_COLOUR},
-        )
-    )
-    top = 1.15 * max(walk.states.max(), 1.4 * walk.states[0].max())
-    return chart.update_layout(barmode="overlay", yaxis_range=(0, top))
+        text = [number(value, 3) for value in now[chosen]]
+        marker = {"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay"}}
+        chart.add(name, places[chosen], now[chosen], None, text=text, marker=marker, **bars)
+    pointer = mark(style.GUIDE_COLOUR, 14, "triangle-right")
+    chart.points("The data", places - 0.42, walk.states[0], pointer, hover="%{y:.3~g}")
+    return chart.figure()
 
 
 def pair_chart(walk: Trajectory, curve: Floats) -> go.Figure:
-    span = {"range": (0, 1.1 * curve.max()), "constrain": "domain"}
-    chart = _figure(_axis("First value", **span), _axis("Second value", scaleanchor="x", **span))
-    chart.add_vline(walk.xmin, line=_DASHED).add_hline(walk.xmin, line=_DASHED)
-    line = {"color": _ALLOWED, "width": 4}
-    chart.add_trace(style.curve("Equally likely", curve[:, 0], curve[:, 1], line))
+    span = {"span": (0, 1.1 * curve.max()), "constrain": "domain"}
+    chart = _chart(_axis("First value", **span), _axis("Second value", scaleanchor="x", **span))
+    chart.rule(walk.xmin, _DASHED)
+    chart.shape("line", (0, 1), (walk.xmin, walk.xmin), xref="x domain", line=_DASHED)
+    chart.curve("Equally likely", curve[:, 0], curve[:, 1], line(_ALLOWED, 4))
     for name, points, marker in _visits(walk, scale=1.7):
-        chart.add_trace(style.points(name, points[:, 0], points[:, 1], marker))
-    return chart
+        chart.points(name, points[:, 0], points[:, 1], marker)
+    return chart.figure()
 
 
 def triple_chart(walk: Trajectory, allowed: Floats, forbidden: Floats, plane: Floats) -> go.Figure:
-    def xyz(points: Floats) -> dict[str, Any]:
-        return {"hoverinfo": "skip", **dict(zip("xyz", points.T, strict=True))}
+    chart = _chart(_axis(), _axis())
 
-    chart = _figure(_axis(""), _axis(""))
-    chart.add_mesh3d(**xyz(plane), i=[0], j=[1], k=[2], color=style.GUIDE_COLOUR, opacity=0.2)
-    arcs = (
-        ("Allowed", allowed, {"color": _ALLOWED, "width": 10}),
-        ("Forbidden", forbidden, {"color": style.GUIDE_COLOUR, "width": 4, "dash": "dash"}),
-    )
-    for name, points, line in arcs:
-        chart.add_scatter3d(name=name, mode="lines", line=line, **xyz(points))
+    def add(name: str, points: Floats, kind: str = "scatter3d", **more: Any) -> None:
+        chart.add(name, points[:, 0], points[:, 1], None, z=points[:, 2], type=kind, **more)
+
+    add("", plane, "mesh3d", i=[0], j=[1], k=[2], color=style.GUIDE_COLOUR, opacity=0.2)
+    add("Allowed", allowed, mode="lines", line=line(_ALLOWED, 10))
+    add("Forbidden", forbidden, mode="lines", line=_DASHED | {"width": 4})
     for name, points, marker in _visits(walk, scale=1.0):
-        chart.add_scatter3d(name=name, mode="markers", marker=marker, **xyz(points))
-    chart.update_traces(showlegend=False, selector={"name": "Visited"})
+        add(name, points, mode="markers", marker=marker, showlegend=name != "Visited")
     sides = {
         f"{letter}axis": {
             "title": {"text": title, "font": {"size": 17}},
@@ -88,20 +71,23 @@ def triple_chart(walk: Trajectory, allowed: Floats, forbidden: Floats, plane: Fl
     camera = {"eye": {"x": 1.9, "y": 1.45, "z": 0.95}, "center": {"x": 0, "y": 0, "z": -0.25}}
     scene = {**sides, "aspectmode": "cube", "camera": camera, "uirevision": "kept"}
     # A constant uirevision keeps the user's viewpoint from one move to the next.
-    return chart.update_layout(scene=scene, uirevision="kept")
+    return chart.figure().update_layout(scene=scene, uirevision="kept")
 
 
 def kinds_chart(data: Floats, kinds: dict[str, Floats]) -> go.Figure:
     """Each data set as its values laid end to end, so that its length is its sum."""
-    chart = _figure(_axis("Sum"), _axis("", autorange="reversed", showgrid=False))
+    chart = _chart(_axis("Sum"), _axis(autorange="reversed", showgrid=False))
     rows = [("The data", data, style.DATA_COLOUR)] + [
         (method.capitalize(), values, style.method_line(method)["color"])
         for method, values in kinds.items()
     ]
     for name, values, colour in rows:
-        chart.add_bar(
-            y=[name] * values.size,
-            x=values,
+        chart.add(
+            name,
+            values,
+            [name] * values.size,
+            "%{text}<extra></extra>",
+            type="bar",
             base=values.cumsum() - values,
             orientation="h",
             text=[number(value, 2) for value in values],
@@ -110,15 +96,14 @@ def kinds_chart(data: Floats, kinds: dict[str, Floats]) -> go.Figure:
             textangle=0,
             textfont={**_LETTERS, "color": "black"},
             marker={"color": colour, "line": {"color": "white", "width": 2}},
-            hovertemplate="%{text}<extra></extra>",
         )
-    chart.add_vline(float(data.sum()), line=_DASHED)
-    return chart.update_layout(barmode="overlay", showlegend=False, margin_t=10)
+    chart.rule(float(data.sum()), _DASHED)
+    return chart.figure().update_layout(showlegend=False, margin_t=10)
 
 
 def ranking_chart(ranking: Ranking) -> go.Figure:
     """A dot for each surrogate, in piles that have an edge at the data."""
-    chart = _figure(_axis("Largest value"), _axis("", visible=False))
+    chart = _chart(_axis("Largest value"), _axis(visible=False))
     null, observed = np.sort(ranking.null), ranking.observed
     width = np.ptp(np.append(null, observed)) / _PILES
     piles = np.floor((null - observed) / width)
@@ -126,62 +111,40 @@ def ranking_chart(ranking: Ranking) -> go.Figure:
     extreme = np.arange(null.size) >= null.size - ranking.as_large
     kinds = (("Smaller", ~extreme, _ALLOWED, "circle"), ("As large", extreme, _NOW, "diamond"))
     for name, chosen, colour, symbol in kinds:
-        chart.add_trace(
-            style.points(
-                f"{name}: {chosen.sum()}",
-                observed + (piles[chosen] + 0.5) * width,
-                heights[chosen],
-                {"color": colour, "symbol": symbol, "size": 14},
-                hoverinfo="skip",
-            )
-        )
-    chart.add_trace(
-        style.curve(
-            "The data",
-            [observed] * 2,
-            [0, heights.max() + 1],
-            {"color": style.DATA_COLOUR, "width": 4},
-        )
-    )
-    return chart
+        x, marker = observed + (piles[chosen] + 0.5) * width, mark(colour, 14, symbol)
+        chart.points(f"{name}: {chosen.sum()}", x, heights[chosen], marker, hover=None)
+    chart.curve("The data", [observed] * 2, [0, heights.max() + 1], line(style.DATA_COLOUR, 4))
+    return chart.figure()
 
 
 def impostor_chart(impostor: Impostor) -> go.Figure:
-    """The upper half of the values, on axes that stay as they are when the tail changes."""
+    """Draw the upper half of the values, on axes that stay as they are when the tail changes."""
     view = impostor.view
-    x, y, line = view.data.x, view.data.y, view.fitted[0]
+    x, y, best = view.data.x, view.data.y, view.fitted[0]
     shown = y <= 0.6
-    chart = _figure(
-        _axis("Value", log=True, **log_range(x[shown].min(), 2 * x.max())),
-        _axis("Share at least this large", log=True, **log_range(y.min() / 3, 1)),
-    )
-    parts = (
+    across = _axis("Value", log=True, span=(x[shown].min(), 2 * x.max()))
+    chart = _chart(across, _axis("Share at least this large", log=True, span=(y.min() / 3, 1)))
+    for name, part, colour, symbol in (
         ("Left out", shown & ~view.in_tail, style.BELOW_CUTOFF_COLOUR, "circle-open"),
         ("Tested", view.in_tail, style.DATA_COLOUR, "circle"),
-    )
-    for name, part, colour, symbol in parts:
-        marker = {"color": colour, "symbol": symbol, "size": 9}
-        chart.add_trace(style.points(name, x[part], y[part], marker))
-    look = style.family_line("powerlaw") | {"width": 4}
-    chart.add_trace(style.curve("Best power law", line.x, line.y, look))
-    return chart.update_traces(hoverinfo="skip")
+    ):
+        chart.points(name, x[part], y[part], mark(colour, 9, symbol), hover=None)
+    chart.curve("Best power law", best.x, best.y, style.family_line("powerlaw") | {"width": 4})
+    return chart.figure()
 
 
-def _visits(walk: Trajectory, scale: float) -> list[tuple[str, Floats, dict[str, Any]]]:
-    start = {"color": style.DATA_COLOUR, "size": 11 * scale, "symbol": "square"}
-    now = {"color": _NOW, "size": 9 * scale, "symbol": "diamond"}
+def _visits(walk: Trajectory, scale: float) -> list[tuple[str, Floats, Spec]]:
     return [
-        ("Visited", walk.states[1:-1], {"color": _NOW, "size": 5 * scale, "opacity": 0.55}),
-        ("The data", walk.states[:1], start),
-        ("Now", walk.states[1:][-1:], now),
+        ("Visited", walk.states[1:-1], mark(_NOW, 5 * scale, opacity=0.55)),
+        ("The data", walk.states[:1], mark(size=11 * scale, symbol="square")),
+        ("Now", walk.states[1:][-1:], mark(_NOW, 9 * scale, "diamond")),
     ]
 
 
-def _figure(x: dict[str, Any], y: dict[str, Any]) -> go.Figure:
-    chart = style.figure(x, y, height=_HEIGHT)
-    return chart.update_layout(showlegend=True, legend_font={"size": 16})
+def _chart(x: Spec, y: Spec) -> Chart:
+    return Chart(x, y, _HEIGHT, showlegend=True, barmode="overlay", legend_font={"size": 16})
 
 
-def _axis(title: str, **more: Any) -> dict[str, Any]:
+def _axis(title: str = "", **more: Any) -> Spec:
     large = {"title": {"text": title, "font": _LETTERS}, "tickfont": _LETTERS, "fixedrange": True}
-    return style.axis(title, log=more.pop("log", False)) | large | more
+    return style.axis(**more) | large

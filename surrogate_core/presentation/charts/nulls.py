@@ -1,7 +1,6 @@
 """The data among their surrogates, and fits and p-values against the cutoff."""
 
 import math
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -16,159 +15,104 @@ from surrogate_core.inference import (
     rejection_bounds,
 )
 from surrogate_core.presentation.charts import style
-from surrogate_core.presentation.charts.style import XY_HOVER, bars, log_range, upright
+from surrogate_core.presentation.charts.style import Chart, Spec, axis, line, mark
 from surrogate_core.runtime import Floats
-from surrogate_core.views import Band, Histogram, null_histogram, suits_log_axis
+from surrogate_core.views import Band, null_histogram, suits_log_axis
 
-_HEIGHT = 380
+_HEIGHT, _SCAN_HEIGHT = 380, 320
 
 
 def statistic_chart(test: SurrogateTest, alpha: float) -> go.Figure | None:
-    """None for a statistic that can tell nothing."""
-    null = test.null_distribution
-    if not test.informative or (counts := null_histogram(null, test.statistic, test.grid)) is None:
+    """Draw the data among their surrogates, or return None if the statistic can tell nothing."""
+    observed = test.statistic
+    null = null_histogram(test.null_distribution, observed, test.grid)
+    if not test.informative or null is None:
         return None
-    bounds = rejection_bounds(null, test.alternative, alpha)
-    return null_chart(counts, test.statistic, bounds, test.family, style.inert_in_chart(test.label))
-
-
-def null_chart(
-    null: Histogram, observed: float, bounds: tuple[float, float], family: Family, label: str
-) -> go.Figure:
-    """Data strictly outside `bounds` are rejected."""
-    top = 1.08 * null.counts.max()
     ends = np.array([null.edges[0], null.edges[-1], *[observed] * math.isfinite(observed)])
-    low, high = (np.log10(ends) if null.log else ends).take([ends.argmin(), ends.argmax()])
-    span = np.array([low - 0.05 * (high - low), high + 0.05 * (high - low)])
-    left, right = 10**span if null.log else span
-    regions = [(a, b) for a, b in ((left, bounds[0]), (bounds[1], right)) if a < b]
-    shading = style.area(
-        "Misfit",
-        [x for a, b in regions for x in (a, a, b, b, a, math.nan)],
-        [0, top, top, 0, 0, math.nan] * len(regions),
-        style.translucent(style.GUIDE_COLOUR, 0.25),
-    )
-    data = upright("Data", [observed], 0, top) | {"line": {"color": style.DATA_COLOUR, "width": 4}}
-    surrogates = bars("Surrogates", null, style.family_line(family.name)["color"])
-    x_axis = style.axis(label, log=null.log) | {"range": span}
-    y_axis = style.axis("Number of surrogates") | {"range": [0, top]}
-    return style.figure(x_axis, y_axis, height=_HEIGHT).add_traces([shading, surrogates, data])
+    across = axis(style.inert_in_chart(test.label), null.log, (ends.min(), ends.max()), 0.05)
+    top = 1.08 * null.counts.max()
+    chart = Chart(across, axis("Number of surrogates", span=(0, top)), _HEIGHT)
+    left, right = np.power(10, across["range"]) if null.log else across["range"]
+    low, high = rejection_bounds(test.null_distribution, test.alternative, alpha)
+    regions = [(a, b) for a, b in ((left, low), (high, right)) if a < b]
+    x = [x for a, b in regions for x in (a, a, b, b, a, math.nan)]
+    y = [0, top, top, 0, 0, math.nan] * len(regions)
+    chart.area("Misfit", x, y, style.translucent(style.GUIDE_COLOUR, 0.25))
+    chart.bars("Surrogates", null.edges, null.counts, style.family_line(test.family.name)["color"])
+    chart.uprights("Data", [observed], (0, top), line(style.DATA_COLOUR, 4))
+    return chart.figure()
 
 
 def band_chart(band: Band, family: Family, title: str) -> go.Figure:
-    """A long tail as its survival curve; other data by their gap from the surrogates' median."""
-    line, outside = style.family_line(family.name), band.sides != 0
-    if band.log:
-        axes = style.axis(title, log=True), style.axis("Share at least this large", log=True)
-    else:
-        marks = {"tickvals": (-1, 0, 1), "ticktext": ("Smaller", "As expected", "Larger")}
-        axes = style.axis(title), style.axis("Beside the surrogates") | marks
+    """Draw a long tail as its survival curve, and other data by their gap from the surrogates."""
+    look, outside = style.family_line(family.name), band.sides != 0
+    sides = style.ticks((-1, 0, 1), ("Smaller", "As expected", "Larger"))
+    y = (
+        axis("Share at least this large", True)
+        if band.log
+        else axis("Beside the surrogates") | sides
+    )
+    chart = Chart(axis(title, band.log), y if band.log else y | sides, _HEIGHT)
 
-    def placed(values: Floats) -> Floats:
-        if band.log:
-            return np.array([values, band.survival])
-        return np.array([band.data, (values - band.middle) / band.half_widths])
+    def placed(values: Floats) -> tuple[Floats, Floats]:
+        gaps = (values - band.middle) / band.half_widths
+        return (values, band.survival) if band.log else (band.data, gaps)
 
-    data, middle = placed(band.data), placed(band.middle)
-    outline = np.hstack([placed(band.low), placed(band.high)[:, ::-1]])
-
-    def points(name: str, part: Any, symbol: str, size: int) -> dict[str, Any]:
-        return style.points(
-            name,
-            data[0, part],
-            data[1, part],
-            {"color": style.DATA_COLOUR, "size": size, "symbol": symbol},
-            hovertemplate=XY_HOVER,
-        )
-
-    traces = [
-        style.area("Surrogates", outline[0], outline[1], style.translucent(line["color"], 0.3)),
-        style.curve(
-            "Their median", middle[0], middle[1], line, showlegend=False, hovertemplate=XY_HOVER
-        ),
-        points("Data", ~outside, "circle", 6),
-        points("Data outside", outside, "x", 9),
-    ]
-    return style.figure(*axes, height=_HEIGHT).add_traces(traces)
-
-
-_SCAN_HEIGHT = 320
+    across, up = map(style.there_and_back, placed(band.low), placed(band.high))
+    chart.area("Surrogates", across, up, style.translucent(look["color"], 0.3))
+    chart.curve("Their median", *placed(band.middle), look, showlegend=False, hover=style.XY_HOVER)
+    across, up = placed(band.data)
+    chart.points("Data", across[~outside], up[~outside], mark(size=6))
+    chart.points("Data outside", across[outside], up[outside], mark(size=9, symbol="x"))
+    return chart.figure()
 
 
 def scan_chart(
     scan: CutoffScan, family: Family, parameter: str | None, xmin: float | None, title: str
 ) -> go.Figure:
-    """A parameter against the cutoff, or with None the KS distance."""
+    """Draw a parameter against the cutoff, or with None the KS distance."""
     y, height = scan.ks, "KS distance"
     if parameter is not None:
         y = np.array([np.nan if fit.limit else fit.params[parameter] for fit in scan.fits])
         height = family.words.parameter_with_name(parameter, cut=True)
+    across = _cutoff_axis(title, [*scan.xmins, *_if_any(xmin)])
+    chart = Chart(across, axis(height[0].upper() + height[1:]), _SCAN_HEIGHT)
+    chart.joined(family.title, scan.xmins, y, style.family_line(family.name) | {"width": 1.5})
     found = y[np.isfinite(y)]
-    low, high = (found.min(), found.max()) if found.size else (0, 1)
-    trace = style.joined(
-        family.title,
-        scan.xmins,
-        y,
-        style.family_line(family.name) | {"width": 1.5},
-        marker={"size": 5},
-        unselected={"marker": {"opacity": 1}},
-        hovertemplate=XY_HOVER,
-    )
-    y_axis = style.axis(height[0].upper() + height[1:])
-    chart = style.figure(_cutoff_axis(scan.xmins, xmin, title), y_axis, height=_SCAN_HEIGHT)
-    return chart.add_traces([trace, *_cutoff_line(xmin, low, high)])
+    chart.uprights("Cutoff", _if_any(xmin), (found.min(), found.max()) if found.size else (0, 1))
+    return chart.figure()
 
 
 def spread_chart(spread: CutoffSpread, xmin: float | None, title: str) -> go.Figure:
     found = null_histogram(spread.xmins, spread.low if xmin is None else xmin, None)
     assert found is not None
-    axes = style.axis(f"Cutoff: {title}", log=found.log), style.axis("Number of resamples")
-    return style.figure(*axes, height=_SCAN_HEIGHT).add_traces(
-        [
-            bars("Resamples", found, style.DATA_COLOUR),
-            *_cutoff_line(xmin, 0, 1.05 * found.counts.max()),
-        ]
-    )
+    chart = Chart(axis(f"Cutoff: {title}", found.log), axis("Number of resamples"), _SCAN_HEIGHT)
+    chart.bars("Resamples", found.edges, found.counts, style.DATA_COLOUR)
+    chart.uprights("Cutoff", _if_any(xmin), (0, 1.05 * found.counts.max()))
+    return chart.figure()
 
 
 def pvalue_chart(scan: PvalueScan, alpha: float, xmin: float | None, title: str) -> go.Figure:
-    def curve(name: str, y: Floats, line: dict[str, Any]) -> dict[str, Any]:
-        return style.joined(
-            name,
-            scan.xmins,
-            y,
-            line,
-            customdata=scan.n,
-            hovertemplate="p = %{y:.3~g} from %{x:,.6~g} (%{customdata:,} values)",
-        )
-
-    traces = [curve("Verdict", scan.overall, {"color": style.DATA_COLOUR, "width": 4})]
+    span = float(np.nanmin(np.concatenate([[alpha], *scan.by_statistic.values()]))) / 1.5, 1.3
+    places = [*scan.xmins, *_if_any(xmin)]
+    chart = Chart(_cutoff_axis(title, places), axis("p-value", True, span))
+    curves = [("Verdict", scan.overall, line(style.DATA_COLOUR, 4))]
     if len(scan.by_statistic) > 1:
-        traces += [
-            curve(get_statistic(name).label, y, style.series_line(position) | {"width": 1.5})
-            for position, (name, y) in enumerate(scan.by_statistic.items())
-        ]
-    low = float(np.nanmin(np.concatenate([[alpha], *scan.by_statistic.values()]))) / 1.5
-    places = _places(scan.xmins, xmin)
-    level = style.curve(
-        f"Level {alpha:g}",
-        [places.min(), places.max()],
-        [alpha, alpha],
-        {"color": style.GUIDE_COLOUR, "width": 2},
-    )
-    y_axis = style.axis("p-value", log=True) | log_range(low, 1.3)
-    chart = style.figure(_cutoff_axis(scan.xmins, xmin, title), y_axis)
-    return chart.add_traces([*traces, level, *_cutoff_line(xmin, low, 1.3)])
+        for position, (name, y) in enumerate(scan.by_statistic.items()):
+            thin = style.series_line(position) | {"width": 1.5}
+            curves.append((get_statistic(name).label, y, thin))
+    hover = "p = %{y:.3~g} from %{x:,.6~g} (%{customdata:,} values)"
+    for name, y, look in curves:
+        chart.joined(name, scan.xmins, y, look, customdata=scan.n, hover=hover)
+    level = line(style.GUIDE_COLOUR, 2)
+    chart.curve(f"Level {alpha:g}", [min(places), max(places)], [alpha, alpha], level)
+    chart.uprights("Cutoff", _if_any(xmin), span)
+    return chart.figure()
 
 
-def _cutoff_line(xmin: float | None, low: float, high: float) -> list[dict[str, Any]]:
-    return [] if xmin is None else [upright("Cutoff", [xmin], low, high)]
+def _if_any(xmin: float | None) -> list[float]:
+    return [] if xmin is None else [xmin]
 
 
-def _places(xmins: Floats, xmin: float | None) -> Floats:
-    return xmins if xmin is None else np.append(xmins, xmin)
-
-
-def _cutoff_axis(xmins: Floats, xmin: float | None, title: str) -> dict[str, Any]:
-    places = _places(xmins, xmin)
-    return style.axis(f"Cutoff: {title}", log=suits_log_axis(places.min(), places.max()))
+def _cutoff_axis(title: str, places: list[float]) -> Spec:
+    return axis(f"Cutoff: {title}", suits_log_axis(min(places), max(places)))

@@ -3,7 +3,8 @@
 import math
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -14,7 +15,7 @@ import plotly.graph_objects as go
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import get_statistic
 from surrogate_core.presentation.charts import style
-from surrogate_core.presentation.charts.style import inert_in_chart
+from surrogate_core.presentation.charts.style import Chart, Spec, axis, inert_in_chart, line, mark
 from surrogate_core.runtime import Floats, number
 from surrogate_core.sampling import paper_transitions
 from surrogate_core.studies import (
@@ -34,126 +35,85 @@ from surrogate_core.views import suits_log_axis
 
 def rejection_chart(curves: Sequence[RejectionCurve], sizes: Sequence[int], n: int) -> go.Figure:
     """The axis spans all of `sizes`, so that it stands still while points appear."""
-    x = style.axis("Number of values in a subsample", log=True)
-    x |= {"range": np.log10([sizes[0] / 1.1, sizes[-1] * 1.1]).tolist()}
+    span = sizes[0] / 1.1, sizes[-1] * 1.1
+    x = axis("Number of values in a subsample", True, span)
     if len(sizes) <= 10:
-        x |= {"tickvals": list(sizes), "ticktext": [f"{size:,}" for size in sizes]}
-    y = style.axis("Share of subsamples that rule it out")
-    chart = style.figure(x, y | {"range": [-0.03, 1.03], "tickformat": ".0%"}, height=480)
+        x |= style.ticks(sizes, map("{:,}".format, sizes))
+    y = axis("Share of subsamples that rule it out", span=(-0.03, 1.03), tickformat=".0%")
+    chart = Chart(x, y, 480, showlegend=True)
     names = list(dict.fromkeys(curve.statistic for curve in curves))
     for curve in curves:
         if curve.informative:
             _add_curve(chart, curve, names.index(curve.statistic))
-    level = curves[0].alpha
-    chart.add_trace(
-        style.guide(
-            f"Level ({level:g})",
-            [sizes[0] / 1.1, sizes[-1] * 1.1],
-            [level, level],
-            {"color": style.GUIDE_COLOUR, "dash": "dot"},
-            showlegend=True,
-        )
-    )
+    chart.curve(f"Level ({curves[0].alpha:g})", span, [curves[0].alpha] * 2)
     if sizes[-1] > n / 2:
-        grey = style.translucent(style.GUIDE_COLOUR, 0.12)
-        chart.add_vrect(n / 2, sizes[-1] * 1.1, fillcolor=grey, line_width=0, layer="below")
-    return chart
+        grey = {"fillcolor": style.translucent(style.GUIDE_COLOUR, 0.12), "line_width": 0}
+        chart.shape("rect", (n / 2, span[1]), (0, 1), yref="y domain", layer="below", **grey)
+    return chart.figure()
 
 
-def _add_curve(chart: go.Figure, curve: RejectionCurve, position: int) -> None:
+def _add_curve(chart: Chart, curve: RejectionCurve, position: int) -> None:
     colour = style.series_line(position)["color"]
     name = f"{get_statistic(curve.statistic).label}, {curve.method}"
-    symbol = style.series_symbol(position) + ("" if curve.method == "constrained" else "-open")
-    chart.add_scatter(
-        x=np.append(curve.sizes, curve.sizes[::-1]),
-        y=np.append(curve.low, curve.high[::-1]),
-        mode="none",
-        fill="toself",
-        fillcolor=style.translucent(colour),
-        legendgroup=name,
-        showlegend=False,
-        hoverinfo="skip",
-    )
-    chart.add_trace(
-        style.joined(
-            name,
-            curve.sizes,
-            curve.rate,
-            style.method_line(curve.method) | {"color": colour},
-            legendgroup=name,
-            marker={"symbol": symbol, "size": 9},
-            hovertemplate="%{y:.1%} at %{x:,} values<extra>%{fullData.name}</extra>",
-        )
-    )
+    x, y = style.there_and_back(curve.sizes), style.there_and_back(curve.low, curve.high)
+    chart.area("", x, y, style.translucent(colour), legendgroup=name, showlegend=False)
+    symbol = style.series_symbol(position) + "-open" * (curve.method != "constrained")
+    look, marker = style.method_line(curve.method) | {"color": colour}, mark(colour, 9, symbol)
+    hover = "%{y:.1%} at %{x:,} values<extra>%{fullData.name}</extra>"
+    chart.joined(name, curve.sizes, curve.rate, look, marker=marker, hover=hover, legendgroup=name)
 
 
 # Blue to orange through purple, all dark enough for the light theme and light enough for the dark.
 _SCALE = [[0, style.DATA_COLOUR], [0.5, "#c4679f"], [1, style.REJECTION_COLOUR]]
+_GREEN = style.series_line(1)["color"]
 
 
 def pvalue_by_statistic(tested: pd.DataFrame, label: str, picked: str | None) -> go.Figure:
     """`tested` has the columns name, n, statistic, pvalue and ruled_out."""
-    values = tested["statistic"]
-    wide = suits_log_axis(values.min(), values.max())
-    chart = _pvalue_figure(tested, style.axis(inert_in_chart(label), log=wide))
-    sizes = np.log10(tested["n"])
-    ticks = np.unique(np.geomspace(tested["n"].min(), tested["n"].max(), 4).round())
-    bar = {"title": "N", "tickvals": np.log10(ticks), "ticktext": [f"{n:,.0f}" for n in ticks]}
-    _add_series(chart, tested, "statistic", pd.Series(sizes), bar, picked)
-    return chart
+    values, sizes = tested["statistic"], tested["n"]
+    across = axis(inert_in_chart(label), suits_log_axis(values.min(), values.max()))
+    ticks = np.unique(np.geomspace(sizes.min(), sizes.max(), 4).round())
+    bar = {"title": "N"} | style.ticks(np.log10(ticks), map("{:,.0f}".format, ticks))
+    return _series(tested, "statistic", across, pd.Series(np.log10(sizes)), bar, picked).figure()
 
 
 def pvalue_by_size(tested: pd.DataFrame, label: str, picked: str | None) -> go.Figure:
-    chart = _pvalue_figure(tested, style.axis("Number of values, N", log=True))
     values = tested["statistic"]
     # A few extreme series would leave all others one colour.
     shade = values.clip(*np.quantile(values, [0.02, 0.98], method="nearest"))
     bar = {"title": {"text": inert_in_chart(label), "side": "right"}, "exponentformat": "power"}
-    _add_series(chart, tested, "n", shade, bar, picked)
+    chart = _series(tested, "n", axis("Number of values, N", True), shade, bar, picked)
     sizes, medians = median_by_size(tested["n"].to_numpy(), tested["pvalue"].to_numpy())
     if sizes.size > 1:
-        line = style.series_line(1) | {"dash": "solid", "width": 4}
-        chart.add_trace(style.guide("Median", sizes, medians, line))
-    return chart
+        chart.curve("Median", sizes, medians, line(_GREEN, 4))
+    return chart.figure()
 
 
-def _pvalue_figure(tested: pd.DataFrame, x: dict[str, Any]) -> go.Figure:
-    least = np.log10(min(tested["pvalue"].min(), 0.1))
-    y = style.axis("p-value", log=True) | {"dtick": 1, "range": [least - 0.15, 0.15]}
-    return style.figure(x, y, height=440)
-
-
-def _add_series(
-    chart: go.Figure,
-    tested: pd.DataFrame,
-    x: str,
-    shade: "pd.Series[float]",
-    bar: dict[str, Any],
-    picked: str | None,
-) -> None:
-    """Each point's custom data is its row's index."""
-    chart.update_layout(coloraxis={"colorscale": _SCALE, "colorbar": bar | {"thickness": 10}})
+def _series(
+    tested: pd.DataFrame, x: str, across: Spec, shade: pd.Series, bar: Spec, picked: str | None
+) -> Chart:
+    """Draw a point for each series, whose custom data is its row's index."""
+    y = axis("p-value", True, (min(tested["pvalue"].min(), 0.1) / 1.4, 1.4), dtick=1)
+    shading = {"colorscale": _SCALE, "colorbar": bar | {"thickness": 10}}
+    chart = Chart(across, y, 440, coloraxis=shading)
     for ruled_out, name, symbol in ((False, "Not ruled out", "circle"), (True, "Ruled out", "x")):
-        chosen = tested["ruled_out"] == ruled_out
-        rows = tested[chosen]
+        rows = tested[tested["ruled_out"] == ruled_out]
         # Marks on a colour scale would be black in the legend, so an empty trace stands for them.
-        grey = {"symbol": symbol, "size": 9, "color": style.GUIDE_COLOUR}
-        chart.add_trace(style.points(name, [None], [None], grey, legendgroup=name))
-        chart.add_scatter(
-            x=rows[x],
-            y=rows["pvalue"],
-            mode="markers",
+        chart.points(name, [None], [None], mark(style.GUIDE_COLOUR, 9, symbol), legendgroup=name)
+        chart.points(
+            name,
+            rows[x],
+            rows["pvalue"],
+            mark(shade[rows.index], 7, symbol, coloraxis="coloraxis"),
+            hover="%{text}<br>%{x:,.4~r}, p = %{y:.3~g}<extra></extra>",
             legendgroup=name,
             showlegend=False,
             text=[inert_in_chart(text) for text in rows["name"]],
             customdata=rows.index.tolist(),
-            marker={"symbol": symbol, "size": 7, "color": shade[chosen], "coloraxis": "coloraxis"},
-            unselected={"marker": {"opacity": 1}},
-            hovertemplate="%{text}<br>%{x:,.4~r}, p = %{y:.3~g}<extra></extra>",
         )
-    row = tested[tested["name"] == picked]
-    ring = {"symbol": "circle-open", "size": 18, "color": "#009e73", "line": {"width": 3}}
-    chart.add_trace(style.points("Chosen", row[x], row["pvalue"], ring, hoverinfo="skip"))
+    row, ring = tested[tested["name"] == picked], mark(_GREEN, 18, "circle-open", line={"width": 3})
+    chart.points("Chosen", row[x], row["pvalue"], ring, hover=None)
+    return chart
 
 
 _ROW_HEIGHT, _SINGLE_ROW_HEIGHT, _ROW_GAP = 150, 340, 14
@@ -162,13 +122,15 @@ _TITLE_LETTERS = 16
 _MOST_TICKS = 4
 
 
-@dataclass(frozen=True)
-class Panel:
-    traces: list[dict[str, Any]]
-    y: dict[str, Any] = field(default_factory=dict)
-    """Settings of the vertical axis, beyond those of `style.axis`."""
-    note: str = ""
-    framed: bool = False
+class Panel(Chart):
+    """One chart of a grid. `y` holds settings of its vertical axis, beyond the usual ones."""
+
+    def __init__(self, y: Spec, note: str = "", framed: bool = False) -> None:
+        super().__init__()
+        self.y, self.note, self.framed = y, note, framed
+
+    def result(self, kind: str, name: str, x: Sequence[int], y: Floats, **more: Any) -> None:
+        self.joined(name, x, y, _LINES[kind], marker={"size": 5}, **more)
 
 
 @dataclass(frozen=True)
@@ -184,19 +146,17 @@ class PanelGrid:
 def grid_figure(grid: PanelGrid, rows: Sequence[int], columns: Sequence[int]) -> go.Figure:
     """Some rows and columns of the grid. Laid out by hand: `make_subplots` is too slow to poll."""
     height = len(rows) * (_ROW_HEIGHT if len(rows) > 1 else _SINGLE_ROW_HEIGHT)
-    layout = style.layout(height + _MARGIN["t"] + _MARGIN["b"])
-    layout["margin"] = _MARGIN
-    layout["legend"] |= {"y": 1 + 44 / height}
-    traces, named = [], set()
-    shapes: list[dict[str, Any]] = []
-    notes = [_text(grid.x_title, "paper", "paper", 0.5, 0, yanchor="top", yshift=-30)]
+    chart = Chart(height=height + _MARGIN["t"] + _MARGIN["b"], margin=_MARGIN)
+    layout, named = chart.layout, set()
+    layout["legend"]["y"] = 1 + 44 / height
+    chart.write(grid.x_title, 0.5, 0, xref="paper", yref="paper", yanchor="top", yshift=-30)
     for down, row in enumerate(rows):
         bottom, top = _span(len(rows) - 1 - down, len(rows), _ROW_GAP / height)
         for across, column in enumerate(columns):
             panel, number = grid.panel(row, column), down * len(columns) + across + 1
             suffix = str(number) if number > 1 else ""
             x, y = f"x{suffix}", f"y{suffix}"
-            inside = f"{x} domain", f"{y} domain"
+            inside = {"xref": f"{x} domain", "yref": f"{y} domain"}
             layout[f"xaxis{suffix}"] = _x_axis(grid.steps, len(columns)) | {
                 "domain": _span(across, len(columns), 0.014 if grid.shared_y else 0.055),
                 "anchor": y,
@@ -212,16 +172,16 @@ def grid_figure(grid: PanelGrid, rows: Sequence[int], columns: Sequence[int]) ->
             for trace in panel.traces or [{"x": [], "y": [], "showlegend": False}]:
                 name = trace.get("name")
                 legend = {"legendgroup": name, "showlegend": name not in named}
-                traces.append({"type": "scatter", "xaxis": x, "yaxis": y, **legend, **trace})
+                chart.traces.append({"xaxis": x, "yaxis": y, **legend, **trace})
                 named.add(name)
             if down == 0:
                 title = f"<b>{_wrapped(grid.columns[column])}</b>"
-                notes.append(_text(title, *inside, 0.5, 1, yanchor="bottom", yshift=3))
+                chart.write(title, 0.5, 1, yanchor="bottom", yshift=3, **inside)
             if panel.note:
-                notes.append(_text(panel.note, *inside, 0.03, 0.95, xanchor="left", yanchor="top"))
+                chart.write(panel.note, 0.03, 0.95, xanchor="left", yanchor="top", **inside)
             if panel.framed:
-                shapes.append(_frame(*inside))
-    return go.Figure(traces, layout | {"annotations": notes, "shapes": shapes})
+                chart.shape("rect", (0, 1), (0, 1), line=line(style.REJECTION_COLOUR, 2), **inside)
+    return chart.figure()
 
 
 def _span(place: int, count: int, gap: float) -> tuple[float, float]:
@@ -229,7 +189,7 @@ def _span(place: int, count: int, gap: float) -> tuple[float, float]:
     return place * stride, min((place + 1) * stride - gap, 1.0)
 
 
-def _axis(title: str, log: bool = False) -> dict[str, Any]:
+def _axis(title: str, log: bool = False) -> Spec:
     return style.axis(title, log=log) | {
         "title": {"text": title, "font": {"size": 13}, "standoff": 8},
         "tickfont": {"size": 12},
@@ -237,30 +197,17 @@ def _axis(title: str, log: bool = False) -> dict[str, Any]:
     }
 
 
-def _x_axis(steps: Sequence[int], columns: int) -> dict[str, Any]:
+def _x_axis(steps: Sequence[int], columns: int) -> Spec:
     low, high = math.log10(min(steps)), math.log10(max(steps))
     room = 0.1 * (high - low) or 0.3
     ticks = steps[:: math.ceil(len(steps) / _MOST_TICKS)] if columns > 1 else steps
-    return _axis("", log=True) | {
-        "range": (low - room, high + room),
-        "tickvals": ticks,
-        "ticktext": [f"{tick:,}" for tick in ticks],
-    }
+    labels = style.ticks(ticks, map("{:,}".format, ticks))
+    return _axis("", log=True) | {"range": (low - room, high + room)} | labels
 
 
 def _wrapped(title: str) -> str:
-    lines = (textwrap.wrap(line, _TITLE_LETTERS) for line in title.splitlines())
-    return "<br>".join(part for line in lines for part in line)
-
-
-def _text(text: str, xref: str, yref: str, x: float, y: float, **place: Any) -> dict[str, Any]:
-    position = {"xref": xref, "yref": yref, "x": x, "y": y, **place}
-    return {"text": text, "showarrow": False, "font": {"size": 13}, **position}
-
-
-def _frame(xref: str, yref: str) -> dict[str, Any]:
-    corners = {"xref": xref, "yref": yref, "x0": 0, "x1": 1, "y0": 0, "y1": 1}
-    return {"type": "rect", "line": {"color": style.REJECTION_COLOUR, "width": 2}, **corners}
+    lines = (textwrap.wrap(each, _TITLE_LETTERS) for each in title.splitlines())
+    return "<br>".join(part for each in lines for part in each)
 
 
 ESTIMATOR_LABELS = {
@@ -277,16 +224,17 @@ TIMED_LABELS = {
 }
 
 _SIZE_TITLE = "Values in each sample, N"
-_GUIDE = {"color": style.GUIDE_COLOUR, "dash": "dot", "width": 1.5}
-_DATA_LINE = {"color": style.DATA_COLOUR, "dash": "dashdot", "width": 2}
+_DATA_LINE = line(style.DATA_COLOUR, 2, "dashdot")
+_LAST = 2000
+"""Guides come after results in the legend."""
 _LINES = {
     "constrained": style.method_line("constrained"),
     "fast": style.method_line("constrained"),
     "typical": style.method_line("typical"),
     "original": _DATA_LINE,
     "paper": _DATA_LINE,
-    "true": _GUIDE | {"width": 2},
-    "fit": _GUIDE | {"width": 2},
+    "true": style.GUIDE | {"width": 2},
+    "fit": style.GUIDE | {"width": 2},
 }
 _RATE_AXIS = {"range": (-0.05, 1.06), "tickvals": (0, 0.5, 1), "tickformat": ".0%"}
 _TYPICAL_REACH = 30
@@ -303,17 +251,23 @@ def size_power_grid(result: SizePower) -> PanelGrid:
         process, statistic = rows[row]
         null, where = plan.nulls[column], (process, statistic, column)
         if obstacle := plan.processes[process].obstacle(null):
-            return Panel([], _RATE_AXIS, obstacle)
+            return Panel(_RATE_AXIS, obstacle)
         true = plan.processes[process].belongs_to(null)
-        traces = [_band(ends, *bands[statistic]) if true else _guide("Ideal power", ends, (1, 1))]
+        chart = Panel(_RATE_AXIS, "False alarms" * true, framed=true)
+        if true:
+            name, (low, high) = f"{BAND_COVERAGE:.0%} band of an exact test", bands[statistic]
+            colour = style.translucent(style.REJECTION_COLOUR, 0.25)
+            chart.area(name, ends + ends[::-1], (low, low, high, high), colour, legendrank=_LAST)
+        else:
+            chart.curve("Ideal power", ends, (1, 1), legendrank=_LAST)
         if plan.transitions:
-            enough = paper_transitions(plan.sizes[0]) / 2
-            marker = _guide("r̃, the authors' estimate", (enough, enough), (-1, 2))
-            traces.append(marker | {"line": _DATA_LINE | {"width": 1.5}})
-        for layer, method in enumerate(METHODS):
-            rate, error = result.rate[where][layer], errors[where][layer]
-            traces.append(_curve(method, method.capitalize(), plan.steps, rate, ".1%", error))
-        return Panel(traces, _RATE_AXIS, "False alarms" if true else "", framed=true)
+            x, look = [paper_transitions(plan.sizes[0]) / 2] * 2, _DATA_LINE | {"width": 1.5}
+            chart.curve("r̃, the authors' estimate", x, (-1, 2), look, legendrank=_LAST)
+        draw = partial(chart.result, x=plan.steps, hover="%{x:,}: %{y:.1%}")
+        for method, rate, error in zip(METHODS, result.rate[where], errors[where], strict=True):
+            bars = {"array": error, "thickness": 1, "width": 0}
+            draw(method, method.capitalize(), y=rate, error_y=bars)
+        return chart
 
     def title(process: int, statistic: int) -> str:
         label = get_statistic(plan.statistics[statistic]).label
@@ -332,11 +286,10 @@ def estimation_grid(study: EstimationStudy) -> PanelGrid:
 
     def panel(row: int, column: int) -> Panel:
         values = list(measures.values())[row][column]
-        traces = [
-            _curve(name, ESTIMATOR_LABELS[name], plan.sizes, curve, ",.4~g")
-            for name, curve in zip(ESTIMATORS, values, strict=True)
-        ]
-        return Panel(traces, _estimate_axis(values))
+        chart = Panel(_estimate_axis(values))
+        for name, y in zip(ESTIMATORS, values, strict=True):
+            chart.result(name, ESTIMATOR_LABELS[name], plan.sizes, y, hover="%{x:,}: %{y:,.4~g}")
+        return chart
 
     columns = [process.family.title for process in plan.processes]
     return PanelGrid(list(measures), columns, panel, _SIZE_TITLE, plan.sizes, shared_y=False)
@@ -345,22 +298,20 @@ def estimation_grid(study: EstimationStudy) -> PanelGrid:
 def timing_grid(timing: Timing) -> PanelGrid:
     plan, known = timing.plan, timing.seconds[timing.seconds > 0]
     low, high = np.log10([known.min(), known.max()] if known.size else [1e-6, 1e-3])
-    axis = {"type": "log", "range": (low - 0.2, high + 0.7), "dtick": 1}
+    y = {"type": "log", "range": (low - 0.2, high + 0.7), "dtick": 1}
 
     def panel(row: int, column: int) -> Panel:
         process, null = plan.processes[row], plan.nulls[column]
         if obstacle := process.obstacle(null):
-            return Panel([], axis, obstacle)
-        traces = [
-            _curve(name, TIMED_LABELS[name], plan.sizes, seconds, ".2e")
-            for name, seconds in zip(TIMED, timing.seconds[row, column], strict=True)
-        ]
-        each, note = timing.per_transition(row, column), ""
-        if each is not None:
-            line = _guide("η × transitions", plan.sizes, (each * timing.transitions).tolist())
-            traces.insert(0, line | {"line": _GUIDE | {"dash": "solid", "width": 1}})
-            note = f"η = {number(each * 1e9, 2)} ns"
-        return Panel(traces, axis, note, framed=process.belongs_to(null))
+            return Panel(y, obstacle)
+        chart = Panel(y, framed=process.belongs_to(null))
+        if (each := timing.per_transition(row, column)) is not None:
+            chart.note, thin = f"η = {number(each * 1e9, 2)} ns", line(style.GUIDE_COLOUR, 1)
+            total = each * timing.transitions
+            chart.curve("η × transitions", plan.sizes, total, thin, legendrank=_LAST)
+        for name, seconds in zip(TIMED, timing.seconds[row, column], strict=True):
+            chart.result(name, TIMED_LABELS[name], plan.sizes, seconds, hover="%{x:,}: %{y:.2e}")
+        return chart
 
     rows = [f"{_data_title(process)}\n(seconds)" for process in plan.processes]
     return PanelGrid(rows, [null.title for null in plan.nulls], panel, _SIZE_TITLE, plan.sizes)
@@ -370,7 +321,7 @@ def _data_title(process: Process) -> str:
     return f"{FAMILIES[process.name].label} data"
 
 
-def _estimate_axis(values: Floats) -> dict[str, Any]:
+def _estimate_axis(values: Floats) -> Spec:
     """Typical estimates under a heavy tail can be astronomic, and would flatten the rest."""
     others = np.delete(values, ESTIMATORS.index("typical"), axis=0)
     others = others[np.isfinite(others)]
@@ -383,33 +334,6 @@ def _estimate_axis(values: Floats) -> dict[str, Any]:
         return {"range": (low - room, high + room), "nticks": 5}
     low, high = np.log10([low, high])
     decades = range(int(np.floor(low)), int(high) + 2, int((high - low) // 4) + 1)
-    ticks = {
-        "tickvals": [10.0**power for power in decades],
-        "ticktext": [f"10<sup>{power}</sup>".replace("-", "−") for power in decades],
-    }
+    labels = (f"10<sup>{power}</sup>".replace("-", "−") for power in decades)
+    ticks = style.ticks((10.0**power for power in decades), labels)
     return {"type": "log", "range": (low - 0.2, high + 0.2), **ticks}
-
-
-def _curve(
-    line: str, name: str, x: Sequence[int], y: Floats, digits: str, error: Floats | None = None
-) -> dict[str, Any]:
-    trace = style.joined(
-        name, x, y, _LINES[line], marker={"size": 5}, hovertemplate=f"%{{x:,}}: %{{y:{digits}}}"
-    )
-    if error is not None:
-        trace["error_y"] = {"array": error, "thickness": 1, "width": 0}
-    return trace
-
-
-def _guide(name: str, x: Sequence[float], y: Sequence[float]) -> dict[str, Any]:
-    line = {"mode": "lines", "line": _GUIDE, "hoverinfo": "skip", "legendrank": 2000}
-    return {"name": name, "x": x, "y": y, **line}
-
-
-def _band(ends: tuple[float, float], low: float, high: float) -> dict[str, Any]:
-    name = f"{BAND_COVERAGE:.0%} band of an exact test"
-    return _guide(name, (*ends, *ends[::-1]), (low, low, high, high)) | {
-        "fill": "toself",
-        "fillcolor": style.translucent(style.REJECTION_COLOUR, 0.25),
-        "line": {"width": 0},
-    }

@@ -8,14 +8,14 @@ to the theme, so one figure serves both themes and the report. Use SVG traces (`
 import html
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import plotly.graph_objects as go
 
 from surrogate_core.families import FAMILIES
-from surrogate_core.views import Histogram
+from surrogate_core.runtime import Floats
 
 Spec = dict[str, Any]
 """A trace, an axis or another part of a figure, as Plotly takes it."""
@@ -26,7 +26,7 @@ GUIDE_COLOUR = "#7b8390"
 """For reference lines, such as the cutoff or the nominal level."""
 REJECTION_COLOUR = "#d55e00"
 
-_GRID_COLOUR = "rgba(128, 128, 128, 0.2)"
+_GRID_COLOUR, _CLEAR = "rgba(128, 128, 128, 0.2)", "rgba(0, 0, 0, 0)"
 
 # The first hues are Okabe and Ito's, darkened. Ten colours cannot all be told apart by everyone,
 # so each has its own dash.
@@ -47,40 +47,35 @@ _REUSED = (4, 7, 5, 8, 6, 5, 2, 4, 9, 3, 6)
 _OWN_DASHES = ("3px,3px,12px,3px", "14px,3px,3px,3px,3px,3px,3px,3px", "24px,5px")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross", "star", "triangle-down")
 _METHOD_LINES = {
-    "constrained": ("#8f6bd9", "solid"),
-    "typical": ("#b58500", "dash"),
-    "bootstrap": ("#009e73", "dot"),
-    "shuffle": ("#c4679f", "dashdot"),
+    "constrained": (4, "solid"),
+    "typical": (3, "dash"),
+    "bootstrap": (1, "dot"),
+    "shuffle": (2, "dashdot"),
 }
 
 
-def figure(x: Spec | None = None, y: Spec | None = None, *, height: int = 420) -> go.Figure:
-    """An empty chart with two axes from `axis`. For subplots, see `layout`."""
-    return go.Figure(layout={**layout(height), "xaxis": x or axis(""), "yaxis": y or axis("")})
+def line(colour: str, width: float = 2.5, dash: str = "solid") -> Spec:
+    return {"color": colour, "dash": dash, "width": width}
 
 
-def layout(height: int = 420) -> Spec:
-    """The base layout: `make_subplots(..., figure=go.Figure(layout=layout()))`."""
-    return {
-        # Plotly's own templates are slow to copy, and Streamlit's works only inside Streamlit.
-        "template": {"layout": {"hovermode": "closest"}},
-        "height": height,
-        "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
-        "paper_bgcolor": "rgba(0, 0, 0, 0)",
-        "plot_bgcolor": "rgba(0, 0, 0, 0)",
-        # Plotly would derive a dark toolbar from the transparent paper.
-        "modebar": {
-            "bgcolor": "rgba(0, 0, 0, 0)",
-            "color": GUIDE_COLOUR,
-            "activecolor": DATA_COLOUR,
-        },
-        "colorway": [DATA_COLOUR, *(colour for colour, _ in _LINES)],
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemwidth": 40},
-    }
+def mark(colour: Any = DATA_COLOUR, size: Any = 7, symbol: Any = "circle", **more: Any) -> Spec:
+    return {"color": colour, "size": size, "symbol": symbol, **more}
 
 
-def axis(title: str, *, log: bool = False) -> Spec:
-    """An axis that reads 10³, never 1k. Users' text in `title` must be inert already."""
+GUIDE = line(GUIDE_COLOUR, 1.5, "dot")
+XY_HOVER = "%{x:,.6~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>"
+
+
+def axis(
+    title: str = "", log: bool = False, span: Any = None, room: float = 0.0, **more: Any
+) -> Spec:
+    """Return an axis that reads 10³, never 1k. Users' text in `title` must be inert already.
+
+    It shows `span`, in the data's units, and beyond each end `room` times as much.
+    """
+    if span is not None:
+        ends = np.log10(span) if log else np.asarray(span)
+        more["range"] = (ends + room * np.ptp(ends) * np.array([-1, 1])).tolist()
     return {
         "title": {"text": title, "font": {"size": 14}},
         "type": "log" if log else "-",
@@ -95,7 +90,98 @@ def axis(title: str, *, log: bool = False) -> Spec:
         "linecolor": GUIDE_COLOUR,
         "zeroline": False,
         "automargin": True,
-    }
+    } | more
+
+
+def ticks(places: Iterable[float], labels: Iterable[str]) -> Spec:
+    return {"tickvals": list(places), "ticktext": list(labels)}
+
+
+class Chart:
+    """A figure in the making. Its parts are plain dicts, which Plotly checks once, in `figure`.
+
+    Each way of drawing takes a `hover` template, or None to let the pointer through to what lies
+    beneath. Any other keyword is Plotly's own.
+    """
+
+    def __init__(
+        self, x: Spec | None = None, y: Spec | None = None, height: int = 420, **layout: Any
+    ) -> None:
+        self.traces: list[Spec] = []
+        self.layout: Spec = {
+            # Plotly's own templates are slow to copy, and Streamlit's works only inside Streamlit.
+            "template": {"layout": {"hovermode": "closest"}},
+            "height": height,
+            "xaxis": x or {},
+            "yaxis": y or {},
+            "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
+            "paper_bgcolor": _CLEAR,
+            "plot_bgcolor": _CLEAR,
+            # Plotly would derive a dark toolbar from the transparent paper.
+            "modebar": {"bgcolor": _CLEAR, "color": GUIDE_COLOUR, "activecolor": DATA_COLOUR},
+            "colorway": [DATA_COLOUR, *(colour for colour, _ in _LINES)],
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemwidth": 40},
+            "annotations": [],
+            "shapes": [],
+        } | layout
+
+    def figure(self) -> go.Figure:
+        return go.Figure(self.traces, self.layout)
+
+    def add(self, name: str, x: Any, y: Any, hover: str | None = XY_HOVER, **more: Any) -> None:
+        pointer = {"hovertemplate": hover} if hover else {"hoverinfo": "skip"}
+        self.traces.append({"type": "scatter", "name": name, "x": x, "y": y} | pointer | more)
+
+    def curve(self, name: str, x: Any, y: Any, look: Spec = GUIDE, **more: Any) -> None:
+        self.add(name, x, y, **{"mode": "lines", "line": look, "hover": None} | more)
+
+    def points(self, name: str, x: Any, y: Any, marker: Spec, **more: Any) -> None:
+        """Draw points, which do not fade when one of them is clicked."""
+        more = {"mode": "markers", "unselected": {"marker": {"opacity": 1}}} | more
+        self.add(name, x, y, marker=marker, **more)
+
+    def joined(self, name: str, x: Any, y: Any, look: Spec, **more: Any) -> None:
+        marker = more.pop("marker", {"size": 6})
+        self.points(name, x, y, marker, mode="lines+markers", line=look, **more)
+
+    def area(self, name: str, x: Any, y: Any, colour: str, **more: Any) -> None:
+        """Fill the inside of an outline."""
+        self.curve(name, x, y, {"width": 0}, fill="toself", fillcolor=colour, **more)
+
+    def uprights(
+        self, name: str, at: Sequence[float], span: Any, look: Spec = GUIDE, **more: Any
+    ) -> None:
+        x = [x for place in at for x in (place, place, math.nan)]
+        if x:
+            self.curve(name, x, [*span, math.nan] * len(at), look, **more)
+
+    def bars(
+        self, name: str, edges: Floats, heights: Floats, colour: str, fill: float = 0.3, **more: Any
+    ) -> None:
+        """Draw one outline that goes down to the axis between bars, and skips the empty ones."""
+        left, right = edges[:-1][heights > 0], edges[1:][heights > 0]
+        x = np.column_stack([left, left, right, right]).ravel()
+        y = np.outer(heights[heights > 0], [0, 1, 1, 0]).ravel()
+        self.area(
+            name, x, y, translucent(colour, fill), line=line(translucent(colour, 0.7), 1), **more
+        )
+
+    def write(self, text: str, x: float, y: float, **place: Any) -> None:
+        note = {"text": text, "x": x, "y": y, "showarrow": False, "font": {"size": 13}}
+        self.layout["annotations"].append(note | place)
+
+    def shape(self, kind: str, x: Sequence[float], y: Sequence[float], **more: Any) -> None:
+        corners = {"x0": x[0], "x1": x[1], "y0": y[0], "y1": y[1]}
+        self.layout["shapes"].append({"type": kind, **corners, **more})
+
+    def rule(self, x: float, look: Spec) -> None:
+        """Draw an upright of the full height, which the legend does not list."""
+        self.shape("line", (x, x), (0, 1), yref="y domain", line=look)
+
+
+def there_and_back(there: Floats, back: Floats | None = None) -> Floats:
+    """Return one coordinate of a band's outline, from that of its two sides."""
+    return np.append(there, (there if back is None else back)[::-1])
 
 
 def tick_decades(chart: go.Figure) -> None:
@@ -123,14 +209,14 @@ def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
     step = max(math.ceil((high - low) / 8), 1)
     digits = (1,) if high - low >= 2 else (1, 2, 5)
     powers = range(step * math.floor(low / step), min(math.ceil(high) + 1, 308), step)
-    ticks = [(digit, power) for power in powers for digit in digits]
+    places = [(digit, power) for power in powers for digit in digits]
     labels = [
         f"{digit * 10.0**power:g}"
         if abs(power) < 3
         else f"{digit}×" * (digit > 1) + f"10<sup>{power}</sup>".replace("-", "−")
-        for digit, power in ticks
+        for digit, power in places
     ]
-    return [digit * 10.0**power for digit, power in ticks], labels
+    return [digit * 10.0**power for digit, power in places], labels
 
 
 def inert_in_chart(text: str) -> str:
@@ -162,7 +248,8 @@ def value_title(data: Named) -> str:
 
 def series_line(position: int) -> Spec:
     """The `line` of the n-th of several curves that are neither families nor methods."""
-    return _line(*_LINES[position % len(_LINES)])
+    colour, dash = _LINES[position % len(_LINES)]
+    return line(colour, dash=dash)
 
 
 def series_symbol(position: int) -> str:
@@ -174,79 +261,21 @@ def family_line(name: str) -> Spec:
     count = len(_LINES)
     if name not in FAMILIES:
         dash, colour = divmod(zlib.crc32(name.encode()), count)
-        return _line(_LINES[colour][0], _OWN_DASHES[dash % len(_OWN_DASHES)])
+        return line(_LINES[colour][0], dash=_OWN_DASHES[dash % len(_OWN_DASHES)])
     position = list(FAMILIES).index(name)
     if position < count:
         return series_line(position)
     earlier = [_REUSED[place % len(_REUSED)] for place in range(position - count + 1)]
     colour = earlier[-1]
-    return _line(_LINES[colour][0], _LINES[(colour + 6 * earlier.count(colour)) % count][1])
+    return line(_LINES[colour][0], dash=_LINES[(colour + 6 * earlier.count(colour)) % count][1])
 
 
 def method_line(method: str) -> Spec:
     """The `line` of constrained, typical, bootstrap or shuffle surrogates."""
-    return _line(*_METHOD_LINES[method])
+    return series_line(_METHOD_LINES[method][0]) | {"dash": _METHOD_LINES[method][1]}
 
 
 def translucent(colour: str, opacity: float = 0.2) -> str:
     """A "#rrggbb" colour as the fill of a band."""
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red}, {green}, {blue}, {opacity})"
-
-
-def _line(colour: str, dash: str) -> Spec:
-    return {"color": colour, "dash": dash, "width": 2.5}
-
-
-XY_HOVER = "%{x:,.6~g}, %{y:,.4~g}<extra>%{fullData.name}</extra>"
-
-
-def curve(name: str, x: Any, y: Any, line: Spec, **more: Any) -> Spec:
-    return {"name": name, "x": x, "y": y, "mode": "lines", "line": line, **more}
-
-
-def guide(name: str, x: Any, y: Any, line: Spec, **more: Any) -> Spec:
-    """A curve that the pointer passes through, to the data beneath."""
-    return curve(name, x, y, line, hoverinfo="skip", **more)
-
-
-def joined(name: str, x: Any, y: Any, line: Spec, **more: Any) -> Spec:
-    """A curve with a mark at each of its points."""
-    return curve(name, x, y, line, mode="lines+markers", **more)
-
-
-def points(name: str, x: Any, y: Any, marker: Spec, **more: Any) -> Spec:
-    return {"name": name, "x": x, "y": y, "mode": "markers", "marker": marker, **more}
-
-
-def area(name: str, x: Any, y: Any, colour: str, **more: Any) -> Spec:
-    """The inside of an outline."""
-    return guide(name, x, y, {"width": 0}, fill="toself", fillcolor=colour, **more)
-
-
-def upright(name: str, places: Sequence[float], low: float, high: float) -> Spec:
-    return guide(
-        name,
-        [x for place in places for x in (place, place, math.nan)],
-        [low, high, math.nan] * len(places),
-        {"color": GUIDE_COLOUR, "width": 1.5, "dash": "dot"},
-    )
-
-
-def bars(name: str, histogram: Histogram, colour: str) -> Spec:
-    """One outline that goes down to the axis between bars, and skips the empty ones."""
-    filled = histogram.counts > 0
-    left, right = histogram.edges[:-1][filled], histogram.edges[1:][filled]
-    return guide(
-        name,
-        np.column_stack([left, left, right, right]).ravel(),
-        np.outer(histogram.counts[filled], [0, 1, 1, 0]).ravel(),
-        {"color": translucent(colour, 0.7), "width": 1},
-        fill="toself",
-        fillcolor=translucent(colour, 0.3),
-    )
-
-
-def log_range(low: float, high: float) -> Spec:
-    """For a log axis that shows less than its traces hold."""
-    return {"range": [math.log10(low), math.log10(high)]}

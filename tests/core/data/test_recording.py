@@ -132,5 +132,5 @@ def test_dependence_in_the_sizes_of_deviations_is_found():
         signal.lfilter([0.3], [1, -0.9], rng.normal(size=3000))
     )
     found = check_dependence(Observations(returns))
-    assert found.in_sizes and "how far" in found.warning
+    assert found.in_sizes and "how far" in str(found)
     assert thinned(returns, "auto").thinning.step > 3
