@@ -17,7 +17,7 @@ from surrogate_core.families.distribution import (
     ExcessDistribution,
 )
 from surrogate_core.families.wording import Wording
-from surrogate_core.runtime import Floats, InputError, finite_number, lazy
+from surrogate_core.runtime import Floats, InputError, finite_number, lazy, printed
 from surrogate_core.sampling import Constraint
 
 _EVEN = 3.0
@@ -432,7 +432,7 @@ class Family(ABC):
 
     def __repr__(self) -> str:
         fitted = [name for name in self.domains if name not in self.known]
-        return f"<Family {self.title}: fits {', '.join(fitted) or 'nothing'}>"
+        return printed(f"<Family {self.title}: fits {', '.join(fitted) or 'nothing'}>")
 
 
 class WholeNumberFamily(Family):

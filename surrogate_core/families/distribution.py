@@ -22,7 +22,7 @@ from surrogate_core.families.quadrature import (
     normal_score,
 )
 from surrogate_core.kernels.exceedance.base import Exceedance, evaluate, fill_with_draws, invert
-from surrogate_core.runtime import Floats, lazy, root_seed
+from surrogate_core.runtime import Floats, lazy, printed, root_seed
 from surrogate_core.sampling import (
     FARTHEST_DATA,
     PADDED_KNOTS,
@@ -317,7 +317,7 @@ class Distribution(ABC):
         listed = ", ".join(f"{name} = {value:.4g}" for name, value in self.params.items())
         start = f", from {self.xmin:g}" if self.xmin > -math.inf else ""
         end = f", up to {self.xmax:g}" if self.xmax < math.inf else ""
-        return f"{self.family.label} with {listed}{start}{end}"
+        return printed(f"{self.family.label} with {listed}{start}{end}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

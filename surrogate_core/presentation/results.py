@@ -39,7 +39,7 @@ BETTER_IS_NOT_RIGHT = (
     "Only the surrogate test rules a family out."
 )
 _POWERS = re.compile("(?<=10)[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_PLAIN_SIGNS = str.maketrans({"−": "-", "≤": "<=", "≥": ">=", "∞": "infinity"})
+_PLAIN_SIGNS = str.maketrans({"−": "-", "≤": "<=", "≥": ">=", "∞": "infinity", "√": "sqrt "})
 _TITLES = {
     Estimate: "Estimate from surrogates",
     Convergence: "Convergence of a chain",

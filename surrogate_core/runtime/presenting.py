@@ -27,7 +27,7 @@ class Result:
 
     @property
     def warnings(self: Any) -> tuple[str, ...]:
-        return tuple(map(str, self.caveats))
+        return tuple(map(worded, self.caveats))
 
     def __repr__(self) -> str:
         return printed(self)

@@ -15,7 +15,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from surrogate_core.families import FAMILIES
-from surrogate_core.runtime import Floats
+from surrogate_core.runtime import Floats, Ints
 
 Spec = dict[str, Any]
 """A trace, an axis or another part of a figure, as Plotly takes it."""
@@ -133,7 +133,8 @@ class Chart:
         self.traces.append({"type": "scatter", "name": name, "x": x, "y": y} | pointer | more)
 
     def curve(self, name: str, x: Any, y: Any, look: Spec = GUIDE, **more: Any) -> None:
-        self.add(name, x, y, **{"mode": "lines", "line": look, "hover": None} | more)
+        more = {"mode": "lines", "line": look, "hover": None} | more
+        self.add(name, x, y, **more)
 
     def points(self, name: str, x: Any, y: Any, marker: Spec, **more: Any) -> None:
         """Draw points, which do not fade when one of them is clicked."""
@@ -179,7 +180,7 @@ class Chart:
         self.shape("line", (x, x), (0, 1), yref="y domain", line=look)
 
 
-def there_and_back(there: Floats, back: Floats | None = None) -> Floats:
+def there_and_back(there: Floats | Ints, back: Floats | None = None) -> Floats:
     """Return one coordinate of a band's outline, from that of its two sides."""
     return np.append(there, (there if back is None else back)[::-1])
 
