@@ -35,7 +35,7 @@ def seconds_for_tests(
 ) -> float:
     """A rough running time for tails of n values. A repeated search sees `searched_values`.
 
-    `intervals` is for bins and censored values, which no law's kernels take. `rounded` matters
+    `intervals` is for bins and censored values, which no compiled kernel takes. `rounded` matters
     only for many small tests, each of which must spread its values.
     """
     each = n * (_PER_INTERVAL if intervals else _PER_VALUE) + searched_values * _PER_SEARCHED_VALUE

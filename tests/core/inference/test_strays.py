@@ -21,10 +21,10 @@ SKEWED = stats.lognorm(0.6, scale=100)
         (SKEWED, 8, [0.05], "One value, 0.05, lies far below the rest"),
         (SKEWED, 1, [7000, 9000], "2 values lie far above the rest"),
         (stats.norm(170, 9), 1, [17, 1700], "; one value, 1,700, lies far above"),
-        (stats.norm(15, 4), 1, [-9999] * 5, "each is −9,999"),
+        (stats.norm(15, 4), 1, [-9999] * 5, "each is -9,999"),
         (stats.poisson(2), 0, [99], "One value, 99,"),
-        (stats.poisson(6), 0, [-9], "One value, −9,"),
-        (stats.lognorm(0.6, scale=3), 2, [-1], "One value, −1,"),
+        (stats.poisson(6), 0, [-9], "One value, -9,"),
+        (stats.lognorm(0.6, scale=3), 2, [-1], "One value, -1,"),
     ],
 )
 def test_the_rest_are_described_as_if_the_strays_were_absent(truth, digits, strays, told):
