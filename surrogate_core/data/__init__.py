@@ -14,10 +14,10 @@ from surrogate_core.data.dependence import (
 from surrogate_core.data.findings import Choice, Finding, applied
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import (
-    ABOUT_TIES,
-    find_ties,
     in_bins,
-    ties_in,
+    Allowance,
+    allowance_for,
+    allowances,
     with_limits,
 )
 from surrogate_core.data.recording import Grid, Recorded, Recording, Turnbull, rounding_of
@@ -52,7 +52,6 @@ from surrogate_core.data.window import (
 )
 
 __all__ = [
-    "ABOUT_TIES",
     "FEWEST_VALUES",
     "MAX_VALUES",
     "WHOLE_NUMBERS",
@@ -93,7 +92,6 @@ __all__ = [
     "counted",
     "find_grid",
     "find_shift",
-    "find_ties",
     "grid_for",
     "in_bins",
     "recording_of",
@@ -103,6 +101,8 @@ __all__ = [
     "spread_of",
     "thinned",
     "thinning_for",
-    "ties_in",
+    "Allowance",
+    "allowance_for",
+    "allowances",
     "with_limits",
 ]

@@ -1,34 +1,41 @@
-"""Ties that the grid does not explain, each with its remedy: piles at the ends, and heaps."""
+"""Piles on a cap or a detection limit, and heaps on round numbers: what a verdict allows for.
+
+Either would rule out a true family. A pile is censored, and heaped values are counted in bins.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc
 
-from surrogate_core.data.grid import Rounding
-from surrogate_core.data.recording import Grid, Recording
-from surrogate_core.data.rounding import noticeable_tie
-from surrogate_core.data.sample import Observations, binned, censored
-from surrogate_core.data.window import Window
-from surrogate_core.runtime import Floats, number
-
-ABOUT_TIES = (
-    "Ties alone can count against a true family, above all in a distance such as KS. If the values "
-    "were rounded, allow for that to see whether it matters."
-)
+from surrogate_core.data.findings import Choice, Finding
+from surrogate_core.data.grid import WHOLE_NUMBERS, Rounding, Steps
+from surrogate_core.data.rounding import Resolution, grid_for, noticeable_tie
+from surrogate_core.data.sample import Data, Intervals, Observations, as_sample, censored
+from surrogate_core.data.window import Window, spread_of
+from surrogate_core.runtime import Floats, lazy, number
 
 _LEVEL = 0.005
-"""The most that clean data have of a false alarm, at each end and among all the inner cells."""
+"""The most that clean data have of a false alarm, at each end and for heaps."""
+_FURTHER_LEVEL = 0.1
+"""Where some round to fives, others are likely to round to tens, so that needs less evidence."""
 _EXCESS = 2.0
-"""A smooth density does not make one cell this much fuller than its neighbours suggest."""
+"""A smooth density does not make an end this much fuller than its neighbours suggest."""
+_CURVATURE = 1.1
+"""Nor does it make several cells this much fuller than the mean of the two beside each."""
 _NEIGHBOURS = 10
 """So many values beside an end give the density there to about a third."""
-_WINDOW = 5
-_FEWEST_CELLS = 10
-_ROUND_WIDTHS = np.array([1, 2, 2.5, 5, 10])
+_SCALE_POINTS = 11
+"""On a scale as short as 0 to 10, a full end or middle is an answer like any other."""
+_FULLEST = 0.6
+"""A bin with a larger share of the values would hide their shape."""
+_FACTORS = (2, 3, 5, 7, 10)
+"""Each unit of rounding is one of these times the last: 5, 10, 50; 3, 6, 12; 7; 5, 15, 30."""
+_UNDO = (Choice("Take every value as exact", {"resolution": 0}),)
 
 
 @dataclass(frozen=True)
@@ -38,87 +45,133 @@ class Pile:
     side: Literal["low", "high"]
     value: float
     count: int
-    limit: float
-    """What their true values would lie beyond; see `with_limits`."""
-
-    @property
-    def warning(self) -> str:
-        end, cause, otherwise = "largest", "were capped there", ""
-        if self.side == "low":
-            end, cause = "smallest", "were set to a detection limit"
-            if self.value == 0:
-                cause += " or were a class of their own, like days with no rain"
-                otherwise = " If not, test only the values above them."
-        return (
-            f"{self.count:,} values pile up on the {end} value, {number(self.value, 6)}, as if "
-            "they "
-            f"{cause}. That alone can rule out a true family. If it is a limit, treat these values "
-            f"as censored.{otherwise}"
-        )
+    limit: float | None
+    """What their true values lie beyond; None if they are a class of their own, and no tail."""
 
 
 @dataclass(frozen=True)
-class Heaping:
-    """Too many values on some inner numbers; `value` and `count` are the worst one's."""
+class Allowance:
+    """The piles and heaps among some values of a sample."""
 
-    value: float
-    count: int
-    width: float
-    edges: tuple[float, ...]
-    """Of bins of that width, which absorb the heaps; see `in_bins`."""
-
-    @property
-    def warning(self) -> str:
-        return (
-            f"Values pile up on some numbers: {number(self.value, 6)} occurs {self.count:,} times, "
-            "far more than its neighbours. Uneven rounding can rule out a true family, so the "
-            f"verdict is unreliable. Bins of width {number(self.width, 6)} would absorb it."
-        )
-
-
-@dataclass(frozen=True)
-class Ties:
+    recorded: Observations = field(repr=False)
     piles: tuple[Pile, ...] = ()
-    heaping: Heaping | None = None
-    unrounded: tuple[float, int] | None = None
-    """The most frequent value and its count, if values that are treated as exact tie heavily."""
+    grid: Rounding = WHOLE_NUMBERS
+    cells: int = 0
+    """For heaps, the cells of the grid from one to the next."""
+    zeros_apart: bool = False
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        found = [each.warning for each in (*self.piles, self.heaping) if each]
-        if self.unrounded:
-            found.append(
-                f"The value {number(self.unrounded[0], 6)} occurs {self.unrounded[1]:,} times, but "
-                f"the values are treated as exact. {ABOUT_TIES}"
+    def masses(self) -> list[float]:
+        return [pile.value for pile in self.piles if pile.limit is None]
+
+    @lazy
+    def censored(self) -> Observations:
+        """The sample with its piles censored."""
+        limits = {pile.side: pile.limit for pile in self.piles if pile.limit is not None}
+        return self._thinned_alike(with_limits(self.recorded, **limits)) if limits else self.recorded
+
+    @lazy
+    def tested(self) -> Observations:
+        """`censored`, and counted in bins if it has heaps."""
+        return self._thinned_alike(self._in_bins()) if self.cells else self.censored
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        found = []
+        for pile in (each for each in self.piles if each.limit is not None):
+            cause, side = ("a cap", "more") if pile.side == "high" else ("a detection limit", "less")
+            taken = f"“{number(pile.limit or 0, 6)} or {side}”"
+            text = (
+                f"{pile.count:,} values pile up on {number(pile.value, 6)}, as on {cause}, so the "
+                f"verdict and its fit take them as {taken}."
             )
+            found.append(Finding("applied", text, f"{pile.count:,} values taken as {taken}", _UNDO))
+        if self.cells:
+            where = "round numbers"
+            if isinstance(self.grid, Steps):
+                where = replace(self.grid, step=self.cells * self.grid.step).describe()
+            text = f"Values heap on {where}, so the verdict counts them in a bin around each."
+            found.append(Finding("applied", text, f"heaps on {where} allowed for", _UNDO))
         return tuple(found)
 
+    def _thinned_alike(self, sample: Observations) -> Observations:
+        sample.thinning = self.recorded.thinning
+        return sample
 
-def ties_in(sample: Observations, grid: Grid | None) -> Ties:
-    return find_ties(Window.of(sample, grid))
+    def _in_bins(self) -> Observations:
+        """Bins around the heaps. A lesser heap on an edge drew its values from both sides."""
+        sample, grid, (low, high) = self.censored, self.grid, self.censored.bounds
+        seen = low == high
+
+        def middle(cell: Floats) -> Floats:
+            start, stop = grid.edges(grid.point(np.floor(cell)))
+            return np.where(cell % 1, stop, start / 2 + stop / 2)
+
+        x = np.where(seen, middle(grid.number(sample.values)), sample.values)
+        heaps = np.unique(np.floor(grid.number(sample.values) / self.cells + 0.5))
+        edges = middle(np.union1d(heaps - 0.5, heaps + 0.5) * self.cells)
+        if not sample.has_negatives:
+            edges = np.unique(np.maximum(edges, 0))
+        if self.zeros_apart:  # The next bin may have lost values to 0, so it joins the one after.
+            edges[1] = grid.edges(np.zeros(1))[1][0]
+        # A bin with a limit in it is open, unless values were seen beyond that limit.
+        floor = high[np.isinf(low) & (high <= low[seen].min())].max(initial=-np.inf)
+        ceiling = low[np.isinf(high) & (low >= low[seen].max())].min(initial=np.inf)
+        edges = edges[(edges > floor) & (edges < ceiling)]
+        counts = np.ones(x.size) if sample.counts is None else sample.counts
+        density = (np.histogram(x, edges, weights=counts)[0] + 1) / np.diff(edges)
+        # The two halves of a lesser heap's cell lie a quarter as far apart as the two bins.
+        odds = np.pad((density[1:] / density[:-1]) ** 0.25, 1, constant_values=1)
+        below = np.zeros(x.size)
+        for place in np.flatnonzero(np.isin(edges, x) & (edges != 0)):
+            rows = np.flatnonzero(seen & (x == edges[place]))
+            below[rows] = np.diff(np.rint(np.cumsum(counts[rows]) / (1 + odds[place])), prepend=0)
+        times = np.column_stack([below, counts - below]).ravel()
+        moved = np.column_stack([np.nextafter(x, -np.inf), x])
+        low, high = (np.where(seen[:, None], moved, e[:, None]).ravel() for e in (low, high))
+        times, ends = times[times > 0], (low[times > 0], high[times > 0])
+        table = None if sample.counts is None else times
+        return in_bins(censored(*ends, table, ordered=sample.ordered), edges)
 
 
-def find_ties(window: Window) -> Ties:
-    """The piles, heaps and other ties among the values that are neither binned nor censored."""
+def allowances(x: Data, resolution: Resolution = "auto") -> tuple[Finding, ...]:
+    """Return what a verdict on all these values allows for, each with the choice that undoes it."""
+    return allowance_for(as_sample(x), resolution).findings
+
+
+def allowance_for(
+    sample: Observations,
+    resolution: Resolution,
+    xmin: float | None = None,
+    xmax: float | None = None,
+    expected: Collection[float] = (),
+) -> Allowance:
+    """Return the piles and heaps from xmin to xmax. A pile on an `expected` value is none."""
+    if resolution == 0 or sample.seen_tally[1].max(initial=0) <= 2:
+        return Allowance(sample)
+    window = Window.of(sample, grid_for(sample, resolution, xmin), xmax)
+    window = window if xmin is None else window.above(xmin)
     seen = window.taking(window.intervals.is_point) if window.intervals else window
     values, counts, grid = seen.values, seen.counts, window.rounding
-    noticeable = noticeable_tie(window.n)
-    if values.size < 3 or counts.max() <= noticeable:
-        return Ties()
-    ends = (_pile(values, counts, grid, side, noticeable) for side in ("low", "high"))
-    piles = tuple(pile for pile in ends if pile)
-    rest = ~np.isin(values, [pile.value for pile in piles])
-    commonest = values[counts.argmax()], int(counts.max())
-    values, counts = values[rest], counts[rest]
-    if grid is not None:
-        return Ties(piles, _heaping(values, counts, grid, noticeable))
-    most = int(counts.argmax())
-    if counts[most] <= noticeable:
-        return Ties(piles)
-    # Where most values tie, the rounding explains a full end too.
-    if counts[counts > 1].sum() > counts.sum() / 2:
-        return Ties((), None, commonest)
-    return Ties(piles, None, (values[most], int(counts[most])))
+    least = noticeable_tie(window.n)
+    is_scale = values.size <= _SCALE_POINTS and 3 * values.size < window.n
+    if values.size < 3 or is_scale or counts.max() <= least:
+        return Allowance(sample)
+    fine = grid or Steps(10.0 ** math.floor(math.log10(spread_of(seen.bulk)) - 4))
+    cells = fine.number(values)
+    width = _heaps(cells, counts, least)
+    heaped = counts[1:-1][cells[1:-1] % width == 0] if width else np.zeros(0)
+    # Nothing lies below a count of 1, and shares that reach 0 can reach 1.
+    natural = {0.0, float(grid == WHOLE_NUMBERS or values[0] == 0), *expected}
+    piles, (starts, stops) = [], seen.uncut_bounds
+    for end, is_open in ((0, window.xmin < starts[0]), (-1, window.xmax > stops[-1])):
+        value = float(sample.seen_tally[0][end])
+        is_full = counts[end] > max(least, *(heaped[-1:] if end else heaped[:1]), 0)
+        if is_full and is_open and starts[end] <= value <= stops[end] and value not in natural:
+            order = slice(None, None, -1 if end else 1)
+            piles.append(_pile(value, values[order], counts[order], grid, least))
+    apart = bool(width and values[0] == 0) and _are_a_class(cells, counts, width)
+    return Allowance(sample, tuple(filter(None, piles)), fine, width, apart)
 
 
 def with_limits(
@@ -135,98 +188,98 @@ def with_limits(
 
 def in_bins(sample: Observations, edges: ArrayLike) -> Observations:
     """The data in bins, in their own order. Values beyond the edges fall in open bins."""
-    checked = binned(edges, np.ones(max(np.size(edges) - 1, 1))).intervals
-    assert checked is not None
-    recording = Recording(checked.bin_edges)
-    bins = recording.bins
-    if sample.intervals is None:
-        rows = bins.taking(recording.bin_of(sample.values))
-        return Observations.of_rows(rows, sample.counts, ordered=sample.ordered)
+    bins = Intervals.of_bins(np.asarray(edges, np.float64))
     low, high = sample.bounds
     first = np.searchsorted(bins.low, low, side="right") - 1
     last = np.maximum(np.searchsorted(bins.low, high) - 1, first)
-    return censored(bins.low[first], bins.high[last], sample.counts, ordered=sample.ordered)
+    rows = bins.taking(first) if (first == last).all() else Intervals(bins.low[first], bins.high[last])
+    return Observations.of_rows(rows, sample.counts, ordered=sample.ordered)
 
 
-def _chance_of(count: Floats | float, others: Floats | float, odds: Floats | float) -> Floats:
+
+def _chance_of(count: float, others: float, odds: float) -> float:
     """The chance that a cell with these odds against others gets `count` or more of their total."""
-    return np.asarray(betainc(count, others + 1, odds / (1 + odds)))
+    return float(betainc(count, others + 1, odds / (1 + odds))) if count > 0 else 1.0
 
 
 def _pile(
-    values: Floats,
-    counts: Floats,
-    grid: Rounding | None,
-    side: Literal["low", "high"],
-    least: float,
+    value: float, values: Floats, counts: Floats, grid: Rounding | None, least: float
 ) -> Pile | None:
-    if side == "high":
-        values, counts = values[::-1], counts[::-1]
-    count, inward = float(counts[0]), int(side == "low")
-    if count <= least:
+    """The pile on the first of `values`, which run inwards from one end, if it has one."""
+    count, is_low, passed = float(counts[0]), bool(values[0] < values[1]), np.cumsum(counts[1:])
+    if count <= _EXCESS * (counts[1:4].mean() if grid else counts[1:-1][:_NEIGHBOURS].max()):
         return None
-    passed = np.cumsum(counts[1:])
-    reach = min(int(np.searchsorted(passed, _NEIGHBOURS)), passed.size - 1)
-    if grid is None:
-        is_pile, inner = count > _EXCESS * counts[1:-1].max(), values[:2]
-    else:
-        away = np.abs(grid.number(values[1:]) - grid.number(values[0]))
+    reach, as_many = np.minimum(np.searchsorted(passed, [_NEIGHBOURS, count]), passed.size - 1)
+    places = values if grid is None else grid.number(values)
+    away, start = np.abs(places[1:] - places[0]), float(values[1])
+    if grid is not None:
         cells, near = max(away[reach], 1), passed[reach]
         further = passed[np.searchsorted(away, 3 * cells, side="right") - 1] - near
-        # A density may soar towards its start, as a power of the distance from 0.
-        growth = max(2 * near / (further + 1), 1.0) if inward else 1.0
-        start = abs(values[0]) / float(grid.widths(values[:1])[0])
-        middles = np.log(
-            [max(start - 0.25, 0.15), start + (cells + 1) / 2, start + 2 * cells + 0.5]
-        )
+        # A density may soar towards an end, and as a power of the distance from 0.
+        growth = max(2 * near / (further + 1), 1.0)
+        first = abs(values[0]) / float(grid.widths(values[:1])[0])
+        middles = np.log([max(first - 0.25, 0.15), first + (cells + 1) / 2, first + 2 * cells + 0.5])
         rises = np.maximum(np.diff(middles), 1e-12)
         odds = _EXCESS * growth ** min(rises[0] / rises[1], 5) / cells
-        is_pile = count - odds * near > least and bool(_chance_of(count, near, odds) < _LEVEL)
-        inner = np.array([grid.edges(values[0])[inward], grid.edges(values[1])[1 - inward]])
-    if not is_pile:
-        return None
-    # Values under a limit are often written as half of it, or as 0, which leaves a gap.
-    gap = reach > 0 and abs(inner[1] - inner[0]) > abs(values[1 + reach] - values[1]) and inward
-    limit = np.nextafter(inner[1], inner[0]) if gap else values[0]
-    return Pile(side, float(values[0]), int(count), float(limit))
+        if count - odds * near <= least or _chance_of(count, near, odds) >= _LEVEL:
+            return None
+        start = float(grid.edges(values[1])[0])
+    limit: float | None = value
+    if away[0] > max(away[reach] - away[0], 1 if grid else 0) + bool(grid):
+        # Values under a limit are often written as half of it, which leaves a gap.
+        limit = math.nextafter(start, 0) if is_low and 0 < start < 2.5 * value else None
+    # Beside a cut tail the density is at least a fifth of its mean over as many values again.
+    outer = passed[np.searchsorted(away, away[0] + (away[as_many] - away[0]) / 5, "right") - 1]
+    if _chance_of(passed[as_many] - outer, outer, 5 * 5 - 1) < _LEVEL:
+        limit = None
+    return Pile("low" if is_low else "high", value, int(count), limit)
 
 
-def _heaping(values: Floats, counts: Floats, grid: Rounding, least: float) -> Heaping | None:
-    if values.size < _FEWEST_CELLS:
-        return None
-    cells, total = grid.number(values), np.append(0, np.cumsum(counts))
-    places = 1 + np.flatnonzero(counts[1:-1] > least)
-    # For each side of each full cell, the counts of the nearest 1, 2, ... cells.
-    steps, at = np.arange(1, _WINDOW + 1)[:, None], cells[places]
-    sides = np.array(
-        [
-            total[places] - total[np.searchsorted(cells, at - steps)],
-            total[np.searchsorted(cells, at + steps, side="right")] - total[places + 1],
-        ]
-    )
-    nearest, second, count = sides[:, 0], sides[:, 1] - sides[:, 0], counts[places]
-    trend = (nearest * np.maximum(nearest / (second + 1), 1)).max(axis=0)
-    around = sides[:, -1].max(axis=0)
-    chances = _chance_of(count, around, _EXCESS / _WINDOW)
-    heaps = (count > _EXCESS * trend) & (count - trend > least) & (chances < _LEVEL / values.size)
-    if not heaps.any():
-        return None
-    heaped, rank = values[places[heaps]], int(count[heaps].argmax())
-    worst = places[heaps][rank]
-    if heaped.size > 1:  # A heap draws its values from as far as halfway to the next.
-        width = float(np.diff(heaped[max(rank - 1, 0) : rank + 2]).max())
-    else:  # A lone heap needs a bin that holds as many of its neighbours.
-        ranks = total[worst : worst + 2] + np.array([-0.5, 0.5]) * counts[worst]
-        width = float(np.ptp(values[np.searchsorted(total[1:-1], ranks)]))
-    if heaped.size == 1 or not np.allclose(heaped / width, np.rint(heaped / width), rtol=0):
-        power = 10.0 ** math.floor(math.log10(width))
-        width = float(power * _ROUND_WIDTHS[np.searchsorted(_ROUND_WIDTHS, width / power - 1e-6)])
-    return Heaping(float(values[worst]), int(counts[worst]), width, _edges(values, grid, width))
+def _heaps(cells: Floats, counts: Floats, least: float) -> int:
+    """The cells from one heap to the next, or 0 if there are no heaps.
+
+    Multiples of a unit are set against the multiples of the last unit beside them. The fullest is
+    left out, since a lone spike is no rounding, and so are the ends and 0, which may be piles.
+    """
+    others = counts * (cells != 0)
+
+    def count_of(wanted: Floats) -> Floats:
+        places = np.minimum(np.searchsorted(cells, wanted), cells.size - 1)
+        return np.asarray(counts[places] * (cells[places] == wanted))
+
+    def clumping_off(unit: int) -> float:
+        """How much more neighbours differ than by chance, as they do where rows are repeated."""
+        off = cells[cells % unit != 0]
+        one, next_one = count_of(off), count_of(off + 1 + ((off + 1) % unit == 0))
+        return max(float(np.median((one - next_one) ** 2 / (one + next_one))), 1) if off.size else 1
+
+    def chance(last: int, factor: int, clumping: float) -> float:
+        unit, on = last * factor, cells[cells % last == 0]
+        heaps = unit * np.unique(np.rint(np.add.outer(on, [-last / 4, last / 4]) / unit))
+        heaps = heaps[(heaps - last > cells[0]) & (heaps + last < cells[-1]) & (heaps != 0)]
+        own = count_of(heaps)
+        near, far = (count_of(heaps - k * last) + count_of(heaps + k * last) for k in (1, 2))
+        fullest = np.bincount(np.unique(np.rint(cells / unit), return_inverse=True)[1], others).max()
+        if heaps.size < 2 or (own - near / 2).max() <= least or fullest > _FULLEST * others.sum():
+            return 1.0
+        rest = np.arange(heaps.size) != (own - near / 2).argmax()
+        count, beside, beyond = (each[rest].sum() / clumping for each in (own, near, far))
+        if factor == 2:  # Each neighbour lies beside two heaps.
+            return _chance_of(count, beside / 2, _CURVATURE)
+        # Narrow humps on round numbers raise the cells beside them too, as heaps do not.
+        return _chance_of(count, beside, _CURVATURE * math.sqrt(max(beside / (beyond + 1), 1)) / 2)
+
+    width, level, clumpings = 1, _LEVEL / len(_FACTORS), {f: clumping_off(f) for f in _FACTORS}
+    while (best := min((chance(width, f, clumpings[f]), f) for f in _FACTORS))[0] < level:
+        factor = best[1]
+        width, level = width * factor, _FURTHER_LEVEL / len(_FACTORS)
+        clumpings = dict.fromkeys(_FACTORS, clumpings[factor])
+    # Bins that would merge next to no values only show a finer grid, which does no harm.
+    return width * (np.unique(np.rint(cells / width)).size < 0.9 * cells.size)
 
 
-def _edges(values: Floats, grid: Rounding, width: float) -> tuple[float, ...]:
-    """The edges of the occupied bins around multiples of the width, moved to split no cell."""
-    middles = np.unique(np.floor(values / width + 0.5))
-    wanted = np.union1d(middles - 0.5, middles + 0.5) * width
-    edges = grid.edges(grid.point(np.ceil(grid.position(wanted) - 1e-6)))[0]
-    return tuple(np.unique(np.maximum(edges, 0) if values[0] >= 0 else edges).tolist())
+def _are_a_class(cells: Floats, counts: Floats, width: int) -> bool:
+    """Whether the zeros are too many to be a heap, by the share that the other heaps take."""
+    on, first_bin = cells[1:] % width == 0, cells[1:] < width / 2
+    odds = counts[1:][on].sum() / (counts[1:][~on].sum() + 1)
+    return _chance_of(counts[0], counts[1:][first_bin].sum(), _EXCESS * odds) < _LEVEL

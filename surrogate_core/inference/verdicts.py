@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from surrogate_core.data import Grid, find_ties
+from surrogate_core.data import Grid
 from surrogate_core.families import Family
 from surrogate_core.inference import caveats, pvalues
 from surrogate_core.inference.blind_spots import RARE, held_strays, hides_an_outlier

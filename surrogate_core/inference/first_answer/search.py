@@ -14,10 +14,9 @@ from surrogate_core.data import (
     check_dependence,
     check_enough,
     find_shift,
-    find_ties,
+    allowance_for,
     grid_for,
     thinned,
-    ties_in,
 )
 from surrogate_core.families import FAMILIES, Family, is_subfamily
 from surrogate_core.fitting import usual_min_tail
