@@ -264,8 +264,9 @@ def thinned(x: Data, thin: Thin) -> Observations:
             f"fit needs at least {FEWEST_VALUES}. Use a smaller step (thin)."
         )
     thinning = Thinning(step * before.step, values.size, before.total)
-    intervals = sample.intervals and sample.intervals.taking(slice(None, None, step))
-    return Observations(values, None, intervals, thinning=thinning)
+    return Observations(
+        values, None, sample.entries.taking(slice(None, None, step)), thinning=thinning
+    )
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:

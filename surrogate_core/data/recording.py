@@ -141,7 +141,7 @@ class MovedLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class Recording:
-    """The rules by which binned or censored data were written down."""
+    """The rules by which data were written down. With no rule, they are exact."""
 
     bin_edges: tuple[float, ...] = ()
     rounding: Rounding | None = None
@@ -151,6 +151,10 @@ class Recording:
     ceiling: MovedLimit | None = None
     whole_numbers: bool = False
     """A bin then holds its lower edge, and a censored interval its upper end, as SciPy's do."""
+
+    @classmethod
+    def of(cls, grid: "Grid | None") -> "Recording":
+        return grid if isinstance(grid, Recording) else cls(rounding=grid)
 
     @property
     def binned(self) -> bool:
@@ -172,7 +176,10 @@ class Recording:
         """The rows with each seen value rounded, or censored if that puts it beyond a limit."""
         if self.rounding is None:
             return rows
-        points, seen = self.rounding.snap(rows.values), rows.is_point
+        points = self.rounding.snap(rows.values)
+        if rows.high is rows.low and not (self.floor or self.ceiling):
+            return Intervals.exact(points)
+        seen = rows.is_point
         low, high = np.where(seen, points, rows.low), np.where(seen, points, rows.high)
         if self.floor:
             under = seen & (points < self._moved(self.floor.edge))
@@ -185,6 +192,8 @@ class Recording:
     def bounds(self, rows: Intervals) -> tuple[Floats, Floats]:
         """The least and the greatest true value that each of the `rounded` rows can stand for."""
         low, high = rows.low, rows.high
+        if high is low:
+            return self.rounding.edges(low) if self.rounding else (low, high)
         if self.floor:
             high = np.where(np.isinf(low) & (high == self.floor.given), self.floor.edge, high)
         if self.ceiling:
@@ -199,12 +208,16 @@ class Recording:
         """The row of `bins` that holds each true value."""
         return np.asarray(np.searchsorted(self._bin_bounds[0], x, side="right") - 1)
 
+    def rows_of(self, x: Floats) -> Intervals:
+        """The row that each true value is written down as, unless chance censors it."""
+        return self.bins.taking(self.bin_of(x)) if self.binned else self.rounded(Intervals.exact(x))
+
     def cell_at(self, cutoff: float, above: bool) -> Intervals:
         """The first bin, cell or value on the kept side of a cutoff, as one row."""
         if not self.binned:
             if self.rounding:
                 cutoff = (self.rounding.point_from if above else self.rounding.point_up_to)(cutoff)
-            return Intervals(np.array([cutoff]), np.array([cutoff]))
+            return Intervals.exact(np.array([cutoff]))
         low, high = self._bin_bounds
         place = np.searchsorted(high, cutoff, "right") if above else low.searchsorted(cutoff) - 1
         return self.bins.taking(np.clip([place], 0, low.size - 1))
@@ -293,7 +306,7 @@ class Recorder:
         if self.censoring is None:
             bins = self.recording.bin_of(x)
             return Recorded(self.outcomes.values[bins], bins)
-        rows, outcomes = self.recording.rounded(Intervals(x, x)), self.censoring.draw(x, seed)
+        rows, outcomes = self.recording.rows_of(x), self.censoring.draw(x, seed)
         if self.recording.floor or self.recording.ceiling:
             beyond = (outcomes < 0) & ~rows.is_point
             limits = self.recording.limit_rows.places_in(self.outcomes)
@@ -308,4 +321,4 @@ Grid: TypeAlias = Rounding | Recording
 
 def rounding_of(grid: Grid | None) -> Rounding | None:
     """The rounding of the values that are neither binned nor censored."""
-    return grid.rounding if isinstance(grid, Recording) else grid
+    return Recording.of(grid).rounding

@@ -1,6 +1,7 @@
 """Checked data: values in their original order, a table of counts, bins or censored values."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol, TypeAlias, cast
 
@@ -12,12 +13,19 @@ from surrogate_core.runtime import Flags, Floats, InputError, Ints, lazy
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """Rows from `low` to `high`: equal ends for a value that was seen, and infinite if open."""
+    """Rows from `low` to `high`: equal ends for a value that was seen, and infinite if open.
+
+    Rows that are all exact share one array, so `high is low`.
+    """
 
     low: Floats
     high: Floats
     bin_edges: tuple[float, ...] = ()
     """From -∞ to ∞, if every row is one of these bins."""
+
+    @classmethod
+    def exact(cls, values: Floats) -> "Intervals":
+        return cls(values, values)
 
     @classmethod
     def of_bins(cls, edges: Floats | tuple[float, ...]) -> "Intervals":
@@ -40,16 +48,29 @@ class Intervals:
     def is_point(self) -> Flags:
         return np.asarray(self.low == self.high)
 
+    @property
+    def is_censored(self) -> Flags:
+        """Whether each row is an interval of its own, and so neither a seen value nor a bin."""
+        return ~(self.is_point | self.binned)
+
     @lazy
     def values(self) -> Floats:
         """A number to show each row by: its middle, or its limit if open. Rows may share one."""
         low, high = self.low, self.high
+        if high is low:
+            return low
         with np.errstate(invalid="ignore"):
             middles = np.where(np.isinf(high) | self.is_point, low, low / 2 + high / 2)
         return np.where(np.isinf(low), high, middles)
 
     def taking(self, rows: Ints | Flags | slice | int) -> "Intervals":
-        return replace(self, low=self.low[rows], high=self.high[rows])
+        return self.mapped(lambda ends: ends[rows])
+
+    def mapped(self, rearrange: Callable[[Floats], Floats]) -> "Intervals":
+        """The rows with both arrays of ends rearranged alike."""
+        low = rearrange(self.low)
+        high = low if self.high is self.low else rearrange(self.high)
+        return Intervals(low, high, self.bin_edges)
 
     def tallied(self, counts: Floats) -> tuple["Intervals", Floats]:
         """The distinct rows and their total counts, in ascending order of `values`.
@@ -142,6 +163,21 @@ class Observations:
         return cls(rows.values, counts, rows, ordered=ordered)
 
     @lazy
+    def entries(self) -> Intervals:
+        """The low and the high end of every entry in order, whatever form the data have."""
+        return self.intervals or Intervals.exact(self.values)
+
+    @property
+    def weights(self) -> Floats:
+        """How many values each entry stands for."""
+        return np.ones(self.values.size) if self.counts is None else self.counts.astype(np.float64)
+
+    @property
+    def is_censored(self) -> bool:
+        """Whether some values are intervals that may overlap others, and so have no rank."""
+        return self.intervals is not None and not self.intervals.binned
+
+    @lazy
     def size(self) -> int:
         return self.values.size if self.counts is None else int(self.counts.sum())
 
@@ -157,8 +193,7 @@ class Observations:
     @lazy
     def rows(self) -> tuple[Intervals, Floats]:
         """The distinct intervals and their counts. Unlike `tally`, it parts "5" from "> 5"."""
-        counts = np.ones(self.values.size) if self.counts is None else self.counts.astype(float)
-        return (self.intervals or Intervals(self.values, self.values)).tallied(counts)
+        return self.entries.tallied(self.weights)
 
     @lazy
     def seen_tally(self) -> tuple[Floats, Ints]:
@@ -191,8 +226,7 @@ class Observations:
     @property
     def bounds(self) -> tuple[Floats, Floats]:
         """The interval of each entry of `values`, with no rounding allowed for."""
-        rows = self.intervals
-        return (rows.low, rows.high) if rows else (self.values, self.values)
+        return self.entries.low, self.entries.high
 
     @property
     def thinning_notes(self) -> tuple[str, ...]:
@@ -201,8 +235,7 @@ class Observations:
     def taking(self, rows: Ints | slice) -> "Observations":
         """Some entries, recorded in the same way; one may be taken more than once."""
         counts = None if self.counts is None else self.counts[rows]
-        intervals = self.intervals and self.intervals.taking(rows)
-        return Observations(self.values[rows], counts, intervals, ordered=self.ordered)
+        return Observations.of_rows(self.entries.taking(rows), counts, ordered=self.ordered)
 
     def __repr__(self) -> str:
         how = "" if self.counts is None else ", as a table of counts"

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from surrogate_core.data.grid import Rounding
-from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, Turnbull, rounding_of
+from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, Turnbull
 from surrogate_core.data.rounding import Resolution, grid_for, snapped_tally
 from surrogate_core.data.sample import MAX_VALUES, Intervals, Observations
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy, number
@@ -80,8 +80,7 @@ class Window:
         """The entries on one side of a cutoff, and the edge that it moves to."""
         grid, point, edge = self.grid, cutoff, cutoff
         if isinstance(grid, Recording):
-            assert self.intervals is not None
-            counts, edge = grid.cut(self.intervals, self.counts, cutoff, above)
+            counts, edge = grid.cut(self.entries, self.counts, cutoff, above)
             return self.with_counts(counts), edge
         if grid is not None:
             point = grid.point_from(cutoff) if above else grid.point_up_to(cutoff)
@@ -89,10 +88,30 @@ class Window:
         place = int(np.searchsorted(self.values, point, "left" if above else "right"))
         return self.taking(slice(place, None) if above else slice(place)), edge
 
+    @lazy
+    def entries(self) -> Intervals:
+        """The entries as they were written down, in which a rounded value is still a point."""
+        return self.intervals or Intervals.exact(self.values)
+
+    @lazy
+    def recording(self) -> Recording:
+        return Recording.of(self.grid)
+
+    @property
+    def is_censored(self) -> bool:
+        """Whether some entries may be intervals that overlap others, and so have no rank."""
+        return self.intervals is not None and not self.intervals.binned
+
+    @property
+    def bins(self) -> Intervals | None:
+        """The bins that reach into the range, empty ones too; None unless the data are binned."""
+        every = self.recording.bins
+        return every.taking(np.less(*self.bounds_of(every))) if self.recording.binned else None
+
     @property
     def rounding(self) -> Rounding | None:
         """The rounding of the values that are neither binned nor censored."""
-        return rounding_of(self.grid)
+        return self.recording.rounding
 
     @property
     def is_table(self) -> bool:
@@ -113,7 +132,7 @@ class Window:
     @lazy
     def uncut_bounds(self) -> tuple[Floats, Floats]:
         """The interval that each entry stands for, which may reach beyond the range."""
-        return self._uncut(self.intervals or self.values)
+        return self.recording.bounds(self.entries)
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -121,15 +140,9 @@ class Window:
         return self._clipped(*self.uncut_bounds)
 
     def bounds_of(self, entries: Floats | Intervals) -> tuple[Floats, Floats]:
-        """`bounds` for other entries: rows if this tail has intervals, and else values."""
-        return self._clipped(*self._uncut(entries))
-
-    def _uncut(self, entries: Floats | Intervals) -> tuple[Floats, Floats]:
-        if isinstance(self.grid, Recording):
-            assert isinstance(entries, Intervals)
-            return self.grid.bounds(entries)
-        assert not isinstance(entries, Intervals)
-        return self.grid.edges(entries) if self.grid else (entries, entries)
+        """`bounds` for other entries that were recorded alike, or for values that were seen."""
+        rows = entries if isinstance(entries, Intervals) else Intervals.exact(entries)
+        return self._clipped(*self.recording.bounds(rows))
 
     def _clipped(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         if self.grid is None:
@@ -158,8 +171,8 @@ class Window:
 
     @lazy
     def recorder(self) -> Recorder:
-        assert isinstance(self.grid, Recording) and self.intervals is not None
-        return self.grid.recorder(self.intervals, self.counts / self.n / self.turnbull.row_shares)
+        weights = self.counts / self.n / self.turnbull.row_shares
+        return self.recording.recorder(self.entries, weights)
 
     @lazy
     def n(self) -> int:
@@ -181,11 +194,8 @@ class Window:
         """The least and the greatest value that the tail could hold."""
         if self.grid is None:
             return self.xmin, self.xmax
-        if isinstance(self.grid, Recording):
-            cells = self.grid.cell_at(self.xmin, True), self.grid.cell_at(self.xmax, False)
-            least, most = Intervals.joined(*cells).values.tolist()
-        else:
-            least, most = self.grid.point_from(self.xmin), self.grid.point_up_to(self.xmax)
+        cells = self.recording.cell_at(self.xmin, True), self.recording.cell_at(self.xmax, False)
+        least, most = (float(cell.values[0]) for cell in cells)
         if self.values.size:  # The range may end inside a cell, short of its point.
             return min(least, float(self.values[0])), max(most, float(self.values[-1]))
         return least, most
@@ -210,10 +220,10 @@ class Window:
 
     def places_of(self, sample: Observations) -> Ints:
         """For each entry of the sample, its index among the tail's, or -1 if it is not there."""
-        if isinstance(self.grid, Recording):
-            assert self.intervals is not None
-            return self.grid.rounded(Intervals(*sample.bounds)).places_in(self.intervals)
-        points = sample.values if self.grid is None else self.grid.snap(sample.values)
+        rows = self.recording.rounded(sample.entries)
+        if self.intervals:
+            return rows.places_in(self.intervals)
+        points = rows.values
         places = np.minimum(np.searchsorted(self.values, points), self.values.size - 1)
         return np.where(self.values[places] == points, places, -1)
 
@@ -224,14 +234,15 @@ class Window:
         distinct, weights = snapped_tally(distinct, counts.astype(np.float64), self.grid)
         return replace(self, values=distinct, counts=weights)
 
+    def with_entries(self, entries: Intervals, counts: Floats) -> "Window":
+        """A tail with the same range and grid, and other entries that were recorded alike."""
+        intervals = self.intervals and entries
+        return replace(self, values=entries.values, counts=counts, intervals=intervals)
+
     def taking(self, entries: Ints | Flags | slice, counts: Floats | None = None) -> "Window":
         """Some of the entries, in ascending order, with their own counts or with these."""
-        return replace(
-            self,
-            values=self.values[entries],
-            counts=self.counts[entries] if counts is None else counts,
-            intervals=self.intervals and self.intervals.taking(entries),
-        )
+        counts = self.counts[entries] if counts is None else counts
+        return self.with_entries(self.entries.taking(entries), counts)
 
     def with_counts(self, counts: Floats) -> "Window":
         """The same values, each so many times."""

@@ -261,7 +261,7 @@ class OfTheRest(Reference):
     held: Held
 
     def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
-        rest = tallies.without(self.held.points, self.held.counts, self.held.bins[0] >= 0)
+        rest = tallies.without(self.held.points, self.held.counts)
         return self.inner.compare(rest, self.window, np.full(xmins.size, self.window.xmin))
 
 
@@ -314,26 +314,24 @@ class _Refitted(Reference):
     fit: Fit
 
     def compare(self, tallies: Tallies, window: Window, xmins: Floats) -> Comparison | Floats:
-        values, rows = tallies.values, tallies.intervals
-        low, high = np.ones((2, *values.shape))
-        failed = np.zeros(len(values), bool)
-        for row in range(len(values)):
+        low, high = np.ones((2, *tallies.counts.shape))
+        failed = np.zeros(len(low), bool)
+        for row in range(len(low)):
             try:
                 fit = fit_alike(tallies.as_window(row, window), self.fit.family, self.fit)
             except InputError:
                 failed[row] = True
             else:
-                ends = fit.window if window.grid else window
-                entries = rows.taking(row) if rows else values[row]
-                low[row], high[row] = -fit.distribution.logsf(ends.bounds_of(entries))
+                ends = fit.window.bounds_of(tallies.entries.taking(row))
+                low[row], high[row] = -fit.distribution.logsf(ends)
         return _comparison(tallies, window, low, high, failed)
 
 
 def _hazards(
-    distribution: Distribution, window: Window, entries: Floats | Intervals
+    distribution: Distribution, window: Window, entries: Intervals
 ) -> tuple[Floats, Floats]:
     low, high = window.bounds_of(entries)
-    if window.grid is None:
+    if high is low:
         hazards = distribution.hazard(low)
         return hazards, hazards
     if window.is_table:  # So many values would show the errors of the quick table.
@@ -357,7 +355,7 @@ def _comparison(
 def _information_lost(distribution: Distribution, window: Window) -> float:
     """Roughly the share of information that rounding loses: the scores' variance within cells."""
     few = window.condensed(400)
-    low, high = (distribution.scores.at_hazards(h) for h in _hazards(distribution, few, few.values))
+    low, high = map(distribution.scores.at_hazards, _hazards(distribution, few, few.entries))
     return float((few.counts @ (high - low) ** 2).sum() / (12 * window.n))
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data import Intervals, Recording, Window, at_or_above, check_enough
+from surrogate_core.data import Window, at_or_above, check_enough
 from surrogate_core.families import (
     Distribution,
     ExcessDistribution,
@@ -23,7 +23,7 @@ from surrogate_core.fitting.ranges import all_values, compiled_for, inside
 from surrogate_core.fitting.results import Cutoff, Fit, Held
 from surrogate_core.fitting.tallies import Tallies, distances_of
 from surrogate_core.kernels.exceedance.tails import fit_tails, scratch
-from surrogate_core.runtime import Flags, Floats, InputError, Ints, number
+from surrogate_core.runtime import Flags, Floats, InputError, number
 
 _AS_GOOD = 1e-8
 """In log-likelihood per value: a limit this close to the best member is where it was heading."""
@@ -81,9 +81,7 @@ def fit_alike(window: Window, family: Family, near: Fit | None = None) -> Fit:
 
 
 def _refuse_if_one_sided(window: Window) -> None:
-    if window.intervals is None:
-        return
-    for side, ends in zip(("below", "above"), window.uncut_bounds, strict=True):
+    for side, ends in (("below", window.entries.low), ("above", window.entries.high)):
         if np.isinf(ends).all():
             raise InputError(
                 f"All {window.n:,} values are known only to lie {side} a limit, so nothing says "
@@ -173,7 +171,7 @@ def _by_kernels(window: Window, unfitted: ExcessDistribution) -> Fit:
             f"These values are too extreme for the arithmetic of the {family.in_prose} "
             "family. Change their units, or choose another family."
         )
-    rows = Tallies.of_one(window.values, window.counts).in_coordinate(unfitted, window.rounding)
+    rows = Tallies.of_window(window).in_coordinate(unfitted, window.rounding)
     first = np.zeros(1, np.int64)
     found = fit_tails(unfitted.exceedance, rows, scratch(rows), first, first, np.zeros(1), True)
     rate, curvature, top, ks = found[0].tolist()
@@ -300,7 +298,7 @@ def _ks_distance(distribution: Distribution, window: Window) -> float:
     if window.intervals:
         hazards = -distribution.logsf(np.stack([low, high]))
         return float(distances_of(hazards[:1], hazards[1:], window.counts[None])[0, -1])
-    x = low if window.grid is None else np.append(low, high)
+    x = low if high is low else np.append(low, high)
     survival = distribution.sf(x) if x.size < _FEW_VALUES else np.exp(-distribution.hazard(x))
     above = at_or_above(window.counts) / window.n
     before, after = (
@@ -315,10 +313,9 @@ _MOST_ROUNDS = 30
 
 def _with_masses(window: Window, family: Family) -> Fit:
     """Fit the point masses by counting, and the other values by the family `rest`."""
-    points, bins, (low, high) = _cells(window, np.array(family.masses, np.float64))
-    on_mass = window.values[:, None] == points
-    if window.intervals and not window.intervals.binned:
-        on_mass &= window.intervals.is_point[:, None]
+    cells = window.recording.rows_of(np.array(family.masses, np.float64))
+    points, (low, high) = cells.values, window.bounds_of(cells)
+    on_mass = (window.values[:, None] == points) & ~window.entries.is_censored[:, None]
     on_mass &= np.cumsum(on_mass, axis=1) == 1  # Two masses may share a cell.
     found, others = (
         window.counts @ on_mass,
@@ -337,19 +334,7 @@ def _with_masses(window: Window, family: Family) -> Fit:
             window, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None
         )
         rest = fit_window(in_range.with_counts(window.counts - on_mass @ held), family.rest)
-    return _joined(window, family, rest, Held(points, held, bins))
-
-
-def _cells(window: Window, masses: Floats) -> tuple[Floats, Ints, tuple[Floats, Floats]]:
-    """The value that each mass is recorded as, its bin if any, and the ends of its cell."""
-    grid, bins = window.grid, np.full(masses.size, -1)
-    if not isinstance(grid, Recording):
-        points = masses if grid is None else grid.snap(masses)
-        return points, bins, window.bounds_of(points)
-    rows = grid.rounded(Intervals(masses, masses))
-    if grid.binned:
-        rows = grid.bins.taking(bins := grid.bin_of(masses))
-    return rows.values, bins, window.bounds_of(rows)
+    return _joined(window, family, rest, Held(points, held, cells.places_in(window.recording.bins)))
 
 
 def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Window:

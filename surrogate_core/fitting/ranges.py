@@ -128,9 +128,7 @@ def inside(window: Window, family: Family, start: float) -> Window:
     """The tail with its range cut to the family's support, which must hold every value."""
     low, high = window.bounds
     too_low = high <= start
-    if (window.grid is None or window.intervals) and (
-        family.start.included or window.start == "cutoff"
-    ):
+    if family.start.included or window.start == "cutoff":
         # An exact value may lie on the start.
         too_low &= (high < start) | np.less(*window.uncut_bounds)
     plain = ~np.isin(window.values, family.masses)

@@ -24,22 +24,18 @@ def _ones(shape: tuple[int, int]) -> Floats:
 
 @dataclass(frozen=True)
 class Tallies:
-    """Ascending values and their counts, one data set to a row, each up to its own end."""
+    """Ascending entries and their counts, one data set to a row, each up to its own end."""
 
-    values: Floats
+    entries: Intervals
     counts: Floats
     ends: Ints
     singles: bool = False
     """Whether every count is known to be 1. A value may then repeat."""
-    intervals: Intervals | None = None
-    """For bins and censored data, the ends of each entry, in the shape of `values`."""
 
     @classmethod
     def of_window(cls, window: Window) -> "Tallies":
-        rows = window.intervals and Intervals(
-            window.intervals.low[None], window.intervals.high[None]
-        )
-        return replace(cls.of_one(window.values, window.counts), intervals=rows)
+        entries = window.entries.mapped(np.atleast_2d)
+        return cls(entries, window.counts[None], np.array([window.counts.size]))
 
     @classmethod
     def of_recorded(cls, rows: Floats, outcomes: Ints | None, window: Window) -> "Tallies":
@@ -50,44 +46,41 @@ class Tallies:
         low, high, counts, ends = tally_intervals(
             rows, outcomes, table.values, table.low, table.high
         )
-        intervals = Intervals(low, high)
-        return cls(intervals.values, counts, ends, intervals=intervals)
+        return cls(replace(table, low=low, high=high), counts, ends)
 
     @classmethod
     def of_one(cls, values: Floats, counts: Floats) -> "Tallies":
-        return cls(values.reshape(1, -1), counts.reshape(1, -1), np.array([values.size]))
+        return cls(Intervals.exact(values[None]), counts[None], np.array([values.size]))
 
     @classmethod
     def of_sorted(
         cls, rows: Floats, body: Floats = NOTHING, body_counts: Floats = NOTHING
     ) -> "Tallies":
         """Each row tallied, after a `body` of lower values that they all share."""
-        return cls(*tally_rows(rows, body, body_counts))
+        values, counts, ends = tally_rows(rows, body, body_counts)
+        return cls(Intervals.exact(values), counts, ends)
 
     @classmethod
     def of_singles(cls, rows: Floats) -> "Tallies":
         """Sorted rows as they are, for when ties are too rare to be worth a pass."""
-        return cls(rows, _ones(rows.shape), np.full(len(rows), rows.shape[1]), singles=True)
+        ends = np.full(len(rows), rows.shape[1])
+        return cls(Intervals.exact(rows), _ones(rows.shape), ends, singles=True)
 
     @property
-    def entries(self) -> Floats | Intervals:
-        """The intervals if there are any, and otherwise the values, for `Window.bounds_of`."""
-        return self.intervals or self.values
+    def values(self) -> Floats:
+        return self.entries.values
 
     def as_window(self, row: int, like: Window) -> Window:
         """One data set, with the range and the grid of another."""
         if self.singles:
             return like.holding(self.values[row])
-        rows = like.intervals
-        if rows and self.intervals:
-            rows = replace(rows, low=self.intervals.low[row], high=self.intervals.high[row])
-        return replace(like, values=self.values[row], intervals=rows).with_counts(self.counts[row])
+        counts = self.counts[row]
+        return like.with_entries(self.entries.taking(row), counts).with_counts(counts)
 
-    def without(self, points: Floats, times: Floats, binned: bool) -> "Tallies":
+    def without(self, points: Floats, times: Floats) -> "Tallies":
         """With each point, or bin, taken out of every row so many times. Censored values stay."""
         counts = self.counts * (np.arange(self.counts.shape[1]) < self.ends[:, None])
-        rows = self.intervals
-        closed = True if rows is None or binned else rows.is_point
+        closed = ~self.entries.is_censored
         for point, most in zip(points.tolist(), times.tolist(), strict=True):
             there = counts * ((self.values == point) & closed)
             counts = counts - np.clip(most - (np.cumsum(there, axis=1) - there), 0, there)
@@ -95,12 +88,8 @@ class Tallies:
         order = np.argsort(counts == 0, axis=1, kind="stable")[:, : ends.max()]
         counts = np.take_along_axis(counts, order, axis=1)
         order = np.where(counts > 0, order, order[np.arange(ends.size), ends - 1, None])
-
-        def kept(entries: Floats) -> Floats:
-            return np.take_along_axis(entries, order, axis=1)
-
-        rows = rows and Intervals(kept(rows.low), kept(rows.high))
-        return Tallies(kept(self.values), counts, ends, self.singles, rows)
+        entries = self.entries.mapped(lambda each: np.take_along_axis(each, order, axis=1))
+        return Tallies(entries, counts, ends, self.singles)
 
     def in_coordinate(self, compiled: ExcessDistribution, grid: Rounding | None) -> Rows:
         """The rows as excesses over the lower end of the range of `compiled`."""

@@ -11,7 +11,6 @@ from surrogate_core.data import (
     Data,
     Dependence,
     Observations,
-    Recording,
     Resolution,
     Thinning,
     as_sample,
@@ -288,8 +287,8 @@ def _nothing_to_test(fitted: Fit) -> str | None:
     must also match the counts: to half a value, or as closely as a search can.
     """
     window, k = fitted.window, fitted.n_parameters
-    if isinstance(window.grid, Recording) and window.grid.binned:
-        cells, noun = int(np.less(*window.bounds_of(window.grid.bins)).sum()), "bins"
+    if bins := window.bins:
+        cells, noun = bins.low.size, "bins"
     elif window.grid is not None and fitted.ks < max(0.5 / window.n, _SEARCH_PRECISION):
         cells, noun = window.values.size, "distinct values"
     else:

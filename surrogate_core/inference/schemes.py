@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from surrogate_core.data import Intervals, Recorded, Recording, RecordingSummary, Rounding, Window
+from surrogate_core.data import Intervals, Recorded, RecordingSummary, Rounding, Window
 from surrogate_core.families import HUGE
 from surrogate_core.fitting import (
     Fit,
@@ -78,9 +78,8 @@ class InitialState:
     def recorded(self, rows: Floats, window: Window, seed: int = 0) -> Recorded:
         """Rows of free values, which it may overwrite, recorded and with the held values added."""
         if self.are_indices:
-            assert window.intervals is not None
             entries, outcomes = rows.astype(np.int64), window.recorder.outcomes
-            return Recorded(window.values[entries], window.intervals.places_in(outcomes)[entries])
+            return Recorded(window.values[entries], window.entries.places_in(outcomes)[entries])
         if window.intervals:
             least, most = window.xmin, window.xmax
             inside = max(np.nextafter(least, most), -HUGE), min(np.nextafter(most, least), HUGE)
@@ -358,9 +357,7 @@ class Surrogates:
         return self._recorded(places, self.plan.in_scores.to_data(scores))
 
     def _recorded(self, places: Ints, rows: Floats) -> Recorded:
-        window = self.fit.window
-        seed = child_seed(self.seed, 6, places[0]) if window.intervals else 0
-        recorded = self.start.recorded(rows, window, seed)
+        recorded = self.start.recorded(rows, self.fit.window, child_seed(self.seed, 6, places[0]))
         return self._held.added_to(recorded) if self._held else recorded
 
 
@@ -405,9 +402,7 @@ class TableSource:
 
     @classmethod
     def of_fit(cls, fit: Fit, seed: int) -> "TableSource":
-        window, bins = fit.window, None
-        if isinstance(window.grid, Recording):
-            bins = window.grid.bins.taking(np.less(*window.bounds_of(window.grid.bins)))
+        window, bins = fit.window, fit.window.bins
         points = np.arange(bins.low.size, dtype=np.float64) if bins else _crowded_cells(fit)
         low, high = window.bounds_of(bins or points)
         logs = fit.distribution.logsf(np.append(low, high[-1]))
@@ -433,9 +428,8 @@ class TableSource:
         if held := self.held:
             points = held.points
             if bins is not None:
-                points, grid = held.bins.astype(np.float64), self.fit.window.grid
-                assert isinstance(grid, Recording)
-                own, bins = bins.places_in(grid.bins).astype(np.float64), grid.bins
+                points, every = held.bins.astype(np.float64), self.fit.window.recording.bins
+                own, bins = bins.places_in(every).astype(np.float64), every
                 rows = [(own[x.astype(np.int64)], n) for x, n in rows]
             rows = [_tallied(np.append(x, points), np.append(n, held.counts)) for x, n in rows]
         ends = np.array([values.size for values, _ in rows])
@@ -443,10 +437,8 @@ class TableSource:
         for row, (points, times) in enumerate(rows):
             values[row], counts[row, : times.size] = points[-1], times
             values[row, : points.size] = points
-        if bins is None:
-            return Tallies(values, counts, ends)
-        bins = bins.taking(values.astype(np.int64))
-        return Tallies(bins.values, counts, ends, intervals=bins)
+        entries = bins.taking(values.astype(np.int64)) if bins else Intervals.exact(values)
+        return Tallies(entries, counts, ends)
 
     def _row(self, seed: int) -> tuple[Floats, Floats]:
         window, rng = self.fit.window, np.random.default_rng(seed)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import MAX_VALUES, RecordingSummary, Window
+from surrogate_core.data import MAX_VALUES, Intervals, RecordingSummary, Window
 from surrogate_core.fitting import Batch, Tallies
 from surrogate_core.kernels import summaries
 from surrogate_core.kernels.exceedance import edf
@@ -70,7 +70,7 @@ class Statistic:
         moved = np.where(np.isinf(high), values + reach, np.where(np.isinf(low), lower, values))
         order = np.argsort(moved)
         both = Tallies(
-            np.stack([values, moved[order]]),
+            Intervals.exact(np.stack([values, moved[order]])),
             np.stack([window.counts, window.counts[order]]),
             np.full(2, values.size),
         )

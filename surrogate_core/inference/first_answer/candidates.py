@@ -102,9 +102,8 @@ class Variable:
         said = self.treat_as == "counts"
         if values[0] < 0 or not (said or rounding_of(grid) in (None, WHOLE_NUMBERS)):
             return False
-        if self.sample.intervals:
-            # The edges of bins are whole for measurements too, so only exact values show counts.
-            values = self.sample.seen_tally[0]
+        # The edges of bins are whole for measurements too, so only exact values show counts.
+        values = self.sample.seen_tally[0]
         return are_whole(values) if values.size else said
 
     @lazy
@@ -243,9 +242,8 @@ def _cut_at_smallest(
     variable: Variable, found: Sequence[Candidate], every: bool
 ) -> list[Candidate]:
     """Only for values that begin abruptly: the lowest twentieth lie about as close as the next."""
-    least, first, second = (variable.quantile(share) for share in (0, 0.05, 0.1))
-    if variable.sample.intervals:
-        least = float(variable.sample.bounds[0].min())
+    least = float(variable.sample.entries.low.min())
+    first, second = variable.quantile(0.05), variable.quantile(0.1)
     from_one = variable.are_counts and least == 1
     if not (every or from_one or first - least <= 2 * (second - first)):
         return []

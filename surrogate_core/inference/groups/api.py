@@ -189,7 +189,7 @@ def _warnings(
         found.append(
             f"The groups were rounded differently, so all are compared in {common_grid.describe()}."
         )
-    bins = {each.intervals.bin_edges if each.intervals else () for each in dealt.values()}
+    bins = {each.entries.bin_edges for each in dealt.values()}
     if len(bins) > 1:
         found.append("The groups do not share their bins, so the p-value is only approximate.")
     if dependent:

@@ -38,9 +38,8 @@ _MOST_DEALT = 10**9 - 1
 
 def pool(samples: list[Observations]) -> Observations:
     """The groups as one sample, with the rows in order. Groups that share their bins keep them."""
-    counts = np.concatenate([np.ones(s.size) if s.counts is None else s.counts for s in samples])
-    rows = Intervals.joined(*(each.intervals or Intervals(*each.bounds) for each in samples))
-    return Observations.of_rows(rows, counts)
+    rows = Intervals.joined(*(each.entries for each in samples))
+    return Observations.of_rows(rows, np.concatenate([each.weights for each in samples]))
 
 
 def rounded_alike(
@@ -74,8 +73,8 @@ def rounded_alike(
 def _in_cells(sample: Observations, grid: Grid | None) -> Observations:
     if grid is None:
         return sample
-    recording = grid if isinstance(grid, Recording) else Recording(rounding=grid)
-    return censored(*recording.bounds(recording.rounded(Intervals(*sample.bounds))), sample.counts)
+    recording = Recording.of(grid)
+    return censored(*recording.bounds(recording.rounded(sample.entries)), sample.counts)
 
 
 @dataclass(frozen=True)
@@ -102,9 +101,8 @@ class Pooled:
         )
         if window.n > _MOST_DEALT:
             raise InputError("Groups can be compared on fewer than a billion values in all.")
-        assert everyone.counts is not None
         places = window.places_of(everyone)
-        places, counts = np.maximum(places, 0), everyone.counts * (places >= 0)
+        places, counts = np.maximum(places, 0), everyone.weights * (places >= 0)
         table = [
             np.bincount(places[start:stop], counts[start:stop], window.values.size)
             for start, stop in itertools.pairwise(ends)
@@ -135,7 +133,7 @@ class Pooled:
 
 def is_censored(pooled: Fit) -> bool:
     """Whether the groups may have been censored unlike each other, which dealing would undo."""
-    return pooled.window.intervals is not None and not pooled.window.intervals.binned
+    return pooled.window.is_censored
 
 
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:

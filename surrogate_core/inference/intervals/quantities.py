@@ -200,5 +200,6 @@ class Possible:
 
 def are_censored_lives(sample: Observations) -> bool:
     """Whether none is negative and some are known only to pass a limit, as in a life test."""
-    is_censored = sample.intervals and not sample.intervals.binned
-    return bool(is_censored and not sample.has_negatives and np.isinf(sample.bounds[1]).any())
+    return bool(
+        sample.is_censored and not sample.has_negatives and np.isinf(sample.bounds[1]).any()
+    )
