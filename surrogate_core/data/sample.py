@@ -3,12 +3,12 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol, TypeAlias, cast
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from surrogate_core.runtime import Flags, Floats, InputError, Ints, lazy
+from surrogate_core.runtime import Caveat, Flags, Floats, InputError, Ints, lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ MAX_VALUES = 10_000_000
 """The most values that are ever held one by one. A table of counts may stand for more."""
 
 
-class Thinning(NamedTuple):
+class Thinning(Caveat):
     """Every `step`-th value is kept, which leaves `kept` of `total`."""
 
     step: int
@@ -227,10 +227,6 @@ class Observations:
     def bounds(self) -> tuple[Floats, Floats]:
         """The interval of each entry of `values`, with no rounding allowed for."""
         return self.entries.low, self.entries.high
-
-    @property
-    def thinning_notes(self) -> tuple[str, ...]:
-        return (f"Of the data, {self.thinning.describe()}.",) if self.thinning else ()
 
     def taking(self, rows: Ints | slice) -> "Observations":
         """Some entries, recorded in the same way; one may be taken more than once."""

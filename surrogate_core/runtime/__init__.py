@@ -20,7 +20,7 @@ from surrogate_core.runtime.pool import (
     run_tasks,
     thread_count,
 )
-from surrogate_core.runtime.presenting import plotted
+from surrogate_core.runtime.presenting import Caveat, Result, plotted, printed, worded
 from surrogate_core.runtime.printing import (
     digits_to_tell_apart,
     listed,
@@ -49,12 +49,14 @@ from surrogate_core.runtime.workers import WorkerProcess
 __all__ = [
     "SMALL_TEST",
     "Cancelled",
+    "Caveat",
     "Computation",
     "Flags",
     "Floats",
     "InputError",
     "Ints",
     "Progress",
+    "Result",
     "Stage",
     "Stream",
     "WorkerProcess",
@@ -74,6 +76,7 @@ __all__ = [
     "one_of",
     "part",
     "plotted",
+    "printed",
     "root_seed",
     "run_stages",
     "run_streams",
@@ -87,4 +90,5 @@ __all__ = [
     "to_its_error",
     "whole_number",
     "with_partial",
+    "worded",
 ]

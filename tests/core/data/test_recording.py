@@ -97,7 +97,7 @@ def test_clean_samples_are_seldom_warned_about():
     rng = np.random.default_rng(3)
     samples = [rng.normal(size=500).round(1) for _ in range(300)]
     assert sum(bool(ties(x).warnings) for x in samples) <= 6
-    assert sum(bool(check_dependence(Observations(x)).warning) for x in samples) <= 2
+    assert sum(bool(check_dependence(Observations(x)).matters) for x in samples) <= 2
 
 
 def test_the_offered_bins_absorb_heaping():
@@ -132,5 +132,5 @@ def test_dependence_in_the_sizes_of_deviations_is_found():
         signal.lfilter([0.3], [1, -0.9], rng.normal(size=3000))
     )
     found = check_dependence(Observations(returns))
-    assert found.in_sizes and "how far" in found.warning
+    assert found.in_sizes and "how far" in str(found)
     assert thinned(returns, "auto").thinning.step > 3
