@@ -237,10 +237,9 @@ def thinned(x: Data, thin: Thin) -> Observations:
             f"Keeping one value in every {step:,} leaves {values.size} of {sample.size:,}, and a "
             f"fit needs at least {FEWEST_VALUES}. Use a smaller step (thin)."
         )
+    kept = sample.entries.taking(slice(None, None, step))
     thinning = Thinning(step * before.step, values.size, before.total)
-    return Observations(
-        values, None, sample.entries.taking(slice(None, None, step)), thinning=thinning
-    )
+    return Observations(values, None, kept, thinning=thinning)
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:

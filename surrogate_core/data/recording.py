@@ -15,6 +15,7 @@ _MOST_ROUNDS = 2000
 _MOST_WORK = 200_000_000
 _LAST_RESORT = 1e-9
 """The weight of an interval that no value was recorded in."""
+_SUMMING_ERROR = 1e-12
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Turnbull:
         rows = np.where(first == last, shares[first], below[last + 1] - below[first])
         return cls(ends[order[inner]], ends[order[inner + 1]], shares, rows)
 
-    @property
+    @lazy
     def reaching(self) -> Floats:
         """The share of the values in each of its intervals or above."""
         return np.cumsum(self.shares[::-1])[::-1]
@@ -58,6 +59,14 @@ class Turnbull:
         """The least and the most that can lie above x."""
         surely = (self.low >= x) & (self.high > x)
         return float(self.shares[surely].sum()), float(self.shares[self.high > x].sum())
+
+    def level_passed_by(self, chances: Floats) -> Floats:
+        """The least values that at most these shares pass; inside an interval, by interpolation."""
+        places = np.maximum(np.searchsorted(-self.reaching, -chances - _SUMMING_ERROR) - 1, 0)
+        low, high = self.low[places], self.high[places]
+        low, high = np.where(np.isinf(low), high, low), np.where(np.isinf(high), low, high)
+        part = (self.reaching[places] - chances) / np.maximum(self.shares[places], 1e-300)
+        return np.asarray(low + np.clip(part, 0, 1) * (high - low))
 
     def share_below(self, x: Floats | float) -> Floats:
         """The share strictly below x. It is even within an interval, or far out in an open one."""

@@ -36,6 +36,8 @@ class Intervals:
     @classmethod
     def joined(cls, *parts: "Intervals") -> "Intervals":
         """The rows of all parts, in order. They stay binned if the parts share their bins."""
+        if all(each.high is each.low for each in parts):
+            return cls.exact(np.concatenate([each.low for each in parts]))
         low, high = np.concatenate([(each.low, each.high) for each in parts], axis=1)
         shared = all(each.bin_edges == parts[0].bin_edges for each in parts)
         return cls(low, high, parts[0].bin_edges if shared else ())
@@ -77,6 +79,9 @@ class Intervals:
 
         Among rows with one value, "below it" comes first, then the value itself, then the others.
         """
+        if self.high is self.low:
+            points, places = np.unique(self.low, return_inverse=True)
+            return Intervals.exact(points), np.bincount(places, counts).astype(np.float64)
         point = self.is_point
         points, of_points = np.unique(self.low[point], return_inverse=True)
         wide, of_wide = np.unique(self._keys[~point], return_inverse=True)
@@ -122,13 +127,16 @@ class Observations:
     Attributes
     ----------
     values : ndarray
-        A bin or a censored value appears as its middle, or if it is open as its limit.
+        The entries in their order. A bin or a censored value appears as its middle, or if it is
+        open as its limit.
+    bounds : (ndarray, ndarray)
+        The low and the high end of each entry. For exact values they are one array.
+    weights : ndarray
+        How many values each entry stands for.
     counts : ndarray or None
-        How often each entry of `values` occurs, for a table.
+        The same in whole numbers, for a table.
     size : int
         The number of values in all.
-    intervals : Intervals or None
-        For bins and censored data, the `low` and `high` end of each entry of `values`.
 
     Examples
     --------
@@ -148,13 +156,14 @@ class Observations:
     ) -> None:
         self.thinning = thinning
         self.ordered = ordered and counts is None
-        self.values: Floats = _checked_values(values)
-        self.counts: Ints | None = None
+        entries = Intervals.exact(_checked_values(values))
+        entries, self.counts = intervals or entries, None
         if counts is not None:
-            checked = _checked_counts(counts, self.values.size)
-            self.values, self.counts = self.values[checked > 0], checked[checked > 0]
-            intervals = intervals and intervals.taking(checked > 0)
-        self.intervals = None if intervals is None or intervals.is_point.all() else intervals
+            checked = _checked_counts(counts, entries.low.size)
+            entries, self.counts = entries.taking(checked > 0), checked[checked > 0]
+        is_exact = entries.high is entries.low or entries.is_point.all()
+        self.entries = Intervals.exact(entries.low) if is_exact else entries
+        self.values = self.entries.values
 
     @classmethod
     def of_rows(
@@ -162,10 +171,10 @@ class Observations:
     ) -> "Observations":
         return cls(rows.values, counts, rows, ordered=ordered)
 
-    @lazy
-    def entries(self) -> Intervals:
-        """The low and the high end of every entry in order, whatever form the data have."""
-        return self.intervals or Intervals.exact(self.values)
+    @property
+    def intervals(self) -> Intervals | None:
+        """The entries, if any of them is a bin or a censored value."""
+        return None if self.entries.high is self.entries.low else self.entries
 
     @property
     def weights(self) -> Floats:
@@ -173,9 +182,10 @@ class Observations:
         return np.ones(self.values.size) if self.counts is None else self.counts.astype(np.float64)
 
     @property
-    def is_censored(self) -> bool:
-        """Whether some values are intervals that may overlap others, and so have no rank."""
-        return self.intervals is not None and not self.intervals.binned
+    def are_censored_lives(self) -> bool:
+        """Whether none is negative and some are known only to pass a limit, as in a life test."""
+        running = self.entries.is_censored & np.isinf(self.entries.high)
+        return bool(running.any() and not self.has_negatives)
 
     @lazy
     def size(self) -> int:
@@ -207,7 +217,7 @@ class Observations:
     def has_negatives(self) -> bool:
         """Whether any value is below 0, or is known only to lie below it."""
         low, high = self.bounds
-        return bool(self.tally[0][0] < 0 or (self.intervals and (high[low < high] <= 0).any()))
+        return bool(self.tally[0][0] < 0 or (high[low < high] <= 0).any())
 
     @lazy
     def digest(self) -> str:

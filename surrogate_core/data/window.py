@@ -71,6 +71,15 @@ class Window:
             "Raise it."
         )
 
+    @classmethod
+    def unrounded(
+        cls, sample: Observations, grid: Grid | None = None, xmax: float | None = None
+    ) -> "Window":
+        """All the values up to xmax, taken at face value unless some are bins or censored."""
+        if sample.intervals:
+            return cls.of(sample, grid or grid_for(sample, "auto"), xmax)
+        return replace(cls.of(sample, None if xmax is None else grid, xmax), grid=None)
+
     def above(self, xmin: float) -> "Window":
         """The part from xmin up, which may be empty, with xmin moved to an edge."""
         kept, edge = self._cut(xmin, above=True)
@@ -101,6 +110,11 @@ class Window:
     def is_censored(self) -> bool:
         """Whether some entries may be intervals that overlap others, and so have no rank."""
         return self.intervals is not None and not self.intervals.binned
+
+    @property
+    def is_exact(self) -> Flags:
+        """Whether each entry is known exactly, so that it has a density and not a probability."""
+        return np.asarray(np.equal(*self.uncut_bounds))
 
     @property
     def bins(self) -> Intervals | None:
@@ -161,7 +175,30 @@ class Window:
 
     @lazy
     def turnbull(self) -> Turnbull:
-        return Turnbull.of(*self.bounds, self.counts)
+        """The data's own distribution, in which a value that is only rounded stays a point."""
+        if self.intervals:
+            return Turnbull.of(*self.bounds, self.counts)
+        shares = self.counts / self.n
+        return Turnbull(self.values, self.values, shares, shares)
+
+    def moments(self, kept: float = math.inf, rest: float = 0.0) -> tuple[float, float] | None:
+        """The mean and SD, with `rest` in place of all but the `kept` lowest values.
+
+        Return None for bins and censored values, which leave them unknown.
+        """
+        if self.intervals:
+            return None
+        x = np.where(self._passed <= kept, self.values, rest)
+        mean = float(np.average(x, weights=self.counts))
+        return mean, math.sqrt(np.average((x - mean) ** 2, weights=self.counts))
+
+    @property
+    def starts(self) -> tuple[Floats, Floats]:
+        """The distinct values or lower ends that a tail could begin at, and the count of each."""
+        if self.intervals is None:
+            return self.values, self.counts
+        ends, counts = Intervals.exact(self.bounds[0]).tallied(self.counts)
+        return ends.values, counts
 
     def recorded(self, x: Floats, seed: int) -> Recorded:
         """True values from the range, rounded, binned or censored as the data were."""
@@ -248,7 +285,22 @@ class Window:
         """The same values, each so many times."""
         return self.taking(counts > 0, counts[counts > 0] + 0.0)
 
+    @lazy
+    def _passed(self) -> Floats:
+        return np.cumsum(self.counts)
+
+    def subsample(self, ranks: Ints) -> "Window":
+        """The values of these ranks, which count from 0 at the least and may repeat."""
+        places, counts = np.unique(
+            np.searchsorted(self._passed, ranks, "right"), return_counts=True
+        )
+        return self.taking(places, counts.astype(np.float64))
+
     def condensed(self, most: int) -> "Window":
+        """A `sketch` that is good enough for a final answer, which one of intervals is not."""
+        return self if self.intervals else self.sketch(most)
+
+    def sketch(self, most: int) -> "Window":
         """About `most` entries, each the middle of a run of values; runs shorten at the ends."""
         size = self.values.size
         if size <= most:
@@ -265,7 +317,7 @@ class Window:
         """Up to `count` values at evenly spaced ranks, each moved to the middle of its cell."""
         count = min(count, self.n)
         ranks = (np.arange(count) + 0.5) * (self.n / count)
-        places = np.searchsorted(np.cumsum(self.counts), ranks)
+        places = np.searchsorted(self._passed, ranks)
         found = np.sort(self.middles[places] if self.intervals else self.taking(places).middles)
         if found[0] == found[-1]:
             middles = self.middles

@@ -7,7 +7,6 @@ from surrogate_core.fitting.cutoff import (
     Candidates,
     SearchRule,
     is_quick_to_search,
-    lower_ends,
     lowest_cutoff,
     usual_min_tail,
 )
@@ -71,7 +70,6 @@ __all__ = [
     "grid_under",
     "is_quick_to_search",
     "is_slow_to_refit",
-    "lower_ends",
     "lowest_cutoff",
     "reference_for",
     "reference_to",

@@ -68,12 +68,6 @@ def is_quick_to_search(family: Family, bounded: bool) -> bool:
     return compiled is not None and compiled.fits_from_sums
 
 
-def lower_ends(whole: Window) -> tuple[Floats, Floats]:
-    """The distinct lower ends of the values' intervals, and how many begin at each."""
-    ends, places = np.unique(whole.bounds[0], return_inverse=True)
-    return ends, np.bincount(places, whole.counts).astype(np.float64)
-
-
 @dataclass(frozen=True)
 class SearchRule:
     """The search as a procedure, the same for the data and for every surrogate."""
@@ -174,7 +168,7 @@ class Candidates:
     ) -> "Candidates":
         grid = grid_under(family, sample, resolution, math.nextafter(change, math.inf))
         whole = Window.of(sample, grid, xmax)
-        values, counts = lower_ends(whole) if whole.intervals else (whole.values, whole.counts)
+        values, counts = whole.starts
         half_integers = grid is None and are_whole(sample.tally[0])
         cells = WHOLE_NUMBERS if half_integers else grid
         lowest = cells.edges(values)[0] if isinstance(cells, Rounding) else values
@@ -336,9 +330,7 @@ class Candidates:
             raise InputError(f"The {rule.family.in_prose} has no best fit at any cutoff.")
         chosen = int(np.argmax(distances <= np.nanmin(distances) + TIE))
         xmin = float(self.as_xmin(self.cutoffs[places])[chosen])
-        n = int(self.counts[places[chosen] :].sum())
-        if self.whole.intervals:
-            n = self.whole.above(float(self.cutoffs[places[chosen]])).n
+        n = self.whole.above(float(self.cutoffs[places[chosen]])).n
         ks, exhaustive = float(distances[chosen]), tried > self.last
         first = rule.grid.point_from(xmin) if isinstance(rule.grid, Rounding) else None
         return Cutoff(xmin, n, ks, rule.family, rule.min_tail, exhaustive, tried, first)

@@ -28,7 +28,7 @@ class FitSurface:
             both = _MassLikelihood(fit, _STAND_INS)
             self.window, self._likelihood = both.window, cast(Likelihood, both)
         else:
-            self.window = window if window.intervals else window.condensed(_STAND_INS)
+            self.window = window.condensed(_STAND_INS)
             self._likelihood = Likelihood(family, self.window, window.bulk)
         origin = self.moderate = starting_points(self._likelihood)[0]
         """Parameters that suit the data and lie near no edge."""
@@ -106,7 +106,7 @@ class _MassLikelihood(Likelihood):
         assert isinstance(fit.family, WithMass)
         assert fit.held is not None
         whole = fit.moving.window
-        rest = whole if whole.intervals else whole.condensed(most_values)
+        rest = whole.condensed(most_values)
         self._rest = Likelihood(fit.family.base, rest, whole.bulk)
         self._whole, self._held = fit.family.starting_at(rest.xmin), fit.held
         self._range = rest.xmin, rest.xmax

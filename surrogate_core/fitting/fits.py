@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data import Window, at_or_above, check_enough
+from surrogate_core.data import Window, check_enough
 from surrogate_core.families import (
     Distribution,
     ExcessDistribution,
@@ -22,13 +22,12 @@ from surrogate_core.fitting import caveats
 from surrogate_core.fitting.general import HeadsForLimitError, Optimum, optimum
 from surrogate_core.fitting.ranges import all_values, compiled_for, inside
 from surrogate_core.fitting.results import Cutoff, Fit, Held
-from surrogate_core.fitting.tallies import Tallies, distances_of
+from surrogate_core.fitting.tallies import Tallies, ks_distance
 from surrogate_core.kernels.exceedance.tails import fit_tails, scratch
 from surrogate_core.runtime import Caveat, Flags, Floats, InputError, number
 
 _AS_GOOD = 1e-8
 """In log-likelihood per value: a limit this close to the best member is where it was heading."""
-_FEW_VALUES = 2000
 _CLEARLY_BETTER = 1.92
 """In log-likelihood: half the 95% point of χ² with one degree of freedom."""
 _UNNOTICED = 0.1
@@ -48,19 +47,18 @@ def fit_window(
     )
     if window.bound is not None:
         fitted = _or_from_bound(fitted, window.bound)
-    elif window.start == "data" and window.grid and family.start.floor > -math.inf:
+    elif window.start == "data" and family.start.floor > -math.inf:
         fitted = fitted if family.whole_numbers else _with_best_start(fitted)
     window, params, found = fitted.window, fitted.params, fitted.caveats
-    if window.intervals and window.start == "cutoff":
-        low = window.uncut_bounds[0]
-        if count := int(window.counts[low < window.xmin].sum()):
-            found += (caveats.AcrossCutoff(count, window.xmin),)
+    across = ~window.entries.is_point & (window.uncut_bounds[0] < window.xmin)
+    if window.start == "cutoff" and across.any():
+        found += (caveats.AcrossCutoff(int(window.counts[across].sum()), window.xmin),)
     if fitted.limit_family:
         found += (caveats.AtLimit(family, fitted.limit_family),)
     if window.start == "data":
         if family.start.parameter:
             params = {family.start.parameter: window.xmin, **params}
-        estimated = bool(window.intervals or window.has_fitted_start)
+        estimated = window.has_fitted_start or not window.entries.is_point[0]
         start = window.xmin if estimated else float(window.values[0])
         found += (caveats.StartsAtData(family, start, estimated),)
     return replace(fitted, params=params, cutoff=cutoff, caveats=found)
@@ -128,10 +126,7 @@ def _with_best_start(fitted: Fit) -> Fit:
     low, high = window.uncut_bounds
     first = int(high.argmin())
     end, lowest = float(high[first]), float(low[first])
-    share = window.counts[0] / window.n
-    if window.intervals:
-        share = window.turnbull.shares[0]
-    if lowest == end or not 0 < share < 1:
+    if lowest == end or not 0 < (share := window.turnbull.shares[0]) < 1:
         return fitted
     wanted, tolerance = -math.log1p(-share), 0.01 * math.sqrt(share / window.n)
     deepest = math.log((end - floor) / (lowest - floor)) if lowest > floor else 30.0
@@ -221,7 +216,7 @@ def _best_member(
     family: Family, window: Window, start: list[float] | None, limit: Distribution | None
 ) -> Fit:
     """The fit by search or, where the likelihood is unbounded, with the family's `stand_ins`."""
-    if window.grid or not (stand_ins := family.stand_ins(window.values)):
+    if not window.is_exact.all() or not (stand_ins := family.stand_ins(window.values)):
         return _as_fit(optimum(family, window, start, limit), family, window)
     fits = []
     with suppress(InputError):
@@ -256,7 +251,7 @@ def _as_fit(found: Optimum, family: Family, window: Window) -> Fit:
         distribution.params,
         None,
         window.n,
-        _ks_distance(distribution, window),
+        ks_distance(distribution, window),
         distribution,
         window,
         caveats=tuple(noted),
@@ -266,29 +261,14 @@ def _as_fit(found: Optimum, family: Family, window: Window) -> Fit:
     )
 
 
-def _ks_distance(distribution: Distribution, window: Window) -> float:
-    low, high = window.bounds
-    if window.intervals:
-        hazards = -distribution.logsf(np.stack([low, high]))
-        return float(distances_of(hazards[:1], hazards[1:], window.counts[None])[0, -1])
-    x = low if high is low else np.append(low, high)
-    survival = distribution.sf(x) if x.size < _FEW_VALUES else np.exp(-distribution.hazard(x))
-    above = at_or_above(window.counts) / window.n
-    before, after = (
-        survival[: low.size] - above,
-        survival[-low.size :] - above + window.counts / window.n,
-    )
-    return float(max(np.abs(before).max(), np.abs(after).max()))
-
-
 _MOST_ROUNDS = 30
 
 
 def _with_masses(window: Window, family: Family) -> Fit:
     """Fit the point masses by counting, and the other values by the family `rest`."""
     cells = window.recording.rows_of(np.array(family.masses, np.float64))
-    points, (low, high) = cells.values, window.bounds_of(cells)
-    on_mass = (window.values[:, None] == points) & ~window.entries.is_censored[:, None]
+    low, high = window.bounds_of(cells)
+    on_mass = (window.values[:, None] == cells.values) & ~window.entries.is_censored[:, None]
     on_mass &= np.cumsum(on_mass, axis=1) == 1  # Two masses may share a cell.
     found, others = (
         window.counts @ on_mass,
@@ -307,7 +287,7 @@ def _with_masses(window: Window, family: Family) -> Fit:
             window, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None
         )
         rest = fit_window(in_range.with_counts(window.counts - on_mass @ held), family.rest)
-    return _joined(window, family, rest, Held(points, held, cells.places_in(window.recording.bins)))
+    return _joined(window, family, rest, Held(cells, held))
 
 
 def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: Floats) -> Window:

@@ -53,7 +53,7 @@ def optimum(
     """
     likelihood = rough = Likelihood(family, window, window.bulk)
     if window.values.size > 4 * _ROUGH_VALUES:
-        rough = Likelihood(family, window.condensed(_ROUGH_VALUES), window.bulk)
+        rough = Likelihood(family, window.sketch(_ROUGH_VALUES), window.bulk)
     starts = starting_points(rough, near)[: 1 if near else None]
     with np.errstate(all="ignore"):
         climbs: list[tuple[Surface, Peak]] = []

@@ -87,8 +87,8 @@ class Likelihood:
             room = np.minimum(np.minimum(low - window.xmin, window.xmax - high), self.spread)
         wide, middles = ~(widths <= _NARROW * room), window.middles
         self._at_points: Any = self.family.log_density
-        if isinstance(self.family, WholeNumberFamily) and not window.intervals:
-            wide, self._at_points = np.zeros_like(wide), self.family.log_pmf  # Far quicker.
+        if isinstance(self.family, WholeNumberFamily):
+            wide, self._at_points = ~window.entries.is_point, self.family.log_pmf  # Far quicker.
         self._wide, self._points = wide, middles[~wide]
         self._point_shares, self._cell_shares = counts[~wide] / self.n, counts[wide] / self.n
         self._cell_middles = middles[wide]

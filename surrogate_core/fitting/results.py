@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import Observations, Recorded, Window
+from surrogate_core.data import Intervals, Observations, Recorded, Window
 from surrogate_core.families import (
     REAL,
     Axis,
@@ -21,7 +21,6 @@ from surrogate_core.fitting.newton import peak_at
 from surrogate_core.runtime import (
     Caveat,
     Floats,
-    Ints,
     Result,
     lazy,
     plotted,
@@ -85,17 +84,21 @@ Xmin: TypeAlias = float | Literal["auto"] | Cutoff | None
 class Held(NamedTuple):
     """The recorded values that are masses, and how many of the data lie on each."""
 
-    points: Floats
+    cells: Intervals
     counts: Floats
-    bins: Ints
-    """For binned data, the index of each one's bin; and else -1."""
 
-    def added_to(self, rows: Recorded) -> Recorded:
+    @property
+    def points(self) -> Floats:
+        return self.cells.values
+
+    def added_to(self, rows: Recorded, window: Window) -> Recorded:
         def with_held(others: Any, own: Any) -> Any:
             held = np.repeat(own, self.counts.astype(np.int64)).astype(others.dtype)
             return np.hstack([others, np.broadcast_to(held, (len(others), held.size))])
 
-        outcomes = None if rows.outcomes is None else with_held(rows.outcomes, self.bins)
+        outcomes = rows.outcomes
+        if outcomes is not None:
+            outcomes = with_held(outcomes, self.cells.places_in(window.recording.bins))
         return Recorded(with_held(rows.values, self.points), outcomes)
 
 
@@ -163,9 +166,7 @@ class Fit(Result):
 
     @property
     def data(self) -> Observations:
-        return self.sample or Observations(
-            self.window.values, self.window.counts, self.window.intervals
-        )
+        return self.sample or Observations.of_rows(self.window.entries, self.window.counts)
 
     @property
     def limit(self) -> str | None:

@@ -1,12 +1,13 @@
 """Several data sets at once in the form that the kernels take, and distances for intervals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from surrogate_core.data import MAX_VALUES, Intervals, Rounding, Window
-from surrogate_core.families import ExcessDistribution
+from surrogate_core.families import Distribution, ExcessDistribution
 from surrogate_core.kernels.exceedance.tails import Rows
 from surrogate_core.kernels.summaries import interval_distances, tally_intervals, tally_rows
 from surrogate_core.runtime import Floats, Ints
@@ -53,6 +54,16 @@ class Tallies:
         return cls(Intervals.exact(values[None]), counts[None], np.array([values.size]))
 
     @classmethod
+    def stacked(cls, tables: Sequence[tuple[Intervals, Floats]]) -> "Tallies":
+        """Tables of entries and counts, the shorter ones padded with their last entry."""
+        ends = np.array([counts.size for _, counts in tables])
+        columns = np.arange(ends.max())
+        places = np.minimum(columns, ends[:, None] - 1) + (np.cumsum(ends) - ends)[:, None]
+        entries = Intervals.joined(*(rows for rows, _ in tables)).taking(places)
+        counts = np.concatenate([counts for _, counts in tables])[places]
+        return cls(entries, counts * (columns < ends[:, None]), ends)
+
+    @classmethod
     def of_sorted(
         cls, rows: Floats, body: Floats = NOTHING, body_counts: Floats = NOTHING
     ) -> "Tallies":
@@ -69,6 +80,12 @@ class Tallies:
     @property
     def values(self) -> Floats:
         return self.entries.values
+
+    def from_top(self, ranks: Ints) -> Floats:
+        """Each row's values at these ranks, counted from the largest."""
+        passed = np.cumsum(self.counts, axis=1)
+        places = np.array([np.searchsorted(row, row[-1] - ranks + 1) for row in passed])
+        return np.take_along_axis(self.values, places, axis=1)
 
     def as_window(self, row: int, like: Window) -> Window:
         """One data set, with the range and the grid of another."""
@@ -104,8 +121,23 @@ class Tallies:
         return Rows(low, high, self.counts, self.ends, top, grid is not None, self.singles)
 
 
+_FEW_VALUES = 2000
 _EVERY_RANK = 4000
 _RANKS_IN_A_HALF = 1500
+
+
+def ks_distance(distribution: Distribution, window: Window) -> float:
+    """The Kolmogorov-Smirnov distance between one data set and a distribution."""
+    low, high = window.bounds
+    if window.intervals:
+        hazards = -distribution.logsf(np.stack([low, high]))
+        return float(distances_of(hazards[:1], hazards[1:], window.counts[None])[0, -1])
+    x = low if high is low else np.append(low, high)
+    survival = distribution.sf(x) if x.size < _FEW_VALUES else np.exp(-distribution.hazard(x))
+    estimate = window.turnbull
+    before = survival[: low.size] - estimate.reaching
+    after = survival[-low.size :] - estimate.reaching + estimate.shares
+    return float(max(np.abs(before).max(), np.abs(after).max()))
 
 
 def distances_of(low: Floats, high: Floats, counts: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """Statistics, null distributions, p-values, verdicts, estimates and comparisons."""
 
 from surrogate_core.inference import caveats, costs, first_answer, pvalues
-from surrogate_core.inference.api import draw_surrogates, surrogate_test, surrogates
 from surrogate_core.inference.blind_spots import testable
 from surrogate_core.inference.comparison import (
     FamilyComparison,
@@ -41,7 +40,7 @@ from surrogate_core.inference.groups.api import MOST_GROUPS, compare_groups, com
 from surrogate_core.inference.groups.permutation import Pooled, pvalue_of_common, rounded_alike
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.evidence import evidence_of
-from surrogate_core.inference.intervals.quantities import BY_BOUNDS, Possible, are_censored_lives
+from surrogate_core.inference.intervals.quantities import BY_BOUNDS, Possible
 from surrogate_core.inference.intervals.uncertainty import (
     Interval,
     ReturnLevels,
@@ -50,13 +49,15 @@ from surrogate_core.inference.intervals.uncertainty import (
 )
 from surrogate_core.inference.measuring import is_repeated
 from surrogate_core.inference.misfit import largest_departure
-from surrogate_core.inference.nulls import (
+from surrogate_core.inference.monte_carlo import (
     MOST_SURROGATES,
     Hypothesis,
-    NullDistributions,
     checked_surrogate_count,
+    draw_surrogates,
     observe,
     simulate_nulls,
+    surrogate_test,
+    surrogates,
 )
 from surrogate_core.inference.pvalues import (
     ALTERNATIVES,
@@ -85,6 +86,7 @@ from surrogate_core.inference.statistics import (
     get_statistic,
 )
 from surrogate_core.inference.verdicts import (
+    NullDistributions,
     SurrogateTest,
     Verdict,
     blind_spot_of,
@@ -136,7 +138,6 @@ __all__ = [
     "Verdict",
     "aic",
     "aic_above_best",
-    "are_censored_lives",
     "blind_spot_of",
     "bootstrap_cutoff",
     "candidate_cutoffs",

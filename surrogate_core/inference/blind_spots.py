@@ -42,9 +42,12 @@ def _is_stray(fit: Fit, end: int, ratio: float) -> bool:
     there to the mean density between the two, wherever the family really ends.
     """
     window = fit.window
-    if window.intervals or fit.rest or window.values[end] != window.value_range[end]:
+    if fit.rest or window.values[end] != window.value_range[end]:
         return False
-    pair = window.values[-2:] if end else window.values[:2]
+    outermost = window.entries.taking(slice(-2, None) if end else slice(2))
+    if not outermost.is_point.all():
+        return False
+    pair = outermost.values
     between = np.ptp(fit.distribution.cdf(pair))
     at_end = max(pair[end], window.xmin)  # A fitted start can lie above its cell's point.
     return bool(fit.distribution.pdf(at_end) * np.ptp(pair) < ratio * between)
@@ -55,6 +58,19 @@ def held_strays(fit: Fit) -> list[float]:
     window = fit.window
     found = {0: starts_with_a_stray(fit), -1: _is_stray(fit, -1, RARE)}
     return [float(window.values[end]) for end in found if found[end] and window.counts[end] == 1]
+
+
+def far_value(fit: Fit, scheme: Scheme) -> float | None:
+    """A value that speaks against the fit, if there is one that a pass would overlook.
+
+    It counts even if the surrogates let go of it, since most statistics cannot see one value.
+    """
+    if scheme.method in MODEL_FREE or fit.moving.window.is_table:
+        return None
+    if strays := held_strays(fit):
+        return strays[0]
+    hidden = scheme.method == "constrained" and hides_an_outlier(fit.moving, RARE)
+    return float(fit.moving.window.values[-1]) if hidden else None
 
 
 def testable(fit: Fit, scheme: Scheme) -> Fit:

@@ -12,7 +12,7 @@ from surrogate_core.data import Data, Resolution, Thin, Window, check_dependence
 from surrogate_core.families import Family, as_family, is_subfamily
 from surrogate_core.fitting import Batch, Fit, Xmin, fit, fit_alike, select_xmin
 from surrogate_core.inference import caveats
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import Statistic
@@ -205,9 +205,7 @@ def aic_above_best(fit: Fit, fits: Iterable[Fit]) -> float:
 def comparable(first: Fit, second: Fit) -> bool:
     """A density cannot be set beside a probability, nor one tail beside another."""
     a, b = first.window, second.window
-    if a.intervals and not np.array_equal(a.uncut_bounds, b.uncut_bounds):
-        return False
-    return (a.rounding, a.n, *a.values[[0, -1]]) == (b.rounding, b.n, *b.values[[0, -1]])
+    return a.n == b.n and np.array_equal(a.uncut_bounds, b.uncut_bounds)
 
 
 def is_nested(smaller: Fit, larger: Fit) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from surrogate_core.data import Observations, Resolution, at_or_above
 from surrogate_core.families import Description, Family
 from surrogate_core.fitting import Candidates, Tallies
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from

@@ -10,16 +10,11 @@ from surrogate_core.data import Data, Recorded, Resolution, Thin, thinned
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import caveats
-from surrogate_core.inference.nulls import (
-    Hypothesis,
-    NullDistributions,
-    checked_surrogate_count,
-    simulate_nulls,
-)
+from surrogate_core.inference.monte_carlo import Hypothesis, checked_surrogate_count, simulate_nulls
 from surrogate_core.inference.pvalues import pvalue, wilson_interval
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme, Surrogates
 from surrogate_core.inference.statistics import StatisticLike, get_statistic
-from surrogate_core.inference.verdicts import caveats_of, is_fixed, mixing_of
+from surrogate_core.inference.verdicts import NullDistributions, caveats_of, is_fixed, mixing_of
 from surrogate_core.runtime import (
     Caveat,
     Computation,

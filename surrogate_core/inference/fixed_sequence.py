@@ -14,7 +14,6 @@ from surrogate_core.data import (
     FEWEST_VALUES,
     Observations,
     Resolution,
-    Rounding,
     Steps,
     Window,
     at_or_above,
@@ -25,11 +24,10 @@ from surrogate_core.fitting import (
     fit_alike,
     fit_window,
     grid_under,
-    lower_ends,
     take_window,
 )
 from surrogate_core.inference.blind_spots import hides_an_outlier
-from surrogate_core.runtime import Flags, Floats, InputError
+from surrogate_core.runtime import Flags, InputError
 
 SCREEN_LEVEL = 1e-4
 """The most that each screen can add to the chance of ruling out a true family."""
@@ -55,14 +53,11 @@ def candidate_cutoffs(
     """
     grid = grid_under(family, sample, resolution)
     whole = Window.of(sample, grid, xmax)
-    values, counts = whole.values, whole.counts
-    if whole.intervals:
-        values, counts = lower_ends(whole)
-        values, counts = values[np.isfinite(values)], counts[np.isfinite(values)]
-        values = values + 0.5 * family.whole_numbers
-        heaped = np.zeros(values.size, dtype=bool)
-    else:
-        heaped = _heaps(values, counts, whole.rounding)
+    values, counts = whole.starts
+    values, counts = values[np.isfinite(values)], counts[np.isfinite(values)]
+    heaped = np.isin(values, whole.values[_heaps(whole)])
+    if family.whole_numbers:
+        values = np.ceil(values)
     if isinstance(grid, Steps) and grid.direction != "nearest":
         values = grid.edges(values)[0]
     if values.size == 0:
@@ -82,16 +77,13 @@ def candidate_cutoffs(
     return list(values[places].tolist())
 
 
-def _heaps(values: Floats, counts: Floats, grid: Rounding | None) -> Flags:
+def _heaps(window: Window) -> Flags:
     """Which values are tied more than their rounding explains.
 
     Only the gap below a value is used, so that the choice of a cutoff says nothing of those above.
     """
-    heaped = counts > 1
-    if grid is not None:
-        low, high = grid.edges(values)
-        heaped &= high - low < _RARE_TIE * np.diff(values, prepend=values[:1])
-    return heaped
+    (low, high), gaps = window.uncut_bounds, np.diff(window.values, prepend=window.values[:1])
+    return np.asarray((window.counts > 1) & (high - low <= _RARE_TIE * gaps))
 
 
 def screened_fit(window: Window, family: Family) -> Fit | None:
@@ -101,7 +93,7 @@ def screened_fit(window: Window, family: Family) -> Fit | None:
     """
     for size in _SUBSAMPLES:
         if 8 * size <= window.n and 2 * size <= window.values.size:
-            few = _subsample(window, size)
+            few = window.subsample(np.random.default_rng(size).integers(window.n, size=size))
             try:
                 # Drawing with replacement adds the subsample's own chance to the data's.
                 if is_gross(fit_alike(few, family), 1 + size / window.n):
@@ -114,14 +106,6 @@ def screened_fit(window: Window, family: Family) -> Fit | None:
 
 def passes_screen(fit: Fit) -> bool:
     return not (is_gross(fit.moving) or hides_an_outlier(fit.moving, SCREEN_LEVEL))
-
-
-def _subsample(window: Window, size: int) -> Window:
-    ranks = np.random.default_rng(size).integers(window.n, size=size)
-    if window.n > window.values.size:
-        ranks = np.searchsorted(np.cumsum(window.counts), ranks, side="right")
-    places, counts = np.unique(ranks, return_counts=True)
-    return window.taking(places, counts.astype(np.float64))
 
 
 def is_gross(fit: Fit, variance: float = 1.0) -> bool:

@@ -5,6 +5,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -22,7 +23,7 @@ from surrogate_core.fitting import (
     is_quick_to_search,
     lowest_cutoff,
 )
-from surrogate_core.inference.schemes import Surrogates, TableSurrogates, from_top
+from surrogate_core.inference.schemes import Surrogates, TableSurrogates
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import Floats, Ints, Stage, child_seed
 from surrogate_core.sampling import BATCH_VALUES
@@ -113,7 +114,7 @@ def measured_stages(
     `search` is repeated on each one if given. `ranks` count from the largest value.
     """
     if isinstance(surrogates, TableSurrogates):
-        return iter([Stage([_of_tables(surrogates, statistics, ranks)], 1, surrogates.count)])
+        return _through(partial(_of_tables, surrogates, statistics, ranks), surrogates.stages())
     names = [statistic.name for statistic in statistics]
     slow = surrogates.refits_slowly and any(each.goodness_of_fit for each in statistics)
     # A user's function holds the GIL, and need not be safe to call from two threads.
@@ -195,15 +196,16 @@ class _Routes:
 
 
 def _of_tables(
-    surrogates: TableSurrogates, statistics: Sequence[Statistic], ranks: Ints
+    tables: TableSurrogates,
+    statistics: Sequence[Statistic],
+    ranks: Ints,
+    places: Ints,
+    drawn: Tallies,
 ) -> Iterator[Measurement]:
-    for places, tallies in surrogates.batches():
-        seeds = _shuffling_seeds(statistics, surrogates.seed, places)
-        batch = Batch.above_cutoff(
-            tallies, surrogates.drawn_from.window, surrogates.reference, seeds
-        )
-        found = {statistic.name: statistic.measure(batch) for statistic in statistics}
-        yield Measurement(places, found, tallies.values[:, -1], from_top(tallies, ranks))
+    seeds = _shuffling_seeds(statistics, tables.seed, places)
+    batch = Batch.above_cutoff(drawn, tables.drawn_from.window, tables.reference, seeds)
+    found = {statistic.name: statistic.measure(batch) for statistic in statistics}
+    yield Measurement(places, found, drawn.values[:, -1], drawn.from_top(ranks))
 
 
 def _shuffling_seeds(statistics: Sequence[Statistic], seed: int, places: Ints) -> Ints | None:

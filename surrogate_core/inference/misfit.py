@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import rel_entr
 
-from surrogate_core.data import Recording, Rounding
+from surrogate_core.data import Intervals
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Floats
 
@@ -30,24 +30,25 @@ def largest_departure(fit: Fit) -> Departure:
     ends = np.geomspace(0.5 / n, 0.5, _MARKS // 2)
     shares = np.concatenate([ends, 1 - ends, np.linspace(0, 1, _MARKS)[1:-1]])
     before = np.append(0, np.cumsum(window.counts))
-    firsts, lasts = window.bounds if window.intervals else (window.values, window.values)
+
+    def stated(rows: Intervals) -> Floats:
+        """The first and the last value in each row: its point, or the edges of its bin."""
+        return np.where(rows.is_point, rows.low, window.bounds_of(rows))
+
+    firsts, lasts = stated(window.entries)
     in_data = firsts[np.minimum(np.searchsorted(before, shares * n), window.values.size - 1)]
     marks = np.append(in_data, fit.distribution.ppf(shares))
-    least = window.xmin if window.intervals else window.value_range[0]
-    marks = marks[(marks > least) & (marks < window.xmax)]
-    if isinstance(window.grid, Recording):
-        marks = window.bounds_of(window.grid.bins)[0][window.grid.bin_of(marks)]
-        marks = marks[marks > window.xmin]
-    elif window.grid is not None:
-        marks = window.grid.snap(marks)
-    else:  # A stretch that ended right at tied values would be surprised by the ties alone.
-        above = np.clip(np.searchsorted(window.values, marks), 1, window.values.size - 1)
-        under, over = window.values[above - 1], window.values[above]
-        tied = (window.counts[above - 1] > 1) & (window.counts[above] > 1)
-        marks = np.where(tied & (under < marks) & (marks <= over), (under + over) / 2, marks)
-    marks = np.unique(marks)
+    marks = marks[(marks > window.xmin) & (marks < window.xmax)]
+    # A stretch that ended right at exact ties would be surprised by the ties alone.
+    above = np.clip(np.searchsorted(window.values, marks), 1, window.values.size - 1)
+    under, over = window.values[above - 1], window.values[above]
+    tied = (window.counts > 1) & window.is_exact
+    between = tied[above - 1] & tied[above] & (under < marks) & (marks <= over)
+    marks = np.where(between, (under + over) / 2, marks)
+    cells = window.recording.rows_of(marks).tallied(np.ones(marks.size))[0]
+    starts = window.bounds_of(cells)[0]
+    marks, starts = stated(cells)[0, starts > window.xmin], starts[starts > window.xmin]
     counts = np.concatenate([[0], before[np.searchsorted(firsts, marks)], [n]])
-    starts = marks if window.intervals else window.bounds_of(marks)[0]
     beyond: Floats = np.concatenate([[1], fit.distribution.sf(starts), [0]])
     first, last = np.triu_indices(counts.size, 1)
     observed = counts[last] - counts[first]
@@ -63,8 +64,8 @@ def largest_departure(fit: Fit) -> Departure:
     low, high = float(bounds[first[worst]]), float(bounds[last[worst]])
     if observed[worst] > expected[worst] and np.isfinite(low):
         low = max(low, float(firsts[0]))
-    if isinstance(window.grid, Rounding) and np.isfinite(low) and np.isfinite(high):
-        high = window.grid.point_up_to(float(window.bounds_of(np.array(high))[0]))
+    if np.isfinite(low) and np.isfinite(high):
+        high = float(stated(window.recording.cell_at(starts[last[worst] - 1], above=False))[1, 0])
     if observed[worst] > expected[worst] and lasts[-1] < high < np.inf:
         high = float(lasts[-1])
     return Departure(low, high, int(observed[worst]), float(expected[worst]))

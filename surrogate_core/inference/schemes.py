@@ -7,11 +7,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from surrogate_core.data import Intervals, Recorded, RecordingSummary, Rounding, Window
+from surrogate_core.data import Intervals, Recorded, RecordingSummary, Window
 from surrogate_core.families import HUGE
 from surrogate_core.fitting import (
     Fit,
-    Held,
     OfTheRest,
     Reference,
     Refit,
@@ -244,10 +243,8 @@ def _by_scores(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
 
 def _rounding(fit: Fit) -> tuple[Approximation, ...]:
     window = fit.window
-    if window.grid is None or (fit.family.whole_numbers and not window.intervals):
-        return ()
-    how = RecordingSummary.of(window)
-    return () if how.describe() == "exact" else (how,)
+    is_the_truth = window.is_exact | (window.entries.is_point & fit.family.whole_numbers)
+    return () if is_the_truth.all() else (RecordingSummary.of(window),)
 
 
 def _typical(fit: Fit, scheme: Scheme, count: int, seed: int) -> Plan:
@@ -359,7 +356,7 @@ class Surrogates:
 
     def _recorded(self, places: Ints, rows: Floats) -> Recorded:
         recorded = self.start.recorded(rows, self.fit.window, child_seed(self.seed, 6, places[0]))
-        return self._held.added_to(recorded) if self._held else recorded
+        return self._held.added_to(recorded, self.fit.window) if self._held else recorded
 
 
 def _stages(
@@ -379,94 +376,8 @@ _MOST_SINGLES = 2_000_000
 _CELLS_AT_ONCE = 2**15
 
 
-@dataclass(frozen=True)
-class TableSource:
-    """Multinomial counts. The few values beyond the listed cells are drawn one by one."""
-
-    fit: Fit
-    points: Floats
-    """Of the listed cells; for bins, their indices in `bins`."""
-    chances: Floats
-    """Of a value below the listed cells, in each of them, and above."""
-    seed: int
-    shuffled: bool = False
-    bins: Intervals | None = None
-    held: Held | None = None
-
-    @classmethod
-    def of_data(cls, fit: Fit, seed: int, shuffled: bool) -> "TableSource":
-        window = fit.window
-        points = (
-            np.arange(window.values.size, dtype=np.float64) if window.intervals else window.values
-        )
-        return cls(fit, points, np.pad(window.counts / fit.n, 1), seed, shuffled, window.intervals)
-
-    @classmethod
-    def of_fit(cls, fit: Fit, seed: int) -> "TableSource":
-        window, bins = fit.window, fit.window.bins
-        points = np.arange(bins.low.size, dtype=np.float64) if bins else _crowded_cells(fit)
-        low, high = window.bounds_of(bins or points)
-        logs = fit.distribution.logsf(np.append(low, high[-1]))
-        survival = np.minimum.accumulate(np.concatenate([[1], np.exp(logs), [0]]))
-        if low[0] <= window.xmin:
-            survival[1] = 1
-        if high[-1] >= window.xmax:
-            survival[-2] = 0
-        return cls(fit, points, -np.diff(survival), seed, bins=bins)
-
-    @property
-    def rows_at_once(self) -> int:
-        return min(max(_CELLS_AT_ONCE // self.points.size, 1), 16)
-
-    @lazy
-    def _order(self) -> Ints:
-        """NumPy gives the last outcome all that rounding leaves over, so the likeliest is last."""
-        return np.roll(np.arange(self.chances.size), -1 - int(self.chances.argmax()))
-
-    def draw(self, places: Ints) -> Tallies:
-        rows = [self._row(child_seed(self.seed, place)) for place in places]
-        bins = self.bins
-        if held := self.held:
-            points = held.points
-            if bins is not None:
-                points, every = held.bins.astype(np.float64), self.fit.window.recording.bins
-                own, bins = bins.places_in(every).astype(np.float64), every
-                rows = [(own[x.astype(np.int64)], n) for x, n in rows]
-            rows = [_tallied(np.append(x, points), np.append(n, held.counts)) for x, n in rows]
-        ends = np.array([values.size for values, _ in rows])
-        values, counts = np.zeros((2, ends.size, ends.max()))
-        for row, (points, times) in enumerate(rows):
-            values[row], counts[row, : times.size] = points[-1], times
-            values[row, : points.size] = points
-        entries = bins.taking(values.astype(np.int64)) if bins else Intervals.exact(values)
-        return Tallies(entries, counts, ends)
-
-    def _row(self, seed: int) -> tuple[Floats, Floats]:
-        window, rng = self.fit.window, np.random.default_rng(seed)
-        if self.shuffled:
-            return self.points, window.counts
-        drawn = np.empty(self.chances.size, np.int64)
-        drawn[self._order] = rng.multinomial(window.n, self.chances[self._order])
-        points, counts = self.points, drawn[1:-1].astype(np.float64)
-        if drawn[0] or drawn[-1]:
-            below, above = (self.chances[end] * (1 - rng.random(drawn[end])) for end in (0, -1))
-            far = self._values_at(np.append(1 - below, above))
-            return _tallied(np.append(points, far), np.append(counts, np.ones(far.size)))
-        return points[counts > 0], counts[counts > 0]
-
-    def _values_at(self, survival: Floats) -> Floats:
-        window = self.fit.window
-        drawn = window.recorded(self.fit.distribution.isf(survival), 0)
-        return np.clip(drawn.values, *window.value_range)
-
-
-def _tallied(values: Floats, counts: Floats) -> tuple[Floats, Floats]:
-    points, cell = np.unique(values[counts > 0], return_inverse=True)
-    return points, np.bincount(cell, counts[counts > 0]).astype(np.float64)
-
-
 class TableSurrogates:
-    """The counterpart of `Surrogates` for a table.
+    """Surrogates of a large table, as multinomial counts. Values beyond its cells are drawn singly.
 
     With so many values, tables drawn from the fit and refitted are as good as any surrogates.
     """
@@ -476,22 +387,44 @@ class TableSurrogates:
 
     def __init__(self, fit: Fit, scheme: Scheme, count: int, seed: int) -> None:
         self.drawn_from, self.scheme, self.count, self.seed = fit, scheme, count, seed
-        method = scheme.method
-        if method in MODEL_FREE:
-            source = TableSource.of_data(fit.moving, child_seed(seed, 1), method == "shuffle")
-        else:
-            source = TableSource.of_fit(fit.moving, child_seed(seed, 1))
-        self._source = replace(source, held=fit.held)
-        refit = refit_of_tables(fit.moving) if method == "constrained" else Refit.FULL
+        self.fit, method = fit.moving, scheme.method
+        window = self.fit.window
+        self._cells, self._chances = window.entries, np.pad(window.counts / window.n, 1)
+        if method not in MODEL_FREE:
+            self._cells = window.bins or _crowded_cells(self.fit)
+            self._chances = _chances_of(self._cells, self.fit)
+        # NumPy gives the last outcome all that rounding leaves over, so the likeliest is last.
+        self._order = np.roll(np.arange(self._chances.size), -1 - int(self._chances.argmax()))
+        refit = refit_of_tables(self.fit) if method == "constrained" else Refit.FULL
         keeps_fit = method == "shuffle" or fit.n_parameters == 0
         self.reference = reference_for(fit, Refit.NONE if keeps_fit else refit)
         self.fixes = fit.family.fixes if method == "constrained" else frozenset()
 
-    def batches(self) -> Iterator[tuple[Ints, Tallies]]:
-        """Each batch of tables, after their numbers among all the surrogates."""
-        for start in range(0, self.count, size := self._source.rows_at_once):
-            places = np.arange(start, min(start + size, self.count))
-            yield places, self._source.draw(places)
+    def stages(self) -> Iterator[Stage[tuple[Ints, Tallies]]]:
+        """The batches of tables, each after their numbers among all the surrogates."""
+        size = min(max(_CELLS_AT_ONCE // self._cells.low.size, 1), 16)
+        batches = np.split(np.arange(self.count), range(size, self.count, size))
+        tables = ((each, Tallies.stacked(list(map(self._table, each)))) for each in batches)
+        yield Stage([tables], 1, self.count)
+
+    def _table(self, place: int) -> tuple[Intervals, Floats]:
+        window, held = self.fit.window, self.drawn_from.held
+        rng = np.random.default_rng(child_seed(child_seed(self.seed, 1), place))
+        drawn = np.zeros(self._chances.size)
+        if self.scheme.method == "shuffle":
+            drawn[1:-1] = window.counts
+        else:
+            drawn[self._order] = rng.multinomial(window.n, self._chances[self._order])
+        parts = [(self._cells, drawn[1:-1]), *([held] if held else [])]
+        if drawn[0] or drawn[-1]:
+            below, above = (self._chances[k] * (1 - rng.random(int(drawn[k]))) for k in (0, -1))
+            far = window.recorded(self.fit.distribution.isf(np.append(1 - below, above)), 0).values
+            parts.append((Intervals.exact(np.clip(far, *window.value_range)), np.ones(far.size)))
+        cells, counts = parts[0]
+        if len(parts) > 1:
+            cells = Intervals.joined(*(each for each, _ in parts))
+            cells, counts = cells.tallied(np.concatenate([each for _, each in parts]))
+        return cells.taking(counts > 0), counts[counts > 0]
 
 
 def surrogates_for(fit: Fit, scheme: Scheme, count: int, seed: int) -> Surrogates | TableSurrogates:
@@ -499,10 +432,22 @@ def surrogates_for(fit: Fit, scheme: Scheme, count: int, seed: int) -> Surrogate
     return (TableSurrogates if fit.window.is_table else Surrogates)(fit, scheme, count, seed)
 
 
-def _crowded_cells(fit: Fit) -> Floats:
-    """The points of the run of cells that makes the least work, with the values left outside it."""
-    window, grid = fit.window, fit.window.grid
-    assert isinstance(grid, Rounding)
+def _chances_of(cells: Intervals, fit: Fit) -> Floats:
+    """The chances of a value below a run of cells, in each of them, and above."""
+    low, high = fit.window.bounds_of(cells)
+    logs = fit.distribution.logsf(np.append(low, high[-1]))
+    survival = np.minimum.accumulate(np.concatenate([[1], np.exp(logs), [0]]))
+    if low[0] <= fit.window.xmin:
+        survival[1] = 1
+    if high[-1] >= fit.window.xmax:
+        survival[-2] = 0
+    return -np.diff(survival)
+
+
+def _crowded_cells(fit: Fit) -> Intervals:
+    """The run of cells that makes the least work, with the values left outside it."""
+    window, grid = fit.window, fit.window.rounding
+    assert grid is not None
     outside = np.geomspace(0.1, min(_MOST_SINGLES, window.n / 4), 30)
     ends = fit.distribution.isf(np.stack([1 - outside / window.n, outside / window.n]))
     first, last = grid.number(np.clip(ends, *window.value_range))
@@ -516,11 +461,5 @@ def _crowded_cells(fit: Fit) -> Floats:
         )
     start = float(grid.number(np.array(window.value_range[0])))
     near = first[best] - start < _FEW_CELLS
-    return grid.point(np.arange(start if near else first[best], last[best] + 1, dtype=np.float64))
-
-
-def from_top(tallies: Tallies, ranks: Ints) -> Floats:
-    """Each row's values at these ranks, counted from the largest."""
-    passed = np.cumsum(tallies.counts, axis=1)
-    places = np.array([np.searchsorted(row, row[-1] - ranks + 1) for row in passed])
-    return np.take_along_axis(tallies.values, places, axis=1)
+    numbers = np.arange(start if near else first[best], last[best] + 1, dtype=np.float64)
+    return Intervals.exact(grid.point(numbers))

@@ -45,11 +45,11 @@ class Statistic:
         """Why the statistic is not defined for this tail and its surrogates, if it is not."""
         if self.function and window.n > MAX_VALUES:
             return f"{self.label} needs the values one by one, and {window.n:,} are too many."
-        if window.intervals and (reason := self._hidden_by_intervals(window)):
+        if reason := self._hidden_by_intervals(window):
             return reason
         # With no cutoff a surrogate may still stray below the data; it then counts as a tie.
         least = window.value_range[0] if window.start == "cutoff" else float(window.values[0])
-        zero_occurs = least == 0 and (window.grid is not None or window.values[0] == 0)
+        zero_occurs = least == 0 and (window.values[0] == 0 or not window.is_exact[0])
         if (least < 0 and self.needs != Needs.ANY) or (
             zero_occurs and self.needs == Needs.POSITIVE
         ):
@@ -61,7 +61,7 @@ class Statistic:
         return None
 
     def _hidden_by_intervals(self, window: Window) -> str | None:
-        if self.goodness_of_fit or self.function:
+        if self.goodness_of_fit or self.function or np.isfinite(window.uncut_bounds).all():
             return None
         # A summary is known if it stays as it is when the values in open intervals move outward.
         (low, high), values = window.uncut_bounds, window.values

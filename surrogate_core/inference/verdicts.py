@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from surrogate_core.data import Grid, find_ties
+from surrogate_core.data import Dependence, Grid, Thinning, find_ties
 from surrogate_core.families import Family
+from surrogate_core.fitting import Fit
 from surrogate_core.inference import caveats, pvalues
-from surrogate_core.inference.blind_spots import RARE, held_strays, hides_an_outlier
-from surrogate_core.inference.caveats import Basis
-from surrogate_core.inference.nulls import NullDistributions
+from surrogate_core.inference.blind_spots import held_strays
+from surrogate_core.inference.caveats import Approximation, Basis
 from surrogate_core.inference.schemes import MODEL_FREE, Scheme
 from surrogate_core.inference.statistics import Statistic
 from surrogate_core.runtime import (
     Caveat,
     Floats,
     InputError,
+    Ints,
     Result,
     one_of,
     plotted,
@@ -31,6 +32,56 @@ if TYPE_CHECKING:
 
 _USUAL_LEVEL = 0.1
 """Where no level is given, a p-value above this is a pass."""
+
+
+@dataclass(frozen=True)
+class NullDistributions:
+    """Keyed by the statistics' names. A seed gives the same surrogates for any statistics."""
+
+    fit: Fit
+    drawn_from: Fit
+    """The same as `fit`, unless its own surrogates would copy an outlier or a stray."""
+    scheme: Scheme
+    seed: int
+    searched: bool
+    """Whether the cutoff search was repeated on each surrogate."""
+    statistics: dict[str, Statistic]
+    observed: dict[str, float]
+    values: dict[str, Floats] = field(repr=False)
+    skipped: dict[str, str]
+    """Why a statistic is not defined here."""
+    largest: Floats = field(repr=False)
+    """Each surrogate's largest value, which is the slowest thing for a chain to change."""
+    parents: Ints | None = field(repr=False)
+    ranks: Ints = field(repr=False)
+    profiles: Floats = field(repr=False)
+    """For up to 1,000 surrogates, the values at `ranks` counted from the top."""
+    fixes: frozenset[str]
+    """The statistics that the surrogates share with the data by construction."""
+    approximations: tuple[Approximation, ...]
+    far_value: float | None
+    """A value that the fit gives next to no chance, and that a pass would overlook."""
+    chosen: Fit | None = None
+    """The fit at the chosen cutoff, if a fixed sequence stands in for it."""
+    at_lower_cutoffs: tuple["NullDistributions", ...] = field(default=(), repr=False)
+    dependence: Dependence | None = None
+    """Between neighbours among the tested values, where their order is known."""
+    thinning: Thinning | None = None
+
+    @property
+    def at_each_cutoff(self) -> tuple["NullDistributions", ...]:
+        return (self, *self.at_lower_cutoffs)
+
+    def joined(self, other: "NullDistributions") -> "NullDistributions":
+        """A copy that also has the statistics of another run on the same surrogates."""
+        names = ("statistics", "observed", "values", "skipped")
+        merged = {name: getattr(self, name) | getattr(other, name) for name in names}
+        lower = tuple(map(NullDistributions.joined, self.at_lower_cutoffs, other.at_lower_cutoffs))
+        return replace(
+            self,
+            **merged,
+            at_lower_cutoffs=lower or self.at_lower_cutoffs or other.at_lower_cutoffs,
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -194,20 +245,11 @@ def caveats_of(nulls: NullDistributions, mixing: Mixing | None) -> tuple[Caveat 
 
 
 def blind_spot_of(nulls: NullDistributions, mixing: Mixing | None) -> Caveat | None:
-    """Why a pass on these surrogates would mean nothing, or None if no reason is known.
-
-    A far value counts even if the surrogates let go of it, since most statistics cannot see one.
-    """
-    fit, method = nulls.fit.moving, nulls.scheme.method
-    window = fit.window
-    if method in MODEL_FREE or window.is_table:
-        return None
-    far = held_strays(nulls.fit)
-    if method == "constrained" and hides_an_outlier(fit, RARE):
-        far.append(float(window.values[-1]))
-    if far:
-        return caveats.FarValue(far[0], nulls.fit.family)
-    could_move = window.grid is None and window.values[-1] < window.xmax and nulls.largest.size > 10
+    """Why a pass on these surrogates would mean nothing, or None if no reason is known."""
+    if nulls.far_value is not None:
+        return caveats.FarValue(nulls.far_value, nulls.fit.family)
+    window = nulls.fit.moving.window
+    could_move = window.is_exact[-1] and window.values[-1] < window.xmax and nulls.largest.size > 10
     stuck = nulls.parents is not None and could_move and np.ptp(nulls.largest) == 0
     return caveats.StuckChain() if stuck or (mixing and mixing.poor) else None
 
@@ -220,7 +262,7 @@ def basis_of(nulls: NullDistributions) -> Basis:
     if nulls.drawn_from is not fit:
         kept = held_strays(nulls.drawn_from)
         reasons += [caveats.StrayOnCutoff(x) for x in held_strays(fit) if x not in kept]
-    if window.grid is None and window.values.size < window.n:
+    if (window.counts[window.is_exact] > 1).any():
         reasons.append("ties")
     if nulls.dependence and nulls.dependence.matters:
         reasons.append("dependence")

@@ -250,7 +250,7 @@ def describe_misfit(fit: Fit) -> str:
     points = number(100 * fit.ks, 2)
     size = "never more than" if fit.ks < 0.05 else "up to"
     size += f" {points} percentage point{'' if points == '1' else 's'} off"
-    if fit.window.intervals and not fit.window.intervals.binned:
+    if fit.window.is_censored:
         return size  # Censored values cannot be counted in a stretch.
     fit = fit.moving
     found = largest_departure(fit)

@@ -114,11 +114,11 @@ def _places(humps: Sequence[float]) -> str:
 
 def _what(variable: Variable, row: Row, fit: Fit, who: str, humps: Sequence[float]) -> str:
     rest, masses = fit.moving, fit.distribution.masses
-    values, counts = variable.sample.tally
+    values, counts = variable.sample.seen_tally
     if masses:
         shares = [f"{_percent(share)} are {number(at, 8)}" for at, share in masses.items()]
         who = f"Of the {who.partition(' ')[2]}, {', '.join(shares)}, and the rest"
-    elif values[0] == 0 and counts[0] >= _MUCH * fit.n and not fit.window.intervals:
+    elif values.size and values[0] == 0 and counts[0] >= _MUCH * fit.n:
         who += f", {_percent(counts[0] / fit.n)} of them 0,"
     if humps:
         return f"{who} have two humps, near {_places(humps)}{_of_parts(rest)}"
@@ -259,8 +259,6 @@ def is_it_gaussian(found: Identification) -> str:
 
 def _unseen(fit: Fit) -> list[str]:
     """A test checks how many values lie beyond the last limit, and not how they lie."""
-    if fit.window.intervals is None:
-        return []
     low, high = fit.window.uncut_bounds
     estimate, places = fit.window.turnbull, []
     if np.isinf(low[high.argmin()]) and estimate.shares[0] >= _MUCH:

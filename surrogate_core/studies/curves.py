@@ -287,24 +287,11 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
     return np.unique(checked)
 
 
-def _from_table(window: Window, size: int, rng: np.random.Generator) -> Window:
-    """Drawn without replacement, by rank."""
-    ranks = rng.choice(window.n, size, replace=False, shuffle=False)
-    cells = np.searchsorted(np.cumsum(window.counts), ranks, side="right")
-    return window.with_counts(np.bincount(cells, minlength=window.values.size).astype(np.float64))
-
-
 def _count_rejections(window: Window, task: _Task) -> Computation[Ints]:
-    values = (
-        None if window.n > MAX_VALUES or window.is_table or window.intervals else window.expanded()
-    )
     hits = np.zeros((2, len(task.trial.statistics)), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
     for done, test in enumerate(task.tests):
-        if values is None:
-            subsample = _from_table(window, task.size, rng)
-        else:
-            subsample = window.holding(rng.choice(values, task.size, replace=False, shuffle=False))
+        subsample = window.subsample(rng.choice(window.n, task.size, replace=False, shuffle=False))
         steps = task.trial.outcomes(subsample, child_seed(task.seed, task.size, test, 0))
         hits += yield from part(steps, done / len(task.tests), (done + 1) / len(task.tests))
     yield Progress(1.0)

@@ -23,7 +23,7 @@ class AllValues:
     def __init__(self, fit: Fit) -> None:
         window, xmax = fit.window, None
         if outside_counts(fit.data, window)[1]:
-            xmax = window.xmax if window.intervals else window.value_range[1]
+            xmax = window.xmax if window.bins else window.value_range[1]
         self.fit, self._evidence = fit, evidence_of(fit.data, fit, xmax)
         self._share = fit.n / self._evidence.total
         n = self._evidence.whole.n
@@ -49,13 +49,10 @@ class AllValues:
         member, whole = self.fit.distribution, self._evidence.whole
         if not self._evidence.below or math.isinf(member.mean):
             return member.mean, member.sd
-        if whole.intervals:
+        if (between := whole.moments(self._evidence.below, member.mean)) is None:
             return None
         # The variance is that between the counted values and the tail's mean, plus the tail's own.
-        x = np.where(np.cumsum(whole.counts) <= self._evidence.below, whole.values, member.mean)
-        mean = float(np.average(x, weights=whole.counts))
-        between = math.sqrt(np.average((x - mean) ** 2, weights=whole.counts))
-        return mean, math.hypot(between, math.sqrt(self._share) * member.sd)
+        return between[0], math.hypot(between[1], math.sqrt(self._share) * member.sd)
 
     def as_code(self, tool: str) -> str:
         """Return what `Fit.as_code` does, but about all the values."""
@@ -77,7 +74,8 @@ class AllValues:
 
     def _counted(self, chances: Floats) -> Floats:
         """Return the values below the cutoff that these shares of the data pass."""
-        levels = np.minimum(self._evidence.counted_levels(chances), self.fit.window.xmin)
+        levels = self._evidence.whole.turnbull.level_passed_by(chances)
+        levels = np.minimum(levels, self.fit.window.xmin)
         # Inside a bin a level is interpolated, but a count must stay a whole number.
         return np.ceil(levels - 0.5) + 0.0 if self.fit.family.whole_numbers else levels
 
@@ -85,13 +83,12 @@ class AllValues:
         whole, below = self._evidence.whole, self._evidence.below
         passed = np.cumsum(whole.counts)
         counted = passed <= below
-        if not whole.intervals and counted.sum() <= _STEPS:
+        if whole.entries.is_point.all() and counted.sum() <= _STEPS:
             accuracy = "Each counted value has its row."
             return Lookup(whole.values[counted], passed[counted] / whole.n, accuracy)
         top = below / self._evidence.total
         shares = np.append(np.arange(1, math.ceil(_STEPS * top - 1e-6)) / _STEPS, top)
-        # Just short of each share, so that rounding cannot tip it over to the next value.
-        values = self._counted(1 - shares + 1e-13)
+        values = self._counted(1 - shares)
         last = np.append(np.diff(values) > 0, True)
         accuracy = f"The counted values are listed in steps of {1 / _STEPS} in their share."
         return Lookup(values[last], shares[last], accuracy)

@@ -25,9 +25,9 @@ class Histogram:
 
 def table_of_bins(sample: Observations) -> Histogram | None:
     """All the bins of binned data, empty ones included. The outer edges are infinite."""
-    if sample.intervals is None or not sample.intervals.binned:
+    if not sample.entries.binned:
         return None
-    edges, (rows, times) = np.array(sample.intervals.bin_edges), sample.rows
+    edges, (rows, times) = np.array(sample.entries.bin_edges), sample.rows
     counts = np.bincount(np.searchsorted(edges, rows.low), times, edges.size - 1)
     return Histogram(edges, counts.astype(np.float64), False)
 

@@ -136,16 +136,13 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
 
 def quantile_view(fit: Fit) -> Quantiles:
     """A point for each distinct value in the tail, ascending. Ties take their middle rank."""
-    window = fit.window
-    if window.intervals:
-        positions = intervals.plotting_positions(window)
-    else:
-        positions = Curve(
-            window.values, (at_or_above(window.counts) - window.counts / 2) / window.n
-        )
-    places = places_to_draw(positions.x.size)
-    survival = positions.y[places]
-    return Quantiles(expected_values(fit, survival), positions.x[places], survival)
+    estimate = fit.window.turnbull
+    shares = estimate.reaching - (estimate.low == estimate.high) * estimate.shares / 2
+    # An interval is drawn at its lower end, which for the first says nothing.
+    known = (estimate.low == estimate.high) | (shares < 1 - 1e-9)
+    places = np.flatnonzero(known & (estimate.shares > 1e-3 / fit.window.n))
+    places = places[places_to_draw(places.size)]
+    return Quantiles(expected_values(fit, shares[places]), estimate.low[places], shares[places])
 
 
 def expected_values(fit: Fit, survival: Floats) -> Floats:

@@ -58,7 +58,7 @@ def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
     log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
     bins = usual_bins(sample.size, log, squeezed)
-    return Look(_grid(window).binned and not log, log, possible, bins)
+    return Look(window.recording.binned and not log, log, possible, bins)
 
 
 def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overlay:
@@ -92,7 +92,7 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
     part, edges = _Part.of(window, sample), _edges(estimate, window, log, bins)
     below = estimate.share_below(edges)
     closed = window.start == "support" and -math.inf < window.xmin < edges[0]
-    if closed and _grid(window).binned and not log and np.isinf(estimate.low[0]):
+    if closed and window.recording.binned and not log and np.isinf(estimate.low[0]):
         edges, below = np.append(window.xmin, edges), np.append(0, below)
     low, high = edges[:-1], edges[1:]
     centres = np.sqrt(low) * np.sqrt(high) if log else (low + high) / 2
@@ -110,22 +110,9 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
     return Overlay(data, part.holds(centres), curves, log, edges, undrawn)
 
 
-def plotting_positions(window: Window) -> Curve:
-    """Each interval's lower end or exact value (x), with the share of the values above it (y)."""
-    estimate = window.turnbull
-    shares = estimate.reaching - (estimate.low == estimate.high) * estimate.shares / 2
-    known = (shares < 1 - 1e-9) & (estimate.shares > 1e-3 / window.n)
-    return Curve(estimate.low[known], shares[known])
-
-
-def _grid(window: Window) -> Recording:
-    assert isinstance(window.grid, Recording)
-    return window.grid
-
-
 def _estimate(sample: Observations, window: Window) -> Turnbull:
     """Of all the values. It can take seconds, and each run of a page asks for it."""
-    grid, last = _grid(window), _estimates.get(sample)
+    grid, last = window.recording, _estimates.get(sample)
     if last is None or last[0] != grid:
         last = _estimates[sample] = grid, Window.of(sample, grid).turnbull
     return last[1]
@@ -142,7 +129,7 @@ def _one(estimate: Turnbull) -> tuple[Floats, Floats]:
 
 
 def _edges(estimate: Turnbull, window: Window, log: bool, bins: int) -> Floats:
-    grid, ends = _grid(window), _finite_ends(estimate)
+    grid, ends = window.recording, _finite_ends(estimate)
     if grid.binned:
         starts = grid.bounds(grid.bins)[0]
         ends = starts[(starts >= ends[0]) & (starts <= ends[-1])]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data import Observations, Window, find_grid
+from surrogate_core.data import Observations, Window
 from surrogate_core.inference import ReturnLevels, Uncertainty
 from surrogate_core.runtime import Computation
-from surrogate_core.views.bins import places_of_ranks, spaced_ranks
+from surrogate_core.views.bins import spaced_ranks
 from surrogate_core.views.shapes import Curve
 
 BAND_POINTS = 7
@@ -37,31 +37,25 @@ def return_view(uncertainty: Uncertainty, including: float) -> Computation[Retur
     )
     fitted = uncertainty.fit.distribution.isf(1 / (dense * uncertainty.share))
     fitted = uncertainty.possible.nearest(fitted)
-    if chosen.whole.intervals:
-        estimate = chosen.whole.turnbull
-        seen = np.flatnonzero((estimate.shares > 1e-9) & (estimate.reaching * first <= 1))
-        seen = seen[-spaced_ranks(seen.size, _DATA_POINTS)] if seen.size else seen
-        data = Curve(1 / estimate.reaching[seen], estimate.low[seen])
-    else:
-        periods = (chosen.total + 1) / spaced_ranks(uncertainty.fit.n, _DATA_POINTS)
-        periods = periods[periods >= first]
-        data = Curve(periods, chosen.counted_levels(1 / periods))
+    data = _periods(chosen.whole, False, 1 / first)
     return ReturnView(data, Curve(dense, fitted), (yield from uncertainty.return_levels(band)))
 
 
 def rarities(sample: Observations, low: bool) -> Curve:
     """The values in the upper or the lower half (y), by how seldom each is passed (x)."""
-    whole = Window.of(sample, find_grid(sample) if sample.intervals else None)
-    if whole.intervals:
-        estimate = whole.turnbull
-        beyond = 1 - estimate.reaching + estimate.shares if low else estimate.reaching
-        values = estimate.high if low else estimate.low
-        seen = np.flatnonzero((estimate.shares > 1e-9) & (beyond <= 0.5) & np.isfinite(values))
-        seen = seen[:: -(-seen.size // _DATA_POINTS) or 1]
-        return Curve(1 / beyond[seen], values[seen])
-    ranks = spaced_ranks(-(-whole.n // 2), _DATA_POINTS)
-    places = places_of_ranks(whole.counts, whole.n + 1 - ranks if low else ranks)
-    return Curve((whole.n + 1) / ranks, whole.values[places])
+    return _periods(Window.unrounded(sample), low, 0.5)
+
+
+def _periods(whole: Window, low: bool, most: float) -> Curve:
+    """The values that at most so large a share reaches, by the period (n + 1) / rank of each."""
+    estimate = whole.turnbull
+    beyond = np.cumsum(estimate.shares) if low else estimate.reaching
+    beyond, values = beyond * whole.n / (whole.n + 1), estimate.high if low else estimate.low
+    # Iteration leaves a trace of a share in intervals that should have none.
+    held = (estimate.shares * whole.n > 1e-6) & np.isfinite(values)
+    seen = np.flatnonzero(held & (beyond <= most + 1e-12))[:: 1 if low else -1]
+    seen = seen[spaced_ranks(seen.size, _DATA_POINTS) - 1] if seen.size else seen
+    return Curve(1 / beyond[seen], values[seen])
 
 
 def chance_among(count: float, chance: float) -> float:

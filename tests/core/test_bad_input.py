@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import surrogate_core as sc
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import STATISTICS
 from surrogate_core.inference.verdicts import verdict_from

@@ -12,7 +12,6 @@ from pages.session import state
 from pages.session.dataset import Dataset
 from pages.session.text import number
 from surrogate_core import InputError
-from surrogate_core.inference import are_censored_lives
 
 RARE, CHANCE, LARGEST = "once_in", "chance_above", "largest_of"
 PERCENTILE, MEAN = "quantile", "mean"
@@ -177,7 +176,7 @@ def _levels_to_start_from(data: Dataset) -> tuple[float, float]:
 
 
 def is_a_life(data: Dataset) -> bool:
-    return are_censored_lives(data.sample) or state.settings().treat_as == "lifetimes"
+    return data.sample.are_censored_lives or state.settings().treat_as == "lifetimes"
 
 
 def _number(label: str, start: float, key: str, hint: str, least: float | None = None) -> float:

@@ -25,7 +25,6 @@ from surrogate_core.inference.intervals.quantities import (
     Misses,
     Possible,
     Quantity,
-    are_censored_lives,
     missed_at_each_end,
 )
 from surrogate_core.inference.intervals.record import Record
@@ -46,7 +45,7 @@ _Answer = tuple[Ends, bool]
 
 def possible_values(variable: Variable) -> Possible:
     """What the bounds and the kind of the values allow, whatever their family."""
-    are_lives = variable.treat_as == "lifetimes" or are_censored_lives(variable.sample)
+    are_lives = variable.treat_as == "lifetimes" or variable.sample.are_censored_lives
     least = 0.0 if are_lives or variable.are_counts else -math.inf
     return Possible(least).within(variable.low, variable.high, variable.are_counts)
 
@@ -77,7 +76,7 @@ class AnyFamily:
         return Interval(text, estimate, low, high, level, exact, method, fit, found, side, False)
 
     def _value(self, quantity: Quantity, misses: Misses) -> _Answer:
-        if self._record.is_censored:
+        if self._record.whole.is_censored:
             found, modelled = self._by_models(quantity, misses), True
         else:
             low, high = (self._end(quantity, misses[upper], upper) for upper in (False, True))
@@ -103,7 +102,8 @@ class AnyFamily:
             last = max(record.unplaced(upper), _LAST_PLACED) / record.whole.n
             if chance < last:
                 (extreme, edge), farther = record.extreme(upper), max if upper else min
-                placed = chance if record.whole.intervals else last  # A bin is filled evenly.
+                # A bin is filled evenly.
+                placed = last if record.whole.entries.is_point[-upper] else chance
                 own = record.quantile(1 - placed if upper else placed)
                 if own == (self._possible.most if upper else self._possible.least):
                     return own, False
@@ -119,7 +119,7 @@ class AnyFamily:
             if math.isfinite(limit)
         ]
         low, estimate, high = np.minimum(np.sum([each for each, _ in sides], axis=0), 1).tolist()
-        if len(sides) == 2 and not self._record.is_censored:
+        if len(sides) == 2 and not self._record.whole.is_censored:
             low, counted = self._record.share_range(*limits, misses)
             high = counted if self._record.beyond(*limits)[1] else min(high, counted)
         return (low, estimate, high), any(modelled for _, modelled in sides)
@@ -130,7 +130,7 @@ class AnyFamily:
         asked = Quantity("", "chance_above" if upper else "chance_below", level)
         if self._possible.settled(asked) == 0:
             return (0.0, 0.0, 0.0), False
-        if record.is_censored:
+        if record.whole.is_censored:
             return self._by_models(asked, misses), True
         if way * level < way * record.extreme(not upper)[0]:
             (low, estimate, high), modelled = self._beyond(level, not upper, misses[::-1])
@@ -153,11 +153,10 @@ class AnyFamily:
         """Student's interval, widened to the families', which allow for a tail not yet seen."""
         whole, possible = self._record.whole, self._possible
         answers = _answers(self._families, quantity, misses)
-        if whole.intervals:
+        if (moments := whole.moments()) is None:
             mean = float(np.median(_required(answers)[:, 1]))
         else:
-            mean = float(np.average(whole.values, weights=whole.counts))
-            error = math.sqrt(whole.counts @ (whole.values - mean) ** 2 / (whole.n - 1) / whole.n)
+            mean, error = moments[0], moments[1] / math.sqrt(whole.n - 1)
             reach = error * float(special.stdtrit(whole.n - 1, 1 - max(misses)))
             answers.append((mean - reach, mean, mean + reach))
         low = _required(answers)[:, 0].min() if misses[0] else -math.inf
@@ -189,7 +188,7 @@ class AnyFamily:
 
         Censored values have no lower tail of their own, but an upper one counts them below it.
         """
-        from_above = upper or (self.ruled_out and self._record.is_censored)
+        from_above = upper or (self.ruled_out and self._record.whole.is_censored)
         answers = _answers(self._upper_tails if from_above else self._lower_tails, quantity, misses)
         if not (answers and self.ruled_out):
             answers += _answers(self._families, quantity, misses)
@@ -200,7 +199,7 @@ class AnyFamily:
         sample = self.variable.sample
         grid = grid_for(sample, self.variable.resolution)
         # Moving a value to the grid would change its last digits, and so take it off a level.
-        whole = replace(Window.of(sample, grid if sample.intervals else None), grid=grid)
+        whole = replace(Window.unrounded(sample, grid), grid=grid)
         return Record(whole, self._possible, self.description.family.masses)
 
     @lazy

@@ -88,10 +88,11 @@ def score(fit: Fit, candidate: Candidate, cutoff_is_known: bool) -> float:
 
 def _comparable_likelihood(fit: Fit) -> float:
     """Beside densities, a mass's share counts as spread over the gap to the nearest other value."""
-    if fit.held is None or fit.window.grid is not None:
+    if fit.held is None:
         return fit.log_likelihood
     gaps = np.abs(fit.moving.window.values[:, None] - fit.held.points).min(axis=0)
-    return fit.log_likelihood - float(fit.held.counts @ np.log(gaps))
+    exact = np.equal(*fit.window.recording.bounds(fit.held.cells)) & (gaps > 0)
+    return fit.log_likelihood - float(fit.held.counts[exact] @ np.log(gaps[exact]))
 
 
 def _scored(

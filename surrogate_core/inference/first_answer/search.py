@@ -278,8 +278,8 @@ def _cutoffs(variable: Variable) -> list[float | None]:
     sample = variable.sample
     least = max(usual_min_tail(sample.size), _FEWEST_IN_A_TAIL)
     cutoffs = candidate_cutoffs(sample, FAMILIES["exponential"], None, variable.resolution, least)
-    values, counts = sample.tally
+    values, counts = sample.seen_tally
     # Zeros may be a class of their own, such as days with no rain.
-    if values[0] == 0 and not sample.intervals and counts[1:].sum() >= least:
+    if counts[1:].sum() >= least and values[0] == 0:
         cutoffs.append(float(values[1]))
     return [None, *sorted(set(cutoffs))]

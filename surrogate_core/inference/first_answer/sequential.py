@@ -27,7 +27,7 @@ from surrogate_core.inference.fixed_sequence import (
     passes_screen,
     screened_fit,
 )
-from surrogate_core.inference.nulls import Hypothesis, draw_and_measure
+from surrogate_core.inference.monte_carlo import Hypothesis, draw_and_measure
 from surrogate_core.inference.schemes import Scheme, Surrogates, TableSurrogates, surrogates_for
 from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
 from surrogate_core.inference.verdicts import blind_spot_of, mixing_of
@@ -173,8 +173,10 @@ class FitCache:
         """With `most`, a rough fit to that many stand-ins is enough."""
         if (family, xmin) not in self._known.fits:
             window = self.window(family, xmin)
-            if most and window.values.size > most and not window.intervals:
-                return fit_window(_condensed(window, family, most), family.without_slow_kernels())
+            # The ends stay as they are, so condensing loses a mass only if that lies inside.
+            inner = any(window.values[0] < mass < window.values[-1] for mass in family.masses)
+            if most and not inner and (few := window.condensed(most)) is not window:
+                return fit_window(few, family.without_slow_kernels())
             fitted = fit_window(window, family.without_slow_kernels())
             self._known.fits[family, xmin] = replace(fitted, sample=self.variable.sample)
         return self._known.fits[family, xmin]
@@ -271,9 +273,3 @@ def _apart(
 ) -> Computation[tuple[_Known, _Result]]:
     known, item = task
     return known, (yield from work(replace(cache, _known=known), item))
-
-
-def _condensed(window: Window, family: Family, most: int) -> Window:
-    """The ends stay as they are, so a mass is lost only if it lies inside."""
-    inner = [mass for mass in family.masses if window.values[0] < mass < window.values[-1]]
-    return window if inner else window.condensed(most)

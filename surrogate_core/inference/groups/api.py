@@ -14,13 +14,12 @@ from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import caveats
 from surrogate_core.inference.groups.permutation import (
     Pooled,
-    is_censored,
     pvalue_of_common,
     rounded_alike,
 )
 from surrogate_core.inference.groups.results import GroupComparison
 from surrogate_core.inference.intervals.uncertainty import Uncertainty
-from surrogate_core.inference.nulls import Hypothesis, checked_surrogate_count, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, checked_surrogate_count, simulate_nulls
 from surrogate_core.inference.pvalues import rejects
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
@@ -169,7 +168,7 @@ def comparing_groups(
     return GroupComparison(
         family,
         overall,
-        pooled is not None and not (doubts or is_censored(pooled.fit)),
+        pooled is not None and not (doubts or pooled.fit.window.is_censored),
         parameter,
         names,
         tuple(each.fit for each in found),

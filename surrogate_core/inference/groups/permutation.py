@@ -131,11 +131,6 @@ class Pooled:
         return pvalue(measure(table), null, "greater")
 
 
-def is_censored(pooled: Fit) -> bool:
-    """Whether the groups may have been censored unlike each other, which dealing would undo."""
-    return pooled.window.is_censored
-
-
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
     """Rao's score statistic, which approximates the likelihood ratio and needs no further fit.
 
@@ -166,7 +161,7 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     if counts.size > _FEW:
         table, standard = _merged(table, standard)
     shares, sizes = 1 / np.arange(1, len(basis) + 1), table.sum(axis=1, keepdims=True)
-    squares = standard**2 if is_censored(fitted) else None
+    squares = standard**2 if fitted.window.is_censored else None
 
     def measure(dealt: Ints) -> float:
         # One value's worth of variance keeps a group with no spread finite.

@@ -21,7 +21,7 @@ from surrogate_core.inference.intervals.quantities import (
     ParameterAtMost,
 )
 from surrogate_core.inference.intervals.z_values import Pivotal, Profiled, lattice
-from surrogate_core.runtime import Computation, Floats, InputError, lazy
+from surrogate_core.runtime import Computation, InputError, lazy
 
 _RIVALS = 8
 _RESAMPLES = 100
@@ -35,7 +35,7 @@ class Evidence:
     def __init__(self, fit: Fit, whole: Window) -> None:
         """`whole` holds all the data, those below the cutoff too."""
         self.fit, self.whole, self.below = fit, whole, whole.n - fit.n
-        if self.below and whole.intervals and not whole.intervals.binned:
+        if self.below and whole.is_censored:
             # A value that was censored below the cutoff may yet lie above it. The share is then
             # Turnbull's, and as sure as if it came from a sample with this many in the tail.
             under = min(float(whole.turnbull.share_below(fit.window.xmin)), 1 - 1 / whole.n)
@@ -60,21 +60,7 @@ class Evidence:
 
     def counted_share(self, level: float) -> float:
         """The share of the data above a level."""
-        whole = self.whole
-        if whole.intervals:
-            return 1 - float(whole.turnbull.share_below(np.nextafter(level, math.inf)))
-        return float(whole.counts[whole.values > level].sum() / whole.n)
-
-    def counted_levels(self, chances: Floats) -> Floats:
-        """The values that so large a share of the data passes; inside a bin, by interpolation."""
-        whole = self.whole
-        if not whole.intervals:
-            reached = np.searchsorted(-at_or_above(whole.counts), -chances * whole.n)
-            return whole.values[np.maximum(reached - 1, 0)]
-        estimate = whole.turnbull
-        ends = np.column_stack([estimate.low, estimate.high]).ravel()
-        shares = np.column_stack([estimate.reaching, estimate.reaching - estimate.shares]).ravel()
-        return np.interp(-chances, -shares[np.isfinite(ends)], ends[np.isfinite(ends)])
+        return 1 - float(self.whole.turnbull.share_below(np.nextafter(level, math.inf)))
 
     def is_counted(self, level: float) -> bool:
         return self.below > 0 and level < self.fit.window.xmin
@@ -83,9 +69,7 @@ class Evidence:
         if isinstance(claim, ParameterAtMost | MeanAtMost) or not self.is_counted(claim.level):
             return self._source.z_value(claim)
         # Inside a bin the share is known only between two bounds. No value there is ruled out.
-        shares = [self.counted_share(claim.level)] * 2
-        if self.whole.intervals:
-            shares = list(self.whole.turnbull.shares_above(claim.level))
+        shares = self.whole.turnbull.shares_above(claim.level)
         return sorted([0.0, *(self._binomial_z(claim, share) for share in shares)])[1]
 
     def _binomial_z(
@@ -139,8 +123,7 @@ def other_cutoffs(
 
 def evidence_of(sample: Observations, fit: Fit, xmax: float | None) -> Evidence:
     # The tail's rounding may be coarser than that of the values below it.
-    grid = fit.window.grid if fit.window.intervals or xmax is not None else None
-    return Evidence(fit, Window.of(sample, grid, xmax))
+    return Evidence(fit, Window.unrounded(sample, fit.window.grid, xmax))
 
 
 def evidence_above(

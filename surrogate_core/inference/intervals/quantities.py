@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Observations
 from surrogate_core.runtime import InputError, finite_number, one_of
 
 
@@ -196,10 +195,3 @@ class Possible:
         if lower > self.most or upper < self.least:
             return 1.0
         return 0.0 if math.isinf(lower) and math.isinf(upper) else None
-
-
-def are_censored_lives(sample: Observations) -> bool:
-    """Whether none is negative and some are known only to pass a limit, as in a life test."""
-    return bool(
-        sample.is_censored and not sample.has_negatives and np.isinf(sample.bounds[1]).any()
-    )

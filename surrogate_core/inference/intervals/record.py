@@ -24,21 +24,18 @@ class Record:
     masses: tuple[float, ...] = ()
     """Values that, like counts, are the truth itself and do not stand for their cells."""
 
-    @property
-    def is_censored(self) -> bool:
-        return bool(self.whole.intervals and not self.whole.intervals.binned)
-
     @lazy
     def _ends(self) -> tuple[Floats, Floats]:
         whole = self.whole
         exact = self.possible.whole_numbers | np.isin(whole.values, self.masses)
-        ends = np.where(exact & (not whole.intervals), whole.values, whole.uncut_bounds)
+        ends = np.where(exact & whole.entries.is_point, whole.values, whole.uncut_bounds)
         low, high = np.clip(ends, self.possible.least, self.possible.most)
         return low, high
 
     @lazy
     def _recorded(self) -> tuple[Floats, Floats]:
-        return self._ends if self.whole.intervals else (self.whole.values, self.whole.values)
+        low, high = np.where(self.whole.entries.is_point, self.whole.values, self._ends)
+        return low, high
 
     def extreme(self, upper: bool) -> tuple[float, float]:
         """The outermost value and the outer end of its cell. An open bin ends where it begins."""
@@ -79,8 +76,9 @@ class Record:
     def quantile(self, share: float) -> float:
         """Between neighbouring values, or inside a bin, by interpolation."""
         (low, high), passed = self._recorded, np.cumsum(self.whole.counts)
-        if self.possible.whole_numbers and not self.whole.intervals:
-            return self.ranked(max(share * self.whole.n, 1), 0)
+        least, most = (self.ranked(max(share * self.whole.n, 1), side) for side in (0, 1))
+        if self.possible.whole_numbers and least == most:
+            return least
         inset = np.where(low == high, 0.5, 0.0)
         ranks = np.column_stack([passed - self.whole.counts + inset, passed - inset]).ravel()
         ends = np.column_stack([low, high]).ravel()

@@ -34,7 +34,6 @@ from surrogate_core.inference.intervals.quantities import (
     Misses,
     Possible,
     Quantity,
-    are_censored_lives,
     missed_at_each_end,
 )
 from surrogate_core.inference.intervals.record import Record
@@ -144,7 +143,7 @@ class Uncertainty:
             alternatives = evidence_above(chosen, sample, xmins, xmax, resolution)
         order = check_dependence(sample, fit.window)
         dependence = order if order and order.matters else None
-        known = known.within(0.0, math.inf) if are_censored_lives(sample) else known
+        known = known.within(0.0, math.inf) if sample.are_censored_lives else known
         return cls(chosen, alternatives, sample.size - chosen.whole.n, dependence, known)
 
     @property
@@ -248,11 +247,9 @@ class Uncertainty:
         low, mean, high = self._searched(quantity, misses)
         if not self.chosen.below:
             return low, mean, high
-        if whole.intervals:
+        if (moments := whole.moments(self.chosen.below, mean)) is None:
             raise InputError("A mean of binned or censored values needs a fit with no cutoff.")
-        x = np.where(np.cumsum(whole.counts) <= self.chosen.below, whole.values, mean)
-        total = float(np.average(x, weights=whole.counts))
-        error = math.sqrt(whole.counts @ (x - total) ** 2) / whole.n
+        total, error = moments[0], moments[1] / math.sqrt(whole.n)
         of_tail = self.share * (np.array([low, high]) - mean)
         down, up = np.hypot(of_tail, error * special.ndtri(misses))
         return total - down, total, total + up
@@ -343,7 +340,7 @@ class Uncertainty:
             return self.share * float(fit.distribution.sf(quantity.number))
         if quantity.chance < self.share:
             return float(fit.distribution.isf(quantity.chance / self.share))
-        return float(chosen.counted_levels(np.array([quantity.chance]))[0])
+        return float(chosen.whole.turnbull.level_passed_by(np.array([quantity.chance]))[0])
 
     def line(self, quantity: Quantity) -> RealLine:
         """The quantity's range, stretched so that its z-value is nearly straight."""

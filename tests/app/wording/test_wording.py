@@ -5,7 +5,7 @@ import pytest
 
 import surrogate_core as sc
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from

@@ -12,7 +12,7 @@ from surrogate_core.inference.estimation import (
     exceedance_curve,
     expected_maximum_curve,
 )
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish

@@ -11,7 +11,7 @@ from surrogate_core.data.dependence import check_dependence
 from surrogate_core.data.sample import Observations
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.comparison import aic, compare
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from

@@ -13,7 +13,7 @@ from scipy import stats
 import surrogate_core as sc
 from benchmarks.twin import paper_surrogate
 from surrogate_core.fitting.fits import fit_window
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.pvalues import pvalue_breaking_ties
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic

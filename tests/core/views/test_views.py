@@ -9,7 +9,7 @@ from surrogate_core.data.grid import WHOLE_NUMBERS
 from surrogate_core.data.heaps import with_limits
 from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.runtime import root_seed
 from surrogate_core.runtime.progress import finish

@@ -1,0 +1,433 @@
+"""One Monte Carlo test, from top to bottom: fit, draw, measure, rank.
+
+`Hypothesis` makes the fits. `simulate_nulls` draws surrogates from them (`schemes`) and measures
+each (`measuring`). `verdicts` then ranks the data among them, and fits nothing.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from surrogate_core.data import (
+    Data,
+    Observations,
+    Recorded,
+    Resolution,
+    Thin,
+    as_sample,
+    check_dependence,
+    thinned,
+)
+from surrogate_core.families import Family
+from surrogate_core.fitting import Fit, Xmin, batch_of, fit
+from surrogate_core.inference.blind_spots import (
+    far_value,
+    has_a_near_outlier,
+    held_strays,
+    testable,
+)
+from surrogate_core.inference.fixed_sequence import fits_up_to
+from surrogate_core.inference.measuring import (
+    Measurement,
+    RepeatedSearch,
+    is_repeated,
+    measured_stages,
+)
+from surrogate_core.inference.schemes import Scheme, Surrogates, TableSurrogates, surrogates_for
+from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
+from surrogate_core.inference.verdicts import (
+    NullDistributions,
+    SurrogateTest,
+    direction_of,
+    tests_of,
+)
+from surrogate_core.kernels.sampling.moves import shuffle_rows
+from surrogate_core.runtime import (
+    Computation,
+    Floats,
+    InputError,
+    Ints,
+    Stream,
+    child_seed,
+    documented,
+    finish,
+    part,
+    root_seed,
+    run_stages,
+    whole_number,
+)
+
+MOST_SURROGATES = 10_000_000
+_MOST_RETURNED_VALUES = 2**29
+_PROFILE_RANKS = 40
+_SEARCH_PRECISION = 1e-6
+"""In the chance of a cell."""
+_MOST_PROFILES = 1000
+
+
+@documented
+def surrogate_test(
+    x: Data,
+    family: str | Family,
+    xmin: Xmin = None,
+    statistic: StatisticLike = "ks",
+    *,
+    alternative: str | None = None,
+    n_surrogates: int = 999,
+    method: str = "constrained",
+    sampler: str = "fast",
+    transitions: int | None = None,
+    xmax: float | None = None,
+    resolution: Resolution = "auto",
+    thin: Thin = None,
+    rng: Any = None,
+) -> SurrogateTest:
+    """Test whether the values follow some member of a family.
+
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(statistic)s
+    %(alternative)s
+    %(n_surrogates)s
+    %(method)s
+    %(sampler)s
+    %(transitions)s
+    %(xmax)s
+    %(resolution)s
+    %(thin)s
+    %(rng)s
+
+    Returns
+    -------
+    SurrogateTest
+        With `pvalue`, and with `exact` and `basis`, which say how far it can be trusted. If
+        `informative` is false the test cannot tell, and the last of its `warnings` says why.
+
+    Notes
+    -----
+    The data are ranked among constrained surrogates. Where those keep the likelihood under every
+    member of the family, the test is exact with any statistic. Elsewhere they keep the best fit.
+
+    A cutoff that was chosen from the data is allowed for. If the family contains the one that
+    chose it and the search is fast, the search is repeated on each surrogate. Otherwise the p-value
+    is the largest among cutoffs fixed by rank, up to the first at or above the chosen one.
+
+    References
+    ----------
+    Moore and Altmann, Constrained surrogates for arbitrary families of continuous probability
+    distributions.
+
+    Besag and Clifford (1989), Generalized Monte Carlo significance tests.
+
+    Lindqvist and Taraldsen (2005), Monte Carlo conditioning on a sufficient statistic.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> x = sc.family("lognormal").distribution({"mu": 0, "sigma": 1}).rvs(500, 1)
+    >>> sc.surrogate_test(x, "gamma", rng=1).pvalue < 0.01
+    True
+    >>> sc.surrogate_test(x, "lognormal", statistic="max", rng=1).exact
+    True
+    """
+    chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
+    alternative = direction_of(chosen, alternative)
+    hypothesis = Hypothesis.about(thinned(x, thin), family, xmin, xmax, resolution)
+    nulls = finish(simulate_nulls(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
+    if chosen.name in nulls.skipped:
+        raise InputError(nulls.skipped[chosen.name])
+    return tests_of(nulls, [chosen.name], alternative)[chosen.name]
+
+
+class Run(NamedTuple):
+    """One set of surrogates, and the statistics to measure on it."""
+
+    hypothesis: "Hypothesis"
+    drawn_from: Fit
+    statistics: Sequence[Statistic]
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """A fitted tail, with what is needed to treat surrogates just as the data were treated."""
+
+    fit: Fit
+    search: RepeatedSearch | None = None
+    sample: Observations | None = None
+    """Gives the values their order, for a statistic that depends on it."""
+    fixed_fits: tuple[Fit, ...] = ()
+    """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
+    for_a_verdict: bool = True
+    """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
+
+    @classmethod
+    def about(
+        cls,
+        x: Data,
+        family: str | Family,
+        xmin: Xmin,
+        xmax: float | None = None,
+        resolution: Resolution = "auto",
+    ) -> "Hypothesis":
+        sample = as_sample(x)
+        fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
+        hypothesis, cutoff = cls(fitted, None, sample), fitted.cutoff
+        if cutoff is None:
+            return hypothesis
+        by_values = not (fitted.window.intervals or fitted.window.is_table)
+        repeated = by_values and is_repeated(cutoff, fitted.family, fitted.window.xmax < np.inf)
+        if repeated and not held_strays(fitted):  # Only surrogates within the cutoffs are searched.
+            search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution)
+            hypothesis = replace(hypothesis, search=search)
+            if cutoff.family == fitted.family:
+                return hypothesis
+        return replace(hypothesis, fixed_fits=tuple(fits_up_to(sample, fitted, xmax, resolution)))
+
+    def runs(self, statistics: Sequence[Statistic], scheme: Scheme) -> Iterator[Run]:
+        """What to simulate, lowest cutoff first. Most tests are a single run.
+
+        A smaller family's search tends to stop just below a cluster of values, which surrogates of
+        the larger family lack. The distances that it did not minimise notice, so they get fixed
+        cutoffs as well.
+        """
+        distances = [each for each in statistics if each.goodness_of_fit and each.name != "ks"]
+        for fixed in self.fixed_fits if distances or not self.search else ():
+            at_fixed = replace(self, fit=fixed, search=None, fixed_fits=())
+            yield from at_fixed.runs(distances if self.search else statistics, scheme)
+        if self.fixed_fits and not self.search:
+            return
+        drawn_from = testable(self.fit, scheme) if self.for_a_verdict else self.fit
+        # KS cannot see one value on any surrogates, so unless that is far it keeps its exact test.
+        near = drawn_from is not self.fit and has_a_near_outlier(self.fit.moving)
+        exact = [each for each in statistics if near and each.name == "ks"]
+        yield Run(self, drawn_from, [each for each in statistics if each not in exact])
+        if exact:
+            yield Run(self, self.fit, exact)
+
+
+def simulate_nulls(
+    hypothesis: Hypothesis,
+    statistics: Sequence[Statistic],
+    scheme: Scheme,
+    n_surrogates: int,
+    seed: int,
+    *,
+    profiles: bool = False,
+) -> Computation[NullDistributions]:
+    """The statistics of the data and of its surrogates, at each cutoff that the test answers for.
+
+    With `profiles` it also keeps the outline of each surrogate, which charts need.
+    """
+    count, runs = checked_surrogate_count(n_surrogates), list(hypothesis.runs(statistics, scheme))
+    work = np.cumsum([0, *(run.drawn_from.n for run in runs)])
+    found: dict[int, NullDistributions] = {}
+    for (asked, drawn_from, wanted), span in zip(runs, pairwise(work / work[-1]), strict=True):
+        surrogates = surrogates_for(drawn_from, scheme, count, seed)
+        nulls = yield from part(draw_and_measure(asked, surrogates, wanted, profiles), *span)
+        if hypothesis.fixed_fits and not asked.search:
+            nulls = replace(nulls, chosen=hypothesis.fit)
+        found[id(asked)] = found[id(asked)].joined(nulls) if id(asked) in found else nulls
+    *lower, last = found.values()
+    return replace(last, at_lower_cutoffs=tuple(lower))
+
+
+def draw_and_measure(
+    hypothesis: Hypothesis,
+    surrogates: Surrogates | TableSurrogates,
+    statistics: Sequence[Statistic],
+    profiles: bool,
+) -> Computation[NullDistributions]:
+    """The heart of a test: each statistic of the data, and of every one of these surrogates."""
+    asked, sample, count = hypothesis.fit, hypothesis.sample, surrogates.count
+    observed, skipped = observe(hypothesis, statistics, surrogates.drawn_from)
+    usable = {each.name: each for each in statistics if each.name in observed}
+
+    values, largest = {name: np.empty(count) for name in usable}, np.empty(count)
+    ranks = _profile_ranks(asked.n) if profiles else np.empty(0, np.int64)
+    stride = math.ceil(count / _MOST_PROFILES)
+    outlines = np.empty((math.ceil(count / stride), ranks.size))
+
+    def keep(batch: Measurement) -> Stream:
+        for name, found in batch.statistics.items():
+            values[name][batch.places] = found
+        largest[batch.places] = batch.largest
+        if profiles:
+            chosen = batch.places % stride == 0
+            outlines[batch.places[chosen] // stride] = batch.profiles[chosen]
+        yield batch.places.size
+
+    stages = measured_stages(surrogates, list(usable.values()), hypothesis.search, ranks)
+    yield from run_stages(stages, keep)
+    return NullDistributions(
+        fit=asked,
+        drawn_from=surrogates.drawn_from,
+        scheme=surrogates.scheme,
+        seed=surrogates.seed,
+        searched=hypothesis.search is not None,
+        statistics=usable,
+        observed=observed,
+        values=values,
+        skipped=skipped,
+        largest=largest,
+        parents=surrogates.parents,
+        ranks=ranks,
+        profiles=outlines,
+        fixes=surrogates.fixes,
+        approximations=surrogates.approximations,
+        far_value=far_value(asked, surrogates.scheme),
+        dependence=check_dependence(sample, asked.window) if sample else None,
+        thinning=sample.thinning if sample else None,
+    )
+
+
+def checked_surrogate_count(n_surrogates: int) -> int:
+    count = whole_number(n_surrogates, "The number of surrogates (n_surrogates)")
+    if count > MOST_SURROGATES:
+        raise InputError(f"At most {MOST_SURROGATES:,} surrogates can be drawn, not {count:,}.")
+    return count
+
+
+def observe(
+    hypothesis: Hypothesis, statistics: Sequence[Statistic], fitted: Fit
+) -> tuple[dict[str, float], dict[str, str]]:
+    """The data's value of each statistic that has one, and the reason for each that has none.
+
+    Distances are measured from `fitted`, which the surrogates are drawn from.
+    """
+    window, data = hypothesis.fit.window, batch_of(fitted)
+    observed, skipped, saturated = {}, {}, _nothing_to_test(fitted)
+    for statistic in statistics:
+        # The user's own statistic may look at the order, and an estimate asks no question of fit.
+        tests_fit = statistic.goodness_of_fit or (
+            hypothesis.for_a_verdict and not statistic.function
+        )
+        if obstacle := (tests_fit and saturated) or statistic.obstacle(window):
+            skipped[statistic.name] = obstacle
+            continue
+        if statistic.function is None:
+            value = float(statistic.measure(data)[0])
+        elif hypothesis.sample is None:
+            value = statistic.function(np.random.default_rng(0).permutation(window.expanded()))
+        else:
+            value = statistic.function(window.in_order(hypothesis.sample))
+        if np.isnan(value):
+            skipped[statistic.name] = (
+                f"{statistic.label} is not defined for these {window.n:,} values."
+            )
+        else:
+            observed[statistic.name] = value
+    return observed, skipped
+
+
+def _nothing_to_test(fitted: Fit) -> str | None:
+    """Why no test can tell, if the fit has a parameter for every count that is free to vary.
+
+    Bins are counted, empty ones too. Rounded values have empty cells without end, so there the fit
+    must also match the counts: to half a value, or as closely as a search can.
+    """
+    window, k = fitted.window, fitted.n_parameters
+    if bins := window.bins:
+        cells, noun = bins.low.size, "bins"
+    elif fitted.ks < max(0.5 / window.n, _SEARCH_PRECISION):
+        cells, noun = window.values.size, "distinct values"
+    else:
+        return None
+    if cells > k + 1:
+        return None
+    return (
+        f"With {cells} {noun}, the {fitted.family.in_prose} has enough parameters to match the "
+        f"counts, so there is nothing to test. More {noun} are needed."
+    )
+
+
+def _profile_ranks(n: int) -> Ints:
+    """Ranks spaced both evenly and by ratio, to show the bulk and the extremes alike."""
+    spaced = np.append(np.geomspace(1, n, _PROFILE_RANKS), np.linspace(1, n, _PROFILE_RANKS))
+    spaced = np.append(spaced, n + 1 - np.geomspace(1, n, _PROFILE_RANKS // 2))
+    return np.unique(spaced.round().astype(np.int64))
+
+
+@documented
+def surrogates(
+    x: Data,
+    family: str | Family,
+    xmin: Xmin = None,
+    *,
+    n_surrogates: int = 1,
+    method: str = "constrained",
+    sampler: str = "fast",
+    transitions: int | None = None,
+    xmax: float | None = None,
+    resolution: Resolution = "auto",
+    thin: Thin = None,
+    rng: Any = None,
+) -> Floats:
+    """Artificial data sets that follow a family, and that it cannot tell from the data.
+
+    Parameters
+    ----------
+    %(x)s
+    %(family)s
+    %(xmin)s
+    %(n_surrogates)s
+    %(method)s
+    %(sampler)s
+    %(transitions)s
+    %(xmax)s
+    %(resolution)s
+    %(thin)s
+    %(rng)s
+
+    Returns
+    -------
+    ndarray
+        One surrogate of the fitted values to a row, each in random order. With the same arguments
+        and seed, these are the surrogates that `surrogate_test` uses, unless it draws a large
+        table's counts directly, or these would copy an outlier. A binned or censored value appears
+        as its middle or its limit.
+
+    References
+    ----------
+    Moore and Altmann, Constrained surrogates for arbitrary families of continuous probability
+    distributions.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> rows = sc.surrogates([1.5, 2.0, 4.0, 9.5], "exponential", n_surrogates=2, resolution=0)
+    >>> rows.sum(axis=1).round(9)
+    array([17., 17.])
+    """
+    scheme = Scheme(method, sampler, transitions)
+    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
+    return finish(draw_surrogates(fitted, scheme, n_surrogates, rng))
+
+
+def draw_surrogates(
+    fitted: Fit, scheme: Scheme, n_surrogates: int, rng: Any
+) -> Computation[Floats]:
+    count, seed = checked_surrogate_count(n_surrogates), root_seed(rng)
+    if count * fitted.n > _MOST_RETURNED_VALUES:
+        raise InputError(
+            f"{count:,} surrogates of {fitted.n:,} values would fill more than 4 GB. Ask for "
+            "fewer; a test or an estimate needs no such memory."
+        )
+    drawn = Surrogates(fitted, scheme, count, seed)
+    result = np.empty((count, fitted.n))
+
+    def take(batch: tuple[Ints, Recorded]) -> Stream:
+        places, (rows, _) = batch
+        if not drawn.in_random_order:
+            shuffle_rows(rows, child_seed(seed, 3, places[0]))
+        result[places] = rows
+        yield places.size
+
+    yield from run_stages(drawn.stages(), take)
+    return result
