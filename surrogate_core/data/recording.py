@@ -15,7 +15,8 @@ _MOST_ROUNDS = 2000
 _MOST_WORK = 200_000_000
 _LAST_RESORT = 1e-9
 """The weight of an interval that no value was recorded in."""
-_SUMMING_ERROR = 1e-12
+_SLACK = 1e-12
+"""A share such as 1 - 0.9 falls this little short of the one that was meant."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Turnbull:
 
     low: Floats
     high: Floats
-    shares: Floats
+    masses: Floats
+    """In proportion to `shares`. Counts add up without the rounding errors that shares would."""
     row_shares: Floats
     """The estimated chance of each interval that it was made from."""
 
@@ -51,9 +53,13 @@ class Turnbull:
         return cls(ends[order[inner]], ends[order[inner + 1]], shares, rows)
 
     @lazy
+    def shares(self) -> Floats:
+        return np.asarray(self.masses / self.masses.sum())
+
+    @lazy
     def reaching(self) -> Floats:
         """The share of the values in each of its intervals or above."""
-        return np.cumsum(self.shares[::-1])[::-1]
+        return np.asarray(np.cumsum(self.masses[::-1])[::-1] / self.masses.sum())
 
     def shares_above(self, x: float) -> tuple[float, float]:
         """The least and the most that can lie above x."""
@@ -62,7 +68,7 @@ class Turnbull:
 
     def level_passed_by(self, chances: Floats) -> Floats:
         """The least values that at most these shares pass; inside an interval, by interpolation."""
-        places = np.maximum(np.searchsorted(-self.reaching, -chances - _SUMMING_ERROR) - 1, 0)
+        places = np.maximum(np.searchsorted(-self.reaching, -chances - _SLACK) - 1, 0)
         low, high = self.low[places], self.high[places]
         low, high = np.where(np.isinf(low), high, low), np.where(np.isinf(high), low, high)
         part = (self.reaching[places] - chances) / np.maximum(self.shares[places], 1e-300)
@@ -70,14 +76,18 @@ class Turnbull:
 
     def share_below(self, x: Floats | float) -> Floats:
         """The share strictly below x. It is even within an interval, or far out in an open one."""
+        return 1 - self.share_from(x)
+
+    def share_from(self, x: Floats | float) -> Floats:
+        """The share at or above x."""
         at = np.asarray(x, dtype=np.float64)
         passed = np.where(self.low == self.high, np.nextafter(self.high, np.inf), self.high)
         whole = np.searchsorted(passed, at, side="right")
         low, high = (ends[np.minimum(whole, ends.size - 1)] for ends in (self.low, self.high))
         with np.errstate(invalid="ignore", divide="ignore"):
             part = np.where(np.isinf(low), at > low, np.nan_to_num((at - low) / (high - low)))
-        below, shares = np.append(0, np.cumsum(self.shares)), np.append(self.shares, 0)
-        return np.asarray(below[whole] + np.clip(part, 0, 1) * shares[whole])
+        reaching, shares = np.append(self.reaching, 0), np.append(self.shares, 0)
+        return np.asarray(reaching[whole] - np.clip(part, 0, 1) * shares[whole])
 
 
 def _product_limit(first: Ints, last: Ints, counts: Floats, size: int) -> Floats:

@@ -178,8 +178,7 @@ class Window:
         """The data's own distribution, in which a value that is only rounded stays a point."""
         if self.intervals:
             return Turnbull.of(*self.bounds, self.counts)
-        shares = self.counts / self.n
-        return Turnbull(self.values, self.values, shares, shares)
+        return Turnbull(self.values, self.values, self.counts, self.counts / self.n)
 
     def moments(self, kept: float = math.inf, rest: float = 0.0) -> tuple[float, float] | None:
         """The mean and SD, with `rest` in place of all but the `kept` lowest values.

@@ -34,8 +34,8 @@ class _Part:
             return cls(window, 0.0, 0.0)
         estimate = _estimate(sample, window)
         below = float(estimate.share_below(window.xmin)) if window.start == "cutoff" else 0.0
-        up_to = estimate.share_below(math.nextafter(window.xmax, math.inf))
-        return cls(window, below, 1 - float(up_to) if window.xmax < math.inf else 0.0)
+        beyond = estimate.share_from(math.nextafter(window.xmax, math.inf))
+        return cls(window, below, float(beyond) if window.xmax < math.inf else 0.0)
 
     def holds(self, x: Floats) -> Flags:
         slack = 1e-9 * np.abs(x)
@@ -125,7 +125,7 @@ def _finite_ends(estimate: Turnbull) -> Floats:
 
 def _one(estimate: Turnbull) -> tuple[Floats, Floats]:
     end = _finite_ends(estimate)[-1:]
-    return end, np.maximum(1 - estimate.share_below(end), estimate.shares[-1])
+    return end, np.maximum(estimate.share_from(end), estimate.shares[-1])
 
 
 def _edges(estimate: Turnbull, window: Window, log: bool, bins: int) -> Floats:

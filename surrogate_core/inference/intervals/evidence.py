@@ -60,7 +60,7 @@ class Evidence:
 
     def counted_share(self, level: float) -> float:
         """The share of the data above a level."""
-        return 1 - float(self.whole.turnbull.share_below(np.nextafter(level, math.inf)))
+        return float(self.whole.turnbull.share_from(np.nextafter(level, math.inf)))
 
     def is_counted(self, level: float) -> bool:
         return self.below > 0 and level < self.fit.window.xmin
