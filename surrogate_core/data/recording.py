@@ -15,6 +15,8 @@ _MOST_ROUNDS = 2000
 _MOST_WORK = 200_000_000
 _LAST_RESORT = 1e-9
 """The weight of an interval that no value was recorded in."""
+_SLACK = 1e-12
+"""A share such as 1 - 0.9 falls this little short of the one that was meant."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,8 @@ class Turnbull:
 
     low: Floats
     high: Floats
-    shares: Floats
+    masses: Floats
+    """In proportion to `shares`. Counts add up without the rounding errors that shares would."""
     row_shares: Floats
     """The estimated chance of each interval that it was made from."""
 
@@ -49,26 +52,42 @@ class Turnbull:
         rows = np.where(first == last, shares[first], below[last + 1] - below[first])
         return cls(ends[order[inner]], ends[order[inner + 1]], shares, rows)
 
-    @property
+    @lazy
+    def shares(self) -> Floats:
+        return np.asarray(self.masses / self.masses.sum())
+
+    @lazy
     def reaching(self) -> Floats:
         """The share of the values in each of its intervals or above."""
-        return np.cumsum(self.shares[::-1])[::-1]
+        return np.asarray(np.cumsum(self.masses[::-1])[::-1] / self.masses.sum())
 
     def shares_above(self, x: float) -> tuple[float, float]:
         """The least and the most that can lie above x."""
         surely = (self.low >= x) & (self.high > x)
         return float(self.shares[surely].sum()), float(self.shares[self.high > x].sum())
 
+    def level_passed_by(self, chances: Floats) -> Floats:
+        """The least values that at most these shares pass; inside an interval, by interpolation."""
+        places = np.maximum(np.searchsorted(-self.reaching, -chances - _SLACK) - 1, 0)
+        low, high = self.low[places], self.high[places]
+        low, high = np.where(np.isinf(low), high, low), np.where(np.isinf(high), low, high)
+        part = (self.reaching[places] - chances) / np.maximum(self.shares[places], 1e-300)
+        return np.asarray(low + np.clip(part, 0, 1) * (high - low))
+
     def share_below(self, x: Floats | float) -> Floats:
         """The share strictly below x. It is even within an interval, or far out in an open one."""
+        return 1 - self.share_from(x)
+
+    def share_from(self, x: Floats | float) -> Floats:
+        """The share at or above x."""
         at = np.asarray(x, dtype=np.float64)
         passed = np.where(self.low == self.high, np.nextafter(self.high, np.inf), self.high)
         whole = np.searchsorted(passed, at, side="right")
         low, high = (ends[np.minimum(whole, ends.size - 1)] for ends in (self.low, self.high))
         with np.errstate(invalid="ignore", divide="ignore"):
             part = np.where(np.isinf(low), at > low, np.nan_to_num((at - low) / (high - low)))
-        below, shares = np.append(0, np.cumsum(self.shares)), np.append(self.shares, 0)
-        return np.asarray(below[whole] + np.clip(part, 0, 1) * shares[whole])
+        reaching, shares = np.append(self.reaching, 0), np.append(self.shares, 0)
+        return np.asarray(reaching[whole] - np.clip(part, 0, 1) * shares[whole])
 
 
 def _product_limit(first: Ints, last: Ints, counts: Floats, size: int) -> Floats:
@@ -141,7 +160,7 @@ class MovedLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class Recording:
-    """The rules by which binned or censored data were written down."""
+    """The rules by which data were written down. With no rule, they are exact."""
 
     bin_edges: tuple[float, ...] = ()
     rounding: Rounding | None = None
@@ -151,6 +170,10 @@ class Recording:
     ceiling: MovedLimit | None = None
     whole_numbers: bool = False
     """A bin then holds its lower edge, and a censored interval its upper end, as SciPy's do."""
+
+    @classmethod
+    def of(cls, grid: "Grid | None") -> "Recording":
+        return grid if isinstance(grid, Recording) else cls(rounding=grid)
 
     @property
     def binned(self) -> bool:
@@ -172,7 +195,10 @@ class Recording:
         """The rows with each seen value rounded, or censored if that puts it beyond a limit."""
         if self.rounding is None:
             return rows
-        points, seen = self.rounding.snap(rows.values), rows.is_point
+        points = self.rounding.snap(rows.values)
+        if rows.high is rows.low and not (self.floor or self.ceiling):
+            return Intervals.exact(points)
+        seen = rows.is_point
         low, high = np.where(seen, points, rows.low), np.where(seen, points, rows.high)
         if self.floor:
             under = seen & (points < self._moved(self.floor.edge))
@@ -185,6 +211,8 @@ class Recording:
     def bounds(self, rows: Intervals) -> tuple[Floats, Floats]:
         """The least and the greatest true value that each of the `rounded` rows can stand for."""
         low, high = rows.low, rows.high
+        if high is low:
+            return self.rounding.edges(low) if self.rounding else (low, high)
         if self.floor:
             high = np.where(np.isinf(low) & (high == self.floor.given), self.floor.edge, high)
         if self.ceiling:
@@ -199,12 +227,16 @@ class Recording:
         """The row of `bins` that holds each true value."""
         return np.asarray(np.searchsorted(self._bin_bounds[0], x, side="right") - 1)
 
+    def rows_of(self, x: Floats) -> Intervals:
+        """The row that each true value is written down as, unless chance censors it."""
+        return self.bins.taking(self.bin_of(x)) if self.binned else self.rounded(Intervals.exact(x))
+
     def cell_at(self, cutoff: float, above: bool) -> Intervals:
         """The first bin, cell or value on the kept side of a cutoff, as one row."""
         if not self.binned:
             if self.rounding:
                 cutoff = (self.rounding.point_from if above else self.rounding.point_up_to)(cutoff)
-            return Intervals(np.array([cutoff]), np.array([cutoff]))
+            return Intervals.exact(np.array([cutoff]))
         low, high = self._bin_bounds
         place = np.searchsorted(high, cutoff, "right") if above else low.searchsorted(cutoff) - 1
         return self.bins.taking(np.clip([place], 0, low.size - 1))
@@ -293,7 +325,7 @@ class Recorder:
         if self.censoring is None:
             bins = self.recording.bin_of(x)
             return Recorded(self.outcomes.values[bins], bins)
-        rows, outcomes = self.recording.rounded(Intervals(x, x)), self.censoring.draw(x, seed)
+        rows, outcomes = self.recording.rows_of(x), self.censoring.draw(x, seed)
         if self.recording.floor or self.recording.ceiling:
             beyond = (outcomes < 0) & ~rows.is_point
             limits = self.recording.limit_rows.places_in(self.outcomes)
@@ -308,4 +340,4 @@ Grid: TypeAlias = Rounding | Recording
 
 def rounding_of(grid: Grid | None) -> Rounding | None:
     """The rounding of the values that are neither binned nor censored."""
-    return grid.rounding if isinstance(grid, Recording) else grid
+    return Recording.of(grid).rounding

@@ -1,6 +1,7 @@
 """Checked data: values in their original order, a table of counts, bins or censored values."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeAlias, cast
 
@@ -12,12 +13,19 @@ from surrogate_core.runtime import Caveat, Flags, Floats, InputError, Ints, lazy
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """Rows from `low` to `high`: equal ends for a value that was seen, and infinite if open."""
+    """Rows from `low` to `high`: equal ends for a value that was seen, and infinite if open.
+
+    Rows that are all exact share one array, so `high is low`.
+    """
 
     low: Floats
     high: Floats
     bin_edges: tuple[float, ...] = ()
     """From -∞ to ∞, if every row is one of these bins."""
+
+    @classmethod
+    def exact(cls, values: Floats) -> "Intervals":
+        return cls(values, values)
 
     @classmethod
     def of_bins(cls, edges: Floats | tuple[float, ...]) -> "Intervals":
@@ -28,6 +36,8 @@ class Intervals:
     @classmethod
     def joined(cls, *parts: "Intervals") -> "Intervals":
         """The rows of all parts, in order. They stay binned if the parts share their bins."""
+        if all(each.high is each.low for each in parts):
+            return cls.exact(np.concatenate([each.low for each in parts]))
         low, high = np.concatenate([(each.low, each.high) for each in parts], axis=1)
         shared = all(each.bin_edges == parts[0].bin_edges for each in parts)
         return cls(low, high, parts[0].bin_edges if shared else ())
@@ -40,22 +50,38 @@ class Intervals:
     def is_point(self) -> Flags:
         return np.asarray(self.low == self.high)
 
+    @property
+    def is_censored(self) -> Flags:
+        """Whether each row is an interval of its own, and so neither a seen value nor a bin."""
+        return ~(self.is_point | self.binned)
+
     @lazy
     def values(self) -> Floats:
         """A number to show each row by: its middle, or its limit if open. Rows may share one."""
         low, high = self.low, self.high
+        if high is low:
+            return low
         with np.errstate(invalid="ignore"):
             middles = np.where(np.isinf(high) | self.is_point, low, low / 2 + high / 2)
         return np.where(np.isinf(low), high, middles)
 
     def taking(self, rows: Ints | Flags | slice | int) -> "Intervals":
-        return replace(self, low=self.low[rows], high=self.high[rows])
+        return self.mapped(lambda ends: ends[rows])
+
+    def mapped(self, rearrange: Callable[[Floats], Floats]) -> "Intervals":
+        """The rows with both arrays of ends rearranged alike."""
+        low = rearrange(self.low)
+        high = low if self.high is self.low else rearrange(self.high)
+        return Intervals(low, high, self.bin_edges)
 
     def tallied(self, counts: Floats) -> tuple["Intervals", Floats]:
         """The distinct rows and their total counts, in ascending order of `values`.
 
         Among rows with one value, "below it" comes first, then the value itself, then the others.
         """
+        if self.high is self.low:
+            points, places = np.unique(self.low, return_inverse=True)
+            return Intervals.exact(points), np.bincount(places, counts).astype(np.float64)
         point = self.is_point
         points, of_points = np.unique(self.low[point], return_inverse=True)
         wide, of_wide = np.unique(self._keys[~point], return_inverse=True)
@@ -101,13 +127,16 @@ class Observations:
     Attributes
     ----------
     values : ndarray
-        A bin or a censored value appears as its middle, or if it is open as its limit.
+        The entries in their order. A bin or a censored value appears as its middle, or if it is
+        open as its limit.
+    bounds : (ndarray, ndarray)
+        The low and the high end of each entry. For exact values they are one array.
+    weights : ndarray
+        How many values each entry stands for.
     counts : ndarray or None
-        How often each entry of `values` occurs, for a table.
+        The same in whole numbers, for a table.
     size : int
         The number of values in all.
-    intervals : Intervals or None
-        For bins and censored data, the `low` and `high` end of each entry of `values`.
 
     Examples
     --------
@@ -127,19 +156,36 @@ class Observations:
     ) -> None:
         self.thinning = thinning
         self.ordered = ordered and counts is None
-        self.values: Floats = _checked_values(values)
-        self.counts: Ints | None = None
+        entries = Intervals.exact(_checked_values(values))
+        entries, self.counts = intervals or entries, None
         if counts is not None:
-            checked = _checked_counts(counts, self.values.size)
-            self.values, self.counts = self.values[checked > 0], checked[checked > 0]
-            intervals = intervals and intervals.taking(checked > 0)
-        self.intervals = None if intervals is None or intervals.is_point.all() else intervals
+            checked = _checked_counts(counts, entries.low.size)
+            entries, self.counts = entries.taking(checked > 0), checked[checked > 0]
+        is_exact = entries.high is entries.low or entries.is_point.all()
+        self.entries = Intervals.exact(entries.low) if is_exact else entries
+        self.values = self.entries.values
 
     @classmethod
     def of_rows(
         cls, rows: Intervals, counts: ArrayLike | None = None, *, ordered: bool = True
     ) -> "Observations":
         return cls(rows.values, counts, rows, ordered=ordered)
+
+    @property
+    def intervals(self) -> Intervals | None:
+        """The entries, if any of them is a bin or a censored value."""
+        return None if self.entries.high is self.entries.low else self.entries
+
+    @property
+    def weights(self) -> Floats:
+        """How many values each entry stands for."""
+        return np.ones(self.values.size) if self.counts is None else self.counts.astype(np.float64)
+
+    @property
+    def are_censored_lives(self) -> bool:
+        """Whether none is negative and some are known only to pass a limit, as in a life test."""
+        running = self.entries.is_censored & np.isinf(self.entries.high)
+        return bool(running.any() and not self.has_negatives)
 
     @lazy
     def size(self) -> int:
@@ -157,8 +203,7 @@ class Observations:
     @lazy
     def rows(self) -> tuple[Intervals, Floats]:
         """The distinct intervals and their counts. Unlike `tally`, it parts "5" from "> 5"."""
-        counts = np.ones(self.values.size) if self.counts is None else self.counts.astype(float)
-        return (self.intervals or Intervals(self.values, self.values)).tallied(counts)
+        return self.entries.tallied(self.weights)
 
     @lazy
     def seen_tally(self) -> tuple[Floats, Ints]:
@@ -172,7 +217,7 @@ class Observations:
     def has_negatives(self) -> bool:
         """Whether any value is below 0, or is known only to lie below it."""
         low, high = self.bounds
-        return bool(self.tally[0][0] < 0 or (self.intervals and (high[low < high] <= 0).any()))
+        return bool(self.tally[0][0] < 0 or (high[low < high] <= 0).any())
 
     @lazy
     def digest(self) -> str:
@@ -191,14 +236,12 @@ class Observations:
     @property
     def bounds(self) -> tuple[Floats, Floats]:
         """The interval of each entry of `values`, with no rounding allowed for."""
-        rows = self.intervals
-        return (rows.low, rows.high) if rows else (self.values, self.values)
+        return self.entries.low, self.entries.high
 
     def taking(self, rows: Ints | slice) -> "Observations":
         """Some entries, recorded in the same way; one may be taken more than once."""
         counts = None if self.counts is None else self.counts[rows]
-        intervals = self.intervals and self.intervals.taking(rows)
-        return Observations(self.values[rows], counts, intervals, ordered=self.ordered)
+        return Observations.of_rows(self.entries.taking(rows), counts, ordered=self.ordered)
 
     def __repr__(self) -> str:
         how = "" if self.counts is None else ", as a table of counts"

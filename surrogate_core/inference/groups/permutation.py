@@ -38,9 +38,8 @@ _MOST_DEALT = 10**9 - 1
 
 def pool(samples: list[Observations]) -> Observations:
     """The groups as one sample, with the rows in order. Groups that share their bins keep them."""
-    counts = np.concatenate([np.ones(s.size) if s.counts is None else s.counts for s in samples])
-    rows = Intervals.joined(*(each.intervals or Intervals(*each.bounds) for each in samples))
-    return Observations.of_rows(rows, counts)
+    rows = Intervals.joined(*(each.entries for each in samples))
+    return Observations.of_rows(rows, np.concatenate([each.weights for each in samples]))
 
 
 def rounded_alike(
@@ -74,8 +73,8 @@ def rounded_alike(
 def _in_cells(sample: Observations, grid: Grid | None) -> Observations:
     if grid is None:
         return sample
-    recording = grid if isinstance(grid, Recording) else Recording(rounding=grid)
-    return censored(*recording.bounds(recording.rounded(Intervals(*sample.bounds))), sample.counts)
+    recording = Recording.of(grid)
+    return censored(*recording.bounds(recording.rounded(sample.entries)), sample.counts)
 
 
 @dataclass(frozen=True)
@@ -102,9 +101,8 @@ class Pooled:
         )
         if window.n > _MOST_DEALT:
             raise InputError("Groups can be compared on fewer than a billion values in all.")
-        assert everyone.counts is not None
         places = window.places_of(everyone)
-        places, counts = np.maximum(places, 0), everyone.counts * (places >= 0)
+        places, counts = np.maximum(places, 0), everyone.weights * (places >= 0)
         table = [
             np.bincount(places[start:stop], counts[start:stop], window.values.size)
             for start, stop in itertools.pairwise(ends)
@@ -131,11 +129,6 @@ class Pooled:
                 dealt[-1] -= dealt[row]
             null[deal] = measure(dealt)
         return pvalue(measure(table), null, "greater")
-
-
-def is_censored(pooled: Fit) -> bool:
-    """Whether the groups may have been censored unlike each other, which dealing would undo."""
-    return pooled.window.intervals is not None and not pooled.window.intervals.binned
 
 
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
@@ -168,7 +161,7 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
     if counts.size > _FEW:
         table, standard = _merged(table, standard)
     shares, sizes = 1 / np.arange(1, len(basis) + 1), table.sum(axis=1, keepdims=True)
-    squares = standard**2 if is_censored(fitted) else None
+    squares = standard**2 if fitted.window.is_censored else None
 
     def measure(dealt: Ints) -> float:
         # One value's worth of variance keeps a group with no spread finite.
