@@ -17,11 +17,9 @@ from scipy import signal, special, stats
 import surrogate_core as sc
 from surrogate_core.data import (
     Observations,
+    allowances,
     check_dependence,
-    find_grid,
     thinned,
-    ties_in,
-    with_limits,
 )
 from surrogate_core.inference import (
     Hypothesis,
@@ -80,10 +78,8 @@ def _binned(q: Quantiles, n: int, rng: Rng) -> Case:
 
 
 def _piled(q: Quantiles, n: int, rng: Rng, low: float, high: float) -> Case:
-    """As a user meets it: rounded values with a pile, which is found and taken for a limit."""
-    sample = Observations(q(np.clip(rng.random(n), low, high)).round(2))
-    limits = {pile.side: pile.limit for pile in ties_in(sample, find_grid(sample)).piles}
-    return Case(with_limits(sample, limits.get("low"), limits.get("high")))
+    """As a user meets it: rounded values with a pile, which the test must find."""
+    return Case(q(np.clip(rng.random(n), low, high)).round(2))
 
 
 def _left(q: Quantiles, n: int, rng: Rng) -> Case:
@@ -197,13 +193,13 @@ def false_alarms(tests: int) -> None:
         "uniform, whole numbers": lambda n: rng.integers(0, 40, n).astype(np.float64),
         "Zipf": lambda n: rng.zipf(2, n).astype(np.float64),
     }
-    print("| Clean data | Warned of ties, N = 100 / 500 / 5,000 | Warned of dependence |")
+    print("| Clean data | Piles or heaps found, N = 100 / 500 / 5,000 | Warned of dependence |")
     for name, draw in clean.items():
         ties, order = [], []
         for n in (100, 500, 5000):
             samples = [Observations(draw(n)) for _ in range(tests)]
             found = [check_dependence(sample) for sample in samples]
-            ties.append(np.mean([bool(ties_in(s, find_grid(s)).warnings) for s in samples]))
+            ties.append(np.mean([bool(allowances(s)) for s in samples]))
             order.append(np.mean([bool(each and each.matters) for each in found]))
         cells = (" / ".join(f"{100 * rate:.1f}" for rate in rates) for rates in (ties, order))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

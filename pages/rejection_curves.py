@@ -10,7 +10,8 @@ from pages.widgets import choices, cutoff_views
 from pages.widgets.choices import one_family
 from pages.widgets.display import show_chart, show_table
 from pages.widgets.remedies import fit_or_stop
-from surrogate_core.data import FEWEST_VALUES, find_ties
+from surrogate_core.data import FEWEST_VALUES
+from surrogate_core.fitting import allowing_for_ties
 from surrogate_core.inference import costs, get_statistic
 from surrogate_core.presentation import studies as curve_findings
 from surrogate_core.presentation.charts.studies import rejection_chart
@@ -91,7 +92,7 @@ with st.expander("More settings", icon=":material/tune:"):
         choices.sampler()
         choices.transitions()
 
-fitted = fit_or_stop(family.name)
+fitted = allowing_for_ties(fit_or_stop(family.name))
 settings, window = state.settings(), fitted.window
 kind: dict[str, Any] = {
     "bounded": settings.xmax is not None,
@@ -110,8 +111,8 @@ with st.container():
             st.warning(inert(obstacle))
         else:
             statistics.append(name)
-    for ties in find_ties(fitted.moving.window).warnings:  # A family's own mass is no pile.
-        st.warning(exhibits.said(inert(ties), "warning"))
+    for note in fitted.notes:
+        st.markdown(exhibits.said(inert(note)))
     kept = " Each keeps this cutoff; no search is repeated." * (settings.xmin == "auto")
     exhibits.said(
         f"The {inert(family.in_prose)} was tested on {n_tests:,} subsamples of each size, each "

@@ -18,7 +18,7 @@ from pages.session.settings import Settings
 from surrogate_core import InputError
 from surrogate_core.data import WHOLE_NUMBERS, Observations, Recording, Window, are_whole, find_grid
 from surrogate_core.families import Family, Group
-from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
+from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, allowing_for_ties, fit
 from surrogate_core.inference import (
     Hypothesis,
     NullDistributions,
@@ -291,7 +291,8 @@ def draw_nulls(
     """
     chosen, key = asked.settings, asked.nulls_key(case)
     how = chosen.scheme(case[1])
-    apart = not for_a_verdict and testable(fitted := asked.fit(case[0]), how) is not fitted
+    fitted = None if for_a_verdict else asked.fit(case[0])
+    apart = fitted is not None and testable(allowing_for_ties(fitted), how) is not fitted
     key = (key, "estimate") if apart else key
     earlier: NullDistributions | None = _pieces.get(key)
     missing = _not_in(earlier, chosen.statistics)

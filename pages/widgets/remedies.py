@@ -8,20 +8,16 @@ import streamlit as st
 
 from pages.session import analysis, navigation, state
 from pages.session.analysis import Case, Question
-from pages.session.settings import MAX_EDGES
 from pages.session.text import inert, number
 from pages.session.treatment import UNTREATED, treatments
 from surrogate_core import InputError
 from surrogate_core.data import (
-    ABOUT_TIES,
     FEWEST_VALUES,
     Dependence,
     Observations,
     Resolution,
-    grid_for,
     recording_of,
     thinning_for,
-    ties_in,
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, OutsideSupportError, take_window
@@ -211,19 +207,7 @@ def _remedies() -> list[Remedy]:
 
 
 def _find(sample: Observations, resolution: Resolution) -> list[Remedy]:
-    ties, found = ties_in(sample, grid_for(sample, resolution)), []
-    for pile in ties.piles:
-        side = "less" if pile.side == "low" else "more"
-        label = f"Treat them as “{number(pile.limit, 6)} or {side}”"
-        hint = "Fits and tests then use only that these values lie beyond the limit."
-        found.append(Remedy(pile.warning, f"{pile.side}_limit", pile.limit, label, hint))
-    if (heaps := ties.heaping) and len(heaps.edges) <= MAX_EDGES:
-        label = f"Use bins of width {number(heaps.width, 6)}"
-        hint = "Fits and tests then use only which bin each value is in."
-        found.append(Remedy(heaps.warning, "bin_edges", heaps.edges, label, hint))
-    if resolution == 0 and grid_for(sample, "auto") is not None:
-        hint = "Fits and tests then treat each value as rounded. The rounding is set on Data."
-        found.append(Remedy(ABOUT_TIES, "resolution", "auto", "Allow for rounding", hint))
+    found = []
     if (thinning := thinning_for(sample)).step > 1:
         step = thinning.step * (sample.thinning.step if sample.thinning else 1)
         if thinning.kept >= _FEWEST_THINNED:

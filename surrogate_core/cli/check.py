@@ -178,7 +178,7 @@ def _record(found: Identification, name: Name, notes: list[str], flags: argparse
         "gaussian": found.gaussian,
         "rows": [{field: getattr(row, field) for field in _ROW_FIELDS} for row in found.rows],
         "changed": changes_line(notes),
-        "notes": notes,
+        "notes": [*notes, *(finding.text for finding in found.findings)],
         "warnings": list(found.warnings),
         "version": __version__,
     }

@@ -14,10 +14,10 @@ from surrogate_core.data.dependence import (
 from surrogate_core.data.findings import Choice, Finding, applied
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import (
-    in_bins,
     Allowance,
     allowance_for,
     allowances,
+    in_bins,
     with_limits,
 )
 from surrogate_core.data.recording import Grid, Recorded, Recording, Turnbull, rounding_of
@@ -55,6 +55,7 @@ __all__ = [
     "FEWEST_VALUES",
     "MAX_VALUES",
     "WHOLE_NUMBERS",
+    "Allowance",
     "Choice",
     "Coordinate",
     "Data",
@@ -79,6 +80,8 @@ __all__ = [
     "Thinning",
     "Turnbull",
     "Window",
+    "allowance_for",
+    "allowances",
     "applied",
     "are_whole",
     "as_sample",
@@ -101,8 +104,5 @@ __all__ = [
     "spread_of",
     "thinned",
     "thinning_for",
-    "Allowance",
-    "allowance_for",
-    "allowances",
     "with_limits",
 ]

@@ -31,7 +31,7 @@ _NEIGHBOURS = 10
 """So many values beside an end give the density there to about a third."""
 _SCALE_POINTS = 11
 """On a scale as short as 0 to 10, a full end or middle is an answer like any other."""
-_FULLEST = 0.6
+_FULLEST = 0.7
 """A bin with a larger share of the values would hide their shape."""
 _FACTORS = (2, 3, 5, 7, 10)
 """Each unit of rounding is one of these times the last: 5, 10, 50; 3, 6, 12; 7; 5, 15, 30."""
@@ -59,6 +59,8 @@ class Allowance:
     cells: int = 0
     """For heaps, the cells of the grid from one to the next."""
     zeros_apart: bool = False
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    """Cutoffs that leave no value out, and so end the outermost bins."""
 
     @property
     def masses(self) -> list[float]:
@@ -68,7 +70,9 @@ class Allowance:
     def censored(self) -> Observations:
         """The sample with its piles censored."""
         limits = {pile.side: pile.limit for pile in self.piles if pile.limit is not None}
-        return self._thinned_alike(with_limits(self.recorded, **limits)) if limits else self.recorded
+        return (
+            self._thinned_alike(with_limits(self.recorded, **limits)) if limits else self.recorded
+        )
 
     @lazy
     def tested(self) -> Observations:
@@ -79,7 +83,9 @@ class Allowance:
     def findings(self) -> tuple[Finding, ...]:
         found = []
         for pile in (each for each in self.piles if each.limit is not None):
-            cause, side = ("a cap", "more") if pile.side == "high" else ("a detection limit", "less")
+            cause, side = (
+                ("a cap", "more") if pile.side == "high" else ("a detection limit", "less")
+            )
             taken = f"“{number(pile.limit or 0, 6)} or {side}”"
             text = (
                 f"{pile.count:,} values pile up on {number(pile.value, 6)}, as on {cause}, so the "
@@ -107,11 +113,11 @@ class Allowance:
             start, stop = grid.edges(grid.point(np.floor(cell)))
             return np.where(cell % 1, stop, start / 2 + stop / 2)
 
-        x = np.where(seen, middle(grid.number(sample.values)), sample.values)
+        x = np.where(seen, middle(grid.number(sample.values)).clip(*self.bounds), sample.values)
         heaps = np.unique(np.floor(grid.number(sample.values) / self.cells + 0.5))
         edges = middle(np.union1d(heaps - 0.5, heaps + 0.5) * self.cells)
-        if not sample.has_negatives:
-            edges = np.unique(np.maximum(edges, 0))
+        least = max(self.bounds[0], -math.inf if sample.has_negatives else 0)
+        edges = np.unique(np.clip(edges, least, self.bounds[1]))
         if self.zeros_apart:  # The next bin may have lost values to 0, so it joins the one after.
             edges[1] = grid.edges(np.zeros(1))[1][0]
         # A bin with a limit in it is open, unless values were seen beyond that limit.
@@ -122,8 +128,8 @@ class Allowance:
         density = (np.histogram(x, edges, weights=counts)[0] + 1) / np.diff(edges)
         # The two halves of a lesser heap's cell lie a quarter as far apart as the two bins.
         odds = np.pad((density[1:] / density[:-1]) ** 0.25, 1, constant_values=1)
-        below = np.zeros(x.size)
-        for place in np.flatnonzero(np.isin(edges, x) & (edges != 0)):
+        below = counts * (x == self.bounds[1])
+        for place in np.flatnonzero(np.isin(edges, x) & ~np.isin(edges, [least, self.bounds[1]])):
             rows = np.flatnonzero(seen & (x == edges[place]))
             below[rows] = np.diff(np.rint(np.cumsum(counts[rows]) / (1 + odds[place])), prepend=0)
         times = np.column_stack([below, counts - below]).ravel()
@@ -159,7 +165,9 @@ def allowance_for(
         return Allowance(sample)
     fine = grid or Steps(10.0 ** math.floor(math.log10(spread_of(seen.bulk)) - 4))
     cells = fine.number(values)
-    width = _heaps(cells, counts, least)
+    # Part of the data may be too few to show what all of them do.
+    whole = allowance_for(sample, resolution) if window.n < sample.size else Allowance(sample)
+    width = _heaps(cells, counts, least, whole.cells * (whole.grid == fine))
     heaped = counts[1:-1][cells[1:-1] % width == 0] if width else np.zeros(0)
     # Nothing lies below a count of 1, and shares that reach 0 can reach 1.
     natural = {0.0, float(grid == WHOLE_NUMBERS or values[0] == 0), *expected}
@@ -171,7 +179,12 @@ def allowance_for(
             order = slice(None, None, -1 if end else 1)
             piles.append(_pile(value, values[order], counts[order], grid, least))
     apart = bool(width and values[0] == 0) and _are_a_class(cells, counts, width)
-    return Allowance(sample, tuple(filter(None, piles)), fine, width, apart)
+    least_value, most_value = sample.tally[0][[0, -1]]
+    bounds = (
+        xmin if xmin is not None and xmin <= least_value else -math.inf,
+        xmax if xmax is not None and xmax >= most_value else math.inf,
+    )
+    return Allowance(sample, tuple(filter(None, piles)), fine, width, apart, bounds)
 
 
 def with_limits(
@@ -192,9 +205,10 @@ def in_bins(sample: Observations, edges: ArrayLike) -> Observations:
     low, high = sample.bounds
     first = np.searchsorted(bins.low, low, side="right") - 1
     last = np.maximum(np.searchsorted(bins.low, high) - 1, first)
-    rows = bins.taking(first) if (first == last).all() else Intervals(bins.low[first], bins.high[last])
+    rows = (
+        bins.taking(first) if (first == last).all() else Intervals(bins.low[first], bins.high[last])
+    )
     return Observations.of_rows(rows, sample.counts, ordered=sample.ordered)
-
 
 
 def _chance_of(count: float, others: float, odds: float) -> float:
@@ -218,7 +232,9 @@ def _pile(
         # A density may soar towards an end, and as a power of the distance from 0.
         growth = max(2 * near / (further + 1), 1.0)
         first = abs(values[0]) / float(grid.widths(values[:1])[0])
-        middles = np.log([max(first - 0.25, 0.15), first + (cells + 1) / 2, first + 2 * cells + 0.5])
+        middles = np.log(
+            [max(first - 0.25, 0.15), first + (cells + 1) / 2, first + 2 * cells + 0.5]
+        )
         rises = np.maximum(np.diff(middles), 1e-12)
         odds = _EXCESS * growth ** min(rises[0] / rises[1], 5) / cells
         if count - odds * near <= least or _chance_of(count, near, odds) >= _LEVEL:
@@ -235,11 +251,12 @@ def _pile(
     return Pile("low" if is_low else "high", value, int(count), limit)
 
 
-def _heaps(cells: Floats, counts: Floats, least: float) -> int:
+def _heaps(cells: Floats, counts: Floats, least: float, known: int) -> int:
     """The cells from one heap to the next, or 0 if there are no heaps.
 
     Multiples of a unit are set against the multiples of the last unit beside them. The fullest is
-    left out, since a lone spike is no rounding, and so are the ends and 0, which may be piles.
+    left out, since a lone spike is no rounding, and so are the ends and 0, which may be piles. A `known`
+    unit needs no evidence, but only to matter here.
     """
     others = counts * (cells != 0)
 
@@ -259,7 +276,9 @@ def _heaps(cells: Floats, counts: Floats, least: float) -> int:
         heaps = heaps[(heaps - last > cells[0]) & (heaps + last < cells[-1]) & (heaps != 0)]
         own = count_of(heaps)
         near, far = (count_of(heaps - k * last) + count_of(heaps + k * last) for k in (1, 2))
-        fullest = np.bincount(np.unique(np.rint(cells / unit), return_inverse=True)[1], others).max()
+        fullest = np.bincount(
+            np.unique(np.rint(cells / unit), return_inverse=True)[1], others
+        ).max()
         if heaps.size < 2 or (own - near / 2).max() <= least or fullest > _FULLEST * others.sum():
             return 1.0
         rest = np.arange(heaps.size) != (own - near / 2).argmax()
@@ -270,6 +289,8 @@ def _heaps(cells: Floats, counts: Floats, least: float) -> int:
         return _chance_of(count, beside, _CURVATURE * math.sqrt(max(beside / (beyond + 1), 1)) / 2)
 
     width, level, clumpings = 1, _LEVEL / len(_FACTORS), {f: clumping_off(f) for f in _FACTORS}
+    if known and chance(1, known, 1) < 1:
+        width, level = known, _FURTHER_LEVEL / len(_FACTORS)
     while (best := min((chance(width, f, clumpings[f]), f) for f in _FACTORS))[0] < level:
         factor = best[1]
         width, level = width * factor, _FURTHER_LEVEL / len(_FACTORS)

@@ -1,7 +1,7 @@
 """Maximum-likelihood fits, their standard errors, and the search for a cutoff."""
 
 from surrogate_core.fitting import caveats
-from surrogate_core.fitting.api import fit, select_xmin
+from surrogate_core.fitting.api import allowing_for_ties, fit, select_xmin
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
     Candidates,
@@ -59,6 +59,7 @@ __all__ = [
     "Tallies",
     "Xmin",
     "all_values",
+    "allowing_for_ties",
     "batch_of",
     "caveats",
     "climb",

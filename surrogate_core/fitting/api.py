@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from surrogate_core.data import Data, Resolution, Thin, thinned
+import numpy as np
+
+from surrogate_core.data import Data, Resolution, Thin, allowance_for, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting.cutoff import Candidates
 from surrogate_core.fitting.fits import fit_window
@@ -60,9 +62,21 @@ def fit(
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
     fitted = fit_window(take_window(sample, family, value, xmax, resolution), family, cutoff)
-    return replace(
-        fitted, caveats=(*fitted.caveats, *filter(None, [sample.thinning])), sample=sample
-    )
+    caveats = (*fitted.caveats, *filter(None, [sample.thinning]))
+    return replace(fitted, caveats=caveats, sample=sample, resolution=resolution)
+
+
+def allowing_for_ties(fitted: Fit) -> Fit:
+    """Return the fit that a verdict is about: this one, unless its values have piles or heaps."""
+    family, window = fitted.family, fitted.window
+    xmin = fitted.xmin if window.start == "cutoff" else None
+    xmax = window.xmax if window.xmax < family.support[1] else None
+    ends = [np.trunc(end) if family.whole_numbers else end for end in family.support]
+    found = allowance_for(fitted.data, fitted.resolution, xmin, xmax, [*family.masses, *ends])
+    if not found.findings:
+        return fitted
+    tested = fit(found.tested, family, xmin, xmax=xmax, resolution=fitted.resolution)
+    return replace(tested, cutoff=fitted.cutoff, resolution=0, findings=found.findings)
 
 
 @documented

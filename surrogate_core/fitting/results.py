@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import Intervals, Observations, Recorded, Window
+from surrogate_core.data import Finding, Intervals, Observations, Recorded, Resolution, Window
 from surrogate_core.families import (
     REAL,
     Axis,
@@ -155,6 +155,10 @@ class Fit(Result):
     """Whether the likelihood has a rounded peak here, and not a corner."""
     sample: Observations | None = field(default=None, compare=False)
     """All the data, where the fit was made from them and not from a bare tail."""
+    resolution: Resolution = field(default=0, compare=False)
+    """As it was asked for. It is 0 where there is nothing, or nothing more, to allow for."""
+    findings: tuple[Finding, ...] = field(default=(), compare=False)
+    """The piles and heaps that it allows for, if it was made for a verdict."""
     rest: "Fit | None" = field(default=None, compare=False)
     """For a family with masses: the fit of the values that lie on none."""
     held: Held | None = field(default=None, compare=False)

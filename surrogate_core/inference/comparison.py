@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.data import Data, Resolution, Thin, Window, check_dependence, thinned
+from surrogate_core.data import Data, Finding, Resolution, Thin, Window, check_dependence, thinned
 from surrogate_core.families import Family, as_family, is_subfamily
-from surrogate_core.fitting import Batch, Fit, Xmin, fit, fit_alike, select_xmin
+from surrogate_core.fitting import Batch, Fit, Xmin, allowing_for_ties, fit, fit_alike, select_xmin
 from surrogate_core.inference import caveats
 from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.pvalues import fewest_surrogates, pvalue, rejects
@@ -94,6 +94,10 @@ class FamilyComparison(Result):
     @property
     def summary(self) -> str:
         return " ".join(pair.finding for pair in self.pairs if pair.first is self.fits[0])
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self.fits[0].findings
 
     @property
     def caveats(self) -> tuple[Caveat, ...]:
@@ -186,7 +190,8 @@ def compare_families(
         xmin = select_xmin(sample, chosen[0], xmax=xmax, resolution=resolution)
     for family in chosen:
         try:
-            fits.append(fit(sample, family, xmin, xmax=xmax, resolution=resolution))
+            fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
+            fits.append(allowing_for_ties(fitted))
         except InputError as error:
             raise InputError(f"The {family.in_prose} cannot be fitted. {error}") from error
     fits.sort(key=aic)
@@ -221,7 +226,7 @@ def is_nested(smaller: Fit, larger: Fit) -> bool:
 def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Computation[list[PairComparison]]:
     """Every pair of fits, by a likelihood-ratio test at level `alpha`."""
     alpha, seed = significance_level(alpha), root_seed(rng)
-    pairs, results = list(itertools.combinations(fits, 2)), []
+    pairs, results = list(itertools.combinations(map(allowing_for_ties, fits), 2)), []
     for done, (first, second) in enumerate(pairs):
         steps = _compare_pair(first, second, alpha, seed)
         results.append((yield from part(steps, done / len(pairs), (done + 1) / len(pairs))))

@@ -23,7 +23,7 @@ from surrogate_core.data import (
     thinned,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, batch_of, fit
+from surrogate_core.fitting import Fit, Xmin, allowing_for_ties, batch_of, fit
 from surrogate_core.inference.blind_spots import (
     far_value,
     has_a_near_outlier,
@@ -37,7 +37,13 @@ from surrogate_core.inference.measuring import (
     is_repeated,
     measured_stages,
 )
-from surrogate_core.inference.schemes import Scheme, Surrogates, TableSurrogates, surrogates_for
+from surrogate_core.inference.schemes import (
+    MODEL_FREE,
+    Scheme,
+    Surrogates,
+    TableSurrogates,
+    surrogates_for,
+)
 from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import (
     NullDistributions,
@@ -115,6 +121,9 @@ def surrogate_test(
     The data are ranked among constrained surrogates. Where those keep the likelihood under every
     member of the family, the test is exact with any statistic. Elsewhere they keep the best fit.
 
+    A pile on a cap or a detection limit is censored, and heaps on round numbers are counted in
+    bins. The result's `notes` say so, and `resolution=0` turns that off.
+
     A cutoff that was chosen from the data is allowed for. If the family contains the one that
     chose it and the search is fast, the search is repeated on each surrogate. Otherwise the p-value
     is the largest among cutoffs fixed by rank, up to the first at or above the chosen one.
@@ -166,6 +175,8 @@ class Hypothesis:
     """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
     for_a_verdict: bool = True
     """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
+    as_recorded: "Hypothesis | None" = None
+    """Where piles or heaps are allowed for: the same without, for what is no test of the family."""
 
     @classmethod
     def about(
@@ -179,6 +190,9 @@ class Hypothesis:
         sample = as_sample(x)
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
         hypothesis, cutoff = cls(fitted, None, sample), fitted.cutoff
+        if (tested := allowing_for_ties(fitted)) is not fitted:
+            fitted, sample = tested, tested.data
+            hypothesis = cls(fitted, None, sample, as_recorded=hypothesis)
         if cutoff is None:
             return hypothesis
         by_values = not (fitted.window.intervals or fitted.window.is_table)
@@ -225,6 +239,8 @@ def simulate_nulls(
 
     With `profiles` it also keeps the outline of each surrogate, which charts need.
     """
+    if hypothesis.as_recorded and (scheme.method in MODEL_FREE or not hypothesis.for_a_verdict):
+        hypothesis = replace(hypothesis.as_recorded, for_a_verdict=hypothesis.for_a_verdict)
     count, runs = checked_surrogate_count(n_surrogates), list(hypothesis.runs(statistics, scheme))
     work = np.cumsum([0, *(run.drawn_from.n for run in runs)])
     found: dict[int, NullDistributions] = {}
@@ -390,7 +406,8 @@ def surrogates(
     ndarray
         One surrogate of the fitted values to a row, each in random order. With the same arguments
         and seed, these are the surrogates that `surrogate_test` uses, unless it draws a large
-        table's counts directly, or these would copy an outlier. A binned or censored value appears
+        table's counts directly, allows for piles or heaps, or these would copy an outlier.
+        A binned or censored value appears
         as its middle or its limit.
 
     References

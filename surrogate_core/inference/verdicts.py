@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from surrogate_core.data import Dependence, Grid, Thinning, find_ties
+from surrogate_core.data import Dependence, Finding, Grid, Thinning
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import caveats, pvalues
@@ -108,6 +108,8 @@ class SurrogateTest(Result):
     basis : str
         Why the test is exact, or why not.
     warnings : tuple of str
+    notes : tuple of str
+        The piles and heaps that were allowed for.
     xmin : float or None
         The cutoff, as in `Fit`.
     n : int
@@ -145,6 +147,7 @@ class SurrogateTest(Result):
     """The statistic and its null distribution at each cutoff; None where it tells nothing."""
     blind_spot: Caveat | None = None
     """Why a pass on these surrogates would mean nothing. A rejection stands all the same."""
+    findings: tuple[Finding, ...] = ()
 
     @property
     def exact(self) -> bool:
@@ -201,6 +204,10 @@ class Verdict:
     """Why the test cannot tell, if the family passed and that pass means nothing."""
 
     @property
+    def findings(self) -> tuple[Finding, ...]:
+        return (self.nulls.chosen or self.nulls.fit).findings
+
+    @property
     def ruled_out(self) -> bool:
         return pvalues.rejects(self.pvalue, self.alpha)
 
@@ -236,9 +243,7 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
 
 
 def caveats_of(nulls: NullDistributions, mixing: Mixing | None) -> tuple[Caveat | str, ...]:
-    found: tuple[Caveat | str, ...] = find_ties(nulls.fit.moving.window).warnings
-    if mixing and mixing.poor:
-        found += (mixing,)
+    found: tuple[Caveat, ...] = (mixing,) if mixing and mixing.poor else ()
     if nulls.dependence and nulls.scheme.method != "shuffle":
         found += nulls.dependence.caveats()
     return found
@@ -319,6 +324,7 @@ def tests_of(
             standard_error=varies * _error_of(p, direction == "two-sided", nulls, mixing),
             at_each_cutoff=ranked,
             blind_spot=blind_spot,
+            findings=chosen.findings,
         )
     return tests
 

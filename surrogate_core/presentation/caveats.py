@@ -119,7 +119,7 @@ def words(caveat: Caveat | str) -> str:
                 "apart. Choose another statistic."
             )
         case caveats.SeriesWithNotes(count, tested=True):
-            return f"For {count:,} series the note holds a warning."
+            return f"For {count:,} series the note says more."
         case caveats.SeriesWithNotes(count):
             return f"{count:,} could not be tested; their notes say why."
 

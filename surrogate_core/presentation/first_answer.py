@@ -48,8 +48,12 @@ def summarise(found: Identification) -> tuple[str, list[str]]:
         said += _frequencies(sample, values, described)
     elif len(humps) > 2:
         said += _many_humps(values, humps)
-    elif described.was_tested and not described.n and fit.ks > _NEAR + _USUAL_KS / math.sqrt(fit.n):
-        said += _nothing_near(variable, fit, values, humps)
+    elif (
+        described.was_tested
+        and not described.n
+        and described.ks > _NEAR + _USUAL_KS / math.sqrt(fit.n)
+    ):
+        said += _nothing_near(variable, described.fit_to_bins or fit, values, humps)
     else:
         who = f"{'All' if described.n and not strays else 'The'} {values}"
         said += [
@@ -179,8 +183,8 @@ def _how_well(row: Row, fit: Fit, competitors: Sequence[Row], humps: Sequence[fl
         return "They take too few different values to test that"
     if not row.n:
         close = "" if row.settled else " (narrowly)"
-        turn = "but" if fit.ks < _NEAR else "and"
-        return f"{that} is ruled out{close}, {turn} it is {describe_misfit(fit)}"
+        turn = "but" if row.ks < _NEAR else "and"
+        return f"{that} is ruled out{close}, {turn} it is {describe_misfit(row.fit_to_bins or fit)}"
     said = f"{that} is not ruled out"
     if competitors:
         names = listed([f"the {each.kind.rest.in_prose}" for each in competitors])
@@ -284,12 +288,12 @@ def _normality(sample: Observations, gaussian: Row, lognormal: Row | None, n_hum
     elif how := departure_from_a_bell(sample):
         said = f"No: they are {how}"
     elif gaussian.fit:
-        said = f"No: a Gaussian is up to {number(100 * gaussian.fit.ks, 2)} percentage points off"
+        said = f"No: a Gaussian is up to {number(100 * gaussian.ks, 2)} percentage points off"
     if lognormal is None or not lognormal.was_tested or sample.tally[0][0] <= 0:
         return f"{said}."
     if lognormal.n:
         return f"{said}. Their logarithms look Gaussian."
-    if lognormal.fit and (gaussian.fit is None or lognormal.fit.ks < 0.7 * gaussian.fit.ks):
+    if lognormal.fit and (gaussian.fit is None or lognormal.ks < 0.7 * gaussian.ks):
         return f"{said}. Their logarithms come closer, but are not Gaussian either."
     return f"{said}. Logarithms do not help."
 
@@ -297,7 +301,12 @@ def _normality(sample: Observations, gaussian: Row, lognormal: Row | None, n_hum
 def further(found: Identification) -> list[str]:
     """What there is to say beyond the summary."""
     gaussian = is_it_gaussian(found)
-    return [*summarise(found)[1], *[f"Are the values Gaussian? {gaussian}"] * bool(gaussian)]
+    allowed = [finding.text for finding in found.findings]
+    return [
+        *allowed,
+        *summarise(found)[1],
+        *[f"Are the values Gaussian? {gaussian}"] * bool(gaussian),
+    ]
 
 
 def standing(found: Identification) -> list[dict[str, str]]:

@@ -94,7 +94,7 @@ def in_words(subject: Any, part: str) -> str:
 
 def in_full(result: Any) -> str:
     """Return all that printing a result shows. A text is returned as it is."""
-    notes = result.warnings if isinstance(result, Result) else ()
+    notes = (*result.notes, *result.warnings) if isinstance(result, Result) else ()
     match result:
         case str():
             return result
@@ -145,7 +145,7 @@ def _table_of_fits(result: FamilyComparison) -> str:
     for each in result.fits:
         figures = f"{each.log_likelihood:.1f}", f"{aic_above_best(each, result.fits):.1f}"
         lines.append((each.family.name, str(each.n), *figures, shown(each.params)))
-    notes = noted([*result.warnings, BETTER_IS_NOT_RIGHT])
+    notes = noted([*result.notes, *result.warnings, BETTER_IS_NOT_RIGHT])
     return "\n".join([*map(repr, result.pairs), "", tabulated(lines), *notes])
 
 

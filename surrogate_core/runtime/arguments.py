@@ -90,7 +90,8 @@ xmin : float, "auto", Cutoff or None
 xmax : float, optional
     An upper cutoff, inclusive.
 resolution : float or str
-    The step that the values were rounded to. "auto" finds it, and 0 treats values as exact.
+    The step that the values were rounded to. "auto" finds it, and 0 treats values as exact,
+    with no allowance for piles or heaps.
     "significant:2" is two significant digits; "down:1" and "up:1" are rounding down and up.
 thin : int or "auto", optional
     Keep every k-th value of a series whose neighbours depend on each other. "auto" chooses k.

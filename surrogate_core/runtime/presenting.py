@@ -29,6 +29,11 @@ class Result:
     def warnings(self: Any) -> tuple[str, ...]:
         return tuple(map(worded, self.caveats))
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was allowed for, from the result's `findings` if it has any."""
+        return tuple(finding.text for finding in getattr(self, "findings", ()))
+
     def __repr__(self) -> str:
         return printed(self)
 

@@ -3,15 +3,24 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Data, Resolution, Thin, Window, thinned
+from surrogate_core.data import (
+    FEWEST_VALUES,
+    MAX_VALUES,
+    Data,
+    Finding,
+    Resolution,
+    Thin,
+    Window,
+    thinned,
+)
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.fitting import Fit, Xmin, allowing_for_ties, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
 from surrogate_core.runtime import (
     SMALL_TEST,
@@ -20,12 +29,12 @@ from surrogate_core.runtime import (
     InputError,
     Ints,
     Progress,
+    Result,
     child_seed,
     documented,
     finish,
     part,
     plotted,
-    printed,
     root_seed,
     run_tasks,
     whole_number,
@@ -43,7 +52,7 @@ _TESTS_PER_TASK = 50
 
 
 @dataclass(frozen=True, repr=False)
-class RejectionCurve:
+class RejectionCurve(Result):
     """The share of subsamples that rule a family out, against their size.
 
     Attributes
@@ -81,6 +90,8 @@ class RejectionCurve:
     n_tests: int
     informative: bool
     n: int
+    findings: tuple[Finding, ...] = ()
+    caveats = ()
 
     @property
     def enough(self) -> float | None:
@@ -116,8 +127,6 @@ class RejectionCurve:
         return pd.DataFrame(
             {"size": self.sizes, "rate": self.rate, "low": self.low, "high": self.high}
         )
-
-    __repr__ = printed
 
 
 @dataclass(frozen=True)
@@ -222,6 +231,7 @@ def rejection_curves(
 
     `Progress.partial` holds the curves over the sizes that are finished.
     """
+    fitted = allowing_for_ties(fitted)
     window, seed = fitted.window, root_seed(rng)
     n_tests = whole_number(n_tests, "The number of tests (n_tests)")
     checked = (
@@ -253,7 +263,7 @@ def rejection_curves(
                 found.append(
                     _curve(trial, statistic.name, checked[:ready], counts, n_tests, window.n)
                 )
-        return found
+        return [replace(each, findings=fitted.findings) for each in found]
 
     costs = [len(task.tests) * (task.size + 200) for task in tasks]
     work = run_tasks(

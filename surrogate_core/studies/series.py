@@ -364,7 +364,9 @@ def _row(task: _Task) -> Computation[Row]:
         return Row(task.name, note=str(error))
     # A pass that cannot tell keeps its p-value: leaving out only large ones would flatter the rest.
     pvalue, blind_spot = (test.pvalue, test.blind_spot) if test.varies else (math.nan, None)
-    note = " ".join(map(worded, dict.fromkeys(filter(None, [*test.caveats, blind_spot]))))
+    note = " ".join(
+        map(worded, dict.fromkeys(filter(None, [*test.notes, *test.caveats, blind_spot])))
+    )
     xmin, count = math.nan if test.xmin is None else test.xmin, task.test.n_surrogates
     stated = as_stated(xmin, test.grid)
     return Row(

@@ -45,8 +45,8 @@ _DATA_POINTS = 200
 
 def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     """A histogram on linear axes, unless the story is in a long tail, which needs log axes."""
-    if sample.intervals:
-        return intervals.suited_look(sample, fits)
+    if fits[0].window.intervals:
+        return intervals.suited_look(sample if sample.intervals else fits[0].data, fits)
     window = fits[0].window
     values, counts = sample.tally
     if fits[0].rest:
@@ -76,8 +76,8 @@ def outside_counts(sample: Observations, window: Window) -> tuple[int, int]:
 
 def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overlay:
     """The share of the values at or above x. A log axis leaves out those not above zero."""
-    if sample.intervals:
-        return intervals.survival_view(sample, fits, log)
+    if fits[0].window.intervals:
+        return intervals.survival_view(sample if sample.intervals else fits[0].data, fits, log)
     window = fits[0].window
     values, counts = _drawable(sample, window.rounding, log)
     by_rank = places_of_ranks(counts, spaced_ranks(int(counts.sum()), _DATA_POINTS))
@@ -92,8 +92,8 @@ def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overl
 
 def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
     """The share of the values in each bin, over its width; for a fit, the share it expects."""
-    if sample.intervals:
-        return intervals.density_view(sample, fits, log, bins)
+    if fits[0].window.intervals:
+        return intervals.density_view(sample if sample.intervals else fits[0].data, fits, log, bins)
     window = fits[0].window
     # Rounded values need whole cells in a bin even if they are treated as exact.
     grid = window.rounding or rounding_of(find_grid(sample))

@@ -68,6 +68,7 @@ def show_first_answer(data: Dataset) -> None:
 
 def _show(found: Identification, data: Dataset) -> None:
     summary, notes = summarise(found)
+    notes = [*(finding.text for finding in found.findings), *notes]
     with st.container(key="first-answer"):
         st.markdown(inert(summary))
     chart, beside = st.columns([5, 4], gap="large")

@@ -118,7 +118,8 @@ def _departures(found: Findings) -> Iterator[str]:
         return
     yield markup.heading(2, "Where the data depart")
     about_band = surrogate_views.how_to_read_band(found.asked.settings.alpha)
-    obstacle = band_obstacle(found.fits[0].window)
+    obstacles = (band_obstacle(each.nulls.fit.window) for each in judged.values())
+    obstacle = next(filter(None, obstacles), None)
     first = f"For each family, first the band. {about_band} Then"
     yield markup.paragraph(
         (f"{obstacle} For each family, this is" if obstacle else first)

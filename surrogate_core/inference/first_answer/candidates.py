@@ -9,8 +9,10 @@ import numpy as np
 
 from surrogate_core.data import (
     WHOLE_NUMBERS,
+    Allowance,
     Observations,
     Resolution,
+    allowance_for,
     are_whole,
     grid_for,
     rounding_of,
@@ -90,6 +92,11 @@ class Variable:
     @property
     def xmax(self) -> float | None:
         return self.high if self.high < math.inf else None
+
+    @lazy
+    def allowance(self) -> Allowance:
+        """The piles and heaps among all the values. A pile on a known bound is a mass."""
+        return allowance_for(self.sample, self.resolution, expected=(self.low, self.high))
 
     def xmax_under(self, family: Family) -> float | None:
         """The upper bound, if the family must be cut off there."""
@@ -216,18 +223,21 @@ def _from_bound(candidate: Candidate, low: float) -> Candidate:
 def _with_masses(
     variable: Variable, found: Sequence[Candidate], cut: Sequence[Candidate]
 ) -> list[Candidate]:
-    """At a bound that some values lie on, at 0 if that is the least or is common, or at the
-    least count."""
+    """At a bound that some values lie on, at 0 if that is the least or is common, at the least
+    count, or at a pile that is no tail."""
     values, counts = variable.sample.tally
     points = [end for end in (variable.low, variable.high) if end in values[[0, -1]]]
     if not points and (values[0] == 0 or counts[values == 0].sum() > _HEAP * counts.sum()):
         points = [0.0, 1.0] if values[-1] == 1 and counts[-1] > 1 else [0.0]
     if not points and variable.are_counts and values[0] == 1:
         points, found = [1.0], [each for each in cut if each.family.whole_numbers]
+    points += [
+        at for at in variable.allowance.masses if counts[values == at] > _HEAP * counts.sum()
+    ]
     if not points:
         return []
     return [
-        replace(each, family=with_mass(each.family, *points), weight=each.weight * RARE)
+        replace(each, family=with_mass(each.family, *sorted(points)), weight=each.weight * RARE)
         for each in found
         if _is_everyday(each, variable) or each.family.parts or each.family.support[1] < math.inf
     ]

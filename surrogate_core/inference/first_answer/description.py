@@ -75,7 +75,8 @@ def describe(
 
 def _log_cell_widths(variable: Variable) -> float:
     """What turns the log-likelihood of rounded values into that of a density, on any grid."""
-    window = Window.of(variable.sample, grid_for(variable.sample, variable.resolution))
+    sample = variable.allowance.tested
+    window = Window.of(sample, grid_for(sample, variable.resolution))
     low, high = window.bounds
     return float(window.counts @ np.log(np.where(high > low, high - low, 1.0)))
 
@@ -160,5 +161,5 @@ def _described(cache: FitCache, near: Sequence[Candidate]) -> Computation[Row | 
             return row
     for row in rows:
         with suppress(InputError):
-            return replace(row, fit=cache.fit(row.kind, row.xmin))
+            return cache.with_fit(row, cache.fit(row.kind, row.xmin))
     return None

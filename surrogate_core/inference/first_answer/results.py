@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from surrogate_core.data import Observations, Shift
+from surrogate_core.data import Finding, Observations, Shift
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.any_family import AnyFamily
@@ -80,6 +80,8 @@ class Row:
     """Whether it passed only on surrogates with a blind spot. Its `n` is then 0, and p NaN."""
     first_tested: float | None = None
     """For a family that is ruled out everywhere, the lowest cutoff that it could be tested from."""
+    fit_to_bins: Fit | None = None
+    """For heaped values, the fit that the verdict and `ks` are about."""
 
     @property
     def family(self) -> str:
@@ -118,7 +120,7 @@ class Row:
 
     @property
     def ks(self) -> float:
-        return self.fit.ks if self.fit else math.nan
+        return (self.fit_to_bins or self.fit).ks if self.fit else math.nan
 
     @property
     def n_parameters(self) -> int:
@@ -200,7 +202,7 @@ class Identification(Result):
     shift : Shift or None
         A change of level in the order of the values, with its `row` and `pvalue`.
     notes : tuple of str
-        Findings that the summary's three sentences have no room for.
+        The piles and heaps that were allowed for, and what the summary has no room for.
     gaussian : str
         The answer to "is it Gaussian?".
     rows : tuple of Row
@@ -249,7 +251,14 @@ class Identification(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(worded(self, "notes").splitlines())
+        return (*super().notes, *worded(self, "notes").splitlines())
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The piles and heaps that were allowed for, each with the choice that undoes it."""
+        found = self.variable.allowance.findings
+        tail = self.power_law and self.power_law.fit_to_bins
+        return found or (tail.findings if tail else ())
 
     @property
     def gaussian(self) -> str:
@@ -288,8 +297,8 @@ class Identification(Result):
 
     @property
     def described_sample(self) -> Observations:
-        """All the values but the strays."""
-        return self.description.data if self.strays and self.description else self.sample
+        """All the values but the strays, with any pile censored."""
+        return self.answer.variable.sample
 
     @property
     def n(self) -> int:

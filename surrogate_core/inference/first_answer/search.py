@@ -14,8 +14,6 @@ from surrogate_core.data import (
     check_dependence,
     check_enough,
     find_shift,
-    allowance_for,
-    grid_for,
     thinned,
 )
 from surrogate_core.families import FAMILIES, Family, is_subfamily
@@ -93,6 +91,9 @@ def identify(
     and another within 10 of it is not. It does not depend on `rng`, which settles close verdicts.
     A few values far from the rest are named and left out of it, if that scores better.
 
+    A pile on a cap or a detection limit is censored. Heaps on round numbers are counted in bins
+    for the ranking and the tests, and the parameters are then fitted to the values as recorded.
+
     For its row, each family is tested on all the values, and then on the largest N, N/√2, N/2 and
     so on, until it is not ruled out.
     A family that holds above a cutoff holds above every higher one, so the
@@ -125,10 +126,11 @@ def identification(
     every_row: bool = True,
 ) -> Computation[Identification]:
     """Without `every_row`, it stops at the summary, and the rows are found when asked for."""
-    cache, sample = FitCache(variable, significance_level(alpha), root_seed(rng)), variable.sample
+    sample, censored = variable.sample, replace(variable, sample=variable.allowance.censored)
+    cache = FitCache(censored, significance_level(alpha), root_seed(rng))
     check_enough(sample.tally[0], sample.tally[1].astype(float), "in the data", more_below=False)
     given = None if families is None else chosen_families(variable, families)
-    found = yield from part(_first_answer(cache, given), 0, 0.3 if every_row else 1)
+    found = yield from part(_first_answer(variable, cache, given), 0, 0.3 if every_row else 1)
     return (yield from part(found.with_every_row(), 0.3, 1)) if every_row else found
 
 
@@ -138,8 +140,10 @@ def _all_rows(
     return _in_order(found, (yield from widest_rows(cache.about(*chosen), chosen)))
 
 
-def _first_answer(cache: FitCache, given: Sequence[Family] | None) -> Computation[Identification]:
-    whole, families = cache.variable, partial(chosen_families, families=given)
+def _first_answer(
+    whole: Variable, cache: FitCache, given: Sequence[Family] | None
+) -> Computation[Identification]:
+    families = partial(chosen_families, families=given)
     shift = find_shift(whole.sample)
     best = yield from describe(cache, families, compose=given is None, shifted=shift is not None)
     cache, row, near = best.cache, best.row, best.near
@@ -154,10 +158,6 @@ def _first_answer(cache: FitCache, given: Sequence[Family] | None) -> Computatio
         (yield from _power_law(cache, power_laws[0], chosen, row)) if heavy and power_laws else None
     )
     normality = (yield from _gaussian(cache)) if FAMILIES["gaussian"] in chosen else None
-    if fit and fit.rest:
-        of_ties = find_ties(fit.rest.window).warnings
-    else:
-        of_ties = ties_in(sample, grid_for(sample, variable.resolution)).warnings
     dependence = check_dependence(whole.sample)
     of_order = dependence.caveats() if dependence and not dependence.shift else ()
     found = Identification(
@@ -166,7 +166,7 @@ def _first_answer(cache: FitCache, given: Sequence[Family] | None) -> Computatio
         row,
         whole,
         cache.alpha,
-        (*of_ties, *of_order),
+        of_order,
         find_rows=partial(_all_rows, cache, chosen),
         shift=shift,
         humps=find_humps(fit) if fit else (),
@@ -264,12 +264,13 @@ def _widest_row(
             if row.n:
                 return row
             failures.append(row)
-    fit, blind = None, any(row.blind for row in failures)
+    blind = any(row.blind for row in failures)
     pvalue = math.nan if blind else max((row.pvalue for row in failures), default=math.nan)
-    with suppress(InputError):
-        fit = cache.fit(family, None)
     first_tested = failures[0].xmin if failures else None
-    return Row(family, None, 0, pvalue, fit, blind=blind, first_tested=first_tested)
+    row = Row(family, None, 0, pvalue, None, blind=blind, first_tested=first_tested)
+    with suppress(InputError):
+        return cache.with_fit(row, cache.fit(family, None))
+    return row
 
 
 def _cutoffs(variable: Variable) -> list[float | None]:

@@ -7,13 +7,14 @@ very test that `surrogate_test` runs for "zhang_a" with the same seed, so the tw
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeVar
 
 from scipy.special import bdtr, bdtrc
 
-from surrogate_core.data import Window
+from surrogate_core.data import Allowance, Window, allowance_for
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference import pvalues
@@ -158,11 +159,21 @@ class FitCache:
     alpha: float
     seed: int
     _known: _Known = field(default_factory=_Known)
+    _allowances: dict[tuple[float | None, float | None], Allowance] = field(default_factory=dict)
+
+    def _allowance(self, family: Family, xmin: float | None) -> Allowance:
+        variable = self.variable
+        if (span := (xmin, variable.xmax_under(family))) not in self._allowances:
+            bounds = variable.low, variable.high
+            found = allowance_for(variable.sample, variable.resolution, *span, bounds)
+            self._allowances[span] = replace(found, piles=())  # The variable has them censored.
+        return self._allowances[span]
 
     def window(self, family: Family, xmin: float | None) -> Window:
-        variable = self.variable
+        """The values as they are tested and scored, which is in bins if they have heaps."""
+        variable, sample = self.variable, self._allowance(family, xmin).tested
         xmax = variable.xmax_under(family)
-        window = take_window(variable.sample, family, xmin, xmax, variable.resolution)
+        window = take_window(sample, family, xmin, xmax, variable.resolution)
         # With hardly more distinct values than parameters, a fit has nothing left to get wrong.
         spare = 1 if family.whole_numbers and xmin is None else 2
         if window.values.size < family.n_fitted + spare:
@@ -180,6 +191,19 @@ class FitCache:
             fitted = fit_window(window, family.without_slow_kernels())
             self._known.fits[family, xmin] = replace(fitted, sample=self.variable.sample)
         return self._known.fits[family, xmin]
+
+    def with_fit(self, row: Row, fit: Fit) -> Row:
+        """The row with this fit. One to bins only judges, and the row shows one to the values."""
+        variable, allowance = self.variable, self._allowance(row.kind, row.xmin)
+        if not allowance.cells:
+            return replace(row, fit=fit)
+        xmin = row.xmin if fit.n == variable.sample.size else fit.xmin
+        tested = shown = replace(fit, sample=allowance.tested, findings=allowance.findings)
+        with suppress(InputError):
+            where = xmin, variable.xmax_under(row.kind), variable.resolution
+            window = take_window(variable.sample, row.kind, *where)
+            shown = replace(fit_window(window, fit.family, near=fit), sample=variable.sample)
+        return replace(row, xmin=xmin, n=row.n and shown.n, fit=shown, fit_to_bins=tested)
 
     def test(self, family: Family, xmin: float | None) -> Computation[Row]:
         """The family's row at this cutoff, with an `n` of 0 if it is ruled out."""
@@ -213,7 +237,7 @@ class FitCache:
                     if decision.blind
                     else replace(row, n=fit.n)
                 )
-            self._known.rows[key] = row
+            self._known.rows[key] = self.with_fit(row, fit) if fit else row
         return self._known.rows[key]
 
     def verdict(self, family: Family, xmin: float | None) -> Computation[Row]:
@@ -254,7 +278,7 @@ class FitCache:
 
     def about(self, *families: Family) -> "FitCache":
         """A copy that knows only of these families."""
-        return replace(self, _known=self._known.about(*families))
+        return replace(self, _known=self._known.about(*families), _allowances={})
 
 
 def _slowness(family: Family) -> int:
