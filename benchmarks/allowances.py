@@ -46,7 +46,7 @@ KINDS: dict[str, Callable[[Floats, np.random.Generator], Floats]] = {
     "fives-and-tens": partial(heaped, fives=0.4, tens=0.3),
     "capped": partial(clipped, low=0, high=0.1),
     "detection-limit": partial(clipped, low=0.2, high=0),
-    "heaped-and-capped": lambda x, rng: heaped(clipped(x, rng, 0, 0.1), rng, 0.5, 0),
+    "heaped-and-capped": lambda x, rng: clipped(heaped(x, rng, 0.5, 0), rng, 0, 0.1),
 }
 
 

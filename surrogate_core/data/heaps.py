@@ -227,7 +227,8 @@ def _pile(
     places = values if grid is None else grid.number(values)
     away, start = np.abs(places[1:] - places[0]), float(values[1])
     if grid is not None:
-        cells, near = max(away[reach], 1), passed[reach]
+        inner = max(reach, min(as_many, int(np.searchsorted(passed, passed[-1] / 4))))
+        cells, near = max(away[inner], 1), passed[inner]
         further = passed[np.searchsorted(away, 3 * cells, side="right") - 1] - near
         # A density may soar towards an end, and as a power of the distance from 0.
         growth = max(2 * near / (further + 1), 1.0)
