@@ -218,6 +218,8 @@ class Family(ABC):
     """The components of a mixture, and empty for any other family."""
     exact_if_known: tuple[str, ...] = ()
     """The parameters that must be known for its test to be exact."""
+    sufficient: tuple[str, ...] = ()
+    """The names of the statistics that its sufficient ones determine; see `fixes`."""
 
     given: tuple[tuple[str, float], ...] = ()
     origin: float = 0.0
@@ -226,17 +228,17 @@ class Family(ABC):
     """Whether `compiled_member` may offer the kinds that do not fit from running sums."""
 
     @abstractmethod
-    def log_density(self, x: Floats, *theta: Any) -> Any: ...
+    def log_density(self, x: Floats, *theta: Any, **_: Any) -> Any: ...
 
     @abstractmethod
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         """Parameter vectors to start the search from, given quantiles x and the extremes."""
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
+    def log_survival(self, x: Floats, *theta: Any, **_: Any) -> Any:
         """The log of the density's integral above x. Without it, quadrature is used."""
         raise NotImplementedError
 
-    def support_of(self, *theta: Any) -> tuple[Any, Any]:
+    def support_of(self, *theta: Any, **_: Any) -> tuple[Any, Any]:
         """One member's support. A family in which it moves must also give `log_survival`."""
         return self.support
 
@@ -256,7 +258,7 @@ class Family(ABC):
         """The parameter vector to report, of all those that give the same distribution."""
         return theta
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
+    def middle_and_spread(self, *theta: Any, **_: Any) -> tuple[Any, Any]:
         """Roughly a member's median and SD, by which the parts of a mixture are compared."""
         return math.nan, math.nan
 
@@ -287,7 +289,7 @@ class Family(ABC):
     @property
     def fixes(self) -> frozenset[str]:
         """The names of the statistics that are the same in the data and in every surrogate."""
-        return frozenset()
+        return frozenset(self.sufficient if self.known.keys() <= set(self.exact_if_known) else ())
 
     @property
     def has_survival(self) -> bool:
@@ -444,7 +446,7 @@ class WholeNumberFamily(Family):
     whole_numbers = True
     support = (-0.5, math.inf)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
+    def log_density(self, x: Floats, *theta: Any, **_: Any) -> Any:
         # A step well inside a Poisson's spread, √x. The form is exact for an exponential.
         x = np.maximum(x, self.support[0] + 1e-3)
         step = np.maximum(1e-4 * np.sqrt(x + 0.5), 1e-9 * x)
@@ -453,7 +455,7 @@ class WholeNumberFamily(Family):
         return np.where(np.isfinite(logs), logs, self.log_pmf(x, *theta))
 
     @abstractmethod
-    def log_pmf(self, k: Floats, *theta: Any) -> Any:
+    def log_pmf(self, k: Floats, *theta: Any, **_: Any) -> Any:
         """The log of the probability, which serves where the survival is too small for a float."""
 
 

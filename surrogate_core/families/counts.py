@@ -42,12 +42,13 @@ class Poisson(WholeNumberFamily):
     )
     domains = {"mean": POSITIVE}
     example_params = {"mean": 6.0}
+    sufficient = ("mean",)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        return log_of_upper(special.gammaincc(x + 0.5, *theta), special.gammainc(x + 0.5, *theta))
+    def log_survival(self, x: Floats, mean: Any) -> Any:
+        return log_of_upper(special.gammaincc(x + 0.5, mean), special.gammainc(x + 0.5, mean))
 
-    def log_pmf(self, k: Floats, *theta: Any) -> Any:
-        return k * np.log(theta[0]) - theta[0] - special.gammaln(k + 1)
+    def log_pmf(self, k: Floats, mean: Any) -> Any:
+        return k * np.log(mean) - mean - special.gammaln(k + 1)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x.mean() + 0.01]]
@@ -57,12 +58,8 @@ class Poisson(WholeNumberFamily):
             return None
         return FixedUrnSum(Linear(), "the sum of the values", math.inf)
 
-    @property
-    def fixes(self) -> frozenset[str]:
-        return frozenset(() if self.given else {"mean"})
-
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return theta[0], np.sqrt(theta[0])
+    def middle_and_spread(self, mean: Any) -> tuple[Any, Any]:
+        return mean, np.sqrt(mean)
 
 
 class Geometric(Exponential):
@@ -105,20 +102,19 @@ class NegativeBinomial(WholeNumberFamily):
     )
     domains = {"mean": POSITIVE, "size": POSITIVE}
     example_params = {"mean": 12.0, "size": 2.0}
+    sufficient = ("mean",)
     exact_if_known = ("size",)
     limits = (Limit(Poisson(), {"size": UP}),)
     special_cases = (Subfamily(Geometric()),)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        mean, size = theta
+    def log_survival(self, x: Floats, mean: Any, size: Any) -> Any:
         if np.max(mean / size) > 1e3:  # The share below would be too near 1 to keep its digits.
             rest = size / (mean + size)
             return log_of_upper_by(special.betaincc, special.betainc, size, x + 0.5, rest)
         share = mean / (mean + size)
         return log_of_upper_by(special.betainc, special.betaincc, x + 0.5, size, share)
 
-    def log_pmf(self, k: Floats, *theta: Any) -> Any:
-        mean, size = theta
+    def log_pmf(self, k: Floats, mean: Any, size: Any) -> Any:
         if np.min(k, initial=math.inf) > _LARGE:
             return _log_pmf_of_large(k, mean, size)
         ways = -special.betaln(size, k + 1) - np.log(k + size)
@@ -133,12 +129,7 @@ class NegativeBinomial(WholeNumberFamily):
             return None
         return FixedUrnSum(Linear(), "the sum of the values", self.known["size"])
 
-    @property
-    def fixes(self) -> frozenset[str]:
-        return frozenset(() if "mean" in self.known else {"mean"})
-
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        mean, size = theta
+    def middle_and_spread(self, mean: Any, size: Any) -> tuple[Any, Any]:
         return mean, np.sqrt(mean + mean * mean / size)
 
 
@@ -149,6 +140,7 @@ MOST_TRIALS = 10_000
 class Binomial(WholeNumberFamily):
     domains = {"p": SHARE}
     example_params = {"p": 0.4}
+    sufficient = ("mean",)
 
     def __init__(self, trials: float) -> None:
         self.trials = whole_number(trials, "The number of trials")
@@ -160,29 +152,25 @@ class Binomial(WholeNumberFamily):
             Group.COUNTS,
         )
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
+    def log_survival(self, x: Floats, p: Any) -> Any:
         a, b = x + 0.5, self.trials - x + 0.5
-        return log_of_upper_by(special.betainc, special.betaincc, a, b, theta[0])
+        return log_of_upper_by(special.betainc, special.betaincc, a, b, p)
 
-    def log_pmf(self, k: Floats, *theta: Any) -> Any:
+    def log_pmf(self, k: Floats, p: Any) -> Any:
         rest = self.trials - k
         ways = -special.betaln(k + 1, rest + 1) - np.log(self.trials + 1)
-        return ways + k * np.log(theta[0]) + rest * np.log1p(-theta[0])
+        return ways + k * np.log(p) + rest * np.log1p(-p)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[float(np.clip(x.mean() / self.trials, 1e-9, 1 - 1e-9))]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return self.trials * theta[0], np.sqrt(self.trials * theta[0] * (1 - theta[0]))
+    def middle_and_spread(self, p: Any) -> tuple[Any, Any]:
+        return self.trials * p, np.sqrt(self.trials * p * (1 - p))
 
     def constraint(self, xmin: float = np.inf, xmax: float = np.inf) -> Constraint | None:
         if self.given or not self.is_uncut_by(xmin, xmax):
             return None
         return FixedUrnSum(Linear(), "the sum of the values", -self.trials)
-
-    @property
-    def fixes(self) -> frozenset[str]:
-        return frozenset(() if self.given else {"mean"})
 
 
 class BetaBinomial(WholeNumberFamily):
@@ -207,17 +195,17 @@ class BetaBinomial(WholeNumberFamily):
             Group.COUNTS,
         )
 
-    def log_pmf(self, k: Floats, *theta: Any) -> Any:
-        return self._log_chances(*theta)[..., self._cell(k)[0]]
+    def log_pmf(self, k: Floats, a: Any, b: Any) -> Any:
+        return self._log_chances(a, b)[..., self._cell(k)[0]]
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        (k, t), chances = self._cell(x), np.exp(self._log_chances(*theta))
+    def log_density(self, x: Floats, a: Any, b: Any) -> Any:
+        (k, t), chances = self._cell(x), np.exp(self._log_chances(a, b))
         slopes = _slopes(chances)
         ends = slopes[..., k] * (1 - t) * (1 - 3 * t) + slopes[..., k + 1] * t * (3 * t - 2)
         return np.log(6 * chances[..., k] * t * (1 - t) + ends)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        (k, t), chances = self._cell(x), np.exp(self._log_chances(*theta))
+    def log_survival(self, x: Floats, a: Any, b: Any) -> Any:
+        (k, t), chances = self._cell(x), np.exp(self._log_chances(a, b))
         slopes, own = _slopes(chances), chances[..., k]
         bend = t * (1 - t) * (slopes[..., k] * (1 - t) - slopes[..., k + 1] * t)
         before = np.cumsum(chances, axis=-1) - chances
@@ -232,8 +220,7 @@ class BetaBinomial(WholeNumberFamily):
         total = max((self.trials - 1) / excess - 1, 0.1)
         return [[total * p, total * (1 - p)]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        a, b = theta
+    def middle_and_spread(self, a: Any, b: Any) -> tuple[Any, Any]:
         variance = self.trials * a * b * (a + b + self.trials) / ((a + b) ** 2 * (a + b + 1))
         return self.trials * a / (a + b), np.sqrt(variance)
 
@@ -281,11 +268,11 @@ class DiscretePowerLaw(WholeNumberFamily, ExcessFamily):
     coordinate = _PositiveLinear()
     constraint_on_excess = FixedWholeProduct(coordinate, "the product of the values")
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        return np.log(special.zeta(theta[0], x + 0.5) / special.zeta(theta[0], 1))
+    def log_survival(self, x: Floats, exponent: Any) -> Any:
+        return np.log(special.zeta(exponent, x + 0.5) / special.zeta(exponent, 1))
 
-    def log_pmf(self, k: Floats, *theta: Any) -> Any:
-        return -theta[0] * np.log(k) - np.log(special.zeta(theta[0], 1))
+    def log_pmf(self, k: Floats, exponent: Any) -> Any:
+        return -exponent * np.log(k) - np.log(special.zeta(exponent, 1))
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]

@@ -126,28 +126,25 @@ class Exponential(ExcessFamily):
     )
     domains = {"rate": POSITIVE}
     example_params = {"rate": 1.0}
+    sufficient = ("mean",)
     start = Start(0.0, included=True)
     coordinate = Linear()
     constraint_on_excess: Constraint = FixedSum(coordinate, "the sum of the values")
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        return np.log(theta[0]) + self.log_survival(x, *theta)
+    def log_density(self, x: Floats, rate: Any) -> Any:
+        return np.log(rate) + self.log_survival(x, rate)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        return -theta[0] * (x - self.origin)
+    def log_survival(self, x: Floats, rate: Any) -> Any:
+        return -rate * (x - self.origin)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 / (x.mean() - self.origin)]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return 1 / theta[0], 1 / theta[0]
+    def middle_and_spread(self, rate: Any) -> tuple[Any, Any]:
+        return 1 / rate, 1 / rate
 
     def fiducial_draws(self, window: Window, normals: Floats) -> FiducialDraws | None:
         return self.fiducial_rates(window, normals, "rate", 0.0)
-
-    @property
-    def fixes(self) -> frozenset[str]:
-        return frozenset({"mean"})
 
     def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return ANY_RATE

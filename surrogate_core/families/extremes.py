@@ -38,13 +38,11 @@ class Gumbel(Family):
     example_params = {"loc": 10.0, "scale": 2.0}
     limits = (Limit(Exponential(), {"loc": DOWN}, needs_cutoff=True),)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        loc, scale = theta
+    def log_density(self, x: Floats, loc: Any, scale: Any) -> Any:
         z = (x - loc) / scale
         return -z - np.exp(-z) - np.log(scale)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        loc, scale = theta
+    def log_survival(self, x: Floats, loc: Any, scale: Any) -> Any:
         z = (x - loc) / scale
         log_lower = -np.exp(-z)
         return np.where(z > 40, -z, log_of_upper(np.exp(log_lower), -np.expm1(log_lower)))
@@ -53,8 +51,8 @@ class Gumbel(Family):
         scale = x.std() * math.sqrt(6) / math.pi
         return [[x.mean() - np.euler_gamma * scale, scale]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return theta[0], 1.28 * theta[1]
+    def middle_and_spread(self, loc: Any, scale: Any) -> tuple[Any, Any]:
+        return loc, 1.28 * scale
 
 
 SHAPE = Domain(low=-1.0, margin=0.01)
@@ -83,16 +81,13 @@ class GeneralisedPareto(Family):
     special_cases = (Subfamily(Exponential()), Subfamily(ShiftedPowerLaw(), needs_cutoff=True))
     start = Start(0.0, included=True)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
-        return (1 + shape) * self.log_survival(x, *theta) - np.log(scale)
+    def log_density(self, x: Floats, shape: Any, scale: Any) -> Any:
+        return (1 + shape) * self.log_survival(x, shape, scale) - np.log(scale)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
+    def log_survival(self, x: Floats, shape: Any, scale: Any) -> Any:
         return -log1p_over(shape, (x - self.origin) / scale)
 
-    def support_of(self, *theta: Any) -> tuple[Any, Any]:
-        shape, scale = theta
+    def support_of(self, shape: Any, scale: Any) -> tuple[Any, Any]:
         return self.origin, np.where(shape < 0, self.origin + scale / (1e-300 - shape), np.inf)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
@@ -109,8 +104,8 @@ class GeneralisedPareto(Family):
         shape = float(np.log2(max(excess[-1 - x.size // 4] / middle - 1, 2**0.1)))
         return [[shape, middle * shape / (2**shape - 1)]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return theta[1], theta[1]
+    def middle_and_spread(self, shape: Any, scale: Any) -> tuple[Any, Any]:
+        return scale, scale
 
 
 _MANY_BEYOND = 3.0
@@ -136,17 +131,14 @@ class GeneralisedExtremeValue(Family):
     limits = (Limit(GeneralisedPareto(), _towards_pareto, needs_cutoff=True),)
     special_cases = (Subfamily(Gumbel()),)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        shape, loc, scale = theta
+    def log_density(self, x: Floats, shape: Any, loc: Any, scale: Any) -> Any:
         z = log1p_over(shape, (x - loc) / scale)
         return -(1 + shape) * z - np.exp(-z) - np.log(scale)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        shape, loc, scale = theta
+    def log_survival(self, x: Floats, shape: Any, loc: Any, scale: Any) -> Any:
         return Gumbel().log_survival(log1p_over(shape, (x - loc) / scale), 0.0, 1.0)
 
-    def support_of(self, *theta: Any) -> tuple[Any, Any]:
-        shape, loc, scale = theta
+    def support_of(self, shape: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
         end = loc - scale / np.where(shape == 0, 1e-100, shape)
         return np.where(shape > 1e-3, end, -np.inf), np.where(shape < -1e-3, end, np.inf)
 
@@ -169,5 +161,5 @@ class GeneralisedExtremeValue(Family):
         scales = (x[-1] - x.mean()) * np.append(np.geomspace(1, 4, 24), np.geomspace(5, 200, 8))
         return [[-1.0, x[-1] - scale * (1 - 1e-9), scale] for scale in scales]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return theta[1], 1.28 * theta[2]
+    def middle_and_spread(self, shape: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
+        return loc, 1.28 * scale

@@ -55,8 +55,8 @@ class PowerLaw(ExcessFamily):
     coordinate = Logarithmic()
     constraint_on_excess = FixedSum(coordinate, "the product of the values")
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        return -theta[0] * np.log(x / self.origin)
+    def log_density(self, x: Floats, exponent: Any) -> Any:
+        return -exponent * np.log(x / self.origin)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 + 1 / np.log(x / self.origin).mean()]]
@@ -92,6 +92,7 @@ class PowerLawCutoff(ExcessFamily):
     )
     domains = {"exponent": REAL, "rate": POSITIVE}
     example_params = {"exponent": 1.5, "rate": 0.01}
+    sufficient = ("mean",)
     support = (0.0, math.inf)
     normalised = False
     limits = (Limit(PowerLaw(), {"rate": DOWN}),)
@@ -100,16 +101,11 @@ class PowerLawCutoff(ExcessFamily):
     coordinate = Logarithmic()
     constraint_on_excess = FixedSumAndProduct(Power(1.0), "the sum and the product of the values")
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        exponent, rate = theta
+    def log_density(self, x: Floats, exponent: Any, rate: Any) -> Any:
         return -exponent * np.log(x / self.origin) - rate * (x - self.origin)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1.0, 0.5 / (x.mean() - self.origin)]]
-
-    @property
-    def fixes(self) -> frozenset[str]:
-        return frozenset(() if "rate" in self.known else {"mean"})
 
     def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return LogConcave(curve=GROWTH)
@@ -150,12 +146,10 @@ class ShiftedPowerLaw(ExcessFamily):
     def shift(self) -> float | None:
         return self.known.get("shift")
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        exponent, shift = theta
-        return self.log_survival(x, *theta) + np.log(exponent - 1) - np.log(x + shift)
+    def log_density(self, x: Floats, exponent: Any, shift: Any) -> Any:
+        return self.log_survival(x, exponent, shift) + np.log(exponent - 1) - np.log(x + shift)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        exponent, shift = theta
+    def log_survival(self, x: Floats, exponent: Any, shift: Any) -> Any:
         return (1 - exponent) * np.log1p((x - self.origin) / (self.origin + shift))
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:

@@ -90,7 +90,7 @@ def family(name: Any, **known: float) -> Family:
         return name.knowing(**known) if known else name
     if is_from_scipy(name):
         return scipy_family(name, known)
-    return named(name, FAMILIES, known)
+    return _named(name, known)
 
 
 def as_family(given: Any) -> Family:
@@ -105,19 +105,18 @@ _FORMS = (
 )
 
 
-def named(name: Any, plain: Mapping[str, Family], known: Mapping[str, float]) -> Family:
-    """`plain` holds the families that need no arguments."""
-    if isinstance(name, str) and "(" in name and name not in plain:
-        return _read(name, plain).knowing(**known)
-    if one_of(name, "The family", [*plain, *OUT_OF]) in plain:
-        return plain[name].knowing(**known)
+def _named(name: Any, known: Mapping[str, float]) -> Family:
+    if isinstance(name, str) and "(" in name:
+        return _read(name).knowing(**known)
+    if one_of(name, "The family", [*FAMILIES, *OUT_OF]) in FAMILIES:
+        return FAMILIES[name].knowing(**known)
     others = dict(known)
     if "trials" not in others:
         raise InputError(f'The {name} needs its number of trials, as in "{name}(trials=12)".')
     return OUT_OF[name](others.pop("trials")).knowing(**others)
 
 
-def _read(text: str, plain: Mapping[str, Family]) -> Family:
+def _read(text: str) -> Family:
     unreadable = InputError(f"{text[:_LONGEST]!r} is not the name of a family, {_FORMS}.")
 
     def value(node: ast.expr) -> Any:
@@ -127,11 +126,11 @@ def _read(text: str, plain: Mapping[str, Family]) -> Family:
             case ast.UnaryOp(op=ast.USub(), operand=ast.Constant() as number):
                 return -value(number)
             case ast.Name(id=word):
-                return named(word, plain, {})
+                return _named(word, {})
             case ast.Call(func=ast.Name(id=word), args=arguments, keywords=keywords):
                 known = {str(each.arg): value(each.value) for each in keywords}
                 if not arguments:
-                    return named(word, plain, known)
+                    return _named(word, known)
                 if (built := _built(word, [value(each) for each in arguments])) is not None:
                     return built.knowing(**known)
         raise unreadable

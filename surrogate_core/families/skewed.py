@@ -49,8 +49,7 @@ class Gamma(Family):
     limits = (Limit(PowerLawCutoff().knowing(exponent=1), {"shape": DOWN}, needs_cutoff=True),)
     special_cases = (Subfamily(Exponential()),)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
+    def log_density(self, x: Floats, shape: Any, scale: Any) -> Any:
         # Written around the mean, so that a large shape does not cancel all the digits.
         ratio, stirling = x / (shape * scale), 0.5 * np.log(shape / math.tau) - 1 / (12 * shape)
         constant = np.where(
@@ -62,12 +61,10 @@ class Gamma(Family):
         shape = 1 / (x / x.mean()).var()
         return [[shape, x.mean() / shape]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        shape, scale = theta
+    def middle_and_spread(self, shape: Any, scale: Any) -> tuple[Any, Any]:
         return shape * scale, np.sqrt(shape) * scale
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
+    def log_survival(self, x: Floats, shape: Any, scale: Any) -> Any:
         return log_of_upper_by(special.gammaincc, special.gammainc, shape, x / scale)
 
 
@@ -93,13 +90,11 @@ class Weibull(ExcessFamily):
     def shape(self) -> float | None:
         return self.known.get("shape")
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
+    def log_density(self, x: Floats, shape: Any, scale: Any) -> Any:
         log_hazard = shape * np.log(x / scale)
         return np.log(shape / x) + log_hazard - np.exp(log_hazard)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
+    def log_survival(self, x: Floats, shape: Any, scale: Any) -> Any:
         return -((x / scale) ** shape)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
@@ -142,8 +137,7 @@ class Weibull(ExcessFamily):
         rate = math.exp(shape * math.log(xmin / params["scale"]))
         return {"rate": rate} if self.shape else {"rate": rate * shape, "curvature": shape}
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        shape, scale = theta
+    def middle_and_spread(self, shape: Any, scale: Any) -> tuple[Any, Any]:
         return scale, 1.28 * scale / shape
 
 
@@ -170,8 +164,7 @@ class Lognormal(TruncatedNormal):
     def on_scale_of_mu(self, x: Any) -> Any:
         return np.log(x)
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        mu, sigma = theta
+    def middle_and_spread(self, mu: Any, sigma: Any) -> tuple[Any, Any]:
         return np.exp(mu), np.exp(mu) * sigma
 
 
@@ -195,20 +188,17 @@ class InverseGaussian(Family):
         ),
     )
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        mean, shape = theta
+    def log_density(self, x: Floats, mean: Any, shape: Any) -> Any:
         fall = shape / x * (x / mean - 1) * (x / mean - 1)
         return 0.5 * (np.log(shape / math.tau) - 3 * np.log(x) - fall)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x.mean(), 1 / (1 / x - 1 / x.mean()).mean()]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        mean, shape = theta
+    def middle_and_spread(self, mean: Any, shape: Any) -> tuple[Any, Any]:
         return mean, mean * np.sqrt(mean / shape)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        mean, shape = theta
+    def log_survival(self, x: Floats, mean: Any, shape: Any) -> Any:
         root = np.sqrt(shape / x)
         second = 2 * shape / mean + special.log_ndtr(-root * (x / mean + 1))
         first = special.log_ndtr(root * (1 - x / mean))
@@ -228,17 +218,14 @@ class LogLogistic(Family):
     support = (0.0, math.inf)
     limits = (Limit(PowerLaw(), {"scale": DOWN}, needs_cutoff=True),)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
+    def log_density(self, x: Floats, shape: Any, scale: Any) -> Any:
         return Logistic().log_density(np.log(x), np.log(scale), 1 / shape) - np.log(x)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        shape, scale = theta
+    def log_survival(self, x: Floats, shape: Any, scale: Any) -> Any:
         return Logistic().log_survival(np.log(x), np.log(scale), 1 / shape)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[1 / width, math.exp(loc)] for loc, width in Logistic().first_guesses(np.log(x))]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        shape, scale = theta
+    def middle_and_spread(self, shape: Any, scale: Any) -> tuple[Any, Any]:
         return scale, 1.81 * scale / shape

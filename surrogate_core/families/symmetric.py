@@ -37,12 +37,10 @@ class TruncatedNormal(ExcessFamily):
     @abstractmethod
     def on_scale_of_mu(self, x: Any) -> Any: ...
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        mu, sigma = theta
+    def log_survival(self, x: Floats, mu: Any, sigma: Any) -> Any:
         return special.log_ndtr((mu - self.on_scale_of_mu(x)) / sigma)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        mu, sigma = theta
+    def log_density(self, x: Floats, mu: Any, sigma: Any) -> Any:
         z = (self.on_scale_of_mu(x) - mu) / sigma
         return self.coordinate.log_slope(x, 1.0) - 0.5 * z * z - np.log(sigma * math.tau**0.5)
 
@@ -106,6 +104,7 @@ class Gaussian(TruncatedNormal):
     domains = {"mu": LOCATION, "sigma": POSITIVE}
     limits = (Limit(Exponential(), {"mu": DOWN, "sigma": UP}, needs_cutoff=True),)
     coordinate = Linear()
+    sufficient = ("mean", "variance", "cv")
     constraint_on_excess = FixedSumAndSquares(
         coordinate, "the sum of the values and the sum of their squares"
     )
@@ -113,12 +112,8 @@ class Gaussian(TruncatedNormal):
     def on_scale_of_mu(self, x: Any) -> Any:
         return x
 
-    @property
-    def fixes(self) -> frozenset[str]:
-        return frozenset(() if self.given else {"mean", "variance", "cv"})
-
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return theta[0], theta[1]
+    def middle_and_spread(self, mu: Any, sigma: Any) -> tuple[Any, Any]:
+        return mu, sigma
 
 
 class Logistic(Family):
@@ -133,20 +128,18 @@ class Logistic(Family):
     example_params = {"loc": 10.0, "scale": 2.0}
     limits = (Limit(Exponential(), {"loc": DOWN}, needs_cutoff=True),)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        loc, scale = theta
+    def log_density(self, x: Floats, loc: Any, scale: Any) -> Any:
         z = np.abs(x - loc) / scale
         return -z - 2 * np.log1p(np.exp(-z)) - np.log(scale)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        loc, scale = theta
+    def log_survival(self, x: Floats, loc: Any, scale: Any) -> Any:
         return special.log_expit((loc - x) / scale)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[np.median(x), np.abs(x - np.median(x)).mean() / math.log(4)]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return theta[0], 1.81 * theta[1]
+    def middle_and_spread(self, loc: Any, scale: Any) -> tuple[Any, Any]:
+        return loc, 1.81 * scale
 
 
 class StudentT(Family):
@@ -165,8 +158,7 @@ class StudentT(Family):
         Limit(ShiftedPowerLaw(), {"scale": DOWN}, needs_cutoff=True),
     )
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        df, loc, scale = theta
+    def log_density(self, x: Floats, df: Any, loc: Any, scale: Any) -> Any:
         fall = (df + 1) / 2 * np.log1p(((x - loc) / scale) ** 2 / df)
         return np.log(special.poch(df / 2, 0.5) / np.sqrt(math.pi * df) / scale) - fall
 
@@ -174,8 +166,8 @@ class StudentT(Family):
         distances = np.abs(x - np.median(x))
         return [[4.0, np.median(x), 1.35 * np.median(distances) or distances.mean()]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        return theta[1], theta[2]
+    def middle_and_spread(self, df: Any, loc: Any, scale: Any) -> tuple[Any, Any]:
+        return loc, scale
 
 
 def _lower_end(whole: Window) -> float:
@@ -198,19 +190,20 @@ class Uniform(ExcessFamily):
     )
     domains = {"upper": LOCATION}
     example_params = {"upper": 9.0}
+    sufficient = ("max", "kth_largest:1")
     regular = False
     start = Start(from_data=_lower_end, parameter="lower")
     coordinate = Linear()
     constraint_on_excess = FixedMaximum(coordinate, "the largest value")
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        return np.where(x <= theta[0], -np.log(theta[0] - self.origin), -np.inf)
+    def log_density(self, x: Floats, upper: Any) -> Any:
+        return np.where(x <= upper, -np.log(upper - self.origin), -np.inf)
 
-    def log_survival(self, x: Floats, *theta: Any) -> Any:
-        return np.log1p((self.origin - x) / (theta[0] - self.origin))
+    def log_survival(self, x: Floats, upper: Any) -> Any:
+        return np.log1p((self.origin - x) / (upper - self.origin))
 
-    def support_of(self, *theta: Any) -> tuple[Any, Any]:
-        return self.origin, theta[0]
+    def support_of(self, upper: Any) -> tuple[Any, Any]:
+        return self.origin, upper
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         return [[x[-1] + (x[-1] - x[0]) * share] for share in (0.01, 1.0)]
@@ -249,10 +242,6 @@ class Uniform(ExcessFamily):
             exact and window.xmax == math.inf,
         )
 
-    @property
-    def fixes(self) -> frozenset[str]:
-        return frozenset(() if self.given else {"max", "kth_largest:1"})
-
     def exceedance_kind(self, xmin: float, bounded: bool) -> Exceedance:
         return Flat()
 
@@ -280,14 +269,12 @@ class Beta(Family):
     example_params = {"a": 2.0, "b": 5.0}
     support = (0.0, 1.0)
 
-    def log_density(self, x: Floats, *theta: Any) -> Any:
-        a, b = theta
+    def log_density(self, x: Floats, a: Any, b: Any) -> Any:
         return (a - 1) * np.log(x) + (b - 1) * np.log1p(-x) - special.betaln(a, b)
 
     def first_guesses(self, x: Floats) -> Sequence[Sequence[float]]:
         total = max(x.mean() * (1 - x.mean()) / x.var() - 1, 0.1)
         return [[total * x.mean(), total * (1 - x.mean())]]
 
-    def middle_and_spread(self, *theta: Any) -> tuple[Any, Any]:
-        a, b = theta
+    def middle_and_spread(self, a: Any, b: Any) -> tuple[Any, Any]:
         return a / (a + b), np.sqrt(a * b / (a + b + 1)) / (a + b)

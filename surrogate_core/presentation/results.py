@@ -2,7 +2,9 @@
 
 import math
 import re
+import textwrap
 import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,11 +28,7 @@ from surrogate_core.runtime import (
     Result,
     digits_to_tell_apart,
     listed,
-    noted,
     number,
-    shown,
-    summary,
-    tabulated,
 )
 from surrogate_core.studies import RejectionCurve, SeriesResults
 
@@ -55,7 +53,7 @@ _FIELDS = {
     RejectionCurve: "statistic alpha sizes rate enough",
     Row: "xmin n params pvalue ks bic",
 }
-_PRINTED_ROWS = 10
+_WIDTH, _PRINTED_ROWS = 88, 10
 _MOST_PAIRS_NAMED = 4
 
 
@@ -124,19 +122,42 @@ def in_full(result: Any) -> str:
         case _:
             title = _TITLES[type(result)]
     fields = _FIELDS[type(result)] + " limit" * (isinstance(result, Fit) and bool(result.limit))
-    return summary(title, result, fields, notes)
+    lines = _tabulated([("", name, _shown(getattr(result, name))) for name in fields.split()])
+    return "\n".join([title, lines, *_noted(notes)])
+
+
+def _noted(notes: Iterable[str]) -> list[str]:
+    return [
+        textwrap.fill(note, _WIDTH, initial_indent="! ", subsequent_indent="  ") for note in notes
+    ]
+
+
+def _tabulated(lines: Sequence[Sequence[str]]) -> str:
+    """Cells in columns that line up."""
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} = {_shown(each)}" for name, each in value.items())
+    if isinstance(value, np.ndarray | list | tuple):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
+    return str(value)
 
 
 def _table_of_rows(result: Identification) -> str:
     lines = [("family", "xmin", "n", "pvalue", "params")]
     for row in result.rows:
         caution = f"  ({row.caution})" if row.caution else ""
-        found = shown({name: number(value) for name, value in row.params.items()}) + caution
-        cells = row.family, shown(row.xmin), str(row.n), f"{row.pvalue:.2g}", found
+        found = _shown({name: number(value) for name, value in row.params.items()}) + caution
+        cells = row.family, _shown(row.xmin), str(row.n), f"{row.pvalue:.2g}", found
         lines.append(cells if row.n else (row.family, "", "0", "", first_answer.why_nowhere(row)))
     gaussian = [f"Is it Gaussian? {result.gaussian}"] * bool(result.gaussian)
     return "\n".join(
-        [result.summary, *result.notes, *gaussian, *noted(result.warnings), "", tabulated(lines)]
+        [result.summary, *result.notes, *gaussian, *_noted(result.warnings), "", _tabulated(lines)]
     )
 
 
@@ -144,9 +165,9 @@ def _table_of_fits(result: FamilyComparison) -> str:
     lines = [("family", "n", "log_likelihood", "aic_above_best", "params")]
     for each in result.fits:
         figures = f"{each.log_likelihood:.1f}", f"{aic_above_best(each, result.fits):.1f}"
-        lines.append((each.family.name, str(each.n), *figures, shown(each.params)))
-    notes = noted([*result.warnings, BETTER_IS_NOT_RIGHT])
-    return "\n".join([*map(repr, result.pairs), "", tabulated(lines), *notes])
+        lines.append((each.family.name, str(each.n), *figures, _shown(each.params)))
+    notes = _noted([*result.warnings, BETTER_IS_NOT_RIGHT])
+    return "\n".join([*map(repr, result.pairs), "", _tabulated(lines), *notes])
 
 
 def _table_of_groups(result: GroupComparison) -> str:
@@ -158,7 +179,7 @@ def _table_of_groups(result: GroupComparison) -> str:
             for key, each in intervals.items()
         ]
         lines.append(f"{name:<{width}}  {', '.join(cells)}")
-    return "\n".join([*lines, *noted(result.warnings)])
+    return "\n".join([*lines, *_noted(result.warnings)])
 
 
 def _table_of_series(result: SeriesResults) -> str:
@@ -166,12 +187,12 @@ def _table_of_series(result: SeriesResults) -> str:
     lines = [("name", "n", "pvalue", "adjusted", "")]
     for place in np.argsort([row.pvalue for row in result.rows], kind="stable")[:_PRINTED_ROWS]:
         row = result.rows[place]
-        figures = shown(row.n), f"{row.pvalue:.3g}", f"{adjusted[place]:.3g}"
+        figures = _shown(row.n), f"{row.pvalue:.3g}", f"{adjusted[place]:.3g}"
         cells = (*figures, "ruled out" if found[place] else "cannot tell" * row.blind)
         lines.append((row.name, *(("", "", "", "not tested") if math.isnan(row.pvalue) else cells)))
     rest = len(result.rows) - _PRINTED_ROWS
     more = [f"and {rest:,} more: see to_frame()"] * (rest > 0)
-    return "\n".join([result.summary, *noted(result.warnings), "", tabulated(lines), *more])
+    return "\n".join([result.summary, *_noted(result.warnings), "", _tabulated(lines), *more])
 
 
 def _of_pair(pair: PairComparison) -> str:

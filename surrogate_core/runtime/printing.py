@@ -1,43 +1,8 @@
-"""Numbers, lists and results as a reader wants them."""
+"""Numbers and lists as a reader wants them."""
 
 import math
-import textwrap
-from collections.abc import Iterable, Mapping, Sequence
 
-import numpy as np
-
-_WIDTH = 88
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-def summary(title: str, result: object, fields: str, notes: Iterable[str] = ()) -> str:
-    """The attributes named in `fields`, one to a line under their own names, and then the notes."""
-    names = fields.split()
-    width = max(map(len, names))
-    lines = [f"  {name:<{width}}  {shown(getattr(result, name))}" for name in names]
-    return "\n".join([title, *lines, *noted(notes)])
-
-
-def noted(notes: Iterable[str]) -> list[str]:
-    return [
-        textwrap.fill(note, _WIDTH, initial_indent="! ", subsequent_indent="  ") for note in notes
-    ]
-
-
-def tabulated(lines: Sequence[Sequence[str]]) -> str:
-    """Cells in columns that line up."""
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-
-
-def shown(value: object) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{name} = {shown(each)}" for name, each in value.items())
-    if isinstance(value, np.ndarray | list | tuple):
-        return ", ".join(map(shown, value))
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
-    return str(value)
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from surrogate_core.families.base import Family
 from surrogate_core.families.composed import Moved
-from surrogate_core.families.export.natives import NATIVES, Native, literal, term
+from surrogate_core.families.export.natives import Native, literal, native_of, term
 from surrogate_core.families.mixtures import Mixture
 
 Text = Callable[[str], str]
@@ -79,21 +79,8 @@ def form_of(
             for place, (weight, part, inner) in enumerate(family.shares_and_parts(*theta), 1)
         ]
         return _mixed(parts)
-    native = _native(family, params, start)
+    native = native_of(family, params, start)
     return NO_FORM if native is None else _leaf(tool, native, name)
-
-
-def _native(family: Family, params: Mapping[str, float], start: float) -> Native | None:
-    from scipy import stats  # Slow to import, and seldom needed.
-
-    if (source := getattr(family, "source", None)) is not None:
-        shipped = type(getattr(stats, str(source.name), None)) is type(source)
-        return Native((source.name, dict(params))) if shipped else None
-    make = NATIVES.get(family.name.partition("(")[0])
-    try:
-        return make and make(**params, start=start, end=family.support[1])
-    except (ArithmeticError, ValueError):
-        return None
 
 
 def _arguments(values: Mapping[str, float]) -> str:
@@ -116,8 +103,7 @@ def _leaf(tool: str, native: Native, name: str) -> Form:
     elif tool == "r" and native.r:
         return _in_r(native.r[0], dict(native.r[1]), member)
     else:
-        formulas = [native.below, native.at, native.above, native.at_top]
-        texts = [_filling(each and _for(tool, each)) for each in formulas]
+        texts = [_filling(each and _for(tool, each)) for each in native[2:]]
         for place in (0, 2):
             texts[place] = _guarded(tool, texts[place], low, high, whole, bool(place))
     below, at, above, at_top = texts

@@ -1,12 +1,15 @@
 """Each named family in SciPy, R and Excel, with that tool's own parameters.
 
-Formulas are written as Excel has them, with {x} for a value and {p} for a share. Those that use
-only arithmetic serve R too. Every power has brackets, since Excel reads -a^b as (-a)^b.
+Formulas are written as Excel has them, with {x} for a value, {p} for a share, and parameters by
+name. Those that use only arithmetic serve R too. Every power has brackets, since Excel reads -a^b
+as (-a)^b.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from surrogate_core.families.base import Family
 
 
 class Native(NamedTuple):
@@ -32,132 +35,51 @@ def term(value: float) -> str:
     return f"({literal(value)})" if value < 0 else literal(value)
 
 
-def _gaussian(mu: float, sigma: float, **_: float) -> Native:
-    m, s = term(mu), term(sigma)
-    return Native(
-        ("norm", {"loc": mu, "scale": sigma}),
-        ("norm", {"mean": mu, "sd": sigma}),
-        f"NORM.DIST({{x}},{m},{s},TRUE)",
-        f"NORM.INV({{p}},{m},{s})",
-        f"NORM.S.DIST(({m}-{{x}})/{s},TRUE)",
-        f"({m}-{s}*NORM.S.INV({{p}}))",
-    )
-
-
-def _lognormal(mu: float, sigma: float, **_: float) -> Native:
-    m, s = term(mu), term(sigma)
-    return Native(
-        ("lognorm", {"s": sigma, "scale": math.exp(mu)}),
-        ("lnorm", {"meanlog": mu, "sdlog": sigma}),
-        f"LOGNORM.DIST({{x}},{m},{s},TRUE)",
-        f"LOGNORM.INV({{p}},{m},{s})",
-        f"NORM.S.DIST(({m}-LN({{x}}))/{s},TRUE)",
-        f"EXP({m}-{s}*NORM.S.INV({{p}}))",
-    )
-
-
 def _exponential(rate: float, start: float, **_: float) -> Native:
-    excess = f"({{x}}-{term(start)})" if start else "{x}"
     return Native(
         ("expon", {"loc": start, "scale": 1 / rate}),
         None if start else ("exp", {"rate": rate}),
-        above=f"EXP(-{term(rate)}*{excess})",
-        at_top=f"({term(start)}-LN({{p}})/{term(rate)})",
-    )
-
-
-def _uniform(upper: float, start: float, **_: float) -> Native:
-    return Native(
-        ("uniform", {"loc": start, "scale": upper - start}),
-        ("unif", {"min": start, "max": upper}),
-        f"(({{x}}-{term(start)})/{term(upper - start)})",
-        f"({term(start)}+{{p}}*{term(upper - start)})",
-    )
-
-
-def _weibull(shape: float, scale: float, **_: float) -> Native:
-    k, s = term(shape), term(scale)
-    return Native(
-        ("weibull_min", {"c": shape, "scale": scale}),
-        ("weibull", {"shape": shape, "scale": scale}),
-        f"WEIBULL.DIST({{x}},{k},{s},TRUE)",
-        above=f"EXP(-(({{x}}/{s})^{k}))",
-        at_top=f"({s}*(-LN({{p}}))^(1/{k}))",
+        above=f"EXP(-{term(rate)}*{'({x}-{start})' if start else '{x}'})",
+        at_top=f"({{start}}-LN({{p}})/{term(rate)})",
     )
 
 
 def _gamma(shape: float, scale: float, **_: float) -> Native:
-    k, s = term(shape), term(scale)
     return Native(
         ("gamma", {"a": shape, "scale": scale}),
         ("gamma", {"shape": shape, "scale": scale}),
-        f"GAMMA.DIST({{x}},{k},{s},TRUE)",
-        f"GAMMA.INV({{p}},{k},{s})",
-    )
-
-
-def _beta(a: float, b: float, **_: float) -> Native:
-    return Native(
-        ("beta", {"a": a, "b": b}),
-        ("beta", {"shape1": a, "shape2": b}),
-        f"BETA.DIST({{x}},{term(a)},{term(b)},TRUE)",
-        f"BETA.INV({{p}},{term(a)},{term(b)})",
-    )
-
-
-def _logistic(loc: float, scale: float, **_: float) -> Native:
-    m, s = term(loc), term(scale)
-    return Native(
-        ("logistic", {"loc": loc, "scale": scale}),
-        ("logis", {"location": loc, "scale": scale}),
-        above=f"(1/(1+EXP(({{x}}-{m})/{s})))",
-        at_top=f"({m}+{s}*LN(1/{{p}}-1))",
-    )
-
-
-def _loglogistic(shape: float, scale: float, **_: float) -> Native:
-    k, s = term(shape), term(scale)
-    return Native(
-        ("fisk", {"c": shape, "scale": scale}),
-        above=f"(1/(1+({{x}}/{s})^{k}))",
-        at_top=f"({s}*(1/{{p}}-1)^(1/{k}))",
-    )
-
-
-def _gumbel(loc: float, scale: float, **_: float) -> Native:
-    m, s = term(loc), term(scale)
-    return Native(
-        ("gumbel_r", {"loc": loc, "scale": scale}),
-        below=f"EXP(-EXP(({m}-{{x}})/{s}))",
-        at=f"({m}-{s}*LN(-LN({{p}})))",
+        f"GAMMA.DIST({{x}},{term(shape)},{term(scale)},TRUE)",
+        f"GAMMA.INV({{p}},{term(shape)},{term(scale)})",
     )
 
 
 def _gev(shape: float, loc: float, scale: float, **_: float) -> Native:
-    k, m, s = term(shape), term(loc), term(scale)
     if abs(shape) < 1e-8:
-        return _gumbel(loc, scale)
+        return Native(
+            ("gumbel_r", {"loc": loc, "scale": scale}),
+            below="EXP(-EXP(({loc}-{x})/{scale}))",
+            at="({loc}-{scale}*LN(-LN({p})))",
+        )
     return Native(
         ("genextreme", {"c": -shape, "loc": loc, "scale": scale}),
-        below=f"EXP(-((1+{k}*({{x}}-{m})/{s})^(-1/{k})))",
-        at=f"({m}+{s}*((-LN({{p}}))^(-{k})-1)/{k})",
+        below="EXP(-((1+{shape}*({x}-{loc})/{scale})^(-1/{shape})))",
+        at="({loc}+{scale}*((-LN({p}))^(-{shape})-1)/{shape})",
     )
 
 
 def _gpd(shape: float, scale: float, start: float, **_: float) -> Native:
-    k, m, s = term(shape), term(start), term(scale)
     if abs(shape) < 1e-8:
         return _exponential(1 / scale, start)
     return Native(
         ("genpareto", {"c": shape, "loc": start, "scale": scale}),
-        above=f"((1+{k}*({{x}}-{m})/{s})^(-1/{k}))",
-        at_top=f"({m}+{s}*({{p}}^(-{k})-1)/{k})",
+        above="((1+{shape}*({x}-{start})/{scale})^(-1/{shape}))",
+        at_top="({start}+{scale}*({p}^(-{shape})-1)/{shape})",
     )
 
 
 def _power_law(exponent: float, start: float, shift: float = 0.0, **_: float) -> Native:
     index, scale = term(exponent - 1), term(start + shift)
-    x, back = (f"({{x}}+{term(shift)})", f"-{term(shift)}") if shift else ("{x}", "")
+    x, back = ("({x}+{shift})", "-{shift}") if shift else ("{x}", "")
     return Native(
         ("pareto", {"b": exponent - 1, "loc": -shift + 0.0, "scale": start + shift}),
         above=f"(({x}/{scale})^(-{index}))",
@@ -165,89 +87,117 @@ def _power_law(exponent: float, start: float, shift: float = 0.0, **_: float) ->
     )
 
 
-def _student_t(df: float, loc: float, scale: float, **_: float) -> Native:
-    """Through the beta, since Excel's T.DIST cuts the degrees of freedom to a whole number."""
-    n, m, s = term(df), term(loc), term(scale)
-    z = f"(({{x}}-{m})/{s})"
-    return Native(
-        ("t", {"df": df, "loc": loc, "scale": scale}),
-        ("t", {"df": df, "loc": loc, "scale": scale}),
-        f"(0.5+SIGN({z})*BETA.DIST({z}^2/({n}+{z}^2),0.5,{n}/2,TRUE)/2)",
-        f"({m}+{s}*SIGN({{p}}-0.5)*SQRT({n}*(1/BETA.INV(1-ABS(2*{{p}}-1),{n}/2,0.5)-1)))",
-    )
-
-
 def _inverse_gaussian(mean: float, shape: float, **_: float) -> Native:
     """Its second term is a huge number times a tiny one, which overflow where it is narrow."""
-    m, root = term(mean), f"SQRT({term(shape)}/{{x}})"
-    second = f"EXP({term(2 * shape / mean)})*NORM.S.DIST(-{root}*({{x}}/{m}+1),TRUE)"
-    below = f"(NORM.S.DIST({root}*({{x}}/{m}-1),TRUE)+{second})"
+    first = "NORM.S.DIST(SQRT({shape}/{x})*({x}/{mean}-1),TRUE)"
+    tiny = "NORM.S.DIST(-SQRT({shape}/{x})*({x}/{mean}+1),TRUE)"
+    below = f"({first}+EXP({term(2 * shape / mean)})*{tiny})"
     scipy = "invgauss", {"mu": mean / shape, "scale": shape}
     return Native(scipy, below=below if shape < 200 * mean else None)
 
 
-def _poisson(mean: float, **_: float) -> Native:
-    below = f"POISSON.DIST(INT({{x}}),{term(mean)},TRUE)"
-    return Native(("poisson", {"mu": mean}), ("pois", {"lambda": mean}), below)
+_Z = "(({x}-{loc})/{scale})"
 
-
-def _negative_binomial(mean: float, size: float, **_: float) -> Native:
-    """Through the beta, since Excel's NEGBINOM.DIST cuts the size to a whole number."""
-    p = size / (size + mean)
-    below = f"BETA.DIST({term(p)},{term(size)},INT({{x}})+1,TRUE)"
-    return Native(("nbinom", {"n": size, "p": p}), ("nbinom", {"size": size, "mu": mean}), below)
-
-
-def _geometric(rate: float, start: float, **_: float) -> Native:
-    first = start + 0.5
-    return Native(
-        ("geom", {"p": -math.expm1(-rate), "loc": first - 1}),
-        above=f"EXP(-{term(rate)}*(INT({{x}})+1-{term(first)}))",
-        at_top=f"({term(first)}+INT(-LN({{p}})/{term(rate)}))",
-    )
-
-
-def _binomial(p: float, end: float, **_: float) -> Native:
-    n = round(end - 0.5)
-    return Native(
-        ("binom", {"n": n, "p": p}),
-        ("binom", {"size": n, "prob": p}),
-        f"BINOM.DIST(INT({{x}}),{n},{term(p)},TRUE)",
-        f"BINOM.INV({n},{term(p)},{{p}})",
-    )
-
-
-def _beta_binomial(a: float, b: float, end: float, **_: float) -> Native:
-    return Native(("betabinom", {"n": round(end - 0.5), "a": a, "b": b}))
-
-
-def _power_law_with_cutoff(exponent: float, rate: float, **_: float) -> Native:
-    return _gamma(1 - exponent, 1 / rate)
-
-
-NATIVES: dict[str, Callable[..., Any]] = {
-    "gaussian": _gaussian,
-    "lognormal": _lognormal,
+_NATIVES: dict[str, Callable[..., Native]] = {
     "exponential": _exponential,
-    "uniform": _uniform,
-    "weibull": _weibull,
     "gamma": _gamma,
-    "beta": _beta,
-    "logistic": _logistic,
-    "loglogistic": _loglogistic,
-    "gumbel": _gumbel,
+    "powerlaw_cutoff": lambda exponent, rate, **_: _gamma(1 - exponent, 1 / rate),
     "gev": _gev,
+    "gumbel": lambda **given: _gev(0.0, **given),
     "gpd": _gpd,
     "powerlaw": _power_law,
     "shifted_powerlaw": _power_law,
-    "powerlaw_cutoff": _power_law_with_cutoff,
-    "student_t": _student_t,
     "inverse_gaussian": _inverse_gaussian,
-    "poisson": _poisson,
-    "negative_binomial": _negative_binomial,
-    "geometric": _geometric,
-    "binomial": _binomial,
-    "beta_binomial": _beta_binomial,
+    "gaussian": lambda mu, sigma, **_: Native(
+        ("norm", {"loc": mu, "scale": sigma}),
+        ("norm", {"mean": mu, "sd": sigma}),
+        "NORM.DIST({x},{mu},{sigma},TRUE)",
+        "NORM.INV({p},{mu},{sigma})",
+        "NORM.S.DIST(({mu}-{x})/{sigma},TRUE)",
+        "({mu}-{sigma}*NORM.S.INV({p}))",
+    ),
+    "lognormal": lambda mu, sigma, **_: Native(
+        ("lognorm", {"s": sigma, "scale": math.exp(mu)}),
+        ("lnorm", {"meanlog": mu, "sdlog": sigma}),
+        "LOGNORM.DIST({x},{mu},{sigma},TRUE)",
+        "LOGNORM.INV({p},{mu},{sigma})",
+        "NORM.S.DIST(({mu}-LN({x}))/{sigma},TRUE)",
+        "EXP({mu}-{sigma}*NORM.S.INV({p}))",
+    ),
+    "uniform": lambda upper, start, **_: Native(
+        ("uniform", {"loc": start, "scale": upper - start}),
+        ("unif", {"min": start, "max": upper}),
+        f"(({{x}}-{{start}})/{term(upper - start)})",
+        f"({{start}}+{{p}}*{term(upper - start)})",
+    ),
+    "weibull": lambda shape, scale, **_: Native(
+        ("weibull_min", {"c": shape, "scale": scale}),
+        ("weibull", {"shape": shape, "scale": scale}),
+        "WEIBULL.DIST({x},{shape},{scale},TRUE)",
+        above="EXP(-(({x}/{scale})^{shape}))",
+        at_top="({scale}*(-LN({p}))^(1/{shape}))",
+    ),
+    "beta": lambda a, b, **_: Native(
+        ("beta", {"a": a, "b": b}),
+        ("beta", {"shape1": a, "shape2": b}),
+        "BETA.DIST({x},{a},{b},TRUE)",
+        "BETA.INV({p},{a},{b})",
+    ),
+    "logistic": lambda loc, scale, **_: Native(
+        ("logistic", {"loc": loc, "scale": scale}),
+        ("logis", {"location": loc, "scale": scale}),
+        above="(1/(1+EXP(({x}-{loc})/{scale})))",
+        at_top="({loc}+{scale}*LN(1/{p}-1))",
+    ),
+    "loglogistic": lambda shape, scale, **_: Native(
+        ("fisk", {"c": shape, "scale": scale}),
+        above="(1/(1+({x}/{scale})^{shape}))",
+        at_top="({scale}*(1/{p}-1)^(1/{shape}))",
+    ),
+    # Through the beta, since T.DIST and NEGBINOM.DIST cut df and size to whole numbers.
+    "student_t": lambda df, loc, scale, **_: Native(
+        ("t", {"df": df, "loc": loc, "scale": scale}),
+        ("t", {"df": df, "loc": loc, "scale": scale}),
+        f"(0.5+SIGN({_Z})*BETA.DIST({_Z}^2/({{df}}+{_Z}^2),0.5,{{df}}/2,TRUE)/2)",
+        "({loc}+{scale}*SIGN({p}-0.5)*SQRT({df}*(1/BETA.INV(1-ABS(2*{p}-1),{df}/2,0.5)-1)))",
+    ),
+    "negative_binomial": lambda mean, size, **_: Native(
+        ("nbinom", {"n": size, "p": size / (size + mean)}),
+        ("nbinom", {"size": size, "mu": mean}),
+        f"BETA.DIST({term(size / (size + mean))},{{size}},INT({{x}})+1,TRUE)",
+    ),
+    "poisson": lambda mean, **_: Native(
+        ("poisson", {"mu": mean}), ("pois", {"lambda": mean}), "POISSON.DIST(INT({x}),{mean},TRUE)"
+    ),
+    "geometric": lambda rate, start, **_: Native(
+        ("geom", {"p": -math.expm1(-rate), "loc": start - 1}),
+        above="EXP(-{rate}*(INT({x})+1-{start}))",
+        at_top="({start}+INT(-LN({p})/{rate}))",
+    ),
+    "binomial": lambda p, end, **_: Native(
+        ("binom", {"n": end, "p": p}),
+        ("binom", {"size": end, "prob": p}),
+        f"BINOM.DIST(INT({{x}}),{{end}},{term(p)},TRUE)",
+        f"BINOM.INV({{end}},{term(p)},{{p}})",
+    ),
+    "beta_binomial": lambda a, b, end, **_: Native(("betabinom", {"n": end, "a": a, "b": b})),
 }
 """Each takes the parameters, the `start` of the range and the `end` of the support. Parameters
 that SciPy refuses, as a rising power law has, leave the family with no closed form."""
+
+
+def native_of(family: Family, params: Mapping[str, float], start: float) -> Native | None:
+    """Return a member as the tools know it, with only {x} and {p} left in its formulas."""
+    from scipy import stats  # Slow to import, and seldom needed.
+
+    if (source := getattr(family, "source", None)) is not None:
+        shipped = type(getattr(stats, str(source.name), None)) is type(source)
+        return Native((source.name, dict(params))) if shipped else None
+    half = 0.5 * family.whole_numbers
+    given = {**params, "start": start + half, "end": family.support[1] - half}
+    try:
+        native = _NATIVES[family.name.partition("(")[0]](**given)
+    except (KeyError, ArithmeticError, ValueError):
+        return None
+    terms = {name: term(value) for name, value in given.items()} | {"x": "{x}", "p": "{p}"}
+    return Native(native.scipy, native.r, *(each and each.format(**terms) for each in native[2:]))

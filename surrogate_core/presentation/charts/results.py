@@ -1,7 +1,6 @@
 """What each result's `plot()` draws."""
 
-from functools import singledispatch
-from typing import Any
+from dataclasses import replace
 
 import plotly.graph_objects as go
 
@@ -19,45 +18,24 @@ _KINDS = {
 }
 
 
-def plot(result: object, **options: Any) -> go.Figure:
-    figure = _figure(result, **options)
+def plot(result: object, kind: str | None = None, label: str = "", alpha: float = 0.1) -> go.Figure:
+    figure, name = None, style.Name(str(label))
+    match result:
+        case Fit(data=sample):
+            view = fits.best_view(sample, [result])
+            if kind is not None:
+                view = replace(view, kind=_KINDS[one_of(kind, "kind", _KINDS)])
+            figure = view.chart(view.points(sample, [result]), [result], name)
+        case SurrogateTest():
+            if (figure := nulls.statistic_chart(result, significance_level(alpha))) is None:
+                raise InputError(
+                    f"There is nothing to draw: {result.label} takes no range of values in these "
+                    "surrogates. Choose another statistic."
+                )
+        case Identification():
+            if (figure := fits.answer_chart(result, name)) is None:
+                raise InputError(f"There is no fit to draw. {result.summary}")
+        case RejectionCurve():
+            figure = studies.rejection_chart([result], result.sizes.tolist(), result.n)
     style.tick_decades(figure)
     return figure
-
-
-@singledispatch
-def _figure(result: object, **options: Any) -> go.Figure:
-    raise TypeError(f"A {type(result).__name__} has no figure.")
-
-
-@_figure.register
-def _of_fit(fit: Fit, kind: str | None, label: str) -> go.Figure:
-    sample = fit.data
-    view = fits.best_view(sample, [fit])
-    if kind is not None:
-        view = fits.usual_view(_KINDS[one_of(kind, "kind", _KINDS)], sample, [fit])
-    return view.chart(view.points(sample, [fit]), [fit], style.Name(str(label)))
-
-
-@_figure.register
-def _of_test(test: SurrogateTest, alpha: float) -> go.Figure:
-    figure = nulls.statistic_chart(test, significance_level(alpha))
-    if figure is None:
-        raise InputError(
-            f"There is nothing to draw: {test.label} takes no range of values in these "
-            "surrogates. Choose another statistic."
-        )
-    return figure
-
-
-@_figure.register
-def _of_identification(found: Identification, label: str) -> go.Figure:
-    figure = fits.answer_chart(found, style.Name(str(label)))
-    if figure is None:
-        raise InputError(f"There is no fit to draw. {found.summary}")
-    return figure
-
-
-@_figure.register
-def _of_curve(curve: RejectionCurve) -> go.Figure:
-    return studies.rejection_chart([curve], curve.sizes.tolist(), curve.n)
