@@ -157,12 +157,13 @@ class Observations:
         self.thinning = thinning
         self.ordered = ordered and counts is None
         entries = Intervals.exact(_checked_values(values))
-        entries, self.counts = intervals or entries, None
+        if intervals and not intervals.is_point.all():
+            entries = intervals
+        self.counts = None
         if counts is not None:
             checked = _checked_counts(counts, entries.low.size)
             entries, self.counts = entries.taking(checked > 0), checked[checked > 0]
-        is_exact = entries.high is entries.low or entries.is_point.all()
-        self.entries = Intervals.exact(entries.low) if is_exact else entries
+        self.entries = Intervals.exact(entries.low) if entries.is_point.all() else entries
         self.values = self.entries.values
 
     @classmethod
