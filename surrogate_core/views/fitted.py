@@ -5,6 +5,7 @@ The fits are of the same values, but each family may start and end somewhere els
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,34 +31,35 @@ from surrogate_core.views.bins import (
     spaced_ranks,
     suits_log_axis,
 )
-from surrogate_core.views.shapes import (
-    CURVE_POINTS,
-    SQUEEZED,
-    Curve,
-    Look,
-    Overlay,
-    Quantiles,
-    usual_bins,
-)
+from surrogate_core.views.shapes import CURVE_POINTS, Curve, Look, Overlay, Quantiles
 
-_DATA_POINTS = 200
+_DATA_POINTS, _LOG_BINS = 200, 30
+_SQUEEZED = 0.15
+"""If the middle 80% of the values take less of the range than this, most of a histogram is bare."""
 
 
 def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
-    """A histogram on linear axes, unless the story is in a long tail, which needs log axes."""
-    if sample.intervals:
-        return intervals.suited_look(sample, fits)
+    """A histogram on linear axes, unless the story is in a long tail, which needs log axes.
+
+    Censored values get their survival curve.
+    """
     window = fits[0].window
-    values, counts = sample.tally
-    if fits[0].rest:
-        values, counts = fits[0].rest.window.values, fits[0].rest.window.counts.astype(np.int64)
-    positive = _drawable(sample, window.rounding or rounding_of(find_grid(sample)), log=True)[0]
-    possible = bool(window.values[0] >= 0 and positive.size > 1 and window.values[-2] > 0)
-    low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * counts.sum())]
-    squeezed = high - low < SQUEEZED * (values[-1] - values[0])
+    if sample.intervals:
+        values, (low, high) = intervals.ends_and_bulk(sample, window)
+        positive = values[values > 0]
+        possible = bool(window.values[0] >= 0 and positive.size > 2)
+    else:
+        rest = fits[0].rest
+        values, counts = (rest.window.values, rest.window.counts) if rest else sample.tally
+        low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * counts.sum())]
+        positive = _drawable(sample, window.rounding or rounding_of(find_grid(sample)), True)[0]
+        possible = bool(window.values[0] >= 0 and positive.size > 1 and window.values[-2] > 0)
+    squeezed = bool(high - low < _SQUEEZED * (values[-1] - values[0]))
     of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
-    log = bool(possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1]))
-    return Look(not log, log, possible, usual_bins(sample.size, log, squeezed))
+    log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
+    rice = 2 * sample.size ** (1 / 3) * (1 + squeezed)
+    bins = _LOG_BINS if log else round(min(max(rice, 8), 60))
+    return Look(not (log or window.is_censored), log, possible, bins)
 
 
 def outside_counts(sample: Observations, window: Window) -> tuple[int, int]:
@@ -92,13 +94,30 @@ def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overl
 
 def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
     """The share of the values in each bin, over its width; for a fit, the share it expects."""
-    if sample.intervals:
-        return intervals.density_view(sample, fits, log, bins)
-    window = fits[0].window
+    view = (intervals.bars if sample.intervals else _bars)(sample, fits[0], log, bins)
+    assert view.edges is not None
+    low, high = view.edges[:-1], view.edges[1:]
+
+    def expected(fit: Fit, member: Distribution, share: float = 1.0) -> Curve:
+        # Over bars, a bin that slides from one to the next draws a smooth curve.
+        places = np.flatnonzero(view.in_tail).astype(np.float64)
+        if places.size and not (log or fit.family.whole_numbers):
+            places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
+        x, a, b = (np.interp(places, np.arange(low.size), at) for at in (view.data.x, low, high))
+        share *= intervals.share_in(fit.window, sample) if sample.intervals else fit.n / sample.size
+        return Curve(x, share * (member.sf(a) - member.sf(b)) / (b - a))
+
+    drawn = [fit if fit.family.whole_numbers or sample.intervals else fit.moving for fit in fits]
+    parts = tuple(expected(drawn[0], part, share) for share, part in drawn[0].distribution.parts)
+    return replace(view, fitted=[expected(fit, fit.distribution) for fit in drawn], parts=parts)
+
+
+def _bars(sample: Observations, fit: Fit, log: bool, bins: int) -> Overlay:
+    window = fit.window
     # Rounded values need whole cells in a bin even if they are treated as exact.
     grid = window.rounding or rounding_of(find_grid(sample))
     values, counts = _drawable(sample, grid, log)
-    if (held := fits[0].held) and not fits[0].family.whole_numbers:  # A mass has no density.
+    if (held := fit.held) and not fit.family.whole_numbers:  # A mass has no density.
         counts = counts - np.isclose(values[:, None], held.points, 1e-9, 0) @ held.counts
         values, counts = values[counts > 0], counts[counts > 0]
     left_below, left_above = outside_counts(sample, window)
@@ -115,23 +134,8 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
         last = np.array([grid.point_up_to(edge) for edge in high])
     centres = np.sqrt(first) * np.sqrt(last) if log else (first + last) / 2
     in_tail = ((centres >= start) | (not left_below)) & ((centres <= stop) | (not left_above))
-    fitted_bins = np.flatnonzero(in_tail)
-
-    def expected(fit: Fit, member: Distribution, share: float = 1.0) -> Curve:
-        # Over bars, a bin that slides from one to the next draws a smooth curve.
-        places = fitted_bins.astype(np.float64)
-        if places.size and not (log or fit.family.whole_numbers):
-            places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
-        x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
-        first, last = (np.clip(edge, member.xmin, member.xmax) for edge in (a, b))
-        chances = share * (member.sf(first) - member.sf(last))
-        return Curve(x, chances * fit.n / sample.size / (b - a))
-
     data = Curve(centres, binned.counts / sample.size / (high - low))
-    drawn = [fit if fit.family.whole_numbers else fit.moving for fit in fits]
-    curves = [expected(fit, fit.distribution) for fit in drawn]
-    parts = tuple(expected(drawn[0], part, share) for share, part in drawn[0].distribution.parts)
-    return Overlay(data, in_tail, curves, log, binned.edges, parts=parts)
+    return Overlay(data, in_tail, [], log, binned.edges)
 
 
 def quantile_view(fit: Fit) -> Quantiles:

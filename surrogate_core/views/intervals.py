@@ -14,8 +14,8 @@ import numpy as np
 from surrogate_core.data import Observations, Recording, Turnbull, Window
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Flags, Floats
-from surrogate_core.views.bins import places_to_draw, spaced, suits_log_axis
-from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
+from surrogate_core.views.bins import places_to_draw, spaced
+from surrogate_core.views.shapes import CURVE_POINTS, Curve, Overlay
 
 _estimates: WeakKeyDictionary[Observations, tuple[Recording, Turnbull]] = WeakKeyDictionary()
 
@@ -37,28 +37,25 @@ class _Part:
         beyond = estimate.share_from(math.nextafter(window.xmax, math.inf))
         return cls(window, below, float(beyond) if window.xmax < math.inf else 0.0)
 
+    @property
+    def within(self) -> float:
+        return 1 - self.below - self.above
+
     def holds(self, x: Floats) -> Flags:
         slack = 1e-9 * np.abs(x)
         from_start = (x + slack >= self.window.xmin) | (self.below == 0)
         return from_start & ((x - slack <= self.window.xmax) | (self.above == 0))
 
-    def expected(self, fit: Fit, x: Floats) -> Floats:
-        """The share of all the data that the fit puts above x."""
-        return self.above + (1 - self.below - self.above) * fit.distribution.sf(x)
+
+def share_in(window: Window, sample: Observations) -> float:
+    return _Part.of(window, sample).within
 
 
-def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
-    """Bins are shown as they are. Censored values get their survival curve."""
-    window, estimate = fits[0].window, _estimate(sample, fits[0].window)
+def ends_and_bulk(sample: Observations, window: Window) -> tuple[Floats, Floats]:
+    """Return the intervals' finite ends, and the levels that enclose the middle 80%."""
+    estimate = _estimate(sample, window)
     ends = _finite_ends(estimate)
-    positive = ends[ends > 0]
-    possible = bool(window.values[0] >= 0 and positive.size > 2)
-    low, high = np.interp([0.1, 0.9], estimate.share_below(ends), ends)
-    squeezed = bool(high - low < SQUEEZED * (ends[-1] - ends[0]))
-    of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
-    log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
-    bins = usual_bins(sample.size, log, squeezed)
-    return Look(window.recording.binned and not log, log, possible, bins)
+    return ends, np.interp([0.1, 0.9], estimate.share_below(ends), ends)
 
 
 def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overlay:
@@ -81,14 +78,14 @@ def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overl
         at = spaced(first, max(min(x[-1], fit.window.xmax), first), CURVE_POINTS, log)
         if fit.family.whole_numbers:
             at = np.unique(np.maximum(np.floor(at), log) + 0.5)
-        curves.append(Curve(at, part.expected(fit, at)))
+        curves.append(Curve(at, part.above + part.within * fit.distribution.sf(at)))
     in_tail = _Part.of(fits[0].window, sample).holds(x[places])
     return Overlay(Curve(x[places], y[places]), in_tail, curves, log)
 
 
-def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
+def bars(sample: Observations, fit: Fit, log: bool, bins: int) -> Overlay:
     """An open interval has no height. It is left out, unless the family's support closes it."""
-    window, estimate = fits[0].window, _estimate(sample, fits[0].window)
+    window, estimate = fit.window, _estimate(sample, fit.window)
     part, edges = _Part.of(window, sample), _edges(estimate, window, log, bins)
     below = estimate.share_below(edges)
     closed = window.start == "support" and -math.inf < window.xmin < edges[0]
@@ -96,18 +93,8 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
         edges, below = np.append(window.xmin, edges), np.append(0, below)
     low, high = edges[:-1], edges[1:]
     centres = np.sqrt(low) * np.sqrt(high) if log else (low + high) / 2
-
-    def expected(fit: Fit) -> Curve:
-        own = _Part.of(fit.window, sample)
-        places = np.flatnonzero(own.holds(centres)).astype(np.float64)
-        if places.size and not (log or fit.family.whole_numbers):
-            places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
-        x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
-        return Curve(x, (own.expected(fit, a) - own.expected(fit, b)) / (b - a))
-
-    data, curves = Curve(centres, np.diff(below) / (high - low)), list(map(expected, fits))
-    undrawn = float(1 - (below[-1] - below[0]))
-    return Overlay(data, part.holds(centres), curves, log, edges, undrawn)
+    data, undrawn = Curve(centres, np.diff(below) / (high - low)), float(1 - below[-1] + below[0])
+    return Overlay(data, part.holds(centres), [], log, edges, undrawn)
 
 
 def _estimate(sample: Observations, window: Window) -> Turnbull:

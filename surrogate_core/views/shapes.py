@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from surrogate_core.runtime import Flags, Floats
 
 CURVE_POINTS = 150
-SQUEEZED = 0.15
-"""If the middle 80% of the values take less of the range than this, most of a histogram is bare."""
-_LOG_BINS = 30
 
 
 @dataclass(frozen=True)
@@ -49,8 +46,3 @@ class Look:
     log: bool
     log_is_possible: bool
     bins: int
-
-
-def usual_bins(n: int, log: bool, squeezed: bool) -> int:
-    rice: float = 2 * n ** (1 / 3) * (2 if squeezed else 1)
-    return _LOG_BINS if log else round(min(max(rice, 8), 60))
