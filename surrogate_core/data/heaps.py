@@ -104,40 +104,44 @@ class Allowance:
         sample.thinning = self.recorded.thinning
         return sample
 
-    def _in_bins(self) -> Observations:
-        """Bins around the heaps. A lesser heap on an edge drew its values from both sides."""
-        sample, grid, (low, high) = self.censored, self.grid, self.censored.bounds
-        seen = low == high
-
-        def middle(cell: Floats) -> Floats:
-            start, stop = grid.edges(grid.point(np.floor(cell)))
-            return np.where(cell % 1, stop, start / 2 + stop / 2)
-
-        x = np.where(seen, middle(grid.number(sample.values)).clip(*self.bounds), sample.values)
-        heaps = np.unique(np.floor(grid.number(sample.values) / self.cells + 0.5))
-        edges = middle(np.union1d(heaps - 0.5, heaps + 0.5) * self.cells)
-        least = max(self.bounds[0], -math.inf if sample.has_negatives else 0)
-        edges = np.unique(np.clip(edges, least, self.bounds[1]))
+    def _bins(self) -> tuple[Floats, Floats]:
+        """The edges of bins around the heaps, and how many of the seen values each bin holds."""
+        (values, counts), grid = self.censored.seen_tally, self.grid
+        cells, passed = grid.number(values), np.append(0, np.cumsum(counts))
+        heaps = np.rint(np.add.outer(cells, [-0.25, 0.25]) / self.cells)
+        cuts = np.union1d(heaps - 0.5, heaps + 0.5) * self.cells
+        start, stop = grid.edges(grid.point(np.floor(cuts)))
+        least = max(self.bounds[0], -math.inf if self.censored.has_negatives else 0)
+        edges = np.where(cuts % 1, stop, start / 2 + stop / 2).clip(least, self.bounds[1])
+        before, through = (passed[np.searchsorted(cells, cuts + way)] for way in (-0.25, 0.25))
+        density = (np.diff(before + through) / 2 + 1) / np.maximum(np.diff(edges), 1e-200)
+        # A lesser heap on an edge drew on both bins, from a quarter of the way to their middles.
+        ranks = before + (through - before) / (1 + np.pad(density[1:] / density[:-1], 1) ** 0.25)
+        inner = (edges > least) & (edges < self.bounds[1])
+        if grid == WHOLE_NUMBERS and self.cells % 2 == 0:  # A family for counts cannot split one.
+            edges -= inner / 2
+            ranks -= np.pad(np.sqrt(density[1:]) * np.sqrt(density[:-1]), 1) / 2
+        ranks = np.where(inner, np.rint(ranks).clip(0), passed[-1] * (edges > least))
         if self.zeros_apart:  # The next bin may have lost values to 0, so it joins the one after.
-            edges[1] = grid.edges(np.zeros(1))[1][0]
+            edges[1], ranks[1] = grid.edges(np.zeros(1))[1][0], counts[0]
+        return edges, np.diff(np.maximum.accumulate(ranks))
+
+    def _in_bins(self) -> Observations:
+        sample, (edges, held), (low, high) = self.censored, self._bins(), self.censored.bounds
+        seen = np.flatnonzero(low == high)
         # A bin with a limit in it is open, unless values were seen beyond that limit.
         floor = high[np.isinf(low) & (high <= low[seen].min())].max(initial=-np.inf)
         ceiling = low[np.isinf(high) & (low >= low[seen].max())].min(initial=np.inf)
-        edges = edges[(edges > floor) & (edges < ceiling)]
-        counts = np.ones(x.size) if sample.counts is None else sample.counts
-        density = (np.histogram(x, edges, weights=counts)[0] + 1) / np.diff(edges)
-        # The two halves of a lesser heap's cell lie a quarter as far apart as the two bins.
-        odds = np.pad((density[1:] / density[:-1]) ** 0.25, 1, constant_values=1)
-        below = counts * (x == self.bounds[1])
-        for place in np.flatnonzero(np.isin(edges, x) & ~np.isin(edges, [least, self.bounds[1]])):
-            rows = np.flatnonzero(seen & (x == edges[place]))
-            below[rows] = np.diff(np.rint(np.cumsum(counts[rows]) / (1 + odds[place])), prepend=0)
-        times = np.column_stack([below, counts - below]).ravel()
-        moved = np.column_stack([np.nextafter(x, -np.inf), x])
-        low, high = (np.where(seen[:, None], moved, e[:, None]).ravel() for e in (low, high))
-        times, ends = times[times > 0], (low[times > 0], high[times > 0])
-        table = None if sample.counts is None else times
-        return in_bins(censored(*ends, table, ordered=sample.ordered), edges)
+        ends, counts = np.array([low, high]), sample.counts
+        if counts is None:
+            ends[:, seen[np.argsort(low[seen], kind="stable")]] = edges[:-1].repeat(
+                held.astype(int)
+            )
+        else:
+            ends = np.hstack([ends[:, low < high], [edges[:-1], edges[:-1]]])
+            counts = np.append(counts[low < high], held)
+        moved = censored(ends[0], ends[1], counts, ordered=sample.ordered)
+        return in_bins(moved, edges[(edges > floor) & (edges < ceiling)])
 
 
 def allowances(x: Data, resolution: Resolution = "auto") -> tuple[Finding, ...]:
@@ -178,7 +182,9 @@ def allowance_for(
         if is_full and is_open and starts[end] <= value <= stops[end] and value not in natural:
             order = slice(None, None, -1 if end else 1)
             piles.append(_pile(value, values[order], counts[order], grid, least))
-    apart = bool(width and values[0] == 0) and _are_a_class(cells, counts, width)
+    apart = bool(width and values[0] == sample.tally[0][0] == 0) and _are_a_class(
+        cells, counts, width
+    )
     least_value, most_value = sample.tally[0][[0, -1]]
     bounds = (
         xmin if xmin is not None and xmin <= least_value else -math.inf,
@@ -302,6 +308,9 @@ def _heaps(cells: Floats, counts: Floats, least: float, known: int) -> int:
 
 def _are_a_class(cells: Floats, counts: Floats, width: int) -> bool:
     """Whether the zeros are too many to be a heap, by the share that the other heaps take."""
-    on, first_bin = cells[1:] % width == 0, cells[1:] < width / 2
-    odds = counts[1:][on].sum() / (counts[1:][~on].sum() + 1)
-    return _chance_of(counts[0], counts[1:][first_bin].sum(), _EXCESS * odds) < _LEVEL
+    away, first_bin = np.abs(cells - width * np.rint(cells / width)), cells < width / 2
+    within = (away > 0) & (away < width / 2)
+    first, second = (counts[within & (np.rint(cells / width) == k)].sum() for k in (0, 1))
+    odds = counts[(away == 0) & ~first_bin].sum() / (counts[within & ~first_bin].sum() + 1)
+    odds *= max(2 * first / (second + 1), 1)  # A density may soar towards 0.
+    return _chance_of(counts[0], first, _EXCESS * odds) < _LEVEL
