@@ -111,7 +111,8 @@ class Allowance:
         heaps = np.rint(np.add.outer(cells, [-0.25, 0.25]) / self.cells)
         cuts = np.union1d(heaps - 0.5, heaps + 0.5) * self.cells
         start, stop = grid.edges(grid.point(np.floor(cuts)))
-        least = max(self.bounds[0], -math.inf if self.censored.has_negatives else 0)
+        zero = -0.5 if grid == WHOLE_NUMBERS else 0.0
+        least = max(self.bounds[0], -math.inf if self.censored.has_negatives else zero)
         edges = np.where(cuts % 1, stop, start / 2 + stop / 2).clip(least, self.bounds[1])
         before, through = (passed[np.searchsorted(cells, cuts + way)] for way in (-0.25, 0.25))
         density = (np.diff(before + through) / 2 + 1) / np.maximum(np.diff(edges), 1e-200)
@@ -124,6 +125,9 @@ class Allowance:
         ranks = np.where(inner, np.rint(ranks).clip(0), passed[-1] * (edges > least))
         if self.zeros_apart:  # The next bin may have lost values to 0, so it joins the one after.
             edges[1], ranks[1] = grid.edges(np.zeros(1))[1][0], counts[0]
+        elif self.cells % 2 == 0 and edges[0] == zero and density[1] > _EXCESS * density[0]:
+            # A rise from 0 is too curved for the slope to share out the values on that edge.
+            edges, ranks = np.delete(edges, 1), np.delete(ranks, 1)
         return edges, np.diff(np.maximum.accumulate(ranks))
 
     def _in_bins(self) -> Observations:
@@ -248,12 +252,14 @@ def _pile(
             return None
         start = float(grid.edges(values[1])[0])
     limit: float | None = value
-    if away[0] > max(away[reach] - away[0], 1 if grid else 0) + bool(grid):
+    gap = (away[0] - bool(grid)) / max(away[reach] - away[0], float(bool(grid)), 1e-300)
+    if gap > 1 and is_low and 0 < start < 2.5 * value:
         # Values under a limit are often written as half of it, which leaves a gap.
-        limit = math.nextafter(start, 0) if is_low and 0 < start < 2.5 * value else None
+        limit = math.nextafter(start, 0)
     # Beside a cut tail the density is at least a fifth of its mean over as many values again.
     outer = passed[np.searchsorted(away, away[0] + (away[as_many] - away[0]) / 5, "right") - 1]
-    if _chance_of(passed[as_many] - outer, outer, 5 * 5 - 1) < _LEVEL:
+    is_apart = limit == value and gap > 3
+    if is_apart or _chance_of(passed[as_many] - outer, outer, 5 * 5 - 1) < _LEVEL:
         limit = None
     return Pile("low" if is_low else "high", value, int(count), limit)
 
