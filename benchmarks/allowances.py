@@ -7,6 +7,7 @@ import argparse
 import zlib
 from collections.abc import Callable
 from functools import partial
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -71,7 +72,7 @@ def main() -> None:
         for n in SIZES:
             size = [rate(kind, f, f, n, asked.tests, asked.statistic) for f in SOURCES]
             power = [rate(kind, *f, n, asked.tests // 5, asked.statistic) for f in FALSE.items()]
-            cells = (f"{100 * each:.0f}" for each in (*size, np.mean(size), np.mean(power)))
+            cells = (f"{100 * each:.0f}" for each in (*size, fmean(size), fmean(power)))
             print(f"| {kind} | {n:,} | {' | '.join(cells)} |", flush=True)
 
 

@@ -268,8 +268,8 @@ def _heaps(cells: Floats, counts: Floats, least: float, known: int) -> int:
     """The cells from one heap to the next, or 0 if there are no heaps.
 
     Multiples of a unit are set against the multiples of the last unit beside them. The fullest is
-    left out, since a lone spike is no rounding, and so are the ends and 0, which may be piles. A `known`
-    unit needs no evidence, but only to matter here.
+    left out, since a lone spike is no rounding, and so are the ends and 0, which may be piles.
+    A `known` unit needs no evidence, but only to matter here.
     """
     others = counts * (cells != 0)
 

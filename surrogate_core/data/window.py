@@ -378,8 +378,13 @@ class RecordingSummary:
         if grid.binned:
             first, last = np.searchsorted(grid.bins.low, rows.low[[0, -1]])
             return cls(None, int(last - first) + 1, below, above)
+        floor, ceiling = grid.floor, grid.ceiling
+        with_limit = (
+            bool(floor and floor.edge > floor.given),
+            bool(ceiling and ceiling.edge < ceiling.given),
+        )
         between = int(counts[~rows.is_point].sum()) - below - above
-        return cls(grid.rounding, 0, below, above, between, (bool(grid.floor), bool(grid.ceiling)))
+        return cls(grid.rounding, 0, below, above, between, with_limit)
 
     def describe(self) -> str:
         """Completes "the values are ..."."""

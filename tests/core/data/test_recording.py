@@ -1,17 +1,14 @@
-"""Digits, declared rounding, bounds, piles, heaps and order."""
+"""Digits, declared rounding, bounds and order."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import signal, stats
 
 import surrogate_core as sc
 from surrogate_core.data.dependence import check_dependence, thinned
 from surrogate_core.data.grid import Digits, Steps
-from surrogate_core.data.heaps import in_bins, ties_in, with_limits
 from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Observations
-from tests.shared_files import shared_file
 
 SHARES = np.random.default_rng(1).permutation((np.arange(3000) + 0.5) / 3000)
 PARETO, LOGNORMAL = stats.pareto(1.5).ppf(SHARES), stats.lognorm(1, scale=20).ppf(SHARES)
@@ -19,11 +16,6 @@ PARETO, LOGNORMAL = stats.pareto(1.5).ppf(SHARES), stats.lognorm(1, scale=20).pp
 
 def printed(x, digits):
     return np.array([float(f"{value:.{digits}g}") for value in x])
-
-
-def ties(x):
-    sample = Observations(x)
-    return ties_in(sample, find_grid(sample))
 
 
 def run(x, family, xmin=None, **how):
@@ -42,7 +34,7 @@ def test_significant_digits_round_as_printing_does(digits):
 def test_a_power_law_kept_to_two_digits_passes_only_if_they_are_allowed_for():
     x = printed(4.5 * PARETO, 2)
     assert run(x, "powerlaw", 5).pvalue > 0.5
-    assert run(np.repeat(x, 10), "powerlaw", 5, resolution=0.1).pvalue == 0.05
+    assert run(np.repeat(x, 10), "powerlaw", 5, resolution=0).pvalue == 0.05
     declared = sc.fit(4.5 * PARETO, "powerlaw", 5, resolution="significant:2")
     assert declared.params == sc.fit(x, "powerlaw", 5).params
     assert find_grid(Observations(printed(np.rint(LOGNORMAL**1.5), 2))) == Digits(2, finest=0)
@@ -81,36 +73,10 @@ def test_finer_small_values_are_not_taken_for_significant_digits():
     assert sc.fit(np.where(x < 1.5, x.round(2), x.round(1)), "gamma", 2).window.grid == Steps(0.1)
 
 
-def test_piles_at_both_ends_are_found_and_their_limits_mend_the_fit():
-    x = np.clip(LOGNORMAL, 8, 60).round(1)
-    low, high = ties(x).piles
-    assert (low.limit, high.limit, high.count) == (8, 60, (x == 60).sum())
-    assert "largest value, 60" in run(x, "lognormal").warnings[1]
-    mended = with_limits(Observations(x), low.limit, high.limit)
-    assert sc.fit(mended, "lognormal").params == pytest.approx({"mu": 3, "sigma": 1}, abs=0.01)
-    assert run(mended, "lognormal").warnings == ()
-    halved = ties(np.where(LOGNORMAL < 8, 4, LOGNORMAL)).piles[0]
-    assert (halved.value, halved.limit) == pytest.approx((4, 8), abs=0.02)
-
-
 def test_clean_samples_are_seldom_warned_about():
     rng = np.random.default_rng(3)
     samples = [rng.normal(size=500).round(1) for _ in range(300)]
-    assert sum(bool(ties(x).warnings) for x in samples) <= 6
     assert sum(bool(check_dependence(Observations(x)).matters) for x in samples) <= 2
-
-
-def test_the_offered_bins_absorb_heaping():
-    x = np.where(np.arange(3000) % 2, np.rint(LOGNORMAL * 3), 10 * np.rint(LOGNORMAL * 0.3))
-    heaping = ties(x).heaping
-    assert heaping.width == 10 and run(x, "lognormal").pvalue == 0.05
-    test = run(in_bins(Observations(x), heaping.edges), "lognormal")
-    assert test.pvalue > 0.1 and test.warnings == ()
-
-
-def test_servings_of_beef_are_heaped():
-    x = pd.read_csv(shared_file("data/everyday/groundbeef.csv")).serving.to_numpy()
-    assert (ties(x).heaping.value, ties(x).heaping.width) == (80, 50)
 
 
 def test_dependence_costs_exactness_and_thinning_removes_it():

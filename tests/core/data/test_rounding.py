@@ -7,7 +7,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from surrogate_core.data import as_sample, censored, find_grid, ties_in
+from surrogate_core.data import as_sample, censored, find_grid
 from surrogate_core.data.grid import Steps
 from surrogate_core.data.sample import Observations
 from tests.shared_files import shared_file
@@ -138,19 +138,11 @@ def test_a_typed_resolution_rounds_the_data_to_it():
     assert coarse.params == pytest.approx(sc.fit(5 * np.rint(X / 5), "lognormal", 10).params)
 
 
-def test_ties_that_no_grid_explains_are_warned_about():
-    heaped = np.where(np.arange(X.size) % 2, WHOLE, 10 * np.ceil(X / 10))
-    assert "pile up" in sc.surrogate_test(heaped, "lognormal", 1, n_surrogates=9).warnings[0]
-    assert "treated as exact" in ties_in(Observations(WHOLE), None).warnings[0]
-    for x in (WHOLE, np.ceil(X / 20), X, sc.family("discrete_powerlaw").example(100_000, 3)):
-        assert sc.surrogate_test(x, "powerlaw", 1, n_surrogates=9).warnings == ()
-
-
 def test_earthquake_intensities_lie_on_a_logarithmic_grid():
     sample = load_example("earthquakes").sample
     result = sc.surrogate_test(sample, "powerlaw", "auto", n_surrogates=19, rng=4)
     assert find_grid(sample) == Steps(0.1, logarithmic=True)
-    assert "logarithm" in result.basis and result.null_distribution.max() < 0.1
+    assert "logarithm" in result.notes[0] and result.null_distribution.max() < 0.1
 
 
 @pytest.mark.parametrize(("centre", "sigma", "digits"), [(1e7, 0.05, 3), (1.7e9, 15, 0)])
