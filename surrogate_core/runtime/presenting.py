@@ -32,7 +32,7 @@ class Result:
     @property
     def notes(self) -> tuple[str, ...]:
         """What was allowed for, from the result's `findings` if it has any."""
-        return tuple(finding.text for finding in getattr(self, "findings", ()))
+        return tuple(worded(finding.text) for finding in getattr(self, "findings", ()))
 
     def __repr__(self) -> str:
         return printed(self)

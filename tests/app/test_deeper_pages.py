@@ -38,14 +38,11 @@ def many_series(table):
     return run(next(box for box in app.selectbox if box.label == "Family").set_value("exponential"))
 
 
-@pytest.mark.parametrize(
-    ("family", "warned"), [("with_mass(gamma, 0)", False), ("exponential", True)]
-)
-def test_zeros_are_a_pile_only_for_a_family_with_no_share_for_them(family, warned):
+def test_zeros_are_no_pile():
     rain = np.append(np.zeros(200), np.random.default_rng(1).gamma(2, 3, 200))
-    app = open_page("rejection_curves", rain, families=[family], xmin=None)
+    app = open_page("rejection_curves", rain, families=["with_mass(gamma, 0)"], xmin=None)
     assert "Subsamples come from all 400 values" in text_of(app)
-    assert ("200 values pile up" in text_of(app)) == warned
+    assert "pile up" not in text_of(app)
 
 
 @pytest.mark.parametrize(

@@ -26,13 +26,9 @@ def told(app, phrase):
     return text_of(app.main).count(phrase)
 
 
-def test_a_pile_is_told_once_and_one_click_censors_it_and_another_undoes_that():
+def test_a_pile_is_allowed_for_and_told_once():
     app, capped = open_page("data", CAPPED), int((CAPPED == 4).sum())
-    assert told(app, "pile up on the largest") == 1
-    press(app, "remedy.high_limit")
-    assert told(app, "pile up") == 0 and told(app, f"values: {capped} above a limit.") == 1
-    press(app, "undo.high_limit")
-    assert told(app, "pile up on the largest") == 1 and settings_of(app).high_limit is None
+    assert told(app, f"{capped} values pile up on 4") == 1 and not app.warning
 
 
 def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
@@ -44,13 +40,10 @@ def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
     assert told(app, f"all {kept} values") and settings_of(app).families == ("gaussian",)
 
 
-def test_heaped_servings_are_binned_in_one_click_and_new_data_start_untreated():
+def test_heaped_servings_are_allowed_for_and_tested_without_a_click():
     app = upload(open_page(), shared_file("data/everyday/groundbeef.csv").read_bytes())
-    assert told(app, "pile up on some numbers") == 1
-    press(app, "remedy.bin_edges")
-    assert told(app, "pile up") == 0 and "in bins" in text_of(app.sidebar)
-    assert app.selectbox(key="data.column").value == "serving"
-    assert settings_of(upload(app, "x\n1\n5\n9\n")).bin_edges == ()
+    assert told(app, "heap on multiples of 50") == 1
+    assert told(go_to(app, "test"), "Not ruled out")
 
 
 def test_a_flag_is_asked_about_and_can_be_turned_round():

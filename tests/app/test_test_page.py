@@ -99,12 +99,12 @@ def test_clean_data_get_no_warning_and_an_exact_verdict():
     assert "This holds for each verdict" in text_of(app)
 
 
-def test_ties_dependence_and_slow_chains_are_each_told_once():
+def test_dependence_and_slow_chains_are_each_told_once():
     walk = np.convolve(np.random.default_rng(1).normal(size=600), np.ones(5), "valid")
     families = ["lognormal", "gaussian", "exponential"]
     how = {"resolution": 0, "xmin": 0.5, "transitions": 3, "n_surrogates": 199}
     app = open_page("test", np.ceil(np.exp(walk / 3)), families=families, **how)
-    for phrase in ("treated as exact. Ties", "Neighbouring values", "neighbouring surrogates"):
+    for phrase in ("Neighbouring values", "neighbouring surrogates"):
         assert sum(phrase in warning.value for warning in app.warning) == 1
 
 
@@ -205,10 +205,3 @@ def test_a_verdict_names_one_range_in_values_that_could_be_recorded():
 def test_a_slow_test_names_the_transitions_as_the_cause():
     app = open_page("test", BLACKOUTS, families=["lognormal"], transitions=10**9)
     assert "because Transitions is set to 1,000,000,000" in text_of(app)
-
-
-def test_ties_that_are_treated_as_exact_come_with_a_button():
-    x = FAMILIES["geometric"].example(300, 1)
-    app = open_page("test", x, xmin=1, families=["exponential"], resolution=0, n_surrogates=99)
-    assert "treated as exact. Ties" in text_of(app)
-    assert "treated as exact" not in text_of(run(app.button(key="remedy.resolution").click()))

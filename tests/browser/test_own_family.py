@@ -33,4 +33,4 @@ def test_servings_are_fitted_with_no_cutoff_and_a_typed_formula_is_tested(page):
 
     driver.go_to(page, "Test")
     verdict = page.locator("[class*='st-key-verdict-formula-']")
-    expect(verdict).to_contain_text(re.compile("Ruled out for all 254 values.*percentage points"))
+    expect(verdict).to_contain_text("Not ruled out for all 254 values")
