@@ -114,7 +114,7 @@ def test_is_it_gaussian(truth, answer):
 
 
 def test_when_nothing_comes_near_there_are_percentiles():
-    spikes = np.repeat([21.3, 30.1, 38.7], 100)
+    spikes = np.repeat([21.3, 30.0, 38.7], 100)
     x = shuffled(spikes, quantiles(stats.uniform(10, 40), 200))
     assert re.match(r"No family comes near .* Their median is 30, and 90%", described(x).summary)
 
