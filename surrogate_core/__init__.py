@@ -1,6 +1,6 @@
 """Constrained surrogates: exact tests of whether data follow a family of distributions."""
 
-from surrogate_core.data import binned, counted
+from surrogate_core.data import binned, counted, weighted
 from surrogate_core.diagnostics import convergence
 from surrogate_core.families import (
     family,
@@ -53,5 +53,6 @@ __all__ = [
     "stretched",
     "surrogate_test",
     "surrogates",
+    "weighted",
     "with_mass",
 ]

@@ -30,6 +30,7 @@ from surrogate_core.data.rounding import (
     snapped_tally,
 )
 from surrogate_core.data.sample import (
+    FEWEST_VALUES,
     MAX_VALUES,
     Data,
     Intervals,
@@ -40,9 +41,11 @@ from surrogate_core.data.sample import (
     binned,
     censored,
     counted,
+    weighted,
 )
 from surrogate_core.data.window import (
-    FEWEST_VALUES,
+    NO_TEST,
+    SUMMING_ERROR,
     RecordingSummary,
     Window,
     check_enough,
@@ -55,6 +58,8 @@ __all__ = [
     "ABOUT_TIES",
     "FEWEST_VALUES",
     "MAX_VALUES",
+    "NO_TEST",
+    "SUMMING_ERROR",
     "WHOLE_NUMBERS",
     "Choice",
     "Coordinate",
@@ -104,5 +109,6 @@ __all__ = [
     "thinned",
     "thinning_for",
     "ties_in",
+    "weighted",
     "with_limits",
 ]

@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import kolmogorov, ndtri
 
-from surrogate_core.data.sample import Data, Observations, Thinning, as_sample
-from surrogate_core.data.window import FEWEST_VALUES, Window
+from surrogate_core.data.sample import FEWEST_VALUES, Data, Observations, Thinning, as_sample
+from surrogate_core.data.window import Window
 from surrogate_core.runtime import (
     Caveat,
     Floats,
@@ -237,9 +237,9 @@ def thinned(x: Data, thin: Thin) -> Observations:
             f"Keeping one value in every {step:,} leaves {values.size} of {sample.size:,}, and a "
             f"fit needs at least {FEWEST_VALUES}. Use a smaller step (thin)."
         )
-    kept = sample.entries.taking(slice(None, None, step))
-    thinning = Thinning(step * before.step, values.size, before.total)
-    return Observations(values, None, kept, thinning=thinning)
+    kept = sample.taking(slice(None, None, step))
+    kept.thinning = Thinning(step * before.step, values.size, before.total)
+    return kept
 
 
 def _autocorrelations(x: Floats, lags: int) -> Floats:

@@ -275,7 +275,8 @@ class Recording:
             beyond = estimate.share_below(np.nextafter(high[shared], np.inf))
             beyond -= estimate.share_below(edge)
             expected = counts[shared] * np.clip(beyond / estimate.row_shares[shared], 0, 1)
-            kept[shared] = np.diff(np.floor(np.cumsum(expected) + 0.5), prepend=0)
+            whole = np.diff(np.floor(np.cumsum(expected) + 0.5), prepend=0)
+            kept[shared] = expected if (counts % 1).any() else whole
         return kept, sign * edge
 
     def recorder(self, rows: Intervals, weights: Floats) -> "Recorder":

@@ -1,4 +1,4 @@
-"""Checked data: values in their original order, a table of counts, bins or censored values."""
+"""Checked data: values in their original order, counted, weighted, binned or censored."""
 
 import hashlib
 from collections.abc import Callable
@@ -106,6 +106,9 @@ class Intervals:
         return np.stack([self.low, self.high], axis=-1).view(np.complex128)[..., 0]
 
 
+_NO_WEIGHT = 1e-100
+"""Beside the largest. The square of a smaller weight could underflow."""
+FEWEST_VALUES = 3
 MAX_VALUES = 10_000_000
 """The most values that are ever held one by one. A table of counts may stand for more."""
 
@@ -132,11 +135,13 @@ class Observations:
     bounds : (ndarray, ndarray)
         The low and the high end of each entry. For exact values they are one array.
     weights : ndarray
-        How many values each entry stands for.
+        How many values each entry stands for. Sampling weights add up to `effective_size`.
     counts : ndarray or None
         The same in whole numbers, for a table.
     size : int
         The number of values in all.
+    effective_size : float
+        Under sampling weights, Kish's (Σw)² / Σw², and otherwise `size`.
 
     Examples
     --------
@@ -153,13 +158,19 @@ class Observations:
         *,
         ordered: bool = True,
         thinning: Thinning | None = None,
+        weights: ArrayLike | None = None,
     ) -> None:
         self.thinning = thinning
         self.ordered = ordered and counts is None
         entries = Intervals.exact(_checked_values(values))
         if intervals and not intervals.is_point.all():
             entries = intervals
-        self.counts = None
+        self.counts, self.sampling_weights = None, None
+        if weights is not None:
+            if counts is not None:
+                raise InputError("Values can have counts or sampling weights, but not both.")
+            sampled, self.sampling_weights = _checked_weights(weights, entries.low.size)
+            entries = entries.taking(sampled)
         if counts is not None:
             checked = _checked_counts(counts, entries.low.size)
             entries, self.counts = entries.taking(checked > 0), checked[checked > 0]
@@ -180,7 +191,27 @@ class Observations:
     @property
     def weights(self) -> Floats:
         """How many values each entry stands for."""
+        if self.sampling_weights is not None:
+            return self.sampling_weights
         return np.ones(self.values.size) if self.counts is None else self.counts.astype(np.float64)
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether there are sampling weights, and they differ."""
+        return self.sampling_weights is not None
+
+    @property
+    def unweighted(self) -> "Observations":
+        """The rows themselves, which show how the values were recorded."""
+        return self._rows_alone if self.is_weighted else self
+
+    @lazy
+    def _rows_alone(self) -> "Observations":
+        return Observations.of_rows(self.entries, ordered=self.ordered)
+
+    @lazy
+    def effective_size(self) -> float:
+        return float(self.weights.sum() if self.is_weighted else self.size)
 
     @property
     def are_censored_lives(self) -> bool:
@@ -193,13 +224,13 @@ class Observations:
         return self.values.size if self.counts is None else int(self.counts.sum())
 
     @lazy
-    def tally(self) -> tuple[Floats, Ints]:
-        """The distinct values, ascending, and how often each occurs."""
-        if self.counts is None:
+    def tally(self) -> tuple[Floats, NDArray[Any]]:
+        """The distinct values, ascending, and how often each occurs or else its total weight."""
+        if self.counts is None and not self.is_weighted:
             distinct, counts = np.unique(self.values, return_counts=True)
             return distinct, counts.astype(np.int64)
-        distinct, place = np.unique(self.values, return_inverse=True)
-        return distinct, np.bincount(place, weights=self.counts).astype(np.int64)
+        points, totals = Intervals.exact(self.values).tallied(self.weights)
+        return points.values, totals if self.is_weighted else totals.astype(np.int64)
 
     @lazy
     def rows(self) -> tuple[Intervals, Floats]:
@@ -208,10 +239,10 @@ class Observations:
 
     @lazy
     def seen_tally(self) -> tuple[Floats, Ints]:
-        """`tally` of the values that are neither binned nor censored."""
+        """The unweighted `tally` of the values that are neither binned nor censored."""
         if self.intervals is None:
-            return self.tally
-        rows, counts = self.rows
+            return self.unweighted.tally
+        rows, counts = self.unweighted.rows
         return rows.low[rows.is_point], counts[rows.is_point].astype(np.int64)
 
     @lazy
@@ -227,6 +258,8 @@ class Observations:
         if self.counts is not None:
             fingerprint.update(b"counts")
             fingerprint.update(self.counts.data)
+        if self.is_weighted:
+            fingerprint.update(b"weights" + self.weights.tobytes())
         if self.intervals is not None:
             for part in (*self.bounds, self.intervals.bin_edges, [self.ordered]):
                 fingerprint.update(np.asarray(part, np.float64).tobytes())
@@ -241,13 +274,28 @@ class Observations:
 
     def taking(self, rows: Ints | slice) -> "Observations":
         """Some entries, recorded in the same way; one may be taken more than once."""
-        counts = None if self.counts is None else self.counts[rows]
-        return Observations.of_rows(self.entries.taking(rows), counts, ordered=self.ordered)
+        counts, weights = (
+            None if each is None else each[rows] for each in (self.counts, self.sampling_weights)
+        )
+        entries = self.entries.taking(rows)
+        return Observations(entries.values, counts, entries, ordered=self.ordered, weights=weights)
+
+    def with_entries(self, entries: Intervals) -> "Observations":
+        """The same rows, with their counts or weights, written down in another way."""
+        return Observations(
+            entries.values,
+            self.counts,
+            entries,
+            ordered=self.ordered,
+            thinning=self.thinning,
+            weights=self.sampling_weights,
+        )
 
     def __repr__(self) -> str:
         how = "" if self.counts is None else ", as a table of counts"
         if self.intervals:
             how = ", in bins" if self.intervals.binned else ", some censored"
+        how += f", weighted and worth {self.effective_size:,.0f}" * self.is_weighted
         return f"<Observations of {self.size:,} values{how}>"
 
     def between(self, low: float = -np.inf, high: float = np.inf) -> Floats:
@@ -265,9 +313,9 @@ class Observations:
         return np.repeat(self.values[inside], self.counts[inside])
 
 
-def at_or_above(counts: Floats | Ints) -> Ints:
+def at_or_above(counts: NDArray[Any]) -> NDArray[Any]:
     """From the counts of ascending values, how many values are at least as large as each."""
-    return np.cumsum(counts[::-1], dtype=np.int64)[::-1]
+    return np.cumsum(counts[::-1])[::-1]
 
 
 class _CensoredData(Protocol):
@@ -314,6 +362,46 @@ def counted(values: ArrayLike, counts: ArrayLike) -> Observations:
     0.99
     """
     return Observations(values, counts)
+
+
+def weighted(values: ArrayLike | Observations, weights: ArrayLike) -> Observations:
+    """Values with sampling weights, as from a survey, to stand for the data in any function.
+
+    Parameters
+    ----------
+    values : array_like
+    weights : array_like
+        One for each value, zero or more. Only their ratios matter, and equal weights are none.
+        A value of weight zero is left out.
+
+    Returns
+    -------
+    Observations
+        Its `size` is the number of rows, and `effective_size` what they are worth.
+
+    Notes
+    -----
+    Fits, charts and intervals describe the population that the weights stand for. No test holds
+    its level under weights, so there are no p-values: `Fit.ks` says how far off a fit is. Strata
+    and clusters are not allowed for. For how often each value occurred, use `counted`.
+
+    Examples
+    --------
+    >>> import surrogate_core as sc
+    >>> ages = sc.weighted([25, 31, 38, 47, 52, 66], [900, 900, 300, 300, 300, 300])
+    >>> ages
+    <Observations of 6 values, weighted and worth 5>
+    >>> round(sc.fit(ages, "gaussian", resolution=0).params["mu"], 1)
+    37.1
+    """
+    if hasattr(type(values), "num_censored"):
+        raise InputError("A CensoredData does not keep its order, so weights cannot be matched.")
+    rows = as_sample(values)
+    if rows.is_weighted:
+        raise InputError("These values have sampling weights already.")
+    return Observations(
+        rows.values, rows.counts, rows.entries, ordered=rows.ordered, weights=weights
+    )
 
 
 def binned(edges: ArrayLike, counts: ArrayLike) -> Observations:
@@ -397,3 +485,25 @@ def _checked_counts(counts: ArrayLike, size: int) -> Ints:
     if not 0 < array.sum() <= 2.0**53:
         raise InputError("The counts must add up to at least 1 and at most 9 × 10¹⁵.")
     return array.astype(np.int64)
+
+
+def _checked_weights(weights: ArrayLike, size: int) -> tuple[Flags, Floats | None]:
+    """Which rows have any weight and, unless those are equal, their weights on Kish's scale."""
+    try:
+        array = _checked_values(weights)
+    except InputError as error:
+        raise InputError(f"The weights cannot be used. {error}") from error
+    if array.size != size:
+        raise InputError(f"There are {size:,} values but {array.size:,} weights.")
+    if array.min() < 0 or array.max() == 0:
+        raise InputError("Sampling weights must be zero or more, and not all zero.")
+    sampled = (array := array / array.max()) > _NO_WEIGHT
+    if (array := array[sampled]).min() == 1:
+        return sampled, None
+    array *= array.sum() / (array @ array)
+    if array.sum() < FEWEST_VALUES:
+        raise InputError(
+            f"The weights are so unequal that these {array.size:,} values are worth fewer than "
+            f"{FEWEST_VALUES}. Check that the right column was taken for them."
+        )
+    return sampled, array

@@ -2,22 +2,36 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from surrogate_core.data.grid import Rounding
 from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, Turnbull
 from surrogate_core.data.rounding import Resolution, grid_for, snapped_tally
-from surrogate_core.data.sample import MAX_VALUES, Intervals, Observations
+from surrogate_core.data.sample import FEWEST_VALUES, MAX_VALUES, Intervals, Observations, weighted
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy, number
 
-FEWEST_VALUES = 3
 _MOST_BINNED_ONE_BY_ONE = 20_000
 """From here on a fit is so precise that keeping it in the surrogates gains nothing."""
 _MOST_ROUNDED_ONE_BY_ONE = 1_000_000
 _CROWDED = 100
 """With so many values to a cell, counts are far quicker to draw than values."""
+
+
+NO_TEST = (
+    "Values with sampling weights have no surrogates, and so no test and no p-value. They can be "
+    "fitted and described, with ranges for any percentile, chance or mean."
+)
+SUMMING_ERROR = 1e-6
+"""In values: two sums of the same weights differ by less."""
+
+
+class Moments(NamedTuple):
+    mean: float
+    sd: float
+    size: float
+    """The number of values that the mean is worth."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,7 @@ class Window:
 
     values: Floats
     counts: Floats
+    """How often each occurs or, under sampling weights, its total weight."""
     xmin: float
     xmax: float
     grid: Grid | None
@@ -40,6 +55,8 @@ class Window:
     """For bins and censored data, each entry's row. `values` only shows them, and may repeat."""
     most_one_by_one: int = _MOST_ROUNDED_ONE_BY_ONE
     """Beyond so many rounded values, crowded cells make it a table."""
+    design: Floats | None = None
+    """Under sampling weights, two rows: each entry's `frequencies` and its `squares`."""
 
     def __post_init__(self) -> None:
         assert isinstance(self.grid, Recording) == (self.intervals is not None)
@@ -57,6 +74,10 @@ class Window:
         else:
             values, counts = snapped_tally(sample.tally[0], sample.tally[1].astype(float), grid)
         whole = cls(values, counts, -math.inf, math.inf, grid, "support", intervals=rows)
+        if sample.is_weighted:
+            places = whole.places_of(sample)
+            sums = [np.bincount(places), np.bincount(places, sample.weights**2)]
+            whole = replace(whole, design=np.array(sums))
         if xmax is None or (isinstance(xmax, float) and xmax == math.inf):
             return whole
         kept, edge = whole._cut(finite_number(xmax, "xmax"), above=False)
@@ -130,6 +151,8 @@ class Window:
     @property
     def is_table(self) -> bool:
         """Whether its surrogates are drawn as counts of cells, and not value by value."""
+        if self.is_weighted:
+            return False
         if self.intervals:
             return self.intervals.binned and self.n > _MOST_BINNED_ONE_BY_ONE
         crowded = self.n > max(self.most_one_by_one, _CROWDED * self.values.size)
@@ -178,18 +201,19 @@ class Window:
         """The data's own distribution, in which a value that is only rounded stays a point."""
         if self.intervals:
             return Turnbull.of(*self.bounds, self.counts)
-        return Turnbull(self.values, self.values, self.counts, self.counts / self.n)
+        return Turnbull(self.values, self.values, self.counts, self.counts / self.total)
 
-    def moments(self, kept: float = math.inf, rest: float = 0.0) -> tuple[float, float] | None:
-        """The mean and SD, with `rest` in place of all but the `kept` lowest values.
+    def moments(self, kept: float = math.inf, rest: float = 0.0) -> Moments | None:
+        """The moments with `rest` in place of all but the `kept` lowest values.
 
         Return None for bins and censored values, which leave them unknown.
         """
         if self.intervals:
             return None
-        x = np.where(self._passed <= kept, self.values, rest)
+        x = np.where(self._passed <= kept + SUMMING_ERROR, self.values, rest)
         mean = float(np.average(x, weights=self.counts))
-        return mean, math.sqrt(np.average((x - mean) ** 2, weights=self.counts))
+        sd = math.sqrt(np.average((x - mean) ** 2, weights=self.counts))
+        return Moments(mean, sd, float(self.size_for(x - mean)))
 
     @property
     def starts(self) -> tuple[Floats, Floats]:
@@ -210,13 +234,63 @@ class Window:
         weights = self.counts / self.n / self.turnbull.row_shares
         return self.recording.recorder(self.entries, weights)
 
+    @property
+    def is_weighted(self) -> bool:
+        return self.design is not None
+
+    @property
+    def frequencies(self) -> Floats:
+        """How many values each entry holds, whatever they weigh."""
+        return self.counts if self.design is None else self.design[0]
+
+    @property
+    def squares(self) -> Floats:
+        """The sum of the squared weights of each entry's values."""
+        return self.counts if self.design is None else self.design[1]
+
     @lazy
     def n(self) -> int:
-        return int(self.counts.sum())
+        return round(float(self.frequencies.sum()))
+
+    @lazy
+    def total(self) -> float:
+        """The sum of `counts`, which is `n` unless there are sampling weights."""
+        return float(self.counts.sum())
+
+    @lazy
+    def effective_size(self) -> float:
+        """Kish's (Σw)² / Σw², which is `n` unless there are sampling weights."""
+        return self.total * (self.total / float(self.squares.sum()))
+
+    def size_for(self, influence: Floats) -> Floats:
+        """The number of unweighted values that would give an estimate the same variance.
+
+        `influence` has a column for each entry, and may have a row for each of several estimates.
+        The sandwich variance is Σw²u² / (Σw)², where unweighted values have Σwu² / Σw over their
+        number. Kish's size is the upper limit, since a few heavy rows give a noisy sandwich.
+        """
+        if self.design is None:
+            return np.full(influence.shape[:-1], self.total)
+        with np.errstate(all="ignore"):
+            size = self.total * (influence**2 @ self.counts) / (influence**2 @ self.squares)
+        return np.asarray(np.fmin(size, self.effective_size))
+
+    def size_at(self, *levels: float) -> float:
+        """`size_for` the share above any of these levels, whichever is least.
+
+        The quartile on a level's side counts too, since a far tail has too few values to show it.
+        """
+        if self.design is None:
+            return self.total
+        quartiles = self.turnbull.level_passed_by(np.array([0.75, 0.25]))
+        above = self.values > np.append(levels, np.clip(levels, *quartiles))[:, None]
+        return float(self.size_for(above - (above @ self.counts)[:, None] / self.total).min())
 
     @property
     def checked_size(self) -> int:
         """`n`, for work that holds the values one by one."""
+        if self.is_weighted:
+            raise InputError(NO_TEST)
         if self.n > MAX_VALUES:
             raise InputError(
                 f"The tail has {self.n:,} values, and at most {MAX_VALUES:,} can be handled one "
@@ -235,6 +309,13 @@ class Window:
         if self.values.size:  # The range may end inside a cell, short of its point.
             return min(least, float(self.values[0])), max(most, float(self.values[-1]))
         return least, most
+
+    @property
+    def observations(self) -> Observations:
+        """The entries as data of their own."""
+        if self.is_weighted:
+            return weighted(Observations.of_rows(self.entries, ordered=False), self.counts)
+        return Observations.of_rows(self.entries, self.counts)
 
     def expanded(self) -> Floats:
         """The values one by one, ascending."""
@@ -277,8 +358,12 @@ class Window:
 
     def taking(self, entries: Ints | Flags | slice, counts: Floats | None = None) -> "Window":
         """Some of the entries, in ascending order, with their own counts or with these."""
-        counts = self.counts[entries] if counts is None else counts
-        return self.with_entries(self.entries.taking(entries), counts)
+        own = self.counts[entries]
+        counts = own if counts is None else counts
+        taken = self.with_entries(self.entries.taking(entries), counts)
+        if self.design is None:
+            return taken
+        return replace(taken, design=self.design[:, entries] * (counts / own))
 
     def with_counts(self, counts: Floats) -> "Window":
         """The same values, each so many times."""
@@ -305,7 +390,8 @@ class Window:
         if size <= most:
             return self
         starts, middles = runs_of(size, most)
-        return self.taking(middles, np.add.reduceat(self.counts, starts))
+        design = None if self.design is None else np.add.reduceat(self.design, starts, axis=1)
+        return replace(self.taking(middles, np.add.reduceat(self.counts, starts)), design=design)
 
     @lazy
     def bulk(self) -> Floats:
@@ -315,7 +401,7 @@ class Window:
     def quantiles(self, count: int) -> Floats:
         """Up to `count` values at evenly spaced ranks, each moved to the middle of its cell."""
         count = min(count, self.n)
-        ranks = (np.arange(count) + 0.5) * (self.n / count)
+        ranks = (np.arange(count) + 0.5) * (self.total / count)
         places = np.searchsorted(self._passed, ranks)
         found = np.sort(self.middles[places] if self.intervals else self.taking(places).middles)
         if found[0] == found[-1]:
@@ -371,7 +457,7 @@ class RecordingSummary:
 
     @classmethod
     def of(cls, window: Window) -> "RecordingSummary":
-        grid, rows, counts = window.grid, window.intervals, window.counts
+        grid, rows, counts = window.grid, window.intervals, window.frequencies
         if not (isinstance(grid, Recording) and rows):
             return cls(window.rounding)
         below, above = (int(counts[np.isinf(ends)].sum()) for ends in (rows.low, rows.high))

@@ -2,6 +2,7 @@
 
 from surrogate_core.fitting import caveats
 from surrogate_core.fitting.api import fit, select_xmin
+from surrogate_core.fitting.caveats import weighing
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
     Candidates,
@@ -78,4 +79,5 @@ __all__ = [
     "select_xmin",
     "take_window",
     "usual_min_tail",
+    "weighing",
 ]

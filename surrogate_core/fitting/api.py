@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from surrogate_core.data import Data, Resolution, Thin, thinned
 from surrogate_core.families import Family, as_family
+from surrogate_core.fitting.caveats import weighing
 from surrogate_core.fitting.cutoff import Candidates
 from surrogate_core.fitting.fits import fit_window
 from surrogate_core.fitting.ranges import take_window
@@ -60,9 +61,8 @@ def fit(
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
     fitted = fit_window(take_window(sample, family, value, xmax, resolution), family, cutoff)
-    return replace(
-        fitted, caveats=(*fitted.caveats, *filter(None, [sample.thinning])), sample=sample
-    )
+    found = *fitted.caveats, *filter(None, [sample.thinning]), *weighing(fitted.window)
+    return replace(fitted, caveats=found, sample=sample)
 
 
 @documented

@@ -1,7 +1,19 @@
 """What a reader must know to use a fit's parameters. `presentation/caveats.py` words each."""
 
+from surrogate_core.data import Window
 from surrogate_core.families import Family
 from surrogate_core.runtime import Caveat
+
+
+class Weighted(Caveat):
+    """So many values have sampling weights, and are worth so many without."""
+
+    n: int
+    effective_size: float
+
+
+def weighing(window: Window) -> tuple[Weighted, ...]:
+    return (Weighted(window.n, window.effective_size),) * window.is_weighted
 
 
 class AcrossCutoff(Caveat):

@@ -23,7 +23,7 @@ _SCORE_STEP = 1e-3
 class FitSurface:
     def __init__(self, family: Family, window: Window, fit: Fit | None = None) -> None:
         """Set up the log-likelihood of `window`. An interior `fit` saves searching for its peak."""
-        self.family, self.n = family, window.n
+        self.family, self.n = family, window.total
         if fit is not None and fit.rest:
             both = _MassLikelihood(fit, _STAND_INS)
             self.window, self._likelihood = both.window, cast(Likelihood, both)
@@ -110,13 +110,18 @@ class _MassLikelihood(Likelihood):
         self._rest = Likelihood(fit.family.base, rest, whole.bulk)
         self._whole, self._held = fit.family.starting_at(rest.xmin), fit.held
         self._range = rest.xmin, rest.xmax
-        self.family, self.n = self._whole, fit.n
+        self.family, self.n = self._whole, fit.window.total
         self.spread, self.with_extremes = self._rest.spread, self._rest.with_extremes
         held = fit.held
         values, counts = np.append(held.points, rest.values), np.append(held.counts, rest.counts)
         order = np.argsort(values, kind="stable")
         self._order = order[counts[order] > 0]
-        self.window = Window(values[self._order], counts[self._order], rest.xmin, rest.xmax, None)
+        design = None
+        if rest.design is not None and (of_all := fit.window.design) is not None:
+            on_mass = fit.window.values[:, None] == held.points
+            design = np.hstack([of_all @ on_mass, rest.design])[:, self._order]
+        entries = values[self._order], counts[self._order]
+        self.window = Window(*entries, rest.xmin, rest.xmax, None, design=design)
         """Names the columns of `terms`, and says how often each occurs."""
 
     def __call__(self, thetas: Floats) -> Floats:

@@ -52,7 +52,7 @@ def fit_window(
     window, params, found = fitted.window, fitted.params, fitted.caveats
     across = ~window.entries.is_point & (window.uncut_bounds[0] < window.xmin)
     if window.start == "cutoff" and across.any():
-        found += (caveats.AcrossCutoff(int(window.counts[across].sum()), window.xmin),)
+        found += (caveats.AcrossCutoff(round(window.frequencies[across].sum()), window.xmin),)
     if fitted.limit_family:
         found += (caveats.AtLimit(family, fitted.limit_family),)
     if window.start == "data":
@@ -106,7 +106,7 @@ def _or_from_bound(whole_cell: Fit, bound: float) -> Fit:
     value that is missing at an end.
     """
     window = whole_cell.window
-    if window.n * whole_cell.distribution.cdf([bound])[0] < _UNNOTICED:
+    if window.total * whole_cell.distribution.cdf([bound])[0] < _UNNOTICED:
         return whole_cell
     with suppress(InputError):
         cut = _in_range(replace(window, xmin=bound), whole_cell.family, whole_cell)
@@ -201,12 +201,12 @@ def _by_search(window: Window, family: Family, near: Fit | None) -> Fit:
     )
     try:
         inner = _best_member(family, window, start, limit.distribution if limit else None)
-        if limit is None or inner.log_likelihood > limit.log_likelihood + _AS_GOOD * window.n:
+        if limit is None or inner.log_likelihood > limit.log_likelihood + _AS_GOOD * window.total:
             return inner
     except HeadsForLimitError:
         assert limit is not None
     except InputError:
-        if limit is None or window.counts.max() > 1:  # Ties can make a likelihood unbounded.
+        if limit is None or window.frequencies.max() > 1:  # Ties can make a likelihood unbounded.
             raise
     reached = limit.limit_family or limit.family
     return replace(limit, family=family, limit_family=reached, window=window, caveats=())
@@ -262,6 +262,8 @@ def _as_fit(found: Optimum, family: Family, window: Window) -> Fit:
 
 
 _MOST_ROUNDS = 30
+_SETTLED = 0.01
+"""In values."""
 
 
 def _with_masses(window: Window, family: Family) -> Fit:
@@ -279,9 +281,10 @@ def _with_masses(window: Window, family: Family) -> Fit:
     # Where the rest reaches into a mass's cell, it keeps as many there as it expects: EM.
     for _ in range(_MOST_ROUNDS * shared.any()):
         chances = shared * (rest.distribution.sf(low) - rest.distribution.sf(high))
-        expected = np.round(others.n * chances / max(1 - chances.sum(), 1e-9))
+        expected = others.total * chances / max(1 - chances.sum(), 1e-9)
+        expected = expected if window.is_weighted else np.round(expected)
         held, before = np.maximum(found - expected, 0), held
-        if (held == before).all():
+        if np.abs(held - before).max() < _SETTLED:
             break
         in_range = replace(
             window, xmin=others.xmin, xmax=others.xmax, start=others.start, bound=None
@@ -294,7 +297,7 @@ def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: 
     """The values on no mass. The range leaves out a mass's cell if that lies at an end."""
     rest, base = window.with_counts(window.counts * ~on_mass), family.rest
     where = " or ".join(f"{point:g}" for point in family.masses)
-    check_enough(rest.values, rest.counts, f"not {where}", more_below=False)
+    check_enough(rest.values, rest.frequencies, f"not {where}", more_below=False)
     if window.start == "support" or window.xmin <= base.support[0]:
         rest = all_values(rest, base)
     else:
@@ -310,16 +313,18 @@ def _rest_of(window: Window, family: Family, on_mass: Flags, low: Floats, high: 
 
 
 def _joined(window: Window, family: Family, rest: Fit, held: Held) -> Fit:
-    shares = held.counts / window.n
+    shares = held.counts / window.total
     member = MassDistribution(family, shares, rest.distribution, window.xmin, window.xmax)
     names = family.parameters[: shares.size]
-    errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / window.n), np.nan)
+    sizes = window.size_for((window.values == held.points[:, None]) - shares[:, None])
+    errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / sizes), np.nan)
     return Fit(
         family,
         member.params | rest.params if rest.window.start == "data" else member.params,
         rest.limit_family,
         window.n,
-        rest.ks * rest.n / window.n,  # The masses are matched exactly, so only the rest can be off.
+        # The masses are matched exactly, so only the rest can be off.
+        rest.ks * rest.window.total / window.total,
         member,
         window,
         caveats=rest.caveats,

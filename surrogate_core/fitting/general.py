@@ -169,7 +169,7 @@ def _or_a_corner(surface: Surface, peak: Peak, likelihood: Likelihood) -> tuple[
     return Surface(likelihood, transform), corner
 
 
-def _is_kinked(surface: Surface, peak: Peak, n: int) -> bool:
+def _is_kinked(surface: Surface, peak: Peak, n: float) -> bool:
     """Whether the curvature at the peak fails to hold a fifth of a standard error away.
 
     A density with a corner gives a likelihood of straight pieces. The search then ends on a joint,
@@ -192,7 +192,7 @@ def _described(likelihood: Likelihood, window: Window, surface: Surface, peak: P
     if gap and touches(gap.end(theta), gap.extreme, likelihood.spread):
         smooth = False  # The support ends on a value, which is a corner.
     if smooth and fitted and family.may_have_corners:
-        smooth = not _is_kinked(surface, peak, window.n)
+        smooth = not _is_kinked(surface, peak, window.effective_size)
     firm, on_bound = peak.curvatures > _FLAT, transform.on_bound(theta)
     running = (np.abs(peak.axes[~firm]) > 0.5).any(axis=0) & smooth
     # One step along an axis changes the log-density by about 1, if that is not a very long way.
@@ -203,7 +203,7 @@ def _described(likelihood: Likelihood, window: Window, surface: Surface, peak: P
     member = DensityDistribution(
         family, tuple(theta.tolist()), window.xmin, window.xmax, quartiles, neighbours
     )
-    errors = surface.standard_errors(peak, window.n, firm)[fitted]
+    errors = surface.standard_errors(peak, window, likelihood.terms, firm)[fitted]
     errors[running | on_bound.any() | (not smooth)] = np.nan
     names = np.array(family.parameters)[fitted]
     at_edge = tuple(names[running | on_bound].tolist())
@@ -246,5 +246,5 @@ def _is_a_spike_in_its_cell(member: DensityDistribution, window: Window) -> bool
     low, high = rounding.edges(rounding.snap(fullest))
     if low[0] <= window.xmin or high[0] >= window.xmax:
         return False
-    expected = window.n * member.sf(low + (high - low) * _PARTS_OF_A_CELL)
+    expected = window.effective_size * member.sf(low + (high - low) * _PARTS_OF_A_CELL)
     return bool((expected[:-2] - expected[2:]).max() > max((expected[0] - expected[-1]) / 2, 1))

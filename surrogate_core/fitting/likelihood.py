@@ -80,7 +80,7 @@ class Likelihood:
         self._truncated, self._bulk = Truncated(family, window.xmin, window.xmax), bulk
         self._window = window
         self.family: Family = self._truncated.family
-        self.n, self.spread = float(window.counts.sum()), spread_of(bulk)
+        self.n, self.spread = window.total, spread_of(bulk)
         low, high = window.bounds
         counts, widths = window.counts, high - low
         with np.errstate(invalid="ignore"):  # An open interval has no room, and is wide.
@@ -287,16 +287,27 @@ class Surface:
         return np.where((np.abs(points) <= _FARTHEST).all(axis=1), values, -np.inf)
 
     def standard_errors(
-        self, peak: Peak, n: int, firm: Flags, report: Callable[[Floats], Floats] = np.asarray
+        self,
+        peak: Peak,
+        window: Window,
+        terms: Callable[[Floats], Floats],
+        firm: Flags,
+        report: Callable[[Floats], Floats] = np.asarray,
     ) -> Floats:
         """The errors of what `report` makes of the parameters, by the delta method.
 
-        Only the `firm` axes count.
+        Only the `firm` axes count. `terms` gives the log-likelihood of each entry of `window`.
         """
-        steps = _SLOPE_STEP * peak.axes[firm]
-        forward, back = (report(self.transform.thetas(peak.point + s)) for s in (steps, -steps))
-        slopes = (forward - back) / (2 * _SLOPE_STEP)
-        return np.asarray(np.sqrt((slopes**2 / peak.curvatures[firm, None]).sum(axis=0) / n))
+
+        def slopes(of: Callable[[Floats], Floats]) -> Floats:
+            steps = _SLOPE_STEP * peak.axes[firm]
+            forward, back = (of(self.transform.thetas(peak.point + s)) for s in (steps, -steps))
+            return (forward - back) / (2 * _SLOPE_STEP * np.sqrt(peak.curvatures[firm, None]))
+
+        moves, sizes = slopes(report), np.array(window.total)
+        if window.is_weighted and firm.any():
+            sizes = window.size_for(moves.T @ slopes(terms))
+        return np.asarray(np.sqrt((moves**2).sum(axis=0) / sizes))
 
 
 def starting_points(likelihood: Likelihood, near: Sequence[float] | None = None) -> Floats:

@@ -95,7 +95,9 @@ def take_window(
             f"({number(values[-1], 6)}). Lower it."
         )
     is_all = window.values.size == values.size
-    check_enough(window.values, window.counts, f"at or above xmin ({number(xmin, 6)})", not is_all)
+    check_enough(
+        window.values, window.frequencies, f"at or above xmin ({number(xmin, 6)})", not is_all
+    )
     if edge <= family.support[0]:
         return inside(replace(window, xmin=edge, start="support"), family, family.support[0])
     if is_all and grid is not None and not family.whole_numbers and xmin > edge:
@@ -105,7 +107,7 @@ def take_window(
 
 def all_values(whole: Window, family: Family) -> Window:
     """These values under a family with no cutoff, which starts where it naturally does."""
-    check_enough(whole.values, whole.counts, "in the data", more_below=False)
+    check_enough(whole.values, whole.frequencies, "in the data", more_below=False)
     whole = replace(whole, xmin=-math.inf, start="support", bound=None)
     if family.start.from_data is None:
         return inside(whole, family, family.natural_start)
@@ -154,7 +156,7 @@ def _refuse_outside(
         )
     if too_high.any():
         found.append((too_high, f"{number(family.support[1], 6)} or more"))
-    counts = [int(window.counts[which].sum()) for which, _ in found]
+    counts = [int(window.frequencies[which].sum()) for which, _ in found]
     listed = " and ".join(
         f"{count:,} {'is' if count == 1 else 'are'} {where}"
         for count, (_, where) in zip(counts, found, strict=True)

@@ -120,6 +120,8 @@ class Fit(Result):
         With no cutoff it is None, unless the family had to start at the smallest value.
     n : int
         The number of values fitted.
+    effective_size : float
+        What they are worth, which under sampling weights is less than `n`.
     ks : float
         The Kolmogorov-Smirnov distance between them and the fit.
     log_likelihood : float
@@ -166,7 +168,11 @@ class Fit(Result):
 
     @property
     def data(self) -> Observations:
-        return self.sample or Observations.of_rows(self.window.entries, self.window.counts)
+        return self.sample or self.window.observations
+
+    @property
+    def effective_size(self) -> float:
+        return self.window.effective_size
 
     @property
     def limit(self) -> str | None:
@@ -272,7 +278,7 @@ _STAND_INS = 4000
 def compiled_errors(fitted: ExcessDistribution, window: Window) -> dict[str, float]:
     """Each fitted parameter's standard error, given the cutoff; NaN where there is none."""
     family, exceedance, few = fitted.family, fitted.exceedance, window.condensed(_STAND_INS)
-    if (edge_errors := family.edge_errors(exceedance, window.n)) is not None:
+    if (edge_errors := family.edge_errors(exceedance, round(window.effective_size))) is not None:
         return dict(edge_errors)
     params, limit = fitted.describe()
     names = [name for name in params if limit or name not in family.known]
@@ -282,14 +288,16 @@ def compiled_errors(fitted: ExcessDistribution, window: Window) -> dict[str, flo
             fitted.having(rate=rate, curvature=curvature) for rate, curvature in thetas.tolist()
         ]
 
+    def terms(thetas: Floats) -> Floats:
+        return np.array([each.log_masses(few) for each in members(thetas)])
+
     def likelihood(thetas: Floats) -> Floats:
-        masses = [each.log_masses(few) for each in members(thetas)]
-        return np.asarray(np.array(masses) @ few.counts / window.n)
+        return np.asarray(terms(thetas) @ few.counts / few.total)
 
     def reported(thetas: Floats) -> Floats:
         return np.array([[each.params.get(k, np.nan) for k in names] for each in members(thetas)])
 
-    mean_excess = few.counts @ fitted.coordinate.excess(few.values, window.xmin) / window.n
+    mean_excess = few.counts @ fitted.coordinate.excess(few.values, window.xmin) / few.total
     axes = {0: Axis(REAL, exceedance.rate, abs(exceedance.rate) + 1 / float(mean_excess))}
     if exceedance.curvature:
         axes[1] = Axis(REAL, exceedance.curvature, exceedance.curvature)
@@ -300,5 +308,5 @@ def compiled_errors(fitted: ExcessDistribution, window: Window) -> dict[str, flo
         peak = peak_at(surface, surface.transform.zero)
         if not peak.converged or (exceedance.rate == 0 and limit):
             return dict.fromkeys(names, np.nan)
-        errors = surface.standard_errors(peak, window.n, peak.curvatures > 0, reported)
+        errors = surface.standard_errors(peak, few, terms, peak.curvatures > 0, reported)
     return dict(zip(names, errors.tolist(), strict=True))

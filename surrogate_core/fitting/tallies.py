@@ -142,7 +142,7 @@ def ks_distance(distribution: Distribution, window: Window) -> float:
 
 def distances_of(low: Floats, high: Floats, counts: Floats) -> Floats:
     """For each row, the columns of `edf_statistics` and then KS; the rows have one total."""
-    ranks, weights, perfect = _ranks(float(counts[0].sum()))
+    ranks, weights, perfect = _ranks(max(float(counts[0].sum()) // 1, 1))
     low, high, counts = (np.ascontiguousarray(each) for each in (low, high, counts))
     return interval_distances(low, high, counts, ranks, weights) + perfect
 

@@ -91,8 +91,9 @@ class Contradiction(Caveat):
     low: float
     high: float
     count: float
-    n: int
+    n: float
     expected: float
+    weighted: bool
 
 
 class Extrapolation(Caveat):

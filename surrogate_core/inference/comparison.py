@@ -51,7 +51,7 @@ class PairComparison:
     log_ratio: float
     """First minus second; NaN if they cannot be compared."""
     pvalue: float
-    outcome: Literal["better", "worse", "cannot tell apart", "not comparable"]
+    outcome: Literal["better", "worse", "cannot tell apart", "not comparable", "not tested"]
     """How the first stands to the second."""
     test: str
 
@@ -236,6 +236,8 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
     first_masses, second_masses = (fit.distribution.log_masses(window) for fit in (first, second))
     differences = first_masses - second_masses
     log_ratio = float((window.counts * differences).sum())
+    if window.is_weighted:
+        return PairComparison(first, second, log_ratio, math.nan, "not tested", "sampling weights")
     if np.abs(differences).max() < _SAME_CURVE:
         p, test = 1.0, "the two fits are the same distribution"
     elif is_nested(second, first):

@@ -60,7 +60,10 @@ def scan_cutoffs(
     """The KS distance and the fit at up to about `points` candidate cutoffs."""
     places = candidates.spaced_places(points, including)
     distances, fits = yield from candidates.fits_at(places)
-    places, sizes = places[~np.isnan(distances)], at_or_above(candidates.counts)
+    places, sizes = (
+        places[~np.isnan(distances)],
+        at_or_above(candidates.counts).round().astype(np.int64),
+    )
     xmins = candidates.as_xmin(candidates.cutoffs[places])
     return CutoffScan(
         xmins, sizes[places], distances[~np.isnan(distances)], list(filter(None, fits))
@@ -107,7 +110,7 @@ def scan_pvalues(
     """The test at about `points` cutoffs, the cutoff `including` among them."""
     candidates = Candidates.of(sample, family, min_tail, xmax, resolution)
     places = candidates.spaced_places(points, including)
-    sizes = at_or_above(candidates.counts)[places]
+    sizes = at_or_above(candidates.counts).round().astype(np.int64)[places]
     xmins = candidates.as_xmin(candidates.cutoffs[places])
     chosen = [get_statistic(name) for name in statistics]
     names = [statistic.name for statistic in chosen]

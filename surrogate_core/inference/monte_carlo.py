@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from surrogate_core.data import (
+    NO_TEST,
     Data,
     Observations,
     Recorded,
@@ -55,6 +56,7 @@ from surrogate_core.runtime import (
     child_seed,
     documented,
     finish,
+    number,
     part,
     root_seed,
     run_stages,
@@ -166,6 +168,13 @@ class Hypothesis:
     """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
     for_a_verdict: bool = True
     """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
+
+    def __post_init__(self) -> None:
+        if self.fit.window.is_weighted:
+            family, points = self.fit.family.in_prose, number(100 * self.fit.ks, 2)
+            raise InputError(
+                f"{NO_TEST} The best {family} is up to {points} percentage points off."
+            )
 
     @classmethod
     def about(

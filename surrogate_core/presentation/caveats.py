@@ -58,6 +58,8 @@ def words(caveat: Caveat | str) -> str:
             return f"Of the data, {caveat.describe()}."
 
         # Fits
+        case of_fit.Weighted(n, worth):
+            return f"The {n:,} values are weighted, and worth {worth:,.0f} unweighted ones."
         case of_fit.AcrossCutoff(count, xmin):
             return (
                 f"{count:,} of the values are known only as intervals that reach below the cutoff, "
@@ -181,11 +183,17 @@ def words(caveat: Caveat | str) -> str:
                 f"This is about the values before they were rounded to {grid.describe()}. As "
                 f"recorded, about {number(100 * share, 2)}% of values lie above that level."
             )
-        case caveats.Contradiction(low, high, beyond, n, expected):
+        case caveats.Contradiction(low, high, beyond, n, expected, weighted):
             sides = [f"below {number(low, 3)}"] * math.isfinite(low)
             where = " or ".join(sides + [f"above {number(high, 3)}"] * math.isfinite(high))
+            if weighted:
+                seen, said = (number(100 * count / n, 2) for count in (beyond, expected))
+                return (
+                    f"Your data contradict this: by weight {seen}% of the values lie {where}, "
+                    f"where this answer expects {said}%."
+                )
             return (
-                f"Your data contradict this: {beyond:,.0f} of the {n:,} values "
+                f"Your data contradict this: {beyond:,.0f} of the {n:,.0f} values "
                 f"{'lies' if beyond == 1 else 'lie'} {where}, where this answer expects "
                 f"{number(expected, 2) if expected > 0.01 else 'almost none'}."
             )
@@ -250,8 +258,8 @@ def describe_misfit(fit: Fit) -> str:
     points = number(100 * fit.ks, 2)
     size = "never more than" if fit.ks < 0.05 else "up to"
     size += f" {points} percentage point{'' if points == '1' else 's'} off"
-    if fit.window.is_censored:
-        return size  # Censored values cannot be counted in a stretch.
+    if fit.window.is_censored or fit.window.is_weighted:
+        return size  # Such values cannot be counted in a stretch.
     fit = fit.moving
     found = largest_departure(fit)
     amount = "too many" if found.observed > found.expected else "too few"

@@ -24,6 +24,7 @@ ROUGH = (
     "These p-values are for the overall fit (Zhang's A), and each test stops once its verdict is "
     "plain. Another statistic, such as the KS distance, gives another p-value."
 )
+_NO_TEST = "weighted values allow no test"
 TOO_FEW_TO_CHOOSE = 30
 _SPARE_COUNTS = 3
 """Beyond one for each parameter: one for the total, and two that a fit could get wrong."""
@@ -43,12 +44,18 @@ def summarise(found: Identification) -> tuple[str, list[str]]:
     variable, strays = answer.variable, answer.strays
     sample, fit = variable.sample, described.fit if described else None
     values = f"{'other ' * bool(strays)}{sample.size:,} values"
+    if sample.is_weighted:
+        values = (
+            f"{values.removesuffix('values')}weighted values (worth {sample.effective_size:,.0f})"
+        )
     said = ["; ".join(map(_far_end, strays)).capitalize()] if strays else []
     if described is None or fit is None or has_few_distinct(sample, described):
         said += _frequencies(sample, values, described)
     elif len(humps) > 2:
         said += _many_humps(values, humps)
-    elif described.was_tested and not described.n and fit.ks > _NEAR + _USUAL_KS / math.sqrt(fit.n):
+    elif (sample.is_weighted or (described.was_tested and not described.n)) and (
+        fit.ks > _NEAR + _USUAL_KS / math.sqrt(fit.effective_size)
+    ):
         said += _nothing_near(variable, fit, values, humps)
     else:
         who = f"{'All' if described.n and not strays else 'The'} {values}"
@@ -72,7 +79,7 @@ def _frequencies(sample: Observations, which: str, described: Row | None) -> lis
     if sample.intervals or values.size > SCALE_POINTS:
         return [f"None of these families can be fitted to all the {which}"]
     shares = [
-        f"{_percent(count / sample.size)} are {number(value, 8)}"
+        f"{_percent(count / counts.sum())} are {number(value, 8)}"
         for value, count in zip(values.tolist(), counts.tolist(), strict=True)
     ]
     said = [f"Of the {which}, {listed(shares)}"]
@@ -114,12 +121,13 @@ def _places(humps: Sequence[float]) -> str:
 
 def _what(variable: Variable, row: Row, fit: Fit, who: str, humps: Sequence[float]) -> str:
     rest, masses = fit.moving, fit.distribution.masses
-    values, counts = variable.sample.seen_tally
+    window = fit.window
+    zeros = window.counts[0] / window.total * (window.values[0] == 0 and window.entries.is_point[0])
     if masses:
         shares = [f"{_percent(share)} are {number(at, 8)}" for at, share in masses.items()]
         who = f"Of the {who.partition(' ')[2]}, {', '.join(shares)}, and the rest"
-    elif values.size and values[0] == 0 and counts[0] >= _MUCH * fit.n:
-        who += f", {_percent(counts[0] / fit.n)} of them 0,"
+    elif zeros >= _MUCH:
+        who += f", {_percent(zeros)} of them 0,"
     if humps:
         return f"{who} have two humps, near {_places(humps)}{_of_parts(rest)}"
     family, name = rest.family, rest.family.in_prose
@@ -154,7 +162,7 @@ def _of_parts(fit: Fit) -> str:
 
 def centre_and_spread(fit: Fit) -> str:
     """In the data's units: "mean 171, SD 9", or for a very skewed fit its median and range."""
-    member, root = fit.distribution, math.sqrt(fit.n)
+    member, root = fit.distribution, math.sqrt(fit.effective_size)
     low, middle, high = member.ppf(_PERCENTILES).tolist()
     mean, sd = member.mean, member.sd
     # Where the fourth moment is infinite, no sample pins the SD down.
@@ -163,7 +171,7 @@ def centre_and_spread(fit: Fit) -> str:
     ):
         return f"mean {to_its_error(mean, sd / root)}, SD {to_its_error(sd, sd / root)}"
     if not fit.window.intervals:  # The values' own percentiles, which are all possible values.
-        ranks = np.cumsum(fit.window.counts), fit.n * _PERCENTILES
+        ranks = np.cumsum(fit.window.counts), fit.window.total * _PERCENTILES
         low, middle, high = fit.window.values[np.searchsorted(*ranks)].tolist()
     digits = digits_to_tell_apart(low, high, 2)
     digits = min(digits, 2) if high > 10 * abs(low) else digits
@@ -173,6 +181,8 @@ def centre_and_spread(fit: Fit) -> str:
 
 def _how_well(row: Row, fit: Fit, competitors: Sequence[Row], humps: Sequence[float]) -> str:
     that = f"The {fit.moving.family.in_prose}" if humps else "That"
+    if fit.window.is_weighted:
+        return f"{that} is {describe_misfit(fit)}; {_NO_TEST}"
     if row.blind:
         return "The test cannot tell whether that holds"
     if not row.was_tested:
@@ -272,6 +282,8 @@ def _normality(sample: Observations, gaussian: Row, lognormal: Row | None, n_hum
     """The answer, from tests of all the values with no cutoff."""
     if gaussian.n:
         return "Not ruled out" + ("." if gaussian.settled else ", though that is borderline.")
+    if sample.is_weighted and gaussian.fit:
+        return f"A Gaussian is {describe_misfit(gaussian.fit)}; {_NO_TEST}."
     if not gaussian.was_tested:
         return (
             "Cannot tell."
@@ -387,6 +399,8 @@ def why_nowhere(row: Row) -> str:
     """Why it has no range, if its `n` is 0."""
     if row.was_tested:
         return "ruled out everywhere"
+    if row.fit and row.fit.window.is_weighted:
+        return f"up to {number(100 * row.ks, 2)} percentage points off"
     return "the test cannot tell" if row.blind else "too few values to test"
 
 

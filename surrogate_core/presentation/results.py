@@ -178,6 +178,12 @@ def _of_pair(pair: PairComparison) -> str:
     first, second = pair.first.family.in_prose, pair.second.family.in_prose
     if pair.outcome == "not comparable":
         return f"The {first} and the {second} cannot be compared: {pair.test}."
+    if pair.outcome == "not tested":
+        one, other = (number(100 * each.ks, 2) for each in (pair.first, pair.second))
+        return (
+            f"The {first} is up to {one} percentage points off, and the {second} {other}. "
+            "Weighted values allow no test of the difference."
+        )
     if pair.outcome == "cannot tell apart":
         return f"These data cannot tell the {first} and the {second} apart."
     return f"The {first} fits {pair.outcome} than the {second}."

@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surrogate_core.data import FEWEST_VALUES, MAX_VALUES, Data, Resolution, Thin, Window, thinned
+from surrogate_core.data import (
+    FEWEST_VALUES,
+    MAX_VALUES,
+    NO_TEST,
+    Data,
+    Resolution,
+    Thin,
+    Window,
+    thinned,
+)
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
@@ -223,6 +232,8 @@ def rejection_curves(
     `Progress.partial` holds the curves over the sizes that are finished.
     """
     window, seed = fitted.window, root_seed(rng)
+    if window.is_weighted:
+        raise InputError(NO_TEST)
     n_tests = whole_number(n_tests, "The number of tests (n_tests)")
     checked = (
         default_sizes(window.n if window.n <= MAX_VALUES else _LARGEST_FROM_TABLE)

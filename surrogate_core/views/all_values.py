@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from surrogate_core.data import SUMMING_ERROR
 from surrogate_core.families import Lookup, Scope, Sheet, code_for, sheet_for
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import evidence_of
@@ -25,7 +26,7 @@ class AllValues:
         if outside_counts(fit.data, window)[1]:
             xmax = window.xmax if window.bins else window.value_range[1]
         self.fit, self._evidence = fit, evidence_of(fit.data, fit, xmax)
-        self._share = fit.n / self._evidence.total
+        self._share = self._evidence.share
         n = self._evidence.whole.n
         self.which, self._only = f"all {n:,} values", ""
         if xmax is not None:
@@ -52,7 +53,7 @@ class AllValues:
         if (between := whole.moments(self._evidence.below, member.mean)) is None:
             return None
         # The variance is that between the counted values and the tail's mean, plus the tail's own.
-        return between[0], math.hypot(between[1], math.sqrt(self._share) * member.sd)
+        return between.mean, math.hypot(between.sd, math.sqrt(self._share) * member.sd)
 
     def as_code(self, tool: str) -> str:
         """Return what `Fit.as_code` does, but about all the values."""
@@ -82,10 +83,10 @@ class AllValues:
     def _table(self) -> Lookup:
         whole, below = self._evidence.whole, self._evidence.below
         passed = np.cumsum(whole.counts)
-        counted = passed <= below
+        counted = passed <= below + SUMMING_ERROR
         if whole.entries.is_point.all() and counted.sum() <= _STEPS:
             accuracy = "Each counted value has its row."
-            return Lookup(whole.values[counted], passed[counted] / whole.n, accuracy)
+            return Lookup(whole.values[counted], passed[counted] / whole.total, accuracy)
         top = below / self._evidence.total
         shares = np.append(np.arange(1, math.ceil(_STEPS * top - 1e-6)) / _STEPS, top)
         values = self._counted(1 - shares)

@@ -114,4 +114,4 @@ def places_to_draw(size: int) -> Ints:
 
 def places_of_ranks(counts: Floats, ranks: Ints) -> Ints:
     """Where among ascending distinct values each rank from the top falls; 1 is the largest."""
-    return counts.size - 1 - np.searchsorted(np.cumsum(counts[::-1]), ranks)
+    return np.maximum(counts.size - 1 - np.searchsorted(np.cumsum(counts[::-1]), ranks), 0)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from surrogate_core.data import (
+    SUMMING_ERROR,
     WHOLE_NUMBERS,
     Observations,
     Rounding,
@@ -50,19 +51,19 @@ def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     window = fits[0].window
     values, counts = sample.tally
     if fits[0].rest:
-        values, counts = fits[0].rest.window.values, fits[0].rest.window.counts.astype(np.int64)
+        values, counts = fits[0].rest.window.values, fits[0].rest.window.counts
     positive = _drawable(sample, window.rounding or rounding_of(find_grid(sample)), log=True)[0]
     possible = bool(window.values[0] >= 0 and positive.size > 1 and window.values[-2] > 0)
     low, high = values[np.searchsorted(np.cumsum(counts), np.array([0.1, 0.9]) * counts.sum())]
     squeezed = high - low < SQUEEZED * (values[-1] - values[0])
     of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
     log = bool(possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1]))
-    return Look(not log, log, possible, usual_bins(sample.size, log, squeezed))
+    return Look(not log, log, possible, usual_bins(sample.effective_size, log, squeezed))
 
 
 def outside_counts(sample: Observations, window: Window) -> tuple[int, int]:
     """How many values lie below the tail, and how many above."""
-    values, counts = sample.tally
+    values, counts = sample.unweighted.tally
     if window.start != "cutoff":
         return 0, sample.size - window.n
     if window.xmax == math.inf:
@@ -80,14 +81,14 @@ def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overl
         return intervals.survival_view(sample, fits, log)
     window = fits[0].window
     values, counts = _drawable(sample, window.rounding, log)
-    by_rank = places_of_ranks(counts, spaced_ranks(int(counts.sum()), _DATA_POINTS))
+    by_rank = places_of_ranks(counts, spaced_ranks(max(int(counts.sum()), 1), _DATA_POINTS))
     by_value = np.searchsorted(values, spaced(values[0], values[-1], _DATA_POINTS, log))
     ends = np.searchsorted(values, window.values[[0, -1]])
     places = np.unique(np.minimum(np.concatenate([by_rank, by_value, ends]), values.size - 1))
     x, reaching = values[places], at_or_above(counts)[places]
     in_tail = (x >= window.values[0]) & (x <= window.values[-1])
     curves = [_fitted_survival(sample, fit, log) for fit in fits]
-    return Overlay(Curve(x, reaching / sample.size), in_tail, curves, log)
+    return Overlay(Curve(x, reaching / sample.effective_size), in_tail, curves, log)
 
 
 def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
@@ -100,7 +101,7 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
     values, counts = _drawable(sample, grid, log)
     if (held := fits[0].held) and not fits[0].family.whole_numbers:  # A mass has no density.
         counts = counts - np.isclose(values[:, None], held.points, 1e-9, 0) @ held.counts
-        values, counts = values[counts > 0], counts[counts > 0]
+        values, counts = values[counts > SUMMING_ERROR], counts[counts > SUMMING_ERROR]
     left_below, left_above = outside_counts(sample, window)
     start, stop = window.xmin, math.nextafter(window.xmax, math.inf)
     if grid is not None and window.rounding is None:
@@ -125,9 +126,9 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
         x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
         first, last = (np.clip(edge, member.xmin, member.xmax) for edge in (a, b))
         chances = share * (member.sf(first) - member.sf(last))
-        return Curve(x, chances * fit.n / sample.size / (b - a))
+        return Curve(x, chances * fit.window.total / sample.effective_size / (b - a))
 
-    data = Curve(centres, binned.counts / sample.size / (high - low))
+    data = Curve(centres, binned.counts / sample.effective_size / (high - low))
     drawn = [fit if fit.family.whole_numbers else fit.moving for fit in fits]
     curves = [expected(fit, fit.distribution) for fit in drawn]
     parts = tuple(expected(drawn[0], part, share) for share, part in drawn[0].distribution.parts)
@@ -175,8 +176,9 @@ def _fitted_survival(sample: Observations, fit: Fit, log: bool) -> Curve:
     if window.rounding is not None:
         x = np.unique(window.rounding.snap(x))
         starts = window.rounding.edges(x)[0]
-    above = outside_counts(sample, window)[1]
-    return Curve(x, (above + window.n * fit.distribution.sf(starts)) / sample.size)
+    values, counts = _drawable(sample, window.rounding, log=False)
+    above = counts[values > window.values[-1]].sum()
+    return Curve(x, (above + window.total * fit.distribution.sf(starts)) / sample.effective_size)
 
 
 def _drawable(sample: Observations, grid: Rounding | None, log: bool) -> tuple[Floats, Floats]:

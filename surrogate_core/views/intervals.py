@@ -57,7 +57,7 @@ def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     squeezed = bool(high - low < SQUEEZED * (ends[-1] - ends[0]))
     of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
     log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
-    bins = usual_bins(sample.size, log, squeezed)
+    bins = usual_bins(sample.effective_size, log, squeezed)
     return Look(window.recording.binned and not log, log, possible, bins)
 
 

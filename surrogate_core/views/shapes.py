@@ -51,6 +51,6 @@ class Look:
     bins: int
 
 
-def usual_bins(n: int, log: bool, squeezed: bool) -> int:
+def usual_bins(n: float, log: bool, squeezed: bool) -> int:
     rice: float = 2 * n ** (1 / 3) * (2 if squeezed else 1)
     return _LOG_BINS if log else round(min(max(rice, 8), 60))

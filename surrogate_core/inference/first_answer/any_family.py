@@ -13,9 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Observations, Window, check_dependence, grid_for
+from surrogate_core.data import Intervals, Observations, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Fit, fit_window, take_window
+from surrogate_core.fitting import Fit, fit_window, take_window, weighing
 from surrogate_core.inference import caveats
 from surrogate_core.inference.first_answer.candidates import Candidate, Variable
 from surrogate_core.inference.intervals.evidence import Evidence
@@ -72,7 +72,8 @@ class AnyFamily:
         (low, estimate, high), modelled = ask(quantity, misses)
         estimate = min(max(estimate, low), high)
         found = self._caveats(quantity, estimate, modelled)
-        exact, method = not (modelled or self._dependence), _BY_FAMILIES if modelled else BY_ORDER
+        exact = not (modelled or self._dependence or self.variable.sample.is_weighted)
+        method = _BY_FAMILIES if modelled else BY_ORDER
         return Interval(text, estimate, low, high, level, exact, method, fit, found, side, False)
 
     def _value(self, quantity: Quantity, misses: Misses) -> _Answer:
@@ -99,7 +100,7 @@ class AnyFamily:
         """The values' own percentile, or past the last of those the models', if that is farther."""
         record = self._record
         for upper, chance in ((True, quantity.chance), (False, 1 - quantity.chance)):
-            last = max(record.unplaced(upper), _LAST_PLACED) / record.whole.n
+            last = max(record.unplaced(upper), _LAST_PLACED / record.whole.n)
             if chance < last:
                 (extreme, edge), farther = record.extreme(upper), max if upper else min
                 # A bin is filled evenly.
@@ -145,7 +146,7 @@ class AnyFamily:
         elif misses[1]:
             high = max(low, min(high, self._outermost(asked, misses[1], True)))
         # No level beyond the values is passed more often than the last level among them.
-        last = max(record.unplaced(upper), 1) / record.whole.n
+        last = max(record.unplaced(upper), record.outermost_share(upper))
         estimate = 0.0 if self._possible.settled(asked) == 0 else self._middle(asked, upper)
         return (low, min(estimate, last), high), True
 
@@ -156,8 +157,8 @@ class AnyFamily:
         if (moments := whole.moments()) is None:
             mean = float(np.median(_required(answers)[:, 1]))
         else:
-            mean, error = moments[0], moments[1] / math.sqrt(whole.n - 1)
-            reach = error * float(special.stdtrit(whole.n - 1, 1 - max(misses)))
+            mean, error = moments.mean, moments.sd / math.sqrt(freedom := max(moments.size - 1, 1))
+            reach = error * float(special.stdtrit(freedom, 1 - max(misses)))
             answers.append((mean - reach, mean, mean + reach))
         low = _required(answers)[:, 0].min() if misses[0] else -math.inf
         high = _required(answers)[:, 2].max() if misses[1] else math.inf
@@ -262,9 +263,8 @@ class AnyFamily:
 
             return answer
 
-        values, counts = sample.tally
-        places = -values if math.isinf(bound) else -np.log(values - bound)
-        return list(map(mirrored, _general_tails(Observations(places, counts), 0)))
+        places = -sample.values if math.isinf(bound) else -np.log(sample.values - bound)
+        return list(map(mirrored, _general_tails(sample.with_entries(Intervals.exact(places)), 0)))
 
     @lazy
     def _dependence(self) -> tuple[Caveat, ...]:
@@ -272,7 +272,7 @@ class AnyFamily:
         return found.caveats("interval") if found else ()
 
     def _caveats(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[Caveat, ...]:
-        found, n = list(self._dependence), self._record.whole.n
+        found, n = [*weighing(self._record.whole), *self._dependence], self._record.whole.n
         if not modelled or quantity.kind == "mean":
             return tuple(found)
         chance = estimate if quantity.is_chance else quantity.chance
@@ -287,7 +287,7 @@ def _general_tails(sample: Observations, resolution: float | str | None) -> list
 
     Every smooth tail tends to one, but slowly, so a higher cutoff is asked too where it can be.
     """
-    (values, counts), n, family = sample.tally, sample.size, FAMILIES["gpd"]
+    (values, counts), n, family = sample.tally, sample.effective_size, FAMILIES["gpd"]
     sizes = [max(n / 4, min(n / 2, _ENOUGH_FOR_A_TAIL))]
     sizes += [2 * math.sqrt(n)] * (4 * math.sqrt(n) <= sizes[0])
     models: list[_Model] = []

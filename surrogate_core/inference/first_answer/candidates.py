@@ -76,7 +76,7 @@ class Variable:
             (values < variable.low, "below the lower", variable.low),
             (values > variable.high, "above the upper", variable.high),
         ):
-            if count := int(sample.tally[1][outside].sum()):
+            if count := int(sample.unweighted.tally[1][outside].sum()):
                 raise InputError(
                     f"{count:,} of the values {'lies' if count == 1 else 'lie'} {side} bound, "
                     f"{number(bound, 10)}. Correct the bound, or leave those values out."
@@ -116,7 +116,7 @@ class Variable:
 
     def quantile(self, share: float) -> float:
         values, counts = self.sample.tally
-        return float(values[np.searchsorted(np.cumsum(counts), share * self.sample.size)])
+        return float(values[np.searchsorted(np.cumsum(counts), share * counts.sum())])
 
     def suits(self, family: Family) -> bool:
         """A power law is tried on the upper tail of any data that have one above zero."""

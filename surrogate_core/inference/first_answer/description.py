@@ -53,8 +53,13 @@ def describe(
     `families` gives those to try on some values, and `compose` adds ones built from them. Across a
     shift the values are not draws from one distribution, so if `shifted` a test counts for less.
     """
-    variable, ends, options = cache.variable, far_ends(cache.variable), []
-    for strays in (each for k in range(len(ends) + 1) for each in combinations(ends, k)):
+    variable, options = cache.variable, []
+    ends = far_ends(rows := replace(variable, sample=variable.sample.unweighted))
+    choices = [each for k in range(len(ends) + 1) for each in combinations(ends, k)]
+    if ends and variable.sample.is_weighted:  # A mistake in a row is one whatever the row weighs.
+        of_rows = FitCache(rows, cache.alpha, cache.seed)
+        choices = [(yield from describe(of_rows, families, compose, shifted)).strays]
+    for strays in choices:
         kept = replace(variable, sample=without(variable.sample, strays)) if strays else variable
         own = FitCache(kept, cache.alpha, cache.seed) if strays else cache
         ranking = yield from _scored(own, candidates(kept, families(kept), compose))
@@ -83,7 +88,9 @@ def _log_cell_widths(variable: Variable) -> float:
 def score(fit: Fit, candidate: Candidate, cutoff_is_known: bool) -> float:
     """k·log n - 2·log L - 2·log(prior weight): BIC, with a prior. The lower the better."""
     k = fit.n_parameters + (candidate.xmin is not None and not cutoff_is_known)
-    return k * math.log(fit.n) - 2 * (_comparable_likelihood(fit) + math.log(candidate.weight))
+    return k * math.log(fit.window.total) - 2 * (
+        _comparable_likelihood(fit) + math.log(candidate.weight)
+    )
 
 
 def _comparable_likelihood(fit: Fit) -> float:

@@ -128,7 +128,7 @@ class Row:
     def bic(self) -> float:
         if self.fit is None:
             return math.nan
-        return self.n_parameters * math.log(self.fit.n) - 2 * self.fit.log_likelihood
+        return self.n_parameters * math.log(self.fit.window.total) - 2 * self.fit.log_likelihood
 
     @property
     def span(self) -> tuple[float, float]:
@@ -211,6 +211,9 @@ class Identification(Result):
         The description, if it is ruled out.
     n : int
         The number of values.
+    effective_size : float
+        What they are worth, which under sampling weights is less than `n`. Nothing is then tested:
+        each row has an `n` of 0 and no p-value, and its `ks` says how far off the fit is.
     alpha : float
     warnings : tuple of str
         What in the data may have ruled out a true family.
@@ -294,6 +297,10 @@ class Identification(Result):
     @property
     def n(self) -> int:
         return self.sample.size
+
+    @property
+    def effective_size(self) -> float:
+        return self.sample.effective_size
 
     @property
     def leading(self) -> list[Row]:

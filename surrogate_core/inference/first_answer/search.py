@@ -127,7 +127,8 @@ def identification(
 ) -> Computation[Identification]:
     """Without `every_row`, it stops at the summary, and the rows are found when asked for."""
     cache, sample = FitCache(variable, significance_level(alpha), root_seed(rng)), variable.sample
-    check_enough(sample.tally[0], sample.tally[1].astype(float), "in the data", more_below=False)
+    values, counts = sample.unweighted.tally
+    check_enough(values, counts.astype(float), "in the data", more_below=False)
     given = None if families is None else chosen_families(variable, families)
     found = yield from part(_first_answer(cache, given), 0, 0.3 if every_row else 1)
     return (yield from part(found.with_every_row(), 0.3, 1)) if every_row else found
@@ -155,7 +156,9 @@ def _first_answer(cache: FitCache, given: Sequence[Family] | None) -> Computatio
         (yield from _power_law(cache, power_laws[0], chosen, row)) if heavy and power_laws else None
     )
     normality = (yield from _gaussian(cache)) if FAMILIES["gaussian"] in chosen else None
-    if fit and fit.rest:
+    if sample.is_weighted:
+        of_ties: tuple[str, ...] = ()
+    elif fit and fit.rest:
         of_ties = find_ties(fit.rest.window).warnings
     else:
         of_ties = ties_in(sample, grid_for(sample, variable.resolution)).warnings
@@ -276,6 +279,8 @@ def _widest_row(
 def _cutoffs(variable: Variable) -> list[float | None]:
     """The first two are both ways to describe all values: uncut, and cut at the least."""
     sample = variable.sample
+    if sample.is_weighted:  # With no test, nothing says where a family begins to hold.
+        return []
     least = max(usual_min_tail(sample.size), _FEWEST_IN_A_TAIL)
     cutoffs = candidate_cutoffs(sample, FAMILIES["exponential"], None, variable.resolution, least)
     values, counts = sample.seen_tally

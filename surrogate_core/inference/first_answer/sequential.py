@@ -184,6 +184,8 @@ class FitCache:
     def test(self, family: Family, xmin: float | None) -> Computation[Row]:
         """The family's row at this cutoff, with an `n` of 0 if it is ruled out."""
         key = family, xmin
+        if self.variable.sample.is_weighted:
+            return Row(family, xmin, 0, math.nan, self.fit(family, xmin))
         if key not in self._known.rows:
             fit = self._known.fits.get(key)
             if fit is None:

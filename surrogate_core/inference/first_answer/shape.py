@@ -30,7 +30,8 @@ def find_humps(fit: Fit) -> tuple[float, ...]:
     if window.intervals and not window.intervals.binned:
         return ()
     unheaped = _CountBelow(window, _without_heaps(window))
-    if len(many := _humps(*_smoothed(unheaped), unheaped, _RIPPLE)) > 2:
+    # The search takes each count for a number of values, and would find a hump in a heavy row.
+    if not window.is_weighted and len(many := _humps(*_smoothed(unheaped), unheaped, _RIPPLE)) > 2:
         return many
     if not fit.family.parts:
         return ()

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import Data, Grid, Observations, Resolution, Thin, thinned
+from surrogate_core.data import NO_TEST, Data, Grid, Observations, Resolution, Thin, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import caveats
@@ -206,6 +206,8 @@ def _named(groups: Any, thin: Thin) -> dict[str, Observations]:
     for name, values in given:
         with _about(str(name)):
             samples[str(name)] = thinned(values, thin)
+            if samples[str(name)].is_weighted:
+                raise InputError(NO_TEST)
     if len(samples) < len(given):
         raise InputError("Two groups have the same name.")
     return samples

@@ -34,14 +34,18 @@ class Evidence:
 
     def __init__(self, fit: Fit, whole: Window) -> None:
         """`whole` holds all the data, those below the cutoff too."""
-        self.fit, self.whole, self.below = fit, whole, whole.n - fit.n
+        self.fit, self.whole, inside = fit, whole, fit.window.total
+        self.below = whole.total - inside if whole.n > fit.n else 0.0
         if self.below and whole.is_censored:
             # A value that was censored below the cutoff may yet lie above it. The share is then
             # Turnbull's, and as sure as if it came from a sample with this many in the tail.
             under = min(float(whole.turnbull.share_below(fit.window.xmin)), 1 - 1 / whole.n)
-            self.below = round(fit.n * under / (1 - under))
-        self.total = fit.n + self.below
-        self.members = fit.family.fiducial_draws(fit.window, lattice()[:5])
+            self.below = round(inside * under / (1 - under))
+        self.total = inside + self.below
+        self.share = inside / self.total
+        # Pivots hold only for values that count alike.
+        draws = None if whole.is_weighted else fit.family.fiducial_draws(fit.window, lattice()[:5])
+        self.members = draws
 
     @lazy
     def surface(self) -> FitSurface:
@@ -56,7 +60,8 @@ class Evidence:
             if limit.family.regular:
                 with suppress(InputError):
                     limits.append((limit, FitSurface(limit.family, window)))
-        return Profiled(self.surface, limits, self.below)
+        squares_below = float(self.whole.squares.sum() - window.squares.sum())
+        return Profiled(self.surface, limits, self.below, squares_below)
 
     def counted_share(self, level: float) -> float:
         """The share of the data above a level."""
@@ -76,7 +81,8 @@ class Evidence:
         self, claim: ChanceAtMost | LargestAtMost | OutsideAtMost, share: float
     ) -> float:
         """The z-value from the counted share alone, by Jeffreys's interval."""
-        a, b = share * self.total + 0.5, (1 - share) * self.total + 0.5
+        size = self.total * (self.whole.size_at(claim.level) / self.whole.total)
+        a, b = share * size + 0.5, (1 - share) * size + 0.5
         if isinstance(claim, LargestAtMost):
             confidence = math.exp(special.betaln(a, b + claim.count) - special.betaln(a, b))
         else:
@@ -114,7 +120,7 @@ def other_cutoffs(
             return list(np.quantile(spread.xmins, middles, method="nearest").tolist())
     window = fit.window
     sizes = np.maximum(window.n * np.sqrt([0.5, 0.25]), min(window.n, 20))
-    places = np.searchsorted(-at_or_above(window.counts), -sizes, side="right") - 1
+    places = np.searchsorted(-at_or_above(window.frequencies), -sizes, side="right") - 1
     return [
         window.value_range[0],
         *np.maximum(window.values[places], window.value_range[0]).tolist(),

@@ -44,16 +44,25 @@ class Record:
         return float(value), float(edge)
 
     def unplaced(self, upper: bool) -> float:
-        """How many values lie in an open bin at one end."""
-        return float(self.whole.counts[np.isinf(self._ends[upper])].sum())
+        """The share of the values that lie in an open bin at one end."""
+        return float(self.whole.counts[np.isinf(self._ends[upper])].sum() / self.whole.total)
 
-    def ranked(self, rank: float, side: int) -> float:
-        """The lower (0) or upper (1) end of the value of that rank, counted from 1 at the least."""
-        return float(self._ends[side][np.searchsorted(np.cumsum(self.whole.counts), rank)])
+    def outermost_share(self, upper: bool) -> float:
+        """The share that one value at that end stands for."""
+        return float(self.whole.counts[-upper] / self.whole.frequencies[-upper] / self.whole.total)
+
+    def ranked(self, rank: float, side: int, n: float) -> float:
+        """The lower (0) or upper (1) end of the value of that rank among n, from 1 at the least.
+
+        Weighted values may fill a rank's share between them, and the outer one is then taken.
+        """
+        passed = np.cumsum(self.whole.counts) * (n / self.whole.total)
+        place = passed.searchsorted(rank) if side else passed.searchsorted(rank - 1, "right")
+        return float(self._ends[side][min(int(place), passed.size - 1)])
 
     def end(self, quantity: Quantity, miss: float, side: int) -> float | None:
         """The nearest value that the truth lies beyond with at most the chance `miss`, if any."""
-        n = self.whole.n
+        n = max(int(self.whole.size_at(self.quantile(1 - quantity.chance))), 1)
 
         def misses(rank: int) -> bool:
             """The share below the value of a rank has a beta distribution."""
@@ -70,20 +79,20 @@ class Record:
         while abs(outer - inner) > 1:
             middle = (outer + inner) // 2
             outer, inner = (outer, middle) if misses(middle) else (middle, inner)
-        found = self.ranked(outer, side)
+        found = self.ranked(outer, side, n)
         return found if math.isfinite(found) else None
 
     def quantile(self, share: float) -> float:
         """Between neighbouring values, or inside a bin, by interpolation."""
         (low, high), passed = self._recorded, np.cumsum(self.whole.counts)
-        least, most = (self.ranked(max(share * self.whole.n, 1), side) for side in (0, 1))
-        if self.possible.whole_numbers and least == most:
-            return least
-        inset = np.where(low == high, 0.5, 0.0)
+        place = min(int(passed.searchsorted(share * self.whole.total)), passed.size - 1)
+        if self.possible.whole_numbers and low[place] == high[place]:
+            return float(low[place])
+        inset = np.where(low == high, self.whole.counts / self.whole.frequencies / 2, 0.0)
         ranks = np.column_stack([passed - self.whole.counts + inset, passed - inset]).ravel()
         ends = np.column_stack([low, high]).ravel()
         known = np.isfinite(ends)
-        return float(np.interp(share * self.whole.n, ranks[known], ends[known]))
+        return float(np.interp(share * self.whole.total, ranks[known], ends[known]))
 
     def share_beyond(self, level: float, upper: bool) -> float:
         """The share above a level, or below it. A bin that the level cuts is shared out evenly."""
@@ -91,15 +100,23 @@ class Record:
         with np.errstate(all="ignore"):
             parts = (high - level if upper else level - low) / (high - low)
         parts = np.where(np.isinf(high if upper else low), 1, np.clip(np.nan_to_num(parts), 0, 1))
-        return float(parts @ self.whole.counts / self.whole.n)
+        return float(parts @ self.whole.counts / self.whole.total)
 
     def share_range(self, low: float, high: float, misses: Misses) -> tuple[float, float]:
         """Clopper and Pearson's interval for the chance to lie below `low` or above `high`."""
-        n, (least, most) = self.whole.n, self.beyond(low, high)
+        n, least, most = self._binomial(low, high, *self.beyond(low, high))
         return (
             float(special.betaincinv(least, n - least + 1, misses[0])) if least else 0.0,
             float(special.betaincinv(most + 1, n - most, 1 - misses[1])) if most < n else 1.0,
         )
+
+    def _binomial(self, low: float, high: float, *counts: float) -> tuple[float, ...]:
+        """The trials, and the successes for each count, that values beyond two limits are worth.
+
+        This is Korn and Graubard's (1998) way with sampling weights.
+        """
+        n = self.whole.size_at(*filter(math.isfinite, (low, high)))
+        return n, *(min(count * (n / self.whole.total), n) for count in counts)
 
     def beyond(self, low: float, high: float) -> tuple[float, float]:
         """The least and the most values that can lie below `low` or above `high`."""
@@ -118,11 +135,13 @@ class Record:
             chance = min(quantity.chance, 1 - quantity.chance)
         else:
             return []
-        n, (least, most) = self.whole.n, self.beyond(low, high)
+        least, most = self.beyond(low, high)
         if quantity.is_value:  # Ties with the answer may count either way.
             most += self.whole.counts[self.whole.values == estimate].sum()
+        n, least, most = self._binomial(low, high, least, most)
         too_many = least > 0 and special.betainc(least, n - least + 1, chance) < _CONTRADICTED
         too_few = most < n and special.betaincc(most + 1, n - most, chance) < _CONTRADICTED
         if not (too_many or too_few):
             return []
-        return [caveats.Contradiction(low, high, least if too_many else most, n, n * chance)]
+        count, weighted = least if too_many else most, self.whole.is_weighted
+        return [caveats.Contradiction(low, high, count, n, n * chance, weighted)]

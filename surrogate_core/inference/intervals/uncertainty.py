@@ -160,7 +160,7 @@ class Uncertainty:
     @property
     def share(self) -> float:
         """The share of the data that the family describes."""
-        return self.fit.n / self.chosen.total
+        return self.chosen.share
 
     @lazy
     def possible(self) -> Possible:
@@ -249,7 +249,7 @@ class Uncertainty:
             return low, mean, high
         if (moments := whole.moments(self.chosen.below, mean)) is None:
             raise InputError("A mean of binned or censored values needs a fit with no cutoff.")
-        total, error = moments[0], moments[1] / math.sqrt(whole.n)
+        total, error = moments.mean, moments.sd / math.sqrt(moments.size)
         of_tail = self.share * (np.array([low, high]) - mean)
         down, up = np.hypot(of_tail, error * special.ndtri(misses))
         return total - down, total, total + up
@@ -286,7 +286,7 @@ class Uncertainty:
             # An estimate on an edge is far from where the likelihood begins to fall.
             if is_parameter:
                 reach += max(way * (self._centre(quantity, line) - start), 0)
-            step = z * self._spread_on(line, quantity) / math.sqrt(self.fit.n)
+            step = z * self._spread_on(line, quantity) / math.sqrt(self.fit.effective_size)
             return value(crossing(lambda t: z_at(t) - offset, way * z - offset, start, step, reach))
 
         low, high = map(end, (-1, 1), misses)

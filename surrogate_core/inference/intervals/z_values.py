@@ -42,7 +42,7 @@ def lattice() -> Floats:
 
 
 class Pivotal:
-    def __init__(self, members: FiducialDraws, window: Window, below: int) -> None:
+    def __init__(self, members: FiducialDraws, window: Window, below: float) -> None:
         """Of the data, `below` lie under the tail's cutoff."""
         self.members, self._window, self._n, self._below = members, window, window.n, below
         self._sorted: dict[str, Floats] = {}
@@ -174,6 +174,32 @@ class Profile:
 
         return gap
 
+    def design_effect(self, claim: Claim, squares_below: float) -> float:
+        """How many times the variance of the claim's quantity exceeds what Kish's size gives it.
+
+        `squares_below` is the sum of the squared weights below the cutoff.
+        """
+        peak, window = self.peak, self.surface.window
+        steps = peak.axes / np.sqrt(np.maximum(peak.curvatures, 1e-3))[:, None]
+        if not steps.size:
+            return 1.0
+        # In these units each coordinate adds the square of its slope to the variance.
+        slopes = _slopes(self._gap(claim), peak.point, steps / math.sqrt(self.n))
+        own, effects = slopes[: self._d], np.ones(slopes.size)
+        influence = own @ self.surface.scores / 2 if self._d else np.zeros(window.values.size)
+        weights, squares = window.counts, window.squares
+        if self._below:
+            share = self.n / (self.n + self._below)
+            move = slopes[self._d] * self._share_unit
+            influence = np.append(influence + move * (1 - share), -move * share)
+            weights = np.append(weights, window.total * self._below / self.n)
+            squares = np.append(squares, squares_below)
+        ratio = (influence**2 @ squares / window.squares.sum()) / (
+            influence**2 @ weights / window.total
+        )
+        effects[: slopes.size - self._predicts] = ratio  # A new value's own scatter has no weights.
+        return float(np.fmax(effects @ slopes**2 / (slopes @ slopes), 1))
+
     def root(self, claim: Claim) -> Root:
         gap = self._gap(claim)
         sign = -1.0 if gap(self.peak.point[None])[0] > 0 else 1.0
@@ -282,8 +308,14 @@ class Profiled:
     """A family together with the limits that it turns into, which may fit a claim better."""
 
     def __init__(
-        self, surface: FitSurface, limits: list[tuple[Limit, FitSurface]], below: int
+        self,
+        surface: FitSurface,
+        limits: list[tuple[Limit, FitSurface]],
+        below: float,
+        squares_below: float,
     ) -> None:
+        """`below` and `squares_below` sum the weights below the cutoff, and their squares."""
+        self._squares_below = squares_below
         self._surfaces, self._below = [surface, *(each for _, each in limits)], below
         self._limits = [limit for limit, _ in limits]
         self._top = max(each.peak.log_likelihood for each in self._surfaces)
@@ -291,8 +323,8 @@ class Profiled:
         self._at_a_limit = any(each.peak.log_likelihood > as_good for _, each in limits)
         self._profiles: dict[tuple[int, type], Profile] = {}
 
-    def _size(self, claim: Claim) -> int:
-        n = self._surfaces[0].n
+    def _size(self, claim: Claim) -> float:
+        n = self._surfaces[0].window.effective_size
         return min(n, _MOST_FOR_PREDICTION) if isinstance(claim, LargestAtMost) else n
 
     def _profile(self, place: int, claim: Claim) -> Profile:
@@ -318,9 +350,10 @@ class Profiled:
                 elif self._limits[place - 1].directions(*limit.best).get(claim.name) == best.sign:
                     # The ridge leads on to the limit, whether or not a search can follow it.
                     best = Root(best.sign, max(best.log_likelihood, n * limit.peak.log_likelihood))
-        return best.sign * (
-            math.sqrt(2 * max(n * self._top - best.log_likelihood, 0)) + best.correction
-        )
+            z = math.sqrt(2 * max(n * self._top - best.log_likelihood, 0)) + best.correction
+            if self._surfaces[0].window.is_weighted:
+                z /= math.sqrt(self._profile(0, claim).design_effect(claim, self._squares_below))
+        return best.sign * z
 
 
 def _logit(logs: Floats) -> Floats:
