@@ -8,7 +8,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from surrogate_core.data import censored
-from surrogate_core.views import density_view, quantile_view, survival_view
+from surrogate_core.views.fitted import density_view, quantile_view, survival_view
 
 POPULATION = stats.gamma(3, scale=5)
 
