@@ -59,7 +59,8 @@ class Turnbull:
     @lazy
     def reaching(self) -> Floats:
         """The share of the values in each of its intervals or above."""
-        return np.asarray(np.cumsum(self.masses[::-1])[::-1] / self.masses.sum())
+        sums = np.cumsum(self.masses[::-1])[::-1]
+        return np.asarray(sums / sums[0])
 
     def shares_above(self, x: float) -> tuple[float, float]:
         """The least and the most that can lie above x."""
@@ -87,7 +88,7 @@ class Turnbull:
         with np.errstate(invalid="ignore", divide="ignore"):
             part = np.where(np.isinf(low), at > low, np.nan_to_num((at - low) / (high - low)))
         reaching, shares = np.append(self.reaching, 0), np.append(self.shares, 0)
-        return np.asarray(reaching[whole] - np.clip(part, 0, 1) * shares[whole])
+        return np.asarray(np.maximum(reaching[whole] - np.clip(part, 0, 1) * shares[whole], 0))
 
 
 def _product_limit(first: Ints, last: Ints, counts: Floats, size: int) -> Floats:
