@@ -30,6 +30,7 @@ from surrogate_core.data.rounding import (
     snapped_tally,
 )
 from surrogate_core.data.sample import (
+    FEWEST_VALUES,
     MAX_VALUES,
     Data,
     Intervals,
@@ -40,9 +41,11 @@ from surrogate_core.data.sample import (
     binned,
     censored,
     counted,
+    weighted,
 )
 from surrogate_core.data.window import (
-    FEWEST_VALUES,
+    NO_TEST,
+    SUMMING_ERROR,
     RecordingSummary,
     Window,
     check_enough,
@@ -54,6 +57,8 @@ from surrogate_core.data.window import (
 __all__ = [
     "FEWEST_VALUES",
     "MAX_VALUES",
+    "NO_TEST",
+    "SUMMING_ERROR",
     "WHOLE_NUMBERS",
     "Allowance",
     "Choice",
@@ -104,5 +109,6 @@ __all__ = [
     "spread_of",
     "thinned",
     "thinning_for",
+    "weighted",
     "with_limits",
 ]

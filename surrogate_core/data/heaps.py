@@ -70,14 +70,12 @@ class Allowance:
     def censored(self) -> Observations:
         """The sample with its piles censored."""
         limits = {pile.side: pile.limit for pile in self.piles if pile.limit is not None}
-        return (
-            self._thinned_alike(with_limits(self.recorded, **limits)) if limits else self.recorded
-        )
+        return with_limits(self.recorded, **limits) if limits else self.recorded
 
     @lazy
     def tested(self) -> Observations:
         """`censored`, and counted in bins if it has heaps."""
-        return self._thinned_alike(self._in_bins()) if self.cells else self.censored
+        return self._in_bins() if self.cells else self.censored
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -99,10 +97,6 @@ class Allowance:
             text = f"Values heap on {where}, so the verdict counts them in a bin around each."
             found.append(Finding("applied", text, f"heaps on {where} allowed for", _UNDO))
         return tuple(found)
-
-    def _thinned_alike(self, sample: Observations) -> Observations:
-        sample.thinning = self.recorded.thinning
-        return sample
 
     def _bins(self) -> tuple[Floats, Floats]:
         """The edges of bins around the heaps, and how many of the seen values each bin holds."""
@@ -144,7 +138,10 @@ class Allowance:
         else:
             ends = np.hstack([ends[:, low < high], [edges[:-1], edges[:-1]]])
             counts = np.append(counts[low < high], held)
-        moved = censored(ends[0], ends[1], counts, ordered=sample.ordered)
+        rows = Intervals(ends[0], ends[1])
+        moved = Observations(
+            rows.values, counts, rows, ordered=sample.ordered, thinning=sample.thinning
+        )
         return in_bins(moved, edges[(edges > floor) & (edges < ceiling)])
 
 
@@ -163,6 +160,9 @@ def allowance_for(
     """Return the piles and heaps from xmin to xmax. A pile on an `expected` value is none."""
     if resolution == 0 or sample.seen_tally[1].max(initial=0) <= 2:
         return Allowance(sample)
+    if sample.is_weighted:  # The rows show any pile, and with no test, heaps do no harm.
+        rows = allowance_for(sample.unweighted, resolution, xmin, xmax, expected)
+        return Allowance(sample, rows.piles)
     window = Window.of(sample, grid_for(sample, resolution, xmin), xmax)
     window = window if xmin is None else window.above(xmin)
     seen = window.taking(window.intervals.is_point) if window.intervals else window

@@ -2,6 +2,7 @@
 
 from surrogate_core.fitting import caveats
 from surrogate_core.fitting.api import allowing_for_ties, fit, select_xmin
+from surrogate_core.fitting.caveats import weighing
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
     Candidates,
@@ -79,4 +80,5 @@ __all__ = [
     "select_xmin",
     "take_window",
     "usual_min_tail",
+    "weighing",
 ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from surrogate_core.data import Data, Resolution, Thin, allowance_for, thinned
 from surrogate_core.families import Family, as_family
+from surrogate_core.fitting.caveats import weighing
 from surrogate_core.fitting.cutoff import Candidates
 from surrogate_core.fitting.fits import fit_window
 from surrogate_core.fitting.ranges import take_window
@@ -62,8 +63,8 @@ def fit(
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
     fitted = fit_window(take_window(sample, family, value, xmax, resolution), family, cutoff)
-    caveats = (*fitted.caveats, *filter(None, [sample.thinning]))
-    return replace(fitted, caveats=caveats, sample=sample, resolution=resolution)
+    found = *fitted.caveats, *filter(None, [sample.thinning]), *weighing(fitted.window)
+    return replace(fitted, caveats=found, sample=sample, resolution=resolution)
 
 
 def allowing_for_ties(fitted: Fit) -> Fit:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from surrogate_core.data import (
+    NO_TEST,
     Data,
     Observations,
     Recorded,
@@ -61,6 +62,7 @@ from surrogate_core.runtime import (
     child_seed,
     documented,
     finish,
+    number,
     part,
     root_seed,
     run_stages,
@@ -177,6 +179,13 @@ class Hypothesis:
     """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
     as_recorded: "Hypothesis | None" = None
     """Where piles or heaps are allowed for: the same without, for what is no test of the family."""
+
+    def __post_init__(self) -> None:
+        if self.fit.window.is_weighted:
+            family, points = self.fit.family.in_prose, number(100 * self.fit.ks, 2)
+            raise InputError(
+                f"{NO_TEST} The best {family} is up to {points} percentage points off."
+            )
 
     @classmethod
     def about(

@@ -12,6 +12,7 @@ import numpy as np
 from surrogate_core.data import (
     FEWEST_VALUES,
     MAX_VALUES,
+    NO_TEST,
     Data,
     Finding,
     Resolution,
@@ -233,6 +234,8 @@ def rejection_curves(
     """
     fitted = allowing_for_ties(fitted)
     window, seed = fitted.window, root_seed(rng)
+    if window.is_weighted:
+        raise InputError(NO_TEST)
     n_tests = whole_number(n_tests, "The number of tests (n_tests)")
     checked = (
         default_sizes(window.n if window.n <= MAX_VALUES else _LARGEST_FROM_TABLE)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from surrogate_core.data import (
+    SUMMING_ERROR,
     WHOLE_NUMBERS,
     Observations,
     Rounding,
@@ -57,7 +58,7 @@ def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     squeezed = bool(high - low < _SQUEEZED * (values[-1] - values[0]))
     of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
     log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
-    rice = 2 * sample.size ** (1 / 3) * (1 + squeezed)
+    rice = 2 * sample.effective_size ** (1 / 3) * (1 + squeezed)
     bins = _LOG_BINS if log else round(min(max(rice, 8), 60))
     return Look(not (log or window.is_censored), log, possible, bins)
 
@@ -69,7 +70,7 @@ def _as_fitted(sample: Observations, fit: Fit) -> Observations:
 
 def outside_counts(sample: Observations, window: Window) -> tuple[int, int]:
     """How many values lie below the tail, and how many above."""
-    values, counts = sample.tally
+    values, counts = sample.unweighted.tally
     if window.start != "cutoff":
         return 0, sample.size - window.n
     if window.xmax == math.inf:
@@ -88,14 +89,14 @@ def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overl
         return intervals.survival_view(sample, fits, log)
     window = fits[0].window
     values, counts = _drawable(sample, window.rounding, log)
-    by_rank = places_of_ranks(counts, spaced_ranks(int(counts.sum()), _DATA_POINTS))
+    by_rank = places_of_ranks(counts, spaced_ranks(max(int(counts.sum()), 1), _DATA_POINTS))
     by_value = np.searchsorted(values, spaced(values[0], values[-1], _DATA_POINTS, log))
     ends = np.searchsorted(values, window.values[[0, -1]])
     places = np.unique(np.minimum(np.concatenate([by_rank, by_value, ends]), values.size - 1))
     x, reaching = values[places], at_or_above(counts)[places]
     in_tail = (x >= window.values[0]) & (x <= window.values[-1])
     curves = [_fitted_survival(sample, fit, log) for fit in fits]
-    return Overlay(Curve(x, reaching / sample.size), in_tail, curves, log)
+    return Overlay(Curve(x, reaching / sample.effective_size), in_tail, curves, log)
 
 
 def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
@@ -111,7 +112,8 @@ def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int
         if places.size and not (log or fit.family.whole_numbers):
             places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
         x, a, b = (np.interp(places, np.arange(low.size), at) for at in (view.data.x, low, high))
-        share *= intervals.share_in(fit.window, sample) if sample.intervals else fit.n / sample.size
+        plain = fit.window.total / sample.effective_size
+        share *= intervals.share_in(fit.window, sample) if sample.intervals else plain
         return Curve(x, share * (member.sf(a) - member.sf(b)) / (b - a))
 
     drawn = [fit if fit.family.whole_numbers or sample.intervals else fit.moving for fit in fits]
@@ -126,7 +128,7 @@ def _bars(sample: Observations, fit: Fit, log: bool, bins: int) -> Overlay:
     values, counts = _drawable(sample, grid, log)
     if (held := fit.held) and not fit.family.whole_numbers:  # A mass has no density.
         counts = counts - np.isclose(values[:, None], held.points, 1e-9, 0) @ held.counts
-        values, counts = values[counts > 0], counts[counts > 0]
+        values, counts = values[counts > SUMMING_ERROR], counts[counts > SUMMING_ERROR]
     left_below, left_above = outside_counts(sample, window)
     start, stop = window.xmin, math.nextafter(window.xmax, math.inf)
     if grid is not None and window.rounding is None:
@@ -141,7 +143,7 @@ def _bars(sample: Observations, fit: Fit, log: bool, bins: int) -> Overlay:
         last = np.array([grid.point_up_to(edge) for edge in high])
     centres = np.sqrt(first) * np.sqrt(last) if log else (first + last) / 2
     in_tail = ((centres >= start) | (not left_below)) & ((centres <= stop) | (not left_above))
-    data = Curve(centres, binned.counts / sample.size / (high - low))
+    data = Curve(centres, binned.counts / sample.effective_size / (high - low))
     return Overlay(data, in_tail, [], log, binned.edges)
 
 
@@ -186,8 +188,9 @@ def _fitted_survival(sample: Observations, fit: Fit, log: bool) -> Curve:
     if window.rounding is not None:
         x = np.unique(window.rounding.snap(x))
         starts = window.rounding.edges(x)[0]
-    above = outside_counts(sample, window)[1]
-    return Curve(x, (above + window.n * fit.distribution.sf(starts)) / sample.size)
+    values, counts = _drawable(sample, window.rounding, log=False)
+    above = counts[values > window.values[-1]].sum()
+    return Curve(x, (above + window.total * fit.distribution.sf(starts)) / sample.effective_size)
 
 
 def _drawable(sample: Observations, grid: Rounding | None, log: bool) -> tuple[Floats, Floats]:

@@ -145,7 +145,8 @@ def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
     assert f"values from {number(test.tested_from + 0.5, 6)} up" in text_of(app)
     assert "the largest p-value among them counts" in text_of(app)
     assert f"The cutoff is {number(cutoff.stated, 6)}" in text_of(app)
-    assert f"has {cutoff.n} of the" in text_of(app)
+    assert "moves to 250,000, where a bin begins" in text_of(app)
+    assert f"has {(BLACKOUTS.sample.values > 250_000).sum()} of the" in text_of(app)
 
 
 @pytest.mark.parametrize("page", ["fit", "test", "rejection_curves", "convergence"])
@@ -196,7 +197,7 @@ def test_bars_of_rounded_surrogates_are_equally_wide():
 
 def test_a_verdict_names_one_range_in_values_that_could_be_recorded():
     app = open_page("test", BLACKOUTS, xmin_family="lognormal", families=["exponential"])
-    assert "Ruled out] for the 115 values from 75,000 up" in text_of(app)
+    assert "Ruled out] for the 76 values from 150,000 up" in text_of(app)
     assert "999.5" not in text_of(app)
     grounds = next(line for line in text_of(app).splitlines() if "allowing for 3" in line)
     assert not grounds.startswith("From")

@@ -126,9 +126,10 @@ def identification(
     every_row: bool = True,
 ) -> Computation[Identification]:
     """Without `every_row`, it stops at the summary, and the rows are found when asked for."""
-    sample, censored = variable.sample, replace(variable, sample=variable.allowance.censored)
+    censored = replace(variable, sample=variable.allowance.censored)
     cache = FitCache(censored, significance_level(alpha), root_seed(rng))
-    check_enough(sample.tally[0], sample.tally[1].astype(float), "in the data", more_below=False)
+    values, counts = variable.sample.unweighted.tally
+    check_enough(values, counts.astype(float), "in the data", more_below=False)
     given = None if families is None else chosen_families(variable, families)
     found = yield from part(_first_answer(variable, cache, given), 0, 0.3 if every_row else 1)
     return (yield from part(found.with_every_row(), 0.3, 1)) if every_row else found
@@ -276,6 +277,8 @@ def _widest_row(
 def _cutoffs(variable: Variable) -> list[float | None]:
     """The first two are both ways to describe all values: uncut, and cut at the least."""
     sample = variable.sample
+    if sample.is_weighted:  # With no test, nothing says where a family begins to hold.
+        return []
     least = max(usual_min_tail(sample.size), _FEWEST_IN_A_TAIL)
     cutoffs = candidate_cutoffs(sample, FAMILIES["exponential"], None, variable.resolution, least)
     values, counts = sample.seen_tally

@@ -107,6 +107,13 @@ def test_comparisons_curves_and_series_allow_too_but_fits_and_shuffles_do_not():
     assert shuffled.statistic == HEAPED[0] and shuffled.notes == ()
 
 
+def test_a_pile_among_weighted_values_is_censored_with_its_weights():
+    weights = np.random.default_rng(4).uniform(1, 3, SHARES.size)
+    found = sc.identify(sc.weighted(np.minimum(LOGNORMAL, 60), weights), ["lognormal"], rng=1)
+    assert found.described_sample.is_weighted
+    assert found.description.params == pytest.approx({"mu": 3, "sigma": 1}, abs=0.03)
+
+
 def test_capped_incomes_are_a_censored_lognormal():
     x = column("inputs/reports/capped.csv")
     found = sc.identify(x, rng=1)
