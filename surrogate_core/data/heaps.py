@@ -15,7 +15,7 @@ from scipy.special import betainc
 from surrogate_core.data.findings import Choice, Finding
 from surrogate_core.data.grid import WHOLE_NUMBERS, Rounding, Steps
 from surrogate_core.data.rounding import Resolution, grid_for, noticeable_tie
-from surrogate_core.data.sample import Data, Intervals, Observations, as_sample, censored
+from surrogate_core.data.sample import Data, Intervals, Observations, as_sample
 from surrogate_core.data.window import Window, spread_of
 from surrogate_core.runtime import Floats, lazy, number
 
@@ -206,7 +206,7 @@ def with_limits(
         starts, stops = np.where(stops <= low, -np.inf, starts), np.maximum(stops, low)
     if high is not None:
         starts, stops = np.minimum(starts, high), np.where(starts >= high, np.inf, stops)
-    return censored(starts, stops, sample.counts, ordered=sample.ordered)
+    return sample.with_entries(Intervals(starts, stops))
 
 
 def in_bins(sample: Observations, edges: ArrayLike) -> Observations:
@@ -215,10 +215,8 @@ def in_bins(sample: Observations, edges: ArrayLike) -> Observations:
     low, high = sample.bounds
     first = np.searchsorted(bins.low, low, side="right") - 1
     last = np.maximum(np.searchsorted(bins.low, high) - 1, first)
-    rows = (
-        bins.taking(first) if (first == last).all() else Intervals(bins.low[first], bins.high[last])
-    )
-    return Observations.of_rows(rows, sample.counts, ordered=sample.ordered)
+    edges = bins.bin_edges if (first == last).all() else ()
+    return sample.with_entries(Intervals(bins.low[first], bins.high[last], edges))
 
 
 def _chance_of(count: float, others: float, odds: float) -> float:
