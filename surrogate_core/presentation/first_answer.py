@@ -109,7 +109,7 @@ def _nothing_near(variable: Variable, fit: Fit, values: str, humps: Sequence[flo
     said += (
         f": the best, the {fit.family.in_prose}, is up to {100 * fit.ks:.0f} percentage points off"
     )
-    if fit.window.intervals:
+    if variable.sample.intervals:
         return [said]
     between = f"{number(low, digits)} and {number(high, digits)}"
     return [said, f"Their median is {number(middle, digits)}, and 90% lie between {between}"]
