@@ -1,12 +1,15 @@
 """Convergence: whether a chain runs long enough between surrogates."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.parts import convergence
-from pages.session import analysis, exhibits, navigation, state
+from pages.session import exhibits, jobs, navigation, state
 from pages.session.text import inert, inert_in_chart
-from pages.widgets import choices, cutoff_views
+from pages.widgets import choices, cutoff_views, findings
 from pages.widgets.choices import one_family, one_statistic
+from pages.widgets.controls import folded
 from pages.widgets.display import show_chart
 from pages.widgets.remedies import fit_or_stop
 from surrogate_core.diagnostics import (
@@ -28,15 +31,15 @@ st.markdown(
     "Does it take enough of them to forget where it began?"
 )
 exhibits.begin(exhibits.CONVERGENCE)
-data = state.require_dataset()
+data = findings.require_data()
 
 left, middle, right = st.columns([1, 1, 2])
 with left:
-    family = one_family("deeper", analysis.offered_families(data.sample))
+    family = one_family("deeper")
 with middle:
     statistic = one_statistic("convergence", "ks" if data.sample.intervals else "max")
 with right:
-    cutoff_views.choose_cutoff(data.sample)
+    cutoff_views.choose_cutoff()
 with st.expander("Transitions and more", icon=":material/tune:"):
     left, right = st.columns(2)
     with left:
@@ -62,15 +65,13 @@ def check() -> Computation[list[Convergence]]:
 
 seconds = seconds_for_comparison(fitted, settings.transitions)
 ends = window.start, window.xmin, window.xmax
-results = analysis.result_or_offer(
+results = jobs.result(
     "Running chains",
     (data.sample.digest, ends, settings.resolution, family, general, how),
     check,
     seconds,
-    ask_above=ASK_ABOVE_SECONDS,
+    ask_from=ASK_ABOVE_SECONDS,
 )
-if results is None:
-    navigation.end_page()
 
 exhibits.said(inert(f"Chains of {family.in_prose} surrogates. Statistic: {statistic.label}."))
 unused = results[0].direct and results[0].sampler != settings.sampler
@@ -105,14 +106,8 @@ for column, result in zip(st.columns(len(results)), results, strict=True):
 convergence.report_checks(results)
 exhibits.finish()
 
-with st.expander("The checks behind this", key="convergence.checks", on_change="rerun") as part:
-    if part.open:
-        convergence.show_checks(results, settings.alpha)
-with st.expander(
-    "How fast is the start forgotten?", key="convergence.error", on_change="rerun"
-) as part:
-    if part.open:
-        convergence.show_mean_errors(results)
-with st.expander("Does the constraint hold?", key="convergence.drift", on_change="rerun") as part:
-    if part.open:
-        convergence.show_drift(results)
+checks = partial(convergence.show_checks, results, settings.alpha)
+folded("The checks behind this", "convergence.checks", checks)
+errors = partial(convergence.show_mean_errors, results)
+folded("How fast is the start forgotten?", "convergence.error", errors)
+folded("Does the constraint hold?", "convergence.drift", lambda: convergence.show_drift(results))

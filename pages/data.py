@@ -2,64 +2,55 @@
 
 import streamlit as st
 
-from pages.datasets import draft
 from pages.parts.data import file_controls, sources, summary
-from pages.parts.data.file_controls import show_problem
 from pages.parts.data.first_answer import show_first_answer
-from pages.parts.data.preload import preload_charts
-from pages.parts.data.rounding_choice import choose_rounding
-from pages.parts.data.summary import show_largest
-from pages.session import navigation, state
-from pages.widgets.remedies import show_treatments
+from pages.parts.data.kind_of_values import choose_rounding
+from pages.session import computing, jobs, navigation, state
+from pages.widgets import findings
+from surrogate_core.reading import AmbiguityError
 
 navigation.enter_page()
 
 # Each part has a container of its own, so that a message in one does not move and reset the next.
-top = st.container()
-with st.container():
-    sources.finish_loading()
-with st.container():
-    unfinished = draft.advance()
-data = state.dataset() if unfinished is None else None
+top, problem = st.container(), None
+with jobs.section():
+    sources.fetch_wanted_study()
+with jobs.section():
+    problem = computing.finish_reading()
+data = state.analysis()
 with top:
-    if data is None:
+    if data.values or isinstance(problem, AmbiguityError):
+        with st.expander("Load other data", key=f"sources.{data.source.token}", type="compact"):
+            sources.choose_source()
+        summary.introduce(data)
+    else:
         st.title("Data", anchor=False)
         st.markdown("Which distribution do your numbers follow, and over what range? Start here.")
         sources.choose_source()
-    else:
-        with st.expander(
-            "Load other data", key=f"data.sources.{data.sample.digest}", type="compact"
-        ):
-            sources.choose_source()
-if unfinished is not None:
-    show_problem(unfinished)
-    file_controls.choose_column(unfinished)
-    file_controls.prepare(unfinished)
-    file_controls.show_guesses(unfinished)
-if data is None:
-    preload_charts()
-    navigation.end_page()
-reading = draft.loaded()
+        sources.preload_charts()
 
+# The values of an example or of one series do not come from these controls.
+is_read = data.selection is not None or (problem is not None and not data.source.is_text)
 with st.container():
-    summary.introduce(data)
-    if reading is not None:
-        file_controls.choose_column(reading)
-    summary.show_changes_and_doubts(data, reading)
-    show_treatments(describe=True, start_over=True)
+    if is_read and data.table:
+        file_controls.choose_column(data, data.table)
+with jobs.section():
+    if problem:
+        findings.show_problem(problem)
+    elif data.values:
+        findings.show_applied(computing.findings())
 answer = st.container()
-
 with st.container():
-    summary.account(data, reading)
-    if reading is not None:
-        show_largest(reading)
-        file_controls.offer_way_back(reading)
-with st.container():
-    choose_rounding(data)
-if reading is not None:
-    file_controls.prepare(reading)
-    file_controls.show_guesses(reading)
+    if data.values:
+        summary.account(data)
+        findings.show_details(data.values.findings)
+        choose_rounding(data)
+if is_read:
+    if data.table:
+        file_controls.prepare(data, data.table)
+    file_controls.show_guesses(data)
 
 # Filled last, so that the rest of the page does not wait for it.
-with answer:
-    show_first_answer(data)
+if data.values and data.sample.tally[0].size > 1:
+    with answer:
+        show_first_answer(data)

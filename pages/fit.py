@@ -4,23 +4,23 @@ import streamlit as st
 
 from pages.parts.fit import own_family
 from pages.parts.fit.take_away import show_take_away
-from pages.session import analysis, navigation, state
+from pages.session import computing, jobs, navigation, state
 from pages.session.text import inert, number
-from pages.widgets import choices, cutoff_views, fit_views, remedies
-from pages.widgets.display import show_warnings, successes
-from pages.widgets.remedies import offer_to_leave_out
+from pages.widgets import choices, cutoff_views, findings, fit_views, remedies
+from pages.widgets.controls import folded
+from pages.widgets.display import show_warnings
 from surrogate_core.presentation import sentences
 
 navigation.enter_page()
 
 st.title("Fit", anchor=False)
-data = state.require_dataset()
+data = findings.require_data()
 
 families, cutoff = st.columns(2)
 with families:
     choices.families()
 with cutoff:
-    cutoff_views.choose_cutoff(data.sample)
+    cutoff_views.choose_cutoff()
 chosen = state.settings()
 with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
     choices.guide()
@@ -34,23 +34,23 @@ with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
         key=own_family.SHOWN,
         help="Type a formula for the density, or pick any continuous distribution of SciPy.",
     )
-own = st.container()
-
-asked = analysis.question()
+own, asked = st.container(), None
+with jobs.section():
+    asked = computing.question()
 if adding:
     with own:
-        own_family.choose_own_family(data)
-results = analysis.fits(asked) if asked else None
-if asked is None or results is None:
+        own_family.choose_own_family()
+if asked is None:
     navigation.end_page()
-fits = list(successes(results).values())
+results = computing.fits(asked)
+fits = list(jobs.successes(results).values())
 reasons = {
     asked.settings.family(name).title: why for name, why in results.items() if isinstance(why, str)
 }
 show_warnings(
     [*sentences.refusals(reasons), *remedies.for_families(asked, (fit.family for fit in fits))]
 )
-offer_to_leave_out(name for name, why in results.items() if isinstance(why, str))
+remedies.offer_to_leave_out(asked, [name for name, why in results.items() if isinstance(why, str)])
 if not fits:
     navigation.end_page()
 
@@ -61,22 +61,12 @@ with chart:
     fit_views.show_view(asked, fits, view, picking=True)
 
 st.header("Parameters", anchor=False)
-with st.container():
-    fit_views.show_parameters(asked, fits)
+fit_views.show_parameters(asked, fits)
 
-with st.expander("Use this distribution", key="fit.use", on_change="rerun") as part:
-    if part.open:
-        show_take_away(fits)
-with st.expander(
-    "Would a cutoff help?" if asked.xmin is None else "How sure is the cutoff?",
-    key="fit.scan",
-    on_change="rerun",
-) as part:
-    if part.open:
-        cutoff_views.show_scan(asked)
-with st.expander("Which fits better?", key="fit.comparison", on_change="rerun") as part:
-    if part.open:
-        fit_views.show_comparison(asked, fits)
+folded("Use this distribution", "fit.use", lambda: show_take_away(fits))
+scan = "Would a cutoff help?" if asked.xmin is None else "How sure is the cutoff?"
+folded(scan, "fit.scan", lambda: cutoff_views.show_scan(asked))
+folded("Which fits better?", "fit.comparison", lambda: fit_views.show_comparison(asked, fits))
 
 st.page_link(
     "pages/test.py",

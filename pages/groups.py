@@ -14,9 +14,8 @@ from pages.parts.groups import (
 )
 from pages.session import exhibits, jobs, navigation, state
 from pages.session.text import inert
+from pages.widgets import findings
 from pages.widgets.display import (
-    other_notes,
-    show_changes,
     show_chart,
     show_text_table,
     show_warnings,
@@ -31,26 +30,20 @@ navigation.enter_page()
 
 st.title("Groups", anchor=False)
 exhibits.begin(exhibits.GROUPS)
-with st.container():
-    offer_table()
+offer_table()
 controls, answer = st.container(horizontal=True), st.container(key="groups-answer")
 picture = st.container()
 with controls:
     split = choose_split()
-groups = choose_groups(split) if split else None
-if split is None or groups is None:
-    navigation.end_page()
+groups = choose_groups(split)
 with controls:
     asked = choose_comparison(groups)
-if asked is None:
-    navigation.end_page()
 
 settings = state.settings()
 how = asked.parameter, settings.alpha, settings.n_surrogates
 
 
 def compare() -> Computation[tuple[GroupComparison, list[Overlay]]]:
-    assert groups is not None and asked is not None
     found = yield from comparing_groups(
         groups.samples, asked.family, asked.xmin, *how, None, "auto", settings.seed
     )
@@ -58,19 +51,17 @@ def compare() -> Computation[tuple[GroupComparison, list[Overlay]]]:
 
 
 with answer:
-    outcome = jobs.result("Comparing the groups", (groups.key, asked, how, settings.seed), compare)
-    if outcome is None:
-        navigation.end_page()
-    found, views = outcome
-    exhibits.said(inert(f"“{groups.column}” in the table: {split.origin}"), "note")
-    show_changes(groups.notes, groups.cautions, "groups.changes")
-    show_warnings(filter(None, [doubt_about_groups(found), *found.warnings, *groups.cautions]))
+    key = groups.key, asked, how, settings.seed
+    found, views = jobs.result("Comparing the groups", key, compare)
+    exhibits.said(inert(f"“{split.column}” in the table: {split.origin}"), "note")
+    findings.show_applied(split.findings, for_the_report=True)
+    show_warnings(filter(None, [doubt_about_groups(found), *found.warnings]))
     st.markdown(exhibits.said(f"#### {inert(verdict_on_groups(found))}", "answer"), anchors=False)
 
 with picture:
     marks = "Points" if views[0].edges is None else "Bars"
     show_chart(
-        groups_chart(views, found.names, groups.column),
+        groups_chart(views, found.names, split.column),
         f"{marks} are each group's values, and the line is its own fit.",
         "groups",
     )
@@ -89,7 +80,9 @@ notes = [
     f"{method} The level is {settings.alpha:g}, and p-values allow for the number of groups.",
     "The groups must be independent: two measurements of the same subjects are not.",
     *dict.fromkeys(warning for fit in found.fits for warning in fit.warnings),
-    *other_notes(groups.notes, groups.cautions),
 ]
+if left_out := len(split.values) + len(split.problems) - len(found.names):
+    notes.append(f"{left_out:,} group{' is' if left_out == 1 else 's are'} not compared.")
 st.caption(exhibits.said("  \n".join(map(inert, notes)), "note"))
+findings.show_details(split.findings)
 exhibits.finish()

@@ -1,6 +1,7 @@
 """How it works: a lesson for a projector, one idea at a time."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -9,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.session import jobs, navigation, state
 from pages.session.text import number
+from pages.widgets.controls import own, pick
 from pages.widgets.display import show_chart
 from surrogate_core import family
 from surrogate_core.families import Family
@@ -45,16 +47,8 @@ def slide(headline: str, sentence: str) -> tuple[DeltaGenerator, DeltaGenerator]
 
 def choose_family(key: str, families: list[Family]) -> Family:
     labels = {member.name: member.label for member in families}
-    name = st.selectbox(
-        "Family",
-        list(labels),
-        index=list(labels).index(EXPONENTIAL.name),
-        format_func=labels.__getitem__,
-        key=f"lesson.{key}.family",
-        persist_state="session",
-        help="Each family keeps its own summary of the data.",
-    )
-    return family(name)
+    hint = "Each family keeps its own summary of the data."
+    return family(pick("Family", f"lesson.{key}.family", hint, labels, EXPONENTIAL.name))
 
 
 def count_moves(key: str) -> int:
@@ -111,8 +105,6 @@ def the_chain() -> None:
         ("chain", chosen, moves, seed),
         lambda: lesson.walk(chosen, lesson.FEW_VALUES, lesson.XMIN, moves, seed),
     )
-    if walk is None:
-        return
     with picture:
         show_chart(
             charts.values_chart(walk),
@@ -133,8 +125,6 @@ def the_pair() -> None:
     walk = jobs.computed(
         WORKING, ("pair", chosen, moves, seed), lambda: lesson.pair_walk(chosen, moves, seed)
     )
-    if walk is None:
-        return
     with picture:
         show_chart(
             charts.pair_chart(walk, lesson.pair_curve(chosen)),
@@ -154,24 +144,13 @@ def the_triple() -> None:
     )
     with side:
         moves = count_moves("triple")
-        xmin = st.slider(
-            "Cutoff",
-            0.5,
-            1.9,
-            1.5,
-            0.1,
-            format="%.1f",
-            key="lesson.triple.cutoff",
-            persist_state="session",
-            help="No value may be below this. A higher cutoff forbids more of the circle.",
-        )
+        hint = "No value may be below this. A higher cutoff forbids more of the circle."
+        xmin = own(st.slider, "Cutoff", "lesson.triple.cutoff", hint, 0.5, 1.9, 1.5, 0.1, "%.1f")
     walk = jobs.computed(
         WORKING,
         ("triple", xmin, moves, seed),
         lambda: lesson.walk(family("gaussian"), lesson.TRIPLE, xmin, moves, seed),
     )
-    if walk is None:
-        return
     with picture:
         show_chart(
             charts.triple_chart(walk, *lesson.triple_circle(xmin), lesson.triple_plane(xmin)),
@@ -201,8 +180,6 @@ def four_kinds() -> None:
     kinds = jobs.computed(
         WORKING, ("kinds", seed + draws), lambda: lesson.one_of_each_kind(EXPONENTIAL, seed + draws)
     )
-    if kinds is None:
-        return
     with picture:
         show_chart(
             charts.kinds_chart(np.array(lesson.FEW_VALUES), kinds),
@@ -217,20 +194,11 @@ def the_p_value() -> None:
     picture, side = slide(
         "A p-value is a rank", "How many exponential surrogates reach as high as the data?"
     )
-    largest = side.slider(
-        "The data's largest value",
-        8,
-        30,
-        12,
-        key="lesson.largest",
-        persist_state="session",
-        help=f"The other {len(lesson.ORDINARY_VALUES)} values stay as they are.",
-    )
+    hint = f"The other {len(lesson.ORDINARY_VALUES)} values stay as they are."
+    largest = own(side.slider, "The data's largest value", "lesson.largest", hint, 8, 30, 12)
     ranking = jobs.computed(
         WORKING, ("rank", largest, seed), lambda: lesson.rank_largest(EXPONENTIAL, largest, seed)
     )
-    if ranking is None:
-        return
     with picture:
         show_chart(
             charts.ranking_chart(ranking),
@@ -254,23 +222,14 @@ def the_straight_line() -> None:
         "A straight line proves little",
         "These values are lognormal, yet a piece of any smooth curve looks straight.",
     )
-    size = side.select_slider(
-        "Test the largest",
-        lesson.TAIL_SIZES,
-        100,
-        format_func="{:,}".format,
-        key="lesson.tail",
-        persist_state="session",
-        help=f"Of {lesson.IMPOSTOR_SIZE:,} values. They stay the same; only the cutoff moves.",
-    )
-    both = jobs.computed(
+    hint = f"Of {lesson.IMPOSTOR_SIZE:,} values. They stay the same; only the cutoff moves."
+    slider = partial(side.select_slider, format_func="{:,}".format)
+    size = own(slider, "Test the largest", "lesson.tail", hint, lesson.TAIL_SIZES, 100)
+    found, passing = jobs.computed(
         WORKING,
         ("line", size, seed),
         lambda: (lesson.impostor(size, seed), lesson.impostors_that_pass(size, LEVEL, seed)),
     )
-    if both is None:
-        return
-    found, passing = both
     with picture:
         show_chart(
             charts.impostor_chart(found),
@@ -317,15 +276,9 @@ def turn(label: str, place: int) -> None:
 
 with st.container(horizontal=True, vertical_alignment="center", key="lesson-bar"):
     st.title("How it works", anchor=False, width="stretch")
-    step = st.selectbox(
-        "Slide",
-        TITLES,
-        key="lesson.step",
-        persist_state="session",
-        label_visibility="collapsed",
-        width=190,
-        help="Six short steps. Each runs the same code as a real test.",
-    )
+    box = partial(st.selectbox, label_visibility="collapsed", width=190)
+    hint = "Six short steps. Each runs the same code as a real test."
+    step = own(box, "Slide", "lesson.step", hint, TITLES)
     turn("Back", TITLES.index(step) - 1)
     turn("Next", TITLES.index(step) + 1)
 with st.container(key=f"lesson-{STEPS[step].__name__}"):

@@ -10,7 +10,7 @@ from pages.parts.many_series.findings import (
     show_one_series,
 )
 from pages.parts.many_series.question import choose_source, choose_test
-from pages.session import analysis, navigation, server, state
+from pages.session import jobs, navigation, server, state
 from surrogate_core.inference import get_statistic
 from surrogate_core.studies import study_series
 
@@ -25,34 +25,25 @@ st.markdown(
     "and see which ones depart from a family."
 )
 
+source = choose_source()
 with st.container():
-    source = choose_source()
-if source is None:
-    navigation.end_page()
-with st.container():
-    chosen = choose_test(source)
-if chosen is None:
-    navigation.end_page()
+    test = choose_test(source)
 
-test, settings, series = chosen, state.settings(), source.series
-seconds = test.seconds(series.values)
-results = analysis.result_or_offer(
+settings = state.settings()
+results = jobs.result(
     "Testing the series",
-    (source.key, test, settings.seed, settings.alpha),
+    (source.digest, test, settings.seed, settings.alpha),
     lambda: study_series(
-        series.values, test, settings.seed, server.executor(), series.problems, settings.alpha
+        source.values, test, settings.seed, server.executor(), source.problems, settings.alpha
     ),
-    seconds,
-    ask_above=ASK_ABOVE_SECONDS,
+    test.seconds(source.values),
+    ask_from=ASK_ABOVE_SECONDS,
 )
-if results is None:
-    navigation.end_page()
 
 frame = results.to_frame()
 with st.container():
     findings.show_verdict(results, frame)
-with st.container():
-    compare_with_paper(source, results, settings.seed)
+compare_with_paper(source, results, settings.seed)
 with st.container():
     st.subheader("All series", anchor=False)
     shown = findings.narrowed(frame, get_statistic(test.statistic).label)

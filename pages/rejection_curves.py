@@ -1,13 +1,15 @@
 """Rejection curves: how many values it takes to rule a family out."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pages.session import analysis, exhibits, jobs, navigation, server, state
+from pages.session import exhibits, jobs, navigation, server, state
 from pages.session.text import inert
-from pages.widgets import choices, cutoff_views
+from pages.widgets import choices, cutoff_views, findings
 from pages.widgets.choices import one_family
+from pages.widgets.controls import own
 from pages.widgets.display import show_chart, show_table
 from pages.widgets.remedies import fit_or_stop
 from surrogate_core.data import FEWEST_VALUES, find_ties
@@ -28,13 +30,13 @@ st.markdown(
     "your values, of growing size, and counts how often the family is ruled out."
 )
 exhibits.begin(exhibits.CURVES)
-data = state.require_dataset()
+data = findings.require_data()
 
 left, right = st.columns([1, 2])
 with left:
-    family = one_family("deeper", analysis.offered_families(data.sample))
+    family = one_family("deeper")
 with right:
-    cutoff_views.choose_cutoff(data.sample)
+    cutoff_views.choose_cutoff()
 left, right = st.columns([1, 2])
 with left:
     choices.methods()
@@ -43,48 +45,21 @@ with right:
 with st.expander("More settings", icon=":material/tune:"):
     left, middle, right = st.columns(3)
     with left:
-        typed_tests = st.number_input(
-            "Subsamples of each size",
-            10,
-            100_000,
-            None,
-            100,
-            placeholder="Automatic",
-            key="curves.tests",
-            persist_state="session",
-            help="More subsamples give narrower bands and take longer. Automatic is "
-            f"{QUICK_TESTS:,} where the family has a quick fit, and otherwise {SLOW_TESTS}.",
+        hint = (
+            "More subsamples give narrower bands and take longer. Automatic is "
+            f"{QUICK_TESTS:,} where the family has a quick fit, and otherwise {SLOW_TESTS}."
         )
-        n_surrogates = st.number_input(
-            "Surrogates for each subsample",
-            1,
-            99_999,
-            99,
-            100,
-            key="curves.surrogates",
-            persist_state="session",
-            help="A rate needs fewer than a single test does.",
-        )
+        box = partial(st.number_input, value=None, step=100, placeholder="Automatic")
+        typed_tests = own(box, "Subsamples of each size", "curves.tests", hint, 10, 100_000)
+        label, hint = "Surrogates for each subsample", "A rate needs fewer than a single test does."
+        n_surrogates = own(st.number_input, label, "curves.surrogates", hint, 1, 99_999, 99, 100)
         choices.level()
     with middle:
-        n_sizes = st.number_input(
-            "Number of sizes",
-            2,
-            30,
-            9,
-            key="curves.sizes",
-            persist_state="session",
-            help="The points on each curve. Each size is a fixed multiple of the one before.",
-        )
-        largest = st.number_input(
-            "Largest size",
-            FEWEST_VALUES,
-            value=USUAL_LARGEST_SIZE,
-            step=1000,
-            key="curves.largest",
-            persist_state="session",
-            help="The curve ends here, or at all your values if they are fewer.",
-        )
+        hint = "The points on each curve. Each size is a fixed multiple of the one before."
+        n_sizes = own(st.number_input, "Number of sizes", "curves.sizes", hint, 2, 30, 9)
+        hint = "The curve ends here, or at all your values if they are fewer."
+        box = partial(st.number_input, value=USUAL_LARGEST_SIZE, step=1000)
+        largest = own(box, "Largest size", "curves.largest", hint, FEWEST_VALUES)
         choices.seed()
     with right:
         choices.direction()
@@ -117,7 +92,7 @@ with st.container():
         f"The {inert(family.in_prose)} was tested on {n_tests:,} subsamples of each size, each "
         f"against {n_surrogates:,} surrogates."
     )
-    source = value_range(state.cutoff(), settings.xmax, window.n)
+    source = value_range(state.analysis().cutoff, settings.xmax, window.n)
     st.markdown(exhibits.said(f"Subsamples come from {source}.{kept}"))
 if not statistics:
     navigation.end_page()
@@ -144,18 +119,16 @@ def draw(curves: list[RejectionCurve]) -> None:
 
 
 tail_key = data.sample.digest, window.start, window.xmin, window.xmax, settings.resolution
-curves = jobs.result_on_request(
+curves = jobs.result(
     "Testing subsamples",
     (tail_key, tuple(trials), tuple(sizes), n_tests, settings.seed),
     lambda: rejection_curves(fitted, trials, sizes, n_tests, settings.seed, server.executor()),
     seconds=seconds,
     label="Draw the curves",
+    ask_from=0,
     draw_partial=draw,
+    advice=lambda: "Fewer subsamples, under More settings, give rougher curves sooner.",
 )
-if curves is None:
-    if seconds > analysis.ASK_ABOVE_SECONDS:
-        st.caption("Fewer subsamples, under More settings, give rougher curves sooner.")
-    navigation.end_page()
 
 st.markdown(exhibits.said(curve_findings.findings(curves, window.n)))
 if drawn := [curve for curve in curves if curve.informative]:

@@ -1,6 +1,7 @@
 """Simulation lab: try the method on data whose true distribution is known."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,6 +10,7 @@ from pages.parts.simulation_lab import form
 from pages.parts.simulation_lab.form import EFFORTS, PRESETS
 from pages.parts.simulation_lab.views import VIEWS, process_title
 from pages.session import jobs, navigation, server
+from pages.widgets.controls import own, pick
 from pages.widgets.display import show_chart, show_table
 from surrogate_core.presentation.charts.studies import PanelGrid, grid_figure
 from surrogate_core.presentation.sentences import from_cutoff
@@ -26,23 +28,11 @@ st.markdown(
 )
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    preset = st.selectbox(
-        "Study",
-        list(PRESETS),
-        format_func=lambda name: PRESETS[name].title,
-        key="lab.preset",
-        persist_state="session",
-        help="A false alarm rules out a true family. Power is how often a false one is ruled out.",
-    )
-    effort = st.segmented_control(
-        "Effort",
-        EFFORTS,
-        default=EFFORTS[0],
-        required=True,
-        key="lab.effort",
-        persist_state="session",
-        help="Quick takes seconds and gives rough curves. Full repeats as often as the paper did.",
-    )
+    hint = "A false alarm rules out a true family. Power is how often a false one is ruled out."
+    preset = pick("Study", "lab.preset", hint, {name: each.title for name, each in PRESETS.items()})
+    hint = "Quick takes seconds and gives rough curves. Full repeats as often as the paper did."
+    row = partial(st.segmented_control, default=EFFORTS[0], required=True)
+    effort = own(row, "Effort", "lab.effort", hint, EFFORTS)
 st.markdown(f"**{PRESETS[preset].question}**")
 
 plan = form.plan(preset, effort)
@@ -77,27 +67,14 @@ def draw_partial(partial: Any) -> None:
 
 def choose(what: str, titles: list[str], start_with_one: bool = False) -> Sequence[int]:
     names = [title.replace("\n", ": ") for title in titles]
-    chosen = st.selectbox(
-        what.capitalize(),
-        ["All", *names],
-        int(start_with_one),
-        key=f"lab.{what}",
-        persist_state="session",
-        help=f"One of the study's {what}, or all of them.",
-    )
+    hint = f"One of the study's {what}, or all of them."
+    box = partial(st.selectbox, index=int(start_with_one))
+    chosen = own(box, what.capitalize(), f"lab.{what}", hint, ["All", *names])
     return [names.index(chosen)] if chosen in names else range(len(names))
 
 
-result = jobs.result_on_request(
-    "Simulating",
-    (plan, seed),
-    work,
-    seconds=plan.seconds(),
-    label="Run the study",
-    draw_partial=draw_partial,
-)
-if result is None:
-    navigation.end_page()
+how = "Simulating", (plan, seed), work, plan.seconds(), "Run the study"
+result = jobs.result(*how, ask_from=0, draw_partial=draw_partial)
 
 st.markdown("\n".join(f"- {finding}" for finding in view.findings(result)))
 panels = view.grid(result)

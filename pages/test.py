@@ -1,23 +1,25 @@
 """Test: whether the data can be told from each family's surrogates, and where."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.parts.test import show_statistics
-from pages.session import analysis, navigation, state
+from pages.session import computing, jobs, navigation, state
 from pages.session.text import inert
-from pages.widgets import choices, cutoff_views, remedies, surrogate_views
-from pages.widgets.display import show_text_table, show_verdicts, successes
-from pages.widgets.remedies import offer_to_leave_out, show_treatments, show_with_remedies
+from pages.widgets import choices, cutoff_views, findings, remedies, surrogate_views
+from pages.widgets.controls import folded
+from pages.widgets.display import show_text_table, show_verdicts
 from surrogate_core.presentation import sentences, tables
 
 navigation.enter_page()
 
 st.title("Test", anchor=False)
-data = state.require_dataset()
 st.markdown(
     "A family is a kind of distribution, and surrogates are made-up data that do follow it. If "
     "your data stand out among them, in a statistic of your choice, that family is ruled out."
 )
+findings.require_data()
 
 families, statistics, cutoff = st.columns([3, 3, 4])
 with families:
@@ -25,7 +27,7 @@ with families:
 with statistics:
     choices.statistics("Statistics that the verdict counts")
 with cutoff:
-    cutoff_views.choose_cutoff(data.sample)
+    cutoff_views.choose_cutoff()
 with st.expander("Direction, level and more", key="test.settings"):
     for row in (
         (choices.direction, choices.level),
@@ -38,23 +40,18 @@ with st.expander("Direction, level and more", key="test.settings"):
     choices.own_statistic()
     choices.known_parameters(state.settings().families)
 
-with st.container():
-    show_treatments()
-analysis.check_level(state.settings())
-asked = analysis.question()
-verdicts = analysis.verdicts() if asked else None
-if asked is None or verdicts is None:
-    navigation.end_page()
-chosen, judged = asked.settings, successes(verdicts)
+computing.check_level(state.settings())
+asked = computing.question()
+verdicts = computing.verdicts(asked)
+chosen, judged = asked.settings, jobs.successes(verdicts)
 
 st.header(f"Verdicts at a level of {chosen.alpha:g}", anchor=False)
-with st.container():
-    show_with_remedies(remedies.for_verdicts(asked, verdicts))
+remedies.show_caveats(remedies.for_verdicts(asked, verdicts))
 # The offer of more surrogates stands where the word "borderline" does.
 close_verdict = any(verdict.borderline for verdict in judged.values())
 with st.container():
     show_verdicts(verdicts, chosen)
-    offer_to_leave_out(case[0] for case in verdicts if case not in judged)
+    remedies.offer_to_leave_out(asked, [case[0] for case in verdicts if case not in judged])
     if close_verdict:
         surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
 if not judged:
@@ -72,12 +69,10 @@ with st.expander("What exactly is tested?", key="test.hypothesis"):
 
 st.header("Your data among the surrogates", anchor=False)
 case, name = surrogate_views.choose_cell(asked, judged)
-with st.container():
-    show_statistics(asked, case, judged[case], name)
+show_statistics(asked, case, judged[case], name)
 
 st.header("Where the data depart", anchor=False)
-with st.container():
-    surrogate_views.show_band(asked, case, judged[case], data)
+surrogate_views.show_band(asked, case, judged[case])
 
 if len(chosen.statistics) > 1:
     st.header("Each statistic by itself", anchor=False)
@@ -94,18 +89,11 @@ with st.container() if len(chosen.statistics) > 1 else st.expander("The p-values
     if not close_verdict:
         surrogate_views.offer_more_surrogates(judged, chosen.n_surrogates)
 
-with st.expander(
-    "Does the verdict hang on the cutoff?"
-    if asked.xmin is not None
-    else "Does it hold above some cutoff?",
-    key="test.scan",
-    on_change="rerun",
-) as part:
-    if part.open:
-        cutoff_views.show_pvalue_scan(asked, case)
-with st.expander("Download the surrogates", key="test.download", on_change="rerun") as part:
-    if part.open:
-        surrogate_views.offer_surrogates(asked, case, judged[case])
+is_cut = asked.xmin is not None
+scan = "Does the verdict hang on the cutoff?" if is_cut else "Does it hold above some cutoff?"
+folded(scan, "test.scan", lambda: cutoff_views.show_pvalue_scan(asked, case))
+offer = partial(surrogate_views.offer_surrogates, asked, case, judged[case])
+folded("Download the surrogates", "test.download", offer)
 
 with st.container(horizontal=True):
     st.page_link(

@@ -10,9 +10,9 @@ import numpy as np
 import platformdirs
 
 from pages.session import server
-from pages.session.dataset import Dataset
+from pages.session.analysis import Source, Values
 from surrogate_core import InputError
-from surrogate_core.data import Observations
+from surrogate_core.data import Finding, Observations
 from surrogate_core.reading import (
     Recipe,
     RowFilter,
@@ -319,14 +319,6 @@ MOST_SECONDS = 120.0
 MOST_BYTES = 20 * 2**20
 
 
-@dataclass(frozen=True)
-class CaseData:
-    """`text` is the whole book, for the study of words."""
-
-    dataset: Dataset
-    text: str | None = None
-
-
 def address(study: CaseStudy) -> str:
     file = study.file
     return f"{server.download_base()}/{file.repository}/{file.commit}/{file.path}"
@@ -340,7 +332,7 @@ def is_at_hand(study: CaseStudy) -> bool:
     return bool(copies(study))
 
 
-def open_local(study: CaseStudy) -> CaseData:
+def open_local(study: CaseStudy) -> Source:
     """The study's data, if a right copy of its file is on this computer. Downloads nothing."""
     failure = InputError(
         f"The data of “{study.title}” have not been downloaded yet. "
@@ -354,7 +346,7 @@ def open_local(study: CaseStudy) -> CaseData:
     raise failure
 
 
-def obtain(study: CaseStudy) -> CaseData:
+def obtain(study: CaseStudy) -> Source:
     """The local copy, or else a download. Call it only when the user has asked for one."""
     try:
         return open_local(study)
@@ -362,30 +354,27 @@ def obtain(study: CaseStudy) -> CaseData:
         return _download(study)
 
 
-def open_bytes(study: CaseStudy, data: bytes) -> CaseData:
+def open_bytes(study: CaseStudy, data: bytes) -> Source:
     """Checks the values and not the bytes, since line ends and number types may differ."""
-    text, notes = None, list[str]()
+    findings: tuple[Finding, ...] = ()
     try:
         if study.word:
-            text = read_text(data)
-            values = recurrence_times(tokens(text)).get(study.word, np.zeros(1))
+            values = recurrence_times(tokens(read_text(data))).get(study.word, np.zeros(1))
         else:
             selection = select_values(parse_table(data), study.recipe)
             # All are counts, but the UK's populations were apportioned to areas and need rounding.
-            values, notes = np.rint(selection.sample.values), list(selection.notes)
-            if study.recipe.row_filter:
-                notes.append(
-                    f"Left out {selection.account.filtered_out:,} rows, to keep those where "
-                    f"{study.recipe.row_filter.describe()}."
-                )
+            values = np.rint(selection.sample.values)
+            if rows := study.recipe.row_filter:
+                count = selection.account.filtered_out
+                told = f"Left out {count:,} rows, to keep those where {rows.describe()}."
+                findings = (Finding("detail", told),)
     except InputError as error:
         raise _wrong_file(study) from error
     if (values.size, values.sum(), values.max()) != study.fingerprint:
         raise _wrong_file(study)
-    dataset = Dataset(
-        Observations(values), study.title, study.column, study.units, study.key, tuple(notes)
-    )
-    return CaseData(dataset, text)
+    ready = Values(Observations(values), study.column, study.units, findings)
+    book = data if study.word else None
+    return Source(study.title, ready, book, bool(book), example=study.key, settings=study.settings)
 
 
 def copies(study: CaseStudy) -> list[Path]:
@@ -427,7 +416,7 @@ class _Watch:
         self.reset()
 
 
-def _download(study: CaseStudy) -> CaseData:
+def _download(study: CaseStudy) -> Source:
     import pooch  # Slow to import, and seldom needed.
 
     pooch.get_logger().setLevel("WARNING")

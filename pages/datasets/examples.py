@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,20 +11,16 @@ import numpy as np
 
 from pages.datasets import case_studies
 from pages.datasets.case_studies import CASE_STUDIES
+from pages.datasets.migrations import LEFT_OUT
 from pages.session import server
-from pages.session.dataset import Dataset
-from pages.session.settings import Settings
-from pages.session.upload import Upload
+from pages.session.analysis import Source, Values
 from surrogate_core import InputError
 from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.reading import (
     Recipe,
-    parse_table,
     quoted,
     read_bytes,
-    select_values,
-    with_layout,
 )
 
 _ASSETS = Path(__file__).parents[2] / "assets" / "examples"
@@ -103,23 +99,28 @@ _CLASSICS = (
 )  # fmt: skip
 
 
+_CLASSIC_SETTINGS = {name: LEFT_OUT[name] for name in ("xmin", "families", "statistics")}
+
+
 @dataclass(frozen=True)
 class Example:
-    """`key` appears in shared links, so it never changes. `path` is set for a teacher's file."""
+    """`key` appears in shared links, so it never changes."""
 
     key: str
     title: str
     blurb: str
     credit: str
-    load: Callable[[], Dataset]
+    load: Callable[[], Source]
     settings: Mapping[str, Any] = field(default_factory=dict)
-    path: Path | None = None
+    """Without any, the first answer suggests them, as for an upload."""
 
 
 def catalogue() -> dict[str, Example]:
     """Every example by its key, a teacher's first. Case studies are in `CASE_STUDIES`."""
     classics = [
-        Example(key, title, blurb, _CLASSIC_CREDIT, partial(_classic, key, array, title, *axis))
+        Example(
+            key, title, blurb, _CLASSIC_CREDIT, partial(_classic, array, *axis), _CLASSIC_SETTINGS
+        )
         for key, array, title, *axis, blurb in _CLASSICS
     ]
     everyday = [
@@ -130,38 +131,17 @@ def catalogue() -> dict[str, Example]:
     return {example.key: example for example in examples}
 
 
-def load_example(key: str) -> Dataset:
+def load_example(key: str) -> Source:
     """An example or a case study. Downloads nothing: a missing file raises `InputError`."""
     if key in CASE_STUDIES:
-        return case_studies.open_local(CASE_STUDIES[key]).dataset
-    return _find(key).load()
-
-
-def example_table() -> Upload:
-    """The penguins, for the pages that take a table with groups."""
-    name = f"Penguins of three species. {PENGUIN_CREDIT}"
-    return Upload(name, parse_table(PENGUIN_TABLE.read_bytes()))
-
-
-def table_of(data: Dataset) -> Upload | None:
-    """The table with groups that an example was taken from, if there is one."""
-    return example_table() if heading_in_table(data) else None
-
-
-def heading_in_table(data: Dataset) -> str | None:
-    """The column of that table that holds the example."""
-    whole = (each for each in _EVERYDAY if each.file == PENGUIN_TABLE.name and not each.only)
-    return next((each.heading for each in whole if each.key == data.example), None)
+        return case_studies.open_local(CASE_STUDIES[key])
+    found = _find(key)
+    return replace(found.load(), name=found.title, example=key, settings=found.settings)
 
 
 def suggested_settings(key: str) -> dict[str, Any]:
     """The settings that go with an example or a case study, for `Settings.changed`."""
     return dict(CASE_STUDIES[key].settings if key in CASE_STUDIES else _find(key).settings)
-
-
-def has_own_settings(key: str) -> bool:
-    """False for the examples that, like an upload, start from their first answer."""
-    return not (key.startswith("file-") or is_everyday(key))
 
 
 def is_everyday(key: str) -> bool:
@@ -176,19 +156,22 @@ def _find(key: str) -> Example:
 
 
 @cache
-def _everyday(source: _Everyday) -> Dataset:
+def _everyday(source: _Everyday) -> Source:
     with (_ASSETS / source.file).open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     if source.only:
         rows = [row for row in rows if row[source.only[0]] == source.only[1]]
     sample = Observations([float(row[source.heading]) for row in rows])
-    return Dataset(sample, source.title, source.column, source.units, source.key)
+    has_groups = source.file == PENGUIN_TABLE.name and not source.only
+    table = PENGUIN_TABLE.read_bytes() if has_groups else None
+    values = Values(sample, source.column, source.units)
+    return Source(values=values, file=table, recipe=Recipe(source.heading))
 
 
 @cache
-def _classic(key: str, array: str, title: str, column: str, units: str) -> Dataset:
+def _classic(array: str, column: str, units: str) -> Source:
     with np.load(_CLASSIC_FILE) as arrays:
-        return Dataset(Observations(arrays[array]), title, column, units, key)
+        return Source(values=Values(Observations(arrays[array]), column, units))
 
 
 @cache
@@ -196,16 +179,20 @@ def _synthetic(name: str) -> Example:
     family = FAMILIES[name]
     key, title = f"synthetic-{name}", f"Synthetic: {family.label}"
 
-    def load() -> Dataset:
+    def load() -> Source:
         values = family.example(_SYNTHETIC_SIZE, np.random.default_rng(1))
-        return Dataset(Observations(values), title, "Value", example=key)
+        return Source(values=Values(Observations(values), "Value"))
 
     blurb = (
         f"{_SYNTHETIC_SIZE:,} random draws from this family, so the true answer is known. "
         "Even a true family is ruled out now and then: one time in ten, at a level of 0.1."
     )
-    families = tuple(dict.fromkeys((name, *Settings().families)))
-    settings = {"xmin": family.example_xmin, "xmin_family": name, "families": families}
+    families = tuple(dict.fromkeys((name, *LEFT_OUT["families"])))
+    settings = _CLASSIC_SETTINGS | {
+        "xmin": family.example_xmin,
+        "xmin_family": name,
+        "families": families,
+    }
     return Example(key, title, blurb, "", load, settings)
 
 
@@ -218,7 +205,7 @@ def _from_folder() -> list[Example]:
     files = [path for path in paths if path.is_file() and not path.name.startswith((".", "~$"))]
     blurb = "A file from this server's folder of examples."
     return [
-        Example(f"file-{path.name}", path.name, blurb, "", partial(_read_file, path), path=path)
+        Example(f"file-{path.name}", path.name, blurb, "", partial(_from_path, path))
         for path in files[:_MOST_FOLDER_FILES]
     ]
 
@@ -232,9 +219,5 @@ def example_bytes(path: Path) -> bytes:
         raise InputError(f"The file {quoted(path.name)} cannot be opened.") from error
 
 
-def _read_file(path: Path) -> Dataset:
-    table = parse_table(example_bytes(path))
-    selection = select_values(table, with_layout(table, Recipe(intervals=True)))
-    notes = (*table.notes, *selection.notes)
-    about = path.name, selection.column, "", f"file-{path.name}", notes
-    return Dataset(selection.sample, *about, cautions=selection.cautions)
+def _from_path(path: Path) -> Source:
+    return Source(file=example_bytes(path))

@@ -1,4 +1,6 @@
-"""For examples and case studies the address carries the settings, so that it can be shared.
+"""What a visitor arrives with: a link, or the file that the server was started on.
+
+For examples and case studies the address carries the settings, so that it can be shared.
 
     /test?example=blackouts&families=powerlaw,lognormal&xmin=230000&seed=7
 
@@ -8,21 +10,23 @@ The names are the fields of `Settings`. What is left out takes the example's sug
 import json
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-from pages.datasets.adopt import adopt
-from pages.datasets.examples import is_everyday, load_example, suggested_settings
-from pages.session import state
+from pages.datasets import saved
+from pages.datasets.examples import example_bytes, is_everyday, load_example, suggested_settings
+from pages.datasets.migrations import FORMAT_VERSION, LEFT_OUT, UNQUESTIONING
+from pages.session import server, state
+from pages.session.analysis import OF_THE_COLUMN, Source
 from pages.session.settings import Settings
 from pages.session.text import inert
-from pages.session.treatment import UNSAID, UNTREATED
 from surrogate_core import InputError
 
 _NONE = "none"
 _LISTS = ("families", "statistics", "methods", "known", "bin_edges")
-_FORMULAS = "formulas"
+_FORMULAS, _FORMAT = "formulas", "format"
 _FOLLOWED = "links.followed"
 _WAITING = "links.waiting"
 
@@ -33,8 +37,26 @@ def address() -> AbstractContextManager[None]:
         if _FOLLOWED not in st.session_state:
             _follow(st.query_params.to_dict())
             st.session_state[_FOLLOWED] = True
-        _apply_waiting_settings()
     return state.watched(_publish)
+
+
+def open_content(name: str, content: bytes) -> None:
+    """Load a file of data, or a saved analysis."""
+    if name.lower().endswith(f".{saved.EXTENSION}"):
+        saved.reopen(content)
+    else:
+        state.load(Source(name, file=content))
+
+
+def load_study(source: Source) -> None:
+    """Load an example or a case study, with the settings of a link that has waited for it."""
+    key, settings = st.session_state.pop(_WAITING, (None, None))
+    try:
+        state.load(source, settings if key == source.example else None)
+    except InputError as error:
+        st.warning(inert(f"The link's limits, bounds, bins and thinning were ignored. {error}"))
+        usual = {name: LEFT_OUT[name] for name in OF_THE_COLUMN if name != "resolution"}
+        state.load(source, settings.changed(usual))
 
 
 def to_query(settings: Settings, base: Settings) -> dict[str, str]:
@@ -60,48 +82,44 @@ def from_query(query: Mapping[str, str], base: Settings) -> tuple[Settings, list
 
 
 def _follow(query: dict[str, str]) -> None:
-    if "example" not in query:
-        return
-    key = query["example"]
-    if query.keys() == {"example"} and is_everyday(key):
-        adopt(load_example(key))
-        return
+    key, path = query.get("example"), server.given_file()
     try:
-        settings, notes = from_query(query, _suggested(key))
-        for note in notes:
-            st.warning(inert(note))
-        # A case study may have to be downloaded first, which takes a click.
-        st.session_state[_WAITING] = key, settings
-        state.set_dataset(load_example(key))
+        if key is None:
+            if path is not None:
+                open_content(path.name, example_bytes(path))
+            return
+        if query.keys() != {"example"} or not is_everyday(key):
+            settings, notes = from_query(query, _suggested(key))
+            for note in notes:
+                st.warning(inert(note))
+            # A case study may have to be downloaded first, which takes a click.
+            st.session_state[_WAITING] = key, settings
+        source = load_example(key)
+        if _is_file(key) and query.get(_FORMAT) is None:
+            source = replace(source, recipe=UNQUESTIONING)
+        load_study(source)
     except InputError as error:
-        st.warning(inert(f"The link's data could not be loaded. {error}"))
-
-
-def _apply_waiting_settings() -> None:
-    data = state.dataset()
-    if data is not None and _WAITING in st.session_state:
-        key, settings = st.session_state.pop(_WAITING)
-        if data.example == key:
-            try:
-                state.set_dataset(data, settings)
-            except InputError as error:
-                st.warning(
-                    inert(f"The link's limits, bounds, bins and thinning were ignored. {error}")
-                )
-                state.set_dataset(data, settings.changed({**UNTREATED, **UNSAID}))
+        st.warning(inert("The link's data could not be loaded. " * bool(key) + str(error)))
 
 
 def _publish() -> None:
-    data, query = state.dataset(), {}
-    if data is not None and data.example is not None:
+    data, query = state.analysis(), {}
+    if data.example is not None:
         with suppress(InputError):  # A teacher's file may have gone since it was loaded.
-            query = {"example": data.example} | to_query(state.settings(), _suggested(data.example))
+            query = {"example": data.example} | to_query(data.chosen, _suggested(data.example))
+        if query and _is_file(data.example) and data.source.recipe != UNQUESTIONING:
+            query[_FORMAT] = str(FORMAT_VERSION)
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
 
 
+def _is_file(key: str) -> bool:
+    """Only a teacher's file is read anew, so only its link says by which format's rules."""
+    return key.startswith("file-")
+
+
 def _suggested(key: str) -> Settings:
-    return Settings().changed(suggested_settings(key))
+    return Settings().changed({**LEFT_OUT, **suggested_settings(key)})
 
 
 def _text(value: Any, separator: str = ",") -> str:

@@ -1,7 +1,4 @@
-"""The choices that belong to one page, for a saved analysis. They are its widgets' values.
-
-Left out are those that pick columns of the table, since the file holds the series that they gave.
-"""
+"""The choices that belong to one page, for a saved analysis. They are its widgets' values."""
 
 import math
 import re
@@ -10,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.session.split import Split
+from pages.session.series import Split
 from surrogate_core import InputError
 
 Choices = dict[str, Any]
@@ -75,10 +72,7 @@ _CHECKS: dict[str, _Check] = {
     rf"{_LAB}\.surrogates": _whole(1, 10_000),
     rf"{_LAB}\.(level|xmin|[^.]+\.(known\.)?[^.]+)": _real(),
 }
-_NOT_SAVED = (
-    r"groups\.(by|column)\..+|many\.(picked|search|(split|column|group|range)\..+)"
-    r"|own_family\.(?!add$).+"
-)
+_NOT_SAVED = r"many\.(picked|search|range\..+)|own_family\.(?!add$).+"
 
 
 def gathered() -> Choices:

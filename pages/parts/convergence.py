@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from pages.session import exhibits
 from pages.session.text import number
+from pages.widgets.controls import own
 from pages.widgets.display import show_chart, show_table
 from surrogate_core.diagnostics import MOST_R_HAT, Convergence, MeanError, r_tilde
 from surrogate_core.presentation.charts import convergence as charts
@@ -32,24 +34,15 @@ def for_comparison(result: Convergence) -> str:
 def show_mean_errors(results: Sequence[Convergence]) -> None:
     bounded, n, halvings = results[0].error_from_data.bound is not None, results[0].n, _HALVINGS
     with st.container(horizontal=True, gap="large", vertical_alignment="bottom"):
-        worst = st.toggle(
-            "Start from the worst case",
-            key="convergence.worst",
-            persist_state="session",
-            help="Start from the most lopsided values that the constraint allows, and not from "
-            "your data.",
-        )
+        hint = "Start from the most lopsided values that the constraint allows, not from your data."
+        worst = own(st.toggle, "Start from the worst case", "convergence.worst", hint)
         if bounded:
-            halvings = st.select_slider(
+            slider = partial(st.select_slider, format_func=lambda n: f"1/{2**n:,}", width=300)
+            label, hint = (
                 "Tolerated error ε",
-                range(1, 21),
-                _HALVINGS,
-                format_func=lambda halvings: f"1/{2**halvings:,}",
-                key="convergence.epsilon",
-                persist_state="session",
-                width=300,
-                help="This moves the marks on the charts; the chains stay.",
+                "This moves the marks on the charts; the chains stay.",
             )
+            halvings = own(slider, label, "convergence.epsilon", hint, range(1, 21), _HALVINGS)
     epsilon = 2.0**-halvings
     if bounded:
         st.markdown(

@@ -3,15 +3,17 @@
 import hashlib
 import math
 from dataclasses import dataclass
+from functools import partial
+from typing import NoReturn
 
 import pandas as pd
 import streamlit as st
 
-from pages.session import comparing, jobs, navigation, splits, state
-from pages.session.split import GROUPS, Split
+from pages.session import computing, jobs, navigation, state
+from pages.session.series import EACH_COLUMN, GROUPS, Split
 from pages.session.text import inert, number
-from pages.session.upload import Upload
-from pages.widgets import table_source
+from pages.widgets import controls, findings, table_source
+from pages.widgets.controls import own, pick
 from surrogate_core import InputError
 from surrogate_core.data import FEWEST_VALUES, Observations, are_whole, as_sample
 from surrogate_core.families import Family, as_stated
@@ -19,139 +21,81 @@ from surrogate_core.fitting import Xmin
 from surrogate_core.inference import MOST_GROUPS, GroupComparison
 from surrogate_core.presentation.intervals import with_range
 from surrogate_core.presentation.sentences import p_value
-from surrogate_core.reading import ManySeries, Table
 from surrogate_core.views import Overlay, familiar_family, fitted, suited_look
 
-_COLUMNS = ""
-"""In place of a grouping column: each column of numbers is a group."""
 _UNNAMED = ("(empty)", "NA", "N/A", "NaN")
 
 
 @dataclass(frozen=True)
 class Groups:
     samples: dict[str, Observations]
-    column: str
     key: str
     """Stands for the samples in the key of a job or a control."""
-    notes: list[str]
-    cautions: list[str]
 
 
 def offer_table() -> None:
-    if comparing.split_row() is not None:
-        st.button("Compare other groups", on_click=comparing.forget_parts)
-        return
-    offer = st.container()
-    with st.container():
-        table_source.finish_reading()
-    upload: Upload | None = state.upload()
-    loaded = upload is not None and not isinstance(upload.content, str)
-    label = f"From: {inert(upload.name)}" if upload and loaded else "Bring a table"
-    with offer.expander(label, expanded=not loaded):
-        table_source.offer_table(
-            "A table with a column that names each row's group, or with a column for each group",
-            "groups.file",
-        )
-        table_source.offer_example_table()
-    if saved := splits.reopened(GROUPS):
-        table_source.show_reopened(saved)
+    data = state.analysis()
+    if isinstance(data.groupings.get(GROUPS), int):
+        others = {page: by for page, by in data.groupings.items() if page != GROUPS}
+        controls.button("Compare other groups", "groups.others", {"groupings": others})
+    else:
+        loaded = bool(data.source.splits or (data.source.file and not data.source.is_text))
+        with st.expander(f"From: {inert(data.name)}" if loaded else "Bring a table", not loaded):
+            table_source.offer_file(
+                "A table with a column that names each row's group, or a column for each group",
+                "groups.file",
+            )
+            table_source.offer_example_table()
+    findings.read_or_ask()
 
 
-def choose_split() -> Split | None:
-    """Draws its boxes in the caller's horizontal container. None means that the page must end."""
-    if (row := comparing.split_row()) is not None:
-        return splits.note(GROUPS, _two_parts(row))
-    if saved := splits.reopened(GROUPS):
-        return saved
-    upload: Upload | None = state.upload()
-    if upload is None or not isinstance(upload.content, Table):
-        st.info("Do your groups differ? Bring a table above, or try the example.")
-        return None
-    return splits.of_table(GROUPS, upload, _choose_columns(upload, upload.content))
-
-
-def _two_parts(row: int) -> Split:
-    data = state.require_dataset()
-    sample, column = data.sample, data.column or "Value"
-    caution = "The split was put where the parts differ most, so this overstates the evidence."
-    parts = ManySeries(cautions=[caution])
-    parts.values[f"Rows 1 to {row:,}"] = sample.taking(slice(row))
-    parts.values[f"Rows {row + 1:,} to {sample.size:,}"] = sample.taking(slice(row, None))
-    return Split(data.name, column, parts, (column,))
-
-
-def _choose_columns(upload: Upload, table: Table) -> tuple[str, str] | None:
-    """The column of values and the one that groups them; None if each column is a group."""
-    recipe = upload.recipe
-    numeric = upload.numeric
-    if not numeric or len(table.columns) < 2:
-        st.info(
+def choose_split() -> Split:
+    """Draws its boxes in the caller's horizontal container."""
+    data = state.analysis()
+    if isinstance(row := data.groupings.get(GROUPS), int):
+        return computing.split(GROUPS, row)
+    if data.source.splits:
+        return table_source.reopened(GROUPS)
+    if data.table is None:
+        _end("Do your groups differ? Bring a table above, or try the example.")
+    if not data.measures or len(data.headings) < 2:
+        _end(
             "Groups need a table with two or more columns, and numbers in at least one. Bring "
             "another above, or try the example."
         )
-        navigation.end_page()
-    labels = [name for name in upload.labels if name not in recipe.columns]
-    options = list(dict.fromkeys([*labels, _COLUMNS, *table.names()]))
-    group = st.selectbox(
-        "Groups",
-        options,
-        format_func=lambda name: f"By {name}" if name else "Each column is one",
-        key=comparing.group_key(upload),
-        persist_state="session",
-        help="Rows with the same entry in a column form a group.",
-    )
-    values = [name for name in numeric if name != group]
-    if group == _COLUMNS:
-        return None
-    if not values:
-        raise InputError("No other column holds numbers. Group by another column.")
-    column = st.selectbox(
-        "Values",
-        values,
-        key=comparing.column_key(upload, group),
-        persist_state="session",
-        help="The column with the numbers to compare.",
-    )
-    return column, group
+    options = [*data.labels, EACH_COLUMN, *(n for n in data.headings if n != data.measures[0])]
+    names = {name: f"By {name}" if name else "Each column is one" for name in options}
+    hint = "Rows with the same entry in a column form a group."
+    if by := table_source.choose_grouping(GROUPS, "Groups", names, hint):
+        table_source.choose_values("The column with the numbers to compare.")
+    return computing.split(GROUPS, by)
 
 
-def _is_filtered() -> bool:
-    upload: Upload | None = state.upload()
-    return bool(upload and upload.chosen and upload.chosen.rows_only().row_filter)
+def _end(message: str) -> NoReturn:
+    st.info(message)
+    navigation.end_page()
 
 
-def choose_groups(split: Split) -> Groups | None:
-    series = split.series
-    usable = [name for name, values in series.values.items() if values.size >= FEWEST_VALUES]
+def choose_groups(split: Split) -> Groups:
+    usable = [name for name, values in split.values.items() if values.size >= FEWEST_VALUES]
     if len(usable) < 2:
-        st.info(
+        _end(
             f"That gives {len(usable)} group{'s' * (not usable)} with {FEWEST_VALUES} or more "
             "values, and two are needed. Choose another column under Groups, or bring a table "
             "with a column that names each row's group."
             + " Or remove the filter on Data, under “Prepare the values”."
-            * _is_filtered()
+            * bool(state.analysis().recipe.rows_only().row_filter)
         )
-        return None
     named = [name for name in usable if name not in _UNNAMED]
-    largest = sorted(named, key=lambda name: -series.values[name].size)[:MOST_GROUPS]
-    names = st.multiselect(
-        "Groups to compare",
-        usable,
-        [name for name in usable if name in largest],
-        max_selections=MOST_GROUPS,
-        key=f"groups.names.{split.digest}",
-        persist_state="session",
-        wrap=True,
-        help=f"Up to {MOST_GROUPS}. Many series tests any number of groups, each on its own.",
-    )
+    largest = sorted(named, key=lambda name: -split.values[name].size)[:MOST_GROUPS]
+    box = partial(st.multiselect, max_selections=MOST_GROUPS, wrap=True)
+    hint = f"Up to {MOST_GROUPS}. Many series tests any number of groups, each on its own."
+    usual = [name for name in usable if name in largest]
+    names = own(box, "Groups to compare", f"groups.names.{split.digest}", hint, usable, usual)
     if len(names) < 2:
         raise InputError("Choose at least two groups to compare.")
-    notes = list(series.notes)
-    if left_out := len(series.values) + len(series.problems) - len(names):
-        notes.append(f"{left_out:,} group{' is' if left_out == 1 else 's are'} not compared.")
-    samples = {name: as_sample(series.values[name]) for name in names}
     key = f"{split.digest}.{hashlib.sha256(repr(names).encode()).hexdigest()[:16]}"
-    return Groups(samples, split.column, key, notes, series.cautions)
+    return Groups({name: as_sample(split.values[name]) for name in names}, key)
 
 
 _WHOLE, _ALL, _TYPED, _AUTOMATIC = "Everything", "All values", "From a cutoff", "Automatic cutoff"
@@ -164,7 +108,7 @@ class Comparison:
     xmin: Xmin
 
 
-def choose_comparison(groups: Groups) -> Comparison | None:
+def choose_comparison(groups: Groups) -> Comparison:
     """Draws its boxes side by side, in the caller's horizontal container."""
     samples = list(groups.samples.values())
     whole = all(are_whole(each.tally[0]) for each in samples)
@@ -173,49 +117,28 @@ def choose_comparison(groups: Groups) -> Comparison | None:
     suggested = jobs.result(
         "Choosing a family", groups.key, lambda: familiar_family(samples, offered)
     )
-    if suggested is None:
-        return None
-    name = st.selectbox(
-        "Family",
-        offered,
-        offered.index(suggested),
-        format_func=lambda name: kinds[name].label,
-        key=f"groups.family.{suggested}.{whole}",
-        persist_state="session",
-        help="It starts at a well-known family that fits the groups about as well as any.",
-    )
+    hint = "It starts at a well-known family that fits the groups about as well as any."
+    labels = {name: kinds[name].label for name in offered}
+    name = pick("Family", f"groups.family.{suggested}.{whole}", hint, labels, suggested)
     family = kinds[name]
-    parameter = st.selectbox(
-        "Compare",
-        [_WHOLE, *family.parameters],
-        format_func=lambda each: (
-            each if each == _WHOLE else f"Only the {family.words.parameter(each, cut=True)}"
-        ),
-        key=f"groups.parameter.{name}",
-        persist_state="session",
-        help="The whole distribution, or one parameter while the others are free to differ.",
+    parts = {p: f"Only the {family.words.parameter(p, cut=True)}" for p in family.parameters}
+    hint = "The whole distribution, or one parameter while the others are free to differ."
+    parameter = pick("Compare", f"groups.parameter.{name}", hint, {_WHOLE: _WHOLE, **parts})
+    hint = (
+        "An automatic cutoff is shared when everything is compared. When only one parameter is, "
+        "each group gets its own."
     )
-    own = parameter != _WHOLE
-    scope = st.selectbox(
-        "Range",
-        [_ALL, _TYPED, _AUTOMATIC],
-        2 if family.scale_free else 0,
-        key=f"groups.range.{family.scale_free}",
-        persist_state="session",
-        help="An automatic cutoff is shared when everything is compared. When only one parameter "
-        "is, each group gets its own.",
-    )
+    key, usual = f"groups.range.{family.scale_free}", 2 * family.scale_free
+    scope = own(st.selectbox, "Range", key, hint, [_ALL, _TYPED, _AUTOMATIC], usual)
     xmin: Xmin = "auto" if scope == _AUTOMATIC else None
     if scope == _TYPED:
-        xmin = st.number_input(
-            "Cutoff",
-            value=float(max(each.tally[0][0] for each in samples)),
-            format="%.10g",
-            key=f"groups.cutoff.{groups.key}",
-            persist_state="session",
-            help="Lower values are left out of every group.",
+        start = float(max(each.tally[0][0] for each in samples))
+        box, hint = (
+            partial(st.number_input, value=start),
+            "Lower values are left out of every group.",
         )
-    return Comparison(family, parameter if own else None, xmin)
+        xmin = own(box, "Cutoff", f"groups.cutoff.{groups.key}", hint, format="%.10g")
+    return Comparison(family, None if parameter == _WHOLE else parameter, xmin)
 
 
 _MOST_HISTOGRAMS = 4

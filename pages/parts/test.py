@@ -1,11 +1,9 @@
 """The data among one family's surrogates: in the verdict's statistics, and in some plain ones."""
 
-from dataclasses import replace
-
 import streamlit as st
 
-from pages.session import analysis
-from pages.session.analysis import Case, Question
+from pages.session import computing, jobs
+from pages.session.computing import Case, Question
 from pages.session.text import inert
 from pages.widgets.display import show_chart
 from pages.widgets.surrogate_views import HOW_TO_READ_NULL, statistic_chart
@@ -21,6 +19,7 @@ _COUNTED = ":blue-badge[Counts in the verdict]"
 _NOT_COUNTED = ":gray-badge[Not counted]"
 
 
+@jobs.section()
 def show_statistics(asked: Question, case: Case, verdict: Verdict, first: str) -> None:
     places = [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")]
     others = [name for name, test in verdict.tests.items() if name != first and test.informative]
@@ -33,8 +32,6 @@ def show_statistics(asked: Question, case: Case, verdict: Verdict, first: str) -
     if free := places[len(counted) :]:
         with free[0]:
             looked = _look(asked, case, verdict)
-        if looked is None:
-            return
         # Above a cutoff, the smallest value says little more than where the cutoff is.
         names = [n for n in _PLAIN if n not in verdict.tests and (n != "min" or asked.xmin is None)]
         plain = [n for n in names if n in looked.tests and looked.tests[n].informative]
@@ -48,18 +45,18 @@ def show_statistics(asked: Question, case: Case, verdict: Verdict, first: str) -
     st.caption(HOW_TO_READ_NULL + note * bool(plain))
 
 
-def _look(asked: Question, case: Case, verdict: Verdict) -> Verdict | None:
+def _look(asked: Question, case: Case, verdict: Verdict) -> Verdict:
     """The plain statistics, with the cutoff held where the verdict was reached."""
     xmin = verdict.nulls.fit.xmin if isinstance(asked.xmin, Cutoff) else asked.xmin
-    plain = replace(asked, xmin=xmin, settings=replace(asked.settings, statistics=_PLAIN))
+    plain = asked.varied(xmin, statistics=_PLAIN)
 
     def work() -> Computation[Verdict]:
-        nulls = yield from analysis.draw_nulls(plain, case)
+        nulls = yield from computing.draw_nulls(plain, case)
         return verdict_from(nulls, _PLAIN, None, verdict.alpha, check_count=False)
 
     key = plain.nulls_key(case), verdict.alpha
     title, label = "Measuring more statistics", "Show more statistics"
-    return analysis.result_or_offer(title, key, work, plain.seconds(case), label)
+    return jobs.result(title, key, work, plain.seconds(case), label)
 
 
 def _show(verdict: Verdict, name: str, key: str, *, counted: bool) -> None:

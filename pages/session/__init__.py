@@ -1,24 +1,18 @@
-"""One visitor's data and settings, and the jobs and caches that compute from them."""
+"""One visitor's analysis, and the jobs and caches that compute from it."""
 
 __all__ = [
     "analysis",
     "cache",
-    "comparing",
-    "dataset",
+    "computing",
     "exhibits",
-    "identification",
     "jobs",
     "navigation",
     "own_families",
     "reloading",
+    "series",
     "server",
     "settings",
-    "split",
-    "splits",
     "state",
     "text",
-    "treatment",
-    "uncertainty",
-    "upload",
     "warmup",
 ]

@@ -1,365 +1,459 @@
-"""From the visitor's data and settings to the cutoff, the fits and the verdicts, all cached.
+"""The one object that says what is analysed, and how. It knows nothing of Streamlit.
 
-A function that returns None has drawn progress or a message in its place, and the page reruns
-when the work is done. After a None, call no other function of this module in the same run.
+An `Analysis` never changes: `changed` returns another. A change to how the source is read drops
+the values, and `computing.finish_reading` then gets them again in two steps, `parse` and `select`.
 """
 
 import uuid
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
 import numpy as np
-import streamlit as st
 
-from pages.session import identification, jobs, server, sharing, state
-from pages.session.cache import Cache
+from pages.session import series
+from pages.session.series import GROUPS, MANY_SERIES, Grouping, Split
 from pages.session.settings import Settings
+from pages.session.text import number
 from surrogate_core import InputError
-from surrogate_core.data import WHOLE_NUMBERS, Observations, Recording, Window, are_whole, find_grid
-from surrogate_core.families import Family, Group
-from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
-from surrogate_core.inference import (
-    Hypothesis,
-    NullDistributions,
-    Verdict,
-    costs,
-    direction_of,
-    get_statistic,
-    pvalues,
-    simulate_nulls,
-    testable,
-    verdict_from,
+from surrogate_core.data import (
+    Choice,
+    Finding,
+    Observations,
+    Window,
+    applied,
+    as_sample,
+    in_bins,
+    thinned,
+    with_limits,
 )
-from surrogate_core.runtime import Computation, Progress, part, root_seed
-
-T = TypeVar("T")
-
-Case = tuple[str, str]
-"""The names of a family and of a method."""
-
-ASK_ABOVE_SECONDS = 30.0
-"""Work that is expected to take longer waits for a button."""
-
-_FEW = 0.1
-"""A family that cannot give more than this share of the values is not offered."""
-_SEARCHING, _DRAWING, _JUDGING = "Finding the cutoff", "Drawing surrogates", "Counting surrogates"
-
-# One pass over the surrogates gives all statistics of a group.
-_COMPUTED_TOGETHER = (
-    ("mean", "variance", "cv", "skewness", "kurtosis"),
-    ("log_skewness", "log_kurtosis"),
-    ("kuiper", "anderson_darling", "cramer_von_mises", "zhang_k", "zhang_a", "zhang_c"),
+from surrogate_core.inference import Variable, get_statistic
+from surrogate_core.reading import (
+    Kind,
+    ReadOptions,
+    Recipe,
+    Selection,
+    Table,
+    parse_table,
+    quoted,
+    read_text,
+    select_values,
+    value_columns,
+    with_layout,
 )
+from surrogate_core.runtime import lazy
 
-# Single families' results, from which a job for another choice of families takes what it can.
-_pieces = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES // 2)
+# What each setting belongs to. Any other, such as the seed or a formula, is the visitor's.
+_TREATMENTS = ("low_limit", "high_limit", "bin_edges", "thin")
+OF_THE_COLUMN = ("resolution", *_TREATMENTS, "treat_as", "low_bound", "high_bound")
+"""How it was recorded and what it is. These outlast a filter, or a row that is left out."""
+_OF_THE_FIT = frozenset({"xmin", "xmax", "families", "known"})
+"""One choice in four parts."""
+_OF_THE_VALUES = _OF_THE_FIT | {"statistics", "alternative", "methods"}
+"""The first answer suggests these, for just the values that it saw."""
+_OF_THE_SEARCH = {*OF_THE_COLUMN, "xmin_family", "min_tail", "xmax", "known"}
+
+_OPTIONS, _STEPS = ({each.name for each in fields(kind)} for kind in (ReadOptions, Recipe))
+_OWN = {"own_units", "groupings", "one_series"}
+_OPTIONS_OF_A_COLUMN = ("suffixes", "clock")
+_STEPS_OF_THE_TABLE = ("keep_totals", "row_filter", "day_first", "visible_only", "weights")
+_KEPT_FOR_A_COLUMN = ("recipe", "heading", "own_units", "suggested", "awaits", "seen")
 
 
-@dataclass(frozen=True)
-class Question:
-    """The data, the settings and the cutoff in force. Unlike `state`, a job may use it."""
+@dataclass(frozen=True, eq=False)
+class Values:
+    """What a source gives, before any limits, bins or thinning. All its text is users' text."""
 
     sample: Observations
-    settings: Settings
-    xmin: float | Cutoff | None
-    """None is all the values. Given a `Cutoff`, a test allows for its search."""
-    visitor: uuid.UUID
+    column: str = ""
+    units: str = ""
+    findings: tuple[Finding, ...] = ()
+    selection: Selection | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file to read, or the ready values of an example or a saved analysis, or both."""
+
+    name: str = ""
+    values: Values | None = None
+    file: bytes | None = field(default=None, repr=False)
+    is_text: bool = False
+    """Whether the file is prose, whose words give series, and not a table."""
+    recipe: Recipe = field(default_factory=Recipe)
+    """The one to start from."""
+    splits: Mapping[str, Split] = field(default_factory=dict)
+    """By page, what a saved analysis kept of its table."""
+    example: str | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """An example's own. Without any, the first answer suggests them."""
+    token: uuid.UUID = field(default_factory=uuid.uuid4)
+    """Stands for the source in a cache key, which must not keep the file alive."""
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A source, the answers to its findings, and the settings."""
+
+    source: Source = field(default_factory=Source)
+    options: ReadOptions = field(default_factory=ReadOptions)
+    recipe: Recipe = field(default_factory=Recipe)
+    chosen: Settings = field(default_factory=Settings)
+    """Pages use `settings`, which leaves out what the values do not allow."""
+    own_units: str = ""
+    groupings: Mapping[str, Grouping] = field(default_factory=dict)
+    """By page, how it last split the table."""
+    one_series: tuple[Grouping, str] | None = None
+    """A grouping and one of its series, if only that is analysed."""
+    example: str | None = None
+    """The key of the example or case study that the values are, unchanged."""
+
+    suggested: frozenset[str] = _OF_THE_VALUES
+    """The settings that the visitor has left to the first answer."""
+    awaits: bool = True
+    """Whether they are still to be taken from it."""
+    seen: str | None = None
+    """The digest of the values that the settings were chosen for."""
+    layout: Hashable = None
+    """Tells the table that the recipe is for from the file's other sheets and readings."""
+    heading: str | None = None
+    """The column of that table that is shown."""
+    put_away: Mapping[tuple[Hashable, str | None], "Analysis"] = field(default_factory=dict)
+    """By layout and heading, how each column that was looked at before was left, latest last."""
+
+    # All that follows is worked out from the above, and is None until it has been.
+    content: Table | str | None = None
+    values: Values | None = None
+    treated: Observations | None = None
+    found_cutoff: float | None = None
 
     @property
-    def tail_key(self) -> Hashable:
-        """All that the tail depends on, for the key of a job."""
-        return self.sample.digest, self.xmin, self.settings.xmax, self.settings.resolution
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def table(self) -> Table | None:
+        return self.content if isinstance(self.content, Table) else None
+
+    @property
+    def headings(self) -> list[str]:
+        return self.table.names() if self.table else []
+
+    @property
+    def selection(self) -> Selection | None:
+        return self.values and self.values.selection
+
+    @property
+    def loaded(self) -> Values:
+        assert self.values is not None, "A page begins with findings.require_data()."
+        return self.values
+
+    @property
+    def sample(self) -> Observations:
+        """The values that every page works with."""
+        return self.treated or self.loaded.sample
+
+    @property
+    def column(self) -> str:
+        return self.loaded.column
+
+    @property
+    def units(self) -> str:
+        return self.own_units.strip() or self.loaded.units
+
+    @property
+    def variable(self) -> Variable:
+        """The values with what is said of them. An `InputError` if they contradict that."""
+        bounds = self.chosen.low_bound, self.chosen.high_bound
+        return Variable.of(self.sample, self.chosen.resolution, self.chosen.treat_as, bounds)
 
     @property
     def cutoff(self) -> float | None:
-        return self.xmin.xmin if isinstance(self.xmin, Cutoff) else self.xmin
+        """The cutoff in force, or None if there is none or the automatic one is not yet found."""
+        return self.found_cutoff if self.chosen.xmin == "auto" else self.chosen.xmin
+
+    @lazy
+    def settings(self) -> Settings:
+        """The chosen ones, with just those of the default statistics that the values can have."""
+        unknown = self.values is None or (self.chosen.xmin == "auto" and self.cutoff is None)
+        if unknown or self.chosen.statistics != Settings.statistics:
+            return self.chosen
+        distinct = self.sample.tally[0]
+        least = distinct[0] if self.cutoff is None else self.cutoff
+        if least == 0 and 0 not in distinct:
+            return self.chosen
+        edge = Window(np.array([least]), np.ones(1), least, np.inf, None)
+        possible = [name for name in Settings.statistics if not get_statistic(name).obstacle(edge)]
+        return self.chosen.changed({"statistics": possible})
 
     @property
-    def cases(self) -> list[Case]:
-        return [(name, way) for name in self.settings.families for way in self.settings.methods]
+    def treatments(self) -> list[Finding]:
+        """What the settings' limits, bins and thinning did to the values."""
+        told = {}
+        for name, side in (("low_limit", "below"), ("high_limit", "above")):
+            if (limit := getattr(self.chosen, name)) is not None:
+                told[name] = f"values at or {side} {number(limit, 6)} treated as censored there"
+        if edges := self.chosen.bin_edges:
+            span = f"from {number(edges[0], 6)} to {number(edges[-1], 6)}"
+            told["bin_edges"] = f"values put in {len(edges) - 1:,} bins {span}"
+        if thin := self.sample.thinning:
+            told["thin"] = f"one value in {thin.step:,} kept ({thin.kept:,} of {thin.total:,})"
+        return [
+            Finding("applied", f"{brief.capitalize()}.", brief, (Choice("Undo", _usual(name)),))
+            for name, brief in told.items()
+        ]
 
-    def fit(self, name: str) -> Fit:
-        chosen = self.settings
-        family = chosen.family(name)
-        key = self.visitor, self.tail_key, family
-        fitted: Fit | None = _pieces.get(key)
-        if fitted is None:
-            fitted = fit(
-                self.sample, family, self.xmin, xmax=chosen.xmax, resolution=chosen.resolution
+    def get(self, name: str) -> Any:
+        """Return a field that `changed` takes."""
+        owner = self.options if name in _OPTIONS else self.recipe if name in _STEPS else None
+        return getattr(owner or (self if name in _OWN else self.settings), name)
+
+    def taking(self, heading: str) -> dict[str, Any]:
+        """Return the changes that turn to a column. One of dates gives waiting times."""
+        is_date = self.table is not None and self.table.columns[heading].kind is Kind.DATE
+        return {"column": heading} | ({"transform": "waiting_times"} if is_date else {})
+
+    def changed(self, changes: Mapping[str, Any]) -> "Analysis":
+        """Return this analysis with other values for some fields, or raise `InputError`.
+
+        They may be fields of `ReadOptions`, `Recipe` or `Settings`, or else `own_units`,
+        `groupings` or `one_series`.
+        """
+        options, steps, own = (
+            {name: value for name, value in changes.items() if name in names}
+            for names in (_OPTIONS, _STEPS, _OWN)
+        )
+        new = self
+        if self.table and "column" in steps and self.table.find(steps["column"]) != self.heading:
+            new = self._turned_to(self.layout, self.table.find(steps["column"]))
+        new = replace(
+            new,
+            options=replace(ReadOptions() if "member" in options else new.options, **options),
+            recipe=replace(new.recipe, **steps),
+            **own,
+        )
+        if new.options != self.options:
+            new = replace(new, content=None)
+        if new.reading_key != self.reading_key:
+            new = replace(new, values=None, treated=None, example=None)
+        rest = changes.keys() - options.keys() - steps.keys() - own.keys()
+        return new._with_settings({name: changes[name] for name in rest}) if rest else new
+
+    def following(self, suggestions: Mapping[str, Any]) -> "Analysis":
+        """Return this analysis with the first answer's settings where the visitor chose none."""
+        taken = {name: value for name, value in suggestions.items() if name in self.suggested}
+        return replace(self._with_settings(taken), suggested=self.suggested, awaits=False)
+
+    def with_source(self, source: Source, settings: Settings | None = None) -> "Analysis":
+        """Return an analysis of other data, with a link's or a file's settings if there are any.
+
+        Otherwise the visitor's own settings stay, and the last example's go with it.
+        """
+        brought = [name for name, value in self.source.settings.items() if self.get(name) == value]
+        fresh = self.chosen.changed(_usual(*OF_THE_COLUMN, *_OF_THE_VALUES, *brought))
+        chosen, column = settings or fresh.changed(source.settings), source.recipe.column
+        heading = column if isinstance(column, str) else None
+        new = Analysis(source, ReadOptions(), source.recipe, chosen, example=source.example)
+        if settings or source.settings:
+            new = replace(new, suggested=frozenset(), awaits=False)
+        new = replace(new, heading=heading)
+        return new.with_values(source.values) if source.values else new
+
+    @property
+    def reading_key(self) -> Hashable:
+        """All that the values depend on."""
+        return self.source.token, self.options, self.recipe, self.one_series
+
+    def parse(self) -> Table | str:
+        file = self.source.file
+        assert file is not None
+        return read_text(file) if self.source.is_text else parse_table(file, self.options)
+
+    def with_content(self, content: Table | str) -> "Analysis":
+        """Return this analysis with its parsed file, and the choices made for just that table."""
+        if isinstance(content, str):
+            return replace(self, content=content)
+        layout = content.found.member, content.found.sheet, content.n_rows, *content.columns
+        new = replace(self, layout=layout)
+        if self.layout not in (None, layout):
+            last = [heading for table, heading in self.put_away if table == layout]
+            new = self._turned_to(layout, last[-1] if last else None)
+        if new.options != self.options:
+            return new  # That column had options of its own, so the file is parsed again.
+        return replace(new, content=content, recipe=with_layout(content, new.recipe))
+
+    def select(self) -> Values:
+        if self.one_series or (self.source.is_text and not self.source.values):
+            return self._one_series()
+        if self.table is None:
+            assert self.source.values is not None
+            return self.source.values
+        recipe = replace(self.recipe, intervals=True)
+        found = select_values(self.table, recipe)
+        _ = found.sample.digest  # Hash in the job, not while the page waits.
+        findings = *found.findings, *_undone(self.table, recipe, found)
+        return Values(found.sample, found.name, found.units, findings, found)
+
+    def with_values(self, values: Values) -> "Analysis":
+        """Return this analysis with its values. Other values than before start afresh."""
+        new = replace(self, values=values, seen=values.sample.digest, found_cutoff=None)
+        if values.selection and self.table:
+            new = replace(new, heading=self.table.find(values.selection.column))
+        if self.seen in (None, new.seen):
+            return new._treated()
+        parts = {page: by for page, by in self.groupings.items() if not _is_row(page, by)}
+        new = replace(new, groupings=parts)
+        with suppress(InputError):  # The values may now contradict what was said of them.
+            return new._afresh(*_OF_THE_VALUES)._treated()
+        return new._afresh(*_OF_THE_VALUES, *OF_THE_COLUMN)._treated()
+
+    def read(self) -> "Analysis":
+        """Return this analysis with its values, read here and now and not in a job."""
+        if self.content is None and self.source.file is not None:
+            return self.with_content(self.parse()).read()
+        return self if self.values else self.with_values(self.select())
+
+    @lazy
+    def measures(self) -> list[str]:
+        """The columns of the table that can be split into groups, the one that is shown first."""
+        assert self.table is not None
+        is_date = self.heading in self.table.names(Kind.DATE)
+        return value_columns(
+            self.table, replace(self.recipe, column=None if is_date else self.heading)
+        )
+
+    @property
+    def labels(self) -> list[str]:
+        """The other columns of text. Those that mostly name single rows, as ids do, come last."""
+        assert self.table is not None
+        cells = {name: self.table.columns[name].probe for name in self.table.names(Kind.TEXT)}
+        texts = sorted(cells, key=lambda name: 2 * len(set(cells[name])) > len(cells[name]))
+        used = {*self.measures[:1], *self.recipe.columns}
+        return [name for name in texts if name not in used]
+
+    def split(self, page: str, by: Grouping) -> Split:
+        """Return the series that a page gets from a grouping, or from a saved analysis."""
+        if _is_row(page, by):
+            return series.split_in_two(self.name, self.column or "Value", self.sample, int(by))
+        if isinstance(self.content, str):
+            return series.split_text(self.name, self.content, int(by))
+        if self.table is None:
+            return self.source.splits.get(page) or next(iter(self.source.splits.values()))
+        column = self.measures[0] if self.measures else None
+        recipe = self.recipe if column == self.heading else self.recipe.rows_only()
+        others = (
+            replace(left.recipe, column=name, **_taken(recipe, *_STEPS_OF_THE_TABLE))
+            for (layout, name), left in self.put_away.items()
+            if layout == self.layout and name not in (None, column)
+        )
+        own = replace(recipe, column=column)
+        return series.split_table(self.name, self.table, str(by), own, *others)
+
+    def _one_series(self) -> Values:
+        by, name = self.one_series or (1, None)
+        split = self.split(MANY_SERIES, by)
+        name = name or next(iter(split.values), "")
+        if name not in split.values:
+            raise InputError(f"There is no series {quoted(name)}." if name else "No word recurs.")
+        sample, findings = as_sample(split.values[name]), split.findings
+        if self.one_series and not split.words:
+            brief = f"only the series {quoted(name)}" + f" of {quoted(str(by))}" * bool(by)
+            undo = Choice("Undo", {"one_series": None})
+            findings += (Finding("applied", f"Took {brief}.", brief, (undo,)),)
+        if split.words:
+            return Values(sample, f"Wait for the word {quoted(name)}", "words", findings)
+        return Values(sample, f"{split.column}: {name}", findings=findings)
+
+    def _with_settings(self, changes: Mapping[str, Any]) -> "Analysis":
+        chosen = self.chosen.changed(changes)
+        moved = {name for name in changes if getattr(chosen, name) != getattr(self.chosen, name)}
+        by_hand = {*changes, *(_OF_THE_FIT if changes.keys() & _OF_THE_FIT - {"known"} else ())}
+        suggested, said = self.suggested - by_hand, bool(moved & {*OF_THE_COLUMN})
+        new = replace(
+            self,
+            chosen=chosen,
+            suggested=suggested,
+            awaits=(self.awaits or said) and "families" in suggested,
+            found_cutoff=None if moved & _OF_THE_SEARCH else self.found_cutoff,
+        )
+        return new._treated() if said and new.values else new
+
+    def _treated(self) -> "Analysis":
+        """Thinning comes first, so that the result is just what its own rows would be read as."""
+        chosen = self.chosen
+        kept = x = thinned(self.loaded.sample, chosen.thin)
+        if (chosen.low_limit, chosen.high_limit) != (None, None):
+            x = with_limits(x, chosen.low_limit, chosen.high_limit)
+        if chosen.bin_edges:
+            # A value that was rounded up to an edge belongs in the bin below it.
+            edges, up = np.array(chosen.bin_edges), str(chosen.resolution).startswith("up:")
+            x = in_bins(x, np.nextafter(edges, np.inf) if up else edges)
+        if x is not kept:
+            x = Observations(
+                x.values, x.counts, x.intervals, ordered=x.ordered, thinning=kept.thinning
             )
-            _pieces.put(key, fitted)
-        return fitted
+        new = replace(self, treated=x)
+        _ = new.variable
+        return new
 
-    def hypothesis(self, name: str) -> Hypothesis:
-        chosen = self.settings
-        return Hypothesis.about(
-            self.sample, chosen.family(name), self.xmin, chosen.xmax, chosen.resolution
+    def _afresh(self, *settings: str) -> "Analysis":
+        chosen = self.chosen.changed(_usual(*settings))
+        return replace(self, chosen=chosen, suggested=_OF_THE_VALUES, awaits=True)
+
+    def _turned_to(self, layout: Hashable, heading: str | None) -> "Analysis":
+        """Put one column's choices away, and take out those of another."""
+        here = self.layout, self.heading
+        put_away = {place: left for place, left in self.put_away.items() if place != here}
+        put_away[here] = replace(self, put_away={}, content=None, values=None, treated=None)
+        own = put_away.get((layout, heading)) or Analysis(heading=heading)
+        chosen = self.chosen.changed(_taken(own.chosen, *OF_THE_COLUMN))
+        with suppress(InputError):  # A formula that it used may have made room for another.
+            chosen = chosen.changed(_taken(own.chosen, *_OF_THE_VALUES))
+        new = replace(
+            self,
+            options=replace(self.options, **_taken(own.options, *_OPTIONS_OF_A_COLUMN)),
+            chosen=chosen,
+            layout=layout,
+            put_away=put_away,
+            one_series=None,
+            **_taken(own, *_KEPT_FOR_A_COLUMN),
+        )
+        if layout != self.layout:
+            return replace(new, groupings=own.groupings)
+        as_is = *own.recipe.as_is, *self.recipe.rows_only().as_is
+        return replace(
+            new,
+            recipe=replace(own.recipe, as_is=as_is, **_taken(self.recipe, *_STEPS_OF_THE_TABLE)),
+            groupings={
+                page: by
+                for page, by in self.groupings.items()
+                if by != heading and not _is_row(page, by)
+            },
         )
 
-    def nulls_key(self, case: Case) -> Hashable:
-        chosen = self.settings
-        how = chosen.family(case[0]), chosen.scheme(case[1]), chosen.n_surrogates, chosen.seed
-        return self.visitor, self.tail_key, how
 
-    def seconds(self, case: Case) -> float:
-        """Roughly how long one family's surrogates take."""
-        values, counts = self.sample.tally
-        below = 0 if self.cutoff is None else int(np.searchsorted(values, self.cutoff))
-        n = max(int(counts[below:].sum()), 1)
-        return costs.seconds_for_tests(
-            self.settings.family(case[0]),
-            self.settings.scheme(case[1]),
-            n,
-            self.settings.n_surrogates,
-            bounded=self.settings.xmax is not None,
-            cut=self.xmin is not None,
-            searched_values=below + n if isinstance(self.xmin, Cutoff) else 0,
-            intervals=self.sample.intervals is not None,
-        )
+def _undone(table: Table, recipe: Recipe, found: Selection) -> Iterator[Finding]:
+    """Yield what the reader would have applied if the visitor had let it, with the way back."""
+    ways: list[dict[str, Any]] = [{"keep_totals": False}] * recipe.keep_totals
+    ways += [{"as_is": tuple(t for t in recipe.as_is if t != topic)} for topic in recipe.as_is]
+    for redo in ways:
+        with suppress(InputError):
+            usual = select_values(table, replace(recipe, **redo), ask=False).findings
+            for each in applied(usual):
+                if each.choices and each.brief not in [now.brief for now in found.findings]:
+                    told = f"Undone by choice: {each.text}", f"undone: {each.brief}"
+                    yield Finding("applied", *told, (Choice("Redo", redo),))
+                    break
 
 
-def offered_families(sample: Observations) -> list[str]:
-    """Those that could give nearly all the values in play, in the order of their groups."""
-    chosen, (values, counts) = state.settings(), sample.tally
-    low = chosen.xmin if isinstance(chosen.xmin, float) else -np.inf
-    in_play = (values >= low) & (values <= (np.inf if chosen.xmax is None else chosen.xmax))
-    values, before = values[in_play], np.append(0, np.cumsum(counts[in_play]))
-    whole = has_every_whole_number(sample)
-
-    def suits(family: Family) -> bool:
-        # A value on the start, as 0 often is, does not count against a family: it can be left out.
-        start = family.natural_start if chosen.xmin is None else family.support[0]
-        below = before[np.searchsorted(values, min(start, 0) if family.whole_numbers else start)]
-        above = before[-1] - before[np.searchsorted(values, family.support[1], side="right")]
-        if chosen.xmin == "auto" and before[-1] - below >= USUAL_MIN_TAIL:
-            below = 0
-        return (whole or not family.whole_numbers) and below + above <= _FEW * before[-1]
-
-    kinds = map(chosen.kind, chosen.names)
-    return [family.name for family in kinds if family.words.group is Group.OWN or suits(family)]
+def _is_row(page: str, by: Grouping) -> bool:
+    return page == GROUPS and isinstance(by, int)
 
 
-def has_every_whole_number(sample: Observations) -> bool:
-    """Whole-number families would be ruled out by the gaps of any coarser grid."""
-    grid, values = find_grid(sample), sample.seen_tally[0]
-    if isinstance(grid, Recording):
-        if grid.binned:  # Only edges such as 9.5 leave no doubt which whole numbers a bin holds.
-            return all(edge % 1 == 0.5 or edge in (0, -np.inf) for edge in grid.bin_edges[:-1])
-        grid = grid.rounding
-    whole = values.size > 0 and are_whole(values) if grid is None else grid == WHOLE_NUMBERS
-    return whole and state.settings().resolution in ("auto", 0, 1)
+def _taken(owner: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(owner, name) for name in names}
 
 
-def search(
-    sample: Observations, chosen: Settings, name: str, visitor: uuid.UUID
-) -> Computation[Cutoff]:
-    """The best cutoff under one family."""
-    key = visitor, search_key(sample, chosen, name)
-    found: Cutoff | None = _pieces.get(key)
-    if found is None:
-        found = yield from candidates(sample, chosen, name).best()
-        _pieces.put(key, found)
-    return found
-
-
-def candidates(sample: Observations, chosen: Settings, name: str) -> Candidates:
-    family = chosen.family(name)
-    return Candidates.of(sample, family, chosen.min_tail, chosen.xmax, chosen.resolution)
-
-
-def search_key(sample: Observations, chosen: Settings, name: str) -> Hashable:
-    return sample.digest, chosen.family(name), chosen.min_tail, chosen.xmax, chosen.resolution
-
-
-def visitor_name() -> uuid.UUID:
-    """Keeps one visitor's cached results apart from another's, except those on an example."""
-    if state.require_dataset().example is not None:
-        return sharing.EVERYONE
-    return state.visitor()
-
-
-def question() -> Question | None:
-    """None while the first answer or the automatic cutoff is being searched for."""
-    if not identification.settings_are_ready():
-        return None
-    sample, chosen, visitor = state.require_dataset().sample, state.settings(), visitor_name()
-    if chosen.xmin != "auto":
-        return Question(sample, possible_defaults(), chosen.xmin, visitor)
-    name = chosen.xmin_family
-    key = search_key(sample, chosen, name)
-    found = jobs.result(_SEARCHING, key, lambda: search(sample, chosen, name, visitor))
-    if found is None:
-        return None
-    state.note_cutoff(found.stated)
-    return Question(sample, possible_defaults(), found, visitor)
-
-
-def possible_defaults() -> Settings:
-    """The settings, with just those of the default statistics that the values can have now."""
-    chosen, data, xmin = state.settings(), state.dataset(), state.cutoff()
-    unknown = chosen.xmin == "auto" and xmin is None
-    if data is None or unknown or state.wanted_statistics() != Settings.statistics:
-        return chosen
-    least = data.sample.tally[0][0] if xmin is None else xmin
-    edge = Window(np.array([least]), np.ones(1), least, np.inf, None)
-    possible = tuple(name for name in Settings.statistics if not get_statistic(name).obstacle(edge))
-    zero_is_absent = least == 0 and 0 not in data.sample.tally[0]
-    return state.narrow_statistics(Settings.statistics if zero_is_absent else possible)
-
-
-def family_fit(name: str) -> Fit | None:
-    """One family's fit above the shared cutoff. If there is none, the reason is drawn."""
-    asked = question()
-    if asked is None:
-        return None
-    family = asked.settings.family(name)
-    kind = asked.settings.kind(name)
-    title = (
-        "Fitting your family" if kind.words.group is Group.OWN else f"Fitting the {kind.in_prose}"
-    )
-    return jobs.computed(title, (asked.tail_key, family), lambda: asked.fit(name))
-
-
-def fits(asked: Question) -> dict[str, Fit | str] | None:
-    """Each chosen family's fit, or the reason why it has none."""
-    names = asked.settings.families
-
-    def work() -> Computation[dict[str, Fit | str]]:
-        found: dict[str, Fit | str] = {}
-        for name in names:
-            yield Progress(len(found) / len(names))
-            try:
-                found[name] = fitted = asked.fit(name)
-                _ = fitted.standard_errors  # The fit keeps them, so that no page waits for them.
-            except InputError as error:
-                found[name] = str(error)
-        return found
-
-    return jobs.result("Fitting", (asked.tail_key, tuple(map(asked.settings.family, names))), work)
-
-
-def verdicts() -> dict[Case, Verdict | str] | None:
-    """For each chosen family and method, the verdict or the reason why there is none.
-
-    Too few surrogates for the level raise `InputError` before any work.
-    """
-    check_level(state.settings())
-    asked = question()
-    if asked is None:
-        return None
-    seconds = sum(asked.seconds(case) for case in asked.cases if _missing(asked, case))
-    drawn = result_or_offer(_DRAWING, _drawing_key(asked), lambda: _draw_all(asked), seconds)
-    if drawn is None:
-        if seconds > ASK_ABOVE_SECONDS:
-            st.caption(_how_to_hasten(asked))
-        return None
-    return jobs.computed(
-        _JUDGING, verdicts_key(asked), lambda: _verdicts_from(drawn, asked.settings)
-    )
-
-
-def result_or_offer(
-    title: str,
-    key: Hashable,
-    work: Callable[[], Computation[T]],
-    seconds: float,
-    label: str = "Start",
-    ask_above: float = ASK_ABOVE_SECONDS,
-) -> T | None:
-    """A job that starts by itself if it is short, and otherwise waits for a button."""
-    if seconds > ask_above:
-        return jobs.result_on_request(title, key, work, seconds=seconds, label=label)
-    return jobs.result(title, key, work, seconds=seconds)
-
-
-def verdicts_key(asked: Question) -> Hashable:
-    return _drawing_key(asked), asked.settings.alternative, asked.settings.alpha
-
-
-def check_level(chosen: Settings) -> None:
-    sides = [direction_of(get_statistic(name), chosen.alternative) for name in chosen.statistics]
-    pvalues.check_level_is_reachable(chosen.n_surrogates, chosen.alpha, sides)
-
-
-def draw_nulls(
-    asked: Question, case: Case, for_a_verdict: bool = True
-) -> Computation[NullDistributions]:
-    """The chosen statistics of one family's surrogates, computing only those not yet known.
-
-    An estimate shares a verdict's surrogates, unless those are drawn from another fit.
-    """
-    chosen, key = asked.settings, asked.nulls_key(case)
-    how = chosen.scheme(case[1])
-    apart = not for_a_verdict and testable(fitted := asked.fit(case[0]), how) is not fitted
-    key = (key, "estimate") if apart else key
-    earlier: NullDistributions | None = _pieces.get(key)
-    missing = _not_in(earlier, chosen.statistics)
-    if earlier is not None and not missing:
-        return earlier
-    for group in _COMPUTED_TOGETHER:
-        if any(name in missing for name in group):
-            missing += [name for name in group if name not in missing]
-    statistics = [get_statistic(name) for name in missing]
-    hypothesis = replace(asked.hypothesis(case[0]), for_a_verdict=not apart)
-    nulls = yield from simulate_nulls(
-        hypothesis, statistics, how, chosen.n_surrogates, root_seed(chosen.seed), profiles=True
-    )
-    nulls = nulls if earlier is None else earlier.joined(nulls)
-    _pieces.put(key, nulls)
-    return nulls
-
-
-def _how_to_hasten(asked: Question) -> str:
-    """Names a setting of the chain if that is what takes most of the time."""
-
-    def seconds(**changes: Any) -> float:
-        other = replace(asked, settings=replace(asked.settings, **changes))
-        return sum(map(other.seconds, asked.cases))
-
-    if seconds(transitions=None) < seconds() / 2:
-        return (
-            f"The test is slow because Transitions is set to {asked.settings.transitions:,}. "
-            "Empty that box, on the Test page, to get the automatic number."
-        )
-    if seconds(sampler="fast") < seconds() / 2:
-        return "The test is slow because of its Sampler. Choose “Fast”, on the Test page."
-    quicker = "a typed cutoff" if isinstance(asked.xmin, Cutoff) else "a higher cutoff"
-    quicker = "a cutoff" if asked.xmin is None else quicker
-    return f"The test is quicker with fewer surrogates or families, or {quicker}."
-
-
-def _drawing_key(asked: Question) -> Hashable:
-    return tuple(map(asked.nulls_key, asked.cases)), asked.settings.statistics
-
-
-def _missing(asked: Question, case: Case) -> list[str]:
-    return _not_in(_pieces.get(asked.nulls_key(case)), asked.settings.statistics)
-
-
-def _not_in(nulls: NullDistributions | None, names: tuple[str, ...]) -> list[str]:
-    known = set() if nulls is None else {*nulls.values, *nulls.skipped}
-    return [name for name in names if name not in known]
-
-
-def _draw_all(asked: Question) -> Computation[dict[Case, NullDistributions | str]]:
-    shares = [asked.seconds(case) if _missing(asked, case) else 1e-9 for case in asked.cases]
-    ends = np.cumsum([0, *shares]) / sum(shares)
-    drawn: dict[Case, NullDistributions | str] = {}
-    for case, start, end in zip(asked.cases, ends, ends[1:], strict=False):
-        try:
-            drawn[case] = yield from part(draw_nulls(asked, case), start, end)
-        except InputError as error:
-            drawn[case] = str(error)
-    return drawn
-
-
-def _verdicts_from(
-    drawn: dict[Case, NullDistributions | str], chosen: Settings
-) -> dict[Case, Verdict | str]:
-    return {
-        case: nulls
-        if isinstance(nulls, str)
-        else verdict_from(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
-        for case, nulls in drawn.items()
-    }
+def _usual(*names: str) -> dict[str, Any]:
+    return _taken(Settings, *names)

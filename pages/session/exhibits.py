@@ -123,7 +123,7 @@ def _kept() -> dict[str, tuple[object, tuple[Block, ...]]]:
 
 
 def _grounds(title: str) -> object:
-    data, chosen = state.dataset(), vars(state.settings())
-    about = data and (data.sample.digest, data.column, data.units)
-    table = title == GROUPS and state.upload() and state.upload().token
+    data, chosen = state.analysis(), vars(state.analysis().chosen)
+    about = data.values and (data.sample.digest, data.column, data.units)
+    table = title == GROUPS and data.reading_key
     return about, table, [chosen[name] for name in chosen if name not in _INDIFFERENT_TO[title]]

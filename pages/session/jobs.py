@@ -2,8 +2,9 @@
 
     key = (data.sample.digest, settings.xmin, settings.seed)
     outcome = jobs.result("Testing", key, lambda: some_steps(...))
-    if outcome is None:  # Progress or a message stands in its place; the page reruns when done.
-        navigation.end_page()
+
+Until there is a result, progress or a message stands in its place and the page ends there, or
+only the `jobs.section()` that the call is in. The page is run again when the work is done.
 
 The title is our own text. It names the work on screen and is its slot: a new key under the same
 title cancels the work for the old one, so ask for a title only once in a run. Work that started by
@@ -19,23 +20,28 @@ each call waits for its result, and a failure other than `InputError` is raised.
 import threading
 import time
 import uuid
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit import config, runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pages.session import job_display, server, sharing, state
+from pages.session import delivery, job_display, server, sharing, state
 from pages.session.background import Job
 from pages.session.cache import Cache
-from surrogate_core.runtime import Computation, Progress
+from surrogate_core import InputError
+from surrogate_core.runtime import Computation, Progress, part
 
 T = TypeVar("T")
+K = TypeVar("K")
 _Address = tuple[uuid.UUID, str, Hashable]
 """Whose result it is, its title and its key."""
 
+ASK_FROM_SECONDS = 30.0
 _QUICK_SECONDS = 0.7
 """Work that ends within this time appears in the same run, with no progress bar."""
 _GLANCE_SECONDS = 0.03
@@ -59,43 +65,41 @@ class _Visitor:
     """The same for its earlier runs, since the visitor came to the page."""
 
 
-def result(
-    title: str,
-    key: Hashable,
-    work: Callable[[], Computation[T]],
-    *,
-    seconds: float = 0.0,
-    draw_partial: Callable[[Any], None] | None = None,
-) -> T | None:
-    """The result of `work()`, which starts by itself; None while it runs or if it did not finish.
-
-    A shared server refuses work whose estimate, `seconds`, is above its cap. While the work
-    runs, `draw_partial` draws the latest `Progress.partial` under the progress bar.
-    """
-    return _obtain(title, key, work, seconds, draw_partial, label=None)
+@contextmanager
+def section() -> Iterator[None]:
+    """One place in the page, which may end early while the page goes on. Also a decorator."""
+    with st.container(), suppress(delivery.PageEnded):
+        yield
 
 
-def result_on_request(
-    title: str,
-    key: Hashable,
-    work: Callable[[], Computation[T]],
-    *,
-    seconds: float,
-    label: str = "Start",
-    draw_partial: Callable[[Any], None] | None = None,
-) -> T | None:
-    """Like `result`, but shows the estimate and waits for a button, keyed "start.<title>"."""
-    return _obtain(title, key, work, seconds, draw_partial, label)
-
-
-def computed(title: str, key: Hashable, function: Callable[[], T]) -> T | None:
+def computed(title: str, key: Hashable, function: Callable[[], T]) -> T:
     """Like `result`, for a plain function. A cancelled call ends at its next `checkpoint`."""
+    return result(title, key, lambda: at_once(function))
 
-    def work() -> Computation[T]:
-        yield Progress(0.0)
-        return function()
 
-    return result(title, key, work)
+def at_once(function: Callable[[], T]) -> Computation[T]:
+    yield Progress(0.0)
+    return function()
+
+
+def for_each(
+    items: Sequence[K], work: Callable[[K], Computation[T]], costs: Sequence[float] = ()
+) -> Computation[dict[K, T | str]]:
+    """Compute each item's result, or the reason why it has none. `costs` weigh the progress."""
+    found: dict[K, T | str] = {}
+    ends = list(accumulate(costs or [1.0] * len(items), initial=0.0))
+    for item, (start, end) in zip(items, pairwise(ends), strict=True):
+        yield Progress(start / ends[-1])
+        try:
+            found[item] = yield from part(work(item), start / ends[-1], end / ends[-1])
+        except InputError as error:
+            found[item] = str(error)
+    return found
+
+
+def successes(results: Mapping[K, T | str]) -> dict[K, T]:
+    """Return the results that are not reasons for having none."""
+    return {key: each for key, each in results.items() if not isinstance(each, str)}
 
 
 def known(title: str, key: Hashable) -> Any:
@@ -130,24 +134,33 @@ def end_run() -> None:
     visitor.asked_before = set()
 
 
-def _obtain(
+def result(
     title: str,
     key: Hashable,
     work: Callable[[], Computation[T]],
-    seconds: float,
-    draw_partial: Callable[[Any], None] | None,
-    label: str | None,
-) -> T | None:
-    """Takes exactly one place in the page, so that the elements below are not redrawn.
+    seconds: float = 0.0,
+    label: str = "Start",
+    *,
+    ask_from: float = ASK_FROM_SECONDS,
+    draw_partial: Callable[[Any], None] | None = None,
+    advice: Callable[[], str] | None = None,
+) -> T:
+    """Return the result of `work()`, or draw what stands in for it and end the page or section.
 
-    The place is never emptied first and filled later: on a busy server the browser would remove
-    the button in between, and lose a press that was under way.
+    Work whose estimate, `seconds`, is `ask_from` or more waits for a button, keyed "start.<title>",
+    and a shared server refuses work above its cap. `advice` says how to hasten long work, and
+    `draw_partial` draws the latest `Progress.partial` under the progress bar.
+
+    It takes exactly one place in the page, so that the elements below are not redrawn. The place
+    is never emptied first and filled later: on a busy server the browser would remove the button
+    in between, and lose a press that was under way.
     """
+    by_itself = seconds < ask_from
     visitor, address = _visitor(), _address(title, key)
     jobs, start = visitor.jobs, _starter(visitor, address, work)
     # A setting that was edited just before a click arrives with it, and the click is meant for it.
-    wanted = label is None or title in visitor.clicked
-    if label is None:
+    wanted = by_itself or title in visitor.clicked
+    if by_itself:
         visitor.asked.add(title)
     else:
         visitor.asked_before.discard(title)
@@ -173,7 +186,7 @@ def _obtain(
         st.empty()
         return value
     with st.container():
-        if job is None and label is not None and seconds <= server.work_cap():
+        if job is None and not by_itself and seconds <= server.work_cap():
             job_display.offer(title, label, seconds, on_click)
         elif job is None:
             job_display.refusal(seconds, server.work_cap())
@@ -181,7 +194,9 @@ def _obtain(
             job_display.progress(title, job, draw_partial)
         else:
             job_display.ending(title, job, on_click, raise_bugs=_under_app_test())
-    return None
+        if advice and seconds >= ASK_FROM_SECONDS:
+            st.caption(advice())
+    delivery.end_page()
 
 
 def _address(title: str, key: Hashable) -> _Address:

@@ -16,8 +16,8 @@ _GLANCE_SECONDS = 0.1
 
 def is_about_an_example(key: Hashable) -> bool:
     """Whether a key holds the digest of the loaded data, and those are an example's."""
-    data = state.dataset()
-    return data is not None and data.example is not None and _holds(key, data.sample.digest)
+    data = state.analysis()
+    return bool(data.values and data.example) and _holds(key, data.sample.digest)
 
 
 def _holds(key: Hashable, digest: str) -> bool:

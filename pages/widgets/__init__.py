@@ -2,11 +2,12 @@
 
 __all__ = [
     "choices",
+    "controls",
     "cutoff_views",
     "display",
+    "findings",
     "fit_views",
     "remedies",
-    "saved_controls",
     "sidebar",
     "surrogate_views",
     "table_source",

@@ -2,17 +2,18 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from pages.session import analysis, jobs, state
-from pages.session.analysis import Case, Question
+from pages.session import computing, jobs, state
+from pages.session.computing import Case, Question
 from pages.session.text import inert, number
-from pages.widgets.choices import setting
+from pages.widgets.controls import field, select
 from pages.widgets.display import show_chart
 from pages.widgets.fit_views import pick_cutoff
-from surrogate_core.data import FEWEST_VALUES, Observations
+from surrogate_core.data import FEWEST_VALUES
 from surrogate_core.families import as_stated
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates
 from surrogate_core.inference import (
@@ -32,90 +33,68 @@ from surrogate_core.runtime import Computation, Floats
 _SCAN_COST = 3
 """The tails of a scan shrink by ratio, so together they cost a few times the whole sample."""
 
-_KINDS = {"All values": None, "Automatic": "auto"}
-_TYPED = "Typed"
+_KINDS = {"all": "All values", "auto": "Automatic", "typed": "Typed"}
 
 
-def choose_cutoff(sample: Observations) -> None:
-    def xmin_of(kind: str) -> float | str | None:
-        return _cutoff_so_far(sample) if kind == _TYPED else _KINDS[kind]
+def choose_cutoff() -> None:
+    def changes(kind: str) -> dict[str, float | str | None]:
+        data = state.analysis()
+        so_far = float(data.sample.tally[0][0]) if data.cutoff is None else data.cutoff
+        return {"xmin": {"all": None, "auto": "auto", "typed": so_far}[kind]}
 
+    xmin = state.settings().xmin
+    kind = "all" if xmin is None else "auto" if xmin == "auto" else "typed"
+    hint = (
+        "“All values” asks about the whole of your data. With a cutoff, only the values from "
+        "there up are fitted. “Automatic” puts it where one family's fit is closest to the data, "
+        "by the KS distance."
+    )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        xmin = setting(
-            st.selectbox,
-            "xmin",
-            "Cutoff (xmin)",
-            key="setting.xmin.kind",
-            options=[*_KINDS, _TYPED],
-            to_widget=lambda xmin: next((k for k in _KINDS if _KINDS[k] == xmin), _TYPED),
-            from_widget=xmin_of,
-            help="“All values” asks about the whole of your data. With a cutoff, only the values "
-            "from there up are fitted. “Automatic” puts it where one family's fit is closest to "
-            "the data, by the KS distance.",
-        )
-        if xmin == "auto":
-            _choose_searcher(sample)
-        elif xmin is not None:
-            setting(
-                st.number_input,
-                "xmin",
-                "Fit from",
-                format="%.10g",
-                step=1.0,
-                help="The smallest value to fit. For rounded data, the whole of its step is in.",
-            )
+        select("xmin.kind", "Cutoff (xmin)", _KINDS, hint, kind, changes)
+        if kind == "auto":
+            _choose_searcher()
+        elif kind == "typed":
+            hint = "The smallest value to fit. For rounded data, the whole of its step is in."
+            field(st.number_input, "xmin", "Fit from", hint, format="%.10g", step=1.0)
 
 
 def choose_limits() -> None:
     upper, smallest = st.columns(2)
     with upper:
-        setting(
-            st.number_input,
-            "xmax",
-            "Upper cutoff (xmax)",
-            value=None,
-            format="%.10g",
-            step=1.0,
-            placeholder="None",
-            help="For values that cannot exceed a limit. Larger ones are left out, and every "
-            "family is cut off there.",
+        hint = (
+            "For values that cannot exceed a limit. Larger ones are left out, and every family is "
+            "cut off there."
         )
+        box = partial(st.number_input, value=None, format="%.10g", step=1.0, placeholder="None")
+        field(box, "xmax", "Upper cutoff (xmax)", hint)
     with smallest:
-        setting(
-            st.number_input,
-            "min_tail",
-            "Smallest tail",
-            value=None,
-            min_value=FEWEST_VALUES,
-            step=10,
-            placeholder=f"{USUAL_MIN_TAIL}, or half of small data",
-            help="An automatic cutoff leaves at least this many values. Anything fits a handful.",
-        )
+        hint = "An automatic cutoff leaves at least this many values. Anything fits a handful."
+        usual = f"{USUAL_MIN_TAIL}, or half of small data"
+        box = partial(st.number_input, value=None, step=10, placeholder=usual)
+        field(box, "min_tail", "Smallest tail", hint, min_value=FEWEST_VALUES)
 
 
 def show_scan(asked: Question) -> None:
     """The KS distance and each parameter against the cutoff, and the cutoff's uncertainty."""
-    sample, chosen = asked.sample, asked.settings
+    chosen = asked.settings
     if chosen.xmin != "auto":
-        _choose_searcher(sample)
+        _choose_searcher()
     name = chosen.xmin_family
-    family, key = chosen.family(name), analysis.search_key(sample, chosen, name)
+    family, key = chosen.family(name), asked.search_key(name)
 
     def scanning() -> Computation[CutoffScan]:
-        candidates = analysis.candidates(sample, chosen, name)
+        candidates = asked.candidates(name)
         found = yield from scan_cutoffs(candidates, asked.cutoff)
         return replace(found, xmins=_stated(found.xmins, candidates))
 
     def resampling() -> Computation[CutoffSpread]:
-        candidates = analysis.candidates(sample, chosen, name)
+        candidates = asked.candidates(name)
         found = yield from bootstrap_cutoff(candidates, chosen.seed)
         low, high = _stated(np.array([found.low, found.high]), candidates).tolist()
         return CutoffSpread(_stated(found.xmins, candidates), low, high)
 
     scan = jobs.result("Fitting at other cutoffs", (key, asked.cutoff), scanning)
-    if scan is None:
-        return
-    title, cutoff = value_title(state.require_dataset()), stated_cutoff(asked.xmin)
+    title, cutoff = value_title(asked.data), stated_cutoff(asked.xmin)
     columns = itertools.cycle([*st.columns(2), *st.columns(2)])
     with next(columns):
         show_chart(
@@ -138,14 +117,13 @@ def show_scan(asked: Question) -> None:
             )
     with next(columns):
         spread = jobs.result("Resampling the cutoff", (key, chosen.seed), resampling)
-        if spread is not None:
-            show_chart(
-                charts.spread_chart(spread, cutoff, title),
-                f"The automatic cutoff in {spread.xmins.size} resamples of the data (a bootstrap).",
-                "cutoff-uncertainty",
-                finding=f"Nine in ten resamples put the cutoff from {number(spread.low)} to "
-                f"{number(spread.high)}.",
-            )
+        show_chart(
+            charts.spread_chart(spread, cutoff, title),
+            f"The automatic cutoff in {spread.xmins.size} resamples of the data (a bootstrap).",
+            "cutoff-uncertainty",
+            finding=f"Nine in ten resamples put the cutoff from {number(spread.low)} to "
+            f"{number(spread.high)}.",
+        )
 
 
 def show_pvalue_scan(asked: Question, case: Case) -> None:
@@ -167,7 +145,7 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
             resolution=chosen.resolution,
             rng=chosen.seed,
         )
-        candidates = analysis.candidates(sample, chosen, case[0])
+        candidates = asked.candidates(case[0])
         return replace(found, xmins=_stated(found.xmins, candidates))
 
     seconds = costs.seconds_for_tests(
@@ -179,11 +157,9 @@ def show_pvalue_scan(asked: Question, case: Case) -> None:
         bounded=chosen.xmax is not None,
         intervals=sample.intervals is not None,
     )
-    key = analysis.verdicts_key(asked), case, chosen.min_tail
-    scan = analysis.result_or_offer("Testing at other cutoffs", key, work, seconds)
-    if scan is None:
-        return
-    title = value_title(state.require_dataset())
+    key = computing.verdicts_key(asked), case, chosen.min_tail
+    scan = jobs.result("Testing at other cutoffs", key, work, seconds)
+    title = value_title(asked.data)
     show_chart(
         charts.pvalue_chart(scan, chosen.alpha, stated_cutoff(asked.xmin), title),
         f"The {inert(family.in_prose)} tested at other cutoffs, each taken as fixed, so the "
@@ -199,20 +175,12 @@ def _stated(xmins: Floats, candidates: Candidates) -> Floats:
     return np.array([as_stated(xmin, candidates.rule.grid) for xmin in xmins.tolist()])
 
 
-def _choose_searcher(sample: Observations) -> None:
+def _choose_searcher() -> None:
     chosen = state.settings()
-    offered = analysis.offered_families(sample)
-    setting(
-        st.selectbox,
-        "xmin_family",
-        "Chosen under",
-        options=offered,
-        format_func=chosen.labels([*offered, chosen.xmin_family]).__getitem__,
-        help="The family whose fit places the automatic cutoff. All families then share that "
-        "cutoff, so that they describe the same values.",
+    offered = [*computing.offered_families(), chosen.xmin_family]
+    labels = chosen.labels(offered)
+    hint = (
+        "The family whose fit places the automatic cutoff. All families then share that cutoff, so "
+        "that they describe the same values."
     )
-
-
-def _cutoff_so_far(sample: Observations) -> float:
-    found = state.cutoff()
-    return float(sample.tally[0][0]) if found is None else found
+    select("xmin_family", "Chosen under", {name: labels[name] for name in offered}, hint)

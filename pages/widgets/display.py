@@ -1,15 +1,16 @@
 """Charts, tables, verdicts and notes on a page, with their downloads."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.session import exhibits
-from pages.session.analysis import Case
+from pages.session.computing import Case
+from pages.session.jobs import successes
 from pages.session.settings import Settings
 from pages.session.text import inert
 from surrogate_core.inference import Verdict
@@ -18,7 +19,6 @@ from surrogate_core.presentation.charts.style import tick_decades
 from surrogate_core.presentation.markup import COPY_BUTTON
 from surrogate_core.presentation.spreadsheet import csv_bytes
 from surrogate_core.presentation.tables import MISFIT
-from surrogate_core.reading import changes_in, changes_line
 
 _USUAL_LABEL = "Download CSV"
 
@@ -43,14 +43,17 @@ def csv_button(
     )
 
 
-def show_table(table: pd.DataFrame, description: str, key: str, **arguments: Any) -> Any:
+def show_table(
+    table: pd.DataFrame, description: str, name: str, key: str = "", **arguments: Any
+) -> Any:
     """A table with its download button. `description` is read out by screen readers.
 
-    Further arguments, and the result, are those of `st.dataframe`.
+    `name` is the download's. Further arguments, and the result, are those of `st.dataframe`.
     """
-    exhibits.add(exhibits.Table(table, table, key))
-    shown = st.dataframe(table, hide_index=True, alt=description, key=f"table.{key}", **arguments)
-    csv_button(table, key)
+    exhibits.add(exhibits.Table(table, table, name))
+    key = key or f"table.{name}"
+    shown = st.dataframe(table, hide_index=True, alt=description, key=key, **arguments)
+    csv_button(table, name)
     return shown
 
 
@@ -73,7 +76,7 @@ def show_chart(
     together the text for screen readers unless there is an `alt`.
     `key` is unique on the page and names the downloaded files. `on_click` receives a clicked
     point ("x", "y", "curve_number", "point_index", "customdata") once, before the page reruns,
-    so it can call `state.update_settings`.
+    so it can call `state.change`.
     """
     chart_key = f"plot.{key}"
 
@@ -100,20 +103,12 @@ def show_chart(
             st.html(_DOWNLOAD_BUTTONS, width="content", unsafe_allow_javascript=True)
 
 
-K = TypeVar("K")
-T = TypeVar("T")
-
 _BADGES = {
     sentences.RULED_OUT: ":red-badge[:material/close: Ruled out]",
     sentences.NOT_RULED_OUT: ":blue-badge[:material/radio_button_unchecked: Not ruled out]",
     sentences.CANNOT_TELL: ":gray-badge[:material/question_mark: Cannot tell]",
     sentences.NO_VERDICT: ":gray-badge[:material/question_mark: No verdict]",
 }
-
-
-def successes(results: Mapping[K, T | str]) -> dict[K, T]:
-    """The results that are not reasons for having none."""
-    return {key: result for key, result in results.items() if not isinstance(result, str)}
 
 
 def show_verdicts(
@@ -170,18 +165,3 @@ def show_text_table(table: pd.DataFrame, numbers: pd.DataFrame, key: str, alt: s
 def _marked(cell: str) -> str:
     unbroken = "  \n".join(map(inert, cell.split("\n"))).replace("p = ", "p&nbsp;=&nbsp;")
     return unbroken.replace(MISFIT, f":red[**{MISFIT}**]")
-
-
-def show_changes(notes: Iterable[str], warned: Collection[str], key: str) -> None:
-    """One line that opens the details. What the page has `warned` of is not said again."""
-    changes = [change for change in changes_in(notes) if change not in warned]
-    if not changes:
-        return
-    with st.expander(inert(changes_line(changes)), key=key, type="compact"):
-        for change in changes:
-            st.markdown(exhibits.said(inert(change), "note"))
-
-
-def other_notes(notes: Iterable[str], warned: Collection[str]) -> list[str]:
-    """Those that are neither changes nor warnings, and so can wait until after the answer."""
-    return [note for note in notes if not changes_in([note]) and note not in warned]

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pages.session import analysis, jobs, state
-from pages.session.analysis import Question
+from pages.session import computing, jobs, state
+from pages.session.computing import Parameters, Question
 from pages.session.text import inert
-from pages.session.uncertainty import Parameters, parameter_intervals
+from pages.widgets.controls import own
 from pages.widgets.display import show_chart, show_text_table
-from surrogate_core import InputError
 from surrogate_core.data import Observations
 from surrogate_core.fitting import Cutoff, Fit, is_quick_to_search
 from surrogate_core.inference import PairComparison, Scheme, compare, costs, is_nested
@@ -28,7 +28,7 @@ from surrogate_core.presentation.charts.fits import (
 from surrogate_core.presentation.charts.style import value_title
 from surrogate_core.presentation.intervals import parameter_note
 from surrogate_core.presentation.results import BETTER_IS_NOT_RIGHT
-from surrogate_core.runtime import Computation, part
+from surrogate_core.runtime import Computation
 from surrogate_core.views import Band, Overlay, band_obstacle, band_of, suited_look
 
 _LOG, _LINEAR = "Logarithmic", "Linear"
@@ -39,49 +39,33 @@ def choose_view(sample: Observations, fits: Sequence[Fit]) -> View:
     best = best_view(sample, fits)
     suffix = f"{sample.digest}.{best.file_name}"
     with st.container(horizontal=True, gap="medium"):
-        kind = st.segmented_control(
-            "Chart",
-            list(HOW_TO_READ),
-            default=best.kind,
-            required=True,
-            key=f"fit.view.{suffix}",
-            persist_state="session",
-            help="Several ways to look at the same fits.",
+        hint, row = (
+            "Several ways to look at the same fits.",
+            partial(st.segmented_control, required=True),
         )
+        kind = own(row, "Chart", f"fit.view.{suffix}", hint, list(HOW_TO_READ), default=best.kind)
         log = False
         if kind != PAPER and suited_look(sample, fits).log_is_possible:
-            scale = st.segmented_control(
-                "Axes",
-                [_LOG, _LINEAR],
-                default=_LOG if best.log else _LINEAR,
-                required=True,
-                key=f"fit.axes.{suffix}",
-                persist_state="session",
-                help="On logarithmic axes a power law is a straight line. They cannot show "
-                "values of zero or less.",
+            hint = (
+                "On logarithmic axes a power law is a straight line. They cannot show values of "
+                "zero or less."
             )
-            log = scale == _LOG
+            usual = _LOG if best.log else _LINEAR
+            log = (
+                own(row, "Axes", f"fit.axes.{suffix}", hint, [_LOG, _LINEAR], default=usual) == _LOG
+            )
         if kind != DENSITY or (sample.intervals and sample.intervals.binned):
             return View(kind, log)
-        bins = st.slider(
-            "Bins",
-            5,
-            100,
-            best.bins,
-            key=f"fit.bins.{suffix}",
-            persist_state="session",
-            width=240,
-            help="More bins show more detail and more noise. The fits do not depend on them.",
-        )
+        hint = "More bins show more detail and more noise. The fits do not depend on them."
+        bins = own(st.slider, "Bins", f"fit.bins.{suffix}", hint, 5, 100, best.bins, width=240)
     return View(kind, log, bins)
 
 
+@jobs.section()
 def show_view(asked: Question, fits: Sequence[Fit], view: View, *, picking: bool = False) -> None:
     """With `picking`, a click on one of the data's points moves the cutoff there."""
     key = _fits_key(asked, fits), view
     points = jobs.computed("Preparing the chart", key, lambda: view.points(asked.sample, fits))
-    if points is None:
-        return
     caption = how_to_read(view.kind, asked.sample, points)
     if isinstance(points, Overlay) and not points.in_tail.all():
         caption += " Grey values are not fitted."
@@ -89,34 +73,31 @@ def show_view(asked: Question, fits: Sequence[Fit], view: View, *, picking: bool
     if picking and view.has_points:
         caption += " Click a point to put the cutoff there."
         on_click = pick_cutoff
-    data, place = state.require_dataset(), st.container()
-    chart = view.chart(points, fits, data)
-    if view.kind == PAPER and isinstance(points, list) and (band := _band(asked, fits[0])):
-        chart = paper_chart(points[0], fits[0], value_title(data), band)
-        caption += f" {1 - band.alpha:.0%} of data sets from the family stay within the band."
+    place, chart = st.container(), view.chart(points, fits, asked.data)
+    if view.kind == PAPER and isinstance(points, list) and not band_obstacle(fits[0].window):
+        with jobs.section():  # The chart does not wait for the band.
+            band = _band(asked, fits[0])
+            chart = paper_chart(points[0], fits[0], value_title(asked.data), band)
+            caption += f" {1 - band.alpha:.0%} of data sets from the family stay within the band."
     with place:
         show_chart(chart, caption, view.file_name, on_click=on_click)
 
 
-def _band(asked: Question, fit: Fit) -> Band | None:
-    if band_obstacle(fit.window):
-        return None
+def _band(asked: Question, fit: Fit) -> Band:
     fixed, case = replace(asked, xmin=asked.cutoff), (fit.family.name, "constrained")
 
     def work() -> Computation[Band]:
-        return band_of((yield from analysis.draw_nulls(fixed, case)), asked.settings.alpha)
+        return band_of((yield from computing.draw_nulls(fixed, case)), asked.settings.alpha)
 
     key = fixed.nulls_key(case), asked.settings.alpha
-    return analysis.result_or_offer(
-        "Drawing the band", key, work, fixed.seconds(case), "Add the band"
-    )
+    return jobs.result("Drawing the band", key, work, fixed.seconds(case), "Add the band")
 
 
 def pick_cutoff(point: dict[str, Any]) -> None:
-    state.update_settings(xmin=point["x"])
+    state.change(xmin=point["x"])
 
 
-def own_cutoffs(asked: Question, wanted: Sequence[str]) -> dict[str, Cutoff | str] | None:
+def own_cutoffs(asked: Question, wanted: Sequence[str]) -> dict[str, Cutoff | str]:
     """Where each family would put the cutoff, or why it has no such place.
 
     Left out are all families if there is no cutoff, and those whose search takes a fit by
@@ -132,30 +113,19 @@ def own_cutoffs(asked: Question, wanted: Sequence[str]) -> dict[str, Cutoff | st
         for name, family in families.items()
         if family == searcher or is_quick_to_search(family, bounded)
     ]
-
-    def work() -> Computation[dict[str, Cutoff | str]]:
-        found: dict[str, Cutoff | str] = {}
-        for done, name in enumerate(names):
-            try:
-                search = analysis.search(asked.sample, asked.settings, name, asked.visitor)
-                found[name] = yield from part(search, done / len(names), (done + 1) / len(names))
-            except InputError as error:
-                found[name] = str(error)
-        return found
-
-    key = tuple(analysis.search_key(asked.sample, asked.settings, name) for name in names)
-    return jobs.result("Finding each family's own cutoff", key, work)
+    key = tuple(map(asked.search_key, names))
+    title = "Finding each family's own cutoff"
+    return jobs.result(title, key, lambda: jobs.for_each(names, asked.search))
 
 
+@jobs.section()
 def show_parameters(asked: Question, fits: Sequence[Fit]) -> None:
-    intervals = parameter_intervals(asked, fits)
-    if intervals is None:
-        return
-    table = st.container()
-    # The parameters do not wait for these searches.
-    own = own_cutoffs(asked, [fit.family.name for fit in fits]) or {}
-    text = tables.parameters(fits, own, intervals)
-    numbers = tables.parameter_numbers(fits, own, intervals)
+    intervals, table = computing.parameter_intervals(asked, fits), st.container()
+    cutoffs = {}
+    with jobs.section():  # The parameters do not wait for these searches.
+        cutoffs = own_cutoffs(asked, [fit.family.name for fit in fits])
+    text = tables.parameters(fits, cutoffs, intervals)
+    numbers = tables.parameter_numbers(fits, cutoffs, intervals)
     with table:
         show_text_table(text, numbers, "parameters", "Each family's fitted parameters")
         if warnings := parameter_warnings(fits):
@@ -194,7 +164,7 @@ _NESTED_REFITS = 1_000
 """Comparing two nested families costs about as much as refitting this many surrogates."""
 
 
-def pairwise(asked: Question, fits: Sequence[Fit]) -> list[PairComparison] | None:
+def pairwise(asked: Question, fits: Sequence[Fit]) -> list[PairComparison]:
     chosen = asked.settings
     key = asked.tail_key, tuple(fit.family for fit in fits), chosen.alpha, chosen.seed
     cut = asked.xmin is not None
@@ -204,7 +174,7 @@ def pairwise(asked: Question, fits: Sequence[Fit]) -> list[PairComparison] | Non
         for outer in fits
         if is_nested(inner, outer)
     )
-    return analysis.result_or_offer(
+    return jobs.result(
         "Comparing the fits", key, lambda: compare(fits, chosen.alpha, chosen.seed), seconds
     )
 
@@ -215,8 +185,6 @@ def show_comparison(asked: Question, fits: Sequence[Fit]) -> None:
         return
     st.info(BETTER_IS_NOT_RIGHT, icon=":material/info:")
     pairs = pairwise(asked, fits)
-    if pairs is None:
-        return
     show_text_table(
         tables.comparisons(pairs), tables.comparison_numbers(pairs), "comparisons", "Pairs of fits"
     )

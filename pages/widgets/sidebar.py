@@ -27,9 +27,11 @@ def summary() -> AbstractContextManager[None]:
 
 
 def _lines() -> dict[str, str]:
-    data, settings = state.dataset(), state.settings()
-    if data is None:
-        return {"Data": "none yet"}
+    data, settings = state.analysis(), state.settings()
+    if data.values is None:
+        return {
+            "Data": inert(f"{_shortened(data.name)} (no values yet)" if data.name else "none yet")
+        }
     names = " · ".join(dict.fromkeys(_shortened(n) for n in (data.name, data.column) if n))
     lines = {
         "Data": f"{names} ({data.sample.size:,} values{_form(data.sample)})",
@@ -38,7 +40,7 @@ def _lines() -> dict[str, str]:
         "Statistics": ", ".join(get_statistic(name).label for name in settings.statistics),
         "Seed": str(settings.seed),
     }
-    if state.awaits_first_answer() and data.sample.tally[0].size > 2:
+    if data.awaits and data.sample.tally[0].size > 2:
         lines = {name: lines[name] for name in ("Data", "Seed")}  # The rest is not chosen yet.
     return {name: inert(text) for name, text in lines.items()}
 
@@ -55,7 +57,7 @@ def _shortened(name: str) -> str:
 
 
 def _cutoff(settings: Settings) -> str:
-    xmin = state.cutoff()
+    xmin = state.analysis().cutoff
     if settings.xmin is None:
         text = "none (all values)" if settings.xmax is None else "none below"
     elif xmin is None:

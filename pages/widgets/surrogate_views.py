@@ -6,12 +6,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.session import analysis, jobs, state
-from pages.session.analysis import Case, Question
-from pages.session.dataset import Dataset
+from pages.session import computing, jobs
+from pages.session.computing import Case, Question
 from pages.session.settings import MAX_SURROGATES
 from pages.session.text import inert
-from pages.widgets import fit_views
+from pages.widgets import controls, fit_views
 from pages.widgets.display import csv_button, show_chart
 from surrogate_core.inference import Verdict, draw_surrogates, get_statistic
 from surrogate_core.presentation import sentences, tables
@@ -26,7 +25,6 @@ HOW_TO_READ_NULL = (
 
 _MOST_DOWNLOADED_VALUES = 2_000_000
 _MOST_COLUMNS = 16_000  # About as many as a spreadsheet has.
-_USUAL_DOWNLOAD = 20
 
 
 def how_to_read_band(alpha: float) -> str:
@@ -44,41 +42,28 @@ def offer_more_surrogates(verdicts: Mapping[Case, Verdict], count: int) -> None:
         for verdict in verdicts.values()
     )
     more = min(10 * (count + 1) - 1, MAX_SURROGATES)
-
-    def settle() -> None:
-        state.update_settings(n_surrogates=more)
-
     if close and more > count:
-        st.button(
-            f"Settle borderline results with {more:,} surrogates",
-            key="test.more",
-            icon=":material/add:",
-            on_click=settle,
-            help="Ten times as many surrogates make a p-value about three times as precise.",
+        label = f"Settle borderline results with {more:,} surrogates"
+        hint = "Ten times as many surrogates make a p-value about three times as precise."
+        controls.button(
+            label, "test.more", {"n_surrogates": more}, icon=":material/add:", help=hint
         )
 
 
 def choose_cell(asked: Question, verdicts: Mapping[Case, Verdict]) -> tuple[Case, str]:
     names, cases = asked.settings.statistics, {"/".join(case): case for case in verdicts}
     family, statistic = st.columns(2)
-    label = family.selectbox(
-        "Family",
-        list(cases),
-        format_func=lambda label: asked.settings.case_title(cases[label]),
-        key="test.case",
-        persist_state="session",
-        help="Whose surrogates to look at, here and in the parts below.",
-    )
-    name = statistic.selectbox(
-        "Statistic",
-        names,
-        index=names.index(verdicts[cases[label]].strongest or names[0]),
-        format_func=lambda name: get_statistic(name).label,
-        key=f"test.statistic.{label}",
-        persist_state="session",
-        help="Which of the verdict's statistics is drawn first. At the start it is the one that "
-        "speaks most against this family.",
-    )
+    with family:
+        titles = {label: asked.settings.case_title(case) for label, case in cases.items()}
+        hint = "Whose surrogates to look at, here and in the parts below."
+        label = controls.pick("Family", "test.case", hint, titles)
+    with statistic:
+        hint = (
+            "Which of the verdict's statistics is drawn first. At the start it is the one that "
+            "speaks most against this family."
+        )
+        titles, start = {n: get_statistic(n).label for n in names}, verdicts[cases[label]].strongest
+        name = controls.pick("Statistic", f"test.statistic.{label}", hint, titles, start)
     return cases[label], name
 
 
@@ -88,41 +73,36 @@ def statistic_chart(verdict: Verdict, name: str) -> go.Figure | None:
     return None if test is None else charts.statistic_chart(test, verdict.alpha)
 
 
-def show_band(asked: Question, case: Case, verdict: Verdict, data: Dataset) -> None:
+@jobs.section()
+def show_band(asked: Question, case: Case, verdict: Verdict) -> None:
     if obstacle := band_obstacle(verdict.nulls.fit.window):
         fits = [sentences.fit_of(verdict)]
         st.markdown(f"{obstacle} Here is the fit beside the data.")
         fit_views.show_view(asked, fits, best_view(asked.sample, fits))
         return
-    alpha, key = verdict.alpha, (analysis.verdicts_key(asked), case)
+    alpha, key = verdict.alpha, (computing.verdicts_key(asked), case)
     band = jobs.computed("Finding the band", key, lambda: band_of(verdict.nulls, alpha))
-    if band is not None:
-        chart = charts.band_chart(band, verdict.nulls.fit.family, value_title(data))
-        finding = inert(sentences.departures(band, verdict))
-        show_chart(chart, how_to_read_band(alpha), "surrogate-band", finding=finding)
+    chart = charts.band_chart(band, verdict.nulls.fit.family, value_title(asked.data))
+    finding = inert(sentences.departures(band, verdict))
+    show_chart(chart, how_to_read_band(alpha), "surrogate-band", finding=finding)
 
 
 def offer_surrogates(asked: Question, case: Case, verdict: Verdict) -> None:
     chosen, fit = asked.settings, verdict.nulls.drawn_from
     most = min(max(_MOST_DOWNLOADED_VALUES // fit.n, 1), _MOST_COLUMNS)
-    count = st.number_input(
-        "Surrogates to download",
-        1,
-        most,
-        min(_USUAL_DOWNLOAD, most),
-        key=f"test.download_count.{most}",
-        persist_state="session",
-        width=240,
-        help=f"Each is a column of {fit.n:,} values, and a file holds up to {most:,}. Ask for as "
-        "many as the test used to get the very same ones.",
+    hint = (
+        f"Each is a column of {fit.n:,} values, and a file holds up to {most:,}. Ask for as many "
+        "as the test used to get the very same ones."
     )
-    rows = analysis.result_or_offer(
-        "Drawing surrogates to download",
-        (asked.nulls_key(case), fit.xmin, count),
-        lambda: draw_surrogates(fit, chosen.scheme(case[1]), count, chosen.seed),
-        asked.seconds(case) * count / chosen.n_surrogates,
-    )
-    if rows is not None:
+    label, key, usual = "Surrogates to download", f"test.download_count.{most}", min(20, most)
+    count = controls.own(st.number_input, label, key, hint, 1, most, usual, width=240)
+    with jobs.section():
+        rows = jobs.result(
+            "Drawing surrogates to download",
+            (asked.nulls_key(case), fit.xmin, count),
+            lambda: draw_surrogates(fit, chosen.scheme(case[1]), count, chosen.seed),
+            asked.seconds(case) * count / chosen.n_surrogates,
+        )
         names = [f"surrogate_{number + 1}" for number in range(count)]
         key = f"surrogates-{'-'.join(case)}"
         csv_button(lambda: pd.DataFrame(rows.T, columns=names), key, "Download surrogates")

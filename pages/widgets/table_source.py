@@ -2,56 +2,57 @@
 
 import streamlit as st
 
-from pages.datasets import draft, examples
-from pages.datasets.adopt import adopt
-from pages.session import navigation, state
-from pages.session.split import Split
+from pages.datasets import examples
+from pages.session import computing, state
+from pages.session.analysis import Source
+from pages.session.series import EACH_COLUMN, Split
 from pages.session.text import inert
-from surrogate_core.reading import AmbiguityError, quoted, without_arguments
+from pages.widgets import controls
+from surrogate_core.reading import quoted
 from surrogate_core.runtime import listed
 
 _MOST_NAMED = 8
 
 
-def offer_table(label: str, key: str) -> None:
-    def take() -> None:
-        if file := st.session_state[key]:
-            draft.begin(file.name, file.getvalue())
+def offer_file(label: str, key: str, help: str = "", *, is_text: bool = False) -> None:
+    def take(name: str, file: bytes) -> None:
+        state.load(Source(name, file=file, is_text=is_text))
 
-    st.file_uploader(
-        label, key=key, on_change=take, help="It replaces your data, here and on every other page."
-    )
+    hint = f"{help} It replaces your data, here and on every other page."
+    controls.upload(label, key, hint.strip(), take)
 
 
 def offer_example_table() -> None:
-    def take() -> None:
-        draft.discard()
-        adopt(examples.load_example("penguins"))
-
     st.button(
         "Try an example: three species of penguin",
-        key="example_table",
-        type="primary" if state.upload() is None else "secondary",
-        on_click=take,
-        help="The weights and sizes of 342 birds, with their species, island and sex. They "
-        "replace your data.",
+        "example_table",
+        "The weights and sizes of 342 birds, with their species, island and sex. They replace "
+        "your data.",
+        lambda: state.load(examples.load_example("penguins")),
+        type="secondary" if state.analysis().table else "primary",
     )
 
 
-def finish_reading() -> None:
-    """The page ends here while a file is read. One with no values leaves the last in place."""
-    unfinished = draft.advance()
-    if unfinished is None:
-        return
-    if (error := unfinished.error) is None:
-        navigation.end_page()
-    message = inert(f"{unfinished.draft.name}: {without_arguments(error)}")
-    if unfinished.table is None and not isinstance(error, AmbiguityError):
-        st.error(message, icon=":material/error:")
-        draft.discard()
-    else:
-        st.warning(message, icon=":material/help:")
-        st.page_link("pages/data.py", label="Settle this on Data", icon=":material/arrow_forward:")
+def choose_values(help: str) -> None:
+    """The column of the table that is split. It is the one that every page shows."""
+    names = state.analysis().measures
+    options = {name: name for name in sorted(names, key=[*state.analysis().headings].index)}
+    controls.select("column", "Values", options, help, names[0], state.analysis().taking)
+
+
+def choose_grouping(page: str, label: str, names: dict[str, str], help: str) -> str:
+    """Draw a box for how a page splits the table. It starts at the first of `names`."""
+    by = state.analysis().groupings.get(page)
+    by = by if isinstance(by, str) and by in names else next(iter(names))
+    controls.select(
+        f"grouping.{page}",
+        label,
+        names,
+        help,
+        by,
+        lambda new: {"groupings": {**state.analysis().groupings, page: new}},
+    )
+    return by
 
 
 def held_in(split: Split) -> str:
@@ -59,9 +60,12 @@ def held_in(split: Split) -> str:
     names = [quoted(name) for name in split.columns[:_MOST_NAMED]]
     if (more := len(split.columns) - len(names)) > 0:
         names.append(f"{more:,} more columns")
-    return listed(names) if names else f"the waits of {len(split.series.values):,} words"
+    return listed(names) if names else f"the waits of {len(split.values):,} words"
 
 
-def show_reopened(split: Split) -> None:
+def reopened(page: str) -> Split:
+    """Return what a saved analysis kept for a page, or else for the other page, and say so."""
+    split = computing.split(page, EACH_COLUMN)
     told = f"From a saved analysis, which holds {held_in(split)}. For more, bring the file again."
     st.caption(inert(told))
+    return split

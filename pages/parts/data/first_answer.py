@@ -3,27 +3,27 @@
 import html
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.datasets import draft, examples
 from pages.datasets.case_studies import CASE_STUDIES, CaseStudy, PaperResult
 from pages.parts.data.kind_of_values import choose_kind
-from pages.session import analysis, comparing, identification, jobs, state
-from pages.session.analysis import Question
-from pages.session.dataset import Dataset
-from pages.session.settings import Settings
+from pages.session import computing, jobs, state
+from pages.session.analysis import Analysis
+from pages.session.computing import Question
+from pages.session.series import GROUPS
 from pages.session.text import inert, number
-from pages.session.upload import Upload
+from pages.widgets import controls
 from pages.widgets.display import show_chart, show_text_table
-from pages.widgets.remedies import show_with_remedies
-from surrogate_core.data import Observations, find_grid
+from pages.widgets.remedies import show_caveats
+from surrogate_core.data import find_grid
 from surrogate_core.families import FAMILIES
-from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, Row, Verdict, get_statistic, verdict_from
 from surrogate_core.presentation import sentences
 from surrogate_core.presentation.charts.fits import View, fit_chart, how_to_read, run_chart
@@ -37,23 +37,16 @@ from surrogate_core.presentation.first_answer import (
 )
 from surrogate_core.presentation.sentences import p_value
 from surrogate_core.presentation.tables import MISFIT
-from surrogate_core.reading import Table, explaining_column
-from surrogate_core.runtime import Computation, part
+from surrogate_core.reading import explaining_column
+from surrogate_core.runtime import Computation
 from surrogate_core.views import RangeAxis
 
 _CHART_HEIGHT = 330
-_DRAWN = "data.drawn"
-_Kept = tuple[Dataset, Fit | None, tuple[go.Figure, View] | None]
 
 
-def show_first_answer(data: Dataset) -> None:
-    if data.sample.tally[0].size == 1:
-        return  # The summary says why nothing can be fitted.
-    with st.container():
-        found = identification.first_answer(settings_shown=False)
-    with st.container():  # One place, so that what follows does not move when the answer is in.
-        if found is not None:
-            _show(found, data)
+def show_first_answer(data: Analysis) -> None:
+    with jobs.section():
+        _show(computing.first_answer(settings_shown=False), data)
     with st.container(horizontal=True, gap="medium"):
         st.page_link("pages/fit.py", label="See the fits", icon=":material/show_chart:")
         st.page_link("pages/test.py", label="See where the data depart", icon=":material/rule:")
@@ -62,11 +55,10 @@ def show_first_answer(data: Dataset) -> None:
         )
         st.page_link("pages/report.py", label="Get a report", icon=":material/description:")
     if study := CASE_STUDIES.get(data.example or ""):
-        with st.container():
-            show_beside_paper(study, data.as_loaded)
+        show_beside_paper(study, data)
 
 
-def _show(found: Identification, data: Dataset) -> None:
+def _show(found: Identification, data: Analysis) -> None:
     summary, notes = summarise(found)
     with st.container(key="first-answer"):
         st.markdown(inert(summary))
@@ -81,65 +73,61 @@ def _show(found: Identification, data: Dataset) -> None:
         st.markdown(f"**Are they Gaussian?** {inert(is_it_gaussian(found))}")
         with st.container():
             choose_kind(data)
-        with st.container():
-            show_groups_within(found, data)
-    show_with_remedies(found.caveats, start_over=True)
+        show_groups_within(found, data)
+    show_caveats(found.caveats)
     label, heavy = "Each family, and the range where it is not ruled out", bool(found.power_law)
-    with st.expander(label, heavy, key=f"data.ranges.{heavy}", on_change="rerun") as part:
-        if part.open and (whole := identification.first_answer(every_row=True)):
-            name = data.column or "Value"
-            axis = RangeAxis.spanning(found.described_sample, bool(drawn and drawn[1].log))
-            show_ranges(whole, axis, f"{name} ({data.units})" if data.units else name)
+
+    def ranges() -> None:
+        name = (data.column or "Value") + f" ({data.units})" * bool(data.units)
+        axis = RangeAxis.spanning(found.described_sample, bool(drawn and drawn[1].log))
+        show_ranges(computing.first_answer(every_row=True, settings_shown=False), axis, name)
+
+    controls.folded(label, f"data.ranges.{heavy}", ranges, expanded=heavy)
     st.caption(no_proof(found.alpha))
 
 
-def _chart(data: Dataset, found: Identification) -> tuple[go.Figure, View] | None:
+def _chart(data: Analysis, found: Identification) -> tuple[go.Figure, View] | None:
     """Kept between runs, since a figure is slow to build."""
-    best = found.description
-    kept: _Kept | None = st.session_state.get(_DRAWN)
-    if kept is None or kept[0] is not data or kept[1] is not best:
+    key = computing.first_answer_key(), data.column, data.units
+    if st.session_state.get("data.drawn", (None,))[0] != key:
         if (drawn := fit_chart(found, data)) is not None:
             drawn[0].update_layout(height=_CHART_HEIGHT)
-        kept = st.session_state[_DRAWN] = data, best, drawn
-    return kept[2]
+        st.session_state["data.drawn"] = key, drawn
+    kept: tuple[go.Figure, View] | None = st.session_state["data.drawn"][1]
+    return kept
 
 
-def show_groups_within(found: Identification, data: Dataset) -> None:
-    values = found.sample.values
+@jobs.section()
+def show_groups_within(found: Identification, data: Analysis) -> None:
+    def offer(label: str, key: str, by: str | int) -> None:
+        changes = {"groupings": {**data.groupings, GROUPS: by}}
+        if controls.button(label, key, changes, icon=":material/compare_arrows:"):
+            st.switch_page("pages/groups.py")
+
+    values, table, column = found.sample.values, data.table, data.heading
     if shift := found.shift:
         how = "The values in the order of the file. The lines are the medians of the two parts."
         show_chart(run_chart(values, shift, data), how, "run-chart")
-        if st.button("Compare the two parts", key="data.parts", icon=":material/compare_arrows:"):
-            comparing.compare_parts(data, shift.row)
-            st.switch_page("pages/groups.py")
+        offer("Compare the two parts", "data.parts", int(shift.row))
         first = np.arange(values.size) < shift.row
     elif found.humps and found.sample.counts is None:
         first = values < sum(found.humps[:2]) / 2
     else:
         return
-    upload, column = _table_and_column(data)
-    if upload is None or not isinstance(table := upload.content, Table):
+    if table is None or column is None or data.one_series:
         return
-    recipe, key = upload.recipe, (upload.token, column, data.sample.digest, first.sum())
     name = jobs.computed(
         "Looking at the other columns",
-        key,
-        lambda: explaining_column(table, column, recipe, values, first) or "",
+        (data.reading_key, data.sample.digest, first.sum()),
+        lambda: (
+            explaining_column(table, column, replace(data.recipe, column=column), values, first)
+            or ""
+        ),
     )
     if name:
         what = "shift" if found.shift else "humps"
         st.markdown(inert(f"The groups in the column “{name}” explain the {what}."))
-        if st.button("Compare those groups", key="data.groups", icon=":material/compare_arrows:"):
-            comparing.compare_by(upload, column, name)
-            st.switch_page("pages/groups.py")
-
-
-def _table_and_column(data: Dataset) -> tuple[Upload | None, str]:
-    reading = draft.loaded()
-    if reading and reading.selection:
-        return state.upload(), reading.selection.column
-    heading = examples.heading_in_table(data)
-    return state.upload() if heading else None, heading or ""
+        offer("Compare those groups", "data.groups", name)
 
 
 _STYLE = """
@@ -164,10 +152,8 @@ def show_ranges(found: Identification, axis: RangeAxis, title: str) -> None:
     _show_rows(found, found.leading, axis, title)
     rest = [row for row in found.rows if row.family not in kept]
     if rest:
-        more = f"{len(rest)} more families"
-        with st.expander(more, key="data.rows", type="compact", on_change="rerun") as part:
-            if part.open:
-                _show_rows(found, rest, axis, title)
+        show = partial(_show_rows, found, rest, axis, title)
+        controls.folded(f"{len(rest)} more families", "data.rows", show, type="compact")
 
 
 def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, title: str) -> None:
@@ -200,7 +186,7 @@ def _key(row: Row) -> str:
 
 
 def _choose(found: Identification, row: Row) -> None:
-    state.update_settings(**identification.settings_for(found, row))
+    state.change(**computing.settings_for(found, row))
 
 
 def _bar(row: Row, axis: RangeAxis) -> str:
@@ -231,29 +217,22 @@ class Rerun:
     as_rounded: Verdict
 
 
-def show_beside_paper(study: CaseStudy, sample: Observations) -> None:
+@jobs.section()
+def show_beside_paper(study: CaseStudy, data: Analysis) -> None:
     st.subheader("Beside Moore and Altmann's paper", anchor=False)
-    seed, visitor = state.settings().seed, analysis.visitor_name()
+    sample, seed = data.loaded.sample, data.chosen.seed
+    paper = Question.of(Analysis().with_source(data.source).changed({"seed": seed}), None)
 
-    def verdict(result: PaperResult, resolution: float | str) -> Computation[Verdict]:
-        changes = {"resolution": resolution, "statistics": [result.statistic], "seed": seed}
-        chosen = Settings().changed({**study.settings, **changes})
-        asked = Question(sample, chosen, result.xmin, visitor)
-        nulls = yield from analysis.draw_nulls(asked, (result.family, result.method))
-        return verdict_from(nulls, chosen.statistics, result.alternative, chosen.alpha)
+    def verdict(case: tuple[PaperResult, float | str]) -> Computation[Verdict]:
+        result, resolution = case
+        asked = paper.varied(result.xmin, resolution=resolution, statistics=[result.statistic])
+        nulls = yield from computing.draw_nulls(asked, (result.family, result.method))
+        return verdict_from(nulls, [result.statistic], result.alternative, asked.settings.alpha)
 
-    def work() -> Computation[list[Rerun]]:
-        reruns, share = [], 0.5 / len(study.results)
-        for done, result in enumerate(study.results):
-            start, middle = 2 * done * share, (2 * done + 1) * share
-            as_exact = yield from part(verdict(result, 0.0), start, middle)
-            as_rounded = yield from part(verdict(result, "auto"), middle, middle + share)
-            reruns.append(Rerun(result, as_exact, as_rounded))
-        return reruns
-
-    reruns = jobs.result("Repeating the paper's tests", (study.key, sample.digest, seed), work)
-    if reruns is None:
-        return
+    cases: list[tuple[PaperResult, float | str]] = list(product(study.results, (0.0, "auto")))
+    key, title = (study.key, sample.digest, seed), "Repeating the paper's tests"
+    found = jobs.successes(jobs.result(title, key, lambda: jobs.for_each(cases, verdict)))
+    reruns = [Rerun(each, found[each, 0.0], found[each, "auto"]) for each in study.results]
     show_text_table(_as_text(reruns), _as_numbers(reruns), "beside-the-paper", "The paper's tests")
     grid = find_grid(sample)
     changed = sum(each.as_exact.ruled_out != each.as_rounded.ruled_out for each in reruns)

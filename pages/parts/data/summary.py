@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from pages.datasets import draft, examples
+from pages.datasets import examples
 from pages.datasets.case_studies import CASE_STUDIES
-from pages.datasets.draft import Reading
-from pages.session.dataset import Dataset
+from pages.session.analysis import Analysis
 from pages.session.text import inert, number
-from pages.widgets.display import other_notes, show_changes
+from pages.widgets import controls
+from surrogate_core.data import Observations, recording_of
 from surrogate_core.presentation import sentences
 from surrogate_core.reading import Entry
+from surrogate_core.runtime import listed
 
 _PREVIEW_VALUES = 8
 _LEFT_OUT = {
@@ -24,7 +25,7 @@ _LEFT_OUT = {
 _ALWAYS_SHOWN = ("missing", "not_a_number")
 
 
-def introduce(data: Dataset) -> None:
+def introduce(data: Analysis) -> None:
     st.title(inert(data.name), anchor=False)
     if study := CASE_STUDIES.get(data.example or ""):
         st.markdown(inert(study.sequential_test))
@@ -34,10 +35,10 @@ def introduce(data: Dataset) -> None:
         st.caption(inert(example.blurb + source))
 
 
-def account(data: Dataset, reading: Reading | None) -> None:
+def account(data: Analysis) -> None:
     st.header("What was used", anchor=False)
     with st.container(horizontal=True, gap="medium"):
-        for label, count, meaning in _figures(data, reading):
+        for label, count, meaning in _figures(data):
             st.metric(label, f"{count:,}", help=meaning, width="content")
     values = data.sample.values
     rows = data.sample.taking(slice(_PREVIEW_VALUES)).bounds
@@ -46,53 +47,38 @@ def account(data: Dataset, reading: Reading | None) -> None:
     more = "; …" if values.size > _PREVIEW_VALUES else "."
     units = f" ({data.units})" if data.units else ""
     span = f"From {sentences.span(data.sample)}{units}"
-    st.markdown(inert(f"{span}. The first {noun}: {first}{more}"))
+    st.markdown(inert(f"{span}. The first {noun}: {first}{more} {_recorded(data.sample)}"))
     if values.min() == values.max():
         st.warning(
             "All the values are the same, so no distribution can be fitted to them. "
             "Choose another column or other data.",
             icon=":material/warning:",
         )
-    if notes := other_notes(data.notes, data.cautions):
-        st.info("\n".join(f"- {inert(note)}" for note in notes))
+    _show_largest(data)
 
 
-def show_changes_and_doubts(data: Dataset, reading: Reading | None) -> None:
-    """What the reader did or doubts that could change the answer. It belongs above the answer."""
-    doubts = reading.selection.doubts if reading and reading.selection else ()
-    flag = reading.draft.recipe.flag if reading else None  # It has a line of its own, to undo it.
-    show_changes(data.notes, [*data.cautions, *([flag.describe()] if flag else [])], "data.changes")
-    answerable = [doubt.warning for doubt in doubts]
-    if plain := [caution for caution in data.cautions if caution not in answerable]:
-        st.warning("\n\n".join(map(inert, plain)), icon=":material/warning:")
-    for doubt in doubts:
-        assert reading is not None
-        text, action = st.columns([4, 1], vertical_alignment="center")
-        text.warning(inert(doubt.warning), icon=":material/warning:")
-        action.button(
-            doubt.action,
-            key=f"data.settle.{'.'.join(doubt.remedy)}",
-            width="stretch",
-            on_click=draft.change,
-            args=(reading.draft,),
-            kwargs=doubt.changes_to(reading.draft.recipe),
-            help="You can undo this under “What was used”.",
-        )
+def _recorded(sample: Observations) -> str:
+    if not sample.intervals:
+        return ""
+    found = recording_of(sample, 0)
+    if found.bins:
+        return f"The {sample.size:,} values are {found.describe()}."
+    kinds = {"below a limit": found.below, "above a limit": found.above}
+    kinds["between two limits"] = found.between
+    told = listed([f"{count:,} {kind}" for kind, count in kinds.items() if count] or ["none"])
+    return f"Known only by a limit (censored), among the {sample.size:,} values: {told}."
 
 
-def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str]]:
+def _figures(data: Analysis) -> list[tuple[str, int, str]]:
     sample = data.sample
     figures = [("Values used", sample.size, "The values that every page works with.")]
-    if reading and reading.table and reading.selection:
-        rows = reading.selection.account
-        if rows.used != data.as_loaded.size:
-            meaning = (
-                "Each is a link."
-                if data.as_loaded.counts is None
-                else "Each stands for its count of values."
-            )
+    if data.table and data.selection:
+        rows, loaded = data.selection.account, data.loaded.sample
+        if rows.used != loaded.size:
+            counted = loaded.counts is not None
+            meaning = "Each stands for its count of values." if counted else "Each is a link."
             figures.insert(0, ("Rows used", rows.used, meaning))
-        figures.insert(0, ("Rows", reading.table.n_rows, "Below the names, above any footnotes."))
+        figures.insert(0, ("Rows", data.table.n_rows, "Below the names, above any footnotes."))
         figures += [
             (label, getattr(rows, name), meaning)
             for name, (label, meaning) in _LEFT_OUT.items()
@@ -107,27 +93,23 @@ def _figures(data: Dataset, reading: Reading | None) -> list[tuple[str, int, str
 _LONGEST_LABEL = 24
 
 
-def show_largest(reading: Reading) -> None:
+def _show_largest(data: Analysis) -> None:
     """One line of buttons, each of which leaves its row out."""
-    if reading.selection is None or not reading.selection.largest:
+    if data.selection is None or not (entries := data.selection.largest):
         return
-    current, entries = reading.draft, reading.selection.largest
     if any(entry.row is None for entry in entries):
         st.markdown(inert(f"The largest values: {'; '.join(map(_describe, entries))}."))
         return
-    picked = current.recipe.left_out
     st.caption("The largest values. Click one to leave it out, if it is a total or a mistake.")
     with st.container(horizontal=True, gap="small"):
         for entry in entries:
-            st.button(
-                inert(_describe(entry)),
+            controls.button(
+                _describe(entry),
                 # Keyed by its row, a second click cannot hit the value that has moved up.
-                key=f"data.leave_out.{entry.row}",
+                f"data.leave_out.{entry.row}",
+                {"left_out": (*data.recipe.left_out, entry.row)},
                 icon=":material/close:",
-                on_click=draft.change,
-                args=(current,),
-                kwargs={"left_out": (*picked, entry.row)},
-                disabled=reading.selection.account.used == 1,
+                disabled=data.selection.account.used == 1,
                 help="Leave out this row. You can put it back.",
             )
 

@@ -1,16 +1,15 @@
-"""The Estimate page's computations, as jobs. None means that progress or a message is shown."""
+"""The Estimate page's computations, as jobs."""
 
 from collections.abc import Callable, Hashable
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 from pages.parts.estimate.asking import Ask
-from pages.session import analysis, identification, jobs, server
-from pages.session.analysis import Case, Question
+from pages.session import computing, jobs, server
 from pages.session.cache import Cache
+from pages.session.computing import Case, Question
 from pages.session.settings import METHODS
-from pages.session.uncertainty import possible_for, uncertainty_of
 from surrogate_core import InputError
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import (
@@ -21,9 +20,10 @@ from surrogate_core.inference import (
     Verdict,
     estimate_from,
     expected_maximum_curve,
+    possible_values,
     verdict_from,
 )
-from surrogate_core.runtime import Computation, Progress, part
+from surrogate_core.runtime import Computation, part
 from surrogate_core.views import BAND_POINTS, ReturnView, return_view
 
 T = TypeVar("T")
@@ -35,31 +35,29 @@ class Estimated:
     estimate: Estimate
 
 
-def estimates(asked: Question, family: str, statistic: str) -> dict[str, Estimated] | None:
+def estimates(asked: Question, family: str, statistic: str) -> dict[str, Estimated]:
     """By method, with the cutoff taken as fixed. The surrogates' largest values come too."""
-    wanted = asked.settings.changed({"statistics": (statistic, "max")})
-    fixed = replace(asked, xmin=asked.cutoff, settings=wanted)
+    fixed = asked.varied(asked.cutoff, statistics=(statistic, "max"))
 
     def work(method: str) -> Computation[Estimated]:
-        nulls = yield from analysis.draw_nulls(fixed, (family, method), for_a_verdict=False)
+        nulls = yield from computing.draw_nulls(fixed, (family, method), for_a_verdict=False)
         return Estimated(nulls, estimate_from(nulls, statistic))
 
     return _by_method("Estimating", fixed, family, statistic, work)
 
 
-def expected_largest(asked: Question, family: str) -> NullDistributions | None:
+def expected_largest(asked: Question, family: str) -> NullDistributions:
     """Constrained surrogates with their largest values, the cutoff taken as fixed."""
-    wanted = asked.settings.changed({"statistics": ("max",)})
-    fixed, case = replace(asked, xmin=asked.cutoff, settings=wanted), (family, METHODS[0])
-    return analysis.result_or_offer(
+    fixed, case = asked.varied(asked.cutoff, statistics=["max"]), (family, METHODS[0])
+    return jobs.result(
         "Drawing data like yours",
         fixed.nulls_key(case),
-        lambda: analysis.draw_nulls(fixed, case, for_a_verdict=False),
+        lambda: computing.draw_nulls(fixed, case, for_a_verdict=False),
         fixed.seconds(case),
     )
 
 
-def maximum_curves(asked: Question, family: str) -> dict[str, MaximumCurve] | None:
+def maximum_curves(asked: Question, family: str) -> dict[str, MaximumCurve]:
     fixed, chosen = replace(asked, xmin=asked.cutoff), asked.settings
 
     def work(method: str) -> Computation[MaximumCurve]:
@@ -75,35 +73,31 @@ def case_of(asked: Question, family: str) -> Case:
 
 def verdict_key(asked: Question, family: str) -> Hashable:
     chosen = asked.settings
-    return (
-        asked.nulls_key(case_of(asked, family)),
-        chosen.statistics,
-        chosen.alternative,
-        chosen.alpha,
-    )
+    how = chosen.statistics, chosen.alternative, chosen.alpha
+    return asked.nulls_key(case_of(asked, family)), how
 
 
 def judging(asked: Question, family: str) -> Computation[Verdict | str]:
     """The Test page's verdict on one family, or the reason why there is none."""
     chosen = asked.settings
     try:
-        analysis.check_level(chosen)
-        nulls = yield from analysis.draw_nulls(asked, case_of(asked, family))
+        computing.check_level(chosen)
+        nulls = yield from computing.draw_nulls(asked, case_of(asked, family))
     except InputError as error:
         return str(error)
     return verdict_from(nulls, chosen.statistics, chosen.alternative, chosen.alpha)
 
 
-def verdict(asked: Question, family: str) -> Verdict | str | None:
+def verdict(asked: Question, family: str) -> Verdict | str:
     key, seconds = verdict_key(asked, family), asked.seconds(case_of(asked, family))
-    return analysis.result_or_offer(
+    return jobs.result(
         "Checking the family", key, lambda: judging(asked, family), seconds, "Check the family"
     )
 
 
 def _by_method(
     title: str, asked: Question, family: str, detail: Hashable, one: Callable[[str], Computation[T]]
-) -> dict[str, T] | None:
+) -> dict[str, T]:
     costs = [asked.seconds((family, method)) for method in METHODS]
 
     def work() -> Computation[dict[str, T]]:
@@ -115,7 +109,7 @@ def _by_method(
         return found
 
     key = asked.nulls_key((family, METHODS[0])), detail
-    return analysis.result_or_offer(title, key, work, sum(costs))
+    return jobs.result(title, key, work, sum(costs))
 
 
 # Each family's answer, so that putting another family first computes none again.
@@ -124,7 +118,7 @@ _answers = Cache(server.CACHE_ENTRIES, server.CACHE_BYTES // 4)
 
 def _key(asked: Question, *names: str) -> Hashable:
     families = tuple(map(asked.settings.family, names))
-    return asked.tail_key, families, asked.settings.seed, possible_for(asked)
+    return asked.tail_key, families, asked.settings.seed, possible_values(asked.data.variable)
 
 
 def _asking(ask: Ask) -> tuple[str, float, str]:
@@ -135,51 +129,41 @@ def _answer(asked: Question, name: str, ask: Ask) -> Computation[Interval]:
     key = asked.visitor, _key(asked, name), _asking(ask)
     found: Interval | None = _answers.get(key)
     if found is None:
-        found = (yield from uncertainty_of(asked, asked.fit(name))).interval(*_asking(ask))
+        found = (yield from asked.uncertainty(asked.fit(name))).interval(*_asking(ask))
         _answers.put(key, found)
     return found
 
 
-def answer(asked: Question, name: str, ask: Ask) -> Interval | None:
+def answer(asked: Question, name: str, ask: Ask) -> Interval:
     key = _key(asked, name), _asking(ask)
     return jobs.result("Answering", key, lambda: _answer(asked, name, ask))
 
 
-def returns(asked: Question, name: str, including: float) -> ReturnView | None:
+def returns(asked: Question, name: str, including: float) -> ReturnView:
     def work() -> Computation[ReturnView]:
-        found = yield from part(uncertainty_of(asked, asked.fit(name)), 0, 0)
+        found = yield from part(asked.uncertainty(asked.fit(name)), 0, 0)
         return (yield from return_view(found, including))
 
     # With a chosen cutoff, every point of the band searches over refits, much as a test does.
     seconds = BAND_POINTS * asked.seconds((name, "typical")) * isinstance(asked.xmin, Cutoff)
     key = _key(asked, name), including
-    return analysis.result_or_offer("Drawing return levels", key, work, seconds)
+    return jobs.result("Drawing return levels", key, work, seconds)
 
 
-def standing_families(asked: Question, lead: str) -> list[str] | None:
+def standing_families(asked: Question, lead: str) -> list[str]:
     """The other families that are not ruled out on the values in play.
 
     The Test page's verdict decides for the chosen families, and the Data page's for the rest.
     """
     chosen = [name for name in asked.settings.families if name != lead]
-
-    def work() -> Computation[list[str]]:
-        standing = []
-        for done, name in enumerate(chosen):
-            shares = done / len(chosen), (done + 1) / len(chosen)
-            verdict = yield from part(judging(asked, name), *shares)
-            if isinstance(verdict, Verdict) and not verdict.ruled_out:
-                standing.append(name)
-        return standing
-
     key = tuple(verdict_key(asked, name) for name in chosen)
     seconds = sum(asked.seconds(case_of(asked, name)) for name in chosen)
-    standing = analysis.result_or_offer("Checking the other families", key, work, seconds)
-    if standing is None or asked.settings.xmax is not None:
+    work = partial(jobs.for_each, chosen, partial(judging, asked))
+    judged = jobs.successes(jobs.result("Checking the other families", key, work, seconds))
+    standing = [name for name, verdict in judged.items() if not verdict.ruled_out]
+    if asked.settings.xmax is not None:
         return standing
-    found, cutoff = identification.first_answer(every_row=True), asked.cutoff
-    if found is None:
-        return None
+    found, cutoff = computing.first_answer(every_row=True), asked.cutoff
     return standing + [
         row.family
         for row in found.rows
@@ -189,14 +173,7 @@ def standing_families(asked: Question, lead: str) -> list[str] | None:
     ]
 
 
-def other_answers(asked: Question, names: list[str], ask: Ask) -> list[Interval] | None:
-    def work() -> Computation[list[Interval]]:
-        found = []
-        for done, name in enumerate(names):
-            with suppress(InputError):
-                shares = done / len(names), (done + 1) / len(names)
-                yield Progress(shares[0])
-                found.append((yield from part(_answer(asked, name, ask), *shares)))
-        return found
-
-    return jobs.result("Asking the other families", (_key(asked, *names), _asking(ask)), work)
+def other_answers(asked: Question, names: list[str], ask: Ask) -> list[Interval]:
+    key = _key(asked, *names), _asking(ask)
+    work = partial(jobs.for_each, names, lambda name: _answer(asked, name, ask))
+    return list(jobs.successes(jobs.result("Asking the other families", key, work)).values())

@@ -4,8 +4,8 @@ import streamlit as st
 
 from pages.parts.estimate import words
 from pages.parts.estimate.asking import PERCENTILE, RARE, Ask
-from pages.session import exhibits, identification, jobs
-from pages.session.dataset import Dataset
+from pages.session import computing, exhibits, jobs
+from pages.session.analysis import Analysis
 from pages.session.text import inert
 from pages.widgets.display import show_chart, show_text_table
 from surrogate_core.inference import BY_BOUNDS, BY_ORDER, Interval
@@ -20,16 +20,12 @@ _BASES = {
 _BY_FAMILIES = "It allows for not knowing the distribution, by spanning several that suit the data."
 
 
-def show_answer(ask: Ask, data: Dataset) -> Interval | None:
-    """None while it is being found."""
-    if (found := identification.first_answer()) is None:
-        return None
-    key = identification.key(), ask.quantity, ask.level, ask.side
+def show_answer(ask: Ask, data: Analysis) -> Interval:
+    found = computing.first_answer()
+    key = computing.first_answer_key(), ask.quantity, ask.level, ask.side
     answer = jobs.computed(
         "Answering", key, lambda: found.interval(ask.quantity, level=ask.level, side=ask.side)
     )
-    if answer is None:
-        return None
     st.markdown(exhibits.said(f"#### {words.headline(ask, answer, data)}", "answer"), anchors=False)
     basis = _BASES.get(answer.method, _BY_FAMILIES)
     told = [words.known_as(ask, data), words.period(ask, answer), basis]
@@ -39,7 +35,7 @@ def show_answer(ask: Ask, data: Dataset) -> Interval | None:
     return answer
 
 
-def show_picture(ask: Ask, answer: Interval, data: Dataset) -> None:
+def show_picture(ask: Ask, answer: Interval, data: Analysis) -> None:
     if ask.kind in (RARE, PERCENTILE):
         period = 1 / (ask.share if ask.is_low else 1 - ask.share)
         points = rarities(data.sample, ask.is_low)

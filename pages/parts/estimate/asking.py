@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from pages.datasets.examples import YEARLY_EXAMPLES
 from pages.session import state
-from pages.session.dataset import Dataset
+from pages.session.analysis import Analysis
 from pages.session.text import number
+from pages.widgets.controls import own, pick
 from surrogate_core import InputError
 from surrogate_core.inference import are_censored_lives
 
@@ -76,36 +77,23 @@ class Ask:
         return f"{number(self.amount)} {unit}{'s' * (self.amount != 1)}"
 
 
-def recorded(data: Dataset) -> int:
+def recorded(data: Analysis) -> int:
     """How many values the record holds, those that were thinned out included."""
     return data.sample.thinning.total if data.sample.thinning else data.sample.size
 
 
-def choose_question(data: Dataset) -> Ask:
+def choose_question(data: Analysis) -> Ask:
     """One short form."""
-    kind: str = st.segmented_control(
-        "Question",
-        list(_QUESTIONS),
-        default=RARE,
-        required=True,
-        format_func=_QUESTIONS.__getitem__,
-        key="estimate.question",
-        persist_state="session",
-        label_visibility="collapsed",
-        help="Each is answered with a range.",
-    )
+    row = partial(st.segmented_control, default=RARE, required=True, label_visibility="collapsed")
+    hint, title = "Each is answered with a range.", _QUESTIONS.__getitem__
+    kind = str(own(row, "Question", "estimate.question", hint, list(_QUESTIONS), format_func=title))
     suffix = data.sample.digest[:16]
     with st.container(horizontal=True):
         ask = _details(kind, data, suffix)
-        level = _select(
-            "Confidence",
-            {each: f"{each:.0%}" for each in _LEVELS},
-            "estimate.confidence",
-            "How often such a range holds the truth.",
-            0.95,
-            110,
-        )
-        side = _select("Range", _SIDES, "estimate.side", "One bound alone lies nearer the answer.")
+        hint, levels = "How often such a range holds the truth.", {p: f"{p:.0%}" for p in _LEVELS}
+        level = pick("Confidence", "estimate.confidence", hint, levels, 0.95, width=110)
+        hint = "One bound alone lies nearer the answer."
+        side = pick("Range", "estimate.side", hint, _SIDES, width=140)
     if kind in (RARE, LARGEST) and not (1 if kind == RARE else 1 - 1e-9) < ask.count < 1e15:
         raise InputError(
             f"{ask.stretch} would be {number(ask.count)} values. Ask about more than 1 and fewer "
@@ -120,7 +108,7 @@ def choose_question(data: Dataset) -> Ask:
     return replace(ask, level=level, side=side)
 
 
-def _details(kind: str, data: Dataset, suffix: str) -> Ask:
+def _details(kind: str, data: Analysis, suffix: str) -> Ask:
     key, lows = f"estimate.{kind}.{suffix}", state.settings().treat_as == "minima"
     if kind == MEAN:
         return Ask(kind)
@@ -134,14 +122,8 @@ def _details(kind: str, data: Dataset, suffix: str) -> Ask:
         ways = {ABOVE: "High", BELOW: "Low"}
         ways = {ABOVE: "Above", BELOW: "Below", OUTSIDE: "Outside"} if kind == CHANCE else ways
         hint = "Which end of the values you are asking about."
-        way = _select(
-            "Values",
-            ways,
-            f"estimate.way.{kind}.{suffix}.{lows}",
-            hint,
-            BELOW if lows else ABOVE,
-            110,
-        )
+        usual = BELOW if lows else ABOVE
+        way = pick("Values", f"estimate.way.{kind}.{suffix}.{lows}", hint, ways, usual, width=110)
     boxes = st.container(horizontal=True, width="content")
     per_year = _values_per_year(data, suffix)
     unit = "years" if per_year else "values"
@@ -164,7 +146,7 @@ def _details(kind: str, data: Dataset, suffix: str) -> Ask:
     return Ask(kind, amount, per_year, way, lower)
 
 
-def _levels_to_start_from(data: Dataset) -> tuple[float, float]:
+def _levels_to_start_from(data: Analysis) -> tuple[float, float]:
     """The outermost values that have a twentieth of the data below them, and above them.
 
     If that is the same value, the second is the one before it.
@@ -176,64 +158,23 @@ def _levels_to_start_from(data: Dataset) -> tuple[float, float]:
     return float(f"{values[low]:.10g}"), float(f"{values[high - (high == low)]:.10g}")
 
 
-def is_a_life(data: Dataset) -> bool:
+def is_a_life(data: Analysis) -> bool:
     return are_censored_lives(data.sample) or state.settings().treat_as == "lifetimes"
 
 
 def _number(label: str, start: float, key: str, hint: str, least: float | None = None) -> float:
-    return float(
-        st.number_input(
-            label,
-            value=start,
-            min_value=least,
-            step=1.0,
-            format="%.10g",
-            key=key,
-            persist_state="session",
-            width=190 if len(label) > 12 else 130,
-            help=hint,
-        )
-    )
+    box = partial(st.number_input, min_value=least, value=start, step=1.0, format="%.10g")
+    return float(own(box, label, key, hint, width=190 if len(label) > 12 else 130))
 
 
-def _select(
-    label: str, names: dict[Any, str], key: str, hint: str, start: Any = None, width: int = 140
-) -> Any:
-    return st.selectbox(
-        label,
-        list(names),
-        0 if start is None else list(names).index(start),
-        format_func=names.__getitem__,
-        key=key,
-        persist_state="session",
-        width=width,
-        help=hint,
-    )
-
-
-def _values_per_year(data: Dataset, suffix: str) -> float | None:
+def _values_per_year(data: Analysis, suffix: str) -> float | None:
     yearly = data.example in YEARLY_EXAMPLES or state.settings().treat_as in ("maxima", "minima")
-    scale = st.selectbox(
-        "Time",
-        [_NO_TIME, _YEARLY, _SPAN],
-        int(yearly),
-        key=f"estimate.time.{suffix}"
-        + ".yearly" * (yearly and data.example not in YEARLY_EXAMPLES),
-        persist_state="session",
-        width=190,
-        help="With a time scale, the answers are return periods, such as the 100-year flood.",
-    )
+    key = f"estimate.time.{suffix}" + ".yearly" * (yearly and data.example not in YEARLY_EXAMPLES)
+    hint = "With a time scale, the answers are return periods, such as the 100-year flood."
+    scale = own(st.selectbox, "Time", key, hint, [_NO_TIME, _YEARLY, _SPAN], int(yearly), width=190)
     if scale != _SPAN:
         return 1.0 if scale == _YEARLY else None
-    years = st.number_input(
-        "Years spanned",
-        min_value=1e-6,
-        value=None,
-        step=1.0,
-        format="%.10g",
-        key=f"estimate.years.{suffix}",
-        persist_state="session",
-        width=130,
-        help="From the start of the record to its end. Half a year is 0.5.",
-    )
+    box = partial(st.number_input, min_value=1e-6, value=None, step=1.0, format="%.10g", width=130)
+    hint = "From the start of the record to its end. Half a year is 0.5."
+    years = own(box, "Years spanned", f"estimate.years.{suffix}", hint)
     return recorded(data) / years if years else None

@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.parts.estimate import answering, asking, words
 from pages.parts.estimate.asking import Ask
-from pages.session import exhibits
-from pages.session.analysis import Question
-from pages.session.dataset import Dataset
+from pages.session import exhibits, jobs
+from pages.session.analysis import Analysis
+from pages.session.computing import Question
 from pages.session.text import inert
 from pages.widgets.display import show_chart, show_text_table
 from surrogate_core.families import Family
@@ -16,13 +16,11 @@ from surrogate_core.presentation.charts import estimates as charts
 from surrogate_core.presentation.charts.style import value_title
 
 
-def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> bool:
+def show_answer(asked: Question, family: Family, ask: Ask, data: Analysis) -> bool:
     """Whether all of it is there."""
     caution, answer = st.container(), st.container(key="estimate-answer", gap="xsmall")
     with answer:
         lead = answering.answer(asked, family.name, ask)
-    if lead is None:
-        return False
     answer.markdown(
         exhibits.said(f"#### {words.headline(ask, lead, data)}", "answer"), anchors=False
     )
@@ -41,22 +39,17 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
         if remark not in lead.fit.caveats:
             answer.markdown(exhibits.said(inert(caveats.words(remark))))
 
-    with caution:
+    verdict, others, ruled_out = None, None, False
+    with caution, jobs.section():
         verdict = answering.verdict(asked, family.name)
-        ruled_out = not isinstance(verdict, str | None) and verdict.ruled_out
+        ruled_out = not isinstance(verdict, str) and verdict.ruled_out
         if isinstance(verdict, str):
-            st.info(
-                exhibits.said(
-                    inert(
-                        f"Whether the {family.in_prose} suits these data was not tested. {verdict}"
-                    ),
-                    "warning",
-                )
-            )
-        elif verdict is not None and verdict.blind_spot:
+            doubt = f"Whether the {family.in_prose} suits these data was not tested. {verdict}"
+            st.info(exhibits.said(inert(doubt), "warning"))
+        elif verdict.blind_spot:
             doubt = f"The test cannot tell whether the {family.in_prose} suits these data."
             st.info(exhibits.said(inert(f"{doubt} {verdict.blind_spot}"), "warning"))
-        elif verdict is not None and ruled_out:
+        elif ruled_out:
             doubt = (
                 f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)} "
                 "Its answers may be far from the truth, and their ranges do not allow for that."
@@ -67,8 +60,10 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
     with left:
         _show_return_levels(asked, ask, lead, data)
     with right:
-        standing = None if verdict is None else answering.standing_families(asked, family.name)
-        others = None if standing is None else answering.other_answers(asked, standing, ask)
+        with jobs.section():
+            if verdict is not None:
+                standing = answering.standing_families(asked, family.name)
+                others = answering.other_answers(asked, standing, ask)
         answers = [lead, *(others or [])]
         names = [each.fit.family.title for each in answers]
         names[0] += " (ruled out)" * ruled_out
@@ -90,7 +85,8 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Dataset) -> boo
     return others is not None
 
 
-def _show_return_levels(asked: Question, ask: Ask, lead: Interval, data: Dataset) -> None:
+@jobs.section()
+def _show_return_levels(asked: Question, ask: Ask, lead: Interval, data: Analysis) -> None:
     """For questions about large values."""
     if ask.kind == asking.MEAN or ask.way != asking.ABOVE or ask.is_low:
         return
@@ -98,10 +94,10 @@ def _show_return_levels(asked: Question, ask: Ask, lead: Interval, data: Dataset
     if ask.kind == asking.CHANCE:
         period = lead.estimate and 1 / lead.estimate
     family = lead.fit.family
-    if (view := answering.returns(asked, family.name, period)) is not None:
-        marked = None if ask.kind == asking.LARGEST else period
-        show_chart(
-            charts.return_chart(view, family, value_title(data), ask.per_year, marked),
-            "The rarer a value, the larger. Beyond the points, only the family speaks.",
-            "return-levels",
-        )
+    view = answering.returns(asked, family.name, period)
+    marked = None if ask.kind == asking.LARGEST else period
+    show_chart(
+        charts.return_chart(view, family, value_title(data), ask.per_year, marked),
+        "The rarer a value, the larger. Beyond the points, only the family speaks.",
+        "return-levels",
+    )

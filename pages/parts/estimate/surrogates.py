@@ -1,15 +1,18 @@
 """Moore and Altmann's estimates: a statistic over constrained and typical surrogates."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from pages.parts.estimate import answering
 from pages.parts.estimate.answering import Estimated
 from pages.session import exhibits
-from pages.session.analysis import Question
-from pages.session.dataset import Dataset
+from pages.session.analysis import Analysis
+from pages.session.computing import Question
 from pages.session.text import inert, number
 from pages.widgets import choices
+from pages.widgets.controls import own
 from pages.widgets.display import csv_button, show_chart, show_table
 from surrogate_core.families import Family
 from surrogate_core.inference import (
@@ -34,7 +37,7 @@ _COLUMNS = {
 }
 
 
-def show_estimates(asked: Question, family: Family, data: Dataset) -> None:
+def show_estimates(asked: Question, family: Family, data: Analysis) -> None:
     st.markdown(
         "Surrogates are artificial data sets as long as yours that follow the family. Constrained "
         "ones keep your fit, as Moore and Altmann propose. Typical ones are drawn from it."
@@ -49,14 +52,13 @@ def show_estimates(asked: Question, family: Family, data: Dataset) -> None:
             choices.transitions()
         choices.own_statistic("estimate.own")
     found = answering.estimates(asked, family.name, statistic.name)
-    if found is not None:
-        _show_statistic(found, statistic, family, data)
-        _show_exceedance(found, family, data)
-        _show_growth(asked, found, family, data)
+    _show_statistic(found, statistic, family, data)
+    _show_exceedance(found, family, data)
+    _show_growth(asked, found, family, data)
 
 
 def _show_statistic(
-    found: dict[str, Estimated], statistic: Statistic, family: Family, data: Dataset
+    found: dict[str, Estimated], statistic: Statistic, family: Family, data: Analysis
 ) -> None:
     estimates = {method: result.estimate for method, result in found.items()}
     method, lead = next(iter(estimates.items()))
@@ -108,19 +110,13 @@ def _in_words(chance: Chance, total: int) -> str:
     return f"**{number(100 * chance.value, 2)}%**, or {chance.count:,} of {total:,}"
 
 
-def _show_exceedance(found: dict[str, Estimated], family: Family, data: Dataset) -> None:
+def _show_exceedance(found: dict[str, Estimated], family: Family, data: Analysis) -> None:
     nulls = next(iter(found.values())).nulls
     fitted, total = nulls.fit, nulls.largest.size
     st.subheader("How often does a surrogate pass a level?", anchor=False)
-    level = st.number_input(
-        "Level to pass",
-        value=float(fitted.window.values[-1]),
-        format="%.10g",
-        key=f"estimate.level.{data.sample.digest[:16]}",
-        persist_state="session",
-        width=260,
-        help="In the units of your data. It starts at your largest value.",
-    )
+    box = partial(st.number_input, value=float(fitted.window.values[-1]), format="%.10g", width=260)
+    hint = "In the units of your data. It starts at your largest value."
+    level = own(box, "Level to pass", f"estimate.level.{data.sample.digest[:16]}", hint)
     chances = [
         f"- {method.capitalize()}: {_in_words(chance_of_exceeding(result.nulls, level), total)}."
         for method, result in found.items()
@@ -147,12 +143,10 @@ def _show_exceedance(found: dict[str, Estimated], family: Family, data: Dataset)
 
 
 def _show_growth(
-    asked: Question, found: dict[str, Estimated], family: Family, data: Dataset
+    asked: Question, found: dict[str, Estimated], family: Family, data: Analysis
 ) -> None:
     st.subheader("How the largest value grows with N", anchor=False)
     curves = answering.maximum_curves(asked, family.name)
-    if curves is None:
-        return
     if any(mean_warning(result.nulls, "max") for result in found.values()):
         doubt = (
             "The surrogates' curves are means that rest on a few huge draws, so they change with "

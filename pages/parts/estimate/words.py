@@ -19,7 +19,7 @@ from pages.parts.estimate.asking import (
     is_a_life,
     recorded,
 )
-from pages.session.dataset import Dataset
+from pages.session.analysis import Analysis
 from pages.session.text import inert, number
 from surrogate_core.inference import BY_BOUNDS, Interval, NullDistributions
 from surrogate_core.presentation.intervals import basis, figures, percentages
@@ -46,7 +46,7 @@ def _range(found: Interval, low: str, high: str) -> str:
     )
 
 
-def headline(ask: Ask, found: Interval, data: Dataset) -> str:
+def headline(ask: Ask, found: Interval, data: Analysis) -> str:
     """As Markdown."""
     units = f" {inert(data.units)}" if data.units else ""
     estimate, low, high = texts(ask, found)
@@ -79,7 +79,7 @@ def headline(ask: Ask, found: Interval, data: Dataset) -> str:
     return f"{what} {where} with chance **{estimate}** ({_range(found, low, high)})."
 
 
-def known_as(ask: Ask, data: Dataset) -> str:
+def known_as(ask: Ask, data: Analysis) -> str:
     """What the answer is called in the field that the question suggests."""
     names, percent = [], number(ask.amount, 6)
     if ask.kind == RARE and ask.per_year:
@@ -98,7 +98,7 @@ def known_as(ask: Ask, data: Dataset) -> str:
     return " ".join(said)
 
 
-def own_largest(nulls: NullDistributions, data: Dataset) -> str:
+def own_largest(nulls: NullDistributions, data: Analysis) -> str:
     """As Markdown."""
     fit, units = nulls.fit, f" {inert(data.units)}" if data.units else ""
     low, high = np.quantile(nulls.largest, [0.05, 0.95]).tolist()
@@ -121,7 +121,7 @@ def period(ask: Ask, found: Interval) -> str:
     return f"That is once in {estimate} {'years' if ask.per_year else 'values'} ({ends})."
 
 
-def reach(ask: Ask, found: Interval, data: Dataset) -> str:
+def reach(ask: Ask, found: Interval, data: Analysis) -> str:
     """How far beyond the data the question goes."""
     if ask.kind == MEAN or found.method == BY_BOUNDS:
         return ""
@@ -131,7 +131,7 @@ def reach(ask: Ask, found: Interval, data: Dataset) -> str:
             return ""
         return "The question goes beyond your data, so the answer rests on the family's shape."
     # Values that were thinned away were still seen.
-    sample, size = data.sample if data.sample.intervals else data.as_loaded, recorded(data)
+    sample, size = data.sample if data.sample.intervals else data.loaded.sample, recorded(data)
     record = f"{number(size / ask.per_year, 3)} years" if ask.per_year else f"{size:,} values"
     largest = float(sample.tally[0][-1])
     top = "" if sample.intervals else f", whose largest is {number(largest)}"

@@ -1,14 +1,17 @@
 """A typed formula or a SciPy distribution: a preview of its curve, and the way into the list."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pages.session import analysis, jobs, own_families, state
-from pages.session.dataset import Dataset
+from pages.session import computing, jobs, own_families, state
+from pages.session.analysis import Analysis
 from pages.session.settings import Settings
 from pages.session.text import inert, number
+from pages.widgets.controls import own
 from pages.widgets.display import show_chart
 from surrogate_core import InputError
 from surrogate_core.families import FUNCTIONS, LONGEST, parameters_in
@@ -23,20 +26,14 @@ _EXAMPLE = "x^(a-1) * exp(-(x/b)^c)"
 _PREVIEW_HEIGHT = 300
 
 
-def choose_own_family(data: Dataset) -> None:
+def choose_own_family() -> None:
+    data = state.analysis()
     with st.container(border=True):
         controls, preview = st.columns(2, gap="medium")
     with controls:
-        kind = st.segmented_control(
-            "Kind",
-            [_FORMULA, _SCIPY],
-            default=_FORMULA,
-            required=True,
-            key="own_family.kind",
-            persist_state="session",
-            label_visibility="collapsed",
-            help="Type a density, or pick one of SciPy's continuous distributions.",
-        )
+        row = partial(st.segmented_control, required=True, label_visibility="collapsed")
+        hint = "Type a density, or pick one of SciPy's continuous distributions."
+        kind = own(row, "Kind", "own_family.kind", hint, [_FORMULA, _SCIPY], default=_FORMULA)
         try:
             trial = _with_formula(data) if kind == _FORMULA else _with_scipy(data)
         except InputError as error:
@@ -45,29 +42,20 @@ def choose_own_family(data: Dataset) -> None:
         if trial is None:
             preview.info("Its curve will be drawn here, over your data.")
             return
-        st.button(
-            "Add to the families",
-            key="own_family.add",
-            type="primary",
-            on_click=_add,
-            args=(trial,),
-            help="It can then be used on every page, and is saved with the analysis.",
-        )
+        hint = "It can then be used on every page, and is saved with the analysis."
+        st.button("Add to the families", "own_family.add", hint, _add, (trial,), type="primary")
     with preview:
         _show_preview(data, trial)
 
 
-def _with_formula(data: Dataset) -> Settings | None:
+def _with_formula(data: Analysis) -> Settings | None:
     """The settings with this formula as their last family."""
-    text = st.text_input(
-        "Density, in x and up to five parameters",
-        placeholder=_EXAMPLE,
-        max_chars=LONGEST,
-        key="own_family.text",
-        persist_state="session",
-        help="Leave out the constant in front: the formula is scaled to integrate to 1. Use "
-        f"`+ - * / ^`, round brackets, pi, e and {', '.join(FUNCTIONS)}. Press Enter to see it.",
-    ).strip()
+    hint = (
+        "Leave out the constant in front: the formula is scaled to integrate to 1. Use "
+        f"`+ - * / ^`, round brackets, pi, e and {', '.join(FUNCTIONS)}. Press Enter to see it."
+    )
+    box = partial(st.text_input, placeholder=_EXAMPLE, max_chars=LONGEST)
+    text = own(box, "Density, in x and up to five parameters", "own_family.text", hint).strip()
     with st.container(horizontal=True):
         low = _end("from", None if data.sample.has_negatives else 0.0)
         high = _end("to", None)
@@ -86,27 +74,18 @@ def _with_formula(data: Dataset) -> Settings | None:
     return _with_family(chosen, name, formulas=[*kept, formula])
 
 
-def _with_scipy(data: Dataset) -> Settings | None:
-    picked = st.selectbox(
-        "Distribution",
-        own_families.scipy_names(),
-        None,
-        placeholder="Type a name, such as nakagami",
-        key="own_family.scipy",
-        persist_state="session",
-        help="The continuous distributions of scipy.stats, with SciPy's names for the parameters.",
-    )
+def _with_scipy(data: Analysis) -> Settings | None:
+    box = partial(st.selectbox, index=None, placeholder="Type a name, such as nakagami")
+    hint = "The continuous distributions of scipy.stats, with SciPy's names for the parameters."
+    picked = own(box, "Distribution", "own_family.scipy", hint, own_families.scipy_names())
     if picked is None:
         return None
     family, chosen = own_families.from_scipy(picked), state.settings()
     known = [entry for entry in chosen.known if entry[0] != family.name]
-    if math.isfinite(family.knowing(loc=0).support[0]) and st.checkbox(
-        "Do not shift it (location 0)",
-        not data.sample.has_negatives,
-        key="own_family.unshifted",
-        persist_state="session",
-        help="Usual for sizes and durations. A fitted shift often runs into the smallest value.",
-    ):
+    label, usual = "Do not shift it (location 0)", not data.sample.has_negatives
+    hint = "Usual for sizes and durations. A fitted shift often runs into the smallest value."
+    has_start = math.isfinite(family.knowing(loc=0).support[0])
+    if has_start and own(st.checkbox, label, "own_family.unshifted", hint, usual):
         known.append((family.name, "loc", 0.0))
     return _with_family(chosen, family.name, known=known)
 
@@ -119,37 +98,25 @@ def _with_family(chosen: Settings, name: str, **changes: Any) -> Settings:
 def _end(side: str, default: float | None) -> float | None:
     key = f"own_family.{side}.{default}"
     st.session_state.setdefault(key, default)  # A box with a value of its own cannot be emptied.
-    return st.number_input(
-        f"x runs {side}",
-        value=None,
-        format="%g",
-        placeholder="No limit",
-        key=key,
-        persist_state="session",
-        help="The density is zero outside this range.",
-    )
+    box = partial(st.number_input, value=None, format="%g", placeholder="No limit")
+    return own(box, f"x runs {side}", key, "The density is zero outside this range.")
 
 
 def _start(name: str) -> float:
-    return st.number_input(
-        f"Start {inert(name)} at",
-        value=1.0,
-        format="%g",
-        width=110,
-        key=f"own_family.start.{name}",
-        persist_state="session",
-        help="A first guess. It seldom matters, unless the formula has several humps.",
-    )
+    box = partial(st.number_input, value=1.0, format="%g", width=110)
+    hint = "A first guess. It seldom matters, unless the formula has several humps."
+    return own(box, f"Start {inert(name)} at", f"own_family.start.{name}", hint)
 
 
 def _add(trial: Settings) -> None:
-    state.update_settings(formulas=trial.formulas, families=trial.families, known=trial.known)
+    state.change(formulas=trial.formulas, families=trial.families, known=trial.known)
     st.session_state[SHOWN] = False
 
 
-def _show_preview(data: Dataset, trial: Settings) -> None:
+@jobs.section()
+def _show_preview(data: Analysis, trial: Settings) -> None:
     name = trial.families[-1]
-    asked = analysis.Question(data.sample, trial, state.cutoff(), analysis.visitor_name())
+    asked = replace(computing.Question.of(data, data.cutoff), settings=trial)
     key = asked.tail_key, trial.family(name)
 
     def fitted() -> tuple[list[Fit], View, Overlay | list[Quantiles]]:
@@ -157,9 +124,7 @@ def _show_preview(data: Dataset, trial: Settings) -> None:
         view = best_view(data.sample, fits)
         return fits, view, view.points(data.sample, fits)
 
-    if (found := jobs.computed("Drawing your family", key, fitted)) is None:
-        return
-    fits, view, points = found
+    fits, view, points = jobs.computed("Drawing your family", key, fitted)
     chart = view.chart(points, fits, data).update_layout(height=_PREVIEW_HEIGHT)
     estimates = ", ".join(f"{each} = {number(value, 3)}" for each, value in fits[0].params.items())
     show_chart(chart, inert(f"Its best fit to your values: {estimates}."), "own-family")

@@ -43,7 +43,7 @@ def show_take_away(fits: Sequence[Fit]) -> None:
         st.caption(values.scope.sentence)
     with st.container(horizontal=True):
         if tool == "excel":
-            column = state.require_dataset().column or "Value"
+            column = state.analysis().column or "Value"
             st.download_button(
                 "Download workbook",
                 lambda: workbook_bytes(values.sheet(), column),

@@ -1,22 +1,19 @@
 """The results for all the series, for the one that a click chooses, and beside the paper's."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.datasets import draft
-from pages.datasets.adopt import adopt
 from pages.datasets.case_studies import CASE_STUDIES
-from pages.parts.many_series.question import NamedSeries
 from pages.session import jobs, state
-from pages.session.dataset import Dataset
-from pages.session.settings import MAX_STATISTICS
+from pages.session.series import MANY_SERIES, Split
 from pages.session.text import inert, number
+from pages.widgets.controls import own
 from pages.widgets.display import show_chart, show_table
-from surrogate_core.data import as_sample
 from surrogate_core.inference import get_statistic
 from surrogate_core.presentation.charts.nulls import statistic_chart
 from surrogate_core.presentation.charts.studies import pvalue_by_size, pvalue_by_statistic
@@ -73,12 +70,8 @@ def show_verdict(results: SeriesResults, frame: pd.DataFrame) -> None:
 def narrowed(frame: pd.DataFrame, label: str) -> pd.DataFrame:
     """The rows that match the search and the ranges. The verdicts still allow for all series."""
     search, ranges = st.columns([2, 1], vertical_alignment="bottom")
-    wanted = search.text_input(
-        "Search by name",
-        key="many.search",
-        persist_state="session",
-        help="Narrows the table and the charts to names that contain this. Verdicts stay the same.",
-    )
+    hint = "Narrows the table and the charts to names that contain this. Verdicts stay the same."
+    wanted = own(search.text_input, "Search by name", "many.search", hint)
     shown = frame[frame["name"].str.contains(wanted.strip(), case=False, regex=False)]
     with ranges.popover(
         "Narrow by range",
@@ -114,14 +107,18 @@ def show_rows(shown: pd.DataFrame, results: SeriesResults) -> None:
     if isinstance(results.test.xmin, float) or shown["xmin"].isna().all():
         table = table.drop(columns="Cutoff")
 
+    # A table keeps its selection, so with other rows a click on the same place would be no news.
+    key = f"table.{_TABLE}.{hash(tuple(shown['name']))}"
+
     def picked_row() -> None:
-        for row, _ in st.session_state[f"table.{_TABLE}"]["selection"]["cells"]:
+        for row, _ in st.session_state[key]["selection"]["cells"]:
             _pick(shown["name"].iloc[row])
 
     show_table(
         table,
         "The test of each series",
         _TABLE,
+        key,
         on_select=picked_row,
         selection_mode="single-cell",
         placeholder="",
@@ -188,14 +185,8 @@ def _figures(column: pd.Series) -> Any:
 
 
 def _end(name: str, end: str) -> float | None:
-    return st.number_input(
-        f"{name} {end}",
-        value=None,
-        format="%g",
-        key=f"many.range.{name}.{end}",
-        persist_state="session",
-        help="Leave it empty for no limit.",
-    )
+    box, hint = partial(st.number_input, value=None, format="%g"), "Leave it empty for no limit."
+    return own(box, f"{name} {end}", f"many.range.{name}.{end}", hint)
 
 
 _LEAVING = "many.leaving"
@@ -225,35 +216,26 @@ def bring_into_view() -> None:
         st.html(_SCROLL.replace("CLICKS", str(clicks)), unsafe_allow_javascript=True)
 
 
-def show_one_series(source: NamedSeries, results: SeriesResults, seed: int) -> None:
+@jobs.section()
+def show_one_series(source: Split, results: SeriesResults, seed: int) -> None:
     st.subheader("One series", anchor=False)
-    name = st.selectbox(
-        "Series",
-        list(source.series.values),
-        None,
-        key=PICKED,
-        persist_state="session",
-        placeholder="Choose one, or click it above",
-        help="Shows this series beside its surrogates.",
+    box = partial(st.selectbox, index=None, placeholder="Choose one, or click it above")
+    name = own(
+        box, "Series", PICKED, "Shows this series beside its surrogates.", list(source.values)
     )
-    if name is None or name not in source.series.values:
+    if name is None or name not in source.values:
         return
     drawn = next(row.n_surrogates for row in results.rows if row.name == name)
     test = replace(results.test, n_surrogates=drawn) if drawn else results.test
-    values, label = source.series.values[name], get_statistic(test.statistic).label
-    st.button(
-        "Analyse this series",
-        key="many.analyse",
-        icon=":material/arrow_forward:",
-        on_click=_load,
-        args=(source, name, test),
-        help="Loads it in place of your current data, and opens Fit. This page keeps its results.",
-    )
+    values, label = source.values[name], get_statistic(test.statistic).label
+    hint = "Takes it to the other pages, and opens Fit. This page keeps its results."
+    icon = ":material/arrow_forward:"
+    st.button("Analyse this series", "many.analyse", hint, _analyse, (name, test), icon=icon)
     result = jobs.result(
-        "Testing one series", (source.key, name, test, seed), lambda: test.run(name, values, seed)
+        "Testing one series",
+        (source.digest, name, test, seed),
+        lambda: test.run(name, values, seed),
     )
-    if result is None:
-        return
     start = from_cutoff(result.xmin, result.grid)
     if isinstance(test.xmin, float):
         start = from_cutoff(test.xmin)
@@ -274,19 +256,24 @@ def show_one_series(source: NamedSeries, results: SeriesResults, seed: int) -> N
         )
 
 
-def _load(source: NamedSeries, name: str, test: SeriesTest) -> None:
-    values = source.series.values[name]
-    column, units = (f"Wait for the word “{name}”", "words") if source.words else (name, "")
-    draft.discard()
-    adopt(Dataset(as_sample(values), source.name, column, units), state.upload())
-    state.update_settings(
-        xmin=test.xmin,
-        xmax=test.xmax,
-        resolution=test.resolution,
-        xmin_family=test.family.name,
-        families=(test.family.name, *state.settings().families),
-        statistics=(test.statistic, *state.settings().statistics)[:MAX_STATISTICS],
+def _analyse(name: str, test: SeriesTest) -> None:
+    data = state.analysis()
+    by = data.groupings[MANY_SERIES]
+    which = (
+        {"column": name, "one_series": None}
+        if data.table and not by
+        else {"one_series": (by, name)}
     )
+    data = data.changed(which).read()
+    tested = {
+        **{each: getattr(test, each) for each in ("xmin", "xmax", "resolution")},
+        "xmin_family": test.family.name,
+        "families": [test.family.name],
+        "known": state.settings().known,
+        "statistics": [test.statistic],
+        "alternative": test.alternative,
+    }
+    state.put(data.changed(tested))
     st.session_state[_LEAVING] = True
 
 
@@ -301,9 +288,10 @@ _PAPER_WORDS = {
 _HANDLINGS = {"Here, values exact as in the paper": 0.0, "Here, allowing for whole numbers": 1.0}
 
 
-def compare_with_paper(source: NamedSeries, results: SeriesResults, seed: int) -> None:
+@jobs.section()
+def compare_with_paper(source: Split, results: SeriesResults, seed: int) -> None:
     """Draws nothing unless the text is the Beagle."""
-    waits = source.series.values.get(_STUDY.word or "") if source.words else None
+    waits = source.values.get(_STUDY.word or "") if source.words else None
     if (
         not isinstance(waits, np.ndarray)
         or (waits.size, waits.sum(), waits.max()) != _STUDY.fingerprint
@@ -320,10 +308,8 @@ def compare_with_paper(source: NamedSeries, results: SeriesResults, seed: int) -
         )
         return
     named = jobs.result(
-        "Testing the paper's words", (source.key, test, seed), lambda: _named(source, test, seed)
+        "Testing the paper's words", (source.digest, test, seed), lambda: _named(source, test, seed)
     )
-    if named is None:
-        return
     rows = []
     for (low, high), count in _PAPER_COUNTS.items():
         ours = str(sum(low <= row.statistic < high for row in results.rows))
@@ -340,8 +326,8 @@ def compare_with_paper(source: NamedSeries, results: SeriesResults, seed: int) -
     )
 
 
-def _named(source: NamedSeries, test: SeriesTest, seed: int) -> Computation[list[SeriesResults]]:
-    series, studies = {word: source.series.values[word] for word in _PAPER_WORDS}, []
+def _named(source: Split, test: SeriesTest, seed: int) -> Computation[list[SeriesResults]]:
+    series, studies = {word: source.values[word] for word in _PAPER_WORDS}, []
     for place, resolution in enumerate(_HANDLINGS.values()):
         steps = study_series(series, replace(test, resolution=resolution), seed)
         studies.append((yield from part(steps, place / 2, (place + 1) / 2)))

@@ -1,184 +1,77 @@
 """From a table or a text to named series, and the controls for the test that each gets."""
 
-import uuid
-from collections.abc import Hashable
-from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Literal
 
 import streamlit as st
 
-from pages.datasets import draft
 from pages.datasets.case_studies import CASE_STUDIES
-from pages.session import jobs, navigation, splits, state
-from pages.session.split import MANY_SERIES, Split
+from pages.session import computing, jobs, navigation, state
+from pages.session.analysis import Analysis
+from pages.session.series import EACH_COLUMN, MANY_SERIES, Split
 from pages.session.text import inert
-from pages.session.upload import Upload
-from pages.widgets import choices, table_source
+from pages.widgets import choices, findings, table_source
 from pages.widgets.choices import one_family, one_statistic
-from pages.widgets.display import other_notes, show_changes
-from surrogate_core import InputError
+from pages.widgets.controls import own, pick
 from surrogate_core.data import FEWEST_VALUES, Observations, Resolution, are_whole, as_sample
 from surrogate_core.reading import (
     MAX_SERIES,
-    ManySeries,
-    Table,
     measured_columns,
-    read_text,
-    recurrence_times,
-    tokens,
-    value_columns,
-    without_arguments,
 )
 from surrogate_core.runtime import Computation
 from surrogate_core.studies import SeriesTest
 from surrogate_core.views import familiar_family
 
-_PENDING = "many.pending"
-_SPLITS = {"column": "Every column", "group": "Every group of one column"}
 
-
-@dataclass(frozen=True)
-class NamedSeries:
-    """`key` stands for the series in the key of a job."""
-
-    name: str
-    series: ManySeries
-    key: Hashable
-    words: bool = False
-
-
-def choose_source() -> NamedSeries | None:
-    offer = st.container()
-    with st.container():
-        _read_text()
-        table_source.finish_reading()
-    with offer.expander("Bring a table or a text", expanded=state.upload() is None):
-        _offer_uploads()
+def choose_source() -> Split:
+    source = state.analysis().source
+    has_series = bool(source.file or source.splits)
+    with st.expander("Bring a table or a text", expanded=not has_series):
+        table, text = st.columns(2)
+        with table:
+            table_source.offer_file("A table", "many.table")
+        with text:
+            hint = "A plain .txt file. Each word's series is the waits between its uses, in words."
+            table_source.offer_file("A text", "many.text", hint, is_text=True)
         table_source.offer_example_table()
-    upload: Upload | None = state.upload()
-    if upload is None:
+    data = findings.read_or_ask()
+    if not has_series:
         st.info(
             "Bring a table or a text above. A file that you load on the Data page appears here "
             "too, and so does the case study of Darwin's Voyage of the Beagle."
         )
         st.page_link("pages/data.py", label="Go to Data", icon=":material/arrow_forward:")
-        return None
-    st.markdown(f"**From:** {inert(upload.name)}")
-    if isinstance(upload.content, str):
-        split = _words(upload, upload.content)
-    elif isinstance(upload.content, Table):
-        split = _columns_or_groups(upload, upload.content)
-    elif split := splits.reopened(MANY_SERIES):
-        table_source.show_reopened(split)
-    if split is None:
-        return None
-    _show_notes(split.series)
-    return NamedSeries(split.origin, split.series, split.digest, split.words)
-
-
-def _offer_uploads() -> None:
-    table, text = st.columns(2)
-    with table:
-        table_source.offer_table("A table", "many.table")
-    text.file_uploader(
-        "A text",
-        key="many.text",
-        on_change=_take_text,
-        help="A plain .txt file. Each word's series is the waits between its uses, in words.",
-    )
-
-
-def _take_text() -> None:
-    file = st.session_state["many.text"]
-    st.session_state[_PENDING] = file and (file.name, file.getvalue(), uuid.uuid4())
-
-
-def _read_text() -> None:
-    """A file that cannot be read leaves the last one in place."""
-    if not (pending := st.session_state.get(_PENDING)):
-        return
-    name, data, token = pending
-
-    def read() -> Upload | InputError:
-        try:
-            return Upload(name, read_text(data))
-        except InputError as error:
-            return InputError(without_arguments(error))
-
-    outcome = jobs.computed("Reading the series", token, read)
-    if outcome is None:
         navigation.end_page()
-    del st.session_state[_PENDING]
-    if isinstance(outcome, InputError):
-        st.error(inert(f"{name}: {outcome}"), icon=":material/error:")
-    else:
-        draft.discard()
-        state.set_upload(outcome)
+    with st.container():
+        st.markdown(f"**From:** {inert(data.name)}")
+        if source.splits:
+            split = table_source.reopened(MANY_SERIES)
+        else:
+            split = computing.split(MANY_SERIES, _word_count() if source.is_text else _group(data))
+        findings.show_applied(split.findings)
+        findings.show_details(split.findings)
+    return split
 
 
-def _words(upload: Upload, text: str) -> Split | None:
-    count = st.number_input(
-        "How many of the commonest words",
-        1,
-        MAX_SERIES,
-        1000,
-        100,
-        key="many.words",
-        persist_state="session",
-        width=300,
-        help="Each word's series is the waits between its uses, counted in words.",
-    )
-    waits = jobs.computed(
-        "Splitting into series", upload.token, lambda: recurrence_times(tokens(text), MAX_SERIES)
-    )
-    if waits is None:
-        return None
-    series = ManySeries(dict(islice(waits.items(), count)))
-    return splits.note(MANY_SERIES, Split(upload.name, "Wait", series, words=True))
+def _word_count() -> int:
+    box = partial(st.number_input, min_value=1, max_value=MAX_SERIES, value=1000, step=100)
+    hint = "Each word's series is the waits between its uses, counted in words."
+    return int(own(box, "How many of the commonest words", "many.words", hint, width=300))
 
 
-def _columns_or_groups(upload: Upload, table: Table) -> Split | None:
-    recipe = upload.recipe
-    numeric, measures = value_columns(table, recipe), measured_columns(table, recipe)
-    can_group = bool(numeric) and len(table.columns) > 1
-    first, second, third = st.columns(3)
-    split = first.radio(
-        "What to test",
-        list(_SPLITS) if can_group else ["column"],
-        int(can_group and len(measures) == 1),
-        format_func=_SPLITS.__getitem__,
-        key=f"many.split.{upload.token}",
-        persist_state="session",
-        help="Groups suit a long table, such as fire sizes with a column that names the region.",
-    )
-    grouping = None
-    if split == "group":
-        column = second.selectbox(
-            "Values",
-            numeric,
-            key=f"many.column.{upload.token}",
-            persist_state="session",
-            help="The column with the numbers to test.",
-        )
-        group = third.selectbox(
-            "Grouped by",
-            [name for name in dict.fromkeys(upload.labels + table.names()) if name != column],
-            key=f"many.group.{upload.token}",
-            persist_state="session",
-            help="Rows with the same entry in this column form one series.",
-        )
-        grouping = column, group
-    return splits.of_table(MANY_SERIES, upload, grouping)
-
-
-def _show_notes(series: ManySeries) -> None:
-    notes = series.notes
-    if others := other_notes(notes, series.cautions):
-        st.caption(inert(" ".join(others)))
-    show_changes(notes, series.cautions, "many.changes")
-    if series.cautions:
-        st.warning("\n\n".join(map(inert, series.cautions)), icon=":material/warning:")
+def _group(data: Analysis) -> str:
+    assert data.table is not None
+    others = [*data.labels, *(n for n in data.headings if n not in data.measures[:1])]
+    groups = {name: f"Every group of {name}" for name in others if data.measures}
+    columns = {EACH_COLUMN: "Every column"}
+    is_long = len(measured_columns(data.table, data.recipe)) == 1
+    hint = "Groups suit a long table, such as fire sizes with a column that names the region."
+    with st.container(horizontal=True):
+        names = groups | columns if is_long else columns | groups
+        if by := table_source.choose_grouping(MANY_SERIES, "What to test", names, hint):
+            table_source.choose_values("The column with the numbers to test.")
+    return by
 
 
 _FOR_WORDS = CASE_STUDIES["beagle"].results[0]
@@ -190,19 +83,17 @@ _CUTOFFS = {
 }
 
 
-def choose_test(source: NamedSeries) -> SeriesTest | None:
+def choose_test(source: Split) -> SeriesTest:
     """A text starts with the paper's test of words, and a table with a family that suits it.
 
-    Each kind of source keeps its own choices. None means that progress is shown.
+    Each kind of source keeps its own choices.
     """
     key, words = ("many.words", True) if source.words else ("many.table", False)
-    values = (x.values if isinstance(x, Observations) else x for x in source.series.values.values())
+    values = (x.values if isinstance(x, Observations) else x for x in source.values.values())
     whole = words or all(map(are_whole, values))
     chosen = state.settings()
     offered = [name for name in chosen.names if whole or not chosen.kind(name).whole_numbers]
     suggested = _FOR_WORDS.family if words else _suited_family(source, offered)
-    if suggested is None:
-        return None
     first, second, third = st.columns(3)
     with first:
         family = one_family(key, offered, suggested)
@@ -219,65 +110,40 @@ def choose_test(source: NamedSeries) -> SeriesTest | None:
             choices.level()
             choices.seed()
         with third:
-            xmax = st.number_input(
-                "Upper cutoff (xmax)",
-                value=None,
-                format="%g",
-                placeholder="None",
-                key=f"{key}.xmax",
-                persist_state="session",
-                help="Larger values are left out of every series, and the family ends here.",
-            )
+            box = partial(st.number_input, value=None, format="%g", placeholder="None")
+            hint = "Larger values are left out of every series, and the family ends here."
+            xmax = own(box, "Upper cutoff (xmax)", f"{key}.xmax", hint)
             resolution = _resolution(key, words)
     settings = state.settings()
     how = settings.scheme("constrained"), settings.n_surrogates, settings.alternative
     return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution)
 
 
-def _suited_family(source: NamedSeries, offered: list[str]) -> str | None:
+def _suited_family(source: Split, offered: list[str]) -> str:
     def work() -> Computation[str]:
-        samples = map(as_sample, source.series.values.values())
+        samples = map(as_sample, source.values.values())
         usable = (each for each in samples if each.tally[0].size >= FEWEST_VALUES)
         return familiar_family(list(islice(usable, _SERIES_TO_SUIT)), offered)
 
-    return jobs.result("Choosing a family for the series", source.key, work)
+    return jobs.result("Choosing a family for the series", source.digest, work)
 
 
 def _cutoff(key: str, words: bool, for_a_tail: bool) -> float | Literal["auto"] | None:
     default = "typed" if words else "auto" if for_a_tail else "all"
-    rule = st.selectbox(
-        "Cutoff (xmin)",
-        list(_CUTOFFS),
-        list(_CUTOFFS).index(default),
-        format_func=_CUTOFFS.__getitem__,
-        key=f"{key}.cutoff",
-        persist_state="session",
-        help="With a cutoff, only the values from there up are tested. The test allows for an "
-        "automatic one having been chosen from the data.",
+    hint = (
+        "With a cutoff, only the values from there up are tested. The test allows for an automatic "
+        "one having been chosen from the data."
     )
-    if rule != "typed":
+    if (rule := pick("Cutoff (xmin)", f"{key}.cutoff", hint, _CUTOFFS, default)) != "typed":
         return "auto" if rule == "auto" else None
-    return st.number_input(
-        "Test the values from",
-        value=_FOR_WORDS.xmin if words else 1.0,
-        step=1.0,
-        format="%g",
-        key=f"{key}.xmin",
-        persist_state="session",
-        help="For words, 9.5 is about the length of a clause.",
-    )
+    box = partial(st.number_input, value=_FOR_WORDS.xmin if words else 1.0, step=1.0, format="%g")
+    hint = "For words, 9.5 is about the length of a clause."
+    return own(box, "Test the values from", f"{key}.xmin", hint)
 
 
 def _resolution(key: str, words: bool) -> Resolution:
-    default = state.settings().resolution == 0
-    exact = st.toggle(
-        "Treat values as exact",
-        default,
-        key=f"{key}.exact.{default}",
-        persist_state="session",
-        help="If this is off, rounding, such as to whole numbers, is allowed for, "
-        "so that ties alone do not rule a family out.",
-    )
-    if exact:
+    usual = state.settings().resolution == 0
+    hint = "If this is off, rounding is allowed for, so that ties alone do not rule a family out."
+    if own(st.toggle, "Treat values as exact", f"{key}.exact.{usual}", hint, usual):
         return 0.0
     return 1.0 if words else "auto"

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from pages.parts.report import findings, methods
 from pages.parts.report.findings import Findings
-from pages.session.treatment import treatments
+from pages.session.jobs import successes
 from pages.widgets import fit_views, remedies, surrogate_views
-from pages.widgets.display import successes
 from surrogate_core.data import recording_of
 from surrogate_core.inference import Verdict
 from surrogate_core.presentation import first_answer, intervals, markup, sentences, tables
@@ -21,17 +20,17 @@ def report_html(found: Findings) -> str:
     """Needs at least one fit."""
     sections = (_opening, _data, _verdicts, _fits, _comparison, _departures, _extras, _methods)
     pieces = (piece for section in sections for piece in section(found))
-    return markup.document(f"{found.data.name}: Surrogate Lab report", pieces)
+    return markup.document(f"{found.asked.data.name}: Surrogate Lab report", pieces)
 
 
 def _opening(found: Findings) -> Iterator[str]:
-    yield from markup.opening(found.data.name)
-    yield from markup.on_reading(found.data.notes, found.data.cautions)
-    yield from markup.first_answer_section(found.first, found.data)
+    yield from markup.opening(found.asked.data.name)
+    yield from markup.on_reading(found.noticed)
+    yield from markup.first_answer_section(found.first, found.asked.data)
 
 
 def _data(found: Findings) -> Iterator[str]:
-    data, values = found.data, found.data.sample.tally[0]
+    data, values = found.asked.data, found.asked.data.sample.tally[0]
     yield markup.heading(2, "Data")
     kinds = f"of which {values.size:,} are distinct"
     if data.sample.intervals:
@@ -41,8 +40,7 @@ def _data(found: Findings) -> Iterator[str]:
         "Units": data.units,
         "Values": f"{data.sample.size:,}, {kinds}",
         "Range": sentences.span(data.sample),
-        "Treatment": " ".join(treatments(data.sample, found.asked.settings).values()),
-        "Notes": " ".join(data.notes),
+        "Notes": " ".join(each.text for each in found.noticed),
     }
     yield markup.facts({name: text for name, text in summary.items() if text})
     yield markup.paragraph(
@@ -80,7 +78,7 @@ def _verdicts(found: Findings) -> Iterator[str]:
 
 
 def _fits(found: Findings) -> Iterator[str]:
-    fits, own, sample = found.fits, found.own_cutoffs, found.data.sample
+    fits, own, sample = found.fits, found.own_cutoffs, found.asked.data.sample
     yield markup.heading(2, "Fits")
     yield markup.table(
         tables.parameters(fits, own, found.intervals),
@@ -93,7 +91,7 @@ def _fits(found: Findings) -> Iterator[str]:
         view = usual_view(kind, sample, fits)
         points = view.points(sample, fits)
         caption = f"{kind}. {how_to_read(kind, sample, points)}"
-        yield markup.chart(view.chart(points, fits, found.data), caption, view.file_name)
+        yield markup.chart(view.chart(points, fits, found.asked.data), caption, view.file_name)
     yield markup.heading(2, f"Use this distribution: {fits[0].family.title}")
     values = AllValues(fits[0])
     yield markup.facts(intervals.figures_of(values))
@@ -130,7 +128,7 @@ def _departures(found: Findings) -> Iterator[str]:
         yield markup.heading(3, found.asked.settings.case_title(case))
         if not obstacle:
             band = band_of(verdict.nulls, verdict.alpha)
-            figure = band_chart(band, verdict.nulls.fit.family, value_title(found.data))
+            figure = band_chart(band, verdict.nulls.fit.family, value_title(found.asked.data))
             yield markup.chart(figure, sentences.departures(band, verdict), f"band-{name}")
         strongest = verdict.strongest
         if strongest and (chart := surrogate_views.statistic_chart(verdict, strongest)):
@@ -149,4 +147,6 @@ def _methods(found: Findings) -> Iterator[str]:
     yield markup.paragraph(methods.paragraph(found))
     yield markup.paragraph(f"Reference: {markup.CITATION}")
     yield markup.heading(2, "Settings and versions")
-    yield markup.facts(methods.settings_list(found) | {"Data (SHA-256)": found.data.sample.digest})
+    yield markup.facts(
+        methods.settings_list(found) | {"Data (SHA-256)": found.asked.data.sample.digest}
+    )

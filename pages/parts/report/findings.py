@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.session import analysis, exhibits, identification, navigation
-from pages.session.analysis import Case, Question
-from pages.session.dataset import Dataset
+from pages.session import computing, exhibits, navigation
+from pages.session.computing import Case, Parameters, Question
 from pages.session.exhibits import Block, Chart, Words
+from pages.session.jobs import successes
 from pages.session.text import number, plain
-from pages.session.uncertainty import Parameters, parameter_intervals
 from pages.widgets import fit_views, remedies
-from pages.widgets.display import successes
+from pages.widgets.controls import own
+from surrogate_core.data import Finding
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import Identification, PairComparison, Verdict
 from surrogate_core.presentation import markup
@@ -28,16 +28,11 @@ _MOST_OPEN_ROWS = 20
 def choose() -> Extras:
     """A box for each that was made, ticked at first."""
     made, outdated = exhibits.current(), exhibits.outdated()
+    hint = "As that page last showed it."
     chosen = {
         title: blocks
         for title, blocks in made.items()
-        if st.checkbox(
-            f"Add “{title}”",
-            True,
-            key=f"report.with.{_slug(title)}",
-            persist_state="session",
-            help="As that page last showed it.",
-        )
+        if own(st.checkbox, f"Add “{title}”", f"report.with.{_slug(title)}", hint, True)
     }
     if outdated:
         names = listed([f"“{title}”" for title in outdated])
@@ -56,13 +51,8 @@ def make_again(title: str) -> None:
     """Run the page behind a part of a reopened report, in view, since it may need a click."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"The saved report had “{title}”, which is being made again.", width="content")
-        st.button(
-            "Leave it out",
-            key="report.leave_out",
-            on_click=exhibits.stop_awaiting,
-            args=(title,),
-            help="You can still add it later, by visiting its page.",
-        )
+        hint = "You can still add it later, by visiting its page."
+        st.button("Leave it out", "report.leave_out", hint, exhibits.stop_awaiting, (title,))
     with st.container(border=True):
         navigation.run_within(exhibits.PAGES[title])
     if title not in exhibits.awaited():
@@ -90,8 +80,8 @@ def _slug(title: str) -> str:
 
 @dataclass(frozen=True)
 class Findings:
-    data: Dataset
     asked: Question
+    noticed: list[Finding]
     fits: list[Fit]
     own_cutoffs: dict[str, Cutoff | str]
     verdicts: dict[Case, Verdict | str]
@@ -104,23 +94,18 @@ class Findings:
     """The automatic cutoffs that the pages offer, from which a typed one may have been copied."""
 
 
-def gather(data: Dataset, with_comparison: bool, extras: Extras) -> Findings | None:
-    """None while some part is being computed, or cannot be."""
-    if (asked := analysis.question()) is None or (results := analysis.fits(asked)) is None:
-        return None
-    if (verdicts := analysis.verdicts()) is None:
-        return None
+def gather(with_comparison: bool, extras: Extras) -> Findings:
+    asked = computing.question()
+    results, verdicts = computing.fits(asked), computing.verdicts(asked)
     fits = list(successes(results).values())
     warnings = list(map(words, remedies.for_verdicts(asked, verdicts)))
     names = [fit.family.name for fit in fits]
     best = fit_views.own_cutoffs(asked, [*names, asked.settings.xmin_family])
     pairs = fit_views.pairwise(asked, fits) if with_comparison else []
-    intervals = parameter_intervals(asked, fits)
-    first = identification.first_answer(every_row=True)
-    if best is None or pairs is None or intervals is None or first is None:
-        return None
-    own = {name: best[name] for name in names if name in best}
+    intervals = computing.parameter_intervals(asked, fits)
+    first, noticed = computing.first_answer(every_row=True), computing.findings()
+    cutoffs = {name: best[name] for name in names if name in best}
     searches = [each for each in best.values() if isinstance(each, Cutoff)]
     return Findings(
-        data, asked, fits, own, verdicts, warnings, pairs, intervals, first, extras, searches
+        asked, noticed, fits, cutoffs, verdicts, warnings, pairs, intervals, first, extras, searches
     )

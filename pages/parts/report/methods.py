@@ -4,18 +4,16 @@ import platform
 from importlib.metadata import version
 
 from pages.parts.report.findings import Findings
+from pages.session.jobs import successes
 from pages.session.own_families import from_formula
 from pages.session.text import number
-from pages.session.treatment import treatments
 from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
-from pages.widgets.display import successes
 from surrogate_core import __version__
-from surrogate_core.data import RecordingSummary
+from surrogate_core.data import RecordingSummary, applied
 from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import NullDistributions, direction_of, get_statistic, own_constraint
 from surrogate_core.presentation import sentences
-from surrogate_core.reading import changes_in
 from surrogate_core.runtime import listed
 
 _SIDES = {"less": "lower tail", "greater": "upper tail", "two-sided": "two-sided"}
@@ -72,7 +70,7 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Families": ", ".join(chosen.family(name).title for name in chosen.families),
         "Own formulas": "; ".join(formulas) or "none",
         "Statistics": ", ".join(get_statistic(name).label for name in chosen.statistics),
-        "Direction": DIRECTIONS[chosen.alternative or "usual"],
+        "Direction": DIRECTIONS[chosen.alternative],
         "Kinds of surrogate": ", ".join(chosen.methods),
         "Number of surrogates": f"{chosen.n_surrogates:,}",
         "Level": f"{chosen.alpha:g}",
@@ -86,9 +84,8 @@ def settings_list(found: Findings) -> dict[str, str]:
 
 
 def _on_the_values(found: Findings) -> list[str]:
-    briefs = [change.brief for change in changes_in(found.data.notes)]
-    read = [f"In preparing the data: {'; '.join(briefs)}."] * bool(briefs)
-    return [*read, *treatments(found.asked.sample, found.asked.settings).values()]
+    briefs = dict.fromkeys(each.brief.rstrip(".") for each in applied(found.noticed))
+    return [f"In preparing the data: {'; '.join(briefs)}."] * bool(briefs)
 
 
 def _on_choosing(found: Findings) -> list[str]:

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
+from pages.session.analysis import Analysis
 from pages.session.own_families import SCIPY_PREFIX, from_formula
 from pages.session.settings import Settings
-from pages.session.treatment import treatments
 from surrogate_core import __version__
-from surrogate_core.data import Observations
+from surrogate_core.data import Observations, applied
 from surrogate_core.views import table_of_bins
 
 DATA_NAME = "data"
@@ -66,8 +66,9 @@ for family in families:
 '''
 
 
-def script(sample: Observations, chosen: Settings) -> str:
-    """It holds only checked settings. A formula, the only text of the user's, is a literal."""
+def script(data: Analysis) -> str:
+    """It holds only checked settings. Users' text is in a literal, or in a comment of one line."""
+    sample, chosen = data.sample, data.settings
     cutoff, used = f"xmin = {chosen.xmin!r}", (*chosen.families, chosen.xmin_family)
     if chosen.xmin == "auto":
         searcher = _family(chosen, chosen.xmin_family)
@@ -75,8 +76,9 @@ def script(sample: Observations, chosen: Settings) -> str:
             "# Given a search's result, and not a number, a test allows for the search.\n"
             f"xmin = sc.select_xmin(x, {searcher}, min_tail={chosen.min_tail}, **tail)"
         )
-    done = treatments(sample, chosen).values()
-    read = "".join(f"# Already done to the data in the file: {each}\n" for each in done)
+    done = applied([*data.loaded.findings, *data.treatments])
+    said = ("".join(c if c.isprintable() else " " for c in each.brief) for each in done)
+    read = "".join(f"# Already done to the data in the file: {each}\n" for each in said)
     read += _reading(sample).format(name=DATA_NAME)
     needs_scipy = _CENSORED in read or any(name.startswith(SCIPY_PREFIX) for name in used)
     return _SCRIPT.format(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import streamlit as st
@@ -11,9 +12,9 @@ import streamlit as st
 from pages.session import state
 from pages.session.settings import MAX_SEED, Settings
 from pages.widgets import choices
+from pages.widgets.controls import own
 from surrogate_core import InputError
 from surrogate_core.families import FAMILIES, Family
-from surrogate_core.inference import ALTERNATIVES, SAMPLERS, STATISTICS, get_statistic
 from surrogate_core.studies import EstimationPlan, Process, SizePowerPlan, TimingPlan
 
 PAPER_FAMILIES = ("powerlaw", "lognormal", "exponential", "gaussian", "uniform")
@@ -132,58 +133,66 @@ _SEED = "lab.seed"
 _RESETS = "lab.resets"
 
 
-@dataclass(frozen=True)
-class _Form:
-    """Each preset has widgets of its own, so it starts from its values and keeps its changes."""
-
-    preset_name: str
-    effort_name: str
-
-    @property
-    def preset(self) -> Preset:
-        return PRESETS[self.preset_name]
-
-    @property
-    def effort(self) -> Effort:
-        return self.preset.effort(self.effort_name)
-
-    def ask(self, widget: Callable[..., Any], name: str, label: str, **arguments: Any) -> Any:
-        key = f"lab.{self.preset_name}.{st.session_state.get(_RESETS, 0)}.{name}"
-        return widget(label, key=key, persist_state="session", **arguments)
+Ask = Callable[..., Any]
+"""Like `controls.own`, with a name in place of the key."""
 
 
 def plan(preset_name: str, effort_name: str) -> Plan:
     """Draw the controls, folded away. Bad entries raise `InputError` once all are drawn."""
-    form = _Form(preset_name, effort_name)
-    study = form.preset.study
-    tests = study in ("size", "transitions")
+    preset = PRESETS[preset_name]
+    effort, study = preset.effort(effort_name), preset.study
+    tests, resets = study in ("size", "transitions"), st.session_state.get(_RESETS, 0)
+
+    def ask(widget: Ask, label: str, name: str, hint: str, *values: Any, **more: Any) -> Any:
+        """Each preset has widgets of its own, so it starts from its values and keeps its changes."""
+        return own(widget, label, f"lab.{preset_name}.{resets}.{name}", hint, *values, **more)
+
+    def listing(name: str, label: str, hint: str) -> str:
+        usual = " ".join(map(str, getattr(effort, name)))
+        return str(ask(st.text_input, label, f"{effort_name}.{name}", hint, usual))
+
     with st.expander("Change the study", icon=":material/tune:"):
         what, amount, parameters = st.tabs(["What to study", "How much", "Parameters"])
         with what:
-            processes = _families(form, "processes", form.preset.processes)
-            nulls = [] if study == "estimation" else _families(form, "nulls", PAPER_FAMILIES)
-            statistics = () if study == "timing" else _statistics(form, several=tests)
-            alternative = _direction(form) if tests else None
+            processes = _families(ask, "processes", preset.processes)
+            nulls = [] if study == "estimation" else _families(ask, "nulls", PAPER_FAMILIES)
+            statistics = () if study == "timing" else _statistics(ask, preset.statistics, tests)
+            side = "usual"
+            if tests:
+                sides = {name or "usual": title for name, title in choices.DIRECTIONS.items()}
+                hint = "Which side of the surrogates counts against a family."
+                side = _select(ask, "Direction", "direction", hint, sides, preset.alternative)
         with amount:
-            sizes = _sizes(form)
-            transitions = _transitions(form) if study == "transitions" else None
+            single, spaces = study == "transitions", " Separate them with spaces."
+            hint = "How many values a sample has." + spaces * (not single)
+            sizes = listing("sizes", "Sample size" if single else "Sample sizes", hint)
+            hint = f"The chain's steps from one surrogate to the next.{spaces}"
+            transitions = listing("transitions", "Transitions", hint) if single else None
             with st.container(horizontal=True):
-                repeats, n_surrogates = _repeats(form), _surrogate_count(form)
-                alpha = _level(form) if tests else 0.0
-                sampler = "" if study == "timing" else _sampler(form)
-                _seed()
+                number, name = partial(ask, st.number_input), f"{effort_name}.repeats"
+                hint, usual = "More samples give smoother curves and take longer.", effort.repeats
+                repeats = number("Samples for each point", name, hint, 2, _MOST_REPEATS, usual, 100)
+                hint = "How many made-up data sets each sample is compared with."
+                ends = 1, _MOST_SURROGATES, preset.n_surrogates, 10
+                n_surrogates = number("Surrogates of each sample", "surrogates", hint, *ends)
+                alpha, sampler = SizePowerPlan.alpha, ""
+                if tests:
+                    hint = "A test rules a family out if its p-value is at most this."
+                    alpha = number("Level", "level", hint, value=alpha, step=0.01, format="%g")
+                if study != "timing":
+                    names, hint = choices.SAMPLER_LABELS, choices.SAMPLER_HELP
+                    sampler = _select(ask, "Sampler", "sampler", hint, names, preset.sampler)
+                hint = "The same seed gives the same made-up data, and so the same result."
+                own(st.number_input, "Seed", _SEED, hint, 0, MAX_SEED, Settings.seed)
         with parameters:
-            xmin = _cutoff(form)
-            params = {name: _parameters(form, name) for name in processes}
-            known = {name: _known(form, name) for name in nulls}
-        st.button(
-            "Undo my changes",
-            key="lab.reset",
-            icon=":material/undo:",
-            on_click=_reset,
-            help="Puts every study on this page back as it started.",
-        )
+            xmin = _cutoff(ask)
+            params = {name: _parameters(ask, name) for name in processes}
+            known = {name: _known(ask, name) for name in nulls}
+        hint = "Puts every study on this page back as it started."
+        reset = partial(st.session_state.update, {_RESETS: resets + 1})
+        st.button("Undo my changes", "lab.reset", hint, reset, icon=":material/undo:")
 
+    alternative = None if side == "usual" else side
     kind = state.settings().kind
     true = tuple(_process(name, xmin, params[name]) for name in processes)
     tested: tuple[Family, ...] = tuple(kind(name).knowing(**known[name]) for name in nulls)
@@ -210,97 +219,29 @@ def seed() -> int:
     return int(st.session_state.get(_SEED, Settings.seed))
 
 
-def _seed() -> None:
-    st.number_input(
-        "Seed",
-        0,
-        MAX_SEED,
-        Settings.seed,
-        key=_SEED,
-        persist_state="session",
-        help="The same seed gives the same made-up data, and so the same result.",
-    )
-
-
-def _reset() -> None:
-    st.session_state[_RESETS] = st.session_state.get(_RESETS, 0) + 1
-
-
-def _families(form: _Form, role: str, default: tuple[str, ...]) -> list[str]:
+def _families(ask: Ask, role: str, default: tuple[str, ...]) -> list[str]:
     label, explanation = {
         "processes": ("True processes", "The distributions that the data are really drawn from."),
         "nulls": ("Families to test", "The null hypotheses: each is a column of the grid."),
     }[role]
     settings = state.settings()
     offered = [name for name in settings.names if role == "nulls" or name in FAMILIES]
-    chosen: list[str] = form.ask(
-        st.multiselect,
-        role,
-        label,
-        options=offered,
-        default=default,
-        format_func=settings.labels(offered).__getitem__,
-        help=explanation,
-    )
-    return chosen
+    box = partial(st.multiselect, format_func=settings.labels(offered).__getitem__)
+    return list(ask(box, label, role, explanation, offered, default))
 
 
-def _statistics(form: _Form, several: bool) -> tuple[str, ...]:
-    options = list(dict.fromkeys([*STATISTICS, *state.settings().statistics]))
-    default = form.preset.statistics
-    shared = {
-        "options": options,
-        "format_func": lambda name: get_statistic(name).label,
-        "help": "The number that sums up each data set. Those of your own from the Test page "
-        "are offered too.",
-    }
+def _select(ask: Ask, label: str, name: str, hint: str, names: dict[str, str], start: str) -> str:
+    return str(ask(st.selectbox, label, name, hint, names, list(names).index(start), names.get))
+
+
+def _statistics(ask: Ask, default: tuple[str, ...], several: bool) -> tuple[str, ...]:
+    names = choices.statistic_names()
+    hint = "The number that sums up each data set. Your own from the Test page are offered too."
     if several:
         return tuple(
-            form.ask(st.multiselect, "statistics", "Statistics", default=default, **shared)
+            ask(st.multiselect, "Statistics", "statistics", hint, names, default, names.get)
         )
-    index = options.index(default[0])
-    return (form.ask(st.selectbox, "statistic", "Statistic", index=index, **shared),)
-
-
-def _direction(form: _Form) -> str | None:
-    options = ["usual", *ALTERNATIVES]
-    chosen: str = form.ask(
-        st.selectbox,
-        "direction",
-        "Direction",
-        options=options,
-        index=options.index(form.preset.alternative),
-        format_func=choices.DIRECTIONS.get,
-        help="Which side of the surrogates counts against a family.",
-    )
-    return None if chosen == "usual" else chosen
-
-
-def _sizes(form: _Form) -> str:
-    single = form.preset.study == "transitions"
-    return _list(
-        form,
-        "sizes",
-        "Sample size" if single else "Sample sizes",
-        form.effort.sizes,
-        "How many values a sample has." + ("" if single else " Separate sizes with spaces."),
-    )
-
-
-def _transitions(form: _Form) -> str:
-    explanation = "The chain's steps from one surrogate to the next. Separate them with spaces."
-    return _list(form, "transitions", "Transitions", form.effort.transitions, explanation)
-
-
-def _list(form: _Form, name: str, label: str, numbers: tuple[int, ...], explanation: str) -> str:
-    text: str = form.ask(
-        st.text_input,
-        f"{form.effort_name}.{name}",
-        label,
-        value=" ".join(map(str, numbers)),
-        help=explanation,
-    )
-    return text
+    return (_select(ask, "Statistic", "statistic", hint, names, default[0]),)
 
 
 def _whole_numbers(text: str, what: str) -> tuple[int, ...]:
@@ -312,60 +253,6 @@ def _whole_numbers(text: str, what: str) -> tuple[int, ...]:
     if len(numbers) > _MOST_STEPS:
         raise InputError(f"Give at most {_MOST_STEPS} numbers as {what}.")
     return numbers
-
-
-def _repeats(form: _Form) -> int:
-    count: int = form.ask(
-        st.number_input,
-        f"{form.effort_name}.repeats",
-        "Samples for each point",
-        value=form.effort.repeats,
-        min_value=2,
-        max_value=_MOST_REPEATS,
-        step=100,
-        help="More samples give smoother curves and take longer.",
-    )
-    return count
-
-
-def _surrogate_count(form: _Form) -> int:
-    count: int = form.ask(
-        st.number_input,
-        "surrogates",
-        "Surrogates of each sample",
-        value=form.preset.n_surrogates,
-        min_value=1,
-        max_value=_MOST_SURROGATES,
-        step=10,
-        help="How many made-up data sets each sample is compared with.",
-    )
-    return count
-
-
-def _level(form: _Form) -> float:
-    alpha: float = form.ask(
-        st.number_input,
-        "level",
-        "Level",
-        value=SizePowerPlan.alpha,
-        step=0.01,
-        format="%g",
-        help="A test rules a family out if its p-value is at most this.",
-    )
-    return alpha
-
-
-def _sampler(form: _Form) -> str:
-    chosen: str = form.ask(
-        st.selectbox,
-        "sampler",
-        "Sampler",
-        options=SAMPLERS,
-        index=SAMPLERS.index(form.preset.sampler),
-        format_func=choices.SAMPLER_LABELS.get,
-        help=choices.SAMPLER_HELP,
-    )
-    return chosen
 
 
 def _process(name: str, xmin: float | None, params: dict[str, float]) -> Process:
@@ -380,62 +267,38 @@ def _process(name: str, xmin: float | None, params: dict[str, float]) -> Process
     return process
 
 
-def _cutoff(form: _Form) -> float | None:
-    rule = form.ask(
-        st.selectbox,
-        "cut",
-        "Cutoff (xmin)",
-        options=["All values", "Typed"],
-        index=1,
-        width=200,
-        help="With all values, each process has its whole range. One with no natural start, such "
-        "as a power law, still starts at 1.",
+def _cutoff(ask: Ask) -> float | None:
+    hint = (
+        "With all values, each process has its whole range. One with no natural start, such as a "
+        "power law, still starts at 1."
     )
-    if rule != "Typed":
-        return None
-    xmin: float = form.ask(
-        st.number_input,
-        "xmin",
-        "Draw from",
-        value=1.0,
-        format="%g",
-        width=200,
-        help="No value is drawn below this, and every test knows it.",
-    )
-    return xmin
+    rule = ask(st.selectbox, "Cutoff (xmin)", "cut", hint, ["All values", "Typed"], 1, width=200)
+    box = partial(st.number_input, value=1.0, format="%g", width=200)
+    hint = "No value is drawn below this, and every test knows it."
+    return ask(box, "Draw from", "xmin", hint) if rule == "Typed" else None
 
 
-def _parameters(form: _Form, name: str) -> dict[str, float]:
-    kind = FAMILIES[name]
+def _parameters(ask: Ask, name: str) -> dict[str, float]:
+    kind, box, given = (
+        FAMILIES[name],
+        partial(st.number_input, step=0.1, format="%g", width=260),
+        {},
+    )
     with st.container(horizontal=True):
-        return {
-            parameter: form.ask(
-                st.number_input,
-                f"{name}.{parameter}",
-                f"{kind.label}: {kind.words.parameter_with_name(parameter, cut=True)}",
-                value=value,
-                step=0.1,
-                format="%g",
-                width=260,
-                help=f"Of the true process: {kind.formula}",
-            )
-            for parameter, value in kind.example_params.items()
-        }
+        for each, value in kind.example_params.items():
+            label = f"{kind.label}: {kind.words.parameter_with_name(each, cut=True)}"
+            hint = f"Of the true process: {kind.formula}"
+            given[each] = ask(box, label, f"{name}.{each}", hint, value=value)
+    return given
 
 
-def _known(form: _Form, name: str) -> dict[str, float]:
-    kind = state.settings().kind(name)
-    given = {
-        parameter: form.ask(
-            st.number_input,
-            f"{name}.known.{parameter}",
-            f"{kind.label} under test: known {parameter}",
-            value=None,
-            format="%g",
-            placeholder="Unknown: fit it",
-            width=360,
-            help=f"With a known {parameter}, the test of this family is exact.",
-        )
-        for parameter in kind.exact_if_known
-    }
+def _known(ask: Ask, name: str) -> dict[str, float]:
+    kind, given = state.settings().kind(name), {}
+    box = partial(
+        st.number_input, value=None, format="%g", placeholder="Unknown: fit it", width=360
+    )
+    for each in kind.exact_if_known:
+        hint = f"With a known {each}, the test of this family is exact."
+        label = f"{kind.label} under test: known {each}"
+        given[each] = ask(box, label, f"{name}.known.{each}", hint)
     return {parameter: value for parameter, value in given.items() if value is not None}

@@ -54,7 +54,7 @@ def _describe_tests(plan: SizePowerPlan) -> str:
     return (
         f"{plan.n_tests:,} tests for each point, with {plan.n_surrogates:,} surrogates each, at "
         f"the level {plan.alpha:g}. {statistics}: "
-        f"{choices.DIRECTIONS[plan.alternative or 'usual'].lower()}."
+        f"{choices.DIRECTIONS[plan.alternative].lower()}."
     )
 
 

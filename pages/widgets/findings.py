@@ -1,0 +1,115 @@
+"""The one display of what was noticed about the data: applied, asked, or folded away."""
+
+import zlib
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.session import computing, exhibits, navigation, state
+from pages.session.analysis import Analysis
+from pages.session.text import inert
+from pages.widgets import controls
+from surrogate_core import InputError
+from surrogate_core.data import Choice, Finding, applied
+from surrogate_core.reading import AmbiguityError
+
+_MOST_BUTTONS = 6
+
+
+def require_data() -> Analysis:
+    """Begin a page that gives an answer. It ends here until there are values and no question."""
+    data = read_or_ask()
+    if data.values is None:
+        st.info("There are no data yet. Pick an example or bring your own, then come back.")
+        _link_to_data("Go to Data")
+        navigation.end_page()
+    show_applied(computing.findings())
+    return data
+
+
+def read_or_ask() -> Analysis:
+    """Like `require_data`, for a page that can be without data and that says what was applied."""
+    with st.container():
+        if problem := computing.finish_reading():
+            show_problem(problem)
+            _link_to_data("See how the file is read")
+            navigation.end_page()
+    return state.analysis()
+
+
+def show_applied(findings: Iterable[Finding], *, for_the_report: bool = False) -> None:
+    """Draw one line, with a button to undo each that can be undone."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="applied"):
+        for each in {each.text: each for each in applied(findings)}.values():
+            brief = each.brief or each.text
+            st.markdown(
+                f":material/check: {inert(brief[:1].upper() + brief[1:])}",
+                width="content",
+                help=inert(each.text),
+            )
+            _offer(each, type="tertiary", icon=":material/undo:")
+            if for_the_report:
+                exhibits.said(inert(each.text), "note")
+
+
+def show_details(findings: Sequence[Finding]) -> None:
+    """Fold away every finding in full, with any other readings that a detail offers."""
+    if not findings:
+        return
+    with st.expander("Details of the reading", key="details", type="compact"):
+        for each in {each.text: each for each in findings}.values():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(inert(each.text), width="content")
+                if each.kind == "detail":
+                    _offer(each)
+
+
+def show_problem(error: InputError) -> None:
+    """Draw a question with its choices, or why there are no values, and the way back."""
+    data, choices = state.analysis(), list[Choice]()
+    message = inert(f"{data.name}: {error}")
+    if isinstance(error, AmbiguityError):
+        choices = list(error.question.choices)
+        st.warning(message, icon=":material/help:")
+    else:
+        safe = "\n\nThe data that were loaded before are not lost." * bool(state.earlier())
+        st.error(message + safe, icon=":material/error:")
+        # With no table there is no list of sheets or files to go back by.
+        for option, noun in (("sheet", "sheet"), ("member", "file")):
+            if data.table is None and data.get(option) is not None:
+                choices.append(Choice(f"Choose another {noun}", {option: None}))
+    with st.container(horizontal=True, vertical_alignment="bottom", key="question"):
+        if len(choices) > _MOST_BUTTONS:
+            names, hint = dict(enumerate(c.label for c in choices)), "Type to search the list."
+            controls.select("answer", "Choose one", names, hint, None, lambda n: choices[n].changes)
+        else:
+            _offer(Finding("question", message, choices=tuple(choices)))
+        if state.earlier():
+            st.button(
+                "Keep the earlier data",
+                "question.back",
+                "Forget this file or this change.",
+                state.go_back,
+                type="tertiary",
+                icon=":material/undo:",
+            )
+
+
+def _offer(finding: Finding, **style: Any) -> None:
+    for choice in finding.choices:
+        # Keyed by its words, a second click cannot hit what has taken its place.
+        key = f"choice.{zlib.crc32(ascii((finding.text, choice.label)).encode())}"
+        changes = dict(choice.changes)
+        if name := choice.typed:
+            box = partial(st.number_input, min_value=1, value=None, step=1, width=220)
+            hint = f"A whole number, such as {changes[name]}."
+            changes[name] = box(inert(choice.label), key=f"{key}.typed", help=hint)
+            controls.button("Use this", key, changes, disabled=changes[name] is None)
+        else:
+            controls.button(choice.label, key, changes, **style)
+
+
+def _link_to_data(label: str) -> None:
+    st.page_link("pages/data.py", label=label, icon=":material/arrow_forward:")
