@@ -14,8 +14,8 @@ import numpy as np
 from surrogate_core.data import Observations, Recording, Turnbull, Window
 from surrogate_core.fitting import Fit
 from surrogate_core.runtime import Flags, Floats
-from surrogate_core.views.bins import places_to_draw, spaced, suits_log_axis
-from surrogate_core.views.shapes import CURVE_POINTS, SQUEEZED, Curve, Look, Overlay, usual_bins
+from surrogate_core.views.bins import places_to_draw, spaced
+from surrogate_core.views.shapes import CURVE_POINTS, Curve, Overlay
 
 _estimates: WeakKeyDictionary[Observations, tuple[Recording, Turnbull]] = WeakKeyDictionary()
 
@@ -34,31 +34,28 @@ class _Part:
             return cls(window, 0.0, 0.0)
         estimate = _estimate(sample, window)
         below = float(estimate.share_below(window.xmin)) if window.start == "cutoff" else 0.0
-        up_to = estimate.share_below(math.nextafter(window.xmax, math.inf))
-        return cls(window, below, 1 - float(up_to) if window.xmax < math.inf else 0.0)
+        beyond = estimate.share_from(math.nextafter(window.xmax, math.inf))
+        return cls(window, below, float(beyond) if window.xmax < math.inf else 0.0)
+
+    @property
+    def within(self) -> float:
+        return 1 - self.below - self.above
 
     def holds(self, x: Floats) -> Flags:
         slack = 1e-9 * np.abs(x)
         from_start = (x + slack >= self.window.xmin) | (self.below == 0)
         return from_start & ((x - slack <= self.window.xmax) | (self.above == 0))
 
-    def expected(self, fit: Fit, x: Floats) -> Floats:
-        """The share of all the data that the fit puts above x."""
-        return self.above + (1 - self.below - self.above) * fit.distribution.sf(x)
+
+def share_in(window: Window, sample: Observations) -> float:
+    return _Part.of(window, sample).within
 
 
-def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
-    """Bins are shown as they are. Censored values get their survival curve."""
-    window, estimate = fits[0].window, _estimate(sample, fits[0].window)
+def ends_and_bulk(sample: Observations, window: Window) -> tuple[Floats, Floats]:
+    """Return the intervals' finite ends, and the levels that enclose the middle 80%."""
+    estimate = _estimate(sample, window)
     ends = _finite_ends(estimate)
-    positive = ends[ends > 0]
-    possible = bool(window.values[0] >= 0 and positive.size > 2)
-    low, high = np.interp([0.1, 0.9], estimate.share_below(ends), ends)
-    squeezed = bool(high - low < SQUEEZED * (ends[-1] - ends[0]))
-    of_a_tail = any(fit.window.start == "cutoff" and fit.window.xmin > 0 for fit in fits)
-    log = possible and (squeezed or of_a_tail) and suits_log_axis(positive[0], positive[-1])
-    bins = usual_bins(sample.size, log, squeezed)
-    return Look(_grid(window).binned and not log, log, possible, bins)
+    return ends, np.interp([0.1, 0.9], estimate.share_below(ends), ends)
 
 
 def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overlay:
@@ -81,51 +78,28 @@ def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overl
         at = spaced(first, max(min(x[-1], fit.window.xmax), first), CURVE_POINTS, log)
         if fit.family.whole_numbers:
             at = np.unique(np.maximum(np.floor(at), log) + 0.5)
-        curves.append(Curve(at, part.expected(fit, at)))
+        curves.append(Curve(at, part.above + part.within * fit.distribution.sf(at)))
     in_tail = _Part.of(fits[0].window, sample).holds(x[places])
     return Overlay(Curve(x[places], y[places]), in_tail, curves, log)
 
 
-def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
+def bars(sample: Observations, fit: Fit, log: bool, bins: int) -> Overlay:
     """An open interval has no height. It is left out, unless the family's support closes it."""
-    window, estimate = fits[0].window, _estimate(sample, fits[0].window)
+    window, estimate = fit.window, _estimate(sample, fit.window)
     part, edges = _Part.of(window, sample), _edges(estimate, window, log, bins)
     below = estimate.share_below(edges)
     closed = window.start == "support" and -math.inf < window.xmin < edges[0]
-    if closed and _grid(window).binned and not log and np.isinf(estimate.low[0]):
+    if closed and window.recording.binned and not log and np.isinf(estimate.low[0]):
         edges, below = np.append(window.xmin, edges), np.append(0, below)
     low, high = edges[:-1], edges[1:]
     centres = np.sqrt(low) * np.sqrt(high) if log else (low + high) / 2
-
-    def expected(fit: Fit) -> Curve:
-        own = _Part.of(fit.window, sample)
-        places = np.flatnonzero(own.holds(centres)).astype(np.float64)
-        if places.size and not (log or fit.family.whole_numbers):
-            places = np.union1d(places, np.linspace(places[0], places[-1], CURVE_POINTS))
-        x, a, b = (np.interp(places, np.arange(low.size), each) for each in (centres, low, high))
-        return Curve(x, (own.expected(fit, a) - own.expected(fit, b)) / (b - a))
-
-    data, curves = Curve(centres, np.diff(below) / (high - low)), list(map(expected, fits))
-    undrawn = float(1 - (below[-1] - below[0]))
-    return Overlay(data, part.holds(centres), curves, log, edges, undrawn)
-
-
-def plotting_positions(window: Window) -> Curve:
-    """Each interval's lower end or exact value (x), with the share of the values above it (y)."""
-    estimate = window.turnbull
-    shares = estimate.reaching - (estimate.low == estimate.high) * estimate.shares / 2
-    known = (shares < 1 - 1e-9) & (estimate.shares > 1e-3 / window.n)
-    return Curve(estimate.low[known], shares[known])
-
-
-def _grid(window: Window) -> Recording:
-    assert isinstance(window.grid, Recording)
-    return window.grid
+    data, undrawn = Curve(centres, np.diff(below) / (high - low)), float(1 - below[-1] + below[0])
+    return Overlay(data, part.holds(centres), [], log, edges, undrawn)
 
 
 def _estimate(sample: Observations, window: Window) -> Turnbull:
     """Of all the values. It can take seconds, and each run of a page asks for it."""
-    grid, last = _grid(window), _estimates.get(sample)
+    grid, last = window.recording, _estimates.get(sample)
     if last is None or last[0] != grid:
         last = _estimates[sample] = grid, Window.of(sample, grid).turnbull
     return last[1]
@@ -138,11 +112,11 @@ def _finite_ends(estimate: Turnbull) -> Floats:
 
 def _one(estimate: Turnbull) -> tuple[Floats, Floats]:
     end = _finite_ends(estimate)[-1:]
-    return end, np.maximum(1 - estimate.share_below(end), estimate.shares[-1])
+    return end, np.maximum(estimate.share_from(end), estimate.shares[-1])
 
 
 def _edges(estimate: Turnbull, window: Window, log: bool, bins: int) -> Floats:
-    grid, ends = _grid(window), _finite_ends(estimate)
+    grid, ends = window.recording, _finite_ends(estimate)
     if grid.binned:
         starts = grid.bounds(grid.bins)[0]
         ends = starts[(starts >= ends[0]) & (starts <= ends[-1])]

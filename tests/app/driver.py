@@ -4,23 +4,30 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from pages.session.dataset import Dataset
+from pages.session.analysis import Analysis, Source, Values
 from pages.session.settings import Settings
-from surrogate_core.data.sample import Observations
+from surrogate_core.data.sample import as_sample
 
 APP = Path(__file__).parents[2] / "app.py"
 TIMEOUT_SECONDS = 300  # The first run may compile kernels.
 
 
+def source_of(sample, name="Test", column="", units="", findings=(), **more):
+    return Source(name, Values(as_sample(sample), column, units, findings), **more)
+
+
+def analysis_of(data, **settings):
+    """`data` is a Source, values or None."""
+    if data is None:
+        return Analysis(chosen=Settings(**settings))
+    source = data if isinstance(data, Source) else source_of(data)
+    return Analysis().with_source(source, Settings(**settings))
+
+
 def open_page(page="data", data=None, query=None, **settings):
-    """The app after one run of a page. `data` is a Dataset or values; `query` is the address's."""
+    """The app after one run of a page. `query` is the address's."""
     app = AppTest.from_file(APP, default_timeout=TIMEOUT_SECONDS)
-    if data is not None:
-        is_dataset = isinstance(data, Dataset)
-        app.session_state["state.dataset"] = (
-            data if is_dataset else Dataset(Observations(data), "Test")
-        )
-    app.session_state["state.settings"] = Settings(**settings)
+    app.session_state["state.analysis"] = analysis_of(data, **settings)
     app.query_params.update(query or {})
     return go_to(app, page)
 
@@ -36,12 +43,29 @@ def run(app_or_widget):
     return app
 
 
-def settings_of(app):
-    return app.session_state["state.settings"]
-
-
 def dataset_of(app):
-    return app.session_state["state.dataset"]
+    return app.session_state["state.analysis"]
+
+
+def settings_of(app):
+    return dataset_of(app).settings
+
+
+def change(app, **changes):
+    """As a control on another page would, without a run."""
+    app.session_state["state.analysis"] = dataset_of(app).changed(changes)
+    return app
+
+
+def press(app, words):
+    """Click the first button whose label has these words."""
+    return run(next(each for each in app.button if words in each.label.replace("\\", "")).click())
+
+
+def applied_in(app):
+    """The line above the answer."""
+    texts = [each.value.replace("\\", "") for each in app.main.markdown]
+    return "; ".join(t.partition(" ")[2] for t in texts if t.startswith(":material/check:"))
 
 
 def text_of(block):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pages.session.settings import Settings
-from tests.app.driver import dataset_of, go_to, open_page, run, settings_of
+from tests.app.driver import change, dataset_of, go_to, open_page, press, run, settings_of
 from tests.app.test_data_page import choose, click, upload, values_of
 
 RNG = np.random.default_rng(1)
@@ -15,7 +15,7 @@ TABLE = "days,cost,censored,site\n" + "\n".join(
 
 
 def on_days():
-    return choose(upload(open_page(n_surrogates=39), TABLE), "column", "days")
+    return press(upload(open_page(n_surrogates=39), TABLE), "No, all values are exact")
 
 
 def say(app, kind):
@@ -24,12 +24,14 @@ def say(app, kind):
 
 def test_a_left_out_row_units_and_a_transform_stay_with_their_column():
     app = click(on_days(), f"leave_out.{DAYS.argmax()}")
-    run(app.text_input(key="data.units").set_value("days"))
+    run(app.text_input(key="setting.own_units").set_value("days"))
     groups = go_to(app, "groups")
     assert groups.table[0].value["Values"].astype(int).sum() == 59
     run(next(box for box in app.selectbox if box.label == "Values").set_value("cost"))
     assert app.table[0].value["Values"].astype(int).sum() == 60
-    waits = values_of(choose(go_to(app, "data"), "transform", "waiting_times"))
+    waits = values_of(
+        choose(choose(go_to(app, "data"), "column", "days"), "transform", "waiting_times")
+    )
     choose(app, "column", "cost")
     assert (values_of(app), dataset_of(app).units) == (COSTS.tolist(), "")
     choose(app, "column", "days")
@@ -37,7 +39,7 @@ def test_a_left_out_row_units_and_a_transform_stay_with_their_column():
 
 
 def test_censoring_and_settings_wait_while_another_column_is_looked_at():
-    app = say(choose(on_days(), "flag_column", "censored"), "Lifetimes")
+    app = say(choose(on_days(), "flag", "censored"), "Lifetimes")
     run(go_to(app, "fit").multiselect(key="setting.families").set_value(["exponential"]))
     data, chosen = dataset_of(app), settings_of(app)
     choose(go_to(app, "data"), "column", "cost")
@@ -57,17 +59,17 @@ def test_a_new_rounding_changes_the_families_unless_they_were_chosen_by_hand():
     counts = "n\n" + "\n".join(map(str, RNG.poisson(3, 300)))
     app = upload(open_page(), counts)
     suggested = settings_of(app).families
-    run(app.radio(key="setting.resolution").set_value("Rounded down"))
+    run(app.radio(key="setting.resolution").set_value("down"))
     assert settings_of(app).families != suggested
     run(go_to(app, "fit").multiselect(key="setting.families").set_value(["exponential"]))
-    run(go_to(app, "data").radio(key="setting.resolution").set_value("As found"))
+    run(go_to(app, "data").radio(key="setting.resolution").set_value("auto"))
     assert settings_of(app).families == ("exponential",)
 
 
 def test_a_statistic_comes_back_with_the_cutoff_that_allows_it():
     app = open_page("test", DAYS, xmin=-5, families=["gaussian"], n_surrogates=39)
     assert "log_kurtosis" not in settings_of(app).statistics
-    app.session_state["state.settings"] = settings_of(app).changed({"xmin": 1})
+    change(app, xmin=1)
     assert settings_of(run(app)).statistics == Settings.statistics
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from pages.session.upload import Upload
-from surrogate_core.reading import parse_table
-from tests.app.driver import go_to, open_page, run, text_of
+from pages.session.analysis import Source
+from tests.app.driver import applied_in, go_to, open_page, run, text_of
 
 
 def choose(app, label, value):
@@ -12,9 +11,7 @@ def choose(app, label, value):
 
 
 def with_table(text):
-    app = open_page("groups", n_surrogates=99)
-    app.session_state["state.upload"] = Upload("test.csv", parse_table(text.encode()))
-    return run(app)
+    return open_page("groups", Source("test.csv", file=text.encode()), n_surrogates=99)
 
 
 def test_the_example_needs_no_data_and_serves_many_series_too():
@@ -35,16 +32,13 @@ def test_columns_with_cutoffs_of_their_own():
     assert first < 100 <= second
 
 
-def test_groups_and_many_series_say_what_reading_changed_and_doubts():
+def test_groups_and_many_series_say_what_reading_changed():
     sizes = np.random.default_rng(1).gamma(4, 3, 40).round(2)
     rows = [f"{'ab'[n % 2]},{size}" for n, size in enumerate([*sizes, "NA", -9999])]
     app = with_table("\n".join(["kind,size", *rows]))
     for page in ("groups", "many_series"):
-        labels = [each.label for each in go_to(app, page).expander]
-        assert "Changed in reading: 1 row with no number left out." in [
-            label.replace("\\", "") for label in labels
-        ]
-        assert "looks like a code" in text_of(app)
+        assert "2 rows with no number left out" in applied_in(go_to(app, page))
+        assert "−9999 taken as missing" in applied_in(app)
 
 
 def test_a_table_with_no_groups_is_explained():
@@ -58,5 +52,5 @@ def test_a_table_of_bins_is_compared_by_its_ranges_and_counts():
     rows = [f"{r},{site},{n}" for site in counts for r, n in zip(ranges, counts[site], strict=True)]
     app = with_table("age,site,count\n" + "\n".join(rows))
     assert app.table[0].value["Values"].tolist() == ["100", "100"]
-    assert "Each row counts as often as “count” says." in text_of(app)
+    assert "Rows counted by “count”" in applied_in(app)
     assert "2 series" in text_of(go_to(app, "many_series"))

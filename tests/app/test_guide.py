@@ -20,7 +20,7 @@ def test_the_bushfire_steps_hold_in_sequence(monkeypatch, tmp_path):
         app = run(open_page().button(key="data.load_study").click())
     assert (settings_of(app).xmin, settings_of(app).resolution) == (32.5, 0)
 
-    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").select("Automatic"))
+    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").select("auto"))
     assert "The cutoff is 32.5, where the lognormal fits best" in text_of(app)
 
     go_to(app, "test")

@@ -1,23 +1,32 @@
 """What the report and a saved analysis take from the other pages."""
 
 import html
+from dataclasses import replace
 
 import pytest
 
 from pages.datasets import page_choices, saved
-from pages.datasets.examples import example_table
+from pages.datasets.examples import PENGUIN_TABLE
 from pages.parts.report import findings
 from pages.parts.report.contents import report_html
-from pages.session.dataset import Dataset
 from pages.session.text import inert, plain
 from surrogate_core import InputError
 from surrogate_core.data import Observations
 from surrogate_core.families import FAMILIES
 from tests.app.datasets.test_saved import edited
-from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
+from tests.app.driver import (
+    analysis_of,
+    change,
+    dataset_of,
+    go_to,
+    open_page,
+    run,
+    source_of,
+    text_of,
+)
 
 UNITS = "<b>*km*</b> www.a.example"
-DATA = Dataset(Observations(FAMILIES["exponential"].example(80, 1)), "Waits", "wait", UNITS)
+DATA = source_of(Observations(FAMILIES["exponential"].example(80, 1)), "Waits", "wait", UNITS)
 QUICK = {"xmin": 1, "families": ["exponential"], "statistics": ["ks"], "n_surrogates": 39}
 PAGES = ("fit", "test", "estimate", "rejection_curves", "convergence", "simulation_lab", "report")
 
@@ -38,9 +47,9 @@ def report(monkeypatch):
 
 
 def test_the_report_holds_what_was_made_and_nothing_stale(report):
-    app = open_page("estimate", DATA, **QUICK)
+    with_groups = replace(DATA, file=PENGUIN_TABLE.read_bytes())
+    app = open_page("estimate", with_groups, **QUICK)
     headline = next(each.value for each in app.markdown if each.value.startswith("####"))
-    app.session_state["state.upload"] = example_table()
     go_to(go_to(go_to(app, "groups"), "convergence"), "rejection_curves")
     assert "Rejection curves" not in report(app)
     go_to(app, "rejection_curves")
@@ -57,11 +66,11 @@ def test_the_report_holds_what_was_made_and_nothing_stale(report):
     run(app.checkbox(key="report.with.groups").uncheck())
     assert "<h2>Groups" not in report(app)
 
-    app.session_state["state.settings"] = settings_of(app).changed({"statistics": ["max"]})
+    change(app, statistics=["max"])
     body = report(app)
     assert ["<h2>Estimates" in body, "<h2>Rejection" in body] == [False, False]
     assert "<h2>Convergence" in body and "have changed since" in text_of(app)
-    app.session_state["state.dataset"] = Dataset(Observations(DATA.sample.values[1:]), "Others")
+    app.session_state["state.analysis"] = analysis_of(DATA.values.sample.values[1:], **QUICK)
     assert "<h2>Convergence" not in report(app)
 
 
@@ -88,7 +97,7 @@ def test_a_saved_analysis_keeps_each_pages_choices(choices_of):
     run(app.number_input(key="curves.sizes").set_value(4))
     run(go_to(app, "estimate").button_group(key="estimate.question").set_value("largest_of"))
     run(app.number_input[0].set_value(250.0))
-    again = reopened(saved.pack(dataset_of(app), settings_of(app), choices_of(app)))
+    again = reopened(saved.pack(dataset_of(app), choices_of(app)))
     assert "largest of the next 250 values" in text_of(go_to(again, "estimate"))
     assert go_to(again, "rejection_curves").number_input(key="curves.sizes").value == 4
 
@@ -105,7 +114,7 @@ def test_the_pages_controls_are_saved_and_survive_options_that_do_not_exist(choi
     assert {key for key in shown if not key.startswith(passing)} <= set(choices)
 
     unknown = {key: "no such" for key, value in choices.items() if isinstance(value, str)}
-    again = reopened(saved.pack(DATA, settings_of(app), choices | unknown))
+    again = reopened(saved.pack(dataset_of(app), choices | unknown))
     for page in PAGES:
         assert go_to(again, page).title
 
@@ -120,4 +129,4 @@ def test_a_choice_that_no_control_could_hold_is_refused(choices):
 
 
 def test_a_file_cannot_set_anything_but_choices():
-    assert page_choices.checked({"state.dataset": 1, "curves.sizes": 4}) == {"curves.sizes": 4}
+    assert page_choices.checked({"state.analysis": 1, "curves.sizes": 4}) == {"curves.sizes": 4}

@@ -5,7 +5,7 @@ import pytest
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
-from pages.session import analysis
+from pages.session import computing
 from pages.session.text import number
 from surrogate_core.data import Steps
 from surrogate_core.families import FAMILIES
@@ -25,13 +25,13 @@ def grid(app):
 @pytest.fixture
 def drawn(monkeypatch):
     """The family and statistics of each run over surrogates."""
-    runs, simulate = [], analysis.simulate_nulls
+    runs, simulate = [], computing.simulate_nulls
 
     def recording(problem, statistics, *more, **options):
         runs.append((problem.fit.family.name, [statistic.name for statistic in statistics]))
         return simulate(problem, statistics, *more, **options)
 
-    monkeypatch.setattr(analysis, "simulate_nulls", recording)
+    monkeypatch.setattr(computing, "simulate_nulls", recording)
     return runs
 
 

@@ -12,6 +12,7 @@ import pytest
 
 from pages.datasets import saved
 from pages.datasets.examples import suggested_settings
+from pages.datasets.migrations import LEFT_OUT
 from pages.session import navigation, server
 from pages.session.settings import Settings
 from surrogate_core.cli import check, launcher
@@ -40,7 +41,7 @@ def test_pages_keep_their_addresses(address):
 
 @over_released("examples")
 def test_an_example_keeps_its_settings(release, name, record):
-    settings = Settings().changed(suggested_settings(name))
+    settings = Settings().changed(LEFT_OUT | suggested_settings(name))
     assert released_part(settings, release) == release["settings"] | record
 
 
@@ -64,8 +65,8 @@ def test_a_saved_file_keeps_the_meaning_of_what_it_leaves_out():
             if name == "analysis.json":
                 content = json.dumps(json.loads(content) | {"settings": {}})
             new.writestr(name, content)
-    data, settings = saved.unpack(file.getvalue())
-    assert released_part(settings) == LATEST["settings"]
+    data = saved.unpack(file.getvalue()).analysis
+    assert released_part(data.chosen) == LATEST["settings"]
     assert data.sample.values.tolist() == [0.1, 2.5, 1e15]
     assert data.sample.counts.tolist() == [3, 2, 1]
 

@@ -13,7 +13,6 @@ from pages.session.analysis import Analysis
 from pages.session.text import number
 from pages.widgets.controls import own, pick
 from surrogate_core import InputError
-from surrogate_core.inference import are_censored_lives
 
 RARE, CHANCE, LARGEST = "once_in", "chance_above", "largest_of"
 PERCENTILE, MEAN = "quantile", "mean"
@@ -159,7 +158,7 @@ def _levels_to_start_from(data: Analysis) -> tuple[float, float]:
 
 
 def is_a_life(data: Analysis) -> bool:
-    return are_censored_lives(data.sample) or state.settings().treat_as == "lifetimes"
+    return data.sample.are_censored_lives or state.settings().treat_as == "lifetimes"
 
 
 def _number(label: str, start: float, key: str, hint: str, least: float | None = None) -> float:
