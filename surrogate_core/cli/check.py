@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from surrogate_core.cli import reader_flags
-from surrogate_core.data import thinned
+from surrogate_core.data import Finding, applied, thinned
 from surrogate_core.inference import TREATMENTS, Identification, Variable, identification
 from surrogate_core.presentation import first_answer, markup
 from surrogate_core.presentation.charts.style import Name
 from surrogate_core.presentation.first_answer import no_proof
-from surrogate_core.reading import AmbiguityError, changes_line, without_arguments
+from surrogate_core.reading import changes_line
 from surrogate_core.runtime import Computation, InputError, __version__, whole_number
 
 T = TypeVar("T")
@@ -36,10 +36,8 @@ def main(arguments: Sequence[str]) -> None:
     flags = _parser().parse_args(arguments)
     try:
         _check(flags)
-    except AmbiguityError as error:
-        sys.exit(_for(sys.stderr, reader_flags.as_question(error)))
     except InputError as error:
-        sys.exit(_for(sys.stderr, without_arguments(error)))
+        sys.exit(_for(sys.stderr, str(error)))
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
 
@@ -88,23 +86,23 @@ def _check(flags: argparse.Namespace) -> None:
         raise InputError("This is a saved analysis. To open it, leave out the word “check”.")
     if flags.report:
         _check_destination(flags.report, Path(flags.file))
-    selection, notes = reader_flags.read(flags.file, flags)
-    sample, name = thinned(selection.sample, flags.thin), Name(selection.column, selection.units)
+    selection = reader_flags.read(flags.file, flags)
+    sample, name = thinned(selection.sample, flags.thin), Name(selection.name, selection.units)
+    notes = list(selection.findings)
     if sample.thinning:
-        notes.append(f"Of the data, {sample.thinning.describe()}.")
-    _tell("Note", (note for note in notes if note not in selection.cautions))
-    _tell("Warning", selection.cautions)
+        notes.append(Finding("detail", f"Of the data, {sample.thinning.describe()}."))
+    _tell("Note", (note.text for note in notes if flags.json or note.kind != "applied"))
     variable = Variable.of(sample, flags.resolution, flags.treat_as, flags.bounds)
     found = _with_progress(identification(variable, None, flags.alpha, flags.seed))
     _tell("Warning", found.warnings)
     if flags.json:
         print(json.dumps(_record(found, name, notes, flags), indent=2, allow_nan=False))
     else:
-        changed = textwrap.fill(changes_line(notes), _WIDTH)
+        changed = "\n".join(note.text for note in applied(notes))
         print(_for(sys.stdout, "\n\n".join(filter(None, [changed, _in_words(found)]))))
     if flags.report:
         try:
-            report = _report(found, name, notes, selection.cautions, flags)
+            report = _report(found, name, notes, flags)
             flags.report.write_text(report, "utf-8", "replace")
         except OSError as error:
             raise InputError(f"{flags.report} cannot be written: {error.strerror}.") from error
@@ -168,7 +166,9 @@ def _in_words(found: Identification) -> str:
     return "\n\n".join([*first, *ranges, *last])
 
 
-def _record(found: Identification, name: Name, notes: list[str], flags: argparse.Namespace) -> Any:
+def _record(
+    found: Identification, name: Name, notes: list[Finding], flags: argparse.Namespace
+) -> Any:
     fit = found.description
     record = {
         "file": flags.file,
@@ -184,7 +184,7 @@ def _record(found: Identification, name: Name, notes: list[str], flags: argparse
         "gaussian": found.gaussian,
         "rows": [{field: getattr(row, field) for field in _ROW_FIELDS} for row in found.rows],
         "changed": changes_line(notes),
-        "notes": notes,
+        "notes": [note.text for note in notes],
         "warnings": list(found.warnings),
         "version": __version__,
     }
@@ -203,8 +203,7 @@ def _finite(value: Any) -> Any:
 def _report(
     found: Identification,
     name: Name,
-    notes: list[str],
-    cautions: Sequence[str],
+    notes: list[Finding],
     flags: argparse.Namespace,
 ) -> str:
     title = Path(flags.file).name
@@ -212,14 +211,14 @@ def _report(
         "Column": name.column,
         "Units": name.units,
         "Values": f"{found.n:,}",
-        "Notes": " ".join(notes),
+        "Notes": " ".join(note.text for note in notes),
         "Rounding": "as found" if flags.resolution == "auto" else str(flags.resolution),
         "Seed": str(flags.seed),
         "Data (SHA-256)": found.sample.digest,
     }
     pieces = [
         *markup.opening(title),
-        *markup.on_reading(notes, cautions),
+        *markup.on_reading(notes),
         *markup.first_answer_section(found, name),
         markup.heading(2, "Data"),
         markup.facts({label: text for label, text in about.items() if text}),

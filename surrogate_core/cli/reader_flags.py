@@ -2,43 +2,35 @@
 
 import argparse
 import shlex
-from collections.abc import Iterator
-from dataclasses import fields, replace
+from collections.abc import Mapping
+from dataclasses import astuple, fields, replace
 from typing import Any
 
+from surrogate_core.data import Finding
 from surrogate_core.reading import (
     BOUNDARIES,
     CLOCKS,
     DECIMAL_MARKS,
     EDGES,
     ENCODINGS,
-    ONE_LIST,
     QUOTES,
     SEPARATORS,
     SIDES,
     SUFFIXES,
+    TOPICS,
     TRANSFORMS,
     AmbiguityError,
-    Doubt,
-    Flag,
     Kind,
     ReadOptions,
     Recipe,
     Selection,
-    Table,
-    described,
-    may_be_one_list,
     parse_table,
     quoted,
     read_bytes,
     select_values,
-    suggest_counts,
-    suggest_ends,
-    suggest_flags,
     with_layout,
-    without_arguments,
 )
-from surrogate_core.runtime import one_of
+from surrogate_core.runtime import InputError, one_of
 
 _SPELT_OUT = {"\t": "tab", " ": "space"}
 _MOST_ANSWERS = 20
@@ -72,6 +64,25 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         metavar=("NAME", "VALUE", "SIDE"),
         help="rows with this value in this column are censored: truly above or below their number",
     )
+    add("--weights", metavar="NAME", help="the column of sampling weights")
+    add("--total", type=int, metavar="N", help="how many values there were, if --counts has shares")
+    add("--wrap", type=float, metavar="TURN", help="the values are angles; a full turn, as in 360")
+    add(
+        "--only",
+        nargs=3,
+        action="append",
+        metavar=("NAME", "RELATION", "VALUE"),
+        help="keep only such rows, as in: --only year 'is above' 2000",
+    )
+    add("--read-as", nargs=2, action="append", metavar=("TEXT", "CELL"), help="as in: T '<0.01'")
+    add("--visible-only", action="store_true", help="leave out the rows that a workbook hides")
+    add(
+        "--as-is",
+        type=lambda text: text.split(","),
+        action="extend",
+        metavar="TOPIC,TOPIC",
+        help=f"take the values as they are, and do not ask about: {' '.join(TOPICS)}",
+    )
     add("--keep-totals", action="store_true", help="keep rows that look like totals or means")
     add("--left-out", type=_rows, metavar="ROW,ROW", help="leave out these rows of data, from 1")
     add("--missing-codes", type=_codes, metavar="X,Y", help="numbers that stand for missing values")
@@ -91,70 +102,75 @@ def _codes(text: str, kind: type[float] | type[int] = float) -> tuple[float, ...
         raise argparse.ArgumentTypeError("give numbers with commas between, as in 1,2") from None
 
 
-def read(path: str, flags: argparse.Namespace) -> tuple[Selection, list[str]]:
-    """The values, and notes on how they were read."""
+def read(path: str, flags: argparse.Namespace) -> Selection:
+    """Return the values, with the flags that undo each finding at the end of its text.
+
+    An open question is raised as an `InputError` that ends with the flags for each answer.
+    """
     given = {name: value for name, value in vars(flags).items() if value is not None}
     marks = {word: mark for mark, word in _SPELT_OUT.items()}
     if flags.separator in marks:
         given["separator"] = marks[flags.separator]
     if flags.flag:
-        column, value, side = flags.flag
-        given["flag"] = Flag(column, value, one_of(side, "The side of --flag", SIDES))
+        one_of(flags.flag[2], "The side of --flag", SIDES)
+    for topic in flags.as_is or ():
+        one_of(topic, "Each topic of --as-is", TOPICS)
     options = ReadOptions(
         **_fields_of(ReadOptions, given), wanted=flags.column, several_columns=bool(flags.counts)
     )
-    table, recipe = parse_table(read_bytes(path), options), Recipe(**_fields_of(Recipe, given))
-    dated = flags.column and table.columns[table.resolve(flags.column)].kind is Kind.DATE
-    if dated and recipe.transform is None:
-        recipe = replace(recipe, transform="waiting_times")
-    recipe = with_layout(table, recipe)
-    selection = select_values(table, replace(recipe, intervals=True))
-    name, notes = described(table, recipe, selection)
-    answered = {doubt.warning: _with_flag(doubt, recipe) for doubt in selection.doubts}
-    cautions = tuple(answered.get(caution, caution) for caution in selection.cautions)
-    notes = [*(answered.get(note, note) for note in notes), *_hints(table, recipe, selection)]
-    return replace(selection, column=name, cautions=cautions), notes
+    recipe = asked = Recipe(**_fields_of(Recipe, given), intervals=True)
+    try:
+        table = parse_table(read_bytes(path), options)
+        dated = flags.column and table.columns[table.resolve(flags.column)].kind is Kind.DATE
+        if dated and recipe.transform is None:
+            recipe = asked = replace(recipe, transform="waiting_times")
+        recipe = with_layout(table, recipe)
+        selection = select_values(table, recipe)
+    except AmbiguityError as error:
+        raise InputError(_as_question(error.question, asked, recipe)) from None
+    findings = [_with_undo(finding, asked, recipe) for finding in selection.findings]
+    if recipe.column is None and not recipe.transform and len(table.names(Kind.NUMBER)) > 1:
+        told = f"Read column {quoted(selection.column)}; --column chooses another."
+        findings.append(Finding("detail", told))
+    return replace(selection, findings=tuple(findings))
 
 
-def _with_flag(doubt: Doubt, recipe: Recipe) -> str:
-    flags = " ".join(_flag(*change) for change in doubt.changes_to(recipe).items())
-    return f"{doubt.warning} {doubt.action} with {flags}."
+def _as_question(question: Finding, asked: Recipe, recipe: Recipe) -> str:
+    answers = {_flags(each.changes, asked, recipe): each.label for each in question.choices}
+    width = max(map(len, answers))
+    lines = [f"  {flags:<{width}}  {label}" for flags, label in answers.items()]
+    return "\n".join([question.text, "Run this again, adding one of:", *lines[:_MOST_ANSWERS]])
 
 
-def as_question(error: AmbiguityError) -> str:
-    answers = [(_flag(*answer), meaning) for meaning, answer in error.answers.items()]
-    width = max(len(flag) for flag, _ in answers)
-    lines = [f"  {flag:<{width}}  {meaning}" for flag, meaning in answers[:_MOST_ANSWERS]]
-    return "\n".join([without_arguments(error), "Run this again with one of:", *lines])
+def _with_undo(finding: Finding, asked: Recipe, recipe: Recipe) -> Finding:
+    """Name the flags that undo a finding, unless it is the work of a flag that was given."""
+    for undo in finding.choices[: finding.kind == "applied"]:
+        if not any(getattr(asked, name, None) for name, to in undo.changes.items() if not to):
+            flags = _flags(undo.changes, asked, recipe)
+            return replace(finding, text=f"{finding.text} To undo this, add {flags}")
+    return finding
 
 
 def _fields_of(kind: Any, given: dict[str, Any]) -> dict[str, Any]:
     return {field.name: given[field.name] for field in fields(kind) if field.name in given}
 
 
-def _flag(option: str, value: object) -> str:
-    name = option.replace("_", "-")
-    if isinstance(value, tuple):
-        value = ",".join(str(each + (option == "left_out")).removesuffix(".0") for each in value)
+def _flags(changes: Mapping[str, object], asked: Recipe, recipe: Recipe) -> str:
+    """Write the flags that take the `asked` recipe to the one in use, with these changes."""
+    wanted = {**vars(recipe), **changes}
+    differ = {name: to for name, to in wanted.items() if to != getattr(asked, name, None)}
+    return " ".join(_flag(name, to) for name, to in differ.items() if to not in (None, ()))
+
+
+def _flag(field: str, value: Any) -> str:
+    name = f"--{field.replace('_', '-')}"
     if isinstance(value, bool):
-        return f"--{name}" if value else f"--no-{name}"
-    return f"--{name}={shlex.quote(_SPELT_OUT.get(str(value), str(value)))}"
-
-
-def _hints(table: Table, recipe: Recipe, selection: Selection) -> Iterator[str]:
-    if recipe.transform:
-        return
-    if recipe.column is None and len(table.names(Kind.NUMBER)) > 1:
-        yield f"Read column {quoted(selection.column)}; --column chooses another."
-        if may_be_one_list(table):
-            yield f"If all the numbers form one list, give {_flag('separator', ONE_LIST)}."
-    if selection.sample.intervals is None:
-        for flag in suggest_flags(table, selection.column):
-            words = shlex.join(["--flag", flag.column, flag.value, flag.side])
-            yield f"All values count as exact. If this holds, give {words}: {flag.describe()}"
-        if pair := suggest_ends(table):
-            flags = f"{_flag('column', pair[0])} {_flag('upper', pair[1])}"
-            yield f"If two columns are the limits between which each value lies, give {flags}."
-    if recipe.counts is None and (pair := suggest_counts(table)):
-        flags = f"{_flag('column', pair[0])} {_flag('counts', pair[1])}"
-        yield f"This looks like a table of values and counts. To read it as one, give {flags}."
+        return name if value else f"--no-{name[2:]}"
+    if field in ("flag", "only", "read_as"):
+        uses = [value] if field == "flag" else value
+        words = ([name, *(each if field == "read_as" else astuple(each))] for each in uses)
+        return " ".join(map(shlex.join, words))
+    if isinstance(value, tuple):
+        items = (each + 1 if field == "left_out" else each for each in value)
+        value = ",".join(str(each).removesuffix(".0") for each in items)
+    return f"{name}={shlex.quote(_SPELT_OUT.get(str(value), str(value)))}"

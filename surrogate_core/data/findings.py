@@ -12,6 +12,8 @@ class Choice:
     label: str
     changes: Mapping[str, object]
     """New values for fields of `ReadOptions`, `Recipe` or the settings of an analysis."""
+    typed: str = ""
+    """A field of `changes` whose whole number the user must type. Its value there is an example."""
 
 
 @dataclass(frozen=True)

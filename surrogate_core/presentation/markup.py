@@ -2,7 +2,7 @@
 
 import base64
 import datetime
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from pathlib import Path
 from string import Template
@@ -11,6 +11,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from surrogate_core.data import Finding
 from surrogate_core.inference import Identification
 from surrogate_core.presentation import first_answer
 from surrogate_core.presentation.charts.fits import answer_chart
@@ -40,11 +41,10 @@ def opening(title: str) -> list[str]:
     return [heading(1, title), paragraph(made, "note")]
 
 
-def on_reading(notes: Iterable[str], cautions: Collection[str]) -> list[str]:
-    """What the reader changed or doubted, for the place above the answer."""
-    changed = changes_line(note for note in notes if note not in cautions)
-    warnings = [paragraph(f"Warning. {caution}", "warning") for caution in cautions]
-    return [paragraph(changed), *warnings] if changed else warnings
+def on_reading(findings: Iterable[Finding]) -> list[str]:
+    """What the reader changed, for the place above the answer."""
+    changed = changes_line(findings)
+    return [paragraph(changed)] if changed else []
 
 
 def heading(level: int, text: str) -> str:

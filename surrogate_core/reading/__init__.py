@@ -3,35 +3,28 @@
 from surrogate_core.reading.api import read_table, read_values
 from surrogate_core.reading.bounds import BOUNDARIES, EDGES, SIDES, Flag, flag_values
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.columns import (
-    likely_flag,
-    link_columns,
-    suggest_counts,
-    suggest_ends,
-    suggest_flags,
-)
+from surrogate_core.reading.columns import likely_flag
 from surrogate_core.reading.formats import ENCODINGS, parse_table, read_bytes
-from surrogate_core.reading.notes import Change, Doubt, changes_in, changes_line, quoted
+from surrogate_core.reading.notes import changes_line, quoted
 from surrogate_core.reading.options import (
     CLOCKS,
     DECIMAL_MARKS,
-    ONE_LIST,
     QUOTES,
     SEPARATORS,
     SUFFIXES,
     AmbiguityError,
     ReadOptions,
-    without_arguments,
 )
 from surrogate_core.reading.recipe import (
     DEGREES,
     ORDER_RELATIONS,
     TEXT_RELATIONS,
+    TOPICS,
     TRANSFORMS,
     Recipe,
     RowFilter,
 )
-from surrogate_core.reading.selection import Entry, Selection, described, select_values
+from surrogate_core.reading.selection import Entry, Selection, select_values
 from surrogate_core.reading.series import (
     MAX_SERIES,
     ManySeries,
@@ -41,7 +34,7 @@ from surrogate_core.reading.series import (
     split_by_group,
     value_columns,
 )
-from surrogate_core.reading.suggestions import may_be_one_list, with_layout
+from surrogate_core.reading.suggestions import with_layout
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
@@ -53,17 +46,15 @@ __all__ = [
     "EDGES",
     "ENCODINGS",
     "MAX_SERIES",
-    "ONE_LIST",
     "ORDER_RELATIONS",
     "QUOTES",
     "SEPARATORS",
     "SIDES",
     "SUFFIXES",
     "TEXT_RELATIONS",
+    "TOPICS",
     "TRANSFORMS",
     "AmbiguityError",
-    "Change",
-    "Doubt",
     "Entry",
     "Flag",
     "Kind",
@@ -73,14 +64,10 @@ __all__ = [
     "RowFilter",
     "Selection",
     "Table",
-    "changes_in",
     "changes_line",
-    "described",
     "explaining_column",
     "flag_values",
     "likely_flag",
-    "link_columns",
-    "may_be_one_list",
     "measured_columns",
     "parse_table",
     "quoted",
@@ -92,11 +79,7 @@ __all__ = [
     "select_values",
     "split_by_column",
     "split_by_group",
-    "suggest_counts",
-    "suggest_ends",
-    "suggest_flags",
     "tokens",
     "value_columns",
     "with_layout",
-    "without_arguments",
 ]

@@ -2,25 +2,37 @@
 
 import textwrap
 import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.columns import is_label, suggest_counts, suggest_ends
+from surrogate_core.reading.columns import is_label
 from surrogate_core.reading.formats import FileLike, parse_table, read_bytes
-from surrogate_core.reading.missing import account_for_gaps, doubt_on_codes
-from surrogate_core.reading.notes import counted, quoted
+from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
+from surrogate_core.reading.notes import counted, detail, quoted
 from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
+from surrogate_core.reading.questions import about_columns, about_rows, for_column
 from surrogate_core.reading.recipe import Recipe
-from surrogate_core.reading.selection import largest_places, select_values
-from surrogate_core.reading.suggestions import likeliest_first, may_be_one_list
-from surrogate_core.reading.summaries import find_summaries, row_labels
+from surrogate_core.reading.selection import largest_places, on_summaries, select_values
+from surrogate_core.reading.suggestions import likeliest_first
+from surrogate_core.reading.summaries import Summaries, find_summaries, row_labels
 from surrogate_core.reading.table import Table
 from surrogate_core.runtime import Floats
 
 _DEGREES = {"all": "degrees", "in": "in_degrees", "out": "out_degrees"}
+_OPTIONS = [option.name for option in fields(ReadOptions)]
+_ARGUMENTS: dict[tuple[str, object], str] = {
+    ("skip_ragged", True): "unreadable='drop'",
+    ("drop_unreadable", True): "unreadable='drop'",
+    **{("transform", transform): f"degrees={name!r}" for name, transform in _DEGREES.items()},
+}
+"""The arguments that are not named after the field of `ReadOptions` or `Recipe` that they set."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +95,7 @@ def read_values(
     degrees: str | None = None,
     quotes: str | None = None,
     encoding: str | None = None,
+    codes: str = "auto",
 ) -> Floats:
     r"""Read one column of numbers from a file, in file order.
 
@@ -128,6 +141,8 @@ def read_values(
     encoding : str, optional
         The encoding of a text, by any name that Python knows, such as "cp1251". Unicode and
         Windows' Western code page are recognised without it.
+    codes : {"auto", "keep"}
+        Whether numbers that surely stand for "missing", such as -9999, are left out.
 
     Returns
     -------
@@ -142,7 +157,8 @@ def read_values(
     Warns
     -----
     UserWarning
-        For each thing that is left out or assumed, such as titles, totals and empty cells.
+        For each thing that is left out or assumed, such as titles, totals and empty cells,
+        and for what the dashboard would ask, such as whether another column flags censored rows.
 
     See Also
     --------
@@ -161,48 +177,65 @@ def read_values(
     >>> sc.read_values(io.BytesIO(text), summary_rows="keep")
     array([12.5, 40. ,  7.5, 60. ])
     """
-    check_choice("summary_rows", summary_rows, ("auto", "keep"))
-    check_choice("unreadable", unreadable, ("ask", "drop"))
+    given = locals()
     check_choice("degrees", degrees, _DEGREES)
-    options = ReadOptions(
-        sheet=sheet,
-        member=member,
-        separator=separator,
-        header=header,
-        decimal=decimal,
-        suffixes=suffixes,
-        clock=clock,
-        quotes=quotes,
-        encoding=encoding,
-        skip_ragged=unreadable == "drop",
-        several_columns=bool(degrees)
-        or counts is not None
-        or (isinstance(column, int) and column > 0),
-        wanted=column if isinstance(column, str) else None,
-    )
-    table = parse_table(read_bytes(source), options)
-    if column is None and counts is not None:
-        others = [name for name in table.names(Kind.NUMBER) if name != table.resolve(counts)]
-        column = min(others, key=lambda name: is_label(table, name), default=None)
-    recipe = Recipe(column, counts, summary_rows == "keep", drop_unreadable=unreadable == "drop")
-    selection = select_values(table, replace(recipe, transform=_DEGREES.get(degrees or "")))
-    notes = [*table.notes, *selection.notes]
+    check_choice("codes", codes, ("auto", "keep"))
+    several = bool(degrees) or counts is not None or (isinstance(column, int) and column > 0)
+    with _naming_arguments():
+        wanted = column if isinstance(column, str) else None
+        table, recipe = _read(given | {"several_columns": several, "wanted": wanted})
+        if column is None and counts is not None:
+            others = [name for name in table.names(Kind.NUMBER) if name != table.resolve(counts)]
+            column = min(others, key=lambda name: is_label(table, name), default=None)
+        transform, as_is = _DEGREES.get(degrees or ""), ("codes",) * (codes == "keep")
+        recipe = replace(recipe, column=column, counts=counts, transform=transform, as_is=as_is)
+        selection = select_values(table, recipe, ask=False)
+    # What an argument asked for is no news.
+    asked_for = {"counts", "transform"}
+    for finding in selection.findings:
+        undo = finding.choices[0].changes if finding.kind == "applied" and finding.choices else {}
+        if not asked_for & undo.keys():
+            keep = " To keep such values, give codes='keep'." * ("missing_codes" in undo)
+            warnings.warn(_in_words(finding) + keep, stacklevel=2)
     if column is None and degrees is None and len(table.names(Kind.NUMBER)) > 1:
-        notes.append(f"Read column {quoted(selection.column)}, one of several with numbers.")
-        if may_be_one_list(table):
-            notes.append("If all the numbers form one list, give separator='list'.")
-    if counts is None and degrees is None:
-        notes += _note_on_counts(table)
-    if (pair := suggest_ends(table)) and selection.column in pair:
-        notes.append(
-            f"{quoted(pair[0])} and {quoted(pair[1])} look like the two ends of censored values, "
-            "and one alone misleads. Take both from read_table, and give a "
-            "scipy.stats.CensoredData as the data."
-        )
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
+        told = f"Read column {quoted(selection.column)}, one of several with numbers."
+        warnings.warn(told, stacklevel=2)
     sample = selection.sample
     return sample.values if sample.counts is None else sample.between()
+
+
+def _read(given: dict[str, Any]) -> tuple[Table, Recipe]:
+    """Return the table and the recipe for the arguments that both public functions take."""
+    check_choice("summary_rows", given["summary_rows"], ("auto", "keep"))
+    check_choice("unreadable", given["unreadable"], ("ask", "drop"))
+    drop, options = given["unreadable"] == "drop", {n: given[n] for n in _OPTIONS if n in given}
+    table = parse_table(read_bytes(given["source"]), ReadOptions(**options, skip_ragged=drop))
+    return table, Recipe(keep_totals=given["summary_rows"] == "keep", drop_unreadable=drop)
+
+
+def _in_words(finding: Finding) -> str:
+    """Return a finding's text, and for a question each answer that an argument can give."""
+    if finding.kind != "question":
+        return finding.text
+    answers = []
+    for choice in finding.choices[:8]:
+        changes = choice.changes.items()
+        if all(
+            each in _ARGUMENTS or each[0] in (*_OPTIONS, "column", "counts") for each in changes
+        ):
+            given = (_ARGUMENTS.get(each, f"{each[0]}={each[1]!r}") for each in changes)
+            answers.append(f"{' and '.join(given)} ({choice.label})")
+    if any({"flag", "upper"} & choice.changes.keys() for choice in finding.choices):
+        return f"{finding.text} If so, give a scipy.stats.CensoredData as the data."
+    return f"{finding.text} Give {' or '.join(answers)}." if answers else finding.text
+
+
+@contextmanager
+def _naming_arguments() -> Iterator[None]:
+    try:
+        yield
+    except AmbiguityError as error:
+        raise AmbiguityError(replace(error.question, text=_in_words(error.question))) from None
 
 
 def read_table(
@@ -269,68 +302,55 @@ def read_table(
     Largest in “area”: 40 (Hove), 12.5 (Dale), 7.5 (Rye)
     - Left out 1 total row: 60 (“Total”), equal to the sum of the others.
     """
-    check_choice("summary_rows", summary_rows, ("auto", "keep"))
-    check_choice("unreadable", unreadable, ("ask", "drop"))
-    options = ReadOptions(
-        sheet=sheet,
-        member=member,
-        separator=separator,
-        header=header,
-        decimal=decimal,
-        suffixes=suffixes,
-        clock=clock,
-        quotes=quotes,
-        encoding=encoding,
-        skip_ragged=unreadable == "drop",
-    )
-    table = parse_table(read_bytes(source), options)
-    numeric, notes = _numeric_columns(table, may_drop=unreadable == "drop")
+    given = locals()
+    with _naming_arguments():
+        table, recipe = _read(given)
+        numeric, findings = _numeric_columns(table, recipe)
     columns = {
         name: numeric[name] if name in numeric else column.text.to_pandas()
         for name, column in table.columns.items()
     }
     frame, largest = pd.DataFrame(columns), ""
     if numeric:
-        main, rows = likeliest_first(table, list(numeric))[0], list[int]()
-        if summary_rows != "keep":
-            summaries = find_summaries(table, main)
-            rows = list(summaries.reasons)
-            notes += summaries.describe(table, main)
-            notes += [doubt.warning for doubt in summaries.doubt(table, main)]
-        if rows:
-            frame = frame.drop(index=rows)
+        main, every = likeliest_first(table, list(numeric))[0], np.ones(table.n_rows, bool)
+        summaries = Summaries() if recipe.keep_totals else find_summaries(table, main)
+        findings += on_summaries(table, main, summaries, recipe, every)
+        findings += about_rows(table, main, recipe, every)
+        findings += about_columns(table, main, recipe, every)
+        if summaries.reasons:
+            frame = frame.drop(index=list(summaries.reasons))
         largest = _largest(table, frame[main]) if len(frame) else ""
-    notes = [*table.notes, *table.cautions, *notes, *_note_on_counts(table)]
+    notes = list(map(_in_words, (*table.findings, *findings)))
     return TableResult(frame.reset_index(drop=True), notes, largest)
 
 
-def _numeric_columns(table: Table, may_drop: bool) -> tuple[dict[str, Floats], list[str]]:
-    """Parse each column of numbers, and return those that could be read, with notes.
+def _numeric_columns(table: Table, recipe: Recipe) -> tuple[dict[str, Floats], list[Finding]]:
+    """Parse each column of numbers, and return those that could be read, with their findings.
 
     A column that raises a question stays text, unless no measurement would then be left.
     """
     numeric: dict[str, Floats] = {}
-    notes, questions = [], []
+    findings, questions = [], []
     for name in table.names(Kind.NUMBER):
         try:
             numbers = table.numbers(name)
-            gaps = account_for_gaps(table, {name: numbers}, np.ones(table.n_rows, bool), may_drop)
-        except AmbiguityError as question:
-            if "drop_unreadable" not in dict(question.answers.values()):
-                questions.append(question)
-            notes.append(f"{question} It was left as text.")
+            gaps = list(on_gaps(table, name, numbers, np.ones(table.n_rows, bool), recipe))
+        except AmbiguityError as error:
+            if "drop_unreadable" not in error.question.choices[-1].changes:
+                questions.append(error)
+            findings.append(detail(f"{_in_words(error.question)} It was left as text."))
             continue
-        numeric[name] = numbers.values
-        notes += [f"Column {quoted(name)}: {note}" for note in numbers.notes]
-        if gaps.used.any() and not is_label(table, name):
-            present = numbers.values if gaps.used.all() else numbers.values[gaps.used]
-            codes = doubt_on_codes(table.columns[name], name, present)
-            notes += [f"Column {quoted(name)}: {each.warning}" for each in codes if each.remedy]
-        if count := gaps.missing + gaps.unreadable:
-            notes.append(f"Column {quoted(name)} has {counted(count, 'cell')} with no number.")
+        numeric[name], told = numbers.values, list(numbers.findings)
+        present = numbers.values[~np.isnan(numbers.values)] if gaps else numbers.values
+        if gaps:
+            told.append(detail(f"No number in {counted(table.n_rows - present.size, 'cell')}."))
+        sure, doubtful = find_codes(column := table.columns[name], present)
+        if (sure or doubtful) and not is_label(table, name):
+            told.append(detail(f"{told_codes(column, sure + doubtful)} may stand for “missing”."))
+        findings += [for_column(finding, name) for finding in told]
     if questions and all(is_label(table, name) for name in numeric):
         raise questions[0]
-    return numeric, notes
+    return numeric, findings
 
 
 def _largest(table: Table, values: "pd.Series[float]") -> str:
@@ -340,13 +360,3 @@ def _largest(table: Table, values: "pd.Series[float]") -> str:
         for value, label in zip(top, row_labels(table, top.index.tolist(), name), strict=True)
     ]
     return f"Largest in {quoted(name)}: {', '.join(told)}" if told else ""
-
-
-def _note_on_counts(table: Table) -> list[str]:
-    pair = suggest_counts(table)
-    if pair is None:
-        return []
-    return [
-        "This looks like a table of values and counts. To read it as one, give read_values "
-        f"column={pair[0]!r} and counts={pair[1]!r}."
-    ]

@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import MAX_VALUES, Sample, are_whole, binned, censored
+from surrogate_core.data import MAX_VALUES, Finding, Sample, are_whole, binned, censored
 from surrogate_core.reading.cells import INTERVAL_FORMS, MULTIPLES, OPEN_END
-from surrogate_core.reading.notes import Change, counted, quoted
+from surrogate_core.reading.notes import changed, counted, detail, quoted
 from surrogate_core.reading.numbers import Numbers, matches, with_limits
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column, Table
@@ -57,7 +57,7 @@ class Assembled:
     """A sample made from the ends of rows, with notes on how the ends were taken."""
 
     sample: Sample
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     boundary: str | None = None
     """One of `BOUNDARIES`, if the bins were written with gaps."""
 
@@ -154,10 +154,10 @@ def in_words(table: Table, name: str) -> Bounds | None:
     cells = replace(read, missing=missing, intervals=limitless, unit=read.unit or unit)
     if (rewritten := np.flatnonzero(np.asarray(pc.not_equal(text, column.text)))).size:
         written, meant = (quoted(each[int(rewritten[0])].as_py()) for each in (column.text, text))
-        told = Change(
+        told = changed(
             f"Read cells such as {written} as {meant}.", "letters read as detection limits"
         )
-        cells = replace(cells, notes=(*cells.notes, told))
+        cells = replace(cells, findings=(*cells.findings, told))
     return Bounds(low, high, cells, includes_low) if (low < high).any() else None
 
 
@@ -192,8 +192,8 @@ def in_two_columns(table: Table, low_name: str, high_name: str) -> Bounds:
             f"{quoted(low_name)} is above {quoted(high_name)}, so these are not the lower and "
             "upper ends of one value. Choose other columns, or correct the file."
         )
-    notes = tuple(dict.fromkeys([*first.notes, *second.notes]))
-    return Bounds(low, high, replace(first, missing=np.isinf(low) & np.isinf(high), notes=notes))
+    told = (*first.findings, *(each for each in second.findings if each not in first.findings))
+    return Bounds(low, high, replace(first, missing=np.isinf(low) & np.isinf(high), findings=told))
 
 
 def _ends(table: Table, name: str, open_end: float) -> tuple[Floats, Numbers]:
@@ -240,11 +240,9 @@ def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bou
         numbers = table.numbers(name)
         bounds = Bounds(numbers.values, numbers.values, numbers)
     rows = flagged_rows(table, flag) & (bounds.low == bounds.high)
-    told = Change(flag.describe(), f"rows censored by {quoted(flag.column)}")
-    cells = replace(bounds.cells, notes=(*bounds.cells.notes, told))
     if flag.side == "above":
-        return replace(bounds, high=np.where(rows, np.inf, bounds.high), cells=cells)
-    return replace(bounds, low=np.where(rows, -np.inf, bounds.low), cells=cells)
+        return replace(bounds, high=np.where(rows, np.inf, bounds.high))
+    return replace(bounds, low=np.where(rows, -np.inf, bounds.low))
 
 
 def assemble(
@@ -310,7 +308,7 @@ def _as_bins(
     if empty := edges.size - 1 - starts.size:
         notes.append(f"No row covers {empty:,} of the stretches between bins; they count as empty.")
     filled = np.bincount(np.searchsorted(edges, starts), times, edges.size - 1)
-    return Assembled(binned(edges, filled), tuple(notes), told)
+    return Assembled(binned(edges, filled), tuple(map(detail, notes)), told)
 
 
 def _unit(gaps: Floats) -> float:

@@ -307,6 +307,21 @@ def _is_narrow(table: Table) -> bool:
     return len(_measures(table)) <= _FEW_MEASURES
 
 
+def may_be_one_list(table: Table) -> bool:
+    """Return whether a table is only unnamed columns of numbers whose ranges overlap."""
+    names = table.names()
+    if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
+        return False
+    if (
+        names != table.names(Kind.NUMBER)
+        or link_columns(table)
+        or any(is_label(table, name) for name in names)
+    ):
+        return False
+    columns = [first_values(table, name) for name in names]
+    return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))
+
+
 def link_columns(table: Table) -> tuple[str, str] | None:
     """Return the two columns that name the ends of a network's links, or None."""
     if "links" not in table.memo:

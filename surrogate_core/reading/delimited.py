@@ -24,8 +24,8 @@ from surrogate_core.reading.layout import (
     find_top,
     lone_row,
 )
-from surrogate_core.reading.notes import counted, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
+from surrogate_core.reading.notes import counted, detail, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
 from surrogate_core.reading.splitting import (
     Body,
     find_separator,
@@ -78,7 +78,7 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
         notes.append(f"In {counted(joined, 'row')} a quoted cell runs over several lines.")
         columns = {n: replace(c, cells=with_line_breaks(c.cells)) for n, c in table.columns.items()}
         table = replace(table, columns=columns)
-    return replace(table, notes=(*notes, *table.notes))
+    return table.noting(*map(detail, notes))
 
 
 def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions) -> Table:
@@ -121,7 +121,7 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
         ),
         "text",
         replace(options, separator=separator, header=bool(names)),
-        (*top.notes, *footnotes, *skipped, *splitter.notes),
+        (*map(detail, (*top.notes, *footnotes, *skipped)), *splitter.notes),
         gaps=rows_after_gaps(empty) if skipped else (),
         counts_first=all(_UNIQ_LINE.fullmatch(line) for line in lines if line),
     )
@@ -340,13 +340,10 @@ def is_wrapped(
     runs_on = all(not row[-1].strip() and len(filled(row)) == len(row) - 1 for row in rows[:-1])
     if separator in ",;" and runs_on:
         return True
-    raise AmbiguityError(
+    raise ambiguity(
         f"The lines hold from {min(lengths)} to {max(lengths)} numbers, as in "
         f"{quoted(separator.join(rows[0]), 40)}. They may be one list that runs over several "
-        f"lines, or a table with short rows. Say which (separator={ONE_LIST!r} or "
-        f"separator={separator!r}).",
-        {
-            "One list of numbers": ("separator", ONE_LIST),
-            "A table with columns": ("separator", separator),
-        },
+        "lines, or a table with short rows. Which is it?",
+        "separator",
+        {ONE_LIST: "One list of numbers", separator: "A table with columns"},
     )

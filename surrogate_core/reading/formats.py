@@ -20,10 +20,11 @@ from typing import IO, Any, TypeAlias
 
 import chardet
 
+from surrogate_core.data import Finding
 from surrogate_core.reading import limits
 from surrogate_core.reading.delimited import items_in_code, read_delimited
-from surrogate_core.reading.notes import Change, listed, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
+from surrogate_core.reading.notes import changed, detail, listed, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.typed import looks_like_json, read_json, read_npy, read_parts
 from surrogate_core.runtime import InputError
@@ -88,7 +89,6 @@ class Unpacked:
     data: bytes
     member: str | None = None
     members: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
@@ -99,12 +99,10 @@ def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
         table = _parse(unpacked.data, options)
     except MemoryError:
         raise limits.out_of_memory() from None
-    return replace(
-        table,
-        found=replace(table.found, member=unpacked.member),
-        notes=(*unpacked.notes, *table.notes),
-        members=unpacked.members,
-    )
+    name, names = unpacked.member, unpacked.members
+    if name and options.member is None:
+        table = table.noting(detail(f"Read the file {quoted(name)}, out of {listed(names, 8)}."))
+    return replace(table, found=replace(table.found, member=name), members=names)
 
 
 def _parse(data: bytes, options: ReadOptions) -> Table:
@@ -120,13 +118,13 @@ def _parse(data: bytes, options: ReadOptions) -> Table:
             "Save the data as CSV or .npy."
         )
     text, encoding = to_utf8(data, options.encoding)
-    text, cautions = _without_cut_line(text) if data.endswith(PADDING) else (text, ())
+    text, damage = _without_cut_line(text) if data.endswith(PADDING) else (text, ())
     table = _parse_text(text, options)
-    return replace(table, found=replace(table.found, encoding=encoding), cautions=cautions)
+    return replace(table, found=replace(table.found, encoding=encoding)).noting(*damage)
 
 
-def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
-    """Return a text that was cut short up to its last whole line, and a warning."""
+def _without_cut_line(text: bytes) -> tuple[bytes, tuple[Finding, ...]]:
+    """Return a text that was cut short up to its last whole line, and say so."""
     told = (
         "The file ends in zero bytes, as after an interrupted download, so rows are probably "
         "missing. Download or copy it again."
@@ -136,7 +134,7 @@ def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
         raise InputError(told)
     if cut:
         told += f" Its last line, {quoted(cut.decode(errors='replace'))}, was left out."
-    return whole + b"\n", (Change(told, "the end of the file is missing"),)
+    return whole + b"\n", (changed(told, "the end of the file is missing"),)
 
 
 def _parse_text(text: bytes, options: ReadOptions) -> Table:
@@ -198,8 +196,7 @@ def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
                 "again."
             ) from error
         if len(files) > 1 and not found.members:
-            note = f"Read the file {quoted(name)}, out of {listed(list(files), 8)}."
-            found = Unpacked(found.data, name, tuple(files), (note,) if member is None else ())
+            found = Unpacked(found.data, name, tuple(files))
     raise InputError("The file is compressed several times over. Unpack it first.")
 
 
@@ -254,11 +251,8 @@ def _choose_member(names: list[str], member: str | int | None) -> str:
     likely = [name for name in names if not _PAPERWORK.fullmatch(PurePosixPath(name).name)] or names
     if len(likely) == 1:
         return likely[0]
-    raise AmbiguityError(
-        f"This is an archive of {len(names):,} files ({listed(likely, 8)}). "
-        f"Say which to read (member={likely[0]!r}).",
-        {name: ("member", name) for name in likely},
-    )
+    text = f"This is an archive of {len(names):,} files ({listed(likely, 8)}). Which is to be read?"
+    raise ambiguity(text, "member", {name: name for name in likely})
 
 
 def to_utf8(

@@ -1,24 +1,31 @@
 """Cells that give no value: empty ones, text, and codes such as −9999 that stand for "missing"."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import UNSTATED_LIMIT
-from surrogate_core.reading.notes import Change, Doubt, counted, listed, quoted
-from surrogate_core.reading.numbers import Numbers, matches
+from surrogate_core.reading.notes import changed, counted, listed, question, quoted, written
+from surrogate_core.reading.numbers import Numbers
 from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.recipe import Recipe
+from surrogate_core.reading.summaries import SURE, step_of
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats
 
-FEW = 3
+_FEW = 3
 _SHARE_TO_ASK = 0.02
-_SHARE_MISSING = 0.1
-_ANSWERS: dict[str, tuple[str, object]] = {"Leave these cells out": ("drop_unreadable", True)}
+_TRACE = "(?i:t|tr|trace)[.]?"
 
 _REPEATED_DIGIT = re.compile(r"9+|9+[678]|99+00?|88+|77+|666+")
+_MISSING_LABEL = re.compile(
+    r"(?i)refus|declin|(?:n.?t|not) (?:know|sure|appl|avail|answ|ask|stat|rec|asc|say)|unknown|"
+    r"missing|no (?:answer|response|data)|inapp|skip|prefer not|^(?:n/?a|dk|iap|niu)$|"
+    r"wei(?:ß|ss) nicht|keine angabe|verweigert|ne sait pas|no sabe|no contesta"
+)
 _MACHINE_LIMITS = (32_767, 32_768, 65_535, 2**31 - 1, 2**31, 2**32 - 1)
 _FILL_VALUES_FROM = 1e20
 _FEWEST_OTHERS = 5
@@ -26,134 +33,88 @@ _MOST_CODES = 4
 _PILE = 4
 
 
-@dataclass(frozen=True)
-class Gaps:
-    """The rows that have a number (`used`), how many do not, and what to say of those."""
+def on_gaps(
+    table: Table, name: str, numbers: Numbers, kept: Flags, recipe: Recipe
+) -> Iterator[Finding]:
+    """Yield what became of the `kept` rows in which a column has no number.
 
-    used: Flags
-    missing: int = 0
-    unreadable: int = 0
-    notes: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
-
-
-def account_for_gaps(
-    table: Table, columns: Mapping[str, Numbers], kept: Flags, may_drop: bool
-) -> Gaps:
-    """Find which of the `kept` rows have a number in each column, and explain the rest.
-
-    Bounds, and more than a few cells of text, raise a question unless `may_drop` is true.
+    Bounds, and more than a few cells of text, raise a question unless the recipe drops them.
     """
-    if not any(np.isnan(numbers.values).any() for numbers in columns.values()):
-        return Gaps(kept)
-    used, missing = kept.copy(), np.zeros_like(kept)
-    for numbers in columns.values():
-        used &= ~np.isnan(numbers.values)
-        missing |= numbers.missing & kept
-    unreadable = kept & ~used & ~missing
-    gaps = Gaps(used, int(missing.sum()), int(unreadable.sum()))
-    if gaps.missing:
-        is_many = gaps.missing > max(FEW, _SHARE_MISSING * kept.sum())
-        count = counted(gaps.missing, "row")
-        note = Change(
-            f"Left out {count} with no number (missing).", f"{count} with no number left out"
+    if missing := int(np.count_nonzero(numbers.missing & kept)):
+        rows = counted(missing, "row")
+        yield changed(
+            f"Left out {rows} with no number (missing).", f"{rows} with no number left out"
         )
-        (gaps.cautions if is_many else gaps.notes).append(note)
-    for name, numbers in columns.items() if gaps.unreadable else ():
-        rows = unreadable & np.isnan(numbers.values)
-        bounds = rows & (False if numbers.intervals is None else numbers.intervals)
-        if bounds.any():
-            _tell_of_bounds(gaps, table, name, bounds, may_drop)
-        if (rows & ~bounds).any():
-            _tell_of_text(gaps, table, name, rows & ~bounds, may_drop)
-    return gaps
-
-
-def _examples(table: Table, name: str, rows: Flags) -> str:
-    cells = table.columns[name].text_at(np.flatnonzero(rows)[:50].tolist())
-    return listed(list(dict.fromkeys(cells)))
-
-
-def _tell_of_bounds(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: bool) -> None:
-    what = f"{counted(int(rows.sum()), 'cell')} with only a limit or a range"
-    bias = "Such cells are no random part of the data: leaving them out distorts the distribution."
-    if not may_drop:
-        unstated = rows & matches(table.columns[name].text, UNSTATED_LIMIT)
-        remedy = (
-            "To keep them, state each limit as a number, as in <0.5, and load the file"
-            if unstated.any()
-            else "Plain numbers cannot hold them. To keep them, load the file as it is"
+    unreadable = kept & np.isnan(numbers.values) & ~numbers.missing
+    if not (count := int(np.count_nonzero(unreadable))):
+        return
+    cells = Counter(table.columns[name].text.filter(unreadable)[:10_000].to_pylist())
+    (word, uses), present = (
+        cells.most_common(1)[0],
+        numbers.values[kept & ~np.isnan(numbers.values)],
+    )
+    are_bounds = numbers.intervals is not None and (numbers.intervals & unreadable).any()
+    what = "only a limit or a range" if are_bounds else "no finite number"
+    told = f"{counted(count, 'cell')} with {what}: {listed(list(cells))}."
+    is_limit = re.fullmatch(f"{UNSTATED_LIMIT}|{_TRACE}", word)
+    is_many = present.size and count > max(_FEW, _SHARE_TO_ASK * present.size)
+    if recipe.drop_unreadable or not (are_bounds or is_many or (is_limit and recipe.intervals)):
+        yield changed(f"Left out {told}", f"{counted(count, 'unreadable row')} left out")
+        return
+    meanings = {}
+    if recipe.intervals and name == recipe.column and (is_limit or uses > 1) and word[:1].isalpha():
+        meanings["0"] = "0"
+    if recipe.intervals and (meanings or is_limit) and (present > 0).any() and not recipe.transform:
+        least = f"{present[present > 0].min():.12g}".replace(".", numbers.decimal or ".")
+        meanings[f"<{least}"] = f"below {least}, the smallest amount recorded"
+    answers: dict[str, dict[str, object]] = {
+        f"{quoted(word)} is {meaning}": {"read_as": (*recipe.read_as, (word, cell))}
+        for cell, meaning in meanings.items()
+    }
+    text = (
+        f"Column {quoted(name)} has {told} If they are the largest or the smallest values, "
+        "leaving them out distorts the distribution. What do they stand for?"
+    )
+    if are_bounds and not recipe.intervals:
+        text += (
+            " To keep limits, use the Data page, or give a scipy.stats.CensoredData as the data."
         )
-        raise AmbiguityError(
-            f"Column {quoted(name)} has {what}: {_examples(table, name, rows)}. {bias} "
-            f"Say whether to do so anyway (unreadable='drop'). {remedy} on the Data page (or give "
-            "a scipy.stats.CensoredData as the data).",
-            _ANSWERS,
-        )
-    told = f"Left out {what}: {_examples(table, name, rows)}. {bias}"
-    gaps.cautions.append(Change(told, f"{what} left out"))
+    drop = {"They are missing: leave them out": {"drop_unreadable": True}}
+    raise AmbiguityError(question(text, answers | drop))
 
 
-def _tell_of_text(gaps: Gaps, table: Table, name: str, rows: Flags, may_drop: bool) -> None:
-    count, examples = int(rows.sum()), _examples(table, name, rows)
-    if not may_drop and gaps.used.any() and count > max(FEW, _SHARE_TO_ASK * gaps.used.sum()):
-        raise AmbiguityError(
-            f"In column {quoted(name)}, {count:,} of {count + int(gaps.used.sum()):,} cells cannot "
-            f"be read as numbers: {examples}. If they are the largest or the smallest values, "
-            "leaving them out changes the answer. Correct the file, or leave them out "
-            "(unreadable='drop').",
-            _ANSWERS,
-        )
-    # A cell with a digit in it was probably meant as a value.
-    is_grave = count > FEW or matches(table.columns[name].text.filter(rows), ".*[0-9].*").any()
-    told = f"Left out {counted(count, 'row')} whose cell is not a finite number: {examples}."
-    note = Change(told, f"{counted(count, 'unreadable row')} left out")
-    (gaps.cautions if is_grave else gaps.notes).append(note)
+def find_codes(column: Column, values: Floats) -> tuple[list[float], list[float]]:
+    """Return the values that surely stand for "missing", and those that may."""
+    labelled = [code for code in column.codes if code in values]
+    sure = [code for code in labelled if _MISSING_LABEL.search(column.codes[code])]
+    doubtful = list[float]()
+    for sign in (-1, 1):
+        rest = values[~np.isin(values, sure)] if sure else values
+        codes = _codes_at_end(rest, sign)
+        is_sure = codes and (set(codes) <= set(labelled) or _are_beyond_chance(codes, rest))
+        (sure if is_sure else doubtful).extend(codes)
+    return (sure, doubtful) if not sure or not np.isin(values, sure).all() else ([], [])
 
 
-def doubt_on_codes(column: Column, name: str, values: Floats) -> list[Doubt]:
-    """Return one doubt if some values are labelled as codes or look like codes, or else none."""
-    if not values.size:
-        return []
-    labelled = {code: text for code, text in column.codes.items() if code in values}
-    if labelled:
-        shown = listed([f"{code:g} = {text}" for code, text in labelled.items()])
-        told = f"Some numbers in column {quoted(name)} are codes, and were kept: {shown}."
-        codes = [] if np.isin(values, list(labelled)).all() else list(labelled)
-    elif codes := [*_codes_at_end(values, -1), *_codes_at_end(values, 1)]:
-        count = counted(int(np.isin(values, codes).sum()), "row")
-        told = (
-            f"{written(codes)}, in {count}, look{'s' * (len(codes) == 1)} like "
-            f"{'a code' if len(codes) == 1 else 'codes'} for “missing”, but "
-            f"{'was' if len(codes) == 1 else 'were'} kept."
-        )
-    else:
-        return []
-    return [Doubt(told, "Treat as missing", {"missing_codes": tuple(codes)} if codes else {})]
-
-
-def written(codes: list[float]) -> str:
-    """Write numbers for a message, as in “−9999 and 999.9”."""
-    return " and ".join(f"{code:.12g}".replace("-", "−", code < 0) for code in codes)
+def told_codes(column: Column, codes: list[float]) -> str:
+    """Write codes for a message, each with the label that the file gives it."""
+    labels = {code: f" ({quoted(label)})" for code, label in column.codes.items()}
+    return " and ".join(written(code) + labels.get(code, "") for code in codes)
 
 
 def _codes_at_end(values: Floats, sign: int) -> list[float]:
     """Return the largest (1) or smallest (-1) values, if they look like codes and lie apart."""
     rest, run, codes = values, list[float](), list[float]()
-    while len(run) < _MOST_CODES and _has_digits_of_code(end := _end(rest, sign)):
+    while rest.size and len(run) < _MOST_CODES:
+        if not _has_digits_of_code(end := float(rest.max() if sign > 0 else rest.min())):
+            break
         rest = rest[rest != end]
         run.append(end)
-        if rest.size < _FEWEST_OTHERS:
-            break
         # Codes such as 97, 98 and 99 bear each other out.
         uses = np.count_nonzero(np.abs(values[np.isin(values, run)] - end) <= abs(end) / 10)
-        if _lies_apart(end, int(uses), rest):
+        if rest.size >= _FEWEST_OTHERS and _lies_apart(end, int(uses), rest):
             codes = list(run)
     return codes
-
-
-def _end(values: Floats, sign: int) -> float:
-    return float(values.max() if sign > 0 else values.min())
 
 
 def _has_digits_of_code(value: float) -> bool:
@@ -177,3 +138,24 @@ def _lies_apart(code: float, uses: int, rest: Floats) -> bool:
     # Chance gives a short code, such as 9 or 98, more often than a long one.
     fewest = 3 if abs(code) < 10 else 2 if abs(code) < 99 else 1
     return uses >= fewest and high > low and gap > (high - low) * (2 if uses == 1 else 0.5)
+
+
+def _are_beyond_chance(codes: list[float], values: Floats) -> bool:
+    """Return whether values that look like codes can be nothing else.
+
+    A far value lands on a given number with a chance of about step / size, and k of them with its
+    k-th power. A cap, a price among others that end in 9, and one of a few levels are not chance.
+    """
+    is_code = np.isin(values, codes)
+    rest, nearest = values[~is_code], codes[-1]
+    if (near := rest[np.abs(rest) < 10 * abs(nearest)]).size > rest.size / 2:
+        rest = near if nearest > 0 else rest  # Codes at the other end say nothing of the spread.
+    low, high, step = rest.min(), rest.max(), step_of(rest) or 1e-8
+    is_apart = nearest < 0 <= low or max(low - nearest, nearest - high) >= high - low
+    are_prices = nearest > 0 and np.mean(np.rint(rest / step) % 10 == 9) > 0.5
+    odds = (
+        is_code.sum() * np.log((abs(nearest) + step) / step)
+        if nearest < -1 or step < 1 or nearest > 0
+        else 0
+    )
+    return bool(is_apart and not are_prices and np.unique(rest).size > 3 and odds >= np.log(SURE))

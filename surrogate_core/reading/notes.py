@@ -1,48 +1,41 @@
-"""What the reader tells its user: notes on changes, doubts, and the pieces of their wording."""
+"""How the reader words its findings."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from typing import TypeAlias
+
+from surrogate_core.data import Choice, Finding, applied
+
+Answers: TypeAlias = Mapping[str, Mapping[str, object]]
+"""The label of each choice, and the fields of `ReadOptions` or `Recipe` that it sets."""
 
 
-class Change(str):
-    """A note on something that changed the values. `brief` says it in a few words."""
-
-    brief: str
-
-    def __new__(cls, sentence: str, brief: str = "") -> "Change":
-        change = super().__new__(cls, sentence)
-        change.brief = brief
-        return change
+def changed(text: str, brief: str, **undo: object) -> Finding:
+    """Return a finding that was applied. `undo` has the fields that undo it, if any can."""
+    return Finding("applied", text, brief, (Choice("Undo", undo),) if undo else ())
 
 
-@dataclass(frozen=True)
-class Doubt:
-    """A warning about values that were kept, with the fields of `Recipe` that leave them out."""
-
-    warning: str
-    action: str
-    remedy: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
-
-    def changes_to(self, recipe: Any) -> dict[str, tuple[float, ...]]:
-        """Return the fields of the remedy, each added to what the recipe leaves out already."""
-        return {name: (*getattr(recipe, name), *more) for name, more in self.remedy.items()}
+def detail(text: str) -> Finding:
+    return Finding("detail", text)
 
 
-def changes_in(notes: Iterable[str]) -> list[Change]:
-    """Return those of the notes that tell of a change to the values."""
-    return [note for note in notes if isinstance(note, Change)]
+def question(text: str, answers: Answers) -> Finding:
+    return Finding("question", text, choices=tuple(map(Choice, answers, answers.values())))
 
 
-def changes_line(notes: Iterable[str]) -> str:
-    """Sum up all the changes among these notes in one line, which is empty if there are none.
+def changes_line(findings: Iterable[Finding]) -> str:
+    """Sum up the findings that were applied in one line, which is empty if there are none.
 
-    >>> changes_line(["Skipped 1 empty row.", Change("Left out “Total”.", "1 row left out")])
+    >>> changes_line([detail("Skipped 1 empty row."), changed("Left out 60.", "1 row left out")])
     'Changed in reading: 1 row left out.'
     """
-    briefs = dict.fromkeys(change.brief for change in changes_in(notes))
+    briefs = dict.fromkeys(finding.brief for finding in applied(findings))
     return f"Changed in reading: {'; '.join(briefs)}." if briefs else ""
+
+
+def written(number: float) -> str:
+    """Write a number in full for a message, as in −9999."""
+    return f"{number:.12g}".replace("-", "−", number < 0)
 
 
 def quoted(text: str, longest: int = 60) -> str:

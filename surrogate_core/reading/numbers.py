@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import (
     CLOCK_DURATION,
     COMPOUND,
@@ -27,8 +28,8 @@ from surrogate_core.reading.cells import (
     UNDRESS,
     WORDED_DURATION,
 )
-from surrogate_core.reading.notes import Change, quoted
-from surrogate_core.reading.options import AmbiguityError, ReadOptions
+from surrogate_core.reading.notes import changed, detail, quoted
+from surrogate_core.reading.options import CLOCKS, AmbiguityError, ReadOptions, ambiguity
 from surrogate_core.reading.suffixes import Meaning, interpret
 from surrogate_core.runtime import Flags, Floats
 
@@ -36,7 +37,7 @@ _PLAIN = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SMALL_WHOLE = "[-+]?[1-9][0-9]{0,2}"
 _PROBE_CELLS = 200
 _MOST_SUFFIXES = 200
-IN_SECONDS = Change("Read the times as seconds.", "times turned into seconds")
+IN_SECONDS = changed("Read the times as seconds.", "times turned into seconds")
 _OTHER = {".": ",", ",": "."}
 
 _SECONDS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
@@ -52,7 +53,7 @@ class Numbers:
     values: Floats
     missing: Flags
     decimal: str | None = None
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     unit: str = ""
     intervals: Flags | None = None
 
@@ -133,20 +134,20 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
     values, decimal, notes = _parse_bare(cells, bare, conventions)
     values = values if factors is None else _multiplied(values, factors)
     read = ~np.isnan(values[odd])
-    notes += meaning.notes + _notes_on_signs(unmarked.filter(read))
+    notes += meaning.findings + _notes_on_signs(unmarked.filter(read))
     if (remarked & read).any():
         example = quoted(dressed[int((remarked & read).argmax())].as_py())
         told = f"Read numbers without their footnote marks or remarks, as in {example}."
-        notes.append(Change(told, "marks beside numbers ignored"))
+        notes.append(changed(told, "marks beside numbers ignored"))
     return Numbers(values, missing, decimal, tuple(notes), meaning.unit, intervals)
 
 
 def _parse_bare(
     cells: pa.Array, bare: pa.Array, conventions: Conventions
-) -> tuple[Floats, str | None, list[str]]:
+) -> tuple[Floats, str | None, list[Finding]]:
     """Parse cells that hold only digits and their marks. Return values, decimal mark and notes."""
     valid = {mark: matches(bare, pattern) for mark, pattern in NUMBER.items()}
-    decimal, notes = conventions.options.decimal, list[str]()
+    decimal, notes = conventions.options.decimal, list[Finding]()
     if decimal is None:
         decimal, notes = _find_decimal(cells, bare, valid, conventions)
     mark = decimal or "."
@@ -224,22 +225,19 @@ def _multiplied(values: Floats, factors: Floats) -> Floats:
     return np.where(values == 0, 0.0, np.where(np.isinf(product), np.nan, product))
 
 
-def _notes_on_signs(cells: pa.Array) -> list[str]:
-    notes: list[str] = []
+def _notes_on_signs(cells: pa.Array) -> list[Finding]:
+    notes: list[Finding] = []
     if matches(cells, ".*%").any():
-        notes.append("Percentages were read at face value: 12% as 12.")
+        notes.append(detail("Percentages were read at face value: 12% as 12."))
     if matches(cells, ".*[(].*").any():
         told = "Numbers in brackets were read as negative, as in accounts."
-        notes.append(Change(told, "brackets read as minus signs"))
-    if sum(matches(cells, f".*[{sign}].*").any() for sign in "$€£¥") > 1:
-        told = "The column mixes currencies. The amounts were not converted."
-        notes.append(Change(told, "different currency signs ignored"))
+        notes.append(changed(told, "brackets read as minus signs"))
     return notes
 
 
 def _find_decimal(
     cells: pa.Array, bare: pa.Array, valid: dict[str, Flags], conventions: Conventions
-) -> tuple[str | None, list[str]]:
+) -> tuple[str | None, list[Finding]]:
     """Return the column's decimal mark (None if it has no marks) and notes, or ask for it."""
 
     def first(flags: Flags) -> str:
@@ -272,9 +270,9 @@ def _find_decimal(
     if decimal == mark == "." and elsewhere == {"."} and not matches(bare, _SMALL_WHOLE).any():
         return decimal, []
     if decimal == mark:
-        return decimal, [f"The {name} in {example} was taken to mark decimals."]
+        return decimal, [detail(f"The {name} in {example} was taken to mark decimals.")]
     told = f"The {name} in {example} was taken to mark thousands."
-    return decimal, [Change(told, f"{name}s read as thousands marks")]
+    return decimal, [changed(told, f"{name}s read as thousands marks", decimal=mark)]
 
 
 def _likely_decimal(
@@ -313,13 +311,11 @@ def _likely_decimal(
 
 
 def _question(cause: str) -> AmbiguityError:
-    return AmbiguityError(
-        f"{cause} Say which is the decimal mark (decimal='.' or decimal=',').",
-        {
-            "Decimal point; commas mark thousands": ("decimal", "."),
-            "Decimal comma; points mark thousands": ("decimal", ","),
-        },
-    )
+    marks = {
+        ".": "Decimal point; commas mark thousands",
+        ",": "Decimal comma; points mark thousands",
+    }
+    return ambiguity(f"{cause} Which is the decimal mark?", "decimal", marks)
 
 
 def parse_durations(cells: pa.Array, clock: str | None) -> Floats:
@@ -333,11 +329,9 @@ def parse_durations(cells: pa.Array, clock: str | None) -> Floats:
     has_fraction = np.asarray(pc.match_substring_regex(cells, "[.,]"))
     # Beside 1:02:10, or with a fraction, two parts are minutes and seconds.
     if clock is None and short.any() and not (has["h"].any() or has_fraction.any()):
-        raise AmbiguityError(
-            f"A time such as {quoted(cells[int(short.argmax())].as_py())} may be minutes and "
-            "seconds, or hours and minutes. Say which (clock='m:ss' or clock='h:mm').",
-            {"Minutes and seconds": ("clock", "m:ss"), "Hours and minutes": ("clock", "h:mm")},
-        )
+        example = quoted(cells[int(short.argmax())].as_py())
+        meanings = {key: meaning.capitalize() for key, meaning in CLOCKS.items()}
+        raise ambiguity(f"What does a time such as {example} hold?", "clock", meanings)
     if clock == "h:mm":
         clocked[short] *= 60
     return np.asarray(np.where(has["m"], clocked, worded).round(9), np.float64)

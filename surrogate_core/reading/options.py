@@ -1,9 +1,11 @@
 """The guesses that a user may overrule, and the error that asks them to."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
+from surrogate_core.data import Finding
+from surrogate_core.reading.notes import question
 from surrogate_core.runtime import InputError
 
 ONE_COLUMN = "none"
@@ -27,11 +29,6 @@ SUFFIXES = {
 }
 QUOTES = {"pair": "may enclose several lines", "line": "end with their line"}
 CLOCKS = {"m:ss": "minutes and seconds", "h:mm": "hours and minutes"}
-
-_KEYWORDS = "decimal|separator|suffixes|clock|quotes|unreadable|degrees|column"
-_ARGUMENTS = re.compile(
-    rf" \((?:member=.*|or give .*? as the data|(?:{_KEYWORDS})=[^)]*)\)(?=[.,])"
-)
 
 
 @dataclass(frozen=True)
@@ -73,19 +70,16 @@ def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
 
 
 class AmbiguityError(InputError):
-    """The file can be read in several ways. Each answer names the option that settles it."""
+    """The file can be read in several ways. Each choice of `question` settles it."""
 
-    def __init__(self, message: str, answers: dict[str, tuple[str, object]]) -> None:
-        super().__init__(message)
-        self.answers = answers
+    def __init__(self, question: Finding) -> None:
+        super().__init__(question)
+        self.question = question
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (str(self), self.answers)
+    def __str__(self) -> str:
+        return self.question.text
 
 
-def without_arguments(error: InputError) -> str:
-    """Return an error's message without its hints at arguments of `read_values`.
-
-    A page offers buttons in their place, and the command offers flags.
-    """
-    return _ARGUMENTS.sub("", str(error))
+def ambiguity(text: str, field: str, labels: Mapping[Any, str]) -> AmbiguityError:
+    """Return the error for a question that one field settles. `labels` has each of its values."""
+    return AmbiguityError(question(text, {label: {field: each} for each, label in labels.items()}))

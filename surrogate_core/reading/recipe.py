@@ -6,7 +6,9 @@ Dates are parsed here, since only filters and waiting times need them.
 import operator
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +17,11 @@ import pyarrow.compute as pc
 from pandas.tseries.api import guess_datetime_format
 
 from surrogate_core.reading.bounds import Flag
-from surrogate_core.reading.cells import DATE, MISSING, Kind
+from surrogate_core.reading.cells import CURRENCY, DATE, MISSING, Kind
 from surrogate_core.reading.columns import link_columns
-from surrogate_core.reading.notes import Change, quoted
+from surrogate_core.reading.notes import quoted
 from surrogate_core.reading.numbers import Numbers, matches
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.options import ambiguity
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError
 
@@ -54,6 +56,13 @@ TRANSFORMS = {
     **DEGREES,
 }
 
+TOPICS = (
+    *("codes", "summaries", "hidden", "units", "percent", "columns", "labels", "list"),
+    *("ends", "counts", "weights", "flag", "entry", "angles"),
+)
+"""What `Recipe.as_is` may hold. With all of them, nothing is asked about a readable column, and
+its values are those that the releases before 2.0 took: `Recipe(as_is=TOPICS)`."""
+
 _DAY_AND_MONTH = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{2,4})"
 _MICROSECONDS = {"days": 86_400e6, "hours": 3_600e6, "minutes": 60e6, "seconds": 1e6}
 
@@ -69,11 +78,6 @@ class RowFilter:
     def describe(self) -> str:
         return f"{quoted(self.column)} {self.relation} {quoted(self.value)}"
 
-    def note(self, n_filtered: int) -> Change:
-        """Return the note that says which rows were kept, and how many were not."""
-        kept = f"only the rows where {self.describe()}"
-        return Change(f"Kept {kept}.", f"{kept} ({n_filtered:,} filtered out)")
-
     def keeps(self, table: Table, day_first: bool | None = None) -> Flags:
         """Mark the rows of a table that pass the filter."""
         name = table.resolve(self.column)
@@ -83,6 +87,11 @@ class RowFilter:
             is_date = column.kind is Kind.DATE or (column.is_clock and ":" in self.value)
             cells = parse_dates(column, day_first) if is_date else table.numbers(name)
             found = _COMPARISONS.get(relation, operator.eq)(cells.values, self._bound(is_date))
+        elif relation == "is in":
+            signs = pc.extract_regex(column.text, f"(?P<sign>{CURRENCY})")
+            found = pc.fill_null(pc.equal(pc.struct_field(signs, "sign"), self.value), False)
+        elif relation not in _TEXT_TESTS:
+            raise InputError(f"A filter cannot say that a cell {quoted(relation)} something.")
         else:
             found = _TEXT_TESTS[relation](pc.utf8_lower(column.text), self.value.strip().lower())
         kept = np.asarray(found, dtype=bool)
@@ -103,7 +112,10 @@ class RowFilter:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Which values to take from a table, and how to prepare them."""
+    """Which values to take from a table, and how to prepare them.
+
+    It is hashable, and `Recipe(**json.loads(json.dumps(asdict(recipe))))` gives it back.
+    """
 
     column: str | int | None = None
     counts: str | int | None = None
@@ -127,35 +139,73 @@ class Recipe:
     boundary: str | None = None
     """A key of `BOUNDARIES`."""
     flag: Flag | None = None
+    weights: str | None = None
+    """The column of sampling weights."""
+    total: int | None = None
+    """How many values there were, if the column of `counts` holds only their shares."""
+    only: tuple[RowFilter, ...] = ()
+    """Filters that answer a question on this column, such as which currency counts."""
+    visible_only: bool = False
+    """Leave out the rows that a workbook hides."""
+    read_as: tuple[tuple[str, str], ...] = ()
+    """Texts of the column, each with the cell that it stands for, as in ("T", "<0.01")."""
+    wrap: float | None = None
+    """A full turn, such as 360, if the values are angles. The circle is cut opposite their mean."""
+    as_is: tuple[str, ...] = ()
+    """The `TOPICS` on which the user has said "no, take the values as they are"."""
+
+    def __post_init__(self) -> None:
+        def made(kind: Any, parts: Any) -> Any:
+            if isinstance(parts, list | tuple):
+                return kind(*parts)
+            return kind(**parts) if isinstance(parts, Mapping) else parts
+
+        lists = {name: getattr(self, name) for name in ("left_out", "missing_codes", "as_is")}
+        lists |= {"only": [made(RowFilter, each) for each in self.only]}
+        lists |= {"read_as": map(tuple, self.read_as)}
+        vars(self).update(
+            {name: tuple(dict.fromkeys(items)) for name, items in lists.items()},
+            flag=made(Flag, self.flag),
+            row_filter=made(RowFilter, self.row_filter),
+        )
+
+    def taking_as_is(self, topic: str) -> dict[str, object]:
+        """Return the change that settles one of `TOPICS` by taking the values as they are."""
+        return {"as_is": (*self.as_is, topic)}
 
     def rows_only(self) -> "Recipe":
         """Return the choices that hold for every column. An unfinished filter is dropped."""
-        row_filter = self.row_filter if self.row_filter and self.row_filter.value else None
-        return Recipe(keep_totals=self.keep_totals, row_filter=row_filter, day_first=self.day_first)
+        return Recipe(
+            keep_totals=self.keep_totals,
+            row_filter=self.row_filter if self.row_filter and self.row_filter.value else None,
+            day_first=self.day_first,
+            visible_only=self.visible_only,
+            weights=self.weights,
+            as_is=tuple(topic for topic in self.as_is if topic in ("hidden", "weights")),
+        )
 
     def layout_of(self, column: str) -> "Recipe":
         """Return the recipe for one column among many series: without transforms, and with bounds.
 
-        How the values were recorded is kept only for the recipe's own column.
+        How the values were recorded is kept only for the recipe's own column. A recipe without a
+        column says what is taken as it is in all of them.
         """
+        if column == self.column:
+            return replace(self, transform=None, positive_only=False, intervals=True)
         rows = replace(self.rows_only(), column=column, intervals=True)
-        if column != self.column:
-            return rows
-        return replace(
-            rows,
-            left_out=self.left_out,
-            counts=self.counts,
-            missing_codes=self.missing_codes,
-            upper=self.upper,
-            edge=self.edge,
-            boundary=self.boundary,
-            flag=self.flag,
-        )
+        return replace(rows, as_is=self.as_is) if self.column is None else rows
 
     @property
     def columns(self) -> set[str | int | None]:
-        """The column of the values, and those of their counts, upper ends and flags."""
-        return {self.column, self.counts, self.upper, self.flag.column if self.flag else None}
+        """The column of the values, and those of their counts, weights, upper ends and flags."""
+        flags = self.flag.column if self.flag else None
+        return {self.column, self.counts, self.weights, self.upper, flags}
+
+
+def circular_mean(angles: Floats, turn: float) -> float:
+    """Return the mean direction, from 0 up unless some of the angles are negative."""
+    mean = float(np.angle(np.exp(2j * np.pi * angles / turn).mean())) * turn / (2 * np.pi)
+    return mean % turn if angles.min() >= 0 else mean
 
 
 def transformed(values: Floats, transform: str | None) -> Floats:
@@ -254,11 +304,5 @@ def _is_day_first(text: "pd.Series[str]") -> bool:
     example = str(text[parts.index[0]])
     if not first and re.match(r"[0-9]+\.", example):
         return True
-    raise AmbiguityError(
-        f"In dates such as {quoted(example)} either the day or the month may come first. "
-        "Say which.",
-        {
-            "Day first: 31/12/2024": ("day_first", True),
-            "Month first: 12/31/2024": ("day_first", False),
-        },
-    )
+    text = f"In dates such as {quoted(example)}, does the day or the month come first?"
+    raise ambiguity(text, "day_first", {True: "Day: 31/12/2024", False: "Month: 12/31/2024"})

@@ -1,10 +1,13 @@
-"""From a table and a recipe to a sample, with an account of every row and a description."""
+"""From a table and a recipe to a sample, with an account of every row and all that was found."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from surrogate_core.data import Sample
+from surrogate_core.data import Choice, Finding, Sample
 from surrogate_core.reading.bounds import (
     EDGES,
     Assembled,
@@ -15,22 +18,31 @@ from surrogate_core.reading.bounds import (
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
-from surrogate_core.reading.missing import Gaps, account_for_gaps, doubt_on_codes, written
-from surrogate_core.reading.notes import Change, Doubt, counted, listed, quoted
+from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
+from surrogate_core.reading.notes import changed, counted, listed, quoted
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.questions import about_angles, about_columns, about_rows, asked
 from surrogate_core.reading.recipe import (
     DEGREES,
     TRANSFORMS,
     Recipe,
+    circular_mean,
     degrees,
     in_natural_unit,
     parse_dates,
     transformed,
 )
-from surrogate_core.reading.suggestions import binned_refusal, default_column, doubts_on_column
-from surrogate_core.reading.summaries import Summaries, find_summaries, named_values, row_labels
-from surrogate_core.reading.table import Table
+from surrogate_core.reading.suggestions import binned_refusal, default_column
+from surrogate_core.reading.summaries import (
+    Summaries,
+    find_summaries,
+    named_values,
+    row_labels,
+    summary_labels,
+    with_reasons,
+)
+from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
 _LARGEST = 5
@@ -61,170 +73,311 @@ class Entry:
 
 @dataclass(frozen=True)
 class Selection:
-    """The sample that a recipe takes from a table, and what is to be said about it.
+    """The sample that a recipe takes from a table.
 
-    `notes` tells all that was done, and `cautions` repeats those that could change the answer.
-
-    `doubts` has the cautions that a change to the recipe would settle.
+    `column` is the table's, and `name` what to call the values. `findings` has all that was found
+    and done, from the reading of the file on.
     """
 
     sample: Sample
     column: str
+    name: str
     account: Account
-    notes: tuple[str, ...]
-    decimal: str | None
-    has_totals: bool
-    units: str = ""
-    cautions: tuple[str, ...] = ()
+    findings: tuple[Finding, ...]
     largest: tuple[Entry, ...] = ()
+    decimal: str | None = None
+    units: str = ""
     boundary: str | None = None
-    doubts: tuple[Doubt, ...] = ()
 
 
-@dataclass(frozen=True)
-class Rows:
-    """A column's numbers, which of its rows count, and why the others do not.
+def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selection:
+    """Take the values that the recipe names from a table, and prepare them as it says.
 
-    `kept` marks the rows that are no summary and were neither filtered nor picked out. Of those,
-    `gaps.used` marks the ones that have a number, and `values` holds these numbers.
+    The first open question is raised as an `AmbiguityError`. With `ask=False`, those that leave
+    the column readable stay among the findings, and the values are taken as they are.
     """
-
-    numbers: Numbers
-    bounds: Bounds | None
-    counts: Floats | None
-    kept: Flags
-    gaps: Gaps
-    values: Floats
-    account: Account
-    has_totals: bool
-    notes: list[str]
-    doubts: list[Doubt]
-
-
-def select_rows(table: Table, name: str, recipe: Recipe, chosen: Flags | None) -> Rows:
-    """Parse a column and decide which rows count. `chosen` marks those that pass the filter."""
-    column, from_dates = table.columns[name], _is_from_dates(table, name, recipe)
-    bounds = None if from_dates else _bounds_of(table, name, recipe)
-    if bounds is not None:
-        numbers = bounds.numbers
-    else:
-        numbers = parse_dates(column, recipe.day_first) if from_dates else table.numbers(name)
-    _require_numbers(table, name, numbers, recipe.counts is not None, has_bounds=bounds is not None)
-    numbers = _without_codes(numbers, recipe.missing_codes)
-    read, counts = {name: numbers}, None
-
-    # Dates and tallied values do not add up to anything; counts do.
-    summed, summaries = name, Summaries()
-    if recipe.counts is not None:
-        summed = table.resolve(recipe.counts)
-        read[summed] = _counts_of(table, name, summed, recipe)
-        counts, found = read[summed].values, _summaries_among(table, summed, chosen).reasons
-        # A row that has a value is no total, whatever its count adds up.
-        summaries = Summaries({r: why for r, why in found.items() if np.isnan(numbers.values[r])})
-    elif not from_dates and (not bounds or _has_plain_numbers(table, name)):
-        summaries = _summaries_among(table, name, chosen)
-    has_totals = bool(summaries.reasons)
-    summaries = Summaries() if recipe.keep_totals else summaries
-
-    kept = np.ones(table.n_rows, dtype=bool) if chosen is None else chosen.copy()
-    kept[list(summaries.reasons)] = False
-    n_filtered = table.n_rows - len(summaries.reasons) - int(kept.sum())
-    notes = [*numbers.notes, *summaries.describe(table, summed)]
-    if picked := [row for row in _picked_rows(table, recipe) if kept[row]]:
-        kept[picked] = False
-        told = f"Left out by choice: {named_values(table, name, numbers.values, picked)}."
-        notes.append(Change(told, f"{counted(len(picked), 'row')} left out by choice"))
-
-    gaps = account_for_gaps(table, read, kept, recipe.drop_unreadable)
-    values = numbers.values if gaps.used.all() else numbers.values[gaps.used]
-    doubts = summaries.doubt(table, summed, gaps.used)
-    if not (from_dates or recipe.upper or recipe.edge):
-        doubts += doubt_on_codes(
-            column, name, values[values > 0] if recipe.positive_only else values
-        )
-    account = Account(
-        used=values.size,
-        missing=gaps.missing,
-        not_a_number=gaps.unreadable,
-        totals=len(summaries.reasons),
-        filtered_out=n_filtered,
-        picked_out=len(picked),
-    )
-    return Rows(numbers, bounds, counts, kept, gaps, values, account, has_totals, notes, doubts)
-
-
-def select_values(table: Table, recipe: Recipe) -> Selection:
-    """Take the values that the recipe names from a table, and prepare them as it says."""
-    chosen = chosen_rows(table, recipe)
     if recipe.transform in DEGREES:
-        return _select_degrees(table, recipe, chosen)
-    name = default_column(table) if recipe.column is None else table.resolve(recipe.column)
-    rows = select_rows(table, name, recipe, chosen)
-    numbers, bounds, used = rows.numbers, rows.bounds, rows.gaps.used
-    if not used.any():
-        raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
-    cautions = (
-        *table.cautions,
-        *doubts_on_column(table, name, recipe.column is None),
-        *rows.gaps.cautions,
-        *(doubt.warning for doubt in rows.doubts),
-    )
+        return _select_degrees(table, recipe)
+    rows = Rows(table, recipe, ask)
+    name, used, findings = rows.name, rows.used, rows.findings
+    if recipe.transform is not None:
+        taken = TRANSFORMS[recipe.transform]
+        if rows.bounds is not None:
+            raise InputError(
+                f"Bins and censored values cannot be turned into {taken}. Analyse them as they are."
+            )
+        findings.append(changed(f"Took {taken}.", f"turned into {taken}", transform=None))
+        name = f"{name}: {taken}"
+    elif recipe.upper is not None:
+        words, others = (each.replace("_", " ").split() for each in (name, recipe.upper))
+        name = " ".join(word for word in words if word in others) or "Value"
 
-    values, units = transformed(rows.values, recipe.transform), numbers.unit
-    if _is_from_dates(table, name, recipe):
+    values, units = transformed(rows.values, recipe.transform), rows.numbers.unit
+    if rows.from_dates:
         values, units = in_natural_unit(values)
-    weights = None if rows.counts is None else rows.counts[used]
-    top = largest_places(values if weights is None else np.where(weights > 0, values, -np.inf))
+    places = np.flatnonzero(used)[: values.size]
+    account = replace(rows.account, first_event=rows.values.size - values.size)
+    if recipe.positive_only and (dropped := int((values <= 0).sum())):
+        if dropped == values.size:
+            raise InputError("Every value is zero or negative. Keep them, or take absolute values.")
+        values, places = values[values > 0], places[values > 0]
+        account = replace(account, not_positive=dropped)
+        findings.append(_on_not_positive(dropped))
+    made = rows.assembled(places, recipe.boundary, values)
+
+    top = largest_places(
+        values if rows.counts is None else np.where(rows.counts[places], values, -np.inf)
+    )
+    labels = row_labels(table, places[top].tolist(), rows.name)
+    largest = list(map(Entry, values[top].tolist(), labels, places[top].tolist()))
     if recipe.transform == "waiting_times":
-        largest = [Entry(float(value), "", None) for value in values[top]]
-    else:
-        places = (top if used.all() else np.flatnonzero(used)[top]).tolist()
-        largest = list(map(Entry, values[top].tolist(), row_labels(table, places, name), places))
-    prepared = values.size
-    if recipe.positive_only:
-        if bounds is not None:
-            used = used & (numbers.values > 0)
-        values, weights = _positive(values, weights)
-        largest = [entry for entry in largest if entry.value > 0]
-    account = replace(
-        rows.account,
-        used=values.size,
-        first_event=rows.account.used - prepared,
-        not_positive=prepared - values.size,
-    )
-    made = (
-        _assembled(bounds, used, weights, recipe) if bounds else Assembled(Sample(values, weights))
-    )
-    if made.sample.intervals and (weights is not None or made.sample.intervals.binned):
+        largest = [Entry(entry.value, "", None) for entry in largest]
+    elif made.sample.intervals and (rows.counts is not None or made.sample.intervals.binned):
         largest = []  # The limits of bins say nothing of a total that was read as data.
     return Selection(
         made.sample,
+        rows.name,
         name,
-        account,
-        (*rows.notes, *made.notes, *rows.gaps.notes, *cautions),
-        numbers.decimal,
-        rows.has_totals,
-        "" if recipe.transform == "power_of_ten" else units,
-        cautions,
+        replace(account, used=values.size),
+        (*findings, *made.findings),
         tuple(largest),
+        rows.numbers.decimal,
+        "" if recipe.transform == "power_of_ten" else units,
         made.boundary,
-        tuple(doubt for doubt in rows.doubts if doubt.remedy),
     )
 
 
-def _is_from_dates(table: Table, name: str, recipe: Recipe) -> bool:
-    column = table.columns[name]
-    return recipe.transform == "waiting_times" and (column.kind is Kind.DATE or column.is_clock)
+class Rows:
+    """A column's numbers, which of its rows count, and the findings that say why.
+
+    `kept` marks the rows that are no summary and were neither filtered nor picked out. Of those,
+    `used` marks the ones that have a number, and `values` holds these numbers.
+    """
+
+    def __init__(self, table: Table, recipe: Recipe, ask: bool = True) -> None:
+        given = recipe.column
+        self.name = name = default_column(table, recipe) if given is None else table.resolve(given)
+        self.recipe, self.findings = replace(recipe, column=name), list(table.findings)
+        self.table, column = self._rewritten(table), table.columns[name]
+        self.from_dates = recipe.transform == "waiting_times" and (
+            column.kind is Kind.DATE or column.is_clock
+        )
+        self.bounds = None if self.from_dates else self._read_bounds()
+        if self.from_dates:
+            self.numbers = parse_dates(column, recipe.day_first)
+        else:
+            self.numbers = self.bounds.numbers if self.bounds else self.table.numbers(name)
+        _require_numbers(self.table, name, self.numbers, recipe.counts is not None, self.bounds)
+        self.findings += self.numbers.findings
+        self.counts: Floats | None = None
+        self._choose_rows(table)
+
+        self.findings += about_rows(table, name, recipe, self.used)
+        if recipe.transform is None:
+            self.findings += about_columns(self.table, name, recipe, self.used)
+        if recipe.wrap is not None:
+            self._cut_circle(recipe.wrap)
+        elif not (recipe.transform or self.bounds):
+            self.findings += about_angles(name, recipe, self.values)
+        if ask and (questions := [each for each in self.findings if each.kind == "question"]):
+            raise AmbiguityError(questions[0])
+
+    @property
+    def values(self) -> Floats:
+        return self.numbers.values if self.used.all() else self.numbers.values[self.used]
+
+    def assembled(
+        self, rows: Ints, boundary: str | None, values: Floats | None = None
+    ) -> Assembled:
+        """Make a sample of these rows. `values` are their numbers, if they were transformed."""
+        counts = None if self.counts is None else self.counts[rows]
+        if self.bounds is not None:
+            return self.bounds.assembled(rows, counts, boundary)
+        return Assembled(Sample(self.numbers.values[rows] if values is None else values, counts))
+
+    def _rewritten(self, table: Table) -> Table:
+        """Return the table with each text of `Recipe.read_as` replaced in this column."""
+        column = table.columns[self.name]
+        for text, meant in self.recipe.read_as if column.is_text else ():
+            cells = pc.if_else(pc.equal(column.text, text), meant, column.text)
+            table = table.with_column(self.name, column := replace(column, cells=cells))
+            told = f"{quoted(text)} read as {meant or 'missing'}"
+            self.findings.append(changed(f"Each {told}.", told, read_as=()))
+        return table
+
+    def _read_bounds(self) -> Bounds | None:
+        table, name, recipe = self.table, self.name, self.recipe
+        if recipe.upper is not None:
+            bounds: Bounds | None = in_two_columns(table, name, table.resolve(recipe.upper))
+            ends = f"from {quoted(name)} to {quoted(recipe.upper)}"
+            told = f"Each value lies {ends}; an empty cell is an open end."
+            self._undoable(told, f"values lie {ends}", "ends", upper=None)
+        elif recipe.edge is not None:
+            bounds = from_edges(table, name, recipe.edge)
+            told = f"Each number in column {quoted(name)} is {EDGES[recipe.edge]}."
+            self._undoable(told, "numbers read as edges of bins", "ends", edge=None)
+        else:
+            bounds = in_words(table, name) if recipe.intervals else None
+        if recipe.flag is None:
+            return bounds
+        brief = f"rows censored by {quoted(recipe.flag.column)}"
+        self.findings.append(changed(recipe.flag.describe(), brief, flag=None))
+        return with_flag(table, name, recipe.flag, bounds)
+
+    def _undoable(self, text: str, brief: str, topic: str, **undo: object) -> None:
+        """Note a reading that `with_layout` may have chosen, and so must not choose again."""
+        undo |= {"column": self.name, **self.recipe.taking_as_is(topic)}
+        self.findings.append(changed(text, brief, **undo))
+
+    def _choose_rows(self, table: Table) -> None:
+        recipe, name = self.recipe, self.name
+        chosen, told = chosen_rows(table, recipe)
+        self.findings += told
+        read = self._read_counts()
+        summed = next(iter(read), name)
+        summaries = self._without_codes(summed, chosen)
+        self.kept = kept = chosen.copy()
+        kept[list(summaries.reasons)] = False
+        filtered = table.n_rows - len(summaries.reasons) - int(kept.sum())
+
+        if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
+            raise InputError(
+                f"There is no row {wrong[0] + 1:,} to leave out, of {table.n_rows:,} rows."
+            )
+        if picked := [row for row in recipe.left_out if kept[row]]:
+            kept[picked] = False
+            named = named_values(table, name, self.numbers.values, picked)
+            brief = f"{counted(len(picked), 'row')} left out by choice"
+            self.findings.append(changed(f"Left out by choice: {named}.", brief, left_out=()))
+
+        self.used, missing = kept.copy(), 0
+        for each, numbers in ({name: self.numbers} | read).items():
+            self.findings += on_gaps(self.table, each, numbers, self.used, recipe)
+            missing += int(np.count_nonzero(numbers.missing & self.used))
+            self.used &= ~np.isnan(numbers.values)
+        if not (used := int(np.count_nonzero(self.used))):
+            raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
+        unreadable = int(np.count_nonzero(kept)) - used - missing
+        self.account = Account(
+            used, missing, unreadable, len(summaries.reasons), filtered, picked_out=len(picked)
+        )
+        self.findings += on_summaries(self.table, summed, summaries, recipe, self.used)
+
+    def _read_counts(self) -> dict[str, Numbers]:
+        """Parse the column of counts, which must hold whole numbers from zero up."""
+        if self.recipe.counts is None:
+            return {}
+        name = self.table.resolve(self.recipe.counts)
+        if name == self.name:
+            raise InputError("The values and their counts must be two different columns.")
+        if self.recipe.transform == "waiting_times":
+            raise InputError("Waiting times need one row for each event, not a table of counts.")
+        counts = self.table.numbers(name)
+        _require_numbers(self.table, name, counts, False, None)
+        if (wrong := (counts.values < 0) | (counts.values % 1 > 0)).any():
+            raise InputError(
+                f"Counts must be whole numbers, zero or more, but column {quoted(name)} holds "
+                f"{counts.values[wrong][0]:g}."
+            )
+        told = f"Each row counts as often as column {quoted(name)} says."
+        self._undoable(told, f"rows counted by {quoted(name)}", "counts", counts=None)
+        self.counts = counts.values
+        return {name: counts}
+
+    def _summaries(self, table: Table, summed: str, chosen: Flags) -> Summaries:
+        """Find the summary rows of the whole column and of the chosen rows.
+
+        A filter may bring a total to light, or pick the subtotals themselves as the data.
+        """
+        is_plain = not self.from_dates and (not self.bounds or _has_plain_numbers(table, summed))
+        if self.recipe.keep_totals or not (is_plain or summed != self.name):
+            return Summaries()
+        found = find_summaries(table, summed)
+        if not chosen.all():
+            within = find_summaries(table, summed, chosen)
+            are_data = chosen[list(found.reasons)].sum() > chosen.sum() / 2
+            found = within if are_data else replace(within, reasons=found.reasons | within.reasons)
+        if summed == self.name:
+            return found
+        # A row that has a value is no total, whatever its count adds up.
+        empty = np.isnan(self.numbers.values)
+        return Summaries({row: why for row, why in found.reasons.items() if empty[row]})
+
+    def _without_codes(self, summed: str, chosen: Flags) -> Summaries:
+        """Turn codes into missing cells, and return the summary rows, with or without the codes."""
+        table, recipe, numbers = self.table, self.recipe, self.numbers
+        summaries, column = self._summaries(table, summed, chosen), table.columns[self.name]
+        exact = ~np.isnan(numbers.values)
+        if self.bounds is not None:
+            exact &= (self.bounds.low == self.bounds.high) | bool(recipe.flag)
+        sure, doubtful = list[float](), list[float]()
+        if not (self.from_dates or recipe.upper or recipe.edge or "codes" in recipe.as_is):
+            judged = exact & chosen
+            labelled = [
+                row for each in summary_labels(table) for row in each if each[row].uses == 1
+            ]
+            judged[[*summaries.reasons, *labelled]] = False
+            if recipe.missing_codes:
+                judged &= ~np.isin(numbers.values, recipe.missing_codes)
+            if recipe.positive_only:
+                judged &= numbers.values > 0
+            sure, doubtful = find_codes(
+                column, numbers.values[judged] if not judged.all() else numbers.values
+            )
+        codes = (*recipe.missing_codes, *sure)
+        if doubtful:
+            rows = counted(int(np.isin(numbers.values[chosen], doubtful).sum()), "row")
+            text = f"Does {told_codes(column, doubtful)}, in {rows}, stand for “missing”?"
+            yes = {
+                "Yes, leave such rows out": {"missing_codes": (*recipe.missing_codes, *doubtful)}
+            }
+            found = asked(recipe, "codes", text, yes, "No, keep them")
+            keep = Choice("No, keep them", {**found.choices[-1].changes, "missing_codes": codes})
+            self.findings.append(replace(found, choices=(found.choices[0], keep)))
+        if not codes or not (is_code := exact & np.isin(numbers.values, codes)).any():
+            return summaries
+        is_code[list(summaries.reasons)] = False
+        shown = told_codes(column, np.unique(numbers.values[is_code]).tolist())
+        told = f"Took {shown}, in {counted(int((is_code & chosen).sum()), 'row')}, for “missing”."
+        undo = recipe.taking_as_is("codes") | {"missing_codes": ()}
+        self.findings.append(changed(told, f"{shown} taken as missing", **undo))
+        values = np.where(is_code, np.nan, numbers.values)
+        self.numbers = replace(numbers, values=values, missing=numbers.missing | is_code)
+        cleaned = table.with_column(self.name, Column(pa.array(values)))
+        after = self._summaries(cleaned, summed, chosen)
+        return replace(after, reasons=summaries.reasons | after.reasons)
+
+    def _cut_circle(self, turn: float) -> None:
+        """Move each angle by whole turns to within half a turn of the mean direction."""
+        if self.bounds is not None or not 0 < turn < np.inf:
+            raise InputError("Only exact values can wrap round, and a turn must be above 0.")
+        mean, values = circular_mean(self.values, turn), self.numbers.values
+        values = (values - turn * np.floor((values - mean) / turn + 0.5)).round(12)
+        self.numbers = replace(self.numbers, values=values)
+        told = (
+            f"The angles wrap round, so the circle was cut opposite their mean, {mean:.3g}. They "
+            f"now run from {mean - turn / 2:.3g} to {mean + turn / 2:.3g}, where "
+            f"{turn:.3g} more or less is the same direction."
+        )
+        self.findings.append(changed(told, f"circle cut opposite {mean:.3g}", wrap=None))
 
 
-def _bounds_of(table: Table, name: str, recipe: Recipe) -> Bounds | None:
-    if recipe.upper is not None:
-        bounds: Bounds | None = in_two_columns(table, name, table.resolve(recipe.upper))
-    elif recipe.edge is not None:
-        bounds = from_edges(table, name, recipe.edge)
-    else:
-        bounds = in_words(table, name) if recipe.intervals else None
-    return with_flag(table, name, recipe.flag, bounds) if recipe.flag else bounds
+def on_summaries(
+    table: Table, name: str, summaries: Summaries, recipe: Recipe, used: Flags
+) -> Iterator[Finding]:
+    """Yield what was done with the summary rows, and a question on the `used` ones in doubt."""
+    if summaries.reasons:
+        rows = counted(len(summaries.reasons), summaries.noun)
+        told = with_reasons(table, name, summaries.reasons)
+        yield changed(f"Left out {rows}: {told}", f"{rows} left out", keep_totals=True)
+    if doubts := {row: why for row, why in summaries.doubts.items() if used[row]}:
+        told = (
+            f"{counted(len(doubts), 'row')} may sum up others: {with_reasons(table, name, doubts)}"
+        )
+        out = {"Leave out": {"left_out": (*recipe.left_out, *doubts)}}
+        yield asked(
+            recipe, "summaries", told, out if len(doubts) < used.sum() else {}, "Keep as data"
+        )
 
 
 def _has_plain_numbers(table: Table, name: str) -> bool:
@@ -235,64 +388,53 @@ def _has_plain_numbers(table: Table, name: str) -> bool:
         return False
 
 
-def _assembled(bounds: Bounds, used: Flags, weights: Floats | None, recipe: Recipe) -> Assembled:
-    if recipe.transform is not None:
-        raise InputError(
-            f"Bins and censored values cannot be turned into {TRANSFORMS[recipe.transform]}. "
-            "Analyse the values as they are."
-        )
-    return bounds.assembled(used, weights, recipe.boundary)
+def chosen_rows(table: Table, recipe: Recipe) -> tuple[Flags, list[Finding]]:
+    """Mark the rows that pass the recipe's filters, and say what each of them did."""
+    chosen, findings = np.ones(table.n_rows, bool), []
+    if recipe.visible_only and table.hidden:
+        chosen[list(table.hidden)] = False
+        rows = counted(len(table.hidden), "hidden row")
+        findings.append(changed(f"Left out {rows}.", f"{rows} left out", visible_only=False))
+    for each in filter(None, (recipe.rows_only().row_filter, *recipe.only)):
+        before, chosen = chosen.sum(), chosen & each.keeps(table, recipe.day_first)
+        if not chosen.any():
+            raise InputError(f"In no row {each.describe()}. Change the filter.")
+        others = tuple(other for other in recipe.only if other != each)
+        undo = {"only": others} if each in recipe.only else {"row_filter": None}
+        kept = f"only the rows where {each.describe()}"
+        brief = f"{kept} ({before - chosen.sum():,} filtered out)"
+        findings.append(changed(f"Kept {kept}.", brief, **undo))
+    return chosen, findings
 
 
-def chosen_rows(table: Table, recipe: Recipe) -> Flags | None:
-    """Mark the rows that pass the recipe's filter, or return None if it has none."""
-    if recipe.row_filter is None:
-        return None
-    chosen = recipe.row_filter.keeps(table, recipe.day_first)
-    if not chosen.any():
-        raise InputError(f"In no row {recipe.row_filter.describe()}. Change the filter.")
-    return chosen
+def _on_not_positive(count: int) -> Finding:
+    values = counted(count, "zero or negative value")
+    return changed(f"Left out {values}.", f"{values} left out", positive_only=False)
 
 
-def _summaries_among(table: Table, name: str, chosen: Flags | None) -> Summaries:
-    """Find the summary rows of the whole column and of the chosen rows.
-
-    A filter may bring a total to light, or pick the subtotals themselves as the data.
-    """
-    overall = find_summaries(table, name)
-    if chosen is None:
-        return overall
-    within = find_summaries(table, name, chosen)
-    if chosen[list(overall.reasons)].sum() > chosen.sum() / 2:
-        return within
-    return replace(within, reasons=overall.reasons | within.reasons)
-
-
-def _select_degrees(table: Table, recipe: Recipe, chosen: Flags | None) -> Selection:
+def _select_degrees(table: Table, recipe: Recipe) -> Selection:
     """Take the degrees of the nodes from a table of links."""
     assert recipe.transform is not None
     if recipe.counts is not None:
         raise InputError("Degrees need one row for each link, not a table of counts.")
-    rows = np.ones(table.n_rows, bool) if chosen is None else chosen
+    rows, findings = chosen_rows(table, recipe)
     values, nodes, used = degrees(table, rows, recipe.transform)
-    largest = tuple(
-        Entry(float(values[at]), f"node {nodes[at]}", None) for at in largest_places(values)
-    )
+    largest = [Entry(float(values[at]), f"node {nodes[at]}", None) for at in largest_places(values)]
     account = Account(int(used.sum()), int((rows & ~used).sum()), filtered_out=int((~rows).sum()))
-    notes = [
+    told = (
         f"Counted the links of {counted(values.size, 'node')} in {counted(account.used, 'row')}. "
         "A link that is listed twice counts once, and a node without links cannot be seen."
-    ]
+    )
+    name = recipe.transform.replace("_", "-")
+    findings.append(changed(told, f"turned into {name}", transform=None))
     if account.missing:
         count = counted(account.missing, "row")
-        notes.append(Change(f"Left out {count} with an end missing.", f"{count} left out"))
+        findings.append(changed(f"Left out {count} with an end missing.", f"{count} left out"))
     if recipe.positive_only and (zeros := int((values == 0).sum())):
         values = values[values > 0]
-        count = counted(zeros, "node")
-        notes.append(Change(f"Left out {count} with no such link.", f"{count} left out"))
-    name = recipe.transform.replace("_", "-").removesuffix("s")
-    told = (*notes, *table.cautions)
-    return Selection(Sample(values), name, account, told, None, False, "", table.cautions, largest)
+        findings.append(_on_not_positive(zeros))
+    found = (*table.findings, *findings)
+    return Selection(Sample(values), name[:-1], name[:-1], account, found, tuple(largest))
 
 
 def largest_places(values: Floats) -> Ints:
@@ -306,41 +448,13 @@ def largest_places(values: Floats) -> Ints:
     return places[np.argsort(-values[places], kind="stable")[:_LARGEST]]
 
 
-def _positive(values: Floats, weights: Floats | None) -> tuple[Floats, Floats | None]:
-    positive = values > 0
-    if not positive.any():
-        raise InputError("Every value is zero or negative. Keep them, or take absolute values.")
-    return values[positive], None if weights is None else weights[positive]
-
-
-def _picked_rows(table: Table, recipe: Recipe) -> list[int]:
-    if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
-        raise InputError(
-            f"There is no row {wrong[0] + 1:,} to leave out. The rows are 1 to {table.n_rows:,}."
-        )
-    return list(dict.fromkeys(recipe.left_out))
-
-
-def _without_codes(numbers: Numbers, codes: tuple[float, ...]) -> Numbers:
-    """Return the numbers with these codes turned into missing cells."""
-    if not codes or not (is_code := np.isin(numbers.values, codes)).any():
-        return numbers
-    shown = written(np.unique(numbers.values[is_code]).tolist())
-    return replace(
-        numbers,
-        values=np.where(is_code, np.nan, numbers.values),
-        missing=numbers.missing | is_code,
-        notes=(*numbers.notes, Change(f"Took {shown} for “missing”.", f"{shown} taken as missing")),
-    )
-
-
 def _require_numbers(
-    table: Table, name: str, numbers: Numbers, tallied: bool, has_bounds: bool = False
+    table: Table, name: str, numbers: Numbers, tallied: bool, bounds: Bounds | None
 ) -> None:
     """Refuse a column that holds ranges which are not being read, or no number at all."""
     column = table.columns[name]
     unreadable = np.isnan(numbers.values) & ~numbers.missing
-    if unreadable.any() and not has_bounds:
+    if unreadable.any() and bounds is None:
         others = column.text.filter(unreadable)
         ranges = matches(others, RANGE)
         if ranges.sum() > (0 if tallied else table.n_rows / 2):
@@ -356,53 +470,3 @@ def _require_numbers(
             f"Column {quoted(name)} holds no numbers, but {holds}. "
             "Choose another column, or check the decimal mark."
         )
-
-
-def _counts_of(table: Table, name: str, count_name: str, recipe: Recipe) -> Numbers:
-    """Parse the column of counts, which must hold whole numbers from zero up."""
-    if count_name == name:
-        raise InputError("The values and their counts must be two different columns.")
-    if recipe.transform == "waiting_times":
-        raise InputError("Waiting times need one row for each event, not a table of counts.")
-    counts = table.numbers(count_name)
-    _require_numbers(table, count_name, counts, tallied=False)
-    wrong = (counts.values < 0) | (counts.values % 1 > 0)
-    if wrong.any():
-        raise InputError(
-            f"Counts must be whole numbers, zero or more, but column {quoted(count_name)} holds "
-            f"{counts.values[wrong][0]:g}."
-        )
-    return counts
-
-
-def described(table: Table, recipe: Recipe, selection: Selection) -> tuple[str, list[str]]:
-    """Return a name for the selected values, and notes on all that was done to get them."""
-    column = selection.column
-    notes = [*table.notes, *selection.notes]
-    if recipe.row_filter and recipe.row_filter.value:
-        notes.append(recipe.row_filter.note(selection.account.filtered_out))
-    if recipe.upper is not None:
-        notes.append(
-            f"Each value lies from “{column}” to “{recipe.upper}”; an empty cell is an open end."
-        )
-        column = _shared_words(column, recipe.upper)
-    if recipe.edge is not None:
-        notes.append(f"Each number in column “{column}” is {EDGES[recipe.edge]}.")
-    if recipe.counts is not None:
-        told = f"Each row counts as often as column “{recipe.counts}” says."
-        notes.append(Change(told, f"rows counted by {quoted(str(recipe.counts))}"))
-    if recipe.transform:
-        taken = TRANSFORMS[recipe.transform]
-        notes.append(Change(f"Took {taken}.", f"turned into {taken.split(':')[0]}"))
-    if recipe.transform and recipe.transform not in DEGREES:
-        column = f"{column}: {TRANSFORMS[recipe.transform]}"
-    if count := selection.account.not_positive:
-        brief = f"{counted(count, 'zero or negative value')} left out"
-        notes.append(Change("Left out the values that are zero or negative.", brief))
-    return column, notes
-
-
-def _shared_words(first: str, second: str) -> str:
-    """Return the words that two headings share, as “dose” for “dose_low” and “dose_high”."""
-    words, others = (name.replace("_", " ").split() for name in (first, second))
-    return " ".join(word for word in words if word in others) or "Value"

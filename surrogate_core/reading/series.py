@@ -1,6 +1,5 @@
 """One table as many named series, and the column whose groups explain a split among values."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,22 +7,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.data import Sample, as_sample, centred_ranks
+from surrogate_core.data import Finding, Sample, applied, as_sample, centred_ranks
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label, suggest_flags
-from surrogate_core.reading.notes import Change, changes_in, counted, listed, quoted
+from surrogate_core.reading.notes import changed, counted, detail, listed, quoted
+from surrogate_core.reading.questions import for_column
 from surrogate_core.reading.recipe import Recipe
-from surrogate_core.reading.selection import (
-    chosen_rows,
-    select_rows,
-    select_values,
-)
-from surrogate_core.reading.suggestions import doubts_on_column
+from surrogate_core.reading.selection import Rows, chosen_rows, select_values
 from surrogate_core.reading.table import Table
 from surrogate_core.runtime import Flags, Floats, InputError
 
 MAX_SERIES = 10_000
-_MOST_CAUTIONS = 5
+_MOST_FINDINGS = 5
 _PLAIN = Recipe()
 
 _MOST_GROUPS = 8
@@ -36,13 +31,12 @@ _NEARLY = 0.7
 class ManySeries:
     """Finite values by name, or a `Sample` where rows give limits, ranges or counts.
 
-    A series that cannot be read has its reason in `problems` instead.
+    A series that cannot be read, or that raises a question, has its reason in `problems` instead.
     """
 
     values: dict[str, Floats | Sample] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    cautions: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def value_columns(table: Table, recipe: Recipe) -> list[str]:
@@ -60,76 +54,49 @@ def measured_columns(table: Table, recipe: Recipe) -> list[str]:
     return ranges + [name for name in numeric if not is_label(table, name)] or numeric
 
 
-def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
-    """Make a series of each column of measurements. `recipe` may say how one was recorded."""
-    measures, series = measured_columns(table, recipe), ManySeries()
+def split_by_column(table: Table, recipe: Recipe = _PLAIN, *others: Recipe) -> ManySeries:
+    """Make a series of each column of measurements. Each recipe says how to read its own column."""
+    measures = measured_columns(table, recipe)
     if not measures:
         raise InputError(f"No column holds numbers. The columns are {listed(table.names(), 8)}.")
-    used = {*measures, *recipe.columns}
-    if labels := [name for name in table.names(Kind.NUMBER) if name not in used]:
-        series.notes.append(f"Skipped what look like ids, ranks or years: {listed(labels)}.")
-    rows = recipe.rows_only()
-    series.notes.extend(_on_filter(rows, chosen_rows(table, rows)))
-    changed: dict[Change, list[str]] = {}
+    shared = [*table.findings, *chosen_rows(table, recipe.rows_only())[1]]
+    if labels := [n for n in table.names(Kind.NUMBER) if n not in {*measures, *recipe.columns}]:
+        shared.append(detail(f"Skipped what look like ids, ranks or years: {listed(labels)}."))
+    series, own = ManySeries(findings=shared), {each.column: each for each in (*others, recipe)}
+    changes = []
     for name in measures:
         try:
-            selection = select_values(table, recipe.layout_of(name))
+            selection = select_values(table, own.get(name, recipe).layout_of(name))
         except InputError as error:
             series.problems[name] = str(error)
             continue
         series.values[name] = _plain_if_exact(selection.sample)
-        own = [told for told in selection.cautions if told not in table.cautions]
-        series.cautions.extend(f"{quoted(name)}: {told}" for told in own)
-        for change in changes_in(selection.notes):
-            if change not in selection.cautions:
-                changed.setdefault(change, []).append(name)
-    if (more := len(series.cautions) - _MOST_CAUTIONS) > 0:
-        series.cautions[_MOST_CAUTIONS:] = [f"There are {more:,} more such remarks."]
-    series.cautions[:0] = table.cautions
-    series.notes.extend(_by_kind(changed))
+        changes += [(name, each) for each in applied(selection.findings) if each not in shared]
+    # Their choices would change the recipe of one column only, so they are not passed on.
+    for name, change in changes[:_MOST_FINDINGS]:
+        shared.append(changed(for_column(change, name).text, f"{quoted(name)}: {change.brief}"))
+    if rest := changes[_MOST_FINDINGS:]:
+        briefs = listed(list(dict.fromkeys(change.brief for _, change in rest)), 10)
+        more = counted(len(rest), "more change")
+        shared.append(changed(f"There are {more}: {briefs}.", more))
     return series
-
-
-def _by_kind(changed: dict[Change, list[str]]) -> list[Change]:
-    """Return one note for each kind of change, however many columns had it."""
-    kinds: dict[str, list[tuple[Change, list[str]]]] = {}
-    for change, names in changed.items():
-        kind = re.sub(r"^[0-9,]+ (.*?(?:row|cell))s?\b", r"\1s", change.brief)
-        kinds.setdefault(kind, []).append((change, names))
-    notes = []
-    for kind, found in kinds.items():
-        told = [f"{listed(names)}: {change}" for change, names in found[:_MOST_CAUTIONS]]
-        columns = counted(sum(len(names) for _, names in found), "column")
-        notes.append(
-            Change(" ".join(told) + " …" * (len(found) > len(told)), f"{kind} ({columns})")
-        )
-    return notes
 
 
 def split_by_group(
     table: Table, column: str | int, group: str | int, recipe: Recipe = _PLAIN
 ) -> ManySeries:
-    """Split one column into series by what another holds, in order of first appearance."""
+    """Split one column into series by what another holds, in order of first appearance.
+
+    An open question on that column is raised as an `AmbiguityError`.
+    """
     name, group_name = table.resolve(column), table.resolve(group)
     if name == group_name:
         raise InputError("The values and their groups must be two different columns.")
     recipe = replace(recipe.layout_of(name), drop_unreadable=True)
-    chosen = chosen_rows(table, recipe)
-    rows = select_rows(table, name, recipe, chosen)
-    bounds, gaps = rows.bounds, rows.gaps
-    where = " To leave such rows out, load the table on the Data page."
-    series = ManySeries(
-        notes=[*_on_filter(recipe, chosen), *rows.notes, *gaps.notes, *_how_recorded(recipe)],
-        cautions=[*table.cautions, *doubts_on_column(table, name, False), *gaps.cautions],
-    )
-    series.cautions.extend(doubt.warning + where * bool(doubt.remedy) for doubt in rows.doubts)
-    flags = [] if recipe.flag or recipe.upper else suggest_flags(table, name)
-    if flags and flags[0].column != group_name:
-        series.cautions.append(
-            f"All values count as exact. If {quoted(flags[0].column)} flags censored rows, load "
-            "the table on the Data page and say so there."
-        )
-
+    if (flags := suggest_flags(table, name)) and flags[0].column == group_name:
+        recipe = replace(recipe, as_is=(*recipe.as_is, "flag"))
+    rows = Rows(table, recipe)
+    series = ManySeries(findings=rows.findings)
     groups = pc.dictionary_encode(table.columns[group_name].text.filter(rows.kept))
     if len(groups.dictionary) > MAX_SERIES:
         raise InputError(
@@ -140,39 +107,14 @@ def split_by_group(
     in_order = np.flatnonzero(rows.kept)[np.argsort(codes, kind="stable")]
     parts = np.split(in_order, np.cumsum(np.bincount(codes))[:-1])
     # Where bins meet is decided once, since a group may lack some of them.
-    boundary = recipe.boundary
-    if bounds and gaps.used.any():
-        boundary = bounds.assembled(gaps.used, None, boundary).boundary
+    boundary = rows.assembled(np.flatnonzero(rows.used), recipe.boundary).boundary
     for label, part in zip(groups.dictionary.to_pylist(), parts, strict=True):
-        title, used = label or "(empty)", part[gaps.used[part]]
-        weights = None if rows.counts is None else rows.counts[used]
-        if not (used.size if weights is None else weights.any()):
-            series.problems[title] = "None of its rows has a number."
-        elif bounds is not None:
-            made = bounds.assembled(used, weights, boundary)
-            series.values[title] = _plain_if_exact(made.sample)
+        title, used = label or "(empty)", part[rows.used[part]]
+        if used.size if rows.counts is None else rows.counts[used].any():
+            series.values[title] = _plain_if_exact(rows.assembled(used, boundary).sample)
         else:
-            values = rows.numbers.values[used]
-            series.values[title] = values if weights is None else Sample(values, weights)
+            series.problems[title] = "None of its rows has a number."
     return series
-
-
-def _on_filter(recipe: Recipe, chosen: Flags | None) -> list[Change]:
-    if recipe.row_filter is None or chosen is None:
-        return []
-    return [recipe.row_filter.note(int((~chosen).sum()))]
-
-
-def _how_recorded(recipe: Recipe) -> list[str]:
-    notes = []
-    if recipe.upper is not None:
-        notes.append(f"The upper ends are in {quoted(recipe.upper)}.")
-    if recipe.counts is not None:
-        counts = quoted(str(recipe.counts))
-        notes.append(
-            Change(f"Each row counts as often as {counts} says.", f"rows counted by {counts}")
-        )
-    return notes
 
 
 def _plain_if_exact(sample: Sample) -> Floats | Sample:

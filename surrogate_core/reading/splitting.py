@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import (
     JUDGED_CELLS,
     NUMBER,
@@ -26,8 +27,14 @@ from surrogate_core.reading.cells import (
     is_datum,
     kind_of,
 )
-from surrogate_core.reading.notes import Change, counted, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
+from surrogate_core.reading.notes import changed, counted, detail, question, quoted
+from surrogate_core.reading.options import (
+    ONE_COLUMN,
+    ONE_LIST,
+    AmbiguityError,
+    ReadOptions,
+    ambiguity,
+)
 from surrogate_core.reading.suffixes import without_shared_unit
 
 _BREAK = "\x1e"
@@ -49,7 +56,7 @@ _TOKEN = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t]+)')
 
 _UNIT_SEPARATOR = "\x1f"
 _BATCH_CELLS = 200_000
-_UNPAIRED = "Quotation marks do not pair up, and were read as plain text."
+_UNPAIRED = detail("Quotation marks do not pair up, and were read as plain text.")
 
 
 def join_quoted_lines(text: bytes, choice: str | None) -> tuple[bytes, int]:
@@ -102,11 +109,12 @@ def _ask_if_rows(text: bytes, start: int, end: int) -> None:
     is_each_a_row = all(any(each) and each in usual for each in shapes)
     if is_each_a_row or alike >= max(_MANY_ROWS, len(lines) / 2):
         number, swallowed = text.count(b"\n", 0, start) + 1, text.count(b"\n", start, end)
-        raise AmbiguityError(
+        raise ambiguity(
             f"A quotation mark in line {number:,}, {quoted(lines[0].decode(errors='ignore'))}, is "
             f"closed only {counted(swallowed, 'line')} later, so that what look like rows would "
-            "become part of one cell. Say whether they are rows (quotes='line' or quotes='pair').",
-            {"Each line is a row": ("quotes", "line"), "They are one cell": ("quotes", "pair")},
+            "become part of one cell. Are they rows?",
+            "quotes",
+            {"line": "Each line is a row", "pair": "They are one cell"},
         )
 
 
@@ -275,20 +283,12 @@ def _counts_up(cells: Sequence[str]) -> bool:
 
 
 def _separator_question(mark: str, cells: Sequence[str]) -> AmbiguityError:
-    line = quoted(mark.join(cells))
-    if mark == " ":
-        cause = f"The space in {line} may separate columns or mark thousands."
-        remedy = "Choose the separator (separator=' ' or separator='none'), or name each column."
-    else:
-        cause = f"The comma in {line} may separate columns or be part of one number."
-        remedy = "Choose the separator or the decimal mark (decimal=',' or decimal='.')."
-    return AmbiguityError(
-        f"{cause} {remedy}",
-        {
-            "Each line is one number": ("separator", ONE_COLUMN),
-            "These are separate columns": ("separator", mark),
-        },
+    text = (
+        f"The {'space' if mark == ' ' else 'comma'} in {quoted(mark.join(cells))} may separate "
+        "columns or be part of one number. Which is it?"
     )
+    answers = {ONE_COLUMN: "Each line is one number", mark: "These are separate columns"}
+    return ambiguity(text, "separator", answers)
 
 
 @dataclass
@@ -298,7 +298,7 @@ class Body:
     separator: str
     width: int
     skip_ragged: bool
-    notes: list[str] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
 
     def split(self, text: bytes) -> list[pa.Array]:
         """Return the columns of text. Regular rows go through Arrow, and others one by one."""
@@ -376,22 +376,22 @@ class Body:
                 row = (row + [""] * self.width)[: self.width]
             yield row
         if short:
-            self.notes.append(f"{counted(short, 'row')} ended early; the rest counts as missing.")
+            self.notes.append(detail(f"{counted(short, 'row')} ended early; the rest is missing."))
         if ragged:
             told = f"Left out {counted(ragged, 'row')} with too many or too few cells."
-            self.notes.append(Change(told, f"{counted(ragged, 'uneven row')} left out"))
+            self.notes.append(changed(told, f"{counted(ragged, 'uneven row')} left out"))
 
     def _question(self, number: int, row: list[str]) -> AmbiguityError:
-        answers: dict[str, tuple[str, object]] = {"Leave such rows out": ("skip_ragged", True)}
+        answers: dict[str, dict[str, object]] = {"Leave such rows out": {"skip_ragged": True}}
         if all(map(is_datum, row)):
-            answers["The file is one list of numbers"] = ("separator", ONE_LIST)
-        return AmbiguityError(
+            answers["The file is one list of numbers"] = {"separator": ONE_LIST}
+        text = (
             f"Row {number:,} of the data, {quoted(self.separator.join(row))}, has "
             f"{counted(len(row), 'cell')} where the table has {self.width}, so its numbers could "
             "land in the wrong column. Put quotation marks around cells that hold the separator, "
-            "or choose another separator (separator=…).",
-            answers,
+            "or choose another separator."
         )
+        return AmbiguityError(question(text, answers))
 
 
 def join_words(row: list[str]) -> list[str]:

@@ -8,8 +8,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import (
     CREDIT,
+    CURRENCY,
     DEBIT,
     FLAG,
     MULTIPLES,
@@ -19,8 +21,8 @@ from surrogate_core.reading.cells import (
     kind_of,
     undress,
 )
-from surrogate_core.reading.notes import Change, listed, quoted
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.notes import changed, listed, quoted
+from surrogate_core.reading.options import ambiguity
 
 
 def _by_name(sizes: Mapping[str, float]) -> dict[str, float]:
@@ -57,7 +59,7 @@ class Meaning:
 
     factors: dict[str, float]
     unit: str = ""
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def without_shared_unit(cells: Sequence[str]) -> list[str] | None:
@@ -79,8 +81,13 @@ def without_shared_unit(cells: Sequence[str]) -> list[str] | None:
 
 
 def are_mixed_units(cells: Sequence[str]) -> bool:
-    """Return whether cells of text name several units of one quantity, or several multiples."""
-    words = {_stem(cell) for cell in cells}
+    """Return whether cells of text name several currencies, multiples or units of one quantity.
+
+    Of a concentration or a rate, such as mg/L, the unit before the stroke is judged.
+    """
+    words = {_stem(cell.partition("/")[0]) for cell in cells}
+    if len(words) > 1 and all(re.fullmatch(CURRENCY, word) for word in words):
+        return True
     return any(
         words <= sizes.keys() and len({sizes[word] for word in words}) > 1
         for sizes in (*_DIMENSIONS, MULTIPLES)
@@ -101,7 +108,7 @@ def interpret(
     multiples = {suffix: size for suffix in tally if (size := _multiple(suffix)[0]) > 1}
     if multiples and not _are_multiples(tally, multiples, examples, is_money, choice):
         multiples = {}
-    notes: list[str] = []
+    notes: list[Finding] = []
     if (
         1e3 in multiples.values()
         and not is_money
@@ -113,7 +120,7 @@ def interpret(
         told = ", ".join(
             f"{name} as {sizes[name]:,.0f}" for name in sorted(sizes, key=sizes.__getitem__)
         )
-        notes.append(Change(f"Read {told}.", f"{listed(list(sizes))} multiplied out"))
+        notes.append(changed(f"Read {told}.", f"{listed(list(sizes))} multiplied out"))
 
     rests = {
         suffix: _multiple(suffix)[1] if suffix in multiples else suffix.strip() for suffix in tally
@@ -130,13 +137,13 @@ def interpret(
             rests[suffix] for suffix, _ in tally.most_common() if _stem(rests[suffix]) == stem
         )
         told = f"Read the numbers without their unit, {quoted(unit)}."
-        notes.append(Change(told, f"{quoted(unit)} taken as the unit"))
+        notes.append(changed(told, f"{quoted(unit)} taken as the unit"))
     readable = {suffix for suffix, rest in rests.items() if _stem(rest) in ("", _stem(unit))}
     factors = {suffix: multiples.get(suffix, 1) for suffix in readable}
     if choice == "negative" and (debits := _debits(tally)):
         factors |= dict.fromkeys(debits, -1)
         shown = listed([examples[suffix] for suffix in debits])
-        notes.append(Change(f"Read amounts such as {shown} as negative.", "signs changed"))
+        notes.append(changed(f"Read amounts such as {shown} as negative.", "signs changed"))
     flags = [
         suffix
         for suffix, rest in rests.items()
@@ -146,7 +153,7 @@ def interpret(
     if flags:
         shown = listed([examples[suffix] for suffix in flags])
         told = f"Read numbers without the status letter that follows them, as in {shown}."
-        notes.append(Change(told, "letters after numbers ignored"))
+        notes.append(changed(told, "letters after numbers ignored"))
     return Meaning({suffix: multiples.get(suffix, 1) for suffix in flags} | factors, unit, notes)
 
 
@@ -170,14 +177,9 @@ def _ask_about_marks(tally: Counter[str], examples: Mapping[str, str]) -> None:
     ):
         if marked and len(tally) > 1:
             letters = marked[0].strip()
-            raise AmbiguityError(
-                f"The {letters} in {quoted(examples[marked[0]])} may mark {meaning}. "
-                f"Say whether it does (suffixes={choice!r} or suffixes='ignore').",
-                {
-                    f"It marks {meaning.split(',')[0]}": ("suffixes", choice),
-                    "Take the numbers as written": ("suffixes", "ignore"),
-                },
-            )
+            text = f"The {letters} in {quoted(examples[marked[0]])} may mark {meaning}. Does it?"
+            answers = {choice: "Yes", "ignore": "No, take the numbers as written"}
+            raise ambiguity(text, "suffixes", answers)
 
 
 def _stem(word: str) -> str:
@@ -209,19 +211,14 @@ def _convert(
         if is_doubtful and choice != "convert":
             if choice or (are_flags and has_others):
                 return None
-            raise AmbiguityError(
-                f"The letters in {listed([examples[suffix] for suffix in known])} may be units or "
-                "status flags. Say which (suffixes='convert' or suffixes='ignore').",
-                {
-                    "They are units: convert them": ("suffixes", "convert"),
-                    "They are flags: take the numbers as written": ("suffixes", "ignore"),
-                },
-            )
+            text = f"What are the letters in {listed([examples[suffix] for suffix in known])}?"
+            answers = {"convert": "Units: convert them", "ignore": "Flags: ignore them"}
+            raise ambiguity(text, "suffixes", answers)
         target = max(known, key=lambda suffix: (tally[suffix], -known[suffix]))
         others = [suffix.strip() for suffix in known if known[suffix] != known[target]]
         told = f"Converted {listed(others, 6)} to {quoted(target)}."
         factors = {suffix: size / known[target] for suffix, size in known.items()}
-        return Meaning(factors, target.strip(), [Change(told, f"converted to {quoted(target)}")])
+        return Meaning(factors, target.strip(), [changed(told, f"converted to {quoted(target)}")])
     return None
 
 
@@ -248,12 +245,6 @@ def _are_multiples(
     if attached.issuperset(multiples) and not beside_letters:
         return True
     suffix = next(iter(multiples))
-    raise AmbiguityError(
-        f"The {suffix.split()[0]} in {quoted(examples[suffix])} may stand for "
-        f"{multiples[suffix]:,.0f}, or be a unit or a flag. "
-        "Say which (suffixes='multiply' or suffixes='ignore').",
-        {
-            f"It means × {multiples[suffix]:,.0f}": ("suffixes", "multiply"),
-            "It is a unit or a flag": ("suffixes", "ignore"),
-        },
-    )
+    text = f"What does the {suffix.split()[0]} in {quoted(examples[suffix])} stand for?"
+    answers = {"multiply": f"× {multiples[suffix]:,.0f}", "ignore": "A unit or a flag"}
+    raise ambiguity(text, "suffixes", answers)

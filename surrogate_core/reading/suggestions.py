@@ -1,4 +1,4 @@
-"""What a table is likely to be about: which columns to read by default, and what to doubt."""
+"""What a table is likely to be about: which columns to read by default."""
 
 import re
 from dataclasses import replace
@@ -20,10 +20,9 @@ from surrogate_core.reading.columns import (
     suggest_counts,
     suggest_ends,
 )
-from surrogate_core.reading.notes import listed, quoted, words_of
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.notes import listed, question, quoted, words_of
+from surrogate_core.reading.options import AmbiguityError, ambiguity
 from surrogate_core.reading.recipe import DEGREES, Recipe
-from surrogate_core.reading.suffixes import are_mixed_units
 from surrogate_core.reading.table import Table
 from surrogate_core.runtime import InputError
 
@@ -37,7 +36,7 @@ _EDGE_NAMES = {
 _MOST_COLUMNS_OF_BINS = 5
 
 
-def default_column(table: Table) -> str:
+def default_column(table: Table, recipe: Recipe) -> str:
     """Return the first column of numbers that measures something, or say why there is none."""
     names = table.names(Kind.NUMBER)
     _refuse_binned_table(table)
@@ -59,11 +58,11 @@ def default_column(table: Table) -> str:
         name = times[1]
     if len(table.columns) > 1 and ID_NAME.fullmatch(words_of(name)):
         others = [other for other in table.names() if other != name]
-        raise AmbiguityError(
+        text = (
             f"No column holds measurements: {quoted(name)} looks like ids, and the others are "
-            f"{listed(others, 8)}. Choose the column (column=…), or check the file.",
-            {f"Use {quoted(name)} anyway": ("column", name)},
+            f"{listed(others, 8)}. Choose the column, or check the file."
         )
+        raise ambiguity(text, "column", {name: f"Use {quoted(name)} anyway"})
     return name
 
 
@@ -86,60 +85,12 @@ def likeliest_first(table: Table, names: list[str]) -> list[str]:
     return unlikely or sorted(backwards, key=lambda n: bool(ID_NAME.fullmatch(words_of(n))))
 
 
-def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
-    """Return the reasons to think that a column's numbers are not what they seem."""
-    doubts, names = [], table.names()
-    if name in (link_columns(table) or ()):
-        doubts.append(
-            f"Column {quoted(name)} seems to name the nodes of a network, not to measure."
-        )
-    elif (
-        is_default
-        and (len(names) > 1 or ID_NAME.fullmatch(words_of(name)))
-        and is_label(table, name)
-    ):
-        doubts.append(f"Column {quoted(name)} looks like ids, ranks or years, not measurements.")
-    if (times := late_entry(table)) and name in times:
-        doubts.append(
-            f"{quoted(times[0])} looks like the time at which each row came under observation. "
-            "Such late entry is not supported: the fit takes every row as watched from 0, so "
-            f"{quoted(times[1])} will seem longer than it is."
-        )
-    beside = [n for n in names[names.index(name) + 1 :][:3:2] if table.columns[n].kind is Kind.TEXT]
-    for neighbours in (beside[:1], beside):
-        units = list(dict.fromkeys(cell for n in neighbours for cell in table.columns[n].probe))
-        if are_mixed_units(units):
-            return [*doubts, f"Units beside the numbers, {listed(units)}, were not applied."]
-    return doubts
-
-
-def may_be_one_list(table: Table) -> bool:
-    """Return whether a table is only unnamed columns of numbers whose ranges overlap."""
-    names = table.names()
-    if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
-        return False
-    if (
-        names != table.names(Kind.NUMBER)
-        or link_columns(table)
-        or any(is_label(table, name) for name in names)
-    ):
-        return False
-    columns = [first_values(table, name) for name in names]
-    return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))
-
-
 def _links_question(links: tuple[str, str], numeric: list[str]) -> AmbiguityError:
-    answers: dict[str, tuple[str, object]] = {
-        meaning.split(":")[0].capitalize(): ("transform", name) for name, meaning in DEGREES.items()
-    }
+    answers = {meaning.capitalize(): {"transform": name} for name, meaning in DEGREES.items()}
     if links[0] in numeric:
-        answers["No, these are measurements"] = ("column", links[0])
-    return AmbiguityError(
-        f"This looks like a network's list of links: {quoted(links[0])} and {quoted(links[1])} are "
-        "ids of nodes, not measurements. Take the degrees, which count each node's links "
-        "(degrees='all', 'in' or 'out'), or choose a column.",
-        answers,
-    )
+        answers["No, these are measurements"] = {"column": links[0]}
+    text = f"This looks like a network's list of links: {listed(links)} are ids of nodes."
+    return AmbiguityError(question(f"{text} Do you want the degrees?", answers))
 
 
 def _is_second_choice(table: Table, name: str) -> bool:
@@ -169,8 +120,8 @@ def binned_refusal(name: str, example: str) -> InputError:
     """Return the error for a column of bins where single values are needed."""
     return InputError(
         f"Column {quoted(name)} holds binned ranges such as {quoted(example)}, and not single "
-        "values. To fit bins, choose that column and its counts on the Data page (or give "
-        "binned(edges, counts) as the data). Otherwise choose another column."
+        "values. To fit bins, choose that column and its counts on the Data page, or in Python "
+        "give binned(edges, counts) as the data. Otherwise choose another column."
     )
 
 

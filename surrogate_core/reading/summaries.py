@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label
-from surrogate_core.reading.notes import Change, Doubt, counted, quoted
+from surrogate_core.reading.notes import quoted
 from surrogate_core.reading.numbers import matches
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column, Table
@@ -106,25 +106,12 @@ class Summaries:
     reasons: dict[int, str] = field(default_factory=dict)
     doubts: dict[int, str] = field(default_factory=dict)
 
-    def describe(self, table: Table, name: str) -> list[str]:
-        """Return one note on the rows that are left out, or none if there are none."""
-        if not self.reasons:
-            return []
+    @property
+    def noun(self) -> str:
         are_totals = all(
             re.search(r"\b(sum|summing|total)\b", why) for why in self.reasons.values()
         )
-        rows = counted(len(self.reasons), "total row" if are_totals else "summary row")
-        return [Change(f"Left out {rows}: {_told(table, name, self.reasons)}", f"{rows} left out")]
-
-    def doubt(self, table: Table, name: str, used: Flags | None = None) -> list[Doubt]:
-        """Return one doubt on the doubtful rows among those that are `used`, or none."""
-        doubts = {row: why for row, why in self.doubts.items() if used is None or used[row]}
-        if not doubts:
-            return []
-        what = "a total or summary" if len(doubts) == 1 else "totals or summaries"
-        told = f"Kept {counted(len(doubts), 'row')} that may be {what}: "
-        action = "Leave it out" if len(doubts) == 1 else "Leave them out"
-        return [Doubt(told + _told(table, name, doubts), action, {"left_out": tuple(doubts)})]
+        return "total row" if are_totals else "summary row"
 
 
 def named_values(table: Table, name: str, values: Floats, rows: list[int]) -> str:
@@ -136,7 +123,8 @@ def named_values(table: Table, name: str, values: Floats, rows: list[int]) -> st
     return ", ".join(told) + (f" and {len(rows) - _SHOWN:,} more" if len(rows) > _SHOWN else "")
 
 
-def _told(table: Table, name: str, reasons: dict[int, str]) -> str:
+def with_reasons(table: Table, name: str, reasons: dict[int, str]) -> str:
+    """Name the first few of these rows for a message, each with why it is a summary."""
     values, by_reason = table.numbers(name).values, dict[str, list[int]]()
     for row in sorted(reasons, key=lambda row: -abs(values[row])):
         by_reason.setdefault(reasons[row], []).append(row)

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
 from surrogate_core.reading.notes import listed, quoted
 from surrogate_core.reading.numbers import (
@@ -96,18 +97,18 @@ class Table:
     `found` holds the options as they were guessed or given, with `None` where one does not apply.
 
     `gaps` has the rows that follow an empty one. `counts_first` is the layout of `uniq -c`.
-    `cautions` tell of damage to the file.
+    `hidden` has the rows that a workbook does not show.
     """
 
     columns: dict[str, Column]
     format: str
     found: ReadOptions = field(default_factory=ReadOptions)
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     sheets: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
     gaps: tuple[int, ...] = ()
     counts_first: bool = False
-    cautions: tuple[str, ...] = ()
+    hidden: tuple[int, ...] = ()
     _parsed: dict[str, Numbers] = field(default_factory=dict, init=False, repr=False)
     memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
     """What other modules have worked out about the table."""
@@ -154,15 +155,24 @@ class Table:
                 self._parsed[name] = self.parse(self.columns[name])
             except AmbiguityError as error:
                 where = f"Column {quoted(name)}: " if len(self.columns) > 1 else ""
-                message = f"{where}{error}"
-                raise AmbiguityError(message, error.answers) from None
+                raise AmbiguityError(replace(error.question, text=f"{where}{error}")) from None
         return self._parsed[name]
+
+    def with_column(self, name: str, column: Column) -> "Table":
+        """Return the table with other cells in one column."""
+        table = replace(self, columns=self.columns | {name: column})
+        table._parsed.update({each: n for each, n in self._parsed.items() if each != name})
+        return table
+
+    def noting(self, *findings: Finding) -> "Table":
+        """Return the table with these findings before its own."""
+        return replace(self, findings=(*findings, *self.findings))
 
     def parse(self, column: Column) -> Numbers:
         """Turn any column into numbers, by this table's options and decimal marks."""
         if not column.is_text:
             numbers = finite_numbers(np.asarray(column.cells, dtype=np.float64))
-            in_seconds = replace(numbers, notes=(IN_SECONDS,), unit="seconds")
+            in_seconds = replace(numbers, findings=(IN_SECONDS,), unit="seconds")
             return in_seconds if column.is_duration else numbers
         conventions = Conventions(self.found, lambda: self._marks)
         if column.stored is None:

@@ -27,7 +27,7 @@ from surrogate_core.reading.layout import (
     find_top,
     lone_row,
 )
-from surrogate_core.reading.notes import counted, listed, quoted
+from surrogate_core.reading.notes import counted, detail, listed, quoted
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.parsers.arrays import plain
 from surrogate_core.reading.parsers.base import Part
@@ -60,10 +60,10 @@ def read_parts(data: bytes, parser: str, form: str, options: ReadOptions) -> Tab
         else:
             table = _likeliest_part(names, read, form, options)
             if len(names) > 1:
-                note = (
+                told = (
                     f"Read the {noun} {quoted(str(table.found.sheet))}, out of {listed(names, 8)}."
                 )
-                table = replace(table, notes=(note, *table.notes))
+                table = table.noting(detail(told))
     return replace(table, sheets=tuple(names))
 
 
@@ -113,7 +113,7 @@ def _from_part(part: Part, form: str, options: ReadOptions) -> Table:
         for name, cells in zip(table.column_names, table.columns, strict=True)
     ]
     nested = part["skipped"]
-    notes = (f"Skipped columns that hold lists or records: {listed(nested)}.",) if nested else ()
+    notes = (detail(f"Skipped columns of lists or records: {listed(nested)}."),) if nested else ()
     return Table(named(table.column_names, columns), form, options.for_typed_cells(), notes)
 
 
@@ -157,7 +157,7 @@ def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOp
         named(top.names, [column_from_objects(cells) for cells in zip_longest(*body)], top.aliases),
         form,
         replace(options, header=bool(top.names), separator=None),
-        (*top.notes, *footnotes, *notes),
+        tuple(map(detail, (*top.notes, *footnotes, *notes))),
         gaps=rows_after_gaps(~is_filled),
     )
 
@@ -303,7 +303,7 @@ def _from_json_list(items: list[Any], options: ReadOptions) -> Table:
 def _from_main_part(parts: dict[Any, Any], options: ReadOptions) -> Table:
     key = _main_part({key: item for key, item in parts.items() if isinstance(item, list | dict)})
     table = _from_json(parts[key], options)
-    return replace(table, notes=(f"Read the part {quoted(str(key))} of the JSON.", *table.notes))
+    return table.noting(detail(f"Read the part {quoted(str(key))} of the JSON."))
 
 
 def _main_part(parts: dict[Any, Any]) -> Any:
