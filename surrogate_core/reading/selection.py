@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import Choice, Finding, Sample
+from surrogate_core.data import Choice, Finding, Observations
 from surrogate_core.reading.bounds import (
     EDGES,
     Assembled,
@@ -79,7 +79,7 @@ class Selection:
     and done, from the reading of the file on.
     """
 
-    sample: Sample
+    sample: Observations
     column: str
     name: str
     account: Account
@@ -193,7 +193,9 @@ class Rows:
         counts = None if self.counts is None else self.counts[rows]
         if self.bounds is not None:
             return self.bounds.assembled(rows, counts, boundary)
-        return Assembled(Sample(self.numbers.values[rows] if values is None else values, counts))
+        return Assembled(
+            Observations(self.numbers.values[rows] if values is None else values, counts)
+        )
 
     def _rewritten(self, table: Table) -> Table:
         """Return the table with each text of `Recipe.read_as` replaced in this column."""
@@ -434,7 +436,7 @@ def _select_degrees(table: Table, recipe: Recipe) -> Selection:
         values = values[values > 0]
         findings.append(_on_not_positive(zeros))
     found = (*table.findings, *findings)
-    return Selection(Sample(values), name[:-1], name[:-1], account, found, tuple(largest))
+    return Selection(Observations(values), name[:-1], name[:-1], account, found, tuple(largest))
 
 
 def largest_places(values: Floats) -> Ints:

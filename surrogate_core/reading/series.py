@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.data import Finding, Sample, applied, as_sample, centred_ranks
+from surrogate_core.data import Finding, Observations, applied, as_sample, centred_ranks
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label, suggest_flags
 from surrogate_core.reading.notes import changed, counted, detail, listed, quoted
@@ -29,12 +29,12 @@ _NEARLY = 0.7
 
 @dataclass(frozen=True)
 class ManySeries:
-    """Finite values by name, or a `Sample` where rows give limits, ranges or counts.
+    """Finite values by name, or a `Observations` where rows give limits, ranges or counts.
 
     A series that cannot be read, or that raises a question, has its reason in `problems` instead.
     """
 
-    values: dict[str, Floats | Sample] = field(default_factory=dict)
+    values: dict[str, Floats | Observations] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
@@ -117,7 +117,7 @@ def split_by_group(
     return series
 
 
-def _plain_if_exact(sample: Sample) -> Floats | Sample:
+def _plain_if_exact(sample: Observations) -> Floats | Observations:
     return sample if sample.intervals or sample.counts is not None else sample.values
 
 
