@@ -6,7 +6,6 @@ With `--false-alarms`, how often a random table is thought to hold summaries or 
 import io
 import sys
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -15,6 +14,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from benchmarks.timing import best_seconds, duration, print_header, print_row
+from surrogate_core.data import applied
 from surrogate_core.reading import Kind, Recipe, parse_table, read_table, read_values, select_values
 
 
@@ -66,15 +66,17 @@ def ordinary_table(rng: np.random.Generator, rows: int) -> bytes:
 
 def false_alarms(tables: int = 500) -> None:
     rng = np.random.default_rng(0)
-    print_header("Rows", "Columns of numbers", "Lost a row", "Doubted a row", "Doubted a code")
+    print_header("Rows", "Columns of numbers", "Lost a row", "Raised a question")
     for rows in (8, 30, 300):
         parsed = (parse_table(ordinary_table(rng, rows)) for _ in range(tables))
-        found = [select_values(t, Recipe(name)) for t in parsed for name in t.names(Kind.NUMBER)]
-        doubted = Counter(
-            field for each in found for doubt in each.doubts for field in doubt.remedy
-        )
-        lost = sum(each.has_totals for each in found)
-        counts = rows, len(found), lost, doubted["left_out"], doubted["missing_codes"]
+        found = [
+            select_values(table, Recipe(name), ask=False)
+            for table in parsed
+            for name in table.names(Kind.NUMBER)
+        ]
+        asked = sum(any(f.kind == "question" for f in each.findings) for each in found)
+        lost = sum(any(f.choices for f in applied(each.findings)) for each in found)
+        counts = rows, len(found), lost, asked
         print_row(*(f"{count:,}" for count in counts))
 
 

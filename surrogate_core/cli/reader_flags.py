@@ -136,7 +136,10 @@ def read(path: str, flags: argparse.Namespace) -> Selection:
 
 
 def _as_question(question: Finding, asked: Recipe, recipe: Recipe) -> str:
-    answers = {_flags(each.changes, asked, recipe): each.label for each in question.choices}
+    answers = {
+        _flags({**each.changes, each.typed: "N" if each.typed else None}, asked, recipe): each.label
+        for each in question.choices
+    }
     width = max(map(len, answers))
     lines = [f"  {flags:<{width}}  {label}" for flags, label in answers.items()]
     return "\n".join([question.text, "Run this again, adding one of:", *lines[:_MOST_ANSWERS]])

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from enum import Enum
 from functools import lru_cache
 
+from surrogate_core.reading.parsers.base import UNCALCULATED
+
 JUDGED_CELLS = 60
 """A row is judged by this many of its first cells, since it may have thousands."""
 
@@ -162,7 +164,7 @@ DATE = (
 )
 
 _IS_NUMBER = re.compile(f"{NUMBER['.']}|{NUMBER[',']}|[-+]?(?i:inf|infinity)").fullmatch
-_IS_MISSING = re.compile(f"{MISSING}|{UNSTATED_LIMIT}").fullmatch
+_IS_MISSING = re.compile(f"{MISSING}|{UNSTATED_LIMIT}|{UNCALCULATED}").fullmatch
 _IS_DATE = re.compile(DATE).fullmatch
 _IS_DURATION = re.compile(f"(?={COMPOUND})(?:{DURATION})").fullmatch
 _IS_MARKED = re.compile(

@@ -39,6 +39,7 @@ _COUNT_NAME = re.compile(
     r"n|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
     r"(?:number|count|no|num|n) of .*|number|.* (?:count|frequency)"
 )
+_SHARE_NAME = re.compile(r"(?i)%|percent|pct|share|proportion|fraction|prob|freq|anteil")
 _FREQUENCY_NAME = re.compile("freq|frequency|häufigkeit")
 _ENDED = (
     "f|fail(?:ed|ure)?|dead|death|died|deceased|event|observed|exact|relapsed?|broken?|"
@@ -48,13 +49,14 @@ _OPEN = r"c|s|rc|\w*cens(?:or\w*)?|susp(?:ended|ension)?|alive|surviv(?:ed|or)|r
 _UNDETECTED = "u|nd|bdl|lod|(?:non|not |un)detect(?:ed|s)?"
 _FLAG_NAME = re.compile(
     rf"(?:.* )?(?:\w*stat(?:us)?|delta|remark|qualifier|(?=\w\w)(?:{_ENDED}|{_OPEN}|{_UNDETECTED}))"
-    "(?: .*)?"
+    "(?: .*)?|.*cen|[ecd]"
 )
+_CENSORED_NAME = re.compile(r"cens|cen\b|susp|detect|\b(?:nd|bdl|lod|qualifier|remark)\b")
 _BELOW_NAME = re.compile(r".*\b(?:\w*detect\w*|nd|bdl|lod|left|below)\b.*")
 _YES_OR_NO = re.compile(r"(?i)|[012](?:[.]0)?|-1|true|false|t|f|yes|no|y|n|[*+x]")
 _TIME_NAME = re.compile(
     r".*(?:time|dur|surv|life|follow).*|(?:.* )?(?:t|exit|stop|end|os|pfs|hours|days|weeks|months|"
-    r"years|cycles|miles|km)(?: .*)?"
+    r"years|cycles|miles|mileage|km|tenure)(?: .*)?"
 )
 _ENTRY_NAME = re.compile(r"(?:.* )?(?:entry|enter|entered|start|tstart|t0|trunc\w*)(?: .*)?")
 _FEW_MEASURES = 3
@@ -139,10 +141,13 @@ def suggest_counts(table: Table) -> tuple[str, str] | None:
 def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]) -> bool:
     """Return whether one column looks like the counts of the values in another."""
     counts = first_values(table, count_name)
-    if counts.size < 2 or (counts < 0).any() or (counts % 1).any():
-        return False
     values = first_values(table, value_name)
-    if values.size < 2 or _is_two_valued(table, value_name):
+    if min(counts.size, values.size) < 2 or (counts < 0).any() or _is_two_valued(table, value_name):
+        return False
+    if are_shares(count_name, counts[: values.size]):
+        steps = np.sign(np.diff(values))
+        return not table.names(Kind.TEXT) and abs(steps.sum()) == steps.size > 2
+    if (counts % 1).any():
         return False
     if _FREQUENCY_NAME.fullmatch(words_of(count_name)):
         return True
@@ -160,6 +165,14 @@ def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]
     # Rows numbered 1, 2, 3 beside falling sizes are a ranking, unless a heading says otherwise.
     is_numbered = bool((np.diff(values) == 1).all()) and not table.found.header
     return not is_numbered and _is_like_histogram(counts)
+
+
+def are_shares(name: str, values: Floats) -> bool:
+    """Return whether values add up to 1 or 100, and by their name or digits are no counts."""
+    is_whole = any(abs(values.sum() / whole - 1) < 0.015 for whole in (1, 100))
+    if (values % 1).any():
+        return is_whole and (bool(_SHARE_NAME.search(name)) or 4 * values.min() < values.mean())
+    return is_whole and bool(_SHARE_NAME.search(name)) and not is_count_name(name)
 
 
 def _is_like_histogram(counts: Floats) -> bool:
@@ -180,9 +193,11 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
         if cells <= {"<", ">", "="} and cells - {"="}:
             sides = {"<": "below", ">": "above"}
             return [Flag(other, sign, side) for sign, side in sides.items() if sign in cells]
-        values = flag_values(table, other, 3)
+        values = flag_values(table, other, 4)
         values = [value for value in values if value not in ("", "NA") or len(values) == 2]
-        if len(values) == 2 and (marks := _censoring_marks(table, name, other, values)):
+        # Where events are of several kinds, 0 alone is none.
+        marks = values if len(values) == 2 else ["0", "1"] * (values == ["0", "1", "2"])
+        if marks and (marks := _censoring_marks(table, name, other, marks)):
             return [likely_flag(table, name, other, mark) for mark in marks]
     return []
 
@@ -192,31 +207,45 @@ def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> 
     heading, words = words_of(column), [words_of(mark) for mark in marks]
     if _is_two_valued(table, name):
         return []
-    if "cens" in heading or _may_be_censored(table, name, column):
-        for mark, (word, opposite) in zip(marks, (words, words[::-1]), strict=True):
-            is_open = re.fullmatch(f"{_OPEN}|{_UNDETECTED}", word) and word + opposite != "cd"
-            is_alone = not opposite and word not in ("c", "s")
-            if is_open and (is_alone or re.fullmatch(_ENDED, opposite)):
-                return [mark]
-        is_plain = "cens" in heading or all(map(_YES_OR_NO.fullmatch, marks))
-        if is_plain and _FLAG_NAME.fullmatch(heading):
-            return marks
-    # Under any name: a test that was stopped leaves the survivors, and only them, at its end.
+    for mark, (word, opposite) in zip(marks, (words, words[::-1]), strict=True):
+        is_open = re.fullmatch(f"{_OPEN}|{_UNDETECTED}", word) and word + opposite != "cd"
+        is_alone = not opposite and word not in ("c", "s")
+        if is_open and (is_alone or re.fullmatch(_ENDED, opposite)):
+            return [mark] if _belongs_to(table, name, column, f"{heading} {word}") else []
+    is_plain = all(map(_YES_OR_NO.fullmatch, marks))
+    if (is_plain or "cens" in heading) and _FLAG_NAME.fullmatch(heading):
+        return marks if _belongs_to(table, name, column, heading) else []
+    # Under any name: the flagged rows, and only they, share a few limits. A test that was stopped
+    # leaves its survivors at the end, and a laboratory has a few limits of detection.
     values = first_values(table, name, gaps=True)
-    at_end = values == np.nanmax(values, initial=-np.inf)
-    if at_end.sum() < 3 or np.unique(values).size < _FEW_LIMITS or not _is_narrow(table):
+    if np.unique(values).size <= _FEW_LIMITS or not _is_narrow(table):
         return []
-    rows = {mark: flagged_rows(table, Flag(column, mark))[: values.size] for mark in marks}
-    return [m for m in marks if at_end[rows[m]].all() and rows[m].sum() >= 0.8 * at_end.sum()]
+    for mark in marks:
+        rows = flagged_rows(table, Flag(column, mark))[: values.size] & ~np.isnan(values)
+        limits = np.unique(values[rows])
+        are_few = 0 < limits.size <= min(_FEW_LIMITS, rows.sum() / 3) and limits[0] > 0
+        are_own = are_few and rows.sum() >= 0.8 * np.isin(values, limits).sum()
+        is_last = are_own and limits[0] == np.nanmax(values)
+        if is_last or (are_own and np.unique(values[~rows]).size > 0.7 * (~rows).sum()):
+            return [mark]
+    return []
 
 
-def _may_be_censored(table: Table, name: str, flag: str) -> bool:
-    """Return whether column `flag` can be about column `name`.
+def _belongs_to(table: Table, name: str, flag: str, words: str) -> bool:
+    """Return whether column `flag`, with these words in or above it, is about column `name`.
 
-    In a wide table a flag belongs to a time, or to the column before it, and not to the rest.
+    A flag belongs to the column that it names, or to a time, or else to the column before it.
     """
-    is_before = table.names().index(flag) - table.names().index(name) == 1
-    return is_before or bool(_TIME_NAME.fullmatch(words_of(name))) or _is_narrow(table)
+    if flag.lower().startswith(name.lower()) or is_time(name):
+        return True
+    follows = table.names().index(flag) - table.names().index(name) == 1
+    is_near = follows + (_is_narrow(table) and not any(map(is_time, _measures(table))))
+    return len(words) > 1 and is_near >= (1 if _CENSORED_NAME.search(words) else 2)
+
+
+def is_time(name: str) -> bool:
+    """Return whether a heading is one that lifetimes have, such as “days” or “survival”."""
+    return bool(_TIME_NAME.fullmatch(words_of(name)))
 
 
 def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
@@ -238,18 +267,31 @@ def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
 
 def suggest_ends(table: Table) -> tuple[str, str] | None:
     """Return two columns that could hold the lower and the upper end of each value, or None."""
-    for pair in permutations(table.names(Kind.NUMBER)[:_MOST_COLUMNS], 2):
-        if are_named_as_ends(*pair, END_NAMES):
-            try:
-                in_two_columns(table, *pair)
-            except InputError:
-                continue
-            return pair[0], pair[1]
-    if ordered := _ordered_pair(table):
-        low, high = (first_values(table, name, gaps=True) for name in ordered)
+    names, measures = table.names(Kind.NUMBER)[:_MOST_COLUMNS], _measures(table)
+    named = [
+        pair
+        for pair in permutations(names, 2)
+        if are_named_as_ends(*pair, END_NAMES) or are_named_as_ends(*pair, {"l": "u"})
+    ]
+    is_endless = (
+        n for n in measures if any(re.match("(?i)inf", c) for c in table.columns[n].probe)
+    )
+    endless = [(measures[measures.index(n) - 1], n) for n in is_endless if measures.index(n)]
+    for pair in filter(None, [*named, *endless, _ordered_pair(table)]):
+        try:
+            bounds = in_two_columns(table, *pair)
+        except InputError:
+            continue
+        is_open = np.isinf(bounds.high) & np.isfinite(bounds.low)
         # Under other names, only open upper ends tell them from any two measurements.
-        if np.count_nonzero(np.isnan(high) & ~np.isnan(low)) >= max(2, low.size / 50):
-            return ordered
+        if is_open.sum() >= max(2, is_open.size / 50) or (pair in named and {*measures} <= {*pair}):
+            return pair[0], pair[1]
+        # Ends that enclose another column are a range of prices, or of an estimate.
+        low, high = bounds.low[:_PROBE_ROWS], bounds.high[:_PROBE_ROWS]
+        others = (first_values(table, n, gaps=True) for n in names if n not in pair)
+        encloses = any(x.size and ((low <= x) & (x <= high)).mean() > 0.9 for x in others)
+        if pair in named and not encloses and "high" not in words_of(pair[1]):
+            return pair[0], pair[1]
     return None
 
 
@@ -261,7 +303,7 @@ def late_entry(table: Table) -> tuple[str, str] | None:
         for entry in names
         if _ENTRY_NAME.fullmatch(words_of(entry))
         for end in names
-        if end != entry and _TIME_NAME.fullmatch(words_of(end))
+        if end != entry and is_time(end)
     ]
     for pair in filter(None, [*pairs, _ordered_pair(table)]):
         entry, end = (first_values(table, name, gaps=True) for name in pair)

@@ -42,6 +42,7 @@ from surrogate_core.runtime import Flags, InputError
 _HEAD_BYTES = 2 * limits.MEGABYTE
 _LONGEST_SPLIT = 200_000
 _UNIQ_LINE = re.compile(rb"(?=[ 0-9]{3}[0-9] |[ 0-9]{6}[0-9] ) *[0-9]+ \S+")
+_UNIT = re.compile(r"[(\[°%].*|\w{1,3}/\w{1,3}|deg\w?|[kcmµ][mgl]|[hk]Pa|ppm|sec")
 
 _AS_SPACES = bytes.maketrans(b",;\n", b"   ")
 _COMMENT = re.compile(rb"(?:#|//|%(?= ))[^\n]*")
@@ -64,16 +65,16 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
         text = text[declared.end() :]
         options = replace(options, separator=options.separator or declared[1].decode())
     text, joined = join_quoted_lines(text, options.quotes)
-    uncommented = strip_comments(text)
-    text = uncommented.text.lstrip(b"\n")
+    text, comments, headings = strip_comments(text)
+    text = text.lstrip(b"\n")
     if not text or text.isspace():
         raise InputError("The file is empty: it has no rows of data.")
     if re.match(rb"(?i)\s*<(?:!doctype|html|\?xml|table)", text):
         raise InputError("This is a web page or XML, not a table. Save the data as CSV or .xlsx.")
-    notes = [f"Skipped {counted(uncommented.count, 'comment line')}."] if uncommented.count else []
+    notes = [f"Skipped {counted(comments, 'comment line')}."] if comments else []
 
     separator = options.separator or find_separator(_texts(_head(text)), options)
-    table = _read_table(text, separator, uncommented.heading, options)
+    table = _read_table(text, separator, headings, options)
     if joined:
         notes.append(f"In {counted(joined, 'row')} a quoted cell runs over several lines.")
         columns = {n: replace(c, cells=with_line_breaks(c.cells)) for n, c in table.columns.items()}
@@ -81,8 +82,8 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
     return table.noting(*map(detail, notes))
 
 
-def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions) -> Table:
-    """Read text whose separator is known. `heading` is a comment that may hold the column names."""
+def _read_table(text: bytes, separator: str, headings: list[str], options: ReadOptions) -> Table:
+    """Read text whose separator is known. `headings` are comments that may hold names."""
     if separator == ONE_LIST:
         return _read_list(text, separator, options)
     lines = _head(text)
@@ -102,7 +103,7 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
     sample = [row for row in sample if has_data(row)] or sample
     names = top.names
     if not names and options.header is not False:
-        names = _names_in_comment(heading, sample, separator)
+        names = _names_in_comments(headings, sample, separator)
     names, width = _fit_names(names, sample, separator, quoted_labels=_has_row_names(body))
 
     lines_of_data = int(np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")))
@@ -133,7 +134,7 @@ def _read_list(text: bytes, separator: str, options: ReadOptions) -> Table:
     titles = list(takewhile(lambda line: not _has_number_first(line), _head(text)))
     start = _length(titles) if separator == ONE_LIST and _length(titles) < len(text) else 0
     table = _read_table(
-        text[:start] + one_per_line(text[start:], separator), ONE_COLUMN, "", options
+        text[:start] + one_per_line(text[start:], separator), ONE_COLUMN, [], options
     )
     return replace(table, found=replace(table.found, separator=separator))
 
@@ -201,11 +202,19 @@ def _without_footnotes(body: bytes, separator: str) -> tuple[bytes, tuple[str, .
     return body[: len(body) - _length(below)], notes
 
 
-def _names_in_comment(comment: str, sample: list[list[str]], separator: str) -> list[str]:
-    names = comment.split() if separator == ONE_COLUMN else split_line(comment, separator)
-    fits = bool(sample) and len(names) == len(sample[0]) and not any(map(is_datum, names))
-    # KONECT's lists of links begin with the kind of network.
-    return names if fits and names[:1] not in (["sym"], ["asym"], ["bip"]) else []
+def _names_in_comments(comments: list[str], sample: list[list[str]], separator: str) -> list[str]:
+    """Return the names in the last comment, or in the one before it if the last holds units."""
+    found = list[str]()
+    for comment in comments[::-1]:
+        names = comment.split() if separator == ONE_COLUMN else split_line(comment, separator)
+        fits = bool(sample) and len(names) == len(sample[0]) and not any(map(is_datum, names))
+        # KONECT's lists of links begin with the kind of network.
+        if not fits or names[0] in ("sym", "asym", "bip"):
+            break
+        found = names
+        if not any(_UNIT.fullmatch(name.strip()) for name in names):
+            break
+    return found
 
 
 def _fit_names(

@@ -19,14 +19,22 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeAlias
 
 import chardet
+import pyarrow as pa
 
 from surrogate_core.data import Finding
 from surrogate_core.reading import limits
+from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.delimited import items_in_code, read_delimited
 from surrogate_core.reading.notes import changed, detail, listed, quoted
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
-from surrogate_core.reading.table import Table
-from surrogate_core.reading.typed import looks_like_json, read_json, read_npy, read_parts
+from surrogate_core.reading.table import Column, Table, named
+from surrogate_core.reading.typed import (
+    looks_like_json,
+    read_json,
+    read_npy,
+    read_parts,
+    resolve_part,
+)
 from surrogate_core.runtime import InputError
 
 _BINARY = (
@@ -48,6 +56,7 @@ FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
 _COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MAX_LAYERS = 4
+_SECTION = re.compile(rb"\n\[([A-Za-z][^\]\n]*)\](?=\n|\Z)")
 _LITTER = re.compile(r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|Thumbs\.db)")
 _PAPERWORK = re.compile(
     r"(?i)(?:read_?me|licen[cs]e|copying|citation|changelog|codebook|metadata).*|"
@@ -97,12 +106,28 @@ def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
     try:
         unpacked = unpack(data, options.member)
         table = _parse(unpacked.data, options)
+        table = _upright(table) if options.header is None else table
     except MemoryError:
         raise limits.out_of_memory() from None
     name, names = unpacked.member, unpacked.members
     if name and options.member is None:
         table = table.noting(detail(f"Read the file {quoted(name)}, out of {listed(names, 8)}."))
     return replace(table, found=replace(table.found, member=name), members=names)
+
+
+def _upright(table: Table) -> Table:
+    """Turn a few long rows, each a name and then numbers, into columns."""
+    first, *rest = table.columns.values()
+    is_wide = len(rest) >= max(5, 2 * table.n_rows) and 2 <= table.n_rows <= 5
+    if table.found.header is not False or not is_wide or first.kind is not Kind.TEXT:
+        return table
+    if any(column.kind not in (Kind.NUMBER, Kind.MISSING) for column in rest):
+        return table
+    rows = zip(*(column.text.to_pylist() for column in rest), strict=True)
+    names = [name.rstrip(":") for name in first.text.to_pylist()]
+    columns = named(names, [Column(pa.array(row)) for row in rows])
+    told = changed("Read each row of the file as a column.", "rows read as columns", header=False)
+    return replace(table, columns=columns, gaps=(), hidden=()).noting(told)
 
 
 def _parse(data: bytes, options: ReadOptions) -> Table:
@@ -138,6 +163,14 @@ def _without_cut_line(text: bytes) -> tuple[bytes, tuple[Finding, ...]]:
 
 
 def _parse_text(text: bytes, options: ReadOptions) -> Table:
+    pieces = _SECTION.split(b"\n" + text) if text[:10_000].count(b"]\n") > 1 else []
+    sections = {n.decode(): t for n, t in zip(pieces[1::2], pieces[2::2], strict=True) if t.strip()}
+    if len(sections) > 1 and len(sections) == sum(bool(t.strip()) for t in pieces[2::2]):
+        names, longest = list(sections), max(sections, key=lambda n: sections[n].count(b"\n"))
+        name = resolve_part(longest if options.sheet is None else options.sheet, names, "section")
+        table = read_delimited(sections[name] + b"\n", replace(options, sheet=name))
+        told = detail(f"Read the section {quoted(name)}, out of {listed(names, 8)}.")
+        return replace(table, sheets=tuple(names)).noting(told)
     if not looks_like_json(text):
         return _read_code(text, options) or read_delimited(text, options)
     limits.check_json_size(text)

@@ -172,7 +172,7 @@ def _continues_header(
     if not cells or _begins_with_a_number(row, kinds):
         return False
     is_unlabelled = _lacks_labels(rows, index, kinds)
-    in_brackets = all(cell[0] in "([" and cell[-1] in ")]" for cell in cells)
+    in_brackets = all(cell[0] in "([{" and cell[-1] in ")]}" for cell in cells)
     if not any(kind_of(row[place]) is kinds[place] for place in kinds if place < len(row)) and any(
         kind_of(cell) is not Kind.MISSING for cell in cells
     ):
@@ -182,7 +182,7 @@ def _continues_header(
             is_unlabelled
             or in_brackets
             or years_above
-            or (is_above_data and (spans or len(cells) > 1))
+            or (is_above_data and (spans or len(cells) > 1 or _is_prose(cells[0])))
         )
     if _is_row_of_years(rows, index, kinds):
         repeats = [cell.strip() for place, cell in enumerate(above) if place in kinds]
@@ -372,7 +372,7 @@ def _header_above(
 def _heads_better(upper: Row, lower: Row) -> bool:
     """Return whether `upper` is the header, and `lower` only units or data without numbers."""
     above, below = filled(upper), filled(lower)
-    if all(cell[0] in "([<>" for cell in below):
+    if all(cell[0] in "([<>{" for cell in below):
         return True
     # A sentence that was split at its commas leaves a space at the start of a cell.
     sentence = any(cell.startswith(" ") for cell in upper) and not any(

@@ -11,6 +11,7 @@ from surrogate_core.reading.cells import UNSTATED_LIMIT
 from surrogate_core.reading.notes import changed, counted, listed, question, quoted, written
 from surrogate_core.reading.numbers import Numbers
 from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.parsers.base import UNCALCULATED
 from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.summaries import SURE, step_of
 from surrogate_core.reading.table import Column, Table
@@ -61,10 +62,10 @@ def on_gaps(
     if recipe.drop_unreadable or not (are_bounds or is_many or (is_limit and recipe.intervals)):
         yield changed(f"Left out {told}", f"{counted(count, 'unreadable row')} left out")
         return
-    meanings = {}
-    if recipe.intervals and name == recipe.column and (is_limit or uses > 1) and word[:1].isalpha():
-        meanings["0"] = "0"
-    if recipe.intervals and (meanings or is_limit) and (present > 0).any() and not recipe.transform:
+    # One word in most of these cells may be a mark for "none" or "too little to measure".
+    is_mark = is_limit or (word.isalpha() and uses > count / 2)
+    meanings = {"0": "0"} if recipe.intervals and is_mark else {}
+    if meanings and (present > 0).any() and not recipe.transform:
         least = f"{present[present > 0].min():.12g}".replace(".", numbers.decimal or ".")
         meanings[f"<{least}"] = f"below {least}, the smallest amount recorded"
     answers: dict[str, dict[str, object]] = {
@@ -75,6 +76,8 @@ def on_gaps(
         f"Column {quoted(name)} has {told} If they are the largest or the smallest values, "
         "leaving them out distorts the distribution. What do they stand for?"
     )
+    if word == UNCALCULATED:
+        text = f"Column {quoted(name)} has {told} To calculate them, open and save the workbook."
     if are_bounds and not recipe.intervals:
         text += (
             " To keep limits, use the Data page, or give a scipy.stats.CensoredData as the data."
@@ -88,8 +91,8 @@ def find_codes(column: Column, values: Floats) -> tuple[list[float], list[float]
     labelled = [code for code in column.codes if code in values]
     sure = [code for code in labelled if _MISSING_LABEL.search(column.codes[code])]
     doubtful = list[float]()
-    for sign in (-1, 1):
-        rest = values[~np.isin(values, sure)] if sure else values
+    for sign in (-1, 1, -1):  # Codes at one end can hide those at the other.
+        rest = values[~np.isin(values, sure + doubtful)] if sure or doubtful else values
         codes = _codes_at_end(rest, sign)
         is_sure = codes and (set(codes) <= set(labelled) or _are_beyond_chance(codes, rest))
         (sure if is_sure else doubtful).extend(codes)
@@ -148,14 +151,8 @@ def _are_beyond_chance(codes: list[float], values: Floats) -> bool:
     """
     is_code = np.isin(values, codes)
     rest, nearest = values[~is_code], codes[-1]
-    if (near := rest[np.abs(rest) < 10 * abs(nearest)]).size > rest.size / 2:
-        rest = near if nearest > 0 else rest  # Codes at the other end say nothing of the spread.
     low, high, step = rest.min(), rest.max(), step_of(rest) or 1e-8
     is_apart = nearest < 0 <= low or max(low - nearest, nearest - high) >= high - low
     are_prices = nearest > 0 and np.mean(np.rint(rest / step) % 10 == 9) > 0.5
-    odds = (
-        is_code.sum() * np.log((abs(nearest) + step) / step)
-        if nearest < -1 or step < 1 or nearest > 0
-        else 0
-    )
+    odds = is_code.sum() * np.log(abs(nearest) / step)
     return bool(is_apart and not are_prices and np.unique(rest).size > 3 and odds >= np.log(SURE))

@@ -132,7 +132,7 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
 
     bare, factors, meaning = _without_suffixes(cells, bare, intervals, conventions.options)
     values, decimal, notes = _parse_bare(cells, bare, conventions)
-    values = values if factors is None else _multiplied(values, factors)
+    values = values if factors is None else multiplied(values, factors)
     read = ~np.isnan(values[odd])
     notes += meaning.findings + _notes_on_signs(unmarked.filter(read))
     if (remarked & read).any():
@@ -215,7 +215,7 @@ def _without_suffixes(
     return pc.replace_with_mask(bare, pa.array(suffixed), numbers), factors, meaning
 
 
-def _multiplied(values: Floats, factors: Floats) -> Floats:
+def multiplied(values: Floats, factors: Floats) -> Floats:
     """Multiply to 15 digits, so that 1.1K is 1100 and not 1100.0000000000002. Zero stays zero."""
     with np.errstate(all="ignore"):
         product = values * factors

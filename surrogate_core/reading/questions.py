@@ -14,6 +14,8 @@ import pyarrow.compute as pc
 from surrogate_core.data import Choice, Finding
 from surrogate_core.reading.cells import CURRENCY, Kind
 from surrogate_core.reading.columns import (
+    are_shares,
+    first_values,
     is_label,
     late_entry,
     may_be_one_list,
@@ -78,7 +80,8 @@ def about_columns(table: Table, name: str, recipe: Recipe, used: Flags) -> Itera
     pair = suggest_counts(table)
     if pair and recipe.counts is None and (name == pair[0] or is_default):
         text = f"Does {quoted(pair[1])} say how often each {quoted(pair[0])} occurs?"
-        counts = {"Yes, these are values and counts": {"column": pair[0], "counts": pair[1]}}
+        yes = "shares" if are_shares(pair[1], first_values(table, pair[1])) else "counts"
+        counts = {f"Yes, these are values and {yes}": {"column": pair[0], "counts": pair[1]}}
         yield asked(recipe, "counts", text, counts, f"No, each row is one value of {shown}")
     elif is_default and len(table.columns) > 1 and is_label(table, name):
         text = f"Column {shown} looks like ids, ranks or years. Is it what you want to describe?"

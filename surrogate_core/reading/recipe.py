@@ -58,7 +58,7 @@ TRANSFORMS = {
 
 TOPICS = (
     *("codes", "summaries", "hidden", "units", "percent", "columns", "labels", "list"),
-    *("ends", "counts", "weights", "flag", "entry", "angles"),
+    *("ends", "counts", "shares", "weights", "flag", "entry", "angles"),
 )
 """What `Recipe.as_is` may hold. With all of them, nothing is asked about a readable column, and
 its values are those that the releases before 2.0 took: `Recipe(as_is=TOPICS)`."""

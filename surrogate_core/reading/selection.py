@@ -18,6 +18,7 @@ from surrogate_core.reading.bounds import (
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
+from surrogate_core.reading.columns import are_shares
 from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
 from surrogate_core.reading.notes import changed, counted, listed, quoted
 from surrogate_core.reading.numbers import Numbers, matches
@@ -42,8 +43,8 @@ from surrogate_core.reading.summaries import (
     summary_labels,
     with_reasons,
 )
-from surrogate_core.reading.table import Column, Table
-from surrogate_core.runtime import Flags, Floats, InputError, Ints
+from surrogate_core.reading.table import AS_SHOWN, Column, Table
+from surrogate_core.runtime import Flags, Floats, InputError, Ints, whole_number
 
 _LARGEST = 5
 
@@ -168,7 +169,10 @@ class Rows:
         else:
             self.numbers = self.bounds.numbers if self.bounds else self.table.numbers(name)
         _require_numbers(self.table, name, self.numbers, recipe.counts is not None, self.bounds)
-        self.findings += self.numbers.findings
+        undo = (Choice("Read 12% as 0.12", recipe.taking_as_is("percent")),)
+        self.findings += [
+            replace(f, choices=undo) if f is AS_SHOWN else f for f in self.numbers.findings
+        ]
         self.counts: Floats | None = None
         self._choose_rows(table)
 
@@ -189,7 +193,7 @@ class Rows:
     def assembled(
         self, rows: Ints, boundary: str | None, values: Floats | None = None
     ) -> Assembled:
-        """Make a sample of these rows. `values` are their numbers, if they were transformed."""
+        """Make a sample of these rows, with their `values` if those were transformed."""
         counts = None if self.counts is None else self.counts[rows]
         if self.bounds is not None:
             return self.bounds.assembled(rows, counts, boundary)
@@ -198,8 +202,10 @@ class Rows:
         )
 
     def _rewritten(self, table: Table) -> Table:
-        """Return the table with each text of `Recipe.read_as` replaced in this column."""
+        """Return the table with this column's cells as the recipe says that they are meant."""
         column = table.columns[self.name]
+        if column.percent is not None and "percent" in self.recipe.as_is:
+            table = table.with_column(self.name, column := replace(column, percent=None))
         for text, meant in self.recipe.read_as if column.is_text else ():
             cells = pc.if_else(pc.equal(column.text, text), meant, column.text)
             table = table.with_column(self.name, column := replace(column, cells=cells))
@@ -264,9 +270,33 @@ class Rows:
             used, missing, unreadable, len(summaries.reasons), filtered, picked_out=len(picked)
         )
         self.findings += on_summaries(self.table, summed, summaries, recipe, self.used)
+        if self.counts is not None:
+            self._count_shares(summed, np.where(self.used, self.counts, 0))
+
+    def _count_shares(self, name: str, shares: Floats) -> None:
+        """Share out the recipe's total, or ask for it if the counts are only shares."""
+        if (total := self.recipe.total) is not None and shares.any():
+            # Rounding the running sum keeps the total, and each cumulative share within 1/2.
+            running = whole_number(total, "The total", 1) * np.cumsum(shares) / shares.sum()
+            self.counts = np.diff(np.rint(running), prepend=0)
+            told = f"Took column {quoted(name)} as shares of {counted(total, 'value')}."
+            self.findings.append(changed(told, f"shares of {counted(total, 'value')}", total=None))
+        elif (shares % 1).any() or ("shares" not in self.recipe.as_is and are_shares(name, shares)):
+            text = (
+                f"Column {quoted(name)} adds up to {shares.sum():,.6g}, and seems to hold shares. "
+                "A test needs counts, which are whole numbers. How many values were there?"
+            )
+            no = Choice("They are counts", self.recipe.taking_as_is("shares"))
+            if (shares % 1).any():
+                alone = {"column": self.name, "counts": None, **self.recipe.taking_as_is("counts")}
+                no = Choice("Ignore that column: each row is one value", alone)
+            choices = Choice("This many", {"total": 100}, typed="total"), no
+            self.findings.append(Finding("question", text, choices=choices))
+            if (shares % 1).any():
+                raise AmbiguityError(self.findings[-1])
 
     def _read_counts(self) -> dict[str, Numbers]:
-        """Parse the column of counts, which must hold whole numbers from zero up."""
+        """Parse the column of counts, or of their shares."""
         if self.recipe.counts is None:
             return {}
         name = self.table.resolve(self.recipe.counts)
@@ -276,13 +306,10 @@ class Rows:
             raise InputError("Waiting times need one row for each event, not a table of counts.")
         counts = self.table.numbers(name)
         _require_numbers(self.table, name, counts, False, None)
-        if (wrong := (counts.values < 0) | (counts.values % 1 > 0)).any():
-            raise InputError(
-                f"Counts must be whole numbers, zero or more, but column {quoted(name)} holds "
-                f"{counts.values[wrong][0]:g}."
-            )
+        if (counts.values < 0).any():
+            raise InputError(f"Counts cannot be negative, as some are in column {quoted(name)}.")
         told = f"Each row counts as often as column {quoted(name)} says."
-        self._undoable(told, f"rows counted by {quoted(name)}", "counts", counts=None)
+        self._undoable(told, f"rows counted by {quoted(name)}", "counts", counts=None, total=None)
         self.counts = counts.values
         return {name: counts}
 

@@ -105,9 +105,8 @@ def _ask_if_rows(text: bytes, start: int, end: int) -> None:
         return [is_datum(cell.decode(errors="ignore")) for cell in line.split(mark)]
 
     usual, shapes = list(map(shape, around)), list(map(shape, lines))
-    alike = sum(any(each) and len(each) in map(len, usual) for each in shapes)
-    is_each_a_row = all(any(each) and each in usual for each in shapes)
-    if is_each_a_row or alike >= max(_MANY_ROWS, len(lines) / 2):
+    alike = sum(any(each) and each in usual for each in shapes)
+    if alike >= min(len(lines), max(_MANY_ROWS, len(lines) / 2)):
         number, swallowed = text.count(b"\n", 0, start) + 1, text.count(b"\n", start, end)
         raise ambiguity(
             f"A quotation mark in line {number:,}, {quoted(lines[0].decode(errors='ignore'))}, is "
@@ -118,22 +117,13 @@ def _ask_if_rows(text: bytes, start: int, end: int) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Uncommented:
-    """A text without its comments, and their number.
+def strip_comments(text: bytes) -> tuple[bytes, int, list[str]]:
+    """Remove the comments of a text, but not hashtags or cells such as #N/A.
 
-    `heading` is the last comment above the text, which may hold the column names.
+    Return also their number, and the last two above the text, which may hold the column names.
     """
-
-    text: bytes
-    count: int = 0
-    heading: str = ""
-
-
-def strip_comments(text: bytes) -> Uncommented:
-    """Remove the comments of a text, but not hashtags or cells such as #N/A."""
     if not any(mark in text for mark in (b"#", b"%", b"/")):
-        return Uncommented(text)
+        return text, 0, []
     lines = [line.lstrip() for line in text[:65_536].split(b"\n") if line.strip()]
     others = [line for line in lines if not line.startswith((b"#", b"%", b"//"))]
     # Where rows begin with a label, "#1 hit" is a label too; where they begin with numbers, not.
@@ -145,8 +135,7 @@ def strip_comments(text: bytes) -> Uncommented:
     text, count = re.subn(rb"\n" + comment, b"", b"\n" + text)
     if b"#" in text:
         text = _AFTER_NUMBERS.sub(rb"\1", text)
-    heading = above[-1].decode().strip().lstrip("#%/").lstrip(" ") if above else ""
-    return Uncommented(text[1:], count, heading)
+    return text[1:], count, [line.decode().strip().lstrip("#%/").lstrip(" ") for line in above[-2:]]
 
 
 def split_line(line: str, separator: str) -> list[str]:

@@ -15,13 +15,15 @@ from surrogate_core.reading.columns import (
     first_values,
     is_count_name,
     is_label,
+    is_time,
     late_entry,
     link_columns,
     suggest_counts,
     suggest_ends,
+    suggest_flags,
 )
 from surrogate_core.reading.notes import listed, question, quoted, words_of
-from surrogate_core.reading.options import AmbiguityError, ambiguity
+from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.recipe import DEGREES, Recipe
 from surrogate_core.reading.table import Table
 from surrogate_core.runtime import InputError
@@ -53,16 +55,29 @@ def default_column(table: Table, recipe: Recipe) -> str:
     pair = suggest_counts(table)
     if pair and not is_count_name(pair[1]) and is_label(table, pair[0]):
         pair = None  # These may be rows in order, which is too unsure to move the default.
+    if "columns" not in recipe.as_is:
+        names = [n for n in names if not table.columns[n].is_hidden] or names
+        while len(names) > 1 and _is_counter(table, first := likeliest_first(table, names)[0]):
+            if is_label(table, likeliest_first(table, rest := [n for n in names if n != first])[0]):
+                break
+            names = rest
+        # A table of lifetimes is about them, whatever stands first.
+        for time, flag in pairwise(table.names()):
+            if (
+                time in names
+                and is_time(time)
+                and flag in {f.column for f in suggest_flags(table, time)}
+            ):
+                names = [time]
     name = pair[0] if pair else likeliest_first(table, names)[0]
     if (times := late_entry(table)) and name == times[0]:
         name = times[1]
     if len(table.columns) > 1 and ID_NAME.fullmatch(words_of(name)):
         others = [other for other in table.names() if other != name]
-        text = (
+        raise InputError(
             f"No column holds measurements: {quoted(name)} looks like ids, and the others are "
             f"{listed(others, 8)}. Choose the column, or check the file."
         )
-        raise ambiguity(text, "column", {name: f"Use {quoted(name)} anyway"})
     return name
 
 
@@ -91,6 +106,17 @@ def _links_question(links: tuple[str, str], numeric: list[str]) -> AmbiguityErro
         answers["No, these are measurements"] = {"column": links[0]}
     text = f"This looks like a network's list of links: {listed(links)} are ids of nodes."
     return AmbiguityError(question(f"{text} Do you want the degrees?", answers))
+
+
+def _is_counter(table: Table, name: str) -> bool:
+    """Return whether a column counts up and starts again, or stays equally long on each number."""
+    values = first_values(table, name)
+    moves = np.flatnonzero(np.diff(values))
+    if values.size < 12 or moves.size < 3 or np.ptp(values) < 2:
+        return False
+    rises, restarts = values[moves + 1] == values[moves] + 1, values[moves + 1] == values.min()
+    is_even = restarts.any() or np.mean(np.diff(moves) == np.median(np.diff(moves))) > 0.9
+    return bool(is_even and (rises | restarts).mean() > 0.9)
 
 
 def _is_second_choice(table: Table, name: str) -> bool:

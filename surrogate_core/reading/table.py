@@ -14,13 +14,14 @@ import pyarrow.compute as pc
 
 from surrogate_core.data import Finding
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
-from surrogate_core.reading.notes import listed, quoted
+from surrogate_core.reading.notes import changed, listed, quoted
 from surrogate_core.reading.numbers import (
     IN_SECONDS,
     Conventions,
     Numbers,
     finite_numbers,
     matches,
+    multiplied,
     parse_numbers,
     proven_marks,
 )
@@ -30,6 +31,7 @@ from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
 _PROBE_CELLS = 200
 _MOST_GAPS = 10_000
+AS_SHOWN = changed("Read percentages as the sheet shows them: 12% as 12.", "12% read as 12")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,8 @@ class Column:
 
     `codes` has the labels that a statistics program gave to some of the numbers, and `aliases`
     the cells of a header of several rows that stand above the column. `is_duration` says that
-    the file held lengths of time, which are now seconds.
+    the file held lengths of time, which are now seconds. `percent` marks the fractions that a
+    workbook shows as percentages.
     """
 
     cells: pa.Array
@@ -48,6 +51,8 @@ class Column:
     codes: Mapping[float, str] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     is_duration: bool = False
+    percent: Flags | None = None
+    is_hidden: bool = False
 
     @property
     def is_text(self) -> bool:
@@ -170,6 +175,10 @@ class Table:
 
     def parse(self, column: Column) -> Numbers:
         """Turn any column into numbers, by this table's options and decimal marks."""
+        if column.percent is not None:
+            numbers = self.parse(replace(column, percent=None))
+            values = multiplied(numbers.values, np.where(column.percent, 100.0, 1.0))
+            return replace(numbers, values=values, findings=(*numbers.findings, AS_SHOWN))
         if not column.is_text:
             numbers = finite_numbers(np.asarray(column.cells, dtype=np.float64))
             in_seconds = replace(numbers, findings=(IN_SECONDS,), unit="seconds")

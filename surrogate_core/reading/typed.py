@@ -30,7 +30,7 @@ from surrogate_core.reading.layout import (
 from surrogate_core.reading.notes import counted, detail, listed, quoted
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.parsers.arrays import plain
-from surrogate_core.reading.parsers.base import Part
+from surrogate_core.reading.parsers.base import Part, Percent
 from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
 from surrogate_core.runtime import InputError
 
@@ -55,7 +55,7 @@ def read_parts(data: bytes, parser: str, form: str, options: ReadOptions) -> Tab
         if names == [""]:
             return _from_part(read(""), form, replace(options, sheet=None))
         if options.sheet is not None:
-            name = _resolve_part(options.sheet, names, noun)
+            name = resolve_part(options.sheet, names, noun)
             table = _from_part(read(name), form, replace(options, sheet=name))
         else:
             table = _likeliest_part(names, read, form, options)
@@ -92,7 +92,7 @@ def _likeliest_part(
     return best[1]
 
 
-def _resolve_part(sheet: str | int, names: list[str], noun: str) -> str:
+def resolve_part(sheet: str | int, names: list[str], noun: str) -> str:
     if isinstance(sheet, int) and -len(names) <= sheet < len(names):
         return names[sheet]
     if sheet in names:
@@ -106,7 +106,7 @@ def _resolve_part(sheet: str | int, names: list[str], noun: str) -> str:
 
 def _from_part(part: Part, form: str, options: ReadOptions) -> Table:
     if "rows" in part:
-        return table_from_rows(part["rows"], form, options)
+        return table_from_rows(part["rows"], form, options, part)
     table, labels = part["table"], part["labels"]
     columns = [
         _column_of_part(cells.combine_chunks(), labels.get(name, {}), name in part["durations"])
@@ -130,13 +130,18 @@ def column_from_objects(cells: Sequence[object]) -> Column:
     cells = lengths or cells
     stored = np.fromiter(map(_as_float, cells), np.float64, len(cells))
     has_number = ~np.isnan(stored)
+    percent = np.array([type(c) is Percent for c in cells]) if Percent in map(type, cells) else None
     if all(cells[row] in (None, "") for row in np.flatnonzero(~has_number).tolist()):
-        return Column(pa.array(stored, mask=~has_number), is_duration=bool(lengths))
+        return Column(
+            pa.array(stored, mask=~has_number), is_duration=bool(lengths), percent=percent
+        )
     text = pa.array([_as_text(cell) for cell in cells], pa.string())
-    return Column(text, stored if has_number.any() else None)
+    return Column(text, stored if has_number.any() else None, percent=percent)
 
 
-def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOptions) -> Table:
+def table_from_rows(
+    rows: Sequence[Sequence[object]], form: str, options: ReadOptions, sheet: Part | None = None
+) -> Table:
     """Make a table from rows of Python objects, finding its header and footnotes as in a text."""
     head = _as_texts(rows[:HEAD_ROWS])
     if (index := lone_row(head)) is not None:
@@ -153,12 +158,19 @@ def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOp
     limits.check_sheet_size(len(body), max(map(len, body)))
     empty = len(rows) - below - len(body)
     notes = [f"Skipped {counted(empty, 'empty row')}."] if empty else []
+    hidden_rows, hidden = ((sheet or {}).get(f"hidden {each}", []) for each in ("rows", "columns"))
+    columns = [
+        replace(column_from_objects(cells), is_hidden=place in hidden)
+        for place, cells in enumerate(zip_longest(*body))
+    ]
+    is_hidden = np.isin(np.flatnonzero(is_filled) + top.start, hidden_rows)
     return Table(
-        named(top.names, [column_from_objects(cells) for cells in zip_longest(*body)], top.aliases),
+        named(top.names, columns, top.aliases),
         form,
         replace(options, header=bool(top.names), separator=None),
         tuple(map(detail, (*top.notes, *footnotes, *notes))),
         gaps=rows_after_gaps(~is_filled),
+        hidden=tuple(np.flatnonzero(is_hidden).tolist()),
     )
 
 

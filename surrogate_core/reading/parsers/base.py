@@ -5,10 +5,18 @@ from typing import Any, TypeAlias
 
 Part: TypeAlias = dict[str, Any]
 """Either `rows` of cells, or an Arrow `table` with each column's value `labels` and the names of
-the columns that were `skipped` or hold `durations`."""
+the columns that were `skipped` or hold `durations`. A sheet may be `hidden`, or have `hidden rows` or
+`hidden columns`."""
 
 Parts: TypeAlias = dict[str, Callable[[], Part]]
 """In the file's order. A part is read only when it is called."""
+
+UNCALCULATED = "uncalculated formula"
+"""Stands in a cell whose formula has no saved result."""
+
+
+class Percent(float):
+    """A fraction that its cell shows as a percentage."""
 
 
 class RefusalError(Exception):

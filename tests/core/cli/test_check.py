@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.cli import check, launcher
+from surrogate_core.cli import check, launcher, reader_flags
 from surrogate_core.reading import ReadOptions, Recipe
 
 VALUES = np.random.default_rng(1).gamma(3, 2, 120).round(3)
@@ -72,28 +72,46 @@ def test_a_terminal_gets_progress_and_none_of_a_files_control_codes(run, monkeyp
     assert "no proof" in said.out
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"town;size\n" + lines("a" * 40, [f"{k}.{7 * k + 100}" for k in range(10, 50)]),
-        b"size\n" + lines([f"{k} K" for k in VALUES]),
-        b"time\n" + lines([f"{k % 20}:{k + 10}" for k in range(40)]),
-        b"size\n" + lines([*VALUES, *["lost", "broken"] * 15]),
-        b"name;wait\n" + lines(["a"] * 60, VALUES[:60]) + b"a;b;4.5\n" + lines("abc", VALUES[:3]),
-        archive(first=PLAIN, second=PLAIN),
-    ],
-    ids=["decimal", "suffix", "clock", "text", "ragged", "archive"],
-)
-def test_each_flag_that_a_question_offers_answers_it(content, run, one_family):
-    try:
-        run(content)
-    except SystemExit as question:
-        flags = re.findall(r"(?m)^  (--.*?)  ", question.code)
-        assert flags, question.code
-    else:
-        pytest.fail("nothing was asked")
-    for flag in flags:
-        assert json.loads(run(content, *shlex.split(flag), "--json").out)["n"] >= 40
+LIVES = VALUES[:60].round(1) + 1
+ASKED = {
+    "decimal": b"town;size\n" + lines("a" * 40, [f"{k}.{7 * k + 100}" for k in range(10, 50)]),
+    "suffix": b"size\n" + lines([f"{k} K" for k in VALUES]),
+    "clock": b"time\n" + lines([f"{k % 20}:{k + 10}" for k in range(40)]),
+    "text": b"size\n" + lines([*VALUES, *["lost", "broken"] * 15]),
+    "traces": b"rain\n" + lines([*VALUES, *["T"] * 15]),
+    "ragged": b"name;wait\n"
+    + lines("a" * 60, VALUES[:60])
+    + b"a;b;4.5\n"
+    + lines("abc", VALUES[:3]),
+    "archive": archive(first=PLAIN, second=PLAIN),
+    "total": b"name;wait\nRuritania;5000\n" + lines([f"town {n}" for n in range(120)], VALUES),
+    "code": b"wait\n" + lines([*VALUES.round(), 99]),
+    "flag and entry": b"entry;time;is dead\n" + lines([0, 0.5] * 30, LIVES, [1, 1, 0] * 20),
+    "ends": b"l;u\n" + lines(LIVES, [*(LIVES[:50] + 2).round(1), *["Inf"] * 10]),
+    "life data": b"time;quantity;category\n"
+    + lines([*VALUES[:22], 8, 12, 16], [1] * 22 + [30, 45, 21], "F" * 22 + "CCC"),
+    "shares of bins": b"size;share\n0-10;0.1\n10-20;0.35\n20-30;0.3\n30-40;0.2\n40-50;0.05\n",
+    "currencies": b"price\n" + lines([f"{'$€'[k % 2]}{x:.2f}" for k, x in enumerate(VALUES)]),
+    "angles": b"bearing\n" + lines((10 * VALUES - 60).round() % 360),
+}
+
+
+@pytest.mark.parametrize("content", ASKED.values(), ids=ASKED)
+def test_every_answer_to_every_question_leads_on_to_values(content, tmp_path):
+    (path := tmp_path / "data").write_bytes(content)
+
+    def samples(*flags):
+        assert len(flags) < 20, "A question was asked again."
+        try:
+            return [reader_flags.read(path, check._parser().parse_args(["f", *flags])).sample]
+        except sc.InputError as question:
+            offered = re.findall(r"(?m)^  (--.*?)  ", str(question).replace("=N ", "=200 "))
+            assert offered, question
+            return [x for more in offered for x in samples(*flags, *shlex.split(more))]
+
+    with pytest.raises(SystemExit, match="Run this again"):
+        launcher.main(["check", str(path)])
+    assert min(sample.size for sample in samples()) >= 5
 
 
 def test_bins_and_censored_values_are_read_as_such(run, one_family):
@@ -107,7 +125,9 @@ def test_bins_and_censored_values_are_read_as_such(run, one_family):
     assert fitted(table) == sc.identify(bins, ["gaussian"], rng=1).rows[0].params
     waits = np.random.default_rng(1).normal(size=120).round(3) + 7
     flagged = b"wait;censored\n" + lines(np.minimum(waits, 7.5), (waits > 7.5).astype(int))
-    hint = re.search("--flag censored 1 above", run(flagged).err)
+    with pytest.raises(SystemExit) as question:
+        run(flagged)
+    hint = re.search("--flag censored 1 above", question.value.code)
     expected = stats.norm.fit(
         stats.CensoredData.right_censored(np.minimum(waits, 7.5), waits > 7.5)
     )
@@ -116,25 +136,18 @@ def test_bins_and_censored_values_are_read_as_such(run, one_family):
 
 def test_what_changed_the_values_comes_before_the_answer(run, one_family, tmp_path):
     line = "Changed in reading: 1 total row left out."
-    assert run(PLAIN, "--report=out.html").out.startswith(line + "\n\n")
+    assert run(PLAIN, "--report=out.html").out.startswith("Left out 1 total row")
     assert line in (tmp_path / "out.html").read_text(encoding="utf-8")
     assert json.loads(run(PLAIN, "--json").out)["changed"] == line
-    assert "Changed" not in run(PLAIN, "--keep-totals").out
+    assert "Left out" not in run(PLAIN, "--keep-totals").out
 
 
-@pytest.mark.parametrize("first", [b"Ruritania;5000\n", b"a;-9999\n"])
-def test_a_doubt_names_the_flag_that_settles_it(first, run, one_family):
-    content = b"name;wait\n" + first + lines([f"town {n}" for n in range(120)], VALUES)
-    said = run(content, "--json")
-    assert json.loads(said.out)["n"] == 121
-    flag = re.search(r"--(?:left-out|missing-codes)=-?\d+", said.err)[0]
-    assert json.loads(run(content, flag, "--json").out)["n"] == 120
-
-
-def test_the_counts_and_flags_of_life_data_are_pointed_out(run, one_family):
-    rows = lines([*VALUES[:12], 8, 12, 16], [1] * 12 + [130, 45, 210], "F" * 12 + "CCC")
-    told = " ".join(run(b"time;quantity;category\n" + rows).err.split())
-    assert "--flag category C above" in told and "--counts=quantity" in told
+@pytest.mark.parametrize("row", [f"Total;{VALUES.sum():.3f}\n", "a;-9999\n"])
+def test_what_was_applied_ends_with_the_flag_that_undoes_it(row, run, one_family):
+    content = b"name;wait\n" + lines("a" * 120, VALUES) + row.encode()
+    flag = re.search("To undo this, add (.*)", run(content).out)[1]
+    sizes = [json.loads(run(content, *more, "--json").out)["n"] for more in ([], [flag])]
+    assert sizes == [120, 121]
 
 
 def test_every_choice_of_the_reader_has_a_flag():

@@ -65,6 +65,7 @@ CENSORED = {
 PLAIN = {
     "seasons": "season,crowd\n2018-19,410\n2019-20,388\n2020-21,17\n",
     "groups of measurements": "age,weight\n10-19,41.5\n10-19,50.2\n20-29,70.1\n",
+    "scores": "score,crowd\n2-1,300\n0-3,410\n1-4,95\n",
     "prices": "low,high\n3.5,4\n2.5,7\n3.1,3.3\n",
     "two eyes": "left,right\n3.5,3\n2.5,\n3.1,3.3\n",
 }
@@ -72,7 +73,7 @@ PLAIN = {
 
 def select(text, **steps):
     table = parse_table(text.encode())
-    return select_values(table, with_layout(table, Recipe(intervals=True, **steps)))
+    return select_values(table, with_layout(table, Recipe(intervals=True, **steps)), ask=False)
 
 
 @pytest.mark.parametrize(("text", "edges", "counts"), BINS.values(), ids=BINS)
@@ -94,7 +95,7 @@ def test_tables_that_only_resemble_them_stay_plain(text):
 
 def test_the_edge_between_bins_is_told_and_can_be_moved():
     text = "x,n\n10-19,4\n20-29,2\n30-39,1\n"
-    assert "10–19 was taken to run from 10 to 20" in select(text).notes[0]
+    assert "10–19 was taken to run from 10 to 20" in select(text).findings[-1].text
     assert select(text, boundary="halfway").sample.bounds[0].tolist() == [9.5, 19.5, 29.5]
 
 
@@ -121,9 +122,8 @@ def test_flagged_rows_that_share_the_smallest_value_lie_below_it():
 @pytest.mark.parametrize(
     ("text", "steps", "cause"),
     [
-        ("x\n<LOD\n3\n<1\n", {}, "state each limit as a number"),
+        ("x\n<LOD\n3\n<1\n", {}, "What do they stand for"),
         ("a,b\n5,3\n1,2\n", {"column": "a", "upper": "b"}, "first in row 1"),
-        ("score,crowd\n2-1,300\n0-3,410\n1-4,95\n", {}, "choose another column"),
         ("x\n<1\n3\n4\n", {"transform": "absolute"}, "cannot be turned into"),
         ("x,share\n0-1,0.5\n1-2,0.3\n2-3,0.2\n", {}, "whole numbers"),
     ],
@@ -144,7 +144,7 @@ def test_read_values_names_a_route_that_works(text, route):
 def test_plain_values_from_a_pair_of_ends_come_with_a_warning():
     with pytest.warns(UserWarning) as told:
         sc.read_values(io.BytesIO(b"left,right\n1,4\n2,NA\n5,5\n3,8\n"))
-    assert "the two ends of censored values" in str(told[-1].message)
+    assert any("CensoredData" in str(each.message) for each in told)
 
 
 @pytest.mark.parametrize("cell", ["<5", "<5.", "at most 5", "5 or under", "ab 5", "1 000+"])

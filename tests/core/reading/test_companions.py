@@ -6,7 +6,7 @@ import pytest
 
 from surrogate_core.reading import Flag, Recipe, select_values, with_layout
 from surrogate_core.reading.columns import late_entry, suggest_counts, suggest_ends, suggest_flags
-from tests.core.reading.helpers import table_of
+from tests.core.reading.helpers import answered, table_of
 
 RNG = np.random.default_rng(0)
 TIMES = (30 * RNG.weibull(1.5, 60) + 1).round(1)
@@ -54,11 +54,13 @@ def test_ends_in_either_order():
 
 
 @pytest.mark.parametrize("names", [("entry", "time"), ("age in", "age out")])
-def test_late_entry_is_not_the_default_and_is_warned_of(names):
-    found = table({names[0]: ENTRIES, names[1]: TIMES, "event": EVENTS})
-    selection = select_values(found, Recipe())
+def test_late_entry_is_not_the_default_and_the_rows_from_the_start_are_offered(names):
+    entries = np.where(np.arange(60) % 3, ENTRIES + 0.1, 0).clip(max=TIMES).round(1)
+    found = table({names[0]: entries, names[1]: TIMES, "event": EVENTS})
+    selection = answered(found, "“0”", "only the rows")
     assert selection.column == names[1]
-    assert "late entry" in selection.cautions[0]
+    assert selection.sample.bounds[0].tolist() == TIMES[::3].tolist()
+    assert answered(found, "“0”", "all rows").sample.size == 60
 
 
 def test_unrelated_columns_do_not_belong_together():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from surrogate_core.reading import AmbiguityError, Recipe, changes_line, select_values
-from tests.core.reading.helpers import read, read_with_notes, table_of
+from tests.core.reading.helpers import answered, outcome, read, read_with_notes, table_of
 
 WINDS = [10.8, 15.8, 7.6, 8.1, 7.2, 11.4, 9.3, 12.5]
 
@@ -20,7 +20,7 @@ def selected(cells, recipe=None, **options):
 def answers_to(cells):
     with pytest.raises(AmbiguityError) as caught:
         selected(cells, Recipe("x", intervals=True))
-    return {value for _, value in caught.value.answers.values()}
+    return {choice.changes["suffixes"] for choice in caught.value.question.choices}
 
 
 def test_letters_that_may_be_flags_or_units_are_asked_about():
@@ -34,13 +34,13 @@ def test_letters_on_only_some_numbers_are_flags():
     selection = selected(["36.0 d", "17.3 d", "13.8 s", "22.2 ", "15.7 d"])
     assert selection.sample.values.tolist() == [36, 17.3, 13.8, 22.2, 15.7]
     assert selection.units == ""
-    assert changes_line(selection.notes) == "Changed in reading: letters after numbers ignored."
+    assert changes_line(selection.findings) == "Changed in reading: letters after numbers ignored."
 
 
 def test_units_that_can_be_nothing_else_are_converted():
     selection = selected(["1.2 km", "500 m", "3 km"])
     assert selection.sample.values.tolist() == [1.2, 0.5, 3]
-    assert changes_line(selection.notes) == "Changed in reading: converted to “km”."
+    assert changes_line(selection.findings) == "Changed in reading: converted to “km”."
 
 
 @pytest.mark.parametrize("mark", [" U", "U", " UJ", " ND"])
@@ -51,20 +51,19 @@ def test_a_detection_limit_is_asked_about_and_then_censored(mark):
     plain = selected(["<0.44", "0.48", "<0.56", "1.7", "2.5"], Recipe("x", intervals=True))
     assert lettered.sample.intervals is not None
     assert lettered.sample.digest == plain.sample.digest
-    assert "detection limits" in changes_line(lettered.notes)
+    assert "detection limits" in changes_line(lettered.findings)
 
 
 @pytest.mark.parametrize("word", ["n.d.", "ND", "n/d", "not detected"])
 def test_not_detected_is_never_dropped_as_missing(word):
-    with pytest.raises(AmbiguityError, match="state each limit as a number"):
+    with pytest.raises(AmbiguityError, match="unreadable='drop'"):
         read(column_of([*WINDS, word]))
     assert read(column_of([*WINDS, word]), unreadable="drop") == WINDS
 
 
-def test_the_refusal_of_a_stated_limit_does_not_ask_to_state_it():
-    with pytest.raises(AmbiguityError, match="load the file as it is") as caught:
+def test_the_library_names_its_way_to_keep_a_limit():
+    with pytest.raises(AmbiguityError, match="CensoredData"):
         read(column_of([*WINDS, "<0.5"]))
-    assert "as in <0.5" not in str(caught.value)
 
 
 @pytest.mark.parametrize(("debit", "credit"), [(" DR", ""), (" DR", " CR"), ("Dr", "Cr")])
@@ -80,16 +79,17 @@ def test_a_row_of_field_widths_is_no_value():
 
 
 @pytest.mark.parametrize("code", [999.9, -9999, -99, 9999, 32767, 9.96921e36])
-def test_a_code_for_missing_is_kept_and_named_with_a_way_to_leave_it_out(code):
+def test_a_code_for_missing_is_left_out_and_can_be_kept(code):
     cells = [*WINDS[:3], code, *WINDS[3:], code]
     values, notes = read_with_notes(column_of(cells))
-    assert values == cells
-    assert "code for “missing”" in notes
-    (doubt,) = selected(cells).doubts
-    settled = selected(cells, Recipe("x", **doubt.changes_to(Recipe())))
-    assert (settled.sample.values.tolist(), settled.account.missing) == (WINDS, 2)
-    assert not settled.doubts
-    assert "taken as missing" in changes_line(settled.notes)
+    assert values == WINDS
+    assert "for “missing”" in notes and "codes='keep'" in notes
+    assert read_with_notes(column_of(cells), codes="keep") == (cells, "")
+    selection = selected(cells)
+    assert selection.account.missing == 2
+    assert "taken as missing" in changes_line(selection.findings)
+    kept = selected(cells, Recipe("x", **selection.findings[0].choices[0].changes))
+    assert (kept.sample.values.tolist(), kept.findings) == (cells, ())
 
 
 @pytest.mark.parametrize(
@@ -97,18 +97,48 @@ def test_a_code_for_missing_is_kept_and_named_with_a_way_to_leave_it_out(code):
     [[*range(60, 100), 99], [-1, 0, 1, -1, 1, 0, 0, 1], [350, 720, 999, 480, 910, 150], [9] * 8],
 )
 def test_nines_among_their_like_are_no_codes(values):
-    assert not [d for d in selected(np.array(values)).doubts if "missing_codes" in d.remedy]
+    assert selected(np.array(values), Recipe("x", keep_totals=True)).findings == ()
 
 
 @pytest.mark.parametrize(
     ("values", "codes"),
     [
-        ([*range(20, 60), 97, 98, 99, 99], {97, 98, 99}),
+        ([*range(20, 50), 97, 98, 99, 99], {97, 98, 99}),
         ([1200, 340, 99999, 5500, 99999, 810, 9900, 4000], {99999}),
-        ([*(round(1.09**n) for n in range(105)), *[9999] * 6], {9999}),
+        ([*WINDS, -9999, 999.9, 999.9], {-9999, 999.9}),
     ],
-    ids=["a family of codes", "a round value below a code", "a pile at the end of a long tail"],
+    ids=["a family of codes", "a round value below a code", "at both ends"],
 )
 def test_which_values_are_codes(values, codes):
-    (doubt,) = selected(values).doubts
-    assert set(doubt.remedy["missing_codes"]) == codes
+    assert set(values) - set(selected(values).sample.values) == codes
+
+
+@pytest.mark.parametrize(
+    ("values", "code"),
+    [
+        ([*(round(1.09**n) for n in range(105)), *[9999] * 6], 9999),
+        ([14, 3, 99, 22, 8, 17, 5, 11], 99),
+        ([199, 249, 999, 149, 299, 999, 179, 399], 999),
+        ([1, 3, 9, 3, 1, 9, 9, 3, 9, 9, 1, 9], 9),
+        ([4, 12, -1, 7, 30, -1, 3, 9], -1),
+    ],
+    ids=["a cap on a long tail", "one short code", "prices", "three levels", "minus one"],
+)
+def test_what_may_be_real_is_asked_about_and_never_lost(values, code):
+    table = table_of(column_of(values))
+    assert "stand for “missing”?" in outcome(table).text
+    assert read(column_of(values)) == answered(table, "No").sample.values.tolist() == values
+    assert answered(table, "Yes").sample.values.tolist() == [x for x in values if x != code]
+
+
+def test_a_real_far_value_stays_beside_a_sure_code():
+    table = table_of(column_of([14, -9999, 3, 99, 22, -9999, 8, 17, 5, 11]))
+    assert answered(table, "No").sample.values.tolist() == [14, 3, 99, 22, 8, 17, 5, 11]
+
+
+@pytest.mark.parametrize("with_codes", [False, True])
+@pytest.mark.parametrize("code", [-9999, 99.9])
+def test_a_total_is_found_whether_or_not_it_counts_the_codes(code, with_codes):
+    winds = [*WINDS, *WINDS[:5], code, code]
+    total = round(sum(winds if with_codes else winds[:-2]), 1)
+    assert read(column_of(winds) + f"Total\t{total}\n") == winds[:-2]

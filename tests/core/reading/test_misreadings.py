@@ -16,7 +16,7 @@ from surrogate_core.reading import (
     with_layout,
 )
 from surrogate_core.reading.columns import link_columns, suggest_counts, suggest_flags
-from tests.core.reading.helpers import read, read_with_notes, table_of
+from tests.core.reading.helpers import answered, read, read_with_notes, said, table_of
 from tests.core.reading.test_formats import xlsx
 from tests.shared_files import shared_file
 
@@ -125,7 +125,6 @@ ASKED = {
     "a range first": ("x\n10–19\n3\n9\n4\n", {"unreadable": "drop"}, [3, 9, 4]),
     "a bound with a unit": ("x\n<5 mg\n8 mg\n9 mg\n", {"unreadable": "drop"}, [8, 9]),
     "much text": ("x\n" + "5\n9\nlots\n" * 4, {"unreadable": "drop"}, [5, 9] * 4),
-    "only ids": ("event_id,kind\n71,a\n9,b\n33,a\n", {"column": 0}, [71, 9, 33]),
     "links": ("source,target\na,b\nb,a\na,c\nd,a\n", {"degrees": "all"}, [3, 1, 1, 1]),
     "a tree": ("0\t1\n0\t2\n0\t3\n1\t4\n1\t5\n", {"degrees": "all"}, [3, 3, 1, 1, 1, 1]),
     "links in": ("from,to\n5,7\n5,9\n7,9\n", {"degrees": "in"}, [0, 1, 2]),
@@ -217,12 +216,19 @@ def test_code_with_several_lists_is_refused(code):
     [
         ("x\n1\n2\n9\n4\n3 or so\n", "“3 or so”"),
         ("x\n" + "5\nNA\n" * 5, "5 rows with no number"),
-        ("length,unit\n500,m\n1.2,km\n", "were not applied"),
+        ("length,unit\n500,m\n1.2,km\n", "mixes amounts in “m”, “km”"),
         ("year,place\n2001,a\n1999,b\n", "ids, ranks or years"),
     ],
 )
-def test_what_could_change_the_answer_is_a_caution(text, told):
-    assert told in select_values(table_of(text), Recipe()).cautions[0]
+def test_what_could_change_the_answer_is_said(text, told):
+    assert told in said(select_values(table_of(text), Recipe(), ask=False))
+
+
+def test_ids_are_read_only_when_they_are_asked_for():
+    text = "event_id,kind\n71,a\n9,b\n33,a\n"
+    with pytest.raises(InputError, match="looks like ids"):
+        read(text)
+    assert read(text, 0) == [71, 9, 33]
 
 
 def test_read_table_leaves_bounds_as_text():
@@ -274,11 +280,8 @@ def test_the_misread_examples_give_their_right_values():
     for name, case in json.loads((folder / "expected.json").read_text("utf-8")).items():
         if "right_values" in case:
             table = table_of((folder / name).read_bytes(), **ANSWERS.get(name, {}))
-            recipe = Recipe(case["column"])
-            if name in DOUBTED:
-                (doubt,) = select_values(table, recipe).doubts
-                recipe = Recipe(case["column"], **doubt.changes_to(recipe))
-            assert select_values(table, recipe).sample.values.tolist() == case["right_values"], name
+            selection = answered(table, *["Leave out"] * (name in DOUBTED), column=case["column"])
+            assert selection.sample.values.tolist() == case["right_values"], name
 
 
 def misread_example(name, **options):
@@ -291,18 +294,18 @@ def misread_example(name, **options):
         ("lab_U_limits.csv", "may mark a detection limit"),
         ("lab_nd_dots.csv", "“n.d.”"),
         ("bank_dr_only.csv", "may mark a negative amount"),
-        ("o_one_lt.csv", "load the file as it is"),
-        ("gsod_999.csv", "999.9, in 3 rows, looks like a code"),
-        ("late_entry.csv", "“time” will seem longer"),
+        ("o_one_lt.csv", "CensoredData"),
+        ("gsod_999.csv", "999.9, in 3 rows, for “missing”"),
+        ("late_entry.csv", "“time” would seem longer"),
         ("padded_with_zeros.csv", "interrupted download"),
     ],
 )
 def test_the_misread_examples_that_need_a_question_or_a_warning(name, told):
     try:
-        said = select_values(misread_example(name), Recipe()).cautions[0]
+        text = said(select_values(misread_example(name), Recipe(), ask=False))
     except AmbiguityError as question:
-        said = str(question)
-    assert told in said
+        text = str(question)
+    assert told in text
 
 
 @pytest.mark.parametrize(
@@ -319,7 +322,7 @@ def test_the_misread_examples_that_need_a_question_or_a_warning(name, told):
 )
 def test_the_misread_examples_that_only_need_to_open(name, columns, size):
     table = misread_example(name)
-    assert {select_values(table, Recipe(each)).sample.size for each in columns} == {size}
+    assert {select_values(table, Recipe(each), ask=False).sample.size for each in columns} == {size}
     if name == "few_failures.csv":
         assert Flag("suspended", "True") in suggest_flags(table, "hours")
 

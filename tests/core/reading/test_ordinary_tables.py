@@ -16,7 +16,7 @@ def columns_that_differ(data):
     for place, name in enumerate(frame):
         if frame[name].dtype.kind in "if" and np.isfinite(frame[name]).any():
             expected = frame[name][np.isfinite(frame[name])].to_numpy(float)
-            values = select_values(table, Recipe(place)).sample.values
+            values = select_values(table, Recipe(place), ask=False).sample.values
             # Older versions of pandas do not round the last digit correctly.
             if values.size != expected.size or not np.allclose(values, expected, 1e-12, 0):
                 yield name

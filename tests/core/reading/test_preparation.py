@@ -68,7 +68,7 @@ def test_a_filter_on_dates():
         ({"row_filter": RowFilter("year", "is above", "soon")}, "needs a number"),
         ({"column": "year", "transform": "power_of_ten"}, "too large"),
         ({"column": "kind"}, "holds no numbers"),
-        ({"column": "year", "counts": "size"}, "whole numbers"),
+        ({"column": "year", "counts": "size"}, "negative"),
         ({"column": "size", "counts": "size"}, "different columns"),
     ],
 )
@@ -163,7 +163,7 @@ def test_series_keep_their_limits_and_ranges():
     assert np.array_equal(groups.values["a"].bounds, [[-np.inf, 1.5, 2.25], [0.5, 1.5, 2.25]])
     assert np.array_equal(groups.values["b"].bounds, [[4, 7], [4, np.inf]])
     assert groups.values["c"].tolist() == [3, 5]
-    assert not groups.cautions
+    assert not groups.findings
     assert np.isinf(split_by_column(table).values["depth"].bounds[1]).sum() == 1
 
 
@@ -171,17 +171,16 @@ def test_groups_follow_the_flags_ends_and_counts_of_their_column():
     table = table_of("time,upto,status,n,arm\n5,6,1,2,a\n7,,0,3,a\n2,4,1,1,b\n9,9,1,4,b\n")
     flagged = split_by_group(table, "time", "arm", Recipe("time", flag=Flag("status", "0")))
     assert np.array_equal(flagged.values["a"].bounds, [[5, 7], [5, np.inf]])
-    assert not flagged.cautions
-    assert flagged.notes == [Flag("status", "0").describe()]
+    assert [finding.text for finding in flagged.findings] == [Flag("status", "0").describe()]
     paired = split_by_group(table, "time", "arm", Recipe("time", upper="upto"))
     assert np.array_equal(paired.values["b"].bounds, [[2, 9], [4, 9]])
-    tallied = split_by_group(table, "time", "arm", Recipe("time", "n"))
+    tallied = split_by_group(table, "time", "arm", Recipe("time", "n", as_is=("flag",)))
     assert [sample.size for sample in tallied.values.values()] == [5, 5]
     assert list(split_by_column(table, Recipe("time", "n", upper="upto")).values) == [
         "time",
         "status",
     ]
 
-    of_another_column = split_by_group(table, "time", "arm", Recipe("upto", "n"))
-    assert of_another_column.values["a"].tolist() == [5, 7]
-    assert "If “status” flags censored rows" in of_another_column.cautions[0]
+    with pytest.raises(AmbiguityError, match="Does “status” mark"):
+        split_by_group(table, "time", "arm", Recipe("upto", "n"))
+    assert "Does “status” mark" in split_by_column(table).problems["time"]

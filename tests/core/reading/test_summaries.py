@@ -9,7 +9,7 @@ import pytest
 from surrogate_core import InputError
 from surrogate_core.reading import Recipe, RowFilter, read_table, select_values, split_by_group
 from surrogate_core.reading.summaries import find_summaries
-from tests.core.reading.helpers import read, read_with_notes, table_of
+from tests.core.reading.helpers import answered, outcome, read, read_with_notes, table_of
 from tests.core.reading.test_formats import saved, xlsx
 from tests.shared_files import shared_file
 
@@ -132,16 +132,15 @@ def test_ordinary_rows_stay(rows):
 
 
 def after_the_click(text):
-    table = table_of(text)
-    (doubt,) = [d for d in select_values(table, Recipe()).doubts if "left_out" in d.remedy]
-    return select_values(table, Recipe(**doubt.changes_to(Recipe()))).sample.values.tolist()
+    return answered(table_of(text), "Leave out").sample.values.tolist()
 
 
 @pytest.mark.parametrize(("rows", "data"), DOUBTFUL.values(), ids=DOUBTFUL)
-def test_doubtful_rows_stay_and_are_named_with_a_way_to_leave_them_out(rows, data):
+def test_doubtful_rows_are_asked_about(rows, data):
     values, notes = read_with_notes(text_of(rows))
     assert len(values) > len(data)
-    assert "Kept" in notes
+    assert "may sum up others" in notes
+    assert answered(table_of(text_of(rows)), "Keep").sample.values.tolist() == values
     assert after_the_click(text_of(rows)) == data
 
 
@@ -150,8 +149,8 @@ def test_a_row_below_the_total_that_it_does_not_cover_stays():
 
 
 def test_a_total_that_does_not_add_up_is_pointed_out():
-    selection = select_values(table_of(text_of(ORDINARY["a firm"])), Recipe())
-    assert "Kept 1 row that may be a total or summary: 120 (“Total”)" in selection.cautions[0]
+    question = outcome(table_of(text_of(ORDINARY["a firm"])))
+    assert "1 row may sum up others: 120 (“Total”)" in question.text
 
 
 def test_a_column_of_rates_loses_the_rows_that_sum_up_another():
@@ -224,7 +223,7 @@ def test_the_largest_values_have_labels_and_can_be_picked_out():
     ]
     selection = select_values(table, Recipe(left_out=(3,)))
     assert (selection.largest[0].row, selection.account.picked_out) == (5, 1)
-    assert "98 (“town d”)" in selection.notes[0]
+    assert "98 (“town d”)" in selection.findings[0].text
 
 
 def test_a_wrong_choice_is_named():
