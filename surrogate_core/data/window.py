@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from surrogate_core.data.grid import Rounding
-from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, Turnbull, rounding_of
+from surrogate_core.data.recording import Grid, Recorded, Recorder, Recording, Turnbull
 from surrogate_core.data.rounding import Resolution, grid_for, snapped_tally
 from surrogate_core.data.sample import MAX_VALUES, Intervals, Observations
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, finite_number, lazy, number
@@ -71,6 +71,15 @@ class Window:
             "Raise it."
         )
 
+    @classmethod
+    def unrounded(
+        cls, sample: Observations, grid: Grid | None = None, xmax: float | None = None
+    ) -> "Window":
+        """All the values up to xmax, taken at face value unless some are bins or censored."""
+        if sample.intervals:
+            return cls.of(sample, grid or grid_for(sample, "auto"), xmax)
+        return replace(cls.of(sample, None if xmax is None else grid, xmax), grid=None)
+
     def above(self, xmin: float) -> "Window":
         """The part from xmin up, which may be empty, with xmin moved to an edge."""
         kept, edge = self._cut(xmin, above=True)
@@ -80,8 +89,7 @@ class Window:
         """The entries on one side of a cutoff, and the edge that it moves to."""
         grid, point, edge = self.grid, cutoff, cutoff
         if isinstance(grid, Recording):
-            assert self.intervals is not None
-            counts, edge = grid.cut(self.intervals, self.counts, cutoff, above)
+            counts, edge = grid.cut(self.entries, self.counts, cutoff, above)
             return self.with_counts(counts), edge
         if grid is not None:
             point = grid.point_from(cutoff) if above else grid.point_up_to(cutoff)
@@ -89,10 +97,35 @@ class Window:
         place = int(np.searchsorted(self.values, point, "left" if above else "right"))
         return self.taking(slice(place, None) if above else slice(place)), edge
 
+    @lazy
+    def entries(self) -> Intervals:
+        """The entries as they were written down, in which a rounded value is still a point."""
+        return self.intervals or Intervals.exact(self.values)
+
+    @lazy
+    def recording(self) -> Recording:
+        return Recording.of(self.grid)
+
+    @property
+    def is_censored(self) -> bool:
+        """Whether some entries may be intervals that overlap others, and so have no rank."""
+        return self.intervals is not None and not self.intervals.binned
+
+    @property
+    def is_exact(self) -> Flags:
+        """Whether each entry is known exactly, so that it has a density and not a probability."""
+        return np.asarray(np.equal(*self.uncut_bounds))
+
+    @property
+    def bins(self) -> Intervals | None:
+        """The bins that reach into the range, empty ones too; None unless the data are binned."""
+        every = self.recording.bins
+        return every.taking(np.less(*self.bounds_of(every))) if self.recording.binned else None
+
     @property
     def rounding(self) -> Rounding | None:
         """The rounding of the values that are neither binned nor censored."""
-        return rounding_of(self.grid)
+        return self.recording.rounding
 
     @property
     def is_table(self) -> bool:
@@ -113,7 +146,7 @@ class Window:
     @lazy
     def uncut_bounds(self) -> tuple[Floats, Floats]:
         """The interval that each entry stands for, which may reach beyond the range."""
-        return self._uncut(self.intervals or self.values)
+        return self.recording.bounds(self.entries)
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
@@ -121,15 +154,9 @@ class Window:
         return self._clipped(*self.uncut_bounds)
 
     def bounds_of(self, entries: Floats | Intervals) -> tuple[Floats, Floats]:
-        """`bounds` for other entries: rows if this tail has intervals, and else values."""
-        return self._clipped(*self._uncut(entries))
-
-    def _uncut(self, entries: Floats | Intervals) -> tuple[Floats, Floats]:
-        if isinstance(self.grid, Recording):
-            assert isinstance(entries, Intervals)
-            return self.grid.bounds(entries)
-        assert not isinstance(entries, Intervals)
-        return self.grid.edges(entries) if self.grid else (entries, entries)
+        """`bounds` for other entries that were recorded alike, or for values that were seen."""
+        rows = entries if isinstance(entries, Intervals) else Intervals.exact(entries)
+        return self._clipped(*self.recording.bounds(rows))
 
     def _clipped(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         if self.grid is None:
@@ -148,7 +175,29 @@ class Window:
 
     @lazy
     def turnbull(self) -> Turnbull:
-        return Turnbull.of(*self.bounds, self.counts)
+        """The data's own distribution, in which a value that is only rounded stays a point."""
+        if self.intervals:
+            return Turnbull.of(*self.bounds, self.counts)
+        return Turnbull(self.values, self.values, self.counts, self.counts / self.n)
+
+    def moments(self, kept: float = math.inf, rest: float = 0.0) -> tuple[float, float] | None:
+        """The mean and SD, with `rest` in place of all but the `kept` lowest values.
+
+        Return None for bins and censored values, which leave them unknown.
+        """
+        if self.intervals:
+            return None
+        x = np.where(self._passed <= kept, self.values, rest)
+        mean = float(np.average(x, weights=self.counts))
+        return mean, math.sqrt(np.average((x - mean) ** 2, weights=self.counts))
+
+    @property
+    def starts(self) -> tuple[Floats, Floats]:
+        """The distinct values or lower ends that a tail could begin at, and the count of each."""
+        if self.intervals is None:
+            return self.values, self.counts
+        ends, counts = Intervals.exact(self.bounds[0]).tallied(self.counts)
+        return ends.values, counts
 
     def recorded(self, x: Floats, seed: int) -> Recorded:
         """True values from the range, rounded, binned or censored as the data were."""
@@ -158,8 +207,8 @@ class Window:
 
     @lazy
     def recorder(self) -> Recorder:
-        assert isinstance(self.grid, Recording) and self.intervals is not None
-        return self.grid.recorder(self.intervals, self.counts / self.n / self.turnbull.row_shares)
+        weights = self.counts / self.n / self.turnbull.row_shares
+        return self.recording.recorder(self.entries, weights)
 
     @lazy
     def n(self) -> int:
@@ -181,11 +230,8 @@ class Window:
         """The least and the greatest value that the tail could hold."""
         if self.grid is None:
             return self.xmin, self.xmax
-        if isinstance(self.grid, Recording):
-            cells = self.grid.cell_at(self.xmin, True), self.grid.cell_at(self.xmax, False)
-            least, most = Intervals.joined(*cells).values.tolist()
-        else:
-            least, most = self.grid.point_from(self.xmin), self.grid.point_up_to(self.xmax)
+        cells = self.recording.cell_at(self.xmin, True), self.recording.cell_at(self.xmax, False)
+        least, most = (float(cell.values[0]) for cell in cells)
         if self.values.size:  # The range may end inside a cell, short of its point.
             return min(least, float(self.values[0])), max(most, float(self.values[-1]))
         return least, most
@@ -210,10 +256,10 @@ class Window:
 
     def places_of(self, sample: Observations) -> Ints:
         """For each entry of the sample, its index among the tail's, or -1 if it is not there."""
-        if isinstance(self.grid, Recording):
-            assert self.intervals is not None
-            return self.grid.rounded(Intervals(*sample.bounds)).places_in(self.intervals)
-        points = sample.values if self.grid is None else self.grid.snap(sample.values)
+        rows = self.recording.rounded(sample.entries)
+        if self.intervals:
+            return rows.places_in(self.intervals)
+        points = rows.values
         places = np.minimum(np.searchsorted(self.values, points), self.values.size - 1)
         return np.where(self.values[places] == points, places, -1)
 
@@ -224,20 +270,36 @@ class Window:
         distinct, weights = snapped_tally(distinct, counts.astype(np.float64), self.grid)
         return replace(self, values=distinct, counts=weights)
 
+    def with_entries(self, entries: Intervals, counts: Floats) -> "Window":
+        """A tail with the same range and grid, and other entries that were recorded alike."""
+        intervals = self.intervals and entries
+        return replace(self, values=entries.values, counts=counts, intervals=intervals)
+
     def taking(self, entries: Ints | Flags | slice, counts: Floats | None = None) -> "Window":
         """Some of the entries, in ascending order, with their own counts or with these."""
-        return replace(
-            self,
-            values=self.values[entries],
-            counts=self.counts[entries] if counts is None else counts,
-            intervals=self.intervals and self.intervals.taking(entries),
-        )
+        counts = self.counts[entries] if counts is None else counts
+        return self.with_entries(self.entries.taking(entries), counts)
 
     def with_counts(self, counts: Floats) -> "Window":
         """The same values, each so many times."""
         return self.taking(counts > 0, counts[counts > 0] + 0.0)
 
+    @lazy
+    def _passed(self) -> Floats:
+        return np.cumsum(self.counts)
+
+    def subsample(self, ranks: Ints) -> "Window":
+        """The values of these ranks, which count from 0 at the least and may repeat."""
+        places, counts = np.unique(
+            np.searchsorted(self._passed, ranks, "right"), return_counts=True
+        )
+        return self.taking(places, counts.astype(np.float64))
+
     def condensed(self, most: int) -> "Window":
+        """A `sketch` that is good enough for a final answer, which one of intervals is not."""
+        return self if self.intervals else self.sketch(most)
+
+    def sketch(self, most: int) -> "Window":
         """About `most` entries, each the middle of a run of values; runs shorten at the ends."""
         size = self.values.size
         if size <= most:
@@ -254,7 +316,7 @@ class Window:
         """Up to `count` values at evenly spaced ranks, each moved to the middle of its cell."""
         count = min(count, self.n)
         ranks = (np.arange(count) + 0.5) * (self.n / count)
-        places = np.searchsorted(np.cumsum(self.counts), ranks)
+        places = np.searchsorted(self._passed, ranks)
         found = np.sort(self.middles[places] if self.intervals else self.taking(places).middles)
         if found[0] == found[-1]:
             middles = self.middles

@@ -1,12 +1,12 @@
 """Maximum-likelihood fits, their standard errors, and the search for a cutoff."""
 
+from surrogate_core.fitting import caveats
 from surrogate_core.fitting.api import fit, select_xmin
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
     Candidates,
     SearchRule,
     is_quick_to_search,
-    lower_ends,
     lowest_cutoff,
     usual_min_tail,
 )
@@ -60,6 +60,7 @@ __all__ = [
     "Xmin",
     "all_values",
     "batch_of",
+    "caveats",
     "climb",
     "compiled_for",
     "fit",
@@ -69,7 +70,6 @@ __all__ = [
     "grid_under",
     "is_quick_to_search",
     "is_slow_to_refit",
-    "lower_ends",
     "lowest_cutoff",
     "reference_for",
     "reference_to",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import Observations, Recorded, Window
+from surrogate_core.data import Intervals, Observations, Recorded, Window
 from surrogate_core.families import (
     REAL,
     Axis,
@@ -18,7 +18,14 @@ from surrogate_core.families import (
 )
 from surrogate_core.fitting.likelihood import Surface, Transform
 from surrogate_core.fitting.newton import peak_at
-from surrogate_core.runtime import Floats, Ints, lazy, plotted, summary
+from surrogate_core.runtime import (
+    Caveat,
+    Floats,
+    Result,
+    lazy,
+    plotted,
+    printed,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,8 +75,7 @@ class Cutoff:
         """The same cutoff as a reader would give it: 75,000 for the cell edge 74,999.5."""
         return self.xmin if self.first_recorded is None else self.first_recorded
 
-    def __repr__(self) -> str:
-        return summary(f"Cutoff under the {self.family.in_prose}", self, "xmin n ks exhaustive")
+    __repr__ = printed
 
 
 Xmin: TypeAlias = float | Literal["auto"] | Cutoff | None
@@ -78,22 +84,26 @@ Xmin: TypeAlias = float | Literal["auto"] | Cutoff | None
 class Held(NamedTuple):
     """The recorded values that are masses, and how many of the data lie on each."""
 
-    points: Floats
+    cells: Intervals
     counts: Floats
-    bins: Ints
-    """For binned data, the index of each one's bin; and else -1."""
 
-    def added_to(self, rows: Recorded) -> Recorded:
+    @property
+    def points(self) -> Floats:
+        return self.cells.values
+
+    def added_to(self, rows: Recorded, window: Window) -> Recorded:
         def with_held(others: Any, own: Any) -> Any:
             held = np.repeat(own, self.counts.astype(np.int64)).astype(others.dtype)
             return np.hstack([others, np.broadcast_to(held, (len(others), held.size))])
 
-        outcomes = None if rows.outcomes is None else with_held(rows.outcomes, self.bins)
+        outcomes = rows.outcomes
+        if outcomes is not None:
+            outcomes = with_held(outcomes, self.cells.places_in(window.recording.bins))
         return Recorded(with_held(rows.values, self.points), outcomes)
 
 
 @dataclass(frozen=True, repr=False)
-class Fit:
+class Fit(Result):
     """The maximum-likelihood member of a family.
 
     Attributes
@@ -136,7 +146,7 @@ class Fit:
     distribution: Distribution
     window: Window
     cutoff: Cutoff | None = None
-    warnings: tuple[str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     errors_found: dict[str, float] | None = field(default=None, compare=False)
     """The standard errors, where the search for the fit gave them for free."""
     at_edge: tuple[str, ...] = ()
@@ -156,9 +166,7 @@ class Fit:
 
     @property
     def data(self) -> Observations:
-        return self.sample or Observations(
-            self.window.values, self.window.counts, self.window.intervals
-        )
+        return self.sample or Observations.of_rows(self.window.entries, self.window.counts)
 
     @property
     def limit(self) -> str | None:
@@ -256,10 +264,6 @@ class Fit:
             [(name, value, errors.get(name, math.nan)) for name, value in self.params.items()],
             columns=["parameter", "estimate", "standard_error"],
         )
-
-    def __repr__(self) -> str:
-        fields = "params standard_errors xmin n ks log_likelihood" + " limit" * bool(self.limit)
-        return summary(f"Fit of the {self.family.in_prose}", self, fields, self.warnings)
 
 
 _STAND_INS = 4000

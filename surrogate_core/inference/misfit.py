@@ -1,18 +1,17 @@
-"""How large a fit's misfit is, and where it lies, in words."""
+"""Where a fit's misfit lies."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import rel_entr
 
-from surrogate_core.data import Recording, Rounding
+from surrogate_core.data import Intervals
 from surrogate_core.fitting import Fit
-from surrogate_core.runtime import Floats, digits_to_tell_apart, number
+from surrogate_core.runtime import Floats
 
 _MARKS = 24
 _AS_TELLING = 0.7
 """An end of the data is simpler to speak of than a stretch inside, if it is nearly as telling."""
-_FAR_SHARE = 0.03
 
 
 @dataclass(frozen=True)
@@ -31,24 +30,25 @@ def largest_departure(fit: Fit) -> Departure:
     ends = np.geomspace(0.5 / n, 0.5, _MARKS // 2)
     shares = np.concatenate([ends, 1 - ends, np.linspace(0, 1, _MARKS)[1:-1]])
     before = np.append(0, np.cumsum(window.counts))
-    firsts, lasts = window.bounds if window.intervals else (window.values, window.values)
+
+    def stated(rows: Intervals) -> Floats:
+        """The first and the last value in each row: its point, or the edges of its bin."""
+        return np.where(rows.is_point, rows.low, window.bounds_of(rows))
+
+    firsts, lasts = stated(window.entries)
     in_data = firsts[np.minimum(np.searchsorted(before, shares * n), window.values.size - 1)]
     marks = np.append(in_data, fit.distribution.ppf(shares))
-    least = window.xmin if window.intervals else window.value_range[0]
-    marks = marks[(marks > least) & (marks < window.xmax)]
-    if isinstance(window.grid, Recording):
-        marks = window.bounds_of(window.grid.bins)[0][window.grid.bin_of(marks)]
-        marks = marks[marks > window.xmin]
-    elif window.grid is not None:
-        marks = window.grid.snap(marks)
-    else:  # A stretch that ended right at tied values would be surprised by the ties alone.
-        above = np.clip(np.searchsorted(window.values, marks), 1, window.values.size - 1)
-        under, over = window.values[above - 1], window.values[above]
-        tied = (window.counts[above - 1] > 1) & (window.counts[above] > 1)
-        marks = np.where(tied & (under < marks) & (marks <= over), (under + over) / 2, marks)
-    marks = np.unique(marks)
+    marks = marks[(marks > window.xmin) & (marks < window.xmax)]
+    # A stretch that ended right at exact ties would be surprised by the ties alone.
+    above = np.clip(np.searchsorted(window.values, marks), 1, window.values.size - 1)
+    under, over = window.values[above - 1], window.values[above]
+    tied = (window.counts > 1) & window.is_exact
+    between = tied[above - 1] & tied[above] & (under < marks) & (marks <= over)
+    marks = np.where(between, (under + over) / 2, marks)
+    cells = window.recording.rows_of(marks).tallied(np.ones(marks.size))[0]
+    starts = window.bounds_of(cells)[0]
+    marks, starts = stated(cells)[0, starts > window.xmin], starts[starts > window.xmin]
     counts = np.concatenate([[0], before[np.searchsorted(firsts, marks)], [n]])
-    starts = marks if window.intervals else window.bounds_of(marks)[0]
     beyond: Floats = np.concatenate([[1], fit.distribution.sf(starts), [0]])
     first, last = np.triu_indices(counts.size, 1)
     observed = counts[last] - counts[first]
@@ -64,40 +64,8 @@ def largest_departure(fit: Fit) -> Departure:
     low, high = float(bounds[first[worst]]), float(bounds[last[worst]])
     if observed[worst] > expected[worst] and np.isfinite(low):
         low = max(low, float(firsts[0]))
-    if isinstance(window.grid, Rounding) and np.isfinite(low) and np.isfinite(high):
-        high = window.grid.point_up_to(float(window.bounds_of(np.array(high))[0]))
+    if np.isfinite(low) and np.isfinite(high):
+        high = float(stated(window.recording.cell_at(starts[last[worst] - 1], above=False))[1, 0])
     if observed[worst] > expected[worst] and lasts[-1] < high < np.inf:
         high = float(lasts[-1])
     return Departure(low, high, int(observed[worst]), float(expected[worst]))
-
-
-def describe_misfit(fit: Fit) -> str:
-    """Such as "never more than 1.2 percentage points off; the data have too few very large values".
-
-    The size is the KS distance: the most by which the fit misstates the share below any value.
-    """
-    points = number(100 * fit.ks, 2)
-    size = "never more than" if fit.ks < 0.05 else "up to"
-    size += f" {points} percentage point{'' if points == '1' else 's'} off"
-    if fit.window.intervals and not fit.window.intervals.binned:
-        return size  # Censored values cannot be counted in a stretch.
-    fit = fit.moving
-    found = largest_departure(fit)
-    amount = "too many" if found.observed > found.expected else "too few"
-    far = "very " * (max(found.observed, found.expected) < _FAR_SHARE * fit.n)
-    ends = max(found.low, fit.window.value_range[0]), min(found.high, fit.window.xmax)
-    low, high = (number(end, max(digits_to_tell_apart(*ends, 1), 3)) for end in ends)
-    if fit.window.intervals:
-        low, high = number(max(found.low, fit.window.xmin), 6), number(found.high, 6)
-    if found.high == np.inf:
-        kind, where = f"{far}large values", f" from {low} up"
-    elif found.low == -np.inf:
-        kind, where = f"{far}small values", f" below {high}"
-    else:
-        kind, where = f"values of {low}" if low == high else f"values from {low} to {high}", ""
-    expected = "almost none" if found.expected < 0.1 else number(found.expected, 2)
-    return (
-        f"{size}; the data have "
-        f"{amount} {kind} ({found.observed or 'none':{',' if found.observed else ''}}{where}, "
-        f"where it expects {expected})"
-    )

@@ -16,6 +16,7 @@ from scipy import special
 from surrogate_core.data import Observations, Window, check_dependence, grid_for
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit, fit_window, take_window
+from surrogate_core.inference import caveats
 from surrogate_core.inference.first_answer.candidates import Candidate, Variable
 from surrogate_core.inference.intervals.evidence import Evidence
 from surrogate_core.inference.intervals.quantities import (
@@ -24,12 +25,11 @@ from surrogate_core.inference.intervals.quantities import (
     Misses,
     Possible,
     Quantity,
-    are_censored_lives,
     missed_at_each_end,
 )
 from surrogate_core.inference.intervals.record import Record
 from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty
-from surrogate_core.runtime import Floats, InputError, lazy, number
+from surrogate_core.runtime import Caveat, Floats, InputError, lazy
 
 BY_ORDER, _BY_FAMILIES = "the order of the values", "the span of several families"
 _MOST_FAMILIES = 3
@@ -45,7 +45,7 @@ _Answer = tuple[Ends, bool]
 
 def possible_values(variable: Variable) -> Possible:
     """What the bounds and the kind of the values allow, whatever their family."""
-    are_lives = variable.treat_as == "lifetimes" or are_censored_lives(variable.sample)
+    are_lives = variable.treat_as == "lifetimes" or variable.sample.are_censored_lives
     least = 0.0 if are_lives or variable.are_counts else -math.inf
     return Possible(least).within(variable.low, variable.high, variable.are_counts)
 
@@ -71,12 +71,12 @@ class AnyFamily:
         ask = self._value if quantity.is_point else ask
         (low, estimate, high), modelled = ask(quantity, misses)
         estimate = min(max(estimate, low), high)
-        warnings = self._warnings(quantity, estimate, modelled)
+        found = self._caveats(quantity, estimate, modelled)
         exact, method = not (modelled or self._dependence), _BY_FAMILIES if modelled else BY_ORDER
-        return Interval(text, estimate, low, high, level, exact, method, fit, warnings, side, False)
+        return Interval(text, estimate, low, high, level, exact, method, fit, found, side, False)
 
     def _value(self, quantity: Quantity, misses: Misses) -> _Answer:
-        if self._record.is_censored:
+        if self._record.whole.is_censored:
             found, modelled = self._by_models(quantity, misses), True
         else:
             low, high = (self._end(quantity, misses[upper], upper) for upper in (False, True))
@@ -102,7 +102,8 @@ class AnyFamily:
             last = max(record.unplaced(upper), _LAST_PLACED) / record.whole.n
             if chance < last:
                 (extreme, edge), farther = record.extreme(upper), max if upper else min
-                placed = chance if record.whole.intervals else last  # A bin is filled evenly.
+                # A bin is filled evenly.
+                placed = last if record.whole.entries.is_point[-upper] else chance
                 own = record.quantile(1 - placed if upper else placed)
                 if own == (self._possible.most if upper else self._possible.least):
                     return own, False
@@ -118,7 +119,7 @@ class AnyFamily:
             if math.isfinite(limit)
         ]
         low, estimate, high = np.minimum(np.sum([each for each, _ in sides], axis=0), 1).tolist()
-        if len(sides) == 2 and not self._record.is_censored:
+        if len(sides) == 2 and not self._record.whole.is_censored:
             low, counted = self._record.share_range(*limits, misses)
             high = counted if self._record.beyond(*limits)[1] else min(high, counted)
         return (low, estimate, high), any(modelled for _, modelled in sides)
@@ -129,7 +130,7 @@ class AnyFamily:
         asked = Quantity("", "chance_above" if upper else "chance_below", level)
         if self._possible.settled(asked) == 0:
             return (0.0, 0.0, 0.0), False
-        if record.is_censored:
+        if record.whole.is_censored:
             return self._by_models(asked, misses), True
         if way * level < way * record.extreme(not upper)[0]:
             (low, estimate, high), modelled = self._beyond(level, not upper, misses[::-1])
@@ -152,11 +153,10 @@ class AnyFamily:
         """Student's interval, widened to the families', which allow for a tail not yet seen."""
         whole, possible = self._record.whole, self._possible
         answers = _answers(self._families, quantity, misses)
-        if whole.intervals:
+        if (moments := whole.moments()) is None:
             mean = float(np.median(_required(answers)[:, 1]))
         else:
-            mean = float(np.average(whole.values, weights=whole.counts))
-            error = math.sqrt(whole.counts @ (whole.values - mean) ** 2 / (whole.n - 1) / whole.n)
+            mean, error = moments[0], moments[1] / math.sqrt(whole.n - 1)
             reach = error * float(special.stdtrit(whole.n - 1, 1 - max(misses)))
             answers.append((mean - reach, mean, mean + reach))
         low = _required(answers)[:, 0].min() if misses[0] else -math.inf
@@ -188,7 +188,7 @@ class AnyFamily:
 
         Censored values have no lower tail of their own, but an upper one counts them below it.
         """
-        from_above = upper or (self.ruled_out and self._record.is_censored)
+        from_above = upper or (self.ruled_out and self._record.whole.is_censored)
         answers = _answers(self._upper_tails if from_above else self._lower_tails, quantity, misses)
         if not (answers and self.ruled_out):
             answers += _answers(self._families, quantity, misses)
@@ -199,7 +199,7 @@ class AnyFamily:
         sample = self.variable.sample
         grid = grid_for(sample, self.variable.resolution)
         # Moving a value to the grid would change its last digits, and so take it off a level.
-        whole = replace(Window.of(sample, grid if sample.intervals else None), grid=grid)
+        whole = replace(Window.unrounded(sample, grid), grid=grid)
         return Record(whole, self._possible, self.description.family.masses)
 
     @lazy
@@ -267,22 +267,18 @@ class AnyFamily:
         return list(map(mirrored, _general_tails(Observations(places, counts), 0)))
 
     @lazy
-    def _dependence(self) -> str | None:
+    def _dependence(self) -> tuple[Caveat, ...]:
         found = check_dependence(self.variable.sample)
-        return found.warning_for("interval", "too narrow") if found else None
+        return found.caveats("interval") if found else ()
 
-    def _warnings(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[str, ...]:
-        found, n = list(filter(None, [self._dependence])), self._record.whole.n
+    def _caveats(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[Caveat, ...]:
+        found, n = list(self._dependence), self._record.whole.n
         if not modelled or quantity.kind == "mean":
             return tuple(found)
         chance = estimate if quantity.is_chance else quantity.chance
         rarer = min(chance, 1 - chance)
         if rarer * n < 1:
-            times = f" {number(1 / (rarer * n), 2)} times" if 1e-12 < rarer < 0.5 / n else ""
-            found.append(
-                f"This question goes{times} beyond your {n:,} values. The range rests on their "
-                "tail going on as it began, and no coverage can be promised."
-            )
+            found.append(caveats.Extrapolation(rarer, n))
         return (*found, *self._record.contradiction(quantity, estimate))
 
 

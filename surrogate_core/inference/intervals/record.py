@@ -7,8 +7,9 @@ import numpy as np
 from scipy import special
 
 from surrogate_core.data import Window
+from surrogate_core.inference import caveats
 from surrogate_core.inference.intervals.quantities import Misses, Possible, Quantity
-from surrogate_core.runtime import Floats, lazy, number
+from surrogate_core.runtime import Caveat, Floats, lazy
 
 _CONTRADICTED = 0.025
 
@@ -23,21 +24,18 @@ class Record:
     masses: tuple[float, ...] = ()
     """Values that, like counts, are the truth itself and do not stand for their cells."""
 
-    @property
-    def is_censored(self) -> bool:
-        return bool(self.whole.intervals and not self.whole.intervals.binned)
-
     @lazy
     def _ends(self) -> tuple[Floats, Floats]:
         whole = self.whole
         exact = self.possible.whole_numbers | np.isin(whole.values, self.masses)
-        ends = np.where(exact & (not whole.intervals), whole.values, whole.uncut_bounds)
+        ends = np.where(exact & whole.entries.is_point, whole.values, whole.uncut_bounds)
         low, high = np.clip(ends, self.possible.least, self.possible.most)
         return low, high
 
     @lazy
     def _recorded(self) -> tuple[Floats, Floats]:
-        return self._ends if self.whole.intervals else (self.whole.values, self.whole.values)
+        low, high = np.where(self.whole.entries.is_point, self.whole.values, self._ends)
+        return low, high
 
     def extreme(self, upper: bool) -> tuple[float, float]:
         """The outermost value and the outer end of its cell. An open bin ends where it begins."""
@@ -78,8 +76,9 @@ class Record:
     def quantile(self, share: float) -> float:
         """Between neighbouring values, or inside a bin, by interpolation."""
         (low, high), passed = self._recorded, np.cumsum(self.whole.counts)
-        if self.possible.whole_numbers and not self.whole.intervals:
-            return self.ranked(max(share * self.whole.n, 1), 0)
+        least, most = (self.ranked(max(share * self.whole.n, 1), side) for side in (0, 1))
+        if self.possible.whole_numbers and least == most:
+            return least
         inset = np.where(low == high, 0.5, 0.0)
         ranks = np.column_stack([passed - self.whole.counts + inset, passed - inset]).ravel()
         ends = np.column_stack([low, high]).ravel()
@@ -109,8 +108,8 @@ class Record:
         surely = (stops < low) | (starts > high) | wide & ((stops == low) | (starts == high))
         return float(counts[surely].sum()), float(counts[(starts < low) | (stops > high)].sum())
 
-    def contradiction(self, quantity: Quantity, estimate: float) -> list[str]:
-        """A warning if the data pass a level far more often, or less, than an answer implies."""
+    def contradiction(self, quantity: Quantity, estimate: float) -> list[Caveat]:
+        """A caveat if the data pass a level far more often, or less, than an answer implies."""
         if quantity.is_chance:
             (low, high), chance = quantity.limits, estimate
         elif quantity.kind in ("quantile", "once_in"):
@@ -126,11 +125,4 @@ class Record:
         too_few = most < n and special.betaincc(most + 1, n - most, chance) < _CONTRADICTED
         if not (too_many or too_few):
             return []
-        sides = [f"below {number(low, 3)}"] * math.isfinite(low)
-        where = " or ".join(sides + [f"above {number(high, 3)}"] * math.isfinite(high))
-        count, expected = least if too_many else most, n * chance
-        return [
-            f"Your data contradict this: {count:,.0f} of the {n:,} values "
-            f"{'lies' if count == 1 else 'lie'} {where}, where this answer expects "
-            f"{number(expected, 2) if expected > 0.01 else 'almost none'}."
-        ]
+        return [caveats.Contradiction(low, high, least if too_many else most, n, n * chance)]

@@ -11,7 +11,7 @@ from surrogate_core.data.dependence import check_dependence
 from surrogate_core.data.sample import Observations
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.comparison import aic, compare
-from surrogate_core.inference.nulls import Hypothesis, simulate_nulls
+from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
 from surrogate_core.inference.schemes import Scheme
 from surrogate_core.inference.statistics import get_statistic
 from surrogate_core.inference.verdicts import verdict_from
@@ -156,8 +156,8 @@ def test_dependence_is_found_but_sorting_is_not():
     correlated = signal.lfilter([1], [1, -0.4], noise)
     found = dependence(correlated)
     expected = stats.spearmanr(correlated[1:], correlated[:-1]).statistic
-    assert found.correlation == pytest.approx(expected, abs=0.01) and "too often" in found.warning
-    assert dependence(noise).warning is None
+    assert found.correlation == pytest.approx(expected, abs=0.01) and "too often" in str(found)
+    assert not dependence(noise).matters
     sorted_in_groups = np.sort(noise.reshape(10, -1)).ravel()
     for x in (np.sort(noise), np.sort(noise.round(1))[::-1], sorted_in_groups):
         assert dependence(x) is None
