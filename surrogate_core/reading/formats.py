@@ -19,13 +19,22 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeAlias
 
 import chardet
+import pyarrow as pa
 
+from surrogate_core.data import Finding
 from surrogate_core.reading import limits
+from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.delimited import items_in_code, read_delimited
-from surrogate_core.reading.notes import Change, listed, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
-from surrogate_core.reading.table import Table
-from surrogate_core.reading.typed import looks_like_json, read_json, read_npy, read_parts
+from surrogate_core.reading.notes import changed, detail, listed, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
+from surrogate_core.reading.table import Column, Table, named
+from surrogate_core.reading.typed import (
+    looks_like_json,
+    read_json,
+    read_npy,
+    read_parts,
+    resolve_part,
+)
 from surrogate_core.runtime import InputError
 
 _BINARY = (
@@ -47,6 +56,7 @@ FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
 _COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MAX_LAYERS = 4
+_SECTION = re.compile(rb"\n\[([A-Za-z][^\]\n]*)\](?=\n|\Z)")
 _LITTER = re.compile(r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|Thumbs\.db)")
 _PAPERWORK = re.compile(
     r"(?i)(?:read_?me|licen[cs]e|copying|citation|changelog|codebook|metadata).*|"
@@ -88,7 +98,6 @@ class Unpacked:
     data: bytes
     member: str | None = None
     members: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
@@ -97,14 +106,28 @@ def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
     try:
         unpacked = unpack(data, options.member)
         table = _parse(unpacked.data, options)
+        table = _upright(table) if options.header is None else table
     except MemoryError:
         raise limits.out_of_memory() from None
-    return replace(
-        table,
-        found=replace(table.found, member=unpacked.member),
-        notes=(*unpacked.notes, *table.notes),
-        members=unpacked.members,
-    )
+    name, names = unpacked.member, unpacked.members
+    if name and options.member is None:
+        table = table.noting(detail(f"Read the file {quoted(name)}, out of {listed(names, 8)}."))
+    return replace(table, found=replace(table.found, member=name), members=names)
+
+
+def _upright(table: Table) -> Table:
+    """Turn a few long rows, each a name and then numbers, into columns."""
+    first, *rest = table.columns.values()
+    is_wide = len(rest) >= max(5, 2 * table.n_rows) and 2 <= table.n_rows <= 5
+    if table.found.header is not False or not is_wide or first.kind is not Kind.TEXT:
+        return table
+    if any(column.kind not in (Kind.NUMBER, Kind.MISSING) for column in rest):
+        return table
+    rows = zip(*(column.text.to_pylist() for column in rest), strict=True)
+    names = [name.rstrip(":") for name in first.text.to_pylist()]
+    columns = named(names, [Column(pa.array(row)) for row in rows])
+    told = changed("Read each row of the file as a column.", "rows read as columns", header=False)
+    return replace(table, columns=columns, gaps=(), hidden=()).noting(told)
 
 
 def _parse(data: bytes, options: ReadOptions) -> Table:
@@ -120,13 +143,13 @@ def _parse(data: bytes, options: ReadOptions) -> Table:
             "Save the data as CSV or .npy."
         )
     text, encoding = to_utf8(data, options.encoding)
-    text, cautions = _without_cut_line(text) if data.endswith(PADDING) else (text, ())
+    text, damage = _without_cut_line(text) if data.endswith(PADDING) else (text, ())
     table = _parse_text(text, options)
-    return replace(table, found=replace(table.found, encoding=encoding), cautions=cautions)
+    return replace(table, found=replace(table.found, encoding=encoding)).noting(*damage)
 
 
-def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
-    """Return a text that was cut short up to its last whole line, and a warning."""
+def _without_cut_line(text: bytes) -> tuple[bytes, tuple[Finding, ...]]:
+    """Return a text that was cut short up to its last whole line, and say so."""
     told = (
         "The file ends in zero bytes, as after an interrupted download, so rows are probably "
         "missing. Download or copy it again."
@@ -136,10 +159,18 @@ def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
         raise InputError(told)
     if cut:
         told += f" Its last line, {quoted(cut.decode(errors='replace'))}, was left out."
-    return whole + b"\n", (Change(told, "the end of the file is missing"),)
+    return whole + b"\n", (changed(told, "the end of the file is missing"),)
 
 
 def _parse_text(text: bytes, options: ReadOptions) -> Table:
+    pieces = _SECTION.split(b"\n" + text) if text[:10_000].count(b"]\n") > 1 else []
+    sections = {n.decode(): t for n, t in zip(pieces[1::2], pieces[2::2], strict=True) if t.strip()}
+    if len(sections) > 1 and len(sections) == sum(bool(t.strip()) for t in pieces[2::2]):
+        names, longest = list(sections), max(sections, key=lambda n: sections[n].count(b"\n"))
+        name = resolve_part(longest if options.sheet is None else options.sheet, names, "section")
+        table = read_delimited(sections[name] + b"\n", replace(options, sheet=name))
+        told = detail(f"Read the section {quoted(name)}, out of {listed(names, 8)}.")
+        return replace(table, sheets=tuple(names)).noting(told)
     if not looks_like_json(text):
         return _read_code(text, options) or read_delimited(text, options)
     limits.check_json_size(text)
@@ -198,8 +229,7 @@ def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
                 "again."
             ) from error
         if len(files) > 1 and not found.members:
-            note = f"Read the file {quoted(name)}, out of {listed(list(files), 8)}."
-            found = Unpacked(found.data, name, tuple(files), (note,) if member is None else ())
+            found = Unpacked(found.data, name, tuple(files))
     raise InputError("The file is compressed several times over. Unpack it first.")
 
 
@@ -254,11 +284,8 @@ def _choose_member(names: list[str], member: str | int | None) -> str:
     likely = [name for name in names if not _PAPERWORK.fullmatch(PurePosixPath(name).name)] or names
     if len(likely) == 1:
         return likely[0]
-    raise AmbiguityError(
-        f"This is an archive of {len(names):,} files ({listed(likely, 8)}). "
-        f"Say which to read (member={likely[0]!r}).",
-        {name: ("member", name) for name in likely},
-    )
+    text = f"This is an archive of {len(names):,} files ({listed(likely, 8)}). Which is to be read?"
+    raise ambiguity(text, "member", {name: name for name in likely})
 
 
 def to_utf8(

@@ -12,14 +12,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
-from surrogate_core.reading.notes import listed, quoted
+from surrogate_core.reading.notes import changed, listed, quoted
 from surrogate_core.reading.numbers import (
     IN_SECONDS,
     Conventions,
     Numbers,
     finite_numbers,
     matches,
+    multiplied,
     parse_numbers,
     proven_marks,
 )
@@ -29,6 +31,7 @@ from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
 _PROBE_CELLS = 200
 _MOST_GAPS = 10_000
+AS_SHOWN = changed("Read percentages as the sheet shows them: 12% as 12.", "12% read as 12")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,8 @@ class Column:
 
     `codes` has the labels that a statistics program gave to some of the numbers, and `aliases`
     the cells of a header of several rows that stand above the column. `is_duration` says that
-    the file held lengths of time, which are now seconds.
+    the file held lengths of time, which are now seconds. `percent` marks the fractions that a
+    workbook shows as percentages.
     """
 
     cells: pa.Array
@@ -47,6 +51,8 @@ class Column:
     codes: Mapping[float, str] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     is_duration: bool = False
+    percent: Flags | None = None
+    is_hidden: bool = False
 
     @property
     def is_text(self) -> bool:
@@ -96,18 +102,18 @@ class Table:
     `found` holds the options as they were guessed or given, with `None` where one does not apply.
 
     `gaps` has the rows that follow an empty one. `counts_first` is the layout of `uniq -c`.
-    `cautions` tell of damage to the file.
+    `hidden` has the rows that a workbook does not show.
     """
 
     columns: dict[str, Column]
     format: str
     found: ReadOptions = field(default_factory=ReadOptions)
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     sheets: tuple[str, ...] = ()
     members: tuple[str, ...] = ()
     gaps: tuple[int, ...] = ()
     counts_first: bool = False
-    cautions: tuple[str, ...] = ()
+    hidden: tuple[int, ...] = ()
     _parsed: dict[str, Numbers] = field(default_factory=dict, init=False, repr=False)
     memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
     """What other modules have worked out about the table."""
@@ -154,15 +160,28 @@ class Table:
                 self._parsed[name] = self.parse(self.columns[name])
             except AmbiguityError as error:
                 where = f"Column {quoted(name)}: " if len(self.columns) > 1 else ""
-                message = f"{where}{error}"
-                raise AmbiguityError(message, error.answers) from None
+                raise AmbiguityError(replace(error.question, text=f"{where}{error}")) from None
         return self._parsed[name]
+
+    def with_column(self, name: str, column: Column) -> "Table":
+        """Return the table with other cells in one column."""
+        table = replace(self, columns=self.columns | {name: column})
+        table._parsed.update({each: n for each, n in self._parsed.items() if each != name})
+        return table
+
+    def noting(self, *findings: Finding) -> "Table":
+        """Return the table with these findings before its own."""
+        return replace(self, findings=(*findings, *self.findings))
 
     def parse(self, column: Column) -> Numbers:
         """Turn any column into numbers, by this table's options and decimal marks."""
+        if column.percent is not None:
+            numbers = self.parse(replace(column, percent=None))
+            values = multiplied(numbers.values, np.where(column.percent, 100.0, 1.0))
+            return replace(numbers, values=values, findings=(*numbers.findings, AS_SHOWN))
         if not column.is_text:
             numbers = finite_numbers(np.asarray(column.cells, dtype=np.float64))
-            in_seconds = replace(numbers, notes=(IN_SECONDS,), unit="seconds")
+            in_seconds = replace(numbers, findings=(IN_SECONDS,), unit="seconds")
             return in_seconds if column.is_duration else numbers
         conventions = Conventions(self.found, lambda: self._marks)
         if column.stored is None:
