@@ -34,14 +34,14 @@ with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
         key=own_family.SHOWN,
         help="Type a formula for the density, or pick any continuous distribution of SciPy.",
     )
-own, asked = st.container(), None
-with jobs.section():
+own = st.container()
+
+try:
     asked = computing.question()
-if adding:
-    with own:
-        own_family.choose_own_family()
-if asked is None:
-    navigation.end_page()
+finally:  # These controls do not wait for the cutoff.
+    if adding:
+        with own:
+            own_family.choose_own_family()
 results = computing.fits(asked)
 fits = list(jobs.successes(results).values())
 reasons = {

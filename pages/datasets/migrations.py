@@ -37,12 +37,12 @@ def migrated(manifest: Manifest) -> Manifest:
     return manifest
 
 
-def _with_forms_and_choices(old: Manifest) -> Manifest:
-    return {"choices": {}, **old, "data": {"form": "values", **old["data"]}}
+def _with_form(old: Manifest) -> Manifest:
+    return {**old, "data": {"form": "values", **old["data"]}}
 
 
-def _with_report_parts(old: Manifest) -> Manifest:
-    return {"made": [], **old}
+def _with_choices_and_report_parts(old: Manifest) -> Manifest:
+    return {"choices": {}, "made": [], **old}
 
 
 def _with_findings(old: Manifest) -> Manifest:
@@ -64,7 +64,7 @@ def _with_findings(old: Manifest) -> Manifest:
 
 
 _FROM_VERSION: dict[int, Callable[[Manifest], Manifest]] = {
-    1: _with_forms_and_choices,
-    2: _with_report_parts,
+    1: _with_form,
+    2: _with_choices_and_report_parts,
     3: _with_findings,
 }

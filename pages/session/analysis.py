@@ -142,7 +142,7 @@ class Analysis:
 
     @property
     def selection(self) -> Selection | None:
-        return self.values and self.values.selection
+        return self.values.selection if self.values else None
 
     @property
     def loaded(self) -> Values:

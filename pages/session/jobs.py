@@ -196,7 +196,7 @@ def result(
             job_display.ending(title, job, on_click, raise_bugs=_under_app_test())
         if advice and seconds >= ASK_FROM_SECONDS:
             st.caption(advice())
-    delivery.end_page()
+    raise delivery.PageEnded
 
 
 def _address(title: str, key: Hashable) -> _Address:

@@ -47,8 +47,9 @@ class Split:
         whole = hashlib.sha256(repr(self.problems).encode())
         for name, x in self.values.items():
             whole.update(repr((name, x.size)).encode())
-            is_plain = not isinstance(x, Observations)
-            whole.update(x.astype("<f8").tobytes() if is_plain else x.digest.encode())
+            whole.update(
+                x.digest.encode() if isinstance(x, Observations) else x.astype("<f8").tobytes()
+            )
         return whole.hexdigest()[:32]
 
 

@@ -122,9 +122,7 @@ def select(
     )
 
 
-def own(
-    widget: Callable[..., T], label: str, key: str, help: str, *values: Any, **arguments: Any
-) -> T:
+def own(widget: Widget, label: str, key: str, help: str, *values: Any, **arguments: Any) -> Any:
     """Draw a widget for a choice of one page, which outlasts a visit to another."""
     return widget(label, *values, key=key, help=help, persist_state="session", **arguments)
 

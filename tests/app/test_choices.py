@@ -28,6 +28,7 @@ def test_a_left_out_row_units_and_a_transform_stay_with_their_column():
     groups = go_to(app, "groups")
     assert groups.table[0].value["Values"].astype(int).sum() == 59
     run(next(box for box in app.selectbox if box.label == "Values").set_value("cost"))
+    press(app, "No, all values are exact")
     assert app.table[0].value["Values"].astype(int).sum() == 60
     waits = values_of(
         choose(choose(go_to(app, "data"), "column", "days"), "transform", "waiting_times")
@@ -42,7 +43,7 @@ def test_censoring_and_settings_wait_while_another_column_is_looked_at():
     app = say(choose(on_days(), "flag", "censored"), "Lifetimes")
     run(go_to(app, "fit").multiselect(key="setting.families").set_value(["exponential"]))
     data, chosen = dataset_of(app), settings_of(app)
-    choose(go_to(app, "data"), "column", "cost")
+    press(choose(go_to(app, "data"), "column", "cost"), "No, all values are exact")
     assert dataset_of(app).sample.intervals is None and settings_of(app).treat_as is None
     assert settings_of(app).families != chosen.families
     choose(app, "column", "days")

@@ -235,7 +235,7 @@ def test_bounds_without_a_number_are_a_question_and_then_said():
     app = upload(open_page(), "lead,zinc\n<LOD,4\n3,>LOQ\n9,2\n")
     assert "only a limit" in app.warning[0].value
     assert "unreadable=" not in app.warning[0].value and "scipy" not in app.warning[0].value
-    assert values_of(answer(app)) == [3, 9]
+    assert values_of(press(app, "Leave")) == [3, 9]
     assert "left out" in applied_in(app)
     assert "Say whether" in choose(app, "column", "zinc").warning[0].value
 
@@ -267,4 +267,4 @@ def test_a_member_of_an_archive_is_chosen_and_changed(count):
     answer(app) if count == 2 else choose(app, "answer", 0)
     assert values_of(app) == [0.5, 70]
     assert "empty" in choose(app, "member", "data/bad.csv").error[0].value
-    assert "Say which to read." in answer(app).warning[0].value
+    assert "Which is to be read?" in answer(app).warning[0].value

@@ -58,7 +58,7 @@ def prepare(data: Analysis, table: Table) -> None:
                 "between dates or event times, taken in time order. Degrees are for a network's "
                 "list of links."
             )
-            transforms = {None: "the values as they are", **reading.TRANSFORMS}
+            transforms = _named([], "the values as they are") | reading.TRANSFORMS
             select("transform", "Analyse", transforms, hint)
             if table.names(Kind.DATE):
                 hint = "Whether 01/02/2024 is the first of February or the second of January."
@@ -145,7 +145,7 @@ def show_guesses(data: Analysis) -> None:
     """Each guess, with a way to overrule it, above the first rows as they were understood."""
     table = data.table
     found = table.found if table else data.options
-    found = replace(found, decimal=data.selection and data.selection.decimal)
+    found = replace(found, decimal=data.selection.decimal if data.selection else None)
     is_text = table is None or table.format == "text"
     guesses: list[tuple[str, str, Mapping[Any, str], str]] = []
     if is_text:

@@ -1,4 +1,4 @@
-"""The user's say in what the values are and how they were rounded, with a hint where they give one."""
+"""The user's say in what the values are and how they were rounded."""
 
 import math
 import re

@@ -95,14 +95,14 @@ def _with_family(chosen: Settings, name: str, **changes: Any) -> Settings:
     return chosen.changed({"families": [*others, name], **changes})
 
 
-def _end(side: str, default: float | None) -> float | None:
+def _end(side: str, default: float | None) -> Any:
     key = f"own_family.{side}.{default}"
     st.session_state.setdefault(key, default)  # A box with a value of its own cannot be emptied.
     box = partial(st.number_input, value=None, format="%g", placeholder="No limit")
     return own(box, f"x runs {side}", key, "The density is zero outside this range.")
 
 
-def _start(name: str) -> float:
+def _start(name: str) -> Any:
     box = partial(st.number_input, value=1.0, format="%g", width=110)
     hint = "A first guess. It seldom matters, unless the formula has several humps."
     return own(box, f"Start {inert(name)} at", f"own_family.start.{name}", hint)

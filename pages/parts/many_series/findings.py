@@ -184,7 +184,7 @@ def _figures(column: pd.Series) -> Any:
     return st.column_config.NumberColumn(format="localized" if large else "%.3g")
 
 
-def _end(name: str, end: str) -> float | None:
+def _end(name: str, end: str) -> Any:
     box, hint = partial(st.number_input, value=None, format="%g"), "Leave it empty for no limit."
     return own(box, f"{name} {end}", f"many.range.{name}.{end}", hint)
 

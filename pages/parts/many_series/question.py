@@ -138,7 +138,7 @@ def _cutoff(key: str, words: bool, for_a_tail: bool) -> float | Literal["auto"] 
         return "auto" if rule == "auto" else None
     box = partial(st.number_input, value=_FOR_WORDS.xmin if words else 1.0, step=1.0, format="%g")
     hint = "For words, 9.5 is about the length of a clause."
-    return own(box, "Test the values from", f"{key}.xmin", hint)
+    return float(own(box, "Test the values from", f"{key}.xmin", hint))
 
 
 def _resolution(key: str, words: bool) -> Resolution:

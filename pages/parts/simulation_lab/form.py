@@ -144,7 +144,7 @@ def plan(preset_name: str, effort_name: str) -> Plan:
     tests, resets = study in ("size", "transitions"), st.session_state.get(_RESETS, 0)
 
     def ask(widget: Ask, label: str, name: str, hint: str, *values: Any, **more: Any) -> Any:
-        """Each preset has widgets of its own, so it starts from its values and keeps its changes."""
+        """Each preset has widgets of its own, which start from its values."""
         return own(widget, label, f"lab.{preset_name}.{resets}.{name}", hint, *values, **more)
 
     def listing(name: str, label: str, hint: str) -> str:
