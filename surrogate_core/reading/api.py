@@ -235,7 +235,8 @@ def _naming_arguments() -> Iterator[None]:
     try:
         yield
     except AmbiguityError as error:
-        raise AmbiguityError(replace(error.question, text=_in_words(error.question))) from None
+        error.question = replace(error.question, text=_in_words(error.question))
+        raise
 
 
 def read_table(

@@ -16,7 +16,6 @@ from surrogate_core.data import MAX_VALUES, Finding, Observations, are_whole, bi
 from surrogate_core.reading.cells import INTERVAL_FORMS, MULTIPLES, OPEN_END
 from surrogate_core.reading.notes import changed, counted, detail, quoted
 from surrogate_core.reading.numbers import Numbers, matches, with_limits
-from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
@@ -83,9 +82,26 @@ class Bounds:
     def assembled(
         self, rows: Flags | Ints, counts: Floats | None = None, boundary: str | None = None
     ) -> Assembled:
-        """Make a sample of bins or of censored values from these rows."""
-        includes_low = None if self.includes_low is None else self.includes_low[rows]
-        return assemble(self.low[rows], self.high[rows], counts, includes_low, boundary)
+        """Make bins of these rows if they do not overlap, and otherwise censored values."""
+        low, high = self.low[rows], self.high[rows]
+        ranges = (low < high) & np.isfinite(high - low)
+        # Only as bins can so many values be tested without listing them.
+        is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
+        if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary)):
+            return bins
+        exact = low[low == high]
+        if self.includes_low is not None and exact.size and are_whole(np.sort(exact)):
+            # An interval excludes its lower end, but among whole numbers “10+” holds 10.
+            low = np.where(
+                self.includes_low[rows] & (low > exact.max()) & (low == np.rint(low)),
+                low - 0.5,
+                low,
+            )
+        if counts is not None:
+            low, high, counts = (
+                each[counts > 0] if counts.any() else each for each in (low, high, counts)
+            )
+        return Assembled(censored(low, high, counts))
 
 
 def split_cell(cell: str) -> tuple[str, str, str] | None:
@@ -117,18 +133,19 @@ def _with_letters_of(first: str, last: str) -> str:
 def in_words(table: Table, name: str) -> Bounds | None:
     """Read the bounds and ranges written in a column's cells, or return None if it has none."""
     column = table.columns[name]
-    if not column.is_text or _is_all_numbers(table, name):
+    if not column.is_text:
         return None
     text = with_limits(column.text, table.found)
-    rows = np.flatnonzero(matches(text, _ANY_FORM))
+    gaps = np.flatnonzero(np.isnan(table.plain(name)))
+    rows = gaps[matches(text.take(gaps), _ANY_FORM)]
+    if not rows.size:
+        return None
     distinct = pc.dictionary_encode(text.take(rows))
     if len(distinct.dictionary) > _MOST_DISTINCT:
         raise InputError(
             f"Column {quoted(name)} has more than {_MOST_DISTINCT:,} different limits. Put the "
             "lower and the upper ends in two columns of plain numbers."
         )
-    if not rows.size:
-        return None
     parts = [split_cell(cell) or ("", "", "") for cell in distinct.dictionary.to_pylist()]
     others = np.setdiff1d(np.arange(table.n_rows), rows, assume_unique=True)
     rest = text.take(others)
@@ -152,21 +169,10 @@ def in_words(table: Table, name: str) -> Bounds | None:
     if read.intervals is not None:
         limitless[others] = read.intervals[: others.size]
     cells = replace(read, missing=missing, intervals=limitless, unit=read.unit or unit)
-    if (rewritten := np.flatnonzero(np.asarray(pc.not_equal(text, column.text)))).size:
-        written, meant = (quoted(each[int(rewritten[0])].as_py()) for each in (column.text, text))
-        told = changed(
-            f"Read cells such as {written} as {meant}.", "letters read as detection limits"
-        )
+    if not text.equals(column.text):
+        told = changed("Read cells such as “0.4 U” as “<0.4”.", "letters read as detection limits")
         cells = replace(cells, findings=(*cells.findings, told))
     return Bounds(low, high, cells, includes_low) if (low < high).any() else None
-
-
-def _is_all_numbers(table: Table, name: str) -> bool:
-    try:
-        numbers = table.numbers(name)
-    except AmbiguityError:
-        return False
-    return not (np.isnan(numbers.values) & ~numbers.missing).any()
 
 
 def _without_shared_word(ends: list[str]) -> tuple[list[str], str]:
@@ -243,30 +249,6 @@ def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bou
     if flag.side == "above":
         return replace(bounds, high=np.where(rows, np.inf, bounds.high))
     return replace(bounds, low=np.where(rows, -np.inf, bounds.low))
-
-
-def assemble(
-    low: Floats,
-    high: Floats,
-    counts: Floats | None,
-    includes_low: Flags | None,
-    boundary: str | None,
-) -> Assembled:
-    """Make bins of the rows if they do not overlap, and otherwise censored values."""
-    ranges = (low < high) & np.isfinite(high - low)
-    # Only as bins can so many values be tested without listing them.
-    is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
-    if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary)):
-        return bins
-    exact = low[low == high]
-    if includes_low is not None and exact.size and are_whole(np.sort(exact)):
-        # An interval excludes its lower end, but among whole numbers “10+” holds 10.
-        low = np.where(includes_low & (low > exact.max()) & (low == np.rint(low)), low - 0.5, low)
-    if counts is not None:
-        low, high, counts = (
-            each[counts > 0] if counts.any() else each for each in (low, high, counts)
-        )
-    return Assembled(censored(low, high, counts))
 
 
 def _as_bins(

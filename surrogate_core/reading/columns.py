@@ -14,8 +14,7 @@ from surrogate_core.reading.bounds import Flag, flag_values, flagged_rows, in_tw
 from surrogate_core.reading.cells import MISSING, Kind, is_year
 from surrogate_core.reading.notes import words_of
 from surrogate_core.reading.numbers import matches
-from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.table import Table
+from surrogate_core.reading.table import Table, remembered
 from surrogate_core.runtime import Floats, InputError
 
 ID_NAME = re.compile(
@@ -105,10 +104,7 @@ def first_values(table: Table, name: str, gaps: bool = False) -> Floats:
 
     With `gaps`, a cell without a number gives NaN, so that the rows of two columns line up.
     """
-    try:
-        values = table.numbers(name).values[:_PROBE_ROWS]
-    except AmbiguityError:
-        return np.empty(0)
+    values = table.plain(name)[:_PROBE_ROWS]
     return values if gaps else values[~np.isnan(values)]
 
 
@@ -123,6 +119,7 @@ def are_named_as_ends(first: str, second: str, pairs: dict[str, str]) -> bool:
     return words != others and [pairs.get(word, word) for word in words] == others
 
 
+@remembered
 def suggest_counts(table: Table) -> tuple[str, str] | None:
     """Return the columns of values and of their counts, if the table looks like a tally."""
     names = table.names(Kind.NUMBER)
@@ -265,6 +262,7 @@ def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
     return replace(flag, side="below") if below else flag
 
 
+@remembered
 def suggest_ends(table: Table) -> tuple[str, str] | None:
     """Return two columns that could hold the lower and the upper end of each value, or None."""
     names, measures = table.names(Kind.NUMBER)[:_MOST_COLUMNS], _measures(table)
@@ -289,12 +287,13 @@ def suggest_ends(table: Table) -> tuple[str, str] | None:
         # Ends that enclose another column are a range of prices, or of an estimate.
         low, high = bounds.low[:_PROBE_ROWS], bounds.high[:_PROBE_ROWS]
         others = (first_values(table, n, gaps=True) for n in names if n not in pair)
-        encloses = any(x.size and ((low <= x) & (x <= high)).mean() > 0.9 for x in others)
+        encloses = any(((low <= x) & (x <= high)).mean() > 0.9 for x in others)
         if pair in named and not encloses and "high" not in words_of(pair[1]):
             return pair[0], pair[1]
     return None
 
 
+@remembered
 def late_entry(table: Table) -> tuple[str, str] | None:
     """Return the columns of when each unit came under observation and of when it left, or None."""
     names = table.names(Kind.NUMBER)[:_MOST_COLUMNS]
@@ -307,7 +306,7 @@ def late_entry(table: Table) -> tuple[str, str] | None:
     ]
     for pair in filter(None, [*pairs, _ordered_pair(table)]):
         entry, end = (first_values(table, name, gaps=True) for name in pair)
-        is_late = entry.size == end.size and (entry >= 0).all() and entry.any()
+        is_late = (entry >= 0).all() and entry.any()
         if is_late and (entry <= end).all() and (entry < end).mean() > 0.9:
             says_so = pair in pairs and re.search(r"\b(?:ent|trunc)", words_of(pair[0]))
             if says_so or suggest_flags(table, pair[1]):
@@ -321,7 +320,7 @@ def _ordered_pair(table: Table) -> tuple[str, str] | None:
         return None
     for pair in (names, names[::-1]):
         low, high = (first_values(table, name, gaps=True) for name in pair)
-        both = ~np.isnan(low + high) if low.size == high.size else np.zeros(0, bool)
+        both = ~np.isnan(low + high)
         if both.sum() >= _FEWEST_ROWS and (low[both] <= high[both]).all():
             # Paired at random, this many rows would be the wrong way round: P(none) = e^-wrong.
             wrong = np.searchsorted(np.sort(high[both]), low[both]).mean()
@@ -338,6 +337,7 @@ def _is_two_valued(table: Table, name: str) -> bool:
     )
 
 
+@remembered
 def _measures(table: Table) -> list[str]:
     """Return the first few measurements, enough to tell a narrow table from a wide one."""
     names = (n for n in table.names(Kind.NUMBER) if not is_count_name(n))
@@ -364,12 +364,10 @@ def may_be_one_list(table: Table) -> bool:
     return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))
 
 
+@remembered
 def link_columns(table: Table) -> tuple[str, str] | None:
     """Return the two columns that name the ends of a network's links, or None."""
-    if "links" not in table.memo:
-        table.memo["links"] = _links_by_name(table) or _links_by_entries(table)
-    pair: tuple[str, str] | None = table.memo["links"]
-    return pair
+    return _links_by_name(table) or _links_by_entries(table)
 
 
 def _links_by_name(table: Table) -> tuple[str, str] | None:
@@ -394,39 +392,30 @@ def _links_by_entries(table: Table) -> tuple[str, str] | None:
         return None
     if table.n_rows < _FEWEST_LINKS or table.counts_first:
         return None
-    kinds = {table.columns[name].kind for name in names[:2]}
-    first, second = (table.columns[name].cells[:_PROBE_LINKS] for name in names[:2])
+    pair, kinds = (names[0], names[1]), {table.columns[name].kind for name in names[:2]}
     if kinds == {Kind.TEXT}:
+        first, second = (table.columns[name].cells[:_PROBE_LINKS] for name in pair)
         shared = pc.sum(pc.is_in(second, value_set=first)).as_py()
         loops = pc.sum(pc.equal(first, second)).as_py() or 0
-        return (names[0], names[1]) if shared > len(first) / 4 > 5 * loops else None
-    if kinds != {Kind.NUMBER}:
-        return None
-    try:
-        links = np.array([table.numbers(name).values[:_PROBE_LINKS] for name in names[:2]])
-    except AmbiguityError:
-        return None
+        return pair if shared > len(first) / 4 > 5 * loops else None
+    links = np.array([table.plain(name)[:_PROBE_LINKS] for name in pair])
     if not ((links >= 0) & (links < 2**53) & (links == np.rint(links))).all():
         return None
     tails, heads = np.unique(links[0]), np.unique(links[1])
     nodes, size = np.union1d(tails, heads), links.shape[1]
-    # Pairs of measurements tie and repeat; values with counts or ranks have a column that does not.
-    is_tree = nodes.size == size + 1 == np.ptp(nodes) + 1 and min(tails.size, heads.size) < size
-    if is_tree and (links[0] != links[1]).all() and np.intersect1d(tails, heads).size:
-        return (names[0], names[1]) if abs(np.sign(links[0] - links[1]).sum()) == size else None
-    if (links[0] == links[1]).mean() > 0.05 or max(tails.size, heads.size) == size:
-        return None
-    if np.unique(links[0] + 1j * links[1]).size < 0.95 * size:
-        return None
     overlap = np.intersect1d(tails, heads).size / min(tails.size, heads.size)
-    density = nodes.size / (np.ptp(nodes) + 1)
-    is_numbered = nodes[0] <= 1 and density > 0.8
-    is_grouped = (np.diff(links[0]) >= 0).all()
+    density, is_ordered = (
+        nodes.size / (np.ptp(nodes) + 1),
+        abs(np.sign(links[0] - links[1]).sum()) == size,
+    )
+    if nodes.size == size + 1 and density == 1 and min(tails.size, heads.size) < size:
+        return pair if overlap and is_ordered else None  # A tree.
+    # Pairs of measurements tie and repeat; values with counts or ranks have a column that does not.
+    repeats = np.unique(links[0] + 1j * links[1]).size < 0.95 * size
+    if repeats or (links[0] == links[1]).mean() > 0.05 or max(tails.size, heads.size) == size:
+        return None
+    is_numbered = nodes[0] <= 1 and density > 0.8 and overlap > 0.2
+    is_grouped = (np.diff(links[0]) >= 0).all() and overlap > 0.3 and density < 0.5
     # Measurements crowd into a part of their range, where they meet by chance. Ids do not.
     crowding = nodes.size / 2 / (np.subtract(*np.percentile(links, [75, 25])) + 1)
-    is_link_list = (is_numbered and overlap > 0.2) or (overlap > 0.5 and crowding < 0.15)
-    return (
-        (names[0], names[1])
-        if is_link_list or (is_grouped and overlap > 0.3 and density < 0.5)
-        else None
-    )
+    return pair if is_numbered or is_grouped or (overlap > 0.5 and crowding < 0.15) else None

@@ -14,7 +14,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.reading import limits
 from surrogate_core.reading.cells import JUDGED_CELLS, Kind, has_data, is_datum, is_year, kind_of
 from surrogate_core.reading.layout import (
     HEAD_ROWS,
@@ -24,6 +23,7 @@ from surrogate_core.reading.layout import (
     find_top,
     lone_row,
 )
+from surrogate_core.reading.limits import LIMITS, MEGABYTE, SPARE_ROWS
 from surrogate_core.reading.notes import counted, detail, quoted
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
 from surrogate_core.reading.splitting import (
@@ -39,7 +39,7 @@ from surrogate_core.reading.splitting import (
 from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
 from surrogate_core.runtime import Flags, InputError
 
-_HEAD_BYTES = 2 * limits.MEGABYTE
+_HEAD_BYTES = 2 * MEGABYTE
 _LONGEST_SPLIT = 200_000
 _UNIQ_LINE = re.compile(rb"(?=[ 0-9]{3}[0-9] |[ 0-9]{6}[0-9] ) *[0-9]+ \S+")
 _UNIT = re.compile(r"[(\[°%].*|\w{1,3}/\w{1,3}|deg\w?|[kcmµ][mgl]|[hk]Pa|ppm|sec")
@@ -107,15 +107,15 @@ def _read_table(text: bytes, separator: str, headings: list[str], options: ReadO
     names, width = _fit_names(names, sample, separator, quoted_labels=_has_row_names(body))
 
     lines_of_data = int(np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")))
-    if lines_of_data > limits.MAX_ROWS:
+    if lines_of_data > LIMITS.most["rows"][0]:
         lines_of_data -= body.count(b"\n\n")
-    limits.check_shape(lines_of_data - limits.SPARE_ROWS, width)
+    LIMITS.check_shape(lines_of_data - SPARE_ROWS, width)
     splitter = Body(separator, width, options.skip_ragged)
     cells = splitter.split(body)
     empty = _empty_rows(cells)
     skipped = [f"Skipped {counted(int(empty.sum()), 'empty row')}."] if empty.any() else []
     cells = [column.filter(~empty) for column in cells] if skipped else cells
-    limits.check_shape(len(cells[0]), width)
+    LIMITS.check_shape(len(cells[0]), width)
     return Table(
         named(
             names, [Column(column) for column in cells], top.aliases if names == top.names else None
@@ -130,7 +130,7 @@ def _read_table(text: bytes, separator: str, headings: list[str], options: ReadO
 
 def _read_list(text: bytes, separator: str, options: ReadOptions) -> Table:
     # Numbers may hold commas, but hardly more than two each.
-    limits.check_shape(sum(map(text.count, (b",", b";", b"|"))) // 3, 1)
+    LIMITS.check_shape(sum(map(text.count, (b",", b";", b"|"))) // 3, 1)
     titles = list(takewhile(lambda line: not _has_number_first(line), _head(text)))
     start = _length(titles) if separator == ONE_LIST and _length(titles) < len(text) else 0
     table = _read_table(
@@ -284,7 +284,7 @@ def items_in_code(text: bytes) -> bytes | None:
             return None
         if not _CLOSING.search(_COMMENT.sub(b"", text[-2_000:])):
             return None
-        limits.check_shape(text.count(b",") - limits.SPARE_ROWS, 1)
+        LIMITS.check_shape(text.count(b",") - SPARE_ROWS, 1)
         inner = _COMMENT.sub(b"", text[opening.end() :])
         closing = _CLOSING.search(inner, max(len(inner) - 200, 0))
         # Plain JSON, and accountants' negatives, have readers of their own.

@@ -12,7 +12,7 @@ import re
 import tarfile
 import zipfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -22,18 +22,17 @@ import chardet
 import pyarrow as pa
 
 from surrogate_core.data import Finding
-from surrogate_core.reading import limits
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.delimited import items_in_code, read_delimited
+from surrogate_core.reading.limits import LIMITS, MEGABYTE
 from surrogate_core.reading.notes import changed, detail, listed, quoted
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
-from surrogate_core.reading.table import Column, Table, named
+from surrogate_core.reading.table import Column, Table, named, resolve
 from surrogate_core.reading.typed import (
     looks_like_json,
     read_json,
     read_npy,
     read_parts,
-    resolve_part,
 )
 from surrogate_core.runtime import InputError
 
@@ -87,29 +86,19 @@ PADDING = b"\x00" * 4
 
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _DOS_END = b"\x1a"
-_EXAMINED_BYTES = 4 * limits.MEGABYTE
+_EXAMINED_BYTES = 4 * MEGABYTE
 """Examining all of a large file would add a third to the time of reading it."""
-
-
-@dataclass(frozen=True)
-class Unpacked:
-    """The content of a file and, if it came from an archive of several, which member it is."""
-
-    data: bytes
-    member: str | None = None
-    members: tuple[str, ...] = ()
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
     """Read the bytes of a file in any supported format as a table, or raise `InputError`."""
     options = options or ReadOptions()
     try:
-        unpacked = unpack(data, options.member)
-        table = _parse(unpacked.data, options)
+        data, name, names = unpack(data, options.member)
+        table = _parse(data, options)
         table = _upright(table) if options.header is None else table
     except MemoryError:
-        raise limits.out_of_memory() from None
-    name, names = unpacked.member, unpacked.members
+        raise InputError("Reading the file reached the limit of this computer's memory.") from None
     if name and options.member is None:
         table = table.noting(detail(f"Read the file {quoted(name)}, out of {listed(names, 8)}."))
     return replace(table, found=replace(table.found, member=name), members=names)
@@ -167,18 +156,20 @@ def _parse_text(text: bytes, options: ReadOptions) -> Table:
     sections = {n.decode(): t for n, t in zip(pieces[1::2], pieces[2::2], strict=True) if t.strip()}
     if len(sections) > 1 and len(sections) == sum(bool(t.strip()) for t in pieces[2::2]):
         names, longest = list(sections), max(sections, key=lambda n: sections[n].count(b"\n"))
-        name = resolve_part(longest if options.sheet is None else options.sheet, names, "section")
+        name = resolve(
+            longest if options.sheet is None else options.sheet, dict.fromkeys(names, ()), "section"
+        )
         table = read_delimited(sections[name] + b"\n", replace(options, sheet=name))
         told = detail(f"Read the section {quoted(name)}, out of {listed(names, 8)}.")
         return replace(table, sheets=tuple(names)).noting(told)
     if not looks_like_json(text):
         return _read_code(text, options) or read_delimited(text, options)
-    limits.check_json_size(text)
+    LIMITS.check(json=len(text), items=sum(map(text.count, (b",", b"[", b"{"))))
     try:
         return read_json(text, options)
     except InputError:
-        if table := _read_code(text, options):
-            return table
+        if code := _read_code(text, options):
+            return code
         raise
 
 
@@ -195,32 +186,36 @@ def read_bytes(source: FileLike) -> bytes:
     """Return the content of a path or of an open binary file, stopping just past the size limit."""
     if isinstance(source, str | os.PathLike):
         try:
-            limits.check_file_size(Path(source).stat().st_size)
+            LIMITS.check(file=Path(source).stat().st_size)
             with Path(source).open("rb") as file:
                 return read_bytes(file)
         except OSError as error:
             raise InputError(f"{source} cannot be opened: {error.strerror}.") from error
     if not hasattr(source, "read") or isinstance(source, io.TextIOBase):
         raise InputError("source must be a path or a file opened in binary mode ('rb').")
-    pieces, room = [], limits.MAX_FILE_BYTES + 1
+    pieces, room = [], LIMITS.most["file"][0] + 1
     while room and (piece := source.read(room)):  # A pipe may give less than it is asked for.
         pieces.append(piece)
         room -= len(piece)
     return b"".join(pieces)
 
 
-def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
-    """Undo gzip, bzip2, xz, zip and tar. A workbook is a zip too, and stays as it is."""
-    limits.check_file_size(len(data))
-    found = Unpacked(data)
+def unpack(
+    data: bytes, member: str | int | None = None
+) -> tuple[bytes, str | None, tuple[str, ...]]:
+    """Undo gzip, bzip2, xz, zip and tar. A workbook is a zip too, and stays as it is.
+
+    Of an archive of several files, return also the name of the one that was read, and all names.
+    """
+    LIMITS.check(file=len(data))
+    chosen, members = None, tuple[str, ...]()
     for _ in range(_MAX_LAYERS):
         try:
-            files = _packed_files(found.data)
-            if files is None:
-                return found
-            name = _choose_member(list(files), None if found.members else member)
+            if (files := _packed_files(data)) is None:
+                return data, chosen, members
+            name = _choose_member(list(files), None if members else member)
             with files[name]() as packed:
-                found = replace(found, data=_read_at_most(packed))
+                data = _read_at_most(packed)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # Each library has errors of its own for a damaged file.
@@ -228,16 +223,16 @@ def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
                 "The file is damaged, incomplete or locked with a password. Save or download it "
                 "again."
             ) from error
-        if len(files) > 1 and not found.members:
-            found = Unpacked(found.data, name, tuple(files))
+        if len(files) > 1 and not members:
+            chosen, members = name, tuple(files)
     raise InputError("The file is compressed several times over. Unpack it first.")
 
 
 def _read_at_most(packed: IO[bytes]) -> bytes:
     content = io.BytesIO()
-    while piece := packed.read(limits.MEGABYTE):
+    while piece := packed.read(MEGABYTE):
         content.write(piece)
-        limits.check_unpacked_size(content.tell())
+        LIMITS.check(unpacked=content.tell())
     return content.getvalue()
 
 
@@ -250,15 +245,15 @@ def _packed_files(data: bytes) -> dict[str, Callable[[], Any]] | None:
     files: dict[str, Callable[[], Any]]
     if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
         tar = tarfile.TarFile(fileobj=file)
-        entries = list(islice(tar, limits.MAX_MEMBERS + 1))
-        limits.check_members(len(entries))
+        entries = list(islice(tar, LIMITS.most["members"][0] + 1))
+        LIMITS.check(members=len(entries))
         files = {entry.name: partial(tar.extractfile, entry) for entry in entries if entry.isfile()}
     elif data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(file)
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
-            limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
+            LIMITS.check(unpacked=sum(entry.file_size for entry in archive.infolist()))
             return None
-        limits.check_members(len(archive.infolist()))
+        LIMITS.check(members=len(archive.infolist()))
         files = {n: partial(archive.open, n) for n in archive.namelist() if not n.endswith("/")}
     else:
         return None
@@ -271,16 +266,9 @@ def _choose_member(names: list[str], member: str | int | None) -> str:
         raise InputError("The archive is empty: it holds no file.")
     if names == [""]:
         return ""
-    if isinstance(member, int) and -len(names) <= member < len(names):
-        return names[member]
     if member is not None:
         paths = {name: PurePosixPath(name) for name in names}
-        alike = [name for name, path in paths.items() if member in (path.name, path.stem)]
-        if member in names or len(alike) == 1:
-            return str(member) if member in names else alike[0]
-        raise InputError(
-            f"There is no file {quoted(str(member))} in the archive. It holds {listed(names, 20)}."
-        )
+        return resolve(member, {name: (p.name, p.stem) for name, p in paths.items()}, "file")
     likely = [name for name in names if not _PAPERWORK.fullmatch(PurePosixPath(name).name)] or names
     if len(likely) == 1:
         return likely[0]

@@ -6,21 +6,22 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
 import psutil
 
-from surrogate_core.reading import limits
+from surrogate_core.reading.limits import LIMITS, MEGABYTE
 from surrogate_core.reading.parsers import serve
-from surrogate_core.reading.parsers.base import Limits, Part
+from surrogate_core.reading.parsers.base import Part, RefusalError
 from surrogate_core.runtime import InputError, WorkerProcess
 
 _LEAN = {"OPENBLAS_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system", "RUST_BACKTRACE": "0"}
 _OUT_OF_MEMORY = ("memory allocation of", "bad_alloc", "MemoryError", "capacity overflow")
 _WATCH_SECONDS = 0.02
 _IDLE_SECONDS = 60
-_MOST_IDLE_BYTES = 300 * limits.MEGABYTE
+_MOST_IDLE_BYTES = 300 * MEGABYTE
 _AT_ONCE = 2
 
 
@@ -29,46 +30,34 @@ def opened(
     parser: str, data: bytes, form: str
 ) -> Iterator[tuple[list[str], Callable[[str], Part]]]:
     """The names of a file's parts, and a function that reads one. Both raise only `InputError`."""
-    sizes = Limits(
-        limits.MAX_UNPACKED_BYTES,
-        limits.MAX_ROWS,
-        limits.MAX_COLUMNS,
-        limits.MAX_CELLS,
-        limits.MAX_SHEET_CELLS,
-    )
     with _pool(os.getpid()).borrow() as worker:
-
-        def ask(*call: Any) -> Any:
-            ending, result = _watched(worker, *call)
-            if ending == "done":
-                return result
-            if ending == "limit":
-                getattr(limits, result[0])(*result[1:])
-            raise _failure(ending, result, form)
-
-        names = ask(serve.open_file, parser, data, sizes, limits.MAX_PARSER_BYTES * 5 // 4)
+        ask = partial(_watched, worker, form)
+        names = ask(serve.open_file, parser, data, replace(LIMITS, error=RefusalError))
         yield names, partial(ask, serve.read_part)
 
 
-def _watched(worker: WorkerProcess, *call: Any) -> tuple[str, Any]:
-    """Return how a call ended, and its result. A process that is left in doubt is killed."""
-    deadline = time.monotonic() + limits.MAX_PARSER_SECONDS
-    future, done = worker.submit(serve.attempt, *call), False
+def _watched(worker: WorkerProcess, form: str, *call: Any) -> Any:
+    """Return the result of a call, or raise `InputError`. A process left in doubt is killed."""
+    start, future, done = time.monotonic(), worker.submit(serve.attempt, *call), False
     try:
         while not done:  # A quick reply is held to the limits too.
             done = bool(wait([future], _WATCH_SECONDS).done)
-            if _memory(worker) > limits.MAX_PARSER_BYTES:
-                return "memory", None
-            if time.monotonic() > deadline:
-                return "time", None
+            LIMITS.check(memory=_memory(worker), seconds=time.monotonic() - start)
     finally:
         if not done:
             worker.kill()
     if (error := future.exception()) is None:
-        return future.result()
+        if isinstance(result := future.result(), RefusalError):
+            raise InputError(str(result))
+        return result
     if worker.pid is None:
-        return "refused", f"The reading process did not start: {str(error)[-200:]!r}."
-    return "memory" if any(sign in str(error) for sign in _OUT_OF_MEMORY) else "damaged", None
+        raise InputError(f"The reading process did not start: {str(error)[-200:]!r}.")
+    if any(sign in str(error) for sign in _OUT_OF_MEMORY):
+        raise InputError(LIMITS.most["memory"][1])
+    raise InputError(
+        f"The {form} cannot be opened: it is damaged, incomplete or locked with a password. "
+        "Save it again, or save the data as CSV."
+    )
 
 
 def _memory(worker: WorkerProcess) -> int:
@@ -96,8 +85,10 @@ class _Pool:
             try:
                 yield worker
             finally:
-                is_lean = worker.is_alive and _memory(worker) < _MOST_IDLE_BYTES
-                keep = is_lean and _watched(worker, serve.close_file)[0] == "done"
+                keep = False
+                with suppress(InputError):
+                    if worker.is_alive and _memory(worker) < _MOST_IDLE_BYTES:
+                        keep = _watched(worker, "file", serve.close_file) is None
                 if spare := self._swap(worker) if keep else worker:
                     spare.shutdown()
 
@@ -134,21 +125,3 @@ def _start() -> WorkerProcess:
             f"The process that reads this kind of file could not be started: {error}. "
             "Try again, or save the data as CSV."
         ) from error
-
-
-def _failure(ending: str, detail: Any, form: str) -> InputError:
-    if ending == "memory":
-        return limits.too_hungry(form)
-    if ending == "time":
-        return limits.too_slow(form)
-    if ending == "refused":
-        return InputError(detail)
-    if ending == "absent":
-        return InputError(
-            f"Reading this {form} needs the package {detail}, which is missing or broken. "
-            "Install it with pip, or save the data as CSV."
-        )
-    return InputError(
-        f"The {form} cannot be opened: it is damaged, incomplete or locked with a password. "
-        "Save it again, or save the data as CSV."
-    )

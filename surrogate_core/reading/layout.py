@@ -81,47 +81,29 @@ def find_top(written: Sequence[Row], has_header: bool | None) -> Top:
     header = _header_above(rows, start, kinds, width)
     if has_header is False:
         start = start if header is None else header
-        return Top(
-            start, notes=_skipped([r for r in written[:start] if filled(r)], "title row", "above")
-        )
-    notes = []
-    if len(data) > 1 and _numbers_are_names(rows, start, kinds, header is not None):
-        header, start = start, start + 1
-        if has_header is None:
-            notes.append(f"The row {quoted(' '.join(written[header]))} was read as column names.")
-    elif header is None and has_header:
+        return Top(start, notes=_skipped(written[:start], "title row", "above"))
+    are_numbers = len(data) > 1 and _numbers_are_names(rows, start, kinds, header is not None)
+    if are_numbers or (header is None and has_header):
         header, start = start, start + 1
     elif header is None:
-        if _may_be_year_heading(rows, start, kinds):
-            notes.append(_may_head(written[start]))
+        notes = _if_year_heads(rows, start, kinds)
         while start and _is_missing_row(rows[start - 1], kinds):
             start -= 1
-        titles = [row for row in written[:start] if filled(row)]
-        return Top(start, notes=(*_skipped(titles, "title row", "above"), *notes))
-    elif has_header is None and _begins_with_a_number(rows[header], kinds):
-        notes.append(f"The row {quoted(' '.join(written[header]))} was read as column names.")
+        return Top(start, notes=(*_skipped(written[:start], "title row", "above"), *notes))
 
     first, start = _header_rows(rows, header, start, kinds)
     names, aliases = column_names(written[first:start], header - first)
-    if start - first > 1:
+    notes = _if_year_heads(rows, start, kinds) if len(kinds) == 1 else []
+    if start - first > 1 or are_numbers or _begins_with_a_number(rows[header], kinds):
         last = quoted(" ".join(written[start - 1]))
-        notes = [f"Read {start - first} rows as column names, ending with {last}."]
-    elif len(kinds) == 1 and start < len(rows) - 1 and _is_lone_recent_year(rows, start):
-        notes.append(_may_head(written[start]))
-    titles = [row for row in written[:first] if filled(row)]
-    return Top(start, names, aliases, (*_skipped(titles, "title row", "above"), *notes))
+        notes = [f"Read {counted(start - first, 'row')} as column names, ending with {last}."]
+    return Top(start, names, aliases, (*_skipped(written[:first], "title row", "above"), *notes))
 
 
-def _may_head(row: Row) -> str:
-    return (
-        f"The first row, {quoted(' '.join(row))}, was read as data, "
-        "though it could be a year that heads the column."
-    )
-
-
-def _is_lone_recent_year(rows: Sequence[Row], index: int) -> bool:
-    is_recent = re.fullmatch("199[0-9]|20[0-3][0-9]", "".join(rows[index]).strip()) is not None
-    return is_recent and _may_be_year_heading(rows, index, {0: Kind.NUMBER})
+def _if_year_heads(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> list[str]:
+    if index >= len(rows) - 1 or not _is_row_of_years(rows, index, kinds):
+        return []
+    return [f"The first row, {quoted(' '.join(rows[index]))}, was read as data, not as a year."]
 
 
 def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
@@ -178,12 +160,8 @@ def _continues_header(
     ):
         spans = any(place >= len(above) or not above[place].strip() for place in kinds)
         years_above = any(is_year(above[place]) for place in kinds if place < len(above))
-        return (
-            is_unlabelled
-            or in_brackets
-            or years_above
-            or (is_above_data and (spans or len(cells) > 1 or _is_prose(cells[0])))
-        )
+        is_wordy = is_above_data and (spans or len(cells) > 1 or _is_prose(cells[0]))
+        return is_unlabelled or in_brackets or years_above or is_wordy
     if _is_row_of_years(rows, index, kinds):
         repeats = [cell.strip() for place, cell in enumerate(above) if place in kinds]
         is_named_so = re.fullmatch("(?i)years?|jahr|année|a[ñn]o", row[0].strip()) is not None
@@ -231,12 +209,11 @@ def find_footnotes(rows: Sequence[Row]) -> tuple[int, tuple[str, ...]]:
             end = index
     else:
         return 0, ()
-    below = [row for row in written[end:] if filled(row)]
-    return len(rows) - end, _skipped(below, "footnote row", "below")
+    return len(rows) - end, _skipped(written[end:], "footnote row", "below")
 
 
 def _skipped(rows: Sequence[Row], noun: str, where: str) -> tuple[str, ...]:
-    if not rows:
+    if not (rows := list(filter(filled, rows))):
         return ()
     first = quoted(" ".join(rows[0]))
     return (f"Skipped {counted(len(rows), noun)} {where} the table, starting with {first}.",)
@@ -423,13 +400,6 @@ def _is_row_of_years(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) ->
     below = [cell for row in rows[index + 1 : index + 21] for cell in numbers(row)]
     own = numbers(rows[index])
     return bool(own) and all(map(is_year, own)) and sum(map(is_year, below)) <= len(below) / 2
-
-
-def _may_be_year_heading(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:
-    def years(row: Row) -> bool:
-        return all(place < len(row) and is_year(row[place]) for place in kinds)
-
-    return years(rows[index]) and not any(map(years, rows[index + 1 : index + 4]))
 
 
 def column_names(rows: Sequence[Sequence[str]], main: int) -> tuple[list[str], dict[str, int]]:

@@ -54,12 +54,14 @@ def on_gaps(
         cells.most_common(1)[0],
         numbers.values[kept & ~np.isnan(numbers.values)],
     )
-    are_bounds = numbers.intervals is not None and (numbers.intervals & unreadable).any()
+    are_bounds = numbers.intervals is not None and bool((numbers.intervals & unreadable).any())
     what = "only a limit or a range" if are_bounds else "no finite number"
     told = f"{counted(count, 'cell')} with {what}: {listed(list(cells))}."
     is_limit = re.fullmatch(f"{UNSTATED_LIMIT}|{_TRACE}", word)
-    is_many = present.size and count > max(_FEW, _SHARE_TO_ASK * present.size)
-    if recipe.drop_unreadable or not (are_bounds or is_many or (is_limit and recipe.intervals)):
+    is_many = present.size > 0 and count > max(_FEW, _SHARE_TO_ASK * present.size)
+    is_open = are_bounds or (is_many and word != UNCALCULATED)
+    is_open |= (is_many or bool(is_limit and recipe.intervals)) and "text" not in recipe.as_is
+    if recipe.drop_unreadable or not is_open:
         yield changed(f"Left out {told}", f"{counted(count, 'unreadable row')} left out")
         return
     # One word in most of these cells may be a mark for "none" or "too little to measure".

@@ -6,6 +6,7 @@ Durations such as 1:02:10, `2 days 01:00:00` or `1h 30m` become seconds.
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -58,12 +59,8 @@ class Numbers:
     intervals: Flags | None = None
 
 
-@dataclass(frozen=True)
-class Conventions:
-    """What the rest of the file says about a number that could be read in two ways."""
-
-    options: ReadOptions
-    marks_elsewhere: Callable[[], set[str]]
+Marks: TypeAlias = Callable[[], set[str]]
+"""Returns the decimal marks that the table's columns prove. It is seldom needed, and slow."""
 
 
 def matches(cells: pa.Array, pattern: str) -> Flags:
@@ -79,9 +76,9 @@ def proven_marks(cells: pa.Array) -> set[str]:
     return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
 
 
-def parse_numbers(cells: pa.Array, conventions: Conventions) -> Numbers:
+def parse_numbers(cells: pa.Array, options: ReadOptions, marks: Marks) -> Numbers:
     """Turn a column of text into numbers, or ask if it can be read in two ways."""
-    return _parse_plain(cells, conventions.options.decimal) or _parse_dressed(cells, conventions)
+    return _parse_plain(cells, options.decimal) or _parse_dressed(cells, options, marks)
 
 
 def with_limits(cells: pa.Array, options: ReadOptions) -> pa.Array:
@@ -110,13 +107,13 @@ def _parse_plain(cells: pa.Array, decimal: str | None) -> Numbers | None:
     return None if pc.any(pc.match_substring(cells, ".")).as_py() else finite_numbers(values)
 
 
-def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
+def _parse_dressed(cells: pa.Array, options: ReadOptions, marks: Marks) -> Numbers:
     """Parse a column step by step, taking off remarks, signs, and then units or multiples."""
-    cells = with_limits(pc.utf8_trim_whitespace(pc.fill_null(cells, "")), conventions.options)
+    cells = with_limits(pc.utf8_trim_whitespace(pc.fill_null(cells, "")), options)
     missing = matches(cells, MISSING)
     odd = ~(missing | matches(cells, "[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?"))
     if not odd.any():
-        values, decimal, notes = _parse_bare(cells, cells, conventions)
+        values, decimal, notes = _parse_bare(cells, cells, options, marks)
         return Numbers(values, missing, decimal, tuple(notes))
 
     dressed = cells.filter(odd)
@@ -127,14 +124,19 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
     durations = odd & matches(bare, DURATION)
     if (durations & matches(bare, COMPOUND)).sum() > 0.1 * (~missing).sum():
         values = np.full(len(cells), np.nan)
-        values[durations] = parse_durations(bare.filter(durations), conventions.options.clock)
+        values[durations] = parse_durations(bare.filter(durations), options.clock)
         return Numbers(values, missing, None, (IN_SECONDS,), "seconds", intervals)
 
-    bare, factors, meaning = _without_suffixes(cells, bare, intervals, conventions.options)
-    values, decimal, notes = _parse_bare(cells, bare, conventions)
+    bare, factors, meaning = _without_suffixes(cells, bare, intervals, options)
+    values, decimal, notes = _parse_bare(cells, bare, options, marks)
     values = values if factors is None else multiplied(values, factors)
     read = ~np.isnan(values[odd])
-    notes += meaning.findings + _notes_on_signs(unmarked.filter(read))
+    notes += meaning.findings
+    if (read & matches(unmarked, ".*%")).any():
+        notes.append(detail("Percentages were read at face value: 12% as 12."))
+    if (read & matches(unmarked, ".*[(].*")).any():
+        told = "Numbers in brackets were read as negative, as in accounts."
+        notes.append(changed(told, "brackets read as minus signs"))
     if (remarked & read).any():
         example = quoted(dressed[int((remarked & read).argmax())].as_py())
         told = f"Read numbers without their footnote marks or remarks, as in {example}."
@@ -143,13 +145,13 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
 
 
 def _parse_bare(
-    cells: pa.Array, bare: pa.Array, conventions: Conventions
+    cells: pa.Array, bare: pa.Array, options: ReadOptions, marks: Marks
 ) -> tuple[Floats, str | None, list[Finding]]:
     """Parse cells that hold only digits and their marks. Return values, decimal mark and notes."""
     valid = {mark: matches(bare, pattern) for mark, pattern in NUMBER.items()}
-    decimal, notes = conventions.options.decimal, list[Finding]()
+    decimal, notes = options.decimal, list[Finding]()
     if decimal is None:
-        decimal, notes = _find_decimal(cells, bare, valid, conventions)
+        decimal, notes = _find_decimal(cells, bare, valid, options, marks)
     mark = decimal or "."
     plain = bare.filter(valid[mark])
     if mark == "," or not matches(plain, _PLAIN).all():
@@ -225,18 +227,8 @@ def multiplied(values: Floats, factors: Floats) -> Floats:
     return np.where(values == 0, 0.0, np.where(np.isinf(product), np.nan, product))
 
 
-def _notes_on_signs(cells: pa.Array) -> list[Finding]:
-    notes: list[Finding] = []
-    if matches(cells, ".*%").any():
-        notes.append(detail("Percentages were read at face value: 12% as 12."))
-    if matches(cells, ".*[(].*").any():
-        told = "Numbers in brackets were read as negative, as in accounts."
-        notes.append(changed(told, "brackets read as minus signs"))
-    return notes
-
-
 def _find_decimal(
-    cells: pa.Array, bare: pa.Array, valid: dict[str, Flags], conventions: Conventions
+    cells: pa.Array, bare: pa.Array, valid: dict[str, Flags], options: ReadOptions, marks: Marks
 ) -> tuple[str | None, list[Finding]]:
     """Return the column's decimal mark (None if it has no marks) and notes, or ask for it."""
 
@@ -259,11 +251,11 @@ def _find_decimal(
         return None, []
     mark = used[0]
     example = first(marked[mark])
-    elsewhere = conventions.marks_elsewhere()
+    elsewhere = marks()
     proven = min(elsewhere) if len(elsewhere) == 1 else None
     decimal = None
     if len(used) == 1:
-        decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, proven)
+        decimal = _likely_decimal(cells, bare, marked[mark], mark, options.separator, proven)
     name = "comma" if mark == "," else "point"
     if decimal is None:
         raise _question(f"The {name} in {example} may mark thousands or decimals.")
@@ -280,14 +272,13 @@ def _likely_decimal(
     bare: pa.Array,
     marked: Flags,
     mark: str,
-    conventions: Conventions,
+    separator: str | None,
     elsewhere: str | None,
 ) -> str | None:
     """Return the decimal mark of numbers such as 1,250 if custom leaves little doubt, or None.
 
     `elsewhere` is the decimal mark that the other columns prove, if they prove one.
     """
-    separator = conventions.options.separator
     beside_whole = matches(bare, _SMALL_WHOLE).any()
     # With decimals, 850 beside 1.250 would be written 850.000, or 1.250 would be 1.25.
     like_thousands = beside_whole and (marked & matches(bare, ".*0")).any()

@@ -73,7 +73,7 @@ class AmbiguityError(InputError):
     """The file can be read in several ways. Each choice of `question` settles it."""
 
     def __init__(self, question: Finding) -> None:
-        super().__init__(question)
+        super().__init__(question)  # So that it can be pickled.
         self.question = question
 
     def __str__(self) -> str:

@@ -25,11 +25,7 @@ from surrogate_core.reading.options import ambiguity
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError
 
-_TEXT_TESTS = {
-    "is": pc.equal,
-    "contains": pc.match_substring,
-    "begins with": pc.starts_with,
-}
+_TEXT_TESTS = {"is": pc.equal, "contains": pc.match_substring, "begins with": pc.starts_with}
 _OPPOSITES = {
     "is not": "is",
     "does not contain": "contains",
@@ -57,11 +53,11 @@ TRANSFORMS = {
 }
 
 TOPICS = (
-    *("codes", "summaries", "hidden", "units", "percent", "columns", "labels", "list"),
+    *("codes", "summaries", "text", "hidden", "units", "percent", "columns", "labels", "list"),
     *("ends", "counts", "shares", "weights", "flag", "entry", "angles"),
 )
-"""What `Recipe.as_is` may hold. With all of them, nothing is asked about a readable column, and
-its values are those that the releases before 2.0 took: `Recipe(as_is=TOPICS)`."""
+"""What `Recipe.as_is` may hold. `Recipe(as_is=TOPICS)` applies and asks nothing that releases
+without this field did not, and so gives the values that they gave."""
 
 _DAY_AND_MONTH = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{2,4})"
 _MICROSECONDS = {"days": 86_400e6, "hours": 3_600e6, "minutes": 60e6, "seconds": 1e6}
@@ -222,7 +218,11 @@ def transformed(values: Floats, transform: str | None) -> Floats:
     if transform == "waiting_times":
         if values.size < 2:
             raise InputError("Waiting times need at least two events.")
-        return waiting_times(values)
+        # Rounding takes away the noise that subtraction adds.
+        with np.errstate(over="ignore", invalid="ignore"):
+            digits = next((d for d in range(10) if (values.round(d) == values).all()), None)
+        gaps = np.diff(np.sort(values))
+        return gaps if digits is None else gaps.round(digits)
     return values
 
 
@@ -275,21 +275,11 @@ def parse_dates(column: Column, day_first: bool | None) -> Numbers:
     return Numbers(values, matches(column.text, MISSING))
 
 
-def waiting_times(times: Floats) -> Floats:
-    """Return the gaps between events in time order, without the noise that subtraction adds."""
-    gaps = np.diff(np.sort(times))
-    with np.errstate(over="ignore", invalid="ignore"):
-        digits = next((d for d in range(10) if (np.round(times, d) == times).all()), None)
-    return gaps if digits is None else np.round(gaps, digits)
-
-
 def in_natural_unit(microseconds: Floats) -> tuple[Floats, str]:
     """Return times in the longest unit that keeps them whole (or seconds), and that unit."""
-
-    def whole(length: float) -> Flags:
-        return np.asarray(microseconds % length == 0)
-
-    unit = next((unit for unit, length in _MICROSECONDS.items() if whole(length).all()), "seconds")
+    unit = next(
+        (u for u, size in _MICROSECONDS.items() if not (microseconds % size).any()), "seconds"
+    )
     return microseconds / _MICROSECONDS[unit], unit
 
 
@@ -304,5 +294,5 @@ def _is_day_first(text: "pd.Series[str]") -> bool:
     example = str(text[parts.index[0]])
     if not first and re.match(r"[0-9]+\.", example):
         return True
-    text = f"In dates such as {quoted(example)}, does the day or the month come first?"
-    raise ambiguity(text, "day_first", {True: "Day: 31/12/2024", False: "Month: 12/31/2024"})
+    told = f"In dates such as {quoted(example)}, does the day or the month come first?"
+    raise ambiguity(told, "day_first", {True: "Day: 31/12/2024", False: "Month: 12/31/2024"})

@@ -20,7 +20,7 @@ from surrogate_core.reading.bounds import (
 from surrogate_core.reading.cells import RANGE, Kind
 from surrogate_core.reading.columns import are_shares
 from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
-from surrogate_core.reading.notes import changed, counted, listed, quoted
+from surrogate_core.reading.notes import changed, counted, listed, question, quoted
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.questions import about_angles, about_columns, about_rows, asked
@@ -43,7 +43,7 @@ from surrogate_core.reading.summaries import (
     summary_labels,
     with_reasons,
 )
-from surrogate_core.reading.table import AS_SHOWN, Column, Table
+from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, whole_number
 
 _LARGEST = 5
@@ -100,7 +100,7 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
     if recipe.transform in DEGREES:
         return _select_degrees(table, recipe)
     rows = Rows(table, recipe, ask)
-    name, used, findings = rows.name, rows.used, rows.findings
+    name, findings = rows.name, rows.findings
     if recipe.transform is not None:
         taken = TRANSFORMS[recipe.transform]
         if rows.bounds is not None:
@@ -116,19 +116,13 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
     values, units = transformed(rows.values, recipe.transform), rows.numbers.unit
     if rows.from_dates:
         values, units = in_natural_unit(values)
-    places = np.flatnonzero(used)[: values.size]
-    account = replace(rows.account, first_event=rows.values.size - values.size)
-    if recipe.positive_only and (dropped := int((values <= 0).sum())):
-        if dropped == values.size:
-            raise InputError("Every value is zero or negative. Keep them, or take absolute values.")
-        values, places = values[values > 0], places[values > 0]
-        account = replace(account, not_positive=dropped)
-        findings.append(_on_not_positive(dropped))
+    stay = _positive(values, recipe, findings)
+    values, places = _at(values, stay), _at(np.flatnonzero(rows.used)[: stay.size], stay)
+    lost = {"first_event": rows.account.used - stay.size, "not_positive": stay.size - values.size}
     made = rows.assembled(places, recipe.boundary, values)
 
-    top = largest_places(
-        values if rows.counts is None else np.where(rows.counts[places], values, -np.inf)
-    )
+    seen = values if rows.counts is None else np.where(rows.counts[places], values, -np.inf)
+    top = largest_places(seen)
     labels = row_labels(table, places[top].tolist(), rows.name)
     largest = list(map(Entry, values[top].tolist(), labels, places[top].tolist()))
     if recipe.transform == "waiting_times":
@@ -139,7 +133,7 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
         made.sample,
         rows.name,
         name,
-        replace(account, used=values.size),
+        replace(rows.account, used=values.size, **lost),
         (*findings, *made.findings),
         tuple(largest),
         rows.numbers.decimal,
@@ -169,10 +163,7 @@ class Rows:
         else:
             self.numbers = self.bounds.numbers if self.bounds else self.table.numbers(name)
         _require_numbers(self.table, name, self.numbers, recipe.counts is not None, self.bounds)
-        undo = (Choice("Read 12% as 0.12", recipe.taking_as_is("percent")),)
-        self.findings += [
-            replace(f, choices=undo) if f is AS_SHOWN else f for f in self.numbers.findings
-        ]
+        self.findings += self.numbers.findings
         self.counts: Floats | None = None
         self._choose_rows(table)
 
@@ -188,7 +179,7 @@ class Rows:
 
     @property
     def values(self) -> Floats:
-        return self.numbers.values if self.used.all() else self.numbers.values[self.used]
+        return _at(self.numbers.values, self.used)
 
     def assembled(
         self, rows: Ints, boundary: str | None, values: Floats | None = None
@@ -197,15 +188,17 @@ class Rows:
         counts = None if self.counts is None else self.counts[rows]
         if self.bounds is not None:
             return self.bounds.assembled(rows, counts, boundary)
-        return Assembled(
-            Observations(self.numbers.values[rows] if values is None else values, counts)
-        )
+        values = self.numbers.values[rows] if values is None else values
+        return Assembled(Observations(values, counts))
 
     def _rewritten(self, table: Table) -> Table:
         """Return the table with this column's cells as the recipe says that they are meant."""
         column = table.columns[self.name]
         if column.percent is not None and "percent" in self.recipe.as_is:
             table = table.with_column(self.name, column := replace(column, percent=None))
+        elif column.percent is not None:
+            told, undo = "12% read as 12", self.recipe.taking_as_is("percent")
+            self.findings.append(changed("Read percentages as shown: 12% as 12.", told, **undo))
         for text, meant in self.recipe.read_as if column.is_text else ():
             cells = pc.if_else(pc.equal(column.text, text), meant, column.text)
             table = table.with_column(self.name, column := replace(column, cells=cells))
@@ -318,8 +311,7 @@ class Rows:
 
         A filter may bring a total to light, or pick the subtotals themselves as the data.
         """
-        is_plain = not self.from_dates and (not self.bounds or _has_plain_numbers(table, summed))
-        if self.recipe.keep_totals or not (is_plain or summed != self.name):
+        if self.recipe.keep_totals or self.from_dates:
             return Summaries()
         found = find_summaries(table, summed)
         if not chosen.all():
@@ -342,27 +334,20 @@ class Rows:
         sure, doubtful = list[float](), list[float]()
         if not (self.from_dates or recipe.upper or recipe.edge or "codes" in recipe.as_is):
             judged = exact & chosen
-            labelled = [
-                row for each in summary_labels(table) for row in each if each[row].uses == 1
-            ]
-            judged[[*summaries.reasons, *labelled]] = False
+            lone = (row for each in summary_labels(table) for row in each if each[row].uses == 1)
+            judged[[*summaries.reasons, *lone]] = False
             if recipe.missing_codes:
                 judged &= ~np.isin(numbers.values, recipe.missing_codes)
             if recipe.positive_only:
                 judged &= numbers.values > 0
-            sure, doubtful = find_codes(
-                column, numbers.values[judged] if not judged.all() else numbers.values
-            )
+            sure, doubtful = find_codes(column, _at(numbers.values, judged))
         codes = (*recipe.missing_codes, *sure)
         if doubtful:
             rows = counted(int(np.isin(numbers.values[chosen], doubtful).sum()), "row")
             text = f"Does {told_codes(column, doubtful)}, in {rows}, stand for “missing”?"
-            yes = {
-                "Yes, leave such rows out": {"missing_codes": (*recipe.missing_codes, *doubtful)}
-            }
-            found = asked(recipe, "codes", text, yes, "No, keep them")
-            keep = Choice("No, keep them", {**found.choices[-1].changes, "missing_codes": codes})
-            self.findings.append(replace(found, choices=(found.choices[0], keep)))
+            yes = {"missing_codes": (*recipe.missing_codes, *doubtful)}
+            no = recipe.taking_as_is("codes") | {"missing_codes": codes}
+            self.findings.append(question(text, {"Yes, leave it out": yes, "No, keep it": no}))
         if not codes or not (is_code := exact & np.isin(numbers.values, codes)).any():
             return summaries
         is_code[list(summaries.reasons)] = False
@@ -391,6 +376,10 @@ class Rows:
         self.findings.append(changed(told, f"circle cut opposite {mean:.3g}", wrap=None))
 
 
+def _at(values: np.ndarray, rows: Flags) -> np.ndarray:
+    return values if rows.all() else values[rows]
+
+
 def on_summaries(
     table: Table, name: str, summaries: Summaries, recipe: Recipe, used: Flags
 ) -> Iterator[Finding]:
@@ -399,22 +388,11 @@ def on_summaries(
         rows = counted(len(summaries.reasons), summaries.noun)
         told = with_reasons(table, name, summaries.reasons)
         yield changed(f"Left out {rows}: {told}", f"{rows} left out", keep_totals=True)
-    if doubts := {row: why for row, why in summaries.doubts.items() if used[row]}:
-        told = (
-            f"{counted(len(doubts), 'row')} may sum up others: {with_reasons(table, name, doubts)}"
-        )
+    doubts = {row: why for row, why in summaries.doubts.items() if used[row]}
+    if doubts and len(doubts) < used.sum():  # Rows that are all totals are the data.
+        rows, told = counted(len(doubts), "row"), with_reasons(table, name, doubts)
         out = {"Leave out": {"left_out": (*recipe.left_out, *doubts)}}
-        yield asked(
-            recipe, "summaries", told, out if len(doubts) < used.sum() else {}, "Keep as data"
-        )
-
-
-def _has_plain_numbers(table: Table, name: str) -> bool:
-    """Return whether a column gives numbers without its bounds, which may show the decimal mark."""
-    try:
-        return not np.isnan(table.numbers(name).values).all()
-    except AmbiguityError:
-        return False
+        yield asked(recipe, "summaries", f"{rows} may sum up others: {told}", out, "Keep as data")
 
 
 def chosen_rows(table: Table, recipe: Recipe) -> tuple[Flags, list[Finding]]:
@@ -436,9 +414,15 @@ def chosen_rows(table: Table, recipe: Recipe) -> tuple[Flags, list[Finding]]:
     return chosen, findings
 
 
-def _on_not_positive(count: int) -> Finding:
-    values = counted(count, "zero or negative value")
-    return changed(f"Left out {values}.", f"{values} left out", positive_only=False)
+def _positive(values: Floats, recipe: Recipe, findings: list[Finding]) -> Flags:
+    """Mark the values that stay if the recipe keeps only positive ones, and add that finding."""
+    stay = values > 0 if recipe.positive_only else np.ones(values.size, bool)
+    if not stay.any():
+        raise InputError("Every value is zero or negative. Keep them, or take absolute values.")
+    if not stay.all():
+        told = counted(int((~stay).sum()), "zero or negative value")
+        findings.append(changed(f"Left out {told}.", f"{told} left out", positive_only=False))
+    return stay
 
 
 def _select_degrees(table: Table, recipe: Recipe) -> Selection:
@@ -448,22 +432,18 @@ def _select_degrees(table: Table, recipe: Recipe) -> Selection:
         raise InputError("Degrees need one row for each link, not a table of counts.")
     rows, findings = chosen_rows(table, recipe)
     values, nodes, used = degrees(table, rows, recipe.transform)
-    largest = [Entry(float(values[at]), f"node {nodes[at]}", None) for at in largest_places(values)]
     account = Account(int(used.sum()), int((rows & ~used).sum()), filtered_out=int((~rows).sum()))
     told = (
-        f"Counted the links of {counted(values.size, 'node')} in {counted(account.used, 'row')}. "
-        "A link that is listed twice counts once, and a node without links cannot be seen."
+        f"Counted the links of {counted(values.size, 'node')} in {counted(account.used, 'row')}, "
+        f"leaving out {account.missing:,} with an end missing. A link that is listed twice counts "
+        "once, and a node without links cannot be seen."
     )
-    name = recipe.transform.replace("_", "-")
-    findings.append(changed(told, f"turned into {name}", transform=None))
-    if account.missing:
-        count = counted(account.missing, "row")
-        findings.append(changed(f"Left out {count} with an end missing.", f"{count} left out"))
-    if recipe.positive_only and (zeros := int((values == 0).sum())):
-        values = values[values > 0]
-        findings.append(_on_not_positive(zeros))
+    name = recipe.transform.replace("_", "-").removesuffix("s")
+    findings.append(changed(told, f"turned into {name}s", transform=None))
+    largest = [Entry(float(values[at]), f"node {nodes[at]}", None) for at in largest_places(values)]
+    values = _at(values, _positive(values, recipe, findings))
     found = (*table.findings, *findings)
-    return Selection(Observations(values), name[:-1], name[:-1], account, found, tuple(largest))
+    return Selection(Observations(values), name, name, account, found, tuple(largest))
 
 
 def largest_places(values: Floats) -> Ints:
@@ -483,11 +463,9 @@ def _require_numbers(
     """Refuse a column that holds ranges which are not being read, or no number at all."""
     column = table.columns[name]
     unreadable = np.isnan(numbers.values) & ~numbers.missing
-    if unreadable.any() and bounds is None:
-        others = column.text.filter(unreadable)
-        ranges = matches(others, RANGE)
-        if ranges.sum() > (0 if tallied else table.n_rows / 2):
-            raise binned_refusal(name, others[int(ranges.argmax())].as_py())
+    ranges = matches(column.text.filter(unreadable), RANGE) if unreadable.any() else unreadable
+    if bounds is None and np.count_nonzero(ranges) > (0 if tallied else table.n_rows / 2):
+        raise binned_refusal(name)
     if np.isnan(numbers.values).all():
         if column.kind is Kind.DATE:
             raise InputError(

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow.compute as pc
 
 from surrogate_core.data import Finding, Observations, applied, as_sample, centred_ranks
 from surrogate_core.reading.cells import Kind
-from surrogate_core.reading.columns import is_label, suggest_flags
+from surrogate_core.reading.columns import is_label
 from surrogate_core.reading.notes import changed, counted, detail, listed, quoted
 from surrogate_core.reading.questions import for_column
 from surrogate_core.reading.recipe import Recipe
@@ -92,10 +92,7 @@ def split_by_group(
     name, group_name = table.resolve(column), table.resolve(group)
     if name == group_name:
         raise InputError("The values and their groups must be two different columns.")
-    recipe = replace(recipe.layout_of(name), drop_unreadable=True)
-    if (flags := suggest_flags(table, name)) and flags[0].column == group_name:
-        recipe = replace(recipe, as_is=(*recipe.as_is, "flag"))
-    rows = Rows(table, recipe)
+    rows = Rows(table, recipe := recipe.layout_of(name))
     series = ManySeries(findings=rows.findings)
     groups = pc.dictionary_encode(table.columns[group_name].text.filter(rows.kept))
     if len(groups.dictionary) > MAX_SERIES:

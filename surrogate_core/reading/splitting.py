@@ -56,7 +56,6 @@ _TOKEN = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t]+)')
 
 _UNIT_SEPARATOR = "\x1f"
 _BATCH_CELLS = 200_000
-_UNPAIRED = detail("Quotation marks do not pair up, and were read as plain text.")
 
 
 def join_quoted_lines(text: bytes, choice: str | None) -> tuple[bytes, int]:
@@ -148,7 +147,8 @@ def split_line(line: str, separator: str) -> list[str]:
     if '"' not in line:
         return line.split(separator)
     try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        is_odd = line.count('"') % 2 == 1  # Then the marks are plain text.
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=is_odd))
     except csv.Error:
         return line.split(separator)
 
@@ -322,25 +322,12 @@ class Body:
 
     def _split_irregular(self, text: bytes) -> list[pa.Array]:
         lines = io.TextIOWrapper(io.BytesIO(text), "utf-8")
-        rows = self._fitted(self._cells(line.rstrip("\n")) for line in lines)
+        rows = self._fitted(split_line(line.rstrip("\n"), self.separator) for line in lines)
         pieces: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in range(self.width)]
         while batch := list(islice(rows, _BATCH_CELLS // self.width + 1)):
             for piece, cells in zip(pieces, zip(*batch, strict=True), strict=True):
                 piece.append(pa.array(cells, pa.string()))
         return [pa.concat_arrays(piece) for piece in pieces]
-
-    def _cells(self, line: str) -> list[str]:
-        if self.separator in (" ", ONE_COLUMN) or '"' not in line:
-            return split_line(line, self.separator)
-        try:
-            is_odd = line.count('"') % 2 == 1
-            return next(
-                csv.reader([line], delimiter=self.separator, skipinitialspace=True, strict=is_odd)
-            )
-        except csv.Error:
-            if _UNPAIRED not in self.notes:
-                self.notes.append(_UNPAIRED)
-            return line.split(self.separator)
 
     def _fitted(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
         """Yield each row with `width` cells. One whose cells cannot be placed is left out or asked

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from surrogate_core.reading.bounds import in_two_columns, in_words, split_cell
-from surrogate_core.reading.cells import RANGE, Kind, is_year
+from surrogate_core.reading.cells import Kind, is_year
 from surrogate_core.reading.columns import (
     END_NAMES,
     ID_NAME,
@@ -41,7 +41,10 @@ _MOST_COLUMNS_OF_BINS = 5
 def default_column(table: Table, recipe: Recipe) -> str:
     """Return the first column of numbers that measures something, or say why there is none."""
     names = table.names(Kind.NUMBER)
-    _refuse_binned_table(table)
+    # The counts of bins must not be mistaken for the data.
+    bins = with_layout(table, Recipe())
+    if isinstance(bins.column, str) and not bins.edge and (bins.counts or bins.column not in names):
+        raise binned_refusal(bins.column)
     links = link_columns(table)
     if links and all(name in links or is_label(table, name) for name in names):
         raise _links_question(links, names)
@@ -131,7 +134,7 @@ def _is_second_choice(table: Table, name: str) -> bool:
     if values.size < 3 or (values != np.rint(values)).any():
         return False
     distinct, steps = np.unique(values).size, np.diff(values)
-    if len(column.codes) >= distinct or (distinct <= 2 and values.size >= 10):
+    if np.isin(values, list(column.codes)).all() or (distinct <= 2 and values.size >= 10):
         return True
     if distinct == values.size >= 8 and values.min() >= 1e5 and values.max() < 1.5 * values.min():
         return True  # Serial numbers, or times in seconds since 1970.
@@ -142,31 +145,13 @@ def _is_second_choice(table: Table, name: str) -> bool:
     return name in ("column 1", "X", "V1", "...1") or bool(is_even)
 
 
-def binned_refusal(name: str, example: str) -> InputError:
+def binned_refusal(name: str) -> InputError:
     """Return the error for a column of bins where single values are needed."""
     return InputError(
-        f"Column {quoted(name)} holds binned ranges such as {quoted(example)}, and not single "
-        "values. To fit bins, choose that column and its counts on the Data page, or in Python "
-        "give binned(edges, counts) as the data. Otherwise choose another column."
+        f"Column {quoted(name)} holds binned ranges, and not single values. To fit bins, choose "
+        "that column and its counts on the Data page, or in Python give binned(edges, counts) as "
+        "the data. Otherwise choose another column."
     )
-
-
-def _refuse_binned_table(table: Table) -> None:
-    """Refuse a table of bins, so that their counts are not mistaken for the data."""
-    numeric = table.names(Kind.NUMBER)
-    if len(table.columns) > 5:
-        return
-    for name in table.names(Kind.TEXT):
-        cells = table.columns[name].probe
-        ranges = [cell for cell in cells if re.fullmatch(RANGE, cell)]
-        bounds = [re.findall(r"\d+(?:[.,]\d+)*", cell) for cell in ranges]
-        seasons = all(is_year(bound[0]) for bound in bounds)
-        tallied = len(set(cells)) == len(cells) and all(len(bound[0]) < 8 for bound in bounds)
-        if len(ranges) > len(cells) / 2 and not seasons and (tallied or not numeric):
-            raise binned_refusal(name, ranges[0])
-    is_tally = len(numeric) == 3 and is_count_name(numeric[2])
-    if is_tally and (bins := _bins_between(table, *numeric[:2])):
-        raise binned_refusal(numeric[0], f"{bins[0][0]:g} to {bins[0][1]:g}")
 
 
 def with_layout(table: Table, recipe: Recipe) -> Recipe:
@@ -178,7 +163,7 @@ def with_layout(table: Table, recipe: Recipe) -> Recipe:
         if found := _ranges(table, name, [each for each in numeric if each != name]):
             return replace(recipe, column=name, counts=found[1])
     counts = next(filter(is_count_name, numeric[::-1]), None)
-    if len(numeric) >= 3 and _bins_between(table, *numeric[:2]):
+    if len(numeric) >= 3 and _are_classes(table, *numeric[:2]):
         names = numeric[:2]
         counts = counts or (
             numeric[2] if are_named_as_ends(names[0], names[1], _BIN_PAIRS) else None
@@ -221,26 +206,17 @@ def _ranges(table: Table, name: str, numeric: list[str]) -> tuple[str, str | Non
     return (name, (whole or measures or numeric)[0]) if _are_classes(table, name) else None
 
 
-def _are_classes(table: Table, name: str) -> bool:
+def _are_classes(table: Table, name: str, upper: str | None = None) -> bool:
     """Return whether no two rows overlap, and any single numbers run on, as in 1, 2, 3+."""
     try:
-        bounds = in_words(table, name)
+        bounds = in_words(table, name) if upper is None else in_two_columns(table, name, upper)
     except InputError:
-        return True  # Reading the column will ask.
+        return upper is None  # Reading the column will ask.
     if bounds is None or (bounds.low > bounds.high).any():
         return False
-    order = np.argsort(bounds.low)[: int((bounds.low <= bounds.high).sum())]
+    rows = np.flatnonzero(np.isfinite(bounds.numbers.values))
+    order = rows[np.argsort(bounds.low[rows])]
     low, high = bounds.low[order], bounds.high[order]
     gaps, single = low[1:] - high[:-1], low == high
-    return bool((gaps >= 0).all() and (gaps[single[:-1]] == 1).all())
-
-
-def _bins_between(table: Table, low_name: str, high_name: str) -> list[tuple[float, float]]:
-    """Return the first bins if the two columns are edges of bins that follow each other, or []."""
-    try:
-        bounds = in_two_columns(table, low_name, high_name)
-    except InputError:
-        return []
-    ends = zip(bounds.low[:1000].tolist(), bounds.high[:1000].tolist(), strict=True)
-    rows = [(low, high) for low, high in ends if low < high and min(-low, high) < np.inf]
-    return rows if len(rows) > 2 and all(0 <= b[0] - a[1] <= 1 for a, b in pairwise(rows)) else []
+    adjoin = upper is None or ((~single).sum() > 2 and (gaps <= 1).all())
+    return bool(adjoin and (gaps >= 0).all() and (gaps[single[:-1]] == 1).all())

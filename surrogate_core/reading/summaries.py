@@ -8,7 +8,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 from typing import Any
@@ -21,8 +20,7 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label
 from surrogate_core.reading.notes import quoted
 from surrogate_core.reading.numbers import matches
-from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.table import Column, Table
+from surrogate_core.reading.table import Column, Table, remembered
 from surrogate_core.runtime import Flags, Floats, Ints
 
 _SHOWN = 4
@@ -125,7 +123,7 @@ def named_values(table: Table, name: str, values: Floats, rows: list[int]) -> st
 
 def with_reasons(table: Table, name: str, reasons: dict[int, str]) -> str:
     """Name the first few of these rows for a message, each with why it is a summary."""
-    values, by_reason = table.numbers(name).values, dict[str, list[int]]()
+    values, by_reason = table.plain(name), dict[str, list[int]]()
     for row in sorted(reasons, key=lambda row: -abs(values[row])):
         by_reason.setdefault(reasons[row], []).append(row)
     told = [
@@ -140,15 +138,14 @@ def find_summaries(table: Table, name: str, among: Flags | None = None) -> Summa
 
     A rate adds up to nothing, so rows that sum up the first few other columns count too.
     """
-    own, values = _in_column(table, name, among), table.numbers(name).values
+    own, values = _in_column(table, name, among), table.plain(name)
     reasons = dict(own.reasons)
     if table.n_rows <= SEARCHED_ROWS and table.names(Kind.TEXT):
         measures = (other for other in table.names(Kind.NUMBER) if not is_label(table, other))
         for other in islice(measures, _OTHER_COLUMNS):
-            with suppress(AmbiguityError):
-                for row in _in_column(table, other, among).reasons:
-                    if not np.isnan(values[row]):
-                        reasons.setdefault(row, f"summing up other rows in column {quoted(other)}")
+            for row in _in_column(table, other, among).reasons:
+                if not np.isnan(values[row]):
+                    reasons.setdefault(row, f"summing up other rows in column {quoted(other)}")
     return Summaries(reasons, {row: why for row, why in own.doubts.items() if row not in reasons})
 
 
@@ -164,7 +161,7 @@ class _Search:
     """Takes the summaries out of one column. `rows` and `rest` are what is still in it."""
 
     def __init__(self, table: Table, name: str, among: Flags | None) -> None:
-        self.table, self.values, self.found = table, table.numbers(name).values, Summaries()
+        self.table, self.values, self.found = table, table.plain(name), Summaries()
         is_open = ~np.isnan(self.values) if among is None else among & ~np.isnan(self.values)
         self.rows = np.flatnonzero(is_open)
         self.rest = self.values if is_open.all() else self.values[is_open]
@@ -361,14 +358,12 @@ def _ease_of_sum(value: float, parts: Floats) -> float:
     return parts.size if _is_sorted(parts) else 1
 
 
+@remembered
 def summary_labels(table: Table) -> list[dict[int, Label]]:
     """Return the labels of summaries by row, for each column that has any."""
-    if "labels" not in table.memo:
-        names = [*table.names()[:2], *table.names(Kind.TEXT)]
-        columns = [table.columns[name] for name in dict.fromkeys(names)][:_MOST_COLUMNS]
-        found = (_labels_in(column) for column in columns if column.is_text)
-        table.memo["labels"] = [labels for labels in found if labels]
-    return list(table.memo["labels"])
+    names = dict.fromkeys([*table.names()[:2], *table.names(Kind.TEXT)])
+    columns = [table.columns[name] for name in names][:_MOST_COLUMNS]
+    return [labels for column in columns if column.is_text and (labels := _labels_in(column))]
 
 
 def row_labels(table: Table, rows: Sequence[int], values: str) -> list[str]:
@@ -384,13 +379,10 @@ def row_labels(table: Table, rows: Sequence[int], values: str) -> list[str]:
     return cells
 
 
+@remembered
 def label_column(table: Table) -> str | None:
     """Return the column of text that best tells the rows apart, or None."""
-    if "label column" not in table.memo:
-        variety = {name: len(set(table.columns[name].probe)) for name in table.names(Kind.TEXT)}
-        table.memo["label column"] = max(variety, key=variety.__getitem__, default=None)
-    name: str | None = table.memo["label column"]
-    return name
+    return max(table.names(Kind.TEXT), key=lambda n: len(set(table.columns[n].probe)), default=None)
 
 
 def _labels_in(column: Column) -> dict[int, Label]:

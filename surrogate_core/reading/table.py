@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pyarrow as pa
@@ -14,10 +14,9 @@ import pyarrow.compute as pc
 
 from surrogate_core.data import Finding
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
-from surrogate_core.reading.notes import changed, listed, quoted
+from surrogate_core.reading.notes import listed, quoted
 from surrogate_core.reading.numbers import (
     IN_SECONDS,
-    Conventions,
     Numbers,
     finite_numbers,
     matches,
@@ -29,9 +28,10 @@ from surrogate_core.reading.options import AmbiguityError, ReadOptions
 from surrogate_core.reading.suffixes import without_shared_unit
 from surrogate_core.runtime import Flags, Floats, InputError, lazy
 
+T = TypeVar("T")
+
 _PROBE_CELLS = 200
 _MOST_GAPS = 10_000
-AS_SHOWN = changed("Read percentages as the sheet shows them: 12% as 12.", "12% read as 12")
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,30 +128,27 @@ class Table:
 
     def find(self, column: str | int) -> str | None:
         """Return the name of a column that is given by name (in any case) or position, or None."""
-        names = self.names()
-        if isinstance(column, Integral) and -len(names) <= int(column) < len(names):
-            return names[int(column)]
-        if column in self.columns:
-            return str(column)
-        wanted = _tidy(str(column)).casefold()
-        alike = [name for name in names if name.casefold() == wanted] or [
-            name
-            for name in names
-            if wanted in map(str.casefold, self.columns[name].aliases)
-            or name.casefold().endswith(f".{wanted}")
-        ]
-        return alike[0] if len(alike) == 1 else None
+        try:
+            return self.resolve(column)
+        except InputError:
+            return None
 
     def resolve(self, column: str | int) -> str:
-        """Return what `find` does, but raise an `InputError` that lists the columns in place of
-        None.
-        """
-        if (name := self.find(column)) is None:
-            raise InputError(
-                f"There is no column {quoted(str(column))}. "
-                f"The columns are {listed(self.names(), 20)}."
-            )
-        return name
+        """Return what `find` does, or raise an `InputError` that lists the columns."""
+        if column in self.columns:
+            return str(column)
+        tails = {
+            name: (*re.findall("(?=[.](.+))", name), *each.aliases)
+            for name, each in self.columns.items()
+        }
+        return resolve(column, tails, "column")
+
+    def plain(self, name: str) -> Floats:
+        """Return a column's numbers to judge it by, which are all NaN if it raises a question."""
+        try:
+            return self.numbers(name).values
+        except AmbiguityError:
+            return np.full(self.n_rows, np.nan)
 
     def numbers(self, name: str) -> Numbers:
         """Return a column as numbers, parsing it only the first time."""
@@ -178,17 +175,16 @@ class Table:
         if column.percent is not None:
             numbers = self.parse(replace(column, percent=None))
             values = multiplied(numbers.values, np.where(column.percent, 100.0, 1.0))
-            return replace(numbers, values=values, findings=(*numbers.findings, AS_SHOWN))
+            return replace(numbers, values=values)
         if not column.is_text:
             numbers = finite_numbers(np.asarray(column.cells, dtype=np.float64))
             in_seconds = replace(numbers, findings=(IN_SECONDS,), unit="seconds")
             return in_seconds if column.is_duration else numbers
-        conventions = Conventions(self.found, lambda: self._marks)
         if column.stored is None:
-            return parse_numbers(column.cells, conventions)
+            return parse_numbers(column.cells, self.found, lambda: self._marks)
         stored = np.isfinite(column.stored)
         # A zero counts as a number without a unit, and says nothing about the decimal mark.
-        rest = parse_numbers(pc.if_else(stored, "0", column.cells), conventions)
+        rest = parse_numbers(pc.if_else(stored, "0", column.cells), self.found, lambda: self._marks)
         values = np.where(stored, column.stored, rest.values)
         return replace(rest, values=values, missing=rest.missing & ~stored)
 
@@ -201,6 +197,31 @@ class Table:
             for cell in column.probe
         ]
         return proven_marks(pa.array(written, pa.string()))
+
+
+def resolve(wanted: str | int, aliases: Mapping[str, Sequence[str]], noun: str) -> str:
+    """Return the name that is given by its position, in any case, or by an alias of it alone."""
+    names, text = list(aliases), _tidy(str(wanted)).casefold()
+    if isinstance(wanted, Integral) and -len(names) <= int(wanted) < len(names):
+        return names[int(wanted)]
+    alike = [name for name in names if name.casefold() == text]
+    alike = alike or [name for name in names if text in map(str.casefold, aliases[name])]
+    if wanted in names or len(alike) == 1:
+        return str(wanted) if wanted in names else alike[0]
+    raise InputError(
+        f"There is no {noun} {quoted(str(wanted))}. The {noun}s are {listed(names, 20)}."
+    )
+
+
+def remembered(judge: Callable[[Table], T]) -> Callable[[Table], T]:
+    """Make a function of a table do its work only once for each table."""
+
+    def recall(table: Table) -> T:
+        if judge not in table.memo:
+            table.memo[judge] = judge(table)
+        return cast(T, table.memo[judge])
+
+    return recall
 
 
 def named(

@@ -8,7 +8,7 @@ import json
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import compress, zip_longest
@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from surrogate_core.reading import limits
 from surrogate_core.reading.cells import Kind, kind_of
 from surrogate_core.reading.isolation import opened
 from surrogate_core.reading.layout import (
@@ -27,11 +26,12 @@ from surrogate_core.reading.layout import (
     find_top,
     lone_row,
 )
+from surrogate_core.reading.limits import LIMITS
 from surrogate_core.reading.notes import counted, detail, listed, quoted
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.parsers.arrays import plain
 from surrogate_core.reading.parsers.base import Part, Percent
-from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
+from surrogate_core.reading.table import Column, Table, named, resolve, rows_after_gaps
 from surrogate_core.runtime import InputError
 
 _ENOUGH_ROWS = 10
@@ -55,7 +55,7 @@ def read_parts(data: bytes, parser: str, form: str, options: ReadOptions) -> Tab
         if names == [""]:
             return _from_part(read(""), form, replace(options, sheet=None))
         if options.sheet is not None:
-            name = resolve_part(options.sheet, names, noun)
+            name = resolve(options.sheet, {name: name.split(", ") for name in names}, noun)
             table = _from_part(read(name), form, replace(options, sheet=name))
         else:
             table = _likeliest_part(names, read, form, options)
@@ -92,36 +92,17 @@ def _likeliest_part(
     return best[1]
 
 
-def resolve_part(sheet: str | int, names: list[str], noun: str) -> str:
-    if isinstance(sheet, int) and -len(names) <= sheet < len(names):
-        return names[sheet]
-    if sheet in names:
-        return str(sheet)
-    if together := [name for name in names if sheet in name.split(", ")]:
-        return together[0]
-    raise InputError(
-        f"There is no {noun} {quoted(str(sheet))}. The {noun}s are {listed(names, 20)}."
-    )
-
-
 def _from_part(part: Part, form: str, options: ReadOptions) -> Table:
     if "rows" in part:
         return table_from_rows(part["rows"], form, options, part)
-    table, labels = part["table"], part["labels"]
+    table, labels, lengths = part["table"], part["labels"], part["durations"]
     columns = [
-        _column_of_part(cells.combine_chunks(), labels.get(name, {}), name in part["durations"])
+        Column(cells.combine_chunks(), codes=labels.get(name, {}), is_duration=name in lengths)
         for name, cells in zip(table.column_names, table.columns, strict=True)
     ]
     nested = part["skipped"]
     notes = (detail(f"Skipped columns of lists or records: {listed(nested)}."),) if nested else ()
     return Table(named(table.column_names, columns), form, options.for_typed_cells(), notes)
-
-
-def _column_of_part(cells: pa.Array, labels: Mapping[Any, str], is_duration: bool) -> Column:
-    if not labels or not pa.types.is_floating(cells.type):
-        return Column(cells, is_duration=is_duration)
-    present = set(np.unique(np.asarray(cells)).tolist())
-    return Column(cells, codes={code: text for code, text in labels.items() if code in present})
 
 
 def column_from_objects(cells: Sequence[object]) -> Column:
@@ -154,8 +135,8 @@ def table_from_rows(
     body = list(compress(rows, is_filled))
     if not body:
         raise InputError("The sheet is empty: it has no rows of data.")
-    limits.check_shape(len(body), max(map(len, body)))
-    limits.check_sheet_size(len(body), max(map(len, body)))
+    LIMITS.check_shape(len(body), max(map(len, body)))
+    LIMITS.check(sheet=len(body) * max(map(len, body)))
     empty = len(rows) - below - len(body)
     notes = [f"Skipped {counted(empty, 'empty row')}."] if empty else []
     hidden_rows, hidden = ((sheet or {}).get(f"hidden {each}", []) for each in ("rows", "columns"))
@@ -224,7 +205,7 @@ def _as_text(cell: object) -> str:
 
 
 def _as_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    written = zip_longest(*(row[: limits.MAX_COLUMNS] for row in rows))
+    written = zip_longest(*(row[: LIMITS.most["columns"][0]] for row in rows))
     columns = [_as_durations(cells) or cells for cells in written]
     return [[_as_text(cells[n]) for cells in columns[: len(row)]] for n, row in enumerate(rows)]
 
@@ -300,7 +281,7 @@ def _from_json(content: Any, options: ReadOptions) -> Table:
 
 def _from_json_list(items: list[Any], options: ReadOptions) -> Table:
     """Make a table of a list of rows, of a few parts, of records, or of single values."""
-    limits.check_shape(len(items), 1)
+    LIMITS.check_shape(len(items), 1)
     inner = [item for item in items if isinstance(item, list)]
     if inner and len(inner) == len(items) and not any(map(_holds_records, inner[:9])):
         return table_from_rows(items, "JSON", options)
@@ -367,20 +348,16 @@ def _flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 def _by_key(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
     """Return for each key its value in every record, with None where a record lacks it."""
     keys = {key: None for record in records for key in record}
-    limits.check_sheet_size(len(records), len(keys))
+    LIMITS.check(sheet=len(records) * len(keys))
     return {key: [record.get(key) for record in records] for key in keys}
 
 
 def _from_columns(columns: dict[str, list[Any]], options: ReadOptions) -> Table:
     length = max(map(len, columns.values()), default=0)
-    limits.check_shape(length, len(columns))
-    limits.check_sheet_size(length, len(columns))
-    padded = [cells + [None] * (length - len(cells)) for cells in columns.values()]
-    return Table(
-        named(list(columns), [column_from_objects(cells) for cells in padded]),
-        "JSON",
-        options.for_typed_cells(),
-    )
+    LIMITS.check_shape(length, len(columns))
+    LIMITS.check(sheet=length * len(columns))
+    padded = [column_from_objects(c + [None] * (length - len(c))) for c in columns.values()]
+    return Table(named(list(columns), padded), "JSON", options.for_typed_cells())
 
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:
@@ -403,16 +380,12 @@ def read_npy(data: bytes, options: ReadOptions) -> Table:
 def _from_array(array: np.ndarray, options: ReadOptions) -> Table:
     if not array.nbytes:
         raise InputError("The array is empty: it has no numbers.")
-    if names := array.dtype.names or ():
-        arrays = [array[name].ravel() for name in names]
-    else:
-        array = np.atleast_1d(array.squeeze())
-        if array.ndim > 2:
-            raise InputError(f"The array has shape {array.shape}. Save one column, or a table.")
-        limits.check_shape(len(array), array.size // len(array))
-        arrays = list(np.atleast_2d(array.T))
-    limits.check_shape(len(arrays[0]), len(arrays))
-    if any(cells.dtype.kind not in "biufUSMm" or cells.size != len(arrays[0]) for cells in arrays):
-        raise InputError(f"The array holds {array.dtype} entries, which are not plain numbers.")
+    names, array = array.dtype.names or (), np.atleast_1d(array.squeeze())
+    LIMITS.check_shape(len(array), len(names) or array.size // len(array))
+    arrays = [array[name] for name in names] or list(np.atleast_2d(array.T))
+    if any(cells.dtype.kind not in "biufUSMm" or cells.ndim > 1 for cells in arrays):
+        raise InputError(
+            f"The array, {array.shape} of {array.dtype}, is not plain numbers in a table."
+        )
     columns = [Column(plain(cells)) for cells in arrays]
     return Table(named(names, columns), "NumPy array", options.for_typed_cells())

@@ -22,7 +22,7 @@ _PIECE = re.compile(r"(?s).{1,200000}[^\W\d_]*")
 def read_text(data: bytes) -> str:
     """Decode a plain text, packed or not. Of a Project Gutenberg file, return only the book."""
     try:
-        utf8, _ = to_utf8(unpack(data).data, code_pages=ENCODINGS)
+        utf8, _ = to_utf8(unpack(data)[0], code_pages=ENCODINGS)
     except InputError as error:
         raise InputError(f"The text cannot be read as a plain .txt file. {error}") from error
     text = utf8.decode()

@@ -84,14 +84,9 @@ def as_part(frame: Frame, limits: Limits) -> Part:
     columns = frame.columns
     limits.check_shape(max(map(len, columns.values())), len(columns))
     table = pa.table([plain(cells) for cells in columns.values()], names=list(columns))
-    limits.check_unpacked_size(table.nbytes)
-    durations = [name for name, cells in columns.items() if _is_duration(cells)]
-    return {
-        "table": table,
-        "labels": frame.labels,
-        "skipped": frame.skipped,
-        "durations": durations,
-    }
+    limits.check(unpacked=table.nbytes)
+    lengths = [name for name, cells in columns.items() if _is_duration(cells)]
+    return {"table": table, "labels": frame.labels, "skipped": frame.skipped, "durations": lengths}
 
 
 def _is_duration(cells: Any) -> bool:

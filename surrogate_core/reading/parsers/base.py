@@ -1,12 +1,13 @@
 """What every parser offers: a file as named parts, such as sheets or variables."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 Part: TypeAlias = dict[str, Any]
 """Either `rows` of cells, or an Arrow `table` with each column's value `labels` and the names of
-the columns that were `skipped` or hold `durations`. A sheet may be `hidden`, or have `hidden rows` or
-`hidden columns`."""
+the columns that were `skipped` or hold `durations`. A sheet may be `hidden`, or have
+`hidden rows` or `hidden columns`."""
 
 Parts: TypeAlias = dict[str, Callable[[], Part]]
 """In the file's order. A part is read only when it is called."""
@@ -23,25 +24,17 @@ class RefusalError(Exception):
     """The file is sound, but holds nothing usable. The message is for the user."""
 
 
-class LimitError(Exception):
-    """A limit was passed. The arguments name a check in `reading/limits.py`, and give its sizes."""
-
-
+@dataclass(frozen=True)
 class Limits:
-    """The limits that a parser can check before the work that they would make too costly."""
+    """By name, how large something may be, and the message of the `error` if it is larger."""
 
-    def __init__(self, unpacked: int, rows: int, columns: int, cells: int, sheet: int) -> None:
-        self.unpacked = unpacked
-        self._rows, self._columns, self._cells, self._sheet = rows, columns, cells, sheet
+    most: dict[str, tuple[int, str]]
+    error: type[Exception]
+
+    def check(self, **sizes: float) -> None:
+        for name, size in sizes.items():
+            if size > self.most[name][0]:
+                raise self.error(self.most[name][1])
 
     def check_shape(self, rows: int, columns: int) -> None:
-        if rows > self._rows or columns > self._columns or rows * columns > self._cells:
-            raise LimitError("check_shape", rows, columns)
-
-    def check_sheet_size(self, rows: int, columns: int) -> None:
-        if rows * columns > self._sheet:
-            raise LimitError("check_sheet_size", rows, columns)
-
-    def check_unpacked_size(self, size: int) -> None:
-        if size > self.unpacked:
-            raise LimitError("check_unpacked_size", size)
+        self.check(rows=rows, columns=columns, cells=rows * columns)

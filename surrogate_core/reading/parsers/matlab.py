@@ -52,5 +52,5 @@ def _load_hdf5(data: bytes, limits: Limits) -> dict[str, Any]:
 
     with h5py.File(io.BytesIO(data)) as file:
         file.visititems(collect)
-        limits.check_unpacked_size(sum(item.nbytes for item in found.values()))
+        limits.check(unpacked=sum(item.nbytes for item in found.values()))
         return {name: item[()].T for name, item in found.items()}

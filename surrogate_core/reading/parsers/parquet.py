@@ -14,7 +14,7 @@ def open_parquet(data: bytes, limits: Limits) -> Parts:
     about, schema = file.metadata, file.schema_arrow
     limits.check_shape(about.num_rows, about.num_columns)
     groups = map(about.row_group, range(about.num_row_groups))
-    limits.check_unpacked_size(sum(group.total_byte_size for group in groups))
+    limits.check(unpacked=sum(group.total_byte_size for group in groups))
     flat = [field.name for field in schema if not pa.types.is_nested(field.type)]
     if not flat or not about.num_rows:
         raise RefusalError("The Parquet file has no rows of plain numbers or text.")
@@ -26,7 +26,7 @@ def open_parquet(data: bytes, limits: Limits) -> Parts:
     for batch in file.iter_batches(columns=flat, use_threads=False):
         batches.append(batch)
         size += sum(map(_unpacked_size, batch.columns))
-        limits.check_unpacked_size(size)
+        limits.check(unpacked=size)
     table = pa.Table.from_batches(batches)
     frame = Frame(skipped=[name for name in schema.names if name not in flat])
     for name, cells in zip(table.column_names, table.columns, strict=True):

@@ -7,29 +7,31 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from .base import LimitError, Limits, Part, Parts, RefusalError
+from .base import Limits, Part, Parts, RefusalError
 
 _parts: Parts = {}
 
 
-def attempt(function: Callable[..., Any], *arguments: Any) -> tuple[str, Any]:
-    """Return how a call ended, and its result or what the user must be told."""
+def attempt(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Return the result of a call, or the `RefusalError` that the user must be told of."""
     try:
-        return "done", function(*arguments)
-    except LimitError as error:
-        return "limit", error.args
+        return function(*arguments)
     except RefusalError as error:
-        return "refused", str(error)
+        return error
     except ImportError as error:
-        return "absent", error.name
+        return RefusalError(
+            f"Reading this file needs the package {error.name}, which is missing or broken. "
+            "Install it with pip, or save the data as CSV."
+        )
 
 
-def open_file(parser: str, data: bytes, limits: Limits, most_memory: int) -> list[str]:
+def open_file(parser: str, data: bytes, limits: Limits) -> list[str]:
     warnings.simplefilter("ignore")
     # The caller watches the memory on every system. Linux can also refuse it at once.
     if sys.platform == "linux":
         import resource
 
+        most_memory = limits.most["memory"][0] * 5 // 4
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with suppress(ValueError):  # A lower cap is in place.
             resource.setrlimit(resource.RLIMIT_DATA, (most_memory, most_memory))

@@ -40,12 +40,12 @@ def open_workbook(data: bytes, limits: Limits) -> Parts:
         for cell in _FILLED.finditer(xml):
             height = max(height, int(cell[2]))
             letters.add(cell[1])
-        limits.check_sheet_size(height, width := max(map(_column, letters)) + 1)
+        limits.check(sheet=height * (width := max(map(_column, letters)) + 1))
         sheet = book.get_sheet_by_name(name)
-        limits.check_sheet_size(sheet.height, sheet.width)
+        limits.check(sheet=sheet.height * sheet.width)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=not height)
         # A text that many cells share is stored once, so its size shows only now.
-        limits.check_unpacked_size(sum(len(c) for row in rows for c in row if isinstance(c, str)))
+        limits.check(unpacked=sum(len(c) for row in rows for c in row if isinstance(c, str)))
         part = {"rows": rows, "hidden": not visible}
         return part | _as_shown(rows, xml, archive, (height, width)) if height else part
 

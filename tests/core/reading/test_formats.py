@@ -14,7 +14,8 @@ import pytest
 import xlwt
 
 from surrogate_core import InputError
-from surrogate_core.reading import limits, read_values
+from surrogate_core.reading import read_values
+from surrogate_core.reading.limits import LIMITS
 from tests.core.reading.helpers import read, read_with_notes
 
 VALUES = [1.125, 2.25, 3.0, 1250.5]
@@ -150,18 +151,18 @@ def test_one_far_off_cell_is_refused_before_the_sheet_is_laid_out():
 @pytest.mark.parametrize(
     ("limit", "data"),
     [
-        ("MAX_FILE_BYTES", CSV),
-        ("MAX_UNPACKED_BYTES", gzip.compress(CSV)),
-        ("MAX_UNPACKED_BYTES", saved(FRAME.to_parquet)),
-        ("MAX_ROWS", CSV),
-        ("MAX_ROWS", b"1,2,3,4,5"),
-        ("MAX_ROWS", saved(WRITERS["npy"])),
-        ("MAX_COLUMNS", CSV),
-        ("MAX_CELLS", CSV),
+        ("file", CSV),
+        ("unpacked", gzip.compress(CSV)),
+        ("unpacked", saved(FRAME.to_parquet)),
+        ("rows", CSV),
+        ("rows", b"1,2,3,4,5"),
+        ("rows", saved(WRITERS["npy"])),
+        ("columns", CSV),
+        ("cells", CSV),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_limits(monkeypatch, limit, data):
-    monkeypatch.setattr(limits, limit, 2)
+    monkeypatch.setitem(LIMITS.most, limit, (2, LIMITS.most[limit][1]))
     with pytest.raises(InputError, match="limit"):
         read(data)

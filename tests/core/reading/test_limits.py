@@ -17,7 +17,8 @@ import pytest
 from pyarrow import parquet
 
 from surrogate_core import InputError
-from surrogate_core.reading import isolation, limits, read_table
+from surrogate_core.reading import isolation, read_table
+from surrogate_core.reading.limits import LIMITS, MEGABYTE
 from tests.core.reading.helpers import read
 from tests.core.reading.test_formats import CSV, VALUES, WRITERS, saved, xlsx
 from tests.core.reading.test_programs import PROGRAMS, archive, on_disk
@@ -64,7 +65,7 @@ def dictionary_parquet(length, rows):
 def small_parser(monkeypatch):
     """A tenth of the memory proves the same, ten times sooner."""
     isolation._pool(os.getpid()).retire()
-    monkeypatch.setattr(limits, "MAX_PARSER_BYTES", 200 * limits.MEGABYTE)
+    monkeypatch.setitem(LIMITS.most, "memory", (200 * MEGABYTE, LIMITS.most["memory"][1]))
     yield
     isolation._pool(os.getpid()).retire()
 
@@ -91,11 +92,11 @@ def test_json_is_measured_before_it_is_parsed():
         read(gzip.compress(b"[" + b"{}," * 6_000_001 + b"{}]", 1))
 
 
-@pytest.mark.parametrize(("limit", "told"), [("BYTES", "of memory"), ("SECONDS", "took longer")])
+@pytest.mark.parametrize(("limit", "told"), [("memory", "more memory"), ("seconds", "took longer")])
 def test_the_parser_is_watched_from_outside(monkeypatch, limit, told):
     """As it must be on Windows and macOS, where the system does not cap it."""
     assert read(BOOK) == VALUES
-    monkeypatch.setattr(limits, f"MAX_PARSER_{limit}", 0)
+    monkeypatch.setitem(LIMITS.most, limit, (0, LIMITS.most[limit][1]))
     with pytest.raises(InputError, match=told):
         read(BOOK)
     monkeypatch.undo()

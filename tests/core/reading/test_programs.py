@@ -85,7 +85,7 @@ def test_without_h5py_a_new_matlab_file_gets_advice(monkeypatch):
         open_mat(bytes(512) + b"\x89HDF", None)
 
 
-def test_spss_missing_codes_are_missing_and_other_codes_are_pointed_out():
+def test_spss_missing_codes_are_missing_and_so_are_those_labelled_so():
     frame = pd.DataFrame({"sex": [1, 2, 2, 1], "income": [30, 999, 52, 998]})
     labels = {"sex": {1: "m", 2: "f"}, "income": {998: "Refused"}}
     data = on_disk(
@@ -94,8 +94,8 @@ def test_spss_missing_codes_are_missing_and_other_codes_are_pointed_out():
         )
     )
     values, notes = read_with_notes(data)
-    assert values == [30, 52, 998]
-    assert "998 = Refused" in notes
+    assert values == [30, 52]
+    assert "998 (“Refused”)" in notes
 
 
 def test_a_tar_archive_that_was_cut_short_is_refused():
@@ -130,12 +130,15 @@ def test_a_member_of_an_archive(form):
     data = archive(form, a_csv=CSV, b_xlsx=xlsx(One=[[1.5], [8]], Two=[[7], [3]]), README=b"1")
     with pytest.raises(AmbiguityError, match="member=") as question:
         read(data)
-    assert list(question.value.answers) == ["data/a.csv", "data/b.xlsx"]
+    assert [choice.label for choice in question.value.question.choices] == [
+        "data/a.csv",
+        "data/b.xlsx",
+    ]
     assert (
         read(data, member="data/a.csv") == read(data, member="a") == read(data, member=0) == VALUES
     )
     assert read(data, member="b.xlsx", sheet="Two") == [7, 3]
-    with pytest.raises(InputError, match="It holds"):
+    with pytest.raises(InputError, match="The files are"):
         read(data, member="c.csv")
     values, notes = read_with_notes(archive(form, README_txt=b"1", a_csv=CSV))
     assert (values, "“data/a.csv”" in notes) == (VALUES, True)

@@ -61,7 +61,7 @@ def test_a_download_that_was_cut_short_and_padded_with_zeros(encoding):
     data = "x\n6.2\n9.1\n7.4\n12.5\n2".encode(encoding) + bytes(500)
     selection = select_values(table_of(data), Recipe())
     assert selection.sample.values.tolist() == SCORES
-    assert "interrupted download" in selection.cautions[0]
+    assert "interrupted download" in selection.findings[0].text
 
 
 def test_a_hole_of_zeros_is_refused():

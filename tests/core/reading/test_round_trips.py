@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from surrogate_core import InputError
 from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.recipe import Recipe
+from surrogate_core.reading.recipe import TOPICS, Recipe
 from surrogate_core.reading.selection import select_values
 from tests.core.reading.helpers import read, table_of
 
@@ -22,7 +22,7 @@ NAMES = ["Åby", "New York", "Köln, Stadt", 'the "Big" one', "a;b", "Area 51"]
 
 
 def values_of(content, column=None, **options):
-    recipe = Recipe(column, keep_totals=True)
+    recipe = Recipe(column, keep_totals=True, as_is=TOPICS)
     return select_values(table_of(content, **options), recipe).sample.values.tolist()
 
 

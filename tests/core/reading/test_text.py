@@ -153,7 +153,7 @@ def test_guesses_can_be_overruled():
     assert table_of("1 2\n3 4\n5 6\n", separator=ONE_LIST).n_rows == 6
     ragged = table_of("a,b\nx,5\ny,1,250\nz,7\n", skip_ragged=True)
     assert ragged.n_rows == 2
-    assert "Left out 1 row" in ragged.notes[0]
+    assert "Left out 1 row" in ragged.findings[0].text
 
 
 @pytest.mark.parametrize(
