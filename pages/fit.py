@@ -47,9 +47,7 @@ fits = list(jobs.successes(results).values())
 reasons = {
     asked.settings.family(name).title: why for name, why in results.items() if isinstance(why, str)
 }
-show_warnings(
-    [*sentences.refusals(reasons), *remedies.for_families(asked, (fit.family for fit in fits))]
-)
+show_warnings(sentences.refusals(reasons))
 remedies.offer_to_leave_out(asked, [name for name, why in results.items() if isinstance(why, str)])
 if not fits:
     navigation.end_page()

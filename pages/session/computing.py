@@ -20,11 +20,14 @@ from surrogate_core import InputError
 from surrogate_core.data import (
     FEWEST_VALUES,
     WHOLE_NUMBERS,
+    Choice,
     Finding,
     Observations,
     Recording,
+    Rounding,
     are_whole,
     find_grid,
+    rounding_of,
 )
 from surrogate_core.families import Family, Group
 from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
@@ -118,6 +121,13 @@ class Question:
             fitted = fit(
                 self.sample, family, self.xmin, xmax=chosen.xmax, resolution=chosen.resolution
             )
+            # Such a family can come with a link or a saved file.
+            if family.whole_numbers and not _has_every_whole_number(self.sample, chosen):
+                raise InputError(
+                    f"The {family.in_prose} expects every whole number, but these values are "
+                    "rounded more coarsely, so the gaps alone would count against it. Choose a "
+                    "continuous family."
+                )
             _pieces.put(key, fitted)
         return fitted
 
@@ -177,7 +187,7 @@ def offered_families() -> list[str]:
     low = chosen.xmin if isinstance(chosen.xmin, float) else -np.inf
     in_play = (values >= low) & (values <= (np.inf if chosen.xmax is None else chosen.xmax))
     values, before = values[in_play], np.append(0, np.cumsum(counts[in_play]))
-    whole = has_every_whole_number(sample)
+    whole = _has_every_whole_number(sample, chosen)
 
     def suits(family: Family) -> bool:
         # A value on the start, as 0 often is, does not count against a family: it can be left out.
@@ -192,7 +202,7 @@ def offered_families() -> list[str]:
     return [family.name for family in kinds if family.words.group is Group.OWN or suits(family)]
 
 
-def has_every_whole_number(sample: Observations) -> bool:
+def _has_every_whole_number(sample: Observations, chosen: Settings) -> bool:
     """Whole-number families would be ruled out by the gaps of any coarser grid."""
     grid, values = find_grid(sample), sample.seen_tally[0]
     if isinstance(grid, Recording):
@@ -200,7 +210,7 @@ def has_every_whole_number(sample: Observations) -> bool:
             return all(edge % 1 == 0.5 or edge in (0, -np.inf) for edge in grid.bin_edges[:-1])
         grid = grid.rounding
     whole = values.size > 0 and are_whole(values) if grid is None else grid == WHOLE_NUMBERS
-    return whole and state.settings().resolution in ("auto", 0, 1)
+    return whole and chosen.resolution in ("auto", 0, 1)
 
 
 def finish_reading() -> InputError | None:
@@ -239,7 +249,20 @@ def outcome(title: str, key: Hashable, work: Callable[[], T]) -> T | InputError:
 def findings() -> list[Finding]:
     """Return all that was noticed about the values, and all that was done to them."""
     data = state.analysis()
-    return [*data.loaded.findings, *data.treatments]
+    found = [*data.loaded.findings, *data.treatments]
+    if data.chosen.resolution == 0 and (grid := rounding()):
+        # The question is whether the ties decide a verdict. A new search would test other values.
+        keep = {"xmin": data.cutoff} if data.found_cutoff is not None else {}
+        allow = Choice("Allow for rounding", {"resolution": "auto", **keep})
+        told = f"The values were taken as exact, although they are {grid.describe()}."
+        found.append(Finding("applied", told, "values taken as exact", (allow,)))
+    return found
+
+
+def rounding() -> Rounding | None:
+    """Return the rounding that the values show, whatever the visitor has said of it."""
+    x = state.analysis().sample
+    return jobs.computed("Looking for rounding", x.digest, lambda: [rounding_of(find_grid(x))])[0]
 
 
 def split(page: str, by: Grouping) -> Split:
@@ -396,6 +419,8 @@ def draw_nulls(
     """
     chosen, key = asked.settings, asked.nulls_key(case)
     how = chosen.scheme(case[1])
+    if chosen.family(case[0]).whole_numbers:
+        asked.fit(case[0])  # Refuses values on a coarser grid.
     apart = not for_a_verdict and testable(fitted := asked.fit(case[0]), how) is not fitted
     key = (key, "estimate") if apart else key
     earlier: NullDistributions | None = _pieces.get(key)

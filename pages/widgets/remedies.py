@@ -14,7 +14,6 @@ from surrogate_core.data import (
     Dependence,
     thinning_for,
 )
-from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, OutsideSupportError, take_window
 from surrogate_core.inference import Verdict, get_statistic
 from surrogate_core.inference.caveats import About
@@ -26,13 +25,7 @@ from surrogate_core.runtime import Caveat, listed
 
 def for_verdicts(asked: Question, verdicts: Mapping[Case, Verdict | str]) -> list[Caveat | str]:
     judged = {case: found for case, found in verdicts.items() if isinstance(found, Verdict)}
-    if not judged:
-        return []
-    return [
-        *_from_tests(asked, judged),
-        *for_families(asked, (verdict.nulls.fit.family for verdict in judged.values())),
-        *_for_direction(asked),
-    ]
+    return [*_from_tests(asked, judged), *_for_direction(asked)] if judged else []
 
 
 def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
@@ -53,17 +46,6 @@ def for_grid(judged: Mapping[Case, Verdict]) -> list[str]:
     notes += dict.fromkeys(undefined)
     notes += dict.fromkeys(why for v in judged.values() for why in v.skipped.values())
     return notes
-
-
-def for_families(asked: Question, families: Iterable[Family]) -> list[str]:
-    """A whole-number family can stay chosen from earlier data, or come with a link."""
-    whole = computing.has_every_whole_number(asked.sample)
-    return [
-        f"The {family.in_prose} expects every whole number, but these values are rounded more "
-        "coarsely. The gaps alone count against it, so choose a continuous family instead."
-        for family in dict.fromkeys(families)
-        if family.whole_numbers and not whole
-    ]
 
 
 def _from_tests(asked: Question, judged: Mapping[Case, Verdict]) -> list[Caveat | str]:

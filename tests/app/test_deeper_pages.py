@@ -6,7 +6,7 @@ import pytest
 
 from surrogate_core.families import FAMILIES
 from surrogate_core.studies import rejection_curves
-from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
+from tests.app.driver import dataset_of, go_to, open_page, press, run, settings_of, text_of
 
 COUNTS = np.random.default_rng(1).geometric(0.1, 80).astype(float)
 FLAT = np.random.default_rng(1).uniform(1, 5, 300)
@@ -169,7 +169,7 @@ def test_a_text_is_split_into_words_and_a_bad_file_leaves_it_in_place():
     assert len(table_of(app)) == 20
     upload(app, "table", "empty.csv", b"")
     assert "empty.csv" in app.error[0].value
-    assert len(table_of(app)) == 20
+    assert len(table_of(press(app, "Keep the earlier"))) == 20
 
 
 def test_a_chain_that_is_not_in_use_raises_no_alarm():

@@ -100,7 +100,7 @@ def ask(app, kind):
 def test_yearly_maxima_get_return_levels_from_every_family_that_stands():
     data = load_example("sea-temperatures")
     app = assuming(open_page("estimate", data, xmin=None, families=("gev", "exponential")))
-    found = sc.interval(data.sample, "gev", None, "once_in:100")
+    found = sc.interval(data.values.sample, "gev", None, "once_in:100")
     estimate, low, high = figures(found.estimate, found.low, found.high)
     assert f"100 years, on average, a value passes **{estimate} °C**" in text_of(app)
     assert f"(95% interval {low} to {high})" in text_of(app)

@@ -14,11 +14,11 @@ WORDS = load_example("moby-dick")
 def test_the_table_holds_the_librarys_fits_and_names_a_limit():
     app = open_page("fit", WORDS)
     table = app.table[0].value.set_index("Family")
-    exponent = sc.interval(WORDS.sample, "powerlaw", "auto", "exponent", rng=1)
+    exponent = sc.interval(WORDS.values.sample, "powerlaw", "auto", "exponent", rng=1)
     assert table.iloc[0, 0] == f"exponent {with_range(exponent)}"
     assert table.iloc[0, 0].startswith("exponent 1.95")
     assert table.iloc[1, 0].startswith("power law limit")
-    own = sc.select_xmin(WORDS.sample, "exponential")
+    own = sc.select_xmin(WORDS.values.sample, "exponential")
     assert table.iloc[2, -1] == f"{own.xmin + 0.5:.0f} ({own.n} values)"
     assert "15,897 below the cutoff" in text_of(app)
     assert "7 (automatic)" in text_of(app.sidebar)

@@ -4,7 +4,7 @@ import re
 
 from pages.parts.estimate.asking import LARGEST
 from tests.app.case_server import serving_cases
-from tests.app.driver import go_to, open_page, run, settings_of, text_of
+from tests.app.driver import go_to, open_page, press, run, settings_of, text_of
 
 RULED_OUT = r"Lognormal.*Ruled out\] for the 475 values from 32.5 up"
 
@@ -25,7 +25,7 @@ def test_the_bushfire_steps_hold_in_sequence(monkeypatch, tmp_path):
 
     go_to(app, "test")
     check_both_verdicts()
-    run(app.button(key="remedy.resolution").click())
+    press(app, "Allow for rounding")
     assert "rounded to whole numbers" in text_of(app)
     check_both_verdicts()
 

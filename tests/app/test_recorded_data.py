@@ -18,7 +18,6 @@ from tests.app.driver import (
     text_of,
 )
 from tests.app.test_data_page import answer, choose, upload
-from tests.shared_files import shared_file
 
 _draws = np.random.default_rng(1)
 CAPPED = np.minimum(_draws.lognormal(1, 0.5, 150), 4.0)
@@ -33,15 +32,6 @@ def told(app, phrase):
     return text_of(app.main).count(phrase)
 
 
-def test_a_pile_is_told_once_and_one_click_censors_it_and_another_undoes_that():
-    app, capped = open_page("data", CAPPED), int((CAPPED == 4).sum())
-    assert told(app, "pile up on the largest") == 1
-    press(app, "remedy.high_limit")
-    assert told(app, "pile up") == 0 and told(app, f"values: {capped} above a limit.") == 1
-    press(app, "undo.high_limit")
-    assert told(app, "pile up on the largest") == 1 and settings_of(app).high_limit is None
-
-
 def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
     app = open_page("test", SERIES, xmin=None, families=["gaussian"], n_surrogates=39)
     label = app.button(key="remedy.thin").label
@@ -49,15 +39,6 @@ def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
     kept = SERIES[:: settings_of(app).thin].size
     assert label == f"Thin to {kept} values" and f"({kept} of 1,500)" in applied_in(app)
     assert told(app, f"all {kept} values") and settings_of(app).families == ("gaussian",)
-
-
-def test_heaped_servings_are_binned_in_one_click_and_new_data_start_untreated():
-    app = upload(open_page(), shared_file("data/everyday/groundbeef.csv").read_bytes())
-    assert told(app, "pile up on some numbers") == 1
-    press(app, "remedy.bin_edges")
-    assert told(app, "pile up") == 0 and "in bins" in text_of(app.sidebar)
-    assert app.selectbox(key="setting.column").value == "serving"
-    assert settings_of(upload(app, "x\n1\n5\n9\n")).bin_edges == ()
 
 
 def test_a_flag_is_asked_about_and_can_be_turned_round():

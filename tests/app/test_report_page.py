@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from surrogate_core.data.values.sample import Observations
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
@@ -12,7 +13,6 @@ from pages.parts.report.contents import report_html
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from surrogate_core.data import Finding
-from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.verdicts import Verdict
 from surrogate_core.presentation.spreadsheet import csv_bytes
@@ -157,7 +157,7 @@ def test_the_methods_paragraph_names_the_surrogates_that_were_drawn(reported, mo
 def test_the_methods_paragraph_says_where_the_cutoff_came_from(reported):
     data = load_example("penguins")
     rows = reported(data, **_QUICK).first.rows
-    row = next(row for row in rows if 0 < row.n < data.sample.size)
+    row = next(row for row in rows if 0 < row.n < data.values.sample.size)
     asked = _QUICK | {"families": [row.family]}
     assert "came from the data" in methods.paragraph(reported(data, **asked | {"xmin": row.xmin}))
     assert "set by hand" in methods.paragraph(reported(data, **asked | {"xmin": 3333}))

@@ -13,7 +13,7 @@ from surrogate_core.inference.statistics import STATISTICS
 from surrogate_core.presentation.caveats import describe_misfit
 from surrogate_core.presentation.sentences import p_digits
 from surrogate_core.views import null_histogram
-from tests.app.driver import go_to, open_page, run, settings_of, text_of
+from tests.app.driver import applied_in, go_to, open_page, press, run, settings_of, text_of
 
 BLACKOUTS = load_example("blackouts")
 
@@ -37,10 +37,10 @@ def drawn(monkeypatch):
 
 def test_the_grid_has_the_p_values_of_the_public_function():
     app = open_page("test", BLACKOUTS, seed=5)
-    cutoff = sc.select_xmin(BLACKOUTS.sample, "powerlaw")
+    cutoff = sc.select_xmin(BLACKOUTS.values.sample, "powerlaw")
     for name in settings_of(app).families:
         for statistic in settings_of(app).statistics:
-            p = sc.surrogate_test(BLACKOUTS.sample, name, cutoff, statistic, rng=5).pvalue
+            p = sc.surrogate_test(BLACKOUTS.values.sample, name, cutoff, statistic, rng=5).pvalue
             cell = grid(app).loc[FAMILIES[name].label, STATISTICS[statistic].label]
             assert p_digits(p) in cell.split()
     assert "gets its own search under the power law" in text_of(app)
@@ -56,7 +56,7 @@ def test_a_change_redoes_only_what_depends_on_it(drawn):
     run(app.button(key="own.add").click())
     assert drawn == [("powerlaw", ["quantile:0.9"])]
     p = sc.surrogate_test(
-        BLACKOUTS.sample, "powerlaw", "auto", "quantile:0.9", alternative="greater", rng=1
+        BLACKOUTS.values.sample, "powerlaw", "auto", "quantile:0.9", alternative="greater", rng=1
     ).pvalue
     assert p_digits(p) in grid(app).iloc[0, -1].split()
     run(app.multiselect(key="setting.families").select("uniform"))
@@ -86,7 +86,7 @@ def test_a_pass_that_overlooks_a_stray_cannot_tell_on_the_page_or_in_the_report(
 
 
 def test_a_borderline_result_offers_more_surrogates():
-    p = sc.surrogate_test(BLACKOUTS.sample, "powerlaw", 2e5, rng=1).pvalue
+    p = sc.surrogate_test(BLACKOUTS.values.sample, "powerlaw", 2e5, rng=1).pvalue
     app = open_page("test", BLACKOUTS, xmin=2e5, families=["powerlaw"], statistics=["ks"], alpha=p)
     assert "This is borderline" in text_of(app)
     assert settings_of(run(app.button(key="test.more").click())).n_surrogates == 9_999
@@ -139,8 +139,8 @@ def test_a_verdict_names_its_range_and_says_how_much_it_means():
 
 def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
     app = open_page("test", BLACKOUTS, families=["gamma"], statistics=["ks"])
-    cutoff = sc.select_xmin(BLACKOUTS.sample, "powerlaw")
-    test = sc.surrogate_test(BLACKOUTS.sample, "gamma", cutoff, rng=1)
+    cutoff = sc.select_xmin(BLACKOUTS.values.sample, "powerlaw")
+    test = sc.surrogate_test(BLACKOUTS.values.sample, "gamma", cutoff, rng=1)
     assert test.pvalue > 0.1 and test.tested_from != test.xmin
     assert f"values from {number(test.tested_from + 0.5, 6)} up" in text_of(app)
     assert "the largest p-value among them counts" in text_of(app)
@@ -210,5 +210,6 @@ def test_a_slow_test_names_the_transitions_as_the_cause():
 def test_ties_that_are_treated_as_exact_come_with_a_button():
     x = FAMILIES["geometric"].example(300, 1)
     app = open_page("test", x, xmin=1, families=["exponential"], resolution=0, n_surrogates=99)
-    assert "treated as exact. Ties" in text_of(app)
-    assert "treated as exact" not in text_of(run(app.button(key="remedy.resolution").click()))
+    assert applied_in(app) == "Values taken as exact"
+    assert not applied_in(press(app, "Allow for rounding"))
+    assert settings_of(app).resolution == "auto"

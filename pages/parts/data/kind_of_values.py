@@ -9,11 +9,11 @@ import numpy as np
 import streamlit as st
 
 from pages.datasets.examples import YEARLY_EXAMPLES
-from pages.session import jobs
+from pages.session import computing, jobs
 from pages.session.analysis import Analysis
 from pages.session.text import inert, number
 from pages.widgets import controls
-from surrogate_core.data import Choice, Digits, Resolution, Steps, find_grid, rounding_of
+from surrogate_core.data import Choice, Digits, Resolution, Steps
 from surrogate_core.inference import Variable
 from surrogate_core.presentation.sentences import declared_rounding
 
@@ -113,9 +113,7 @@ def choose_rounding(data: Analysis) -> None:
     sample, resolution = data.sample, data.chosen.resolution
     if sample.intervals and sample.intervals.binned:
         return
-    (grid,) = jobs.computed(
-        "Looking for rounding", sample.digest, lambda: [rounding_of(find_grid(sample))]
-    )
+    grid = computing.rounding()
     found, (kind, size) = grid.describe() if grid else "none found", _parts(resolution)
     step = grid.step if isinstance(grid, Steps) and not grid.logarithmic else 1.0
     step = size if kind in ("nearest", "down", "up") else step
