@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from surrogate_core.data.values.sample import Observations
+from surrogate_core.data.sample import Observations
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
