@@ -79,8 +79,8 @@ def child_seed(seed: int, *path: int) -> int:
 
 _SHARED = """
 x : array_like, Observations or scipy.stats.CensoredData
-    All the data: finite numbers in one dimension, a table from `counted` or `binned`, or censored
-    values. They are never changed.
+    All the data: finite numbers in one dimension, the result of `counted`, `binned` or `weighted`,
+    or censored values. They are never changed.
 family : str or Family
     A name such as "gaussian", "gamma" or "powerlaw", or a family object; see `family`.
 xmin : float, "auto", Cutoff or None
