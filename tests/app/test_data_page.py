@@ -235,7 +235,7 @@ def test_bounds_without_a_number_are_a_question_and_then_said():
     app = upload(open_page(), "lead,zinc\n<LOD,4\n3,>LOQ\n9,2\n")
     assert "only a limit" in app.warning[0].value
     assert "unreadable=" not in app.warning[0].value and "scipy" not in app.warning[0].value
-    assert values_of(press(app, "Leave")) == [3, 9]
+    assert values_of(press(app, "leave them out")) == [3, 9]
     assert "left out" in applied_in(app)
     assert "Say whether" in choose(app, "column", "zinc").warning[0].value
 
