@@ -185,7 +185,8 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
 
     A name does not settle which value means censored: 1 under “cens” is used for either.
     """
-    for other in [other for other in table.names() if other != name][:_MOST_COLUMNS]:
+    names, place = table.names(), table.names().index(name)
+    for other in (names[place + 1 :] + names[:place])[:_MOST_COLUMNS]:
         cells = set(table.columns[other].probe)
         if cells <= {"<", ">", "="} and cells - {"="}:
             sides = {"<": "below", ">": "above"}
@@ -233,10 +234,10 @@ def _belongs_to(table: Table, name: str, flag: str, words: str) -> bool:
 
     A flag belongs to the column that it names, or to a time, or else to the column before it.
     """
-    if flag.lower().startswith(name.lower()) or is_time(name):
-        return True
-    follows = table.names().index(flag) - table.names().index(name) == 1
-    is_near = follows + (_is_narrow(table) and not any(map(is_time, _measures(table))))
+    before = table.names()[max(table.names().index(flag) - 1, 0)]
+    if (is_named := flag.lower().startswith(name.lower())) or is_time(name):
+        return is_named or before in (name, flag) or not is_time(before)
+    is_near = (before == name) + (_is_narrow(table) and not any(map(is_time, _measures(table))))
     return len(words) > 1 and is_near >= (1 if _CENSORED_NAME.search(words) else 2)
 
 

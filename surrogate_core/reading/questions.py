@@ -118,9 +118,10 @@ def about_angles(name: str, recipe: Recipe, values: Floats) -> Iterator[Finding]
         reach = turn * (0.25 if is_named else 0.02)
         if not (-1e-3 <= low - start < reach and -turn / 1e3 <= start + turn - high < reach):
             continue
-        shares = np.histogram((values - start) % turn, 8, (0, turn))[0] / values.size
-        crosses = min(shares[0], shares[-1]) > 2 * shares[1:-1].min() + 0.02
-        if crosses or (is_named and shares[0] + shares[-1] > 2 * shares.min()):
+        counts = np.histogram((values - start) % turn, 8, (0, turn))[0]
+        ends, least = min(counts[0], counts[-1]), counts.min()
+        # Unnamed, both ends must also be fuller than the emptiest eighth, by three SD.
+        if ends > 0 and (is_named or ends - least > 3 * math.sqrt(ends + least)):
             text = (
                 f"Is {quoted(name)} an angle, so that {start + turn:.3g} is the same as "
                 f"{start:.3g}? The mean direction would be {circular_mean(values, turn):.3g}."
