@@ -14,7 +14,7 @@ from surrogate_core.reading.bounds import Flag, flag_values, flagged_rows, in_tw
 from surrogate_core.reading.cells import MISSING, Kind, is_year
 from surrogate_core.reading.notes import words_of
 from surrogate_core.reading.numbers import matches
-from surrogate_core.reading.table import Table, remembered
+from surrogate_core.reading.table import Column, Table, remembered
 from surrogate_core.runtime import Floats, InputError
 
 ID_NAME = re.compile(
@@ -185,7 +185,7 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
 
     A name does not settle which value means censored: 1 under “cens” is used for either.
     """
-    names, place = table.names(), table.names().index(name)
+    table, names, place = _thinned(table), table.names(), table.names().index(name)
     for other in (names[place + 1 :] + names[:place])[:_MOST_COLUMNS]:
         cells = set(table.columns[other].probe)
         if cells <= {"<", ">", "="} and cells - {"="}:
@@ -198,6 +198,15 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
         if marks and (marks := _censoring_marks(table, name, other, marks)):
             return [likely_flag(table, name, other, mark) for mark in marks]
     return []
+
+
+@remembered
+def _thinned(table: Table) -> Table:
+    """Return rows from all along a long table, since its flagged rows may all stand at one end."""
+    if table.n_rows <= _PROBE_ROWS or len(table.columns) == 1:
+        return table
+    rows = np.linspace(0, table.n_rows - 1, _PROBE_ROWS).astype(np.int64)
+    return replace(table, columns={n: Column(c.cells.take(rows)) for n, c in table.columns.items()})
 
 
 def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> list[str]:

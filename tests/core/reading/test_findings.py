@@ -127,7 +127,7 @@ def test_the_other_reported_files():
     prices = frame("two_currencies.csv")["price"]
     dollars = [float(price[1:]) for price in prices if price[0] == "$"]
     assert values_of(given("two_currencies.csv", "in $")).tolist() == dollars
-    stored = pd.read_excel(io.BytesIO(reported("percent_format.xlsx")))["yield"]
+    stored = pd.read_excel(io.BytesIO(reported("percent_format.xlsx")), engine="openpyxl")["yield"]
     assert read(reported("percent_format.xlsx")) == pytest.approx(100 * stored)
     assert "50 cells" in (told := outcome(table_of(reported("unsaved_formulas.xlsx"))).text)
     assert "formula" in told
