@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from surrogate_core.data.sample import Observations
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
@@ -13,6 +12,7 @@ from pages.parts.report.contents import report_html
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
 from surrogate_core.data import Finding
+from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.verdicts import Verdict
 from surrogate_core.presentation.spreadsheet import csv_bytes
