@@ -237,7 +237,7 @@ def test_bounds_without_a_number_are_a_question_and_then_said():
     assert "unreadable=" not in app.warning[0].value and "scipy" not in app.warning[0].value
     assert values_of(press(app, "leave them out")) == [3, 9]
     assert "left out" in applied_in(app)
-    assert "Say whether" in choose(app, "column", "zinc").warning[0].value
+    assert "What do they stand for" in choose(app, "column", "zinc").warning[0].value
 
 
 def test_an_answer_about_letters_holds_for_one_column():
