@@ -89,7 +89,9 @@ class Allowance:
                 f"{pile.count:,} values pile up on {number(pile.value, 6)}, as on {cause}, so the "
                 f"verdict and its fit take them as {taken}."
             )
-            found.append(Finding("applied", text, f"{pile.count:,} values taken as {taken}", _UNDO))
+            found.append(
+                Finding("applied", text, f"{pile.count:,} values tested as {taken}", _UNDO)
+            )
         if self.cells:
             where = "round numbers"
             if isinstance(self.grid, Steps):

@@ -8,7 +8,7 @@ import json
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import compress, zip_longest
@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from surrogate_core.reading import limits
 from surrogate_core.reading.cells import Kind, kind_of
 from surrogate_core.reading.isolation import opened
 from surrogate_core.reading.layout import (
@@ -27,11 +26,12 @@ from surrogate_core.reading.layout import (
     find_top,
     lone_row,
 )
-from surrogate_core.reading.notes import counted, listed, quoted
+from surrogate_core.reading.limits import LIMITS
+from surrogate_core.reading.notes import counted, detail, listed, quoted
 from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.parsers.arrays import plain
-from surrogate_core.reading.parsers.base import Part
-from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
+from surrogate_core.reading.parsers.base import Part, Percent
+from surrogate_core.reading.table import Column, Table, named, resolve, rows_after_gaps
 from surrogate_core.runtime import InputError
 
 _ENOUGH_ROWS = 10
@@ -55,15 +55,15 @@ def read_parts(data: bytes, parser: str, form: str, options: ReadOptions) -> Tab
         if names == [""]:
             return _from_part(read(""), form, replace(options, sheet=None))
         if options.sheet is not None:
-            name = _resolve_part(options.sheet, names, noun)
+            name = resolve(options.sheet, {name: name.split(", ") for name in names}, noun)
             table = _from_part(read(name), form, replace(options, sheet=name))
         else:
             table = _likeliest_part(names, read, form, options)
             if len(names) > 1:
-                note = (
+                told = (
                     f"Read the {noun} {quoted(str(table.found.sheet))}, out of {listed(names, 8)}."
                 )
-                table = replace(table, notes=(note, *table.notes))
+                table = table.noting(detail(told))
     return replace(table, sheets=tuple(names))
 
 
@@ -92,36 +92,17 @@ def _likeliest_part(
     return best[1]
 
 
-def _resolve_part(sheet: str | int, names: list[str], noun: str) -> str:
-    if isinstance(sheet, int) and -len(names) <= sheet < len(names):
-        return names[sheet]
-    if sheet in names:
-        return str(sheet)
-    if together := [name for name in names if sheet in name.split(", ")]:
-        return together[0]
-    raise InputError(
-        f"There is no {noun} {quoted(str(sheet))}. The {noun}s are {listed(names, 20)}."
-    )
-
-
 def _from_part(part: Part, form: str, options: ReadOptions) -> Table:
     if "rows" in part:
-        return table_from_rows(part["rows"], form, options)
-    table, labels = part["table"], part["labels"]
+        return table_from_rows(part["rows"], form, options, part)
+    table, labels, lengths = part["table"], part["labels"], part["durations"]
     columns = [
-        _column_of_part(cells.combine_chunks(), labels.get(name, {}), name in part["durations"])
+        Column(cells.combine_chunks(), codes=labels.get(name, {}), is_duration=name in lengths)
         for name, cells in zip(table.column_names, table.columns, strict=True)
     ]
     nested = part["skipped"]
-    notes = (f"Skipped columns that hold lists or records: {listed(nested)}.",) if nested else ()
+    notes = (detail(f"Skipped columns of lists or records: {listed(nested)}."),) if nested else ()
     return Table(named(table.column_names, columns), form, options.for_typed_cells(), notes)
-
-
-def _column_of_part(cells: pa.Array, labels: Mapping[Any, str], is_duration: bool) -> Column:
-    if not labels or not pa.types.is_floating(cells.type):
-        return Column(cells, is_duration=is_duration)
-    present = set(np.unique(np.asarray(cells)).tolist())
-    return Column(cells, codes={code: text for code, text in labels.items() if code in present})
 
 
 def column_from_objects(cells: Sequence[object]) -> Column:
@@ -130,13 +111,18 @@ def column_from_objects(cells: Sequence[object]) -> Column:
     cells = lengths or cells
     stored = np.fromiter(map(_as_float, cells), np.float64, len(cells))
     has_number = ~np.isnan(stored)
+    percent = np.array([type(c) is Percent for c in cells]) if Percent in map(type, cells) else None
     if all(cells[row] in (None, "") for row in np.flatnonzero(~has_number).tolist()):
-        return Column(pa.array(stored, mask=~has_number), is_duration=bool(lengths))
+        return Column(
+            pa.array(stored, mask=~has_number), is_duration=bool(lengths), percent=percent
+        )
     text = pa.array([_as_text(cell) for cell in cells], pa.string())
-    return Column(text, stored if has_number.any() else None)
+    return Column(text, stored if has_number.any() else None, percent=percent)
 
 
-def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOptions) -> Table:
+def table_from_rows(
+    rows: Sequence[Sequence[object]], form: str, options: ReadOptions, sheet: Part | None = None
+) -> Table:
     """Make a table from rows of Python objects, finding its header and footnotes as in a text."""
     head = _as_texts(rows[:HEAD_ROWS])
     if (index := lone_row(head)) is not None:
@@ -149,16 +135,23 @@ def table_from_rows(rows: Sequence[Sequence[object]], form: str, options: ReadOp
     body = list(compress(rows, is_filled))
     if not body:
         raise InputError("The sheet is empty: it has no rows of data.")
-    limits.check_shape(len(body), max(map(len, body)))
-    limits.check_sheet_size(len(body), max(map(len, body)))
+    LIMITS.check_shape(len(body), max(map(len, body)))
+    LIMITS.check(sheet=len(body) * max(map(len, body)))
     empty = len(rows) - below - len(body)
     notes = [f"Skipped {counted(empty, 'empty row')}."] if empty else []
+    hidden_rows, hidden = ((sheet or {}).get(f"hidden {each}", []) for each in ("rows", "columns"))
+    columns = [
+        replace(column_from_objects(cells), is_hidden=place in hidden)
+        for place, cells in enumerate(zip_longest(*body))
+    ]
+    is_hidden = np.isin(np.flatnonzero(is_filled) + top.start, hidden_rows)
     return Table(
-        named(top.names, [column_from_objects(cells) for cells in zip_longest(*body)], top.aliases),
+        named(top.names, columns, top.aliases),
         form,
         replace(options, header=bool(top.names), separator=None),
-        (*top.notes, *footnotes, *notes),
+        tuple(map(detail, (*top.notes, *footnotes, *notes))),
         gaps=rows_after_gaps(~is_filled),
+        hidden=tuple(np.flatnonzero(is_hidden).tolist()),
     )
 
 
@@ -212,7 +205,7 @@ def _as_text(cell: object) -> str:
 
 
 def _as_texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    written = zip_longest(*(row[: limits.MAX_COLUMNS] for row in rows))
+    written = zip_longest(*(row[: LIMITS.most["columns"][0]] for row in rows))
     columns = [_as_durations(cells) or cells for cells in written]
     return [[_as_text(cells[n]) for cells in columns[: len(row)]] for n, row in enumerate(rows)]
 
@@ -288,7 +281,7 @@ def _from_json(content: Any, options: ReadOptions) -> Table:
 
 def _from_json_list(items: list[Any], options: ReadOptions) -> Table:
     """Make a table of a list of rows, of a few parts, of records, or of single values."""
-    limits.check_shape(len(items), 1)
+    LIMITS.check_shape(len(items), 1)
     inner = [item for item in items if isinstance(item, list)]
     if inner and len(inner) == len(items) and not any(map(_holds_records, inner[:9])):
         return table_from_rows(items, "JSON", options)
@@ -303,7 +296,7 @@ def _from_json_list(items: list[Any], options: ReadOptions) -> Table:
 def _from_main_part(parts: dict[Any, Any], options: ReadOptions) -> Table:
     key = _main_part({key: item for key, item in parts.items() if isinstance(item, list | dict)})
     table = _from_json(parts[key], options)
-    return replace(table, notes=(f"Read the part {quoted(str(key))} of the JSON.", *table.notes))
+    return table.noting(detail(f"Read the part {quoted(str(key))} of the JSON."))
 
 
 def _main_part(parts: dict[Any, Any]) -> Any:
@@ -355,20 +348,16 @@ def _flatten(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 def _by_key(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
     """Return for each key its value in every record, with None where a record lacks it."""
     keys = {key: None for record in records for key in record}
-    limits.check_sheet_size(len(records), len(keys))
+    LIMITS.check(sheet=len(records) * len(keys))
     return {key: [record.get(key) for record in records] for key in keys}
 
 
 def _from_columns(columns: dict[str, list[Any]], options: ReadOptions) -> Table:
     length = max(map(len, columns.values()), default=0)
-    limits.check_shape(length, len(columns))
-    limits.check_sheet_size(length, len(columns))
-    padded = [cells + [None] * (length - len(cells)) for cells in columns.values()]
-    return Table(
-        named(list(columns), [column_from_objects(cells) for cells in padded]),
-        "JSON",
-        options.for_typed_cells(),
-    )
+    LIMITS.check_shape(length, len(columns))
+    LIMITS.check(sheet=length * len(columns))
+    padded = [column_from_objects(c + [None] * (length - len(c))) for c in columns.values()]
+    return Table(named(list(columns), padded), "JSON", options.for_typed_cells())
 
 
 def read_npy(data: bytes, options: ReadOptions) -> Table:
@@ -391,16 +380,12 @@ def read_npy(data: bytes, options: ReadOptions) -> Table:
 def _from_array(array: np.ndarray, options: ReadOptions) -> Table:
     if not array.nbytes:
         raise InputError("The array is empty: it has no numbers.")
-    if names := array.dtype.names or ():
-        arrays = [array[name].ravel() for name in names]
-    else:
-        array = np.atleast_1d(array.squeeze())
-        if array.ndim > 2:
-            raise InputError(f"The array has shape {array.shape}. Save one column, or a table.")
-        limits.check_shape(len(array), array.size // len(array))
-        arrays = list(np.atleast_2d(array.T))
-    limits.check_shape(len(arrays[0]), len(arrays))
-    if any(cells.dtype.kind not in "biufUSMm" or cells.size != len(arrays[0]) for cells in arrays):
-        raise InputError(f"The array holds {array.dtype} entries, which are not plain numbers.")
+    names, array = array.dtype.names or (), np.atleast_1d(array.squeeze())
+    LIMITS.check_shape(len(array), len(names) or array.size // len(array))
+    arrays = [array[name] for name in names] or list(np.atleast_2d(array.T))
+    if any(cells.dtype.kind not in "biufUSMm" or cells.ndim > 1 for cells in arrays):
+        raise InputError(
+            f"The array, {array.shape} of {array.dtype}, is not plain numbers in a table."
+        )
     columns = [Column(plain(cells)) for cells in arrays]
     return Table(named(names, columns), "NumPy array", options.for_typed_cells())

@@ -5,6 +5,7 @@ SURROGATE_LAB_TEST_SEEDS=20 runs twenty times as many random visits.
 
 import os
 import random
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,15 +16,13 @@ from pages.datasets.case_studies import CASE_STUDIES
 from pages.datasets.examples import catalogue, load_example, suggested_settings
 from pages.parts.simulation_lab.form import PRESETS
 from pages.session import server
-from pages.session.dataset import Dataset
 from pages.session.navigation import SECTIONS
 from pages.session.settings import ALTERNATIVES, SAMPLERS
-from pages.session.upload import Upload
 from surrogate_core.data.sample import Observations, binned, censored
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.statistics import KINDS, STATISTICS
-from surrogate_core.reading.formats import parse_table
-from tests.app.driver import go_to, open_page, run
+from surrogate_core.reading import Recipe
+from tests.app.driver import go_to, open_page, run, source_of
 from tests.shared_files import SHARED, shared_file
 
 SEEDS = range(int(os.environ.get("SURROGATE_LAB_TEST_SEEDS", "1")))
@@ -72,7 +71,7 @@ def small_work_only(monkeypatch):
 
 def load(name):
     if name in AWKWARD:
-        return Dataset(AWKWARD[name], MARKUP, MARKUP, MARKUP), {}
+        return source_of(AWKWARD[name], MARKUP, MARKUP, MARKUP), {}
     if name in CASE_STUDIES:
         shared_file(f"data/{CASE_STUDIES[name].file.local}")
     return load_example(name), suggested_settings(name)
@@ -119,7 +118,7 @@ def as_table(sample, rng):
     """Some of the values in three groups, for Many series."""
     values = rng.choices(*sample.tally, k=120)
     table = pd.DataFrame({MARKUP: values, "group": ["a", "<i>b</i>", "*c*"] * 40})
-    return Upload(MARKUP, parse_table(table.to_csv(index=False).encode()))
+    return table.to_csv(index=False).encode()
 
 
 def inputs_of(app, kinds=INPUTS):
@@ -195,10 +194,10 @@ def visits():
 def test_no_page_fails_with_random_settings(name, seed):
     rng = random.Random(f"{name} {seed}")
     data, suggested = load(name)
-    settings = suggested | random_settings(rng, data.sample)
+    settings = suggested | random_settings(rng, data.values.sample)
     print(settings)  # Shown if the test fails.
-    app = open_page("data", data, **settings)
-    app.session_state["state.upload"] = as_table(data.sample, rng)
+    with_table = replace(data, file=as_table(data.values.sample, rng), is_text=False)
+    app = open_page("data", replace(with_table, recipe=Recipe()), **settings)
     for page in PAGES:
         visit(app, page, rng)
 

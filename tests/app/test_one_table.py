@@ -8,8 +8,8 @@ import pytest
 
 import surrogate_core as sc
 from pages.datasets import saved
-from tests.app.driver import dataset_of, go_to, open_page, run, text_of
-from tests.app.test_data_page import upload
+from tests.app.driver import applied_in, dataset_of, go_to, open_page, run, text_of
+from tests.app.test_data_page import answer, upload
 from tests.app.test_groups_page import choose
 from tests.app.test_report_extras import reopened, report  # noqa: F401
 
@@ -41,16 +41,16 @@ def without_ids(body):
 def test_a_table_from_any_page_is_every_pages(page, key):
     app = upload(open_page(page, n_surrogates=39), TABLE, "sites.csv", key)
     assert dataset_of(app).column == "size"
-    assert go_to(app, "data").selectbox(key="data.column").value == "size"
+    assert go_to(app, "data").selectbox(key="setting.column").value == "size"
     assert "3 series" in text_of(go_to(app, "many_series"))
     assert len(go_to(app, "groups").table[0].value) == 3
     run(go_to(app, "data").button(key="data.load_example").click())
     assert "Bring a table" in text_of(go_to(app, "groups"))
 
 
-def test_a_question_about_the_file_is_settled_on_data():
+def test_a_question_about_the_file_is_settled_where_it_is_asked():
     app = upload(open_page("groups"), "size,site\n1.2m,a\n850,b\n", key="groups.file")
-    assert app.warning and go_to(app, "data").button(key="data.answer.0")
+    assert app.warning and dataset_of(answer(app)).sample.values[0] == 1.2e6
 
 
 @pytest.mark.slow
@@ -77,8 +77,7 @@ def test_a_reopened_comparison_gives_the_same_report(report, save):  # noqa: F81
 
 def test_a_part_that_waits_for_a_click_can_be_left_out(report):  # noqa: F811
     app = upload(open_page(n_surrogates=39), TABLE)
-    settings = app.session_state["state.settings"]
-    again = go_to(reopened(saved.pack(dataset_of(app), settings, made=["Groups"])), "report")
+    again = go_to(reopened(saved.pack(dataset_of(app), made=["Groups"])), "report")
     assert "being made again" in text_of(again)
     run(again.button(key="report.leave_out").click())
     assert "<h2>Groups" not in report(again)
@@ -101,24 +100,24 @@ def test_no_page_names_a_cutoff_between_two_whole_numbers():
     assert set(re.findall(r"from (\S+) up", text_of(app.main))) == {"120"}
     assert "Cutoff" not in app.dataframe[-1].value
 
-    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").set_value("Automatic"))
+    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").set_value("auto"))
     for page in ("test", "report"):
         assert not re.search(r"(from|xmin =) [\d,]+\.5\b", text_of(go_to(app, page)))
 
 
 def test_the_filter_on_data_holds_for_groups_and_many_series():
     app = upload(open_page(n_surrogates=39), TABLE)
-    run(app.selectbox(key="data.filter_column").set_value("site"))
+    run(app.selectbox(key="setting.row_filter").set_value("site"))
     assert len(go_to(app, "groups").table[0].value) == 3  # The filter has no value yet.
 
-    run(go_to(app, "data").text_input(key="data.filter_value").set_value("b"))
+    run(go_to(app, "data").text_input(key="setting.row_filter.value").set_value("b"))
     assert "remove the filter on Data" in text_of(go_to(app, "groups"))
 
-    run(go_to(app, "data").selectbox(key="data.filter_relation").set_value("is not"))
+    run(go_to(app, "data").selectbox(key="setting.row_filter.relation").set_value("is not"))
     told = "only the rows where “site” is not “b” (30 filtered out)"
     assert go_to(app, "groups").table[0].value["Group"].tolist() == ["a", "c"]
-    assert any(told in each.label.replace("\\", "") for each in app.expander)
+    assert told in applied_in(app).lower()
     assert "2 series" in text_of(go_to(app, "many_series"))
-    run(app.radio[0].set_value("column"))
+    choose(app, "What to test", "")
     assert app.dataframe[-1].value["N"].tolist() == [60]
-    assert any(told in each.label.replace("\\", "") for each in app.expander)
+    assert told in applied_in(app).lower()

@@ -121,7 +121,7 @@ def test_capped_incomes_are_a_censored_lognormal():
     sigma, _, median = stats.lognorm.fit(lives, floc=0)
     assert found.best.family == "lognormal" and found.humps == () and found.warnings == ()
     assert found.description.params == pytest.approx({"mu": np.log(median), "sigma": sigma}, 1e-3)
-    assert found.findings[0].brief == "34 values taken as “100,000 or more”"
+    assert found.findings[0].brief == "34 values tested as “100,000 or more”"
     assert found.notes[0] in repr(found) and found.plot().data
 
 
