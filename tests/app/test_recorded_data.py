@@ -33,7 +33,7 @@ def told(app, phrase):
 
 
 def test_a_pile_is_allowed_for_and_told_once_and_a_click_undoes_that():
-    app = open_page("test", CAPPED, xmin=None, families=["lognormal"], n_surrogates=39)
+    app = open_page("test", CAPPED, xmin=None, families=["lognormal"], n_surrogates=99)
     assert applied_in(app) == f"{(CAPPED == 4).sum()} values tested as “4 or more”"
     assert told(app, "Not ruled out]") == 1 and not app.warning
     undo = next(each for each in app.button if each.label == "Take every value as exact")

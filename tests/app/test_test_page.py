@@ -146,7 +146,7 @@ def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
     assert "the largest p-value among them counts" in text_of(app)
     assert f"The cutoff is {number(cutoff.stated, 6)}" in text_of(app)
     assert "moves to 250,000, where a bin begins" in text_of(app)
-    assert f"has {(BLACKOUTS.sample.values > 250_000).sum()} of the" in text_of(app)
+    assert f"has {(BLACKOUTS.values.sample.values > 250_000).sum()} of the" in text_of(app)
 
 
 @pytest.mark.parametrize("page", ["fit", "test", "rejection_curves", "convergence"])

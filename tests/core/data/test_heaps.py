@@ -142,6 +142,6 @@ def test_servings_of_beef_are_a_heaped_gamma_or_weibull():
 
 
 def test_earthquakes_of_no_magnitude_are_a_class_of_their_own():
-    found = sc.identify(load_example("earthquakes").sample, rng=1)
+    found = sc.identify(load_example("earthquakes").values.sample, rng=1)
     assert found.description.distribution.masses == pytest.approx({1: 1852 / 19302})
     assert found.described.ks < 0.02 and found.power_law.n > 1000
