@@ -36,6 +36,7 @@ from surrogate_core.runtime import (
     child_seed,
     documented,
     finish,
+    in_turn,
     part,
     root_seed,
     thread_count,
@@ -184,14 +185,10 @@ def seconds_for_comparison(fitted: Fit, transitions: int | None) -> float:
 def compare_samplers(
     fitted: Fit, statistic: Statistic, transitions: int | None, alternative: str | None, rng: Any
 ) -> Computation[list[Convergence]]:
-    def check(sampler: str) -> Computation[Convergence]:
-        scheme = Scheme("constrained", sampler, transitions)
-        return check_convergence(fitted, statistic, scheme, alternative, rng)
-
-    if runner_for(fitted.moving, "fast", 0).sampler != "fast":
-        return [(yield from check("fast"))]
-    fast = yield from part(check("fast"), 0, 0.35)
-    return [fast, (yield from part(check("paper"), 0.35, 1))]
+    samplers = ("fast", "paper")[: len(_runners(fitted))]
+    schemes = [Scheme("constrained", sampler, transitions) for sampler in samplers]
+    checks = (check_convergence(fitted, statistic, each, alternative, rng) for each in schemes)
+    return (yield from in_turn(checks, [1, 2][: len(schemes)]))
 
 
 def check_convergence(
@@ -206,12 +203,13 @@ def check_convergence(
 
     steps = run_traces(runner, statistic, plan.trace_stops, child_seed(seed, 1))
     traces = yield from part(steps, 0, traced)
-    errors, share = [], (measured - traced) / 2
-    for place, start in enumerate((runner.data, runner.far_start(lopsided=True))):
-        work = measure_mean_error(
-            runner, start, plan.error_stops, plan.error_chains, child_seed(seed, 2, place)
+    works = (
+        measure_mean_error(
+            runner, start, plan.error_stops, plan.error_chains, child_seed(seed, 2, k)
         )
-        errors.append((yield from part(work, traced + place * share, traced + (place + 1) * share)))
+        for k, start in enumerate((runner.data, runner.far_start(lopsided=True)))
+    )
+    errors = yield from part(in_turn(works), traced, measured)
     tests = yield from part(
         _pvalues(runner, statistic, direction, plan, child_seed(seed, 3)), measured, 1
     )
@@ -256,8 +254,6 @@ def _pvalues(
         return pvalues.pvalue(nulls.observed[name], nulls.values[name], direction)
 
     direct = (yield from part(test(Scheme()), 0, 0)) if runner.direct else None
-    found, ends = [], np.append(0, np.cumsum(lengths) / lengths.sum()).tolist()
-    for place, length in enumerate(lengths.tolist()):
-        steps = test(Scheme("constrained", runner.sampler, length))
-        found.append((yield from part(steps, ends[place], ends[place + 1])))
+    tests = (test(Scheme("constrained", runner.sampler, length)) for length in lengths.tolist())
+    found = yield from in_turn(tests, lengths.tolist())
     return PValues(lengths, np.array(found), count, direct)

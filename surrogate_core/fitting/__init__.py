@@ -36,7 +36,7 @@ from surrogate_core.fitting.ranges import (
     grid_under,
     take_window,
 )
-from surrogate_core.fitting.results import Cutoff, Fit, Held, Xmin
+from surrogate_core.fitting.results import Cutoff, Fit, Xmin
 from surrogate_core.fitting.tallies import Tallies
 
 __all__ = [
@@ -47,7 +47,6 @@ __all__ = [
     "Cutoff",
     "Fit",
     "FitSurface",
-    "Held",
     "MeanRule",
     "Objective",
     "OfTheRest",

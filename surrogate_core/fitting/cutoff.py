@@ -36,8 +36,8 @@ from surrogate_core.runtime import (
     Ints,
     Progress,
     Stream,
+    in_turn,
     lazy,
-    part,
     run_streams,
     whole_number,
 )
@@ -308,12 +308,7 @@ class Candidates:
         return fits
 
     def best(self) -> Computation[Cutoff]:
-        if self.coarser is None:
-            return (yield from self._best())
-        found = [
-            (yield from part(self._best(), 0, 0.5)),
-            (yield from part(self.coarser.best(), 0.5, 1)),
-        ]
+        found = yield from in_turn(each._best() for each in (self, self.coarser) if each)
         return min(found, key=lambda cutoff: cutoff.ks)
 
     def _best(self) -> Computation[Cutoff]:

@@ -24,7 +24,7 @@ from surrogate_core.runtime import (
     Result,
     documented,
     finish,
-    part,
+    in_turn,
     printed,
     root_seed,
     significance_level,
@@ -221,11 +221,7 @@ def is_nested(smaller: Fit, larger: Fit) -> bool:
 def compare(fits: Sequence[Fit], alpha: float, rng: Any) -> Computation[list[PairComparison]]:
     """Every pair of fits, by a likelihood-ratio test at level `alpha`."""
     alpha, seed = significance_level(alpha), root_seed(rng)
-    pairs, results = list(itertools.combinations(fits, 2)), []
-    for done, (first, second) in enumerate(pairs):
-        steps = _compare_pair(first, second, alpha, seed)
-        results.append((yield from part(steps, done / len(pairs), (done + 1) / len(pairs))))
-    return results
+    return in_turn(_compare_pair(*pair, alpha, seed) for pair in itertools.combinations(fits, 2))
 
 
 def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computation[PairComparison]:

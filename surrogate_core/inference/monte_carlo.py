@@ -7,7 +7,6 @@ each (`measuring`). `verdicts` then ranks the data among them, and fits nothing.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -56,8 +55,8 @@ from surrogate_core.runtime import (
     child_seed,
     documented,
     finish,
+    in_turn,
     number,
-    part,
     root_seed,
     run_stages,
     whole_number,
@@ -235,11 +234,13 @@ def simulate_nulls(
     With `profiles` it also keeps the outline of each surrogate, which charts need.
     """
     count, runs = checked_surrogate_count(n_surrogates), list(hypothesis.runs(statistics, scheme))
-    work = np.cumsum([0, *(run.drawn_from.n for run in runs)])
+    steps = (
+        draw_and_measure(asked, surrogates_for(drawn_from, scheme, count, seed), wanted, profiles)
+        for asked, drawn_from, wanted in runs
+    )
+    measured = yield from in_turn(steps, [run.drawn_from.n for run in runs])
     found: dict[int, NullDistributions] = {}
-    for (asked, drawn_from, wanted), span in zip(runs, pairwise(work / work[-1]), strict=True):
-        surrogates = surrogates_for(drawn_from, scheme, count, seed)
-        nulls = yield from part(draw_and_measure(asked, surrogates, wanted, profiles), *span)
+    for (asked, _, _), nulls in zip(runs, measured, strict=True):
         if hypothesis.fixed_fits and not asked.search:
             nulls = replace(nulls, chosen=hypothesis.fit)
         found[id(asked)] = found[id(asked)].joined(nulls) if id(asked) in found else nulls

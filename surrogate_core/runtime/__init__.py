@@ -36,6 +36,7 @@ from surrogate_core.runtime.progress import (
     cancelled_when,
     checkpoint,
     finish,
+    in_turn,
     part,
     with_partial,
 )
@@ -65,6 +66,7 @@ __all__ = [
     "documented",
     "finish",
     "finite_number",
+    "in_turn",
     "lazy",
     "listed",
     "number",

@@ -1,9 +1,10 @@
 """Long computations are generators, so that progress and cancelling belong to the caller."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
@@ -64,6 +65,18 @@ def finish(steps: Computation[T], report: Callable[[Progress], None] = lambda _:
 def part(steps: Computation[T], start: float, end: float) -> Computation[T]:
     """Run `steps` as the share from `start` to `end` of a larger computation."""
     return _relayed(steps, lambda progress: Progress(start + (end - start) * progress.fraction))
+
+
+def in_turn(
+    steps: Iterable[Computation[T]], costs: Sequence[float] | None = None
+) -> Computation[list[T]]:
+    """Run computations one after another. With their `costs`, each is made only when it is due."""
+    if costs is None:
+        costs = [1] * len(steps := list(steps))
+    ends, total, results = pairwise([0, *accumulate(costs)]), sum(costs), []
+    for each, (start, end) in zip(steps, ends, strict=True):
+        results.append((yield from part(each, start / total, end / total)))
+    return results
 
 
 def with_partial(steps: Computation[T], convert: Callable[[Any], Any]) -> Computation[T]:

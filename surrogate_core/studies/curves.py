@@ -28,11 +28,9 @@ from surrogate_core.runtime import (
     Floats,
     InputError,
     Ints,
-    Progress,
     child_seed,
     documented,
     finish,
-    part,
     plotted,
     printed,
     root_seed,
@@ -40,6 +38,7 @@ from surrogate_core.runtime import (
     whole_number,
     with_partial,
 )
+from surrogate_core.studies.processes import in_chunks
 from surrogate_core.studies.trial import Trial
 
 if TYPE_CHECKING:
@@ -245,10 +244,10 @@ def rejection_curves(
             if obstacle := statistic.obstacle(window):
                 raise InputError(obstacle)
     tasks = [
-        _Task(trial, int(size), range(n_tests)[start : start + _TESTS_PER_TASK], seed)
+        _Task(trial, int(size), tests, seed)
         for size in checked
         for trial in trials
-        for start in range(0, n_tests, _TESTS_PER_TASK)
+        for tests in in_chunks(n_tests, _TESTS_PER_TASK)
     ]
     per_size = len(tasks) // checked.size
 
@@ -299,11 +298,12 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
 
 
 def _count_rejections(window: Window, task: _Task) -> Computation[Ints]:
-    hits = np.zeros((2, len(task.trial.statistics)), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
-    for done, test in enumerate(task.tests):
-        subsample = window.subsample(rng.choice(window.n, task.size, replace=False, shuffle=False))
-        steps = task.trial.outcomes(subsample, child_seed(task.seed, task.size, test, 0))
-        hits += yield from part(steps, done / len(task.tests), (done + 1) / len(task.tests))
-    yield Progress(1.0)
-    return hits
+    samples = (
+        (
+            window.subsample(rng.choice(window.n, task.size, replace=False, shuffle=False)),
+            child_seed(task.seed, task.size, test, 0),
+        )
+        for test in task.tests
+    )
+    return task.trial.count(samples, len(task.tests))

@@ -1,6 +1,7 @@
 """How well surrogates of one sample estimate a statistic's expectation under a known process."""
 
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -23,7 +24,7 @@ from surrogate_core.runtime import (
     Floats,
     InputError,
     child_seed,
-    part,
+    in_turn,
     root_seed,
     run_tasks,
     whole_number,
@@ -136,50 +137,33 @@ def _summarise(estimates: Floats) -> Floats:
 
 
 def _estimates(task: _Task) -> Computation[Floats]:
-    plan, count = task.plan, len(task.samples)
-    statistic, rows = get_statistic(plan.statistic), np.empty((count, len(ESTIMATORS)))
-    for done, sample in enumerate(task.samples):
-        steps = _estimates_from_one_sample(task, statistic, child_seed(task.seed, sample))
-        rows[done] = yield from part(steps, done / count, (done + 1) / count)
-    return rows
+    statistic = get_statistic(task.plan.statistic)
+    steps = (_of_one_sample(task, statistic, child_seed(task.seed, each)) for each in task.samples)
+    return np.array((yield from in_turn(steps)))
 
 
-def _estimates_from_one_sample(
-    task: _Task, statistic: Statistic, seed: int
-) -> Computation[list[float]]:
+def _of_one_sample(task: _Task, statistic: Statistic, seed: int) -> Computation[list[float]]:
     plan, process = task.plan, task.plan.processes[task.process]
     window = process.window(task.size, child_seed(seed, 0))
-    truth = Fit(process.family, {}, None, window.n, np.nan, process.distribution, window)
+    truth = fitted = Fit(process.family, {}, None, window.n, np.nan, process.distribution, window)
+    with suppress(InputError):
+        fitted = fit_alike(window, process.family)
+    observed = observe(Hypothesis(fitted, for_a_verdict=False), [statistic], fitted)[0]
+    original = observed.get(statistic.name, np.nan)
 
-    def mean_over(fitted: Fit, method: str, place: int) -> Computation[float]:
-        scheme, own_seed = Scheme(method, plan.sampler), child_seed(seed, 1, place)
-        steps = simulate_nulls(
-            Hypothesis(fitted, for_a_verdict=False),
-            [statistic],
-            scheme,
-            plan.n_surrogates,
-            own_seed,
+    def mean_over(source: Fit, method: str, place: int) -> Computation[float]:
+        if source is truth and place < 2:
+            # No fit, as of all ones, which are their own only surrogate. To omit them is a bias.
+            return original
+        how = Scheme(method, plan.sampler), plan.n_surrogates, child_seed(seed, 1, place)
+        nulls = yield from simulate_nulls(
+            Hypothesis(source, for_a_verdict=False), [statistic], *how
         )
-        nulls = yield from part(steps, place / 3, (place + 1) / 3)
         values = nulls.values.get(statistic.name, np.empty(0))
         values = values[~np.isnan(values)]
         with np.errstate(over="ignore"):
             return float(values.mean()) if values.size else np.nan
 
-    try:
-        fitted = fit_alike(window, process.family)
-    except InputError:
-        # Such as all ones, which are their own only surrogate. Leaving them out would be a bias.
-        fitted = truth
-        constrained = typical = None
-    else:
-        constrained = yield from mean_over(fitted, "constrained", 0)
-        typical = yield from mean_over(fitted, "typical", 1)
-    original = observe(Hypothesis(fitted, for_a_verdict=False), [statistic], fitted)[0].get(
-        statistic.name, np.nan
-    )
-    true = yield from mean_over(truth, "typical", 2)
-    return [original if mean is None else mean for mean in (constrained, typical)] + [
-        original,
-        true,
-    ]
+    sources = (fitted, "constrained", 0), (fitted, "typical", 1), (truth, "typical", 2)
+    constrained, typical, true = yield from in_turn(mean_over(*each) for each in sources)
+    return [constrained, typical, original, true]

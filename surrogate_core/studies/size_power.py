@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -22,9 +23,7 @@ from surrogate_core.runtime import (
     Floats,
     InputError,
     Ints,
-    Progress,
     child_seed,
-    part,
     root_seed,
     run_tasks,
     whole_number,
@@ -174,7 +173,7 @@ def size_and_power(
         for place, (_, cell, _, _) in enumerate(tasks):
             if place in results:
                 where = cell.process, slice(None), cell.null, cell.method, cell.steps
-                hits[where] = np.fmax(hits[where], 0) + results[place][:, None]
+                hits[where] = np.fmax(hits[where], 0) + results[place][0, :, None]
             else:
                 pending[cell.steps] = True
         return SizePower(plan, np.where(pending, np.nan, hits / plan.n_tests))
@@ -197,11 +196,9 @@ def _seconds_per_test(cell: _Cell) -> float:
 
 
 def _count_rejections(task: _Task) -> Computation[Ints]:
-    cell, count = task.cell, len(task.tests)
-    hits = np.zeros(len(cell.trial.statistics), np.int64)
-    for done, test in enumerate(task.tests):
-        window = task.process.window(cell.size, child_seed(task.seed, test, 0))
-        steps = cell.trial.outcomes(window, child_seed(task.seed, test, 1, cell.null, cell.method))
-        hits += (yield from part(steps, done / count, (done + 1) / count))[0]
-    yield Progress(1.0)
-    return hits
+    cell, seed = task.cell, partial(child_seed, task.seed)
+    samples = (
+        (task.process.window(cell.size, seed(test, 0)), seed(test, 1, cell.null, cell.method))
+        for test in task.tests
+    )
+    return cell.trial.count(samples, len(task.tests))

@@ -19,6 +19,7 @@ from surrogate_core.runtime import (
     Ints,
     Stream,
     child_seed,
+    in_turn,
     part,
     root_seed,
     run_stages,
@@ -88,37 +89,32 @@ def time_surrogates(plan: TimingPlan, rng: Any) -> Computation[Timing]:
     seed = root_seed(rng)
     seconds = np.full((len(plan.processes), len(plan.nulls), len(TIMED), len(plan.sizes)), np.nan)
     costs = [sum(plan.seconds_per_sample(null, n) for null in plan.nulls) for n in plan.sizes]
-    ends = np.cumsum([0, *costs]) / sum(costs)
-    finished = Timing(plan, seconds.copy())
 
-    def work() -> Computation[Timing]:
-        nonlocal finished
-        for step, size in enumerate(plan.sizes):
-            seconds[..., step] = yield from part(
-                _time_size(plan, size, seed), *ends[step : step + 2]
-            )
-            finished = Timing(plan, seconds.copy())
-        return finished
+    def time_size(step: int) -> Computation[None]:
+        panels = list(product(range(len(plan.processes)), plan.nulls))
+        medians = yield from in_turn(
+            _medians(plan, *each, plan.sizes[step], seed) for each in panels
+        )
+        seconds[..., step] = np.reshape(medians, seconds.shape[:-1])
 
-    return with_partial(work(), lambda _: finished)
+    work = in_turn(map(time_size, range(len(plan.sizes))), costs)
+    yield from with_partial(work, lambda _: Timing(plan, seconds.copy()))
+    return Timing(plan, seconds)
 
 
-def _time_size(plan: TimingPlan, size: int, seed: int) -> Computation[Floats]:
-    medians = np.full((len(plan.processes), len(plan.nulls), len(TIMED)), np.nan)
-    panels = list(product(enumerate(plan.processes), enumerate(plan.nulls)))
-    share = 1 / (len(panels) * plan.n_samples)
-    for place, ((row, process), (column, null)) in enumerate(panels):
-        times = []
-        for sample in range(0 if process.obstacle(null) else plan.n_samples):
-            start = (place * plan.n_samples + sample) * share
-            window = process.window(size, child_seed(seed, row, size, sample, 0))
-            own_seed = child_seed(seed, row, size, sample, 1)
-            steps = _time_once(window, null, plan.n_surrogates, own_seed)
-            with suppress(InputError):  # A sample that cannot be fitted has no surrogates to time.
-                times.append((yield from part(steps, start, start + share)))
-        if times:
-            medians[row, column] = np.median(times, axis=0)
-    return medians
+def _medians(plan: TimingPlan, row: int, null: Family, size: int, seed: int) -> Computation[Floats]:
+    process = plan.processes[row]
+
+    def times(sample: int) -> Computation[list[float] | None]:
+        window = process.window(size, child_seed(seed, row, size, sample, 0))
+        own_seed = child_seed(seed, row, size, sample, 1)
+        with suppress(InputError):  # A sample that cannot be fitted has no surrogates to time.
+            return (yield from _time_once(window, null, plan.n_surrogates, own_seed))
+        return None
+
+    samples = range(0 if process.obstacle(null) else plan.n_samples)
+    found = list(filter(None, (yield from in_turn(map(times, samples)))))
+    return np.median(found, axis=0) if found else np.full(len(TIMED), np.nan)
 
 
 def _time_once(

@@ -1,5 +1,6 @@
 """One test inside a study of rejection rates."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -26,7 +27,10 @@ from surrogate_core.runtime import (
     Computation,
     Flags,
     InputError,
+    Ints,
+    Progress,
     child_seed,
+    in_turn,
     lazy,
     significance_level,
 )
@@ -57,6 +61,12 @@ class Trial:
     @lazy
     def resolved(self) -> list[Statistic]:
         return [get_statistic(statistic) for statistic in self.statistics]
+
+    def count(self, samples: Iterable[tuple[Window, int]], n_samples: int) -> Computation[Ints]:
+        """The sum of the `outcomes` of some samples, each given with its seed."""
+        found = yield from in_turn((self.outcomes(*each) for each in samples), [1] * n_samples)
+        yield Progress(1.0)
+        return np.asarray(np.sum(found, axis=0))
 
     def outcomes(self, window: Window, seed: int) -> Computation[Flags]:
         """Two rows: whether each statistic rejects, and whether it passes but cannot tell.

@@ -36,7 +36,7 @@ from surrogate_core.runtime import (
     InputError,
     Progress,
     child_seed,
-    part,
+    in_turn,
     run_tasks,
     thread_count,
 )
@@ -235,7 +235,7 @@ class FitCache:
     ) -> Computation[list[_Result]]:
         """`work` on each item, which asks about its own family alone. What it finds is kept."""
         if self.variable.sample.values.size > _MOST_TO_SEND:
-            return (yield from self._in_turn(work, [item for _, item in items]))
+            return (yield from in_turn(work(self, item) for _, item in items))
         slowest_first = sorted(range(len(items)), key=lambda place: -_slowness(items[place][0]))
         tasks = [(self._known.about(items[place][0]), items[place][1]) for place in slowest_first]
         # Bound to the function, the data reach a helper once, and it keeps what it derives of them.
@@ -244,15 +244,6 @@ class FitCache:
         for known, _ in found:
             self._known = self._known.joined(known)
         return [found[slowest_first.index(place)][1] for place in range(len(items))]
-
-    def _in_turn(
-        self, work: Callable[["FitCache", _Item], Computation[_Result]], items: Sequence[_Item]
-    ) -> Computation[list[_Result]]:
-        results = []
-        for done, item in enumerate(items):
-            steps = part(work(self, item), done / len(items), (done + 1) / len(items))
-            results.append((yield from steps))
-        return results
 
     def about(self, *families: Family) -> "FitCache":
         """A copy that knows only of these families."""
