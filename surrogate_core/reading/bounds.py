@@ -12,11 +12,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import MAX_VALUES, Observations, are_whole, binned, censored
+from surrogate_core.data import MAX_VALUES, Finding, Observations, are_whole, binned, censored
 from surrogate_core.reading.cells import INTERVAL_FORMS, MULTIPLES, OPEN_END
-from surrogate_core.reading.notes import Change, counted, quoted
+from surrogate_core.reading.notes import changed, counted, detail, quoted
 from surrogate_core.reading.numbers import Numbers, matches, with_limits
-from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError, Ints
 
@@ -57,7 +56,7 @@ class Assembled:
     """A sample made from the ends of rows, with notes on how the ends were taken."""
 
     sample: Observations
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     boundary: str | None = None
     """One of `BOUNDARIES`, if the bins were written with gaps."""
 
@@ -83,9 +82,26 @@ class Bounds:
     def assembled(
         self, rows: Flags | Ints, counts: Floats | None = None, boundary: str | None = None
     ) -> Assembled:
-        """Make a sample of bins or of censored values from these rows."""
-        includes_low = None if self.includes_low is None else self.includes_low[rows]
-        return assemble(self.low[rows], self.high[rows], counts, includes_low, boundary)
+        """Make bins of these rows if they do not overlap, and otherwise censored values."""
+        low, high = self.low[rows], self.high[rows]
+        ranges = (low < high) & np.isfinite(high - low)
+        # Only as bins can so many values be tested without listing them.
+        is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
+        if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary)):
+            return bins
+        exact = low[low == high]
+        if self.includes_low is not None and exact.size and are_whole(np.sort(exact)):
+            # An interval excludes its lower end, but among whole numbers “10+” holds 10.
+            low = np.where(
+                self.includes_low[rows] & (low > exact.max()) & (low == np.rint(low)),
+                low - 0.5,
+                low,
+            )
+        if counts is not None:
+            low, high, counts = (
+                each[counts > 0] if counts.any() else each for each in (low, high, counts)
+            )
+        return Assembled(censored(low, high, counts))
 
 
 def split_cell(cell: str) -> tuple[str, str, str] | None:
@@ -117,18 +133,19 @@ def _with_letters_of(first: str, last: str) -> str:
 def in_words(table: Table, name: str) -> Bounds | None:
     """Read the bounds and ranges written in a column's cells, or return None if it has none."""
     column = table.columns[name]
-    if not column.is_text or _is_all_numbers(table, name):
+    if not column.is_text:
         return None
     text = with_limits(column.text, table.found)
-    rows = np.flatnonzero(matches(text, _ANY_FORM))
+    gaps = np.flatnonzero(np.isnan(table.plain(name)))
+    rows = gaps[matches(text.take(gaps), _ANY_FORM)]
+    if not rows.size:
+        return None
     distinct = pc.dictionary_encode(text.take(rows))
     if len(distinct.dictionary) > _MOST_DISTINCT:
         raise InputError(
             f"Column {quoted(name)} has more than {_MOST_DISTINCT:,} different limits. Put the "
             "lower and the upper ends in two columns of plain numbers."
         )
-    if not rows.size:
-        return None
     parts = [split_cell(cell) or ("", "", "") for cell in distinct.dictionary.to_pylist()]
     others = np.setdiff1d(np.arange(table.n_rows), rows, assume_unique=True)
     rest = text.take(others)
@@ -152,21 +169,10 @@ def in_words(table: Table, name: str) -> Bounds | None:
     if read.intervals is not None:
         limitless[others] = read.intervals[: others.size]
     cells = replace(read, missing=missing, intervals=limitless, unit=read.unit or unit)
-    if (rewritten := np.flatnonzero(np.asarray(pc.not_equal(text, column.text)))).size:
-        written, meant = (quoted(each[int(rewritten[0])].as_py()) for each in (column.text, text))
-        told = Change(
-            f"Read cells such as {written} as {meant}.", "letters read as detection limits"
-        )
-        cells = replace(cells, notes=(*cells.notes, told))
+    if not text.equals(column.text):
+        told = changed("Read cells such as “0.4 U” as “<0.4”.", "letters read as detection limits")
+        cells = replace(cells, findings=(*cells.findings, told))
     return Bounds(low, high, cells, includes_low) if (low < high).any() else None
-
-
-def _is_all_numbers(table: Table, name: str) -> bool:
-    try:
-        numbers = table.numbers(name)
-    except AmbiguityError:
-        return False
-    return not (np.isnan(numbers.values) & ~numbers.missing).any()
 
 
 def _without_shared_word(ends: list[str]) -> tuple[list[str], str]:
@@ -192,8 +198,8 @@ def in_two_columns(table: Table, low_name: str, high_name: str) -> Bounds:
             f"{quoted(low_name)} is above {quoted(high_name)}, so these are not the lower and "
             "upper ends of one value. Choose other columns, or correct the file."
         )
-    notes = tuple(dict.fromkeys([*first.notes, *second.notes]))
-    return Bounds(low, high, replace(first, missing=np.isinf(low) & np.isinf(high), notes=notes))
+    told = (*first.findings, *(each for each in second.findings if each not in first.findings))
+    return Bounds(low, high, replace(first, missing=np.isinf(low) & np.isinf(high), findings=told))
 
 
 def _ends(table: Table, name: str, open_end: float) -> tuple[Floats, Numbers]:
@@ -240,35 +246,9 @@ def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bou
         numbers = table.numbers(name)
         bounds = Bounds(numbers.values, numbers.values, numbers)
     rows = flagged_rows(table, flag) & (bounds.low == bounds.high)
-    told = Change(flag.describe(), f"rows censored by {quoted(flag.column)}")
-    cells = replace(bounds.cells, notes=(*bounds.cells.notes, told))
     if flag.side == "above":
-        return replace(bounds, high=np.where(rows, np.inf, bounds.high), cells=cells)
-    return replace(bounds, low=np.where(rows, -np.inf, bounds.low), cells=cells)
-
-
-def assemble(
-    low: Floats,
-    high: Floats,
-    counts: Floats | None,
-    includes_low: Flags | None,
-    boundary: str | None,
-) -> Assembled:
-    """Make bins of the rows if they do not overlap, and otherwise censored values."""
-    ranges = (low < high) & np.isfinite(high - low)
-    # Only as bins can so many values be tested without listing them.
-    is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
-    if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary)):
-        return bins
-    exact = low[low == high]
-    if includes_low is not None and exact.size and are_whole(np.sort(exact)):
-        # An interval excludes its lower end, but among whole numbers “10+” holds 10.
-        low = np.where(includes_low & (low > exact.max()) & (low == np.rint(low)), low - 0.5, low)
-    if counts is not None:
-        low, high, counts = (
-            each[counts > 0] if counts.any() else each for each in (low, high, counts)
-        )
-    return Assembled(censored(low, high, counts))
+        return replace(bounds, high=np.where(rows, np.inf, bounds.high))
+    return replace(bounds, low=np.where(rows, -np.inf, bounds.low))
 
 
 def _as_bins(
@@ -310,7 +290,7 @@ def _as_bins(
     if empty := edges.size - 1 - starts.size:
         notes.append(f"No row covers {empty:,} of the stretches between bins; they count as empty.")
     filled = np.bincount(np.searchsorted(edges, starts), times, edges.size - 1)
-    return Assembled(binned(edges, filled), tuple(notes), told)
+    return Assembled(binned(edges, filled), tuple(map(detail, notes)), told)
 
 
 def _unit(gaps: Floats) -> float:

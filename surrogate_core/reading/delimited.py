@@ -14,7 +14,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.reading import limits
 from surrogate_core.reading.cells import JUDGED_CELLS, Kind, has_data, is_datum, is_year, kind_of
 from surrogate_core.reading.layout import (
     HEAD_ROWS,
@@ -24,8 +23,9 @@ from surrogate_core.reading.layout import (
     find_top,
     lone_row,
 )
-from surrogate_core.reading.notes import counted, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
+from surrogate_core.reading.limits import LIMITS, MEGABYTE, SPARE_ROWS
+from surrogate_core.reading.notes import counted, detail, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
 from surrogate_core.reading.splitting import (
     Body,
     find_separator,
@@ -39,9 +39,10 @@ from surrogate_core.reading.splitting import (
 from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
 from surrogate_core.runtime import Flags, InputError
 
-_HEAD_BYTES = 2 * limits.MEGABYTE
+_HEAD_BYTES = 2 * MEGABYTE
 _LONGEST_SPLIT = 200_000
 _UNIQ_LINE = re.compile(rb"(?=[ 0-9]{3}[0-9] |[ 0-9]{6}[0-9] ) *[0-9]+ \S+")
+_UNIT = re.compile(r"[(\[°%].*|\w{1,3}/\w{1,3}|deg\w?|[kcmµ][mgl]|[hk]Pa|ppm|sec")
 
 _AS_SPACES = bytes.maketrans(b",;\n", b"   ")
 _COMMENT = re.compile(rb"(?:#|//|%(?= ))[^\n]*")
@@ -64,25 +65,25 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
         text = text[declared.end() :]
         options = replace(options, separator=options.separator or declared[1].decode())
     text, joined = join_quoted_lines(text, options.quotes)
-    uncommented = strip_comments(text)
-    text = uncommented.text.lstrip(b"\n")
+    text, comments, headings = strip_comments(text)
+    text = text.lstrip(b"\n")
     if not text or text.isspace():
         raise InputError("The file is empty: it has no rows of data.")
     if re.match(rb"(?i)\s*<(?:!doctype|html|\?xml|table)", text):
         raise InputError("This is a web page or XML, not a table. Save the data as CSV or .xlsx.")
-    notes = [f"Skipped {counted(uncommented.count, 'comment line')}."] if uncommented.count else []
+    notes = [f"Skipped {counted(comments, 'comment line')}."] if comments else []
 
     separator = options.separator or find_separator(_texts(_head(text)), options)
-    table = _read_table(text, separator, uncommented.heading, options)
+    table = _read_table(text, separator, headings, options)
     if joined:
         notes.append(f"In {counted(joined, 'row')} a quoted cell runs over several lines.")
         columns = {n: replace(c, cells=with_line_breaks(c.cells)) for n, c in table.columns.items()}
         table = replace(table, columns=columns)
-    return replace(table, notes=(*notes, *table.notes))
+    return table.noting(*map(detail, notes))
 
 
-def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions) -> Table:
-    """Read text whose separator is known. `heading` is a comment that may hold the column names."""
+def _read_table(text: bytes, separator: str, headings: list[str], options: ReadOptions) -> Table:
+    """Read text whose separator is known. `headings` are comments that may hold names."""
     if separator == ONE_LIST:
         return _read_list(text, separator, options)
     lines = _head(text)
@@ -102,26 +103,26 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
     sample = [row for row in sample if has_data(row)] or sample
     names = top.names
     if not names and options.header is not False:
-        names = _names_in_comment(heading, sample, separator)
+        names = _names_in_comments(headings, sample, separator)
     names, width = _fit_names(names, sample, separator, quoted_labels=_has_row_names(body))
 
     lines_of_data = int(np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")))
-    if lines_of_data > limits.MAX_ROWS:
+    if lines_of_data > LIMITS.most["rows"][0]:
         lines_of_data -= body.count(b"\n\n")
-    limits.check_shape(lines_of_data - limits.SPARE_ROWS, width)
+    LIMITS.check_shape(lines_of_data - SPARE_ROWS, width)
     splitter = Body(separator, width, options.skip_ragged)
     cells = splitter.split(body)
     empty = _empty_rows(cells)
     skipped = [f"Skipped {counted(int(empty.sum()), 'empty row')}."] if empty.any() else []
     cells = [column.filter(~empty) for column in cells] if skipped else cells
-    limits.check_shape(len(cells[0]), width)
+    LIMITS.check_shape(len(cells[0]), width)
     return Table(
         named(
             names, [Column(column) for column in cells], top.aliases if names == top.names else None
         ),
         "text",
         replace(options, separator=separator, header=bool(names)),
-        (*top.notes, *footnotes, *skipped, *splitter.notes),
+        (*map(detail, (*top.notes, *footnotes, *skipped)), *splitter.notes),
         gaps=rows_after_gaps(empty) if skipped else (),
         counts_first=all(_UNIQ_LINE.fullmatch(line) for line in lines if line),
     )
@@ -129,11 +130,11 @@ def _read_table(text: bytes, separator: str, heading: str, options: ReadOptions)
 
 def _read_list(text: bytes, separator: str, options: ReadOptions) -> Table:
     # Numbers may hold commas, but hardly more than two each.
-    limits.check_shape(sum(map(text.count, (b",", b";", b"|"))) // 3, 1)
+    LIMITS.check_shape(sum(map(text.count, (b",", b";", b"|"))) // 3, 1)
     titles = list(takewhile(lambda line: not _has_number_first(line), _head(text)))
     start = _length(titles) if separator == ONE_LIST and _length(titles) < len(text) else 0
     table = _read_table(
-        text[:start] + one_per_line(text[start:], separator), ONE_COLUMN, "", options
+        text[:start] + one_per_line(text[start:], separator), ONE_COLUMN, [], options
     )
     return replace(table, found=replace(table.found, separator=separator))
 
@@ -201,11 +202,19 @@ def _without_footnotes(body: bytes, separator: str) -> tuple[bytes, tuple[str, .
     return body[: len(body) - _length(below)], notes
 
 
-def _names_in_comment(comment: str, sample: list[list[str]], separator: str) -> list[str]:
-    names = comment.split() if separator == ONE_COLUMN else split_line(comment, separator)
-    fits = bool(sample) and len(names) == len(sample[0]) and not any(map(is_datum, names))
-    # KONECT's lists of links begin with the kind of network.
-    return names if fits and names[:1] not in (["sym"], ["asym"], ["bip"]) else []
+def _names_in_comments(comments: list[str], sample: list[list[str]], separator: str) -> list[str]:
+    """Return the names in the last comment, or in the one before it if the last holds units."""
+    found = list[str]()
+    for comment in comments[::-1]:
+        names = comment.split() if separator == ONE_COLUMN else split_line(comment, separator)
+        fits = bool(sample) and len(names) == len(sample[0]) and not any(map(is_datum, names))
+        # KONECT's lists of links begin with the kind of network.
+        if not fits or names[0] in ("sym", "asym", "bip"):
+            break
+        found = names
+        if not any(_UNIT.fullmatch(name.strip()) for name in names):
+            break
+    return found
 
 
 def _fit_names(
@@ -275,7 +284,7 @@ def items_in_code(text: bytes) -> bytes | None:
             return None
         if not _CLOSING.search(_COMMENT.sub(b"", text[-2_000:])):
             return None
-        limits.check_shape(text.count(b",") - limits.SPARE_ROWS, 1)
+        LIMITS.check_shape(text.count(b",") - SPARE_ROWS, 1)
         inner = _COMMENT.sub(b"", text[opening.end() :])
         closing = _CLOSING.search(inner, max(len(inner) - 200, 0))
         # Plain JSON, and accountants' negatives, have readers of their own.
@@ -340,13 +349,10 @@ def is_wrapped(
     runs_on = all(not row[-1].strip() and len(filled(row)) == len(row) - 1 for row in rows[:-1])
     if separator in ",;" and runs_on:
         return True
-    raise AmbiguityError(
+    raise ambiguity(
         f"The lines hold from {min(lengths)} to {max(lengths)} numbers, as in "
         f"{quoted(separator.join(rows[0]), 40)}. They may be one list that runs over several "
-        f"lines, or a table with short rows. Say which (separator={ONE_LIST!r} or "
-        f"separator={separator!r}).",
-        {
-            "One list of numbers": ("separator", ONE_LIST),
-            "A table with columns": ("separator", separator),
-        },
+        "lines, or a table with short rows. Which is it?",
+        "separator",
+        {ONE_LIST: "One list of numbers", separator: "A table with columns"},
     )

@@ -12,20 +12,28 @@ import re
 import tarfile
 import zipfile
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeAlias
 
 import chardet
+import pyarrow as pa
 
-from surrogate_core.reading import limits
+from surrogate_core.data import Finding
+from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.delimited import items_in_code, read_delimited
-from surrogate_core.reading.notes import Change, listed, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
-from surrogate_core.reading.table import Table
-from surrogate_core.reading.typed import looks_like_json, read_json, read_npy, read_parts
+from surrogate_core.reading.limits import LIMITS, MEGABYTE
+from surrogate_core.reading.notes import changed, detail, listed, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
+from surrogate_core.reading.table import Column, Table, named, resolve
+from surrogate_core.reading.typed import (
+    looks_like_json,
+    read_json,
+    read_npy,
+    read_parts,
+)
 from surrogate_core.runtime import InputError
 
 _BINARY = (
@@ -47,6 +55,7 @@ FileLike: TypeAlias = str | os.PathLike[str] | IO[bytes]
 _COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh.1AY&SY": bz2, rb"\xfd7zXZ\x00": lzma}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MAX_LAYERS = 4
+_SECTION = re.compile(rb"\n\[([A-Za-z][^\]\n]*)\](?=\n|\Z)")
 _LITTER = re.compile(r"(?:.*/)?(?:__MACOSX/.*|\.[^/]*|Thumbs\.db)")
 _PAPERWORK = re.compile(
     r"(?i)(?:read_?me|licen[cs]e|copying|citation|changelog|codebook|metadata).*|"
@@ -77,34 +86,37 @@ PADDING = b"\x00" * 4
 
 _UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _DOS_END = b"\x1a"
-_EXAMINED_BYTES = 4 * limits.MEGABYTE
+_EXAMINED_BYTES = 4 * MEGABYTE
 """Examining all of a large file would add a third to the time of reading it."""
-
-
-@dataclass(frozen=True)
-class Unpacked:
-    """The content of a file and, if it came from an archive of several, which member it is."""
-
-    data: bytes
-    member: str | None = None
-    members: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
 
 
 def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
     """Read the bytes of a file in any supported format as a table, or raise `InputError`."""
     options = options or ReadOptions()
     try:
-        unpacked = unpack(data, options.member)
-        table = _parse(unpacked.data, options)
+        data, name, names = unpack(data, options.member)
+        table = _parse(data, options)
+        table = _upright(table) if options.header is None else table
     except MemoryError:
-        raise limits.out_of_memory() from None
-    return replace(
-        table,
-        found=replace(table.found, member=unpacked.member),
-        notes=(*unpacked.notes, *table.notes),
-        members=unpacked.members,
-    )
+        raise InputError("Reading the file reached the limit of this computer's memory.") from None
+    if name and options.member is None:
+        table = table.noting(detail(f"Read the file {quoted(name)}, out of {listed(names, 8)}."))
+    return replace(table, found=replace(table.found, member=name), members=names)
+
+
+def _upright(table: Table) -> Table:
+    """Turn a few long rows, each a name and then numbers, into columns."""
+    first, *rest = table.columns.values()
+    is_wide = len(rest) >= max(5, 2 * table.n_rows) and 2 <= table.n_rows <= 5
+    if table.found.header is not False or not is_wide or first.kind is not Kind.TEXT:
+        return table
+    if any(column.kind not in (Kind.NUMBER, Kind.MISSING) for column in rest):
+        return table
+    rows = zip(*(column.text.to_pylist() for column in rest), strict=True)
+    names = [name.rstrip(":") for name in first.text.to_pylist()]
+    columns = named(names, [Column(pa.array(row)) for row in rows])
+    told = changed("Read each row of the file as a column.", "rows read as columns", header=False)
+    return replace(table, columns=columns, gaps=(), hidden=()).noting(told)
 
 
 def _parse(data: bytes, options: ReadOptions) -> Table:
@@ -120,13 +132,13 @@ def _parse(data: bytes, options: ReadOptions) -> Table:
             "Save the data as CSV or .npy."
         )
     text, encoding = to_utf8(data, options.encoding)
-    text, cautions = _without_cut_line(text) if data.endswith(PADDING) else (text, ())
+    text, damage = _without_cut_line(text) if data.endswith(PADDING) else (text, ())
     table = _parse_text(text, options)
-    return replace(table, found=replace(table.found, encoding=encoding), cautions=cautions)
+    return replace(table, found=replace(table.found, encoding=encoding)).noting(*damage)
 
 
-def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
-    """Return a text that was cut short up to its last whole line, and a warning."""
+def _without_cut_line(text: bytes) -> tuple[bytes, tuple[Finding, ...]]:
+    """Return a text that was cut short up to its last whole line, and say so."""
     told = (
         "The file ends in zero bytes, as after an interrupted download, so rows are probably "
         "missing. Download or copy it again."
@@ -136,18 +148,28 @@ def _without_cut_line(text: bytes) -> tuple[bytes, tuple[str, ...]]:
         raise InputError(told)
     if cut:
         told += f" Its last line, {quoted(cut.decode(errors='replace'))}, was left out."
-    return whole + b"\n", (Change(told, "the end of the file is missing"),)
+    return whole + b"\n", (changed(told, "the end of the file is missing"),)
 
 
 def _parse_text(text: bytes, options: ReadOptions) -> Table:
+    pieces = _SECTION.split(b"\n" + text) if text[:10_000].count(b"]\n") > 1 else []
+    sections = {n.decode(): t for n, t in zip(pieces[1::2], pieces[2::2], strict=True) if t.strip()}
+    if len(sections) > 1 and len(sections) == sum(bool(t.strip()) for t in pieces[2::2]):
+        names, longest = list(sections), max(sections, key=lambda n: sections[n].count(b"\n"))
+        name = resolve(
+            longest if options.sheet is None else options.sheet, dict.fromkeys(names, ()), "section"
+        )
+        table = read_delimited(sections[name] + b"\n", replace(options, sheet=name))
+        told = detail(f"Read the section {quoted(name)}, out of {listed(names, 8)}.")
+        return replace(table, sheets=tuple(names)).noting(told)
     if not looks_like_json(text):
         return _read_code(text, options) or read_delimited(text, options)
-    limits.check_json_size(text)
+    LIMITS.check(json=len(text), items=sum(map(text.count, (b",", b"[", b"{"))))
     try:
         return read_json(text, options)
     except InputError:
-        if table := _read_code(text, options):
-            return table
+        if code := _read_code(text, options):
+            return code
         raise
 
 
@@ -164,32 +186,36 @@ def read_bytes(source: FileLike) -> bytes:
     """Return the content of a path or of an open binary file, stopping just past the size limit."""
     if isinstance(source, str | os.PathLike):
         try:
-            limits.check_file_size(Path(source).stat().st_size)
+            LIMITS.check(file=Path(source).stat().st_size)
             with Path(source).open("rb") as file:
                 return read_bytes(file)
         except OSError as error:
             raise InputError(f"{source} cannot be opened: {error.strerror}.") from error
     if not hasattr(source, "read") or isinstance(source, io.TextIOBase):
         raise InputError("source must be a path or a file opened in binary mode ('rb').")
-    pieces, room = [], limits.MAX_FILE_BYTES + 1
+    pieces, room = [], LIMITS.most["file"][0] + 1
     while room and (piece := source.read(room)):  # A pipe may give less than it is asked for.
         pieces.append(piece)
         room -= len(piece)
     return b"".join(pieces)
 
 
-def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
-    """Undo gzip, bzip2, xz, zip and tar. A workbook is a zip too, and stays as it is."""
-    limits.check_file_size(len(data))
-    found = Unpacked(data)
+def unpack(
+    data: bytes, member: str | int | None = None
+) -> tuple[bytes, str | None, tuple[str, ...]]:
+    """Undo gzip, bzip2, xz, zip and tar. A workbook is a zip too, and stays as it is.
+
+    Of an archive of several files, return also the name of the one that was read, and all names.
+    """
+    LIMITS.check(file=len(data))
+    chosen, members = None, tuple[str, ...]()
     for _ in range(_MAX_LAYERS):
         try:
-            files = _packed_files(found.data)
-            if files is None:
-                return found
-            name = _choose_member(list(files), None if found.members else member)
+            if (files := _packed_files(data)) is None:
+                return data, chosen, members
+            name = _choose_member(list(files), None if members else member)
             with files[name]() as packed:
-                found = replace(found, data=_read_at_most(packed))
+                data = _read_at_most(packed)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # Each library has errors of its own for a damaged file.
@@ -197,17 +223,16 @@ def unpack(data: bytes, member: str | int | None = None) -> Unpacked:
                 "The file is damaged, incomplete or locked with a password. Save or download it "
                 "again."
             ) from error
-        if len(files) > 1 and not found.members:
-            note = f"Read the file {quoted(name)}, out of {listed(list(files), 8)}."
-            found = Unpacked(found.data, name, tuple(files), (note,) if member is None else ())
+        if len(files) > 1 and not members:
+            chosen, members = name, tuple(files)
     raise InputError("The file is compressed several times over. Unpack it first.")
 
 
 def _read_at_most(packed: IO[bytes]) -> bytes:
     content = io.BytesIO()
-    while piece := packed.read(limits.MEGABYTE):
+    while piece := packed.read(MEGABYTE):
         content.write(piece)
-        limits.check_unpacked_size(content.tell())
+        LIMITS.check(unpacked=content.tell())
     return content.getvalue()
 
 
@@ -220,15 +245,15 @@ def _packed_files(data: bytes) -> dict[str, Callable[[], Any]] | None:
     files: dict[str, Callable[[], Any]]
     if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
         tar = tarfile.TarFile(fileobj=file)
-        entries = list(islice(tar, limits.MAX_MEMBERS + 1))
-        limits.check_members(len(entries))
+        entries = list(islice(tar, LIMITS.most["members"][0] + 1))
+        LIMITS.check(members=len(entries))
         files = {entry.name: partial(tar.extractfile, entry) for entry in entries if entry.isfile()}
     elif data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(file)
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
-            limits.check_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
+            LIMITS.check(unpacked=sum(entry.file_size for entry in archive.infolist()))
             return None
-        limits.check_members(len(archive.infolist()))
+        LIMITS.check(members=len(archive.infolist()))
         files = {n: partial(archive.open, n) for n in archive.namelist() if not n.endswith("/")}
     else:
         return None
@@ -241,24 +266,14 @@ def _choose_member(names: list[str], member: str | int | None) -> str:
         raise InputError("The archive is empty: it holds no file.")
     if names == [""]:
         return ""
-    if isinstance(member, int) and -len(names) <= member < len(names):
-        return names[member]
     if member is not None:
         paths = {name: PurePosixPath(name) for name in names}
-        alike = [name for name, path in paths.items() if member in (path.name, path.stem)]
-        if member in names or len(alike) == 1:
-            return str(member) if member in names else alike[0]
-        raise InputError(
-            f"There is no file {quoted(str(member))} in the archive. It holds {listed(names, 20)}."
-        )
+        return resolve(member, {name: (p.name, p.stem) for name, p in paths.items()}, "file")
     likely = [name for name in names if not _PAPERWORK.fullmatch(PurePosixPath(name).name)] or names
     if len(likely) == 1:
         return likely[0]
-    raise AmbiguityError(
-        f"This is an archive of {len(names):,} files ({listed(likely, 8)}). "
-        f"Say which to read (member={likely[0]!r}).",
-        {name: ("member", name) for name in likely},
-    )
+    text = f"This is an archive of {len(names):,} files ({listed(likely, 8)}). Which is to be read?"
+    raise ambiguity(text, "member", {name: name for name in likely})
 
 
 def to_utf8(

@@ -6,11 +6,13 @@ Durations such as 1:02:10, `2 days 01:00:00` or `1h 30m` become seconds.
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import (
     CLOCK_DURATION,
     COMPOUND,
@@ -27,8 +29,8 @@ from surrogate_core.reading.cells import (
     UNDRESS,
     WORDED_DURATION,
 )
-from surrogate_core.reading.notes import Change, quoted
-from surrogate_core.reading.options import AmbiguityError, ReadOptions
+from surrogate_core.reading.notes import changed, detail, quoted
+from surrogate_core.reading.options import CLOCKS, AmbiguityError, ReadOptions, ambiguity
 from surrogate_core.reading.suffixes import Meaning, interpret
 from surrogate_core.runtime import Flags, Floats
 
@@ -36,7 +38,7 @@ _PLAIN = "[-+]?(?:[0-9]+[.]?[0-9]*|[.][0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SMALL_WHOLE = "[-+]?[1-9][0-9]{0,2}"
 _PROBE_CELLS = 200
 _MOST_SUFFIXES = 200
-IN_SECONDS = Change("Read the times as seconds.", "times turned into seconds")
+IN_SECONDS = changed("Read the times as seconds.", "times turned into seconds")
 _OTHER = {".": ",", ",": "."}
 
 _SECONDS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
@@ -52,17 +54,13 @@ class Numbers:
     values: Floats
     missing: Flags
     decimal: str | None = None
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     unit: str = ""
     intervals: Flags | None = None
 
 
-@dataclass(frozen=True)
-class Conventions:
-    """What the rest of the file says about a number that could be read in two ways."""
-
-    options: ReadOptions
-    marks_elsewhere: Callable[[], set[str]]
+Marks: TypeAlias = Callable[[], set[str]]
+"""Returns the decimal marks that the table's columns prove. It is seldom needed, and slow."""
 
 
 def matches(cells: pa.Array, pattern: str) -> Flags:
@@ -78,9 +76,9 @@ def proven_marks(cells: pa.Array) -> set[str]:
     return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
 
 
-def parse_numbers(cells: pa.Array, conventions: Conventions) -> Numbers:
+def parse_numbers(cells: pa.Array, options: ReadOptions, marks: Marks) -> Numbers:
     """Turn a column of text into numbers, or ask if it can be read in two ways."""
-    return _parse_plain(cells, conventions.options.decimal) or _parse_dressed(cells, conventions)
+    return _parse_plain(cells, options.decimal) or _parse_dressed(cells, options, marks)
 
 
 def with_limits(cells: pa.Array, options: ReadOptions) -> pa.Array:
@@ -109,13 +107,13 @@ def _parse_plain(cells: pa.Array, decimal: str | None) -> Numbers | None:
     return None if pc.any(pc.match_substring(cells, ".")).as_py() else finite_numbers(values)
 
 
-def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
+def _parse_dressed(cells: pa.Array, options: ReadOptions, marks: Marks) -> Numbers:
     """Parse a column step by step, taking off remarks, signs, and then units or multiples."""
-    cells = with_limits(pc.utf8_trim_whitespace(pc.fill_null(cells, "")), conventions.options)
+    cells = with_limits(pc.utf8_trim_whitespace(pc.fill_null(cells, "")), options)
     missing = matches(cells, MISSING)
     odd = ~(missing | matches(cells, "[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?"))
     if not odd.any():
-        values, decimal, notes = _parse_bare(cells, cells, conventions)
+        values, decimal, notes = _parse_bare(cells, cells, options, marks)
         return Numbers(values, missing, decimal, tuple(notes))
 
     dressed = cells.filter(odd)
@@ -126,29 +124,34 @@ def _parse_dressed(cells: pa.Array, conventions: Conventions) -> Numbers:
     durations = odd & matches(bare, DURATION)
     if (durations & matches(bare, COMPOUND)).sum() > 0.1 * (~missing).sum():
         values = np.full(len(cells), np.nan)
-        values[durations] = parse_durations(bare.filter(durations), conventions.options.clock)
+        values[durations] = parse_durations(bare.filter(durations), options.clock)
         return Numbers(values, missing, None, (IN_SECONDS,), "seconds", intervals)
 
-    bare, factors, meaning = _without_suffixes(cells, bare, intervals, conventions.options)
-    values, decimal, notes = _parse_bare(cells, bare, conventions)
-    values = values if factors is None else _multiplied(values, factors)
+    bare, factors, meaning = _without_suffixes(cells, bare, intervals, options)
+    values, decimal, notes = _parse_bare(cells, bare, options, marks)
+    values = values if factors is None else multiplied(values, factors)
     read = ~np.isnan(values[odd])
-    notes += meaning.notes + _notes_on_signs(unmarked.filter(read))
+    notes += meaning.findings
+    if (read & matches(unmarked, ".*%")).any():
+        notes.append(detail("Percentages were read at face value: 12% as 12."))
+    if (read & matches(unmarked, ".*[(].*")).any():
+        told = "Numbers in brackets were read as negative, as in accounts."
+        notes.append(changed(told, "brackets read as minus signs"))
     if (remarked & read).any():
         example = quoted(dressed[int((remarked & read).argmax())].as_py())
         told = f"Read numbers without their footnote marks or remarks, as in {example}."
-        notes.append(Change(told, "marks beside numbers ignored"))
+        notes.append(changed(told, "marks beside numbers ignored"))
     return Numbers(values, missing, decimal, tuple(notes), meaning.unit, intervals)
 
 
 def _parse_bare(
-    cells: pa.Array, bare: pa.Array, conventions: Conventions
-) -> tuple[Floats, str | None, list[str]]:
+    cells: pa.Array, bare: pa.Array, options: ReadOptions, marks: Marks
+) -> tuple[Floats, str | None, list[Finding]]:
     """Parse cells that hold only digits and their marks. Return values, decimal mark and notes."""
     valid = {mark: matches(bare, pattern) for mark, pattern in NUMBER.items()}
-    decimal, notes = conventions.options.decimal, list[str]()
+    decimal, notes = options.decimal, list[Finding]()
     if decimal is None:
-        decimal, notes = _find_decimal(cells, bare, valid, conventions)
+        decimal, notes = _find_decimal(cells, bare, valid, options, marks)
     mark = decimal or "."
     plain = bare.filter(valid[mark])
     if mark == "," or not matches(plain, _PLAIN).all():
@@ -214,7 +217,7 @@ def _without_suffixes(
     return pc.replace_with_mask(bare, pa.array(suffixed), numbers), factors, meaning
 
 
-def _multiplied(values: Floats, factors: Floats) -> Floats:
+def multiplied(values: Floats, factors: Floats) -> Floats:
     """Multiply to 15 digits, so that 1.1K is 1100 and not 1100.0000000000002. Zero stays zero."""
     with np.errstate(all="ignore"):
         product = values * factors
@@ -224,22 +227,9 @@ def _multiplied(values: Floats, factors: Floats) -> Floats:
     return np.where(values == 0, 0.0, np.where(np.isinf(product), np.nan, product))
 
 
-def _notes_on_signs(cells: pa.Array) -> list[str]:
-    notes: list[str] = []
-    if matches(cells, ".*%").any():
-        notes.append("Percentages were read at face value: 12% as 12.")
-    if matches(cells, ".*[(].*").any():
-        told = "Numbers in brackets were read as negative, as in accounts."
-        notes.append(Change(told, "brackets read as minus signs"))
-    if sum(matches(cells, f".*[{sign}].*").any() for sign in "$€£¥") > 1:
-        told = "The column mixes currencies. The amounts were not converted."
-        notes.append(Change(told, "different currency signs ignored"))
-    return notes
-
-
 def _find_decimal(
-    cells: pa.Array, bare: pa.Array, valid: dict[str, Flags], conventions: Conventions
-) -> tuple[str | None, list[str]]:
+    cells: pa.Array, bare: pa.Array, valid: dict[str, Flags], options: ReadOptions, marks: Marks
+) -> tuple[str | None, list[Finding]]:
     """Return the column's decimal mark (None if it has no marks) and notes, or ask for it."""
 
     def first(flags: Flags) -> str:
@@ -261,20 +251,20 @@ def _find_decimal(
         return None, []
     mark = used[0]
     example = first(marked[mark])
-    elsewhere = conventions.marks_elsewhere()
+    elsewhere = marks()
     proven = min(elsewhere) if len(elsewhere) == 1 else None
     decimal = None
     if len(used) == 1:
-        decimal = _likely_decimal(cells, bare, marked[mark], mark, conventions, proven)
+        decimal = _likely_decimal(cells, bare, marked[mark], mark, options.separator, proven)
     name = "comma" if mark == "," else "point"
     if decimal is None:
         raise _question(f"The {name} in {example} may mark thousands or decimals.")
     if decimal == mark == "." and elsewhere == {"."} and not matches(bare, _SMALL_WHOLE).any():
         return decimal, []
     if decimal == mark:
-        return decimal, [f"The {name} in {example} was taken to mark decimals."]
+        return decimal, [detail(f"The {name} in {example} was taken to mark decimals.")]
     told = f"The {name} in {example} was taken to mark thousands."
-    return decimal, [Change(told, f"{name}s read as thousands marks")]
+    return decimal, [changed(told, f"{name}s read as thousands marks", decimal=mark)]
 
 
 def _likely_decimal(
@@ -282,14 +272,13 @@ def _likely_decimal(
     bare: pa.Array,
     marked: Flags,
     mark: str,
-    conventions: Conventions,
+    separator: str | None,
     elsewhere: str | None,
 ) -> str | None:
     """Return the decimal mark of numbers such as 1,250 if custom leaves little doubt, or None.
 
     `elsewhere` is the decimal mark that the other columns prove, if they prove one.
     """
-    separator = conventions.options.separator
     beside_whole = matches(bare, _SMALL_WHOLE).any()
     # With decimals, 850 beside 1.250 would be written 850.000, or 1.250 would be 1.25.
     like_thousands = beside_whole and (marked & matches(bare, ".*0")).any()
@@ -313,13 +302,11 @@ def _likely_decimal(
 
 
 def _question(cause: str) -> AmbiguityError:
-    return AmbiguityError(
-        f"{cause} Say which is the decimal mark (decimal='.' or decimal=',').",
-        {
-            "Decimal point; commas mark thousands": ("decimal", "."),
-            "Decimal comma; points mark thousands": ("decimal", ","),
-        },
-    )
+    marks = {
+        ".": "Decimal point; commas mark thousands",
+        ",": "Decimal comma; points mark thousands",
+    }
+    return ambiguity(f"{cause} Which is the decimal mark?", "decimal", marks)
 
 
 def parse_durations(cells: pa.Array, clock: str | None) -> Floats:
@@ -333,11 +320,9 @@ def parse_durations(cells: pa.Array, clock: str | None) -> Floats:
     has_fraction = np.asarray(pc.match_substring_regex(cells, "[.,]"))
     # Beside 1:02:10, or with a fraction, two parts are minutes and seconds.
     if clock is None and short.any() and not (has["h"].any() or has_fraction.any()):
-        raise AmbiguityError(
-            f"A time such as {quoted(cells[int(short.argmax())].as_py())} may be minutes and "
-            "seconds, or hours and minutes. Say which (clock='m:ss' or clock='h:mm').",
-            {"Minutes and seconds": ("clock", "m:ss"), "Hours and minutes": ("clock", "h:mm")},
-        )
+        example = quoted(cells[int(short.argmax())].as_py())
+        meanings = {key: meaning.capitalize() for key, meaning in CLOCKS.items()}
+        raise ambiguity(f"What does a time such as {example} hold?", "clock", meanings)
     if clock == "h:mm":
         clocked[short] *= 60
     return np.asarray(np.where(has["m"], clocked, worded).round(9), np.float64)

@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
+from surrogate_core.data import Finding
 from surrogate_core.reading.cells import (
     JUDGED_CELLS,
     NUMBER,
@@ -26,8 +27,14 @@ from surrogate_core.reading.cells import (
     is_datum,
     kind_of,
 )
-from surrogate_core.reading.notes import Change, counted, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError, ReadOptions
+from surrogate_core.reading.notes import changed, counted, detail, question, quoted
+from surrogate_core.reading.options import (
+    ONE_COLUMN,
+    ONE_LIST,
+    AmbiguityError,
+    ReadOptions,
+    ambiguity,
+)
 from surrogate_core.reading.suffixes import without_shared_unit
 
 _BREAK = "\x1e"
@@ -49,7 +56,6 @@ _TOKEN = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|([^ \t]+)')
 
 _UNIT_SEPARATOR = "\x1f"
 _BATCH_CELLS = 200_000
-_UNPAIRED = "Quotation marks do not pair up, and were read as plain text."
 
 
 def join_quoted_lines(text: bytes, choice: str | None) -> tuple[bytes, int]:
@@ -98,34 +104,25 @@ def _ask_if_rows(text: bytes, start: int, end: int) -> None:
         return [is_datum(cell.decode(errors="ignore")) for cell in line.split(mark)]
 
     usual, shapes = list(map(shape, around)), list(map(shape, lines))
-    alike = sum(any(each) and len(each) in map(len, usual) for each in shapes)
-    is_each_a_row = all(any(each) and each in usual for each in shapes)
-    if is_each_a_row or alike >= max(_MANY_ROWS, len(lines) / 2):
+    alike = sum(any(each) and each in usual for each in shapes)
+    if alike >= min(len(lines), max(_MANY_ROWS, len(lines) / 2)):
         number, swallowed = text.count(b"\n", 0, start) + 1, text.count(b"\n", start, end)
-        raise AmbiguityError(
+        raise ambiguity(
             f"A quotation mark in line {number:,}, {quoted(lines[0].decode(errors='ignore'))}, is "
             f"closed only {counted(swallowed, 'line')} later, so that what look like rows would "
-            "become part of one cell. Say whether they are rows (quotes='line' or quotes='pair').",
-            {"Each line is a row": ("quotes", "line"), "They are one cell": ("quotes", "pair")},
+            "become part of one cell. Are they rows?",
+            "quotes",
+            {"line": "Each line is a row", "pair": "They are one cell"},
         )
 
 
-@dataclass(frozen=True)
-class Uncommented:
-    """A text without its comments, and their number.
+def strip_comments(text: bytes) -> tuple[bytes, int, list[str]]:
+    """Remove the comments of a text, but not hashtags or cells such as #N/A.
 
-    `heading` is the last comment above the text, which may hold the column names.
+    Return also their number, and the last two above the text, which may hold the column names.
     """
-
-    text: bytes
-    count: int = 0
-    heading: str = ""
-
-
-def strip_comments(text: bytes) -> Uncommented:
-    """Remove the comments of a text, but not hashtags or cells such as #N/A."""
     if not any(mark in text for mark in (b"#", b"%", b"/")):
-        return Uncommented(text)
+        return text, 0, []
     lines = [line.lstrip() for line in text[:65_536].split(b"\n") if line.strip()]
     others = [line for line in lines if not line.startswith((b"#", b"%", b"//"))]
     # Where rows begin with a label, "#1 hit" is a label too; where they begin with numbers, not.
@@ -137,8 +134,7 @@ def strip_comments(text: bytes) -> Uncommented:
     text, count = re.subn(rb"\n" + comment, b"", b"\n" + text)
     if b"#" in text:
         text = _AFTER_NUMBERS.sub(rb"\1", text)
-    heading = above[-1].decode().strip().lstrip("#%/").lstrip(" ") if above else ""
-    return Uncommented(text[1:], count, heading)
+    return text[1:], count, [line.decode().strip().lstrip("#%/").lstrip(" ") for line in above[-2:]]
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -151,7 +147,8 @@ def split_line(line: str, separator: str) -> list[str]:
     if '"' not in line:
         return line.split(separator)
     try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        is_odd = line.count('"') % 2 == 1  # Then the marks are plain text.
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=is_odd))
     except csv.Error:
         return line.split(separator)
 
@@ -275,20 +272,12 @@ def _counts_up(cells: Sequence[str]) -> bool:
 
 
 def _separator_question(mark: str, cells: Sequence[str]) -> AmbiguityError:
-    line = quoted(mark.join(cells))
-    if mark == " ":
-        cause = f"The space in {line} may separate columns or mark thousands."
-        remedy = "Choose the separator (separator=' ' or separator='none'), or name each column."
-    else:
-        cause = f"The comma in {line} may separate columns or be part of one number."
-        remedy = "Choose the separator or the decimal mark (decimal=',' or decimal='.')."
-    return AmbiguityError(
-        f"{cause} {remedy}",
-        {
-            "Each line is one number": ("separator", ONE_COLUMN),
-            "These are separate columns": ("separator", mark),
-        },
+    text = (
+        f"The {'space' if mark == ' ' else 'comma'} in {quoted(mark.join(cells))} may separate "
+        "columns or be part of one number. Which is it?"
     )
+    answers = {ONE_COLUMN: "Each line is one number", mark: "These are separate columns"}
+    return ambiguity(text, "separator", answers)
 
 
 @dataclass
@@ -298,7 +287,7 @@ class Body:
     separator: str
     width: int
     skip_ragged: bool
-    notes: list[str] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
 
     def split(self, text: bytes) -> list[pa.Array]:
         """Return the columns of text. Regular rows go through Arrow, and others one by one."""
@@ -333,25 +322,12 @@ class Body:
 
     def _split_irregular(self, text: bytes) -> list[pa.Array]:
         lines = io.TextIOWrapper(io.BytesIO(text), "utf-8")
-        rows = self._fitted(self._cells(line.rstrip("\n")) for line in lines)
+        rows = self._fitted(split_line(line.rstrip("\n"), self.separator) for line in lines)
         pieces: list[list[pa.Array]] = [[pa.array([], pa.string())] for _ in range(self.width)]
         while batch := list(islice(rows, _BATCH_CELLS // self.width + 1)):
             for piece, cells in zip(pieces, zip(*batch, strict=True), strict=True):
                 piece.append(pa.array(cells, pa.string()))
         return [pa.concat_arrays(piece) for piece in pieces]
-
-    def _cells(self, line: str) -> list[str]:
-        if self.separator in (" ", ONE_COLUMN) or '"' not in line:
-            return split_line(line, self.separator)
-        try:
-            is_odd = line.count('"') % 2 == 1
-            return next(
-                csv.reader([line], delimiter=self.separator, skipinitialspace=True, strict=is_odd)
-            )
-        except csv.Error:
-            if _UNPAIRED not in self.notes:
-                self.notes.append(_UNPAIRED)
-            return line.split(self.separator)
 
     def _fitted(self, rows: Iterator[list[str]]) -> Iterator[list[str]]:
         """Yield each row with `width` cells. One whose cells cannot be placed is left out or asked
@@ -376,22 +352,22 @@ class Body:
                 row = (row + [""] * self.width)[: self.width]
             yield row
         if short:
-            self.notes.append(f"{counted(short, 'row')} ended early; the rest counts as missing.")
+            self.notes.append(detail(f"{counted(short, 'row')} ended early; the rest is missing."))
         if ragged:
             told = f"Left out {counted(ragged, 'row')} with too many or too few cells."
-            self.notes.append(Change(told, f"{counted(ragged, 'uneven row')} left out"))
+            self.notes.append(changed(told, f"{counted(ragged, 'uneven row')} left out"))
 
     def _question(self, number: int, row: list[str]) -> AmbiguityError:
-        answers: dict[str, tuple[str, object]] = {"Leave such rows out": ("skip_ragged", True)}
+        answers: dict[str, dict[str, object]] = {"Leave such rows out": {"skip_ragged": True}}
         if all(map(is_datum, row)):
-            answers["The file is one list of numbers"] = ("separator", ONE_LIST)
-        return AmbiguityError(
+            answers["The file is one list of numbers"] = {"separator": ONE_LIST}
+        text = (
             f"Row {number:,} of the data, {quoted(self.separator.join(row))}, has "
             f"{counted(len(row), 'cell')} where the table has {self.width}, so its numbers could "
             "land in the wrong column. Put quotation marks around cells that hold the separator, "
-            "or choose another separator (separator=…).",
-            answers,
+            "or choose another separator."
         )
+        return AmbiguityError(question(text, answers))
 
 
 def join_words(row: list[str]) -> list[str]:

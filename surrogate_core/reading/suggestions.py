@@ -1,4 +1,4 @@
-"""What a table is likely to be about: which columns to read by default, and what to doubt."""
+"""What a table is likely to be about: which columns to read by default."""
 
 import re
 from dataclasses import replace
@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from surrogate_core.reading.bounds import in_two_columns, in_words, split_cell
-from surrogate_core.reading.cells import RANGE, Kind, is_year
+from surrogate_core.reading.cells import Kind, is_year
 from surrogate_core.reading.columns import (
     END_NAMES,
     ID_NAME,
@@ -15,15 +15,16 @@ from surrogate_core.reading.columns import (
     first_values,
     is_count_name,
     is_label,
+    is_time,
     late_entry,
     link_columns,
     suggest_counts,
     suggest_ends,
+    suggest_flags,
 )
-from surrogate_core.reading.notes import listed, quoted, words_of
+from surrogate_core.reading.notes import listed, question, quoted, words_of
 from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.recipe import DEGREES, Recipe
-from surrogate_core.reading.suffixes import are_mixed_units
 from surrogate_core.reading.table import Table
 from surrogate_core.runtime import InputError
 
@@ -37,10 +38,13 @@ _EDGE_NAMES = {
 _MOST_COLUMNS_OF_BINS = 5
 
 
-def default_column(table: Table) -> str:
+def default_column(table: Table, recipe: Recipe) -> str:
     """Return the first column of numbers that measures something, or say why there is none."""
     names = table.names(Kind.NUMBER)
-    _refuse_binned_table(table)
+    # The counts of bins must not be mistaken for the data.
+    bins = with_layout(table, Recipe())
+    if isinstance(bins.column, str) and not bins.edge and (bins.counts or bins.column not in names):
+        raise binned_refusal(bins.column)
     links = link_columns(table)
     if links and all(name in links or is_label(table, name) for name in names):
         raise _links_question(links, names)
@@ -54,15 +58,28 @@ def default_column(table: Table) -> str:
     pair = suggest_counts(table)
     if pair and not is_count_name(pair[1]) and is_label(table, pair[0]):
         pair = None  # These may be rows in order, which is too unsure to move the default.
+    if "columns" not in recipe.as_is:
+        names = [n for n in names if not table.columns[n].is_hidden] or names
+        while len(names) > 1 and _is_counter(table, first := likeliest_first(table, names)[0]):
+            if is_label(table, likeliest_first(table, rest := [n for n in names if n != first])[0]):
+                break
+            names = rest
+        # A table of lifetimes is about them, whatever stands first.
+        for time, flag in pairwise(table.names()):
+            if (
+                time in names
+                and is_time(time)
+                and flag in {f.column for f in suggest_flags(table, time)}
+            ):
+                names = [time]
     name = pair[0] if pair else likeliest_first(table, names)[0]
     if (times := late_entry(table)) and name == times[0]:
         name = times[1]
     if len(table.columns) > 1 and ID_NAME.fullmatch(words_of(name)):
         others = [other for other in table.names() if other != name]
-        raise AmbiguityError(
+        raise InputError(
             f"No column holds measurements: {quoted(name)} looks like ids, and the others are "
-            f"{listed(others, 8)}. Choose the column (column=…), or check the file.",
-            {f"Use {quoted(name)} anyway": ("column", name)},
+            f"{listed(others, 8)}. Choose the column, or check the file."
         )
     return name
 
@@ -86,60 +103,23 @@ def likeliest_first(table: Table, names: list[str]) -> list[str]:
     return unlikely or sorted(backwards, key=lambda n: bool(ID_NAME.fullmatch(words_of(n))))
 
 
-def doubts_on_column(table: Table, name: str, is_default: bool) -> list[str]:
-    """Return the reasons to think that a column's numbers are not what they seem."""
-    doubts, names = [], table.names()
-    if name in (link_columns(table) or ()):
-        doubts.append(
-            f"Column {quoted(name)} seems to name the nodes of a network, not to measure."
-        )
-    elif (
-        is_default
-        and (len(names) > 1 or ID_NAME.fullmatch(words_of(name)))
-        and is_label(table, name)
-    ):
-        doubts.append(f"Column {quoted(name)} looks like ids, ranks or years, not measurements.")
-    if (times := late_entry(table)) and name in times:
-        doubts.append(
-            f"{quoted(times[0])} looks like the time at which each row came under observation. "
-            "Such late entry is not supported: the fit takes every row as watched from 0, so "
-            f"{quoted(times[1])} will seem longer than it is."
-        )
-    beside = [n for n in names[names.index(name) + 1 :][:3:2] if table.columns[n].kind is Kind.TEXT]
-    for neighbours in (beside[:1], beside):
-        units = list(dict.fromkeys(cell for n in neighbours for cell in table.columns[n].probe))
-        if are_mixed_units(units):
-            return [*doubts, f"Units beside the numbers, {listed(units)}, were not applied."]
-    return doubts
-
-
-def may_be_one_list(table: Table) -> bool:
-    """Return whether a table is only unnamed columns of numbers whose ranges overlap."""
-    names = table.names()
-    if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
-        return False
-    if (
-        names != table.names(Kind.NUMBER)
-        or link_columns(table)
-        or any(is_label(table, name) for name in names)
-    ):
-        return False
-    columns = [first_values(table, name) for name in names]
-    return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))
-
-
 def _links_question(links: tuple[str, str], numeric: list[str]) -> AmbiguityError:
-    answers: dict[str, tuple[str, object]] = {
-        meaning.split(":")[0].capitalize(): ("transform", name) for name, meaning in DEGREES.items()
-    }
+    answers = {meaning.capitalize(): {"transform": name} for name, meaning in DEGREES.items()}
     if links[0] in numeric:
-        answers["No, these are measurements"] = ("column", links[0])
-    return AmbiguityError(
-        f"This looks like a network's list of links: {quoted(links[0])} and {quoted(links[1])} are "
-        "ids of nodes, not measurements. Take the degrees, which count each node's links "
-        "(degrees='all', 'in' or 'out'), or choose a column.",
-        answers,
-    )
+        answers["No, these are measurements"] = {"column": links[0]}
+    text = f"This looks like a network's list of links: {listed(links)} are ids of nodes."
+    return AmbiguityError(question(f"{text} Do you want the degrees?", answers))
+
+
+def _is_counter(table: Table, name: str) -> bool:
+    """Return whether a column counts up and starts again, or stays equally long on each number."""
+    values = first_values(table, name)
+    moves = np.flatnonzero(np.diff(values))
+    if values.size < 12 or moves.size < 3 or np.ptp(values) < 2:
+        return False
+    rises, restarts = values[moves + 1] == values[moves] + 1, values[moves + 1] == values.min()
+    is_even = restarts.any() or np.mean(np.diff(moves) == np.median(np.diff(moves))) > 0.9
+    return bool(is_even and (rises | restarts).mean() > 0.9)
 
 
 def _is_second_choice(table: Table, name: str) -> bool:
@@ -154,7 +134,7 @@ def _is_second_choice(table: Table, name: str) -> bool:
     if values.size < 3 or (values != np.rint(values)).any():
         return False
     distinct, steps = np.unique(values).size, np.diff(values)
-    if len(column.codes) >= distinct or (distinct <= 2 and values.size >= 10):
+    if np.isin(values, list(column.codes)).all() or (distinct <= 2 and values.size >= 10):
         return True
     if distinct == values.size >= 8 and values.min() >= 1e5 and values.max() < 1.5 * values.min():
         return True  # Serial numbers, or times in seconds since 1970.
@@ -165,31 +145,13 @@ def _is_second_choice(table: Table, name: str) -> bool:
     return name in ("column 1", "X", "V1", "...1") or bool(is_even)
 
 
-def binned_refusal(name: str, example: str) -> InputError:
+def binned_refusal(name: str) -> InputError:
     """Return the error for a column of bins where single values are needed."""
     return InputError(
-        f"Column {quoted(name)} holds binned ranges such as {quoted(example)}, and not single "
-        "values. To fit bins, choose that column and its counts on the Data page (or give "
-        "binned(edges, counts) as the data). Otherwise choose another column."
+        f"Column {quoted(name)} holds binned ranges, and not single values. To fit bins, choose "
+        "that column and its counts on the Data page, or in Python give binned(edges, counts) as "
+        "the data. Otherwise choose another column."
     )
-
-
-def _refuse_binned_table(table: Table) -> None:
-    """Refuse a table of bins, so that their counts are not mistaken for the data."""
-    numeric = table.names(Kind.NUMBER)
-    if len(table.columns) > 5:
-        return
-    for name in table.names(Kind.TEXT):
-        cells = table.columns[name].probe
-        ranges = [cell for cell in cells if re.fullmatch(RANGE, cell)]
-        bounds = [re.findall(r"\d+(?:[.,]\d+)*", cell) for cell in ranges]
-        seasons = all(is_year(bound[0]) for bound in bounds)
-        tallied = len(set(cells)) == len(cells) and all(len(bound[0]) < 8 for bound in bounds)
-        if len(ranges) > len(cells) / 2 and not seasons and (tallied or not numeric):
-            raise binned_refusal(name, ranges[0])
-    is_tally = len(numeric) == 3 and is_count_name(numeric[2])
-    if is_tally and (bins := _bins_between(table, *numeric[:2])):
-        raise binned_refusal(numeric[0], f"{bins[0][0]:g} to {bins[0][1]:g}")
 
 
 def with_layout(table: Table, recipe: Recipe) -> Recipe:
@@ -201,7 +163,7 @@ def with_layout(table: Table, recipe: Recipe) -> Recipe:
         if found := _ranges(table, name, [each for each in numeric if each != name]):
             return replace(recipe, column=name, counts=found[1])
     counts = next(filter(is_count_name, numeric[::-1]), None)
-    if len(numeric) >= 3 and _bins_between(table, *numeric[:2]):
+    if len(numeric) >= 3 and _are_classes(table, *numeric[:2]):
         names = numeric[:2]
         counts = counts or (
             numeric[2] if are_named_as_ends(names[0], names[1], _BIN_PAIRS) else None
@@ -244,26 +206,17 @@ def _ranges(table: Table, name: str, numeric: list[str]) -> tuple[str, str | Non
     return (name, (whole or measures or numeric)[0]) if _are_classes(table, name) else None
 
 
-def _are_classes(table: Table, name: str) -> bool:
+def _are_classes(table: Table, name: str, upper: str | None = None) -> bool:
     """Return whether no two rows overlap, and any single numbers run on, as in 1, 2, 3+."""
     try:
-        bounds = in_words(table, name)
+        bounds = in_words(table, name) if upper is None else in_two_columns(table, name, upper)
     except InputError:
-        return True  # Reading the column will ask.
+        return upper is None  # Reading the column will ask.
     if bounds is None or (bounds.low > bounds.high).any():
         return False
-    order = np.argsort(bounds.low)[: int((bounds.low <= bounds.high).sum())]
+    rows = np.flatnonzero(np.isfinite(bounds.numbers.values))
+    order = rows[np.argsort(bounds.low[rows])]
     low, high = bounds.low[order], bounds.high[order]
     gaps, single = low[1:] - high[:-1], low == high
-    return bool((gaps >= 0).all() and (gaps[single[:-1]] == 1).all())
-
-
-def _bins_between(table: Table, low_name: str, high_name: str) -> list[tuple[float, float]]:
-    """Return the first bins if the two columns are edges of bins that follow each other, or []."""
-    try:
-        bounds = in_two_columns(table, low_name, high_name)
-    except InputError:
-        return []
-    ends = zip(bounds.low[:1000].tolist(), bounds.high[:1000].tolist(), strict=True)
-    rows = [(low, high) for low, high in ends if low < high and min(-low, high) < np.inf]
-    return rows if len(rows) > 2 and all(0 <= b[0] - a[1] <= 1 for a, b in pairwise(rows)) else []
+    adjoin = upper is None or ((~single).sum() > 2 and (gaps <= 1).all())
+    return bool(adjoin and (gaps >= 0).all() and (gaps[single[:-1]] == 1).all())

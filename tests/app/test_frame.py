@@ -1,15 +1,17 @@
 """The frame around every page: sidebar, state and the message for bad input."""
 
+from dataclasses import replace
+
 import pytest
 import streamlit as st
 
 from pages.session import navigation, state
-from pages.session.dataset import Dataset
+from pages.widgets import findings
 from surrogate_core import InputError
 from surrogate_core.data.sample import Observations
-from tests.app.driver import dataset_of, open_page, run, settings_of, text_of
+from tests.app.driver import dataset_of, open_page, run, settings_of, source_of, text_of
 
-FIRES = Dataset(Observations([1, 2, 3]), "Fires")
+FIRES = source_of(Observations([1, 2, 3]), "Fires")
 
 
 @pytest.fixture
@@ -35,7 +37,7 @@ def test_bad_input_becomes_one_message_and_the_data_stay(page_doing):
 
     app = page_doing(refuse)
     assert [error.value for error in app.error] == [r"The column \[a\] is empty."]
-    assert dataset_of(app) is FIRES
+    assert dataset_of(app).source is FIRES
     assert "Fires" in text_of(app.sidebar)
 
 
@@ -46,21 +48,21 @@ def test_a_click_reaches_the_page_once(page_doing):
 
 
 def test_a_page_without_data_says_so(page_doing):
-    assert "no data yet" in page_doing(state.require_dataset, data=None).info[0].value
+    assert "no data yet" in page_doing(findings.require_data, data=None).info[0].value
 
 
 def test_the_sidebar_shows_a_found_cutoff_only_beside_its_settings(page_doing):
-    def find_then_change():
-        state.note_cutoff(2)
-        state.update_settings(xmin_family="lognormal")
+    def find():
+        state.put(replace(state.analysis(), found_cutoff=2.0))
 
-    assert "2 (automatic)" in text_of(page_doing(lambda: state.note_cutoff(2)).sidebar)
+    def find_then_change():
+        find()
+        state.change(xmin_family="lognormal")
+
+    assert "2 (automatic)" in text_of(page_doing(find).sidebar)
     assert "2 (automatic)" not in text_of(page_doing(find_then_change).sidebar)
 
 
-@pytest.mark.parametrize(("values", "xmin"), [([1, 2, 3], 2), ([4, 5, 6], "auto")])
-def test_only_new_values_reset_the_cutoff(page_doing, values, xmin):
-    app = page_doing(
-        lambda: state.set_dataset(Dataset(Observations(values), "New")), xmin=2, seed=5
-    )
-    assert (settings_of(app).xmin, settings_of(app).seed) == (xmin, 5)
+def test_new_values_reset_the_cutoff_and_keep_the_seed(page_doing):
+    app = page_doing(lambda: state.load(source_of([4, 5, 6])), xmin=2, seed=5)
+    assert (settings_of(app).xmin, settings_of(app).seed) == ("auto", 5)

@@ -9,7 +9,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.session import jobs, navigation, state
-from pages.session.dataset import Dataset
+from pages.session.analysis import Source, Values
 from pages.widgets import choices, sidebar
 from pages.widgets.display import show_chart
 from surrogate_core.data.sample import Observations
@@ -29,23 +29,27 @@ def count(steps):
 
 def work():
     for title, steps in (("Short", 100), ("Endless", 100_000)):
-        counted = jobs.result_on_request(
-            title,
-            steps,
-            lambda steps=steps: count(steps),
-            seconds=steps / 20,
-            label=f"Start {title}",
-            draw_partial=lambda step: st.text(f"reached {step}"),
-        )
-        st.text(counted)
+        with jobs.section():
+            counted = jobs.result(
+                title,
+                steps,
+                lambda steps=steps: count(steps),
+                steps / 20,
+                f"Start {title}",
+                ask_from=0,
+                draw_partial=lambda step: st.text(f"reached {step}"),
+            )
+            st.text(counted)
     navigation.end_page()
 
 
 def chart():
-    state.set_dataset(Dataset(Observations([1, 10, 100]), HOSTILE, "<a href='x'>size</a>", "$km$"))
-    choices.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
+    values = Values(Observations([1, 10, 100]), "<a href='x'>size</a>", "$km$")
+    if state.analysis().values is None:
+        state.load(Source(HOSTILE, values))
+    choices.seed()
     figure = style.Chart(
-        style.axis(style.value_title(state.dataset()), log=True), style.axis("Share", log=True)
+        style.axis(style.value_title(state.analysis()), log=True), style.axis("Share", log=True)
     ).figure()
     figure.add_trace(go.Scatter(x=[1, 1e3, 1e5], y=[1, 1e-3, 1e-7], mode="markers", name="Data"))
     for slope, name in enumerate(FAMILIES, 1):
@@ -55,12 +59,12 @@ def chart():
         figure,
         "Points on a straight line follow a power law.",
         "survival",
-        on_click=lambda point: state.update_settings(seed=point["x"]),
+        on_click=lambda point: state.change(seed=point["x"]),
     )
 
 
 def seed():
-    choices.setting(st.number_input, "seed", "Seed", help="Seed", step=1)
+    choices.seed()
     navigation.end_page()
 
 
@@ -84,7 +88,7 @@ def busy():
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1
     st.caption(f"Run {st.session_state['runs']}")
     time.sleep(0.3)
-    done = jobs.result_on_request("Busy", SlowKey(note), lambda: count(1), seconds=1)
+    done = jobs.result("Busy", SlowKey(note), lambda: count(1), 1, ask_from=0)
     st.text(f"{done} for “{note}”")
 
 

@@ -1,11 +1,9 @@
 import pytest
 
 from pages.datasets import links
-from pages.session.dataset import Dataset
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
-from surrogate_core import InputError
-from surrogate_core.data.sample import Observations
+from tests.app.case_server import serving_cases
 from tests.app.driver import dataset_of, go_to, open_page, run, settings_of, text_of
 
 FORMULA = ("x^(a+1) * exp(-x/b)", (("a", 1.0), ("b", 2.5)), 0.0, None)
@@ -74,13 +72,20 @@ def test_own_data_leave_nothing_in_the_address():
     assert not open_page(data=[1, 2, 3], query={"seed": "3"}, seed=7).query_params
 
 
-def test_a_links_settings_wait_for_data_that_need_a_download(monkeypatch):
-    def not_yet(key):
-        raise InputError("Download it first.")
+def test_a_links_settings_wait_for_data_that_need_a_download(monkeypatch, tmp_path):
+    with serving_cases(monkeypatch, tmp_path):
+        app = open_page(query={"example": "bushfires", "seed": "7"})
+        assert "not been downloaded" in text_of(app)
+        run(app.button(key="data.load_study").click())
+    assert (dataset_of(app).example, settings_of(app).seed) == ("bushfires", 7)
 
-    monkeypatch.setattr(links, "load_example", not_yet)
-    app = open_page(query={"example": "blackouts", "seed": "7"})
-    app.session_state["state.dataset"] = Dataset(
-        Observations([1, 2, 3]), "Late", example="blackouts"
+
+def test_an_old_link_to_a_teachers_file_keeps_its_values(monkeypatch, tmp_path):
+    (tmp_path / "class.csv").write_text("t\n12.5\n-9999\n40.25\n7.75\n98\n23.5\n61\n")
+    monkeypatch.setenv("SURROGATE_LAB_EXAMPLES", str(tmp_path))
+    old = open_page(query={"example": "file-class.csv", "seed": "7"})
+    assert (dataset_of(old).sample.size, "format" in query_of(old)) == (7, False)
+    new = run(open_page().button(key="data.load_example").click())
+    assert (
+        dataset_of(new).sample.size == dataset_of(open_page(query=query_of(new))).sample.size == 6
     )
-    assert settings_of(run(app)).seed == 7
