@@ -268,15 +268,12 @@ class Candidates:
                 ).describe()
             return rows[:, KS], found
         distances, top = np.full(places.size, np.nan), min(rule.xmax, rule.family.support[1])
-        for k, place in enumerate(places):
+        for k, cutoff in enumerate(cutoffs):
             yield Progress(k / places.size)
             with suppress(InputError):
-                if self.whole.intervals:
-                    window = replace(self.whole.above(cutoffs[k]), xmax=top)
-                else:
-                    values, counts = self.values[place:], self.counts[place:]
-                    window = Window(values, counts, cutoffs[k], top, rule.grid)
-                fitted = fit_window(window, rule.family)
+                window = self.whole.above(cutoff)
+                start = max(window.xmin, min(cutoff, rule.bound))
+                fitted = fit_window(replace(window, xmin=start, xmax=top), rule.family)
                 distances[k], found[k] = fitted.ks, Description(fitted.params, fitted.limit_family)
         return distances, found
 

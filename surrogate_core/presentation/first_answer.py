@@ -343,6 +343,12 @@ def method(found: Identification) -> str:
         f"The description and the ranges leave out {len(found.strays):,} of the {found.n:,} values "
         "as outliers, since that gave a better score. "
     ) * bool(found.strays)
+    if found.sample.is_weighted:
+        return (
+            f"{len(found.ranking)} fits by weighted maximum likelihood, with the weights scaled to "
+            "Kish's effective size, were ranked by BIC less twice the log of a prior weight that "
+            f"favours everyday families. {strays}None was tested."
+        )
     return (
         f"For the description, {len(found.ranking)} fits were ranked by BIC less twice the log of "
         "a prior weight that favours everyday families. The best was taken, unless it was plainly "

@@ -283,7 +283,8 @@ class Identification(Result):
 
     @property
     def closest(self) -> Fit | None:
-        return self.described.fit if self.described and not self.described.n else None
+        passed = self.described and self.described.n
+        return None if passed or self.sample.is_weighted else self.description
 
     @property
     def sample(self) -> Observations:
@@ -308,8 +309,8 @@ class Identification(Result):
         always = [row for row in self.rows if row.always_shown]
         others = [row for row in self.rows if row.n and not row.always_shown]
         others = [row for row in others if row is self.best or not row.turned_into]
-        if not others and self.closest is not None:
-            others = [row for row in self.rows if row.kind == self.closest.family]
+        if not others and self.described and not self.described.n:
+            others = [row for row in self.rows if row.kind == self.described.kind]
         kept = {row.family for row in (*always, *others[: _LEADING_ROWS - len(always)])}
         return [row for row in self.rows if row.family in kept]
 
@@ -360,7 +361,7 @@ class Identification(Result):
         """
         if self.description is None:
             raise InputError("These values take too few different values for a range.")
-        misfits = self.closest is not None or bool(self.strays)
+        misfits = not (self.described and self.described.n) or bool(self.strays)
         asked = AnyFamily(self.variable, self.description, misfits, self.competitors)
         return asked.interval(quantity, level, side)
 

@@ -195,6 +195,7 @@ def paper_chart(curve: Quantiles, fit: Fit, title: str, band: Band | None = None
 
 _FIT_HEIGHT, _ROW_HEIGHT, _GAP, _MARGINS = 270, 40, 90, 80
 _BAR_WIDTH = 9
+_WHERE = "Where each family is not ruled out"
 _RUN_HEIGHT, _MOST_IN_A_RUN, _LONG_TAIL = 180, 1000, 20
 
 
@@ -232,7 +233,8 @@ def answer_chart(found: Identification, data: style.Named) -> go.Figure | None:
     write = partial(
         chart.write, xref="paper", yref="y2", xanchor="left", yanchor="bottom", yshift=4
     )
-    write("<b>Where each family is not ruled out</b>", 0, -0.8)
+    heading = "How far off each family is" if found.sample.is_weighted else _WHERE
+    write(f"<b>{heading}</b>", 0, -0.8)
     for place, row in enumerate(rows):
         name, doubt = inert_in_chart(row.label), row_reservation(row)
         bar = partial(chart.curve, name, y=[place] * 2, yaxis="y2", showlegend=False)
