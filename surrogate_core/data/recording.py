@@ -64,8 +64,10 @@ class Turnbull:
 
     def shares_above(self, x: float) -> tuple[float, float]:
         """The least and the most that can lie above x."""
-        surely = (self.low >= x) & (self.high > x)
-        return float(self.shares[surely].sum()), float(self.shares[self.high > x].sum())
+        maybe = int(np.searchsorted(self.high, x, side="right"))
+        surely = max(maybe, int(np.searchsorted(self.low, x)))
+        least, most = (float(self.reaching[k : k + 1].sum()) for k in (surely, maybe))
+        return least, most
 
     def level_passed_by(self, chances: Floats) -> Floats:
         """The least values that at most these shares pass; inside an interval, by interpolation."""

@@ -174,7 +174,8 @@ class Observations:
         if counts is not None:
             checked = _checked_counts(counts, entries.low.size)
             entries, self.counts = entries.taking(checked > 0), checked[checked > 0]
-        self.entries = Intervals.exact(entries.low) if entries.is_point.all() else entries
+        is_exact = entries.high is entries.low or entries.is_point.all()
+        self.entries = Intervals.exact(entries.low) if is_exact else entries
         self.values = self.entries.values
 
     @classmethod
@@ -216,8 +217,8 @@ class Observations:
     @property
     def are_censored_lives(self) -> bool:
         """Whether none is negative and some are known only to pass a limit, as in a life test."""
-        running = self.entries.is_censored & np.isinf(self.entries.high)
-        return bool(running.any() and not self.has_negatives)
+        rows = self.intervals
+        return bool(rows and not (rows.binned or self.has_negatives) and np.isinf(rows.high).any())
 
     @lazy
     def size(self) -> int:
@@ -249,7 +250,7 @@ class Observations:
     def has_negatives(self) -> bool:
         """Whether any value is below 0, or is known only to lie below it."""
         low, high = self.bounds
-        return bool(self.tally[0][0] < 0 or (high[low < high] <= 0).any())
+        return bool(self.tally[0][0] < 0 or (high is not low and (high[low < high] <= 0).any()))
 
     @lazy
     def digest(self) -> str:

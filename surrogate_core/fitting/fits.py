@@ -50,9 +50,10 @@ def fit_window(
     elif window.start == "data" and family.start.floor > -math.inf:
         fitted = fitted if family.whole_numbers else _with_best_start(fitted)
     window, params, found = fitted.window, fitted.params, fitted.caveats
-    across = ~window.entries.is_point & (window.uncut_bounds[0] < window.xmin)
-    if window.start == "cutoff" and across.any():
-        found += (caveats.AcrossCutoff(round(window.frequencies[across].sum()), window.xmin),)
+    if window.start == "cutoff":
+        across = ~window.entries.is_point & (window.uncut_bounds[0] < window.xmin)
+        if count := round(window.frequencies[across].sum()):
+            found += (caveats.AcrossCutoff(count, window.xmin),)
     if fitted.limit_family:
         found += (caveats.AtLimit(family, fitted.limit_family),)
     if window.start == "data":
@@ -73,7 +74,7 @@ def fit_alike(window: Window, family: Family, near: Fit | None = None) -> Fit:
 
 def _refuse_if_one_sided(window: Window) -> None:
     for side, ends in (("below", window.entries.low), ("above", window.entries.high)):
-        if np.isinf(ends).all():
+        if math.isinf(ends[0]) and np.isinf(ends).all():
             raise InputError(
                 f"All {window.n:,} values are known only to lie {side} a limit, so nothing says "
                 "how far, and no family has a best fit."
