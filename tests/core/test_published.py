@@ -101,7 +101,7 @@ def test_brain(quantity):
 )
 def test_classic_examples(name, example):
     expected = reference()["classic_examples"][name]
-    fit = sc.fit(load_example(example).sample, expected["family"], "auto", resolution=0)
+    fit = sc.fit(load_example(example).values.sample, expected["family"], "auto", resolution=0)
     assert (fit.n, fit.xmin) == (expected["n_tail"], expected.get("xmin", fit.xmin))
     assert fit.params["exponent"] == pytest.approx(expected["exponent"], abs=6e-5)
 

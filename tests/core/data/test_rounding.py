@@ -85,7 +85,7 @@ def test_ties_that_no_grid_explains_are_warned_about():
 
 
 def test_earthquake_intensities_lie_on_a_logarithmic_grid():
-    sample = load_example("earthquakes").sample
+    sample = load_example("earthquakes").values.sample
     result = sc.surrogate_test(sample, "powerlaw", "auto", n_surrogates=19, rng=4)
     assert find_grid(sample) == Steps(0.1, logarithmic=True)
     assert "logarithm" in result.basis and result.null_distribution.max() < 0.1

@@ -17,7 +17,7 @@ from surrogate_core.inference.intervals import z_values
 from surrogate_core.runtime import finish
 from tests.shared_files import shared_file
 
-BLACKOUTS = load_example("blackouts").sample.values
+BLACKOUTS = load_example("blackouts").values.sample.values
 ENDS = np.array([0.025, 0.975])
 BELL = np.random.default_rng(1).normal(10, 2, 12)
 
