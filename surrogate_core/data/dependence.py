@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
+from scipy.fft import next_fast_len
 from scipy.special import kolmogorov, ndtri
 
 from surrogate_core.data.sample import FEWEST_VALUES, Data, Observations, Thinning, as_sample
@@ -13,6 +14,7 @@ from surrogate_core.runtime import (
     Caveat,
     Floats,
     InputError,
+    one_of,
     whole_number,
 )
 
@@ -56,6 +58,52 @@ def lag_one(x: Floats) -> tuple[float, float]:
     skew = max(float(np.einsum("i,i", squares, x)) ** 2 / total**3 * math.sqrt(n), 1e-6)
     z = (math.cbrt(1 + skew * z / 2) - 1) * 6 / skew + skew / 6
     return correlation, max(0.5 * math.erfc(z / math.sqrt(2)), 1e-300)
+
+
+def autocovariance(series: Floats) -> Floats:
+    """Return the autocovariances along the last axis, at lags from 0 up."""
+    n = series.shape[-1]
+    # Taking the first value off first leaves a constant series at exactly zero.
+    moved = series - series[..., :1]
+    padded = next_fast_len(2 * n, real=True)
+    spectrum = np.fft.rfft(moved - moved.mean(axis=-1, keepdims=True), padded)
+    return np.asarray(np.fft.irfft(np.abs(spectrum) ** 2, padded)[..., :n] / n)
+
+
+def initial_monotone_sum(autocorrelations: Floats) -> float:
+    """Return the sum over all lags, both ways, by Geyer's (1992) initial monotone sequence.
+
+    Sums of neighbouring lags are positive and falling, until noise takes over.
+    """
+    pairs = autocorrelations[: (autocorrelations.size - 1) // 2 * 2].reshape(-1, 2).sum(axis=1)
+    stop = int(np.argmax(pairs <= 0)) if (pairs <= 0).any() else pairs.size - 1
+    last = max(autocorrelations[2 * stop], 0)
+    return float(2 * np.minimum.accumulate(pairs[:stop]).sum() - 1 + last)
+
+
+def autocorrelation_time(series: Floats) -> float:
+    """Return τ, at least 1: the mean of n values varies as that of n/τ independent ones."""
+    covariances = autocovariance(series)
+    if series.size < 3 or not covariances[0] > 0:
+        return 1.0
+    return max(initial_monotone_sum(covariances / covariances[0]), 1.0)
+
+
+def normal_scores(values: Floats) -> Floats:
+    """Return the normal quantile of each value's rank."""
+    return np.asarray(ndtri(0.5 + centred_ranks(values) / (values.size + 1 / 4)))
+
+
+_ALARM = 0.0125
+"""For each of two correlations, so 1 independent sample in 40 is taken for a series."""
+
+
+def is_dependent(sample: Observations) -> bool:
+    """Return whether the order counts, and neighbours resemble each other in level or in size."""
+    if not (sample.ordered and has_telling_order(sample.values)):
+        return False
+    scores = normal_scores(sample.values[:_MOST_VALUES])
+    return min(lag_one(scores)[1], lag_one(np.abs(scores))[1]) <= _ALARM
 
 
 _SHIFT_LEVEL = 0.01
@@ -218,8 +266,10 @@ def thinning_for(sample: Observations) -> Thinning:
     return Thinning(step, -(-sample.size // step), sample.size)
 
 
-def thinned(x: Data, thin: Thin) -> Observations:
-    """The data with every k-th value kept; `thinning` then says how many remain."""
+def thinned(x: Data, thin: Thin, dependence: str = "auto") -> Observations:
+    """Return every k-th value of the data, as not `ordered` if dependence is to be ignored."""
+    if one_of(dependence, "dependence", ("auto", "ignore")) == "ignore":
+        return thinned(x, thin).unordered
     sample = as_sample(x)
     if thin is None:
         return sample

@@ -211,6 +211,15 @@ class Observations:
         return Observations.of_rows(self.entries, ordered=self.ordered)
 
     @lazy
+    def unordered(self) -> "Observations":
+        """The same values, with an order that means nothing."""
+        if not self.ordered:
+            return self
+        same = self.with_entries(self.entries)
+        same.ordered = False
+        return same
+
+    @lazy
     def effective_size(self) -> float:
         return float(self.weights.sum() if self.is_weighted else self.size)
 
@@ -264,6 +273,8 @@ class Observations:
         if self.intervals is not None:
             for part in (*self.bounds, self.intervals.bin_edges, [self.ordered]):
                 fingerprint.update(np.asarray(part, np.float64).tobytes())
+        elif self.counts is None and not self.ordered:
+            fingerprint.update(b"unordered")
         if self.thinning is not None:
             fingerprint.update(repr(self.thinning).encode())
         return fingerprint.hexdigest()

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from surrogate_core.data import autocovariance, initial_monotone_sum
 from surrogate_core.runtime import Floats
 from surrogate_core.sampling import mid_ranks
 
@@ -23,7 +24,7 @@ def normal_scores(draws: Floats) -> Floats:
 
 def autocorrelation(draws: Floats) -> Floats:
     """For each chain, its correlation with itself at lags from 0 up."""
-    covariance = _autocovariance(draws)
+    covariance = autocovariance(draws)
     with np.errstate(invalid="ignore"):
         return np.asarray(covariance / covariance[:, :1])
 
@@ -41,28 +42,17 @@ def effective_sample_size(draws: Floats) -> float:
         return math.nan
     scores = normal_scores(_halves(draws))
     n = scores.shape[1]
-    covariance = _autocovariance(scores).mean(axis=0)
+    covariance = autocovariance(scores).mean(axis=0)
     pooled = covariance[0] + scores.mean(axis=1).var(ddof=1)
     rho = 1 - (covariance[0] * n / (n - 1) - covariance) / pooled
     rho[0] = 1
-    # Geyer's rule: sums of neighbouring lags are positive and falling, until noise takes over.
-    pairs = rho[: (n - 1) // 2 * 2].reshape(-1, 2).sum(axis=1)
-    stop = int(np.argmax(pairs <= 0)) if (pairs <= 0).any() else pairs.size - 1
-    time = 2 * np.minimum.accumulate(pairs[:stop]).sum() - 1 + max(rho[2 * stop], 0)
+    time = initial_monotone_sum(rho)
     return float(scores.size / max(time, 1 / math.log10(scores.size)))
 
 
 def _halves(draws: Floats) -> Floats:
     half = draws.shape[1] // 2
     return np.concatenate([draws[:, :half], draws[:, -half:]])
-
-
-def _autocovariance(draws: Floats) -> Floats:
-    n = draws.shape[1]
-    # Taking the first draw off first leaves a constant chain at exactly zero.
-    moved = draws - draws[:, :1]
-    spectrum = np.fft.rfft(moved - moved.mean(axis=1, keepdims=True), 2 * n)
-    return np.asarray(np.fft.irfft(np.abs(spectrum) ** 2)[:, :n] / n)
 
 
 def _r_hat(draws: Floats) -> float:

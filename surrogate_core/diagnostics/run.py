@@ -59,6 +59,7 @@ def convergence(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> Convergence:
     """Check whether a chain runs long enough between constrained surrogates, for a statistic.
@@ -75,6 +76,7 @@ def convergence(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -104,7 +106,7 @@ def convergence(
     True
     """
     chosen, scheme = get_statistic(statistic), Scheme("constrained", sampler, transitions)
-    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin, dependence), family, xmin, xmax=xmax, resolution=resolution)
     return finish(check_convergence(fitted, chosen, scheme, alternative, rng))
 
 

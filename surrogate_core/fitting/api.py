@@ -23,6 +23,7 @@ def fit(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
 ) -> Fit:
     """Fit a family by maximum likelihood, to all the values or to those from xmin to xmax.
 
@@ -34,6 +35,7 @@ def fit(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
 
     Returns
     -------
@@ -58,7 +60,7 @@ def fit(
     >>> round(fit.params["shape"]), round(fit.params["scale"])
     (3, 2)
     """
-    sample, family = thinned(x, thin), as_family(family)
+    sample, family = thinned(x, thin, dependence), as_family(family)
     if isinstance(xmin, str) and xmin == "auto":
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
@@ -89,6 +91,7 @@ def select_xmin(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
 ) -> Cutoff:
     """The cutoff that minimises the KS distance between the tail and its maximum-likelihood fit.
 
@@ -101,6 +104,7 @@ def select_xmin(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
 
     Returns
     -------
@@ -120,6 +124,5 @@ def select_xmin(
     >>> 4 < sc.select_xmin(x, "powerlaw").xmin < 15
     True
     """
-    return finish(
-        Candidates.of(thinned(x, thin), as_family(family), min_tail, xmax, resolution).best()
-    )
+    sample = thinned(x, thin, dependence)
+    return finish(Candidates.of(sample, as_family(family), min_tail, xmax, resolution).best())

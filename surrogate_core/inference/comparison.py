@@ -134,6 +134,7 @@ def compare_families(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> FamilyComparison:
     """Find which of several families fits the same values better.
@@ -151,6 +152,7 @@ def compare_families(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -185,7 +187,7 @@ def compare_families(
     chosen = list(dict.fromkeys(map(as_family, families))) if several else []
     if len(chosen) < 2:
         raise InputError('Give at least two different families, as in ["gamma", "lognormal"].')
-    alpha, sample, fits = significance_level(alpha), thinned(x, thin), []
+    alpha, sample, fits = significance_level(alpha), thinned(x, thin, dependence), []
     if isinstance(xmin, str) and xmin == "auto":
         xmin = select_xmin(sample, chosen[0], xmax=xmax, resolution=resolution)
     for family in chosen:

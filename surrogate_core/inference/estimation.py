@@ -103,6 +103,7 @@ def estimate(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> Estimate:
     """What a family expects a statistic to be: its mean over surrogates of the data.
@@ -120,6 +121,7 @@ def estimate(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -143,7 +145,7 @@ def estimate(
     True
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
-    sample = thinned(x, thin)
+    sample = thinned(x, thin, dependence)
     fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
     hypothesis = Hypothesis(fitted, None, sample, for_a_verdict=False)
     nulls = finish(

@@ -91,6 +91,7 @@ def surrogate_test(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> SurrogateTest:
     """Test whether the values follow some member of a family.
@@ -109,6 +110,7 @@ def surrogate_test(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -149,7 +151,7 @@ def surrogate_test(
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     alternative = direction_of(chosen, alternative)
-    hypothesis = Hypothesis.about(thinned(x, thin), family, xmin, xmax, resolution)
+    hypothesis = Hypothesis.about(thinned(x, thin, dependence), family, xmin, xmax, resolution)
     nulls = finish(simulate_nulls(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
     if chosen.name in nulls.skipped:
         raise InputError(nulls.skipped[chosen.name])
@@ -393,6 +395,7 @@ def surrogates(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> Floats:
     """Artificial data sets that follow a family, and that it cannot tell from the data.
@@ -409,6 +412,7 @@ def surrogates(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -433,7 +437,7 @@ def surrogates(
     array([17., 17.])
     """
     scheme = Scheme(method, sampler, transitions)
-    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin, dependence), family, xmin, xmax=xmax, resolution=resolution)
     return finish(draw_surrogates(fitted, scheme, n_surrogates, rng))
 
 

@@ -95,6 +95,9 @@ resolution : float or str
     "significant:2" is two significant digits; "down:1" and "up:1" are rounding down and up.
 thin : int or "auto", optional
     Keep every k-th value of a series whose neighbours depend on each other. "auto" chooses k.
+dependence : {"auto", "ignore"}
+    "auto" allows for neighbours that resemble each other, in tests of a family and in ranges.
+    "ignore" says that the order means nothing.
 statistic : str or callable
     A distance from the fit ("ks", "kuiper", "anderson_darling", "cramer_von_mises", "zhang_k",
     "zhang_a", "zhang_c"), a summary ("max", "min", "mean", "median", "variance", "cv", "skewness",

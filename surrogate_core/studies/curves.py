@@ -155,6 +155,7 @@ def rejection_curve(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
     executor: Executor | None = None,
 ) -> RejectionCurve:
@@ -179,6 +180,7 @@ def rejection_curve(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
     %(executor)s
 
@@ -203,7 +205,7 @@ def rejection_curve(
     >>> float(curve.rate[-1])
     1.0
     """
-    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin, dependence), family, xmin, xmax=xmax, resolution=resolution)
     scheme = Scheme(method, sampler, transitions)
     trial = Trial(fitted.family, (statistic,), scheme, n_surrogates, alpha, alternative)
     return finish(rejection_curves(fitted, [trial], sizes, n_tests, rng, executor))[0]

@@ -227,6 +227,7 @@ def many_series(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
     executor: Executor | None = None,
 ) -> SeriesResults:
@@ -255,6 +256,7 @@ def many_series(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
     %(executor)s
 
@@ -297,7 +299,7 @@ def many_series(
     named, samples, unreadable = _by_name(series), {}, {}
     for name, values in named.items():
         try:
-            samples[name] = thinned(values, thin)
+            samples[name] = thinned(values, thin, dependence)
         except InputError as error:
             unreadable[name] = str(error)
     found = finish(study_series(samples, test, root_seed(rng), executor, unreadable, alpha))

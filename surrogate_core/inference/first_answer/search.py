@@ -57,6 +57,7 @@ def identify(
     alpha: float = 0.1,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     treat_as: str | None = None,
     bounds: tuple[float | None, float | None] | None = None,
     rng: Any = None,
@@ -72,6 +73,7 @@ def identify(
     %(alpha)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     treat_as : {"measurements", "counts", "lifetimes", "maxima", "minima"}, optional
         What the values are. It decides which families are tried, and which go ahead.
     bounds : (float or None, float or None), optional
@@ -112,7 +114,7 @@ def identify(
     >>> found["powerlaw"].caution
     'less than a 10-fold range'
     """
-    sample = thinned(x, thin)
+    sample = thinned(x, thin, dependence)
     variable = Variable.of(sample, resolution, treat_as, bounds)
     found = finish(identification(variable, families, alpha, rng, every_row=False))
     return replace(found, caveats=(*filter(None, [sample.thinning]), *found.caveats))

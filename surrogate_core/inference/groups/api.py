@@ -52,6 +52,7 @@ def compare_groups(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> GroupComparison:
     """Whether one member of a family describes several groups, and if not, which differ.
@@ -74,6 +75,7 @@ def compare_groups(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -102,7 +104,7 @@ def compare_groups(
     'exponent'
     """
     options = parameter, alpha, n_surrogates, xmax, resolution, rng
-    return finish(comparing_groups(_named(groups, thin), family, xmin, *options))
+    return finish(comparing_groups(_named(groups, thin, dependence), family, xmin, *options))
 
 
 def comparing_groups(
@@ -195,7 +197,7 @@ def _caveats(
     return tuple(found)
 
 
-def _named(groups: Any, thin: Thin) -> dict[str, Observations]:
+def _named(groups: Any, thin: Thin, dependence: str) -> dict[str, Observations]:
     if not hasattr(groups, "items"):
         if isinstance(groups, str) or not hasattr(groups, "__iter__"):
             raise InputError("The groups must be a list of sets of values, or a dict of them.")
@@ -205,7 +207,7 @@ def _named(groups: Any, thin: Thin) -> dict[str, Observations]:
         raise InputError(f"From 2 to {MOST_GROUPS} groups can be compared, not {len(given):,}.")
     for name, values in given:
         with _about(str(name)):
-            samples[str(name)] = thinned(values, thin)
+            samples[str(name)] = thinned(values, thin, dependence)
             if samples[str(name)].is_weighted:
                 raise InputError(NO_TEST)
     if len(samples) < len(given):

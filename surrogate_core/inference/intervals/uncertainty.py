@@ -443,6 +443,7 @@ def interval(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> Interval:
     """How sure a parameter, a quantile or a chance is, if the data follow a family.
@@ -465,6 +466,7 @@ def interval(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     rng : int or numpy.random.Generator, optional
         Used only to resample the search for an automatic cutoff.
 
@@ -498,7 +500,7 @@ def interval(
     >>> found.high - found.estimate > found.estimate - found.low > 0
     True
     """
-    sample = thinned(x, thin)
+    sample = thinned(x, thin, dependence)
     fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
     uncertainty = finish(Uncertainty.of(sample, fitted, xmax, resolution, rng))
     return uncertainty.interval(quantity, level, side)
