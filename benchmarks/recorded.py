@@ -4,7 +4,6 @@ Run `python -m benchmarks.recorded [--tests 400] [--only binned capped ...]`.
 """
 
 import argparse
-import math
 import time
 import zlib
 from collections.abc import Callable
@@ -12,9 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import signal, special, stats
+from scipy import special, stats
 
 import surrogate_core as sc
+from benchmarks.series_kinds import PROCESSES
 from surrogate_core.data import (
     Observations,
     allowances,
@@ -98,42 +98,6 @@ def _inspected(q: Quantiles, n: int, rng: Rng) -> Case:
     ends = np.column_stack([np.full(n, -np.inf), q(visits), np.full(n, np.inf)])
     rows, passed = np.arange(n), (visits < u[:, None]).sum(axis=1)
     return Case(stats.CensoredData.interval_censored(ends[rows, passed], ends[rows, passed + 1]))
-
-
-def _autoregressive(n: int, rng: Rng, correlation: float) -> Floats:
-    noise = rng.standard_normal(n + 200) * math.sqrt(1 - correlation**2)
-    return np.asarray(signal.lfilter([1], [1, -correlation], noise)[200:])
-
-
-def _moving_maximum(n: int, rng: Rng) -> Floats:
-    return np.asarray(np.lib.stride_tricks.sliding_window_view(rng.random(n + 4), 5).max(1) ** 5)
-
-
-def _spells(n: int, rng: Rng) -> Floats:
-    """0 or 1, with a switch every 20 values."""
-    return np.asarray((rng.integers(2) + np.cumsum(rng.random(n) < 0.05)) % 2)
-
-
-def _overlapping_regimes(n: int, rng: Rng) -> Floats:
-    """Gaussian noise around -1 or 1, so that the regime explains half the variance."""
-    z = 2 * _spells(n, rng) - 1 + rng.standard_normal(n)
-    return np.asarray((special.ndtr(z - 1) + special.ndtr(z + 1)) / 2)
-
-
-def _clustered_sizes(n: int, rng: Rng) -> Floats:
-    sizes = special.ndtr(_autoregressive(n, rng, 0.9))
-    return np.asarray(0.5 + rng.choice([-0.5, 0.5], n) * sizes)
-
-
-PROCESSES: dict[str, Callable[[int, Rng], Floats]] = {
-    "independent": lambda n, rng: rng.random(n),
-    "autoregressive-0.6": lambda n, rng: special.ndtr(_autoregressive(n, rng, 0.6)),
-    "autoregressive-0.9": lambda n, rng: special.ndtr(_autoregressive(n, rng, 0.9)),
-    "moving-maximum": _moving_maximum,
-    "overlapping-regimes": _overlapping_regimes,
-    "regimes": lambda n, rng: (_spells(n, rng) + rng.random(n)) / 2,
-    "clustered-sizes": _clustered_sizes,
-}
 
 
 def _series(name: str) -> Callable[[Quantiles, int, Rng], Case]:
