@@ -1,15 +1,17 @@
 """Kinds of dependent series. Each has uniform margins, so a quantile function gives it any."""
 
 import math
+import os
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from scipy import signal, special
 
 from surrogate_core.runtime import Floats
-from tests.shared_files import SHARED
 
+SHARED = Path(os.environ.get("SURROGATE_LAB_TEST_FILES", Path(__file__).parents[2] / "shared"))
 Rng = np.random.Generator
 Process = Callable[[int, Rng], Floats]
 
