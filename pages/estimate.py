@@ -36,7 +36,11 @@ with jobs.section():
         any_family.show_picture(ask, answer, data)
         complete = True
 
-if ask.kind == asking.LARGEST and complete and not data.sample.intervals:
+if (
+    ask.kind == asking.LARGEST
+    and complete
+    and not (data.sample.intervals or data.sample.is_weighted)
+):
     complete = False
     with lead, jobs.section():
         largest = answering.expected_largest(asked, family.name)

@@ -20,7 +20,7 @@ from pages.session.analysis import Analysis, Source, Values
 from pages.session.series import GROUPS, MANY_SERIES, Split
 from pages.session.settings import Settings
 from surrogate_core import InputError, __version__
-from surrogate_core.data import MAX_VALUES, Finding, Observations, binned, censored
+from surrogate_core.data import MAX_VALUES, Finding, Observations, binned, censored, weighted
 from surrogate_core.reading import MAX_SERIES
 from surrogate_core.runtime import Floats
 from surrogate_core.views import table_of_bins
@@ -28,7 +28,12 @@ from surrogate_core.views import table_of_bins
 EXTENSION = "surrogate"
 
 _FORMAT = "surrogate-lab-analysis"
-_ARRAYS = {"values": ("values",), "censored": ("low", "high"), "binned": ("edges",)}
+_ARRAYS = {
+    "values": ("values",),
+    "censored": ("low", "high"),
+    "binned": ("edges",),
+    "weighted": ("low", "high", "weights"),
+}
 """The arrays that each form of observations has, beside any counts."""
 _PLAIN = "plain"
 _MANIFEST, _COUNTS = "analysis.json", "counts.i64"
@@ -166,6 +171,8 @@ def _taken_apart(x: Observations | Floats) -> tuple[str, tuple[Floats, ...], Any
     """Return the form, the arrays, and the counts or None."""
     if not isinstance(x, Observations):
         return _PLAIN, (x,), None
+    if x.is_weighted:
+        return "weighted", (*x.bounds, x.weights), None
     if bins := table_of_bins(x):
         return "binned", (bins.edges,), bins.counts
     return ("censored", x.bounds, x.counts) if x.intervals else ("values", (x.values,), x.counts)
@@ -174,6 +181,8 @@ def _taken_apart(x: Observations | Floats) -> tuple[str, tuple[Floats, ...], Any
 def _put_together(form: str, arrays: Sequence[Floats], counts: Any) -> Observations:
     if form == "binned":
         return binned(arrays[0], [] if counts is None else counts)
+    if form == "weighted":
+        return weighted(censored(arrays[0], arrays[1]), arrays[2])
     if form == "censored":
         return censored(arrays[0], arrays[1], counts)
     return Observations(arrays[0], counts)

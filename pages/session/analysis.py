@@ -389,11 +389,7 @@ class Analysis:
             # A value that was rounded up to an edge belongs in the bin below it.
             edges, up = np.array(chosen.bin_edges), str(chosen.resolution).startswith("up:")
             x = in_bins(x, np.nextafter(edges, np.inf) if up else edges)
-        if x is not kept:
-            x = Observations(
-                x.values, x.counts, x.intervals, ordered=x.ordered, thinning=kept.thinning
-            )
-        new = replace(self, treated=x)
+        new = replace(self, treated=kept if x is kept else kept.with_entries(x.entries))
         _ = new.variable
         return new
 

@@ -46,7 +46,7 @@ def _lines() -> dict[str, str]:
 
 
 def _form(sample: Observations) -> str:
-    form = " after thinning" if sample.thinning else ""
+    form = " after thinning" * bool(sample.thinning) + ", weighted" * sample.is_weighted
     if sample.intervals:
         form += ", in bins" if sample.intervals.binned else ", with censoring"
     return form

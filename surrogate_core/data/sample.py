@@ -497,10 +497,14 @@ def _checked_weights(weights: ArrayLike, size: int) -> tuple[Flags, Floats | Non
         raise InputError(f"There are {size:,} values but {array.size:,} weights.")
     if array.min() < 0 or array.max() == 0:
         raise InputError("Sampling weights must be zero or more, and not all zero.")
-    sampled = (array := array / array.max()) > _NO_WEIGHT
+    given, sampled = array, (array := array / array.max()) > _NO_WEIGHT
     if (array := array[sampled]).min() == 1:
         return sampled, None
     array *= array.sum() / (array @ array)
+    if np.allclose(array, given[sampled], rtol=1e-12, atol=0):
+        array = given[
+            sampled
+        ]  # Weights that are scaled already keep every digit, and their digest.
     if array.sum() < FEWEST_VALUES:
         raise InputError(
             f"The weights are so unequal that these {array.size:,} values are worth fewer than "

@@ -48,11 +48,13 @@ def choose_column(data: Analysis, table: Table) -> None:
 
 def prepare(data: Analysis, table: Table) -> None:
     recipe, numeric = data.recipe, [n for n in table.names(Kind.NUMBER) if n != data.heading]
-    title = "Prepare the values: counts, bins, censoring, filter, waiting times"
+    title = "Prepare the values: counts, weights, bins, censoring, filter, waiting times"
     with st.expander(title, key="data.prepare"):
         with st.container(horizontal=True):
             hint = "For a table that lists each value once, beside how often it occurs."
             select("counts", "Column of counts", _named(numeric, "none: one row, one value"), hint)
+            hint = "For a survey whose rows stand for different numbers of people. No test applies."
+            select("weights", "Column of sampling weights", _named(numeric, "none"), hint)
             hint = (
                 "Powers of 10 undo a logarithm, such as a magnitude. Waiting times are the gaps "
                 "between dates or event times, taken in time order. Degrees are for a network's "

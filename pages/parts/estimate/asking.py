@@ -151,7 +151,7 @@ def _levels_to_start_from(data: Analysis) -> tuple[float, float]:
     If that is the same value, the second is the one before it.
     """
     values, counts = data.sample.tally
-    few = _FEW_BEYOND * data.sample.size
+    few = _FEW_BEYOND * counts.sum()
     low, high = (int(np.searchsorted(np.cumsum(each), few)) + 1 for each in (counts, counts[::-1]))
     low, high = min(low, values.size - 1), max(values.size - 1 - high, 0)
     return float(f"{values[low]:.10g}"), float(f"{values[high - (high == low)]:.10g}")

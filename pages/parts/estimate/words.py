@@ -51,7 +51,7 @@ def headline(ask: Ask, found: Interval, data: Analysis) -> str:
     units = f" {inert(data.units)}" if data.units else ""
     estimate, low, high = texts(ask, found)
     value, ends = f"**{estimate}{units}**", _range(found, low, high)
-    values, counts = data.sample.tally
+    values, counts = data.sample.unweighted.tally
     tied = counts[values == found.estimate].sum() > 1  # It may be that no value passes it.
     if ask.kind == RARE:
         verbs = ("reaches", "falls to") if tied else ("passes", "falls below")
@@ -144,7 +144,8 @@ def reach(ask: Ask, found: Interval, data: Analysis) -> str:
                 "the answer rests on the family's shape holding beyond that."
             )
     if ask.kind == CHANCE and ask.amount < largest:
-        above = int(sample.tally[1][sample.tally[0] > ask.amount].sum())
+        values, counts = sample.unweighted.tally
+        above = int(counts[values > ask.amount].sum())
         if sample.intervals:
             return "The level lies within the range of your data."
         return f"Of your {sample.size:,} values, {above:,} passed the level."

@@ -144,6 +144,11 @@ def _on_fitting(found: Findings) -> list[str]:
     if within:
         values = f"the {window.n:,} values (of {asked.sample.size:,}) {' and '.join(within)}"
     said = [f"We fitted the {families} by maximum likelihood to {values}."]
+    if asked.sample.is_weighted:
+        said.append(
+            "Each value's log-likelihood was multiplied by its sampling weight, and ranges allow "
+            f"for Kish's effective size of {asked.sample.effective_size:,.0f}. No test was made."
+        )
     if isinstance(asked.xmin, Cutoff):
         among = "all" if asked.xmin.exhaustive else f"{asked.xmin.candidates:,} spaced"
         said.append(

@@ -21,6 +21,9 @@ _READ_CENSORED_COUNTS = f"""\
 low, high, counts = {_READ_TABLE}
 low, high = np.repeat([low, high], counts.astype(int), axis=1)
 {_CENSORED}"""
+_READ_WEIGHTED = f"""\
+low, high, weights = {_READ_TABLE}
+x = sc.weighted(sc.data.censored(low, high), weights)"""
 
 _SCRIPT = '''\
 """Repeats an analysis made with Surrogate Lab {version}. Run it beside {name}.csv."""
@@ -95,16 +98,20 @@ def script(data: Analysis) -> str:
 
 
 def data_table(sample: Observations) -> pd.DataFrame:
+    low, high = sample.bounds
+    if sample.is_weighted:
+        return pd.DataFrame({"low": low, "high": high, "weight": sample.weights})
     if bins := table_of_bins(sample):
         ends = {"low": bins.edges[:-1], "high": bins.edges[1:]}
         return pd.DataFrame({**ends, "count": bins.counts.astype(int)})
-    low, high = sample.bounds
     values = {"low": low, "high": high} if sample.intervals else {"value": sample.values}
     counts = {} if sample.counts is None else {"count": sample.counts}
     return pd.DataFrame({**values, **counts})
 
 
 def _reading(sample: Observations) -> str:
+    if sample.is_weighted:
+        return _READ_WEIGHTED
     if sample.intervals is None:
         return _READ_VALUES if sample.counts is None else _READ_COUNTS
     if sample.intervals.binned:
