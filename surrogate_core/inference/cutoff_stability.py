@@ -75,7 +75,8 @@ def bootstrap_cutoff(
 ) -> Computation[CutoffSpread]:
     candidates.check_repeatable()
     seed, total = root_seed(rng), int(candidates.counts.sum())
-    chances, rule, xmins = candidates.counts / total, candidates.rule, np.empty(resamples)
+    chances = candidates.counts / candidates.counts.sum()
+    rule, xmins = candidates.rule, np.empty(resamples)
 
     def resample(number: int) -> Stream:
         counts = np.random.default_rng(child_seed(seed, number)).multinomial(total, chances)

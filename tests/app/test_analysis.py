@@ -1,6 +1,7 @@
 """Nothing that the visitor chose is lost, or comes back, by the way in which it is held."""
 
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -8,13 +9,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import surrogate_core as sc
 from pages.datasets import saved
+from pages.parts.report import script
 from pages.session.analysis import Analysis, Source
 from pages.session.series import GROUPS
 from pages.session.settings import Settings
+from surrogate_core.presentation.spreadsheet import csv_bytes
 from surrogate_core.reading import Flag
 from tests.app.driver import applied_in, dataset_of, go_to, open_page, press, run, text_of
-from tests.app.test_data_page import choose, upload, values_of
+from tests.app.test_data_page import PAGES, choose, upload, values_of
 from tests.app.test_groups_page import choose as choose_by_label
 from tests.app.test_one_table import save  # noqa: F401
 from tests.app.test_report_extras import reopened
@@ -120,3 +124,29 @@ def test_old_files_and_links_do_not_follow_todays_defaults(monkeypatch):
     assert saved.unpack(first.read_bytes()).analysis.chosen.transitions is None
     app = open_page("how_it_works", query={"example": "blackouts"})
     assert dataset_of(app).chosen.transitions is None
+
+
+def test_sampling_weights_reach_every_page_the_script_and_a_saved_file(save, tmp_path, monkeypatch):  # noqa: F811
+    app = choose(upload(open_page(), CSV), "weights", "cost")
+    expected = sc.weighted(FRAME["days"], FRAME["cost"])
+    assert dataset_of(app).sample.digest == expected.digest
+    for name in PAGES:
+        for part in ("fit.scan", "fit.comparison"):
+            app.session_state[part] = True
+        said = text_of(go_to(app, name).main)
+        assert "weight" in said and not re.search(r"\bp [=<]", said), name
+    again = dataset_of(reopened(save(app)))
+    assert again.sample.digest == expected.digest
+
+    (tmp_path / "data.csv").write_bytes(csv_bytes(script.data_table(again.sample)))
+    monkeypatch.chdir(tmp_path)
+    ran = {}
+    exec(script.script(again), ran)
+    assert ran["x"].digest == expected.digest
+
+
+def test_weights_outlast_a_limit_and_are_saved_with_censored_rows():
+    data = answered(FRAME.to_csv(index=False).encode()).changed({"weights": "cost"}).read()
+    data = data.changed({"low_limit": 15})
+    assert data.sample.is_weighted and data.sample.intervals
+    assert saved.unpack(saved.pack(data)).analysis.sample.digest == data.sample.digest

@@ -83,7 +83,8 @@ def _show(found: Identification, data: Analysis) -> None:
         show_ranges(computing.first_answer(every_row=True, settings_shown=False), axis, name)
 
     controls.folded(label, f"data.ranges.{heavy}", ranges, expanded=heavy)
-    st.caption(no_proof(found.alpha))
+    if not data.sample.is_weighted:
+        st.caption(no_proof(found.alpha))
 
 
 def _chart(data: Analysis, found: Identification) -> tuple[go.Figure, View] | None:

@@ -67,7 +67,7 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Analysis) -> bo
         answers = [lead, *(others or [])]
         names = [each.fit.family.title for each in answers]
         names[0] += " (ruled out)" * ruled_out
-        if others is not None:
+        if others is not None and not data.sample.is_weighted:
             answer.markdown(exhibits.said(words.disagreement(ask, lead, others, not ruled_out)))
             is_chance = ask.kind == asking.CHANCE
             title = "Chance for one value (%)" if is_chance else value_title(data)

@@ -94,7 +94,7 @@ def _on_choosing(found: Findings) -> list[str]:
     if (row := first.described) and row.family in found.asked.settings.families:
         said.append(
             f"A comparison of {len(first.ranking)} fits to the same data had favoured the "
-            f"{row.kind.in_prose}, and the p-values do not allow for that choice."
+            f"{row.kind.in_prose}, and the results do not allow for that choice."
         )
     if not isinstance(xmin, float):
         return said
