@@ -25,12 +25,13 @@ from surrogate_core.data import (
     Observations,
     Recording,
     Rounding,
+    allowances,
     are_whole,
     find_grid,
     rounding_of,
 )
 from surrogate_core.families import Family, Group
-from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, fit
+from surrogate_core.fitting import USUAL_MIN_TAIL, Candidates, Cutoff, Fit, allowing_for_ties, fit
 from surrogate_core.inference import (
     DEFAULT_STATISTIC,
     Hypothesis,
@@ -249,7 +250,11 @@ def outcome(title: str, key: Hashable, work: Callable[[], T]) -> T | InputError:
 def findings() -> list[Finding]:
     """Return all that was noticed about the values, and all that was done to them."""
     data = state.analysis()
-    found = [*data.loaded.findings, *data.treatments]
+    x, resolution = data.sample, data.chosen.resolution
+    allowed = jobs.computed(
+        "Looking for piles and heaps", (x.digest, resolution), lambda: allowances(x, resolution)
+    )
+    found = [*data.loaded.findings, *data.treatments, *allowed]
     if data.chosen.resolution == 0 and (grid := rounding()):
         # The question is whether the ties decide a verdict. A new search would test other values.
         keep = {"xmin": data.cutoff} if data.found_cutoff is not None else {}
@@ -421,7 +426,8 @@ def draw_nulls(
     how = chosen.scheme(case[1])
     if chosen.family(case[0]).whole_numbers:
         asked.fit(case[0])  # Refuses values on a coarser grid.
-    apart = not for_a_verdict and testable(fitted := asked.fit(case[0]), how) is not fitted
+    fitted = None if for_a_verdict else asked.fit(case[0])
+    apart = fitted is not None and testable(allowing_for_ties(fitted), how) is not fitted
     key = (key, "estimate") if apart else key
     earlier: NullDistributions | None = _pieces.get(key)
     missing = _not_in(earlier, chosen.statistics)

@@ -178,7 +178,7 @@ def _record(
         "gaussian": found.gaussian,
         "rows": [{field: getattr(row, field) for field in _ROW_FIELDS} for row in found.rows],
         "changed": changes_line(notes),
-        "notes": [note.text for note in notes],
+        "notes": [note.text for note in (*notes, *found.findings)],
         "warnings": list(found.warnings),
         "version": __version__,
     }

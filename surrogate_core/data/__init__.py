@@ -14,10 +14,10 @@ from surrogate_core.data.dependence import (
 from surrogate_core.data.findings import Choice, Finding, applied
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import (
-    ABOUT_TIES,
-    find_ties,
+    Allowance,
+    allowance_for,
+    allowances,
     in_bins,
-    ties_in,
     with_limits,
 )
 from surrogate_core.data.recording import Grid, Recorded, Recording, Turnbull, rounding_of
@@ -55,12 +55,12 @@ from surrogate_core.data.window import (
 )
 
 __all__ = [
-    "ABOUT_TIES",
     "FEWEST_VALUES",
     "MAX_VALUES",
     "NO_TEST",
     "SUMMING_ERROR",
     "WHOLE_NUMBERS",
+    "Allowance",
     "Choice",
     "Coordinate",
     "Data",
@@ -85,6 +85,8 @@ __all__ = [
     "Thinning",
     "Turnbull",
     "Window",
+    "allowance_for",
+    "allowances",
     "applied",
     "are_whole",
     "as_sample",
@@ -98,7 +100,6 @@ __all__ = [
     "counted",
     "find_grid",
     "find_shift",
-    "find_ties",
     "grid_for",
     "in_bins",
     "recording_of",
@@ -108,7 +109,6 @@ __all__ = [
     "spread_of",
     "thinned",
     "thinning_for",
-    "ties_in",
     "weighted",
     "with_limits",
 ]

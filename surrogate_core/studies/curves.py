@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,13 +14,14 @@ from surrogate_core.data import (
     MAX_VALUES,
     NO_TEST,
     Data,
+    Finding,
     Resolution,
     Thin,
     Window,
     thinned,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.fitting import Fit, Xmin, allowing_for_ties, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
 from surrogate_core.runtime import (
     SMALL_TEST,
@@ -29,12 +30,12 @@ from surrogate_core.runtime import (
     InputError,
     Ints,
     Progress,
+    Result,
     child_seed,
     documented,
     finish,
     part,
     plotted,
-    printed,
     root_seed,
     run_tasks,
     whole_number,
@@ -52,7 +53,7 @@ _TESTS_PER_TASK = 50
 
 
 @dataclass(frozen=True, repr=False)
-class RejectionCurve:
+class RejectionCurve(Result):
     """The share of subsamples that rule a family out, against their size.
 
     Attributes
@@ -90,6 +91,8 @@ class RejectionCurve:
     n_tests: int
     informative: bool
     n: int
+    findings: tuple[Finding, ...] = ()
+    caveats = ()
 
     @property
     def enough(self) -> float | None:
@@ -125,8 +128,6 @@ class RejectionCurve:
         return pd.DataFrame(
             {"size": self.sizes, "rate": self.rate, "low": self.low, "high": self.high}
         )
-
-    __repr__ = printed
 
 
 @dataclass(frozen=True)
@@ -231,6 +232,7 @@ def rejection_curves(
 
     `Progress.partial` holds the curves over the sizes that are finished.
     """
+    fitted = allowing_for_ties(fitted)
     window, seed = fitted.window, root_seed(rng)
     if window.is_weighted:
         raise InputError(NO_TEST)
@@ -264,7 +266,7 @@ def rejection_curves(
                 found.append(
                     _curve(trial, statistic.name, checked[:ready], counts, n_tests, window.n)
                 )
-        return found
+        return [replace(each, findings=fitted.findings) for each in found]
 
     costs = [len(task.tests) * (task.size + 200) for task in tasks]
     work = run_tasks(
