@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -62,15 +63,10 @@ def count_moves(key: str) -> int:
     )
     row = st.container(horizontal=True, gap="xsmall")
     for button, label, after, explanation in buttons:
-        row.button(
-            label,
-            key=f"lesson.{key}.{button}",
-            type="primary" if button == "one" else "secondary",
-            on_click=st.session_state.update,
-            args=({name: min(after, MOST_MOVES)},),
-            disabled=after > 0 and moves == MOST_MOVES,
-            help=explanation,
-        )
+        step = partial(st.session_state.update, {name: min(after, MOST_MOVES)})
+        kind: Any = "primary" if button == "one" else "secondary"
+        at_end = after > 0 and moves == MOST_MOVES
+        row.button(label, f"lesson.{key}.{button}", explanation, step, type=kind, disabled=at_end)
     return moves
 
 
@@ -169,14 +165,9 @@ def four_kinds() -> None:
         "Four ways to make up data", "Only constrained surrogates are new and keep the sum."
     )
     draws = st.session_state.get("lesson.kinds.draws", 0)
-    side.button(
-        "Draw again",
-        key="lesson.kinds.again",
-        type="primary",
-        on_click=st.session_state.update,
-        args=({"lesson.kinds.draws": draws + 1},),
-        help="Makes a new surrogate of each kind.",
-    )
+    again = partial(st.session_state.update, {"lesson.kinds.draws": draws + 1})
+    hint = "Makes a new surrogate of each kind."
+    side.button("Draw again", "lesson.kinds.again", hint, again, type="primary")
     kinds = jobs.computed(
         WORKING, ("kinds", seed + draws), lambda: lesson.one_of_each_kind(EXPONENTIAL, seed + draws)
     )
@@ -264,14 +255,9 @@ TITLES = list(STEPS)
 
 def turn(label: str, place: int) -> None:
     exists = 0 <= place < len(TITLES)
-    st.button(
-        label,
-        key=f"lesson.{label.lower()}",
-        disabled=not exists,
-        on_click=st.session_state.update,
-        args=({"lesson.step": TITLES[place % len(TITLES)]},),
-        help=TITLES[place] if exists else "There are no more slides this way.",
-    )
+    go = partial(st.session_state.update, {"lesson.step": TITLES[place % len(TITLES)]})
+    hint = TITLES[place] if exists else "There are no more slides this way."
+    st.button(label, f"lesson.{label.lower()}", hint, go, disabled=not exists)
 
 
 with st.container(horizontal=True, vertical_alignment="center", key="lesson-bar"):

@@ -11,7 +11,7 @@ from pages.parts.report.saving import save_button
 from pages.session import exhibits, jobs, navigation, state
 from pages.session.text import inert
 from pages.widgets.controls import own
-from pages.widgets.display import csv_button, show_code, show_verdicts, show_warnings
+from pages.widgets.display import csv_button, download, show_code, show_verdicts, show_warnings
 from pages.widgets.findings import require_data
 from surrogate_core import InputError
 from surrogate_core.presentation.markup import CITATION
@@ -20,13 +20,14 @@ navigation.enter_page()
 
 st.title("Report", anchor=False)
 st.markdown("Take away the analysis as it stands on the other pages.")
-data = require_data()
+awaited = exhibits.awaited()
+data = require_data(quietly=bool(awaited))  # The page that is run again says what was applied.
 
 document, saving, code = st.columns(3, border=True)
 with document:
     st.subheader("Read or print", anchor=False)
     st.markdown("One file with the answer, charts and settings. It opens in any browser, offline.")
-    download = st.container()
+    for_reading = st.container()
     hint = "The likelihoods and pairwise comparisons from the Fit page."
     with_comparison = own(st.checkbox, "Add “Which fits better?”", "report.comparison", hint)
     added = findings.choose()
@@ -40,7 +41,7 @@ with code:
 
 found = None
 with jobs.section():
-    if awaited := exhibits.awaited():
+    if awaited:
         findings.make_again(awaited[0])
     else:
         found = gather(with_comparison, added)
@@ -48,37 +49,23 @@ with jobs.section():
 # Drawn last, since the first answer and the cutoff may have changed the settings.
 source = script.script(state.analysis())
 with for_python:
-    st.download_button(
-        "Download script",
-        source,
-        file_name="analysis.py",
-        mime="text/x-python",
-        key="report.script",
-        on_click="ignore",
-        icon=":material/code:",
-        help="Run it in the folder of the data file, with Surrogate Lab installed.",
+    hint = "Run it in the folder of the data file, with Surrogate Lab installed."
+    download(
+        "Download script", source, "analysis.py", "report.script", hint, icon=":material/code:"
     )
     csv_button(lambda: script.data_table(data.sample), script.DATA_NAME, "Download its data")
 with saving:
     save_button()
 if found is None:
-    download.caption("The report can be downloaded once the work below is done.")
+    for_reading.caption("The report can be downloaded once the work below is done.")
     navigation.end_page()
 if not found.fits:
     reason = next(iter(found.verdicts.values()))
     raise InputError(f"There is nothing to report, as no family could be fitted. {reason}")
 
-download.download_button(
-    "Download report",
-    partial(report_html, found),
-    file_name="report.html",
-    mime="text/html",
-    key="report.html",
-    on_click="ignore",
-    type="primary",
-    icon=":material/download:",
-    help="To get a PDF, open the file and print it.",
-)
+with for_reading:
+    hint, html = "To get a PDF, open the file and print it.", partial(report_html, found)
+    download("Download report", html, "report.html", "report.html", hint, type="primary")
 
 st.header("Verdicts in the report", anchor=False)
 show_warnings(found.warnings)

@@ -189,8 +189,8 @@ def _put_together(form: str, arrays: Sequence[Floats], counts: Any) -> Observati
 
 
 def _listed(findings: Iterable[Finding]) -> list[list[str]]:
-    """Their choices are left out, since those need the file."""
-    return [[each.kind, each.text, each.brief] for each in findings]
+    """Choices need the file, and the questions that were declined are about its other columns."""
+    return [[f.kind, f.text, f.brief] for f in findings if f.kind == "applied" or not f.choices]
 
 
 def _findings(entries: Any) -> tuple[Finding, ...]:

@@ -35,6 +35,7 @@ from surrogate_core.reading import (
     Recipe,
     Selection,
     Table,
+    default_column,
     parse_table,
     quoted,
     read_text,
@@ -257,8 +258,8 @@ class Analysis:
         new = Analysis(source, ReadOptions(), source.recipe, chosen, example=source.example)
         if settings or source.settings:
             new = replace(new, suggested=frozenset(), awaits=False)
-        new = replace(new, heading=heading)
-        return new.with_values(source.values) if source.values else new
+        new = replace(new, heading=heading, values=source.values)
+        return replace(new, seen=source.values.sample.digest)._treated() if source.values else new
 
     @property
     def reading_key(self) -> Hashable:
@@ -281,7 +282,12 @@ class Analysis:
             new = self._turned_to(layout, last[-1] if last else None)
         if new.options != self.options:
             return new  # That column had options of its own, so the file is parsed again.
-        return replace(new, content=content, recipe=with_layout(content, new.recipe))
+        new = replace(new, content=content, recipe=with_layout(content, new.recipe))
+        if new.heading is None and new.recipe.transform is None:
+            with suppress(InputError):  # Selecting the values will say why there is none.
+                column = new.recipe.column or default_column(content, new.recipe)
+                return replace(new, heading=content.find(column))
+        return new
 
     def select(self) -> Values:
         if self.one_series or (self.source.is_text and not self.source.values):
@@ -300,12 +306,11 @@ class Analysis:
         new = replace(self, values=values, seen=values.sample.digest, found_cutoff=None)
         if values.selection and self.table:
             new = replace(new, heading=self.table.find(values.selection.column))
-        if self.seen in (None, new.seen):
-            return new._treated()
-        parts = {page: by for page, by in self.groupings.items() if not _is_row(page, by)}
-        new = replace(new, groupings=parts)
+        if self.seen not in (None, new.seen):
+            parts = {page: by for page, by in self.groupings.items() if not _is_row(page, by)}
+            new = replace(new, groupings=parts)._afresh(*_OF_THE_VALUES)
         with suppress(InputError):  # The values may now contradict what was said of them.
-            return new._afresh(*_OF_THE_VALUES)._treated()
+            return new._treated()
         return new._afresh(*_OF_THE_VALUES, *OF_THE_COLUMN)._treated()
 
     def read(self) -> "Analysis":
@@ -433,7 +438,8 @@ def _undone(table: Table, recipe: Recipe, found: Selection) -> Iterator[Finding]
     """Yield what the reader would have applied if the visitor had let it, with the way back."""
     ways: list[dict[str, Any]] = [{"keep_totals": False}] * recipe.keep_totals
     ways += [{"as_is": tuple(t for t in recipe.as_is if t != topic)} for topic in recipe.as_is]
-    for redo in ways:
+    offered = [choice.changes for each in found.findings for choice in each.choices]
+    for redo in (way for way in ways if way not in offered):
         with suppress(InputError):
             usual = select_values(table, replace(recipe, **redo), ask=False).findings
             for each in applied(usual):

@@ -250,18 +250,18 @@ def outcome(title: str, key: Hashable, work: Callable[[], T]) -> T | InputError:
 def findings() -> list[Finding]:
     """Return all that was noticed about the values, and all that was done to them."""
     data = state.analysis()
-    x, resolution = data.sample, data.chosen.resolution
+    x, resolution = data.sample, data.chosen.resolution or "auto"
     allowed = jobs.computed(
         "Looking for piles and heaps", (x.digest, resolution), lambda: allowances(x, resolution)
     )
-    found = [*data.loaded.findings, *data.treatments, *allowed]
-    if data.chosen.resolution == 0 and (grid := rounding()):
+    if data.chosen.resolution == 0 and (allowed or rounding()):
         # The question is whether the ties decide a verdict. A new search would test other values.
         keep = {"xmin": data.cutoff} if data.found_cutoff is not None else {}
-        allow = Choice("Allow for rounding", {"resolution": "auto", **keep})
-        told = f"The values were taken as exact, although they are {grid.describe()}."
-        found.append(Finding("applied", told, "values taken as exact", (allow,)))
-    return found
+        label = "Allow for piles and heaps" if allowed else "Allow for rounding"
+        allow = Choice(label, {"resolution": "auto", **keep})
+        told = "The values were taken as exact, with no allowance for rounding, piles or heaps."
+        allowed = (Finding("applied", told, "values taken as exact", (allow,)),)
+    return [*data.loaded.findings, *data.treatments, *allowed]
 
 
 def rounding() -> Rounding | None:

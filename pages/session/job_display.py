@@ -22,13 +22,9 @@ _UNATTENDED_AFTER_SECONDS = 1.5
 def offer(title: str, label: str, seconds: float, start: Callable[[], None]) -> None:
     """Draw the estimate and the button that starts the work."""
     with st.container(horizontal=True, vertical_alignment="center"):
+        hint = "Runs in the background. You can visit other pages meanwhile, or cancel."
         st.button(
-            label,
-            key=f"start.{title}",
-            on_click=start,
-            type="primary",
-            icon=":material/play_arrow:",
-            help="Runs in the background. You can visit other pages meanwhile, or cancel.",
+            label, f"start.{title}", hint, start, type="primary", icon=":material/play_arrow:"
         )
         st.markdown(f"This takes about {duration(seconds)}.")
 
@@ -75,28 +71,26 @@ def unattended(jobs: dict[str, Job]) -> None:
         _poll(draw, any_running, _SIDEBAR_SECONDS)
 
 
+def error(reason: InputError | str) -> None:
+    st.error(inert(str(reason)), icon=":material/error:")
+
+
 def ending(title: str, job: Job, start: Callable[[], None], *, raise_bugs: bool) -> None:
     """Say why a job has no result, and offer to start it again."""
     if job.error is None:
         st.info(f"{title}: cancelled.")
     elif isinstance(job.error, InputError):
-        st.error(inert(str(job.error)), icon=":material/error:")
+        error(job.error)
     elif raise_bugs:
         raise job.error
     else:
         cause = "ran out of memory" if isinstance(job.error, MemoryError) else "failed unexpectedly"
-        st.error(
+        error(
             f"{title}: this {cause}. Your data and settings are unchanged. "
-            "The details are in the window where Surrogate Lab was started.",
-            icon=":material/error:",
+            "The details are in the window where Surrogate Lab was started."
         )
-    st.button(
-        "Start again",
-        key=f"again.{title}",
-        on_click=start,
-        icon=":material/replay:",
-        help="Runs the same work again, with the same settings.",
-    )
+    hint = "Runs the same work again, with the same settings."
+    st.button("Start again", f"again.{title}", hint, start, icon=":material/replay:")
 
 
 def _bar(title: str, job: Job, key: str) -> None:

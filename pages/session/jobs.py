@@ -7,7 +7,7 @@ Until there is a result, progress or a message stands in its place and the page 
 only the `jobs.section()` that the call is in. The page is run again when the work is done.
 
 The title is our own text. It names the work on screen and is its slot: a new key under the same
-title cancels the work for the old one, so ask for a title only once in a run. Work that started by
+title cancels the work for the old one, so give a title only one key in a run. Work that started by
 itself is also cancelled when its page is run again and no longer asks for it. The key is any
 hashable that holds all that the result depends on. The work runs on another thread, so it must
 not touch `st` or `state`. It must not return None, and nobody may change what it returns.
@@ -21,7 +21,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any, TypeVar
@@ -63,12 +63,26 @@ class _Visitor:
     """Slots of work that starts by itself, which this run of the page has reached."""
     asked_before: set[str] = field(default_factory=set)
     """The same for its earlier runs, since the visitor came to the page."""
+    drawn: set[str] = field(default_factory=set)
+    """Slots whose progress or message this run has drawn, which it may do only once."""
+
+
+@contextmanager
+def ending_early() -> Iterator[None]:
+    """Around a page or a section. An `InputError` ends it with one plain message."""
+    try:
+        yield
+    except delivery.PageEnded:
+        pass
+    except InputError as error:
+        forget_clicks()
+        job_display.error(error)
 
 
 @contextmanager
 def section() -> Iterator[None]:
     """One place in the page, which may end early while the page goes on. Also a decorator."""
-    with st.container(), suppress(delivery.PageEnded):
+    with st.container(), ending_early():
         yield
 
 
@@ -122,7 +136,7 @@ def begin_run(on_same_page: bool) -> None:
     """Work that another page asked for goes on."""
     visitor = _visitor()
     visitor.asked_before = visitor.asked_before | visitor.asked if on_same_page else set()
-    visitor.asked = set()
+    visitor.asked, visitor.drawn = set(), set()
 
 
 def end_run() -> None:
@@ -185,6 +199,9 @@ def result(
     if value is not None:
         st.empty()
         return value
+    if title in visitor.drawn:
+        raise delivery.PageEnded
+    visitor.drawn.add(title)
     with st.container():
         if job is None and not by_itself and seconds <= server.work_cap():
             job_display.offer(title, label, seconds, on_click)

@@ -1,7 +1,6 @@
 """The menu of pages. Every page begins with `navigation.enter_page()`."""
 
 import runpy
-from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -9,8 +8,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from pages.session import delivery, jobs
-from pages.session.text import inert
-from surrogate_core import InputError, __version__
+from surrogate_core import __version__
 
 _ROOT = Path(__file__).parents[2]
 _LOGO, _ICON = (str(_ROOT / "assets" / f"{name}.svg") for name in ("logo", "icon"))
@@ -92,12 +90,8 @@ def run(page: StreamlitPage) -> None:
     if title != page.title:
         jobs.forget_clicks()
     jobs.begin_run(on_same_page=title == page.title)
-    try:
-        with suppress(delivery.PageEnded):
-            page.run()
-    except InputError as error:
-        jobs.forget_clicks()
-        st.error(inert(str(error)), icon=":material/error:")
+    with jobs.ending_early():
+        page.run()
     jobs.end_run()
     delivery.wait_for_server()
 

@@ -1,5 +1,6 @@
 """Charts, tables, verdicts and notes on a page, with their downloads."""
 
+import mimetypes
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -23,24 +24,27 @@ from surrogate_core.presentation.tables import MISFIT
 _USUAL_LABEL = "Download CSV"
 
 
+def download(label: str, data: Any, file_name: str, key: str, help: str, **style: Any) -> None:
+    """A button that downloads text, bytes, or what a function returns on the click.
+
+    That function runs on another thread, so it must not touch `st` or `state`.
+    """
+    style = {"icon": ":material/download:", "on_click": "ignore", **style}
+    mime = mimetypes.guess_type(file_name)[0] or "application/octet-stream"
+    st.download_button(label, data, file_name=file_name, mime=mime, key=key, help=help, **style)
+
+
 def csv_button(
     table: pd.DataFrame | Callable[[], pd.DataFrame], key: str, label: str = _USUAL_LABEL
 ) -> None:
-    """A button that downloads "<key>.csv".
+    """Like `download`, for "<key>.csv"."""
 
-    A function is called only on the click, on another thread: it must not touch `st` or `state`.
-    """
-    st.download_button(
-        label,
-        lambda: csv_bytes(table if isinstance(table, pd.DataFrame) else table()),
-        file_name=f"{key}.csv",
-        mime="text/csv",
-        key=f"csv.{key}",
-        on_click="ignore",
-        type="tertiary" if label == _USUAL_LABEL else "secondary",
-        icon=":material/download:",
-        help="A table at full precision, which any spreadsheet opens.",
-    )
+    def content() -> bytes:
+        return csv_bytes(table if isinstance(table, pd.DataFrame) else table())
+
+    hint = "A table at full precision, which any spreadsheet opens."
+    kind = "tertiary" if label == _USUAL_LABEL else "secondary"
+    download(label, content, f"{key}.csv", f"csv.{key}", hint, type=kind)
 
 
 def show_table(

@@ -18,14 +18,15 @@ from surrogate_core.reading import AmbiguityError
 _MOST_BUTTONS = 6
 
 
-def require_data() -> Analysis:
+def require_data(*, quietly: bool = False) -> Analysis:
     """Begin a page that gives an answer. It ends here until there are values and no question."""
     data = read_or_ask()
     if data.values is None:
         st.info("There are no data yet. Pick an example or bring your own, then come back.")
         _link_to_data("Go to Data")
         navigation.end_page()
-    show_applied(computing.findings())
+    if not quietly:
+        show_applied(computing.findings())
     return data
 
 
@@ -87,14 +88,9 @@ def show_problem(error: InputError) -> None:
         else:
             _offer(Finding("question", message, choices=tuple(choices)))
         if state.earlier():
-            st.button(
-                "Keep the earlier data",
-                "question.back",
-                "Forget this file or this change.",
-                state.go_back,
-                type="tertiary",
-                icon=":material/undo:",
-            )
+            back = partial(st.button, type="tertiary", icon=":material/undo:")
+            hint = "Forget this file or this change."
+            back("Keep the earlier data", "question.back", hint, state.go_back)
 
 
 def _offer(finding: Finding, **style: Any) -> None:

@@ -34,7 +34,7 @@ from surrogate_core.reading.series import (
     split_by_group,
     value_columns,
 )
-from surrogate_core.reading.suggestions import with_layout
+from surrogate_core.reading.suggestions import default_column, with_layout
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
@@ -65,6 +65,7 @@ __all__ = [
     "Selection",
     "Table",
     "changes_line",
+    "default_column",
     "explaining_column",
     "flag_values",
     "likely_flag",

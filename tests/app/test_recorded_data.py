@@ -88,3 +88,12 @@ def test_a_link_and_a_saved_file_carry_the_treatments_and_the_untreated_data():
     opened = saved.unpack(saved.pack(dataset_of(app))).analysis
     whole = load_example("penguin-flippers").values.sample
     assert (opened.loaded.sample.digest, opened.settings.thin) == (whole.digest, 2)
+
+
+def test_the_allowance_for_a_pile_is_undone_and_redone_by_a_click():
+    app = open_page("test", CAPPED, xmin=None, families=["lognormal"], n_surrogates=39)
+    assert "taken as “4 or more”" in applied_in(app) and not told(app, "Ruled out]")
+    assert applied_in(driver.press(app, "as exact")) == "Values taken as exact"
+    assert told(app, "Ruled out]") and not app.warning
+    assert "taken as “4 or more”" in applied_in(driver.press(app, "Allow for piles"))
+    assert "4 or more" in go_to(app, "report").code[0].value

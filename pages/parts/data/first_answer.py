@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, replace
 from functools import partial
 from itertools import product
 
@@ -162,14 +162,12 @@ def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, titl
         for row in rows:
             doubt = row_reservation(row)
             label = f"**{inert(row.label)}:** {row_extent(row, found.n)}"
-            if st.button(
-                f"{label} · *{doubt}*" if doubt else label,
-                key=_key(row),
-                type="tertiary",
-                width="stretch",
-                on_click=_choose,
-                args=(found, row),
-            ):
+            label, changes = (
+                label + f" · *{doubt}*" * bool(doubt),
+                computing.settings_for(found, row),
+            )
+            take = partial(state.change, **changes)
+            if st.button(label, _key(row), on_click=take, type="tertiary", width="stretch"):
                 st.switch_page("pages/fit.py")
         ticks = "".join(
             f'<span style="left:{axis.share(tick):.2%}">{_tick(tick, axis.log)}</span>'
@@ -184,10 +182,6 @@ def _show_rows(found: Identification, rows: Sequence[Row], axis: RangeAxis, titl
 def _key(row: Row) -> str:
     """It becomes part of a CSS class."""
     return f"row-{re.sub(r'[^a-z0-9_]', '-', row.family)}"
-
-
-def _choose(found: Identification, row: Row) -> None:
-    state.change(**computing.settings_for(found, row))
 
 
 def _bar(row: Row, axis: RangeAxis) -> str:
@@ -209,13 +203,11 @@ def _tick(value: float, log: bool) -> str:
 
 
 _SIDES = {"less": " too small", "greater": " too large", "two-sided": ""}
-
-
-@dataclass(frozen=True)
-class Rerun:
-    paper: PaperResult
-    as_exact: Verdict
-    as_rounded: Verdict
+_HEADINGS = ("Test", "In the paper", "Here, as in the paper", "Here, our default")
+_FIELDS = (
+    "family xmin statistic direction method ruled_out_in_paper p_value_in_paper p_value_as_exact "
+    "p_value_as_rounded"
+)
 
 
 @jobs.section()
@@ -233,10 +225,16 @@ def show_beside_paper(study: CaseStudy, data: Analysis) -> None:
     cases: list[tuple[PaperResult, float | str]] = list(product(study.results, (0.0, "auto")))
     key, title = (study.key, sample.digest, seed), "Repeating the paper's tests"
     found = jobs.successes(jobs.result(title, key, lambda: jobs.for_each(cases, verdict)))
-    reruns = [Rerun(each, found[each, 0.0], found[each, "auto"]) for each in study.results]
-    show_text_table(_as_text(reruns), _as_numbers(reruns), "beside-the-paper", "The paper's tests")
+    text, numbers, changed = [], [], 0
+    for each in study.results:
+        exact, usual = found[each, 0.0], found[each, "auto"]
+        changed += exact.ruled_out != usual.ruled_out
+        published = f"{_result(each)} {each.remark}"
+        text.append([_test(each), published, _result(exact), _result(usual)])
+        numbers.append([*astuple(each)[:-1], exact.pvalue, usual.pvalue])
+    tables = pd.DataFrame(text, columns=_HEADINGS), pd.DataFrame(numbers, columns=_FIELDS.split())
+    show_text_table(*tables, "beside-the-paper", "The paper's tests")
     grid = find_grid(sample)
-    changed = sum(each.as_exact.ruled_out != each.as_rounded.ruled_out for each in reruns)
     st.caption(
         inert(
             "Each row is one of the paper's tests, at its cutoff and its level of 0.1. The paper "
@@ -247,35 +245,6 @@ def show_beside_paper(study: CaseStudy, data: Analysis) -> None:
     )
 
 
-def _as_text(reruns: list[Rerun]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Test": _test(each.paper),
-            "In the paper": _published(each.paper),
-            "Here, as in the paper": _result(each.as_exact.ruled_out, each.as_exact.pvalue),
-            "Here, our default": _result(each.as_rounded.ruled_out, each.as_rounded.pvalue),
-        }
-        for each in reruns
-    )
-
-
-def _as_numbers(reruns: list[Rerun]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "family": each.paper.family,
-            "xmin": each.paper.xmin,
-            "statistic": each.paper.statistic,
-            "direction": each.paper.alternative,
-            "method": each.paper.method,
-            "ruled_out_in_paper": each.paper.ruled_out,
-            "p_value_in_paper": each.paper.pvalue,
-            "p_value_as_exact": each.as_exact.pvalue,
-            "p_value_as_rounded": each.as_rounded.pvalue,
-        }
-        for each in reruns
-    )
-
-
 def _test(result: PaperResult) -> str:
     statistic = get_statistic(result.statistic)
     side = "" if statistic.goodness_of_fit else _SIDES[result.alternative]
@@ -283,10 +252,7 @@ def _test(result: PaperResult) -> str:
     return f"{family}; {statistic.label}{side}; {result.method}"
 
 
-def _published(result: PaperResult) -> str:
-    return f"{_result(result.ruled_out, result.pvalue)} {result.remark}"
-
-
-def _result(ruled_out: bool, p: float | None) -> str:
+def _result(test: PaperResult | Verdict) -> str:
+    ruled_out, p = test.ruled_out, test.pvalue
     outcome = f"{MISFIT} {sentences.RULED_OUT}" if ruled_out else sentences.NOT_RULED_OUT
     return f"{outcome}." if p is None else f"{outcome} ({p_value(p)})."

@@ -1,12 +1,14 @@
 """Use this distribution: its figures, random draws, and text for other tools."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from pages.session import state
-from pages.widgets.display import csv_button, show_code, show_text_table
+from pages.widgets.controls import own, pick
+from pages.widgets.display import csv_button, download, show_code, show_text_table
 from surrogate_core.fitting import Fit
 from surrogate_core.presentation.intervals import HOW_TO_OPEN, HOW_TO_PASTE, TOOLS, figures_of
 from surrogate_core.presentation.spreadsheet import workbook_bytes
@@ -20,22 +22,11 @@ def show_take_away(fits: Sequence[Fit]) -> None:
     with st.container(horizontal=True, gap="medium"):
         name = next(iter(by_name))
         if len(fits) > 1:
-            name = st.selectbox(
-                "Distribution",
-                list(by_name),
-                format_func=lambda each: by_name[each].family.title,
-                key="fit.use.family",
-                width=280,
-                help="One of the families that are fitted above.",
-            )
-        label = st.segmented_control(
-            "For",
-            list(TOOLS),
-            default="Excel",
-            required=True,
-            key="fit.use.tool",
-            help="Where you will use it.",
-        )
+            titles = {name: fit.family.title for name, fit in by_name.items()}
+            hint = "One of the families that are fitted above."
+            name = pick("Distribution", "fit.use.family", hint, titles, width=280)
+        row = partial(st.segmented_control, default="Excel", required=True)
+        label = own(row, "For", "fit.use.tool", "Where you will use it.", list(TOOLS))
     values, tool = AllValues(by_name[name]), TOOLS[label]
     figures = pd.DataFrame([figures_of(values)])
     show_text_table(figures, figures, "distribution", "The mean, spread and percentiles")
@@ -44,16 +35,9 @@ def show_take_away(fits: Sequence[Fit]) -> None:
     with st.container(horizontal=True):
         if tool == "excel":
             column = state.analysis().column or "Value"
-            st.download_button(
-                "Download workbook",
-                lambda: workbook_bytes(values.sheet(), column),
-                file_name="distribution.xlsx",
-                key="fit.use.workbook",
-                on_click="ignore",
-                type="primary",
-                icon=":material/download:",
-                help="For Excel or LibreOffice in any language.",
-            )
+            file = lambda: workbook_bytes(values.sheet(), column), "distribution.xlsx"
+            hint = "For Excel or LibreOffice in any language."
+            download("Download workbook", *file, "fit.use.workbook", hint, type="primary")
         csv_button(
             lambda: pd.DataFrame({"draw": values.draw(_DRAWS, seed)}),
             "random-draws",

@@ -25,7 +25,7 @@ from surrogate_core.presentation.sentences import (
     p_value,
     value_range,
 )
-from surrogate_core.runtime import Computation, listed, part
+from surrogate_core.runtime import Computation, listed
 from surrogate_core.studies import SeriesResults, SeriesTest, study_series
 
 PICKED, CLICKS = "many.picked", "many.clicks"
@@ -259,11 +259,9 @@ def show_one_series(source: Split, results: SeriesResults, seed: int) -> None:
 def _analyse(name: str, test: SeriesTest) -> None:
     data = state.analysis()
     by = data.groupings[MANY_SERIES]
-    which = (
-        {"column": name, "one_series": None}
-        if data.table and not by
-        else {"one_series": (by, name)}
-    )
+    which: dict[str, Any] = {"one_series": (by, name)}
+    if data.table and not by:
+        which = {"column": name, "one_series": None, "transform": None, "positive_only": False}
     data = data.changed(which).read()
     tested = {
         **{each: getattr(test, each) for each in ("xmin", "xmax", "resolution")},
@@ -327,8 +325,7 @@ def compare_with_paper(source: Split, results: SeriesResults, seed: int) -> None
 
 
 def _named(source: Split, test: SeriesTest, seed: int) -> Computation[list[SeriesResults]]:
-    series, studies = {word: source.values[word] for word in _PAPER_WORDS}, []
-    for place, resolution in enumerate(_HANDLINGS.values()):
-        steps = study_series(series, replace(test, resolution=resolution), seed)
-        studies.append((yield from part(steps, place / 2, (place + 1) / 2)))
-    return studies
+    series = {word: source.values[word] for word in _PAPER_WORDS}
+    tests = [replace(test, resolution=each) for each in _HANDLINGS.values()]
+    found = yield from jobs.for_each(tests, lambda each: study_series(series, each, seed))
+    return list(jobs.successes(found).values())

@@ -1,12 +1,14 @@
 """The button that saves an analysis."""
 
 from contextlib import suppress
+from functools import partial
 
 import streamlit as st
 
 from pages.datasets import page_choices, saved
 from pages.session import computing, exhibits, jobs, state
 from pages.session.text import inert
+from pages.widgets.display import download
 from pages.widgets.table_source import held_in
 from surrogate_core import InputError
 from surrogate_core.reading import quoted
@@ -23,16 +25,9 @@ def save_button() -> None:
     kept = {page: split for page, split in used.items() if saved.is_savable(split)}
     choices = page_choices.about_only(page_choices.gathered(), kept.values())
     made = [*exhibits.current(), *exhibits.awaited()]
-    st.download_button(
-        "Save analysis",
-        lambda: saved.pack(data, choices, kept, made),
-        file_name=f"analysis.{saved.EXTENSION}",
-        mime="application/octet-stream",
-        key="saved.download",
-        on_click="ignore",
-        icon=":material/save:",
-        help="One file with your data and settings. Open it later for the same results.",
-    )
+    hint = "One file with your data and settings. Open it later for the same results."
+    file = partial(saved.pack, data, choices, kept, made), f"analysis.{saved.EXTENSION}"
+    download("Save analysis", *file, "saved.download", hint, icon=":material/save:")
     held = [f"It holds {quoted(data.column) if data.column else 'your values'}"]
     held += [f"for {page}, {held_in(split)}" for page, split in kept.items()]
     left = "".join(

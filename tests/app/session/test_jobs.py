@@ -16,6 +16,7 @@ def visitor(ask):
 
         from pages.session import jobs
 
+        jobs._visitor().drawn.clear()  # As the frame does.
         key, found = st.number_input("Key", value=1), None
         with jobs.section():
             found = ask(key)
