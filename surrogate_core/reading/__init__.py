@@ -5,14 +5,13 @@ from surrogate_core.reading.bounds import BOUNDARIES, EDGES, SIDES, Flag, flag_v
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import likely_flag
 from surrogate_core.reading.formats import ENCODINGS, parse_table, read_bytes
-from surrogate_core.reading.notes import changes_line, quoted
+from surrogate_core.reading.notes import AmbiguityError, changes_line, quoted
 from surrogate_core.reading.options import (
     CLOCKS,
     DECIMAL_MARKS,
     QUOTES,
     SEPARATORS,
     SUFFIXES,
-    AmbiguityError,
     ReadOptions,
 )
 from surrogate_core.reading.recipe import (

@@ -15,8 +15,8 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label
 from surrogate_core.reading.formats import FileLike, parse_table, read_bytes
 from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
-from surrogate_core.reading.notes import counted, detail, quoted
-from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
+from surrogate_core.reading.notes import AmbiguityError, counted, detail, quoted
+from surrogate_core.reading.options import ReadOptions, check_choice
 from surrogate_core.reading.questions import about_columns, about_rows, for_column
 from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.selection import largest_places, on_summaries, select_values
@@ -33,6 +33,8 @@ _ARGUMENTS: dict[tuple[str, object], str] = {
     **{("transform", transform): f"degrees={name!r}" for name, transform in _DEGREES.items()},
 }
 """The arguments that are not named after the field of `ReadOptions` or `Recipe` that they set."""
+_CENSORED = "a scipy.stats.CensoredData"
+_ROUTES = {"flag": _CENSORED, "upper": _CENSORED, "weights": "weighted(values, weights)"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -225,8 +227,8 @@ def _in_words(finding: Finding) -> str:
         ):
             given = (_ARGUMENTS.get(each, f"{each[0]}={each[1]!r}") for each in changes)
             answers.append(f"{' and '.join(given)} ({choice.label})")
-    if any({"flag", "upper"} & choice.changes.keys() for choice in finding.choices):
-        return f"{finding.text} If so, give a scipy.stats.CensoredData as the data."
+    if route := next(filter(None, map(_ROUTES.get, finding.choices[0].changes)), None):
+        return f"{finding.text} If so, give {route} as the data."
     return f"{finding.text} Give {' or '.join(answers)}." if answers else finding.text
 
 

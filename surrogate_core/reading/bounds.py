@@ -80,14 +80,17 @@ class Bounds:
         return replace(self.cells, values=np.where(usable, values, np.nan))
 
     def assembled(
-        self, rows: Flags | Ints, counts: Floats | None = None, boundary: str | None = None
+        self, rows: Ints, counts: Floats | None, boundary: str | None, by_row: bool
     ) -> Assembled:
-        """Make bins of these rows if they do not overlap, and otherwise censored values."""
+        """Make bins of these rows if they do not overlap, and otherwise censored values.
+
+        `by_row` keeps each row apart, as its own interval, so that it can be given a weight.
+        """
         low, high = self.low[rows], self.high[rows]
         ranges = (low < high) & np.isfinite(high - low)
         # Only as bins can so many values be tested without listing them.
         is_vast = counts is not None and counts.sum() > MAX_VALUES and (low < high).any()
-        if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary)):
+        if (ranges.any() or is_vast) and (bins := _as_bins(low, high, counts, boundary, by_row)):
             return bins
         exact = low[low == high]
         if self.includes_low is not None and exact.size and are_whole(np.sort(exact)):
@@ -98,9 +101,7 @@ class Bounds:
                 low,
             )
         if counts is not None:
-            low, high, counts = (
-                each[counts > 0] if counts.any() else each for each in (low, high, counts)
-            )
+            low, high, counts = (each[(counts > 0) | ~counts.any()] for each in (low, high, counts))
         return Assembled(censored(low, high, counts))
 
 
@@ -189,8 +190,6 @@ def _without_shared_word(ends: list[str]) -> tuple[list[str], str]:
 
 def in_two_columns(table: Table, low_name: str, high_name: str) -> Bounds:
     """Read the lower and upper ends from two columns, in which an empty cell is an open end."""
-    if low_name == high_name:
-        raise InputError("The lower and the upper ends must be two different columns.")
     (low, first), (high, second) = _ends(table, low_name, -np.inf), _ends(table, high_name, np.inf)
     if (backward := low > high).any():
         raise InputError(
@@ -240,8 +239,6 @@ def flagged_rows(table: Table, flag: Flag) -> Flags:
 
 def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bounds:
     """Return a column's bounds, with the exact values of the flagged rows made open on one side."""
-    if flag.column == name:
-        raise InputError("The values and their flags must be two different columns.")
     if bounds is None:
         numbers = table.numbers(name)
         bounds = Bounds(numbers.values, numbers.values, numbers)
@@ -252,12 +249,11 @@ def with_flag(table: Table, name: str, flag: Flag, bounds: Bounds | None) -> Bou
 
 
 def _as_bins(
-    low: Floats, high: Floats, counts: Floats | None, boundary: str | None
+    low: Floats, high: Floats, counts: Floats | None, boundary: str | None, by_row: bool
 ) -> Assembled | None:
     """Make bins of the rows, closing gaps as from 19 to 20, or return None if they overlap."""
     pairs, place = np.unique(np.column_stack([low, high]), axis=0, return_inverse=True)
-    times = np.bincount(place.ravel(), counts).astype(np.float64)
-    starts, stops = pairs.T
+    (starts, stops), place = pairs.T, place.ravel()
     gaps, single = starts[1:] - stops[:-1], starts == stops
     closed = np.isfinite(starts[:-1]) & np.isfinite(stops[1:])
     if not gaps.size or (gaps < 0).any():
@@ -289,8 +285,9 @@ def _as_bins(
     edges = np.union1d(starts, stops)
     if empty := edges.size - 1 - starts.size:
         notes.append(f"No row covers {empty:,} of the stretches between bins; they count as empty.")
-    filled = np.bincount(np.searchsorted(edges, starts), times, edges.size - 1)
-    return Assembled(binned(edges, filled), tuple(map(detail, notes)), told)
+    filled = np.bincount(np.searchsorted(edges, starts)[place], counts, edges.size - 1)
+    sample = censored(starts[place], stops[place]) if by_row else binned(edges, filled)
+    return Assembled(sample, tuple(map(detail, notes)), told)
 
 
 def _unit(gaps: Floats) -> float:

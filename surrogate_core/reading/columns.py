@@ -38,6 +38,12 @@ _COUNT_NAME = re.compile(
     r"n|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
     r"(?:number|count|no|num|n) of .*|number|.* (?:count|frequency)"
 )
+_WEIGHT_NAME = re.compile(
+    r"(?:sampling|samp|survey|svy|design|fnl|household|hh|post ?strat\w*|"
+    r"probability|prob|raked|expansion|replicate|asec|p) ?(?:weight|wght|wgt|wt)s?(?: ?\d+)?|"
+    r"wt(?:mec|int|saf|dr)\d\w*|wtss\w*|wtf(?:inl|a)\b.*|p?wgtp|pspwght|anweight|llcpwt|dweight|ipw|"
+    r"(?:final|per|person|sample)(?:wt|wgt)"
+)
 _SHARE_NAME = re.compile(r"(?i)%|percent|pct|share|proportion|fraction|prob|freq|anteil")
 _FREQUENCY_NAME = re.compile("freq|frequency|häufigkeit")
 _ENDED = (
@@ -113,6 +119,22 @@ def is_count_name(name: str) -> bool:
     return bool(_COUNT_NAME.fullmatch(words_of(name)))
 
 
+@remembered
+def weight_column(table: Table) -> str | None:
+    """Return a column of sampling weights, known by a survey's name for them or by their mean of 1.
+
+    "Weight", "final weight" and "sample weight" are as often what something weighs.
+    """
+    for name in table.names(Kind.NUMBER):
+        words = words_of(name)
+        if re.search("w(?:ei)?g?h?t|ipw", words) and (values := first_values(table, name)).size:
+            is_scaled = values.size >= 30 and abs(np.nanmean(table.plain(name)) - 1) < 0.001
+            is_named = _WEIGHT_NAME.fullmatch(words) or (is_scaled and re.search(r"\bw", words))
+            if is_named and values.min() >= 0 and np.ptp(values):
+                return name
+    return None
+
+
 def are_named_as_ends(first: str, second: str, pairs: dict[str, str]) -> bool:
     """Return whether two headings differ only by one of these pairs of words, as low and high."""
     words, others = words_of(first).split(), words_of(second).split()
@@ -126,6 +148,7 @@ def suggest_counts(table: Table) -> tuple[str, str] | None:
     if not 2 <= len(names) <= 5 or table.names(Kind.DATE):
         return None
     names = [n for n in names if not (LABEL_NAME.fullmatch(words_of(n)) or is_index(table, n))]
+    names = [name for name in names if name != weight_column(table)]
     by_name = [name for name in names if is_count_name(name)]
     for values, counts in permutations(names, 2):
         if by_name and counts != by_name[-1]:
@@ -362,13 +385,8 @@ def _is_narrow(table: Table) -> bool:
 def may_be_one_list(table: Table) -> bool:
     """Return whether a table is only unnamed columns of numbers whose ranges overlap."""
     names = table.names()
-    if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
-        return False
-    if (
-        names != table.names(Kind.NUMBER)
-        or link_columns(table)
-        or any(is_label(table, name) for name in names)
-    ):
+    is_block = table.format == "text" and not table.found.header and 3 <= len(names) <= 30
+    if not is_block or link_columns(table) or any(is_label(table, name) for name in names):
         return False
     columns = [first_values(table, name) for name in names]
     return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))

@@ -24,9 +24,10 @@ from surrogate_core.reading.layout import (
     lone_row,
 )
 from surrogate_core.reading.limits import LIMITS, MEGABYTE, SPARE_ROWS
-from surrogate_core.reading.notes import counted, detail, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
+from surrogate_core.reading.notes import ambiguity, counted, detail, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
 from surrogate_core.reading.splitting import (
+    BREAK,
     Body,
     find_separator,
     join_quoted_lines,
@@ -34,7 +35,6 @@ from surrogate_core.reading.splitting import (
     one_per_line,
     split_line,
     strip_comments,
-    with_line_breaks,
 )
 from surrogate_core.reading.table import Column, Table, named, rows_after_gaps
 from surrogate_core.runtime import Flags, InputError
@@ -44,6 +44,7 @@ _LONGEST_SPLIT = 200_000
 _UNIQ_LINE = re.compile(rb"(?=[ 0-9]{3}[0-9] |[ 0-9]{6}[0-9] ) *[0-9]+ \S+")
 _UNIT = re.compile(r"[(\[°%].*|\w{1,3}/\w{1,3}|deg\w?|[kcmµ][mgl]|[hk]Pa|ppm|sec")
 
+_CUT_SHORT = "The program that printed this list left values out. Save them all to a file."
 _AS_SPACES = bytes.maketrans(b",;\n", b"   ")
 _COMMENT = re.compile(rb"(?:#|//|%(?= ))[^\n]*")
 _PROMPTS = rb"(?:[ \t]*(?:(?:#|//|%|```)[^\n]*)?\n)*+"
@@ -75,10 +76,9 @@ def read_delimited(text: bytes, options: ReadOptions) -> Table:
 
     separator = options.separator or find_separator(_texts(_head(text)), options)
     table = _read_table(text, separator, headings, options)
-    if joined:
-        notes.append(f"In {counted(joined, 'row')} a quoted cell runs over several lines.")
-        columns = {n: replace(c, cells=with_line_breaks(c.cells)) for n, c in table.columns.items()}
-        table = replace(table, columns=columns)
+    for name, column in table.columns.items() if joined else ():
+        table.columns[name] = replace(column, cells=pc.replace_substring(column.cells, BREAK, "\n"))
+    notes += [f"In {counted(joined, 'row')} a quoted cell runs over several lines."] * bool(joined)
     return table.noting(*map(detail, notes))
 
 
@@ -273,7 +273,7 @@ def items_in_code(text: bytes) -> bytes | None:
     Examples are `x <- c(1, 2)`, `array([1 2])` and R's `[1] 1 2`.
     """
     if _ABRIDGED.search(text[-200:]) and b".." in text[:10_000]:
-        raise _cut_short()
+        raise InputError(_CUT_SHORT)
     if b"np." in text[:10_000]:
         text = _ITEM_DRESS.sub(rb"\1", text)
     if printed := _R_PRINT.match(text):
@@ -292,41 +292,23 @@ def items_in_code(text: bytes) -> bytes | None:
         if not closing or (is_bare and b"," not in inner and b" " not in inner.strip()):
             return None
         inner = inner[: closing.start()]
-        if any(mark in inner for mark in (b"[", b"(", b"{", b":")) or _is_matrix(inner):
-            if opening["brackets"].strip(b"[({ \n") or opening["name"]:
-                _refuse_other_code(inner)
+        is_matrix = b";" in inner and len(inner.split(b";", 1)[0].replace(b",", b" ").split()) > 1
+        if is_matrix or any(mark in inner for mark in (b"[", b"(", b"{", b":")):
+            # Read as a table, code with several lists would give only some of its numbers.
+            is_code = opening["brackets"].strip(b"[({ \n") or opening["name"]
+            if is_code and re.match(rb"[-.0-9]|\w+ *= *(?:c?\(|\[)", inner):
+                raise InputError("This is program code with several lists. Paste only one of them.")
             return None
         if b"=" in inner:
             inner = _ITEM_NAME.sub(b"", inner)
     inner = re.sub(rb"\.\.\. *\n|\n\+ ", b" ", inner)  # MATLAB's and R's line continuations.
     if b"..." in inner or b"max.print" in inner:
-        raise _cut_short()
+        raise InputError(_CUT_SHORT)
     if b"L" in inner:
         inner = re.sub(rb"(?<=[0-9])L\b", b"", inner)
     items = one_per_line(inner.translate(_AS_SPACES), " ").replace(b"NA_real_", b"NA")
     kinds = [kind_of(item.decode(errors="ignore")) for item in items[:2_000].split()]
     return items if Kind.NUMBER in kinds and kinds.count(Kind.TEXT) <= len(kinds) / 10 else None
-
-
-def _cut_short() -> InputError:
-    return InputError(
-        "The program that printed this list left values out of it. Save them to a file, "
-        "or print them all."
-    )
-
-
-def _refuse_other_code(inner: bytes) -> None:
-    """Refuse code with several lists, which read as a table would give only some of its numbers."""
-    if re.match(rb"[-.0-9]|\w+ *= *(?:c?\(|\[)", inner):
-        raise InputError(
-            "This looks like program code with more than one plain list in it. "
-            "Paste one list of numbers, or save the data as CSV."
-        )
-
-
-def _is_matrix(inner: bytes) -> bool:
-    """Return whether the inside of a pair of brackets is a MATLAB matrix, such as `1 2; 3 4`."""
-    return b";" in inner and len(inner.split(b";", 1)[0].replace(b",", b" ").split()) > 1
 
 
 def is_wrapped(

@@ -25,8 +25,8 @@ from surrogate_core.data import Finding
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.delimited import items_in_code, read_delimited
 from surrogate_core.reading.limits import LIMITS, MEGABYTE
-from surrogate_core.reading.notes import changed, detail, listed, quoted
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions, ambiguity
+from surrogate_core.reading.notes import ambiguity, changed, detail, listed, quoted
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
 from surrogate_core.reading.table import Column, Table, named, resolve
 from surrogate_core.reading.typed import (
     looks_like_json,

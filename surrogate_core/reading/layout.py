@@ -52,6 +52,11 @@ def filled(row: Row) -> list[str]:
     return [cell.strip() for cell in row if cell.strip()]
 
 
+def _in_columns(row: Row, kinds: dict[int, Kind]) -> list[str]:
+    """Return the filled cells of a row that stand in columns of numbers or dates."""
+    return filled([row[place] for place in kinds if place < len(row)])
+
+
 def lone_row(rows: Sequence[Row]) -> int | None:
     """Return the index of the only row with data, if it is long enough to be a list of values."""
     with_data = [index for index, row in enumerate(rows) if has_data(row)]
@@ -87,8 +92,6 @@ def find_top(written: Sequence[Row], has_header: bool | None) -> Top:
         header, start = start, start + 1
     elif header is None:
         notes = _if_year_heads(rows, start, kinds)
-        while start and _is_missing_row(rows[start - 1], kinds):
-            start -= 1
         return Top(start, notes=(*_skipped(written[:start], "title row", "above"), *notes))
 
     first, start = _header_rows(rows, header, start, kinds)
@@ -134,9 +137,7 @@ def _header_rows(
     first = header
     while first and header - first < _MOST_HEADER_ROWS and needs_more:
         above = rows[first - 1]
-        over_numbers = any(
-            cell.strip() for place, cell in enumerate(above) if place and place in kinds
-        )
+        over_numbers = any(above[place].strip() for place in kinds if 0 < place < len(above))
         if not over_numbers or _is_title(above) or len(above) > len(rows[header]):
             break
         first -= 1
@@ -148,24 +149,22 @@ def _continues_header(
 ) -> bool:
     """Return whether a row under the names holds units, years, formats or column numbers."""
     row, above = rows[index], rows[index - 1]
-    cells = [row[place].strip() for place in kinds if place < len(row) and row[place].strip()]
+    cells = _in_columns(row, kinds)
     if _gives_formats(rows, index):
         return True
     if not cells or _begins_with_a_number(row, kinds):
         return False
     is_unlabelled = _lacks_labels(rows, index, kinds)
     in_brackets = all(cell[0] in "([{" and cell[-1] in ")]}" for cell in cells)
-    if not any(kind_of(row[place]) is kinds[place] for place in kinds if place < len(row)) and any(
-        kind_of(cell) is not Kind.MISSING for cell in cells
-    ):
-        spans = any(place >= len(above) or not above[place].strip() for place in kinds)
-        years_above = any(is_year(above[place]) for place in kinds if place < len(above))
+    agree, differ = _agreement(row, kinds)
+    if differ and not agree:
+        spans = len(_in_columns(above, kinds)) < len(kinds)
+        years_above = any(map(is_year, _in_columns(above, kinds)))
         is_wordy = is_above_data and (spans or len(cells) > 1 or _is_prose(cells[0]))
         return is_unlabelled or in_brackets or years_above or is_wordy
     if _is_row_of_years(rows, index, kinds):
-        repeats = [cell.strip() for place, cell in enumerate(above) if place in kinds]
         is_named_so = re.fullmatch("(?i)years?|jahr|année|a[ñn]o", row[0].strip()) is not None
-        return is_unlabelled or is_named_so or len(set(repeats) - {""}) < len(cells)
+        return is_unlabelled or is_named_so or len(set(_in_columns(above, kinds))) < len(cells)
     numbers = [cell.strip("()[]") for cell in cells]
     counts_up = any(numbers == [str(n) for n in range(k, k + len(cells))] for k in (1, 2))
     return counts_up and len(cells) > 1 and (in_brackets or (is_unlabelled and len(cells) > 2))
@@ -188,8 +187,7 @@ def _lacks_labels(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bo
 
 def _begins_with_a_number(row: Row, kinds: dict[int, Kind]) -> bool:
     """Return whether all of a row's text in columns of numbers is like `31 or so`."""
-    cells = [row[place].strip() for place in kinds if place < len(row) and row[place].strip()]
-    texts = [cell for cell in cells if kind_of(cell) is Kind.TEXT]
+    texts = [cell for cell in _in_columns(row, kinds) if kind_of(cell) is Kind.TEXT]
     return bool(texts) and all(_NUMBER_FIRST.match(c) and not is_year(c[:4]) for c in texts)
 
 
@@ -284,14 +282,6 @@ def _without_years(row: Row) -> Row:
     return ["" if is_year(cell) else cell for cell in row]
 
 
-def _is_missing_row(row: Row, kinds: dict[int, Kind]) -> bool:
-    return (
-        len(row) > max(kinds)
-        and bool(filled(row[min(kinds) :]))
-        and not any(_agreement(row, kinds))
-    )
-
-
 def _could_head(row: Row, kinds: dict[int, Kind], width: int) -> bool:
     cells = filled(row)
     if not cells or _is_data(row, kinds) or all(kind_of(cell) is Kind.MISSING for cell in cells):
@@ -334,14 +324,10 @@ def _header_above(
     if not heads or (not filled(rows[start - 1]) and len(rows[heads[-1]]) != len(rows[start])):
         return None
     header = heads.pop()
-    while (
-        heads
-        and heads[-1] == header - 1
-        and (
-            _begins_with_a_number(rows[header], kinds)
-            or _heads_better(rows[header - 1], rows[header])
-        )
-    ):
+    while heads[-1:] == [header - 1]:
+        upper, lower = rows[header - 1], rows[header]
+        if not (_begins_with_a_number(lower, kinds) or _heads_better(upper, lower)):
+            break
         header = heads.pop()
     return header
 
@@ -352,9 +338,8 @@ def _heads_better(upper: Row, lower: Row) -> bool:
     if all(cell[0] in "([<>{" for cell in below):
         return True
     # A sentence that was split at its commas leaves a space at the start of a cell.
-    sentence = any(cell.startswith(" ") for cell in upper) and not any(
-        cell.startswith(" ") for cell in lower
-    )
+    upper_spaced, lower_spaced = (any(c.startswith(" ") for c in row) for row in (upper, lower))
+    sentence = upper_spaced and not lower_spaced
     wordy = max(len(cell.split()) for cell in above) > max(len(cell.split()) for cell in below) + 1
     # A title hardly has a cell for each of many columns; a survey's row of questions does.
     wordy = wordy and not (len(above) == len(below) == len(lower) > 2)
@@ -367,7 +352,7 @@ def _numbers_are_names(
     """Return whether a row of numbers names the columns, as years or pandas' `0, 1, 2` do."""
     row = [cell.strip() for cell in rows[index]]
     labels = [cell for place, cell in enumerate(row[:_PROFILED_COLUMNS]) if place not in kinds]
-    numbers = [row[place] for place in kinds if place < len(row) and row[place]]
+    numbers = _in_columns(row, kinds)
     below = [other for other in rows[index + 1 :] if filled(other)][:20]
     if not below or not numbers:
         return False
@@ -376,9 +361,7 @@ def _numbers_are_names(
     is_heading = bool(labels) and _LABEL_HEADING.fullmatch(labels[0]) is not None
     if not has_other_header and all(number[-1].isalpha() for number in numbers):
         # Terms such as 1M, 3M and 6M above numbers that have no letters.
-        lettered = any(
-            c.strip()[-1:].isalpha() for r in below for p, c in enumerate(r) if p in kinds
-        )
+        lettered = any(cell[-1].isalpha() for other in below for cell in _in_columns(other, kinds))
         return not lettered and (len(numbers) > 1 or is_heading)
     if not _is_row_of_years(rows, index, kinds):
         return False
@@ -393,12 +376,10 @@ def _numbers_are_names(
 
 def _is_row_of_years(rows: Sequence[Row], index: int, kinds: dict[int, Kind]) -> bool:
     """Return whether all the numbers of a row are years, in columns that do not hold years."""
-
-    def numbers(row: Row) -> list[str]:
-        return [row[place] for place in kinds if place < len(row) and is_datum(row[place])]
-
-    below = [cell for row in rows[index + 1 : index + 21] for cell in numbers(row)]
-    own = numbers(rows[index])
+    own, *others = (
+        [*filter(is_datum, _in_columns(row, kinds))] for row in rows[index : index + 21]
+    )
+    below = [cell for row in others for cell in row]
     return bool(own) and all(map(is_year, own)) and sum(map(is_year, below)) <= len(below) / 2
 
 

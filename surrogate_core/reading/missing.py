@@ -8,9 +8,16 @@ import numpy as np
 
 from surrogate_core.data import Finding
 from surrogate_core.reading.cells import UNSTATED_LIMIT
-from surrogate_core.reading.notes import changed, counted, listed, question, quoted, written
+from surrogate_core.reading.notes import (
+    AmbiguityError,
+    changed,
+    counted,
+    listed,
+    question,
+    quoted,
+    written,
+)
 from surrogate_core.reading.numbers import Numbers
-from surrogate_core.reading.options import AmbiguityError
 from surrogate_core.reading.parsers.base import UNCALCULATED
 from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.summaries import SURE, step_of

@@ -1,10 +1,11 @@
-"""How the reader words its findings."""
+"""How the reader words its findings, and the error that carries a question."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from surrogate_core.data import Choice, Finding, applied
+from surrogate_core.runtime import InputError
 
 Answers: TypeAlias = Mapping[str, Mapping[str, object]]
 """The label of each choice, and the fields of `ReadOptions` or `Recipe` that it sets."""
@@ -21,6 +22,22 @@ def detail(text: str) -> Finding:
 
 def question(text: str, answers: Answers) -> Finding:
     return Finding("question", text, choices=tuple(map(Choice, answers, answers.values())))
+
+
+class AmbiguityError(InputError):
+    """The file can be read in several ways. Each choice of `question` settles it."""
+
+    def __init__(self, question: Finding) -> None:
+        super().__init__(question)  # So that it can be pickled.
+        self.question = question
+
+    def __str__(self) -> str:
+        return self.question.text
+
+
+def ambiguity(text: str, field: str, labels: Mapping[Any, str]) -> AmbiguityError:
+    """Return the error for a question that one field settles. `labels` has each of its values."""
+    return AmbiguityError(question(text, {label: {field: each} for each, label in labels.items()}))
 
 
 def changes_line(findings: Iterable[Finding]) -> str:

@@ -29,8 +29,8 @@ from surrogate_core.reading.cells import (
     UNDRESS,
     WORDED_DURATION,
 )
-from surrogate_core.reading.notes import changed, detail, quoted
-from surrogate_core.reading.options import CLOCKS, AmbiguityError, ReadOptions, ambiguity
+from surrogate_core.reading.notes import AmbiguityError, ambiguity, changed, detail, quoted
+from surrogate_core.reading.options import CLOCKS, ReadOptions
 from surrogate_core.reading.suffixes import Meaning, interpret
 from surrogate_core.runtime import Flags, Floats
 

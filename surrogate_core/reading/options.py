@@ -1,11 +1,8 @@
-"""The guesses that a user may overrule, and the error that asks them to."""
+"""The guesses that a user may overrule."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from surrogate_core.data import Finding
-from surrogate_core.reading.notes import question
 from surrogate_core.runtime import InputError
 
 ONE_COLUMN = "none"
@@ -67,19 +64,3 @@ def check_choice(name: str, value: object, choices: Iterable[object]) -> None:
     """Refuse an argument that is neither None nor one of its choices."""
     if value is not None and value not in list(choices):
         raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
-
-
-class AmbiguityError(InputError):
-    """The file can be read in several ways. Each choice of `question` settles it."""
-
-    def __init__(self, question: Finding) -> None:
-        super().__init__(question)  # So that it can be pickled.
-        self.question = question
-
-    def __str__(self) -> str:
-        return self.question.text
-
-
-def ambiguity(text: str, field: str, labels: Mapping[Any, str]) -> AmbiguityError:
-    """Return the error for a question that one field settles. `labels` has each of its values."""
-    return AmbiguityError(question(text, {label: {field: each} for each, label in labels.items()}))

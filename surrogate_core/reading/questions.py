@@ -22,8 +22,17 @@ from surrogate_core.reading.columns import (
     suggest_counts,
     suggest_ends,
     suggest_flags,
+    weight_column,
 )
-from surrogate_core.reading.notes import Answers, counted, listed, question, quoted, words_of
+from surrogate_core.reading.notes import (
+    AmbiguityError,
+    Answers,
+    counted,
+    listed,
+    question,
+    quoted,
+    words_of,
+)
 from surrogate_core.reading.options import ONE_LIST
 from surrogate_core.reading.recipe import Recipe, RowFilter, circular_mean
 from surrogate_core.reading.suffixes import are_mixed_units
@@ -78,10 +87,11 @@ def about_columns(table: Table, name: str, recipe: Recipe, used: Flags) -> Itera
         ends = {"Yes, they are its two ends": {"column": pair[0], "upper": pair[1]}}
         yield asked(recipe, "ends", text, ends, f"No, use {shown} alone")
     pair = suggest_counts(table)
-    if pair and recipe.counts is None and (name == pair[0] or is_default):
+    if pair and recipe.counts is None and not recipe.weights and (name == pair[0] or is_default):
         text = f"Does {quoted(pair[1])} say how often each {quoted(pair[0])} occurs?"
         yes = "shares" if are_shares(pair[1], first_values(table, pair[1])) else "counts"
         counts = {f"Yes, these are values and {yes}": {"column": pair[0], "counts": pair[1]}}
+        counts["They are sampling weights"] = {"column": pair[0], "weights": pair[1]}
         yield asked(recipe, "counts", text, counts, f"No, each row is one value of {shown}")
     elif is_default and len(table.columns) > 1 and is_label(table, name):
         text = f"Column {shown} looks like ids, ranks or years. Is it what you want to describe?"
@@ -90,6 +100,13 @@ def about_columns(table: Table, name: str, recipe: Recipe, used: Flags) -> Itera
         text = f"Does {quoted(flags[0].column)} mark rows where {shown} is only a limit (censored)?"
         answers = {flag.describe().removesuffix("."): {"flag": flag} for flag in flags}
         yield asked(recipe, "flag", text, answers, "No, all values are exact")
+    weights = weight_column(table)
+    if weights not in (None, name) and not recipe.weights:
+        is_counts = recipe.counts is not None and table.resolve(recipe.counts) == weights
+        text = f"Does {quoted(str(weights))} hold sampling weights, as in a survey?"
+        use = {"Yes, weight the rows": {"column": name, "weights": weights, "counts": None}}
+        if is_counts or recipe.counts is None:
+            yield asked(recipe, "weights", text, use, "No, it holds counts" if is_counts else "No")
     if (pair := late_entry(table)) and name == pair[1]:
         late = int((table.numbers(pair[0]).values[used] > 0).sum())
         text = (
@@ -105,6 +122,26 @@ def about_columns(table: Table, name: str, recipe: Recipe, used: Flags) -> Itera
     if is_default and table.found.separator and may_be_one_list(table):
         text = "The columns have no names and look alike. Are all the numbers one list?"
         yield asked(recipe, "list", text, {"Yes": {"separator": ONE_LIST}}, "No, it is a table")
+
+
+def about_counts(name: str, recipe: Recipe, counts: Floats) -> Iterator[Finding]:
+    """Yield a question if a column of counts seems to hold shares; raise it if it is not whole."""
+    are_broken = (counts % 1).any()
+    if are_broken or ("shares" not in recipe.as_is and are_shares(name, counts)):
+        text = (
+            f"Column {quoted(name)} adds up to {counts.sum():,.6g}, and seems to hold shares. A "
+            "test needs counts, which are whole numbers. How many values were there?"
+        )
+        without = {"column": recipe.column, "counts": None}
+        no = Choice("Ignore that column", without | recipe.taking_as_is("counts"))
+        choices = (
+            Choice("This many", {"total": 100}, typed="total"),
+            Choice("They are sampling weights", without | {"weights": name}),
+            no if are_broken else Choice("They are counts", recipe.taking_as_is("shares")),
+        )
+        if are_broken:
+            raise AmbiguityError(Finding("question", text, choices=choices))
+        yield Finding("question", text, choices=choices)
 
 
 def about_angles(name: str, recipe: Recipe, values: Floats) -> Iterator[Finding]:

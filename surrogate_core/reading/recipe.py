@@ -7,6 +7,7 @@ import operator
 import re
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,9 +20,8 @@ from pandas.tseries.api import guess_datetime_format
 from surrogate_core.reading.bounds import Flag
 from surrogate_core.reading.cells import CURRENCY, DATE, MISSING, Kind
 from surrogate_core.reading.columns import link_columns
-from surrogate_core.reading.notes import quoted
+from surrogate_core.reading.notes import ambiguity, quoted
 from surrogate_core.reading.numbers import Numbers, matches
-from surrogate_core.reading.options import ambiguity
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError
 
@@ -94,16 +94,13 @@ class RowFilter:
         return ~kept if self.relation in _OPPOSITES else kept
 
     def _bound(self, is_date: bool) -> float:
-        try:
-            if not is_date:
-                return float(self.value)
-            moment = parse_dates(Column(pa.array([self.value])), None).values[0]
-            if np.isnan(moment):
-                raise ValueError(self.value)
-            return float(moment)
-        except ValueError as error:
-            form = "a date such as 2024-12-31" if is_date else "a number such as 1250.5"
-            raise InputError(f"The filter needs {form}, not {quoted(self.value)}.") from error
+        with suppress(ValueError):
+            cell = Column(pa.array([self.value]))
+            bound = float(parse_dates(cell, None).values[0] if is_date else self.value)
+            if not np.isnan(bound):
+                return bound
+        form = "a date such as 2024-12-31" if is_date else "a number such as 1250.5"
+        raise InputError(f"The filter needs {form}, not {quoted(self.value)}.")
 
 
 @dataclass(frozen=True)
@@ -192,10 +189,14 @@ class Recipe:
         return replace(rows, as_is=self.as_is) if self.column is None else rows
 
     @property
-    def columns(self) -> set[str | int | None]:
-        """The column of the values, and those of their counts, weights, upper ends and flags."""
+    def qualifiers(self) -> set[str | int]:
+        """The columns of the values' counts, weights, upper ends and flags."""
         flags = self.flag.column if self.flag else None
-        return {self.column, self.counts, self.weights, self.upper, flags}
+        return {each for each in (self.counts, self.weights, self.upper, flags) if each is not None}
+
+    @property
+    def columns(self) -> set[str | int | None]:
+        return {self.column, *self.qualifiers}
 
 
 def circular_mean(angles: Floats, turn: float) -> float:

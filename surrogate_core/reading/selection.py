@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import Choice, Finding, Observations
+from surrogate_core.data import Finding, Observations, weighted
 from surrogate_core.reading.bounds import (
     EDGES,
     Assembled,
@@ -18,12 +18,16 @@ from surrogate_core.reading.bounds import (
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
-from surrogate_core.reading.columns import are_shares
 from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
-from surrogate_core.reading.notes import changed, counted, listed, question, quoted
+from surrogate_core.reading.notes import AmbiguityError, changed, counted, listed, question, quoted
 from surrogate_core.reading.numbers import Numbers, matches
-from surrogate_core.reading.options import AmbiguityError
-from surrogate_core.reading.questions import about_angles, about_columns, about_rows, asked
+from surrogate_core.reading.questions import (
+    about_angles,
+    about_columns,
+    about_counts,
+    about_rows,
+    asked,
+)
 from surrogate_core.reading.recipe import (
     DEGREES,
     TRANSFORMS,
@@ -153,6 +157,8 @@ class Rows:
         given = recipe.column
         self.name = name = default_column(table, recipe) if given is None else table.resolve(given)
         self.recipe, self.findings = replace(recipe, column=name), list(table.findings)
+        if name in map(table.resolve, recipe.qualifiers):
+            raise InputError("Counts, weights, ends and flags need different columns.")
         self.table, column = self._rewritten(table), table.columns[name]
         self.from_dates = recipe.transform == "waiting_times" and (
             column.kind is Kind.DATE or column.is_clock
@@ -164,7 +170,6 @@ class Rows:
             self.numbers = self.bounds.numbers if self.bounds else self.table.numbers(name)
         _require_numbers(self.table, name, self.numbers, recipe.counts is not None, self.bounds)
         self.findings += self.numbers.findings
-        self.counts: Floats | None = None
         self._choose_rows(table)
 
         self.findings += about_rows(table, name, recipe, self.used)
@@ -185,11 +190,14 @@ class Rows:
         self, rows: Ints, boundary: str | None, values: Floats | None = None
     ) -> Assembled:
         """Make a sample of these rows, with their `values` if those were transformed."""
-        counts = None if self.counts is None else self.counts[rows]
+        counts, weights = (None if n is None else n[rows] for n in (self.counts, self.weights))
         if self.bounds is not None:
-            return self.bounds.assembled(rows, counts, boundary)
-        values = self.numbers.values[rows] if values is None else values
-        return Assembled(Observations(values, counts))
+            made = self.bounds.assembled(rows, counts, boundary, by_row=weights is not None)
+        else:
+            made = Assembled(
+                Observations(self.numbers.values[rows] if values is None else values, counts)
+            )
+        return made if weights is None else replace(made, sample=weighted(made.sample, weights))
 
     def _rewritten(self, table: Table) -> Table:
         """Return the table with this column's cells as the recipe says that they are meant."""
@@ -234,8 +242,10 @@ class Rows:
         recipe, name = self.recipe, self.name
         chosen, told = chosen_rows(table, recipe)
         self.findings += told
-        read = self._read_counts()
-        summed = next(iter(read), name)
+        read = dict[str, Numbers]()
+        self.counts = self._read_beside("counts", "rows counted by", read)
+        self.weights = self._read_beside("weights", "rows weighted by", read)
+        summed = name if self.counts is None else next(iter(read))
         summaries = self._without_codes(summed, chosen)
         self.kept = kept = chosen.copy()
         kept[list(summaries.reasons)] = False
@@ -267,44 +277,30 @@ class Rows:
             self._count_shares(summed, np.where(self.used, self.counts, 0))
 
     def _count_shares(self, name: str, shares: Floats) -> None:
-        """Share out the recipe's total, or ask for it if the counts are only shares."""
+        """Share out the recipe's total, or ask if the counts may be shares or sampling weights."""
         if (total := self.recipe.total) is not None and shares.any():
             # Rounding the running sum keeps the total, and each cumulative share within 1/2.
             running = whole_number(total, "The total", 1) * np.cumsum(shares) / shares.sum()
             self.counts = np.diff(np.rint(running), prepend=0)
-            told = f"Took column {quoted(name)} as shares of {counted(total, 'value')}."
-            self.findings.append(changed(told, f"shares of {counted(total, 'value')}", total=None))
-        elif (shares % 1).any() or ("shares" not in self.recipe.as_is and are_shares(name, shares)):
-            text = (
-                f"Column {quoted(name)} adds up to {shares.sum():,.6g}, and seems to hold shares. "
-                "A test needs counts, which are whole numbers. How many values were there?"
-            )
-            no = Choice("They are counts", self.recipe.taking_as_is("shares"))
-            if (shares % 1).any():
-                alone = {"column": self.name, "counts": None, **self.recipe.taking_as_is("counts")}
-                no = Choice("Ignore that column: each row is one value", alone)
-            choices = Choice("This many", {"total": 100}, typed="total"), no
-            self.findings.append(Finding("question", text, choices=choices))
-            if (shares % 1).any():
-                raise AmbiguityError(self.findings[-1])
+            told = f"shares of {counted(total, 'value')}"
+            self.findings.append(changed(f"Took {quoted(name)} as {told}.", told, total=None))
+        else:
+            self.findings += about_counts(name, self.recipe, shares)
 
-    def _read_counts(self) -> dict[str, Numbers]:
-        """Parse the column of counts, or of their shares."""
-        if self.recipe.counts is None:
-            return {}
-        name = self.table.resolve(self.recipe.counts)
-        if name == self.name:
-            raise InputError("The values and their counts must be two different columns.")
-        if self.recipe.transform == "waiting_times":
-            raise InputError("Waiting times need one row for each event, not a table of counts.")
-        counts = self.table.numbers(name)
-        _require_numbers(self.table, name, counts, False, None)
-        if (counts.values < 0).any():
-            raise InputError(f"Counts cannot be negative, as some are in column {quoted(name)}.")
-        told = f"Each row counts as often as column {quoted(name)} says."
-        self._undoable(told, f"rows counted by {quoted(name)}", "counts", counts=None, total=None)
-        self.counts = counts.values
-        return {name: counts}
+    def _read_beside(self, role: str, verb: str, read: dict[str, Numbers]) -> Floats | None:
+        """Return the numbers of the column of "counts" or "weights", and add it to those `read`."""
+        if (column := getattr(self.recipe, role)) is None:
+            return None
+        if read or self.recipe.transform == "waiting_times":
+            raise InputError("Use only one of counts, sampling weights and waiting times.")
+        name = self.table.resolve(column)
+        read[name] = numbers = self.table.numbers(name)
+        _require_numbers(self.table, name, numbers, False, None)
+        if (numbers.values < 0).any():
+            raise InputError(f"The {role} cannot be negative, as some are in {quoted(name)}.")
+        told = f"Took column {quoted(name)} as the rows' {role}."
+        self._undoable(told, f"{verb} {quoted(name)}", role, **{role: None}, total=None)
+        return numbers.values
 
     def _summaries(self, table: Table, summed: str, chosen: Flags) -> Summaries:
         """Find the summary rows of the whole column and of the chosen rows.

@@ -1,5 +1,6 @@
 """One table as many named series, and the column whose groups explain a split among values."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -49,36 +50,33 @@ def value_columns(table: Table, recipe: Recipe) -> list[str]:
 def measured_columns(table: Table, recipe: Recipe) -> list[str]:
     """Return the columns of numbers, without ids, ranks, years, counts, flags and upper ends."""
     ranges = [name for name in table.names(Kind.TEXT) if name == recipe.column]
-    qualifying = recipe.columns - {recipe.column}
-    numeric = [name for name in table.names(Kind.NUMBER) if name not in qualifying]
+    numeric = [name for name in table.names(Kind.NUMBER) if name not in recipe.qualifiers]
     return ranges + [name for name in numeric if not is_label(table, name)] or numeric
 
 
-def split_by_column(table: Table, recipe: Recipe = _PLAIN, *others: Recipe) -> ManySeries:
-    """Make a series of each column of measurements. Each recipe says how to read its own column."""
+def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
+    """Make a series of each column of measurements. `recipe` may say how one was recorded."""
     measures = measured_columns(table, recipe)
     if not measures:
         raise InputError(f"No column holds numbers. The columns are {listed(table.names(), 8)}.")
     shared = [*table.findings, *chosen_rows(table, recipe.rows_only())[1]]
     if labels := [n for n in table.names(Kind.NUMBER) if n not in {*measures, *recipe.columns}]:
         shared.append(detail(f"Skipped what look like ids, ranks or years: {listed(labels)}."))
-    series, own = ManySeries(findings=shared), {each.column: each for each in (*others, recipe)}
-    changes = []
+    series, changes = ManySeries(findings=shared), []
     for name in measures:
         try:
-            selection = select_values(table, own.get(name, recipe).layout_of(name))
+            selection = select_values(table, recipe.layout_of(name))
         except InputError as error:
             series.problems[name] = str(error)
             continue
         series.values[name] = _plain_if_exact(selection.sample)
         changes += [(name, each) for each in applied(selection.findings) if each not in shared]
     # Their choices would change the recipe of one column only, so they are not passed on.
-    for name, change in changes[:_MOST_FINDINGS]:
-        shared.append(changed(for_column(change, name).text, f"{quoted(name)}: {change.brief}"))
-    if rest := changes[_MOST_FINDINGS:]:
-        briefs = listed(list(dict.fromkeys(change.brief for _, change in rest)), 10)
-        more = counted(len(rest), "more change")
-        shared.append(changed(f"There are {more}: {briefs}.", more))
+    if changes:
+        told = [for_column(change, name).text for name, change in changes[:_MOST_FINDINGS]]
+        kinds = dict.fromkeys(re.sub("^[0-9,]+ (.*?row)s?", r"\1s", c.brief) for _, c in changes)
+        brief = f"{'; '.join([*kinds][:_MOST_FINDINGS])} ({counted(len(dict(changes)), 'column')})"
+        shared.append(changed(" ".join(told) + " …" * (len(changes) > len(told)), brief))
     return series
 
 

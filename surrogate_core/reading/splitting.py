@@ -27,17 +27,19 @@ from surrogate_core.reading.cells import (
     is_datum,
     kind_of,
 )
-from surrogate_core.reading.notes import changed, counted, detail, question, quoted
-from surrogate_core.reading.options import (
-    ONE_COLUMN,
-    ONE_LIST,
+from surrogate_core.reading.notes import (
     AmbiguityError,
-    ReadOptions,
     ambiguity,
+    changed,
+    counted,
+    detail,
+    question,
+    quoted,
 )
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
 from surrogate_core.reading.suffixes import without_shared_unit
 
-_BREAK = "\x1e"
+BREAK = "\x1e"
 """Stands for a line break within a cell, so that each row is one line. It counts as white space."""
 _ROW = re.compile(rb'(?:(?<![^,;\t| \n])"(?:[^"]++|"")*+"(?= *(?:[,;\t|\n]|\Z)| )|[^\n])*+')
 _MANY_ROWS = 3
@@ -68,14 +70,9 @@ def join_quoted_lines(text: bytes, choice: str | None) -> tuple[bytes, int]:
         if row and b"\n" in row[0]:
             if choice is None:
                 _ask_if_rows(text, start, row.end())
-            pieces += [text[done:start], row[0].replace(b"\n", _BREAK.encode())]
+            pieces += [text[done:start], row[0].replace(b"\n", BREAK.encode())]
             done = row.end()
     return (b"".join([*pieces, text[done:]]), len(pieces) // 2) if pieces else (text, 0)
-
-
-def with_line_breaks(cells: pa.Array) -> pa.Array:
-    """Put back into the cells the line breaks that `join_quoted_lines` took out."""
-    return pc.replace_substring(cells, _BREAK, "\n")
 
 
 def _lines_with_odd_quotes(text: bytes) -> list[int]:
@@ -202,13 +199,8 @@ def _line_above(lines: Sequence[str], rows: Sequence[str]) -> str | None:
 
 def _splits(line: str, separator: str) -> bool:
     cells = split_line(line, separator)
-    if (
-        len(cells) > 1
-        and separator != " "
-        and any(_IS_SUFFIXED(c.strip()) for c in cells[:JUDGED_CELLS])
-    ):
-        return True
-    return len(cells) > 1 and has_data(cells)
+    has_unit = separator != " " and any(_IS_SUFFIXED(c.strip()) for c in cells[:JUDGED_CELLS])
+    return len(cells) > 1 and (has_unit or has_data(cells))
 
 
 def _commas_lie_within_numbers(lines: Sequence[str], heading: str | None) -> bool:
@@ -241,12 +233,8 @@ def _one_column_or_more(lines: Sequence[str], heading: str | None, options: Read
                 return mark
             raise _separator_question(mark, parted[0])
         numbered = len(parted) == len(rows) > 3 and _counts_up([row[0] for row in rows])
-        if (
-            numbered
-            and not padded
-            and len((heading or "").split()) != 1
-            and options.decimal != mark
-        ):
+        has_one_name = len((heading or "").split()) == 1
+        if numbered and not (padded or has_one_name or options.decimal == mark):
             return mark
         if len(widths) > 1 or padded or (names and names not in widths):
             return ONE_COLUMN

@@ -21,16 +21,10 @@ from surrogate_core.reading.cells import (
     kind_of,
     undress,
 )
-from surrogate_core.reading.notes import changed, listed, quoted
-from surrogate_core.reading.options import ambiguity
-
-
-def _by_name(sizes: Mapping[str, float]) -> dict[str, float]:
-    return {name: size for names, size in sizes.items() for name in names.split()}
-
+from surrogate_core.reading.notes import ambiguity, changed, listed, quoted
 
 _DIMENSIONS = [
-    _by_name(sizes)
+    {name: size for names, size in sizes.items() for name in names.split()}
     for sizes in (
         {"nm": 1e-9, "µm μm um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m metre meter": 1, "km": 1e3}
         | {"in inch inche": 0.0254, "ft foot feet": 0.3048, "yd yard": 0.9144, "mi mile": 1609.344},
@@ -109,11 +103,8 @@ def interpret(
     if multiples and not _are_multiples(tally, multiples, examples, is_money, choice):
         multiples = {}
     notes: list[Finding] = []
-    if (
-        1e3 in multiples.values()
-        and not is_money
-        and re.fullmatch("[0-9]{3}B", examples.get("B", ""))
-    ):
+    are_bytes = not is_money and re.fullmatch("[0-9]{3}B", examples.get("B", ""))
+    if are_bytes and 1e3 in multiples.values():
         multiples["B"] = 1  # File sizes: 512B beside 1.5K.
     if multiples:
         sizes = {suffix.split()[0]: size for suffix, size in multiples.items()}
@@ -133,9 +124,7 @@ def interpret(
     # A unit of one letter is on every number; on only some, it is a flag.
     is_flag = _is_mark(stem) and (uses < tally.total() or choice in ("below", "negative"))
     if stem and uses > tally.total() / 2 and not is_flag:
-        unit = next(
-            rests[suffix] for suffix, _ in tally.most_common() if _stem(rests[suffix]) == stem
-        )
+        unit = next(rests[each] for each, _ in tally.most_common() if _stem(rests[each]) == stem)
         told = f"Read the numbers without their unit, {quoted(unit)}."
         notes.append(changed(told, f"{quoted(unit)} taken as the unit"))
     readable = {suffix for suffix, rest in rests.items() if _stem(rest) in ("", _stem(unit))}

@@ -21,9 +21,9 @@ from surrogate_core.reading.columns import (
     suggest_counts,
     suggest_ends,
     suggest_flags,
+    weight_column,
 )
-from surrogate_core.reading.notes import listed, question, quoted, words_of
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.notes import AmbiguityError, listed, question, quoted, words_of
 from surrogate_core.reading.recipe import DEGREES, Recipe
 from surrogate_core.reading.table import Table
 from surrogate_core.runtime import InputError
@@ -59,19 +59,7 @@ def default_column(table: Table, recipe: Recipe) -> str:
     if pair and not is_count_name(pair[1]) and is_label(table, pair[0]):
         pair = None  # These may be rows in order, which is too unsure to move the default.
     if "columns" not in recipe.as_is:
-        names = [n for n in names if not table.columns[n].is_hidden] or names
-        while len(names) > 1 and _is_counter(table, first := likeliest_first(table, names)[0]):
-            if is_label(table, likeliest_first(table, rest := [n for n in names if n != first])[0]):
-                break
-            names = rest
-        # A table of lifetimes is about them, whatever stands first.
-        for time, flag in pairwise(table.names()):
-            if (
-                time in names
-                and is_time(time)
-                and flag in {f.column for f in suggest_flags(table, time)}
-            ):
-                names = [time]
+        names = _without_distractions(table, names)
     name = pair[0] if pair else likeliest_first(table, names)[0]
     if (times := late_entry(table)) and name == times[0]:
         name = times[1]
@@ -82,6 +70,26 @@ def default_column(table: Table, recipe: Recipe) -> str:
             f"{listed(others, 8)}. Choose the column, or check the file."
         )
     return name
+
+
+def _without_distractions(table: Table, names: list[str]) -> list[str]:
+    """Return the columns without hidden ones, weights and counters, or else just the lifetimes."""
+    weights = weight_column(table)
+    names = [
+        name for name in names if not table.columns[name].is_hidden and name != weights
+    ] or names
+    for name, after in pairwise(table.names()):
+        if (
+            name in names
+            and is_time(name)
+            and after in {f.column for f in suggest_flags(table, name)}
+        ):
+            return [name]
+    first = likeliest_first(table, names)[0]
+    if len(names) > 1 and _is_counter(table, first):
+        rest = _without_distractions(table, [name for name in names if name != first])
+        return names if is_label(table, likeliest_first(table, rest)[0]) else rest
+    return names
 
 
 def likeliest_first(table: Table, names: list[str]) -> list[str]:
@@ -158,18 +166,17 @@ def with_layout(table: Table, recipe: Recipe) -> Recipe:
     """Add to a recipe the columns of bins or censored values, if the table leaves little doubt."""
     if recipe.column is not None or recipe.transform or len(table.columns) > _MOST_COLUMNS_OF_BINS:
         return recipe
-    numeric = table.names(Kind.NUMBER)
+    weights = recipe.weights or (None if "columns" in recipe.as_is else weight_column(table))
+    numeric = [name for name in table.names(Kind.NUMBER) if name != weights]
     for name in table.names(Kind.TEXT, Kind.NUMBER):
         if found := _ranges(table, name, [each for each in numeric if each != name]):
             return replace(recipe, column=name, counts=found[1])
     counts = next(filter(is_count_name, numeric[::-1]), None)
     if len(numeric) >= 3 and _are_classes(table, *numeric[:2]):
-        names = numeric[:2]
-        counts = counts or (
-            numeric[2] if are_named_as_ends(names[0], names[1], _BIN_PAIRS) else None
-        )
-        if counts and counts not in names:
-            return replace(recipe, column=names[0], upper=names[1], counts=counts)
+        low, high, third = numeric[:3]
+        counts = counts or (third if are_named_as_ends(low, high, _BIN_PAIRS) else None)
+        if counts not in (None, low, high):
+            return replace(recipe, column=low, upper=high, counts=counts)
     measures = [name for name in numeric if name != counts and not is_label(table, name)]
     pair = suggest_ends(table)
     if pair and set(pair) == set(measures) and are_named_as_ends(*pair, END_NAMES):

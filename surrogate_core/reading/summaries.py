@@ -505,11 +505,8 @@ def _chains(values: Ints) -> Iterator[tuple[list[int], int, float]]:
         again = np.flatnonzero(np.cumsum(values[end:]) == values[start])
         if len(heads) == 1 and again.size and again[0] >= end - start:
             # A nation, its regions and then all their states: the same sum comes a third time.
-            yield (
-                list(range(start, end)),
-                end - start + again[0],
-                score * float(odds[start]) / DOUBTFUL,
-            )
+            score *= float(odds[start]) / DOUBTFUL
+            yield list(range(start, end)), end - start + again[0], score
         else:
             yield heads, end - start, score
 

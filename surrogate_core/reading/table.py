@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from surrogate_core.data import Finding
 from surrogate_core.reading.cells import MISSING, Kind, kind_of
-from surrogate_core.reading.notes import listed, quoted
+from surrogate_core.reading.notes import AmbiguityError, listed, quoted
 from surrogate_core.reading.numbers import (
     IN_SECONDS,
     Numbers,
@@ -24,7 +24,7 @@ from surrogate_core.reading.numbers import (
     parse_numbers,
     proven_marks,
 )
-from surrogate_core.reading.options import AmbiguityError, ReadOptions
+from surrogate_core.reading.options import ReadOptions
 from surrogate_core.reading.suffixes import without_shared_unit
 from surrogate_core.runtime import Flags, Floats, InputError, lazy
 

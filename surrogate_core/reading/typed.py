@@ -259,14 +259,10 @@ def _from_json(content: Any, options: ReadOptions) -> Table:
     }
     if not nested:
         return _from_columns({"name": list(content), "value": list(content.values())}, options)
-    flat = {
-        k: cells for k, cells in nested.items() if isinstance(cells, list) and _is_flat(cells[:9])
-    }
+    flat = {key: item for key, item in nested.items() if type(item) is list and _is_flat(item[:9])}
     if (main := _main_part(nested)) in flat:
         # A list that is far shorter than the longest describes the data, so it goes last.
-        order = sorted(
-            flat, key=lambda key: 10 * len(flat[key]) <= len(flat[main]) or _is_about(key)
-        )
+        order = sorted(flat, key=lambda k: 10 * len(flat[k]) <= len(flat[main]) or _is_about(k))
         return _from_columns({key: flat[key] for key in order}, options)
     first = next(iter(content.values()))
     alike = all(isinstance(item, dict) and item.keys() & first.keys() for item in content.values())
@@ -301,15 +297,8 @@ def _from_main_part(parts: dict[Any, Any], options: ReadOptions) -> Table:
 
 def _main_part(parts: dict[Any, Any]) -> Any:
     """Return the key of the part that is named as data, or else of the largest but for metadata."""
-
-    def merit(key: Any) -> tuple[bool, bool, int]:
-        return (
-            bool(_DATA_KEY.fullmatch(str(key)) and parts[key]),
-            not _is_about(key),
-            _size(parts[key]),
-        )
-
-    return max(parts, key=merit)
+    named_so = [key for key in parts if _DATA_KEY.fullmatch(str(key)) and parts[key]]
+    return max(named_so or parts, key=lambda key: (not _is_about(key), _size(parts[key])))
 
 
 def _is_about(key: Any) -> bool:

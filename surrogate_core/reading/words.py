@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -42,12 +41,9 @@ def recurrence_times(words: Iterable[str], n_words: int = 1000) -> dict[str, Flo
     A word that follows itself has a gap of 1. Words that are used only once are left out.
     """
     codes: defaultdict[str, int] = defaultdict(count().__next__)
-    sequence = array("q")
-    for word in words:
-        sequence.append(codes[word])
-        if len(sequence) > MAX_VALUES:
-            raise InputError(f"The text is longer than the limit of {MAX_VALUES:,} words.")
-    coded = np.asarray(sequence, dtype=np.int64)
+    coded = np.fromiter(map(codes.__getitem__, islice(words, MAX_VALUES + 1)), np.int64)
+    if coded.size > MAX_VALUES:
+        raise InputError(f"The text is longer than the limit of {MAX_VALUES:,} words.")
     uses = np.bincount(coded)
     if not (uses > 1).any():
         raise InputError("No word occurs twice in this text, so there are no waiting times.")

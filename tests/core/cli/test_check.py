@@ -92,6 +92,7 @@ ASKED = {
     + lines([*VALUES[:22], 8, 12, 16], [1] * 22 + [30, 45, 21], "F" * 22 + "CCC"),
     "shares of bins": b"size;share\n0-10;0.1\n10-20;0.35\n20-30;0.3\n30-40;0.2\n40-50;0.05\n",
     "currencies": b"price\n" + lines([f"{'$€'[k % 2]}{x:.2f}" for k, x in enumerate(VALUES)]),
+    "weights": b"wait;pweight\n" + lines(VALUES, VALUES[::-1]),
     "angles": b"bearing\n" + lines((10 * VALUES - 60).round() % 360),
 }
 

@@ -173,10 +173,15 @@ ASKED = {
     "a block of numbers": lambda: table_of(
         "\n".join(" ".join(map(str, r)) for r in X.reshape(-1, 4))
     ),
+    "survey weights": lambda: table_from(WTMEC2YR=np.rint(900 * Y), age=X),
+    "weights with a mean of 1": lambda: table_from(income=X, weight=(Y / Y.mean()).round(4)),
+    "weighted brackets": lambda: table_from(age=np.where(BIT, "20-29", "30-39"), perwt=np.rint(Y)),
     "years alone": lambda: table_from(year=1950 + X.astype(int), place=np.where(BIT, "Aby", "By")),
 }
 SILENT = {
     "a smoker": lambda: table_from(weight=X, smoker=BIT),
+    "a body weight": lambda: table_from(height=X, weight=Y, wt=Y[::-1]),
+    "what a sample weighs": lambda: table_from(gold=X, sample_weight=Y, final_weight=Y + 1),
     "survivors beside an age": lambda: table_from(survived=BIT, sex=BIT[::-1], age=X),
     "a letter beside no time": lambda: table_from(a=X, c=BIT),
     "no hours without a job": lambda: table_from(wage=X * BIT, works=BIT),
@@ -245,6 +250,22 @@ def test_answers_give_the_values_that_they_promise():
     given, mean = np.r_[BEARINGS, 0, 359], stats.circmean([*BEARINGS, 0, 359], 360)
     cut = values("degrees", "Yes")
     assert (cut % 360 == given).all() and np.abs(cut - mean).max() <= 180
+
+
+def test_sampling_weights_are_never_taken_as_counts():
+    table = ASKED["survey weights"]()
+    sample = answered(table, "Yes").sample
+    fitted = sc.fit(sample, "gaussian", None, resolution=0).params["mu"]
+    assert (sample.size, fitted) == (80, pytest.approx(np.average(X, weights=np.rint(900 * Y))))
+    assert "sampling weights" in outcome(table, Recipe("age", "WTMEC2YR")).text
+    assert answered(ASKED["counts"](), "sampling weights").sample.size == 6
+    brackets = answered(ASKED["weighted brackets"](), "Yes").sample
+    assert brackets.bounds[1].tolist() == np.where(BIT, 30, 40).tolist()
+
+
+def test_a_flag_at_the_end_of_a_long_table_is_asked_about():
+    table = table_from(days=np.tile(X, 200), censored=np.arange(16_000) > 15_900)
+    assert censored_rows(answered(table, "“True”")) == 99
 
 
 def test_the_recipe_that_takes_all_as_it_is_changes_nothing():

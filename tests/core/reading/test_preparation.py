@@ -6,7 +6,7 @@ import pytest
 from surrogate_core import InputError
 from surrogate_core.reading.bounds import Flag
 from surrogate_core.reading.columns import suggest_counts
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.notes import AmbiguityError
 from surrogate_core.reading.recipe import Recipe, RowFilter
 from surrogate_core.reading.selection import Account, select_values
 from surrogate_core.reading.series import split_by_column, split_by_group

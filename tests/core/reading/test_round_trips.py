@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surrogate_core import InputError
-from surrogate_core.reading.options import AmbiguityError
+from surrogate_core.reading.notes import AmbiguityError
 from surrogate_core.reading.recipe import TOPICS, Recipe
 from surrogate_core.reading.selection import select_values
 from tests.core.reading.helpers import read, table_of

@@ -6,7 +6,8 @@ import pytest
 
 from surrogate_core import InputError
 from surrogate_core.reading import read_table, read_text
-from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, AmbiguityError
+from surrogate_core.reading.notes import AmbiguityError
+from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST
 from tests.core.reading.helpers import read, read_with_notes, table_of
 
 READABLE = {
