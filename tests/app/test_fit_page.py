@@ -14,11 +14,11 @@ WORDS = load_example("moby-dick")
 def test_the_table_holds_the_librarys_fits_and_names_a_limit():
     app = open_page("fit", WORDS)
     table = app.table[0].value.set_index("Family")
-    exponent = sc.interval(WORDS.sample, "powerlaw", "auto", "exponent", rng=1)
+    exponent = sc.interval(WORDS.values.sample, "powerlaw", "auto", "exponent", rng=1)
     assert table.iloc[0, 0] == f"exponent {with_range(exponent)}"
     assert table.iloc[0, 0].startswith("exponent 1.95")
     assert table.iloc[1, 0].startswith("power law limit")
-    own = sc.select_xmin(WORDS.sample, "exponential")
+    own = sc.select_xmin(WORDS.values.sample, "exponential")
     assert table.iloc[2, -1] == f"{own.xmin + 0.5:.0f} ({own.n} values)"
     assert "15,897 below the cutoff" in text_of(app)
     assert "7 (automatic)" in text_of(app.sidebar)
@@ -26,7 +26,7 @@ def test_the_table_holds_the_librarys_fits_and_names_a_limit():
 
 def test_typing_starts_from_the_found_cutoff_and_a_bad_one_is_explained():
     app = open_page("fit", WORDS, families=["powerlaw"])
-    run(app.selectbox(key="setting.xmin.kind").select("Typed"))
+    run(app.selectbox(key="setting.xmin.kind").select("typed"))
     assert settings_of(app).xmin == 7
     run(app.number_input(key="setting.xmin").set_value(1e9))
     assert len(app.warning) == 1
@@ -91,7 +91,7 @@ def test_all_values_of_a_bell_get_a_histogram_under_families_whose_ranges_differ
     heights = np.random.default_rng(0).normal(170, 9, 300)
     families = ["uniform", "gaussian", "powerlaw", "gamma"]
     app = open_page("fit", heights, families=families, xmin=160)
-    run(app.selectbox(key="setting.xmin.kind").select("All values"))
+    run(app.selectbox(key="setting.xmin.kind").select("all"))
     assert settings_of(app).xmin is None
     assert [group.value for group in app.button_group[:2]] == ["Histogram", "Linear"]
     assert "all 300 values are fitted" in text_of(app)

@@ -4,7 +4,7 @@ import re
 
 from pages.parts.estimate.asking import LARGEST
 from tests.app.case_server import serving_cases
-from tests.app.driver import go_to, open_page, run, settings_of, text_of
+from tests.app.driver import go_to, open_page, press, run, settings_of, text_of
 
 RULED_OUT = r"Lognormal.*Ruled out\] for the 475 values from 32.5 up"
 
@@ -20,12 +20,12 @@ def test_the_bushfire_steps_hold_in_sequence(monkeypatch, tmp_path):
         app = run(open_page().button(key="data.load_study").click())
     assert (settings_of(app).xmin, settings_of(app).resolution) == (32.5, 0)
 
-    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").select("Automatic"))
+    run(go_to(app, "fit").selectbox(key="setting.xmin.kind").select("auto"))
     assert "The cutoff is 32.5, where the lognormal fits best" in text_of(app)
 
     go_to(app, "test")
     check_both_verdicts()
-    run(app.button(key="remedy.resolution").click())
+    press(app, "Allow for rounding")
     assert "rounded to whole numbers" in text_of(app)
     check_both_verdicts()
 

@@ -9,17 +9,17 @@ import surrogate_core as sc
 from pages.datasets.examples import load_example
 from pages.parts.report import findings, methods, script
 from pages.parts.report.contents import report_html
-from pages.session.dataset import Dataset
 from pages.session.own_families import from_formula
 from pages.session.settings import Settings
+from surrogate_core.data import Finding
 from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference.verdicts import Verdict
 from surrogate_core.presentation.spreadsheet import csv_bytes
-from tests.app.driver import open_page, text_of
+from tests.app.driver import open_page, source_of, text_of
 
-EXACT = Dataset(Observations(FAMILIES["lognormal"].example(300, 1)), "Draws")
-COUNTS = Dataset(Observations(*load_example("terrorism").sample.tally), "Counts")
+EXACT = source_of(Observations(FAMILIES["lognormal"].example(300, 1)), "Draws")
+COUNTS = source_of(Observations(*load_example("terrorism").values.sample.tally), "Counts")
 UNUSUAL = {
     "xmin": 10,
     "xmax": 900,
@@ -43,15 +43,19 @@ OWN = {
 }
 _QUICK = {"xmin": None, "families": ["lognormal"], "statistics": ["ks"], "n_surrogates": 39}
 _LIMITS = dict(
-    zip(("low_limit", "high_limit"), np.quantile(EXACT.sample.values, [0.1, 0.8]), strict=True)
+    zip(
+        ("low_limit", "high_limit"),
+        np.quantile(EXACT.values.sample.values, [0.1, 0.8]),
+        strict=True,
+    )
 )
-_EDGES = np.quantile(EXACT.sample.values, [0, 0.1, 0.3, 0.5, 0.6, 0.9]).tolist()
+_EDGES = np.quantile(EXACT.values.sample.values, [0, 0.1, 0.3, 0.5, 0.6, 0.9]).tolist()
 RECORDED = [
     (EXACT, _QUICK | _LIMITS | {"thin": 2}),
     (EXACT, _QUICK | {"bin_edges": _EDGES, "thin": 2}),
     (EXACT, _QUICK | _LIMITS | {"bin_edges": _EDGES}),
     (COUNTS, _QUICK | {"xmin": 20, "high_limit": 100, "resolution": "down:1"}),
-    (Dataset(sc.binned([0, 1, 2, 4, 5, 9, np.inf], [4e4, 7e4, 5e4, 0, 1e4, 99]), "Bins"), _QUICK),
+    (source_of(sc.binned([0, 1, 2, 4, 5, 9, np.inf], [4e4, 7e4, 5e4, 0, 1e4, 99]), "Bins"), _QUICK),
 ]
 
 
@@ -82,9 +86,9 @@ def test_the_script_prints_the_pages_numbers(
 ):
     found = reported(data, **settings)
     assert found.fits
-    source = script.script(found.data.sample, found.asked.settings)
+    source = script.script(found.asked.data)
     (tmp_path / "analysis.py").write_text(source)
-    (tmp_path / "data.csv").write_bytes(csv_bytes(script.data_table(found.data.sample)))
+    (tmp_path / "data.csv").write_bytes(csv_bytes(script.data_table(found.asked.data.sample)))
     monkeypatch.chdir(tmp_path)
     runpy.run_path("analysis.py")
     printed = capsys.readouterr().out.splitlines()
@@ -100,7 +104,10 @@ def test_the_script_prints_the_pages_numbers(
 
 def test_the_report_is_complete_and_users_text_stays_text(reported):
     attack = "</script><img src=x onerror=alert(1)> $body"
-    found = reported(Dataset(EXACT.sample, attack, attack, attack, notes=(attack,)), seed=4321)
+    found = reported(
+        source_of(EXACT.values.sample, attack, attack, attack, (Finding("detail", attack),)),
+        seed=4321,
+    )
     html = report_html(found)
     assert "<img src=x" not in html
     body = html.partition("<main>")[2]
@@ -150,7 +157,7 @@ def test_the_methods_paragraph_names_the_surrogates_that_were_drawn(reported, mo
 def test_the_methods_paragraph_says_where_the_cutoff_came_from(reported):
     data = load_example("penguins")
     rows = reported(data, **_QUICK).first.rows
-    row = next(row for row in rows if 0 < row.n < data.sample.size)
+    row = next(row for row in rows if 0 < row.n < data.values.sample.size)
     asked = _QUICK | {"families": [row.family]}
     assert "came from the data" in methods.paragraph(reported(data, **asked | {"xmin": row.xmin}))
     assert "set by hand" in methods.paragraph(reported(data, **asked | {"xmin": 3333}))
@@ -159,7 +166,7 @@ def test_the_methods_paragraph_says_where_the_cutoff_came_from(reported):
 @pytest.mark.parametrize("family", ["powerlaw", "gamma"])
 def test_an_automatic_cutoff_that_is_then_typed_still_came_from_the_data(reported, family):
     asked = _QUICK | {"families": [family], "xmin_family": "powerlaw"}
-    xmin = sc.select_xmin(EXACT.sample, "powerlaw").xmin
+    xmin = sc.select_xmin(EXACT.values.sample, "powerlaw").xmin
     told = methods.paragraph(reported(EXACT, **asked | {"xmin": xmin}))
     assert "came from the data: it minimises" in told and "fitted power law." in told
 

@@ -20,16 +20,16 @@ def case_server(monkeypatch, tmp_path):
 def test_every_example_loads_with_valid_settings(key):
     data = examples.load_example(key)
     assert data.example == key
-    assert data.sample.size >= 50
-    assert data.sample.digest == examples.load_example(key).sample.digest
+    assert data.values.sample.size >= 50
+    assert data.values.sample.digest == examples.load_example(key).values.sample.digest
     xmin = Settings().changed(examples.suggested_settings(key)).xmin
-    assert xmin in ("auto", None) or data.sample.values.min() >= xmin
+    assert xmin in ("auto", None) or data.values.sample.values.min() >= xmin
 
 
 def test_classic_examples_have_their_published_tails():
     expected = reference()["classic_examples"]
     for key, name in (("wildfires", "fires"), ("moby-dick", "words")):
-        window = examples.load_example(key).sample.between(expected[name]["xmin"])
+        window = examples.load_example(key).values.sample.between(expected[name]["xmin"])
         assert window.size == expected[name]["n_tail"]
 
 
@@ -47,7 +47,10 @@ def test_city_studies_match_the_papers_table(monkeypatch, country):
     expected = reference()["cities_ks_test"][country]
     study = CASE_STUDIES[f"cities-{country.lower()}"]
     assert study.settings["xmin"] == expected["xmin"]
-    assert examples.load_example(study.key).sample.between(expected["xmin"]).size == expected["n"]
+    assert (
+        examples.load_example(study.key).values.sample.between(expected["xmin"]).size
+        == expected["n"]
+    )
     assert len(study.results) == 10
     for result in study.results:
         assert result.pvalue == expected[result.family][f"paper_{result.method}"]
@@ -58,8 +61,8 @@ def test_a_study_is_downloaded_once_and_only_on_request(case_server, study):
     with pytest.raises(InputError, match="not been downloaded"):
         examples.load_example(study.key)
     assert not case_server.requests
-    downloaded = case_studies.obtain(study).dataset
-    assert case_studies.obtain(study).dataset.sample.digest == downloaded.sample.digest
+    downloaded = case_studies.obtain(study).values
+    assert case_studies.obtain(study).values.sample.digest == downloaded.sample.digest
     file = study.file
     assert case_server.requests == [f"/{file.repository}/{file.commit}/{file.path}"]
     assert Settings().changed(examples.suggested_settings(study.key)).resolution == 0
@@ -91,5 +94,5 @@ def test_everyday_examples_come_first_and_bring_no_settings():
              "sea-temperatures": 61, "penguins": 342}  # fmt: skip
     assert list(examples.catalogue())[:5] == list(sizes)
     for key, size in sizes.items():
-        assert examples.load_example(key).sample.size == size
+        assert examples.load_example(key).values.sample.size == size
         assert examples.suggested_settings(key) == {}

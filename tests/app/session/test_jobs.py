@@ -14,7 +14,12 @@ def visitor(ask):
     def page(ask):
         import streamlit as st
 
-        st.text(repr(ask(st.number_input("Key", value=1))))
+        from pages.session import jobs
+
+        key, found = st.number_input("Key", value=1), None
+        with jobs.section():
+            found = ask(key)
+        st.text(repr(found))
 
     return AppTest.from_function(page, args=(ask,), default_timeout=PATIENCE)
 
@@ -39,7 +44,7 @@ def test_work_on_request_waits_for_its_button():
     calls = []
 
     def ask(key):
-        return jobs.result_on_request("Doubling", key, lambda: doubling(calls, key), seconds=200)
+        return jobs.result("Doubling", key, lambda: doubling(calls, key), seconds=200, ask_from=0)
 
     app = run(visitor(ask))
     assert "about 3 minutes" in text_of(app)
@@ -92,7 +97,7 @@ def test_new_settings_cancel_the_old_job_and_a_cancelled_one_stays_so(in_backgro
 
 def test_a_click_that_comes_with_a_new_setting_is_for_that_setting():
     def ask(key):
-        return jobs.result_on_request("Doubling", key, lambda: doubling([], key), seconds=key)
+        return jobs.result("Doubling", key, lambda: doubling([], key), seconds=key, ask_from=0)
 
     app = run(visitor(ask))
     app.number_input[0].set_value(4)
@@ -105,7 +110,7 @@ def test_a_click_does_not_carry_a_new_setting_past_the_cap(monkeypatch):
     calls = []
 
     def ask(key):
-        return jobs.result_on_request("Doubling", key, lambda: doubling(calls, key), seconds=key)
+        return jobs.result("Doubling", key, lambda: doubling(calls, key), seconds=key, ask_from=0)
 
     app = run(visitor(ask))
     app.number_input[0].set_value(999)
@@ -120,7 +125,8 @@ def test_work_that_its_page_no_longer_shows_is_cancelled(in_background, on_same_
     def ask(key):
         jobs.begin_run(on_same_page)
         if key != 2:
-            jobs.result("Waiting", 0, work)
+            with jobs.section():
+                jobs.result("Waiting", 0, work)
         jobs.end_run()
 
     app = run(visitor(ask))

@@ -5,11 +5,10 @@ import pytest
 
 from pages.session import jobs, sharing
 from pages.session.background import Job
-from pages.session.dataset import Dataset
 from surrogate_core import InputError
 from surrogate_core.data import Observations
 from surrogate_core.runtime import Progress
-from tests.app.driver import run
+from tests.app.driver import analysis_of, run, source_of
 from tests.app.session.test_background import PATIENCE, Searching
 from tests.app.session.test_jobs import doubling, visitor
 
@@ -72,11 +71,11 @@ def test_a_failure_reaches_everyone():
     [("blackouts", True, 1), ("blackouts", False, 2), (None, True, 2)],
 )
 def test_only_results_on_an_example_are_shared(example, about_it, runs):
-    data, calls = Dataset(Observations([1, 2, 3]), "Data", example=example), []
-    key = uuid.uuid4(), (data.sample.digest if about_it else "an upload",)
+    data, calls = source_of(Observations([1, 2, 3]), "Data", example=example), []
+    key = uuid.uuid4(), (data.values.sample.digest if about_it else "an upload",)
     for _ in range(2):
         app = visitor(lambda _: jobs.result("Doubling", key, lambda: doubling(calls, 4)))
-        app.session_state["state.dataset"] = data
+        app.session_state["state.analysis"] = analysis_of(data)
         assert run(app).text[0].value == "8"
     assert len(calls) == runs
 
