@@ -53,6 +53,8 @@ def prepare(data: Analysis, table: Table) -> None:
         with st.container(horizontal=True):
             hint = "For a table that lists each value once, beside how often it occurs."
             select("counts", "Column of counts", _named(numeric, "none: one row, one value"), hint)
+            hint = "For a survey: how much of the population each row stands for."
+            select("weights", "Column of sampling weights", _named(numeric, "none"), hint)
             hint = (
                 "Powers of 10 undo a logarithm, such as a magnitude. Waiting times are the gaps "
                 "between dates or event times, taken in time order. Degrees are for a network's "
