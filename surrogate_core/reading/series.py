@@ -113,7 +113,8 @@ def split_by_group(
 
 
 def _plain_if_exact(sample: Observations) -> Floats | Observations:
-    return sample if sample.intervals or sample.counts is not None else sample.values
+    is_plain = not (sample.intervals or sample.is_weighted) and sample.counts is None
+    return sample.values if is_plain else sample
 
 
 def explaining_column(
