@@ -51,10 +51,10 @@ def compare() -> Computation[tuple[GroupComparison, list[Overlay]]]:
 
 
 with answer:
+    findings.show_applied(split.findings, for_the_report=True)
     key = groups.key, asked, how, settings.seed
     found, views = jobs.result("Comparing the groups", key, compare)
     exhibits.said(inert(f"“{split.column}” in the table: {split.origin}"), "note")
-    findings.show_applied(split.findings, for_the_report=True)
     show_warnings(filter(None, [doubt_about_groups(found), *found.warnings]))
     st.markdown(exhibits.said(f"#### {inert(verdict_on_groups(found))}", "answer"), anchors=False)
 

@@ -120,6 +120,8 @@ def comparing_groups(
 ) -> Computation[GroupComparison]:
     family, seed = as_family(family), root_seed(rng)
     alpha, count, k = significance_level(alpha), checked_surrogate_count(n_surrogates), len(samples)
+    if any(sample.is_weighted for sample in samples.values()):
+        raise InputError(NO_TEST)
     if not family.n_fitted:
         raise InputError("Every parameter is given as known, so the groups have none to differ in.")
     own_cutoffs = isinstance(xmin, list | tuple | np.ndarray)
@@ -208,8 +210,6 @@ def _named(groups: Any, thin: Thin, dependence: str) -> dict[str, Observations]:
     for name, values in given:
         with _about(str(name)):
             samples[str(name)] = thinned(values, thin, dependence)
-            if samples[str(name)].is_weighted:
-                raise InputError(NO_TEST)
     if len(samples) < len(given):
         raise InputError("Two groups have the same name.")
     return samples
