@@ -5,14 +5,13 @@ from surrogate_core.reading.bounds import BOUNDARIES, EDGES, SIDES, Flag, flag_v
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import likely_flag
 from surrogate_core.reading.formats import ENCODINGS, parse_table, read_bytes
-from surrogate_core.reading.notes import changes_line, quoted
+from surrogate_core.reading.notes import AmbiguityError, changes_line, quoted
 from surrogate_core.reading.options import (
     CLOCKS,
     DECIMAL_MARKS,
     QUOTES,
     SEPARATORS,
     SUFFIXES,
-    AmbiguityError,
     ReadOptions,
 )
 from surrogate_core.reading.recipe import (
@@ -34,7 +33,7 @@ from surrogate_core.reading.series import (
     split_by_group,
     value_columns,
 )
-from surrogate_core.reading.suggestions import with_layout
+from surrogate_core.reading.suggestions import default_column, with_layout
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
@@ -65,6 +64,7 @@ __all__ = [
     "Selection",
     "Table",
     "changes_line",
+    "default_column",
     "explaining_column",
     "flag_values",
     "likely_flag",

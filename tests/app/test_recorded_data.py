@@ -37,7 +37,9 @@ def test_a_pile_is_allowed_for_and_told_once_and_a_click_undoes_that():
     assert applied_in(app) == f"{(CAPPED == 4).sum()} values tested as “4 or more”"
     assert told(app, "Not ruled out]") == 1 and not app.warning
     undo = next(each for each in app.button if each.label == "Take every value as exact")
-    assert told(run(undo.click()), "Ruled out]") == 1 and not applied_in(app)
+    assert told(run(undo.click()), "Ruled out]") == 1 and applied_in(app) == "Values taken as exact"
+    assert "tested as “4 or more”" in applied_in(driver.press(app, "Allow for piles"))
+    assert "tested as “4 or more”" in go_to(app, "report").code[0].value
 
 
 def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
