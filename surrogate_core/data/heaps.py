@@ -58,7 +58,8 @@ class Allowance:
     grid: Rounding = WHOLE_NUMBERS
     cells: int = 0
     """For heaps, the cells of the grid from one to the next."""
-    zeros_apart: bool = False
+    apart: tuple[int, ...] = ()
+    """The ends, 0 or -1, that are masses, and so keep a bin to themselves."""
     bounds: tuple[float, float] = (-math.inf, math.inf)
     """Cutoffs that leave no value out, and so end the outermost bins."""
 
@@ -119,8 +120,11 @@ class Allowance:
             edges -= inner / 2
             ranks -= np.pad(np.sqrt(density[1:]) * np.sqrt(density[:-1]), 1) / 2
         ranks = np.where(inner, np.rint(ranks).clip(0), passed[-1] * (edges > least))
-        if self.zeros_apart:  # The next bin may have lost values to 0, so it joins the one after.
-            edges[1], ranks[1] = grid.edges(np.zeros(1))[1][0], counts[0]
+        # The bin beside a mass may have lost values to it, so it joins the next one.
+        if -1 in self.apart:
+            edges[-2], ranks[-2] = grid.edges(grid.point(cells[-1:]))[0][0], passed[-2]
+        if 0 in self.apart:
+            edges[1], ranks[1] = grid.edges(grid.point(cells[:1]))[1][0], passed[1]
         elif self.cells % 2 == 0 and edges[0] == zero and density[1] > _EXCESS * density[0]:
             # A rise from 0 is too curved for the slope to share out the values on that edge.
             edges, ranks = np.delete(edges, 1), np.delete(ranks, 1)
@@ -181,22 +185,24 @@ def allowance_for(
     heaped = counts[1:-1][cells[1:-1] % width == 0] if width else np.zeros(0)
     # Nothing lies below a count of 1, and shares that reach 0 can reach 1.
     natural = {0.0, float(grid == WHOLE_NUMBERS or values[0] == 0), *expected}
-    piles, (starts, stops) = [], seen.uncut_bounds
+    piles, apart, (starts, stops) = list[Pile](), [], seen.uncut_bounds
     for end, is_open in ((0, window.xmin < starts[0]), (-1, window.xmax > stops[-1])):
-        value = float(sample.seen_tally[0][end])
-        is_full = counts[end] > max(least, *(heaped[-1:] if end else heaped[:1]), 0)
-        if is_full and is_open and starts[end] <= value <= stops[end] and value not in natural:
-            order = slice(None, None, -1 if end else 1)
-            piles.append(_pile(value, values[order], counts[order], grid, least))
-    apart = bool(width and values[0] == sample.tally[0][0] == 0) and _are_a_class(
-        cells, counts, width
-    )
+        value, order = float(sample.seen_tally[0][end]), slice(None, None, end or 1)
+        if not starts[end] <= value <= stops[end]:
+            continue
+        if value in natural:
+            inwards = np.abs(cells - cells[end])[order], counts[order]
+            apart += [end] * bool(width and _is_a_mass(*inwards, width))
+        elif is_open and counts[end] > max(least, *heaped[order][:1], 0):
+            pile = _pile(value, values[order], counts[order], grid, least)
+            piles += filter(None, [pile])
+            apart += [end] * bool(pile and pile.limit is None)
     least_value, most_value = sample.tally[0][[0, -1]]
     bounds = (
         xmin if xmin is not None and xmin <= least_value else -math.inf,
         xmax if xmax is not None and xmax >= most_value else math.inf,
     )
-    return Allowance(sample, tuple(filter(None, piles)), fine, width, apart, bounds)
+    return Allowance(sample, tuple(piles), fine, width, tuple(apart), bounds)
 
 
 def with_limits(
@@ -312,11 +318,11 @@ def _heaps(cells: Floats, counts: Floats, least: float, known: int) -> int:
     return width * (np.unique(np.rint(cells / width)).size < 0.9 * cells.size)
 
 
-def _are_a_class(cells: Floats, counts: Floats, width: int) -> bool:
-    """Whether the zeros are too many to be a heap, by the share that the other heaps take."""
+def _is_a_mass(cells: Floats, counts: Floats, width: int) -> bool:
+    """Whether the end at cell 0 is too full for a heap, by the share that the others take."""
     away, first_bin = np.abs(cells - width * np.rint(cells / width)), cells < width / 2
     within = (away > 0) & (away < width / 2)
     first, second = (counts[within & (np.rint(cells / width) == k)].sum() for k in (0, 1))
     odds = counts[(away == 0) & ~first_bin].sum() / (counts[within & ~first_bin].sum() + 1)
-    odds *= max(2 * first / (second + 1), 1)  # A density may soar towards 0.
+    odds *= max(2 * first / (second + 1), 1)  # A density may soar towards its end.
     return _chance_of(counts[0], first, _EXCESS * odds) < _LEVEL

@@ -134,6 +134,14 @@ def test_cigarettes_keep_their_zeros_and_their_mean():
     assert found.described_sample.intervals is None and "multiples of 10" in found.notes[0]
 
 
+def test_heaped_shares_keep_their_masses_at_both_ends():
+    x = column("data/real/invest_share.csv")
+    found = sc.identify(x, rng=1)
+    assert found.notes and found.described.n == x.size
+    shares = {0: np.mean(x == 0), 1: np.mean(x == 1)}
+    assert found.description.distribution.masses == pytest.approx(shares, abs=2e-3)
+
+
 def test_servings_of_beef_are_a_heaped_gamma_or_weibull():
     x = column("data/real/beef_servings.csv")
     found = sc.identify(x, rng=1)
