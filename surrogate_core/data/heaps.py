@@ -287,7 +287,11 @@ def _heaps(cells: Floats, counts: Floats, least: float, known: int) -> int:
         """How much more neighbours differ than by chance, as they do where rows are repeated."""
         off = cells[cells % unit != 0]
         one, next_one = count_of(off), count_of(off + 1 + ((off + 1) % unit == 0))
-        return max(float(np.median((one - next_one) ** 2 / (one + next_one))), 1) if off.size else 1
+        typical = np.median((one - next_one) ** 2 / (one + next_one)) if off.size else 1
+        # A large tie by itself between the multiples shows that those on them may be coincidences.
+        alone = one[(next_one == 0) & (count_of(off - 1) == 0)][1:-1]
+        clumped = alone @ alone / alone.sum() if alone.max(initial=0) > least else 1
+        return float(max(typical, clumped, 1))
 
     def chance(last: int, factor: int, clumping: float) -> float:
         unit, on = last * factor, cells[cells % last == 0]
