@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from surrogate_core.cli import reader_flags
-from surrogate_core.data import Finding, applied, thinned
+from surrogate_core.data import Finding, applied, kind_of_extremes, thinned
 from surrogate_core.inference import TREATMENTS, Identification, Variable, identification
 from surrogate_core.presentation import first_answer, markup
 from surrogate_core.presentation.charts.style import Name
@@ -90,7 +90,8 @@ def _check(flags: argparse.Namespace) -> None:
     if sample.thinning:
         notes.append(Finding("detail", str(sample.thinning)))
     _tell("Note", (note.text for note in notes if flags.json or note.kind != "applied"))
-    variable = Variable.of(sample, flags.resolution, flags.treat_as, flags.bounds)
+    treat_as = flags.treat_as or kind_of_extremes(flags.extremes)
+    variable = Variable.of(sample, flags.resolution, treat_as, flags.bounds)
     found = _with_progress(identification(variable, None, flags.alpha, flags.seed))
     _tell("Warning", found.warnings)
     if flags.json:

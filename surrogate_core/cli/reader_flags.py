@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import astuple, fields, replace
 from typing import Any
 
-from surrogate_core.data import Finding
+from surrogate_core.data import EXTREMES, Finding
 from surrogate_core.reading import (
     BOUNDARIES,
     CLOCKS,
@@ -55,6 +55,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--clock", choices=CLOCKS, help="what a duration such as 12:30 means")
     add("--day-first", action=either, help="whether 01/02/2024 is the first of February")
     add("--transform", choices=TRANSFORMS, metavar="KIND", help=f"one of {' '.join(TRANSFORMS)}")
+    add("--negate", action="store_true", help="turn the sign round, after --transform")
+    add("--extremes", choices=EXTREMES, metavar="KIND", help=f"last, one of {' '.join(EXTREMES)}")
     add("--upper", metavar="NAME", help="the column of upper ends, if --column has lower ones")
     add("--edge", choices=EDGES, help="which edge of its bin each value is")
     add("--boundary", choices=BOUNDARIES, help="where the edge lies between 10-19 and 20-29")

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from surrogate_core.runtime import Caveat, Flags, Floats, InputError, Ints, lazy
 
+Times: TypeAlias = NDArray[np.datetime64]
+
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
@@ -108,9 +110,17 @@ class Intervals:
 
 _NO_WEIGHT = 1e-100
 """Beside the largest. The square of a smaller weight could underflow."""
+_REPEATS = 0.1
+"""Clocks that go back and rows typed twice repeat a few dates. Two groups repeat half of them."""
 FEWEST_VALUES = 3
 MAX_VALUES = 10_000_000
 """The most values that are ever held one by one. A table of counts may stand for more."""
+
+
+def are_one_series(times: Times) -> bool:
+    """Whether these times ascend, and nearly all differ."""
+    steps = np.diff(times).view(np.int64)
+    return bool(steps.size and steps.min() >= 0 and np.mean(steps == 0) <= _REPEATS)
 
 
 class Thinning(Caveat):
@@ -142,6 +152,8 @@ class Observations:
         The number of values in all.
     effective_size : float
         Under sampling weights, Kish's (Σw)² / Σw², and otherwise `size`.
+    times : ndarray or None
+        The date of each entry, if the table had dates. See `is_series`.
 
     Examples
     --------
@@ -159,6 +171,7 @@ class Observations:
         ordered: bool = True,
         thinning: Thinning | None = None,
         weights: ArrayLike | None = None,
+        times: ArrayLike | None = None,
     ) -> None:
         self.thinning = thinning
         self.ordered = ordered and counts is None
@@ -177,6 +190,18 @@ class Observations:
         is_exact = entries.high is entries.low or entries.is_point.all()
         self.entries = Intervals.exact(entries.low) if is_exact else entries
         self.values = self.entries.values
+        self.times: Times | None = None if times is None else np.asarray(times, "M8[us]")
+        if self.times is not None and (
+            self.times.shape != self.values.shape or np.isnat(self.times).any()
+        ):
+            raise InputError("Each value needs one date.")
+
+    @lazy
+    def is_series(self) -> bool:
+        """Whether dates run beside the values, so that their order is that of time even if they
+        only rise. Rows that share their dates, as in a panel, have `times` but are no series.
+        """
+        return self.ordered and self.times is not None and are_one_series(self.times)
 
     @classmethod
     def of_rows(
@@ -275,6 +300,8 @@ class Observations:
                 fingerprint.update(np.asarray(part, np.float64).tobytes())
         elif self.counts is None and not self.ordered:
             fingerprint.update(b"unordered")
+        if self.times is not None:
+            fingerprint.update(b"times" + self.times.tobytes())
         if self.thinning is not None:
             fingerprint.update(repr(self.thinning).encode())
         return fingerprint.hexdigest()
@@ -290,7 +317,10 @@ class Observations:
             None if each is None else each[rows] for each in (self.counts, self.sampling_weights)
         )
         entries = self.entries.taking(rows)
-        return Observations(entries.values, counts, entries, ordered=self.ordered, weights=weights)
+        times = None if self.times is None else self.times[rows]
+        return Observations(
+            entries.values, counts, entries, ordered=self.ordered, weights=weights, times=times
+        )
 
     def with_entries(self, entries: Intervals) -> "Observations":
         """The same rows, with their counts or weights, written down in another way."""
@@ -301,6 +331,7 @@ class Observations:
             ordered=self.ordered,
             thinning=self.thinning,
             weights=self.sampling_weights,
+            times=self.times,
         )
 
     def __repr__(self) -> str:

@@ -189,7 +189,8 @@ def read_values(
         if column is None and counts is not None:
             others = [name for name in table.names(Kind.NUMBER) if name != table.resolve(counts)]
             column = min(others, key=lambda name: is_label(table, name), default=None)
-        transform, as_is = _DEGREES.get(degrees or ""), ("codes",) * (codes == "keep")
+        transform = _DEGREES.get(degrees or "")
+        as_is = ("dates", "codes") if codes == "keep" else ("dates",)
         recipe = replace(recipe, column=column, counts=counts, transform=transform, as_is=as_is)
         selection = select_values(table, recipe, ask=False)
     # What an argument asked for is no news.

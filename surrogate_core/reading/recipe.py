@@ -1,27 +1,22 @@
-"""How to get values from a table: the `Recipe`, its filter of rows and its transforms.
-
-Dates are parsed here, since only filters and waiting times need them.
-"""
+"""How to get values from a table: the `Recipe`, its filter of rows and its transforms."""
 
 import operator
-import re
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from pandas.tseries.api import guess_datetime_format
 
+from surrogate_core.data import CHANGES, differences
 from surrogate_core.reading.bounds import Flag
-from surrogate_core.reading.cells import CURRENCY, DATE, MISSING, Kind
+from surrogate_core.reading.cells import CURRENCY, Kind
 from surrogate_core.reading.columns import link_columns
-from surrogate_core.reading.notes import ambiguity, quoted
-from surrogate_core.reading.numbers import Numbers, matches
+from surrogate_core.reading.dates import parse_dates
+from surrogate_core.reading.notes import quoted
+from surrogate_core.reading.numbers import matches
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError
 
@@ -46,6 +41,7 @@ DEGREES = {
     "out_degrees": "out-degrees: the links from each node",
 }
 TRANSFORMS = {
+    **CHANGES,
     "absolute": "absolute values",
     "power_of_ten": "10 to the power of each value",
     "waiting_times": "waiting times between events",
@@ -54,13 +50,10 @@ TRANSFORMS = {
 
 TOPICS = (
     *("codes", "summaries", "text", "hidden", "units", "percent", "columns", "labels", "list"),
-    *("ends", "counts", "shares", "weights", "flag", "entry", "angles"),
+    *("ends", "counts", "shares", "weights", "flag", "entry", "angles", "dates"),
 )
 """What `Recipe.as_is` may hold. `Recipe(as_is=TOPICS)` applies and asks nothing that releases
 without this field did not, and so gives the values that they gave."""
-
-_DAY_AND_MONTH = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{2,4})"
-_MICROSECONDS = {"days": 86_400e6, "hours": 3_600e6, "minutes": 60e6, "seconds": 1e6}
 
 
 @dataclass(frozen=True)
@@ -144,6 +137,10 @@ class Recipe:
     """Texts of the column, each with the cell that it stands for, as in ("T", "<0.01")."""
     wrap: float | None = None
     """A full turn, such as 360, if the values are angles. The circle is cut opposite their mean."""
+    negate: bool = False
+    """Turn the sign round, after the transform."""
+    extremes: str | None = None
+    """A key of `EXTREMES`, such as "yearly_max". They are taken last."""
     as_is: tuple[str, ...] = ()
     """The `TOPICS` on which the user has said "no, take the values as they are"."""
 
@@ -174,7 +171,7 @@ class Recipe:
             day_first=self.day_first,
             visible_only=self.visible_only,
             weights=self.weights,
-            as_is=tuple(topic for topic in self.as_is if topic in ("hidden", "weights")),
+            as_is=tuple(topic for topic in self.as_is if topic in ("hidden", "weights", "dates")),
         )
 
     def layout_of(self, column: str) -> "Recipe":
@@ -184,7 +181,8 @@ class Recipe:
         column says what is taken as it is in all of them.
         """
         if column == self.column:
-            return replace(self, transform=None, positive_only=False, intervals=True)
+            plain = replace(self, transform=None, negate=False, extremes=None)
+            return replace(plain, positive_only=False, intervals=True)
         rows = replace(self.rows_only(), column=column, intervals=True)
         return replace(rows, as_is=self.as_is) if self.column is None else rows
 
@@ -206,7 +204,7 @@ def circular_mean(angles: Floats, turn: float) -> float:
 
 
 def transformed(values: Floats, transform: str | None) -> Floats:
-    """Apply one of `TRANSFORMS` other than degrees to the values, or none."""
+    """Apply one of `TRANSFORMS` other than degrees and changes to the values, or none."""
     if transform == "absolute":
         return np.abs(values)
     if transform == "power_of_ten":
@@ -219,11 +217,7 @@ def transformed(values: Floats, transform: str | None) -> Floats:
     if transform == "waiting_times":
         if values.size < 2:
             raise InputError("Waiting times need at least two events.")
-        # Rounding takes away the noise that subtraction adds.
-        with np.errstate(over="ignore", invalid="ignore"):
-            digits = next((d for d in range(10) if (values.round(d) == values).all()), None)
-        gaps = np.diff(np.sort(values))
-        return gaps if digits is None else gaps.round(digits)
+        return differences(np.sort(values))
     return values
 
 
@@ -247,53 +241,3 @@ def degrees(table: Table, rows: Flags, which: str) -> tuple[Floats, list[str], F
     tails, heads = np.divmod(np.unique(tails * size + heads), size)
     counted = {"degrees": np.r_[tails, heads], "in_degrees": heads, "out_degrees": tails}[which]
     return np.bincount(counted, minlength=size).astype(float), nodes.dictionary.to_pylist(), rows
-
-
-def parse_dates(column: Column, day_first: bool | None) -> Numbers:
-    """Parse dates and times as microseconds since 1970, which floats hold exactly for centuries."""
-    is_date = matches(column.text, DATE)
-    text = column.text.filter(is_date).to_pandas()
-    if matches(column.text, f"{_DAY_AND_MONTH[1:]}.*").any():
-        day_first = _is_day_first(text) if day_first is None else day_first
-    # A bare time of day gets a date, so that the result does not depend on today's.
-    text = text.str.replace(r"^([0-9]{1,2}:)", r"1970-01-01 \1", regex=True)
-    moments = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us")
-    if moments.isna().any():
-        moments = moments.copy()  # pandas 2 takes what `.dt` returns for a view.
-        with warnings.catch_warnings(action="ignore"):
-            usual = guess_datetime_format(text[moments.isna()].iloc[0], dayfirst=bool(day_first))
-        for form in (usual or "mixed", "mixed"):
-            rest = text[moments.isna()]
-            # Read day first, an impossible 2024-13-01 would become 13 January.
-            rest = rest[~rest.str.match("[0-9]{4}-")]
-            found = pd.to_datetime(
-                rest, format=form, dayfirst=bool(day_first), errors="coerce", utc=True
-            )
-            moments.loc[rest.index] = found.dt.as_unit("us")
-    values = np.full(is_date.size, np.nan)
-    ticks = moments.dt.tz_localize(None).to_numpy().view(np.int64)
-    values[is_date] = np.where(moments.isna(), np.nan, ticks)
-    return Numbers(values, matches(column.text, MISSING))
-
-
-def in_natural_unit(microseconds: Floats) -> tuple[Floats, str]:
-    """Return times in the longest unit that keeps them whole (or seconds), and that unit."""
-    unit = next(
-        (u for u, size in _MICROSECONDS.items() if not (microseconds % size).any()), "seconds"
-    )
-    return microseconds / _MICROSECONDS[unit], unit
-
-
-def _is_day_first(text: "pd.Series[str]") -> bool:
-    """Return whether dates such as 01/02/2024 begin with the day, or ask if nothing shows it."""
-    parts = text.str.extract(_DAY_AND_MONTH).dropna()
-    if parts.empty:
-        return False
-    first, second = (bool((parts[place].astype(int) > 12).any()) for place in (0, 2))
-    if first != second:
-        return first
-    example = str(text[parts.index[0]])
-    if not first and re.match(r"[0-9]+\.", example):
-        return True
-    told = f"In dates such as {quoted(example)}, does the day or the month come first?"
-    raise ambiguity(told, "day_first", {True: "Day: 31/12/2024", False: "Month: 12/31/2024"})

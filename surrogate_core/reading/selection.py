@@ -7,7 +7,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import Finding, Observations, weighted
+from surrogate_core.data import (
+    CHANGES,
+    EXTREMES,
+    Finding,
+    Observations,
+    Times,
+    are_one_series,
+    derived,
+    weighted,
+)
 from surrogate_core.reading.bounds import (
     EDGES,
     Assembled,
@@ -18,8 +27,17 @@ from surrogate_core.reading.bounds import (
     with_flag,
 )
 from surrogate_core.reading.cells import RANGE, Kind
+from surrogate_core.reading.dates import Axis, find_axis, in_natural_unit, parse_dates
 from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
-from surrogate_core.reading.notes import AmbiguityError, changed, counted, listed, question, quoted
+from surrogate_core.reading.notes import (
+    AmbiguityError,
+    changed,
+    counted,
+    detail,
+    listed,
+    question,
+    quoted,
+)
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.questions import (
     about_angles,
@@ -34,8 +52,6 @@ from surrogate_core.reading.recipe import (
     Recipe,
     circular_mean,
     degrees,
-    in_natural_unit,
-    parse_dates,
     transformed,
 )
 from surrogate_core.reading.suggestions import binned_refusal, default_column
@@ -48,7 +64,7 @@ from surrogate_core.reading.summaries import (
     with_reasons,
 )
 from surrogate_core.reading.table import Column, Table
-from surrogate_core.runtime import Flags, Floats, InputError, Ints, whole_number
+from surrogate_core.runtime import Flags, Floats, InputError, Ints, lazy, whole_number
 
 _LARGEST = 5
 
@@ -65,6 +81,7 @@ class Account:
     first_event: int = 0
     not_positive: int = 0
     picked_out: int = 0
+    not_extreme: int = 0
 
 
 @dataclass(frozen=True)
@@ -81,7 +98,8 @@ class Selection:
     """The sample that a recipe takes from a table.
 
     `column` is the table's, and `name` what to call the values. `findings` has all that was found
-    and done, from the reading of the file on.
+    and done, from the reading of the file on. `series` has the values before any changes, turned
+    sign or extremes were taken.
     """
 
     sample: Observations
@@ -93,6 +111,7 @@ class Selection:
     decimal: str | None = None
     units: str = ""
     boundary: str | None = None
+    series: Observations | None = None
 
 
 def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selection:
@@ -105,7 +124,8 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
         return _select_degrees(table, recipe)
     rows = Rows(table, recipe, ask)
     name, findings = rows.name, rows.findings
-    if recipe.transform is not None:
+    changes = recipe.transform if recipe.transform in CHANGES else None
+    if recipe.transform is not None and not changes:
         taken = TRANSFORMS[recipe.transform]
         if rows.bounds is not None:
             raise InputError(
@@ -117,13 +137,31 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
         words, others = (each.replace("_", " ").split() for each in (name, recipe.upper))
         name = " ".join(word for word in words if word in others) or "Value"
 
-    values, units = transformed(rows.values, recipe.transform), rows.numbers.unit
+    places, times = rows.in_order(np.flatnonzero(rows.used), findings)
+    values = transformed(rows.numbers.values[places], recipe.transform)
+    places, series = places[: values.size], None
+    units = {"power_of_ten": "", "percent_changes": "%"}.get(
+        recipe.transform or "", rows.numbers.unit
+    )
     if rows.from_dates:
         values, units = in_natural_unit(values)
+    if changes or recipe.negate or recipe.extremes:
+        series = rows.assembled(places, recipe.boundary, values, times).sample
+        new = derived(series, changes, recipe.negate, recipe.extremes)
+        values, places, times = new.sample.values, places[new.places], new.sample.times
+        findings += new.findings
+        steps = CHANGES.get(changes or ""), "sign turned" * recipe.negate
+        name += ": " + ", ".join(filter(None, (*steps, EXTREMES.get(recipe.extremes or ""))))
     stay = _positive(values, recipe, findings)
-    values, places = _at(values, stay), _at(np.flatnonzero(rows.used)[: stay.size], stay)
-    lost = {"first_event": rows.account.used - stay.size, "not_positive": stay.size - values.size}
-    made = rows.assembled(places, recipe.boundary, values)
+    values, places, times = (
+        _at(values, stay),
+        _at(places, stay),
+        None if times is None else times[stay],
+    )
+    gone = rows.account.used - stay.size
+    lost = {"not_extreme" if recipe.extremes else "first_event": gone}
+    lost["not_positive"] = stay.size - values.size
+    made = rows.assembled(places, recipe.boundary, values, times)
 
     seen = values if rows.counts is None else np.where(rows.counts[places], values, -np.inf)
     top = largest_places(seen)
@@ -131,6 +169,8 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
     largest = list(map(Entry, values[top].tolist(), labels, places[top].tolist()))
     if recipe.transform == "waiting_times":
         largest = [Entry(entry.value, "", None) for entry in largest]
+    elif changes:
+        largest = [replace(entry, row=None) for entry in largest]
     elif made.sample.intervals and (rows.counts is not None or made.sample.intervals.binned):
         largest = []  # The limits of bins say nothing of a total that was read as data.
     return Selection(
@@ -141,8 +181,9 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
         (*findings, *made.findings),
         tuple(largest),
         rows.numbers.decimal,
-        "" if recipe.transform == "power_of_ten" else units,
+        units,
         made.boundary,
+        series,
     )
 
 
@@ -186,17 +227,56 @@ class Rows:
     def values(self) -> Floats:
         return _at(self.numbers.values, self.used)
 
+    def in_order(self, rows: Ints, findings: list[Finding]) -> tuple[Ints, Times | None]:
+        """Return rows in order of time if they are a series, and their times. Add the findings."""
+        recipe, axis = self.recipe, self._axis
+        if axis is None or not rows.size:
+            return rows, None
+        if axis.doubt:
+            by_month = recipe.extremes and not recipe.extremes.startswith("yearly")
+            if by_month or (
+                not axis.is_ordered and (recipe.extremes or recipe.transform in CHANGES)
+            ):
+                raise AmbiguityError(axis.doubt)
+            findings.append(replace(axis.doubt, kind="detail"))
+            if not axis.is_ordered:
+                return rows, None
+        arranged, times = axis.arranged(rows, self.numbers.values)
+        if undated := int(np.isnan(axis.moments[rows]).sum()):
+            told = f"{counted(undated, 'row')} without a date went between the rows beside them."
+            findings.append(detail(told))
+        if not are_one_series(times):
+            findings.append(
+                detail(f"Rows share their dates in {axis.name}, so are not one series.")
+            )
+        elif (np.diff(axis.moments[rows]) < 0).any():
+            told, undo = f"in order of {axis.name}", recipe.taking_as_is("dates")
+            findings.append(changed(f"Put the rows {told}, earliest first.", f"put {told}", **undo))
+        return arranged, times
+
+    @lazy
+    def _axis(self) -> Axis | None:
+        recipe = self.recipe
+        if recipe.counts is not None or recipe.transform == "waiting_times":
+            return None
+        if "dates" in recipe.as_is and not recipe.extremes:
+            return None
+        return find_axis(self.table, self.name, np.flatnonzero(self.used), recipe.day_first)
+
     def assembled(
-        self, rows: Ints, boundary: str | None, values: Floats | None = None
+        self,
+        rows: Ints,
+        boundary: str | None,
+        values: Floats | None = None,
+        times: Times | None = None,
     ) -> Assembled:
         """Make a sample of these rows, with their `values` if those were transformed."""
         counts, weights = (None if n is None else n[rows] for n in (self.counts, self.weights))
         if self.bounds is not None:
             made = self.bounds.assembled(rows, counts, boundary, by_row=weights is not None)
         else:
-            made = Assembled(
-                Observations(self.numbers.values[rows] if values is None else values, counts)
-            )
+            values = self.numbers.values[rows] if values is None else values
+            made = Assembled(Observations(values, counts, times=times))
         return made if weights is None else replace(made, sample=weighted(made.sample, weights))
 
     def _rewritten(self, table: Table) -> Table:

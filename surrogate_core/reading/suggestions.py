@@ -23,6 +23,7 @@ from surrogate_core.reading.columns import (
     suggest_flags,
     weight_column,
 )
+from surrogate_core.reading.dates import numbered_axis
 from surrogate_core.reading.notes import AmbiguityError, listed, question, quoted, words_of
 from surrogate_core.reading.recipe import DEGREES, Recipe
 from surrogate_core.reading.table import Table
