@@ -30,6 +30,7 @@ EXTENSION = "surrogate"
 _FORMAT = "surrogate-lab-analysis"
 _ARRAYS = {
     "values": ("values",),
+    "dated": ("values", "times"),
     "censored": ("low", "high"),
     "binned": ("edges",),
     "weighted": ("low", "high", "weights"),
@@ -40,6 +41,8 @@ _MANIFEST, _COUNTS = "analysis.json", "counts.i64"
 _SERIES_LIST, _SERIES_NUMBERS = "series.json", "series.f64"
 _MAX_MANIFEST_BYTES, _MAX_LIST_BYTES = 2**20, 32 * 2**20
 _MAX_MEMBERS, _MOST_CHARACTERS = 100, 10**6
+_LATEST = 1e18
+"""In microseconds from 1970, which is 30,000 years."""
 _MEMBER_SIGNATURE = b"PK\x01\x02"
 # RuntimeError stands for an encrypted member, or JSON nested too deeply.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
@@ -173,6 +176,8 @@ def _taken_apart(x: Observations | Floats) -> tuple[str, tuple[Floats, ...], Any
         return _PLAIN, (x,), None
     if x.is_weighted:
         return "weighted", (*x.bounds, x.weights), None
+    if x.times is not None and not x.intervals:
+        return "dated", (x.values, x.times.view(np.int64).astype(np.float64)), None
     if bins := table_of_bins(x):
         return "binned", (bins.edges,), bins.counts
     return ("censored", x.bounds, x.counts) if x.intervals else ("values", (x.values,), x.counts)
@@ -181,6 +186,10 @@ def _taken_apart(x: Observations | Floats) -> tuple[str, tuple[Floats, ...], Any
 def _put_together(form: str, arrays: Sequence[Floats], counts: Any) -> Observations:
     if form == "binned":
         return binned(arrays[0], [] if counts is None else counts)
+    if form == "dated":
+        if not (np.abs(arrays[1]) < _LATEST).all():
+            raise ValueError("not a date")
+        return Observations(arrays[0], times=arrays[1].astype(np.int64))
     if form == "weighted":
         return weighted(censored(arrays[0], arrays[1]), arrays[2])
     if form == "censored":

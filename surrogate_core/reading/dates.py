@@ -166,8 +166,8 @@ def _months(cells: object, are_quarters: bool = False) -> Floats:
 def _moments(years: Floats, months: Floats | float = 1.0, days: Floats | float = 1.0) -> Floats:
     valid = np.isfinite(years) & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
     starts = np.where(valid, 12 * (years - 1970) + months - 1, 0).astype(np.int64).astype("M8[M]")
-    ticks: Floats = starts.astype("M8[us]").view(np.int64) + (days - 1) * _DAY
-    return np.where(valid, ticks, np.nan)
+    ticks = starts.astype("M8[us]").view(np.int64) + (days - 1) * _DAY
+    return np.asarray(np.where(valid, ticks, np.nan))
 
 
 def _with_hours(table: Table, axis: Axis) -> Axis:
@@ -219,12 +219,10 @@ def parse_dates(column: Column, day_first: bool | None) -> Numbers:
 
 def _in_one_century(moments: Floats) -> Floats:
     """Let years of two digits begin after their longest gap, so that 68 comes before 69."""
-    known = np.unique(moments[~np.isnan(moments)])
-    if known.size < 2 or (gaps := np.diff(known)).max() <= max(
-        _CENTURY - np.ptp(known), 366 * _DAY
-    ):
+    gaps = np.diff(known := np.unique(moments[~np.isnan(moments)]))
+    if gaps.max(initial=0) <= max(_CENTURY - gaps.sum(), 366 * _DAY):
         return moments
-    return moments - _CENTURY * (moments > known[gaps.argmax()])
+    return np.where(moments > known[gaps.argmax()], moments - _CENTURY, moments)
 
 
 def in_natural_unit(microseconds: Floats) -> tuple[Floats, str]:

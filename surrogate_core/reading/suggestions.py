@@ -74,11 +74,10 @@ def default_column(table: Table, recipe: Recipe) -> str:
 
 
 def _without_distractions(table: Table, names: list[str]) -> list[str]:
-    """Return the columns without hidden ones, weights and counters, or else just the lifetimes."""
+    """Return the columns without hidden ones, weights, dates and counters, or the lifetimes."""
     weights = weight_column(table)
-    names = [
-        name for name in names if not table.columns[name].is_hidden and name != weights
-    ] or names
+    shown = (name for name in names if not table.columns[name].is_hidden and name != weights)
+    names = [name for name in shown if not numbered_axis(table, name)] or names
     for name, after in pairwise(table.names()):
         if (
             name in names
