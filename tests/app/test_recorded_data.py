@@ -37,7 +37,9 @@ def test_a_pile_is_allowed_for_and_told_once_and_a_click_undoes_that():
     assert applied_in(app) == f"{(CAPPED == 4).sum()} values tested as “4 or more”"
     assert told(app, "Not ruled out]") == 1 and not app.warning
     undo = next(each for each in app.button if each.label == "Take every value as exact")
-    assert told(run(undo.click()), "Ruled out]") == 1 and not applied_in(app)
+    assert told(run(undo.click()), "Ruled out]") == 1 and applied_in(app) == "Values taken as exact"
+    assert "tested as “4 or more”" in applied_in(driver.press(app, "Allow for piles"))
+    assert "tested as “4 or more”" in go_to(app, "report").code[0].value
 
 
 def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
@@ -88,12 +90,3 @@ def test_a_link_and_a_saved_file_carry_the_treatments_and_the_untreated_data():
     opened = saved.unpack(saved.pack(dataset_of(app))).analysis
     whole = load_example("penguin-flippers").values.sample
     assert (opened.loaded.sample.digest, opened.settings.thin) == (whole.digest, 2)
-
-
-def test_the_allowance_for_a_pile_is_undone_and_redone_by_a_click():
-    app = open_page("test", CAPPED, xmin=None, families=["lognormal"], n_surrogates=39)
-    assert "taken as “4 or more”" in applied_in(app) and not told(app, "Ruled out]")
-    assert applied_in(driver.press(app, "as exact")) == "Values taken as exact"
-    assert told(app, "Ruled out]") and not app.warning
-    assert "taken as “4 or more”" in applied_in(driver.press(app, "Allow for piles"))
-    assert "4 or more" in go_to(app, "report").code[0].value
