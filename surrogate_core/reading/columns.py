@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from surrogate_core.reading.bounds import Flag, flag_values, flagged_rows, in_two_columns
-from surrogate_core.reading.cells import MISSING, Kind, is_year
+from surrogate_core.reading.cells import MISSING, Kind, is_year, kind_of
 from surrogate_core.reading.notes import words_of
 from surrogate_core.reading.numbers import matches
+from surrogate_core.reading.suffixes import are_mixed_units
 from surrogate_core.reading.table import Column, Table, remembered
 from surrogate_core.runtime import Floats, InputError
 
@@ -33,7 +34,7 @@ LABEL_NAME = re.compile(
 )
 _PROBE_ROWS = 10_000
 
-END_NAMES = {"left": "right", "lower": "upper", "low": "high", "lo": "hi", "l": "r"}
+END_NAMES = {"left": "right", "lower": "upper", "low": "high", "lo": "hi", "l": "r", "lb": "ub"}
 _COUNT_NAME = re.compile(
     r"n|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
     r"(?:number|count|no|num|n) of .*|number|.* (?:count|frequency)"
@@ -48,21 +49,24 @@ _SHARE_NAME = re.compile(r"(?i)%|percent|pct|share|proportion|fraction|prob|freq
 _FREQUENCY_NAME = re.compile("freq|frequency|häufigkeit")
 _ENDED = (
     "f|fail(?:ed|ure)?|dead|death|died|deceased|event|observed|exact|relapsed?|broken?|"
-    "detect(?:ed|s)?|d"
+    "detect(?:ed|s)?|d|churn(?:ed)?|ereignis"
 )
-_OPEN = r"c|s|rc|\w*cens(?:or\w*)?|susp(?:ended|ension)?|alive|surviv(?:ed|or)|running|run ?out"
+_CENSORED = r"\w*cens(?:or\w*)?|cnsr|susp(?:ended|ension)?|run ?out"
+_OPEN = f"c|s|rc|{_CENSORED}|alive|living|surviv(?:ed|or)|running"
 _UNDETECTED = "u|nd|bdl|lod|(?:non|not |un)detect(?:ed|s)?"
 _FLAG_NAME = re.compile(
+    r"(?!marit|employ|smok|soci|insur)"
     rf"(?:.* )?(?:\w*stat(?:us)?|delta|remark|qualifier|(?=\w\w)(?:{_ENDED}|{_OPEN}|{_UNDETECTED}))"
     "(?: .*)?|.*cen|[ecd]"
 )
-_CENSORED_NAME = re.compile(r"cens|cen\b|susp|detect|\b(?:nd|bdl|lod|qualifier|remark)\b")
+_CENSORED_NAME = re.compile(r"cens|cnsr|cen\b|susp|detect|\b(?:nd|bdl|lod|qualifier|remark)\b")
 _BELOW_NAME = re.compile(r".*\b(?:\w*detect\w*|nd|bdl|lod|left|below)\b.*")
 _YES_OR_NO = re.compile(r"(?i)|[012](?:[.]0)?|-1|true|false|t|f|yes|no|y|n|[*+x]")
 _TIME_NAME = re.compile(
     r".*(?:time|dur|surv|life|follow).*|(?:.* )?(?:t|exit|stop|end|os|pfs|hours|days|weeks|months|"
-    r"years|cycles|miles|mileage|km|tenure)(?: .*)?"
+    r"years|cycles|zeit|miles|mileage|km|tenure)(?: .*)?"
 )
+_LIFETIME_NAME = re.compile("(?i)survival|lifetime|follow.?up|time.?to")
 _ENTRY_NAME = re.compile(r"(?:.* )?(?:entry|enter|entered|start|tstart|t0|trunc\w*)(?: .*)?")
 _FEW_MEASURES = 3
 _FEW_LIMITS = 5
@@ -160,13 +164,16 @@ def suggest_counts(table: Table) -> tuple[str, str] | None:
 
 def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]) -> bool:
     """Return whether one column looks like the counts of the values in another."""
-    counts = first_values(table, count_name)
-    values = first_values(table, value_name)
-    if min(counts.size, values.size) < 2 or (counts < 0).any() or _is_two_valued(table, value_name):
+    both = np.array([first_values(table, name, gaps=True) for name in (value_name, count_name)])
+    values, counts = both[:, ~np.isnan(both).any(axis=0)]
+    if values.size < 2 or (counts < 0).any() or _is_two_valued(table, value_name):
         return False
-    if are_shares(count_name, counts[: values.size]):
-        steps = np.sign(np.diff(values))
-        return not table.names(Kind.TEXT) and abs(steps.sum()) == steps.size > 2
+    # Rows that have names of their own are things, such as words or towns, and no values.
+    texts = [table.columns[name].probe for name in table.names(Kind.TEXT)]
+    is_sorted = abs(np.sign(np.diff(values)).sum()) == values.size - 1
+    has_names = any(not is_sorted or len(set(cells)) > values.size / 2 for cells in texts)
+    if are_shares(count_name, counts):
+        return is_sorted and values.size > 3 and not has_names
     if (counts % 1).any():
         return False
     if _FREQUENCY_NAME.fullmatch(words_of(count_name)):
@@ -174,11 +181,10 @@ def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]
     is_named = is_count_name(count_name) or (table.counts_first and count_name == numeric[0])
     if (flags := suggest_flags(table, value_name)) and flags[0].column != count_name:
         # Life data list failures one by one, and the units that were withdrawn in batches.
-        each = first_values(table, count_name, gaps=True)
-        flagged = flagged_rows(table, flags[0])[: each.size]
+        each, flagged = both[1], flagged_rows(table, flags[0])[:_PROBE_ROWS]
         are_single = max(np.mean(each[rows] == 1) for rows in (flagged, ~flagged) if rows.any())
         return is_named or bool(are_single >= 0.7 and counts.min() == 1 and counts.max() > 2)
-    if table.names(Kind.TEXT) or np.unique(values).size < values.size:
+    if has_names or np.unique(values).size < values.size:
         return False
     if is_named or len(numeric) > 2 or not (np.diff(values) > 0).all():
         return is_named
@@ -214,11 +220,17 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
         if cells <= {"<", ">", "="} and cells - {"="}:
             sides = {"<": "below", ">": "above"}
             return [Flag(other, sign, side) for sign, side in sides.items() if sign in cells]
-        values = flag_values(table, other, 4)
-        values = [value for value in values if value not in ("", "NA") or len(values) == 2]
-        # Where events are of several kinds, 0 alone is none.
-        marks = values if len(values) == 2 else ["0", "1"] * (values == ["0", "1", "2"])
-        if marks and (marks := _censoring_marks(table, name, other, marks)):
+        entries = flag_values(table, other, _FEW_LIMITS + 1)
+        marks = [e for e in entries if kind_of(e) is not Kind.MISSING or len(entries) == 2]
+        if len(marks) > 2:  # Where events are of several kinds, one entry stands for none.
+            none = [mark for mark in marks if re.fullmatch(_CENSORED, words_of(mark))]
+            marks = [none[0], "event"] if none else ["0", "1"] * (marks == ["0", "1", "2"])
+        is_unit = marks and are_mixed_units(other, marks)
+        if (
+            len(marks) == 2
+            and not is_unit
+            and (marks := _censoring_marks(table, name, other, marks))
+        ):
             return [likely_flag(table, name, other, mark) for mark in marks]
     return []
 
@@ -234,7 +246,7 @@ def _thinned(table: Table) -> Table:
 
 def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> list[str]:
     """Return those of a column's two entries that may mean censored."""
-    heading, words = words_of(column), [words_of(mark) for mark in marks]
+    heading, words = words_of(column), [words_of(mark.partition(":")[2] or mark) for mark in marks]
     if _is_two_valued(table, name):
         return []
     for mark, (word, opposite) in zip(marks, (words, words[::-1]), strict=True):
@@ -243,7 +255,8 @@ def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> 
         if is_open and (is_alone or re.fullmatch(_ENDED, opposite)):
             return [mark] if _belongs_to(table, name, column, f"{heading} {word}") else []
     is_plain = all(map(_YES_OR_NO.fullmatch, marks))
-    if (is_plain or "cens" in heading) and _FLAG_NAME.fullmatch(heading):
+    is_after_life = _before(table, column) == name and _LIFETIME_NAME.search(name)
+    if (is_plain or "cens" in heading) and (_FLAG_NAME.fullmatch(heading) or is_after_life):
         return marks if _belongs_to(table, name, column, heading) else []
     # Under any name: the flagged rows, and only they, share a few limits. A test that was stopped
     # leaves its survivors at the end, and a laboratory has a few limits of detection.
@@ -266,11 +279,16 @@ def _belongs_to(table: Table, name: str, flag: str, words: str) -> bool:
 
     A flag belongs to the column that it names, or to a time, or else to the column before it.
     """
-    before = table.names()[max(table.names().index(flag) - 1, 0)]
+    before = _before(table, flag)
     if (is_named := flag.lower().startswith(name.lower())) or is_time(name):
         return is_named or before in (name, flag) or not is_time(before)
     is_near = (before == name) + (_is_narrow(table) and not any(map(is_time, _measures(table))))
-    return len(words) > 1 and is_near >= (1 if _CENSORED_NAME.search(words) else 2)
+    is_telling = len(words) > 1 or name.lower() in ("x", "y")
+    return is_telling and is_near >= (1 if _CENSORED_NAME.search(words) else 2)
+
+
+def _before(table: Table, name: str) -> str:
+    return table.names()[max(table.names().index(name) - 1, 0)]
 
 
 def is_time(name: str) -> bool:

@@ -107,7 +107,7 @@ def parse_table(data: bytes, options: ReadOptions | None = None) -> Table:
 def _upright(table: Table) -> Table:
     """Turn a few long rows, each a name and then numbers, into columns."""
     first, *rest = table.columns.values()
-    is_wide = len(rest) >= max(5, 2 * table.n_rows) and 2 <= table.n_rows <= 5
+    is_wide = len(rest) >= 2 * table.n_rows and 2 <= table.n_rows <= 5
     if table.found.header is not False or not is_wide or first.kind is not Kind.TEXT:
         return table
     if any(column.kind not in (Kind.NUMBER, Kind.MISSING) for column in rest):

@@ -34,6 +34,7 @@ _MISSING_LABEL = re.compile(
     r"missing|no (?:answer|response|data)|inapp|skip|prefer not|^(?:n/?a|dk|iap|niu)$|"
     r"wei(?:ß|ss) nicht|keine angabe|verweigert|ne sait pas|no sabe|no contesta"
 )
+_PRICE = re.compile(r"(?i)price|preis|cost|fee|fare|rent\b|msrp|[$€£¥]")
 _MACHINE_LIMITS = (32_767, 32_768, 65_535, 2**31 - 1, 2**31, 2**32 - 1)
 _FILL_VALUES_FROM = 1e20
 _FEWEST_OTHERS = 5
@@ -95,7 +96,7 @@ def on_gaps(
     raise AmbiguityError(question(text, answers | drop))
 
 
-def find_codes(column: Column, values: Floats) -> tuple[list[float], list[float]]:
+def find_codes(name: str, column: Column, values: Floats) -> tuple[list[float], list[float]]:
     """Return the values that surely stand for "missing", and those that may."""
     labelled = [code for code in column.codes if code in values]
     sure = [code for code in labelled if _MISSING_LABEL.search(column.codes[code])]
@@ -103,7 +104,9 @@ def find_codes(column: Column, values: Floats) -> tuple[list[float], list[float]
     for sign in (-1, 1, -1):  # Codes at one end can hide those at the other.
         rest = values[~np.isin(values, sure + doubtful)] if sure or doubtful else values
         codes = _codes_at_end(rest, sign)
-        is_sure = codes and (set(codes) <= set(labelled) or _are_beyond_chance(codes, rest))
+        are_prices = sign > 0 and _PRICE.search(" ".join([name, *column.probe[:5]]))
+        is_sure = codes and not are_prices and _are_beyond_chance(codes, rest)
+        is_sure = is_sure or set(codes) <= set(labelled)
         (sure if is_sure else doubtful).extend(codes)
     return (sure, doubtful) if not sure or not np.isin(values, sure).all() else ([], [])
 
@@ -131,7 +134,7 @@ def _codes_at_end(values: Floats, sign: int) -> list[float]:
 
 def _has_digits_of_code(value: float) -> bool:
     size = abs(value)
-    if value == -1 or size in _MACHINE_LIMITS or size >= _FILL_VALUES_FROM:
+    if value in (-1, -7, -8) or size in _MACHINE_LIMITS or size >= _FILL_VALUES_FROM:
         return True
     return size >= 9 and bool(_REPEATED_DIGIT.fullmatch(f"{size:.12g}".replace(".", "")))
 
@@ -156,12 +159,15 @@ def _are_beyond_chance(codes: list[float], values: Floats) -> bool:
     """Return whether values that look like codes can be nothing else.
 
     A far value lands on a given number with a chance of about step / size, and k of them with its
-    k-th power. A cap, a price among others that end in 9, and one of a few levels are not chance.
+    k-th power. Real values pile up too: on a cap, on prices, on −1, and on a short 9 or 99.
     """
     is_code = np.isin(values, codes)
-    rest, nearest = values[~is_code], codes[-1]
+    rest, code = values[~is_code], codes[-1]
     low, high, step = rest.min(), rest.max(), step_of(rest) or 1e-8
-    is_apart = nearest < 0 <= low or max(low - nearest, nearest - high) >= high - low
-    are_prices = nearest > 0 and np.mean(np.rint(rest / step) % 10 == 9) > 0.5
-    odds = is_code.sum() * np.log(abs(nearest) / step)
-    return bool(is_apart and not are_prices and np.unique(rest).size > 3 and odds >= np.log(SURE))
+    odds = (abs(code) + 1) / step * (10 if code < 0 <= low else 1)
+    if code < 0:
+        is_apart = code < -1 and (low >= 0 or low - code >= (high - low) / 2)
+    else:
+        end_in_nine = np.mean(np.rint(rest / step) % 10 == 9) > 0.5
+        is_apart = code - high >= high - low and code / step > 990 and not end_in_nine
+    return bool(is_apart and is_code.sum() * np.log(odds) >= np.log(SURE))

@@ -70,9 +70,9 @@ def _units(table: Table, name: str, used: Flags) -> dict[str, RowFilter]:
         found = pc.extract_regex(column.text.filter(used), f"(?P<sign>{CURRENCY})").drop_null()
         if len(signs := pc.unique(found.field("sign")).to_pylist()) > 1:
             return {sign: RowFilter(name, "is in", sign) for sign in signs}
-    place = names.index(name)
-    for other in names[max(place - 1, 0) : place + 2]:
-        if table.columns[other].kind is Kind.TEXT and are_mixed_units(table.columns[other].probe):
+    for other in table.names(Kind.TEXT):
+        is_beside = abs(names.index(other) - names.index(name)) == 1 or "currency" in other.lower()
+        if is_beside and are_mixed_units(other, table.columns[other].probe):
             units = pc.unique(table.columns[other].text.filter(used)).to_pylist()
             return {unit: RowFilter(other, "is", unit) for unit in units if unit}
     return {}

@@ -246,7 +246,7 @@ class Rows:
         self.counts = self._read_beside("counts", "rows counted by", read)
         self.weights = self._read_beside("weights", "rows weighted by", read)
         summed = name if self.counts is None else next(iter(read))
-        summaries = self._without_codes(summed, chosen)
+        uncoded, summaries = self.numbers, self._without_codes(summed, chosen)
         self.kept = kept = chosen.copy()
         kept[list(summaries.reasons)] = False
         filtered = table.n_rows - len(summaries.reasons) - int(kept.sum())
@@ -262,10 +262,12 @@ class Rows:
             self.findings.append(changed(f"Left out by choice: {named}.", brief, left_out=()))
 
         self.used, missing = kept.copy(), 0
-        for each, numbers in ({name: self.numbers} | read).items():
+        for each, numbers in ({name: uncoded} | read).items():
             self.findings += on_gaps(self.table, each, numbers, self.used, recipe)
             missing += int(np.count_nonzero(numbers.missing & self.used))
             self.used &= ~np.isnan(numbers.values)
+        missing += int(np.count_nonzero(self.used & self.numbers.missing))
+        self.used &= ~self.numbers.missing
         if not (used := int(np.count_nonzero(self.used))):
             raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
         unreadable = int(np.count_nonzero(kept)) - used - missing
@@ -336,7 +338,7 @@ class Rows:
                 judged &= ~np.isin(numbers.values, recipe.missing_codes)
             if recipe.positive_only:
                 judged &= numbers.values > 0
-            sure, doubtful = find_codes(column, _at(numbers.values, judged))
+            sure, doubtful = find_codes(self.name, column, _at(numbers.values, judged))
         codes = (*recipe.missing_codes, *sure)
         if doubtful:
             rows = counted(int(np.isin(numbers.values[chosen], doubtful).sum()), "row")
@@ -348,9 +350,12 @@ class Rows:
             return summaries
         is_code[list(summaries.reasons)] = False
         shown = told_codes(column, np.unique(numbers.values[is_code]).tolist())
-        told = f"Took {shown}, in {counted(int((is_code & chosen).sum()), 'row')}, for “missing”."
-        undo = recipe.taking_as_is("codes") | {"missing_codes": ()}
-        self.findings.append(changed(told, f"{shown} taken as missing", **undo))
+        rows = counted(int((is_code & chosen).sum()), "row")
+        told, brief = (
+            f"Took {shown}, in {rows}, for “missing”.",
+            f"{shown} taken as missing ({rows})",
+        )
+        self.findings.append(changed(told, brief, **recipe.taking_as_is("codes"), missing_codes=()))
         values = np.where(is_code, np.nan, numbers.values)
         self.numbers = replace(numbers, values=values, missing=numbers.missing | is_code)
         cleaned = table.with_column(self.name, Column(pa.array(values)))

@@ -74,15 +74,14 @@ def without_shared_unit(cells: Sequence[str]) -> list[str] | None:
     ]
 
 
-def are_mixed_units(cells: Sequence[str]) -> bool:
-    """Return whether cells of text name several currencies, multiples or units of one quantity.
-
-    Of a concentration or a rate, such as mg/L, the unit before the stroke is judged.
-    """
-    words = {_stem(cell.partition("/")[0]) for cell in cells}
-    if len(words) > 1 and all(re.fullmatch(CURRENCY, word) for word in words):
-        return True
-    return any(
+def are_mixed_units(heading: str, cells: Sequence[str]) -> bool:
+    """Return whether a column of text names several currencies, multiples or like units."""
+    words = {_stem(cell) for cell in cells}
+    form = f"{CURRENCY}|°.|(?:[mµμunk]?g|m?mol|I?U|k?m)/\\w{{1,3}}"
+    form += "|[CFK]" * bool(re.search("(?i)unit", heading)) + "|.*" * (
+        "currency" in heading.lower()
+    )
+    return (len(words) > 1 and all(re.fullmatch(form, word) for word in words)) or any(
         words <= sizes.keys() and len({sizes[word] for word in words}) > 1
         for sizes in (*_DIMENSIONS, MULTIPLES)
     )

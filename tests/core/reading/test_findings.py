@@ -153,6 +153,19 @@ ASKED = {
     "a flag named after its column": lambda: table_from(Zn=X, ZnCen=BIT, Cu=Y),
     "one letter beside a time": lambda: table_from(t=X, d=BIT),
     "events of two kinds": lambda: table_from(days=X, status=BIT + (Y > 30) * BIT),
+    "modes of failure": lambda: table_from(
+        km=X, mode=np.where(BIT, "Censored", np.where(Y > 20, "A", "B"))
+    ),
+    "coded words": lambda: table_from(OS_STATUS=np.where(BIT, "1:DECEASED", "0:LIVING"), OS=X),
+    "any flag after lifetimes": lambda: table_from(lifetime=X, working=BIT),
+    "a flag under a row of units": lambda: table_from(hours=["-", *X], censored=["-", *BIT]),
+    "counts with a total": lambda: table_from(
+        kids=[*range(6), "Total"], homes=[30, 52, 61, 22, 7, 2, 174]
+    ),
+    "counts with remarks": lambda: table_from(
+        eggs=range(4), count=[9, 30, 8, 2], note=["seen"] * 4
+    ),
+    "degrees of two kinds": lambda: table_from(temp=X, unit=np.where(BIT, "C", "F")),
     "shared limits under any name": lambda: table_from(zinc=np.where(BIT, 5, X), k=BIT),
     "lifetimes that are not first": lambda: table_from(dose=Y, hours=X, failed=BIT),
     "endless upper ends": lambda: table_from(a=X, b=np.where(BIT, np.inf, X + 3)),
@@ -180,6 +193,8 @@ ASKED = {
 }
 SILENT = {
     "a smoker": lambda: table_from(weight=X, smoker=BIT),
+    "a marital status": lambda: table_from(years=X, marital_status=BIT),
+    "wards": lambda: table_from(stay=X, unit=np.where(BIT, "ICU", "CCU")),
     "a body weight": lambda: table_from(height=X, weight=Y, wt=Y[::-1]),
     "what a sample weighs": lambda: table_from(gold=X, sample_weight=Y, final_weight=Y + 1),
     "survivors beside an age": lambda: table_from(survived=BIT, sex=BIT[::-1], age=X),

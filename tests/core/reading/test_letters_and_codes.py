@@ -103,11 +103,12 @@ def test_nines_among_their_like_are_no_codes(values):
 @pytest.mark.parametrize(
     ("values", "codes"),
     [
-        ([*range(20, 50), 97, 98, 99, 99], {97, 98, 99}),
+        ([*range(20, 50), 997, 998, 999, 999], {997, 998, 999}),
+        ([*range(20, 50), -9, -8, -9, -7], {-9, -8, -7}),
         ([1200, 340, 99999, 5500, 99999, 810, 9900, 4000], {99999}),
         ([*WINDS, -9999, 999.9, 999.9], {-9999, 999.9}),
     ],
-    ids=["a family of codes", "a round value below a code", "at both ends"],
+    ids=["a family of codes", "a negative family", "a round value below a code", "at both ends"],
 )
 def test_which_values_are_codes(values, codes):
     assert set(values) - set(selected(values).sample.values) == codes
@@ -120,9 +121,19 @@ def test_which_values_are_codes(values, codes):
         ([14, 3, 99, 22, 8, 17, 5, 11], 99),
         ([199, 249, 999, 149, 299, 999, 179, 399], 999),
         ([1, 3, 9, 3, 1, 9, 9, 3, 9, 9, 1, 9], 9),
+        ([5, 10, 99, 12, 99, 15, 20, 99, 25, 99, 30], 99),
+        ([0.5, -1, 1.25, 3.5, -1, 0.75, -1, 2.5], -1),
         ([4, 12, -1, 7, 30, -1, 3, 9], -1),
     ],
-    ids=["a cap on a long tail", "one short code", "prices", "three levels", "minus one"],
+    ids=[
+        "a cap on a long tail",
+        "one short code",
+        "prices",
+        "three levels",
+        "a pile on 99",
+        "total losses",
+        "minus one",
+    ],
 )
 def test_what_may_be_real_is_asked_about_and_never_lost(values, code):
     table = table_of(column_of(values))
@@ -131,13 +142,18 @@ def test_what_may_be_real_is_asked_about_and_never_lost(values, code):
     assert answered(table, "Yes").sample.values.tolist() == [x for x in values if x != code]
 
 
+def test_a_price_of_999_is_asked_about():
+    prices = "".join(f"{price}\n" for price in [20, 35, 999, 50, 75, 999, 120, 250, 999, 40])
+    assert len(read("price\n" + prices)) == 10 and len(read("depth\n" + prices)) == 7
+
+
 def test_a_real_far_value_stays_beside_a_sure_code():
     table = table_of(column_of([14, -9999, 3, 99, 22, -9999, 8, 17, 5, 11]))
     assert answered(table, "No").sample.values.tolist() == [14, 3, 99, 22, 8, 17, 5, 11]
 
 
 @pytest.mark.parametrize("with_codes", [False, True])
-@pytest.mark.parametrize("code", [-9999, 99.9])
+@pytest.mark.parametrize("code", [-9999, 999.9])
 def test_a_total_is_found_whether_or_not_it_counts_the_codes(code, with_codes):
     winds = [*WINDS, *WINDS[:5], code, code]
     total = round(sum(winds if with_codes else winds[:-2]), 1)
