@@ -4,7 +4,6 @@ Run `python -m benchmarks.recorded [--tests 400] [--only binned capped ...]`.
 """
 
 import argparse
-import math
 import time
 import zlib
 from collections.abc import Callable
@@ -12,16 +11,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import signal, special, stats
+from scipy import special, stats
 
 import surrogate_core as sc
+from benchmarks.series_kinds import PROCESSES
 from surrogate_core.data import (
     Observations,
+    allowances,
     check_dependence,
-    find_grid,
     thinned,
-    ties_in,
-    with_limits,
 )
 from surrogate_core.inference import (
     Hypothesis,
@@ -80,10 +78,8 @@ def _binned(q: Quantiles, n: int, rng: Rng) -> Case:
 
 
 def _piled(q: Quantiles, n: int, rng: Rng, low: float, high: float) -> Case:
-    """As a user meets it: rounded values with a pile, which is found and taken for a limit."""
-    sample = Observations(q(np.clip(rng.random(n), low, high)).round(2))
-    limits = {pile.side: pile.limit for pile in ties_in(sample, find_grid(sample)).piles}
-    return Case(with_limits(sample, limits.get("low"), limits.get("high")))
+    """As a user meets it: rounded values with a pile, which the test must find."""
+    return Case(q(np.clip(rng.random(n), low, high)).round(2))
 
 
 def _left(q: Quantiles, n: int, rng: Rng) -> Case:
@@ -102,42 +98,6 @@ def _inspected(q: Quantiles, n: int, rng: Rng) -> Case:
     ends = np.column_stack([np.full(n, -np.inf), q(visits), np.full(n, np.inf)])
     rows, passed = np.arange(n), (visits < u[:, None]).sum(axis=1)
     return Case(stats.CensoredData.interval_censored(ends[rows, passed], ends[rows, passed + 1]))
-
-
-def _autoregressive(n: int, rng: Rng, correlation: float) -> Floats:
-    noise = rng.standard_normal(n + 200) * math.sqrt(1 - correlation**2)
-    return np.asarray(signal.lfilter([1], [1, -correlation], noise)[200:])
-
-
-def _moving_maximum(n: int, rng: Rng) -> Floats:
-    return np.asarray(np.lib.stride_tricks.sliding_window_view(rng.random(n + 4), 5).max(1) ** 5)
-
-
-def _spells(n: int, rng: Rng) -> Floats:
-    """0 or 1, with a switch every 20 values."""
-    return np.asarray((rng.integers(2) + np.cumsum(rng.random(n) < 0.05)) % 2)
-
-
-def _overlapping_regimes(n: int, rng: Rng) -> Floats:
-    """Gaussian noise around -1 or 1, so that the regime explains half the variance."""
-    z = 2 * _spells(n, rng) - 1 + rng.standard_normal(n)
-    return np.asarray((special.ndtr(z - 1) + special.ndtr(z + 1)) / 2)
-
-
-def _clustered_sizes(n: int, rng: Rng) -> Floats:
-    sizes = special.ndtr(_autoregressive(n, rng, 0.9))
-    return np.asarray(0.5 + rng.choice([-0.5, 0.5], n) * sizes)
-
-
-PROCESSES: dict[str, Callable[[int, Rng], Floats]] = {
-    "independent": lambda n, rng: rng.random(n),
-    "autoregressive-0.6": lambda n, rng: special.ndtr(_autoregressive(n, rng, 0.6)),
-    "autoregressive-0.9": lambda n, rng: special.ndtr(_autoregressive(n, rng, 0.9)),
-    "moving-maximum": _moving_maximum,
-    "overlapping-regimes": _overlapping_regimes,
-    "regimes": lambda n, rng: (_spells(n, rng) + rng.random(n)) / 2,
-    "clustered-sizes": _clustered_sizes,
-}
 
 
 def _series(name: str) -> Callable[[Quantiles, int, Rng], Case]:
@@ -197,13 +157,13 @@ def false_alarms(tests: int) -> None:
         "uniform, whole numbers": lambda n: rng.integers(0, 40, n).astype(np.float64),
         "Zipf": lambda n: rng.zipf(2, n).astype(np.float64),
     }
-    print("| Clean data | Warned of ties, N = 100 / 500 / 5,000 | Warned of dependence |")
+    print("| Clean data | Piles or heaps found, N = 100 / 500 / 5,000 | Warned of dependence |")
     for name, draw in clean.items():
         ties, order = [], []
         for n in (100, 500, 5000):
             samples = [Observations(draw(n)) for _ in range(tests)]
             found = [check_dependence(sample) for sample in samples]
-            ties.append(np.mean([bool(ties_in(s, find_grid(s)).warnings) for s in samples]))
+            ties.append(np.mean([bool(allowances(s)) for s in samples]))
             order.append(np.mean([bool(each and each.matters) for each in found]))
         cells = (" / ".join(f"{100 * rate:.1f}" for rate in rates) for rates in (ties, order))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

@@ -5,19 +5,24 @@ from surrogate_core.data.dependence import (
     Dependence,
     Shift,
     Thin,
+    autocorrelation_time,
+    autocovariance,
     centred_ranks,
     check_dependence,
     find_shift,
+    initial_monotone_sum,
+    is_dependent,
+    normal_scores,
     thinned,
     thinning_for,
 )
 from surrogate_core.data.findings import Choice, Finding, applied
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import (
-    ABOUT_TIES,
-    find_ties,
+    Allowance,
+    allowance_for,
+    allowances,
     in_bins,
-    ties_in,
     with_limits,
 )
 from surrogate_core.data.recording import Grid, Recorded, Recording, Turnbull, rounding_of
@@ -55,12 +60,12 @@ from surrogate_core.data.window import (
 )
 
 __all__ = [
-    "ABOUT_TIES",
     "FEWEST_VALUES",
     "MAX_VALUES",
     "NO_TEST",
     "SUMMING_ERROR",
     "WHOLE_NUMBERS",
+    "Allowance",
     "Choice",
     "Coordinate",
     "Data",
@@ -85,10 +90,14 @@ __all__ = [
     "Thinning",
     "Turnbull",
     "Window",
+    "allowance_for",
+    "allowances",
     "applied",
     "are_whole",
     "as_sample",
     "at_or_above",
+    "autocorrelation_time",
+    "autocovariance",
     "binned",
     "censored",
     "centred_ranks",
@@ -98,9 +107,11 @@ __all__ = [
     "counted",
     "find_grid",
     "find_shift",
-    "find_ties",
     "grid_for",
     "in_bins",
+    "initial_monotone_sum",
+    "is_dependent",
+    "normal_scores",
     "recording_of",
     "rounding_of",
     "runs_of",
@@ -108,7 +119,6 @@ __all__ = [
     "spread_of",
     "thinned",
     "thinning_for",
-    "ties_in",
     "weighted",
     "with_limits",
 ]

@@ -174,7 +174,8 @@ class Observations:
         if counts is not None:
             checked = _checked_counts(counts, entries.low.size)
             entries, self.counts = entries.taking(checked > 0), checked[checked > 0]
-        self.entries = Intervals.exact(entries.low) if entries.is_point.all() else entries
+        is_exact = entries.high is entries.low or entries.is_point.all()
+        self.entries = Intervals.exact(entries.low) if is_exact else entries
         self.values = self.entries.values
 
     @classmethod
@@ -210,14 +211,23 @@ class Observations:
         return Observations.of_rows(self.entries, ordered=self.ordered)
 
     @lazy
+    def unordered(self) -> "Observations":
+        """The same values, with an order that means nothing."""
+        if not self.ordered:
+            return self
+        same = self.with_entries(self.entries)
+        same.ordered = False
+        return same
+
+    @lazy
     def effective_size(self) -> float:
         return float(self.weights.sum() if self.is_weighted else self.size)
 
     @property
     def are_censored_lives(self) -> bool:
         """Whether none is negative and some are known only to pass a limit, as in a life test."""
-        running = self.entries.is_censored & np.isinf(self.entries.high)
-        return bool(running.any() and not self.has_negatives)
+        rows = self.intervals
+        return bool(rows and not (rows.binned or self.has_negatives) and np.isinf(rows.high).any())
 
     @lazy
     def size(self) -> int:
@@ -249,7 +259,7 @@ class Observations:
     def has_negatives(self) -> bool:
         """Whether any value is below 0, or is known only to lie below it."""
         low, high = self.bounds
-        return bool(self.tally[0][0] < 0 or (high[low < high] <= 0).any())
+        return bool(self.tally[0][0] < 0 or (high is not low and (high[low < high] <= 0).any()))
 
     @lazy
     def digest(self) -> str:
@@ -263,6 +273,8 @@ class Observations:
         if self.intervals is not None:
             for part in (*self.bounds, self.intervals.bin_edges, [self.ordered]):
                 fingerprint.update(np.asarray(part, np.float64).tobytes())
+        elif self.counts is None and not self.ordered:
+            fingerprint.update(b"unordered")
         if self.thinning is not None:
             fingerprint.update(repr(self.thinning).encode())
         return fingerprint.hexdigest()

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from surrogate_core.data import Grid, rounding_of
+from surrogate_core.data import WHOLE_NUMBERS, Grid, Recording, rounding_of
 from surrogate_core.runtime import number
 
 _SPELT_OUT = {"loc": "location", "df": "degrees of freedom"}
@@ -81,6 +81,12 @@ def as_stated(xmin: float, grid: Grid | None) -> float:
     would cut off a further cell.
     """
     rounding = rounding_of(grid)
+    if (
+        isinstance(grid, Recording)
+        and grid.binned
+        and all(e % 1 == 0.5 for e in grid.bin_edges[1:-1])
+    ):
+        rounding = WHOLE_NUMBERS
     if rounding is None or not math.isfinite(xmin):
         return xmin
     point = rounding.point_from(xmin)

@@ -1,7 +1,7 @@
 """Maximum-likelihood fits, their standard errors, and the search for a cutoff."""
 
 from surrogate_core.fitting import caveats
-from surrogate_core.fitting.api import fit, select_xmin
+from surrogate_core.fitting.api import allowing_for_ties, fit, select_xmin
 from surrogate_core.fitting.caveats import weighing
 from surrogate_core.fitting.cutoff import (
     USUAL_MIN_TAIL,
@@ -36,7 +36,7 @@ from surrogate_core.fitting.ranges import (
     grid_under,
     take_window,
 )
-from surrogate_core.fitting.results import Cutoff, Fit, Held, Xmin
+from surrogate_core.fitting.results import Cutoff, Fit, Xmin
 from surrogate_core.fitting.tallies import Tallies
 
 __all__ = [
@@ -47,7 +47,6 @@ __all__ = [
     "Cutoff",
     "Fit",
     "FitSurface",
-    "Held",
     "MeanRule",
     "Objective",
     "OfTheRest",
@@ -60,6 +59,7 @@ __all__ = [
     "Tallies",
     "Xmin",
     "all_values",
+    "allowing_for_ties",
     "batch_of",
     "caveats",
     "climb",

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from surrogate_core.data import Data, Resolution, Thin, thinned
+import numpy as np
+
+from surrogate_core.data import Data, Resolution, Thin, allowance_for, thinned
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting.caveats import weighing
 from surrogate_core.fitting.cutoff import Candidates
@@ -21,6 +23,7 @@ def fit(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
 ) -> Fit:
     """Fit a family by maximum likelihood, to all the values or to those from xmin to xmax.
 
@@ -32,6 +35,7 @@ def fit(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
 
     Returns
     -------
@@ -56,13 +60,26 @@ def fit(
     >>> round(fit.params["shape"]), round(fit.params["scale"])
     (3, 2)
     """
-    sample, family = thinned(x, thin), as_family(family)
+    sample, family = thinned(x, thin, dependence), as_family(family)
     if isinstance(xmin, str) and xmin == "auto":
         xmin = finish(Candidates.of(sample, family, None, xmax, resolution).best())
     cutoff, value = (xmin, xmin.xmin) if isinstance(xmin, Cutoff) else (None, xmin)
     fitted = fit_window(take_window(sample, family, value, xmax, resolution), family, cutoff)
     found = *fitted.caveats, *filter(None, [sample.thinning]), *weighing(fitted.window)
-    return replace(fitted, caveats=found, sample=sample)
+    return replace(fitted, caveats=found, sample=sample, resolution=resolution)
+
+
+def allowing_for_ties(fitted: Fit) -> Fit:
+    """Return the fit that a verdict is about: this one, unless its values have piles or heaps."""
+    family, window = fitted.family, fitted.window
+    xmin = fitted.xmin if window.start == "cutoff" else None
+    xmax = window.xmax if window.xmax < family.support[1] else None
+    ends = [np.trunc(end) if family.whole_numbers else end for end in family.support]
+    found = allowance_for(fitted.data, fitted.resolution, xmin, xmax, [*family.masses, *ends])
+    if not found.findings:
+        return fitted
+    tested = fit(found.tested, family, xmin, xmax=xmax, resolution=fitted.resolution)
+    return replace(tested, cutoff=fitted.cutoff, resolution=0, findings=found.findings)
 
 
 @documented
@@ -74,6 +91,7 @@ def select_xmin(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
 ) -> Cutoff:
     """The cutoff that minimises the KS distance between the tail and its maximum-likelihood fit.
 
@@ -86,6 +104,7 @@ def select_xmin(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
 
     Returns
     -------
@@ -105,6 +124,5 @@ def select_xmin(
     >>> 4 < sc.select_xmin(x, "powerlaw").xmin < 15
     True
     """
-    return finish(
-        Candidates.of(thinned(x, thin), as_family(family), min_tail, xmax, resolution).best()
-    )
+    sample = thinned(x, thin, dependence)
+    return finish(Candidates.of(sample, as_family(family), min_tail, xmax, resolution).best())

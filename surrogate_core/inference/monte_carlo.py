@@ -7,7 +7,6 @@ each (`measuring`). `verdicts` then ranks the data among them, and fits nothing.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ from surrogate_core.data import (
     thinned,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, batch_of, fit
+from surrogate_core.fitting import Fit, Xmin, allowing_for_ties, batch_of, fit
 from surrogate_core.inference.blind_spots import (
     far_value,
     has_a_near_outlier,
@@ -38,7 +37,13 @@ from surrogate_core.inference.measuring import (
     is_repeated,
     measured_stages,
 )
-from surrogate_core.inference.schemes import Scheme, Surrogates, TableSurrogates, surrogates_for
+from surrogate_core.inference.schemes import (
+    MODEL_FREE,
+    Scheme,
+    Surrogates,
+    TableSurrogates,
+    surrogates_for,
+)
 from surrogate_core.inference.statistics import Statistic, StatisticLike, get_statistic
 from surrogate_core.inference.verdicts import (
     NullDistributions,
@@ -56,8 +61,8 @@ from surrogate_core.runtime import (
     child_seed,
     documented,
     finish,
+    in_turn,
     number,
-    part,
     root_seed,
     run_stages,
     whole_number,
@@ -86,6 +91,7 @@ def surrogate_test(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> SurrogateTest:
     """Test whether the values follow some member of a family.
@@ -104,6 +110,7 @@ def surrogate_test(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -116,6 +123,9 @@ def surrogate_test(
     -----
     The data are ranked among constrained surrogates. Where those keep the likelihood under every
     member of the family, the test is exact with any statistic. Elsewhere they keep the best fit.
+
+    A pile on a cap or a detection limit is censored, and heaps on round numbers are counted in
+    bins. The result's `notes` say so, and `resolution=0` turns that off.
 
     A cutoff that was chosen from the data is allowed for. If the family contains the one that
     chose it and the search is fast, the search is repeated on each surrogate. Otherwise the p-value
@@ -141,7 +151,7 @@ def surrogate_test(
     """
     chosen, scheme = get_statistic(statistic), Scheme(method, sampler, transitions)
     alternative = direction_of(chosen, alternative)
-    hypothesis = Hypothesis.about(thinned(x, thin), family, xmin, xmax, resolution)
+    hypothesis = Hypothesis.about(thinned(x, thin, dependence), family, xmin, xmax, resolution)
     nulls = finish(simulate_nulls(hypothesis, [chosen], scheme, n_surrogates, root_seed(rng)))
     if chosen.name in nulls.skipped:
         raise InputError(nulls.skipped[chosen.name])
@@ -168,6 +178,8 @@ class Hypothesis:
     """For a chosen cutoff that repeating the search cannot allow for: the fixed ones that do."""
     for_a_verdict: bool = True
     """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
+    as_recorded: "Hypothesis | None" = None
+    """Where piles or heaps are allowed for: the same without, for what is no test of the family."""
 
     def __post_init__(self) -> None:
         if self.fit.window.is_weighted:
@@ -188,6 +200,9 @@ class Hypothesis:
         sample = as_sample(x)
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
         hypothesis, cutoff = cls(fitted, None, sample), fitted.cutoff
+        if (tested := allowing_for_ties(fitted)) is not fitted:
+            fitted, sample = tested, tested.data
+            hypothesis = cls(fitted, None, sample, as_recorded=hypothesis)
         if cutoff is None:
             return hypothesis
         by_values = not (fitted.window.intervals or fitted.window.is_table)
@@ -234,12 +249,16 @@ def simulate_nulls(
 
     With `profiles` it also keeps the outline of each surrogate, which charts need.
     """
+    if hypothesis.as_recorded and (scheme.method in MODEL_FREE or not hypothesis.for_a_verdict):
+        hypothesis = replace(hypothesis.as_recorded, for_a_verdict=hypothesis.for_a_verdict)
     count, runs = checked_surrogate_count(n_surrogates), list(hypothesis.runs(statistics, scheme))
-    work = np.cumsum([0, *(run.drawn_from.n for run in runs)])
+    steps = (
+        draw_and_measure(asked, surrogates_for(drawn_from, scheme, count, seed), wanted, profiles)
+        for asked, drawn_from, wanted in runs
+    )
+    measured = yield from in_turn(steps, [run.drawn_from.n for run in runs])
     found: dict[int, NullDistributions] = {}
-    for (asked, drawn_from, wanted), span in zip(runs, pairwise(work / work[-1]), strict=True):
-        surrogates = surrogates_for(drawn_from, scheme, count, seed)
-        nulls = yield from part(draw_and_measure(asked, surrogates, wanted, profiles), *span)
+    for (asked, _, _), nulls in zip(runs, measured, strict=True):
         if hypothesis.fixed_fits and not asked.search:
             nulls = replace(nulls, chosen=hypothesis.fit)
         found[id(asked)] = found[id(asked)].joined(nulls) if id(asked) in found else nulls
@@ -376,6 +395,7 @@ def surrogates(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
 ) -> Floats:
     """Artificial data sets that follow a family, and that it cannot tell from the data.
@@ -392,6 +412,7 @@ def surrogates(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
 
     Returns
@@ -399,7 +420,8 @@ def surrogates(
     ndarray
         One surrogate of the fitted values to a row, each in random order. With the same arguments
         and seed, these are the surrogates that `surrogate_test` uses, unless it draws a large
-        table's counts directly, or these would copy an outlier. A binned or censored value appears
+        table's counts directly, allows for piles or heaps, or these would copy an outlier.
+        A binned or censored value appears
         as its middle or its limit.
 
     References
@@ -415,7 +437,7 @@ def surrogates(
     array([17., 17.])
     """
     scheme = Scheme(method, sampler, transitions)
-    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin, dependence), family, xmin, xmax=xmax, resolution=resolution)
     return finish(draw_surrogates(fitted, scheme, n_surrogates, rng))
 
 

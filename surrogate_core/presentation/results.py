@@ -92,7 +92,7 @@ def in_words(subject: Any, part: str) -> str:
 
 def in_full(result: Any) -> str:
     """Return all that printing a result shows. A text is returned as it is."""
-    notes = result.warnings if isinstance(result, Result) else ()
+    notes = (*result.notes, *result.warnings) if isinstance(result, Result) else ()
     match result:
         case str():
             return result
@@ -166,7 +166,7 @@ def _table_of_fits(result: FamilyComparison) -> str:
     for each in result.fits:
         figures = f"{each.log_likelihood:.1f}", f"{aic_above_best(each, result.fits):.1f}"
         lines.append((each.family.name, str(each.n), *figures, _shown(each.params)))
-    notes = _noted([*result.warnings, BETTER_IS_NOT_RIGHT])
+    notes = _noted([*result.notes, *result.warnings, BETTER_IS_NOT_RIGHT])
     return "\n".join([*map(repr, result.pairs), "", _tabulated(lines), *notes])
 
 

@@ -272,6 +272,8 @@ def tail_extent(sample: Observations, xmin: float | Cutoff | None, window: Windo
         text += f", where the {xmin.family.in_prose} fits best"
         if not xmin.exhaustive:
             text += f" of {xmin.candidates:,} spaced candidates (not of all)"
+    if window.recording.binned and (edge := as_stated(window.xmin, window.grid)) > cutoff:
+        text += f", and moves to {number(edge, 6)}, where a bin begins"
     if not (below or above):
         return f"{text}. All {window.n:,} values are in the tail, which is fitted and tested."
     left_out = [f"{below:,} below the cutoff"] * bool(below)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,13 +14,14 @@ from surrogate_core.data import (
     MAX_VALUES,
     NO_TEST,
     Data,
+    Finding,
     Resolution,
     Thin,
     Window,
     thinned,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, fit
+from surrogate_core.fitting import Fit, Xmin, allowing_for_ties, fit
 from surrogate_core.inference import Scheme, StatisticLike, fixed_by_family, wilson_interval
 from surrogate_core.runtime import (
     SMALL_TEST,
@@ -28,18 +29,17 @@ from surrogate_core.runtime import (
     Floats,
     InputError,
     Ints,
-    Progress,
+    Result,
     child_seed,
     documented,
     finish,
-    part,
     plotted,
-    printed,
     root_seed,
     run_tasks,
     whole_number,
     with_partial,
 )
+from surrogate_core.studies.processes import in_chunks
 from surrogate_core.studies.trial import Trial
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ _TESTS_PER_TASK = 50
 
 
 @dataclass(frozen=True, repr=False)
-class RejectionCurve:
+class RejectionCurve(Result):
     """The share of subsamples that rule a family out, against their size.
 
     Attributes
@@ -90,6 +90,8 @@ class RejectionCurve:
     n_tests: int
     informative: bool
     n: int
+    findings: tuple[Finding, ...] = ()
+    caveats = ()
 
     @property
     def enough(self) -> float | None:
@@ -126,8 +128,6 @@ class RejectionCurve:
             {"size": self.sizes, "rate": self.rate, "low": self.low, "high": self.high}
         )
 
-    __repr__ = printed
-
 
 @dataclass(frozen=True)
 class _Task:
@@ -155,6 +155,7 @@ def rejection_curve(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
     executor: Executor | None = None,
 ) -> RejectionCurve:
@@ -179,6 +180,7 @@ def rejection_curve(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
     %(executor)s
 
@@ -203,7 +205,7 @@ def rejection_curve(
     >>> float(curve.rate[-1])
     1.0
     """
-    fitted = fit(thinned(x, thin), family, xmin, xmax=xmax, resolution=resolution)
+    fitted = fit(thinned(x, thin, dependence), family, xmin, xmax=xmax, resolution=resolution)
     scheme = Scheme(method, sampler, transitions)
     trial = Trial(fitted.family, (statistic,), scheme, n_surrogates, alpha, alternative)
     return finish(rejection_curves(fitted, [trial], sizes, n_tests, rng, executor))[0]
@@ -231,6 +233,7 @@ def rejection_curves(
 
     `Progress.partial` holds the curves over the sizes that are finished.
     """
+    fitted = allowing_for_ties(fitted)
     window, seed = fitted.window, root_seed(rng)
     if window.is_weighted:
         raise InputError(NO_TEST)
@@ -245,10 +248,10 @@ def rejection_curves(
             if obstacle := statistic.obstacle(window):
                 raise InputError(obstacle)
     tasks = [
-        _Task(trial, int(size), range(n_tests)[start : start + _TESTS_PER_TASK], seed)
+        _Task(trial, int(size), tests, seed)
         for size in checked
         for trial in trials
-        for start in range(0, n_tests, _TESTS_PER_TASK)
+        for tests in in_chunks(n_tests, _TESTS_PER_TASK)
     ]
     per_size = len(tasks) // checked.size
 
@@ -264,7 +267,7 @@ def rejection_curves(
                 found.append(
                     _curve(trial, statistic.name, checked[:ready], counts, n_tests, window.n)
                 )
-        return found
+        return [replace(each, findings=fitted.findings) for each in found]
 
     costs = [len(task.tests) * (task.size + 200) for task in tasks]
     work = run_tasks(
@@ -299,11 +302,12 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
 
 
 def _count_rejections(window: Window, task: _Task) -> Computation[Ints]:
-    hits = np.zeros((2, len(task.trial.statistics)), np.int64)
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
-    for done, test in enumerate(task.tests):
-        subsample = window.subsample(rng.choice(window.n, task.size, replace=False, shuffle=False))
-        steps = task.trial.outcomes(subsample, child_seed(task.seed, task.size, test, 0))
-        hits += yield from part(steps, done / len(task.tests), (done + 1) / len(task.tests))
-    yield Progress(1.0)
-    return hits
+    samples = (
+        (
+            window.subsample(rng.choice(window.n, task.size, replace=False, shuffle=False)),
+            child_seed(task.seed, task.size, test, 0),
+        )
+        for test in task.tests
+    )
+    return task.trial.count(samples, len(task.tests))

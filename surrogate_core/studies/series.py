@@ -227,6 +227,7 @@ def many_series(
     xmax: float | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
+    dependence: str = "auto",
     rng: Any = None,
     executor: Executor | None = None,
 ) -> SeriesResults:
@@ -255,6 +256,7 @@ def many_series(
     %(xmax)s
     %(resolution)s
     %(thin)s
+    %(dependence)s
     %(rng)s
     %(executor)s
 
@@ -297,7 +299,7 @@ def many_series(
     named, samples, unreadable = _by_name(series), {}, {}
     for name, values in named.items():
         try:
-            samples[name] = thinned(values, thin)
+            samples[name] = thinned(values, thin, dependence)
         except InputError as error:
             unreadable[name] = str(error)
     found = finish(study_series(samples, test, root_seed(rng), executor, unreadable, alpha))
@@ -364,7 +366,9 @@ def _row(task: _Task) -> Computation[Row]:
         return Row(task.name, note=str(error))
     # A pass that cannot tell keeps its p-value: leaving out only large ones would flatter the rest.
     pvalue, blind_spot = (test.pvalue, test.blind_spot) if test.varies else (math.nan, None)
-    note = " ".join(map(worded, dict.fromkeys(filter(None, [*test.caveats, blind_spot]))))
+    note = " ".join(
+        map(worded, dict.fromkeys(filter(None, [*test.notes, *test.caveats, blind_spot])))
+    )
     xmin, count = math.nan if test.xmin is None else test.xmin, task.test.n_surrogates
     stated = as_stated(xmin, test.grid)
     return Row(

@@ -44,7 +44,7 @@ def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
 
     Censored values get their survival curve.
     """
-    window = fits[0].window
+    sample, window = _as_fitted(sample, fits[0]), fits[0].window
     if sample.intervals:
         values, (low, high) = intervals.ends_and_bulk(sample, window)
         positive = values[values > 0]
@@ -63,6 +63,11 @@ def suited_look(sample: Observations, fits: Sequence[Fit]) -> Look:
     return Look(not (log or window.is_censored), log, possible, bins)
 
 
+def _as_fitted(sample: Observations, fit: Fit) -> Observations:
+    """A verdict's fit may be to the data with a pile censored, or heaps in bins."""
+    return fit.data if fit.findings else sample
+
+
 def outside_counts(sample: Observations, window: Window) -> tuple[int, int]:
     """How many values lie below the tail, and how many above."""
     values, counts = sample.unweighted.tally
@@ -79,6 +84,7 @@ def outside_counts(sample: Observations, window: Window) -> tuple[int, int]:
 
 def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overlay:
     """The share of the values at or above x. A log axis leaves out those not above zero."""
+    sample = _as_fitted(sample, fits[0])
     if sample.intervals:
         return intervals.survival_view(sample, fits, log)
     window = fits[0].window
@@ -95,6 +101,7 @@ def survival_view(sample: Observations, fits: Sequence[Fit], log: bool) -> Overl
 
 def density_view(sample: Observations, fits: Sequence[Fit], log: bool, bins: int) -> Overlay:
     """The share of the values in each bin, over its width; for a fit, the share it expects."""
+    sample = _as_fitted(sample, fits[0])
     view = (intervals.bars if sample.intervals else _bars)(sample, fits[0], log, bins)
     assert view.edges is not None
     low, high = view.edges[:-1], view.edges[1:]

@@ -32,6 +32,14 @@ def told(app, phrase):
     return text_of(app.main).count(phrase)
 
 
+def test_a_pile_is_allowed_for_and_told_once_and_a_click_undoes_that():
+    app = open_page("test", CAPPED, xmin=None, families=["lognormal"], n_surrogates=99)
+    assert applied_in(app) == f"{(CAPPED == 4).sum()} values tested as “4 or more”"
+    assert told(app, "Not ruled out]") == 1 and not app.warning
+    undo = next(each for each in app.button if each.label == "Take every value as exact")
+    assert told(run(undo.click()), "Ruled out]") == 1 and not applied_in(app)
+
+
 def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
     app = open_page("test", SERIES, xmin=None, families=["gaussian"], n_surrogates=39)
     label = app.button(key="remedy.thin").label

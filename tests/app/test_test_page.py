@@ -99,12 +99,12 @@ def test_clean_data_get_no_warning_and_an_exact_verdict():
     assert "This holds for each verdict" in text_of(app)
 
 
-def test_ties_dependence_and_slow_chains_are_each_told_once():
+def test_dependence_and_slow_chains_are_each_told_once():
     walk = np.convolve(np.random.default_rng(1).normal(size=600), np.ones(5), "valid")
     families = ["lognormal", "gaussian", "exponential"]
     how = {"resolution": 0, "xmin": 0.5, "transitions": 3, "n_surrogates": 199}
     app = open_page("test", np.ceil(np.exp(walk / 3)), families=families, **how)
-    for phrase in ("treated as exact. Ties", "Neighbouring values", "neighbouring surrogates"):
+    for phrase in ("Neighbouring values", "neighbouring surrogates"):
         assert sum(phrase in warning.value for warning in app.warning) == 1
 
 
@@ -145,7 +145,8 @@ def test_a_pass_at_another_cutoff_than_the_chosen_one_names_that_cutoff():
     assert f"values from {number(test.tested_from + 0.5, 6)} up" in text_of(app)
     assert "the largest p-value among them counts" in text_of(app)
     assert f"The cutoff is {number(cutoff.stated, 6)}" in text_of(app)
-    assert f"has {cutoff.n} of the" in text_of(app)
+    assert "moves to 250,000, where a bin begins" in text_of(app)
+    assert f"has {(BLACKOUTS.values.sample.values > 250_000).sum()} of the" in text_of(app)
 
 
 @pytest.mark.parametrize("page", ["fit", "test", "rejection_curves", "convergence"])
@@ -196,7 +197,7 @@ def test_bars_of_rounded_surrogates_are_equally_wide():
 
 def test_a_verdict_names_one_range_in_values_that_could_be_recorded():
     app = open_page("test", BLACKOUTS, xmin_family="lognormal", families=["exponential"])
-    assert "Ruled out] for the 115 values from 75,000 up" in text_of(app)
+    assert "Ruled out] for the 76 values from 150,000 up" in text_of(app)
     assert "999.5" not in text_of(app)
     grounds = next(line for line in text_of(app).splitlines() if "allowing for 3" in line)
     assert not grounds.startswith("From")
