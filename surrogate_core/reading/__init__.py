@@ -15,7 +15,6 @@ from surrogate_core.reading.options import (
     ReadOptions,
 )
 from surrogate_core.reading.recipe import (
-    DEGREES,
     ORDER_RELATIONS,
     TEXT_RELATIONS,
     TOPICS,
@@ -41,7 +40,6 @@ __all__ = [
     "BOUNDARIES",
     "CLOCKS",
     "DECIMAL_MARKS",
-    "DEGREES",
     "EDGES",
     "ENCODINGS",
     "MAX_SERIES",

@@ -5,7 +5,7 @@ Each role is judged by the name of the column and by its values, and is only eve
 
 import re
 from dataclasses import replace
-from itertools import islice, permutations
+from itertools import islice, pairwise, permutations
 
 import numpy as np
 import pyarrow.compute as pc
@@ -36,7 +36,7 @@ _PROBE_ROWS = 10_000
 
 END_NAMES = {"left": "right", "lower": "upper", "low": "high", "lo": "hi", "l": "r", "lb": "ub"}
 _COUNT_NAME = re.compile(
-    r"n|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
+    r"n|f|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
     r"(?:number|count|no|num|n) of .*|number|.* (?:count|frequency)"
 )
 _WEIGHT_NAME = re.compile(
@@ -60,7 +60,7 @@ _FLAG_NAME = re.compile(
     "(?: .*)?|.*cen|[ecd]"
 )
 _CENSORED_NAME = re.compile(r"cens|cnsr|cen\b|susp|detect|\b(?:nd|bdl|lod|qualifier|remark)\b")
-_BELOW_NAME = re.compile(r".*\b(?:\w*detect\w*|nd|bdl|lod|left|below)\b.*")
+_BELOW_NAME = re.compile(r"detect|\b(?:nd|bdl|lod|left|below)\b")
 _YES_OR_NO = re.compile(r"(?i)|[012](?:[.]0)?|-1|true|false|t|f|yes|no|y|n|[*+x]")
 _TIME_NAME = re.compile(
     r".*(?:time|dur|surv|life|follow).*|(?:.* )?(?:t|exit|stop|end|os|pfs|hours|days|weeks|months|"
@@ -88,10 +88,8 @@ _FEWEST_LINKS = 5
 
 def is_label(table: Table, name: str) -> bool:
     """Return whether a column of numbers only names its rows, as ids, ranks and years do."""
-    if LABEL_NAME.fullmatch(words_of(name)) or is_index(table, name):
-        return True
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
-    if all(map(is_year, cells)):
+    if _is_named_as_label(table, name) or all(map(is_year, cells)):
         return True
     values = first_values(table, name)
     if values.size < 3 or (values != np.rint(values)).any():
@@ -101,12 +99,12 @@ def is_label(table: Table, name: str) -> bool:
     return bool((np.diff(np.sort(values)) == 1).mean() > 0.8 or (in_order and same_length))
 
 
-def is_index(table: Table, name: str) -> bool:
-    """Return whether a column holds codes with leading zeros, or the row names of pandas or R."""
+def _is_named_as_label(table: Table, name: str) -> bool:
+    """Return whether a column has a label's name, leading zeros, or pandas' or R's row names."""
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
-    if sum(bool(re.match(r"0\d+$", cell)) for cell in cells) > len(cells) / 20:
-        return True
-    return name == "column 1" and bool(table.found.header) and all(map(str.isdecimal, cells))
+    are_padded = sum(bool(re.match(r"0\d+$", cell)) for cell in cells) > len(cells) / 20
+    is_index = name == "column 1" and table.found.header and all(map(str.isdecimal, cells))
+    return bool(LABEL_NAME.fullmatch(words_of(name)) or are_padded or is_index)
 
 
 def first_values(table: Table, name: str, gaps: bool = False) -> Floats:
@@ -151,15 +149,10 @@ def suggest_counts(table: Table) -> tuple[str, str] | None:
     names = table.names(Kind.NUMBER)
     if not 2 <= len(names) <= 5 or table.names(Kind.DATE):
         return None
-    names = [n for n in names if not (LABEL_NAME.fullmatch(words_of(n)) or is_index(table, n))]
-    names = [name for name in names if name != weight_column(table)]
+    names = [n for n in names if not (_is_named_as_label(table, n) or n == weight_column(table))]
     by_name = [name for name in names if is_count_name(name)]
-    for values, counts in permutations(names, 2):
-        if by_name and counts != by_name[-1]:
-            continue
-        if _is_tally(table, values, counts, names):
-            return values, counts
-    return None
+    pairs = (pair for pair in permutations(names, 2) if by_name[-1:] in ([], [pair[1]]))
+    return next(((x, counts) for x, counts in pairs if _is_tally(table, x, counts, names)), None)
 
 
 def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]) -> bool:
@@ -214,7 +207,8 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
 
     A name does not settle which value means censored: 1 under “cens” is used for either.
     """
-    table, names, place = _thinned(table), table.names(), table.names().index(name)
+    names, place = table.names(), table.names().index(name)
+    table = _thinned(table) if table.n_rows > _PROBE_ROWS and len(names) > 1 else table
     for other in (names[place + 1 :] + names[:place])[:_MOST_COLUMNS]:
         cells = set(table.columns[other].probe)
         if cells <= {"<", ">", "="} and cells - {"="}:
@@ -225,12 +219,7 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
         if len(marks) > 2:  # Where events are of several kinds, one entry stands for none.
             none = [mark for mark in marks if re.fullmatch(_CENSORED, words_of(mark))]
             marks = [none[0], "event"] if none else ["0", "1"] * (marks == ["0", "1", "2"])
-        is_unit = marks and are_mixed_units(other, marks)
-        if (
-            len(marks) == 2
-            and not is_unit
-            and (marks := _censoring_marks(table, name, other, marks))
-        ):
+        if len(marks) == 2 and (marks := _censoring_marks(table, name, other, marks)):
             return [likely_flag(table, name, other, mark) for mark in marks]
     return []
 
@@ -238,8 +227,6 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
 @remembered
 def _thinned(table: Table) -> Table:
     """Return rows from all along a long table, since its flagged rows may all stand at one end."""
-    if table.n_rows <= _PROBE_ROWS or len(table.columns) == 1:
-        return table
     rows = np.linspace(0, table.n_rows - 1, _PROBE_ROWS).astype(np.int64)
     return replace(table, columns={n: Column(c.cells.take(rows)) for n, c in table.columns.items()})
 
@@ -247,7 +234,7 @@ def _thinned(table: Table) -> Table:
 def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> list[str]:
     """Return those of a column's two entries that may mean censored."""
     heading, words = words_of(column), [words_of(mark.partition(":")[2] or mark) for mark in marks]
-    if _is_two_valued(table, name):
+    if _is_two_valued(table, name) or are_mixed_units(column, marks):
         return []
     for mark, (word, opposite) in zip(marks, (words, words[::-1]), strict=True):
         is_open = re.fullmatch(f"{_OPEN}|{_UNDETECTED}", word) and word + opposite != "cd"
@@ -305,9 +292,7 @@ def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
     rows = flagged_rows(table, flag)[: values.size] & ~np.isnan(values)
     limits = np.unique(values[rows])
     shared = 0 < limits.size <= min(_FEW_LIMITS, rows.sum() / 2) and limits[0] == np.nanmin(values)
-    is_named_so = _BELOW_NAME.fullmatch(words_of(column)) or re.fullmatch(
-        _UNDETECTED, words_of(value)
-    )
+    is_named_so = _BELOW_NAME.search(words_of(column)) or re.fullmatch(_UNDETECTED, words_of(value))
     is_lifetime = re.fullmatch(f"(?!.*cens)(?:{_OPEN})", words_of(value))
     below = (shared and not is_lifetime) or value == "<" or is_named_so
     return replace(flag, side="below") if below else flag
@@ -317,15 +302,11 @@ def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
 def suggest_ends(table: Table) -> tuple[str, str] | None:
     """Return two columns that could hold the lower and the upper end of each value, or None."""
     names, measures = table.names(Kind.NUMBER)[:_MOST_COLUMNS], _measures(table)
-    named = [
-        pair
-        for pair in permutations(names, 2)
-        if are_named_as_ends(*pair, END_NAMES) or are_named_as_ends(*pair, {"l": "u"})
+    forms, pairs = (END_NAMES, {"l": "u"}), permutations(names, 2)
+    named = [pair for pair in pairs if any(are_named_as_ends(*pair, form) for form in forms)]
+    endless = [
+        p for p in pairwise(measures) if "inf" in " ".join(table.columns[p[1]].probe).lower()
     ]
-    is_endless = (
-        n for n in measures if any(re.match("(?i)inf", c) for c in table.columns[n].probe)
-    )
-    endless = [(measures[measures.index(n) - 1], n) for n in is_endless if measures.index(n)]
     for pair in filter(None, [*named, *endless, _ordered_pair(table)]):
         try:
             bounds = in_two_columns(table, *pair)
@@ -348,13 +329,8 @@ def suggest_ends(table: Table) -> tuple[str, str] | None:
 def late_entry(table: Table) -> tuple[str, str] | None:
     """Return the columns of when each unit came under observation and of when it left, or None."""
     names = table.names(Kind.NUMBER)[:_MOST_COLUMNS]
-    pairs = [
-        (entry, end)
-        for entry in names
-        if _ENTRY_NAME.fullmatch(words_of(entry))
-        for end in names
-        if end != entry and is_time(end)
-    ]
+    entries = [name for name in names if _ENTRY_NAME.fullmatch(words_of(name))]
+    pairs = [(entry, end) for entry in entries for end in names if end != entry and is_time(end)]
     for pair in filter(None, [*pairs, _ordered_pair(table)]):
         entry, end = (first_values(table, name, gaps=True) for name in pair)
         is_late = (entry >= 0).all() and entry.any()
@@ -381,11 +357,8 @@ def _ordered_pair(table: Table) -> tuple[str, str] | None:
 
 
 def _is_two_valued(table: Table, name: str) -> bool:
-    return (
-        table.n_rows >= _FEWEST_ROWS
-        and len(set(table.columns[name].probe)) <= 2
-        and bool(flag_values(table, name, 3))
-    )
+    are_two = table.n_rows >= _FEWEST_ROWS and len(set(table.columns[name].probe)) <= 2
+    return are_two and bool(flag_values(table, name, 3))
 
 
 @remembered

@@ -73,7 +73,9 @@ def on_gaps(
         yield changed(f"Left out {told}", f"{counted(count, 'unreadable row')} left out")
         return
     # One word in most of these cells may be a mark for "none" or "too little to measure".
-    is_mark = is_limit or (word.isalpha() and uses > count / 2)
+    is_mark = is_limit or (
+        word != UNCALCULATED and uses > count / 2 and not re.search("[0-9]", word)
+    )
     meanings = {"0": "0"} if recipe.intervals and is_mark else {}
     if meanings and (present > 0).any() and not recipe.transform:
         least = f"{present[present > 0].min():.12g}".replace(".", numbers.decimal or ".")

@@ -3,20 +3,22 @@
 Each question has a topic. Its last answer adds that topic to `Recipe.as_is`, so it is asked once.
 """
 
-import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.data import Choice, Finding
+from surrogate_core.data import FEWEST_VALUES, Choice, Finding
+from surrogate_core.reading.bounds import SIDES
 from surrogate_core.reading.cells import CURRENCY, Kind
 from surrogate_core.reading.columns import (
     are_shares,
     first_values,
     is_label,
+    is_time,
     late_entry,
     may_be_one_list,
     suggest_counts,
@@ -24,15 +26,7 @@ from surrogate_core.reading.columns import (
     suggest_flags,
     weight_column,
 )
-from surrogate_core.reading.notes import (
-    AmbiguityError,
-    Answers,
-    counted,
-    listed,
-    question,
-    quoted,
-    words_of,
-)
+from surrogate_core.reading.notes import Answers, counted, listed, question, quoted, words_of
 from surrogate_core.reading.options import ONE_LIST
 from surrogate_core.reading.recipe import Recipe, RowFilter, circular_mean
 from surrogate_core.reading.suffixes import are_mixed_units
@@ -40,7 +34,7 @@ from surrogate_core.reading.table import Table
 from surrogate_core.runtime import Flags, Floats
 
 _ANGLE_NAME = re.compile(r"direction|bearing|azimuth|heading|angle|aspect|\b(?:w?dir|wd|phase)\b")
-_FEWEST_VALUES = 10
+_FEWEST_ANGLES = 10
 
 
 def asked(recipe: Recipe, topic: str, text: str, answers: Answers, no: str) -> Finding:
@@ -89,43 +83,41 @@ def about_columns(table: Table, name: str, recipe: Recipe, used: Flags) -> Itera
     pair = suggest_counts(table)
     if pair and recipe.counts is None and not recipe.weights and (name == pair[0] or is_default):
         text = f"Does {quoted(pair[1])} say how often each {quoted(pair[0])} occurs?"
-        yes = "shares" if are_shares(pair[1], first_values(table, pair[1])) else "counts"
-        counts = {f"Yes, these are values and {yes}": {"column": pair[0], "counts": pair[1]}}
-        counts["They are sampling weights"] = {"column": pair[0], "weights": pair[1]}
+        yes = "shares" if are_shares(pair[1], sizes := first_values(table, pair[1])) else "counts"
+        counts = _as_weights(pair[1], sizes, {"column": pair[0]})
+        counts = {f"Yes, values and {yes}": {"column": pair[0], "counts": pair[1]}, **counts}
         yield asked(recipe, "counts", text, counts, f"No, each row is one value of {shown}")
     elif is_default and len(table.columns) > 1 and is_label(table, name):
         text = f"Column {shown} looks like ids, ranks or years. Is it what you want to describe?"
         yield asked(recipe, "labels", text, {}, f"Use {shown} anyway")
     if not (recipe.flag or recipe.upper or recipe.edge) and (flags := suggest_flags(table, name)):
         text = f"Does {quoted(flags[0].column)} mark rows where {shown} is only a limit (censored)?"
+        if "cens" in flags[-1].column.lower() and not is_time(name):  # It may be either side.
+            flags += [replace(flags[-1], side=side) for side in SIDES]
         answers = {flag.describe().removesuffix("."): {"flag": flag} for flag in flags}
         yield asked(recipe, "flag", text, answers, "No, all values are exact")
     weights = weight_column(table)
-    if weights not in (None, name) and not recipe.weights:
-        is_counts = recipe.counts is not None and table.resolve(recipe.counts) == weights
-        text = f"Does {quoted(str(weights))} hold sampling weights, as in a survey?"
+    if weights and weights != name and not recipe.weights:
+        no = "No" if recipe.counts is None else "No, keep the counts"
+        text = f"Does {quoted(weights)} hold sampling weights, as in a survey?"
         use = {"Yes, weight the rows": {"column": name, "weights": weights, "counts": None}}
-        if is_counts or recipe.counts is None:
-            yield asked(recipe, "weights", text, use, "No, it holds counts" if is_counts else "No")
-    if (pair := late_entry(table)) and name == pair[1]:
-        late = int((table.numbers(pair[0]).values[used] > 0).sum())
+        yield asked(recipe, "weights", text, use, no)
+    pair = late_entry(table)
+    if pair and name == pair[1] and (late := int((table.plain(pair[0])[used] > 0).sum())):
         text = (
             f"Is {quoted(pair[0])} when each row came under observation? Then {shown} would seem "
             f"longer than it is, because of the {counted(late, 'row')} with late entry."
         )
         only = {"only": (*recipe.only, RowFilter(pair[0], "is", "0"))}
-        early = (
-            {"Yes, use only the rows followed from the start": only} if late < used.sum() else {}
-        )
-        if late:
-            yield asked(recipe, "entry", text, early, "Take all rows as followed from the start")
-    if is_default and table.found.separator and may_be_one_list(table):
+        early = {"Yes, use only the rows followed from 0": only} if late < used.sum() else {}
+        yield asked(recipe, "entry", text, early, "Take all rows as followed from 0")
+    if is_default and may_be_one_list(table):
         text = "The columns have no names and look alike. Are all the numbers one list?"
         yield asked(recipe, "list", text, {"Yes": {"separator": ONE_LIST}}, "No, it is a table")
 
 
 def about_counts(name: str, recipe: Recipe, counts: Floats) -> Iterator[Finding]:
-    """Yield a question if a column of counts seems to hold shares; raise it if it is not whole."""
+    """Yield a question if a column of counts seems to hold shares."""
     are_broken = (counts % 1).any()
     if are_broken or ("shares" not in recipe.as_is and are_shares(name, counts)):
         text = (
@@ -133,23 +125,25 @@ def about_counts(name: str, recipe: Recipe, counts: Floats) -> Iterator[Finding]
             "test needs counts, which are whole numbers. How many values were there?"
         )
         without = {"column": recipe.column, "counts": None}
-        no = Choice("Ignore that column", without | recipe.taking_as_is("counts"))
-        choices = (
-            Choice("This many", {"total": 100}, typed="total"),
-            Choice("They are sampling weights", without | {"weights": name}),
-            no if are_broken else Choice("They are counts", recipe.taking_as_is("shares")),
-        )
-        if are_broken:
-            raise AmbiguityError(Finding("question", text, choices=choices))
+        no = {"Ignore that column": without | recipe.taking_as_is("counts")}
+        no = no if are_broken else {"They are counts": recipe.taking_as_is("shares")}
+        others = question(text, _as_weights(name, counts, without) | no).choices
+        choices = Choice("This many", {"total": 100}, typed="total"), *others
         yield Finding("question", text, choices=choices)
+
+
+def _as_weights(name: str, weights: Floats, also: Mapping[str, object]) -> dict[str, Any]:
+    """Return the answer that a column holds weights, if they leave enough values (Kish's size)."""
+    are_usable = weights.sum() ** 2 >= FEWEST_VALUES * (weights @ weights) > 0
+    return {"They are sampling weights": {**also, "weights": name}} if are_usable else {}
 
 
 def about_angles(name: str, recipe: Recipe, values: Floats) -> Iterator[Finding]:
     """Yield a question if the values fill a circle, and their usual cut runs through them."""
-    if values.size < _FEWEST_VALUES:
+    if values.size < _FEWEST_ANGLES:
         return
     low, high, is_named = values.min(), values.max(), _ANGLE_NAME.search(words_of(name))
-    for turn in (360.0, 2 * math.pi):
+    for turn in (360.0, 2 * np.pi):
         start = 0 if low >= 0 else -turn / 2
         # Without a name to go by, only values that reach both ends of the circle are evidence.
         reach = turn * (0.25 if is_named else 0.02)
@@ -158,7 +152,7 @@ def about_angles(name: str, recipe: Recipe, values: Floats) -> Iterator[Finding]
         counts = np.histogram((values - start) % turn, 8, (0, turn))[0]
         ends, least = min(counts[0], counts[-1]), counts.min()
         # Unnamed, both ends must also be fuller than the emptiest eighth, by three SD.
-        if ends > 0 and (is_named or ends - least > 3 * math.sqrt(ends + least)):
+        if ends > 0 and (is_named or ends - least > 3 * np.sqrt(ends + least)):
             text = (
                 f"Is {quoted(name)} an angle, so that {start + turn:.3g} is the same as "
                 f"{start:.3g}? The mean direction would be {circular_mean(values, turn):.3g}."

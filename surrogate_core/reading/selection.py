@@ -108,9 +108,7 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
     if recipe.transform is not None:
         taken = TRANSFORMS[recipe.transform]
         if rows.bounds is not None:
-            raise InputError(
-                f"Bins and censored values cannot be turned into {taken}. Analyse them as they are."
-            )
+            raise InputError(f"Bins and censored values cannot be turned into {taken}.")
         findings.append(changed(f"Took {taken}.", f"turned into {taken}", transform=None))
         name = f"{name}: {taken}"
     elif recipe.upper is not None:
@@ -253,7 +251,7 @@ class Rows:
 
         if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
             raise InputError(
-                f"There is no row {wrong[0] + 1:,} to leave out, of {table.n_rows:,} rows."
+                f"There is no row {wrong[0] + 1:,}, of {table.n_rows:,}, to leave out."
             )
         if picked := [row for row in recipe.left_out if kept[row]]:
             kept[picked] = False
@@ -288,6 +286,8 @@ class Rows:
             self.findings.append(changed(f"Took {quoted(name)} as {told}.", told, total=None))
         else:
             self.findings += about_counts(name, self.recipe, shares)
+            if (shares % 1).any():  # There are no values to take as they are.
+                raise AmbiguityError(self.findings[-1])
 
     def _read_beside(self, role: str, verb: str, read: dict[str, Numbers]) -> Floats | None:
         """Return the numbers of the column of "counts" or "weights", and add it to those `read`."""
@@ -334,10 +334,8 @@ class Rows:
             judged = exact & chosen
             lone = (row for each in summary_labels(table) for row in each if each[row].uses == 1)
             judged[[*summaries.reasons, *lone]] = False
-            if recipe.missing_codes:
-                judged &= ~np.isin(numbers.values, recipe.missing_codes)
-            if recipe.positive_only:
-                judged &= numbers.values > 0
+            judged &= ~np.isin(numbers.values, recipe.missing_codes)
+            judged &= numbers.values > 0 if recipe.positive_only else True
             sure, doubtful = find_codes(self.name, column, _at(numbers.values, judged))
         codes = (*recipe.missing_codes, *sure)
         if doubtful:
@@ -468,13 +466,8 @@ def _require_numbers(
     if bounds is None and np.count_nonzero(ranges) > (0 if tallied else table.n_rows / 2):
         raise binned_refusal(name)
     if np.isnan(numbers.values).all():
-        if column.kind is Kind.DATE:
-            raise InputError(
-                f"Column {quoted(name)} holds dates, not numbers. "
-                "Take the waiting times between them, or choose another column."
-            )
-        holds = f"text such as {listed(column.probe, 2)}" if column.probe else "only empty cells"
+        holds = f"cells such as {listed(column.probe, 2)}" if column.probe else "only empty cells"
+        way = "take the waiting times" if column.kind is Kind.DATE else "check the decimal mark"
         raise InputError(
-            f"Column {quoted(name)} holds no numbers, but {holds}. "
-            "Choose another column, or check the decimal mark."
+            f"Column {quoted(name)} holds no numbers, but {holds}. Choose another, or {way}."
         )

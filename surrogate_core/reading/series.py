@@ -54,8 +54,8 @@ def measured_columns(table: Table, recipe: Recipe) -> list[str]:
     return ranges + [name for name in numeric if not is_label(table, name)] or numeric
 
 
-def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
-    """Make a series of each column of measurements. `recipe` may say how one was recorded."""
+def split_by_column(table: Table, recipe: Recipe = _PLAIN, *others: Recipe) -> ManySeries:
+    """Make a series of each column of measurements. Each recipe says how to read its own column."""
     measures = measured_columns(table, recipe)
     if not measures:
         raise InputError(f"No column holds numbers. The columns are {listed(table.names(), 8)}.")
@@ -63,9 +63,10 @@ def split_by_column(table: Table, recipe: Recipe = _PLAIN) -> ManySeries:
     if labels := [n for n in table.names(Kind.NUMBER) if n not in {*measures, *recipe.columns}]:
         shared.append(detail(f"Skipped what look like ids, ranks or years: {listed(labels)}."))
     series, changes = ManySeries(findings=shared), []
+    own = {each.column: each for each in (*others, recipe)}
     for name in measures:
         try:
-            selection = select_values(table, recipe.layout_of(name))
+            selection = select_values(table, own.get(name, recipe).layout_of(name))
         except InputError as error:
             series.problems[name] = str(error)
             continue

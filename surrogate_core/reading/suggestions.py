@@ -64,10 +64,9 @@ def default_column(table: Table, recipe: Recipe) -> str:
     if (times := late_entry(table)) and name == times[0]:
         name = times[1]
     if len(table.columns) > 1 and ID_NAME.fullmatch(words_of(name)):
-        others = [other for other in table.names() if other != name]
         raise InputError(
-            f"No column holds measurements: {quoted(name)} looks like ids, and the others are "
-            f"{listed(others, 8)}. Choose the column, or check the file."
+            f"No column holds measurements: of {listed(table.names(), 8)}, the likeliest, "
+            f"{quoted(name)}, looks like ids. Choose the column, or check the file."
         )
     return name
 

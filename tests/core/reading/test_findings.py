@@ -278,6 +278,14 @@ def test_sampling_weights_are_never_taken_as_counts():
     assert brackets.bounds[1].tolist() == np.where(BIT, 30, 40).tolist()
 
 
+def test_a_flag_of_no_lifetimes_is_offered_to_either_side():
+    table = table_from(lead=X, censored=BIT)
+    assert (
+        np.isinf(answered(table, "“1”, the true value is smaller").sample.bounds[0]).sum()
+        == BIT.sum()
+    )
+
+
 def test_a_flag_at_the_end_of_a_long_table_is_asked_about():
     table = table_from(days=np.tile(X, 200), censored=np.arange(16_000) > 15_900)
     assert censored_rows(answered(table, "“True”")) == 99
