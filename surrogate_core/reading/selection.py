@@ -128,9 +128,7 @@ def select_values(table: Table, recipe: Recipe, *, ask: bool = True) -> Selectio
     if recipe.transform is not None and not changes:
         taken = TRANSFORMS[recipe.transform]
         if rows.bounds is not None:
-            raise InputError(
-                f"Bins and censored values cannot be turned into {taken}. Analyse them as they are."
-            )
+            raise InputError(f"Bins and censored values cannot be turned into {taken}.")
         findings.append(changed(f"Took {taken}.", f"turned into {taken}", transform=None))
         name = f"{name}: {taken}"
     elif recipe.upper is not None:
@@ -326,14 +324,14 @@ class Rows:
         self.counts = self._read_beside("counts", "rows counted by", read)
         self.weights = self._read_beside("weights", "rows weighted by", read)
         summed = name if self.counts is None else next(iter(read))
-        summaries = self._without_codes(summed, chosen)
+        uncoded, summaries = self.numbers, self._without_codes(summed, chosen)
         self.kept = kept = chosen.copy()
         kept[list(summaries.reasons)] = False
         filtered = table.n_rows - len(summaries.reasons) - int(kept.sum())
 
         if wrong := [row for row in recipe.left_out if not 0 <= row < table.n_rows]:
             raise InputError(
-                f"There is no row {wrong[0] + 1:,} to leave out, of {table.n_rows:,} rows."
+                f"There is no row {wrong[0] + 1:,}, of {table.n_rows:,}, to leave out."
             )
         if picked := [row for row in recipe.left_out if kept[row]]:
             kept[picked] = False
@@ -342,10 +340,12 @@ class Rows:
             self.findings.append(changed(f"Left out by choice: {named}.", brief, left_out=()))
 
         self.used, missing = kept.copy(), 0
-        for each, numbers in ({name: self.numbers} | read).items():
+        for each, numbers in ({name: uncoded} | read).items():
             self.findings += on_gaps(self.table, each, numbers, self.used, recipe)
             missing += int(np.count_nonzero(numbers.missing & self.used))
             self.used &= ~np.isnan(numbers.values)
+        missing += int(np.count_nonzero(self.used & self.numbers.missing))
+        self.used &= ~self.numbers.missing
         if not (used := int(np.count_nonzero(self.used))):
             raise InputError(f"None of the chosen rows has a number in column {quoted(name)}.")
         unreadable = int(np.count_nonzero(kept)) - used - missing
@@ -366,6 +366,8 @@ class Rows:
             self.findings.append(changed(f"Took {quoted(name)} as {told}.", told, total=None))
         else:
             self.findings += about_counts(name, self.recipe, shares)
+            if (shares % 1).any():  # There are no values to take as they are.
+                raise AmbiguityError(self.findings[-1])
 
     def _read_beside(self, role: str, verb: str, read: dict[str, Numbers]) -> Floats | None:
         """Return the numbers of the column of "counts" or "weights", and add it to those `read`."""
@@ -412,11 +414,9 @@ class Rows:
             judged = exact & chosen
             lone = (row for each in summary_labels(table) for row in each if each[row].uses == 1)
             judged[[*summaries.reasons, *lone]] = False
-            if recipe.missing_codes:
-                judged &= ~np.isin(numbers.values, recipe.missing_codes)
-            if recipe.positive_only:
-                judged &= numbers.values > 0
-            sure, doubtful = find_codes(column, _at(numbers.values, judged))
+            judged &= ~np.isin(numbers.values, recipe.missing_codes)
+            judged &= numbers.values > 0 if recipe.positive_only else True
+            sure, doubtful = find_codes(self.name, column, _at(numbers.values, judged))
         codes = (*recipe.missing_codes, *sure)
         if doubtful:
             rows = counted(int(np.isin(numbers.values[chosen], doubtful).sum()), "row")
@@ -428,9 +428,12 @@ class Rows:
             return summaries
         is_code[list(summaries.reasons)] = False
         shown = told_codes(column, np.unique(numbers.values[is_code]).tolist())
-        told = f"Took {shown}, in {counted(int((is_code & chosen).sum()), 'row')}, for “missing”."
-        undo = recipe.taking_as_is("codes") | {"missing_codes": ()}
-        self.findings.append(changed(told, f"{shown} taken as missing", **undo))
+        rows = counted(int((is_code & chosen).sum()), "row")
+        told, brief = (
+            f"Took {shown}, in {rows}, for “missing”.",
+            f"{shown} taken as missing ({rows})",
+        )
+        self.findings.append(changed(told, brief, **recipe.taking_as_is("codes"), missing_codes=()))
         values = np.where(is_code, np.nan, numbers.values)
         self.numbers = replace(numbers, values=values, missing=numbers.missing | is_code)
         cleaned = table.with_column(self.name, Column(pa.array(values)))
@@ -543,13 +546,8 @@ def _require_numbers(
     if bounds is None and np.count_nonzero(ranges) > (0 if tallied else table.n_rows / 2):
         raise binned_refusal(name)
     if np.isnan(numbers.values).all():
-        if column.kind is Kind.DATE:
-            raise InputError(
-                f"Column {quoted(name)} holds dates, not numbers. "
-                "Take the waiting times between them, or choose another column."
-            )
-        holds = f"text such as {listed(column.probe, 2)}" if column.probe else "only empty cells"
+        holds = f"cells such as {listed(column.probe, 2)}" if column.probe else "only empty cells"
+        way = "take the waiting times" if column.kind is Kind.DATE else "check the decimal mark"
         raise InputError(
-            f"Column {quoted(name)} holds no numbers, but {holds}. "
-            "Choose another column, or check the decimal mark."
+            f"Column {quoted(name)} holds no numbers, but {holds}. Choose another, or {way}."
         )
