@@ -31,6 +31,8 @@ _NEIGHBOURS = 10
 """So many values beside an end give the density there to about a third."""
 _SCALE_POINTS = 11
 """On a scale as short as 0 to 10, a full end or middle is an answer like any other."""
+_LONE_TIE = 4
+"""Chance seldom puts more values in a cell and none in the two beside it."""
 _FULLEST = 0.7
 """A bin with a larger share of the values would hide their shape."""
 _FACTORS = (2, 3, 5, 7, 10)
@@ -290,7 +292,7 @@ def _heaps(cells: Floats, counts: Floats, least: float, known: int) -> int:
         typical = np.median((one - next_one) ** 2 / (one + next_one)) if off.size else 1
         # A large tie by itself between the multiples shows that those on them may be coincidences.
         alone = one[(next_one == 0) & (count_of(off - 1) == 0)][1:-1]
-        clumped = alone @ alone / alone.sum() if alone.max(initial=0) > least else 1
+        clumped = alone @ alone / alone.sum() if alone.max(initial=0) > _LONE_TIE else 1
         return float(max(typical, clumped, 1))
 
     def chance(last: int, factor: int, clumping: float) -> float:

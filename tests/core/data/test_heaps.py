@@ -142,6 +142,10 @@ def test_heaped_shares_keep_their_masses_at_both_ends():
     assert found.description.distribution.masses == pytest.approx(shares, abs=2e-3)
 
 
+def test_scattered_ties_among_fire_losses_are_no_heaps():
+    assert run(column("data/real/danish_fire.csv"), "powerlaw", 1.392).notes == ()
+
+
 def test_servings_of_beef_are_a_heaped_gamma_or_weibull():
     x = column("data/real/beef_servings.csv")
     found = sc.identify(x, rng=1)
