@@ -50,7 +50,7 @@ def _batches(n: int, rng: Rng) -> Floats:
 @cache
 def _ranks_of(file: str, column: int, changes: bool) -> Floats:
     """A whole record's ranks as shares, with ties broken at random."""
-    x = np.genfromtxt(SHARED / "data" / file, delimiter=",", skip_header=1, usecols=column)
+    x = np.genfromtxt(SHARED / "data" / file, delimiter=",", skip_header=1, usecols=[column])
     x = x[np.isfinite(x)]
     x = x[:-1] / x[1:] if changes else x
     order = np.lexsort((np.random.default_rng(0).random(x.size), x))

@@ -1,7 +1,7 @@
 """The values that a family is asked to describe: those from xmin to xmax."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -27,11 +27,15 @@ SUMMING_ERROR = 1e-6
 """In values: two sums of the same weights differ by less."""
 
 
-class Moments(NamedTuple):
-    mean: float
-    sd: float
-    size: float
-    """The number of values that the mean is worth."""
+class Order(NamedTuple):
+    """The rows of a series: each one's index among a window's entries, or -1, and its weight."""
+
+    places: Ints
+    weights: Floats
+
+    def renumbered(self, indices: Ints) -> "Order":
+        """Return the same rows, given the new index of each entry."""
+        return Order(np.append(indices, -1)[self.places], self.weights)
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,8 @@ class Window:
     """Beyond so many rounded values, crowded cells make it a table."""
     design: Floats | None = None
     """Under sampling weights, two rows: each entry's `frequencies` and its `squares`."""
+    order: Order | None = field(default=None, compare=False)
+    """For values whose neighbours resemble each other; see `in_series`."""
 
     def __post_init__(self) -> None:
         assert isinstance(self.grid, Recording) == (self.intervals is not None)
@@ -203,18 +209,6 @@ class Window:
             return Turnbull.of(*self.bounds, self.counts)
         return Turnbull(self.values, self.values, self.counts, self.counts / self.total)
 
-    def moments(self, kept: float = math.inf, rest: float = 0.0) -> Moments | None:
-        """The moments with `rest` in place of all but the `kept` lowest values.
-
-        Return None for bins and censored values, which leave them unknown.
-        """
-        if self.intervals:
-            return None
-        x = np.where(self._passed <= kept + SUMMING_ERROR, self.values, rest)
-        mean = float(np.average(x, weights=self.counts))
-        sd = math.sqrt(np.average((x - mean) ** 2, weights=self.counts))
-        return Moments(mean, sd, float(self.size_for(x - mean)))
-
     @property
     def starts(self) -> tuple[Floats, Floats]:
         """The distinct values or lower ends that a tail could begin at, and the count of each."""
@@ -239,6 +233,11 @@ class Window:
         return self.design is not None
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the values are independent and count alike."""
+        return self.design is None and self.order is None
+
+    @property
     def frequencies(self) -> Floats:
         """How many values each entry holds, whatever they weigh."""
         return self.counts if self.design is None else self.design[0]
@@ -261,30 +260,6 @@ class Window:
     def effective_size(self) -> float:
         """Kish's (Σw)² / Σw², which is `n` unless there are sampling weights."""
         return self.total * (self.total / float(self.squares.sum()))
-
-    def size_for(self, influence: Floats) -> Floats:
-        """The number of unweighted values that would give an estimate the same variance.
-
-        `influence` has a column for each entry, and may have a row for each of several estimates.
-        The sandwich variance is Σw²u² / (Σw)², where unweighted values have Σwu² / Σw over their
-        number. Kish's size is the upper limit, since a few heavy rows give a noisy sandwich.
-        """
-        if self.design is None:
-            return np.full(influence.shape[:-1], self.total)
-        with np.errstate(all="ignore"):
-            size = self.total * (influence**2 @ self.counts) / (influence**2 @ self.squares)
-        return np.asarray(np.fmin(size, self.effective_size))
-
-    def size_at(self, *levels: float) -> float:
-        """`size_for` the share above any of these levels, whichever is least.
-
-        The quartile on a level's side counts too, since a far tail has too few values to show it.
-        """
-        if self.design is None:
-            return self.total
-        quartiles = self.turnbull.level_passed_by(np.array([0.75, 0.25]))
-        above = self.values > np.append(levels, np.clip(levels, *quartiles))[:, None]
-        return float(self.size_for(above - (above @ self.counts)[:, None] / self.total).min())
 
     @property
     def checked_size(self) -> int:
@@ -349,18 +324,22 @@ class Window:
         assert not isinstance(self.grid, Recording), "Values alone do not say which are censored."
         distinct, counts = np.unique(values, return_counts=True)
         distinct, weights = snapped_tally(distinct, counts.astype(np.float64), self.grid)
-        return replace(self, values=distinct, counts=weights)
+        return replace(self, values=distinct, counts=weights, order=None)
 
     def with_entries(self, entries: Intervals, counts: Floats) -> "Window":
         """A tail with the same range and grid, and other entries that were recorded alike."""
         intervals = self.intervals and entries
-        return replace(self, values=entries.values, counts=counts, intervals=intervals)
+        return replace(self, values=entries.values, counts=counts, intervals=intervals, order=None)
 
     def taking(self, entries: Ints | Flags | slice, counts: Floats | None = None) -> "Window":
         """Some of the entries, in ascending order, with their own counts or with these."""
         own = self.counts[entries]
         counts = own if counts is None else counts
         taken = self.with_entries(self.entries.taking(entries), counts)
+        if self.order is not None:
+            indices = np.full(self.values.size, -1)
+            indices[entries] = np.arange(own.size)
+            taken = replace(taken, order=self.order.renumbered(indices))
         if self.design is None:
             return taken
         return replace(taken, design=self.design[:, entries] * (counts / own))
@@ -391,7 +370,11 @@ class Window:
             return self
         starts, middles = runs_of(size, most)
         design = None if self.design is None else np.add.reduceat(self.design, starts, axis=1)
-        return replace(self.taking(middles, np.add.reduceat(self.counts, starts)), design=design)
+        order = self.order and self.order.renumbered(
+            starts.searchsorted(np.arange(size), "right") - 1
+        )
+        few = self.taking(middles, np.add.reduceat(self.counts, starts))
+        return replace(few, design=design, order=order)
 
     @lazy
     def bulk(self) -> Floats:

@@ -116,12 +116,16 @@ class _MassLikelihood(Likelihood):
         values, counts = np.append(held.points, rest.values), np.append(held.counts, rest.counts)
         order = np.argsort(values, kind="stable")
         self._order = order[counts[order] > 0]
-        design = None
+        design, series, on_mass = None, None, fit.window.values[:, None] == held.points
         if rest.design is not None and (of_all := fit.window.design) is not None:
-            on_mass = fit.window.values[:, None] == held.points
             design = np.hstack([of_all @ on_mass, rest.design])[:, self._order]
+        if rest.order and fit.window.order:
+            ranks, k = np.cumsum(counts[order] > 0)[order.argsort()] - 1, held.points.size
+            of_masses = fit.window.order.renumbered(on_mass @ (ranks[:k] + 1) - 1)
+            places = np.maximum(of_masses.places, rest.order.renumbered(ranks[k:]).places)
+            series = of_masses._replace(places=places)
         entries = values[self._order], counts[self._order]
-        self.window = Window(*entries, rest.xmin, rest.xmax, None, design=design)
+        self.window = Window(*entries, rest.xmin, rest.xmax, None, design=design, order=series)
         """Names the columns of `terms`, and says how often each occurs."""
 
     def __call__(self, thetas: Floats) -> Floats:

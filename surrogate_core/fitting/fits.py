@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate_core.data import Window, check_enough
+from surrogate_core.data import Window, centred, check_enough, size_for
 from surrogate_core.families import (
     Distribution,
     ExcessDistribution,
@@ -317,7 +317,7 @@ def _joined(window: Window, family: Family, rest: Fit, held: Held) -> Fit:
     shares = held.counts / window.total
     member = MassDistribution(family, shares, rest.distribution, window.xmin, window.xmax)
     names = family.parameters[: shares.size]
-    sizes = window.size_for((window.values == held.points[:, None]) - shares[:, None])
+    sizes = [size_for(window, centred(window, 1.0 * (window.values == at))) for at in held.points]
     errors = np.where(shares > 0, np.sqrt(shares * (1 - shares) / sizes), np.nan)
     return Fit(
         family,

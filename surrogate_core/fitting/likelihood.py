@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from surrogate_core.data import RealLine, Window, spread_of
+from surrogate_core.data import RealLine, Window, size_for, spread_of
 from surrogate_core.families import (
     NEGATIVE,
     POSITIVE,
@@ -305,8 +305,8 @@ class Surface:
             return (forward - back) / (2 * _SLOPE_STEP * np.sqrt(peak.curvatures[firm, None]))
 
         moves, sizes = slopes(report), np.array(window.total)
-        if window.is_weighted and firm.any():
-            sizes = window.size_for(moves.T @ slopes(terms))
+        if firm.any() and not window.is_plain:
+            sizes = np.array([size_for(window, each) for each in moves.T @ slopes(terms)])
         return np.asarray(np.sqrt((moves**2).sum(axis=0) / sizes))
 
 

@@ -15,6 +15,7 @@ from surrogate_core.data import (
     are_whole,
     check_enough,
     grid_for,
+    in_series,
 )
 from surrogate_core.families import ExcessDistribution, Family
 from surrogate_core.runtime import Flags, Floats, InputError, finite_number, number
@@ -71,7 +72,7 @@ def take_window(
     if xmin is not None:
         xmin = finite_number(xmin, 'xmin, unless it is "auto" or None,')
     grid = grid_under(family, sample, resolution, xmin)
-    whole = Window.of(sample, grid, xmax)
+    whole = in_series(Window.of(sample, grid, xmax), sample)
     values = whole.values
     if xmin is None:
         return all_values(whole, family)

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from surrogate_core.data import Finding, Intervals, Observations, Recorded, Resolution, Window
+from surrogate_core.data import (
+    FEWEST_VALUES,
+    Finding,
+    Intervals,
+    Observations,
+    Recorded,
+    Resolution,
+    Window,
+    general_effect,
+)
 from surrogate_core.families import (
     REAL,
     Axis,
@@ -111,7 +120,8 @@ class Fit(Result):
     family : Family
     params : dict of str to float
     standard_errors : dict of str to float
-        From the curvature of the likelihood, with the cutoff taken as given. NaN on an edge.
+        From the curvature of the likelihood, with the cutoff taken as given. NaN on an edge. They
+        allow for sampling weights and for dependence between neighbours.
     limit : str or None
         The name of the family that this one turns into, if that fits best. `params` and
         `distribution` are then that family's.
@@ -282,7 +292,8 @@ _STAND_INS = 4000
 def compiled_errors(fitted: ExcessDistribution, window: Window) -> dict[str, float]:
     """Each fitted parameter's standard error, given the cutoff; NaN where there is none."""
     family, exceedance, few = fitted.family, fitted.exceedance, window.condensed(_STAND_INS)
-    if (edge_errors := family.edge_errors(exceedance, round(window.effective_size))) is not None:
+    size = max(round(window.effective_size / general_effect(window)), FEWEST_VALUES)
+    if (edge_errors := family.edge_errors(exceedance, size)) is not None:
         return dict(edge_errors)
     params, limit = fitted.describe()
     names = [name for name in params if limit or name not in family.known]

@@ -113,12 +113,6 @@ class UnlikeBins(Caveat):
     """The groups do not share their bins."""
 
 
-class DependentGroups(Caveat):
-    """Neighbouring values resemble each other in these groups."""
-
-    names: tuple[str, ...]
-
-
 class SeriesWithNotes(Caveat):
     """So many series were tested with a warning, or could not be tested."""
 

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.data import Data, Finding, Resolution, Thin, Window, check_dependence, thinned
+from surrogate_core.data import (
+    Data,
+    Finding,
+    Resolution,
+    Thin,
+    Window,
+    centred,
+    design_effect,
+    thinned,
+)
 from surrogate_core.families import Family, as_family, is_subfamily
 from surrogate_core.fitting import Batch, Fit, Xmin, allowing_for_ties, fit, fit_alike, select_xmin
 from surrogate_core.inference import caveats
@@ -101,10 +110,7 @@ class FamilyComparison(Result):
 
     @property
     def caveats(self) -> tuple[Caveat, ...]:
-        found = [caveats.About(f.family.title, each) for f in self.fits for each in f.caveats]
-        first = self.fits[0]
-        order = check_dependence(first.sample, first.window) if first.sample else None
-        return (*found, *(order.caveats("comparison") if order else ()))
+        return tuple(caveats.About(f.family.title, each) for f in self.fits for each in f.caveats)
 
     def to_frame(self, pairs: bool = False) -> "pd.DataFrame":
         """One line for each family, or with `pairs` for each pair."""
@@ -168,7 +174,8 @@ def compare_families(
     Notes
     -----
     Each pair gets a likelihood-ratio test: Vuong's, or where one family contains the other, a
-    ranking of the ratio among constrained surrogates of the smaller one.
+    ranking of the ratio among constrained surrogates of the smaller one. Both allow for dependence
+    between neighbours.
 
     The best of several wrong families is still wrong. To rule one out, see `surrogate_test`.
 
@@ -242,30 +249,34 @@ def _compare_pair(first: Fit, second: Fit, alpha: float, seed: int) -> Computati
     log_ratio = float((window.counts * differences).sum())
     if window.is_weighted:
         return PairComparison(first, second, log_ratio, math.nan, "not tested", "sampling weights")
+    effect = design_effect(window, centred(window, differences))
     if np.abs(differences).max() < _SAME_CURVE:
         p, test = 1.0, "the two fits are the same distribution"
     elif is_nested(second, first):
-        p, test = (yield from _nested(second, first, alpha, seed)), "nested, by surrogates"
+        p, test = (yield from _nested(second, first, effect, alpha, seed)), "nested, by surrogates"
     elif is_nested(first, second):
-        p, test = (yield from _nested(first, second, alpha, seed)), "nested, by surrogates"
+        p, test = (yield from _nested(first, second, effect, alpha, seed)), "nested, by surrogates"
     else:
-        p, test = _vuong(differences, window.counts), "Vuong's"
+        p, test = _vuong(differences, window.counts, effect), "Vuong's"
     if not rejects(p, alpha):
         return PairComparison(first, second, log_ratio, p, "cannot tell apart", test)
     return PairComparison(first, second, log_ratio, p, "better" if log_ratio > 0 else "worse", test)
 
 
-def _vuong(differences: Floats, counts: Floats) -> float:
+def _vuong(differences: Floats, counts: Floats, effect: float) -> float:
     """Vuong's two-sided p-value, from the summed pointwise log-likelihood ratios."""
     total = float((counts * differences).sum())
-    scatter = float((counts * (differences - total / counts.sum()) ** 2).sum())
+    scatter = effect * float((counts * (differences - total / counts.sum()) ** 2).sum())
     return max(math.erfc(abs(total) / math.sqrt(2 * scatter)), 1e-300) if scatter else 1.0
 
 
-def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[float]:
+def _nested(
+    smaller: Fit, larger: Fit, effect: float, alpha: float, seed: int
+) -> Computation[float]:
     """The larger family's gain, ranked among its gains on constrained surrogates of the smaller.
 
     The smaller family often lies on the larger's edge, where χ² does not hold; this needs no limit.
+    Dependence inflates the gain by its design `effect`, which is divided out (Rao and Scott, 1981).
     """
 
     def gain(window: Window) -> float:
@@ -286,4 +297,4 @@ def _nested(smaller: Fit, larger: Fit, alpha: float, seed: int) -> Computation[f
     nulls = yield from simulate_nulls(hypothesis, [statistic], Scheme(), count, seed)
     if statistic.name in nulls.skipped:  # The smaller family matches every count already.
         return 1.0
-    return pvalue(nulls.observed[statistic.name], nulls.values[statistic.name], "greater")
+    return pvalue(nulls.observed[statistic.name] / effect, nulls.values[statistic.name], "greater")

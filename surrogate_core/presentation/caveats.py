@@ -9,7 +9,7 @@ from surrogate_core.diagnostics import result as of_chain
 from surrogate_core.fitting import Fit
 from surrogate_core.fitting import caveats as of_fit
 from surrogate_core.inference import MODEL_FREE, caveats, largest_departure
-from surrogate_core.runtime import Caveat, digits_to_tell_apart, listed, number, significant
+from surrogate_core.runtime import Caveat, digits_to_tell_apart, number, significant
 from surrogate_core.sampling import POOR_CORRELATION, Mixing
 
 _FAR_SHARE = 0.03
@@ -209,12 +209,6 @@ def words(caveat: Caveat | str) -> str:
             return f"The groups were rounded differently, so all are compared in {grid.describe()}."
         case caveats.UnlikeBins():
             return "The groups do not share their bins, so the p-value is only approximate."
-        case caveats.DependentGroups(names):
-            return (
-                f"Neighbouring values resemble each other in {listed(list(names))}. The comparison "
-                "assumes independent values, and dependence makes it find differences that are not "
-                "there. If the order is time or place, keep only well-separated values."
-            )
     raise TypeError(f"A {type(caveat).__name__} has no words.")
 
 

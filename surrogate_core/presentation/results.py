@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from surrogate_core.data import general_effect
 from surrogate_core.diagnostics import Convergence
 from surrogate_core.families import as_stated
 from surrogate_core.fitting import Cutoff, Fit
@@ -29,6 +30,7 @@ from surrogate_core.runtime import (
     digits_to_tell_apart,
     listed,
     number,
+    significant,
 )
 from surrogate_core.studies import RejectionCurve, SeriesResults
 
@@ -79,6 +81,10 @@ def in_words(subject: Any, part: str) -> str:
             return "\n".join(first_answer.summarise(subject)[1])
         case Identification(), _:
             return first_answer.summarise(subject)[0]
+        case Interval(), _:
+            return _worth_of_interval(subject)
+        case GroupComparison(), "worth":
+            return _worth_of_groups(subject)
         case GroupComparison(), _:
             return f"{doubt_about_groups(subject)} {verdict_on_groups(subject)}".strip()
         case PairComparison(), _:
@@ -88,6 +94,33 @@ def in_words(subject: Any, part: str) -> str:
         case SeriesResults(), _:
             return _of_series(subject)
     return caveats.words(subject)
+
+
+def _worth_of_interval(found: Interval) -> str:
+    size = significant(max(round(found.effective_size), 1), 2)
+    said = (
+        "Neighbouring values resemble each other, and the range allows for it: for this question "
+        f"they are worth about {size} independent value{'s' * (size != '1')}."
+    )
+    if found.quantity.startswith("largest_of"):
+        return f"{said} The new values are taken to follow one another as yours do."
+    return said
+
+
+def _worth_of_groups(found: GroupComparison) -> str:
+    windows = {name: fit.window for name, fit in zip(found.names, found.fits, strict=True)}
+    sizes = [
+        f"{name} ({each.n:,} values, worth about "
+        f"{significant(round(each.n / general_effect(each)), 2)})"
+        for name, each in windows.items()
+        if each.order
+    ]
+    if not sizes:
+        return ""
+    return (
+        f"Neighbouring values resemble each other in {listed(sizes)}. "
+        "The test and the ranges allow for it."
+    )
 
 
 def in_full(result: Any) -> str:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surrogate_core.data import SUMMING_ERROR
+from surrogate_core.data import SUMMING_ERROR, moments_of
 from surrogate_core.families import Lookup, Scope, Sheet, code_for, sheet_for
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import evidence_of
@@ -50,7 +50,7 @@ class AllValues:
         member, whole = self.fit.distribution, self._evidence.whole
         if not self._evidence.below or math.isinf(member.mean):
             return member.mean, member.sd
-        if (between := whole.moments(self._evidence.below, member.mean)) is None:
+        if (between := moments_of(whole, self._evidence.below, member.mean)) is None:
             return None
         # The variance is that between the counted values and the tail's mean, plus the tail's own.
         return between.mean, math.hypot(between.sd, math.sqrt(self._share) * member.sd)

@@ -13,7 +13,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Intervals, Observations, Window, check_dependence, grid_for
+from surrogate_core.data import (
+    Intervals,
+    Observations,
+    Window,
+    grid_for,
+    in_series,
+    moments_of,
+    size_at,
+)
 from surrogate_core.families import FAMILIES
 from surrogate_core.fitting import Fit, fit_window, take_window, weighing
 from surrogate_core.inference import caveats
@@ -28,7 +36,7 @@ from surrogate_core.inference.intervals.quantities import (
     missed_at_each_end,
 )
 from surrogate_core.inference.intervals.record import Record
-from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty
+from surrogate_core.inference.intervals.uncertainty import Interval, Uncertainty, largest_in_series
 from surrogate_core.runtime import Caveat, Floats, InputError, lazy
 
 BY_ORDER, _BY_FAMILIES = "the order of the values", "the span of several families"
@@ -38,6 +46,8 @@ _ENOUGH_FOR_A_TAIL = 40
 _FEWEST_FOR_A_TAIL = 10
 _LAST_PLACED = 1.5
 """The values' own percentiles end at the last but one, which has this many values beyond it."""
+_OUT_OF_REACH = 0.01
+"""Positive values are taken for amounts if their description expects fewer than this below 0."""
 _Model = Callable[[Quantity, Misses], Ends]
 _Answer = tuple[Ends, bool]
 """With whether a model entered it."""
@@ -64,17 +74,35 @@ class AnyFamily:
         quantity, misses = Quantity.parse(text, ()), missed_at_each_end(level, side)
         if quantity.kind == "once_in" and self.variable.treat_as == "minima":
             quantity = Quantity(text, "quantile", 1 / quantity.number)
-        fit = self.description
+        fit, whole = self.description, self._record.whole
         if (sure := self._possible.settled(quantity)) is not None:
             return Interval(text, sure, sure, sure, level, True, BY_BOUNDS, fit, (), side, False)
         ask = self._chance if quantity.is_chance else self._mean
         ask = self._value if quantity.is_point else ask
+        ask = self._largest if quantity.kind == "largest_of" and whole.order else ask
         (low, estimate, high), modelled = ask(quantity, misses)
         estimate = min(max(estimate, low), high)
         found = self._caveats(quantity, estimate, modelled)
-        exact = not (modelled or self._dependence or self.variable.sample.is_weighted)
-        method = _BY_FAMILIES if modelled else BY_ORDER
-        return Interval(text, estimate, low, high, level, exact, method, fit, found, side, False)
+        how = level, whole.is_plain and not modelled, _BY_FAMILIES if modelled else BY_ORDER, fit
+        size = self._size(quantity, estimate)
+        return Interval(text, estimate, low, high, *how, found, side, False, size)
+
+    def _size(self, quantity: Quantity, estimate: float) -> float:
+        whole = self._record.whole
+        if quantity.kind == "mean" and (moments := moments_of(whole)):
+            return moments.size
+        levels = quantity.limits if quantity.is_chance else (estimate,)
+        return size_at(whole, *filter(math.isfinite, levels))
+
+    def _largest(self, quantity: Quantity, misses: Misses) -> _Answer:
+        answers = []
+
+        def ends(asked: Quantity, missed: Misses) -> Ends:
+            answers.append(self._value(asked, missed))
+            return answers[-1][0]
+
+        found = largest_in_series(self._record.whole, ends, quantity, misses)
+        return found, any(modelled for _, modelled in answers)
 
     def _value(self, quantity: Quantity, misses: Misses) -> _Answer:
         if self._record.whole.is_censored:
@@ -154,7 +182,7 @@ class AnyFamily:
         """Student's interval, widened to the families', which allow for a tail not yet seen."""
         whole, possible = self._record.whole, self._possible
         answers = _answers(self._families, quantity, misses)
-        if (moments := whole.moments()) is None:
+        if (moments := moments_of(whole)) is None:
             mean = float(np.median(_required(answers)[:, 1]))
         else:
             mean, error = moments.mean, moments.sd / math.sqrt(freedom := max(moments.size - 1, 1))
@@ -200,7 +228,7 @@ class AnyFamily:
         sample = self.variable.sample
         grid = grid_for(sample, self.variable.resolution)
         # Moving a value to the grid would change its last digits, and so take it off a level.
-        whole = replace(Window.unrounded(sample, grid), grid=grid)
+        whole = replace(in_series(Window.unrounded(sample, grid), sample), grid=grid)
         return Record(whole, self._possible, self.description.family.masses)
 
     @lazy
@@ -208,7 +236,9 @@ class AnyFamily:
         """What is known, and what the description adds: a start at 0 or 1, or a mass at the top."""
         variable, family = self.variable, self.description.family
         first, last = variable.sample.tally[0][[0, -1]].tolist()
-        least = 0.0 if first == 0 or (first > 0 and family.natural_start > -math.inf) else -math.inf
+        below_zero = variable.sample.size * float(self.description.distribution.cdf(0.0))
+        stays_positive = family.natural_start > -math.inf or below_zero < _OUT_OF_REACH
+        least = 0.0 if first == 0 or (first > 0 and stays_positive) else -math.inf
         if variable.are_counts and first == 1 and self.description.window.xmin >= 0.5:
             least = 1.0
         most = last if last in family.masses else math.inf
@@ -266,13 +296,8 @@ class AnyFamily:
         places = -sample.values if math.isinf(bound) else -np.log(sample.values - bound)
         return list(map(mirrored, _general_tails(sample.with_entries(Intervals.exact(places)), 0)))
 
-    @lazy
-    def _dependence(self) -> tuple[Caveat, ...]:
-        found = check_dependence(self.variable.sample)
-        return found.caveats("interval") if found else ()
-
     def _caveats(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[Caveat, ...]:
-        found, n = [*weighing(self._record.whole), *self._dependence], self._record.whole.n
+        found, n = list[Caveat](weighing(self._record.whole)), self._record.whole.n
         if not modelled or quantity.kind == "mean":
             return tuple(found)
         chance = estimate if quantity.is_chance else quantity.chance
@@ -298,7 +323,7 @@ def _general_tails(sample: Observations, resolution: float | str | None) -> list
                 cutoff = (values[place - 1] + values[place]) / 2
                 window = take_window(sample, family, float(cutoff), None, resolution)  # type: ignore[arg-type]
                 fit = fit_window(window, family.without_slow_kernels())
-                evidence = Evidence(fit, Window.of(sample, window.grid))
+                evidence = Evidence(fit, in_series(Window.of(sample, window.grid), sample))
                 models.append(Uncertainty(evidence, [], 0).ends)
     return models
 

@@ -8,7 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from surrogate_core.data import NO_TEST, Data, Grid, Observations, Resolution, Thin, thinned
+from surrogate_core.data import (
+    NO_TEST,
+    Data,
+    Grid,
+    Observations,
+    Resolution,
+    Thin,
+    general_effect,
+    thinned,
+)
 from surrogate_core.families import Family, as_family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import caveats
@@ -89,6 +98,7 @@ def compare_groups(
     statistic. Above a cutoff that compares the shapes of the tails, not their shares of the groups.
     One parameter is compared by the likelihood ratio, allowing for cutoffs that were chosen. Pairs
     follow Shaffer's form of Holm's procedure, so that any false difference has chance `alpha`.
+    Tests and intervals allow for dependence between neighbours within a group.
 
     References
     ----------
@@ -149,10 +159,12 @@ def comparing_groups(
         )
         family_pvalues.append((yield from part(test, done, done + 0.7 / k)))
 
+    effects = np.array([general_effect(each.fit.window) for each in found])
+
     def test_of(rows: tuple[int, ...], deals: int) -> Computation[float]:
         if pooled is not None:
             some = None if len(rows) == k else rows
-            return (yield from pooled.pvalue(deals, child_seed(seed, 2, *rows), some))
+            return (yield from pooled.pvalue(deals, effects, child_seed(seed, 2, *rows), some))
         yield Progress(0)
         return pvalue_of_common([found[row] for row in rows], str(parameter))
 
@@ -165,12 +177,12 @@ def comparing_groups(
         shares = 0.8 + 0.2 * np.array([place, place + 1]) / len(pairs)
         raw[place] = yield from part(test_of(pair, deals), *shares)
     names, adjusted = tuple(samples), np.maximum(_stepped_down(raw, most_true), overall).tolist()
-    dependent = [name for name, each in zip(names, found, strict=True) if each.dependence]
-    doubts = _caveats(samples if pooled else {}, common_grid, dependent)
+    doubts = _caveats(samples if pooled else {}, common_grid)
+    inexact = doubts or any(each.fit.window.order for each in found)
     return GroupComparison(
         family,
         overall,
-        pooled is not None and not (doubts or pooled.fit.window.is_censored),
+        pooled is not None and not (inexact or pooled.fit.window.is_censored),
         parameter,
         names,
         tuple(each.fit for each in found),
@@ -183,17 +195,13 @@ def comparing_groups(
     )
 
 
-def _caveats(
-    dealt: Mapping[str, Observations], common_grid: Grid | None, dependent: list[str]
-) -> tuple[Caveat, ...]:
+def _caveats(dealt: Mapping[str, Observations], common_grid: Grid | None) -> tuple[Caveat, ...]:
     found: list[Caveat] = []
     if common_grid is not None:
         found.append(caveats.CommonGrid(common_grid))
     bins = {each.entries.bin_edges for each in dealt.values()}
     if len(bins) > 1:
         found.append(caveats.UnlikeBins())
-    if dependent:
-        found.append(caveats.DependentGroups(tuple(dependent)))
     return tuple(found)
 
 

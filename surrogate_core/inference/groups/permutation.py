@@ -110,13 +110,17 @@ class Pooled:
         return cls(fitted, np.array(table).astype(np.int64))
 
     def pvalue(
-        self, deals: int, rng: Any, rows: tuple[int, ...] | None = None
+        self, deals: int, effects: Floats, rng: Any, rows: tuple[int, ...] | None = None
     ) -> Computation[float]:
-        """The permutation p-value for the groups in `rows`, by default all."""
+        """The permutation p-value for the groups in `rows`, by default all.
+
+        Dealing destroys dependence within a group, so the statistic of the data is divided by Rao
+        and Scott's (1981) mean of the groups' design `effects`.
+        """
         table, fitted = self.table if rows is None else self.table[list(rows)], self.fit
         if rows is not None:
             fitted = fit_alike(fitted.window.with_counts(table.sum(axis=0)), fitted.family, fitted)
-            table = table[:, table.any(axis=0)]
+            table, effects = table[:, table.any(axis=0)], effects[list(rows)]
         table, measure = (_by_scores if fitted.family.regular else _by_refits)(fitted, table)
         generator, sizes, null = np.random.default_rng(rng), table.sum(axis=1), np.empty(deals)
         dealt, everything = np.empty_like(table), table.sum(axis=0)
@@ -128,7 +132,11 @@ class Pooled:
                 dealt[row] = generator.multivariate_hypergeometric(dealt[-1], size)
                 dealt[-1] -= dealt[row]
             null[deal] = measure(dealt)
-        return pvalue(measure(table), null, "greater")
+        effect = 1 + np.average(effects - 1, weights=sizes.sum() - sizes)
+        # The likelihood ratio is a gain over the common fit.
+        common = 0.0 if fitted.family.regular else fitted.log_likelihood
+        seen = measure(table) if effect == 1 else common + (measure(table) - common) / effect
+        return pvalue(seen, null, "greater")
 
 
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:

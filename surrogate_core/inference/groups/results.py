@@ -47,8 +47,10 @@ class GroupComparison(Result):
     ruled_out : tuple of str
         The pairs, and the groups, whose p-value is at most `alpha`.
     alpha : float
+    notes : tuple of str
+        What each group is worth, where its neighbouring values resemble each other.
     warnings : tuple of str
-        Why the p-value is not exact: unlike rounding or bins, or dependence within a group.
+        Why the p-value is not exact: unlike rounding or bins.
 
     Examples
     --------
@@ -70,6 +72,10 @@ class GroupComparison(Result):
     family_pvalues: tuple[float, ...]
     alpha: float
     caveats: tuple[Caveat, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(worded(self, "worth").splitlines())
 
     @property
     def differ(self) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Observations, Resolution, Window, at_or_above
+from surrogate_core.data import Observations, Resolution, Window, at_or_above, in_series, size_at
 from surrogate_core.families import limits_on
 from surrogate_core.fitting import Candidates, Fit, FitSurface, fit_window, take_window
 from surrogate_core.inference.cutoff_stability import bootstrap_cutoff
@@ -43,8 +43,8 @@ class Evidence:
             self.below = round(inside * under / (1 - under))
         self.total = inside + self.below
         self.share = inside / self.total
-        # Pivots hold only for values that count alike.
-        draws = None if whole.is_weighted else fit.family.fiducial_draws(fit.window, lattice()[:5])
+        # Pivots hold only for independent values that count alike.
+        draws = fit.family.fiducial_draws(fit.window, lattice()[:5]) if whole.is_plain else None
         self.members = draws
 
     @lazy
@@ -77,11 +77,19 @@ class Evidence:
         shares = self.whole.turnbull.shares_above(claim.level)
         return sorted([0.0, *(self._binomial_z(claim, share) for share in shares)])[1]
 
+    def size_for(self, claim: Claim) -> float:
+        """Return how many independent, unweighted values would say as much about the claim."""
+        if not isinstance(claim, ParameterAtMost | MeanAtMost) and self.is_counted(claim.level):
+            return size_at(self.whole, claim.level)
+        values = self.fit.window if isinstance(claim, ParameterAtMost) else self.whole
+        effect = self._source.design_effect(claim) if isinstance(self._source, Profiled) else 1.0
+        return values.effective_size / effect
+
     def _binomial_z(
         self, claim: ChanceAtMost | LargestAtMost | OutsideAtMost, share: float
     ) -> float:
         """The z-value from the counted share alone, by Jeffreys's interval."""
-        size = self.total * (self.whole.size_at(claim.level) / self.whole.total)
+        size = self.total * (size_at(self.whole, claim.level) / self.whole.total)
         a, b = share * size + 0.5, (1 - share) * size + 0.5
         if isinstance(claim, LargestAtMost):
             confidence = math.exp(special.betaln(a, b + claim.count) - special.betaln(a, b))
@@ -129,7 +137,7 @@ def other_cutoffs(
 
 def evidence_of(sample: Observations, fit: Fit, xmax: float | None) -> Evidence:
     # The tail's rounding may be coarser than that of the values below it.
-    return Evidence(fit, Window.unrounded(sample, fit.window.grid, xmax))
+    return Evidence(fit, in_series(Window.unrounded(sample, fit.window.grid, xmax), sample))
 
 
 def evidence_above(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from surrogate_core.data import Window
+from surrogate_core.data import Window, size_at
 from surrogate_core.inference import caveats
 from surrogate_core.inference.intervals.quantities import Misses, Possible, Quantity
 from surrogate_core.runtime import Caveat, Floats, lazy
@@ -62,7 +62,7 @@ class Record:
 
     def end(self, quantity: Quantity, miss: float, side: int) -> float | None:
         """The nearest value that the truth lies beyond with at most the chance `miss`, if any."""
-        n = max(int(self.whole.size_at(self.quantile(1 - quantity.chance))), 1)
+        n = max(int(size_at(self.whole, self.quantile(1 - quantity.chance))), 1)
 
         def misses(rank: int) -> bool:
             """The share below the value of a rank has a beta distribution."""
@@ -113,9 +113,9 @@ class Record:
     def _binomial(self, low: float, high: float, *counts: float) -> tuple[float, ...]:
         """The trials, and the successes for each count, that values beyond two limits are worth.
 
-        This is Korn and Graubard's (1998) way with sampling weights.
+        This is Korn and Graubard's (1998) way with a design effect.
         """
-        n = self.whole.size_at(*filter(math.isfinite, (low, high)))
+        n = size_at(self.whole, *filter(math.isfinite, (low, high)))
         return n, *(min(count * (n / self.whole.total), n) for count in counts)
 
     def beyond(self, low: float, high: float) -> tuple[float, float]:
@@ -143,5 +143,6 @@ class Record:
         too_few = most < n and special.betaincc(most + 1, n - most, chance) < _CONTRADICTED
         if not (too_many or too_few):
             return []
-        count, weighted = least if too_many else most, self.whole.is_weighted
-        return [caveats.Contradiction(low, high, count, n, n * chance, weighted)]
+        total, weighted = self.whole.total, self.whole.is_weighted
+        count = (least if too_many else most) * (total / n)
+        return [caveats.Contradiction(low, high, count, total, total * chance, weighted)]

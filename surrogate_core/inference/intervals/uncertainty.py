@@ -1,6 +1,7 @@
 """All the intervals of one fit, and `interval`, which gives one of them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,18 +10,20 @@ from scipy import special
 
 from surrogate_core.data import (
     Data,
-    Dependence,
     Observations,
     RealLine,
     Resolution,
     Thin,
-    check_dependence,
+    Window,
+    moments_of,
+    separate_chances,
     spread_of,
     thinned,
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import caveats
+from surrogate_core.inference.first_answer.candidates import Variable
 from surrogate_core.inference.intervals.evidence import (
     Evidence,
     averaged_z,
@@ -30,6 +33,7 @@ from surrogate_core.inference.intervals.evidence import (
 )
 from surrogate_core.inference.intervals.quantities import (
     BY_BOUNDS,
+    ChanceAtMost,
     Ends,
     Misses,
     Possible,
@@ -48,6 +52,7 @@ from surrogate_core.runtime import (
     documented,
     finish,
     lazy,
+    worded,
 )
 
 _PARAMETER_REACH = 12.0
@@ -78,6 +83,10 @@ class Interval(Result):
     exact : bool
         Whether theory gives that chance at any sample size.
     method : str
+    effective_size : float
+        How many independent, unweighted values would answer this question as well.
+    notes : tuple of str
+        What the values are worth for this question, if neighbours resemble each other.
     warnings : tuple of str
 
     Examples
@@ -99,6 +108,31 @@ class Interval(Result):
     caveats: tuple[Caveat, ...] = ()
     side: str = "both"
     assumes_family: bool = True
+    effective_size: float = math.nan
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (worded(self, "worth"),) if self.allows_for_dependence else ()
+
+    @property
+    def allows_for_dependence(self) -> bool:
+        return self.fit.window.order is not None and self.method != BY_BOUNDS
+
+
+def largest_in_series(
+    whole: Window, ends: Callable[[Quantity, Misses], Ends], quantity: Quantity, misses: Misses
+) -> Ends:
+    """Return the ends for the largest of new values that come in clusters.
+
+    Clusters only lower the largest, so the upper end is that of independent values.
+    """
+
+    def among(share: float) -> Quantity:
+        return replace(quantity, number=separate_chances(whole, quantity.number, share))
+
+    low = ends(among(misses[0] or 0.5), (misses[0], 0.0))[0]
+    middle, high = ends(among(0.5), (0.0, 0.0))[1], ends(quantity, (0.0, misses[1]))[2]
+    return min(low, middle), middle, max(high, middle)
 
 
 @dataclass(frozen=True)
@@ -120,8 +154,6 @@ class Uncertainty:
     """For a cutoff that was chosen from the data: the evidence above others, with weights."""
     left_out: int
     """How many values lie above xmax."""
-    dependence: Dependence | None = None
-    """Between neighbours in the tail, if there is enough of it to matter."""
     known: Possible = _ANY_VALUE
     """What is known of the values, whatever their family."""
 
@@ -141,10 +173,8 @@ class Uncertainty:
         if fit.cutoff is not None or (chosen_from_data and chosen.below):
             xmins = yield from other_cutoffs(sample, fit, xmax, resolution, rng)
             alternatives = evidence_above(chosen, sample, xmins, xmax, resolution)
-        order = check_dependence(sample, fit.window)
-        dependence = order if order and order.matters else None
         known = known.within(0.0, math.inf) if sample.are_censored_lives else known
-        return cls(chosen, alternatives, sample.size - chosen.whole.n, dependence, known)
+        return cls(chosen, alternatives, sample.size - chosen.whole.n, known)
 
     @property
     def fit(self) -> Fit:
@@ -206,10 +236,26 @@ class Uncertainty:
 
     def interval(self, text: str, level: float = 0.95, side: str = "both") -> Interval:
         quantity = self.quantity(text)
-        low, estimate, high = self.ends(quantity, missed_at_each_end(level, side))
-        exact, method = self._method(quantity, estimate)
-        found = self._caveats(quantity, estimate)
-        return Interval(text, estimate, low, high, level, exact, method, self.fit, found, side)
+        misses, whole = missed_at_each_end(level, side), self.chosen.whole
+        if quantity.kind == "largest_of" and whole.order:
+            low, estimate, high = largest_in_series(whole, self.ends, quantity, misses)
+        else:
+            low, estimate, high = self.ends(quantity, misses)
+        how = level, *self._method(quantity, estimate), self.fit, self._caveats(quantity, estimate)
+        return Interval(text, estimate, low, high, *how, side, True, self._size(quantity, estimate))
+
+    def _size(self, quantity: Quantity, estimate: float) -> float:
+        """Return the number of independent values that would answer as well."""
+        whole, fitted = self.chosen.whole, self.fit.window
+        if whole.is_plain or self.possible.settled(quantity) is not None:
+            return (fitted if quantity.kind == "parameter" else whole).effective_size
+        if quantity.kind == "mean" and self.chosen.below and (found := moments_of(whole)):
+            return found.size
+        if quantity.is_point or quantity.kind == "chance_below":
+            # A new value's own scatter says nothing of what the data are worth.
+            level = estimate if quantity.is_point else quantity.number
+            return self.chosen.size_for(ChanceAtMost(level, 0.5))
+        return self.chosen.size_for(quantity.at_most(estimate))
 
     def ends(self, quantity: Quantity, misses: Misses) -> Ends:
         possible = self.possible
@@ -247,7 +293,7 @@ class Uncertainty:
         low, mean, high = self._searched(quantity, misses)
         if not self.chosen.below:
             return low, mean, high
-        if (moments := whole.moments(self.chosen.below, mean)) is None:
+        if (moments := moments_of(whole, self.chosen.below, mean)) is None:
             raise InputError("A mean of binned or censored values needs a fit with no cutoff.")
         total, error = moments.mean, moments.sd / math.sqrt(moments.size)
         of_tail = self.share * (np.array([low, high]) - mean)
@@ -392,7 +438,7 @@ class Uncertainty:
             return False, f"{method}, with the tail's share"
         # Pivots are exact for what one of them sets, which a mean or two limits need not be.
         single = quantity.kind not in ("mean", "chance_outside")
-        return members is not None and members.exact and single and not self.dependence, method
+        return members is not None and members.exact and single, method
 
     def _caveats(self, quantity: Quantity, estimate: float) -> tuple[Caveat, ...]:
         found = list(self.fit.caveats)
@@ -400,8 +446,6 @@ class Uncertainty:
             found.append(caveats.LeftOut(self.left_out))
         if self.possible.settled(quantity) is not None:
             return tuple(found)
-        if self.dependence:
-            found += self.dependence.caveats("interval")
         if self._is_counted(quantity, estimate):
             found.append(caveats.Counted())
         elif quantity.kind in ("quantile", "once_in", "chance_above", "chance_below"):
@@ -441,6 +485,7 @@ def interval(
     level: float = 0.95,
     side: str = "both",
     xmax: float | None = None,
+    bounds: tuple[float | None, float | None] | None = None,
     resolution: Resolution = "auto",
     thin: Thin = None,
     dependence: str = "auto",
@@ -464,6 +509,8 @@ def interval(
     side : {"both", "lower", "upper"}
         "lower" or "upper" gives that one bound at the full level, as in a tolerance limit.
     %(xmax)s
+    bounds : (float or None, float or None), optional
+        The least and the most that a value can be. No answer passes them.
     %(resolution)s
     %(thin)s
     %(dependence)s
@@ -481,7 +528,8 @@ def interval(
     Unrounded values have exact intervals under the power law, the exponential and the uniform, and
     with no cutoff under the Gaussian and the lognormal. Elsewhere the interval is that of the
     profile likelihood, with the correction r* for short samples. An automatic cutoff is chosen
-    anew in resamples, and the confidence is averaged over the cutoffs found.
+    anew in resamples, and the confidence is averaged over the cutoffs found. Where neighbours
+    resemble each other, each value counts for less than one, by how much depends on the quantity.
 
     An interval takes the family to be true, and is no test of it: see `surrogate_test`.
 
@@ -502,5 +550,9 @@ def interval(
     """
     sample = thinned(x, thin, dependence)
     fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
-    uncertainty = finish(Uncertainty.of(sample, fitted, xmax, resolution, rng))
+    known = _ANY_VALUE
+    if bounds is not None:
+        variable = Variable.of(sample, resolution, None, bounds)
+        known = Possible(variable.low, variable.high)
+    uncertainty = finish(Uncertainty.of(sample, fitted, xmax, resolution, rng, known=known))
     return uncertainty.interval(quantity, level, side)

@@ -16,7 +16,7 @@ from functools import cache
 import numpy as np
 from scipy import linalg, special
 
-from surrogate_core.data import Window
+from surrogate_core.data import Outside, Window, design_effect, general_effect
 from surrogate_core.families import FiducialDraws, Limit
 from surrogate_core.fitting import FitSurface, MeanRule, Objective, Peak, climb
 from surrogate_core.inference.intervals.quantities import (
@@ -187,18 +187,16 @@ class Profile:
         slopes = _slopes(self._gap(claim), peak.point, steps / math.sqrt(self.n))
         own, effects = slopes[: self._d], np.ones(slopes.size)
         influence = own @ self.surface.scores / 2 if self._d else np.zeros(window.values.size)
-        weights, squares = window.counts, window.squares
+        outside = None
         if self._below:
             share = self.n / (self.n + self._below)
             move = slopes[self._d] * self._share_unit
-            influence = np.append(influence + move * (1 - share), -move * share)
-            weights = np.append(weights, window.total * self._below / self.n)
-            squares = np.append(squares, squares_below)
-        ratio = (influence**2 @ squares / window.squares.sum()) / (
-            influence**2 @ weights / window.total
-        )
-        effects[: slopes.size - self._predicts] = ratio  # A new value's own scatter has no weights.
-        return float(np.fmax(effects @ slopes**2 / (slopes @ slopes), 1))
+            influence = influence + move * (1 - share)
+            outside = Outside(-move * share, window.total * self._below / self.n, squares_below)
+        # A new value's own scatter does not depend on how the data were gathered.
+        effects[: slopes.size - self._predicts] = design_effect(window, influence, outside)
+        found = float(effects @ slopes**2 / (slopes @ slopes))
+        return found if math.isfinite(found) else general_effect(window)
 
     def root(self, claim: Claim) -> Root:
         gap = self._gap(claim)
@@ -350,10 +348,17 @@ class Profiled:
                 elif self._limits[place - 1].directions(*limit.best).get(claim.name) == best.sign:
                     # The ridge leads on to the limit, whether or not a search can follow it.
                     best = Root(best.sign, max(best.log_likelihood, n * limit.peak.log_likelihood))
-            z = math.sqrt(2 * max(n * self._top - best.log_likelihood, 0)) + best.correction
-            if self._surfaces[0].window.is_weighted:
-                z /= math.sqrt(self._profile(0, claim).design_effect(claim, self._squares_below))
-        return best.sign * z
+        r = math.sqrt(2 * max(n * self._top - best.log_likelihood, 0))
+        # With fewer values r would shrink, and its correction grow, by the root of their ratio.
+        root = math.sqrt(self.design_effect(claim))
+        correction = min(max(best.correction * root, -_LARGEST_CORRECTION), _LARGEST_CORRECTION)
+        return best.sign * (r / root + correction)
+
+    def design_effect(self, claim: Claim) -> float:
+        if self._surfaces[0].window.is_plain:
+            return 1.0
+        with np.errstate(all="ignore"):
+            return self._profile(0, claim).design_effect(claim, self._squares_below)
 
 
 def _logit(logs: Floats) -> Floats:
