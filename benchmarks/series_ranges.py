@@ -13,7 +13,7 @@ from scipy import stats
 
 import surrogate_core as sc
 from benchmarks.series_kinds import PROCESSES, RECORDS
-from surrogate_core.data import Observations, general_effect
+from surrogate_core.data import Observations
 from surrogate_core.inference import Uncertainty
 from surrogate_core.inference.first_answer.any_family import AnyFamily
 from surrogate_core.inference.first_answer.candidates import Variable
@@ -49,11 +49,8 @@ def outcomes(kind: str, n: int, rng: np.random.Generator) -> Iterator[tuple[str,
     found = whole.interval("largest_of:100")
     yield "Largest of 100", found.low <= future.max() <= found.high
     # And this is the test of `compare_groups`, without the rest of its table.
-    groups = {"first": sample, "second": Observations(other)}
-    fits = [sc.fit(each, "exponential", resolution=0) for each in groups.values()]
-    effects = np.array([general_effect(each.window) for each in fits])
-    pooled = Pooled.of(groups, fits[0].family, None, None, 0)
-    yield "Groups differ", finish(pooled.pvalue(39, effects, rng)) <= 0.1
+    pooled = Pooled.of({"a": sample, "b": Observations(other)}, tail.fit.family, None, None, 0)
+    yield "Groups differ", finish(pooled.pvalue(39, rng)) <= 0.1
 
 
 def main(samples: int, kinds: list[str]) -> None:

@@ -36,13 +36,17 @@ with jobs.section():
         any_family.show_picture(ask, answer, data)
         complete = True
 
-if ask.kind == asking.LARGEST and complete and not data.sample.intervals:
+if (
+    ask.kind == asking.LARGEST
+    and complete
+    and not (data.sample.intervals or data.sample.is_weighted)
+):
     complete = False
     with lead, jobs.section():
         largest = answering.expected_largest(asked, family.name)
         st.markdown(exhibits.said(words.own_largest(largest, data)))
         complete = True
-assumed = "Every range assumes independent values from a source that does not change."
+assumed = "Every range assumes a source that does not change."
 st.caption(exhibits.said(inert(assumed), "note"))
 
 show = partial(show_estimates, asked, family, data)

@@ -52,12 +52,23 @@ from surrogate_core.data.sample import (
     Intervals,
     Observations,
     Thinning,
+    Times,
+    are_one_series,
     as_sample,
     at_or_above,
     binned,
     censored,
     counted,
     weighted,
+)
+from surrogate_core.data.timeline import (
+    CHANGES,
+    EXTREMES,
+    derived,
+    differences,
+    kind_of_extremes,
+    usual_step,
+    yearly_trend,
 )
 from surrogate_core.data.window import (
     NO_TEST,
@@ -71,6 +82,8 @@ from surrogate_core.data.window import (
 )
 
 __all__ = [
+    "CHANGES",
+    "EXTREMES",
     "FEWEST_VALUES",
     "MAX_VALUES",
     "NO_TEST",
@@ -100,11 +113,13 @@ __all__ = [
     "Steps",
     "Thin",
     "Thinning",
+    "Times",
     "Turnbull",
     "Window",
     "allowance_for",
     "allowances",
     "applied",
+    "are_one_series",
     "are_whole",
     "as_sample",
     "at_or_above",
@@ -118,7 +133,9 @@ __all__ = [
     "check_enough",
     "coarser_above",
     "counted",
+    "derived",
     "design_effect",
+    "differences",
     "find_grid",
     "find_shift",
     "general_effect",
@@ -127,6 +144,7 @@ __all__ = [
     "in_series",
     "initial_monotone_sum",
     "is_dependent",
+    "kind_of_extremes",
     "moments_of",
     "normal_scores",
     "recording_of",
@@ -139,6 +157,8 @@ __all__ = [
     "spread_of",
     "thinned",
     "thinning_for",
+    "usual_step",
     "weighted",
     "with_limits",
+    "yearly_trend",
 ]

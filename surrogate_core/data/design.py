@@ -124,8 +124,10 @@ def moments_of(window: Window, kept: float = math.inf, rest: float = 0.0) -> Mom
     return Moments(mean, sd, size_for(window, x - mean))
 
 
-def separate_chances(whole: Window, count: float, share: float = 0.5) -> float:
-    """Return how many independent values have the same largest as `count` neighbours.
+def separate_chances(
+    whole: Window, count: float, share: float = 0.5, lowest: bool = False
+) -> float:
+    """Return how many independent values have the same largest (or `lowest`) as `count` neighbours.
 
     The two agree at the level below which the largest lies with the chance `share`. The ratio is
     the extremal index, here from the maxima of sliding blocks. Longer runs are taken as
@@ -133,13 +135,15 @@ def separate_chances(whole: Window, count: float, share: float = 0.5) -> float:
     """
     if whole.order is None or count <= 1:
         return count
-    places = whole.order.places[whole.order.places >= 0]
+    places, counts = whole.order.places[whole.order.places >= 0], whole.counts
+    if lowest:
+        places, counts = counts.size - 1 - places, counts[::-1]
     length = max(min(round(count), places.size // _FEWEST_BLOCKS), 1)
     maxima = ndimage.maximum_filter1d(places, length)[length // 2 : places.size - length // 2]
     of_a_block = min(share ** (length / count), max(share, 0.5))
     place = int(np.quantile(maxima, of_a_block, method="lower"))
     # Among tied values the maxima's share and the values' share are both taken at the middle.
     of_blocks = np.mean(maxima < place) + np.mean(maxima == place) / 2
-    of_values = (whole.counts[:place].sum() + whole.counts[place] / 2) / whole.total
+    of_values = (counts[:place].sum() + counts[place] / 2) / whole.total
     index = math.log(of_blocks) / (length * math.log(of_values))
     return max(count * min(index, 1.0), 1.0)

@@ -5,18 +5,16 @@ from surrogate_core.reading.bounds import BOUNDARIES, EDGES, SIDES, Flag, flag_v
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import likely_flag
 from surrogate_core.reading.formats import ENCODINGS, parse_table, read_bytes
-from surrogate_core.reading.notes import changes_line, quoted
+from surrogate_core.reading.notes import AmbiguityError, changes_line, quoted
 from surrogate_core.reading.options import (
     CLOCKS,
     DECIMAL_MARKS,
     QUOTES,
     SEPARATORS,
     SUFFIXES,
-    AmbiguityError,
     ReadOptions,
 )
 from surrogate_core.reading.recipe import (
-    DEGREES,
     ORDER_RELATIONS,
     TEXT_RELATIONS,
     TOPICS,
@@ -34,7 +32,7 @@ from surrogate_core.reading.series import (
     split_by_group,
     value_columns,
 )
-from surrogate_core.reading.suggestions import with_layout
+from surrogate_core.reading.suggestions import default_column, with_layout
 from surrogate_core.reading.table import Table
 from surrogate_core.reading.words import read_text, recurrence_times, tokens
 
@@ -42,7 +40,6 @@ __all__ = [
     "BOUNDARIES",
     "CLOCKS",
     "DECIMAL_MARKS",
-    "DEGREES",
     "EDGES",
     "ENCODINGS",
     "MAX_SERIES",
@@ -65,6 +62,7 @@ __all__ = [
     "Selection",
     "Table",
     "changes_line",
+    "default_column",
     "explaining_column",
     "flag_values",
     "likely_flag",

@@ -15,8 +15,8 @@ from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label
 from surrogate_core.reading.formats import FileLike, parse_table, read_bytes
 from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
-from surrogate_core.reading.notes import counted, detail, quoted
-from surrogate_core.reading.options import AmbiguityError, ReadOptions, check_choice
+from surrogate_core.reading.notes import AmbiguityError, counted, detail, quoted
+from surrogate_core.reading.options import ReadOptions, check_choice
 from surrogate_core.reading.questions import about_columns, about_rows, for_column
 from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.selection import largest_places, on_summaries, select_values
@@ -33,6 +33,8 @@ _ARGUMENTS: dict[tuple[str, object], str] = {
     **{("transform", transform): f"degrees={name!r}" for name, transform in _DEGREES.items()},
 }
 """The arguments that are not named after the field of `ReadOptions` or `Recipe` that they set."""
+_CENSORED = "a scipy.stats.CensoredData"
+_ROUTES = {"flag": _CENSORED, "upper": _CENSORED, "weights": "weighted(values, weights)"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -187,7 +189,8 @@ def read_values(
         if column is None and counts is not None:
             others = [name for name in table.names(Kind.NUMBER) if name != table.resolve(counts)]
             column = min(others, key=lambda name: is_label(table, name), default=None)
-        transform, as_is = _DEGREES.get(degrees or ""), ("codes",) * (codes == "keep")
+        transform = _DEGREES.get(degrees or "")
+        as_is = ("dates", "codes") if codes == "keep" else ("dates",)
         recipe = replace(recipe, column=column, counts=counts, transform=transform, as_is=as_is)
         selection = select_values(table, recipe, ask=False)
     # What an argument asked for is no news.
@@ -225,8 +228,8 @@ def _in_words(finding: Finding) -> str:
         ):
             given = (_ARGUMENTS.get(each, f"{each[0]}={each[1]!r}") for each in changes)
             answers.append(f"{' and '.join(given)} ({choice.label})")
-    if any({"flag", "upper"} & choice.changes.keys() for choice in finding.choices):
-        return f"{finding.text} If so, give a scipy.stats.CensoredData as the data."
+    if route := next(filter(None, map(_ROUTES.get, finding.choices[0].changes)), None):
+        return f"{finding.text} If so, give {route} as the data."
     return f"{finding.text} Give {' or '.join(answers)}." if answers else finding.text
 
 
@@ -345,7 +348,7 @@ def _numeric_columns(table: Table, recipe: Recipe) -> tuple[dict[str, Floats], l
         present = numbers.values[~np.isnan(numbers.values)] if gaps else numbers.values
         if gaps:
             told.append(detail(f"No number in {counted(table.n_rows - present.size, 'cell')}."))
-        sure, doubtful = find_codes(column := table.columns[name], present)
+        sure, doubtful = find_codes(name, column := table.columns[name], present)
         if (sure or doubtful) and not is_label(table, name):
             told.append(detail(f"{told_codes(column, sure + doubtful)} may stand for “missing”."))
         findings += [for_column(finding, name) for finding in told]

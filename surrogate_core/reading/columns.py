@@ -5,15 +5,16 @@ Each role is judged by the name of the column and by its values, and is only eve
 
 import re
 from dataclasses import replace
-from itertools import islice, permutations
+from itertools import islice, pairwise, permutations
 
 import numpy as np
 import pyarrow.compute as pc
 
 from surrogate_core.reading.bounds import Flag, flag_values, flagged_rows, in_two_columns
-from surrogate_core.reading.cells import MISSING, Kind, is_year
+from surrogate_core.reading.cells import MISSING, Kind, is_year, kind_of
 from surrogate_core.reading.notes import words_of
 from surrogate_core.reading.numbers import matches
+from surrogate_core.reading.suffixes import are_mixed_units
 from surrogate_core.reading.table import Column, Table, remembered
 from surrogate_core.runtime import Floats, InputError
 
@@ -33,30 +34,39 @@ LABEL_NAME = re.compile(
 )
 _PROBE_ROWS = 10_000
 
-END_NAMES = {"left": "right", "lower": "upper", "low": "high", "lo": "hi", "l": "r"}
+END_NAMES = {"left": "right", "lower": "upper", "low": "high", "lo": "hi", "l": "r", "lb": "ub"}
 _COUNT_NAME = re.compile(
-    r"n|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
+    r"n|f|counts?|freq|frequency|frequencies|occurrences|tally|anzahl|häufigkeit|how many|"
     r"(?:number|count|no|num|n) of .*|number|.* (?:count|frequency)"
+)
+_WEIGHT_NAME = re.compile(
+    r"(?:sampling|samp|survey|svy|design|fnl|household|hh|post ?strat\w*|"
+    r"probability|prob|raked|expansion|replicate|asec|p) ?(?:weight|wght|wgt|wt)s?(?: ?\d+)?|"
+    r"wt(?:mec|int|saf|dr)\d\w*|wtss\w*|wtf(?:inl|a)\b.*|p?wgtp|pspwght|anweight|llcpwt|dweight|ipw|"
+    r"(?:final|per|person|sample)(?:wt|wgt)"
 )
 _SHARE_NAME = re.compile(r"(?i)%|percent|pct|share|proportion|fraction|prob|freq|anteil")
 _FREQUENCY_NAME = re.compile("freq|frequency|häufigkeit")
 _ENDED = (
     "f|fail(?:ed|ure)?|dead|death|died|deceased|event|observed|exact|relapsed?|broken?|"
-    "detect(?:ed|s)?|d"
+    "detect(?:ed|s)?|d|churn(?:ed)?|ereignis"
 )
-_OPEN = r"c|s|rc|\w*cens(?:or\w*)?|susp(?:ended|ension)?|alive|surviv(?:ed|or)|running|run ?out"
+_CENSORED = r"\w*cens(?:or\w*)?|cnsr|susp(?:ended|ension)?|run ?out"
+_OPEN = f"c|s|rc|{_CENSORED}|alive|living|surviv(?:ed|or)|running"
 _UNDETECTED = "u|nd|bdl|lod|(?:non|not |un)detect(?:ed|s)?"
 _FLAG_NAME = re.compile(
+    r"(?!marit|employ|smok|soci|insur)"
     rf"(?:.* )?(?:\w*stat(?:us)?|delta|remark|qualifier|(?=\w\w)(?:{_ENDED}|{_OPEN}|{_UNDETECTED}))"
     "(?: .*)?|.*cen|[ecd]"
 )
-_CENSORED_NAME = re.compile(r"cens|cen\b|susp|detect|\b(?:nd|bdl|lod|qualifier|remark)\b")
-_BELOW_NAME = re.compile(r".*\b(?:\w*detect\w*|nd|bdl|lod|left|below)\b.*")
+_CENSORED_NAME = re.compile(r"cens|cnsr|cen\b|susp|detect|\b(?:nd|bdl|lod|qualifier|remark)\b")
+_BELOW_NAME = re.compile(r"detect|\b(?:nd|bdl|lod|left|below)\b")
 _YES_OR_NO = re.compile(r"(?i)|[012](?:[.]0)?|-1|true|false|t|f|yes|no|y|n|[*+x]")
 _TIME_NAME = re.compile(
     r".*(?:time|dur|surv|life|follow).*|(?:.* )?(?:t|exit|stop|end|os|pfs|hours|days|weeks|months|"
-    r"years|cycles|miles|mileage|km|tenure)(?: .*)?"
+    r"years|cycles|zeit|miles|mileage|km|tenure)(?: .*)?"
 )
+_LIFETIME_NAME = re.compile("(?i)survival|lifetime|follow.?up|time.?to")
 _ENTRY_NAME = re.compile(r"(?:.* )?(?:entry|enter|entered|start|tstart|t0|trunc\w*)(?: .*)?")
 _FEW_MEASURES = 3
 _FEW_LIMITS = 5
@@ -78,10 +88,8 @@ _FEWEST_LINKS = 5
 
 def is_label(table: Table, name: str) -> bool:
     """Return whether a column of numbers only names its rows, as ids, ranks and years do."""
-    if LABEL_NAME.fullmatch(words_of(name)) or is_index(table, name):
-        return True
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
-    if all(map(is_year, cells)):
+    if _is_named_as_label(table, name) or all(map(is_year, cells)):
         return True
     values = first_values(table, name)
     if values.size < 3 or (values != np.rint(values)).any():
@@ -91,12 +99,12 @@ def is_label(table: Table, name: str) -> bool:
     return bool((np.diff(np.sort(values)) == 1).mean() > 0.8 or (in_order and same_length))
 
 
-def is_index(table: Table, name: str) -> bool:
-    """Return whether a column holds codes with leading zeros, or the row names of pandas or R."""
+def _is_named_as_label(table: Table, name: str) -> bool:
+    """Return whether a column has a label's name, leading zeros, or pandas' or R's row names."""
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
-    if sum(bool(re.match(r"0\d+$", cell)) for cell in cells) > len(cells) / 20:
-        return True
-    return name == "column 1" and bool(table.found.header) and all(map(str.isdecimal, cells))
+    are_padded = sum(bool(re.match(r"0\d+$", cell)) for cell in cells) > len(cells) / 20
+    is_index = name == "column 1" and table.found.header and all(map(str.isdecimal, cells))
+    return bool(LABEL_NAME.fullmatch(words_of(name)) or are_padded or is_index)
 
 
 def first_values(table: Table, name: str, gaps: bool = False) -> Floats:
@@ -113,6 +121,22 @@ def is_count_name(name: str) -> bool:
     return bool(_COUNT_NAME.fullmatch(words_of(name)))
 
 
+@remembered
+def weight_column(table: Table) -> str | None:
+    """Return a column of sampling weights, known by a survey's name for them or by their mean of 1.
+
+    "Weight", "final weight" and "sample weight" are as often what something weighs.
+    """
+    for name in table.names(Kind.NUMBER):
+        words = words_of(name)
+        if re.search("w(?:ei)?g?h?t|ipw", words) and (values := first_values(table, name)).size:
+            is_scaled = values.size >= 30 and abs(np.nanmean(table.plain(name)) - 1) < 0.001
+            is_named = _WEIGHT_NAME.fullmatch(words) or (is_scaled and re.search(r"\bw", words))
+            if is_named and values.min() >= 0 and np.ptp(values):
+                return name
+    return None
+
+
 def are_named_as_ends(first: str, second: str, pairs: dict[str, str]) -> bool:
     """Return whether two headings differ only by one of these pairs of words, as low and high."""
     words, others = words_of(first).split(), words_of(second).split()
@@ -125,25 +149,24 @@ def suggest_counts(table: Table) -> tuple[str, str] | None:
     names = table.names(Kind.NUMBER)
     if not 2 <= len(names) <= 5 or table.names(Kind.DATE):
         return None
-    names = [n for n in names if not (LABEL_NAME.fullmatch(words_of(n)) or is_index(table, n))]
+    names = [n for n in names if not (_is_named_as_label(table, n) or n == weight_column(table))]
     by_name = [name for name in names if is_count_name(name)]
-    for values, counts in permutations(names, 2):
-        if by_name and counts != by_name[-1]:
-            continue
-        if _is_tally(table, values, counts, names):
-            return values, counts
-    return None
+    pairs = (pair for pair in permutations(names, 2) if by_name[-1:] in ([], [pair[1]]))
+    return next(((x, counts) for x, counts in pairs if _is_tally(table, x, counts, names)), None)
 
 
 def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]) -> bool:
     """Return whether one column looks like the counts of the values in another."""
-    counts = first_values(table, count_name)
-    values = first_values(table, value_name)
-    if min(counts.size, values.size) < 2 or (counts < 0).any() or _is_two_valued(table, value_name):
+    both = np.array([first_values(table, name, gaps=True) for name in (value_name, count_name)])
+    values, counts = both[:, ~np.isnan(both).any(axis=0)]
+    if values.size < 2 or (counts < 0).any() or _is_two_valued(table, value_name):
         return False
-    if are_shares(count_name, counts[: values.size]):
-        steps = np.sign(np.diff(values))
-        return not table.names(Kind.TEXT) and abs(steps.sum()) == steps.size > 2
+    # Rows that have names of their own are things, such as words or towns, and no values.
+    texts = [table.columns[name].probe for name in table.names(Kind.TEXT)]
+    is_sorted = abs(np.sign(np.diff(values)).sum()) == values.size - 1
+    has_names = any(not is_sorted or len(set(cells)) > values.size / 2 for cells in texts)
+    if are_shares(count_name, counts):
+        return is_sorted and values.size > 3 and not has_names
     if (counts % 1).any():
         return False
     if _FREQUENCY_NAME.fullmatch(words_of(count_name)):
@@ -151,11 +174,10 @@ def _is_tally(table: Table, value_name: str, count_name: str, numeric: list[str]
     is_named = is_count_name(count_name) or (table.counts_first and count_name == numeric[0])
     if (flags := suggest_flags(table, value_name)) and flags[0].column != count_name:
         # Life data list failures one by one, and the units that were withdrawn in batches.
-        each = first_values(table, count_name, gaps=True)
-        flagged = flagged_rows(table, flags[0])[: each.size]
+        each, flagged = both[1], flagged_rows(table, flags[0])[:_PROBE_ROWS]
         are_single = max(np.mean(each[rows] == 1) for rows in (flagged, ~flagged) if rows.any())
         return is_named or bool(are_single >= 0.7 and counts.min() == 1 and counts.max() > 2)
-    if table.names(Kind.TEXT) or np.unique(values).size < values.size:
+    if has_names or np.unique(values).size < values.size:
         return False
     if is_named or len(numeric) > 2 or not (np.diff(values) > 0).all():
         return is_named
@@ -185,17 +207,19 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
 
     A name does not settle which value means censored: 1 under “cens” is used for either.
     """
-    table, names, place = _thinned(table), table.names(), table.names().index(name)
+    names, place = table.names(), table.names().index(name)
+    table = _thinned(table) if table.n_rows > _PROBE_ROWS and len(names) > 1 else table
     for other in (names[place + 1 :] + names[:place])[:_MOST_COLUMNS]:
         cells = set(table.columns[other].probe)
         if cells <= {"<", ">", "="} and cells - {"="}:
             sides = {"<": "below", ">": "above"}
             return [Flag(other, sign, side) for sign, side in sides.items() if sign in cells]
-        values = flag_values(table, other, 4)
-        values = [value for value in values if value not in ("", "NA") or len(values) == 2]
-        # Where events are of several kinds, 0 alone is none.
-        marks = values if len(values) == 2 else ["0", "1"] * (values == ["0", "1", "2"])
-        if marks and (marks := _censoring_marks(table, name, other, marks)):
+        entries = flag_values(table, other, _FEW_LIMITS + 1)
+        marks = [e for e in entries if kind_of(e) is not Kind.MISSING or len(entries) == 2]
+        if len(marks) > 2:  # Where events are of several kinds, one entry stands for none.
+            none = [mark for mark in marks if re.fullmatch(_CENSORED, words_of(mark))]
+            marks = [none[0], "event"] if none else ["0", "1"] * (marks == ["0", "1", "2"])
+        if len(marks) == 2 and (marks := _censoring_marks(table, name, other, marks)):
             return [likely_flag(table, name, other, mark) for mark in marks]
     return []
 
@@ -203,16 +227,14 @@ def suggest_flags(table: Table, name: str) -> list[Flag]:
 @remembered
 def _thinned(table: Table) -> Table:
     """Return rows from all along a long table, since its flagged rows may all stand at one end."""
-    if table.n_rows <= _PROBE_ROWS or len(table.columns) == 1:
-        return table
     rows = np.linspace(0, table.n_rows - 1, _PROBE_ROWS).astype(np.int64)
     return replace(table, columns={n: Column(c.cells.take(rows)) for n, c in table.columns.items()})
 
 
 def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> list[str]:
     """Return those of a column's two entries that may mean censored."""
-    heading, words = words_of(column), [words_of(mark) for mark in marks]
-    if _is_two_valued(table, name):
+    heading, words = words_of(column), [words_of(mark.partition(":")[2] or mark) for mark in marks]
+    if _is_two_valued(table, name) or are_mixed_units(column, marks):
         return []
     for mark, (word, opposite) in zip(marks, (words, words[::-1]), strict=True):
         is_open = re.fullmatch(f"{_OPEN}|{_UNDETECTED}", word) and word + opposite != "cd"
@@ -220,7 +242,8 @@ def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> 
         if is_open and (is_alone or re.fullmatch(_ENDED, opposite)):
             return [mark] if _belongs_to(table, name, column, f"{heading} {word}") else []
     is_plain = all(map(_YES_OR_NO.fullmatch, marks))
-    if (is_plain or "cens" in heading) and _FLAG_NAME.fullmatch(heading):
+    is_after_life = _before(table, column) == name and _LIFETIME_NAME.search(name)
+    if (is_plain or "cens" in heading) and (_FLAG_NAME.fullmatch(heading) or is_after_life):
         return marks if _belongs_to(table, name, column, heading) else []
     # Under any name: the flagged rows, and only they, share a few limits. A test that was stopped
     # leaves its survivors at the end, and a laboratory has a few limits of detection.
@@ -243,11 +266,16 @@ def _belongs_to(table: Table, name: str, flag: str, words: str) -> bool:
 
     A flag belongs to the column that it names, or to a time, or else to the column before it.
     """
-    before = table.names()[max(table.names().index(flag) - 1, 0)]
+    before = _before(table, flag)
     if (is_named := flag.lower().startswith(name.lower())) or is_time(name):
         return is_named or before in (name, flag) or not is_time(before)
     is_near = (before == name) + (_is_narrow(table) and not any(map(is_time, _measures(table))))
-    return len(words) > 1 and is_near >= (1 if _CENSORED_NAME.search(words) else 2)
+    is_telling = len(words) > 1 or name.lower() in ("x", "y")
+    return is_telling and is_near >= (1 if _CENSORED_NAME.search(words) else 2)
+
+
+def _before(table: Table, name: str) -> str:
+    return table.names()[max(table.names().index(name) - 1, 0)]
 
 
 def is_time(name: str) -> bool:
@@ -264,9 +292,7 @@ def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
     rows = flagged_rows(table, flag)[: values.size] & ~np.isnan(values)
     limits = np.unique(values[rows])
     shared = 0 < limits.size <= min(_FEW_LIMITS, rows.sum() / 2) and limits[0] == np.nanmin(values)
-    is_named_so = _BELOW_NAME.fullmatch(words_of(column)) or re.fullmatch(
-        _UNDETECTED, words_of(value)
-    )
+    is_named_so = _BELOW_NAME.search(words_of(column)) or re.fullmatch(_UNDETECTED, words_of(value))
     is_lifetime = re.fullmatch(f"(?!.*cens)(?:{_OPEN})", words_of(value))
     below = (shared and not is_lifetime) or value == "<" or is_named_so
     return replace(flag, side="below") if below else flag
@@ -276,15 +302,11 @@ def likely_flag(table: Table, name: str, column: str, value: str) -> Flag:
 def suggest_ends(table: Table) -> tuple[str, str] | None:
     """Return two columns that could hold the lower and the upper end of each value, or None."""
     names, measures = table.names(Kind.NUMBER)[:_MOST_COLUMNS], _measures(table)
-    named = [
-        pair
-        for pair in permutations(names, 2)
-        if are_named_as_ends(*pair, END_NAMES) or are_named_as_ends(*pair, {"l": "u"})
+    forms, pairs = (END_NAMES, {"l": "u"}), permutations(names, 2)
+    named = [pair for pair in pairs if any(are_named_as_ends(*pair, form) for form in forms)]
+    endless = [
+        p for p in pairwise(measures) if "inf" in " ".join(table.columns[p[1]].probe).lower()
     ]
-    is_endless = (
-        n for n in measures if any(re.match("(?i)inf", c) for c in table.columns[n].probe)
-    )
-    endless = [(measures[measures.index(n) - 1], n) for n in is_endless if measures.index(n)]
     for pair in filter(None, [*named, *endless, _ordered_pair(table)]):
         try:
             bounds = in_two_columns(table, *pair)
@@ -307,13 +329,8 @@ def suggest_ends(table: Table) -> tuple[str, str] | None:
 def late_entry(table: Table) -> tuple[str, str] | None:
     """Return the columns of when each unit came under observation and of when it left, or None."""
     names = table.names(Kind.NUMBER)[:_MOST_COLUMNS]
-    pairs = [
-        (entry, end)
-        for entry in names
-        if _ENTRY_NAME.fullmatch(words_of(entry))
-        for end in names
-        if end != entry and is_time(end)
-    ]
+    entries = [name for name in names if _ENTRY_NAME.fullmatch(words_of(name))]
+    pairs = [(entry, end) for entry in entries for end in names if end != entry and is_time(end)]
     for pair in filter(None, [*pairs, _ordered_pair(table)]):
         entry, end = (first_values(table, name, gaps=True) for name in pair)
         is_late = (entry >= 0).all() and entry.any()
@@ -340,11 +357,8 @@ def _ordered_pair(table: Table) -> tuple[str, str] | None:
 
 
 def _is_two_valued(table: Table, name: str) -> bool:
-    return (
-        table.n_rows >= _FEWEST_ROWS
-        and len(set(table.columns[name].probe)) <= 2
-        and bool(flag_values(table, name, 3))
-    )
+    are_two = table.n_rows >= _FEWEST_ROWS and len(set(table.columns[name].probe)) <= 2
+    return are_two and bool(flag_values(table, name, 3))
 
 
 @remembered
@@ -362,13 +376,8 @@ def _is_narrow(table: Table) -> bool:
 def may_be_one_list(table: Table) -> bool:
     """Return whether a table is only unnamed columns of numbers whose ranges overlap."""
     names = table.names()
-    if table.format != "text" or table.found.header or not 3 <= len(names) <= 30:
-        return False
-    if (
-        names != table.names(Kind.NUMBER)
-        or link_columns(table)
-        or any(is_label(table, name) for name in names)
-    ):
+    is_block = table.format == "text" and not table.found.header and 3 <= len(names) <= 30
+    if not is_block or link_columns(table) or any(is_label(table, name) for name in names):
         return False
     columns = [first_values(table, name) for name in names]
     return all(c.size for c in columns) and max(map(min, columns)) <= min(map(max, columns))

@@ -33,6 +33,7 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Analysis) -> bo
         words.period(ask, lead),
         condition,
         words.reach(ask, lead, data),
+        *words.worth(ask, lead),
     )
     answer.markdown(exhibits.said(inert(" ".join(filter(None, told)))))
     for remark in lead.caveats:
@@ -67,7 +68,7 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Analysis) -> bo
         answers = [lead, *(others or [])]
         names = [each.fit.family.title for each in answers]
         names[0] += " (ruled out)" * ruled_out
-        if others is not None:
+        if others is not None and not data.sample.is_weighted:
             answer.markdown(exhibits.said(words.disagreement(ask, lead, others, not ruled_out)))
             is_chance = ask.kind == asking.CHANCE
             title = "Chance for one value (%)" if is_chance else value_title(data)
@@ -97,7 +98,7 @@ def _show_return_levels(asked: Question, ask: Ask, lead: Interval, data: Analysi
     view = answering.returns(asked, family.name, period)
     marked = None if ask.kind == asking.LARGEST else period
     show_chart(
-        charts.return_chart(view, family, value_title(data), ask.per_year, marked),
+        charts.return_chart(view, family, value_title(data), ask.chances_a_year, marked),
         "The rarer a value, the larger. Beyond the points, only the family speaks.",
         "return-levels",
     )

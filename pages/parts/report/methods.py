@@ -94,7 +94,7 @@ def _on_choosing(found: Findings) -> list[str]:
     if (row := first.described) and row.family in found.asked.settings.families:
         said.append(
             f"A comparison of {len(first.ranking)} fits to the same data had favoured the "
-            f"{row.kind.in_prose}, and the p-values do not allow for that choice."
+            f"{row.kind.in_prose}, and the results do not allow for that choice."
         )
     if not isinstance(xmin, float):
         return said
@@ -144,6 +144,11 @@ def _on_fitting(found: Findings) -> list[str]:
     if within:
         values = f"the {window.n:,} values (of {asked.sample.size:,}) {' and '.join(within)}"
     said = [f"We fitted the {families} by maximum likelihood to {values}."]
+    if asked.sample.is_weighted:
+        said.append(
+            "Each value's log-likelihood was multiplied by its sampling weight, and ranges allow "
+            f"for Kish's effective size of {asked.sample.effective_size:,.0f}. No test was made."
+        )
     if isinstance(asked.xmin, Cutoff):
         among = "all" if asked.xmin.exhaustive else f"{asked.xmin.candidates:,} spaced"
         said.append(
@@ -165,6 +170,13 @@ def _on_fitting(found: Findings) -> list[str]:
         said.append(f"Values were treated as {recording.describe()}.")
         if each.intervals:
             said.append("The likelihood used the probability of each value's interval.")
+    if window.order:
+        said.append(
+            "Neighbouring values were dependent, so the variance behind each standard error, "
+            "interval and comparison of fits was multiplied by the integrated autocorrelation time "
+            "τ of its influence values (Geyer's initial monotone sequence), with Student's t on "
+            "n/4τ degrees of freedom."
+        )
     if found.pairs:
         said.append(
             "Fits were compared by Vuong's likelihood-ratio test or, for nested families, by the "

@@ -15,7 +15,6 @@ from surrogate_core.data import (
     Observations,
     Resolution,
     Thin,
-    general_effect,
     thinned,
 )
 from surrogate_core.families import Family, as_family
@@ -130,6 +129,8 @@ def comparing_groups(
 ) -> Computation[GroupComparison]:
     family, seed = as_family(family), root_seed(rng)
     alpha, count, k = significance_level(alpha), checked_surrogate_count(n_surrogates), len(samples)
+    if any(sample.is_weighted for sample in samples.values()):
+        raise InputError(NO_TEST)
     if not family.n_fitted:
         raise InputError("Every parameter is given as known, so the groups have none to differ in.")
     own_cutoffs = isinstance(xmin, list | tuple | np.ndarray)
@@ -159,12 +160,10 @@ def comparing_groups(
         )
         family_pvalues.append((yield from part(test, done, done + 0.7 / k)))
 
-    effects = np.array([general_effect(each.fit.window) for each in found])
-
     def test_of(rows: tuple[int, ...], deals: int) -> Computation[float]:
         if pooled is not None:
             some = None if len(rows) == k else rows
-            return (yield from pooled.pvalue(deals, effects, child_seed(seed, 2, *rows), some))
+            return (yield from pooled.pvalue(deals, child_seed(seed, 2, *rows), some))
         yield Progress(0)
         return pvalue_of_common([found[row] for row in rows], str(parameter))
 
@@ -216,8 +215,6 @@ def _named(groups: Any, thin: Thin, dependence: str) -> dict[str, Observations]:
     for name, values in given:
         with _about(str(name)):
             samples[str(name)] = thinned(values, thin, dependence)
-            if samples[str(name)].is_weighted:
-                raise InputError(NO_TEST)
     if len(samples) < len(given):
         raise InputError("Two groups have the same name.")
     return samples
