@@ -9,6 +9,7 @@ from pages.parts.estimate.surrogates import show_estimates
 from pages.session import computing, exhibits, jobs, navigation
 from pages.session.text import inert
 from pages.widgets import choices, controls, findings
+from surrogate_core.data import is_dependent
 
 navigation.enter_page()
 
@@ -36,11 +37,9 @@ with jobs.section():
         any_family.show_picture(ask, answer, data)
         complete = True
 
-if (
-    ask.kind == asking.LARGEST
-    and complete
-    and not (data.sample.intervals or data.sample.is_weighted)
-):
+# Surrogates are independent values of equal weight.
+is_plain = not (data.sample.intervals or data.sample.is_weighted or is_dependent(data.sample))
+if ask.kind == asking.LARGEST and complete and is_plain:
     complete = False
     with lead, jobs.section():
         largest = answering.expected_largest(asked, family.name)

@@ -62,7 +62,7 @@ def design_effect(window: Window, influence: Floats, outside: Outside | None = N
     if window.order is None:
         return effect
     places, weights = window.order
-    n = places.size if outside else max(np.count_nonzero(places >= 0), 1)
+    n = places.size if outside else max(int(np.count_nonzero(places >= 0)), 1)
     tau = autocorrelation_time(u[places] * weights)
     tau /= max(1 - 2 * tau / n, 0.25)  # Taking off the mean shortens it.
     # τ is itself an estimate, so 1.96 errors must reach as far as Student's t does.

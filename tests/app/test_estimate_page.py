@@ -1,5 +1,7 @@
 """The Estimate page."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -191,3 +193,17 @@ def test_one_family_keeps_to_what_is_said_of_the_values():
     app = open_page("estimate", lives, xmin=None, families=("gaussian",), treat_as="lifetimes")
     assert sc.interval(lives, "gaussian", None, "quantile:0.1").low < 0
     assert "(95% interval 0 to" in text_of(ask(assuming(app), "quantile"))
+
+
+def test_a_series_says_what_it_is_worth_and_a_spell_is_one_chance():
+    x = np.repeat(np.random.default_rng(1).exponential(size=600), 5)
+    x *= 1 + 1e-6 * np.random.default_rng(2).random(x.size)
+    app = open_page("estimate", x)
+    assert re.search(r"for this question they are worth about [4-6]\d0 indep", text_of(app.main))
+    choose(app, "time", "They span some years")
+    run(next(box for box in app.number_input if box.label == "Years spanned").set_value(30.0))
+    assert re.search(r"a year's 100 values count as about (1[6-9]|2[0-5]) ", text_of(app.main))
+    level = float(re.search(r"passes \*\*([\d.]+)", text_of(app.main))[1])
+    found = sc.identify(x, rng=1)
+    spells, days = (found.interval(f"once_in:{count}").estimate for count in (2000, 10_000))
+    assert level == pytest.approx(spells, abs=0.3) and level < days - 1

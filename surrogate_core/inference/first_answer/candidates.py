@@ -25,7 +25,8 @@ from surrogate_core.families import (
     stretched,
     with_mass,
 )
-from surrogate_core.runtime import InputError, finite_number, lazy, number, one_of
+from surrogate_core.inference.intervals.quantities import checked_bounds
+from surrogate_core.runtime import InputError, lazy, one_of
 
 TREATMENTS = ("measurements", "counts", "lifetimes", "maxima", "minima")
 
@@ -73,16 +74,10 @@ class Variable:
         cls, sample: Observations, resolution: Resolution, treat_as: str | None, bounds: Any
     ) -> "Variable":
         kind = None if treat_as is None else one_of(treat_as, "treat_as", TREATMENTS)
-        variable, values = cls(sample, resolution, kind, *_checked(bounds)), sample.tally[0]
-        for outside, side, bound in (
-            (values < variable.low, "below the lower", variable.low),
-            (values > variable.high, "above the upper", variable.high),
-        ):
-            if count := int(sample.unweighted.tally[1][outside].sum()):
-                raise InputError(
-                    f"{count:,} of the values {'lies' if count == 1 else 'lie'} {side} bound, "
-                    f"{number(bound, 10)}. Correct the bound, or leave those values out."
-                )
+        variable, values = (
+            cls(sample, resolution, kind, *checked_bounds(bounds, sample)),
+            sample.tally[0],
+        )
         if kind == "counts" and not variable.are_whole:
             raise InputError("Counts are whole numbers from 0 up, and these values are not.")
         if kind == "lifetimes" and values[0] < 0:
@@ -146,22 +141,6 @@ class Variable:
         if family.whole_numbers != self.are_counts and self.are_whole:
             weight *= ODD if self.treat_as == "counts" else RARE
         return weight
-
-
-def _checked(bounds: Any) -> tuple[float, float]:
-    if bounds is None:
-        return -math.inf, math.inf
-    try:
-        given = dict(zip((-math.inf, math.inf), bounds, strict=True))
-    except (TypeError, ValueError):
-        raise InputError("bounds must be a lower and an upper bound; either may be None.") from None
-    low, high = (
-        side if end is None or end == side else finite_number(end, "A bound")
-        for side, end in given.items()
-    )
-    if not low < high:
-        raise InputError(f"The lower bound ({low:g}) must be below the upper one ({high:g}).")
-    return low, high
 
 
 def chosen_families(variable: Variable, families: Iterable[str | Family] | None) -> list[Family]:

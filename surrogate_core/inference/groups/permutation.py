@@ -113,7 +113,7 @@ class Pooled:
             for start, stop in itertools.pairwise(ends)
         ]
         effects = [
-            general_effect(in_series(window, each).with_counts(counts))
+            general_effect(in_series(window, each).with_counts(counts.astype(float)))
             for each, counts in zip(samples.values(), table, strict=True)
         ]
         return cls(fitted, np.array(table).astype(np.int64), np.array(effects))

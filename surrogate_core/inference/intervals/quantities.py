@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from surrogate_core.runtime import InputError, finite_number, one_of
+from surrogate_core.data import Observations
+from surrogate_core.runtime import InputError, finite_number, number, one_of
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,33 @@ def missed_at_each_end(level: float, side: str) -> Misses:
         raise InputError("The level of an interval must be from 0.5 to 0.999, such as 0.95.")
     miss = (1 - level) / (2 if one_of(side, "side", SIDES) == "both" else 1)
     return miss * (side != "upper"), miss * (side != "lower")
+
+
+def checked_bounds(bounds: Any, sample: Observations) -> tuple[float, float]:
+    """Return the lower and the upper bound, infinite if not given. No value may pass them."""
+    if bounds is None:
+        return -math.inf, math.inf
+    try:
+        given = dict(zip((-math.inf, math.inf), bounds, strict=True))
+    except (TypeError, ValueError):
+        raise InputError("bounds must be a lower and an upper bound; either may be None.") from None
+    low, high = (
+        side if end is None or end == side else finite_number(end, "A bound")
+        for side, end in given.items()
+    )
+    if not low < high:
+        raise InputError(f"The lower bound ({low:g}) must be below the upper one ({high:g}).")
+    values, counts = sample.unweighted.tally
+    for outside, side, bound in (
+        (values < low, "below the lower", low),
+        (values > high, "above the upper", high),
+    ):
+        if count := int(counts[outside].sum()):
+            raise InputError(
+                f"{count:,} of the values {'lies' if count == 1 else 'lie'} {side} bound, "
+                f"{number(bound, 10)}. Correct the bound, or leave those values out."
+            )
+    return low, high
 
 
 BY_BOUNDS = "the bounds of the values"

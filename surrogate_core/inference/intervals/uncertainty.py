@@ -23,7 +23,6 @@ from surrogate_core.data import (
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, Xmin, fit
 from surrogate_core.inference import caveats
-from surrogate_core.inference.first_answer.candidates import Variable
 from surrogate_core.inference.intervals.evidence import (
     Evidence,
     averaged_z,
@@ -38,6 +37,7 @@ from surrogate_core.inference.intervals.quantities import (
     Misses,
     Possible,
     Quantity,
+    checked_bounds,
     missed_at_each_end,
 )
 from surrogate_core.inference.intervals.record import Record
@@ -550,9 +550,6 @@ def interval(
     """
     sample = thinned(x, thin, dependence)
     fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
-    known = _ANY_VALUE
-    if bounds is not None:
-        variable = Variable.of(sample, resolution, None, bounds)
-        known = Possible(variable.low, variable.high)
+    known = Possible(*checked_bounds(bounds, sample))
     uncertainty = finish(Uncertainty.of(sample, fitted, xmax, resolution, rng, known=known))
     return uncertainty.interval(quantity, level, side)

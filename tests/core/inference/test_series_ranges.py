@@ -25,12 +25,12 @@ def moving_maximum(n, rng):
     return -np.log1p(-(u.max(axis=1) ** 5))
 
 
-@pytest.mark.parametrize("family", ["gaussian", "student_t"])
+@pytest.mark.parametrize("family", ["gaussian", sc.family(stats.norm)])
 def test_each_parameter_has_its_own_autocorrelation_time(family):
     x = autoregressive(20_000, 1)
     own, plain = (sc.fit(x, family, dependence=way).standard_errors for way in ("auto", "ignore"))
     ratios = [(own[name] / plain[name]) ** 2 for name in own]
-    assert ratios[-2:] == pytest.approx([1.8 / 0.2, 1.64 / 0.36], rel=0.2)
+    assert ratios == pytest.approx([1.8 / 0.2, 1.64 / 0.36], rel=0.2)
 
 
 def test_weights_and_dependence_multiply():
@@ -43,7 +43,7 @@ def test_weights_and_dependence_multiply():
 
 def test_a_mass_keeps_the_order_of_its_rows():
     x = np.maximum(stats.gamma(3).ppf(special.ndtr(autoregressive(5000, 3))) - 2, 0)
-    family = sc.identify(x, ["gamma"], rng=1).description.family
+    family = sc.with_mass("gamma", 0)
     share, batches = sc.interval(x, family, None, "share"), (x == 0).reshape(50, -1).mean(axis=1)
     assert share.high - share.low == pytest.approx(3.92 * stats.sem(batches), rel=0.25)
 
@@ -120,7 +120,9 @@ def test_a_table_sorted_by_group_is_no_series():
 
 @pytest.mark.parametrize("families", [["gumbel", "gaussian"], ["exponential", "gamma"]])
 def test_copies_of_each_value_add_no_evidence_between_families(families):
-    x = np.random.default_rng(1).gamma(1.15 if "gamma" in families else 25, size=150)
+    """The quantiles of a gamma that is near both families give slight evidence between them."""
+    x = stats.gamma(1.15 if "gamma" in families else 25).ppf((np.arange(150) + 0.5) / 150)
+    x = np.random.default_rng(1).permutation(x)
     copies = np.repeat(x, 8) * (1 + 1e-6 * np.random.default_rng(2).random(1200))
     once, allowed, ignored = (
         sc.compare_families(values, families, dependence=way, resolution=0, rng=1).pairs[0].pvalue
