@@ -23,7 +23,7 @@ from pages.widgets.display import (
 from surrogate_core.inference import GroupComparison, comparing_groups
 from surrogate_core.presentation.charts.fits import groups_chart
 from surrogate_core.presentation.results import doubt_about_groups, verdict_on_groups
-from surrogate_core.runtime import Computation
+from surrogate_core.runtime import Computation, listed
 from surrogate_core.views import Overlay
 
 navigation.enter_page()
@@ -55,7 +55,10 @@ with answer:
     key = groups.key, asked, how, settings.seed
     found, views = jobs.result("Comparing the groups", key, compare)
     exhibits.said(inert(f"“{split.column}” in the table: {split.origin}"), "note")
-    show_warnings(filter(None, [doubt_about_groups(found), *found.warnings]))
+    if found.ruled_out and not found.exact:  # An exact comparison holds under any family.
+        reason = f"The {found.family.in_prose} is ruled out for {listed(list(found.ruled_out))}."
+        findings.ask_before_assuming(reason, f"groups.anyway.{groups.key}.{found.family.name}")
+    show_warnings(found.warnings)
     st.markdown(exhibits.said(f"#### {inert(verdict_on_groups(found))}", "answer"), anchors=False)
 
 with picture:
@@ -78,6 +81,7 @@ method = (
 ) + f", and is {'exact' if found.exact else 'approximate'}."
 notes = [
     f"{method} The level is {settings.alpha:g}, and p-values allow for the number of groups.",
+    *([doubt_about_groups(found)] if found.ruled_out and found.exact else []),
     "The groups must be independent: two measurements of the same subjects are not.",
     *dict.fromkeys(warning for fit in found.fits for warning in fit.warnings),
 ]

@@ -46,7 +46,7 @@ _CHECKS: dict[str, _Check] = {
     r"test\.(case|statistic\..+)": _text,
     r"(estimate|deeper|convergence|many\.table|many\.words)\.(family|statistic)\..+": _text,
     r"estimate\.(question|side|(time|way)\..+)": _text,
-    r"estimate\.assume": _switch,
+    r"estimate\.assume|(estimate|groups)\.anyway\..+": _switch,
     r"estimate\.confidence|estimate\.quantile\..+": _real(),
     r"estimate\.(chance_above|chance_below|level)\..+": _real(),
     r"estimate\.(once_in|largest_of)\..+": _real(0),
@@ -90,7 +90,7 @@ def for_a_reload() -> Choices:
 def about_only(choices: Choices, splits: Iterable[Split]) -> Choices:
     """Without those on other groups, which would give away what the file does not hold."""
     digests = {split.digest for split in splits}
-    on_groups = ("groups.names.", "groups.cutoff.")
+    on_groups = ("groups.names.", "groups.cutoff.", "groups.anyway.")
     return {
         key: value
         for key, value in choices.items()

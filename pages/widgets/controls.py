@@ -12,6 +12,7 @@ from surrogate_core import InputError
 
 T = TypeVar("T")
 Widget = Callable[..., Any]
+Changes = Mapping[str, Any]
 
 _REFUSAL = "controls.refusal"
 # In a select box None means that nothing is chosen, so it cannot be an option.
@@ -33,7 +34,7 @@ def show_refusal(key: str, show: Widget = st.warning) -> None:
         show(inert(message))
 
 
-def _changer(key: str, changes: Callable[[], Mapping[str, Any]]) -> Callable[[], None]:
+def _changer(key: str, changes: Callable[[], Changes]) -> Callable[[], None]:
     """Return a callback that changes the analysis, unless other data have been loaded since."""
     token = state.analysis().source.token
 
@@ -44,9 +45,10 @@ def _changer(key: str, changes: Callable[[], Mapping[str, Any]]) -> Callable[[],
     return change
 
 
-def button(label: str, key: str, changes: Mapping[str, Any], **arguments: Any) -> bool:
-    """Draw a button that changes the analysis. Further arguments are those of `st.button`."""
-    clicked = st.button(inert(label), key, on_click=_changer(key, lambda: changes), **arguments)
+def button(label: str, key: str, changes: Changes | Callable[[], Changes], **style: Any) -> bool:
+    """Draw a button that changes the analysis. A function gives the changes on the click."""
+    change = _changer(key, changes if callable(changes) else lambda: changes)
+    clicked = st.button(inert(label), key, on_click=change, **style)
     show_refusal(key)
     return clicked
 
@@ -56,7 +58,7 @@ def bound(
     label: str,
     key: str,
     shown: Any,
-    changes: Callable[[Any], Mapping[str, Any]],
+    changes: Callable[[Any], Changes],
     **arguments: Any,
 ) -> None:
     """Draw a widget that shows part of the analysis, and whose entry becomes `changes` to it.
@@ -101,7 +103,7 @@ def select(
     names: Mapping[Any, str],
     help: str,
     shown: Any = ...,
-    changes: Callable[[Any], Mapping[str, Any]] | None = None,
+    changes: Callable[[Any], Changes] | None = None,
 ) -> None:
     """Like `field`, for a select box whose options may include None.
 

@@ -97,14 +97,30 @@ def _offer(finding: Finding, **style: Any) -> None:
     for choice in finding.choices:
         # Keyed by its words, a second click cannot hit what has taken its place.
         key = f"choice.{zlib.crc32(ascii((finding.text, choice.label)).encode())}"
-        changes = dict(choice.changes)
-        if name := choice.typed:
-            box = partial(st.number_input, min_value=1, value=None, step=1, width=220)
-            hint = f"A whole number, such as {changes[name]}."
-            changes[name] = box(inert(choice.label), key=f"{key}.typed", help=hint)
-            controls.button("Use this", key, changes, disabled=changes[name] is None)
-        else:
-            controls.button(choice.label, key, changes, **style)
+        if not choice.typed:
+            controls.button(choice.label, key, choice.changes, **style)
+            continue
+        hint = f"A whole number, such as {choice.changes[choice.typed]}."
+        st.number_input(
+            inert(choice.label), 1, value=None, key=f"{key}.typed", help=hint, width=220
+        )
+        controls.button("Use this number", key, partial(_with_typed, choice, f"{key}.typed"))
+
+
+def _with_typed(choice: Choice, key: str) -> dict[str, Any]:
+    """Read the box on the click, since a number that was just typed arrives with it."""
+    if st.session_state[key] is None:
+        raise InputError("Type the number first.")
+    return {**choice.changes, choice.typed: st.session_state[key]}
+
+
+def ask_before_assuming(reason: str, key: str) -> None:
+    """An answer would rest on a family that is ruled out. End here unless the visitor wants it."""
+    place, hint = st.container(), "The answer and its range then hold only if that family is right."
+    if not controls.own(st.checkbox, "Assume that family all the same", key, hint):
+        place.warning(inert(f"{reason} Choose another family?"), icon=":material/help:")
+        navigation.end_page()
+    place.markdown(exhibits.said(inert(f"{reason} It is assumed all the same.")))
 
 
 def _link_to_data(label: str) -> None:

@@ -268,3 +268,10 @@ def test_a_member_of_an_archive_is_chosen_and_changed(count):
     assert values_of(app) == [0.5, 70]
     assert "empty" in choose(app, "member", "data/bad.csv").error[0].value
     assert "Which is to be read?" in answer(app).warning[0].value
+
+
+def test_shares_ask_for_the_number_of_values_which_is_taken_with_the_click():
+    app = answer(upload(open_page(), shared_file("inputs/reports/size_shares.csv").read_bytes()))
+    assert "Type the number first" in text_of(press(app, "Use this number"))
+    app.number_input[0].set_value(5000)
+    assert dataset_of(press(app, "Use this number")).sample.size == pytest.approx(5000, abs=10)

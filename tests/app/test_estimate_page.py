@@ -62,6 +62,13 @@ def test_only_the_warnings_that_apply():
     assert "exponential is ruled out" in warnings_of(go_to(go_to(app, "data"), "estimate"))
 
 
+def test_a_family_that_is_ruled_out_gives_no_answer_until_it_is_assumed_all_the_same():
+    app = assuming(open_page("estimate", HEAVY, xmin=1, families=["exponential"]))
+    assert "is ruled out" in warnings_of(app) and "####" not in text_of(app)
+    run(app.checkbox[0].check())
+    assert "####" in text_of(app) and not app.warning
+
+
 def test_a_level_that_no_surrogate_passes_is_not_called_impossible():
     app = unfolded(HEAVY, xmin=1)
     level = next(box for box in app.number_input if box.label == "Level to pass")

@@ -9,8 +9,9 @@ from pages.session.analysis import Analysis
 from pages.session.computing import Question
 from pages.session.text import inert
 from pages.widgets.display import show_chart, show_text_table
+from pages.widgets.findings import ask_before_assuming
 from surrogate_core.families import Family
-from surrogate_core.inference import Interval
+from surrogate_core.inference import Interval, Verdict
 from surrogate_core.presentation import caveats, sentences
 from surrogate_core.presentation.charts import estimates as charts
 from surrogate_core.presentation.charts.style import value_title
@@ -18,7 +19,25 @@ from surrogate_core.presentation.charts.style import value_title
 
 def show_answer(asked: Question, family: Family, ask: Ask, data: Analysis) -> bool:
     """Whether all of it is there."""
-    caution, answer = st.container(), st.container(key="estimate-answer", gap="xsmall")
+    verdict, others = None, None
+    with jobs.section():
+        verdict = answering.verdict(asked, family.name)
+    seconds = asked.seconds(answering.case_of(asked, family.name))
+    if verdict is None and seconds < jobs.ASK_FROM_SECONDS:
+        return False  # A long test waits for a button, and the answer does not wait for it.
+    ruled_out = isinstance(verdict, Verdict) and verdict.ruled_out
+    with st.container():
+        if isinstance(verdict, str):
+            doubt = f"Whether the {family.in_prose} suits these data was not tested. {verdict}"
+            st.info(exhibits.said(inert(doubt), "warning"))
+        elif verdict and verdict.blind_spot:
+            doubt = f"The test cannot tell whether the {family.in_prose} suits these data."
+            st.info(exhibits.said(inert(f"{doubt} {verdict.blind_spot}"), "warning"))
+        elif verdict and ruled_out:
+            why = f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)}"
+            ask_before_assuming(why, f"estimate.anyway.{data.sample.digest[:16]}.{family.name}")
+
+    answer = st.container(key="estimate-answer", gap="xsmall")
     with answer:
         lead = answering.answer(asked, family.name, ask)
     answer.markdown(
@@ -38,23 +57,6 @@ def show_answer(asked: Question, family: Family, ask: Ask, data: Analysis) -> bo
     for remark in lead.caveats:
         if remark not in lead.fit.caveats:
             answer.markdown(exhibits.said(inert(caveats.words(remark))))
-
-    verdict, others, ruled_out = None, None, False
-    with caution, jobs.section():
-        verdict = answering.verdict(asked, family.name)
-        ruled_out = not isinstance(verdict, str) and verdict.ruled_out
-        if isinstance(verdict, str):
-            doubt = f"Whether the {family.in_prose} suits these data was not tested. {verdict}"
-            st.info(exhibits.said(inert(doubt), "warning"))
-        elif verdict.blind_spot:
-            doubt = f"The test cannot tell whether the {family.in_prose} suits these data."
-            st.info(exhibits.said(inert(f"{doubt} {verdict.blind_spot}"), "warning"))
-        elif ruled_out:
-            doubt = (
-                f"The {family.in_prose} is ruled out for these data. {sentences.grounds(verdict)} "
-                "Its answers may be far from the truth, and their ranges do not allow for that."
-            )
-            st.warning(exhibits.said(inert(doubt), "warning"), icon=":material/warning:")
 
     left, right = st.columns(2)
     with left:

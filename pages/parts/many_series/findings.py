@@ -60,11 +60,7 @@ def show_verdict(results: SeriesResults, frame: pd.DataFrame) -> None:
         st.markdown(f"Another {untested:,} could not be tested. The reasons are below the table.")
     judged = frame["pvalue"].notna() & ~frame["cannot_tell"]
     if doubtful := int((judged & (frame["note"] != "")).sum()):
-        remedy = " If it is about ties, turn off “Treat values as exact” under More settings."
-        st.markdown(
-            f"For {doubtful:,} series there is a warning below the table."
-            + remedy * (results.test.resolution == 0)
-        )
+        st.markdown(f"For {doubtful:,} series there is a note below the table.")
 
 
 def narrowed(frame: pd.DataFrame, label: str) -> pd.DataFrame:
