@@ -100,11 +100,9 @@ def _offer(finding: Finding, **style: Any) -> None:
         if not choice.typed:
             controls.button(choice.label, key, choice.changes, **style)
             continue
-        hint = f"A whole number, such as {choice.changes[choice.typed]}."
-        st.number_input(
-            inert(choice.label), 1, value=None, key=f"{key}.typed", help=hint, width=220
-        )
-        controls.button("Use this number", key, partial(_with_typed, choice, f"{key}.typed"))
+        box, hint = f"{key}.typed", f"A whole number, such as {choice.changes[choice.typed]}."
+        st.number_input(inert(choice.label), 1, value=None, key=box, help=hint, width=220)
+        controls.button("Use this number", key, partial(_with_typed, choice, box))
 
 
 def _with_typed(choice: Choice, key: str) -> dict[str, Any]:

@@ -158,9 +158,14 @@ def test_the_page_leads_with_the_range_for_any_family_and_asks_about_low_values_
     assert "beyond your 60 values" in text_of(app)
 
 
+def all_the_same(app):
+    return run(app.checkbox[0].check())
+
+
 def test_a_tolerance_limit_a_share_outside_and_the_mean():
     x = FAMILIES["gaussian"].example(80, rng=1)
-    app = ask(assuming(open_page("estimate", x, xmin=None, families=("gaussian",))), "quantile")
+    app = assuming(open_page("estimate", x, xmin=None, families=("gaussian",)))
+    app = ask(all_the_same(app), "quantile")
     app = run(
         entered(app, "Percent below it", 99).selectbox(key="estimate.side").set_value("upper")
     )
@@ -197,4 +202,4 @@ def test_one_family_keeps_to_what_is_said_of_the_values():
     lives = np.random.default_rng(1).exponential(size=30)
     app = open_page("estimate", lives, xmin=None, families=("gaussian",), treat_as="lifetimes")
     assert sc.interval(lives, "gaussian", None, "quantile:0.1").low < 0
-    assert "(95% interval 0 to" in text_of(ask(assuming(app), "quantile"))
+    assert "(95% interval 0 to" in text_of(ask(all_the_same(assuming(app)), "quantile"))

@@ -10,6 +10,7 @@ from tests.app.driver import (
     dataset_of,
     go_to,
     open_page,
+    press,
     run,
     settings_of,
     text_of,
@@ -73,6 +74,7 @@ def test_without_an_answer_the_cause_is_named_and_the_page_stays():
 @pytest.mark.slow
 def test_a_row_that_is_ruled_out_everywhere_leads_to_a_range_that_was_tested():
     app = uploaded(np.insert(HEIGHTS - 150, [20, 90], [-9, -10]).clip(max=30).round(1))
+    press(app, "Take every value as exact")
     assert "ruled out everywhere" in with_ranges(app).button(key="row-powerlaw").label
     app = clicked(app, "row-powerlaw")
     assert settings_of(app).xmin > 0

@@ -18,7 +18,10 @@ def test_the_example_needs_no_data_and_serves_many_series_too():
     app = run(open_page("groups", n_surrogates=99).button(key="example_table").click())
     assert "every pair but Adelie and Chinstrap" in text_of(app)
     assert app.table[0].value["Values"].tolist() == ["151", "123", "68"]
-    assert "no one Gaussian mean serves" in text_of(choose(app, "Compare", "mu"))
+    assert "####" not in text_of(choose(app, "Compare", "mu"))
+    assert "ruled out for Adelie" in app.warning[0].value
+    assert "no one Gaussian mean serves" in text_of(run(app.checkbox[0].check()))
+    choose(app, "Compare", "Everything")
     assert choose(app, "Groups", "Sex").table[0].value["Group"].tolist() == ["male", "female"]
     assert "Penguins" in text_of(go_to(app, "many_series"))
 
