@@ -189,7 +189,8 @@ def read_values(
         if column is None and counts is not None:
             others = [name for name in table.names(Kind.NUMBER) if name != table.resolve(counts)]
             column = min(others, key=lambda name: is_label(table, name), default=None)
-        transform, as_is = _DEGREES.get(degrees or ""), ("codes",) * (codes == "keep")
+        transform = _DEGREES.get(degrees or "")
+        as_is = ("dates", "codes") if codes == "keep" else ("dates",)
         recipe = replace(recipe, column=column, counts=counts, transform=transform, as_is=as_is)
         selection = select_values(table, recipe, ask=False)
     # What an argument asked for is no news.
@@ -347,7 +348,7 @@ def _numeric_columns(table: Table, recipe: Recipe) -> tuple[dict[str, Floats], l
         present = numbers.values[~np.isnan(numbers.values)] if gaps else numbers.values
         if gaps:
             told.append(detail(f"No number in {counted(table.n_rows - present.size, 'cell')}."))
-        sure, doubtful = find_codes(column := table.columns[name], present)
+        sure, doubtful = find_codes(name, column := table.columns[name], present)
         if (sure or doubtful) and not is_label(table, name):
             told.append(detail(f"{told_codes(column, sure + doubtful)} may stand for “missing”."))
         findings += [for_column(finding, name) for finding in told]

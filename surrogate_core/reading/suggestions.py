@@ -23,6 +23,7 @@ from surrogate_core.reading.columns import (
     suggest_flags,
     weight_column,
 )
+from surrogate_core.reading.dates import numbered_axis
 from surrogate_core.reading.notes import AmbiguityError, listed, question, quoted, words_of
 from surrogate_core.reading.recipe import DEGREES, Recipe
 from surrogate_core.reading.table import Table
@@ -64,20 +65,18 @@ def default_column(table: Table, recipe: Recipe) -> str:
     if (times := late_entry(table)) and name == times[0]:
         name = times[1]
     if len(table.columns) > 1 and ID_NAME.fullmatch(words_of(name)):
-        others = [other for other in table.names() if other != name]
         raise InputError(
-            f"No column holds measurements: {quoted(name)} looks like ids, and the others are "
-            f"{listed(others, 8)}. Choose the column, or check the file."
+            f"No column holds measurements: of {listed(table.names(), 8)}, the likeliest, "
+            f"{quoted(name)}, looks like ids. Choose the column, or check the file."
         )
     return name
 
 
 def _without_distractions(table: Table, names: list[str]) -> list[str]:
-    """Return the columns without hidden ones, weights and counters, or else just the lifetimes."""
+    """Return the columns without hidden ones, weights, dates and counters, or the lifetimes."""
     weights = weight_column(table)
-    names = [
-        name for name in names if not table.columns[name].is_hidden and name != weights
-    ] or names
+    shown = (name for name in names if not table.columns[name].is_hidden and name != weights)
+    names = [name for name in shown if not numbered_axis(table, name)] or names
     for name, after in pairwise(table.names()):
         if (
             name in names
