@@ -40,7 +40,7 @@ def distance_from_the_maximum(fit, x, step):
 def test_fit_is_the_maximum_of_the_likelihood(family, bounded):
     distribution, xmax = process(family, bounded)
     x = distribution.draw(150, 1)
-    fit = sc.fit(x, family, 1.0, xmax=xmax)
+    fit = sc.fit(x, family, 1.0, xmax=xmax, dependence="ignore")  # Errors from the curvature alone.
     assert distance_from_the_maximum(fit, x, step=int(family.whole_numbers)) < 1e-6
 
 
