@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Interval
-from surrogate_core.runtime import digits_to_tell_apart, number
+from surrogate_core.runtime import digits_to_tell_apart, number, significant
 from surrogate_core.views import AllValues
 
 _WORDS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
@@ -98,6 +98,12 @@ def parameter_note(intervals: Mapping[str, Mapping[str, Interval] | str]) -> str
         note += ", and allow for the cutoff having been chosen from the data"
     elif any(each.fit.window.start == "cutoff" for each in found):
         note += " and the cutoff as given"
+    if sizes := [each.effective_size for each in found if each.allows_for_dependence]:
+        ends = dict.fromkeys(significant(round(pick(sizes)), 2) for pick in (min, max))
+        note += (
+            ". They allow for neighbouring values resembling each other, which leaves them worth "
+            f"about {' to '.join(ends)} independent ones"
+        )
     if not exact:
         return f"{note}. They are approximate."
     return f"{note}. They are exact for the {' and the '.join(exact)}."

@@ -20,6 +20,8 @@ from surrogate_core.data import (
     Recording,
     Resolution,
     censored,
+    general_effect,
+    in_series,
     rounding_of,
 )
 from surrogate_core.families import Family
@@ -64,7 +66,7 @@ def rounded_alike(
         x, grid = sample.values, roundings[name]
         if grid is not None and grid != coarsest and sample.counts is None:
             x = rng.uniform(*grid.edges(x))
-        alike[name] = Observations(coarsest.snap(x), sample.counts)
+        alike[name] = Observations(coarsest.snap(x), sample.counts, ordered=sample.ordered)
         if alike[name].tally[0].size < FEWEST_VALUES:
             return samples, None  # On such different scales, digits matter little.
     return alike, coarsest
@@ -74,7 +76,8 @@ def _in_cells(sample: Observations, grid: Grid | None) -> Observations:
     if grid is None:
         return sample
     recording = Recording.of(grid)
-    return censored(*recording.bounds(recording.rounded(sample.entries)), sample.counts)
+    cells = recording.bounds(recording.rounded(sample.entries))
+    return censored(*cells, sample.counts, ordered=sample.ordered)
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,8 @@ class Pooled:
     """Of all the groups as one sample. A cutoff chosen there is the same for every deal."""
     table: Ints
     """How often each group, as a row, has each of the tail's distinct values."""
+    effects: Floats
+    """Each group's design effect, which is 1 if its values are independent."""
 
     @classmethod
     def of(
@@ -107,12 +112,20 @@ class Pooled:
             np.bincount(places[start:stop], counts[start:stop], window.values.size)
             for start, stop in itertools.pairwise(ends)
         ]
-        return cls(fitted, np.array(table).astype(np.int64))
+        effects = [
+            general_effect(in_series(window, each).with_counts(counts.astype(float)))
+            for each, counts in zip(samples.values(), table, strict=True)
+        ]
+        return cls(fitted, np.array(table).astype(np.int64), np.array(effects))
 
     def pvalue(
         self, deals: int, rng: Any, rows: tuple[int, ...] | None = None
     ) -> Computation[float]:
-        """The permutation p-value for the groups in `rows`, by default all."""
+        """The permutation p-value for the groups in `rows`, by default all.
+
+        Dealing destroys dependence within a group, so the statistic of the data is divided by Rao
+        and Scott's (1981) mean of the groups' design `effects`.
+        """
         table, fitted = self.table if rows is None else self.table[list(rows)], self.fit
         if rows is not None:
             fitted = fit_alike(fitted.window.with_counts(table.sum(axis=0)), fitted.family, fitted)
@@ -128,7 +141,12 @@ class Pooled:
                 dealt[row] = generator.multivariate_hypergeometric(dealt[-1], size)
                 dealt[-1] -= dealt[row]
             null[deal] = measure(dealt)
-        return pvalue(measure(table), null, "greater")
+        effects = self.effects if rows is None else self.effects[list(rows)]
+        effect = 1 + np.average(effects - 1, weights=sizes.sum() - sizes)
+        # The likelihood ratio is a gain over the common fit.
+        common = 0.0 if fitted.family.regular else fitted.log_likelihood
+        seen = measure(table) if effect == 1 else common + (measure(table) - common) / effect
+        return pvalue(seen, null, "greater")
 
 
 def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
