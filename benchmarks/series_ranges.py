@@ -65,4 +65,4 @@ def main(samples: int, kinds: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 60, sys.argv[2:] or list(KINDS)[1:])
+    main(int(sys.argv[1]) if sys.argv[1:] else 50, sys.argv[2:] or list(KINDS)[1:])

@@ -297,7 +297,9 @@ class Uncertainty:
             raise InputError("A mean of binned or censored values needs a fit with no cutoff.")
         total, error = moments.mean, moments.sd / math.sqrt(moments.size)
         of_tail = self.share * (np.array([low, high]) - mean)
-        down, up = np.hypot(of_tail, error * special.ndtri(misses))
+        # In a series the tail's values tend to be large just when there are many of them.
+        combine = np.add if whole.order else np.hypot
+        down, up = combine(np.abs(of_tail), np.abs(error * special.ndtri(misses)))
         return total - down, total, total + up
 
     def _searched(self, quantity: Quantity, misses: Misses) -> Ends:
