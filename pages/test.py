@@ -63,7 +63,8 @@ if note := sentences.fixed_sequence_note(judged.values()):
 with st.expander("What exactly is tested?", key="test.hypothesis"):
     fits = [sentences.fit_of(verdict) for verdict in judged.values()]
     st.markdown(inert(sentences.tail_extent(asked.sample, asked.xmin, fits[0].window)))
-    st.markdown(inert(sentences.hypothesis(chosen.tested_families, asked.xmin, chosen.xmax)))
+    where = asked.xmin, chosen.xmax, any(verdict.nulls.dependence for verdict in judged.values())
+    st.markdown(inert(sentences.hypothesis(chosen.tested_families, *where)))
     for warning in dict.fromkeys(warning for fit in fits for warning in fit.warnings):
         st.markdown(inert(warning))
 

@@ -12,6 +12,7 @@ LEFT_OUT: Mapping[str, Any] = {
     **dict.fromkeys(("min_tail", "xmax", "alternative", "transitions")),
     **dict.fromkeys(("formulas", "bin_edges", "known"), ()),
     "resolution": "auto",
+    "dependence": "ignore",
     "xmin": "auto",
     "xmin_family": "powerlaw",
     "families": ("powerlaw", "lognormal", "exponential"),

@@ -6,7 +6,7 @@ from pages.session import computing, jobs
 from pages.session.computing import Case, Question
 from pages.session.text import inert
 from pages.widgets.display import show_chart
-from pages.widgets.surrogate_views import HOW_TO_READ_NULL, statistic_chart
+from pages.widgets.surrogate_views import HOW_TO_READ_NULL, IN_SUBSETS, statistic_chart
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import Verdict, get_statistic, verdict_from
 from surrogate_core.presentation import sentences
@@ -42,7 +42,7 @@ def show_statistics(asked: Question, case: Case, verdict: Verdict, first: str) -
         " Any statistic gives a valid test if you choose it before you look. Among several that "
         "are not counted, one often stands out by chance."
     )
-    st.caption(HOW_TO_READ_NULL + note * bool(plain))
+    st.caption(HOW_TO_READ_NULL + IN_SUBSETS * bool(verdict.nulls.of_subsets) + note * bool(plain))
 
 
 def _look(asked: Question, case: Case, verdict: Verdict) -> Verdict:

@@ -46,7 +46,7 @@ from surrogate_core.reading import (
 from surrogate_core.runtime import lazy
 
 # What each setting belongs to. Any other, such as the seed or a formula, is the visitor's.
-_TREATMENTS = ("low_limit", "high_limit", "bin_edges", "thin")
+_TREATMENTS = ("low_limit", "high_limit", "bin_edges", "thin", "dependence")
 OF_THE_COLUMN = ("resolution", *_TREATMENTS, "treat_as", "low_bound", "high_bound")
 """How it was recorded and what it is. These outlast a filter, or a row that is left out."""
 _OF_THE_FIT = frozenset({"xmin", "xmax", "families", "known"})
@@ -387,7 +387,7 @@ class Analysis:
     def _treated(self) -> "Analysis":
         """Thinning comes first, so that the result is just what its own rows would be read as."""
         chosen = self.chosen
-        kept = x = thinned(self.loaded.sample, chosen.thin)
+        kept = x = thinned(self.loaded.sample, chosen.thin, chosen.dependence)
         if (chosen.low_limit, chosen.high_limit) != (None, None):
             x = with_limits(x, chosen.low_limit, chosen.high_limit)
         if chosen.bin_edges:

@@ -28,6 +28,7 @@ from surrogate_core.data import (
     allowances,
     are_whole,
     find_grid,
+    is_dependent,
     rounding_of,
 )
 from surrogate_core.families import Family, Group
@@ -427,7 +428,9 @@ def draw_nulls(
     if chosen.family(case[0]).whole_numbers:
         asked.fit(case[0])  # Refuses values on a coarser grid.
     fitted = None if for_a_verdict else asked.fit(case[0])
-    apart = fitted is not None and testable(allowing_for_ties(fitted), how) is not fitted
+    apart = fitted is not None and (
+        is_dependent(asked.sample) or testable(allowing_for_ties(fitted), how) is not fitted
+    )
     key = (key, "estimate") if apart else key
     earlier: NullDistributions | None = _pieces.get(key)
     missing = _not_in(earlier, chosen.statistics)

@@ -55,6 +55,8 @@ class Settings:
     """If there are any, the values are put in these bins."""
     thin: int | None = None
     """One value in every so many is kept."""
+    dependence: str = "auto"
+    """With "ignore", the order of the values means nothing."""
     treat_as: str | None = None
     """What the values are said to be, as in `identify`."""
     low_bound: float | None = None
@@ -271,6 +273,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "high_limit": lambda v: v if v is None else _number(v, "The upper limit"),
     "bin_edges": _edges,
     "thin": lambda v: v if v is None else _whole(v, "The step of thinning", 1, MAX_VALUES),
+    "dependence": lambda v: _choice(v, "way to treat dependence", ("auto", "ignore")),
     "treat_as": lambda v: v if v is None else _choice(v, "kind of values", TREATMENTS),
     "low_bound": lambda v: v if v is None else _number(v, "The lower bound"),
     "high_bound": lambda v: v if v is None else _number(v, "The upper bound"),

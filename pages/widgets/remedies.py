@@ -4,15 +4,13 @@ from collections.abc import Iterable, Mapping
 
 import streamlit as st
 
-from pages.session import computing, navigation, state
+from pages.session import computing, navigation
 from pages.session.computing import Case, Question
 from pages.session.text import inert, number
 from pages.widgets import controls
 from surrogate_core import InputError
 from surrogate_core.data import (
     FEWEST_VALUES,
-    Dependence,
-    thinning_for,
 )
 from surrogate_core.fitting import Fit, OutsideSupportError, take_window
 from surrogate_core.inference import Verdict, get_statistic
@@ -74,34 +72,10 @@ def _for_direction(asked: Question) -> list[str]:
     ]
 
 
-_FEWEST_THINNED = 20
-"""Fewer values rule out nothing, so thinning to them is no remedy."""
-
-
 def show_caveats(caveats: Iterable[Caveat | str]) -> None:
-    """Draw each as a warning. The first about dependence gets a button that thins the values."""
-    sample, offered = state.analysis().sample, False
     with st.container():
         for each in caveats:
-            warning, found = words(each), each.caveat if isinstance(each, About) else each
-            place, thinning = st.container(), None
-            if isinstance(found, Dependence) and not offered:
-                offered, thinning = True, thinning_for(sample)
-            if thinning and thinning.step > 1 and thinning.kept < _FEWEST_THINNED:
-                warning += (
-                    f" Here that would leave only {thinning.kept}, too few to test. If the rows "
-                    "are sorted by group, compare the groups on the Groups page."
-                )
-            elif thinning and thinning.step > 1:
-                step = thinning.step * (sample.thinning.step if sample.thinning else 1)
-                hint = f"Keeps one value in every {step:,}. Fewer values show fewer misfits."
-                place, action = place.columns([4, 1], vertical_alignment="center")
-                with action:
-                    label = f"Thin to {thinning.kept:,} values"
-                    controls.button(
-                        label, "remedy.thin", {"thin": step}, width="stretch", help=hint
-                    )
-            place.warning(inert(warning), icon=":material/warning:")
+            st.warning(inert(words(each)), icon=":material/warning:")
 
 
 def offer_to_leave_out(asked: Question, refused: Iterable[str]) -> None:

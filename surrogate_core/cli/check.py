@@ -60,6 +60,12 @@ def _parser() -> argparse.ArgumentParser:
         help="the step that values were rounded to, 0 if exact, or as in significant:2 or down:1",
     )
     add("--thin", type=_number_or_word, metavar="K", help="keep every K-th value; K may be auto")
+    add(
+        "--dependence",
+        choices=("auto", "ignore"),
+        default="auto",
+        help="ignore says that the order of the values means nothing",
+    )
     add("--treat-as", choices=TREATMENTS, help="what the values are, if that is known")
     add(
         "--bounds",
@@ -85,7 +91,10 @@ def _check(flags: argparse.Namespace) -> None:
     if flags.report:
         _check_destination(flags.report, Path(flags.file))
     selection = reader_flags.read(flags.file, flags)
-    sample, name = thinned(selection.sample, flags.thin), Name(selection.name, selection.units)
+    sample, name = (
+        thinned(selection.sample, flags.thin, flags.dependence),
+        Name(selection.name, selection.units),
+    )
     notes = list(selection.findings)
     if sample.thinning:
         notes.append(Finding("detail", str(sample.thinning)))
@@ -169,6 +178,8 @@ def _record(
         "file": flags.file,
         "column": name.column,
         "n": found.n,
+        "effective_size": found.effective_size,
+        "drifts": found.drifts,
         "alpha": found.alpha,
         "seed": flags.seed,
         "summary": found.summary,

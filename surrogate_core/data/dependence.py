@@ -1,34 +1,41 @@
-"""What the order of the data shows: a shift in level, or neighbours that resemble each other."""
+"""What the order of the data shows: neighbours that resemble each other, a shift, or a drift."""
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.fft import next_fast_len
-from scipy.special import kolmogorov, ndtri
+from scipy.special import chdtrc, kolmogorov, ndtri
 
+from surrogate_core.data.findings import Choice, Finding
 from surrogate_core.data.sample import FEWEST_VALUES, Data, Observations, Thinning, as_sample
 from surrogate_core.data.window import Window
 from surrogate_core.runtime import (
     Caveat,
     Floats,
     InputError,
+    Ints,
     one_of,
+    significant,
     whole_number,
 )
 
+FEW_VALUES = 100
+"""Among fewer independent values than this, even a wrong family often passes."""
 _FEWEST_VALUES = 20
+_MOST_VALUES = 2**16
+"""The start of a longer series stands for all of it."""
 _SORTED_SHARE = 0.8
-"""Steps go up as often as down in any reversible series; this lopsided, the file was sorted."""
+"""Steps go up as often as down in any reversible series; this lopsided, they go one way."""
 
 
-def has_telling_order(values: Floats) -> bool:
+def _goes_one_way(values: Floats) -> bool:
     rises = np.count_nonzero(values[1:] > values[:-1])
     falls = np.count_nonzero(values[1:] < values[:-1])
-    return bool(
-        values.size >= _FEWEST_VALUES and max(rises, falls) < _SORTED_SHARE * (rises + falls)
-    )
+    return bool(max(rises, falls) >= _SORTED_SHARE * (rises + falls))
 
 
 def centred_ranks(values: Floats) -> Floats:
@@ -42,22 +49,23 @@ def centred_ranks(values: Floats) -> Floats:
     return ranks
 
 
-def lag_one(x: Floats) -> tuple[float, float]:
-    """The correlation of neighbours, and the chance that a shuffle has as much.
+def _resemblance(x: Floats, lags: int = 1) -> tuple[float, float]:
+    """Return the sum of the autocorrelations r(k)/k, and the chance that a shuffle has as much.
 
-    That is about normal with variance 1/n. Wilson and Hilferty's cube root allows for its skew,
-    which is large when most of the values tie.
+    Each r is about normal with variance 1/n. Wilson and Hilferty's cube root allows for the skew
+    of the sum, which is large when most of the values tie.
     """
-    n, x = x.size, x - x.sum() / x.size
-    squares = x * x
-    total = float(squares.sum())
-    if total < 1e-9:
+    n, x, weights = x.size, x - x.mean(), 1 / np.arange(1, lags + 1)
+    if (total := float(np.einsum("i,i", x, x))) < 1e-9:
         return 0.0, 1.0
-    correlation = float(np.einsum("i,i", x[1:], x[:-1])) / total
-    z = (correlation + 1 / n) * math.sqrt(n)
-    skew = max(float(np.einsum("i,i", squares, x)) ** 2 / total**3 * math.sqrt(n), 1e-6)
+    found = np.array([np.einsum("i,i", x[lag:], x[:-lag]) for lag in range(1, lags + 1)]) / total
+    norm = math.sqrt(weights @ weights)
+    z = weights @ (found + 1 / n) * math.sqrt(n) / norm
+    of_ties = float(np.einsum("i,i,i", x, x, x)) ** 2 / total**3 * n * (weights**3).sum()
+    of_lags = 6 * np.convolve(weights, weights)[: lags - 1] @ weights[1:]
+    skew = max((of_ties + of_lags) / math.sqrt(n) / norm**3, 1e-6)
     z = (math.cbrt(1 + skew * z / 2) - 1) * 6 / skew + skew / 6
-    return correlation, max(0.5 * math.erfc(z / math.sqrt(2)), 1e-300)
+    return float(weights @ found), 0.5 * math.erfc(z / math.sqrt(2))
 
 
 def autocovariance(series: Floats) -> Floats:
@@ -94,28 +102,17 @@ def normal_scores(values: Floats) -> Floats:
     return np.asarray(ndtri(0.5 + centred_ranks(values) / (values.size + 1 / 4)))
 
 
-_ALARM = 0.0125
-"""For each of two correlations, so 1 independent sample in 40 is taken for a series."""
-
-
-def is_dependent(sample: Observations) -> bool:
-    """Return whether the order counts, and neighbours resemble each other in level or in size."""
-    if not (sample.ordered and has_telling_order(sample.values)):
-        return False
-    scores = normal_scores(sample.values[:_MOST_VALUES])
-    return min(lag_one(scores)[1], lag_one(np.abs(scores))[1]) <= _ALARM
-
-
 _SHIFT_LEVEL = 0.01
 _SHUFFLES = 999
 _NEAR = 5
 _MOST_SHUFFLED = 2000
 """A longer series is shuffled in this many runs of neighbours, which is as exact."""
 _HARMLESS_AFTER_A_SHIFT = 0.05
+_MOST_STEPS = 3
+"""With more, the parts are too like the spells of a series to be taken for groups."""
 
 
-@dataclass(frozen=True)
-class Shift:
+class Shift(Caveat):
     """A change of level in the order of the data, which independent values would not show.
 
     Attributes
@@ -151,7 +148,7 @@ def find_shift(sample: Observations) -> Shift | None:
     Dependence alone also gives large sums, so none is found unless the shift accounts for that.
     """
     values, n = sample.values, sample.values.size
-    if not (sample.ordered and has_telling_order(values)):
+    if not sample.ordered or n < _FEWEST_VALUES or _goes_one_way(values):
         return None
     ranks = centred_ranks(values)
     sums = np.abs(np.cumsum(ranks))
@@ -163,13 +160,15 @@ def find_shift(sample: Observations) -> Shift | None:
     near = slice(max(rough - _NEAR, 0), rough + _NEAR + 1)
     row = near.start + int(_gains(clipped)[near].argmax()) + 1 if np.ptp(clipped) else rough + 1
     places = np.arange(n) - (n - 1) / 2
-    step = np.where(np.arange(n) < row, ranks[:row].mean(), ranks[row:].mean())
-    line = places * (places @ ranks) / (places @ places)
+    line = ranks - places * (places @ ranks) / (places @ places)
+    step = _off_steps(ranks, [row])
     # A step has one more number fitted, which BIC prices at log n.
-    trend = bool(((ranks - line) ** 2).sum() < ((ranks - step) ** 2).sum() * n ** (1 / n))
-    correlation, chance = lag_one(ranks - (line if trend else step))
+    trend = bool(line @ line < step @ step * n ** (1 / n))
+    correlation, chance = _resemblance(line if trend else step)
     if chance <= _SHIFT_LEVEL and correlation >= _HARMLESS_AFTER_A_SHIFT:
-        return None
+        if not _is_in_groups(ranks, row):
+            return None
+        trend = False
     if (pvalue := _among_shuffles(ranks)) > _SHIFT_LEVEL:
         return None
     row = int(sums.argmax()) + 1 if trend else row
@@ -177,6 +176,25 @@ def find_shift(sample: Observations) -> Shift | None:
     if before == after:
         before, after = float(values[:row].mean()), float(values[row:].mean())
     return Shift(row, pvalue, before, after, trend)
+
+
+def _off_steps(ranks: Floats, rows: list[int]) -> Floats:
+    """Return the residuals from a level that steps at these rows."""
+    return np.concatenate([part - part.mean() for part in np.split(ranks, sorted(rows))])
+
+
+def _is_in_groups(ranks: Floats, row: int) -> bool:
+    """Return whether a few more steps than the one at this row leave no sign of dependence."""
+    n, rows = ranks.size, [row]
+    while len(rows) < min(_MOST_STEPS, n // _FEWEST_VALUES):
+        gains = np.zeros(n)
+        for start, stop in pairwise([0, *sorted(rows), n]):
+            if np.ptp(part := ranks[start:stop]):
+                gains[start + 1 : stop] = _gains(part) * np.ptp(part) ** 2 * part.size
+        rows.append(int(gains.argmax()))
+    left = _off_steps(ranks, rows)
+    # Groups are well apart, and so the steps explain most of the variance.
+    return bool(_resemblance(left)[1] > 0.25 and 2 * (left @ left) < ranks @ ranks)
 
 
 def _gains(x: Floats) -> Floats:
@@ -195,18 +213,212 @@ def _among_shuffles(ranks: Floats) -> float:
     return (int(as_large) + 1) / (_SHUFFLES + 1)
 
 
-Thin: TypeAlias = int | Literal["auto"] | None
+Pattern: TypeAlias = Literal["runs", "seasons", "spells", "trend", "wandering", "row numbers"]
+
+_ALARM = 0.01
+"""For each of two tests, so 1 independent sample in 50 is taken for a series."""
+_LAGS = 10
+_FEWEST_INDEPENDENT = 10
+"""A level that is worth fewer values than this has not come back often enough to be described."""
+_UNIT_ROOT = 14.1
+"""n(1 - r) is below this for 95% of random walks (Dickey and Fuller, 1979)."""
+_SMOOTH = 0.05
+"""With 1 - r below this, the changes have less than a third of the spread of the values."""
+_SWING = 0.3
+"""Seasons take the autocorrelation this far below 0, and then as far above."""
+_seen: WeakKeyDictionary[Observations, Pattern | Shift | None] = WeakKeyDictionary()
+
+
+def pattern_of(sample: Observations) -> Pattern | None:
+    """Return how neighbours resemble each other, or None if the values can be taken as independent.
+
+    That they can if their order means nothing, if they were sorted, or if they only shift.
+    """
+    return None if isinstance(found := _order_of(sample), Shift) else found
+
+
+def shift_in(sample: Observations) -> Shift | None:
+    """Return any change of level that alone makes neighbours resemble each other."""
+    return found if isinstance(found := _order_of(sample), Shift) else None
+
+
+def _order_of(sample: Observations) -> Pattern | Shift | None:
+    if sample not in _seen:
+        _seen[sample] = _pattern(sample) if sample.ordered else None
+    return _seen[sample]
+
+
+def is_dependent(sample: Observations) -> bool:
+    """Return whether tests and ranges must allow for neighbours that resemble each other."""
+    return pattern_of(sample) is not None
+
+
+def drifts(sample: Observations) -> bool:
+    """Return whether the values have no distribution, since their level never settles."""
+    return pattern_of(sample) in ("trend", "wandering", "row numbers")
+
+
+def _pattern(sample: Observations) -> Pattern | Shift | None:
+    values = sample.values[:_MOST_VALUES]
+    if _counts_rows(values):
+        return "row numbers"
+    if (n := values.size) < _FEWEST_VALUES:
+        return None
+    scores = normal_scores(values)
+    if _goes_one_way(values) and _was_sorted(scores):
+        return "trend" if getattr(sample, "is_series", False) and _are_many(values) else None
+    of_level, of_size = (_resemblance(x, min(_LAGS, n // 10))[1] for x in (scores, np.abs(scores)))
+    if min(of_level, of_size) > _ALARM:
+        return None
+    # Drift belongs to the whole record, so a long one is sampled from end to end.
+    spaced = normal_scores(sample.values[:: -(-sample.values.size // _MOST_VALUES)])
+    shift, level = find_shift(sample), _level(spaced) if _are_many(values) else None
+    if shift and not (shift.trend and level == "trend"):
+        return shift
+    by_size = autocorrelation_time(np.abs(scores)) > 2 * autocorrelation_time(scores) - 1
+    return level or ("spells" if by_size else "runs")
+
+
+def _are_many(values: Floats) -> bool:
+    """Return whether more values differ than on a scale from 0 to 10, whose shares say all."""
+    return np.unique(values).size > 11
+
+
+def _counts_rows(values: Floats) -> bool:
+    """Return whether values go on in equal steps after equal runs, as row numbers and years do."""
+    moves = np.flatnonzero(np.diff(values))
+    if moves.size <= _FEWEST_INDEPENDENT:
+        return False
+    steps, runs = np.diff(values)[moves], np.diff(moves)
+    return all(
+        np.mean(np.abs(each - (usual := np.median(each))) <= 0.05 * abs(usual)) >= _SORTED_SHARE
+        for each in (steps, runs)
+    ) and _are_many(values)
+
+
+def _was_sorted(scores: Floats) -> bool:
+    """Return whether values that go one way never turn back, or only to begin another group."""
+    steps = np.diff(scores)
+    back = np.abs(min(steps[steps > 0], steps[steps < 0], key=len))
+    return bool(back.size < FEWEST_VALUES or np.median(back) > 0.5 * scores.std())
+
+
+def _level(scores: Floats) -> Pattern | None:
+    """Return what the level does, if it follows seasons or does not settle."""
+    n, covariances = scores.size, autocovariance(scores)
+    if not covariances[0] > 0:
+        return None
+    found = covariances / covariances[0]
+    swing = max(_SWING, 3 / math.sqrt(n))
+    if found[np.argmax(found < -swing) or n : n * 2 // 5].max(initial=0) > swing:
+        return "seasons"
+    is_short = n < _FEWEST_INDEPENDENT * initial_monotone_sum(found)
+    if is_short and np.corrcoef(scores, np.arange(n))[0, 1] ** 2 > 0.5:
+        return "trend"
+    # A walk's changes grow with their span, and their roots by 2^¼. Noise around a level's do not.
+    one, two = (np.mean(np.abs(scores[lag:] - scores[:-lag]) ** 0.5) for lag in (1, 2))
+    gap = np.mean(np.diff(scores) ** 2) / (2 * covariances[0])  # This is 1 - r, but for the ends.
+    unsettled = gap * max(n, FEW_VALUES) < _UNIT_ROOT or (is_short and gap < _SMOOTH)
+    return "wandering" if unsettled and two > 1.1 * one else None
+
+
+_SPACING = 1.5
+"""In autocorrelation times. That far apart, an autoregressive series has a correlation of 0.05."""
+_HARMLESS_TIME = 1.2
+_MOST_STARTS = _FEWEST_IN_A_SUBSET = 8
+_MOST_MOVES, _IN_STEP = 8, 0.001
+_NAMES = {
+    "runs": "runs of like values",
+    "seasons": "seasons or cycles",
+    "spells": "spells of large changes",
+    "trend": "a trend",
+    "wandering": "a wandering level",
+}
+_CHANGES = {"changes": "Use their changes", "percent_changes": "Use their percentage changes"}
+IGNORE = Choice("The order means nothing", {"dependence": "ignore"})
+
+
+@dataclass(frozen=True)
+class SerialDependence:
+    """Among n values in order, each is worth 1/`time` of an independent one."""
+
+    pattern: Pattern
+    n: int
+    time: float
+    """The autocorrelation time of the ranks' normal scores or of their sizes, whichever is more."""
+    step: int
+    """Values so many places apart are taken as independent."""
+
+    @property
+    def worth(self) -> float:
+        return self.n / self.time
+
+    @property
+    def finding(self) -> Finding:
+        seen = _NAMES.get(self.pattern, self.pattern)
+        worth = f"worth about {significant(max(round(self.worth), 1), 2)} independent"
+        text = (
+            f"In their order, these {self.n:,} values show {seen}, so they are {worth} ones. Tests "
+            "and ranges allow for that, and fits and charts use every value."
+        ) + " On so few, even a wrong family often passes." * (self.worth < FEW_VALUES)
+        return Finding("applied", text, f"{seen}: {worth} values", (IGNORE,))
+
+    def subsets(self, window: Window, places: Ints) -> list[Window]:
+        """Return every `step`-th of these entries, from up to 8 evenly spaced starts.
+
+        A step that keeps time with a cycle would show each start only some seasons, so it grows.
+        """
+        step, share = self.step, self.n / places.size
+        step = max(round(1 + (step - 1) / share), 1)  # Values drawn from the series lie apart.
+        most = min(step + _MOST_MOVES, places.size // _FEWEST_IN_A_SUBSET)
+        quartiles = np.searchsorted(np.quantile(places, [0.25, 0.5, 0.75]), places)
+        while 1 < step < most and _chance_of_unlike_starts(quartiles, step) < _IN_STEP:
+            step += 1
+        starts = np.arange(count := min(step, _MOST_STARTS)) * step // count
+        return [window.of_places(places[at::step][: places.size // step]) for at in starts]
+
+
+def _chance_of_unlike_starts(quartiles: Ints, step: int) -> float:
+    """Return Pearson's p-value for the table of the values by start and by quartile."""
+    cells = np.arange(quartiles.size) % step * 4 + quartiles
+    seen = np.bincount(cells, minlength=4 * step).reshape(step, 4)
+    expected = np.outer(seen.sum(axis=1), seen.sum(axis=0)) / quartiles.size
+    return float(chdtrc(3 * step - 3, ((seen - expected) ** 2 / expected.clip(1e-9)).sum()))
+
+
+def dependence_in(sample: Observations, window: Window | None = None) -> SerialDependence | None:
+    """Return the dependence among the values in a window, or else all, unless it is harmless.
+
+    Only all the values can raise the alarm, so that trying many tails adds no false ones.
+    """
+    if (pattern := pattern_of(sample)) is None:
+        return None
+    values = sample.values if window is None or window.n == sample.size else window.in_order(sample)
+    scores = normal_scores(values[:_MOST_VALUES])
+    time = max(autocorrelation_time(scores), autocorrelation_time(np.abs(scores)))
+    if time < _HARMLESS_TIME:
+        return None
+    step = min(math.ceil(_SPACING * time), max(values.size // _FEWEST_IN_A_SUBSET, 1))
+    return SerialDependence(pattern, values.size, time, step)
+
+
+def findings_of_order(sample: Observations) -> tuple[Finding, ...]:
+    """Return what was made of the order of all the values, with the choices that it leaves."""
+    if not drifts(sample):
+        return (found.finding,) if (found := dependence_in(sample)) else ()
+    if pattern_of(sample) == "row numbers":
+        text = "The values go on in equal steps, as row numbers and years do."
+        return (Finding("applied", text, "the values count rows", (IGNORE,)),)
+    names = list(_CHANGES)[: 1 + (sample.tally[0][0] > 0)]
+    choices = [Choice(_CHANGES[name], {"transform": name}) for name in names]
+    text = "The level of the values never settles, so they have no distribution. Their changes may."
+    return (Finding("applied", text, "the values drift", (*choices, IGNORE)),)
+
+
 Harmed: TypeAlias = Literal["test", "interval", "comparison"]
 
-_FEWEST_KEPT = 5
-_MOST_VALUES = 20_000
-_MOST_FOR_THINNING = 2**20
 _LEVEL = 0.001
-"""A false alarm costs a test the name "exact", so it must be rare."""
-_LEVEL_FOR_THINNING = 0.05
 _HARMLESS_CORRELATION = 0.05
-_SEPARATED = 0.1
-"""Values are well separated at the first lag whose autocorrelations are below this."""
 
 
 class Dependence(Caveat):
@@ -236,10 +448,10 @@ def check_dependence(sample: Observations, window: Window | None = None) -> Depe
     if not sample.ordered:
         return None
     values = sample.values if window is None or window.n == sample.size else window.in_order(sample)
-    if not has_telling_order(values):
+    if values.size < _FEWEST_VALUES or _goes_one_way(values):
         return None
     ranks = centred_ranks(values[:_MOST_VALUES])
-    plain, sizes = lag_one(ranks), lag_one(np.abs(ranks))
+    plain, sizes = _resemblance(ranks), _resemblance(np.abs(ranks))
     in_sizes = sizes[1] < plain[1] and not (
         plain[0] >= _HARMLESS_CORRELATION and plain[1] < _LEVEL / 2
     )
@@ -248,22 +460,7 @@ def check_dependence(sample: Observations, window: Window | None = None) -> Depe
     return replace(found, shift=find_shift(sample)) if found.matters and not in_sizes else found
 
 
-def thinning_for(sample: Observations) -> Thinning:
-    """What `thin="auto"` keeps: a step of 1 where no dependence shows."""
-    step, found = 1, check_dependence(sample)
-    if found and found.pvalue <= _LEVEL_FOR_THINNING:
-        values = sample.values[:_MOST_FOR_THINNING]
-        normals = ndtri(0.5 + centred_ranks(values) / values.size)
-        lags = values.size // _FEWEST_KEPT
-        largest = np.maximum(
-            *(np.abs(_autocorrelations(x, lags)) for x in (normals, np.abs(normals)))
-        )
-        lag = 1 + int(np.append(largest[:-1] < _SEPARATED, True).argmax())
-        # A correlation time found within this lag has this relative error (Madras and Sokal, 1988).
-        # Too short a step rules out true families, so one such error is added.
-        error = math.sqrt(2 * (2 * lag + 1) / values.size)
-        step = min(round(lag * (1 + error)), lags)
-    return Thinning(step, -(-sample.size // step), sample.size)
+Thin: TypeAlias = int | Literal["auto"] | None
 
 
 def thinned(x: Data, thin: Thin, dependence: str = "auto") -> Observations:
@@ -274,7 +471,7 @@ def thinned(x: Data, thin: Thin, dependence: str = "auto") -> Observations:
     if thin is None:
         return sample
     if isinstance(thin, str) and thin == "auto":
-        step = thinning_for(sample).step
+        step = found.step if (found := dependence_in(sample)) else 1
     else:
         step = whole_number(thin, 'thin, unless it is "auto" or None,')
     if step == 1:
@@ -290,14 +487,3 @@ def thinned(x: Data, thin: Thin, dependence: str = "auto") -> Observations:
     kept = sample.taking(slice(None, None, step))
     kept.thinning = Thinning(step * before.step, values.size, before.total)
     return kept
-
-
-def _autocorrelations(x: Floats, lags: int) -> Floats:
-    """The autocorrelations at lags from 1 up, corrected for their bias.
-
-    Taking off the sample's own mean lowers each by about τ/n, where τ is the sum over all lags.
-    That is put back, with τ summed as far as each lag.
-    """
-    sums = np.fft.irfft(np.abs(np.fft.rfft(x - x.mean(), 2 * x.size)) ** 2)
-    found = sums[1 : lags + 1] / max(sums[0], 1e-9)
-    return np.asarray(found + (1 - found) * (1 + 2 * np.cumsum(found)) / x.size)

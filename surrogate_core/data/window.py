@@ -373,6 +373,15 @@ class Window:
     def _passed(self) -> Floats:
         return np.cumsum(self.counts)
 
+    def largest_at(self, ranks: Ints) -> Floats:
+        """Return the values of these ranks, which count from 1 at the largest."""
+        return np.asarray(self.values[np.searchsorted(self._passed, self.n - ranks, "right")])
+
+    def of_places(self, places: Ints) -> "Window":
+        """Return these entries, each as often as it is named, as independent values."""
+        kept, counts = np.unique(places, return_counts=True)
+        return self.with_entries(self.entries.taking(kept), counts.astype(np.float64))
+
     def subsample(self, ranks: Ints) -> "Window":
         """The values of these ranks, which count from 0 at the least and may repeat."""
         places, counts = np.unique(

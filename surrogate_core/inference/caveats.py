@@ -140,7 +140,7 @@ class ChosenCutoff:
 
 Approximation: TypeAlias = (
     Literal["edge", "irregular", "shared fit", "fresh start", "near sum", "typical", "tables"]
-    | Literal["ties", "dependence"]
+    | Literal["ties", "dependence", "shift"]
     | RecordingSummary
     | Thinning
     | StrayOnCutoff

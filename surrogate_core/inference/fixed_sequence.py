@@ -17,6 +17,7 @@ from surrogate_core.data import (
     Steps,
     Window,
     at_or_above,
+    dependence_in,
 )
 from surrogate_core.families import Family
 from surrogate_core.fitting import (
@@ -86,7 +87,15 @@ def _heaps(window: Window) -> Flags:
     return np.asarray((window.counts > 1) & (high - low <= _RARE_TIE * gaps))
 
 
-def screened_fit(window: Window, family: Family) -> Fit | None:
+def step_in(sample: Observations, window: Window) -> int:
+    """Return into how many sets of independent values those in the window fall.
+
+    The screens' distances are convex, so one that passes k times a bound does so in some set.
+    """
+    return found.step if (found := dependence_in(sample, window)) else 1
+
+
+def screened_fit(window: Window, family: Family, step: int = 1) -> Fit | None:
     """The fit, or None if the family misfits so grossly that no surrogates are needed to say so.
 
     A long tail is first tried through random subsamples, which are far quicker to fit.
@@ -96,23 +105,23 @@ def screened_fit(window: Window, family: Family) -> Fit | None:
             few = window.subsample(np.random.default_rng(size).integers(window.n, size=size))
             try:
                 # Drawing with replacement adds the subsample's own chance to the data's.
-                if is_gross(fit_alike(few, family), 1 + size / window.n):
+                if is_gross(fit_alike(few, family), 1 + step * size / window.n):
                     return None
             except InputError:
                 continue
     fitted = fit_window(window, family)
-    return fitted if passes_screen(fitted) else None
+    return fitted if passes_screen(fitted, step) else None
 
 
-def passes_screen(fit: Fit) -> bool:
-    return not (is_gross(fit.moving) or hides_an_outlier(fit.moving, SCREEN_LEVEL))
+def passes_screen(fit: Fit, step: int = 1) -> bool:
+    return not (is_gross(fit.moving, step) or hides_an_outlier(fit.moving, SCREEN_LEVEL))
 
 
 def is_gross(fit: Fit, variance: float = 1.0) -> bool:
     return fit.ks * math.sqrt(fit.n / variance) > _GROSS
 
 
-def has_a_gross_tail(fit: Fit) -> bool:
+def has_a_gross_tail(fit: Fit, step: int = 1) -> bool:
     """Whether so many values lie too far out, or too far in, that no surrogates need be drawn.
 
     KS is blind there. Under a given distribution, the chance that any of the n values departs from
@@ -130,7 +139,7 @@ def has_a_gross_tail(fit: Fit) -> bool:
     expected = -n * np.expm1(nearest)
     seen = np.clip(expected, below, below + 1)
     ratios = rel_entr(seen, expected) + rel_entr(n - seen, n * np.exp(nearest))
-    return bool(ratios.max() > math.log(2 * n / SCREEN_LEVEL))
+    return bool(ratios.max() > step * math.log(2 * n / SCREEN_LEVEL))
 
 
 def fits_up_to(
@@ -144,7 +153,10 @@ def fits_up_to(
         last = xmin >= fit.window.xmin
         try:
             window = take_window(sample, fit.family, xmin, xmax, resolution)
-            found = fit_window(window, fit.family) if last else screened_fit(window, fit.family)
+            if last:
+                found: Fit | None = fit_window(window, fit.family)
+            else:
+                found = screened_fit(window, fit.family, step_in(sample, window))
         except InputError:
             found = None
         if found and found.window.intervals and found.window.values.size < found.n_parameters + 2:

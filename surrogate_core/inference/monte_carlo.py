@@ -2,10 +2,12 @@
 
 `Hypothesis` makes the fits. `simulate_nulls` draws surrogates from them (`schemes`) and measures
 each (`measuring`). `verdicts` then ranks the data among them, and fits nothing.
+A series is tested in subsets of well-separated values, whose results are then combined.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,13 +19,17 @@ from surrogate_core.data import (
     Observations,
     Recorded,
     Resolution,
+    SerialDependence,
     Thin,
+    Window,
     as_sample,
-    check_dependence,
+    dependence_in,
+    is_dependent,
+    shift_in,
     thinned,
 )
 from surrogate_core.families import Family
-from surrogate_core.fitting import Fit, Xmin, allowing_for_ties, batch_of, fit
+from surrogate_core.fitting import Fit, Xmin, allowing_for_ties, batch_of, fit, fit_alike
 from surrogate_core.inference.blind_spots import (
     far_value,
     has_a_near_outlier,
@@ -62,6 +68,7 @@ from surrogate_core.runtime import (
     documented,
     finish,
     in_turn,
+    lazy,
     number,
     root_seed,
     run_stages,
@@ -127,6 +134,10 @@ def surrogate_test(
     A pile on a cap or a detection limit is censored, and heaps on round numbers are counted in
     bins. The result's `notes` say so, and `resolution=0` turns that off.
 
+    If neighbours resemble each other, every k-th value is tested, from each of up to 8 starts, and
+    the results are combined by Hartung's rule. Shuffles, bootstraps and a function as the statistic
+    keep the hypothesis that the values are independent.
+
     A cutoff that was chosen from the data is allowed for. If the family contains the one that
     chose it and the search is fast, the search is repeated on each surrogate. Otherwise the p-value
     is the largest among cutoffs fixed by rank, up to the first at or above the chosen one.
@@ -180,6 +191,32 @@ class Hypothesis:
     """Estimates and studies of a sampler keep the family's own surrogates, whatever they hide."""
     as_recorded: "Hypothesis | None" = None
     """Where piles or heaps are allowed for: the same without, for what is no test of the family."""
+    dependence: SerialDependence | None = None
+    subsets: Sequence[Window] = ()
+    """Under dependence, the sets of well-separated values that are tested in place of all."""
+
+    @classmethod
+    def of(cls, fitted: Fit, sample: Observations) -> "Hypothesis":
+        """Return the hypothesis at a fixed cutoff, with any dependence among the fitted values."""
+        if not (found := dependence_in(sample, fitted.window)) or fitted.window.is_weighted:
+            return cls(fitted, None, sample)
+        places = fitted.window.places_of(sample)
+        subsets = found.subsets(fitted.window, places[places >= 0])
+        return cls(fitted, None, sample, dependence=found, subsets=subsets)
+
+    @lazy
+    def fits_of_subsets(self) -> list[Fit]:
+        """The fit to each subset that has one."""
+        fits = []
+        for window in self.subsets:
+            with suppress(InputError):
+                fits.append(fit_alike(window, self.fit.family, near=self.fit))
+        if not fits:
+            raise InputError(
+                "Neighbouring values resemble each other so much that too few separate ones are "
+                "left to test."
+            )
+        return fits
 
     def __post_init__(self) -> None:
         if self.fit.window.is_weighted:
@@ -199,10 +236,10 @@ class Hypothesis:
     ) -> "Hypothesis":
         sample = as_sample(x)
         fitted = fit(sample, family, xmin, xmax=xmax, resolution=resolution)
-        hypothesis, cutoff = cls(fitted, None, sample), fitted.cutoff
+        as_recorded, cutoff = None, fitted.cutoff
         if (tested := allowing_for_ties(fitted)) is not fitted:
-            fitted, sample = tested, tested.data
-            hypothesis = cls(fitted, None, sample, as_recorded=hypothesis)
+            as_recorded, fitted, sample = cls(fitted, None, sample), tested, tested.data
+        hypothesis = replace(cls.of(fitted, sample), as_recorded=as_recorded)
         if cutoff is None:
             return hypothesis
         by_values = not (fitted.window.intervals or fitted.window.is_table)
@@ -210,9 +247,17 @@ class Hypothesis:
         if repeated and not held_strays(fitted):  # Only surrogates within the cutoffs are searched.
             search = RepeatedSearch.of(sample, fitted, cutoff, xmax, resolution)
             hypothesis = replace(hypothesis, search=search)
-            if cutoff.family == fitted.family:
+            if cutoff.family == fitted.family and not hypothesis.dependence:
                 return hypothesis
         return replace(hypothesis, fixed_fits=tuple(fits_up_to(sample, fitted, xmax, resolution)))
+
+    def as_independent(self) -> "Hypothesis":
+        """Return the hypothesis that the values are independent too, which their order may fail."""
+        if not (self.subsets or (self.sample and is_dependent(self.sample))):
+            return self
+        return replace(
+            self, sample=self.sample and self.sample.unordered, dependence=None, subsets=()
+        )
 
     def runs(self, statistics: Sequence[Statistic], scheme: Scheme) -> Iterator[Run]:
         """What to simulate, lowest cutoff first. Most tests are a single run.
@@ -223,7 +268,8 @@ class Hypothesis:
         """
         distances = [each for each in statistics if each.goodness_of_fit and each.name != "ks"]
         for fixed in self.fixed_fits if distances or not self.search else ():
-            at_fixed = replace(self, fit=fixed, search=None, fixed_fits=())
+            at_fixed = Hypothesis.of(fixed, self.sample or fixed.data)
+            at_fixed = replace(at_fixed, for_a_verdict=self.for_a_verdict)
             yield from at_fixed.runs(distances if self.search else statistics, scheme)
         if self.fixed_fits and not self.search:
             return
@@ -249,13 +295,15 @@ def simulate_nulls(
 
     With `profiles` it also keeps the outline of each surrogate, which charts need.
     """
-    if hypothesis.as_recorded and (scheme.method in MODEL_FREE or not hypothesis.for_a_verdict):
+    of_the_family = hypothesis.for_a_verdict and scheme.method not in MODEL_FREE
+    if hypothesis.as_recorded and not of_the_family:
         hypothesis = replace(hypothesis.as_recorded, for_a_verdict=hypothesis.for_a_verdict)
+    if not of_the_family or any(each.function for each in statistics):
+        hypothesis = hypothesis.as_independent()
+    elif hypothesis.dependence:  # No search can be repeated on a subset's surrogates.
+        hypothesis = replace(hypothesis, search=None)
     count, runs = checked_surrogate_count(n_surrogates), list(hypothesis.runs(statistics, scheme))
-    steps = (
-        draw_and_measure(asked, surrogates_for(drawn_from, scheme, count, seed), wanted, profiles)
-        for asked, drawn_from, wanted in runs
-    )
+    steps = (measure_run(run, surrogates_of(run, scheme, count, seed), profiles) for run in runs)
     measured = yield from in_turn(steps, [run.drawn_from.n for run in runs])
     found: dict[int, NullDistributions] = {}
     for (asked, _, _), nulls in zip(runs, measured, strict=True):
@@ -266,6 +314,39 @@ def simulate_nulls(
     return replace(last, at_lower_cutoffs=tuple(lower))
 
 
+def surrogates_of(
+    run: Run, scheme: Scheme, count: int, seed: int
+) -> list[tuple[Hypothesis, Surrogates | TableSurrogates]]:
+    """Return the surrogates of all the values or, for a series, those of each subset."""
+    if len(run.hypothesis.subsets) < 2:
+        return [(run.hypothesis, surrogates_for(run.drawn_from, scheme, count, seed))]
+    return [
+        (
+            Hypothesis(each),
+            surrogates_for(testable(each, scheme), scheme, count, child_seed(seed, 7, k)),
+        )
+        for k, each in enumerate(run.hypothesis.fits_of_subsets)
+    ]
+
+
+def measure_run(
+    run: Run, drawn: Sequence[tuple[Hypothesis, Surrogates | TableSurrogates]], profiles: bool
+) -> Computation[NullDistributions]:
+    """Return the run's null distributions, which for a series are those of its subsets combined."""
+    asked, sample = run.hypothesis, run.hypothesis.sample
+    steps = (draw_and_measure(*each, run.statistics, profiles) for each in drawn)
+    parts = yield from in_turn(steps, [1] * len(drawn))
+    return replace(
+        parts[0].with_subsets(parts) if len(parts) > 1 else parts[0],
+        fit=asked.fit,
+        drawn_from=run.drawn_from,
+        far_value=far_value(asked.fit, parts[0].scheme),
+        dependence=asked.dependence,
+        shift=shift_in(sample) if sample else None,
+        thinning=sample.thinning if sample else None,
+    )
+
+
 def draw_and_measure(
     hypothesis: Hypothesis,
     surrogates: Surrogates | TableSurrogates,
@@ -273,7 +354,7 @@ def draw_and_measure(
     profiles: bool,
 ) -> Computation[NullDistributions]:
     """The heart of a test: each statistic of the data, and of every one of these surrogates."""
-    asked, sample, count = hypothesis.fit, hypothesis.sample, surrogates.count
+    asked, count = hypothesis.fit, surrogates.count
     observed, skipped = observe(hypothesis, statistics, surrogates.drawn_from)
     usable = {each.name: each for each in statistics if each.name in observed}
 
@@ -307,11 +388,9 @@ def draw_and_measure(
         parents=surrogates.parents,
         ranks=ranks,
         profiles=outlines,
+        outline=surrogates.drawn_from.window.largest_at(ranks),
         fixes=surrogates.fixes,
         approximations=surrogates.approximations,
-        far_value=far_value(asked, surrogates.scheme),
-        dependence=check_dependence(sample, asked.window) if sample else None,
-        thinning=sample.thinning if sample else None,
     )
 
 

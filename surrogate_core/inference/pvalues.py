@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import ndtri
 
 from surrogate_core.runtime import Floats, InputError, Ints
 
@@ -64,6 +65,37 @@ def smallest_pvalue_test(tests: Sequence[tuple[float, Floats, str]]) -> float:
         at_least = everyone.size - np.searchsorted(ascending, everyone - tolerance, side="left")
         smallest = np.minimum(smallest, _from_counts(at_most, at_least, everyone.size, alternative))
     return float(np.mean(smallest <= smallest[0]))
+
+
+def across_subsets(observed: Floats, nulls: Floats) -> tuple[Floats, Floats]:
+    """Return a value and a null distribution whose p-value is Hartung's (1999) for m subsets.
+
+    `observed` has a row for each subset and a column for each quantity, and `nulls` has the
+    surrogates between those two axes. Each subset's rank among its own surrogates gives a normal
+    score t. The scores have a correlation of about ρ = 1 - var t, so their mean has the variance
+    (1 + (m - 1)ρ)/m. The mean score, and the first subset's surrogates narrowed to that variance,
+    are put back on the scale of the middle subset's quantiles.
+    """
+    m, count, width = nulls.shape
+    if m == 1 or not width:
+        return observed[0], nulls[0]
+    below, above = np.empty((2, m, width))
+    for row, column in np.ndindex(m, width):
+        below[row, column], _, above[row, column] = tally(
+            observed[row, column], nulls[row, :, column]
+        )
+    scores = ndtri(0.5 + (below - above) / (2 * count + 2))
+    rho = max(1 - float(scores.var(axis=0, ddof=1).mean()), 0)
+    rho += 0.2 * math.sqrt(2 / (m + 1)) * (1 - rho)  # Hartung's allowance for the error of ρ.
+    grid = ndtri(np.arange(1, count + 1) / (count + 1))
+    narrowed = grid * math.sqrt((1 + (m - 1) * rho) / m)
+    middle, quantiles = np.sort(observed, 0)[m // 2], np.sort(np.sort(nulls, 1), 0)[m // 2]
+    values, null = middle.copy(), np.empty((count, width))
+    for column, (mean, scale) in enumerate(zip(scores.mean(axis=0), quantiles.T, strict=True)):
+        null[nulls[0, :, column].argsort(), column] = np.interp(narrowed, grid, scale)
+        value = np.interp(mean, grid, scale, middle[column], middle[column])
+        values[column] = value if np.isfinite(value) else middle[column]
+    return values, null
 
 
 def rejects(p: float, alpha: float) -> bool:

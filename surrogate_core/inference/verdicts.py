@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from surrogate_core.data import Dependence, Finding, Grid, Thinning
+from surrogate_core.data import Finding, Grid, SerialDependence, Shift, Thinning
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import caveats, pvalues
@@ -56,25 +56,58 @@ class NullDistributions:
     ranks: Ints = field(repr=False)
     profiles: Floats = field(repr=False)
     """For up to 1,000 surrogates, the values at `ranks` counted from the top."""
+    outline: Floats = field(repr=False)
+    """The same of the data."""
     fixes: frozenset[str]
     """The statistics that the surrogates share with the data by construction."""
     approximations: tuple[Approximation, ...]
-    far_value: float | None
+    far_value: float | None = None
     """A value that the fit gives next to no chance, and that a pass would overlook."""
     chosen: Fit | None = None
     """The fit at the chosen cutoff, if a fixed sequence stands in for it."""
     at_lower_cutoffs: tuple["NullDistributions", ...] = field(default=(), repr=False)
-    dependence: Dependence | None = None
-    """Between neighbours among the tested values, where their order is known."""
+    dependence: SerialDependence | None = None
+    """That between neighbours among the tested values, if it is allowed for."""
+    of_subsets: dict[str, Floats] = field(default_factory=dict, repr=False)
+    """For a series, each subset's statistic. `observed` and `values` are then of all together."""
+    shift: Shift | None = None
     thinning: Thinning | None = None
 
     @property
     def at_each_cutoff(self) -> tuple["NullDistributions", ...]:
         return (self, *self.at_lower_cutoffs)
 
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        of_order = (self.dependence.finding,) if self.dependence else ()
+        return (*(self.chosen or self.fit).findings, *of_order)
+
+    def with_subsets(self, parts: Sequence["NullDistributions"]) -> "NullDistributions":
+        """Return a copy that stands for several subsets of a series, of which this is the first."""
+        statistics = {name: each for part in parts for name, each in part.statistics.items()}
+        observed, values, of_subsets = {}, {}, {}
+        for name in statistics:
+            usable = [part for part in parts if name in part.values]
+            of_subsets[name] = np.array([part.observed[name] for part in usable])
+            nulls = np.array([part.values[name] for part in usable])
+            value, null = pvalues.across_subsets(of_subsets[name][:, None], nulls[..., None])
+            observed[name], values[name] = float(value[0]), null[:, 0]
+        outlines = np.array([part.outline for part in parts])
+        outline, profiles = pvalues.across_subsets(outlines, np.array([p.profiles for p in parts]))
+        return replace(
+            self,
+            statistics=statistics,
+            observed=observed,
+            values=values,
+            skipped={name: why for name, why in self.skipped.items() if name not in statistics},
+            outline=outline,
+            profiles=profiles,
+            of_subsets=of_subsets,
+        )
+
     def joined(self, other: "NullDistributions") -> "NullDistributions":
         """A copy that also has the statistics of another run on the same surrogates."""
-        names = ("statistics", "observed", "values", "skipped")
+        names = ("statistics", "observed", "values", "skipped", "of_subsets")
         merged = {name: getattr(self, name) | getattr(other, name) for name in names}
         lower = tuple(map(NullDistributions.joined, self.at_lower_cutoffs, other.at_lower_cutoffs))
         return replace(
@@ -91,7 +124,8 @@ class SurrogateTest(Result):
     Attributes
     ----------
     statistic : float
-        The data's value.
+        The data's value. For a series it is a middle one for its subsets, and the surrogates'
+        values are narrowed as the combination of those subsets requires.
     pvalue : float
         The share of the data sets, the data included, that are at least as extreme.
     standard_error : float
@@ -109,7 +143,7 @@ class SurrogateTest(Result):
         Why the test is exact, or why not.
     warnings : tuple of str
     notes : tuple of str
-        The piles and heaps that were allowed for.
+        The piles, heaps and dependence that were allowed for.
     xmin : float or None
         The cutoff, as in `Fit`.
     n : int
@@ -148,6 +182,8 @@ class SurrogateTest(Result):
     blind_spot: Caveat | None = None
     """Why a pass on these surrogates would mean nothing. A rejection stands all the same."""
     findings: tuple[Finding, ...] = ()
+    of_subsets: Floats | None = None
+    """For a series, the statistic of each of the subsets that were tested."""
 
     @property
     def exact(self) -> bool:
@@ -205,7 +241,7 @@ class Verdict:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return (self.nulls.chosen or self.nulls.fit).findings
+        return self.nulls.findings
 
     @property
     def ruled_out(self) -> bool:
@@ -244,9 +280,7 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
 
 def caveats_of(nulls: NullDistributions, mixing: Mixing | None) -> tuple[Caveat | str, ...]:
     found: tuple[Caveat, ...] = (mixing,) if mixing and mixing.poor else ()
-    if nulls.dependence and nulls.scheme.method != "shuffle":
-        found += nulls.dependence.caveats()
-    return found
+    return (*found, nulls.shift) if nulls.shift and nulls.scheme.method != "shuffle" else found
 
 
 def blind_spot_of(nulls: NullDistributions, mixing: Mixing | None) -> Caveat | None:
@@ -269,8 +303,8 @@ def basis_of(nulls: NullDistributions) -> Basis:
         reasons += [caveats.StrayOnCutoff(x) for x in held_strays(fit) if x not in kept]
     if (window.counts[window.is_exact] > 1).any():
         reasons.append("ties")
-    if nulls.dependence and nulls.dependence.matters:
-        reasons.append("dependence")
+    if nulls.dependence or nulls.shift:
+        reasons.append("dependence" if nulls.dependence else "shift")
     if nulls.thinning:
         reasons.append(nulls.thinning)
     if (cutoff := (nulls.chosen or fit).cutoff) and (nulls.searched or nulls.chosen):
@@ -324,7 +358,8 @@ def tests_of(
             standard_error=varies * _error_of(p, direction == "two-sided", nulls, mixing),
             at_each_cutoff=ranked,
             blind_spot=blind_spot,
-            findings=chosen.findings,
+            findings=weakest.findings,
+            of_subsets=weakest.of_subsets.get(name),
         )
     return tests
 

@@ -22,7 +22,8 @@ _APPROXIMATIONS = {
     "typical": "typical surrogates assume the fitted parameters",
     "tables": "the values are so many that each surrogate is a table of counts drawn from the fit",
     "ties": "some values are tied but all are treated as exact",
-    "dependence": "neighbouring values depend on each other",
+    "dependence": "neighbours resemble each other, so subsets of well-separated values are tested",
+    "shift": "the level of the values changes along the file",
 }
 _HARMS = {
     "test": "rule out true families too often",
@@ -41,6 +42,11 @@ def words(caveat: Caveat | str) -> str:
             return f"{subject}: {words(inner)}"
 
         # The data
+        case Shift():
+            return (
+                f"In the order given, {change_of_level(caveat)}. The test takes the values for "
+                "draws from one distribution, so it is about the parts together."
+            )
         case Dependence(shift=Shift() as shift, harms=method):
             return (
                 f"In the order given, {change_of_level(shift)}. The {method} takes the values for "

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surrogate_core.data import Observations
+from surrogate_core.data import FEW_VALUES, Observations, pattern_of
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, Row
 from surrogate_core.inference.first_answer.candidates import Variable
 from surrogate_core.inference.first_answer.results import (
-    FEW_VALUES,
     SCALE_POINTS,
     PowerLawAnswer,
     has_few_distinct,
@@ -23,6 +22,12 @@ from surrogate_core.runtime import digits_to_tell_apart, listed, number, signifi
 ROUGH = (
     "These p-values are for the overall fit (Zhang's A), and each test stops once its verdict is "
     "plain. Another statistic, such as the KS distance, gives another p-value."
+)
+IN_SUBSETS = (
+    "Neighbouring values were dependent. With τ the integrated autocorrelation time (Geyer, 1992) "
+    "of the tested values' normal scores or of their sizes, every k-th value was tested, for k "
+    "about 1.5τ, from each of up to 8 starts. The results were combined by Hartung's (1999) rule, "
+    "which makes the test approximate."
 )
 _NO_TEST = "weighted values allow no test"
 TOO_FEW_TO_CHOOSE = 30
@@ -40,6 +45,8 @@ _LOPSIDED = 1.5
 
 def summarise(found: Identification) -> tuple[str, list[str]]:
     """Return the summary, and the sentences that its three have no room for."""
+    if found.drifts:
+        return _no_distribution(found.sample), []
     answer, described, humps = found.answer, found.described, found.humps
     variable, strays = answer.variable, answer.strays
     sample, fit = variable.sample, described.fit if described else None
@@ -54,7 +61,7 @@ def summarise(found: Identification) -> tuple[str, list[str]]:
     elif len(humps) > 2:
         said += _many_humps(values, humps)
     elif (sample.is_weighted or (described.was_tested and not described.n)) and (
-        described.ks > _NEAR + _USUAL_KS / math.sqrt(fit.effective_size)
+        described.ks > _NEAR + _USUAL_KS / math.sqrt(fit.effective_size / variable.time)
     ):
         said += _nothing_near(variable, described.fit_to_bins or fit, values, humps)
     else:
@@ -68,6 +75,29 @@ def summarise(found: Identification) -> tuple[str, list[str]]:
     said += _unseen(fit) if fit else []
     sentences = [f"{sentence}." for sentence in said]
     return " ".join(sentences[:3]), sentences[3:] + _keeping(strays)
+
+
+def _no_distribution(sample: Observations) -> str:
+    values, pattern = sample.values, pattern_of(sample)
+    if pattern == "row numbers":
+        return (
+            f"The {sample.size:,} values count rows or time, in equal steps from "
+            f"{number(values.min(), 6)} to {number(values.max(), 6)}, so they have no "
+            "distribution. Choose a column of measurements."
+        )
+    tenth = max(values.size // 10, 1)
+    early, late = float(np.median(values[:tenth])), float(np.median(values[-tenth:]))
+    ends = (early, late) if pattern == "trend" else (values.min(), values.max())
+    first, last = (significant(x, digits_to_tell_apart(min(ends), max(ends), 2)) for x in ends)
+    how = f"they wander between {first} and {last}, and do not settle at any level"
+    if pattern == "trend":
+        how = f"a trend takes them from about {first} early on to {last} later"
+    return (
+        f"The {sample.size:,} values drift: {how}. So no distribution describes them. Look at "
+        "their changes from one to the next instead."
+    ) + " If the rows were only sorted, the order means nothing." * (
+        pattern == "trend" and not getattr(sample, "is_series", False)
+    )
 
 
 def _percent(share: float) -> str:
@@ -140,7 +170,7 @@ def _what(variable: Variable, row: Row, fit: Fit, who: str, humps: Sequence[floa
         looks = f"look like draws from {noun}" if row.n else f"roughly follow {noun}"
     if row.turned_into:
         looks += f", acting as the {row.turned_into.in_prose}"
-    return f"{who} {looks}{_cuts(variable, row, rest)} ({centre_and_spread(rest)})"
+    return f"{who} {looks}{_cuts(variable, row, rest)} ({centre_and_spread(rest, variable.time)})"
 
 
 def _cuts(variable: Variable, row: Row, fit: Fit) -> str:
@@ -160,9 +190,9 @@ def _of_parts(fit: Fit) -> str:
     return f" ({_percent(weight)} and {_percent(1 - weight)} of them, with SD {spreads})"
 
 
-def centre_and_spread(fit: Fit) -> str:
+def centre_and_spread(fit: Fit, time: float = 1.0) -> str:
     """In the data's units: "mean 171, SD 9", or for a very skewed fit its median and range."""
-    member, root = fit.distribution, math.sqrt(fit.effective_size)
+    member, root = fit.distribution, math.sqrt(fit.effective_size / time)
     low, middle, high = member.ppf(_PERCENTILES).tolist()
     mean, sd = member.mean, member.sd
     # Where the fourth moment is infinite, no sample pins the SD down.
@@ -197,6 +227,11 @@ def _how_well(row: Row, fit: Fit, competitors: Sequence[Row], humps: Sequence[fl
         said += f", and nor {'is' if len(competitors) == 1 else 'are'} {names}"
     if fit.n < TOO_FEW_TO_CHOOSE:
         return f"{said}: {fit.n} values are too few to choose a family"
+    if row.time > 1 and fit.n < FEW_VALUES * row.time:
+        return (
+            f"{said}, but they are worth only about {fit.n / row.time:.0f} independent values, "
+            "where even a wrong family often passes"
+        )
     if not row.settled:
         return (
             f"{said}, though that is borderline"
@@ -227,6 +262,8 @@ def _power_law(answer: PowerLawAnswer, described: Row | None) -> str:
         )
     if row.decades < 1:
         return f"{said}, but many shapes pass for one over so narrow a range"
+    if row.time > 1 and row.caution:
+        return f"{said}, but those are {row.caution}"
     if passing := [f"the {each.kind.in_prose}" for each in answer.competitors if each.n]:
         return f"{said}; {listed(passing)} pass{'es' * (len(passing) == 1)} there too"
     failing = [f"the {each.kind.in_prose}" for each in answer.competitors if each.was_tested]
@@ -263,7 +300,7 @@ def is_it_gaussian(found: Identification) -> str:
     answer = found.answer
     if answer.normality is None:
         return ""
-    said = _normality(answer.variable.sample, *answer.normality, len(found.humps))
+    said = _normality(answer.variable, *answer.normality, len(found.humps))
     return f"Without {_them(answer.strays)}, {said[0].lower()}{said[1:]}" if answer.strays else said
 
 
@@ -278,8 +315,11 @@ def _unseen(fit: Fit) -> list[str]:
     return [f"The data do not show how the values lie {' or '.join(places)}"] * bool(places)
 
 
-def _normality(sample: Observations, gaussian: Row, lognormal: Row | None, n_humps: int) -> str:
+def _normality(variable: Variable, gaussian: Row, lognormal: Row | None, n_humps: int) -> str:
     """The answer, from tests of all the values with no cutoff."""
+    sample = variable.sample
+    if gaussian.n and gaussian.time > 1 and gaussian.caution:
+        return f"Not ruled out, but they are {gaussian.caution}."
     if gaussian.n:
         return "Not ruled out" + ("." if gaussian.settled else ", though that is borderline.")
     if sample.is_weighted and gaussian.fit:
@@ -293,7 +333,7 @@ def _normality(sample: Observations, gaussian: Row, lognormal: Row | None, n_hum
     said = "No"
     if n_humps:
         said = f"No: they have {_in_words(n_humps)} humps"
-    elif how := departure_from_a_bell(sample):
+    elif how := departure_from_a_bell(sample, variable.time):
         said = f"No: they are {how}"
     elif gaussian.fit:
         said = f"No: a Gaussian is up to {number(100 * gaussian.ks, 2)} percentage points off"
@@ -330,14 +370,14 @@ def standing(found: Identification) -> list[dict[str, str]]:
             + (f" (of the {row.fit.limit_family.in_prose})" if row.fit.limit_family else ""),
         }
         for row in found.rows
-        if row.n and row.fit
+        if row.n and row.fit and not found.drifts
     ]
 
 
 def others(found: Identification) -> list[str]:
     """A sentence on the families that pass nowhere, and one on those that had no test."""
     names: dict[str, list[str]] = {}
-    for row in found.rows:
+    for row in () if found.drifts else found.rows:
         if not row.n:
             names.setdefault(row_extent(row, found.n), []).append(row.kind.in_prose)
     return [f"{extent.capitalize()}: the {listed(each)}." for extent, each in names.items()]
@@ -348,6 +388,8 @@ def method(found: Identification) -> str:
         f"The description and the ranges leave out {len(found.strays):,} of the {found.n:,} values "
         "as outliers, since that gave a better score. "
     ) * bool(found.strays)
+    if found.drifts:
+        return "The values drift or count rows, so no family was chosen to describe them."
     if found.sample.is_weighted:
         return (
             f"{len(found.ranking)} fits by weighted maximum likelihood, with the weights scaled to "
@@ -363,7 +405,7 @@ def method(found: Identification) -> str:
         f"not ruled out at a level of {found.alpha:g}. Each test ranked Zhang's Z_A among "
         "constrained surrogates (Moore and Altmann), or typical ones for an irregular fit and "
         "where they are quicker for counts, and stopped once its verdict was plain."
-    )
+    ) + f" {IN_SUBSETS} In the BIC, each value counted as 1/τ." * (found.variable.time > 1)
 
 
 def no_proof(alpha: float) -> str:
@@ -402,7 +444,7 @@ def row_reservation(row: Row) -> str:
     doubts = [f"acts as the {row.turned_into.in_prose}"] if row.n and row.turned_into else []
     if row.caution:
         narrow = row.is_power_law and row.decades < 1
-        doubts.append(f"means little: {row.caution if narrow else 'few values'}")
+        doubts.append(f"means little: {row.caution if narrow or row.time > 1 else 'few values'}")
     return "; ".join(doubts) or ("" if row.settled else "borderline")
 
 

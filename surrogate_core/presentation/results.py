@@ -149,6 +149,8 @@ def _shown(value: object) -> str:
 
 
 def _table_of_rows(result: Identification) -> str:
+    if result.drifts:
+        return result.summary
     lines = [("family", "xmin", "n", "pvalue", "params")]
     for row in result.rows:
         caution = f"  ({row.caution})" if row.caution else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from surrogate_core.data import Grid, Observations, Window
+from surrogate_core.data import FEW_VALUES, Grid, Observations, Window
 from surrogate_core.families import Family, Group, as_stated, is_subfamily
 from surrogate_core.fitting import Cutoff, Fit
 from surrogate_core.inference import (
@@ -16,7 +16,6 @@ from surrogate_core.inference import (
     is_repeated,
     pvalues,
 )
-from surrogate_core.inference.first_answer.results import FEW_VALUES
 from surrogate_core.presentation.caveats import describe_misfit, words
 from surrogate_core.runtime import digits_to_tell_apart, listed, number, to_its_error
 from surrogate_core.views import Band, Departure, outside_counts
@@ -92,9 +91,15 @@ def weight(verdict: Verdict | str) -> str:
     if verdict.ruled_out:
         return f"The best fit is {describe_misfit(fit_of(verdict))}."
     fit, said = verdict.nulls.fit, []
-    if fit.n < FEW_VALUES:
+    if (series := verdict.nulls.dependence) and series.worth < FEW_VALUES:
+        said.append(
+            f"They are worth only about {series.worth:.0f} independent values, where even a wrong "
+            f"family often passes. The best fit is up to {number(100 * fit.ks, 2)} percentage "
+            "points off."
+        )
+    elif fit.n < FEW_VALUES:
         said.append(f"With only {fit.n} values, even a wrong family often passes.")
-    if "ks" in verdict.tests:
+    if "ks" in verdict.tests and not series:
         by_chance = verdict.nulls.values["ks"]
         gap = pvalues.rejection_bounds(by_chance, "greater", verdict.alpha)[1]
         if math.isfinite(gap):
@@ -164,6 +169,11 @@ def standing(verdict: Verdict, name: str) -> str:
     if name == DEFAULT_STATISTIC:
         subject, side = "the overall fit", "better" if smaller else "worse"
     value = "" if statistic.goodness_of_fit else f", {number(test.statistic)},"
+    if test.of_subsets is not None:
+        subject, value = (
+            f"over {test.of_subsets.size} subsets of well-separated values, {subject}",
+            "",
+        )
     family = nulls.fit.family
     others = f"{family.in_prose} surrogates"
     if family.words.group is Group.COMPOSED:  # Such a name is a phrase, which cannot go in front.
@@ -183,8 +193,9 @@ def beside_surrogates(verdict: Verdict, name: str, counted: bool) -> str:
         remark = f"unusually {'small' if test.statistic < usual else 'large'}"
     else:
         remark = "nothing unusual" if test.alternative == "two-sided" else "no misfit"
+    yours = "yours is" if test.of_subsets is None else "in your subsets it is about"
     return _capitalised(
-        f"{_own_range(verdict, test)}yours is {number(test.statistic)}, and the surrogates' is "
+        f"{_own_range(verdict, test)}{yours} {number(test.statistic)}, and the surrogates' is "
         f"typically {to_its_error(usual, (high - low) / 2)}: {remark}"
         + f" ({p_value(test.pvalue)})" * counted
         + "."
@@ -284,18 +295,27 @@ def tail_extent(sample: Observations, xmin: float | Cutoff | None, window: Windo
     )
 
 
-def hypothesis(tested: Sequence[Family], xmin: float | Cutoff | None, xmax: float | None) -> str:
-    """Exactly what a verdict is about."""
+def hypothesis(
+    tested: Sequence[Family], xmin: float | Cutoff | None, xmax: float | None, series: bool = False
+) -> str:
+    """Exactly what a verdict is about, which for a `series` does not include independence."""
     text = (
         f"Each verdict is on one claim: that {value_range(stated_cutoff(xmin), xmax)} "
-        "are independent draws from that family, with any parameters."
+        f"are {'independent ' * (not series)}draws from that family, with any parameters."
     )
+    if series:
+        text += (
+            " Since neighbours resemble each other, up to 8 subsets of well-separated values are "
+            "each tested against their own surrogates, and the results are combined."
+        )
     if not isinstance(xmin, Cutoff):
         return text
     searcher = xmin.family
     names: dict[bool, list[str]] = {True: [], False: []}
     for each in tested:
-        names[is_repeated(xmin, each, xmax is not None)].append(f"the {each.in_prose}")
+        names[not series and is_repeated(xmin, each, xmax is not None)].append(
+            f"the {each.in_prose}"
+        )
     text += " The cutoff was chosen from the data, and the test allows for that."
     if names[True]:
         text += (

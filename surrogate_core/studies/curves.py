@@ -16,8 +16,10 @@ from surrogate_core.data import (
     Data,
     Finding,
     Resolution,
+    SerialDependence,
     Thin,
     Window,
+    dependence_in,
     thinned,
 )
 from surrogate_core.families import Family
@@ -190,7 +192,8 @@ def rejection_curve(
 
     Notes
     -----
-    An automatic cutoff is chosen once, from all the data.
+    An automatic cutoff is chosen once, from all the data. A subsample of a series keeps its order,
+    and its test allows for the dependence that is left in it.
 
     References
     ----------
@@ -253,6 +256,10 @@ def rejection_curves(
         for trial in trials
         for tests in in_chunks(n_tests, _TESTS_PER_TASK)
     ]
+    series, findings = None, fitted.findings
+    if dependence := dependence_in(fitted.data, window):
+        places = window.places_of(fitted.data)
+        series, findings = (dependence, places[places >= 0]), (*findings, dependence.finding)
     per_size = len(tasks) // checked.size
 
     def curves(results: dict[int, Ints]) -> list[RejectionCurve]:
@@ -267,11 +274,11 @@ def rejection_curves(
                 found.append(
                     _curve(trial, statistic.name, checked[:ready], counts, n_tests, window.n)
                 )
-        return [replace(each, findings=fitted.findings) for each in found]
+        return [replace(each, findings=findings) for each in found]
 
     costs = [len(task.tests) * (task.size + 200) for task in tasks]
     work = run_tasks(
-        partial(_count_rejections, window),
+        partial(_count_rejections, window, series),
         tasks,
         executor,
         costs,
@@ -301,13 +308,18 @@ def _checked_sizes(sizes: Sequence[int] | Ints, n: int) -> Ints:
     return np.unique(checked)
 
 
-def _count_rejections(window: Window, task: _Task) -> Computation[Ints]:
+def _count_rejections(
+    window: Window, series: tuple[SerialDependence, Ints] | None, task: _Task
+) -> Computation[Ints]:
+    """`series` has the dependence among the window's values, and their entries in order."""
     rng = np.random.default_rng(child_seed(task.seed, task.size, task.tests.start))
-    samples = (
-        (
-            window.subsample(rng.choice(window.n, task.size, replace=False, shuffle=False)),
-            child_seed(task.seed, task.size, test, 0),
-        )
-        for test in task.tests
-    )
-    return task.trial.count(samples, len(task.tests))
+
+    def drawn(test: int) -> tuple[Window, int, list[Window]]:
+        picked = rng.choice(window.n, task.size, replace=False, shuffle=False)
+        seed = child_seed(task.seed, task.size, test, 0)
+        if series is None:
+            return window.subsample(picked), seed, []
+        places = series[1].take(np.sort(picked), mode="clip")
+        return window.of_places(places), seed, series[0].subsets(window, places)
+
+    return task.trial.count(map(drawn, task.tests), len(task.tests))

@@ -1,6 +1,6 @@
 """One test inside a study of rejection rates."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -62,25 +62,32 @@ class Trial:
     def resolved(self) -> list[Statistic]:
         return [get_statistic(statistic) for statistic in self.statistics]
 
-    def count(self, samples: Iterable[tuple[Window, int]], n_samples: int) -> Computation[Ints]:
+    def count(
+        self,
+        samples: Iterable[tuple[Window, int] | tuple[Window, int, list[Window]]],
+        n_samples: int,
+    ) -> Computation[Ints]:
         """The sum of the `outcomes` of some samples, each given with its seed."""
         found = yield from in_turn((self.outcomes(*each) for each in samples), [1] * n_samples)
         yield Progress(1.0)
         return np.asarray(np.sum(found, axis=0))
 
-    def outcomes(self, window: Window, seed: int) -> Computation[Flags]:
+    def outcomes(
+        self, window: Window, seed: int, subsets: Sequence[Window] = ()
+    ) -> Computation[Flags]:
         """Two rows: whether each statistic rejects, and whether it passes but cannot tell.
 
         Ties are broken at random, so a rate is not biased low. A tail that cannot be fitted, such
-        as a constant subsample, rejects nothing.
+        as a constant subsample, rejects nothing. Values from a series come with their `subsets`.
         """
         rejected, blind = found = np.zeros((2, len(self.resolved)), bool)
         if window.values.size < 2:
             return found
         try:
             hypothesis = Hypothesis(
-                fit_alike(window, self.family), for_a_verdict=self.for_a_verdict
+                fit_alike(window, self.family), for_a_verdict=self.for_a_verdict, subsets=subsets
             )
+            _ = len(subsets) > 1 and hypothesis.fits_of_subsets
         except InputError:
             return found
         nulls = yield from simulate_nulls(

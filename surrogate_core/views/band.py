@@ -12,7 +12,7 @@ import numpy as np
 from surrogate_core.data import Window
 from surrogate_core.inference import NullDistributions
 from surrogate_core.runtime import Floats, Ints
-from surrogate_core.views.bins import places_of_ranks, suits_log_axis
+from surrogate_core.views.bins import suits_log_axis
 
 _LONG_TAIL = 12
 """A largest value this many times the median makes the tail the story."""
@@ -84,15 +84,14 @@ def band_obstacle(window: Window) -> str | None:
 
 def band_of(nulls: NullDistributions, alpha: float) -> Band:
     """Above a cutoff the smallest value is left out, as the cutoff was often put just below it."""
-    window = nulls.drawn_from.window
-    judged = nulls.ranks < window.n + (window.start != "cutoff")
-    ranks, profiles = nulls.ranks[judged], nulls.profiles[:, judged]
-    data = window.values[places_of_ranks(window.counts, ranks)]
+    n = int(nulls.ranks[-1])  # For a series, the size of a subset.
+    judged = nulls.ranks < n + (nulls.drawn_from.window.start != "cutoff")
+    ranks, data, profiles = nulls.ranks[judged], nulls.outline[judged], nulls.profiles[:, judged]
     noise = 1e-9 * (data[data.size // 2] - data[-1]) + 1e-11 * np.abs(data)
     curves = np.vstack([data, np.where(np.abs(profiles - data) <= noise, data, profiles)])
     usual = curves[_extreme_rank_pvalues(curves) > alpha * (1 + 1e-12)]
     middle = np.quantile(profiles, 0.5, axis=0, method="nearest")
-    return Band(ranks, window.n, data, usual.min(axis=0), middle, usual.max(axis=0), alpha)
+    return Band(ranks, n, data, usual.min(axis=0), middle, usual.max(axis=0), alpha)
 
 
 def _extreme_rank_pvalues(curves: Floats) -> Floats:

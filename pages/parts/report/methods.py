@@ -14,6 +14,7 @@ from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import NullDistributions, direction_of, get_statistic, own_constraint
 from surrogate_core.presentation import sentences
+from surrogate_core.presentation.first_answer import IN_SUBSETS
 from surrogate_core.runtime import listed
 
 _SIDES = {"less": "lower tail", "greater": "upper tail", "two-sided": "two-sided"}
@@ -59,6 +60,7 @@ def settings_list(found: Findings) -> dict[str, str]:
         "Upper limit of censoring": given(chosen.high_limit, "none set"),
         "Edges of bins": "; ".join(given(edge, "") for edge in chosen.bin_edges) or "none set",
         "Thinning": f"one value in every {chosen.thin:,}" if chosen.thin else "none",
+        "Dependence": "allowed for, if found" if chosen.dependence == "auto" else "ignored",
         "Values treated as": chosen.treat_as or "not specified",
         "Known lower bound": given(chosen.low_bound, "none"),
         "Known upper bound": given(chosen.high_bound, "none"),
@@ -225,6 +227,8 @@ def _on_testing(found: Findings) -> list[str]:
         )
     elif any(each.fit.window.grid and not each.fit.family.whole_numbers for each in listed_out):
         said.append("Surrogates were rounded like the data, which makes the test approximate.")
+    if any(each.dependence for each in nulls):
+        said.append(IN_SUBSETS)
     if any(each.searched for each in nulls):
         said.append(
             "The cutoff search was repeated on each surrogate, joined to the observed values "

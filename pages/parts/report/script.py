@@ -33,7 +33,7 @@ import numpy as np
 import surrogate_core as sc
 
 {read}
-tail = dict(xmax={s.xmax!r}, resolution={s.resolution!r})
+tail = dict(xmax={s.xmax!r}, resolution={s.resolution!r}, dependence={s.dependence!r})
 {cutoff}
 families = [{families}]
 how = dict(

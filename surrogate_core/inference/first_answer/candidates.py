@@ -14,6 +14,7 @@ from surrogate_core.data import (
     Resolution,
     allowance_for,
     are_whole,
+    dependence_in,
     grid_for,
     rounding_of,
 )
@@ -97,6 +98,11 @@ class Variable:
     def allowance(self) -> Allowance:
         """The piles and heaps among all the values. A pile on a known bound is a mass."""
         return allowance_for(self.sample, self.resolution, expected=(self.low, self.high))
+
+    @lazy
+    def time(self) -> float:
+        """The autocorrelation time: so many values are worth one independent one."""
+        return found.time if (found := dependence_in(self.sample)) else 1.0
 
     def xmax_under(self, family: Family) -> float | None:
         """The upper bound, if the family must be cut off there."""

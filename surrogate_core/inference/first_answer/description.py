@@ -62,8 +62,7 @@ def describe(
     for strays in choices:
         kept = replace(variable, sample=without(variable.sample, strays)) if strays else variable
         own = FitCache(kept, cache.alpha, cache.seed) if strays else cache
-        ranking = yield from _scored(own, candidates(kept, families(kept), compose))
-        best = ranking[0][0] if ranking else math.inf
+        ranking, best = yield from _scored(own, candidates(kept, families(kept), compose))
         if ends:
             best += 2 * _log_cell_widths(kept) + score_of_strays(strays, variable.sample.size)
         options.append((best, own, strays, ranking))
@@ -86,11 +85,14 @@ def _log_cell_widths(variable: Variable) -> float:
     return float(window.counts @ np.log(np.where(high > low, high - low, 1.0)))
 
 
-def score(fit: Fit, candidate: Candidate, cutoff_is_known: bool) -> float:
-    """k·log n - 2·log L - 2·log(prior weight): BIC, with a prior. The lower the better."""
+def score(fit: Fit, candidate: Candidate, cutoff_is_known: bool, time: float = 1.0) -> float:
+    """k·log n - 2·log L - 2·log(prior weight): BIC, with a prior. The lower the better.
+
+    Each value counts as 1/`time`, in n and in log L.
+    """
     k = fit.n_parameters + (candidate.xmin is not None and not cutoff_is_known)
-    return k * math.log(fit.window.total) - 2 * (
-        _comparable_likelihood(fit) + math.log(candidate.weight)
+    return k * math.log(fit.window.total / time) - 2 * (
+        _comparable_likelihood(fit) / time + math.log(candidate.weight)
     )
 
 
@@ -105,27 +107,35 @@ def _comparable_likelihood(fit: Fit) -> float:
 
 def _scored(
     cache: FitCache, tried: Sequence[Candidate]
-) -> Computation[list[tuple[float, Candidate]]]:
-    """Best first. A fit that has turned into another family counts only if no other does."""
+) -> Computation[tuple[list[tuple[float, Candidate]], float]]:
+    """Return the ranking, and the best score with each value counted in full, as a stray is.
+
+    A fit that has turned into another family counts only if no other does.
+    """
     items = [(each.family, each) for each in tried]
     scores = yield from cache.side_by_side(_fitted_score, items)
     found = {each: value for each, value in zip(tried, scores, strict=True) if value}
     sound = [each for each in tried if each in found and not found[each][0]]
     kept = sound or [each for each in tried if each in found]
-    return sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
+    ranking = sorted(((found[each][1], each) for each in kept), key=lambda pair: pair[0])
+    return ranking, min((found[each][2] for each in kept), default=math.inf)
 
 
-def _fitted_score(cache: FitCache, candidate: Candidate) -> Computation[tuple[bool, float] | None]:
-    """Whether the fit acts as another family, and its score; None if it is no description."""
+def _fitted_score(
+    cache: FitCache, candidate: Candidate
+) -> Computation[tuple[bool, float, float] | None]:
+    """Whether the fit acts as another family, and its two scores; None if it is no description."""
     yield Progress(0.0)
     with suppress(InputError):
         fit = cache.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
-        value = score(fit, candidate, candidate.xmin == cache.variable.low)
+        is_known = candidate.xmin == cache.variable.low
+        value, in_full = (score(fit, candidate, is_known, t) for t in (cache.variable.time, 1.0))
         of_all = fit.n == cache.variable.sample.size
         rests_on_one = starts_with_a_stray(fit) or _has_a_part_on_one_value(fit.moving)
         if of_all and math.isfinite(value) and not rests_on_one:
             row = Row(candidate.family, candidate.xmin, fit.n, math.nan, fit)
-            return bool(row.turned_into or fit.at_edge or _is_exponential(cache, row, fit)), value
+            unsound = row.turned_into or fit.at_edge or _is_exponential(cache, row, fit)
+            return bool(unsound), value, in_full
     return None
 
 
@@ -139,7 +149,7 @@ def _is_exponential(cache: FitCache, row: Row, fit: Fit) -> bool:
     plainer = FAMILIES["geometric" if fit.family.whole_numbers else "exponential"]
     start = float(fit.window.uncut_bounds[0].min())
     other = cache.fit(plainer, start if start > 0 else None, _ROUGH_VALUES)
-    return 2 * (fit.log_likelihood - other.log_likelihood) < (
+    return 2 * (fit.log_likelihood - other.log_likelihood) / cache.variable.time < (
         0.0 if row.decades >= 1 else _NARROW_MARGIN
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from surrogate_core.data import Finding, Observations, Shift
+from surrogate_core.data import FEW_VALUES, Finding, Observations, Shift, drifts, findings_of_order
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.any_family import AnyFamily
@@ -28,8 +28,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
 
-FEW_VALUES = 100
-"""Among fewer values than this, even a wrong family often passes."""
 _LEADING_ROWS = 5
 _FEW_DISTINCT, SCALE_POINTS = 7, 11
 """Up to the first, frequencies lead. Up to the second, as for 0 to 10, if no family passes."""
@@ -82,6 +80,8 @@ class Row:
     """For a family that is ruled out everywhere, the lowest cutoff that it could be tested from."""
     fit_to_bins: Fit | None = None
     """For heaped values, the fit that the verdict and `ks` are about."""
+    time: float = 1.0
+    """The autocorrelation time of the tested values."""
 
     @property
     def family(self) -> str:
@@ -152,6 +152,8 @@ class Row:
     def caution(self) -> str:
         if self.n and self.is_power_law and self.decades < 1:
             return "less than a 10-fold range"
+        if self.time > 1 and 0 < self.n < FEW_VALUES * self.time:
+            return f"worth only about {self.n / self.time:.0f} independent values"
         return f"only {self.n} values" if 0 < self.n < FEW_VALUES else ""
 
     __repr__ = printed
@@ -202,7 +204,7 @@ class Identification(Result):
     shift : Shift or None
         A change of level in the order of the values, with its `row` and `pvalue`.
     notes : tuple of str
-        The piles and heaps that were allowed for, and what the summary has no room for.
+        The piles, heaps and dependence that were allowed for, and what the summary has no room for.
     gaussian : str
         The answer to "is it Gaussian?".
     rows : tuple of Row
@@ -214,8 +216,11 @@ class Identification(Result):
     n : int
         The number of values.
     effective_size : float
-        What they are worth, which under sampling weights is less than `n`. Nothing is then tested:
-        each row has an `n` of 0 and no p-value, and its `ks` says how far off the fit is.
+        What they are worth, which is less than `n` if neighbours resemble each other, or under
+        sampling weights. With weights nothing is tested: each row has an `n` of 0 and no p-value,
+        and its `ks` says how far off the fit is.
+    drifts : bool
+        True for a trend, a random walk or a row number. There is then no description.
     alpha : float
     warnings : tuple of str
         What in the data may have ruled out a true family.
@@ -258,10 +263,14 @@ class Identification(Result):
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """The piles and heaps that were allowed for, each with the choice that undoes it."""
+        """What was allowed for, each with the choice that undoes it."""
         found = self.variable.allowance.findings
         tail = self.power_law and self.power_law.fit_to_bins
-        return found or (tail.findings if tail else ())
+        return (*(found or (tail.findings if tail else ())), *findings_of_order(self.sample))
+
+    @property
+    def drifts(self) -> bool:
+        return drifts(self.sample)
 
     @property
     def gaussian(self) -> str:
@@ -310,7 +319,7 @@ class Identification(Result):
 
     @property
     def effective_size(self) -> float:
-        return self.sample.effective_size
+        return self.sample.effective_size / self.variable.time
 
     @property
     def leading(self) -> list[Row]:
@@ -328,7 +337,7 @@ class Identification(Result):
         """The first row, unless every family is ruled out everywhere."""
         if self.described and self.described.n:
             return self.described
-        return self.rows[0] if self.rows and self.rows[0].n else None
+        return self.rows[0] if not self.drifts and self.rows and self.rows[0].n else None
 
     def __getitem__(self, family: str) -> Row:
         for row in self.rows:
@@ -368,6 +377,10 @@ class Identification(Result):
         >>> found.interval("quantile:0.5").method
         'the order of the values'
         """
+        if self.drifts:
+            raise InputError(
+                "These values have no distribution, and so no range. Use their changes."
+            )
         if self.description is None:
             raise InputError("These values take too few different values for a range.")
         misfits = not (self.described and self.described.n) or bool(self.strays)

@@ -11,8 +11,8 @@ from surrogate_core.data import (
     Data,
     Resolution,
     Thin,
-    check_dependence,
     check_enough,
+    drifts,
     find_shift,
     thinned,
 )
@@ -96,6 +96,9 @@ def identify(
     A pile on a cap or a detection limit is censored. Heaps on round numbers are counted in bins
     for the ranking and the tests, and the parameters are then fitted to the values as recorded.
 
+    If neighbours resemble each other, each value counts for less in the ranking, and the tests
+    allow for it. Values that drift or count rows get no description.
+
     For its row, each family is tested on all the values, and then on the largest N, N/√2, N/2 and
     so on, until it is not ruled out.
     A family that holds above a cutoff holds above every higher one, so the
@@ -147,6 +150,10 @@ def _first_answer(
     whole: Variable, cache: FitCache, given: Sequence[Family] | None
 ) -> Computation[Identification]:
     families = partial(chosen_families, families=given)
+    if drifts(whole.sample):  # Nothing is described, but each family's test can still be asked for.
+        rows = partial(_all_rows, cache, families(cache.variable))
+        answer = Answer(cache.variable, (), (), None, None)
+        return Identification(answer, (), None, whole, cache.alpha, find_rows=rows)
     shift = find_shift(whole.sample)
     best = yield from describe(cache, families, compose=given is None, shifted=shift is not None)
     cache, row, near = best.cache, best.row, best.near
@@ -161,18 +168,15 @@ def _first_answer(
         (yield from _power_law(cache, power_laws[0], chosen, row)) if heavy and power_laws else None
     )
     normality = (yield from _gaussian(cache)) if FAMILIES["gaussian"] in chosen else None
-    dependence = check_dependence(whole.sample)
-    of_order = dependence.caveats() if dependence and not dependence.shift else ()
     found = Identification(
         Answer(variable, best.strays, competitors, power_law, normality),
         (),
         row,
         whole,
         cache.alpha,
-        of_order,
         find_rows=partial(_all_rows, cache, chosen),
         shift=shift,
-        humps=find_humps(fit) if fit else (),
+        humps=find_humps(fit, variable.time) if fit else (),
         ranking=tuple(best.ranking),
         competitors=tuple(near),
     )

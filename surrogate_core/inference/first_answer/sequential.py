@@ -14,7 +14,14 @@ from typing import TypeVar
 
 from scipy.special import bdtr, bdtrc
 
-from surrogate_core.data import Allowance, Window, allowance_for
+from surrogate_core.data import (
+    Allowance,
+    Observations,
+    SerialDependence,
+    Window,
+    allowance_for,
+    dependence_in,
+)
 from surrogate_core.families import Family
 from surrogate_core.fitting import Fit, fit_window, take_window
 from surrogate_core.inference import pvalues
@@ -28,8 +35,8 @@ from surrogate_core.inference.fixed_sequence import (
     passes_screen,
     screened_fit,
 )
-from surrogate_core.inference.monte_carlo import Hypothesis, draw_and_measure
-from surrogate_core.inference.schemes import Scheme, Surrogates, TableSurrogates, surrogates_for
+from surrogate_core.inference.monte_carlo import Hypothesis, Run, measure_run, surrogates_of
+from surrogate_core.inference.schemes import Scheme, Surrogates, TableSurrogates
 from surrogate_core.inference.statistics import DEFAULT_STATISTIC, get_statistic
 from surrogate_core.inference.verdicts import blind_spot_of, mixing_of
 from surrogate_core.runtime import (
@@ -70,24 +77,29 @@ class Decision:
 SCREENED = Decision(SCREEN_LEVEL, 0, True, True)
 
 
-def sequential_test(fit: Fit, alpha: float, seed: int) -> Computation[Decision]:
-    if pvalues.rejects(SCREEN_LEVEL, alpha) and has_a_gross_tail(fit.moving):
+def sequential_test(
+    fit: Fit, alpha: float, seed: int, series: Observations | None = None, step: int = 1
+) -> Computation[Decision]:
+    """Return the verdict on a fit. Its values may be dependent, in a `series`, up to a `step`."""
+    if pvalues.rejects(SCREEN_LEVEL, alpha) and has_a_gross_tail(fit.moving, step):
         return SCREENED
-    hypothesis = Hypothesis(fit := _as_counts_if_crowded(fit))
+    fit = _as_counts_if_crowded(fit)
+    hypothesis = Hypothesis.of(fit, series) if series else Hypothesis(fit)
+    statistics = [get_statistic(DEFAULT_STATISTIC)]
     quick = min(_stand_ins(fit), key=lambda scheme: _core_seconds(fit, scheme, FULL_TEST))
-    source, extreme, total = testable(fit, quick), 0, 0
+    run, extreme, total = Run(hypothesis, testable(fit, quick), statistics), 0, 0
     for stage, size in enumerate(_LOOKS):
         count = math.ceil(size / alpha) - (stage == 0)
         too_long = _core_seconds(fit, quick, count) > _MOST_CORE_SECONDS
         if stage and (too_long or total + count >= FULL_TEST):
             break
         stream = child_seed(0, 6, stage)
-        surrogates = surrogates_for(source, quick, count, stream)
-        last = surrogates.refits_slowly or too_long
+        drawn = surrogates_of(run, quick, count, stream)
+        last = too_long or any(surrogates.refits_slowly for _, surrogates in drawn)
         if last:
             count = math.ceil(_FEWEST / alpha) - 1
-            surrogates = surrogates_for(source, quick, count, stream)
-        more, blind = yield from _as_extreme(hypothesis, surrogates)
+            drawn = surrogates_of(run, quick, count, stream)
+        more, blind = yield from _as_extreme(run, drawn)
         extreme, total = extreme + more, total + count
         chance = min(bdtr(extreme, total, alpha), bdtrc(extreme - 1, total, alpha))
         plain = bool(chance < _DOUBT)
@@ -96,8 +108,8 @@ def sequential_test(fit: Fit, alpha: float, seed: int) -> Computation[Decision]:
             return decision
     if total >= FULL_TEST or _core_seconds(fit, Scheme(), FULL_TEST) > _MOST_CORE_SECONDS:
         return decision
-    surrogates = surrogates_for(testable(fit, Scheme()), Scheme(), FULL_TEST, seed)
-    extreme, blind = yield from _as_extreme(hypothesis, surrogates)
+    run = Run(hypothesis, testable(fit, Scheme()), statistics)
+    extreme, blind = yield from _as_extreme(run, surrogates_of(run, Scheme(), FULL_TEST, seed))
     p = (extreme + 1) / (FULL_TEST + 1)
     settled = abs(p - alpha) > 2 * math.sqrt(alpha * (1 - alpha) / FULL_TEST)
     return Decision(p, FULL_TEST, settled, plain=False, blind=blind)
@@ -122,15 +134,16 @@ def _core_seconds(fit: Fit, scheme: Scheme, count: int) -> float:
 
 
 def _as_extreme(
-    hypothesis: Hypothesis, surrogates: Surrogates | TableSurrogates
+    run: Run, drawn: Sequence[tuple[Hypothesis, Surrogates | TableSurrogates]]
 ) -> Computation[tuple[int, bool]]:
     """How many surrogates are as extreme as the data, and whether they have a blind spot."""
-    statistic = get_statistic(DEFAULT_STATISTIC)
-    nulls = yield from draw_and_measure(hypothesis, surrogates, [statistic], profiles=False)
+    (statistic,), nulls = run.statistics, (yield from measure_run(run, drawn, profiles=False))
     if statistic.name in nulls.skipped:
         raise InputError(nulls.skipped[statistic.name])
     below = pvalues.tally(nulls.observed[statistic.name], nulls.values[statistic.name])[0]
-    return surrogates.count - below, bool(blind_spot_of(nulls, mixing_of(nulls, [statistic.name])))
+    return nulls.largest.size - below, bool(
+        blind_spot_of(nulls, mixing_of(nulls, [statistic.name]))
+    )
 
 
 _Key = tuple[Family, float | None]
@@ -160,6 +173,12 @@ class FitCache:
     seed: int
     _known: _Known = field(default_factory=_Known)
     _allowances: dict[tuple[float | None, float | None], Allowance] = field(default_factory=dict)
+    _dependences: dict[tuple[int, float], SerialDependence | None] = field(default_factory=dict)
+
+    def _dependence(self, sample: Observations, window: Window) -> SerialDependence | None:
+        if (key := (window.n, window.values[-1])) not in self._dependences:
+            self._dependences[key] = dependence_in(sample, window)
+        return self._dependences[key]
 
     def _allowance(self, family: Family, xmin: float | None) -> Allowance:
         variable = self.variable
@@ -212,9 +231,13 @@ class FitCache:
             return Row(family, xmin, 0, math.nan, self.fit(family, xmin))
         if key not in self._known.rows:
             fit = self._known.fits.get(key)
+            window = fit.window if fit else self.window(family, xmin)
+            tested = self._allowance(family, xmin).tested
+            found = self._dependence(tested, window)
+            series, step = (tested, found.step) if found else (None, 1)
             if fit is None:
-                fit = screened_fit(self.window(family, xmin), family.without_slow_kernels())
-            elif not passes_screen(fit):
+                fit = screened_fit(window, family.without_slow_kernels(), step)
+            elif not passes_screen(fit, step):
                 fit = None
             if fit is not None and starts_with_a_stray(fit):
                 raise InputError("The value on the cutoff lies far below the rest.")
@@ -222,7 +245,7 @@ class FitCache:
             yield Progress(0.0)
             if fit is not None:
                 fit = self._known.fits.setdefault(key, replace(fit, sample=self.variable.sample))
-                decision = yield from sequential_test(fit, self.alpha, self.seed)
+                decision = yield from sequential_test(fit, self.alpha, self.seed, series, step)
             row = Row(
                 family,
                 xmin,
@@ -232,6 +255,7 @@ class FitCache:
                 decision.n_surrogates,
                 decision.settled,
                 decision.plain,
+                time=found.time if found else 1.0,
             )
             if fit and not pvalues.rejects(decision.pvalue, self.alpha):
                 row = (

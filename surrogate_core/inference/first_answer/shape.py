@@ -21,15 +21,16 @@ _EXCESS_SPREAD = 1.2
 """The SD of the excesses over their mean is 1 for an exponential tail, and more for a heavier."""
 
 
-def find_humps(fit: Fit) -> tuple[float, ...]:
+def find_humps(fit: Fit, time: float = 1.0) -> tuple[float, ...]:
     """Where the values pile up, if they do so in several places with valleys between them.
 
-    A fitted mixture proposes two peaks, and a kernel density estimate any more than two.
+    A fitted mixture proposes two peaks, and a kernel density estimate any more than two. Each
+    value counts as 1/`time`.
     """
     window, fit = fit.window, fit.moving
     if window.intervals and not window.intervals.binned:
         return ()
-    unheaped = _CountBelow(window, _without_heaps(window))
+    unheaped = _CountBelow(window, _without_heaps(window) / time)
     # The search takes each count for a number of values, and would find a hump in a heavy row.
     if not window.is_weighted and len(many := _humps(*_smoothed(unheaped), unheaped, _RIPPLE)) > 2:
         return many
@@ -38,7 +39,7 @@ def find_humps(fit: Fit) -> tuple[float, ...]:
     levels = fit.distribution.ppf(np.linspace(0, 1, _POINTS)[1:-1])
     x = np.union1d(levels, np.linspace(levels[0], levels[-1], _POINTS))
     x = np.unique(x.round()) if fit.family.whole_numbers else x
-    return _humps(x, fit.distribution.pdf(x), _CountBelow(fit.window, fit.window.counts))
+    return _humps(x, fit.distribution.pdf(x), _CountBelow(fit.window, fit.window.counts / time))
 
 
 def _without_heaps(window: Window) -> Floats:
@@ -119,7 +120,7 @@ def has_heavy_tail(sample: Observations) -> bool:
     return bool(spread > _EXCESS_SPREAD * mean)
 
 
-def departure_from_a_bell(sample: Observations) -> str:
+def departure_from_a_bell(sample: Observations, time: float = 1.0) -> str:
     """Such as "skewed to the right"; empty if skewness and kurtosis are within chance."""
     values, counts = sample.tally
     if sample.intervals and not sample.intervals.binned:
@@ -128,8 +129,8 @@ def departure_from_a_bell(sample: Observations) -> str:
     second, third, fourth = (np.average(z**power, weights=counts) for power in (2, 3, 4))
     skewness, kurtosis = third / second**1.5, fourth / second**2 - 3
     # In standard errors. Skew alone brings about 1.5 times its square in kurtosis, as in a gamma.
-    lean = skewness / math.sqrt(6 / sample.size)
-    weight = (kurtosis - 1.5 * skewness**2 * (kurtosis > 0)) / math.sqrt(24 / sample.size)
+    lean = skewness / math.sqrt(6 * time / sample.size)
+    weight = (kurtosis - 1.5 * skewness**2 * (kurtosis > 0)) / math.sqrt(24 * time / sample.size)
     if max(abs(lean), abs(weight) * (weight * kurtosis > 0)) < 2:
         return ""
     degree = "slightly " if max(abs(skewness), abs(kurtosis)) < _SLIGHT else ""

@@ -28,7 +28,9 @@ def statistic_chart(test: SurrogateTest, alpha: float) -> go.Figure | None:
     null = null_histogram(test.null_distribution, observed, test.grid)
     if not test.informative or null is None:
         return None
-    ends = np.array([null.edges[0], null.edges[-1], *[observed] * math.isfinite(observed)])
+    subsets = [] if test.of_subsets is None else test.of_subsets.tolist()
+    subsets = [x for x in subsets if math.isfinite(x) and (x > 0 or not null.log)]
+    ends = np.array([*null.edges[[0, -1]], *subsets, *[observed] * math.isfinite(observed)])
     across = axis(style.inert_in_chart(test.label), null.log, (ends.min(), ends.max()), 0.05)
     top = 1.08 * null.counts.max()
     chart = Chart(across, axis("Number of surrogates", span=(0, top)), _HEIGHT)
@@ -39,7 +41,10 @@ def statistic_chart(test: SurrogateTest, alpha: float) -> go.Figure | None:
     y = [0, top, top, 0, 0, math.nan] * len(regions)
     chart.area("Misfit", x, y, style.translucent(style.GUIDE_COLOUR, 0.25))
     chart.bars("Surrogates", null.edges, null.counts, style.family_line(test.family.name)["color"])
-    chart.uprights("Data", [observed], (0, top), line(style.DATA_COLOUR, 4))
+    if subsets:
+        chart.uprights("Each subset", subsets, (0, top / 5), line(style.DATA_COLOUR, 1.5))
+    name = "Subsets together" if subsets else "Data"
+    chart.uprights(name, [observed], (0, top), line(style.DATA_COLOUR, 4))
     return chart.figure()
 
 
