@@ -86,6 +86,7 @@ def _settings(
 ) -> dict[str, Any]:
     return {
         "resolution": 0.0,
+        "dependence": "ignore",
         "xmin": xmin,
         "xmin_family": families[0],
         "families": families,

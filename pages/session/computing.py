@@ -28,6 +28,7 @@ from surrogate_core.data import (
     allowances,
     are_whole,
     find_grid,
+    findings_of_order,
     is_dependent,
     rounding_of,
 )
@@ -262,7 +263,21 @@ def findings() -> list[Finding]:
         allow = Choice(label, {"resolution": "auto", **keep})
         told = "The values were taken as exact, with no allowance for rounding, piles or heaps."
         allowed = (Finding("applied", told, "values taken as exact", (allow,)),)
-    return [*data.loaded.findings, *data.treatments, *allowed]
+    return [*data.loaded.findings, *data.treatments, *allowed, *_of_the_order(data)]
+
+
+def _of_the_order(data: Analysis) -> tuple[Finding, ...]:
+    """Return what the order shows or, if that is being ignored, the way back."""
+    ignored = data.chosen.dependence == "ignore"
+    x = data.loaded.sample if ignored else data.sample
+    found = jobs.computed("Looking at the order", x.digest, lambda: findings_of_order(x))
+    if found and ignored:
+        told = "The values were taken as independent, although neighbours resemble each other."
+        redo = Choice("Allow for the order", {"dependence": "auto"})
+        return (Finding("applied", told, "order ignored", (redo,)),)
+    if data.table is None or data.one_series or data.recipe.transform:  # No recipe takes changes.
+        return tuple(replace(each, choices=each.choices[-1:]) for each in found)
+    return found
 
 
 def rounding() -> Rounding | None:

@@ -22,12 +22,23 @@ from surrogate_core.views import band_obstacle, band_of
 HOW_TO_READ_NULL = (
     "The bars are the surrogates and the line is your data. A line in a shaded region is a misfit."
 )
+IN_SUBSETS = (
+    " Neighbours resemble each other, so well-separated subsets were tested, each against its own "
+    "surrogates. Short lines are the subsets. The tall line stands for them together, and the bars "
+    "show where surrogates taken together would lie."
+)
 
 _MOST_DOWNLOADED_VALUES = 2_000_000
 _MOST_COLUMNS = 16_000  # About as many as a spreadsheet has.
 
 
-def how_to_read_band(alpha: float) -> str:
+def how_to_read_band(alpha: float, in_subsets: bool = False) -> str:
+    if in_subsets:
+        return (
+            "Each point stands for one rank in subsets of well-separated values, and the band is "
+            "where their surrogates' lie. A series that does follow the family leaves it about "
+            f"{100 * alpha:g}% of the time, or less."
+        )
     return (
         "Each point is one of the sorted values, and the band is where the surrogates' lie. Data "
         f"that do follow the family leave it anywhere at all only {100 * alpha:g}% of the time, or "
@@ -84,16 +95,16 @@ def show_band(asked: Question, case: Case, verdict: Verdict) -> None:
     band = jobs.computed("Finding the band", key, lambda: band_of(verdict.nulls, alpha))
     chart = charts.band_chart(band, verdict.nulls.fit.family, value_title(asked.data))
     finding = inert(sentences.departures(band, verdict))
-    show_chart(chart, how_to_read_band(alpha), "surrogate-band", finding=finding)
+    how = how_to_read_band(alpha, bool(verdict.nulls.of_subsets))
+    show_chart(chart, how, "surrogate-band", finding=finding)
 
 
 def offer_surrogates(asked: Question, case: Case, verdict: Verdict) -> None:
     chosen, fit = asked.settings, verdict.nulls.drawn_from
     most = min(max(_MOST_DOWNLOADED_VALUES // fit.n, 1), _MOST_COLUMNS)
-    hint = (
-        f"Each is a column of {fit.n:,} values, and a file holds up to {most:,}. Ask for as many "
-        "as the test used to get the very same ones."
-    )
+    hint = f"Each is a column of {fit.n:,} values, and a file holds up to {most:,}."
+    if not verdict.nulls.of_subsets:
+        hint += " Ask for as many as the test used to get the very same ones."
     label, key, usual = "Surrogates to download", f"test.download_count.{most}", min(20, most)
     count = controls.own(st.number_input, label, key, hint, 1, most, usual, width=240)
     with jobs.section():

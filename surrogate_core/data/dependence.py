@@ -191,6 +191,8 @@ def _is_in_groups(ranks: Floats, row: int) -> bool:
         for start, stop in pairwise([0, *sorted(rows), n]):
             if np.ptp(part := ranks[start:stop]):
                 gains[start + 1 : stop] = _gains(part) * np.ptp(part) ** 2 * part.size
+        if not gains.any():
+            break
         rows.append(int(gains.argmax()))
     left = _off_steps(ranks, rows)
     # Groups are well apart, and so the steps explain most of the variance.
@@ -222,8 +224,8 @@ _FEWEST_INDEPENDENT = 10
 """A level that is worth fewer values than this has not come back often enough to be described."""
 _UNIT_ROOT = 14.1
 """n(1 - r) is below this for 95% of random walks (Dickey and Fuller, 1979)."""
-_SMOOTH = 0.05
-"""With 1 - r below this, the changes have less than a third of the spread of the values."""
+_SMOOTH = 0.1
+"""With 1 - r below this, the changes have less than half the spread of the values."""
 _SWING = 0.3
 """Seasons take the autocorrelation this far below 0, and then as far above."""
 _seen: WeakKeyDictionary[Observations, Pattern | Shift | None] = WeakKeyDictionary()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from surrogate_core.data import Data, Observations, Resolution, Thin, as_sample, thinned
+from surrogate_core.data import Data, Observations, Resolution, Thin, thinned
 from surrogate_core.families import Family, as_family, as_stated
 from surrogate_core.inference import (
     MOST_SURROGATES,
@@ -67,6 +67,7 @@ class SeriesTest:
     alternative: str | None = None
     xmax: float | None = None
     resolution: Resolution = "auto"
+    dependence: str = "auto"
 
     def __post_init__(self) -> None:
         checked_surrogate_count(self.n_surrogates)
@@ -97,7 +98,7 @@ class SeriesTest:
 
     def run(self, name: str, values: Data, rng: Any) -> Computation[SurrogateTest]:
         """The surrogates depend on the seed and the name, and not on what else is tested."""
-        sample, statistic = as_sample(values), get_statistic(self.statistic)
+        sample, statistic = thinned(values, None, self.dependence), get_statistic(self.statistic)
         hypothesis = Hypothesis.about(sample, self.family, self.xmin, self.xmax, self.resolution)
         seed = child_seed(root_seed(rng), zlib.crc32(name.encode(errors="replace")))
         nulls = yield from simulate_nulls(

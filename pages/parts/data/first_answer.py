@@ -62,6 +62,9 @@ def _show(found: Identification, data: Analysis) -> None:
     summary, notes = summarise(found)
     with st.container(key="first-answer"):
         st.markdown(inert(summary))
+    if found.drifts:
+        show_chart(run_chart(found.sample.values, None, data), "The values in order.", "run-chart")
+        return
     chart, beside = st.columns([5, 4], gap="large")
     drawn = _chart(data, found)
     if drawn is not None:

@@ -114,9 +114,13 @@ def choose_test(source: Split) -> SeriesTest:
             hint = "Larger values are left out of every series, and the family ends here."
             xmax = own(box, "Upper cutoff (xmax)", f"{key}.xmax", hint)
             resolution = _resolution(key, words)
+            hint = "If this is off, a series whose neighbours resemble each other counts for less."
+            usual = chosen.dependence == "ignore"
+            ignored = own(st.toggle, "The order means nothing", f"{key}.order.{usual}", hint, usual)
     settings = state.settings()
     how = settings.scheme("constrained"), settings.n_surrogates, settings.alternative
-    return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution)
+    dependence = "ignore" if ignored else "auto"
+    return SeriesTest(family, statistic.name, xmin, *how, xmax, resolution, dependence)
 
 
 def _suited_family(source: Split, offered: list[str]) -> str:

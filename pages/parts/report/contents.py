@@ -62,7 +62,8 @@ def _verdicts(found: Findings) -> Iterator[str]:
             sentences.basis(verdict) if isinstance(verdict, Verdict) and verdict.strongest else ""
         )
         yield markup.verdict(headline, grounds, basis)
-    claim = sentences.hypothesis(chosen.tested_families, found.asked.xmin, chosen.xmax)
+    series = any(each.nulls.dependence for each in successes(found.verdicts).values())
+    claim = sentences.hypothesis(chosen.tested_families, found.asked.xmin, chosen.xmax, series)
     yield markup.paragraph(f"{claim} {sentences.NO_PROOF}")
     if judged := successes(found.verdicts):
         if note := sentences.fixed_sequence_note(judged.values()):
@@ -115,13 +116,15 @@ def _departures(found: Findings) -> Iterator[str]:
     if not judged:
         return
     yield markup.heading(2, "Where the data depart")
-    about_band = surrogate_views.how_to_read_band(found.asked.settings.alpha)
+    in_subsets = any(each.nulls.of_subsets for each in judged.values())
+    about_band = surrogate_views.how_to_read_band(found.asked.settings.alpha, in_subsets)
     obstacles = (band_obstacle(each.nulls.fit.window) for each in judged.values())
     obstacle = next(filter(None, obstacles), None)
     first = f"For each family, first the band. {about_band} Then"
     yield markup.paragraph(
         (f"{obstacle} For each family, this is" if obstacle else first)
-        + f" the statistic that speaks most against it. {surrogate_views.HOW_TO_READ_NULL}",
+        + f" the statistic that speaks most against it. {surrogate_views.HOW_TO_READ_NULL}"
+        + surrogate_views.IN_SUBSETS * in_subsets,
         "note",
     )
     for case, verdict in judged.items():
