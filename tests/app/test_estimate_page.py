@@ -62,6 +62,13 @@ def test_only_the_warnings_that_apply():
     assert "exponential is ruled out" in warnings_of(go_to(go_to(app, "data"), "estimate"))
 
 
+def test_a_family_that_is_ruled_out_gives_no_answer_until_it_is_assumed_all_the_same():
+    app = assuming(open_page("estimate", HEAVY, xmin=1, families=["exponential"]))
+    assert "is ruled out" in warnings_of(app) and "####" not in text_of(app)
+    run(app.checkbox[0].check())
+    assert "####" in text_of(app) and not app.warning
+
+
 def test_a_level_that_no_surrogate_passes_is_not_called_impossible():
     app = unfolded(HEAVY, xmin=1)
     level = next(box for box in app.number_input if box.label == "Level to pass")
@@ -151,9 +158,14 @@ def test_the_page_leads_with_the_range_for_any_family_and_asks_about_low_values_
     assert "beyond your 60 values" in text_of(app)
 
 
+def all_the_same(app):
+    return run(app.checkbox[0].check())
+
+
 def test_a_tolerance_limit_a_share_outside_and_the_mean():
     x = FAMILIES["gaussian"].example(80, rng=1)
-    app = ask(assuming(open_page("estimate", x, xmin=None, families=("gaussian",))), "quantile")
+    app = assuming(open_page("estimate", x, xmin=None, families=("gaussian",)))
+    app = ask(all_the_same(app), "quantile")
     app = run(
         entered(app, "Percent below it", 99).selectbox(key="estimate.side").set_value("upper")
     )
@@ -190,4 +202,4 @@ def test_one_family_keeps_to_what_is_said_of_the_values():
     lives = np.random.default_rng(1).exponential(size=30)
     app = open_page("estimate", lives, xmin=None, families=("gaussian",), treat_as="lifetimes")
     assert sc.interval(lives, "gaussian", None, "quantile:0.1").low < 0
-    assert "(95% interval 0 to" in text_of(ask(assuming(app), "quantile"))
+    assert "(95% interval 0 to" in text_of(ask(all_the_same(assuming(app)), "quantile"))
