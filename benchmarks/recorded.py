@@ -14,12 +14,10 @@ import numpy as np
 from scipy import special, stats
 
 import surrogate_core as sc
-from benchmarks.series_kinds import PROCESSES
 from surrogate_core.data import (
     Observations,
     allowances,
-    check_dependence,
-    thinned,
+    is_dependent,
 )
 from surrogate_core.inference import (
     Hypothesis,
@@ -100,10 +98,6 @@ def _inspected(q: Quantiles, n: int, rng: Rng) -> Case:
     return Case(stats.CensoredData.interval_censored(ends[rows, passed], ends[rows, passed + 1]))
 
 
-def _series(name: str) -> Callable[[Quantiles, int, Rng], Case]:
-    return lambda q, n, rng: Case(q(PROCESSES[name](n, rng)), {"thin": "auto"})
-
-
 KINDS: dict[str, Callable[[Quantiles, int, Rng], Case]] = {
     "from-a-bound": lambda q, n, rng: Case((q(rng.random(n)) * 2).round() / 2),
     "no-cutoff": lambda q, n, rng: Case(q(rng.random(n)).round(1), {"xmin": None}),
@@ -122,7 +116,6 @@ KINDS: dict[str, Callable[[Quantiles, int, Rng], Case]] = {
     "interval-censored": _inspected,
     "binned-chosen-cutoff": lambda q, n, rng: Case(_binned(q, n, rng).x, {"xmin": "auto"}),
     "censored-chosen-cutoff": lambda q, n, rng: Case(_right(q, n, rng, True).x, {"xmin": "auto"}),
-    **{name: _series(name) for name in PROCESSES},
 }
 
 
@@ -136,8 +129,7 @@ def rejections(kind: str, family: str, q: Quantiles, n: int, tests: int) -> Floa
             "xmin": 1.0 if family == "powerlaw" else None,
             **(case.options or {}),
         }
-        sample = thinned(case.x, options.pop("thin", None))
-        hypothesis, seed = Hypothesis.about(sample, family, **options), int(rng.integers(2**62))
+        hypothesis, seed = Hypothesis.about(case.x, family, **options), int(rng.integers(2**62))
         nulls = finish(simulate_nulls(hypothesis, chosen, Scheme(), SURROGATES, seed))
         found = tests_of(nulls, STATISTICS, None)
         hits += [
@@ -157,14 +149,13 @@ def false_alarms(tests: int) -> None:
         "uniform, whole numbers": lambda n: rng.integers(0, 40, n).astype(np.float64),
         "Zipf": lambda n: rng.zipf(2, n).astype(np.float64),
     }
-    print("| Clean data | Piles or heaps found, N = 100 / 500 / 5,000 | Warned of dependence |")
+    print("| Clean data | Piles or heaps found, N = 100 / 500 / 5,000 | Taken for a series |")
     for name, draw in clean.items():
         ties, order = [], []
         for n in (100, 500, 5000):
             samples = [Observations(draw(n)) for _ in range(tests)]
-            found = [check_dependence(sample) for sample in samples]
             ties.append(np.mean([bool(allowances(s)) for s in samples]))
-            order.append(np.mean([bool(each and each.matters) for each in found]))
+            order.append(np.mean([is_dependent(s) for s in samples]))
         cells = (" / ".join(f"{100 * rate:.1f}" for rate in rates) for rates in (ties, order))
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 

@@ -60,6 +60,8 @@ with answer:
         findings.ask_before_assuming(reason, f"groups.anyway.{groups.key}.{found.family.name}")
     show_warnings(found.warnings)
     st.markdown(exhibits.said(f"#### {inert(verdict_on_groups(found))}", "answer"), anchors=False)
+    for note in found.notes:
+        st.markdown(exhibits.said(inert(note)))
 
 with picture:
     marks = "Points" if views[0].edges is None else "Bars"

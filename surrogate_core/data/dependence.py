@@ -1,7 +1,7 @@
 """What the order of the data shows: neighbours that resemble each other, a shift, or a drift."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, TypeAlias
 from weakref import WeakKeyDictionary
@@ -268,7 +268,7 @@ def _pattern(sample: Observations) -> Pattern | Shift | None:
         return None
     scores = normal_scores(values)
     if _goes_one_way(values) and _was_sorted(scores):
-        return "trend" if getattr(sample, "is_series", False) and _are_many(values) else None
+        return "trend" if sample.is_series and _are_many(values) else None
     of_level, of_size = (_resemblance(x, min(_LAGS, n // 10))[1] for x in (scores, np.abs(scores)))
     if min(of_level, of_size) > _ALARM:
         return None
@@ -415,51 +415,6 @@ def findings_of_order(sample: Observations) -> tuple[Finding, ...]:
     choices = [Choice(_CHANGES[name], {"transform": name}) for name in names]
     text = "The level of the values never settles, so they have no distribution. Their changes may."
     return (Finding("applied", text, "the values drift", (*choices, IGNORE)),)
-
-
-Harmed: TypeAlias = Literal["test", "interval", "comparison"]
-
-_LEVEL = 0.001
-_HARMLESS_CORRELATION = 0.05
-
-
-class Dependence(Caveat):
-    correlation: float
-    """The rank correlation of each value with the next."""
-    pvalue: float
-    """Against shuffles, allowing for both kinds of correlation."""
-    in_sizes: bool = False
-    """Whether it is that of the distances from the median, as in daily returns."""
-    shift: Shift | None = None
-    """A change of level that accounts for it, which thinning would not cure."""
-    harms: Harmed = "test"
-
-    @property
-    def matters(self) -> bool:
-        return self.pvalue <= _LEVEL and self.correlation >= _HARMLESS_CORRELATION
-
-    def caveats(self, harms: Harmed = "test") -> tuple["Dependence", ...]:
-        return (replace(self, harms=harms),) if self.matters else ()
-
-
-def check_dependence(sample: Observations, window: Window | None = None) -> Dependence | None:
-    """The dependence between neighbours in the tail, or else in all the values.
-
-    None where the order says nothing: a table of counts, a sorted file, or very few values.
-    """
-    if not sample.ordered:
-        return None
-    values = sample.values if window is None or window.n == sample.size else window.in_order(sample)
-    if values.size < _FEWEST_VALUES or _goes_one_way(values):
-        return None
-    ranks = centred_ranks(values[:_MOST_VALUES])
-    plain, sizes = _resemblance(ranks), _resemblance(np.abs(ranks))
-    in_sizes = sizes[1] < plain[1] and not (
-        plain[0] >= _HARMLESS_CORRELATION and plain[1] < _LEVEL / 2
-    )
-    correlation, p = sizes if in_sizes else plain
-    found = Dependence(correlation, min(2 * p, 1.0), in_sizes)
-    return replace(found, shift=find_shift(sample)) if found.matters and not in_sizes else found
 
 
 Thin: TypeAlias = int | Literal["auto"] | None

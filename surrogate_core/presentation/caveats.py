@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from surrogate_core.data import Dependence, RecordingSummary, Shift, Thinning
+from surrogate_core.data import RecordingSummary, Shift, Thinning
 from surrogate_core.diagnostics import result as of_chain
 from surrogate_core.fitting import Fit
 from surrogate_core.fitting import caveats as of_fit
 from surrogate_core.inference import MODEL_FREE, caveats, largest_departure
-from surrogate_core.runtime import Caveat, digits_to_tell_apart, listed, number, significant
+from surrogate_core.runtime import Caveat, digits_to_tell_apart, number, significant
 from surrogate_core.sampling import POOR_CORRELATION, Mixing
 
 _FAR_SHARE = 0.03
@@ -24,11 +24,6 @@ _APPROXIMATIONS = {
     "ties": "some values are tied but all are treated as exact",
     "dependence": "neighbours resemble each other, so subsets of well-separated values are tested",
     "shift": "the level of the values changes along the file",
-}
-_HARMS = {
-    "test": "rule out true families too often",
-    "interval": "too narrow",
-    "comparison": "tell families apart too readily",
 }
 _MEANS_LITTLE = "The curve is sound, but the parameters mean little."
 
@@ -46,19 +41,6 @@ def words(caveat: Caveat | str) -> str:
             return (
                 f"In the order given, {change_of_level(caveat)}. The test takes the values for "
                 "draws from one distribution, so it is about the parts together."
-            )
-        case Dependence(shift=Shift() as shift, harms=method):
-            return (
-                f"In the order given, {change_of_level(shift)}. The {method} takes the values for "
-                "draws from one distribution, so it is about the parts together."
-            )
-        case Dependence(correlation, in_sizes=in_sizes, harms=method):
-            how = " in how far they lie from the middle" * bool(in_sizes)
-            return (
-                f"Neighbouring values resemble each other{how} (rank correlation "
-                f"{correlation:.2f}). The {method} assumes independent values, and dependence "
-                f"makes it {_HARMS[method]}. If the order is time or place, thin the data to "
-                "well-separated values."
             )
         case Thinning():
             return f"Of the data, {caveat.describe()}."
@@ -215,12 +197,6 @@ def words(caveat: Caveat | str) -> str:
             return f"The groups were rounded differently, so all are compared in {grid.describe()}."
         case caveats.UnlikeBins():
             return "The groups do not share their bins, so the p-value is only approximate."
-        case caveats.DependentGroups(names):
-            return (
-                f"Neighbouring values resemble each other in {listed(list(names))}. The comparison "
-                "assumes independent values, and dependence makes it find differences that are not "
-                "there. If the order is time or place, keep only well-separated values."
-            )
     raise TypeError(f"A {type(caveat).__name__} has no words.")
 
 

@@ -96,7 +96,7 @@ def _no_distribution(sample: Observations) -> str:
         f"The {sample.size:,} values drift: {how}. So no distribution describes them. Look at "
         "their changes from one to the next instead."
     ) + " If the rows were only sorted, the order means nothing." * (
-        pattern == "trend" and not getattr(sample, "is_series", False)
+        pattern == "trend" and not sample.is_series
     )
 
 

@@ -97,10 +97,10 @@ def test_a_shift_gets_a_run_chart_and_a_click_to_compare_and_no_advice_to_thin()
     assert set(app.table[0].value.iloc[:, 0]) == {"Rows 1 to 80", "Rows 81 to 200"}
 
 
-def test_dependence_that_thinning_cannot_remove_gets_a_reason_and_no_button():
-    app = uploaded(HEIGHTS + 100 * np.sin(np.arange(200.0) / 30))
-    assert "too few to test" in app.warning[0].value
-    assert "remedy.thin" not in [button.key for button in app.button]
+def test_a_walk_gets_no_family_and_a_click_takes_its_changes():
+    app = uploaded(1000 + np.cumsum(np.random.default_rng(1).normal(0.5, 1, 200)))
+    assert "values drift" in text_of(app) and "ruled out" not in text_of(app)
+    assert "look Gaussian" in text_of(press(app, "Use their changes"))
 
 
 def test_a_bound_is_suggested_and_used_only_after_a_click():

@@ -50,7 +50,11 @@ _LIMITS = dict(
     )
 )
 _EDGES = np.quantile(EXACT.values.sample.values, [0, 0.1, 0.3, 0.5, 0.6, 0.9]).tolist()
+_SUMS = np.convolve(np.random.default_rng(1).normal(size=400), np.ones(4) / 4, "valid")
+SERIES = source_of(Observations(np.exp(_SUMS)), "Series")
 RECORDED = [
+    (SERIES, _QUICK),
+    (SERIES, _QUICK | {"dependence": "ignore"}),
     (EXACT, _QUICK | _LIMITS | {"thin": 2}),
     (EXACT, _QUICK | {"bin_edges": _EDGES, "thin": 2}),
     (EXACT, _QUICK | _LIMITS | {"bin_edges": _EDGES}),
@@ -122,6 +126,7 @@ def test_each_setting_shows_in_the_report(reported):
     found = reported(COUNTS, n_surrogates=99)
     changes = UNUSUAL | {"resolution": 0, "xmin_family": "gaussian", "min_tail": 9, "alpha": 0.2}
     changes |= {"low_limit": 1, "high_limit": 9, "bin_edges": [1, 2], "thin": 3}
+    changes |= {"dependence": "ignore"}
     changes |= {"treat_as": "counts", "low_bound": 0, "high_bound": 5000}
     changes |= {"families": ["weibull"], "formulas": [FORMULA]}
     assert set(changes) == set(Settings().as_dict())

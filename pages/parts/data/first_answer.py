@@ -63,7 +63,9 @@ def _show(found: Identification, data: Analysis) -> None:
     with st.container(key="first-answer"):
         st.markdown(inert(summary))
     if found.drifts:
-        show_chart(run_chart(found.sample.values, None, data), "The values in order.", "run-chart")
+        if not found.sample.is_series:  # A series is drawn over time.
+            how = "The values in the order of the file."
+            show_chart(run_chart(found.sample.values, None, data), how, "run-chart")
         return
     chart, beside = st.columns([5, 4], gap="large")
     drawn = _chart(data, found)

@@ -28,7 +28,7 @@ def show_answer(ask: Ask, data: Analysis) -> Interval:
     )
     st.markdown(exhibits.said(f"#### {words.headline(ask, answer, data)}", "answer"), anchors=False)
     basis = _BASES.get(answer.method, _BY_FAMILIES)
-    told = [words.known_as(ask, data), words.period(ask, answer), basis]
+    told = [words.known_as(ask, data), words.period(ask, answer), basis, *words.worth(ask, answer)]
     st.markdown(exhibits.said(inert(" ".join(filter(None, told)))))
     for warning in answer.warnings:
         st.markdown(exhibits.said(inert(warning), "warning"))
@@ -40,7 +40,7 @@ def show_picture(ask: Ask, answer: Interval, data: Analysis) -> None:
         period = 1 / (ask.share if ask.is_low else 1 - ask.share)
         points = rarities(data.sample, ask.is_low)
         show_chart(
-            charts.rarity_chart(points, answer, period, value_title(data), ask.per_year),
+            charts.rarity_chart(points, answer, period, value_title(data), ask.chances_a_year),
             "Each point is one of your values, by how rare it is. The bar is the answer's range.",
             "rare-values",
         )

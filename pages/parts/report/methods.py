@@ -172,6 +172,13 @@ def _on_fitting(found: Findings) -> list[str]:
         said.append(f"Values were treated as {recording.describe()}.")
         if each.intervals:
             said.append("The likelihood used the probability of each value's interval.")
+    if window.order:
+        said.append(
+            "Neighbouring values were dependent, so the variance behind each standard error, "
+            "interval and comparison of fits was multiplied by the integrated autocorrelation time "
+            "τ of its influence values (Geyer's initial monotone sequence), with Student's t on "
+            "n/4τ degrees of freedom."
+        )
     if found.pairs:
         said.append(
             "Fits were compared by Vuong's likelihood-ratio test or, for nested families, by the "

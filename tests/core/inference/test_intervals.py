@@ -316,10 +316,9 @@ def test_inside_a_bin_below_the_cutoff_an_interval_spans_what_the_bin_hides():
 def test_dependent_values_have_no_exact_interval():
     walk = np.cumsum(np.random.default_rng(1).normal(size=300))
     found = sc.interval(walk, "gaussian", None, "mu")
-    assert not found.exact and "makes it too narrow" in found.warnings[0]
-    assert "resemble each other" in sc.compare_families(walk, ["gaussian", "gumbel"]).warnings[-1]
+    assert not found.exact and not found.warnings and "independent value" in found.notes[0]
     shuffled = sc.interval(np.random.default_rng(1).permutation(walk), "gaussian", None, "mu")
-    assert shuffled.exact and not shuffled.warnings
+    assert shuffled.exact and not shuffled.notes and shuffled.effective_size == 300
 
 
 @pytest.mark.parametrize("shift", [1e3, 1e6, 1e7])

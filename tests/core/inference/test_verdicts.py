@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import stats
 
 import surrogate_core as sc
-from surrogate_core.data.dependence import check_dependence
-from surrogate_core.data.sample import Observations
 from surrogate_core.inference import pvalues
 from surrogate_core.inference.comparison import aic, compare
 from surrogate_core.inference.monte_carlo import Hypothesis, simulate_nulls
@@ -144,23 +142,6 @@ def test_a_short_chain_says_that_it_mixed_poorly():
     x = sc.family("lognormal").example(300, 9)
     assert "mixed poorly" in sc.surrogate_test(x, "lognormal", 1, transitions=20, rng=9).warnings[0]
     assert sc.surrogate_test(x, "lognormal", 1, rng=9).warnings == ()
-
-
-def dependence(x):
-    sample = Observations(x)
-    return check_dependence(sample, sc.fit(sample, "gaussian", sample.values.min()).window)
-
-
-def test_dependence_is_found_but_sorting_is_not():
-    noise = np.random.default_rng(10).normal(size=600)
-    correlated = signal.lfilter([1], [1, -0.4], noise)
-    found = dependence(correlated)
-    expected = stats.spearmanr(correlated[1:], correlated[:-1]).statistic
-    assert found.correlation == pytest.approx(expected, abs=0.01) and "too often" in str(found)
-    assert not dependence(noise).matters
-    sorted_in_groups = np.sort(noise.reshape(10, -1)).ravel()
-    for x in (np.sort(noise), np.sort(noise.round(1))[::-1], sorted_in_groups):
-        assert dependence(x) is None
 
 
 def pair(x, first, second, alpha=0.1, **how):
