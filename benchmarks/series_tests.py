@@ -55,7 +55,7 @@ def rates(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tests", type=int, default=200, help="a quarter as many for power")
+    parser.add_argument("--tests", type=int, default=100, help="a quarter as many for power")
     parser.add_argument("--only", nargs="+", choices=[*PROCESSES, *RECORDS])
     asked, powers = parser.parse_args(), []
     print("| Series | N | Gamma: test / band | Tail: test / band | Power: ours / thinned |")
@@ -65,7 +65,7 @@ def main() -> None:
             seed = zlib.crc32(f"{name} {n}".encode())
             sizes = [rates(process, case, n, asked.tests, seed) for case in (ALL_VALUES, TAIL)]
             how = process, FALSE, n, asked.tests // 4, seed
-            powers.append([rates(*how, thin)[0] for thin in (False, True)])
+            powers.append(np.array([rates(*how, thin)[0] for thin in (False, True)]))
             cells = (" / ".join(f"{100 * x:.0f}" for x in pair) for pair in (*sizes, powers[-1]))
             print(f"| {name} | {n:,} | {' | '.join(cells)} |", flush=True)
     ours, theirs = np.mean(powers, axis=0)

@@ -8,7 +8,7 @@ A series is tested in subsets of well-separated values, whose results are then c
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,7 +68,6 @@ from surrogate_core.runtime import (
     documented,
     finish,
     in_turn,
-    lazy,
     number,
     root_seed,
     run_stages,
@@ -194,6 +193,8 @@ class Hypothesis:
     dependence: SerialDependence | None = None
     subsets: Sequence[Window] = ()
     """Under dependence, the sets of well-separated values that are tested in place of all."""
+    known_fits: dict[int, Fit] = field(default_factory=dict, compare=False)
+    """By the identity of a subset. Copies share it, so that no subset is fitted twice."""
 
     @classmethod
     def of(cls, fitted: Fit, sample: Observations) -> "Hypothesis":
@@ -204,13 +205,14 @@ class Hypothesis:
         subsets = found.subsets(fitted.window, places[places >= 0])
         return cls(fitted, None, sample, dependence=found, subsets=subsets)
 
-    @lazy
     def fits_of_subsets(self) -> list[Fit]:
-        """The fit to each subset that has one."""
+        """Return the fit to each subset that has one."""
         fits = []
         for window in self.subsets:
             with suppress(InputError):
-                fits.append(fit_alike(window, self.fit.family, near=self.fit))
+                if id(window) not in self.known_fits:
+                    self.known_fits[id(window)] = fit_alike(window, self.fit.family, self.fit)
+                fits.append(self.known_fits[id(window)])
         if not fits:
             raise InputError(
                 "Neighbouring values resemble each other so much that too few separate ones are "
@@ -325,7 +327,7 @@ def surrogates_of(
             Hypothesis(each),
             surrogates_for(testable(each, scheme), scheme, count, child_seed(seed, 7, k)),
         )
-        for k, each in enumerate(run.hypothesis.fits_of_subsets)
+        for k, each in enumerate(run.hypothesis.fits_of_subsets())
     ]
 
 

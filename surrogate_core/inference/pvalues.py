@@ -79,12 +79,11 @@ def across_subsets(observed: Floats, nulls: Floats) -> tuple[Floats, Floats]:
     m, count, width = nulls.shape
     if m == 1 or not width:
         return observed[0], nulls[0]
-    below, above = np.empty((2, m, width))
+    lead = np.empty((m, width))
     for row, column in np.ndindex(m, width):
-        below[row, column], _, above[row, column] = tally(
-            observed[row, column], nulls[row, :, column]
-        )
-    scores = ndtri(0.5 + (below - above) / (2 * count + 2))
+        below, _, above = tally(float(observed[row, column]), nulls[row, :, column])
+        lead[row, column] = below - above
+    scores = ndtri(0.5 + lead / (2 * count + 2))
     rho = max(1 - float(scores.var(axis=0, ddof=1).mean()), 0)
     rho += 0.2 * math.sqrt(2 / (m + 1)) * (1 - rho)  # Hartung's allowance for the error of ρ.
     grid = ndtri(np.arange(1, count + 1) / (count + 1))

@@ -87,7 +87,8 @@ class Trial:
             hypothesis = Hypothesis(
                 fit_alike(window, self.family), for_a_verdict=self.for_a_verdict, subsets=subsets
             )
-            _ = len(subsets) > 1 and hypothesis.fits_of_subsets
+            if subsets:
+                hypothesis.fits_of_subsets()
         except InputError:
             return found
         nulls = yield from simulate_nulls(

@@ -56,6 +56,7 @@ _DOUBT = 0.0025
 _LOOKS = (6, 20)
 """In units of 1/α surrogates. With 6/α, none as extreme as the data is just enough to settle it."""
 _FEWEST = 2
+_CLEAR_PASS = 0.4
 _MOST_ONE_BY_ONE = 5000
 """More values in few cells are drawn as counts. A fit to so many is as good as the truth."""
 _MOST_CORE_SECONDS = 3.0
@@ -88,18 +89,21 @@ def sequential_test(
     statistics = [get_statistic(DEFAULT_STATISTIC)]
     quick = min(_stand_ins(fit), key=lambda scheme: _core_seconds(fit, scheme, FULL_TEST))
     run, extreme, total = Run(hypothesis, testable(fit, quick), statistics), 0, 0
+    # A third of a series' subsets go first, and spare the rest if they leave no doubt.
+    few = run._replace(hypothesis=replace(hypothesis, subsets=hypothesis.subsets[::3]))
     for stage, size in enumerate(_LOOKS):
         count = math.ceil(size / alpha) - (stage == 0)
         too_long = _core_seconds(fit, quick, count) > _MOST_CORE_SECONDS
         if stage and (too_long or total + count >= FULL_TEST):
             break
-        stream = child_seed(0, 6, stage)
-        drawn = surrogates_of(run, quick, count, stream)
-        last = too_long or any(surrogates.refits_slowly for _, surrogates in drawn)
-        if last:
-            count = math.ceil(_FEWEST / alpha) - 1
-            drawn = surrogates_of(run, quick, count, stream)
-        more, blind = yield from _as_extreme(run, drawn)
+        for looked in [few, run] if stage == 0 and len(few.hypothesis.subsets) > 1 else [run]:
+            drawn = surrogates_of(looked, quick, count, stream := child_seed(0, 6, stage))
+            if last := too_long or any(surrogates.refits_slowly for _, surrogates in drawn):
+                count = math.ceil(_FEWEST / alpha) - 1
+                drawn = surrogates_of(looked, quick, count, stream)
+            more, blind = yield from _as_extreme(looked, drawn)
+            if more == 0 or more > max(_CLEAR_PASS, 3 * alpha) * count:
+                break
         extreme, total = extreme + more, total + count
         chance = min(bdtr(extreme, total, alpha), bdtrc(extreme - 1, total, alpha))
         plain = bool(chance < _DOUBT)

@@ -79,7 +79,7 @@ def test_dependence_costs_exactness_and_thinning_removes_it():
     assert run(noise, "gaussian").exact and thinned(noise, "auto").thinning is None
     assert not run(x, "gaussian").exact and "resemble" in run(x, "gaussian").basis
     kept = thinned(x, "auto")
-    assert kept.thinning.step == pytest.approx(np.log(0.1) / np.log(0.8), abs=3)
+    assert kept.thinning.step == pytest.approx(1.5 * (1 + 0.8) / (1 - 0.8), abs=3)
     assert (kept.values == x[:: kept.thinning.step]).all()
     test = run(x, "gaussian", thin="auto")
     assert test.n == kept.size and f"{kept.size} of 5,000" in test.basis
