@@ -87,7 +87,7 @@ class Trial:
             hypothesis = Hypothesis(
                 fit_alike(window, self.family), for_a_verdict=self.for_a_verdict, subsets=subsets
             )
-            if subsets:
+            if len(subsets) > 1:
                 hypothesis.fits_of_subsets()
         except InputError:
             return found
