@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import ndimage, special
 
-from surrogate_core.data.dependence import autocorrelation_time, find_shift, is_dependent
+from surrogate_core.data.dependence import autocorrelation_time, is_dependent
 from surrogate_core.data.sample import Observations
 from surrogate_core.data.window import SUMMING_ERROR, Order, Window
 from surrogate_core.runtime import Floats
@@ -29,8 +29,7 @@ def in_series(window: Window, sample: Observations) -> Window:
     Values that are independent on each side of a shift are two samples, and no series.
     """
     if sample not in _series:
-        is_series = is_dependent(sample) and not find_shift(sample)
-        _series[sample] = sample.taking(slice(_MOST_ROWS)) if is_series else None
+        _series[sample] = sample.taking(slice(_MOST_ROWS)) if is_dependent(sample) else None
     if (rows := _series[sample]) is None:
         return window
     return replace(window, order=Order(window.places_of(rows), rows.weights))

@@ -42,13 +42,16 @@ def test_a_pile_is_allowed_for_and_told_once_and_a_click_undoes_that():
     assert "tested as “4 or more”" in go_to(app, "report").code[0].value
 
 
-def test_a_series_is_thinned_from_the_test_page_and_keeps_its_family():
+def test_a_series_is_allowed_for_and_a_click_says_that_its_order_means_nothing():
     app = open_page("test", SERIES, xmin=None, families=["gaussian"], n_surrogates=39)
-    label = app.button(key="remedy.thin").label
-    press(app, "remedy.thin")
-    kept = SERIES[:: settings_of(app).thin].size
-    assert label == f"Thin to {kept} values" and f"({kept} of 1,500)" in applied_in(app)
-    assert told(app, f"all {kept} values") and settings_of(app).families == ("gaussian",)
+    assert "worth about" in applied_in(app) and not app.warning
+    assert told(app, "subsets of well-separated values") and told(app, "all 1,500 values")
+    assert "Hartung" in go_to(app, "report").code[0].value
+    app = driver.press(go_to(app, "test"), "The order means nothing")
+    assert applied_in(app) == "Order ignored" and not told(app, "subsets")
+    assert settings_of(app).families == ("gaussian",)
+    assert saved.unpack(saved.pack(dataset_of(app))).analysis.settings.dependence == "ignore"
+    assert "worth about" in applied_in(driver.press(app, "Allow for the order"))
 
 
 def test_a_flag_is_asked_about_and_can_be_turned_round():

@@ -104,8 +104,8 @@ def test_dependence_and_slow_chains_are_each_told_once():
     families = ["lognormal", "gaussian", "exponential"]
     how = {"resolution": 0, "xmin": 0.5, "transitions": 3, "n_surrogates": 199}
     app = open_page("test", np.ceil(np.exp(walk / 3)), families=families, **how)
-    for phrase in ("Neighbouring values", "neighbouring surrogates"):
-        assert sum(phrase in warning.value for warning in app.warning) == 1
+    assert text_of(app).count("independent values") == 1
+    assert ["neighbouring surrogates" in warning.value for warning in app.warning] == [True]
 
 
 def test_a_cutoff_chosen_under_another_family_hides_no_plain_misfit():

@@ -62,6 +62,11 @@ def _show(found: Identification, data: Analysis) -> None:
     summary, notes = summarise(found)
     with st.container(key="first-answer"):
         st.markdown(inert(summary))
+    if found.drifts:
+        if not found.sample.is_series:  # A series is drawn over time.
+            how = "The values in the order of the file."
+            show_chart(run_chart(found.sample.values, None, data), how, "run-chart")
+        return
     chart, beside = st.columns([5, 4], gap="large")
     drawn = _chart(data, found)
     if drawn is not None:

@@ -129,9 +129,8 @@ def test_bins_and_censored_values_get_an_answer_too():
         assert "points off" in sc.identify(data, ["exponential"], rng=1).summary
 
 
-def test_dependent_values_are_warned_of_and_can_be_thinned():
+def test_dependent_values_can_be_thinned():
     x = np.convolve(np.random.default_rng(1).normal(size=3000), np.ones(6), "valid")
-    assert "resemble" in sc.identify(x, ["gaussian"], rng=1).warnings[0]
     thinned = sc.identify(x, ["gaussian"], thin="auto", rng=1)
     assert thinned.n <= 600
     assert thinned.caveats == (thinned.sample.thinning,)
