@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts.data import file_controls, sources, summary
 from pages.parts.data.first_answer import show_first_answer
 from pages.parts.data.kind_of_values import choose_rounding
+from pages.parts.data.over_time import show_over_time
 from pages.session import computing, jobs, navigation, state
 from pages.widgets import findings
 from surrogate_core.reading import AmbiguityError
@@ -40,6 +41,9 @@ with jobs.section():
     elif data.values:
         findings.show_applied(computing.findings())
 answer = st.container()
+with st.container():
+    if data.values:
+        show_over_time(data)
 with st.container():
     if data.values:
         summary.account(data)

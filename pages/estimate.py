@@ -17,14 +17,20 @@ exhibits.begin(exhibits.ESTIMATES)
 data = findings.require_data()
 asked = computing.question()
 
-ask = asking.choose_question(data)
+ask, scale = asking.choose_question(data)
+offered = []
+if scale.data is not data:
+    data, asked = scale.data, computing.Question.of(scale.data, None)
+    offered = [data.chosen.families[0].replace("gev", name) for name in ("gev", "gumbel")]
+if scale.note:
+    st.markdown(exhibits.said(inert(scale.note), "note"))
 lead = st.container(key="estimate-lead", gap="xsmall")
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     hint = "The range is then narrower, but holds only if that kind of distribution is right."
     assuming = controls.own(st.toggle, "Assume one family", "estimate.assume", hint)
     family = asked.settings.family(asked.settings.families[0])
     if assuming:
-        family = choices.one_family("estimate")
+        family = choices.one_family("estimate", offered, family.name)
 
 complete = False
 with jobs.section():

@@ -53,7 +53,8 @@ with for_python:
     download(
         "Download script", source, "analysis.py", "report.script", hint, icon=":material/code:"
     )
-    csv_button(lambda: script.data_table(data.sample), script.DATA_NAME, "Download its data")
+    values = script.starting_values(data)
+    csv_button(lambda: script.data_table(values), script.DATA_NAME, "Download its data")
 with saving:
     save_button()
 if found is None:

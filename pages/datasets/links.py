@@ -23,10 +23,15 @@ from pages.session.analysis import OF_THE_COLUMN, Source
 from pages.session.settings import Settings
 from pages.session.text import inert
 from surrogate_core import InputError
+from surrogate_core.data import EXTREMES
+from surrogate_core.reading import TRANSFORMS, ReadOptions
+from surrogate_core.runtime import one_of
 
 _NONE = "none"
 _LISTS = ("families", "statistics", "methods", "known", "bin_edges")
 _FORMULAS, _FORMAT = "formulas", "format"
+_STEPS = ("column", "transform", "negate", "extremes")
+"""What a link to a teacher's file keeps of its recipe."""
 _FOLLOWED = "links.followed"
 _WAITING = "links.waiting"
 
@@ -95,8 +100,9 @@ def _follow(query: dict[str, str]) -> None:
             # A case study may have to be downloaded first, which takes a click.
             st.session_state[_WAITING] = key, settings
         source = load_example(key)
-        if _is_file(key) and query.get(_FORMAT) is None:
-            source = replace(source, recipe=UNQUESTIONING)
+        if _is_file(key):
+            recipe = source.recipe if _FORMAT in query else UNQUESTIONING
+            source = replace(source, recipe=replace(recipe, **_steps_in(query)))
         load_study(source)
     except InputError as error:
         st.warning(inert("The link's data could not be loaded. " * bool(key) + str(error)))
@@ -104,13 +110,26 @@ def _follow(query: dict[str, str]) -> None:
 
 def _publish() -> None:
     data, query = state.analysis(), {}
-    if data.example is not None:
+    key, steps = data.source.example, {name: getattr(data.recipe, name) for name in _STEPS}
+    read_alike = data.source.token, ReadOptions(), replace(data.source.recipe, **steps), None
+    if key and (data.example or (_is_file(key) and data.reading_key == read_alike)):
         with suppress(InputError):  # A teacher's file may have gone since it was loaded.
-            query = {"example": data.example} | to_query(data.chosen, _suggested(data.example))
-        if query and _is_file(data.example) and data.source.recipe != UNQUESTIONING:
-            query[_FORMAT] = str(FORMAT_VERSION)
+            query = {"example": key} | to_query(data.chosen, _suggested(key))
+        if query and _is_file(key):
+            if data.reading_key == read_alike:
+                query |= {name: str(step) for name, step in steps.items() if step}
+            if data.source.recipe.as_is != UNQUESTIONING.as_is:
+                query[_FORMAT] = str(FORMAT_VERSION)
     if query != st.query_params.to_dict():
         st.query_params.from_dict(query)
+
+
+def _steps_in(query: Mapping[str, str]) -> dict[str, Any]:
+    steps: dict[str, Any] = {name: query[name] for name in _STEPS if name in query}
+    for name, known in (("transform", TRANSFORMS), ("extremes", EXTREMES)):
+        if name in steps:
+            one_of(steps[name], name, known)
+    return steps | {"negate": steps.get("negate") == "True"}
 
 
 def _is_file(key: str) -> bool:

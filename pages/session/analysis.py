@@ -25,6 +25,7 @@ from surrogate_core.data import (
     applied,
     as_sample,
     in_bins,
+    kind_of_extremes,
     thinned,
     with_limits,
 )
@@ -221,6 +222,7 @@ class Analysis:
         They may be fields of `ReadOptions`, `Recipe` or `Settings`, or else `own_units`,
         `groupings` or `one_series`.
         """
+        changes = {**self._implied_by(changes), **changes}
         options, steps, own = (
             {name: value for name, value in changes.items() if name in names}
             for names in (_OPTIONS, _STEPS, _OWN)
@@ -240,6 +242,22 @@ class Analysis:
             new = replace(new, values=None, treated=None, example=None)
         rest = changes.keys() - options.keys() - steps.keys() - own.keys()
         return new._with_settings({name: changes[name] for name in rest}) if rest else new
+
+    def _implied_by(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """Extremes are treated as such, and stay the same rows when their sign is turned."""
+        extremes = self.recipe.extremes
+        if extremes and changes.get("negate", self.recipe.negate) != self.recipe.negate:
+            extremes = extremes[:-3] + ("min" if extremes.endswith("max") else "max")
+        if (extremes := changes.get("extremes", extremes)) == self.recipe.extremes:
+            return {}
+        return {"extremes": extremes, "treat_as": kind_of_extremes(extremes)}
+
+    def of_extremes(self, values: Values, kind: str | None) -> "Analysis":
+        """Return an analysis of maxima or minima of these values, for one page's question."""
+        family = "gev" if kind == "maxima" else "mirrored(gev)"
+        own = {"treat_as": kind, "families": [family], "xmin": None}
+        chosen = self.chosen.changed(_usual("thin", *_OF_THE_VALUES) | own)
+        return Analysis(self.source, chosen=chosen, awaits=False).with_values(values)
 
     def following(self, suggestions: Mapping[str, Any]) -> "Analysis":
         """Return this analysis with the first answer's settings where the visitor chose none."""

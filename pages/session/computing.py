@@ -289,13 +289,16 @@ def split(page: str, by: Grouping) -> Split:
     return found
 
 
-def first_answer(every_row: bool = False, *, settings_shown: bool = True) -> Identification:
+def first_answer(
+    every_row: bool = False, *, settings_shown: bool = True, of: Analysis | None = None
+) -> Identification:
     """Return the first answer, from which new values take their settings.
 
     `every_row` adds each family's range, which takes several times as long. A page that has
-    `settings_shown`, such as a cutoff or families, is run again once they are taken.
+    `settings_shown`, such as a cutoff or families, is run again once they are taken. `of` stands
+    in for the visitor's analysis, and awaits no settings.
     """
-    data, key = state.analysis(), first_answer_key()
+    data, key = of or state.analysis(), first_answer_key(of)
     so_far: Identification | None = jobs.known(_IDENTIFYING, key) if every_row else None
 
     def work() -> Computation[Identification]:
@@ -313,10 +316,10 @@ def first_answer(every_row: bool = False, *, settings_shown: bool = True) -> Ide
     return found
 
 
-def first_answer_key() -> Hashable:
-    chosen = state.settings()
+def first_answer_key(of: Analysis | None = None) -> Hashable:
+    chosen = (data := of or state.analysis()).chosen
     said = chosen.treat_as, chosen.low_bound, chosen.high_bound
-    return state.analysis().sample.digest, chosen.alpha, chosen.resolution, chosen.seed, said
+    return data.sample.digest, chosen.alpha, chosen.resolution, chosen.seed, said
 
 
 def settings_for(found: Identification, row: Row) -> dict[str, Any]:

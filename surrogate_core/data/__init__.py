@@ -56,6 +56,7 @@ from surrogate_core.data.timeline import (
     derived,
     differences,
     kind_of_extremes,
+    possible_extremes,
     usual_step,
     yearly_trend,
 )
@@ -130,6 +131,7 @@ __all__ = [
     "is_dependent",
     "kind_of_extremes",
     "normal_scores",
+    "possible_extremes",
     "recording_of",
     "rounding_of",
     "runs_of",

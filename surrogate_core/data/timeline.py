@@ -68,6 +68,18 @@ def derived(
     return Derived(Observations(values, times=times), places, tuple(said))
 
 
+def possible_extremes(x: Observations) -> dict[str, str]:
+    """Return those of `EXTREMES` for which there are enough periods, with several values each."""
+    if x.times is None:
+        return {}
+    periods = {name: np.unique(x.times.astype(f"M8[{p[1]}]")).size for name, p in _PERIODS.items()}
+    # The first and the last period may be incomplete.
+    names = [name for name, n in periods.items() if FEWEST_VALUES + 2 <= n <= x.size / 2]
+    if not x.is_series:  # Rows that are dated only by their year have no months.
+        names = [n for at, n in enumerate(names) if not at or periods[n] > periods[names[at - 1]]]
+    return {key: words for key, words in EXTREMES.items() if key.startswith(tuple(names))}
+
+
 def kind_of_extremes(extremes: str | None) -> str | None:
     """Return the `treat_as` that goes with one of `EXTREMES`."""
     return extremes and ("maxima" if extremes.endswith("max") else "minima")

@@ -15,7 +15,7 @@ from surrogate_core.inference.first_answer.results import (
     PowerLawAnswer,
     has_few_distinct,
 )
-from surrogate_core.inference.first_answer.shape import departure_from_a_bell
+from surrogate_core.inference.first_answer.shape import departure_from_a_bell, has_heavy_tail
 from surrogate_core.inference.first_answer.strays import MOST_ON_THEIR_OWN, FarEnd
 from surrogate_core.presentation.caveats import change_of_level, describe_misfit
 from surrogate_core.runtime import digits_to_tell_apart, listed, number, significant, to_its_error
@@ -64,6 +64,12 @@ def summarise(found: Identification) -> tuple[str, list[str]]:
             _how_well(described, fit, answer.competitors, humps),
         ]
     said += [_power_law(answer.power_law, described)] if answer.power_law else []
+    if has_heavy_tail(sample, lower=True) and has_heavy_tail(sample):
+        low, high = (number(variable.quantile(share), 2) for share in (0.01, 0.99))
+        said.append(
+            f"Both tails are heavy: 1 value in 100 is below {low}, and 1 in 100 above {high}. "
+            "To look for a power law in the lower one, turn the sign round"
+        )
     said += [f"In the order given, {change_of_level(found.shift)}"] if found.shift else []
     said += _unseen(fit) if fit else []
     sentences = [f"{sentence}." for sentence in said]

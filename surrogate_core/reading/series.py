@@ -107,7 +107,10 @@ def split_by_group(
     for label, part in zip(groups.dictionary.to_pylist(), parts, strict=True):
         title, used = label or "(empty)", part[rows.used[part]]
         if used.size if rows.counts is None else rows.counts[used].any():
-            series.values[title] = _plain_if_exact(rows.assembled(used, boundary).sample)
+            used, times = rows.in_order(used, [])
+            series.values[title] = _plain_if_exact(
+                rows.assembled(used, boundary, None, times).sample
+            )
         else:
             series.problems[title] = "None of its rows has a number."
     return series
@@ -115,7 +118,7 @@ def split_by_group(
 
 def _plain_if_exact(sample: Observations) -> Floats | Observations:
     is_plain = not (sample.intervals or sample.is_weighted) and sample.counts is None
-    return sample.values if is_plain else sample
+    return sample.values if is_plain and not sample.is_series else sample
 
 
 def explaining_column(

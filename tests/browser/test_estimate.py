@@ -41,3 +41,40 @@ def test_port_piries_hundred_year_level(page, tmp_path):
     assert found["estimate"] == pytest.approx(4.688, abs=5e-4)
     assert found["high"] - found["estimate"] > 2 * (found["estimate"] - found["low"]) > 0
     expect(answer).to_contain_text(f"{found['low']:.2f} to {found['high']:.2f}")
+
+
+def open_job(page, name, column):
+    page.goto("/")
+    file = shared_file(f"data/jobs/{name}.csv")
+    page.locator(".st-key-data-file input[type=file]").set_input_files(file)
+    expect(page.get_by_test_id("stSidebar")).to_contain_text(" values")
+    driver.settle(page)
+    pick(page, "Column", column)
+
+
+@pytest.mark.slow
+@pytest.mark.journey
+def test_clemsons_hundred_year_heat_from_its_days(page):
+    open_job(page, "clemson_daily", "tmax")
+    expect(page.locator(".st-key-chart-over-time")).to_contain_text("1980")
+    driver.go_to(page, "Estimate")
+    lead = page.locator(".st-key-estimate-lead")
+    expect(lead).to_contain_text("Once in 100 years")
+    assert float(lead.locator("strong").first.inner_text()) == pytest.approx(105.5, abs=0.6)
+
+
+@pytest.mark.slow
+@pytest.mark.journey
+def test_the_worst_day_in_100_from_prices(page):
+    open_job(page, "sp500_prices", "close")
+    page.locator(".st-key-over-time").get_by_role("button", name="Percentage changes").click()
+    driver.settle(page)
+    page.reload()
+    expect(page.locator(".st-key-applied")).to_contain_text("percentage changes")
+    driver.go_to(page, "Estimate")
+    pick(page, "Values", "Low")
+    pick(page, "Time", "In days")
+    lead = page.locator(".st-key-estimate-lead")
+    expect(lead).to_contain_text("Once in 100 days")
+    answer = lead.locator("strong").first.inner_text().replace("−", "-").removesuffix("%")
+    assert float(answer) == pytest.approx(-2.6, abs=0.05)

@@ -10,6 +10,7 @@ import streamlit as st
 from pages.session.analysis import Analysis
 from pages.widgets.controls import bound, field, select
 from surrogate_core import reading
+from surrogate_core.data import EXTREMES
 from surrogate_core.reading import Kind, RowFilter, Table
 
 _PREVIEW_ROWS = 100
@@ -48,7 +49,7 @@ def choose_column(data: Analysis, table: Table) -> None:
 
 def prepare(data: Analysis, table: Table) -> None:
     recipe, numeric = data.recipe, [n for n in table.names(Kind.NUMBER) if n != data.heading]
-    title = "Prepare the values: counts, weights, bins, censoring, filter, waiting times"
+    title = "Prepare the values: counts, weights, bins, censoring, filter, changes, waiting times"
     with st.expander(title, key="data.prepare"):
         with st.container(horizontal=True):
             hint = "For a table that lists each value once, beside how often it occurs."
@@ -76,6 +77,11 @@ def prepare(data: Analysis, table: Table) -> None:
                 select("boundary", "Bins meet", reading.BOUNDARIES, hint, data.selection.boundary)
         with st.container(horizontal=True):
             _flag(data, table)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            hint = "It needs dates. Changes and the sign are taken first."
+            select("extremes", "Keep", {None: "every value", **EXTREMES}, hint)
+            hint = "To study the lowest values, such as losses, as an upper tail."
+            field(st.checkbox, "negate", "Turn the sign round", hint)
         hint = "Useful where 0 stands for “not measured”, and for log axes."
         field(st.checkbox, "positive_only", "Leave out zero and negative values", hint)
         with st.container(horizontal=True, vertical_alignment="bottom"):

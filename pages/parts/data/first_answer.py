@@ -108,7 +108,8 @@ def show_groups_within(found: Identification, data: Analysis) -> None:
     values, table, column = found.sample.values, data.table, data.heading
     if shift := found.shift:
         how = "The values in the order of the file. The lines are the medians of the two parts."
-        show_chart(run_chart(values, shift, data), how, "run-chart")
+        if not found.sample.is_series:  # A series is drawn over time.
+            show_chart(run_chart(values, shift, data), how, "run-chart")
         offer("Compare the two parts", "data.parts", int(shift.row))
         first = np.arange(values.size) < shift.row
     elif found.humps and found.sample.counts is None:

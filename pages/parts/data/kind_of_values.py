@@ -13,7 +13,7 @@ from pages.session import computing, jobs
 from pages.session.analysis import Analysis
 from pages.session.text import inert, number
 from pages.widgets import controls
-from surrogate_core.data import Choice, Digits, Resolution, Steps
+from surrogate_core.data import Choice, Digits, Resolution, Steps, possible_extremes
 from surrogate_core.inference import Variable
 from surrogate_core.presentation.sentences import declared_rounding
 
@@ -28,6 +28,7 @@ _KINDS: dict[str, tuple[str | None, bool]] = {
     "Between known bounds": (None, True),
 }
 """Each with its `treat_as`, and whether it asks for bounds."""
+_YEARLY = {"maxima": "yearly_max", "minima": "yearly_min"}
 _MOST_TRIALS_GUESSED = 30
 _ROUNDINGS = {
     "auto": "As found",
@@ -56,11 +57,17 @@ def choose_kind(data: Analysis) -> None:
     def changes(name: str) -> Any:
         treat_as, asks = _KINDS[name]
         st.session_state["data.bounds_for"] = asks and data.sample.digest, name
+        # Dates that show many values a year say which of them are meant.
+        which = _YEARLY.get(treat_as or "") if data.selection and not data.recipe.extremes else None
+        if which and which in possible_extremes(data.loaded.sample):
+            return _said(treat_as) | {"extremes": which}
         return {} if asks and not bounded else _said(None if asks else treat_as)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         hint = "Optional. It changes which kinds of distribution are tried, and which go first."
-        controls.select("kind", "These values are…", {n: n for n in _KINDS}, hint, shown, changes)
+        often = (data.recipe.extremes or "yearly").partition("_")[0].capitalize()
+        titles = {name: name.replace("Yearly", often) for name in _KINDS}
+        controls.select("kind", "These values are…", titles, hint, shown, changes)
         treat_as, asks = _KINDS[shown]
         labels = {"low_bound": "At least", "high_bound": "At most"} if asks or bounded else {}
         for end, label in (
@@ -86,9 +93,11 @@ def hint_for(data: Analysis) -> Choice | None:
     sample, variable = data.sample, Variable(data.sample)
     (values, counts), title = sample.tally, f"{data.column} {data.units}".lower()
     words, (least, most) = set(re.findall(r"[a-z]+|%", title)), values[[0, -1]].tolist()
-    if words & {"max", "maximum", "maxima", "peak", "highest"} or data.example in YEARLY_EXAMPLES:
+    is_yearly = sample.times is None or np.unique(sample.times.astype("M8[Y]")).size == sample.size
+    yearly = words if is_yearly else set()
+    if yearly & {"max", "maximum", "maxima", "peak", "highest"} or data.example in YEARLY_EXAMPLES:
         return Choice("Are they yearly maxima?", _said("maxima"))
-    if words & {"minimum", "minima", "lowest"}:
+    if yearly & {"minimum", "minima", "lowest"}:
         return Choice("Are they yearly minima?", _said("minima"))
     if least < 0:
         return None

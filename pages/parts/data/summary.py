@@ -19,7 +19,8 @@ _LEFT_OUT = {
     "totals": ("Total rows", "Totals, subtotals, means and other summaries of rows."),
     "picked_out": ("Left out by you", "The rows that you clicked to leave out."),
     "filtered_out": ("Filtered out", "Rows that do not meet your filter."),
-    "first_event": ("First event", "It has no event before it, and so no waiting time."),
+    "first_event": ("With none before", "A waiting time or a change needs a row before it."),
+    "not_extreme": ("Not an extreme", "Rows other than the one that each whole period keeps."),
     "not_positive": ("Zero or negative, left out", "As you chose under “Prepare the values”."),
 }
 _ALWAYS_SHOWN = ("missing", "not_a_number")

@@ -163,7 +163,7 @@ def standing_families(asked: Question, lead: str) -> list[str]:
     standing = [name for name, verdict in judged.items() if not verdict.ruled_out]
     if asked.settings.xmax is not None:
         return standing
-    found, cutoff = computing.first_answer(every_row=True), asked.cutoff
+    found, cutoff = computing.first_answer(every_row=True, of=asked.data), asked.cutoff
     return standing + [
         row.family
         for row in found.rows

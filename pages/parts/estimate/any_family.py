@@ -21,8 +21,8 @@ _BY_FAMILIES = "It allows for not knowing the distribution, by spanning several 
 
 
 def show_answer(ask: Ask, data: Analysis) -> Interval:
-    found = computing.first_answer()
-    key = computing.first_answer_key(), ask.quantity, ask.level, ask.side
+    found = computing.first_answer(of=data)
+    key = computing.first_answer_key(data), ask.quantity, ask.level, ask.side
     answer = jobs.computed(
         "Answering", key, lambda: found.interval(ask.quantity, level=ask.level, side=ask.side)
     )

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from pages.datasets.examples import YEARLY_EXAMPLES
+from pages.parts.estimate.years import Scale, choose_scale
 from pages.session import state
 from pages.session.analysis import Analysis
 from pages.session.text import number
@@ -25,7 +25,6 @@ _QUESTIONS = {
     MEAN: "The mean",
     LARGEST: "How large could the largest be?",
 }
-_NO_TIME, _YEARLY, _SPAN = "No time scale", "One value a year", "They span some years"
 _SIDES = {"both": "Both ends", "upper": "Upper bound", "lower": "Lower bound"}
 _LEVELS = (0.8, 0.9, 0.95, 0.99)
 _FEW_BEYOND = 0.05
@@ -43,6 +42,8 @@ class Ask:
     """For two limits, the one below `amount`."""
     level: float = 0.95
     side: str = "both"
+    step: str = "value"
+    """What one value stands for, such as a day."""
 
     @property
     def count(self) -> float:
@@ -72,23 +73,21 @@ class Ask:
     @property
     def stretch(self) -> str:
         """Such as "100 years"."""
-        unit = "year" if self.per_year else "value"
-        return f"{number(self.amount)} {unit}{'s' * (self.amount != 1)}"
+        return f"{number(self.amount)} {self.unit}{'s' * (self.amount != 1)}"
+
+    @property
+    def unit(self) -> str:
+        return "year" if self.per_year else self.step
 
 
-def recorded(data: Analysis) -> int:
-    """How many values the record holds, those that were thinned out included."""
-    return data.sample.thinning.total if data.sample.thinning else data.sample.size
-
-
-def choose_question(data: Analysis) -> Ask:
-    """One short form."""
+def choose_question(data: Analysis) -> tuple[Ask, Scale]:
+    """One short form. The scale has the values that answer the question."""
     row = partial(st.segmented_control, default=RARE, required=True, label_visibility="collapsed")
     hint, title = "Each is answered with a range.", _QUESTIONS.__getitem__
     kind = str(own(row, "Question", "estimate.question", hint, list(_QUESTIONS), format_func=title))
     suffix = data.sample.digest[:16]
     with st.container(horizontal=True):
-        ask = _details(kind, data, suffix)
+        ask, scale = _details(kind, data, suffix)
         hint, levels = "How often such a range holds the truth.", {p: f"{p:.0%}" for p in _LEVELS}
         level = pick("Confidence", "estimate.confidence", hint, levels, 0.95, width=110)
         hint = "One bound alone lies nearer the answer."
@@ -104,18 +103,17 @@ def choose_question(data: Analysis) -> Ask:
         raise InputError("A percentile lies between 0 and 100.")
     if ask.way == OUTSIDE and not ask.lower < ask.amount:
         raise InputError("The lower limit must lie below the upper limit.")
-    return replace(ask, level=level, side=side)
+    return replace(ask, level=level, side=side), scale
 
 
-def _details(kind: str, data: Analysis, suffix: str) -> Ask:
+def _details(kind: str, data: Analysis, suffix: str) -> tuple[Ask, Scale]:
     key, lows = f"estimate.{kind}.{suffix}", state.settings().treat_as == "minima"
     if kind == MEAN:
-        return Ask(kind)
+        return Ask(kind), Scale(data)
     if kind == PERCENTILE:
         hint = "10 asks for the value with 10% below it, such as a B10 life."
-        return Ask(
-            kind, _number("Percent below it", 10.0 if lows or is_a_life(data) else 95.0, key, hint)
-        )
+        usual_percent = 10.0 if lows or is_a_life(data) else 95.0
+        return Ask(kind, _number("Percent below it", usual_percent, key, hint)), Scale(data)
     way, lower = ABOVE, math.nan
     if kind != LARGEST:
         ways = {ABOVE: "High", BELOW: "Low"}
@@ -124,12 +122,13 @@ def _details(kind: str, data: Analysis, suffix: str) -> Ask:
         usual = BELOW if lows else ABOVE
         way = pick("Values", f"estimate.way.{kind}.{suffix}.{lows}", hint, ways, usual, width=110)
     boxes = st.container(horizontal=True, width="content")
-    per_year = _values_per_year(data, suffix)
-    unit = "years" if per_year else "values"
+    scale = choose_scale(data, None if way == OUTSIDE else way == BELOW)
+    unit = "years" if scale.per_year else f"{scale.step}s"
     with boxes:
         if kind == CHANCE:
             hint = "In your data's units. It starts at a level that some of your values pass."
-            low, high = _levels_to_start_from(data)
+            low, high = _levels_to_start_from(scale.data)
+            key += ".yearly" * (scale.data is not data)
             if way == OUTSIDE:
                 lower = _number("Lower limit", min(low, high), f"{key}.lower", hint)
                 amount = _number("Upper limit", max(low, high), f"{key}.upper", hint)
@@ -142,7 +141,7 @@ def _details(kind: str, data: Analysis, suffix: str) -> Ask:
             amount = _number(
                 f"Over how many {unit}", 100.0, key, "New ones, from the same source.", 0.0
             )
-    return Ask(kind, amount, per_year, way, lower)
+    return Ask(kind, amount, scale.per_year, way, lower, step=scale.step), scale
 
 
 def _levels_to_start_from(data: Analysis) -> tuple[float, float]:
@@ -164,16 +163,3 @@ def is_a_life(data: Analysis) -> bool:
 def _number(label: str, start: float, key: str, hint: str, least: float | None = None) -> float:
     box = partial(st.number_input, min_value=least, value=start, step=1.0, format="%.10g")
     return float(own(box, label, key, hint, width=190 if len(label) > 12 else 130))
-
-
-def _values_per_year(data: Analysis, suffix: str) -> float | None:
-    yearly = data.example in YEARLY_EXAMPLES or state.settings().treat_as in ("maxima", "minima")
-    key = f"estimate.time.{suffix}" + ".yearly" * (yearly and data.example not in YEARLY_EXAMPLES)
-    hint = "With a time scale, the answers are return periods, such as the 100-year flood."
-    scale = own(st.selectbox, "Time", key, hint, [_NO_TIME, _YEARLY, _SPAN], int(yearly), width=190)
-    if scale != _SPAN:
-        return 1.0 if scale == _YEARLY else None
-    box = partial(st.number_input, min_value=1e-6, value=None, step=1.0, format="%.10g", width=130)
-    hint = "From the start of the record to its end. Half a year is 0.5."
-    years = own(box, "Years spanned", f"estimate.years.{suffix}", hint)
-    return recorded(data) / years if years else None

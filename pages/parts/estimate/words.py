@@ -17,8 +17,8 @@ from pages.parts.estimate.asking import (
     RARE,
     Ask,
     is_a_life,
-    recorded,
 )
+from pages.parts.estimate.years import recorded
 from pages.session.analysis import Analysis
 from pages.session.text import inert, number
 from surrogate_core.inference import BY_BOUNDS, Interval, NullDistributions
@@ -118,7 +118,7 @@ def period(ask: Ask, found: Interval) -> str:
     rates = (each * (ask.per_year or 1) for each in (found.estimate, found.high, found.low))
     estimate, low, high = figures(*(1 / rate if rate else float("inf") for rate in rates))
     ends = f"{low} or more" if high == "∞" else f"{low} to {high}"
-    return f"That is once in {estimate} {'years' if ask.per_year else 'values'} ({ends})."
+    return f"That is once in {estimate} {ask.unit}s ({ends})."
 
 
 def reach(ask: Ask, found: Interval, data: Analysis) -> str:

@@ -9,7 +9,7 @@ from pages.session.own_families import from_formula
 from pages.session.text import number
 from pages.widgets.choices import DIRECTIONS, SAMPLER_LABELS
 from surrogate_core import __version__
-from surrogate_core.data import RecordingSummary, applied
+from surrogate_core.data import EXTREMES, RecordingSummary, applied
 from surrogate_core.families import Group
 from surrogate_core.fitting import Cutoff
 from surrogate_core.inference import NullDistributions, direction_of, get_statistic, own_constraint
@@ -27,6 +27,7 @@ _METHODS = {
     "table": "multinomial draws of the table's counts from the fit, each refitted, which makes "
     "the test approximate",
 }
+_ONLY_EXTREMES = tuple(f"only {words}" for words in EXTREMES.values())
 _LIBRARIES = ("numpy", "scipy", "numba")
 
 
@@ -85,7 +86,9 @@ def settings_list(found: Findings) -> dict[str, str]:
 
 def _on_the_values(found: Findings) -> list[str]:
     briefs = dict.fromkeys(each.brief.rstrip(".") for each in applied(found.noticed))
-    return [f"In preparing the data: {'; '.join(briefs)}."] * bool(briefs)
+    # Which periods were too incomplete to count is only in the full text.
+    rule = [f.text for f in found.noticed if f.brief.startswith(_ONLY_EXTREMES)]
+    return [f"In preparing the data: {'; '.join(briefs)}."] * bool(briefs) + rule
 
 
 def _on_choosing(found: Findings) -> list[str]:

@@ -1,15 +1,17 @@
 """A Python script that repeats the analysis, and the table of data that it reads."""
 
+import numpy as np
 import pandas as pd
 
 from pages.session.analysis import Analysis
 from pages.session.own_families import SCIPY_PREFIX, from_formula
 from pages.session.settings import Settings
 from surrogate_core import __version__
-from surrogate_core.data import Observations, applied
+from surrogate_core.data import CHANGES, Observations, applied
 from surrogate_core.views import table_of_bins
 
 DATA_NAME = "data"
+_ARGUMENTS = {"transform": "changes"}
 
 _READ_VALUES = 'x = np.loadtxt("{name}.csv", skiprows=1, encoding="utf-8")'
 _READ_TABLE = 'np.loadtxt("{name}.csv", delimiter=",", skiprows=1, ndmin=2, encoding="utf-8").T'
@@ -21,6 +23,9 @@ _READ_CENSORED_COUNTS = f"""\
 low, high, counts = {_READ_TABLE}
 low, high = np.repeat([low, high], counts.astype(int), axis=1)
 {_CENSORED}"""
+_READ_DATED = """\
+dates, values = np.loadtxt("{name}.csv", str, delimiter=",", skiprows=1, ndmin=2).T
+x = sc.data.Observations(values.astype(float), times=dates)"""
 _READ_WEIGHTED = f"""\
 low, high, weights = {_READ_TABLE}
 x = sc.weighted(sc.data.censored(low, high), weights)"""
@@ -71,7 +76,7 @@ for family in families:
 
 def script(data: Analysis) -> str:
     """It holds only checked settings. Users' text is in a literal, or in a comment of one line."""
-    sample, chosen = data.sample, data.settings
+    sample, chosen, steps = starting_values(data), data.settings, _steps(data)
     cutoff, used = f"xmin = {chosen.xmin!r}", (*chosen.families, chosen.xmin_family)
     if chosen.xmin == "auto":
         searcher = _family(chosen, chosen.xmin_family)
@@ -80,9 +85,13 @@ def script(data: Analysis) -> str:
             f"xmin = sc.select_xmin(x, {searcher}, min_tail={chosen.min_tail}, **tail)"
         )
     done = applied([*data.loaded.findings, *data.treatments])
+    done = [each for each in done if not any(steps.keys() & c.changes for c in each.choices)]
     said = ("".join(c if c.isprintable() else " " for c in each.brief) for each in done)
     read = "".join(f"# Already done to the data in the file: {each}\n" for each in said)
     read += _reading(sample).format(name=DATA_NAME)
+    if steps:
+        given = ", ".join(f"{_ARGUMENTS.get(name, name)}={to!r}" for name, to in steps.items())
+        read += f"\nx = sc.data.derived(sc.data.as_sample(x), {given}).sample"
     needs_scipy = _CENSORED in read or any(name.startswith(SCIPY_PREFIX) for name in used)
     return _SCRIPT.format(
         version=__version__,
@@ -97,10 +106,28 @@ def script(data: Analysis) -> str:
     )
 
 
+def starting_values(data: Analysis) -> Observations:
+    """The values that the script reads."""
+    series = data.selection.series if data.selection else None
+    return series if series and _steps(data) else data.sample
+
+
+def _steps(data: Analysis) -> dict[str, object]:
+    """The recipe's steps that the script takes itself, which it can if nothing follows them."""
+    recipe = data.recipe
+    if not data.selection or data.treatments or recipe.positive_only:
+        return {}
+    changes = recipe.transform if recipe.transform in CHANGES else None
+    steps = {"transform": changes, "negate": recipe.negate, "extremes": recipe.extremes}
+    return {name: step for name, step in steps.items() if step}
+
+
 def data_table(sample: Observations) -> pd.DataFrame:
     low, high = sample.bounds
     if sample.is_weighted:
         return pd.DataFrame({"low": low, "high": high, "weight": sample.weights})
+    if sample.times is not None and not sample.intervals:
+        return pd.DataFrame({"date": np.datetime_as_string(sample.times, "auto"), "value": low})
     if bins := table_of_bins(sample):
         ends = {"low": bins.edges[:-1], "high": bins.edges[1:]}
         return pd.DataFrame({**ends, "count": bins.counts.astype(int)})
@@ -112,6 +139,8 @@ def data_table(sample: Observations) -> pd.DataFrame:
 def _reading(sample: Observations) -> str:
     if sample.is_weighted:
         return _READ_WEIGHTED
+    if sample.times is not None and not sample.intervals:
+        return _READ_DATED
     if sample.intervals is None:
         return _READ_VALUES if sample.counts is None else _READ_COUNTS
     if sample.intervals.binned:

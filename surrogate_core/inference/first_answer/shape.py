@@ -104,9 +104,11 @@ def _humps(x: Floats, density: Floats, below: _CountBelow, share: float = 1.0) -
     return ()
 
 
-def has_heavy_tail(sample: Observations) -> bool:
+def has_heavy_tail(sample: Observations, lower: bool = False) -> bool:
     """Whether the values reach far beyond their median, and thin out slower than exponentially."""
     values, counts = sample.tally
+    if lower:
+        values, counts = -values[::-1], counts[::-1]
     values, counts = values[values > 0], counts[values > 0].astype(np.float64)
     if values.size < 3:
         return False
