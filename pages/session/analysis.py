@@ -256,7 +256,7 @@ class Analysis:
         """Return an analysis of maxima or minima of these values, for one page's question."""
         family = "gev" if kind == "maxima" else "mirrored(gev)"
         own = {"treat_as": kind, "families": [family], "xmin": None}
-        chosen = self.chosen.changed(_usual("thin", *_OF_THE_VALUES) | own)
+        chosen = self.chosen.changed(_usual("thin", *_OF_THE_VALUES - {"known"}) | own)
         return Analysis(self.source, chosen=chosen, awaits=False).with_values(values)
 
     def following(self, suggestions: Mapping[str, Any]) -> "Analysis":

@@ -167,6 +167,9 @@ def _extremes(values: Floats, times: Times, which: str) -> tuple[Ints, Finding]:
             f" Left out {named}: with under {_COVERED:.0%} of a usual {noun}'s record, the true "
             "extreme may be missing."
         )
+        signed = values if which.endswith("max") else -values
+        if signed.max() > signed[kept].max():
+            told += f" The record itself, {number(values[signed.argmax()], 6)}, is left out so."
     if unit == "Y":
         told = f"{told} {yearly_trend(values[kept], times[kept])}".strip()
     return kept, _applied(told, brief, extremes=None)

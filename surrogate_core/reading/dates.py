@@ -15,7 +15,7 @@ from surrogate_core.reading.cells import DATE, MISSING, Kind
 from surrogate_core.reading.notes import AmbiguityError, ambiguity, listed, quoted, words_of
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.table import Column, Table
-from surrogate_core.runtime import Floats, Ints
+from surrogate_core.runtime import Floats, Ints, lazy
 
 _DAY_AND_MONTH = r"^([0-9]{1,2})([-/.])([0-9]{1,2})[-/.]([0-9]{2,4})"
 _MICROSECONDS = {"days": 86_400e6, "hours": 3_600e6, "minutes": 60e6, "seconds": 1e6}
@@ -55,15 +55,20 @@ class Axis:
     def name(self) -> str:
         return listed(self.columns, 4)
 
+    @lazy
+    def _filled(self) -> Floats:
+        """A row without a date goes between its neighbours."""
+        rows, known = np.arange(self.moments.size), ~np.isnan(self.moments)
+        return np.where(known, self.moments, np.interp(rows, rows[known], self.moments[known]))
+
     def arranged(self, rows: Ints, values: Floats) -> tuple[Ints, Times]:
         """Return these rows and their times, in order of time if they are one series.
 
-        A row without a date goes between its neighbours. Rows of one time go by their `values`,
-        so that the order of the file does not matter.
+        Rows of one time go by their `values`, so that the order of the file does not matter.
         """
-        known, moments = np.flatnonzero(~np.isnan(self.moments)), self.moments[rows]
-        moments = np.where(np.isnan(moments), np.interp(rows, known, self.moments[known]), moments)
-        times, order = _as_times(moments), np.lexsort((values[rows], moments))
+        moments = self._filled[rows]
+        times, is_sorted = _as_times(moments), (moments[1:] > moments[:-1]).all()
+        order = slice(None) if is_sorted else np.lexsort((values[rows], moments))
         return (rows[order], times[order]) if are_one_series(times[order]) else (rows, times)
 
 
@@ -218,11 +223,11 @@ def parse_dates(column: Column, day_first: bool | None) -> Numbers:
 
 
 def _in_one_century(moments: Floats) -> Floats:
-    """Let years of two digits begin after their longest gap, so that 68 comes before 69."""
+    """Let years of two digits begin after their longest gap, and end before 2050."""
     gaps = np.diff(known := np.unique(moments[~np.isnan(moments)]))
-    if gaps.max(initial=0) <= max(_CENTURY - gaps.sum(), 366 * _DAY):
-        return moments
-    return np.where(moments > known[gaps.argmax()], moments - _CENTURY, moments)
+    if gaps.max(initial=0) > max(_CENTURY - gaps.sum(), 366 * _DAY):
+        moments = np.where(moments > known[gaps.argmax()], moments - _CENTURY, moments)
+    return moments - _CENTURY if (moments > 0.8 * _CENTURY).any() else moments
 
 
 def in_natural_unit(microseconds: Floats) -> tuple[Floats, str]:

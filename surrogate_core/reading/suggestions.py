@@ -76,7 +76,9 @@ def _without_distractions(table: Table, names: list[str]) -> list[str]:
     """Return the columns without hidden ones, weights, dates and counters, or the lifetimes."""
     weights = weight_column(table)
     shown = (name for name in names if not table.columns[name].is_hidden and name != weights)
-    names = [name for name in shown if not numbered_axis(table, name)] or names
+    axes = filter(None, (numbered_axis(table, name) for name in names))
+    dates = {name for axis in axes for name in axis.columns}
+    names = [name for name in shown if name not in dates] or names
     for name, after in pairwise(table.names()):
         if (
             name in names

@@ -16,7 +16,8 @@ from tests.app.driver import applied_in, dataset_of, go_to, open_page, press, ru
 
 DAYS = pd.date_range("1981-07-01", "2020-12-31")
 HEAT = pd.Series(
-    70 - 20 * np.cos(DAYS.dayofyear / 58.1) + np.random.default_rng(3).normal(0, 4, DAYS.size), DAYS
+    70 - 20 * np.cos(DAYS.day_of_year / 58.1) + np.random.default_rng(3).normal(0, 4, DAYS.size),
+    DAYS,
 ).round(1)
 FILE = HEAT[::-1].rename_axis("date").rename("heat").to_csv().encode()
 YEARLY = HEAT["1982":].groupby(lambda day: day.year)

@@ -24,7 +24,7 @@ low, high, counts = {_READ_TABLE}
 low, high = np.repeat([low, high], counts.astype(int), axis=1)
 {_CENSORED}"""
 _READ_DATED = """\
-dates, values = np.loadtxt("{name}.csv", str, delimiter=",", skiprows=1, ndmin=2).T
+dates, values = np.loadtxt("{name}.csv", str, delimiter=",", skiprows=1, quotechar='"', ndmin=2).T
 x = sc.data.Observations(values.astype(float), times=dates)"""
 _READ_WEIGHTED = f"""\
 low, high, weights = {_READ_TABLE}
@@ -57,6 +57,7 @@ for family in families:
         print(f"{{family.title}}: {{error}}")
         continue
     print(f"{{family.title}}: xmin = {{fit.xmin}}, n = {{fit.n}}, {{fit.params}}")
+    print(f"  standard errors: {{fit.standard_errors}}")
     for method in {methods!r}:
         tests = []
         for statistic in {statistics!r}:

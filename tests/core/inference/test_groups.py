@@ -136,7 +136,7 @@ def test_nor_is_unlike_rounding_of_censored_values():
 
 def test_dependence_within_a_group_is_named():
     found = compare({"walk": np.cumsum(BELLS.ravel()), "plain": BELLS[0]}, "gaussian")
-    assert not found.exact and "resemble each other in walk." in found.warnings[0]
+    assert not found.exact and "resemble each other in walk (" in found.notes[0]
     assert "still real" not in found.summary
 
 

@@ -95,7 +95,7 @@ def test_day_and_month_are_asked_about_only_if_the_answer_hangs_on_them():
 
 
 def test_the_worst_percentage_change_of_each_year_is_that_of_pandas():
-    prices = pd.Series(noise(DAYS.size), DAYS)[DAYS.dayofweek < 5]
+    prices = pd.Series(noise(DAYS.size), DAYS)[DAYS.day_of_week < 5]
     table = table_from(date=prices.index[::-1].astype(str), x=prices.to_numpy()[::-1])
     found = taken(table, transform="percent_changes", negate=True, extremes="yearly_max")
     worst = (100 * prices.pct_change()).groupby(prices.index.year).min()
@@ -126,12 +126,12 @@ def test_no_change_is_taken_across_a_hole_in_the_record():
         ({"transform": "percent_changes"}, "above zero"),
         ({"extremes": "yearly_max"}, "need dates"),
         ({"extremes": "weekly"}, "yearly_max"),
-        ({"negate": True, "counts": "n"}, "one exact value"),
+        ({"negate": True, "counts": "k"}, "one exact value"),
     ],
 )
 def test_a_step_that_cannot_be_taken_names_the_cause(steps, cause):
     with pytest.raises(InputError, match=cause):
-        taken(table_from(x=[0, 2.5, 4, 3], n=[4, 1, 2, 9]), **steps)
+        taken(table_from(x=[0, 2.5, 4, 3], k=[4, 1, 2, 9]), **steps)
 
 
 def test_only_periods_with_several_values_are_offered():
