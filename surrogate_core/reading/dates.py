@@ -3,10 +3,12 @@
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.tseries.api import guess_datetime_format
 
@@ -120,7 +122,8 @@ def _likelier_reading(name: str, column: Column, doubt: Finding) -> Axis:
 def numbered_axis(table: Table, name: str) -> Axis | None:
     """Read 20240131, 202401 or 2024.25, or years with the columns of their months and days."""
     is_year = _YEAR_NAME.fullmatch(words_of(name))
-    if not (is_year or _TIME_NAME.fullmatch(words_of(name))):
+    is_named = is_year or _TIME_NAME.fullmatch(words_of(name))
+    if not is_named or table.columns[name].kind is not Kind.NUMBER:
         return None
     x = table.plain(name)
     if not (known := x[np.isfinite(x)]).size:
@@ -195,6 +198,10 @@ def _as_times(moments: Floats) -> Times:
 
 def parse_dates(column: Column, day_first: bool | None) -> Numbers:
     """Parse dates and times as microseconds since 1970, which floats hold exactly for centuries."""
+    if column.probe and re.match("[0-9]{4}-", column.probe[0]):
+        with suppress(pa.ArrowInvalid):  # Arrow is ten times as fast, if every cell is plain.
+            ticks = np.asarray(column.text.cast(pa.timestamp("us")).cast(pa.int64()), np.float64)
+            return Numbers(ticks, np.zeros(ticks.size, bool))
     is_date = matches(column.text, DATE)
     text = column.text.filter(is_date).to_pandas()
     if matches(column.text, f"{_DAY_AND_MONTH[1:]}.*").any():
@@ -215,8 +222,8 @@ def parse_dates(column: Column, day_first: bool | None) -> Numbers:
             )
             moments.loc[rest.index] = found.dt.as_unit("us")
     values = np.full(is_date.size, np.nan)
-    ticks = moments.dt.tz_localize(None).to_numpy().view(np.int64)
-    values[is_date] = np.where(moments.isna(), np.nan, ticks)
+    whole = moments.dt.tz_localize(None).to_numpy().view(np.int64)
+    values[is_date] = np.where(moments.isna(), np.nan, whole)
     if matches(column.text, "[0-9]{1,2}[-/. ][0-9A-Za-z]+[-/. ][0-9]{2}(?: .*)?").any():
         values = _in_one_century(values)
     return Numbers(values, matches(column.text, MISSING))
@@ -240,7 +247,7 @@ def in_natural_unit(microseconds: Floats) -> tuple[Floats, str]:
 
 def _is_day_first(text: "pd.Series[str]") -> bool:
     """Return whether dates such as 01/02/2024 begin with the day, or ask if nothing shows it."""
-    parts = text.str.extract(_DAY_AND_MONTH).dropna()
+    parts = text.str[:10].drop_duplicates().str.extract(_DAY_AND_MONTH).dropna()
     if parts.empty:
         return False
     first, second = (bool((parts[place].astype(int) > 12).any()) for place in (0, 2))

@@ -29,6 +29,7 @@ def save_button() -> None:
     file = partial(saved.pack, data, choices, kept, made), f"analysis.{saved.EXTENSION}"
     download("Save analysis", *file, "saved.download", hint, icon=":material/save:")
     held = [f"It holds {quoted(data.column) if data.column else 'your values'}"]
+    held[0] += " with their dates" * (data.loaded.sample.times is not None)
     held += [f"for {page}, {held_in(split)}" for page, split in kept.items()]
     left = "".join(
         f" The columns on {page} are too large to save." for page in used if page not in kept

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from surrogate_core import InputError
+from surrogate_core.data import as_sample
 from surrogate_core.reading.bounds import Flag
 from surrogate_core.reading.columns import suggest_counts
 from surrogate_core.reading.notes import AmbiguityError
@@ -130,7 +131,9 @@ def test_other_tables_are_not_taken_for_counts(text):
 
 def test_split_by_column_keeps_going_past_a_bad_one():
     series = split_by_column(table_of("id\ta\tb\n1\t5\t1,5\n2\t9\t2.5\n3\tNA\t1\n"))
-    assert {name: values.tolist() for name, values in series.values.items()} == {"a": [5, 9]}
+    assert {name: as_sample(x).values.tolist() for name, x in series.values.items()} == {
+        "a": [5, 9]
+    }
     assert list(series.problems) == ["b"]
 
 
