@@ -60,6 +60,8 @@ def held_in(split: Split) -> str:
     names = [quoted(name) for name in split.columns[:_MOST_NAMED]]
     if (more := len(split.columns) - len(names)) > 0:
         names.append(f"{more:,} more columns")
+    if any(getattr(x, "times", None) is not None for x in split.values.values()):
+        names.append("their dates")
     return listed(names) if names else f"the waits of {len(split.values):,} words"
 
 

@@ -131,15 +131,13 @@ def test_other_tables_are_not_taken_for_counts(text):
 
 def test_split_by_column_keeps_going_past_a_bad_one():
     series = split_by_column(table_of("id\ta\tb\n1\t5\t1,5\n2\t9\t2.5\n3\tNA\t1\n"))
-    assert {name: as_sample(x).values.tolist() for name, x in series.values.items()} == {
-        "a": [5, 9]
-    }
+    assert {name: x.tolist() for name, x in series.values.items()} == {"a": [5, 9]}
     assert list(series.problems) == ["b"]
 
 
 def test_split_by_group():
     series = split_by_group(table_of(MESSY), "size", "kind")
-    assert {name: values.tolist() for name, values in series.values.items()} == {
+    assert {name: as_sample(x).values.tolist() for name, x in series.values.items()} == {
         "town": [5, 7],
         "Town": [-2],
         "city": [90],
