@@ -1,5 +1,6 @@
 """The data with the fitted families drawn over them, and the first answer's picture."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -258,7 +259,8 @@ def run_chart(
         rows = np.ravel([(p[0], p[values[p].argmin()], p[values[p].argmax()]) for p in parts])
     log = bool(values.min() > 0 and values.max() > _LONG_TAIL * np.median(values))
     across = axis("Row") if times is None else axis() | {"type": "date"}
-    chart = Chart(across, axis(style.value_title(data), log), _RUN_HEIGHT, showlegend=False)
+    title = "<br>".join(textwrap.wrap(style.value_title(data), 28, break_long_words=False))
+    chart = Chart(across, axis(title, log), _RUN_HEIGHT + 70 * (not shift), showlegend=False)
     chart.layout["margin"]["t"] = 10
     at = rows + 1 if times is None else np.datetime_as_string(times[rows], "s")
     chart.points("Data", at, values[rows], mark(size=4), hover="%{x}, %{y:,.6~g}<extra></extra>")
