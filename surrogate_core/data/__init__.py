@@ -71,6 +71,7 @@ from surrogate_core.data.timeline import (
     derived,
     differences,
     kind_of_extremes,
+    possible_extremes,
     usual_step,
     yearly_trend,
 )
@@ -155,6 +156,7 @@ __all__ = [
     "moments_of",
     "normal_scores",
     "pattern_of",
+    "possible_extremes",
     "recording_of",
     "rounding_of",
     "runs_of",
