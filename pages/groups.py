@@ -8,6 +8,7 @@ from pages.parts.groups import (
     choose_split,
     group_table,
     offer_table,
+    on_the_order,
     overlays,
     pair_numbers,
     pair_table,
@@ -51,17 +52,17 @@ def compare() -> Computation[tuple[GroupComparison, list[Overlay]]]:
 
 
 with answer:
-    findings.show_applied(split.findings, for_the_report=True)
+    applied = st.container()
     key = groups.key, asked, how, settings.seed
     found, views = jobs.result("Comparing the groups", key, compare)
+    with applied:
+        findings.show_applied([*split.findings, *on_the_order(found)], for_the_report=True)
     exhibits.said(inert(f"“{split.column}” in the table: {split.origin}"), "note")
     if found.ruled_out and not found.exact:  # An exact comparison holds under any family.
         reason = f"The {found.family.in_prose} is ruled out for {listed(list(found.ruled_out))}."
         findings.ask_before_assuming(reason, f"groups.anyway.{groups.key}.{found.family.name}")
     show_warnings(found.warnings)
     st.markdown(exhibits.said(f"#### {inert(verdict_on_groups(found))}", "answer"), anchors=False)
-    for note in found.notes:
-        st.markdown(exhibits.said(inert(note)))
 
 with picture:
     marks = "Points" if views[0].edges is None else "Bars"

@@ -15,7 +15,7 @@ from pages.session.text import inert, number
 from pages.widgets import controls, findings, table_source
 from pages.widgets.controls import own, pick
 from surrogate_core import InputError
-from surrogate_core.data import FEWEST_VALUES, Observations, are_whole, as_sample
+from surrogate_core.data import FEWEST_VALUES, IGNORE, Finding, Observations, are_whole, thinned
 from surrogate_core.families import Family, as_stated
 from surrogate_core.fitting import Xmin
 from surrogate_core.inference import MOST_GROUPS, GroupComparison
@@ -95,7 +95,8 @@ def choose_groups(split: Split) -> Groups:
     if len(names) < 2:
         raise InputError("Choose at least two groups to compare.")
     key = f"{split.digest}.{hashlib.sha256(repr(names).encode()).hexdigest()[:16]}"
-    return Groups({name: as_sample(split.values[name]) for name in names}, key)
+    way = state.settings().dependence
+    return Groups({name: thinned(split.values[name], None, way) for name in names}, f"{key}.{way}")
 
 
 _WHOLE, _ALL, _TYPED, _AUTOMATIC = "Everything", "All values", "From a cutoff", "Automatic cutoff"
@@ -155,6 +156,13 @@ def overlays(groups: Groups, found: GroupComparison) -> list[Overlay]:
         ]
     log = any(look.log for look in looks) and all(look.log_is_possible for look in looks)
     return [fitted.survival_view(sample, [fit], log) for sample, fit in pairs]
+
+
+def on_the_order(found: GroupComparison) -> list[Finding]:
+    """Return what was made of the order within the groups, with the click that undoes it."""
+    if state.settings().dependence == "ignore":
+        return [computing.ORDER_IGNORED]
+    return [Finding("applied", note, choices=(IGNORE,)) for note in found.notes]
 
 
 def group_table(found: GroupComparison) -> pd.DataFrame:

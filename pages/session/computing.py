@@ -266,15 +266,21 @@ def findings() -> list[Finding]:
     return [*data.loaded.findings, *data.treatments, *allowed, *_of_the_order(data)]
 
 
+ORDER_IGNORED = Finding(
+    "applied",
+    "The values were taken as independent, whether or not neighbours resemble each other.",
+    "order ignored",
+    (Choice("Allow for the order", {"dependence": "auto"}),),
+)
+
+
 def _of_the_order(data: Analysis) -> tuple[Finding, ...]:
     """Return what the order shows or, if that is being ignored, the way back."""
     ignored = data.chosen.dependence == "ignore"
     x = data.loaded.sample if ignored else data.sample
     found = jobs.computed("Looking at the order", x.digest, lambda: findings_of_order(x))
     if found and ignored:
-        told = "The values were taken as independent, although neighbours resemble each other."
-        redo = Choice("Allow for the order", {"dependence": "auto"})
-        return (Finding("applied", told, "order ignored", (redo,)),)
+        return (ORDER_IGNORED,)
     if data.table is None or data.one_series or data.recipe.transform:  # No recipe takes changes.
         return tuple(replace(each, choices=each.choices[-1:]) for each in found)
     return found

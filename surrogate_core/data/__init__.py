@@ -3,6 +3,7 @@
 from surrogate_core.data.coordinates import Coordinate, Linear, Logarithmic, Power, RealLine
 from surrogate_core.data.dependence import (
     FEW_VALUES,
+    IGNORE,
     SerialDependence,
     Shift,
     Thin,
@@ -91,6 +92,7 @@ __all__ = [
     "EXTREMES",
     "FEWEST_VALUES",
     "FEW_VALUES",
+    "IGNORE",
     "MAX_VALUES",
     "NO_TEST",
     "SUMMING_ERROR",

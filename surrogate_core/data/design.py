@@ -7,7 +7,6 @@ that mean over the variance that independent values of equal weight would give i
 import math
 from dataclasses import replace
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import ndimage, special
@@ -20,18 +19,13 @@ from surrogate_core.runtime import Floats
 _MOST_ROWS = 2**16
 """The start of a longer series stands for all of it."""
 _FEWEST_BLOCKS = 10
-_series: WeakKeyDictionary[Observations, Observations | None] = WeakKeyDictionary()
 
 
 def in_series(window: Window, sample: Observations) -> Window:
-    """Return the window with the order of the sample's rows, if neighbours resemble each other.
-
-    Values that are independent on each side of a shift are two samples, and no series.
-    """
-    if sample not in _series:
-        _series[sample] = sample.taking(slice(_MOST_ROWS)) if is_dependent(sample) else None
-    if (rows := _series[sample]) is None:
+    """Return the window with the order of the sample's rows, if neighbours resemble each other."""
+    if not is_dependent(sample):
         return window
+    rows = sample if sample.size <= _MOST_ROWS else sample.taking(slice(_MOST_ROWS))
     return replace(window, order=Order(window.places_of(rows), rows.weights))
 
 
@@ -123,10 +117,8 @@ def moments_of(window: Window, kept: float = math.inf, rest: float = 0.0) -> Mom
     return Moments(mean, sd, size_for(window, x - mean))
 
 
-def separate_chances(
-    whole: Window, count: float, share: float = 0.5, lowest: bool = False
-) -> float:
-    """Return how many independent values have the same largest (or `lowest`) as `count` neighbours.
+def separate_chances(whole: Window, count: float, share: float = 0.5) -> float:
+    """Return how many independent values have the same largest as `count` neighbours.
 
     The two agree at the level below which the largest lies with the chance `share`. The ratio is
     the extremal index, here from the maxima of sliding blocks. Longer runs are taken as
@@ -135,8 +127,6 @@ def separate_chances(
     if whole.order is None or count <= 1:
         return count
     places, counts = whole.order.places[whole.order.places >= 0], whole.counts
-    if lowest:
-        places, counts = counts.size - 1 - places, counts[::-1]
     length = max(min(round(count), places.size // _FEWEST_BLOCKS), 1)
     maxima = ndimage.maximum_filter1d(places, length)[length // 2 : places.size - length // 2]
     of_a_block = min(share ** (length / count), max(share, 0.5))

@@ -39,8 +39,8 @@ def words(caveat: Caveat | str) -> str:
         # The data
         case Shift():
             return (
-                f"In the order given, {change_of_level(caveat)}. The test takes the values for "
-                "draws from one distribution, so it is about the parts together."
+                f"In the order given, {change_of_level(caveat)}. The values are taken for "
+                "draws from one distribution, so this is about the parts together."
             )
         case Thinning():
             return f"Of the data, {caveat.describe()}."

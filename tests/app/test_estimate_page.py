@@ -214,8 +214,9 @@ def test_a_series_says_what_it_is_worth_and_a_spell_is_one_chance():
     assert re.search(r"for this question they are worth about [4-6]\d0 indep", text_of(app.main))
     choose(app, "time", "They span some years")
     run(next(box for box in app.number_input if box.label == "Years spanned").set_value(30.0))
-    assert re.search(r"a year's 100 values count as about (1[6-9]|2[0-5]) ", text_of(app.main))
+    assert "the largest in each of 30 equal stretches" in text_of(app.main)
     level = float(re.search(r"passes \*\*([\d.]+)", text_of(app.main))[1])
-    found = sc.identify(x, rng=1)
-    spells, days = (found.interval(f"once_in:{count}").estimate for count in (2000, 10_000))
-    assert level == pytest.approx(spells, abs=0.3) and level < days - 1
+    blocks = sc.identify(x.reshape(30, -1).max(axis=1), treat_as="maxima", rng=1)
+    assert level == pytest.approx(blocks.interval("once_in:100").estimate, abs=0.5)
+    run(next(box for box in app.number_input if box.label == "Years spanned").set_value(3.0))
+    assert "for at least 5 years" in text_of(app.main) and "100 years" not in text_of(app.main)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pages.session.analysis import Source
-from tests.app.driver import applied_in, go_to, open_page, run, text_of
+from tests.app.driver import applied_in, go_to, open_page, press, run, text_of
 
 
 def choose(app, label, value):
@@ -57,3 +57,11 @@ def test_a_table_of_bins_is_compared_by_its_ranges_and_counts():
     assert app.table[0].value["Values"].tolist() == ["100", "100"]
     assert "Rows counted by “count”" in applied_in(app)
     assert "2 series" in text_of(go_to(app, "many_series"))
+
+
+def test_a_series_within_groups_is_allowed_for_until_a_click():
+    values = np.repeat(np.random.default_rng(1).normal(size=100), 4)
+    rows = "".join(f"{'ab'[row // 200]},{x:.4f}\n" for row, x in enumerate(values))
+    app = with_table(f"site,level\n{rows}")
+    assert "resemble each other in a (200 values" in applied_in(app)
+    assert applied_in(press(app, "The order means nothing")) == "Order ignored"

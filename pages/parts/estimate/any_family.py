@@ -40,7 +40,7 @@ def show_picture(ask: Ask, answer: Interval, data: Analysis) -> None:
         period = 1 / (ask.share if ask.is_low else 1 - ask.share)
         points = rarities(data.sample, ask.is_low)
         show_chart(
-            charts.rarity_chart(points, answer, period, value_title(data), ask.chances_a_year),
+            charts.rarity_chart(points, answer, period, value_title(data), ask.per_year),
             "Each point is one of your values, by how rare it is. The bar is the answer's range.",
             "rare-values",
         )

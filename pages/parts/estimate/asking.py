@@ -13,7 +13,6 @@ from pages.session.analysis import Analysis
 from pages.session.text import number
 from pages.widgets.controls import own, pick
 from surrogate_core import InputError
-from surrogate_core.data import Window, in_series, separate_chances
 
 RARE, CHANCE, LARGEST = "once_in", "chance_above", "largest_of"
 PERCENTILE, MEAN = "quantile", "mean"
@@ -45,17 +44,11 @@ class Ask:
     side: str = "both"
     step: str = "value"
     """What one value stands for, such as a day."""
-    extremal_index: float = 1.0
-    """The share of a year's values that are separate chances, since rare ones come in spells."""
-
-    @property
-    def chances_a_year(self) -> float | None:
-        return self.per_year and self.per_year * self.extremal_index
 
     @property
     def count(self) -> float:
-        """The amount as a number of values, which for a return period are separate chances."""
-        return self.amount * ((self.chances_a_year if self.kind == RARE else self.per_year) or 1)
+        """The amount as a number of values."""
+        return self.amount * (self.per_year or 1)
 
     @property
     def quantity(self) -> str:
@@ -148,18 +141,7 @@ def _details(kind: str, data: Analysis, suffix: str) -> tuple[Ask, Scale]:
             amount = _number(
                 f"Over how many {unit}", 100.0, key, "New ones, from the same source.", 0.0
             )
-    index = _index(scale.data, scale.per_year, way)
-    ask = Ask(kind, amount, scale.per_year, way, lower, step=scale.step, extremal_index=index)
-    return ask, scale
-
-
-def _index(data: Analysis, per_year: float | None, way: str) -> float:
-    """Return the extremal index over a year; for two limits, that of the less clustered end."""
-    if not per_year or per_year <= 1:
-        return 1.0
-    whole = in_series(Window.unrounded(data.sample), data.sample)
-    ends = {ABOVE: [False], BELOW: [True], OUTSIDE: [False, True]}[way]
-    return max(separate_chances(whole, per_year, lowest=end) for end in ends) / per_year
+    return Ask(kind, amount, scale.per_year, way, lower, step=scale.step), scale
 
 
 def _levels_to_start_from(data: Analysis) -> tuple[float, float]:

@@ -100,7 +100,7 @@ def _show_return_levels(asked: Question, ask: Ask, lead: Interval, data: Analysi
     view = answering.returns(asked, family.name, period)
     marked = None if ask.kind == asking.LARGEST else period
     show_chart(
-        charts.return_chart(view, family, value_title(data), ask.chances_a_year, marked),
+        charts.return_chart(view, family, value_title(data), ask.per_year, marked),
         "The rarer a value, the larger. Beyond the points, only the family speaks.",
         "return-levels",
     )

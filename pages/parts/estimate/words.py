@@ -23,7 +23,6 @@ from pages.session.analysis import Analysis
 from pages.session.text import inert, number
 from surrogate_core.inference import BY_BOUNDS, Interval, NullDistributions
 from surrogate_core.presentation.intervals import basis, figures, percentages
-from surrogate_core.runtime import significant
 from surrogate_core.views import chance_among
 
 _CONCENTRATION = re.compile(r"conc|toxic|[el]c50|noec|g/l\b|\bpp[mb]\b", re.IGNORECASE)
@@ -69,8 +68,8 @@ def headline(ask: Ask, found: Interval, data: Analysis) -> str:
             f"be {value}, and with {ask.level:.0%} chance {span.get(ask.side, f'at least {low}')}."
         )
     chances = found.estimate, found.low, found.high
-    if ask.chances_a_year:
-        yearly = (chance_among(ask.chances_a_year, each) for each in chances)
+    if ask.per_year:
+        yearly = (chance_among(ask.per_year, each) for each in chances)
         estimate, low, high = percentages(*yearly)
     what = "A year brings a value" if ask.per_year else "A value is"
     way = f"outside {number(ask.lower, 10)} to" if ask.way == OUTSIDE else ask.way
@@ -101,16 +100,8 @@ def known_as(ask: Ask, data: Analysis) -> str:
 
 def worth(ask: Ask, found: Interval) -> list[str]:
     """Return what dependence between neighbours means for this answer, if there is any."""
-    said = list(found.notes)
-    if said and ask.kind in (RARE, CHANCE):
-        chances, values = (significant(each or 0, 2) for each in (ask.chances_a_year, ask.per_year))
-        said.append(
-            f"Rare values come in spells, so a year's {values} values count as about {chances} "
-            "separate chances."
-            if chances != values
-            else "Rare values may come in spells, with longer waits between them."
-        )
-    return said
+    spells = "Rare values may come in spells, with longer waits between them."
+    return [*found.notes, *[spells] * bool(found.notes and ask.kind in (RARE, CHANCE))]
 
 
 def own_largest(nulls: NullDistributions, data: Analysis) -> str:
@@ -130,7 +121,7 @@ def period(ask: Ask, found: Interval) -> str:
     """A chance as a return period."""
     if ask.kind != CHANCE or not 1e-12 < found.estimate < 0.5:
         return ""
-    rates = (each * (ask.chances_a_year or 1) for each in (found.estimate, found.high, found.low))
+    rates = (each * (ask.per_year or 1) for each in (found.estimate, found.high, found.low))
     estimate, low, high = figures(*(1 / rate if rate else float("inf") for rate in rates))
     ends = f"{low} or more" if high == "∞" else f"{low} to {high}"
     return f"That is once in {estimate} {ask.unit}s ({ends})."
@@ -168,7 +159,7 @@ def reach(ask: Ask, found: Interval, data: Analysis) -> str:
         times = 1 / (found.estimate * size) if found.estimate > 1e-12 else float("inf")
         start = f"The level was never passed in your {record}{top}"
     else:
-        times = ask.amount * (ask.per_year or 1) / size
+        times = ask.count / size
         if times <= 1:
             return f"The question is within the reach of your {record}{top}."
         start = f"The question reaches {number(times, 2)} times as far as your {record}{top}"

@@ -11,7 +11,15 @@ from pages.session import computing, jobs
 from pages.session.analysis import Analysis, Values
 from pages.widgets.controls import own
 from surrogate_core import InputError
-from surrogate_core.data import Times, derived, kind_of_extremes, usual_step, yearly_trend
+from surrogate_core.data import (
+    Observations,
+    Times,
+    derived,
+    is_dependent,
+    kind_of_extremes,
+    usual_step,
+    yearly_trend,
+)
 
 _NO_TIME, _YEARLY, _SPAN = "No time scale", "One value a year", "They span some years"
 _HINT = "With a time scale, the answers are return periods, such as the 100-year flood."
@@ -42,14 +50,14 @@ def choose_scale(data: Analysis, lows: bool | None) -> Scale:
     x, suffix = data.loaded.sample, data.sample.digest[:16]
     said = data.chosen.treat_as in ("maxima", "minima")
     if x.times is None:
-        return _typed_scale(data, data.example in YEARLY_EXAMPLES or said)
+        return _typed_scale(data, lows, data.example in YEARLY_EXAMPLES or said)
     times = x.times
     is_yearly, days, share = jobs.computed("Reading the dates", x.digest, lambda: _pace(times))
     if is_yearly:
         trend = jobs.computed(
             "Looking for a trend", x.digest, lambda: yearly_trend(x.values, times)
         )
-        return _typed_scale(data, True, trend)
+        return _typed_scale(data, lows, True, trend)
     step = next((name for name, size in _STEPS.items() if abs(days / size - 1) < 0.15), "value")
     if lows is None:
         return Scale(data, step=step)
@@ -59,7 +67,7 @@ def choose_scale(data: Analysis, lows: bool | None) -> Scale:
     )
     if isinstance(found, InputError) or found.sample.size < _FEWEST_YEARS:
         note = f"A question in years needs dates for at least {_FEWEST_YEARS} whole years."
-        return Scale(data, step=step, note=note) if days else _typed_scale(data, False)
+        return Scale(data, step=step, note=note) if days else _typed_scale(data, lows, False)
     options, hint = [f"In {step}s", "In years"], f"{_HINT} They come from each year's extreme."
     key, start = f"estimate.time.{suffix}.dated", int(x.is_series or said)
     if own(st.selectbox, "Time", key, hint, options, start, width=130) == options[0]:
@@ -80,7 +88,7 @@ def _pace(times: Times) -> tuple[bool, float, float]:
     return bool(gaps.size and gaps.all() and np.median(gaps) == 1), days, float(share)
 
 
-def _typed_scale(data: Analysis, yearly: bool, note: str = "") -> Scale:
+def _typed_scale(data: Analysis, lows: bool | None, yearly: bool, note: str = "") -> Scale:
     suffix = data.sample.digest[:16]
     key = f"estimate.time.{suffix}" + ".yearly" * (yearly and data.example not in YEARLY_EXAMPLES)
     options = [_NO_TIME, _YEARLY, _SPAN]
@@ -90,4 +98,22 @@ def _typed_scale(data: Analysis, yearly: bool, note: str = "") -> Scale:
     box = partial(st.number_input, min_value=1e-6, value=None, step=1.0, format="%.10g", width=130)
     hint = "From the start of the record to its end. Half a year is 0.5."
     years = own(box, "Years spanned", f"estimate.years.{suffix}", hint)
+    if years and data.sample.size > 1.5 * years and is_dependent(data.sample):
+        return _by_blocks(data, lows, years)
     return Scale(data, recorded(data) / years if years else None, note=note)
+
+
+def _by_blocks(data: Analysis, lows: bool | None, years: float) -> Scale:
+    """Put the question to the extremes of equal stretches of a series, each about a year long."""
+    x, count = data.loaded.sample, round(years)
+    why = "Neighbouring values resemble each other, so those of a year are not separate chances."
+    if lows is None or count < _FEWEST_YEARS or x.intervals or x.is_weighted:
+        needs = f"one limit, and exact, unweighted values for at least {_FEWEST_YEARS} years"
+        return Scale(data, note=f"{why} A question in years then needs {needs}.")
+    starts = np.arange(count) * x.size // count
+    extremes = Observations((np.minimum if lows else np.maximum).reduceat(x.values, starts))
+    kind, word = ("minima", "smallest") if lows else ("maxima", "largest")
+    note = f"{why} Took the {word} in each of {count:,} equal stretches of the record."
+    return Scale(
+        data.of_extremes(Values(extremes, data.column, data.units), kind), count / years, note=note
+    )

@@ -20,6 +20,7 @@ from surrogate_core.data import (
     grid_for,
     in_series,
     moments_of,
+    shift_in,
     size_at,
 )
 from surrogate_core.families import FAMILIES
@@ -298,6 +299,7 @@ class AnyFamily:
 
     def _caveats(self, quantity: Quantity, estimate: float, modelled: bool) -> tuple[Caveat, ...]:
         found, n = list[Caveat](weighing(self._record.whole)), self._record.whole.n
+        found += filter(None, [shift_in(self.variable.sample)])
         if not modelled or quantity.kind == "mean":
             return tuple(found)
         chance = estimate if quantity.is_chance else quantity.chance

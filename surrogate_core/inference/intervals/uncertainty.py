@@ -17,6 +17,7 @@ from surrogate_core.data import (
     Window,
     moments_of,
     separate_chances,
+    shift_in,
     spread_of,
     thinned,
 )
@@ -448,6 +449,7 @@ class Uncertainty:
             found.append(caveats.LeftOut(self.left_out))
         if self.possible.settled(quantity) is not None:
             return tuple(found)
+        found += filter(None, [shift_in(self.fit.data)])
         if self._is_counted(quantity, estimate):
             found.append(caveats.Counted())
         elif quantity.kind in ("quantile", "once_in", "chance_above", "chance_below"):

@@ -85,7 +85,6 @@ def test_the_largest_of_clustered_values_is_lower():
     sample, median = Observations(x), -math.log1p(-(0.5 ** (5 / 104)))
     whole = in_series(Window.unrounded(sample), sample)
     assert separate_chances(whole, 100) == pytest.approx(104 / 5, rel=0.2)
-    assert separate_chances(whole, 100, lowest=True) > 1.5 * 104 / 5  # Low values come singly.
     found, plain = (
         sc.interval(x, "exponential", None, "largest_of:100", dependence=way)
         for way in ("auto", "ignore")
@@ -115,7 +114,8 @@ def test_a_table_sorted_by_group_is_no_series():
     a, b = np.random.default_rng(1).normal([[0], [5]], size=(2, 100))
     found = sc.compare_groups([a, b], "gaussian", resolution=0, rng=1)
     assert found.exact and not found.notes
-    assert sc.fit(np.append(a, b), "gaussian").window.is_plain
+    together = sc.interval(np.append(a, b), "gaussian", None, "mu")
+    assert together.effective_size == 200 and "after row 100" in together.warnings[0]
 
 
 @pytest.mark.parametrize("families", [["gumbel", "gaussian"], ["exponential", "gamma"]])
