@@ -22,7 +22,7 @@ from pages.widgets.display import (
 )
 from surrogate_core.inference import GroupComparison, comparing_groups
 from surrogate_core.presentation.charts.fits import groups_chart
-from surrogate_core.presentation.results import doubt_about_groups, verdict_on_groups
+from surrogate_core.presentation.results import verdict_on_groups
 from surrogate_core.runtime import Computation, listed
 from surrogate_core.views import Overlay
 
@@ -55,7 +55,7 @@ with answer:
     key = groups.key, asked, how, settings.seed
     found, views = jobs.result("Comparing the groups", key, compare)
     exhibits.said(inert(f"“{split.column}” in the table: {split.origin}"), "note")
-    if found.ruled_out and not found.exact:  # An exact comparison holds under any family.
+    if found.ruled_out and not found.pooled:  # Dealing the values out anew needs no family.
         reason = f"The {found.family.in_prose} is ruled out for {listed(list(found.ruled_out))}."
         findings.ask_before_assuming(reason, f"groups.anyway.{groups.key}.{found.family.name}")
     show_warnings(found.warnings)
@@ -81,10 +81,11 @@ method = (
 ) + f", and is {'exact' if found.exact else 'approximate'}."
 notes = [
     f"{method} The level is {settings.alpha:g}, and p-values allow for the number of groups.",
-    *([doubt_about_groups(found)] if found.ruled_out and found.exact else []),
     "The groups must be independent: two measurements of the same subjects are not.",
     *dict.fromkeys(warning for fit in found.fits for warning in fit.warnings),
 ]
+if found.ruled_out and found.pooled:
+    notes.append("This test holds although the family is ruled out for some group.")
 if left_out := len(split.values) + len(split.problems) - len(found.names):
     notes.append(f"{left_out:,} group{' is' if left_out == 1 else 's are'} not compared.")
 st.caption(exhibits.said("  \n".join(map(inert, notes)), "note"))

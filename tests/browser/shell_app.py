@@ -88,7 +88,9 @@ def busy():
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1
     st.caption(f"Run {st.session_state['runs']}")
     time.sleep(0.3)
-    done = jobs.result("Busy", SlowKey(note), lambda: count(1), 1, ask_from=0)
+    done = None
+    with jobs.section():
+        done = jobs.result("Busy", SlowKey(note), lambda: count(1), 1, ask_from=0)
     st.text(f"{done} for “{note}”")
 
 
