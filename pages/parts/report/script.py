@@ -52,6 +52,7 @@ for family in families:
         print(f"{{family.title}}: {{error}}")
         continue
     print(f"{{family.title}}: xmin = {{fit.xmin}}, n = {{fit.n}}, {{fit.params}}")
+    print(f"  standard errors: {{fit.standard_errors}}")
     for method in {methods!r}:
         tests = []
         for statistic in {statistics!r}:
