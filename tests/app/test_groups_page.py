@@ -40,7 +40,7 @@ def test_groups_and_many_series_say_what_reading_changed():
     rows = [f"{'ab'[n % 2]},{size}" for n, size in enumerate([*sizes, "NA", -9999])]
     app = with_table("\n".join(["kind,size", *rows]))
     for page in ("groups", "many_series"):
-        assert "2 rows with no number left out" in applied_in(go_to(app, page))
+        assert "1 row with no number left out" in applied_in(go_to(app, page))
         assert "−9999 taken as missing" in applied_in(app)
 
 

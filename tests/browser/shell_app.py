@@ -10,7 +10,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.session import jobs, navigation, state
 from pages.session.analysis import Source, Values
-from pages.widgets import choices, sidebar
+from pages.widgets import controls, sidebar
 from pages.widgets.display import show_chart
 from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
@@ -47,7 +47,7 @@ def chart():
     values = Values(Observations([1, 10, 100]), "<a href='x'>size</a>", "$km$")
     if state.analysis().values is None:
         state.load(Source(HOSTILE, values))
-    choices.seed()
+    controls.field(st.number_input, "seed", "Seed", "Seed", step=1)
     figure = style.Chart(
         style.axis(style.value_title(state.analysis()), log=True), style.axis("Share", log=True)
     ).figure()
@@ -64,7 +64,7 @@ def chart():
 
 
 def seed():
-    choices.seed()
+    controls.field(st.number_input, "seed", "Seed", "Seed", step=1)
     navigation.end_page()
 
 
