@@ -10,7 +10,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.session import jobs, navigation, state
 from pages.session.analysis import Source, Values
-from pages.widgets import choices, sidebar
+from pages.widgets import controls, sidebar
 from pages.widgets.display import show_chart
 from surrogate_core.data.sample import Observations
 from surrogate_core.families import FAMILIES
@@ -47,7 +47,7 @@ def chart():
     values = Values(Observations([1, 10, 100]), "<a href='x'>size</a>", "$km$")
     if state.analysis().values is None:
         state.load(Source(HOSTILE, values))
-    choices.seed()
+    controls.field(st.number_input, "seed", "Seed", "Seed", step=1)
     figure = style.Chart(
         style.axis(style.value_title(state.analysis()), log=True), style.axis("Share", log=True)
     ).figure()
@@ -64,7 +64,7 @@ def chart():
 
 
 def seed():
-    choices.seed()
+    controls.field(st.number_input, "seed", "Seed", "Seed", step=1)
     navigation.end_page()
 
 
@@ -88,7 +88,9 @@ def busy():
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1
     st.caption(f"Run {st.session_state['runs']}")
     time.sleep(0.3)
-    done = jobs.result("Busy", SlowKey(note), lambda: count(1), 1, ask_from=0)
+    done = None
+    with jobs.section():
+        done = jobs.result("Busy", SlowKey(note), lambda: count(1), 1, ask_from=0)
     st.text(f"{done} for “{note}”")
 
 
