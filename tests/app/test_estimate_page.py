@@ -179,7 +179,7 @@ def test_a_tolerance_limit_a_share_outside_and_the_mean():
 
 
 def test_the_largest_value_stands_beside_what_the_family_expects():
-    x = np.minimum(HEAVY, 50 + np.arange(300) / 10)
+    x = np.sort(np.minimum(HEAVY, 50 + np.arange(300) / 10))
     app = ask(open_page("estimate", x, xmin=1, families=("powerlaw",)), "largest_of")
     assert f"Your largest value is **{number(x.max(), 6)}**" in text_of(app)
     assert "followed the power law, their largest would be about" in text_of(app)
