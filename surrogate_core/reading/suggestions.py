@@ -84,11 +84,10 @@ def _without_distractions(table: Table, names: list[str]) -> list[str]:
             and after in {f.column for f in suggest_flags(table, name)}
         ):
             return [name]
-    first = likeliest_first(table, names)[0]
-    if len(names) > 1 and _is_counter(table, first):
-        rest = _without_distractions(table, [name for name in names if name != first])
-        return names if is_label(table, likeliest_first(table, rest)[0]) else rest
-    return names
+    rest = list(names)
+    while rest and _is_counter(table, first := likeliest_first(table, rest)[0]):
+        rest.remove(first)
+    return rest if rest and not is_label(table, first) else names
 
 
 def likeliest_first(table: Table, names: list[str]) -> list[str]:
@@ -126,7 +125,7 @@ def _is_counter(table: Table, name: str) -> bool:
         return False
     rises, restarts = values[moves + 1] == values[moves] + 1, values[moves + 1] == values.min()
     is_even = restarts.any() or np.mean(np.diff(moves) == np.median(np.diff(moves))) > 0.9
-    return bool(is_even and (rises | restarts).mean() > 0.9)
+    return bool(is_even and rises.mean() > 0.6 and (rises | restarts).mean() > 0.9)
 
 
 def _is_second_choice(table: Table, name: str) -> bool:

@@ -374,8 +374,9 @@ def test_only_formulas_that_were_never_calculated_are_asked_about(result, added)
         (np.arange(80) // 4 + 1, False),
         (np.sort(np.random.default_rng(0).poisson(4, 80)), True),
         (np.random.default_rng(0).integers(1, 4, 80), True),
+        (np.r_[BIT[1:], 2] + 1, True),
     ],
-    ids=["starts again", "four of each", "sorted counts", "grades"],
+    ids=["starts again", "four of each", "sorted counts", "grades", "mostly two values"],
 )
 def test_a_counter_is_not_the_default_column(first, is_default):
     assert select_values(table_from(k=first, x=X), Recipe()).column == ("k" if is_default else "x")
