@@ -23,6 +23,7 @@ from surrogate_core.reading.columns import (
     suggest_flags,
     weight_column,
 )
+from surrogate_core.reading.dates import numbered_axis
 from surrogate_core.reading.notes import AmbiguityError, listed, question, quoted, words_of
 from surrogate_core.reading.recipe import DEGREES, Recipe
 from surrogate_core.reading.table import Table
@@ -72,11 +73,10 @@ def default_column(table: Table, recipe: Recipe) -> str:
 
 
 def _without_distractions(table: Table, names: list[str]) -> list[str]:
-    """Return the columns without hidden ones, weights and counters, or else just the lifetimes."""
+    """Return the columns without hidden ones, weights, dates and counters, or the lifetimes."""
     weights = weight_column(table)
-    names = [
-        name for name in names if not table.columns[name].is_hidden and name != weights
-    ] or names
+    shown = (name for name in names if not table.columns[name].is_hidden and name != weights)
+    names = [name for name in shown if not numbered_axis(table, name)] or names
     for name, after in pairwise(table.names()):
         if (
             name in names
