@@ -244,6 +244,7 @@ def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> 
     is_plain = all(map(_YES_OR_NO.fullmatch, marks))
     is_after_life = _before(table, column) == name and _LIFETIME_NAME.search(name)
     if (is_plain or "cens" in heading) and (_FLAG_NAME.fullmatch(heading) or is_after_life):
+        marks = marks[::-1] if re.search("cen|cnsr|susp", heading) else marks  # The likelier first.
         return marks if _belongs_to(table, name, column, heading) else []
     # Under any name: the flagged rows, and only they, share a few limits. A test that was stopped
     # leaves its survivors at the end, and a laboratory has a few limits of detection.

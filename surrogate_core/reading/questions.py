@@ -92,8 +92,8 @@ def about_columns(table: Table, name: str, recipe: Recipe, used: Flags) -> Itera
         yield asked(recipe, "labels", text, {}, f"Use {shown} anyway")
     if not (recipe.flag or recipe.upper or recipe.edge) and (flags := suggest_flags(table, name)):
         text = f"Does {quoted(flags[0].column)} mark rows where {shown} is only a limit (censored)?"
-        if "cens" in flags[-1].column.lower() and not is_time(name):  # It may be either side.
-            flags += [replace(flags[-1], side=side) for side in SIDES]
+        if "cens" in flags[0].column.lower() and not is_time(name):  # It may be either side.
+            flags[1:1] = [replace(flags[0], side=side) for side in SIDES]
         answers = {flag.describe().removesuffix("."): {"flag": flag} for flag in flags}
         yield asked(recipe, "flag", text, answers, "No, all values are exact")
     weights = weight_column(table)
