@@ -109,7 +109,7 @@ def read(path: str, flags: argparse.Namespace) -> Selection:
 
     An open question is raised as an `InputError` that ends with the flags for each answer.
     """
-    given = {name: value for name, value in vars(flags).items() if value is not None}
+    given = {name: value for name, value in vars(flags).items() if value not in (None, "")}
     marks = {word: mark for mark, word in _SPELT_OUT.items()}
     if flags.separator in marks:
         given["separator"] = marks[flags.separator]
@@ -164,7 +164,9 @@ def _flags(changes: Mapping[str, object], asked: Recipe, recipe: Recipe) -> str:
     """Write the flags that take the `asked` recipe to the one in use, with these changes."""
     wanted = {**vars(recipe), **changes}
     differ = {name: to for name, to in wanted.items() if to != getattr(asked, name, None)}
-    return " ".join(_flag(name, to) for name, to in differ.items() if to not in (None, ()))
+    # An empty name takes back a column that an earlier flag named.
+    named = {name: "" if to is None else to for name, to in differ.items() if to != ()}
+    return " ".join(_flag(name, to) for name, to in named.items())
 
 
 def _flag(field: str, value: Any) -> str:

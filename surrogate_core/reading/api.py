@@ -348,8 +348,9 @@ def _numeric_columns(table: Table, recipe: Recipe) -> tuple[dict[str, Floats], l
         present = numbers.values[~np.isnan(numbers.values)] if gaps else numbers.values
         if gaps:
             told.append(detail(f"No number in {counted(table.n_rows - present.size, 'cell')}."))
-        sure, doubtful = find_codes(name, column := table.columns[name], present)
-        if (sure or doubtful) and not is_label(table, name):
+        column = table.columns[name]
+        sure, doubtful = ([], []) if is_label(table, name) else find_codes(name, column, present)
+        if sure or doubtful:
             told.append(detail(f"{told_codes(column, sure + doubtful)} may stand for “missing”."))
         findings += [for_column(finding, name) for finding in told]
     if questions and all(is_label(table, name) for name in numeric):

@@ -86,6 +86,7 @@ _PROBE_LINKS = 200_000
 _FEWEST_LINKS = 5
 
 
+@remembered
 def is_label(table: Table, name: str) -> bool:
     """Return whether a column of numbers only names its rows, as ids, ranks and years do."""
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
@@ -99,6 +100,7 @@ def is_label(table: Table, name: str) -> bool:
     return bool((np.diff(np.sort(values)) == 1).mean() > 0.8 or (in_order and same_length))
 
 
+@remembered
 def _is_named_as_label(table: Table, name: str) -> bool:
     """Return whether a column has a label's name, leading zeros, or pandas' or R's row names."""
     cells = [cell.removesuffix(".0") for cell in table.columns[name].probe]
@@ -249,7 +251,7 @@ def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> 
     # Under any name: the flagged rows, and only they, share a few limits. A test that was stopped
     # leaves its survivors at the end, and a laboratory has a few limits of detection.
     values = first_values(table, name, gaps=True)
-    if np.unique(values).size <= _FEW_LIMITS or not _is_narrow(table):
+    if np.unique(values).size <= _FEW_LIMITS:
         return []
     for mark in marks:
         rows = flagged_rows(table, Flag(column, mark))[: values.size] & ~np.isnan(values)
@@ -258,7 +260,7 @@ def _censoring_marks(table: Table, name: str, column: str, marks: list[str]) -> 
         are_own = are_few and rows.sum() >= 0.8 * np.isin(values, limits).sum()
         is_last = are_own and limits[0] == np.nanmax(values)
         if is_last or (are_own and np.unique(values[~rows]).size > 0.7 * (~rows).sum()):
-            return [mark]
+            return [mark] if _is_narrow(table) else []
     return []
 
 

@@ -129,7 +129,8 @@ def _codes_at_end(values: Floats, sign: int) -> list[float]:
         run.append(end)
         # Codes such as 97, 98 and 99 bear each other out.
         uses = np.count_nonzero(np.abs(values[np.isin(values, run)] - end) <= abs(end) / 10)
-        if rest.size >= _FEWEST_OTHERS and _lies_apart(end, int(uses), rest):
+        pile = np.count_nonzero(values == end)
+        if rest.size >= _FEWEST_OTHERS and _lies_apart(end, int(uses), int(pile), rest):
             codes = list(run)
     return codes
 
@@ -141,7 +142,7 @@ def _has_digits_of_code(value: float) -> bool:
     return size >= 9 and bool(_REPEATED_DIGIT.fullmatch(f"{size:.12g}".replace(".", "")))
 
 
-def _lies_apart(code: float, uses: int, rest: Floats) -> bool:
+def _lies_apart(code: float, uses: int, pile: int, rest: Floats) -> bool:
     """Return whether a code is further from the rest than their spread explains, or is piled up."""
     low, high = float(rest.min()), float(rest.max())
     gap = max(low - code, code - high)
@@ -150,7 +151,7 @@ def _lies_apart(code: float, uses: int, rest: Floats) -> bool:
     if code < 0 <= low:
         # −1 may be the end of a scale, or of differences, unless it leaves a gap.
         return code < -1 or (uses > 1 and high > 1 and (low > 1 or bool((rest % 1).any())))
-    if abs(code) >= 999 and uses >= _PILE * np.count_nonzero(rest == (high if code > 0 else low)):
+    if abs(code) >= 999 and pile >= _PILE * np.count_nonzero(rest == (high if code > 0 else low)):
         return True  # A long tail may reach up to a code, but does not pile up on it.
     # Chance gives a short code, such as 9 or 98, more often than a long one.
     fewest = 3 if abs(code) < 10 else 2 if abs(code) < 99 else 1

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from surrogate_core.data import Choice, Finding, applied
@@ -71,6 +72,7 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
+@lru_cache(maxsize=1_000)
 def words_of(name: str) -> str:
     """Return a column's name as lower-case words, the same for `FromNodeId` and `from_node_id`."""
     return " ".join(re.findall(r"[^\W_]+|#", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()))

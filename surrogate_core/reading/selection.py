@@ -415,7 +415,8 @@ class Rows:
             lone = (row for each in summary_labels(table) for row in each if each[row].uses == 1)
             judged[[*summaries.reasons, *lone]] = False
             judged &= ~np.isin(numbers.values, recipe.missing_codes)
-            judged &= numbers.values > 0 if recipe.positive_only else True
+            if recipe.positive_only:
+                judged &= numbers.values > 0
             sure, doubtful = find_codes(self.name, column, _at(numbers.values, judged))
         codes = (*recipe.missing_codes, *sure)
         if doubtful:

@@ -213,13 +213,13 @@ def resolve(wanted: str | int, aliases: Mapping[str, Sequence[str]], noun: str) 
     )
 
 
-def remembered(judge: Callable[[Table], T]) -> Callable[[Table], T]:
-    """Make a function of a table do its work only once for each table."""
+def remembered(judge: Callable[..., T]) -> Callable[..., T]:
+    """Make a function of a table, and of any names, do its work only once for each."""
 
-    def recall(table: Table) -> T:
-        if judge not in table.memo:
-            table.memo[judge] = judge(table)
-        return cast(T, table.memo[judge])
+    def recall(table: Table, *names: str) -> T:
+        if (judge, names) not in table.memo:
+            table.memo[judge, names] = judge(table, *names)
+        return cast(T, table.memo[judge, names])
 
     return recall
 

@@ -91,15 +91,16 @@ ASKED = {
     "life data": b"time;quantity;category\n"
     + lines([*VALUES[:22], 8, 12, 16], [1] * 22 + [30, 45, 21], "F" * 22 + "CCC"),
     "shares of bins": b"size;share\n0-10;0.1\n10-20;0.35\n20-30;0.3\n30-40;0.2\n40-50;0.05\n",
+    "shares": b"size;share\n" + lines([1, 2, 4, 8, 16], [0.1, 0.35, 0.3, 0.2, 0.05]),
     "currencies": b"price\n" + lines([f"{'$€'[k % 2]}{x:.2f}" for k, x in enumerate(VALUES)]),
     "weights": b"wait;pweight\n" + lines(VALUES, VALUES[::-1]),
     "angles": b"bearing\n" + lines((10 * VALUES - 60).round() % 360),
 }
 
 
-@pytest.mark.parametrize("content", ASKED.values(), ids=ASKED)
-def test_every_answer_to_every_question_leads_on_to_values(content, tmp_path):
-    (path := tmp_path / "data").write_bytes(content)
+@pytest.mark.parametrize("kind", ASKED)
+def test_every_answer_to_every_question_leads_on_to_values(kind, tmp_path):
+    (path := tmp_path / "data").write_bytes(ASKED[kind])
 
     def samples(*flags):
         assert len(flags) < 20, "A question was asked again."

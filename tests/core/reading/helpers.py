@@ -40,9 +40,9 @@ def outcome(table, recipe=None):
         return error.question
 
 
-def answered(table, *labels, column=None):
+def answered(table, *labels, column=None, as_is=()):
     """The selection after each question in turn is given the answer that has these words."""
-    recipe = with_layout(table, Recipe(column, intervals=True))
+    recipe = with_layout(table, Recipe(column, intervals=True, as_is=as_is))
     for label in labels:
         (choice,) = [each for each in outcome(table, recipe).choices if label in each.label]
         recipe = replace(recipe, **choice.changes)

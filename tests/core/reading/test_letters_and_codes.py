@@ -94,7 +94,13 @@ def test_a_code_for_missing_is_left_out_and_can_be_kept(code):
 
 @pytest.mark.parametrize(
     "values",
-    [[*range(60, 100), 99], [-1, 0, 1, -1, 1, 0, 0, 1], [350, 720, 999, 480, 910, 150], [9] * 8],
+    [
+        [*range(60, 100), 99],
+        [*range(1000)],
+        [-1, 0, 1, -1, 1, 0, 0, 1],
+        [350, 720, 999, 480, 910, 150],
+        [9] * 8,
+    ],
 )
 def test_nines_among_their_like_are_no_codes(values):
     assert selected(np.array(values), Recipe("x", keep_totals=True)).findings == ()

@@ -280,7 +280,9 @@ def test_the_misread_examples_give_their_right_values():
     for name, case in json.loads((folder / "expected.json").read_text("utf-8")).items():
         if "right_values" in case:
             table = table_of((folder / name).read_bytes(), **ANSWERS.get(name, {}))
-            selection = answered(table, *["Leave out"] * (name in DOUBTED), column=case["column"])
+            answers = ["Leave out"] * (name in DOUBTED)
+            # The right values are listed in the order of the file.
+            selection = answered(table, *answers, column=case["column"], as_is=("dates",))
             assert selection.sample.values.tolist() == case["right_values"], name
 
 
