@@ -1,5 +1,7 @@
 """From a dated file to return periods, with its steps kept in links, files and scripts."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ import surrogate_core as sc
 from pages.datasets import saved
 from pages.parts.report import script
 from pages.session.analysis import Analysis, Source
+from surrogate_core.cli import check
 from surrogate_core.presentation.first_answer import further
 from surrogate_core.presentation.spreadsheet import csv_bytes
 from tests.app.datasets.test_links import query_of
@@ -75,3 +78,10 @@ def test_both_tails_get_a_word_only_where_both_are_heavy():
     for values, expected in ((x, True), (np.abs(x) - 0.5, False)):
         found = sc.identify(values, ["gaussian"], rng=1)
         assert ("Both tails" in " ".join([found.summary, *further(found)])) == expected
+
+
+def test_check_takes_yearly_maxima_as_maxima(tmp_path, capsys):
+    (tmp_path / "heat.csv").write_bytes(FILE)
+    check.main([str(tmp_path / "heat.csv"), "--extremes", "yearly_max", "--json"])
+    found = json.loads(capsys.readouterr().out)
+    assert (found["n"], found["description"]["family"] in ("gev", "gumbel")) == (39, True)
