@@ -67,6 +67,7 @@ from surrogate_core.data.timeline import (
     derived,
     differences,
     kind_of_extremes,
+    possible_extremes,
     usual_step,
     yearly_trend,
 )
@@ -147,6 +148,7 @@ __all__ = [
     "kind_of_extremes",
     "moments_of",
     "normal_scores",
+    "possible_extremes",
     "recording_of",
     "rounding_of",
     "runs_of",
