@@ -28,6 +28,15 @@ TAIL: Case = (lambda u: np.where(u < 0.7, u / 0.7, (0.3 / (1 - u)) ** (1 / 1.5))
 FALSE: Case = (lambda u: special.gammaincinv(3, u), "lognormal", None)
 
 
+def _in_ten_stretches(process: Process) -> Process:
+    return lambda n, rng: np.concatenate([process(n // 10, rng) for _ in range(10)])
+
+
+SERIES = PROCESSES | RECORDS
+if "share-returns" in RECORDS:
+    SERIES["share-returns-ten-stretches"] = _in_ten_stretches(RECORDS["share-returns"])
+
+
 def rates(
     process: Process, case: Case, n: int, tests: int, seed: int, thin: bool = False
 ) -> Floats:
@@ -56,11 +65,11 @@ def rates(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tests", type=int, default=100, help="a quarter as many for power")
-    parser.add_argument("--only", nargs="+", choices=[*PROCESSES, *RECORDS])
+    parser.add_argument("--only", nargs="+", choices=SERIES)
     asked, powers = parser.parse_args(), []
     print("| Series | N | Gamma: test / band | Tail: test / band | Power: ours / thinned |")
-    for name in asked.only or [*PROCESSES, *RECORDS]:
-        process = (PROCESSES | RECORDS)[name]
+    for name in asked.only or SERIES:
+        process = SERIES[name]
         for n in SIZES:
             seed = zlib.crc32(f"{name} {n}".encode())
             sizes = [rates(process, case, n, asked.tests, seed) for case in (ALL_VALUES, TAIL)]

@@ -116,9 +116,9 @@ def show_groups_within(found: Identification, data: Analysis) -> None:
         show_chart(run_chart(values, shift, data), how, "run-chart")
         offer("Compare the two parts", "data.parts", int(shift.row))
         first = np.arange(values.size) < shift.row
-    elif found.humps and found.sample.counts is None:
+    if by_humps := found.humps and found.sample.counts is None:
         first = values < sum(found.humps[:2]) / 2
-    else:
+    elif not shift:
         return
     if table is None or column is None or data.one_series:
         return
@@ -131,7 +131,7 @@ def show_groups_within(found: Identification, data: Analysis) -> None:
         ),
     )
     if name:
-        what = "shift" if found.shift else "humps"
+        what = "humps" if by_humps else "shift"
         st.markdown(inert(f"The groups in the column “{name}” explain the {what}."))
         offer("Compare those groups", "data.groups", name)
 

@@ -1,5 +1,6 @@
 """The data with the fitted families drawn over them, and the first answer's picture."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import numpy as np
 import plotly.graph_objects as go
 
-from surrogate_core.data import Observations, Shift
+from surrogate_core.data import Observations, Shift, Times
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification
 from surrogate_core.presentation.charts import style
@@ -248,16 +249,25 @@ def answer_chart(found: Identification, data: style.Named) -> go.Figure | None:
     return chart.figure()
 
 
-def run_chart(values: Floats, shift: Shift, data: style.Named) -> go.Figure:
-    """Draw the values in their order, with the median of each part."""
-    rows = np.unique(np.linspace(0, values.size - 1, _MOST_IN_A_RUN).round().astype(np.int64))
+def run_chart(
+    values: Floats, shift: Shift | None, data: style.Named, times: Times | None = None
+) -> go.Figure:
+    """Draw the values in their order or at their dates, with the median of each part of a shift."""
+    rows = np.arange(values.size) if times is None else np.argsort(times, kind="stable")
+    if values.size > _MOST_IN_A_RUN:  # Every k-th value alone would miss the extremes.
+        parts = np.array_split(rows, _MOST_IN_A_RUN // 3)
+        rows = np.ravel([(p[0], p[values[p].argmin()], p[values[p].argmax()]) for p in parts])
     log = bool(values.min() > 0 and values.max() > _LONG_TAIL * np.median(values))
-    chart = Chart(axis("Row"), axis(style.value_title(data), log), _RUN_HEIGHT, showlegend=False)
+    across = axis("Row") if times is None else axis() | {"type": "date"}
+    title = "<br>".join(textwrap.wrap(style.value_title(data), 28, break_long_words=False))
+    chart = Chart(across, axis(title, log), _RUN_HEIGHT + 70 * (not shift), showlegend=False)
     chart.layout["margin"]["t"] = 10
-    chart.points("Data", rows + 1, values[rows], mark(size=4))
-    x = [1, shift.row, np.nan, shift.row + 1, values.size]
-    y = [shift.before, shift.before, np.nan, shift.after, shift.after]
-    chart.curve("Median", x, y, style.series_line(0), hover=style.XY_HOVER)
+    at = rows + 1 if times is None else np.datetime_as_string(times[rows], "s")
+    chart.points("Data", at, values[rows], mark(size=4), hover="%{x}, %{y:,.6~g}<extra></extra>")
+    if shift:
+        x = [1, shift.row, np.nan, shift.row + 1, values.size]
+        y = [shift.before, shift.before, np.nan, shift.after, shift.after]
+        chart.curve("Median", x, y, style.series_line(0), hover=style.XY_HOVER)
     return chart.figure()
 
 

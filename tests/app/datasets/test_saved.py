@@ -83,6 +83,8 @@ def test_what_belongs_above_the_answer_comes_back_as_such():
 def test_a_sample_of_every_format_version_opens(version):
     opened = saved.unpack((SAMPLES / f"version-{version}.surrogate").read_bytes()).analysis
     written, chosen = SAVED[version]
+    if version <= 3:  # Those releases took every series as independent values.
+        chosen = chosen.changed({"dependence": "ignore"})
     assert opened.values.sample.digest == written.values.sample.digest
     assert (opened.units, opened.chosen) == ("km²", chosen)
 
