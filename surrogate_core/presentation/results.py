@@ -110,7 +110,7 @@ def _worth_of_interval(found: Interval) -> str:
 def _worth_of_groups(found: GroupComparison) -> str:
     windows = {name: fit.window for name, fit in zip(found.names, found.fits, strict=True)}
     sizes = [
-        f"{name} ({each.n:,} values, worth about "
+        f"{name} ({each.n:,} values, worth at least "
         f"{significant(round(each.n / general_effect(each)), 2)})"
         for name, each in windows.items()
         if each.order

@@ -7,10 +7,12 @@ import pytest
 
 import surrogate_core as sc
 from pages.datasets.examples import load_example
+from pages.session.analysis import Source
 from pages.session.text import number
 from surrogate_core.families import FAMILIES
 from surrogate_core.presentation.intervals import figures, percentages
-from tests.app.driver import go_to, open_page, run, text_of
+from tests.app.driver import change, go_to, open_page, run, text_of
+from tests.shared_files import shared_file
 
 HEAVY = ((np.arange(300) + 0.5) / 300) ** (-1 / 0.8)
 
@@ -220,3 +222,13 @@ def test_a_series_says_what_it_is_worth_and_a_spell_is_one_chance():
     assert level == pytest.approx(blocks.interval("once_in:100").estimate, abs=0.5)
     run(next(box for box in app.number_input if box.label == "Years spanned").set_value(3.0))
     assert "for at least 5 years" in text_of(app.main) and "100 years" not in text_of(app.main)
+
+
+def test_the_worst_day_in_a_hundred_from_a_file_of_prices():
+    prices = Source("prices.csv", file=shared_file("data/jobs/sp500_prices.csv").read_bytes())
+    app = change(open_page("estimate", prices), column="close")
+    app = run(change(run(app), transform="percent_changes"))
+    choose(choose(app, "values", "below"), "time", "In days")
+    assert re.search(
+        r"below \*\*−2\.57 %\*\* \(95% interval −3\.0\d to −2\.27\)", text_of(app.main)
+    )

@@ -19,7 +19,10 @@ from surrogate_core.data import (
     Observations,
     Recording,
     Resolution,
+    Window,
     censored,
+    centred,
+    design_effect,
     general_effect,
     in_series,
     rounding_of,
@@ -86,8 +89,8 @@ class Pooled:
     """Of all the groups as one sample. A cutoff chosen there is the same for every deal."""
     table: Ints
     """How often each group, as a row, has each of the tail's distinct values."""
-    effects: Floats
-    """Each group's design effect, which is 1 if its values are independent."""
+    own: list[Window]
+    """Each group's part of the tail, with its order if it is a series."""
 
     @classmethod
     def of(
@@ -112,25 +115,24 @@ class Pooled:
             np.bincount(places[start:stop], counts[start:stop], window.values.size)
             for start, stop in itertools.pairwise(ends)
         ]
-        effects = [
-            general_effect(in_series(window, each).with_counts(counts.astype(float)))
-            for each, counts in zip(samples.values(), table, strict=True)
-        ]
-        return cls(fitted, np.array(table).astype(np.int64), np.array(effects))
+        pairs = zip(samples.values(), table, strict=True)
+        own = [in_series(window, each).with_counts(counts + 0.0) for each, counts in pairs]
+        return cls(fitted, np.array(table).astype(np.int64), own)
 
     def pvalue(
         self, deals: int, rng: Any, rows: tuple[int, ...] | None = None
     ) -> Computation[float]:
         """The permutation p-value for the groups in `rows`, by default all.
 
-        Dealing destroys dependence within a group, so the statistic of the data is divided by Rao
-        and Scott's (1981) mean of the groups' design `effects`.
+        Dealing destroys dependence within a group, so the data's statistic has it divided out.
         """
         table, fitted = self.table if rows is None else self.table[list(rows)], self.fit
         if rows is not None:
             fitted = fit_alike(fitted.window.with_counts(table.sum(axis=0)), fitted.family, fitted)
             table = table[:, table.any(axis=0)]
-        table, measure = (_by_scores if fitted.family.regular else _by_refits)(fitted, table)
+        own = self.own if rows is None else [self.own[row] for row in rows]
+        by = _by_scores if fitted.family.regular else _by_refits
+        table, measure, seen = by(fitted, table, own)
         generator, sizes, null = np.random.default_rng(rng), table.sum(axis=1), np.empty(deals)
         dealt, everything = np.empty_like(table), table.sum(axis=0)
         for deal in range(deals):
@@ -141,15 +143,19 @@ class Pooled:
                 dealt[row] = generator.multivariate_hypergeometric(dealt[-1], size)
                 dealt[-1] -= dealt[row]
             null[deal] = measure(dealt)
-        effects = self.effects if rows is None else self.effects[list(rows)]
-        effect = 1 + np.average(effects - 1, weights=sizes.sum() - sizes)
-        # The likelihood ratio is a gain over the common fit.
-        common = 0.0 if fitted.family.regular else fitted.log_likelihood
-        seen = measure(table) if effect == 1 else common + (measure(table) - common) / effect
         return pvalue(seen, null, "greater")
 
 
-def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
+_Statistic = tuple[Ints, Callable[[Ints], float], float]
+"""The table to deal, the statistic of a deal, and that of the data."""
+
+
+def _mean_effect(effects: Sequence[Any], table: Ints) -> Any:
+    """Return Rao and Scott's (1981) mean of the groups' design effects."""
+    return 1 + np.average(np.subtract(effects, 1), axis=0, weights=table.sum() - table.sum(axis=1))
+
+
+def _by_scores(fitted: Fit, table: Ints, own: Sequence[Window]) -> _Statistic:
     """Rao's score statistic, which approximates the likelihood ratio and needs no further fit.
 
     It adds up how hard each group pulls the common fit away, in units of what chance would do.
@@ -168,25 +174,31 @@ def _by_scores(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
             [np.interp(fitted.window.values, surface.window.values, row) for row in scores]
         )
     weights = np.sqrt(counts)
-    centred = (scores - scores @ counts[:, None] / counts.sum()) * weights
-    centred /= np.linalg.norm(centred, axis=1, keepdims=True) + 1e-300
-    _, lengths, directions = np.linalg.svd(centred, full_matrices=False)
+    pulls = (scores - scores @ counts[:, None] / counts.sum()) * weights
+    pulls /= np.linalg.norm(pulls, axis=1, keepdims=True) + 1e-300
+    _, lengths, directions = np.linalg.svd(pulls, full_matrices=False)
     basis = directions[lengths > 1e-6]
     ranks = 2 * (np.cumsum(counts) - counts / 2) / counts.sum() - 1
     shapes = np.polynomial.legendre.legvander(ranks, len(basis))[:, 1:] * weights[:, None]
     ordered = basis.T @ np.linalg.qr(basis @ shapes)[0] if len(basis) else basis.T
     standard: Floats = ordered / weights[:, None] * np.sqrt(counts.sum())
+    effects = [
+        [design_effect(each, centred(each, column)) for column in standard[row > 0].T]
+        if each.order
+        else np.ones(len(basis))
+        for each, row in zip(own, table, strict=True)
+    ]
     if counts.size > _FEW:
         table, standard = _merged(table, standard)
     shares, sizes = 1 / np.arange(1, len(basis) + 1), table.sum(axis=1, keepdims=True)
     squares = standard**2 if fitted.window.is_censored else None
 
-    def measure(dealt: Ints) -> float:
+    def measure(dealt: Ints, shares: Floats = shares) -> float:
         # One value's worth of variance keeps a group with no spread finite.
         variances = sizes if squares is None else dealt @ squares + 1
         return float(((dealt @ standard) ** 2 / variances).sum(axis=0) @ shares)
 
-    return table, measure
+    return table, measure, measure(table, shares / _mean_effect(effects, table))
 
 
 def _merged(table: Ints, scores: Floats) -> tuple[Ints, Floats]:
@@ -202,7 +214,7 @@ def _merged(table: Ints, scores: Floats) -> tuple[Ints, Floats]:
     return merged, totals / merged.sum(axis=0)[:, None]
 
 
-def _by_refits(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]:
+def _by_refits(fitted: Fit, table: Ints, own: Sequence[Window]) -> _Statistic:
     """The likelihood ratio itself, for a family whose likelihood has no slopes at its peak."""
 
     def measure(dealt: Ints) -> float:
@@ -212,7 +224,9 @@ def _by_refits(fitted: Fit, table: Ints) -> tuple[Ints, Callable[[Ints], float]]
         except InputError:  # A group of equal values, whose likelihood has no bound.
             return np.inf
 
-    return table, measure
+    seen, effect = measure(table), _mean_effect(list(map(general_effect, own)), table)
+    common = fitted.log_likelihood
+    return table, measure, seen if effect == 1 else common + (seen - common) / effect
 
 
 _FARTHEST_Z = 1e3
