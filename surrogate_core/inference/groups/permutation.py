@@ -116,7 +116,7 @@ class Pooled:
             for start, stop in itertools.pairwise(ends)
         ]
         pairs = zip(samples.values(), table, strict=True)
-        own = [in_series(window, each).with_counts(counts + 0.0) for each, counts in pairs]
+        own = [in_series(window, each).with_counts(row.astype(float)) for each, row in pairs]
         return cls(fitted, np.array(table).astype(np.int64), own)
 
     def pvalue(
