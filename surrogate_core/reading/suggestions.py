@@ -76,7 +76,9 @@ def _without_distractions(table: Table, names: list[str]) -> list[str]:
     """Return the columns without hidden ones, weights, dates and counters, or the lifetimes."""
     weights = weight_column(table)
     shown = (name for name in names if not table.columns[name].is_hidden and name != weights)
-    names = [name for name in shown if not numbered_axis(table, name)] or names
+    axes = filter(None, (numbered_axis(table, name) for name in names))
+    dates = {name for axis in axes for name in axis.columns}
+    names = [name for name in shown if name not in dates] or names
     for name, after in pairwise(table.names()):
         if (
             name in names
@@ -84,11 +86,10 @@ def _without_distractions(table: Table, names: list[str]) -> list[str]:
             and after in {f.column for f in suggest_flags(table, name)}
         ):
             return [name]
-    first = likeliest_first(table, names)[0]
-    if len(names) > 1 and _is_counter(table, first):
-        rest = _without_distractions(table, [name for name in names if name != first])
-        return names if is_label(table, likeliest_first(table, rest)[0]) else rest
-    return names
+    rest = list(names)
+    while rest and _is_counter(table, first := likeliest_first(table, rest)[0]):
+        rest.remove(first)
+    return rest if rest and not is_label(table, first) else names
 
 
 def likeliest_first(table: Table, names: list[str]) -> list[str]:
@@ -126,7 +127,7 @@ def _is_counter(table: Table, name: str) -> bool:
         return False
     rises, restarts = values[moves + 1] == values[moves] + 1, values[moves + 1] == values.min()
     is_even = restarts.any() or np.mean(np.diff(moves) == np.median(np.diff(moves))) > 0.9
-    return bool(is_even and (rises | restarts).mean() > 0.9)
+    return bool(is_even and rises.mean() > 0.6 and (rises | restarts).mean() > 0.9)
 
 
 def _is_second_choice(table: Table, name: str) -> bool:
