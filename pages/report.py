@@ -14,6 +14,8 @@ from pages.widgets.controls import own
 from pages.widgets.display import csv_button, download, show_code, show_verdicts, show_warnings
 from pages.widgets.findings import require_data
 from surrogate_core import InputError
+from surrogate_core.data import drifts
+from surrogate_core.presentation.first_answer import no_distribution
 from surrogate_core.presentation.markup import CITATION
 
 navigation.enter_page()
@@ -21,7 +23,12 @@ navigation.enter_page()
 st.title("Report", anchor=False)
 st.markdown("Take away the analysis as it stands on the other pages.")
 awaited = exhibits.awaited()
-data = require_data(quietly=bool(awaited))  # The page that is run again says what was applied.
+# The page that is run again says what was applied.
+data = require_data(quietly=bool(awaited), drifting=True)
+if drifts(data.sample):
+    st.info(inert(no_distribution(data.sample)))
+    save_button()
+    navigation.end_page()
 
 document, saving, code = st.columns(3, border=True)
 with document:

@@ -12,14 +12,18 @@ from pages.session.analysis import Analysis
 from pages.session.text import inert
 from pages.widgets import controls
 from surrogate_core import InputError
-from surrogate_core.data import Choice, Finding, applied
+from surrogate_core.data import Choice, Finding, applied, drifts
+from surrogate_core.presentation.first_answer import no_distribution
 from surrogate_core.reading import AmbiguityError
 
 _MOST_BUTTONS = 6
 
 
-def require_data(*, quietly: bool = False) -> Analysis:
-    """Begin a page that gives an answer. It ends here until there are values and no question."""
+def require_data(*, quietly: bool = False, drifting: bool = False) -> Analysis:
+    """Begin a page that gives an answer. It ends here until there are values and no question.
+
+    It also ends for values that have no distribution, unless it can take `drifting` ones.
+    """
     data = read_or_ask()
     if data.values is None:
         st.info("There are no data yet. Pick an example or bring your own, then come back.")
@@ -27,6 +31,10 @@ def require_data(*, quietly: bool = False) -> Analysis:
         navigation.end_page()
     if not quietly:
         show_applied(computing.findings())
+    if not drifting and drifts(data.sample):
+        st.info(inert(no_distribution(data.sample)))
+        _link_to_data("See them on the Data page")
+        navigation.end_page()
     return data
 
 

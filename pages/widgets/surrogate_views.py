@@ -24,8 +24,8 @@ HOW_TO_READ_NULL = (
 )
 IN_SUBSETS = (
     " Neighbours resemble each other, so well-separated subsets were tested, each against its own "
-    "surrogates. Short lines are the subsets. The tall line stands for them together, and the bars "
-    "show where surrogates taken together would lie."
+    "surrogates. Short lines are the subsets, and only the tall one counts. It stands for them "
+    "together, and the bars show where surrogates taken together would lie."
 )
 
 _MOST_DOWNLOADED_VALUES = 2_000_000

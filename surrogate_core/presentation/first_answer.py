@@ -46,7 +46,7 @@ _LOPSIDED = 1.5
 def summarise(found: Identification) -> tuple[str, list[str]]:
     """Return the summary, and the sentences that its three have no room for."""
     if found.drifts:
-        return _no_distribution(found.sample), []
+        return no_distribution(found.sample), []
     answer, described, humps = found.answer, found.described, found.humps
     variable, strays = answer.variable, answer.strays
     sample, fit = variable.sample, described.fit if described else None
@@ -83,7 +83,8 @@ def summarise(found: Identification) -> tuple[str, list[str]]:
     return " ".join(sentences[:3]), sentences[3:] + _keeping(strays)
 
 
-def _no_distribution(sample: Observations) -> str:
+def no_distribution(sample: Observations) -> str:
+    """Return what is said of values that drift or count rows."""
     values, pattern = sample.values, pattern_of(sample)
     if pattern == "row numbers":
         return (

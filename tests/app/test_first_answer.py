@@ -100,6 +100,8 @@ def test_a_shift_gets_a_run_chart_and_a_click_to_compare_and_no_advice_to_thin()
 def test_a_walk_gets_no_family_and_a_click_takes_its_changes():
     app = uploaded(1000 + np.cumsum(np.random.default_rng(1).normal(0.5, 1, 200)))
     assert "values drift" in text_of(app) and "ruled out" not in text_of(app)
+    for page in ("report", "estimate", "test", "data"):
+        assert "no distribution describes" in text_of(app := go_to(app, page))
     assert "look Gaussian" in text_of(press(app, "Use their changes"))
 
 

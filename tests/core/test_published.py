@@ -12,7 +12,7 @@ from tests.cases import BASIC, assert_pvalue_near
 from tests.shared_files import reference, shared_file
 
 SURROGATES = 2999
-AS_IN_PAPER = {"resolution": 0, "n_surrogates": SURROGATES, "rng": 1}
+AS_IN_PAPER = {"resolution": 0, "dependence": "ignore", "n_surrogates": SURROGATES, "rng": 1}
 COUNTRIES = ["Australia", "Brazil", "Germany", "UK", "USA"]
 
 
@@ -40,7 +40,7 @@ def fires():
 def test_each_case_study_has_the_papers_results(study):
     """Needs only the file that the app downloads. A remark marks a p-value that is not matched."""
     content = shared_file(f"data/{study.file.local}").read_bytes()
-    x, count = case_studies.open_bytes(study, content).dataset.sample, 499
+    x, count = case_studies.open_bytes(study, content).values.sample, 499
     for paper in study.results:
         how = {"n_surrogates": count, "alternative": paper.alternative, "method": paper.method}
         found = sc.surrogate_test(x, paper.family, paper.xmin, paper.statistic, **AS_IN_PAPER | how)

@@ -72,6 +72,7 @@ def test_a_foreign_cutoff_does_not_hide_a_misfit():
 
 def test_under_a_wider_family_other_distances_take_the_fixed_sequence_too():
     x = np.append(np.linspace(0.3, 1, 100), sc.family("lognormal").example(200, 2))
+    x.sort()  # As they were joined, the values would be a series.
     cutoff, how = sc.select_xmin(x, "powerlaw"), {"n_surrogates": 99, "rng": 1}
     ks, zhang = (
         sc.surrogate_test(x, "lognormal", cutoff, name, **how) for name in ("ks", "zhang_a")

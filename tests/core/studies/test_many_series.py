@@ -40,7 +40,7 @@ def test_adjusted_p_values_agree_with_scipy(size):
 def test_the_words_of_the_beagle_match_the_reference():
     published = reference()["words_exponential_cv"]
     waits = recurrence_times(tokens(read_text(shared_file("data/words/944.txt").read_bytes())))
-    results = study(waits, published["xmin"], resolution=0)
+    results = study(waits, published["xmin"], resolution=0, dependence="ignore")
     rows = {row.name: row for row in results.rows}
     assert results.n_tested == 1000
     in_range = sum(1 <= row.statistic < 1.5 for row in results.rows)
