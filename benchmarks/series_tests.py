@@ -14,6 +14,7 @@ from surrogate_core.inference import (
     Hypothesis,
     Scheme,
     get_statistic,
+    identify,
     simulate_nulls,
     verdict_from,
 )
@@ -62,6 +63,18 @@ def rates(
     return np.asarray(np.mean(found, axis=0))
 
 
+def slowdown(process: Process, samples: int = 5) -> float:
+    """Return the CPU time of the first answer on series over that on their values shuffled."""
+    rng, seconds = np.random.default_rng(0), np.zeros((samples + 1, 2))
+    for row in seconds:
+        x = ALL_VALUES[0](process(SIZES[-1], rng))
+        for place, values in enumerate((x, rng.permutation(x))):
+            start = time.process_time()
+            identify(values, rng=1)
+            row[place] = time.process_time() - start
+    return float(seconds[1:, 0].sum() / seconds[1:, 1].sum())  # The first loads the kernels.
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tests", type=int, default=100, help="a quarter as many for power")
@@ -77,6 +90,8 @@ def main() -> None:
             powers.append(np.array([rates(*how, thin)[0] for thin in (False, True)]))
             cells = (" / ".join(f"{100 * x:.0f}" for x in pair) for pair in (*sizes, powers[-1]))
             print(f"| {name} | {n:,} | {' | '.join(cells)} |", flush=True)
+    ratios = (f"{name} {slowdown(SERIES[name]):.1f}" for name in asked.only or SERIES)
+    print(f"First answer, times as long as shuffled: {', '.join(ratios)}")
     ours, theirs = np.mean(powers, axis=0)
     print(f"Mean power: {ours:.0%}, and {theirs:.0%} thinned. {time.process_time():.0f} s of CPU.")
 
