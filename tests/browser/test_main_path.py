@@ -98,7 +98,7 @@ def test_a_case_study_gives_the_papers_verdicts(page, key):
 @pytest.mark.slow
 @pytest.mark.journey
 def test_the_report_opens_offline_and_a_saved_analysis_reopens(page, browser, tmp_path):
-    page.goto("/report?example=blackouts&seed=7")
+    page.goto("/report?example=blackouts&seed=7&resolution=0")
     driver.settle(page)
     verdict = page.locator(".st-key-verdict-powerlaw-constrained")
     p = re.search(r"p = [\d.]+", verdict.inner_text())[0]
