@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surrogate_core.data import Dependence, RecordingSummary, Shift, Thinning
+from surrogate_core.data import RecordingSummary, Shift, Thinning
 from surrogate_core.diagnostics import result as of_chain
 from surrogate_core.fitting import Fit
 from surrogate_core.fitting import caveats as of_fit
@@ -22,12 +22,8 @@ _APPROXIMATIONS = {
     "typical": "typical surrogates assume the fitted parameters",
     "tables": "the values are so many that each surrogate is a table of counts drawn from the fit",
     "ties": "some values are tied but all are treated as exact",
-    "dependence": "neighbouring values depend on each other",
-}
-_HARMS = {
-    "test": "rule out true families too often",
-    "interval": "too narrow",
-    "comparison": "tell families apart too readily",
+    "dependence": "neighbours resemble each other, so subsets of well-separated values are tested",
+    "shift": "the level of the values changes along the file",
 }
 _MEANS_LITTLE = "The curve is sound, but the parameters mean little."
 
@@ -41,18 +37,10 @@ def words(caveat: Caveat | str) -> str:
             return f"{subject}: {words(inner)}"
 
         # The data
-        case Dependence(shift=Shift() as shift, harms=method):
+        case Shift():
             return (
-                f"In the order given, {change_of_level(shift)}. The {method} takes the values for "
+                f"In the order given, {change_of_level(caveat)}. The test takes the values for "
                 "draws from one distribution, so it is about the parts together."
-            )
-        case Dependence(correlation, in_sizes=in_sizes, harms=method):
-            how = " in how far they lie from the middle" * bool(in_sizes)
-            return (
-                f"Neighbouring values resemble each other{how} (rank correlation "
-                f"{correlation:.2f}). The {method} assumes independent values, and dependence "
-                f"makes it {_HARMS[method]}. If the order is time or place, thin the data to "
-                "well-separated values."
             )
         case Thinning():
             return f"Of the data, {caveat.describe()}."

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal, stats
 
 import surrogate_core as sc
-from surrogate_core.data.dependence import check_dependence, thinned
+from surrogate_core.data.dependence import thinned
 from surrogate_core.data.grid import Digits, Steps
 from surrogate_core.data.rounding import find_grid
 from surrogate_core.data.sample import Observations
@@ -73,30 +73,14 @@ def test_finer_small_values_are_not_taken_for_significant_digits():
     assert sc.fit(np.where(x < 1.5, x.round(2), x.round(1)), "gamma", 2).window.grid == Steps(0.1)
 
 
-def test_clean_samples_are_seldom_warned_about():
-    rng = np.random.default_rng(3)
-    samples = [rng.normal(size=500).round(1) for _ in range(300)]
-    assert sum(bool(check_dependence(Observations(x)).matters) for x in samples) <= 2
-
-
 def test_dependence_costs_exactness_and_thinning_removes_it():
     noise = np.random.default_rng(4).normal(size=5000)
     x = signal.lfilter([1], [1, -0.8], noise)
     assert run(noise, "gaussian").exact and thinned(noise, "auto").thinning is None
-    assert not run(x, "gaussian").exact and "resemble" in run(x, "gaussian").warnings[0]
+    assert not run(x, "gaussian").exact and "resemble" in run(x, "gaussian").basis
     kept = thinned(x, "auto")
-    assert kept.thinning.step == pytest.approx(np.log(0.1) / np.log(0.8), abs=3)
+    assert kept.thinning.step == pytest.approx(1.5 * (1 + 0.8) / (1 - 0.8), abs=3)
     assert (kept.values == x[:: kept.thinning.step]).all()
     test = run(x, "gaussian", thin="auto")
     assert test.n == kept.size and f"{kept.size} of 5,000" in test.basis
     assert sc.fit(x, "gaussian", thin=10).params == sc.fit(x[::10], "gaussian").params
-
-
-def test_dependence_in_the_sizes_of_deviations_is_found():
-    rng = np.random.default_rng(5)
-    returns = rng.normal(size=3000) * np.exp(
-        signal.lfilter([0.3], [1, -0.9], rng.normal(size=3000))
-    )
-    found = check_dependence(Observations(returns))
-    assert found.in_sizes and "how far" in str(found)
-    assert thinned(returns, "auto").thinning.step > 3
