@@ -210,7 +210,8 @@ class FitCache:
             # The ends stay as they are, so condensing loses a mass only if that lies inside.
             inner = any(window.values[0] < mass < window.values[-1] for mass in family.masses)
             if most and not inner and (few := window.condensed(most)) is not window:
-                return fit_window(few, family.without_slow_kernels())
+                # Only its likelihood is read, so its errors need not allow for a series.
+                return fit_window(replace(few, order=None), family.without_slow_kernels())
             fitted = fit_window(window, family.without_slow_kernels())
             self._known.fits[family, xmin] = replace(fitted, sample=self.variable.sample)
         return self._known.fits[family, xmin]
