@@ -20,6 +20,7 @@ from surrogate_core.data.dependence import (
     pattern_of,
     shift_in,
     thinned,
+    time_of_shape,
 )
 from surrogate_core.data.design import (
     Outside,
@@ -169,6 +170,7 @@ __all__ = [
     "snapped_tally",
     "spread_of",
     "thinned",
+    "time_of_shape",
     "usual_step",
     "weighted",
     "with_limits",

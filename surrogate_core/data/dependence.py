@@ -404,6 +404,18 @@ def dependence_in(sample: Observations, window: Window | None = None) -> SerialD
     return SerialDependence(pattern, values.size, time, step)
 
 
+def time_of_shape(sample: Observations) -> float:
+    """Return the autocorrelation time for choosing among families, which all fit the level.
+
+    It is that of the normal scores' sizes or of their signs, with the scores' own part taken out.
+    """
+    if not is_dependent(sample):
+        return 1.0
+    z = normal_scores(sample.values[:_MOST_VALUES])
+    z -= z.mean()
+    return max(autocorrelation_time(x - z * (x @ z) / (z @ z)) for x in (np.abs(z), np.sign(z)))
+
+
 def findings_of_order(sample: Observations) -> tuple[Finding, ...]:
     """Return what was made of the order of all the values, with the choices that it leaves."""
     if not drifts(sample):

@@ -24,9 +24,9 @@ ROUGH = (
     "plain. Another statistic, such as the KS distance, gives another p-value."
 )
 IN_SUBSETS = (
-    "Neighbouring values were dependent. With τ the integrated autocorrelation time (Geyer, 1992) "
+    "Neighbouring values were dependent. With T the integrated autocorrelation time (Geyer, 1992) "
     "of the tested values' normal scores or of their sizes, every k-th value was tested, for k "
-    "about 1.5τ, from each of up to 8 starts. The results were combined by Hartung's (1999) rule, "
+    "about 1.5T, from each of up to 8 starts. The results were combined by Hartung's (1999) rule, "
     "which makes the test approximate."
 )
 _NO_TEST = "weighted values allow no test"
@@ -412,7 +412,7 @@ def method(found: Identification) -> str:
         f"not ruled out at a level of {found.alpha:g}. Each test ranked Zhang's Z_A among "
         "constrained surrogates (Moore and Altmann), or typical ones for an irregular fit and "
         "where they are quicker for counts, and stopped once its verdict was plain."
-    ) + f" {IN_SUBSETS} In the BIC, each value counted as 1/τ." * (found.variable.time > 1)
+    ) + f" {IN_SUBSETS} The BIC counted each value for less." * (found.variable.time > 1)
 
 
 def no_proof(alpha: float) -> str:

@@ -17,6 +17,7 @@ from surrogate_core.data import (
     dependence_in,
     grid_for,
     rounding_of,
+    time_of_shape,
 )
 from surrogate_core.families import (
     FAMILIES,
@@ -98,6 +99,11 @@ class Variable:
     def time(self) -> float:
         """The autocorrelation time: so many values are worth one independent one."""
         return found.time if (found := dependence_in(self.sample)) else 1.0
+
+    @lazy
+    def time_of_shape(self) -> float:
+        """The same for a question of shape, such as which family is best."""
+        return time_of_shape(self.sample)
 
     def xmax_under(self, family: Family) -> float | None:
         """The upper bound, if the family must be cut off there."""

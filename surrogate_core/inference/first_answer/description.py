@@ -128,8 +128,8 @@ def _fitted_score(
     yield Progress(0.0)
     with suppress(InputError):
         fit = cache.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
-        is_known = candidate.xmin == cache.variable.low
-        value, in_full = (score(fit, candidate, is_known, t) for t in (cache.variable.time, 1.0))
+        is_known, time = candidate.xmin == cache.variable.low, cache.variable.time_of_shape
+        value, in_full = (score(fit, candidate, is_known, t) for t in (time, 1.0))
         of_all = fit.n == cache.variable.sample.size
         rests_on_one = starts_with_a_stray(fit) or _has_a_part_on_one_value(fit.moving)
         if of_all and math.isfinite(value) and not rests_on_one:
@@ -149,7 +149,7 @@ def _is_exponential(cache: FitCache, row: Row, fit: Fit) -> bool:
     plainer = FAMILIES["geometric" if fit.family.whole_numbers else "exponential"]
     start = float(fit.window.uncut_bounds[0].min())
     other = cache.fit(plainer, start if start > 0 else None, _ROUGH_VALUES)
-    return 2 * (fit.log_likelihood - other.log_likelihood) / cache.variable.time < (
+    return 2 * (fit.log_likelihood - other.log_likelihood) / cache.variable.time_of_shape < (
         0.0 if row.decades >= 1 else _NARROW_MARGIN
     )
 

@@ -176,7 +176,7 @@ def _first_answer(
         cache.alpha,
         find_rows=partial(_all_rows, cache, chosen),
         shift=shift,
-        humps=find_humps(fit, variable.time) if fit else (),
+        humps=find_humps(fit, variable.time_of_shape) if fit else (),
         ranking=tuple(best.ranking),
         competitors=tuple(near),
     )

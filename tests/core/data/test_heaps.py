@@ -136,7 +136,7 @@ def test_cigarettes_keep_their_zeros_and_their_mean():
 
 def test_heaped_shares_keep_their_masses_at_both_ends():
     x = column("data/real/invest_share.csv")
-    found = sc.identify(x, rng=1)
+    found = sc.identify(x, dependence="ignore", rng=1)
     assert found.notes and found.described.n == x.size
     shares = {0: np.mean(x == 0), 1: np.mean(x == 1)}
     assert found.description.distribution.masses == pytest.approx(shares, abs=2e-3)
@@ -154,6 +154,6 @@ def test_servings_of_beef_are_a_heaped_gamma_or_weibull():
 
 
 def test_earthquakes_of_no_magnitude_are_a_class_of_their_own():
-    found = sc.identify(load_example("earthquakes").values.sample, rng=1)
+    found = sc.identify(load_example("earthquakes").values.sample, dependence="ignore", rng=1)
     assert found.description.distribution.masses == pytest.approx({1: 1852 / 19302})
     assert found.described.ks < 0.02 and found.power_law.n > 1000
