@@ -9,15 +9,3 @@ from surrogate_core.diagnostics.run import (
     convergence,
     seconds_for_comparison,
 )
-
-__all__ = [
-    "MOST_R_HAT",
-    "Convergence",
-    "MeanError",
-    "check_convergence",
-    "compare_samplers",
-    "convergence",
-    "r_tilde",
-    "result",
-    "seconds_for_comparison",
-]

@@ -21,7 +21,7 @@ from surrogate_core.families.distribution import (
     Distribution,
     ExcessDistribution,
 )
-from surrogate_core.families.export.code import TOOLS, Scope, Sheet, code_for, sheet_for
+from surrogate_core.families.export.code import Scope, Sheet, code_for, sheet_for
 from surrogate_core.families.export.lookup import Lookup
 from surrogate_core.families.expression import FUNCTIONS, LONGEST, parameters_in
 from surrogate_core.families.formula import formula_family
@@ -38,47 +38,3 @@ from surrogate_core.families.registry import (
     with_mass,
 )
 from surrogate_core.families.wording import Group, as_stated
-
-__all__ = [
-    "FAMILIES",
-    "FUNCTIONS",
-    "HUGE",
-    "LONGEST",
-    "MOST_TRIALS",
-    "NEARBY_STEPS",
-    "NEGATIVE",
-    "POSITIVE",
-    "REAL",
-    "TOOLS",
-    "Axis",
-    "DensityDistribution",
-    "Description",
-    "Distribution",
-    "ExcessDistribution",
-    "Family",
-    "FiducialDraws",
-    "Group",
-    "Limit",
-    "Lookup",
-    "MassDistribution",
-    "Scope",
-    "Sheet",
-    "Truncated",
-    "WholeNumberFamily",
-    "WithMass",
-    "as_family",
-    "as_stated",
-    "code_for",
-    "family",
-    "formula_family",
-    "is_subfamily",
-    "limits_on",
-    "mirrored",
-    "mixture",
-    "parameters_in",
-    "scipy_obstacle",
-    "sheet_for",
-    "shifted",
-    "stretched",
-    "with_mass",
-]

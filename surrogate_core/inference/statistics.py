@@ -386,15 +386,6 @@ def from_function(function: Callable[[Floats], float]) -> Statistic:
     return Statistic(f"{name}()", name, "Your own function.", measure, function=value_of)
 
 
-__all__ = [
-    "DEFAULT_STATISTIC",
-    "KINDS",
-    "STATISTICS",
-    "Statistic",
-    "StatisticLike",
-    "get_statistic",
-]
-
 StatisticLike: TypeAlias = str | Callable[[Floats], float]
 
 STATISTICS: dict[str, Statistic] = {statistic.name: statistic for statistic in BUILT_IN}

@@ -30,31 +30,3 @@ from surrogate_core.studies.size_power import (
 )
 from surrogate_core.studies.timing import TIMED, Timing, TimingPlan, time_surrogates
 from surrogate_core.studies.trial import Trial
-
-__all__ = [
-    "BAND_COVERAGE",
-    "ENOUGH_POWER",
-    "ESTIMATORS",
-    "METHODS",
-    "TIMED",
-    "EstimationPlan",
-    "EstimationStudy",
-    "Process",
-    "RejectionCurve",
-    "SeriesResults",
-    "SeriesTest",
-    "SizePower",
-    "SizePowerPlan",
-    "Timing",
-    "TimingPlan",
-    "Trial",
-    "default_sizes",
-    "estimation_study",
-    "many_series",
-    "median_by_size",
-    "rejection_curve",
-    "rejection_curves",
-    "size_and_power",
-    "study_series",
-    "time_surrogates",
-]

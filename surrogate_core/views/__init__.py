@@ -3,7 +3,7 @@
 from surrogate_core.views import fitted, lesson
 from surrogate_core.views.all_values import AllValues
 from surrogate_core.views.band import Band, Departure, band_obstacle, band_of
-from surrogate_core.views.bins import Histogram, null_histogram, suits_log_axis, table_of_bins
+from surrogate_core.views.bins import null_histogram, suits_log_axis, table_of_bins
 from surrogate_core.views.fitted import outside_counts, suited_look
 from surrogate_core.views.groups import familiar_family
 from surrogate_core.views.lesson import Impostor, Ranking, Trajectory
@@ -16,32 +16,3 @@ from surrogate_core.views.returns import (
     return_view,
 )
 from surrogate_core.views.shapes import Curve, Overlay, Quantiles
-
-__all__ = [
-    "BAND_POINTS",
-    "AllValues",
-    "Band",
-    "Curve",
-    "Departure",
-    "Histogram",
-    "Impostor",
-    "Overlay",
-    "Quantiles",
-    "RangeAxis",
-    "Ranking",
-    "ReturnView",
-    "Trajectory",
-    "band_obstacle",
-    "band_of",
-    "chance_among",
-    "familiar_family",
-    "fitted",
-    "lesson",
-    "null_histogram",
-    "outside_counts",
-    "rarities",
-    "return_view",
-    "suited_look",
-    "suits_log_axis",
-    "table_of_bins",
-]
