@@ -164,7 +164,7 @@ def _in_words(found: Identification) -> str:
         [textwrap.fill(text, _WIDTH) for text in texts]
         for texts in (
             (first_answer.summarise(found)[0], *first_answer.further(found)),
-            (*remarks, no_proof(found.alpha)),
+            remarks + [no_proof(found.alpha)] * bool(lines),
         )
     )
     return "\n\n".join([*first, *ranges, *last])

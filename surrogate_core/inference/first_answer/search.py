@@ -191,7 +191,7 @@ def _passing_competitors(
     others = [
         each
         for each in near
-        if each.family != best.kind and each.xmin == best.xmin
+        if each.family not in (best.kind, best.turned_into) and each.xmin == best.xmin
         if each.family.masses == best.kind.masses
         if not is_subfamily(best.kind.rest, each.family.rest, best.xmin is not None)
         if each.weight >= min(EVERYDAY, next(c.weight for c in near if c.family == best.kind))
