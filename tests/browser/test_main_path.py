@@ -45,6 +45,8 @@ def test_the_bushfires_pass_ks_and_fail_on_their_largest_value(page):
     expect(page.locator(".st-key-first-answer")).to_be_in_viewport()
     expect(page.locator(".js-plotly-plot")).to_be_visible()
     driver.settle(page)
+    page.get_by_role("button", name="The order means nothing").click()  # As the paper takes it.
+    driver.settle(page)
     page.get_by_text("Rounding: whole numbers").click()
     page.get_by_text("Exact, with no rounding").click()
     driver.settle(page)

@@ -13,6 +13,7 @@ import surrogate_core as sc
 
 GAMMA = stats.gamma(3, scale=2).rvs(400, random_state=1)
 TAILED = np.append(np.linspace(0.1, 5, 900), 5 * sc.family("powerlaw").example(600, rng=1))
+TAILED = np.random.default_rng(1).permutation(TAILED)
 
 
 def traces(figure):

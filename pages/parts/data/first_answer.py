@@ -22,7 +22,7 @@ from pages.session.text import inert, number
 from pages.widgets import controls
 from pages.widgets.display import show_chart, show_text_table
 from pages.widgets.remedies import show_caveats
-from surrogate_core.data import find_grid
+from surrogate_core.data import drifts, find_grid
 from surrogate_core.families import FAMILIES
 from surrogate_core.inference import Identification, Row, Verdict, get_statistic, verdict_from
 from surrogate_core.presentation import sentences
@@ -47,6 +47,8 @@ _CHART_HEIGHT = 330
 def show_first_answer(data: Analysis) -> None:
     with jobs.section():
         _show(computing.first_answer(settings_shown=False), data)
+    if drifts(data.sample):
+        return
     with st.container(horizontal=True, gap="medium"):
         st.page_link("pages/fit.py", label="See the fits", icon=":material/show_chart:")
         st.page_link("pages/test.py", label="See where the data depart", icon=":material/rule:")

@@ -37,7 +37,7 @@ def test_an_exponential_family_keeps_its_sufficient_statistics(name, kept, n):
     rows = sc.surrogates(x, name, n_surrogates=40, rng=1)
     assert np.allclose(np.sum(kept(rows), axis=2).T, np.sum(kept(x), axis=1), rtol=1e-7)
     assert len(np.unique(rows, axis=0)) > 30
-    assert sc.surrogate_test(x, name, n_surrogates=9, rng=1).exact
+    assert sc.surrogate_test(x, name, n_surrogates=9, dependence="ignore", rng=1).exact
 
 
 @pytest.mark.parametrize("cut", [False, True])
@@ -147,7 +147,7 @@ def gross_misfits(family):
 @pytest.mark.parametrize("family", FAMILIES.values(), ids=list(FAMILIES))
 def test_gross_misfits_are_caught(family):
     for kind, x in gross_misfits(family):
-        how = {"n_surrogates": 79, "rng": 1}
+        how = {"n_surrogates": 79, "resolution": 0, "rng": 1}  # The heavy tail ends on a cap.
         tests = [
             sc.surrogate_test(x, family, family.example_xmin, name, **how)
             for name in ("zhang_a", "max")
