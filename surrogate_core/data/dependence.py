@@ -264,13 +264,12 @@ def _pattern(sample: Observations) -> Pattern | Shift | None:
     values = sample.values[:_MOST_VALUES]
     if _counts_rows(values):
         return "row numbers"
-    if (n := values.size) < _FEWEST_VALUES:
+    if values.size < _FEWEST_VALUES:
         return None
     scores = normal_scores(values)
     if _goes_one_way(values) and _was_sorted(scores):
         return "trend" if sample.is_series and _are_many(values) else None
-    of_level, of_size = (_resemblance(x, min(_LAGS, n // 10))[1] for x in (scores, np.abs(scores)))
-    if min(of_level, of_size) > _ALARM:
+    if not _raises_the_alarm(scores):
         return None
     # Drift belongs to the whole record, so a long one is sampled from end to end.
     spaced = normal_scores(sample.values[:: -(-sample.values.size // _MOST_VALUES)])
@@ -279,6 +278,12 @@ def _pattern(sample: Observations) -> Pattern | Shift | None:
         return shift
     by_size = autocorrelation_time(np.abs(scores)) > 2 * autocorrelation_time(scores) - 1
     return level or ("spells" if by_size else "runs")
+
+
+def _raises_the_alarm(scores: Floats) -> bool:
+    """Return whether neighbours resemble each other beyond chance, in level or in size."""
+    lags = max(min(_LAGS, scores.size // 10), 1)
+    return min(_resemblance(x, lags)[1] for x in (scores, np.abs(scores))) <= _ALARM
 
 
 def _are_many(values: Floats) -> bool:
@@ -391,14 +396,15 @@ def _chance_of_unlike_starts(quartiles: Ints, step: int) -> float:
 def dependence_in(sample: Observations, window: Window | None = None) -> SerialDependence | None:
     """Return the dependence among the values in a window, or else all, unless it is harmless.
 
-    Only all the values can raise the alarm, so that trying many tails adds no false ones.
+    All the values must raise the alarm, so that trying many tails adds no false ones. So must
+    those in the window, since a tail of a series is often as good as independent.
     """
     if (pattern := pattern_of(sample)) is None:
         return None
     values = sample.values if window is None or window.n == sample.size else window.in_order(sample)
     scores = normal_scores(values[:_MOST_VALUES])
     time = max(autocorrelation_time(scores), autocorrelation_time(np.abs(scores)))
-    if time < _HARMLESS_TIME:
+    if time < _HARMLESS_TIME or not (drifts(sample) or _raises_the_alarm(scores)):
         return None
     step = min(math.ceil(_SPACING * time), max(values.size // _FEWEST_IN_A_SUBSET, 1))
     return SerialDependence(pattern, values.size, time, step)

@@ -37,6 +37,8 @@ _FULLEST = 0.7
 """A bin with a larger share of the values would hide their shape."""
 _FACTORS = (2, 3, 5, 7, 10)
 """Each unit of rounding is one of these times the last: 5, 10, 50; 3, 6, 12; 7; 5, 15, 30."""
+_MOST_CELLS = 2.0**50
+"""Beyond this a float cannot tell a quarter of a cell, by which bins are laid out."""
 _UNDO = (Choice("Take every value as exact", {"resolution": 0}),)
 
 
@@ -183,7 +185,8 @@ def allowance_for(
     cells = fine.number(values)
     # Part of the data may be too few to show what all of them do.
     whole = allowance_for(sample, resolution) if window.n < sample.size else Allowance(sample)
-    width = _heaps(cells, counts, least, whole.cells * (whole.grid == fine))
+    countable = np.abs(cells).max() < _MOST_CELLS
+    width = _heaps(cells, counts, least, whole.cells * (whole.grid == fine)) if countable else 0
     heaped = counts[1:-1][cells[1:-1] % width == 0] if width else np.zeros(0)
     # Nothing lies below a count of 1, and shares that reach 0 can reach 1.
     natural = {0.0, float(grid == WHOLE_NUMBERS or values[0] == 0), *expected}

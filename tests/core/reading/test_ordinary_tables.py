@@ -16,7 +16,7 @@ def columns_that_differ(data):
     for place, name in enumerate(frame):
         if frame[name].dtype.kind in "if" and np.isfinite(frame[name]).any():
             expected = frame[name][np.isfinite(frame[name])].to_numpy(float)
-            values = select_values(table, Recipe(place), ask=False).sample.values
+            values = select_values(table, Recipe(place, as_is=("dates",)), ask=False).sample.values
             # Older versions of pandas do not round the last digit correctly.
             if values.size != expected.size or not np.allclose(values, expected, 1e-12, 0):
                 yield name
@@ -41,4 +41,6 @@ def test_published_tables(part):
     paths = sorted(shared_file("data/tables").glob("*.csv"))[part::4]
     differing = {path.name: list(columns_that_differ(path.read_bytes())) for path in paths}
     assert differing
-    assert {name: columns for name, columns in differing.items() if columns} == {}
+    # Its 999, beside percentages from 0 to 100, is a code.
+    expected = {"drc__mecter.csv": ["pct"]} if "drc__mecter.csv" in differing else {}
+    assert {name: columns for name, columns in differing.items() if columns} == expected
