@@ -9,11 +9,16 @@ from itertools import combinations
 import numpy as np
 from scipy.special import softmax
 
-from surrogate_core.data import Window, grid_for
+from surrogate_core.data import Observations, Window, grid_for
 from surrogate_core.families import FAMILIES, Family
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.blind_spots import starts_with_a_stray
-from surrogate_core.inference.first_answer.candidates import Candidate, Variable, candidates
+from surrogate_core.inference.first_answer.candidates import (
+    UNLIKELY,
+    Candidate,
+    Variable,
+    candidates,
+)
 from surrogate_core.inference.first_answer.results import Row
 from surrogate_core.inference.first_answer.sequential import FitCache
 from surrogate_core.inference.first_answer.strays import (
@@ -30,6 +35,7 @@ _MARGIN, _NARROW_MARGIN = 10.0, 6.0
 """By convention, a difference in BIC is very strong evidence beyond the first, and strong beyond
 the second (Raftery, 1995)."""
 _ROUGH_VALUES = 1500
+_NOTICEABLE = 0.05
 
 
 @dataclass(frozen=True)
@@ -128,6 +134,8 @@ def _fitted_score(
     yield Progress(0.0)
     with suppress(InputError):
         fit = cache.fit(candidate.family, candidate.xmin, _ROUGH_VALUES)
+        if _hides_negatives(fit, cache.variable.allowance.censored):
+            candidate = replace(candidate, weight=candidate.weight * UNLIKELY)
         is_known, time = candidate.xmin == cache.variable.low, cache.variable.time_of_shape
         value, in_full = (score(fit, candidate, is_known, t) for t in (time, 1.0))
         of_all = fit.n == cache.variable.sample.size
@@ -137,6 +145,12 @@ def _fitted_score(
             unsound = row.turned_into or fit.at_edge or _is_exponential(cache, row, fit)
             return bool(unsound), value, in_full
     return None
+
+
+def _hides_negatives(fit: Fit, sample: Observations) -> bool:
+    """Whether a fit fills the rows below a positive limit with negative values, unlike any seen."""
+    is_open = np.isinf(sample.entries.low).any() and not sample.has_negatives
+    return bool(is_open and fit.distribution.cdf(-1e-300) > _NOTICEABLE)
 
 
 def _is_exponential(cache: FitCache, row: Row, fit: Fit) -> bool:

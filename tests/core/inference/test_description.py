@@ -24,6 +24,16 @@ def shuffled(*parts):
     return np.random.default_rng(1).permutation(np.concatenate(parts))
 
 
+def test_values_under_a_detection_limit_are_negative_only_on_strong_evidence():
+    def below_zero(truth, n):
+        x, limit = shuffled(quantiles(truth, n)), truth.ppf(0.45)
+        data = stats.CensoredData.left_censored(np.maximum(x, limit), x < limit)
+        return sc.identify(data, rng=1).description.distribution.cdf(0)
+
+    assert below_zero(stats.gamma(1.5), 20) == 0
+    assert below_zero(stats.norm(1, 2), 5000) == pytest.approx(stats.norm(1, 2).cdf(0), abs=0.01)
+
+
 @pytest.mark.parametrize("digits", [8, 0])
 def test_two_humps_are_named_with_their_shares(digits):
     x = shuffled(quantiles(stats.norm(20, 2), 300), quantiles(stats.norm(40, 3), 200))
