@@ -11,6 +11,7 @@ from scipy.fft import next_fast_len
 from scipy.special import chdtrc, kolmogorov, ndtri
 
 from surrogate_core.data.findings import Choice, Finding
+from surrogate_core.data.recording import Turnbull
 from surrogate_core.data.sample import FEWEST_VALUES, Data, Observations, Thinning, as_sample
 from surrogate_core.data.window import Window
 from surrogate_core.runtime import (
@@ -153,7 +154,8 @@ def find_shift(sample: Observations) -> Shift | None:
     ranks = centred_ranks(values)
     sums = np.abs(np.cumsum(ranks))
     # The long-sample formula overstates the p-value, but not fivefold. It spares most shuffling.
-    if kolmogorov(sums.max() / math.sqrt(ranks @ ranks)) > 5 * _SHIFT_LEVEL:
+    chance = kolmogorov(sums.max() / math.sqrt(ranks @ ranks))
+    if chance > 5 * _SHIFT_LEVEL or _only_limits_are_in_order(sample):
         return None
     # Ranks find a step whatever the outliers, but hide a gap between the parts. Values place it.
     rough, clipped = int(_gains(ranks).argmax()), np.clip(values, *np.quantile(values, [0.1, 0.9]))
@@ -269,7 +271,7 @@ def _pattern(sample: Observations) -> Pattern | Shift | None:
     scores = normal_scores(values)
     if _goes_one_way(values) and _was_sorted(scores):
         return "trend" if sample.is_series and _are_many(values) else None
-    if not _raises_the_alarm(scores):
+    if not _raises_the_alarm(scores) or _only_limits_are_in_order(sample):
         return None
     # Drift belongs to the whole record, so a long one is sampled from end to end.
     spaced = normal_scores(sample.values[:: -(-sample.values.size // _MOST_VALUES)])
@@ -284,6 +286,23 @@ def _raises_the_alarm(scores: Floats) -> bool:
     """Return whether neighbours resemble each other beyond chance, in level or in size."""
     lags = max(min(_LAGS, scores.size // 10), 1)
     return min(_resemblance(x, lags)[1] for x in (scores, np.abs(scores))) <= _ALARM
+
+
+def _only_limits_are_in_order(sample: Observations) -> bool:
+    """Return whether any pattern in censored rows may be that of their limits alone.
+
+    Patients who joined later have been followed for less long, which says nothing of their lives.
+    A row's expected centred rank (Peto and Peto, 1972) has mean 0 whatever its limit.
+    """
+    if not sample.entries.is_censored.any():
+        return False
+    rows, counts = sample.rows
+    estimate = Turnbull.of(rows.low, rows.high, counts)
+    low, high = (ends[:_MOST_VALUES] for ends in sample.bounds)
+    starts = np.where(low < high, np.nextafter(low, np.inf), low)
+    with np.errstate(over="ignore"):
+        ranks = 1 - estimate.share_from(starts) - estimate.share_from(np.nextafter(high, np.inf))
+    return _resemblance(ranks, min(_LAGS, ranks.size // 10))[1] > _ALARM
 
 
 def _are_many(values: Floats) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import softmax, xlogy
 
 from surrogate_core.data import Observations, Window, grid_for
 from surrogate_core.families import FAMILIES, Family
@@ -173,8 +173,9 @@ def _has_a_part_on_one_value(fit: Fit) -> bool:
     if not fit.family.parts:
         return False
     window = fit.window
+    # A weight may have underflowed to 0, which xlogy takes.
     logs = [
-        math.log(weight) + part.logpdf(window.middles) for weight, part in fit.distribution.parts
+        xlogy(1, weight) + part.logpdf(window.middles) for weight, part in fit.distribution.parts
     ]
     held = window.counts * np.nan_to_num(softmax(logs, axis=0))
     return bool(np.rint(held.sum(axis=1) - held.max(axis=1)).min() < MOST_ON_THEIR_OWN)

@@ -24,6 +24,12 @@ def shuffled(*parts):
     return np.random.default_rng(1).permutation(np.concatenate(parts))
 
 
+def test_a_mixture_whose_second_part_vanishes_is_passed_over():
+    counts = [15, 73, 216, 442, 639, 850, 779, 720, 513, 353, 186, 118, 46, 24, 18, 3, 3, 1, 1]
+    found = described(shuffled(np.repeat(np.arange(19.0), counts)))
+    assert found.description.family.name == "poisson"
+
+
 def test_values_under_a_detection_limit_are_negative_only_on_strong_evidence():
     def below_zero(truth, n):
         x, limit = shuffled(quantiles(truth, n)), truth.ppf(0.45)

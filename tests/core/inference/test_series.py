@@ -14,7 +14,9 @@ from surrogate_core.data import (
     Observations,
     Window,
     autocorrelation_time,
+    censored,
     dependence_in,
+    find_shift,
     is_dependent,
     pattern_of,
 )
@@ -141,3 +143,16 @@ def test_most_walks_drift_and_get_no_family():
         found.interval("mean")
     assert not sc.identify(found.sample, ["gaussian"], dependence="ignore").drifts
     assert sc.identify(NOISE[:150] + _GROUPS, ["gaussian"]).shift
+
+
+def test_shorter_follow_up_of_later_patients_is_no_dependence():
+    def followed(lives):
+        limits = np.linspace(3, 0.1, lives.size)
+        return censored(np.minimum(lives, limits), np.where(lives > limits, np.inf, lives))
+
+    samples = [followed(np.random.default_rng(seed).weibull(1.5, 300)) for seed in range(100)]
+    assert all(
+        find_shift(Observations(x.values)) or is_dependent(Observations(x.values)) for x in samples
+    )
+    assert sum(bool(find_shift(x) or is_dependent(x)) for x in samples) <= 5
+    assert is_dependent(followed(np.exp(RUNS / 3)))
