@@ -24,6 +24,7 @@ from surrogate_core.data import (
     Window,
     applied,
     as_sample,
+    changed,
     in_bins,
     kind_of_extremes,
     thinned,
@@ -202,8 +203,7 @@ class Analysis:
         if thin := self.sample.thinning:
             told["thin"] = f"one value in {thin.step:,} kept ({thin.kept:,} of {thin.total:,})"
         return [
-            Finding("applied", f"{brief.capitalize()}.", brief, (Choice("Undo", _usual(name)),))
-            for name, brief in told.items()
+            changed(f"{brief.capitalize()}.", brief, **_usual(name)) for name, brief in told.items()
         ]
 
     def get(self, name: str) -> Any:
@@ -382,8 +382,7 @@ class Analysis:
         sample, findings = as_sample(split.values[name]), split.findings
         if self.one_series and not split.words:
             brief = f"only the series {quoted(name)}" + f" of {quoted(str(by))}" * bool(by)
-            undo = Choice("Undo", {"one_series": None})
-            findings += (Finding("applied", f"Took {brief}.", brief, (undo,)),)
+            findings += (changed(f"Took {brief}.", brief, one_series=None),)
         if split.words:
             return Values(sample, f"Wait for the word {quoted(name)}", "words", findings)
         return Values(sample, f"{split.column}: {name}", findings=findings)

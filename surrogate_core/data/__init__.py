@@ -32,7 +32,7 @@ from surrogate_core.data.design import (
     size_at,
     size_for,
 )
-from surrogate_core.data.findings import Choice, Finding, applied
+from surrogate_core.data.findings import Choice, Finding, applied, changed
 from surrogate_core.data.grid import WHOLE_NUMBERS, Digits, Rounding, Steps
 from surrogate_core.data.heaps import (
     Allowance,
@@ -53,6 +53,7 @@ from surrogate_core.data.rounding import (
 from surrogate_core.data.sample import (
     FEWEST_VALUES,
     MAX_VALUES,
+    SCALE_POINTS,
     Data,
     Intervals,
     Observations,

@@ -12,7 +12,15 @@ from scipy.special import chdtrc, kolmogorov, ndtri
 
 from surrogate_core.data.findings import Choice, Finding
 from surrogate_core.data.recording import Turnbull
-from surrogate_core.data.sample import FEWEST_VALUES, Data, Observations, Thinning, as_sample
+from surrogate_core.data.sample import (
+    FEWEST_VALUES,
+    SCALE_POINTS,
+    Data,
+    Observations,
+    Thinning,
+    as_sample,
+)
+from surrogate_core.data.timeline import CHANGES
 from surrogate_core.data.window import Window
 from surrogate_core.runtime import (
     Caveat,
@@ -307,7 +315,7 @@ def _only_limits_are_in_order(sample: Observations) -> bool:
 
 def _are_many(values: Floats) -> bool:
     """Return whether more values differ than on a scale from 0 to 10, whose shares say all."""
-    return np.unique(values).size > 11
+    return np.unique(values).size > SCALE_POINTS
 
 
 def _counts_rows(values: Floats) -> bool:
@@ -360,7 +368,6 @@ _NAMES = {
     "trend": "a trend",
     "wandering": "a wandering level",
 }
-_CHANGES = {"changes": "Use their changes", "percent_changes": "Use their percentage changes"}
 IGNORE = Choice("The order means nothing", {"dependence": "ignore"})
 
 
@@ -423,7 +430,8 @@ def dependence_in(sample: Observations, window: Window | None = None) -> SerialD
     values = sample.values if window is None or window.n == sample.size else window.in_order(sample)
     scores = normal_scores(values[:_MOST_VALUES])
     time = max(autocorrelation_time(scores), autocorrelation_time(np.abs(scores)))
-    if time < _HARMLESS_TIME or not (drifts(sample) or _raises_the_alarm(scores)):
+    is_settled = values is sample.values or drifts(sample)  # `pattern_of` has judged these.
+    if time < _HARMLESS_TIME or not (is_settled or _raises_the_alarm(scores)):
         return None
     step = min(math.ceil(_SPACING * time), max(values.size // _FEWEST_IN_A_SUBSET, 1))
     return SerialDependence(pattern, values.size, time, step)
@@ -448,8 +456,8 @@ def findings_of_order(sample: Observations) -> tuple[Finding, ...]:
     if pattern_of(sample) == "row numbers":
         text = "The values go on in equal steps, as row numbers and years do."
         return (Finding("applied", text, "the values count rows", (IGNORE,)),)
-    names = list(_CHANGES)[: 1 + (sample.tally[0][0] > 0)]
-    choices = [Choice(_CHANGES[name], {"transform": name}) for name in names]
+    names = list(CHANGES)[: 1 + (sample.tally[0][0] > 0)]
+    choices = [Choice(f"Use their {CHANGES[name]}", {"transform": name}) for name in names]
     text = "The level of the values never settles, so they have no distribution. Their changes may."
     return (Finding("applied", text, "the values drift", (*choices, IGNORE)),)
 

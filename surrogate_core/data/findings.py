@@ -32,6 +32,11 @@ class Finding:
     choices: tuple[Choice, ...] = ()
 
 
+def changed(text: str, brief: str, **undo: object) -> Finding:
+    """Return a finding that was applied. `undo` has the fields that undo it, if any can."""
+    return Finding("applied", text, brief, (Choice("Undo", undo),) if undo else ())
+
+
 def applied(findings: Iterable[Finding]) -> list[Finding]:
     """Return those of the findings that changed the values or how they are tested."""
     return [finding for finding in findings if finding.kind == "applied"]

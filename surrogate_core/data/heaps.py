@@ -15,7 +15,7 @@ from scipy.special import betainc
 from surrogate_core.data.findings import Choice, Finding
 from surrogate_core.data.grid import WHOLE_NUMBERS, Rounding, Steps
 from surrogate_core.data.rounding import Resolution, grid_for, noticeable_tie
-from surrogate_core.data.sample import Data, Intervals, Observations, as_sample
+from surrogate_core.data.sample import SCALE_POINTS, Data, Intervals, Observations, as_sample
 from surrogate_core.data.window import Window, spread_of
 from surrogate_core.runtime import Floats, lazy, number
 
@@ -29,8 +29,6 @@ _CURVATURE = 1.1
 """Nor does it make several cells this much fuller than the mean of the two beside each."""
 _NEIGHBOURS = 10
 """So many values beside an end give the density there to about a third."""
-_SCALE_POINTS = 11
-"""On a scale as short as 0 to 10, a full end or middle is an answer like any other."""
 _LONE_TIE = 4
 """Chance seldom puts more values in a cell and none in the two beside it."""
 _FULLEST = 0.7
@@ -178,7 +176,7 @@ def allowance_for(
     seen = window.taking(window.intervals.is_point) if window.intervals else window
     values, counts, grid = seen.values, seen.counts, window.rounding
     least = noticeable_tie(window.n)
-    is_scale = values.size <= _SCALE_POINTS and 3 * values.size < window.n
+    is_scale = values.size <= SCALE_POINTS and 3 * values.size < window.n
     if values.size < 3 or is_scale or counts.max() <= least:
         return Allowance(sample)
     fine = grid or Steps(10.0 ** math.floor(math.log10(spread_of(seen.bulk)) - 4))

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from surrogate_core.data.grid import WHOLE_NUMBERS, Rounding
-from surrogate_core.data.sample import Intervals
+from surrogate_core.data.sample import Intervals, at_or_above
 from surrogate_core.kernels.summaries import pick_intervals, self_consistent
 from surrogate_core.runtime import Floats, Ints, lazy
 
@@ -59,7 +59,7 @@ class Turnbull:
     @lazy
     def reaching(self) -> Floats:
         """The share of the values in each of its intervals or above."""
-        sums = np.cumsum(self.masses[::-1])[::-1]
+        sums = at_or_above(self.masses)
         return np.asarray(sums / sums[0])
 
     def shares_above(self, x: float) -> tuple[float, float]:
@@ -100,7 +100,7 @@ def _product_limit(first: Ints, last: Ints, counts: Floats, size: int) -> Floats
     if not is_open.any():
         return np.asarray(events / events.sum(), dtype=np.float64)
     leaving = np.bincount(first[is_open], counts[is_open], size + 1)[1:]
-    hazards = events / np.cumsum((events + leaving)[::-1])[::-1]
+    hazards = events / at_or_above(events + leaving)
     return np.asarray(hazards * np.append(1.0, np.cumprod(1 - hazards[:-1])))
 
 

@@ -113,6 +113,8 @@ _NO_WEIGHT = 1e-100
 _REPEATS = 0.1
 """Clocks that go back and rows typed twice repeat a few dates. Two groups repeat half of them."""
 FEWEST_VALUES = 3
+SCALE_POINTS = 11
+"""So few distinct values may be a scale from 0 to 10, where each point is an answer of its own."""
 MAX_VALUES = 10_000_000
 """The most values that are ever held one by one. A table of counts may stand for more."""
 
@@ -545,9 +547,8 @@ def _checked_weights(weights: ArrayLike, size: int) -> tuple[Flags, Floats | Non
         return sampled, None
     array *= array.sum() / (array @ array)
     if np.allclose(array, given[sampled], rtol=1e-12, atol=0):
-        array = given[
-            sampled
-        ]  # Weights that are scaled already keep every digit, and their digest.
+        # Weights that are scaled already keep every digit, and their digest.
+        array = given[sampled]
     if array.sum() < FEWEST_VALUES:
         raise InputError(
             f"The weights are so unequal that these {array.size:,} values are worth fewer than "

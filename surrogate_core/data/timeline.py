@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate_core.data.findings import Choice, Finding
+from surrogate_core.data.findings import Finding, changed
 from surrogate_core.data.sample import FEWEST_VALUES, Observations, Times
 from surrogate_core.runtime import Flags, Floats, InputError, Ints, number, one_of
 
@@ -53,11 +53,11 @@ def derived(
     values, places, said = x.values, np.arange(x.size), []
     if changes:
         values, places, told = _changes(x, one_of(changes, "changes", CHANGES))
-        said.append(_applied(told, f"turned into {CHANGES[changes]}", transform=None))
+        said.append(changed(told, f"turned into {CHANGES[changes]}", transform=None))
     if negate:
         values = 0.0 - values
         told = "Turned the sign round, so that the lowest values are now the highest."
-        said.append(_applied(told, "sign turned round", negate=False))
+        said.append(changed(told, "sign turned round", negate=False))
     if extremes:
         one_of(extremes, "extremes", EXTREMES)
         if x.times is None:
@@ -119,10 +119,6 @@ def yearly_trend(values: Floats, times: Times) -> str:
     )
 
 
-def _applied(text: str, brief: str, **undo: object) -> Finding:
-    return Finding("applied", text, brief, (Choice("Undo", undo),))
-
-
 def _changes(x: Observations, kind: str) -> tuple[Floats, Ints, str]:
     if x.times is not None and not x.is_series:
         raise InputError(
@@ -172,7 +168,7 @@ def _extremes(values: Floats, times: Times, which: str) -> tuple[Ints, Finding]:
             told += f" The record itself, {number(values[signed.argmax()], 6)}, is left out so."
     if unit == "Y":
         told = f"{told} {yearly_trend(values[kept], times[kept])}".strip()
-    return kept, _applied(told, brief, extremes=None)
+    return kept, changed(told, brief, extremes=None)
 
 
 def _are_complete(slots: Times, unit: str) -> Flags:

@@ -66,7 +66,7 @@ class Estimate(Result):
     high: float
     observed: float
     null_distribution: Floats
-    caveats: tuple[Caveat | str, ...]
+    caveats: tuple[Caveat, ...]
 
 
 @dataclass(frozen=True)

@@ -164,7 +164,7 @@ class SurrogateTest(Result):
     pvalue: float
     null_distribution: Floats
     informative: bool
-    caveats: tuple[Caveat | str, ...]
+    caveats: tuple[Caveat, ...]
     alternative: str
     grounds: Basis
     xmin: float | None
@@ -234,7 +234,7 @@ class Verdict:
     strongest: str | None
     """The statistic with the smallest p-value; None if the test cannot tell."""
     basis: Basis
-    caveats: tuple[Caveat | str, ...]
+    caveats: tuple[Caveat, ...]
     mixing: Mixing | None
     blind_spot: Caveat | None
     """Why the test cannot tell, if the family passed and that pass means nothing."""
@@ -278,7 +278,7 @@ def mixing_of(nulls: NullDistributions, names: Sequence[str]) -> Mixing | None:
     return check_mixing(nulls.parents, [nulls.largest, *free])
 
 
-def caveats_of(nulls: NullDistributions, mixing: Mixing | None) -> tuple[Caveat | str, ...]:
+def caveats_of(nulls: NullDistributions, mixing: Mixing | None) -> tuple[Caveat, ...]:
     found: tuple[Caveat, ...] = (mixing,) if mixing and mixing.poor else ()
     return (*found, nulls.shift) if nulls.shift and nulls.scheme.method != "shuffle" else found
 

@@ -5,15 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from surrogate_core.data import FEW_VALUES, Observations, pattern_of
+from surrogate_core.data import FEW_VALUES, SCALE_POINTS, Observations, pattern_of
 from surrogate_core.fitting import Fit
 from surrogate_core.inference import Identification, Row
 from surrogate_core.inference.first_answer.candidates import Variable
-from surrogate_core.inference.first_answer.results import (
-    SCALE_POINTS,
-    PowerLawAnswer,
-    has_few_distinct,
-)
+from surrogate_core.inference.first_answer.results import PowerLawAnswer, has_few_distinct
 from surrogate_core.inference.first_answer.shape import departure_from_a_bell, has_heavy_tail
 from surrogate_core.inference.first_answer.strays import MOST_ON_THEIR_OWN, FarEnd
 from surrogate_core.presentation.caveats import change_of_level, describe_misfit

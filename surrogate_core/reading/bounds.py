@@ -12,9 +12,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import MAX_VALUES, Finding, Observations, are_whole, binned, censored
+from surrogate_core.data import (
+    MAX_VALUES,
+    Finding,
+    Observations,
+    are_whole,
+    binned,
+    censored,
+    changed,
+)
 from surrogate_core.reading.cells import INTERVAL_FORMS, MULTIPLES, OPEN_END
-from surrogate_core.reading.notes import changed, counted, detail, quoted
+from surrogate_core.reading.notes import counted, detail, quoted
 from surrogate_core.reading.numbers import Numbers, matches, with_limits
 from surrogate_core.reading.table import Column, Table
 from surrogate_core.runtime import Flags, Floats, InputError, Ints

@@ -21,11 +21,11 @@ from typing import IO, Any, TypeAlias
 import chardet
 import pyarrow as pa
 
-from surrogate_core.data import Finding
+from surrogate_core.data import Finding, changed
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.delimited import items_in_code, read_delimited
 from surrogate_core.reading.limits import LIMITS, MEGABYTE
-from surrogate_core.reading.notes import ambiguity, changed, detail, listed, quoted
+from surrogate_core.reading.notes import ambiguity, detail, listed, quoted
 from surrogate_core.reading.options import ONE_COLUMN, ONE_LIST, ReadOptions
 from surrogate_core.reading.table import Column, Table, named, resolve
 from surrogate_core.reading.typed import (

@@ -6,17 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from surrogate_core.data import Finding
+from surrogate_core.data import Finding, changed
 from surrogate_core.reading.cells import UNSTATED_LIMIT
-from surrogate_core.reading.notes import (
-    AmbiguityError,
-    changed,
-    counted,
-    listed,
-    question,
-    quoted,
-    written,
-)
+from surrogate_core.reading.notes import AmbiguityError, counted, listed, question, quoted, written
 from surrogate_core.reading.numbers import Numbers
 from surrogate_core.reading.parsers.base import UNCALCULATED
 from surrogate_core.reading.recipe import Recipe

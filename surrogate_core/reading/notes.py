@@ -12,11 +12,6 @@ Answers: TypeAlias = Mapping[str, Mapping[str, object]]
 """The label of each choice, and the fields of `ReadOptions` or `Recipe` that it sets."""
 
 
-def changed(text: str, brief: str, **undo: object) -> Finding:
-    """Return a finding that was applied. `undo` has the fields that undo it, if any can."""
-    return Finding("applied", text, brief, (Choice("Undo", undo),) if undo else ())
-
-
 def detail(text: str) -> Finding:
     return Finding("detail", text)
 
@@ -44,6 +39,7 @@ def ambiguity(text: str, field: str, labels: Mapping[Any, str]) -> AmbiguityErro
 def changes_line(findings: Iterable[Finding]) -> str:
     """Sum up the findings that were applied in one line, which is empty if there are none.
 
+    >>> from surrogate_core.data import changed
     >>> changes_line([detail("Skipped 1 empty row."), changed("Left out 60.", "1 row left out")])
     'Changed in reading: 1 row left out.'
     """

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surrogate_core.data import Finding
+from surrogate_core.data import Finding, changed
 from surrogate_core.reading.cells import (
     CLOCK_DURATION,
     COMPOUND,
@@ -29,7 +29,7 @@ from surrogate_core.reading.cells import (
     UNDRESS,
     WORDED_DURATION,
 )
-from surrogate_core.reading.notes import AmbiguityError, ambiguity, changed, detail, quoted
+from surrogate_core.reading.notes import AmbiguityError, ambiguity, detail, quoted
 from surrogate_core.reading.options import CLOCKS, ReadOptions
 from surrogate_core.reading.suffixes import Meaning, interpret
 from surrogate_core.runtime import Flags, Floats

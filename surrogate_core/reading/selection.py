@@ -14,6 +14,7 @@ from surrogate_core.data import (
     Observations,
     Times,
     are_one_series,
+    changed,
     derived,
     weighted,
 )
@@ -29,15 +30,7 @@ from surrogate_core.reading.bounds import (
 from surrogate_core.reading.cells import RANGE, Kind
 from surrogate_core.reading.dates import Axis, find_axis, in_natural_unit, parse_dates
 from surrogate_core.reading.missing import find_codes, on_gaps, told_codes
-from surrogate_core.reading.notes import (
-    AmbiguityError,
-    changed,
-    counted,
-    detail,
-    listed,
-    question,
-    quoted,
-)
+from surrogate_core.reading.notes import AmbiguityError, counted, detail, listed, question, quoted
 from surrogate_core.reading.numbers import Numbers, matches
 from surrogate_core.reading.questions import (
     about_angles,

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow.compute as pc
 
-from surrogate_core.data import Finding, Observations, applied, as_sample, centred_ranks
+from surrogate_core.data import Finding, Observations, applied, as_sample, centred_ranks, changed
 from surrogate_core.reading.cells import Kind
 from surrogate_core.reading.columns import is_label
-from surrogate_core.reading.notes import changed, counted, detail, listed, quoted
+from surrogate_core.reading.notes import counted, detail, listed, quoted
 from surrogate_core.reading.questions import for_column
 from surrogate_core.reading.recipe import Recipe
 from surrogate_core.reading.selection import Rows, chosen_rows, select_values

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from surrogate_core.data import Finding
+from surrogate_core.data import Finding, changed
 from surrogate_core.reading.cells import (
     JUDGED_CELLS,
     NUMBER,
@@ -30,7 +30,6 @@ from surrogate_core.reading.cells import (
 from surrogate_core.reading.notes import (
     AmbiguityError,
     ambiguity,
-    changed,
     counted,
     detail,
     question,

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from surrogate_core.data import Finding
+from surrogate_core.data import Finding, changed
 from surrogate_core.reading.cells import (
     CREDIT,
     CURRENCY,
@@ -21,7 +21,7 @@ from surrogate_core.reading.cells import (
     kind_of,
     undress,
 )
-from surrogate_core.reading.notes import ambiguity, changed, listed, quoted
+from surrogate_core.reading.notes import ambiguity, listed, quoted
 
 _DIMENSIONS = [
     {name: size for names, size in sizes.items() for name in names.split()}

@@ -5,7 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from surrogate_core.data import FEW_VALUES, Finding, Observations, Shift, drifts, findings_of_order
+from surrogate_core.data import (
+    FEW_VALUES,
+    SCALE_POINTS,
+    Finding,
+    Observations,
+    Shift,
+    drifts,
+    findings_of_order,
+)
 from surrogate_core.families import FAMILIES, Family, Group
 from surrogate_core.fitting import Fit
 from surrogate_core.inference.first_answer.any_family import AnyFamily
@@ -29,8 +37,8 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _LEADING_ROWS = 5
-_FEW_DISTINCT, SCALE_POINTS = 7, 11
-"""Up to the first, frequencies lead. Up to the second, as for 0 to 10, if no family passes."""
+_FEW_DISTINCT = 7
+"""Up to so many values frequencies lead, and up to `SCALE_POINTS` if no family passes."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -240,7 +248,7 @@ class Identification(Result):
     """The description's own test on all the values."""
     variable: Variable = field(compare=False)
     alpha: float
-    caveats: tuple[Caveat | str, ...] = ()
+    caveats: tuple[Caveat, ...] = ()
     find_rows: Callable[["Identification"], Computation[tuple[Row, ...]]] | None = field(
         default=None, compare=False
     )
